@@ -1,0 +1,80 @@
+//! Reading a request's parts, with errors that say what to mend.
+
+use axum::extract::FromRequestParts;
+use axum::http::request::Parts;
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+
+use super::{Code, Problem, Result, Service, not_found};
+use crate::formats::{Faults, json};
+use crate::store::is_id;
+
+pub struct Query<T>(pub T);
+
+impl<S: Sync, T: DeserializeOwned> FromRequestParts<S> for Query<T> {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
+        let query = axum::extract::Query::try_from_uri(&parts.uri).map_err(|rejection| {
+            invalid_query(rejection.body_text().trim_start_matches("Failed to deserialize query string: "))
+        });
+        query.map(|query| Self(query.0))
+    }
+}
+
+/// For a route that takes no query.
+#[derive(serde::Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Nothing {}
+
+pub fn invalid_query(cause: &str) -> Problem {
+    Problem::new(Code::InvalidQuery, format!("The query is not valid: {cause}."))
+}
+
+pub fn known_id<'a>(id: &'a str, what: &str) -> Result<&'a str> {
+    if is_id(id) { Ok(id) } else { Err(not_found(what)) }
+}
+
+/// Whatever its content type says: `curl -d @file` calls JSON a form.
+pub fn parse_body(body: &[u8]) -> Result<Value> {
+    json::parse(body).map_err(|detail| Problem::new(Code::MalformedJson, detail))
+}
+
+/// The size of a page, and where it begins.
+pub fn page(limit: Option<u32>, cursor: Option<&str>) -> Result<u32> {
+    if cursor.is_some_and(|cursor| !is_id(cursor)) {
+        return Err(invalid_query("`cursor` must be the `next_cursor` of an earlier page"));
+    }
+    Some(limit.unwrap_or(50)).filter(|limit| (1..=500).contains(limit)).ok_or_else(|| invalid_query("`limit` must be from 1 to 500"))
+}
+
+/// Cuts a list that was fetched with one entry too many down to its page, and returns the cursor of the next.
+pub fn next_cursor<T>(entries: &mut Vec<T>, limit: u32, id: impl Fn(&T) -> &String) -> Option<String> {
+    let has_more = entries.len() > limit as usize;
+    entries.truncate(limit as usize);
+    entries.last().filter(|_| has_more).map(|last| id(last).clone())
+}
+
+impl Service {
+    /// The stored instance that a request names, in JSON.
+    pub(super) async fn referenced_instance(&self, request: &Value, faults: &mut Faults) -> Result<Option<String>> {
+        let Some(id) = request["instance_id"].as_str() else { return Ok(None) };
+        if !request["instance"].is_null() {
+            faults.add_at("/instance_id", "`instance_id` cannot stand beside `instance`. Give one of the two.");
+            return Ok(None);
+        }
+        let stored = if is_id(id) { self.store.instance(id).await? } else { None };
+        if stored.is_none() {
+            faults.add_at("/instance_id", "There is no instance with this id. Post it to /v1/instances first.");
+        }
+        Ok(stored.map(|(_, document)| document))
+    }
+}
+
+/// Puts a stored instance into the request that names it.
+pub fn insert_instance(request: &mut Value, stored: Option<String>) -> Result<()> {
+    if let Some(stored) = stored {
+        request["instance"] = serde_json::from_str(&stored).map_err(Problem::internal)?;
+    }
+    Ok(())
+}

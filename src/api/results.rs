@@ -1,0 +1,106 @@
+//! A run's result, its solutions and their exports.
+
+use axum::extract::Path;
+use axum::http::header;
+use axum::response::{IntoResponse, Response};
+use serde::Deserialize;
+use serde_json::Value;
+use utoipa::IntoParams;
+
+use super::extract::{Nothing, Query, invalid_query, known_id};
+use super::{Code, Problem, Result, Service, State, not_found};
+use crate::formats::export::Format;
+use crate::formats::instance::read_document;
+use crate::formats::results::{RunResult, Solution};
+use crate::solvers::StopReason;
+use crate::store::Fetched;
+
+async fn fetch(service: &Service, id: &str, index: Option<u32>) -> Result<Fetched> {
+    if let Some(fetched) = service.store.result(known_id(id, "run")?, index).await? {
+        return Ok(fetched);
+    }
+    let run = service.store.run(id).await?.ok_or_else(|| not_found("run"))?;
+    let remedy = match run.error {
+        Some(error) => error.detail,
+        None if run.status.has_ended() => "It ended before its first plan.".into(),
+        None => format!("Try again shortly, or wait with GET /v1/runs/{id}?wait=60."),
+    };
+    Err(Problem::new(Code::NoResult, format!("The run is {} and has no result. {remedy}", run.status.name())))
+}
+
+fn instance_of(request: &str) -> Result<Value> {
+    Ok(serde_json::from_str::<Value>(request).map_err(Problem::internal)?["instance"].take())
+}
+
+pub fn solution_of(fetched: &Fetched) -> Result<Solution> {
+    let no_point = || Problem::new(Code::NotFound, "The front has no such point. The result's `front` lists their indices.");
+    let stored = serde_json::from_str(fetched.solution.as_ref().ok_or_else(no_point)?).map_err(Problem::internal)?;
+    let (shop, _) = read_document(&instance_of(&fetched.request)?).map_err(Problem::internal)?;
+    Ok(Solution::new(&shop, fetched.index, stored))
+}
+
+fn as_json(body: serde_json::Result<Vec<u8>>) -> Result<Response> {
+    Ok(([(header::CONTENT_TYPE, Format::Json.media_type())], body.map_err(Problem::internal)?).into_response())
+}
+
+/// Read a run's result
+///
+/// While the run goes on, this is its best so far, with `final` false.
+#[utoipa::path(
+    get, path = "/v1/runs/{id}/result", tag = "Results", params(("id" = String, Path)),
+    responses((status = 200, description = "The result", body = RunResult), (status = 409, description = "There is no result, or none yet")),
+)]
+pub async fn get_result(service: State, Path(id): Path<String>, _: Query<Nothing>) -> Result<Response> {
+    let fetched = fetch(&service, &id, None).await?;
+    let render = move || {
+        let mut result: RunResult = serde_json::from_str(&fetched.summary).map_err(Problem::internal)?;
+        // A run that is cancelled between two attempts ends with the best so far of the last.
+        if fetched.is_cancelled && !result.is_final {
+            (result.is_final, result.stop_reason) = (true, Some(StopReason::Cancelled.name().into()));
+        }
+        result.solution = Some(solution_of(&fetched)?);
+        as_json(serde_json::to_vec(&result))
+    };
+    service.compute(render).await
+}
+
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+#[serde(deny_unknown_fields)]
+pub struct Export {
+    /// `json` (default); `csv` or `xlsx` for a dispatch list; `svg` for a Gantt chart
+    #[param(pattern = "^(json|csv|xlsx|svg)$")]
+    format: Option<String>,
+}
+
+/// Read or export one solution of the front
+#[utoipa::path(
+    get, path = "/v1/runs/{id}/solutions/{index}", tag = "Results", params(("id" = String, Path), ("index" = u32, Path), Export),
+    responses(
+        (status = 200, description = "The solution", content(
+            (Solution = "application/json"), ("text/csv"), ("image/svg+xml"),
+            ("application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"),
+        )),
+        (status = 409, description = "There is no result, or none yet"),
+    ),
+)]
+pub async fn get_solution(service: State, Path((id, index)): Path<(String, String)>, Query(export): Query<Export>) -> Result<Response> {
+    let format = Format::named(export.format.as_deref().unwrap_or("json"));
+    let format = format.ok_or_else(|| invalid_query(&format!("`format` must be one of {}", Format::NAMES.join(", "))))?;
+    let fetched = fetch(&service, &id, Some(index.parse().unwrap_or(u32::MAX))).await?;
+    // The name is made of the id alone, so no user's text reaches a header.
+    let disposition = if matches!(format, Format::Csv | Format::Xlsx) { "attachment" } else { "inline" };
+    let disposition = format!("{disposition}; filename=\"schedule-{id}-{}.{}\"", fetched.index, format.name());
+    let body = service.compute(move || format.write(&solution_of(&fetched)?).map_err(|why| invalid_query(&why))).await?;
+    Ok(([(header::CONTENT_TYPE, format.media_type().into()), (header::CONTENT_DISPOSITION, disposition)], body).into_response())
+}
+
+/// Read the instance that a run was given
+#[utoipa::path(
+    get, path = "/v1/runs/{id}/instance", tag = "Results", params(("id" = String, Path)),
+    responses((status = 200, description = "The instance", body = ref("#/components/schemas/Instance"), content_type = "application/json")),
+)]
+pub async fn get_run_instance(service: State, Path(id): Path<String>, _: Query<Nothing>) -> Result<Response> {
+    let request = service.store.request(known_id(&id, "run")?).await?.ok_or_else(|| not_found("run"))?;
+    service.compute(move || as_json(serde_json::to_vec(&instance_of(&request)?))).await
+}

@@ -1,0 +1,138 @@
+//! Creating a run: look up what it refers to, validate, store.
+
+use axum::Json;
+use axum::body::Bytes;
+use axum::http::{HeaderMap, StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use serde_json::Value;
+use sha2::{Digest, Sha256};
+
+use super::extract::{Query, insert_instance, parse_body};
+use super::results::solution_of;
+use super::watching::{Wait, wait_for_end};
+use super::{Code, Problem, Result, Service, State};
+use crate::formats::{At, Faults, request};
+use crate::store::{Creation, Fetched, Idempotency, InstanceOutline, NewRun, Outline, Run, is_id};
+
+/// Create a run
+///
+/// The run is stored before the answer is sent.
+#[utoipa::path(
+    post, path = "/v1/runs", tag = "Runs",
+    params(Wait, ("Idempotency-Key" = Option<String>, Header, max_length = 255, description = "Repeating a request with its key returns the same run")),
+    request_body(content = ref("#/components/schemas/RunRequest"), content_type = "application/json"),
+    responses(
+        (status = 202, description = "Accepted", body = Run, headers(("Location" = String))),
+        (status = 200, description = "The run ended within `wait`", body = Run, headers(("Location" = String))),
+        (status = 422, description = "The content is invalid, or the key was used with another body"),
+        (status = 429, description = "The queue is full"),
+    ),
+)]
+pub async fn create_run(service: State, Query(wait): Query<Wait>, headers: HeaderMap, body: Bytes) -> Result<Response> {
+    let (wait, key) = (wait.duration()?, idempotency_key(&headers)?);
+    let (document, idempotency) = service.compute(move || read_body(&body, key)).await?;
+    // A retry must find its run even if the instance that it names has been deleted since.
+    let creation = match service.store.earlier_creation(idempotency.as_ref()).await? {
+        Some(earlier) => earlier,
+        None => service.store.create_run(&validate(&service, document).await?, idempotency.as_ref(), service.most_queued).await?,
+    };
+    let mut run = match creation {
+        Creation::Created(run) | Creation::Repeated(run) => run,
+        Creation::KeyReused => {
+            return Err(Problem::new(Code::IdempotencyKeyReused, "This Idempotency-Key came with another body before. Use a new key for a new run."));
+        }
+        Creation::QueueFull => {
+            return Err(Problem::new(Code::QueueFull, format!("{} runs are waiting already. Try again later.", service.most_queued)));
+        }
+    };
+    tracing::info!(run_id = run.id, algorithm = run.outline.algorithm, "accepted");
+    if let Some(wait) = wait {
+        // The run is safe, so a failure to watch it must not read as a refusal.
+        run = wait_for_end(&service, &run.id, wait).await.unwrap_or(run);
+    }
+    let status = if wait.is_some() && run.status.has_ended() { StatusCode::OK } else { StatusCode::ACCEPTED };
+    Ok((status, [(header::LOCATION, format!("/v1/runs/{}", run.id))], Json(run)).into_response())
+}
+
+fn idempotency_key(headers: &HeaderMap) -> Result<Option<String>> {
+    let text = |value: &header::HeaderValue| {
+        let key = value.to_str().ok().filter(|key| (1..=255).contains(&key.len())).map(Into::into);
+        key.ok_or_else(|| Problem::new(Code::BadRequest, "Idempotency-Key must be 1 to 255 ASCII characters."))
+    };
+    headers.get("idempotency-key").map(text).transpose()
+}
+
+/// Bodies that differ only in spacing or in the order of fields are the same request.
+fn read_body(body: &[u8], key: Option<String>) -> Result<(Value, Option<Idempotency>)> {
+    let document = parse_body(body)?;
+    let idempotency = key.map(|key| {
+        let mut sorted = document.clone();
+        sorted.sort_all_objects();
+        Idempotency { key, fingerprint: Sha256::digest(sorted.to_string()).iter().map(|byte| format!("{byte:02x}")).collect() }
+    });
+    Ok((document, idempotency))
+}
+
+async fn validate(service: &Service, mut document: Value) -> Result<NewRun> {
+    let mut faults = Faults::default();
+    let instance = service.referenced_instance(&document, &mut faults).await?;
+    let earlier = referenced_solution(service, &document, &mut faults).await?;
+    if let Some(Err(detail)) = document["webhook_url"].as_str().map(|url| service.webhooks.permit(url)) {
+        faults.add_at("/webhook_url", detail);
+    }
+    let read = move || {
+        insert_instance(&mut document, instance)?;
+        if let Some(earlier) = earlier {
+            insert_warm_start(&mut document, &earlier)?;
+        }
+        let task = match request::read(&document, 1) {
+            Ok(request) if faults.is_empty() => request.task,
+            read => return Err(faults.and(read.err()).into()),
+        };
+        // Every attempt must use the same seed.
+        document["seed"] = task.seed.into();
+        let root = At::root(&document);
+        let objectives = task.objectives.iter().map(|objective| objective.name().into()).collect();
+        Ok(NewRun {
+            outline: Outline { algorithm: task.algorithm.name().into(), objectives, instance: InstanceOutline::of(&task.shop) },
+            label: root.text("label").map(Into::into),
+            priority: root.number("priority").unwrap_or(0.0) as i64,
+            webhook_url: root.text("webhook_url").map(Into::into),
+            request: document.to_string(),
+        })
+    };
+    service.compute(read).await
+}
+
+async fn referenced_solution(service: &Service, document: &Value, faults: &mut Faults) -> Result<Option<Fetched>> {
+    let warm_start = At::root(&document["warm_start"]);
+    let Some(id) = warm_start.text("run_id") else { return Ok(None) };
+    let index = warm_start.count("solution").map(|index| index.min(u32::MAX.into()) as u32);
+    let fetched = if is_id(id) { service.store.result(id, index).await? } else { None };
+    let (field, detail) = match fetched {
+        _ if warm_start.has("operations") => ("operations", "`operations` cannot stand beside `run_id`. Give one of the two."),
+        None => ("run_id", "There is no run with this id that has a result. Wait for one, or give `operations`."),
+        Some(Fetched { solution: None, .. }) => ("solution", "That run's front has no such point. Leave it out for the recommended one."),
+        found => return Ok(found),
+    };
+    faults.add_at(format!("/warm_start/{field}"), detail);
+    Ok(None)
+}
+
+/// Copies the rows in, so that the run does not depend on the earlier one staying.
+fn insert_warm_start(document: &mut Value, earlier: &Fetched) -> Result<()> {
+    let mut rows = serde_json::to_value(solution_of(earlier)?.operations).map_err(Problem::internal)?;
+    // The new clock may start elsewhere, so where both have one the dates count, not the numbers.
+    let has_clock = !document["instance"]["clock"].is_null();
+    for row in rows.as_array_mut().into_iter().flatten().filter_map(Value::as_object_mut) {
+        let by_date = has_clock && row.contains_key("start_at");
+        row.retain(|name, _| match name.as_str() {
+            "job" | "operation" | "machine" => true,
+            "start" | "end" | "not_before" => !by_date,
+            other => by_date && other.ends_with("_at"),
+        });
+    }
+    document["warm_start"]["operations"] = rows;
+    document["warm_start"]["solution"] = earlier.index.into();
+    Ok(())
+}

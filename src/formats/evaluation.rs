@@ -1,0 +1,112 @@
+//! Checks and values anyone's schedule.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+use serde_json::Value;
+use utoipa::ToSchema;
+
+use super::instance::INSTANCE;
+use super::request::{ID, OBJECTIVES, RISK, SEED, check_objectives, read_objectives, read_risk, read_shop};
+use super::results::{Estimate, JobResult, Values, job_results};
+use super::schema::{Kind, Shape, conform_fields, optional, required};
+use super::{At, Faults, rows};
+use crate::model::{Objective, Risk, Schedule, Shop};
+use crate::schedule::{check, with_setups};
+use crate::simulation::{Forecast, Scenarios, Stream, affordable_replications, forecast};
+use crate::solvers::plan_in_order;
+
+pub const EVALUATION_REQUEST: Shape = Shape {
+    name: "EvaluationRequest",
+    fields: &[
+        optional("instance", Kind::Object(&INSTANCE), "the shop and its jobs; or give `instance_id`"),
+        optional("instance_id", ID, "a stored instance"),
+        required("operations", rows::ROWS, "the schedule's rows"),
+        optional("objectives", OBJECTIVES, "default: all that the instance allows"),
+        optional("risk", Kind::Object(&RISK), "with random durations: which measure `values` gives"),
+        optional("seed", SEED, "of the scenarios; default 0, so that two schedules meet the same ones"),
+    ],
+};
+
+#[derive(Serialize, ToSchema)]
+pub struct Evaluation {
+    pub feasible: bool,
+    /// The first 1,000.
+    pub violations: Vec<Violation>,
+    /// Empty while operations are missing. With random durations, estimated if the schedule is feasible.
+    pub values: Values,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub estimates: Option<BTreeMap<String, Estimate>>,
+    pub jobs: Vec<JobResult>,
+    pub warnings: Vec<String>,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct Violation {
+    /// Such as `machine_overlap`, `job_order`, `setup` or `missing`.
+    pub code: &'static str,
+    pub job: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub operation: Option<usize>,
+    pub detail: String,
+}
+
+/// Simulates on the current rayon pool.
+pub fn evaluate(document: &Value) -> Result<Evaluation, Faults> {
+    let (root, mut faults) = (At::root(document), Faults::default());
+    conform_fields(&root, EVALUATION_REQUEST.fields, &mut faults);
+    let (chosen, risk) = (read_objectives(&root, &mut faults), read_risk(&root, &mut faults));
+    let read = read_shop(&root, &mut faults).map(|shop| {
+        check_objectives(&shop, chosen.as_deref().unwrap_or_default(), &root, &mut faults);
+        let rows = rows::read(&root.field("operations"), &shop, false, &mut faults);
+        (shop, rows)
+    });
+    let ((shop, rows), mut warnings) = faults.finish(read)?;
+    let has_due_dates = shop.jobs.iter().any(|job| job.due.is_some());
+    let allowed = || Objective::ALL.iter().copied().filter(|objective| has_due_dates || !objective.needs_due_dates()).collect();
+    let objectives = chosen.unwrap_or_else(allowed);
+
+    let schedule = with_setups(&shop, Schedule { pieces: rows.pieces });
+    let found = check(&shop, &schedule);
+    let is_complete = found.iter().all(|violation| violation.code != "missing");
+    let strangers = rows.strangers.into_iter().map(|(row, why)| Violation {
+        code: "unknown",
+        job: root.field("operations").item(row).field("job").name().unwrap_or_default(),
+        operation: None,
+        detail: format!("Row {row} does not belong here: {why}."),
+    });
+    let broken = found.into_iter().map(|violation| Violation {
+        code: violation.code,
+        job: shop.job_of(violation.operation).id.clone(),
+        operation: Some(shop.position(violation.operation)),
+        detail: format!("O{}.", &violation.detail[1..]),
+    });
+    let violations: Vec<Violation> = strangers.chain(broken).take(1000).collect();
+
+    let is_whole = schedule.pieces.len() == shop.operations.len();
+    if shop.is_random() && !(violations.is_empty() && is_whole) {
+        warnings.push("Only a feasible schedule without split operations is simulated; these values are at the given times.".into());
+    }
+    let forecast = (shop.is_random() && violations.is_empty() && is_whole)
+        .then(|| simulate(&shop, &schedule, &objectives, risk, root.count("seed").unwrap_or(0)));
+    let values = match &forecast {
+        Some(forecast) => forecast.estimates.iter().map(|estimate| estimate.value).collect(),
+        None if is_complete => schedule.outcome(&shop).values(&shop, &objectives),
+        None => Vec::new(),
+    };
+    Ok(Evaluation {
+        feasible: violations.is_empty(),
+        violations,
+        values: Values::new(&objectives, &values),
+        estimates: forecast.as_ref().map(|forecast| Estimate::by_objective(&objectives, forecast)),
+        jobs: if is_complete { job_results(&shop, &schedule, forecast.as_ref().map(|forecast| &forecast.jobs[..])) } else { Vec::new() },
+        warnings,
+    })
+}
+
+/// The schedule is taken as a plan: its order and its `not_before`, not its times.
+fn simulate(shop: &Shop, schedule: &Schedule, objectives: &[Objective], risk: Risk, seed: u64) -> Forecast {
+    let (plan, scenarios) = (plan_in_order(shop, &schedule.pieces, |_| 0), Scenarios::new(shop, seed, Stream::Report, 0));
+    let replications = affordable_replications(&scenarios, objectives.len(), 150_000_000);
+    forecast(&scenarios, &[&plan], objectives, risk, replications).remove(0)
+}

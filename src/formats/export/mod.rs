@@ -1,0 +1,30 @@
+//! A solution as a file: a dispatch list per machine, or a Gantt chart. Names stay text in each.
+
+mod dispatch_list;
+mod gantt;
+
+use super::results::Solution;
+use crate::model::named;
+
+named!(Format { Json = "json", Csv = "csv", Xlsx = "xlsx", Svg = "svg" });
+
+impl Format {
+    pub fn media_type(self) -> &'static str {
+        match self {
+            Self::Json => "application/json",
+            Self::Csv => "text/csv; charset=utf-8",
+            Self::Xlsx => "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+            Self::Svg => "image/svg+xml",
+        }
+    }
+
+    /// The error says why this solution does not fit the format.
+    pub fn write(self, solution: &Solution) -> Result<Vec<u8>, String> {
+        match self {
+            Self::Json => serde_json::to_vec(solution).map_err(|error| error.to_string()),
+            Self::Csv => dispatch_list::csv(solution).map_err(|error| error.to_string()),
+            Self::Xlsx => dispatch_list::xlsx(solution).map_err(|error| format!("{error} Use CSV.")),
+            Self::Svg => Ok(gantt::svg(solution).into_bytes()),
+        }
+    }
+}

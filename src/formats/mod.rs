@@ -1,0 +1,17 @@
+//! Requests and files in, with every fault located; JSON, tables and charts out.
+
+pub mod algorithms;
+pub mod evaluation;
+pub mod export;
+mod fault;
+pub mod files;
+pub mod generate;
+pub mod instance;
+pub mod json;
+pub mod request;
+pub mod results;
+mod rows;
+pub mod schema;
+mod text;
+
+pub use fault::{At, Fault, Faults};

@@ -1,0 +1,97 @@
+//! Refuses what the chosen algorithm cannot honour, and names one that can.
+
+use crate::formats::{At, Faults};
+use crate::model::{Feature, Objective, Risk, Shop};
+use crate::solvers::{Algorithm, MOST_MEMORY, Task, Tradeoff};
+
+pub fn check(task: &Task, root: &At, faults: &mut Faults) {
+    let (shop, profile, name) = (&task.shop, task.algorithm.profile(), task.algorithm.name());
+    let features: Vec<Feature> = Feature::ALL.iter().copied().filter(|&feature| shop.has(feature)).collect();
+    let takes_shop = |algorithm: &&Algorithm| {
+        let other = algorithm.profile();
+        other.shops.contains(&shop.kind) && features.iter().all(|feature| other.features.contains(feature)) && (shop.preemptive || !other.makespan_first)
+    };
+    let able: Vec<_> = Algorithm::ALL.iter().filter(takes_shop).map(|algorithm| format!("`{}`", algorithm.name())).collect();
+    let mut refuse_shop = |what: String| faults.add_at("/algorithm/name", format!("`{name}` {what}. Use {}.", able.join(" or ")));
+    if !profile.shops.contains(&shop.kind) {
+        refuse_shop(format!("does not solve {} shops", shop.kind.name()));
+    } else if profile.makespan_first && !shop.preemptive {
+        refuse_shop("splits operations, which needs `\"preemptive\": true` in the instance".into());
+    }
+    for &feature in features.iter().filter(|feature| !profile.features.contains(feature)) {
+        refuse_shop(format!("cannot honour `{}`{}", feature.name(), example(shop, feature)));
+    }
+
+    let mut refuse = |field: &str, what: String| faults.add(&root.field(field), format!("`{name}` {what}. Use `auto`."));
+    for objective in task.objectives.iter().filter(|objective| !profile.objectives.contains(objective)) {
+        refuse("objectives", format!("cannot minimise `{}`", objective.name()));
+    }
+    if task.objectives.len() > profile.most_objectives {
+        refuse("objectives", format!("takes at most {} of the objectives at once", profile.most_objectives));
+    } else if profile.makespan_first && task.objectives[0] != Objective::Makespan {
+        refuse("objectives", "needs `makespan` as the first objective".into());
+    }
+    if profile.makespan_first && task.objectives.len() > 1 && task.tradeoff == Tradeoff::Pareto && shop.preemptive {
+        refuse("tradeoff", "finds no front, only the lexicographic best".into());
+    }
+    if !profile.is_steerable && root.has("warm_start") {
+        refuse("warm_start", "cannot start from an earlier schedule".into());
+    }
+    if !profile.is_steerable && task.risk != Risk::Mean {
+        refuse("risk", "only minimises the mean".into());
+    }
+
+    check_objectives(shop, &task.objectives, root, faults);
+    let memory = (profile.memory)(shop, &task.parameters);
+    if memory > MOST_MEMORY {
+        let (needed, most) = (memory / 1e9, MOST_MEMORY / 1e9);
+        let detail = format!("`{name}` would need about {needed:.1} GB for this instance; the limit is {most} GB. Lower its sizes.");
+        faults.add(&root.field("algorithm"), detail);
+    }
+    warn(task, root, faults);
+}
+
+pub fn check_objectives(shop: &Shop, objectives: &[Objective], root: &At, faults: &mut Faults) {
+    let list = root.field("objectives");
+    for (index, objective) in objectives.iter().enumerate() {
+        if objective.needs_due_dates() && shop.jobs.iter().all(|job| job.due.is_none()) {
+            let detail = format!("`{}` needs due dates, but no job has one. Add `due` to jobs, or choose other `objectives`.", objective.name());
+            faults.add(&if list.items().len() == objectives.len() { list.item(index) } else { list }, detail);
+        }
+    }
+}
+
+fn warn(task: &Task, root: &At, faults: &mut Faults) {
+    let shop = &task.shop;
+    if root.value["insert_idle"] == true && !task.insert_idle {
+        faults.warn(format!("`{}` never inserts idle time; `auto` does.", task.algorithm.name()));
+    }
+    if task.risk != Risk::Mean && !shop.is_random() {
+        faults.warn("No duration is random, so every `risk` measure equals the plain value.");
+    }
+    if shop.preemptive && (task.algorithm == Algorithm::Dispatch || shop.is_random() || !shop.is_plain_but_for(&[])) {
+        faults.warn("Operations are kept in one piece: only plain open shops with fixed durations are split, and not by `dispatch`.");
+    }
+}
+
+/// Where the feature occurs first.
+fn example(shop: &Shop, feature: Feature) -> String {
+    let machine = shop.machines.iter().find(|machine| match feature {
+        Feature::Breakdowns => machine.breakdowns.is_some(),
+        Feature::Setups => machine.longest_setup() > 0,
+        Feature::Calendars => machine.calendar.is_some(),
+        Feature::Buffers => machine.buffer.is_some(),
+        _ => false,
+    });
+    let operation = shop.operations.iter().find(|operation| match feature {
+        Feature::RandomDurations => shop.modes[operation.modes.clone()].iter().any(|mode| mode.law.is_some()),
+        Feature::Releases => operation.earliest > 0,
+        Feature::Alternatives => operation.modes.len() > 1,
+        Feature::Transfers => operation.transfer > 0,
+        Feature::Fixed => operation.fixed.is_some(),
+        Feature::After => !shop.jobs[operation.job].after.is_empty(),
+        _ => false,
+    });
+    let of_machine = machine.map(|machine| format!(", as on machine {:?}", machine.id));
+    of_machine.or(operation.map(|operation| format!(", as in job {:?}", shop.jobs[operation.job].id))).unwrap_or_default()
+}

@@ -1,0 +1,135 @@
+//! Results and solutions, as they are stored and as clients see them.
+
+mod solution;
+mod stored;
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+use utoipa::ToSchema;
+
+pub use self::solution::{Estimate, JobResult, Row, Solution, job_results};
+pub use self::stored::{FORMAT_VERSION, StoredResult, StoredSolution};
+use super::json::number;
+use super::request::Request;
+use crate::model::{Objective, rounded};
+use crate::solvers::{Conclusion, Control};
+
+/// A number that is written without a fraction when it has none.
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, ToSchema)]
+#[serde(transparent)]
+pub struct Number(pub f64);
+
+impl Serialize for Number {
+    fn serialize<S: serde::Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        number(self.0).serialize(out)
+    }
+}
+
+/// A number for each objective, by its name.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[serde(transparent)]
+#[schema(value_type = std::collections::HashMap<String, f64>)]
+pub struct Values(pub Map<String, Value>);
+
+impl Values {
+    pub fn new(objectives: &[Objective], values: &[f64]) -> Self {
+        Self(objectives.iter().zip(values).map(|(objective, &value)| (objective.name().into(), number(rounded(value)))).collect())
+    }
+}
+
+#[derive(Serialize, Deserialize, ToSchema)]
+pub struct RunResult {
+    /// False while the run goes on: this is then its best so far.
+    #[serde(rename = "final")]
+    pub is_final: bool,
+    pub objectives: Vec<String>,
+    /// `completed`, `optimal`, `time_limit`, `iteration_limit`, `unimproved` or `cancelled`.
+    pub stop_reason: Option<String>,
+    /// No schedule does better. In a lexicographic run, a later objective's bound may take the earlier ones at their best.
+    pub lower_bounds: Values,
+    /// Whether the solution, or the whole front, is proved best.
+    pub optimal: bool,
+    pub front: Vec<Point>,
+    /// The recommended point in full.
+    #[serde(default, skip_deserializing)]
+    pub solution: Option<Solution>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub uncertainty_gain: Option<UncertaintyGain>,
+    pub statistics: Statistics,
+    /// The request with every default filled in, less the instance.
+    #[schema(value_type = Object)]
+    pub settings: Map<String, Value>,
+    pub history: Vec<Improvement>,
+    /// What was accepted, but may not be what was meant.
+    pub warnings: Vec<String>,
+}
+
+#[derive(Serialize, Deserialize, ToSchema)]
+pub struct Point {
+    pub index: usize,
+    pub values: Values,
+}
+
+/// What planning for random durations gained, in the same scenarios.
+#[derive(Serialize, Deserialize, ToSchema)]
+pub struct UncertaintyGain {
+    /// The values of the best plan found for mean durations.
+    pub plan_for_mean_durations: Values,
+    /// Those values less the recommended solution's.
+    pub saved: Values,
+}
+
+#[derive(Serialize, Deserialize, ToSchema)]
+pub struct Statistics {
+    pub seconds: f64,
+    pub evaluations: u64,
+    pub replications: u64,
+    /// An algorithm's own figures, such as `allocation` or `surrogate_rank_correlation`.
+    #[serde(flatten)]
+    #[schema(ignore)]
+    pub own: Map<String, Value>,
+}
+
+#[derive(Serialize, Deserialize, ToSchema)]
+pub struct Improvement {
+    pub seconds: f64,
+    /// As the search saw them; for a front, each objective's best.
+    pub best: Values,
+}
+
+impl RunResult {
+    /// Without its `solution`.
+    pub fn new(request: &Request, conclusion: &Conclusion, control: &Control) -> Self {
+        let objectives = &request.task.objectives;
+        let values = |values: &[f64]| Values::new(objectives, values);
+        let recommended = &conclusion.front[conclusion.recommended];
+        let in_milliseconds = |seconds: f64| (seconds * 1e3).round() / 1e3;
+        let mut history = control.progress().history;
+        if history.is_empty() {
+            history.push((control.seconds(), recommended.values.clone()));
+        }
+        let gain = conclusion.values_for_means.as_ref().map(|theirs| {
+            let saved: Vec<f64> = theirs.iter().zip(&recommended.values).map(|(theirs, ours)| theirs - ours).collect();
+            UncertaintyGain { plan_for_mean_durations: values(theirs), saved: values(&saved) }
+        });
+        let (bounded, bounds): (Vec<_>, Vec<_>) = conclusion.lower_bounds.iter().copied().unzip();
+        let ((evaluations, replications), mut own) = (control.counts(), conclusion.statistics.clone());
+        if request.task.shop.preemptive {
+            own.insert("preemptions".into(), (recommended.schedule.pieces.len() - request.task.shop.operations.len()).into());
+        }
+        Self {
+            is_final: conclusion.reason.is_some(),
+            objectives: objectives.iter().map(|objective| objective.name().into()).collect(),
+            stop_reason: conclusion.reason.map(|reason| reason.name().into()),
+            lower_bounds: Values::new(&bounded, &bounds),
+            optimal: conclusion.optimal,
+            front: conclusion.front.iter().zip(0..).map(|(point, index)| Point { index, values: values(&point.values) }).collect(),
+            solution: None,
+            uncertainty_gain: gain,
+            statistics: Statistics { seconds: in_milliseconds(control.seconds()), evaluations, replications, own },
+            settings: request.settings.clone(),
+            history: history.iter().map(|(seconds, best)| Improvement { seconds: in_milliseconds(*seconds), best: values(best) }).collect(),
+            warnings: request.warnings.clone(),
+        }
+    }
+}

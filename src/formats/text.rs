@@ -1,0 +1,35 @@
+//! Bytes to text, in whichever encoding a program saved them.
+
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+
+pub struct Decoded {
+    pub text: String,
+    /// A legacy code page, which no file declares.
+    pub guessed: Option<&'static Encoding>,
+}
+
+pub fn decode(bytes: &[u8], declared: Option<&'static Encoding>) -> Result<Decoded, String> {
+    if bytes.starts_with(&[0xFF, 0xFE, 0, 0]) || bytes.starts_with(&[0, 0, 0xFE, 0xFF]) {
+        return Err("The file is in UTF-32. Save it as UTF-8.".into());
+    }
+    let (marked, body) = Encoding::for_bom(bytes).map_or((None, bytes), |(encoding, mark)| (Some(encoding), &bytes[mark..]));
+    let known = marked.or(declared).or_else(|| unmarked_utf16(body)).or(str::from_utf8(body).is_ok().then_some(UTF_8));
+    let encoding = known.unwrap_or_else(|| {
+        let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+        detector.feed(&body[..body.len().min(1 << 20)], true);
+        detector.guess(None, Utf8Detection::Deny)
+    });
+    let text = encoding.decode_without_bom_handling_and_without_replacement(body).filter(|text| !text.contains('\0'));
+    let text = text.ok_or_else(|| format!("The file is not text in {}. Save it as UTF-8.", encoding.name()))?;
+    // DOS programs end a file with Ctrl-Z, and some tools add a second mark.
+    let text = text.trim_start_matches('\u{FEFF}').trim_end_matches('\u{1A}').into();
+    Ok(Decoded { text, guessed: known.is_none().then_some(encoding) })
+}
+
+/// Digits and separators have a zero byte in UTF-16, always on the same side.
+fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+    let sample = &bytes[..bytes.len().min(2000)];
+    let zeros = |side: usize| sample.iter().skip(side).step_by(2).filter(|&&byte| byte == 0).count();
+    [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find(|&(side, _)| zeros(side) > sample.len() / 6).map(|found| found.1)
+}

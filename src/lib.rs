@@ -1,0 +1,30 @@
+//! Shopwright schedules job, flow and open shops, as an HTTP service or from the command line.
+//!
+//! Its interfaces are the HTTP API and the `shopwright` program. This library only exposes that program's entry point.
+
+mod api;
+mod cli;
+mod dashboard;
+mod formats;
+mod model;
+mod schedule;
+mod simulation;
+mod solvers;
+mod store;
+#[cfg(test)]
+mod testing;
+mod worker;
+
+pub use cli::main;
+
+/// What the kernel's benchmark needs. Not a supported interface.
+#[cfg(feature = "bench")]
+#[doc(hidden)]
+pub mod bench {
+    pub use crate::formats::generate::stochastic_job_shop;
+    pub use crate::formats::instance::read_document;
+    pub use crate::model::{Objective, Plan};
+    pub use crate::simulation::reference::sample_as_it_goes;
+    pub use crate::simulation::{Scenarios, Stream, random, replicate};
+    pub use crate::solvers::plan_in_order;
+}

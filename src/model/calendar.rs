@@ -1,0 +1,184 @@
+//! When a machine is closed, and how work stretches over those gaps.
+
+use super::Time;
+
+/// A stretch of closed time, `start..end`.
+#[derive(Clone, Copy, Debug)]
+pub struct Gap {
+    pub start: Time,
+    pub end: Time,
+    closed_before: Time,
+}
+
+/// The listed gaps from `first` on recur every `period`, without end.
+#[derive(Clone, Copy, Debug)]
+struct Recurrence {
+    first: usize,
+    period: Time,
+    horizon: Time,
+    closed: Time,
+}
+
+#[derive(Debug)]
+pub struct Calendar {
+    gaps: Vec<Gap>,
+    recurrence: Option<Recurrence>,
+    /// For each `1 << bucket_bits` ticks, the first gap that ends after their beginning.
+    buckets: Vec<u32>,
+    bucket_bits: u32,
+}
+
+impl Calendar {
+    /// Closed in the given spans, which may overlap, and open ever after.
+    pub fn new(closed: Vec<(Time, Time)>) -> Self {
+        Self::indexed(merged(closed))
+    }
+
+    /// As [`Calendar::new`] up to `horizon`; after it, the last `period` repeats.
+    pub fn recurring(closed: Vec<(Time, Time)>, horizon: Time, period: Time) -> Self {
+        let (closed, seam) = (merged(closed), horizon - period);
+        let clipped = |from: Time, to: Time| {
+            closed.iter().map(move |&(start, end)| (start.max(from), end.min(to))).filter(|(start, end)| start < end)
+        };
+        let first = clipped(0, seam).count();
+        let closed = clipped(seam, horizon).map(|(start, end)| end - start).sum();
+        let recurrence = (closed > 0).then_some(Recurrence { first, period, horizon, closed });
+        Self { recurrence, ..Self::indexed(clipped(0, seam).chain(clipped(seam, horizon)).collect()) }
+    }
+
+    fn indexed(spans: Vec<(Time, Time)>) -> Self {
+        let mut closed = 0;
+        let mut gaps = Vec::with_capacity(spans.len());
+        for (start, end) in spans {
+            gaps.push(Gap { start, end, closed_before: closed });
+            closed += end - start;
+        }
+        let last = gaps.last().map_or(0, |gap| gap.end);
+        let bucket_bits = (last / (2 * gaps.len() as Time + 1)).max(1).ilog2();
+        let first_after = |bucket: Time| gaps.partition_point(|gap| gap.end <= bucket << bucket_bits) as u32;
+        let buckets = (0..=(last >> bucket_bits) + 1).map(first_after).collect();
+        Self { gaps, recurrence: None, buckets, bucket_bits }
+    }
+
+    pub fn recurs(&self) -> bool {
+        self.recurrence.is_some()
+    }
+
+    pub fn listed_gaps(&self) -> &[Gap] {
+        &self.gaps
+    }
+
+    /// The gaps that end after `time`, in order. Endless for a recurring calendar.
+    #[inline]
+    pub fn gaps_after(&self, time: Time) -> impl Iterator<Item = Gap> {
+        (self.first_ending_after(time.max(0))..).map_while(|index| self.gap(index))
+    }
+
+    /// Start and end of `work` that may begin at `from`. It pauses in gaps, and may end as one begins.
+    #[inline]
+    pub fn run(&self, from: Time, work: Time) -> (Time, Time) {
+        let (mut start, mut end) = (from, from + work);
+        for gap in self.gaps_after(from) {
+            if gap.start <= start {
+                (start, end) = (gap.end, gap.end + work);
+            } else if gap.start < end {
+                end += gap.end - gap.start;
+            } else {
+                break;
+            }
+        }
+        (start, end)
+    }
+
+    /// The open time from 0 to `time`.
+    #[inline]
+    pub fn open_until(&self, time: Time) -> Time {
+        match (self.gaps_after(time).next(), self.gaps.last()) {
+            (Some(gap), _) => time.min(gap.start) - gap.closed_before,
+            (None, Some(last)) => time - last.closed_before - (last.end - last.start),
+            (None, None) => time,
+        }
+    }
+
+    /// The latest start, not before 0, that has `work` done by `end`.
+    pub fn latest_start(&self, end: Time, work: Time) -> Time {
+        let (mut start, end) = (end - work, end.max(0));
+        for gap in (0..=self.first_ending_after(end)).rev().filter_map(|index| self.gap(index)) {
+            if gap.end <= start {
+                break;
+            }
+            start -= (gap.end.min(end) - gap.start).max(0);
+        }
+        start.max(0)
+    }
+
+    #[inline]
+    fn first_ending_after(&self, time: Time) -> usize {
+        if let Some(recurrence) = self.recurrence.filter(|recurrence| time >= recurrence.horizon) {
+            let periods = (time - recurrence.horizon) / recurrence.period + 1;
+            let index = self.gaps.partition_point(|gap| gap.end <= time - periods * recurrence.period);
+            return index + periods as usize * (self.gaps.len() - recurrence.first);
+        }
+        let bucket = (time >> self.bucket_bits) as usize;
+        let Some(&[low, high]) = self.buckets.get(bucket..bucket + 2) else { return self.gaps.len() };
+        low as usize + self.gaps[low as usize..high as usize].partition_point(|gap| gap.end <= time)
+    }
+
+    #[inline]
+    fn gap(&self, index: usize) -> Option<Gap> {
+        if let Some(&gap) = self.gaps.get(index) {
+            return Some(gap);
+        }
+        let Recurrence { first, period, closed, .. } = self.recurrence?;
+        let count = self.gaps.len() - first;
+        let (gap, periods) = (self.gaps[first + (index - first) % count], ((index - first) / count) as Time);
+        let shift = periods * period;
+        Some(Gap { start: gap.start + shift, end: gap.end + shift, closed_before: gap.closed_before + periods * closed })
+    }
+}
+
+/// The spans from 0 on, sorted, with those that touch joined.
+pub(super) fn merged(mut spans: Vec<(Time, Time)>) -> Vec<(Time, Time)> {
+    spans.sort_unstable();
+    let mut joined: Vec<(Time, Time)> = Vec::with_capacity(spans.len());
+    for (start, end) in spans.into_iter().map(|(start, end)| (start.max(0), end)).filter(|(start, end)| start < end) {
+        match joined.last_mut() {
+            Some(last) if start <= last.1 => last.1 = last.1.max(end),
+            _ => joined.push((start, end)),
+        }
+    }
+    joined
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::seeded;
+
+    proptest! {
+        #![proptest_config(seeded(500))]
+
+        #[test]
+        fn agrees_with_counting_ticks(
+            spans in prop::collection::vec((0..40i64, 1..6i64), 0..6),
+            recurs: bool,
+            from in 0..150i64,
+            work in 1..30i64,
+        ) {
+            let spans: Vec<_> = spans.into_iter().map(|(start, length)| (start, start + length)).collect();
+            let is_open = |tick: Time| {
+                let tick = if recurs && tick >= 50 { 30 + (tick - 50) % 20 } else { tick };
+                !spans.iter().any(|&(start, end)| (start..end).contains(&tick))
+            };
+            let calendar = if recurs { Calendar::recurring(spans.clone(), 50, 20) } else { Calendar::new(spans.clone()) };
+
+            let worked: Vec<_> = (from..).filter(|&tick| is_open(tick)).take(work as usize).collect();
+            prop_assert_eq!(calendar.run(from, work), (worked[0], worked[worked.len() - 1] + 1));
+            prop_assert_eq!(calendar.open_until(from), (0..from).filter(|&tick| is_open(tick)).count() as Time);
+            let latest = (0..from).rev().filter(|&tick| is_open(tick)).nth(work as usize - 1);
+            prop_assert_eq!(calendar.latest_start(from, work), latest.unwrap_or(0));
+        }
+    }
+}

@@ -1,0 +1,71 @@
+//! A machine with its setups, calendar, buffer and breakdowns.
+
+use std::sync::Arc;
+
+use super::{Calendar, Time};
+
+/// A family's number in its shop.
+pub type Family = u32;
+pub const NO_FAMILY: Family = u32::MAX;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Breakdowns {
+    pub mean_time_between: f64,
+    pub mean_repair: f64,
+}
+
+#[derive(Clone, Debug)]
+pub struct Machine {
+    pub id: String,
+    /// Sorted by `(from, to)`.
+    pub setups: Vec<((Family, Family), Time)>,
+    pub default_setup: Time,
+    pub initial_family: Family,
+    /// `None` when always open.
+    pub calendar: Option<Arc<Calendar>>,
+    pub buffer: Option<usize>,
+    pub breakdowns: Option<Breakdowns>,
+}
+
+impl Machine {
+    pub fn new(id: String) -> Self {
+        let initial_family = NO_FAMILY;
+        Self { id, setups: vec![], default_setup: 0, initial_family, calendar: None, buffer: None, breakdowns: None }
+    }
+
+    #[inline]
+    pub fn setup(&self, from: Family, to: Family) -> Time {
+        if from == to || from == NO_FAMILY || to == NO_FAMILY {
+            return 0;
+        }
+        let listed = self.setups.binary_search_by_key(&(from, to), |entry| entry.0);
+        listed.map_or(self.default_setup, |index| self.setups[index].1)
+    }
+
+    pub fn longest_setup(&self) -> Time {
+        self.setups.iter().map(|entry| entry.1).fold(self.default_setup, Time::max)
+    }
+
+    /// Start and end of `work` that may begin at `from`.
+    #[inline]
+    pub fn run(&self, from: Time, work: Time) -> (Time, Time) {
+        match &self.calendar {
+            Some(calendar) if work > 0 => calendar.run(from, work),
+            _ => (from, from + work),
+        }
+    }
+
+    #[inline]
+    pub fn open_time(&self, from: Time, to: Time) -> Time {
+        self.calendar.as_ref().map_or(to - from, |calendar| calendar.open_until(to) - calendar.open_until(from))
+    }
+
+    /// The latest start, not before 0, that has `work` done by `end`.
+    #[inline]
+    pub fn latest_start(&self, end: Time, work: Time) -> Time {
+        match &self.calendar {
+            Some(calendar) if work > 0 => calendar.latest_start(end, work),
+            _ => (end - work).max(0),
+        }
+    }
+}

@@ -1,0 +1,45 @@
+//! The one order of jobs that a flow shop's timed operations imply.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use crate::model::{Piece, Shop, Time};
+
+/// All jobs, in an order that keeps `after` and every machine's order of `pieces`, and otherwise follows `key`.
+/// When there is no such order, the error holds the jobs that could not be placed.
+pub fn job_order(shop: &Shop, pieces: &[Piece], key: impl Fn(usize) -> Time) -> Result<Vec<usize>, Vec<usize>> {
+    let mut behind: Vec<Vec<usize>> = shop.jobs.iter().map(|job| job.followers.clone()).collect();
+    let mut waiting: Vec<usize> = shop.jobs.iter().map(|job| job.after.len()).collect();
+    let mut pieces: Vec<&Piece> = pieces.iter().filter(|piece| piece.end > piece.start).collect();
+    pieces.sort_by_key(|piece| (piece.machine, piece.start));
+    for pair in pieces.windows(2).filter(|pair| pair[0].machine == pair[1].machine) {
+        let (first, second) = (shop.operations[pair[0].operation].job, shop.operations[pair[1].operation].job);
+        if first != second {
+            behind[first].push(second);
+            waiting[second] += 1;
+        }
+    }
+    let jobs = 0..shop.jobs.len();
+    let mut free: BinaryHeap<_> = jobs.clone().filter(|&job| waiting[job] == 0).map(|job| Reverse((key(job), job))).collect();
+    let mut order = Vec::with_capacity(jobs.len());
+    while let Some(Reverse((_, job))) = free.pop() {
+        order.push(job);
+        for &next in &behind[job] {
+            waiting[next] -= 1;
+            free.extend((waiting[next] == 0).then(|| Reverse((key(next), next))));
+        }
+    }
+    if order.len() == jobs.len() { Ok(order) } else { Err(jobs.filter(|&job| waiting[job] > 0).collect()) }
+}
+
+/// The fixed operations, in order of time.
+pub fn fixed_pieces(shop: &Shop) -> Vec<Piece> {
+    let piece = |operation: usize| {
+        let fixed = shop.operations[operation].fixed?;
+        let machine = shop.modes_of(operation)[0].machine;
+        Some(Piece { operation, machine, start: fixed.start, end: fixed.end, ..Piece::default() })
+    };
+    let mut pieces: Vec<Piece> = (0..shop.operations.len()).filter_map(piece).collect();
+    pieces.sort_by_key(|piece| (piece.start, piece.end));
+    pieces
+}

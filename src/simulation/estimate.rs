@@ -1,0 +1,116 @@
+//! What a plan is likely to cost, and how sure that is.
+
+use rayon::prelude::*;
+
+use super::{Kernel, LANES, Lanes, Scenarios};
+use crate::model::{Objective, Plan, Risk};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Estimate {
+    /// Under the chosen risk measure; `standard_error` is this number's.
+    pub value: f64,
+    pub standard_error: f64,
+    pub replications: usize,
+    pub mean: f64,
+    pub std_dev: f64,
+    /// The 1st to the 99th.
+    pub percentiles: Vec<f64>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Forecast {
+    /// One per objective.
+    pub estimates: Vec<Estimate>,
+    /// Per job, its chance of being on time and its mean completion.
+    pub jobs: Vec<(f64, f64)>,
+}
+
+/// How many replications of `plans` fit into about `nanoseconds` of one thread: whole blocks, 256 to 102,400.
+pub fn affordable_replications(scenarios: &Scenarios, plans: usize, nanoseconds: u64) -> usize {
+    const DRAW: u64 = 5;
+    let per_plan = Kernel::new(scenarios).effort() + 30 * LANES as u64;
+    let per_block = DRAW * (scenarios.shop.modes.len() * LANES) as u64 + plans as u64 * per_plan;
+    (nanoseconds / per_block).clamp(4, 1600) as usize * LANES
+}
+
+/// Runs all plans through the first `replications` scenarios, a whole number of blocks.
+pub fn forecast(
+    scenarios: &Scenarios,
+    plans: &[&Plan],
+    objectives: &[Objective],
+    risk: Risk,
+    replications: usize,
+) -> Vec<Forecast> {
+    type Sample = (Vec<Lanes>, Vec<(usize, f64)>);
+    let run_block = |kernel: &mut Kernel, index: usize| -> Vec<Sample> {
+        let block = scenarios.block(index);
+        let run_plan = |plan: &&Plan| {
+            let mut values = vec![Lanes::ZERO; objectives.len()];
+            kernel.run(plan, &block, objectives, &mut values);
+            (values, kernel.job_totals().collect())
+        };
+        plans.iter().map(run_plan).collect()
+    };
+    let blocks: Vec<_> = (0..replications / LANES).into_par_iter().map_init(|| Kernel::new(scenarios), run_block).collect();
+
+    let summarise = |plan: usize| {
+        let samples = || blocks.iter().map(|block| &block[plan]);
+        let of_objective = |at: usize| estimate(samples().flat_map(|sample| sample.0[at].0).collect(), risk);
+        let of_job = |job: usize| {
+            let on_time: usize = samples().map(|sample| sample.1[job].0).sum();
+            let completions: f64 = samples().map(|sample| sample.1[job].1).sum();
+            (on_time as f64 / replications as f64, completions / replications as f64)
+        };
+        let jobs = (0..scenarios.shop.jobs.len()).map(of_job).collect();
+        Forecast { estimates: (0..objectives.len()).map(of_objective).collect(), jobs }
+    };
+    (0..plans.len()).into_par_iter().map(summarise).collect()
+}
+
+/// The risk measure of a sample, which it may reorder.
+pub fn measure(sample: &mut [f32], risk: Risk) -> f64 {
+    let count = sample.len();
+    let (Risk::Quantile(level) | Risk::Cvar(level)) = risk else { return mean(sample) };
+    let (_, &mut quantile, tail) = sample.select_nth_unstable_by(rank(count, level), f32::total_cmp);
+    if matches!(risk, Risk::Quantile(_)) {
+        return f64::from(quantile);
+    }
+    let excess: f64 = tail.iter().map(|&value| f64::from(value - quantile)).sum();
+    f64::from(quantile) + excess / (count as f64 * (1.0 - level))
+}
+
+fn rank(count: usize, level: f64) -> usize {
+    ((level * count as f64).ceil() as usize).clamp(1, count) - 1
+}
+
+fn mean(sample: &[f32]) -> f64 {
+    sample.iter().map(|&value| f64::from(value)).sum::<f64>() / sample.len() as f64
+}
+
+fn std_dev(sample: &[f32]) -> f64 {
+    let mean = mean(sample);
+    let squares: f64 = sample.iter().map(|&value| (f64::from(value) - mean) * (f64::from(value) - mean)).sum();
+    (squares / (sample.len() - 1) as f64).sqrt()
+}
+
+fn estimate(mut sample: Vec<f32>, risk: Risk) -> Estimate {
+    let value = measure(&mut sample, risk);
+    sample.sort_unstable_by(f32::total_cmp);
+    let (count, spread) = (sample.len(), std_dev(&sample));
+    let root = (count as f64).sqrt();
+    let at = |level: f64| sample[rank(count, level)];
+    let standard_error = match risk {
+        Risk::Mean => spread / root,
+        // The order statistics one binomial deviation to either side.
+        Risk::Quantile(level) => {
+            let step = (level * (1.0 - level)).sqrt() / root;
+            f64::from(at(level + step) - at(level - step)) / 2.0
+        }
+        Risk::Cvar(level) => {
+            let excess: Vec<f32> = sample.iter().map(|value| (value - at(level)).max(0.0)).collect();
+            std_dev(&excess) / ((1.0 - level) * root)
+        }
+    };
+    let percentiles = (1..100).map(|percent| f64::from(at(f64::from(percent) / 100.0))).collect();
+    Estimate { value, standard_error, replications: count, mean: mean(&sample), std_dev: spread, percentiles }
+}

@@ -1,0 +1,18 @@
+//! Monte Carlo: scenarios of random durations, the vector kernel that runs plans through them, and estimates.
+
+mod batch;
+mod estimate;
+mod kernel;
+mod lanes;
+#[cfg(any(test, feature = "bench"))]
+pub mod reference;
+mod sampler;
+mod scenarios;
+#[cfg(test)]
+mod tests;
+
+pub use batch::{Moments, replicate};
+pub use estimate::{Forecast, affordable_replications, forecast, measure};
+pub use kernel::Kernel;
+pub use lanes::{LANES, Lanes};
+pub use scenarios::{Random, Scenarios, Stream, random};

@@ -1,0 +1,67 @@
+//! Draws one mode's working time, repairs included.
+
+use rand::RngExt;
+use rand_distr::{Distribution, Exp1, Gamma, Poisson, StandardNormal};
+
+use super::Random;
+use crate::model::{Breakdowns, Law, Mode, Shop, to_units};
+
+/// All maths goes through `libm`, as in `rand_distr`, so that draws are the same on every platform.
+pub struct Sampler {
+    law: Law,
+    /// Location and scale of a lognormal's logarithm.
+    logarithm: (f64, f64),
+    breakdowns: Option<Breakdowns>,
+}
+
+impl Sampler {
+    pub fn new(shop: &Shop, mode: &Mode) -> Self {
+        let Some(law) = mode.law.as_deref().cloned() else {
+            return Self { law: Law::Constant(to_units(mode.duration)), logarithm: (0.0, 0.0), breakdowns: None };
+        };
+        let logarithm = match law {
+            Law::Lognormal { mean, std_dev } => {
+                let variance = libm::log1p((std_dev / mean) * (std_dev / mean));
+                (libm::log(mean) - variance / 2.0, variance.sqrt())
+            }
+            _ => (0.0, 0.0),
+        };
+        Self { law, logarithm, breakdowns: shop.machines[mode.machine].breakdowns }
+    }
+
+    /// In the user's unit.
+    #[inline(always)]
+    pub fn draw(&self, random: &mut Random) -> f64 {
+        let work = match self.law {
+            Law::Constant(value) => value,
+            // The mean is never negative, so at least every second draw is kept.
+            Law::Normal { mean, std_dev } => loop {
+                let value = mean + std_dev * random.sample::<f64, _>(StandardNormal);
+                if value >= 0.0 {
+                    break value;
+                }
+            },
+            Law::Uniform { min, max } => min + (max - min) * random.random::<f64>(),
+            Law::Exponential { mean } => mean * random.sample::<f64, _>(Exp1),
+            Law::Lognormal { .. } => {
+                libm::exp(self.logarithm.0 + self.logarithm.1 * random.sample::<f64, _>(StandardNormal))
+            }
+            Law::Triangular { min, mode, max } => match random.random::<f64>() * (max - min) {
+                share if share < mode - min => min + (share * (mode - min)).sqrt(),
+                share => max - ((max - min - share) * (max - mode)).sqrt(),
+            },
+            Law::Empirical(ref samples) => samples[random.random_range(0..samples.len())],
+        };
+        match self.breakdowns {
+            Some(breakdowns) => work + repairs(breakdowns, work, random),
+            None => work,
+        }
+    }
+}
+
+/// Failures have no memory, so their number during `work` is Poisson whatever the machine did before.
+fn repairs(breakdowns: Breakdowns, work: f64, random: &mut Random) -> f64 {
+    let expected = work / breakdowns.mean_time_between;
+    let failures = Poisson::new(expected).map_or(expected, |law| law.sample(random));
+    Gamma::new(failures, breakdowns.mean_repair).map_or(0.0, |law| law.sample(random))
+}

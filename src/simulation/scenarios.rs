@@ -1,0 +1,67 @@
+//! An endless, seeded sequence of scenario blocks that all plans share.
+
+use std::borrow::Cow;
+use std::sync::OnceLock;
+
+use rand::SeedableRng;
+
+use super::lanes::Scale;
+use super::sampler::Sampler;
+use super::{LANES, Lanes};
+use crate::model::Shop;
+
+/// The one generator in use: its output is the same in every version and on every platform.
+pub type Random = rand_xoshiro::Xoshiro256PlusPlus;
+
+/// A generator of its own for each `path` under a run's seed, so that no draw depends on which thread asks first.
+pub fn random(seed: u64, path: &[u64]) -> Random {
+    let mix = |state: u64, step: &u64| {
+        let state = (state ^ (state >> 31)).wrapping_add(*step).wrapping_add(1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        (state ^ (state >> 29)).wrapping_mul(0xBF58_476D_1CE4_E5B9)
+    };
+    Random::seed_from_u64(path.iter().fold(mix(0, &seed), mix))
+}
+
+/// What scenarios are for. Streams never share one, so a report is not biased by the search.
+#[derive(Clone, Copy, Debug)]
+pub enum Stream {
+    Search = 0x5CE0,
+    Selection,
+    Report,
+}
+
+pub struct Scenarios<'a> {
+    pub shop: &'a Shop,
+    pub(super) scale: Scale,
+    seed: u64,
+    stream: Stream,
+    samplers: Vec<Sampler>,
+    kept: Vec<OnceLock<Vec<Lanes>>>,
+}
+
+impl<'a> Scenarios<'a> {
+    /// Blocks beyond this much memory are drawn again whenever they are needed.
+    const MOST_KEPT_BYTES: usize = 384 << 20;
+
+    /// Keeps up to the first `kept` scenarios once they are drawn.
+    pub fn new(shop: &'a Shop, seed: u64, stream: Stream, kept: usize) -> Self {
+        let blocks = kept.div_ceil(LANES).min(Self::MOST_KEPT_BYTES / (shop.modes.len() * size_of::<Lanes>()));
+        let samplers = shop.modes.iter().map(|mode| Sampler::new(shop, mode)).collect();
+        Self { shop, scale: Scale::of(shop), seed, stream, samplers, kept: vec![OnceLock::new(); blocks] }
+    }
+
+    /// Each mode's working time in scenarios `index * LANES` and up.
+    pub fn block(&self, index: usize) -> Cow<'_, [Lanes]> {
+        match self.kept.get(index) {
+            Some(kept) => Cow::Borrowed(kept.get_or_init(|| self.draw(index))),
+            None => Cow::Owned(self.draw(index)),
+        }
+    }
+
+    fn draw(&self, index: usize) -> Vec<Lanes> {
+        let mut random = random(self.seed, &[self.stream as u64, index as u64]);
+        let grains_per_unit = 1.0 / self.scale.units_per_grain();
+        let row = |sampler: &Sampler| Lanes(std::array::from_fn(|_| (sampler.draw(&mut random) * grains_per_unit) as f32));
+        self.samplers.iter().map(row).collect()
+    }
+}

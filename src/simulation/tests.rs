@@ -1,0 +1,142 @@
+use fearless_simd::{Level, Simd};
+use proptest::prelude::*;
+use serde_json::{Value, json};
+
+use super::*;
+use crate::formats::generate::stochastic_job_shop;
+use crate::model::{Objective, Plan, Risk, Shop, from_units};
+use crate::schedule::Timer;
+use crate::testing::{job, mixed_instance, random_plan, seeded, shop, with};
+
+/// Every path that this processor can take.
+fn levels() -> Vec<Level> {
+    let best = Level::new();
+    #[allow(unused_mut, reason = "other processors have one vector path")]
+    let mut levels = vec![Level::fallback(), best];
+    #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+    levels.extend([best.as_sse2().map(Simd::level), best.as_sse4_2().map(Simd::level), best.as_avx2().map(Simd::level)].into_iter().flatten());
+    levels
+}
+
+/// All paths give the same bits, and each scenario's values are those of the exact scalar timer.
+fn assert_paths_match_the_scalar_timer(shop: &Shop, plan: &Plan, seed: u64) {
+    let scenarios = Scenarios::new(shop, seed, Stream::Search, 0);
+    // Quarters of a grain are exact both in `f32` and in ticks.
+    let block: Vec<Lanes> = scenarios.block(0).iter().map(|row| Lanes(row.0.map(|work| (work * 4.0).ceil() / 4.0))).collect();
+    let run = |level| {
+        let mut values = vec![Lanes::ZERO; Objective::ALL.len()];
+        Kernel::at_level(&scenarios, level).run(plan, &block, Objective::ALL, &mut values);
+        values
+    };
+    let values = run(Level::fallback());
+    levels().into_iter().for_each(|level| assert_eq!(run(level), values, "{level:?}"));
+
+    for lane in 0..LANES {
+        let mut drawn = shop.clone();
+        for (mode, row) in drawn.modes.iter_mut().zip(&block) {
+            mode.duration = from_units(f64::from(row.0[lane]) * scenarios.scale.units_per_grain());
+        }
+        let exact = Timer::outcome(&drawn, plan).values(shop, Objective::ALL);
+        for ((objective, lanes), exact) in Objective::ALL.iter().zip(&values).zip(exact) {
+            assert!((f64::from(lanes.0[lane]) - exact).abs() <= 1e-5 * exact.max(1.0), "{objective:?}: {} is not {exact}", lanes.0[lane]);
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn the_plain_path_matches_the_scalar_timer(seed: u64) {
+        let shop = shop(&stochastic_job_shop(5, 4, "exponential", None, seed));
+        let mut plan = random_plan(&shop, &mut random(seed, &[]));
+        plan.holds = (0..20).map(|operation| operation % 3 * 90_000).collect();
+        assert_paths_match_the_scalar_timer(&shop, &plan, seed);
+    }
+
+    #[test]
+    fn the_general_path_matches_the_scalar_timer(seed: u64) {
+        let shop = shop(&with(mixed_instance(seed, 4, 3), json!({"uncertainty": {"distribution": "uniform", "cv": 0.4}})));
+        let plan = random_plan(&shop, &mut random(seed, &[]));
+        if Timer::outcome(&shop, &plan).overrun == 0 {
+            assert_paths_match_the_scalar_timer(&shop, &plan, seed);
+        }
+    }
+}
+
+fn forecast_of(instance: Value, objective: Objective, risk: Risk) -> Forecast {
+    let shop = shop(&instance);
+    let plan = Plan::of_jobs(&shop, 0..shop.jobs.len());
+    forecast(&Scenarios::new(&shop, 1, Stream::Report, 0), &[&plan], &[objective], risk, 1600 * LANES).remove(0)
+}
+
+fn assert_estimates(forecast: &Forecast, exact: f64) {
+    let estimate = &forecast.estimates[0];
+    assert!(estimate.standard_error < 0.01 * exact, "{estimate:?} is too loose");
+    assert!((estimate.value - exact).abs() < 4.0 * estimate.standard_error, "{} is not {exact}", estimate.value);
+}
+
+fn lone(duration: Value) -> Value {
+    json!({"jobs": [{"id": "A", "due": 10, "operations": [{"machine": "saw", "duration": duration}]}]})
+}
+
+#[test]
+fn each_distribution_has_its_mean_and_spread() {
+    let laws = [
+        // The half-normal: σ√(2/π) and σ√(1 − 2/π).
+        (json!({"distribution": "normal", "mean": 0, "std_dev": 10}), 7.978_846, 6.028_103),
+        (json!({"distribution": "uniform", "min": 4, "max": 16}), 10.0, 12f64.sqrt()),
+        (json!({"distribution": "exponential", "mean": 10}), 10.0, 10.0),
+        (json!({"distribution": "lognormal", "mean": 10, "std_dev": 4}), 10.0, 4.0),
+        (json!({"distribution": "triangular", "min": 0, "mode": 6, "max": 24}), 10.0, 26f64.sqrt()),
+        (json!({"distribution": "empirical", "samples": [4, 4, 22]}), 10.0, 72f64.sqrt()),
+    ];
+    for (law, mean, std_dev) in laws {
+        assert_eq!(shop(&lone(law.clone())).modes[0].duration, from_units(mean));
+        let forecast = forecast_of(lone(law), Objective::Makespan, Risk::Mean);
+        assert_estimates(&forecast, mean);
+        assert!((forecast.estimates[0].std_dev / std_dev - 1.0).abs() < 0.02);
+    }
+}
+
+#[test]
+fn exponential_durations_match_their_closed_forms() {
+    let one = || lone(json!({"distribution": "exponential", "mean": 10}));
+    let e = std::f64::consts::E;
+    assert_estimates(&forecast_of(one(), Objective::EarlinessTardiness, Risk::Mean), 20.0 / e);
+    assert_estimates(&forecast_of(one(), Objective::Makespan, Risk::Quantile(0.9)), 10.0 * 10f64.ln());
+    // Without memory, the tail's mean lies one mean beyond its beginning.
+    assert_estimates(&forecast_of(one(), Objective::Makespan, Risk::Cvar(0.9)), 10.0 * 10f64.ln() + 10.0);
+    assert!((forecast_of(one(), Objective::Makespan, Risk::Mean).jobs[0].0 - (1.0 - 1.0 / e)).abs() < 0.005);
+    // The later of two takes a mean and a half.
+    let two = json!({"uncertainty": {"distribution": "exponential"}, "jobs": [job("A", &[("saw", 10.0)]), job("B", &[("mill", 10.0)])]});
+    assert_estimates(&forecast_of(two, Objective::Makespan, Risk::Mean), 15.0);
+}
+
+#[test]
+fn breakdowns_add_a_compound_poisson_repair_time() {
+    let saw = json!({"id": "saw", "breakdowns": {"mean_time_between": 5, "mean_repair": 3}});
+    let forecast = forecast_of(with(lone(10.into()), json!({"machines": [saw]})), Objective::Makespan, Risk::Mean);
+    // Two failures on average, so a mean of 2 × 3, a variance of 2 × 2 × 3², and none with the chance e⁻².
+    assert_estimates(&forecast, 16.0);
+    assert!((forecast.estimates[0].std_dev - 6.0).abs() < 0.1 && (forecast.jobs[0].0 - (-2f64).exp()).abs() < 0.005);
+}
+
+#[test]
+fn batches_depend_neither_on_threads_nor_on_how_scenarios_are_split_or_kept() {
+    let shop = shop(&stochastic_job_shop(4, 3, "normal", None, 1));
+    let plan = random_plan(&shop, &mut random(1, &[]));
+    let run = |threads, kept| {
+        let requests = [(&plan, 0..5000), (&plan, 0..33), (&plan, 33..5000)];
+        let scenarios = Scenarios::new(&shop, 1, Stream::Search, kept);
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        pool.install(|| replicate(&scenarios, Objective::EarlinessTardiness, &requests, &|| false))
+    };
+    let [whole, mut parts, rest] = run(1, 0)[..] else { unreachable!() };
+    assert_eq!(run(3, 1000), [whole, parts, rest]);
+    parts.add(rest);
+    assert!(parts.count == 5000 && (parts.mean() - whole.mean()).abs() < 1e-9);
+
+    let scalar = reference::sample_as_it_goes(&shop, std::slice::from_ref(&plan), 5000, &mut random(2, &[]))[0];
+    assert!((scalar - whole.mean()).abs() < 4.0 * (2.0 * whole.variance() / 5000.0).sqrt());
+}

@@ -1,0 +1,192 @@
+//! The annealer's moves in a flow shop: a job goes elsewhere, two swap, or an operation changes its machine.
+
+use rand::RngExt;
+
+use crate::model::{Feature, Outcome, Plan, Time};
+use crate::schedule::Timer;
+use crate::simulation::Random;
+use crate::solvers::auto::anneal::Walk;
+use crate::solvers::auto::goal::Goal;
+use crate::solvers::auto::holds;
+use crate::solvers::auto::rounds::{Context, Worker};
+
+#[derive(Clone, Copy)]
+enum Move {
+    Insert { from: usize, to: usize },
+    Swap(usize, usize),
+    Mode { operation: usize, mode: u32 },
+    Target { job: usize, target: Time },
+}
+
+pub struct FlowWalk<'a> {
+    context: &'a Context<'a>,
+    jobs: Vec<usize>,
+    modes: Vec<u32>,
+    targets: Vec<Time>,
+    /// The operations that have alternatives.
+    flexible: Vec<usize>,
+    has_prerequisites: bool,
+    reverse: Move,
+    /// Of the current plan, and of the one before the last move.
+    outcomes: [Outcome; 2],
+    timer: Timer<'a>,
+    plain: Option<Rows>,
+}
+
+/// In a plain shop, when each machine has done the first k jobs: a move leaves the rows before it as they are.
+struct Rows {
+    durations: Vec<Time>,
+    work: Time,
+    ends: Vec<Time>,
+    proposed: Vec<Time>,
+    first_proposed: usize,
+}
+
+impl<'a> FlowWalk<'a> {
+    pub fn new(context: &'a Context<'a>, plan: &Plan) -> Self {
+        let shop = context.shop;
+        let mut modes = vec![0; shop.operations.len()];
+        plan.steps.iter().for_each(|&step| modes[shop.modes[step as usize].operation] = step);
+        // Idle time ends with a machine's last work, which the rows do not show where steps are skipped.
+        let minds_idle = context.task.objectives.contains(&crate::model::Objective::MachineIdleTime);
+        let is_plain = shop.is_plain_but_for(&[Feature::Releases])
+            && !context.may_hold
+            && (!minds_idle || shop.modes.iter().all(|mode| mode.occupies));
+        let plain = is_plain.then(|| {
+            let durations: Vec<Time> = shop.modes.iter().map(|mode| mode.duration).collect();
+            let ends = vec![0; durations.len() + shop.jobs[0].operations.len()];
+            Rows { work: durations.iter().sum(), durations, proposed: ends.clone(), ends, first_proposed: 0 }
+        });
+        let mut walk = Self {
+            context,
+            jobs: plan.job_order(shop),
+            modes,
+            targets: holds::targets(shop, plan),
+            flexible: (0..shop.operations.len()).filter(|&at| shop.operations[at].modes.len() > 1).collect(),
+            has_prerequisites: shop.has(Feature::After),
+            reverse: Move::Swap(0, 0),
+            outcomes: [Outcome::new(shop), Outcome::new(shop)],
+            timer: Timer::new(shop),
+            plain,
+        };
+        walk.retime(0);
+        walk.commit();
+        walk
+    }
+
+    fn draw_move(&self, random: &mut Random) -> Move {
+        let (shop, count) = (self.context.shop, self.jobs.len());
+        if self.context.may_hold && random.random_ratio(1, 4) {
+            let job = random.random_range(0..count);
+            let (old, completion) = (self.targets[job], self.outcomes[0].completions[job]);
+            return Move::Target { job, target: holds::moved_target(self.context, job, old, completion, random) };
+        }
+        if !self.flexible.is_empty() && random.random() {
+            let operation = self.flexible[random.random_range(0..self.flexible.len())];
+            return Move::Mode { operation, mode: random.random_range(shop.operations[operation].modes.clone()) as u32 };
+        }
+        let (from, reach) = (random.random_range(0..count), (count >> random.random_range(0..4)).max(4));
+        let to = random.random_range(from.saturating_sub(reach)..count.min(from + reach + 1));
+        if random.random_ratio(2, 5) { Move::Swap(from, to) } else { Move::Insert { from, to } }
+    }
+
+    /// Returns the move that takes it back.
+    fn apply(&mut self, step: Move) -> Move {
+        match step {
+            Move::Insert { from, to } => {
+                if from < to { self.jobs[from..=to].rotate_left(1) } else { self.jobs[to..=from].rotate_right(1) }
+                Move::Insert { from: to, to: from }
+            }
+            Move::Swap(a, b) => {
+                self.jobs.swap(a, b);
+                step
+            }
+            Move::Mode { operation, mode } => Move::Mode { operation, mode: std::mem::replace(&mut self.modes[operation], mode) },
+            Move::Target { job, target } => Move::Target { job, target: std::mem::replace(&mut self.targets[job], target) },
+        }
+    }
+
+    fn keeps_prerequisites(&self, first: usize, last: usize) -> bool {
+        let (jobs, moved) = (&self.context.shop.jobs, &self.jobs[first..=last]);
+        let (front, back) = (&jobs[self.jobs[first]], &jobs[self.jobs[last]]);
+        !self.has_prerequisites || !front.after.iter().chain(&back.followers).any(|job| moved.contains(job))
+    }
+
+    fn hold(&self, operation: usize) -> Time {
+        let (shop, job) = (self.context.shop, self.context.shop.operations[operation].job);
+        let is_last = operation + 1 == shop.jobs[job].operations.end;
+        if is_last { holds::hold_for(shop, self.modes[operation], self.targets[job]) } else { 0 }
+    }
+
+    /// Returns the effort.
+    fn retime(&mut self, first: usize) -> u64 {
+        let shop = self.context.shop;
+        self.outcomes.swap(0, 1);
+        let Some(rows) = &mut self.plain else {
+            self.timer.reset();
+            for operation in self.jobs.iter().flat_map(|&job| shop.jobs[job].operations.clone()) {
+                self.timer.place(self.modes[operation], self.hold(operation));
+            }
+            self.timer.write_outcome(&mut self.outcomes[0]);
+            return 12 * self.modes.len() as u64;
+        };
+        let ([outcome, previous], machines) = (&mut self.outcomes, shop.jobs[0].operations.len());
+        outcome.completions.copy_from_slice(&previous.completions);
+        rows.first_proposed = first * machines;
+        rows.proposed[first * machines..][..machines].copy_from_slice(&rows.ends[first * machines..][..machines]);
+        for (row, &job) in self.jobs.iter().enumerate().skip(first) {
+            let (above, below) = rows.proposed[row * machines..][..2 * machines].split_at_mut(machines);
+            let mut end = shop.operations[job * machines].earliest;
+            for ((below, above), duration) in below.iter_mut().zip(above).zip(&rows.durations[job * machines..]) {
+                end = end.max(*above) + duration;
+                *below = end;
+            }
+            outcome.completions[job] = end;
+        }
+        outcome.idle = rows.proposed[self.jobs.len() * machines..].iter().sum::<Time>() - rows.work;
+        ((self.jobs.len() - first) * (2 * machines + 9) / 3) as u64
+    }
+}
+
+impl Walk for FlowWalk<'_> {
+    fn propose(&mut self, _: &Goal, worker: &mut Worker) -> bool {
+        let step = self.draw_move(&mut worker.random);
+        self.reverse = self.apply(step);
+        let first = match step {
+            Move::Insert { from: a, to: b } | Move::Swap(a, b) if a == b || !self.keeps_prerequisites(a.min(b), a.max(b)) => {
+                self.apply(self.reverse);
+                return false;
+            }
+            Move::Insert { from: a, to: b } | Move::Swap(a, b) => a.min(b),
+            Move::Mode { .. } | Move::Target { .. } => 0,
+        };
+        worker.spent += 30 + self.retime(first);
+        true
+    }
+
+    fn commit(&mut self) {
+        if let Some(rows) = &mut self.plain {
+            rows.ends[rows.first_proposed..].copy_from_slice(&rows.proposed[rows.first_proposed..]);
+        }
+    }
+
+    fn undo(&mut self) {
+        self.apply(self.reverse);
+        self.outcomes.swap(0, 1);
+    }
+
+    fn outcome(&self) -> &Outcome {
+        &self.outcomes[0]
+    }
+
+    fn write_plan(&self, plan: &mut Plan) {
+        plan.steps.clear();
+        for &job in &self.jobs {
+            plan.steps.extend_from_slice(&self.modes[self.context.shop.jobs[job].operations.clone()]);
+        }
+        plan.holds.clear();
+        if self.context.may_hold {
+            plan.holds.extend((0..self.modes.len()).map(|operation| self.hold(operation)));
+        }
+    }
+}

@@ -1,0 +1,152 @@
+//! The one number that a search minimises.
+
+use rand::RngExt;
+
+use super::rounds::Context;
+use crate::model::{Objective, Outcome, Plan, Shop, Time, to_units};
+use crate::simulation::Random;
+
+#[derive(Clone, Debug)]
+pub struct Scored {
+    pub plan: Plan,
+    /// One per objective of the task.
+    pub values: Vec<f64>,
+    pub overrun: Time,
+}
+
+/// A weighted sum of the task's objectives, some of which may be capped; or, with no weights, feasibility.
+#[derive(Clone)]
+pub struct Goal {
+    objectives: Vec<Objective>,
+    pub weights: Vec<f64>,
+    /// For the first objectives: a value not to pass, and the price of each unit beyond it.
+    caps: Vec<(f64, f64)>,
+    /// No plan costs less.
+    floor: f64,
+}
+
+impl Goal {
+    pub fn feasibility(context: &Context) -> Self {
+        Self { objectives: context.task.objectives.clone(), weights: Vec::new(), caps: Vec::new(), floor: 0.0 }
+    }
+
+    pub fn weighted(context: &Context, weights: Vec<f64>) -> Self {
+        let floor = weights.iter().zip(context.bounds).map(|(weight, bound)| weight * bound).sum();
+        let floor = if context.samples.is_some() { f64::NEG_INFINITY } else { floor };
+        Self { objectives: context.task.objectives.clone(), weights, caps: Vec::new(), floor }
+    }
+
+    pub fn only(context: &Context, objective: usize) -> Self {
+        Self::weighted(context, (0..context.bounds.len()).map(|at| f64::from(at == objective)).collect())
+    }
+
+    /// One objective, with all before it held to their values in `reached`.
+    pub fn under(context: &Context, objective: usize, reached: &[f64]) -> Self {
+        // Low enough for a search to cut across plans that pass a cap, which it then never returns.
+        let step = |at: usize| typical_step(context, context.task.objectives[at]);
+        let caps = (0..objective).map(|at| (reached[at], 8.0 * step(objective) / step(at))).collect();
+        Self { caps, ..Self::only(context, objective) }
+    }
+
+    /// The same goal, whose search goes on to the end of its budget whatever it finds.
+    pub fn unbounded(self) -> Self {
+        Self { floor: f64::NEG_INFINITY, ..self }
+    }
+
+    pub fn objective_count(&self) -> usize {
+        self.objectives.len()
+    }
+
+    pub fn seeks_feasibility(&self) -> bool {
+        self.weights.is_empty()
+    }
+
+    /// The objective, if just one counts.
+    pub fn sole(&self) -> Option<Objective> {
+        let mut counted = self.objectives.iter().zip(&self.weights).filter(|(_, weight)| **weight > 0.0);
+        counted.next().filter(|_| counted.next().is_none() && self.caps.is_empty()).map(|(objective, _)| *objective)
+    }
+
+    /// What plans are ranked by: infinite for one that is infeasible or passes a cap.
+    #[inline]
+    pub fn cost(&self, values: &[f64], overrun: Time) -> f64 {
+        if self.seeks_feasibility() {
+            to_units(overrun)
+        } else if overrun > 0 || self.caps.iter().zip(values).any(|(cap, value)| *value > cap.0 + 1e-7) {
+            f64::INFINITY
+        } else {
+            self.sum(values)
+        }
+    }
+
+    pub fn cost_of(&self, scored: &Scored) -> f64 {
+        self.cost(&scored.values, scored.overrun)
+    }
+
+    #[inline]
+    pub fn sum(&self, values: &[f64]) -> f64 {
+        self.weights.iter().zip(values).map(|(weight, value)| weight * value).sum()
+    }
+
+    #[inline]
+    pub fn penalty(&self, values: &[f64]) -> f64 {
+        self.caps.iter().zip(values).map(|((cap, price), value)| price * (value - cap).max(0.0)).sum()
+    }
+
+    /// A count of late jobs is flat nearly everywhere. This slope leads towards saving those that are nearly on time.
+    #[inline]
+    pub fn slope(&self, context: &Context, outcome: &Outcome) -> f64 {
+        let counts = self.objectives.iter().zip(&self.weights).filter(|(objective, _)| objective.counts_jobs());
+        let of_objective = |(objective, weight): (&Objective, &f64)| {
+            let jobs = context.shop.jobs.iter().zip(&outcome.completions);
+            let lateness = jobs.map(|(job, end)| (objective.weight(job), job.due.map_or(0, |due| (end - due).max(0))));
+            let nearness = |late: Time| late as f64 / (late + 3 * context.mean_duration) as f64;
+            weight * lateness.map(|(weight, late)| weight * nearness(late)).sum::<f64>()
+        };
+        counts.map(of_objective).sum()
+    }
+
+    pub fn is_least(&self, cost: f64) -> bool {
+        cost - 1e-9 * cost.abs().max(1.0) <= self.floor
+    }
+
+    /// For a goal that is the makespan alone: its lower bound.
+    pub fn least_makespan(&self) -> f64 {
+        self.floor + 1e-7
+    }
+
+    pub fn best<'a>(&self, plans: &'a [Scored]) -> &'a Scored {
+        plans.iter().min_by(|a, b| self.cost_of(a).total_cmp(&self.cost_of(b))).expect("a search has a seed")
+    }
+
+    /// A job that should complete sooner, or `None` when any operation is as good a one to move.
+    pub fn pick_job(&self, shop: &Shop, outcome: &Outcome, random: &mut Random) -> Option<usize> {
+        let at = (0..4).map(|_| random.random_range(0..self.objectives.len()));
+        let at = { at }.find(|&at| at < self.caps.len() || self.weights.get(at).is_some_and(|&weight| weight > 0.0))?;
+        let (objective, count) = (self.objectives[at], shop.jobs.len());
+        let lateness = |job: usize| match (objective.needs_due_dates(), shop.jobs[job].due) {
+            (true, due) => due.map_or(0, |due| outcome.completions[job] - due),
+            (false, _) => outcome.completions[job],
+        };
+        match objective {
+            Objective::MachineIdleTime | Objective::TotalSetupTime => None,
+            _ if objective.is_maximum() => {
+                let first = random.random_range(0..count);
+                (first..count).chain(0..first).max_by_key(|&job| lateness(job))
+            }
+            _ => (0..count.min(30)).map(|_| random.random_range(0..count)).find(|&job| lateness(job) > 0),
+        }
+    }
+}
+
+/// About what moving one operation changes an objective by.
+pub fn typical_step(context: &Context, objective: Objective) -> f64 {
+    let jobs = &context.shop.jobs;
+    let weight = (jobs.iter().map(|job| objective.weight(job)).sum::<f64>() / jobs.len() as f64).max(1e-6);
+    match objective {
+        Objective::TardyJobs | Objective::WeightedTardyJobs => weight,
+        Objective::MeanFlowTime => to_units(context.mean_duration) / jobs.len() as f64,
+        Objective::Makespan | Objective::MaxTardiness => to_units(context.mean_duration) / 4.0,
+        _ => weight * to_units(context.mean_duration),
+    }
+}

@@ -1,0 +1,222 @@
+//! A complete search for a shorter makespan: one decision per pair of operations that share a machine or a job, with
+//! propagation of start windows, weighted degrees, restarts, and the best plan as the guide (Grimes, Hebrard and Malapert
+//! 2009). It finds the tight packings of open shops that local search misses, and proves small shops optimal.
+
+use std::collections::VecDeque;
+
+use rand::RngExt;
+
+use crate::model::{Plan, Shop, ShopKind, Time, to_units};
+use crate::schedule::Timer;
+use crate::solvers::auto::goal::{Goal, Scored};
+use crate::solvers::auto::rounds::{Context, Worker};
+use crate::solvers::auto::tune;
+
+pub fn suits_propagation(shop: &Shop) -> bool {
+    shop.operations.len() <= if shop.kind == ShopKind::Open { 150 } else { 100 }
+}
+
+pub fn propagate(context: &Context, goal: &Goal, start: &Scored, worker: &mut Worker) -> Scored {
+    let (mut best, mut failures) = (start.clone(), tune("FAILS", 100.0));
+    let mut model = Model::new(context.shop);
+    loop {
+        let mut guide = vec![0; model.durations.len()];
+        let mut makespan = 0;
+        for piece in Timer::schedule(context.shop, &best.plan).pieces {
+            (guide[piece.operation], makespan) = (piece.start + piece.end, makespan.max(piece.end));
+        }
+        worker.spent += 50 * guide.len() as u64;
+        if to_units(makespan) <= goal.least_makespan() {
+            return best;
+        }
+        match model.search(makespan - context.grain, &guide, failures as u64, worker) {
+            Verdict::Found(plan) => (best, failures) = (context.conclude(goal, plan, worker), tune("FAILS", 100.0)),
+            Verdict::Impossible => {
+                worker.settle(&best);
+                return best;
+            }
+            Verdict::Unknown if worker.spend(0) => failures *= tune("GROW", 1.1),
+            Verdict::Unknown => return best,
+        }
+    }
+}
+
+enum Verdict {
+    Found(Plan),
+    Impossible,
+    Unknown,
+}
+
+struct Pair {
+    operations: [usize; 2],
+    /// How often it has ended a branch.
+    weight: f32,
+}
+
+/// Which of a pair goes first: 0, 1, or `OPEN`.
+type Leader = u8;
+const OPEN: Leader = 2;
+
+#[derive(Clone, Default)]
+struct State {
+    /// Per operation: its earliest start and its latest end.
+    windows: Vec<[Time; 2]>,
+    leaders: Vec<Leader>,
+}
+
+struct Model<'a> {
+    shop: &'a Shop,
+    durations: Vec<Time>,
+    pairs: Vec<Pair>,
+    /// Per operation: the other operation of each of its pairs, the pair, and its own place in it.
+    rivals: Vec<Vec<(u32, u32, Leader)>>,
+    routes: Vec<Leader>,
+    state: State,
+    changed: VecDeque<usize>,
+    is_changed: Vec<bool>,
+    failures: Vec<f32>,
+}
+
+impl<'a> Model<'a> {
+    fn new(shop: &'a Shop) -> Self {
+        let count = shop.operations.len();
+        let (mut pairs, mut routes, mut rivals) = (Vec::new(), Vec::new(), vec![Vec::new(); count]);
+        for (a, b) in (0..count).flat_map(|b| (0..b).map(move |a| (a, b))) {
+            let (first, second) = (&shop.modes[a], &shop.modes[b]);
+            let leader = match shop.operations[a].job == shop.operations[b].job {
+                true if shop.kind == ShopKind::Open => OPEN,
+                true if a + 1 == b => 0,
+                false if first.machine == second.machine && first.occupies && second.occupies => OPEN,
+                _ => continue,
+            };
+            rivals[a].push((b as u32, pairs.len() as u32, 0));
+            rivals[b].push((a as u32, pairs.len() as u32, 1));
+            pairs.push(Pair { operations: [a, b], weight: 1.0 });
+            routes.push(leader);
+        }
+        let (durations, state) = (shop.modes.iter().map(|mode| mode.duration).collect(), State::default());
+        Self { shop, durations, pairs, rivals, routes, state, changed: VecDeque::new(), is_changed: vec![false; count], failures: vec![1.0; count] }
+    }
+
+    /// Looks for a plan that ends by `horizon`, and gives up after `patience` dead ends.
+    fn search(&mut self, horizon: Time, guide: &[Time], mut patience: u64, worker: &mut Worker) -> Verdict {
+        self.state.windows = self.shop.operations.iter().map(|operation| [operation.earliest, horizon]).collect();
+        self.state.leaders.clone_from(&self.routes);
+        if self.state.windows.iter().zip(&self.durations).any(|(window, duration)| window[0] + duration > window[1]) {
+            return Verdict::Impossible;
+        }
+        (0..self.durations.len()).for_each(|operation| self.mark(operation));
+        // Each decision's state before it, and its other branch. States beyond `depth` only keep their memory.
+        let (mut decisions, mut depth) = (Vec::<(State, usize, Leader)>::new(), 0);
+        let follows = tune("GUIDE", 1.0);
+        loop {
+            let is_consistent = self.propagate(worker);
+            worker.evaluations += 1;
+            if !worker.spend(80 + self.pairs.len() as u64) {
+                return Verdict::Unknown;
+            }
+            let (pair, leader) = if is_consistent {
+                let Some(pair) = self.tightest_pair(worker) else { return Verdict::Found(self.plan()) };
+                let [a, b] = self.pairs[pair].operations;
+                let mut leader = Leader::from(guide[b] < guide[a]);
+                if !worker.random.random_bool(follows) { leader = 1 - leader; }
+                decisions.resize_with(decisions.len().max(depth + 1), Default::default);
+                let (saved, other_pair, other_leader) = &mut decisions[depth];
+                saved.windows.clone_from(&self.state.windows);
+                saved.leaders.clone_from(&self.state.leaders);
+                (*other_pair, *other_leader, depth) = (pair, 1 - leader, depth + 1);
+                (pair, leader)
+            } else if depth == 0 {
+                return Verdict::Impossible;
+            } else if patience == 0 {
+                return Verdict::Unknown;
+            } else {
+                (depth, patience) = (depth - 1, patience - 1);
+                std::mem::swap(&mut self.state, &mut decisions[depth].0);
+                (decisions[depth].1, decisions[depth].2)
+            };
+            self.state.leaders[pair] = leader;
+            self.pairs[pair].operations.into_iter().for_each(|operation| self.mark(operation));
+        }
+    }
+
+    fn mark(&mut self, operation: usize) {
+        if !std::mem::replace(&mut self.is_changed[operation], true) {
+            self.changed.push_back(operation);
+        }
+    }
+
+    /// Narrows windows and decides pairs until nothing follows. False at a dead end, or when the budget is spent.
+    fn propagate(&mut self, worker: &mut Worker) -> bool {
+        while let Some(own) = self.changed.pop_front() {
+            self.is_changed[own] = false;
+            let dead_end = self.narrow_rivals(own);
+            if let Some(pair) = dead_end {
+                self.pairs[pair].weight += 1.0;
+                self.pairs[pair].operations.into_iter().for_each(|operation| self.failures[operation] += 1.0);
+            }
+            if dead_end.is_some() || !worker.spend(10 + 4 * self.rivals[own].len() as u64) {
+                self.changed.drain(..).for_each(|operation| self.is_changed[operation] = false);
+                return false;
+            }
+        }
+        true
+    }
+
+    /// Returns the pair that cannot be, if any.
+    fn narrow_rivals(&mut self, own: usize) -> Option<usize> {
+        let ([start, end], duration) = (self.state.windows[own], self.durations[own]);
+        for at in 0..self.rivals[own].len() {
+            let (rival, pair, place) = self.rivals[own][at];
+            let (rival, pair) = (rival as usize, pair as usize);
+            let (window, both) = (self.state.windows[rival], duration + self.durations[rival]);
+            let (can_lead, can_follow) = (start + both <= window[1], window[0] + both <= end);
+            if self.state.leaders[pair] == OPEN {
+                if can_lead && can_follow {
+                    continue;
+                }
+                self.state.leaders[pair] = if can_lead { place } else { 1 - place };
+                self.mark(rival);
+            }
+            let (is_possible, narrowed) = if self.state.leaders[pair] == place {
+                (can_lead, [window[0].max(start + duration), window[1]])
+            } else {
+                (can_follow, [window[0], window[1].min(end - duration)])
+            };
+            if !is_possible {
+                return Some(pair);
+            }
+            if narrowed != window {
+                self.state.windows[rival] = narrowed;
+                self.mark(rival);
+            }
+        }
+        None
+    }
+
+    /// The open pair with the least room for its weight.
+    fn tightest_pair(&self, worker: &mut Worker) -> Option<usize> {
+        let grain = self.durations.iter().sum::<Time>() as f32 / (100 * self.durations.len()) as f32;
+        let room = |(window, duration): (&[Time; 2], &Time)| (window[1] - window[0] - duration) as f32 + grain;
+        let noise = tune("NOISE", 0.1) as f32;
+        let rooms: Vec<f32> = (self.state.windows.iter().zip(&self.durations).map(room))
+            .map(|room| room * (1.0 + noise * worker.random.random::<f32>()))
+            .collect();
+        let (mut tightest, mut least) = (None, f32::INFINITY);
+        let by_task = tune("BYTASK", 0.0) > 0.0;
+        for (index, pair) in self.pairs.iter().enumerate().filter(|(index, _)| self.state.leaders[*index] == OPEN) {
+            let room = rooms[pair.operations[0]] + rooms[pair.operations[1]];
+            let weight = if by_task { self.failures[pair.operations[0]] + self.failures[pair.operations[1]] } else { pair.weight };
+            if room < least * weight {
+                (tightest, least) = (Some(index), room / weight);
+            }
+        }
+        tightest
+    }
+
+    fn plan(&self) -> Plan {
+        let mut steps: Vec<u32> = (0..self.durations.len() as u32).collect();
+        steps.sort_by_key(|&step| (self.state.windows[step as usize][0], self.durations[step as usize]));
+        Plan::new(steps)
+    }
+}

@@ -1,0 +1,155 @@
+//! A graph's times at mean durations, updated only where a change reaches.
+
+use super::chains::{Graph, JOB, MACHINE, Node};
+use crate::model::{Feature, Objective, Outcome, Time};
+use crate::schedule::{Before, Exact, slot};
+use crate::solvers::auto::holds::hold_for;
+use crate::solvers::auto::rounds::Context;
+
+pub struct Times {
+    /// Per node. A job's head ends at the job's earliest start in a plain shop, and any other head at 0.
+    pub ends: Vec<Time>,
+    /// Per operation: its setup and its overrun.
+    pub extras: Vec<(Time, Time)>,
+    /// Per job, the completion that it is held for.
+    pub targets: Vec<Time>,
+    pub outcome: Outcome,
+    /// In a small plain shop a change reaches most operations, and one sweep is faster than following it.
+    sweeps: bool,
+    minds_idle: bool,
+    swept_ends: Vec<Time>,
+    journal: Vec<(Node, Time, (Time, Time))>,
+    totals_before: [Time; 3],
+    /// A bit per place in the graph's order.
+    stale: Vec<u64>,
+}
+
+impl Times {
+    pub fn new(context: &Context, graph: &Graph, targets: Vec<Time>) -> Self {
+        let (shop, count) = (graph.shop, graph.order.len());
+        let mut times = Self {
+            ends: vec![0; graph.links.len()],
+            extras: vec![(0, 0); count],
+            targets,
+            outcome: Outcome::new(shop),
+            sweeps: count <= 600 && !context.may_hold && shop.is_plain_but_for(&[Feature::Releases, Feature::Alternatives]),
+            minds_idle: context.task.objectives.contains(&Objective::MachineIdleTime),
+            swept_ends: Vec::new(),
+            journal: Vec::new(),
+            totals_before: [0; 3],
+            stale: vec![0; count.div_ceil(64)],
+        };
+        for (index, job) in shop.jobs.iter().enumerate().filter(|_| times.sweeps) {
+            times.ends[graph.job_head(index) as usize] = shop.operations[job.operations.start].earliest;
+        }
+        times.swept_ends.clone_from(&times.ends);
+        times.update(graph, &graph.order);
+        times.commit();
+        times
+    }
+
+    #[inline]
+    pub fn hold(&self, graph: &Graph, node: Node) -> Time {
+        let is_last = !graph.is_operation(graph.after(JOB, node));
+        if is_last { hold_for(graph.shop, graph.modes[node as usize], self.targets[graph.job(node)]) } else { 0 }
+    }
+
+    /// Retimes `touched` and whatever that moves. Returns the effort.
+    pub fn update(&mut self, graph: &Graph, touched: &[Node]) -> u64 {
+        self.totals_before = [self.outcome.idle, self.outcome.setup, self.outcome.overrun];
+        let first = touched.iter().map(|&node| graph.places[node as usize] as usize).min().unwrap_or(0);
+        let mut effort = if self.sweeps { self.sweep(graph, first) } else { self.follow(graph, touched, first) };
+        if self.minds_idle {
+            let machines = graph.shop.machines.iter().zip(graph.order.len() as Node..);
+            let open = machines.map(|(machine, head)| machine.open_time(0, self.ends[graph.before(MACHINE, head) as usize]));
+            self.outcome.idle = open.sum::<Time>() - graph.durations.iter().sum::<Time>() - self.outcome.setup;
+            effort += (2 * graph.shop.machines.len() + graph.order.len() / 8) as u64;
+        }
+        effort
+    }
+
+    fn sweep(&mut self, graph: &Graph, first: usize) -> u64 {
+        self.swept_ends.copy_from_slice(&self.ends);
+        for &node in &graph.order[first..] {
+            let [on_machine, in_job] = graph.links[node as usize].before;
+            self.ends[node as usize] =
+                self.ends[on_machine as usize].max(self.ends[in_job as usize]) + graph.durations[node as usize];
+        }
+        self.read_completions(graph);
+        (3 * (graph.order.len() - first) / 2 + graph.order.len() / 6 + 2 * graph.shop.jobs.len()) as u64
+    }
+
+    fn read_completions(&mut self, graph: &Graph) {
+        let heads = &graph.links[graph.job_head(0) as usize..];
+        for (completion, head) in self.outcome.completions.iter_mut().zip(heads) {
+            *completion = self.ends[head.before[JOB] as usize];
+        }
+    }
+
+    fn follow(&mut self, graph: &Graph, touched: &[Node], first: usize) -> u64 {
+        let (shop, mut pending) = (graph.shop, 0);
+        let mark = |stale: &mut [u64], pending: &mut u32, node: Node| {
+            if let Some(&place) = graph.places.get(node as usize) {
+                let (word, bit) = (&mut stale[place as usize / 64], 1 << (place % 64));
+                *pending += u32::from(*word & bit == 0);
+                *word |= bit;
+            }
+        };
+        touched.iter().for_each(|&node| mark(&mut self.stale, &mut pending, node));
+        let mut word = first / 64;
+        while pending > 0 {
+            if self.stale[word] == 0 {
+                word += 1;
+                continue;
+            }
+            let node = graph.order[word * 64 + self.stale[word].trailing_zeros() as usize];
+            self.stale[word] &= self.stale[word] - 1;
+            pending -= 1;
+
+            let (at, links) = (node as usize, graph.links[node as usize]);
+            let (mode, job) = (&shop.modes[graph.modes[at] as usize], graph.job(node));
+            let is_first = !graph.is_operation(links.before[JOB]);
+            let mut job_end = self.ends[links.before[JOB] as usize];
+            if is_first {
+                job_end = shop.jobs[job].after.iter().map(|&earlier| self.outcome.completions[earlier]).max().unwrap_or(0);
+            }
+            let previous = shop.operations.get(links.before[MACHINE] as usize);
+            let machine_family = previous.map_or(shop.machines[mode.machine].initial_family, |previous| previous.family);
+            let machine_free = self.ends[links.before[MACHINE] as usize];
+            let before = Before { job_end, is_first, machine_free, machine_family, hold: self.hold(graph, node) };
+            let slot = slot(&Exact, shop, mode, mode.duration, before);
+
+            let (old_end, old) = (self.ends[at], self.extras[at]);
+            self.journal.push((node, old_end, old));
+            (self.ends[at], self.extras[at]) = (slot.end, (slot.setup, slot.overrun));
+            self.outcome.setup += slot.setup - old.0;
+            self.outcome.overrun += slot.overrun - old.1;
+            if !graph.is_operation(links.after[JOB]) {
+                self.outcome.completions[job] = slot.end;
+            }
+            if slot.end != old_end {
+                graph.neighbours(node, true, |next| mark(&mut self.stale, &mut pending, next));
+            }
+        }
+        16 * self.journal.len() as u64
+    }
+
+    pub fn commit(&mut self) {
+        self.journal.clear();
+    }
+
+    /// Takes back the last update, after the graph has been restored.
+    pub fn undo(&mut self, graph: &Graph) {
+        [self.outcome.idle, self.outcome.setup, self.outcome.overrun] = self.totals_before;
+        if self.sweeps {
+            std::mem::swap(&mut self.ends, &mut self.swept_ends);
+            self.read_completions(graph);
+        }
+        for (node, end, extras) in self.journal.drain(..) {
+            (self.ends[node as usize], self.extras[node as usize]) = (end, extras);
+            if !graph.is_operation(graph.after(JOB, node)) {
+                self.outcome.completions[graph.job(node)] = end;
+            }
+        }
+    }
+}

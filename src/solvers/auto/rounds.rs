@@ -1,0 +1,161 @@
+//! Parallel work that repeats exactly. Searches count their effort, in about nanoseconds, and never read a clock:
+//! each round gives every worker the same effort, and results only meet between rounds.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use rayon::prelude::*;
+
+use super::goal::Scored;
+use super::sampled::Samples;
+use crate::model::{Objective, Shop, Time};
+use crate::simulation::{Random, random};
+use crate::solvers::{Control, StopReason, Task};
+
+/// The effort of one of `stop.iterations`, per thread.
+const ITERATION: u64 = 100_000;
+
+/// What every part of the search reads.
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    pub task: &'a Task,
+    pub shop: &'a Shop,
+    pub control: &'a Control,
+    /// Per objective, at mean durations.
+    pub bounds: &'a [f64],
+    /// Present while plans are judged on scenarios.
+    pub samples: Option<&'a Samples<'a>>,
+    pub is_random: bool,
+    /// Whether holding work back is allowed, and could pay.
+    pub may_hold: bool,
+    pub mean_duration: Time,
+    pub grain: Time,
+}
+
+impl<'a> Context<'a> {
+    pub fn new(task: &'a Task, control: &'a Control, bounds: &'a [f64]) -> Self {
+        let shop = &task.shop;
+        let work: Time = shop.modes.iter().map(|mode| mode.duration).sum();
+        let minds_earliness = shop.jobs.iter().any(|job| job.due.is_some() && job.earliness_weight > 0.0);
+        Self {
+            task,
+            shop,
+            control,
+            bounds,
+            samples: None,
+            is_random: shop.is_random(),
+            may_hold: task.insert_idle && minds_earliness && task.objectives.contains(&Objective::EarlinessTardiness),
+            mean_duration: (work / shop.modes.len() as Time).max(1),
+            grain: if shop.is_random() { 1 } else { shop.grain() },
+        }
+    }
+}
+
+pub struct Rounds {
+    /// What the stop rule probably allows. Searches pace themselves by it, and go on if time is left.
+    planned: u64,
+    limit: u64,
+    spent: u64,
+    number: u64,
+    pub workers: usize,
+}
+
+/// What a round's workers returned, or the plan with which one of them settled the search.
+pub enum Round<R> {
+    Done(Vec<R>),
+    Settled(Scored),
+}
+
+impl Rounds {
+    pub fn new(task: &Task) -> Self {
+        let limit = task.stop.iterations.map_or(u64::MAX, |iterations| iterations.saturating_mul(ITERATION));
+        let by_time = task.stop.seconds.or(task.stop.unimproved_seconds.map(|seconds| 2.0 * seconds));
+        let planned = by_time.map_or(limit, |seconds| limit.min((seconds * 0.9e9) as u64)).min(u64::MAX >> 8);
+        Self { planned: planned.max(ITERATION), limit, spent: 0, number: 0, workers: task.threads }
+    }
+
+    pub fn planned(&self) -> u64 {
+        self.planned
+    }
+
+    pub fn spent(&self) -> u64 {
+        self.spent
+    }
+
+    pub fn is_over(&self, context: &Context) -> bool {
+        self.spent >= self.limit || context.control.stopped()
+    }
+
+    pub fn reason(&self) -> StopReason {
+        if self.spent >= self.limit { StopReason::IterationLimit } else { StopReason::Completed }
+    }
+
+    pub fn run<R: Send>(&mut self, context: &Context, effort: u64, work: impl Fn(&mut Worker) -> R + Sync) -> Round<R> {
+        self.number += 1;
+        let (budget, settled_at) = (effort.min(self.limit.saturating_sub(self.spent)).max(1), AtomicU64::new(u64::MAX));
+        let as_worker = |index: usize| {
+            let mut worker = Worker {
+                index,
+                random: random(context.task.seed, &[self.number, index as u64]),
+                budget,
+                spent: 0,
+                next_look: 0,
+                is_done: false,
+                evaluations: 0,
+                replications: 0,
+                settlement: None,
+                settled_at: &settled_at,
+                control: context.control,
+            };
+            let result = work(&mut worker);
+            context.control.count(worker.evaluations, worker.replications);
+            (worker.spent, worker.settlement, result)
+        };
+        let mut ends: Vec<_> = (0..self.workers).into_par_iter().with_max_len(1).map(as_worker).collect();
+        // The worker that settled with the least effort wins, whichever thread happened to be faster.
+        let winner = ends.iter_mut().filter_map(|end| end.1.take()).min_by_key(|settlement| settlement.0);
+        let spent = winner.as_ref().map_or_else(|| ends.iter().map(|end| end.0).max().unwrap_or(0), |winner| winner.0);
+        self.spent += spent.max(ITERATION / 10);
+        if self.limit < u64::MAX {
+            context.control.report("searching", self.spent as f64 / self.limit as f64);
+        }
+        match winner {
+            Some((_, plan)) => Round::Settled(plan),
+            None => Round::Done(ends.into_iter().map(|end| end.2).collect()),
+        }
+    }
+}
+
+pub struct Worker<'a> {
+    pub index: usize,
+    pub random: Random,
+    pub budget: u64,
+    pub spent: u64,
+    pub evaluations: u64,
+    pub replications: u64,
+    next_look: u64,
+    is_done: bool,
+    settlement: Option<(u64, Scored)>,
+    settled_at: &'a AtomicU64,
+    control: &'a Control,
+}
+
+impl Worker<'_> {
+    /// Counts `effort`, and says whether to go on.
+    #[inline]
+    pub fn spend(&mut self, effort: u64) -> bool {
+        self.spent += effort;
+        if self.spent >= self.next_look {
+            self.next_look = self.spent + 100_000;
+            self.is_done |= self.spent > self.settled_at.load(Relaxed) || self.control.stopped();
+        }
+        !self.is_done && self.spent < self.budget
+    }
+
+    /// Ends the round with a plan that cannot be beaten.
+    pub fn settle(&mut self, best: &Scored) {
+        if !self.is_done {
+            self.settled_at.fetch_min(self.spent, Relaxed);
+            (self.settlement, self.is_done) = (Some((self.spent, best.clone())), true);
+        }
+    }
+}

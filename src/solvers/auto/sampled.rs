@@ -1,0 +1,192 @@
+//! Judging plans on scenarios. A move races the current plan over the same scenarios, block by block, and is dropped
+//! as soon as it has clearly lost. The sample is replaced, and grows, as the search cools, so no plan is fitted to it.
+
+use rand::RngExt;
+
+use super::anneal::Walk;
+use super::goal::Goal;
+use super::judge::Judge;
+use super::rounds::Worker;
+use crate::model::{Plan, Risk};
+use crate::simulation::{Kernel, LANES, Lanes, Moments, Scenarios, Stream, measure};
+use crate::solvers::{Control, Task};
+
+pub struct Samples<'a> {
+    task: &'a Task,
+    /// Searches draw their samples from its first `search_blocks`.
+    search: Scenarios<'a>,
+    search_blocks: usize,
+    /// The results of all searches are compared on its first `selection_blocks`.
+    selection: Scenarios<'a>,
+    selection_blocks: usize,
+    /// Of one plan in one block.
+    pub block_effort: u64,
+}
+
+impl<'a> Samples<'a> {
+    pub fn new(task: &'a Task, planned: u64) -> Self {
+        // Drawing may take a twentieth of the effort, and 100 MB.
+        let block = (task.shop.modes.len() * LANES) as u64;
+        let blocks = ((planned / 20 / (5 * block)).min(25_000_000 / block) as usize).clamp(2, 1024);
+        let selection_blocks = (blocks / 2).min(256);
+        let search = Scenarios::new(&task.shop, task.seed, Stream::Search, (blocks - selection_blocks) * LANES);
+        let selection = Scenarios::new(&task.shop, task.seed, Stream::Selection, selection_blocks * LANES);
+        let block_effort = Kernel::new(&search).effort();
+        Self { task, search, search_blocks: blocks - selection_blocks, selection, selection_blocks, block_effort }
+    }
+
+    pub fn selection_effort(&self) -> u64 {
+        2 * self.block_effort * self.selection_blocks as u64
+    }
+
+    pub fn values(&self, control: &Control, plans: &[&Plan]) -> Vec<Vec<f64>> {
+        let objectives = &self.task.objectives;
+        let mut kernel = Kernel::new(&self.selection);
+        let mut costs = vec![Lanes::ZERO; self.selection_blocks * objectives.len()];
+        control.count(0, (plans.len() * self.selection_blocks * LANES) as u64);
+        let of_plan = |plan: &&Plan| {
+            for (index, costs) in costs.chunks_mut(objectives.len()).enumerate() {
+                kernel.run(plan, &self.selection.block(index), objectives, costs);
+            }
+            (0..objectives.len()).map(|at| measure(&mut column(&costs, at, objectives.len()), self.task.risk)).collect()
+        };
+        plans.iter().map(of_plan).collect()
+    }
+}
+
+fn column(costs: &[Lanes], objective: usize, objectives: usize) -> Vec<f32> {
+    costs.iter().skip(objective).step_by(objectives).flat_map(|lanes| lanes.0).collect()
+}
+
+/// The costs that a risk measure responds to, and the share of the scenarios that have them.
+#[derive(Clone, Copy)]
+struct Band {
+    low: f32,
+    high: f32,
+    share: f32,
+}
+
+pub struct Race<'a> {
+    samples: &'a Samples<'a>,
+    kernel: Kernel<'a>,
+    most_blocks: usize,
+    stage: Option<usize>,
+    blocks: Vec<usize>,
+    plan: Plan,
+    /// Block by block, each objective's costs: of the current plan, and of the last one judged.
+    current: Vec<Lanes>,
+    challenger: Vec<Lanes>,
+    bands: [Vec<Band>; 2],
+    /// The weighted sum of the current plan's values, and the challenger's.
+    sums: [f64; 2],
+}
+
+impl<'a> Race<'a> {
+    const STAGES: usize = 12;
+
+    pub fn new(samples: &'a Samples<'a>, budget: u64) -> Self {
+        // A tail holds few scenarios, so it needs a larger sample.
+        let for_tail = if samples.task.risk == Risk::Mean { 1 } else { 3 };
+        let affordable = budget / (samples.block_effort * 60 * samples.task.shop.operations.len() as u64);
+        Self {
+            samples,
+            kernel: Kernel::new(&samples.search),
+            most_blocks: (for_tail * (affordable as usize).clamp(2, 48)).min(samples.search_blocks),
+            stage: None,
+            blocks: Vec::new(),
+            plan: Plan::default(),
+            current: Vec::new(),
+            challenger: Vec::new(),
+            bands: [Vec::new(), Vec::new()],
+            sums: [0.0; 2],
+        }
+    }
+
+    /// To first order, how much the goal rises in each scenario of a block.
+    fn rise(&self, goal: &Goal, first: usize) -> Lanes {
+        let mut rise = Lanes::ZERO;
+        for (at, (band, &weight)) in self.bands[0].iter().zip(&goal.weights).enumerate() {
+            let felt = |cost: f32| if cost < band.low { band.low } else if cost > band.high { band.high } else { cost };
+            let change = self.challenger[first + at].zip(self.current[first + at], |new, old| felt(new) - felt(old));
+            rise = rise + change * (weight as f32 / band.share);
+        }
+        rise
+    }
+
+    fn value_and_band(&self, objective: usize, objectives: usize) -> (f64, Band) {
+        let sample = || column(&self.challenger, objective, objectives);
+        match self.samples.task.risk {
+            Risk::Mean => {
+                let total = self.challenger.iter().skip(objective).step_by(objectives).fold(Lanes::ZERO, |a, &b| a + b);
+                (total.sums().0 / (self.blocks.len() * LANES) as f64, Band { low: f32::MIN, high: f32::MAX, share: 1.0 })
+            }
+            Risk::Cvar(level) => {
+                let mut sample = sample();
+                let low = measure(&mut sample, Risk::Quantile(level)) as f32;
+                (measure(&mut sample, Risk::Cvar(level)), Band { low, high: f32::MAX, share: 1.0 - level as f32 })
+            }
+            // The mean of the costs around the quantile is steadier than that one scenario.
+            Risk::Quantile(level) => {
+                let (mut sample, half) = (sample(), level.min(1.0 - level) / 2.0);
+                let [low, high] = [level - half, level + half].map(|edge| measure(&mut sample, Risk::Quantile(edge)) as f32);
+                let inside = sample.iter().filter(|cost| (low..=high).contains(cost));
+                let (sum, count) = inside.fold((0.0, 0.0), |(sum, count), &cost| (sum + f64::from(cost), count + 1.0));
+                (sum / count, Band { low, high, share: 2.0 * half as f32 })
+            }
+        }
+    }
+}
+
+impl Judge for Race<'_> {
+    fn advance(&mut self, progress: f64, worker: &mut Worker) -> bool {
+        let stage = ((progress * Self::STAGES as f64) as usize).min(Self::STAGES - 1);
+        if self.stage.replace(stage) == Some(stage) {
+            return false;
+        }
+        let count = (self.most_blocks >> ((Self::STAGES - 1 - stage) / 3)).max(self.most_blocks.min(2));
+        let first = worker.random.random_range(0..self.samples.search_blocks);
+        self.blocks = (first..first + count).map(|index| index % self.samples.search_blocks).collect();
+        self.current = vec![Lanes::ZERO; count * self.samples.task.objectives.len()];
+        self.challenger = self.current.clone();
+        true
+    }
+
+    fn energy(&mut self, walk: &impl Walk, goal: &Goal, most: f64, values: &mut [f64], worker: &mut Worker) -> Option<f64> {
+        /// Standard errors by which a move must be behind to be dropped.
+        const CONFIDENCE: f64 = 1.5;
+        if walk.outcome().overrun > 0 {
+            return None;
+        }
+        walk.write_plan(&mut self.plan);
+        worker.spent += self.plan.steps.len() as u64;
+        let (objectives, mut rise) = (&self.samples.task.objectives, Moments::default());
+        for (done, &index) in self.blocks.iter().enumerate() {
+            let first = done * objectives.len();
+            let costs = &mut self.challenger[first..first + objectives.len()];
+            self.kernel.run(&self.plan, &self.samples.search.block(index), objectives, costs);
+            worker.spent += self.samples.block_effort;
+            worker.replications += LANES as u64;
+            if most.is_finite() {
+                rise.add(Moments::new(LANES, self.rise(goal, first).sums()));
+                if self.sums[0] + rise.mean() - CONFIDENCE * (rise.variance() / rise.count as f64).sqrt() > most {
+                    return None;
+                }
+            }
+        }
+        self.bands[1].clear();
+        for (at, value) in values.iter_mut().enumerate() {
+            let band;
+            (*value, band) = self.value_and_band(at, objectives.len());
+            self.bands[1].push(band);
+        }
+        worker.spent += if self.samples.task.risk == Risk::Mean { 10 } else { 300 } * self.challenger.len() as u64;
+        self.sums[1] = goal.sum(values);
+        Some(self.sums[1] + goal.penalty(values))
+    }
+
+    fn accept(&mut self) {
+        std::mem::swap(&mut self.current, &mut self.challenger);
+        self.bands.swap(0, 1);
+        self.sums.swap(0, 1);
+    }
+}

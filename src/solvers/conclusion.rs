@@ -1,0 +1,171 @@
+//! Runs a task's algorithm, then times, checks and values what it found.
+
+use std::time::Duration;
+
+use rayon::prelude::*;
+use serde_json::{Map, Value};
+
+use super::archive::{Archive, covers, precedes};
+use super::{Answer, Candidate, Control, Found, StopReason, Task, dispatch};
+use crate::model::{Objective, Plan, Risk, Schedule, rounded};
+use crate::schedule::{Timer, check, lower_bound};
+use crate::simulation::{Forecast, Scenarios, Stream, affordable_replications, forecast};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Solution {
+    /// At mean durations.
+    pub schedule: Schedule,
+    pub values: Vec<f64>,
+    pub forecast: Option<Forecast>,
+}
+
+#[derive(Debug)]
+pub struct Conclusion {
+    /// Best first in the objectives' order.
+    pub front: Vec<Solution>,
+    pub recommended: usize,
+    /// `None` while the search goes on.
+    pub reason: Option<StopReason>,
+    pub optimal: bool,
+    pub lower_bounds: Vec<(Objective, f64)>,
+    /// What the plan for mean durations costs in the same scenarios as the front.
+    pub values_for_means: Option<Vec<f64>>,
+    pub statistics: Map<String, Value>,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum Failure {
+    #[error(
+        "No schedule was found that keeps every fixed operation in its place. Move or release the fixed operations \
+         that other work must precede, or let `auto` search for longer."
+    )]
+    NoFeasiblePlan,
+    #[error("The solver made a schedule that fails the check, which is a bug in Shopwright: {0}")]
+    InvalidSchedule(String),
+}
+
+/// Solves on the current rayon pool.
+pub fn solve(task: &Task, control: &Control) -> Result<Conclusion, Failure> {
+    let shop = &task.shop;
+    let bounds = general_bounds(task);
+    control.reserve(time_to_conclude(task));
+    let mut found = (task.algorithm.profile().run)(task, control);
+    if found.candidates.is_empty() {
+        // Stopped before its first plan: any plan serves the user better than none.
+        found.candidates.extend(task.candidate(dispatch::any_plan(shop)));
+    }
+    let proved = found.reason == StopReason::Optimal;
+    let reason = if proved { found.reason } else { control.reason().unwrap_or(found.reason) };
+    control.report("checking", 0.0);
+    let mut conclusion = conclude(task, found, bounds, estimation_effort(task), control)?;
+    conclusion.optimal |= proved;
+    conclusion.reason = Some(reason);
+    Ok(conclusion)
+}
+
+/// The best so far of a running search, as a conclusion of its own.
+pub fn snapshot(task: &Task, control: &Control, best: &Candidate) -> Result<Conclusion, Failure> {
+    let found = Found::new([best.clone()], StopReason::Completed);
+    conclude(task, found, general_bounds(task), 2_000_000, control)
+}
+
+fn general_bounds(task: &Task) -> Vec<(Objective, f64)> {
+    // By Jensen's inequality a bound at mean durations holds for an expected cost, if the cost is convex in them.
+    let is_convex = !task.shop.has(crate::model::Feature::Calendars) && !matches!(task.risk, Risk::Quantile(_));
+    let holds = |objective: &Objective| !task.shop.is_random() || (is_convex && !objective.counts_jobs());
+    task.objectives.iter().copied().filter(holds).map(|goal| (goal, lower_bound(&task.shop, goal))).collect()
+}
+
+/// Nanoseconds of one thread for the final estimates.
+fn estimation_effort(task: &Task) -> u64 {
+    (task.stop.seconds.map_or(0.15, |seconds| (0.05 * seconds).clamp(0.02, 0.3)) * 1e9) as u64
+}
+
+fn time_to_conclude(task: &Task) -> Duration {
+    const SECONDS_PER_PIECE: f64 = 1e-6;
+    let points = if task.wants_front() { 60.0 } else { 3.0 };
+    let estimating = if task.shop.is_random() { estimation_effort(task) as f64 / 1e9 } else { 0.0 };
+    let needed = 0.005 + estimating + points * task.shop.operations.len() as f64 * SECONDS_PER_PIECE;
+    Duration::from_secs_f64(needed.min(task.stop.seconds.unwrap_or(0.0) / 2.0))
+}
+
+fn conclude(
+    task: &Task,
+    mut found: Found,
+    mut lower_bounds: Vec<(Objective, f64)>,
+    effort: u64,
+    control: &Control,
+) -> Result<Conclusion, Failure> {
+    let shop = &task.shop;
+    let candidates = best_of(task, std::mem::take(&mut found.candidates));
+    let mut solutions = candidates.par_iter().map(|candidate| checked(task, candidate)).collect::<Result<Vec<_>, _>>()?;
+
+    let mut values_for_means = None;
+    if shop.is_random() {
+        let plans = candidates.iter().filter_map(|candidate| match &candidate.answer {
+            Answer::Plan(plan) => Some(plan),
+            Answer::Split(_) => None,
+        });
+        let plans: Vec<&Plan> = plans.chain(&found.plan_for_means).collect();
+        let scenarios = Scenarios::new(shop, task.seed, Stream::Report, 0);
+        let replications = affordable_replications(&scenarios, plans.len(), effort);
+        let mut forecasts = forecast(&scenarios, &plans, &task.objectives, task.risk, replications).into_iter();
+        control.count(0, (replications * plans.len()) as u64);
+        let values = |forecast: &Forecast| forecast.estimates.iter().map(|estimate| rounded(estimate.value)).collect();
+        for (solution, forecast) in solutions.iter_mut().zip(&mut forecasts) {
+            (solution.values, solution.forecast) = (values(&forecast), Some(forecast));
+        }
+        values_for_means = forecasts.next().as_ref().map(values);
+    }
+
+    // Fresh estimates may show a point to be dominated, but the recommendation rests on the search's own values.
+    let (mut fresh, mut as_searched) = (Archive::default(), Archive::default());
+    for (solution, candidate) in solutions.into_iter().zip(candidates) {
+        fresh.offer(&solution.values.clone(), || (solution, candidate.values));
+    }
+    fresh.points.sort_by(|a, b| a.0.partial_cmp(&b.0).unwrap_or(std::cmp::Ordering::Equal));
+    let mut front = Vec::new();
+    for (_, (solution, values)) in fresh.points {
+        as_searched.points.push((values, ()));
+        front.push(solution);
+    }
+    let best = front.first().ok_or(Failure::NoFeasiblePlan)?;
+
+    for (objective, proved) in found.bounds {
+        lower_bounds.iter_mut().filter(|bound| bound.0 == objective).for_each(|bound| bound.1 = bound.1.max(rounded(proved)));
+    }
+    let bounds: Vec<f64> = lower_bounds.iter().map(|bound| bound.1).collect();
+    let optimal = !shop.is_random() && covers(&best.values, &bounds);
+    if shop.is_random() {
+        // Sampling noise can take an estimate below a tight bound, which would only confuse.
+        let column = |objective| task.objectives.iter().position(|&listed| listed == objective).unwrap_or(0);
+        lower_bounds.retain(|&(objective, bound)| front.iter().all(|point| bound <= point.values[column(objective)]));
+    }
+    let (recommended, statistics) = (as_searched.compromise(), found.statistics);
+    Ok(Conclusion { front, recommended, reason: None, optimal, lower_bounds, values_for_means, statistics })
+}
+
+/// The non-dominated candidates, or the one best in the objectives' order.
+fn best_of(task: &Task, candidates: Vec<Candidate>) -> Vec<Candidate> {
+    if !task.wants_front() {
+        let best = candidates.into_iter().reduce(|best, next| if precedes(&next.values, &best.values) { next } else { best });
+        return best.into_iter().collect();
+    }
+    let mut archive = Archive::default();
+    for Candidate { values, answer } in candidates {
+        archive.offer(&values, || answer);
+    }
+    archive.points.into_iter().map(|(values, answer)| Candidate { values, answer }).collect()
+}
+
+fn checked(task: &Task, candidate: &Candidate) -> Result<Solution, Failure> {
+    let schedule = match &candidate.answer {
+        Answer::Plan(plan) => Timer::schedule(&task.shop, plan),
+        Answer::Split(schedule) => schedule.clone(),
+    };
+    if let Some(violation) = check(&task.shop, &schedule).into_iter().next() {
+        return Err(Failure::InvalidSchedule(violation.detail));
+    }
+    let values = schedule.outcome(&task.shop).values(&task.shop, &task.objectives).into_iter().map(rounded).collect();
+    Ok(Solution { schedule, values, forecast: None })
+}

@@ -1,0 +1,76 @@
+//! The priority rules. The least number goes first.
+
+use crate::model::{Shop, ShopKind, Time, named};
+
+named!(Rule {
+    /// Apparent tardiness cost, with setups.
+    Atc = "atc",
+    MostWorkRemaining = "most_work_remaining",
+    Spt = "spt",
+    Edd = "edd",
+    CriticalRatio = "critical_ratio",
+});
+
+pub struct Urgency<'a> {
+    shop: &'a Shop,
+    rule: Rule,
+    mean_duration: f64,
+    mean_setup: f64,
+    /// Stands in for a missing due date.
+    far: Time,
+}
+
+/// Work that waits for a machine: an operation, or in a flow shop a whole job.
+#[derive(Clone, Copy)]
+pub struct Waiting {
+    pub job: usize,
+    pub duration: Time,
+    /// All that its job has left, this included.
+    pub remaining: Time,
+}
+
+impl<'a> Urgency<'a> {
+    pub fn new(shop: &'a Shop, rule: Rule) -> Self {
+        let work: Time = (0..shop.jobs.len()).map(|job| shop.work(job)).sum();
+        let items = if shop.kind == ShopKind::Flow { shop.jobs.len() } else { shop.operations.len() };
+        let setups: Vec<Time> = shop.machines.iter().map(|machine| machine.longest_setup()).filter(|&s| s > 0).collect();
+        let far = shop.jobs.iter().filter_map(|job| job.due).fold(shop.now, Time::max) + work;
+        let mean_setup = setups.iter().sum::<Time>() as f64 / setups.len().max(1) as f64;
+        Self { shop, rule, mean_duration: (work as f64 / items as f64).max(1.0), mean_setup: mean_setup.max(1.0), far }
+    }
+
+    /// How many from the head of a queue are compared by [`Urgency::now`].
+    pub fn window(&self) -> usize {
+        if matches!(self.rule, Rule::Atc | Rule::CriticalRatio) { 100 } else { 1 }
+    }
+
+    /// The order of a queue.
+    pub fn on_arrival(&self, work: Waiting) -> Time {
+        match self.rule {
+            Rule::Spt => work.duration,
+            Rule::Edd => self.due(work.job),
+            Rule::MostWorkRemaining => -work.remaining,
+            Rule::CriticalRatio | Rule::Atc => self.due(work.job) - work.remaining,
+        }
+    }
+
+    pub fn now(&self, work: Waiting, time: Time, setup: Time) -> f64 {
+        // Vepsalainen and Morton's look-ahead and lead time factors, and Lee, Bhaskaran and Pinedo's setup term.
+        const LOOK_AHEAD: f64 = 3.0;
+        const LEAD_TIME: Time = 2;
+        let left = self.due(work.job) - time;
+        match self.rule {
+            Rule::CriticalRatio => left as f64 / work.remaining.max(1) as f64,
+            Rule::Atc => {
+                let slack = (left - work.duration - LEAD_TIME * (work.remaining - work.duration)).max(0) as f64;
+                let cost = libm::log(work.duration.max(1) as f64 / self.shop.jobs[work.job].weight.max(1e-9));
+                cost + slack / (LOOK_AHEAD * self.mean_duration) + setup as f64 / self.mean_setup
+            }
+            _ => self.on_arrival(work) as f64,
+        }
+    }
+
+    fn due(&self, job: usize) -> Time {
+        self.shop.jobs[job].due.unwrap_or(self.far)
+    }
+}

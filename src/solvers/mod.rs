@@ -1,0 +1,28 @@
+//! The algorithms, one folder each, and what they share.
+
+mod archive;
+mod auto;
+mod catalogue;
+mod conclusion;
+mod control;
+mod decrementing_set;
+mod dispatch;
+mod esoo;
+mod flow;
+mod oo_ann_ga;
+mod open_shop_exact;
+mod ordinal;
+mod parameters;
+mod preemptive;
+mod pso;
+mod task;
+#[cfg(test)]
+mod tests;
+mod warm_start;
+
+pub use catalogue::{Algorithm, MOST_MEMORY};
+pub use conclusion::{Conclusion, Failure, Solution, snapshot, solve};
+pub use control::{Control, Progress, StopReason};
+pub use parameters::{Parameter, Parameters, Range};
+pub use task::{Answer, Candidate, Found, Stop, Task, Tradeoff};
+pub use warm_start::plan_in_order;

@@ -1,0 +1,105 @@
+//! A preemptive schedule in the making. Running only sets that cover all that is tight meets the horizon
+//! (Gonzalez and Sahni 1976).
+
+use crate::model::{Piece, Schedule, Shop, Time};
+
+/// The heaviest job or machine.
+pub fn least_makespan(shop: &Shop) -> Time {
+    Floor::new(shop, 0).loads.into_iter().max().unwrap_or(0)
+}
+
+/// Jobs and machines are both *lines* of the work matrix: the jobs first, then the machines.
+#[derive(Clone)]
+pub struct Floor {
+    pub jobs: usize,
+    pub time: Time,
+    pub horizon: Time,
+    /// Per operation: its job's line and its machine's, and its remaining work.
+    pub lines: Vec<[usize; 2]>,
+    pub left: Vec<Time>,
+    /// Per line: its remaining work, and its unfinished operations.
+    pub loads: Vec<Time>,
+    pub unfinished: Vec<Vec<usize>>,
+    operations_left: usize,
+    last_piece: Vec<usize>,
+    pieces: Vec<Piece>,
+    covered: Vec<bool>,
+}
+
+impl Floor {
+    pub fn new(shop: &Shop, horizon: Time) -> Self {
+        let (jobs, count) = (shop.jobs.len(), shop.jobs.len() + shop.machines.len());
+        let mut floor = Self {
+            jobs,
+            time: 0,
+            horizon,
+            lines: shop.modes.iter().map(|mode| [shop.operations[mode.operation].job, jobs + mode.machine]).collect(),
+            left: shop.modes.iter().map(|mode| mode.duration).collect(),
+            loads: vec![0; count],
+            unfinished: vec![Vec::new(); count],
+            operations_left: 0,
+            last_piece: vec![usize::MAX; shop.modes.len()],
+            pieces: Vec::new(),
+            covered: vec![false; count],
+        };
+        for (operation, mode) in shop.modes.iter().enumerate() {
+            if mode.duration == 0 {
+                floor.pieces.push(Piece { operation, machine: mode.machine, ..Piece::default() });
+                continue;
+            }
+            floor.operations_left += 1;
+            for line in floor.lines[operation] {
+                floor.loads[line] += mode.duration;
+                floor.unfinished[line].push(operation);
+            }
+        }
+        floor
+    }
+
+    pub fn is_done(&self) -> bool {
+        self.operations_left == 0
+    }
+
+    #[inline]
+    pub fn is_tight(&self, line: usize) -> bool {
+        self.loads[line] == self.horizon - self.time
+    }
+
+    pub fn is_running(&self, operation: usize) -> bool {
+        self.pieces.get(self.last_piece[operation]).is_some_and(|piece| piece.end == self.time)
+    }
+
+    /// Runs a matching until one of its operations ends, a line left out becomes tight, or `most` has passed.
+    pub fn run(&mut self, set: &[usize], most: Time) {
+        set.iter().flat_map(|&operation| self.lines[operation]).for_each(|line| self.covered[line] = true);
+        let left_out = self.loads.iter().zip(&self.covered).map(|(&load, &covered)| if covered { 0 } else { load });
+        let slack = self.horizon - self.time - left_out.max().unwrap_or(0);
+        let step = set.iter().map(|&operation| self.left[operation]).fold(most.min(slack), Time::min);
+        assert!(step > 0 && !set.is_empty(), "a decrementing set covers all that is tight");
+
+        for &operation in set {
+            let end = self.time + step;
+            if self.is_running(operation) {
+                self.pieces[self.last_piece[operation]].end = end;
+            } else {
+                self.last_piece[operation] = self.pieces.len();
+                let machine = self.lines[operation][1] - self.jobs;
+                self.pieces.push(Piece { operation, machine, start: self.time, end, ..Piece::default() });
+            }
+            self.left[operation] -= step;
+            self.operations_left -= usize::from(self.left[operation] == 0);
+            for line in self.lines[operation] {
+                self.loads[line] -= step;
+                self.covered[line] = false;
+                if self.left[operation] == 0 {
+                    self.unfinished[line].retain(|&other| other != operation);
+                }
+            }
+        }
+        self.time += step;
+    }
+
+    pub fn into_schedule(self) -> Schedule {
+        Schedule { pieces: self.pieces }
+    }
+}

@@ -1,0 +1,145 @@
+//! The report's linear model. The k-th completion closes interval k, and the variables are the intervals' lengths and
+//! each operation's work in each.
+
+use std::time::Duration;
+
+use microlp::{ComparisonOp, Error, OptimizationDirection, Problem, Variable};
+
+use super::{Floor, best_set, finish_by_priority};
+use crate::model::{Objective, Schedule, Shop, TICKS_PER_UNIT, Time};
+use crate::solvers::Control;
+
+pub struct Program<'a> {
+    shop: &'a Shop,
+    criterion: Objective,
+    horizon: Time,
+    /// Ticks per unit of the model, whose numbers stay near 100 whatever the shop's unit.
+    unit: f64,
+}
+
+pub enum Solved {
+    Optimum(Intervals),
+    Infeasible,
+    /// The run was stopped, or the solver met numerical trouble.
+    Unknown,
+}
+
+pub struct Intervals {
+    /// The least value of the criterion, unless it counts jobs.
+    pub value: f64,
+    /// Per interval and operation, the work still to do after it.
+    remaining: Vec<Vec<Time>>,
+}
+
+impl<'a> Program<'a> {
+    /// Larger models take the solver longer than matchings need to find as good a schedule.
+    const MOST_VARIABLES: usize = 20_000;
+
+    pub fn new(shop: &'a Shop, criterion: Objective, horizon: Time) -> Option<Self> {
+        let fits = shop.operations.len() * shop.jobs.len() / 2 <= Self::MOST_VARIABLES && horizon > 0;
+        fits.then_some(Self { shop, criterion, horizon, unit: horizon as f64 / 100.0 })
+    }
+
+    /// About how many nanoseconds [`Program::solve`] takes for `listed` jobs.
+    pub fn effort(&self, listed: usize) -> u64 {
+        let rows = (self.shop.operations.len() + (listed + 1) * (self.shop.jobs.len() + self.shop.machines.len())) as u64;
+        50_000 + 40 * rows * rows + rows * rows * rows / 20
+    }
+
+    /// The jobs of `first` complete in that order and the others after them, so with a partial order the value is a
+    /// lower bound. For a criterion that counts jobs, those of `first` must be on time instead.
+    pub fn solve(&self, first: &[usize], control: &Control) -> Solved {
+        use ComparisonOp::{Eq, Le};
+        let (shop, scaled) = (self.shop, |time: Time| time as f64 / self.unit);
+        let count = (first.len() + 1).min(shop.jobs.len());
+        let mut last_interval = vec![count - 1; shop.jobs.len()];
+        first.iter().enumerate().for_each(|(interval, &job)| last_interval[job] = interval);
+
+        let mut problem = Problem::new(OptimizationDirection::Minimize);
+        // Ending early leaves an on-time job some room for rounding to ticks.
+        let haste = |interval: usize| if self.criterion.counts_jobs() { first.len().saturating_sub(interval) } else { 0 };
+        let lengths: Vec<Variable> = (0..count).map(|k| problem.add_var(haste(k) as f64, (0.0, f64::INFINITY))).collect();
+        let end_of = |intervals: usize| lengths[..intervals].iter().map(|&length| (length, 1.0)).collect::<Vec<_>>();
+        problem.add_constraint(end_of(count), Le, scaled(self.horizon));
+
+        let lines = shop.jobs.len() + shop.machines.len();
+        let mut loads = vec![Vec::new(); count * lines];
+        let mut work = Vec::new();
+        for mode in &shop.modes {
+            let job = shop.operations[mode.operation].job;
+            let parts: Vec<_> = (0..=last_interval[job]).map(|_| (problem.add_var(0.0, (0.0, f64::INFINITY)), 1.0)).collect();
+            problem.add_constraint(&parts, Eq, scaled(mode.duration));
+            for (interval, &part) in parts.iter().enumerate() {
+                loads[interval * lines + job].push(part);
+                loads[interval * lines + shop.jobs.len() + mode.machine].push(part);
+            }
+            work.push(parts);
+        }
+        for (index, load) in loads.iter().enumerate().filter(|(_, load)| !load.is_empty()) {
+            problem.add_constraint(load.iter().copied().chain([(lengths[index / lines], -1.0)]), Le, 0.0);
+        }
+
+        for (index, job) in shop.jobs.iter().enumerate() {
+            let Some(due) = (if self.criterion.needs_due_dates() { job.due } else { Some(0) }) else { continue };
+            let is_listed = last_interval[index] < first.len();
+            let mut completion = end_of(last_interval[index] + usize::from(is_listed));
+            if !is_listed {
+                completion.extend(&loads[(count - 1) * lines + index]);
+            }
+            if !self.criterion.counts_jobs() {
+                completion.push((problem.add_var(self.criterion.weight(job), (0.0, f64::INFINITY)), -1.0));
+            } else if !is_listed {
+                continue;
+            }
+            problem.add_constraint(completion, Le, scaled(due));
+        }
+
+        problem.set_time_limit(Duration::from_millis(100));
+        let mut outcome = problem.solve();
+        let solution = loop {
+            match outcome {
+                Ok(solved) if solved.is_optimal() => break solved.into_solution(),
+                Ok(paused) if !control.stopped() => outcome = paused.resume(),
+                Err(Error::Infeasible) => return Solved::Infeasible,
+                _ => return Solved::Unknown,
+            }
+        };
+        let Ok(solution) = solution else { return Solved::Unknown };
+        let after = |interval: usize, parts: &Vec<(Variable, f64)>| {
+            (parts.iter().skip(interval + 1).map(|part| solution.var_value(part.0)).sum::<f64>() * self.unit).round() as Time
+        };
+        let remaining = (0..count).map(|interval| work.iter().map(|parts| after(interval, parts).max(0)).collect()).collect();
+        Solved::Optimum(Intervals { value: solution.objective() * self.unit / TICKS_PER_UNIT as f64, remaining })
+    }
+
+    /// Decrementing sets turn each interval into a schedule. The horizon outranks the intervals, so rounding their work
+    /// to ticks can delay a completion but never the makespan.
+    pub fn schedule(&self, intervals: &Intervals) -> Schedule {
+        let mut floor = Floor::new(self.shop, self.horizon);
+        let small = 0.1 / floor.loads.len() as f64;
+        for remaining in &intervals.remaining {
+            loop {
+                let quotas: Vec<Time> = floor.left.iter().zip(remaining).map(|(left, later)| (left - later).max(0)).collect();
+                let mut loads = vec![0; floor.loads.len()];
+                floor.lines.iter().zip(&quotas).for_each(|(lines, quota)| lines.iter().for_each(|&line| loads[line] += quota));
+                let length = loads.iter().copied().max().unwrap_or(0);
+                if length == 0 {
+                    break;
+                }
+                let set = best_set(&floor, |operation| {
+                    let pressing = floor.lines[operation].iter().filter(|&&line| loads[line] == length).count() as f64;
+                    let comfort = small * if floor.is_running(operation) { 1.0 } else { 0.3 };
+                    Some(if quotas[operation] > 0 { 0.4 * pressing + comfort } else { -small })
+                });
+                let mut step = length;
+                for &operation in set.iter().filter(|&&operation| quotas[operation] > 0) {
+                    step = step.min(quotas[operation]);
+                    floor.lines[operation].iter().for_each(|&line| loads[line] = 0);
+                }
+                let slack = loads.iter().map(|load| length - load).filter(|&slack| slack > 0).min();
+                floor.run(&set, slack.map_or(step, |slack| step.min(slack)));
+            }
+        }
+        finish_by_priority(floor, &[])
+    }
+}

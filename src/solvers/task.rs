@@ -1,0 +1,97 @@
+//! What an algorithm is asked, and what it hands back.
+
+use serde_json::{Map, Value};
+
+use super::{Algorithm, Parameters, StopReason};
+use crate::model::{Objective, Piece, Plan, Risk, Schedule, Shop, named};
+use crate::schedule::Timer;
+
+named!(Tradeoff { Pareto = "pareto", Lexicographic = "lexicographic" });
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Stop {
+    pub seconds: Option<f64>,
+    pub iterations: Option<u64>,
+    pub unimproved_seconds: Option<f64>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Task {
+    pub shop: Shop,
+    pub algorithm: Algorithm,
+    pub parameters: Parameters,
+    pub objectives: Vec<Objective>,
+    pub tradeoff: Tradeoff,
+    pub stop: Stop,
+    pub seed: u64,
+    pub threads: usize,
+    pub insert_idle: bool,
+    pub risk: Risk,
+    /// An earlier schedule, as far as its operations are still in the shop.
+    pub warm_start: Vec<Piece>,
+}
+
+impl Task {
+    pub fn wants_front(&self) -> bool {
+        self.objectives.len() > 1 && self.tradeoff == Tradeoff::Pareto
+    }
+
+    /// The plan with its values at mean durations; `None` if it moves a fixed operation.
+    pub fn candidate(&self, plan: Plan) -> Option<Candidate> {
+        let outcome = Timer::outcome(&self.shop, &plan);
+        let values = outcome.values(&self.shop, &self.objectives);
+        (outcome.overrun == 0).then_some(Candidate { values, answer: Answer::Plan(plan) })
+    }
+
+    pub fn split_candidate(&self, schedule: Schedule) -> Candidate {
+        let values = schedule.outcome(&self.shop).values(&self.shop, &self.objectives);
+        Candidate { values, answer: Answer::Split(schedule) }
+    }
+
+    /// An algorithm's own number of rounds, or fewer if the stop rule says so, with the reason for ending there.
+    pub fn rounds(&self, own: usize) -> (usize, StopReason) {
+        match self.stop.iterations {
+            Some(limit) if limit < own as u64 => (limit as usize, StopReason::IterationLimit),
+            _ => (own, StopReason::Completed),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Answer {
+    Plan(Plan),
+    /// A preemptive schedule, which no order of whole operations describes.
+    Split(Schedule),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Candidate {
+    /// One per objective, as the search saw them.
+    pub values: Vec<f64>,
+    pub answer: Answer,
+}
+
+#[derive(Debug)]
+pub struct Found {
+    /// Dominated ones may be among them.
+    pub candidates: Vec<Candidate>,
+    /// Why it ended, unless the control stopped it. `Optimal` claims a proof.
+    pub reason: StopReason,
+    /// What the search proved beyond the general bounds.
+    pub bounds: Vec<(Objective, f64)>,
+    pub statistics: Map<String, Value>,
+    /// With random durations: the best plan found for mean durations, to compare with.
+    pub plan_for_means: Option<Plan>,
+}
+
+impl Found {
+    pub fn new(candidates: impl IntoIterator<Item = Candidate>, reason: StopReason) -> Self {
+        let candidates = candidates.into_iter().collect();
+        Self { candidates, reason, bounds: Vec::new(), statistics: Map::new(), plan_for_means: None }
+    }
+
+    pub fn with(mut self, statistic: &str, value: impl Into<Value>) -> Self {
+        self.statistics.insert(statistic.into(), value.into());
+        self
+    }
+}

@@ -1,0 +1,5 @@
+//! Whole runs of the algorithms. Every schedule here has passed the checker.
+
+mod default_solver;
+mod preemptive;
+mod published;

@@ -1,0 +1,87 @@
+//! Turns an earlier schedule into plans for today's shop.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use crate::model::{Piece, Plan, Shop, ShopKind, Time};
+use crate::schedule::{earliest_times, job_order};
+
+/// Plans that keep the schedule's machines and orders: with new work at the end, and with new work as early as may be.
+/// Each keeps the schedule's holds.
+pub fn plans(shop: &Shop, earlier: &[Piece]) -> Vec<Plan> {
+    if earlier.is_empty() {
+        return Vec::new();
+    }
+    let heads = earliest_times(shop).heads;
+    let mut plans = vec![plan_in_order(shop, earlier, |_| Time::MAX), plan_in_order(shop, earlier, |new| heads[new])];
+    plans.dedup();
+    plans
+}
+
+/// Follows fixed starts, then `earlier`, then `start_of_new`, as far as routes and `after` allow.
+pub fn plan_in_order(shop: &Shop, earlier: &[Piece], start_of_new: impl Fn(usize) -> Time) -> Plan {
+    let fastest = |operation: usize| {
+        shop.operations[operation].modes.clone().min_by_key(|&mode| shop.modes[mode].duration).unwrap_or(0)
+    };
+    let operations = 0..shop.operations.len();
+    let mut modes: Vec<usize> = operations.clone().map(fastest).collect();
+    let mut times: Vec<(Time, Time)> = operations.map(|new| (start_of_new(new), Time::MAX)).collect();
+    let mut holds = vec![0; times.len()];
+    for piece in earlier.iter().rev() {
+        modes[piece.operation] = shop.mode_on(piece.operation, piece.machine).unwrap_or(modes[piece.operation]);
+        times[piece.operation] = (piece.start, piece.end);
+        holds[piece.operation] = piece.not_before;
+    }
+    for (index, operation) in shop.operations.iter().enumerate() {
+        match operation.fixed {
+            Some(fixed) => (times[index], holds[index]) = ((fixed.start, fixed.end), 0),
+            None if times[index].0 < shop.now => times[index] = (shop.now, times[index].0 - shop.now),
+            None => {}
+        }
+    }
+    let order = match shop.kind {
+        ShopKind::Flow => flow_order(shop, &modes, &times, earlier),
+        _ => list_order(shop, &times),
+    };
+    holds.truncate(if holds.iter().any(|&hold| hold > 0) { holds.len() } else { 0 });
+    Plan { steps: order.into_iter().map(|operation| modes[operation] as u32).collect(), holds }
+}
+
+fn flow_order(shop: &Shop, modes: &[usize], times: &[(Time, Time)], earlier: &[Piece]) -> Vec<usize> {
+    let key = |job: usize| times[shop.jobs[job].operations.start].0;
+    let fixed = crate::schedule::fixed_pieces(shop);
+    let free = earlier.iter().filter(|piece| shop.operations[piece.operation].fixed.is_none());
+    let free = free.map(|piece| Piece { machine: shop.modes[modes[piece.operation]].machine, ..*piece });
+    let all: Vec<Piece> = fixed.iter().copied().chain(free).collect();
+    let jobs = job_order(shop, &all, key).or_else(|_| job_order(shop, &fixed, key));
+    let jobs = jobs.unwrap_or_else(|_| shop.jobs_in_precedence());
+    jobs.into_iter().flat_map(|job| shop.jobs[job].operations.clone()).collect()
+}
+
+fn list_order(shop: &Shop, times: &[(Time, Time)]) -> Vec<usize> {
+    let openers = |job: usize| {
+        let operations = shop.jobs[job].operations.clone();
+        let count = if shop.kind == ShopKind::Open { operations.len() } else { 1 };
+        operations.take(count).map(|operation| Reverse((times[operation], operation)))
+    };
+    let mut waiting: Vec<usize> = shop.jobs.iter().map(|job| job.after.len()).collect();
+    let mut left: Vec<usize> = shop.jobs.iter().map(|job| job.operations.len()).collect();
+    let mut ready: BinaryHeap<_> = (0..shop.jobs.len()).filter(|&job| waiting[job] == 0).flat_map(openers).collect();
+    let mut order = Vec::with_capacity(times.len());
+    while let Some(Reverse((_, operation))) = ready.pop() {
+        order.push(operation);
+        let job = shop.operations[operation].job;
+        left[job] -= 1;
+        if left[job] == 0 {
+            for &follower in &shop.jobs[job].followers {
+                waiting[follower] -= 1;
+                if waiting[follower] == 0 {
+                    ready.extend(openers(follower));
+                }
+            }
+        } else if shop.kind != ShopKind::Open {
+            ready.push(Reverse((times[operation + 1], operation + 1)));
+        }
+    }
+    order
+}

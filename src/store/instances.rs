@@ -1,0 +1,66 @@
+//! Instances that are kept for use in many runs.
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::database::{Row, arguments};
+use super::run::stamp;
+use super::{Result, Store, new_id, now};
+use crate::model::Shop;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct InstanceOutline {
+    pub name: Option<String>,
+    pub shop: String,
+    pub jobs: usize,
+    pub machines: usize,
+    pub operations: usize,
+}
+
+impl InstanceOutline {
+    pub fn of(shop: &Shop) -> Self {
+        let (jobs, machines, operations) = (shop.jobs.len(), shop.machines.len(), shop.operations.len());
+        Self { name: shop.name.clone(), shop: shop.kind.name().into(), jobs, machines, operations }
+    }
+}
+
+#[derive(Debug, PartialEq, Serialize, ToSchema)]
+pub struct InstanceInfo {
+    pub id: String,
+    pub created_at: String,
+    #[serde(flatten)]
+    pub outline: InstanceOutline,
+}
+
+impl InstanceInfo {
+    fn from_row(row: &Row) -> Result<Self> {
+        Ok(Self { id: row.get("id")?, created_at: stamp(row.get("created_at")?)?, outline: row.json("outline")? })
+    }
+}
+
+impl Store {
+    pub async fn create_instance(&self, outline: InstanceOutline, document: &str) -> Result<InstanceInfo> {
+        let (id, created_at) = (new_id(), now());
+        let sql = "INSERT INTO instances (id, created_at, outline, document) VALUES ($1, $2, $3, $4)";
+        self.database.write(sql, arguments![&id, created_at, &serde_json::to_string(&outline)?, document]).await?;
+        Ok(InstanceInfo { id, created_at: stamp(created_at)?, outline })
+    }
+
+    /// With its document in JSON.
+    pub async fn instance(&self, id: &str) -> Result<Option<(InstanceInfo, String)>> {
+        let rows = self.database.read("SELECT id, created_at, outline, document FROM instances WHERE id = $1", arguments![id]).await?;
+        rows.first().map(|row| Ok((InstanceInfo::from_row(row)?, row.get("document")?))).transpose()
+    }
+
+    /// Newest first.
+    pub async fn instances(&self, before: Option<&str>, limit: u32) -> Result<Vec<InstanceInfo>> {
+        const AFTER_EVERY_ID: &str = "g";
+        let sql = "SELECT id, created_at, outline FROM instances WHERE id < $1 ORDER BY id DESC LIMIT $2";
+        let rows = self.database.read(sql, arguments![before.unwrap_or(AFTER_EVERY_ID), i64::from(limit)]).await?;
+        rows.iter().map(InstanceInfo::from_row).collect()
+    }
+
+    pub async fn delete_instance(&self, id: &str) -> Result<bool> {
+        Ok(!self.database.write("DELETE FROM instances WHERE id = $1 RETURNING id", arguments![id]).await?.is_empty())
+    }
+}

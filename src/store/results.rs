@@ -1,0 +1,54 @@
+//! A run's result: its best so far while it runs, and then its last.
+
+use super::database::{Transaction, arguments};
+use super::{Error, Result, Store};
+use crate::formats::results::{FORMAT_VERSION, StoredResult};
+
+/// Documents in JSON, which the caller parses away from the async threads.
+pub struct Fetched {
+    pub is_cancelled: bool,
+    pub request: String,
+    pub summary: String,
+    pub index: usize,
+    /// `None` if the front has no such point.
+    pub solution: Option<String>,
+}
+
+impl Transaction {
+    pub(super) async fn replace_result(&mut self, id: &str, result: &StoredResult) -> Result<()> {
+        self.run("DELETE FROM results WHERE run_id = $1", arguments![id]).await?;
+        let sql = "INSERT INTO results (run_id, format_version, recommended, summary) VALUES ($1, $2, $3, $4)";
+        self.run(sql, arguments![id, FORMAT_VERSION, result.recommended as i64, &result.summary]).await?;
+        for (point, solution) in (0i64..).zip(&result.solutions) {
+            self.run("INSERT INTO solutions (run_id, point, document) VALUES ($1, $2, $3)", arguments![id, point, solution]).await?;
+        }
+        Ok(())
+    }
+}
+
+impl Store {
+    /// With the solution at `index`, or else the recommended one. One statement, so that the parts belong together.
+    pub async fn result(&self, id: &str, index: Option<u32>) -> Result<Option<Fetched>> {
+        const SELECT: &str = "SELECT status, format_version, recommended, summary, requests.document AS request, solutions.document AS solution \
+            FROM results JOIN runs ON runs.id = results.run_id JOIN requests ON requests.run_id = results.run_id \
+            LEFT JOIN solutions ON solutions.run_id = results.run_id AND point = CASE WHEN $2 < 0 THEN recommended ELSE $2 END \
+            WHERE results.run_id = $1";
+        let Some(row) = self.database.read(SELECT, arguments![id, index.map_or(-1, i64::from)]).await?.pop() else { return Ok(None) };
+        let version: i64 = row.get("format_version")?;
+        if version > FORMAT_VERSION {
+            return Err(Error::Unreadable(format!("the result has format {version}, from a newer release; upgrade this process")));
+        }
+        Ok(Some(Fetched {
+            is_cancelled: row.get::<&str>("status")? == super::Status::Cancelled.name(),
+            request: row.get("request")?,
+            summary: row.get("summary")?,
+            index: index.map_or(row.get("recommended")?, i64::from) as usize,
+            solution: row.get("solution")?,
+        }))
+    }
+
+    pub async fn request(&self, id: &str) -> Result<Option<String>> {
+        let rows = self.database.read("SELECT document FROM requests WHERE run_id = $1", arguments![id]).await?;
+        rows.first().map(|row| row.get("document")).transpose()
+    }
+}

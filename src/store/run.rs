@@ -1,0 +1,100 @@
+//! A run, as clients poll it.
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::database::Row;
+use super::{Error, InstanceOutline, Result};
+use crate::formats::results::Values;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum Status {
+    Queued,
+    Running,
+    Succeeded,
+    Failed,
+    Cancelled,
+}
+
+impl Status {
+    pub fn name(self) -> &'static str {
+        ["queued", "running", "succeeded", "failed", "cancelled"][self as usize]
+    }
+
+    pub fn has_ended(self) -> bool {
+        !matches!(self, Self::Queued | Self::Running)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct Outline {
+    pub algorithm: String,
+    pub objectives: Vec<String>,
+    pub instance: InstanceOutline,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct Progress {
+    /// From 0 to 1.
+    pub fraction: f64,
+    pub phase: String,
+    pub best: Option<Values>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct RunError {
+    /// `no_feasible_schedule`, `worker_lost` or `internal_error`.
+    pub code: String,
+    pub detail: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
+pub struct Run {
+    pub id: String,
+    pub status: Status,
+    #[serde(flatten)]
+    pub outline: Outline,
+    pub label: Option<String>,
+    pub priority: i64,
+    pub created_at: String,
+    pub started_at: Option<String>,
+    pub finished_at: Option<String>,
+    /// How often it has been started. A start that a stopping worker hands back does not count.
+    pub attempt: i64,
+    pub progress: Progress,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub error: Option<RunError>,
+}
+
+pub(super) const COLUMNS: &str =
+    "id, status, label, priority, outline, progress, error, created_at, started_at, finished_at, attempt";
+
+impl Run {
+    pub(super) fn from_row(row: &Row) -> Result<Self> {
+        let status: Status = serde_json::from_value(row.get::<&str>("status")?.into())?;
+        let mut progress = row.json::<Option<_>>("progress")?.unwrap_or(Progress { fraction: 0.0, phase: "starting".into(), best: None });
+        if status != Status::Running {
+            progress.phase = status.name().into();
+        }
+        let moment = |column| row.get::<Option<i64>>(column)?.map(stamp).transpose();
+        Ok(Self {
+            id: row.get("id")?,
+            status,
+            outline: row.json("outline")?,
+            label: row.get("label")?,
+            priority: row.get("priority")?,
+            created_at: stamp(row.get("created_at")?)?,
+            started_at: moment("started_at")?,
+            finished_at: moment("finished_at")?,
+            attempt: row.get("attempt")?,
+            progress,
+            error: row.json("error")?,
+        })
+    }
+}
+
+pub(super) fn stamp(milliseconds: i64) -> Result<String> {
+    let stamp = jiff::Timestamp::from_millisecond(milliseconds).map_err(|error| Error::Unreadable(error.to_string()))?;
+    Ok(format!("{stamp:.3}"))
+}

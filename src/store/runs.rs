@@ -1,0 +1,116 @@
+//! What clients do to runs.
+
+use super::database::{Argument, arguments};
+use super::run::COLUMNS;
+use super::{Delivery, Outline, Result, Run, Status, Store, new_id, now};
+
+pub struct NewRun {
+    pub outline: Outline,
+    pub label: Option<String>,
+    pub priority: i64,
+    pub webhook_url: Option<String>,
+    pub request: String,
+}
+
+pub struct Idempotency {
+    pub key: String,
+    /// Of the request's body.
+    pub fingerprint: String,
+}
+
+#[derive(Debug)]
+pub enum Creation {
+    Created(Run),
+    /// The same key came with the same body before.
+    Repeated(Run),
+    KeyReused,
+    QueueFull,
+}
+
+#[derive(Debug, PartialEq)]
+pub enum Deletion {
+    Deleted,
+    NotEnded,
+    Missing,
+}
+
+#[derive(Default)]
+pub struct Filter<'a> {
+    pub status: Option<Status>,
+    pub label: Option<&'a str>,
+    /// Only runs older than this id.
+    pub before: Option<&'a str>,
+}
+
+impl Store {
+    /// Stores the run and its queue entry in one transaction.
+    pub async fn create_run(&self, run: &NewRun, idempotency: Option<&Idempotency>, most_queued: u32) -> Result<Creation> {
+        const INSERT: &str = "INSERT INTO runs (id, status, label, priority, outline, created_at, idempotency_key, fingerprint, webhook_url) \
+            SELECT $1, 'queued', $2, $3, $4, $5, $6, $7, $8 WHERE (SELECT count(*) FROM runs WHERE status = 'queued') < $9 \
+            ON CONFLICT (idempotency_key) DO NOTHING RETURNING ";
+        let (id, outline) = (new_id(), serde_json::to_string(&run.outline)?);
+        let (key, fingerprint) = idempotency.map(|given| (given.key.as_str(), given.fingerprint.as_str())).unzip();
+        let (label, webhook_url) = (run.label.as_deref(), run.webhook_url.as_deref());
+        let mut transaction = self.database.begin().await?;
+        let values = arguments![&id, label, run.priority, &outline, now(), key, fingerprint, webhook_url, i64::from(most_queued)];
+        // Of two requests with one key, the second waits here for the first to commit, and then inserts nothing.
+        let Some(row) = transaction.run(&format!("{INSERT}{COLUMNS}"), values).await?.pop() else {
+            transaction.commit().await?;
+            return Ok(self.earlier_creation(idempotency).await?.unwrap_or(Creation::QueueFull));
+        };
+        transaction.run("INSERT INTO requests (run_id, document) VALUES ($1, $2)", arguments![&id, &run.request]).await?;
+        transaction.enqueue(&Delivery { run_id: id, ticket: 0 }, run.priority).await?;
+        transaction.commit().await?;
+        _ = self.enqueued.send(());
+        Ok(Creation::Created(Run::from_row(&row)?))
+    }
+
+    pub async fn earlier_creation(&self, idempotency: Option<&Idempotency>) -> Result<Option<Creation>> {
+        let Some(Idempotency { key, fingerprint }) = idempotency else { return Ok(None) };
+        let sql = format!("SELECT fingerprint, {COLUMNS} FROM runs WHERE idempotency_key = $1");
+        let Some(row) = self.database.read(&sql, arguments![key]).await?.pop() else { return Ok(None) };
+        Ok(Some(if row.get::<&str>("fingerprint")? == fingerprint { Creation::Repeated(Run::from_row(&row)?) } else { Creation::KeyReused }))
+    }
+
+    pub async fn run(&self, id: &str) -> Result<Option<Run>> {
+        let rows = self.database.read(&format!("SELECT {COLUMNS} FROM runs WHERE id = $1"), arguments![id]).await?;
+        rows.first().map(Run::from_row).transpose()
+    }
+
+    /// Newest first.
+    pub async fn runs(&self, filter: &Filter<'_>, limit: u32) -> Result<Vec<Run>> {
+        // Each combination is a statement of its own, so that each finds its index.
+        let (mut conditions, mut values) = (String::new(), vec![Argument::from(i64::from(limit))]);
+        for (test, value) in [("status =", filter.status.map(Status::name)), ("label =", filter.label), ("id <", filter.before)] {
+            if let Some(value) = value {
+                values.push(value.into());
+                conditions += &format!(" AND {test} ${}", values.len());
+            }
+        }
+        let sql = format!("SELECT {COLUMNS} FROM runs WHERE TRUE{conditions} ORDER BY id DESC LIMIT $1");
+        self.database.read(&sql, &values).await?.iter().map(Run::from_row).collect()
+    }
+
+    /// Ends a queued run, and asks the worker of a running one to end it.
+    pub async fn cancel(&self, id: &str) -> Result<()> {
+        let mut transaction = self.database.begin().await?;
+        // This locks the row: a worker that claims the run now either went first, or will find it ended.
+        let sql = "UPDATE runs SET cancel_requested = 1 WHERE id = $1 AND status IN ('queued', 'running') RETURNING status";
+        if let Some(row) = transaction.run(sql, arguments![id]).await?.pop()
+            && row.get::<&str>("status")? == Status::Queued.name()
+        {
+            transaction.end_run(id, Status::Cancelled, None).await?;
+        }
+        transaction.commit().await?;
+        self.changed(id);
+        Ok(())
+    }
+
+    pub async fn delete_run(&self, id: &str) -> Result<Deletion> {
+        let sql = "DELETE FROM runs WHERE id = $1 AND finished_at IS NOT NULL RETURNING id";
+        if !self.database.write(sql, arguments![id]).await?.is_empty() {
+            return Ok(Deletion::Deleted);
+        }
+        Ok(if self.run(id).await?.is_some() { Deletion::NotEnded } else { Deletion::Missing })
+    }
+}

@@ -1,0 +1,195 @@
+//! One suite, run on both databases.
+
+use std::time::Duration;
+
+use super::*;
+use crate::formats::results::{StoredResult, Values};
+use crate::testing::postgres::Postgres;
+
+macro_rules! on_both_databases {
+    ($($test:ident),* $(,)?) => {
+        $(mod $test {
+            use super::*;
+
+            #[tokio::test]
+            async fn sqlite() {
+                let folder = tempfile::tempdir().unwrap();
+                $test(Store::open(&format!("sqlite://{}/runs.db", folder.path().display())).await.unwrap()).await;
+            }
+
+            #[tokio::test]
+            async fn postgres() {
+                let Some(postgres) = Postgres::database() else { return };
+                $test(Store::open(&postgres.url).await.unwrap()).await;
+            }
+        })*
+    };
+}
+
+on_both_databases!(
+    a_run_goes_from_queued_to_deleted,
+    a_stale_worker_changes_nothing,
+    three_lost_workers_fail_a_run_but_hand_backs_and_pardons_do_not_count,
+    cancelling_ends_a_queued_run_and_tells_a_running_one,
+    one_key_makes_one_run_and_a_full_queue_none,
+    lists_are_filtered_and_paged,
+    an_ending_is_announced_until_it_is_settled,
+    upkeep_deletes_only_ended_runs_and_revives_silent_ones,
+);
+
+/// Text that would break a statement if it were not bound.
+const LABEL: &str = "week '51'; DROP TABLE runs; -- ü";
+
+fn outline() -> InstanceOutline {
+    InstanceOutline { name: None, shop: "job".into(), jobs: 1, machines: 1, operations: 1 }
+}
+
+fn new_run(label: &str) -> NewRun {
+    let outline = Outline { algorithm: "auto".into(), objectives: vec!["makespan".into()], instance: outline() };
+    NewRun { outline, label: Some(label.into()), priority: -3, webhook_url: Some("http://mes.example/".into()), request: "{}".into() }
+}
+
+fn result(mark: &str) -> StoredResult {
+    StoredResult { summary: mark.into(), recommended: 1, solutions: vec!["a".into(), mark.into()], best: Values::default() }
+}
+
+fn progress() -> Progress {
+    Progress { fraction: 0.5, phase: "searching".into(), best: None }
+}
+
+async fn create(store: &Store, label: &str) -> String {
+    let Creation::Created(run) = store.create_run(&new_run(label), None, 100).await.unwrap() else { panic!("not created") };
+    run.id
+}
+
+async fn claim(store: &Store, id: &str, ticket: i64) -> Claim {
+    store.claim(&Delivery { run_id: id.into(), ticket }).await.unwrap()
+}
+
+async fn start(store: &Store, id: &str, ticket: i64) -> Lease {
+    let Claim::Started { lease, .. } = claim(store, id, ticket).await else { panic!("not started") };
+    lease
+}
+
+async fn state(store: &Store, id: &str) -> (Status, i64) {
+    store.run(id).await.unwrap().map(|run| (run.status, run.attempt)).unwrap()
+}
+
+async fn a_run_goes_from_queued_to_deleted(store: Store) {
+    let id = create(&store, LABEL).await;
+    assert_eq!((state(&store, &id).await, store.load().await.unwrap().queued), ((Status::Queued, 0), 1));
+    let lease = start(&store, &id, 0).await;
+    assert!(store.result(&id, None).await.unwrap().is_none());
+    assert_eq!(store.report(&lease, &progress(), Some(&result("so far"))).await.unwrap(), Some(false));
+    assert_eq!(store.run(&id).await.unwrap().unwrap().progress, progress());
+    assert_eq!(store.delete_run(&id).await.unwrap(), Deletion::NotEnded);
+
+    let run = store.finish(&lease, &Ending::Succeeded(result("last"))).await.unwrap().unwrap();
+    assert_eq!((run.status, run.label.as_deref(), run.progress.fraction), (Status::Succeeded, Some(LABEL), 1.0));
+    for (index, solution) in [(None, Some("last")), (Some(0), Some("a")), (Some(2), None)] {
+        assert_eq!(store.result(&id, index).await.unwrap().unwrap().solution.as_deref(), solution);
+    }
+    assert!(matches!(claim(&store, &id, 0).await, Claim::Nothing));
+    assert_eq!(store.delete_run(&id).await.unwrap(), Deletion::Deleted);
+    assert_eq!(store.delete_run(&id).await.unwrap(), Deletion::Missing);
+    assert!(store.database.read("SELECT run_id FROM solutions UNION SELECT run_id FROM requests", &[]).await.unwrap().is_empty());
+}
+
+async fn a_stale_worker_changes_nothing(store: Store) {
+    let id = create(&store, LABEL).await;
+    let (stale, fresh) = (start(&store, &id, 0).await, start(&store, &id, 0).await);
+    assert_eq!(store.report(&stale, &progress(), Some(&result("stale"))).await.unwrap(), None);
+    assert!(!store.hand_back(&stale, None).await.unwrap());
+    assert!(store.finish(&fresh, &Ending::Succeeded(result("fresh"))).await.unwrap().is_some());
+    for lease in [stale, fresh] {
+        assert!(store.finish(&lease, &Ending::Succeeded(result("again"))).await.unwrap().is_none());
+    }
+    assert_eq!(store.result(&id, None).await.unwrap().unwrap().summary, "fresh");
+}
+
+async fn three_lost_workers_fail_a_run_but_hand_backs_and_pardons_do_not_count(store: Store) {
+    let id = create(&store, LABEL).await;
+    for ticket in 0..4 {
+        assert!(store.hand_back(&start(&store, &id, ticket).await, Some(&result("kept"))).await.unwrap());
+        assert!(matches!(claim(&store, &id, ticket).await, Claim::Nothing), "the old queue entry is void");
+    }
+    assert_eq!(state(&store, &id).await, (Status::Queued, 0));
+    let frozen = start(&store, &id, 4).await;
+    start(&store, &id, 4).await;
+    store.pardon(&frozen).await.unwrap();
+
+    for is_last in [false, true] {
+        assert_eq!(store.is_on_last_chance(&id).await.unwrap(), is_last);
+        start(&store, &id, 4).await;
+    }
+    let Claim::Ended(run) = claim(&store, &id, 4).await else { panic!("started a fourth time") };
+    assert_eq!((run.status, run.error.unwrap().code.as_str()), (Status::Failed, "worker_lost"));
+}
+
+async fn cancelling_ends_a_queued_run_and_tells_a_running_one(store: Store) {
+    let (queued, running) = (create(&store, LABEL).await, create(&store, LABEL).await);
+    let lease = start(&store, &running, 0).await;
+    for id in [&queued, &running, &queued, &running] {
+        store.cancel(id).await.unwrap();
+    }
+    assert_eq!(state(&store, &queued).await, (Status::Cancelled, 0));
+    assert_eq!(store.report(&lease, &progress(), Some(&result("kept"))).await.unwrap(), Some(true));
+    // Its worker dies before it can obey.
+    assert!(matches!(claim(&store, &running, 0).await, Claim::Ended(run) if run.status == Status::Cancelled));
+    assert!(store.result(&running, None).await.unwrap().unwrap().is_cancelled);
+}
+
+async fn one_key_makes_one_run_and_a_full_queue_none(store: Store) {
+    let (run, key) = (new_run(LABEL), |fingerprint: &str| Idempotency { key: LABEL.into(), fingerprint: fingerprint.into() });
+    let same = key("a");
+    let creations = futures_util::future::try_join_all((0..8).map(|_| store.create_run(&run, Some(&same), 1))).await.unwrap();
+    let count = |is_it: fn(&Creation) -> bool| creations.iter().filter(|creation| is_it(creation)).count();
+    assert_eq!((count(|it| matches!(it, Creation::Created(_))), count(|it| matches!(it, Creation::Repeated(_)))), (1, 7));
+    assert!(matches!(store.create_run(&run, Some(&key("b")), 9).await.unwrap(), Creation::KeyReused));
+    assert!(matches!(store.create_run(&run, None, 1).await.unwrap(), Creation::QueueFull));
+}
+
+async fn lists_are_filtered_and_paged(store: Store) {
+    let mut ids = Vec::new();
+    for label in [LABEL, "other", LABEL, LABEL] {
+        ids.push(create(&store, label).await);
+    }
+    store.cancel(&ids[2]).await.unwrap();
+    let listed = async |filter: Filter<'_>, limit| {
+        store.runs(&filter, limit).await.unwrap().iter().map(|run| ids.iter().position(|id| *id == run.id).unwrap()).collect::<Vec<_>>()
+    };
+    assert_eq!(listed(Filter::default(), 3).await, [3, 2, 1]);
+    assert_eq!(listed(Filter { label: Some(LABEL), before: Some(&ids[3]), status: None }, 9).await, [2, 0]);
+    assert_eq!(listed(Filter { label: Some(LABEL), before: None, status: Some(Status::Queued) }, 9).await, [3, 0]);
+
+    let (older, newer) = (store.create_instance(outline(), "1").await.unwrap(), store.create_instance(outline(), "2").await.unwrap());
+    assert_eq!(store.instances(Some(&newer.id), 9).await.unwrap(), std::slice::from_ref(&older));
+    assert!(store.delete_instance(&older.id).await.unwrap() && store.instance(&older.id).await.unwrap().is_none());
+    assert_eq!(store.instances(None, 9).await.unwrap(), [newer]);
+}
+
+async fn an_ending_is_announced_until_it_is_settled(store: Store) {
+    let (id, hour) = (create(&store, LABEL).await, Duration::from_secs(3600));
+    assert!(store.take_announcements(9, hour).await.unwrap().is_empty());
+    store.cancel(&id).await.unwrap();
+    store.delete_run(&id).await.unwrap();
+    assert!(store.take_announcements(9, hour).await.unwrap()[0].body.contains("run.cancelled"));
+    assert!(store.take_announcements(9, hour).await.unwrap().is_empty(), "it is taken");
+    store.settle_announcement(&id, Some(Duration::ZERO)).await.unwrap();
+    assert_eq!(store.take_announcements(9, Duration::ZERO).await.unwrap()[0].tries, 2);
+    store.settle_announcement(&id, None).await.unwrap();
+    assert_eq!(store.load().await.unwrap().pending_webhooks, 0);
+}
+
+async fn upkeep_deletes_only_ended_runs_and_revives_silent_ones(store: Store) {
+    let (ended, silent, hour) = (create(&store, LABEL).await, create(&store, LABEL).await, Duration::from_secs(3600));
+    store.cancel(&ended).await.unwrap();
+    start(&store, &silent, 0).await;
+    store.sweep_queue().await.unwrap();
+    for (age, count) in [(hour, 0), (Duration::ZERO, 1)] {
+        assert_eq!(store.delete_runs_ended_before(age).await.unwrap(), count);
+        assert_eq!(store.requeue_silent_runs(age).await.unwrap(), count);
+    }
+    start(&store, &silent, 1).await;
+    assert_eq!(state(&store, &silent).await, (Status::Running, 2));
+}

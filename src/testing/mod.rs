@@ -1,0 +1,59 @@
+//! What the unit tests share.
+
+mod brute_force;
+#[path = "../../tests/service/postgres.rs"]
+pub mod postgres;
+mod shops;
+
+use std::time::Instant;
+
+use proptest::test_runner::{Config, RngSeed};
+use serde_json::{Value, json};
+
+pub use self::brute_force::{all_plans, best_values};
+pub use self::shops::{mixed_instance, random_plan};
+use crate::formats::{generate, instance, request};
+use crate::model::{Shop, ShopKind};
+use crate::solvers::{self, Conclusion, Control, Task};
+
+pub fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, max_shrink_iters: 100, ..Config::default() }
+}
+
+pub fn job(id: &str, steps: &[(&str, f64)]) -> Value {
+    let operations: Value = steps.iter().map(|(machine, duration)| json!({"machine": machine, "duration": duration})).collect();
+    json!({"id": id, "operations": operations})
+}
+
+/// `base` with more fields.
+pub fn with(mut base: Value, more: Value) -> Value {
+    base.as_object_mut().unwrap().extend(more.as_object().unwrap().clone());
+    base
+}
+
+pub fn shop(instance: &Value) -> Shop {
+    instance::read_document(instance).unwrap_or_else(|faults| panic!("{faults}\n{instance}")).0
+}
+
+pub fn plain_instance(kind: &str, jobs: usize, machines: usize, seed: u32) -> Value {
+    generate::taillard(ShopKind::named(kind).unwrap(), jobs, machines, 1_000_003 * seed % (1 << 30) + 1, 7_654_321 + seed)
+}
+
+pub fn plain_shop(kind: &str, jobs: usize, machines: usize, seed: u32) -> Shop {
+    shop(&plain_instance(kind, jobs, machines, seed))
+}
+
+/// Seeded, on two threads, and with no clock to stop it, unless the request says otherwise.
+pub fn task(request: Value) -> Task {
+    let request = with(json!({"seed": 1, "stop": {"iterations": 100}}), request);
+    request::read(&request, 2).unwrap_or_else(|faults| panic!("{faults}\n{request}")).task
+}
+
+pub fn solve_task(task: &Task) -> Conclusion {
+    solvers::solve(task, &Control::new(task, Instant::now())).unwrap()
+}
+
+/// Solving also passes every schedule through the checker.
+pub fn solve(request: Value) -> Conclusion {
+    solve_task(&task(request))
+}

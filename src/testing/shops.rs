@@ -1,0 +1,94 @@
+//! Small random shops that mix all features.
+
+use rand::RngExt;
+use rand::seq::IndexedRandom;
+use serde_json::{Value, json};
+
+use super::shop;
+use crate::model::{Plan, Shop, ShopKind, to_units};
+use crate::schedule::Timer;
+use crate::simulation::{Random, random};
+
+/// Always feasible: its fixed operations are taken from a real schedule.
+pub fn mixed_instance(seed: u64, jobs: usize, steps: usize) -> Value {
+    let random = &mut random(seed, &[]);
+    let kind = *ShopKind::ALL.choose(random).unwrap();
+    let machines: Vec<Value> = (0..2 * steps).map(|number| machine(number, kind, random)).collect();
+    let jobs: Vec<Value> = (0..jobs).map(|number| job(number, steps, kind, random)).collect();
+    let clock = json!({"start": "2027-03-27T05:00:00+01:00", "unit": "hours", "time_zone": "Europe/Berlin"});
+    let mut instance = json!({"shop": kind.name(), "clock": clock, "machines": machines, "jobs": jobs});
+    if random.random() {
+        fix_some(&mut instance, random);
+    }
+    instance
+}
+
+fn sometimes(random: &mut Random, value: impl FnOnce(&mut Random) -> Value) -> Value {
+    if random.random_ratio(1, 3) { value(random) } else { Value::Null }
+}
+
+fn family(random: &mut Random) -> Value {
+    (*["red", "white", "blue"].choose(random).unwrap()).into()
+}
+
+fn machine(number: usize, kind: ShopKind, random: &mut Random) -> Value {
+    let days = ["mon", "tue", "wed", "sat", "sun"];
+    json!({
+        "id": format!("M{number}"),
+        "default_setup": sometimes(random, |random| random.random_range(1..4).into()),
+        "setups": sometimes(random, |random| json!([{"from": "red", "to": "white", "duration": random.random_range(0..7)}])),
+        "initial_family": sometimes(random, family),
+        "downtime": sometimes(random, |random| {
+            let start = random.random_range(0..12);
+            json!([{"start": start, "end": start + random.random_range(1..6)}])
+        }),
+        "shifts": sometimes(random, |random| json!([{"days": days, "from": "06:00", "to": (["14:00", "04:00"].choose(random))}])),
+        "buffer": sometimes(random, |random| (kind == ShopKind::Flow).then(|| random.random_range(0..2)).into()),
+    })
+}
+
+fn job(number: usize, steps: usize, kind: ShopKind, random: &mut Random) -> Value {
+    let operation = |step: usize, random: &mut Random| {
+        let centre = if kind == ShopKind::Flow { step } else { random.random_range(0..steps) };
+        let count = if random.random_ratio(1, 4) { 2 } else { 1 };
+        let mode = |twin| json!({"machine": format!("M{}", 2 * centre + twin), "duration": random.random_range(0..8)});
+        json!({
+            "alternatives": (0..count).map(mode).collect::<Value>(),
+            "transfer": sometimes(random, |random| random.random_range(1..4).into()),
+            "family": sometimes(random, family),
+        })
+    };
+    json!({
+        "id": format!("J{number}"),
+        "operations": (0..steps).map(|step| operation(step, random)).collect::<Value>(),
+        "release": sometimes(random, |random| random.random_range(1..8).into()),
+        "due": (number == 0 || random.random_ratio(4, 5)).then(|| random.random_range(2..30)),
+        "weight": random.random_range(1..5),
+        "earliness_weight": random.random_range(0..3),
+        "family": random.random_bool(0.7).then(|| family(random)),
+        "after": sometimes(random, |random| (number > 0).then(|| json!([format!("J{}", random.random_range(0..number))])).into()),
+    })
+}
+
+/// Fixes all that starts before some `now`, and a few later operations.
+fn fix_some(instance: &mut Value, random: &mut Random) {
+    let shop = shop(instance);
+    let now = random.random_range(0..8);
+    instance["now"] = now.into();
+    for piece in Timer::schedule(&shop, &random_plan(&shop, random)).pieces {
+        let (start, end) = (to_units(piece.start), to_units(piece.end));
+        if start < f64::from(now) || random.random_ratio(1, 6) {
+            let fixed = json!({"start": start, "machine": shop.machines[piece.machine].id, "end": random.random::<bool>().then_some(end)});
+            instance["jobs"][shop.operations[piece.operation].job]["operations"][shop.position(piece.operation)]["fixed"] = fixed;
+        }
+    }
+}
+
+/// It may push fixed operations.
+pub fn random_plan(shop: &Shop, random: &mut Random) -> Plan {
+    let mut steps = Vec::new();
+    while let Some(&step) = super::brute_force::next_steps(shop, &steps).choose(random) {
+        steps.push(step);
+    }
+    Plan::new(steps)
+}

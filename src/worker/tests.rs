@@ -1,0 +1,35 @@
+use serde_json::json;
+
+use super::*;
+use crate::store::{Creation, InstanceOutline, NewRun, Outline, Run, Status};
+use crate::testing::{plain_instance, shop};
+
+#[tokio::test]
+async fn a_solvers_panic_fails_that_run_alone() {
+    let folder = tempfile::tempdir().unwrap();
+    let store = Store::open(&format!("sqlite://{}/runs.db", folder.path().display())).await.unwrap();
+    let unlucky: Solver = |task, control| {
+        rayon::join(|| assert!(task.seed != 13, "unlucky"), || ());
+        crate::solvers::solve(task, control)
+    };
+    let stop = Signal::default();
+    let working = tokio::spawn(Workers::new(store.clone(), 1, 2, unlucky).run(stop.clone()));
+
+    let run_with = async |seed: u32| -> Run {
+        let instance = plain_instance("job", 2, 2, 1);
+        let outline = Outline { algorithm: "auto".into(), objectives: Vec::new(), instance: InstanceOutline::of(&shop(&instance)) };
+        let request = json!({"instance": instance, "seed": seed}).to_string();
+        let new = NewRun { outline, label: None, priority: 0, webhook_url: None, request };
+        let Creation::Created(mut run) = store.create_run(&new, None, 9).await.unwrap() else { panic!("not created") };
+        while !run.status.has_ended() {
+            store.watch(&run.id).next().await;
+            run = store.run(&run.id).await.unwrap().unwrap();
+        }
+        run
+    };
+    let error = run_with(13).await.error.unwrap();
+    assert!(error.code == "internal_error" && error.detail.contains("unlucky"), "{error:?}");
+    assert_eq!(run_with(14).await.status, Status::Succeeded);
+    stop.raise();
+    working.await.unwrap();
+}
