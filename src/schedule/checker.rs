@@ -20,7 +20,7 @@ pub fn check(shop: &Shop, schedule: &Schedule) -> Vec<Violation> {
     queues.iter().for_each(|queue| checker.check_machine(queue));
     if shop.kind == ShopKind::Flow {
         checker.check_one_job_order(&queues);
-        checker.check_buffers(schedule, &by_operation);
+        checker.check_buffers(&queues, &by_operation);
     }
     checker.violations
 }
@@ -195,16 +195,16 @@ impl Checker<'_> {
     }
 
     /// A job is off its machine when the next work starts there; from then to its own next start it is in the buffer.
-    fn check_buffers(&mut self, schedule: &Schedule, by_operation: &[Vec<&Piece>]) {
+    fn check_buffers(&mut self, queues: &[Vec<&Piece>], by_operation: &[Vec<&Piece>]) {
         let shop = self.shop;
         if shop.machines.iter().all(|machine| machine.buffer.is_none()) {
             return;
         }
         let mut events = vec![Vec::new(); shop.machines.len()];
-        for queue in grouped(schedule, shop.machines.len(), |piece| Some(piece.machine)) {
+        for queue in queues {
             for (place, piece) in queue.iter().enumerate() {
                 let is_last = piece.operation + 1 == shop.job_of(piece.operation).operations.end;
-                let pushes = |next: &&&Piece| next.end > next.start && !self.has_happened(next);
+                let pushes = |next: &&&Piece| !self.has_happened(next);
                 let (false, Some(next)) = (is_last, queue[place + 1..].iter().find(pushes)) else { continue };
                 if let Some(onward) = by_operation[piece.operation + 1].first().filter(|on| next.start < on.start) {
                     events[onward.machine].extend([(next.start, 1, next.operation), (onward.start, -1, 0)]);

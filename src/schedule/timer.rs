@@ -100,7 +100,8 @@ impl<'a, L: Timeline> Timer<'a, L> {
     fn block_upstream(&mut self, job: usize, machine: usize, start: L::Point) {
         let Some(room) = self.shop.machines[machine].buffer else { return };
         let starts = &mut self.starts[machine];
-        starts.push(start);
+        // A skipped step of the past may be dated before the work that it follows.
+        starts.push(starts.last().map_or(start, |&last| self.line.later(last, start)));
         if let (Some(upstream), Some(ahead)) = (self.job_machines[job], starts.len().checked_sub(room + 1)) {
             let free = &mut self.machine_free[upstream as usize];
             *free = self.line.later(*free, starts[ahead]);

@@ -55,17 +55,6 @@ impl Lanes {
         u64::from(halves[0]) | u64::from(halves[1]) << 32
     }
 
-    /// 0 in the lanes whose bit is not set.
-    #[inline(always)]
-    pub fn only(mut self, lanes: u64) -> Self {
-        for (values, half) in self.0.as_chunks_mut::<32>().0.iter_mut().zip([lanes as u32, (lanes >> 32) as u32]) {
-            for (lane, value) in values.iter_mut().enumerate() {
-                *value = if half & 1 << lane != 0 { *value } else { 0.0 };
-            }
-        }
-        self
-    }
-
     #[inline(always)]
     fn greatest(mut self) -> f32 {
         for half in [32, 16, 8, 4, 2, 1] {

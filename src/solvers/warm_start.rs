@@ -14,8 +14,19 @@ pub fn plans(shop: &Shop, earlier: &[Piece]) -> Vec<Plan> {
     }
     let heads = earliest_times(shop).heads;
     let mut plans = vec![plan_in_order(shop, earlier, |_| Time::MAX), plan_in_order(shop, earlier, |new| heads[new])];
+    plans.extend((earlier.len() == heads.len()).then(|| as_listed(shop, earlier, plans[0].clone())));
     plans.dedup();
     plans
+}
+
+/// The plan in the order of the rows. Times alone do not always tell where a flow shop's skipped steps stood.
+fn as_listed(shop: &Shop, rows: &[Piece], mut plan: Plan) -> Plan {
+    let (mut ranks, mut modes) = (vec![(0, 0); rows.len()], vec![0; rows.len()]);
+    rows.iter().zip(0..).for_each(|(row, rank)| ranks[row.operation] = (rank, 0));
+    plan.steps.iter().for_each(|&step| modes[shop.modes[step as usize].operation] = step);
+    let order = if shop.kind == ShopKind::Flow { flow_order(shop, &[], &ranks, &[]) } else { list_order(shop, &ranks) };
+    plan.steps = order.into_iter().map(|operation| modes[operation]).collect();
+    plan
 }
 
 /// Follows fixed starts, then `earlier`, then `start_of_new`, as far as routes and `after` allow.

@@ -13,7 +13,7 @@ use super::json::number;
 use super::schema::{Kind, conform, conform_fields, optional};
 use super::{At, Faults, instance, rows};
 use crate::model::{Objective, Piece, Risk, Shop, ShopKind};
-use crate::solvers::{Algorithm, Parameters, Stop, Task, Tradeoff};
+use crate::solvers::{Algorithm, Parameter, Parameters, Stop, Task, Tradeoff};
 
 pub struct Request {
     pub task: Task,
@@ -106,7 +106,7 @@ fn read_algorithm(at: &At, kind: ShopKind, faults: &mut Faults) -> Option<(Algor
     if at.value.is_object() {
         conform_fields(at, &profile.parameters.iter().map(parameter_field).chain([name]).collect::<Vec<_>>(), faults);
     }
-    let value = |parameter: &crate::solvers::Parameter| {
+    let value = |parameter: &Parameter| {
         let given = at.get(parameter.name).filter(|_| faults.count == before);
         (parameter.name.into(), given.map_or_else(|| parameter.default(kind), |given| given.value.clone()))
     };
@@ -114,7 +114,8 @@ fn read_algorithm(at: &At, kind: ShopKind, faults: &mut Faults) -> Option<(Algor
     if let Some(conflict) = (profile.conflict)(&parameters) {
         faults.add(at, format!("{conflict}."));
     }
-    if at.has("delay") && algorithm == Algorithm::PsoPareto && kind != ShopKind::Open {
+    let is_changed = |parameter: &&Parameter| parameters.0[parameter.name] != parameter.default(kind);
+    if profile.parameters.iter().filter(is_changed).any(|parameter| parameter.name == "delay") && kind != ShopKind::Open {
         faults.warn("`delay` only bears on open shops.");
     }
     Some((algorithm, parameters))

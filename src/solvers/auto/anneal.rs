@@ -14,8 +14,9 @@ use crate::solvers::archive::Archive;
 
 /// A plan that changes by small random moves, timed at mean durations.
 pub trait Walk {
-    /// Makes a move, to be followed by `commit` or `undo`. False when the one it drew was impossible.
-    fn propose(&mut self, goal: &Goal, worker: &mut Worker) -> bool;
+    /// Makes a move, to be followed by `commit` or `undo`. False, with nothing changed, when the one it drew was
+    /// impossible or soon proved to cost more than `tolerance`.
+    fn propose(&mut self, goal: &Goal, tolerance: f64, worker: &mut Worker) -> bool;
     fn commit(&mut self);
     fn undo(&mut self);
     fn outcome(&self) -> &Outcome;
@@ -36,10 +37,10 @@ pub struct Annealing<'a> {
 impl Annealing<'_> {
     /// Cools over the worker's remaining budget, and returns the best plan met.
     pub fn run(self, start: &Plan, worker: &mut Worker) -> Scored {
-        let context = self.context;
+        let (context, goal) = (self.context, self.goal);
         match context.shop.kind {
             ShopKind::Flow => self.judged(FlowWalk::new(context, start), worker),
-            ShopKind::Job | ShopKind::Open => self.judged(GraphWalk::new(context, start), worker),
+            ShopKind::Job | ShopKind::Open => self.judged(GraphWalk::new(context, goal, start), worker),
         }
     }
 
@@ -59,7 +60,7 @@ impl Annealing<'_> {
         let mut values = vec![f64::INFINITY; context.bounds.len()];
         let mut best = Scored { plan: Plan::default(), values: values.clone(), overrun: walk.outcome().overrun };
         walk.write_plan(&mut best.plan);
-        let (mut energy, mut best_cost, mut temperature, mut scale) = (f64::INFINITY, f64::INFINITY, 0.0, None);
+        let (mut energy, mut best_cost, mut temperature, scale) = (f64::INFINITY, f64::INFINITY, 0.0, goal.typical_step(context));
         let (mut next_step, mut next_save) = (0, 0);
         worker.spent += 60 * size;
 
@@ -67,7 +68,7 @@ impl Annealing<'_> {
             let go_on = worker.spend(40);
             let mut is_new = false;
             if worker.spent >= next_step || !go_on {
-                next_step = worker.spent + (worker.budget - begin.min(worker.budget)) / 200;
+                let before = worker.spent;
                 let progress = ((worker.spent - begin) as f64 / worker.budget.saturating_sub(begin).max(1) as f64).min(1.0);
                 if go_on && judge.advance(progress, worker) {
                     best_cost = f64::INFINITY;
@@ -76,12 +77,13 @@ impl Annealing<'_> {
                 }
                 energy = judge.energy(&walk, goal, f64::INFINITY, &mut values, worker).unwrap_or(f64::INFINITY);
                 judge.accept();
-                let scale = *scale.get_or_insert_with(|| typical_rise(&mut walk, &mut judge, goal, energy, worker));
+                next_step = worker.spent + (worker.budget.saturating_sub(begin) / 200).max(8 * (worker.spent - before));
                 temperature = scale * self.temperature(progress);
                 (is_new, next_save) = (true, 0);
-            } else if walk.propose(goal, worker) {
-                worker.evaluations += 1;
-                let most = energy + temperature * worker.random.sample::<f64, _>(Exp1);
+            } else if let tolerance = temperature * worker.random.sample::<f64, _>(Exp1)
+                && walk.propose(goal, tolerance, worker)
+            {
+                let most = energy + tolerance;
                 let proposed = judge.energy(&walk, goal, most, &mut values, worker);
                 if let (Some(_), Some(sightings)) = (proposed, &mut self.sightings) {
                     worker.spent += 30 + sightings.points.len() as u64 / 16;
@@ -117,9 +119,9 @@ impl Annealing<'_> {
         }
     }
 
-    /// As a share of the typical rise.
+    /// In the goal's typical steps.
     fn temperature(&self, progress: f64) -> f64 {
-        let (hottest, coldest) = (super::tune("HOT", 0.25), super::tune("COLD", 0.02));
+        let (hottest, coldest) = (super::tune("HOT", 6.0), super::tune("COLD", 0.5));
         coldest * libm::pow(hottest / coldest, self.heat * (1.0 - progress)) * (20.0 * (1.0 - progress)).min(1.0)
     }
 }
@@ -128,22 +130,4 @@ fn plan_of(walk: &impl Walk) -> Plan {
     let mut plan = Plan::default();
     walk.write_plan(&mut plan);
     plan
-}
-
-/// The median of what worsening moves cost. Temperatures are set by it, so that no unit of time or cost matters.
-fn typical_rise(walk: &mut impl Walk, judge: &mut impl Judge, goal: &Goal, energy: f64, worker: &mut Worker) -> f64 {
-    let (mut rises, mut values) = (Vec::new(), vec![0.0; goal.objective_count()]);
-    let until = worker.spent + worker.budget / 20;
-    for _ in 0..600 {
-        if !worker.spend(40) || (worker.spent > until && rises.len() >= 10) {
-            break;
-        }
-        if walk.propose(goal, worker) {
-            let proposed = judge.energy(walk, goal, f64::INFINITY, &mut values, worker);
-            rises.extend(proposed.map(|proposed| proposed - energy).filter(|&rise| rise > 1e-9));
-            walk.undo();
-        }
-    }
-    rises.sort_by(f64::total_cmp);
-    rises.get(rises.len() / 2).copied().unwrap_or(0.0)
 }

@@ -3,7 +3,7 @@
 use rand::RngExt;
 
 use super::rounds::Context;
-use crate::model::{Objective, Outcome, Plan, Shop, Time, to_units};
+use crate::model::{Objective, Outcome, Plan, Shop, ShopKind, Time, to_units};
 use crate::simulation::Random;
 
 #[derive(Clone, Debug)]
@@ -44,17 +44,13 @@ impl Goal {
     pub fn under(context: &Context, objective: usize, reached: &[f64]) -> Self {
         // Low enough for a search to cut across plans that pass a cap, which it then never returns.
         let step = |at: usize| typical_step(context, context.task.objectives[at]);
-        let caps = (0..objective).map(|at| (reached[at], 8.0 * step(objective) / step(at))).collect();
+        let caps = (0..objective).map(|at| (reached[at], 2.0 * step(objective) / step(at))).collect();
         Self { caps, ..Self::only(context, objective) }
     }
 
     /// The same goal, whose search goes on to the end of its budget whatever it finds.
     pub fn unbounded(self) -> Self {
         Self { floor: f64::NEG_INFINITY, ..self }
-    }
-
-    pub fn objective_count(&self) -> usize {
-        self.objectives.len()
     }
 
     pub fn seeks_feasibility(&self) -> bool {
@@ -106,6 +102,11 @@ impl Goal {
         counts.map(of_objective).sum()
     }
 
+    pub fn typical_step(&self, context: &Context) -> f64 {
+        let steps: Vec<f64> = self.objectives.iter().map(|&objective| typical_step(context, objective)).collect();
+        if self.seeks_feasibility() { to_units(context.mean_duration) } else { self.sum(&steps) }
+    }
+
     pub fn is_least(&self, cost: f64) -> bool {
         cost - 1e-9 * cost.abs().max(1.0) <= self.floor
     }
@@ -139,14 +140,21 @@ impl Goal {
     }
 }
 
-/// About what moving one operation changes an objective by.
+/// The scale of an objective's small changes. Temperatures are set by it, so that no unit of time or cost matters.
 pub fn typical_step(context: &Context, objective: Objective) -> f64 {
-    let jobs = &context.shop.jobs;
-    let weight = (jobs.iter().map(|job| objective.weight(job)).sum::<f64>() / jobs.len() as f64).max(1e-6);
+    let (shop, duration) = (context.shop, to_units(context.mean_duration));
+    let weight = (shop.jobs.iter().map(|job| objective.weight(job)).sum::<f64>() / shop.jobs.len() as f64).max(1e-6);
+    let is_flow = shop.kind == ShopKind::Flow;
     match objective {
-        Objective::TardyJobs | Objective::WeightedTardyJobs => weight,
-        Objective::MeanFlowTime => to_units(context.mean_duration) / jobs.len() as f64,
-        Objective::Makespan | Objective::MaxTardiness => to_units(context.mean_duration) / 4.0,
-        _ => weight * to_units(context.mean_duration),
+        Objective::TardyJobs | Objective::WeightedTardyJobs => weight * super::tune("SCOUNT", 0.06),
+        Objective::Makespan | Objective::MaxTardiness => duration * super::tune("SMAX", if is_flow { 0.03 } else { 0.06 }),
+        Objective::MeanFlowTime => duration / shop.jobs.len() as f64,
+        Objective::MachineIdleTime => duration * super::tune("SIDLE", 0.03) * shop.machines.len() as f64,
+        Objective::TotalSetupTime => {
+            let setups = shop.machines.iter().map(|machine| machine.longest_setup()).filter(|&setup| setup > 0);
+            0.1 * to_units(setups.clone().sum::<Time>().max(1)) / setups.count().max(1) as f64
+        }
+        Objective::EarlinessTardiness => super::tune("SET", 0.4) * weight * duration,
+        _ => weight * duration,
     }
 }

@@ -64,11 +64,16 @@ impl Stages<'_> {
             }
         } else if shop.kind != ShopKind::Flow && is_makespan && graph::suits_tabu_search(shop) {
             improver = Improver::Tabu;
+            if shop.kind == ShopKind::Open && !shop.has(Feature::Alternatives) {
+                let share = if graph::suits_propagation(shop) { (effort / 20).min(100_000_000) } else { effort / 4 * 3 };
+                best = self.round(best, share, |best, worker| graph::repack(context, goal, best, worker))?;
+            }
             if !shop.has(Feature::Alternatives) && graph::suits_propagation(shop) {
-                best = evolve(self, best, improver, Span::Effort(effort / 20))?;
-                let share = if shop.kind == ShopKind::Open { 16 } else { 4 };
-                for _ in 0..share / 4 {
-                    best = self.round(best, effort / 5, |best, worker| graph::propagate(context, goal, best, worker))?;
+                best = evolve(self, best, improver, Span::Effort((effort / 20).min(100_000_000)))?;
+                // Tabu search suits job shops better, so there propagation is mainly a try at a proof.
+                let share = if shop.kind == ShopKind::Open { effort / 20 * 19 } else { effort / 4 };
+                for halvings in (1..=6).rev() {
+                    best = self.round(best, share >> halvings, |best, worker| graph::propagate(context, goal, best, worker))?;
                 }
             }
         }

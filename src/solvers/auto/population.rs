@@ -25,7 +25,7 @@ impl Improver {
         let (size, jobs) = (context.shop.operations.len() as u64, context.shop.jobs.len() as u64);
         let per_move = 150 + 3 * size + context.samples.map_or(0, |samples| 3 * samples.block_effort);
         match self {
-            Self::Tabu => tune("TABU", 40.0) as u64 * size * (600 + 4 * size),
+            Self::Tabu => tune("TABU", 28.0) as u64 * size * (600 + 4 * size),
             Self::IteratedGreedy => 2000 * jobs * size,
             Self::Annealing => tune("ANNEAL", 400.0) as u64 * size * per_move,
         }
@@ -48,7 +48,7 @@ pub fn evolve(stages: &mut Stages, mut best: Scored, improver: Improver, span: S
             chain(stages, best, improver, effort)?
         } else {
             // Small shops get longer runs rather than a population beyond use.
-            let each = natural.max(effort / 2000).min(effort / 4);
+            let each = natural.max(effort / 2000).max(1_000_000).min(effort / 4);
             let size = ((tune("POP", 0.6) * runs.sqrt()) as usize).clamp(4, 30);
             breed(stages, best, improver, effort, each, size)?
         };

@@ -26,10 +26,11 @@ pub fn widening_beams(stages: &mut Stages, mut best: Scored, for_makespan: bool,
             let order = if for_makespan {
                 let ends = crate::schedule::Timer::outcome(context.shop, &best.plan).completions;
                 let makespan = (ends.into_iter().max().unwrap_or(0) / matrix.unit) as f32;
-                beam(&columns, &Makespan::new(makespan, worker.index), width as usize, true, worker)
+                beam(&columns, &Makespan::new(&columns, makespan, worker.index), width as usize, true, worker)
             } else {
                 beam(&columns, &FlowTime::new(worker.index), width as usize, false, worker)
             };
+            if crate::solvers::auto::tune("DEBUG", 0.0) > 0.0 { eprintln!("{width} {:?} spent {} of {}", order.as_ref().map(|o| context.score(Plan::of_jobs(context.shop, o.clone())).values), worker.spent, worker.budget); }
             order.map_or_else(|| best.clone(), |order| context.conclude(goal, Plan::of_jobs(context.shop, order), worker))
         };
         best = stages.round(best, 2 * width * per_width, search)?;
@@ -38,7 +39,7 @@ pub fn widening_beams(stages: &mut Stages, mut best: Scored, for_makespan: bool,
 }
 
 fn node_effort(columns: &Columns, for_makespan: bool) -> u64 {
-    let per_cell = if for_makespan { 22 } else { 6 };
+    let per_cell = if for_makespan { 14 } else { 6 };
     (150 + columns.chunks * (60 + per_cell * columns.machines) + 6 * columns.machines) as u64
 }
 
@@ -47,7 +48,6 @@ struct Child {
     score: f32,
     parent: u32,
     job: u32,
-    at_back: bool,
 }
 
 /// The best order that survives; `None` if the budget ends or the guide prunes them all.
@@ -69,12 +69,12 @@ fn beam<G: Guide>(columns: &Columns, guide: &G, width: usize, for_makespan: bool
             worst
         };
         for (parent, (state, free)) in (0..).zip(states.chunks(size).zip(unplaced.chunks(columns.chunks))) {
-            let at_back = dispatch!(level, _simd => guide.score_children(columns, state, free, placed, &mut scores));
+            dispatch!(level, _simd => guide.score_children(columns, state, free, placed, &mut scores));
             for (chunk, scores) in scores.iter().enumerate() {
                 let mut worthy = free[chunk] & dispatch!(level, _simd => scores.below(bar));
                 while worthy != 0 {
                     let lane = worthy.trailing_zeros() as usize;
-                    children.push(Child { score: scores.0[lane], parent, job: (chunk * LANES + lane) as u32, at_back });
+                    children.push(Child { score: scores.0[lane], parent, job: (chunk * LANES + lane) as u32 });
                     worthy &= worthy - 1;
                 }
             }
@@ -95,7 +95,7 @@ fn beam<G: Guide>(columns: &Columns, guide: &G, width: usize, for_makespan: bool
         for child in &children {
             let (parent, job, from) = (child.parent as usize, child.job as usize, next_states.len());
             next_states.extend_from_slice(&states[parent * size..][..size]);
-            guide.place(columns, &mut next_states[from..], job, child.at_back, placed);
+            guide.place(columns, &mut next_states[from..], job, placed);
             let words = unplaced[parent * columns.chunks..][..columns.chunks].iter().enumerate();
             next_unplaced.extend(words.map(|(chunk, word)| word & !(u64::from(chunk == job / LANES) << (job % LANES))));
         }
@@ -104,9 +104,9 @@ fn beam<G: Guide>(columns: &Columns, guide: &G, width: usize, for_makespan: bool
     }
 
     let (mut order, mut at) = (std::collections::VecDeque::new(), 0);
-    for level in levels.iter().rev() {
+    for (placed, level) in levels.iter().enumerate().rev() {
         let child = level.get(at)?;
-        if child.at_back { order.push_back(child.job as usize) } else { order.push_front(child.job as usize) }
+        if guide.is_at_back(placed) { order.push_back(child.job as usize) } else { order.push_front(child.job as usize) }
         at = child.parent as usize;
     }
     Some(order.into())

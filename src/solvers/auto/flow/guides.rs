@@ -40,47 +40,40 @@ impl<'a> Columns<'a> {
 pub trait Guide {
     fn root(&self, columns: &Columns) -> Vec<f32>;
 
-    /// Writes a score per job that is `free`, infinite for a hopeless one, and says whether these children put their
-    /// job at the back.
-    fn score_children(&self, columns: &Columns, state: &[f32], free: &[u64], placed: usize, scores: &mut [Lanes]) -> bool;
+    /// Whether the job that follows `placed` others goes to the back.
+    fn is_at_back(&self, _placed: usize) -> bool {
+        false
+    }
 
-    fn place(&self, columns: &Columns, state: &mut [f32], job: usize, at_back: bool, placed: usize);
+    /// Writes a score per job that is `free`: positive, and infinite for a hopeless one.
+    fn score_children(&self, columns: &Columns, state: &[f32], free: &[u64], placed: usize, scores: &mut [Lanes]);
+
+    fn place(&self, columns: &Columns, state: &mut [f32], job: usize, placed: usize);
 }
 
-/// Builds from both ends. Per machine, a state has the time that the front takes, its idle time, the same two for the
-/// back, and the work still to be placed.
+/// Builds from both ends in turn. Per machine, a state has the time that the front takes and its idle time, the same two
+/// for the back, and the work still to be placed.
+///
+/// A score adds a soft maximum of the machines' bounds, their mean, their shares of idle time, and a price on narrow
+/// gaps between neighbouring machines' times: a wide gap is work in stock, which keeps the later machine from starving.
+/// All but the first fade as the order fills. The weights were fitted on random shops, in units of the mean duration.
 pub struct Makespan {
     incumbent: f32,
-    /// How much idle time counts beside the bound.
-    idle_weight: f32,
+    mean_duration: f32,
+    /// Workers differ in the end that they begin with, and in the price of narrow gaps.
+    first_end: usize,
+    gap_weight: f32,
 }
 
 impl Makespan {
     const FIELDS: usize = 5;
     const REMAINING: usize = 4;
 
-    pub fn new(incumbent: f32, variant: usize) -> Self {
-        let weights = [tune("W0", 1.0), tune("W1", 0.3), 2.0, 0.6];
-        Self { incumbent, idle_weight: weights[variant % 4] as f32 * (1.0 + 0.1 * (variant / 4) as f32) }
-    }
-
-    /// The lower bounds of a chunk's children and, if wanted, the sums of their machines' shares of idle time.
-    #[inline(always)]
-    fn extend<const WITH_IDLE: bool>(state: &[f32], durations: &[Lanes], at_back: bool) -> (Lanes, Lanes) {
-        let (own, other) = if at_back { (2, 0) } else { (0, 2) };
-        let (mut end, mut bound, mut idle) = (Lanes::ZERO, Lanes::ZERO, Lanes::ZERO);
-        for step in 0..durations.len() {
-            let machine = if at_back { durations.len() - 1 - step } else { step };
-            let fields = &state[machine * Self::FIELDS..][..Self::FIELDS];
-            let start = end.max(Lanes::splat(fields[own]));
-            bound = bound.max(start + Lanes::splat(fields[Self::REMAINING] + fields[other]));
-            end = start + durations[machine];
-            if WITH_IDLE {
-                let waited = start + Lanes::splat(fields[own + 1] - fields[own]);
-                idle = idle + waited.zip(end, |waited, end| waited / (end + 1e-3));
-            }
-        }
-        (bound, idle)
+    pub fn new(columns: &Columns, incumbent: f32, variant: usize) -> Self {
+        let work: f64 = (0..columns.jobs).flat_map(|job| columns.matrix.row(job)).map(|&duration| f64::from(duration)).sum();
+        let mean_duration = (work / (columns.jobs * columns.machines) as f64).max(1e-3) as f32;
+        let gap_weight = [0.7, 0.45, 0.95, 0.3][variant % 4] * (1.0 + 0.04 * (variant / 4) as f32);
+        Self { incumbent, mean_duration, first_end: variant % 2, gap_weight }
     }
 }
 
@@ -90,38 +83,55 @@ impl Guide for Makespan {
         (0..columns.machines).flat_map(|machine| [0.0, 0.0, 0.0, 0.0, load(machine)]).collect()
     }
 
-    #[inline(always)]
-    fn score_children(&self, columns: &Columns, state: &[f32], free: &[u64], placed: usize, scores: &mut [Lanes]) -> bool {
-        // The end with fewer children that could beat the incumbent, or else with the higher bounds, prunes more.
-        let (mut counts, mut sums) = ([0; 2], [0.0; 2]);
-        for (chunk, &free) in free.iter().enumerate().filter(|(_, free)| **free != 0) {
-            for end in 0..2 {
-                let bounds = Self::extend::<false>(state, columns.chunk(chunk), end == 1).0;
-                let hopeful = free & bounds.below(self.incumbent);
-                counts[end] += hopeful.count_ones();
-                sums[end] += bounds.only(hopeful).sums().0;
-            }
-        }
-        let at_back = (counts[1], -sums[1]) < (counts[0], -sums[0]);
-
-        let other = if at_back { 0 } else { 2 };
-        let mut other_idle = 0.0;
-        for fields in state.chunks(Self::FIELDS) {
-            other_idle += if fields[other] > 0.0 { fields[other + 1] / fields[other] } else { 1.0 };
-        }
-        let done = (placed + 1) as f32 / columns.jobs as f32;
-        for (chunk, _) in free.iter().enumerate().filter(|(_, free)| **free != 0) {
-            let (bounds, idle) = Self::extend::<true>(state, columns.chunk(chunk), at_back);
-            scores[chunk] = bounds.zip(idle, |bound, idle| {
-                let score = bound * (done + (1.0 - done) * self.idle_weight * (idle + other_idle));
-                if bound < self.incumbent { score } else { f32::INFINITY }
-            });
-        }
-        at_back
+    fn is_at_back(&self, placed: usize) -> bool {
+        (placed + self.first_end) % 2 == 1
     }
 
-    fn place(&self, columns: &Columns, state: &mut [f32], job: usize, at_back: bool, _: usize) {
-        let (own, mut end) = (if at_back { 2 } else { 0 }, 0.0f32);
+    #[inline(always)]
+    fn score_children(&self, columns: &Columns, state: &[f32], free: &[u64], placed: usize, scores: &mut [Lanes]) {
+        let (at_back, left) = (self.is_at_back(placed), (columns.jobs - placed - 1) as f32);
+        let ((own, other), rest) = (if at_back { (2, 0) } else { (0, 2) }, left / columns.jobs as f32);
+        let (fading, usual_gap) = (rest.sqrt() * rest.sqrt().sqrt().sqrt(), 2.2 * self.mean_duration);
+        let softness = 8.0 * self.mean_duration * (0.08 * left.sqrt() + 0.1);
+        let per_bound = 0.5 * fading / columns.machines as f32;
+        let per_gap = self.gap_weight * self.mean_duration * usual_gap * fading;
+        let per_idle = 2.6 * self.mean_duration * rest;
+
+        let state = state.as_chunks::<{ Self::FIELDS }>().0;
+        let (mut of_other_end, mut reference) = (0.0, 0.0f32);
+        for (machine, fields) in state.iter().enumerate() {
+            let gap = (fields[other] - state[machine.saturating_sub(1)][other]).abs();
+            of_other_end += per_gap / (gap + usual_gap) + per_idle * (fields[other + 1] + 1e-3) / (fields[other] + 1e-3);
+            let bound = fields[0] + fields[2] + fields[Self::REMAINING];
+            reference = if bound > reference { bound } else { reference };
+        }
+        for (chunk, _) in free.iter().enumerate().filter(|(_, free)| **free != 0) {
+            let (mut end, mut worst, mut powers, mut sum) = (Lanes::ZERO, Lanes::ZERO, Lanes::ZERO, Lanes::splat(of_other_end));
+            for step in 0..columns.machines {
+                let machine = if at_back { columns.machines - 1 - step } else { step };
+                let (fields, durations) = (&state[machine], &columns.chunk(chunk)[machine]);
+                let (beyond, per_gap) = (fields[Self::REMAINING] + fields[other], if step == 0 { 0.0 } else { per_gap });
+                let (busy, hardness) = (fields[own] - fields[own + 1], 1.0 / softness);
+                for lane in 0..LANES {
+                    let start = if end.0[lane] > fields[own] { end.0[lane] } else { fields[own] };
+                    let (bound, next) = (start + beyond, start + durations.0[lane]);
+                    let (gap, total) = (next - end.0[lane] + usual_gap, next + 1e-3);
+                    sum.0[lane] += per_bound * bound + (per_gap * total + per_idle * (start - busy) * gap) / (gap * total);
+                    let base = 1.0 + (bound - reference) * hardness;
+                    let square = if base > 0.0 { base * base } else { 0.0 };
+                    powers.0[lane] += (square * square) * (square * square);
+                    worst.0[lane] = if bound > worst.0[lane] { bound } else { worst.0[lane] };
+                    end.0[lane] = next;
+                }
+            }
+            let soft_maximum = powers.zip(sum, |powers, sum| reference + softness * powers.sqrt().sqrt().sqrt() + sum);
+            scores[chunk] = soft_maximum.zip(worst, |score, bound| if bound < self.incumbent { score } else { f32::INFINITY });
+        }
+    }
+
+    fn place(&self, columns: &Columns, state: &mut [f32], job: usize, placed: usize) {
+        let (at_back, mut end) = (self.is_at_back(placed), 0.0f32);
+        let own = if at_back { 2 } else { 0 };
         for step in 0..columns.machines {
             let machine = if at_back { columns.machines - 1 - step } else { step };
             let (fields, duration) = (&mut state[machine * Self::FIELDS..], columns.matrix.row(job)[machine] as f32);
@@ -143,7 +153,7 @@ pub struct FlowTime {
 
 impl FlowTime {
     pub fn new(variant: usize) -> Self {
-        let weights = [tune("F0", 0.5), tune("F1", 0.25), 1.0, 0.35];
+        let weights = [0.08, 0.2, 0.04, 0.4];
         Self { idle_weight: weights[variant % 4] as f32 * (1.0 + 0.1 * (variant / 4) as f32), slope: tune("SLOPE", 1.0) as f32, ahead: tune("AHEAD", 0.0) as f32 }
     }
 
@@ -160,7 +170,7 @@ impl Guide for FlowTime {
     }
 
     #[inline(always)]
-    fn score_children(&self, columns: &Columns, state: &[f32], free: &[u64], placed: usize, scores: &mut [Lanes]) -> bool {
+    fn score_children(&self, columns: &Columns, state: &[f32], free: &[u64], placed: usize, scores: &mut [Lanes]) {
         let done = (placed + 1) as f32 / columns.jobs as f32;
         for (chunk, _) in free.iter().enumerate().filter(|(_, free)| **free != 0) {
             let (mut end, mut idle) = (Lanes::ZERO, Lanes::splat(state[columns.machines + 1]));
@@ -172,10 +182,9 @@ impl Guide for FlowTime {
             let ahead = 1.0 + self.ahead * (columns.jobs - placed - 1) as f32;
             scores[chunk] = (end * ahead + Lanes::splat(state[columns.machines])) * done + idle * ((1.0 - done) * self.idle_weight);
         }
-        false
     }
 
-    fn place(&self, columns: &Columns, state: &mut [f32], job: usize, _: bool, placed: usize) {
+    fn place(&self, columns: &Columns, state: &mut [f32], job: usize, placed: usize) {
         let mut end = 0.0f32;
         for (machine, &duration) in columns.matrix.row(job).iter().enumerate() {
             let start = if end > state[machine] { end } else { state[machine] };

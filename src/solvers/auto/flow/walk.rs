@@ -149,7 +149,8 @@ impl<'a> FlowWalk<'a> {
 }
 
 impl Walk for FlowWalk<'_> {
-    fn propose(&mut self, _: &Goal, worker: &mut Worker) -> bool {
+    fn propose(&mut self, _: &Goal, _: f64, worker: &mut Worker) -> bool {
+        worker.evaluations += 1;
         let step = self.draw_move(&mut worker.random);
         self.reverse = self.apply(step);
         let first = match step {

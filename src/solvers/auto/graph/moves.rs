@@ -3,6 +3,7 @@
 use rand::RngExt;
 
 use super::chains::{Graph, JOB, MACHINE, Node};
+use super::lookahead::Lookahead;
 use super::times::Times;
 use crate::model::{Outcome, Plan, ShopKind, Time};
 use crate::simulation::Random;
@@ -15,6 +16,8 @@ pub struct GraphWalk<'a> {
     context: &'a Context<'a>,
     graph: Graph<'a>,
     times: Times,
+    lookahead: Option<Lookahead>,
+    segment: Vec<Node>,
     /// Operations of a critical path, each with the chain in which it waits for its predecessor.
     path: Vec<(Node, usize)>,
     old_target: Option<(usize, Time)>,
@@ -25,14 +28,15 @@ pub struct GraphWalk<'a> {
 }
 
 impl<'a> GraphWalk<'a> {
-    pub fn new(context: &'a Context<'a>, plan: &Plan) -> Self {
+    pub fn new(context: &'a Context<'a>, goal: &Goal, plan: &Plan) -> Self {
         let graph = Graph::new(context.shop, plan);
-        let times = Times::new(context, &graph, holds::targets(context.shop, plan));
+        let times = Times::new(context, goal, &graph, holds::targets(context.shop, plan));
         let minds_earliness = context.task.objectives.contains(&crate::model::Objective::EarlinessTardiness);
         // With random durations any path may turn out critical, and early jobs have none.
-        let blind_share = if context.samples.is_some() || minds_earliness { tune("BLIND2", 70.0) } else { tune("BLIND", 10.0) } as u32;
+        let blind_share = if context.samples.is_some() || minds_earliness { tune("BLIND2", 30.0) } else { tune("BLIND", 10.0) } as u32;
         let job_share = tune("JOBS", 5.0) as u32;
-        let mut walk = Self { context, graph, times, path: Vec::new(), old_target: None, commits: 0, blind_share, job_share };
+        let lookahead = Lookahead::new(&graph, &times, context.grain).filter(|_| tune("LOOK", 1.0) > 0.0);
+        let mut walk = Self { context, graph, times, lookahead, segment: Vec::new(), path: Vec::new(), old_target: None, commits: 0, blind_share, job_share };
         if walk.times.outcome.overrun == 0 {
             walk.sort_by_time();
         }
@@ -75,13 +79,25 @@ impl<'a> GraphWalk<'a> {
         }
     }
 
-    /// Moves `node` up to `steps` places along one chain.
-    fn shift(&mut self, side: usize, node: Node, later: bool, steps: u32) -> bool {
-        let graph = &mut self.graph;
-        let step = |&other: &Node| Some(if later { graph.after(side, other) } else { graph.before(side, other) });
-        let passed = std::iter::successors(Some(node), step).skip(1).take_while(|&other| graph.is_operation(other));
-        let Some(furthest) = passed.take(steps as usize).last() else { return false };
-        graph.relink(side, node, if later { furthest } else { graph.before(side, furthest) });
+    /// Moves `node` up to `steps` places along one chain, unless that is seen to cost more than `tolerance`.
+    fn shift(&mut self, side: usize, node: Node, later: bool, steps: u32, tolerance: f64, effort: &mut u64) -> bool {
+        let (graph, segment) = (&mut self.graph, &mut self.segment);
+        let step = |other: Node| if later { graph.after(side, other) } else { graph.before(side, other) };
+        let passed = std::iter::successors(Some(step(node)), |&other| Some(step(other)));
+        segment.clear();
+        segment.extend(passed.take_while(|&other| graph.is_operation(other)).take(steps as usize));
+        let Some(&furthest) = segment.last() else { return false };
+        let around = if later { [graph.before(side, node), step(furthest)] } else { [step(furthest), graph.after(side, node)] };
+        if let Some(lookahead) = &mut self.lookahead {
+            segment.push(node);
+            if !later {
+                segment.reverse();
+            }
+            if lookahead.rise(graph, &self.times, segment, around, effort) > tolerance + 1e-3 {
+                return false;
+            }
+        }
+        graph.relink(side, node, if later { furthest } else { around[0] });
         graph.mend_order(node)
     }
 
@@ -167,13 +183,13 @@ impl<'a> GraphWalk<'a> {
         self.times.targets[job] != old
     }
 
-    fn draw_move(&mut self, goal: &Goal, worker: &mut Worker) -> bool {
+    fn draw_move(&mut self, goal: &Goal, tolerance: f64, worker: &mut Worker) -> bool {
         let (shop, random) = (self.context.shop, &mut worker.random);
         if self.context.may_hold && random.random_ratio(1, 5) {
             return self.move_target(random);
         }
         let is_blind = random.random_range(0..100) < self.blind_share;
-        if !is_blind && (self.path.is_empty() || random.random_ratio(1, 6)) {
+        if !is_blind && (self.path.is_empty() || random.random_ratio(1, 12)) {
             self.trace_path(goal, random);
             worker.spent += (8 * self.path.len() + shop.jobs.len() / 2) as u64;
         }
@@ -195,10 +211,10 @@ impl<'a> GraphWalk<'a> {
                 let span = self.times.outcome.completions[self.graph.job(node)] + self.context.mean_duration;
                 self.place_at(node, self.graph.modes[node as usize], random.random_range(0..=span))
             }
-            share if share % 2 == 0 => self.shift(side, node, false, steps),
+            share if share % 2 == 0 => self.shift(side, node, false, steps, tolerance, &mut worker.spent),
             _ => {
                 let blocker = self.graph.before(side, node);
-                self.graph.is_operation(blocker) && self.shift(side, blocker, true, steps)
+                self.graph.is_operation(blocker) && self.shift(side, blocker, true, steps, tolerance, &mut worker.spent)
             }
         }
     }
@@ -212,21 +228,27 @@ impl<'a> GraphWalk<'a> {
 }
 
 impl Walk for GraphWalk<'_> {
-    fn propose(&mut self, goal: &Goal, worker: &mut Worker) -> bool {
-        let is_possible = self.draw_move(goal, worker);
-        worker.spent += 60 + 6 * self.graph.changes();
-        if is_possible {
-            worker.spent += self.times.update(&self.graph, &self.graph.touched);
-        } else {
+    fn propose(&mut self, goal: &Goal, tolerance: f64, worker: &mut Worker) -> bool {
+        let is_possible = self.draw_move(goal, tolerance, worker);
+        worker.spent += 40 + 8 * self.graph.changes();
+        if !is_possible {
             self.restore_graph();
+            return false;
         }
-        is_possible
+        worker.evaluations += 1;
+        worker.spent += 60;
+        let is_tolerable = self.times.update(&self.graph, &self.graph.touched, tolerance, &mut worker.spent);
+        if !is_tolerable {
+            self.undo();
+        }
+        is_tolerable
     }
 
     fn commit(&mut self) {
         self.graph.commit();
         self.times.commit();
         self.path.clear();
+        self.lookahead.iter_mut().for_each(|lookahead| lookahead.is_stale = true);
         self.old_target = None;
         self.commits += 1;
         if self.commits.is_multiple_of(self.graph.order.len().max(32)) && self.times.outcome.overrun == 0 {

@@ -59,7 +59,7 @@ impl<'a> Neighbourhood<'a> {
         }
         let heads = &links[graph.job_head(0) as usize..];
         self.makespan = heads.iter().map(|head| ends[head.before[JOB] as usize]).max().unwrap_or(0);
-        self.effort += (3 * (graph.order.len() - first + last) / 2 + 2 * heads.len()) as u64;
+        self.effort += (2 * (graph.order.len() - first + last) + 2 * heads.len()) as u64;
     }
 
     /// False, with nothing changed, if the move closes a cycle.
@@ -138,7 +138,7 @@ impl<'a> Neighbourhood<'a> {
                 first = last + 1;
             }
         }
-        self.effort += 4 * passed as u64 + 3 * self.path.len() as u64;
+        self.effort += 6 * passed as u64 + 3 * self.path.len() as u64;
     }
 
     /// The longest path through the reordered operations (Balas and Vazacopoulos 1998). `None` if a cycle may result.
@@ -205,6 +205,6 @@ impl<'a> Neighbourhood<'a> {
                 each(self, Move::Reassign { node, mode, behind: best.1 }, best.0 + graph.shop.modes[mode as usize].duration);
             }
         }
-        self.effort += 2 * passed;
+        self.effort += 5 * passed / 2;
     }
 }

@@ -35,7 +35,7 @@ pub fn propagate(context: &Context, goal: &Goal, start: &Scored, worker: &mut Wo
                 worker.settle(&best);
                 return best;
             }
-            Verdict::Unknown if worker.spend(0) => failures *= tune("GROW", 1.1),
+            Verdict::Unknown if worker.spend(0) => failures *= tune("GROW", 1.03),
             Verdict::Unknown => return best,
         }
     }
@@ -75,6 +75,11 @@ struct Model<'a> {
     changed: VecDeque<usize>,
     is_changed: Vec<bool>,
     failures: Vec<f32>,
+    rooms: Vec<f32>,
+    /// Drawn at each restart, so that no two take the same way.
+    biases: Vec<f32>,
+    grain: Time,
+    by_task: bool,
 }
 
 impl<'a> Model<'a> {
@@ -95,7 +100,7 @@ impl<'a> Model<'a> {
             routes.push(leader);
         }
         let (durations, state) = (shop.modes.iter().map(|mode| mode.duration).collect(), State::default());
-        Self { shop, durations, pairs, rivals, routes, state, changed: VecDeque::new(), is_changed: vec![false; count], failures: vec![1.0; count] }
+        Self { shop, durations, pairs, rivals, routes, state, changed: VecDeque::new(), is_changed: vec![false; count], failures: vec![1.0; count], rooms: vec![0.0; count], biases: Vec::new(), grain: shop.grain(), by_task: tune("BYTASK", 1.0) > 0.0 }
     }
 
     /// Looks for a plan that ends by `horizon`, and gives up after `patience` dead ends.
@@ -108,7 +113,12 @@ impl<'a> Model<'a> {
         (0..self.durations.len()).for_each(|operation| self.mark(operation));
         // Each decision's state before it, and its other branch. States beyond `depth` only keep their memory.
         let (mut decisions, mut depth) = (Vec::<(State, usize, Leader)>::new(), 0);
-        let follows = tune("GUIDE", 1.0);
+        let follows = tune("GUIDE", 0.98);
+        let noise = tune("NOISE", 1.0) as f32;
+        self.biases = self.durations.iter().map(|_| 1.0 + noise * worker.random.random::<f32>()).collect();
+        let decay = tune("DECAY", 0.85) as f32;
+        self.pairs.iter_mut().for_each(|pair| pair.weight = 1.0 + (pair.weight - 1.0) * decay);
+        self.failures.iter_mut().for_each(|weight| *weight = 1.0 + (*weight - 1.0) * decay);
         loop {
             let is_consistent = self.propagate(worker);
             worker.evaluations += 1;
@@ -155,7 +165,7 @@ impl<'a> Model<'a> {
                 self.pairs[pair].weight += 1.0;
                 self.pairs[pair].operations.into_iter().for_each(|operation| self.failures[operation] += 1.0);
             }
-            if dead_end.is_some() || !worker.spend(10 + 4 * self.rivals[own].len() as u64) {
+            if dead_end.is_some() || !worker.spend(20 + 7 * self.rivals[own].len() as u64) {
                 self.changed.drain(..).for_each(|operation| self.is_changed[operation] = false);
                 return false;
             }
@@ -195,19 +205,17 @@ impl<'a> Model<'a> {
     }
 
     /// The open pair with the least room for its weight.
-    fn tightest_pair(&self, worker: &mut Worker) -> Option<usize> {
-        let grain = self.durations.iter().sum::<Time>() as f32 / (100 * self.durations.len()) as f32;
-        let room = |(window, duration): (&[Time; 2], &Time)| (window[1] - window[0] - duration) as f32 + grain;
-        let noise = tune("NOISE", 0.1) as f32;
-        let rooms: Vec<f32> = (self.state.windows.iter().zip(&self.durations).map(room))
-            .map(|room| room * (1.0 + noise * worker.random.random::<f32>()))
-            .collect();
+    fn tightest_pair(&mut self, worker: &mut Worker) -> Option<usize> {
+        for (((room, window), duration), bias) in self.rooms.iter_mut().zip(&self.state.windows).zip(&self.durations).zip(&self.biases) {
+            *room = (window[1] - window[0] - duration + self.grain) as f32 * bias;
+        }
+        let _ = worker;
         let (mut tightest, mut least) = (None, f32::INFINITY);
-        let by_task = tune("BYTASK", 0.0) > 0.0;
-        for (index, pair) in self.pairs.iter().enumerate().filter(|(index, _)| self.state.leaders[*index] == OPEN) {
-            let room = rooms[pair.operations[0]] + rooms[pair.operations[1]];
-            let weight = if by_task { self.failures[pair.operations[0]] + self.failures[pair.operations[1]] } else { pair.weight };
-            if room < least * weight {
+        for (index, (pair, &leader)) in self.pairs.iter().zip(&self.state.leaders).enumerate() {
+            let [a, b] = pair.operations;
+            let room = self.rooms[a] + self.rooms[b];
+            let weight = if self.by_task { self.failures[a] + self.failures[b] } else { pair.weight };
+            if (room < least * weight) & (leader == OPEN) {
                 (tightest, least) = (Some(index), room / weight);
             }
         }

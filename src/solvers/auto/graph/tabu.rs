@@ -53,7 +53,7 @@ pub fn tabu_search(context: &Context, goal: &Goal, start: &Plan, worker: &mut Wo
     let is_flexible = shop.has(Feature::Alternatives);
     let bound = goal.least_makespan();
     let tenure = tune("TENURE", 4.0) as u32 + (shop.jobs.len() / shop.machines.len()).min(10) as u32;
-    let (spread, mode_tenure, load_weight) = (tune("TSPREAD", 1.0), tune("MTENURE", 2.0), tune("LOAD", 1.0));
+    let (spread, mode_tenure, load_weight) = (tune("TSPREAD", 1.0), tune("MTENURE", 2.0), tune("LOAD", 0.0));
     let mut next_showing = 0;
 
     for iteration in 0u32.. {

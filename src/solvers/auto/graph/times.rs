@@ -1,10 +1,16 @@
 //! A graph's times at mean durations, updated only where a change reaches.
 
 use super::chains::{Graph, JOB, MACHINE, Node};
-use crate::model::{Feature, Objective, Outcome, Time};
+use crate::model::{Feature, Job, Objective, Outcome, TICKS_PER_UNIT, Time};
 use crate::schedule::{Before, Exact, slot};
+use crate::solvers::auto::goal::{Goal, typical_step};
 use crate::solvers::auto::holds::hold_for;
 use crate::solvers::auto::rounds::Context;
+
+const SUMS: [Objective; 5] = {
+    use Objective::*;
+    [TotalCompletionTime, TotalWeightedCompletionTime, TotalFlowTime, TotalTardiness, TotalWeightedTardiness]
+};
 
 pub struct Times {
     /// Per node. A job's head ends at the job's earliest start in a plain shop, and any other head at 0.
@@ -15,18 +21,28 @@ pub struct Times {
     pub targets: Vec<Time>,
     pub outcome: Outcome,
     /// In a small plain shop a change reaches most operations, and one sweep is faster than following it.
-    sweeps: bool,
+    pub sweeps: bool,
     minds_idle: bool,
     swept_ends: Vec<Time>,
     journal: Vec<(Node, Time, (Time, Time))>,
     totals_before: [Time; 3],
     /// A bit per place in the graph's order.
     stale: Vec<u64>,
+    /// Per job, when the goal is a sum of such terms: the cost of each tick beyond a date.
+    pub prices: Vec<(f64, Time)>,
+    /// How far a move may be behind, part of the way through, and still be followed to its end.
+    margin: f64,
+    effort_per_operation: u64,
 }
 
 impl Times {
-    pub fn new(context: &Context, graph: &Graph, targets: Vec<Time>) -> Self {
+    pub fn new(context: &Context, goal: &Goal, graph: &Graph, targets: Vec<Time>) -> Self {
         let (shop, count) = (graph.shop, graph.order.len());
+        let summed = goal.sole().filter(|objective| context.samples.is_none() && SUMS.contains(objective));
+        let price = |objective: Objective, job: &Job| {
+            let date = if objective.needs_due_dates() { job.due.unwrap_or(Time::MAX) } else { 0 };
+            (objective.weight(job) / TICKS_PER_UNIT as f64, date)
+        };
         let mut times = Self {
             ends: vec![0; graph.links.len()],
             extras: vec![(0, 0); count],
@@ -38,12 +54,15 @@ impl Times {
             journal: Vec::new(),
             totals_before: [0; 3],
             stale: vec![0; count.div_ceil(64)],
+            prices: summed.iter().flat_map(|&objective| shop.jobs.iter().map(move |job| price(objective, job))).collect(),
+            margin: summed.map_or(0.0, |objective| crate::solvers::auto::tune("MARGIN", 0.0) * typical_step(context, objective)),
+            effort_per_operation: if shop.has(Feature::Calendars) { 30 } else { 24 },
         };
         for (index, job) in shop.jobs.iter().enumerate().filter(|_| times.sweeps) {
             times.ends[graph.job_head(index) as usize] = shop.operations[job.operations.start].earliest;
         }
         times.swept_ends.clone_from(&times.ends);
-        times.update(graph, &graph.order);
+        times.update(graph, &graph.order, f64::INFINITY, &mut 0);
         times.commit();
         times
     }
@@ -54,18 +73,20 @@ impl Times {
         if is_last { hold_for(graph.shop, graph.modes[node as usize], self.targets[graph.job(node)]) } else { 0 }
     }
 
-    /// Retimes `touched` and whatever that moves. Returns the effort.
-    pub fn update(&mut self, graph: &Graph, touched: &[Node]) -> u64 {
+    /// Retimes `touched` and whatever that moves. False if it gave up because the goal had risen well beyond `tolerance`;
+    /// the update must then be undone.
+    pub fn update(&mut self, graph: &Graph, touched: &[Node], tolerance: f64, effort: &mut u64) -> bool {
         self.totals_before = [self.outcome.idle, self.outcome.setup, self.outcome.overrun];
         let first = touched.iter().map(|&node| graph.places[node as usize] as usize).min().unwrap_or(0);
-        let mut effort = if self.sweeps { self.sweep(graph, first) } else { self.follow(graph, touched, first) };
+        let is_whole = self.sweeps || self.follow(graph, touched, first, tolerance + self.margin);
+        *effort += if self.sweeps { self.sweep(graph, first) } else { self.effort_per_operation * self.journal.len() as u64 };
         if self.minds_idle {
             let machines = graph.shop.machines.iter().zip(graph.order.len() as Node..);
             let open = machines.map(|(machine, head)| machine.open_time(0, self.ends[graph.before(MACHINE, head) as usize]));
             self.outcome.idle = open.sum::<Time>() - graph.durations.iter().sum::<Time>() - self.outcome.setup;
-            effort += (2 * graph.shop.machines.len() + graph.order.len() / 8) as u64;
+            *effort += (2 * graph.shop.machines.len() + graph.order.len() / 8) as u64;
         }
-        effort
+        is_whole
     }
 
     fn sweep(&mut self, graph: &Graph, first: usize) -> u64 {
@@ -86,7 +107,7 @@ impl Times {
         }
     }
 
-    fn follow(&mut self, graph: &Graph, touched: &[Node], first: usize) -> u64 {
+    fn follow(&mut self, graph: &Graph, touched: &[Node], first: usize, mut allowance: f64) -> bool {
         let (shop, mut pending) = (graph.shop, 0);
         let mark = |stale: &mut [u64], pending: &mut u32, node: Node| {
             if let Some(&place) = graph.places.get(node as usize) {
@@ -125,13 +146,18 @@ impl Times {
             self.outcome.setup += slot.setup - old.0;
             self.outcome.overrun += slot.overrun - old.1;
             if !graph.is_operation(links.after[JOB]) {
-                self.outcome.completions[job] = slot.end;
+                let old = std::mem::replace(&mut self.outcome.completions[job], slot.end);
+                allowance -= self.prices.get(job).map_or(0.0, |&(price, date)| price * (slot.end.max(date) - old.max(date)) as f64);
+                if allowance < 0.0 {
+                    self.stale[word..].fill(0);
+                    return false;
+                }
             }
             if slot.end != old_end {
                 graph.neighbours(node, true, |next| mark(&mut self.stale, &mut pending, next));
             }
         }
-        16 * self.journal.len() as u64
+        true
     }
 
     pub fn commit(&mut self) {

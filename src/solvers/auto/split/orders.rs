@@ -138,7 +138,7 @@ pub fn anneal_model(context: &Context, start: &Ranked, worker: &mut Worker) -> R
         criterion.value(shop, &outcome) + 0.5 * nearness(context, criterion, &outcome)
     };
     let (mut order, mut energy) = (start.order.clone(), cost(&start.order));
-    let hottest = tune("MHOT", 0.3) * typical_step(context, criterion);
+    let hottest = tune("MHOT", 0.5) * typical_step(context, criterion);
     while worker.spend((100 + 2 * shop.operations.len() + 20 * shop.jobs.len()) as u64) {
         let temperature = hottest * (1.0 - worker.spent as f64 / worker.budget as f64);
         let next = moved(&order, &mut worker.random);

@@ -1,0 +1,1 @@
+"""Benchmarks that drive the product over HTTP, and print their tables in Markdown."""

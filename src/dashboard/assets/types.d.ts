@@ -1,0 +1,103 @@
+// The API's documents, as far as the dashboard reads them.
+
+type Values = Record<string, number>;
+type Status = "queued" | "running" | "succeeded" | "failed" | "cancelled";
+
+interface Outline {
+  name: string | null;
+  shop: string;
+  jobs: number;
+  machines: number;
+  operations: number;
+}
+
+interface Run {
+  id: string;
+  status: Status;
+  algorithm: string;
+  objectives: string[];
+  instance: Outline;
+  label: string | null;
+  created_at: string;
+  progress: { fraction: number; phase: string; best: Values | null };
+  error?: { detail: string };
+}
+
+interface Row {
+  job: string;
+  operation: number;
+  operation_id?: string;
+  machine: string;
+  start: number;
+  end: number;
+  setup?: number;
+  setup_start?: number;
+  not_before?: number;
+}
+
+interface Job {
+  id: string;
+  completion: number;
+  tardiness: number;
+  due?: number;
+  on_time_probability?: number;
+}
+
+interface Clock {
+  start: string;
+  unit: "seconds" | "minutes" | "hours" | "days";
+  time_zone?: string;
+}
+
+interface Estimate {
+  standard_error: number;
+  replications: number;
+  p50: number;
+  p90: number;
+  percentiles: number[];
+}
+
+interface Solution {
+  index: number;
+  values: Values;
+  estimates?: Record<string, Estimate>;
+  preemptions?: number;
+  operations: Row[];
+  jobs: Job[];
+  machines: { id: string; busy: number; closed: [number, number][] }[];
+  clock?: Clock;
+}
+
+interface Result {
+  final: boolean;
+  objectives: string[];
+  stop_reason: string | null;
+  optimal: boolean;
+  lower_bounds: Values;
+  front: { index: number; values: Values }[];
+  solution: Solution;
+  uncertainty_gain?: { saved: Values };
+  statistics: { seconds: number };
+  history: { seconds: number; best: Values }[];
+  warnings: string[];
+}
+
+interface AlgorithmInfo {
+  name: string;
+  description: string;
+  objectives: string[];
+}
+
+interface Problem {
+  detail: string;
+  errors?: { pointer: string; detail: string }[];
+}
+
+interface PlotlyElement extends HTMLElement {
+  on(event: string, listener: (event: { points: { customdata: number }[] }) => void): void;
+}
+
+declare const Plotly: {
+  react(element: HTMLElement, traces: object[], layout: object, config: object): Promise<PlotlyElement>;
+  purge(element: HTMLElement): void;
+};

@@ -1,0 +1,74 @@
+//! Most shifts are far too costly to accept. With the longest path from every operation to every job's completion, a job
+//! per vector lane, their cost is known without making them (Mati, Dauzère-Pérès and Lahlou 2011).
+
+use fearless_simd::{Level, dispatch};
+
+use super::chains::{Graph, JOB, Node};
+use super::times::Times;
+use crate::model::Time;
+use crate::simulation::{LANES, Lanes};
+
+const NO_PATH: f32 = -1e18;
+
+pub struct Lookahead {
+    level: Level,
+    /// Per node, from its start to each job's completion.
+    tails: Vec<Lanes>,
+    pub is_stale: bool,
+    /// Lanes count in this many ticks.
+    grain: f32,
+    prices: Lanes,
+    dates: Lanes,
+    completions: Lanes,
+}
+
+impl Lookahead {
+    /// For a small, plain job shop whose goal is a sum over its jobs.
+    pub fn new(graph: &Graph, times: &Times, grain: Time) -> Option<Self> {
+        let (jobs, grain) = (graph.shop.jobs.len(), grain as f32);
+        if !times.sweeps || times.prices.is_empty() || jobs > LANES || graph.shop.kind != crate::model::ShopKind::Job {
+            return None;
+        }
+        let (mut tails, mut prices, mut dates) = (vec![Lanes::splat(NO_PATH); graph.links.len()], Lanes::ZERO, Lanes::ZERO);
+        for (job, &(price, date)) in times.prices.iter().enumerate() {
+            tails[graph.job_head(job) as usize].0[job] = 0.0;
+            (prices.0[job], dates.0[job]) = (price as f32 * grain, date as f32 / grain);
+        }
+        Some(Self { level: Level::new(), tails, is_stale: true, grain, prices, dates, completions: Lanes::ZERO })
+    }
+
+    /// About the least that the goal rises if the operations of `segment`, neighbours on a machine between the two
+    /// nodes `around`, ran in that order.
+    pub fn rise(&mut self, graph: &Graph, times: &Times, segment: &[Node], around: [Node; 2], effort: &mut u64) -> f64 {
+        *effort += (40 + 10 * segment.len() + if self.is_stale { 4 * graph.order.len() } else { 0 }) as u64;
+        dispatch!(self.level, _simd => {
+            let (grain, tails) = (1.0 / self.grain, &mut self.tails[..]);
+            let scaled = |time: Time| Lanes::splat(time as f32 * grain);
+            if std::mem::take(&mut self.is_stale) {
+                for &node in graph.order.iter().rev() {
+                    let [a, b] = graph.links[node as usize].after;
+                    tails[node as usize] = tails[a as usize].max(tails[b as usize]) + scaled(graph.durations[node as usize]);
+                }
+                self.completions.0.iter_mut().zip(&times.outcome.completions).for_each(|(lane, &end)| *lane = end as f32 * grain);
+            }
+
+            let (mut end, mut old, mut new) = (times.ends[around[0] as usize], Lanes::ZERO, Lanes::ZERO);
+            for &node in segment {
+                let (links, duration) = (&graph.links[node as usize], graph.durations[node as usize]);
+                old = old.max(tails[node as usize] + scaled(times.ends[node as usize] - duration));
+                end = end.max(times.ends[links.before[JOB] as usize]) + duration;
+                new = new.max(tails[links.after[JOB] as usize] + scaled(end));
+            }
+            new = new.max(tails[around[1] as usize] + scaled(end));
+            // Only a job whose longest path runs through the segment can complete sooner.
+            let mut rises = Lanes::ZERO;
+            for lane in 0..LANES {
+                let (now, date) = (self.completions.0[lane], self.dates.0[lane]);
+                let floor = if old.0[lane] + 0.5 < now && now > date { now } else { date };
+                let (new, now) = (if new.0[lane] > floor { new.0[lane] } else { floor }, if now > date { now } else { date });
+                rises.0[lane] = self.prices.0[lane] * (new - now);
+            }
+            rises.sums().0
+        })
+    }
+}

@@ -1,0 +1,78 @@
+//! Large open shops can nearly always be packed to their load bound, by schedules in which nothing waits needlessly and
+//! the most loaded jobs and machines go first. This search keeps a plan's beginning and packs the rest anew, with noise.
+
+use rand::RngExt;
+
+use crate::model::{Plan, Shop, Time, to_units};
+use crate::solvers::auto::goal::{Goal, Scored};
+use crate::solvers::auto::rounds::{Context, Worker};
+use crate::solvers::auto::tune;
+
+/// An operation, with its job's and its machine's place in the tables of both.
+#[derive(Clone, Copy)]
+struct Item {
+    step: u32,
+    lines: [u32; 2],
+    duration: Time,
+}
+
+pub fn repack(context: &Context, goal: &Goal, start: &Scored, worker: &mut Worker) -> Scored {
+    let shop = context.shop;
+    let item = |(step, mode): (u32, &crate::model::Mode)| {
+        let job = shop.operations[mode.operation].job as u32;
+        // A skipped step waits for its job alone.
+        Item { step, lines: [job, if mode.occupies { (shop.jobs.len() + mode.machine) as u32 } else { job }], duration: mode.duration }
+    };
+    let mut current: Vec<Item> = (0..).zip(&shop.modes).map(item).collect();
+    let (mut best, mut excess, mut failures) = (start.clone(), Time::MAX, 0);
+    let (noise, patience) = (tune("PNOISE", 4.0), tune("PPAT", 1.0));
+    loop {
+        if failures as f64 > patience * current.len() as f64 {
+            (excess, failures) = (Time::MAX, 0);
+        }
+        let most = current.len() >> worker.random.random_range(0..4);
+        let redone = if excess == Time::MAX { current.len() } else { worker.random.random_range(0..=most) };
+        let (mut items, noise) = (current.clone(), (noise * context.mean_duration as f64) as Time >> worker.random.random_range(0..3));
+        let Some(ends) = pack(shop, &mut items, current.len() - redone, noise, worker) else { return best };
+        // How far all jobs and machines pass the bound says more than the makespan alone.
+        let (makespan, bound) = (ends.iter().copied().max().unwrap_or(0), crate::model::from_units(goal.least_makespan()));
+        let new_excess = ends.iter().map(|end| (end - bound).max(0)).sum::<Time>() + makespan;
+        if to_units(makespan) < goal.cost_of(&best) {
+            best = context.conclude(goal, Plan::new(items.iter().map(|item| item.step).collect()), worker);
+        }
+        failures = if new_excess < excess { 0 } else { failures + 1 };
+        if new_excess <= excess {
+            (current, excess) = (items, new_excess);
+        }
+    }
+}
+
+/// Reorders the items from `kept` on, and returns when each job and machine ends. `None` when the budget is spent.
+fn pack(shop: &Shop, items: &mut [Item], kept: usize, noise: Time, worker: &mut Worker) -> Option<Vec<Time>> {
+    let releases = shop.jobs.iter().map(|job| shop.operations[job.operations.start].earliest);
+    let mut ends: Vec<Time> = releases.chain(shop.machines.iter().map(|_| 0)).collect();
+    let mut loads = vec![0; ends.len()];
+    items.iter().for_each(|item| item.lines.iter().for_each(|&line| loads[line as usize] += item.duration));
+    let start = |ends: &[Time], item: &Item| ends[item.lines[0] as usize].max(ends[item.lines[1] as usize]);
+    worker.evaluations += 1;
+
+    for next in 0..items.len() {
+        let mut chosen = (Time::MAX, 0, next);
+        for (at, item) in items.iter().enumerate().skip(next).filter(|_| next >= kept) {
+            let start = start(&ends, item);
+            if start <= chosen.0 {
+                let [job, machine] = item.lines.map(|line| loads[line as usize]);
+                chosen = chosen.min((start, worker.random.random_range(0..=noise) - job - machine, at));
+            }
+        }
+        items.swap(next, chosen.2);
+        let end = start(&ends, &items[next]) + items[next].duration;
+        for line in items[next].lines {
+            (ends[line as usize], loads[line as usize]) = (end, loads[line as usize] - items[next].duration);
+        }
+        if !worker.spend(if next < kept { 8 } else { 100 + (items.len() - next) as u64 }) {
+            return None;
+        }
+    }
+    Some(ends)
+}

@@ -1,0 +1,125 @@
+"""Drives the dashboard in headless Chromium."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+from experiments.product import generate, running
+from playwright.sync_api import expect, sync_playwright
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+MARKUP = '<img src=x onerror="document.title=1">'
+expect.set_options(timeout=60_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=shutil.which("chromium"))
+
+
+@pytest.fixture
+def service():
+    with running() as service:
+        yield service
+
+
+@pytest.fixture
+def page(browser):
+    """Fails the test on a script's error, a blocked resource, or a request that leaves this machine."""
+    page, problems = browser.new_page(locale="en-GB", viewport={"width": 1280, "height": 900}), []
+    page.on("pageerror", lambda error: problems.append(error))
+    page.on("console", lambda message: "Content Security Policy" in message.text and problems.append(message.text))
+    page.on("request", lambda request: "//127.0.0.1:" in request.url or problems.append(request.url))
+    yield page
+    page.close()
+    assert problems == []
+
+
+def visit(page, service, place=""):
+    page.goto(f"http://127.0.0.1:{service.port}/#/{place}")
+
+
+def upload(page, name, text):
+    page.locator("input[type=file]").set_input_files({"name": name, "mimeType": "text/csv", "buffer": text.encode()})
+
+
+def test_a_faulty_file_is_mended_and_a_name_that_is_markup_stays_text(page, service):
+    visit(page, service)
+    page.get_by_role("link", name="Plan a first run").click()
+    upload(page, "orders.csv", "job,machine,duration\nA,saw,soon")
+    expect(page.get_by_role("alert")).to_contain_text('Row 2, column "duration"')
+
+    upload(page, "orders.csv", f"job;machine;duration;due\n{MARKUP};{MARKUP};5;3\nB;mill;2;9")
+    page.get_by_label("Label").fill(MARKUP)
+    page.get_by_role("button", name="Start the run").click()
+    expect(page.get_by_role("heading", level=1)).to_have_text(MARKUP)
+    page.get_by_role("button", name=MARKUP, exact=True).click()
+    expect(page.locator(".tooltip")).to_contain_text([MARKUP])
+    expect(page.locator(".tooltip")).to_contain_text("2 late")
+    page.keyboard.press("ArrowDown")
+    expect(page.locator(".tooltip")).to_contain_text("Operation 0 on mill")
+    page.get_by_role("link", name="Runs").click()
+    expect(page.get_by_role("link", name=MARKUP)).to_be_visible()
+    assert page.locator("main img").count() == 0
+
+
+def test_a_click_on_the_front_shows_that_schedule_and_downloads_it(page, service):
+    visit(page, service, "new")
+    page.get_by_role("button", name="Print line").click()
+    page.get_by_role("button", name="Start the run").click()
+    expect(page.locator(".badge")).to_contain_text("succeeded")
+    front = service.call(f"/v1/runs/{page.url.rsplit('/')[-1]}/result")["front"]
+    expect(page.get_by_role("heading", name="(recommended)")).to_be_visible()
+
+    point = page.get_by_role("img", name="Pareto front").locator(".trace").first.locator(".point").last
+    point.click(force=True)
+    expect(page.get_by_role("heading", name=f"Schedule {len(front)} of {len(front)}")).to_be_visible()
+    expect(page.locator(".figures strong").first).to_have_text(f"{front[-1]['values']['makespan']:,}")
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download CSV").click()
+    assert download.value.suggested_filename.endswith(f"-{len(front) - 1}.csv")
+    assert len(download.value.path().read_text("utf-8-sig").splitlines()) == 31
+
+
+def test_a_run_is_watched_filtered_and_cancelled(page, service):
+    visit(page, service, "new")
+    page.locator("input[type=file]").set_input_files(EXAMPLES / "delivery-promises.json")
+    page.get_by_label("Time limit").fill("600")
+    page.get_by_role("button", name="Start the run").click()
+    expect(page.get_by_role("heading", name="best so far")).to_be_visible()
+    expect(page.get_by_role("columnheader", name="Chance of being on time")).to_be_visible()
+    expect(page.get_by_role("img", name="Spread of the cost").locator(".point")).to_have_count(2)
+
+    page.get_by_role("link", name="Runs").click()
+    page.get_by_label("Status").select_option("running")
+    page.get_by_role("button", name="Cancel").click()
+    expect(page.get_by_role("heading", name="No run matches")).to_be_visible()
+    page.get_by_label("Status").select_option("cancelled")
+    expect(page.get_by_role("link", name="Delivery promises")).to_be_visible()
+
+
+def test_five_thousand_operations_are_drawn_and_zoomed(page, service):
+    request = {"instance": generate("taillard", 250, 20), "algorithm": {"name": "dispatch"}}
+    visit(page, service, f"runs/{service.call('/v1/runs?wait=60', request)['id']}")
+    page.locator("canvas").press("ArrowRight")
+    expect(page.locator(".tooltip")).to_be_visible()
+    before = page.locator("canvas").evaluate("canvas => canvas.toDataURL()")
+    page.keyboard.press("+")
+    page.evaluate("new Promise(requestAnimationFrame)")
+    assert page.locator("canvas").evaluate("canvas => canvas.toDataURL()") != before
+
+
+def test_it_asks_for_the_key_until_it_is_right(page):
+    with running("--api-key", "the-key-of-this-test") as service:
+        visit(page, service)
+        for key, answer in [("wrong", "That key was not accepted."), ("the-key-of-this-test", "No runs yet")]:
+            page.get_by_role("dialog").locator("input").fill(key)
+            page.keyboard.press("Enter")
+            expect(page.get_by_text(answer)).to_be_visible()
+    expect(page.get_by_role("alert")).to_contain_text("The service does not answer")
+
+
+def test_the_api_browser_needs_no_internet(page, service):
+    page.goto(f"http://127.0.0.1:{service.port}/docs")
+    expect(page.get_by_text("Create a run")).to_be_visible()

@@ -1,0 +1,81 @@
+//! `solve`, `generate` and `health`.
+
+use std::path::Path;
+use std::process::{Command, Output, Stdio};
+
+use serde_json::{Value, json};
+
+use crate::harness::{PROGRAM, Process, eventually, lasting, project_file, sqlite};
+
+fn run(folder: &Path, line: &str) -> Output {
+    Command::new(PROGRAM).env_clear().current_dir(folder).args(line.split(' ')).output().unwrap()
+}
+
+fn printed(output: &Output, code: i32) -> Value {
+    assert_eq!(output.status.code(), Some(code), "{}", String::from_utf8_lossy(&output.stderr));
+    serde_json::from_slice(&output.stdout).unwrap()
+}
+
+#[test]
+fn a_generated_shop_is_solved_exported_and_used_as_a_warm_start() {
+    let folder = tempfile::tempdir().unwrap();
+    let (run, save) = (|line| run(folder.path(), line), |name, value: &Value| std::fs::write(folder.path().join(name), value.to_string()).unwrap());
+    save("shop.json", &printed(&run("generate taillard --shop flow --jobs 8 --machines 4 --seed 873654221"), 0));
+    let result = printed(&run("solve shop.json --algorithm pso_pareto --set swarm_size=20 --seed 3 -o plan.xlsx -o plan-{index}.svg"), 0);
+    assert_eq!((&result["settings"]["algorithm"]["swarm_size"], &result["settings"]["seed"]), (&json!(20), &json!(3)));
+    let points = result["front"].as_array().unwrap().len();
+    assert_eq!(std::fs::read_dir(&folder).unwrap().count(), 2 + points, "the input, the workbook, the charts, and no database");
+
+    save("earlier.json", &result);
+    let again = printed(&run("solve shop.json --objective makespan --iterations 1 --warm-start earlier.json"), 0);
+    assert_eq!(again["history"][0]["best"]["makespan"], result["solution"]["values"]["makespan"]);
+    for recipe in ["generate preemptive --jobs 3 --machines 2", "generate stochastic --jobs 3 --machines 2 --distribution exponential"] {
+        assert!(printed(&run(recipe), 0)["jobs"][2]["due"].is_number());
+    }
+}
+
+#[test]
+fn invalid_input_exits_with_2_and_says_what_to_mend() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("orders.csv"), project_file("examples/orders.csv")).unwrap();
+    std::fs::write(folder.path().join("bad.csv"), "job,machine,duration\nA,saw,soon").unwrap();
+    let cases = [
+        ("solve missing.csv", "cannot read missing.csv"),
+        ("solve bad.csv", "Row 2, column \"duration\""),
+        ("solve orders.csv --algorithm neh", "Use `auto`"),
+        ("solve orders.csv --output orders.csv", "that is the input file"),
+        ("solve orders.csv --output plan.pdf", ".xlsx"),
+        ("generate stochastic --jobs 2 --machines 2 --distribution uniform --cv 0.9", "at most 0.577"),
+    ];
+    for (line, words) in cases {
+        let output = run(folder.path(), line);
+        assert!(output.status.code() == Some(2) && output.stdout.is_empty() && String::from_utf8_lossy(&output.stderr).contains(words), "{output:?}");
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn ctrl_c_prints_the_best_so_far() {
+    use rustix::process::{Pid, Signal, kill_process};
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, lasting(600.0).to_string()).unwrap();
+    let child = Command::new(PROGRAM).arg("solve").arg(file.path()).stdout(Stdio::piped()).spawn().unwrap();
+    eventually("its handler is in place", || {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).ok()?;
+        let caught = u64::from_str_radix(status.lines().find_map(|line| line.strip_prefix("SigCgt:\t"))?, 16).ok()?;
+        (caught >> (Signal::INT.as_raw() - 1) & 1 == 1).then_some(())
+    });
+    kill_process(Pid::from_child(&child), Signal::INT).unwrap();
+    let result = printed(&child.wait_with_output().unwrap(), 130);
+    assert_eq!((&result["stop_reason"], result["solution"]["operations"].as_array().unwrap().len()), (&json!("cancelled"), 24));
+}
+
+#[test]
+fn health_follows_the_service() {
+    let database = sqlite();
+    let service = Process::serve(&database.url, &[]);
+    let line = format!("health --listen {}", service.address());
+    assert_eq!(run(Path::new("."), &line).status.code(), Some(0));
+    service.terminate();
+    assert_eq!(run(Path::new("."), &line).status.code(), Some(1));
+}

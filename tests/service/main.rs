@@ -1,0 +1,12 @@
+//! The product as its users meet it: real processes, on loopback.
+#![cfg(unix)]
+
+mod access;
+mod command_line;
+mod durability;
+mod examples;
+mod harness;
+mod postgres;
+mod runs;
+mod stored_data;
+mod webhooks;

@@ -1,0 +1,59 @@
+//! Webhooks, against receivers of the test's own.
+
+use std::collections::HashMap;
+use std::io::{BufRead, BufReader, Read, Write};
+use std::net::TcpListener;
+
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
+use hmac::{Hmac, KeyInit, Mac};
+use serde_json::{Value, json};
+
+use crate::harness::{Process, eventually, sqlite, tiny, with};
+
+const KEY: &[u8] = b"a secret of thirty-two bytes....";
+
+fn receiver() -> (TcpListener, String) {
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    listener.set_nonblocking(true).unwrap();
+    let address = listener.local_addr().unwrap().to_string();
+    (listener, address)
+}
+
+/// The next request's headers and body.
+fn receive(listener: &TcpListener, answer: &str) -> (HashMap<String, String>, String) {
+    let (mut connection, _) = eventually("a webhook", || listener.accept().ok());
+    connection.set_nonblocking(false).unwrap();
+    let mut reader = BufReader::new(&connection);
+    let lines = reader.by_ref().lines().map(Result::unwrap).take_while(|line| !line.is_empty());
+    let headers: HashMap<String, String> = lines.filter_map(|line| line.split_once(": ").map(|(name, value)| (name.into(), value.into()))).collect();
+    let mut body = String::new();
+    reader.take(headers["content-length"].parse().unwrap()).read_to_string(&mut body).unwrap();
+    write!(connection, "HTTP/1.1 {answer}\r\nconnection: close\r\ncontent-length: 0\r\n\r\n").unwrap();
+    (headers, body)
+}
+
+#[test]
+fn an_end_is_signed_never_redirected_and_retried_across_a_restart() {
+    let ((allowed, address), (other, other_address), database) = (receiver(), receiver(), sqlite());
+    let flags = ["--webhook-host", &address, "--webhook-secret", &format!("whsec_{}", STANDARD.encode(KEY))];
+    let service = Process::serve(&database.url, &flags);
+    let to = |address: &str| with(tiny(), json!({"webhook_url": format!("http://{address}/ended")}));
+    service.post("/v1/runs", &to(&other_address)).problem(422, "invalid_content");
+    let run = service.submit(&to(&address));
+
+    let first = receive(&allowed, &format!("307 Temporary Redirect\r\nlocation: http://{other_address}/"));
+    eventually("a failed try", || service.get("/metrics").text().contains(r#"outcome="retried""#).then_some(()));
+    service.terminate();
+    let service = Process::serve(&database.url, &flags);
+    let (headers, body) = receive(&allowed, "204 No Content");
+    assert_eq!((&headers["webhook-id"], &body), (&first.0["webhook-id"], &first.1));
+
+    let signed = format!("{}.{}.{body}", headers["webhook-id"], headers["webhook-timestamp"]);
+    let signature = STANDARD.decode(headers["webhook-signature"].strip_prefix("v1,").unwrap()).unwrap();
+    Hmac::<sha2::Sha256>::new_from_slice(KEY).unwrap().chain_update(signed).verify_slice(&signature).unwrap();
+    let event: Value = body.parse().unwrap();
+    assert_eq!((&event["type"], &event["data"]), (&json!("run.succeeded"), &service.get(&run).expect(200)));
+    eventually("an empty outbox", || service.get("/metrics").text().contains("shopwright_webhooks_pending 0").then_some(()));
+    assert!(other.accept().is_err());
+}
