@@ -25,6 +25,6 @@ pub mod bench {
     pub use crate::formats::instance::read_document;
     pub use crate::model::{Objective, Plan};
     pub use crate::simulation::reference::sample_as_it_goes;
-    pub use crate::simulation::{Scenarios, Stream, random, replicate};
+    pub use crate::simulation::{Scenarios, Stream, Tally, random, replicate};
     pub use crate::solvers::plan_in_order;
 }

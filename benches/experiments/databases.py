@@ -38,7 +38,15 @@ def postgres() -> Iterator[Database]:
 
         if user:
             shutil.chown(folder, user)
-        call("initdb", "--pgdata=data", "--auth=trust", "--username=postgres", "--encoding=UTF8", "--no-locale", "--no-sync")
+        call(
+            "initdb",
+            "--pgdata=data",
+            "--auth=trust",
+            "--username=postgres",
+            "--encoding=UTF8",
+            "--no-locale",
+            "--no-sync",
+        )
         call("pg_ctl", "--pgdata=data", "--log=log", f"--options=-h 127.0.0.1 -p {port} -k ''", "--wait", "start")
         try:
             yield url, lambda sql: call("psql", url, "--command", sql)

@@ -57,7 +57,12 @@ def history(_: Protocol) -> None:
     for name, database in DATABASES.items():
         with database() as (url, execute), running(database=url) as service:
             run = service.call("/v1/runs?wait=60", TINY)["id"]
-            paths = {"poll": f"/v1/runs/{run}", "list": "/v1/runs", "list by label": "/v1/runs?label=7", "list by status": "/v1/runs?status=failed"}
+            paths = {
+                "poll": f"/v1/runs/{run}",
+                "list": "/v1/runs",
+                "list by label": "/v1/runs?label=7",
+                "list by status": "/v1/runs?status=failed",
+            }
             times = []
             for first, last in [(1, 999), (1000, 99_999)]:
                 execute(

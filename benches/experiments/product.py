@@ -37,7 +37,9 @@ class Service:
 
     def call(self, path: str, body: Json | bytes | None = None, connection: HTTPConnection | None = None) -> Json:
         link = connection or self.connect()
-        link.request("GET" if body is None else "POST", path, json.dumps(body).encode() if isinstance(body, dict) else body)
+        link.request(
+            "GET" if body is None else "POST", path, json.dumps(body).encode() if isinstance(body, dict) else body
+        )
         reply = link.getresponse()
         content = reply.read()
         if connection is None:
@@ -56,7 +58,9 @@ class Service:
         return self.solve(instance, algorithm, objectives=objectives, **request)["solution"]["values"][objectives[-1]]
 
     def evaluate(self, instance: Json, operations: list[Json], objective: str) -> float:
-        verdict = self.call("/v1/evaluations", {"instance": instance, "operations": operations, "objectives": [objective]})
+        verdict = self.call(
+            "/v1/evaluations", {"instance": instance, "operations": operations, "objectives": [objective]}
+        )
         if not verdict["feasible"]:
             raise RuntimeError(f"an infeasible schedule: {verdict['violations'][0]}")
         return verdict["values"][objective]

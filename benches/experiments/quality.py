@@ -15,7 +15,7 @@ TARDINESS = "total_weighted_tardiness"
 
 def compare(family: str, objective: str, protocol: Protocol) -> None:
     key = f"{objective}_f1.3" if objective == TARDINESS else objective
-    groups = defaultdict(dict[str, float])
+    groups: dict[str, dict[str, float]] = defaultdict(dict)
     for name, best in protocol.best_known(family, key, protocol.match).items():
         groups[re.split(r"[\d_-]", name)[0]][name] = best
     heading("Family", "Instances", "`auto`", "CP-SAT", "CP-SAT without a schedule", "`auto` behind")
@@ -32,21 +32,40 @@ def compare(family: str, objective: str, protocol: Protocol) -> None:
                         theirs.append(percent_above(service.evaluate(instance, rows, objective), best))
                         behind += theirs[-1] < ours[-1]
             of_runs = f"of {len(ours)}"
-            row(group, len(instances), fmean(ours), fmean(theirs) if theirs else "–", f"{len(ours) - len(theirs)} {of_runs}", f"{behind} {of_runs}")
+            row(
+                group,
+                len(instances),
+                fmean(ours),
+                fmean(theirs) if theirs else "–",
+                f"{len(ours) - len(theirs)} {of_runs}",
+                f"{behind} {of_runs}",
+            )
 
 
 def plant(jobs: int, centres: int, seed: int) -> Json:
     """Work centres of a fast and a slow machine, five families, and a stop of 8 hours in every 24."""
     draw = random.Random(seed)
     stops = [{"start": day + 960, "end": day + 1440} for day in range(0, 300 * jobs, 1440)][:200]
-    machines = [{"id": f"{centre}{speed}", "default_setup": draw.randrange(40), "downtime": stops} for centre in range(centres) for speed in "ab"]
+    machines = [
+        {"id": f"{centre}{speed}", "default_setup": draw.randrange(40), "downtime": stops}
+        for centre in range(centres)
+        for speed in "ab"
+    ]
 
     def job(number: int) -> Json:
         route = [(draw.randrange(centres), draw.randint(10, 100)) for _ in range(5)]
-        steps = [[{"machine": f"{at}a", "duration": time}, {"machine": f"{at}b", "duration": time * 5 // 4}] for at, time in route]
+        steps = [
+            [{"machine": f"{at}a", "duration": time}, {"machine": f"{at}b", "duration": time * 5 // 4}]
+            for at, time in route
+        ]
         release = draw.randrange(jobs * 200 // centres)
         dates = {"release": release, "due": release + 2 * sum(time for _, time in route), "weight": draw.randint(1, 5)}
-        return {"id": number, "family": draw.randrange(5), **dates, "operations": [{"alternatives": step} for step in steps]}
+        return {
+            "id": number,
+            "family": draw.randrange(5),
+            **dates,
+            "operations": [{"alternatives": step} for step in steps],
+        }
 
     return {"machines": machines, "jobs": [job(number) for number in range(jobs)]}
 
@@ -56,17 +75,37 @@ def plants(protocol: Protocol) -> None:
     with running() as service:
         for jobs, centres in [(30, 4), (100, 8), (300, 12)]:
             shops = [plant(jobs, centres, seed) for seed in protocol.seeds]
-            costs = [[service.value(shop, name, [TARDINESS], stop={"seconds": protocol.seconds}) for name in ("auto", "dispatch")] for shop in shops]
+            costs = [
+                [
+                    service.value(shop, name, [TARDINESS], stop={"seconds": protocol.seconds})
+                    for name in ("auto", "dispatch")
+                ]
+                for shop in shops
+            ]
             row(f"{jobs} × {2 * centres}", fmean(ours / rule for ours, rule in costs))
 
 
 def size(protocol: Protocol) -> None:
     heading("Operations", "Objective", "First plan, s", "Whole run, s", "Above the lower bound, %", "Peak memory, MB")
-    for jobs, objective in [(1000, "makespan"), (250, "total_flow_time"), (1000, "total_flow_time"), (5000, "total_flow_time")]:
+    for jobs, objective in [
+        (1000, "makespan"),
+        (250, "total_flow_time"),
+        (1000, "total_flow_time"),
+        (5000, "total_flow_time"),
+    ]:
         with running() as service:
-            result = service.solve(generate("taillard", jobs, 20), objectives=[objective], stop={"seconds": protocol.seconds})
+            result = service.solve(
+                generate("taillard", jobs, 20), objectives=[objective], stop={"seconds": protocol.seconds}
+            )
             gap = percent_above(result["solution"]["values"][objective], result["lower_bounds"][objective])
-            row(f"{20 * jobs:,}", f"`{objective}`", float(result["history"][0]["seconds"]), result["statistics"]["seconds"], gap, round(service.megabytes("VmHWM")))
+            row(
+                f"{20 * jobs:,}",
+                f"`{objective}`",
+                float(result["history"][0]["seconds"]),
+                result["statistics"]["seconds"],
+                gap,
+                round(service.megabytes("VmHWM")),
+            )
 
 
 PARTS: Parts = {

@@ -23,7 +23,12 @@ pub struct Access {
 }
 
 impl Access {
-    pub fn new(keys: &[String], origins: &[String], hosts: &[String], is_exposed: bool) -> std::result::Result<Self, String> {
+    pub fn new(
+        keys: &[String],
+        origins: &[String],
+        hosts: &[String],
+        is_exposed: bool,
+    ) -> std::result::Result<Self, String> {
         if keys.iter().any(|key| key.len() < 16 || !key.bytes().all(|byte| byte.is_ascii_graphic())) {
             return Err("an API key needs at least 16 characters, without spaces, as from: openssl rand -hex 24".into());
         }
@@ -44,17 +49,27 @@ impl Access {
         let request_id = HeaderName::from_static("x-request-id");
         let cors = (CorsLayer::new().allow_origin(self.origins.clone()))
             .allow_methods([Method::GET, Method::POST, Method::DELETE])
-            .allow_headers([header::AUTHORIZATION, header::CONTENT_TYPE, HeaderName::from_static("idempotency-key"), request_id.clone()])
+            .allow_headers([
+                header::AUTHORIZATION,
+                header::CONTENT_TYPE,
+                HeaderName::from_static("idempotency-key"),
+                request_id.clone(),
+            ])
             .expose_headers([header::LOCATION, header::RETRY_AFTER, header::CONTENT_DISPOSITION, request_id]);
         (!self.origins.is_empty()).then_some(cors)
     }
 
     fn check_key(&self, headers: &HeaderMap) -> Result<()> {
         let credentials = headers.get(header::AUTHORIZATION).and_then(|value| value.to_str().ok()?.split_once(' '));
-        let key = credentials.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer")).map_or("", |(_, key)| key.trim());
+        let key =
+            credentials.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer")).map_or("", |(_, key)| key.trim());
         let digest: [u8; 32] = Sha256::digest(key).into();
         let is_known = self.key_digests.iter().fold(Choice::from(0), |known, other| known | other.ct_eq(&digest));
-        if is_known.into() { Ok(()) } else { Err(Problem::new(Code::Unauthorized, "Send a valid API key as `Authorization: Bearer KEY`.")) }
+        if is_known.into() {
+            Ok(())
+        } else {
+            Err(Problem::new(Code::Unauthorized, "Send a valid API key as `Authorization: Bearer KEY`."))
+        }
     }
 
     /// Without keys, any page in the user's browser could reach the service: directly, or under a name of its own that it
@@ -65,15 +80,32 @@ impl Access {
             let Ok(authority) = authority.parse::<Authority>() else { return false };
             match authority.host().trim_matches(['[', ']']).parse::<IpAddr>() {
                 Ok(address) if address.is_loopback() || self.is_exposed => true,
-                _ => self.hosts.iter().map(String::as_str).chain(["localhost"]).any(|host| host.eq_ignore_ascii_case(authority.host())),
+                _ => self
+                    .hosts
+                    .iter()
+                    .map(String::as_str)
+                    .chain(["localhost"])
+                    .any(|host| host.eq_ignore_ascii_case(authority.host())),
             }
         };
         if !authority.is_none_or(is_ours) {
-            return Err(Problem::new(Code::ForeignHost, "Without an API key the service only answers to its own names. Set a key, or add this one with --allow-host."));
+            return Err(Problem::new(
+                Code::ForeignHost,
+                "Without an API key the service only answers to its own names. Set a key, or add this one with --allow-host.",
+            ));
         }
-        let is_own = |origin: &HeaderValue| origin.to_str().ok().and_then(|origin| origin.split_once("://")).is_some_and(|(_, host)| Some(host) == authority);
+        let is_own = |origin: &HeaderValue| {
+            origin
+                .to_str()
+                .ok()
+                .and_then(|origin| origin.split_once("://"))
+                .is_some_and(|(_, host)| Some(host) == authority)
+        };
         if !headers.get(header::ORIGIN).is_none_or(|origin| is_own(origin) || self.origins.contains(origin)) {
-            return Err(Problem::new(Code::ForeignOrigin, "Pages of other sites may not use this service. The operator can allow one with --cors-origin."));
+            return Err(Problem::new(
+                Code::ForeignOrigin,
+                "Pages of other sites may not use this service. The operator can allow one with --cors-origin.",
+            ));
         }
         Ok(())
     }

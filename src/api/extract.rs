@@ -45,7 +45,9 @@ pub fn page(limit: Option<u32>, cursor: Option<&str>) -> Result<u32> {
     if cursor.is_some_and(|cursor| !is_id(cursor)) {
         return Err(invalid_query("`cursor` must be the `next_cursor` of an earlier page"));
     }
-    Some(limit.unwrap_or(50)).filter(|limit| (1..=500).contains(limit)).ok_or_else(|| invalid_query("`limit` must be from 1 to 500"))
+    Some(limit.unwrap_or(50))
+        .filter(|limit| (1..=500).contains(limit))
+        .ok_or_else(|| invalid_query("`limit` must be from 1 to 500"))
 }
 
 /// Cuts a list that was fetched with one entry too many down to its page, and returns the cursor of the next.

@@ -56,7 +56,8 @@ pub async fn create_instance(service: State, Query(options): Query<Options>, bod
     let (outline, instance, warnings) = service.compute(read).await?;
     let info = service.store.create_instance(outline, instance.get()).await?;
     let location = [(header::LOCATION, format!("/v1/instances/{}", info.id))];
-    Ok((StatusCode::CREATED, location, Json(StoredInstance { info, instance, warnings: Some(warnings) })).into_response())
+    Ok((StatusCode::CREATED, location, Json(StoredInstance { info, instance, warnings: Some(warnings) }))
+        .into_response())
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -87,7 +88,8 @@ pub async fn list_instances(service: State, Query(query): Query<InstanceQuery>) 
 /// Read an instance
 #[utoipa::path(get, path = "/v1/instances/{id}", tag = "Instances", params(("id" = String, Path)), responses((status = 200, description = "The instance", body = StoredInstance)))]
 pub async fn get_instance(service: State, Path(id): Path<String>, _: Query<Nothing>) -> Result<Json<StoredInstance>> {
-    let (info, document) = service.store.instance(known_id(&id, "instance")?).await?.ok_or_else(|| not_found("instance"))?;
+    let (info, document) =
+        service.store.instance(known_id(&id, "instance")?).await?.ok_or_else(|| not_found("instance"))?;
     let instance = service.compute(|| RawValue::from_string(document).map_err(Problem::internal)).await?;
     Ok(Json(StoredInstance { info, instance, warnings: None }))
 }

@@ -80,7 +80,10 @@ fn data_routes() -> OpenApiRouter<Arc<Service>> {
 }
 
 fn operating_routes() -> OpenApiRouter<Arc<Service>> {
-    OpenApiRouter::new().routes(routes!(service::healthz)).routes(routes!(service::readyz)).routes(routes!(service::metrics))
+    OpenApiRouter::new()
+        .routes(routes!(service::healthz))
+        .routes(routes!(service::readyz))
+        .routes(routes!(service::metrics))
 }
 
 pub fn router(service: Arc<Service>) -> Router {
@@ -109,7 +112,10 @@ fn layered(routes: Router<Arc<Service>>, service: Arc<Service>) -> Router {
         .layer(DefaultBodyLimit::disable())
         .layer(RequestBodyLimitLayer::new(MOST_BYTES))
         .layer(RequestBodyTimeoutLayer::new(Duration::from_secs(30)))
-        .layer(TimeoutLayer::with_status_code(StatusCode::REQUEST_TIMEOUT, Duration::from_secs_f64(watching::LONGEST_WAIT + 60.0)))
+        .layer(TimeoutLayer::with_status_code(
+            StatusCode::REQUEST_TIMEOUT,
+            Duration::from_secs_f64(watching::LONGEST_WAIT + 60.0),
+        ))
         .layer(CatchPanicLayer::new())
         .layer(from_fn_with_state(Arc::clone(&service), access::guard))
         .layer(from_fn(service::count_requests))

@@ -25,7 +25,8 @@ pub fn routes<S: Clone + Send + Sync + 'static>() -> Router<S> {
 }
 
 fn document() -> String {
-    let mut document = json!(Base::openapi().merge_from(super::data_routes().merge(super::operating_routes()).into_openapi()));
+    let mut document =
+        json!(Base::openapi().merge_from(super::data_routes().merge(super::operating_routes()).into_openapi()));
     // Requests are described by the same shapes that validate them.
     let mut schemas = Map::new();
     for shape in [&REQUEST, &EVALUATION_REQUEST] {
@@ -43,7 +44,10 @@ fn document() -> String {
     document["components"]["securitySchemes"] = json!({"apiKey": {"type": "http", "scheme": "bearer"}});
 
     for (path, item) in document["paths"].as_object_mut().into_iter().flatten() {
-        item.as_object_mut().into_iter().flat_map(Map::values_mut).for_each(|operation| add_common_errors(path, operation));
+        item.as_object_mut()
+            .into_iter()
+            .flat_map(Map::values_mut)
+            .for_each(|operation| add_common_errors(path, operation));
     }
     format!("{document:#}\n")
 }
@@ -61,7 +65,9 @@ fn add_common_errors(path: &str, operation: &mut Value) {
     for (_, status, description) in common.into_iter().filter(|error| error.0) {
         operation["responses"][status] = json!({"description": description});
     }
-    for (_, error) in operation["responses"].as_object_mut().into_iter().flatten().filter(|(status, _)| status.as_str() >= "400") {
+    for (_, error) in
+        operation["responses"].as_object_mut().into_iter().flatten().filter(|(status, _)| status.as_str() >= "400")
+    {
         error["content"] = json!({problem::MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}});
     }
     if is_guarded {
@@ -77,6 +83,9 @@ mod tests {
         if std::env::var_os("UPDATE_OPENAPI").is_some() {
             std::fs::write(path, super::document()).unwrap();
         }
-        assert!(std::fs::read_to_string(path).unwrap() == super::document(), "run: UPDATE_OPENAPI=1 cargo test openapi");
+        assert!(
+            std::fs::read_to_string(path).unwrap() == super::document(),
+            "run: UPDATE_OPENAPI=1 cargo test openapi"
+        );
     }
 }

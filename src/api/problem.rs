@@ -77,7 +77,10 @@ impl Problem {
     /// The cause goes to the log alone.
     pub fn internal(cause: impl std::fmt::Display) -> Self {
         tracing::error!(%cause, "the request failed");
-        Self::new(Code::InternalError, "Something went wrong in the service. Its log has the cause, under this answer's x-request-id.")
+        Self::new(
+            Code::InternalError,
+            "Something went wrong in the service. Its log has the cause, under this answer's x-request-id.",
+        )
     }
 }
 
@@ -97,7 +100,10 @@ impl From<store::Error> for Problem {
             return Self::internal(error);
         }
         tracing::error!(%error, "the database failed");
-        Self::new(Code::StorageUnavailable, "The database cannot be reached, or its disk is full. Try again shortly; the service's log has the cause.")
+        Self::new(
+            Code::StorageUnavailable,
+            "The database cannot be reached, or its disk is full. Try again shortly; the service's log has the cause.",
+        )
     }
 }
 
@@ -119,10 +125,18 @@ pub async fn for_every_error(request: Request, next: Next) -> Response {
     let problem = match response.status().as_u16() {
         status if status < 400 || is_problem => return response,
         404 => Problem::new(Code::NotFound, "There is no such route. /docs lists them all."),
-        405 => Problem::new(Code::MethodNotAllowed, "This route does not take this method. The Allow header lists those it takes."),
+        405 => Problem::new(
+            Code::MethodNotAllowed,
+            "This route does not take this method. The Allow header lists those it takes.",
+        ),
         408 => Problem::new(Code::RequestTimeout, "The request took too long. Try again."),
-        413 => Problem::new(Code::BodyTooLarge, format!("The body is larger than the limit of {} MiB. Plan a shorter period.", MOST_BYTES >> 20)),
-        400..500 => Problem::new(Code::BadRequest, "The request could not be read, or its body broke off. Send it again."),
+        413 => Problem::new(
+            Code::BodyTooLarge,
+            format!("The body is larger than the limit of {} MiB. Plan a shorter period.", MOST_BYTES >> 20),
+        ),
+        400..500 => {
+            Problem::new(Code::BadRequest, "The request could not be read, or its body broke off. Send it again.")
+        }
         status => Problem::internal(status),
     };
     let allow = response.headers().get(header::ALLOW).map(|methods| [(header::ALLOW, methods.clone())]);

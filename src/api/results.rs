@@ -33,7 +33,8 @@ fn instance_of(request: &str) -> Result<Value> {
 }
 
 pub fn solution_of(fetched: &Fetched) -> Result<Solution> {
-    let no_point = || Problem::new(Code::NotFound, "The front has no such point. The result's `front` lists their indices.");
+    let no_point =
+        || Problem::new(Code::NotFound, "The front has no such point. The result's `front` lists their indices.");
     let stored = serde_json::from_str(fetched.solution.as_ref().ok_or_else(no_point)?).map_err(Problem::internal)?;
     let (shop, _) = read_document(&instance_of(&fetched.request)?).map_err(Problem::internal)?;
     Ok(Solution::new(&shop, fetched.index, stored))
@@ -84,15 +85,22 @@ pub struct Export {
         (status = 409, description = "There is no result, or none yet"),
     ),
 )]
-pub async fn get_solution(service: State, Path((id, index)): Path<(String, String)>, Query(export): Query<Export>) -> Result<Response> {
+pub async fn get_solution(
+    service: State,
+    Path((id, index)): Path<(String, String)>,
+    Query(export): Query<Export>,
+) -> Result<Response> {
     let format = Format::named(export.format.as_deref().unwrap_or("json"));
-    let format = format.ok_or_else(|| invalid_query(&format!("`format` must be one of {}", Format::NAMES.join(", "))))?;
+    let format =
+        format.ok_or_else(|| invalid_query(&format!("`format` must be one of {}", Format::NAMES.join(", "))))?;
     let fetched = fetch(&service, &id, Some(index.parse().unwrap_or(u32::MAX))).await?;
     // The name is made of the id alone, so no user's text reaches a header.
     let disposition = if matches!(format, Format::Csv | Format::Xlsx) { "attachment" } else { "inline" };
     let disposition = format!("{disposition}; filename=\"schedule-{id}-{}.{}\"", fetched.index, format.name());
-    let body = service.compute(move || format.write(&solution_of(&fetched)?).map_err(|why| invalid_query(&why))).await?;
-    Ok(([(header::CONTENT_TYPE, format.media_type().into()), (header::CONTENT_DISPOSITION, disposition)], body).into_response())
+    let body =
+        service.compute(move || format.write(&solution_of(&fetched)?).map_err(|why| invalid_query(&why))).await?;
+    Ok(([(header::CONTENT_TYPE, format.media_type().into()), (header::CONTENT_DISPOSITION, disposition)], body)
+        .into_response())
 }
 
 /// Read the instance that a run was given

@@ -71,7 +71,8 @@ pub async fn count_requests(request: Request, next: Next) -> Response {
     let route = request.extensions().get::<MatchedPath>().map_or("other", MatchedPath::as_str).to_owned();
     let (began, response) = (Instant::now(), next.run(request).await);
     histogram!("shopwright_http_seconds", "route" => route.clone()).record(began.elapsed());
-    counter!("shopwright_http_requests_total", "route" => route, "status" => response.status().as_str().to_owned()).increment(1);
+    counter!("shopwright_http_requests_total", "route" => route, "status" => response.status().as_str().to_owned())
+        .increment(1);
     response
 }
 

@@ -34,15 +34,26 @@ pub async fn create_run(service: State, Query(wait): Query<Wait>, headers: Heade
     // A retry must find its run even if the instance that it names has been deleted since.
     let creation = match service.store.earlier_creation(idempotency.as_ref()).await? {
         Some(earlier) => earlier,
-        None => service.store.create_run(&validate(&service, document).await?, idempotency.as_ref(), service.most_queued).await?,
+        None => {
+            service
+                .store
+                .create_run(&validate(&service, document).await?, idempotency.as_ref(), service.most_queued)
+                .await?
+        }
     };
     let mut run = match creation {
         Creation::Created(run) | Creation::Repeated(run) => run,
         Creation::KeyReused => {
-            return Err(Problem::new(Code::IdempotencyKeyReused, "This Idempotency-Key came with another body before. Use a new key for a new run."));
+            return Err(Problem::new(
+                Code::IdempotencyKeyReused,
+                "This Idempotency-Key came with another body before. Use a new key for a new run.",
+            ));
         }
         Creation::QueueFull => {
-            return Err(Problem::new(Code::QueueFull, format!("{} runs are waiting already. Try again later.", service.most_queued)));
+            return Err(Problem::new(
+                Code::QueueFull,
+                format!("{} runs are waiting already. Try again later.", service.most_queued),
+            ));
         }
     };
     tracing::info!(run_id = run.id, algorithm = run.outline.algorithm, "accepted");
@@ -68,7 +79,10 @@ fn read_body(body: &[u8], key: Option<String>) -> Result<(Value, Option<Idempote
     let idempotency = key.map(|key| {
         let mut sorted = document.clone();
         sorted.sort_all_objects();
-        Idempotency { key, fingerprint: Sha256::digest(sorted.to_string()).iter().map(|byte| format!("{byte:02x}")).collect() }
+        Idempotency {
+            key,
+            fingerprint: Sha256::digest(sorted.to_string()).iter().map(|byte| format!("{byte:02x}")).collect(),
+        }
     });
     Ok((document, idempotency))
 }
@@ -94,7 +108,11 @@ async fn validate(service: &Service, mut document: Value) -> Result<NewRun> {
         let root = At::root(&document);
         let objectives = task.objectives.iter().map(|objective| objective.name().into()).collect();
         Ok(NewRun {
-            outline: Outline { algorithm: task.algorithm.name().into(), objectives, instance: InstanceOutline::of(&task.shop) },
+            outline: Outline {
+                algorithm: task.algorithm.name().into(),
+                objectives,
+                instance: InstanceOutline::of(&task.shop),
+            },
             label: root.text("label").map(Into::into),
             priority: root.number("priority").unwrap_or(0.0) as i64,
             webhook_url: root.text("webhook_url").map(Into::into),
@@ -110,9 +128,13 @@ async fn referenced_solution(service: &Service, document: &Value, faults: &mut F
     let index = warm_start.count("solution").map(|index| index.min(u32::MAX.into()) as u32);
     let fetched = if is_id(id) { service.store.result(id, index).await? } else { None };
     let (field, detail) = match fetched {
-        _ if warm_start.has("operations") => ("operations", "`operations` cannot stand beside `run_id`. Give one of the two."),
+        _ if warm_start.has("operations") => {
+            ("operations", "`operations` cannot stand beside `run_id`. Give one of the two.")
+        }
         None => ("run_id", "There is no run with this id that has a result. Wait for one, or give `operations`."),
-        Some(Fetched { solution: None, .. }) => ("solution", "That run's front has no such point. Leave it out for the recommended one."),
+        Some(Fetched { solution: None, .. }) => {
+            ("solution", "That run's front has no such point. Leave it out for the recommended one.")
+        }
         found => return Ok(found),
     };
     faults.add_at(format!("/warm_start/{field}"), detail);

@@ -77,8 +77,12 @@ pub fn run(recipe: &Recipe) -> Result<(), Error> {
             let derived = (u64::from(seed) * 48_271 % i32::MAX as u64) as u32;
             generate::taillard(kind, jobs, machines, seed, machine_seed.unwrap_or(derived))
         }
-        Recipe::Preemptive { tightness, range, seed, .. } => generate::preemptive_open_shop(jobs, machines, tightness, range, seed),
-        Recipe::Stochastic { ref distribution, cv, seed, .. } => generate::stochastic_job_shop(jobs, machines, distribution, cv, seed),
+        Recipe::Preemptive { tightness, range, seed, .. } => {
+            generate::preemptive_open_shop(jobs, machines, tightness, range, seed)
+        }
+        Recipe::Stochastic { ref distribution, cv, seed, .. } => {
+            generate::stochastic_job_shop(jobs, machines, distribution, cv, seed)
+        }
     };
     read_document(&instance).map_err(Error::invalid)?;
     print_json(&instance)

@@ -61,7 +61,9 @@ impl Error {
 pub fn main() -> ExitCode {
     let arguments = Arguments::parse();
     let outcome = match arguments.command.unwrap_or(Command::Serve(arguments.serve)) {
-        Command::Serve(settings) => serve::run(settings.process, Some(settings.listen), settings.access, Some(settings.api)),
+        Command::Serve(settings) => {
+            serve::run(settings.process, Some(settings.listen), settings.access, Some(settings.api))
+        }
         Command::Worker(settings) => serve::run(settings.process, settings.metrics_listen, settings.access, None),
         Command::Solve(arguments) => solve::run(&arguments),
         Command::Generate(recipe) => generate::run(&recipe),
@@ -86,7 +88,9 @@ fn say(line: &str) {
 fn print_json(value: &impl serde::Serialize) -> Result<(), Error> {
     let text = serde_json::to_string_pretty(value).map_err(Error::failed)?;
     match writeln!(std::io::stdout().lock(), "{text}") {
-        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(Error::failed(format!("cannot write the output: {error}"))),
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(Error::failed(format!("cannot write the output: {error}")))
+        }
         _ => Ok(()),
     }
 }

@@ -23,24 +23,35 @@ use crate::worker::{Signal, Workers, upkeep};
 const TIME_TO_STOP: Duration = Duration::from_secs(8);
 
 /// Without `api` the process only works, and `listen` is for its health and metrics.
-pub fn run(process: ProcessSettings, listen: Option<SocketAddr>, access: AccessSettings, api: Option<ApiSettings>) -> Result<(), Error> {
+pub fn run(
+    process: ProcessSettings,
+    listen: Option<SocketAddr>,
+    access: AccessSettings,
+    api: Option<ApiSettings>,
+) -> Result<(), Error> {
     let (keys, has_api) = (listed(&access.api_keys), api.is_some());
     let is_exposed = listen.is_some_and(|address| !address.ip().is_loopback());
     if is_exposed && keys.is_empty() && !access.allow_anonymous {
-        return Err(Error::invalid("without an API key anyone on the network could use this service; set --api-key, or --allow-anonymous"));
+        return Err(Error::invalid(
+            "without an API key anyone on the network could use this service; set --api-key, or --allow-anonymous",
+        ));
     }
     if !has_api && process.workers == 0 {
         return Err(Error::invalid("a worker with --workers 0 would do nothing"));
     }
     let api = api.unwrap_or_default();
-    let access = Access::new(&keys, &listed(&api.cors_origins), &listed(&access.allowed_hosts), is_exposed).map_err(Error::Invalid)?;
-    let webhooks = Arc::new(Webhooks::new(&listed(&api.webhook_hosts), &listed(&api.webhook_secrets)).map_err(Error::invalid)?);
+    let access = Access::new(&keys, &listed(&api.cors_origins), &listed(&access.allowed_hosts), is_exposed)
+        .map_err(Error::Invalid)?;
+    let webhooks =
+        Arc::new(Webhooks::new(&listed(&api.webhook_hosts), &listed(&api.webhook_secrets)).map_err(Error::invalid)?);
     start_logging(process.log_format);
 
     let runtime = tokio::runtime::Runtime::new().map_err(Error::failed)?;
     let outcome = runtime.block_on(async {
         let listener = match listen {
-            Some(address) => Some(TcpListener::bind(address).await.map_err(|error| Error::failed(format!("cannot listen on {address}: {error}; choose another address")))?),
+            Some(address) => Some(TcpListener::bind(address).await.map_err(|error| {
+                Error::failed(format!("cannot listen on {address}: {error}; choose another address"))
+            })?),
             None => None,
         };
         let store = open_store(&process.database_url).await?;
@@ -54,13 +65,29 @@ pub fn run(process: ProcessSettings, listen: Option<SocketAddr>, access: AccessS
             parts.spawn(Workers::new(store.clone(), process.workers.into(), threads, solvers::solve).run(stop.clone()));
         }
         if webhooks.is_enabled() {
-            parts.spawn(Arc::clone(&webhooks).deliver_until(webhooks::client().map_err(Error::failed)?, store.clone(), stop.clone()));
+            parts.spawn(Arc::clone(&webhooks).deliver_until(
+                webhooks::client().map_err(Error::failed)?,
+                store.clone(),
+                stop.clone(),
+            ));
         }
         if let Some(listener) = listener {
             tracing::info!("listening on http://{}", listener.local_addr().map_err(Error::failed)?);
             let parsers = Semaphore::new(2 * cores());
-            let service = Arc::new(Service { store: store.clone(), access, webhooks, most_queued: api.max_queued, metrics, stop: stop.clone(), parsers });
-            parts.spawn(answer(listener, if has_api { api::router(service) } else { api::operating_router(service) }, stop.clone()));
+            let service = Arc::new(Service {
+                store: store.clone(),
+                access,
+                webhooks,
+                most_queued: api.max_queued,
+                metrics,
+                stop: stop.clone(),
+                parsers,
+            });
+            parts.spawn(answer(
+                listener,
+                if has_api { api::router(service) } else { api::operating_router(service) },
+                stop.clone(),
+            ));
         }
         tracing::info!(workers = process.workers, version = env!("CARGO_PKG_VERSION"), "ready");
         supervise(parts, terminated, stop, store).await
@@ -76,7 +103,12 @@ async fn answer(listener: TcpListener, router: axum::Router, stop: Signal) {
 }
 
 /// A process that has lost one of its parts must not go on looking healthy.
-async fn supervise(mut parts: JoinSet<()>, terminated: impl Future<Output = ()>, stop: Signal, store: Store) -> Result<(), Error> {
+async fn supervise(
+    mut parts: JoinSet<()>,
+    terminated: impl Future<Output = ()>,
+    stop: Signal,
+    store: Store,
+) -> Result<(), Error> {
     let outcome = tokio::select! {
         () = terminated => Ok(()),
         part = parts.join_next() => Err(Error::failed(format!("a part of the service ended by itself: {part:?}"))),
@@ -131,7 +163,8 @@ fn termination() -> std::io::Result<impl Future<Output = ()>> {
 fn start_logging(format: Option<LogFormat>) {
     let filter = EnvFilter::try_from_default_env().unwrap_or_else(|_| EnvFilter::new("warn,shopwright=info"));
     let is_terminal = std::io::stderr().is_terminal();
-    let logs = tracing_subscriber::fmt().with_env_filter(filter).with_writer(std::io::stderr).log_internal_errors(false);
+    let logs =
+        tracing_subscriber::fmt().with_env_filter(filter).with_writer(std::io::stderr).log_internal_errors(false);
     if format.map_or(is_terminal, |format| format == LogFormat::Text) {
         logs.with_ansi(is_terminal).with_target(false).init();
     } else {

@@ -57,7 +57,13 @@ pub enum LogFormat {
 #[derive(Args)]
 pub struct AccessSettings {
     /// A key that clients send as `Authorization: Bearer KEY`; repeat it, or separate several by commas
-    #[arg(long = "api-key", env = "SHOPWRIGHT_API_KEYS", value_name = "KEY", value_delimiter = ',', hide_env_values = true)]
+    #[arg(
+        long = "api-key",
+        env = "SHOPWRIGHT_API_KEYS",
+        value_name = "KEY",
+        value_delimiter = ',',
+        hide_env_values = true
+    )]
     pub api_keys: Vec<String>,
     /// Listen beyond loopback although there is no key
     #[arg(long, env = "SHOPWRIGHT_ALLOW_ANONYMOUS")]
@@ -79,7 +85,13 @@ pub struct ApiSettings {
     #[arg(long = "webhook-host", env = "SHOPWRIGHT_WEBHOOK_HOSTS", value_name = "HOST", value_delimiter = ',')]
     pub webhook_hosts: Vec<String>,
     /// Signs webhooks: whsec_ and the key in base64; give two while replacing one
-    #[arg(long = "webhook-secret", env = "SHOPWRIGHT_WEBHOOK_SECRETS", value_name = "SECRET", value_delimiter = ',', hide_env_values = true)]
+    #[arg(
+        long = "webhook-secret",
+        env = "SHOPWRIGHT_WEBHOOK_SECRETS",
+        value_name = "SECRET",
+        value_delimiter = ',',
+        hide_env_values = true
+    )]
     pub webhook_secrets: Vec<String>,
 }
 
@@ -88,8 +100,13 @@ pub fn address(text: &str) -> Result<SocketAddr, &'static str> {
 }
 
 fn duration(text: &str) -> Result<Duration, &'static str> {
-    let duration = text.parse::<jiff::Span>().and_then(|span| span.to_duration(jiff::SpanRelativeTo::days_are_24_hours()));
-    duration.ok().filter(|duration| duration.is_positive()).map(|duration| duration.unsigned_abs()).ok_or("give a time such as 30d or 12h")
+    let duration =
+        text.parse::<jiff::Span>().and_then(|span| span.to_duration(jiff::SpanRelativeTo::days_are_24_hours()));
+    duration
+        .ok()
+        .filter(|duration| duration.is_positive())
+        .map(|duration| duration.unsigned_abs())
+        .ok_or("give a time such as 30d or 12h")
 }
 
 /// An empty variable, or a trailing comma, lists nothing.

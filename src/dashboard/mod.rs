@@ -41,7 +41,14 @@ fn file(name: &str, content: &'static str) -> impl IntoResponse + use<> {
         _ => "text/csv; charset=utf-8",
     };
     let caching = if name == "plotly.js" { "max-age=86400" } else { "no-cache" };
-    ([(header::CONTENT_TYPE, media_type), (header::CONTENT_SECURITY_POLICY, POLICY), (header::CACHE_CONTROL, caching)], content)
+    (
+        [
+            (header::CONTENT_TYPE, media_type),
+            (header::CONTENT_SECURITY_POLICY, POLICY),
+            (header::CACHE_CONTROL, caching),
+        ],
+        content,
+    )
 }
 
 pub fn routes<S: Clone + Send + Sync + 'static>() -> Router<S> {
@@ -49,5 +56,7 @@ pub fn routes<S: Clone + Send + Sync + 'static>() -> Router<S> {
         .route("/", get(async || file("index.html", include_str!("assets/index.html"))))
         .route("/assets/plotly.js", get(async || file("plotly.js", &PLOTLY)));
     let files = ASSETS.map(|asset| ("assets", asset)).into_iter().chain(EXAMPLES.map(|example| ("examples", example)));
-    files.fold(router, |router, (folder, (name, content))| router.route(&format!("/{folder}/{name}"), get(async move || file(name, content))))
+    files.fold(router, |router, (folder, (name, content))| {
+        router.route(&format!("/{folder}/{name}"), get(async move || file(name, content)))
+    })
 }

@@ -39,7 +39,11 @@ pub fn catalogue() -> Vec<AlgorithmInfo> {
             most_objectives: profile.most_objectives,
             features: profile.features.iter().map(|feature| feature.name()).chain(steering).collect(),
             needs_preemption: profile.makespan_first,
-            parameters: profile.parameters.iter().map(|parameter| (parameter.name.into(), describe(parameter))).collect(),
+            parameters: profile
+                .parameters
+                .iter()
+                .map(|parameter| (parameter.name.into(), describe(parameter)))
+                .collect(),
         }
     };
     Algorithm::ALL.iter().map(info).collect()
@@ -60,7 +64,8 @@ pub fn settings_schema(schemas: &mut Map<String, Value>) -> Value {
     let of_algorithm = |&algorithm: &Algorithm| {
         let field = if algorithm == Algorithm::Auto { optional } else { required };
         let name = field("name", Kind::Choice(&Algorithm::NAMES[algorithm as usize..][..1]), algorithm.profile().about);
-        let fields: Vec<_> = [name].into_iter().chain(algorithm.profile().parameters.iter().map(parameter_field)).collect();
+        let fields: Vec<_> =
+            [name].into_iter().chain(algorithm.profile().parameters.iter().map(parameter_field)).collect();
         let mut schema = describe_fields(&fields, schemas);
         schema["title"] = algorithm.name().into();
         schema

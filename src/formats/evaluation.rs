@@ -63,7 +63,8 @@ pub fn evaluate(document: &Value) -> Result<Evaluation, Faults> {
     });
     let ((shop, rows), mut warnings) = faults.finish(read)?;
     let has_due_dates = shop.jobs.iter().any(|job| job.due.is_some());
-    let allowed = || Objective::ALL.iter().copied().filter(|objective| has_due_dates || !objective.needs_due_dates()).collect();
+    let allowed =
+        || Objective::ALL.iter().copied().filter(|objective| has_due_dates || !objective.needs_due_dates()).collect();
     let objectives = chosen.unwrap_or_else(allowed);
 
     let schedule = with_setups(&shop, Schedule { pieces: rows.pieces });
@@ -85,7 +86,10 @@ pub fn evaluate(document: &Value) -> Result<Evaluation, Faults> {
 
     let is_whole = schedule.pieces.len() == shop.operations.len();
     if shop.is_random() && !(violations.is_empty() && is_whole) {
-        warnings.push("Only a feasible schedule without split operations is simulated; these values are at the given times.".into());
+        warnings.push(
+            "Only a feasible schedule without split operations is simulated; these values are at the given times."
+                .into(),
+        );
     }
     let forecast = (shop.is_random() && violations.is_empty() && is_whole)
         .then(|| simulate(&shop, &schedule, &objectives, risk, root.count("seed").unwrap_or(0)));
@@ -99,14 +103,19 @@ pub fn evaluate(document: &Value) -> Result<Evaluation, Faults> {
         violations,
         values: Values::new(&objectives, &values),
         estimates: forecast.as_ref().map(|forecast| Estimate::by_objective(&objectives, forecast)),
-        jobs: if is_complete { job_results(&shop, &schedule, forecast.as_ref().map(|forecast| &forecast.jobs[..])) } else { Vec::new() },
+        jobs: if is_complete {
+            job_results(&shop, &schedule, forecast.as_ref().map(|forecast| &forecast.jobs[..]))
+        } else {
+            Vec::new()
+        },
         warnings,
     })
 }
 
 /// The schedule is taken as a plan: its order and its `not_before`, not its times.
 fn simulate(shop: &Shop, schedule: &Schedule, objectives: &[Objective], risk: Risk, seed: u64) -> Forecast {
-    let (plan, scenarios) = (plan_in_order(shop, &schedule.pieces, |_| 0), Scenarios::new(shop, seed, Stream::Report, 0));
+    let (plan, scenarios) =
+        (plan_in_order(shop, &schedule.pieces, |_| 0), Scenarios::new(shop, seed, Stream::Report, 0));
     let replications = affordable_replications(&scenarios, objectives.len(), 150_000_000);
     forecast(&scenarios, &[&plan], objectives, risk, replications).remove(0)
 }

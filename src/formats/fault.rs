@@ -142,7 +142,9 @@ impl<'a> At<'a> {
         match self.path {
             None => String::new(),
             Some((parent, Key::Index(index))) => format!("{}/{index}", parent.pointer()),
-            Some((parent, Key::Field(name))) => format!("{}/{}", parent.pointer(), name.replace('~', "~0").replace('/', "~1")),
+            Some((parent, Key::Field(name))) => {
+                format!("{}/{}", parent.pointer(), name.replace('~', "~0").replace('/', "~1"))
+            }
         }
     }
 

@@ -27,7 +27,8 @@ pub fn taillard(kind: ShopKind, jobs: usize, machines: usize, time_seed: u32, ma
     let (mut times, mut order) = (Lehmer(time_seed.into()), Lehmer(machine_seed.into()));
     let mut routes: Routes = vec![(0..machines).map(|machine| (machine, 0)).collect(); jobs];
     for draw in 0..jobs * machines {
-        let (job, step) = if kind == ShopKind::Flow { (draw % jobs, draw / jobs) } else { (draw / machines, draw % machines) };
+        let (job, step) =
+            if kind == ShopKind::Flow { (draw % jobs, draw / jobs) } else { (draw / machines, draw % machines) };
         routes[job][step].1 = times.between(1, 99) as u32;
     }
     for route in routes.iter_mut().filter(|_| kind != ShopKind::Flow) {
@@ -46,8 +47,10 @@ pub fn taillard(kind: ShopKind, jobs: usize, machines: usize, time_seed: u32, ma
 /// weights, 1 to 10, are this project's choice.
 pub fn preemptive_open_shop(jobs: usize, machines: usize, tightness: f64, range: f64, seed: u64) -> Value {
     let random = &mut random(seed, &[]);
-    let routes: Routes = (0..jobs).map(|_| (0..machines).map(|machine| (machine, random.random_range(1..=50))).collect()).collect();
-    let (mut instance, makespan) = (instance(&format!("preemptive-{jobs}x{machines}-{seed}"), ShopKind::Open, &routes), load_bound(&routes));
+    let routes: Routes =
+        (0..jobs).map(|_| (0..machines).map(|machine| (machine, random.random_range(1..=50))).collect()).collect();
+    let (mut instance, makespan) =
+        (instance(&format!("preemptive-{jobs}x{machines}-{seed}"), ShopKind::Open, &routes), load_bound(&routes));
     instance["preemptive"] = true.into();
     for job in 0..jobs {
         let share = 1.0 - tightness + range * (random.random::<f64>() - 0.5);
@@ -61,21 +64,25 @@ pub fn preemptive_open_shop(jobs: usize, machines: usize, tightness: f64, range:
 pub fn stochastic_job_shop(jobs: usize, machines: usize, distribution: &str, cv: Option<f64>, seed: u64) -> Value {
     let random = &mut random(seed, &[]);
     let route = |_| {
-        let mut route: Vec<(usize, u32)> = (0..machines).map(|machine| (machine, random.random_range(1..=99))).collect();
+        let mut route: Vec<(usize, u32)> =
+            (0..machines).map(|machine| (machine, random.random_range(1..=99))).collect();
         route.shuffle(random);
         route
     };
     let routes: Routes = (0..jobs).map(route).collect();
-    let (mut instance, bound) = (instance(&format!("{distribution}-{jobs}x{machines}-{seed}"), ShopKind::Job, &routes), load_bound(&routes));
+    let (mut instance, bound) =
+        (instance(&format!("{distribution}-{jobs}x{machines}-{seed}"), ShopKind::Job, &routes), load_bound(&routes));
     instance["uncertainty"] = json!({"distribution": distribution, "cv": cv.unwrap_or(if distribution == "exponential" { 1.0 } else { 0.2 })});
     for (job, route) in routes.iter().enumerate() {
-        instance["jobs"][job]["due"] = ((1.2 * work(route) + random.random_range(0.0..0.7) * bound).round() as u64).into();
+        instance["jobs"][job]["due"] =
+            ((1.2 * work(route) + random.random_range(0.0..0.7) * bound).round() as u64).into();
     }
     instance
 }
 
 pub fn instance(name: &str, kind: ShopKind, routes: &Routes) -> Value {
-    let operation = |&(machine, duration): &(usize, u32)| json!({"machine": format!("M{machine}"), "duration": duration});
+    let operation =
+        |&(machine, duration): &(usize, u32)| json!({"machine": format!("M{machine}"), "duration": duration});
     let job = |(number, route): (usize, &Vec<_>)| json!({"id": format!("J{number}"), "operations": route.iter().map(operation).collect::<Value>()});
     json!({"name": name, "shop": kind.name(), "jobs": routes.iter().enumerate().map(job).collect::<Value>()})
 }

@@ -15,7 +15,11 @@ const ROW: Shape = Shape {
     name: "OperationIn",
     fields: &[
         required("job", Kind::Name, "the job's id"),
-        optional("operation", Kind::Integer { least: 0, most: MOST_OPERATIONS as i128 }, "the position in the job, from 0"),
+        optional(
+            "operation",
+            Kind::Integer { least: 0, most: MOST_OPERATIONS as i128 },
+            "the position in the job, from 0",
+        ),
         optional("operation_id", Kind::Name, "names the operation when `operation` is absent"),
         optional("machine", Kind::Name, "may be left out where the operation has one machine"),
         optional("start", Kind::Time, "when it starts"),
@@ -39,7 +43,8 @@ pub struct Rows {
 pub fn read(rows: &At, shop: &Shop, is_advice: bool, faults: &mut Faults) -> Rows {
     let times = Times { clock: shop.clock.clone(), has_clock: shop.clock.is_some() || is_advice };
     let jobs: HashMap<&str, usize> = shop.jobs.iter().zip(0..).map(|(job, number)| (job.id.as_str(), number)).collect();
-    let machines: HashMap<&str, usize> = shop.machines.iter().zip(0..).map(|(machine, number)| (machine.id.as_str(), number)).collect();
+    let machines: HashMap<&str, usize> =
+        shop.machines.iter().zip(0..).map(|(machine, number)| (machine.id.as_str(), number)).collect();
     let mut read = Rows { pieces: Vec::new(), strangers: Vec::new() };
     for (index, row) in rows.items().enumerate() {
         let [start, end, not_before] = [("start", "start_at"), ("end", "end_at"), ("not_before", "not_before_at")]
@@ -48,7 +53,10 @@ pub fn read(rows: &At, shop: &Shop, is_advice: bool, faults: &mut Faults) -> Row
             faults.add(&row.field("start"), "`start` is missing. Say when the operation starts.");
         }
         if !row.has("operation") && !row.has("operation_id") {
-            faults.add(&row.field("operation"), "`operation` is missing. Give its position in the job, from 0, or its `operation_id`.");
+            faults.add(
+                &row.field("operation"),
+                "`operation` is missing. Give its position in the job, from 0, or its `operation_id`.",
+            );
         }
         let id = row.field("job").name().unwrap_or_default();
         let Some(mut own) = jobs.get(id.as_str()).map(|&job| shop.jobs[job].operations.clone()) else {
@@ -67,11 +75,15 @@ pub fn read(rows: &At, shop: &Shop, is_advice: bool, faults: &mut Faults) -> Row
         let machine = match named.as_ref().map(|name| machines.get(name.as_str())) {
             Some(Some(&machine)) => machine,
             Some(None) if !is_advice => {
-                read.strangers.push((index, format!("the instance has no machine {:?}", shortened(&named.unwrap_or_default()))));
+                read.strangers
+                    .push((index, format!("the instance has no machine {:?}", shortened(&named.unwrap_or_default()))));
                 continue;
             }
             None if modes.len() > 1 && !is_advice => {
-                faults.add(&row.field("machine"), format!("`machine` is missing. Say which alternative {} uses.", shop.describe(operation)));
+                faults.add(
+                    &row.field("machine"),
+                    format!("`machine` is missing. Say which alternative {} uses.", shop.describe(operation)),
+                );
                 continue;
             }
             _ => modes[0].machine,
@@ -80,7 +92,14 @@ pub fn read(rows: &At, shop: &Shop, is_advice: bool, faults: &mut Faults) -> Row
         let duration = shop.mode_on(operation, machine).map_or(0, |mode| shop.modes[mode].duration);
         let as_fixed = shop.operations[operation].fixed.filter(|fixed| fixed.start == start).map(|fixed| fixed.end);
         let end = end.or(as_fixed).unwrap_or_else(|| shop.machines[machine].run(start, duration).1);
-        read.pieces.push(Piece { operation, machine, start, end, setup: 0, not_before: not_before.unwrap_or(0).max(0) });
+        read.pieces.push(Piece {
+            operation,
+            machine,
+            start,
+            end,
+            setup: 0,
+            not_before: not_before.unwrap_or(0).max(0),
+        });
     }
     read
 }

@@ -11,16 +11,28 @@ pub const LONGEST_NAME: usize = 200;
 pub enum Kind {
     /// An id: text, or a whole number.
     Name,
-    Text { longest: usize },
-    Number { least: f64, most: f64 },
-    Integer { least: i128, most: i128 },
+    Text {
+        longest: usize,
+    },
+    Number {
+        least: f64,
+        most: f64,
+    },
+    Integer {
+        least: i128,
+        most: i128,
+    },
     Flag,
     Choice(&'static [&'static str]),
     /// A number or text, which the reader turns into a time.
     Time,
     /// As `Time`, or an object of this shape.
     TimeOr(&'static Shape),
-    List { of: &'static Kind, least: usize, most: usize },
+    List {
+        of: &'static Kind,
+        least: usize,
+        most: usize,
+    },
     Object(&'static Shape),
     /// An object that its reader checks, with the name of its schema.
     Custom(&'static str),
@@ -49,7 +61,9 @@ pub struct Shape {
 
 /// Reports each unknown, missing or ill-typed field. Readers then skip what is wrong, and report only what it means.
 pub fn conform_fields(at: &At, fields: &[Field], faults: &mut Faults) {
-    let Some(object) = at.value.as_object() else { return faults.add(at, format!("{} must be an object.", at.label())) };
+    let Some(object) = at.value.as_object() else {
+        return faults.add(at, format!("{} must be an object.", at.label()));
+    };
     for (name, value) in object {
         match fields.iter().find(|field| field.name == name) {
             Some(field) if !value.is_null() => conform(&at.field(name), field.kind, faults),
@@ -72,7 +86,9 @@ pub fn conform(at: &At, kind: Kind, faults: &mut Faults) {
         Kind::Object(shape) => return conform_fields(at, shape.fields, faults),
         Kind::TimeOr(shape) if value.is_object() => return conform_fields(at, shape.fields, faults),
         Kind::List { of, least, most } => match value.as_array().map(Vec::len) {
-            Some(length) if (least..=most).contains(&length) => return at.items().for_each(|item| conform(&item, *of, faults)),
+            Some(length) if (least..=most).contains(&length) => {
+                return at.items().for_each(|item| conform(&item, *of, faults));
+            }
             Some(length) if length > most => format!("a list of at most {most} entries; it has {length}"),
             _ if least > 0 => format!("a list with at least {least} {}", if least == 1 { "entry" } else { "entries" }),
             _ => "a list".into(),
@@ -83,7 +99,9 @@ pub fn conform(at: &At, kind: Kind, faults: &mut Faults) {
         Kind::Text { longest } => format!("text of at most {longest} characters, without NUL"),
         Kind::Number { least, most } if value.as_f64().is_some_and(|number| (least..=most).contains(&number)) => return,
         Kind::Number { least, most } => format!("a number from {least} to {most}"),
-        Kind::Integer { least, most } if integer(value).is_some_and(|number| (least..=most).contains(&number)) => return,
+        Kind::Integer { least, most } if integer(value).is_some_and(|number| (least..=most).contains(&number)) => {
+            return;
+        }
         Kind::Integer { least, most } => format!("a whole number from {least} to {most}"),
         Kind::Flag if value.is_boolean() => return,
         Kind::Flag => "true or false".into(),
@@ -95,7 +113,11 @@ pub fn conform(at: &At, kind: Kind, faults: &mut Faults) {
         Kind::Custom(_) if value.is_object() => return,
         Kind::Custom(_) => "an object".into(),
     };
-    let given = if value.is_array() || value.is_object() { String::new() } else { format!(", not {}", shortened(&value.to_string())) };
+    let given = if value.is_array() || value.is_object() {
+        String::new()
+    } else {
+        format!(", not {}", shortened(&value.to_string()))
+    };
     let hint = match (kind, value) {
         (Kind::Choice(options), Value::String(text)) => suggestion(text, options.iter().copied()),
         _ => String::new(),
@@ -116,7 +138,8 @@ pub fn describe_fields(fields: &[Field], schemas: &mut Map<String, Value>) -> Va
             schema = json!({"anyOf": [schema, {"type": "null"}]});
         }
         let mut letters = field.about.chars();
-        schema["description"] = letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect::<String>().into();
+        schema["description"] =
+            letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect::<String>().into();
         properties.insert(field.name.into(), schema);
     }
     let required: Vec<_> = fields.iter().filter(|field| field.is_required).map(|field| field.name).collect();
@@ -133,8 +156,12 @@ pub fn describe(kind: Kind, schemas: &mut Map<String, Value>) -> Value {
         Kind::Flag => json!({"type": "boolean"}),
         Kind::Choice(options) => json!({"type": "string", "enum": options}),
         Kind::Time => json!({"type": ["number", "string"]}),
-        Kind::TimeOr(shape) => json!({"anyOf": [describe(Kind::Time, schemas), describe(Kind::Object(shape), schemas)]}),
-        Kind::List { of, least, most } => json!({"type": "array", "items": describe(*of, schemas), "minItems": least, "maxItems": most}),
+        Kind::TimeOr(shape) => {
+            json!({"anyOf": [describe(Kind::Time, schemas), describe(Kind::Object(shape), schemas)]})
+        }
+        Kind::List { of, least, most } => {
+            json!({"type": "array", "items": describe(*of, schemas), "minItems": least, "maxItems": most})
+        }
         Kind::Object(shape) => {
             let schema = describe_fields(shape.fields, schemas);
             schemas.insert(shape.name.into(), schema);

@@ -13,7 +13,8 @@ pub fn decode(bytes: &[u8], declared: Option<&'static Encoding>) -> Result<Decod
     if bytes.starts_with(&[0xFF, 0xFE, 0, 0]) || bytes.starts_with(&[0, 0, 0xFE, 0xFF]) {
         return Err("The file is in UTF-32. Save it as UTF-8.".into());
     }
-    let (marked, body) = Encoding::for_bom(bytes).map_or((None, bytes), |(encoding, mark)| (Some(encoding), &bytes[mark..]));
+    let (marked, body) =
+        Encoding::for_bom(bytes).map_or((None, bytes), |(encoding, mark)| (Some(encoding), &bytes[mark..]));
     let known = marked.or(declared).or_else(|| unmarked_utf16(body)).or(str::from_utf8(body).is_ok().then_some(UTF_8));
     let encoding = known.unwrap_or_else(|| {
         let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);

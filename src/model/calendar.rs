@@ -133,7 +133,11 @@ impl Calendar {
         let count = self.gaps.len() - first;
         let (gap, periods) = (self.gaps[first + (index - first) % count], ((index - first) / count) as Time);
         let shift = periods * period;
-        Some(Gap { start: gap.start + shift, end: gap.end + shift, closed_before: gap.closed_before + periods * closed })
+        Some(Gap {
+            start: gap.start + shift,
+            end: gap.end + shift,
+            closed_before: gap.closed_before + periods * closed,
+        })
     }
 }
 

@@ -7,11 +7,26 @@ pub enum Law {
     /// A fixed duration that only its machine's breakdowns make random.
     Constant(f64),
     /// Truncated at 0; the parameters are the parent's.
-    Normal { mean: f64, std_dev: f64 },
-    Uniform { min: f64, max: f64 },
-    Exponential { mean: f64 },
-    Lognormal { mean: f64, std_dev: f64 },
-    Triangular { min: f64, mode: f64, max: f64 },
+    Normal {
+        mean: f64,
+        std_dev: f64,
+    },
+    Uniform {
+        min: f64,
+        max: f64,
+    },
+    Exponential {
+        mean: f64,
+    },
+    Lognormal {
+        mean: f64,
+        std_dev: f64,
+    },
+    Triangular {
+        min: f64,
+        mode: f64,
+        max: f64,
+    },
     Empirical(Vec<f64>),
 }
 

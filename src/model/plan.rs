@@ -66,7 +66,8 @@ impl Schedule {
                 outcome.setup += piece.setup;
             }
         }
-        outcome.idle += shop.machines.iter().zip(last_ends).map(|(machine, end)| machine.open_time(0, end)).sum::<Time>();
+        outcome.idle +=
+            shop.machines.iter().zip(last_ends).map(|(machine, end)| machine.open_time(0, end)).sum::<Time>();
         outcome
     }
 }

@@ -26,7 +26,8 @@ pub fn earliest_times(shop: &Shop) -> EarliestTimes {
             let operation = &shop.operations[at];
             let travels = shop.kind != ShopKind::Open && at > job.operations.start;
             let arrival = (ready + if travels { operation.transfer } else { 0 }).max(operation.earliest);
-            let possible = shop.modes_of(at).iter().map(|mode| shop.machines[mode.machine].run(arrival, mode.duration).1);
+            let possible =
+                shop.modes_of(at).iter().map(|mode| shop.machines[mode.machine].run(arrival, mode.duration).1);
             (heads[at], ends[at]) = match operation.fixed {
                 Some(fixed) => (fixed.start, fixed.end),
                 None => (arrival, possible.min().unwrap_or(arrival)),

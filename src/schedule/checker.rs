@@ -66,7 +66,11 @@ struct Checker<'a> {
 
 impl Checker<'_> {
     fn report(&mut self, code: &'static str, operation: usize, what: String) {
-        self.violations.push(Violation { code, operation, detail: format!("{} {what}", self.shop.describe(operation)) });
+        self.violations.push(Violation {
+            code,
+            operation,
+            detail: format!("{} {what}", self.shop.describe(operation)),
+        });
     }
 
     fn report_early(&mut self, code: &'static str, piece: &Piece, limit: Time, reason: impl FnOnce() -> String) {

@@ -20,7 +20,8 @@ pub fn job_order(shop: &Shop, pieces: &[Piece], key: impl Fn(usize) -> Time) -> 
         }
     }
     let jobs = 0..shop.jobs.len();
-    let mut free: BinaryHeap<_> = jobs.clone().filter(|&job| waiting[job] == 0).map(|job| Reverse((key(job), job))).collect();
+    let mut free: BinaryHeap<_> =
+        jobs.clone().filter(|&job| waiting[job] == 0).map(|job| Reverse((key(job), job))).collect();
     let mut order = Vec::with_capacity(jobs.len());
     while let Some(Reverse((_, job))) = free.pop() {
         order.push(job);

@@ -16,7 +16,8 @@ fn times(instance: Value) -> Vec<(f64, f64)> {
 
 #[test]
 fn a_setup_takes_working_time_and_may_run_before_the_job_arrives() {
-    let booth = json!({"id": "booth", "initial_family": "red", "default_setup": 4, "downtime": [{"start": 2, "end": 5}]});
+    let booth =
+        json!({"id": "booth", "initial_family": "red", "default_setup": 4, "downtime": [{"start": 2, "end": 5}]});
     let white = |release: u32| json!({"machines": [booth], "jobs": [with(job("A", &[("booth", 1.0)]), json!({"family": "white", "release": release}))]});
     // Two units of setup before the downtime and two after.
     assert_eq!(times(white(0)), [(7.0, 8.0)]);
@@ -34,7 +35,8 @@ fn a_skipped_step_waits_only_in_a_flow_shop() {
 fn a_full_buffer_blocks_the_machine_before_it() {
     let jobs: Value = ["A", "B", "C", "D"].iter().map(|id| job(id, &[("saw", 1.0), ("oven", 9.0)])).collect();
     let saw_starts = |buffer: u32| {
-        let times = times(json!({"shop": "flow", "machines": [{"id": "saw"}, {"id": "oven", "buffer": buffer}], "jobs": jobs}));
+        let times =
+            times(json!({"shop": "flow", "machines": [{"id": "saw"}, {"id": "oven", "buffer": buffer}], "jobs": jobs}));
         times.iter().step_by(2).map(|time| time.0).collect::<Vec<_>>()
     };
     // The oven takes jobs at 1, 10, 19 and 28.

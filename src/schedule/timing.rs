@@ -75,7 +75,13 @@ pub struct Slot<P> {
 }
 
 #[inline(always)]
-pub fn slot<L: Timeline>(line: &L, shop: &Shop, mode: &Mode, work: L::Point, before: Before<L::Point>) -> Slot<L::Point> {
+pub fn slot<L: Timeline>(
+    line: &L,
+    shop: &Shop,
+    mode: &Mode,
+    work: L::Point,
+    before: Before<L::Point>,
+) -> Slot<L::Point> {
     let (operation, machine) = (&shop.operations[mode.operation], &shop.machines[mode.machine]);
     let queues = mode.occupies || shop.kind == ShopKind::Flow;
     let end_of_fixed = |start, given_end| match (&mode.law, mode.duration) {

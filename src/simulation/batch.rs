@@ -1,10 +1,10 @@
 //! Replicates many plans on all threads, with results that do not depend on how many there are.
 
-use std::ops::Range;
+use std::borrow::Cow;
 
 use rayon::prelude::*;
 
-use super::{Kernel, LANES, Scenarios};
+use super::{Kernel, LANES, Lanes, Scenarios};
 use crate::model::{Objective, Plan};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -19,8 +19,14 @@ impl Moments {
         Self { count, sum, squares }
     }
 
+    fn of(costs: &[f32]) -> Self {
+        let costs = costs.iter().map(|&cost| f64::from(cost));
+        Self::new(costs.len(), costs.fold((0.0, 0.0), |(sum, squares), cost| (sum + cost, squares + cost * cost)))
+    }
+
     pub fn add(&mut self, other: Self) {
-        *self = Self { count: self.count + other.count, sum: self.sum + other.sum, squares: self.squares + other.squares };
+        *self =
+            Self { count: self.count + other.count, sum: self.sum + other.sum, squares: self.squares + other.squares };
     }
 
     /// Infinite without a replication, so that an untried plan ranks last.
@@ -33,49 +39,84 @@ impl Moments {
     }
 }
 
-/// Runs each plan through its range of scenarios. Once `stopped` says so, the rest are left out of the counts.
+/// A plan's costs in the first scenarios.
+#[derive(Clone, Debug, Default)]
+pub struct Tally {
+    pub moments: Moments,
+    /// The costs in the block that the count ends in. A few more replications then need no simulation.
+    last_block: Option<Lanes>,
+}
+
+/// Raises each plan's tally to its wanted count, or as far as it gets before `stopped` says so; such a tally cannot be
+/// raised again. Returns the replications added.
 pub fn replicate(
     scenarios: &Scenarios,
     objective: Objective,
-    requests: &[(&Plan, Range<usize>)],
+    requests: &mut [(&Plan, &mut Tally, usize)],
     stopped: &(impl Fn() -> bool + Sync),
-) -> Vec<Moments> {
+) -> u64 {
     // A task runs a batch of plans over a stretch of blocks, one block at a time, while that block is in cache.
-    const PLANS_PER_TASK: usize = 128;
+    const PLANS_PER_TASK: usize = 64;
     const STRETCH: usize = 16 * LANES;
-    let furthest = requests.iter().map(|(_, range)| range.end).max().unwrap_or(0);
-    let mut stretches = vec![Vec::new(); furthest.div_ceil(STRETCH)];
-    for (index, (_, range)) in requests.iter().enumerate().filter(|(_, (_, range))| !range.is_empty()) {
-        stretches[range.start / STRETCH..range.end.div_ceil(STRETCH)].iter_mut().for_each(|users| users.push(index));
+    let total = |requests: &[(&Plan, &mut Tally, usize)]| {
+        requests.iter().map(|request| request.1.moments.count as u64).sum::<u64>()
+    };
+    let before = total(requests);
+    let mut stretches = vec![Vec::new(); requests.iter().map(|request| request.2).max().unwrap_or(0).div_ceil(STRETCH)];
+    for (index, (_, tally, wanted)) in
+        requests.iter_mut().enumerate().filter(|(_, request)| request.2 > request.1.moments.count)
+    {
+        let used = tally.moments.count % LANES;
+        if let Some(costs) = tally.last_block.as_ref().filter(|_| used > 0) {
+            tally.moments.add(Moments::of(&costs.0[used..LANES.min(used + *wanted - tally.moments.count)]));
+        }
+        if tally.moments.count < *wanted {
+            stretches[tally.moments.count / STRETCH..wanted.div_ceil(STRETCH)]
+                .iter_mut()
+                .for_each(|users| users.push(index));
+        }
     }
     let tasks: Vec<(usize, &[usize])> = (stretches.iter().enumerate())
         .flat_map(|(stretch, users)| users.chunks(PLANS_PER_TASK).map(move |batch| (stretch * STRETCH, batch)))
         .collect();
 
+    scenarios.draw_ahead(requests.iter().map(|request| request.2).min().unwrap_or(0), stopped);
     let run_task = |kernel: &mut Kernel, &(begin, batch): &(usize, &[usize])| {
-        let mut moments = vec![Moments::default(); batch.len()];
+        let mut parts = vec![Tally::default(); batch.len()];
         for first in (begin..begin + STRETCH).step_by(LANES) {
             let mut block = None;
-            for (moments, &index) in moments.iter_mut().zip(batch) {
-                let (plan, range) = &requests[index];
-                let (from, to) = (range.start.max(first), range.end.min(first + LANES));
-                if from >= to {
+            for (part, (plan, tally, wanted)) in parts.iter_mut().zip(batch.iter().map(|&index| &requests[index])) {
+                if !(tally.moments.count..*wanted).contains(&first) {
                     continue;
                 }
                 if (block.is_none() || plan.steps.len() > 2000) && stopped() {
                     break;
                 }
-                let block = block.get_or_insert_with(|| scenarios.block(first / LANES));
-                moments.add(Moments::new(to - from, kernel.sums(plan, block, objective, (from - first, to - first))));
+                let (block, mut costs) =
+                    (block.get_or_insert_with(|| warmed(scenarios.block(first / LANES))), Lanes::ZERO);
+                let sums = kernel.sums(plan, block, objective, &mut costs);
+                if wanted - first >= LANES {
+                    part.moments.add(Moments::new(LANES, sums));
+                } else {
+                    part.moments.add(Moments::of(&costs.0[..wanted - first]));
+                    part.last_block = Some(costs);
+                }
             }
         }
-        moments
+        parts
     };
-    let parts: Vec<Vec<Moments>> = tasks.par_iter().map_init(|| Kernel::new(scenarios), run_task).collect();
-
-    let mut totals = vec![Moments::default(); requests.len()];
-    for ((_, batch), part) in tasks.iter().zip(parts) {
-        batch.iter().zip(part).for_each(|(&index, moments)| totals[index].add(moments));
+    let parts: Vec<Vec<Tally>> = tasks.par_iter().map_init(|| Kernel::new(scenarios), run_task).collect();
+    for (&index, part) in tasks.iter().flat_map(|task| task.1).zip(parts.into_iter().flatten()) {
+        requests[index].1.moments.add(part.moments);
+        requests[index].1.last_block = part.last_block;
     }
-    totals
+    total(requests) - before
+}
+
+/// A plan reads a block's rows in no order that a processor could foresee. Reading them in order first is far faster
+/// than meeting each as a cache miss.
+fn warmed(block: Cow<[Lanes]>) -> Cow<[Lanes]> {
+    let lines = block.iter().flat_map(|row| row.0.as_chunks::<16>().0);
+    std::hint::black_box(lines.fold(0, |bits, line| bits | line[0].to_bits()));
+    block
 }

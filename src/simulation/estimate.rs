@@ -51,7 +51,8 @@ pub fn forecast(
         };
         plans.iter().map(run_plan).collect()
     };
-    let blocks: Vec<_> = (0..replications / LANES).into_par_iter().map_init(|| Kernel::new(scenarios), run_block).collect();
+    let blocks: Vec<_> =
+        (0..replications / LANES).into_par_iter().map_init(|| Kernel::new(scenarios), run_block).collect();
 
     let summarise = |plan: usize| {
         let samples = || blocks.iter().map(|block| &block[plan]);

@@ -56,15 +56,11 @@ impl<'a> Kernel<'a> {
         });
     }
 
-    /// The sum and the sum of squares of one objective over some of the block's scenarios.
-    pub fn sums(&mut self, plan: &Plan, block: &[Lanes], objective: Objective, lanes: (usize, usize)) -> (f64, f64) {
+    /// As [`Kernel::run`] for one objective, and returns the values' sum and sum of squares.
+    pub fn sums(&mut self, plan: &Plan, block: &[Lanes], objective: Objective, values: &mut Lanes) -> (f64, f64) {
         dispatch!(self.level, _simd => {
             self.time(plan, block);
-            let mut values = self.value(objective, plan, block);
-            if lanes != (0, LANES) {
-                values.0[..lanes.0].fill(0.0);
-                values.0[lanes.1..].fill(0.0);
-            }
+            *values = self.value(objective, plan, block);
             values.sums()
         })
     }

@@ -11,7 +11,7 @@ mod scenarios;
 #[cfg(test)]
 mod tests;
 
-pub use batch::{Moments, replicate};
+pub use batch::{Moments, Tally, replicate};
 pub use estimate::{Forecast, affordable_replications, forecast, measure};
 pub use kernel::Kernel;
 pub use lanes::{LANES, Lanes};

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use rand::SeedableRng;
+use rayon::prelude::*;
 
 use super::lanes::Scale;
 use super::sampler::Sampler;
@@ -58,10 +59,17 @@ impl<'a> Scenarios<'a> {
         }
     }
 
+    /// Draws the first `count` scenarios on all threads, which would otherwise all wait for the same block.
+    pub(super) fn draw_ahead(&self, count: usize, stopped: &(impl Fn() -> bool + Sync)) {
+        let missing = (0..count.div_ceil(LANES).min(self.kept.len())).filter(|&index| self.kept[index].get().is_none());
+        missing.collect::<Vec<_>>().into_par_iter().filter(|_| !stopped()).for_each(|index| drop(self.block(index)));
+    }
+
     fn draw(&self, index: usize) -> Vec<Lanes> {
         let mut random = random(self.seed, &[self.stream as u64, index as u64]);
         let grains_per_unit = 1.0 / self.scale.units_per_grain();
-        let row = |sampler: &Sampler| Lanes(std::array::from_fn(|_| (sampler.draw(&mut random) * grains_per_unit) as f32));
+        let row =
+            |sampler: &Sampler| Lanes(std::array::from_fn(|_| (sampler.draw(&mut random) * grains_per_unit) as f32));
         self.samplers.iter().map(row).collect()
     }
 }

@@ -14,7 +14,11 @@ fn levels() -> Vec<Level> {
     #[allow(unused_mut, reason = "other processors have one vector path")]
     let mut levels = vec![Level::fallback(), best];
     #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-    levels.extend([best.as_sse2().map(Simd::level), best.as_sse4_2().map(Simd::level), best.as_avx2().map(Simd::level)].into_iter().flatten());
+    levels.extend(
+        [best.as_sse2().map(Simd::level), best.as_sse4_2().map(Simd::level), best.as_avx2().map(Simd::level)]
+            .into_iter()
+            .flatten(),
+    );
     levels
 }
 
@@ -22,7 +26,8 @@ fn levels() -> Vec<Level> {
 fn assert_paths_match_the_scalar_timer(shop: &Shop, plan: &Plan, seed: u64) {
     let scenarios = Scenarios::new(shop, seed, Stream::Search, 0);
     // Quarters of a grain are exact both in `f32` and in ticks.
-    let block: Vec<Lanes> = scenarios.block(0).iter().map(|row| Lanes(row.0.map(|work| (work * 4.0).ceil() / 4.0))).collect();
+    let block: Vec<Lanes> =
+        scenarios.block(0).iter().map(|row| Lanes(row.0.map(|work| (work * 4.0).ceil() / 4.0))).collect();
     let run = |level| {
         let mut values = vec![Lanes::ZERO; Objective::ALL.len()];
         Kernel::at_level(&scenarios, level).run(plan, &block, Objective::ALL, &mut values);
@@ -38,7 +43,11 @@ fn assert_paths_match_the_scalar_timer(shop: &Shop, plan: &Plan, seed: u64) {
         }
         let exact = Timer::outcome(&drawn, plan).values(shop, Objective::ALL);
         for ((objective, lanes), exact) in Objective::ALL.iter().zip(&values).zip(exact) {
-            assert!((f64::from(lanes.0[lane]) - exact).abs() <= 1e-5 * exact.max(1.0), "{objective:?}: {} is not {exact}", lanes.0[lane]);
+            assert!(
+                (f64::from(lanes.0[lane]) - exact).abs() <= 1e-5 * exact.max(1.0),
+                "{objective:?}: {} is not {exact}",
+                lanes.0[lane]
+            );
         }
     }
 }
@@ -126,15 +135,18 @@ fn breakdowns_add_a_compound_poisson_repair_time() {
 fn batches_depend_neither_on_threads_nor_on_how_scenarios_are_split_or_kept() {
     let shop = shop(&stochastic_job_shop(4, 3, "normal", None, 1));
     let plan = random_plan(&shop, &mut random(1, &[]));
-    let run = |threads, kept| {
-        let requests = [(&plan, 0..5000), (&plan, 0..33), (&plan, 33..5000)];
-        let scenarios = Scenarios::new(&shop, 1, Stream::Search, kept);
+    let run = |threads, kept, counts: &[usize]| {
+        let (scenarios, mut tally) = (Scenarios::new(&shop, 1, Stream::Search, kept), Tally::default());
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-        pool.install(|| replicate(&scenarios, Objective::EarlinessTardiness, &requests, &|| false))
+        for &count in counts {
+            pool.install(|| {
+                replicate(&scenarios, Objective::EarlinessTardiness, &mut [(&plan, &mut tally, count)], &|| false)
+            });
+        }
+        tally.moments
     };
-    let [whole, mut parts, rest] = run(1, 0)[..] else { unreachable!() };
-    assert_eq!(run(3, 1000), [whole, parts, rest]);
-    parts.add(rest);
+    let (whole, parts) = (run(1, 0, &[5000]), run(1, 0, &[33, 40, 64, 70, 1030, 1031, 5000]));
+    assert_eq!(run(3, 1000, &[5000]), whole);
     assert!(parts.count == 5000 && (parts.mean() - whole.mean()).abs() < 1e-9);
 
     let scalar = reference::sample_as_it_goes(&shop, std::slice::from_ref(&plan), 5000, &mut random(2, &[]))[0];

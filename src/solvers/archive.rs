@@ -58,7 +58,8 @@ impl<T> Archive<T> {
     pub fn ranges(&self) -> Vec<(f64, f64)> {
         let range = |objective: usize| {
             let values = || self.points.iter().map(|point| point.0[objective]);
-            let (least, greatest) = (values().fold(f64::INFINITY, f64::min), values().fold(f64::NEG_INFINITY, f64::max));
+            let (least, greatest) =
+                (values().fold(f64::INFINITY, f64::min), values().fold(f64::NEG_INFINITY, f64::max));
             (least, if greatest > least { greatest - least } else { 1.0 })
         };
         (0..self.points.first().map_or(0, |point| point.0.len())).map(range).collect()
@@ -74,7 +75,8 @@ impl<T> Archive<T> {
 
     fn scaled(&self) -> Vec<Vec<f64>> {
         let ranges = self.ranges();
-        let scale = |values: &[f64]| values.iter().zip(&ranges).map(|(value, (low, span))| (value - low) / span).collect();
+        let scale =
+            |values: &[f64]| values.iter().zip(&ranges).map(|(value, (low, span))| (value - low) / span).collect();
         self.points.iter().map(|point| scale(&point.0)).collect()
     }
 

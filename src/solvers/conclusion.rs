@@ -98,7 +98,8 @@ fn conclude(
 ) -> Result<Conclusion, Failure> {
     let shop = &task.shop;
     let candidates = best_of(task, std::mem::take(&mut found.candidates));
-    let mut solutions = candidates.par_iter().map(|candidate| checked(task, candidate)).collect::<Result<Vec<_>, _>>()?;
+    let mut solutions =
+        candidates.par_iter().map(|candidate| checked(task, candidate)).collect::<Result<Vec<_>, _>>()?;
 
     let mut values_for_means = None;
     if shop.is_random() {
@@ -132,7 +133,10 @@ fn conclude(
     let best = front.first().ok_or(Failure::NoFeasiblePlan)?;
 
     for (objective, proved) in found.bounds {
-        lower_bounds.iter_mut().filter(|bound| bound.0 == objective).for_each(|bound| bound.1 = bound.1.max(rounded(proved)));
+        lower_bounds
+            .iter_mut()
+            .filter(|bound| bound.0 == objective)
+            .for_each(|bound| bound.1 = bound.1.max(rounded(proved)));
     }
     let bounds: Vec<f64> = lower_bounds.iter().map(|bound| bound.1).collect();
     let optimal = !shop.is_random() && covers(&best.values, &bounds);
@@ -148,7 +152,8 @@ fn conclude(
 /// The non-dominated candidates, or the one best in the objectives' order.
 fn best_of(task: &Task, candidates: Vec<Candidate>) -> Vec<Candidate> {
     if !task.wants_front() {
-        let best = candidates.into_iter().reduce(|best, next| if precedes(&next.values, &best.values) { next } else { best });
+        let best =
+            candidates.into_iter().reduce(|best, next| if precedes(&next.values, &best.values) { next } else { best });
         return best.into_iter().collect();
     }
     let mut archive = Archive::default();

@@ -6,8 +6,16 @@ use crate::model::ShopKind;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Range {
-    Count { least: u64, most: u64, default: u64 },
-    Real { least: f64, most: f64, default: f64 },
+    Count {
+        least: u64,
+        most: u64,
+        default: u64,
+    },
+    Real {
+        least: f64,
+        most: f64,
+        default: f64,
+    },
     /// The first is the default.
     Choice(&'static [&'static str]),
 }

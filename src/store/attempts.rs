@@ -17,7 +17,12 @@ pub struct Lease {
 
 #[derive(Debug)]
 pub enum Claim {
-    Started { lease: Lease, request: String, waited_seconds: f64, is_restart: bool },
+    Started {
+        lease: Lease,
+        request: String,
+        waited_seconds: f64,
+        is_restart: bool,
+    },
     /// Its last worker vanished, and it is not to be started again.
     Ended(Run),
     /// The run is gone, has ended, or has a newer queue entry.
@@ -33,9 +38,13 @@ pub enum Ending {
 impl Transaction {
     /// Also queues the run's webhook, so that its end is announced if and only if it is stored.
     pub(super) async fn end_run(&mut self, id: &str, status: Status, error: Option<&RunError>) -> Result<Option<Run>> {
-        let sql = format!("UPDATE runs SET status = $2, error = $3, finished_at = $4 WHERE id = $1 RETURNING webhook_url, {COLUMNS}");
+        let sql = format!(
+            "UPDATE runs SET status = $2, error = $3, finished_at = $4 WHERE id = $1 RETURNING webhook_url, {COLUMNS}"
+        );
         let error = error.map(serde_json::to_string).transpose()?;
-        let Some(row) = self.run(&sql, arguments![id, status.name(), error.as_deref(), now()]).await?.pop() else { return Ok(None) };
+        let Some(row) = self.run(&sql, arguments![id, status.name(), error.as_deref(), now()]).await?.pop() else {
+            return Ok(None);
+        };
         let run = Run::from_row(&row)?;
         if let Some(url) = row.get("webhook_url")? {
             self.announce(&run, url).await?;
@@ -58,10 +67,14 @@ impl Store {
             WHERE id = $1 AND ticket = $2 AND status IN ('queued', 'running') \
             RETURNING lease, strikes, cancel_requested, created_at, (SELECT document FROM requests WHERE run_id = $1) AS request";
         let (id, mut transaction) = (&delivery.run_id, self.database.begin().await?);
-        let Some(row) = transaction.run(CLAIM, arguments![id, delivery.ticket, now()]).await?.pop() else { return Ok(Claim::Nothing) };
+        let Some(row) = transaction.run(CLAIM, arguments![id, delivery.ticket, now()]).await?.pop() else {
+            return Ok(Claim::Nothing);
+        };
         let lost = RunError {
             code: "worker_lost".into(),
-            detail: format!("Its worker died {MOST_STRIKES} times while solving it, perhaps for lack of memory. See the workers' logs."),
+            detail: format!(
+                "Its worker died {MOST_STRIKES} times while solving it, perhaps for lack of memory. See the workers' logs."
+            ),
         };
         let ending = match (row.get::<i64>("cancel_requested")?, row.get::<i64>("strikes")?) {
             (1, _) => Some((Status::Cancelled, None)),
@@ -83,10 +96,18 @@ impl Store {
 
     /// Stores the progress, and the best so far if there is a new one. Says whether the run is to be cancelled, or `None`
     /// if the lease is lost.
-    pub async fn report(&self, lease: &Lease, progress: &Progress, best: Option<&StoredResult>) -> Result<Option<bool>> {
-        let (id, progress, mut transaction) = (&lease.run_id, serde_json::to_string(progress)?, self.database.begin().await?);
+    pub async fn report(
+        &self,
+        lease: &Lease,
+        progress: &Progress,
+        best: Option<&StoredResult>,
+    ) -> Result<Option<bool>> {
+        let (id, progress, mut transaction) =
+            (&lease.run_id, serde_json::to_string(progress)?, self.database.begin().await?);
         let sql = format!("UPDATE runs SET progress = $3, reported_at = $4 WHERE {HELD} RETURNING cancel_requested");
-        let Some(row) = transaction.run(&sql, arguments![id, lease.number, &progress, now()]).await?.pop() else { return Ok(None) };
+        let Some(row) = transaction.run(&sql, arguments![id, lease.number, &progress, now()]).await?.pop() else {
+            return Ok(None);
+        };
         if let Some(best) = best {
             transaction.replace_result(id, best).await?;
         }
@@ -102,7 +123,11 @@ impl Store {
             Ending::Cancelled(result) => (Status::Cancelled, result.as_ref(), None),
             Ending::Failed(error) => (Status::Failed, None, Some(error)),
         };
-        let progress = result.map(|result| Progress { fraction: 1.0, phase: status.name().into(), best: Some(result.best.clone()) });
+        let progress = result.map(|result| Progress {
+            fraction: 1.0,
+            phase: status.name().into(),
+            best: Some(result.best.clone()),
+        });
         let (id, progress) = (&lease.run_id, progress.as_ref().map(serde_json::to_string).transpose()?);
         let mut transaction = self.database.begin().await?;
         let sql = format!("UPDATE runs SET progress = COALESCE($3, progress) WHERE {HELD} RETURNING id");
@@ -121,7 +146,9 @@ impl Store {
     /// Queues the run again with its best so far, under a new ticket that voids the old entry. False if the lease is lost.
     pub async fn hand_back(&self, lease: &Lease, best: Option<&StoredResult>) -> Result<bool> {
         let (id, mut transaction) = (&lease.run_id, self.database.begin().await?);
-        let sql = format!("UPDATE runs SET status = 'queued', attempt = attempt - 1, ticket = ticket + 1 WHERE {HELD} RETURNING ticket, priority");
+        let sql = format!(
+            "UPDATE runs SET status = 'queued', attempt = attempt - 1, ticket = ticket + 1 WHERE {HELD} RETURNING ticket, priority"
+        );
         let Some(row) = transaction.run(&sql, arguments![id, lease.number]).await?.pop() else { return Ok(false) };
         if let Some(best) = best {
             transaction.replace_result(id, best).await?;

@@ -18,7 +18,10 @@ const PATIENCE: Duration = Duration::from_secs(5);
 #[derive(Clone)]
 pub enum Database {
     /// SQLite takes one writer at a time. Queueing for its one connection is fair, where retrying on a lock is not.
-    Sqlite { readers: SqlitePool, writer: SqlitePool },
+    Sqlite {
+        readers: SqlitePool,
+        writer: SqlitePool,
+    },
     Postgres(PgPool),
 }
 
@@ -126,7 +129,8 @@ impl Database {
         let options = (options.create_if_missing(true).journal_mode(SqliteJournalMode::Wal))
             .synchronous(SqliteSynchronous::Full)
             .pragma("journal_size_limit", "67108864");
-        let pool = |size| SqlitePoolOptions::new().max_connections(size).acquire_timeout(PATIENCE).test_before_acquire(false);
+        let pool =
+            |size| SqlitePoolOptions::new().max_connections(size).acquire_timeout(PATIENCE).test_before_acquire(false);
         // On a full disk SQLite rolls back by itself, which leaves sqlx believing in a transaction for good.
         let writer = pool(1).acquire_timeout(6 * PATIENCE).after_release(|connection, _| {
             Box::pin(async move { Ok(connection.ping().await.is_ok() && !connection.is_in_transaction()) })
@@ -148,7 +152,9 @@ impl Database {
         connection.close().await?;
         // A process that freezes within a transaction must not keep its locks from the others.
         let pool = PgPoolOptions::new().max_connections(10).acquire_timeout(PATIENCE).after_connect(|connection, _| {
-            Box::pin(async move { sqlx::query("SET idle_in_transaction_session_timeout = '4s'").execute(connection).await.map(drop) })
+            Box::pin(async move {
+                sqlx::query("SET idle_in_transaction_session_timeout = '4s'").execute(connection).await.map(drop)
+            })
         });
         Ok(Self::Postgres(pool.connect_with(options).await?))
     }

@@ -48,7 +48,10 @@ impl Store {
 
     /// With its document in JSON.
     pub async fn instance(&self, id: &str) -> Result<Option<(InstanceInfo, String)>> {
-        let rows = self.database.read("SELECT id, created_at, outline, document FROM instances WHERE id = $1", arguments![id]).await?;
+        let rows = self
+            .database
+            .read("SELECT id, created_at, outline, document FROM instances WHERE id = $1", arguments![id])
+            .await?;
         rows.first().map(|row| Ok((InstanceInfo::from_row(row)?, row.get("document")?))).transpose()
     }
 

@@ -46,7 +46,9 @@ impl Error {
         use sqlx::migrate::MigrateError::{Execute, ExecuteMigration};
         match self {
             Self::Database(sqlx::Error::Io(_)) | Self::Migration(Execute(_) | ExecuteMigration(..)) => true,
-            Self::Database(sqlx::Error::Database(error)) => matches!(error.code().as_deref(), Some(POSTGRES_STARTING | SQLITE_BUSY)),
+            Self::Database(sqlx::Error::Database(error)) => {
+                matches!(error.code().as_deref(), Some(POSTGRES_STARTING | SQLITE_BUSY))
+            }
             _ => false,
         }
     }
@@ -72,7 +74,11 @@ pub struct Store {
 impl Store {
     /// Creates and migrates the database as needed.
     pub async fn open(url: &str) -> Result<Self> {
-        Ok(Self { database: Database::open(url).await?, changes: broadcast::channel(1024).0, enqueued: broadcast::channel(1).0 })
+        Ok(Self {
+            database: Database::open(url).await?,
+            changes: broadcast::channel(1024).0,
+            enqueued: broadcast::channel(1).0,
+        })
     }
 
     /// Watches one run. Begin before reading it, so that no change falls in between.

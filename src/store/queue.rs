@@ -22,7 +22,9 @@ impl Transaction {
         let task = task.priority((priority + MOST_PRIORITY) as usize).build();
         match self {
             Self::Sqlite(open) => apalis_sqlite::queries::push_tasks(&mut **open, QUEUE, &[task]).await.map_err(failed),
-            Self::Postgres(open) => apalis_postgres::queries::push_tasks(&mut **open, QUEUE, vec![task]).await.map_err(failed),
+            Self::Postgres(open) => {
+                apalis_postgres::queries::push_tasks(&mut **open, QUEUE, vec![task]).await.map_err(failed)
+            }
         }
     }
 }

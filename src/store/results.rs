@@ -20,7 +20,11 @@ impl Transaction {
         let sql = "INSERT INTO results (run_id, format_version, recommended, summary) VALUES ($1, $2, $3, $4)";
         self.run(sql, arguments![id, FORMAT_VERSION, result.recommended as i64, &result.summary]).await?;
         for (point, solution) in (0i64..).zip(&result.solutions) {
-            self.run("INSERT INTO solutions (run_id, point, document) VALUES ($1, $2, $3)", arguments![id, point, solution]).await?;
+            self.run(
+                "INSERT INTO solutions (run_id, point, document) VALUES ($1, $2, $3)",
+                arguments![id, point, solution],
+            )
+            .await?;
         }
         Ok(())
     }
@@ -33,10 +37,14 @@ impl Store {
             FROM results JOIN runs ON runs.id = results.run_id JOIN requests ON requests.run_id = results.run_id \
             LEFT JOIN solutions ON solutions.run_id = results.run_id AND point = CASE WHEN $2 < 0 THEN recommended ELSE $2 END \
             WHERE results.run_id = $1";
-        let Some(row) = self.database.read(SELECT, arguments![id, index.map_or(-1, i64::from)]).await?.pop() else { return Ok(None) };
+        let Some(row) = self.database.read(SELECT, arguments![id, index.map_or(-1, i64::from)]).await?.pop() else {
+            return Ok(None);
+        };
         let version: i64 = row.get("format_version")?;
         if version > FORMAT_VERSION {
-            return Err(Error::Unreadable(format!("the result has format {version}, from a newer release; upgrade this process")));
+            return Err(Error::Unreadable(format!(
+                "the result has format {version}, from a newer release; upgrade this process"
+            )));
         }
         Ok(Some(Fetched {
             is_cancelled: row.get::<&str>("status")? == super::Status::Cancelled.name(),

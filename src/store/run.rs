@@ -73,7 +73,11 @@ pub(super) const COLUMNS: &str =
 impl Run {
     pub(super) fn from_row(row: &Row) -> Result<Self> {
         let status: Status = serde_json::from_value(row.get::<&str>("status")?.into())?;
-        let mut progress = row.json::<Option<_>>("progress")?.unwrap_or(Progress { fraction: 0.0, phase: "starting".into(), best: None });
+        let mut progress = row.json::<Option<_>>("progress")?.unwrap_or(Progress {
+            fraction: 0.0,
+            phase: "starting".into(),
+            best: None,
+        });
         if status != Status::Running {
             progress.phase = status.name().into();
         }
@@ -95,6 +99,7 @@ impl Run {
 }
 
 pub(super) fn stamp(milliseconds: i64) -> Result<String> {
-    let stamp = jiff::Timestamp::from_millisecond(milliseconds).map_err(|error| Error::Unreadable(error.to_string()))?;
+    let stamp =
+        jiff::Timestamp::from_millisecond(milliseconds).map_err(|error| Error::Unreadable(error.to_string()))?;
     Ok(format!("{stamp:.3}"))
 }

@@ -44,7 +44,12 @@ pub struct Filter<'a> {
 
 impl Store {
     /// Stores the run and its queue entry in one transaction.
-    pub async fn create_run(&self, run: &NewRun, idempotency: Option<&Idempotency>, most_queued: u32) -> Result<Creation> {
+    pub async fn create_run(
+        &self,
+        run: &NewRun,
+        idempotency: Option<&Idempotency>,
+        most_queued: u32,
+    ) -> Result<Creation> {
         const INSERT: &str = "INSERT INTO runs (id, status, label, priority, outline, created_at, idempotency_key, fingerprint, webhook_url) \
             SELECT $1, 'queued', $2, $3, $4, $5, $6, $7, $8 WHERE (SELECT count(*) FROM runs WHERE status = 'queued') < $9 \
             ON CONFLICT (idempotency_key) DO NOTHING RETURNING ";
@@ -52,13 +57,25 @@ impl Store {
         let (key, fingerprint) = idempotency.map(|given| (given.key.as_str(), given.fingerprint.as_str())).unzip();
         let (label, webhook_url) = (run.label.as_deref(), run.webhook_url.as_deref());
         let mut transaction = self.database.begin().await?;
-        let values = arguments![&id, label, run.priority, &outline, now(), key, fingerprint, webhook_url, i64::from(most_queued)];
+        let values = arguments![
+            &id,
+            label,
+            run.priority,
+            &outline,
+            now(),
+            key,
+            fingerprint,
+            webhook_url,
+            i64::from(most_queued)
+        ];
         // Of two requests with one key, the second waits here for the first to commit, and then inserts nothing.
         let Some(row) = transaction.run(&format!("{INSERT}{COLUMNS}"), values).await?.pop() else {
             transaction.commit().await?;
             return Ok(self.earlier_creation(idempotency).await?.unwrap_or(Creation::QueueFull));
         };
-        transaction.run("INSERT INTO requests (run_id, document) VALUES ($1, $2)", arguments![&id, &run.request]).await?;
+        transaction
+            .run("INSERT INTO requests (run_id, document) VALUES ($1, $2)", arguments![&id, &run.request])
+            .await?;
         transaction.enqueue(&Delivery { run_id: id, ticket: 0 }, run.priority).await?;
         transaction.commit().await?;
         _ = self.enqueued.send(());
@@ -69,7 +86,11 @@ impl Store {
         let Some(Idempotency { key, fingerprint }) = idempotency else { return Ok(None) };
         let sql = format!("SELECT fingerprint, {COLUMNS} FROM runs WHERE idempotency_key = $1");
         let Some(row) = self.database.read(&sql, arguments![key]).await?.pop() else { return Ok(None) };
-        Ok(Some(if row.get::<&str>("fingerprint")? == fingerprint { Creation::Repeated(Run::from_row(&row)?) } else { Creation::KeyReused }))
+        Ok(Some(if row.get::<&str>("fingerprint")? == fingerprint {
+            Creation::Repeated(Run::from_row(&row)?)
+        } else {
+            Creation::KeyReused
+        }))
     }
 
     pub async fn run(&self, id: &str) -> Result<Option<Run>> {
@@ -81,7 +102,9 @@ impl Store {
     pub async fn runs(&self, filter: &Filter<'_>, limit: u32) -> Result<Vec<Run>> {
         // Each combination is a statement of its own, so that each finds its index.
         let (mut conditions, mut values) = (String::new(), vec![Argument::from(i64::from(limit))]);
-        for (test, value) in [("status =", filter.status.map(Status::name)), ("label =", filter.label), ("id <", filter.before)] {
+        for (test, value) in
+            [("status =", filter.status.map(Status::name)), ("label =", filter.label), ("id <", filter.before)]
+        {
             if let Some(value) = value {
                 values.push(value.into());
                 conditions += &format!(" AND {test} ${}", values.len());
@@ -95,7 +118,8 @@ impl Store {
     pub async fn cancel(&self, id: &str) -> Result<()> {
         let mut transaction = self.database.begin().await?;
         // This locks the row: a worker that claims the run now either went first, or will find it ended.
-        let sql = "UPDATE runs SET cancel_requested = 1 WHERE id = $1 AND status IN ('queued', 'running') RETURNING status";
+        let sql =
+            "UPDATE runs SET cancel_requested = 1 WHERE id = $1 AND status IN ('queued', 'running') RETURNING status";
         if let Some(row) = transaction.run(sql, arguments![id]).await?.pop()
             && row.get::<&str>("status")? == Status::Queued.name()
         {

@@ -46,11 +46,22 @@ fn outline() -> InstanceOutline {
 
 fn new_run(label: &str) -> NewRun {
     let outline = Outline { algorithm: "auto".into(), objectives: vec!["makespan".into()], instance: outline() };
-    NewRun { outline, label: Some(label.into()), priority: -3, webhook_url: Some("http://mes.example/".into()), request: "{}".into() }
+    NewRun {
+        outline,
+        label: Some(label.into()),
+        priority: -3,
+        webhook_url: Some("http://mes.example/".into()),
+        request: "{}".into(),
+    }
 }
 
 fn result(mark: &str) -> StoredResult {
-    StoredResult { summary: mark.into(), recommended: 1, solutions: vec!["a".into(), mark.into()], best: Values::default() }
+    StoredResult {
+        summary: mark.into(),
+        recommended: 1,
+        solutions: vec!["a".into(), mark.into()],
+        best: Values::default(),
+    }
 }
 
 fn progress() -> Progress {
@@ -58,7 +69,9 @@ fn progress() -> Progress {
 }
 
 async fn create(store: &Store, label: &str) -> String {
-    let Creation::Created(run) = store.create_run(&new_run(label), None, 100).await.unwrap() else { panic!("not created") };
+    let Creation::Created(run) = store.create_run(&new_run(label), None, 100).await.unwrap() else {
+        panic!("not created")
+    };
     run.id
 }
 
@@ -92,7 +105,14 @@ async fn a_run_goes_from_queued_to_deleted(store: Store) {
     assert!(matches!(claim(&store, &id, 0).await, Claim::Nothing));
     assert_eq!(store.delete_run(&id).await.unwrap(), Deletion::Deleted);
     assert_eq!(store.delete_run(&id).await.unwrap(), Deletion::Missing);
-    assert!(store.database.read("SELECT run_id FROM solutions UNION SELECT run_id FROM requests", &[]).await.unwrap().is_empty());
+    assert!(
+        store
+            .database
+            .read("SELECT run_id FROM solutions UNION SELECT run_id FROM requests", &[])
+            .await
+            .unwrap()
+            .is_empty()
+    );
 }
 
 async fn a_stale_worker_changes_nothing(store: Store) {
@@ -140,11 +160,16 @@ async fn cancelling_ends_a_queued_run_and_tells_a_running_one(store: Store) {
 }
 
 async fn one_key_makes_one_run_and_a_full_queue_none(store: Store) {
-    let (run, key) = (new_run(LABEL), |fingerprint: &str| Idempotency { key: LABEL.into(), fingerprint: fingerprint.into() });
+    let (run, key) =
+        (new_run(LABEL), |fingerprint: &str| Idempotency { key: LABEL.into(), fingerprint: fingerprint.into() });
     let same = key("a");
-    let creations = futures_util::future::try_join_all((0..8).map(|_| store.create_run(&run, Some(&same), 1))).await.unwrap();
+    let creations =
+        futures_util::future::try_join_all((0..8).map(|_| store.create_run(&run, Some(&same), 1))).await.unwrap();
     let count = |is_it: fn(&Creation) -> bool| creations.iter().filter(|creation| is_it(creation)).count();
-    assert_eq!((count(|it| matches!(it, Creation::Created(_))), count(|it| matches!(it, Creation::Repeated(_)))), (1, 7));
+    assert_eq!(
+        (count(|it| matches!(it, Creation::Created(_))), count(|it| matches!(it, Creation::Repeated(_)))),
+        (1, 7)
+    );
     assert!(matches!(store.create_run(&run, Some(&key("b")), 9).await.unwrap(), Creation::KeyReused));
     assert!(matches!(store.create_run(&run, None, 1).await.unwrap(), Creation::QueueFull));
 }
@@ -156,13 +181,20 @@ async fn lists_are_filtered_and_paged(store: Store) {
     }
     store.cancel(&ids[2]).await.unwrap();
     let listed = async |filter: Filter<'_>, limit| {
-        store.runs(&filter, limit).await.unwrap().iter().map(|run| ids.iter().position(|id| *id == run.id).unwrap()).collect::<Vec<_>>()
+        store
+            .runs(&filter, limit)
+            .await
+            .unwrap()
+            .iter()
+            .map(|run| ids.iter().position(|id| *id == run.id).unwrap())
+            .collect::<Vec<_>>()
     };
     assert_eq!(listed(Filter::default(), 3).await, [3, 2, 1]);
     assert_eq!(listed(Filter { label: Some(LABEL), before: Some(&ids[3]), status: None }, 9).await, [2, 0]);
     assert_eq!(listed(Filter { label: Some(LABEL), before: None, status: Some(Status::Queued) }, 9).await, [3, 0]);
 
-    let (older, newer) = (store.create_instance(outline(), "1").await.unwrap(), store.create_instance(outline(), "2").await.unwrap());
+    let (older, newer) =
+        (store.create_instance(outline(), "1").await.unwrap(), store.create_instance(outline(), "2").await.unwrap());
     assert_eq!(store.instances(Some(&newer.id), 9).await.unwrap(), std::slice::from_ref(&older));
     assert!(store.delete_instance(&older.id).await.unwrap() && store.instance(&older.id).await.unwrap().is_none());
     assert_eq!(store.instances(None, 9).await.unwrap(), [newer]);

@@ -23,8 +23,14 @@ impl Store {
             (SELECT count(*) FROM runs WHERE status = 'running') AS running, (SELECT count(*) FROM webhooks) AS webhooks, \
             (SELECT created_at FROM runs WHERE status = 'queued' ORDER BY id LIMIT 1) AS oldest";
         let row = self.database.read(SELECT, &[]).await?.remove(0);
-        let longest_wait_seconds = row.get::<Option<i64>>("oldest")?.map_or(0.0, |oldest| (now() - oldest) as f64 / 1e3);
-        Ok(Load { queued: row.get("queued")?, running: row.get("running")?, longest_wait_seconds, pending_webhooks: row.get("webhooks")? })
+        let longest_wait_seconds =
+            row.get::<Option<i64>>("oldest")?.map_or(0.0, |oldest| (now() - oldest) as f64 / 1e3);
+        Ok(Load {
+            queued: row.get("queued")?,
+            running: row.get("running")?,
+            longest_wait_seconds,
+            pending_webhooks: row.get("webhooks")?,
+        })
     }
 
     /// In small batches, so that other writers get their turns. Returns how many were deleted.
@@ -44,7 +50,9 @@ impl Store {
         let mut transaction = self.database.begin().await?;
         let rows = transaction.run(sql, arguments![now() - silence.as_millis() as i64, now()]).await?;
         for row in &rows {
-            transaction.enqueue(&Delivery { run_id: row.get("id")?, ticket: row.get("ticket")? }, row.get("priority")?).await?;
+            transaction
+                .enqueue(&Delivery { run_id: row.get("id")?, ticket: row.get("ticket")? }, row.get("priority")?)
+                .await?;
         }
         transaction.commit().await?;
         Ok(rows.len())
@@ -58,6 +66,9 @@ impl Store {
         };
         self.database.write(&format!("DELETE FROM {jobs} WHERE status = 'Done'"), &[]).await?;
         let is_idle = format!("id NOT IN (SELECT lock_by FROM {jobs} WHERE lock_by IS NOT NULL)");
-        self.database.write(&format!("DELETE FROM {workers} WHERE last_seen < {a_day_ago} AND {is_idle}"), &[]).await.map(drop)
+        self.database
+            .write(&format!("DELETE FROM {workers} WHERE last_seen < {a_day_ago} AND {is_idle}"), &[])
+            .await
+            .map(drop)
     }
 }

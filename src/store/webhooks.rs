@@ -18,7 +18,8 @@ pub struct Announcement {
 
 impl Transaction {
     pub(super) async fn announce(&mut self, run: &Run, url: &str) -> Result<()> {
-        let body = json!({"type": format!("run.{}", run.status.name()), "timestamp": run.finished_at, "data": run}).to_string();
+        let body = json!({"type": format!("run.{}", run.status.name()), "timestamp": run.finished_at, "data": run})
+            .to_string();
         let sql = "INSERT INTO webhooks (run_id, url, body, due_at) VALUES ($1, $2, $3, $4)";
         self.run(sql, arguments![&run.id, url, &body, now()]).await.map(drop)
     }
@@ -32,7 +33,12 @@ impl Store {
             AND run_id IN (SELECT run_id FROM webhooks WHERE due_at <= $1 ORDER BY due_at LIMIT $3) RETURNING run_id, url, body, tries";
         let rows = self.database.write(TAKE, arguments![now(), now() + lease.as_millis() as i64, most as i64]).await?;
         let announcement = |row: &super::database::Row| {
-            Ok(Announcement { run_id: row.get("run_id")?, url: row.get("url")?, body: row.get("body")?, tries: row.get::<i64>("tries")? as u32 })
+            Ok(Announcement {
+                run_id: row.get("run_id")?,
+                url: row.get("url")?,
+                body: row.get("body")?,
+                tries: row.get::<i64>("tries")? as u32,
+            })
         };
         rows.iter().map(announcement).collect()
     }
@@ -40,7 +46,11 @@ impl Store {
     /// Removes it, or has it tried again later.
     pub async fn settle_announcement(&self, run_id: &str, retry_in: Option<Duration>) -> Result<()> {
         match retry_in.map(|pause| now() + pause.as_millis() as i64) {
-            Some(due_at) => self.database.write("UPDATE webhooks SET due_at = $2 WHERE run_id = $1", arguments![run_id, due_at]).await,
+            Some(due_at) => {
+                self.database
+                    .write("UPDATE webhooks SET due_at = $2 WHERE run_id = $1", arguments![run_id, due_at])
+                    .await
+            }
             None => self.database.write("DELETE FROM webhooks WHERE run_id = $1", arguments![run_id]).await,
         }
         .map(drop)

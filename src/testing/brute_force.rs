@@ -21,15 +21,19 @@ pub fn next_steps(shop: &Shop, steps: &[u32]) -> Vec<u32> {
 
 pub fn all_plans(shop: &Shop) -> Vec<Plan> {
     let longer = |steps: Vec<u32>| next_steps(shop, &steps).into_iter().map(move |step| [&steps[..], &[step]].concat());
-    let all = shop.operations.iter().fold(vec![Vec::new()], |shorter, _| shorter.into_iter().flat_map(longer).collect());
+    let all =
+        shop.operations.iter().fold(vec![Vec::new()], |shorter, _| shorter.into_iter().flat_map(longer).collect());
     all.into_iter().map(Plan::new).collect()
 }
 
 /// The non-dominated values of all plans that the checker accepts, in lexicographic order.
 pub fn best_values(shop: &Shop, objectives: &[Objective]) -> Vec<Vec<f64>> {
     let schedules = all_plans(shop).into_iter().filter(|plan| Timer::outcome(shop, plan).overrun == 0);
-    let schedules = schedules.map(|plan| Timer::schedule(shop, &plan)).inspect(|schedule| assert_eq!(check(shop, schedule), []));
-    let values = |schedule: crate::model::Schedule| schedule.outcome(shop).values(shop, objectives).into_iter().map(rounded).collect();
+    let schedules =
+        schedules.map(|plan| Timer::schedule(shop, &plan)).inspect(|schedule| assert_eq!(check(shop, schedule), []));
+    let values = |schedule: crate::model::Schedule| {
+        schedule.outcome(shop).values(shop, objectives).into_iter().map(rounded).collect()
+    };
     let mut all: Vec<Vec<f64>> = schedules.map(values).collect();
     all.sort_by(|a, b| a.partial_cmp(b).unwrap());
     let mut front: Vec<Vec<f64>> = Vec::new();

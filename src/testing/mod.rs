@@ -21,7 +21,8 @@ pub fn seeded(cases: u32) -> Config {
 }
 
 pub fn job(id: &str, steps: &[(&str, f64)]) -> Value {
-    let operations: Value = steps.iter().map(|(machine, duration)| json!({"machine": machine, "duration": duration})).collect();
+    let operations: Value =
+        steps.iter().map(|(machine, duration)| json!({"machine": machine, "duration": duration})).collect();
     json!({"id": id, "operations": operations})
 }
 
@@ -36,7 +37,13 @@ pub fn shop(instance: &Value) -> Shop {
 }
 
 pub fn plain_instance(kind: &str, jobs: usize, machines: usize, seed: u32) -> Value {
-    generate::taillard(ShopKind::named(kind).unwrap(), jobs, machines, 1_000_003 * seed % (1 << 30) + 1, 7_654_321 + seed)
+    generate::taillard(
+        ShopKind::named(kind).unwrap(),
+        jobs,
+        machines,
+        1_000_003 * seed % (1 << 30) + 1,
+        7_654_321 + seed,
+    )
 }
 
 pub fn plain_shop(kind: &str, jobs: usize, machines: usize, seed: u32) -> Shop {

@@ -79,7 +79,8 @@ fn fix_some(instance: &mut Value, random: &mut Random) {
         let (start, end) = (to_units(piece.start), to_units(piece.end));
         if start < f64::from(now) || random.random_ratio(1, 6) {
             let fixed = json!({"start": start, "machine": shop.machines[piece.machine].id, "end": random.random::<bool>().then_some(end)});
-            instance["jobs"][shop.operations[piece.operation].job]["operations"][shop.position(piece.operation)]["fixed"] = fixed;
+            instance["jobs"][shop.operations[piece.operation].job]["operations"][shop.position(piece.operation)]["fixed"] =
+                fixed;
         }
     }
 }

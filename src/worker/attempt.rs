@@ -30,7 +30,11 @@ pub async fn handle(workers: Arc<Workers>, delivery: Delivery, leave: Signal) ->
     let (lease, document, is_restart) = match store.claim(&delivery).await? {
         Claim::Started { lease, request, waited_seconds, is_restart } => {
             tracing::info!(waited_seconds, is_restart, "started");
-            if is_restart { counter!("shopwright_run_restarts_total").increment(1) } else { histogram!("shopwright_queue_wait_seconds").record(waited_seconds) }
+            if is_restart {
+                counter!("shopwright_run_restarts_total").increment(1)
+            } else {
+                histogram!("shopwright_queue_wait_seconds").record(waited_seconds)
+            }
             (lease, request, is_restart)
         }
         Claim::Ended(run) => {
@@ -66,7 +70,9 @@ pub async fn handle(workers: Arc<Workers>, delivery: Delivery, leave: Signal) ->
 async fn persist<T, F: Future<Output = store::Result<T>>>(operation: impl Fn() -> F) -> store::Result<T> {
     loop {
         match operation().await {
-            Err(error) if !matches!(error, store::Error::Unreadable(_)) => tracing::warn!(%error, "the database failed; trying again"),
+            Err(error) if !matches!(error, store::Error::Unreadable(_)) => {
+                tracing::warn!(%error, "the database failed; trying again")
+            }
             outcome => return outcome,
         }
         tokio::time::sleep(Duration::from_millis(500)).await;
@@ -76,7 +82,8 @@ async fn persist<T, F: Future<Output = store::Result<T>>>(operation: impl Fn() -
 fn record_end(run: &Run, time: Option<Duration>) {
     let (status, algorithm) = (run.status.name(), run.outline.algorithm.clone());
     counter!("shopwright_runs_ended_total", "status" => status, "algorithm" => algorithm.clone()).increment(1);
-    time.into_iter().for_each(|time| histogram!("shopwright_run_seconds", "algorithm" => algorithm.clone()).record(time));
+    time.into_iter()
+        .for_each(|time| histogram!("shopwright_run_seconds", "algorithm" => algorithm.clone()).record(time));
     match &run.error {
         Some(error) => {
             counter!("shopwright_run_failures_total", "code" => error.code.clone()).increment(1);
@@ -104,7 +111,10 @@ impl Attempt<'_> {
     async fn solve(&self, document: String, is_restart: bool, threads: usize) -> Result<Outcome, RunError> {
         let (store, began) = (&self.workers.store, self.began);
         let saved = match is_restart {
-            true => persist(|| store.result(&self.lease.run_id, None)).await.map_err(internal)?.and_then(|saved| saved.solution),
+            true => persist(|| store.result(&self.lease.run_id, None))
+                .await
+                .map_err(internal)?
+                .and_then(|saved| saved.solution),
             false => None,
         };
         let prepare = move || Solving::prepare(&document, saved.as_deref(), threads, began);
@@ -138,12 +148,15 @@ async fn report(store: store::Store, lease: Lease, solving: Arc<Solving>, done: 
     let (mut stored, mut next_snapshot) = (None::<Arc<Candidate>>, Instant::now());
     while done.stays_down_for(REPORT_INTERVAL).await {
         let (began, (progress, best)) = (Instant::now(), solving.progress());
-        let news = best.filter(|best| began >= next_snapshot && stored.as_ref().is_none_or(|stored| !Arc::ptr_eq(stored, best)));
+        let news = best
+            .filter(|best| began >= next_snapshot && stored.as_ref().is_none_or(|stored| !Arc::ptr_eq(stored, best)));
         match store.report(&lease, &progress, snapshot(&solving, news.clone()).await.as_ref()).await {
             Ok(None) => return,
             Ok(Some(true)) => solving.control.cancel(),
             // Keeping the best so far may take a twentieth of the time.
-            Ok(Some(false)) if news.is_some() => (stored, next_snapshot) = (news, began + (20 * began.elapsed()).max(3 * REPORT_INTERVAL)),
+            Ok(Some(false)) if news.is_some() => {
+                (stored, next_snapshot) = (news, began + (20 * began.elapsed()).max(3 * REPORT_INTERVAL))
+            }
             Ok(Some(false)) => {}
             Err(error) => tracing::warn!(%error, run_id = lease.run_id, "progress was not stored"),
         }

@@ -81,7 +81,9 @@ impl Workers {
                 let config = <$config>::default().queue(QUEUE).batch_size(1).lock_tasks(false);
                 let config = config.heartbeat_interval(Duration::from_secs(1)).missed_heartbeats(3);
                 let backend = $wake($storage.with_config(config)).poll_with_interval(Duration::from_millis(500));
-                let worker = WorkerBuilder::new(name).backend(backend).layer(tower::limit::ConcurrencyLimitLayer::new(self.slots));
+                let worker = WorkerBuilder::new(name)
+                    .backend(backend)
+                    .layer(tower::limit::ConcurrencyLimitLayer::new(self.slots));
                 Box::pin(worker.build(handler).run_until(left))
             }};
         }
@@ -94,7 +96,9 @@ impl Workers {
                 let wake = |storage: SqliteStorage<Delivery>| storage.poll_with_stream(Box::pin(enqueued));
                 work_on!(SqliteStorage::new(writer), apalis_sqlite::Config, wake)
             }
-            Database::Postgres(pool) => work_on!(PostgresStorage::<Delivery>::new(pool), apalis_postgres::Config, PostgresStorage::with_pubsub),
+            Database::Postgres(pool) => {
+                work_on!(PostgresStorage::<Delivery>::new(pool), apalis_postgres::Config, PostgresStorage::with_pubsub)
+            }
         }
     }
 }

@@ -17,7 +17,13 @@ pub type Solver = fn(&Task, &Control) -> Result<Conclusion, Failure>;
 /// A pool per run: in a shared one, a long task of one run would keep another from meeting its time limit.
 pub fn thread_pool(threads: usize, yields_to_requests: bool) -> Result<ThreadPool, ThreadPoolBuildError> {
     let builder = ThreadPoolBuilder::new().num_threads(threads).thread_name(|index| format!("solver-{index}"));
-    builder.start_handler(move |_| if yields_to_requests { lower_priority() }).build()
+    builder
+        .start_handler(move |_| {
+            if yields_to_requests {
+                lower_priority()
+            }
+        })
+        .build()
 }
 
 /// Linux alone has a priority per thread. Where it is refused, requests only wait a little longer.
@@ -38,9 +44,11 @@ pub struct Solving {
 impl Solving {
     /// `saved` is the best solution of an earlier attempt, from which `auto` goes on.
     pub fn prepare(document: &str, saved: Option<&str>, threads: usize, began: Instant) -> Result<Self, RunError> {
-        let mut request = request::read(&serde_json::from_str(document).map_err(internal)?, threads).map_err(internal)?;
+        let mut request =
+            request::read(&serde_json::from_str(document).map_err(internal)?, threads).map_err(internal)?;
         if let Some(saved) = saved.filter(|_| request.task.algorithm == Algorithm::Auto) {
-            request.task.warm_start = serde_json::from_str::<StoredSolution>(saved).map_err(internal)?.schedule().pieces;
+            request.task.warm_start =
+                serde_json::from_str::<StoredSolution>(saved).map_err(internal)?.schedule().pieces;
         }
         Ok(Self { control: Control::new(&request.task, began), request })
     }
@@ -50,8 +58,12 @@ impl Solving {
         let ((sender, receiver), solving) = (oneshot::channel(), Arc::clone(self));
         thread_pool(self.request.task.threads.min(most_threads), true).map_err(internal)?.spawn(move || {
             let ending = catch_unwind(AssertUnwindSafe(|| solving.solve(solver))).unwrap_or_else(|panic| {
-                let message = panic.downcast_ref::<&str>().copied().or(panic.downcast_ref::<String>().map(String::as_str));
-                Ending::Failed(internal(format!("The solver crashed, which is a bug in Shopwright: {}", message.unwrap_or("no message"))))
+                let message =
+                    panic.downcast_ref::<&str>().copied().or(panic.downcast_ref::<String>().map(String::as_str));
+                Ending::Failed(internal(format!(
+                    "The solver crashed, which is a bug in Shopwright: {}",
+                    message.unwrap_or("no message")
+                )))
             });
             // The receiver is gone only if the process is ending.
             _ = sender.send(ending);
@@ -66,7 +78,9 @@ impl Solving {
             Err(failure @ Failure::InvalidSchedule(_)) => Ending::Failed(internal(failure)),
             stored if self.control.reason() == Some(StopReason::Cancelled) => Ending::Cancelled(stored.ok()),
             Ok(result) => Ending::Succeeded(result),
-            Err(failure) => Ending::Failed(RunError { code: "no_feasible_schedule".into(), detail: failure.to_string() }),
+            Err(failure) => {
+                Ending::Failed(RunError { code: "no_feasible_schedule".into(), detail: failure.to_string() })
+            }
         }
     }
 
@@ -79,7 +93,8 @@ impl Solving {
     /// Blocks while it checks the plan.
     pub fn snapshot(&self, best: &Candidate) -> Option<StoredResult> {
         let conclusion = solvers::snapshot(&self.request.task, &self.control, best);
-        let conclusion = conclusion.inspect_err(|failure| tracing::error!(%failure, "the best so far was not stored")).ok()?;
+        let conclusion =
+            conclusion.inspect_err(|failure| tracing::error!(%failure, "the best so far was not stored")).ok()?;
         Some(StoredResult::new(&self.request, &conclusion, &self.control))
     }
 }

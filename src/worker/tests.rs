@@ -17,7 +17,11 @@ async fn a_solvers_panic_fails_that_run_alone() {
 
     let run_with = async |seed: u32| -> Run {
         let instance = plain_instance("job", 2, 2, 1);
-        let outline = Outline { algorithm: "auto".into(), objectives: Vec::new(), instance: InstanceOutline::of(&shop(&instance)) };
+        let outline = Outline {
+            algorithm: "auto".into(),
+            objectives: Vec::new(),
+            instance: InstanceOutline::of(&shop(&instance)),
+        };
         let request = json!({"instance": instance, "seed": seed}).to_string();
         let new = NewRun { outline, label: None, priority: 0, webhook_url: None, request };
         let Creation::Created(mut run) = store.create_run(&new, None, 9).await.unwrap() else { panic!("not created") };

@@ -26,7 +26,8 @@ pub struct Webhooks {
 
 impl Webhooks {
     pub fn new(hosts: &[String], secrets: &[String]) -> Result<Self, &'static str> {
-        let decode = |secret: &String| STANDARD.decode(secret.strip_prefix("whsec_")?).ok().filter(|key| key.len() >= 24);
+        let decode =
+            |secret: &String| STANDARD.decode(secret.strip_prefix("whsec_")?).ok().filter(|key| key.len() >= 24);
         let secrets: Vec<_> = secrets.iter().map(decode).collect::<Option<_>>().ok_or(
             "a webhook secret must be whsec_ and at least 24 bytes in base64, as from: echo whsec_$(openssl rand -base64 32)",
         )?;
@@ -49,7 +50,9 @@ impl Webhooks {
         let url = url.ok_or("`webhook_url` must be an http or https URL.")?;
         let (host, port) = (url.host_str().unwrap_or_default(), url.port_or_known_default().unwrap_or_default());
         if !self.hosts.iter().any(|allowed| allowed == host || *allowed == format!("{host}:{port}")) {
-            return Err(format!("Webhooks to {host}:{port} are not allowed. The operator can allow them with --webhook-host."));
+            return Err(format!(
+                "Webhooks to {host}:{port} are not allowed. The operator can allow them with --webhook-host."
+            ));
         }
         Ok(url)
     }
@@ -58,7 +61,10 @@ impl Webhooks {
     fn signatures(&self, id: &str, timestamp: i64, body: &str) -> String {
         let sign = |secret: &Vec<u8>| {
             let mac = Hmac::<sha2::Sha256>::new_from_slice(secret).expect("HMAC takes a key of any length");
-            format!("v1,{}", STANDARD.encode(mac.chain_update(format!("{id}.{timestamp}.{body}")).finalize().into_bytes()))
+            format!(
+                "v1,{}",
+                STANDARD.encode(mac.chain_update(format!("{id}.{timestamp}.{body}")).finalize().into_bytes())
+            )
         };
         self.secrets.iter().map(sign).collect::<Vec<_>>().join(" ")
     }
@@ -68,7 +74,9 @@ impl Webhooks {
         while stop.stays_down_for(Duration::from_millis(250)).await {
             while sending.try_join_next().is_some() {}
             match store.take_announcements(MOST_AT_ONCE - sending.len(), 2 * TIMEOUT).await {
-                Ok(due) => due.into_iter().for_each(|one| _ = sending.spawn(Arc::clone(&self).deliver(client.clone(), store.clone(), one))),
+                Ok(due) => due
+                    .into_iter()
+                    .for_each(|one| _ = sending.spawn(Arc::clone(&self).deliver(client.clone(), store.clone(), one))),
                 Err(error) => tracing::warn!(%error, "webhooks could not be read"),
             }
         }
@@ -102,7 +110,12 @@ impl Webhooks {
             .header("webhook-id", id)
             .header("webhook-timestamp", timestamp);
         // The URL may hold a token, so it stays out of the logs.
-        let status = request.body(announcement.body.clone()).send().await.map_err(|error| error.without_url().to_string())?.status();
+        let status = request
+            .body(announcement.body.clone())
+            .send()
+            .await
+            .map_err(|error| error.without_url().to_string())?
+            .status();
         if status.is_success() { Ok(()) } else { Err(format!("the receiver answered {status}")) }
     }
 }
@@ -112,7 +125,12 @@ pub fn client() -> reqwest::Result<Client> {
     // An error only says that a provider is installed already.
     #[allow(deprecated, reason = "sqlx uses ring too, and the alternative needs more to build than a C compiler")]
     let _ = rustls::crypto::ring::default_provider().install_default();
-    Client::builder().redirect(reqwest::redirect::Policy::none()).no_proxy().timeout(TIMEOUT).user_agent("shopwright").build()
+    Client::builder()
+        .redirect(reqwest::redirect::Policy::none())
+        .no_proxy()
+        .timeout(TIMEOUT)
+        .user_agent("shopwright")
+        .build()
 }
 
 #[cfg(test)]
@@ -126,7 +144,11 @@ mod tests {
     /// The test vector of the Standard Webhooks reference libraries.
     #[test]
     fn signs_as_the_standard_says() {
-        let signature = allowing("mes.example").signatures("msg_p5jXN8AQM9LWM0D4loKWxJek", 1_614_265_330, r#"{"test": 2432232314}"#);
+        let signature = allowing("mes.example").signatures(
+            "msg_p5jXN8AQM9LWM0D4loKWxJek",
+            1_614_265_330,
+            r#"{"test": 2432232314}"#,
+        );
         assert_eq!(signature, "v1,g0hM9SsE+OTPJTGt/tmIKtSyZlE3uFJELVlNIOLJ1OE=");
     }
 
@@ -134,7 +156,12 @@ mod tests {
     fn only_the_allowed_host_and_port_pass() {
         let webhooks = allowing("MES.example:8443");
         assert!(webhooks.permit("https://mes.example:8443/hook").is_ok());
-        for url in ["https://mes.example/", "https://mes.example:8443@other.example/", "https://a.mes.example:8443/", "ftp://mes.example:8443/"] {
+        for url in [
+            "https://mes.example/",
+            "https://mes.example:8443@other.example/",
+            "https://a.mes.example:8443/",
+            "ftp://mes.example:8443/",
+        ] {
             assert!(webhooks.permit(url).is_err(), "{url}");
         }
         assert!(Webhooks::default().permit("https://mes.example:8443/hook").is_err());

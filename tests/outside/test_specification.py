@@ -17,7 +17,9 @@ def fuzz(service, folder, *flags, settings=""):
     command = [Path(sys.executable).with_name("schemathesis"), "run", f"http://127.0.0.1:{service.port}/openapi.json"]
     depth = ["--seed", os.environ.get("FUZZ_SEED", "1"), "--max-examples", os.environ.get("FUZZ_EXAMPLES", "10")]
     common = ["--checks", CHECKS, "--suppress-health-check", "all", "--generation-database", "none"]
-    outcome = subprocess.run([*command, *depth, *common, *flags], cwd=folder, capture_output=True, text=True, check=False)
+    outcome = subprocess.run(
+        [*command, *depth, *common, *flags], cwd=folder, capture_output=True, text=True, check=False
+    )
     assert outcome.returncode == 0, outcome.stdout + outcome.stderr
 
 

@@ -19,17 +19,30 @@ fn printed(output: &Output, code: i32) -> Value {
 #[test]
 fn a_generated_shop_is_solved_exported_and_used_as_a_warm_start() {
     let folder = tempfile::tempdir().unwrap();
-    let (run, save) = (|line| run(folder.path(), line), |name, value: &Value| std::fs::write(folder.path().join(name), value.to_string()).unwrap());
+    let (run, save) = (
+        |line| run(folder.path(), line),
+        |name, value: &Value| std::fs::write(folder.path().join(name), value.to_string()).unwrap(),
+    );
     save("shop.json", &printed(&run("generate taillard --shop flow --jobs 8 --machines 4 --seed 873654221"), 0));
-    let result = printed(&run("solve shop.json --algorithm pso_pareto --set swarm_size=20 --seed 3 -o plan.xlsx -o plan-{index}.svg"), 0);
+    let result = printed(
+        &run("solve shop.json --algorithm pso_pareto --set swarm_size=20 --seed 3 -o plan.xlsx -o plan-{index}.svg"),
+        0,
+    );
     assert_eq!((&result["settings"]["algorithm"]["swarm_size"], &result["settings"]["seed"]), (&json!(20), &json!(3)));
     let points = result["front"].as_array().unwrap().len();
-    assert_eq!(std::fs::read_dir(&folder).unwrap().count(), 2 + points, "the input, the workbook, the charts, and no database");
+    assert_eq!(
+        std::fs::read_dir(&folder).unwrap().count(),
+        2 + points,
+        "the input, the workbook, the charts, and no database"
+    );
 
     save("earlier.json", &result);
     let again = printed(&run("solve shop.json --objective makespan --iterations 1 --warm-start earlier.json"), 0);
     assert_eq!(again["history"][0]["best"]["makespan"], result["solution"]["values"]["makespan"]);
-    for recipe in ["generate preemptive --jobs 3 --machines 2", "generate stochastic --jobs 3 --machines 2 --distribution exponential"] {
+    for recipe in [
+        "generate preemptive --jobs 3 --machines 2",
+        "generate stochastic --jobs 3 --machines 2 --distribution exponential",
+    ] {
         assert!(printed(&run(recipe), 0)["jobs"][2]["due"].is_number());
     }
 }
@@ -49,7 +62,12 @@ fn invalid_input_exits_with_2_and_says_what_to_mend() {
     ];
     for (line, words) in cases {
         let output = run(folder.path(), line);
-        assert!(output.status.code() == Some(2) && output.stdout.is_empty() && String::from_utf8_lossy(&output.stderr).contains(words), "{output:?}");
+        assert!(
+            output.status.code() == Some(2)
+                && output.stdout.is_empty()
+                && String::from_utf8_lossy(&output.stderr).contains(words),
+            "{output:?}"
+        );
     }
 }
 
@@ -67,7 +85,10 @@ fn ctrl_c_prints_the_best_so_far() {
     });
     kill_process(Pid::from_child(&child), Signal::INT).unwrap();
     let result = printed(&child.wait_with_output().unwrap(), 130);
-    assert_eq!((&result["stop_reason"], result["solution"]["operations"].as_array().unwrap().len()), (&json!("cancelled"), 24));
+    assert_eq!(
+        (&result["stop_reason"], result["solution"]["operations"].as_array().unwrap().len()),
+        (&json!("cancelled"), 24)
+    );
 }
 
 #[test]

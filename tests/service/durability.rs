@@ -7,7 +7,9 @@ use crate::harness::{Process, eventually, lasting, sqlite, tiny, with};
 use crate::postgres::Postgres;
 
 fn await_attempt(api: &Process, run: &str, attempt: u32) {
-    eventually("the attempt", || Some(api.get(run).expect(200)).filter(|run| run["status"] == "running" && run["attempt"] == attempt));
+    eventually("the attempt", || {
+        Some(api.get(run).expect(200)).filter(|run| run["status"] == "running" && run["attempt"] == attempt)
+    });
 }
 
 #[test]
@@ -40,13 +42,20 @@ fn sigterm_hands_a_run_back_and_auto_goes_on_from_its_best() {
     let database = sqlite();
     let api = Process::serve(&database.url, &["--workers", "0"]);
     let operation = |job: u32, step: u32| json!({"machine": (job * 5 + step * (1 + job % 10)) % 11, "duration": 1 + (job * 37 + step * step * 11) % 50});
-    let jobs: Vec<_> = (0..15).map(|job| json!({"id": job, "operations": (0..11).map(|step| operation(job, step)).collect::<Vec<_>>()})).collect();
-    let request = json!({"instance": {"jobs": jobs}, "objectives": ["total_flow_time"], "stop": {"seconds": 600}, "threads": 1});
-    let cost = |result: &serde_json::Value, pointer: &str| result.pointer(&format!("{pointer}/total_flow_time")).unwrap().as_f64().unwrap();
+    let jobs: Vec<_> = (0..15)
+        .map(|job| json!({"id": job, "operations": (0..11).map(|step| operation(job, step)).collect::<Vec<_>>()}))
+        .collect();
+    let request =
+        json!({"instance": {"jobs": jobs}, "objectives": ["total_flow_time"], "stop": {"seconds": 600}, "threads": 1});
+    let cost = |result: &serde_json::Value, pointer: &str| {
+        result.pointer(&format!("{pointer}/total_flow_time")).unwrap().as_f64().unwrap()
+    };
     let by_rule = api.submit(&with(request.clone(), json!({"algorithm": {"name": "dispatch"}})));
     let (run, worker) = (api.submit(&request), Process::worker(&database.url));
     let by_rule = cost(&api.result(&by_rule), "/solution/values");
-    eventually("a better plan than the rules'", || (cost(&api.result(&run), "/solution/values") < by_rule).then_some(()));
+    eventually("a better plan than the rules'", || {
+        (cost(&api.result(&run), "/solution/values") < by_rule).then_some(())
+    });
     worker.terminate();
     let (handed_back, saved) = (api.get(&run).expect(200), cost(&api.result(&run), "/solution/values"));
     assert_eq!((&handed_back["status"], &handed_back["attempt"]), (&json!("queued"), &json!(0)));
@@ -64,14 +73,17 @@ fn a_full_disk_is_a_clear_refusal_and_passes() {
     use rustix::process::{Resource, Rlimit, prlimit};
     let database = sqlite();
     let service = Process::serve(&database.url, &[]);
-    let limit_files = |current| prlimit(Some(service.pid()), Resource::Fsize, Rlimit { current, maximum: None }).unwrap();
+    let limit_files =
+        |current| prlimit(Some(service.pid()), Resource::Fsize, Rlimit { current, maximum: None }).unwrap();
     let run = service.submit(&lasting(1.0));
     await_attempt(&service, &run, 1);
 
     limit_files(Some(1));
     let refusal = service.post("/v1/runs", &tiny());
     assert!(refusal.problem(503, "storage_unavailable")["detail"].as_str().unwrap().contains("disk is full"));
-    eventually("the worker meets it too", || service.logs().into_iter().find(|line| line["message"] == "the database failed; trying again"));
+    eventually("the worker meets it too", || {
+        service.logs().into_iter().find(|line| line["message"] == "the database failed; trying again")
+    });
     limit_files(None);
     service.ended(&run, "succeeded");
     service.solve(&tiny());
@@ -103,7 +115,9 @@ fn processes_that_start_together_share_one_postgres() {
         apis[1].post(&format!("{run}/cancel"), &json!({})).expect(200);
         assert!(apis[0].get(&format!("{run}/events")).text().contains(r#""status":"cancelled""#));
     }
-    assert!(workers.iter().all(|worker| worker.get("/metrics").text().contains("shopwright_queue_wait_seconds_count 2")));
+    assert!(
+        workers.iter().all(|worker| worker.get("/metrics").text().contains("shopwright_queue_wait_seconds_count 2"))
+    );
 }
 
 #[test]
@@ -116,7 +130,9 @@ fn a_frozen_worker_that_wakes_changes_nothing() {
     let _relief = Process::worker(&postgres.url);
     let before = (api.ended(&run, "succeeded"), api.result(&run));
     frozen.signal(Signal::CONT);
-    eventually("it notices", || frozen.logs().into_iter().find(|line| line["message"] == "another worker has taken the run over"));
+    eventually("it notices", || {
+        frozen.logs().into_iter().find(|line| line["message"] == "another worker has taken the run over")
+    });
     assert_eq!((api.get(&run).expect(200), api.result(&run)), before);
 }
 

@@ -76,7 +76,10 @@ impl Reply {
     #[track_caller]
     pub fn problem(&self, status: u16, code: &str) -> Value {
         let problem = self.expect(status);
-        assert_eq!((self.headers["content-type"].to_str().unwrap(), problem["code"].as_str()), ("application/problem+json", Some(code)));
+        assert_eq!(
+            (self.headers["content-type"].to_str().unwrap(), problem["code"].as_str()),
+            ("application/problem+json", Some(code))
+        );
         problem
     }
 }
@@ -101,7 +104,11 @@ impl Process {
         command.env_clear().args(["-c", r#"trap "" XFSZ; exec "$0" "$@""#, PROGRAM]).args(arguments);
         let (mut child, logs) = (command.stderr(Stdio::piped()).spawn().unwrap(), Arc::new(Mutex::new(Vec::new())));
         let (lines, kept) = (BufReader::new(child.stderr.take().unwrap()).lines(), Arc::clone(&logs));
-        std::thread::spawn(move || lines.map_while(Result::ok).for_each(|line| kept.lock().unwrap().push(line.parse().unwrap_or(Value::String(line)))));
+        std::thread::spawn(move || {
+            lines
+                .map_while(Result::ok)
+                .for_each(|line| kept.lock().unwrap().push(line.parse().unwrap_or(Value::String(line))))
+        });
         Self { child, logs }
     }
 
@@ -131,9 +138,14 @@ impl Process {
         let agent = ureq::Agent::config_builder().http_status_as_error(false).proxy(None).build().new_agent();
         let request = Request::builder().method(method).uri(format!("http://{}{path}", self.address()));
         let request = headers.iter().fold(request, |request, &(name, value)| request.header(name, value));
-        let reply = if body.is_empty() { agent.run(request.body(()).unwrap()) } else { agent.run(request.body(body).unwrap()) };
+        let reply =
+            if body.is_empty() { agent.run(request.body(()).unwrap()) } else { agent.run(request.body(body).unwrap()) };
         let (head, body) = reply.unwrap().into_parts();
-        Reply { status: head.status.as_u16(), headers: head.headers, bytes: body.into_with_config().read_to_vec().unwrap() }
+        Reply {
+            status: head.status.as_u16(),
+            headers: head.headers,
+            bytes: body.into_with_config().read_to_vec().unwrap(),
+        }
     }
 
     pub fn get(&self, path: &str) -> Reply {
@@ -160,7 +172,8 @@ impl Process {
 
     /// Waits for a first result, final or not.
     pub fn result(&self, run: &str) -> Value {
-        eventually("a result", || Some(self.get(&format!("{run}/result"))).filter(|reply| reply.status == 200)).expect(200)
+        eventually("a result", || Some(self.get(&format!("{run}/result"))).filter(|reply| reply.status == 200))
+            .expect(200)
     }
 
     /// The run's path, and its result.

@@ -22,12 +22,17 @@ enum Place {
 fn skipped(remedy: &str) -> Option<Postgres> {
     assert!(std::env::var_os("SHOPWRIGHT_REQUIRE_POSTGRES").is_none(), "Postgres is required: {remedy}");
     // Written past the test harness, which would swallow `eprintln!`.
-    writeln!(std::io::stderr(), "SKIPPED on Postgres: {}; {remedy}", std::thread::current().name().unwrap_or("a test")).unwrap();
+    writeln!(std::io::stderr(), "SKIPPED on Postgres: {}; {remedy}", std::thread::current().name().unwrap_or("a test"))
+        .unwrap();
     None
 }
 
 fn programs() -> Option<PathBuf> {
-    let debian = std::fs::read_dir("/usr/lib/postgresql").into_iter().flatten().flatten().map(|version| version.path().join("bin"));
+    let debian = std::fs::read_dir("/usr/lib/postgresql")
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|version| version.path().join("bin"));
     let path = std::env::var_os("PATH").unwrap_or_default();
     std::env::split_paths(&path).chain(debian).find(|folder| folder.join("initdb").exists())
 }
@@ -38,7 +43,9 @@ fn free_port() -> u16 {
 
 /// On a thread of its own, so that async tests can call it too.
 pub fn execute(url: &str, sql: &str) {
-    let run = async { sqlx::raw_sql(AssertSqlSafe(sql)).execute(&mut PgConnection::connect(url).await.unwrap()).await.unwrap() };
+    let run = async {
+        sqlx::raw_sql(AssertSqlSafe(sql)).execute(&mut PgConnection::connect(url).await.unwrap()).await.unwrap()
+    };
     let runtime = || tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
     std::thread::scope(|scope| _ = scope.spawn(|| runtime().block_on(run)));
 }
@@ -55,21 +62,34 @@ impl Postgres {
 
     /// One that the test may stop and start.
     pub fn cluster() -> Option<Self> {
-        let Some(programs) = programs() else { return skipped("install its server programs, or set SHOPWRIGHT_TEST_POSTGRES") };
+        let Some(programs) = programs() else {
+            return skipped("install its server programs, or set SHOPWRIGHT_TEST_POSTGRES");
+        };
         let (folder, port) = (tempfile::tempdir().unwrap(), free_port());
         // Postgres refuses to run as root.
         const NOBODY: u32 = 65_534;
         let owner = (std::os::unix::fs::MetadataExt::uid(&folder.path().metadata().unwrap()) == 0).then_some(NOBODY);
         std::os::unix::fs::chown(folder.path(), owner, owner).unwrap();
-        let postgres = Self { url: format!("postgres://postgres@127.0.0.1:{port}/postgres"), place: Place::Cluster { programs, folder, port, owner } };
-        assert!(postgres.run("initdb", &["--no-sync", "--auth=trust", "--username=postgres", "--encoding=UTF8", "--no-locale"]));
+        let postgres = Self {
+            url: format!("postgres://postgres@127.0.0.1:{port}/postgres"),
+            place: Place::Cluster { programs, folder, port, owner },
+        };
+        assert!(
+            postgres
+                .run("initdb", &["--no-sync", "--auth=trust", "--username=postgres", "--encoding=UTF8", "--no-locale"])
+        );
         postgres.start();
         Some(postgres)
     }
 
     pub fn start(&self) {
         let Place::Cluster { port, .. } = self.place else { return };
-        assert!(self.run("pg_ctl", &["-w", "-l", "log", "-o", &format!("-h 127.0.0.1 -p {port} -k '' -c fsync=off"), "start"]));
+        assert!(
+            self.run(
+                "pg_ctl",
+                &["-w", "-l", "log", "-o", &format!("-h 127.0.0.1 -p {port} -k '' -c fsync=off"), "start"]
+            )
+        );
     }
 
     pub fn crash(&self) -> bool {

@@ -12,8 +12,12 @@ const VERSIONS: [&str; 1] = ["format-1"];
 /// Later releases may add fields.
 fn holds(answer: &Value, earlier: &Value) -> bool {
     match (answer, earlier) {
-        (Value::Object(answer), Value::Object(earlier)) => earlier.iter().all(|(name, value)| answer.get(name).is_some_and(|now| holds(now, value))),
-        (Value::Array(answer), Value::Array(earlier)) => answer.len() == earlier.len() && answer.iter().zip(earlier).all(|(now, value)| holds(now, value)),
+        (Value::Object(answer), Value::Object(earlier)) => {
+            earlier.iter().all(|(name, value)| answer.get(name).is_some_and(|now| holds(now, value)))
+        }
+        (Value::Array(answer), Value::Array(earlier)) => {
+            answer.len() == earlier.len() && answer.iter().zip(earlier).all(|(now, value)| holds(now, value))
+        }
         _ => answer == earlier,
     }
 }
@@ -35,7 +39,10 @@ async fn earlier_sqlite_databases_open_whole() {
     for version in VERSIONS {
         let database = sqlite();
         let mut connection = SqliteConnection::connect(&format!("{}?mode=rwc", database.url)).await.unwrap();
-        sqlx::raw_sql(AssertSqlSafe(project_file(&format!("tests/dumps/{version}/sqlite.sql")))).execute(&mut connection).await.unwrap();
+        sqlx::raw_sql(AssertSqlSafe(project_file(&format!("tests/dumps/{version}/sqlite.sql"))))
+            .execute(&mut connection)
+            .await
+            .unwrap();
         connection.close().await.unwrap();
         assert_opens_whole(&database.url, &format!("{version}/sqlite"));
     }

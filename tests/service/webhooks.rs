@@ -26,7 +26,8 @@ fn receive(listener: &TcpListener, answer: &str) -> (HashMap<String, String>, St
     connection.set_nonblocking(false).unwrap();
     let mut reader = BufReader::new(&connection);
     let lines = reader.by_ref().lines().map(Result::unwrap).take_while(|line| !line.is_empty());
-    let headers: HashMap<String, String> = lines.filter_map(|line| line.split_once(": ").map(|(name, value)| (name.into(), value.into()))).collect();
+    let headers: HashMap<String, String> =
+        lines.filter_map(|line| line.split_once(": ").map(|(name, value)| (name.into(), value.into()))).collect();
     let mut body = String::new();
     reader.take(headers["content-length"].parse().unwrap()).read_to_string(&mut body).unwrap();
     write!(connection, "HTTP/1.1 {answer}\r\nconnection: close\r\ncontent-length: 0\r\n\r\n").unwrap();
@@ -54,6 +55,8 @@ fn an_end_is_signed_never_redirected_and_retried_across_a_restart() {
     Hmac::<sha2::Sha256>::new_from_slice(KEY).unwrap().chain_update(signed).verify_slice(&signature).unwrap();
     let event: Value = body.parse().unwrap();
     assert_eq!((&event["type"], &event["data"]), (&json!("run.succeeded"), &service.get(&run).expect(200)));
-    eventually("an empty outbox", || service.get("/metrics").text().contains("shopwright_webhooks_pending 0").then_some(()));
+    eventually("an empty outbox", || {
+        service.get("/metrics").text().contains("shopwright_webhooks_pending 0").then_some(())
+    });
     assert!(other.accept().is_err());
 }

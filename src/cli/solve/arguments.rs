@@ -67,10 +67,18 @@ fn seconds(text: &str) -> Result<f64, &'static str> {
 fn read(path: &Path) -> Result<Vec<u8>, Error> {
     let mut bytes = Vec::new();
     let mut read_from = |source: &mut dyn Read| source.take(json::MOST_BYTES as u64 + 1).read_to_end(&mut bytes);
-    let outcome = if path == "-" { read_from(&mut std::io::stdin()) } else { std::fs::File::open(path).and_then(|mut file| read_from(&mut file)) };
+    let outcome = if path == "-" {
+        read_from(&mut std::io::stdin())
+    } else {
+        std::fs::File::open(path).and_then(|mut file| read_from(&mut file))
+    };
     match outcome {
         Ok(size) if size <= json::MOST_BYTES => Ok(bytes),
-        Ok(_) => Err(Error::invalid(format!("{} is larger than the limit of {} MiB", path.display(), json::MOST_BYTES >> 20))),
+        Ok(_) => Err(Error::invalid(format!(
+            "{} is larger than the limit of {} MiB",
+            path.display(),
+            json::MOST_BYTES >> 20
+        ))),
         Err(error) => Err(Error::invalid(format!("cannot read {}: {error}", path.display()))),
     }
 }
@@ -80,7 +88,9 @@ impl Arguments {
     pub fn request(&self) -> Result<(Value, Vec<String>), Error> {
         let (document, mut warnings) = files::read(&read(&self.file)?, &self.options).map_err(Error::invalid)?;
         if !document["instance_id"].is_null() || !document["warm_start"]["run_id"].is_null() {
-            return Err(Error::invalid("`instance_id` and `warm_start.run_id` need a server; put the instance in the file, and use --warm-start"));
+            return Err(Error::invalid(
+                "`instance_id` and `warm_start.run_id` need a server; put the instance in the file, and use --warm-start",
+            ));
         }
         if !document["webhook_url"].is_null() {
             warnings.push("`webhook_url` is only called by a server.".into());
@@ -101,7 +111,10 @@ impl Arguments {
             ("seed", self.seed.map(Value::from)),
             ("warm_start", self.warm_start.as_deref().map(warm_start).transpose()?),
         ];
-        flags.into_iter().filter_map(|(name, value)| Some((name, value?))).for_each(|(name, value)| request[name] = value);
+        flags
+            .into_iter()
+            .filter_map(|(name, value)| Some((name, value?)))
+            .for_each(|(name, value)| request[name] = value);
         Ok((request, warnings))
     }
 }
@@ -110,6 +123,8 @@ impl Arguments {
 fn warm_start(path: &Path) -> Result<Value, Error> {
     let earlier = json::parse(&read(path)?).map_err(|cause| Error::invalid(format!("{}: {cause}", path.display())))?;
     let rows = earlier.get("solution").unwrap_or(&earlier).get("operations");
-    let rows = rows.ok_or_else(|| Error::invalid(format!("{} has no `operations`; give the result of an earlier run", path.display())))?;
+    let rows = rows.ok_or_else(|| {
+        Error::invalid(format!("{} has no `operations`; give the result of an earlier run", path.display()))
+    })?;
     Ok(json!({"operations": rows}))
 }

@@ -17,7 +17,8 @@ use crate::solvers::{self, Conclusion, Control, StopReason};
 use crate::worker::thread_pool;
 
 pub fn run(arguments: &Arguments) -> Result<(), Error> {
-    let outputs = arguments.outputs.iter().map(|path| Output::new(path, &arguments.file)).collect::<Result<Vec<_>, _>>()?;
+    let outputs =
+        arguments.outputs.iter().map(|path| Output::new(path, &arguments.file)).collect::<Result<Vec<_>, _>>()?;
     let (document, warnings) = arguments.request()?;
     let mut request = request::read(&document, cores()).map_err(Error::invalid)?;
     request.warnings.splice(..0, warnings);
@@ -28,8 +29,13 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
     let conclusion = runtime.block_on(watch(&request, &control))?;
 
     let task = &request.task;
-    let solution = |index: usize| Solution::new(&task.shop, index, StoredSolution::new(&task.objectives, &conclusion.front[index]));
-    let result = RunResult { solution: Some(solution(conclusion.recommended)), ..RunResult::new(&request, &conclusion, &control) };
+    let solution = |index: usize| {
+        Solution::new(&task.shop, index, StoredSolution::new(&task.objectives, &conclusion.front[index]))
+    };
+    let result = RunResult {
+        solution: Some(solution(conclusion.recommended)),
+        ..RunResult::new(&request, &conclusion, &control)
+    };
     print_json(&result)?;
     outputs.iter().try_for_each(|output| output.write(&conclusion, solution))?;
     if control.reason() == Some(StopReason::Cancelled) { Err(Error::Interrupted) } else { Ok(()) }
@@ -39,9 +45,11 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
 async fn watch(request: &Arc<Request>, control: &Arc<Control>) -> Result<Conclusion, Error> {
     let pool = thread_pool(request.task.threads.min(cores()), false).map_err(Error::failed)?;
     let (shared_request, shared_control) = (Arc::clone(request), Arc::clone(control));
-    let mut solving = tokio::task::spawn_blocking(move || pool.install(|| solvers::solve(&shared_request.task, &shared_control)));
+    let mut solving =
+        tokio::task::spawn_blocking(move || pool.install(|| solvers::solve(&shared_request.task, &shared_control)));
     // It stays hidden unless stderr is a terminal.
-    let style = ProgressStyle::with_template("{bar:30} {percent:>3}% {elapsed:>3} {wide_msg}").map_err(Error::failed)?;
+    let style =
+        ProgressStyle::with_template("{bar:30} {percent:>3}% {elapsed:>3} {wide_msg}").map_err(Error::failed)?;
     let bar = ProgressBar::new(1000).with_style(style);
     let interrupt = async {
         if tokio::signal::ctrl_c().await.is_ok() {

@@ -25,7 +25,12 @@ let asking;
 /** The key lasts as long as the tab. @param {boolean} wasWrong @returns {Promise<void>} */
 function askForKey(wasWrong) {
   return (asking ??= new Promise((resolve) => {
-    const input = element("input", { type: "password", required: true, pattern: "\\s*[!-~]+\\s*", autocomplete: "current-password" });
+    const input = element("input", {
+      type: "password",
+      required: true,
+      pattern: "\\s*[!-~]+\\s*",
+      autocomplete: "current-password",
+    });
     const form = element(
       "form",
       { method: "dialog", class: "stack" },
@@ -50,12 +55,17 @@ function askForKey(wasWrong) {
 export async function send(path, options = {}) {
   for (;;) {
     const key = sessionStorage.getItem(KEY);
-    const response = await fetch(path, { ...options, headers: key ? { Authorization: `Bearer ${key}` } : {} }).catch(() => {
-      throw new Refusal(0, { detail: "The service does not answer. Check that it is running." });
-    });
+    const response = await fetch(path, { ...options, headers: key ? { Authorization: `Bearer ${key}` } : {} }).catch(
+      () => {
+        throw new Refusal(0, { detail: "The service does not answer. Check that it is running." });
+      },
+    );
     if (response.ok) return response;
     if (response.status !== 401) {
-      throw new Refusal(response.status, await response.json().catch(() => ({ detail: `The answer was ${response.status}.` })));
+      throw new Refusal(
+        response.status,
+        await response.json().catch(() => ({ detail: `The answer was ${response.status}.` })),
+      );
     }
     if (key === sessionStorage.getItem(KEY)) await askForKey(Boolean(key));
   }
@@ -90,7 +100,8 @@ export async function poll(left, place, pause, look) {
       if (!goOn) return;
     } catch (error) {
       const isGone = error instanceof Refusal && error.status === 404;
-      if (isGone || !place.firstChild) place.replaceChildren(failure(isGone ? "Not found" : "Connection lost; trying again", error));
+      if (isGone || !place.firstChild)
+        place.replaceChildren(failure(isGone ? "Not found" : "Connection lost; trying again", error));
       if (isGone) return;
     }
     await new Promise((resolve) => setTimeout(resolve, pause));

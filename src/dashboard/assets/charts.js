@@ -17,10 +17,18 @@ function plot(name, left) {
   async function draw(traces, x, y, yAxis = {}) {
     // It is large, so the list of runs does not wait for it.
     await (library ??= new Promise((load, fail) => {
-      document.head.append(element("script", { src: "/assets/plotly.js", load, error: () => fail(new Error("Reload the page.")) }));
+      document.head.append(
+        element("script", { src: "/assets/plotly.js", load, error: () => fail(new Error("Reload the page.")) }),
+      );
     }));
     /** @param {string} text */
-    const axis = (text) => ({ title: { text, standoff: 8 }, gridcolor: GRID, zeroline: false, automargin: true, fixedrange: true });
+    const axis = (text) => ({
+      title: { text, standoff: 8 },
+      gridcolor: GRID,
+      zeroline: false,
+      automargin: true,
+      fixedrange: true,
+    });
     const layout = {
       xaxis: axis(x),
       yaxis: { ...axis(y), ...yAxis },
@@ -39,7 +47,8 @@ function objectivePicker(label, change) {
   const view = element("select", { "aria-label": label, class: "small", change });
   /** @param {string[]} objectives @param {number} usual @param {number} least */
   const pick = (objectives, usual = 0, least = 2) => {
-    if (!view.firstChild) fill(view, ...objectives.map((value, at) => element("option", { value, selected: at === usual }, title(value))));
+    if (!view.firstChild)
+      fill(view, ...objectives.map((value, at) => element("option", { value, selected: at === usual }, title(value))));
     view.hidden = objectives.length < least;
     return view.value;
   };
@@ -54,9 +63,17 @@ export function frontChart(choose, left) {
   const chart = plot("Pareto front", left);
   const [across, up] = ["Across", "Up"].map((label) => objectivePicker(label, () => show(result, chosen)));
   const steps = [-1, 1].map((step) => {
-    return button(step < 0 ? "‹" : "›", () => choose((chosen = (chosen + step + result.front.length) % result.front.length)), step < 0 ? "Previous schedule" : "Next schedule");
+    return button(
+      step < 0 ? "‹" : "›",
+      () => choose((chosen = (chosen + step + result.front.length) % result.front.length)),
+      step < 0 ? "Previous schedule" : "Next schedule",
+    );
   });
-  const view = card(["Trade-offs", ...steps], chart.view, element("div", { class: "row" }, across.view, up.view, note("Click a point to see its schedule.")));
+  const view = card(
+    ["Trade-offs", ...steps],
+    chart.view,
+    element("div", { class: "row" }, across.view, up.view, note("Click a point to see its schedule.")),
+  );
 
   /** @param {Result} newer @param {number} index */
   async function show(newer, index) {
@@ -71,7 +88,9 @@ export function frontChart(choose, left) {
       x: points.map((point) => point.values[x]),
       y: points.map((point) => point.values[y]),
       customdata: points.map((point) => point.index),
-      text: points.map((point) => result.objectives.map((objective) => `${title(objective)}: ${number(point.values[objective])}`).join("<br>")),
+      text: points.map((point) =>
+        result.objectives.map((objective) => `${title(objective)}: ${number(point.values[objective])}`).join("<br>"),
+      ),
       hoverinfo: "text",
     });
     const traces = [
@@ -96,10 +115,27 @@ export function convergenceChart(left) {
   async function show(newer) {
     result = newer;
     const objective = picker.pick(result.objectives);
-    const [end, bound, values] = [result.statistics.seconds, result.lower_bounds[objective], result.history.map((step) => step.best[objective])];
+    const [end, bound, values] = [
+      result.statistics.seconds,
+      result.lower_bounds[objective],
+      result.history.map((step) => step.best[objective]),
+    ];
     const x = [...result.history.map((step) => step.seconds), end];
-    const best = { name: "Best found", x, y: [...values, values.at(-1)], mode: "lines+markers", marker: { size: 4 }, line: { color: BLUE, shape: "hv" } };
-    const floor = { name: "Lower bound", x: [0, end], y: [bound, bound], mode: "lines", line: { color: ORANGE, dash: "dash" } };
+    const best = {
+      name: "Best found",
+      x,
+      y: [...values, values.at(-1)],
+      mode: "lines+markers",
+      marker: { size: 4 },
+      line: { color: BLUE, shape: "hv" },
+    };
+    const floor = {
+      name: "Lower bound",
+      x: [0, end],
+      y: [bound, bound],
+      mode: "lines",
+      line: { color: ORANGE, dash: "dash" },
+    };
     await chart.draw(bound === undefined ? [best] : [best, floor], "Seconds", title(objective));
   }
   return { show, view: card(["Progress of the search", picker.view], chart.view) };
@@ -109,7 +145,11 @@ export function convergenceChart(left) {
 export function spreadChart(left) {
   /** @type {Solution} */
   let solution;
-  const [chart, picker, summary] = [plot("Spread of the cost", left), objectivePicker("Objective", () => show(solution)), note("")];
+  const [chart, picker, summary] = [
+    plot("Spread of the cost", left),
+    objectivePicker("Objective", () => show(solution)),
+    note(""),
+  ];
   const view = card(["How it may turn out", picker.view], chart.view, summary);
 
   /** @param {Solution} newer */
@@ -118,10 +158,32 @@ export function spreadChart(left) {
     if (!solution.estimates) return;
     const objective = picker.pick(Object.keys(solution.values));
     const { percentiles, p50, p90, replications } = solution.estimates[objective];
-    fill(summary, `Of ${number(replications)} simulations, half stay within ${number(p50)} and nine in ten within ${number(p90)}.`);
-    const curve = { x: percentiles, y: percentiles.map((_, at) => at + 1), mode: "lines", fill: "tozeroy", fillcolor: "#175a9e22", line: { color: BLUE }, hovertemplate: "%{y} within %{x}<extra></extra>" };
-    const marks = { x: [p50, p90], y: [50, 90], mode: "markers", marker: { color: ORANGE, size: 9 }, hoverinfo: "skip" };
-    await chart.draw([curve, marks].map((trace) => ({ ...trace, showlegend: false })), title(objective), "Chance of staying within", { range: [0, 100], ticksuffix: "%" });
+    fill(
+      summary,
+      `Of ${number(replications)} simulations, half stay within ${number(p50)} and nine in ten within ${number(p90)}.`,
+    );
+    const curve = {
+      x: percentiles,
+      y: percentiles.map((_, at) => at + 1),
+      mode: "lines",
+      fill: "tozeroy",
+      fillcolor: "#175a9e22",
+      line: { color: BLUE },
+      hovertemplate: "%{y} within %{x}<extra></extra>",
+    };
+    const marks = {
+      x: [p50, p90],
+      y: [50, 90],
+      mode: "markers",
+      marker: { color: ORANGE, size: 9 },
+      hoverinfo: "skip",
+    };
+    await chart.draw(
+      [curve, marks].map((trace) => ({ ...trace, showlegend: false })),
+      title(objective),
+      "Chance of staying within",
+      { range: [0, 100], ticksuffix: "%" },
+    );
   }
   return { view, show };
 }

@@ -41,7 +41,12 @@ export function button(text, click, label) {
 
 /** @param {Child[]} heading The title, and controls beside it. @param {...Child} children */
 export function card([title, ...controls], ...children) {
-  const top = element("div", { class: "row spread" }, element("h2", {}, title), element("div", { class: "row" }, ...controls));
+  const top = element(
+    "div",
+    { class: "row spread" },
+    element("h2", {}, title),
+    element("div", { class: "row" }, ...controls),
+  );
   return element("section", { class: "card" }, top, ...children);
 }
 
@@ -53,11 +58,21 @@ export function note(text) {
 /** @param {string} title @param {string[]} lines @param {boolean} isError */
 export function notice(title, lines = [], isError = false) {
   const list = lines.length > 0 && element("ul", {}, ...lines.map((line) => element("li", {}, line)));
-  return element("div", { class: isError ? "notice error" : "notice", role: isError ? "alert" : "status" }, element("strong", {}, title), list);
+  return element(
+    "div",
+    { class: isError ? "notice error" : "notice", role: isError ? "alert" : "status" },
+    element("strong", {}, title),
+    list,
+  );
 }
 
 /** A sign as well as a colour. @param {Status} status */
 export function badge(status) {
   const signs = { queued: "◷", running: "▶", succeeded: "✓", failed: "✕", cancelled: "■" };
-  return element("span", { class: `badge ${status}` }, element("span", { "aria-hidden": "true" }, `${signs[status]} `), status);
+  return element(
+    "span",
+    { class: `badge ${status}` },
+    element("span", { "aria-hidden": "true" }, `${signs[status]} `),
+    status,
+  );
 }

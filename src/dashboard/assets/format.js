@@ -4,7 +4,9 @@ const UNIT_MILLISECONDS = { seconds: 1e3, minutes: 6e4, hours: 36e5, days: 864e5
 
 /** @param {number} value */
 export function number(value) {
-  return value.toLocaleString(undefined, { maximumFractionDigits: Math.abs(value) >= 1000 ? 0 : Math.abs(value) >= 10 ? 1 : 3 });
+  return value.toLocaleString(undefined, {
+    maximumFractionDigits: Math.abs(value) >= 1000 ? 0 : Math.abs(value) >= 10 ? 1 : 3,
+  });
 }
 
 /** `total_tardiness` as "Total tardiness". @param {string} name */
@@ -62,8 +64,15 @@ export class Times {
     const minutes = Math.round((span * this.unit) / 6e4);
     if (!this.clock || minutes === 0) return `${number(span)} ${this.clock?.unit ?? ""}`.trim();
     /** @type {[number, string][]} */
-    const parts = [[Math.floor(minutes / 1440), "d"], [Math.floor(minutes / 60) % 24, "h"], [minutes % 60, "min"]];
-    return parts.filter(([count]) => count > 0).map((part) => part.join(" ")).join(" ");
+    const parts = [
+      [Math.floor(minutes / 1440), "d"],
+      [Math.floor(minutes / 60) % 24, "h"],
+      [minutes % 60, "min"],
+    ];
+    return parts
+      .filter(([count]) => count > 0)
+      .map((part) => part.join(" "))
+      .join(" ");
   }
 
   /**
@@ -73,10 +82,15 @@ export class Times {
   ticks(from, to, least) {
     const power = 10 ** Math.floor(Math.log10(least));
     const round = [1, 2, 5, 10].map((factor) => factor * power).find((step) => step >= least) ?? least;
-    const byClock = [1, 5, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 10080].map((minutes) => (minutes * 6e4) / this.unit);
+    const byClock = [1, 5, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 10080].map(
+      (minutes) => (minutes * 6e4) / this.unit,
+    );
     const step = (this.clock && byClock.find((step) => step >= least)) || round;
     const [hours = 0, minutes = 0] = this.clock ? this.dayAndHour(from)[1].split(":").map(Number) : [];
-    const anchor = this.clock ? (Math.floor((this.origin + from * this.unit) / 6e4) * 6e4 - (hours * 60 + minutes) * 6e4 - this.origin) / this.unit : 0;
+    const anchor = this.clock
+      ? (Math.floor((this.origin + from * this.unit) / 6e4) * 6e4 - (hours * 60 + minutes) * 6e4 - this.origin) /
+        this.unit
+      : 0;
     /** @type {[number, string][]} */
     const ticks = [];
     for (let count = Math.ceil((from - anchor) / step); anchor + count * step <= to; count++) {

@@ -10,26 +10,38 @@ export const AXIS_HEIGHT = 26;
 /** @typedef {Row & {lane: number, colour: string, owner: Job, isLast: boolean}} Bar */
 
 export class Drawing {
+  /** The whole time axis. */
+  begin = Infinity;
+  end = 0.001;
+  /** The part of it in view, and the width that it is drawn in. */
+  from = 0;
+  to = 1;
+  width = 1;
+
   /** @param {Solution} solution */
   constructor(solution) {
     this.times = new Times(solution.clock);
     this.lanes = solution.machines.map((machine) => ({ ...machine, bars: /** @type {Bar[]} */ ([]) }));
     const lanes = new Map(this.lanes.map((lane, at) => [lane.id, at]));
-    const jobs = new Map(solution.jobs.map((job, at) => [job.id, { owner: job, colour: COLOURS[at % COLOURS.length] }]));
-    [this.begin, this.end] = [Infinity, 0.001];
+    const jobs = new Map(
+      solution.jobs.map((job, at) => [job.id, { owner: job, colour: COLOURS[at % COLOURS.length] }]),
+    );
     for (const row of solution.operations) {
       const [lane, job] = [lanes.get(row.machine) ?? 0, jobs.get(row.job)];
-      if (job && row.end > row.start) this.lanes[lane].bars.push({ ...row, ...job, lane, isLast: row.end === job.owner.completion });
+      if (job && row.end > row.start)
+        this.lanes[lane].bars.push({ ...row, ...job, lane, isLast: row.end === job.owner.completion });
       [this.begin, this.end] = [Math.min(this.begin, row.setup_start ?? row.start), Math.max(this.end, row.end)];
     }
     this.begin = this.begin > this.end / 2 && this.begin < this.end ? this.begin : 0;
     this.end += (this.end - this.begin) / 50;
     this.lanes.forEach((lane) => lane.bars.sort((a, b) => a.start - b.start));
-    this.laneHeight = Math.max(Math.min(38, Math.floor(640 / this.lanes.length)), Math.min(16, 8000 / this.lanes.length));
+    this.laneHeight = Math.max(
+      Math.min(38, Math.floor(640 / this.lanes.length)),
+      Math.min(16, 8000 / this.lanes.length),
+    );
     this.height = AXIS_HEIGHT + this.laneHeight * this.lanes.length;
     this.left = Math.min(170, 24 + 7.2 * this.lanes.reduce((most, lane) => Math.max(most, lane.id.length), 2));
-    /** The part of the time axis in view, and the width that it is drawn in. */
-    [this.from, this.to, this.width] = [this.begin, this.end, 1];
+    [this.from, this.to] = [this.begin, this.end];
   }
 
   /** @param {number} time */
@@ -49,9 +61,14 @@ export class Drawing {
 
   /** @param {number} x @param {number} y */
   barAt(x, y) {
-    const [bars, time, reach] = [this.lanes[Math.floor((y - AXIS_HEIGHT) / this.laneHeight)]?.bars ?? [], this.timeAt(x), this.timeAt(x + 2) - this.timeAt(x)];
+    const [bars, time, reach] = [
+      this.lanes[Math.floor((y - AXIS_HEIGHT) / this.laneHeight)]?.bars ?? [],
+      this.timeAt(x),
+      this.timeAt(x + 2) - this.timeAt(x),
+    ];
     /** @param {number} margin */
-    const within = (margin) => bars.find((bar) => (bar.setup_start ?? bar.start) - margin <= time && time <= bar.end + margin);
+    const within = (margin) =>
+      bars.find((bar) => (bar.setup_start ?? bar.start) - margin <= time && time <= bar.end + margin);
     return x < this.left ? undefined : (within(0) ?? within(reach));
   }
 
@@ -62,7 +79,12 @@ export class Drawing {
    */
   box(from, to, lane, inset) {
     const [left, right] = [this.x(Math.max(from, this.from)), this.x(Math.min(to, this.to))];
-    return [left, this.y(lane) + inset * this.laneHeight, Math.max(0.6, right - left - (right - left > 4 && inset > 0 ? 1 : 0)), (1 - 2 * inset) * this.laneHeight];
+    return [
+      left,
+      this.y(lane) + inset * this.laneHeight,
+      Math.max(0.6, right - left - (right - left > 4 && inset > 0 ? 1 : 0)),
+      (1 - 2 * inset) * this.laneHeight,
+    ];
   }
 
   /** @param {CanvasRenderingContext2D} pen @param {Bar | undefined} focus Its job stands out. */
@@ -84,7 +106,9 @@ export class Drawing {
       }
       pen.globalAlpha = 0.88;
       pen.fillStyle = "#dfe3e9";
-      lane.closed.filter(([from, to]) => to > this.from && from < this.to).forEach(([from, to]) => pen.fillRect(...this.box(from, to, at, 0)));
+      lane.closed
+        .filter(([from, to]) => to > this.from && from < this.to)
+        .forEach(([from, to]) => pen.fillRect(...this.box(from, to, at, 0)));
       pen.fillStyle = INK;
       for (const bar of bars) {
         pen.globalAlpha = focus && focus.job !== bar.job ? 0.4 : 1;

@@ -13,16 +13,33 @@ export class Gantt {
   /** @type {Bar | undefined} */
   #selected;
   #frame = 0;
-  #canvas = element("canvas", { tabindex: 0, role: "application", "aria-label": "Gantt chart. Arrow keys move between operations, plus and minus zoom, Escape clears." });
+  #canvas = element("canvas", {
+    tabindex: 0,
+    role: "application",
+    "aria-label": "Gantt chart. Arrow keys move between operations, plus and minus zoom, Escape clears.",
+  });
   #tooltip = element("div", { class: "tooltip", role: "status", hidden: true });
 
   /** @param {AbortSignal} left */
   constructor(left) {
     const keys = Object.entries({ setup: "Setup", closed: "Closed", overdue: "Past its due date", due: "Due date" });
-    const legend = element("div", { class: "row small quiet" }, ...keys.map(([kind, text]) => element("span", { class: `key ${kind}` }, text)));
-    const zoom = [button("−", () => this.#zoom(2), "Zoom out"), button("+", () => this.#zoom(0.5), "Zoom in"), button("Fit", () => this.#zoom(1e12))];
+    const legend = element(
+      "div",
+      { class: "row small quiet" },
+      ...keys.map(([kind, text]) => element("span", { class: `key ${kind}` }, text)),
+    );
+    const zoom = [
+      button("−", () => this.#zoom(2), "Zoom out"),
+      button("+", () => this.#zoom(0.5), "Zoom in"),
+      button("Fit", () => this.#zoom(1e12)),
+    ];
     const controls = element("div", { class: "row" }, note("Drag to pan, Ctrl + wheel to zoom"), ...zoom);
-    this.view = element("div", { class: "stack" }, element("div", { class: "gantt" }, this.#canvas, this.#tooltip), element("div", { class: "row spread" }, legend, controls));
+    this.view = element(
+      "div",
+      { class: "stack" },
+      element("div", { class: "gantt" }, this.#canvas, this.#tooltip),
+      element("div", { class: "row spread" }, legend, controls),
+    );
     const resizing = new ResizeObserver(() => this.#redraw());
     resizing.observe(this.view);
     left.addEventListener("abort", () => resizing.disconnect());
@@ -36,7 +53,8 @@ export class Gantt {
     [this.#drawing, this.#hovered] = [drawing, undefined];
     this.#selected = this.#bars().find((bar) => bar.job === selected?.job && bar.operation === selected.operation);
     this.#canvas.style.height = `${drawing.height}px`;
-    if (before && before.to - before.from < 0.999 * (before.end - before.begin)) this.#lookAt(before.from, before.to - before.from);
+    if (before && before.to - before.from < 0.999 * (before.end - before.begin))
+      this.#lookAt(before.from, before.to - before.from);
     this.#redraw();
   }
 
@@ -64,7 +82,10 @@ export class Gantt {
   #zoom(factor, around = this.#selected?.start) {
     if (!this.#drawing) return;
     const { from, to, begin, end } = this.#drawing;
-    const [pivot, span] = [around ?? (from + to) / 2, Math.min(end - begin, Math.max((to - from) * factor, (end - begin) / 1e5))];
+    const [pivot, span] = [
+      around ?? (from + to) / 2,
+      Math.min(end - begin, Math.max((to - from) * factor, (end - begin) / 1e5)),
+    ];
     this.#lookAt(pivot - ((pivot - from) * span) / (to - from), span);
   }
 
@@ -114,12 +135,15 @@ export class Gantt {
   #press(event) {
     const [lanes, bar] = [this.#drawing?.lanes ?? [], this.#selected];
     /** @param {number} step */
-    const along = (step) => this.#select(bar ? (lanes[bar.lane].bars[lanes[bar.lane].bars.indexOf(bar) + step] ?? bar) : this.#bars()[0]);
+    const along = (step) =>
+      this.#select(bar ? (lanes[bar.lane].bars[lanes[bar.lane].bars.indexOf(bar) + step] ?? bar) : this.#bars()[0]);
     /** @param {number} step */
     const across = (step) => {
       const others = bar && (step > 0 ? lanes.slice(bar.lane + 1) : lanes.slice(0, bar.lane).reverse());
       const bars = others?.find((lane) => lane.bars.length > 0)?.bars;
-      this.#select(bar && bars ? (bars.find((other) => other.end > bar.start) ?? bars.at(-1)) : (bar ?? this.#bars()[0]));
+      this.#select(
+        bar && bars ? (bars.find((other) => other.end > bar.start) ?? bars.at(-1)) : (bar ?? this.#bars()[0]),
+      );
     };
     /** @type {Record<string, () => void>} */
     const actions = {
@@ -140,7 +164,12 @@ export class Gantt {
   #redraw() {
     cancelAnimationFrame(this.#frame);
     this.#frame = requestAnimationFrame(() => {
-      const [canvas, drawing, pen, focus] = [this.#canvas, this.#drawing, this.#canvas.getContext("2d"), this.#hovered ?? this.#selected];
+      const [canvas, drawing, pen, focus] = [
+        this.#canvas,
+        this.#drawing,
+        this.#canvas.getContext("2d"),
+        this.#hovered ?? this.#selected,
+      ];
       if (!drawing || !pen || canvas.clientWidth <= drawing.left) return;
       drawing.width = canvas.clientWidth;
       [canvas.width, canvas.height] = [drawing.width * devicePixelRatio, drawing.height * devicePixelRatio];
@@ -162,7 +191,11 @@ export class Gantt {
       due !== undefined && `Due ${times.point(due)}: ${tardiness > 0 ? `${times.length(tardiness)} late` : "on time"}`,
       due !== undefined && chance !== undefined && `${Math.round(100 * chance)}% chance of being on time`,
     ];
-    fill(tooltip, element("strong", {}, bar.job), ...lines.map((line) => (line ? element("div", {}, line) : undefined)));
+    fill(
+      tooltip,
+      element("strong", {}, bar.job),
+      ...lines.map((line) => (line ? element("div", {}, line) : undefined)),
+    );
     const [below, above] = [drawing.y(bar.lane + 1) + 2, drawing.y(bar.lane) - tooltip.offsetHeight - 2];
     tooltip.style.left = `${Math.max(drawing.left, Math.min(drawing.x(bar.start), drawing.width - tooltip.offsetWidth))}px`;
     tooltip.style.top = `${below + tooltip.offsetHeight > drawing.height && above > 0 ? above : below}px`;

@@ -7,7 +7,10 @@ const PAGE = 100;
 
 /** @param {(job: string) => void} select Shows a job in the schedule. */
 export function jobsTable(select) {
-  const [table, search] = [element("table"), element("input", { type: "search", placeholder: "Find a job", "aria-label": "Find a job" })];
+  const [table, search] = [
+    element("table"),
+    element("input", { type: "search", placeholder: "Find a job", "aria-label": "Find a job" }),
+  ];
   /** @type {Solution} */
   let solution;
   let limit = PAGE;
@@ -17,25 +20,59 @@ export function jobsTable(select) {
   /** @param {Job} job @param {Times} times */
   function row(job, times) {
     const chance = job.due === undefined ? undefined : job.on_time_probability;
-    const state = job.tardiness > 0 ? element("span", { class: "late" }, `▲ ${times.length(job.tardiness)} late`) : job.due === undefined ? "–" : "On time";
+    const state =
+      job.tardiness > 0
+        ? element("span", { class: "late" }, `▲ ${times.length(job.tardiness)} late`)
+        : job.due === undefined
+          ? "–"
+          : "On time";
     const cells = [
       element("button", { class: "link", type: "button", click: () => select(job.id) }, job.id),
       times.point(job.completion),
       job.due === undefined ? "–" : times.point(job.due),
       state,
     ];
-    const meter = chance === undefined ? "–" : element("div", { class: "row" }, element("progress", { value: chance, "aria-hidden": "true" }), `${Math.round(100 * chance)}%`);
-    return element("tr", {}, ...[...cells, ...(solution.estimates ? [meter] : [])].map((cell) => element("td", {}, cell)));
+    const meter =
+      chance === undefined
+        ? "–"
+        : element(
+            "div",
+            { class: "row" },
+            element("progress", { value: chance, "aria-hidden": "true" }),
+            `${Math.round(100 * chance)}%`,
+          );
+    return element(
+      "tr",
+      {},
+      ...[...cells, ...(solution.estimates ? [meter] : [])].map((cell) => element("td", {}, cell)),
+    );
   }
 
   /** @param {number} most */
   function draw(most) {
     const [times, sought] = [new Times(solution.clock), search.value.toLowerCase()];
     const jobs = solution.jobs.filter((job) => job.id.toLowerCase().includes(sought));
-    jobs.sort((a, b) => (a.on_time_probability ?? 0) - (b.on_time_probability ?? 0) || b.tardiness - a.tardiness || a.completion - b.completion);
-    const headings = ["Job", "Complete", "Due", ...(solution.estimates ? ["At mean durations", "Chance of being on time"] : ["Result"])];
-    const rows = jobs.length > 0 ? jobs.slice(0, most).map((job) => row(job, times)) : [element("tr", {}, element("td", { class: "quiet" }, "No job matches."))];
-    fill(table, element("thead", {}, element("tr", {}, ...headings.map((text) => element("th", {}, text)))), element("tbody", {}, ...rows));
+    jobs.sort(
+      (a, b) =>
+        (a.on_time_probability ?? 0) - (b.on_time_probability ?? 0) ||
+        b.tardiness - a.tardiness ||
+        a.completion - b.completion,
+    );
+    const headings = [
+      "Job",
+      "Complete",
+      "Due",
+      ...(solution.estimates ? ["At mean durations", "Chance of being on time"] : ["Result"]),
+    ];
+    const rows =
+      jobs.length > 0
+        ? jobs.slice(0, most).map((job) => row(job, times))
+        : [element("tr", {}, element("td", { class: "quiet" }, "No job matches."))];
+    fill(
+      table,
+      element("thead", {}, element("tr", {}, ...headings.map((text) => element("th", {}, text)))),
+      element("tbody", {}, ...rows),
+    );
     [limit, more.hidden] = [most, jobs.length <= most];
   }
 
@@ -44,5 +81,8 @@ export function jobsTable(select) {
     solution = newer;
     draw(limit);
   }
-  return { show, view: card(["Jobs", search], element("div", { class: "scroll limited" }, table), element("div", {}, more)) };
+  return {
+    show,
+    view: card(["Jobs", search], element("div", { class: "scroll limited" }, table), element("div", {}, more)),
+  };
 }

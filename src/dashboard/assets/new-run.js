@@ -16,7 +16,8 @@ const EXAMPLES = {
 /** The controls for what a file may leave open, by their names in the API. */
 function readingOptions() {
   /** @param {string} unset @param {string[]} names */
-  const among = (unset, names) => choice([["", unset], ...names.map((name) => /** @type {[string, string]} */ ([name, name]))]);
+  const among = (unset, names) =>
+    choice([["", unset], ...names.map((name) => /** @type {[string, string]} */ ([name, name]))]);
   /** @type {[string, string, HTMLInputElement | HTMLSelectElement][]} */
   const options = [
     ["shop", "Kind of shop", among("As the file says", ["job", "flow", "open"])],
@@ -24,12 +25,22 @@ function readingOptions() {
     ["clock_start", "Plan starts", element("input", { type: "datetime-local" })],
     ["time_zone", "Time zone", element("input", { value: Intl.DateTimeFormat().resolvedOptions().timeZone })],
     ["unit", "Durations are in", among("As the file says", ["seconds", "minutes", "hours", "days"])],
-    ["date_order", "Dates", choice([["", "As the file shows"], ["dmy", "Day first"], ["mdy", "Month first"]])],
+    [
+      "date_order",
+      "Dates",
+      choice([
+        ["", "As the file shows"],
+        ["dmy", "Day first"],
+        ["mdy", "Month first"],
+      ]),
+    ],
     ["decimal", "Decimal mark", among("As the file shows", ["point", "comma"])],
     ["encoding", "Code page", element("input", { placeholder: "Such as windows-1250" })],
   ];
   const query = () => {
-    const given = new URLSearchParams(options.filter(([, , control]) => control.value).map(([name, , control]) => [name, control.value]));
+    const given = new URLSearchParams(
+      options.filter(([, , control]) => control.value).map(([name, , control]) => [name, control.value]),
+    );
     if (!given.has("clock_start")) given.delete("time_zone");
     return given;
   };
@@ -40,7 +51,13 @@ function readingOptions() {
 /** @param {(file: File) => void} take */
 function dropZone(take) {
   const input = element("input", { type: "file", class: "unseen" });
-  const zone = element("label", { class: "drop" }, input, element("strong", {}, "Drop a file here, or choose one"), note("CSV or xlsx with the columns job, machine and duration; JSON; or a benchmark file"));
+  const zone = element(
+    "label",
+    { class: "drop" },
+    input,
+    element("strong", {}, "Drop a file here, or choose one"),
+    note("CSV or xlsx with the columns job, machine and duration; JSON; or a benchmark file"),
+  );
   input.addEventListener("change", () => {
     if (input.files?.[0]) take(input.files[0]);
     // The same file, mended, can then be chosen again.
@@ -76,23 +93,44 @@ function settingsForm(algorithms, request, source) {
   algorithm.addEventListener("change", describe);
   describe();
   const label = element("input", { value: request.label ?? "", maxlength: 200 });
-  const seconds = element("input", { type: "number", min: 0.01, step: "any", value: request.stop?.seconds ?? "", placeholder: "Default" });
-  const tradeoff = choice([["", "Default"], ["pareto", "Show the trade-offs"], ["lexicographic", "In the order ticked"]]);
+  const seconds = element("input", {
+    type: "number",
+    min: 0.01,
+    step: "any",
+    value: request.stop?.seconds ?? "",
+    placeholder: "Default",
+  });
+  const tradeoff = choice([
+    ["", "Default"],
+    ["pareto", "Show the trade-offs"],
+    ["lexicographic", "In the order ticked"],
+  ]);
   tradeoff.value = request.tradeoff ?? "";
   /** @type {Set<string>} */
   const objectives = new Set(request.objectives);
   const boxes = (algorithms[0]?.objectives ?? []).map((name) => {
     const change = () => objectives.delete(name) || objectives.add(name);
-    return element("label", { class: "row" }, element("input", { type: "checkbox", checked: objectives.has(name), change }), title(name));
+    return element(
+      "label",
+      { class: "row" },
+      element("input", { type: "checkbox", checked: objectives.has(name), change }),
+      title(name),
+    );
   });
-  const [faults, start] = [element("div", { class: "stack" }), element("button", { class: "primary" }, "Start the run")];
+  const [faults, start] = [
+    element("div", { class: "stack" }),
+    element("button", { class: "primary" }, "Start the run"),
+  ];
 
   /** @param {Event} event */
   async function submit(event) {
     event.preventDefault();
     start.disabled = true;
     const settings = {
-      algorithm: { ...(algorithm.value === (request.algorithm?.name ?? "auto") && request.algorithm), name: algorithm.value },
+      algorithm: {
+        ...(algorithm.value === (request.algorithm?.name ?? "auto") && request.algorithm),
+        name: algorithm.value,
+      },
       objectives: objectives.size > 0 ? [...objectives] : null,
       tradeoff: tradeoff.value || null,
       stop: { ...request.stop, seconds: seconds.value ? Number(seconds.value) : null },
@@ -105,14 +143,30 @@ function settingsForm(algorithms, request, source) {
       start.disabled = false;
     }
   }
-  const fields = element("div", { class: "fields" }, field("Label", label), field("Algorithm", algorithm), field("Time limit, seconds", seconds), field("Several objectives", tradeoff));
-  const goals = element("fieldset", {}, element("legend", {}, "Minimise (with none ticked: the algorithm's default)"), ...boxes);
+  const fields = element(
+    "div",
+    { class: "fields" },
+    field("Label", label),
+    field("Algorithm", algorithm),
+    field("Time limit, seconds", seconds),
+    field("Several objectives", tradeoff),
+  );
+  const goals = element(
+    "fieldset",
+    {},
+    element("legend", {}, "Minimise (with none ticked: the algorithm's default)"),
+    ...boxes,
+  );
   return element("form", { class: "stack", submit }, fields, about, goals, faults, element("div", {}, start));
 }
 
 /** @param {HTMLElement} page */
 export function showNewRun(page) {
-  const [reading, verdict, settings] = [readingOptions(), element("div", { class: "stack", "aria-live": "polite" }), element("div")];
+  const [reading, verdict, settings] = [
+    readingOptions(),
+    element("div", { class: "stack", "aria-live": "polite" }),
+    element("div"),
+  ];
   /** @type {File | undefined} */
   let current;
   let turns = 0;
@@ -124,17 +178,33 @@ export function showNewRun(page) {
     fill(verdict, note(`Reading ${file.name}…`));
     fill(settings, note("Choose a file that can be read first."));
     try {
-      const [stored, request, { algorithms }] = await Promise.all([post(`/v1/instances?${reading.query()}`, file), requestIn(file), get("/v1/algorithms")]);
+      const [stored, request, { algorithms }] = await Promise.all([
+        post(`/v1/instances?${reading.query()}`, file),
+        requestIn(file),
+        get("/v1/algorithms"),
+      ]);
       // The run keeps its own copy, so trying files leaves nothing behind.
       await send(`/v1/instances/${stored.id}`, { method: "DELETE" });
       if (turn !== turns) return;
       /** @type {string[]} */
       const warnings = stored.warnings.slice(request ? 1 : 0);
-      const summary = element("p", {}, element("strong", {}, `✓ ${file.name}`), ` ${size(stored)}, ${counted(stored.operations, "operation")}`);
+      const summary = element(
+        "p",
+        {},
+        element("strong", {}, `✓ ${file.name}`),
+        ` ${size(stored)}, ${counted(stored.operations, "operation")}`,
+      );
       fill(verdict, summary, warnings.length > 0 && notice("Please check", warnings));
-      const hasDueDates = stored.instance.jobs.some((/** @type {Job} */ job) => job.due !== undefined) && !stored.instance.preemptive;
-      const usual = { label: file.name.replace(/\.\w+$/, "").slice(0, 200), objectives: hasDueDates ? ["total_weighted_tardiness"] : [] };
-      fill(settings, settingsForm(algorithms, request ?? usual, () => ({ instance: stored.instance })));
+      const hasDueDates =
+        stored.instance.jobs.some((/** @type {Job} */ job) => job.due !== undefined) && !stored.instance.preemptive;
+      const usual = {
+        label: file.name.replace(/\.\w+$/, "").slice(0, 200),
+        objectives: hasDueDates ? ["total_weighted_tardiness"] : [],
+      };
+      fill(
+        settings,
+        settingsForm(algorithms, request ?? usual, () => ({ instance: stored.instance })),
+      );
     } catch (error) {
       if (turn !== turns) return;
       fill(verdict, failure(`${file.name} cannot be used yet`, error));
@@ -143,10 +213,20 @@ export function showNewRun(page) {
   }
 
   /** @param {string} name */
-  const takeExample = (name) => send(`/examples/${name}`).then(async (reply) => take(new File([await reply.blob()], name)), (error) => fill(verdict, failure("The example could not be loaded", error)));
+  const takeExample = (name) =>
+    send(`/examples/${name}`).then(
+      async (reply) => take(new File([await reply.blob()], name)),
+      (error) => fill(verdict, failure("The example could not be loaded", error)),
+    );
   const examples = Object.entries(EXAMPLES).map(([name, text]) => button(text, () => takeExample(name)));
   reading.view.addEventListener("change", () => current && take(current));
   fill(settings, note("Choose a file or an example first."));
-  const source = card(["1. Your orders"], dropZone(take), element("div", { class: "row" }, element("span", { class: "quiet" }, "Or try:"), ...examples), verdict, reading.view);
+  const source = card(
+    ["1. Your orders"],
+    dropZone(take),
+    element("div", { class: "row" }, element("span", { class: "quiet" }, "Or try:"), ...examples),
+    verdict,
+    reading.view,
+  );
   fill(page, element("h1", {}, "New run"), source, card(["2. What to aim for"], settings));
 }

@@ -11,7 +11,8 @@ export function isActive(run) {
 
 /** @param {Run} run @param {HTMLElement} errors */
 export function cancelButton(run, errors) {
-  const cancel = () => post(`/v1/runs/${run.id}/cancel`).catch((error) => fill(errors, failure("The run was not cancelled", error)));
+  const cancel = () =>
+    post(`/v1/runs/${run.id}/cancel`).catch((error) => fill(errors, failure("The run was not cancelled", error)));
   return button("Cancel", cancel, `Cancel ${runName(run)}`);
 }
 
@@ -23,8 +24,15 @@ export function progressBar(run) {
 /** Only the cells that change are rebuilt, so that the keyboard's focus stays. @param {Run} first @param {HTMLElement} errors */
 function runRow(first, errors) {
   const [state, best, cancel] = [element("div", { class: "row" }), element("td"), cancelButton(first, errors)];
-  const name = element("td", {}, element("a", { href: `#/runs/${first.id}` }, runName(first)), note(size(first.instance)));
-  const [algorithm, created] = [first.algorithm, moment(first.created_at)].map((text) => element("td", { class: "wide quiet" }, text));
+  const name = element(
+    "td",
+    {},
+    element("a", { href: `#/runs/${first.id}` }, runName(first)),
+    note(size(first.instance)),
+  );
+  const [algorithm, created] = [first.algorithm, moment(first.created_at)].map((text) =>
+    element("td", { class: "wide quiet" }, text),
+  );
   const row = element("tr", {}, name, element("td", {}, state), best, algorithm, created, element("td", {}, cancel));
   /** @param {Run} run */
   const update = (run) => {
@@ -39,11 +47,25 @@ function runRow(first, errors) {
 /** @param {HTMLElement} page @param {AbortSignal} left */
 export function showRunList(page, left) {
   const statuses = ["queued", "running", "succeeded", "failed", "cancelled"];
-  const status = choice([["", "All"], ...statuses.map((name) => /** @type {[string, string]} */ ([name, title(name)]))]);
+  const status = choice([
+    ["", "All"],
+    ...statuses.map((name) => /** @type {[string, string]} */ ([name, title(name)])),
+  ]);
   const label = element("input", { type: "search", placeholder: "The whole label" });
-  const [connection, errors, body, empty] = [element("div", { class: "stack" }), element("div", { class: "stack" }), element("tbody"), element("div", { class: "card empty", hidden: true })];
-  const headings = ["Run", "Status", "Best", "Algorithm", "Created"].map((text, at) => element("th", { class: at > 2 && "wide" }, text));
-  const head = element("thead", {}, element("tr", {}, ...headings, element("th", {}, element("span", { class: "unseen" }, "Actions"))));
+  const [connection, errors, body, empty] = [
+    element("div", { class: "stack" }),
+    element("div", { class: "stack" }),
+    element("tbody"),
+    element("div", { class: "card empty", hidden: true }),
+  ];
+  const headings = ["Run", "Status", "Best", "Algorithm", "Created"].map((text, at) =>
+    element("th", { class: at > 2 && "wide" }, text),
+  );
+  const head = element(
+    "thead",
+    {},
+    element("tr", {}, ...headings, element("th", {}, element("span", { class: "unseen" }, "Actions"))),
+  );
   const table = element("div", { class: "card scroll", hidden: true }, element("table", {}, head, body));
 
   /** The cursors of the pages walked so far, and of the next. @type {string[]} */
@@ -61,7 +83,12 @@ export function showRunList(page, left) {
   newer.hidden = older.hidden = true;
 
   async function refresh() {
-    const [query, turn] = [Object.entries({ status: status.value, label: label.value, cursor: cursors.at(-1) ?? "" }).filter(([, value]) => value), ++asked];
+    const [query, turn] = [
+      Object.entries({ status: status.value, label: label.value, cursor: cursors.at(-1) ?? "" }).filter(
+        ([, value]) => value,
+      ),
+      ++asked,
+    ];
     /** @type {{runs: Run[], next_cursor: string | null}} */
     const answer = await get(`/v1/runs?${new URLSearchParams(query)}`);
     if (turn !== asked) return true;
@@ -71,17 +98,37 @@ export function showRunList(page, left) {
     [...body.rows].filter((row) => !wanted.includes(row)).forEach((row) => row.remove());
     wanted.forEach((row, at) => body.rows[at] === row || body.insertBefore(row, body.rows[at] ?? null));
     next = answer.next_cursor ?? "";
-    [newer.hidden, older.hidden, table.hidden, empty.hidden] = [cursors.length === 0, !next, rows.size === 0, rows.size > 0];
+    [newer.hidden, older.hidden, table.hidden, empty.hidden] = [
+      cursors.length === 0,
+      !next,
+      rows.size === 0,
+      rows.size > 0,
+    ];
     const message = query.length > 0 ? "No run matches" : "No runs yet";
     if (empty.firstChild?.textContent !== message) {
-      const invitation = [note("Drop in your orders, or try a built-in example."), element("a", { class: "button primary", href: "#/new" }, "Plan a first run")];
-      fill(empty, element("h2", {}, message), ...(query.length > 0 ? [note("Change or clear the filters.")] : invitation));
+      const invitation = [
+        note("Drop in your orders, or try a built-in example."),
+        element("a", { class: "button primary", href: "#/new" }, "Plan a first run"),
+      ];
+      fill(
+        empty,
+        element("h2", {}, message),
+        ...(query.length > 0 ? [note("Change or clear the filters.")] : invitation),
+      );
     }
     return true;
   }
 
   [status, label].forEach((control) => control.addEventListener("input", () => turnTo([])));
   const filters = element("div", { class: "row" }, field("Status", status), field("Label", label));
-  fill(page, element("div", { class: "row spread" }, element("h1", {}, "Runs"), filters), connection, errors, table, empty, element("div", { class: "row" }, newer, older));
+  fill(
+    page,
+    element("div", { class: "row spread" }, element("h1", {}, "Runs"), filters),
+    connection,
+    errors,
+    table,
+    empty,
+    element("div", { class: "row" }, newer, older),
+  );
   poll(left, connection, 1000, refresh);
 }

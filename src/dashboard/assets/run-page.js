@@ -21,24 +21,48 @@ function heading(run, errors) {
   const [state, cancel] = [element("div", { class: "row" }), cancelButton(run, errors)];
   const remove = button("Delete", async () => {
     if (!confirm(`Delete ${runName(run)} and its result?`)) return;
-    await send(`/v1/runs/${run.id}`, { method: "DELETE" }).then(() => (location.hash = "#/"), (error) => fill(errors, failure("The run was not deleted", error)));
+    await send(`/v1/runs/${run.id}`, { method: "DELETE" }).then(
+      () => (location.hash = "#/"),
+      (error) => fill(errors, failure("The run was not deleted", error)),
+    );
   });
-  const name = element("div", { class: "stack tight" }, element("h1", {}, runName(run)), note(`${size(run.instance)} · ${run.algorithm} · ${moment(run.created_at)}`));
+  const name = element(
+    "div",
+    { class: "stack tight" },
+    element("h1", {}, runName(run)),
+    note(`${size(run.instance)} · ${run.algorithm} · ${moment(run.created_at)}`),
+  );
   /** @param {Run} now @param {Result | undefined} result */
   const update = (now, result) => {
-    const ending = result?.stop_reason && `${ENDINGS[result.stop_reason] ?? ""} after ${number(result.statistics.seconds)} s`;
+    const ending =
+      result?.stop_reason && `${ENDINGS[result.stop_reason] ?? ""} after ${number(result.statistics.seconds)} s`;
     const remark = now.status === "running" ? title(now.progress.phase) : ending;
     fill(state, remark && note(remark), progressBar(now), badge(now.status));
     [cancel.hidden, remove.hidden] = [!isActive(now), isActive(now)];
   };
-  return { update, view: element("div", { class: "row spread" }, name, element("div", { class: "row" }, state, cancel, remove)) };
+  return {
+    update,
+    view: element("div", { class: "row spread" }, name, element("div", { class: "row" }, state, cancel, remove)),
+  };
 }
 
 /** @param {Run} run */
 function placeholder(run) {
-  const words = { queued: "Waiting for a free worker", running: "Looking for a first plan", cancelled: "Cancelled before its first plan" };
+  const words = {
+    queued: "Waiting for a free worker",
+    running: "Looking for a first plan",
+    cancelled: "Cancelled before its first plan",
+  };
   const text = words[/** @type {keyof typeof words} */ (run.status)];
-  return text && element("div", { class: "card empty" }, element("h2", {}, text), isActive(run) && note("The schedule appears here by itself."));
+  return (
+    text &&
+    element(
+      "div",
+      { class: "card empty" },
+      element("h2", {}, text),
+      isActive(run) && note("The schedule appears here by itself."),
+    )
+  );
 }
 
 /** @param {HTMLElement} page @param {string} id @param {AbortSignal} left */
@@ -57,7 +81,9 @@ export function showRun(page, id, left) {
     const run = await get(`/v1/runs/${id}`);
     if (!isActive(run) || (run.progress.best && Date.now() >= nextLook)) {
       const began = Date.now();
-      result = await get(`/v1/runs/${id}/result`).catch((error) => (error instanceof Refusal && error.status === 409 ? undefined : Promise.reject(error)));
+      result = await get(`/v1/runs/${id}/result`).catch((error) =>
+        error instanceof Refusal && error.status === 409 ? undefined : Promise.reject(error),
+      );
       nextLook = Date.now() + Math.max(1000, 10 * (Date.now() - began));
     }
     if (left.aborted) return false;
@@ -68,7 +94,12 @@ export function showRun(page, id, left) {
     if (version !== shown) {
       shown = version;
       const warnings = result?.warnings.length ? notice("Please check", result.warnings) : undefined;
-      fill(remarks, run.error && notice("The run failed", [run.error.detail], true), warnings, !result && placeholder(run));
+      fill(
+        remarks,
+        run.error && notice("The run failed", [run.error.detail], true),
+        warnings,
+        !result && placeholder(run),
+      );
       if (result) solution.show(result);
     }
     return isActive(run);

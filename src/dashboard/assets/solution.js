@@ -16,16 +16,35 @@ function figure(name, value, remark) {
 function figures(result, solution) {
   const tiles = Object.entries(solution.values).map(([objective, value]) => {
     const [bound, estimate] = [result.lower_bounds[objective], solution.estimates?.[objective]];
-    const ofBound = bound === undefined ? "" : value <= bound ? "The least possible" : result.optimal ? "Proved optimal" : bound > 0 ? `No plan is below ${number(bound)}` : "";
-    return figure(title(objective), number(value), estimate ? `Estimated, ± ${number(2 * estimate.standard_error)}` : ofBound);
+    const ofBound =
+      bound === undefined
+        ? ""
+        : value <= bound
+          ? "The least possible"
+          : result.optimal
+            ? "Proved optimal"
+            : bound > 0
+              ? `No plan is below ${number(bound)}`
+              : "";
+    return figure(
+      title(objective),
+      number(value),
+      estimate ? `Estimated, ± ${number(2 * estimate.standard_error)}` : ofBound,
+    );
   });
   const dated = solution.jobs.filter((job) => job.due !== undefined);
   const onTime = dated.reduce((sum, job) => sum + (job.on_time_probability ?? Number(job.tardiness === 0)), 0);
   const saved = Object.values(result.uncertainty_gain?.saved ?? {})[0];
   return [
     ...tiles,
-    dated.length > 0 && figure("Jobs on time", `${number(Math.round(onTime * 10) / 10)} of ${number(dated.length)}`, solution.estimates ? "On average" : ""),
-    saved !== undefined && figure("Saved by planning for uncertainty", number(saved), "Against the plan for mean durations"),
+    dated.length > 0 &&
+      figure(
+        "Jobs on time",
+        `${number(Math.round(onTime * 10) / 10)} of ${number(dated.length)}`,
+        solution.estimates ? "On average" : "",
+      ),
+    saved !== undefined &&
+      figure("Saved by planning for uncertainty", number(saved), "Against the plan for mean durations"),
     solution.preemptions !== undefined && figure("Interruptions", number(solution.preemptions), ""),
   ];
 }
@@ -37,23 +56,47 @@ export function solutionView(runId, errors, left) {
   let wanted = 0;
   const path = () => `/v1/runs/${runId}/solutions/${wanted}`;
   const [tiles, gantt, name] = [element("div", { class: "figures" }), new Gantt(left), element("span")];
-  const [front, convergence, spread, jobs] = [frontChart(choose, left), convergenceChart(left), spreadChart(left), jobsTable((job) => gantt.showJob(job))];
+  const [front, convergence, spread, jobs] = [
+    frontChart(choose, left),
+    convergenceChart(left),
+    spreadChart(left),
+    jobsTable((job) => gantt.showJob(job)),
+  ];
   const downloads = Object.entries({ xlsx: "Excel", csv: "CSV", svg: "SVG", json: "JSON" }).map(([format, text]) => {
     const save = () => download(`${path()}?format=${format}`, `schedule-${runId.slice(-8)}-${wanted}.${format}`);
-    return button(`↓ ${text}`, () => save().catch((error) => fill(errors, failure("The download failed", error))), `Download ${text}`);
+    return button(
+      `↓ ${text}`,
+      () => save().catch((error) => fill(errors, failure("The download failed", error))),
+      `Download ${text}`,
+    );
   });
   const charts = element("div", { class: "columns" }, front.view, spread.view, convergence.view);
-  const view = element("div", { class: "stack", hidden: true }, tiles, card([name, ...downloads], gantt.view), charts, jobs.view);
+  const view = element(
+    "div",
+    { class: "stack", hidden: true },
+    tiles,
+    card([name, ...downloads], gantt.view),
+    charts,
+    jobs.view,
+  );
 
   /** @param {Solution} solution */
   function display(solution) {
     view.hidden = false;
-    const which = result.front.length > 1 ? ` ${solution.index + 1} of ${result.front.length}${solution.index === result.solution.index ? " (recommended)" : ""}` : "";
-    fill(name, `Schedule${which}${result.final ? "" : ", best so far"}${solution.estimates ? ", at mean durations" : ""}`);
+    const which =
+      result.front.length > 1
+        ? ` ${solution.index + 1} of ${result.front.length}${solution.index === result.solution.index ? " (recommended)" : ""}`
+        : "";
+    fill(
+      name,
+      `Schedule${which}${result.final ? "" : ", best so far"}${solution.estimates ? ", at mean durations" : ""}`,
+    );
     fill(tiles, ...figures(result, solution));
     gantt.show(solution);
     jobs.show(solution);
-    Promise.all([front.show(result, solution.index), spread.show(solution), convergence.show(result)]).catch((error) => fill(errors, failure("The charts could not be drawn", error)));
+    Promise.all([front.show(result, solution.index), spread.show(solution), convergence.show(result)]).catch((error) =>
+      fill(errors, failure("The charts could not be drawn", error)),
+    );
   }
 
   /** @param {number} index */

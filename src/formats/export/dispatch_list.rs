@@ -14,8 +14,20 @@ enum Cell<'a> {
 }
 
 const HEADINGS: [&str; 14] = [
-    "machine", "sequence", "job", "operation", "operation_id", "start", "end", "setup", "not_before", "due", "tardiness",
-    "start_at", "end_at", "due_at",
+    "machine",
+    "sequence",
+    "job",
+    "operation",
+    "operation_id",
+    "start",
+    "end",
+    "setup",
+    "not_before",
+    "due",
+    "tardiness",
+    "start_at",
+    "end_at",
+    "due_at",
 ];
 
 fn headings(solution: &Solution) -> &'static [&'static str] {
@@ -24,9 +36,12 @@ fn headings(solution: &Solution) -> &'static [&'static str] {
 
 fn lines(solution: &Solution) -> Vec<Vec<Cell<'_>>> {
     let jobs: HashMap<&str, _> = solution.jobs.iter().map(|job| (job.id.as_str(), job)).collect();
-    let ranks: HashMap<&str, usize> = solution.machines.iter().zip(0..).map(|(machine, rank)| (machine.id.as_str(), rank)).collect();
+    let ranks: HashMap<&str, usize> =
+        solution.machines.iter().zip(0..).map(|(machine, rank)| (machine.id.as_str(), rank)).collect();
     let mut rows: Vec<&Row> = solution.operations.iter().collect();
-    rows.sort_by(|a, b| ranks[a.machine.as_str()].cmp(&ranks[b.machine.as_str()]).then(a.start.0.total_cmp(&b.start.0)));
+    rows.sort_by(|a, b| {
+        ranks[a.machine.as_str()].cmp(&ranks[b.machine.as_str()]).then(a.start.0.total_cmp(&b.start.0))
+    });
     let numbered = rows.chunk_by(|a, b| a.machine == b.machine).flat_map(|queue| queue.iter().copied().zip(1u32..));
     let lines = numbered.map(|(row, sequence)| {
         let job = jobs[row.job.as_str()];
@@ -37,7 +52,10 @@ fn lines(solution: &Solution) -> Vec<Vec<Cell<'_>>> {
             Cell::Number(Some(Number(row.operation as f64))),
             Cell::Name(row.operation_id.as_deref()),
         ];
-        cells.extend([Some(row.start), Some(row.end), row.setup, row.not_before, job.due, job.due.and(Some(job.tardiness))].map(Cell::Number));
+        cells.extend(
+            [Some(row.start), Some(row.end), row.setup, row.not_before, job.due, job.due.and(Some(job.tardiness))]
+                .map(Cell::Number),
+        );
         cells.extend([&row.start_at, &row.end_at, &job.due_at].map(|stamp| Cell::Stamp(stamp.as_deref())));
         cells.truncate(headings(solution).len());
         cells
@@ -60,7 +78,8 @@ fn defused(name: &str) -> String {
 
 /// With a byte-order mark, without which Excel misreads UTF-8.
 pub fn csv(solution: &Solution) -> Result<Vec<u8>, csv::Error> {
-    let mut writer = csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer("\u{FEFF}".as_bytes().to_vec());
+    let mut writer =
+        csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer("\u{FEFF}".as_bytes().to_vec());
     writer.write_record(headings(solution))?;
     for line in lines(solution) {
         writer.write_record(line.into_iter().map(|cell| match cell {
@@ -107,6 +126,9 @@ pub fn xlsx(solution: &Solution) -> Result<Vec<u8>, XlsxError> {
 mod tests {
     #[test]
     fn no_part_of_a_name_can_begin_a_formula() {
-        assert_eq!(["=1+1", " @x", "a;=b", "A-1", "a,\"+b"].map(super::defused), ["'=1+1", " '@x", "a;'=b", "A-1", "a,\"'+b"]);
+        assert_eq!(
+            ["=1+1", " @x", "a;=b", "A-1", "a,\"+b"].map(super::defused),
+            ["'=1+1", " '@x", "a;'=b", "A-1", "a,\"'+b"]
+        );
     }
 }

@@ -38,15 +38,19 @@ fn fitted(text: &str, width: f64) -> String {
 }
 
 pub fn svg(solution: &Solution) -> String {
-    let first = solution.operations.iter().map(|row| row.setup_start.unwrap_or(row.start).0).fold(f64::INFINITY, f64::min);
+    let first =
+        solution.operations.iter().map(|row| row.setup_start.unwrap_or(row.start).0).fold(f64::INFINITY, f64::min);
     let last = solution.operations.iter().map(|row| row.end.0).fold(0.0, f64::max);
     let begin = if first > last / 2.0 { first } else { 0.0 };
     let span = (last - begin).max(0.001);
     let x = |time: f64| LEFT + WIDTH * ((time - begin) / span).clamp(0.0, 1.0);
     let bottom = TOP + LANE * solution.machines.len() as f64;
-    let bar = |from: f64, to: f64, y: f64, height: f64| format!(r#"x="{:.1}" y="{y:.1}" width="{:.1}" height="{height}""#, x(from), (x(to) - x(from)).max(0.4));
+    let bar = |from: f64, to: f64, y: f64, height: f64| {
+        format!(r#"x="{:.1}" y="{y:.1}" width="{:.1}" height="{height}""#, x(from), (x(to) - x(from)).max(0.4))
+    };
 
-    let title: Vec<String> = solution.values.0.iter().map(|(name, value)| format!("{} {value}", name.replace('_', " "))).collect();
+    let title: Vec<String> =
+        solution.values.0.iter().map(|(name, value)| format!("{} {value}", name.replace('_', " "))).collect();
     let (title, width, height) = (title.join(" · "), LEFT + WIDTH + 50.0, bottom + 36.0);
     let mut parts = vec![format!(
         r##"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" font-family="sans-serif" font-size="11" role="img">
@@ -60,23 +64,55 @@ pub fn svg(solution: &Solution) -> String {
         parts.push(format!(r##"<path d="M{x:.1} {TOP}V{bottom}" stroke="#ddd"/><text x="{x:.1}" y="{y}" text-anchor="middle" fill="#555">{label}</text>"##));
     }
 
-    let lanes: HashMap<&str, f64> = solution.machines.iter().zip(0..).map(|(machine, lane)| (machine.id.as_str(), TOP + LANE * f64::from(lane))).collect();
-    let jobs: HashMap<&str, _> = solution.jobs.iter().zip(COLOURS.iter().cycle()).map(|(job, colour)| (job.id.as_str(), (job, colour))).collect();
+    let lanes: HashMap<&str, f64> = solution
+        .machines
+        .iter()
+        .zip(0..)
+        .map(|(machine, lane)| (machine.id.as_str(), TOP + LANE * f64::from(lane)))
+        .collect();
+    let jobs: HashMap<&str, _> = solution
+        .jobs
+        .iter()
+        .zip(COLOURS.iter().cycle())
+        .map(|(job, colour)| (job.id.as_str(), (job, colour)))
+        .collect();
     let mut labels = Vec::new();
     for row in solution.operations.iter().filter(|row| row.end.0 > row.start.0) {
         let (y, (job, colour)) = (lanes[row.machine.as_str()], jobs[row.job.as_str()]);
-        parts.extend(row.setup_start.map(|from| format!(r##"<rect {} fill="#555"/>"##, bar(from.0, row.start.0, y + 10.0, LANE - 20.0))));
-        let [from, to] = [(&row.start_at, row.start), (&row.end_at, row.end)].map(|(stamp, time)| stamp.clone().unwrap_or(time.0.to_string()));
-        let (outline, about) = (if job.tardiness.0 > 0.0 { "#000" } else { "#fff" }, format!("{}, operation {}: {from} to {to}", escaped(&row.job), row.operation));
-        parts.push(format!(r#"<rect {} fill="{colour}" stroke="{outline}" stroke-width="0.8"><title>{about}</title></rect>"#, bar(row.start.0, row.end.0, y + 4.0, LANE - 8.0)));
+        parts.extend(
+            row.setup_start
+                .map(|from| format!(r##"<rect {} fill="#555"/>"##, bar(from.0, row.start.0, y + 10.0, LANE - 20.0))),
+        );
+        let [from, to] = [(&row.start_at, row.start), (&row.end_at, row.end)]
+            .map(|(stamp, time)| stamp.clone().unwrap_or(time.0.to_string()));
+        let (outline, about) = (
+            if job.tardiness.0 > 0.0 { "#000" } else { "#fff" },
+            format!("{}, operation {}: {from} to {to}", escaped(&row.job), row.operation),
+        );
+        parts.push(format!(
+            r#"<rect {} fill="{colour}" stroke="{outline}" stroke-width="0.8"><title>{about}</title></rect>"#,
+            bar(row.start.0, row.end.0, y + 4.0, LANE - 8.0)
+        ));
         let label = fitted(&row.job, x(row.end.0) - x(row.start.0) - 4.0);
-        labels.extend((!label.is_empty()).then(|| format!(r#"<text x="{:.1}" y="{}" pointer-events="none">{label}</text>"#, x(row.start.0) + 3.0, y + 19.0)));
+        labels.extend((!label.is_empty()).then(|| {
+            format!(r#"<text x="{:.1}" y="{}" pointer-events="none">{label}</text>"#, x(row.start.0) + 3.0, y + 19.0)
+        }));
     }
     for machine in &solution.machines {
         let y = lanes[machine.id.as_str()];
         let closed = machine.closed.iter().filter(|gap| gap[1].0 > begin);
-        parts.extend(closed.map(|gap| format!(r##"<rect {} fill="#e4e4e4" opacity="0.85" pointer-events="none"/>"##, bar(gap[0].0, gap[1].0, y, LANE))));
-        parts.push(format!(r#"<text x="{}" y="{}" text-anchor="end">{}</text>"#, LEFT - 8.0, y + 19.0, fitted(&machine.id, LEFT - 12.0)));
+        parts.extend(closed.map(|gap| {
+            format!(
+                r##"<rect {} fill="#e4e4e4" opacity="0.85" pointer-events="none"/>"##,
+                bar(gap[0].0, gap[1].0, y, LANE)
+            )
+        }));
+        parts.push(format!(
+            r#"<text x="{}" y="{}" text-anchor="end">{}</text>"#,
+            LEFT - 8.0,
+            y + 19.0,
+            fitted(&machine.id, LEFT - 12.0)
+        ));
     }
     [parts, labels, vec!["</svg>\n".into()]].concat().join("\n")
 }
@@ -85,11 +121,13 @@ pub fn svg(solution: &Solution) -> String {
 fn ticks(solution: &Solution, begin: f64, span: f64) -> Vec<(f64, String)> {
     let clock = solution.clock.as_ref().and_then(|clock| {
         let offset = jiff::fmt::temporal::Pieces::parse(&clock.start).ok()?.to_numeric_offset()?;
-        let zone = clock.time_zone.as_ref().and_then(|name| TimeZone::get(name).ok()).unwrap_or(TimeZone::fixed(offset));
+        let zone =
+            clock.time_zone.as_ref().and_then(|name| TimeZone::get(name).ok()).unwrap_or(TimeZone::fixed(offset));
         Some(Clock { start: clock.start.parse().ok()?, unit: Unit::named(clock.unit)?, zone })
     });
     let power = libm::pow(10.0, libm::log10(span / 10.0).floor());
-    let round = [1.0, 2.0, 5.0, 10.0].into_iter().map(|factor| factor * power).find(|step| span / step <= 12.0).unwrap_or(span);
+    let round =
+        [1.0, 2.0, 5.0, 10.0].into_iter().map(|factor| factor * power).find(|step| span / step <= 12.0).unwrap_or(span);
     let by_the_clock = clock.as_ref().and_then(|clock| {
         let steps = [60.0, 300.0, 900.0, 3600.0, 10_800.0, 21_600.0, 43_200.0, 86_400.0, 172_800.0, 604_800.0];
         steps.into_iter().map(|seconds| seconds / clock.unit.seconds()).find(|step| span / step <= 12.0)

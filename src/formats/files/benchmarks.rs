@@ -28,11 +28,16 @@ struct Block {
 
 fn numbers(line: &str) -> Option<Vec<f64>> {
     let words = line.split('#').next()?.split_whitespace();
-    words.map(|word| word.parse().ok().filter(|number: &f64| number.is_finite())).collect::<Option<Vec<_>>>().filter(|all| !all.is_empty())
+    words
+        .map(|word| word.parse().ok().filter(|number: &f64| number.is_finite()))
+        .collect::<Option<Vec<_>>>()
+        .filter(|all| !all.is_empty())
 }
 
 pub fn is_likely(text: &str) -> bool {
-    text.split(['\r', '\n']).take(1000).any(|line| line.len() < 200 && numbers(line).is_some_and(|numbers| numbers.len() >= 2))
+    text.split(['\r', '\n'])
+        .take(1000)
+        .any(|line| line.len() < 200 && numbers(line).is_some_and(|numbers| numbers.len() >= 2))
 }
 
 pub fn read(text: &str, options: &Options, faults: &mut Faults) -> Result<Value, String> {
@@ -46,14 +51,22 @@ pub fn read(text: &str, options: &Options, faults: &mut Faults) -> Result<Value,
     let (name, block) = choose(numbered, options, faults)?;
     let (shop, jobs) = block.read(options)?;
 
-    let mode = |&(machine, duration): &(usize, f64)| json!({"machine": format!("M{machine}"), "duration": number(duration)});
-    let operation = |modes: &Vec<_>| if modes.len() == 1 { mode(&modes[0]) } else { json!({"alternatives": modes.iter().map(mode).collect::<Value>()}) };
+    let mode =
+        |&(machine, duration): &(usize, f64)| json!({"machine": format!("M{machine}"), "duration": number(duration)});
+    let operation = |modes: &Vec<_>| {
+        if modes.len() == 1 {
+            mode(&modes[0])
+        } else {
+            json!({"alternatives": modes.iter().map(mode).collect::<Value>()})
+        }
+    };
     let job = |(at, steps): (usize, &Vec<_>)| json!({"id": format!("J{at}"), "operations": steps.iter().map(operation).collect::<Value>()});
     let mut instance = json!({"shop": shop, "jobs": jobs.iter().enumerate().map(job).collect::<Value>()});
     if !name.is_empty() {
         instance["name"] = name.into();
     }
-    let is_one_route = jobs.len() > 1 && jobs.iter().all(|steps| steps.iter().map(|modes| modes[0].0).eq(0..jobs[0].len()));
+    let is_one_route =
+        jobs.len() > 1 && jobs.iter().all(|steps| steps.iter().map(|modes| modes[0].0).eq(0..jobs[0].len()));
     if shop == "job" && is_one_route && options.shop.is_none() {
         faults.warn("All jobs have the same route, but the file was read as a job shop. For one order of jobs, set `shop` to `flow`.");
     }
@@ -85,7 +98,11 @@ fn blocks(text: &str) -> Result<Vec<(String, Block)>, String> {
         }
     }
     blocks.retain(|(_, block)| !block.lines.is_empty());
-    if blocks.is_empty() { Err("The file has no line with the numbers of jobs and machines.".into()) } else { Ok(blocks) }
+    if blocks.is_empty() {
+        Err("The file has no line with the numbers of jobs and machines.".into())
+    } else {
+        Ok(blocks)
+    }
 }
 
 fn whole(number: f64, least: usize) -> Option<usize> {
@@ -113,12 +130,16 @@ impl Block {
             (Some(format), _) => format,
             (None, 5 | 6) => "taillard",
             (None, 3) => "fjs",
-            (None, _) if all.len() == cells && body.iter().all(|line| line.numbers.len() == body[0].numbers.len()) => "matrix",
+            (None, _) if all.len() == cells && body.iter().all(|line| line.numbers.len() == body[0].numbers.len()) => {
+                "matrix"
+            }
             (None, _) if pairs(body, jobs, machines).is_err() && flexible(body, jobs, machines).is_ok() => "fjs",
             (None, _) => "standard",
         };
         let matrix = |by_machine: bool| -> Jobs {
-            let cell = |job: usize, machine: usize| all[if by_machine { machine * jobs + job } else { job * machines + machine }];
+            let cell = |job: usize, machine: usize| {
+                all[if by_machine { machine * jobs + job } else { job * machines + machine }]
+            };
             (0..jobs).map(|job| (0..machines).map(|machine| vec![(machine, cell(job, machine))]).collect()).collect()
         };
         match format {
@@ -141,16 +162,26 @@ impl Block {
 
 /// A line per job of `machine duration` pairs, with machines from 0, or all from 1. Full routes may wrap.
 fn pairs(body: &[Line], jobs: usize, machines: usize) -> Result<Jobs, String> {
-    let all: Vec<(usize, f64)> = body.iter().flat_map(|line| line.numbers.iter().map(|&number| (line.at, number))).collect();
+    let all: Vec<(usize, f64)> =
+        body.iter().flat_map(|line| line.numbers.iter().map(|&number| (line.at, number))).collect();
     let routes: Vec<&[(usize, f64)]> = match body.len() == jobs {
         true => all.chunk_by(|a, b| a.0 == b.0).collect(),
         false if all.len() == jobs.saturating_mul(2 * machines) => all.chunks(2 * machines).collect(),
-        false => return Err(format!("The file announces {jobs} jobs, but has {} lines for them. Complete or correct it.", body.len())),
+        false => {
+            return Err(format!(
+                "The file announces {jobs} jobs, but has {} lines for them. Complete or correct it.",
+                body.len()
+            ));
+        }
     };
     let first = usize::from(routes.iter().all(|route| route.iter().step_by(2).all(|machine| machine.1 != 0.0)));
     let step = |pair: &[(usize, f64)]| match (pair, whole(pair[0].1, 0).filter(|&machine| machine < machines + first)) {
         (&[_, (_, duration)], Some(machine)) => Ok(vec![(machine, duration)]),
-        _ => Err(format!("Line {} must hold pairs of a machine, {first} to {}, and a duration. Correct it.", pair[0].0, machines + first - 1)),
+        _ => Err(format!(
+            "Line {} must hold pairs of a machine, {first} to {}, and a duration. Correct it.",
+            pair[0].0,
+            machines + first - 1
+        )),
     };
     routes.into_iter().map(|route| route.chunks(2).map(step).collect()).collect()
 }
@@ -159,7 +190,9 @@ fn pairs(body: &[Line], jobs: usize, machines: usize) -> Result<Jobs, String> {
 fn flexible(body: &[Line], jobs: usize, machines: usize) -> Result<Jobs, String> {
     let mut all = body.iter().flat_map(|line| line.numbers.iter().map(|&number| (line.at, number)));
     let mut next = |what: &str, most: Option<usize>| match all.next() {
-        Some((_, number)) if most.is_none_or(|most| whole(number, 1).is_some_and(|number| number <= most)) => Ok(number),
+        Some((_, number)) if most.is_none_or(|most| whole(number, 1).is_some_and(|number| number <= most)) => {
+            Ok(number)
+        }
         Some((at, number)) => Err(format!("Line {at}: {number} cannot be {what}. Correct it.")),
         None => Err(format!("The file ends where {what} should follow. Complete it.")),
     };
@@ -174,7 +207,9 @@ fn flexible(body: &[Line], jobs: usize, machines: usize) -> Result<Jobs, String>
         read.push(steps);
     }
     match all.next() {
-        Some((at, _)) => Err(format!("Line {at} goes on after the {jobs} jobs announced. Correct the file's first line.")),
+        Some((at, _)) => {
+            Err(format!("Line {at} goes on after the {jobs} jobs announced. Correct the file's first line."))
+        }
         None => Ok(read),
     }
 }

@@ -20,7 +20,8 @@ pub enum Cell {
 
 impl Cell {
     pub fn of_text(text: &str) -> Option<Self> {
-        let text = text.trim_matches(|letter: char| letter.is_whitespace() || matches!(letter, '\u{200B}' | '\u{FEFF}'));
+        let text =
+            text.trim_matches(|letter: char| letter.is_whitespace() || matches!(letter, '\u{200B}' | '\u{FEFF}'));
         // Exports write ="007" to keep a spreadsheet from dropping the zeros.
         let text = text.strip_prefix("=\"").and_then(|rest| rest.strip_suffix('"')).unwrap_or(text);
         // Longer text is refused wherever it is used, so its end need not be kept.
@@ -66,7 +67,8 @@ pub fn number_with(text: &str, mark: char) -> Option<f64> {
     let is_separator = |letter: char| matches!(letter, '.' | ',' | ' ' | '\u{A0}' | '\u{202F}' | '\'' | '’');
     let groups: Vec<&str> = whole.split(is_separator).collect();
     let first = groups[0].trim_start_matches(['-', '+']);
-    let is_grouped = (1..=3).contains(&first.len()) && !first.starts_with('0') && groups[1..].iter().all(|group| group.len() == 3);
+    let is_grouped =
+        (1..=3).contains(&first.len()) && !first.starts_with('0') && groups[1..].iter().all(|group| group.len() == 3);
     if (groups.len() > 1 && !is_grouped) || !text.contains(|letter: char| letter.is_ascii_digit()) {
         return None;
     }
@@ -94,8 +96,12 @@ impl Decimals {
             [0, 0] => None,
             [points, commas] => Some(if points >= commas { '.' } else { ',' }),
         };
-        let usual = delimiter.and_then(|delimiter| [(b',', '.'), (b';', ',')].into_iter().find(|pair| pair.0 == delimiter));
-        Self { mark: stated.map(|name| if name == "comma" { ',' } else { '.' }).or(evident), usual: usual.map(|pair| pair.1) }
+        let usual =
+            delimiter.and_then(|delimiter| [(b',', '.'), (b';', ',')].into_iter().find(|pair| pair.0 == delimiter));
+        Self {
+            mark: stated.map(|name| if name == "comma" { ',' } else { '.' }).or(evident),
+            usual: usual.map(|pair| pair.1),
+        }
     }
 
     /// `Ok(None)` for text that is no number.

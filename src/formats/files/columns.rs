@@ -21,9 +21,15 @@ impl Column {
     /// In lower case and letters only, the surest first.
     fn headings(self) -> &'static str {
         match self {
-            Self::Job => "job jobid jobname jobno jobnumber productionid workorder order orderid orderno ordernumber productionorder manufacturingorder auftrag",
-            Self::Machine => "machine machineid machinename workcenterid workcenter workcentre workstation resource station maschine arbeitsplatz",
-            Self::Duration => "duration durationexpected expectedduration timeinmins processingtime operationtime runtime time minutes hours dauer",
+            Self::Job => {
+                "job jobid jobname jobno jobnumber productionid workorder order orderid orderno ordernumber productionorder manufacturingorder auftrag"
+            }
+            Self::Machine => {
+                "machine machineid machinename workcenterid workcenter workcentre workstation resource station maschine arbeitsplatz"
+            }
+            Self::Duration => {
+                "duration durationexpected expectedduration timeinmins processingtime operationtime runtime time minutes hours dauer"
+            }
             Self::Step => "step sequence sequenceid seq stepno stepnumber operationno opno schritt",
             Self::Due => "due duedate duetime deadline datedeadline deliverydate expecteddeliverydate termin",
             Self::Release => "release releasedate releasetime earlieststart readytime",
@@ -37,10 +43,13 @@ impl Column {
 /// A heading's column, how sure that is (0 is surest), and the unit that it names.
 fn recognise(heading: &str) -> Option<(Column, usize, Option<Unit>)> {
     let lower = heading.to_lowercase();
-    let words: Vec<&str> = lower.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
+    let words: Vec<&str> =
+        lower.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
     let find = |words: &[&str]| {
         let name = words.concat();
-        Column::ALL.iter().find_map(|&column| Some((column, column.headings().split(' ').position(|known| known == name)?)))
+        Column::ALL
+            .iter()
+            .find_map(|&column| Some((column, column.headings().split(' ').position(|known| known == name)?)))
     };
     let unit = match *words.last()? {
         "s" | "sec" | "secs" | "seconds" => Some(Unit::Seconds),
@@ -78,14 +87,17 @@ impl Header {
         let mut header = Self { places: vec![None; Column::ALL.len()], unused: Vec::new(), repeated: Vec::new() };
         for (index, cell) in row.cells.iter().take(1000) {
             let heading = cell.text();
-            let Some((column, rank, unit)) = matches!(cell, Cell::Text(_)).then(|| recognise(&heading)).flatten() else {
+            let Some((column, rank, unit)) = matches!(cell, Cell::Text(_)).then(|| recognise(&heading)).flatten()
+            else {
                 header.unused.push(heading);
                 continue;
             };
             match &mut header.places[column as usize] {
                 Some(known) if known.rank == rank => header.repeated.push(heading),
                 Some(known) if known.rank < rank => header.unused.push(heading),
-                place => header.unused.extend(place.replace(Place { index: *index, heading, unit, rank }).map(|old| old.heading)),
+                place => header
+                    .unused
+                    .extend(place.replace(Place { index: *index, heading, unit, rank }).map(|old| old.heading)),
             }
         }
         header

@@ -8,8 +8,20 @@ use jiff::tz::TimeZone;
 use super::Options;
 use crate::model::{Clock, Unit};
 
-const MONTHS: [&str; 12] =
-    ["january", "february", "march", "april", "may", "june", "july", "august", "september", "october", "november", "december"];
+const MONTHS: [&str; 12] = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+];
 
 pub enum Moment {
     Exact(Timestamp),
@@ -22,7 +34,11 @@ fn parts(text: &str) -> Option<([Result<&str, i16>; 3], Time)> {
     let split = colon.map_or(Some(text.len()), |colon| text[..colon].rfind([' ', 'T']))?;
     let (date, time) = (&text[..split], text[split..].trim_start_matches([' ', 'T']).replace('\u{202F}', " "));
     let layouts = ["%H:%M", "%H:%M:%S%.f", "%I:%M %p", "%I:%M:%S %p", "%I:%M%p"];
-    let time = if colon.is_none() { Time::midnight() } else { layouts.iter().find_map(|layout| Time::strptime(layout, &time).ok())? };
+    let time = if colon.is_none() {
+        Time::midnight()
+    } else {
+        layouts.iter().find_map(|layout| Time::strptime(layout, &time).ok())?
+    };
     let words = date.split([' ', '-', '/', '.', ',']).filter(|word| !word.is_empty()).map(|word| {
         if word.len() <= 4 && word.bytes().all(|byte| byte.is_ascii_digit()) {
             return Some(Ok(word));
@@ -45,7 +61,10 @@ impl Dates {
             if let Some(([Ok(first), Ok(second), Ok(year)], _)) = parts(text)
                 && year.len() == 4
             {
-                [first, second].iter().zip(&mut seen).for_each(|(part, seen)| *seen |= part.parse().is_ok_and(|part: i16| part > 12));
+                [first, second]
+                    .iter()
+                    .zip(&mut seen)
+                    .for_each(|(part, seen)| *seen |= part.parse().is_ok_and(|part: i16| part > 12));
             }
         }
         let evident = (seen[0] != seen[1]).then_some(seen[0]);
@@ -61,19 +80,30 @@ impl Dates {
         let number = |part: &str| part.parse::<i16>().unwrap_or(0);
         let year = |part: &str| number(part) + if part.len() <= 2 { 2000 } else { 0 };
         let (year, month, day) = match parts {
-            [Ok(first), month, Ok(day)] if first.len() == 4 => (number(first), month.map_or_else(|named| named, number), number(day)),
+            [Ok(first), month, Ok(day)] if first.len() == 4 => {
+                (number(first), month.map_or_else(|named| named, number), number(day))
+            }
             [Ok(day), Err(month), Ok(last)] | [Err(month), Ok(day), Ok(last)] => (year(last), month, number(day)),
             [Ok(_), Ok(_), Ok(last)] if last.len() != 4 && !self.is_stated => {
-                return Err(format!("{text:?} does not show which part is the year. Write the year in full, or set `date_order` to `dmy` or `mdy`"));
+                return Err(format!(
+                    "{text:?} does not show which part is the year. Write the year in full, or set `date_order` to `dmy` or `mdy`"
+                ));
             }
-            [Ok(first), Ok(second), Ok(last)] => match self.day_first.or((number(first) == number(second)).then_some(true)) {
-                Some(true) => (year(last), number(second), number(first)),
-                Some(false) => (year(last), number(first), number(second)),
-                None => return Err(format!("{text:?} may have the day or the month first. Set `date_order` to `dmy` or `mdy`")),
-            },
+            [Ok(first), Ok(second), Ok(last)] => {
+                match self.day_first.or((number(first) == number(second)).then_some(true)) {
+                    Some(true) => (year(last), number(second), number(first)),
+                    Some(false) => (year(last), number(first), number(second)),
+                    None => {
+                        return Err(format!(
+                            "{text:?} may have the day or the month first. Set `date_order` to `dmy` or `mdy`"
+                        ));
+                    }
+                }
+            }
             _ => return Err(unknown()),
         };
-        let date = Date::new(year, month.min(99) as i8, day.min(99) as i8).map_err(|_| format!("{text:?} is not a day of the calendar. Correct it"))?;
+        let date = Date::new(year, month.min(99) as i8, day.min(99) as i8)
+            .map_err(|_| format!("{text:?} is not a day of the calendar. Correct it"))?;
         Ok(Moment::Local(date.to_datetime(time)))
     }
 }
@@ -81,17 +111,24 @@ impl Dates {
 /// The clock that the options give a table. `unit` is the one that the options or its headings name.
 pub fn clock(options: &Options, unit: Option<Unit>) -> Result<Option<Clock>, String> {
     let Some(text) = &options.clock_start else {
-        return if options.time_zone.is_some() { Err("`time_zone` needs a `clock_start`. Add it.".into()) } else { Ok(None) };
+        return if options.time_zone.is_some() {
+            Err("`time_zone` needs a `clock_start`. Add it.".into())
+        } else {
+            Ok(None)
+        };
     };
     // In a query string, the plus of an offset arrives as a space.
-    let with_plus = text.rsplit_once(' ').filter(|(time, _)| time.contains(':')).map(|(time, offset)| format!("{time}+{offset}"));
+    let with_plus =
+        text.rsplit_once(' ').filter(|(time, _)| time.contains(':')).map(|(time, offset)| format!("{time}+{offset}"));
     let text = with_plus.as_ref().unwrap_or(text);
     let pieces = Pieces::parse(text).map_err(|_| "`clock_start` must be a date or time such as 2027-03-01T06:00.")?;
     let named = options.time_zone.as_deref().map(|name| TimeZone::get(name).ok().filter(|zone| !zone.is_unknown()));
     let zone = match (named, pieces.to_numeric_offset()) {
         (Some(zone), _) => zone.ok_or("`time_zone` must be an IANA name such as Europe/Berlin.")?,
         (None, Some(offset)) => TimeZone::fixed(offset),
-        (None, None) => return Err("`clock_start` has no offset. Add one, or a `time_zone` such as Europe/Berlin.".into()),
+        (None, None) => {
+            return Err("`clock_start` has no offset. Add one, or a `time_zone` such as Europe/Berlin.".into());
+        }
     };
     let local = pieces.date().to_datetime(pieces.time().unwrap_or(Time::midnight()));
     let start = pieces.to_numeric_offset().map_or(zone.clone(), TimeZone::fixed).to_timestamp(local);

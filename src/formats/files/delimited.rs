@@ -13,7 +13,9 @@ pub fn read(text: &str) -> Result<Option<Sheet>, String> {
     for row in rows(text, delimiter) {
         cells += row.cells.len();
         if cells > MOST_CELLS {
-            return Err(format!("The table has more than the limit of {MOST_CELLS} cells. Remove the columns that are not needed."));
+            return Err(format!(
+                "The table has more than the limit of {MOST_CELLS} cells. Remove the columns that are not needed."
+            ));
         }
         all.push(row);
     }
@@ -30,20 +32,28 @@ fn first_rows(text: &str, delimiter: u8) -> Vec<Row> {
 
 /// The rows that are not empty, numbered by the line on which they begin.
 fn rows(text: &str, delimiter: u8) -> impl Iterator<Item = Row> {
-    let reader = csv::ReaderBuilder::new().delimiter(delimiter).has_headers(false).flexible(true).from_reader(text.as_bytes());
+    let reader =
+        csv::ReaderBuilder::new().delimiter(delimiter).has_headers(false).flexible(true).from_reader(text.as_bytes());
     let (bytes, mut counted, mut line) = (text.as_bytes(), 0, 1);
     // Text in memory, cut at ASCII delimiters, gives the reader nothing to fail on.
     reader.into_records().map_while(Result::ok).filter_map(move |record| {
         let mut start = record.position()?.byte() as usize;
         start += bytes[start..].iter().take_while(|byte| matches!(byte, b'\r' | b'\n')).count();
-        line += (counted..start).filter(|&at| bytes[at] == b'\n' || (bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n'))).count();
+        line += (counted..start)
+            .filter(|&at| bytes[at] == b'\n' || (bytes[at] == b'\r' && bytes.get(at + 1) != Some(&b'\n')))
+            .count();
         counted = start;
         // After `, ` the reader no longer takes a quote as one.
         let unquoted = |field: &'_ str| -> Option<Cell> {
             let quoted = field.starts_with(' ').then(|| field.trim().strip_prefix('"')?.strip_suffix('"')).flatten();
             Cell::of_text(quoted.unwrap_or(field))
         };
-        let cells: Vec<_> = record.iter().enumerate().filter_map(|(column, field)| Some((column, unquoted(field)?))).take(MOST_CELLS + 1).collect();
+        let cells: Vec<_> = record
+            .iter()
+            .enumerate()
+            .filter_map(|(column, field)| Some((column, unquoted(field)?)))
+            .take(MOST_CELLS + 1)
+            .collect();
         (!cells.is_empty()).then_some(Row { number: line, cells })
     })
 }

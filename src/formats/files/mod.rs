@@ -71,7 +71,8 @@ impl Options {
         ];
         for (name, value, options) in choices {
             if let Some(value) = value.as_deref().filter(|value| !options.contains(value)) {
-                faults.add_at("", format!("`{name}` must be one of {}, not {:?}.", options.join(", "), shortened(value)));
+                faults
+                    .add_at("", format!("`{name}` must be one of {}, not {:?}.", options.join(", "), shortened(value)));
             }
         }
         if self.encoding.is_some() && self.encoding().is_none() {
@@ -84,7 +85,10 @@ impl Options {
     }
 
     fn warn_of_table_options(&self, faults: &mut Faults) {
-        if [&self.clock_start, &self.unit, &self.time_zone, &self.date_order, &self.decimal].iter().any(|option| option.is_some()) {
+        if [&self.clock_start, &self.unit, &self.time_zone, &self.date_order, &self.decimal]
+            .iter()
+            .any(|option| option.is_some())
+        {
             faults.warn("The options for clock, unit, dates and decimals only bear on tables, and this file is none.");
         }
     }
@@ -98,9 +102,12 @@ pub fn read(bytes: &[u8], options: &Options) -> Result<(Value, Vec<String>), Fau
         return Err(faults);
     }
     let mut document = recognise(bytes, options, &mut faults).map_err(|detail| faults.add_at("", detail)).ok();
-    let instance = document.as_mut().map(|document| if document["instance"].is_object() { &mut document["instance"] } else { document });
+    let instance = document
+        .as_mut()
+        .map(|document| if document["instance"].is_object() { &mut document["instance"] } else { document });
     if let Some(Value::Object(instance)) = instance {
-        let settled = [("shop", options.shop.clone().map(Value::from)), ("preemptive", options.preemptive.map(Value::from))];
+        let settled =
+            [("shop", options.shop.clone().map(Value::from)), ("preemptive", options.preemptive.map(Value::from))];
         instance.extend(settled.into_iter().filter_map(|(name, value)| Some((name.into(), value?))));
     }
     faults.finish(document)
@@ -109,14 +116,19 @@ pub fn read(bytes: &[u8], options: &Options) -> Result<(Value, Vec<String>), Fau
 fn recognise(bytes: &[u8], options: &Options, faults: &mut Faults) -> Result<Value, String> {
     let format = options.format.as_deref();
     if bytes.starts_with(&[0xD0, 0xCF, 0x11, 0xE0]) {
-        return Err("This is an old .xls workbook, or one with a password. Save it as .xlsx without one, or as CSV.".into());
+        return Err(
+            "This is an old .xls workbook, or one with a password. Save it as .xlsx without one, or as CSV.".into()
+        );
     }
     if format == Some("xlsx") || (format.is_none() && bytes.starts_with(b"PK\x03\x04")) {
         return table::read(workbook::read(bytes, options, faults)?, options, faults);
     }
     let decoded = decode(bytes, options.encoding())?;
     if let Some(encoding) = decoded.guessed {
-        faults.warn(format!("The file is not Unicode, and was read as {}. If names look wrong, give its `encoding`.", encoding.name()));
+        faults.warn(format!(
+            "The file is not Unicode, and was read as {}. If names look wrong, give its `encoding`.",
+            encoding.name()
+        ));
     }
     let text = decoded.text.as_str();
     if text.trim().is_empty() {

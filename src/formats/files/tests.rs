@@ -8,7 +8,8 @@ use super::{Options, read};
 use crate::formats::instance::read_document;
 use crate::testing::seeded;
 
-const TABLE: &str = "job,step,machine,duration,due\nGehäuse,1,Säge,1.5,20\nGehäuse,2,Fräse,1250.5,20\n007,1,Fräse,2.25,9\n";
+const TABLE: &str =
+    "job,step,machine,duration,due\nGehäuse,1,Säge,1.5,20\nGehäuse,2,Fräse,1250.5,20\n007,1,Fräse,2.25,9\n";
 const STANDARD: &str = "2 2\n0 5 1 7\n1 3 0 4\n";
 const FLEXIBLE: &str = "2 2 1.5\n1 2 1 5 2 6\n2 1 2 3 1 1 4\n";
 const TAILLARD: &str = "Nb of jobs, Nb of Machines, Time seed, Machine seed, Upper bound, Lower bound\r\n2 2 1 1 0 0\r\nTimes\r\n5 7\r\n3 4\r\nMachines\r\n1 2\r\n2 1\r\n";
@@ -36,9 +37,20 @@ fn workbook(sheets: &[&str]) -> Vec<u8> {
     workbook.add_worksheet().set_name("Notes").unwrap().write(0, 0, "Week 9").unwrap();
     for name in sheets {
         let sheet = workbook.add_worksheet().set_name(*name).unwrap();
-        sheet.write_row(2, 1, ["Work Order", "Workstation", "Time (h)", "Due date"]).unwrap().write_row(3, 1, ["007", name]).unwrap();
+        sheet
+            .write_row(2, 1, ["Work Order", "Workstation", "Time (h)", "Due date"])
+            .unwrap()
+            .write_row(3, 1, ["007", name])
+            .unwrap();
         sheet.write(3, 3, 1.5).unwrap();
-        sheet.write_with_format(3, 4, ExcelDateTime::from_ymd(2027, 3, 30).unwrap(), &Format::new().set_num_format("dd/mm/yy")).unwrap();
+        sheet
+            .write_with_format(
+                3,
+                4,
+                ExcelDateTime::from_ymd(2027, 3, 30).unwrap(),
+                &Format::new().set_num_format("dd/mm/yy"),
+            )
+            .unwrap();
     }
     workbook.save_to_buffer().unwrap()
 }
@@ -46,12 +58,19 @@ fn workbook(sheets: &[&str]) -> Vec<u8> {
 #[test]
 fn a_table_reads_the_same_however_it_was_saved() {
     let clean = instance(TABLE, json!({}));
-    assert_eq!(clean["jobs"][1], json!({"id": "007", "due": 9, "operations": [{"machine": "Fräse", "duration": 2.25}]}));
+    assert_eq!(
+        clean["jobs"][1],
+        json!({"id": "007", "due": 9, "operations": [{"machine": "Fräse", "duration": 2.25}]})
+    );
     let (header, rows) = TABLE.split_once('\n').unwrap();
     let german = TABLE.replace(',', ";").replace('.', ",").replace("1250", "1.250");
     let forms: [Vec<u8>; 11] = [
         format!("\u{FEFF}{TABLE}").into(),
-        [0xFEFF].into_iter().chain(TABLE.replace(',', "\t").replace('\n', "\r\n").encode_utf16()).flat_map(u16::to_le_bytes).collect(),
+        [0xFEFF]
+            .into_iter()
+            .chain(TABLE.replace(',', "\t").replace('\n', "\r\n").encode_utf16())
+            .flat_map(u16::to_le_bytes)
+            .collect(),
         encoding_rs::WINDOWS_1252.encode(&german).0.into(),
         format!("sep=;\n{german}").into(),
         format!("Plan, week 9\n\n,,,,\n{TABLE},,,,\nTotal,,,1254.25,\nPrinted by the MES\n").into(),
@@ -94,13 +113,25 @@ fn what_is_ambiguous_or_wrong_is_named_by_row_and_column() {
     }
     assert!(refusal(table("A;saw;1;2027-03-02"), json!({})).contains("`clock_start`"));
     assert!(refusal("job,machine,lenght\nA,saw,1", json!({})).contains("no column `duration`"));
-    assert_eq!(instance(table("A;saw;1.250;"), json!({"decimal": "comma"}))["jobs"][0]["operations"][0]["duration"], 1250);
+    assert_eq!(
+        instance(table("A;saw;1.250;"), json!({"decimal": "comma"}))["jobs"][0]["operations"][0]["duration"],
+        1250
+    );
 }
 
 #[test]
 fn dates_are_read_in_the_shops_zone() {
-    let due = |text: &str, given: Value| instance(format!("job;machine;duration;due\nA;saw;1:30;{text}"), given)["jobs"][0]["due"].clone();
-    for text in ["2027-03-29 17:00", "29.03.2027 17:00:00", "3/29/2027 5:00 PM", "29 Mar 2027 17:00", "March 29, 2027 17:00", "2027-03-29T15:00:00Z"] {
+    let due = |text: &str, given: Value| {
+        instance(format!("job;machine;duration;due\nA;saw;1:30;{text}"), given)["jobs"][0]["due"].clone()
+    };
+    for text in [
+        "2027-03-29 17:00",
+        "29.03.2027 17:00:00",
+        "3/29/2027 5:00 PM",
+        "29 Mar 2027 17:00",
+        "March 29, 2027 17:00",
+        "2027-03-29T15:00:00Z",
+    ] {
         assert_eq!(due(text, berlin()), "2027-03-29T17:00:00+02:00", "{text}");
     }
     let mut american = berlin();
@@ -113,7 +144,10 @@ fn a_workbooks_table_is_found_and_its_units_converted() {
     let job = |machine| json!([{"id": "007", "due": "2027-03-31T00:00:00+02:00", "operations": [{"machine": machine, "duration": 90}]}]);
     assert_eq!(instance(workbook(&["saw"]), berlin())["jobs"], job("saw"));
     assert!(refusal(workbook(&["saw", "mill"]), berlin()).contains("saw, mill"));
-    assert_eq!(instance(workbook(&["saw", "mill"]), crate::testing::with(berlin(), json!({"name": "3"})))["jobs"], job("mill"));
+    assert_eq!(
+        instance(workbook(&["saw", "mill"]), crate::testing::with(berlin(), json!({"name": "3"})))["jobs"],
+        job("mill")
+    );
 }
 
 #[test]
@@ -131,17 +165,31 @@ fn the_fields_formats_are_recognised() {
         let instance = instance(text, given);
         let step = |step: &Value| format!("{}:{}", step["machine"].as_str().unwrap_or("either"), step["duration"]);
         let route = |job: &Value| job["operations"].as_array().unwrap().iter().map(step).collect::<Vec<_>>().join(" ");
-        format!("{} {}", instance["shop"].as_str().unwrap(), instance["jobs"].as_array().unwrap().iter().map(route).collect::<Vec<_>>().join(", "))
+        format!(
+            "{} {}",
+            instance["shop"].as_str().unwrap(),
+            instance["jobs"].as_array().unwrap().iter().map(route).collect::<Vec<_>>().join(", ")
+        )
     };
-    let library = format!("Two instances, from 1993.\n\n instance one\n +++\n A tiny shop\n1 1\n0 9\n +++\n instance two\n{STANDARD} +++ EOF");
-    for (text, given) in [(STANDARD, json!({})), (TAILLARD, json!({})), (&library, json!({"name": "TWO"})), (&TAILLARD.repeat(3), json!({"name": "3"}))] {
+    let library = format!(
+        "Two instances, from 1993.\n\n instance one\n +++\n A tiny shop\n1 1\n0 9\n +++\n instance two\n{STANDARD} +++ EOF"
+    );
+    for (text, given) in [
+        (STANDARD, json!({})),
+        (TAILLARD, json!({})),
+        (&library, json!({"name": "TWO"})),
+        (&TAILLARD.repeat(3), json!({"name": "3"})),
+    ] {
         assert_eq!(steps(text, given), "job M0:5 M1:7, M1:3 M0:4");
     }
     assert_eq!(steps(FLEXIBLE, json!({})), "job either:null, M2:3 M1:4");
     assert_eq!(steps("3 2 77 0 0\n1 2 3\n4 5 6", json!({})), "flow M0:1 M1:4, M0:2 M1:5, M0:3 M1:6");
     assert_eq!(steps("2 3\n1 2 3\n4 5 6", json!({})), "open M0:1 M1:2 M2:3, M0:4 M1:5 M2:6");
     assert_eq!(steps("#! 1ST LINE=M, 2ND=N\n2 3\n1 2 3\n4 5 6", json!({})), "open M0:1 M1:4, M0:2 M1:5, M0:3 M1:6");
-    assert!(refusal(&library, json!({})).contains("one, two") && refusal("2 2\n0 5 1 7\n1 3 O 4", json!({})).contains("Line 3"));
+    assert!(
+        refusal(&library, json!({})).contains("one, two")
+            && refusal("2 2\n0 5 1 7\n1 3 O 4", json!({})).contains("Line 3")
+    );
 }
 
 proptest! {

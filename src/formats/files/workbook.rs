@@ -23,7 +23,8 @@ pub fn read(bytes: &[u8], options: &Options, faults: &mut Faults) -> Result<Shee
     if options.name.is_some() {
         return choose(sheets, options, faults);
     }
-    let (tables, others): (Vec<_>, Vec<_>) = sheets.into_iter().partition(|(_, sheet)| Header::find(&sheet.rows).is_some());
+    let (tables, others): (Vec<_>, Vec<_>) =
+        sheets.into_iter().partition(|(_, sheet)| Header::find(&sheet.rows).is_some());
     if tables.is_empty() {
         return Err(explain_missing_header(others.iter().flat_map(|(_, sheet)| sheet.rows.iter().take(Header::DEPTH))));
     }
@@ -41,7 +42,10 @@ fn check_inflated_size(bytes: &[u8]) -> Result<(), String> {
         let mut part = archive.by_index(index).map_err(unreadable)?.take(room + 1);
         let size = std::io::copy(&mut part, &mut std::io::sink()).map_err(unreadable)?;
         room = room.checked_sub(size).ok_or_else(|| {
-            format!("The workbook inflates past the limit of {} MiB. Remove what is not needed, or save the sheet as CSV.", MOST_INFLATED_BYTES >> 20)
+            format!(
+                "The workbook inflates past the limit of {} MiB. Remove what is not needed, or save the sheet as CSV.",
+                MOST_INFLATED_BYTES >> 20
+            )
         })?;
     }
     Ok(())
@@ -60,7 +64,9 @@ fn sheets(bytes: &[u8]) -> Result<Vec<(String, Sheet)>, String> {
         while let Some(found) = reader.next_cell().map_err(unreadable)? {
             count += 1;
             if count > MOST_CELLS {
-                return Err(format!("The workbook has more than the limit of {MOST_CELLS} cells. Remove what is not needed."));
+                return Err(format!(
+                    "The workbook has more than the limit of {MOST_CELLS} cells. Remove what is not needed."
+                ));
             }
             let (Some(cell), (row, column)) = (cell(found.get_value()), found.get_position()) else { continue };
             match rows.last_mut().filter(|last| last.number == row as usize + 1) {
@@ -84,12 +90,18 @@ fn cell(value: &DataRef) -> Option<Cell> {
         DataRef::Bool(flag) => Cell::Text(flag.to_string()),
         DataRef::Error(error) => Cell::Error(error.to_string()),
         // A time of day without a day is how people type a duration.
-        DataRef::DateTime(time) if time.is_duration() || time.as_f64() < 1.0 => Cell::Seconds((time.as_f64() * 86_400e3).round() / 1e3),
+        DataRef::DateTime(time) if time.is_duration() || time.as_f64() < 1.0 => {
+            Cell::Seconds((time.as_f64() * 86_400e3).round() / 1e3)
+        }
         DataRef::DateTime(time) => {
-            let date = (time.as_f64() < 2_900_000.0).then(|| time.to_ymd_hms_milli()).and_then(|(year, month, day, hour, minute, second, milli)| {
-                let date = DateTime::new(year as i16, month as i8, day as i8, hour as i8, minute as i8, second as i8, 0).ok()?;
-                date.checked_add(jiff::SignedDuration::from_secs(i64::from(milli >= 500))).ok()
-            });
+            let date = (time.as_f64() < 2_900_000.0).then(|| time.to_ymd_hms_milli()).and_then(
+                |(year, month, day, hour, minute, second, milli)| {
+                    let date =
+                        DateTime::new(year as i16, month as i8, day as i8, hour as i8, minute as i8, second as i8, 0)
+                            .ok()?;
+                    date.checked_add(jiff::SignedDuration::from_secs(i64::from(milli >= 500))).ok()
+                },
+            );
             date.map_or_else(|| Cell::Error(format!("the date {}", time.as_f64())), Cell::Date)
         }
     })

@@ -29,12 +29,20 @@ impl Calendars {
     }
 
     pub fn read(&mut self, machine: &At, times: &Times, faults: &mut Faults) -> Option<Arc<Calendar>> {
-        let downtime: Spans = machine.field("downtime").items().filter_map(|at| read_downtime(&at, times, faults)).collect();
-        let shifts: Vec<Shift> = machine.field("shifts").items().take(100).filter_map(|at| read_shift(&at, faults)).collect();
+        let downtime: Spans =
+            machine.field("downtime").items().filter_map(|at| read_downtime(&at, times, faults)).collect();
+        let shifts: Vec<Shift> =
+            machine.field("shifts").items().take(100).filter_map(|at| read_shift(&at, faults)).collect();
         if machine.value["shifts"].as_array().is_some_and(Vec::is_empty) {
-            faults.add(&machine.field("shifts"), "With no shift it is never open. Add one, or remove `shifts` to keep it always open.");
+            faults.add(
+                &machine.field("shifts"),
+                "With no shift it is never open. Add one, or remove `shifts` to keep it always open.",
+            );
         } else if machine.has("shifts") && !times.has_clock {
-            faults.add(&machine.field("shifts"), "Shifts need to know the day and hour of time 0. Add a `clock` to the instance.");
+            faults.add(
+                &machine.field("shifts"),
+                "Shifts need to know the day and hour of time 0. Add a `clock` to the instance.",
+            );
         }
         if (downtime.is_empty() && shifts.is_empty()) || self.gaps > MOST_GAPS {
             return None;
@@ -79,9 +87,15 @@ fn read_shift(at: &At, faults: &mut Faults) -> Option<Shift> {
     let days: Vec<Weekday> = at.field("days").items().take(7).filter_map(day).collect();
     let [from, to] = ["from", "to"].map(|name| {
         let text = at.text(name)?;
-        let time = if name == "to" && text == "24:00" { Ok(civil::Time::midnight()) } else { civil::Time::strptime("%H:%M", text) };
+        let time = if name == "to" && text == "24:00" {
+            Ok(civil::Time::midnight())
+        } else {
+            civil::Time::strptime("%H:%M", text)
+        };
         time.or_else(|_| civil::Time::strptime("%H:%M:%S", text))
-            .inspect_err(|_| faults.add(&at.field(name), format!("`{name}` must be a time of day such as 08:00, not {text:?}.")))
+            .inspect_err(|_| {
+                faults.add(&at.field(name), format!("`{name}` must be a time of day such as 08:00, not {text:?}."))
+            })
             .ok()
     });
     Some(Shift { days, from: from?, to: to? })

@@ -21,7 +21,11 @@ impl Reader<'_> {
             }
             // An order may well have been released before the clock's start.
             let release = at.field("release");
-            let release = if release.value.is_string() { self.times.any_point(&release, self.faults) } else { self.times.point(&release, self.faults) };
+            let release = if release.value.is_string() {
+                self.times.any_point(&release, self.faults)
+            } else {
+                self.times.point(&release, self.faults)
+            };
             let (family, first) = (self.family(&at.field("family")), self.shop.operations.len());
             for operation in at.field("operations").items() {
                 self.read_operation(&operation, family, release.unwrap_or(0), uncertainty.as_ref());
@@ -65,8 +69,17 @@ impl Reader<'_> {
             match numbers.get(&id) {
                 Some(&other) => earlier.push(other),
                 None => {
-                    let hint = suggestion(&id, self.shop.jobs.iter().map(|job| job.id.as_str()).filter(|_| self.faults.count < 100).take(500));
-                    self.faults.add(&at, format!("There is no job {:?}. If it is complete, remove it from `after`.{hint}", shortened(&id)));
+                    let hint = suggestion(
+                        &id,
+                        self.shop.jobs.iter().map(|job| job.id.as_str()).filter(|_| self.faults.count < 100).take(500),
+                    );
+                    self.faults.add(
+                        &at,
+                        format!(
+                            "There is no job {:?}. If it is complete, remove it from `after`.{hint}",
+                            shortened(&id)
+                        ),
+                    );
                 }
             }
         }
@@ -96,23 +109,33 @@ impl Reader<'_> {
         let alternatives = at.field("alternatives");
         for name in ["machine", "duration"].into_iter().filter(|_| at.value.is_object()) {
             match (at.has("alternatives"), at.has(name)) {
-                (true, true) => self.faults.add(&at.field(name), format!("`{name}` cannot stand beside `alternatives`. Make it one of them.")),
-                (false, false) => self.faults.add(&at.field(name), format!("`{name}` is missing. Give `machine` and `duration`, or `alternatives`.")),
+                (true, true) => self
+                    .faults
+                    .add(&at.field(name), format!("`{name}` cannot stand beside `alternatives`. Make it one of them.")),
+                (false, false) => self.faults.add(
+                    &at.field(name),
+                    format!("`{name}` is missing. Give `machine` and `duration`, or `alternatives`."),
+                ),
                 _ => {}
             }
         }
         let places: Vec<At> = if at.has("alternatives") { alternatives.items().collect() } else { vec![*at] };
         let (mut modes, mut machines) = (Vec::new(), HashSet::new());
         for place in &places {
-            let (machine, (duration, law)) = (self.machine(&place.field("machine")), self.read_duration(&place.field("duration"), uncertainty));
+            let (machine, (duration, law)) =
+                (self.machine(&place.field("machine")), self.read_duration(&place.field("duration"), uncertainty));
             let Some(machine) = machine else { continue };
             if places.len() > 1 && !machines.insert(machine) {
                 let id = &self.shop.machines[machine].id;
-                self.faults.add(&place.field("machine"), format!("Machine {id:?} is among the alternatives twice. Remove one."));
+                self.faults.add(
+                    &place.field("machine"),
+                    format!("Machine {id:?} is among the alternatives twice. Remove one."),
+                );
             }
             let breakdowns = self.shop.machines[machine].breakdowns.filter(|_| duration > 0);
             let law = law.or(breakdowns.map(|_| Law::Constant(to_units(duration))));
-            let slowdown = breakdowns.map_or(1.0, |breakdowns| 1.0 + breakdowns.mean_repair / breakdowns.mean_time_between);
+            let slowdown =
+                breakdowns.map_or(1.0, |breakdowns| 1.0 + breakdowns.mean_repair / breakdowns.mean_time_between);
             let duration = (duration as f64 * slowdown).round() as Time;
             let operation = self.shop.operations.len();
             modes.push(Mode { operation, machine, duration, occupies: duration > 0, law: law.map(Box::new) });
@@ -137,13 +160,19 @@ impl Reader<'_> {
         let [start, end] = ["start", "end"].map(|name| self.times.point(&at.field(name), self.faults));
         if let Some(id) = at.field("machine").name().filter(|_| !modes.is_empty()) {
             let Some(index) = modes.iter().position(|mode| self.shop.machines[mode.machine].id == id) else {
-                let detail = format!("It is fixed to machine {:?}, which cannot do it. Add that machine to its `alternatives`.", shortened(&id));
+                let detail = format!(
+                    "It is fixed to machine {:?}, which cannot do it. Add that machine to its `alternatives`.",
+                    shortened(&id)
+                );
                 self.faults.add(&at.field("machine"), detail);
                 return None;
             };
             *modes = vec![modes.swap_remove(index)];
         } else if modes.len() > 1 && !at.has("machine") {
-            self.faults.add(&at.field("machine"), "`machine` is missing. Say which of its alternatives the operation is fixed to.");
+            self.faults.add(
+                &at.field("machine"),
+                "`machine` is missing. Say which of its alternatives the operation is fixed to.",
+            );
         }
         let (start, mode) = (start?, modes.first_mut()?);
         let machine = &self.shop.machines[mode.machine];

@@ -16,12 +16,17 @@ pub fn read_law(at: &At, times: &Times, faults: &mut Faults) -> Option<Law> {
     };
     for field in ["mean", "std_dev", "min", "mode", "max", "samples"] {
         if wanted.contains(&field) != at.has(field) {
-            let (state, list) = (if at.has(field) { "does not belong here" } else { "is missing" }, wanted.join("`, `"));
+            let (state, list) =
+                (if at.has(field) { "does not belong here" } else { "is missing" }, wanted.join("`, `"));
             faults.add(&at.field(field), format!("`{field}` {state}. The {name} distribution takes `{list}`."));
         }
     }
     let samples = at.field("samples");
-    let places: Vec<At> = if name == "empirical" { samples.items().collect() } else { wanted.iter().map(|field| at.field(field)).collect() };
+    let places: Vec<At> = if name == "empirical" {
+        samples.items().collect()
+    } else {
+        wanted.iter().map(|field| at.field(field)).collect()
+    };
     let values: Vec<Option<f64>> = places.iter().map(|place| times.length(place, faults)).collect();
     let values: Vec<f64> = values.into_iter().collect::<Option<_>>()?;
     if matches!(name, "uniform" | "triangular") && !values.is_sorted() {
@@ -50,11 +55,15 @@ pub fn read_uncertainty(at: &At, faults: &mut Faults) -> Option<Uncertainty> {
     let cv = match (name, at.number("cv")) {
         ("exponential", None | Some(1.0)) => return Some(Box::new(|mean| Law::Exponential { mean })),
         ("exponential", Some(_)) => {
-            faults.add(&at.field("cv"), "The exponential distribution always has a `cv` of 1. Leave it out, or choose lognormal.");
+            faults.add(
+                &at.field("cv"),
+                "The exponential distribution always has a `cv` of 1. Leave it out, or choose lognormal.",
+            );
             return None;
         }
         (_, None) if !at.has("cv") => {
-            faults.add(&at.field("cv"), "`cv` is missing. Add the standard deviation divided by the mean, such as 0.2.");
+            faults
+                .add(&at.field("cv"), "`cv` is missing. Add the standard deviation divided by the mean, such as 0.2.");
             return None;
         }
         (_, cv) => cv?,
@@ -68,7 +77,10 @@ pub fn read_uncertainty(at: &At, faults: &mut Faults) -> Option<Uncertainty> {
     let half = cv * reach;
     if half > 1.0 {
         let most = (1000.0 / reach).floor() / 1000.0;
-        faults.add(&at.field("cv"), format!("A {name} duration would go below 0. Give a `cv` of at most {most}, or choose lognormal."));
+        faults.add(
+            &at.field("cv"),
+            format!("A {name} duration would go below 0. Give a `cv` of at most {most}, or choose lognormal."),
+        );
     }
     Some(match name {
         "normal" => Box::new(move |mean| Law::Normal { mean, std_dev: cv * mean }),

@@ -22,12 +22,15 @@ impl Reader<'_> {
             machine.breakdowns = at.get("breakdowns").and_then(|breakdowns| self.read_breakdowns(&breakdowns));
             machine.buffer = at.count("buffer").map(|room| room as usize);
             if machine.buffer.is_some() && self.shop.kind != ShopKind::Flow {
-                self.faults.add(&at.field("buffer"), "Only a flow shop has buffers. Set `shop` to `flow`, or remove it.");
+                self.faults
+                    .add(&at.field("buffer"), "Only a flow shop has buffers. Set `shop` to `flow`, or remove it.");
             }
             self.shop.machines.push(machine);
         }
         if calendars.has_shifts() && instance.value["clock"]["time_zone"].is_null() {
-            self.faults.warn("The clock has no `time_zone`, so shifts keep the offset of its start and ignore daylight saving time.");
+            self.faults.warn(
+                "The clock has no `time_zone`, so shifts keep the offset of its start and ignore daylight saving time.",
+            );
         }
     }
 
@@ -63,7 +66,10 @@ impl Reader<'_> {
                 continue;
             }
             if change.0 == change.1 && duration > 0 {
-                self.faults.add(&setup, "There is no setup within a family. Remove this one, or add its time to the operations.");
+                self.faults.add(
+                    &setup,
+                    "There is no setup within a family. Remove this one, or add its time to the operations.",
+                );
             } else if setups.insert(change, duration).is_some() {
                 self.faults.add(&setup, "This change of family is listed twice. Remove one.");
             }
@@ -72,7 +78,8 @@ impl Reader<'_> {
     }
 
     fn read_breakdowns(&mut self, at: &At) -> Option<Breakdowns> {
-        let [between, repair] = ["mean_time_between", "mean_repair"].map(|name| self.times.length(&at.field(name), self.faults));
+        let [between, repair] =
+            ["mean_time_between", "mean_repair"].map(|name| self.times.length(&at.field(name), self.faults));
         let (mean_time_between, mean_repair) = (between?, repair?);
         if mean_time_between < 0.001 || mean_repair > 1000.0 * mean_time_between {
             let detail = "`mean_time_between` must be above 0, and at least a thousandth of `mean_repair`. Raise it.";

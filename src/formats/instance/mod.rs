@@ -32,10 +32,12 @@ pub fn read_document(document: &Value) -> Result<(Shop, Vec<String>), Faults> {
 /// The shape of `instance` must have been checked into `faults`. `None` if any of those lie in it.
 pub fn read(instance: &At, faults: &mut Faults) -> Option<Shop> {
     let (before, inside) = (faults.count, format!("{}/", instance.pointer()));
-    let is_misshapen = faults.count > faults.listed.len() || faults.listed.iter().any(|fault| fault.pointer.starts_with(&inside));
+    let is_misshapen =
+        faults.count > faults.listed.len() || faults.listed.iter().any(|fault| fault.pointer.starts_with(&inside));
     let operations: usize = instance.field("jobs").items().map(|job| job.field("operations").items().len()).sum();
     if operations > MOST_OPERATIONS {
-        let detail = format!("The instance has {operations} operations; the limit is {MOST_OPERATIONS}. Plan a shorter period.");
+        let detail =
+            format!("The instance has {operations} operations; the limit is {MOST_OPERATIONS}. Plan a shorter period.");
         faults.add(&instance.field("jobs"), detail);
         return None;
     }
@@ -45,7 +47,10 @@ pub fn read(instance: &At, faults: &mut Faults) -> Option<Shop> {
     reader.read_jobs(instance);
     let Reader { mut shop, faults, .. } = reader;
     if shop.preemptive && shop.kind != ShopKind::Open {
-        faults.add(&instance.field("preemptive"), "Only an open shop can be `preemptive`. Set `shop` to `open`, or remove it.");
+        faults.add(
+            &instance.field("preemptive"),
+            "Only an open shop can be `preemptive`. Set `shop` to `open`, or remove it.",
+        );
     }
     routes::check(&shop, instance, faults);
     // What follows would only echo the faults so far.
@@ -63,10 +68,13 @@ fn check_totals(shop: &Shop, instance: &At, faults: &mut Faults) {
     /// Keeps every time that a schedule can reach exact as a JSON number.
     const LONGEST_SCHEDULE: f64 = 1e12;
     let setups: Vec<f64> = shop.machines.iter().map(|machine| to_units(machine.longest_setup())).collect();
-    let longest = |at: usize| shop.modes_of(at).iter().map(|mode| to_units(mode.duration) + setups[mode.machine]).fold(0.0, f64::max);
+    let longest = |at: usize| {
+        shop.modes_of(at).iter().map(|mode| to_units(mode.duration) + setups[mode.machine]).fold(0.0, f64::max)
+    };
     let total: f64 = (0..shop.operations.len()).map(|at| longest(at) + to_units(shop.operations[at].transfer)).sum();
     if total > LONGEST_SCHEDULE {
-        let detail = format!("All work together takes more than the limit of {LONGEST_SCHEDULE} time units. Use a larger unit.");
+        let detail =
+            format!("All work together takes more than the limit of {LONGEST_SCHEDULE} time units. Use a larger unit.");
         faults.add(&instance.field("jobs"), detail);
     } else {
         calendars::check_capacity(shop, instance, faults);

@@ -26,7 +26,8 @@ fn check_cycles(shop: &Shop, instance: &At, faults: &mut Faults) {
         if walked_from[job] == origin {
             let cycle = walk.iter().skip_while(|&&other| other != job).take(20).chain([&job]);
             let names: Vec<String> = cycle.map(|&job| format!("{:?}", shop.jobs[job].id)).collect();
-            let detail = format!("The jobs wait for each other in a circle: {}. Remove one `after`.", names.join(" after "));
+            let detail =
+                format!("The jobs wait for each other in a circle: {}. Remove one `after`.", names.join(" after "));
             faults.add(&instance.field("jobs").item(job).field("after"), detail);
         }
     }
@@ -36,12 +37,15 @@ fn check_cycles(shop: &Shop, instance: &At, faults: &mut Faults) {
 fn check_flow(shop: &Shop, instance: &At, faults: &mut Faults) {
     let Some(model) = shop.jobs.iter().find(|job| !job.operations.is_empty()) else { return };
     let jobs = instance.field("jobs");
-    let is_flexible = jobs.items().any(|job| job.field("operations").items().any(|operation| operation.has("alternatives")));
+    let is_flexible =
+        jobs.items().any(|job| job.field("operations").items().any(|operation| operation.has("alternatives")));
     let mut stages = vec![None; shop.machines.len()];
     for (job, at) in shop.jobs.iter().zip(jobs.items()).filter(|(job, _)| !job.operations.is_empty()) {
         if job.operations.len() != model.operations.len() {
             let (own, wanted, other) = (job.operations.len(), model.operations.len(), &model.id);
-            let detail = format!("It has {own} operations and job {other:?} has {wanted}, but a flow shop has one route. Give a skipped step the duration 0, or set `shop` to `job`.");
+            let detail = format!(
+                "It has {own} operations and job {other:?} has {wanted}, but a flow shop has one route. Give a skipped step the duration 0, or set `shop` to `job`."
+            );
             faults.add(&at.field("operations"), detail);
             continue;
         }
@@ -52,7 +56,9 @@ fn check_flow(shop: &Shop, instance: &At, faults: &mut Faults) {
             };
             if let Some(machine) = shop.modes_of(operation).iter().map(|mode| mode.machine).find(is_astray) {
                 let (id, other) = (&shop.machines[machine].id, &model.id);
-                let detail = format!("Machine {id:?} is off the route of job {other:?}, or visited twice; a flow shop has one route through different machines. Correct it, or set `shop` to `job`.");
+                let detail = format!(
+                    "Machine {id:?} is off the route of job {other:?}, or visited twice; a flow shop has one route through different machines. Correct it, or set `shop` to `job`."
+                );
                 add_at_operation(faults, instance, shop, operation, "machine", detail);
                 break;
             }

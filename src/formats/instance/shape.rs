@@ -23,7 +23,11 @@ pub const INSTANCE: Shape = Shape {
         optional("shop", Choice(ShopKind::NAMES), "`job` (default), `flow` or `open`"),
         optional("preemptive", Flag, "open shops only: whether operations may be split"),
         required("jobs", list(&Object(&JOB), 1, MOST_OPERATIONS), "the orders to schedule"),
-        optional("machines", list(&Object(&MACHINE), 0, MOST_MACHINES), "all machines; without it the operations name them"),
+        optional(
+            "machines",
+            list(&Object(&MACHINE), 0, MOST_MACHINES),
+            "all machines; without it the operations name them",
+        ),
         optional("uncertainty", Object(&UNCERTAINTY), "makes every fixed duration random around its value"),
         optional("now", Time, "no operation that is not fixed starts earlier"),
         optional("clock", Object(&CLOCK), "ties times to dates; allows RFC 3339 times, ISO 8601 durations and shifts"),
@@ -37,7 +41,11 @@ const JOB: Shape = Shape {
         required("operations", list(&Object(&OPERATION), 1, MOST_OPERATIONS), "the job's steps, in route order"),
         optional("release", Time, "its earliest start; default 0"),
         optional("due", Time, "when it should be complete"),
-        optional("weight", WEIGHT, "cost per unit of time late, and its weight in other weighted objectives; default 1"),
+        optional(
+            "weight",
+            WEIGHT,
+            "cost per unit of time late, and its weight in other weighted objectives; default 1",
+        ),
         optional("earliness_weight", WEIGHT, "cost per unit of time early; default 1"),
         optional("family", Name, "the setup family of its operations"),
         optional("after", list(&Name, 0, MOST_OPERATIONS), "jobs that must be complete before it starts"),
@@ -82,7 +90,11 @@ const UNCERTAINTY: Shape = Shape {
     name: "Uncertainty",
     fields: &[
         required("distribution", Choice(DISTRIBUTIONS.split_at(5).0), "the kind of distribution"),
-        optional("cv", Number { least: 0.0, most: 10.0 }, "standard deviation divided by mean; always 1 for exponential"),
+        optional(
+            "cv",
+            Number { least: 0.0, most: 10.0 },
+            "standard deviation divided by mean; always 1 for exponential",
+        ),
     ],
 };
 
@@ -145,6 +157,10 @@ const CLOCK: Shape = Shape {
     fields: &[
         required("start", Text { longest: 64 }, "time 0, in RFC 3339"),
         required("unit", Choice(Unit::NAMES), "the unit of all numbers that are times"),
-        optional("time_zone", Text { longest: 64 }, "an IANA name such as Europe/Berlin; default: the offset of `start`"),
+        optional(
+            "time_zone",
+            Text { longest: 64 },
+            "an IANA name such as Europe/Berlin; default: the offset of `start`",
+        ),
     ],
 };

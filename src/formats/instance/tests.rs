@@ -7,7 +7,11 @@ use crate::testing::{job, mixed_instance, seeded, shop, with};
 /// Asserts the faults' pointers, and that each detail has its words.
 fn assert_faults(instance: Value, wanted: &[(&str, &[&str])]) {
     let faults = read_document(&instance).map(drop).expect_err("no fault");
-    assert_eq!(faults.listed.iter().map(|fault| &fault.pointer).collect::<Vec<_>>(), wanted.iter().map(|fault| fault.0).collect::<Vec<_>>(), "{faults}");
+    assert_eq!(
+        faults.listed.iter().map(|fault| &fault.pointer).collect::<Vec<_>>(),
+        wanted.iter().map(|fault| fault.0).collect::<Vec<_>>(),
+        "{faults}"
+    );
     for (fault, (_, words)) in faults.listed.iter().zip(wanted) {
         assert!(words.iter().all(|word| fault.detail.contains(word)), "{:?} lacks one of {words:?}", fault.detail);
     }
@@ -47,8 +51,14 @@ fn every_fault_is_reported_with_its_place_and_remedy() {
 #[test]
 fn contradictions_name_the_jobs() {
     let after = |id, other: &str| with(job(id, &[("saw", 1.0)]), json!({"after": [other]}));
-    assert_faults(json!({"jobs": [after("tail", "a"), after("a", "b"), after("b", "a")]}), &[("/jobs/1/after", &["\"a\" after \"b\" after \"a\""])]);
-    assert_faults(json!({"jobs": [pinned("a", 0), pinned("b", 4)]}), &[("/jobs/1/operations/0/fixed", &["\"a\"", "\"b\"", "until 5"])]);
+    assert_faults(
+        json!({"jobs": [after("tail", "a"), after("a", "b"), after("b", "a")]}),
+        &[("/jobs/1/after", &["\"a\" after \"b\" after \"a\""])],
+    );
+    assert_faults(
+        json!({"jobs": [pinned("a", 0), pinned("b", 4)]}),
+        &[("/jobs/1/operations/0/fixed", &["\"a\"", "\"b\"", "until 5"])],
+    );
 
     let mut late_route = job("a", &[("mill", 3.0), ("saw", 1.0)]);
     late_route["operations"][1]["fixed"] = json!({"start": 4});
@@ -57,17 +67,25 @@ fn contradictions_name_the_jobs() {
 
     let booth = json!([{"id": "saw", "default_setup": 2}]);
     let jobs = [with(pinned("a", 0), json!({"family": "red"})), with(pinned("b", 6), json!({"family": "white"}))];
-    assert_faults(json!({"machines": booth, "jobs": jobs}), &[("/jobs/1/operations/0/fixed", &["setup of 2", "\"a\""])]);
+    assert_faults(
+        json!({"machines": booth, "jobs": jobs}),
+        &[("/jobs/1/operations/0/fixed", &["setup of 2", "\"a\""])],
+    );
 
     let clock = json!({"start": "2027-01-04T00:00:00Z", "unit": "hours"});
-    let closed = json!({"clock": clock, "machines": [{"id": "saw", "shifts": []}], "jobs": [job("a", &[("saw", 1.0)])]});
+    let closed =
+        json!({"clock": clock, "machines": [{"id": "saw", "shifts": []}], "jobs": [job("a", &[("saw", 1.0)])]});
     assert_faults(closed, &[("/machines/0/shifts", &["never open"])]);
 }
 
 #[test]
 fn a_flow_shop_has_one_route() {
-    let jobs = [job("a", &[("saw", 1.0), ("mill", 1.0)]), job("b", &[("mill", 1.0), ("saw", 1.0)]), job("c", &[("saw", 1.0)])];
-    assert_faults(json!({"shop": "flow", "jobs": jobs}), &[("/jobs/1/operations/0/machine", &["\"mill\"", "\"a\""]), ("/jobs/2/operations", &["duration 0"])]);
+    let jobs =
+        [job("a", &[("saw", 1.0), ("mill", 1.0)]), job("b", &[("mill", 1.0), ("saw", 1.0)]), job("c", &[("saw", 1.0)])];
+    assert_faults(
+        json!({"shop": "flow", "jobs": jobs}),
+        &[("/jobs/1/operations/0/machine", &["\"mill\"", "\"a\""]), ("/jobs/2/operations", &["duration 0"])],
+    );
 }
 
 #[test]
@@ -75,12 +93,17 @@ fn dates_and_durations_count_in_the_clocks_unit() {
     let job = json!({"id": "a", "release": "2027-01-04T05:00:00Z", "due": "2027-01-04T03:30:00-05:00", "operations": [{"machine": 7, "duration": "P1DT90S"}]});
     let shop = shop(&json!({"clock": {"start": "2027-01-04T07:00:00+01:00", "unit": "minutes"}, "jobs": [job]}));
     assert_eq!((shop.jobs[0].release, shop.jobs[0].due, shop.modes[0].duration), (-60_000, Some(150_000), 1_441_500));
-    assert_eq!((shop.machines[0].id.as_str(), shop.clock.unwrap().stamp(500).unwrap().as_str()), ("7", "2027-01-04T07:00:30+01:00"));
+    assert_eq!(
+        (shop.machines[0].id.as_str(), shop.clock.unwrap().stamp(500).unwrap().as_str()),
+        ("7", "2027-01-04T07:00:30+01:00")
+    );
 }
 
 fn pointers(value: &Value, at: String, all: &mut Vec<String>) {
     match value {
-        Value::Array(items) => items.iter().enumerate().for_each(|(index, item)| pointers(item, format!("{at}/{index}"), all)),
+        Value::Array(items) => {
+            items.iter().enumerate().for_each(|(index, item)| pointers(item, format!("{at}/{index}"), all))
+        }
         Value::Object(fields) => fields.iter().for_each(|(name, field)| pointers(field, format!("{at}/{name}"), all)),
         _ => {}
     }

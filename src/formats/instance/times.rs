@@ -19,7 +19,10 @@ pub struct Times {
 
 impl Times {
     pub fn of(instance: &At, faults: &mut Faults) -> Self {
-        Self { clock: instance.get("clock").and_then(|clock| read_clock(&clock, faults)), has_clock: instance.has("clock") }
+        Self {
+            clock: instance.get("clock").and_then(|clock| read_clock(&clock, faults)),
+            has_clock: instance.has("clock"),
+        }
     }
 
     /// A point that may lie before time 0.
@@ -73,16 +76,27 @@ impl Times {
         let units = self.length(at, faults)?;
         let span = from_units(units);
         if span == 0 && units > 0.0 {
-            faults.add(at, format!("{} is {units}, which is lost at three decimals. Use a smaller unit, or 0.", at.label()));
+            faults.add(
+                at,
+                format!("{} is {units}, which is lost at three decimals. Use a smaller unit, or 0.", at.label()),
+            );
         } else if (to_units(span) - units).abs() > 1e-9 * units.max(1.0) {
-            faults.warn("Some durations have more than three decimals and were rounded. A smaller unit keeps them exact.");
+            faults.warn(
+                "Some durations have more than three decimals and were rounded. A smaller unit keeps them exact.",
+            );
         }
         Some(span)
     }
 
     fn clock_for(&self, at: &At, faults: &mut Faults) -> Option<&Clock> {
         if !self.has_clock {
-            faults.add(at, format!("{} is text. Give a number, or add a `clock` to the instance to use dates and ISO 8601.", at.label()));
+            faults.add(
+                at,
+                format!(
+                    "{} is text. Give a number, or add a `clock` to the instance to use dates and ISO 8601.",
+                    at.label()
+                ),
+            );
         }
         self.clock.as_ref()
     }
@@ -104,7 +118,10 @@ fn within_limit(at: &At, units: f64, faults: &mut Faults) -> Option<f64> {
 fn read_clock(clock: &At, faults: &mut Faults) -> Option<Clock> {
     let zone = clock.text("time_zone").map(|name| {
         TimeZone::get(name).ok().filter(|zone| !zone.is_unknown()).or_else(|| {
-            faults.add(&clock.field("time_zone"), format!("{:?} is not a time zone. Give an IANA name such as Europe/Berlin.", shortened(name)));
+            faults.add(
+                &clock.field("time_zone"),
+                format!("{:?} is not a time zone. Give an IANA name such as Europe/Berlin.", shortened(name)),
+            );
             None
         })
     });

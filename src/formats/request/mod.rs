@@ -37,7 +37,10 @@ pub fn read(document: &Value, threads: usize) -> Result<Request, Faults> {
         let mut objectives = objectives.unwrap_or_else(|| (profile.default_objectives)(&shop));
         if profile.makespan_first && objectives.len() == 1 && objectives[0] != Objective::Makespan {
             objectives.insert(0, Objective::Makespan);
-            faults.warn(format!("`{}` always meets the least makespan first, so `makespan` was added.", algorithm.name()));
+            faults.warn(format!(
+                "`{}` always meets the least makespan first, so `makespan` was added.",
+                algorithm.name()
+            ));
         }
         let usual_tradeoff = if shop.preemptive { Tradeoff::Lexicographic } else { Tradeoff::Pareto };
         let task = Task {
@@ -66,7 +69,8 @@ pub fn new_seed() -> u64 {
 
 pub fn read_shop(root: &At, faults: &mut Faults) -> Option<Shop> {
     if root.value.is_object() && !root.has("instance") && !root.has("instance_id") {
-        let remedy = if root.has("jobs") { "Wrap the body as {\"instance\": …}" } else { "Add it, or an `instance_id`" };
+        let remedy =
+            if root.has("jobs") { "Wrap the body as {\"instance\": …}" } else { "Add it, or an `instance_id`" };
         faults.add(&root.field("instance"), format!("`instance` is missing. {remedy}."));
     }
     instance::read(&root.get("instance").filter(|at| at.value.is_object())?, faults)
@@ -89,8 +93,12 @@ pub fn read_risk(root: &At, faults: &mut Faults) -> Risk {
     match (at.text("measure"), at.number("level")) {
         (Some("quantile"), Some(level)) => return Risk::Quantile(level),
         (Some("cvar"), Some(level)) => return Risk::Cvar(level),
-        (Some("quantile" | "cvar"), None) if !at.has("level") => faults.add(&at.field("level"), "`level` is missing. Add one, such as 0.9."),
-        (Some("mean"), Some(_)) => faults.add(&at.field("level"), "The mean has no `level`. Remove it, or choose `quantile` or `cvar`."),
+        (Some("quantile" | "cvar"), None) if !at.has("level") => {
+            faults.add(&at.field("level"), "`level` is missing. Add one, such as 0.9.")
+        }
+        (Some("mean"), Some(_)) => {
+            faults.add(&at.field("level"), "The mean has no `level`. Remove it, or choose `quantile` or `cvar`.")
+        }
         _ => {}
     }
     Risk::Mean
@@ -98,7 +106,8 @@ pub fn read_risk(root: &At, faults: &mut Faults) -> Risk {
 
 fn read_algorithm(at: &At, kind: ShopKind, faults: &mut Faults) -> Option<(Algorithm, Parameters)> {
     let name = optional("name", Kind::Choice(Algorithm::NAMES), "");
-    let Some(algorithm) = at.get("name").map_or(Some(Algorithm::Auto), |name| Algorithm::named(name.value.as_str()?)) else {
+    let Some(algorithm) = at.get("name").map_or(Some(Algorithm::Auto), |name| Algorithm::named(name.value.as_str()?))
+    else {
         conform(&at.field("name"), name.kind, faults);
         return None;
     };
@@ -115,7 +124,8 @@ fn read_algorithm(at: &At, kind: ShopKind, faults: &mut Faults) -> Option<(Algor
         faults.add(at, format!("{conflict}."));
     }
     let is_changed = |parameter: &&Parameter| parameters.0[parameter.name] != parameter.default(kind);
-    if profile.parameters.iter().filter(is_changed).any(|parameter| parameter.name == "delay") && kind != ShopKind::Open {
+    if profile.parameters.iter().filter(is_changed).any(|parameter| parameter.name == "delay") && kind != ShopKind::Open
+    {
         faults.warn("`delay` only bears on open shops.");
     }
     Some((algorithm, parameters))
@@ -124,7 +134,11 @@ fn read_algorithm(at: &At, kind: ShopKind, faults: &mut Faults) -> Option<(Algor
 fn read_stop(at: &At, algorithm: Algorithm, shop: &Shop) -> Stop {
     /// Up to this many operations, what a second does not improve ten will not.
     const TINY: usize = 50;
-    let stop = Stop { seconds: at.number("seconds"), iterations: at.count("iterations"), unimproved_seconds: at.number("unimproved_seconds") };
+    let stop = Stop {
+        seconds: at.number("seconds"),
+        iterations: at.count("iterations"),
+        unimproved_seconds: at.number("unimproved_seconds"),
+    };
     if stop != Stop::default() {
         return stop;
     }
@@ -134,7 +148,10 @@ fn read_stop(at: &At, algorithm: Algorithm, shop: &Shop) -> Stop {
 
 fn read_warm_start(at: &At, shop: &Shop, faults: &mut Faults) -> Vec<Piece> {
     if at.value.is_object() && !at.has("run_id") && (!at.has("operations") || at.has("solution")) {
-        faults.add(at, "`warm_start` takes a `run_id`, with or without a `solution`, or else `operations`. Give one of the two.");
+        faults.add(
+            at,
+            "`warm_start` takes a `run_id`, with or without a `solution`, or else `operations`. Give one of the two.",
+        );
     }
     let rows = rows::read(&at.field("operations"), shop, true, faults);
     if let Some((_, first)) = rows.strangers.first() {

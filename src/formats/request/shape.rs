@@ -29,7 +29,11 @@ pub const REQUEST: Shape = Shape {
         optional("risk", Object(&RISK), "with random durations: which measure of each objective to minimise"),
         optional("warm_start", Object(&WARM_START), "an earlier schedule for `auto` to start from"),
         optional("label", Text { longest: 200 }, "free text to find the run by"),
-        optional("priority", Integer { least: -MOST_PRIORITY as i128, most: MOST_PRIORITY as i128 }, "higher starts first; default 0"),
+        optional(
+            "priority",
+            Integer { least: -MOST_PRIORITY as i128, most: MOST_PRIORITY as i128 },
+            "higher starts first; default 0",
+        ),
         optional("webhook_url", Text { longest: 2000 }, "where to announce the run's end"),
     ],
 };
@@ -38,7 +42,11 @@ const STOP: Shape = Shape {
     name: "Stop",
     fields: &[
         optional("seconds", SECONDS, "from the run's start to its result"),
-        optional("iterations", Integer { least: 1, most: 1_000_000_000_000 }, "a limit that repeats exactly on any machine"),
+        optional(
+            "iterations",
+            Integer { least: 1, most: 1_000_000_000_000 },
+            "a limit that repeats exactly on any machine",
+        ),
         optional("unimproved_seconds", SECONDS, "since the last improvement"),
     ],
 };
@@ -55,7 +63,11 @@ const WARM_START: Shape = Shape {
     name: "WarmStart",
     fields: &[
         optional("run_id", ID, "a run that has a result"),
-        optional("solution", Integer { least: 0, most: 10_000 }, "which point of its front; default: the recommended one"),
+        optional(
+            "solution",
+            Integer { least: 0, most: 10_000 },
+            "which point of its front; default: the recommended one",
+        ),
         optional("operations", ROWS, "in place of `run_id`: a schedule's rows"),
     ],
 };

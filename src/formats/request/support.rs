@@ -9,10 +9,14 @@ pub fn check(task: &Task, root: &At, faults: &mut Faults) {
     let features: Vec<Feature> = Feature::ALL.iter().copied().filter(|&feature| shop.has(feature)).collect();
     let takes_shop = |algorithm: &&Algorithm| {
         let other = algorithm.profile();
-        other.shops.contains(&shop.kind) && features.iter().all(|feature| other.features.contains(feature)) && (shop.preemptive || !other.makespan_first)
+        other.shops.contains(&shop.kind)
+            && features.iter().all(|feature| other.features.contains(feature))
+            && (shop.preemptive || !other.makespan_first)
     };
-    let able: Vec<_> = Algorithm::ALL.iter().filter(takes_shop).map(|algorithm| format!("`{}`", algorithm.name())).collect();
-    let mut refuse_shop = |what: String| faults.add_at("/algorithm/name", format!("`{name}` {what}. Use {}.", able.join(" or ")));
+    let able: Vec<_> =
+        Algorithm::ALL.iter().filter(takes_shop).map(|algorithm| format!("`{}`", algorithm.name())).collect();
+    let mut refuse_shop =
+        |what: String| faults.add_at("/algorithm/name", format!("`{name}` {what}. Use {}.", able.join(" or ")));
     if !profile.shops.contains(&shop.kind) {
         refuse_shop(format!("does not solve {} shops", shop.kind.name()));
     } else if profile.makespan_first && !shop.preemptive {
@@ -22,7 +26,8 @@ pub fn check(task: &Task, root: &At, faults: &mut Faults) {
         refuse_shop(format!("cannot honour `{}`{}", feature.name(), example(shop, feature)));
     }
 
-    let mut refuse = |field: &str, what: String| faults.add(&root.field(field), format!("`{name}` {what}. Use `auto`."));
+    let mut refuse =
+        |field: &str, what: String| faults.add(&root.field(field), format!("`{name}` {what}. Use `auto`."));
     for objective in task.objectives.iter().filter(|objective| !profile.objectives.contains(objective)) {
         refuse("objectives", format!("cannot minimise `{}`", objective.name()));
     }
@@ -45,7 +50,9 @@ pub fn check(task: &Task, root: &At, faults: &mut Faults) {
     let memory = (profile.memory)(shop, &task.parameters);
     if memory > MOST_MEMORY {
         let (needed, most) = (memory / 1e9, MOST_MEMORY / 1e9);
-        let detail = format!("`{name}` would need about {needed:.1} GB for this instance; the limit is {most} GB. Lower its sizes.");
+        let detail = format!(
+            "`{name}` would need about {needed:.1} GB for this instance; the limit is {most} GB. Lower its sizes."
+        );
         faults.add(&root.field("algorithm"), detail);
     }
     warn(task, root, faults);
@@ -55,7 +62,10 @@ pub fn check_objectives(shop: &Shop, objectives: &[Objective], root: &At, faults
     let list = root.field("objectives");
     for (index, objective) in objectives.iter().enumerate() {
         if objective.needs_due_dates() && shop.jobs.iter().all(|job| job.due.is_none()) {
-            let detail = format!("`{}` needs due dates, but no job has one. Add `due` to jobs, or choose other `objectives`.", objective.name());
+            let detail = format!(
+                "`{}` needs due dates, but no job has one. Add `due` to jobs, or choose other `objectives`.",
+                objective.name()
+            );
             faults.add(&if list.items().len() == objectives.len() { list.item(index) } else { list }, detail);
         }
     }
@@ -93,5 +103,7 @@ fn example(shop: &Shop, feature: Feature) -> String {
         _ => false,
     });
     let of_machine = machine.map(|machine| format!(", as on machine {:?}", machine.id));
-    of_machine.or(operation.map(|operation| format!(", as in job {:?}", shop.jobs[operation.job].id))).unwrap_or_default()
+    of_machine
+        .or(operation.map(|operation| format!(", as in job {:?}", shop.jobs[operation.job].id)))
+        .unwrap_or_default()
 }

@@ -12,7 +12,10 @@ fn flow_shop(more: Value) -> Value {
 fn settings_hold_every_default_and_ask_for_the_same_run() {
     let first = read(&flow_shop(json!({"algorithm": {"name": "pso_pareto", "c1": 0.5}})), 4).unwrap().settings;
     assert_eq!(first["objectives"], json!(["makespan", "mean_flow_time", "machine_idle_time"]));
-    assert_eq!((&first["algorithm"]["c1"], &first["algorithm"]["swarm_size"], &first["threads"]), (&json!(0.5), &json!(80), &json!(4)));
+    assert_eq!(
+        (&first["algorithm"]["c1"], &first["algorithm"]["swarm_size"], &first["threads"]),
+        (&json!(0.5), &json!(80), &json!(4))
+    );
     let second = read(&flow_shop(first.clone().into()), 1).unwrap();
     assert_eq!((second.settings, second.warnings), (first, Vec::new()));
 }
@@ -24,18 +27,29 @@ fn what_cannot_be_honoured_is_refused_with_a_way_out() {
         (json!({"algorithm": {"name": "pso"}}), "/algorithm/name", "`pso_pareto`"),
         (json!({"algorithm": {"name": "neh", "swarm_size": 3}}), "/algorithm/swarm_size", "not a known field"),
         (json!({"algorithm": {"name": "pso_pareto", "c1": 0.95}}), "/algorithm", "sum"),
-        (json!({"algorithm": {"name": "esoo"}, "objectives": ["makespan"]}), "/algorithm/name", "`auto` or `pso_pareto` or `neh`"),
+        (
+            json!({"algorithm": {"name": "esoo"}, "objectives": ["makespan"]}),
+            "/algorithm/name",
+            "`auto` or `pso_pareto` or `neh`",
+        ),
         (json!({"algorithm": {"name": "neh"}, "warm_start": {"operations": []}}), "/warm_start", "`auto`"),
         (json!({"objectives": ["makespan", "tardy_jobs"]}), "/objectives/1", "`due`"),
         (json!({"objectives": ["makespan", "makespan"]}), "/objectives/1", "twice"),
         (json!({"risk": {"measure": "cvar"}}), "/risk/level", "0.9"),
         (json!({"stop": {"seconds": 0}}), "/stop/seconds", "from 0.001"),
         (json!({"instance": null}), "/instance", "`instance_id`"),
-        (json!({"instance": plain_instance("job", 100, 20, 1), "algorithm": {"name": "pso_pareto", "swarm_size": 100_000}}), "/algorithm", "GB"),
+        (
+            json!({"instance": plain_instance("job", 100, 20, 1), "algorithm": {"name": "pso_pareto", "swarm_size": 100_000}}),
+            "/algorithm",
+            "GB",
+        ),
     ];
     for (more, pointer, words) in cases {
         let faults = read(&flow_shop(more), 1).map(drop).unwrap_err();
-        assert!(matches!(&faults.listed[..], [only] if only.pointer == pointer && only.detail.contains(words)), "{pointer}: {faults}");
+        assert!(
+            matches!(&faults.listed[..], [only] if only.pointer == pointer && only.detail.contains(words)),
+            "{pointer}: {faults}"
+        );
     }
 }
 

@@ -33,7 +33,13 @@ pub struct Values(pub Map<String, Value>);
 
 impl Values {
     pub fn new(objectives: &[Objective], values: &[f64]) -> Self {
-        Self(objectives.iter().zip(values).map(|(objective, &value)| (objective.name().into(), number(rounded(value)))).collect())
+        Self(
+            objectives
+                .iter()
+                .zip(values)
+                .map(|(objective, &value)| (objective.name().into(), number(rounded(value))))
+                .collect(),
+        )
     }
 }
 
@@ -115,7 +121,10 @@ impl RunResult {
         let (bounded, bounds): (Vec<_>, Vec<_>) = conclusion.lower_bounds.iter().copied().unzip();
         let ((evaluations, replications), mut own) = (control.counts(), conclusion.statistics.clone());
         if request.task.shop.preemptive {
-            own.insert("preemptions".into(), (recommended.schedule.pieces.len() - request.task.shop.operations.len()).into());
+            own.insert(
+                "preemptions".into(),
+                (recommended.schedule.pieces.len() - request.task.shop.operations.len()).into(),
+            );
         }
         Self {
             is_final: conclusion.reason.is_some(),
@@ -123,12 +132,20 @@ impl RunResult {
             stop_reason: conclusion.reason.map(|reason| reason.name().into()),
             lower_bounds: Values::new(&bounded, &bounds),
             optimal: conclusion.optimal,
-            front: conclusion.front.iter().zip(0..).map(|(point, index)| Point { index, values: values(&point.values) }).collect(),
+            front: conclusion
+                .front
+                .iter()
+                .zip(0..)
+                .map(|(point, index)| Point { index, values: values(&point.values) })
+                .collect(),
             solution: None,
             uncertainty_gain: gain,
             statistics: Statistics { seconds: in_milliseconds(control.seconds()), evaluations, replications, own },
             settings: request.settings.clone(),
-            history: history.iter().map(|(seconds, best)| Improvement { seconds: in_milliseconds(*seconds), best: values(best) }).collect(),
+            history: history
+                .iter()
+                .map(|(seconds, best)| Improvement { seconds: in_milliseconds(*seconds), best: values(best) })
+                .collect(),
             warnings: request.warnings.clone(),
         }
     }

@@ -108,7 +108,8 @@ impl Estimate {
     pub fn by_objective(objectives: &[Objective], forecast: &Forecast) -> BTreeMap<String, Self> {
         let named = objectives.iter().zip(&forecast.estimates).map(|(objective, estimate)| {
             let percentiles: Vec<f64> = estimate.percentiles.iter().map(|value| (value * 1e3).round() / 1e3).collect();
-            let [standard_error, mean, std_dev] = [estimate.standard_error, estimate.mean, estimate.std_dev].map(rounded);
+            let [standard_error, mean, std_dev] =
+                [estimate.standard_error, estimate.mean, estimate.std_dev].map(rounded);
             let [p50, p90, p95] = [50, 90, 95].map(|percent| percentiles[percent - 1]);
             let replications = estimate.replications;
             (objective.name().into(), Self { standard_error, replications, mean, std_dev, p50, p90, p95, percentiles })
@@ -190,7 +191,8 @@ fn machine_results(shop: &Shop, schedule: &Schedule) -> Vec<MachineResult> {
         end = piece.end.max(end);
     }
     let result = |(machine, busy): (&crate::model::Machine, Time)| {
-        let gaps = machine.calendar.iter().flat_map(|calendar| calendar.gaps_after(0)).take_while(|gap| gap.start < end);
+        let gaps =
+            machine.calendar.iter().flat_map(|calendar| calendar.gaps_after(0)).take_while(|gap| gap.start < end);
         let closed = gaps.take(2000).map(|gap| vec![units(gap.start), units(gap.end)]).collect();
         MachineResult { id: machine.id.clone(), busy: units(busy), closed }
     };

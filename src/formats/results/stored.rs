@@ -49,7 +49,8 @@ pub struct StoredSolution {
 
 impl StoredSolution {
     pub fn new(objectives: &[Objective], solution: &solvers::Solution) -> Self {
-        let piece = |piece: &Piece| (piece.operation, piece.machine, piece.start, piece.end, piece.setup, piece.not_before);
+        let piece =
+            |piece: &Piece| (piece.operation, piece.machine, piece.start, piece.end, piece.setup, piece.not_before);
         Self {
             values: Values::new(objectives, &solution.values),
             pieces: solution.schedule.pieces.iter().map(piece).collect(),
@@ -59,7 +60,14 @@ impl StoredSolution {
     }
 
     pub fn schedule(&self) -> Schedule {
-        let piece = |&(operation, machine, start, end, setup, not_before)| Piece { operation, machine, start, end, setup, not_before };
+        let piece = |&(operation, machine, start, end, setup, not_before)| Piece {
+            operation,
+            machine,
+            start,
+            end,
+            setup,
+            not_before,
+        };
         Schedule { pieces: self.pieces.iter().map(piece).collect() }
     }
 }

@@ -60,7 +60,8 @@ impl Annealing<'_> {
         let mut values = vec![f64::INFINITY; context.bounds.len()];
         let mut best = Scored { plan: Plan::default(), values: values.clone(), overrun: walk.outcome().overrun };
         walk.write_plan(&mut best.plan);
-        let (mut energy, mut best_cost, mut temperature, scale) = (f64::INFINITY, f64::INFINITY, 0.0, goal.typical_step(context));
+        let (mut energy, mut best_cost, mut temperature, scale) =
+            (f64::INFINITY, f64::INFINITY, 0.0, goal.typical_step(context));
         let (mut next_step, mut next_save) = (0, 0);
         worker.spent += 60 * size;
 
@@ -69,7 +70,8 @@ impl Annealing<'_> {
             let mut is_new = false;
             if worker.spent >= next_step || !go_on {
                 let before = worker.spent;
-                let progress = ((worker.spent - begin) as f64 / worker.budget.saturating_sub(begin).max(1) as f64).min(1.0);
+                let progress =
+                    ((worker.spent - begin) as f64 / worker.budget.saturating_sub(begin).max(1) as f64).min(1.0);
                 if go_on && judge.advance(progress, worker) {
                     best_cost = f64::INFINITY;
                 } else if !go_on && context.samples.is_some() {
@@ -121,7 +123,9 @@ impl Annealing<'_> {
 
     /// In the goal's typical steps.
     fn temperature(&self, progress: f64) -> f64 {
-        let (hottest, coldest) = (super::tune("HOT", 6.0), super::tune("COLD", 0.5));
+        // An expected cost has many small differences that are still worth finding.
+        let is_smooth = self.context.samples.is_some();
+        let (hottest, coldest) = (6.0, if is_smooth { 0.1 } else { 0.35 });
         coldest * libm::pow(hottest / coldest, self.heat * (1.0 - progress)) * (20.0 * (1.0 - progress)).min(1.0)
     }
 }

@@ -16,7 +16,8 @@ pub fn search(context: &Context, rounds: &mut Rounds, seeds: &[Scored]) -> Optio
     let explore = |worker: &mut Worker| {
         // One tree is enough; the other workers would only repeat it.
         (worker.index == 0).then(|| {
-            let left = shop.jobs.iter().enumerate().map(|(index, job)| (job.operations.len(), shop.work(index))).collect();
+            let left =
+                shop.jobs.iter().enumerate().map(|(index, job)| (job.operations.len(), shop.work(index))).collect();
             let is_placed = vec![false; shop.operations.len()];
             let mut tree = Tree { context, found: Archive::default(), steps: Vec::new(), is_placed, left };
             seeds.iter().for_each(|seed| _ = tree.found.offer(&seed.values, || seed.clone()));
@@ -65,7 +66,8 @@ impl Tree<'_> {
             let before = self.left[job];
             next.place(step, 0);
             self.steps.push(step);
-            (self.is_placed[mode.operation], self.left[job]) = (true, (before.0 - 1, before.1 - shop.shortest(mode.operation)));
+            (self.is_placed[mode.operation], self.left[job]) =
+                (true, (before.0 - 1, before.1 - shop.shortest(mode.operation)));
             worker.evaluations += 1;
             let is_complete = worker.spend(300 + 3 * shop.modes.len() as u64) && self.extend(&next, worker);
             self.steps.pop();
@@ -81,7 +83,8 @@ impl Tree<'_> {
         let (shop, mode) = (self.context.shop, &self.context.shop.modes[step as usize]);
         let (index, job) = (shop.operations[mode.operation].job, shop.job_of(mode.operation));
         let is_next_in_route = shop.kind == ShopKind::Open || mode.operation == job.operations.end - self.left[index].0;
-        if self.is_placed[mode.operation] || !is_next_in_route || job.after.iter().any(|&other| self.left[other].0 > 0) {
+        if self.is_placed[mode.operation] || !is_next_in_route || job.after.iter().any(|&other| self.left[other].0 > 0)
+        {
             return false;
         }
         let Some(last) = self.steps.last().map(|&last| &shop.modes[last as usize]) else { return true };
@@ -90,7 +93,10 @@ impl Tree<'_> {
             return last_job == index || self.left[last_job].0 == 0;
         }
         // Two steps that do not affect each other give the same schedule either way round.
-        last.operation < mode.operation || last_job == index || last.machine == mode.machine || job.after.contains(&last_job)
+        last.operation < mode.operation
+            || last_job == index
+            || last.machine == mode.machine
+            || job.after.contains(&last_job)
     }
 
     /// What no way of finishing the plan can beat; for a whole plan, its values.

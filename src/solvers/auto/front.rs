@@ -8,13 +8,18 @@ use super::anneal::{Annealing, Sightings};
 use super::goal::{Goal, Scored, typical_step};
 use super::minimise::{Span, minimise};
 use super::rounds::{Context, Round, Rounds, Worker};
-use super::tune;
 use crate::solvers::archive::{Archive, covers};
 
-pub fn search(context: &Context, rounds: &mut Rounds, mut seeds: Vec<Scored>, span: Span, size: usize) -> (Vec<Scored>, bool) {
+pub fn search(
+    context: &Context,
+    rounds: &mut Rounds,
+    mut seeds: Vec<Scored>,
+    span: Span,
+    size: usize,
+) -> (Vec<Scored>, bool) {
     let (effort, began, count) = (span.effort(rounds), rounds.spent(), context.bounds.len());
     for objective in 0..count {
-        let share = Span::Effort(effort / 100 * tune("ENDS", 30.0) as u64 / count as u64);
+        let share = Span::Effort(effort / 4 / count as u64);
         seeds.push(minimise(context, rounds, &Goal::only(context, objective), &seeds, share).0);
     }
     let mut front = Archive::default();
@@ -22,16 +27,18 @@ pub fn search(context: &Context, rounds: &mut Rounds, mut seeds: Vec<Scored>, sp
 
     let capacity = (10_000_000 / context.shop.operations.len()).min(600).max(size);
     let is_ideal = |front: &Archive<Scored>| context.samples.is_none() && covers(&front.points[0].0, context.bounds);
-    while !rounds.is_over(context) && !is_ideal(&front) {
-        let progress = (rounds.spent() - began) as f64 / effort.max(1) as f64;
-        // Long, hot runs move the front; short, cold ones fill it in.
-        let (length, heat) = match progress % 1.3 {
-            _ if progress >= 1.0 && !matches!(span, Span::Rest) => break,
-            ..0.7 => (effort / tune("LONG", 30.0) as u64, tune("FH1", 0.8)),
-            ..0.9 => (effort / 150, tune("FH2", 0.4)),
-            _ => (effort / 500, 0.1),
+    // Long, hot runs move the front; short, cold ones fill it in. Each takes this fraction of the effort.
+    let passes =
+        [(30, 0.9), (60, 0.5), (60, 0.7), (150, 0.3), (150, 0.4), (400, 0.1), (400, 0.1), (400, 0.1), (400, 0.1)];
+    for (fraction, heat) in passes.into_iter().cycle() {
+        let is_spent = rounds.spent() - began >= effort && !matches!(span, Span::Rest);
+        if is_spent || rounds.is_over(context) || is_ideal(&front) {
+            break;
+        }
+        let length = effort / fraction;
+        let Round::Done(results) = rounds.run(context, length, |worker| explore(context, &front, heat, worker)) else {
+            continue;
         };
-        let Round::Done(results) = rounds.run(context, length, |worker| explore(context, &front, heat, worker)) else { continue };
         for scored in results.into_iter().flatten() {
             context.publish(&scored);
             if front.offer(&scored.values.clone(), || scored) {

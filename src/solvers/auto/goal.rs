@@ -146,15 +146,15 @@ pub fn typical_step(context: &Context, objective: Objective) -> f64 {
     let weight = (shop.jobs.iter().map(|job| objective.weight(job)).sum::<f64>() / shop.jobs.len() as f64).max(1e-6);
     let is_flow = shop.kind == ShopKind::Flow;
     match objective {
-        Objective::TardyJobs | Objective::WeightedTardyJobs => weight * super::tune("SCOUNT", 0.06),
-        Objective::Makespan | Objective::MaxTardiness => duration * super::tune("SMAX", if is_flow { 0.03 } else { 0.06 }),
+        Objective::TardyJobs | Objective::WeightedTardyJobs => weight * 0.06,
+        Objective::Makespan | Objective::MaxTardiness => duration * if is_flow { 0.02 } else { 0.06 },
         Objective::MeanFlowTime => duration / shop.jobs.len() as f64,
-        Objective::MachineIdleTime => duration * super::tune("SIDLE", 0.03) * shop.machines.len() as f64,
+        Objective::MachineIdleTime => duration * 0.03 * shop.machines.len() as f64,
         Objective::TotalSetupTime => {
             let setups = shop.machines.iter().map(|machine| machine.longest_setup()).filter(|&setup| setup > 0);
             0.1 * to_units(setups.clone().sum::<Time>().max(1)) / setups.count().max(1) as f64
         }
-        Objective::EarlinessTardiness => super::tune("SET", 0.4) * weight * duration,
+        Objective::EarlinessTardiness => 0.5 * weight * duration,
         _ => weight * duration,
     }
 }

@@ -11,7 +11,14 @@ pub trait Judge {
     }
 
     /// The walk's energy, having written its values; or `None` once that is surely more than `most`.
-    fn energy(&mut self, walk: &impl Walk, goal: &Goal, most: f64, values: &mut [f64], worker: &mut Worker) -> Option<f64>;
+    fn energy(
+        &mut self,
+        walk: &impl Walk,
+        goal: &Goal,
+        most: f64,
+        values: &mut [f64],
+        worker: &mut Worker,
+    ) -> Option<f64>;
 
     /// The plan last judged is now the current one.
     fn accept(&mut self) {}
@@ -22,7 +29,14 @@ pub struct AtMeans<'a>(pub &'a Context<'a>);
 
 impl Judge for AtMeans<'_> {
     #[inline]
-    fn energy(&mut self, walk: &impl Walk, goal: &Goal, _: f64, values: &mut [f64], worker: &mut Worker) -> Option<f64> {
+    fn energy(
+        &mut self,
+        walk: &impl Walk,
+        goal: &Goal,
+        _: f64,
+        values: &mut [f64],
+        worker: &mut Worker,
+    ) -> Option<f64> {
         let (context, outcome) = (self.0, walk.outcome());
         if outcome.overrun > 0 && !goal.seeks_feasibility() {
             return None;

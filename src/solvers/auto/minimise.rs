@@ -65,7 +65,8 @@ impl Stages<'_> {
         } else if shop.kind != ShopKind::Flow && is_makespan && graph::suits_tabu_search(shop) {
             improver = Improver::Tabu;
             if shop.kind == ShopKind::Open && !shop.has(Feature::Alternatives) {
-                let share = if graph::suits_propagation(shop) { (effort / 20).min(100_000_000) } else { effort / 4 * 3 };
+                let share =
+                    if graph::suits_propagation(shop) { (effort / 20).min(100_000_000) } else { effort / 4 * 3 };
                 best = self.round(best, share, |best, worker| graph::repack(context, goal, best, worker))?;
             }
             if !shop.has(Feature::Alternatives) && graph::suits_propagation(shop) {
@@ -73,7 +74,8 @@ impl Stages<'_> {
                 // Tabu search suits job shops better, so there propagation is mainly a try at a proof.
                 let share = if shop.kind == ShopKind::Open { effort / 20 * 19 } else { effort / 4 };
                 for halvings in (1..=6).rev() {
-                    best = self.round(best, share >> halvings, |best, worker| graph::propagate(context, goal, best, worker))?;
+                    best = self
+                        .round(best, share >> halvings, |best, worker| graph::propagate(context, goal, best, worker))?;
                 }
             }
         }
@@ -82,7 +84,12 @@ impl Stages<'_> {
     }
 
     /// Lets every worker start from `best`, and keeps the best of all; of equals, the newest.
-    pub fn round(&mut self, best: Scored, effort: u64, work: impl Fn(&Scored, &mut Worker) -> Scored + Sync) -> Progress {
+    pub fn round(
+        &mut self,
+        best: Scored,
+        effort: u64,
+        work: impl Fn(&Scored, &mut Worker) -> Scored + Sync,
+    ) -> Progress {
         if self.rounds.is_over(self.context) {
             return Ok(best);
         }

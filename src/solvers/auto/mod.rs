@@ -64,7 +64,8 @@ fn seeds(context: &Context, rounds: &mut Rounds) -> Vec<Scored> {
     let (task, shop) = (context.task, context.shop);
     let mut plans = warm_start::plans(shop, &task.warm_start);
     if context.may_hold {
-        let as_timed: Vec<_> = task.warm_start.iter().map(|piece| crate::model::Piece { not_before: piece.start, ..*piece }).collect();
+        let as_timed: Vec<_> =
+            task.warm_start.iter().map(|piece| crate::model::Piece { not_before: piece.start, ..*piece }).collect();
         plans.extend(warm_start::plans(shop, &as_timed));
     } else {
         plans.iter_mut().for_each(|plan| plan.holds.clear());
@@ -192,10 +193,4 @@ impl Context<'_> {
             self.control.offer(&scored.values, || Answer::Plan(scored.plan.clone()));
         }
     }
-}
-
-pub fn tune(name: &'static str, default: f64) -> f64 {
-    static ALL: std::sync::OnceLock<std::collections::HashMap<String, f64>> = std::sync::OnceLock::new();
-    let all = ALL.get_or_init(|| std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("T_")?.to_string(), v.parse().ok()?))).collect());
-    all.get(name).copied().unwrap_or(default)
 }

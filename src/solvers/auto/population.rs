@@ -8,9 +8,11 @@ use super::goal::{Goal, Scored};
 use super::minimise::{Progress, Span, Stages};
 use super::relink::{distance, relink};
 use super::rounds::{Context, Round, Worker};
-use super::{flow, graph, tune};
-use crate::model::Plan;
+use super::{flow, graph};
+use crate::model::{Plan, ShopKind};
 use crate::solvers::warm_start::plan_in_order;
+
+const FEWEST_RUNS_TO_BREED: f64 = 24.0;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Improver {
@@ -21,13 +23,16 @@ pub enum Improver {
 
 impl Improver {
     /// The effort after which starting anew pays more than going on.
-    fn natural_effort(self, context: &Context) -> u64 {
+    fn natural_effort(self, context: &Context, goal: &Goal) -> u64 {
         let (size, jobs) = (context.shop.operations.len() as u64, context.shop.jobs.len() as u64);
-        let per_move = 150 + 3 * size + context.samples.map_or(0, |samples| 3 * samples.block_effort);
+        let is_flow = context.shop.kind == ShopKind::Flow;
+        let (choices, per_move) =
+            if is_flow { (jobs * jobs / 8, 100 + size / 2) } else { (size, graph::effort_per_move(context, goal)) };
+        let per_move = per_move + context.samples.map_or(0, |samples| 3 * samples.block_effort);
         match self {
-            Self::Tabu => tune("TABU", 28.0) as u64 * size * (600 + 4 * size),
+            Self::Tabu => 28 * size * (600 + 4 * size),
             Self::IteratedGreedy => 2000 * jobs * size,
-            Self::Annealing => tune("ANNEAL", 400.0) as u64 * size * per_move,
+            Self::Annealing => 700 * choices.max(1) * per_move,
         }
     }
 
@@ -41,15 +46,15 @@ impl Improver {
 }
 
 pub fn evolve(stages: &mut Stages, mut best: Scored, improver: Improver, span: Span) -> Progress {
-    let (effort, natural) = (span.effort(stages.rounds), improver.natural_effort(stages.context));
+    let (effort, natural) = (span.effort(stages.rounds), improver.natural_effort(stages.context, stages.goal));
     let runs = effort as f64 / natural as f64 * stages.rounds.workers as f64;
     loop {
-        best = if runs < tune("RUNS", 24.0) {
+        best = if runs < FEWEST_RUNS_TO_BREED {
             chain(stages, best, improver, effort)?
         } else {
             // Small shops get longer runs rather than a population beyond use.
             let each = natural.max(effort / 2000).max(1_000_000).min(effort / 4);
-            let size = ((tune("POP", 0.6) * runs.sqrt()) as usize).clamp(4, 30);
+            let size = ((0.8 * runs.sqrt()) as usize).clamp(4, 30);
             breed(stages, best, improver, effort, each, size)?
         };
         if !matches!(span, Span::Rest) || stages.rounds.is_over(stages.context) {
@@ -61,11 +66,12 @@ pub fn evolve(stages: &mut Stages, mut best: Scored, improver: Improver, span: S
 /// Ever longer runs, so that a good plan is there early, also on a machine slower than planned for.
 fn chain(stages: &mut Stages, mut best: Scored, improver: Improver, effort: u64) -> Progress {
     let (context, goal) = (stages.context, stages.goal);
-    let steps = [(2, 0.0), (8, 0.4), (50, tune("CH1", 0.8)), (25, tune("CH2", 0.4)), (15, 0.2)];
+    let steps = [(2, 0.0), (8, 0.4), (50, 0.8), (25, 0.4), (15, 0.2)];
     for (percent, heat) in steps {
         // Workers differ in heat, as the best one depends on the shop.
         let heat = |worker: &Worker| heat * [1.0, 0.6, 1.2, 0.3][worker.index % 4];
-        let improve = |best: &Scored, worker: &mut Worker| improver.improve(context, goal, &best.plan, heat(worker), worker);
+        let improve =
+            |best: &Scored, worker: &mut Worker| improver.improve(context, goal, &best.plan, heat(worker), worker);
         best = stages.round(best, effort / 100 * percent, improve)?;
     }
     Ok(best)
@@ -80,13 +86,21 @@ fn breed(stages: &mut Stages, best: Scored, improver: Improver, effort: u64, eac
         let is_first = stages.rounds.spent() == began;
         let spawn = |worker: &mut Worker| {
             let (start, heat) = if members.len() < 2 {
-                (if is_first && worker.index == 0 { best.plan.clone() } else { fresh(context, improver, &best, worker) }, 1.0)
+                (
+                    if is_first && worker.index == 0 {
+                        best.plan.clone()
+                    } else {
+                        fresh(context, improver, &best, worker)
+                    },
+                    1.0,
+                )
             } else {
                 let mother = worker.random.random_range(0..members.len());
                 let father = (mother + worker.random.random_range(1..members.len())) % members.len();
                 let child = relink(context.shop, &members[mother].plan, &members[father].plan, worker);
-                let is_feasible = goal.seeks_feasibility() || crate::schedule::Timer::outcome(context.shop, &child).overrun == 0;
-                (if is_feasible { child } else { members[mother].plan.clone() }, tune("HEAT", 0.6))
+                let is_feasible =
+                    goal.seeks_feasibility() || crate::schedule::Timer::outcome(context.shop, &child).overrun == 0;
+                (if is_feasible { child } else { members[mother].plan.clone() }, 0.55)
             };
             improver.improve(context, goal, &start, heat, worker)
         };
@@ -97,10 +111,11 @@ fn breed(stages: &mut Stages, best: Scored, improver: Improver, effort: u64, eac
         if !members.is_empty() || offspring.len() > size {
             members.append(&mut offspring);
             let spread = *first_spread.get_or_insert_with(|| {
-                members.windows(2).map(|pair| distance(context.shop, &pair[0].plan, &pair[1].plan)).sum::<f64>() / size as f64
+                members.windows(2).map(|pair| distance(context.shop, &pair[0].plan, &pair[1].plan)).sum::<f64>()
+                    / size as f64
             });
             let left = 1.0 - (stages.rounds.spent() - began) as f64 / effort as f64;
-            members = survivors(context, goal, members, size, (tune("SPREAD", 0.4) * spread * left).max(1.0));
+            members = survivors(context, goal, members, size, (0.4 * spread * left).max(1.0));
         }
     }
     members.append(&mut offspring);

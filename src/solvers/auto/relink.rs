@@ -51,7 +51,11 @@ pub fn relink(shop: &Shop, from: &Plan, to: &Plan, worker: &mut Worker) -> Plan 
         let [from, to] = [from, to].map(|plan| plan.steps.iter().map(operation).collect::<Vec<_>>());
         partway(from, &to, share, worker).into_iter().map(|operation| modes[operation]).collect()
     };
-    if from.holds.is_empty() { Plan::new(steps) } else { holds::with_targets(shop, Plan::new(steps), holds::targets(shop, from)) }
+    if from.holds.is_empty() {
+        Plan::new(steps)
+    } else {
+        holds::with_targets(shop, Plan::new(steps), holds::targets(shop, from))
+    }
 }
 
 fn partway(from: Vec<usize>, to: &[usize], share: f64, worker: &mut Worker) -> Vec<usize> {

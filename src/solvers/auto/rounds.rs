@@ -69,7 +69,7 @@ impl Rounds {
     pub fn new(task: &Task) -> Self {
         let limit = task.stop.iterations.map_or(u64::MAX, |iterations| iterations.saturating_mul(ITERATION));
         let by_time = task.stop.seconds.or(task.stop.unimproved_seconds.map(|seconds| 2.0 * seconds));
-        let planned = by_time.map_or(limit, |seconds| limit.min((seconds * 0.9e9) as u64)).min(u64::MAX >> 8);
+        let planned = by_time.map_or(limit, |seconds| limit.min((seconds * 0.8e9) as u64)).min(u64::MAX >> 8);
         Self { planned: planned.max(ITERATION), limit, spent: 0, number: 0, workers: task.threads }
     }
 

@@ -106,7 +106,15 @@ impl<'a> Race<'a> {
     fn rise(&self, goal: &Goal, first: usize) -> Lanes {
         let mut rise = Lanes::ZERO;
         for (at, (band, &weight)) in self.bands[0].iter().zip(&goal.weights).enumerate() {
-            let felt = |cost: f32| if cost < band.low { band.low } else if cost > band.high { band.high } else { cost };
+            let felt = |cost: f32| {
+                if cost < band.low {
+                    band.low
+                } else if cost > band.high {
+                    band.high
+                } else {
+                    cost
+                }
+            };
             let change = self.challenger[first + at].zip(self.current[first + at], |new, old| felt(new) - felt(old));
             rise = rise + change * (weight as f32 / band.share);
         }
@@ -118,7 +126,10 @@ impl<'a> Race<'a> {
         match self.samples.task.risk {
             Risk::Mean => {
                 let total = self.challenger.iter().skip(objective).step_by(objectives).fold(Lanes::ZERO, |a, &b| a + b);
-                (total.sums().0 / (self.blocks.len() * LANES) as f64, Band { low: f32::MIN, high: f32::MAX, share: 1.0 })
+                (
+                    total.sums().0 / (self.blocks.len() * LANES) as f64,
+                    Band { low: f32::MIN, high: f32::MAX, share: 1.0 },
+                )
             }
             Risk::Cvar(level) => {
                 let mut sample = sample();
@@ -128,7 +139,8 @@ impl<'a> Race<'a> {
             // The mean of the costs around the quantile is steadier than that one scenario.
             Risk::Quantile(level) => {
                 let (mut sample, half) = (sample(), level.min(1.0 - level) / 2.0);
-                let [low, high] = [level - half, level + half].map(|edge| measure(&mut sample, Risk::Quantile(edge)) as f32);
+                let [low, high] =
+                    [level - half, level + half].map(|edge| measure(&mut sample, Risk::Quantile(edge)) as f32);
                 let inside = sample.iter().filter(|cost| (low..=high).contains(cost));
                 let (sum, count) = inside.fold((0.0, 0.0), |(sum, count), &cost| (sum + f64::from(cost), count + 1.0));
                 (sum / count, Band { low, high, share: 2.0 * half as f32 })
@@ -151,7 +163,14 @@ impl Judge for Race<'_> {
         true
     }
 
-    fn energy(&mut self, walk: &impl Walk, goal: &Goal, most: f64, values: &mut [f64], worker: &mut Worker) -> Option<f64> {
+    fn energy(
+        &mut self,
+        walk: &impl Walk,
+        goal: &Goal,
+        most: f64,
+        values: &mut [f64],
+        worker: &mut Worker,
+    ) -> Option<f64> {
         /// Standard errors by which a move must be behind to be dropped.
         const CONFIDENCE: f64 = 1.5;
         if walk.outcome().overrun > 0 {

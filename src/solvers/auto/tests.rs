@@ -11,7 +11,9 @@ use crate::testing::{best_values, mixed_instance, plain_instance, seeded, task};
 
 /// The value that `minimise` reaches, whether it claims a proof, and the optimum.
 fn minimised(instance: Value, objective: Objective) -> (f64, bool, f64) {
-    let task = task(json!({"instance": instance, "objectives": [objective.name()], "insert_idle": false, "stop": {"iterations": 150}}));
+    let task = task(
+        json!({"instance": instance, "objectives": [objective.name()], "insert_idle": false, "stop": {"iterations": 150}}),
+    );
     let (control, bounds) = (Control::new(&task, Instant::now()), [lower_bound(&task.shop, objective)]);
     let (context, rounds) = (&Context::new(&task, &control, &bounds), &mut Rounds::new(&task));
     let seeds = seeds(context, rounds);

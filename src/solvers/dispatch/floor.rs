@@ -47,9 +47,16 @@ pub fn dispatch(shop: &Shop, urgency: &Urgency, reserved: &[Reservation], stoppe
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Event {
     /// A reserved or skipped step takes its place. The shorter goes first.
-    Start { occupies: bool, mode: u32 },
-    Arrival { mode: u32 },
-    Decision { machine: usize },
+    Start {
+        occupies: bool,
+        mode: u32,
+    },
+    Arrival {
+        mode: u32,
+    },
+    Decision {
+        machine: usize,
+    },
 }
 
 struct Floor<'a> {
@@ -73,7 +80,12 @@ struct Floor<'a> {
 }
 
 impl<'a> Floor<'a> {
-    fn new(shop: &'a Shop, urgency: &'a Urgency, reserved: &[Reservation], deadlines: Option<Vec<Option<Time>>>) -> Self {
+    fn new(
+        shop: &'a Shop,
+        urgency: &'a Urgency,
+        reserved: &[Reservation],
+        deadlines: Option<Vec<Option<Time>>>,
+    ) -> Self {
         let mut floor = Self {
             shop,
             urgency,
@@ -106,7 +118,9 @@ impl<'a> Floor<'a> {
     }
 
     fn run(mut self, stopped: &impl Fn() -> bool) -> Option<Vec<Reservation>> {
-        (0..self.shop.jobs.len()).filter(|&job| self.shop.jobs[job].after.is_empty()).for_each(|job| self.open_job(job));
+        (0..self.shop.jobs.len())
+            .filter(|&job| self.shop.jobs[job].after.is_empty())
+            .for_each(|job| self.open_job(job));
         let mut handled = 0u32;
         while let Some(Reverse((time, event))) = self.events.pop() {
             handled = handled.wrapping_add(1);
@@ -215,7 +229,8 @@ impl<'a> Floor<'a> {
             }
         }
         let scored = present.into_iter().map(|(entry, operation)| {
-            let setup = self.shop.machines[machine].setup(self.timer.family(machine), self.shop.operations[operation].family);
+            let setup =
+                self.shop.machines[machine].setup(self.timer.family(machine), self.shop.operations[operation].family);
             (self.urgency.now(self.work(entry.1), time, setup), entry)
         });
         scored.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, entry)| entry)

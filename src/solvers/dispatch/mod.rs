@@ -27,8 +27,10 @@ pub fn solve(task: &Task, control: &Control) -> Found {
         plans.into_iter().filter_map(|(rule, plan)| Some((rule, task.candidate(plan)?))).unzip();
     if task.shop.is_random() && candidates.len() > 1 && !control.stopped() {
         let scenarios = Scenarios::new(&task.shop, task.seed, Stream::Search, 0);
-        let plans: Vec<&Plan> =
-            candidates.iter().filter_map(|found| if let Answer::Plan(plan) = &found.answer { Some(plan) } else { None }).collect();
+        let plans: Vec<&Plan> = candidates
+            .iter()
+            .filter_map(|found| if let Answer::Plan(plan) = &found.answer { Some(plan) } else { None })
+            .collect();
         let replications = affordable_replications(&scenarios, plans.len(), 20_000_000);
         let forecasts = forecast(&scenarios, &plans, &task.objectives, task.risk, replications);
         control.count(0, (replications * plans.len()) as u64);
@@ -37,7 +39,11 @@ pub fn solve(task: &Task, control: &Control) -> Found {
         }
     }
     let named = |values: &[f64]| -> serde_json::Map<_, _> {
-        task.objectives.iter().zip(values).map(|(goal, &value)| (goal.name().into(), crate::model::rounded(value).into())).collect()
+        task.objectives
+            .iter()
+            .zip(values)
+            .map(|(goal, &value)| (goal.name().into(), crate::model::rounded(value).into()))
+            .collect()
     };
     let by_rule: serde_json::Map<_, _> =
         rules.iter().zip(&candidates).map(|(rule, found)| (rule.name().into(), named(&found.values).into())).collect();

@@ -26,7 +26,8 @@ fn sequence(shop: &Shop, urgency: &Urgency, bound: &[usize], fill: bool, stopped
     let mut waiting: Vec<usize> = shop.jobs.iter().map(|job| job.after.len()).collect();
     bound.iter().for_each(|&job| waiting[job] = usize::MAX);
     let arrival = |job: usize| (shop.operations[shop.jobs[job].operations.start].earliest, job);
-    let mut coming: BTreeSet<(Time, usize)> = (0..shop.jobs.len()).filter(|&job| waiting[job] == 0).map(arrival).collect();
+    let mut coming: BTreeSet<(Time, usize)> =
+        (0..shop.jobs.len()).filter(|&job| waiting[job] == 0).map(arrival).collect();
     let mut queue = BTreeSet::new();
     let (mut timer, mut steps, mut bound, mut time) = (Timer::new(shop), Vec::new(), bound, shop.now);
 

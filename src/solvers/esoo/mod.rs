@@ -12,7 +12,7 @@ use self::ocba::{Allocation, Shares};
 use super::ordinal::{CANDIDATES, EXACT_REPLICATIONS, FIRST_REPLICATIONS, Strings, exploit};
 use super::{Answer, Candidate, Control, Found, Parameter, Parameters, Task};
 use crate::model::{Plan, Shop};
-use crate::simulation::{Moments, Random, Scenarios, Stream, random, replicate};
+use crate::simulation::{Moments, Random, Scenarios, Stream, Tally, random, replicate};
 
 const POPULATION: Parameter = Parameter::count("population", 1000, 1, 1_000_000, "Parents, μ");
 const OFFSPRING: Parameter = Parameter::count("offspring", 2000, 1, 1_000_000, "New plans per generation, λ");
@@ -42,7 +42,7 @@ pub const OCBA_PARAMETERS: &[Parameter] = &[
 
 pub fn memory(shop: &Shop, parameters: &Parameters) -> f64 {
     let plans = parameters.real(&POPULATION) + parameters.real(&OFFSPRING);
-    plans * (4.0 * shop.operations.len() as f64 + 200.0 + parameters.real(&REPLICATIONS) / 16.0)
+    plans * (4.0 * shop.operations.len() as f64 + 1000.0 + parameters.real(&REPLICATIONS) / 3.0)
 }
 
 pub fn conflict(parameters: &Parameters) -> Option<String> {
@@ -95,7 +95,9 @@ fn evolve(task: &Task, control: &Control, allocation: Allocation) -> Found {
         if control.stopped() && !parents.is_empty() {
             break;
         }
-        parents.extend(costs.into_iter().zip(brood).filter(|(cost, _)| cost.is_finite()).map(|(cost, (_, plan))| (cost, plan)));
+        parents.extend(
+            costs.into_iter().zip(brood).filter(|(cost, _)| cost.is_finite()).map(|(cost, (_, plan))| (cost, plan)),
+        );
         parents.sort_by(|a, b| a.0.total_cmp(&b.0));
         parents.truncate(population);
         let Some((cost, plan)) = parents.first() else { break };
@@ -124,17 +126,21 @@ fn estimate(
         }));
     }
 
-    let mut moments = vec![Moments::default(); distinct.len()];
+    let (mut tallies, mut moments) = (vec![Tally::default(); distinct.len()], vec![Moments::default(); distinct.len()]);
     while !control.stopped()
         && let Some(extra) = allocation.next(&moments, brood.len())
     {
-        let wanted = (0..distinct.len()).filter(|&plan| extra[plan] > 0);
-        let range = |plan: usize| moments[plan].count..moments[plan].count + extra[plan];
-        let requests: Vec<_> = wanted.clone().map(|plan| (distinct[plan], range(plan))).collect();
-        let more = replicate(scenarios, task.objectives[0], &requests, &|| control.stopped());
-        wanted.zip(more).for_each(|(plan, more)| moments[plan].add(more));
+        let wanted = moments.iter().zip(extra).map(|(moments, extra)| moments.count + extra);
+        let mut requests: Vec<_> = distinct
+            .iter()
+            .zip(&mut tallies)
+            .zip(wanted)
+            .map(|((plan, tally), wanted)| (*plan, tally, wanted))
+            .collect();
+        control.count(0, replicate(scenarios, task.objectives[0], &mut requests, &|| control.stopped()));
+        moments = tallies.iter().map(|tally| tally.moments).collect();
     }
-    control.count(brood.len() as u64, moments.iter().map(|moments| moments.count as u64).sum());
+    control.count(brood.len() as u64, 0);
     shares.record(&moments);
     originals.into_iter().map(|original| moments[original].mean()).collect()
 }

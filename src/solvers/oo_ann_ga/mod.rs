@@ -40,7 +40,8 @@ pub const PARAMETERS: &[Parameter] = &[
 pub fn memory(shop: &Shop, parameters: &Parameters) -> f64 {
     let plans = 1.1 * parameters.real(&TRAINING_PLANS) + 2.0 * parameters.real(&POPULATION);
     let weights = (shop.operations.len() + 2) as f64 * parameters.real(&HIDDEN_UNITS);
-    plans * (4.0 * shop.operations.len() as f64 + 200.0 + parameters.real(&TRAINING_REPLICATIONS) / 16.0) + 400.0 * weights
+    plans * (4.0 * shop.operations.len() as f64 + 1000.0 + parameters.real(&TRAINING_REPLICATIONS) / 3.0)
+        + 400.0 * weights
 }
 
 pub fn solve(task: &Task, control: &Control) -> Found {
@@ -93,7 +94,8 @@ fn next_generation(
         let (mother, father) = (spin(), spin());
         let cut = random.random_bool(crossover).then(|| random.random_range(0..mother.steps.len()));
         [[mother, father], [father, mother]].map(|parents| {
-            let mut child = cut.map_or_else(|| parents[0].clone(), |cut| strings.one_point_crossover(parents, cut, random));
+            let mut child =
+                cut.map_or_else(|| parents[0].clone(), |cut| strings.one_point_crossover(parents, cut, random));
             for job in 0..task.shop.jobs.len() {
                 if random.random_bool(mutation) {
                     strings.reinsert_job(&mut child, job, random);

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::network::Network;
 use super::{HIDDEN_UNITS, TRAINING_ITERATIONS, TRAINING_PLANS, TRAINING_REPLICATIONS, lbfgs};
 use crate::model::Plan;
-use crate::simulation::{Scenarios, Stream, random, replicate};
+use crate::simulation::{Scenarios, Stream, Tally, random, replicate};
 use crate::solvers::ordinal::Strings;
 use crate::solvers::{Answer, Control, Task};
 
@@ -31,10 +31,11 @@ impl Surrogate {
             .map(|index| strings.random(&mut random(task.seed, &[0, index])))
             .collect();
         let scenarios = Scenarios::new(&task.shop, task.seed, Stream::Search, replications);
-        let requests: Vec<_> = plans.iter().map(|plan| (plan, 0..replications)).collect();
-        let moments = replicate(&scenarios, task.objectives[0], &requests, &stopped);
-        control.count(plans.len() as u64, moments.iter().map(|moments| moments.count as u64).sum());
-        let costs: Vec<f64> = moments.iter().map(|moments| moments.mean()).collect();
+        let mut tallies = vec![Tally::default(); plans.len()];
+        let mut requests: Vec<_> =
+            plans.iter().zip(&mut tallies).map(|(plan, tally)| (plan, tally, replications)).collect();
+        control.count(plans.len() as u64, replicate(&scenarios, task.objectives[0], &mut requests, &stopped));
+        let costs: Vec<f64> = tallies.iter().map(|tally| tally.moments.mean()).collect();
         for (plan, &cost) in plans.iter().zip(&costs).filter(|(_, cost)| cost.is_finite()) {
             control.offer(&[cost], || Answer::Plan(plan.clone()));
         }
@@ -58,7 +59,8 @@ impl Surrogate {
         );
 
         let mut surrogate = Self { network, weights, mean, spread, rank_correlation: 0.0 };
-        let guesses: Vec<f64> = plans[seen..].par_iter().filter(|_| !stopped()).map(|plan| surrogate.guess(plan)).collect();
+        let guesses: Vec<f64> =
+            plans[seen..].par_iter().filter(|_| !stopped()).map(|plan| surrogate.guess(plan)).collect();
         surrogate.rank_correlation = rank_correlation(&guesses, &costs[seen..]);
         (!stopped()).then_some(surrogate)
     }

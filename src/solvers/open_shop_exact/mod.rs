@@ -16,7 +16,8 @@ pub fn solve(task: &Task, control: &Control) -> Found {
     }
     let Some(program) = Program::new(shop, criterion, least_makespan(shop)) else {
         let found = Found::new([task.split_candidate(incumbent.schedule)], StopReason::Completed);
-        return found.with("note", "The shop is too large for the linear model; this is the heuristic's schedule. Use `auto`.");
+        return found
+            .with("note", "The shop is too large for the linear model; this is the heuristic's schedule. Use `auto`.");
     };
 
     control.report("branching", 0.0);

@@ -60,7 +60,8 @@ impl Matcher {
         self.search += 1;
         let weakest = |matcher: &Self| {
             let busy = machines.clone().filter(|&machine| floor.loads[machine] > 0);
-            busy.map(|machine| matcher.running[machine].map_or(usize::MAX, |own| matcher.ranks[floor.lines[own][0]])).max()
+            busy.map(|machine| matcher.running[machine].map_or(usize::MAX, |own| matcher.ranks[floor.lines[own][0]]))
+                .max()
         };
         let mut bar = weakest(self);
         for &job in order {
@@ -97,7 +98,8 @@ impl Matcher {
                 self.reached[partner] = (self.search, operation);
                 let rival = self.running[partner].map(|own| floor.lines[own][side]);
                 let rank = rival.map_or(usize::MAX, |rival| self.rank(floor, rival));
-                let is_heavier = || rival.is_none() && end.is_some_and(|end: usize| floor.loads[partner] > floor.loads[end]);
+                let is_heavier =
+                    || rival.is_none() && end.is_some_and(|end: usize| floor.loads[partner] > floor.loads[end]);
                 if rank > weakest || is_heavier() {
                     (end, weakest) = (Some(partner), rank);
                 }

@@ -42,7 +42,8 @@ impl<'a> Program<'a> {
 
     /// About how many nanoseconds [`Program::solve`] takes for `listed` jobs.
     pub fn effort(&self, listed: usize) -> u64 {
-        let rows = (self.shop.operations.len() + (listed + 1) * (self.shop.jobs.len() + self.shop.machines.len())) as u64;
+        let rows =
+            (self.shop.operations.len() + (listed + 1) * (self.shop.jobs.len() + self.shop.machines.len())) as u64;
         50_000 + 40 * rows * rows + rows * rows * rows / 20
     }
 
@@ -57,8 +58,10 @@ impl<'a> Program<'a> {
 
         let mut problem = Problem::new(OptimizationDirection::Minimize);
         // Ending early leaves an on-time job some room for rounding to ticks.
-        let haste = |interval: usize| if self.criterion.counts_jobs() { first.len().saturating_sub(interval) } else { 0 };
-        let lengths: Vec<Variable> = (0..count).map(|k| problem.add_var(haste(k) as f64, (0.0, f64::INFINITY))).collect();
+        let haste =
+            |interval: usize| if self.criterion.counts_jobs() { first.len().saturating_sub(interval) } else { 0 };
+        let lengths: Vec<Variable> =
+            (0..count).map(|k| problem.add_var(haste(k) as f64, (0.0, f64::INFINITY))).collect();
         let end_of = |intervals: usize| lengths[..intervals].iter().map(|&length| (length, 1.0)).collect::<Vec<_>>();
         problem.add_constraint(end_of(count), Le, scaled(self.horizon));
 
@@ -67,7 +70,8 @@ impl<'a> Program<'a> {
         let mut work = Vec::new();
         for mode in &shop.modes {
             let job = shop.operations[mode.operation].job;
-            let parts: Vec<_> = (0..=last_interval[job]).map(|_| (problem.add_var(0.0, (0.0, f64::INFINITY)), 1.0)).collect();
+            let parts: Vec<_> =
+                (0..=last_interval[job]).map(|_| (problem.add_var(0.0, (0.0, f64::INFINITY)), 1.0)).collect();
             problem.add_constraint(&parts, Eq, scaled(mode.duration));
             for (interval, &part) in parts.iter().enumerate() {
                 loads[interval * lines + job].push(part);
@@ -106,9 +110,11 @@ impl<'a> Program<'a> {
         };
         let Ok(solution) = solution else { return Solved::Unknown };
         let after = |interval: usize, parts: &Vec<(Variable, f64)>| {
-            (parts.iter().skip(interval + 1).map(|part| solution.var_value(part.0)).sum::<f64>() * self.unit).round() as Time
+            (parts.iter().skip(interval + 1).map(|part| solution.var_value(part.0)).sum::<f64>() * self.unit).round()
+                as Time
         };
-        let remaining = (0..count).map(|interval| work.iter().map(|parts| after(interval, parts).max(0)).collect()).collect();
+        let remaining =
+            (0..count).map(|interval| work.iter().map(|parts| after(interval, parts).max(0)).collect()).collect();
         Solved::Optimum(Intervals { value: solution.objective() * self.unit / TICKS_PER_UNIT as f64, remaining })
     }
 
@@ -119,9 +125,14 @@ impl<'a> Program<'a> {
         let small = 0.1 / floor.loads.len() as f64;
         for remaining in &intervals.remaining {
             loop {
-                let quotas: Vec<Time> = floor.left.iter().zip(remaining).map(|(left, later)| (left - later).max(0)).collect();
+                let quotas: Vec<Time> =
+                    floor.left.iter().zip(remaining).map(|(left, later)| (left - later).max(0)).collect();
                 let mut loads = vec![0; floor.loads.len()];
-                floor.lines.iter().zip(&quotas).for_each(|(lines, quota)| lines.iter().for_each(|&line| loads[line] += quota));
+                floor
+                    .lines
+                    .iter()
+                    .zip(&quotas)
+                    .for_each(|(lines, quota)| lines.iter().for_each(|&line| loads[line] += quota));
                 let length = loads.iter().copied().max().unwrap_or(0);
                 if length == 0 {
                     break;

@@ -51,7 +51,8 @@ pub fn prove(
     afford: &mut dyn FnMut(u64) -> bool,
 ) -> f64 {
     let root = lower_bound(&task.shop, incumbent.criterion);
-    let mut search = Search { task, control, program, least: incumbent.value, incumbent, afford, unsettled: f64::INFINITY };
+    let mut search =
+        Search { task, control, program, least: incumbent.value, incumbent, afford, unsettled: f64::INFINITY };
     if search.incumbent.criterion.counts_jobs() {
         search.branch_on_time_sets(root);
     } else {
@@ -148,7 +149,8 @@ impl Search<'_> {
         let mut dated: Vec<usize> = (0..shop.jobs.len()).filter(|&job| shop.jobs[job].due.is_some()).collect();
         dated.sort_by_key(|&job| shop.jobs[job].due);
         let weight = |job: usize| criterion.weight(&shop.jobs[job]);
-        let (hopeful, hopeless): (Vec<usize>, _) = dated.iter().partition(|&&job| shop.jobs[job].due >= Some(shop.work(job)));
+        let (hopeful, hopeless): (Vec<usize>, _) =
+            dated.iter().partition(|&&job| shop.jobs[job].due >= Some(shop.work(job)));
 
         let mut open = vec![(0, hopeless.iter().map(|&job| weight(job)).sum::<f64>(), Vec::new())];
         while let Some((decided, cost, on_time)) = open.pop() {

@@ -41,7 +41,8 @@ impl Bests {
     /// The personal best with the largest sum of values, each relative to the archive's least.
     fn worst(&self) -> Option<usize> {
         let ranges = self.archive.ranges();
-        let badness = |best: &Best| best.values.iter().zip(&ranges).map(|(value, (least, span))| value / (least + span)).sum();
+        let badness =
+            |best: &Best| best.values.iter().zip(&ranges).map(|(value, (least, span))| value / (least + span)).sum();
         let scores = self.personal.iter().map(|best| badness(best)).enumerate();
         scores.max_by(|a: &(usize, f64), b| a.1.total_cmp(&b.1)).map(|(index, _)| index)
     }

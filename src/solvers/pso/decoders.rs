@@ -54,7 +54,8 @@ pub fn parameterised_active(shop: &Shop, order: &[usize], delay: f64, control: &
             return None;
         }
         window.extend(coming.by_ref().take(WINDOW - window.len()).map(|operation| (operation, timer.peek(operation))));
-        let (start, end) = window.iter().fold((Time::MAX, Time::MAX), |(a, b), (_, slot)| (slot.start.min(a), slot.end.min(b)));
+        let (start, end) =
+            window.iter().fold((Time::MAX, Time::MAX), |(a, b), (_, slot)| (slot.start.min(a), slot.end.min(b)));
         let latest = start + (((end - start) as f64 * delay) as Time - 1).max(0);
         let (chosen, _) = window.remove(window.iter().position(|(_, slot)| slot.start <= latest)?);
         timer.place(chosen, 0);
@@ -84,7 +85,8 @@ mod tests {
         let jobs = [job("1", &[("M1", 5.0), ("M2", 4.0)]), job("2", &[("M2", 4.0), ("M1", 3.0)])];
         let task = task(json!({"instance": {"jobs": jobs}}));
         let plan = giffler_thompson(&task.shop, &[1, 0, 1, 0], &Control::new(&task, Instant::now())).unwrap();
-        let starts: Vec<_> = Timer::schedule(&task.shop, &plan).pieces.iter().map(|piece| (piece.operation, piece.start)).collect();
+        let starts: Vec<_> =
+            Timer::schedule(&task.shop, &plan).pieces.iter().map(|piece| (piece.operation, piece.start)).collect();
         assert_eq!(starts, [(2, 0), (3, 4000), (0, 7000), (1, 12_000)]);
     }
 }

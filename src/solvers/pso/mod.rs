@@ -107,6 +107,9 @@ fn swarm<P: Particle>(task: &Task, control: &Control) -> Found {
         }
         control.report("swarm", progress);
     }
-    let candidate = |(values, best): (Vec<f64>, std::sync::Arc<Best>)| Candidate { values, answer: Answer::Plan(best.plan.clone()) };
+    let candidate = |(values, best): (Vec<f64>, std::sync::Arc<Best>)| Candidate {
+        values,
+        answer: Answer::Plan(best.plan.clone()),
+    };
     Found::new(bests.archive.points.into_iter().map(candidate), reason)
 }

@@ -77,11 +77,16 @@ mod tests {
     /// The paper's summary swaps the first and fourth priorities, against its own steps; these are the steps' results.
     #[test]
     fn moves_as_in_the_papers_example() {
-        let mut particle = Priorities { values: vec![2.7, 5.2, 1.8, 0.6, 6.3, 3.9], velocities: vec![-1, 0, 0, 1, 0, 0] };
-        let pull = Pull { own_best: &[5, 1, 4, 6, 3, 2], swarm_best: &[6, 3, 4, 5, 1, 2], c1: 0.8, c2: 0.1, inertia: 1.0 };
+        let mut particle =
+            Priorities { values: vec![2.7, 5.2, 1.8, 0.6, 6.3, 3.9], velocities: vec![-1, 0, 0, 1, 0, 0] };
+        let pull =
+            Pull { own_best: &[5, 1, 4, 6, 3, 2], swarm_best: &[6, 3, 4, 5, 1, 2], c1: 0.8, c2: 0.1, inertia: 1.0 };
         let mut draws = [0.6, 0.3, 0.93, 0.85, 0.7, 0.95].into_iter();
         particle.insert(&pull, || draws.next().unwrap());
         assert_eq!(particle.velocities, [-1, -1, 0, 1, -1, 0]);
-        assert_eq!(particle.values.iter().map(|value| (value * 10.0).round()).collect::<Vec<_>>(), [17., 8., 18., 16., 12., 39.]);
+        assert_eq!(
+            particle.values.iter().map(|value| (value * 10.0).round()).collect::<Vec<_>>(),
+            [17., 8., 18., 16., 12., 39.]
+        );
     }
 }

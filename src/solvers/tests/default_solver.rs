@@ -8,7 +8,10 @@ use crate::model::{Objective, Plan, Shop, ShopKind};
 use crate::schedule::Timer;
 use crate::simulation::random;
 use crate::solvers::{self, Control, Failure, StopReason};
-use crate::testing::{all_plans, best_values, job, mixed_instance, plain_instance, random_plan, seeded, shop, solve, solve_task, task, with};
+use crate::testing::{
+    all_plans, best_values, job, mixed_instance, plain_instance, random_plan, seeded, shop, solve, solve_task, task,
+    with,
+};
 
 fn names(objectives: &[Objective]) -> Value {
     objectives.iter().map(|objective| objective.name()).collect()
@@ -83,18 +86,25 @@ fn holds_equal_brute_force() {
     for seed in 0..6 {
         let random = &mut random(seed, &[]);
         let mut job = |number: usize| {
-            let steps = [["saw", "mill"], ["mill", "saw"]][number / 2].map(|machine| (machine, f64::from(random.random_range(1..5))));
-            with(job(&number.to_string(), &steps), json!({"due": random.random_range(10..15), "weight": random.random_range(1..4), "earliness_weight": random.random_range(1..4)}))
+            let steps = [["saw", "mill"], ["mill", "saw"]][number / 2]
+                .map(|machine| (machine, f64::from(random.random_range(1..5))));
+            with(
+                job(&number.to_string(), &steps),
+                json!({"due": random.random_range(10..15), "weight": random.random_range(1..4), "earliness_weight": random.random_range(1..4)}),
+            )
         };
         let instance = json!({"jobs": [job(0), job(1), job(2)]});
-        let found = solve(json!({"instance": instance, "objectives": ["earliness_tardiness"], "stop": {"iterations": 300}}));
+        let found =
+            solve(json!({"instance": instance, "objectives": ["earliness_tardiness"], "stop": {"iterations": 300}}));
         assert_eq!(found.front[0].values, [best_with_holds(&shop(&instance))], "{instance}");
     }
 }
 
 #[test]
 fn reaches_known_optima() {
-    let makespan = |instance: Value, iterations: u32| solve(json!({"instance": instance, "stop": {"iterations": iterations}})).front[0].values[0];
+    let makespan = |instance: Value, iterations: u32| {
+        solve(json!({"instance": instance, "stop": {"iterations": iterations}})).front[0].values[0]
+    };
     assert_eq!(makespan(taillard(ShopKind::Flow, 20, 5, 873_654_221, 1), 1000), 1278.0);
     // Within 3% of ta01's optimum, 1231, on a hundredth of the default effort.
     assert!(makespan(taillard(ShopKind::Job, 15, 15, 840_612_802, 398_197_754), 1000) < 1268.0);
@@ -119,7 +129,13 @@ fn repeats_exactly_however_many_threads_carry_its_workers() {
         json!({"instance": stochastic_job_shop(6, 5, "normal", None, 1), "objectives": ["earliness_tardiness"]}),
     ];
     for request in requests {
-        let on = |threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(|| solve(with(request.clone(), json!({"threads": 3}))).front);
+        let on = |threads| {
+            rayon::ThreadPoolBuilder::new()
+                .num_threads(threads)
+                .build()
+                .unwrap()
+                .install(|| solve(with(request.clone(), json!({"threads": 3}))).front)
+        };
         assert_eq!(on(1), on(3));
     }
 }
@@ -128,7 +144,12 @@ fn repeats_exactly_however_many_threads_carry_its_workers() {
 fn the_unit_of_time_changes_nothing() {
     let in_unit = |factor: u64| {
         let mut instance = plain_instance("job", 12, 6, 2);
-        for operation in instance["jobs"].as_array_mut().unwrap().iter_mut().flat_map(|job| job["operations"].as_array_mut().unwrap()) {
+        for operation in instance["jobs"]
+            .as_array_mut()
+            .unwrap()
+            .iter_mut()
+            .flat_map(|job| job["operations"].as_array_mut().unwrap())
+        {
             operation["duration"] = (operation["duration"].as_u64().unwrap() * factor).into();
         }
         solve(json!({"instance": instance, "stop": {"iterations": 600}})).front[0].values[0] / factor as f64
@@ -160,10 +181,15 @@ fn a_warm_start_survives_jobs_that_came_and_went() {
     let instance = plain_instance("job", 6, 4, 1);
     let before = shop(&instance);
     let row = |piece: &crate::model::Piece| json!({"job": before.job_of(piece.operation).id, "operation": before.position(piece.operation), "start": piece.start / 1000});
-    let rows: Value = Timer::schedule(&before, &random_plan(&before, &mut random(1, &[]))).pieces.iter().map(row).collect();
+    let rows: Value =
+        Timer::schedule(&before, &random_plan(&before, &mut random(1, &[]))).pieces.iter().map(row).collect();
     let mut instance = instance;
     instance["jobs"][2]["id"] = "rush".into();
-    let request = crate::formats::request::read(&json!({"instance": instance, "warm_start": {"operations": rows}, "stop": {"iterations": 5}}), 1).unwrap();
+    let request = crate::formats::request::read(
+        &json!({"instance": instance, "warm_start": {"operations": rows}, "stop": {"iterations": 5}}),
+        1,
+    )
+    .unwrap();
     assert!(request.warnings[0].contains("4 rows") && request.warnings[0].contains("J2"));
     assert_eq!((request.task.warm_start.len(), solve_task(&request.task).front[0].schedule.pieces.len()), (20, 24));
 }

@@ -30,9 +30,9 @@ fn optimum(instance: &Value, criterion: Objective) -> f64 {
     let (shop, control) = (&task.shop, Control::new(&task, Instant::now()));
     let program = Program::new(shop, criterion, least_makespan(shop)).unwrap();
     let value = |first: Vec<usize>| match program.solve(&first, &control) {
-        Solved::Optimum(_) if criterion.counts_jobs() => {
-            Some((0..shop.jobs.len()).filter(|job| !first.contains(job)).map(|job| criterion.weight(&shop.jobs[job])).sum())
-        }
+        Solved::Optimum(_) if criterion.counts_jobs() => Some(
+            (0..shop.jobs.len()).filter(|job| !first.contains(job)).map(|job| criterion.weight(&shop.jobs[job])).sum(),
+        ),
         Solved::Optimum(intervals) => (first.len() == shop.jobs.len()).then_some(intervals.value),
         _ => None,
     };
@@ -78,10 +78,13 @@ proptest! {
 
 #[test]
 fn a_search_cut_short_returns_its_best_plan_and_a_true_bound() {
-    let (instance, criterion) = (preemptive_open_shop(5, 4, 0.6, 0.6, 3), Objective::TotalWeightedCompletionTime);
+    let (instance, criterion) = (preemptive_open_shop(5, 5, 0.6, 0.6, 1), Objective::TotalCompletionTime);
     let whole = solve(request(&instance, json!({"name": "open_shop_exact"}), criterion));
-    let cut = solve(with(request(&instance, json!({"name": "open_shop_exact"}), criterion), json!({"stop": {"iterations": 3}})));
-    assert!(whole.optimal && !cut.optimal && cut.reason == Some(StopReason::IterationLimit));
+    let cut = solve(with(
+        request(&instance, json!({"name": "open_shop_exact"}), criterion),
+        json!({"stop": {"iterations": 3}}),
+    ));
+    assert_eq!((whole.optimal, cut.optimal, cut.reason), (true, false, Some(StopReason::IterationLimit)));
     assert!(cut.lower_bounds[1].1 <= whole.front[0].values[1] && whole.front[0].values[1] <= cut.front[0].values[1]);
 }
 
@@ -89,9 +92,17 @@ fn a_search_cut_short_returns_its_best_plan_and_a_true_bound() {
 fn auto_beats_the_heuristic_on_a_larger_shop_with_fewer_preemptions() {
     let instance = preemptive_open_shop(20, 5, 0.6, 0.6, 1);
     for &criterion in &OBJECTIVES[1..] {
-        let run = |name: &str| solve(with(request(&instance, json!({"name": name}), criterion), json!({"stop": {"iterations": 300}}))).front.remove(0);
+        let run = |name: &str| {
+            solve(with(request(&instance, json!({"name": name}), criterion), json!({"stop": {"iterations": 300}})))
+                .front
+                .remove(0)
+        };
         let (ours, theirs) = (run("auto"), run("decrementing_set"));
         assert!(ours.values[0] == theirs.values[0] && ours.values[1] <= theirs.values[1], "{criterion:?}");
-        assert!(ours.schedule.pieces.len() < 200, "{criterion:?}: {} pieces of 100 operations", ours.schedule.pieces.len());
+        assert!(
+            ours.schedule.pieces.len() < 200,
+            "{criterion:?}: {} pieces of 100 operations",
+            ours.schedule.pieces.len()
+        );
     }
 }

@@ -11,7 +11,9 @@ use crate::testing::{all_plans, best_values, mixed_instance, plain_instance, see
 
 fn small(name: &str) -> Value {
     match name {
-        "oo_ann_ga" => json!({"name": name, "training_plans": 600, "training_replications": 256, "hidden_units": 8, "training_iterations": 60, "population": 300, "exact_replications": 8000}),
+        "oo_ann_ga" => {
+            json!({"name": name, "training_plans": 600, "training_replications": 256, "hidden_units": 8, "training_iterations": 60, "population": 300, "exact_replications": 8000})
+        }
         "pso_pareto" => json!({"name": name, "swarm_size": 20, "iterations": 30}),
         _ => json!({"name": name, "population": 30, "offspring": 60, "generations": 10, "exact_replications": 8000}),
     }
@@ -22,7 +24,13 @@ fn the_ordinal_methods_find_the_best_of_all_plans_of_a_tiny_shop() {
     let instance = stochastic_job_shop(3, 2, "exponential", None, 2);
     let (shop, goal) = (shop(&instance), [Objective::EarlinessTardiness]);
     let plans = all_plans(&shop);
-    let all = forecast(&Scenarios::new(&shop, 9, Stream::Report, 0), &plans.iter().collect::<Vec<_>>(), &goal, Risk::Mean, 64_000);
+    let all = forecast(
+        &Scenarios::new(&shop, 9, Stream::Report, 0),
+        &plans.iter().collect::<Vec<_>>(),
+        &goal,
+        Risk::Mean,
+        64_000,
+    );
     let least = all.iter().map(|forecast| forecast.estimates[0].value).fold(f64::INFINITY, f64::min);
     for name in ["esoo", "esoo_ocba", "oo_ann_ga"] {
         let found = solve(json!({"instance": instance, "algorithm": small(name)})).front[0].values[0];
@@ -32,7 +40,8 @@ fn the_ordinal_methods_find_the_best_of_all_plans_of_a_tiny_shop() {
 
 #[test]
 fn the_surrogate_ranks_unseen_plans() {
-    let conclusion = solve(json!({"instance": stochastic_job_shop(4, 3, "normal", None, 1), "algorithm": small("oo_ann_ga")}));
+    let conclusion =
+        solve(json!({"instance": stochastic_job_shop(4, 3, "normal", None, 1), "algorithm": small("oo_ann_ga")}));
     assert!(conclusion.statistics["surrogate_rank_correlation"].as_f64().unwrap() > 0.6, "{:?}", conclusion.statistics);
 }
 
@@ -47,7 +56,7 @@ fn ocba_keeps_its_budget_and_the_modification_caps_super_individuals() {
     for shares in [&classical, &modified] {
         assert!((0.98 * budget..=budget).contains(&shares["replications"].as_f64().unwrap()), "{shares}");
     }
-    assert!(modified["super_individuals"].as_u64() > Some(0) && modified["plans_by_replications"]["more"] == 0);
+    assert!(modified["super_individuals"].as_u64() > Some(0) && modified["plans_by_replications"]["more"] == 0.0);
     assert!(modified["top_two_share"].as_f64() < classical["top_two_share"].as_f64());
 }
 
@@ -55,7 +64,9 @@ fn ocba_keeps_its_budget_and_the_modification_caps_super_individuals() {
 fn published_methods_give_the_same_solutions_on_any_number_of_threads() {
     let random = stochastic_job_shop(5, 4, "lognormal", None, 1);
     let cases = [("esoo_ocba", random.clone()), ("oo_ann_ga", random)].into_iter();
-    for (name, instance) in cases.chain(["job", "flow", "open"].map(|kind| ("pso_pareto", plain_instance(kind, 6, 4, 1)))) {
+    for (name, instance) in
+        cases.chain(["job", "flow", "open"].map(|kind| ("pso_pareto", plain_instance(kind, 6, 4, 1))))
+    {
         let on = |threads| {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
             pool.install(|| solve(json!({"instance": instance, "algorithm": small(name), "threads": threads})).front)
@@ -88,7 +99,9 @@ fn neh_gives_its_known_makespan_on_ta001_and_cds_is_exact_on_two_machines() {
 fn a_named_rule_is_followed_and_the_default_is_the_best_rule() {
     let job = |id: &str, duration: u32, due: u32| json!({"id": id, "due": due, "operations": [{"machine": "saw", "duration": duration}]});
     let instance = json!({"jobs": [job("long", 9, 20), job("short", 1, 30), job("urgent", 5, 5)]});
-    let by = |rule: &str| solve(json!({"instance": instance, "algorithm": {"name": "dispatch", "rule": rule}, "objectives": ["total_flow_time"]})).front.remove(0);
+    let by = |rule: &str| {
+        solve(json!({"instance": instance, "algorithm": {"name": "dispatch", "rule": rule}, "objectives": ["total_flow_time"]})).front.remove(0)
+    };
     let order = |rule: &str| by(rule).schedule.pieces.iter().map(|piece| piece.operation).collect::<Vec<_>>();
     assert_eq!([order("spt"), order("edd"), order("most_work_remaining")], [[1, 2, 0], [2, 0, 1], [0, 2, 1]]);
     assert_eq!(by("best").values, [22.0]);

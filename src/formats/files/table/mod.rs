@@ -40,7 +40,10 @@ pub fn read(sheet: Sheet, options: &Options, faults: &mut Faults) -> Result<Valu
         return Err(format!("The table has {} rows below its header; give 1 to {MOST_MODES}.", rows.len()));
     }
     if !header.unused.is_empty() {
-        faults.warn(format!("These columns were not used: {}.", header.unused.iter().take(50).cloned().collect::<Vec<_>>().join(", ")));
+        faults.warn(format!(
+            "These columns were not used: {}.",
+            header.unused.iter().take(50).cloned().collect::<Vec<_>>().join(", ")
+        ));
     }
 
     let mut values = Values::new(&header, rows, sheet.delimiter, options, faults)?;
@@ -52,7 +55,11 @@ pub fn read(sheet: Sheet, options: &Options, faults: &mut Faults) -> Result<Valu
             continue;
         }
         if let Some((_, cell)) = row.cells.last().filter(|cell| cell.0 > width && sheet.delimiter.is_some()) {
-            let detail = format!("Row {}: {} stands beyond the last heading. If a value holds the delimiter, put it in quotes.", row.number, cell.quoted());
+            let detail = format!(
+                "Row {}: {} stands beyond the last heading. If a value holds the delimiter, put it in quotes.",
+                row.number,
+                cell.quoted()
+            );
             values.faults.add_at("", detail);
             continue;
         }
@@ -77,13 +84,15 @@ pub fn read(sheet: Sheet, options: &Options, faults: &mut Faults) -> Result<Valu
 fn is_remark(row: &Row, header: &Header) -> bool {
     let cell = |column| header.place(column).and_then(|place| row.get(place.index));
     let first = row.cells[0].1.text().to_lowercase();
-    let is_total = ["total", "grand total", "subtotal", "sum", "summe", "gesamt"].contains(&first.trim_end_matches(':'));
+    let is_total =
+        ["total", "grand total", "subtotal", "sum", "summe", "gesamt"].contains(&first.trim_end_matches(':'));
     let is_note = row.cells.len() == 1 && (first.contains(' ') || first.starts_with('#'));
     (cell(Column::Machine).is_none() && (is_total || (row.cells.len() == 1 && cell(Column::Job).is_none()))) || is_note
 }
 
 fn read_step(values: &mut Values, row: &Row) -> Option<Step> {
-    let (machine, mean, std_dev) = (values.name(row, Column::Machine), values.length(row, Column::Duration), values.length(row, Column::StdDev));
+    let (machine, mean, std_dev) =
+        (values.name(row, Column::Machine), values.length(row, Column::Duration), values.length(row, Column::StdDev));
     let (number, family) = (values.number(row, Column::Step), values.name(row, Column::Family));
     let duration = match std_dev.filter(|std_dev| *std_dev != 0) {
         Some(std_dev) => json!({"distribution": "normal", "mean": mean?, "std_dev": std_dev}),
@@ -94,19 +103,35 @@ fn read_step(values: &mut Values, row: &Row) -> Option<Step> {
 
 fn read_job_fields(values: &mut Values, row: &Row, job: &mut Job) {
     for column in [Column::Release, Column::Due, Column::Weight] {
-        let value = if column == Column::Weight { values.number(row, column).map(crate::formats::json::number) } else { values.point(row, column) };
+        let value = if column == Column::Weight {
+            values.number(row, column).map(crate::formats::json::number)
+        } else {
+            values.point(row, column)
+        };
         let Some(value) = value else { continue };
         match job.fields.iter().find(|field| field.0 == column) {
             None => job.fields.push((column, value, row.number)),
             Some((_, first, _)) if *first == value => {}
-            Some((_, first, at)) => values.report(row, column, format!("job {:?} has {value} here, but {first} in row {at}. Give it one value", job.id)),
+            Some((_, first, at)) => values.report(
+                row,
+                column,
+                format!("job {:?} has {value} here, but {first} in row {at}. Give it one value", job.id),
+            ),
         }
     }
 }
 
 fn job_document(mut job: Job, faults: &mut Faults) -> Value {
-    if let Some(step) = job.steps.iter().find(|step| step.number.is_none()).filter(|_| job.steps.iter().any(|step| step.number.is_some())) {
-        faults.add_at("", format!("Row {}: the step is empty, though other rows of job {:?} have one. Fill it in.", step.row, job.id));
+    if let Some(step) = job
+        .steps
+        .iter()
+        .find(|step| step.number.is_none())
+        .filter(|_| job.steps.iter().any(|step| step.number.is_some()))
+    {
+        faults.add_at(
+            "",
+            format!("Row {}: the step is empty, though other rows of job {:?} have one. Fill it in.", step.row, job.id),
+        );
     }
     job.steps.sort_by(|a, b| a.number.unwrap_or(0.0).total_cmp(&b.number.unwrap_or(0.0)));
     job.fields.sort_by_key(|field| field.0);
@@ -121,11 +146,21 @@ fn job_document(mut job: Job, faults: &mut Faults) -> Value {
             if let Some(first) = machines.insert(&step.machine, step.row) {
                 faults.add_at("", format!("Row {}: job {:?} has this step on machine {:?} in row {first} too. Remove one, or renumber it.", step.row, job.id, step.machine));
             } else if step.family.is_some() && same[0].family.is_some() && step.family != same[0].family {
-                faults.add_at("", format!("Row {}: the family differs from that of its alternative in row {}. Give them one.", step.row, same[0].row));
+                faults.add_at(
+                    "",
+                    format!(
+                        "Row {}: the family differs from that of its alternative in row {}. Give them one.",
+                        step.row, same[0].row
+                    ),
+                );
             }
         }
         let mode = |step: &Step| json!({"machine": step.machine, "duration": step.duration});
-        let mut operation = if same.len() == 1 { mode(&same[0]) } else { json!({"alternatives": same.iter().map(mode).collect::<Value>()}) };
+        let mut operation = if same.len() == 1 {
+            mode(&same[0])
+        } else {
+            json!({"alternatives": same.iter().map(mode).collect::<Value>()})
+        };
         if let Some(own) = same.iter().find_map(|step| step.family.clone()).filter(|_| family.is_none()) {
             operation["family"] = own.into();
         }

@@ -23,19 +23,30 @@ pub struct Values<'a> {
 }
 
 impl<'a> Values<'a> {
-    pub fn new(header: &'a Header, rows: &[Row], delimiter: Option<u8>, options: &Options, faults: &'a mut Faults) -> Result<Self, String> {
+    pub fn new(
+        header: &'a Header,
+        rows: &[Row],
+        delimiter: Option<u8>,
+        options: &Options,
+        faults: &'a mut Faults,
+    ) -> Result<Self, String> {
         use Column::{Due, Duration, Release, StdDev, Weight};
         let texts = |columns: &'static [Column]| {
             let places = columns.iter().filter_map(|&column| header.place(column));
             let cells = places.flat_map(|place| rows.iter().filter_map(|row| row.get(place.index)));
             cells.filter_map(|cell| if let Cell::Text(text) = cell { Some(text.as_str()) } else { None })
         };
-        let unit = options.unit.as_deref().and_then(Unit::named).or(header.place(Duration).and_then(|place| place.unit));
+        let unit =
+            options.unit.as_deref().and_then(Unit::named).or(header.place(Duration).and_then(|place| place.unit));
         Ok(Self {
             faults,
             clock: dates::clock(options, unit)?,
             header,
-            decimals: Decimals::infer(options.decimal.as_deref(), delimiter, texts(&[Duration, Due, Release, Weight, StdDev])),
+            decimals: Decimals::infer(
+                options.decimal.as_deref(),
+                delimiter,
+                texts(&[Duration, Due, Release, Weight, StdDev]),
+            ),
             dates: Dates::infer(options.date_order.as_deref(), texts(&[Due, Release])),
             unit,
         })
@@ -47,11 +58,20 @@ impl<'a> Values<'a> {
     }
 
     /// `None` for an empty cell, and for one at fault.
-    fn read<T>(&mut self, row: &Row, column: Column, parse: impl FnOnce(&mut Self, &Cell) -> Result<T, String>) -> Option<T> {
+    fn read<T>(
+        &mut self,
+        row: &Row,
+        column: Column,
+        parse: impl FnOnce(&mut Self, &Cell) -> Result<T, String>,
+    ) -> Option<T> {
         let is_required = Column::REQUIRED.contains(&column);
-        let is_blank = |text: &str| ["-", "–", "n/a", "na", "null", "none", "nan", "false"].iter().any(|blank| text.eq_ignore_ascii_case(blank));
+        let is_blank = |text: &str| {
+            ["-", "–", "n/a", "na", "null", "none", "nan", "false"].iter().any(|blank| text.eq_ignore_ascii_case(blank))
+        };
         let parsed = match row.get(self.header.place(column)?.index) {
-            None if is_required => Err("the cell is empty. Fill it in; merged cells count only for their first row".into()),
+            None if is_required => {
+                Err("the cell is empty. Fill it in; merged cells count only for their first row".into())
+            }
             None => return None,
             Some(Cell::Text(text)) if !is_required && column != Column::Family && is_blank(text) => return None,
             Some(Cell::Error(error)) => Err(format!("the cell holds the error {error}. Mend its formula")),
@@ -62,8 +82,14 @@ impl<'a> Values<'a> {
 
     pub fn name(&mut self, row: &Row, column: Column) -> Option<String> {
         self.read(row, column, |_, cell| match cell {
-            Cell::Date(_) | Cell::Seconds(_) => Err(format!("the spreadsheet has made a date of this name ({}). Format the column as text", cell.text())),
-            _ if cell.text().chars().count() > LONGEST_NAME => Err(format!("{} is longer than {LONGEST_NAME} characters. Shorten it, or close its quotes", cell.quoted())),
+            Cell::Date(_) | Cell::Seconds(_) => Err(format!(
+                "the spreadsheet has made a date of this name ({}). Format the column as text",
+                cell.text()
+            )),
+            _ if cell.text().chars().count() > LONGEST_NAME => Err(format!(
+                "{} is longer than {LONGEST_NAME} characters. Shorten it, or close its quotes",
+                cell.quoted()
+            )),
             _ => Ok(cell.text()),
         })
     }
@@ -77,13 +103,16 @@ impl<'a> Values<'a> {
     }
 
     pub fn number(&mut self, row: &Row, column: Column) -> Option<f64> {
-        self.read(row, column, |values, cell| values.plain_number(cell)?.ok_or_else(|| format!("{} is not a number. Correct it", cell.quoted())))
+        self.read(row, column, |values, cell| {
+            values.plain_number(cell)?.ok_or_else(|| format!("{} is not a number. Correct it", cell.quoted()))
+        })
     }
 
     /// From the unit that the column's heading names into the table's.
     fn converted(&self, amount: f64, column: Column) -> f64 {
         let own = self.header.place(column).and_then(|place| place.unit).zip(self.unit);
-        own.filter(|(own, unit)| own != unit).map_or(amount, |(own, unit)| rounded(amount * own.seconds() / unit.seconds()))
+        own.filter(|(own, unit)| own != unit)
+            .map_or(amount, |(own, unit)| rounded(amount * own.seconds() / unit.seconds()))
     }
 
     pub fn length(&mut self, row: &Row, column: Column) -> Option<Value> {
@@ -91,8 +120,15 @@ impl<'a> Values<'a> {
             let amount = match (values.plain_number(cell)?, seconds(cell), values.unit) {
                 (Some(amount), _, _) => values.converted(amount, column),
                 (None, Some(seconds), Some(unit)) => rounded(seconds / unit.seconds()),
-                (None, Some(_), None) => return Err(format!("{} is hours and minutes. Set the `unit` to count it in", cell.quoted())),
-                (None, None, _) => return Err(format!("{} is not a duration. Give a number, or hours and minutes as 1:30", cell.quoted())),
+                (None, Some(_), None) => {
+                    return Err(format!("{} is hours and minutes. Set the `unit` to count it in", cell.quoted()));
+                }
+                (None, None, _) => {
+                    return Err(format!(
+                        "{} is not a duration. Give a number, or hours and minutes as 1:30",
+                        cell.quoted()
+                    ));
+                }
             };
             if amount < 0.0 { Err(format!("{amount} is negative. Give 0 or more")) } else { Ok(number(amount)) }
         })
@@ -105,7 +141,9 @@ impl<'a> Values<'a> {
                 (None, Cell::Date(date)) => Moment::Local(*date),
                 (None, _) => values.dates.read(&cell.text())?,
             };
-            let needs_clock = || format!("{} is a date, which needs a clock. Set `clock_start`, `unit` and `time_zone`", cell.quoted());
+            let needs_clock = || {
+                format!("{} is a date, which needs a clock. Set `clock_start`, `unit` and `time_zone`", cell.quoted())
+            };
             let clock = values.clock.as_ref().ok_or_else(needs_clock)?;
             let stamp = match moment {
                 Moment::Exact(stamp) => Ok(stamp),
@@ -126,7 +164,9 @@ fn seconds(cell: &Cell) -> Option<f64> {
     let Cell::Text(text) = cell else { return if let Cell::Seconds(seconds) = cell { Some(*seconds) } else { None } };
     match text.split(':').map(|part| part.parse::<u32>().ok().map(f64::from)).collect::<Option<Vec<_>>>().as_deref() {
         Some(&[hours, minutes]) if minutes < 60.0 => Some(3600.0 * hours + 60.0 * minutes),
-        Some(&[hours, minutes, seconds]) if minutes.max(seconds) < 60.0 => Some(3600.0 * hours + 60.0 * minutes + seconds),
+        Some(&[hours, minutes, seconds]) if minutes.max(seconds) < 60.0 => {
+            Some(3600.0 * hours + 60.0 * minutes + seconds)
+        }
         _ => iso_duration(text).map(|duration| duration.as_secs_f64()),
     }
 }

@@ -19,7 +19,9 @@ pub fn widening_beams(stages: &mut Stages, mut best: Scored, for_makespan: bool,
     let matrix = Matrix::new(context.shop);
     let columns = Columns::new(&matrix);
     let per_width = matrix.jobs as u64 * node_effort(&columns, for_makespan);
-    let most = (MOST_NODES / matrix.jobs as u64).min(MOST_NODES / 4 / matrix.machines as u64).min(4u64.saturating_pow(matrix.jobs as u32 / 3));
+    let most = (MOST_NODES / matrix.jobs as u64)
+        .min(MOST_NODES / 4 / matrix.machines as u64)
+        .min(4u64.saturating_pow(matrix.jobs as u32 / 3));
     let widest = (effort / 4 * 3 / per_width).min(most);
     for width in (0..12).rev().map(|steps| widest >> (2 * steps)).filter(|&width| width > 0) {
         let search = |best: &Scored, worker: &mut Worker| {
@@ -30,8 +32,10 @@ pub fn widening_beams(stages: &mut Stages, mut best: Scored, for_makespan: bool,
             } else {
                 beam(&columns, &FlowTime::new(worker.index), width as usize, false, worker)
             };
-            if crate::solvers::auto::tune("DEBUG", 0.0) > 0.0 { eprintln!("{width} {:?} spent {} of {}", order.as_ref().map(|o| context.score(Plan::of_jobs(context.shop, o.clone())).values), worker.spent, worker.budget); }
-            order.map_or_else(|| best.clone(), |order| context.conclude(goal, Plan::of_jobs(context.shop, order), worker))
+            order.map_or_else(
+                || best.clone(),
+                |order| context.conclude(goal, Plan::of_jobs(context.shop, order), worker),
+            )
         };
         best = stages.round(best, 2 * width * per_width, search)?;
     }
@@ -51,7 +55,13 @@ struct Child {
 }
 
 /// The best order that survives; `None` if the budget ends or the guide prunes them all.
-fn beam<G: Guide>(columns: &Columns, guide: &G, width: usize, for_makespan: bool, worker: &mut Worker) -> Option<Vec<usize>> {
+fn beam<G: Guide>(
+    columns: &Columns,
+    guide: &G,
+    width: usize,
+    for_makespan: bool,
+    worker: &mut Worker,
+) -> Option<Vec<usize>> {
     let (level, effort) = (Level::new(), node_effort(columns, for_makespan));
     let (mut states, mut next_states) = (guide.root(columns), Vec::new());
     let size = states.len();
@@ -106,7 +116,11 @@ fn beam<G: Guide>(columns: &Columns, guide: &G, width: usize, for_makespan: bool
     let (mut order, mut at) = (std::collections::VecDeque::new(), 0);
     for (placed, level) in levels.iter().enumerate().rev() {
         let child = level.get(at)?;
-        if guide.is_at_back(placed) { order.push_back(child.job as usize) } else { order.push_front(child.job as usize) }
+        if guide.is_at_back(placed) {
+            order.push_back(child.job as usize)
+        } else {
+            order.push_front(child.job as usize)
+        }
         at = child.parent as usize;
     }
     Some(order.into())

@@ -1,7 +1,6 @@
 //! How the beam search ranks partial orders. All children of a node are scored at once, a job per vector lane.
 
 use crate::simulation::{LANES, Lanes};
-use crate::solvers::auto::tune;
 use crate::solvers::flow::Matrix;
 
 /// The durations machine by machine, for each chunk of `LANES` jobs.
@@ -70,7 +69,8 @@ impl Makespan {
     const REMAINING: usize = 4;
 
     pub fn new(columns: &Columns, incumbent: f32, variant: usize) -> Self {
-        let work: f64 = (0..columns.jobs).flat_map(|job| columns.matrix.row(job)).map(|&duration| f64::from(duration)).sum();
+        let work: f64 =
+            (0..columns.jobs).flat_map(|job| columns.matrix.row(job)).map(|&duration| f64::from(duration)).sum();
         let mean_duration = (work / (columns.jobs * columns.machines) as f64).max(1e-3) as f32;
         let gap_weight = [0.7, 0.45, 0.95, 0.3][variant % 4] * (1.0 + 0.04 * (variant / 4) as f32);
         Self { incumbent, mean_duration, first_end: variant % 2, gap_weight }
@@ -101,22 +101,26 @@ impl Guide for Makespan {
         let (mut of_other_end, mut reference) = (0.0, 0.0f32);
         for (machine, fields) in state.iter().enumerate() {
             let gap = (fields[other] - state[machine.saturating_sub(1)][other]).abs();
-            of_other_end += per_gap / (gap + usual_gap) + per_idle * (fields[other + 1] + 1e-3) / (fields[other] + 1e-3);
+            of_other_end +=
+                per_gap / (gap + usual_gap) + per_idle * (fields[other + 1] + 1e-3) / (fields[other] + 1e-3);
             let bound = fields[0] + fields[2] + fields[Self::REMAINING];
             reference = if bound > reference { bound } else { reference };
         }
         for (chunk, _) in free.iter().enumerate().filter(|(_, free)| **free != 0) {
-            let (mut end, mut worst, mut powers, mut sum) = (Lanes::ZERO, Lanes::ZERO, Lanes::ZERO, Lanes::splat(of_other_end));
+            let (mut end, mut worst, mut powers, mut sum) =
+                (Lanes::ZERO, Lanes::ZERO, Lanes::ZERO, Lanes::splat(of_other_end));
             for step in 0..columns.machines {
                 let machine = if at_back { columns.machines - 1 - step } else { step };
                 let (fields, durations) = (&state[machine], &columns.chunk(chunk)[machine]);
-                let (beyond, per_gap) = (fields[Self::REMAINING] + fields[other], if step == 0 { 0.0 } else { per_gap });
+                let (beyond, per_gap) =
+                    (fields[Self::REMAINING] + fields[other], if step == 0 { 0.0 } else { per_gap });
                 let (busy, hardness) = (fields[own] - fields[own + 1], 1.0 / softness);
                 for lane in 0..LANES {
                     let start = if end.0[lane] > fields[own] { end.0[lane] } else { fields[own] };
                     let (bound, next) = (start + beyond, start + durations.0[lane]);
                     let (gap, total) = (next - end.0[lane] + usual_gap, next + 1e-3);
-                    sum.0[lane] += per_bound * bound + (per_gap * total + per_idle * (start - busy) * gap) / (gap * total);
+                    sum.0[lane] +=
+                        per_bound * bound + (per_gap * total + per_idle * (start - busy) * gap) / (gap * total);
                     let base = 1.0 + (bound - reference) * hardness;
                     let square = if base > 0.0 { base * base } else { 0.0 };
                     powers.0[lane] += (square * square) * (square * square);
@@ -125,7 +129,8 @@ impl Guide for Makespan {
                 }
             }
             let soft_maximum = powers.zip(sum, |powers, sum| reference + softness * powers.sqrt().sqrt().sqrt() + sum);
-            scores[chunk] = soft_maximum.zip(worst, |score, bound| if bound < self.incumbent { score } else { f32::INFINITY });
+            scores[chunk] =
+                soft_maximum.zip(worst, |score, bound| if bound < self.incumbent { score } else { f32::INFINITY });
         }
     }
 
@@ -146,21 +151,20 @@ impl Guide for Makespan {
 
 /// Builds from the front. A state has each machine's time, the sum of completions, and the weighted idle time.
 pub struct FlowTime {
+    /// Workers differ in it.
     idle_weight: f32,
-    slope: f32,
-    ahead: f32,
 }
 
 impl FlowTime {
     pub fn new(variant: usize) -> Self {
         let weights = [0.08, 0.2, 0.04, 0.4];
-        Self { idle_weight: weights[variant % 4] as f32 * (1.0 + 0.1 * (variant / 4) as f32), slope: tune("SLOPE", 1.0) as f32, ahead: tune("AHEAD", 0.0) as f32 }
+        Self { idle_weight: weights[variant % 4] * (1.0 + 0.1 * (variant / 4) as f32) }
     }
 
     /// Idle time on an early machine delays more of what follows.
     #[inline(always)]
     fn price(&self, columns: &Columns, machine: usize, placed: usize) -> f32 {
-        columns.machines as f32 + self.slope * (columns.machines - machine) as f32 * (1.0 + placed as f32 / columns.jobs as f32)
+        columns.machines as f32 + (columns.machines - machine) as f32 * (1.0 + placed as f32 / columns.jobs as f32)
     }
 }
 
@@ -179,8 +183,8 @@ impl Guide for FlowTime {
                 idle = idle + (start - Lanes::splat(state[machine])) * self.price(columns, machine, placed);
                 end = start + duration;
             }
-            let ahead = 1.0 + self.ahead * (columns.jobs - placed - 1) as f32;
-            scores[chunk] = (end * ahead + Lanes::splat(state[columns.machines])) * done + idle * ((1.0 - done) * self.idle_weight);
+            scores[chunk] =
+                (end + Lanes::splat(state[columns.machines])) * done + idle * ((1.0 - done) * self.idle_weight);
         }
     }
 

@@ -83,7 +83,10 @@ impl<'a> FlowWalk<'a> {
         }
         if !self.flexible.is_empty() && random.random() {
             let operation = self.flexible[random.random_range(0..self.flexible.len())];
-            return Move::Mode { operation, mode: random.random_range(shop.operations[operation].modes.clone()) as u32 };
+            return Move::Mode {
+                operation,
+                mode: random.random_range(shop.operations[operation].modes.clone()) as u32,
+            };
         }
         let (from, reach) = (random.random_range(0..count), (count >> random.random_range(0..4)).max(4));
         let to = random.random_range(from.saturating_sub(reach)..count.min(from + reach + 1));
@@ -94,15 +97,23 @@ impl<'a> FlowWalk<'a> {
     fn apply(&mut self, step: Move) -> Move {
         match step {
             Move::Insert { from, to } => {
-                if from < to { self.jobs[from..=to].rotate_left(1) } else { self.jobs[to..=from].rotate_right(1) }
+                if from < to {
+                    self.jobs[from..=to].rotate_left(1)
+                } else {
+                    self.jobs[to..=from].rotate_right(1)
+                }
                 Move::Insert { from: to, to: from }
             }
             Move::Swap(a, b) => {
                 self.jobs.swap(a, b);
                 step
             }
-            Move::Mode { operation, mode } => Move::Mode { operation, mode: std::mem::replace(&mut self.modes[operation], mode) },
-            Move::Target { job, target } => Move::Target { job, target: std::mem::replace(&mut self.targets[job], target) },
+            Move::Mode { operation, mode } => {
+                Move::Mode { operation, mode: std::mem::replace(&mut self.modes[operation], mode) }
+            }
+            Move::Target { job, target } => {
+                Move::Target { job, target: std::mem::replace(&mut self.targets[job], target) }
+            }
         }
     }
 
@@ -154,7 +165,9 @@ impl Walk for FlowWalk<'_> {
         let step = self.draw_move(&mut worker.random);
         self.reverse = self.apply(step);
         let first = match step {
-            Move::Insert { from: a, to: b } | Move::Swap(a, b) if a == b || !self.keeps_prerequisites(a.min(b), a.max(b)) => {
+            Move::Insert { from: a, to: b } | Move::Swap(a, b)
+                if a == b || !self.keeps_prerequisites(a.min(b), a.max(b)) =>
+            {
                 self.apply(self.reverse);
                 return false;
             }

@@ -206,7 +206,9 @@ impl<'a> Graph<'a> {
                     self.link(side, node, behind);
                 }
                 Change::Mode { node, mode } => self.assign(node, mode),
-                Change::Place { place, node } => (self.order[place as usize], self.places[node as usize]) = (node, place),
+                Change::Place { place, node } => {
+                    (self.order[place as usize], self.places[node as usize]) = (node, place)
+                }
             }
         }
         self.touched.clear();

@@ -5,8 +5,10 @@ use fearless_simd::{Level, dispatch};
 
 use super::chains::{Graph, JOB, Node};
 use super::times::Times;
-use crate::model::Time;
+use crate::model::{ShopKind, Time};
 use crate::simulation::{LANES, Lanes};
+use crate::solvers::auto::goal::Goal;
+use crate::solvers::auto::rounds::Context;
 
 const NO_PATH: f32 = -1e18;
 
@@ -23,18 +25,22 @@ pub struct Lookahead {
 }
 
 impl Lookahead {
-    /// For a small, plain job shop whose goal is a sum over its jobs.
-    pub fn new(graph: &Graph, times: &Times, grain: Time) -> Option<Self> {
-        let (jobs, grain) = (graph.shop.jobs.len(), grain as f32);
-        if !times.sweeps || times.prices.is_empty() || jobs > LANES || graph.shop.kind != crate::model::ShopKind::Job {
-            return None;
-        }
-        let (mut tails, mut prices, mut dates) = (vec![Lanes::splat(NO_PATH); graph.links.len()], Lanes::ZERO, Lanes::ZERO);
+    /// In a small, plain job shop whose goal is a sum over its jobs.
+    pub fn suits(context: &Context, goal: &Goal) -> bool {
+        let shop = context.shop;
+        let is_small = shop.jobs.len() <= LANES && Times::can_sweep(shop);
+        is_small && shop.kind == ShopKind::Job && !context.may_hold && Times::summed_objective(context, goal).is_some()
+    }
+
+    pub fn new(graph: &Graph, times: &Times, grain: Time) -> Self {
+        let grain = grain as f32;
+        let (mut tails, mut prices, mut dates) =
+            (vec![Lanes::splat(NO_PATH); graph.links.len()], Lanes::ZERO, Lanes::ZERO);
         for (job, &(price, date)) in times.prices.iter().enumerate() {
             tails[graph.job_head(job) as usize].0[job] = 0.0;
             (prices.0[job], dates.0[job]) = (price as f32 * grain, date as f32 / grain);
         }
-        Some(Self { level: Level::new(), tails, is_stale: true, grain, prices, dates, completions: Lanes::ZERO })
+        Self { level: Level::new(), tails, is_stale: true, grain, prices, dates, completions: Lanes::ZERO }
     }
 
     /// About the least that the goal rises if the operations of `segment`, neighbours on a machine between the two

@@ -9,7 +9,7 @@ mod propagation;
 mod tabu;
 mod times;
 
-pub use moves::GraphWalk;
+pub use moves::{GraphWalk, effort_per_move};
 pub use packing::repack;
 pub use propagation::{propagate, suits_propagation};
 pub use tabu::{suits_tabu_search, tabu_search};

@@ -9,8 +9,8 @@ use crate::model::{Outcome, Plan, ShopKind, Time};
 use crate::simulation::Random;
 use crate::solvers::auto::anneal::Walk;
 use crate::solvers::auto::goal::Goal;
+use crate::solvers::auto::holds;
 use crate::solvers::auto::rounds::{Context, Worker};
-use crate::solvers::auto::{holds, tune};
 
 pub struct GraphWalk<'a> {
     context: &'a Context<'a>,
@@ -27,16 +27,37 @@ pub struct GraphWalk<'a> {
     job_share: u32,
 }
 
+/// Roughly, and without any simulation.
+pub fn effort_per_move(context: &Context, goal: &Goal) -> u64 {
+    let size = context.shop.operations.len() as u64;
+    match (Times::can_sweep(context.shop), Lookahead::suits(context, goal)) {
+        (_, true) => 120 + size / 2,
+        (true, _) => 200 + 2 * size,
+        _ => 300 + 5 * size,
+    }
+}
+
 impl<'a> GraphWalk<'a> {
     pub fn new(context: &'a Context<'a>, goal: &Goal, plan: &Plan) -> Self {
         let graph = Graph::new(context.shop, plan);
         let times = Times::new(context, goal, &graph, holds::targets(context.shop, plan));
         let minds_earliness = context.task.objectives.contains(&crate::model::Objective::EarlinessTardiness);
         // With random durations any path may turn out critical, and early jobs have none.
-        let blind_share = if context.samples.is_some() || minds_earliness { tune("BLIND2", 30.0) } else { tune("BLIND", 10.0) } as u32;
-        let job_share = tune("JOBS", 5.0) as u32;
-        let lookahead = Lookahead::new(&graph, &times, context.grain).filter(|_| tune("LOOK", 1.0) > 0.0);
-        let mut walk = Self { context, graph, times, lookahead, segment: Vec::new(), path: Vec::new(), old_target: None, commits: 0, blind_share, job_share };
+        let blind_share = if context.samples.is_some() || minds_earliness { 30 } else { 10 };
+        let lookahead = Lookahead::suits(context, goal).then(|| Lookahead::new(&graph, &times, context.grain));
+        let job_share = if lookahead.is_some() { 4 } else { 12 };
+        let mut walk = Self {
+            context,
+            graph,
+            times,
+            lookahead,
+            segment: Vec::new(),
+            path: Vec::new(),
+            old_target: None,
+            commits: 0,
+            blind_share,
+            job_share,
+        };
         if walk.times.outcome.overrun == 0 {
             walk.sort_by_time();
         }
@@ -87,7 +108,8 @@ impl<'a> GraphWalk<'a> {
         segment.clear();
         segment.extend(passed.take_while(|&other| graph.is_operation(other)).take(steps as usize));
         let Some(&furthest) = segment.last() else { return false };
-        let around = if later { [graph.before(side, node), step(furthest)] } else { [step(furthest), graph.after(side, node)] };
+        let around =
+            if later { [graph.before(side, node), step(furthest)] } else { [step(furthest), graph.after(side, node)] };
         if let Some(lookahead) = &mut self.lookahead {
             segment.push(node);
             if !later {
@@ -285,6 +307,7 @@ impl GraphWalk<'_> {
         self.write_plan(&mut plan);
         let (shop, objectives) = (self.context.shop, &self.context.task.objectives);
         let timed = crate::schedule::Timer::outcome(shop, &plan);
-        (timed.overrun, timed.values(shop, objectives)) == (self.outcome().overrun, self.outcome().values(shop, objectives))
+        (timed.overrun, timed.values(shop, objectives))
+            == (self.outcome().overrun, self.outcome().values(shop, objectives))
     }
 }

@@ -9,8 +9,16 @@ use crate::simulation::Random;
 #[derive(Clone, Copy)]
 pub enum Move {
     /// The path's operation `from` goes to the far side of its operation `to`, in the chain of their block.
-    Shift { side: usize, from: usize, to: usize },
-    Reassign { node: Node, mode: u32, behind: Node },
+    Shift {
+        side: usize,
+        from: usize,
+        to: usize,
+    },
+    Reassign {
+        node: Node,
+        mode: u32,
+        behind: Node,
+    },
 }
 
 pub struct Neighbourhood<'a> {
@@ -121,7 +129,8 @@ impl<'a> Neighbourhood<'a> {
                     }
                 };
                 // Reordering the path's own beginning or end cannot shorten it, unless releases hold the beginning.
-                let minds_first = first > 0 || self.ends[self.path[0] as usize] > self.graph.durations[self.path[0] as usize];
+                let minds_first =
+                    first > 0 || self.ends[self.path[0] as usize] > self.graph.durations[self.path[0] as usize];
                 let minds_last = last + 1 < self.path.len();
                 for other in (first + 1..=last.min(first + Self::REACH)).filter(|&other| minds_first || other == last) {
                     offer(other, first);
@@ -155,7 +164,9 @@ impl<'a> Neighbourhood<'a> {
         };
         let next = if from < to {
             let held = graph.after(other, node);
-            if tail(held) - duration(held) >= tail(target) && end(held) <= end(target) - duration(target) || held == target {
+            if tail(held) - duration(held) >= tail(target) && end(held) <= end(target) - duration(target)
+                || held == target
+            {
                 return None;
             }
             let ready = end(graph.before(side, node));
@@ -164,7 +175,11 @@ impl<'a> Neighbourhood<'a> {
             graph.after(side, target)
         } else {
             let holder = graph.before(other, node);
-            if end(holder) - duration(holder) >= end(target) && tail(holder) <= tail(target) - duration(target) && graph.is_operation(holder) || holder == target {
+            if end(holder) - duration(holder) >= end(target)
+                && tail(holder) <= tail(target) - duration(target)
+                && graph.is_operation(holder)
+                || holder == target
+            {
                 return None;
             }
             let ready = end(graph.before(side, target));
@@ -202,7 +217,11 @@ impl<'a> Neighbourhood<'a> {
                     (behind, passed) = (next, passed + 2);
                 }
                 passed += 8;
-                each(self, Move::Reassign { node, mode, behind: best.1 }, best.0 + graph.shop.modes[mode as usize].duration);
+                each(
+                    self,
+                    Move::Reassign { node, mode, behind: best.1 },
+                    best.0 + graph.shop.modes[mode as usize].duration,
+                );
             }
         }
         self.effort += 5 * passed / 2;

@@ -6,7 +6,6 @@ use rand::RngExt;
 use crate::model::{Plan, Shop, Time, to_units};
 use crate::solvers::auto::goal::{Goal, Scored};
 use crate::solvers::auto::rounds::{Context, Worker};
-use crate::solvers::auto::tune;
 
 /// An operation, with its job's and its machine's place in the tables of both.
 #[derive(Clone, Copy)]
@@ -21,21 +20,25 @@ pub fn repack(context: &Context, goal: &Goal, start: &Scored, worker: &mut Worke
     let item = |(step, mode): (u32, &crate::model::Mode)| {
         let job = shop.operations[mode.operation].job as u32;
         // A skipped step waits for its job alone.
-        Item { step, lines: [job, if mode.occupies { (shop.jobs.len() + mode.machine) as u32 } else { job }], duration: mode.duration }
+        Item {
+            step,
+            lines: [job, if mode.occupies { (shop.jobs.len() + mode.machine) as u32 } else { job }],
+            duration: mode.duration,
+        }
     };
     let mut current: Vec<Item> = (0..).zip(&shop.modes).map(item).collect();
     let (mut best, mut excess, mut failures) = (start.clone(), Time::MAX, 0);
-    let (noise, patience) = (tune("PNOISE", 4.0), tune("PPAT", 1.0));
     loop {
-        if failures as f64 > patience * current.len() as f64 {
+        if failures > current.len() {
             (excess, failures) = (Time::MAX, 0);
         }
         let most = current.len() >> worker.random.random_range(0..4);
         let redone = if excess == Time::MAX { current.len() } else { worker.random.random_range(0..=most) };
-        let (mut items, noise) = (current.clone(), (noise * context.mean_duration as f64) as Time >> worker.random.random_range(0..3));
+        let (mut items, noise) = (current.clone(), (4 * context.mean_duration) >> worker.random.random_range(0..3));
         let Some(ends) = pack(shop, &mut items, current.len() - redone, noise, worker) else { return best };
         // How far all jobs and machines pass the bound says more than the makespan alone.
-        let (makespan, bound) = (ends.iter().copied().max().unwrap_or(0), crate::model::from_units(goal.least_makespan()));
+        let (makespan, bound) =
+            (ends.iter().copied().max().unwrap_or(0), crate::model::from_units(goal.least_makespan()));
         let new_excess = ends.iter().map(|end| (end - bound).max(0)).sum::<Time>() + makespan;
         if to_units(makespan) < goal.cost_of(&best) {
             best = context.conclude(goal, Plan::new(items.iter().map(|item| item.step).collect()), worker);

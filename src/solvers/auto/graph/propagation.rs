@@ -10,14 +10,16 @@ use crate::model::{Plan, Shop, ShopKind, Time, to_units};
 use crate::schedule::Timer;
 use crate::solvers::auto::goal::{Goal, Scored};
 use crate::solvers::auto::rounds::{Context, Worker};
-use crate::solvers::auto::tune;
+
+/// Dead ends before a restart. It grows, so that the search is complete.
+const FIRST_PATIENCE: f64 = 100.0;
 
 pub fn suits_propagation(shop: &Shop) -> bool {
     shop.operations.len() <= if shop.kind == ShopKind::Open { 150 } else { 100 }
 }
 
 pub fn propagate(context: &Context, goal: &Goal, start: &Scored, worker: &mut Worker) -> Scored {
-    let (mut best, mut failures) = (start.clone(), tune("FAILS", 100.0));
+    let (mut best, mut patience) = (start.clone(), FIRST_PATIENCE);
     let mut model = Model::new(context.shop);
     loop {
         let mut guide = vec![0; model.durations.len()];
@@ -29,13 +31,13 @@ pub fn propagate(context: &Context, goal: &Goal, start: &Scored, worker: &mut Wo
         if to_units(makespan) <= goal.least_makespan() {
             return best;
         }
-        match model.search(makespan - context.grain, &guide, failures as u64, worker) {
-            Verdict::Found(plan) => (best, failures) = (context.conclude(goal, plan, worker), tune("FAILS", 100.0)),
+        match model.search(makespan - context.grain, &guide, patience as u64, worker) {
+            Verdict::Found(plan) => (best, patience) = (context.conclude(goal, plan, worker), FIRST_PATIENCE),
             Verdict::Impossible => {
                 worker.settle(&best);
                 return best;
             }
-            Verdict::Unknown if worker.spend(0) => failures *= tune("GROW", 1.03),
+            Verdict::Unknown if worker.spend(0) => patience *= 1.03,
             Verdict::Unknown => return best,
         }
     }
@@ -45,12 +47,6 @@ enum Verdict {
     Found(Plan),
     Impossible,
     Unknown,
-}
-
-struct Pair {
-    operations: [usize; 2],
-    /// How often it has ended a branch.
-    weight: f32,
 }
 
 /// Which of a pair goes first: 0, 1, or `OPEN`.
@@ -67,19 +63,19 @@ struct State {
 struct Model<'a> {
     shop: &'a Shop,
     durations: Vec<Time>,
-    pairs: Vec<Pair>,
+    pairs: Vec<[usize; 2]>,
     /// Per operation: the other operation of each of its pairs, the pair, and its own place in it.
     rivals: Vec<Vec<(u32, u32, Leader)>>,
     routes: Vec<Leader>,
     state: State,
     changed: VecDeque<usize>,
     is_changed: Vec<bool>,
+    /// Per operation: how often it has lately ended a branch.
     failures: Vec<f32>,
     rooms: Vec<f32>,
     /// Drawn at each restart, so that no two take the same way.
     biases: Vec<f32>,
     grain: Time,
-    by_task: bool,
 }
 
 impl<'a> Model<'a> {
@@ -96,11 +92,24 @@ impl<'a> Model<'a> {
             };
             rivals[a].push((b as u32, pairs.len() as u32, 0));
             rivals[b].push((a as u32, pairs.len() as u32, 1));
-            pairs.push(Pair { operations: [a, b], weight: 1.0 });
+            pairs.push([a, b]);
             routes.push(leader);
         }
         let (durations, state) = (shop.modes.iter().map(|mode| mode.duration).collect(), State::default());
-        Self { shop, durations, pairs, rivals, routes, state, changed: VecDeque::new(), is_changed: vec![false; count], failures: vec![1.0; count], rooms: vec![0.0; count], biases: Vec::new(), grain: shop.grain(), by_task: tune("BYTASK", 1.0) > 0.0 }
+        Self {
+            shop,
+            durations,
+            pairs,
+            rivals,
+            routes,
+            state,
+            changed: VecDeque::new(),
+            is_changed: vec![false; count],
+            failures: vec![1.0; count],
+            rooms: vec![0.0; count],
+            biases: Vec::new(),
+            grain: shop.grain(),
+        }
     }
 
     /// Looks for a plan that ends by `horizon`, and gives up after `patience` dead ends.
@@ -113,12 +122,8 @@ impl<'a> Model<'a> {
         (0..self.durations.len()).for_each(|operation| self.mark(operation));
         // Each decision's state before it, and its other branch. States beyond `depth` only keep their memory.
         let (mut decisions, mut depth) = (Vec::<(State, usize, Leader)>::new(), 0);
-        let follows = tune("GUIDE", 0.98);
-        let noise = tune("NOISE", 1.0) as f32;
-        self.biases = self.durations.iter().map(|_| 1.0 + noise * worker.random.random::<f32>()).collect();
-        let decay = tune("DECAY", 0.85) as f32;
-        self.pairs.iter_mut().for_each(|pair| pair.weight = 1.0 + (pair.weight - 1.0) * decay);
-        self.failures.iter_mut().for_each(|weight| *weight = 1.0 + (*weight - 1.0) * decay);
+        self.biases = self.durations.iter().map(|_| 1.0 + worker.random.random::<f32>()).collect();
+        self.failures.iter_mut().for_each(|weight| *weight = 1.0 + 0.85 * (*weight - 1.0));
         loop {
             let is_consistent = self.propagate(worker);
             worker.evaluations += 1;
@@ -126,10 +131,10 @@ impl<'a> Model<'a> {
                 return Verdict::Unknown;
             }
             let (pair, leader) = if is_consistent {
-                let Some(pair) = self.tightest_pair(worker) else { return Verdict::Found(self.plan()) };
-                let [a, b] = self.pairs[pair].operations;
-                let mut leader = Leader::from(guide[b] < guide[a]);
-                if !worker.random.random_bool(follows) { leader = 1 - leader; }
+                let Some(pair) = self.tightest_pair() else { return Verdict::Found(self.plan()) };
+                let [a, b] = self.pairs[pair];
+                // Now and then straying from the guide leads to other packings.
+                let leader = Leader::from((guide[b] < guide[a]) != worker.random.random_ratio(1, 50));
                 decisions.resize_with(decisions.len().max(depth + 1), Default::default);
                 let (saved, other_pair, other_leader) = &mut decisions[depth];
                 saved.windows.clone_from(&self.state.windows);
@@ -146,7 +151,7 @@ impl<'a> Model<'a> {
                 (decisions[depth].1, decisions[depth].2)
             };
             self.state.leaders[pair] = leader;
-            self.pairs[pair].operations.into_iter().for_each(|operation| self.mark(operation));
+            self.pairs[pair].into_iter().for_each(|operation| self.mark(operation));
         }
     }
 
@@ -162,8 +167,7 @@ impl<'a> Model<'a> {
             self.is_changed[own] = false;
             let dead_end = self.narrow_rivals(own);
             if let Some(pair) = dead_end {
-                self.pairs[pair].weight += 1.0;
-                self.pairs[pair].operations.into_iter().for_each(|operation| self.failures[operation] += 1.0);
+                self.pairs[pair].into_iter().for_each(|operation| self.failures[operation] += 1.0);
             }
             if dead_end.is_some() || !worker.spend(20 + 7 * self.rivals[own].len() as u64) {
                 self.changed.drain(..).for_each(|operation| self.is_changed[operation] = false);
@@ -204,17 +208,17 @@ impl<'a> Model<'a> {
         None
     }
 
-    /// The open pair with the least room for its weight.
-    fn tightest_pair(&mut self, worker: &mut Worker) -> Option<usize> {
-        for (((room, window), duration), bias) in self.rooms.iter_mut().zip(&self.state.windows).zip(&self.durations).zip(&self.biases) {
+    /// The open pair with the least room for its failures.
+    fn tightest_pair(&mut self) -> Option<usize> {
+        for (((room, window), duration), bias) in
+            self.rooms.iter_mut().zip(&self.state.windows).zip(&self.durations).zip(&self.biases)
+        {
             *room = (window[1] - window[0] - duration + self.grain) as f32 * bias;
         }
-        let _ = worker;
         let (mut tightest, mut least) = (None, f32::INFINITY);
-        for (index, (pair, &leader)) in self.pairs.iter().zip(&self.state.leaders).enumerate() {
-            let [a, b] = pair.operations;
+        for (index, (&[a, b], &leader)) in self.pairs.iter().zip(&self.state.leaders).enumerate() {
             let room = self.rooms[a] + self.rooms[b];
-            let weight = if self.by_task { self.failures[a] + self.failures[b] } else { pair.weight };
+            let weight = self.failures[a] + self.failures[b];
             if (room < least * weight) & (leader == OPEN) {
                 (tightest, least) = (Some(index), room / weight);
             }

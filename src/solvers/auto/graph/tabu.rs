@@ -7,7 +7,6 @@ use super::neighbourhood::{Move, Neighbourhood};
 use crate::model::{Feature, Plan, Shop, Time, to_units};
 use crate::solvers::auto::goal::{Goal, Scored};
 use crate::solvers::auto::rounds::{Context, Worker};
-use crate::solvers::auto::tune;
 
 /// Where path lengths are plain sums, so that heads and tails can price a move.
 pub fn suits_tabu_search(shop: &Shop) -> bool {
@@ -30,7 +29,9 @@ impl TabuList {
     fn forbids(&self, path: &[Node], step: Move, now: u32) -> bool {
         let is_tabu = |first, second| self.0[Self::slot(first, second)] > now;
         match step {
-            Move::Shift { from, to, .. } if from < to => path[from + 1..=to].iter().any(|&other| is_tabu(other, path[from])),
+            Move::Shift { from, to, .. } if from < to => {
+                path[from + 1..=to].iter().any(|&other| is_tabu(other, path[from]))
+            }
             Move::Shift { from, to, .. } => path[to..from].iter().any(|&other| is_tabu(path[from], other)),
             Move::Reassign { node, mode, .. } => is_tabu(node, !mode),
         }
@@ -39,7 +40,9 @@ impl TabuList {
     fn forbid_undoing(&mut self, graph: &Neighbourhood, step: Move, until: u32) {
         let (path, mut forbid) = (&graph.path, |first, second| self.0[Self::slot(first, second)] = until);
         match step {
-            Move::Shift { from, to, .. } if from < to => path[from + 1..=to].iter().for_each(|&other| forbid(path[from], other)),
+            Move::Shift { from, to, .. } if from < to => {
+                path[from + 1..=to].iter().for_each(|&other| forbid(path[from], other))
+            }
             Move::Shift { from, to, .. } => path[to..from].iter().for_each(|&other| forbid(other, path[from])),
             Move::Reassign { node, .. } => forbid(node, !graph.graph.modes[node as usize]),
         }
@@ -52,8 +55,7 @@ pub fn tabu_search(context: &Context, goal: &Goal, start: &Plan, worker: &mut Wo
     let (mut best, mut least) = (start.clone(), current.makespan);
     let is_flexible = shop.has(Feature::Alternatives);
     let bound = goal.least_makespan();
-    let tenure = tune("TENURE", 4.0) as u32 + (shop.jobs.len() / shop.machines.len()).min(10) as u32;
-    let (spread, mode_tenure, load_weight) = (tune("TSPREAD", 1.0), tune("MTENURE", 2.0), tune("LOAD", 0.0));
+    let tenure = 4 + (shop.jobs.len() / shop.machines.len()).min(10) as u32;
     let mut next_showing = 0;
 
     for iteration in 0u32.. {
@@ -66,13 +68,7 @@ pub fn tabu_search(context: &Context, goal: &Goal, start: &Plan, worker: &mut Wo
         current.trace_path(&mut worker.random);
         let (mut chosen, mut ties, mut fallback, mut forbidden) = ((Time::MAX, None), 0, None, 0);
         let mut consider = |current: &Neighbourhood, step: Move, estimate: Time| {
-            // Extra work on a slower machine is likely to be felt on some other path.
-            let extra_work = match step {
-                Move::Reassign { node, mode, .. } => shop.modes[mode as usize].duration - current.graph.durations[node as usize],
-                Move::Shift { .. } => 0,
-            };
-            let score = estimate + (extra_work as f64 * load_weight) as Time;
-            if score > chosen.0 {
+            if estimate > chosen.0 {
                 return;
             }
             if estimate >= least && tabu.forbids(&current.path, step, iteration) {
@@ -82,9 +78,9 @@ pub fn tabu_search(context: &Context, goal: &Goal, start: &Plan, worker: &mut Wo
                 }
                 return;
             }
-            ties = if score < chosen.0 { 1 } else { ties + 1 };
+            ties = if estimate < chosen.0 { 1 } else { ties + 1 };
             if ties == 1 || worker.random.random_ratio(1, ties) {
-                chosen = (score, Some(step));
+                chosen = (estimate, Some(step));
             }
         };
         current.shifts(&mut consider);
@@ -92,15 +88,13 @@ pub fn tabu_search(context: &Context, goal: &Goal, start: &Plan, worker: &mut Wo
             current.reassignments(&mut consider);
         }
         let Some(step) = chosen.1.or(fallback) else { continue };
-        let tenure = if matches!(step, Move::Reassign { .. }) { (tenure as f64 * mode_tenure) as u32 } else { tenure };
-        let until = iteration + tenure + worker.random.random_range(0..=(tenure as f64 * spread) as u32);
+        let tenure = if matches!(step, Move::Reassign { .. }) { 2 * tenure } else { tenure };
+        let until = iteration + tenure + worker.random.random_range(0..=tenure);
         tabu.forbid_undoing(&current, step, until);
         worker.evaluations += 1;
+        // Where the cheap test missed a cycle, any other move ends the deadlock.
         if !current.apply(step) {
-            // Where the cheap test missed a cycle, any other move ends the deadlock.
-            if let Some(step) = fallback {
-                current.apply(step);
-            }
+            fallback.into_iter().for_each(|step| _ = current.apply(step));
         }
         if current.makespan < least {
             least = current.makespan;

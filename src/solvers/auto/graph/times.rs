@@ -1,16 +1,11 @@
 //! A graph's times at mean durations, updated only where a change reaches.
 
 use super::chains::{Graph, JOB, MACHINE, Node};
-use crate::model::{Feature, Job, Objective, Outcome, TICKS_PER_UNIT, Time};
+use crate::model::{Feature, Job, Objective, Outcome, Shop, TICKS_PER_UNIT, Time};
 use crate::schedule::{Before, Exact, slot};
-use crate::solvers::auto::goal::{Goal, typical_step};
+use crate::solvers::auto::goal::Goal;
 use crate::solvers::auto::holds::hold_for;
 use crate::solvers::auto::rounds::Context;
-
-const SUMS: [Objective; 5] = {
-    use Objective::*;
-    [TotalCompletionTime, TotalWeightedCompletionTime, TotalFlowTime, TotalTardiness, TotalWeightedTardiness]
-};
 
 pub struct Times {
     /// Per node. A job's head ends at the job's earliest start in a plain shop, and any other head at 0.
@@ -21,7 +16,9 @@ pub struct Times {
     pub targets: Vec<Time>,
     pub outcome: Outcome,
     /// In a small plain shop a change reaches most operations, and one sweep is faster than following it.
-    pub sweeps: bool,
+    sweeps: bool,
+    /// Per operation during a sweep; empty where nothing is ever held.
+    holds: Vec<Time>,
     minds_idle: bool,
     swept_ends: Vec<Time>,
     journal: Vec<(Node, Time, (Time, Time))>,
@@ -30,15 +27,13 @@ pub struct Times {
     stale: Vec<u64>,
     /// Per job, when the goal is a sum of such terms: the cost of each tick beyond a date.
     pub prices: Vec<(f64, Time)>,
-    /// How far a move may be behind, part of the way through, and still be followed to its end.
-    margin: f64,
     effort_per_operation: u64,
 }
 
 impl Times {
     pub fn new(context: &Context, goal: &Goal, graph: &Graph, targets: Vec<Time>) -> Self {
         let (shop, count) = (graph.shop, graph.order.len());
-        let summed = goal.sole().filter(|objective| context.samples.is_none() && SUMS.contains(objective));
+        let summed = Self::summed_objective(context, goal);
         let price = |objective: Objective, job: &Job| {
             let date = if objective.needs_due_dates() { job.due.unwrap_or(Time::MAX) } else { 0 };
             (objective.weight(job) / TICKS_PER_UNIT as f64, date)
@@ -48,15 +43,18 @@ impl Times {
             extras: vec![(0, 0); count],
             targets,
             outcome: Outcome::new(shop),
-            sweeps: count <= 600 && !context.may_hold && shop.is_plain_but_for(&[Feature::Releases, Feature::Alternatives]),
+            sweeps: Self::can_sweep(shop),
+            holds: if context.may_hold { vec![0; count] } else { Vec::new() },
             minds_idle: context.task.objectives.contains(&Objective::MachineIdleTime),
             swept_ends: Vec::new(),
             journal: Vec::new(),
             totals_before: [0; 3],
             stale: vec![0; count.div_ceil(64)],
-            prices: summed.iter().flat_map(|&objective| shop.jobs.iter().map(move |job| price(objective, job))).collect(),
-            margin: summed.map_or(0.0, |objective| crate::solvers::auto::tune("MARGIN", 0.0) * typical_step(context, objective)),
-            effort_per_operation: if shop.has(Feature::Calendars) { 30 } else { 24 },
+            prices: summed
+                .iter()
+                .flat_map(|&objective| shop.jobs.iter().map(move |job| price(objective, job)))
+                .collect(),
+            effort_per_operation: if shop.has(Feature::Calendars) { 36 } else { 30 },
         };
         for (index, job) in shop.jobs.iter().enumerate().filter(|_| times.sweeps) {
             times.ends[graph.job_head(index) as usize] = shop.operations[job.operations.start].earliest;
@@ -67,22 +65,36 @@ impl Times {
         times
     }
 
+    /// The goal's one objective, if it is a price per tick beyond a date for each job.
+    pub fn summed_objective(context: &Context, goal: &Goal) -> Option<Objective> {
+        use Objective::*;
+        let sums =
+            [TotalCompletionTime, TotalWeightedCompletionTime, TotalFlowTime, TotalTardiness, TotalWeightedTardiness];
+        goal.sole().filter(|objective| context.samples.is_none() && sums.contains(objective))
+    }
+
+    pub fn can_sweep(shop: &Shop) -> bool {
+        shop.operations.len() <= 600 && shop.is_plain_but_for(&[Feature::Releases, Feature::Alternatives])
+    }
+
     #[inline]
     pub fn hold(&self, graph: &Graph, node: Node) -> Time {
         let is_last = !graph.is_operation(graph.after(JOB, node));
         if is_last { hold_for(graph.shop, graph.modes[node as usize], self.targets[graph.job(node)]) } else { 0 }
     }
 
-    /// Retimes `touched` and whatever that moves. False if it gave up because the goal had risen well beyond `tolerance`;
+    /// Retimes `touched` and whatever that moves. False if it gave up because the goal had already risen by more than `tolerance`;
     /// the update must then be undone.
     pub fn update(&mut self, graph: &Graph, touched: &[Node], tolerance: f64, effort: &mut u64) -> bool {
         self.totals_before = [self.outcome.idle, self.outcome.setup, self.outcome.overrun];
         let first = touched.iter().map(|&node| graph.places[node as usize] as usize).min().unwrap_or(0);
-        let is_whole = self.sweeps || self.follow(graph, touched, first, tolerance + self.margin);
-        *effort += if self.sweeps { self.sweep(graph, first) } else { self.effort_per_operation * self.journal.len() as u64 };
+        let is_whole = self.sweeps || self.follow(graph, touched, first, tolerance + 1e-6);
+        *effort +=
+            if self.sweeps { self.sweep(graph, first) } else { self.effort_per_operation * self.journal.len() as u64 };
         if self.minds_idle {
             let machines = graph.shop.machines.iter().zip(graph.order.len() as Node..);
-            let open = machines.map(|(machine, head)| machine.open_time(0, self.ends[graph.before(MACHINE, head) as usize]));
+            let open =
+                machines.map(|(machine, head)| machine.open_time(0, self.ends[graph.before(MACHINE, head) as usize]));
             self.outcome.idle = open.sum::<Time>() - graph.durations.iter().sum::<Time>() - self.outcome.setup;
             *effort += (2 * graph.shop.machines.len() + graph.order.len() / 8) as u64;
         }
@@ -91,13 +103,20 @@ impl Times {
 
     fn sweep(&mut self, graph: &Graph, first: usize) -> u64 {
         self.swept_ends.copy_from_slice(&self.ends);
+        if !self.holds.is_empty() {
+            self.holds.fill(0);
+            for last in (0..self.targets.len()).map(|job| graph.before(JOB, graph.job_head(job))) {
+                self.holds[last as usize] = self.hold(graph, last);
+            }
+        }
+        let (ends, holds) = (&mut self.ends[..], &self.holds[..]);
         for &node in &graph.order[first..] {
-            let [on_machine, in_job] = graph.links[node as usize].before;
-            self.ends[node as usize] =
-                self.ends[on_machine as usize].max(self.ends[in_job as usize]) + graph.durations[node as usize];
+            let ([on_machine, in_job], hold) = (graph.links[node as usize].before, holds.get(node as usize).copied());
+            let start = hold.unwrap_or(0).max(ends[on_machine as usize]).max(ends[in_job as usize]);
+            ends[node as usize] = start + graph.durations[node as usize];
         }
         self.read_completions(graph);
-        (3 * (graph.order.len() - first) / 2 + graph.order.len() / 6 + 2 * graph.shop.jobs.len()) as u64
+        (2 * (graph.order.len() - first) + self.holds.len() + graph.order.len() / 6 + 2 * graph.shop.jobs.len()) as u64
     }
 
     fn read_completions(&mut self, graph: &Graph) {
@@ -132,10 +151,12 @@ impl Times {
             let is_first = !graph.is_operation(links.before[JOB]);
             let mut job_end = self.ends[links.before[JOB] as usize];
             if is_first {
-                job_end = shop.jobs[job].after.iter().map(|&earlier| self.outcome.completions[earlier]).max().unwrap_or(0);
+                job_end =
+                    shop.jobs[job].after.iter().map(|&earlier| self.outcome.completions[earlier]).max().unwrap_or(0);
             }
             let previous = shop.operations.get(links.before[MACHINE] as usize);
-            let machine_family = previous.map_or(shop.machines[mode.machine].initial_family, |previous| previous.family);
+            let machine_family =
+                previous.map_or(shop.machines[mode.machine].initial_family, |previous| previous.family);
             let machine_free = self.ends[links.before[MACHINE] as usize];
             let before = Before { job_end, is_first, machine_free, machine_family, hold: self.hold(graph, node) };
             let slot = slot(&Exact, shop, mode, mode.duration, before);
@@ -147,7 +168,10 @@ impl Times {
             self.outcome.overrun += slot.overrun - old.1;
             if !graph.is_operation(links.after[JOB]) {
                 let old = std::mem::replace(&mut self.outcome.completions[job], slot.end);
-                allowance -= self.prices.get(job).map_or(0.0, |&(price, date)| price * (slot.end.max(date) - old.max(date)) as f64);
+                allowance -= self
+                    .prices
+                    .get(job)
+                    .map_or(0.0, |&(price, date)| price * (slot.end.max(date) - old.max(date)) as f64);
                 if allowance < 0.0 {
                     self.stale[word..].fill(0);
                     return false;

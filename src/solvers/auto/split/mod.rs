@@ -40,7 +40,8 @@ pub fn solve(context: &Context, rounds: &mut Rounds) -> Found {
         [first, ..] if !task.wants_front() => vec![(first, if is_held { least } else { no_limit })],
         _ => horizons.iter().flat_map(|&horizon| criteria.iter().map(move |&criterion| (criterion, horizon))).collect(),
     };
-    let mut bests: Vec<Ranked> = aims.iter().map(|&(criterion, horizon)| first_orders(context, criterion, horizon)).collect();
+    let mut bests: Vec<Ranked> =
+        aims.iter().map(|&(criterion, horizon)| first_orders(context, criterion, horizon)).collect();
     search.keep(bests.iter().map(|best| best.candidate.clone()));
 
     let share = rounds.planned() / aims.len() as u64;
@@ -95,7 +96,8 @@ impl Search<'_> {
     /// so that `auto` is never behind it on such shops.
     fn prove(&mut self, rounds: &mut Rounds, best: &Ranked, criterion: Objective, horizon: Time, effort: u64) {
         let (task, shop, control) = (self.context.task, self.context.shop, self.context.control);
-        let program = Program::new(shop, criterion, horizon).filter(|program| 20 * program.effort(shop.jobs.len()) < effort);
+        let program =
+            Program::new(shop, criterion, horizon).filter(|program| 20 * program.effort(shop.jobs.len()) < effort);
         let (Some(program), Answer::Split(schedule)) = (program, &best.candidate.answer) else { return };
         let search = |worker: &mut Worker| {
             (worker.index == 0).then(|| {

@@ -8,7 +8,6 @@ use crate::simulation::Random;
 use crate::solvers::archive::precedes;
 use crate::solvers::auto::goal::typical_step;
 use crate::solvers::auto::rounds::{Context, Worker};
-use crate::solvers::auto::tune;
 use crate::solvers::preemptive::{Floor, finish_by_priority};
 use crate::solvers::{Answer, Candidate};
 
@@ -121,7 +120,7 @@ pub fn anneal_model(context: &Context, start: &Ranked, worker: &mut Worker) -> R
     let (mut outcome, mut loads) = (Outcome::new(shop), vec![0; shop.machines.len()]);
     let mut lanes = loads.clone();
     // Real schedules lose some time to conflicts. Workers assume different losses.
-    let loss = (tune("LOSS", 0.5) * context.mean_duration as f64) as Time * (worker.index as Time % 4);
+    let loss = context.mean_duration / 2 * (worker.index as Time % 4);
     let mut cost = |order: &[usize]| {
         loads.fill(0);
         lanes.fill(0);
@@ -138,7 +137,7 @@ pub fn anneal_model(context: &Context, start: &Ranked, worker: &mut Worker) -> R
         criterion.value(shop, &outcome) + 0.5 * nearness(context, criterion, &outcome)
     };
     let (mut order, mut energy) = (start.order.clone(), cost(&start.order));
-    let hottest = tune("MHOT", 0.5) * typical_step(context, criterion);
+    let hottest = if criterion.counts_jobs() { 5.0 } else { 0.5 } * typical_step(context, criterion);
     while worker.spend((100 + 2 * shop.operations.len() + 20 * shop.jobs.len()) as u64) {
         let temperature = hottest * (1.0 - worker.spent as f64 / worker.budget as f64);
         let next = moved(&order, &mut worker.random);
