@@ -91,7 +91,8 @@ impl Access {
         if !authority.is_none_or(is_ours) {
             return Err(Problem::new(
                 Code::ForeignHost,
-                "Without an API key the service only answers to its own names. Set a key, or add this one with --allow-host.",
+                "Without an API key the service only answers to its own names. Set a key, or add this one with \
+                 --allow-host.",
             ));
         }
         let is_own = |origin: &HeaderValue| {

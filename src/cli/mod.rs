@@ -30,7 +30,7 @@ enum Command {
     /// Run workers only, on a database that a `serve` process shares
     Worker(WorkerSettings),
     /// Solve one file, without a server or a database
-    Solve(solve::Arguments),
+    Solve(Box<solve::Arguments>),
     /// Write a test instance as JSON
     #[command(subcommand)]
     Generate(generate::Recipe),

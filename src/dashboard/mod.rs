@@ -9,7 +9,8 @@ use axum::routing::get;
 
 /// Only the service's own scripts run, so a name that did reach the page as markup could still do nothing. The chart
 /// library needs inline styles.
-const POLICY: &str = "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; frame-ancestors 'none'; base-uri 'none'";
+const POLICY: &str = "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; \
+                      frame-ancestors 'none'; base-uri 'none'";
 
 macro_rules! files {
     ($folder:literal: $($name:literal),*) => { [$(($name, include_str!(concat!($folder, $name)))),*] };

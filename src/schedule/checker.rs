@@ -191,8 +191,8 @@ impl Checker<'_> {
         if let Some(pair) = pairs().find(|pair| waiting[job(pair[0])] > 0 && waiting[job(pair[1])] > 0) {
             let (other, machine) = (&self.shop.jobs[job(pair[0])].id, &self.shop.machines[pair[1].machine].id);
             let what = format!(
-                "follows job {other:?} on machine {machine:?}, but the order of jobs differs on another machine: \
-                 a flow shop keeps one order"
+                "follows job {other:?} on machine {machine:?}, but the order of jobs differs on another machine: a \
+                 flow shop keeps one order"
             );
             self.report("flow_order", pair[1].operation, what);
         }

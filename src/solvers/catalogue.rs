@@ -96,23 +96,23 @@ impl Algorithm {
                 ..GENERAL
             },
             Self::EsooOcba => Profile {
-                about: "Evolution strategy in ordinal optimisation with optimal computing budget allocation \
-                        (Yang et al. 2014), for random durations.",
+                about: "Evolution strategy in ordinal optimisation with optimal computing budget allocation (Yang et \
+                        al. 2014), for random durations.",
                 parameters: esoo::OCBA_PARAMETERS,
                 conflict: esoo::conflict,
                 run: esoo::solve_with_ocba,
                 ..ORDINAL
             },
             Self::Esoo => Profile {
-                about: "Evolution strategy in ordinal optimisation with equal replications for all plans \
-                        (Horng, Lin and Yang 2012), for random durations.",
+                about: "Evolution strategy in ordinal optimisation with equal replications for all plans (Horng, Lin \
+                        and Yang 2012), for random durations.",
                 parameters: esoo::PARAMETERS,
                 run: esoo::solve,
                 ..ORDINAL
             },
             Self::OoAnnGa => Profile {
-                about: "Ordinal optimisation with a genetic algorithm on a neural surrogate (Horng and Man 2009), \
-                        for random durations.",
+                about: "Ordinal optimisation with a genetic algorithm on a neural surrogate (Horng and Man 2009), for \
+                        random durations.",
                 parameters: oo_ann_ga::PARAMETERS,
                 memory: oo_ann_ga::memory,
                 run: oo_ann_ga::solve,

@@ -24,7 +24,7 @@ pub enum Claim {
         is_restart: bool,
     },
     /// Its last worker vanished, and it is not to be started again.
-    Ended(Run),
+    Ended(Box<Run>),
     /// The run is gone, has ended, or has a newer queue entry.
     Nothing,
 }
@@ -62,10 +62,11 @@ impl Store {
 
     /// A delivery for a run that is still `running` means that its worker has gone silent. The new lease shuts that one out.
     pub async fn claim(&self, delivery: &Delivery) -> Result<Claim> {
-        const CLAIM: &str = "UPDATE runs SET lease = lease + 1, attempt = attempt + 1, reported_at = $3, \
-            strikes = strikes + CASE WHEN status = 'running' THEN 1 ELSE 0 END, started_at = COALESCE(started_at, $3), status = 'running' \
-            WHERE id = $1 AND ticket = $2 AND status IN ('queued', 'running') \
-            RETURNING lease, strikes, cancel_requested, created_at, (SELECT document FROM requests WHERE run_id = $1) AS request";
+        const CLAIM: &str = "UPDATE runs SET lease = lease + 1, attempt = attempt + 1, reported_at = $3, strikes = \
+                             strikes + CASE WHEN status = 'running' THEN 1 ELSE 0 END, started_at = \
+                             COALESCE(started_at, $3), status = 'running' WHERE id = $1 AND ticket = $2 AND status IN \
+                             ('queued', 'running') RETURNING lease, strikes, cancel_requested, created_at, (SELECT \
+                             document FROM requests WHERE run_id = $1) AS request";
         let (id, mut transaction) = (&delivery.run_id, self.database.begin().await?);
         let Some(row) = transaction.run(CLAIM, arguments![id, delivery.ticket, now()]).await?.pop() else {
             return Ok(Claim::Nothing);
@@ -73,7 +74,8 @@ impl Store {
         let lost = RunError {
             code: "worker_lost".into(),
             detail: format!(
-                "Its worker died {MOST_STRIKES} times while solving it, perhaps for lack of memory. See the workers' logs."
+                "Its worker died {MOST_STRIKES} times while solving it, perhaps for lack of memory. See the workers' \
+                 logs."
             ),
         };
         let ending = match (row.get::<i64>("cancel_requested")?, row.get::<i64>("strikes")?) {
@@ -83,7 +85,7 @@ impl Store {
         };
         let claim = if let Some((status, error)) = ending {
             transaction.run("UPDATE runs SET attempt = attempt - 1 WHERE id = $1", arguments![id]).await?;
-            transaction.end_run(id, status, error).await?.map_or(Claim::Nothing, Claim::Ended)
+            transaction.end_run(id, status, error).await?.map_or(Claim::Nothing, |run| Claim::Ended(run.into()))
         } else {
             let lease = Lease { run_id: id.clone(), number: row.get("lease")? };
             let waited_seconds = (now() - row.get::<i64>("created_at")?) as f64 / 1e3;
@@ -147,7 +149,8 @@ impl Store {
     pub async fn hand_back(&self, lease: &Lease, best: Option<&StoredResult>) -> Result<bool> {
         let (id, mut transaction) = (&lease.run_id, self.database.begin().await?);
         let sql = format!(
-            "UPDATE runs SET status = 'queued', attempt = attempt - 1, ticket = ticket + 1 WHERE {HELD} RETURNING ticket, priority"
+            "UPDATE runs SET status = 'queued', attempt = attempt - 1, ticket = ticket + 1 WHERE {HELD} RETURNING \
+             ticket, priority"
         );
         let Some(row) = transaction.run(&sql, arguments![id, lease.number]).await?.pop() else { return Ok(false) };
         if let Some(best) = best {
@@ -162,7 +165,8 @@ impl Store {
 
     /// A worker that finds its run taken over is alive, so the run did not kill it.
     pub async fn pardon(&self, lease: &Lease) -> Result<()> {
-        let sql = "UPDATE runs SET strikes = strikes - 1 WHERE id = $1 AND lease > $2 AND strikes > 0 AND finished_at IS NULL";
+        let sql = "UPDATE runs SET strikes = strikes - 1 WHERE id = $1 AND lease > $2 AND strikes > 0 AND finished_at \
+                   IS NULL";
         self.database.write(sql, arguments![&lease.run_id, lease.number]).await.map(drop)
     }
 }

@@ -33,10 +33,11 @@ impl Transaction {
 impl Store {
     /// With the solution at `index`, or else the recommended one. One statement, so that the parts belong together.
     pub async fn result(&self, id: &str, index: Option<u32>) -> Result<Option<Fetched>> {
-        const SELECT: &str = "SELECT status, format_version, recommended, summary, requests.document AS request, solutions.document AS solution \
-            FROM results JOIN runs ON runs.id = results.run_id JOIN requests ON requests.run_id = results.run_id \
-            LEFT JOIN solutions ON solutions.run_id = results.run_id AND point = CASE WHEN $2 < 0 THEN recommended ELSE $2 END \
-            WHERE results.run_id = $1";
+        const SELECT: &str = "SELECT status, format_version, recommended, summary, requests.document AS request, \
+                              solutions.document AS solution FROM results JOIN runs ON runs.id = results.run_id JOIN \
+                              requests ON requests.run_id = results.run_id LEFT JOIN solutions ON solutions.run_id = \
+                              results.run_id AND point = CASE WHEN $2 < 0 THEN recommended ELSE $2 END WHERE \
+                              results.run_id = $1";
         let Some(row) = self.database.read(SELECT, arguments![id, index.map_or(-1, i64::from)]).await?.pop() else {
             return Ok(None);
         };

@@ -50,9 +50,10 @@ impl Store {
         idempotency: Option<&Idempotency>,
         most_queued: u32,
     ) -> Result<Creation> {
-        const INSERT: &str = "INSERT INTO runs (id, status, label, priority, outline, created_at, idempotency_key, fingerprint, webhook_url) \
-            SELECT $1, 'queued', $2, $3, $4, $5, $6, $7, $8 WHERE (SELECT count(*) FROM runs WHERE status = 'queued') < $9 \
-            ON CONFLICT (idempotency_key) DO NOTHING RETURNING ";
+        const INSERT: &str = "INSERT INTO runs (id, status, label, priority, outline, created_at, idempotency_key, \
+                              fingerprint, webhook_url) SELECT $1, 'queued', $2, $3, $4, $5, $6, $7, $8 WHERE (SELECT \
+                              count(*) FROM runs WHERE status = 'queued') < $9 ON CONFLICT (idempotency_key) DO \
+                              NOTHING RETURNING ";
         let (id, outline) = (new_id(), serde_json::to_string(&run.outline)?);
         let (key, fingerprint) = idempotency.map(|given| (given.key.as_str(), given.fingerprint.as_str())).unzip();
         let (label, webhook_url) = (run.label.as_deref(), run.webhook_url.as_deref());

@@ -19,9 +19,10 @@ impl Store {
     }
 
     pub async fn load(&self) -> Result<Load> {
-        const SELECT: &str = "SELECT (SELECT count(*) FROM runs WHERE status = 'queued') AS queued, \
-            (SELECT count(*) FROM runs WHERE status = 'running') AS running, (SELECT count(*) FROM webhooks) AS webhooks, \
-            (SELECT created_at FROM runs WHERE status = 'queued' ORDER BY id LIMIT 1) AS oldest";
+        const SELECT: &str = "SELECT (SELECT count(*) FROM runs WHERE status = 'queued') AS queued, (SELECT count(*) \
+                              FROM runs WHERE status = 'running') AS running, (SELECT count(*) FROM webhooks) AS \
+                              webhooks, (SELECT created_at FROM runs WHERE status = 'queued' ORDER BY id LIMIT 1) AS \
+                              oldest";
         let row = self.database.read(SELECT, &[]).await?.remove(0);
         let longest_wait_seconds =
             row.get::<Option<i64>>("oldest")?.map_or(0.0, |oldest| (now() - oldest) as f64 / 1e3);
@@ -46,7 +47,8 @@ impl Store {
     /// Queues running runs that have been silent for `silence` once more. The queue notices a dead worker far sooner;
     /// this catches a run whose entry a stale worker has marked as done.
     pub async fn requeue_silent_runs(&self, silence: Duration) -> Result<usize> {
-        let sql = "UPDATE runs SET ticket = ticket + 1, reported_at = $2 WHERE status = 'running' AND reported_at <= $1 RETURNING id, ticket, priority";
+        let sql = "UPDATE runs SET ticket = ticket + 1, reported_at = $2 WHERE status = 'running' AND reported_at <= \
+                   $1 RETURNING id, ticket, priority";
         let mut transaction = self.database.begin().await?;
         let rows = transaction.run(sql, arguments![now() - silence.as_millis() as i64, now()]).await?;
         for row in &rows {

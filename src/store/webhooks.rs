@@ -29,8 +29,9 @@ impl Store {
     /// Takes up to `most` that are due. Unless settled they fall due again after `lease`, so a crash loses none.
     pub async fn take_announcements(&self, most: usize, lease: Duration) -> Result<Vec<Announcement>> {
         // Of two processes that pick the same row, the second finds the outer condition no longer true.
-        const TAKE: &str = "UPDATE webhooks SET tries = tries + 1, due_at = $2 WHERE due_at <= $1 \
-            AND run_id IN (SELECT run_id FROM webhooks WHERE due_at <= $1 ORDER BY due_at LIMIT $3) RETURNING run_id, url, body, tries";
+        const TAKE: &str = "UPDATE webhooks SET tries = tries + 1, due_at = $2 WHERE due_at <= $1 AND run_id IN \
+                            (SELECT run_id FROM webhooks WHERE due_at <= $1 ORDER BY due_at LIMIT $3) RETURNING \
+                            run_id, url, body, tries";
         let rows = self.database.write(TAKE, arguments![now(), now() + lease.as_millis() as i64, most as i64]).await?;
         let announcement = |row: &super::database::Row| {
             Ok(Announcement {

@@ -43,17 +43,15 @@ impl Workers {
         while !stop.is_raised() {
             // Once heartbeats end, the queue takes this worker for dead. So its runs go back, whatever ended them.
             let leave = Signal::default();
-            let mut consume = self.consume(&leave);
-            tokio::select! {
-                outcome = &mut consume => {
-                    leave.raise();
-                    tracing::warn!(error = outcome.err().map(|error| error.to_string()), "lost the queue; joining it again");
-                    tokio::time::sleep(Duration::from_millis(500)).await;
-                }
-                () = stop.raised() => {
-                    leave.raise();
-                    _ = consume.await;
-                }
+            // The queue's worker is dropped rather than drained: while draining it would sit on its connection.
+            let lost = tokio::select! {
+                outcome = self.consume(&leave) => Some(outcome.err().map(|error| error.to_string())),
+                () = stop.raised() => None,
+            };
+            leave.raise();
+            if let Some(error) = lost {
+                tracing::warn!(error, "lost the queue; joining it again");
+                stop.stays_down_for(Duration::from_millis(500)).await;
             }
         }
         drop(self.floor.write().await);
@@ -70,11 +68,6 @@ impl Workers {
         };
         // A name that an earlier start had would make its orphans look attended.
         let name = format!("shopwright-{}", uuid::Uuid::now_v7());
-        let left = leave.clone();
-        let left = async move {
-            left.raised().await;
-            Ok::<(), std::io::Error>(())
-        };
         macro_rules! work_on {
             ($storage:expr, $config:ty, $wake:expr) => {{
                 // One entry at a time, so that no worker hoards runs; three missed heartbeats make an orphan.
@@ -84,7 +77,7 @@ impl Workers {
                 let worker = WorkerBuilder::new(name)
                     .backend(backend)
                     .layer(tower::limit::ConcurrencyLimitLayer::new(self.slots));
-                Box::pin(worker.build(handler).run_until(left))
+                Box::pin(worker.build(handler).run())
             }};
         }
         match &self.store.database {

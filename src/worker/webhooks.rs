@@ -29,7 +29,8 @@ impl Webhooks {
         let decode =
             |secret: &String| STANDARD.decode(secret.strip_prefix("whsec_")?).ok().filter(|key| key.len() >= 24);
         let secrets: Vec<_> = secrets.iter().map(decode).collect::<Option<_>>().ok_or(
-            "a webhook secret must be whsec_ and at least 24 bytes in base64, as from: echo whsec_$(openssl rand -base64 32)",
+            "a webhook secret must be whsec_ and at least 24 bytes in base64, as from: echo whsec_$(openssl rand \
+             -base64 32)",
         )?;
         if !hosts.is_empty() && secrets.is_empty() {
             return Err("webhooks are always signed, so --webhook-host needs --webhook-secret");

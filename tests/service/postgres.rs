@@ -22,6 +22,7 @@ enum Place {
 fn skipped(remedy: &str) -> Option<Postgres> {
     assert!(std::env::var_os("SHOPWRIGHT_REQUIRE_POSTGRES").is_none(), "Postgres is required: {remedy}");
     // Written past the test harness, which would swallow `eprintln!`.
+    #[allow(clippy::explicit_write)]
     writeln!(std::io::stderr(), "SKIPPED on Postgres: {}; {remedy}", std::thread::current().name().unwrap_or("a test"))
         .unwrap();
     None

@@ -76,9 +76,13 @@ fn every_error_is_a_problem_and_leaves_no_run() {
     service
         .call("POST", "/v1/runs", &[("content-length", "99999999"), ("expect", "100-continue")], b"{}")
         .problem(413, "body_too_large");
-    for path in
-        ["/v1/runs?limit=0", "/v1/runs?staus=queued", "/v1/runs?cursor=x", "/v1/runs?label=%00", "/v1/runs/x?wait=-1"]
-    {
+    for path in [
+        "/v1/runs?limit=0",
+        "/v1/runs?staus=queued",
+        "/v1/runs?cursor=x",
+        "/v1/runs?label=%00",
+        "/v1/runs/00000000-0000-7000-8000-000000000000?wait=-1",
+    ] {
         service.get(path).problem(400, "invalid_query");
     }
     for path in ["/v1/nothing", "/v1/runs/nothing", "/v1/instances/%00"] {

@@ -89,7 +89,8 @@ impl Arguments {
         let (document, mut warnings) = files::read(&read(&self.file)?, &self.options).map_err(Error::invalid)?;
         if !document["instance_id"].is_null() || !document["warm_start"]["run_id"].is_null() {
             return Err(Error::invalid(
-                "`instance_id` and `warm_start.run_id` need a server; put the instance in the file, and use --warm-start",
+                "`instance_id` and `warm_start.run_id` need a server; put the instance in the file, and use \
+                 --warm-start",
             ));
         }
         if !document["webhook_url"].is_null() {

@@ -68,7 +68,10 @@ pub fn read(text: &str, options: &Options, faults: &mut Faults) -> Result<Value,
     let is_one_route =
         jobs.len() > 1 && jobs.iter().all(|steps| steps.iter().map(|modes| modes[0].0).eq(0..jobs[0].len()));
     if shop == "job" && is_one_route && options.shop.is_none() {
-        faults.warn("All jobs have the same route, but the file was read as a job shop. For one order of jobs, set `shop` to `flow`.");
+        faults.warn(
+            "All jobs have the same route, but the file was read as a job shop. For one order of jobs, set `shop` to \
+             `flow`.",
+        );
     }
     Ok(instance)
 }
@@ -147,15 +150,28 @@ impl Block {
             "standard" => Ok(("job", pairs(body, jobs, machines)?)),
             "taillard" if all.len() == cells => Ok(("flow", matrix(true))),
             "taillard" if all.len() / 2 == cells && all.len().is_multiple_of(2) => {
-                let steps = all[cells..].iter().zip(&all).map(|(&machine, &duration)| Some(vec![(whole(machine, 1).filter(|&at| at <= machines)? - 1, duration)]));
-                let steps: Vec<_> = steps.collect::<Option<_>>().ok_or(format!("The second matrix must hold machines from 1 to {machines}."))?;
+                let steps = all[cells..].iter().zip(&all).map(|(&machine, &duration)| {
+                    Some(vec![(whole(machine, 1).filter(|&at| at <= machines)? - 1, duration)])
+                });
+                let steps: Vec<_> = steps
+                    .collect::<Option<_>>()
+                    .ok_or(format!("The second matrix must hold machines from 1 to {machines}."))?;
                 Ok(("job", steps.chunks(machines).map(<[_]>::to_vec).collect()))
             }
             "matrix" if all.len() == cells && jobs == machines && shop == Some("flow") && options.format.is_none() => {
-                Err("A square matrix does not show whether its rows are jobs or machines. Set `format` to `matrix` for jobs, or `taillard` for machines.".into())
+                Err("A square matrix does not show whether its rows are jobs or machines. Set `format` to `matrix` \
+                     for jobs, or `taillard` for machines."
+                    .into())
             }
-            "matrix" if all.len() == cells => Ok(("open", matrix(self.is_by_machine || (body.len() == machines && jobs != machines)))),
-            _ => Err(format!("Line {} announces {jobs} jobs on {machines} machines, but {} numbers follow. Complete or correct the file.", head.at, all.len())),
+            "matrix" if all.len() == cells => {
+                Ok(("open", matrix(self.is_by_machine || (body.len() == machines && jobs != machines))))
+            }
+            _ => Err(format!(
+                "Line {} announces {jobs} jobs on {machines} machines, but {} numbers follow. Complete or correct the \
+                 file.",
+                head.at,
+                all.len()
+            )),
         }
     }
 }

@@ -22,13 +22,16 @@ impl Column {
     fn headings(self) -> &'static str {
         match self {
             Self::Job => {
-                "job jobid jobname jobno jobnumber productionid workorder order orderid orderno ordernumber productionorder manufacturingorder auftrag"
+                "job jobid jobname jobno jobnumber productionid workorder order orderid orderno ordernumber \
+                 productionorder manufacturingorder auftrag"
             }
             Self::Machine => {
-                "machine machineid machinename workcenterid workcenter workcentre workstation resource station maschine arbeitsplatz"
+                "machine machineid machinename workcenterid workcenter workcentre workstation resource station \
+                 maschine arbeitsplatz"
             }
             Self::Duration => {
-                "duration durationexpected expectedduration timeinmins processingtime operationtime runtime time minutes hours dauer"
+                "duration durationexpected expectedduration timeinmins processingtime operationtime runtime time \
+                 minutes hours dauer"
             }
             Self::Step => "step sequence sequenceid seq stepno stepnumber operationno opno schritt",
             Self::Due => "due duedate duetime deadline datedeadline deliverydate expecteddeliverydate termin",
@@ -121,8 +124,13 @@ impl Header {
 pub fn explain_missing_header<'a>(rows: impl Iterator<Item = &'a Row>) -> String {
     match rows.map(|row| (Header::of(row).missing(), row.number)).min_by_key(|(missing, _)| missing.len()) {
         Some((missing, number)) if missing.len() < Column::REQUIRED.len() => {
-            format!("Row {number} looks like the header, but has no column `{}`. Add or rename it.", missing.join("` and no `"))
+            format!(
+                "Row {number} looks like the header, but has no column `{}`. Add or rename it.",
+                missing.join("` and no `")
+            )
         }
-        _ => "The file is not JSON, not in a known benchmark format, and has no header with the columns `job`, `machine` and `duration`.".into(),
+        _ => "The file is not JSON, not in a known benchmark format, and has no header with the columns `job`, \
+              `machine` and `duration`."
+            .into(),
     }
 }

@@ -86,7 +86,8 @@ impl Dates {
             [Ok(day), Err(month), Ok(last)] | [Err(month), Ok(day), Ok(last)] => (year(last), month, number(day)),
             [Ok(_), Ok(_), Ok(last)] if last.len() != 4 && !self.is_stated => {
                 return Err(format!(
-                    "{text:?} does not show which part is the year. Write the year in full, or set `date_order` to `dmy` or `mdy`"
+                    "{text:?} does not show which part is the year. Write the year in full, or set `date_order` to \
+                     `dmy` or `mdy`"
                 ));
             }
             [Ok(first), Ok(second), Ok(last)] => {

@@ -12,7 +12,8 @@ const TABLE: &str =
     "job,step,machine,duration,due\nGehäuse,1,Säge,1.5,20\nGehäuse,2,Fräse,1250.5,20\n007,1,Fräse,2.25,9\n";
 const STANDARD: &str = "2 2\n0 5 1 7\n1 3 0 4\n";
 const FLEXIBLE: &str = "2 2 1.5\n1 2 1 5 2 6\n2 1 2 3 1 1 4\n";
-const TAILLARD: &str = "Nb of jobs, Nb of Machines, Time seed, Machine seed, Upper bound, Lower bound\r\n2 2 1 1 0 0\r\nTimes\r\n5 7\r\n3 4\r\nMachines\r\n1 2\r\n2 1\r\n";
+const TAILLARD: &str = "Nb of jobs, Nb of Machines, Time seed, Machine seed, Upper bound, Lower bound\r\n2 2 1 1 0 \
+                        0\r\nTimes\r\n5 7\r\n3 4\r\nMachines\r\n1 2\r\n2 1\r\n";
 
 fn options(given: Value) -> Options {
     serde_json::from_value(given).unwrap()
@@ -172,7 +173,8 @@ fn the_fields_formats_are_recognised() {
         )
     };
     let library = format!(
-        "Two instances, from 1993.\n\n instance one\n +++\n A tiny shop\n1 1\n0 9\n +++\n instance two\n{STANDARD} +++ EOF"
+        "Two instances, from 1993.\n\n instance one\n +++\n A tiny shop\n1 1\n0 9\n +++\n instance two\n{STANDARD} \
+         +++ EOF"
     );
     for (text, given) in [
         (STANDARD, json!({})),

@@ -58,7 +58,11 @@ impl Calendars {
             Some(clock) => {
                 let weeks = (downtime.iter().map(|span| span.1).max().unwrap_or(0) / clock.week() + 3).max(WEEKS);
                 if weeks > 10 * WEEKS || clock.zoned((weeks + 1) * clock.week()).is_none() {
-                    faults.add(machine, "Its shifts would have to be known for over 100 years, or beyond the year 9999. End its downtime sooner, or move the clock.");
+                    faults.add(
+                        machine,
+                        "Its shifts would have to be known for over 100 years, or beyond the year 9999. End its \
+                         downtime sooner, or move the clock.",
+                    );
                     return None;
                 }
                 let horizon = weeks * clock.week();
@@ -67,7 +71,13 @@ impl Calendars {
         };
         self.gaps += calendar.listed_gaps().len() + 1000 * shifts.len();
         if self.gaps > MOST_GAPS {
-            faults.add(machine, format!("The machines' calendars have more than the limit of {MOST_GAPS} closed stretches. Give more machines the same shifts and downtime."));
+            faults.add(
+                machine,
+                format!(
+                    "The machines' calendars have more than the limit of {MOST_GAPS} closed stretches. Give more \
+                     machines the same shifts and downtime."
+                ),
+            );
         }
         Some(Arc::clone(self.made.entry(key).or_insert(Arc::new(calendar))))
     }
@@ -114,7 +124,11 @@ pub fn check_capacity(shop: &Shop, instance: &At, faults: &mut Faults) {
     shop.modes.iter().for_each(|mode| loads[mode.machine] += mode.duration + setups[mode.machine]);
     for ((machine, load), at) in shop.machines.iter().zip(loads).zip(instance.field("machines").items()) {
         if capacity(shop, machine).is_some_and(|capacity| load > capacity) {
-            faults.add(&at.field("shifts"), "It is never open for long enough: its work would take over 100 years. Check its shifts and the clock's unit.");
+            faults.add(
+                &at.field("shifts"),
+                "It is never open for long enough: its work would take over 100 years. Check its shifts and the \
+                 clock's unit.",
+            );
         }
     }
 }

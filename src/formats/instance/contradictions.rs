@@ -20,7 +20,8 @@ pub fn settle_fixed_work(shop: &mut Shop, instance: &At, faults: &mut Faults) {
         let stuck = || fixed.iter().filter(|piece| jobs.binary_search(&shop.operations[piece.operation].job).is_ok());
         let names: Vec<_> = jobs.iter().take(10).map(|&job| format!("{:?}", shop.jobs[job].id)).collect();
         let detail = format!(
-            "The fixed operations of jobs {} put them in different orders, but a flow shop keeps one. Move one, or set `shop` to `job`.",
+            "The fixed operations of jobs {} put them in different orders, but a flow shop keeps one. Move one, or \
+             set `shop` to `job`.",
             names.join(", ")
         );
         found.extend(stuck().next().map(|piece| (piece.operation, detail)));
@@ -94,7 +95,8 @@ fn check_machine(shop: &mut Shop, queue: &[Piece], found: &mut Vec<(usize, Strin
         if piece.start < since {
             let (other, end) = (other(), when(shop, since));
             let detail = format!(
-                "It is fixed to start on machine {id:?} at {start}, while {other} is fixed there until {end}. Move one, or give that one's real `end`."
+                "It is fixed to start on machine {id:?} at {start}, while {other} is fixed there until {end}. Move \
+                 one, or give that one's real `end`."
             );
             found.push((piece.operation, detail));
         } else if piece.start < shop.now {
@@ -107,7 +109,8 @@ fn check_machine(shop: &mut Shop, queue: &[Piece], found: &mut Vec<(usize, Strin
         {
             let (other, setup) = (other(), to_units(setup));
             let detail = format!(
-                "It is fixed to start on machine {id:?} at {start}, too soon after {other} for the setup of {setup}. Move it, or if it has begun set `now` after its start."
+                "It is fixed to start on machine {id:?} at {start}, too soon after {other} for the setup of {setup}. \
+                 Move it, or if it has begun set `now` after its start."
             );
             found.push((piece.operation, detail));
         }

@@ -43,7 +43,13 @@ impl Reader<'_> {
             });
         }
         if self.shop.modes.len() > MOST_MODES {
-            self.faults.add(&jobs, format!("The operations have more than the limit of {MOST_MODES} alternatives in all. Plan a shorter period."));
+            self.faults.add(
+                &jobs,
+                format!(
+                    "The operations have more than the limit of {MOST_MODES} alternatives in all. Plan a shorter \
+                     period."
+                ),
+            );
         }
         for (job, at) in jobs.items().enumerate().take(self.shop.jobs.len()) {
             self.read_after(job, &at.field("after"), &numbers);
@@ -59,7 +65,10 @@ impl Reader<'_> {
         }
         if self.shop.kind != ShopKind::Open && self.shop.operations.get(first).is_some_and(|first| first.transfer > 0) {
             self.shop.operations[first].transfer = 0;
-            self.faults.warn("A `transfer` on a job's first operation has no effect, since nothing precedes it. Use the job's `release`.");
+            self.faults.warn(
+                "A `transfer` on a job's first operation has no effect, since nothing precedes it. Use the job's \
+                 `release`.",
+            );
         }
     }
 

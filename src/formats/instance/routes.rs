@@ -44,7 +44,8 @@ fn check_flow(shop: &Shop, instance: &At, faults: &mut Faults) {
         if job.operations.len() != model.operations.len() {
             let (own, wanted, other) = (job.operations.len(), model.operations.len(), &model.id);
             let detail = format!(
-                "It has {own} operations and job {other:?} has {wanted}, but a flow shop has one route. Give a skipped step the duration 0, or set `shop` to `job`."
+                "It has {own} operations and job {other:?} has {wanted}, but a flow shop has one route. Give a \
+                 skipped step the duration 0, or set `shop` to `job`."
             );
             faults.add(&at.field("operations"), detail);
             continue;
@@ -57,7 +58,8 @@ fn check_flow(shop: &Shop, instance: &At, faults: &mut Faults) {
             if let Some(machine) = shop.modes_of(operation).iter().map(|mode| mode.machine).find(is_astray) {
                 let (id, other) = (&shop.machines[machine].id, &model.id);
                 let detail = format!(
-                    "Machine {id:?} is off the route of job {other:?}, or visited twice; a flow shop has one route through different machines. Correct it, or set `shop` to `job`."
+                    "Machine {id:?} is off the route of job {other:?}, or visited twice; a flow shop has one route \
+                     through different machines. Correct it, or set `shop` to `job`."
                 );
                 add_at_operation(faults, instance, shop, operation, "machine", detail);
                 break;

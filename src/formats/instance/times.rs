@@ -33,7 +33,13 @@ impl Times {
                 let clock = self.clock_for(at, faults)?;
                 let Ok(stamp) = text.parse::<Timestamp>() else {
                     let (label, text) = (at.label(), shortened(text));
-                    faults.add(at, format!("{label} must be a number or a time with its offset, such as 2027-03-26T08:00:00+01:00, not {text:?}."));
+                    faults.add(
+                        at,
+                        format!(
+                            "{label} must be a number or a time with its offset, such as 2027-03-26T08:00:00+01:00, \
+                             not {text:?}."
+                        ),
+                    );
                     return None;
                 };
                 to_units(clock.time(stamp))
@@ -59,7 +65,13 @@ impl Times {
                 let clock = self.clock_for(at, faults)?;
                 let Some(duration) = iso_duration(text) else {
                     let (label, text) = (at.label(), shortened(text));
-                    faults.add(at, format!("{label} must be a number or an ISO 8601 duration of weeks or less, such as PT1H30M, not {text:?}."));
+                    faults.add(
+                        at,
+                        format!(
+                            "{label} must be a number or an ISO 8601 duration of weeks or less, such as PT1H30M, not \
+                             {text:?}."
+                        ),
+                    );
                     return None;
                 };
                 duration.as_secs_f64() / clock.unit.seconds()

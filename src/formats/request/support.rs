@@ -80,7 +80,10 @@ fn warn(task: &Task, root: &At, faults: &mut Faults) {
         faults.warn("No duration is random, so every `risk` measure equals the plain value.");
     }
     if shop.preemptive && (task.algorithm == Algorithm::Dispatch || shop.is_random() || !shop.is_plain_but_for(&[])) {
-        faults.warn("Operations are kept in one piece: only plain open shops with fixed durations are split, and not by `dispatch`.");
+        faults.warn(
+            "Operations are kept in one piece: only plain open shops with fixed durations are split, and not by \
+             `dispatch`.",
+        );
     }
 }
 

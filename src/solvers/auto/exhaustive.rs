@@ -22,7 +22,7 @@ pub fn search(context: &Context, rounds: &mut Rounds, seeds: &[Scored]) -> Optio
             let mut tree = Tree { context, found: Archive::default(), steps: Vec::new(), is_placed, left };
             seeds.iter().for_each(|seed| _ = tree.found.offer(&seed.values, || seed.clone()));
             let is_complete = tree.extend(&Timer::new(shop), worker);
-            (tree.found, is_complete && !shop.preemptive)
+            (tree.found, is_complete)
         })
     };
     match rounds.run(context, (rounds.planned() / 4).min(150_000_000), explore) {

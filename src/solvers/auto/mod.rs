@@ -52,7 +52,8 @@ pub fn solve(task: &Task, control: &Control) -> Found {
         plan_for_uncertainty(&context, &mut rounds, seeds)
     } else {
         let (best, is_proved) = search(&context, &mut rounds, seeds, Span::Rest);
-        let reason = if is_proved { StopReason::Optimal } else { rounds.reason() };
+        // A search of whole operations proves nothing about schedules that split them.
+        let reason = if is_proved && !shop.preemptive { StopReason::Optimal } else { rounds.reason() };
         Found::new(best.into_iter().map(|best| holds::without_idle_ones(shop, best).into()), reason)
     };
     found.candidates.extend(split::warm_start(task));
@@ -80,7 +81,7 @@ fn seeds(context: &Context, rounds: &mut Rounds) -> Vec<Scored> {
 
     let mut seeds: Vec<Scored> = plans.into_iter().map(|plan| context.score(plan)).collect();
     if seeds.iter().all(|seed| seed.overrun > 0) {
-        context.control.report("repairing", 0.0);
+        context.control.note_improvement();
         seeds = vec![minimise(context, rounds, &Goal::feasibility(context), &seeds, Span::Rest).0];
     }
     seeds.retain(|seed| seed.overrun == 0);
@@ -147,6 +148,7 @@ fn plan_for_uncertainty(context: &Context, rounds: &mut Rounds, mut seeds: Vec<S
     let (for_means, _) = search(context, rounds, at_means, Span::Effort(rounds.planned() / 8));
     let plan_for_means = (!context.task.wants_front()).then(|| for_means[0].plan.clone());
     seeds.extend(sampled.rescore(for_means));
+    context.control.note_improvement();
     let (best, _) = search(&sampled, rounds, seeds, Span::Rest);
     Found { plan_for_means, ..Found::new(best.into_iter().map(Candidate::from), rounds.reason()) }
 }

@@ -68,7 +68,8 @@ pub enum Round<R> {
 impl Rounds {
     pub fn new(task: &Task) -> Self {
         let limit = task.stop.iterations.map_or(u64::MAX, |iterations| iterations.saturating_mul(ITERATION));
-        let by_time = task.stop.seconds.or(task.stop.unimproved_seconds.map(|seconds| 2.0 * seconds));
+        // A search shows no gain while it is hot, so a whole cycle must fit into the wait for one.
+        let by_time = task.stop.seconds.into_iter().chain(task.stop.unimproved_seconds).reduce(f64::min);
         let planned = by_time.map_or(limit, |seconds| limit.min((seconds * 0.8e9) as u64)).min(u64::MAX >> 8);
         Self { planned: planned.max(ITERATION), limit, spent: 0, number: 0, workers: task.threads }
     }

@@ -49,7 +49,9 @@ fn the_surrogate_ranks_unseen_plans() {
 fn ocba_keeps_its_budget_and_the_modification_caps_super_individuals() {
     let allocation = |rule: &str| {
         let algorithm = with(small("esoo_ocba"), json!({"allocation": rule, "exact_replications": 2000}));
-        solve(json!({"instance": stochastic_job_shop(6, 6, "normal", None, 1), "algorithm": algorithm})).statistics["allocation"].clone()
+        solve(json!({"instance": stochastic_job_shop(6, 6, "normal", None, 1), "algorithm": algorithm})).statistics
+            ["allocation"]
+            .clone()
     };
     let (classical, modified) = (allocation("classical"), allocation("modified"));
     let budget = 368.0 * (30.0 + 10.0 * 60.0);

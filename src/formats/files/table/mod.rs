@@ -144,7 +144,14 @@ fn job_document(mut job: Job, faults: &mut Faults) -> Value {
         let mut machines = HashMap::new();
         for step in same {
             if let Some(first) = machines.insert(&step.machine, step.row) {
-                faults.add_at("", format!("Row {}: job {:?} has this step on machine {:?} in row {first} too. Remove one, or renumber it.", step.row, job.id, step.machine));
+                faults.add_at(
+                    "",
+                    format!(
+                        "Row {}: job {:?} has this step on machine {:?} in row {first} too. Remove one, or renumber \
+                         it.",
+                        step.row, job.id, step.machine
+                    ),
+                );
             } else if step.family.is_some() && same[0].family.is_some() && step.family != same[0].family {
                 faults.add_at(
                     "",
