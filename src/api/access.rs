@@ -72,8 +72,8 @@ impl Access {
         }
     }
 
-    /// Without keys, any page in the user's browser could reach the service: directly, or under a name of its own that it
-    /// points at this machine.
+    /// Without keys, any page in the user's browser could reach the service: directly, or under a name of its own that
+    /// it points at this machine.
     fn check_caller(&self, headers: &HeaderMap) -> Result<()> {
         let authority = headers.get(header::HOST).map(|host| host.to_str().unwrap_or("?"));
         let is_ours = |authority: &str| {

@@ -14,7 +14,10 @@ use crate::formats::evaluation::{self, Evaluation};
 #[utoipa::path(
     post, path = "/v1/evaluations", tag = "Results",
     request_body(content = ref("#/components/schemas/EvaluationRequest"), content_type = "application/json"),
-    responses((status = 200, description = "The verdict", body = Evaluation), (status = 422, description = "The content is invalid")),
+    responses(
+        (status = 200, description = "The verdict", body = Evaluation),
+        (status = 422, description = "The content is invalid"),
+    ),
 )]
 pub async fn evaluate(service: State, _: Query<Nothing>, body: Bytes) -> Result<Json<Evaluation>> {
     let (mut document, mut faults) = (service.compute(move || parse_body(&body)).await?, Faults::default());

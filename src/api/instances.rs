@@ -36,7 +36,11 @@ fn instance_schema() -> Ref {
 /// The body is JSON, a table as CSV or xlsx, or a benchmark file. It is recognised by its content.
 #[utoipa::path(
     post, path = "/v1/instances", tag = "Instances", params(Options),
-    request_body(content((ref("#/components/schemas/Instance") = "application/json"), (String = "text/csv"), ("application/octet-stream"))),
+    request_body(content(
+        (ref("#/components/schemas/Instance") = "application/json"),
+        (String = "text/csv"),
+        ("application/octet-stream"),
+    )),
     responses(
         (status = 201, description = "The instance in JSON", body = StoredInstance, headers(("Location" = String))),
         (status = 422, description = "The content is invalid"),
@@ -78,7 +82,10 @@ pub struct InstancePage {
 }
 
 /// List instances, newest first
-#[utoipa::path(get, path = "/v1/instances", tag = "Instances", params(InstanceQuery), responses((status = 200, description = "A page of instances", body = InstancePage)))]
+#[utoipa::path(
+    get, path = "/v1/instances", tag = "Instances", params(InstanceQuery),
+    responses((status = 200, description = "A page of instances", body = InstancePage)),
+)]
 pub async fn list_instances(service: State, Query(query): Query<InstanceQuery>) -> Result<Json<InstancePage>> {
     let limit = page(query.limit, query.cursor.as_deref())?;
     let mut instances = service.store.instances(query.cursor.as_deref(), limit + 1).await?;
@@ -86,7 +93,10 @@ pub async fn list_instances(service: State, Query(query): Query<InstanceQuery>) 
 }
 
 /// Read an instance
-#[utoipa::path(get, path = "/v1/instances/{id}", tag = "Instances", params(("id" = String, Path)), responses((status = 200, description = "The instance", body = StoredInstance)))]
+#[utoipa::path(
+    get, path = "/v1/instances/{id}", tag = "Instances", params(("id" = String, Path)),
+    responses((status = 200, description = "The instance", body = StoredInstance)),
+)]
 pub async fn get_instance(service: State, Path(id): Path<String>, _: Query<Nothing>) -> Result<Json<StoredInstance>> {
     let (info, document) =
         service.store.instance(known_id(&id, "instance")?).await?.ok_or_else(|| not_found("instance"))?;
@@ -97,7 +107,10 @@ pub async fn get_instance(service: State, Path(id): Path<String>, _: Query<Nothi
 /// Delete an instance
 ///
 /// Runs keep their own copy of it.
-#[utoipa::path(delete, path = "/v1/instances/{id}", tag = "Instances", params(("id" = String, Path)), responses((status = 204, description = "Deleted")))]
+#[utoipa::path(
+    delete, path = "/v1/instances/{id}", tag = "Instances", params(("id" = String, Path)),
+    responses((status = 204, description = "Deleted")),
+)]
 pub async fn delete_instance(service: State, Path(id): Path<String>, _: Query<Nothing>) -> Result<StatusCode> {
     let was_there = service.store.delete_instance(known_id(&id, "instance")?).await?;
     if was_there { Ok(StatusCode::NO_CONTENT) } else { Err(not_found("instance")) }

@@ -49,7 +49,10 @@ fn as_json(body: serde_json::Result<Vec<u8>>) -> Result<Response> {
 /// While the run goes on, this is its best so far, with `final` false.
 #[utoipa::path(
     get, path = "/v1/runs/{id}/result", tag = "Results", params(("id" = String, Path)),
-    responses((status = 200, description = "The result", body = RunResult), (status = 409, description = "There is no result, or none yet")),
+    responses(
+        (status = 200, description = "The result", body = RunResult),
+        (status = 409, description = "There is no result, or none yet"),
+    ),
 )]
 pub async fn get_result(service: State, Path(id): Path<String>, _: Query<Nothing>) -> Result<Response> {
     let fetched = fetch(&service, &id, None).await?;
@@ -76,7 +79,11 @@ pub struct Export {
 
 /// Read or export one solution of the front
 #[utoipa::path(
-    get, path = "/v1/runs/{id}/solutions/{index}", tag = "Results", params(("id" = String, Path), ("index" = u32, Path), Export),
+    get, path = "/v1/runs/{id}/solutions/{index}", tag = "Results", params(
+        ("id" = String, Path),
+        ("index" = u32, Path),
+        Export,
+    ),
     responses(
         (status = 200, description = "The solution", content(
             (Solution = "application/json"), ("text/csv"), ("image/svg+xml"),
@@ -106,7 +113,12 @@ pub async fn get_solution(
 /// Read the instance that a run was given
 #[utoipa::path(
     get, path = "/v1/runs/{id}/instance", tag = "Results", params(("id" = String, Path)),
-    responses((status = 200, description = "The instance", body = ref("#/components/schemas/Instance"), content_type = "application/json")),
+    responses((
+        status = 200,
+        description = "The instance",
+        body = ref("#/components/schemas/Instance"),
+        content_type = "application/json",
+    )),
 )]
 pub async fn get_run_instance(service: State, Path(id): Path<String>, _: Query<Nothing>) -> Result<Response> {
     let request = service.store.request(known_id(&id, "run")?).await?.ok_or_else(|| not_found("run"))?;

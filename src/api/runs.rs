@@ -33,7 +33,10 @@ pub struct RunPage {
 }
 
 /// List runs, newest first
-#[utoipa::path(get, path = "/v1/runs", tag = "Runs", params(RunQuery), responses((status = 200, description = "A page of runs", body = RunPage)))]
+#[utoipa::path(
+    get, path = "/v1/runs", tag = "Runs", params(RunQuery),
+    responses((status = 200, description = "A page of runs", body = RunPage)),
+)]
 pub async fn list_runs(service: State, Query(query): Query<RunQuery>) -> Result<Json<RunPage>> {
     let filter = Filter { status: query.status, label: query.label.as_deref(), before: query.cursor.as_deref() };
     if filter.label.is_some_and(|label| label.contains('\0')) {
@@ -47,7 +50,10 @@ pub async fn list_runs(service: State, Query(query): Query<RunQuery>) -> Result<
 /// Read a run
 ///
 /// Small and cheap, made for polling.
-#[utoipa::path(get, path = "/v1/runs/{id}", tag = "Runs", params(("id" = String, Path), Wait), responses((status = 200, description = "The run", body = Run)))]
+#[utoipa::path(
+    get, path = "/v1/runs/{id}", tag = "Runs", params(("id" = String, Path), Wait),
+    responses((status = 200, description = "The run", body = Run)),
+)]
 pub async fn get_run(service: State, Path(id): Path<String>, Query(wait): Query<Wait>) -> Result<Json<Run>> {
     wait_for_end(&service, known_id(&id, "run")?, wait.duration()?.unwrap_or_default()).await.map(Json)
 }
@@ -55,7 +61,10 @@ pub async fn get_run(service: State, Path(id): Path<String>, Query(wait): Query<
 /// Cancel a run
 ///
 /// A running one ends within a second, and keeps what it has found. Harmless to repeat.
-#[utoipa::path(post, path = "/v1/runs/{id}/cancel", tag = "Runs", params(("id" = String, Path), Wait), responses((status = 200, description = "The run", body = Run)))]
+#[utoipa::path(
+    post, path = "/v1/runs/{id}/cancel", tag = "Runs", params(("id" = String, Path), Wait),
+    responses((status = 200, description = "The run", body = Run)),
+)]
 pub async fn cancel_run(service: State, Path(id): Path<String>, Query(wait): Query<Wait>) -> Result<Json<Run>> {
     let wait = wait.duration()?.unwrap_or_default();
     service.store.cancel(known_id(&id, "run")?).await?;

@@ -22,7 +22,10 @@ pub struct Algorithms {
 }
 
 /// List the algorithms, and what each supports
-#[utoipa::path(get, path = "/v1/algorithms", tag = "Service", responses((status = 200, description = "The algorithms", body = Algorithms)))]
+#[utoipa::path(
+    get, path = "/v1/algorithms", tag = "Service",
+    responses((status = 200, description = "The algorithms", body = Algorithms)),
+)]
 pub async fn list_algorithms(_: Query<Nothing>) -> Json<Algorithms> {
     Json(Algorithms { algorithms: catalogue() })
 }
@@ -36,7 +39,10 @@ pub struct Health {
 const HEALTHY: Json<Health> = Json(Health { status: "ok", version: env!("CARGO_PKG_VERSION") });
 
 /// Liveness
-#[utoipa::path(get, path = "/healthz", tag = "Service", responses((status = 200, description = "The process answers", body = Health)))]
+#[utoipa::path(
+    get, path = "/healthz", tag = "Service",
+    responses((status = 200, description = "The process answers", body = Health)),
+)]
 pub async fn healthz() -> Json<Health> {
     HEALTHY
 }
@@ -44,7 +50,10 @@ pub async fn healthz() -> Json<Health> {
 /// Readiness
 #[utoipa::path(
     get, path = "/readyz", tag = "Service",
-    responses((status = 200, description = "The database answers", body = Health), (status = 503, description = "It does not")),
+    responses(
+        (status = 200, description = "The database answers", body = Health),
+        (status = 503, description = "It does not"),
+    ),
 )]
 pub async fn readyz(service: State) -> Result<Json<Health>> {
     let silent = |_| Problem::new(Code::StorageUnavailable, "The database does not answer.");
@@ -53,7 +62,10 @@ pub async fn readyz(service: State) -> Result<Json<Health>> {
 }
 
 /// Prometheus metrics
-#[utoipa::path(get, path = "/metrics", tag = "Service", responses((status = 200, description = "The text format", body = String, content_type = "text/plain")))]
+#[utoipa::path(
+    get, path = "/metrics", tag = "Service",
+    responses((status = 200, description = "The text format", body = String, content_type = "text/plain")),
+)]
 pub async fn metrics(service: State) -> Response {
     let load = tokio::time::timeout(Duration::from_secs(2), service.store.load()).await.ok().and_then(|load| load.ok());
     gauge!("shopwright_database_up").set(u8::from(load.is_some()));

@@ -19,7 +19,15 @@ use crate::store::{Creation, Fetched, Idempotency, InstanceOutline, NewRun, Outl
 /// The run is stored before the answer is sent.
 #[utoipa::path(
     post, path = "/v1/runs", tag = "Runs",
-    params(Wait, ("Idempotency-Key" = Option<String>, Header, max_length = 255, description = "Repeating a request with its key returns the same run")),
+    params(
+        Wait,
+        (
+            "Idempotency-Key" = Option<String>,
+            Header,
+            max_length = 255,
+            description = "Repeating a request with its key returns the same run",
+        ),
+    ),
     request_body(content = ref("#/components/schemas/RunRequest"), content_type = "application/json"),
     responses(
         (status = 202, description = "Accepted", body = Run, headers(("Location" = String))),

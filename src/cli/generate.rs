@@ -25,7 +25,12 @@ pub enum Recipe {
         #[command(flatten)]
         size: Size,
         /// Of the durations
-        #[arg(long, visible_alias = "time-seed", default_value_t = 1, value_parser = value_parser!(u32).range(1..i64::from(i32::MAX)))]
+        #[arg(
+            long,
+            visible_alias = "time-seed",
+            default_value_t = 1,
+            value_parser = value_parser!(u32).range(1..i64::from(i32::MAX)),
+        )]
         seed: u32,
         /// Of the routes in job and open shops [default: derived from --seed]
         #[arg(long, value_parser = value_parser!(u32).range(1..i64::from(i32::MAX)))]
@@ -48,7 +53,11 @@ pub enum Recipe {
     Stochastic {
         #[command(flatten)]
         size: Size,
-        #[arg(long, default_value = "normal", value_parser = ["normal", "uniform", "exponential", "lognormal", "triangular"])]
+        #[arg(
+            long,
+            default_value = "normal",
+            value_parser = ["normal", "uniform", "exponential", "lognormal", "triangular"],
+        )]
         distribution: String,
         /// Standard deviation divided by mean [default: 0.2, and 1 for exponential]
         #[arg(long)]

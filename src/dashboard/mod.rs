@@ -22,7 +22,8 @@ const ASSETS: [(&str, &str); 14] = files!("assets/":
 );
 
 const EXAMPLES: [(&str, &str); 6] = files!("../../examples/":
-    "week-tradeoffs.json", "machine-shop.json", "delivery-promises.json", "print-shop.json", "test-lab.json", "orders.csv"
+    "week-tradeoffs.json", "machine-shop.json", "delivery-promises.json", "print-shop.json", "test-lab.json",
+    "orders.csv"
 );
 
 /// The plotly crate hands its script out only as the first of some HTML tags.

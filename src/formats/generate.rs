@@ -72,7 +72,10 @@ pub fn stochastic_job_shop(jobs: usize, machines: usize, distribution: &str, cv:
     let routes: Routes = (0..jobs).map(route).collect();
     let (mut instance, bound) =
         (instance(&format!("{distribution}-{jobs}x{machines}-{seed}"), ShopKind::Job, &routes), load_bound(&routes));
-    instance["uncertainty"] = json!({"distribution": distribution, "cv": cv.unwrap_or(if distribution == "exponential" { 1.0 } else { 0.2 })});
+    instance["uncertainty"] = json!({
+        "distribution": distribution,
+        "cv": cv.unwrap_or(if distribution == "exponential" { 1.0 } else { 0.2 }),
+    });
     for (job, route) in routes.iter().enumerate() {
         instance["jobs"][job]["due"] =
             ((1.2 * work(route) + random.random_range(0.0..0.7) * bound).round() as u64).into();
@@ -83,7 +86,12 @@ pub fn stochastic_job_shop(jobs: usize, machines: usize, distribution: &str, cv:
 pub fn instance(name: &str, kind: ShopKind, routes: &Routes) -> Value {
     let operation =
         |&(machine, duration): &(usize, u32)| json!({"machine": format!("M{machine}"), "duration": duration});
-    let job = |(number, route): (usize, &Vec<_>)| json!({"id": format!("J{number}"), "operations": route.iter().map(operation).collect::<Value>()});
+    let job = |(number, route): (usize, &Vec<_>)| {
+        json!({
+            "id": format!("J{number}"),
+            "operations": route.iter().map(operation).collect::<Value>(),
+        })
+    };
     json!({"name": name, "shop": kind.name(), "jobs": routes.iter().enumerate().map(job).collect::<Value>()})
 }
 

@@ -176,7 +176,8 @@ mod tests {
                 let tick = if recurs && tick >= 50 { 30 + (tick - 50) % 20 } else { tick };
                 !spans.iter().any(|&(start, end)| (start..end).contains(&tick))
             };
-            let calendar = if recurs { Calendar::recurring(spans.clone(), 50, 20) } else { Calendar::new(spans.clone()) };
+            let calendar =
+                if recurs { Calendar::recurring(spans.clone(), 50, 20) } else { Calendar::new(spans.clone()) };
 
             let worked: Vec<_> = (from..).filter(|&tick| is_open(tick)).take(work as usize).collect();
             prop_assert_eq!(calendar.run(from, work), (worked[0], worked[worked.len() - 1] + 1));

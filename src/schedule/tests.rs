@@ -18,7 +18,12 @@ fn times(instance: Value) -> Vec<(f64, f64)> {
 fn a_setup_takes_working_time_and_may_run_before_the_job_arrives() {
     let booth =
         json!({"id": "booth", "initial_family": "red", "default_setup": 4, "downtime": [{"start": 2, "end": 5}]});
-    let white = |release: u32| json!({"machines": [booth], "jobs": [with(job("A", &[("booth", 1.0)]), json!({"family": "white", "release": release}))]});
+    let white = |release: u32| {
+        json!({
+            "machines": [booth],
+            "jobs": [with(job("A", &[("booth", 1.0)]), json!({"family": "white", "release": release}))],
+        })
+    };
     // Two units of setup before the downtime and two after.
     assert_eq!(times(white(0)), [(7.0, 8.0)]);
     assert_eq!(times(white(9)), [(9.0, 10.0)]);
@@ -49,7 +54,11 @@ fn a_full_buffer_blocks_the_machine_before_it() {
 fn a_night_shift_is_an_hour_shorter_or_longer_when_the_clocks_change() {
     let ends = |start: &str, hours: f64| {
         let machines = json!([{"id": "oven", "shifts": [{"days": ["sat"], "from": "22:00", "to": "06:00"}]}]);
-        let instance = json!({"clock": {"start": start, "unit": "hours", "time_zone": "Europe/Berlin"}, "machines": machines, "jobs": [job("A", &[("oven", hours)])]});
+        let instance = json!({
+            "clock": {"start": start, "unit": "hours", "time_zone": "Europe/Berlin"},
+            "machines": machines,
+            "jobs": [job("A", &[("oven", hours)])],
+        });
         shop(&instance).clock.unwrap().stamp(crate::model::from_units(times(instance)[0].1)).unwrap()
     };
     // The starts are given in another zone than the shop's.
@@ -63,7 +72,14 @@ fn a_night_shift_is_an_hour_shorter_or_longer_when_the_clocks_change() {
 #[test]
 fn the_past_is_taken_as_it_happened() {
     // A overran into closed time; B began before its release and without its setup.
-    let done = |id, family, start: u32, end: u32| json!({"id": id, "family": family, "release": 7, "operations": [{"machine": "saw", "duration": 1, "fixed": {"start": start, "end": end}}]});
+    let done = |id, family, start: u32, end: u32| {
+        json!({
+            "id": id,
+            "family": family,
+            "release": 7,
+            "operations": [{"machine": "saw", "duration": 1, "fixed": {"start": start, "end": end}}],
+        })
+    };
     let saw = json!({"id": "saw", "default_setup": 3, "downtime": [{"start": 4, "end": 9}]});
     let jobs = json!([done("A", "oak", 0, 5), done("B", "ash", 5, 6), job("C", &[("saw", 1.0)])]);
     assert_eq!(times(json!({"now": 8, "machines": [saw], "jobs": jobs})), [(0.0, 5.0), (5.0, 6.0), (9.0, 10.0)]);

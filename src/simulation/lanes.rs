@@ -109,8 +109,8 @@ impl Mul<f32> for Lanes {
     }
 }
 
-/// Lanes count the shop's grains from its first start. The times that are not random are then small whole numbers, which
-/// `f32` holds exactly: work that just fits its shift or due date does so in simulation too.
+/// Lanes count the shop's grains from its first start. The times that are not random are then small whole numbers,
+/// which `f32` holds exactly: work that just fits its shift or due date does so in simulation too.
 #[derive(Clone, Copy, Debug)]
 pub struct Scale {
     pub origin: Time,

@@ -65,7 +65,10 @@ proptest! {
 
     #[test]
     fn the_general_path_matches_the_scalar_timer(seed: u64) {
-        let shop = shop(&with(mixed_instance(seed, 4, 3), json!({"uncertainty": {"distribution": "uniform", "cv": 0.4}})));
+        let shop = shop(&with(
+            mixed_instance(seed, 4, 3),
+            json!({"uncertainty": {"distribution": "uniform", "cv": 0.4}}),
+        ));
         let plan = random_plan(&shop, &mut random(seed, &[]));
         if Timer::outcome(&shop, &plan).overrun == 0 {
             assert_paths_match_the_scalar_timer(&shop, &plan, seed);
@@ -118,7 +121,10 @@ fn exponential_durations_match_their_closed_forms() {
     assert_estimates(&forecast_of(one(), Objective::Makespan, Risk::Cvar(0.9)), 10.0 * 10f64.ln() + 10.0);
     assert!((forecast_of(one(), Objective::Makespan, Risk::Mean).jobs[0].0 - (1.0 - 1.0 / e)).abs() < 0.005);
     // The later of two takes a mean and a half.
-    let two = json!({"uncertainty": {"distribution": "exponential"}, "jobs": [job("A", &[("saw", 10.0)]), job("B", &[("mill", 10.0)])]});
+    let two = json!({
+        "uncertainty": {"distribution": "exponential"},
+        "jobs": [job("A", &[("saw", 10.0)]), job("B", &[("mill", 10.0)])],
+    });
     assert_estimates(&forecast_of(two, Objective::Makespan, Risk::Mean), 15.0);
 }
 

@@ -119,7 +119,10 @@ mod tests {
         #![proptest_config(seeded(200))]
 
         #[test]
-        fn keeps_exactly_the_undominated_and_thins_around_the_ends(raw in prop::collection::vec([0..9u8, 0..9, 0..9], 1..60)) {
+        fn keeps_exactly_the_undominated_and_thins_around_the_ends(raw in prop::collection::vec(
+            [0..9u8, 0..9, 0..9],
+            1..60,
+        )) {
             let points: Vec<Vec<f64>> = raw.iter().map(|point| point.map(f64::from).to_vec()).collect();
             let mut archive = Archive::default();
             for point in &points {

@@ -60,7 +60,8 @@ impl Store {
         Ok(!self.database.read(sql, arguments![id, MOST_STRIKES - 2]).await?.is_empty())
     }
 
-    /// A delivery for a run that is still `running` means that its worker has gone silent. The new lease shuts that one out.
+    /// A delivery for a run that is still `running` means that its worker has gone silent. The new lease shuts that one
+    /// out.
     pub async fn claim(&self, delivery: &Delivery) -> Result<Claim> {
         const CLAIM: &str = "UPDATE runs SET lease = lease + 1, attempt = attempt + 1, reported_at = $3, strikes = \
                              strikes + CASE WHEN status = 'running' THEN 1 ELSE 0 END, started_at = \
@@ -96,8 +97,8 @@ impl Store {
         Ok(claim)
     }
 
-    /// Stores the progress, and the best so far if there is a new one. Says whether the run is to be cancelled, or `None`
-    /// if the lease is lost.
+    /// Stores the progress, and the best so far if there is a new one. Says whether the run is to be cancelled, or
+    /// `None` if the lease is lost.
     pub async fn report(
         &self,
         lease: &Lease,
@@ -145,7 +146,8 @@ impl Store {
         Ok(run)
     }
 
-    /// Queues the run again with its best so far, under a new ticket that voids the old entry. False if the lease is lost.
+    /// Queues the run again with its best so far, under a new ticket that voids the old entry. False if the lease is
+    /// lost.
     pub async fn hand_back(&self, lease: &Lease, best: Option<&StoredResult>) -> Result<bool> {
         let (id, mut transaction) = (&lease.run_id, self.database.begin().await?);
         let sql = format!(

@@ -36,13 +36,19 @@ fn machine(number: usize, kind: ShopKind, random: &mut Random) -> Value {
     json!({
         "id": format!("M{number}"),
         "default_setup": sometimes(random, |random| random.random_range(1..4).into()),
-        "setups": sometimes(random, |random| json!([{"from": "red", "to": "white", "duration": random.random_range(0..7)}])),
+        "setups": sometimes(
+            random,
+            |random| json!([{"from": "red", "to": "white", "duration": random.random_range(0..7)}]),
+        ),
         "initial_family": sometimes(random, family),
         "downtime": sometimes(random, |random| {
             let start = random.random_range(0..12);
             json!([{"start": start, "end": start + random.random_range(1..6)}])
         }),
-        "shifts": sometimes(random, |random| json!([{"days": days, "from": "06:00", "to": (["14:00", "04:00"].choose(random))}])),
+        "shifts": sometimes(
+            random,
+            |random| json!([{"days": days, "from": "06:00", "to": (["14:00", "04:00"].choose(random))}]),
+        ),
         "buffer": sometimes(random, |random| (kind == ShopKind::Flow).then(|| random.random_range(0..2)).into()),
     })
 }
@@ -66,7 +72,10 @@ fn job(number: usize, steps: usize, kind: ShopKind, random: &mut Random) -> Valu
         "weight": random.random_range(1..5),
         "earliness_weight": random.random_range(0..3),
         "family": random.random_bool(0.7).then(|| family(random)),
-        "after": sometimes(random, |random| (number > 0).then(|| json!([format!("J{}", random.random_range(0..number))])).into()),
+        "after": sometimes(
+            random,
+            |random| (number > 0).then(|| json!([format!("J{}", random.random_range(0..number))])).into(),
+        ),
     })
 }
 
@@ -78,7 +87,11 @@ fn fix_some(instance: &mut Value, random: &mut Random) {
     for piece in Timer::schedule(&shop, &random_plan(&shop, random)).pieces {
         let (start, end) = (to_units(piece.start), to_units(piece.end));
         if start < f64::from(now) || random.random_ratio(1, 6) {
-            let fixed = json!({"start": start, "machine": shop.machines[piece.machine].id, "end": random.random::<bool>().then_some(end)});
+            let fixed = json!({
+                "start": start,
+                "machine": shop.machines[piece.machine].id,
+                "end": random.random::<bool>().then_some(end),
+            });
             instance["jobs"][shop.operations[piece.operation].job]["operations"][shop.position(piece.operation)]["fixed"] =
                 fixed;
         }

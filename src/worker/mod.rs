@@ -29,7 +29,8 @@ pub struct Workers {
     threads: usize,
     solver: Solver,
     active: AtomicUsize,
-    /// Every attempt holds it. One that may be what kills its workers holds it alone, and so takes no other run with it.
+    /// Every attempt holds it. One that may be what kills its workers holds it alone, and so takes no other run with
+    /// it.
     floor: RwLock<()>,
 }
 

@@ -41,7 +41,12 @@ fn a_run_that_loses_three_workers_fails_with_that_reason() {
 fn sigterm_hands_a_run_back_and_auto_goes_on_from_its_best() {
     let database = sqlite();
     let api = Process::serve(&database.url, &["--workers", "0"]);
-    let operation = |job: u32, step: u32| json!({"machine": (job * 5 + step * (1 + job % 10)) % 11, "duration": 1 + (job * 37 + step * step * 11) % 50});
+    let operation = |job: u32, step: u32| {
+        json!({
+            "machine": (job * 5 + step * (1 + job % 10)) % 11,
+            "duration": 1 + (job * 37 + step * step * 11) % 50,
+        })
+    };
     let jobs: Vec<_> = (0..15)
         .map(|job| json!({"id": job, "operations": (0..11).map(|step| operation(job, step)).collect::<Vec<_>>()}))
         .collect();

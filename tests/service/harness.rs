@@ -26,7 +26,10 @@ pub fn with(mut base: Value, more: Value) -> Value {
 }
 
 pub fn tiny() -> Value {
-    json!({"instance": {"jobs": [{"id": "A", "operations": [{"machine": "saw", "duration": 0.1}, {"machine": "mill", "duration": 0.2}]}]}})
+    json!({"instance": {"jobs": [{
+        "id": "A",
+        "operations": [{"machine": "saw", "duration": 0.1}, {"machine": "mill", "duration": 0.2}],
+    }]}})
 }
 
 /// A run that no proof ends before its time is up.

@@ -95,7 +95,12 @@ fn every_error_is_a_problem_and_leaves_no_run() {
             && wrong_method.headers.contains_key("x-request-id")
     );
 
-    let request = json!({"instance_id": "gone", "warm_start": {"run_id": "gone"}, "webhook_url": "http://127.0.0.1:9/", "sead": 1});
+    let request = json!({
+        "instance_id": "gone",
+        "warm_start": {"run_id": "gone"},
+        "webhook_url": "http://127.0.0.1:9/",
+        "sead": 1,
+    });
     let problem = service.post("/v1/runs", &request).problem(422, "invalid_content");
     let pointers: Vec<_> = problem["errors"].as_array().unwrap().iter().map(|error| &error["pointer"]).collect();
     assert_eq!(pointers, ["/instance_id", "/warm_start/run_id", "/webhook_url", "/sead"]);
@@ -161,7 +166,11 @@ fn an_evaluation_names_each_violation_and_estimates_random_durations() {
     let evaluate = |instance: &Value, operations: &Value| {
         service.post("/v1/evaluations", &json!({"instance": instance, "operations": operations})).expect(200)
     };
-    let rows = json!([{"job": "A", "operation": 0, "start": 1}, {"job": "A", "operation": 1, "start": 1, "end": 2}, {"job": "B", "operation": 0, "start": 0}]);
+    let rows = json!([
+        {"job": "A", "operation": 0, "start": 1},
+        {"job": "A", "operation": 1, "start": 1, "end": 2},
+        {"job": "B", "operation": 0, "start": 0},
+    ]);
     let verdict = evaluate(&tiny()["instance"], &rows);
     let details: Vec<_> =
         verdict["violations"].as_array().unwrap().iter().map(|violation| &violation["detail"]).collect();

@@ -11,13 +11,14 @@ use crate::formats::{files, json};
 use crate::model::Objective;
 use crate::solvers::{Algorithm, Tradeoff};
 
+const OUTPUT: &str = "The result goes to stdout as JSON. Ctrl-C ends the search and prints the best so far.";
 const EXAMPLES: &str = "Examples:
   shopwright solve orders.csv --objective total_weighted_tardiness --output plan.xlsx --output plan.svg
   shopwright solve ta001.txt --shop flow --algorithm pso_pareto --set swarm_size=40 --output 'plan-{index}.svg'";
 
 #[derive(clap::Args)]
 #[group(id = "solve")]
-#[command(after_help = format!("The result goes to stdout as JSON. Ctrl-C ends the search and prints the best so far.\n\n{EXAMPLES}\n\n{EXIT_CODES}"))]
+#[command(after_help = format!("{OUTPUT}\n\n{EXAMPLES}\n\n{EXIT_CODES}"))]
 pub struct Arguments {
     /// An instance or run request in JSON, a table (CSV, xlsx) or a benchmark file; - reads stdin
     pub file: PathBuf,

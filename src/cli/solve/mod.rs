@@ -13,7 +13,7 @@ use self::outputs::Output;
 use super::{Error, cores, print_json, say};
 use crate::formats::request::{self, Request};
 use crate::formats::results::{RunResult, Solution, StoredSolution};
-use crate::solvers::{self, Conclusion, Control, StopReason};
+use crate::solvers::{self, Conclusion, Control, Progress, StopReason};
 use crate::worker::thread_pool;
 
 pub fn run(arguments: &Arguments) -> Result<(), Error> {
@@ -66,12 +66,16 @@ async fn watch(request: &Arc<Request>, control: &Arc<Control>) -> Result<Conclus
             }
             () = &mut interrupt => {}
             () = tokio::time::sleep(Duration::from_millis(100)) => {
-                let progress = control.progress();
-                let values = progress.best.iter().flat_map(|best| request.task.objectives.iter().zip(&best.values));
-                let best: String = values.map(|(objective, value)| format!(", {} {}", objective.name(), (value * 1e3).round() / 1e3)).collect();
-                bar.set_position((1000.0 * progress.fraction) as u64);
-                bar.set_message(format!("{}{best}", progress.phase));
+                show(&bar, request, &control.progress());
             }
         }
     }
+}
+
+fn show(bar: &ProgressBar, request: &Request, progress: &Progress) {
+    let values = progress.best.iter().flat_map(|best| request.task.objectives.iter().zip(&best.values));
+    let best: String =
+        values.map(|(objective, value)| format!(", {} {}", objective.name(), (value * 1e3).round() / 1e3)).collect();
+    bar.set_position((1000.0 * progress.fraction) as u64);
+    bar.set_message(format!("{}{best}", progress.phase));
 }

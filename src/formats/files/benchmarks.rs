@@ -60,7 +60,12 @@ pub fn read(text: &str, options: &Options, faults: &mut Faults) -> Result<Value,
             json!({"alternatives": modes.iter().map(mode).collect::<Value>()})
         }
     };
-    let job = |(at, steps): (usize, &Vec<_>)| json!({"id": format!("J{at}"), "operations": steps.iter().map(operation).collect::<Value>()});
+    let job = |(at, steps): (usize, &Vec<_>)| {
+        json!({
+            "id": format!("J{at}"),
+            "operations": steps.iter().map(operation).collect::<Value>(),
+        })
+    };
     let mut instance = json!({"shop": shop, "jobs": jobs.iter().enumerate().map(job).collect::<Value>()});
     if !name.is_empty() {
         instance["name"] = name.into();

@@ -91,7 +91,10 @@ fn a_table_reads_the_same_however_it_was_saved() {
 fn equal_steps_are_alternatives_and_extra_columns_are_named() {
     let table = "job,step,machine,duration,std_dev,family,Customer\nA,1,old,7,2,oak,Acme\nA,1,new,4,,oak,Acme\n";
     let (document, warnings) = read(table.as_bytes(), &Options::default()).unwrap();
-    let alternatives = json!([{"machine": "old", "duration": {"distribution": "normal", "mean": 7, "std_dev": 2}}, {"machine": "new", "duration": 4}]);
+    let alternatives = json!([
+        {"machine": "old", "duration": {"distribution": "normal", "mean": 7, "std_dev": 2}},
+        {"machine": "new", "duration": 4},
+    ]);
     assert_eq!(document["jobs"], json!([{"id": "A", "family": "oak", "operations": [{"alternatives": alternatives}]}]));
     assert_eq!(warnings, ["These columns were not used: Customer."]);
 }
@@ -142,7 +145,13 @@ fn dates_are_read_in_the_shops_zone() {
 
 #[test]
 fn a_workbooks_table_is_found_and_its_units_converted() {
-    let job = |machine| json!([{"id": "007", "due": "2027-03-31T00:00:00+02:00", "operations": [{"machine": machine, "duration": 90}]}]);
+    let job = |machine| {
+        json!([{
+            "id": "007",
+            "due": "2027-03-31T00:00:00+02:00",
+            "operations": [{"machine": machine, "duration": 90}],
+        }])
+    };
     assert_eq!(instance(workbook(&["saw"]), berlin())["jobs"], job("saw"));
     assert!(refusal(workbook(&["saw", "mill"]), berlin()).contains("saw, mill"));
     assert_eq!(
@@ -203,12 +212,17 @@ proptest! {
         sample in 0..6usize,
         edits in prop::collection::vec((any::<prop::sample::Index>(), 0..4usize, prop_oneof![
             prop::collection::vec(any::<u8>(), 0..3),
-            prop::sample::select(&["999999999 999999999 ", "999999999", "\n", "\"", ",", ";", "-", "1e400", ":", "\u{FEFF}", " ", "0"]).prop_map(Vec::from),
+            prop::sample::select(&[
+                "999999999 999999999 ", "999999999", "\n", "\"", ",", ";", "-", "1e400", ":", "\u{FEFF}", " ", "0",
+            ]).prop_map(Vec::from),
         ]), 1..4),
     ) {
         static WORKBOOK: std::sync::LazyLock<Vec<u8>> = std::sync::LazyLock::new(|| workbook(&["saw"]));
         let dated = "job,machine,duration,due\nA,saw,1:30,29 Mar 2027 17:00\nB,saw,2,29.03.2027";
-        let mut bytes = [TABLE, STANDARD, FLEXIBLE, TAILLARD, dated].get(sample).map_or_else(|| WORKBOOK.clone(), |text| text.as_bytes().to_vec());
+        let mut bytes = [TABLE, STANDARD, FLEXIBLE, TAILLARD, dated].get(sample).map_or_else(
+            || WORKBOOK.clone(),
+            |text| text.as_bytes().to_vec(),
+        );
         for (place, removed, inserted) in edits {
             let at = place.index(bytes.len() + 1);
             bytes.splice(at..(at + removed).min(bytes.len()), inserted);
@@ -220,13 +234,24 @@ proptest! {
 
     /// Damage inside a workbook's XML, which the archive's checksums cannot catch.
     #[test]
-    fn no_sheet_makes_the_workbook_reader_panic(row in "[A-Z]{0,4}[0-9]{0,11}", kind in "s|n|str|e|b|d|", value in "-?[0-9]{0,12}(e[0-9]{1,3})?", style in 0..3u32) {
+    fn no_sheet_makes_the_workbook_reader_panic(
+        row in "[A-Z]{0,4}[0-9]{0,11}",
+        kind in "s|n|str|e|b|d|",
+        value in "-?[0-9]{0,12}(e[0-9]{1,3})?",
+        style in 0..3u32,
+    ) {
         static PARTS: std::sync::LazyLock<Vec<u8>> = std::sync::LazyLock::new(|| workbook(&["saw"]));
-        let (mut source, mut archive) = (zip::ZipArchive::new(Cursor::new(&*PARTS)).unwrap(), zip::ZipWriter::new(Cursor::new(Vec::new())));
+        let (mut source, mut archive) = (
+            zip::ZipArchive::new(Cursor::new(&*PARTS)).unwrap(),
+            zip::ZipWriter::new(Cursor::new(Vec::new())),
+        );
         for index in 0..source.len() {
             let part = source.by_index(index).unwrap();
             if part.name().unwrap().ends_with("sheet2.xml") {
-                archive.start_file("xl/worksheets/sheet2.xml", zip::write::SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored)).unwrap();
+                archive.start_file(
+                    "xl/worksheets/sheet2.xml",
+                    zip::write::SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored),
+                ).unwrap();
                 write!(archive, r#"<worksheet><dimension ref="A1:XFD1048576"/><sheetData><row><c r="{row}" t="{kind}" s="{style}"><v>{value}</v></c></row></sheetData></worksheet>"#).unwrap();
             } else {
                 archive.raw_copy_file(part).unwrap();

@@ -33,7 +33,8 @@ fn check_cycles(shop: &Shop, instance: &At, faults: &mut Faults) {
     }
 }
 
-/// Each machine serves one stage, and all jobs pass all stages. Only with alternatives may a stage have several machines.
+/// Each machine serves one stage, and all jobs pass all stages. Only with alternatives may a stage have several
+/// machines.
 fn check_flow(shop: &Shop, instance: &At, faults: &mut Faults) {
     let Some(model) = shop.jobs.iter().find(|job| !job.operations.is_empty()) else { return };
     let jobs = instance.field("jobs");

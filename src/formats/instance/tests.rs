@@ -90,7 +90,12 @@ fn a_flow_shop_has_one_route() {
 
 #[test]
 fn dates_and_durations_count_in_the_clocks_unit() {
-    let job = json!({"id": "a", "release": "2027-01-04T05:00:00Z", "due": "2027-01-04T03:30:00-05:00", "operations": [{"machine": 7, "duration": "P1DT90S"}]});
+    let job = json!({
+        "id": "a",
+        "release": "2027-01-04T05:00:00Z",
+        "due": "2027-01-04T03:30:00-05:00",
+        "operations": [{"machine": 7, "duration": "P1DT90S"}],
+    });
     let shop = shop(&json!({"clock": {"start": "2027-01-04T07:00:00+01:00", "unit": "minutes"}, "jobs": [job]}));
     assert_eq!((shop.jobs[0].release, shop.jobs[0].due, shop.modes[0].duration), (-60_000, Some(150_000), 1_441_500));
     assert_eq!(
@@ -115,7 +120,10 @@ proptest! {
 
     /// Whatever stands wherever, the instance is refused with a located fault, or else can be timed.
     #[test]
-    fn no_value_makes_the_reader_panic(seed: u64, changes in prop::collection::vec((any::<prop::sample::Index>(), 0..13usize), 1..3)) {
+    fn no_value_makes_the_reader_panic(
+        seed: u64,
+        changes in prop::collection::vec((any::<prop::sample::Index>(), 0..13usize), 1..3),
+    ) {
         let odd = json!([null, -1, 0, 0.001, 1e10, 1e300, "", "J0", "9999-12-30T00:00:00Z", "P9999D", [], {}, [[]]]);
         let mut instance = mixed_instance(seed, 3, 2);
         for (place, value) in changes {
@@ -124,7 +132,10 @@ proptest! {
             *instance.pointer_mut(place.get::<String>(&all)).unwrap() = odd[value].clone();
         }
         match read_document(&instance) {
-            Ok((shop, _)) => prop_assert_eq!(crate::solvers::plan_in_order(&shop, &[], |_| 0).steps.len(), shop.operations.len()),
+            Ok((shop, _)) => prop_assert_eq!(
+                crate::solvers::plan_in_order(&shop, &[], |_| 0).steps.len(),
+                shop.operations.len(),
+            ),
             Err(faults) => prop_assert!(!faults.listed.is_empty(), "refused in silence: {instance}"),
         }
     }

@@ -39,7 +39,10 @@ fn what_cannot_be_honoured_is_refused_with_a_way_out() {
         (json!({"stop": {"seconds": 0}}), "/stop/seconds", "from 0.001"),
         (json!({"instance": null}), "/instance", "`instance_id`"),
         (
-            json!({"instance": plain_instance("job", 100, 20, 1), "algorithm": {"name": "pso_pareto", "swarm_size": 100_000}}),
+            json!({
+                "instance": plain_instance("job", 100, 20, 1),
+                "algorithm": {"name": "pso_pareto", "swarm_size": 100_000},
+            }),
             "/algorithm",
             "GB",
         ),

@@ -51,7 +51,8 @@ pub struct RunResult {
     pub objectives: Vec<String>,
     /// `completed`, `optimal`, `time_limit`, `iteration_limit`, `unimproved` or `cancelled`.
     pub stop_reason: Option<String>,
-    /// No schedule does better. In a lexicographic run, a later objective's bound may take the earlier ones at their best.
+    /// No schedule does better. In a lexicographic run, a later objective's bound may take the earlier ones at their
+    /// best.
     pub lower_bounds: Values,
     /// Whether the solution, or the whole front, is proved best.
     pub optimal: bool,

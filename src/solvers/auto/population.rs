@@ -131,7 +131,8 @@ fn fresh(context: &Context, improver: Improver, best: &Scored, worker: &mut Work
     plan_in_order(context.shop, &[], |operation| context.shop.now + keys[operation])
 }
 
-/// The best plans that keep `spacing` from all better survivors, and then the most remote (Constantino and Segura 2022).
+/// The best plans that keep `spacing` from all better survivors, and then the most remote (Constantino and Segura
+/// 2022).
 fn survivors(context: &Context, goal: &Goal, mut plans: Vec<Scored>, size: usize, spacing: f64) -> Vec<Scored> {
     plans.reverse();
     plans.sort_by(|a, b| goal.cost_of(a).total_cmp(&goal.cost_of(b)));

@@ -11,9 +11,12 @@ use crate::testing::{best_values, mixed_instance, plain_instance, seeded, task};
 
 /// The value that `minimise` reaches, whether it claims a proof, and the optimum.
 fn minimised(instance: Value, objective: Objective) -> (f64, bool, f64) {
-    let task = task(
-        json!({"instance": instance, "objectives": [objective.name()], "insert_idle": false, "stop": {"iterations": 150}}),
-    );
+    let task = task(json!({
+        "instance": instance,
+        "objectives": [objective.name()],
+        "insert_idle": false,
+        "stop": {"iterations": 150},
+    }));
     let (control, bounds) = (Control::new(&task, Instant::now()), [lower_bound(&task.shop, objective)]);
     let (context, rounds) = (&Context::new(&task, &control, &bounds), &mut Rounds::new(&task));
     let seeds = seeds(context, rounds);
@@ -38,7 +41,10 @@ proptest! {
     #[test]
     fn the_makespan_searches_equal_brute_force(seed in 1..1000u32) {
         for (kind, jobs, machines) in [("job", 3, 3), ("open", 2, 3), ("flow", 6, 4)] {
-            let (found, is_proved, optimum) = minimised(plain_instance(kind, jobs, machines, seed), Objective::Makespan);
+            let (found, is_proved, optimum) = minimised(
+                plain_instance(kind, jobs, machines, seed),
+                Objective::Makespan,
+            );
             prop_assert_eq!(found, optimum);
             prop_assert!(is_proved || kind == "flow", "propagation proves a tiny {kind} shop");
         }

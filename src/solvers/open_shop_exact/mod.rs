@@ -1,4 +1,5 @@
-//! The best second criterion at the least makespan: the heuristic's schedule, then branch and bound on the linear model.
+//! The best second criterion at the least makespan: the heuristic's schedule, then branch and bound on the linear
+//! model.
 
 use super::preemptive::{Incumbent, Program, least_makespan, prove};
 use super::{Control, Found, StopReason, Task, decrementing_set};

@@ -2,8 +2,8 @@
 
 use super::Floor;
 
-/// Of the matchings that cover the most tight lines, the one with the greatest total `gain`. Gains lie between -1 and 1;
-/// an operation without one may not run.
+/// Of the matchings that cover the most tight lines, the one with the greatest total `gain`. Gains lie between -1 and
+/// 1; an operation without one may not run.
 pub fn best_set(floor: &Floor, gain: impl Fn(usize) -> Option<f64>) -> Vec<usize> {
     let busy = |lines: std::ops::Range<usize>| lines.filter(|&line| floor.loads[line] > 0).collect::<Vec<_>>();
     let mut sides = [busy(0..floor.jobs), busy(floor.jobs..floor.loads.len())];

@@ -39,7 +39,13 @@ proptest! {
     #[test]
     fn equals_brute_force_on_mixed_shops(seed: u64, goals in objectives(1..=4), in_order: bool) {
         let (instance, tradeoff) = (mixed_instance(seed, 3, 2), if in_order { "lexicographic" } else { "pareto" });
-        let request = json!({"instance": instance, "objectives": names(&goals), "tradeoff": tradeoff, "insert_idle": false, "stop": {"iterations": 2000}});
+        let request = json!({
+            "instance": instance,
+            "objectives": names(&goals),
+            "tradeoff": tradeoff,
+            "insert_idle": false,
+            "stop": {"iterations": 2000},
+        });
         let (conclusion, mut best) = (solve(request), best_values(&shop(&instance), &goals));
         best.truncate(if in_order { 1 } else { best.len() });
         prop_assert_eq!(conclusion.front.into_iter().map(|point| point.values).collect::<Vec<_>>(), best);
@@ -48,7 +54,11 @@ proptest! {
 
     #[test]
     fn is_never_behind_dispatch_or_a_warm_start(seed: u64, goal in objectives(1..=1)) {
-        let request = json!({"instance": mixed_instance(seed, 8, 3), "objectives": names(&goal), "stop": {"iterations": 20}});
+        let request = json!({
+            "instance": mixed_instance(seed, 8, 3),
+            "objectives": names(&goal),
+            "stop": {"iterations": 20},
+        });
         let by_rule = task(with(request.clone(), json!({"algorithm": {"name": "dispatch"}})));
         let by_rule = solvers::solve(&by_rule, &Control::new(&by_rule, Instant::now()));
         let mut task = task(with(request, json!({"stop": {"iterations": if by_rule.is_ok() { 20 } else { 3000 }}})));
@@ -66,16 +76,34 @@ proptest! {
     #![proptest_config(seeded(60))]
 
     #[test]
-    fn takes_every_feature_with_random_durations(seed: u64, goals in objectives(1..=3), measure in prop::sample::select(&["mean", "quantile", "cvar"])) {
-        let mut instance = with(mixed_instance(seed, 4, 2), json!({"uncertainty": {"distribution": "triangular", "cv": 0.3}}));
-        instance["machines"].as_array_mut().unwrap().push(json!({"id": "spare", "breakdowns": {"mean_time_between": 5, "mean_repair": 1}}));
+    fn takes_every_feature_with_random_durations(
+        seed: u64,
+        goals in objectives(1..=3),
+        measure in prop::sample::select(&["mean", "quantile", "cvar"]),
+    ) {
+        let mut instance = with(
+            mixed_instance(seed, 4, 2),
+            json!({"uncertainty": {"distribution": "triangular", "cv": 0.3}}),
+        );
+        instance["machines"].as_array_mut().unwrap().push(json!({
+            "id": "spare",
+            "breakdowns": {"mean_time_between": 5, "mean_repair": 1},
+        }));
         let risk = json!({"measure": measure, "level": (measure != "mean").then_some(0.9)});
         let stop = json!({"iterations": 60});
-        let conclusion = solve(json!({"instance": instance, "objectives": names(&goals), "risk": risk, "stop": stop, "algorithm": {"front_size": 3}}));
+        let conclusion = solve(json!({
+            "instance": instance,
+            "objectives": names(&goals),
+            "risk": risk,
+            "stop": stop,
+            "algorithm": {"front_size": 3},
+        }));
         prop_assert!(conclusion.front.len() <= 3 && !conclusion.optimal);
         for point in conclusion.front {
             let forecast = point.forecast.unwrap();
-            prop_assert!(forecast.estimates.len() == goals.len() && forecast.jobs.iter().all(|job| (0.0..=1.0).contains(&job.0)));
+            prop_assert!(
+                forecast.estimates.len() == goals.len() && forecast.jobs.iter().all(|job| (0.0..=1.0).contains(&job.0))
+            );
         }
     }
 }
@@ -90,7 +118,11 @@ fn holds_equal_brute_force() {
                 .map(|machine| (machine, f64::from(random.random_range(1..5))));
             with(
                 job(&number.to_string(), &steps),
-                json!({"due": random.random_range(10..15), "weight": random.random_range(1..4), "earliness_weight": random.random_range(1..4)}),
+                json!({
+                    "due": random.random_range(10..15),
+                    "weight": random.random_range(1..4),
+                    "earliness_weight": random.random_range(1..4),
+                }),
             )
         };
         let instance = json!({"jobs": [job(0), job(1), job(2)]});
@@ -160,7 +192,10 @@ fn the_unit_of_time_changes_nothing() {
 #[test]
 fn plans_for_the_tail_when_asked_to() {
     // The old machine is faster on average, and far slower on a bad day.
-    let alternatives = json!([{"machine": "old", "duration": {"distribution": "exponential", "mean": 8}}, {"machine": "new", "duration": 10}]);
+    let alternatives = json!([
+        {"machine": "old", "duration": {"distribution": "exponential", "mean": 8}},
+        {"machine": "new", "duration": 10},
+    ]);
     let instance = json!({"jobs": [{"id": "A", "operations": [{"alternatives": alternatives}]}]});
     let machine = |risk: Value| solve(json!({"instance": instance, "risk": risk})).front[0].schedule.pieces[0].machine;
     assert_eq!(machine(json!({"measure": "mean"})), 0);
@@ -170,7 +205,11 @@ fn plans_for_the_tail_when_asked_to() {
 
 #[test]
 fn planning_for_uncertainty_beats_the_plan_for_means_and_holds_help() {
-    let request = json!({"instance": stochastic_job_shop(6, 6, "exponential", None, 1), "objectives": ["earliness_tardiness"], "stop": {"iterations": 1500}});
+    let request = json!({
+        "instance": stochastic_job_shop(6, 6, "exponential", None, 1),
+        "objectives": ["earliness_tardiness"],
+        "stop": {"iterations": 1500},
+    });
     let (held, unheld) = (solve(request.clone()), solve(with(request, json!({"insert_idle": false}))));
     assert!(held.front[0].values < held.values_for_means.unwrap() && held.front[0].values < unheld.front[0].values);
     assert!(unheld.front[0].schedule.pieces.iter().all(|piece| piece.not_before == 0));
@@ -180,7 +219,13 @@ fn planning_for_uncertainty_beats_the_plan_for_means_and_holds_help() {
 fn a_warm_start_survives_jobs_that_came_and_went() {
     let instance = plain_instance("job", 6, 4, 1);
     let before = shop(&instance);
-    let row = |piece: &crate::model::Piece| json!({"job": before.job_of(piece.operation).id, "operation": before.position(piece.operation), "start": piece.start / 1000});
+    let row = |piece: &crate::model::Piece| {
+        json!({
+            "job": before.job_of(piece.operation).id,
+            "operation": before.position(piece.operation),
+            "start": piece.start / 1000,
+        })
+    };
     let rows: Value =
         Timer::schedule(&before, &random_plan(&before, &mut random(1, &[]))).pieces.iter().map(row).collect();
     let mut instance = instance;

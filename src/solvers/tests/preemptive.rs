@@ -11,7 +11,12 @@ use crate::solvers::{Conclusion, Control, StopReason};
 use crate::testing::{job, seeded, shop, solve, task, with};
 
 fn request(instance: &Value, algorithm: Value, criterion: Objective) -> Value {
-    json!({"instance": instance, "algorithm": algorithm, "objectives": ["makespan", criterion.name()], "stop": {"iterations": 5000}})
+    json!({
+        "instance": instance,
+        "algorithm": algorithm,
+        "objectives": ["makespan", criterion.name()],
+        "stop": {"iterations": 5000},
+    })
 }
 
 /// Every ordered selection of the jobs.
@@ -48,8 +53,16 @@ proptest! {
         let (least, optimum) = (to_units(least_makespan(&shop(&instance))), optimum(&instance, criterion));
         prop_assert!(lower_bound(&shop(&instance), criterion) <= optimum + 1e-6);
         for name in ["open_shop_exact", "auto"] {
-            let Conclusion { front, optimal, lower_bounds, .. } = solve(request(&instance, json!({"name": name}), criterion));
-            prop_assert!(optimal && front[0].values[0] == least && (front[0].values[1] - optimum).abs() < 0.05, "{name}: {:?} against {optimum}", front[0].values);
+            let Conclusion { front, optimal, lower_bounds, .. } = solve(request(
+                &instance,
+                json!({"name": name}),
+                criterion,
+            ));
+            prop_assert!(
+                optimal && front[0].values[0] == least && (front[0].values[1] - optimum).abs() < 0.05,
+                "{name}: {:?} against {optimum}",
+                front[0].values,
+            );
             prop_assert!(lower_bounds[1].1 <= optimum + 1e-4);
         }
     }
@@ -66,11 +79,17 @@ proptest! {
         algorithm in prop::sample::select(&["assignment", "bottleneck", "auto"]),
     ) {
         let jobs = jobs.iter().enumerate().map(|(number, steps)| {
-            let steps: Vec<_> = steps.iter().map(|&(machine, work)| (["a", "b", "c", "d"][machine], f64::from(work / 2) * 0.333)).collect();
+            let steps: Vec<_> = steps.iter().map(|&(machine, work)| (
+                ["a", "b", "c", "d"][machine],
+                f64::from(work / 2) * 0.333,
+            )).collect();
             with(job(&number.to_string(), &steps), json!({"due": 3 * number, "weight": number % 3}))
         });
         let instance = json!({"shop": "open", "preemptive": true, "jobs": jobs.collect::<Value>()});
-        let algorithm = if algorithm == "auto" { json!({}) } else { json!({"name": "decrementing_set", "selection": algorithm}) };
+        let algorithm = if algorithm == "auto" { json!({}) } else { json!({
+            "name": "decrementing_set",
+            "selection": algorithm,
+        }) };
         let conclusion = solve(with(request(&instance, algorithm, criterion), json!({"stop": {"iterations": 30}})));
         prop_assert_eq!(conclusion.front[0].values[0], to_units(least_makespan(&shop(&instance))));
     }

@@ -12,7 +12,10 @@ use crate::testing::{all_plans, best_values, mixed_instance, plain_instance, see
 fn small(name: &str) -> Value {
     match name {
         "oo_ann_ga" => {
-            json!({"name": name, "training_plans": 600, "training_replications": 256, "hidden_units": 8, "training_iterations": 60, "population": 300, "exact_replications": 8000})
+            json!({
+                "name": name, "training_plans": 600, "training_replications": 256, "hidden_units": 8,
+                "training_iterations": 60, "population": 300, "exact_replications": 8000,
+            })
         }
         "pso_pareto" => json!({"name": name, "swarm_size": 20, "iterations": 30}),
         _ => json!({"name": name, "population": 30, "offspring": 60, "generations": 10, "exact_replications": 8000}),
@@ -99,10 +102,22 @@ fn neh_gives_its_known_makespan_on_ta001_and_cds_is_exact_on_two_machines() {
 
 #[test]
 fn a_named_rule_is_followed_and_the_default_is_the_best_rule() {
-    let job = |id: &str, duration: u32, due: u32| json!({"id": id, "due": due, "operations": [{"machine": "saw", "duration": duration}]});
+    let job = |id: &str, duration: u32, due: u32| {
+        json!({
+            "id": id,
+            "due": due,
+            "operations": [{"machine": "saw", "duration": duration}],
+        })
+    };
     let instance = json!({"jobs": [job("long", 9, 20), job("short", 1, 30), job("urgent", 5, 5)]});
     let by = |rule: &str| {
-        solve(json!({"instance": instance, "algorithm": {"name": "dispatch", "rule": rule}, "objectives": ["total_flow_time"]})).front.remove(0)
+        solve(json!({
+            "instance": instance,
+            "algorithm": {"name": "dispatch", "rule": rule},
+            "objectives": ["total_flow_time"],
+        }))
+        .front
+        .remove(0)
     };
     let order = |rule: &str| by(rule).schedule.pieces.iter().map(|piece| piece.operation).collect::<Vec<_>>();
     assert_eq!([order("spt"), order("edd"), order("most_work_remaining")], [[1, 2, 0], [2, 0, 1], [0, 2, 1]]);
@@ -131,7 +146,10 @@ proptest! {
 
     /// The table of features is true: what it lets through is honoured, and the rest is refused with a way out.
     #[test]
-    fn each_method_honours_or_refuses_a_mixed_shop(seed: u64, name in prop::sample::select(&["esoo_ocba", "pso_pareto"])) {
+    fn each_method_honours_or_refuses_a_mixed_shop(
+        seed: u64,
+        name in prop::sample::select(&["esoo_ocba", "pso_pareto"]),
+    ) {
         let mut instance = mixed_instance(seed, 4, 3);
         for job in instance["jobs"].as_array_mut().unwrap().iter_mut().filter(|_| seed % 4 > 0) {
             job["after"] = Value::Null;
@@ -143,7 +161,10 @@ proptest! {
         let request = json!({"instance": instance, "algorithm": small(name), "objectives": ["makespan"], "seed": 1});
         match crate::formats::request::read(&request, 1) {
             Ok(request) => prop_assert_eq!(crate::testing::solve_task(&request.task).front.len(), 1),
-            Err(faults) => prop_assert!(faults.listed.iter().all(|fault| fault.detail.contains("Use `auto`")), "{faults}"),
+            Err(faults) => prop_assert!(
+                faults.listed.iter().all(|fault| fault.detail.contains("Use `auto`")),
+                "{faults}",
+            ),
         }
     }
 }

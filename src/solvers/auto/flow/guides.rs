@@ -50,8 +50,8 @@ pub trait Guide {
     fn place(&self, columns: &Columns, state: &mut [f32], job: usize, placed: usize);
 }
 
-/// Builds from both ends in turn. Per machine, a state has the time that the front takes and its idle time, the same two
-/// for the back, and the work still to be placed.
+/// Builds from both ends in turn. Per machine, a state has the time that the front takes and its idle time, the same
+/// two for the back, and the work still to be placed.
 ///
 /// A score adds a soft maximum of the machines' bounds, their mean, their shares of idle time, and a price on narrow
 /// gaps between neighbouring machines' times: a wide gap is work in stock, which keeps the later machine from starving.

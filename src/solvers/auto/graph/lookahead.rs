@@ -1,5 +1,5 @@
-//! Most shifts are far too costly to accept. With the longest path from every operation to every job's completion, a job
-//! per vector lane, their cost is known without making them (Mati, Dauzère-Pérès and Lahlou 2011).
+//! Most shifts are far too costly to accept. With the longest path from every operation to every job's completion, a
+//! job per vector lane, their cost is known without making them (Mati, Dauzère-Pérès and Lahlou 2011).
 
 use fearless_simd::{Level, dispatch};
 
@@ -53,9 +53,12 @@ impl Lookahead {
             if std::mem::take(&mut self.is_stale) {
                 for &node in graph.order.iter().rev() {
                     let [a, b] = graph.links[node as usize].after;
-                    tails[node as usize] = tails[a as usize].max(tails[b as usize]) + scaled(graph.durations[node as usize]);
+                    let duration = scaled(graph.durations[node as usize]);
+                    tails[node as usize] = tails[a as usize].max(tails[b as usize]) + duration;
                 }
-                self.completions.0.iter_mut().zip(&times.outcome.completions).for_each(|(lane, &end)| *lane = end as f32 * grain);
+                for (lane, &end) in self.completions.0.iter_mut().zip(&times.outcome.completions) {
+                    *lane = end as f32 * grain;
+                }
             }
 
             let (mut end, mut old, mut new) = (times.ends[around[0] as usize], Lanes::ZERO, Lanes::ZERO);
@@ -71,8 +74,8 @@ impl Lookahead {
             for lane in 0..LANES {
                 let (now, date) = (self.completions.0[lane], self.dates.0[lane]);
                 let floor = if old.0[lane] + 0.5 < now && now > date { now } else { date };
-                let (new, now) = (if new.0[lane] > floor { new.0[lane] } else { floor }, if now > date { now } else { date });
-                rises.0[lane] = self.prices.0[lane] * (new - now);
+                let new = if new.0[lane] > floor { new.0[lane] } else { floor };
+                rises.0[lane] = self.prices.0[lane] * (new - if now > date { now } else { date });
             }
             rises.sums().0
         })

@@ -1,5 +1,6 @@
 //! Large open shops can nearly always be packed to their load bound, by schedules in which nothing waits needlessly and
-//! the most loaded jobs and machines go first. This search keeps a plan's beginning and packs the rest anew, with noise.
+//! the most loaded jobs and machines go first. This search keeps a plan's beginning and packs the rest anew, with
+//! noise.
 
 use rand::RngExt;
 

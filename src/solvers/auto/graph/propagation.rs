@@ -1,6 +1,6 @@
 //! A complete search for a shorter makespan: one decision per pair of operations that share a machine or a job, with
-//! propagation of start windows, weighted degrees, restarts, and the best plan as the guide (Grimes, Hebrard and Malapert
-//! 2009). It finds the tight packings of open shops that local search misses, and proves small shops optimal.
+//! propagation of start windows, weighted degrees, restarts, and the best plan as the guide (Grimes, Hebrard and
+//! Malapert 2009). It finds the tight packings of open shops that local search misses, and proves small shops optimal.
 
 use std::collections::VecDeque;
 

@@ -1,4 +1,5 @@
-//! Tabu search for the makespan. A move may not restore an order of two operations, or a mode, that a recent move gave up.
+//! Tabu search for the makespan. A move may not restore an order of two operations, or a mode, that a recent move gave
+//! up.
 
 use rand::RngExt;
 

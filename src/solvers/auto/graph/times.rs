@@ -83,8 +83,8 @@ impl Times {
         if is_last { hold_for(graph.shop, graph.modes[node as usize], self.targets[graph.job(node)]) } else { 0 }
     }
 
-    /// Retimes `touched` and whatever that moves. False if it gave up because the goal had already risen by more than `tolerance`;
-    /// the update must then be undone.
+    /// Retimes `touched` and whatever that moves. False if it gave up because the goal had already risen by more than
+    /// `tolerance`; the update must then be undone.
     pub fn update(&mut self, graph: &Graph, touched: &[Node], tolerance: f64, effort: &mut u64) -> bool {
         self.totals_before = [self.outcome.idle, self.outcome.setup, self.outcome.overrun];
         let first = touched.iter().map(|&node| graph.places[node as usize] as usize).min().unwrap_or(0);

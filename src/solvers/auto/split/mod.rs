@@ -92,8 +92,8 @@ impl Search<'_> {
         self.is_proved || self.front.points.iter().any(|point| covers(&point.0, self.context.bounds))
     }
 
-    /// Runs the exact search where the model is small enough to be solved many times. The report's heuristic goes first,
-    /// so that `auto` is never behind it on such shops.
+    /// Runs the exact search where the model is small enough to be solved many times. The report's heuristic goes
+    /// first, so that `auto` is never behind it on such shops.
     fn prove(&mut self, rounds: &mut Rounds, best: &Ranked, criterion: Objective, horizon: Time, effort: u64) {
         let (task, shop, control) = (self.context.task, self.context.shop, self.context.control);
         let program =
