@@ -11,6 +11,7 @@ export function number(value) {
 
 /** `total_tardiness` as "Total tardiness". @param {string} name */
 export function title(name) {
+  if (name === "earliness_tardiness") return "Earliness and tardiness";
   return name.charAt(0).toUpperCase() + name.slice(1).replaceAll("_", " ");
 }
 

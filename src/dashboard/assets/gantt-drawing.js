@@ -3,7 +3,7 @@
 import { Times } from "./format.js";
 
 /** Paul Tol's light scheme: distinct for colour-blind readers, and pale enough for dark labels. */
-const COLOURS = ["#77AADD", "#EE8866", "#EEDD88", "#FFAABB", "#99DDFF", "#44BB99", "#BBCC33", "#AAAA00"];
+const COLOURS = ["#77AADD", "#EE8866", "#EEDD88", "#FFAABB", "#99DDFF", "#44BB99", "#BBCC33"];
 const [INK, QUIET] = ["#1b2531", "#566373"];
 export const AXIS_HEIGHT = 26;
 
@@ -40,7 +40,8 @@ export class Drawing {
       Math.min(16, 8000 / this.lanes.length),
     );
     this.height = AXIS_HEIGHT + this.laneHeight * this.lanes.length;
-    this.left = Math.min(170, 24 + 7.2 * this.lanes.reduce((most, lane) => Math.max(most, lane.id.length), 2));
+    const letters = this.lanes.reduce((most, lane) => Math.max(most, lane.id.length), solution.clock ? 9 : 2);
+    this.left = Math.min(170, 24 + 7.2 * letters);
     [this.from, this.to] = [this.begin, this.end];
   }
 
@@ -97,6 +98,7 @@ export class Drawing {
       pen.fillStyle = QUIET;
       pen.fillText(label, this.x(time) + 5, 12);
     }
+    if (this.times.clock) pen.fillText(fitted(pen, this.times.dayAndHour(this.from)[0], this.left - 4), 0, 12);
     const hatching = pen.createPattern(hatch(), "repeat") ?? INK;
     this.lanes.forEach((lane, at) => {
       const bars = lane.bars.filter((bar) => bar.end > this.from && (bar.setup_start ?? bar.start) < this.to);

@@ -35,7 +35,8 @@ function heading(run, errors) {
   /** @param {Run} now @param {Result | undefined} result */
   const update = (now, result) => {
     const ending =
-      result?.stop_reason && `${ENDINGS[result.stop_reason] ?? ""} after ${number(result.statistics.seconds)} s`;
+      result?.stop_reason &&
+      `${ENDINGS[result.stop_reason] ?? ""} after ${number(Number(result.statistics.seconds.toPrecision(2)))} s`;
     const remark = now.status === "running" ? title(now.progress.phase) : ending;
     fill(state, remark && note(remark), progressBar(now), badge(now.status));
     [cancel.hidden, remove.hidden] = [!isActive(now), isActive(now)];

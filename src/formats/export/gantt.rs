@@ -8,7 +8,7 @@ use crate::formats::results::Solution;
 use crate::model::{Clock, Unit, from_units};
 
 /// Paul Tol's light scheme: distinct for colour-blind readers, and pale enough for black labels.
-const COLOURS: [&str; 8] = ["#77AADD", "#EE8866", "#EEDD88", "#FFAABB", "#99DDFF", "#44BB99", "#BBCC33", "#AAAA00"];
+const COLOURS: [&str; 7] = ["#77AADD", "#EE8866", "#EEDD88", "#FFAABB", "#99DDFF", "#44BB99", "#BBCC33"];
 const LEFT: f64 = 150.0;
 const WIDTH: f64 = 1200.0;
 const TOP: f64 = 56.0;

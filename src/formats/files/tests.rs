@@ -260,3 +260,12 @@ proptest! {
         prop_assert!(read(&archive.finish().unwrap().into_inner(), &Options::default()).is_err());
     }
 }
+
+#[test]
+fn dates_that_lost_their_format_are_pointed_out() {
+    let warnings = |due: &str| {
+        read(format!("job,machine,duration,due\nA,saw,5,{due}\n").as_bytes(), &options(berlin())).unwrap().1
+    };
+    assert!(warnings("46461.5833")[0].contains("spreadsheet's dates"));
+    assert_eq!(warnings("480"), [""; 0]);
+}

@@ -7,6 +7,7 @@ mod laws;
 mod machines;
 mod routes;
 mod shape;
+mod spelling;
 #[cfg(test)]
 mod tests;
 mod times;
@@ -57,6 +58,7 @@ pub fn read(instance: &At, faults: &mut Faults) -> Option<Shop> {
     if is_misshapen || faults.count > before || shop.jobs.is_empty() {
         return None;
     }
+    spelling::warn_of_look_alikes(&shop, faults);
     check_totals(&shop, instance, faults);
     if faults.count == before {
         contradictions::settle_fixed_work(&mut shop, instance, faults);

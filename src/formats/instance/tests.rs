@@ -140,3 +140,14 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_second_spelling_of_a_name_is_pointed_out() {
+    let warnings = |other: &str| {
+        read_document(&json!({"jobs": [job("A", &[("Säge 1", 1.0), (other, 1.0)])]})).map(|read| read.1).unwrap()
+    };
+    for alike in ["SÄGE 1", "Sa\u{308}ge 1", " Säge1", "Säge 1.", "Ｓäge １"] {
+        assert!(warnings(alike)[0].contains("look alike"), "{alike}");
+    }
+    assert_eq!([warnings("Säge 1"), warnings("Säge 2")].concat(), [""; 0]);
+}

@@ -13,6 +13,9 @@ use crate::formats::json::number;
 use crate::formats::schema::LONGEST_NAME;
 use crate::model::{Clock, Unit, rounded};
 
+/// What a spreadsheet shows for the dates of about 2020 to 2050 when their format is lost.
+const SERIAL_DATES: std::ops::Range<f64> = 43_800.0..54_800.0;
+
 pub struct Values<'a> {
     pub faults: &'a mut Faults,
     pub clock: Option<Clock>,
@@ -137,7 +140,16 @@ impl<'a> Values<'a> {
     pub fn point(&mut self, row: &Row, column: Column) -> Option<Value> {
         self.read(row, column, |values, cell| {
             let moment = match (values.plain_number(cell)?, cell) {
-                (Some(amount), _) => return Ok(number(values.converted(amount, column))),
+                (Some(amount), _) => {
+                    if values.clock.is_some() && SERIAL_DATES.contains(&amount) {
+                        values.faults.warn(format!(
+                            "The numbers under `{}` were read as times since the clock's start. If they are a \
+                             spreadsheet's dates, format that column as dates and save it again.",
+                            column.name()
+                        ));
+                    }
+                    return Ok(number(values.converted(amount, column)));
+                }
                 (None, Cell::Date(date)) => Moment::Local(*date),
                 (None, _) => values.dates.read(&cell.text())?,
             };
