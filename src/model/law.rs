@@ -47,4 +47,18 @@ impl Law {
             Self::Empirical(ref samples) => samples.iter().sum::<f64>() / samples.len().max(1) as f64,
         }
     }
+
+    /// The standard deviation; of a normal law, its parent's.
+    pub fn spread(&self) -> f64 {
+        let mean = self.mean();
+        let squares = |values: &[f64]| values.iter().map(|value| (value - mean) * (value - mean)).sum::<f64>();
+        match *self {
+            Self::Constant(_) => 0.0,
+            Self::Normal { std_dev, .. } | Self::Lognormal { std_dev, .. } => std_dev,
+            Self::Exponential { mean } => mean,
+            Self::Uniform { min, max } => (max - min) / 12f64.sqrt(),
+            Self::Triangular { min, mode, max } => (squares(&[min, mode, max]) / 12.0).sqrt(),
+            Self::Empirical(ref samples) => (squares(samples) / samples.len().max(1) as f64).sqrt(),
+        }
+    }
 }

@@ -7,9 +7,10 @@ use super::flow::FlowWalk;
 use super::goal::{Goal, Scored};
 use super::graph::GraphWalk;
 use super::judge::{AtMeans, Judge};
+use super::open_walk::OpenWalk;
 use super::rounds::{Context, Worker};
 use super::sampled::Race;
-use crate::model::{Outcome, Plan, ShopKind};
+use crate::model::{Objective, Outcome, Plan, ShopKind};
 use crate::solvers::archive::Archive;
 
 /// A plan that changes by small random moves, timed at mean durations.
@@ -40,6 +41,10 @@ impl Annealing<'_> {
         let (context, goal) = (self.context, self.goal);
         match context.shop.kind {
             ShopKind::Flow => self.judged(FlowWalk::new(context, start), worker),
+            // The graph's moves keep a share, as only they reach every plan.
+            ShopKind::Open if OpenWalk::suits(context) && worker.random.random_ratio(3, 4) => {
+                self.judged(OpenWalk::new(context, start), worker)
+            }
             ShopKind::Job | ShopKind::Open => self.judged(GraphWalk::new(context, goal, start), worker),
         }
     }
@@ -123,9 +128,13 @@ impl Annealing<'_> {
 
     /// In the goal's typical steps.
     fn temperature(&self, progress: f64) -> f64 {
-        // An expected cost has many small differences that are still worth finding.
-        let is_smooth = self.context.samples.is_some();
-        let (hottest, coldest) = (6.0, if is_smooth { 0.1 } else { 0.35 });
+        let (hottest, coldest) = match (self.context.samples, self.goal.main()) {
+            // An expected cost has many small differences that are still worth finding.
+            (Some(_), _) => (5.0, 0.1),
+            // Its steps are small, but which jobs are late is as hard to change as with tardiness alone.
+            (None, Some(Objective::EarlinessTardiness)) => (12.0, 0.35),
+            (None, _) => (6.0, 0.35),
+        };
         coldest * libm::pow(hottest / coldest, self.heat * (1.0 - progress)) * (20.0 * (1.0 - progress)).min(1.0)
     }
 }

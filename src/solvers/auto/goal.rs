@@ -57,10 +57,15 @@ impl Goal {
         self.weights.is_empty()
     }
 
-    /// The objective, if just one counts.
+    /// The objective, if just one counts and none is capped.
     pub fn sole(&self) -> Option<Objective> {
+        self.main().filter(|_| self.caps.is_empty())
+    }
+
+    /// The objective, if just one has a weight.
+    pub fn main(&self) -> Option<Objective> {
         let mut counted = self.objectives.iter().zip(&self.weights).filter(|(_, weight)| **weight > 0.0);
-        counted.next().filter(|_| counted.next().is_none() && self.caps.is_empty()).map(|(objective, _)| *objective)
+        counted.next().filter(|_| counted.next().is_none()).map(|(objective, _)| *objective)
     }
 
     /// What plans are ranked by: infinite for one that is infeasible or passes a cap.

@@ -3,7 +3,7 @@
 use super::goal::{Goal, Scored};
 use super::population::{Improver, evolve};
 use super::rounds::{Context, Round, Rounds, Worker};
-use super::{flow, graph};
+use super::{fitted_rule, flow, graph};
 use crate::model::{Feature, Objective, ShopKind};
 
 /// How long a search may take.
@@ -78,6 +78,8 @@ impl Stages<'_> {
                         .round(best, share >> halvings, |best, worker| graph::propagate(context, goal, best, worker))?;
                 }
             }
+        } else if shop.kind != ShopKind::Flow && fitted_rule::suits(context, goal) {
+            best = self.round(best, effort / 10, |best, worker| fitted_rule::fit(context, goal, best, worker))?;
         }
         let left = effort.saturating_sub(self.rounds.spent() - began);
         evolve(self, best, improver, if matches!(span, Span::Rest) { span } else { Span::Effort(left) })

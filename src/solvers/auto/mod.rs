@@ -2,6 +2,7 @@
 
 mod anneal;
 mod exhaustive;
+mod fitted_rule;
 mod flow;
 mod front;
 mod goal;
@@ -9,6 +10,7 @@ mod graph;
 mod holds;
 mod judge;
 mod minimise;
+mod open_walk;
 mod population;
 mod relink;
 mod rounds;
@@ -16,11 +18,11 @@ mod sampled;
 mod split;
 #[cfg(test)]
 mod tests;
+mod uncertainty;
 
 use self::goal::{Goal, Scored};
 use self::minimise::{Span, minimise};
 use self::rounds::{Context, Rounds};
-use self::sampled::Samples;
 use super::archive::{covers, precedes};
 use super::dispatch::{self, Rule};
 use super::{Answer, Candidate, Control, Found, Parameter, Parameters, StopReason, Task, warm_start};
@@ -49,7 +51,7 @@ pub fn solve(task: &Task, control: &Control) -> Found {
         return Found::new([], rounds.reason());
     }
     let mut found = if shop.is_random() {
-        plan_for_uncertainty(&context, &mut rounds, seeds)
+        uncertainty::plan(&context, &mut rounds, seeds)
     } else {
         let (best, is_proved) = search(&context, &mut rounds, seeds, Span::Rest);
         // A search of whole operations proves nothing about schedules that split them.
@@ -137,20 +139,6 @@ fn in_order(context: &Context, rounds: &mut Rounds, mut seeds: Vec<Scored>, span
         (seeds, is_proved) = (vec![best], proved);
     }
     (best_of(&seeds), is_proved)
-}
-
-/// Searches at mean durations first, which is cheap, and then on scenarios.
-fn plan_for_uncertainty(context: &Context, rounds: &mut Rounds, mut seeds: Vec<Scored>) -> Found {
-    let samples = Samples::new(context.task, rounds.planned());
-    let sampled = Context { samples: Some(&samples), ..*context };
-    seeds = sampled.rescore(seeds);
-    let at_means = seeds.iter().map(|seed| context.score(seed.plan.clone())).collect();
-    let (for_means, _) = search(context, rounds, at_means, Span::Effort(rounds.planned() / 8));
-    let plan_for_means = (!context.task.wants_front()).then(|| for_means[0].plan.clone());
-    seeds.extend(sampled.rescore(for_means));
-    context.control.note_improvement();
-    let (best, _) = search(&sampled, rounds, seeds, Span::Rest);
-    Found { plan_for_means, ..Found::new(best.into_iter().map(Candidate::from), rounds.reason()) }
 }
 
 impl From<Scored> for Candidate {

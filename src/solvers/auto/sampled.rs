@@ -69,6 +69,7 @@ struct Band {
 pub struct Race<'a> {
     samples: &'a Samples<'a>,
     kernel: Kernel<'a>,
+    fewest_blocks: usize,
     most_blocks: usize,
     stage: Option<usize>,
     blocks: Vec<usize>,
@@ -91,6 +92,7 @@ impl<'a> Race<'a> {
         Self {
             samples,
             kernel: Kernel::new(&samples.search),
+            fewest_blocks: for_tail,
             most_blocks: (for_tail * (affordable as usize).clamp(2, 48)).min(samples.search_blocks),
             stage: None,
             blocks: Vec::new(),
@@ -155,7 +157,8 @@ impl Judge for Race<'_> {
         if self.stage.replace(stage) == Some(stage) {
             return false;
         }
-        let count = (self.most_blocks >> ((Self::STAGES - 1 - stage) / 3)).max(self.most_blocks.min(2));
+        let count =
+            (self.most_blocks >> ((Self::STAGES - 1 - stage) * 2 / 3)).max(self.most_blocks.min(self.fewest_blocks));
         let first = worker.random.random_range(0..self.samples.search_blocks);
         self.blocks = (first..first + count).map(|index| index % self.samples.search_blocks).collect();
         self.current = vec![Lanes::ZERO; count * self.samples.task.objectives.len()];
@@ -177,13 +180,13 @@ impl Judge for Race<'_> {
             return None;
         }
         walk.write_plan(&mut self.plan);
-        worker.spent += self.plan.steps.len() as u64;
+        worker.spent += 2 * self.plan.steps.len() as u64;
         let (objectives, mut rise) = (&self.samples.task.objectives, Moments::default());
         for (done, &index) in self.blocks.iter().enumerate() {
             let first = done * objectives.len();
             let costs = &mut self.challenger[first..first + objectives.len()];
             self.kernel.run(&self.plan, &self.samples.search.block(index), objectives, costs);
-            worker.spent += self.samples.block_effort;
+            worker.spent += self.samples.block_effort + 250;
             worker.replications += LANES as u64;
             if most.is_finite() {
                 rise.add(Moments::new(LANES, self.rise(goal, first).sums()));

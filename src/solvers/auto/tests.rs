@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::*;
 use crate::model::{Objective, rounded};
-use crate::testing::{best_values, mixed_instance, plain_instance, seeded, task};
+use crate::testing::{best_values, mixed_instance, plain_instance, seeded, task, with};
 
 /// The value that `minimise` reaches, whether it claims a proof, and the optimum.
 fn minimised(instance: Value, objective: Objective) -> (f64, bool, f64) {
@@ -49,4 +49,45 @@ proptest! {
             prop_assert!(is_proved || kind == "flow", "propagation proves a tiny {kind} shop");
         }
     }
+}
+
+/// Runs `work` as one worker on the request, from the best of the rules' plans.
+fn from_the_rules(request: Value, work: impl Fn(&Context, &Goal, &Scored, &mut rounds::Worker) + Sync) {
+    let task = task(with(request, json!({"threads": 1, "stop": {"iterations": 1000}})));
+    let (control, bounds) = (Control::new(&task, Instant::now()), vec![0.0; task.objectives.len()]);
+    let (context, rounds) = (&Context::new(&task, &control, &bounds), &mut Rounds::new(&task));
+    let (seeds, goal) = (seeds(context, rounds), &Goal::only(context, 0));
+    rounds.run(context, 20_000_000, |worker| work(context, goal, goal.best(&seeds), worker));
+}
+
+#[test]
+fn a_fitted_rule_beats_the_fixed_ones() {
+    let request = json!({"instance": plain_instance("job", 60, 6, 1), "objectives": ["total_flow_time"]});
+    from_the_rules(request, |context, goal, start, worker| {
+        assert!(fitted_rule::suits(context, goal));
+        assert!(fitted_rule::fit(context, goal, start, worker).values[0] < 0.95 * start.values[0]);
+    });
+}
+
+#[test]
+fn packing_moves_are_timed_as_the_timer_would() {
+    use anneal::Walk;
+    let mut instance = plain_instance("open", 6, 4, 1);
+    instance["jobs"][1]["release"] = 70.into();
+    instance["jobs"][2]["operations"][1]["duration"] = 0.into();
+    let request = json!({"instance": instance, "objectives": ["total_flow_time", "machine_idle_time"]});
+    from_the_rules(request, |context, goal, start, worker| {
+        let (mut walk, mut plan) = (open_walk::OpenWalk::new(context, &start.plan), Plan::default());
+        for count in 0..500 {
+            walk.propose(goal, 0.0, worker);
+            if count % 3 == 0 {
+                walk.undo()
+            } else {
+                walk.commit()
+            }
+            walk.write_plan(&mut plan);
+            let values = walk.outcome().values(context.shop, &context.task.objectives);
+            assert_eq!(values, context.score(plan.clone()).values);
+        }
+    });
 }

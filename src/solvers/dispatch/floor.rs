@@ -6,7 +6,7 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
 
-use super::rules::{Rule, Urgency, Waiting};
+use super::rules::{Priority, Rule, Urgency, Waiting};
 use crate::model::{Plan, Shop, ShopKind, Time};
 use crate::schedule::Timer;
 
@@ -39,7 +39,12 @@ pub fn reserve(shop: &Shop, stopped: &impl Fn() -> bool) -> Option<Vec<Reservati
     Floor::new(shop, &Urgency::new(shop, Rule::Edd), &fixed, Some(deadlines(shop))).run(stopped)
 }
 
-pub fn dispatch(shop: &Shop, urgency: &Urgency, reserved: &[Reservation], stopped: &impl Fn() -> bool) -> Option<Plan> {
+pub fn on_floor(
+    shop: &Shop,
+    urgency: &dyn Priority,
+    reserved: &[Reservation],
+    stopped: &impl Fn() -> bool,
+) -> Option<Plan> {
     let placed = Floor::new(shop, urgency, reserved, None).run(stopped)?;
     Some(Plan::new(placed.into_iter().map(|(_, mode)| mode).collect()))
 }
@@ -61,7 +66,7 @@ enum Event {
 
 struct Floor<'a> {
     shop: &'a Shop,
-    urgency: &'a Urgency<'a>,
+    urgency: &'a dyn Priority,
     /// When present, only operations with a deadline are planned, and by it.
     deadlines: Option<Vec<Option<Time>>>,
     timer: Timer<'a>,
@@ -82,7 +87,7 @@ struct Floor<'a> {
 impl<'a> Floor<'a> {
     fn new(
         shop: &'a Shop,
-        urgency: &'a Urgency,
+        urgency: &'a dyn Priority,
         reserved: &[Reservation],
         deadlines: Option<Vec<Option<Time>>>,
     ) -> Self {
@@ -167,7 +172,12 @@ impl<'a> Floor<'a> {
     fn work(&self, mode: u32) -> Waiting {
         let mode = &self.shop.modes[mode as usize];
         let job = self.shop.operations[mode.operation].job;
-        Waiting { job, duration: mode.duration, remaining: self.left[job].1.max(mode.duration) }
+        Waiting {
+            job,
+            operation: mode.operation,
+            duration: mode.duration,
+            remaining: self.left[job].1.max(mode.duration),
+        }
     }
 
     fn arrive(&mut self, step: u32, time: Time) {
@@ -231,7 +241,7 @@ impl<'a> Floor<'a> {
         let scored = present.into_iter().map(|(entry, operation)| {
             let setup =
                 self.shop.machines[machine].setup(self.timer.family(machine), self.shop.operations[operation].family);
-            (self.urgency.now(self.work(entry.1), time, setup), entry)
+            (self.urgency.now(self.work(entry.1), entry.0, time, setup), entry)
         });
         scored.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, entry)| entry)
     }

@@ -6,8 +6,9 @@ mod rules;
 
 use rayon::prelude::*;
 
-pub use self::rules::Rule;
+pub use self::floor::{on_floor, reserve};
 use self::rules::Urgency;
+pub use self::rules::{Priority, Rule, Waiting};
 use super::{Answer, Control, Found, Parameter, StopReason, Task, warm_start};
 use crate::model::{Plan, Shop, ShopKind};
 use crate::schedule::earliest_times;
@@ -53,13 +54,13 @@ pub fn solve(task: &Task, control: &Control) -> Found {
 /// Each rule's plan, but for those that the run's end cuts off. A plan may push a fixed operation.
 pub fn plans(shop: &Shop, rules: &[Rule], control: &Control) -> Vec<(Rule, Plan)> {
     let stopped = || control.stopped();
-    let reserved = if shop.kind == ShopKind::Flow { Some(Vec::new()) } else { floor::reserve(shop, &stopped) };
+    let reserved = if shop.kind == ShopKind::Flow { Some(Vec::new()) } else { reserve(shop, &stopped) };
     let Some(reserved) = reserved else { return Vec::new() };
     let by_rule = |&rule: &Rule| {
         let urgency = Urgency::new(shop, rule);
         let plan = match shop.kind {
             ShopKind::Flow => permutation::dispatch(shop, &urgency, &stopped),
-            _ => floor::dispatch(shop, &urgency, &reserved, &stopped),
+            _ => on_floor(shop, &urgency, &reserved, &stopped),
         };
         control.count(1, 0);
         Some((rule, plan?))

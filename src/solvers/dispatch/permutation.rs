@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::floor::deadlines;
-use super::rules::{Urgency, Waiting};
+use super::rules::{Priority, Urgency, Waiting};
 use crate::model::{Plan, Shop, Time};
 use crate::schedule::{Timer, fixed_pieces, job_order};
 
@@ -21,7 +21,12 @@ pub fn dispatch(shop: &Shop, urgency: &Urgency, stopped: &impl Fn() -> bool) -> 
 
 /// The jobs `bound` by fixed operations keep their order. With `fill`, others go before them where the next has room.
 fn sequence(shop: &Shop, urgency: &Urgency, bound: &[usize], fill: bool, stopped: &impl Fn() -> bool) -> Option<Plan> {
-    let work = |job: usize| Waiting { job, duration: shop.work(job), remaining: shop.work(job) };
+    let work = |job: usize| Waiting {
+        job,
+        operation: shop.jobs[job].operations.start,
+        duration: shop.work(job),
+        remaining: shop.work(job),
+    };
     let works: Vec<Waiting> = (0..shop.jobs.len()).map(work).collect();
     let mut waiting: Vec<usize> = shop.jobs.iter().map(|job| job.after.len()).collect();
     bound.iter().for_each(|&job| waiting[job] = usize::MAX);
@@ -47,7 +52,7 @@ fn sequence(shop: &Shop, urgency: &Urgency, bound: &[usize], fill: bool, stopped
                 let machine = shop.modes_of(operation)[0].machine;
                 shop.machines[machine].setup(timer.family(machine), shop.operations[operation].family)
             });
-            (urgency.now(works[job], time, setups.max().unwrap_or(0)), key, job)
+            (urgency.now(works[job], key, time, setups.max().unwrap_or(0)), key, job)
         });
         let has_room = |job: usize| {
             bound.first().is_none_or(|&next| {

@@ -24,9 +24,19 @@ pub struct Urgency<'a> {
 #[derive(Clone, Copy)]
 pub struct Waiting {
     pub job: usize,
+    pub operation: usize,
     pub duration: Time,
     /// All that its job has left, this included.
     pub remaining: Time,
+}
+
+/// Says which work a free machine takes: that with the least number.
+pub trait Priority {
+    /// The work's place in a queue.
+    fn on_arrival(&self, work: Waiting) -> Time;
+    /// How many from the head of a queue are compared by [`Priority::now`].
+    fn window(&self) -> usize;
+    fn now(&self, work: Waiting, place: Time, time: Time, setup: Time) -> f64;
 }
 
 impl<'a> Urgency<'a> {
@@ -40,13 +50,17 @@ impl<'a> Urgency<'a> {
         Self { shop, rule, mean_duration: (work as f64 / items as f64).max(1.0), mean_setup: mean_setup.max(1.0), far }
     }
 
-    /// How many from the head of a queue are compared by [`Urgency::now`].
-    pub fn window(&self) -> usize {
+    fn due(&self, job: usize) -> Time {
+        self.shop.jobs[job].due.unwrap_or(self.far)
+    }
+}
+
+impl Priority for Urgency<'_> {
+    fn window(&self) -> usize {
         if matches!(self.rule, Rule::Atc | Rule::CriticalRatio) { 100 } else { 1 }
     }
 
-    /// The order of a queue.
-    pub fn on_arrival(&self, work: Waiting) -> Time {
+    fn on_arrival(&self, work: Waiting) -> Time {
         match self.rule {
             Rule::Spt => work.duration,
             Rule::Edd => self.due(work.job),
@@ -55,7 +69,7 @@ impl<'a> Urgency<'a> {
         }
     }
 
-    pub fn now(&self, work: Waiting, time: Time, setup: Time) -> f64 {
+    fn now(&self, work: Waiting, place: Time, time: Time, setup: Time) -> f64 {
         // Vepsalainen and Morton's look-ahead and lead time factors, and Lee, Bhaskaran and Pinedo's setup term.
         const LOOK_AHEAD: f64 = 3.0;
         const LEAD_TIME: Time = 2;
@@ -67,11 +81,7 @@ impl<'a> Urgency<'a> {
                 let cost = libm::log(work.duration.max(1) as f64 / self.shop.jobs[work.job].weight.max(1e-9));
                 cost + slack / (LOOK_AHEAD * self.mean_duration) + setup as f64 / self.mean_setup
             }
-            _ => self.on_arrival(work) as f64,
+            _ => place as f64,
         }
-    }
-
-    fn due(&self, job: usize) -> Time {
-        self.shop.jobs[job].due.unwrap_or(self.far)
     }
 }

@@ -6,28 +6,12 @@ use rand::RngExt;
 
 use crate::model::{Plan, Shop, Time, to_units};
 use crate::solvers::auto::goal::{Goal, Scored};
+use crate::solvers::auto::open_walk::Item;
 use crate::solvers::auto::rounds::{Context, Worker};
-
-/// An operation, with its job's and its machine's place in the tables of both.
-#[derive(Clone, Copy)]
-struct Item {
-    step: u32,
-    lines: [u32; 2],
-    duration: Time,
-}
 
 pub fn repack(context: &Context, goal: &Goal, start: &Scored, worker: &mut Worker) -> Scored {
     let shop = context.shop;
-    let item = |(step, mode): (u32, &crate::model::Mode)| {
-        let job = shop.operations[mode.operation].job as u32;
-        // A skipped step waits for its job alone.
-        Item {
-            step,
-            lines: [job, if mode.occupies { (shop.jobs.len() + mode.machine) as u32 } else { job }],
-            duration: mode.duration,
-        }
-    };
-    let mut current: Vec<Item> = (0..).zip(&shop.modes).map(item).collect();
+    let mut current: Vec<Item> = (0..shop.modes.len() as u32).map(|step| Item::new(shop, step)).collect();
     let (mut best, mut excess, mut failures) = (start.clone(), Time::MAX, 0);
     loop {
         if failures > current.len() {
@@ -53,27 +37,23 @@ pub fn repack(context: &Context, goal: &Goal, start: &Scored, worker: &mut Worke
 
 /// Reorders the items from `kept` on, and returns when each job and machine ends. `None` when the budget is spent.
 fn pack(shop: &Shop, items: &mut [Item], kept: usize, noise: Time, worker: &mut Worker) -> Option<Vec<Time>> {
-    let releases = shop.jobs.iter().map(|job| shop.operations[job.operations.start].earliest);
-    let mut ends: Vec<Time> = releases.chain(shop.machines.iter().map(|_| 0)).collect();
+    let mut ends = Item::first_free(shop);
     let mut loads = vec![0; ends.len()];
     items.iter().for_each(|item| item.lines.iter().for_each(|&line| loads[line as usize] += item.duration));
-    let start = |ends: &[Time], item: &Item| ends[item.lines[0] as usize].max(ends[item.lines[1] as usize]);
     worker.evaluations += 1;
 
     for next in 0..items.len() {
         let mut chosen = (Time::MAX, 0, next);
         for (at, item) in items.iter().enumerate().skip(next).filter(|_| next >= kept) {
-            let start = start(&ends, item);
+            let start = item.start(&ends);
             if start <= chosen.0 {
                 let [job, machine] = item.lines.map(|line| loads[line as usize]);
                 chosen = chosen.min((start, worker.random.random_range(0..=noise) - job - machine, at));
             }
         }
         items.swap(next, chosen.2);
-        let end = start(&ends, &items[next]) + items[next].duration;
-        for line in items[next].lines {
-            (ends[line as usize], loads[line as usize]) = (end, loads[line as usize] - items[next].duration);
-        }
+        items[next].place(&mut ends);
+        items[next].lines.iter().for_each(|&line| loads[line as usize] -= items[next].duration);
         if !worker.spend(if next < kept { 8 } else { 100 + (items.len() - next) as u64 }) {
             return None;
         }

@@ -54,7 +54,7 @@ impl Times {
                 .iter()
                 .flat_map(|&objective| shop.jobs.iter().map(move |job| price(objective, job)))
                 .collect(),
-            effort_per_operation: if shop.has(Feature::Calendars) { 36 } else { 30 },
+            effort_per_operation: if shop.has(Feature::Calendars) { 50 } else { 38 },
         };
         for (index, job) in shop.jobs.iter().enumerate().filter(|_| times.sweeps) {
             times.ends[graph.job_head(index) as usize] = shop.operations[job.operations.start].earliest;
