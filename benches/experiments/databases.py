@@ -27,7 +27,7 @@ def sqlite() -> Iterator[Database]:
 
 @contextmanager
 def postgres() -> Iterator[Database]:
-    programs = Path(shutil.which("initdb") or max(Path("/usr/lib/postgresql").glob("*/bin/initdb"))).parent
+    programs = Path(max(Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=shutil.which("initdb") or "")).parent
     # Postgres refuses to run as root.
     user, port = "nobody" if os.geteuid() == 0 else None, free_port()
     url = f"postgres://postgres@127.0.0.1:{port}/postgres"

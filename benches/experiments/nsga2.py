@@ -11,8 +11,8 @@ import numba
 import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core.crossover import Crossover
-from pymoo.core.mutation import NoMutation
 from pymoo.core.problem import Problem
+from pymoo.operators.mutation.nom import NoMutation
 from pymoo.operators.sampling.rnd import PermutationRandomSampling
 
 from .product import Json

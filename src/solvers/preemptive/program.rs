@@ -1,9 +1,11 @@
 //! The report's linear model. The k-th completion closes interval k, and the variables are the intervals' lengths and
 //! each operation's work in each.
 
+use std::sync::Arc;
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
-use microlp::{ComparisonOp, Error, OptimizationDirection, Problem, Variable};
+use microlp::{ComparisonOp, Error, OptimizationDirection, Problem, Solution, Variable};
 
 use super::{Floor, best_set, finish_by_priority};
 use crate::model::{Objective, Schedule, Shop, TICKS_PER_UNIT, Time};
@@ -98,17 +100,12 @@ impl<'a> Program<'a> {
             problem.add_constraint(completion, Le, scaled(due));
         }
 
-        problem.set_time_limit(Duration::from_millis(100));
-        let mut outcome = problem.solve();
-        let solution = loop {
-            match outcome {
-                Ok(solved) if solved.is_optimal() => break solved.into_solution(),
-                Ok(paused) if !control.stopped() => outcome = paused.resume(),
-                Err(Error::Infeasible) => return Solved::Infeasible,
-                _ => return Solved::Unknown,
-            }
+        let is_large = shop.operations.len() * count > 2000;
+        let solved = if is_large { optimise_aside(problem, control) } else { optimise(problem, || control.stopped()) };
+        let solution = match solved {
+            Ok(solution) => solution,
+            Err(without) => return without,
         };
-        let Ok(solution) = solution else { return Solved::Unknown };
         let after = |interval: usize, parts: &Vec<(Variable, f64)>| {
             (parts.iter().skip(interval + 1).map(|part| solution.var_value(part.0)).sum::<f64>() * self.unit).round()
                 as Time
@@ -152,5 +149,32 @@ impl<'a> Program<'a> {
             }
         }
         finish_by_priority(floor, &[])
+    }
+}
+
+fn optimise(mut problem: Problem, stopped: impl Fn() -> bool) -> Result<Solution, Solved> {
+    problem.set_time_limit(Duration::from_millis(100));
+    let mut outcome = problem.solve();
+    loop {
+        match outcome {
+            Ok(solved) if solved.is_optimal() => return solved.into_solution().map_err(|_| Solved::Unknown),
+            Ok(paused) if !stopped() => outcome = paused.resume(),
+            Err(Error::Infeasible) => return Err(Solved::Infeasible),
+            _ => return Err(Solved::Unknown),
+        }
+    }
+}
+
+/// In a large model the solver can go seconds without a pause. A run that is stopped leaves it to end by itself.
+fn optimise_aside(problem: Problem, control: &Control) -> Result<Solution, Solved> {
+    let ((sender, receiver), waiting) = (mpsc::channel(), Arc::new(()));
+    let waiter = Arc::downgrade(&waiting);
+    std::thread::spawn(move || _ = sender.send(optimise(problem, || waiter.strong_count() == 0)));
+    loop {
+        match receiver.recv_timeout(Duration::from_millis(20)) {
+            Ok(solved) => return solved,
+            Err(RecvTimeoutError::Timeout) if !control.stopped() => {}
+            Err(_) => return Err(Solved::Unknown),
+        }
     }
 }
