@@ -5,20 +5,18 @@ use std::hint::black_box;
 use std::time::Instant;
 
 use rand::RngExt;
+use rayon::ThreadPoolBuilder;
 use shopwright::bench::*;
 
 const PLANS: usize = 2000;
 const REPLICATIONS: usize = 368;
+const SECONDS_PER_SHOP: f64 = 10.0;
 
-/// Nanoseconds per operation and replication, at the best of several tries.
-fn nanoseconds<T>(cells: usize, mut work: impl FnMut() -> T) -> f64 {
-    let (began, mut best, mut tries) = (Instant::now(), f64::INFINITY, 0);
-    while tries < 5 || began.elapsed().as_secs_f64() < 1.0 {
-        let start = Instant::now();
-        black_box(work());
-        (best, tries) = (best.min(start.elapsed().as_secs_f64()), tries + 1);
-    }
-    best * 1e9 / cells as f64
+/// Per operation and replication.
+fn nanoseconds<T>(cells: usize, work: impl FnOnce() -> T) -> f64 {
+    let start = Instant::now();
+    black_box(work());
+    start.elapsed().as_secs_f64() * 1e9 / cells as f64
 }
 
 fn main() {
@@ -36,19 +34,25 @@ fn main() {
         let plans: Vec<Plan> = (0..PLANS).map(|_| random_plan()).collect();
         let cells = jobs * machines * REPLICATIONS;
 
-        let scalar = nanoseconds(20 * cells, || sample_as_it_goes(&shop, &plans[..20], REPLICATIONS, random));
-        let [one, two] = [1, 2].map(|threads| {
-            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().expect("a thread pool");
-            let simulate = || {
-                let (scenarios, mut tallies) =
-                    (Scenarios::new(&shop, 1, Stream::Search, REPLICATIONS), vec![Tally::default(); PLANS]);
-                let mut requests: Vec<_> =
-                    plans.iter().zip(&mut tallies).map(|(plan, tally)| (plan, tally, REPLICATIONS)).collect();
-                replicate(&scenarios, Objective::EarlinessTardiness, &mut requests, &|| false);
-                tallies
-            };
-            pool.install(|| nanoseconds(PLANS * cells, simulate))
-        });
+        let simulate = || {
+            let (scenarios, mut tallies) =
+                (Scenarios::new(&shop, 1, Stream::Search, REPLICATIONS), vec![Tally::default(); PLANS]);
+            let mut requests: Vec<_> =
+                plans.iter().zip(&mut tallies).map(|(plan, tally)| (plan, tally, REPLICATIONS)).collect();
+            replicate(&scenarios, Objective::EarlinessTardiness, &mut requests, &|| false);
+            tallies
+        };
+        let pools = [1, 2].map(|threads| ThreadPoolBuilder::new().num_threads(threads).build().expect("a thread pool"));
+
+        // The three take turns, and each keeps its best time, so that a busy spell of the machine favours none.
+        let (began, [mut scalar, mut one, mut two]) = (Instant::now(), [f64::INFINITY; 3]);
+        while began.elapsed().as_secs_f64() < SECONDS_PER_SHOP {
+            scalar =
+                scalar.min(nanoseconds(20 * cells, || sample_as_it_goes(&shop, &plans[..20], REPLICATIONS, random)));
+            for (best, pool) in [&mut one, &mut two].into_iter().zip(&pools) {
+                *best = best.min(pool.install(|| nanoseconds(PLANS * cells, simulate)));
+            }
+        }
         println!(
             "| {jobs} × {machines} | {scalar:.2} | {one:.3} | {:.0} | {two:.3} | {:.2} |",
             scalar / one,
