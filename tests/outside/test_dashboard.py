@@ -102,6 +102,8 @@ def test_a_run_is_watched_filtered_and_cancelled(page, service):
 def test_five_thousand_operations_are_drawn_and_zoomed(page, service):
     request = {"instance": generate("taillard", 250, 20), "algorithm": {"name": "dispatch"}}
     visit(page, service, f"runs/{service.call('/v1/runs?wait=60', request)['id']}")
+    # A key press does not wait for the chart, which stays hidden until the result has loaded.
+    expect(page.locator("canvas")).to_be_visible()
     page.locator("canvas").press("ArrowRight")
     expect(page.locator(".tooltip")).to_be_visible()
     before = page.locator("canvas").evaluate("canvas => canvas.toDataURL()")
