@@ -10,8 +10,8 @@ use utoipa::IntoParams;
 use super::extract::{Nothing, Query, invalid_query, known_id};
 use super::{Code, Problem, Result, Service, State, not_found};
 use crate::formats::export::Format;
-use crate::formats::instance::read_document;
-use crate::formats::results::{RunResult, Solution};
+use crate::formats::instance::read_solved;
+use crate::formats::results::{RunResult, Solution, StoredSolution};
 use crate::solvers::StopReason;
 use crate::store::Fetched;
 
@@ -35,8 +35,8 @@ fn instance_of(request: &str) -> Result<Value> {
 pub fn solution_of(fetched: &Fetched) -> Result<Solution> {
     let no_point =
         || Problem::new(Code::NotFound, "The front has no such point. The result's `front` lists their indices.");
-    let stored = serde_json::from_str(fetched.solution.as_ref().ok_or_else(no_point)?).map_err(Problem::internal)?;
-    let (shop, _) = read_document(&instance_of(&fetched.request)?).map_err(Problem::internal)?;
+    let stored: StoredSolution = serde_json::from_str(fetched.solution.as_ref().ok_or_else(no_point)?).map_err(Problem::internal)?;
+    let shop = read_solved(&instance_of(&fetched.request)?, stored.resolution()).map_err(Problem::internal)?;
     Ok(Solution::new(&shop, fetched.index, stored))
 }
 

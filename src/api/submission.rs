@@ -157,8 +157,8 @@ fn insert_warm_start(document: &mut Value, earlier: &Fetched) -> Result<()> {
     for row in rows.as_array_mut().into_iter().flatten().filter_map(Value::as_object_mut) {
         let by_date = has_clock && row.contains_key("start_at");
         row.retain(|name, _| match name.as_str() {
-            "job" | "operation" | "machine" => true,
-            "start" | "end" | "not_before" => !by_date,
+            "job" | "operation" | "machine" | "alternative" | "unit" | "batch" | "resources" => true,
+            "start" | "end" | "not_before" | "setup_start" | "setup_end" => !by_date,
             other => by_date && other.ends_with("_at"),
         });
     }

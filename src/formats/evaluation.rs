@@ -12,9 +12,9 @@ use super::results::{Estimate, JobResult, Values, job_results};
 use super::schema::{Kind, Shape, conform_fields, optional, required};
 use super::{At, Faults, rows};
 use crate::model::{Objective, Risk, Schedule, Shop};
-use crate::schedule::{check, with_setups};
+use crate::schedule::{allow_begun_setups, check};
 use crate::simulation::{Forecast, Scenarios, Stream, affordable_replications, forecast};
-use crate::solvers::plan_in_order;
+use crate::solvers::plan_as_scheduled;
 
 pub const EVALUATION_REQUEST: Shape = Shape {
     name: "EvaluationRequest",
@@ -61,14 +61,23 @@ pub fn evaluate(document: &Value) -> Result<Evaluation, Faults> {
         let rows = rows::read(&root.field("operations"), &shop, false, &mut faults);
         (shop, rows)
     });
-    let ((shop, rows), mut warnings) = faults.finish(read)?;
+    let ((mut shop, rows), mut warnings) = faults.finish(read)?;
     let has_due_dates = shop.jobs.iter().any(|job| job.due.is_some());
-    let allowed =
-        || Objective::ALL.iter().copied().filter(|objective| has_due_dates || !objective.needs_due_dates()).collect();
-    let objectives = chosen.unwrap_or_else(allowed);
+    let applies = |&objective: &Objective| {
+        (has_due_dates || !objective.needs_due_dates()) && (objective != Objective::TotalCost || shop.has_costs())
+    };
+    let objectives = chosen.unwrap_or_else(|| Objective::ALL.iter().copied().filter(applies).collect());
 
-    let schedule = with_setups(&shop, Schedule { pieces: rows.pieces });
+    let schedule = rows.schedule;
+    allow_begun_setups(&mut shop, &schedule);
     let found = check(&shop, &schedule);
+    if rows.has_guessed && !found.is_empty() {
+        warnings.push(
+            "Rows without `unit` or `resources` got the first that fitted, in order of time. Another choice may avoid some \
+             violations: give them to be sure."
+                .into(),
+        );
+    }
     let is_complete = found.iter().all(|violation| violation.code != "missing");
     let strangers = rows.strangers.into_iter().map(|(row, why)| Violation {
         code: "unknown",
@@ -95,7 +104,7 @@ pub fn evaluate(document: &Value) -> Result<Evaluation, Faults> {
         .then(|| simulate(&shop, &schedule, &objectives, risk, root.count("seed").unwrap_or(0)));
     let values = match &forecast {
         Some(forecast) => forecast.estimates.iter().map(|estimate| estimate.value).collect(),
-        None if is_complete => schedule.outcome(&shop).values(&shop, &objectives),
+        None if is_complete => schedule.outcome(&shop).reported(&shop, &objectives),
         None => Vec::new(),
     };
     Ok(Evaluation {
@@ -115,7 +124,7 @@ pub fn evaluate(document: &Value) -> Result<Evaluation, Faults> {
 /// The schedule is taken as a plan: its order and its `not_before`, not its times.
 fn simulate(shop: &Shop, schedule: &Schedule, objectives: &[Objective], risk: Risk, seed: u64) -> Forecast {
     let (plan, scenarios) =
-        (plan_in_order(shop, &schedule.pieces, |_| 0), Scenarios::new(shop, seed, Stream::Report, 0));
+        (plan_as_scheduled(shop, schedule), Scenarios::new(shop, seed, Stream::Report, 0));
     let replications = affordable_replications(&scenarios, objectives.len(), 150_000_000);
     forecast(&scenarios, &[&plan], objectives, risk, replications).remove(0)
 }

@@ -31,7 +31,7 @@ impl Faults {
         }
     }
 
-    /// The detail begins with the job or machine that `at` lies in.
+    /// The detail begins with the job, machine, resource or material that `at` lies in.
     pub fn add(&mut self, at: &At, detail: impl AsRef<str>) {
         if self.listed.len() < Self::MOST_LISTED {
             self.add_at(at.pointer(), format!("{}{}", at.owner(), detail.as_ref()));
@@ -164,6 +164,8 @@ impl<'a> At<'a> {
         match (list, parent.owner().strip_suffix(": ")) {
             ("jobs", _) => format!("Job {name}: "),
             ("machines", _) => format!("Machine {name}: "),
+            ("resources", None) => format!("Resource {name}: "),
+            ("materials", _) => format!("Material {name}: "),
             ("operations", Some(job)) => format!("{job}, operation {index}: "),
             _ => parent.owner(),
         }

@@ -3,14 +3,14 @@
 use std::collections::HashMap;
 
 use super::fault::shortened;
-use super::instance::{MOST_OPERATIONS, Times};
+use super::instance::{MOST_OPERATIONS, Seats, Times, seat};
 use super::schema::{Kind, Shape, optional, required};
 use super::{At, Faults};
-use crate::model::{Piece, Shop, Time};
+use crate::model::{Piece, Schedule, Shop, Time};
+use crate::schedule::{OPEN_END, complete};
 
 pub const ROWS: Kind = Kind::List { of: &Kind::Object(&ROW), least: 0, most: 2 * MOST_OPERATIONS };
 
-const ECHO: &str = "accepted as a result gives it; derived anew";
 const ROW: Shape = Shape {
     name: "OperationIn",
     fields: &[
@@ -28,24 +28,37 @@ const ROW: Shape = Shape {
         optional("start_at", Kind::Time, "used when `start` is absent"),
         optional("end_at", Kind::Time, "used when `end` is absent"),
         optional("not_before_at", Kind::Time, "used when `not_before` is absent"),
-        optional("setup", Kind::Time, ECHO),
-        optional("setup_start", Kind::Time, ECHO),
+        optional("setup", Kind::Time, "accepted as a result gives it; derived anew"),
+        seat::SETUP_START,
+        seat::SETUP_END,
+        optional("setup_start_at", Kind::Time, "used when `setup_start` is absent"),
+        optional("setup_end_at", Kind::Time, "used when `setup_end` is absent"),
+        seat::UNIT,
+        seat::BATCH,
+        seat::ALTERNATIVE,
+        seat::RESOURCES,
+        seat::METADATA,
     ],
 };
 
 pub struct Rows {
-    pub pieces: Vec<Piece>,
+    /// With all that the rows leave open filled in.
+    pub schedule: Schedule,
+    /// Whether that took a choice of units.
+    pub has_guessed: bool,
     /// The rows that name what the shop does not have, and why.
     pub strangers: Vec<(usize, String)>,
 }
 
 /// With `is_advice` a row needs no start, and one on a machine that is gone still gives its operation's place.
 pub fn read(rows: &At, shop: &Shop, is_advice: bool, faults: &mut Faults) -> Rows {
-    let times = Times { clock: shop.clock.clone(), has_clock: shop.clock.is_some() || is_advice };
+    let times = Times { has_clock: shop.clock.is_some() || is_advice, ..Times::of_shop(shop) };
+    let resource_numbers = shop.resources.iter().zip(0..).map(|(resource, number)| (resource.id.clone(), number)).collect();
+    let seats = Seats { resources: &shop.resources, resource_numbers: &resource_numbers, times: &times };
     let jobs: HashMap<&str, usize> = shop.jobs.iter().zip(0..).map(|(job, number)| (job.id.as_str(), number)).collect();
     let machines: HashMap<&str, usize> =
         shop.machines.iter().zip(0..).map(|(machine, number)| (machine.id.as_str(), number)).collect();
-    let mut read = Rows { pieces: Vec::new(), strangers: Vec::new() };
+    let mut read = Rows { schedule: Schedule::default(), has_guessed: false, strangers: Vec::new() };
     for (index, row) in rows.items().enumerate() {
         let [start, end, not_before] = [("start", "start_at"), ("end", "end_at"), ("not_before", "not_before_at")]
             .map(|(name, stamp)| row.get(name).or(row.get(stamp)).and_then(|at| times.any_point(&at, faults)));
@@ -79,27 +92,30 @@ pub fn read(rows: &At, shop: &Shop, is_advice: bool, faults: &mut Faults) -> Row
                     .push((index, format!("the instance has no machine {:?}", shortened(&named.unwrap_or_default()))));
                 continue;
             }
-            None if modes.len() > 1 && !is_advice => {
+            None if modes.iter().any(|mode| mode.machine != modes[0].machine) && !is_advice && !row.has("alternative") => {
                 faults.add(
                     &row.field("machine"),
                     format!("`machine` is missing. Say which alternative {} uses.", shop.describe(operation)),
                 );
                 continue;
             }
-            _ => modes[0].machine,
+            _ => {
+                let is_named = |mode: &&crate::model::Mode| mode.alternative.map(u64::from) == row.count("alternative");
+                modes.iter().find(is_named).unwrap_or(&modes[0]).machine
+            }
         };
+        let (seat, stranger) = seats.read(&row, faults);
+        read.strangers.extend(stranger.filter(|_| !is_advice).map(|stranger| (index, stranger)));
         let start = start.unwrap_or(index as Time);
-        let duration = shop.mode_on(operation, machine).map_or(0, |mode| shop.modes[mode].duration);
-        let as_fixed = shop.operations[operation].fixed.filter(|fixed| fixed.start == start).map(|fixed| fixed.end);
-        let end = end.or(as_fixed).unwrap_or_else(|| shop.machines[machine].run(start, duration).1);
-        read.pieces.push(Piece {
-            operation,
-            machine,
-            start,
-            end,
-            setup: 0,
-            not_before: not_before.unwrap_or(0).max(0),
-        });
+        let as_fixed = shop.operations[operation].fixed.filter(|it| it.start == start && (it.has_end || it.has_started()));
+        let (end, not_before) = (end.or(as_fixed.map(|fixed| fixed.end)).unwrap_or(OPEN_END), not_before.unwrap_or(0).max(0));
+        let mut piece = Piece { operation, machine, start, end, setup: 0, not_before, seat: seat.boxed() };
+        if is_advice && piece.step(shop).is_none() {
+            piece.seat = None;
+        }
+        let lacks_unit = piece.seat().unit.is_none() && !shop.machines[machine].more_units.is_empty();
+        read.has_guessed |= lacks_unit || (piece.seat().held.is_none() && piece.mode(shop).is_some_and(|mode| mode.team > 0));
+        read.schedule.pieces.push(piece);
     }
-    read
+    Rows { schedule: complete(shop, read.schedule), ..read }
 }

@@ -6,6 +6,8 @@ use super::fault::{shortened, suggestion};
 use super::{At, Faults};
 
 pub const LONGEST_NAME: usize = 200;
+const MOST_METADATA: usize = 100;
+const LONGEST_METADATA: usize = 2000;
 
 #[derive(Clone, Copy)]
 pub enum Kind {
@@ -22,7 +24,14 @@ pub enum Kind {
         least: i128,
         most: i128,
     },
+    /// A whole number from 1, or a word.
+    CountOr {
+        most: i128,
+        word: &'static str,
+    },
     Flag,
+    /// A flat object of text and numbers.
+    Metadata,
     Choice(&'static [&'static str]),
     /// A number or text, which the reader turns into a time.
     Time,
@@ -81,7 +90,6 @@ pub fn conform_fields(at: &At, fields: &[Field], faults: &mut Faults) {
 
 pub fn conform(at: &At, kind: Kind, faults: &mut Faults) {
     let value = at.value;
-    let is_text = |text: &str, longest: usize| text.chars().count() <= longest && !text.contains('\0');
     let wanted = match kind {
         Kind::Object(shape) => return conform_fields(at, shape.fields, faults),
         Kind::TimeOr(shape) if value.is_object() => return conform_fields(at, shape.fields, faults),
@@ -103,6 +111,14 @@ pub fn conform(at: &At, kind: Kind, faults: &mut Faults) {
             return;
         }
         Kind::Integer { least, most } => format!("a whole number from {least} to {most}"),
+        Kind::CountOr { most, word } if value == word || integer(value).is_some_and(|it| (1..=most).contains(&it)) => {
+            return;
+        }
+        Kind::CountOr { most, word } => format!("a whole number from 1 to {most}, or \"{word}\""),
+        Kind::Metadata => match value.as_object().filter(|fields| fields.len() <= MOST_METADATA) {
+            Some(fields) => return fields.keys().for_each(|name| conform_metadata(&at.field(name), name, faults)),
+            None => format!("an object of at most {MOST_METADATA} texts and numbers"),
+        },
         Kind::Flag if value.is_boolean() => return,
         Kind::Flag => "true or false".into(),
         Kind::Choice(options) if value.as_str().is_some_and(|text| options.contains(&text)) => return,
@@ -123,6 +139,20 @@ pub fn conform(at: &At, kind: Kind, faults: &mut Faults) {
         _ => String::new(),
     };
     faults.add(at, format!("{} must be {wanted}{given}.{hint}", at.label()));
+}
+
+fn is_text(text: &str, longest: usize) -> bool {
+    text.chars().count() <= longest && !text.contains('\0')
+}
+
+fn conform_metadata(at: &At, name: &str, faults: &mut Faults) {
+    let is_flat = at.value.as_str().map_or(at.value.is_number() || at.value.is_null(), |it| is_text(it, LONGEST_METADATA));
+    if !is_text(name, LONGEST_NAME) {
+        faults.add(at, format!("A name in `metadata` has at most {LONGEST_NAME} characters, without NUL. Shorten it."));
+    } else if !is_flat {
+        let label = at.label();
+        faults.add(at, format!("{label} must be a number, or text of at most {LONGEST_METADATA} characters, without NUL."));
+    }
 }
 
 fn integer(value: &Value) -> Option<i128> {
@@ -153,7 +183,15 @@ pub fn describe(kind: Kind, schemas: &mut Map<String, Value>) -> Value {
         Kind::Text { longest } => json!({"type": "string", "maxLength": longest}),
         Kind::Number { least, most } => json!({"type": "number", "minimum": least, "maximum": most}),
         Kind::Integer { least, most } => json!({"type": "integer", "minimum": least as i64, "maximum": most as u64}),
+        Kind::CountOr { most, word } => {
+            json!({"anyOf": [describe(Kind::Integer { least: 1, most }, schemas), {"type": "string", "enum": [word]}]})
+        }
         Kind::Flag => json!({"type": "boolean"}),
+        Kind::Metadata => json!({
+            "type": "object",
+            "maxProperties": MOST_METADATA,
+            "additionalProperties": {"type": ["string", "number", "null"], "maxLength": LONGEST_METADATA},
+        }),
         Kind::Choice(options) => json!({"type": "string", "enum": options}),
         Kind::Time => json!({"type": ["number", "string"]}),
         Kind::TimeOr(shape) => {

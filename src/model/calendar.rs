@@ -1,4 +1,4 @@
-//! When a machine is closed, and how work stretches over those gaps.
+//! When a machine or a person is not there, and how work stretches over those gaps.
 
 use super::Time;
 
@@ -17,6 +17,8 @@ struct Recurrence {
     period: Time,
     horizon: Time,
     closed: Time,
+    /// Nothing but the shifts closes it from then on.
+    regular_from: Time,
 }
 
 #[derive(Debug)]
@@ -34,15 +36,16 @@ impl Calendar {
         Self::indexed(merged(closed))
     }
 
-    /// As [`Calendar::new`] up to `horizon`; after it, the last `period` repeats.
-    pub fn recurring(closed: Vec<(Time, Time)>, horizon: Time, period: Time) -> Self {
+    /// As [`Calendar::new`] up to `horizon`; after it, the last `period` repeats. From `regular_from` on, all periods
+    /// are alike but for changes of the clock.
+    pub fn recurring(closed: Vec<(Time, Time)>, horizon: Time, period: Time, regular_from: Time) -> Self {
         let (closed, seam) = (merged(closed), horizon - period);
         let clipped = |from: Time, to: Time| {
             closed.iter().map(move |&(start, end)| (start.max(from), end.min(to))).filter(|(start, end)| start < end)
         };
         let first = clipped(0, seam).count();
         let closed = clipped(seam, horizon).map(|(start, end)| end - start).sum();
-        let recurrence = (closed > 0).then_some(Recurrence { first, period, horizon, closed });
+        let recurrence = (closed > 0).then_some(Recurrence { first, period, horizon, closed, regular_from });
         Self { recurrence, ..Self::indexed(clipped(0, seam).chain(clipped(seam, horizon)).collect()) }
     }
 
@@ -60,8 +63,20 @@ impl Calendar {
         Self { gaps, recurrence: None, buckets, bucket_bits }
     }
 
-    pub fn recurs(&self) -> bool {
-        self.recurrence.is_some()
+    #[inline]
+    pub fn period(&self) -> Option<Time> {
+        self.recurrence.map(|recurrence| recurrence.period)
+    }
+
+    /// From then on it only repeats itself.
+    pub fn regular_from(&self) -> Time {
+        self.recurrence.map_or(self.gaps.last().map_or(0, |last| last.end), |recurrence| recurrence.regular_from)
+    }
+
+    /// False for a place in a crew that only overtime ever fills.
+    #[inline]
+    pub fn reopens(&self) -> bool {
+        self.recurrence.is_none_or(|recurrence| recurrence.closed < recurrence.period)
     }
 
     pub fn listed_gaps(&self) -> &[Gap] {
@@ -74,7 +89,15 @@ impl Calendar {
         (self.first_ending_after(time.max(0))..).map_while(|index| self.gap(index))
     }
 
-    /// Start and end of `work` that may begin at `from`. It pauses in gaps, and may end as one begins.
+    /// The last gap that starts before `time`.
+    #[inline]
+    pub fn gap_before(&self, time: Time) -> Option<Gap> {
+        let next = self.first_ending_after(time.max(0));
+        self.gap(next).filter(|gap| gap.start < time).or_else(|| self.gap(next.checked_sub(1)?))
+    }
+
+    /// Start and end of `work` that may begin at `from`. It pauses in gaps, and may end as one begins. The calendar must
+    /// [reopen](Calendar::reopens).
     #[inline]
     pub fn run(&self, from: Time, work: Time) -> (Time, Time) {
         let (mut start, mut end) = (from, from + work);
@@ -98,18 +121,6 @@ impl Calendar {
             (None, Some(last)) => time - last.closed_before - (last.end - last.start),
             (None, None) => time,
         }
-    }
-
-    /// The latest start, not before 0, that has `work` done by `end`.
-    pub fn latest_start(&self, end: Time, work: Time) -> Time {
-        let (mut start, end) = (end - work, end.max(0));
-        for gap in (0..=self.first_ending_after(end)).rev().filter_map(|index| self.gap(index)) {
-            if gap.end <= start {
-                break;
-            }
-            start -= (gap.end.min(end) - gap.start).max(0);
-        }
-        start.max(0)
     }
 
     #[inline]
@@ -141,8 +152,15 @@ impl Calendar {
     }
 }
 
+/// The time from 0 to `horizon` that none of the spans covers.
+pub fn complement(spans: Vec<(Time, Time)>, horizon: Time) -> Vec<(Time, Time)> {
+    let spans = merged(spans);
+    let starts = std::iter::once(0).chain(spans.iter().map(|span| span.1));
+    starts.zip(spans.iter().map(|span| span.0).chain([horizon])).filter(|(start, end)| start < end).collect()
+}
+
 /// The spans from 0 on, sorted, with those that touch joined.
-pub(super) fn merged(mut spans: Vec<(Time, Time)>) -> Vec<(Time, Time)> {
+fn merged(mut spans: Vec<(Time, Time)>) -> Vec<(Time, Time)> {
     spans.sort_unstable();
     let mut joined: Vec<(Time, Time)> = Vec::with_capacity(spans.len());
     for (start, end) in spans.into_iter().map(|(start, end)| (start.max(0), end)).filter(|(start, end)| start < end) {
@@ -177,13 +195,11 @@ mod tests {
                 !spans.iter().any(|&(start, end)| (start..end).contains(&tick))
             };
             let calendar =
-                if recurs { Calendar::recurring(spans.clone(), 50, 20) } else { Calendar::new(spans.clone()) };
+                if recurs { Calendar::recurring(spans.clone(), 50, 20, 30) } else { Calendar::new(spans.clone()) };
 
             let worked: Vec<_> = (from..).filter(|&tick| is_open(tick)).take(work as usize).collect();
             prop_assert_eq!(calendar.run(from, work), (worked[0], worked[worked.len() - 1] + 1));
             prop_assert_eq!(calendar.open_until(from), (0..from).filter(|&tick| is_open(tick)).count() as Time);
-            let latest = (0..from).rev().filter(|&tick| is_open(tick)).nth(work as usize - 1);
-            prop_assert_eq!(calendar.latest_start(from, work), latest.unwrap_or(0));
         }
     }
 }

@@ -4,18 +4,20 @@ use jiff::civil::{self, Weekday};
 use jiff::tz::TimeZone;
 use jiff::{SignedDuration, Timestamp, ToSpan};
 
-use super::calendar::merged;
-use super::{TICKS_PER_UNIT, Time, named};
+use super::time::greatest_common_divisor;
+use super::{Resolution, Time, named};
 
-named!(Unit { Seconds = "seconds", Minutes = "minutes", Hours = "hours", Days = "days" });
+named!(TimeUnit { Seconds = "seconds", Minutes = "minutes", Hours = "hours", Days = "days" });
 
-impl Unit {
+impl TimeUnit {
     pub fn seconds(self) -> f64 {
         [1.0, 60.0, 3600.0, 86_400.0][self as usize]
     }
 
-    fn milliseconds_per_tick(self) -> i64 {
-        self.seconds() as i64 * 1000 / TICKS_PER_UNIT
+    /// The coarsest in which both a thousandth of the unit and a second are whole ticks.
+    pub fn resolution(self) -> Resolution {
+        let (seconds, thousandths) = (self.seconds() as Time, Resolution::THOUSANDTHS.0);
+        Resolution(seconds * thousandths / greatest_common_divisor(seconds, thousandths))
     }
 }
 
@@ -30,13 +32,22 @@ pub struct Shift {
 #[derive(Clone, Debug)]
 pub struct Clock {
     pub start: Timestamp,
-    pub unit: Unit,
+    pub unit: TimeUnit,
     pub zone: TimeZone,
+    pub resolution: Resolution,
 }
 
 impl Clock {
+    pub fn new(start: Timestamp, unit: TimeUnit, zone: TimeZone) -> Self {
+        Self { start, unit, zone, resolution: unit.resolution() }
+    }
+
+    fn milliseconds_per_tick(&self) -> i64 {
+        self.unit.seconds() as i64 * 1000 / self.resolution.0
+    }
+
     pub fn span(&self, duration: SignedDuration) -> Time {
-        (duration.as_millis_f64() / self.unit.milliseconds_per_tick() as f64).round() as Time
+        (duration.as_millis_f64() / self.milliseconds_per_tick() as f64).round() as Time
     }
 
     pub fn week(&self) -> Time {
@@ -49,7 +60,7 @@ impl Clock {
 
     /// `None` beyond the year 9999.
     pub fn zoned(&self, time: Time) -> Option<jiff::ZonedDateTime> {
-        let elapsed = SignedDuration::from_millis(time.checked_mul(self.unit.milliseconds_per_tick())?);
+        let elapsed = SignedDuration::from_millis(time.checked_mul(self.milliseconds_per_tick())?);
         Some(self.start.checked_add(elapsed).ok()?.to_zoned_datetime(self.zone.clone()))
     }
 
@@ -58,8 +69,9 @@ impl Clock {
         self.zoned(time).map(|zoned| zoned.timestamp().display_with_offset(zoned.offset()).to_string())
     }
 
-    /// The time outside all `shifts`, up to `horizon`. Shifts follow the wall clock through its changes.
-    pub fn off_shift(&self, shifts: &[Shift], horizon: Time) -> Vec<(Time, Time)> {
+    /// Each time that one of the `shifts` is worked, up to `horizon`. They follow the wall clock through its changes, and
+    /// none begins on one of the sorted `holidays`.
+    pub fn on_shift(&self, shifts: &[Shift], holidays: &[civil::Date], horizon: Time) -> Vec<(Time, Time)> {
         let at = |date: civil::Date, time| Some(self.time(self.zone.to_timestamp(date.to_datetime(time)).ok()?));
         let today = self.zone.to_datetime(self.start).date();
         let mut open = Vec::new();
@@ -68,13 +80,12 @@ impl Clock {
             if at(date, civil::Time::midnight()).is_none_or(|midnight| midnight >= horizon) {
                 break;
             }
-            for shift in shifts.iter().filter(|shift| shift.days.contains(&date.weekday())) {
+            let is_holiday = holidays.binary_search(&date).is_ok();
+            for shift in shifts.iter().filter(|shift| !is_holiday && shift.days.contains(&date.weekday())) {
                 let last_day = if shift.to <= shift.from { date.tomorrow().unwrap_or(date) } else { date };
                 open.extend(at(date, shift.from).zip(at(last_day, shift.to)));
             }
         }
-        let open = merged(open);
-        let closings = std::iter::once(0).chain(open.iter().map(|span| span.1));
-        closings.zip(open.iter().map(|span| span.0).chain([horizon])).filter(|(start, end)| start < end).collect()
+        open
     }
 }

@@ -28,6 +28,8 @@ pub enum Law {
         max: f64,
     },
     Empirical(Vec<f64>),
+    /// A random part, and the certain time for the pieces.
+    Plus(Box<Law>, f64),
 }
 
 impl Law {
@@ -45,6 +47,7 @@ impl Law {
             Self::Uniform { min, max } => (min + max) / 2.0,
             Self::Triangular { min, mode, max } => (min + mode + max) / 3.0,
             Self::Empirical(ref samples) => samples.iter().sum::<f64>() / samples.len().max(1) as f64,
+            Self::Plus(ref law, certain) => law.mean() + certain,
         }
     }
 
@@ -59,6 +62,7 @@ impl Law {
             Self::Uniform { min, max } => (max - min) / 12f64.sqrt(),
             Self::Triangular { min, mode, max } => (squares(&[min, mode, max]) / 12.0).sqrt(),
             Self::Empirical(ref samples) => (squares(samples) / samples.len().max(1) as f64).sqrt(),
+            Self::Plus(ref law, _) => law.spread(),
         }
     }
 }

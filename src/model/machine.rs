@@ -1,8 +1,9 @@
-//! A machine with its setups, calendar, buffer and breakdowns.
+//! A machine with its setups, calendar, capacity, buffer and breakdowns.
 
+use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Calendar, Time};
+use super::{Amount, Calendar, Hours, Time};
 
 /// A family's number in its shop.
 pub type Family = u32;
@@ -21,16 +22,40 @@ pub struct Machine {
     pub setups: Vec<((Family, Family), Time)>,
     pub default_setup: Time,
     pub initial_family: Family,
-    /// `None` when always open.
+    /// Of its first unit, which is open whenever any is. `None` when always open.
     pub calendar: Option<Arc<Calendar>>,
     pub buffer: Option<usize>,
     pub breakdowns: Option<Breakdowns>,
+    /// Its units beyond the first, in the shop's numbering.
+    pub more_units: Range<u32>,
+    /// Whether it takes any amount of work at once, with no queue and no changes of family.
+    pub is_unlimited: bool,
+    pub batch_size: Option<Amount>,
+    /// Per unit of the user's time.
+    pub cost_rate: f64,
 }
 
 impl Machine {
     pub fn new(id: String) -> Self {
-        let initial_family = NO_FAMILY;
-        Self { id, setups: vec![], default_setup: 0, initial_family, calendar: None, buffer: None, breakdowns: None }
+        Self {
+            id,
+            setups: Vec::new(),
+            default_setup: 0,
+            initial_family: NO_FAMILY,
+            calendar: None,
+            buffer: None,
+            breakdowns: None,
+            more_units: 0..0,
+            is_unlimited: false,
+            batch_size: None,
+            cost_rate: 0.0,
+        }
+    }
+
+    /// Whether what ran before can bear on a setup.
+    #[inline]
+    pub fn has_changeovers(&self) -> bool {
+        self.default_setup > 0 || !self.setups.is_empty()
     }
 
     #[inline]
@@ -63,9 +88,6 @@ impl Machine {
     /// The latest start, not before 0, that has `work` done by `end`.
     #[inline]
     pub fn latest_start(&self, end: Time, work: Time) -> Time {
-        match &self.calendar {
-            Some(calendar) if work > 0 => calendar.latest_start(end, work),
-            _ => (end - work).max(0),
-        }
+        Hours(self.calendar.as_deref().as_slice()).latest_start(end, work, false)
     }
 }

@@ -2,21 +2,35 @@
 
 mod calendar;
 mod clock;
+mod feature;
+mod hours;
+mod job;
 mod law;
 mod machine;
+mod material;
 mod objective;
 mod plan;
+mod resource;
+mod routes;
+mod schedule;
 mod shop;
 mod time;
 
-pub use calendar::Calendar;
-pub use clock::{Clock, Shift, Unit};
+pub use calendar::{Calendar, complement};
+pub use clock::{Clock, Shift, TimeUnit};
+pub use feature::{Feature, Features};
+pub use hours::Hours;
+pub use job::{Fixed, Job, Metadata, Mode, Operation};
 pub use law::Law;
 pub use machine::{Breakdowns, Family, Machine, NO_FAMILY};
+pub use material::{Amount, Material, amount, quantity};
 pub use objective::{Objective, Outcome, Risk};
-pub use plan::{Piece, Plan, Schedule};
-pub use shop::{Feature, Fixed, Job, Mode, Operation, Shop, ShopKind};
-pub use time::{TICKS_PER_UNIT, Time, from_units, rounded, to_units};
+pub use plan::Plan;
+pub use resource::{During, Holding, Need, Pool, Resource, Team, Unit};
+pub use routes::Arcs;
+pub use schedule::{Load, Piece, Schedule, Seat};
+pub use shop::{Calendars, Shop, ShopKind};
+pub use time::{Resolution, Time, rounded};
 
 /// Declares an enum whose variants each have one name on the wire.
 macro_rules! named {

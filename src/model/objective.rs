@@ -1,6 +1,6 @@
 //! What a schedule costs. Every objective is minimised.
 
-use super::{Job, Shop, TICKS_PER_UNIT, Time, named};
+use super::{Job, Shop, Time, named};
 
 named!(Objective {
     Makespan = "makespan",
@@ -16,6 +16,7 @@ named!(Objective {
     EarlinessTardiness = "earliness_tardiness",
     MachineIdleTime = "machine_idle_time",
     TotalSetupTime = "total_setup_time",
+    TotalCost = "total_cost",
 });
 
 /// All that the objectives need to know of a schedule.
@@ -24,7 +25,8 @@ pub struct Outcome {
     pub completions: Vec<Time>,
     pub idle: Time,
     pub setup: Time,
-    /// How far fixed operations are pushed from their starts, in all. A feasible plan has 0.
+    pub cost: f64,
+    /// By how much time the hard rules are broken in all: pins, deadlines and longest waits. A feasible plan has 0.
     pub overrun: Time,
 }
 
@@ -33,8 +35,14 @@ impl Outcome {
         Self { completions: vec![0; shop.jobs.len()], ..Self::default() }
     }
 
+    /// As searches see them.
     pub fn values(&self, shop: &Shop, objectives: &[Objective]) -> Vec<f64> {
         objectives.iter().map(|objective| objective.value(shop, self)).collect()
+    }
+
+    /// As users see them.
+    pub fn reported(&self, shop: &Shop, objectives: &[Objective]) -> Vec<f64> {
+        objectives.iter().map(|objective| objective.reported(shop, objective.value(shop, self))).collect()
     }
 }
 
@@ -61,18 +69,69 @@ impl Objective {
         matches!(self, Self::Makespan | Self::MaxTardiness)
     }
 
+    /// Whether it follows from the jobs' completions alone.
+    pub fn is_of_completions(self) -> bool {
+        !matches!(self, Self::MachineIdleTime | Self::TotalSetupTime | Self::TotalCost)
+    }
+
+    /// The date from which a job's completion counts in [`Objective::value`]; `None` if the job does not count.
+    #[inline]
+    pub fn date(self, shop: &Shop, job: &Job) -> Option<Time> {
+        match self {
+            Self::Makespan | Self::TotalCompletionTime | Self::TotalWeightedCompletionTime => Some(shop.origin),
+            Self::TotalFlowTime | Self::MeanFlowTime => Some(job.release.max(shop.origin)),
+            _ => job.due.filter(|_| self.needs_due_dates()),
+        }
+    }
+
+    /// What the time before the shop's origin adds to every schedule's value. Searches and simulations leave it out, so
+    /// that they do the same whatever the date, and results add it.
+    pub fn baseline(self, shop: &Shop) -> f64 {
+        let before_release = || shop.jobs.iter().map(|job| (shop.origin - job.release).max(0) as f64).sum::<f64>();
+        let ticks = match self {
+            Self::Makespan => shop.origin as f64,
+            Self::TotalCompletionTime | Self::TotalWeightedCompletionTime => {
+                shop.origin as f64 * shop.jobs.iter().map(|job| self.weight(job)).sum::<f64>()
+            }
+            Self::TotalFlowTime => before_release(),
+            Self::MeanFlowTime => before_release() / shop.jobs.len() as f64,
+            Self::MachineIdleTime => idle_baseline(shop) as f64,
+            _ => 0.0,
+        };
+        ticks / shop.resolution.0 as f64
+    }
+
+    /// A value as users see it.
+    pub fn reported(self, shop: &Shop, value: f64) -> f64 {
+        super::rounded(value + self.baseline(shop))
+    }
+
     pub fn weight(self, job: &Job) -> f64 {
         if self.is_weighted() { job.weight } else { 1.0 }
     }
 
+    /// What a job's completion adds to the value, if that is a sum over jobs; else 0.
+    #[inline]
+    pub fn term(self, shop: &Shop, job: &Job, completion: Time) -> f64 {
+        let Some(date) = self.date(shop, job).filter(|_| !self.is_maximum()) else { return 0.0 };
+        let late = shop.resolution.units(completion - date);
+        match self {
+            Self::TardyJobs | Self::WeightedTardyJobs => self.weight(job) * f64::from(late > 0.0),
+            Self::EarlinessTardiness => (job.weight * late).max(-job.earliness_weight * late),
+            Self::MeanFlowTime => late / shop.jobs.len() as f64,
+            _ => self.weight(job) * if self.needs_due_dates() { late.max(0.0) } else { late },
+        }
+    }
+
+    /// Beyond the [baseline](Objective::baseline).
     pub fn value(self, shop: &Shop, outcome: &Outcome) -> f64 {
         let jobs = || shop.jobs.iter().zip(outcome.completions.iter().copied());
         let lateness = || jobs().map(|(job, completion)| (job, job.due.map_or(0, |due| completion - due)));
-        let flow_time = || jobs().map(|(job, completion)| (completion - job.release) as f64).sum::<f64>();
+        let flow_time = || jobs().map(|(job, completion)| (completion - job.release.max(shop.origin)) as f64).sum::<f64>();
         let ticks = match self {
-            Self::Makespan => outcome.completions.iter().copied().max().unwrap_or(0) as f64,
-            Self::TotalCompletionTime => jobs().map(|(_, completion)| completion as f64).sum(),
-            Self::TotalWeightedCompletionTime => jobs().map(|(job, completion)| job.weight * completion as f64).sum(),
+            Self::Makespan => (outcome.completions.iter().copied().max().unwrap_or(0) - shop.origin) as f64,
+            Self::TotalCompletionTime => jobs().map(|(_, completion)| (completion - shop.origin) as f64).sum(),
+            Self::TotalWeightedCompletionTime => jobs().map(|(job, completion)| job.weight * (completion - shop.origin) as f64).sum(),
             Self::TotalFlowTime => flow_time(),
             Self::MeanFlowTime => flow_time() / shop.jobs.len() as f64,
             Self::TotalTardiness => lateness().map(|(_, late)| late.max(0) as f64).sum(),
@@ -84,11 +143,18 @@ impl Objective {
             Self::EarlinessTardiness => lateness()
                 .map(|(job, late)| job.weight * late.max(0) as f64 + job.earliness_weight * (-late).max(0) as f64)
                 .sum(),
-            Self::MachineIdleTime => outcome.idle as f64,
+            Self::MachineIdleTime => (outcome.idle - idle_baseline(shop)) as f64,
             Self::TotalSetupTime => outcome.setup as f64,
+            Self::TotalCost => return outcome.cost,
         };
-        ticks / TICKS_PER_UNIT as f64
+        ticks / shop.resolution.0 as f64
     }
+}
+
+/// The open time of all machines with queues before the origin.
+fn idle_baseline(shop: &Shop) -> Time {
+    let queued = shop.machine_units().iter().filter(|unit| shop.origin > 0 && !shop.machines[unit.owner].is_unlimited);
+    queued.map(|unit| unit.open_until(shop.origin)).sum()
 }
 
 /// How a random cost becomes one number.

@@ -1,6 +1,8 @@
-//! What solvers decide (a plan), and what users get (a schedule).
+//! What solvers decide.
 
-use super::{Outcome, Shop, Time};
+use std::ops::Range;
+
+use super::{Holding, Shop, Time};
 
 /// An order of work. Timing it starts each operation as soon as the shop and its hold allow.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -9,11 +11,28 @@ pub struct Plan {
     pub steps: Vec<u32>,
     /// Per operation, its `not_before`; empty when nothing is held.
     pub holds: Vec<Time>,
+    /// Per operation, where the shop [needs them](Shop::needs_bookings); else empty.
+    pub bookings: Vec<Booking>,
+    /// What the bookings hold.
+    pub held: Vec<Holding>,
+    /// Setters need not go round in the order of the work. For each setup that takes its turn early, in order: the place
+    /// in `steps` before which it does, and the place of its own step.
+    pub early_setups: Vec<(u32, u32)>,
+}
+
+/// An operation's units and batch.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Booking {
+    /// Of its machine, in the shop's numbering.
+    pub unit: u32,
+    /// Whether it is in one batch with the step before it.
+    pub joins: bool,
+    pub held: Range<u32>,
 }
 
 impl Plan {
     pub fn new(steps: Vec<u32>) -> Self {
-        Self { steps, holds: Vec::new() }
+        Self { steps, ..Self::default() }
     }
 
     /// Whole jobs in the given order, each operation in its first mode.
@@ -32,42 +51,48 @@ impl Plan {
     pub fn hold(&self, operation: usize) -> Time {
         self.holds.get(operation).copied().unwrap_or(0)
     }
-}
 
-/// An operation, or part of a split one, on a machine.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Piece {
-    pub operation: usize,
-    pub machine: usize,
-    pub start: Time,
-    pub end: Time,
-    /// The working time that the machine spends on setting up for it.
-    pub setup: Time,
-    /// 0 when it is not held.
-    pub not_before: Time,
-}
-
-/// Pieces, each listed behind all that it waits for.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Schedule {
-    pub pieces: Vec<Piece>,
-}
-
-impl Schedule {
-    pub fn outcome(&self, shop: &Shop) -> Outcome {
-        let mut outcome = Outcome::new(shop);
-        let mut last_ends = vec![0; shop.machines.len()];
-        for piece in &self.pieces {
-            let completion = &mut outcome.completions[shop.operations[piece.operation].job];
-            *completion = piece.end.max(*completion);
-            if piece.end > piece.start {
-                last_ends[piece.machine] = piece.end.max(last_ends[piece.machine]);
-                outcome.idle -= shop.machines[piece.machine].open_time(piece.start, piece.end) + piece.setup;
-                outcome.setup += piece.setup;
-            }
+    pub fn set_hold(&mut self, shop: &Shop, operation: usize, hold: Time) {
+        if hold > 0 || !self.holds.is_empty() {
+            self.holds.resize(shop.operations.len(), 0);
+            self.holds[operation] = hold;
         }
-        outcome.idle +=
-            shop.machines.iter().zip(last_ends).map(|(machine, end)| machine.open_time(0, end)).sum::<Time>();
-        outcome
+    }
+
+    #[inline]
+    pub fn held_by(&self, operation: usize) -> &[Holding] {
+        let held = self.bookings.get(operation).map_or(0..0, |booking| booking.held.clone());
+        &self.held[held.start as usize..held.end as usize]
+    }
+
+    pub fn book(&mut self, shop: &Shop, operation: usize, unit: u32, joins: bool, held: &[Holding]) {
+        if shop.needs_bookings() {
+            let first = self.held.len() as u32;
+            self.held.extend_from_slice(held);
+            self.bookings.resize(shop.operations.len(), Booking::default());
+            self.bookings[operation] = Booking { unit, joins, held: first..self.held.len() as u32 };
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.steps.clear();
+        self.holds.clear();
+        self.bookings.clear();
+        self.held.clear();
+        self.early_setups.clear();
+    }
+
+    /// The step at `place` and those that join it: what its machine takes at once.
+    #[inline]
+    pub fn load_at(&self, shop: &Shop, place: usize) -> &[u32] {
+        let joins = |step: &&u32| self.bookings[shop.modes[**step as usize].operation].joins;
+        let more = if self.bookings.is_empty() { 0 } else { self.steps[place + 1..].iter().take_while(joins).count() };
+        &self.steps[place..=place + more]
+    }
+
+    #[inline]
+    pub fn loads<'a>(&'a self, shop: &'a Shop) -> impl Iterator<Item = &'a [u32]> {
+        let joins = |step: u32| self.bookings.get(shop.modes[step as usize].operation).is_some_and(|it| it.joins);
+        self.steps.chunk_by(move |_, &next| joins(next))
     }
 }

@@ -1,80 +1,17 @@
-//! Jobs, their operations, and the ways in which each operation can be done.
+//! The shop as a whole.
 
-use std::ops::Range;
+use smallvec::SmallVec;
 
-use super::{Clock, Family, Law, Machine, TICKS_PER_UNIT, Time, named};
+use super::time::greatest_common_divisor;
+use super::{
+    Arcs, Calendar, Clock, During, Feature, Features, Holding, Job, Law, Machine, Material, Mode, Operation, Pool,
+    Resolution, Resource, Team, Time, Unit, named,
+};
 
 named!(ShopKind { Job = "job", Flow = "flow", Open = "open" });
 
-named!(
-    /// Something beyond the textbook shop, which an algorithm may or may not honour.
-    Feature {
-        RandomDurations = "random_durations",
-        Breakdowns = "breakdowns",
-        Releases = "releases",
-        Alternatives = "alternatives",
-        Transfers = "transfers",
-        Setups = "setups",
-        Calendars = "calendars",
-        Buffers = "buffers",
-        Fixed = "fixed",
-        After = "after",
-        Preemption = "preemption",
-    }
-);
-
-#[derive(Clone, Debug)]
-pub struct Job {
-    pub id: String,
-    pub release: Time,
-    pub due: Option<Time>,
-    pub weight: f64,
-    pub earliness_weight: f64,
-    pub operations: Range<usize>,
-    /// The jobs that must be complete before this one starts.
-    pub after: Vec<usize>,
-    /// The jobs that list this one in their `after`.
-    pub followers: Vec<usize>,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Fixed {
-    pub start: Time,
-    /// As given, or else at the mean duration.
-    pub end: Time,
-    /// Present when it began before `now`: the setup that there was room for. What has happened is not questioned.
-    pub past_setup: Option<Time>,
-}
-
-impl Fixed {
-    pub fn has_started(&self) -> bool {
-        self.past_setup.is_some()
-    }
-}
-
-#[derive(Clone, Debug)]
-pub struct Operation {
-    pub id: Option<String>,
-    pub job: usize,
-    pub modes: Range<usize>,
-    pub transfer: Time,
-    pub family: Family,
-    /// The later of its job's release and `now`.
-    pub earliest: Time,
-    pub fixed: Option<Fixed>,
-}
-
-/// One way to do an operation. A fixed operation has only the mode that it is fixed to.
-#[derive(Clone, Debug)]
-pub struct Mode {
-    pub operation: usize,
-    pub machine: usize,
-    /// Working time; when random its mean, expected repairs included.
-    pub duration: Time,
-    /// False for a skipped step, which takes no time and no setup, and leaves the machine's family as it is.
-    pub occupies: bool,
-    pub law: Option<Box<Law>>,
-}
+/// The distinct calendars of a phase; see [`super::Hours`].
+pub type Calendars<'a> = SmallVec<[&'a Calendar; 4]>;
 
 #[derive(Clone, Debug)]
 pub struct Shop {
@@ -83,44 +20,63 @@ pub struct Shop {
     pub preemptive: bool,
     pub now: Time,
     pub clock: Option<Clock>,
+    pub resolution: Resolution,
     pub jobs: Vec<Job>,
     pub machines: Vec<Machine>,
     pub operations: Vec<Operation>,
     pub modes: Vec<Mode>,
     pub families: Vec<String>,
+    pub units: Vec<Unit>,
+    pub resources: Vec<Resource>,
+    pub pools: Vec<Pool>,
+    pub teams: Vec<Team>,
+    pub materials: Vec<Material>,
+    /// What each operation follows: always earlier operations of its job, and in an open shop none.
+    pub predecessors: Arcs,
+    /// The rest is derived by [`Shop::index`].
+    pub successors: Arcs,
+    pub features: Features,
+    /// The first moment at which any work can still start. Searches and simulations count from it.
+    pub origin: Time,
 }
 
 impl Shop {
-    pub fn has(&self, feature: Feature) -> bool {
-        match feature {
-            Feature::RandomDurations => self.modes.iter().any(|mode| mode.law.is_some()),
-            Feature::Breakdowns => self.machines.iter().any(|machine| machine.breakdowns.is_some()),
-            Feature::Releases => self.operations.iter().any(|operation| operation.earliest > 0),
-            Feature::Alternatives => self.modes.len() > self.operations.len() || self.has_parallel_lines(),
-            Feature::Transfers => self.operations.iter().any(|operation| operation.transfer > 0),
-            Feature::Setups => self.machines.iter().any(|machine| machine.longest_setup() > 0),
-            Feature::Calendars => self.machines.iter().any(|machine| machine.calendar.is_some()),
-            Feature::Buffers => self.machines.iter().any(|machine| machine.buffer.is_some()),
-            Feature::Fixed => self.operations.iter().any(|operation| operation.fixed.is_some()),
-            Feature::After => self.jobs.iter().any(|job| !job.after.is_empty()),
-            Feature::Preemption => self.preemptive,
-        }
+    /// Derives what follows from the other fields.
+    pub fn index(&mut self) {
+        self.successors = self.predecessors.reversed();
+        let to_come = self.operations.iter().filter(|operation| !operation.has_started());
+        self.origin = to_come.map(|operation| operation.earliest).min().unwrap_or(self.now);
+        self.features = Features::found_in(self);
     }
 
-    /// Whether a flow shop's jobs, though none has a choice, use different machines at some stage.
-    fn has_parallel_lines(&self) -> bool {
-        let stages = self.jobs.first().map_or(0, |job| job.operations.len());
-        self.kind == ShopKind::Flow && self.modes.iter().zip(&self.modes[stages..]).any(|(a, b)| a.machine != b.machine)
+    #[inline]
+    pub fn has(&self, feature: Feature) -> bool {
+        self.features.meets(Features::of(&[feature]))
+    }
+
+    #[inline]
+    pub fn is_factory(&self) -> bool {
+        self.features.meets(Features::FACTORY)
+    }
+
+    #[inline]
+    pub fn needs_bookings(&self) -> bool {
+        self.features.meets(Features::BOOKED)
     }
 
     pub fn is_random(&self) -> bool {
         self.has(Feature::RandomDurations)
     }
 
-    /// Whether, at mean durations and with no operation split, only `allowed` features bear on the timing.
+    /// Whether, at mean durations, with no operation split and from the origin on, only `allowed` features bear on the timing.
     pub fn is_plain_but_for(&self, allowed: &[Feature]) -> bool {
-        let timing = |feature| !matches!(feature, Feature::RandomDurations | Feature::Breakdowns | Feature::Preemption);
+        use Feature::{Breakdowns, LateStart, Preemption, RandomDurations};
+        let timing = |feature| !matches!(feature, RandomDurations | Breakdowns | Preemption | LateStart);
         Feature::ALL.iter().all(|&feature| !timing(feature) || allowed.contains(&feature) || !self.has(feature))
+    }
+
+    pub fn has_costs(&self) -> bool {
+        self.modes.iter().any(|mode| mode.cost > 0.0 || self.machines[mode.machine].cost_rate > 0.0)
     }
 
     /// An operation's place in its job, from 0.
@@ -128,10 +84,12 @@ impl Shop {
         operation - self.job_of(operation).operations.start
     }
 
+    #[inline]
     pub fn job_of(&self, operation: usize) -> &Job {
         &self.jobs[self.operations[operation].job]
     }
 
+    #[inline]
     pub fn modes_of(&self, operation: usize) -> &[Mode] {
         &self.modes[self.operations[operation].modes.clone()]
     }
@@ -140,6 +98,7 @@ impl Shop {
         self.operations[operation].modes.start as u32
     }
 
+    /// The operation's first mode on the machine.
     pub fn mode_on(&self, operation: usize, machine: usize) -> Option<usize> {
         self.operations[operation].modes.clone().find(|&mode| self.modes[mode].machine == machine)
     }
@@ -151,6 +110,55 @@ impl Shop {
     /// A job's least total working time.
     pub fn work(&self, job: usize) -> Time {
         self.jobs[job].operations.clone().map(|operation| self.shortest(operation)).sum()
+    }
+
+    /// Whether the operation must end close to the start of one that follows it.
+    #[inline]
+    pub fn is_awaited(&self, operation: usize) -> bool {
+        self.has(Feature::Waits) && self.successors.of(operation).any(|next| self.operations[next].max_wait.is_some())
+    }
+
+    /// A machine's units, in the order of their numbers.
+    #[inline]
+    pub fn units_of(&self, machine: usize) -> impl Iterator<Item = u32> + Clone + use<> {
+        std::iter::once(machine as u32).chain(self.machines[machine].more_units.clone())
+    }
+
+    /// The units before those of the resources.
+    pub fn machine_units(&self) -> &[Unit] {
+        &self.units[..self.resources.first().map_or(self.units.len(), |first| first.units.start as usize)]
+    }
+
+    pub(super) fn closes(&self, units: std::ops::Range<u32>) -> bool {
+        units.into_iter().any(|unit| self.units[unit as usize].calendar.is_some())
+    }
+
+    /// Those that must be open for a `phase` on a machine's `unit` with the units `held`.
+    #[inline]
+    pub fn calendars(&self, unit: u32, held: &[Holding], phase: During) -> Calendars<'_> {
+        let mut calendars = Calendars::new();
+        let held = held.iter().filter(|holding| holding.during.overlaps(phase)).map(|holding| holding.unit);
+        for calendar in held.chain([unit]).filter_map(|unit| self.units[unit as usize].calendar.as_deref()) {
+            if !calendars.iter().any(|&known| std::ptr::eq(known, calendar)) {
+                calendars.push(calendar);
+            }
+        }
+        calendars
+    }
+
+    /// Those by which an operation's work goes on. An `end` that is fixed says nothing of pauses for people.
+    #[inline]
+    pub fn work_calendars(&self, operation: usize, unit: u32, held: &[Holding]) -> Calendars<'_> {
+        match self.operations[operation].fixed {
+            Some(fixed) if fixed.has_end => self.calendars(self.units[unit as usize].owner as u32, &[], During::Work),
+            _ => self.calendars(unit, held, During::Work),
+        }
+    }
+
+    /// What a machine charges for so much setup and work.
+    #[inline]
+    pub fn charge(&self, machine: usize, busy: Time) -> f64 {
+        self.machines[machine].cost_rate * self.resolution.units(busy)
     }
 
     /// The jobs, each behind those it must come after. Jobs on or behind a cycle are left out.
@@ -170,21 +178,34 @@ impl Shop {
         order
     }
 
-    /// The largest span that divides every time in the shop that is not random.
+    /// The largest span that divides every duration that is not random, and every date's distance from the origin.
     pub fn grain(&self) -> Time {
-        let durations = self.modes.iter().filter(|mode| mode.law.is_none()).map(|mode| mode.duration);
-        let jobs = self.jobs.iter().flat_map(|job| [job.release, job.due.unwrap_or(0)]);
+        let since = |date: Time| (date - self.origin).max(0);
+        let certain = |mode: &Mode| match mode.law.as_deref() {
+            None => mode.duration,
+            Some(&Law::Constant(work)) => self.resolution.ticks(work),
+            Some(_) => 0,
+        };
+        let has_setups = self.has(Feature::Setups);
+        let modes = self.modes.iter().flat_map(|mode| {
+            let lots = self.successors.of(mode.operation).map(|next| self.operations[next].lot_of(certain(mode)));
+            let floor = if has_setups { self.origin - mode.setup_floor.max(self.now) } else { 0 };
+            lots.chain([certain(mode), self.operations[mode.operation].lot_of(certain(mode)), mode.setup, floor])
+        });
+        let jobs = self.jobs.iter().flat_map(|job| [job.due, job.deadline]).flatten().map(since);
         let operations = self.operations.iter().flat_map(|operation| {
             let (start, end) = operation.fixed.map_or((0, 0), |fixed| (fixed.start, fixed.end));
-            [operation.transfer, operation.earliest, start, end]
+            [operation.transfer, operation.max_wait.unwrap_or(0), since(operation.earliest), since(start), since(end)]
         });
-        let machines = self.machines.iter().flat_map(|machine| {
-            let gaps = machine.calendar.iter().flat_map(|calendar| calendar.listed_gaps());
-            let setups = machine.setups.iter().map(|entry| entry.1).chain([machine.default_setup]);
-            setups.chain(gaps.flat_map(|gap| [gap.start, gap.end]))
-        });
-        match durations.chain(jobs).chain(operations).chain(machines).fold(0, greatest_common_divisor) {
-            0 => TICKS_PER_UNIT,
+        let setups = |machine: &Machine| machine.setups.iter().map(|it| it.1).fold(machine.default_setup, greatest_common_divisor);
+        let mut calendars: Vec<&Calendar> = self.units.iter().filter_map(|unit| unit.calendar.as_deref()).collect();
+        calendars.sort_by_key(|&calendar| std::ptr::from_ref(calendar));
+        calendars.dedup_by(|a, b| std::ptr::eq(*a, *b));
+        let gaps = calendars.iter().flat_map(|calendar| calendar.listed_gaps()).flat_map(|gap| [gap.start, gap.end]);
+        let receipts = self.materials.iter().flat_map(|material| &material.supplied).map(|receipt| receipt.0);
+        let times = modes.chain(jobs).chain(operations).chain(self.machines.iter().map(setups));
+        match times.chain(gaps.chain(receipts).map(since)).fold(0, greatest_common_divisor) {
+            0 => self.resolution.0,
             grain => grain,
         }
     }
@@ -193,8 +214,21 @@ impl Shop {
     pub fn describe(&self, operation: usize) -> String {
         format!("operation {} of job {:?}", self.position(operation), self.job_of(operation).id)
     }
-}
 
-fn greatest_common_divisor(a: Time, b: Time) -> Time {
-    if a == 0 { b.abs() } else { greatest_common_divisor(b % a, a) }
+    /// How messages name a unit.
+    pub fn describe_unit(&self, unit: u32) -> String {
+        let Unit { owner, number, .. } = self.units[unit as usize];
+        let (kind, id, has_several) = if (unit as usize) < self.machine_units().len() {
+            ("machine", &self.machines[owner].id, !self.machines[owner].more_units.is_empty())
+        } else {
+            ("resource", &self.resources[owner].id, self.resources[owner].units.len() > 1)
+        };
+        if has_several { format!("unit {number} of {kind} {id:?}") } else { format!("{kind} {id:?}") }
+    }
+
+    /// How messages give a point in time.
+    pub fn describe_time(&self, time: Time) -> String {
+        let stamp = self.clock.as_ref().and_then(|clock| clock.stamp(time));
+        stamp.unwrap_or_else(|| self.resolution.shown(time).to_string())
+    }
 }

@@ -10,9 +10,13 @@ use crate::model::{Piece, Shop, Time};
 pub fn job_order(shop: &Shop, pieces: &[Piece], key: impl Fn(usize) -> Time) -> Result<Vec<usize>, Vec<usize>> {
     let mut behind: Vec<Vec<usize>> = shop.jobs.iter().map(|job| job.followers.clone()).collect();
     let mut waiting: Vec<usize> = shop.jobs.iter().map(|job| job.after.len()).collect();
-    let mut pieces: Vec<&Piece> = pieces.iter().filter(|piece| piece.end > piece.start).collect();
-    pieces.sort_by_key(|piece| (piece.machine, piece.start));
-    for pair in pieces.windows(2).filter(|pair| pair[0].machine == pair[1].machine) {
+    let has_queue = |piece: &Piece| {
+        let machine = &shop.machines[piece.machine];
+        !machine.is_unlimited && (machine.more_units.is_empty() || piece.seat().unit.is_some())
+    };
+    let mut pieces: Vec<&Piece> = pieces.iter().filter(|piece| piece.end > piece.start && has_queue(piece)).collect();
+    pieces.sort_by_key(|piece| (piece.unit(shop), piece.start));
+    for pair in pieces.windows(2).filter(|pair| pair[0].unit(shop) == pair[1].unit(shop)) {
         let (first, second) = (shop.operations[pair[0].operation].job, shop.operations[pair[1].operation].job);
         if first != second {
             behind[first].push(second);
@@ -38,7 +42,8 @@ pub fn fixed_pieces(shop: &Shop) -> Vec<Piece> {
     let piece = |operation: usize| {
         let fixed = shop.operations[operation].fixed?;
         let machine = shop.modes_of(operation)[0].machine;
-        Some(Piece { operation, machine, start: fixed.start, end: fixed.end, ..Piece::default() })
+        let seat = shop.operations[operation].seat.clone();
+        Some(Piece { operation, machine, start: fixed.start, end: fixed.end, seat, ..Piece::default() })
     };
     let mut pieces: Vec<Piece> = (0..shop.operations.len()).filter_map(piece).collect();
     pieces.sort_by_key(|piece| (piece.start, piece.end));

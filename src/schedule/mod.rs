@@ -1,15 +1,28 @@
-//! Orders into times; the checker that verifies them independently; lower bounds.
+//! Orders into times, and back; the checker that verifies them independently; lower bounds.
 
+mod appending;
+mod backward;
 mod bounds;
 mod checker;
+mod earliest;
 mod job_order;
+mod loads;
+mod ordering;
+mod seating;
+mod staffing;
 #[cfg(test)]
 mod tests;
 mod timer;
-mod timing;
+pub mod timing;
 
-pub use bounds::{earliest_times, lower_bound};
-pub use checker::{check, with_setups};
+pub use appending::{booked, held_to_end};
+pub use backward::aligned_late;
+pub use bounds::lower_bound;
+pub use checker::{Violation, check};
+pub use earliest::{EarliestTimes, earliest_times};
 pub use job_order::{fixed_pieces, job_order};
+pub use loads::{consumption, leading_mode};
+pub use ordering::{book, depths, order_setups, plan_of, turn};
+pub use seating::{OPEN_END, allow_begun_setups, complete, form_batches};
+pub use staffing::{Drawback, Held, first_staffing, staff};
 pub use timer::Timer;
-pub use timing::{Before, Exact, Slot, Timeline, slot};

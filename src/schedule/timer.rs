@@ -1,109 +1,192 @@
 //! Applies the timing rule to a plan, step by step.
 
-use super::{Before, Exact, Slot, Timeline, slot};
-use crate::model::{Family, Outcome, Piece, Plan, Schedule, Shop, ShopKind, Time};
+use super::timing::{Before, Demand, Exact, Slot, Span, Timeline, arrival, slot};
+use crate::model::{Amount, Family, Feature, Hours, Mode, Outcome, Piece, Plan, Schedule, Seat, Shop, ShopKind, Time};
 
 /// The state of a shop after some steps of a plan.
 #[derive(Clone)]
 pub struct Timer<'a, L: Timeline = Exact> {
-    shop: &'a Shop,
-    line: L,
+    pub(super) shop: &'a Shop,
+    pub(super) line: L,
     pub job_ends: Vec<L::Point>,
-    /// The machine of each job's last step.
-    job_machines: Vec<Option<u32>>,
-    /// The end of each machine's last work.
+    /// The machine's unit of each job's last step.
+    pub(super) job_units: Vec<Option<u32>>,
+    /// The end of the last work on each unit of a machine.
     pub machine_ends: Vec<L::Point>,
-    /// Later than its end while a flow shop's machine is blocked or passed by a skipped step.
-    machine_free: Vec<L::Point>,
-    families: Vec<Family>,
+    /// Per unit. Later than its end while a flow shop's machine is blocked or passed by a skipped step.
+    pub(super) free: Vec<L::Point>,
+    pub(super) families: Vec<Family>,
     /// The starts on each machine that has a buffer.
     starts: Vec<Vec<L::Point>>,
-    mean_work: Time,
+    pub(super) factory: FactoryState<L::Point>,
+    pub totals: Totals,
+}
+
+/// What only factories need; each part is empty in a shop without its feature.
+#[derive(Clone)]
+pub(super) struct FactoryState<P> {
+    /// Per operation: its end, and when all that it follows has done a first lot.
+    pub ends: Vec<P>,
+    pub first_lots: Vec<P>,
+    /// Per operation, a setup that took its turn early, with its length and overrun.
+    pub set_up: Vec<Option<(Time, (Span<P>, Time))>>,
+    pub taken: Vec<Amount>,
+    /// Per job, the most by which a wait passes its limit.
+    pub excess_waits: Vec<P>,
+}
+
+/// At mean durations.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Totals {
     pub setup: Time,
+    /// On machines with queues, which alone can be idle.
+    pub queued_setup: Time,
+    queued_work: Time,
+    /// The modes' own costs and their setups', and what the machines charge for work.
+    pub certain_cost: f64,
+    work_cost: f64,
     pub overrun: Time,
 }
 
 impl<'a, L: Timeline> Timer<'a, L> {
     pub fn on(line: L, shop: &'a Shop) -> Self {
-        let (zero, jobs, machines) = (line.point(0), shop.jobs.len(), shop.machines.len());
+        let (zero, jobs, machine_units) = (line.point(0), shop.jobs.len(), shop.machine_units().len());
+        let count = |features: &[Feature], count| if features.iter().any(|&it| shop.has(it)) { count } else { 0 };
+        let factory = FactoryState {
+            ends: vec![zero; count(&[Feature::Branches, Feature::Overlaps, Feature::Waits], shop.operations.len())],
+            first_lots: vec![zero; count(&[Feature::Overlaps], shop.operations.len())],
+            set_up: vec![None; count(&[Feature::Resources], shop.operations.len())],
+            taken: vec![0; shop.materials.len()],
+            excess_waits: vec![line.span(0); count(&[Feature::Waits], jobs)],
+        };
         Self {
             shop,
             line,
             job_ends: vec![zero; jobs],
-            job_machines: vec![None; jobs],
-            machine_ends: vec![zero; machines],
-            machine_free: vec![zero; machines],
-            families: shop.machines.iter().map(|machine| machine.initial_family).collect(),
-            starts: vec![Vec::new(); machines],
-            mean_work: 0,
-            setup: 0,
-            overrun: 0,
+            job_units: vec![None; jobs],
+            machine_ends: vec![zero; machine_units],
+            free: vec![zero; shop.units.len()],
+            families: shop.machine_units().iter().map(|unit| shop.machines[unit.owner].initial_family).collect(),
+            starts: vec![Vec::new(); count(&[Feature::Buffers], shop.machines.len())],
+            factory,
+            totals: Totals::default(),
         }
     }
 
     #[inline(always)]
     pub fn reset(&mut self) {
-        let zero = self.line.point(0);
-        self.job_machines.fill(None);
+        let (shop, zero) = (self.shop, self.line.point(0));
+        self.job_units.fill(None);
         self.machine_ends.fill(zero);
-        self.machine_free.fill(zero);
-        for ((family, starts), machine) in self.families.iter_mut().zip(&mut self.starts).zip(&self.shop.machines) {
-            *family = machine.initial_family;
-            starts.clear();
+        self.free.fill(zero);
+        for (family, unit) in self.families.iter_mut().zip(&shop.units) {
+            *family = shop.machines[unit.owner].initial_family;
         }
-        (self.mean_work, self.setup, self.overrun) = (0, 0, 0);
+        self.starts.iter_mut().for_each(Vec::clear);
+        self.factory.first_lots.fill(zero);
+        self.factory.taken.fill(0);
+        self.factory.excess_waits.fill(self.line.span(0));
+        self.totals = Totals::default();
     }
 
-    /// When `mode` would run if it came next and took `work`.
+    /// Per job, the most by which one of its waits has passed its `max_wait`, or 0. Empty if the shop has none.
+    pub fn excess_waits(&self) -> &[L::Point] {
+        &self.factory.excess_waits
+    }
+
+    /// Times a whole plan from the beginning, and shows `each` load with its slot. `work` gives a mode's working time.
     #[inline(always)]
-    pub fn peek_with(&self, mode: u32, work: L::Point, hold: Time) -> Slot<L::Point> {
-        let mode = &self.shop.modes[mode as usize];
-        let operation = &self.shop.operations[mode.operation];
-        let is_first = self.job_machines[operation.job].is_none();
-        let mut job_end = if is_first { self.line.point(0) } else { self.job_ends[operation.job] };
-        if is_first {
-            for &earlier in &self.shop.jobs[operation.job].after {
-                job_end = self.line.later(job_end, self.job_ends[earlier]);
-            }
+    pub fn run(&mut self, plan: &Plan, work: impl Fn(u32) -> L::Point, mut each: impl FnMut(&[u32], &Slot<L::Point>)) {
+        self.reset();
+        if self.shop.is_factory() {
+            return self.run_factory(plan, &work, |_, load, slot| each(load, slot));
         }
-        let has_started = operation.fixed.is_some_and(|fixed| fixed.has_started());
-        let machine_free = if has_started { self.machine_ends[mode.machine] } else { self.machine_free[mode.machine] };
-        let before = Before { job_end, is_first, machine_free, machine_family: self.families[mode.machine], hold };
-        slot(&self.line, self.shop, mode, work, before)
+        for step in &plan.steps {
+            let hold = plan.hold(self.shop.modes[*step as usize].operation);
+            each(std::slice::from_ref(step), &self.place_with(*step, work(*step), hold));
+        }
+    }
+
+    /// When a job has done its steps so far, or before its first when its `after` are complete; and whether that is so.
+    #[inline(always)]
+    pub(super) fn job_ready(&self, job: usize) -> (L::Point, bool) {
+        if self.job_units[job].is_some() { (self.job_ends[job], false) } else { (self.prerequisites_end(job), true) }
     }
 
     #[inline(always)]
-    pub fn place_with(&mut self, mode: u32, work: L::Point, hold: Time) -> Slot<L::Point> {
-        let slot = self.peek_with(mode, work, hold);
-        let mode = &self.shop.modes[mode as usize];
-        let (operation, machine) = (&self.shop.operations[mode.operation], mode.machine);
-        if mode.occupies {
-            self.machine_ends[machine] = slot.end;
-            self.families[machine] = operation.family;
-        }
-        if self.shop.kind == ShopKind::Flow {
-            self.machine_free[machine] = self.line.later(self.machine_free[machine], slot.end);
-            self.block_upstream(operation.job, machine, slot.start);
-        } else if mode.occupies {
-            self.machine_free[machine] = slot.end;
-        }
-        self.job_ends[operation.job] = slot.end;
-        self.job_machines[operation.job] = Some(machine as u32);
-        self.mean_work += mode.duration;
-        self.setup += slot.setup;
-        self.overrun += slot.overrun;
+    pub(super) fn prerequisites_end(&self, job: usize) -> L::Point {
+        let ends = self.shop.jobs[job].after.iter().map(|&earlier| self.job_ends[earlier]);
+        ends.fold(self.line.point(0), |a, b| self.line.later(a, b))
+    }
+
+    /// The past was blocked by nothing.
+    #[inline(always)]
+    pub(super) fn machine_free(&self, mode: &Mode, unit: usize) -> L::Point {
+        if self.shop.operations[mode.operation].has_started() { self.machine_ends[unit] } else { self.free[unit] }
+    }
+
+    /// When `mode` would run if it came next and took `work`, in a shop that is no factory.
+    #[inline(always)]
+    fn peek_with(&self, mode: u32, work: L::Point, hold: Time) -> Slot<L::Point> {
+        let (shop, mode) = (self.shop, &self.shop.modes[mode as usize]);
+        let (operation, calendar) = (&shop.operations[mode.operation], shop.machines[mode.machine].calendar.as_deref());
+        let (ready, is_first) = self.job_ready(operation.job);
+        let demand = Demand::alone(shop, mode, work, self.families[mode.machine], Hours(calendar.as_slice()));
+        let arrival = arrival(&self.line, operation, ready, is_first);
+        slot(&self.line, shop, &demand, &Before::job_and_machine(arrival, self.machine_free(mode, mode.machine), hold))
+    }
+
+    #[inline(always)]
+    fn place_with(&mut self, step: u32, work: L::Point, hold: Time) -> Slot<L::Point> {
+        let (slot, mode) = (self.peek_with(step, work, hold), &self.shop.modes[step as usize]);
+        self.occupy(mode, mode.machine, mode.duration, &slot);
+        self.advance_job(mode, mode.machine, slot.end);
         slot
     }
 
-    /// A job leaves its previous machine once the job `buffer` places ahead of it starts on `machine`.
+    /// Gives a load, of which `mode` is a member, to a machine's unit.
     #[inline(always)]
-    fn block_upstream(&mut self, job: usize, machine: usize, start: L::Point) {
-        let Some(room) = self.shop.machines[machine].buffer else { return };
+    pub(super) fn occupy(&mut self, mode: &Mode, unit: usize, mean_work: Time, slot: &Slot<L::Point>) {
+        let (shop, totals) = (self.shop, &mut self.totals);
+        let (operation, machine) = (&shop.operations[mode.operation], &shop.machines[mode.machine]);
+        (totals.setup, totals.overrun) = (totals.setup + slot.setup, totals.overrun + slot.overrun);
+        if machine.cost_rate > 0.0 {
+            totals.certain_cost += shop.charge(mode.machine, slot.setup);
+            totals.work_cost += shop.charge(mode.machine, mean_work);
+        }
+        if !machine.is_unlimited {
+            (totals.queued_setup, totals.queued_work) = (totals.queued_setup + slot.setup, totals.queued_work + mean_work);
+            if mode.occupies {
+                (self.machine_ends[unit], self.families[unit]) = (slot.end, operation.family);
+            }
+            if shop.kind == ShopKind::Flow {
+                self.free[unit] = self.line.later(self.free[unit], slot.end);
+            } else if mode.occupies {
+                self.free[unit] = slot.end;
+            }
+        }
+        if let Some(room) = machine.buffer {
+            self.block_upstream(operation.job, mode.machine, room, slot.start);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn advance_job(&mut self, mode: &Mode, unit: usize, end: L::Point) {
+        let job = self.shop.operations[mode.operation].job;
+        (self.job_ends[job], self.job_units[job]) = (end, Some(unit as u32));
+        self.totals.certain_cost += mode.cost;
+    }
+
+    /// A job leaves its previous machine once the job `room` places ahead of it starts on `machine`.
+    #[inline(always)]
+    fn block_upstream(&mut self, job: usize, machine: usize, room: usize, start: L::Point) {
         let starts = &mut self.starts[machine];
         // A skipped step of the past may be dated before the work that it follows.
         starts.push(starts.last().map_or(start, |&last| self.line.later(last, start)));
-        if let (Some(upstream), Some(ahead)) = (self.job_machines[job], starts.len().checked_sub(room + 1)) {
-            let free = &mut self.machine_free[upstream as usize];
+        if let (Some(upstream), Some(ahead)) = (self.job_units[job], starts.len().checked_sub(room + 1))
+            && !self.shop.machines[self.shop.units[upstream as usize].owner].is_unlimited
+        {
+            let free = &mut self.free[upstream as usize];
             *free = self.line.later(*free, starts[ahead]);
         }
     }
@@ -114,11 +197,13 @@ impl<'a> Timer<'a> {
         Self::on(Exact, shop)
     }
 
+    /// In a shop that is no factory.
     #[inline]
     pub fn peek(&self, mode: u32) -> Slot<Time> {
         self.peek_with(mode, self.shop.modes[mode as usize].duration, 0)
     }
 
+    /// In a shop that is no factory.
     #[inline]
     pub fn place(&mut self, mode: u32, hold: Time) -> Slot<Time> {
         self.place_with(mode, self.shop.modes[mode as usize].duration, hold)
@@ -131,36 +216,62 @@ impl<'a> Timer<'a> {
     /// What the steps so far amount to. A job that has not begun completes at 0.
     pub fn write_outcome(&self, outcome: &mut Outcome) {
         outcome.completions.clear();
-        let begun = self.job_ends.iter().zip(&self.job_machines);
-        outcome.completions.extend(begun.map(|(&end, machine)| if machine.is_some() { end } else { 0 }));
-        let machines = self.shop.machines.iter().zip(&self.machine_ends);
-        let open: Time = machines.map(|(machine, &end)| machine.open_time(0, end)).sum();
-        (outcome.idle, outcome.setup, outcome.overrun) = (open - self.mean_work - self.setup, self.setup, self.overrun);
-    }
-
-    /// Times a whole plan from the beginning.
-    pub fn replay(&mut self, plan: &Plan, outcome: &mut Outcome) {
-        self.reset();
-        for &mode in &plan.steps {
-            self.place(mode, plan.hold(self.shop.modes[mode as usize].operation));
+        let begun = self.job_ends.iter().zip(&self.job_units);
+        outcome.completions.extend(begun.map(|(&end, unit)| if unit.is_some() { end } else { 0 }));
+        let open: Time = self.shop.units.iter().zip(&self.machine_ends).map(|(unit, &end)| unit.open_until(end)).sum();
+        outcome.idle = open - self.totals.queued_work - self.totals.queued_setup;
+        (outcome.setup, outcome.cost) = (self.totals.setup, self.totals.certain_cost + self.totals.work_cost);
+        outcome.overrun = self.totals.overrun;
+        if self.shop.has(Feature::Deadlines) {
+            let late = self.shop.jobs.iter().zip(&outcome.completions).map(|(job, &end)| job.overrun(end));
+            outcome.overrun += late.sum::<Time>();
         }
-        self.write_outcome(outcome);
     }
 
     pub fn outcome(shop: &Shop, plan: &Plan) -> Outcome {
-        let mut outcome = Outcome::default();
-        Timer::new(shop).replay(plan, &mut outcome);
+        let (mut timer, mut outcome) = (Timer::new(shop), Outcome::default());
+        timer.run(plan, |step| shop.modes[step as usize].duration, |_, _| {});
+        timer.write_outcome(&mut outcome);
         outcome
     }
 
     pub fn schedule(shop: &Shop, plan: &Plan) -> Schedule {
-        let mut timer = Timer::new(shop);
-        let piece = |&step: &u32| {
-            let (operation, machine) = (shop.modes[step as usize].operation, shop.modes[step as usize].machine);
-            let not_before = plan.hold(operation);
-            let Slot { start, end, setup, .. } = timer.place(step, not_before);
-            Piece { operation, machine, start, end, setup, not_before }
+        let (mut pieces, mut batches) = (Vec::with_capacity(plan.steps.len()), 0);
+        let add_load = |load: &[u32], slot: &Slot<Time>| {
+            let modes = || load.iter().map(|&step| &shop.modes[step as usize]);
+            let is_attended = modes().any(|mode| plan.held_by(mode.operation).iter().any(|it| it.during.setup()));
+            for mode in modes() {
+                let (operation, machine) = (mode.operation, &shop.machines[mode.machine]);
+                let unit = plan.bookings.get(operation).map_or(0, |booking| shop.units[booking.unit as usize].number);
+                let held = plan.held_by(operation).iter().filter(|holding| slot.setup > 0 || holding.during.work());
+                let past = shop.operations[operation].seat.as_ref().filter(|_| shop.operations[operation].has_started());
+                let seat = Seat {
+                    alternative: mode.alternative.filter(|_| mode.has_twin),
+                    unit: (!machine.more_units.is_empty()).then_some(unit),
+                    batch: (machine.batch_size.is_some() && mode.occupies).then_some(batches),
+                    setup: past.map_or(Some(slot.setup_span), |past| past.setup).filter(|_| is_attended && slot.setup > 0),
+                    held: (mode.team > 0).then(|| held.copied().collect()),
+                };
+                let (Slot { start, end, setup, .. }, not_before) = (*slot, plan.hold(operation));
+                pieces.push(Piece { operation, machine: mode.machine, start, end, setup, not_before, seat: seat.boxed() });
+            }
+            batches += u32::from(pieces.last().is_some_and(|last| last.seat().batch.is_some()));
         };
-        Schedule { pieces: plan.steps.iter().map(piece).collect() }
+        Timer::new(shop).run(plan, |step| shop.modes[step as usize].duration, add_load);
+        Schedule { pieces }
+    }
+
+    /// With fixed durations, a hold that delays nothing would only puzzle the reader.
+    pub fn drop_idle_holds(shop: &Shop, plan: &mut Plan) {
+        if plan.holds.is_empty() {
+            return;
+        }
+        let (mut timer, mut idle, work) = (Timer::new(shop), Vec::new(), |step: u32| shop.modes[step as usize].duration);
+        timer.run_factory(plan, &work, |timer, load, slot| {
+            if timer.time_load(&timer.request(plan, load).unheld(), &work).0.start == slot.start {
+                idle.extend_from_slice(load);
+            }
+        });
+        idle.into_iter().for_each(|step| plan.holds[shop.modes[step as usize].operation] = 0);
     }
 }

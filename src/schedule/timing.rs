@@ -1,6 +1,6 @@
-//! The timing rule: when one operation runs, given what went before it. Every solver and the simulation use it.
+//! The timing rule: when a load runs, given what went before it. Every solver and the simulation use it.
 
-use crate::model::{Family, Machine, Mode, Shop, ShopKind, Time};
+use crate::model::{During, Family, Holding, Hours, Mode, Operation, Shop, ShopKind, Time};
 
 /// The arithmetic that the rule needs, on one exact time or on a vector of scenarios.
 pub trait Timeline {
@@ -9,12 +9,20 @@ pub trait Timeline {
     fn point(&self, time: Time) -> Self::Point;
     fn span(&self, span: Time) -> Self::Point;
     fn add(&self, point: Self::Point, span: Self::Point) -> Self::Point;
+    fn sub(&self, point: Self::Point, span: Self::Point) -> Self::Point;
     fn later(&self, a: Self::Point, b: Self::Point) -> Self::Point;
-    /// Start and end of `work`, which pauses while `machine` is closed.
-    fn run(&self, machine: &Machine, from: Self::Point, work: Self::Point) -> (Self::Point, Self::Point);
+    /// The part of `work` that makes one of the operation's lots.
+    fn lot(&self, operation: &Operation, work: Self::Point) -> Self::Point;
+    /// Start and end of `work`; see [`Hours::run`].
+    fn run(&self, hours: Hours, from: Self::Point, work: Self::Point, whole: bool) -> Option<Span<Self::Point>>;
+    /// The latest start that has `work` done by `end`.
+    fn latest_start(&self, hours: Hours, end: Self::Point, work: Self::Point) -> Self::Point;
     /// How far `point` makes a plan infeasible by lying after `limit`.
-    fn overrun(&self, point: Self::Point, limit: Time) -> Time;
+    fn overrun(&self, point: Self::Point, limit: Self::Point) -> Time;
 }
+
+/// A start and an end.
+pub type Span<P> = (P, P);
 
 /// Whole ticks, at mean durations.
 #[derive(Clone, Copy, Debug)]
@@ -39,13 +47,28 @@ impl Timeline for Exact {
     }
 
     #[inline(always)]
+    fn sub(&self, point: Time, span: Time) -> Time {
+        point - span
+    }
+
+    #[inline(always)]
     fn later(&self, a: Time, b: Time) -> Time {
         a.max(b)
     }
 
     #[inline(always)]
-    fn run(&self, machine: &Machine, from: Time, work: Time) -> (Time, Time) {
-        machine.run(from, work)
+    fn lot(&self, operation: &Operation, work: Time) -> Time {
+        operation.lot_of(work)
+    }
+
+    #[inline(always)]
+    fn run(&self, hours: Hours, from: Time, work: Time, whole: bool) -> Option<Span<Time>> {
+        hours.run(from, work, whole)
+    }
+
+    #[inline(always)]
+    fn latest_start(&self, hours: Hours, end: Time, work: Time) -> Time {
+        hours.latest_start(end, work, false)
     }
 
     #[inline(always)]
@@ -54,15 +77,54 @@ impl Timeline for Exact {
     }
 }
 
-/// What an operation waits for.
+/// What a machine is asked to do: one operation, or a batch.
+#[derive(Clone, Copy)]
+pub struct Demand<'a, P> {
+    /// Of its first member; in a batch with a fixed member, of that one.
+    pub mode: &'a Mode,
+    pub work: P,
+    /// Any change of family included.
+    pub setup: Time,
+    pub is_whole: bool,
+    pub held: &'a [Holding],
+    pub setup_hours: Hours<'a>,
+    pub work_hours: Hours<'a>,
+}
+
+impl<'a, P> Demand<'a, P> {
+    /// One operation that needs its machine alone, which is set up for `family`.
+    #[inline(always)]
+    pub fn alone(shop: &Shop, mode: &'a Mode, work: P, family: Family, hours: Hours<'a>) -> Self {
+        let setup = setup_after(shop, family, mode);
+        Self { mode, work, setup, is_whole: mode.is_whole, held: &[], setup_hours: hours, work_hours: hours }
+    }
+}
+
+/// What a mode's setup takes on a machine that is set up for `family`.
+#[inline(always)]
+pub fn setup_after(shop: &Shop, family: Family, mode: &Mode) -> Time {
+    if mode.occupies { mode.setup + shop.machines[mode.machine].setup(family, shop.operations[mode.operation].family) } else { 0 }
+}
+
+/// What a load waits for.
+#[derive(Clone, Copy)]
 pub struct Before<P> {
-    /// The end of its job's previous operation; for a job's first, the last completion among its `after`.
-    pub job_end: P,
-    pub is_first: bool,
+    /// When its jobs are there; see [`arrival`].
+    pub arrival: P,
     pub machine_free: P,
-    pub machine_family: Family,
+    /// When the units that it holds during its setup are free; `None` if there are none.
+    pub setters_free: Option<P>,
+    /// What else its work waits for: the units that it holds, its material, its job's last lot.
+    pub work_floor: Option<P>,
     /// Its `not_before`, or 0.
     pub hold: Time,
+}
+
+impl<P> Before<P> {
+    #[inline(always)]
+    pub fn job_and_machine(arrival: P, machine_free: P, hold: Time) -> Self {
+        Self { arrival, machine_free, setters_free: None, work_floor: None, hold }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -70,51 +132,132 @@ pub struct Slot<P> {
     pub start: P,
     pub end: P,
     pub setup: Time,
-    /// How far a fixed operation is pushed from its start.
+    /// As early as can be; without a setup, empty.
+    pub setup_span: Span<P>,
+    /// How far it breaks a hard rule.
     pub overrun: Time,
 }
 
+/// When a job is there for an operation. `handed_over` is when the work before it ends, or has done its first lot; for
+/// the job's first, the last completion among its `after`. The past owes nothing to releases or transfers.
 #[inline(always)]
-pub fn slot<L: Timeline>(
+pub fn arrival<L: Timeline>(line: &L, operation: &Operation, handed_over: L::Point, is_first: bool) -> L::Point {
+    if operation.has_started() {
+        return handed_over;
+    }
+    let travels = operation.transfer > 0 && !is_first;
+    let there = if travels { line.add(handed_over, line.span(operation.transfer)) } else { handed_over };
+    line.later(there, line.point(operation.earliest))
+}
+
+/// When work that starts at `start` has done the first lot for the operation `next`.
+#[inline(always)]
+pub fn first_lot<L: Timeline>(line: &L, next: &Operation, hours: Hours, start: L::Point, work: L::Point) -> L::Point {
+    let lot = line.lot(next, work);
+    line.run(hours, start, lot, false).map_or(line.add(start, lot), |span| span.1)
+}
+
+/// The first start at which an overlapping operation still has a lot to do when the work before it has `ended`.
+#[inline(always)]
+pub fn keeping_behind<L: Timeline>(line: &L, operation: &Operation, demand: &Demand<L::Point>, ended: L::Point) -> L::Point {
+    let ahead = line.sub(demand.work, line.lot(operation, demand.work));
+    line.latest_start(demand.work_hours, line.add(ended, line.span(operation.transfer)), ahead)
+}
+
+/// Work for which the hours have no room goes ahead regardless, and counts as an overrun well beyond its length.
+#[inline(always)]
+fn regardless<L: Timeline>(line: &L, span: Option<Span<L::Point>>, from: L::Point, work: L::Point) -> (Span<L::Point>, Time) {
+    const WEIGHT: Time = 10;
+    match span {
+        Some(span) => (span, 0),
+        None => ((from, line.add(from, work)), WEIGHT * line.overrun(work, line.span(0))),
+    }
+}
+
+/// When the setup runs, and its overrun.
+#[inline(always)]
+pub fn set_up<L: Timeline>(line: &L, shop: &Shop, demand: &Demand<L::Point>, before: &Before<L::Point>) -> (Span<L::Point>, Time) {
+    let mut from = line.later(before.machine_free, line.point(demand.mode.setup_floor));
+    if let Some(free) = before.setters_free {
+        from = line.later(from, free);
+    }
+    let holds = |during: During| demand.held.iter().any(|holding| holding.during == during);
+    if holds(During::Both) {
+        from = line.later(from, before.arrival);
+        // Nobody stands by a machine that is ready long before its work may start.
+        let wanted = shop.operations[demand.mode.operation].fixed.map_or(before.hold, |fixed| fixed.start);
+        if wanted > 0 && !holds(During::Setup) {
+            from = line.later(from, line.point(demand.setup_hours.latest_start(wanted, demand.setup, false)));
+        }
+    }
+    let length = line.span(demand.setup);
+    regardless(line, line.run(demand.setup_hours, from, length, false), from, length)
+}
+
+#[inline(always)]
+pub fn slot<L: Timeline>(line: &L, shop: &Shop, demand: &Demand<L::Point>, before: &Before<L::Point>) -> Slot<L::Point> {
+    let needs_setup = demand.setup > 0 && !shop.operations[demand.mode.operation].has_started();
+    slot_after(line, shop, demand, before, needs_setup.then(|| set_up(line, shop, demand, before)))
+}
+
+/// As [`slot`], with what [`set_up`] gave.
+#[inline(always)]
+pub fn slot_after<L: Timeline>(
     line: &L,
     shop: &Shop,
-    mode: &Mode,
-    work: L::Point,
-    before: Before<L::Point>,
+    demand: &Demand<L::Point>,
+    before: &Before<L::Point>,
+    set_up: Option<(Span<L::Point>, Time)>,
 ) -> Slot<L::Point> {
-    let (operation, machine) = (&shop.operations[mode.operation], &shop.machines[mode.machine]);
-    let queues = mode.occupies || shop.kind == ShopKind::Flow;
-    let end_of_fixed = |start, given_end| match (&mode.law, mode.duration) {
-        (Some(_), _) => line.run(machine, start, work).1,
-        (None, 0) => line.later(start, line.point(given_end)),
-        (None, _) => line.later(line.run(machine, start, work).1, line.point(given_end)),
+    let (mode, fixed) = (demand.mode, shop.operations[demand.mode.operation].fixed);
+    let mut ready = before.arrival;
+    match set_up {
+        Some(((_, done), _)) => ready = line.later(ready, done),
+        None if mode.occupies || (shop.kind == ShopKind::Flow && !fixed.is_some_and(|fixed| fixed.has_started())) => {
+            ready = line.later(ready, before.machine_free)
+        }
+        None => {}
+    }
+    let setup = fixed.and_then(|fixed| fixed.past_setup).unwrap_or(demand.setup);
+    let slot = |(start, end): Span<L::Point>, overrun: Time| {
+        let (setup_span, unset) = set_up.unwrap_or(((start, start), 0));
+        Slot { start, end, setup, setup_span, overrun: overrun + unset }
     };
+    let whole_run = |from| regardless(line, line.run(demand.work_hours, from, demand.work, demand.is_whole), from, demand.work);
+    let waits = |ready| before.work_floor.map_or(ready, |floor| line.later(ready, floor));
 
-    if let Some(fixed) = operation.fixed
-        && let Some(setup) = fixed.past_setup
-    {
-        // The past owes nothing to releases, transfers or setups, but no other work can be put before it.
-        let ready = if mode.occupies { line.later(before.job_end, before.machine_free) } else { before.job_end };
-        let start = line.point(fixed.start);
-        return Slot { start, end: end_of_fixed(start, fixed.end), setup, overrun: line.overrun(ready, fixed.start) };
+    let Some(fixed) = fixed else {
+        let ready = waits(if before.hold > 0 { line.later(ready, line.point(before.hold)) } else { ready });
+        let (span, overrun) = if mode.occupies { whole_run(ready) } else { ((ready, ready), 0) };
+        return slot(span, overrun);
+    };
+    let (wanted, machine) = (line.point(fixed.start), shop.machines[mode.machine].calendar.as_deref());
+    let machine_hours = Hours(machine.as_slice());
+    let end_from = |start| {
+        let hours = if fixed.has_end { machine_hours } else { demand.work_hours };
+        let end = line.run(hours, start, demand.work, false).map_or(line.add(start, demand.work), |span| span.1);
+        match (&mode.law, mode.duration) {
+            (Some(_), _) => end,
+            (None, 0) => line.later(start, line.point(fixed.end)),
+            (None, _) => line.later(end, line.point(fixed.end)),
+        }
+    };
+    if fixed.has_started() {
+        // No other work can be put before the past.
+        return slot((wanted, end_from(wanted)), line.overrun(ready, wanted));
     }
-
-    let mut ready = before.job_end;
-    if operation.transfer > 0 && !before.is_first {
-        ready = line.add(ready, line.span(operation.transfer));
+    let (mut start, mut impossible) = (line.later(waits(ready), wanted), 0);
+    if demand.is_whole || !demand.held.is_empty() {
+        // A pin may lie in its machine's closed time, but must not wait for people, or for a period that it fits in.
+        let (span, overrun) = whole_run(start);
+        let opens = line.run(machine_hours, start, demand.work, false).map_or(start, |span| span.0);
+        if overrun > 0 || line.overrun(span.0, opens) > 0 {
+            (start, impossible) = (span.0, overrun);
+        }
     }
-    ready = line.later(ready, line.point(operation.earliest.max(before.hold)));
-    let setup = if mode.occupies { machine.setup(before.machine_family, operation.family) } else { 0 };
-    if setup > 0 {
-        ready = line.later(ready, line.run(machine, before.machine_free, line.span(setup)).1);
-    } else if queues {
-        ready = line.later(ready, before.machine_free);
-    }
-
-    if let Some(fixed) = operation.fixed {
-        let start = line.later(ready, line.point(fixed.start));
-        return Slot { start, end: end_of_fixed(start, fixed.end), setup, overrun: line.overrun(ready, fixed.start) };
-    }
-    let (start, end) = if mode.occupies { line.run(machine, ready, work) } else { (ready, ready) };
-    Slot { start, end, setup, overrun: 0 }
+    let end = end_from(start);
+    let outlasts = if fixed.has_end { line.overrun(end, line.point(fixed.end)) } else { 0 };
+    // Closed time stretches a delay, but only a longer member of its batch can lengthen it without one.
+    let pushed = line.overrun(start, wanted);
+    slot((start, end), impossible + if pushed > 0 { pushed } else { outlasts })
 }

@@ -21,8 +21,16 @@ pub struct Estimate {
 pub struct Forecast {
     /// One per objective.
     pub estimates: Vec<Estimate>,
-    /// Per job, its chance of being on time and its mean completion.
-    pub jobs: Vec<(f64, f64)>,
+    pub jobs: Vec<JobForecast>,
+}
+
+/// A job's mean completion, and its chances of being on time and of keeping the hard rules that it has.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct JobForecast {
+    pub on_time: f64,
+    pub completion: f64,
+    pub keeps_deadline: Option<f64>,
+    pub keeps_waits: Option<f64>,
 }
 
 /// How many replications of `plans` fit into about `nanoseconds` of one thread: whole blocks, 256 to 102,400.
@@ -33,7 +41,7 @@ pub fn affordable_replications(scenarios: &Scenarios, plans: usize, nanoseconds:
     (nanoseconds / per_block).clamp(4, 1600) as usize * LANES
 }
 
-/// Runs all plans through the first `replications` scenarios, a whole number of blocks.
+/// Runs all plans through the first `replications` scenarios, a whole number of blocks. Values are as users see them.
 pub fn forecast(
     scenarios: &Scenarios,
     plans: &[&Plan],
@@ -41,7 +49,7 @@ pub fn forecast(
     risk: Risk,
     replications: usize,
 ) -> Vec<Forecast> {
-    type Sample = (Vec<Lanes>, Vec<(usize, f64)>);
+    type Sample = (Vec<Lanes>, Vec<JobForecast>);
     let run_block = |kernel: &mut Kernel, index: usize| -> Vec<Sample> {
         let block = scenarios.block(index);
         let run_plan = |plan: &&Plan| {
@@ -54,15 +62,24 @@ pub fn forecast(
     let blocks: Vec<_> =
         (0..replications / LANES).into_par_iter().map_init(|| Kernel::new(scenarios), run_block).collect();
 
+    let shop = scenarios.shop;
     let summarise = |plan: usize| {
         let samples = || blocks.iter().map(|block| &block[plan]);
-        let of_objective = |at: usize| estimate(samples().flat_map(|sample| sample.0[at].0).collect(), risk);
-        let of_job = |job: usize| {
-            let on_time: usize = samples().map(|sample| sample.1[job].0).sum();
-            let completions: f64 = samples().map(|sample| sample.1[job].1).sum();
-            (on_time as f64 / replications as f64, completions / replications as f64)
+        let of_objective = |at: usize| {
+            estimate(samples().flat_map(|sample| sample.0[at].0).collect(), risk, objectives[at].baseline(shop))
         };
-        let jobs = (0..scenarios.shop.jobs.len()).map(of_job).collect();
+        let of_job = |job: usize| {
+            let mean = |part: fn(&JobForecast) -> Option<f64>| {
+                Some(samples().map(|sample| part(&sample.1[job])).sum::<Option<f64>>()? / replications as f64)
+            };
+            JobForecast {
+                on_time: mean(|sums| Some(sums.on_time)).unwrap_or_default(),
+                completion: shop.resolution.units(shop.origin) + mean(|sums| Some(sums.completion)).unwrap_or_default(),
+                keeps_deadline: mean(|sums| sums.keeps_deadline),
+                keeps_waits: mean(|sums| sums.keeps_waits),
+            }
+        };
+        let jobs = (0..shop.jobs.len()).map(of_job).collect();
         Forecast { estimates: (0..objectives.len()).map(of_objective).collect(), jobs }
     };
     (0..plans.len()).into_par_iter().map(summarise).collect()
@@ -94,8 +111,8 @@ fn std_dev(sample: &[f32]) -> f64 {
     (squares / (sample.len() - 1) as f64).sqrt()
 }
 
-fn estimate(mut sample: Vec<f32>, risk: Risk) -> Estimate {
-    let value = measure(&mut sample, risk);
+fn estimate(mut sample: Vec<f32>, risk: Risk, baseline: f64) -> Estimate {
+    let value = baseline + measure(&mut sample, risk);
     sample.sort_unstable_by(f32::total_cmp);
     let (count, spread) = (sample.len(), std_dev(&sample));
     let root = (count as f64).sqrt();
@@ -112,6 +129,6 @@ fn estimate(mut sample: Vec<f32>, risk: Risk) -> Estimate {
             std_dev(&excess) / ((1.0 - level) * root)
         }
     };
-    let percentiles = (1..100).map(|percent| f64::from(at(f64::from(percent) / 100.0))).collect();
-    Estimate { value, standard_error, replications: count, mean: mean(&sample), std_dev: spread, percentiles }
+    let percentiles = (1..100).map(|percent| baseline + f64::from(at(f64::from(percent) / 100.0))).collect();
+    Estimate { value, standard_error, replications: count, mean: baseline + mean(&sample), std_dev: spread, percentiles }
 }

@@ -2,10 +2,11 @@
 
 use fearless_simd::{Level, dispatch};
 
-use super::lanes::Scale;
-use super::{LANES, Lanes, Scenarios};
-use crate::model::{Feature, Objective, Plan, Shop};
-use crate::schedule::{Timeline, Timer};
+use super::scale::Scale;
+use super::{JobForecast, LANES, Lanes, Scenarios};
+use crate::model::{Feature, Machine, Objective, Plan, Shop};
+use crate::schedule::Timer;
+use crate::schedule::timing::Timeline;
 
 pub struct Kernel<'a> {
     level: Level,
@@ -40,13 +41,14 @@ impl<'a> Kernel<'a> {
     pub fn effort(&self) -> u64 {
         let per_step = match self.plain {
             Some(_) => 7,
-            None if self.shop.has(Feature::Calendars) => 150,
+            None if self.shop.is_factory() && self.shop.has(Feature::Calendars) => 300,
+            None if self.shop.is_factory() || self.shop.has(Feature::Calendars) => 150,
             None => 40,
         };
         (per_step * self.shop.operations.len() + 12 * self.shop.jobs.len() + 40) as u64
     }
 
-    /// Writes each objective's value in each of the block's scenarios.
+    /// Writes each objective's value, beyond its baseline, in each of the block's scenarios.
     pub fn run(&mut self, plan: &Plan, block: &[Lanes], objectives: &[Objective], values: &mut [Lanes]) {
         dispatch!(self.level, _simd => {
             self.time(plan, block);
@@ -65,24 +67,26 @@ impl<'a> Kernel<'a> {
         })
     }
 
-    /// For each job, the scenarios of the last run in which it was on time, and the sum of its completions.
-    pub fn job_totals(&self) -> impl Iterator<Item = (usize, f64)> {
-        self.timer.job_ends.iter().zip(&self.dates).map(|(ends, (_, due))| {
-            let on_time = ends.0.iter().filter(|&&end| due.is_none_or(|due| end <= due)).count();
-            let origin = crate::model::to_units(self.scale.origin) * LANES as f64;
-            (on_time, origin + ends.sums().0 * self.scale.units_per_grain())
+    /// For each job, its sums over the scenarios of the last run. Completions count from the origin.
+    pub fn job_totals(&self) -> impl Iterator<Item = JobForecast> {
+        let within = |lanes: &Lanes, limit: f32| lanes.0.iter().filter(|&&value| value <= limit).count() as f64;
+        (self.shop.jobs.iter().zip(&self.timer.job_ends).enumerate()).map(move |(index, (job, ends))| {
+            let limits_waits = || self.shop.operations[job.operations.clone()].iter().any(|it| it.max_wait.is_some());
+            let waits = self.timer.excess_waits().get(index).filter(|_| limits_waits());
+            JobForecast {
+                on_time: self.dates[index].1.map_or(LANES as f64, |due| within(ends, due)),
+                completion: ends.sums().0 * self.scale.units_per_grain,
+                keeps_deadline: job.deadline.map(|deadline| within(ends, self.scale.offset(deadline))),
+                // A wait of exactly its limit is kept, whatever the rounding of the times that it lies between.
+                keeps_waits: waits.map(|excess| within(excess, 4.0 * f32::EPSILON * ends.greatest().abs())),
+            }
         })
     }
 
     #[inline(always)]
     fn time(&mut self, plan: &Plan, block: &[Lanes]) {
         let Some(places) = &self.plain else {
-            self.timer.reset();
-            for &step in &plan.steps {
-                let hold = plan.hold(self.shop.modes[step as usize].operation);
-                self.timer.place_with(step, block[step as usize], hold);
-            }
-            return;
+            return self.timer.run(plan, |step| block[step as usize], |_, _| {});
         };
         let (jobs, machines) = (&mut self.timer.job_ends[..], &mut self.timer.machine_ends[..]);
         for (end, date) in jobs.iter_mut().zip(&self.dates) {
@@ -106,17 +110,18 @@ impl<'a> Kernel<'a> {
     #[inline(always)]
     fn value(&self, objective: Objective, plan: &Plan, block: &[Lanes]) -> Lanes {
         use Objective::*;
-        let unit = self.scale.units_per_grain() as f32;
+        let unit = self.scale.units_per_grain as f32;
         match objective {
             MachineIdleTime => return self.idle(plan, block) * unit,
-            TotalSetupTime => return self.scale.span(self.timer.setup) * unit,
+            TotalSetupTime => return self.scale.span(self.timer.totals.setup) * unit,
+            TotalCost => return self.cost(plan, block),
             _ => {}
         }
-        let mut total = Lanes::ZERO;
+        let mut total = if objective == Makespan { Lanes::splat(f32::MIN) } else { Lanes::ZERO };
         for ((job, &end), &(_, due)) in self.shop.jobs.iter().zip(&self.timer.job_ends).zip(&self.dates) {
             let since = match objective {
-                Makespan | TotalCompletionTime | TotalWeightedCompletionTime => self.scale.offset(0),
-                TotalFlowTime | MeanFlowTime => self.scale.offset(job.release),
+                Makespan | TotalCompletionTime | TotalWeightedCompletionTime => 0.0,
+                TotalFlowTime | MeanFlowTime => self.scale.offset(job.release).max(0.0),
                 _ => match due {
                     Some(due) => due,
                     None => continue,
@@ -127,7 +132,8 @@ impl<'a> Kernel<'a> {
                 Makespan | MaxTardiness => total.max(late),
                 TardyJobs | WeightedTardyJobs => total + late.positive() * weight,
                 EarlinessTardiness => total + (late * weight).max(late * -job.earliness_weight as f32),
-                _ => total + late.max(Lanes::ZERO) * weight,
+                TotalTardiness | TotalWeightedTardiness => total + late.max(Lanes::ZERO) * weight,
+                _ => total + late * weight,
             };
         }
         match objective {
@@ -137,19 +143,35 @@ impl<'a> Kernel<'a> {
         }
     }
 
+    /// Calls `each` with every load's machine and working time.
+    #[inline(always)]
+    fn for_loads(&self, plan: &Plan, block: &[Lanes], mut each: impl FnMut(&Machine, Lanes)) {
+        for load in plan.loads(self.shop) {
+            let work = load[1..].iter().fold(block[load[0] as usize], |work, &step| work.max(block[step as usize]));
+            each(&self.shop.machines[self.shop.modes[load[0] as usize].machine], work);
+        }
+    }
+
     #[inline(always)]
     fn idle(&self, plan: &Plan, block: &[Lanes]) -> Lanes {
-        let mut idle = self.scale.span(-self.timer.setup);
-        for (machine, &end) in self.shop.machines.iter().zip(&self.timer.machine_ends) {
-            let mut open = end - self.scale.point(0);
-            if machine.calendar.is_some() {
-                open.0 = end.0.map(|end| self.scale.grains(machine.open_time(0, self.scale.time(end))));
+        let (shop, scale) = (self.shop, &self.scale);
+        let mut idle = scale.span(-self.timer.totals.queued_setup);
+        for (unit, &end) in shop.units.iter().zip(&self.timer.machine_ends).filter(|it| !shop.machines[it.0.owner].is_unlimited) {
+            let (mut open, before) = (end, unit.open_until(shop.origin));
+            if unit.calendar.is_some() {
+                open.0 = end.0.map(|end| scale.grains(unit.open_until(scale.time(end).max(0)) - before));
             }
             idle = idle + open;
         }
-        for &step in &plan.steps {
-            idle = idle - block[step as usize];
-        }
-        idle.max(Lanes::ZERO)
+        self.for_loads(plan, block, |machine, work| idle = if machine.is_unlimited { idle } else { idle - work });
+        if shop.origin == 0 { idle.max(Lanes::ZERO) } else { idle }
+    }
+
+    #[inline(always)]
+    fn cost(&self, plan: &Plan, block: &[Lanes]) -> Lanes {
+        let once = || plan.steps.iter().map(|&step| self.shop.modes[step as usize].cost).sum();
+        let mut cost = Lanes::splat(if self.plain.is_some() { once() } else { self.timer.totals.certain_cost } as f32);
+        self.for_loads(plan, block, |machine, work| cost = cost + work * (machine.cost_rate * self.scale.units_per_grain) as f32);
+        cost
     }
 }

@@ -1,12 +1,10 @@
-//! One number per scenario of a block, and the timing rule's arithmetic on them.
+//! One number per scenario of a block.
 //!
 //! The loops here have a fixed length and no branches, so each inlined copy compiles to the vector instructions of the
 //! kernel path that holds it. They never reorder a sum, so every path gives the same bits.
 
 use std::ops::{Add, Mul, Sub};
 
-use crate::model::{Machine, Shop, TICKS_PER_UNIT, Time};
-use crate::schedule::Timeline;
 
 /// Scenarios per block: four AVX-512 registers, enough to hide the latency of one step.
 pub const LANES: usize = 64;
@@ -56,7 +54,7 @@ impl Lanes {
     }
 
     #[inline(always)]
-    fn greatest(mut self) -> f32 {
+    pub(super) fn greatest(mut self) -> f32 {
         for half in [32, 16, 8, 4, 2, 1] {
             for lane in 0..half {
                 let (a, b) = (self.0[lane], self.0[lane + half]);
@@ -64,6 +62,11 @@ impl Lanes {
             }
         }
         self.0[0]
+    }
+
+    #[inline(always)]
+    pub(super) fn least(self) -> f32 {
+        -(self * -1.0).greatest()
     }
 
     /// The sum and the sum of squares, in `f64` and in a fixed order.
@@ -109,90 +112,3 @@ impl Mul<f32> for Lanes {
     }
 }
 
-/// Lanes count the shop's grains from its first start. The times that are not random are then small whole numbers,
-/// which `f32` holds exactly: work that just fits its shift or due date does so in simulation too.
-#[derive(Clone, Copy, Debug)]
-pub struct Scale {
-    pub origin: Time,
-    pub grain: Time,
-    grains_per_tick: f64,
-}
-
-impl Scale {
-    pub fn of(shop: &Shop) -> Self {
-        let starts = shop.operations.iter().map(|operation| operation.fixed.map_or(operation.earliest, |at| at.start));
-        let grain = shop.grain();
-        Self { origin: starts.min().unwrap_or(0), grain, grains_per_tick: 1.0 / grain as f64 }
-    }
-
-    #[inline(always)]
-    pub fn grains(&self, span: Time) -> f32 {
-        (span as f64 * self.grains_per_tick) as f32
-    }
-
-    #[inline(always)]
-    pub fn offset(&self, time: Time) -> f32 {
-        self.grains(time - self.origin)
-    }
-
-    #[inline(always)]
-    pub fn time(&self, offset: f32) -> Time {
-        self.origin.saturating_add((f64::from(offset) * self.grain as f64) as Time)
-    }
-
-    pub fn units_per_grain(&self) -> f64 {
-        self.grain as f64 / TICKS_PER_UNIT as f64
-    }
-}
-
-impl Timeline for Scale {
-    type Point = Lanes;
-
-    #[inline(always)]
-    fn point(&self, time: Time) -> Lanes {
-        Lanes::splat(self.offset(time))
-    }
-
-    #[inline(always)]
-    fn span(&self, span: Time) -> Lanes {
-        Lanes::splat(self.grains(span))
-    }
-
-    #[inline(always)]
-    fn add(&self, point: Lanes, span: Lanes) -> Lanes {
-        point + span
-    }
-
-    #[inline(always)]
-    fn later(&self, a: Lanes, b: Lanes) -> Lanes {
-        a.max(b)
-    }
-
-    #[inline(always)]
-    fn run(&self, machine: &Machine, from: Lanes, work: Lanes) -> (Lanes, Lanes) {
-        /// Ends the walk for a draw so far out in a tail that `f32` no longer tells gaps apart.
-        const MOST_GAPS: usize = 50_000;
-        let (mut start, mut end) = (from, from + work);
-        let Some(calendar) = &machine.calendar else { return (start, end) };
-        for gap in calendar.gaps_after(self.time(-(from * -1.0).greatest())).take(MOST_GAPS) {
-            let (closes, opens) = (self.offset(gap.start), self.offset(gap.end));
-            if end.greatest() <= closes {
-                break;
-            }
-            for lane in 0..LANES {
-                let waits = (closes <= start.0[lane]) & (start.0[lane] < opens);
-                let pauses = (start.0[lane] < closes) & (closes < end.0[lane]);
-                let resumed = if pauses { end.0[lane] + (opens - closes) } else { end.0[lane] };
-                end.0[lane] = if waits { opens + work.0[lane] } else { resumed };
-                start.0[lane] = if waits { opens } else { start.0[lane] };
-            }
-        }
-        (start, end)
-    }
-
-    /// A pinned operation whose machine or job runs late in a scenario just starts late.
-    #[inline(always)]
-    fn overrun(&self, _: Lanes, _: Time) -> Time {
-        0
-    }
-}

@@ -7,12 +7,13 @@ mod lanes;
 #[cfg(any(test, feature = "bench"))]
 pub mod reference;
 mod sampler;
+mod scale;
 mod scenarios;
 #[cfg(test)]
 mod tests;
 
 pub use batch::{Moments, Tally, replicate};
-pub use estimate::{Forecast, affordable_replications, forecast, measure};
+pub use estimate::{Forecast, JobForecast, affordable_replications, forecast, measure};
 pub use kernel::Kernel;
 pub use lanes::{LANES, Lanes};
 pub use scenarios::{Random, Scenarios, Stream, random};

@@ -2,7 +2,7 @@
 
 use super::Random;
 use super::sampler::Sampler;
-use crate::model::{Plan, Shop, to_units};
+use crate::model::{Plan, Shop};
 
 /// Mean earliness and tardiness of each plan, drawing every duration when its operation starts.
 pub fn sample_as_it_goes(shop: &Shop, plans: &[Plan], replications: usize, random: &mut Random) -> Vec<f64> {
@@ -21,7 +21,7 @@ pub fn sample_as_it_goes(shop: &Shop, plans: &[Plan], replications: usize, rando
                 (jobs[job], machines[machine]) = (end, end);
             }
             for (job, completion) in shop.jobs.iter().zip(&jobs) {
-                let late = job.due.map_or(0.0, |due| completion - to_units(due));
+                let late = job.due.map_or(0.0, |due| completion - shop.resolution.units(due));
                 total += (job.weight * late).max(-job.earliness_weight * late);
             }
         }

@@ -4,11 +4,13 @@ use rand::RngExt;
 use rand_distr::{Distribution, Exp1, Gamma, Poisson, StandardNormal};
 
 use super::Random;
-use crate::model::{Breakdowns, Law, Mode, Shop, to_units};
+use crate::model::{Breakdowns, Law, Mode, Shop};
 
 /// All maths goes through `libm`, as in `rand_distr`, so that draws are the same on every platform.
 pub struct Sampler {
     law: Law,
+    /// Added to each draw of `law`.
+    certain: f64,
     /// Location and scale of a lognormal's logarithm.
     logarithm: (f64, f64),
     breakdowns: Option<Breakdowns>,
@@ -16,8 +18,10 @@ pub struct Sampler {
 
 impl Sampler {
     pub fn new(shop: &Shop, mode: &Mode) -> Self {
-        let Some(law) = mode.law.as_deref().cloned() else {
-            return Self { law: Law::Constant(to_units(mode.duration)), logarithm: (0.0, 0.0), breakdowns: None };
+        let (law, certain) = match mode.law.as_deref().cloned() {
+            None => (Law::Constant(shop.resolution.units(mode.duration)), 0.0),
+            Some(Law::Plus(law, certain)) => (*law, certain),
+            Some(law) => (law, 0.0),
         };
         let logarithm = match law {
             Law::Lognormal { mean, std_dev } => {
@@ -26,13 +30,13 @@ impl Sampler {
             }
             _ => (0.0, 0.0),
         };
-        Self { law, logarithm, breakdowns: shop.machines[mode.machine].breakdowns }
+        Self { law, certain, logarithm, breakdowns: shop.machines[mode.machine].breakdowns.filter(|_| mode.law.is_some()) }
     }
 
     /// In the user's unit.
     #[inline(always)]
     pub fn draw(&self, random: &mut Random) -> f64 {
-        let work = match self.law {
+        let drawn = match self.law {
             Law::Constant(value) => value,
             // The mean is never negative, so at least every second draw is kept.
             Law::Normal { mean, std_dev } => loop {
@@ -51,7 +55,9 @@ impl Sampler {
                 share => max - ((max - min - share) * (max - mode)).sqrt(),
             },
             Law::Empirical(ref samples) => samples[random.random_range(0..samples.len())],
+            Law::Plus(..) => unreachable!("taken apart when the sampler was made"),
         };
+        let work = drawn + self.certain;
         match self.breakdowns {
             Some(breakdowns) => work + repairs(breakdowns, work, random),
             None => work,

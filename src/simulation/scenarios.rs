@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use rand::SeedableRng;
 use rayon::prelude::*;
 
-use super::lanes::Scale;
+use super::scale::Scale;
 use super::sampler::Sampler;
 use super::{LANES, Lanes};
 use crate::model::Shop;
@@ -67,7 +67,7 @@ impl<'a> Scenarios<'a> {
 
     fn draw(&self, index: usize) -> Vec<Lanes> {
         let mut random = random(self.seed, &[self.stream as u64, index as u64]);
-        let grains_per_unit = 1.0 / self.scale.units_per_grain();
+        let grains_per_unit = 1.0 / self.scale.units_per_grain;
         let row =
             |sampler: &Sampler| Lanes(std::array::from_fn(|_| (sampler.draw(&mut random) * grains_per_unit) as f32));
         self.samplers.iter().map(row).collect()

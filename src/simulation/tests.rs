@@ -39,7 +39,7 @@ fn assert_paths_match_the_scalar_timer(shop: &Shop, plan: &Plan, seed: u64) {
     for lane in 0..LANES {
         let mut drawn = shop.clone();
         for (mode, row) in drawn.modes.iter_mut().zip(&block) {
-            mode.duration = from_units(f64::from(row.0[lane]) * scenarios.scale.units_per_grain());
+            mode.duration = from_units(f64::from(row.0[lane]) * scenarios.scale.units_per_grain);
         }
         let exact = Timer::outcome(&drawn, plan).values(shop, Objective::ALL);
         for ((objective, lanes), exact) in Objective::ALL.iter().zip(&values).zip(exact) {

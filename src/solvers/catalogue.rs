@@ -61,7 +61,7 @@ const ORDINAL: Profile = {
     use Feature::*;
     Profile {
         shops: &[ShopKind::Job],
-        features: &[RandomDurations, Breakdowns, Releases, Transfers, Setups, Calendars],
+        features: &[RandomDurations, Breakdowns, Releases, Transfers, Setups, Calendars, LateStart, OperationReleases],
         most_objectives: 1,
         default_objectives: |_| vec![Objective::EarlinessTardiness],
         memory: esoo::memory,
@@ -120,7 +120,7 @@ impl Algorithm {
             },
             Self::PsoPareto => Profile {
                 about: "Multi-objective particle swarm with a Pareto archive (Sha and Lin 2009, 2010).",
-                features: &[Releases, Transfers, Setups, Calendars, Buffers],
+                features: &[Releases, Transfers, Setups, Calendars, Buffers, LateStart, OperationReleases],
                 parameters: pso::PARAMETERS,
                 default_objectives: pso::default_objectives,
                 memory: pso::memory,

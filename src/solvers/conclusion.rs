@@ -5,10 +5,10 @@ use std::time::Duration;
 use rayon::prelude::*;
 use serde_json::{Map, Value};
 
-use super::archive::{Archive, covers, precedes};
-use super::{Answer, Candidate, Control, Found, StopReason, Task, dispatch};
+use super::archive::{Archive, covers, outweighs};
+use super::{Align, Answer, Candidate, Control, Found, StopReason, Task, dispatch};
 use crate::model::{Objective, Plan, Risk, Schedule, rounded};
-use crate::schedule::{Timer, check, lower_bound};
+use crate::schedule::{Timer, Violation, aligned_late, check, lower_bound};
 use crate::simulation::{Forecast, Scenarios, Stream, affordable_replications, forecast};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -36,10 +36,10 @@ pub struct Conclusion {
 #[derive(Debug, thiserror::Error)]
 pub enum Failure {
     #[error(
-        "No schedule was found that keeps every fixed operation in its place. Move or release the fixed operations \
-         that other work must precede, or let `auto` search for longer."
+        "No schedule was found that keeps the hard rules. {0} Move or release these pins, deadlines or longest waits, add \
+         capacity, or let `auto` search for longer."
     )]
-    NoFeasiblePlan,
+    NoFeasiblePlan(String),
     #[error("The solver made a schedule that fails the check, which is a bug in Shopwright: {0}")]
     InvalidSchedule(String),
 }
@@ -52,15 +52,14 @@ pub fn solve(task: &Task, control: &Control) -> Result<Conclusion, Failure> {
     let mut found = (task.algorithm.profile().run)(task, control);
     if found.candidates.is_empty() {
         // Stopped before its first plan: any plan serves the user better than none.
-        found.candidates.extend(task.candidate(dispatch::any_plan(shop)));
+        let plan = dispatch::any_plan(shop);
+        found.candidates.extend(task.candidate(plan.clone()));
+        found.closest = found.closest.into_iter().chain([plan]).min_by_key(|plan| Timer::outcome(shop, plan).overrun);
     }
     let proved = found.reason == StopReason::Optimal;
     let reason = if proved { found.reason } else { control.reason().unwrap_or(found.reason) };
     control.report("checking", 0.0);
-    let mut conclusion = conclude(task, found, bounds, estimation_effort(task), control)?;
-    conclusion.optimal |= proved;
-    conclusion.reason = Some(reason);
-    Ok(conclusion)
+    Ok(Conclusion { reason: Some(reason), ..conclude(task, found, bounds, estimation_effort(task), control)? })
 }
 
 /// The best so far of a running search, as a conclusion of its own.
@@ -97,7 +96,13 @@ fn conclude(
     control: &Control,
 ) -> Result<Conclusion, Failure> {
     let shop = &task.shop;
-    let candidates = best_of(task, std::mem::take(&mut found.candidates));
+    let mut candidates = best_of(task, std::mem::take(&mut found.candidates));
+    let mut is_proved = found.reason == StopReason::Optimal;
+    if task.align == Align::Late {
+        let before: Vec<_> = candidates.iter().map(|candidate| candidate.values.clone()).collect();
+        candidates.par_iter_mut().for_each(|candidate| align_late(task, candidate));
+        is_proved &= candidates.iter().zip(before).all(|(candidate, before)| covers(&candidate.values, &before));
+    }
     let mut solutions =
         candidates.par_iter().map(|candidate| checked(task, candidate)).collect::<Result<Vec<_>, _>>()?;
 
@@ -130,16 +135,18 @@ fn conclude(
         as_searched.points.push((values, ()));
         front.push(solution);
     }
-    let best = front.first().ok_or(Failure::NoFeasiblePlan)?;
+    let best = front.first().ok_or_else(|| Failure::NoFeasiblePlan(broken_rules(task, found.closest.as_ref())))?;
 
     for (objective, proved) in found.bounds {
         lower_bounds
             .iter_mut()
             .filter(|bound| bound.0 == objective)
-            .for_each(|bound| bound.1 = bound.1.max(rounded(proved)));
+            .for_each(|bound| bound.1 = bound.1.max(proved));
     }
+    lower_bounds.iter_mut().for_each(|(objective, bound)| *bound = objective.reported(shop, *bound));
     let bounds: Vec<f64> = lower_bounds.iter().map(|bound| bound.1).collect();
-    let optimal = !shop.is_random() && covers(&best.values, &bounds);
+    // Values that are rounded alike are compared exactly: a tolerance would grow with the date.
+    let optimal = is_proved || (!shop.is_random() && best.values.iter().zip(bounds).all(|(value, bound)| *value <= bound));
     if shop.is_random() {
         // Sampling noise can take an estimate below a tight bound, which would only confuse.
         let column = |objective| task.objectives.iter().position(|&listed| listed == objective).unwrap_or(0);
@@ -149,11 +156,32 @@ fn conclude(
     Ok(Conclusion { front, recommended, reason: None, optimal, lower_bounds, values_for_means, statistics })
 }
 
-/// The non-dominated candidates, or the one best in the objectives' order.
+/// Plans backward. The values become those of the schedule that results.
+fn align_late(task: &Task, candidate: &mut Candidate) {
+    let Answer::Plan(plan) = &candidate.answer else { return };
+    let plan = aligned_late(&task.shop, plan);
+    if !task.shop.is_random() {
+        candidate.values = Timer::outcome(&task.shop, &plan).values(&task.shop, &task.objectives);
+    }
+    candidate.answer = Answer::Plan(plan);
+}
+
+/// Which rules a plan breaks, for which jobs and by how much.
+fn broken_rules(task: &Task, closest: Option<&Plan>) -> String {
+    const MOST_TOLD: usize = 10;
+    let mut broken = closest.map_or(Vec::new(), |plan| check(&task.shop, &Timer::schedule(&task.shop, plan)));
+    let is_hard_rule = |violation: &Violation| matches!(violation.code, "deadline" | "max_wait" | "fixed_moved" | "interrupted");
+    broken.sort_by_key(|violation| !is_hard_rule(violation));
+    let told: Vec<&str> = broken.iter().take(MOST_TOLD).map(|violation| violation.detail.as_str()).collect();
+    let more = if broken.len() > told.len() { format!("; and {} more", broken.len() - told.len()) } else { String::new() };
+    format!("In the closest plan, {}{more}.", told.join("; "))
+}
+
+/// The non-dominated candidates, or the one best by the weights or in the objectives' order.
 fn best_of(task: &Task, candidates: Vec<Candidate>) -> Vec<Candidate> {
     if !task.wants_front() {
         let best =
-            candidates.into_iter().reduce(|best, next| if precedes(&next.values, &best.values) { next } else { best });
+            candidates.into_iter().reduce(|best, next| if outweighs(&task.weights, &next.values, &best.values) { next } else { best });
         return best.into_iter().collect();
     }
     let mut archive = Archive::default();
@@ -165,12 +193,17 @@ fn best_of(task: &Task, candidates: Vec<Candidate>) -> Vec<Candidate> {
 
 fn checked(task: &Task, candidate: &Candidate) -> Result<Solution, Failure> {
     let schedule = match &candidate.answer {
-        Answer::Plan(plan) => Timer::schedule(&task.shop, plan),
-        Answer::Split(schedule) => schedule.clone(),
+        Answer::Plan(plan) if task.shop.is_random() || plan.holds.is_empty() => Timer::schedule(&task.shop, plan),
+        Answer::Plan(plan) => {
+            let mut plan = plan.clone();
+            Timer::drop_idle_holds(&task.shop, &mut plan);
+            Timer::schedule(&task.shop, &plan)
+        }
+        Answer::Split(schedule) => schedule.clone().shifted(task.shop.origin),
     };
     if let Some(violation) = check(&task.shop, &schedule).into_iter().next() {
         return Err(Failure::InvalidSchedule(violation.detail));
     }
-    let values = schedule.outcome(&task.shop).values(&task.shop, &task.objectives).into_iter().map(rounded).collect();
+    let values = schedule.outcome(&task.shop).reported(&task.shop, &task.objectives);
     Ok(Solution { schedule, values, forecast: None })
 }

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::archive::precedes;
+use super::archive::outweighs;
 use super::{Answer, Candidate, Stop};
 use crate::model::named;
 
@@ -21,7 +21,7 @@ named!(StopReason {
 pub struct Progress {
     pub fraction: f64,
     pub phase: &'static str,
-    /// The best in the objectives' order.
+    /// The best in the objectives' order, or by their weights. Its values, and the history's, are as searches see them.
     pub best: Option<Arc<Candidate>>,
     /// Seconds, and the best values then; for a front, each objective's best.
     pub history: Vec<(f64, Vec<f64>)>,
@@ -31,6 +31,7 @@ pub struct Control {
     began: Instant,
     stop: Stop,
     tracks_each_objective: bool,
+    weights: Vec<f64>,
     halted: OnceLock<StopReason>,
     /// Nanoseconds kept back from the time limit for checking, estimating and storing.
     reserve: AtomicU64,
@@ -46,6 +47,7 @@ impl Control {
             began,
             stop: task.stop,
             tracks_each_objective: task.wants_front(),
+            weights: task.weights.clone(),
             halted: OnceLock::new(),
             reserve: AtomicU64::new(0),
             improved_at: AtomicU64::new(u64::MAX),
@@ -109,7 +111,7 @@ impl Control {
     /// order depends on its threads' timing.
     pub fn offer(&self, values: &[f64], answer: impl FnOnce() -> Answer) {
         let mut progress = self.lock();
-        let is_best = progress.best.as_ref().is_none_or(|best| precedes(values, &best.values));
+        let is_best = progress.best.as_ref().is_none_or(|best| outweighs(&self.weights, values, &best.values));
         if is_best {
             progress.best = Some(Arc::new(Candidate { values: values.to_vec(), answer: answer() }));
         }
@@ -150,7 +152,7 @@ impl Control {
         let (now, history) = (self.seconds(), &mut progress.history);
         match history.last() {
             Some((_, last)) if *last == values => return,
-            Some((_, last)) if !precedes(&values, last) => {}
+            Some((_, last)) if !outweighs(&self.weights, &values, last) => {}
             _ => self.note_improvement(),
         }
         // Entries 5% of the elapsed time apart draw the same curve, and stay few however long the run.

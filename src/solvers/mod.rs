@@ -2,6 +2,7 @@
 
 mod archive;
 mod auto;
+mod board;
 mod catalogue;
 mod conclusion;
 mod control;
@@ -24,5 +25,7 @@ pub use catalogue::{Algorithm, MOST_MEMORY};
 pub use conclusion::{Conclusion, Failure, Solution, snapshot, solve};
 pub use control::{Control, Progress, StopReason};
 pub use parameters::{Parameter, Parameters, Range};
-pub use task::{Answer, Candidate, Found, Stop, Task, Tradeoff};
+pub use task::{Align, Answer, Candidate, Found, Stop, Task, Tradeoff};
+pub use warm_start::plan_as_scheduled;
+#[cfg(any(test, feature = "bench"))]
 pub use warm_start::plan_in_order;

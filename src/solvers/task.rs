@@ -6,7 +6,8 @@ use super::{Algorithm, Parameters, StopReason};
 use crate::model::{Objective, Piece, Plan, Risk, Schedule, Shop, named};
 use crate::schedule::Timer;
 
-named!(Tradeoff { Pareto = "pareto", Lexicographic = "lexicographic" });
+named!(Tradeoff { Pareto = "pareto", Lexicographic = "lexicographic", Weighted = "weighted" });
+named!(Align { Early = "early", Late = "late" });
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Stop {
@@ -22,6 +23,9 @@ pub struct Task {
     pub parameters: Parameters,
     pub objectives: Vec<Objective>,
     pub tradeoff: Tradeoff,
+    /// One per objective with a weighted trade-off; else empty.
+    pub weights: Vec<f64>,
+    pub align: Align,
     pub stop: Stop,
     pub seed: u64,
     pub threads: usize,
@@ -36,7 +40,12 @@ impl Task {
         self.objectives.len() > 1 && self.tradeoff == Tradeoff::Pareto
     }
 
-    /// The plan with its values at mean durations; `None` if it moves a fixed operation.
+    /// A search's values as users see them.
+    pub fn reported(&self, values: &[f64]) -> Vec<f64> {
+        self.objectives.iter().zip(values).map(|(objective, &value)| objective.reported(&self.shop, value)).collect()
+    }
+
+    /// The plan with its values at mean durations; `None` if it breaks a hard rule.
     pub fn candidate(&self, plan: Plan) -> Option<Candidate> {
         let outcome = Timer::outcome(&self.shop, &plan);
         let values = outcome.values(&self.shop, &self.objectives);
@@ -60,7 +69,7 @@ impl Task {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Answer {
     Plan(Plan),
-    /// A preemptive schedule, which no order of whole operations describes.
+    /// A preemptive schedule, which no order of whole operations describes. Its times count from the shop's origin.
     Split(Schedule),
 }
 
@@ -82,12 +91,14 @@ pub struct Found {
     pub statistics: Map<String, Value>,
     /// With random durations: the best plan found for mean durations, to compare with.
     pub plan_for_means: Option<Plan>,
+    /// The plan that breaks the hard rules least, to say why there is no candidate.
+    pub closest: Option<Plan>,
 }
 
 impl Found {
     pub fn new(candidates: impl IntoIterator<Item = Candidate>, reason: StopReason) -> Self {
         let candidates = candidates.into_iter().collect();
-        Self { candidates, reason, bounds: Vec::new(), statistics: Map::new(), plan_for_means: None }
+        Self { candidates, reason, bounds: Vec::new(), statistics: Map::new(), plan_for_means: None, closest: None }
     }
 
     pub fn with(mut self, statistic: &str, value: impl Into<Value>) -> Self {

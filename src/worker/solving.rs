@@ -48,7 +48,7 @@ impl Solving {
             request::read(&serde_json::from_str(document).map_err(internal)?, threads).map_err(internal)?;
         if let Some(saved) = saved.filter(|_| request.task.algorithm == Algorithm::Auto) {
             request.task.warm_start =
-                serde_json::from_str::<StoredSolution>(saved).map_err(internal)?.schedule().pieces;
+                serde_json::from_str::<StoredSolution>(saved).map_err(internal)?.schedule(&request.task.shop).pieces;
         }
         Ok(Self { control: Control::new(&request.task, began), request })
     }
@@ -86,7 +86,8 @@ impl Solving {
 
     pub fn progress(&self) -> (Progress, Option<Arc<Candidate>>) {
         let solvers::Progress { fraction, phase, best, .. } = self.control.progress();
-        let values = best.as_ref().map(|best| Values::new(&self.request.task.objectives, &best.values));
+        let task = &self.request.task;
+        let values = best.as_ref().map(|best| Values::new(&task.objectives, &task.reported(&best.values)));
         (Progress { fraction: (fraction * 1e3).round() / 1e3, phase: phase.into(), best: values }, best)
     }
 

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use crate::cli::{EXIT_CODES, Error};
 use crate::formats::{files, json};
 use crate::model::Objective;
-use crate::solvers::{Algorithm, Tradeoff};
+use crate::solvers::{Algorithm, Align, Tradeoff};
 
 const OUTPUT: &str = "The result goes to stdout as JSON. Ctrl-C ends the search and prints the best so far.";
 const EXAMPLES: &str = "Examples:
@@ -34,8 +34,14 @@ pub struct Arguments {
     /// How to weigh several objectives
     #[arg(long, value_parser = PossibleValuesParser::new(Tradeoff::NAMES))]
     tradeoff: Option<String>,
+    /// For a weighted trade-off, one per objective in their order; repeatable
+    #[arg(long = "weight", value_name = "NUMBER", value_parser = finite)]
+    weights: Vec<f64>,
+    /// `late` plans backward from the due dates [default: early]
+    #[arg(long, value_parser = PossibleValuesParser::new(Align::NAMES))]
+    align: Option<String>,
     /// The time limit [default: 10 for auto]
-    #[arg(long, value_parser = seconds)]
+    #[arg(long, value_parser = finite)]
     seconds: Option<f64>,
     /// A limit that repeats exactly on any machine
     #[arg(long)]
@@ -61,8 +67,8 @@ fn assignment(text: &str) -> Result<(String, Value), &'static str> {
     Ok((name.into(), value.parse().unwrap_or_else(|_| value.into())))
 }
 
-fn seconds(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|seconds: &f64| seconds.is_finite()).ok_or("give a number")
+fn finite(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|number: &f64| number.is_finite()).ok_or("give a number")
 }
 
 fn read(path: &Path) -> Result<Vec<u8>, Error> {
@@ -108,6 +114,8 @@ impl Arguments {
         let flags = [
             ("objectives", (!self.objectives.is_empty()).then(|| json!(self.objectives))),
             ("tradeoff", self.tradeoff.as_deref().map(Value::from)),
+            ("weights", (!self.weights.is_empty()).then(|| json!(self.weights))),
+            ("align", self.align.as_deref().map(Value::from)),
             ("stop", has_limit.then(|| json!({"seconds": self.seconds, "iterations": self.iterations}))),
             ("threads", self.threads.map(Value::from)),
             ("seed", self.seed.map(Value::from)),

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use jiff::tz::TimeZone;
 
 use crate::formats::results::Solution;
-use crate::model::{Clock, Unit, from_units};
+use crate::model::{Clock, TimeUnit};
 
 /// Paul Tol's light scheme: distinct for colour-blind readers, and pale enough for black labels.
 const COLOURS: [&str; 7] = ["#77AADD", "#EE8866", "#EEDD88", "#FFAABB", "#99DDFF", "#44BB99", "#BBCC33"];
@@ -123,7 +123,7 @@ fn ticks(solution: &Solution, begin: f64, span: f64) -> Vec<(f64, String)> {
         let offset = jiff::fmt::temporal::Pieces::parse(&clock.start).ok()?.to_numeric_offset()?;
         let zone =
             clock.time_zone.as_ref().and_then(|name| TimeZone::get(name).ok()).unwrap_or(TimeZone::fixed(offset));
-        Some(Clock { start: clock.start.parse().ok()?, unit: Unit::named(clock.unit)?, zone })
+        Some(Clock::new(clock.start.parse().ok()?, TimeUnit::named(clock.unit)?, zone))
     });
     let power = libm::pow(10.0, libm::log10(span / 10.0).floor());
     let round =
@@ -135,7 +135,7 @@ fn ticks(solution: &Solution, begin: f64, span: f64) -> Vec<(f64, String)> {
     let step = by_the_clock.unwrap_or(round);
     let times = (0..14).map(|count| crate::model::rounded(((begin / step).ceil() + f64::from(count)) * step));
     let label = |time: f64| {
-        let zoned = clock.as_ref().and_then(|clock| clock.zoned(from_units(time)));
+        let zoned = clock.as_ref().and_then(|clock| clock.zoned(clock.resolution.ticks(time)));
         (time, zoned.map_or(time.to_string(), |zoned| zoned.strftime("%a %d %b %H:%M").to_string()))
     };
     times.take_while(|&time| time <= begin + span).map(label).collect()

@@ -1,7 +1,7 @@
 //! Finds a table's header, and what each column holds.
 
 use super::cells::{Cell, Row};
-use crate::model::{Unit, named};
+use crate::model::{TimeUnit, named};
 
 named!(Column {
     Job = "job",
@@ -44,7 +44,7 @@ impl Column {
 }
 
 /// A heading's column, how sure that is (0 is surest), and the unit that it names.
-fn recognise(heading: &str) -> Option<(Column, usize, Option<Unit>)> {
+fn recognise(heading: &str) -> Option<(Column, usize, Option<TimeUnit>)> {
     let lower = heading.to_lowercase();
     let words: Vec<&str> =
         lower.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
@@ -55,12 +55,12 @@ fn recognise(heading: &str) -> Option<(Column, usize, Option<Unit>)> {
             .find_map(|&column| Some((column, column.headings().split(' ').position(|known| known == name)?)))
     };
     let unit = match *words.last()? {
-        "s" | "sec" | "secs" | "seconds" => Some(Unit::Seconds),
-        "min" | "mins" | "minutes" => Some(Unit::Minutes),
-        "h" | "hr" | "hrs" | "hours" => Some(Unit::Hours),
-        "d" | "days" => Some(Unit::Days),
+        "s" | "sec" | "secs" | "seconds" => Some(TimeUnit::Seconds),
+        "min" | "mins" | "minutes" => Some(TimeUnit::Minutes),
+        "h" | "hr" | "hrs" | "hours" => Some(TimeUnit::Hours),
+        "d" | "days" => Some(TimeUnit::Days),
         // Odoo counts in minutes.
-        _ if matches!(words.concat().as_str(), "durationexpected" | "expectedduration") => Some(Unit::Minutes),
+        _ if matches!(words.concat().as_str(), "durationexpected" | "expectedduration") => Some(TimeUnit::Minutes),
         _ => None,
     };
     let without_unit = words[..words.len() - 1].strip_suffix(&["in"]).unwrap_or(&words[..words.len() - 1]);
@@ -71,7 +71,7 @@ fn recognise(heading: &str) -> Option<(Column, usize, Option<Unit>)> {
 pub struct Place {
     pub index: usize,
     pub heading: String,
-    pub unit: Option<Unit>,
+    pub unit: Option<TimeUnit>,
     rank: usize,
 }
 

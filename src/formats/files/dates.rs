@@ -6,7 +6,7 @@ use jiff::fmt::temporal::Pieces;
 use jiff::tz::TimeZone;
 
 use super::Options;
-use crate::model::{Clock, Unit};
+use crate::model::{Clock, TimeUnit};
 
 const MONTHS: [&str; 12] = [
     "january",
@@ -110,7 +110,7 @@ impl Dates {
 }
 
 /// The clock that the options give a table. `unit` is the one that the options or its headings name.
-pub fn clock(options: &Options, unit: Option<Unit>) -> Result<Option<Clock>, String> {
+pub fn clock(options: &Options, unit: Option<TimeUnit>) -> Result<Option<Clock>, String> {
     let Some(text) = &options.clock_start else {
         return if options.time_zone.is_some() {
             Err("`time_zone` needs a `clock_start`. Add it.".into())
@@ -134,5 +134,5 @@ pub fn clock(options: &Options, unit: Option<Unit>) -> Result<Option<Clock>, Str
     let local = pieces.date().to_datetime(pieces.time().unwrap_or(Time::midnight()));
     let start = pieces.to_numeric_offset().map_or(zone.clone(), TimeZone::fixed).to_timestamp(local);
     let unit = unit.ok_or("A clock needs the `unit` of the table's durations: seconds, minutes, hours or days.")?;
-    Ok(Some(Clock { start: start.map_err(|_| "`clock_start` is out of range.")?, unit, zone }))
+    Ok(Some(Clock::new(start.map_err(|_| "`clock_start` is out of range.")?, unit, zone)))
 }

@@ -18,7 +18,7 @@ use utoipa::IntoParams;
 use super::fault::{shortened, suggestion};
 use super::text::decode;
 use super::{Faults, json};
-use crate::model::{ShopKind, Unit};
+use crate::model::{ShopKind, TimeUnit};
 
 const FORMATS: &[&str] = &["json", "csv", "xlsx", "standard", "orlib", "taillard", "fjs", "matrix"];
 
@@ -65,7 +65,7 @@ impl Options {
         let choices = [
             ("shop", &self.shop, ShopKind::NAMES),
             ("format", &self.format, FORMATS),
-            ("unit", &self.unit, Unit::NAMES),
+            ("unit", &self.unit, TimeUnit::NAMES),
             ("date_order", &self.date_order, &["dmy", "mdy"]),
             ("decimal", &self.decimal, &["point", "comma"]),
         ];

@@ -1,4 +1,4 @@
-//! Turns shifts and downtime into calendars.
+//! Turns shifts, holidays, overtime and downtime into calendars.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -7,8 +7,9 @@ use jiff::civil::{self, Weekday};
 
 use super::shape::DAYS;
 use super::times::Times;
+use crate::formats::fault::shortened;
 use crate::formats::{At, Faults};
-use crate::model::{Calendar, Machine, Shift, Shop, Time};
+use crate::model::{Calendar, Clock, Machine, Shift, Shop, Time, complement};
 
 /// Shifts follow their zone's clock changes for this long. After that the last week repeats.
 const WEEKS: Time = 522;
@@ -16,78 +17,134 @@ const MOST_GAPS: usize = 5_000_000;
 
 type Spans = Vec<(Time, Time)>;
 
-/// Machines with the same shifts and downtime share one calendar.
+/// What a machine or resource says of its hours.
+pub struct Roster {
+    /// Each with its head count, if it has one.
+    shifts: Vec<(Shift, Option<usize>)>,
+    overtime: Spans,
+    downtime: Spans,
+}
+
+impl Roster {
+    pub fn read(owner: &At, times: &Times, faults: &mut Faults) -> Self {
+        let mut spans = |name| owner.field(name).items().filter_map(|at| read_span(&at, name, times, faults)).collect();
+        let (downtime, overtime) = (spans("downtime"), spans("overtime"));
+        let shift = |at: At| Some((read_shift(&at, faults)?, at.count("capacity").map(|count| count.max(1) as usize)));
+        let shifts = owner.field("shifts").items().take(100).filter_map(shift).collect();
+        if owner.value["shifts"].as_array().is_some_and(Vec::is_empty) {
+            let detail = "With no shift it is never open. Add one, or remove `shifts` to keep it always open.";
+            faults.add(&owner.field("shifts"), detail);
+        } else if owner.has("shifts") && !times.has_clock {
+            let detail = "Shifts need to know the day and hour of time 0. Add a `clock` to the instance.";
+            faults.add(&owner.field("shifts"), detail);
+        } else if !owner.has("shifts") && owner.field("overtime").items().len() > 0 {
+            faults.warn("`overtime` has no effect on what has no `shifts`, and so is always open.");
+        }
+        Self { shifts, overtime, downtime }
+    }
+
+    pub fn largest_head_count(&self) -> Option<usize> {
+        self.shifts.iter().filter_map(|shift| shift.1).max()
+    }
+}
+
+/// Units with the same hours share one calendar.
 #[derive(Default)]
 pub struct Calendars {
-    made: HashMap<(Vec<Shift>, Spans), Arc<Calendar>>,
+    made: HashMap<(Option<Vec<Shift>>, Spans, Spans), Arc<Calendar>>,
+    /// For a set of shifts and a horizon, when they are worked.
+    worked: HashMap<(Vec<Shift>, Time), Spans>,
+    holidays: Vec<civil::Date>,
     gaps: usize,
 }
 
 impl Calendars {
-    pub fn has_shifts(&self) -> bool {
-        self.made.keys().any(|(shifts, _)| !shifts.is_empty())
+    pub fn new(instance: &At, faults: &mut Faults) -> Self {
+        let date = |at: At| {
+            let text = at.value.as_str()?;
+            let detail = || format!("A holiday must be a date such as 2027-05-01, not {:?}.", shortened(text));
+            civil::Date::strptime("%Y-%m-%d", text).inspect_err(|_| faults.add(&at, detail())).ok()
+        };
+        let mut holidays: Vec<_> = instance.field("holidays").items().filter_map(date).collect();
+        holidays.sort_unstable();
+        Self { holidays, ..Self::default() }
     }
 
-    pub fn read(&mut self, machine: &At, times: &Times, faults: &mut Faults) -> Option<Arc<Calendar>> {
-        let downtime: Spans =
-            machine.field("downtime").items().filter_map(|at| read_downtime(&at, times, faults)).collect();
-        let shifts: Vec<Shift> =
-            machine.field("shifts").items().take(100).filter_map(|at| read_shift(&at, faults)).collect();
-        if machine.value["shifts"].as_array().is_some_and(Vec::is_empty) {
-            faults.add(
-                &machine.field("shifts"),
-                "With no shift it is never open. Add one, or remove `shifts` to keep it always open.",
-            );
-        } else if machine.has("shifts") && !times.has_clock {
-            faults.add(
-                &machine.field("shifts"),
-                "Shifts need to know the day and hour of time 0. Add a `clock` to the instance.",
-            );
+    pub fn has_any(&self) -> bool {
+        !self.made.is_empty()
+    }
+
+    pub fn warn_of_the_unheeded(&self, instance: &At, faults: &mut Faults) {
+        if self.worked.is_empty() && !self.holidays.is_empty() {
+            faults.warn("`holidays` have no effect, since nothing has `shifts`. Use `downtime` to close what is always open.");
+        } else if !self.worked.is_empty() && instance.value["clock"]["time_zone"].is_null() {
+            faults.warn("The clock has no `time_zone`, so shifts keep the offset of its start and ignore daylight saving time.");
         }
-        if (downtime.is_empty() && shifts.is_empty()) || self.gaps > MOST_GAPS {
+    }
+
+    /// Of each of so many units. Unit k works the shifts that have more than k.
+    pub fn of_units(&mut self, owner: &At, roster: &Roster, count: usize, times: &Times, faults: &mut Faults) -> Vec<Option<Arc<Calendar>>> {
+        let mut calendars: Vec<Option<Arc<Calendar>>> = Vec::with_capacity(count);
+        for unit in 0..count {
+            let is_like_last = unit > 0 && roster.shifts.iter().all(|shift| shift.1 != Some(unit));
+            let calendar = if is_like_last { calendars[unit - 1].clone() } else { self.of_unit(owner, roster, unit, times, faults) };
+            calendars.push(calendar);
+        }
+        calendars
+    }
+
+    fn of_unit(&mut self, owner: &At, roster: &Roster, unit: usize, times: &Times, faults: &mut Faults) -> Option<Arc<Calendar>> {
+        if (roster.downtime.is_empty() && roster.shifts.is_empty()) || self.gaps > MOST_GAPS {
             return None;
         }
-        let key = (shifts, downtime);
+        let own = roster.shifts.iter().filter(|shift| shift.1.is_none_or(|count| unit < count)).map(|shift| shift.0.clone());
+        let key = ((!roster.shifts.is_empty()).then(|| own.collect()), roster.overtime.clone(), roster.downtime.clone());
         if let Some(calendar) = self.made.get(&key) {
             return Some(Arc::clone(calendar));
         }
-
-        let (shifts, downtime) = (&key.0, key.1.clone());
-        let calendar = match times.clock.as_ref().filter(|_| !shifts.is_empty()) {
-            None => Calendar::new(downtime),
-            Some(clock) => {
-                let weeks = (downtime.iter().map(|span| span.1).max().unwrap_or(0) / clock.week() + 3).max(WEEKS);
-                if weeks > 10 * WEEKS || clock.zoned((weeks + 1) * clock.week()).is_none() {
-                    faults.add(
-                        machine,
-                        "Its shifts would have to be known for over 100 years, or beyond the year 9999. End its \
-                         downtime sooner, or move the clock.",
-                    );
-                    return None;
-                }
-                let horizon = weeks * clock.week();
-                Calendar::recurring([downtime, clock.off_shift(shifts, horizon)].concat(), horizon, clock.week())
-            }
+        let calendar = match times.clock.as_ref().zip(key.0.as_ref()) {
+            None => Calendar::new(roster.downtime.clone()),
+            Some((clock, shifts)) => self.weekly(clock, shifts, roster).or_else(|| {
+                let detail = "Its shifts would have to be known for over 100 years, or beyond the year 9999. End its \
+                              downtime, overtime and holidays sooner, or move the clock.";
+                faults.add(owner, detail);
+                None
+            })?,
         };
-        self.gaps += calendar.listed_gaps().len() + 1000 * shifts.len();
+        self.gaps += calendar.listed_gaps().len();
         if self.gaps > MOST_GAPS {
-            faults.add(
-                machine,
-                format!(
-                    "The machines' calendars have more than the limit of {MOST_GAPS} closed stretches. Give more \
-                     machines the same shifts and downtime."
-                ),
+            let detail = format!(
+                "The calendars have more than the limit of {MOST_GAPS} closed stretches. Give more machines and resources \
+                 the same shifts and downtime."
             );
+            faults.add(owner, detail);
         }
         Some(Arc::clone(self.made.entry(key).or_insert(Arc::new(calendar))))
     }
+
+    fn weekly(&mut self, clock: &Clock, shifts: &[Shift], roster: &Roster) -> Option<Calendar> {
+        /// What walking the dates for a shift costs, in gaps. It keeps many patterns from taking long to read.
+        const GAPS_PER_SHIFT: usize = 1000;
+        let midnight = |date: &civil::Date| clock.zone.to_timestamp(date.to_datetime(civil::Time::midnight())).ok();
+        let last_holiday = self.holidays.last().map_or(Some(0), |date| Some(clock.time(midnight(date)?) + clock.week() / 2))?;
+        let regular_from = roster.downtime.iter().chain(&roster.overtime).map(|span| span.1).fold(last_holiday.max(0), Time::max);
+        let weeks = (regular_from / clock.week() + 3).max(WEEKS);
+        clock.zoned((weeks + 1) * clock.week()).filter(|_| weeks <= 10 * WEEKS)?;
+        let horizon = weeks * clock.week();
+        let worked = self.worked.entry((shifts.to_vec(), horizon)).or_insert_with(|| {
+            self.gaps += GAPS_PER_SHIFT * shifts.len();
+            clock.on_shift(shifts, &self.holidays, horizon)
+        });
+        let off = complement([&worked[..], &roster.overtime].concat(), horizon);
+        Some(Calendar::recurring([&roster.downtime[..], &off].concat(), horizon, clock.week(), regular_from))
+    }
 }
 
-fn read_downtime(at: &At, times: &Times, faults: &mut Faults) -> Option<(Time, Time)> {
+fn read_span(at: &At, kind: &str, times: &Times, faults: &mut Faults) -> Option<(Time, Time)> {
     let [start, end] = ["start", "end"].map(|name| times.any_point(&at.field(name), faults));
     let (start, end) = (start?, end?);
     if end < start {
-        faults.add(&at.field("end"), "The downtime ends before it starts. Swap or correct `start` and `end`.");
+        faults.add(&at.field("end"), format!("The {kind} ends before it starts. Swap or correct `start` and `end`."));
     }
     (end > start.max(0)).then_some((start, end))
 }
@@ -113,7 +170,7 @@ fn read_shift(at: &At, faults: &mut Faults) -> Option<Shift> {
 
 /// The open time in a hundred years of a machine that has shifts.
 pub fn capacity(shop: &Shop, machine: &Machine) -> Option<Time> {
-    let clock = shop.clock.as_ref().filter(|_| machine.calendar.as_ref().is_some_and(|calendar| calendar.recurs()))?;
+    let clock = shop.clock.as_ref().filter(|_| machine.calendar.as_ref().is_some_and(|calendar| calendar.period().is_some()))?;
     Some(machine.open_time(0, 10 * WEEKS * clock.week()))
 }
 
@@ -121,9 +178,9 @@ pub fn capacity(shop: &Shop, machine: &Machine) -> Option<Time> {
 pub fn check_capacity(shop: &Shop, instance: &At, faults: &mut Faults) {
     let mut loads = vec![0; shop.machines.len()];
     let setups: Vec<Time> = shop.machines.iter().map(|machine| machine.longest_setup()).collect();
-    shop.modes.iter().for_each(|mode| loads[mode.machine] += mode.duration + setups[mode.machine]);
+    shop.modes.iter().for_each(|mode| loads[mode.machine] += mode.duration + mode.setup + setups[mode.machine]);
     for ((machine, load), at) in shop.machines.iter().zip(loads).zip(instance.field("machines").items()) {
-        if capacity(shop, machine).is_some_and(|capacity| load > capacity) {
+        if capacity(shop, machine).is_some_and(|capacity| load / (1 + machine.more_units.len() as Time) > capacity && !machine.is_unlimited) {
             faults.add(
                 &at.field("shifts"),
                 "It is never open for long enough: its work would take over 100 years. Check its shifts and the \

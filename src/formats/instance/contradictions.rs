@@ -3,11 +3,11 @@
 
 use super::add_at_operation;
 use crate::formats::{At, Faults};
-use crate::model::{Machine, Piece, Shop, ShopKind, Time, to_units};
+use crate::model::{Piece, Shop, ShopKind, Time};
+use crate::schedule::timing::setup_after;
 use crate::schedule::{earliest_times, fixed_pieces, job_order};
 
-/// Also records the setups that past operations had room for.
-pub fn settle_fixed_work(shop: &mut Shop, instance: &At, faults: &mut Faults) {
+pub fn check(shop: &Shop, instance: &At, faults: &mut Faults) {
     let mut fixed = fixed_pieces(shop);
     if fixed.is_empty() {
         return;
@@ -26,18 +26,18 @@ pub fn settle_fixed_work(shop: &mut Shop, instance: &At, faults: &mut Faults) {
         );
         found.extend(stuck().next().map(|piece| (piece.operation, detail)));
     }
-    fixed.retain(|piece| piece.end > piece.start);
+    // One member stands for its batch.
+    let mut batches = std::collections::HashSet::new();
+    fixed.retain(|piece| piece.end > piece.start && !shop.machines[piece.machine].is_unlimited);
+    fixed.retain(|piece| piece.seat().batch.is_none_or(|batch| batches.insert(batch)));
     fixed.sort_by_key(|piece| piece.machine);
-    for queue in fixed.chunk_by(|a, b| a.machine == b.machine) {
-        check_machine(shop, queue, &mut found);
-    }
+    fixed.chunk_by(|a, b| a.machine == b.machine).for_each(|queue| check_capacity(shop, queue, &mut found));
+    fixed.retain(|piece| piece.seat().unit.is_some() || shop.machines[piece.machine].more_units.is_empty());
+    fixed.sort_by_key(|piece| piece.unit(shop));
+    fixed.chunk_by(|a, b| a.unit(shop) == b.unit(shop)).for_each(|queue| check_unit(shop, queue, &mut found));
     for (operation, detail) in found {
         add_at_operation(faults, instance, shop, operation, "fixed", detail);
     }
-}
-
-fn when(shop: &Shop, time: Time) -> String {
-    shop.clock.as_ref().and_then(|clock| clock.stamp(time)).unwrap_or_else(|| to_units(time).to_string())
 }
 
 fn check_jobs(shop: &Shop, fixed: &[Piece], found: &mut Vec<(usize, String)>) {
@@ -48,24 +48,24 @@ fn check_jobs(shop: &Shop, fixed: &[Piece], found: &mut Vec<(usize, String)>) {
         let is_past = piece.start < shop.now;
         let mut limits: Vec<(Time, String)> = Vec::new();
         limits.extend((!is_past).then(|| (job.release, "its job's release".into())));
+        limits.extend((!is_past).then(|| (operation.earliest, "its own release".into())));
         limits.extend(
             job.after
                 .iter()
                 .map(|&other| (earliest.completions[other], format!("job {:?} can be complete", shop.jobs[other].id))),
         );
         let transfer = if is_past { 0 } else { operation.transfer };
-        let previous = match shop.kind {
-            ShopKind::Open => latest_of_job[operation.job].map(|previous| (previous.operation, previous.end)),
-            _ => (piece.operation > job.operations.start)
-                .then(|| (piece.operation - 1, earliest.ends[piece.operation - 1])),
-        };
+        let in_open_shop = latest_of_job[operation.job].filter(|_| shop.kind == ShopKind::Open);
+        let handed_over = if operation.overlaps() { &earliest.heads } else { &earliest.ends };
+        let on_route = shop.predecessors.of(piece.operation).map(|previous| (previous, handed_over[previous]));
+        let previous = in_open_shop.map(|previous| (previous.operation, previous.end)).into_iter().chain(on_route);
         limits.extend(previous.map(|(previous, end)| {
             (end + transfer, format!("it can come from operation {}", shop.position(previous)))
         }));
         if let Some((limit, reason)) = limits.into_iter().find(|(limit, _)| piece.start < *limit) {
             let remedy =
                 if is_past { "Fix the work before it too, as it happened" } else { "Move it, or the work before it" };
-            let (start, limit) = (when(shop, piece.start), when(shop, limit));
+            let (start, limit) = (shop.describe_time(piece.start), shop.describe_time(limit));
             found.push((
                 piece.operation,
                 format!("It is fixed to start at {start}, before {reason} at {limit}. {remedy}."),
@@ -77,40 +77,48 @@ fn check_jobs(shop: &Shop, fixed: &[Piece], found: &mut Vec<(usize, String)>) {
     }
 }
 
-fn check_machine(shop: &mut Shop, queue: &[Piece], found: &mut Vec<(usize, String)>) {
-    let machine: Machine = shop.machines[queue[0].machine].clone();
-    // Other work in between may shorten a setup, so only a gap too short for any is a sure contradiction.
-    let free = shop.modes.iter().filter(|mode| {
-        mode.machine == queue[0].machine && mode.occupies && shop.operations[mode.operation].fixed.is_none()
-    });
-    let free: Vec<_> = free.map(|mode| (shop.operations[mode.operation].family, mode.duration)).collect();
+/// A machine with several units has room for so many fixed loads at once.
+fn check_capacity(shop: &Shop, queue: &[Piece], found: &mut Vec<(usize, String)>) {
+    let (machine, mut running) = (&shop.machines[queue[0].machine], std::collections::BTreeSet::<(Time, usize)>::new());
+    for piece in queue.iter().filter(|_| !machine.more_units.is_empty()) {
+        while running.first().is_some_and(|first| first.0 <= piece.start) {
+            running.pop_first();
+        }
+        if let Some(&(end, other)) = running.first().filter(|_| running.len() > machine.more_units.len() && piece.start >= shop.now) {
+            let (id, other, end) = (&machine.id, shop.describe(other), shop.describe_time(end));
+            let detail = format!("It is fixed to machine {id:?} while all its units have fixed work, such as {other} until {end}. Move one.");
+            found.push((piece.operation, detail));
+        }
+        running.insert((piece.end, piece.operation));
+    }
+}
+
+fn check_unit(shop: &Shop, queue: &[Piece], found: &mut Vec<(usize, String)>) {
+    let (machine, unit) = (&shop.machines[queue[0].machine], shop.describe_unit(queue[0].unit(shop)));
     let mut previous: Option<&Piece> = None;
     for piece in queue {
         let (family, since) = previous
             .map_or((machine.initial_family, 0), |previous| (shop.operations[previous.operation].family, previous.end));
-        let setup = machine.setup(family, shop.operations[piece.operation].family);
-        let room = machine.open_time(since, piece.start);
-        let (id, start) = (&machine.id, when(shop, piece.start));
+        let (setup, room) = (setup_after(shop, family, &shop.modes_of(piece.operation)[0]), machine.open_time(since, piece.start));
+        // Other work in between may shorten a setup, so only a gap too short for any is a sure contradiction.
+        let fits_between = |mode: &crate::model::Mode| {
+            let is_open = shop.operations[mode.operation].fixed.is_none_or(|fixed| !fixed.has_started() && !machine.more_units.is_empty());
+            mode.machine == piece.machine && mode.occupies && is_open && setup_after(shop, family, mode) + mode.duration <= room
+        };
+        let start = || shop.describe_time(piece.start);
         let other = || previous.map_or("time 0".into(), |previous| shop.describe(previous.operation));
         if piece.start < since {
-            let (other, end) = (other(), when(shop, since));
+            let (start, other, end) = (start(), other(), shop.describe_time(since));
             let detail = format!(
-                "It is fixed to start on machine {id:?} at {start}, while {other} is fixed there until {end}. Move \
-                 one, or give that one's real `end`."
+                "It is fixed to start on {unit} at {start}, while {other} is fixed there until {end}. Move one, or give that \
+                 one's real `end`."
             );
             found.push((piece.operation, detail));
-        } else if piece.start < shop.now {
-            shop.operations[piece.operation]
-                .fixed
-                .iter_mut()
-                .for_each(|fixed| fixed.past_setup = Some(setup.min(room)));
-        } else if room < setup
-            && !free.iter().any(|&(between, duration)| machine.setup(family, between) + duration <= room)
-        {
-            let (other, setup) = (other(), to_units(setup));
+        } else if piece.start >= shop.now && room < setup && !shop.modes.iter().any(fits_between) {
+            let (start, other, setup) = (start(), other(), shop.resolution.shown(setup));
             let detail = format!(
-                "It is fixed to start on machine {id:?} at {start}, too soon after {other} for the setup of {setup}. \
-                 Move it, or if it has begun set `now` after its start."
+                "It is fixed to start on {unit} at {start}, too soon after {other} for the setup of {setup}. Move it, or if \
+                 it has begun set `now` after its start."
             );
             found.push((piece.operation, detail));
         }

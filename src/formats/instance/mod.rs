@@ -2,25 +2,35 @@
 
 mod calendars;
 mod contradictions;
+mod fixed;
+mod impossible;
 mod jobs;
 mod laws;
 mod machines;
+mod materials;
+mod modes;
+mod operations;
+mod resources;
 mod routes;
+mod seats;
 mod shape;
 mod spelling;
 #[cfg(test)]
 mod tests;
 mod times;
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use serde_json::Value;
 
-pub use self::shape::{INSTANCE, MOST_MACHINES, MOST_MODES, MOST_OPERATIONS};
+use self::calendars::Calendars;
+pub use self::seats::Seats;
+use self::shape::MOST_UNITS;
+pub use self::shape::{INSTANCE, MOST_MACHINES, MOST_MODES, MOST_OPERATIONS, seat};
 pub use self::times::{Times, iso_duration};
 use super::schema::conform_fields;
 use super::{At, Faults};
-use crate::model::{Family, Feature, NO_FAMILY, Shop, ShopKind, to_units};
+use crate::model::{Arcs, Family, Feature, Features, NO_FAMILY, Resolution, Shop, ShopKind, Team};
 
 /// An instance that is a document of its own, and the warnings about it.
 pub fn read_document(document: &Value) -> Result<(Shop, Vec<String>), Faults> {
@@ -30,8 +40,29 @@ pub fn read_document(document: &Value) -> Result<(Shop, Vec<String>), Faults> {
     faults.finish(shop)
 }
 
+/// The instance of a stored result, in the resolution that it was solved in.
+pub fn read_solved(document: &Value, resolution: Resolution) -> Result<Shop, Faults> {
+    let mut faults = Faults::default();
+    let shop = read_in(&At::root(document), Some(resolution), &mut faults);
+    faults.finish(shop).map(|read| read.0)
+}
+
 /// The shape of `instance` must have been checked into `faults`. `None` if any of those lie in it.
 pub fn read(instance: &At, faults: &mut Faults) -> Option<Shop> {
+    let mut in_thousandths = faults.clone();
+    let shop = read_in(instance, None, faults);
+    // A client that keeps three decimals may fix work back to back that, to the second, overlaps.
+    let is_fixed_work_at_fault = faults.listed.iter().all(|fault| fault.pointer.ends_with("/fixed"));
+    if shop.is_none() && is_fixed_work_at_fault && instance.has("clock") {
+        let shop = read_in(instance, Some(Resolution::THOUSANDTHS), &mut in_thousandths)?;
+        *faults = in_thousandths;
+        faults.warn("The fixed work only fits with all times rounded to three decimals, so they were. Give it as dates, or with six.");
+        return Some(shop);
+    }
+    shop
+}
+
+fn read_in(instance: &At, resolution: Option<Resolution>, faults: &mut Faults) -> Option<Shop> {
     let (before, inside) = (faults.count, format!("{}/", instance.pointer()));
     let is_misshapen =
         faults.count > faults.listed.len() || faults.listed.iter().any(|fault| fault.pointer.starts_with(&inside));
@@ -43,8 +74,12 @@ pub fn read(instance: &At, faults: &mut Faults) -> Option<Shop> {
         return None;
     }
 
-    let mut reader = Reader::new(instance, faults);
+    let mut reader = Reader::new(instance, resolution, faults);
     reader.read_machines(instance);
+    reader.read_resources(instance);
+    reader.read_machine_defaults(instance);
+    reader.calendars.warn_of_the_unheeded(instance, reader.faults);
+    reader.read_materials(instance);
     reader.read_jobs(instance);
     let Reader { mut shop, faults, .. } = reader;
     if shop.preemptive && shop.kind != ShopKind::Open {
@@ -58,10 +93,15 @@ pub fn read(instance: &At, faults: &mut Faults) -> Option<Shop> {
     if is_misshapen || faults.count > before || shop.jobs.is_empty() {
         return None;
     }
+    shop.index();
     spelling::warn_of_look_alikes(&shop, faults);
     check_totals(&shop, instance, faults);
     if faults.count == before {
-        contradictions::settle_fixed_work(&mut shop, instance, faults);
+        fixed::settle(&mut shop, instance, faults);
+    }
+    if faults.count == before {
+        contradictions::check(&shop, instance, faults);
+        impossible::check(&shop, instance, faults);
     }
     (faults.count == before).then_some(shop)
 }
@@ -69,9 +109,10 @@ pub fn read(instance: &At, faults: &mut Faults) -> Option<Shop> {
 fn check_totals(shop: &Shop, instance: &At, faults: &mut Faults) {
     /// Keeps every time that a schedule can reach exact as a JSON number.
     const LONGEST_SCHEDULE: f64 = 1e12;
+    let to_units = |time| shop.resolution.units(time);
     let setups: Vec<f64> = shop.machines.iter().map(|machine| to_units(machine.longest_setup())).collect();
     let longest = |at: usize| {
-        shop.modes_of(at).iter().map(|mode| to_units(mode.duration) + setups[mode.machine]).fold(0.0, f64::max)
+        shop.modes_of(at).iter().map(|mode| to_units(mode.duration + mode.setup) + setups[mode.machine]).fold(0.0, f64::max)
     };
     let total: f64 = (0..shop.operations.len()).map(|at| longest(at) + to_units(shop.operations[at].transfer)).sum();
     if total > LONGEST_SCHEDULE {
@@ -81,7 +122,7 @@ fn check_totals(shop: &Shop, instance: &At, faults: &mut Faults) {
     } else {
         calendars::check_capacity(shop, instance, faults);
     }
-    if shop.has(Feature::Setups) && shop.operations.iter().all(|operation| operation.family == NO_FAMILY) {
+    if Feature::Setups.machine_in(shop).is_some() && shop.operations.iter().all(|operation| operation.family == NO_FAMILY) {
         faults.warn("Machines have setups, but no job or operation has a `family`, so no setup ever applies.");
     }
 }
@@ -94,11 +135,16 @@ struct Reader<'a> {
     machine_numbers: HashMap<String, usize>,
     family_numbers: HashMap<String, Family>,
     declares_machines: bool,
+    calendars: Calendars,
+    groups: BTreeMap<String, Vec<usize>>,
+    defaults: Vec<machines::Defaults>,
+    staff: resources::Staff,
+    material_numbers: HashMap<String, usize>,
 }
 
 impl<'a> Reader<'a> {
-    fn new(instance: &At, faults: &'a mut Faults) -> Self {
-        let times = Times::of(instance, faults);
+    fn new(instance: &At, resolution: Option<Resolution>, faults: &'a mut Faults) -> Self {
+        let times = Times::of(instance, resolution, faults);
         let shop = Shop {
             name: instance.text("name").map(Into::into),
             kind: instance.text("shop").and_then(ShopKind::named).unwrap_or(ShopKind::Job),
@@ -110,9 +156,30 @@ impl<'a> Reader<'a> {
             operations: Vec::new(),
             modes: Vec::new(),
             families: Vec::new(),
+            resolution: times.resolution,
+            units: Vec::new(),
+            resources: Vec::new(),
+            pools: Vec::new(),
+            teams: vec![Team::default()],
+            materials: Vec::new(),
+            predecessors: Arcs::default(),
+            successors: Arcs::default(),
+            features: Features::default(),
+            origin: 0,
         };
-        let declares_machines = instance.value["machines"].is_array();
-        Self { shop, faults, times, machine_numbers: HashMap::new(), family_numbers: HashMap::new(), declares_machines }
+        Self {
+            shop,
+            times,
+            machine_numbers: HashMap::new(),
+            family_numbers: HashMap::new(),
+            declares_machines: instance.value["machines"].is_array(),
+            calendars: Calendars::new(instance, faults),
+            groups: BTreeMap::new(),
+            defaults: Vec::new(),
+            staff: resources::Staff::default(),
+            material_numbers: HashMap::new(),
+            faults,
+        }
     }
 
     fn family(&mut self, at: &At) -> Family {

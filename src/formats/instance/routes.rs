@@ -39,7 +39,8 @@ fn check_flow(shop: &Shop, instance: &At, faults: &mut Faults) {
     let Some(model) = shop.jobs.iter().find(|job| !job.operations.is_empty()) else { return };
     let jobs = instance.field("jobs");
     let is_flexible =
-        jobs.items().any(|job| job.field("operations").items().any(|operation| operation.has("alternatives")));
+        jobs.items().any(|job| job.field("operations").items().any(|operation| operation.has("alternatives")))
+        || instance.field("machines").items().any(|machine| machine.has("groups"));
     let mut stages = vec![None; shop.machines.len()];
     for (job, at) in shop.jobs.iter().zip(jobs.items()).filter(|(job, _)| !job.operations.is_empty()) {
         if job.operations.len() != model.operations.len() {
@@ -66,6 +67,11 @@ fn check_flow(shop: &Shop, instance: &At, faults: &mut Faults) {
                 break;
             }
         }
+    }
+    let has_buffers = shop.machines.iter().any(|machine| machine.buffer.is_some());
+    if let Some(overlapping) = shop.operations.iter().position(|operation| has_buffers && operation.overlaps()) {
+        let detail = "A buffer holds whole jobs, so it cannot be combined with lots. Remove this, or the machines' `buffer`.";
+        add_at_operation(faults, instance, shop, overlapping, "transfer_batch", detail.into());
     }
     if shop.machines.iter().zip(stages).any(|(machine, stage)| machine.buffer.is_some() && stage == Some(0)) {
         faults.warn("A `buffer` before the first machine has no effect: jobs that have not begun block nothing.");

@@ -6,7 +6,7 @@ use jiff::{SignedDuration, Span, SpanRelativeTo, Timestamp};
 
 use crate::formats::fault::shortened;
 use crate::formats::{At, Faults};
-use crate::model::{Clock, Time, Unit, from_units, to_units};
+use crate::model::{Clock, Resolution, Shop, Time, TimeUnit};
 
 /// In the user's unit. Sums of this many stay exact in ticks.
 pub const LARGEST_TIME: f64 = 1e10;
@@ -15,14 +15,19 @@ pub struct Times {
     pub clock: Option<Clock>,
     /// When the clock itself is at fault, what depends on it is not reported as well.
     pub has_clock: bool,
+    pub resolution: Resolution,
 }
 
 impl Times {
-    pub fn of(instance: &At, faults: &mut Faults) -> Self {
-        Self {
-            clock: instance.get("clock").and_then(|clock| read_clock(&clock, faults)),
-            has_clock: instance.has("clock"),
-        }
+    /// In the given resolution, or else in the clock's own.
+    pub fn of(instance: &At, resolution: Option<Resolution>, faults: &mut Faults) -> Self {
+        let clock = instance.get("clock").and_then(|clock| read_clock(&clock, faults));
+        let resolution = resolution.or(clock.as_ref().map(|clock| clock.resolution)).unwrap_or(Resolution::THOUSANDTHS);
+        Self { clock: clock.map(|clock| Clock { resolution, ..clock }), has_clock: instance.has("clock"), resolution }
+    }
+
+    pub fn of_shop(shop: &Shop) -> Self {
+        Self { clock: shop.clock.clone(), has_clock: shop.clock.is_some(), resolution: shop.resolution }
     }
 
     /// A point that may lie before time 0.
@@ -42,10 +47,11 @@ impl Times {
                     );
                     return None;
                 };
-                to_units(clock.time(stamp))
+                let time = clock.time(stamp);
+                return within_limit(at, self.resolution.units(time), faults).map(|_| time);
             }
         };
-        within_limit(at, units, faults).map(from_units)
+        within_limit(at, units, faults).map(|units| self.resolution.ticks(units))
     }
 
     pub fn point(&self, at: &At, faults: &mut Faults) -> Option<Time> {
@@ -85,19 +91,20 @@ impl Times {
     }
 
     pub fn span(&self, at: &At, faults: &mut Faults) -> Option<Time> {
-        let units = self.length(at, faults)?;
-        let span = from_units(units);
+        Some(self.rounded(at, self.length(at, faults)?, faults))
+    }
+
+    /// A length that `at` gives, in ticks.
+    pub fn rounded(&self, at: &At, units: f64, faults: &mut Faults) -> Time {
+        let span = self.resolution.ticks(units);
+        // With a clock, a third of an hour is exact, and six decimals are how results write it.
+        let noise = if self.resolution == Resolution::THOUSANDTHS { 1e-9 * units.max(1.0) } else { 1e-6 };
         if span == 0 && units > 0.0 {
-            faults.add(
-                at,
-                format!("{} is {units}, which is lost at three decimals. Use a smaller unit, or 0.", at.label()),
-            );
-        } else if (to_units(span) - units).abs() > 1e-9 * units.max(1.0) {
-            faults.warn(
-                "Some durations have more than three decimals and were rounded. A smaller unit keeps them exact.",
-            );
+            faults.add(at, format!("{} is {units}, which is lost at three decimals. Use a smaller unit, or 0.", at.label()));
+        } else if (self.resolution.units(span) - units).abs() > noise {
+            faults.warn("Some durations have more than three decimals and were rounded. A smaller unit keeps them exact.");
         }
-        Some(span)
+        span
     }
 
     fn clock_for(&self, at: &At, faults: &mut Faults) -> Option<&Clock> {
@@ -120,7 +127,7 @@ pub fn iso_duration(text: &str) -> Option<SignedDuration> {
     span.to_duration(SpanRelativeTo::days_are_24_hours()).ok()
 }
 
-fn within_limit(at: &At, units: f64, faults: &mut Faults) -> Option<f64> {
+pub fn within_limit(at: &At, units: f64, faults: &mut Faults) -> Option<f64> {
     if units.abs() > LARGEST_TIME {
         faults.add(at, format!("{} is beyond the limit of {LARGEST_TIME} time units. Use a larger unit.", at.label()));
     }
@@ -144,5 +151,5 @@ fn read_clock(clock: &At, faults: &mut Faults) -> Option<Clock> {
     };
     let offset = || Pieces::parse(text).ok().and_then(|pieces| pieces.to_numeric_offset()).unwrap_or(Offset::UTC);
     let zone = zone.unwrap_or_else(|| Some(TimeZone::fixed(offset())))?;
-    Some(Clock { start, unit: Unit::named(clock.text("unit")?)?, zone })
+    Some(Clock::new(start, TimeUnit::named(clock.text("unit")?)?, zone))
 }

@@ -13,7 +13,8 @@ use super::json::number;
 use super::schema::{Kind, conform, conform_fields, optional};
 use super::{At, Faults, instance, rows};
 use crate::model::{Objective, Piece, Risk, Shop, ShopKind};
-use crate::solvers::{Algorithm, Parameter, Parameters, Stop, Task, Tradeoff};
+use crate::schedule::allow_begun_setups;
+use crate::solvers::{Algorithm, Align, Parameter, Parameters, Stop, Task, Tradeoff};
 
 pub struct Request {
     pub task: Task,
@@ -32,7 +33,7 @@ pub fn read(document: &Value, threads: usize) -> Result<Request, Faults> {
     let algorithm = read_algorithm(&root.field("algorithm"), kind, &mut faults);
     let (objectives, risk) = (read_objectives(&root, &mut faults), read_risk(&root, &mut faults));
 
-    let task = shop.zip(algorithm).map(|(shop, (algorithm, parameters))| {
+    let task = shop.zip(algorithm).map(|(mut shop, (algorithm, parameters))| {
         let profile = algorithm.profile();
         let mut objectives = objectives.unwrap_or_else(|| (profile.default_objectives)(&shop));
         if profile.makespan_first && objectives.len() == 1 && objectives[0] != Objective::Makespan {
@@ -43,17 +44,21 @@ pub fn read(document: &Value, threads: usize) -> Result<Request, Faults> {
             ));
         }
         let usual_tradeoff = if shop.preemptive { Tradeoff::Lexicographic } else { Tradeoff::Pareto };
+        let tradeoff = root.text("tradeoff").and_then(Tradeoff::named).unwrap_or(usual_tradeoff);
+        let warm_start = root.get("warm_start").map_or(Vec::new(), |at| read_warm_start(&at, &mut shop, &mut faults));
         let task = Task {
             algorithm,
             parameters,
+            weights: read_weights(&root, tradeoff, objectives.len(), &mut faults),
             objectives,
-            tradeoff: root.text("tradeoff").and_then(Tradeoff::named).unwrap_or(usual_tradeoff),
+            tradeoff,
+            align: root.text("align").and_then(Align::named).unwrap_or(Align::Early),
             stop: read_stop(&root.field("stop"), algorithm, &shop),
             seed: root.count("seed").unwrap_or_else(new_seed),
             threads: root.count("threads").map_or(threads, |threads| threads as usize).clamp(1, MOST_THREADS),
             insert_idle: profile.is_steerable && document["insert_idle"] != false,
             risk,
-            warm_start: root.get("warm_start").map_or(Vec::new(), |at| read_warm_start(&at, &shop, &mut faults)),
+            warm_start,
             shop,
         };
         support::check(&task, &root, &mut faults);
@@ -86,6 +91,22 @@ pub fn read_objectives(root: &At, faults: &mut Faults) -> Option<Vec<Objective>>
         }
     }
     Some(objectives).filter(|objectives| !objectives.is_empty())
+}
+
+fn read_weights(root: &At, tradeoff: Tradeoff, objectives: usize, faults: &mut Faults) -> Vec<f64> {
+    let at = root.field("weights");
+    let weights: Vec<f64> = at.items().filter_map(|weight| weight.value.as_f64()).collect();
+    let detail = match (tradeoff == Tradeoff::Weighted, root.has("weights")) {
+        (false, true) => "`weights` only count with `\"tradeoff\": \"weighted\"`. Add that, or remove them.".into(),
+        (true, false) => "`weights` is missing. Add one number per objective.".into(),
+        (true, true) if at.items().len() != objectives => {
+            format!("There are {} weights for {objectives} objectives. Give one each, in their order.", at.items().len())
+        }
+        (true, true) if weights.iter().all(|&weight| weight == 0.0) => "All weights are 0. Raise at least one.".into(),
+        _ => return weights,
+    };
+    faults.add(&at, detail);
+    Vec::new()
 }
 
 pub fn read_risk(root: &At, faults: &mut Faults) -> Risk {
@@ -146,7 +167,7 @@ fn read_stop(at: &At, algorithm: Algorithm, shop: &Shop) -> Stop {
     Stop { seconds: algorithm.profile().default_seconds, iterations: None, unimproved_seconds: is_tiny.then_some(1.0) }
 }
 
-fn read_warm_start(at: &At, shop: &Shop, faults: &mut Faults) -> Vec<Piece> {
+fn read_warm_start(at: &At, shop: &mut Shop, faults: &mut Faults) -> Vec<Piece> {
     if at.value.is_object() && !at.has("run_id") && (!at.has("operations") || at.has("solution")) {
         faults.add(
             at,
@@ -157,7 +178,8 @@ fn read_warm_start(at: &At, shop: &Shop, faults: &mut Faults) -> Vec<Piece> {
     if let Some((_, first)) = rows.strangers.first() {
         faults.warn(format!("{} rows of the warm start were left out; for the first, {first}.", rows.strangers.len()));
     }
-    rows.pieces
+    allow_begun_setups(shop, &rows.schedule);
+    rows.schedule.pieces
 }
 
 fn settings(task: &Task, document: &Value) -> Map<String, Value> {
@@ -183,6 +205,8 @@ fn settings(task: &Task, document: &Value) -> Map<String, Value> {
         ("algorithm", algorithm.into()),
         ("objectives", task.objectives.iter().map(|objective| objective.name()).collect()),
         ("tradeoff", task.tradeoff.name().into()),
+        ("weights", if task.weights.is_empty() { Value::Null } else { task.weights.iter().copied().map(number).collect() }),
+        ("align", task.align.name().into()),
         ("stop", stop.into()),
         ("seed", task.seed.into()),
         ("threads", task.threads.into()),

@@ -5,7 +5,7 @@ use crate::formats::rows::ROWS;
 use crate::formats::schema::Kind::{self, *};
 use crate::formats::schema::{Field, Shape, optional, required};
 use crate::model::Objective;
-use crate::solvers::{Parameter, Range, Tradeoff};
+use crate::solvers::{Align, Parameter, Range, Tradeoff};
 
 pub const MOST_THREADS: usize = 256;
 pub const MOST_PRIORITY: i64 = 1_000_000;
@@ -22,6 +22,12 @@ pub const REQUEST: Shape = Shape {
         optional("algorithm", Custom("AlgorithmSettings"), "its `name` and parameters; default `auto`"),
         optional("objectives", OBJECTIVES, "what to minimise; default: a paper's own, else `makespan`"),
         optional("tradeoff", Choice(Tradeoff::NAMES), "`pareto` by default, `lexicographic` in preemptive shops"),
+        optional(
+            "weights",
+            List { of: &Number { least: 0.0, most: 1e9 }, least: 1, most: Objective::NAMES.len() },
+            "with the `weighted` trade-off: one per objective, in their order",
+        ),
+        optional("align", Choice(Align::NAMES), "`early` (default), or `late` to plan backward from the due dates"),
         optional("stop", Object(&STOP), "the first limit reached ends the run, as does a proof of optimality"),
         optional("seed", SEED, "chosen when absent, and reported"),
         optional("threads", Integer { least: 1, most: MOST_THREADS as i128 }, "chosen when absent, and reported"),

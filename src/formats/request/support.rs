@@ -2,7 +2,7 @@
 
 use crate::formats::{At, Faults};
 use crate::model::{Feature, Objective, Risk, Shop};
-use crate::solvers::{Algorithm, MOST_MEMORY, Task, Tradeoff};
+use crate::solvers::{Algorithm, Align, MOST_MEMORY, Task, Tradeoff};
 
 pub fn check(task: &Task, root: &At, faults: &mut Faults) {
     let (shop, profile, name) = (&task.shop, task.algorithm.profile(), task.algorithm.name());
@@ -36,8 +36,11 @@ pub fn check(task: &Task, root: &At, faults: &mut Faults) {
     } else if profile.makespan_first && task.objectives[0] != Objective::Makespan {
         refuse("objectives", "needs `makespan` as the first objective".into());
     }
-    if profile.makespan_first && task.objectives.len() > 1 && task.tradeoff == Tradeoff::Pareto && shop.preemptive {
+    if profile.makespan_first && task.objectives.len() > 1 && task.tradeoff != Tradeoff::Lexicographic && shop.preemptive {
         refuse("tradeoff", "finds no front, only the lexicographic best".into());
+    }
+    if task.align == Align::Late && !matches!(task.algorithm, Algorithm::Auto | Algorithm::Dispatch) {
+        refuse("align", "never holds work back".into());
     }
     if !profile.is_steerable && root.has("warm_start") {
         refuse("warm_start", "cannot start from an earlier schedule".into());
@@ -46,6 +49,9 @@ pub fn check(task: &Task, root: &At, faults: &mut Faults) {
         refuse("risk", "only minimises the mean".into());
     }
 
+    if task.align == Align::Late && shop.preemptive {
+        faults.add(&root.field("align"), "Split operations have no one order to plan backward in. Remove it, or `preemptive`.");
+    }
     check_objectives(shop, &task.objectives, root, faults);
     let memory = (profile.memory)(shop, &task.parameters);
     if memory > MOST_MEMORY {
@@ -60,6 +66,9 @@ pub fn check(task: &Task, root: &At, faults: &mut Faults) {
 
 pub fn check_objectives(shop: &Shop, objectives: &[Objective], root: &At, faults: &mut Faults) {
     let list = root.field("objectives");
+    if objectives.contains(&Objective::TotalCost) && !shop.has_costs() {
+        faults.warn("No operation has a `cost` and no machine in use a `cost_rate`, so `total_cost` is always 0.");
+    }
     for (index, objective) in objectives.iter().enumerate() {
         if objective.needs_due_dates() && shop.jobs.iter().all(|job| job.due.is_none()) {
             let detail = format!(
@@ -89,24 +98,7 @@ fn warn(task: &Task, root: &At, faults: &mut Faults) {
 
 /// Where the feature occurs first.
 fn example(shop: &Shop, feature: Feature) -> String {
-    let machine = shop.machines.iter().find(|machine| match feature {
-        Feature::Breakdowns => machine.breakdowns.is_some(),
-        Feature::Setups => machine.longest_setup() > 0,
-        Feature::Calendars => machine.calendar.is_some(),
-        Feature::Buffers => machine.buffer.is_some(),
-        _ => false,
-    });
-    let operation = shop.operations.iter().find(|operation| match feature {
-        Feature::RandomDurations => shop.modes[operation.modes.clone()].iter().any(|mode| mode.law.is_some()),
-        Feature::Releases => operation.earliest > 0,
-        Feature::Alternatives => operation.modes.len() > 1,
-        Feature::Transfers => operation.transfer > 0,
-        Feature::Fixed => operation.fixed.is_some(),
-        Feature::After => !shop.jobs[operation.job].after.is_empty(),
-        _ => false,
-    });
-    let of_machine = machine.map(|machine| format!(", as on machine {:?}", machine.id));
-    of_machine
-        .or(operation.map(|operation| format!(", as in job {:?}", shop.jobs[operation.job].id)))
-        .unwrap_or_default()
+    let of_machine = feature.machine_in(shop).map(|machine| format!(", as on machine {:?}", machine.id));
+    let of_job = || feature.operation_in(shop).map(|operation| format!(", as in job {:?}", shop.job_of(operation).id));
+    of_machine.or_else(of_job).unwrap_or_default()
 }

@@ -1,5 +1,7 @@
 //! Results and solutions, as they are stored and as clients see them.
 
+mod load;
+mod row;
 mod solution;
 mod stored;
 
@@ -7,11 +9,13 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 use utoipa::ToSchema;
 
-pub use self::solution::{Estimate, JobResult, Row, Solution, job_results};
+pub use self::load::MachineResult;
+pub use self::row::Row;
+pub use self::solution::{Estimate, JobResult, Solution, job_results};
 pub use self::stored::{FORMAT_VERSION, StoredResult, StoredSolution};
 use super::json::number;
 use super::request::Request;
-use crate::model::{Objective, rounded};
+use crate::model::{Objective, Shop, Time, rounded};
 use crate::solvers::{Conclusion, Control};
 
 /// A number that is written without a fraction when it has none.
@@ -23,6 +27,14 @@ impl Serialize for Number {
     fn serialize<S: serde::Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
         number(self.0).serialize(out)
     }
+}
+
+fn units(shop: &Shop, time: Time) -> Number {
+    Number(shop.resolution.shown(time))
+}
+
+fn stamp(shop: &Shop, time: Time) -> Option<String> {
+    shop.clock.as_ref()?.stamp(time)
 }
 
 /// A number for each objective, by its name.
@@ -112,6 +124,7 @@ impl RunResult {
         let recommended = &conclusion.front[conclusion.recommended];
         let in_milliseconds = |seconds: f64| (seconds * 1e3).round() / 1e3;
         let mut history = control.progress().history;
+        history.iter_mut().for_each(|(_, best)| *best = request.task.reported(best));
         if history.is_empty() {
             history.push((control.seconds(), recommended.values.clone()));
         }

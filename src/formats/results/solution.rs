@@ -3,11 +3,13 @@
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
 use utoipa::ToSchema;
 
-use super::{Number, StoredSolution, Values};
-use crate::model::{Objective, Piece, Schedule, Shop, Time, rounded, to_units};
-use crate::simulation::Forecast;
+use super::load::{MachineResult, loads_of};
+use super::{Number, Row, StoredSolution, Values, stamp, units};
+use crate::model::{Objective, Schedule, Shop, Time, rounded};
+use crate::simulation::{Forecast, JobForecast};
 
 #[derive(Serialize, ToSchema)]
 pub struct Solution {
@@ -23,35 +25,11 @@ pub struct Solution {
     pub operations: Vec<Row>,
     pub jobs: Vec<JobResult>,
     pub machines: Vec<MachineResult>,
+    /// The load of people and tools, where the instance has any.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub resources: Option<Vec<MachineResult>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub clock: Option<ClockInfo>,
-}
-
-#[derive(Serialize, ToSchema)]
-pub struct Row {
-    pub job: String,
-    /// The position in the job, from 0.
-    pub operation: usize,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub operation_id: Option<String>,
-    pub machine: String,
-    pub start: Number,
-    pub end: Number,
-    /// The working time of the setup before it.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub setup: Option<Number>,
-    /// The latest time at which that setup can begin.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub setup_start: Option<Number>,
-    /// It is held until then, even if it could start sooner.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub not_before: Option<Number>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub start_at: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub end_at: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub not_before_at: Option<String>,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -71,15 +49,19 @@ pub struct JobResult {
     /// With random durations. Usually later than `completion`, as delays add up and gains do not.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub expected_completion: Option<f64>,
-}
-
-#[derive(Serialize, ToSchema)]
-pub struct MachineResult {
-    pub id: String,
-    /// Its working time, setups included.
-    pub busy: Number,
-    /// Start and end of the first 2,000 stretches in which it is closed, up to the schedule's end.
-    pub closed: Vec<Vec<Number>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub deadline: Option<Number>,
+    /// With random durations: its chance of meeting its deadline.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub deadline_probability: Option<f64>,
+    /// With random durations: its chance of keeping every `max_wait` that it has.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_wait_probability: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub quantity: Option<Number>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<Object>)]
+    pub metadata: Option<Map<String, Value>>,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -118,17 +100,11 @@ impl Estimate {
     }
 }
 
-fn units(time: Time) -> Number {
-    Number(to_units(time))
-}
-
-fn stamp(shop: &Shop, time: Time) -> Option<String> {
-    shop.clock.as_ref()?.stamp(time)
-}
-
 impl Solution {
     pub fn new(shop: &Shop, index: usize, stored: StoredSolution) -> Self {
-        let schedule = stored.schedule();
+        let (schedule, forecasts) = (stored.schedule(shop), stored.job_forecasts());
+        let loads = schedule.loads();
+        let [machines, resources] = loads_of(shop, &loads);
         let clock = shop.clock.as_ref().map(|clock| ClockInfo {
             start: clock.stamp(0).unwrap_or_default(),
             unit: clock.unit.name(),
@@ -139,62 +115,34 @@ impl Solution {
             values: stored.values,
             estimates: stored.estimates,
             preemptions: shop.preemptive.then(|| schedule.pieces.len() - shop.operations.len()),
-            operations: schedule.pieces.iter().map(|piece| row(shop, piece)).collect(),
-            jobs: job_results(shop, &schedule, stored.job_forecasts.as_deref()),
-            machines: machine_results(shop, &schedule),
+            operations: loads.iter().flat_map(|load| load.members.iter().map(move |piece| Row::new(shop, piece, load))).collect(),
+            jobs: job_results(shop, &schedule, forecasts.as_deref()),
+            machines,
+            resources: Some(resources).filter(|resources| !resources.is_empty()),
             clock,
         }
     }
 }
 
-fn row(shop: &Shop, piece: &Piece) -> Row {
-    let (machine, hold) = (&shop.machines[piece.machine], Some(piece.not_before).filter(|&hold| hold > 0));
-    let setup = Some(piece.setup).filter(|&setup| setup > 0);
-    Row {
-        job: shop.job_of(piece.operation).id.clone(),
-        operation: shop.position(piece.operation),
-        operation_id: shop.operations[piece.operation].id.clone(),
-        machine: machine.id.clone(),
-        start: units(piece.start),
-        end: units(piece.end),
-        setup: setup.map(units),
-        setup_start: setup.map(|setup| units(machine.latest_start(piece.start, setup))),
-        not_before: hold.map(units),
-        start_at: stamp(shop, piece.start),
-        end_at: stamp(shop, piece.end),
-        not_before_at: hold.and_then(|hold| stamp(shop, hold)),
-    }
-}
-
-pub fn job_results(shop: &Shop, schedule: &Schedule, forecasts: Option<&[(f64, f64)]>) -> Vec<JobResult> {
+pub fn job_results(shop: &Shop, schedule: &Schedule, forecasts: Option<&[JobForecast]>) -> Vec<JobResult> {
     let completions = schedule.outcome(shop).completions.into_iter().enumerate();
     let result = |(index, completion): (usize, Time)| {
         let (job, forecast) = (&shop.jobs[index], forecasts.map(|forecasts| forecasts[index]));
         JobResult {
             id: job.id.clone(),
-            completion: units(completion),
-            tardiness: units(job.due.map_or(0, |due| (completion - due).max(0))),
-            due: job.due.map(units),
+            completion: units(shop, completion),
+            tardiness: units(shop, job.due.map_or(0, |due| (completion - due).max(0))),
+            due: job.due.map(|due| units(shop, due)),
             completion_at: stamp(shop, completion),
             due_at: job.due.and_then(|due| stamp(shop, due)),
-            on_time_probability: forecast.map(|forecast| rounded(forecast.0)),
-            expected_completion: forecast.map(|forecast| (forecast.1 * 1e3).round() / 1e3),
+            on_time_probability: forecast.map(|forecast| rounded(forecast.on_time)),
+            expected_completion: forecast.map(|forecast| (forecast.completion * 1e3).round() / 1e3),
+            deadline: job.deadline.map(|deadline| units(shop, deadline)),
+            deadline_probability: forecast.and_then(|forecast| forecast.keeps_deadline).map(rounded),
+            max_wait_probability: forecast.and_then(|forecast| forecast.keeps_waits).map(rounded),
+            quantity: job.quantity.map(Number),
+            metadata: job.metadata.as_deref().cloned(),
         }
     };
     completions.map(result).collect()
-}
-
-fn machine_results(shop: &Shop, schedule: &Schedule) -> Vec<MachineResult> {
-    let (mut busy, mut end) = (vec![0; shop.machines.len()], 0);
-    for piece in &schedule.pieces {
-        busy[piece.machine] += piece.setup + shop.machines[piece.machine].open_time(piece.start, piece.end);
-        end = piece.end.max(end);
-    }
-    let result = |(machine, busy): (&crate::model::Machine, Time)| {
-        let gaps =
-            machine.calendar.iter().flat_map(|calendar| calendar.gaps_after(0)).take_while(|gap| gap.start < end);
-        let closed = gaps.take(2000).map(|gap| vec![units(gap.start), units(gap.end)]).collect();
-        MachineResult { id: machine.id.clone(), busy: units(busy), closed }
-    };
-    shop.machines.iter().zip(busy).map(result).collect()
 }

@@ -57,7 +57,7 @@ fn from_the_rules(request: Value, work: impl Fn(&Context, &Goal, &Scored, &mut r
     let (control, bounds) = (Control::new(&task, Instant::now()), vec![0.0; task.objectives.len()]);
     let (context, rounds) = (&Context::new(&task, &control, &bounds), &mut Rounds::new(&task));
     let (seeds, goal) = (seeds(context, rounds), &Goal::only(context, 0));
-    rounds.run(context, 20_000_000, |worker| work(context, goal, goal.best(&seeds), worker));
+    rounds.run(context.control, 20_000_000, |worker| work(context, goal, goal.best(&seeds), worker));
 }
 
 #[test]

@@ -2,16 +2,19 @@
 
 mod floor;
 mod permutation;
+mod reservations;
 mod rules;
 
 use rayon::prelude::*;
 
-pub use self::floor::{on_floor, reserve};
+use self::reservations::latest_starts;
+pub use self::reservations::reserve;
 use self::rules::Urgency;
 pub use self::rules::{Priority, Rule, Waiting};
+use super::board::Board;
 use super::{Answer, Control, Found, Parameter, StopReason, Task, warm_start};
-use crate::model::{Plan, Shop, ShopKind};
-use crate::schedule::earliest_times;
+use crate::model::{Feature, Plan, Shop, ShopKind, Time};
+use crate::schedule::{Timer, earliest_times};
 use crate::simulation::{Scenarios, Stream, affordable_replications, forecast};
 
 const RULE: Parameter = Parameter::choice(
@@ -24,6 +27,7 @@ pub const PARAMETERS: &[Parameter] = &[RULE];
 pub fn solve(task: &Task, control: &Control) -> Found {
     let rules = Rule::named(task.parameters.choice(&RULE)).map_or(Rule::ALL.to_vec(), |rule| vec![rule]);
     let plans = plans(&task.shop, &rules, control);
+    let closest = plans.iter().map(|(_, plan)| plan).min_by_key(|plan| Timer::outcome(&task.shop, plan).overrun).cloned();
     let (rules, mut candidates): (Vec<Rule>, Vec<_>) =
         plans.into_iter().filter_map(|(rule, plan)| Some((rule, task.candidate(plan)?))).unzip();
     if task.shop.is_random() && candidates.len() > 1 && !control.stopped() {
@@ -36,43 +40,53 @@ pub fn solve(task: &Task, control: &Control) -> Found {
         let forecasts = forecast(&scenarios, &plans, &task.objectives, task.risk, replications);
         control.count(0, (replications * plans.len()) as u64);
         for (candidate, forecast) in candidates.iter_mut().zip(forecasts) {
-            candidate.values = forecast.estimates.iter().map(|estimate| estimate.value).collect();
+            let estimates = forecast.estimates.iter().zip(&task.objectives);
+            candidate.values = estimates.map(|(estimate, goal)| estimate.value - goal.baseline(&task.shop)).collect();
         }
     }
     let named = |values: &[f64]| -> serde_json::Map<_, _> {
         task.objectives
             .iter()
             .zip(values)
-            .map(|(goal, &value)| (goal.name().into(), crate::model::rounded(value).into()))
+            .map(|(goal, &value)| (goal.name().into(), goal.reported(&task.shop, value).into()))
             .collect()
     };
     let by_rule: serde_json::Map<_, _> =
         rules.iter().zip(&candidates).map(|(rule, found)| (rule.name().into(), named(&found.values).into())).collect();
-    Found::new(candidates, StopReason::Completed).with("rules", by_rule)
+    Found { closest, ..Found::new(candidates, StopReason::Completed) }.with("rules", by_rule)
 }
 
-/// Each rule's plan, but for those that the run's end cuts off. A plan may push a fixed operation.
+/// Each rule's plan, but for those that the run's end cuts off. A plan may break a hard rule. Where a rule's does, and
+/// jobs have deadlines, it tries again with those jobs planned first.
 pub fn plans(shop: &Shop, rules: &[Rule], control: &Control) -> Vec<(Rule, Plan)> {
     let stopped = || control.stopped();
-    let reserved = if shop.kind == ShopKind::Flow { Some(Vec::new()) } else { reserve(shop, &stopped) };
-    let Some(reserved) = reserved else { return Vec::new() };
     let by_rule = |&rule: &Rule| {
         let urgency = Urgency::new(shop, rule);
-        let plan = match shop.kind {
-            ShopKind::Flow => permutation::dispatch(shop, &urgency, &stopped),
-            _ => on_floor(shop, &urgency, &reserved, &stopped),
+        let attempt = |with_deadlines: bool| {
+            control.count(1, 0);
+            if shop.kind == ShopKind::Flow {
+                return permutation::dispatch(shop, &urgency, with_deadlines, &stopped);
+            }
+            on_floor(reserve(shop, with_deadlines, &stopped)?, &urgency, &stopped)
         };
-        control.count(1, 0);
-        Some((rule, plan?))
+        let (plan, overrun) = (attempt(false), |plan: &Plan| Timer::outcome(shop, plan).overrun);
+        if !shop.has(Feature::Deadlines) || plan.as_ref().is_some_and(|plan| overrun(plan) == 0) {
+            return Some((rule, plan?));
+        }
+        Some((rule, plan.into_iter().chain(attempt(true)).min_by_key(overrun)?))
     };
     rules.par_iter().filter_map(by_rule).collect()
 }
 
-/// A plan in the time of one sort, whatever the shop.
+/// The plan that a priority makes around the reserved work of a job or open shop.
+pub fn on_floor(reserved: Board, priority: &dyn Priority, stopped: &impl Fn() -> bool) -> Option<Plan> {
+    Some(floor::fill(reserved, priority, None, stopped)?.plan())
+}
+
+/// A plan in about the time of one sort, whatever the shop.
 pub fn any_plan(shop: &Shop) -> Plan {
-    let heads = earliest_times(shop).heads;
-    let deadlines = floor::deadlines(shop);
+    let (heads, latest) = (earliest_times(shop).heads, latest_starts(shop, false));
     let last_fixed = shop.operations.iter().filter_map(|operation| Some(operation.fixed?.end)).max().unwrap_or(0);
-    let start = |free: usize| if deadlines[free].is_some() { heads[free] } else { heads[free] + last_fixed + 1 };
-    warm_start::plan_in_order(shop, &[], start)
+    let start = |free: usize| if latest[free].is_some() { heads[free] } else { heads[free] + last_fixed + 1 };
+    warm_start::seated(shop, warm_start::plan_in_order(shop, &[], start), &[], Time::MAX / 2)
 }

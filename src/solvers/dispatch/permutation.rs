@@ -2,13 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use super::floor::deadlines;
+use super::reservations::latest_starts;
 use super::rules::{Priority, Urgency, Waiting};
-use crate::model::{Plan, Shop, Time};
+use crate::model::{Feature, Plan, Shop, Time};
 use crate::schedule::{Timer, fixed_pieces, job_order};
 
-pub fn dispatch(shop: &Shop, urgency: &Urgency, stopped: &impl Fn() -> bool) -> Option<Plan> {
-    let deadlines = deadlines(shop);
+pub fn dispatch(shop: &Shop, urgency: &Urgency, with_deadlines: bool, stopped: &impl Fn() -> bool) -> Option<Plan> {
+    let deadlines = latest_starts(shop, with_deadlines);
     let deadline = |job: usize| deadlines[shop.jobs[job].operations.start];
     let mut bound = job_order(shop, &fixed_pieces(shop), |job| deadline(job).unwrap_or(Time::MAX)).ok()?;
     bound.retain(|&job| deadline(job).is_some());
@@ -19,7 +19,7 @@ pub fn dispatch(shop: &Shop, urgency: &Urgency, stopped: &impl Fn() -> bool) -> 
     sequence(shop, urgency, &bound, false, stopped)
 }
 
-/// The jobs `bound` by fixed operations keep their order. With `fill`, others go before them where the next has room.
+/// The jobs `bound` by fixed operations or deadlines keep their order. With `fill`, others go before them where the next has room.
 fn sequence(shop: &Shop, urgency: &Urgency, bound: &[usize], fill: bool, stopped: &impl Fn() -> bool) -> Option<Plan> {
     let work = |job: usize| Waiting {
         job,
@@ -34,7 +34,8 @@ fn sequence(shop: &Shop, urgency: &Urgency, bound: &[usize], fill: bool, stopped
     let mut coming: BTreeSet<(Time, usize)> =
         (0..shop.jobs.len()).filter(|&job| waiting[job] == 0).map(arrival).collect();
     let mut queue = BTreeSet::new();
-    let (mut timer, mut steps, mut bound, mut time) = (Timer::new(shop), Vec::new(), bound, shop.now);
+    let (mut timer, mut plan, mut bound, mut time) = (Timer::new(shop), Plan::default(), bound, shop.now);
+    let grain = if shop.is_random() { 1 } else { shop.grain() };
 
     for placed in 0..shop.jobs.len() {
         if placed % 64 == 63 && stopped() {
@@ -57,31 +58,36 @@ fn sequence(shop: &Shop, urgency: &Urgency, bound: &[usize], fill: bool, stopped
         let has_room = |job: usize| {
             bound.first().is_none_or(|&next| {
                 let mut trial = timer.clone();
-                [job, next].into_iter().for_each(|job| place(shop, &mut trial, job, &mut Vec::new()));
-                fill && trial.overrun == timer.overrun
+                [job, next].into_iter().for_each(|job| place(shop, &mut trial, job, grain, &mut Plan::default()));
+                fill && trial.totals.overrun == timer.totals.overrun && shop.jobs[next].overrun(trial.job_ends[next]) == 0
             })
         };
         let job = match scored.min_by(|a, b| a.0.total_cmp(&b.0)).filter(|&(_, _, job)| has_room(job)) {
             Some((_, key, job)) => queue.take(&(key, job))?.1,
             None => *bound.split_off_first()?,
         };
-        place(shop, &mut timer, job, &mut steps);
-        let first_machine = shop.modes[steps[steps.len() - shop.jobs[job].operations.len()] as usize].machine;
-        time = time.max(timer.machine_ends[first_machine]);
+        place(shop, &mut timer, job, grain, &mut plan);
+        let first_machine = shop.modes[plan.steps[plan.steps.len() - shop.jobs[job].operations.len()] as usize].machine;
+        time = time.max(shop.units_of(first_machine).map(|unit| timer.machine_ends[unit as usize]).min().unwrap_or(0));
         for &follower in &shop.jobs[job].followers {
             waiting[follower] -= 1;
             coming.extend((waiting[follower] == 0).then(|| arrival(follower)));
         }
     }
-    Some(Plan::new(steps))
+    Some(plan)
 }
 
 /// Each operation goes to the machine that ends it soonest.
-fn place(shop: &Shop, timer: &mut Timer, job: usize, steps: &mut Vec<u32>) {
-    for operation in &shop.operations[shop.jobs[job].operations.clone()] {
-        let modes = operation.modes.clone().map(|mode| mode as u32);
-        let soonest = modes.min_by_key(|&mode| timer.peek(mode).end).unwrap_or(0);
-        timer.place(soonest, 0);
-        steps.push(soonest);
+fn place(shop: &Shop, timer: &mut Timer, job: usize, grain: Time, plan: &mut Plan) {
+    let soonest = |timer: &Timer, operation: usize| {
+        let modes = shop.operations[operation].modes.clone().map(|mode| mode as u32);
+        if modes.len() == 1 { shop.first_mode(operation) } else { modes.min_by_key(|&mode| timer.end_of(mode)).unwrap_or(0) }
+    };
+    let operations = shop.jobs[job].operations.clone();
+    if shop.has(Feature::Waits) {
+        let steps: Vec<u32> = operations.map(|operation| soonest(timer, operation)).collect();
+        timer.append_job(&steps, grain, plan);
+    } else {
+        operations.for_each(|operation| timer.append(soonest(timer, operation), plan));
     }
 }

@@ -43,15 +43,19 @@ impl<'a> Urgency<'a> {
     pub fn new(shop: &'a Shop, rule: Rule) -> Self {
         let work: Time = (0..shop.jobs.len()).map(|job| shop.work(job)).sum();
         let items = if shop.kind == ShopKind::Flow { shop.jobs.len() } else { shop.operations.len() };
-        let setups: Vec<Time> =
-            shop.machines.iter().map(|machine| machine.longest_setup()).filter(|&s| s > 0).collect();
-        let far = shop.jobs.iter().filter_map(|job| job.due).fold(shop.now, Time::max) + work;
+        let mut setups: Vec<Time> = shop.machines.iter().map(|machine| machine.longest_setup()).collect();
+        let mut own = vec![0; setups.len()];
+        shop.modes.iter().for_each(|mode| own[mode.machine] = mode.setup.max(own[mode.machine]));
+        setups.iter_mut().zip(own).for_each(|(setup, own)| *setup += own);
+        setups.retain(|&setup| setup > 0);
+        let far = shop.jobs.iter().filter_map(|job| job.due.or(job.deadline)).fold(shop.origin, Time::max) + work;
         let mean_setup = setups.iter().sum::<Time>() as f64 / setups.len().max(1) as f64;
         Self { shop, rule, mean_duration: (work as f64 / items as f64).max(1.0), mean_setup: mean_setup.max(1.0), far }
     }
 
     fn due(&self, job: usize) -> Time {
-        self.shop.jobs[job].due.unwrap_or(self.far)
+        let job = &self.shop.jobs[job];
+        job.due.into_iter().chain(job.deadline).min().unwrap_or(self.far)
     }
 }
 

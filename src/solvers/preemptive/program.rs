@@ -8,7 +8,7 @@ use std::time::Duration;
 use microlp::{ComparisonOp, Error, OptimizationDirection, Problem, Solution, Variable};
 
 use super::{Floor, best_set, finish_by_priority};
-use crate::model::{Objective, Schedule, Shop, TICKS_PER_UNIT, Time};
+use crate::model::{Objective, Schedule, Shop, Time};
 use crate::solvers::Control;
 
 pub struct Program<'a> {
@@ -112,7 +112,7 @@ impl<'a> Program<'a> {
         };
         let remaining =
             (0..count).map(|interval| work.iter().map(|parts| after(interval, parts).max(0)).collect()).collect();
-        Solved::Optimum(Intervals { value: solution.objective() * self.unit / TICKS_PER_UNIT as f64, remaining })
+        Solved::Optimum(Intervals { value: solution.objective() * self.unit / shop.resolution.0 as f64, remaining })
     }
 
     /// Decrementing sets turn each interval into a schedule. The horizon outranks the intervals, so rounding their work

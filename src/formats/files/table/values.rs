@@ -11,7 +11,7 @@ use crate::formats::files::dates::{self, Dates, Moment};
 use crate::formats::instance::iso_duration;
 use crate::formats::json::number;
 use crate::formats::schema::LONGEST_NAME;
-use crate::model::{Clock, Unit, rounded};
+use crate::model::{Clock, TimeUnit, rounded};
 
 /// What a spreadsheet shows for the dates of about 2020 to 2050 when their format is lost.
 const SERIAL_DATES: std::ops::Range<f64> = 43_800.0..54_800.0;
@@ -22,7 +22,7 @@ pub struct Values<'a> {
     header: &'a Header,
     decimals: Decimals,
     dates: Dates,
-    unit: Option<Unit>,
+    unit: Option<TimeUnit>,
 }
 
 impl<'a> Values<'a> {
@@ -40,7 +40,7 @@ impl<'a> Values<'a> {
             cells.filter_map(|cell| if let Cell::Text(text) = cell { Some(text.as_str()) } else { None })
         };
         let unit =
-            options.unit.as_deref().and_then(Unit::named).or(header.place(Duration).and_then(|place| place.unit));
+            options.unit.as_deref().and_then(TimeUnit::named).or(header.place(Duration).and_then(|place| place.unit));
         Ok(Self {
             faults,
             clock: dates::clock(options, unit)?,

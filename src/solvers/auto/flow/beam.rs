@@ -1,18 +1,16 @@
 //! Iterative beam search (Libralesso, Focke, Secardin and Jost 2022): builds many orders side by side, job by job,
 //! and keeps the most promising at each length.
 
+use crate::solvers::auto::engine::{Scored, Stages, Worker};
 use fearless_simd::{Level, dispatch};
 
 use super::guides::{Columns, FlowTime, Guide, Makespan};
 use crate::model::Plan;
 use crate::simulation::{LANES, Lanes};
-use crate::solvers::auto::goal::Scored;
-use crate::solvers::auto::minimise::{Progress, Stages};
-use crate::solvers::auto::rounds::Worker;
 use crate::solvers::flow::Matrix;
 
 /// Beams four times as wide as the last, up to the widest that `effort` allows. Each worker has a guide of its own.
-pub fn widening_beams(stages: &mut Stages, mut best: Scored, for_makespan: bool, effort: u64) -> Progress {
+pub fn widening_beams(stages: &mut Stages, for_makespan: bool, effort: u64) {
     /// Bounds the memory for tracing orders back.
     const MOST_NODES: u64 = 6_000_000;
     let (context, goal) = (stages.context, stages.goal);
@@ -27,19 +25,18 @@ pub fn widening_beams(stages: &mut Stages, mut best: Scored, for_makespan: bool,
         let search = |best: &Scored, worker: &mut Worker| {
             let order = if for_makespan {
                 let ends = crate::schedule::Timer::outcome(context.shop, &best.plan).completions;
-                let makespan = (ends.into_iter().max().unwrap_or(0) / matrix.unit) as f32;
+                let makespan = ((ends.into_iter().max().unwrap_or(0) - context.shop.origin) / matrix.unit) as f32;
                 beam(&columns, &Makespan::new(&columns, makespan, worker.index), width as usize, true, worker)
             } else {
                 beam(&columns, &FlowTime::new(worker.index), width as usize, false, worker)
             };
             order.map_or_else(
                 || best.clone(),
-                |order| context.conclude(goal, Plan::of_jobs(context.shop, order), worker),
+                |order| goal.conclude(context, Plan::of_jobs(context.shop, order), worker),
             )
         };
-        best = stages.round(best, 2 * width * per_width, search)?;
+        stages.round(2 * width * per_width, search);
     }
-    Ok(best)
 }
 
 fn node_effort(columns: &Columns, for_makespan: bool) -> u64 {

@@ -1,13 +1,12 @@
 //! Iterated greedy for the makespan (Ruiz and Stützle 2007), with local search on the partial order too
 //! (Dubois-Lacoste, Pagnozzi and Stützle 2017).
 
+use crate::solvers::auto::engine::{Context, Goal, Scored, Worker};
 use rand::RngExt;
 use rand::seq::SliceRandom;
 use rand_distr::Exp1;
 
 use crate::model::Plan;
-use crate::solvers::auto::goal::{Goal, Scored};
-use crate::solvers::auto::rounds::{Context, Worker};
 use crate::solvers::flow::{Inserter, Matrix};
 
 pub fn iterated_greedy(context: &Context, goal: &Goal, start: &Plan, worker: &mut Worker) -> Scored {
@@ -19,7 +18,7 @@ pub fn iterated_greedy(context: &Context, goal: &Goal, start: &Plan, worker: &mu
 
     let mut current = start.job_order(shop);
     let mut makespan = search.descend(&mut current, i32::MAX, worker);
-    let (mut best, mut least) = (context.conclude(goal, Plan::of_jobs(shop, current.clone()), worker), makespan);
+    let (mut best, mut least) = (goal.conclude(context, Plan::of_jobs(shop, current.clone()), worker), makespan);
     while worker.spend(100) {
         let mut order = current.clone();
         let removed: Vec<usize> =
@@ -33,7 +32,7 @@ pub fn iterated_greedy(context: &Context, goal: &Goal, start: &Plan, worker: &mu
             (current, makespan) = (order, length);
         }
         if makespan < least {
-            (best, least) = (context.conclude(goal, Plan::of_jobs(shop, current.clone()), worker), makespan);
+            (best, least) = (goal.conclude(context, Plan::of_jobs(shop, current.clone()), worker), makespan);
         }
     }
     best

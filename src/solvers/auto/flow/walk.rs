@@ -1,14 +1,11 @@
 //! The annealer's moves in a flow shop: a job goes elsewhere, two swap, or an operation changes its machine.
 
+use crate::solvers::auto::engine::{Context, Goal, Walk, Worker, effort, holds};
 use rand::RngExt;
 
 use crate::model::{Feature, Outcome, Plan, Time};
 use crate::schedule::Timer;
 use crate::simulation::Random;
-use crate::solvers::auto::anneal::Walk;
-use crate::solvers::auto::goal::Goal;
-use crate::solvers::auto::holds;
-use crate::solvers::auto::rounds::{Context, Worker};
 
 #[derive(Clone, Copy)]
 enum Move {
@@ -30,6 +27,8 @@ pub struct FlowWalk<'a> {
     /// Of the current plan, and of the one before the last move.
     outcomes: [Outcome; 2],
     timer: Timer<'a>,
+    /// Likewise, unless the shop is plain.
+    plans: [Plan; 2],
     plain: Option<Rows>,
 }
 
@@ -51,6 +50,7 @@ impl<'a> FlowWalk<'a> {
         let minds_idle = context.task.objectives.contains(&crate::model::Objective::MachineIdleTime);
         let is_plain = shop.is_plain_but_for(&[Feature::Releases])
             && !context.may_hold
+            && !shop.has_costs()
             && (!minds_idle || shop.modes.iter().all(|mode| mode.occupies));
         let plain = is_plain.then(|| {
             let durations: Vec<Time> = shop.modes.iter().map(|mode| mode.duration).collect();
@@ -67,6 +67,7 @@ impl<'a> FlowWalk<'a> {
             reverse: Move::Swap(0, 0),
             outcomes: [Outcome::new(shop), Outcome::new(shop)],
             timer: Timer::new(shop),
+            plans: Default::default(),
             plain,
         };
         walk.retime(0);
@@ -130,16 +131,28 @@ impl<'a> FlowWalk<'a> {
     }
 
     /// Returns the effort.
+    fn time_by_the_rule(&mut self) -> u64 {
+        let shop = self.context.shop;
+        self.plans.swap(0, 1);
+        self.plans[0].clear();
+        for last in shop.jobs.iter().filter(|_| self.context.may_hold).map(|job| job.operations.end - 1) {
+            let hold = self.hold(last);
+            self.plans[0].set_hold(shop, last, hold);
+        }
+        self.timer.reset();
+        for &job in &self.jobs {
+            self.timer.append_job(&self.modes[shop.jobs[job].operations.clone()], self.context.grain, &mut self.plans[0]);
+        }
+        self.timer.write_outcome(&mut self.outcomes[0]);
+        effort::of(self.modes.len(), if shop.is_factory() { effort::flow::TIMED_IN_FACTORY } else { effort::flow::TIMED })
+    }
+
+    /// Returns the effort.
     fn retime(&mut self, first: usize) -> u64 {
         let shop = self.context.shop;
         self.outcomes.swap(0, 1);
         let Some(rows) = &mut self.plain else {
-            self.timer.reset();
-            for operation in self.jobs.iter().flat_map(|&job| shop.jobs[job].operations.clone()) {
-                self.timer.place(self.modes[operation], self.hold(operation));
-            }
-            self.timer.write_outcome(&mut self.outcomes[0]);
-            return 12 * self.modes.len() as u64;
+            return self.time_by_the_rule();
         };
         let ([outcome, previous], machines) = (&mut self.outcomes, shop.jobs[0].operations.len());
         outcome.completions.copy_from_slice(&previous.completions);
@@ -174,7 +187,7 @@ impl Walk for FlowWalk<'_> {
             Move::Insert { from: a, to: b } | Move::Swap(a, b) => a.min(b),
             Move::Mode { .. } | Move::Target { .. } => 0,
         };
-        worker.spent += 30 + self.retime(first);
+        worker.spent += effort::flow::MOVE + self.retime(first);
         true
     }
 
@@ -187,20 +200,20 @@ impl Walk for FlowWalk<'_> {
     fn undo(&mut self) {
         self.apply(self.reverse);
         self.outcomes.swap(0, 1);
+        self.plans.swap(0, 1);
     }
 
     fn outcome(&self) -> &Outcome {
         &self.outcomes[0]
     }
 
-    fn write_plan(&self, plan: &mut Plan) {
-        plan.steps.clear();
-        for &job in &self.jobs {
-            plan.steps.extend_from_slice(&self.modes[self.context.shop.jobs[job].operations.clone()]);
+    fn write_plan(&self, plan: &mut Plan) -> u64 {
+        if self.plain.is_none() {
+            plan.clone_from(&self.plans[0]);
+        } else {
+            plan.clear();
+            self.jobs.iter().for_each(|&job| plan.steps.extend_from_slice(&self.modes[self.context.shop.jobs[job].operations.clone()]));
         }
-        plan.holds.clear();
-        if self.context.may_hold {
-            plan.holds.extend((0..self.modes.len()).map(|operation| self.hold(operation)));
-        }
+        2 * plan.steps.len() as u64
     }
 }

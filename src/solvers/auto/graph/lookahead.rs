@@ -1,14 +1,13 @@
 //! Most shifts are far too costly to accept. With the longest path from every operation to every job's completion, a
 //! job per vector lane, their cost is known without making them (Mati, Dauzère-Pérès and Lahlou 2011).
 
+use crate::solvers::auto::engine::{Context, Goal};
 use fearless_simd::{Level, dispatch};
 
 use super::chains::{Graph, JOB, Node};
 use super::times::Times;
 use crate::model::{ShopKind, Time};
 use crate::simulation::{LANES, Lanes};
-use crate::solvers::auto::goal::Goal;
-use crate::solvers::auto::rounds::Context;
 
 const NO_PATH: f32 = -1e18;
 
@@ -19,6 +18,7 @@ pub struct Lookahead {
     pub is_stale: bool,
     /// Lanes count in this many ticks.
     grain: f32,
+    origin: Time,
     prices: Lanes,
     dates: Lanes,
     completions: Lanes,
@@ -38,9 +38,9 @@ impl Lookahead {
             (vec![Lanes::splat(NO_PATH); graph.links.len()], Lanes::ZERO, Lanes::ZERO);
         for (job, &(price, date)) in times.prices.iter().enumerate() {
             tails[graph.job_head(job) as usize].0[job] = 0.0;
-            (prices.0[job], dates.0[job]) = (price as f32 * grain, date as f32 / grain);
+            (prices.0[job], dates.0[job]) = (price as f32 * grain, date.saturating_sub(graph.shop.origin) as f32 / grain);
         }
-        Self { level: Level::new(), tails, is_stale: true, grain, prices, dates, completions: Lanes::ZERO }
+        Self { level: Level::new(), tails, is_stale: true, grain, origin: graph.shop.origin, prices, dates, completions: Lanes::ZERO }
     }
 
     /// About the least that the goal rises if the operations of `segment`, neighbours on a machine between the two
@@ -48,7 +48,7 @@ impl Lookahead {
     pub fn rise(&mut self, graph: &Graph, times: &Times, segment: &[Node], around: [Node; 2], effort: &mut u64) -> f64 {
         *effort += (40 + 10 * segment.len() + if self.is_stale { 4 * graph.order.len() } else { 0 }) as u64;
         dispatch!(self.level, _simd => {
-            let (grain, tails) = (1.0 / self.grain, &mut self.tails[..]);
+            let (grain, origin, tails) = (1.0 / self.grain, self.origin, &mut self.tails[..]);
             let scaled = |time: Time| Lanes::splat(time as f32 * grain);
             if std::mem::take(&mut self.is_stale) {
                 for &node in graph.order.iter().rev() {
@@ -57,18 +57,18 @@ impl Lookahead {
                     tails[node as usize] = tails[a as usize].max(tails[b as usize]) + duration;
                 }
                 for (lane, &end) in self.completions.0.iter_mut().zip(&times.outcome.completions) {
-                    *lane = end as f32 * grain;
+                    *lane = (end - origin) as f32 * grain;
                 }
             }
 
             let (mut end, mut old, mut new) = (times.ends[around[0] as usize], Lanes::ZERO, Lanes::ZERO);
             for &node in segment {
                 let (links, duration) = (&graph.links[node as usize], graph.durations[node as usize]);
-                old = old.max(tails[node as usize] + scaled(times.ends[node as usize] - duration));
+                old = old.max(tails[node as usize] + scaled(times.ends[node as usize] - duration - origin));
                 end = end.max(times.ends[links.before[JOB] as usize]) + duration;
-                new = new.max(tails[links.after[JOB] as usize] + scaled(end));
+                new = new.max(tails[links.after[JOB] as usize] + scaled(end - origin));
             }
-            new = new.max(tails[around[1] as usize] + scaled(end));
+            new = new.max(tails[around[1] as usize] + scaled(end - origin));
             // Only a job whose longest path runs through the segment can complete sooner.
             let mut rises = Lanes::ZERO;
             for lane in 0..LANES {

@@ -4,12 +4,10 @@ mod chains;
 mod lookahead;
 mod moves;
 mod neighbourhood;
-mod packing;
 mod propagation;
 mod tabu;
 mod times;
 
 pub use moves::{GraphWalk, effort_per_move};
-pub use packing::repack;
 pub use propagation::{propagate, suits_propagation};
 pub use tabu::{suits_tabu_search, tabu_search};

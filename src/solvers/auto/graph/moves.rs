@@ -1,5 +1,6 @@
 //! The annealer's moves on the graph. Most are drawn from the critical path of a job that the goal wants done sooner.
 
+use crate::solvers::auto::engine::{Context, Goal, Walk, Worker, effort, holds};
 use rand::RngExt;
 
 use super::chains::{Graph, JOB, MACHINE, Node};
@@ -7,10 +8,6 @@ use super::lookahead::Lookahead;
 use super::times::Times;
 use crate::model::{Outcome, Plan, ShopKind, Time};
 use crate::simulation::Random;
-use crate::solvers::auto::anneal::Walk;
-use crate::solvers::auto::goal::Goal;
-use crate::solvers::auto::holds;
-use crate::solvers::auto::rounds::{Context, Worker};
 
 pub struct GraphWalk<'a> {
     context: &'a Context<'a>,
@@ -177,7 +174,7 @@ impl<'a> GraphWalk<'a> {
 
     /// Moves all of a job by the same time, since one operation alone gains nothing while the others hold it.
     fn shift_job(&mut self, job: usize, random: &mut Random) -> bool {
-        let reach = self.context.mean_duration << random.random_range(0..4);
+        let reach = self.context.typical_duration << random.random_range(0..4);
         let by = random.random_range(-reach..=reach);
         let mut nodes: Vec<Node> = self.graph.chain(JOB, self.graph.job_head(job)).take(50).collect();
         if by > 0 {
@@ -213,7 +210,7 @@ impl<'a> GraphWalk<'a> {
         let is_blind = random.random_range(0..100) < self.blind_share;
         if !is_blind && (self.path.is_empty() || random.random_ratio(1, 12)) {
             self.trace_path(goal, random);
-            worker.spent += (8 * self.path.len() + shop.jobs.len() / 2) as u64;
+            worker.spent += effort::of(self.path.len() + shop.jobs.len() / 16, effort::graph::PATH_STEP);
         }
         let (node, side) = if is_blind || self.path.is_empty() {
             let side = if shop.kind == ShopKind::Open && random.random() { JOB } else { MACHINE };
@@ -230,8 +227,8 @@ impl<'a> GraphWalk<'a> {
         match random.random_range(0..100) {
             share if share < self.job_share => self.shift_job(self.graph.job(node), random),
             70.. if shop.kind == ShopKind::Open => {
-                let span = self.times.outcome.completions[self.graph.job(node)] + self.context.mean_duration;
-                self.place_at(node, self.graph.modes[node as usize], random.random_range(0..=span))
+                let span = self.times.outcome.completions[self.graph.job(node)] + self.context.typical_duration;
+                self.place_at(node, self.graph.modes[node as usize], random.random_range(shop.origin.min(span)..=span))
             }
             share if share % 2 == 0 => self.shift(side, node, false, steps, tolerance, &mut worker.spent),
             _ => {
@@ -252,13 +249,13 @@ impl<'a> GraphWalk<'a> {
 impl Walk for GraphWalk<'_> {
     fn propose(&mut self, goal: &Goal, tolerance: f64, worker: &mut Worker) -> bool {
         let is_possible = self.draw_move(goal, tolerance, worker);
-        worker.spent += 40 + 8 * self.graph.changes();
+        worker.spent += effort::graph::MOVE + effort::graph::CHANGE * self.graph.changes();
         if !is_possible {
             self.restore_graph();
             return false;
         }
         worker.evaluations += 1;
-        worker.spent += 60;
+        worker.spent += effort::graph::TIMED_MOVE;
         let is_tolerable = self.times.update(&self.graph, &self.graph.touched, tolerance, &mut worker.spent);
         if !is_tolerable {
             self.undo();
@@ -288,7 +285,7 @@ impl Walk for GraphWalk<'_> {
         &self.times.outcome
     }
 
-    fn write_plan(&self, plan: &mut Plan) {
+    fn write_plan(&self, plan: &mut Plan) -> u64 {
         self.graph.write_steps(plan);
         plan.holds.clear();
         if self.context.may_hold {
@@ -298,6 +295,7 @@ impl Walk for GraphWalk<'_> {
                 plan.holds[last as usize] = self.times.hold(&self.graph, last);
             }
         }
+        effort::of(plan.steps.len(), effort::graph::SWEPT)
     }
 }
 
@@ -307,7 +305,6 @@ impl GraphWalk<'_> {
         self.write_plan(&mut plan);
         let (shop, objectives) = (self.context.shop, &self.context.task.objectives);
         let timed = crate::schedule::Timer::outcome(shop, &plan);
-        (timed.overrun, timed.values(shop, objectives))
-            == (self.outcome().overrun, self.outcome().values(shop, objectives))
+        (timed.overrun, timed.reported(shop, objectives)) == (self.outcome().overrun, self.outcome().reported(shop, objectives))
     }
 }

@@ -5,6 +5,7 @@ use rand::RngExt;
 use super::chains::{Graph, JOB, MACHINE, Node};
 use crate::model::{Plan, Shop, ShopKind, Time};
 use crate::simulation::Random;
+use crate::solvers::auto::engine::effort;
 
 #[derive(Clone, Copy)]
 pub enum Move {
@@ -40,7 +41,7 @@ impl<'a> Neighbourhood<'a> {
         let graph = Graph::new(shop, plan);
         let mut ends = vec![0; graph.links.len()];
         for (index, job) in shop.jobs.iter().enumerate() {
-            ends[graph.job_head(index) as usize] = shop.operations[job.operations.start].earliest;
+            ends[graph.job_head(index) as usize] = shop.operations[job.operations.start].earliest - shop.origin;
         }
         let mut new = Self { tails: vec![0; ends.len()], ends, graph, makespan: 0, path: Vec::new(), effort: 0 };
         new.retime(0, new.graph.order.len() - 1);
@@ -51,7 +52,7 @@ impl<'a> Neighbourhood<'a> {
     pub fn sort_by_time(&mut self) {
         let (ends, tails) = (&self.ends, &self.tails);
         self.graph.sort_order(|node| ends[node as usize] - tails[node as usize]);
-        self.effort += 12 * self.graph.order.len() as u64;
+        self.effort += effort::of(self.graph.order.len(), effort::graph::SORTED);
     }
 
     fn retime(&mut self, first: usize, last: usize) {

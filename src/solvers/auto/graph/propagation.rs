@@ -2,14 +2,13 @@
 //! propagation of start windows, weighted degrees, restarts, and the best plan as the guide (Grimes, Hebrard and
 //! Malapert 2009). It finds the tight packings of open shops that local search misses, and proves small shops optimal.
 
+use crate::solvers::auto::engine::{Context, Goal, Scored, Worker};
 use std::collections::VecDeque;
 
 use rand::RngExt;
 
-use crate::model::{Plan, Shop, ShopKind, Time, to_units};
+use crate::model::{Plan, Shop, ShopKind, Time};
 use crate::schedule::Timer;
-use crate::solvers::auto::goal::{Goal, Scored};
-use crate::solvers::auto::rounds::{Context, Worker};
 
 /// Dead ends before a restart. It grows, so that the search is complete.
 const FIRST_PATIENCE: f64 = 100.0;
@@ -28,11 +27,11 @@ pub fn propagate(context: &Context, goal: &Goal, start: &Scored, worker: &mut Wo
             (guide[piece.operation], makespan) = (piece.start + piece.end, makespan.max(piece.end));
         }
         worker.spent += 50 * guide.len() as u64;
-        if to_units(makespan) <= goal.least_makespan() {
+        if makespan - context.shop.origin <= goal.least_makespan(context.shop) {
             return best;
         }
         match model.search(makespan - context.grain, &guide, patience as u64, worker) {
-            Verdict::Found(plan) => (best, patience) = (context.conclude(goal, plan, worker), FIRST_PATIENCE),
+            Verdict::Found(plan) => (best, patience) = (goal.conclude(context, plan, worker), FIRST_PATIENCE),
             Verdict::Impossible => {
                 worker.settle(&best);
                 return best;

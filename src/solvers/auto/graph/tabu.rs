@@ -1,13 +1,12 @@
 //! Tabu search for the makespan. A move may not restore an order of two operations, or a mode, that a recent move gave
 //! up.
 
+use crate::solvers::auto::engine::{Context, Goal, Scored, Worker};
 use rand::RngExt;
 
 use super::chains::Node;
 use super::neighbourhood::{Move, Neighbourhood};
-use crate::model::{Feature, Plan, Shop, Time, to_units};
-use crate::solvers::auto::goal::{Goal, Scored};
-use crate::solvers::auto::rounds::{Context, Worker};
+use crate::model::{Feature, Plan, Shop, Time};
 
 /// Where path lengths are plain sums, so that heads and tails can price a move.
 pub fn suits_tabu_search(shop: &Shop) -> bool {
@@ -55,7 +54,7 @@ pub fn tabu_search(context: &Context, goal: &Goal, start: &Plan, worker: &mut Wo
     let (mut current, mut tabu) = (Neighbourhood::new(shop, start), TabuList(vec![0; 1 << TabuList::BITS]));
     let (mut best, mut least) = (start.clone(), current.makespan);
     let is_flexible = shop.has(Feature::Alternatives);
-    let bound = goal.least_makespan();
+    let bound = goal.least_makespan(shop);
     let tenure = 4 + (shop.jobs.len() / shop.machines.len()).min(10) as u32;
     let mut next_showing = 0;
 
@@ -63,7 +62,7 @@ pub fn tabu_search(context: &Context, goal: &Goal, start: &Plan, worker: &mut Wo
         if iteration.is_multiple_of(128) {
             current.sort_by_time();
         }
-        if to_units(least) <= bound || !worker.spend(std::mem::take(&mut current.effort)) {
+        if least <= bound || !worker.spend(std::mem::take(&mut current.effort)) {
             break;
         }
         current.trace_path(&mut worker.random);
@@ -107,5 +106,5 @@ pub fn tabu_search(context: &Context, goal: &Goal, start: &Plan, worker: &mut Wo
         }
     }
     best.holds.clear();
-    context.conclude(goal, best, worker)
+    goal.conclude(context, best, worker)
 }

@@ -1,11 +1,9 @@
 //! A graph's times at mean durations, updated only where a change reaches.
 
+use crate::solvers::auto::engine::{Context, Goal, effort, holds::hold_for};
 use super::chains::{Graph, JOB, MACHINE, Node};
-use crate::model::{Feature, Job, Objective, Outcome, Shop, TICKS_PER_UNIT, Time};
-use crate::schedule::{Before, Exact, slot};
-use crate::solvers::auto::goal::Goal;
-use crate::solvers::auto::holds::hold_for;
-use crate::solvers::auto::rounds::Context;
+use crate::model::{Feature, Hours, Job, Objective, Outcome, Shop, Time};
+use crate::schedule::timing::{Before, Demand, Exact, arrival, slot};
 
 pub struct Times {
     /// Per node. A job's head ends at the job's earliest start in a plain shop, and any other head at 0.
@@ -20,6 +18,8 @@ pub struct Times {
     /// Per operation during a sweep; empty where nothing is ever held.
     holds: Vec<Time>,
     minds_idle: bool,
+    minds_cost: bool,
+    cost_before: f64,
     swept_ends: Vec<Time>,
     journal: Vec<(Node, Time, (Time, Time))>,
     totals_before: [Time; 3],
@@ -35,8 +35,8 @@ impl Times {
         let (shop, count) = (graph.shop, graph.order.len());
         let summed = Self::summed_objective(context, goal);
         let price = |objective: Objective, job: &Job| {
-            let date = if objective.needs_due_dates() { job.due.unwrap_or(Time::MAX) } else { 0 };
-            (objective.weight(job) / TICKS_PER_UNIT as f64, date)
+            let weight = goal.weights.iter().sum::<f64>() * objective.weight(job);
+            (weight / shop.resolution.0 as f64, objective.date(shop, job).unwrap_or(Time::MAX))
         };
         let mut times = Self {
             ends: vec![0; graph.links.len()],
@@ -46,6 +46,8 @@ impl Times {
             sweeps: Self::can_sweep(shop),
             holds: if context.may_hold { vec![0; count] } else { Vec::new() },
             minds_idle: context.task.objectives.contains(&Objective::MachineIdleTime),
+            minds_cost: context.task.objectives.contains(&Objective::TotalCost),
+            cost_before: 0.0,
             swept_ends: Vec::new(),
             journal: Vec::new(),
             totals_before: [0; 3],
@@ -54,7 +56,7 @@ impl Times {
                 .iter()
                 .flat_map(|&objective| shop.jobs.iter().map(move |job| price(objective, job)))
                 .collect(),
-            effort_per_operation: if shop.has(Feature::Calendars) { 50 } else { 38 },
+            effort_per_operation: if shop.has(Feature::Calendars) { effort::graph::FOLLOWED_WITH_CALENDARS } else { effort::graph::FOLLOWED },
         };
         for (index, job) in shop.jobs.iter().enumerate().filter(|_| times.sweeps) {
             times.ends[graph.job_head(index) as usize] = shop.operations[job.operations.start].earliest;
@@ -87,6 +89,9 @@ impl Times {
     /// `tolerance`; the update must then be undone.
     pub fn update(&mut self, graph: &Graph, touched: &[Node], tolerance: f64, effort: &mut u64) -> bool {
         self.totals_before = [self.outcome.idle, self.outcome.setup, self.outcome.overrun];
+        self.cost_before = self.outcome.cost;
+        // Mending a broken rule may be worth any rise.
+        let tolerance = if self.outcome.overrun > 0 { f64::INFINITY } else { tolerance };
         let first = touched.iter().map(|&node| graph.places[node as usize] as usize).min().unwrap_or(0);
         let is_whole = self.sweeps || self.follow(graph, touched, first, tolerance + 1e-6);
         *effort +=
@@ -97,6 +102,11 @@ impl Times {
                 machines.map(|(machine, head)| machine.open_time(0, self.ends[graph.before(MACHINE, head) as usize]));
             self.outcome.idle = open.sum::<Time>() - graph.durations.iter().sum::<Time>() - self.outcome.setup;
             *effort += (2 * graph.shop.machines.len() + graph.order.len() / 8) as u64;
+        }
+        if self.minds_cost {
+            let modes = graph.modes.iter().map(|&mode| &graph.shop.modes[mode as usize]).zip(&self.extras);
+            self.outcome.cost = modes.map(|(mode, extra)| mode.cost + graph.shop.charge(mode.machine, mode.duration + extra.0)).sum();
+            *effort += effort::of(graph.modes.len(), effort::graph::SWEPT);
         }
         is_whole
     }
@@ -158,8 +168,12 @@ impl Times {
             let machine_family =
                 previous.map_or(shop.machines[mode.machine].initial_family, |previous| previous.family);
             let machine_free = self.ends[links.before[MACHINE] as usize];
-            let before = Before { job_end, is_first, machine_free, machine_family, hold: self.hold(graph, node) };
-            let slot = slot(&Exact, shop, mode, mode.duration, before);
+            let (arrival, calendar) = (arrival(&Exact, &shop.operations[at], job_end, is_first), shop.machines[mode.machine].calendar.as_deref());
+            let demand = Demand::alone(shop, mode, mode.duration, machine_family, Hours(calendar.as_slice()));
+            let mut slot = slot(&Exact, shop, &demand, &Before::job_and_machine(arrival, machine_free, self.hold(graph, node)));
+            if !graph.is_operation(links.after[JOB]) {
+                slot.overrun += shop.jobs[job].overrun(slot.end);
+            }
 
             let (old_end, old) = (self.ends[at], self.extras[at]);
             self.journal.push((node, old_end, old));
@@ -191,6 +205,7 @@ impl Times {
     /// Takes back the last update, after the graph has been restored.
     pub fn undo(&mut self, graph: &Graph) {
         [self.outcome.idle, self.outcome.setup, self.outcome.overrun] = self.totals_before;
+        self.outcome.cost = self.cost_before;
         if self.sweeps {
             std::mem::swap(&mut self.ends, &mut self.swept_ends);
             self.read_completions(graph);

@@ -1,0 +1,109 @@
+//! Refuses hard rules that no schedule could keep, as far as that shows without a search.
+
+use std::collections::HashMap;
+
+use super::add_at_operation;
+use crate::formats::{At, Faults};
+use crate::model::{Calendar, During, Feature, Features, Holding, Hours, Mode, Need, Shop, Time, quantity};
+use crate::schedule::{EarliestTimes, earliest_times};
+
+pub fn check(shop: &Shop, instance: &At, faults: &mut Faults) {
+    use Feature::{Deadlines, Materials, Resources, Uninterruptible, Waits};
+    if !shop.features.meets(Features::of(&[Deadlines, Materials, Resources, Uninterruptible, Waits])) {
+        return;
+    }
+    let (before, earliest) = (faults.count, earliest_times(shop));
+    check_materials(shop, instance, faults);
+    let mut openings = Openings { shop, longest: HashMap::new() };
+    for operation in (0..shop.operations.len()).filter(|&at| !shop.operations[at].has_started()) {
+        let found = too_long(shop, &earliest, operation).or_else(|| openings.unattended(operation));
+        if let Some((field, detail)) = found.or_else(|| too_late(shop, &earliest, operation)) {
+            add_at_operation(faults, instance, shop, operation, field, detail);
+        }
+    }
+    // Earliest completions mean little while something cannot be done at all.
+    let is_doable = faults.count == before;
+    for (index, (job, &completion)) in shop.jobs.iter().zip(&earliest.completions).enumerate() {
+        if let Some(deadline) = job.deadline.filter(|&deadline| deadline < completion && is_doable) {
+            let (deadline, completion) = (shop.describe_time(deadline), shop.describe_time(completion));
+            let detail = format!("Its `deadline` is {deadline}, but even in an empty shop it ends at {completion}. Move it, or make it a `due`.");
+            faults.add(&instance.field("jobs").item(index).field("deadline"), detail);
+        }
+    }
+}
+
+fn check_materials(shop: &Shop, instance: &At, faults: &mut Faults) {
+    let mut wanted = vec![0; shop.materials.len()];
+    shop.operations.iter().flat_map(|operation| &operation.consumes).for_each(|&(material, amount)| wanted[material] += amount);
+    for (index, (material, wanted)) in shop.materials.iter().zip(wanted).enumerate() {
+        let supplied = material.supplied.last().map_or(0, |last| last.1);
+        if wanted > supplied {
+            let (wanted, supplied) = (quantity(wanted), quantity(supplied));
+            let detail = format!("The operations consume {wanted}, but stock and receipts come to {supplied}. Add a receipt, or leave jobs out.");
+            faults.add(&instance.field("materials").item(index), detail);
+        }
+    }
+}
+
+fn too_long(shop: &Shop, earliest: &EarliestTimes, operation: usize) -> Option<(&'static str, String)> {
+    earliest.misfits.binary_search(&operation).ok()?;
+    let (work, id) = (shop.resolution.shown(shop.shortest(operation)), &shop.machines[shop.modes_of(operation)[0].machine].id);
+    let detail = format!(
+        "It cannot be interrupted and takes {work}, longer than machine {id:?} is ever open at a stretch. Add `overtime`, or let \
+         it be interrupted."
+    );
+    Some(("interruptible", detail))
+}
+
+fn too_late(shop: &Shop, earliest: &EarliestTimes, index: usize) -> Option<(&'static str, String)> {
+    let operation = &shop.operations[index];
+    let most = operation.max_wait?;
+    if operation.transfer > most && !operation.overlaps() {
+        return Some(("max_wait", "Its `transfer` is longer than its `max_wait`. Change one of them.".into()));
+    }
+    let ended = |before: usize| shop.operations[before].fixed.filter(|fixed| fixed.has_end || fixed.has_started());
+    let latest = shop.predecessors.of(index).filter_map(ended).map(|fixed| fixed.end + most).min()?;
+    let (start, by) = (shop.describe_time(earliest.heads[index]), shop.describe_time(latest));
+    let detail = format!("After the fixed work before it, it must start by {by}, but cannot before {start}. Raise or remove its `max_wait`.");
+    (earliest.heads[index] > latest).then_some(("max_wait", detail))
+}
+
+/// How long machines and those whom they need are open together.
+struct Openings<'a> {
+    shop: &'a Shop,
+    longest: HashMap<(Option<*const Calendar>, Need), Time>,
+}
+
+impl Openings<'_> {
+    /// Says so if in none of the operation's modes everyone is there for long enough.
+    fn unattended(&mut self, operation: usize) -> Option<(&'static str, String)> {
+        let shop = self.shop;
+        let mut lacking = |mode: &Mode| {
+            let mut needs = shop.teams[mode.team as usize].needs.iter().filter(|need| need.during.work() || mode.setup > 0);
+            let stretch = |need: &Need| if mode.is_whole && need.during.work() { mode.duration } else { 1 };
+            needs.find(|need| self.longest(mode.machine, need) < stretch(need)).map(|need| (mode.machine, need.pool, mode.is_whole))
+        };
+        let lacks = shop.modes_of(operation).iter().map(&mut lacking).collect::<Option<Vec<_>>>()?;
+        let &(machine, pool, is_whole) = lacks.first()?;
+        let (id, pool, how) = (&shop.machines[machine].id, &shop.pools[pool].name, if is_whole { " for long enough at a stretch" } else { "" });
+        Some(("needs", format!("Machine {id:?} and enough of {pool} are never open together{how}. Change their shifts, or add `overtime`.")))
+    }
+
+    /// The longest stretch from `now` on that each of enough units shares with the machine.
+    fn longest(&mut self, machine: usize, need: &Need) -> Time {
+        let shop = self.shop;
+        let key = (shop.machines[machine].calendar.as_deref().map(std::ptr::from_ref), *need);
+        *self.longest.entry(key).or_insert_with(|| {
+            let with = |&unit: &u32| {
+                let calendars = shop.calendars(machine as u32, &[Holding { unit, during: During::Work }], During::Work);
+                let seen_all = |calendar: &&Calendar| calendar.regular_from().max(shop.now) + 2 * calendar.period().unwrap_or(0);
+                let horizon = calendars.iter().map(seen_all).max().unwrap_or(0) + calendars.iter().filter_map(|it| it.period()).max().unwrap_or(0);
+                let openings = Hours(&calendars).openings(shop.now).take_while(|open| open.0 <= horizon.max(shop.now));
+                openings.map(|(opens, closes)| closes - opens).max().unwrap_or(0)
+            };
+            let mut stretches: Vec<Time> = shop.pools[need.pool].units.iter().map(with).collect();
+            stretches.sort_unstable();
+            stretches.iter().rev().nth(need.amount - 1).copied().unwrap_or(0)
+        })
+    }
+}

@@ -1,0 +1,49 @@
+//! How busy a solution keeps its machines, people and tools.
+
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use super::{Number, units};
+use crate::model::{Load, Shop, Time};
+
+/// A list of closed stretches ends here, however long the schedule.
+const MOST_CLOSED: usize = 2000;
+
+#[derive(Serialize, ToSchema)]
+pub struct MachineResult {
+    pub id: String,
+    /// Its working time over all its units, setups included.
+    pub busy: Number,
+    /// Start and end of the first 2,000 stretches in which all its units are closed, up to the schedule's end.
+    pub closed: Vec<Vec<Number>>,
+    /// Its number of units, where it has several.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub capacity: Option<usize>,
+}
+
+/// The machines', and the resources'.
+pub fn loads_of(shop: &Shop, loads: &[Load]) -> [Vec<MachineResult>; 2] {
+    let (mut busy, mut end) = (vec![0; shop.units.len()], 0);
+    for load in loads {
+        let (piece, work) = (load.first(), load.work(shop));
+        busy[piece.unit(shop) as usize] += piece.setup + work;
+        for holding in &load.held {
+            busy[holding.unit as usize] += Time::from(holding.during.setup()) * piece.setup + Time::from(holding.during.work()) * work;
+        }
+        end = piece.end.max(end);
+    }
+    let result = |id: &String, own: Vec<u32>| {
+        let calendar = shop.units[own[0] as usize].calendar.iter();
+        let gaps = calendar.flat_map(|calendar| calendar.gaps_after(0)).take_while(|gap| gap.start < end);
+        MachineResult {
+            id: id.clone(),
+            busy: units(shop, own.iter().map(|&unit| busy[unit as usize]).sum()),
+            closed: gaps.take(MOST_CLOSED).map(|gap| vec![units(shop, gap.start), units(shop, gap.end)]).collect(),
+            capacity: Some(own.len()).filter(|&count| count > 1),
+        }
+    };
+    [
+        shop.machines.iter().enumerate().map(|(index, machine)| result(&machine.id, shop.units_of(index).collect())).collect(),
+        shop.resources.iter().map(|resource| result(&resource.id, resource.units.clone().collect())).collect(),
+    ]
+}

@@ -1,0 +1,117 @@
+//! What a shop has beyond the textbook's.
+
+use super::{Machine, Mode, Operation, Shop, ShopKind, named};
+
+named!(
+    /// Something that an algorithm may or may not honour.
+    Feature {
+        RandomDurations = "random_durations",
+        Breakdowns = "breakdowns",
+        Releases = "releases",
+        Alternatives = "alternatives",
+        Transfers = "transfers",
+        Setups = "setups",
+        Calendars = "calendars",
+        Buffers = "buffers",
+        Fixed = "fixed",
+        After = "after",
+        Preemption = "preemption",
+        /// Nothing can start at time 0, because of `now` or of all jobs' releases.
+        LateStart = "late_start",
+        OperationReleases = "operation_releases",
+        Uninterruptible = "uninterruptible",
+        Deadlines = "deadlines",
+        Branches = "follows",
+        Overlaps = "transfer_batches",
+        Waits = "max_waits",
+        Materials = "materials",
+        Capacities = "capacities",
+        Batches = "batches",
+        Resources = "resources",
+    }
+);
+
+/// A set of features.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Features(u32);
+
+impl Features {
+    /// Those with which a plan must say which units and which batch each operation has.
+    pub const BOOKED: Self = Self::of(&[Feature::Capacities, Feature::Batches, Feature::Resources]);
+
+    /// Those with which an operation waits for more than the end of one step of its job and one on its machine.
+    pub const FACTORY: Self =
+        Self(Self::BOOKED.0 | Self::of(&[Feature::Branches, Feature::Overlaps, Feature::Waits, Feature::Materials]).0);
+
+    pub const fn of(features: &[Feature]) -> Self {
+        match features {
+            [] => Self(0),
+            [first, rest @ ..] => Self(1 << *first as u32 | Self::of(rest).0),
+        }
+    }
+
+    #[inline]
+    pub fn meets(self, other: Self) -> bool {
+        self.0 & other.0 != 0
+    }
+
+    pub(super) fn found_in(shop: &Shop) -> Self {
+        let is_found = |feature: &&Feature| match feature {
+            Feature::Preemption => shop.preemptive,
+            _ => feature.machine_in(shop).is_some() || feature.operation_in(shop).is_some(),
+        };
+        Self::of(&Feature::ALL.iter().filter(is_found).copied().collect::<Vec<_>>())
+    }
+}
+
+impl Feature {
+    /// The first machine that has it.
+    pub fn machine_in(self, shop: &Shop) -> Option<&Machine> {
+        shop.machines.iter().find(|machine| match self {
+            Self::Breakdowns => machine.breakdowns.is_some(),
+            Self::Setups => machine.longest_setup() > 0,
+            Self::Calendars => machine.calendar.is_some() || shop.closes(machine.more_units.clone()),
+            Self::Buffers => machine.buffer.is_some(),
+            Self::Capacities => machine.is_unlimited || !machine.more_units.is_empty(),
+            Self::Batches => machine.batch_size.is_some(),
+            _ => false,
+        })
+    }
+
+    /// The first operation that has it.
+    pub fn operation_in(self, shop: &Shop) -> Option<usize> {
+        let people_close = self == Self::Calendars && shop.resources.iter().any(|it| shop.closes(it.units.clone()));
+        let stages = shop.jobs.first().map_or(0, |job| job.operations.len());
+        let has = |(at, operation): (usize, &Operation)| {
+            let (job, in_mode) = (&shop.jobs[operation.job], |has: fn(&Mode) -> bool| shop.modes_of(at).iter().any(has));
+            match self {
+                Self::RandomDurations => in_mode(|mode| mode.law.is_some()),
+                Self::Releases => operation.earliest > shop.origin,
+                Self::LateStart => shop.origin > 0,
+                // A flow shop's jobs may use different machines at a stage, though none has a choice.
+                Self::Alternatives => {
+                    let machine = |at: usize| shop.modes_of(at).first().map(|mode| mode.machine);
+                    operation.modes.len() > 1 || (shop.kind == ShopKind::Flow && machine(at) != machine(at % stages))
+                }
+                Self::Transfers => operation.transfer > 0,
+                Self::Setups => in_mode(|mode| mode.setup > 0),
+                Self::Calendars => people_close && in_mode(|mode| mode.team > 0),
+                Self::Fixed => operation.fixed.is_some(),
+                Self::After => !job.after.is_empty(),
+                Self::OperationReleases => operation.earliest > job.release.max(shop.now),
+                Self::Uninterruptible => in_mode(|mode| mode.is_whole),
+                Self::Deadlines => job.deadline.is_some(),
+                Self::Branches => {
+                    let previous = (at > job.operations.start && shop.kind != ShopKind::Open).then(|| at - 1);
+                    !shop.predecessors.of(at).eq(previous)
+                }
+                Self::Overlaps => operation.overlaps(),
+                Self::Waits => operation.max_wait.is_some(),
+                Self::Materials => !operation.consumes.is_empty(),
+                Self::Resources => in_mode(|mode| mode.team > 0),
+                Self::Breakdowns | Self::Buffers | Self::Preemption | Self::Capacities | Self::Batches => false,
+            }
+        };
+        shop.operations.iter().enumerate().position(has)
+    }
+}

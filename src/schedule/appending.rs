@@ -1,0 +1,100 @@
+//! Builds a plan step by step at its end, and chooses on the way what an order of steps leaves open: each one's units,
+//! and the holds that keep its job's waits short enough.
+
+use super::loads::Request;
+use super::staffing::{Drawback, staff};
+use super::Timer;
+use super::timing::Slot;
+use crate::model::{During, Feature, Holding, Hours, Plan, Shop, Time};
+
+/// The first start of work that ends no sooner than `end`, and later than it does from `start`.
+pub fn held_to_end(hours: Hours, work: Time, whole: bool, start: Time, end: Time, grain: Time) -> Time {
+    hours.latest_start(end, work, whole).max(start + grain)
+}
+
+impl Timer<'_> {
+    /// When a step would run if it came next, on the units that end it soonest.
+    fn offer<'p>(&self, step: &'p u32, hold: Time) -> (Request<'p>, Slot<Time>) {
+        let (shop, mode) = (self.shop, &self.shop.modes[*step as usize]);
+        let seat = shop.operations[mode.operation].seat.as_deref();
+        let time = |request: &Request| self.time_load(request, &|_| mode.duration).0;
+        let on = |unit| Request { steps: std::slice::from_ref(step), unit, held: Default::default(), hold };
+        let is_allowed = |&unit: &u32| seat.and_then(|seat| seat.unit).is_none_or(|it| it == shop.units[unit as usize].number);
+        let offers = shop.units_of(mode.machine).filter(is_allowed).map(|unit| (on(unit), time(&on(unit))));
+        let (mut request, alone) = offers.min_by_key(|(_, slot)| (slot.overrun, slot.end)).expect("a machine has a unit");
+        if mode.team == 0 {
+            return (request, alone);
+        }
+        let drawback = |holding: Holding| {
+            let slot = time(&Request { held: [holding].into_iter().collect(), ..request.clone() });
+            let is_busy = self.free[holding.unit as usize] > alone.start;
+            if slot.overrun > alone.overrun { Drawback::NEVER } else { Drawback { delay: slot.end - alone.end, displaces: false, is_busy } }
+        };
+        let given = seat.and_then(|seat| seat.held.as_deref()).unwrap_or_default();
+        request.held = staff(shop, &shop.teams[mode.team as usize], &[], given, drawback).unwrap_or_default();
+        let slot = time(&request);
+        (request, slot)
+    }
+
+    /// When a step would end if it came next.
+    #[inline]
+    pub fn end_of(&self, step: u32) -> Time {
+        let slot = if self.shop.is_factory() { self.offer(&step, 0).1 } else { self.peek(step) };
+        slot.end + slot.overrun
+    }
+
+    /// Takes a step, with the hold that `plan` has for it, and adds it to the plan.
+    #[inline]
+    pub fn append(&mut self, step: u32, plan: &mut Plan) {
+        let (shop, mode) = (self.shop, &self.shop.modes[step as usize]);
+        plan.steps.push(step);
+        if !shop.is_factory() {
+            self.place(step, plan.hold(mode.operation));
+            return;
+        }
+        let (request, slot) = self.offer(&step, plan.hold(mode.operation));
+        self.take_load(&request, &slot, mode.duration);
+        plan.book(shop, mode.operation, request.unit, false, &request.held);
+    }
+
+    /// Appends all steps of a flow shop's job, each held back as far as a `max_wait` after it demands. Only the job's own
+    /// ends are noted while holds are tried, which is enough since it visits no machine twice.
+    pub fn append_job(&mut self, steps: &[u32], grain: Time, plan: &mut Plan) {
+        /// Each try moves the job past one obstacle, such as a busy machine or a night.
+        const TRIES_PER_STEP: usize = 50;
+        let shop = self.shop;
+        let mut timed: Vec<(Request, Slot<Time>)> = Vec::new();
+        let mut tries = if shop.has(Feature::Waits) { TRIES_PER_STEP * steps.len() } else { 0 };
+        while let Some(step) = steps.get(timed.len()).filter(|_| tries > 0) {
+            let mode = &shop.modes[*step as usize];
+            let (operation, (request, slot)) = (&shop.operations[mode.operation], self.offer(step, plan.hold(mode.operation)));
+            let too_early = operation.max_wait.zip(timed.last()).filter(|(most, (_, before))| slot.start - before.end > *most);
+            if let Some((most, (earlier, before))) = too_early.filter(|_| shop.operations[mode.operation - 1].fixed.is_none()) {
+                let (previous, calendars) = (&shop.modes[earlier.steps[0] as usize], shop.calendars(earlier.unit, &earlier.held, During::Work));
+                let hold = held_to_end(Hours(&calendars), previous.duration, previous.is_whole, before.start, slot.start - most, grain);
+                plan.set_hold(shop, previous.operation, hold);
+                timed.pop();
+                tries -= 1;
+                continue;
+            }
+            self.note_end(mode.operation, &request, &slot, mode.duration);
+            timed.push((request, slot));
+        }
+        steps.iter().for_each(|&step| self.append(step, plan));
+    }
+}
+
+/// The plan with units for all its steps, which are taken one by one in their order.
+pub fn booked(shop: &Shop, plan: Plan) -> Plan {
+    if !shop.is_factory() {
+        return plan;
+    }
+    let (mut timer, mut booked) = (Timer::new(shop), Plan { holds: plan.holds, ..Plan::default() });
+    if shop.kind == crate::model::ShopKind::Flow {
+        let grain = shop.grain();
+        plan.steps.chunks(shop.jobs[0].operations.len()).for_each(|job| timer.append_job(job, grain, &mut booked));
+    } else {
+        plan.steps.iter().for_each(|&step| timer.append(step, &mut booked));
+    }
+    booked
+}

@@ -1,0 +1,106 @@
+//! Values that no schedule can beat. None assumes that operations stay in one piece, so they hold for preemptive shops
+//! too.
+
+mod pools;
+mod relaxation;
+
+use std::collections::BTreeMap;
+
+use self::relaxation::Relaxation;
+use crate::model::{Machine, Mode, NO_FAMILY, Objective, Shop, Time};
+
+/// Beyond the objective's baseline, as searches see its values.
+pub fn lower_bound(shop: &Shop, objective: Objective) -> f64 {
+    let (relaxation, per_unit) = (Relaxation::new(shop), shop.resolution.0 as f64);
+    let releases = || shop.jobs.iter().map(|job| (job.release - shop.origin).max(0) as f64).sum::<f64>() / per_unit;
+    let completion = |jobs: &[usize]| relaxation.total_completion(jobs) / per_unit;
+    let tardiness = |jobs: &[usize]| relaxation.total_tardiness(jobs) / per_unit;
+    let tardy = |jobs: &[usize]| relaxation.tardy_jobs(jobs) as f64;
+    let bound = match objective {
+        Objective::Makespan => shop.resolution.units(relaxation.max_lateness(|_| Some(0))),
+        Objective::MaxTardiness => {
+            shop.resolution.units(relaxation.max_lateness(|job| Some(shop.jobs[job].due? - shop.origin)).max(0))
+        }
+        Objective::TotalCompletionTime => by_weight(shop, objective, completion),
+        Objective::TotalWeightedCompletionTime => relaxation.weighted_completion() / per_unit,
+        Objective::TotalFlowTime => by_weight(shop, objective, completion) - releases(),
+        Objective::MeanFlowTime => (by_weight(shop, objective, completion) - releases()) / shop.jobs.len() as f64,
+        Objective::TotalTardiness | Objective::TotalWeightedTardiness | Objective::EarlinessTardiness => {
+            by_weight(shop, objective, tardiness)
+        }
+        Objective::TardyJobs | Objective::WeightedTardyJobs => by_weight(shop, objective, tardy),
+        Objective::MachineIdleTime => -objective.baseline(shop),
+        Objective::TotalSetupTime => shop.resolution.units(least_setup(shop)),
+        Objective::TotalCost => least_cost(shop),
+    };
+    // Layers leave some weight out, which only lowers the bound if no job completes before the origin.
+    let is_layered = objective == Objective::TotalWeightedCompletionTime && relaxation.completes_after_origin();
+    if is_layered { bound.max(by_weight(shop, objective, completion)) } else { bound }
+}
+
+/// The part of a setup or of a machine's time that is surely a mode's own: in a batch, its share of the room.
+fn own_share(shop: &Shop, mode: &Mode) -> f64 {
+    let (operation, room) = (&shop.operations[mode.operation], shop.machines[mode.machine].batch_size);
+    room.map_or(1.0, |room| if operation.has_started() { 0.0 } else { operation.size as f64 / room as f64 })
+}
+
+fn least_cost(shop: &Shop) -> f64 {
+    let cost = |mode: &Mode| {
+        let setup = if shop.operations[mode.operation].has_started() { 0 } else { mode.setup };
+        mode.cost + own_share(shop, mode) * shop.charge(mode.machine, mode.duration + setup)
+    };
+    (0..shop.operations.len()).map(|at| shop.modes_of(at).iter().map(cost).fold(f64::INFINITY, f64::min)).sum()
+}
+
+/// The setups that have happened, the operations' own, and the changes of family that no order avoids.
+fn least_setup(shop: &Shop) -> Time {
+    let own = |mode: &Mode| {
+        let past = shop.operations[mode.operation].fixed.and_then(|fixed| fixed.past_setup);
+        (own_share(shop, mode) * past.unwrap_or(mode.setup) as f64) as Time
+    };
+    let own: Time = (0..shop.operations.len()).filter_map(|at| shop.modes_of(at).iter().map(own).min()).sum();
+    own + if shop.operations.iter().any(|operation| operation.has_started()) { 0 } else { least_changeovers(shop) }
+}
+
+/// A weighted sum is a stack of unweighted ones: each layer of weight counts the jobs that are at least so heavy.
+fn by_weight(shop: &Shop, objective: Objective, unweighted: impl Fn(&[usize]) -> f64) -> f64 {
+    const MOST_LAYERS: usize = 12;
+    let weight = |job: usize| objective.weight(&shop.jobs[job]);
+    let counts = |job: &usize| !objective.needs_due_dates() || shop.jobs[*job].due.is_some();
+    let jobs: Vec<usize> = (0..shop.jobs.len()).filter(counts).collect();
+    let mut levels: Vec<f64> = jobs.iter().map(|&job| weight(job)).collect();
+    levels.sort_by(f64::total_cmp);
+    levels.dedup();
+    let (mut below, mut total) = (0.0, 0.0);
+    for &level in levels.iter().step_by(levels.len().div_ceil(MOST_LAYERS).max(1)) {
+        let heavy: Vec<usize> = jobs.iter().copied().filter(|&job| weight(job) >= level).collect();
+        total += (level - below) * unweighted(&heavy);
+        below = level;
+    }
+    total
+}
+
+/// Each family that a machine must run has to be entered once, except those that may come first.
+fn least_changeovers(shop: &Shop) -> Time {
+    let mut possible = vec![BTreeMap::new(); shop.machines.len()];
+    for mode in shop.modes.iter().filter(|mode| mode.occupies) {
+        let operation = &shop.operations[mode.operation];
+        *possible[mode.machine].entry(operation.family).or_insert(false) |= operation.modes.len() == 1;
+    }
+    let on_machine = |(machine, families): (&Machine, &BTreeMap<u32, bool>)| {
+        if families.contains_key(&NO_FAMILY) || families.len() > 300 {
+            return 0;
+        }
+        let initial = machine.initial_family;
+        let entry = |to| {
+            let sources = families.keys().copied().chain((initial != NO_FAMILY).then_some(initial));
+            sources.filter(|&from| from != to || from == initial).map(|from| machine.setup(from, to)).min().unwrap_or(0)
+        };
+        let mut entries: Vec<Time> = families.iter().filter(|family| *family.1).map(|family| entry(*family.0)).collect();
+        entries.sort_unstable();
+        let spared = if initial == NO_FAMILY { 1 + machine.more_units.len() } else { 0 };
+        entries.iter().rev().skip(spared).sum::<Time>()
+    };
+    shop.machines.iter().zip(&possible).map(on_machine).sum()
+}
+

@@ -1,0 +1,93 @@
+//! The groups of units that some work cannot avoid.
+
+use std::collections::BTreeMap;
+
+use crate::model::{Feature, Mode, Shop, Time};
+use crate::schedule::earliest::EarliestTimes;
+
+#[derive(Clone, Copy)]
+pub struct Visit {
+    pub job: usize,
+    /// From the shop's origin.
+    pub head: Time,
+    pub work: Time,
+    pub tail: Time,
+}
+
+/// Units, and the work that can go nowhere else.
+pub struct Pool {
+    pub size: usize,
+    /// Present if it has just one.
+    pub only_unit: Option<u32>,
+    /// Whether no job ever has two of its units at once.
+    pub takes_jobs_in_turn: bool,
+    pub visits: Vec<Visit>,
+}
+
+pub fn pools(shop: &Shop, earliest: &EarliestTimes) -> Vec<Pool> {
+    let visit = |at: usize, work: Time| Visit {
+        job: shop.operations[at].job,
+        head: earliest.heads[at] - shop.origin,
+        work,
+        tail: earliest.tails[at],
+    };
+    let mut pools = of_machines(shop, visit);
+    pools.extend(of_resources(shop, visit));
+    pools
+}
+
+/// In a batch, work shares its time and all that it holds.
+fn is_batched(shop: &Shop, mode: &Mode) -> bool {
+    shop.machines[mode.machine].batch_size.is_some()
+}
+
+fn of_machines(shop: &Shop, visit: impl Fn(usize, Time) -> Visit) -> Vec<Pool> {
+    const MOST_NESTED_POOLS: usize = 200;
+    let queues = |mode: &Mode| mode.duration > 0 && !shop.machines[mode.machine].is_unlimited && !is_batched(shop, mode);
+    let (mut groups, mut everything) = (BTreeMap::<Vec<usize>, Vec<Visit>>::new(), Vec::new());
+    for at in (0..shop.operations.len()).filter(|&at| shop.modes_of(at).iter().all(queues)) {
+        let mut machines: Vec<usize> = shop.modes_of(at).iter().map(|mode| mode.machine).collect();
+        machines.sort_unstable();
+        machines.dedup();
+        groups.entry(machines).or_default().push(visit(at, shop.shortest(at)));
+        everything.push(visit(at, shop.shortest(at)));
+    }
+    let pool = |machines: &[usize], visits: Vec<Visit>| {
+        let size = machines.iter().map(|&machine| 1 + shop.machines[machine].more_units.len()).sum();
+        let takes_jobs_in_turn = size == 1 || !(shop.has(Feature::Branches) || shop.has(Feature::Overlaps));
+        Pool { size, only_unit: (size == 1).then(|| machines[0] as u32), takes_jobs_in_turn, visits }
+    };
+    let with_inner = |(machines, own): (&Vec<usize>, &Vec<Visit>)| {
+        let nests = machines.len() > 1 && groups.len() <= MOST_NESTED_POOLS;
+        let inside = groups.iter().filter(|(inner, _)| inner.iter().all(|machine| machines.contains(machine)));
+        pool(machines, if nests { inside.flat_map(|(_, visits)| visits).copied().collect() } else { own.clone() })
+    };
+    let mut used: Vec<usize> = groups.keys().flatten().copied().collect();
+    used.sort_unstable();
+    used.dedup();
+    groups.iter().map(with_inner).chain((!used.is_empty()).then(|| pool(&used, everything))).collect()
+}
+
+/// Counts the work of an operation that needs a pool in all its modes. Fixed work may have been recorded without pauses.
+fn of_resources(shop: &Shop, visit: impl Fn(usize, Time) -> Visit) -> impl Iterator<Item = Pool> {
+    let needs = |mode: &Mode| shop.teams[mode.team as usize].needs.iter().filter(|need| need.during.work());
+    let mut visits = vec![Vec::new(); shop.pools.len()];
+    for at in (0..shop.operations.len()).filter(|&at| shop.operations[at].fixed.is_none()) {
+        let mut wanted: Vec<usize> = needs(&shop.modes_of(at)[0]).map(|need| need.pool).collect();
+        wanted.sort_unstable();
+        wanted.dedup();
+        for pool in wanted {
+            let in_mode = |mode: &Mode| {
+                let amount: usize = needs(mode).filter(|need| need.pool == pool).map(|need| need.amount).sum();
+                if is_batched(shop, mode) { 0 } else { mode.duration.saturating_mul(amount as Time) }
+            };
+            let work = shop.modes_of(at).iter().map(in_mode).min().filter(|&work| work > 0);
+            visits[pool].extend(work.map(|work| visit(at, work)));
+        }
+    }
+    let is_summable = |visits: &[Visit]| visits.iter().map(|visit| visit.work as f64).sum::<f64>() < 1e18;
+    shop.pools.iter().zip(visits).filter(move |(_, visits)| !visits.is_empty() && is_summable(visits)).map(|(pool, visits)| {
+        let size = pool.units.len();
+        Pool { size, only_unit: (size == 1).then(|| pool.units[0]), takes_jobs_in_turn: size == 1, visits }
+    })
+}

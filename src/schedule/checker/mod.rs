@@ -1,0 +1,96 @@
+//! Verifies a schedule against its shop. It only compares the given times, and shares no code with the timing rule.
+
+mod flow;
+mod jobs;
+mod machines;
+mod operations;
+mod resources;
+
+use crate::model::{Load, Piece, Schedule, Shop, ShopKind, Time};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Violation {
+    pub code: &'static str,
+    pub operation: usize,
+    pub detail: String,
+}
+
+pub fn check(shop: &Shop, schedule: &Schedule) -> Vec<Violation> {
+    let loads = schedule.loads();
+    let mut by_operation = vec![Vec::new(); shop.operations.len()];
+    let mut queues = vec![Vec::new(); shop.machine_units().len()];
+    for load in &loads {
+        load.members.iter().for_each(|&piece| by_operation[piece.operation].push(Entry { piece, load }));
+        if load.first().end > load.first().start {
+            queues[load.first().unit(shop) as usize].push(load);
+        }
+    }
+    by_operation.iter_mut().for_each(|entries| entries.sort_by_key(|it| (it.piece.start, it.piece.end)));
+    queues.iter_mut().for_each(|queue| queue.sort_by_key(|load| (load.first().start, load.first().end)));
+
+    let mut checker = Checker { shop, violations: Vec::new() };
+    for (operation, entries) in by_operation.iter().enumerate() {
+        checker.check_operation(operation, entries);
+    }
+    checker.check_jobs(&by_operation);
+    queues.iter().for_each(|queue| checker.check_machine(queue));
+    checker.check_units(&loads);
+    checker.check_materials(&by_operation);
+    if shop.kind == ShopKind::Flow {
+        queues.retain(|queue| queue.first().is_some_and(|load| !shop.machines[load.first().machine].is_unlimited));
+        checker.check_one_job_order(&queues);
+        checker.check_buffers(&queues, &by_operation);
+    }
+    checker.violations
+}
+
+/// A piece, and the load that it is part of.
+#[derive(Clone, Copy)]
+struct Entry<'a> {
+    piece: &'a Piece,
+    load: &'a Load<'a>,
+}
+
+struct Checker<'a> {
+    shop: &'a Shop,
+    violations: Vec<Violation>,
+}
+
+impl Checker<'_> {
+    fn report(&mut self, code: &'static str, operation: usize, what: String) {
+        let detail = format!("{} {what}", self.shop.describe(operation));
+        self.violations.push(Violation { code, operation, detail });
+    }
+
+    fn report_early(&mut self, code: &'static str, piece: &Piece, limit: Time, reason: impl FnOnce() -> String) {
+        self.report_early_from(code, piece, piece.start, limit, reason);
+    }
+
+    /// `begins` is its start, or that of a setup that must wait as the work does.
+    fn report_early_from(
+        &mut self,
+        code: &'static str,
+        piece: &Piece,
+        begins: Time,
+        limit: Time,
+        reason: impl FnOnce() -> String,
+    ) {
+        if begins < limit {
+            let verb = if begins == piece.start { "starts" } else { "is set up, by those who then stay with it," };
+            let what = format!("{verb} at {}, before {} at {}", self.at(begins), reason(), self.at(limit));
+            self.report(code, piece.operation, what);
+        }
+    }
+
+    fn at(&self, time: Time) -> String {
+        self.shop.describe_time(time)
+    }
+
+    fn length(&self, span: Time) -> f64 {
+        self.shop.resolution.shown(span)
+    }
+
+    fn has_happened(&self, piece: &Piece) -> bool {
+        self.shop.operations[piece.operation].has_started()
+    }
+}

@@ -1,0 +1,76 @@
+//! How soon each operation and job could be done in an empty shop.
+
+use super::timing::{Exact, arrival, first_lot};
+use crate::model::{Hours, Shop, ShopKind, Time};
+
+/// Of an operation for which no machine ever has room. Far beyond any real time, and safe to add to.
+const NEVER: Time = 1 << 60;
+
+/// When each operation could start and end, and each job be complete, if no job ever waited for a machine.
+pub struct EarliestTimes {
+    pub heads: Vec<Time>,
+    pub ends: Vec<Time>,
+    pub completions: Vec<Time>,
+    /// The least time from each operation's end to its job's completion.
+    pub tails: Vec<Time>,
+    /// The operations that must stay whole, and fit in no open period of any of their machines.
+    pub misfits: Vec<usize>,
+}
+
+pub fn earliest_times(shop: &Shop) -> EarliestTimes {
+    let (mut heads, mut tails) = (vec![0; shop.operations.len()], vec![0; shop.operations.len()]);
+    let (mut ends, mut first_lots, mut misfits) = (heads.clone(), heads.clone(), Vec::new());
+    let mut completions = vec![0; shop.jobs.len()];
+    for index in shop.jobs_in_precedence() {
+        let job = &shop.jobs[index];
+        let begin = job.after.iter().map(|&earlier| completions[earlier]).max().unwrap_or(0);
+        for at in job.operations.clone() {
+            let (operation, is_first) = (&shop.operations[at], shop.predecessors.none(at));
+            let mut there = arrival(&Exact, operation, if is_first { begin } else { first_lots[at] }, is_first);
+            for &(material, amount) in &operation.consumes {
+                there = there.max(shop.materials[material].has_come(amount));
+            }
+            heads[at] = operation.fixed.map_or(there, |fixed| fixed.start);
+            let last_lot = shop.predecessors.of(at).map(|before| ends[before] + operation.transfer).max().unwrap_or(0);
+            let (mut end, mut lots) = (NEVER, vec![NEVER; shop.successors.of(at).filter(|&it| shop.operations[it].overlaps()).count()]);
+            for mode in shop.modes_of(at) {
+                let calendar = shop.machines[mode.machine].calendar.as_deref();
+                let hours = Hours(calendar.as_slice());
+                let is_whole = mode.is_whole && !operation.has_started();
+                let set_up = shop.machines[mode.machine].run(mode.setup_floor, mode.setup).1;
+                let from = if operation.fixed.is_none() && mode.setup > 0 { heads[at].max(set_up) } else { heads[at] };
+                let Some((start, own_end)) = hours.run(from, mode.duration, is_whole) else { continue };
+                end = end.min(own_end.max(last_lot + operation.lot_of(mode.duration)));
+                let overlapping = shop.successors.of(at).map(|next| &shop.operations[next]).filter(|next| next.overlaps());
+                for (lot, next) in lots.iter_mut().zip(overlapping) {
+                    *lot = first_lot(&Exact, next, hours, start, mode.duration).min(*lot);
+                }
+            }
+            if end == NEVER {
+                misfits.push(at);
+                end = heads[at] + shop.shortest(at);
+            }
+            ends[at] = operation.fixed.map_or(end, |fixed| fixed.end);
+            let mut lots = lots.into_iter();
+            for next in shop.successors.of(at) {
+                let lot = shop.operations[next].overlaps().then(|| lots.next()).flatten();
+                first_lots[next] = first_lots[next].max(lot.unwrap_or(NEVER).min(ends[at]));
+            }
+            completions[index] = ends[at].max(completions[index]);
+        }
+        if shop.kind == ShopKind::Open {
+            let first_start = job.operations.clone().map(|at| heads[at]).min().unwrap_or(0);
+            completions[index] = completions[index].max(first_start + shop.work(index));
+        }
+        for at in job.operations.clone().rev() {
+            let through = |next: usize| {
+                let operation = &shop.operations[next];
+                let transfer = if operation.fixed.is_some() { 0 } else { operation.transfer };
+                let is_free = operation.has_started() && operation.overlaps();
+                if is_free { 0 } else { transfer + operation.lot_of(shop.shortest(next)) + tails[next] }
+            };
+            tails[at] = shop.successors.of(at).map(through).max().unwrap_or(0);
+        }
+    }
+    EarliestTimes { heads, ends, completions, tails, misfits }
+}

@@ -1,0 +1,138 @@
+//! Chooses the units for what a mode needs.
+
+use smallvec::SmallVec;
+
+use crate::model::{During, Holding, Need, Shop, Team, Time};
+
+pub type Held = SmallVec<[Holding; 4]>;
+
+/// Among so many units the best is sought. In a larger pool, the first that are good enough will do.
+const CLOSE_LOOK: usize = 24;
+
+/// What taking a unit would cost. Less is better, and 0 cannot be beaten.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Drawback {
+    pub delay: Time,
+    /// Breaks ties: whether other work would have to make way.
+    pub displaces: bool,
+    /// Whether other work is what delays it, rather than its hours.
+    pub is_busy: bool,
+}
+
+impl Drawback {
+    pub const NEVER: Self = Self { delay: Time::MAX, displaces: true, is_busy: true };
+}
+
+/// Fills the team's needs with the units of least drawback, and of equals with the `usual` ones. The units that other
+/// members of its batch hold, `shared`, come before all others. `None` if those leave no way.
+pub fn staff(
+    shop: &Shop,
+    team: &Team,
+    usual: &[Holding],
+    shared: &[Holding],
+    mut drawback: impl FnMut(Holding) -> Drawback,
+) -> Option<Held> {
+    let mut chosen = Held::new();
+    for need in &team.needs {
+        if !fill(shop, need, usual, shared, &mut chosen, &mut drawback) {
+            // An earlier need took the only unit that a later one could have.
+            let clashes = |own: &Holding| shared.iter().any(|other| other != own && is_clash(own, other));
+            return (!team.example.iter().any(clashes)).then(|| Held::from_slice(&team.example));
+        }
+    }
+    Some(chosen)
+}
+
+fn is_clash(a: &Holding, b: &Holding) -> bool {
+    a.unit == b.unit && a.during.overlaps(b.during)
+}
+
+fn fill(
+    shop: &Shop,
+    need: &Need,
+    usual: &[Holding],
+    shared: &[Holding],
+    chosen: &mut Held,
+    drawback: &mut impl FnMut(Holding) -> Drawback,
+) -> bool {
+    let pool = &shop.pools[need.pool].units;
+    let serves = |holding: &&Holding| holding.during == need.during && pool.binary_search(&holding.unit).is_ok();
+    let mut first: SmallVec<[u32; 4]> = SmallVec::new();
+    for holding in shared.iter().chain(usual).filter(serves) {
+        first.extend((!first.contains(&holding.unit)).then_some(holding.unit));
+    }
+    let others = pool.iter().filter(|unit| !first.contains(unit));
+
+    let (mut found, mut perfect, mut good) = (SmallVec::<[(Drawback, u32); 8]>::new(), 0, 0);
+    for holding in first.iter().chain(others).map(|&unit| Holding { unit, during: need.during }) {
+        if chosen.iter().chain(shared.iter().filter(|&&it| it != holding)).any(|it| is_clash(it, &holding)) {
+            continue;
+        }
+        let own = if shared.contains(&holding) || pool.len() == need.amount { Drawback::default() } else { drawback(holding) };
+        found.push((own, holding.unit));
+        perfect += usize::from(own == Drawback::default());
+        good += usize::from(!own.is_busy);
+        if perfect == need.amount || (good >= need.amount && found.len() >= CLOSE_LOOK + need.amount) {
+            break;
+        }
+    }
+    found.sort_by_key(|candidate| candidate.0);
+    chosen.extend(found.iter().take(need.amount).map(|&(_, unit)| Holding { unit, during: need.during }));
+    found.len() >= need.amount
+}
+
+/// One way to give each need its amount of units, such that none serves twice at once.
+pub fn first_staffing(pools: &[&[u32]], needs: &[Need]) -> Option<Vec<Holding>> {
+    // Units for both phases are matched together with those of one, and then stay while the other is matched.
+    [During::Work, During::Setup].into_iter().find_map(|first| {
+        let of = |is_wanted: &dyn Fn(During) -> bool| -> Vec<usize> {
+            let wanted = needs.iter().enumerate().filter(|(_, need)| is_wanted(need.during));
+            wanted.flat_map(|(index, need)| std::iter::repeat_n(index, need.amount)).collect()
+        };
+        let (early, late) = (of(&|during| during.overlaps(first)), of(&|during| !during.overlaps(first)));
+        let mut places: Vec<(usize, u32)> = early.iter().copied().zip(matched(pools, &early, &[])?).collect();
+        let kept: Vec<u32> = places.iter().filter(|place| needs[place.0].during == During::Both).map(|it| it.1).collect();
+        places.extend(late.iter().copied().zip(matched(pools, &late, &kept)?));
+        places.sort_unstable();
+        Some(places.into_iter().map(|(need, unit)| Holding { unit, during: needs[need].during }).collect())
+    })
+}
+
+/// A different unit from its pool for each place, by augmenting paths; none of those `taken`.
+fn matched(pools: &[&[u32]], places: &[usize], taken: &[u32]) -> Option<Vec<u32>> {
+    use std::collections::{HashMap, VecDeque};
+    const NOBODY: usize = usize::MAX;
+    let mut holders: HashMap<u32, usize> = taken.iter().map(|&unit| (unit, NOBODY)).collect();
+    let mut units = vec![0; places.len()];
+    for place in 0..places.len() {
+        // Places of one need are alike, so each pool is searched once.
+        let (mut asked_by, mut is_searched) = (HashMap::new(), vec![false; pools.len()]);
+        let mut queue = VecDeque::from([place]);
+        let mut unit = loop {
+            let asking = queue.pop_front()?;
+            if std::mem::replace(&mut is_searched[places[asking]], true) {
+                continue;
+            }
+            let pool = pools[places[asking]];
+            if let Some(&free) = pool.iter().find(|unit| !holders.contains_key(unit)) {
+                asked_by.insert(free, asking);
+                break free;
+            }
+            for &unit in pool.iter().filter(|unit| holders[unit] != NOBODY) {
+                asked_by.entry(unit).or_insert_with(|| {
+                    queue.push_back(holders[&unit]);
+                    asking
+                });
+            }
+        };
+        loop {
+            let taker = asked_by[&unit];
+            holders.insert(unit, taker);
+            unit = std::mem::replace(&mut units[taker], unit);
+            if taker == place {
+                break;
+            }
+        }
+    }
+    Some(units)
+}

@@ -1,0 +1,14 @@
+//! Annealing on the planning board, for shops with people, tools, batches and the like. A move lifts a few operations
+//! and says how they want to be put back; the board does the rest.
+
+mod batching;
+mod campaign;
+mod focus;
+mod holding;
+mod overtake;
+mod reassign;
+mod reinsert;
+mod rush;
+mod walk;
+
+pub use walk::BoardWalk;

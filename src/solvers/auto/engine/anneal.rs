@@ -1,0 +1,161 @@
+//! Simulated annealing on any walk. Hard rules have a price, which rises while the walk breaks them and falls while it
+//! does not, so that it can cross plans that it would never return.
+
+use rand::RngExt;
+use rand_distr::Exp1;
+
+use super::context::Context;
+use super::effort;
+use super::goal::Goal;
+use super::judge::{AtMeans, Judge};
+use super::race::Race;
+use super::rounds::{Scored, Worker};
+use super::walk::{Climate, Walk};
+use crate::model::{Objective, Plan};
+use crate::solvers::archive::Archive;
+
+/// How often in a run its temperature and its price are set.
+const STEPS: u64 = 200;
+/// The factors on the price at each step. It rises faster than it falls, so that most of the time is spent within the
+/// rules, and faster still when the run is nearly over.
+const PRICE_RISE: f64 = 1.6;
+const LAST_PRICE_RISE: f64 = 3.0;
+const PRICE_FALL: f64 = 0.85;
+
+/// Collects every non-dominated plan on the way. Points without a plan are known already.
+pub type Sightings = Archive<Option<Plan>>;
+
+pub struct Annealing<'a> {
+    pub context: &'a Context<'a>,
+    pub goal: &'a Goal,
+    /// From 1, which forgets the start, to 0, which only polishes it.
+    pub heat: f64,
+    pub sightings: Option<&'a mut Sightings>,
+}
+
+/// The best plan of a run so far.
+struct Record {
+    scored: Scored,
+    cost: f64,
+    /// Copying a large plan at every small gain would take longer than finding the gains.
+    next_copy: u64,
+}
+
+impl Annealing<'_> {
+    /// Cools over the worker's remaining budget, and returns the best plan met.
+    pub fn run(self, walk: impl Walk, worker: &mut Worker) -> Scored {
+        let (context, goal, climate) = (self.context, self.goal, walk.climate());
+        let best = match context.samples {
+            Some(samples) => {
+                let best = self.cool(walk, Race::new(samples, worker.budget), worker);
+                worker.spent += samples.selection_effort();
+                best
+            }
+            None => self.cool(walk, AtMeans(context), worker),
+        };
+        if context.samples.is_some() || climate.leaves_slack { goal.conclude(context, best.plan, worker) } else { best }
+    }
+
+    fn cool(mut self, mut walk: impl Walk, mut judge: impl Judge, worker: &mut Worker) -> Scored {
+        let (context, goal, begin) = (self.context, self.goal, worker.spent);
+        let mut values = vec![f64::INFINITY; context.bounds.len()];
+        let mut scored = Scored { plan: Plan::default(), values: values.clone(), overrun: walk.outcome().overrun };
+        walk.write_plan(&mut scored.plan);
+        let mut record = Record { scored, cost: f64::INFINITY, next_copy: 0 };
+        let (scale, least_price) = (goal.typical_step(context), goal.overrun_price(context));
+        let (mut energy, mut temperature, mut price, mut next_step) = (f64::INFINITY, 0.0, least_price, 0);
+        worker.spent += effort::of(context.shop.operations.len(), effort::anneal::START_PER_OPERATION);
+
+        loop {
+            let goes_on = worker.spend(effort::anneal::STEP);
+            if worker.spent >= next_step || !goes_on {
+                let (before, length) = (worker.spent, worker.budget.saturating_sub(begin).max(1));
+                let progress = ((worker.spent - begin) as f64 / length as f64).min(1.0);
+                if !goes_on && context.samples.is_some() {
+                    return record.scored;
+                }
+                if judge.advance(progress, worker) {
+                    record.cost = f64::INFINITY;
+                }
+                let rise = if progress < 0.8 { PRICE_RISE } else { LAST_PRICE_RISE };
+                price = (price * if walk.outcome().overrun > 0 { rise } else { PRICE_FALL }).clamp(least_price, 1e6 * least_price);
+                energy = judge.energy(&walk, goal, price, f64::INFINITY, &mut values, worker).unwrap_or(f64::INFINITY);
+                judge.accept();
+                next_step = worker.spent + (length / STEPS).max(8 * (worker.spent - before));
+                temperature = scale * self.temperature(walk.climate(), progress);
+                record.next_copy = 0;
+            } else {
+                let tolerance = temperature * worker.random.sample::<f64, _>(Exp1);
+                if !walk.propose(goal, tolerance, worker) {
+                    continue;
+                }
+                let proposed = judge.energy(&walk, goal, price, energy + tolerance, &mut values, worker);
+                if proposed.is_some() {
+                    self.sight(&walk, &values, worker);
+                }
+                let Some(proposed) = proposed.filter(|&proposed| proposed <= energy + tolerance) else {
+                    walk.undo();
+                    continue;
+                };
+                walk.commit();
+                judge.accept();
+                energy = proposed;
+            }
+            self.note(&walk, &values, &mut record, worker);
+            if !goes_on {
+                return record.scored;
+            }
+        }
+    }
+
+    #[inline]
+    fn sight(&mut self, walk: &impl Walk, values: &[f64], worker: &mut Worker) {
+        let Some(sightings) = self.sightings.as_mut().filter(|_| walk.outcome().overrun == 0) else { return };
+        worker.spent += effort::anneal::SIGHTING + sightings.points.len() as u64 / 16;
+        sightings.offer(values, || {
+            let mut plan = Plan::default();
+            worker.spent += walk.write_plan(&mut plan);
+            Some(plan)
+        });
+    }
+
+    #[inline]
+    fn note(&self, walk: &impl Walk, values: &[f64], record: &mut Record, worker: &mut Worker) {
+        /// Up to this effort a copy is made at every gain. Larger ones take at most a tenth of the time.
+        const CHEAP_COPY: u64 = 800;
+        let (goal, cost) = (self.goal, self.goal.cost(values, walk.outcome().overrun));
+        if cost >= record.cost || (worker.spent < record.next_copy && !goal.is_least(cost)) {
+            return;
+        }
+        let copying = walk.write_plan(&mut record.scored.plan);
+        record.scored.values.copy_from_slice(values);
+        (record.scored.overrun, record.cost) = (walk.outcome().overrun, cost);
+        if copying > CHEAP_COPY {
+            worker.spent += copying;
+            record.next_copy = worker.spent + 10 * copying;
+        }
+        if self.context.samples.is_some() {
+            return;
+        }
+        if goal.is_least(cost) && walk.climate().leaves_slack {
+            goal.conclude(self.context, record.scored.plan.clone(), worker);
+        } else if goal.is_least(cost) {
+            worker.settle(&record.scored);
+        }
+        self.context.publish(&record.scored);
+    }
+
+    /// In the goal's typical steps.
+    fn temperature(&self, climate: Climate, progress: f64) -> f64 {
+        let (hottest, coldest) = match (self.context.samples, self.goal.main()) {
+            // An expected cost has many small differences that are still worth finding.
+            (Some(_), _) => (5.0, 0.1),
+            // Its steps are small, but which jobs are late is as hard to change as with tardiness alone.
+            (None, Some(Objective::EarlinessTardiness)) => (12.0, 0.35),
+            (None, _) => (6.0, 0.35),
+        };
+        let (hottest, coldest) = (hottest * climate.hottest, coldest * climate.coldest);
+        // The last twentieth freezes.
+        coldest * libm::pow(hottest / coldest, self.heat * (1.0 - progress)) * (20.0 * (1.0 - progress)).min(1.0)
+    }
+}

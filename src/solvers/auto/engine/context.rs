@@ -1,0 +1,84 @@
+//! What every part of a search reads, and how it shows its plans.
+
+use super::rounds::Scored;
+use super::samples::Samples;
+use crate::model::{Objective, Plan, Shop, Time};
+use crate::schedule::Timer;
+use crate::solvers::{Answer, Control, Task};
+
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    pub task: &'a Task,
+    pub shop: &'a Shop,
+    pub control: &'a Control,
+    /// Per objective, at mean durations.
+    pub bounds: &'a [f64],
+    /// Present while plans are judged on scenarios.
+    pub samples: Option<&'a Samples<'a>>,
+    /// Whether holding work back is allowed, and could pay.
+    pub may_hold: bool,
+    /// Of the work still to be planned.
+    pub typical_duration: Time,
+    pub typical_weight: f64,
+    pub grain: Time,
+}
+
+impl<'a> Context<'a> {
+    pub fn new(task: &'a Task, control: &'a Control, bounds: &'a [f64]) -> Self {
+        let shop = &task.shop;
+        let minds_earliness = shop.jobs.iter().any(|job| job.due.is_some() && job.earliness_weight > 0.0);
+        let free = (0..shop.operations.len()).filter(|&operation| shop.operations[operation].fixed.is_none());
+        let durations = free.map(|operation| typical(shop.modes_of(operation).iter().map(|mode| mode.duration as f64), 0));
+        Self {
+            task,
+            shop,
+            control,
+            bounds,
+            samples: None,
+            may_hold: task.insert_idle && minds_earliness && task.objectives.contains(&Objective::EarlinessTardiness),
+            typical_duration: (typical(durations, 2) as Time).max(1),
+            typical_weight: typical(shop.jobs.iter().map(|job| job.weight), 2).max(1e-6),
+            grain: if shop.is_random() { 1 } else { shop.grain() },
+        }
+    }
+
+    /// The plan's values at mean durations, or on the scenarios that all plans are compared on.
+    pub fn score(&self, plan: Plan) -> Scored {
+        let outcome = Timer::outcome(self.shop, &plan);
+        let values = match self.samples {
+            Some(samples) => samples.values(self.control, &[&plan]).remove(0),
+            None => outcome.values(self.shop, &self.task.objectives),
+        };
+        Scored { plan, values, overrun: outcome.overrun }
+    }
+
+    pub fn rescore(&self, mut plans: Vec<Scored>) -> Vec<Scored> {
+        if let Some(samples) = self.samples {
+            let values = samples.values(self.control, &plans.iter().map(|scored| &scored.plan).collect::<Vec<_>>());
+            plans.iter_mut().zip(values).for_each(|(scored, values)| scored.values = values);
+        }
+        plans.iter().for_each(|scored| self.publish(scored));
+        plans
+    }
+
+    /// Shows a plan to the run's owner, if it is feasible and its values are of the kind that the run minimises.
+    pub fn publish(&self, scored: &Scored) {
+        if scored.overrun == 0 && self.shop.is_random() == self.samples.is_some() {
+            self.control.offer(&scored.values, || Answer::Plan(scored.plan.clone()));
+        }
+    }
+}
+
+/// A mean that no outlier can spoil: a value counts as at most a few times the positive one at so many quarters of
+/// their order.
+pub(super) fn typical(values: impl Iterator<Item = f64>, quarters: usize) -> f64 {
+    const MOST_TIMES: f64 = 4.0;
+    let values: Vec<f64> = values.collect();
+    let mut positive: Vec<f64> = values.iter().copied().filter(|&value| value > 0.0).collect();
+    if positive.is_empty() {
+        return 0.0;
+    }
+    let rank = positive.len() * quarters / 4;
+    let cap = MOST_TIMES * *positive.select_nth_unstable_by(rank, f64::total_cmp).1;
+    values.iter().map(|value| value.min(cap)).sum::<f64>() / values.len() as f64
+}

@@ -1,0 +1,194 @@
+//! The one number that a search minimises.
+
+use rand::RngExt;
+
+use super::context::{Context, typical};
+use super::rounds::{Scored, Worker};
+use crate::model::{Objective, Outcome, Plan, Shop, ShopKind, Time};
+use crate::simulation::Random;
+
+/// A weighted sum of the task's objectives, some of which may be capped; or, with no weights, feasibility.
+#[derive(Clone)]
+pub struct Goal {
+    objectives: Vec<Objective>,
+    pub weights: Vec<f64>,
+    /// For the first objectives: a value not to pass, and the price of each unit beyond it.
+    caps: Vec<(f64, f64)>,
+    /// No plan costs less.
+    floor: f64,
+}
+
+impl Goal {
+    pub fn feasibility(context: &Context) -> Self {
+        Self { objectives: context.task.objectives.clone(), weights: Vec::new(), caps: Vec::new(), floor: 0.0 }
+    }
+
+    pub fn weighted(context: &Context, weights: Vec<f64>) -> Self {
+        let floor = weights.iter().zip(context.bounds).map(|(weight, bound)| weight * bound).sum();
+        let floor = if context.samples.is_some() { f64::NEG_INFINITY } else { floor };
+        Self { objectives: context.task.objectives.clone(), weights, caps: Vec::new(), floor }
+    }
+
+    pub fn only(context: &Context, objective: usize) -> Self {
+        Self::weighted(context, (0..context.bounds.len()).map(|at| f64::from(at == objective)).collect())
+    }
+
+    /// One objective, with all before it held to their values in `reached`.
+    pub fn under(context: &Context, objective: usize, reached: &[f64]) -> Self {
+        // Low enough for a search to cut across plans that pass a cap, which it then never returns.
+        let step = |at: usize| typical_step(context, context.task.objectives[at]);
+        let caps = (0..objective).map(|at| (reached[at], 2.0 * step(objective) / step(at))).collect();
+        Self { caps, ..Self::only(context, objective) }
+    }
+
+    /// The same goal, whose search goes on to the end of its budget whatever it finds.
+    pub fn unbounded(self) -> Self {
+        Self { floor: f64::NEG_INFINITY, ..self }
+    }
+
+    pub fn seeks_feasibility(&self) -> bool {
+        self.weights.is_empty()
+    }
+
+    /// The objective, if just one counts and none is capped.
+    pub fn sole(&self) -> Option<Objective> {
+        self.main().filter(|_| self.caps.is_empty())
+    }
+
+    /// The objective, if just one has a weight.
+    pub fn main(&self) -> Option<Objective> {
+        let mut counted = self.objectives.iter().zip(&self.weights).filter(|(_, weight)| **weight > 0.0);
+        counted.next().filter(|_| counted.next().is_none()).map(|(objective, _)| *objective)
+    }
+
+    /// What plans are ranked by: infinite for one that is infeasible or passes a cap.
+    #[inline]
+    pub fn cost(&self, values: &[f64], overrun: Time) -> f64 {
+        if self.seeks_feasibility() {
+            overrun as f64
+        } else if overrun > 0 || self.caps.iter().zip(values).any(|(cap, value)| *value > cap.0 + 1e-7) {
+            f64::INFINITY
+        } else {
+            self.sum(values)
+        }
+    }
+
+    pub fn cost_of(&self, scored: &Scored) -> f64 {
+        self.cost(&scored.values, scored.overrun)
+    }
+
+    #[inline]
+    pub fn sum(&self, values: &[f64]) -> f64 {
+        self.weights.iter().zip(values).map(|(weight, value)| weight * value).sum()
+    }
+
+    #[inline]
+    pub fn penalty(&self, values: &[f64]) -> f64 {
+        self.caps.iter().zip(values).map(|((cap, price), value)| price * (value - cap).max(0.0)).sum()
+    }
+
+    /// A count of late jobs is flat nearly everywhere. This slope leads towards saving those that are nearly on time.
+    #[inline]
+    pub fn slope(&self, context: &Context, outcome: &Outcome) -> f64 {
+        let counts = self.objectives.iter().zip(&self.weights).filter(|(objective, _)| objective.counts_jobs());
+        let of_objective = |(objective, weight): (&Objective, &f64)| {
+            let jobs = context.shop.jobs.iter().zip(&outcome.completions);
+            let lateness = jobs.map(|(job, end)| (objective.weight(job), job.due.map_or(0, |due| (end - due).max(0))));
+            let nearness = |late: Time| late as f64 / (late + 3 * context.typical_duration) as f64;
+            weight * lateness.map(|(weight, late)| weight * nearness(late)).sum::<f64>()
+        };
+        counts.map(of_objective).sum()
+    }
+
+    pub fn typical_step(&self, context: &Context) -> f64 {
+        let steps: Vec<f64> = self.objectives.iter().map(|&objective| typical_step(context, objective)).collect();
+        if self.seeks_feasibility() { context.typical_duration as f64 } else { self.sum(&steps) }
+    }
+
+    pub fn is_least(&self, cost: f64) -> bool {
+        let scale = self.weights.iter().copied().fold(if self.seeks_feasibility() { 1.0 } else { 0.0 }, f64::max);
+        cost - 1e-13 * cost.abs() - 1e-7 * scale <= self.floor
+    }
+
+    /// Ends a worker's search with its best plan.
+    pub fn conclude(&self, context: &Context, plan: Plan, worker: &mut Worker) -> Scored {
+        let best = context.score(plan);
+        context.publish(&best);
+        if self.is_least(self.cost_of(&best)) {
+            worker.settle(&best);
+        }
+        best
+    }
+
+    /// The least that a tick of overrun costs: breaking a rule by one operation's length is as bad as many steps.
+    pub fn overrun_price(&self, context: &Context) -> f64 {
+        const STEPS: f64 = 20.0;
+        STEPS * self.typical_step(context) / context.typical_duration as f64
+    }
+
+    /// The objectives that have a weight or a cap.
+    pub fn counted(&self) -> impl Iterator<Item = Objective> {
+        let counts = |&(at, _): &(usize, &Objective)| at < self.caps.len() || self.weights.get(at).is_some_and(|&it| it > 0.0);
+        self.objectives.iter().enumerate().filter(counts).map(|(_, &objective)| objective)
+    }
+
+    /// What a completion adds to the objectives that are sums over jobs.
+    #[inline]
+    pub fn job_cost(&self, shop: &Shop, job: usize, completion: Time) -> f64 {
+        let term = |(objective, weight): (&Objective, &f64)| weight * objective.term(shop, &shop.jobs[job], completion);
+        self.objectives.iter().zip(&self.weights).map(term).sum()
+    }
+
+    /// For a goal that is the makespan alone: its lower bound, from the shop's origin.
+    pub fn least_makespan(&self, shop: &Shop) -> Time {
+        let weight: f64 = self.weights.iter().sum();
+        (self.floor / weight * shop.resolution.0 as f64 + 1e-3).floor().max(-1e18) as Time
+    }
+
+    pub fn best<'a>(&self, plans: &'a [Scored]) -> &'a Scored {
+        plans.iter().min_by(|a, b| self.cost_of(a).total_cmp(&self.cost_of(b))).expect("a search has a seed")
+    }
+
+    /// A job that should complete sooner, or `None` when any operation is as good a one to move.
+    pub fn pick_job(&self, shop: &Shop, outcome: &Outcome, random: &mut Random) -> Option<usize> {
+        let at = (0..4).map(|_| random.random_range(0..self.objectives.len()));
+        let at = { at }.find(|&at| at < self.caps.len() || self.weights.get(at).is_some_and(|&weight| weight > 0.0))?;
+        let (objective, count) = (self.objectives[at], shop.jobs.len());
+        let lateness = |job: usize| match (objective.needs_due_dates(), shop.jobs[job].due) {
+            (true, due) => due.map_or(0, |due| outcome.completions[job] - due),
+            (false, _) => outcome.completions[job],
+        };
+        match objective {
+            _ if !objective.is_of_completions() => None,
+            _ if objective.is_maximum() => {
+                let first = random.random_range(0..count);
+                (first..count).chain(0..first).max_by_key(|&job| lateness(job))
+            }
+            _ => (0..count.min(30)).map(|_| random.random_range(0..count)).find(|&job| lateness(job) > 0),
+        }
+    }
+}
+
+/// The scale of an objective's small changes. Temperatures are set by it, so that no unit of time or cost matters.
+pub fn typical_step(context: &Context, objective: Objective) -> f64 {
+    let (shop, duration) = (context.shop, context.shop.resolution.units(context.typical_duration));
+    let weight = if objective.is_weighted() { context.typical_weight } else { 1.0 };
+    let is_flow = shop.kind == ShopKind::Flow;
+    match objective {
+        Objective::TardyJobs | Objective::WeightedTardyJobs => weight * 0.06,
+        Objective::Makespan | Objective::MaxTardiness => duration * if is_flow { 0.02 } else { 0.06 },
+        Objective::MeanFlowTime => duration / shop.jobs.len() as f64,
+        Objective::MachineIdleTime => duration * 0.03 * shop.machines.len() as f64,
+        Objective::TotalSetupTime => {
+            let setups = shop.machines.iter().map(|machine| machine.longest_setup());
+            let setups = setups.chain(shop.modes.iter().map(|mode| mode.setup)).map(|setup| shop.resolution.units(setup));
+            0.1 * typical(setups.filter(|&setup| setup > 0.0), 2).max(1e-3)
+        }
+        Objective::TotalCost => {
+            let costs = shop.modes.iter().map(|mode| mode.cost + shop.charge(mode.machine, mode.duration + mode.setup));
+            0.05 * typical(costs.filter(|&cost| cost > 0.0), 2).max(1e-6)
+        }
+        Objective::EarlinessTardiness => 0.5 * weight * duration,
+        _ => weight * duration,
+    }
+}

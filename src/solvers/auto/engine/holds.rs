@@ -1,0 +1,61 @@
+//! Inserted idle time. Holding a job's last operation sets its completion most exactly and delays the least other work,
+//! so a job has one *target*: the completion that its last operation is held for.
+
+use rand::RngExt;
+
+use super::context::Context;
+use crate::model::{Hours, Plan, Shop, Time};
+use crate::simulation::Random;
+
+/// The `not_before` that has `mode` end at `target`.
+#[inline]
+pub fn hold_for(shop: &Shop, mode: u32, target: Time) -> Time {
+    let mode = &shop.modes[mode as usize];
+    if target <= 0 || shop.operations[mode.operation].fixed.is_some() {
+        return 0;
+    }
+    Hours(shop.machines[mode.machine].calendar.as_deref().as_slice()).latest_start(target, mode.duration, mode.is_whole)
+}
+
+fn last_steps(shop: &Shop, plan: &Plan) -> Vec<u32> {
+    let mut last = vec![0; shop.jobs.len()];
+    plan.steps.iter().for_each(|&step| last[shop.operations[shop.modes[step as usize].operation].job] = step);
+    last
+}
+
+/// Each job's target in `plan`; 0 for none.
+pub fn targets(shop: &Shop, plan: &Plan) -> Vec<Time> {
+    let target = |step: u32| {
+        let mode = &shop.modes[step as usize];
+        let hold = plan.hold(mode.operation);
+        if hold > 0 { shop.machines[mode.machine].run(hold, mode.duration).1 } else { 0 }
+    };
+    last_steps(shop, plan).into_iter().map(target).collect()
+}
+
+pub fn with_targets(shop: &Shop, mut plan: Plan, targets: impl IntoIterator<Item = Time>) -> Plan {
+    plan.holds.resize(shop.operations.len(), 0);
+    plan.holds.iter_mut().enumerate().filter(|(operation, _)| !shop.is_awaited(*operation)).for_each(|(_, hold)| *hold = 0);
+    for (step, target) in last_steps(shop, &plan).into_iter().zip(targets) {
+        plan.holds[shop.modes[step as usize].operation] = hold_for(shop, step, target);
+    }
+    plan
+}
+
+pub fn until_due(shop: &Shop, plan: &Plan) -> Plan {
+    let due = shop.jobs.iter().map(|job| job.due.filter(|_| job.earliness_weight > 0.0).unwrap_or(0));
+    with_targets(shop, plan.clone(), due)
+}
+
+/// Another target for a job: its due date, or a step of any size from where the present one takes effect.
+pub fn moved_target(context: &Context, job: usize, target: Time, completion: Time, random: &mut Random) -> Time {
+    let Some(due) = context.shop.jobs[job].due else { return 0 };
+    if random.random_ratio(1, 6) {
+        return due;
+    }
+    let longest = (2 * context.typical_duration) >> random.random_range(0..6);
+    let step = context.grain * random.random_range(1..=(longest / context.grain).max(1));
+    let reach = if context.samples.is_some() { 4 * context.typical_duration } else { 0 };
+    let from = target.max(completion.min(due) - reach);
+    (if random.random() { from + step } else { from - step }).max(0)
+}

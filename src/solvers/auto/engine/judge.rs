@@ -1,0 +1,55 @@
+//! How the annealer learns what a plan costs.
+
+use super::context::Context;
+use super::effort;
+use super::walk::Walk;
+use super::goal::Goal;
+use super::rounds::Worker;
+
+pub trait Judge {
+    /// Called as a search advances from 0 to 1. True when costs from before are no longer comparable.
+    fn advance(&mut self, _progress: f64, _worker: &mut Worker) -> bool {
+        false
+    }
+
+    /// The walk's energy, having written its values; or `None` once that is surely more than `most`. Each tick by
+    /// which it breaks hard rules costs `price`.
+    fn energy(
+        &mut self,
+        walk: &impl Walk,
+        goal: &Goal,
+        price: f64,
+        most: f64,
+        values: &mut [f64],
+        worker: &mut Worker,
+    ) -> Option<f64>;
+
+    /// The plan last judged is now the current one.
+    fn accept(&mut self) {}
+}
+
+/// Judges at mean durations.
+pub struct AtMeans<'a>(pub &'a Context<'a>);
+
+impl Judge for AtMeans<'_> {
+    #[inline]
+    fn energy(
+        &mut self,
+        walk: &impl Walk,
+        goal: &Goal,
+        price: f64,
+        _: f64,
+        values: &mut [f64],
+        worker: &mut Worker,
+    ) -> Option<f64> {
+        let (context, outcome) = (self.0, walk.outcome());
+        for (value, objective) in values.iter_mut().zip(&context.task.objectives) {
+            *value = objective.value(context.shop, outcome);
+        }
+        worker.spent += effort::of(values.len() * (context.shop.jobs.len() + 5), effort::anneal::VALUE_PER_JOB);
+        if goal.seeks_feasibility() {
+            return Some(goal.cost(values, outcome.overrun));
+        }
+        Some(goal.sum(values) + goal.penalty(values) + goal.slope(context, outcome) + price * outcome.overrun as f64)
+    }
+}

@@ -1,0 +1,74 @@
+//! Path relinking: plans that lie between two others.
+
+use rand::RngExt;
+
+use super::{effort, holds};
+use super::rounds::Worker;
+use crate::model::{Plan, Shop, ShopKind};
+
+/// How far operations have moved in their machines' queues; a change of machine counts as two places.
+pub fn distances_from<'a>(shop: &'a Shop, plan: &Plan) -> impl Fn(&Plan) -> f64 + use<'a> {
+    let places = |plan: &Plan, each: &mut dyn FnMut(usize, u32, u32)| {
+        let mut counts = vec![0; shop.machines.len()];
+        for &step in &plan.steps {
+            let mode = &shop.modes[step as usize];
+            each(mode.operation, step, counts[mode.machine]);
+            counts[mode.machine] += 1;
+        }
+    };
+    let mut own = vec![(0, 0); shop.operations.len()];
+    places(plan, &mut |operation, step, place| own[operation] = (step, place));
+    move |other| {
+        let mut total = 0u64;
+        places(other, &mut |operation, step, place| {
+            total += if own[operation].0 == step { u64::from(own[operation].1.abs_diff(place)) } else { 2 };
+        });
+        total as f64
+    }
+}
+
+pub fn distance(shop: &Shop, a: &Plan, b: &Plan) -> f64 {
+    distances_from(shop, a)(b)
+}
+
+/// Goes part of the way from one plan to the other by swapping neighbours that the other has the other way round. So
+/// every precedence on which they agree is kept, and with it every route.
+pub fn relink(shop: &Shop, from: &Plan, to: &Plan, worker: &mut Worker) -> Plan {
+    let operation = |step: &u32| shop.modes[*step as usize].operation;
+    let share = worker.random.random_range(0.3..0.5);
+    let mut modes = vec![0; shop.operations.len()];
+    from.steps.iter().for_each(|step| modes[operation(step)] = *step);
+    for step in &to.steps {
+        if worker.random.random_bool(share) {
+            modes[operation(step)] = *step;
+        }
+    }
+
+    let steps = if shop.kind == ShopKind::Flow {
+        let jobs = partway(from.job_order(shop), &to.job_order(shop), share, worker);
+        jobs.into_iter().flat_map(|job| modes[shop.jobs[job].operations.clone()].to_vec()).collect()
+    } else {
+        let [from, to] = [from, to].map(|plan| plan.steps.iter().map(operation).collect::<Vec<_>>());
+        partway(from, &to, share, worker).into_iter().map(|operation| modes[operation]).collect()
+    };
+    if from.holds.is_empty() {
+        Plan::new(steps)
+    } else {
+        holds::with_targets(shop, Plan::new(steps), holds::targets(shop, from))
+    }
+}
+
+fn partway(from: Vec<usize>, to: &[usize], share: f64, worker: &mut Worker) -> Vec<usize> {
+    let mut places = vec![0; to.len()];
+    to.iter().enumerate().for_each(|(place, &item)| places[item] = place);
+    let mut order: Vec<usize> = from.into_iter().map(|item| places[item]).collect();
+    let remaining = |order: &[usize]| order.iter().enumerate().map(|(at, &place)| at.abs_diff(place)).sum::<usize>();
+    let wanted = (remaining(&order) as f64 * (1.0 - share)) as usize;
+    while remaining(&order) > wanted && worker.spend(effort::of(order.len(), effort::anneal::RELINK_PER_ITEM)) {
+        for _ in 0..order.len() / 2 {
+            let at = worker.random.random_range(1..order.len());
+            (order[at - 1], order[at]) = (order[at - 1].min(order[at]), order[at - 1].max(order[at]));
+        }
+    }
+    order.into_iter().map(|place| to[place]).collect()
+}

@@ -1,0 +1,155 @@
+//! Parallel work that repeats exactly. Each round gives every worker the same effort, and results only meet between
+//! rounds.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use rayon::prelude::*;
+
+use super::effort::{ITERATION, PER_SECOND};
+use crate::model::{Plan, Time};
+use crate::simulation::{Random, random};
+use crate::solvers::{Answer, Candidate, Control, StopReason, Task};
+
+#[derive(Clone, Debug)]
+pub struct Scored {
+    pub plan: Plan,
+    /// One per objective of the task.
+    pub values: Vec<f64>,
+    pub overrun: Time,
+}
+
+impl From<Scored> for Candidate {
+    fn from(scored: Scored) -> Self {
+        Self { values: scored.values, answer: Answer::Plan(scored.plan) }
+    }
+}
+
+/// How long a search may take.
+#[derive(Clone, Copy)]
+pub enum Span {
+    Effort(u64),
+    /// Until the run ends.
+    Rest,
+}
+
+impl Span {
+    /// What to pace the search by.
+    pub fn effort(self, rounds: &Rounds) -> u64 {
+        match self {
+            Self::Effort(effort) => effort,
+            Self::Rest => rounds.planned().saturating_sub(rounds.spent()).max(rounds.planned() / 10),
+        }
+    }
+}
+
+pub struct Rounds {
+    /// What the stop rule probably allows. Searches pace themselves by it, and go on if time is left.
+    planned: u64,
+    limit: u64,
+    spent: u64,
+    number: u64,
+    seed: u64,
+    pub workers: usize,
+}
+
+/// What a round's workers returned, or the plan with which one of them settled the search.
+pub enum Round<R> {
+    Done(Vec<R>),
+    Settled(Scored),
+}
+
+impl Rounds {
+    pub fn new(task: &Task) -> Self {
+        let limit = task.stop.iterations.map_or(u64::MAX, |iterations| iterations.saturating_mul(ITERATION));
+        // A search shows no gain while it is hot, so a whole cycle must fit into the wait for one.
+        let by_time = task.stop.seconds.into_iter().chain(task.stop.unimproved_seconds).reduce(f64::min);
+        let planned = by_time.map_or(limit, |seconds| limit.min((seconds * PER_SECOND) as u64)).min(u64::MAX >> 8);
+        Self { planned: planned.max(ITERATION), limit, spent: 0, number: 0, seed: task.seed, workers: task.threads }
+    }
+
+    pub fn planned(&self) -> u64 {
+        self.planned
+    }
+
+    pub fn spent(&self) -> u64 {
+        self.spent
+    }
+
+    pub fn is_over(&self, control: &Control) -> bool {
+        self.spent >= self.limit || control.stopped()
+    }
+
+    pub fn reason(&self) -> StopReason {
+        if self.spent >= self.limit { StopReason::IterationLimit } else { StopReason::Completed }
+    }
+
+    pub fn run<R: Send>(&mut self, control: &Control, effort: u64, work: impl Fn(&mut Worker) -> R + Sync) -> Round<R> {
+        self.number += 1;
+        let (budget, settled_at) = (effort.min(self.limit.saturating_sub(self.spent)).max(1), AtomicU64::new(u64::MAX));
+        let as_worker = |index: usize| {
+            let mut worker = Worker {
+                index,
+                random: random(self.seed, &[self.number, index as u64]),
+                budget,
+                spent: 0,
+                next_look: 0,
+                is_done: false,
+                evaluations: 0,
+                replications: 0,
+                settlement: None,
+                settled_at: &settled_at,
+                control,
+            };
+            let result = work(&mut worker);
+            control.count(worker.evaluations, worker.replications);
+            (worker.spent, worker.settlement, result)
+        };
+        let mut ends: Vec<_> = (0..self.workers).into_par_iter().with_max_len(1).map(as_worker).collect();
+        // The worker that settled with the least effort wins, whichever thread happened to be faster.
+        let winner = ends.iter_mut().filter_map(|end| end.1.take()).min_by_key(|settlement| settlement.0);
+        let spent = winner.as_ref().map_or_else(|| ends.iter().map(|end| end.0).max().unwrap_or(0), |winner| winner.0);
+        self.spent += spent.max(ITERATION / 10);
+        if self.limit < u64::MAX {
+            control.report("searching", self.spent as f64 / self.limit as f64);
+        }
+        match winner {
+            Some((_, plan)) => Round::Settled(plan),
+            None => Round::Done(ends.into_iter().map(|end| end.2).collect()),
+        }
+    }
+}
+
+pub struct Worker<'a> {
+    pub index: usize,
+    pub random: Random,
+    pub budget: u64,
+    pub spent: u64,
+    pub evaluations: u64,
+    pub replications: u64,
+    next_look: u64,
+    is_done: bool,
+    settlement: Option<(u64, Scored)>,
+    settled_at: &'a AtomicU64,
+    control: &'a Control,
+}
+
+impl Worker<'_> {
+    /// Counts `effort`, and says whether to go on.
+    #[inline]
+    pub fn spend(&mut self, effort: u64) -> bool {
+        self.spent += effort;
+        if self.spent >= self.next_look {
+            self.next_look = self.spent + 100_000;
+            self.is_done |= self.spent > self.settled_at.load(Relaxed) || self.control.stopped();
+        }
+        !self.is_done && self.spent < self.budget
+    }
+
+    /// Ends the round with a plan that cannot be beaten.
+    pub fn settle(&mut self, best: &Scored) {
+        if !self.is_done {
+            self.settled_at.fetch_min(self.spent, Relaxed);
+            (self.settlement, self.is_done) = (Some((self.spent, best.clone())), true);
+        }
+    }
+}

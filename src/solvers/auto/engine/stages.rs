@@ -1,0 +1,48 @@
+//! A search for one goal, as a sequence of rounds that each begin with the best plan so far.
+
+use super::context::Context;
+use super::goal::Goal;
+use super::rounds::{Round, Rounds, Scored, Worker};
+
+pub struct Stages<'a> {
+    pub context: &'a Context<'a>,
+    pub rounds: &'a mut Rounds,
+    pub goal: &'a Goal,
+    pub best: Scored,
+    /// Whether no plan costs less. Further rounds are then skipped.
+    pub is_proved: bool,
+}
+
+impl<'a> Stages<'a> {
+    pub fn new(context: &'a Context<'a>, rounds: &'a mut Rounds, goal: &'a Goal, seeds: &[Scored]) -> Self {
+        let best = goal.best(seeds).clone();
+        Self { context, rounds, goal, is_proved: goal.is_least(goal.cost_of(&best)), best }
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.is_proved || self.rounds.is_over(self.context.control)
+    }
+
+    /// Lets every worker start from the best plan, which the best of theirs replaces unless it is worse. Returns theirs.
+    pub fn round(&mut self, effort: u64, work: impl Fn(&Scored, &mut Worker) -> Scored + Sync) -> Vec<Scored> {
+        if self.is_over() {
+            return Vec::new();
+        }
+        match self.rounds.run(self.context.control, effort, |worker| work(&self.best, worker)) {
+            Round::Settled(best) => {
+                (self.best, self.is_proved) = (best, true);
+                Vec::new()
+            }
+            Round::Done(results) => {
+                self.offer(self.goal.best(&results));
+                results
+            }
+        }
+    }
+
+    pub fn offer(&mut self, plan: &Scored) {
+        if self.goal.cost_of(plan) <= self.goal.cost_of(&self.best) {
+            self.best = plan.clone();
+        }
+    }
+}

@@ -1,0 +1,50 @@
+//! What annealing needs of a representation.
+
+use rand::RngExt;
+
+use super::goal::Goal;
+use super::rounds::Worker;
+use crate::model::{Outcome, Plan};
+use crate::simulation::Random;
+
+/// A plan that changes by small random moves, timed at mean durations.
+pub trait Walk {
+    /// Makes a move, to be followed by `commit` or `undo`. False, with nothing changed, when the one it drew was
+    /// impossible or soon proved to cost more than `tolerance`.
+    fn propose(&mut self, goal: &Goal, tolerance: f64, worker: &mut Worker) -> bool;
+    fn commit(&mut self);
+    fn undo(&mut self);
+    fn outcome(&self) -> &Outcome;
+    /// Returns the effort.
+    fn write_plan(&self, plan: &mut Plan) -> u64;
+
+    fn climate(&self) -> Climate {
+        Climate::USUAL
+    }
+}
+
+/// How a walk's annealing differs from the usual.
+#[derive(Clone, Copy)]
+pub struct Climate {
+    /// Factors on the first temperature and on the last.
+    pub hottest: f64,
+    pub coldest: f64,
+    /// Whether timing its plans may give better values than it knows of.
+    pub leaves_slack: bool,
+}
+
+impl Climate {
+    pub const USUAL: Self = Self { hottest: 1.0, coldest: 1.0, leaves_slack: false };
+}
+
+/// One of a table's moves, each by its share of the draws.
+#[inline]
+pub fn draw<T: Copy>(table: &[(T, u32)], random: &mut Random) -> T {
+    let mut lot = random.random_range(0..table.iter().map(|entry| entry.1).sum::<u32>());
+    let is_drawn = |entry: &&(T, u32)| {
+        let drawn = lot < entry.1;
+        lot = lot.wrapping_sub(entry.1);
+        drawn
+    };
+    table.iter().find(is_drawn).unwrap_or(&table[0]).0
+}

@@ -1,0 +1,39 @@
+//! An entry of the list. Times count from the shop's origin.
+
+use crate::model::{Shop, Time};
+
+/// An operation, with its job's and its machine's place in a table of both.
+#[derive(Clone, Copy)]
+pub struct Item {
+    pub step: u32,
+    pub lines: [u32; 2],
+    pub duration: Time,
+}
+
+impl Item {
+    pub fn new(shop: &Shop, step: u32) -> Self {
+        let mode = &shop.modes[step as usize];
+        let job = shop.operations[mode.operation].job as u32;
+        // A skipped step waits for its job alone.
+        let machine = if mode.occupies { (shop.jobs.len() + mode.machine) as u32 } else { job };
+        Self { step, lines: [job, machine], duration: mode.duration }
+    }
+
+    /// When each job, and then each machine, is first free.
+    pub fn first_free(shop: &Shop) -> Vec<Time> {
+        let releases = shop.jobs.iter().map(|job| shop.operations[job.operations.start].earliest - shop.origin);
+        releases.chain(shop.machines.iter().map(|_| 0)).collect()
+    }
+
+    #[inline]
+    pub fn start(&self, ends: &[Time]) -> Time {
+        ends[self.lines[0] as usize].max(ends[self.lines[1] as usize])
+    }
+
+    #[inline]
+    pub fn place(&self, ends: &mut [Time]) {
+        let end = self.start(ends) + self.duration;
+        self.lines.iter().for_each(|&line| ends[line as usize] = end);
+    }
+}
+

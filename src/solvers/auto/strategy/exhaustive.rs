@@ -1,0 +1,124 @@
+//! Tries every plan of a tiny shop, which proves the optimum or the whole front in moments.
+
+use crate::solvers::auto::engine::{Context, Round, Rounds, Scored, Worker};
+use crate::model::{Objective, Outcome, Plan, ShopKind, Time};
+use crate::schedule::Timer;
+use crate::solvers::archive::{Archive, outweighs};
+
+/// The non-dominated plans found, and whether all were tried. `None` where that is hopeless or would prove nothing.
+pub fn search(context: &Context, rounds: &mut Rounds, seeds: &[Scored]) -> Option<(Archive<Scored>, bool)> {
+    let shop = context.shop;
+    let choices = if shop.kind == ShopKind::Flow { 2 * shop.jobs.len() } else { shop.operations.len() };
+    // The tree knows nothing of units, batches, materials or holds, and so would prove nothing with them.
+    if shop.is_factory() || choices > 20 || shop.operations.len() > 200 || context.may_hold || context.samples.is_some() {
+        return None;
+    }
+    let explore = |worker: &mut Worker| {
+        // One tree is enough; the other workers would only repeat it.
+        (worker.index == 0).then(|| {
+            let left =
+                shop.jobs.iter().enumerate().map(|(index, job)| (job.operations.len(), shop.work(index))).collect();
+            let is_placed = vec![false; shop.operations.len()];
+            let mut tree = Tree { context, found: Archive::default(), steps: Vec::new(), is_placed, left };
+            seeds.iter().for_each(|seed| _ = tree.found.offer(&seed.values, || seed.clone()));
+            let is_complete = tree.extend(&Timer::new(shop), worker);
+            (tree.found, is_complete)
+        })
+    };
+    match rounds.run(context.control, (rounds.planned() / 4).min(150_000_000), explore) {
+        Round::Done(results) => results.into_iter().flatten().next(),
+        Round::Settled(_) => None,
+    }
+}
+
+struct Tree<'a> {
+    context: &'a Context<'a>,
+    found: Archive<Scored>,
+    steps: Vec<u32>,
+    is_placed: Vec<bool>,
+    /// Per job, its operations and least work still to be placed.
+    left: Vec<(usize, Time)>,
+}
+
+impl Tree<'_> {
+    /// False when the budget ends first.
+    fn extend(&mut self, timer: &Timer, worker: &mut Worker) -> bool {
+        let (shop, (bounds, overrun)) = (self.context.shop, self.least_values(timer));
+        let is_beaten = if self.context.task.wants_front() {
+            self.found.covers(&bounds)
+        } else {
+            self.found.points.iter().any(|point| !outweighs(&self.context.task.weights, &bounds, &point.0))
+        };
+        if is_beaten || overrun > 0 {
+            return true;
+        }
+        if self.steps.len() == shop.operations.len() {
+            let scored = Scored { plan: Plan::new(self.steps.clone()), values: bounds.clone(), overrun: 0 };
+            self.context.publish(&scored);
+            self.found.offer(&bounds, || scored);
+            return true;
+        }
+        for (step, mode) in (0..).zip(&shop.modes) {
+            if !self.may_come_next(step) {
+                continue;
+            }
+            let (job, mut next) = (shop.operations[mode.operation].job, timer.clone());
+            let before = self.left[job];
+            next.place(step, 0);
+            self.steps.push(step);
+            (self.is_placed[mode.operation], self.left[job]) =
+                (true, (before.0 - 1, before.1 - shop.shortest(mode.operation)));
+            worker.evaluations += 1;
+            let is_complete = worker.spend(300 + 3 * shop.modes.len() as u64) && self.extend(&next, worker);
+            self.steps.pop();
+            (self.is_placed[mode.operation], self.left[job]) = (false, before);
+            if !is_complete {
+                return false;
+            }
+        }
+        true
+    }
+
+    fn may_come_next(&self, step: u32) -> bool {
+        let (shop, mode) = (self.context.shop, &self.context.shop.modes[step as usize]);
+        let (index, job) = (shop.operations[mode.operation].job, shop.job_of(mode.operation));
+        let is_next_in_route = shop.kind == ShopKind::Open || mode.operation == job.operations.end - self.left[index].0;
+        if self.is_placed[mode.operation] || !is_next_in_route || job.after.iter().any(|&other| self.left[other].0 > 0)
+        {
+            return false;
+        }
+        let Some(last) = self.steps.last().map(|&last| &shop.modes[last as usize]) else { return true };
+        let last_job = shop.operations[last.operation].job;
+        if shop.kind == ShopKind::Flow {
+            return last_job == index || self.left[last_job].0 == 0;
+        }
+        // Two steps that do not affect each other give the same schedule either way round.
+        last.operation < mode.operation
+            || last_job == index
+            || last.machine == mode.machine
+            || job.after.contains(&last_job)
+    }
+
+    /// What no way of finishing the plan can beat; for a whole plan, its values. And its overrun so far.
+    fn least_values(&self, timer: &Timer) -> (Vec<f64>, Time) {
+        let (shop, mut outcome) = (self.context.shop, Outcome::default());
+        timer.write_outcome(&mut outcome);
+        for (index, job) in shop.jobs.iter().enumerate().filter(|(index, _)| self.left[*index].0 > 0) {
+            let mut end = outcome.completions[index];
+            let unplaced = job.operations.clone().filter(|&operation| !self.is_placed[operation]);
+            for operation in unplaced.filter(|_| shop.kind != ShopKind::Open) {
+                let on = |mode: &crate::model::Mode| {
+                    (if mode.occupies { end.max(timer.machine_ends[mode.machine]) } else { end }) + mode.duration
+                };
+                end = shop.modes_of(operation).iter().map(on).min().unwrap_or(end);
+            }
+            outcome.completions[index] = end.max(outcome.completions[index] + self.left[index].1);
+        }
+        let bound = |(&objective, &general): (&Objective, &f64)| {
+            let is_open_ended = objective == Objective::EarlinessTardiness && self.steps.len() < shop.operations.len();
+            let objective = if is_open_ended { Objective::TotalWeightedTardiness } else { objective };
+            objective.value(shop, &outcome).max(general - 1e-6)
+        };
+        (self.context.task.objectives.iter().zip(self.context.bounds).map(bound).collect(), outcome.overrun)
+    }
+}

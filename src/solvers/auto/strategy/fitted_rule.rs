@@ -1,0 +1,120 @@
+//! Fits a dispatching rule to the shop at hand. In a large shop the rule settles which jobs go first, which moves of
+//! single operations would take too long to find out.
+
+use crate::solvers::auto::engine::{Context, Goal, Scored, Worker};
+use rand::RngExt;
+
+use crate::model::{Objective, Shop, ShopKind, Time};
+use crate::solvers::dispatch::{self, Priority, Waiting};
+
+const WINDOW: usize = 60;
+
+/// Each from 0 to 1: how much the rest of the job counts against the next operation, how much more work on busy
+/// machines counts, and the pull of slack, lead time, setups and faster alternatives.
+type Dials = [f64; 6];
+
+pub fn suits(context: &Context, goal: &Goal) -> bool {
+    let is_sum_over_jobs = |objective: Objective| !objective.is_maximum() && objective.is_of_completions();
+    let is_large = context.shop.jobs.len() >= 30 && context.shop.operations.len() >= 200;
+    is_large && context.samples.is_none() && !context.may_hold && goal.main().is_some_and(is_sum_over_jobs)
+}
+
+/// Climbs over the dials by random steps, and returns the best plan met.
+pub fn fit(context: &Context, goal: &Goal, start: &Scored, worker: &mut Worker) -> Scored {
+    const MOST_TRIES: usize = 400;
+    let (shop, stopped) = (context.shop, || context.control.stopped());
+    let (Some(objective), Some(reserved)) = (goal.main(), dispatch::reserve(shop, false, &stopped)) else {
+        return start.clone();
+    };
+    let queue = (shop.jobs.len() / shop.machines.len()).min(WINDOW);
+    let effort = (shop.modes.len() * (if shop.is_factory() { 1500 } else { 500 } + 15 * queue)) as u64;
+    let (mut best, mut dials, mut least) = (start.clone(), [0.8, 0.4, 0.4, 0.4, 0.3, 0.4], f64::INFINITY);
+    for attempt in 0..MOST_TRIES {
+        let reach = if attempt == 0 { 0.0 } else { 0.5 / (1.0 + attempt as f64 / 40.0) };
+        let tried: Dials = dials.map(|dial| {
+            let step = if worker.random.random() { reach * worker.random.random_range(-1.0..1.0) } else { 0.0 };
+            (dial + step).clamp(0.0, 1.0)
+        });
+        let Some(plan) = dispatch::on_floor(reserved.clone(), &Rule::new(context, objective, tried), &stopped) else {
+            break;
+        };
+        let scored = context.score(plan);
+        let cost = goal.sum(&scored.values) + goal.penalty(&scored.values);
+        if cost < least {
+            (dials, least) = (tried, cost);
+        }
+        if goal.cost_of(&scored) < goal.cost_of(&best) {
+            context.publish(&scored);
+            best = scored;
+        }
+        worker.evaluations += 1;
+        if !worker.spend(effort) || goal.is_least(goal.cost_of(&best)) {
+            break;
+        }
+    }
+    goal.conclude(context, best.plan, worker)
+}
+
+/// Apparent tardiness cost, with the job's remaining work priced by how busy its machines are.
+struct Rule<'a> {
+    shop: &'a Shop,
+    objective: Objective,
+    dials: Dials,
+    mean_duration: f64,
+    /// Per operation: its shortest duration, and the priced work from it to its job's end.
+    shortest: Vec<Time>,
+    ahead: Vec<f64>,
+}
+
+impl<'a> Rule<'a> {
+    fn new(context: &Context<'a>, objective: Objective, dials: Dials) -> Self {
+        let shop = context.shop;
+        let share = |operation: usize| shop.shortest(operation) as f64 / shop.modes_of(operation).len() as f64;
+        let mut loads = vec![0.0; shop.machines.len()];
+        shop.modes.iter().for_each(|mode| loads[mode.machine] += share(mode.operation));
+        let heaviest = loads.iter().copied().fold(1.0, f64::max);
+        let prices: Vec<f64> = loads.iter().map(|load| libm::pow(load / heaviest, 8.0 * dials[1])).collect();
+        let mut ahead = vec![0.0; shop.operations.len()];
+        for job in &shop.jobs {
+            let mut sum = 0.0;
+            for at in job.operations.clone().rev() {
+                sum += share(at) * shop.modes_of(at).iter().map(|mode| prices[mode.machine]).sum::<f64>();
+                ahead[at] = sum;
+            }
+        }
+        let shortest = (0..shop.operations.len()).map(|at| shop.shortest(at)).collect();
+        Self { shop, objective, dials, mean_duration: context.typical_duration as f64, shortest, ahead }
+    }
+
+    /// The logarithm of the work that it takes to get a unit of weight done.
+    fn burden(&self, work: Waiting) -> f64 {
+        let rest = if self.shop.kind == ShopKind::Open { work.remaining as f64 } else { self.ahead[work.operation] };
+        let blend = self.dials[0] * rest + (1.0 - self.dials[0]) * work.duration as f64;
+        let detour = (work.duration - self.shortest[work.operation]) as f64 / self.mean_duration;
+        libm::log((blend + 1.0) / self.objective.weight(&self.shop.jobs[work.job]).max(1e-9))
+            + 6.0 * self.dials[5] * detour
+    }
+}
+
+impl Priority for Rule<'_> {
+    fn window(&self) -> usize {
+        WINDOW
+    }
+
+    fn on_arrival(&self, work: Waiting) -> Time {
+        (1e6 * self.burden(work)) as Time
+    }
+
+    fn now(&self, work: Waiting, place: Time, time: Time, setup: Time) -> f64 {
+        let [_, _, slack_dial, lead_dial, setup_dial, _] = self.dials;
+        let slack = match (self.objective.needs_due_dates(), self.shop.jobs[work.job].due) {
+            (false, _) => 0.0,
+            (true, Some(due)) if !(self.objective.counts_jobs() && time + work.remaining > due) => {
+                ((due - time) as f64 - (1.0 + 3.0 * lead_dial) * work.remaining as f64).max(0.0)
+            }
+            // The job costs the same whenever it ends.
+            _ => 1e3 * self.mean_duration,
+        };
+        place as f64 / 1e6 + (slack_dial * slack_dial * slack + 10.0 * setup_dial * setup as f64) / self.mean_duration
+    }
+}

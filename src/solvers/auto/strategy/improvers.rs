@@ -1,0 +1,86 @@
+//! The local searches, each on the representation that suits the shop.
+
+use rand::RngExt;
+
+use crate::model::{Plan, ShopKind};
+use crate::solvers::auto::board::BoardWalk;
+use crate::solvers::auto::engine::{Annealing, Context, Goal, Improver, Scored, Worker, relink};
+use crate::solvers::auto::flow::{self, FlowWalk};
+use crate::solvers::auto::graph::{self, GraphWalk};
+use crate::solvers::auto::open::OpenWalk;
+use crate::solvers::warm_start::{plan_in_order, seated};
+
+pub fn anneal(annealing: Annealing, start: &Plan, worker: &mut Worker) -> Scored {
+    let (context, goal) = (annealing.context, annealing.goal);
+    match context.shop.kind {
+        ShopKind::Flow => annealing.run(FlowWalk::new(context, start), worker),
+        _ if context.shop.is_factory() => annealing.run(BoardWalk::new(context, goal, start), worker),
+        // The graph's moves keep a share, as only they reach every plan.
+        ShopKind::Open if OpenWalk::suits(context) && worker.random.random_ratio(3, 4) => {
+            annealing.run(OpenWalk::new(context, start), worker)
+        }
+        ShopKind::Job | ShopKind::Open => annealing.run(GraphWalk::new(context, goal, start), worker),
+    }
+}
+
+pub struct Annealer;
+
+impl Improver for Annealer {
+    fn natural_effort(&self, context: &Context, goal: &Goal) -> u64 {
+        /// How often a run tries each of its choices.
+        const SWEEPS: u64 = 700;
+        let (size, jobs) = (context.shop.operations.len() as u64, context.shop.jobs.len() as u64);
+        let (choices, per_move) = match context.shop.kind {
+            ShopKind::Flow => (jobs * jobs / 8, 100 + size / 2),
+            _ if context.shop.is_factory() => (size / 4, BoardWalk::effort_per_move(context)),
+            _ => (size, graph::effort_per_move(context, goal)),
+        };
+        SWEEPS * choices.max(1) * (per_move + context.samples.map_or(0, |samples| 3 * samples.block_effort))
+    }
+
+    fn improve(&self, context: &Context, goal: &Goal, start: &Plan, heat: f64, worker: &mut Worker) -> Scored {
+        anneal(Annealing { context, goal, heat, sightings: None }, start, worker)
+    }
+
+    fn cross(&self, context: &Context, mother: &Plan, father: &Plan, worker: &mut Worker) -> Plan {
+        seated(context.shop, relink(context.shop, mother, father, worker), &[], 0)
+    }
+}
+
+fn random_plan(context: &Context, worker: &mut Worker) -> Plan {
+    let keys: Vec<i64> = context.shop.operations.iter().map(|_| worker.random.random_range(0..1 << 40)).collect();
+    plan_in_order(context.shop, &[], |operation| context.shop.now + keys[operation])
+}
+
+pub struct TabuSearch;
+
+impl Improver for TabuSearch {
+    fn natural_effort(&self, context: &Context, _: &Goal) -> u64 {
+        let size = context.shop.operations.len() as u64;
+        28 * size * (600 + 4 * size)
+    }
+
+    fn improve(&self, context: &Context, goal: &Goal, start: &Plan, _: f64, worker: &mut Worker) -> Scored {
+        graph::tabu_search(context, goal, start, worker)
+    }
+
+    fn fresh(&self, context: &Context, _: &Plan, worker: &mut Worker) -> Plan {
+        random_plan(context, worker)
+    }
+}
+
+pub struct IteratedGreedy;
+
+impl Improver for IteratedGreedy {
+    fn natural_effort(&self, context: &Context, _: &Goal) -> u64 {
+        2000 * context.shop.jobs.len() as u64 * context.shop.operations.len() as u64
+    }
+
+    fn improve(&self, context: &Context, goal: &Goal, start: &Plan, _: f64, worker: &mut Worker) -> Scored {
+        flow::iterated_greedy(context, goal, start, worker)
+    }
+
+    fn fresh(&self, context: &Context, _: &Plan, worker: &mut Worker) -> Plan {
+        random_plan(context, worker)
+    }
+}

@@ -1,0 +1,40 @@
+//! The plans that a search starts from.
+
+use super::minimise::minimise;
+use crate::model::{Piece, Plan};
+use crate::solvers::auto::engine::{Context, Goal, Rounds, Scored, Span, holds};
+use crate::solvers::dispatch::{self, Rule};
+use crate::solvers::warm_start;
+
+/// The warm start and the rules' plans, as far as they are feasible; if none is, one that is repaired. Failing that,
+/// the plan that comes closest.
+pub fn feasible(context: &Context, rounds: &mut Rounds) -> Result<Vec<Scored>, Plan> {
+    let shop = context.shop;
+    let mut plans = from_warm_start(context);
+    plans.push(dispatch::any_plan(shop));
+    let mut seeds = context.rescore(plans.into_iter().map(|plan| context.score(plan)).collect());
+    seeds.extend(dispatch::plans(shop, Rule::ALL, context.control).into_iter().map(|(_, plan)| context.score(plan)));
+    if context.may_hold {
+        let held: Vec<Scored> = seeds.iter().map(|seed| context.score(holds::until_due(shop, &seed.plan))).collect();
+        seeds.extend(held);
+    }
+    if seeds.iter().all(|seed| seed.overrun > 0) {
+        context.control.note_improvement();
+        let repaired = minimise(context, rounds, &Goal::feasibility(context), &seeds, Span::Rest).0;
+        if repaired.overrun > 0 {
+            return Err(repaired.plan);
+        }
+        seeds.push(repaired);
+    }
+    seeds.retain(|seed| seed.overrun == 0);
+    Ok(context.rescore(seeds))
+}
+
+fn from_warm_start(context: &Context) -> Vec<Plan> {
+    let (shop, earlier) = (context.shop, &context.task.warm_start);
+    let with_holds = |hold: fn(&Piece) -> i64| {
+        let pieces: Vec<Piece> = earlier.iter().map(|piece| Piece { not_before: hold(piece), ..piece.clone() }).collect();
+        warm_start::plans(shop, &pieces)
+    };
+    if context.may_hold { [with_holds(|it| it.not_before), with_holds(|it| it.start)].concat() } else { with_holds(|_| 0) }
+}

@@ -1,0 +1,126 @@
+//! What each unit serves, in order of time.
+
+use crate::model::Time;
+
+/// How many entries before its turn a load usually looks for a gap.
+pub const LOOK_BACK: usize = 16;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Entry {
+    pub from: Time,
+    pub to: Time,
+    /// Its load's start, or for fixed work the least time there is.
+    pub rank: Time,
+    pub owner: u32,
+    /// The change in which it was last put here.
+    pub pass: u32,
+}
+
+/// What a load must respect: the work that starts before a time, and all that this change has moved already.
+#[derive(Clone, Copy)]
+pub struct Firmness {
+    pub before: Time,
+    pub pass: u32,
+    /// Its own entries are not in its way.
+    pub own: u32,
+    /// It looks for no gap more than so many entries before this time.
+    pub near: Time,
+    pub look_back: usize,
+}
+
+impl Firmness {
+    #[inline]
+    pub fn respects(&self, entry: &Entry) -> bool {
+        (entry.rank < self.before || entry.rank == Time::MIN || entry.pass == self.pass) && entry.owner != self.own
+    }
+}
+
+/// A line's entries do not overlap, but on an unlimited machine.
+#[derive(Clone)]
+pub struct Lines {
+    lines: Vec<Vec<Entry>>,
+    /// A line, a place, and the entry if it was removed from there rather than put there.
+    journal: Vec<(u32, u32, Option<Entry>)>,
+}
+
+impl Lines {
+    pub fn new(count: usize) -> Self {
+        Self { lines: vec![Vec::new(); count], journal: Vec::new() }
+    }
+
+    #[inline]
+    pub fn of(&self, line: u32) -> &[Entry] {
+        &self.lines[line as usize]
+    }
+
+    /// The place of the first entry that ends after `time`.
+    #[inline]
+    pub fn after(&self, line: u32, time: Time) -> usize {
+        let entries = self.of(line);
+        // Plans are built at their ends.
+        if entries.last().is_none_or(|last| last.to <= time) { entries.len() } else { entries.partition_point(|it| it.to <= time) }
+    }
+
+    /// Where a search for a gap from `time` on begins.
+    #[inline]
+    pub fn search_from(&self, line: u32, time: Time, firmness: &Firmness) -> usize {
+        let (place, entries) = (self.after(line, time), self.of(line));
+        let is_far = entries.get(place + firmness.look_back).is_some_and(|entry| entry.to <= firmness.near);
+        if is_far { self.after(line, firmness.near) - firmness.look_back } else { place }
+    }
+
+    /// If firm work overlaps the span: the first time after it at which `length` could fit. Else whether other work does.
+    #[inline]
+    pub fn clash(&self, line: u32, (from, to): (Time, Time), length: Time, firmness: &Firmness) -> Result<bool, Time> {
+        let (entries, place) = (self.of(line), self.search_from(line, from, firmness));
+        let mut free = place.checked_sub(1).map(|before| entries[before].to).filter(|&free| free > from);
+        let mut displaces = false;
+        for entry in &entries[place..] {
+            if entry.from >= free.map_or(to, |free| free + length) {
+                break;
+            }
+            if firmness.respects(entry) {
+                free = Some(entry.to);
+            }
+            displaces |= entry.owner != firmness.own;
+        }
+        free.map_or(Ok(displaces), Err)
+    }
+
+    #[inline]
+    pub fn insert(&mut self, line: u32, entry: Entry) -> usize {
+        let entries = &mut self.lines[line as usize];
+        let is_before = |other: &Entry| (other.from, other.to) <= (entry.from, entry.to);
+        let place = if entries.last().is_none_or(is_before) { entries.len() } else { entries.partition_point(is_before) };
+        entries.insert(place, entry);
+        self.journal.push((line, place as u32, None));
+        place
+    }
+
+    /// The place of the owner's entry that begins at `from`.
+    #[inline]
+    pub fn find(&self, line: u32, from: Time, owner: u32) -> usize {
+        let entries = self.of(line);
+        let first = entries.partition_point(|entry| entry.from < from);
+        first + entries[first..].iter().position(|entry| entry.owner == owner).expect("a placed load is on its lines")
+    }
+
+    #[inline]
+    pub fn remove(&mut self, line: u32, place: usize) {
+        let entry = self.lines[line as usize].remove(place);
+        self.journal.push((line, place as u32, Some(entry)));
+    }
+
+    pub fn commit(&mut self) {
+        self.journal.clear();
+    }
+
+    pub fn undo(&mut self) {
+        for (line, place, removed) in self.journal.drain(..).rev() {
+            match removed {
+                Some(entry) => self.lines[line as usize].insert(place as usize, entry),
+                None => _ = self.lines[line as usize].remove(place as usize),
+            }
+        }
+    }
+}

@@ -1,0 +1,213 @@
+//! A planning board for job and open shops: every operation has a time, and every unit a line of what it serves.
+//!
+//! An operation is put into the first gap that its machine, people, tools and material leave it, on whichever of their
+//! units end it soonest. It respects the work that is *firm* for it, and displaces the rest, which is then put back in
+//! the same way. So one change spreads only as far as it matters, and units are dealt out anew wherever it passes.
+//! Dispatching builds plans on it, and `auto` searches on it.
+
+mod fitting;
+mod lines;
+mod offers;
+mod placing;
+mod plans;
+mod settling;
+mod stock;
+
+use smallvec::SmallVec;
+
+use self::lines::Lines;
+pub use self::offers::Offer;
+use self::settling::Agenda;
+pub use self::settling::{Policy, Wish};
+use self::stock::Stock;
+use crate::model::{During, Feature, Hours, Outcome, Shop, ShopKind, Time};
+use crate::schedule::Held;
+use crate::schedule::timing::{Exact, Slot, arrival, first_lot};
+
+/// The operations of one load, or their steps.
+pub type Members = SmallVec<[u32; 4]>;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum State {
+    #[default]
+    Unplanned,
+    /// Taken off the board, and waiting to be put back.
+    Lifted,
+    Placed,
+}
+
+/// Where an operation is, or last was.
+#[derive(Clone, Debug, Default)]
+pub struct Spot {
+    pub state: State,
+    pub step: u32,
+    pub unit: u32,
+    pub held: Held,
+    /// Its load's, with that load's working time.
+    pub slot: Slot<Time>,
+    work: Time,
+    pub hold: Time,
+    /// How far its waits pass its `max_wait`.
+    pub excess_wait: Time,
+    /// The members of a batch form a ring, and stand on the lines under the name of one, its owner.
+    next_member: u32,
+    owner: u32,
+}
+
+#[derive(Clone)]
+pub struct Board<'a> {
+    pub shop: &'a Shop,
+    pub spots: Vec<Spot>,
+    /// One per unit, and in an open shop then one per job.
+    pub lines: Lines,
+    stock: Stock,
+    /// Its idle time is only brought up to date by [`Board::count_idle_time`].
+    pub outcome: Outcome,
+    /// Work and setups on the machines that can be idle.
+    busy: Time,
+    agenda: Agenda,
+    /// What it takes to undo the changes since the last commit.
+    old_spots: Vec<(u32, Spot)>,
+    old_completions: Vec<(u32, Time)>,
+    old_totals: (Time, f64, Time, Time, Time),
+    depths: Vec<u32>,
+    grain: Time,
+    /// Gaps tried and loads moved so far, as a measure of effort.
+    pub tries: std::cell::Cell<u64>,
+    pub moves: u64,
+}
+
+impl<'a> Board<'a> {
+    fn empty(shop: &'a Shop) -> Self {
+        let job_lines = if shop.kind == ShopKind::Open { shop.jobs.len() } else { 0 };
+        let spot = |operation: usize| {
+            let (step, own) = (shop.first_mode(operation), operation as u32);
+            let unit = shop.modes[step as usize].machine as u32;
+            Spot { step, unit, next_member: own, owner: own, ..Spot::default() }
+        };
+        Self {
+            shop,
+            spots: (0..shop.operations.len()).map(spot).collect(),
+            lines: Lines::new(shop.units.len() + job_lines),
+            stock: Stock::new(shop),
+            outcome: Outcome::new(shop),
+            busy: 0,
+            agenda: Agenda::new(shop),
+            old_spots: Vec::new(),
+            old_completions: Vec::new(),
+            old_totals: Default::default(),
+            depths: crate::schedule::depths(shop),
+            grain: if shop.has(Feature::Waits) && !shop.is_random() { shop.grain() } else { 1 },
+            tries: 0.into(),
+            moves: 0,
+        }
+    }
+
+    /// The operations of its load, itself first.
+    #[inline]
+    pub fn members(&self, operation: u32) -> Members {
+        let next = |&member: &u32| Some(self.spots[member as usize].next_member).filter(|&next| next != operation);
+        std::iter::successors(Some(operation), next).collect()
+    }
+
+    #[inline]
+    pub fn is_batched(&self, operation: u32) -> bool {
+        self.spots[operation as usize].next_member != operation
+    }
+
+    /// All that a load holds, each once.
+    #[inline]
+    fn held_by(&self, members: &[u32]) -> Held {
+        union(members.iter().map(|&member| &self.spots[member as usize].held))
+    }
+
+    /// When its job is there for an operation, as the board stands. Work that was never planned counts as done.
+    #[inline]
+    pub fn arrival(&self, index: usize) -> Time {
+        let (shop, operation) = (self.shop, &self.shop.operations[index]);
+        if shop.predecessors.none(index) {
+            let prerequisites = shop.jobs[operation.job].after.iter().map(|&earlier| self.outcome.completions[earlier]);
+            return arrival(&Exact, operation, prerequisites.max().unwrap_or(0), true);
+        }
+        let handed_over = |before: usize| {
+            let spot = &self.spots[before];
+            if !operation.overlaps() || spot.state == State::Unplanned {
+                return spot.slot.end;
+            }
+            let calendars = shop.work_calendars(before, spot.unit, &self.held_by(&self.members(before as u32)));
+            first_lot(&Exact, operation, Hours(&calendars), spot.slot.start, spot.work)
+        };
+        arrival(&Exact, operation, shop.predecessors.of(index).map(handed_over).max().unwrap_or(0), false)
+    }
+
+    /// When there is enough material for an operation that is not on the board, beside what the others take.
+    pub fn supplied_at(&self, operation: usize) -> Time {
+        self.stock.earliest(self.shop, &[self.spots[operation].step], None)
+    }
+
+    /// The lines that a placed operation stands on.
+    pub fn lines_of(&self, operation: u32) -> impl Iterator<Item = u32> + use<> {
+        let spot = &self.spots[operation as usize];
+        self.spans(&self.members(operation), spot.unit, &spot.slot).into_iter().map(|span| span.0)
+    }
+
+    pub fn count_idle_time(&mut self) {
+        let units = self.shop.machine_units().iter().zip(0..).filter(|it| !self.shop.machines[it.0.owner].is_unlimited);
+        let open = units.map(|(unit, line)| self.lines.of(line).last().map_or(0, |last| unit.open_until(last.to)));
+        self.outcome.idle = open.sum::<Time>() - self.busy;
+    }
+
+    /// An operation's spot, to be changed.
+    #[inline]
+    fn edit(&mut self, operation: u32) -> &mut Spot {
+        self.old_spots.push((operation, self.spots[operation as usize].clone()));
+        &mut self.spots[operation as usize]
+    }
+
+    /// Whether it kept all hard rules at the last commit.
+    pub fn was_feasible(&self) -> bool {
+        self.old_totals.2 == 0
+    }
+
+    pub fn commit(&mut self) {
+        self.old_spots.clear();
+        self.old_completions.clear();
+        self.lines.commit();
+        self.stock.commit();
+        self.old_totals = (self.outcome.setup, self.outcome.cost, self.outcome.overrun, self.outcome.idle, self.busy);
+    }
+
+    /// Goes back to the last commit.
+    pub fn undo(&mut self) {
+        self.old_spots.drain(..).rev().for_each(|(operation, spot)| self.spots[operation as usize] = spot);
+        self.old_completions.drain(..).rev().for_each(|(job, end)| self.outcome.completions[job as usize] = end);
+        self.lines.undo();
+        self.stock.undo();
+        (self.outcome.setup, self.outcome.cost, self.outcome.overrun, self.outcome.idle, self.busy) = self.old_totals;
+    }
+}
+
+#[inline]
+fn union<'h>(mut all: impl Iterator<Item = &'h Held>) -> Held {
+    let mut union = all.next().cloned().unwrap_or_default();
+    for holding in all.flatten() {
+        union.extend((!union.contains(holding)).then_some(*holding));
+    }
+    union
+}
+
+/// Whether a setup holds someone, and so has a time of its own.
+#[inline]
+fn is_attended(held: &[crate::model::Holding], slot: &Slot<Time>) -> bool {
+    slot.setup > 0 && held.iter().any(|holding| holding.during.setup())
+}
+
+/// From when to when a unit is held.
+#[inline]
+fn span_of(during: During, slot: &Slot<Time>) -> (Time, Time) {
+    match during {
+        During::Work => (slot.start, slot.end),
+        During::Setup => slot.setup_span,
+        During::Both => (slot.setup_span.0, slot.end),
+    }
+}

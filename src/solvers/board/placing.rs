@@ -1,0 +1,201 @@
+//! Putting loads on the board and taking them off, with all that this sets in motion.
+
+use smallvec::SmallVec;
+
+use super::lines::Entry;
+use super::{Board, Members, Offer, State, is_attended, span_of};
+use crate::model::{Feature, ShopKind, Time};
+use crate::schedule::timing::Slot;
+
+type Spans = SmallVec<[(u32, Time, Time); 4]>;
+
+impl Board<'_> {
+    /// Each line that a load stands on, from when and until when. Its machine's comes first.
+    #[inline]
+    pub(super) fn spans(&self, members: &[u32], unit: u32, slot: &Slot<Time>) -> Spans {
+        let (shop, held, mut spans) = (self.shop, self.held_by(members), Spans::new());
+        let mode = &shop.modes[self.spots[members[0] as usize].step as usize];
+        let machine = &shop.machines[mode.machine];
+        if mode.occupies && (!machine.is_unlimited || machine.batch_size.is_some()) {
+            spans.push((unit, if is_attended(&held, slot) { slot.setup_span.0 } else { slot.start }, slot.end));
+        }
+        for holding in held.iter().filter(|holding| slot.setup > 0 || holding.during.work()) {
+            let (from, to) = span_of(holding.during, slot);
+            spans.push((holding.unit, from, to));
+        }
+        if shop.kind == ShopKind::Open {
+            spans.extend(members.iter().map(|&member| self.job_span(member as usize, &held, slot)));
+        }
+        spans
+    }
+
+    #[inline]
+    fn is_machine_line(&self, line: u32) -> bool {
+        (line as usize) < self.shop.machine_units().len()
+    }
+
+    /// Adds a load's share to the totals, or with a `sign` of -1 takes it out.
+    #[inline]
+    fn account(&mut self, members: &[u32], sign: Time) {
+        let (shop, spot) = (self.shop, &self.spots[members[0] as usize]);
+        let (machine, busy) = (shop.modes[spot.step as usize].machine, spot.work + spot.slot.setup);
+        self.busy += if shop.machines[machine].is_unlimited { 0 } else { sign * busy };
+        self.outcome.setup += sign * spot.slot.setup;
+        self.outcome.overrun += sign * spot.slot.overrun;
+        self.outcome.cost += sign as f64 * shop.charge(machine, busy);
+        for spot in members.iter().map(|&member| &self.spots[member as usize]) {
+            let mode = &shop.modes[spot.step as usize];
+            self.outcome.overrun += sign * spot.excess_wait;
+            self.outcome.cost += sign as f64 * mode.cost;
+            self.stock.take(shop, mode.operation, spot.slot.start, sign.into());
+        }
+    }
+
+    /// Takes an operation's load off the board, to be put back in its turn.
+    pub fn lift(&mut self, operation: u32) {
+        if self.spots[operation as usize].state == State::Placed {
+            self.mark(operation);
+            self.take_off(&self.members(operation), true);
+        }
+    }
+
+    /// If it `vacates` its place, those behind it there may move up.
+    pub(super) fn take_off(&mut self, members: &[u32], vacates: bool) {
+        let spot = &self.spots[members[0] as usize];
+        let owner = spot.owner;
+        for (line, from, _) in self.spans(members, spot.unit, &spot.slot) {
+            let place = self.lines.find(line, from, owner);
+            self.lines.remove(line, place);
+            let Some(next) = self.lines.of(line).get(place).map(|next| next.owner).filter(|&next| vacates && next != owner) else { continue };
+            let changes_setup = self.is_machine_line(line) && self.shop.machines[self.shop.units[line as usize].owner].has_changeovers();
+            if changes_setup { self.mark(next) } else { self.invite(next) }
+        }
+        self.account(members, -1);
+        members.iter().for_each(|&member| self.edit(member).state = State::Lifted);
+        self.agenda.lifted += members.len();
+    }
+
+    /// Puts a load that is not on the board where it was offered a place, and lifts what is in its way.
+    pub(super) fn put(&mut self, members: &[u32], offer: &Offer) {
+        let (shop, slot, owner) = (self.shop, offer.fit.slot, members[0]);
+        for ((&member, &step), held) in members.iter().zip(&offer.steps).zip(&offer.held) {
+            let excess_wait = self.excess_wait(member as usize, slot.start);
+            self.agenda.lifted -= usize::from(self.spots[member as usize].state == State::Lifted);
+            let spot = self.edit(member);
+            (spot.state, spot.step, spot.unit, spot.owner) = (State::Placed, step, offer.unit, owner);
+            (spot.slot, spot.work, spot.excess_wait) = (slot, offer.fit.work, excess_wait);
+            spot.held.clone_from(held);
+        }
+        let is_fixed = members.iter().any(|&member| shop.operations[member as usize].fixed.is_some());
+        let (rank, pass) = (if is_fixed { Time::MIN } else { slot.start }, self.agenda.pass);
+        for (line, from, to) in self.spans(members, offer.unit, &slot) {
+            let machine = self.is_machine_line(line).then(|| &shop.machines[shop.units[line as usize].owner]);
+            let queues = machine.is_some_and(|machine| !machine.is_unlimited);
+            // Its setup was planned for the load that it is to follow directly.
+            let follows_directly = queues && (slot.setup > 0 || machine.is_some_and(|machine| machine.has_changeovers()));
+            if machine.is_none() || queues {
+                self.clear(line, (from, to), follows_directly.then_some(offer.fit.behind), owner);
+            }
+            let place = self.lines.insert(line, Entry { from, to, rank, owner, pass });
+            if let Some(&next) = self.lines.of(line).get(place + 1).filter(|_| queues) {
+                let family = shop.operations[owner as usize].family;
+                if !self.leaves_room(line, family, to, &next) || self.setup_of(next.owner, family) != self.spots[next.owner as usize].slot.setup {
+                    self.mark(next.owner);
+                }
+            }
+        }
+        self.account(members, 1);
+        self.moves += 1;
+        members.iter().for_each(|&member| self.note_completion(member as usize));
+    }
+
+    /// Lifts all that overlaps the span, and if the load is to stand directly `behind` one, all between the two.
+    fn clear(&mut self, line: u32, (from, to): (Time, Time), behind: Option<Option<u32>>, owner: u32) {
+        loop {
+            let (entries, place) = (self.lines.of(line), self.lines.after(line, from));
+            let overlapping = entries.get(place).filter(|entry| entry.from < to);
+            let previous = place.checked_sub(1).map(|before| &entries[before]);
+            // The one that it was to follow may itself have been lifted from another line.
+            let is_between = |entry: &&Entry| {
+                behind.is_some_and(|behind| behind != Some(entry.owner) && behind.is_none_or(|it| self.spots[it as usize].state == State::Placed))
+            };
+            match overlapping.or(previous.filter(is_between)) {
+                Some(entry) if entry.owner != owner => self.lift(entry.owner),
+                _ => return,
+            }
+        }
+    }
+
+    /// Puts work on the board as it was timed elsewhere. What has begun may overlap; it then keeps what is left.
+    pub(super) fn put_as_timed(&mut self, members: &[u32], slot: &Slot<Time>) {
+        let (shop, owner) = (self.shop, members[0]);
+        let has_started = shop.operations[owner as usize].has_started();
+        let is_fixed = members.iter().any(|&member| shop.operations[member as usize].fixed.is_some());
+        let work = members.iter().map(|&member| shop.modes[self.spots[member as usize].step as usize].duration).max();
+        for (&member, &next) in members.iter().zip(members.iter().cycle().skip(1)) {
+            let excess_wait = self.excess_wait(member as usize, slot.start);
+            let spot = &mut self.spots[member as usize];
+            (spot.state, spot.owner, spot.next_member, spot.excess_wait) = (State::Placed, owner, next, excess_wait);
+            (spot.slot, spot.work) = (Slot { overrun: if has_started { 0 } else { slot.overrun }, ..*slot }, work.unwrap_or(0));
+        }
+        for (line, mut from, to) in self.spans(members, self.spots[owner as usize].unit, slot) {
+            if has_started {
+                from = self.lines.of(line).last().map_or(from, |last| last.to.max(from));
+            }
+            if from <= to {
+                self.lines.insert(line, Entry { from, to, rank: if is_fixed { Time::MIN } else { slot.start }, owner, pass: 0 });
+            }
+        }
+        self.account(members, 1);
+        members.iter().for_each(|&member| self.note_completion(member as usize));
+        self.commit();
+    }
+
+    /// By how much a start passes the operation's `max_wait`, after the planned work that it follows.
+    #[inline]
+    pub(super) fn excess_wait(&self, index: usize, start: Time) -> Time {
+        let Some(most) = self.shop.operations[index].max_wait else { return 0 };
+        let before = self.shop.predecessors.of(index).map(|before| &self.spots[before]).filter(|it| it.state != State::Unplanned);
+        before.map(|before| (start - before.slot.end - most).max(0)).sum()
+    }
+
+    #[inline]
+    fn note_completion(&mut self, index: usize) {
+        let (shop, number) = (self.shop, self.shop.operations[index].job);
+        if !shop.successors.none(index) && !shop.operations[index].has_started() {
+            return;
+        }
+        let (job, old) = (&shop.jobs[number], self.outcome.completions[number]);
+        let is_one_route = shop.kind != ShopKind::Open && !shop.has(Feature::Branches) && !shop.has(Feature::Overlaps);
+        let ends = self.spots[job.operations.clone()].iter().map(|spot| spot.slot.end);
+        let completion = if is_one_route { self.spots[index].slot.end } else { ends.max().unwrap_or(0) };
+        self.old_completions.push((number as u32, old));
+        self.outcome.completions[number] = completion;
+        self.outcome.overrun += job.overrun(completion) - job.overrun(old);
+        for &follower in job.followers.iter().filter(|_| completion != old) {
+            shop.jobs[follower].operations.clone().filter(|&it| shop.predecessors.none(it)).for_each(|it| self.mark(it as u32));
+        }
+    }
+
+    /// Takes an operation out of its batch, which is lifted.
+    pub fn leave_batch(&mut self, operation: u32) {
+        let members: Members = self.members(operation);
+        let [_, next, ..] = members[..] else { return };
+        self.lift(operation);
+        self.mark(next);
+        self.mark(operation);
+        self.edit(members[members.len() - 1]).next_member = next;
+        self.edit(operation).next_member = operation;
+    }
+
+    /// Puts an operation into the batch of `member`, in the given mode. Both are lifted.
+    pub fn join_batch(&mut self, operation: u32, step: u32, member: u32) {
+        self.leave_batch(operation);
+        self.lift(operation);
+        self.lift(member);
+        let next = std::mem::replace(&mut self.edit(member).next_member, operation);
+        self.agenda.lifted += usize::from(self.spots[operation as usize].state == State::Unplanned);
+        let spot = self.edit(operation);
+        (spot.next_member, spot.step, spot.state) = (next, step, State::Lifted);
+    }
+}
