@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Amount, Calendar, Hours, Time};
+use super::{Amount, Calendar, Time};
 
 /// A family's number in its shop.
 pub type Family = u32;
@@ -83,11 +83,5 @@ impl Machine {
     #[inline]
     pub fn open_time(&self, from: Time, to: Time) -> Time {
         self.calendar.as_ref().map_or(to - from, |calendar| calendar.open_until(to) - calendar.open_until(from))
-    }
-
-    /// The latest start, not before 0, that has `work` done by `end`.
-    #[inline]
-    pub fn latest_start(&self, end: Time, work: Time) -> Time {
-        Hours(self.calendar.as_deref().as_slice()).latest_start(end, work, false)
     }
 }

@@ -56,6 +56,12 @@ fn fill(
     drawback: &mut impl FnMut(Holding) -> Drawback,
 ) -> bool {
     let pool = &shop.pools[need.pool].units;
+    if need.amount == 1 && shared.is_empty() {
+        let is_free = |holding: &Holding| !chosen.iter().any(|it| is_clash(it, holding));
+        let best = best_one(pool, need.during, usual, is_free, drawback);
+        chosen.extend(best);
+        return best.is_some();
+    }
     let serves = |holding: &&Holding| holding.during == need.during && pool.binary_search(&holding.unit).is_ok();
     let mut first: SmallVec<[u32; 4]> = SmallVec::new();
     for holding in shared.iter().chain(usual).filter(serves) {
@@ -79,6 +85,26 @@ fn fill(
     found.sort_by_key(|candidate| candidate.0);
     chosen.extend(found.iter().take(need.amount).map(|&(_, unit)| Holding { unit, during: need.during }));
     found.len() >= need.amount
+}
+
+/// What [`fill`] does for the usual need, of one unit.
+#[inline]
+fn best_one(pool: &[u32], during: During, usual: &[Holding], is_free: impl Fn(&Holding) -> bool, drawback: &mut impl FnMut(Holding) -> Drawback) -> Option<Holding> {
+    if let &[unit] = pool {
+        return Some(Holding { unit, during }).filter(is_free);
+    }
+    let usual = usual.iter().find(|it| it.during == during && pool.binary_search(&it.unit).is_ok()).map(|it| it.unit);
+    let (mut best, mut has_good) = (None::<(Drawback, Holding)>, false);
+    for seen in 0..=pool.len() {
+        let unit = if seen == 0 { usual } else { Some(pool[seen - 1]).filter(|&unit| Some(unit) != usual) };
+        let Some(holding) = unit.map(|unit| Holding { unit, during }).filter(&is_free) else { continue };
+        let own = drawback(holding);
+        (best, has_good) = (best.filter(|best| best.0 <= own).or(Some((own, holding))), has_good || !own.is_busy);
+        if own == Drawback::default() || (has_good && seen > CLOSE_LOOK) {
+            break;
+        }
+    }
+    best.map(|best| best.1)
 }
 
 /// One way to give each need its amount of units, such that none serves twice at once.

@@ -2,7 +2,7 @@
 
 use super::lines::{Entry, Firmness};
 use super::{Board, Members, is_attended, span_of};
-use crate::model::{During, Family, Holding, Hours, Mode, ShopKind, Time};
+use crate::model::{During, Family, Holding, Hours, ShopKind, Time};
 use crate::schedule::timing::{Before, Demand, Exact, Slot, keeping_behind, setup_after, slot};
 use crate::schedule::{Drawback, leading_mode};
 
@@ -31,6 +31,9 @@ pub struct Fit {
     pub behind: Option<u32>,
     /// Whether work that is not firm is in its way.
     pub displaces: bool,
+    /// Whether another unit of its machine could do better, and whether other people or tools could.
+    pub blames_machine: bool,
+    pub blames_staff: bool,
 }
 
 impl Board<'_> {
@@ -55,7 +58,7 @@ impl Board<'_> {
             return end <= next.from;
         }
         let setup = self.setup_of(next.owner, family);
-        let needs_someone = self.held_by(&self.members(next.owner)).iter().any(|holding| holding.during.setup());
+        let needs_someone = self.held_by(next.owner).iter().any(|holding| holding.during.setup());
         // A pin cannot wait for its turn, so its setup is planned again when work is put before it.
         if needs_someone && (setup == spot.slot.setup || next.rank != Time::MIN) {
             return setup == spot.slot.setup;
@@ -66,28 +69,17 @@ impl Board<'_> {
 
     pub(super) fn fit(&self, draft: &Draft, unit: u32, held: &[Holding]) -> Fit {
         let mode = leading_mode(self.shop, &draft.steps);
-        if self.shop.operations[mode.operation].fixed.is_none() || held.iter().all(|it| it.during != During::Setup) {
-            return self.fit_with_lead(draft, mode, unit, held, None);
-        }
-        // A pin is set up as late as its setter allows, so that other work can go before it.
-        let mut fits = [Some(1), Some(3), Some(10), None].into_iter().map(|lead| self.fit_with_lead(draft, mode, unit, held, lead));
-        fits.find(|fit| fit.slot.overrun == 0).unwrap_or_else(|| self.fit_with_lead(draft, mode, unit, held, None))
-    }
-
-    /// With a `lead`, a pin's setup begins no sooner than so many times its length before the pin.
-    #[inline]
-    fn fit_with_lead(&self, draft: &Draft, mode: &Mode, unit: u32, held: &[Holding], lead: Option<Time>) -> Fit {
         let (shop, firmness, operation) = (self.shop, &draft.firmness, &self.shop.operations[mode.operation]);
         let modes = || draft.steps.iter().map(|&step| &shop.modes[step as usize]);
         let in_work = shop.calendars(unit, held, During::Work);
-        let in_setup = if held.is_empty() { in_work.clone() } else { shop.calendars(unit, held, During::Setup) };
+        let in_setup = held.iter().any(|it| it.during != During::Both).then(|| shop.calendars(unit, held, During::Setup));
         let mut demand = Demand {
             mode,
             work: modes().map(|mode| mode.duration).max().unwrap_or(0),
             setup: 0,
             is_whole: modes().any(|mode| mode.is_whole),
             held,
-            setup_hours: Hours(&in_setup),
+            setup_hours: Hours(in_setup.as_ref().unwrap_or(&in_work)),
             work_hours: Hours(&in_work),
         };
         let mut work_floor = draft.supplied;
@@ -100,7 +92,7 @@ impl Board<'_> {
         let queues = mode.occupies && !shop.machines[mode.machine].is_unlimited;
         let entries = if queues { self.lines.of(unit) } else { &[] };
         let floor = draft.floor().max(work_floor).max(operation.fixed.map_or(0, |fixed| fixed.start));
-        let mut place = if queues { self.lines.search_from(unit, floor, firmness) } else { 0 };
+        let mut place = if queues { self.lines.search_from(unit, floor, firmness.near, firmness.look_back) } else { 0 };
         let mut previous = entries[..place].iter().rfind(|entry| entry.owner != firmness.own);
         'gaps: loop {
             // Firm work that leaves no room at all is passed without a closer look.
@@ -115,17 +107,16 @@ impl Board<'_> {
             }
             let family = self.family_after(mode.machine, previous);
             demand.setup = modes().map(|mode| setup_after(shop, family, mode)).max().unwrap_or(0);
-            let led = lead.zip(operation.fixed).map(|(lead, it)| demand.setup_hours.latest_start(it.start, lead * demand.setup, false));
             let before = Before {
                 arrival,
                 machine_free: previous.map_or(0, |previous| previous.to),
-                setters_free: Some(setters_free.max(led.unwrap_or(0))),
+                setters_free: Some(setters_free),
                 work_floor: Some(work_floor),
                 hold: draft.hold,
             };
-            let slot = slot(&Exact, shop, &demand, &before);
+            let mut slot = slot(&Exact, shop, &demand, &before);
             self.tries.set(self.tries.get() + 1);
-            let mut displaces = false;
+            let (mut displaces, mut displaces_staff) = (false, false);
             for (at, entry) in entries.iter().enumerate().skip(place).filter(|(_, entry)| entry.owner != firmness.own) {
                 let is_firm = firmness.respects(entry);
                 if is_firm && !self.leaves_room(unit, operation.family, slot.end, entry) {
@@ -140,7 +131,7 @@ impl Board<'_> {
             for holding in held.iter().filter(|holding| slot.setup > 0 || holding.during.work()) {
                 let length = if holding.during.work() { demand.work } else { slot.setup };
                 match self.lines.clash(holding.unit, span_of(holding.during, &slot), length, firmness) {
-                    Ok(is_in_the_way) => displaces |= is_in_the_way,
+                    Ok(is_in_the_way) => displaces_staff |= is_in_the_way,
                     Err(free) => {
                         setters_free = if holding.during.setup() { setters_free.max(free) } else { setters_free };
                         work_floor = if holding.during.work() { work_floor.max(free) } else { work_floor };
@@ -155,8 +146,37 @@ impl Board<'_> {
                     continue 'gaps;
                 }
             }
-            return Fit { slot, work: demand.work, behind: previous.map(|previous| previous.owner), displaces };
+            let is_behind = previous.is_some_and(|previous| previous.to + slot.setup > floor);
+            let ready = if slot.setup > 0 { slot.setup_span.1.max(floor) } else { before.machine_free.max(floor) };
+            let is_late_setup = slot.setup > 0 && slot.setup_span.1 > floor && slot.setup_span.1 > before.machine_free + slot.setup;
+            let is_slowed = slot.end > ready + demand.work;
+            let blames_machine = displaces || is_behind || slot.setup > mode.setup || (is_slowed && !shop.machines[mode.machine].more_units.is_empty() && shop.units[unit as usize].number > 0);
+            let blames_staff = displaces_staff || is_late_setup || is_slowed;
+            if is_attended(held, &slot) {
+                slot.setup_span = self.latest_setup(&slot, held, demand.setup_hours, firmness.own);
+            }
+            return Fit { slot, work: demand.work, behind: previous.map(|previous| previous.owner), displaces: displaces | displaces_staff, blames_machine, blames_staff };
         }
+    }
+
+    /// The last span in which those who set a load up are free. An early setup would keep its machine from other work.
+    #[inline]
+    pub(super) fn latest_setup(&self, slot: &Slot<Time>, held: &[Holding], hours: Hours, own: u32) -> (Time, Time) {
+        const MOST_TRIES: usize = 8;
+        let mut end = slot.start;
+        for _ in (0..MOST_TRIES).take_while(|_| slot.setup_span.1 < slot.start) {
+            let start = hours.latest_start(end, slot.setup, false);
+            let Some(span) = hours.run(start, slot.setup, false).filter(|_| start > slot.setup_span.0) else { break };
+            let in_the_way = |holding: &Holding| {
+                let entries = &self.lines.of(holding.unit)[self.lines.after(holding.unit, span.0)..];
+                entries.iter().take_while(|entry| entry.from < span.1).filter(|entry| entry.owner != own).last().map(|it| it.from)
+            };
+            match held.iter().filter(|holding| holding.during == During::Setup).filter_map(in_the_way).min() {
+                Some(taken) => end = taken,
+                None => return span,
+            }
+        }
+        slot.setup_span
     }
 
     /// An open shop's operation has its job to itself, and for its transfer before that.

@@ -3,7 +3,7 @@
 use crate::model::Time;
 
 /// How many entries before its turn a load usually looks for a gap.
-pub const LOOK_BACK: usize = 16;
+pub const LOOK_BACK: u8 = 16;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Entry {
@@ -23,7 +23,7 @@ pub struct Firmness {
     pub pass: u32,
     /// Its own entries are not in its way.
     pub own: u32,
-    /// It looks for no gap more than so many entries before this time.
+    /// It looks for no gap on its machine more than so many entries before this time.
     pub near: Time,
     pub look_back: usize,
 }
@@ -63,16 +63,16 @@ impl Lines {
 
     /// Where a search for a gap from `time` on begins.
     #[inline]
-    pub fn search_from(&self, line: u32, time: Time, firmness: &Firmness) -> usize {
+    pub fn search_from(&self, line: u32, time: Time, near: Time, look_back: usize) -> usize {
         let (place, entries) = (self.after(line, time), self.of(line));
-        let is_far = entries.get(place + firmness.look_back).is_some_and(|entry| entry.to <= firmness.near);
-        if is_far { self.after(line, firmness.near) - firmness.look_back } else { place }
+        let is_far = entries.get(place + look_back).is_some_and(|entry| entry.to <= near);
+        if is_far { self.after(line, near) - look_back } else { place }
     }
 
     /// If firm work overlaps the span: the first time after it at which `length` could fit. Else whether other work does.
     #[inline]
     pub fn clash(&self, line: u32, (from, to): (Time, Time), length: Time, firmness: &Firmness) -> Result<bool, Time> {
-        let (entries, place) = (self.of(line), self.search_from(line, from, firmness));
+        let (entries, place) = (self.of(line), self.search_from(line, from, firmness.near, LOOK_BACK.into()));
         let mut free = place.checked_sub(1).map(|before| entries[before].to).filter(|&free| free > from);
         let mut displaces = false;
         for entry in &entries[place..] {
@@ -85,6 +85,11 @@ impl Lines {
             displaces |= entry.owner != firmness.own;
         }
         free.map_or(Ok(displaces), Err)
+    }
+
+    /// Makes the entries of some owners firm for all.
+    pub fn freeze(&mut self, is_frozen: impl Fn(u32) -> bool) {
+        self.lines.iter_mut().flatten().filter(|entry| is_frozen(entry.owner)).for_each(|entry| entry.rank = Time::MIN);
     }
 
     #[inline]

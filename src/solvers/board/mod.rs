@@ -6,22 +6,26 @@
 //! Dispatching builds plans on it, and `auto` searches on it.
 
 mod fitting;
+mod holdings;
 mod lines;
 mod offers;
 mod placing;
 mod plans;
 mod settling;
 mod stock;
+mod windows;
+
+use std::borrow::Cow;
 
 use smallvec::SmallVec;
 
+use self::holdings::Holdings;
 use self::lines::Lines;
 pub use self::offers::Offer;
 use self::settling::Agenda;
 pub use self::settling::{Policy, Wish};
 use self::stock::Stock;
-use crate::model::{During, Feature, Hours, Outcome, Shop, ShopKind, Time};
-use crate::schedule::Held;
+use crate::model::{During, Feature, Holding, Hours, Outcome, Shop, ShopKind, Time};
 use crate::schedule::timing::{Exact, Slot, arrival, first_lot};
 
 /// The operations of one load, or their steps.
@@ -37,12 +41,13 @@ pub enum State {
 }
 
 /// Where an operation is, or last was.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Spot {
     pub state: State,
     pub step: u32,
     pub unit: u32,
-    pub held: Held,
+    /// The mode for which it has that unit and those that it holds.
+    staffed_for: Option<u32>,
     /// Its load's, with that load's working time.
     pub slot: Slot<Time>,
     work: Time,
@@ -60,6 +65,7 @@ pub struct Board<'a> {
     pub spots: Vec<Spot>,
     /// One per unit, and in an open shop then one per job.
     pub lines: Lines,
+    holdings: Holdings,
     stock: Stock,
     /// Its idle time is only brought up to date by [`Board::count_idle_time`].
     pub outcome: Outcome,
@@ -72,6 +78,8 @@ pub struct Board<'a> {
     old_totals: (Time, f64, Time, Time, Time),
     depths: Vec<u32>,
     grain: Time,
+    /// Per operation, the time that it must stay within, or none if it must not move; empty without such limits.
+    windows: Vec<Option<(Time, Time)>>,
     /// Gaps tried and loads moved so far, as a measure of effort.
     pub tries: std::cell::Cell<u64>,
     pub moves: u64,
@@ -89,6 +97,7 @@ impl<'a> Board<'a> {
             shop,
             spots: (0..shop.operations.len()).map(spot).collect(),
             lines: Lines::new(shop.units.len() + job_lines),
+            holdings: Holdings::new(shop),
             stock: Stock::new(shop),
             outcome: Outcome::new(shop),
             busy: 0,
@@ -98,6 +107,7 @@ impl<'a> Board<'a> {
             old_totals: Default::default(),
             depths: crate::schedule::depths(shop),
             grain: if shop.has(Feature::Waits) && !shop.is_random() { shop.grain() } else { 1 },
+            windows: Vec::new(),
             tries: 0.into(),
             moves: 0,
         }
@@ -106,8 +116,12 @@ impl<'a> Board<'a> {
     /// The operations of its load, itself first.
     #[inline]
     pub fn members(&self, operation: u32) -> Members {
-        let next = |&member: &u32| Some(self.spots[member as usize].next_member).filter(|&next| next != operation);
-        std::iter::successors(Some(operation), next).collect()
+        let (mut members, mut next) = (Members::from_buf_and_len([operation; 4], 1), self.spots[operation as usize].next_member);
+        while next != operation {
+            members.push(next);
+            next = self.spots[next as usize].next_member;
+        }
+        members
     }
 
     #[inline]
@@ -115,10 +129,19 @@ impl<'a> Board<'a> {
         self.spots[operation as usize].next_member != operation
     }
 
-    /// All that a load holds, each once.
     #[inline]
-    fn held_by(&self, members: &[u32]) -> Held {
-        union(members.iter().map(|&member| &self.spots[member as usize].held))
+    pub fn held(&self, operation: u32) -> &[Holding] {
+        self.holdings.of(operation)
+    }
+
+    /// All that an operation's load holds, each once.
+    #[inline]
+    fn held_by(&self, operation: u32) -> Cow<'_, [Holding]> {
+        if self.is_batched(operation) && !self.shop.resources.is_empty() {
+            Cow::Owned(union(self.members(operation).iter().map(|&member| self.held(member))))
+        } else {
+            Cow::Borrowed(self.held(operation))
+        }
     }
 
     /// When its job is there for an operation, as the board stands. Work that was never planned counts as done.
@@ -134,7 +157,7 @@ impl<'a> Board<'a> {
             if !operation.overlaps() || spot.state == State::Unplanned {
                 return spot.slot.end;
             }
-            let calendars = shop.work_calendars(before, spot.unit, &self.held_by(&self.members(before as u32)));
+            let calendars = shop.work_calendars(before, spot.unit, &self.held_by(before as u32));
             first_lot(&Exact, operation, Hours(&calendars), spot.slot.start, spot.work)
         };
         arrival(&Exact, operation, shop.predecessors.of(index).map(handed_over).max().unwrap_or(0), false)
@@ -148,7 +171,7 @@ impl<'a> Board<'a> {
     /// The lines that a placed operation stands on.
     pub fn lines_of(&self, operation: u32) -> impl Iterator<Item = u32> + use<> {
         let spot = &self.spots[operation as usize];
-        self.spans(&self.members(operation), spot.unit, &spot.slot).into_iter().map(|span| span.0)
+        self.spans(operation, spot.unit, &spot.slot).into_iter().map(|span| span.0)
     }
 
     pub fn count_idle_time(&mut self) {
@@ -160,7 +183,7 @@ impl<'a> Board<'a> {
     /// An operation's spot, to be changed.
     #[inline]
     fn edit(&mut self, operation: u32) -> &mut Spot {
-        self.old_spots.push((operation, self.spots[operation as usize].clone()));
+        self.old_spots.push((operation, self.spots[operation as usize]));
         &mut self.spots[operation as usize]
     }
 
@@ -173,6 +196,7 @@ impl<'a> Board<'a> {
         self.old_spots.clear();
         self.old_completions.clear();
         self.lines.commit();
+        self.holdings.commit();
         self.stock.commit();
         self.old_totals = (self.outcome.setup, self.outcome.cost, self.outcome.overrun, self.outcome.idle, self.busy);
     }
@@ -182,14 +206,14 @@ impl<'a> Board<'a> {
         self.old_spots.drain(..).rev().for_each(|(operation, spot)| self.spots[operation as usize] = spot);
         self.old_completions.drain(..).rev().for_each(|(job, end)| self.outcome.completions[job as usize] = end);
         self.lines.undo();
+        self.holdings.undo();
         self.stock.undo();
         (self.outcome.setup, self.outcome.cost, self.outcome.overrun, self.outcome.idle, self.busy) = self.old_totals;
     }
 }
 
-#[inline]
-fn union<'h>(mut all: impl Iterator<Item = &'h Held>) -> Held {
-    let mut union = all.next().cloned().unwrap_or_default();
+fn union<'h>(all: impl Iterator<Item = &'h [Holding]>) -> Vec<Holding> {
+    let mut union = Vec::new();
     for holding in all.flatten() {
         union.extend((!union.contains(holding)).then_some(*holding));
     }
@@ -198,7 +222,7 @@ fn union<'h>(mut all: impl Iterator<Item = &'h Held>) -> Held {
 
 /// Whether a setup holds someone, and so has a time of its own.
 #[inline]
-fn is_attended(held: &[crate::model::Holding], slot: &Slot<Time>) -> bool {
+fn is_attended(held: &[Holding], slot: &Slot<Time>) -> bool {
     slot.setup > 0 && held.iter().any(|holding| holding.during.setup())
 }
 

@@ -1,10 +1,8 @@
 //! The best place for a load: its mode, its units, or a batch to join.
 
-use smallvec::{SmallVec, smallvec};
-
 use super::fitting::{Draft, Fit};
 use super::{Board, Members, State, is_attended, union};
-use crate::model::{Amount, Time};
+use crate::model::{Amount, Holding, Shop, Time};
 use crate::schedule::{Drawback, Held, staff};
 
 /// Among so many units of a machine the best is sought; with more, the first that is free will do.
@@ -16,8 +14,8 @@ const BATCHES_IN_SIGHT: usize = 8;
 pub struct Offer {
     pub steps: Members,
     pub unit: u32,
-    /// Per member.
-    pub(super) held: SmallVec<[Held; 1]>,
+    /// Member by member.
+    held: Held,
     pub(super) fit: Fit,
     /// A member of the batch that it would join, whose fit this is.
     pub(super) joins: Option<u32>,
@@ -31,6 +29,13 @@ impl Offer {
 
     pub fn end(&self) -> Time {
         self.fit.slot.end
+    }
+
+    /// What the member at a place holds.
+    #[inline]
+    pub(super) fn held_by(&self, shop: &Shop, place: usize) -> &[Holding] {
+        let count = |step: &u32| shop.teams[shop.modes[*step as usize].team as usize].example.len();
+        &self.held[self.steps[..place].iter().map(count).sum::<usize>()..][..count(&self.steps[place])]
     }
 
     fn rank(&self) -> (Time, Time, bool, bool, Time) {
@@ -63,46 +68,73 @@ impl Board<'_> {
         };
         for step in self.shop.operations[self.shop.modes[own as usize].operation].modes.clone() {
             if step != own as usize && (0, draft.floor() + self.shop.modes[step].duration) < rank(&best) {
-                let offer = self.offer_in_mode(&Draft { steps: smallvec![step as u32], ..draft.clone() }, latitude);
+                let offer = self.offer_in_mode(&Draft { steps: Members::from_slice(&[step as u32]), ..draft.clone() }, latitude);
                 best = offer.filter(|offer| rank(offer) < rank(&best)).unwrap_or(best);
             }
         }
         Some(best)
     }
 
+    #[inline]
     fn offer_in_mode(&self, draft: &Draft, latitude: Latitude) -> Option<Offer> {
-        let shop = self.shop;
-        let modes = || draft.steps.iter().map(|&step| &shop.modes[step as usize]);
-        let (mode, spots) = (&shop.modes[draft.steps[0] as usize], || modes().map(|mode| &self.spots[mode.operation]));
-        let (unit, alone) = self.best_unit(draft, latitude.avoided);
-        let on = |unit: u32, held: SmallVec<[Held; 1]>, fit: Fit| Offer { steps: draft.steps.clone(), unit, held, fit, joins: None };
-        let mut offer = on(unit, smallvec![Held::new(); draft.steps.len()], alone);
-        if modes().any(|mode| mode.team > 0) {
-            let drawback = |holding: crate::model::Holding| match latitude.avoided {
-                Some(avoided) if avoided == holding.unit => Drawback::NEVER,
-                _ => self.drawback(draft, unit, &alone, holding),
-            };
-            let given = modes().filter_map(|mode| shop.operations[mode.operation].seat.as_ref()?.held.as_ref());
-            let mut shared: Held = given.flatten().copied().collect();
-            for ((mode, spot), held) in modes().zip(spots()).zip(&mut offer.held) {
-                *held = staff(shop, &shop.teams[mode.team as usize], &spot.held, &shared, drawback)?;
-                shared.extend_from_slice(if draft.steps.len() > 1 { held } else { &[] });
-            }
-            offer.fit = self.fit(draft, unit, &union(offer.held.iter()));
-            // Units are chosen one by one, so together they may do worse than those that it had.
-            let had_this_mode = spots().zip(&draft.steps).all(|(spot, &step)| spot.step == step && spot.state == State::Placed);
-            let usual = &self.spots[mode.operation];
-            if had_this_mode && latitude.avoided.is_none() && offer.end() > usual.slot.end.max(alone.slot.end) {
-                let held: SmallVec<[Held; 1]> = spots().map(|spot| spot.held.clone()).collect();
-                if (usual.unit, &held) != (unit, &offer.held) {
-                    let fit = self.fit(draft, usual.unit, &union(held.iter()));
-                    offer = offer.or_better(Some(on(usual.unit, held, fit)));
+        let (shop, mode) = (self.shop, &self.shop.modes[draft.steps[0] as usize]);
+        let offer = match self.as_usual(draft).filter(|_| latitude.avoided.is_none()) {
+            None => self.on_best_units(draft, latitude.avoided, None)?,
+            Some(usual) => {
+                let (fit, old, mut needs) = (&usual.fit, &self.spots[mode.operation], shop.teams[mode.team as usize].needs.iter());
+                let tries_units = fit.blames_machine && !shop.machines[mode.machine].more_units.is_empty();
+                let tries_staff = fit.blames_staff && needs.any(|need| shop.pools[need.pool].units.len() > need.amount);
+                let is_content = old.state == State::Placed && fit.slot.end <= old.slot.end && !fit.displaces;
+                if fit.slot.overrun == 0 && (is_content || !(tries_units || tries_staff)) {
+                    usual
+                } else {
+                    // Units are chosen one by one, so together they may do worse than those that it had.
+                    let others = self.on_best_units(draft, None, (!tries_units).then_some(usual.unit));
+                    usual.or_better(others)
                 }
             }
+        };
+        if draft.steps.len() > 1 || latitude.stays_alone || shop.machines[mode.machine].batch_size.is_none() {
+            return Some(offer);
         }
-        let may_join = draft.steps.len() == 1 && !latitude.stays_alone && shop.machines[mode.machine].batch_size.is_some();
-        let joining = may_join.then(|| self.free_ride(draft, offer.end())).flatten();
+        let joining = self.free_ride(draft, offer.end());
         Some(offer.or_better(joining))
+    }
+
+    /// On the units that a lone operation last had, if that was in the same mode.
+    #[inline]
+    fn as_usual(&self, draft: &Draft) -> Option<Offer> {
+        let &[step] = &draft.steps[..] else { return None };
+        let (shop, mode) = (self.shop, &self.shop.modes[step as usize]);
+        let (spot, held) = (&self.spots[mode.operation], self.held(mode.operation as u32));
+        let is_staffed = spot.staffed_for == Some(step) && held.len() == shop.teams[mode.team as usize].example.len();
+        let on_them = || Offer { steps: Members::from_slice(&[step]), unit: spot.unit, held: Held::from_slice(held), fit: self.fit(draft, spot.unit, held), joins: None };
+        is_staffed.then(on_them)
+    }
+
+    fn on_best_units(&self, draft: &Draft, avoided: Option<u32>, unit: Option<u32>) -> Option<Offer> {
+        let shop = self.shop;
+        let modes = || draft.steps.iter().map(|&step| &shop.modes[step as usize]);
+        let (unit, alone) = unit.map_or_else(|| self.best_unit(draft, avoided), |unit| (unit, self.fit(draft, unit, &[])));
+        let mut offer = Offer { steps: Members::from_slice(&draft.steps), unit, held: Held::new(), fit: alone, joins: None };
+        if modes().all(|mode| mode.team == 0) {
+            return Some(offer);
+        }
+        let drawback = |holding: Holding| if avoided == Some(holding.unit) { Drawback::NEVER } else { self.drawback(draft, unit, &alone, holding) };
+        let mut shared = Held::new();
+        for given in modes().filter_map(|mode| shop.operations[mode.operation].seat.as_ref()?.held.as_ref()) {
+            shared.extend_from_slice(given);
+        }
+        for mode in modes() {
+            let held = staff(shop, &shop.teams[mode.team as usize], self.held(mode.operation as u32), &shared, drawback)?;
+            offer.held.extend_from_slice(&held);
+            shared.extend_from_slice(&held);
+        }
+        offer.fit = match draft.steps.len() {
+            1 => self.fit(draft, unit, &offer.held),
+            _ => self.fit(draft, unit, &union(std::iter::once(&offer.held[..]))),
+        };
+        Some(offer)
     }
 
     /// The unit of its machine on which a load would end soonest if it needed nothing else.
@@ -149,7 +181,7 @@ impl Board<'_> {
             let (spot, members) = (&self.spots[owner as usize], self.members(owner));
             let modes = || members.iter().map(|&member| &shop.modes[self.spots[member as usize].step as usize]);
             let is_related = |job: usize| job == operation.job || shop.jobs[operation.job].followers.contains(&job);
-            let needs_job_at = if is_attended(&self.held_by(&members), &spot.slot) { spot.slot.setup_span.0 } else { spot.slot.start };
+            let needs_job_at = if is_attended(&self.held_by(owner), &spot.slot) { spot.slot.setup_span.0 } else { spot.slot.start };
             self.has_room(step, owner)
                 && needs_job_at >= draft.floor()
                 && spot.work >= mode.duration
@@ -165,7 +197,7 @@ impl Board<'_> {
         let units = shop.units_of(mode.machine).filter(|_| operation.fixed.is_none() && !operation.overlaps());
         let owner = units.filter_map(in_unit).min_by_key(|entry| entry.to)?.owner;
         let spot = &self.spots[owner as usize];
-        let fit = Fit { slot: crate::schedule::timing::Slot { overrun: 0, ..spot.slot }, work: spot.work, behind: None, displaces: false };
-        Some(Offer { steps: draft.steps.clone(), unit: spot.unit, held: SmallVec::new(), fit, joins: Some(owner) })
+        let fit = Fit { slot: crate::schedule::timing::Slot { overrun: 0, ..spot.slot }, work: spot.work, behind: None, displaces: false, blames_machine: false, blames_staff: false };
+        Some(Offer { steps: draft.steps.clone(), unit: spot.unit, held: Held::new(), fit, joins: Some(owner) })
     }
 }

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::lines::Entry;
 use super::{Board, Members, Offer, State, is_attended, span_of};
-use crate::model::{Feature, ShopKind, Time};
+use crate::model::{During, Feature, Hours, ShopKind, Time};
 use crate::schedule::timing::Slot;
 
 type Spans = SmallVec<[(u32, Time, Time); 4]>;
@@ -12,9 +12,9 @@ type Spans = SmallVec<[(u32, Time, Time); 4]>;
 impl Board<'_> {
     /// Each line that a load stands on, from when and until when. Its machine's comes first.
     #[inline]
-    pub(super) fn spans(&self, members: &[u32], unit: u32, slot: &Slot<Time>) -> Spans {
-        let (shop, held, mut spans) = (self.shop, self.held_by(members), Spans::new());
-        let mode = &shop.modes[self.spots[members[0] as usize].step as usize];
+    pub(super) fn spans(&self, operation: u32, unit: u32, slot: &Slot<Time>) -> Spans {
+        let (shop, held, mut spans) = (self.shop, self.held_by(operation), Spans::new());
+        let mode = &shop.modes[self.spots[operation as usize].step as usize];
         let machine = &shop.machines[mode.machine];
         if mode.occupies && (!machine.is_unlimited || machine.batch_size.is_some()) {
             spans.push((unit, if is_attended(&held, slot) { slot.setup_span.0 } else { slot.start }, slot.end));
@@ -24,7 +24,7 @@ impl Board<'_> {
             spans.push((holding.unit, from, to));
         }
         if shop.kind == ShopKind::Open {
-            spans.extend(members.iter().map(|&member| self.job_span(member as usize, &held, slot)));
+            spans.extend(self.members(operation).iter().map(|&member| self.job_span(member as usize, &held, slot)));
         }
         spans
     }
@@ -63,32 +63,46 @@ impl Board<'_> {
     pub(super) fn take_off(&mut self, members: &[u32], vacates: bool) {
         let spot = &self.spots[members[0] as usize];
         let owner = spot.owner;
-        for (line, from, _) in self.spans(members, spot.unit, &spot.slot) {
+        self.agenda.has_strayed |= self.is_frozen(owner);
+        for &(line, from, to) in &self.spans(owner, spot.unit, &spot.slot) {
             let place = self.lines.find(line, from, owner);
             self.lines.remove(line, place);
             let Some(next) = self.lines.of(line).get(place).map(|next| next.owner).filter(|&next| vacates && next != owner) else { continue };
             let changes_setup = self.is_machine_line(line) && self.shop.machines[self.shop.units[line as usize].owner].has_changeovers();
-            if changes_setup { self.mark(next) } else { self.invite(next) }
+            if changes_setup {
+                self.mark(next);
+            } else if self.has_waited_for(next, line, to) {
+                self.invite(next);
+            }
         }
         self.account(members, -1);
         members.iter().for_each(|&member| self.edit(member).state = State::Lifted);
         self.agenda.lifted += members.len();
     }
 
+    /// Whether a load has begun on a line as soon as that was `free`.
+    #[inline]
+    fn has_waited_for(&self, owner: u32, line: u32, free: Time) -> bool {
+        let (spot, shop) = (&self.spots[owner as usize], self.shop);
+        let is_close = free + spot.slot.setup >= spot.slot.start || line as usize >= shop.units.len();
+        is_close || (shop.has(Feature::Calendars) && self.arrival(owner as usize) < spot.slot.start)
+    }
+
     /// Puts a load that is not on the board where it was offered a place, and lifts what is in its way.
     pub(super) fn put(&mut self, members: &[u32], offer: &Offer) {
         let (shop, slot, owner) = (self.shop, offer.fit.slot, members[0]);
-        for ((&member, &step), held) in members.iter().zip(&offer.steps).zip(&offer.held) {
+        for (place, (&member, &step)) in members.iter().zip(&offer.steps).enumerate() {
             let excess_wait = self.excess_wait(member as usize, slot.start);
+            self.agenda.has_strayed |= !self.keeps_window(member, &slot);
             self.agenda.lifted -= usize::from(self.spots[member as usize].state == State::Lifted);
             let spot = self.edit(member);
             (spot.state, spot.step, spot.unit, spot.owner) = (State::Placed, step, offer.unit, owner);
-            (spot.slot, spot.work, spot.excess_wait) = (slot, offer.fit.work, excess_wait);
-            spot.held.clone_from(held);
+            (spot.slot, spot.work, spot.excess_wait, spot.staffed_for) = (slot, offer.fit.work, excess_wait, Some(step));
+            self.holdings.set(member, offer.held_by(shop, place));
         }
         let is_fixed = members.iter().any(|&member| shop.operations[member as usize].fixed.is_some());
         let (rank, pass) = (if is_fixed { Time::MIN } else { slot.start }, self.agenda.pass);
-        for (line, from, to) in self.spans(members, offer.unit, &slot) {
+        for &(line, from, to) in &self.spans(owner, offer.unit, &slot) {
             let machine = self.is_machine_line(line).then(|| &shop.machines[shop.units[line as usize].owner]);
             let queues = machine.is_some_and(|machine| !machine.is_unlimited);
             // Its setup was planned for the load that it is to follow directly.
@@ -136,9 +150,10 @@ impl Board<'_> {
             let excess_wait = self.excess_wait(member as usize, slot.start);
             let spot = &mut self.spots[member as usize];
             (spot.state, spot.owner, spot.next_member, spot.excess_wait) = (State::Placed, owner, next, excess_wait);
+            spot.staffed_for = Some(spot.step);
             (spot.slot, spot.work) = (Slot { overrun: if has_started { 0 } else { slot.overrun }, ..*slot }, work.unwrap_or(0));
         }
-        for (line, mut from, to) in self.spans(members, self.spots[owner as usize].unit, slot) {
+        for (line, mut from, to) in self.spans(owner, self.spots[owner as usize].unit, slot) {
             if has_started {
                 from = self.lines.of(line).last().map_or(from, |last| last.to.max(from));
             }
@@ -149,6 +164,24 @@ impl Board<'_> {
         self.account(members, 1);
         members.iter().for_each(|&member| self.note_completion(member as usize));
         self.commit();
+    }
+
+    /// Moves the setup of the load that an operation owns as close to its work as those who do it allow.
+    pub(super) fn postpone_setup(&mut self, owner: u32) {
+        let (shop, members, spot) = (self.shop, self.members(owner), &self.spots[owner as usize]);
+        let (held, old, unit) = (self.held_by(owner), spot.slot, spot.unit);
+        if spot.owner != owner || !is_attended(&held, &old) || shop.operations[owner as usize].has_started() {
+            return;
+        }
+        let calendars = shop.calendars(unit, &held, During::Setup);
+        let slot = Slot { setup_span: self.latest_setup(&old, &held, Hours(&calendars), owner), ..old };
+        for (was, (line, from, to)) in self.spans(owner, unit, &old).into_iter().zip(self.spans(owner, unit, &slot)) {
+            let place = self.lines.find(line, was.1, owner);
+            let entry = self.lines.of(line)[place];
+            self.lines.remove(line, place);
+            self.lines.insert(line, Entry { from, to, ..entry });
+        }
+        members.iter().for_each(|&member| self.spots[member as usize].slot = slot);
     }
 
     /// By how much a start passes the operation's `max_wait`, after the planned work that it follows.

@@ -2,9 +2,9 @@
 
 use super::offers::Latitude;
 use super::{Board, Members, Offer, State, is_attended};
-use crate::model::{Piece, Plan, Shop, ShopKind, Time};
+use crate::model::{Feature, Piece, Plan, Shop, ShopKind, Time};
 use crate::schedule::timing::Slot;
-use crate::schedule::{Held, Timer, fixed_pieces, order_setups, turn};
+use crate::schedule::{Timer, fixed_pieces, order_setups, turn};
 
 impl<'a> Board<'a> {
     /// With the work that has begun, and the pins. `None` if those cannot even be put where they overrun.
@@ -25,8 +25,8 @@ impl<'a> Board<'a> {
                 continue;
             };
             for piece in load {
-                let spot = &mut board.spots[piece.operation];
-                (spot.unit, spot.held) = (piece.unit(shop), Held::from_slice(piece.held()));
+                board.spots[piece.operation].unit = piece.unit(shop);
+                board.holdings.set(piece.operation as u32, piece.held());
             }
             let setup_span = piece.seat().setup.unwrap_or((piece.start, piece.start));
             board.put_as_timed(&members, &Slot { start: piece.start, end: piece.end, setup, setup_span, overrun: 0 });
@@ -41,12 +41,17 @@ impl<'a> Board<'a> {
             for (&step, &member) in load.iter().zip(&members) {
                 let (index, spot) = (member as usize, &mut board.spots[member as usize]);
                 spot.unit = plan.bookings.get(index).map_or(shop.modes[step as usize].machine as u32, |it| it.unit);
-                (spot.step, spot.held, spot.hold) = (step, Held::from_slice(plan.held_by(index)), plan.hold(index));
+                (spot.step, spot.hold) = (step, plan.hold(index));
+                board.holdings.set(member, plan.held_by(index));
             }
             let past = shop.operations[members[0] as usize].seat.as_ref().and_then(|seat| seat.setup);
             board.put_as_timed(&members, &Slot { setup_span: past.unwrap_or(slot.setup_span), ..*slot });
         };
         Timer::new(shop).run(plan, |step| shop.modes[step as usize].duration, place);
+        for load in plan.steps.iter().rev().filter(|_| !plan.held.is_empty()).map(|&step| shop.modes[step as usize].operation) {
+            board.postpone_setup(load as u32);
+        }
+        board.commit();
         board
     }
 
@@ -56,7 +61,9 @@ impl<'a> Board<'a> {
         let mut board = Board::with_fixed_work(shop)?;
         for piece in earlier.iter().filter(|piece| shop.operations[piece.operation].fixed.is_none()) {
             let spot = &mut board.spots[piece.operation];
-            (spot.hold, spot.unit, spot.held) = (piece.start, piece.unit(shop), Held::from_slice(piece.held()));
+            (spot.hold, spot.unit) = (piece.start, piece.unit(shop));
+            let room = piece.mode(shop).map_or(0, |mode| shop.teams[mode.team as usize].example.len());
+            board.holdings.set(piece.operation as u32, &piece.held()[..piece.held().len().min(room)]);
         }
         for &step in &plan.steps {
             let (index, operation) = (shop.modes[step as usize].operation, shop.modes[step as usize].operation as u32);
@@ -72,7 +79,9 @@ impl<'a> Board<'a> {
 
     /// Where unplanned operations could run as one load, in a gap from about `near` on.
     pub fn offer(&self, members: &[u32], any_mode: bool, near: Time) -> Option<Offer> {
-        self.best_offer(&self.draft(members, near), Latitude { any_mode: any_mode.then_some(0), ..Latitude::default() })
+        // Where a setter makes the setups, each one delays other machines too.
+        let setup_price = Time::from(self.shop.has(Feature::Resources));
+        self.best_offer(&self.draft(members, near), Latitude { any_mode: any_mode.then_some(setup_price), ..Latitude::default() })
     }
 
     /// Gives unplanned operations their modes, for an offer.
@@ -119,14 +128,14 @@ impl<'a> Board<'a> {
             for member in self.members(owner) {
                 let (index, spot) = (member as usize, &self.spots[member as usize]);
                 plan.steps.push(spot.step);
-                plan.book(shop, index, spot.unit, member != owner, &spot.held);
+                plan.book(shop, index, spot.unit, member != owner, self.held(member));
                 let is_awaited = shop.is_awaited(index) && shop.operations[index].fixed.is_none();
                 plan.set_hold(shop, index, if is_awaited { spot.slot.start } else { spot.hold });
             }
         }
         order_setups(shop, plan, |operation| {
             let slot = &self.spots[operation].slot;
-            let is_attended = slot.setup > 0 && is_attended(&self.held_by(&self.members(operation as u32)), slot);
+            let is_attended = slot.setup > 0 && is_attended(&self.held_by(operation as u32), slot);
             (slot.start, slot.end, is_attended.then_some(slot.setup_span.0))
         });
     }

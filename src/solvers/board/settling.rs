@@ -14,7 +14,7 @@ use crate::schedule::held_to_end;
 const AT_ONCE: Time = Time::MIN;
 
 /// How an operation wants to be put back.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub struct Wish {
     /// It gives way to work that starts before this, or before its arrival and so much `patience`.
     pub rank: Time,
@@ -24,10 +24,16 @@ pub struct Wish {
     /// Whether it takes any of its modes, or keeps the one that it has whatever the policy.
     pub any_mode: bool,
     pub keeps_mode: bool,
-    /// Whether it passes over the gaps before its rank.
-    pub seeks_no_gap: bool,
+    /// How many loads before its turn it looks for a gap.
+    pub look_back: u8,
     pub avoided: Option<u32>,
     pub stays_alone: bool,
+}
+
+impl Default for Wish {
+    fn default() -> Self {
+        Self { rank: 0, patience: 0, gap_turn: None, any_mode: false, keeps_mode: false, look_back: LOOK_BACK, avoided: None, stays_alone: false }
+    }
 }
 
 /// How the work that a change disturbs responds.
@@ -39,6 +45,13 @@ pub struct Policy {
     pub setup_price: Time,
     /// Whether a late member leaves its batch, or keeps it waiting.
     pub late_members_leave: bool,
+    /// Whether displaced work first looks for a gap within its slack, and whether a due date gives it any.
+    pub is_gentle: bool,
+    pub minds_due_dates: bool,
+    /// Whether work is invited to move up into the room that a change leaves.
+    pub closes_gaps: bool,
+    /// That of work that has no wish of its own.
+    pub look_back: u8,
     /// How often work is held back for the sake of one `max_wait`.
     pub wait_retries: u16,
     /// After so many loads the change is given up. Work is invited to move up during the first half.
@@ -47,7 +60,7 @@ pub struct Policy {
 
 impl Policy {
     pub const BUILDING: Self =
-        Self { reconsiders_modes: true, setup_price: 0, late_members_leave: true, wait_retries: 200, most_loads: 20_000 };
+        Self { reconsiders_modes: true, setup_price: 0, late_members_leave: true, is_gentle: false, minds_due_dates: false, closes_gaps: true, look_back: LOOK_BACK, wait_retries: 200, most_loads: 20_000 };
     const FEW_MODES: usize = 6;
 }
 
@@ -57,7 +70,9 @@ struct Pending {
     /// The change that the rest belongs to.
     pass: u32,
     is_queued: bool,
+    /// Whether it has yet to be looked at in this change, and whether a look was put off for work before it.
     is_fresh: bool,
+    is_stalled: bool,
     retries: u16,
 }
 
@@ -67,6 +82,8 @@ pub struct Agenda {
     pending: Vec<Pending>,
     pub pass: u32,
     pub lifted: usize,
+    /// Whether the change has left its window.
+    pub has_strayed: bool,
     policy: Policy,
     loads: usize,
 }
@@ -74,7 +91,7 @@ pub struct Agenda {
 impl Agenda {
     pub fn new(shop: &Shop) -> Self {
         let pending = vec![Pending::default(); shop.operations.len()];
-        Self { turns: BinaryHeap::new(), pending, pass: 1, lifted: 0, policy: Policy::BUILDING, loads: 0 }
+        Self { turns: BinaryHeap::new(), pending, pass: 1, lifted: 0, has_strayed: false, policy: Policy::BUILDING, loads: 0 }
     }
 }
 
@@ -83,6 +100,7 @@ impl Board<'_> {
     pub fn begin(&mut self, policy: Policy) {
         let agenda = &mut self.agenda;
         agenda.turns.clear();
+        agenda.has_strayed = false;
         (agenda.pass, agenda.lifted, agenda.loads, agenda.policy) = (agenda.pass + 1, 0, 0, policy);
     }
 
@@ -90,9 +108,9 @@ impl Board<'_> {
     #[inline]
     fn pending(&mut self, operation: u32) -> &mut Pending {
         let (spot, pending) = (&self.spots[operation as usize], &mut self.agenda.pending[operation as usize]);
-        let wish = Wish { rank: spot.slot.start, ..Wish::default() };
+        let wish = Wish { rank: spot.slot.start, look_back: self.agenda.policy.look_back, ..Wish::default() };
         if pending.pass != self.agenda.pass {
-            *pending = Pending { wish, pass: self.agenda.pass, is_queued: false, is_fresh: true, retries: 0 };
+            *pending = Pending { wish, pass: self.agenda.pass, is_queued: false, is_fresh: true, is_stalled: false, retries: 0 };
         } else if !pending.is_queued && spot.state == State::Placed {
             pending.wish = wish;
         }
@@ -120,14 +138,14 @@ impl Board<'_> {
     /// As [`Board::mark`], for one that may stay where it is.
     #[inline]
     pub(super) fn invite(&mut self, operation: u32) {
-        if 2 * self.agenda.loads < self.agenda.policy.most_loads {
+        if self.agenda.policy.closes_gaps && 2 * self.agenda.loads < self.agenda.policy.most_loads {
             self.mark(operation);
         }
     }
 
     /// Lifts an operation that is not fixed, with its batch, to be put back as it wishes.
     pub fn reposition(&mut self, operation: u32, wish: Wish) {
-        if self.shop.operations[operation as usize].fixed.is_some() {
+        if !self.is_movable(operation) {
             return self.mark(operation);
         }
         let members = self.members(operation);
@@ -162,12 +180,14 @@ impl Board<'_> {
             let told = self.old_completions.len();
             self.agenda.loads += 1;
             self.retime(operation, turn);
-            let mut changes = self.old_completions[told..].iter().map(|&(job, old)| (job as usize, old));
-            if !changes.all(|(job, old)| goes_on(job, old, self.outcome.completions[job])) || self.agenda.loads > self.agenda.policy.most_loads {
+            // Members of a batch may be of one job, whose completion then changes twice.
+            let changes = &self.old_completions[told..];
+            let new = |at: usize, job: u32| changes[at + 1..].iter().find(|it| it.0 == job).map_or(self.outcome.completions[job as usize], |it| it.1);
+            if !changes.iter().enumerate().all(|(at, &(job, old))| goes_on(job as usize, old, new(at, job))) || self.agenda.loads > self.agenda.policy.most_loads || self.agenda.has_strayed {
                 return false;
             }
         }
-        self.agenda.lifted == 0
+        self.agenda.lifted == 0 && !self.agenda.has_strayed
     }
 
     fn retime(&mut self, operation: u32, turn: Time) {
@@ -175,6 +195,11 @@ impl Board<'_> {
         let is_free = |member: u32| shop.operations[member as usize].fixed.is_none();
         let waits = |&member: &u32| shop.predecessors.of(member as usize).any(|it| self.spots[it].state == State::Lifted);
         if members.iter().any(waits) {
+            members.iter().for_each(|&member| self.pending(member).is_stalled = true);
+            return;
+        }
+        if self.is_frozen(operation) {
+            self.agenda.has_strayed |= !self.still_stands(operation);
             return;
         }
         let (spot, wish) = (&self.spots[operation as usize], self.agenda.pending[operation as usize].wish);
@@ -190,7 +215,7 @@ impl Board<'_> {
         }
         let mut draft = self.draft(&members, wish.rank);
         let own_turn = wish.rank.max(draft.floor() + wish.patience);
-        (draft.firmness.near, draft.firmness.look_back) = (own_turn, if wish.seeks_no_gap { 0 } else { LOOK_BACK });
+        (draft.firmness.near, draft.firmness.look_back) = (own_turn, wish.look_back.into());
         draft.firmness.before = match (members.iter().all(|&member| is_free(member)), wish.gap_turn) {
             (false, _) => Time::MIN,
             (true, Some(_)) => Time::MAX,
@@ -205,21 +230,36 @@ impl Board<'_> {
         let has_few_modes = shop.operations[operation as usize].modes.len() <= Policy::FEW_MODES;
         let any_mode = wish.any_mode || (policy.reconsiders_modes && !wish.keeps_mode && has_few_modes && (!was_placed || draft.floor() > start));
         let latitude = Latitude { any_mode: any_mode.then_some(policy.setup_price), avoided: wish.avoided, stays_alone: wish.stays_alone };
-        match self.best_offer(&draft, latitude) {
+        let is_displaced = wish.gap_turn.is_none() && wish.patience == 0 && wish.rank == start && draft.firmness.before != Time::MIN;
+        let gentle = (policy.is_gentle && is_displaced && (!was_placed || draft.floor() > start)).then(|| self.within_slack(&members, &draft, latitude));
+        match gentle.flatten().or_else(|| self.best_offer(&draft, latitude)) {
             Some(offer) => self.take_offer(&members, &offer),
             None => members.into_iter().filter(|&member| is_free(member)).for_each(|member| self.leave_batch(member)),
         }
     }
 
+    /// A gap in which displaced work disturbs nothing more, nor delays what follows it or its job's due date.
+    fn within_slack(&self, members: &[u32], draft: &Draft, latitude: Latitude) -> Option<Offer> {
+        let shop = self.shop;
+        let latest_end = |&member: &u32| {
+            let needed = shop.successors.of(member as usize).map(|next| self.spots[next].slot.start - shop.operations[next].transfer);
+            needed.min().or(shop.job_of(member as usize).due.filter(|_| self.agenda.policy.minds_due_dates)).unwrap_or(0)
+        };
+        let latest_end = members.iter().map(latest_end).min().filter(|&end| end >= draft.floor() + self.spots[members[0] as usize].work)?;
+        let draft = Draft { firmness: Firmness { before: Time::MAX, ..draft.firmness }, ..draft.clone() };
+        self.best_offer(&draft, latitude).filter(|offer| offer.end() <= latest_end && offer.fit.slot.overrun == 0)
+    }
+
     /// A load that gives way to all, and looks for a gap from about `near` on.
     pub(super) fn draft(&self, members: &[u32], near: Time) -> Draft {
         let (spots, first) = (|| members.iter().map(|&member| &self.spots[member as usize]), &self.spots[members[0] as usize]);
-        let (steps, is_placed): (Members, _) = (spots().map(|spot| spot.step).collect(), first.state == State::Placed);
+        let (mut steps, is_placed) = (Members::from_buf_and_len([first.step; 4], 1), first.state == State::Placed);
+        spots().skip(1).for_each(|spot| steps.push(spot.step));
         Draft {
             arrival: members.iter().map(|&member| self.arrival(member as usize)).max().unwrap_or(0),
             supplied: self.stock.earliest(self.shop, &steps, is_placed.then_some(first.slot.start)),
             hold: spots().map(|spot| spot.hold).max().unwrap_or(0),
-            firmness: Firmness { before: Time::MAX, pass: self.agenda.pass, own: if is_placed { first.owner } else { u32::MAX }, near, look_back: LOOK_BACK },
+            firmness: Firmness { before: Time::MAX, pass: self.agenda.pass, own: if is_placed { first.owner } else { u32::MAX }, near, look_back: LOOK_BACK.into() },
             steps,
         }
     }
@@ -238,8 +278,9 @@ impl Board<'_> {
         let spots = || members.iter().map(|&member| &self.spots[member as usize]);
         let keeps_seat = was_placed
             && old.unit == offer.unit
-            && spots().zip(&offer.steps).zip(&offer.held).all(|((spot, &step), held)| spot.step == step && spot.held == *held);
-        let keeps_setup = old.slot.setup == new.setup && (old.slot.setup_span == new.setup_span || !is_attended(&self.held_by(members), new));
+            && spots().zip(&offer.steps).all(|(spot, &step)| spot.step == step)
+            && members.iter().enumerate().all(|(place, &member)| self.held(member) == offer.held_by(self.shop, place));
+        let keeps_setup = old.slot.setup == new.setup && (old.slot.setup_span == new.setup_span || !is_attended(&self.held_by(members[0]), new));
         let keeps_waits = members.iter().zip(spots()).all(|(&it, spot)| spot.excess_wait == self.excess_wait(it as usize, new.start));
         let stays = keeps_seat && old_span == (new.start, new.end);
         if stays && keeps_setup && keeps_waits && old.slot.overrun == new.overrun {
@@ -251,7 +292,12 @@ impl Board<'_> {
         }
         self.put(members, offer);
         for next in members.iter().filter(|_| !stays).flat_map(|&member| self.shop.successors.of(member as usize)) {
-            self.queue(next as u32, self.shop.operations[next].max_wait.map(|_| AT_ONCE));
+            let (later, operation) = (&self.spots[next], &self.shop.operations[next]);
+            let has_slack = later.state == State::Placed && old_span.1 <= new.end && new.end + operation.transfer <= later.slot.setup_span.0.min(later.slot.start);
+            let is_stalled = self.agenda.pending[next].is_stalled && self.agenda.pending[next].pass == self.agenda.pass;
+            if !has_slack || is_stalled || operation.overlaps() || operation.max_wait.is_some() || later.slot.overrun > 0 {
+                self.queue(next as u32, operation.max_wait.map(|_| AT_ONCE));
+            }
         }
     }
 
@@ -265,10 +311,10 @@ impl Board<'_> {
             let (wanted_end, retries) = (offer.fit.slot.start - most, self.pending(member).retries);
             for before in shop.predecessors.of(member as usize).filter(|_| retries < policy.wait_retries) {
                 let (spot, earlier) = (&self.spots[before], before as u32);
-                if spot.state != State::Placed || spot.slot.end >= wanted_end || shop.operations[before].fixed.is_some() {
+                if spot.state != State::Placed || spot.slot.end >= wanted_end || !self.is_movable(earlier) {
                     continue;
                 }
-                let calendars = shop.work_calendars(before, spot.unit, &spot.held);
+                let calendars = shop.work_calendars(before, spot.unit, self.held(earlier));
                 let is_whole = shop.modes[spot.step as usize].is_whole;
                 let hold = held_to_end(Hours(&calendars), spot.work, is_whole, spot.slot.start, wanted_end, self.grain);
                 if policy.late_members_leave || retries >= ALONE_FROM {

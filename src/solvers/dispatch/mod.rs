@@ -56,26 +56,25 @@ pub fn solve(task: &Task, control: &Control) -> Found {
     Found { closest, ..Found::new(candidates, StopReason::Completed) }.with("rules", by_rule)
 }
 
-/// Each rule's plan, but for those that the run's end cuts off. A plan may break a hard rule. Where a rule's does, and
-/// jobs have deadlines, it tries again with those jobs planned first.
+/// Each rule's plan, but for those that the run's end cuts off. A plan may break a hard rule. If all do, and jobs have
+/// deadlines, two of them try again with those jobs planned first.
 pub fn plans(shop: &Shop, rules: &[Rule], control: &Control) -> Vec<(Rule, Plan)> {
     let stopped = || control.stopped();
-    let by_rule = |&rule: &Rule| {
+    let by_rule = |rule: Rule, with_deadlines: bool| {
         let urgency = Urgency::new(shop, rule);
-        let attempt = |with_deadlines: bool| {
-            control.count(1, 0);
-            if shop.kind == ShopKind::Flow {
-                return permutation::dispatch(shop, &urgency, with_deadlines, &stopped);
-            }
-            on_floor(reserve(shop, with_deadlines, &stopped)?, &urgency, &stopped)
+        control.count(1, 0);
+        let plan = match shop.kind {
+            ShopKind::Flow => permutation::dispatch(shop, &urgency, with_deadlines, &stopped),
+            _ => on_floor(reserve(shop, with_deadlines, &stopped)?, &urgency, &stopped),
         };
-        let (plan, overrun) = (attempt(false), |plan: &Plan| Timer::outcome(shop, plan).overrun);
-        if !shop.has(Feature::Deadlines) || plan.as_ref().is_some_and(|plan| overrun(plan) == 0) {
-            return Some((rule, plan?));
-        }
-        Some((rule, plan.into_iter().chain(attempt(true)).min_by_key(overrun)?))
+        Some((rule, plan?))
     };
-    rules.par_iter().filter_map(by_rule).collect()
+    let mut plans: Vec<(Rule, Plan)> = rules.par_iter().filter_map(|&rule| by_rule(rule, false)).collect();
+    if shop.has(Feature::Deadlines) && plans.iter().all(|(_, plan)| Timer::outcome(shop, plan).overrun > 0) {
+        // The reserved jobs decide whether that helps, and they are the same for all rules.
+        plans.par_extend(rules.par_iter().take(2).filter_map(|&rule| by_rule(rule, true)));
+    }
+    plans
 }
 
 /// The plan that a priority makes around the reserved work of a job or open shop.

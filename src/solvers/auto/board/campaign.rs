@@ -27,7 +27,7 @@ pub fn join_campaign(scene: &mut Scene) -> Option<()> {
     let (own, rank) = (scene.operation, scene.start(other) + i64::from(scene.random.random_ratio(2, 3)));
     let patience = (rank - scene.board.arrival(own as usize)).min(0);
     // Gaps that it would fit in earlier are of no use to it.
-    let wish = Wish { rank, patience, keeps_mode: true, seeks_no_gap: true, ..Wish::default() };
+    let wish = Wish { rank, patience, keeps_mode: true, look_back: 0, ..Wish::default() };
     scene.board.leave_batch(own);
     scene.board.reposition(own, wish);
     scene.board.set_step(own, step);

@@ -3,7 +3,7 @@
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
-use crate::model::{Objective, Time};
+use crate::model::{During, Hours, Objective, Time};
 use crate::simulation::Random;
 use crate::solvers::auto::engine::{Context, Goal};
 use crate::solvers::board::Board;
@@ -11,6 +11,7 @@ use crate::solvers::board::Board;
 /// What a move works with.
 pub struct Scene<'a, 'b> {
     pub context: &'a Context<'a>,
+    pub goal: &'b Goal,
     pub board: &'b mut Board<'a>,
     pub random: &'b mut Random,
     /// The operation to help, which is not fixed.
@@ -23,7 +24,7 @@ impl Scene<'_, '_> {
     }
 
     pub fn is_free(&self, operation: u32) -> bool {
-        self.context.shop.operations[operation as usize].fixed.is_none()
+        self.board.is_movable(operation)
     }
 
     /// A span of any size up to a few operations.
@@ -40,6 +41,25 @@ impl Scene<'_, '_> {
         let entries = self.board.lines.of(line);
         let place = entries.partition_point(|entry| entry.from <= slot.start).checked_sub(1)?;
         Some(entries.get(place.checked_add_signed(places)?)?.owner)
+    }
+
+    /// Of a few loads ahead of the operation on one of its lines, the one that would lose least by going behind it.
+    pub fn most_patient(&mut self, operation: u32) -> Option<u32> {
+        const MOST_PLACES: i64 = 10;
+        let (shop, goal, end) = (self.context.shop, self.goal, self.board.spots[operation as usize].slot.end);
+        let reach = self.random.random_range(1..=MOST_PLACES);
+        let mut best = None::<(f64, u32)>;
+        for _ in 0..reach.min(crate::solvers::auto::tune("TOUR", 4.0) as i64) {
+            let places = self.random.random_range(1..=reach) as isize;
+            let Some(rival) = self.neighbour(operation, -places).filter(|&rival| self.is_free(rival)) else { continue };
+            let (slot, job) = (&self.board.spots[rival as usize].slot, shop.operations[rival as usize].job);
+            let needed = shop.successors.of(rival as usize).map(|next| self.board.spots[next].slot.start).min().unwrap_or(slot.end);
+            let completion = self.board.outcome.completions[job];
+            let loss = goal.job_cost(shop, job, completion + (end - needed).max(0)) - goal.job_cost(shop, job, completion);
+            let per_time = loss / (slot.end - slot.start + slot.setup + 1) as f64;
+            best = best.filter(|best| best.0 <= per_time).or(Some((per_time, rival)));
+        }
+        best.map(|best| best.1)
     }
 
     /// The operations of its job from this one on, as far as they are not fixed.
@@ -76,21 +96,27 @@ impl Focus {
     const OFFENDERS: u32 = 60;
 
     pub fn new(board: &Board) -> Self {
-        let free = board.shop.operations.iter().zip(0..).filter(|(operation, _)| operation.fixed.is_none());
-        Self { free: free.map(|(_, index)| index).collect(), costly_jobs: Vec::new(), offenders: Vec::new(), draws_left: 0 }
+        let free = (0..board.spots.len() as u32).filter(|&operation| board.is_movable(operation));
+        Self { free: free.collect(), costly_jobs: Vec::new(), offenders: Vec::new(), draws_left: 0 }
     }
 
     /// An operation that is not fixed; `None` if there is none.
     pub fn draw(&mut self, board: &Board, goal: &Goal, random: &mut Random) -> Option<u32> {
-        if self.draws_left == 0 || (board.outcome.overrun > 0) == self.offenders.is_empty() {
+        if self.draws_left == 0 || (board.outcome.overrun == 0 && !self.offenders.is_empty()) {
             self.refresh(board, goal);
         }
         self.draws_left -= 1;
-        let is_blind = !goal.seeks_feasibility() && random.random_range(0..100) < Self::BLIND;
+        let is_blind = !goal.seeks_feasibility() && random.random_range(0..100) < crate::solvers::auto::tune("BLIND", 8.0) as u32;
         let offender = self.offenders.choose(random).filter(|_| goal.seeks_feasibility() || random.random_range(0..100) < Self::OFFENDERS);
         let last = offender.copied().or_else(|| Some(last_operation(board, *self.costly_jobs.choose(random)? as usize)));
         let critical = last.filter(|_| !is_blind).map(|last| on_path_to(board, last, random));
-        critical.filter(|&it| board.shop.operations[it as usize].fixed.is_none()).or_else(|| self.free.choose(random).copied())
+        critical.filter(|&it| board.is_movable(it)).or_else(|| self.free.choose(random).copied())
+    }
+
+    /// Whether most jobs cost nothing, so that one of them might take a costly one's place for less.
+    pub fn has_few_costly_jobs(&self) -> bool {
+        const OPERATIONS_PER_COSTLY_JOB: usize = 20;
+        self.costly_jobs.len() <= 2 + self.free.len() / OPERATIONS_PER_COSTLY_JOB
     }
 
     fn refresh(&mut self, board: &Board, goal: &Goal) {
@@ -101,6 +127,7 @@ impl Focus {
             let offends = board.spots.iter().zip(0..).filter(|(spot, _)| spot.slot.overrun + spot.excess_wait > 0);
             let late = (0..shop.jobs.len()).filter(|&job| shop.jobs[job].overrun(completions[job]) > 0);
             self.offenders.extend(offends.map(|(_, index)| index).chain(late.map(|job| last_operation(board, job))));
+            self.offenders.retain(|&it| board.is_movable(it) || shop.operations[it as usize].fixed.is_some());
         }
         self.costly_jobs.clear();
         for objective in goal.counted().filter(|objective| objective.is_of_completions()) {
@@ -108,7 +135,7 @@ impl Focus {
             let cost = |job: usize| if objective == Objective::EarlinessTardiness { lateness(job).abs() } else { lateness(job) };
             let jobs = 0..shop.jobs.len();
             let least = if objective.is_maximum() { jobs.clone().map(cost).max().unwrap_or(0) * 19 / 20 } else { 0 };
-            self.costly_jobs.extend(jobs.filter(|&job| cost(job) > least.max(0)).map(|job| job as u32));
+            self.costly_jobs.extend(jobs.filter(|&job| cost(job) > least.max(0) && !board.is_frozen(last_operation(board, job))).map(|job| job as u32));
         }
     }
 }
@@ -133,12 +160,15 @@ fn on_path_to(board: &Board, mut last: u32, random: &mut Random) -> u32 {
         };
         let (mut chosen, mut total) = (last, 0);
         for index in std::iter::successors(Some(last as usize), latest).take(REACH).filter(|&it| !shop.operations[it].has_started()) {
-            let slot = &board.spots[index].slot;
-            let weight = slot.end - board.arrival(index) - (slot.end - slot.start) * 3 / 4 + 1;
+            let spot = &board.spots[index];
+            // No other order would open its machine or bring its people sooner.
+            let calendars = shop.calendars(spot.unit, board.held(index as u32), During::Work);
+            let waiting = Hours(&calendars).open_time(board.arrival(index).min(spot.slot.start), spot.slot.start);
+            let weight = waiting + (shop.modes[spot.step as usize].duration as f64 * crate::solvers::auto::tune("OWN", 0.1)) as Time + 1;
             total += weight.max(1);
             chosen = if random.random_range(0..total) < weight { index as u32 } else { chosen };
         }
-        let goes_further = shop.operations[chosen as usize].fixed.is_some() || random.random_ratio(1, 4);
+        let goes_further = !board.is_movable(chosen) || random.random_bool(crate::solvers::auto::tune("FURTHER", 0.25));
         match blocker(board, chosen).filter(|&it| goes_further && !shop.operations[it as usize].has_started()) {
             Some(blocker) if random.random() => last = blocker,
             Some(blocker) => return blocker,

@@ -4,11 +4,14 @@
 mod batching;
 mod campaign;
 mod focus;
+mod guide;
 mod holding;
 mod overtake;
 mod reassign;
 mod reinsert;
 mod rush;
 mod walk;
+mod windows;
 
 pub use walk::BoardWalk;
+pub use windows::{anneal_in_windows, suits_windows};

@@ -3,6 +3,7 @@
 use rand::RngExt;
 
 use super::focus::{Scene, blocker};
+use crate::model::Time;
 use crate::solvers::board::Wish;
 
 /// The operation goes ahead of the load that it waits for, or of some more.
@@ -11,15 +12,20 @@ pub fn advance(scene: &mut Scene) -> Option<()> {
     while scene.random.random_ratio(2, 5) {
         ahead = scene.neighbour(ahead, -1).unwrap_or(ahead);
     }
-    let (rank, arrival) = (scene.start(ahead), scene.board.arrival(scene.operation as usize));
-    if scene.random.random() {
+    advance_to(scene, scene.start(ahead));
+    Some(())
+}
+
+/// Half the time the rest of its job hurries too.
+fn advance_to(scene: &mut Scene, rank: Time) {
+    let arrival = scene.board.arrival(scene.operation as usize);
+    if scene.random.random_bool(crate::solvers::auto::tune("REST", 0.5)) {
         for later in scene.rest_of_job(scene.operation).into_iter().skip(1) {
-            let patience = scene.while_of() / 4;
-            scene.board.reposition(later, Wish { patience, ..Wish::default() });
+            let patience = (scene.while_of() as f64 * crate::solvers::auto::tune("PAT", 0.5)) as i64;
+            scene.board.reposition(later, Wish { patience, any_mode: crate::solvers::auto::tune("ANY", 0.0) > 0.0, ..Wish::default() });
         }
     }
     scene.board.reposition(scene.operation, Wish { rank, patience: (rank - arrival).min(0), ..Wish::default() });
-    Some(())
 }
 
 /// The load that the operation waits for goes behind it, or behind some more.
@@ -30,5 +36,20 @@ pub fn step_back(scene: &mut Scene) -> Option<()> {
     }
     let (rank, any_mode) = (scene.start(behind) + 1, scene.random.random());
     scene.board.reposition(yielding, Wish { rank, any_mode, ..Wish::default() });
+    Some(())
+}
+
+/// Work further ahead that has time to spare goes behind the operation, and all between them move up.
+pub fn make_way(scene: &mut Scene) -> Option<()> {
+    let (yielding, rank) = (scene.most_patient(scene.operation)?, scene.start(scene.operation) + 1);
+    let wish = Wish { rank, any_mode: scene.random.random(), look_back: 0, ..Wish::default() };
+    let freed = scene.start(yielding);
+    if scene.random.random_bool(crate::solvers::auto::tune("LEAVE", 0.5)) {
+        scene.board.leave_batch(yielding);
+    }
+    scene.board.reposition(yielding, wish);
+    if scene.random.random_bool(crate::solvers::auto::tune("SWAP", 0.5)) {
+        advance_to(scene, freed);
+    }
     Some(())
 }

@@ -28,7 +28,7 @@ pub fn change_mode(scene: &mut Scene) -> Option<()> {
 pub fn change_unit(scene: &mut Scene) -> Option<()> {
     let (shop, spot) = (scene.context.shop, &scene.board.spots[scene.operation as usize]);
     let has_others = !shop.machines[shop.modes[spot.step as usize].machine].more_units.is_empty();
-    let units = spot.held.iter().map(|holding| holding.unit).chain(has_others.then_some(spot.unit));
+    let units = scene.board.held(scene.operation).iter().map(|holding| holding.unit).chain(has_others.then_some(spot.unit));
     let (avoided, rank) = (Some(units.choose(scene.random)?), spot.slot.start);
     let wish = if scene.random.random() { any_rank(scene) } else { Wish { rank, ..Wish::default() } };
     scene.board.reposition(scene.operation, Wish { avoided, keeps_mode: true, ..wish });

@@ -19,6 +19,7 @@ pub fn reinsert(scene: &mut Scene, takers: &[Vec<u32>]) -> Option<()> {
         let rival = match scene.random.random_range(0..6) {
             0 => blocker(scene.board, near),
             1 | 2 if !shop.operations[own as usize].consumes.is_empty() => earlier_taker(scene, takers),
+            3 | 4 if crate::solvers::auto::tune("PATIENT", 1.0) > 0.0 => scene.most_patient(own),
             _ => {
                 let places = *[-4, -3, -2, -2, -1, -1, 1, 2].choose(scene.random)?;
                 scene.neighbour(near, places)

@@ -30,6 +30,8 @@ pub struct Annealing<'a> {
     pub goal: &'a Goal,
     /// From 1, which forgets the start, to 0, which only polishes it.
     pub heat: f64,
+    /// Where it ends. Above 0, another run is to go on from there, so it returns its last plan rather than its best.
+    pub last_heat: f64,
     pub sightings: Option<&'a mut Sightings>,
 }
 
@@ -41,7 +43,11 @@ struct Record {
     next_copy: u64,
 }
 
-impl Annealing<'_> {
+impl<'a> Annealing<'a> {
+    pub fn new(context: &'a Context<'a>, goal: &'a Goal, heat: f64) -> Self {
+        Self { context, goal, heat, last_heat: 0.0, sightings: None }
+    }
+
     /// Cools over the worker's remaining budget, and returns the best plan met.
     pub fn run(self, walk: impl Walk, worker: &mut Worker) -> Scored {
         let (context, goal, climate) = (self.context, self.goal, walk.climate());
@@ -83,7 +89,7 @@ impl Annealing<'_> {
                 judge.accept();
                 next_step = worker.spent + (length / STEPS).max(8 * (worker.spent - before));
                 temperature = scale * self.temperature(walk.climate(), progress);
-                record.next_copy = 0;
+                record.next_copy = if goes_on && record.cost.is_finite() { record.next_copy } else { 0 };
             } else {
                 let tolerance = temperature * worker.random.sample::<f64, _>(Exp1);
                 if !walk.propose(goal, tolerance, worker) {
@@ -103,6 +109,11 @@ impl Annealing<'_> {
             }
             self.note(&walk, &values, &mut record, worker);
             if !goes_on {
+                // One that never came within the rules is continued too, by a run that may.
+                if self.last_heat > 0.0 || record.cost.is_infinite() {
+                    walk.write_plan(&mut record.scored.plan);
+                    (record.scored.values, record.scored.overrun) = (values, walk.outcome().overrun);
+                }
                 return record.scored;
             }
         }
@@ -121,10 +132,10 @@ impl Annealing<'_> {
 
     #[inline]
     fn note(&self, walk: &impl Walk, values: &[f64], record: &mut Record, worker: &mut Worker) {
-        /// Up to this effort a copy is made at every gain. Larger ones take at most a tenth of the time.
+        /// Up to this effort a copy is made at every gain. Larger ones take at most a thirtieth of the time.
         const CHEAP_COPY: u64 = 800;
         let (goal, cost) = (self.goal, self.goal.cost(values, walk.outcome().overrun));
-        if cost >= record.cost || (worker.spent < record.next_copy && !goal.is_least(cost)) {
+        if cost >= record.cost || (self.last_heat > 0.0 && !goal.is_least(cost)) || (worker.spent < record.next_copy && !goal.is_least(cost)) {
             return;
         }
         let copying = walk.write_plan(&mut record.scored.plan);
@@ -132,7 +143,7 @@ impl Annealing<'_> {
         (record.scored.overrun, record.cost) = (walk.outcome().overrun, cost);
         if copying > CHEAP_COPY {
             worker.spent += copying;
-            record.next_copy = worker.spent + 10 * copying;
+            record.next_copy = worker.spent + 30 * copying;
         }
         if self.context.samples.is_some() {
             return;
@@ -155,7 +166,8 @@ impl Annealing<'_> {
             (None, _) => (6.0, 0.35),
         };
         let (hottest, coldest) = (hottest * climate.hottest, coldest * climate.coldest);
-        // The last twentieth freezes.
-        coldest * libm::pow(hottest / coldest, self.heat * (1.0 - progress)) * (20.0 * (1.0 - progress)).min(1.0)
+        let heat = self.heat + (self.last_heat - self.heat) * progress;
+        let freezing = if self.last_heat > 0.0 { 1.0 } else { (20.0 * (1.0 - progress)).min(1.0) };
+        coldest * libm::pow(hottest / coldest, heat) * freezing
     }
 }

@@ -27,10 +27,10 @@ pub mod race {
 }
 
 pub mod board {
-    pub const MOVE: u64 = 300;
-    pub const TRY: u64 = 100;
-    pub const LOAD_MOVED: u64 = 300;
-    pub const PLAN_PER_OPERATION: u64 = 70;
+    pub const MOVE: u64 = 1000;
+    pub const TRY: u64 = 170;
+    pub const LOAD_MOVED: u64 = 1000;
+    pub const PLAN_PER_OPERATION: u64 = 150;
 }
 
 pub mod graph {

@@ -120,9 +120,17 @@ impl Goal {
         best
     }
 
-    /// The least that a tick of overrun costs: breaking a rule by one operation's length is as bad as many steps.
+    /// What a plan costs with the rules that it breaks at their least price.
+    pub fn priced(&self, context: &Context, plan: &Scored) -> f64 {
+        if self.seeks_feasibility() || context.samples.is_some() {
+            return self.cost_of(plan);
+        }
+        self.sum(&plan.values) + self.penalty(&plan.values) + self.overrun_price(context) * plan.overrun as f64
+    }
+
+    /// The least that a tick of overrun costs: breaking a rule by one operation's length is as bad as a few steps.
     pub fn overrun_price(&self, context: &Context) -> f64 {
-        const STEPS: f64 = 20.0;
+        const STEPS: f64 = 5.0;
         STEPS * self.typical_step(context) / context.typical_duration as f64
     }
 

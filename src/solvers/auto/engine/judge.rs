@@ -50,6 +50,6 @@ impl Judge for AtMeans<'_> {
         if goal.seeks_feasibility() {
             return Some(goal.cost(values, outcome.overrun));
         }
-        Some(goal.sum(values) + goal.penalty(values) + goal.slope(context, outcome) + price * outcome.overrun as f64)
+        Some(goal.sum(values) + goal.penalty(values) + goal.slope(context, outcome) + walk.guidance() + price * outcome.overrun as f64)
     }
 }

@@ -9,6 +9,8 @@ pub struct Stages<'a> {
     pub rounds: &'a mut Rounds,
     pub goal: &'a Goal,
     pub best: Scored,
+    /// A plan that breaks hard rules, but is better than the best even at their price. The next round starts from it.
+    promising: Option<Scored>,
     /// Whether no plan costs less. Further rounds are then skipped.
     pub is_proved: bool,
 }
@@ -16,7 +18,14 @@ pub struct Stages<'a> {
 impl<'a> Stages<'a> {
     pub fn new(context: &'a Context<'a>, rounds: &'a mut Rounds, goal: &'a Goal, seeds: &[Scored]) -> Self {
         let best = goal.best(seeds).clone();
-        Self { context, rounds, goal, is_proved: goal.is_least(goal.cost_of(&best)), best }
+        let mut stages = Self { context, rounds, goal, is_proved: goal.is_least(goal.cost_of(&best)), best, promising: None };
+        seeds.iter().filter(|seed| seed.overrun > 0).for_each(|seed| stages.offer(seed));
+        stages
+    }
+
+    /// What the next round starts from.
+    pub fn start(&self) -> &Scored {
+        self.promising.as_ref().filter(|it| self.priced(it) < self.priced(&self.best)).unwrap_or(&self.best)
     }
 
     pub fn is_over(&self) -> bool {
@@ -28,13 +37,17 @@ impl<'a> Stages<'a> {
         if self.is_over() {
             return Vec::new();
         }
-        match self.rounds.run(self.context.control, effort, |worker| work(&self.best, worker)) {
+        let start = self.start().clone();
+        self.promising = None;
+        match self.rounds.run(self.context.control, effort, |worker| work(&start, worker)) {
             Round::Settled(best) => {
                 (self.best, self.is_proved) = (best, true);
                 Vec::new()
             }
             Round::Done(results) => {
-                self.offer(self.goal.best(&results));
+                results.iter().rev().for_each(|result| self.offer(result));
+                if crate::solvers::auto::tune("LOG", 0.0) > 0.0 { eprintln!("round {:?} spent {:.2} at {:.2}", results.iter().map(|s| (s.values[0], s.overrun)).collect::<Vec<_>>(), self.rounds.spent() as f64 / 1e9, self.context.control.seconds()); } // TUNING
+                if crate::solvers::auto::tune("LOG", 0.0) > 1.0 { let shop = self.context.shop; let sch = crate::schedule::Timer::schedule(shop, &results[0].plan); for v in crate::schedule::check(shop, &sch).iter().take(3) { eprintln!("{} {:?}", v.detail, sch.pieces.iter().filter(|p| shop.operations[p.operation].job == shop.operations[v.operation].job).map(|p| format!("{} {}-{} h{}", shop.machines[p.machine].id, p.start / 3000, p.end / 3000, p.not_before / 3000)).collect::<Vec<_>>()); } } // TUNING
                 results
             }
         }
@@ -42,7 +55,13 @@ impl<'a> Stages<'a> {
 
     pub fn offer(&mut self, plan: &Scored) {
         if self.goal.cost_of(plan) <= self.goal.cost_of(&self.best) {
-            self.best = plan.clone();
+            (self.best, self.is_proved) = (plan.clone(), self.goal.is_least(self.goal.cost_of(plan)));
+        } else if plan.overrun > 0 && self.priced(plan) < self.priced(self.promising.as_ref().unwrap_or(&self.best)) {
+            self.promising = Some(plan.clone());
         }
+    }
+
+    fn priced(&self, plan: &Scored) -> f64 {
+        self.goal.priced(self.context, plan)
     }
 }

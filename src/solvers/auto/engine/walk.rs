@@ -18,6 +18,11 @@ pub trait Walk {
     /// Returns the effort.
     fn write_plan(&self, plan: &mut Plan) -> u64;
 
+    /// A small cost of the walk's own, which leads it across the goal's plateaus. Only its changes matter.
+    fn guidance(&self) -> f64 {
+        0.0
+    }
+
     fn climate(&self) -> Climate {
         Climate::USUAL
     }

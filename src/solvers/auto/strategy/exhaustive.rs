@@ -20,7 +20,7 @@ pub fn search(context: &Context, rounds: &mut Rounds, seeds: &[Scored]) -> Optio
                 shop.jobs.iter().enumerate().map(|(index, job)| (job.operations.len(), shop.work(index))).collect();
             let is_placed = vec![false; shop.operations.len()];
             let mut tree = Tree { context, found: Archive::default(), steps: Vec::new(), is_placed, left };
-            seeds.iter().for_each(|seed| _ = tree.found.offer(&seed.values, || seed.clone()));
+            seeds.iter().filter(|seed| seed.overrun == 0).for_each(|seed| _ = tree.found.offer(&seed.values, || seed.clone()));
             let is_complete = tree.extend(&Timer::new(shop), worker);
             (tree.found, is_complete)
         })

@@ -16,7 +16,7 @@ type Dials = [f64; 6];
 pub fn suits(context: &Context, goal: &Goal) -> bool {
     let is_sum_over_jobs = |objective: Objective| !objective.is_maximum() && objective.is_of_completions();
     let is_large = context.shop.jobs.len() >= 30 && context.shop.operations.len() >= 200;
-    is_large && context.samples.is_none() && !context.may_hold && goal.main().is_some_and(is_sum_over_jobs)
+    is_large && !context.shop.is_factory() && context.samples.is_none() && !context.may_hold && goal.main().is_some_and(is_sum_over_jobs)
 }
 
 /// Climbs over the dials by random steps, and returns the best plan met.
@@ -27,7 +27,7 @@ pub fn fit(context: &Context, goal: &Goal, start: &Scored, worker: &mut Worker) 
         return start.clone();
     };
     let queue = (shop.jobs.len() / shop.machines.len()).min(WINDOW);
-    let effort = (shop.modes.len() * (if shop.is_factory() { 1500 } else { 500 } + 15 * queue)) as u64;
+    let effort = (shop.modes.len() * (500 + 15 * queue)) as u64;
     let (mut best, mut dials, mut least) = (start.clone(), [0.8, 0.4, 0.4, 0.4, 0.3, 0.4], f64::INFINITY);
     for attempt in 0..MOST_TRIES {
         let reach = if attempt == 0 { 0.0 } else { 0.5 / (1.0 + attempt as f64 / 40.0) };
@@ -39,12 +39,12 @@ pub fn fit(context: &Context, goal: &Goal, start: &Scored, worker: &mut Worker) 
             break;
         };
         let scored = context.score(plan);
-        let cost = goal.sum(&scored.values) + goal.penalty(&scored.values);
+        let cost = goal.priced(context, &scored);
         if cost < least {
             (dials, least) = (tried, cost);
         }
-        if goal.cost_of(&scored) < goal.cost_of(&best) {
-            context.publish(&scored);
+        context.publish(&scored);
+        if cost < goal.priced(context, &best) {
             best = scored;
         }
         worker.evaluations += 1;

@@ -22,7 +22,7 @@ pub fn search(
         seeds.push(minimise(context, rounds, &Goal::only(context, objective), &seeds, share).0);
     }
     let mut front = Archive::default();
-    seeds.into_iter().for_each(|seed| _ = front.offer(&seed.values.clone(), || seed));
+    seeds.into_iter().filter(|seed| seed.overrun == 0).for_each(|seed| _ = front.offer(&seed.values.clone(), || seed));
 
     let capacity = (10_000_000 / context.shop.operations.len()).min(600).max(size);
     let is_ideal = |front: &Archive<Scored>| context.samples.is_none() && covers(&front.points[0].0, context.bounds);
@@ -68,11 +68,11 @@ fn explore(context: &Context, front: &Archive<Scored>, heat: f64, worker: &mut W
     };
     if context.samples.is_some() {
         // Values on one search's own scenarios cannot be compared with the archive's.
-        return vec![anneal(Annealing { context, goal, heat, sightings: None }, &start.plan, worker)];
+        return vec![anneal(Annealing::new(context, goal, heat), &start.plan, worker)];
     }
     let mut sightings = Sightings::default();
     sightings.points = front.points.iter().map(|point| (point.0.clone(), None)).collect();
-    anneal(Annealing { context, goal, heat, sightings: Some(&mut sightings) }, &start.plan, worker);
+    anneal(Annealing { sightings: Some(&mut sightings), ..Annealing::new(context, goal, heat) }, &start.plan, worker);
     let sighted = sightings.points.into_iter().filter_map(|(values, plan)| Some(Scored { plan: plan?, values, overrun: 0 }));
     // A factory's plan may time better than it stood on the board.
     let exact = |scored: Scored| if context.shop.is_factory() { context.score(scored.plan) } else { scored };

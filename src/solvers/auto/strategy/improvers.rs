@@ -8,13 +8,18 @@ use crate::solvers::auto::engine::{Annealing, Context, Goal, Improver, Scored, W
 use crate::solvers::auto::flow::{self, FlowWalk};
 use crate::solvers::auto::graph::{self, GraphWalk};
 use crate::solvers::auto::open::OpenWalk;
+use crate::solvers::board::Board;
 use crate::solvers::warm_start::{plan_in_order, seated};
 
 pub fn anneal(annealing: Annealing, start: &Plan, worker: &mut Worker) -> Scored {
     let (context, goal) = (annealing.context, annealing.goal);
     match context.shop.kind {
         ShopKind::Flow => annealing.run(FlowWalk::new(context, start), worker),
-        _ if context.shop.is_factory() => annealing.run(BoardWalk::new(context, goal, start), worker),
+        _ if context.shop.is_factory() || crate::solvers::auto::tune("BOARD", 0.0) > 0.0 => {
+            // A run that only polishes must not be led astray.
+            let mut insistence = vec![0.0; if annealing.heat > 0.2 { context.shop.jobs.len() } else { 0 }];
+            annealing.run(BoardWalk::new(context, goal, Board::of_plan(context.shop, start), &mut insistence), worker)
+        }
         // The graph's moves keep a share, as only they reach every plan.
         ShopKind::Open if OpenWalk::suits(context) && worker.random.random_ratio(3, 4) => {
             annealing.run(OpenWalk::new(context, start), worker)
@@ -39,7 +44,7 @@ impl Improver for Annealer {
     }
 
     fn improve(&self, context: &Context, goal: &Goal, start: &Plan, heat: f64, worker: &mut Worker) -> Scored {
-        anneal(Annealing { context, goal, heat, sightings: None }, start, worker)
+        anneal(Annealing::new(context, goal, heat), start, worker)
     }
 
     fn cross(&self, context: &Context, mother: &Plan, father: &Plan, worker: &mut Worker) -> Plan {

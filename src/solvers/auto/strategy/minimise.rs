@@ -4,7 +4,7 @@ use super::fitted_rule;
 use super::improvers::{Annealer, IteratedGreedy, TabuSearch};
 use crate::model::{Feature, Objective, ShopKind};
 use crate::solvers::auto::engine::{Context, Goal, Improver, Rounds, Scored, Span, Stages, evolve};
-use crate::solvers::auto::{flow, graph, open};
+use crate::solvers::auto::{board, flow, graph, open};
 
 /// The most effort for a search that only prepares another.
 const PRELUDE: u64 = 100_000_000;
@@ -21,6 +21,14 @@ pub fn minimise(context: &Context, rounds: &mut Rounds, goal: &Goal, seeds: &[Sc
             _ => begin_job_or_open_shop(&mut stages, sole, effort),
         };
         let left = effort.saturating_sub(stages.rounds.spent() - began);
+        while context.shop.is_factory() && context.shop.kind != ShopKind::Flow && !stages.is_over() && board::suits_windows(&stages) {
+            // Beyond the planned effort, only what time is left.
+            let is_first = stages.rounds.spent() - began < effort;
+            if !is_first && !matches!(span, Span::Rest) {
+                return (stages.best, stages.is_proved);
+            }
+            board::anneal_in_windows(&mut stages, if is_first { left } else { left / 5 });
+        }
         evolve(&mut stages, improver, if matches!(span, Span::Rest) { span } else { Span::Effort(left) });
     }
     (stages.best, stages.is_proved)
@@ -42,7 +50,7 @@ fn begin_flow_shop(stages: &mut Stages, sole: Option<Objective>, effort: u64) ->
 fn begin_job_or_open_shop(stages: &mut Stages, sole: Option<Objective>, effort: u64) -> &'static dyn Improver {
     let (context, goal, shop) = (stages.context, stages.goal, stages.context.shop);
     if sole != Some(Objective::Makespan) || !graph::suits_tabu_search(shop) {
-        if fitted_rule::suits(context, goal) {
+        if fitted_rule::suits(context, goal) && crate::solvers::auto::tune("FIT", 1.0) > 0.0 {
             stages.round(effort / 10, |best, worker| fitted_rule::fit(context, goal, best, worker));
         }
         return &Annealer;

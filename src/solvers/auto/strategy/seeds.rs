@@ -6,14 +6,15 @@ use crate::solvers::auto::engine::{Context, Goal, Rounds, Scored, Span, holds};
 use crate::solvers::dispatch::{self, Rule};
 use crate::solvers::warm_start;
 
-/// The warm start and the rules' plans, as far as they are feasible; if none is, one that is repaired. Failing that,
-/// the plan that comes closest.
+/// The warm start and the rules' plans, of which at least one is feasible, if need be after a repair. Failing that, the
+/// plan that comes closest.
 pub fn feasible(context: &Context, rounds: &mut Rounds) -> Result<Vec<Scored>, Plan> {
     let shop = context.shop;
     let mut plans = from_warm_start(context);
     plans.push(dispatch::any_plan(shop));
     let mut seeds = context.rescore(plans.into_iter().map(|plan| context.score(plan)).collect());
     seeds.extend(dispatch::plans(shop, Rule::ALL, context.control).into_iter().map(|(_, plan)| context.score(plan)));
+    if crate::solvers::auto::tune("LOG", 0.0) > 0.0 { for s in &seeds { eprintln!("seed {:?} over {} at {}", s.values, s.overrun, context.control.seconds()); } } // TUNING
     if context.may_hold {
         let held: Vec<Scored> = seeds.iter().map(|seed| context.score(holds::until_due(shop, &seed.plan))).collect();
         seeds.extend(held);
@@ -26,7 +27,6 @@ pub fn feasible(context: &Context, rounds: &mut Rounds) -> Result<Vec<Scored>, P
         }
         seeds.push(repaired);
     }
-    seeds.retain(|seed| seed.overrun == 0);
     Ok(context.rescore(seeds))
 }
 

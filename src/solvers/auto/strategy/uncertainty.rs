@@ -27,8 +27,8 @@ pub fn plan(context: &Context, rounds: &mut Rounds, mut seeds: Vec<Scored>, size
 
 fn search_from(context: &Context, rounds: &mut Rounds, seeds: &[Scored], effort: u64, size: usize) -> Vec<Scored> {
     let starts: Vec<Scored> =
-        seeds.iter().map(|seed| context.score(seed.plan.clone())).filter(|start| start.overrun == 0).collect();
-    if starts.is_empty() { starts } else { search(context, rounds, starts, Span::Effort(effort), size).0 }
+        seeds.iter().map(|seed| context.score(seed.plan.clone())).collect();
+    if starts.iter().all(|start| start.overrun > 0) { Vec::new() } else { search(context, rounds, starts, Span::Effort(effort), size).0 }
 }
 
 /// The task with a quarter of a standard deviation added to each duration, which stands in for the waits that chance

@@ -1,0 +1,61 @@
+//! A due date or the makespan leaves most jobs' completions free, so that a search would let them drift and waste the
+//! shop's time, and would give up on a late job that only another's lateness can save. This cost of the walk's own
+//! rewards slack, the more the nearer a job is to its date, and insists on the jobs that stay late, as breakout local
+//! search does (Morris 1993).
+
+use crate::model::{Objective, Time};
+use crate::solvers::auto::engine::{Context, Goal};
+use crate::solvers::auto::tune;
+
+/// In typical steps: the most that slack is worth, and the most that being late costs beyond its true cost.
+const SLACK_REWARD: f64 = 0.3;
+const LATENESS_TOLL: f64 = 3.0;
+/// What each try to help a late job adds to the factor on its cost, and the most that all add.
+const INSISTENCE_PER_TRY: f64 = 0.005;
+const MOST_INSISTENCE: f64 = 5.0;
+
+pub struct Guide<'a> {
+    /// Per job, its date; empty where the goal needs no guide.
+    dates: Vec<Option<Time>>,
+    /// Per job, how much its cost counts beyond its worth.
+    insistence: &'a mut [f64],
+    /// Slack or lateness of this length has half of the reward or toll.
+    typical_duration: f64,
+    typical_step: f64,
+}
+
+impl<'a> Guide<'a> {
+    pub fn new(context: &Context, goal: &Goal, insistence: &'a mut [f64]) -> Self {
+        let shop = context.shop;
+        let leaves_free = |it: Objective| it != Objective::EarlinessTardiness && (it.needs_due_dates() || it.is_maximum());
+        let main = goal.main().filter(|&main| leaves_free(main) && context.samples.is_none());
+        let dates = main.iter().flat_map(|main| shop.jobs.iter().map(move |job| main.date(shop, job))).collect();
+        Self { dates, insistence, typical_duration: context.typical_duration as f64, typical_step: goal.typical_step(context) }
+    }
+
+    /// For a completion whose true cost is `cost`.
+    #[inline]
+    pub fn at(&self, job: usize, completion: Time, cost: f64) -> f64 {
+        let Some(&Some(date)) = self.dates.get(job) else { return 0.0 };
+        let late = (completion - date) as f64;
+        let levelled = self.typical_step * late / (late.abs() + self.typical_duration);
+        if late <= 0.0 {
+            return SLACK_REWARD * levelled;
+        }
+        let toll = LATENESS_TOLL * levelled;
+        toll + self.insistence.get(job).map_or(0.0, |more| more * (toll + cost))
+    }
+
+    /// The cost of so much setup time, which is lost to all later work.
+    #[inline]
+    pub fn of_setups(&self, setup: Time) -> f64 {
+        if self.dates.is_empty() { 0.0 } else { tune("SETUP", 0.5) * self.typical_step * setup as f64 / self.typical_duration }
+    }
+
+    /// Does nothing for a guide that was given no room to insist.
+    pub fn insist(&mut self, job: usize) {
+        if let Some(more) = self.insistence.get_mut(job) {
+            *more = (*more + tune("INS", INSISTENCE_PER_TRY)).min(tune("INSMAX", MOST_INSISTENCE));
+        }
+    }
+}

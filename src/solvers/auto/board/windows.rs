@@ -1,0 +1,133 @@
+//! In a long plan each thread anneals a stretch of time of its own, and the stretches are joined. So their gains add up,
+//! where threads that search the whole plan would repeat each other.
+
+use std::sync::{Mutex, PoisonError};
+
+use rand::RngExt;
+
+use super::BoardWalk;
+use crate::model::{Objective, Plan, Shop, Time};
+use crate::schedule::Timer;
+use crate::simulation::random;
+use crate::solvers::auto::engine::{Annealing, Context, Goal, Scored, Stages, Worker};
+use crate::solvers::auto::tune;
+use crate::solvers::board::Board;
+
+/// Each has other borders, across which nothing moves while it lasts.
+const ROUNDS: u64 = 24;
+/// So many at the end keep the best plan that they meet, and insist on no job.
+const POLISHING_ROUNDS: u64 = 2;
+const FIRST_HEAT: f64 = 0.7;
+/// The share of the guide's insistence that lasts into the next round.
+const INSISTENCE_KEPT: f64 = 0.7;
+const FEWEST_OPERATIONS_PER_WINDOW: usize = 300;
+/// A window must be so many times as long as the usual job's stay, or too many jobs cross its borders.
+const STAYS_PER_WINDOW: Time = 3;
+
+/// Into how many windows the plan is best cut.
+fn window_count(stages: &Stages) -> usize {
+    let shop = stages.context.shop;
+    let mut stays = vec![(Time::MAX, 0); shop.jobs.len()];
+    for piece in Timer::schedule(shop, &stages.start().plan).pieces.iter().filter(|piece| piece.start >= shop.origin) {
+        let stay = &mut stays[shop.operations[piece.operation].job];
+        *stay = (stay.0.min(piece.start), stay.1.max(piece.end));
+    }
+    let length = stays.iter().map(|stay| stay.1).max().unwrap_or(0) - shop.origin;
+    let mut stays: Vec<Time> = stays.iter().map(|stay| stay.1 - stay.0).filter(|&stay| stay > 0).collect();
+    stays.sort_unstable();
+    let by_time = stays.get(stays.len() / 2).map_or(0, |usual| length / (STAYS_PER_WINDOW * usual));
+    stages.rounds.workers.min(by_time as usize).min(shop.operations.len() / FEWEST_OPERATIONS_PER_WINDOW)
+}
+
+pub fn suits_windows(stages: &Stages) -> bool {
+    let is_a_sum = |objective: Objective| !objective.is_maximum() && objective != Objective::MachineIdleTime;
+    stages.context.samples.is_none() && stages.goal.counted().all(is_a_sum) && window_count(stages) > 1
+}
+
+pub fn anneal_in_windows(stages: &mut Stages, effort: u64) {
+    let (context, goal, count) = (stages.context, stages.goal, window_count(stages).max(1));
+    let (mut current, mut insistence) = (stages.start().clone(), vec![0.0; context.shop.jobs.len()]);
+    for round in 0..ROUNDS {
+        let offset = random(context.task.seed, &[stages.rounds.spent()]).random_range(0.0..1.0);
+        let (cuts, places) = cuts(context, goal, &current.plan, count, offset);
+        let is_polishing = round + tune("POLISH", POLISHING_ROUNDS as f64) as u64 >= ROUNDS;
+        let heat = |round: u64| tune("WHEAT", FIRST_HEAT) * (1.0 - round as f64 / ROUNDS as f64);
+        let insisted = Mutex::new(insistence.clone());
+        let anneal = |_: &Scored, worker: &mut Worker| {
+            let own = cuts.windows(2).enumerate().filter(|(segment, _)| segment % count == worker.index % count);
+            let mut board = Board::of_plan(context.shop, &current.plan);
+            board.confine(&own.map(|(_, pair)| (pair[0], pair[1])).collect::<Vec<_>>());
+            let mut own = if is_polishing { Vec::new() } else { insistence.clone() };
+            let last_heat = if is_polishing { 0.0 } else { heat(round + 1) };
+            let annealing = Annealing { last_heat, ..Annealing::new(context, goal, heat(round)) };
+            let result = annealing.run(BoardWalk::new(context, goal, board, &mut own), worker);
+            let mut insisted = insisted.lock().unwrap_or_else(PoisonError::into_inner);
+            insisted.iter_mut().zip(own).for_each(|(most, own)| *most = own.max(*most));
+            result
+        };
+        let results = stages.round(effort / ROUNDS, anneal);
+        if results.is_empty() {
+            return;
+        }
+        insistence = insisted.into_inner().unwrap_or_else(PoisonError::into_inner);
+        insistence.iter_mut().for_each(|more| *more *= tune("KEEP", INSISTENCE_KEPT));
+        // Where there are more threads than windows, the best of those on one counts.
+        let cost = |result: &&Scored| goal.priced(context, result);
+        let best_on = |window: usize| results.iter().skip(window).step_by(count).min_by(|a, b| cost(a).total_cmp(&cost(b)));
+        let parts: Vec<&Plan> = (0..count).filter_map(best_on).map(|result| &result.plan).collect();
+        current = context.score(spliced(context.shop, &parts, &places));
+        context.publish(&current);
+        if tune("LOG", 0.0) > 0.0 { eprintln!("joined {:?} {} late {}", current.values, current.overrun, Objective::TardyJobs.value(context.shop, &Timer::outcome(context.shop, &current.plan))); } // TUNING
+        stages.offer(&current);
+    }
+}
+
+/// The times that cut the plan into one segment more than there are windows, with the first and the last making one
+/// window; and how many operations start before each. Windows get equal shares of the work to do.
+fn cuts(context: &Context, goal: &Goal, plan: &Plan, count: usize, offset: f64) -> (Vec<Time>, Vec<usize>) {
+    /// How many operations of other jobs one of a costly job counts for.
+    const COSTLY: f64 = 8.0;
+    let (shop, schedule) = (context.shop, Timer::schedule(context.shop, plan));
+    let completions = schedule.outcome(shop).completions;
+    let weight = |operation: usize| match (&shop.operations[operation], shop.operations[operation].job) {
+        (operation, _) if operation.fixed.is_some() => 0.0,
+        (_, job) if goal.job_cost(shop, job, completions[job]) > 0.0 => COSTLY,
+        _ => 1.0,
+    };
+    let mut starts: Vec<(Time, f64)> = schedule.pieces.iter().map(|piece| (piece.start, weight(piece.operation))).collect();
+    starts.sort_by_key(|start| start.0);
+    let (share, mut passed) = (starts.iter().map(|start| start.1).sum::<f64>() / count as f64, 0.0);
+    let mut cuts = vec![Time::MIN];
+    for &(start, weight) in &starts {
+        passed += weight;
+        cuts.extend((cuts.len() <= count && passed > share * (offset + cuts.len() as f64 - 1.0)).then_some(start));
+    }
+    cuts.push(Time::MAX);
+    let places = cuts.iter().map(|&cut| starts.partition_point(|start| start.0 < cut)).collect();
+    (cuts, places)
+}
+
+/// The steps between each two `places` from the part whose window that is, with their units, holds and setters' turns.
+fn spliced(shop: &Shop, parts: &[&Plan], places: &[usize]) -> Plan {
+    let (mut plan, mut early) = (Plan::default(), Vec::new());
+    for (pair, part) in places.windows(2).zip(parts.iter().cycle()) {
+        for &step in &part.steps[pair[0]..pair[1]] {
+            let operation = shop.modes[step as usize].operation;
+            plan.steps.push(step);
+            plan.set_hold(shop, operation, part.hold(operation));
+            part.bookings.get(operation).inspect(|it| plan.book(shop, operation, it.unit, it.joins, part.held_by(operation)));
+        }
+        let within = part.early_setups.iter().filter(|setup| (pair[0]..pair[1]).contains(&(setup.0 as usize)));
+        early.extend(within.map(|&(before, own)| (before, shop.modes[part.steps[own as usize] as usize].operation)));
+    }
+    let mut places = vec![0; plan.steps.len()];
+    plan.steps.iter().zip(0..).for_each(|(&step, place)| places[shop.modes[step as usize].operation] = place);
+    // A setup at a border is listed by the parts on both sides, or by none, which then gives it its work's turn.
+    let mut is_listed = vec![false; places.len()];
+    early.retain(|&(before, operation)| {
+        let is_first = plan.bookings.get(operation).is_some_and(|booking| !booking.joins);
+        is_first && before <= places[operation] && !std::mem::replace(&mut is_listed[operation], true)
+    });
+    plan.early_setups = early.into_iter().map(|(before, operation)| (before, places[operation])).collect();
+    plan
+}
