@@ -35,7 +35,8 @@ fn instance_of(request: &str) -> Result<Value> {
 pub fn solution_of(fetched: &Fetched) -> Result<Solution> {
     let no_point =
         || Problem::new(Code::NotFound, "The front has no such point. The result's `front` lists their indices.");
-    let stored: StoredSolution = serde_json::from_str(fetched.solution.as_ref().ok_or_else(no_point)?).map_err(Problem::internal)?;
+    let stored: StoredSolution =
+        serde_json::from_str(fetched.solution.as_ref().ok_or_else(no_point)?).map_err(Problem::internal)?;
     let shop = read_solved(&instance_of(&fetched.request)?, stored.resolution()).map_err(Problem::internal)?;
     Ok(Solution::new(&shop, fetched.index, stored))
 }

@@ -65,6 +65,24 @@ pub enum Recipe {
         #[arg(long, default_value_t = 1)]
         seed: u64,
     },
+    /// A gear works with setters, a crew, moulds, furnaces, outside work, material and deadlines
+    Factory {
+        /// Eight come each working day
+        #[arg(long, value_parser = value_parser!(u32).range(1..=(MOST_OPERATIONS / generate::LONGEST_ROUTE) as i64))]
+        jobs: u32,
+        #[arg(long, default_value_t = 1)]
+        seed: u64,
+    },
+}
+
+impl Size {
+    fn checked(&self) -> Result<(usize, usize), Error> {
+        let (jobs, machines) = (self.jobs as usize, self.machines as usize);
+        if jobs.saturating_mul(machines) > MOST_OPERATIONS {
+            return Err(Error::invalid(format!("--jobs times --machines may be at most {MOST_OPERATIONS}")));
+        }
+        Ok((jobs, machines))
+    }
 }
 
 fn share(text: &str) -> Result<f64, &'static str> {
@@ -72,13 +90,9 @@ fn share(text: &str) -> Result<f64, &'static str> {
 }
 
 pub fn run(recipe: &Recipe) -> Result<(), Error> {
-    let (Recipe::Taillard { size, .. } | Recipe::Preemptive { size, .. } | Recipe::Stochastic { size, .. }) = recipe;
-    let (jobs, machines) = (size.jobs as usize, size.machines as usize);
-    if jobs.saturating_mul(machines) > MOST_OPERATIONS {
-        return Err(Error::invalid(format!("--jobs times --machines may be at most {MOST_OPERATIONS}")));
-    }
     let instance = match *recipe {
-        Recipe::Taillard { ref shop, seed, machine_seed, .. } => {
+        Recipe::Taillard { ref shop, ref size, seed, machine_seed } => {
+            let (jobs, machines) = size.checked()?;
             let kind = ShopKind::named(shop).unwrap_or(ShopKind::Job);
             if kind == ShopKind::Flow && machine_seed.is_some() {
                 return Err(Error::invalid("a flow shop has one route; remove --machine-seed"));
@@ -86,12 +100,15 @@ pub fn run(recipe: &Recipe) -> Result<(), Error> {
             let derived = (u64::from(seed) * 48_271 % i32::MAX as u64) as u32;
             generate::taillard(kind, jobs, machines, seed, machine_seed.unwrap_or(derived))
         }
-        Recipe::Preemptive { tightness, range, seed, .. } => {
+        Recipe::Preemptive { ref size, tightness, range, seed } => {
+            let (jobs, machines) = size.checked()?;
             generate::preemptive_open_shop(jobs, machines, tightness, range, seed)
         }
-        Recipe::Stochastic { ref distribution, cv, seed, .. } => {
+        Recipe::Stochastic { ref size, ref distribution, cv, seed } => {
+            let (jobs, machines) = size.checked()?;
             generate::stochastic_job_shop(jobs, machines, distribution, cv, seed)
         }
+        Recipe::Factory { jobs, seed } => generate::factory(jobs as usize, seed),
     };
     read_document(&instance).map_err(Error::invalid)?;
     print_json(&instance)

@@ -16,13 +16,13 @@ macro_rules! files {
     ($folder:literal: $($name:literal),*) => { [$(($name, include_str!(concat!($folder, $name)))),*] };
 }
 
-const ASSETS: [(&str, &str); 14] = files!("assets/":
-    "api.js", "app.js", "charts.js", "dom.js", "format.js", "gantt.js", "gantt-drawing.js", "icon.svg", "jobs-table.js",
+const ASSETS: [(&str, &str); 15] = files!("assets/":
+    "api.js", "app.js", "charts.js", "dom.js", "format.js", "gantt.js", "gantt-drawing.js", "gantt-lanes.js", "icon.svg", "jobs-table.js",
     "new-run.js", "run-list.js", "run-page.js", "solution.js", "style.css"
 );
 
-const EXAMPLES: [(&str, &str); 6] = files!("../../examples/":
-    "week-tradeoffs.json", "machine-shop.json", "delivery-promises.json", "print-shop.json", "test-lab.json",
+const EXAMPLES: [(&str, &str); 7] = files!("../../examples/":
+    "week-tradeoffs.json", "gear-works.json", "machine-shop.json", "delivery-promises.json", "print-shop.json", "test-lab.json",
     "orders.csv"
 );
 

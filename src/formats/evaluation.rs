@@ -123,8 +123,7 @@ pub fn evaluate(document: &Value) -> Result<Evaluation, Faults> {
 
 /// The schedule is taken as a plan: its order and its `not_before`, not its times.
 fn simulate(shop: &Shop, schedule: &Schedule, objectives: &[Objective], risk: Risk, seed: u64) -> Forecast {
-    let (plan, scenarios) =
-        (plan_as_scheduled(shop, schedule), Scenarios::new(shop, seed, Stream::Report, 0));
+    let (plan, scenarios) = (plan_as_scheduled(shop, schedule), Scenarios::new(shop, seed, Stream::Report, 0));
     let replications = affordable_replications(&scenarios, objectives.len(), 150_000_000);
     forecast(&scenarios, &[&plan], objectives, risk, replications).remove(0)
 }

@@ -53,7 +53,8 @@ pub struct Rows {
 /// With `is_advice` a row needs no start, and one on a machine that is gone still gives its operation's place.
 pub fn read(rows: &At, shop: &Shop, is_advice: bool, faults: &mut Faults) -> Rows {
     let times = Times { has_clock: shop.clock.is_some() || is_advice, ..Times::of_shop(shop) };
-    let resource_numbers = shop.resources.iter().zip(0..).map(|(resource, number)| (resource.id.clone(), number)).collect();
+    let resource_numbers =
+        shop.resources.iter().zip(0..).map(|(resource, number)| (resource.id.clone(), number)).collect();
     let seats = Seats { resources: &shop.resources, resource_numbers: &resource_numbers, times: &times };
     let jobs: HashMap<&str, usize> = shop.jobs.iter().zip(0..).map(|(job, number)| (job.id.as_str(), number)).collect();
     let machines: HashMap<&str, usize> =
@@ -92,7 +93,10 @@ pub fn read(rows: &At, shop: &Shop, is_advice: bool, faults: &mut Faults) -> Row
                     .push((index, format!("the instance has no machine {:?}", shortened(&named.unwrap_or_default()))));
                 continue;
             }
-            None if modes.iter().any(|mode| mode.machine != modes[0].machine) && !is_advice && !row.has("alternative") => {
+            None if modes.iter().any(|mode| mode.machine != modes[0].machine)
+                && !is_advice
+                && !row.has("alternative") =>
+            {
                 faults.add(
                     &row.field("machine"),
                     format!("`machine` is missing. Say which alternative {} uses.", shop.describe(operation)),
@@ -107,14 +111,17 @@ pub fn read(rows: &At, shop: &Shop, is_advice: bool, faults: &mut Faults) -> Row
         let (seat, stranger) = seats.read(&row, faults);
         read.strangers.extend(stranger.filter(|_| !is_advice).map(|stranger| (index, stranger)));
         let start = start.unwrap_or(index as Time);
-        let as_fixed = shop.operations[operation].fixed.filter(|it| it.start == start && (it.has_end || it.has_started()));
-        let (end, not_before) = (end.or(as_fixed.map(|fixed| fixed.end)).unwrap_or(OPEN_END), not_before.unwrap_or(0).max(0));
+        let as_fixed =
+            shop.operations[operation].fixed.filter(|it| it.start == start && (it.has_end || it.has_started()));
+        let (end, not_before) =
+            (end.or(as_fixed.map(|fixed| fixed.end)).unwrap_or(OPEN_END), not_before.unwrap_or(0).max(0));
         let mut piece = Piece { operation, machine, start, end, setup: 0, not_before, seat: seat.boxed() };
         if is_advice && piece.step(shop).is_none() {
             piece.seat = None;
         }
         let lacks_unit = piece.seat().unit.is_none() && !shop.machines[machine].more_units.is_empty();
-        read.has_guessed |= lacks_unit || (piece.seat().held.is_none() && piece.mode(shop).is_some_and(|mode| mode.team > 0));
+        read.has_guessed |=
+            lacks_unit || (piece.seat().held.is_none() && piece.mode(shop).is_some_and(|mode| mode.team > 0));
         read.schedule.pieces.push(piece);
     }
     Rows { schedule: complete(shop, read.schedule), ..read }

@@ -146,12 +146,16 @@ fn is_text(text: &str, longest: usize) -> bool {
 }
 
 fn conform_metadata(at: &At, name: &str, faults: &mut Faults) {
-    let is_flat = at.value.as_str().map_or(at.value.is_number() || at.value.is_null(), |it| is_text(it, LONGEST_METADATA));
+    let is_flat =
+        at.value.as_str().map_or(at.value.is_number() || at.value.is_null(), |it| is_text(it, LONGEST_METADATA));
     if !is_text(name, LONGEST_NAME) {
         faults.add(at, format!("A name in `metadata` has at most {LONGEST_NAME} characters, without NUL. Shorten it."));
     } else if !is_flat {
         let label = at.label();
-        faults.add(at, format!("{label} must be a number, or text of at most {LONGEST_METADATA} characters, without NUL."));
+        faults.add(
+            at,
+            format!("{label} must be a number, or text of at most {LONGEST_METADATA} characters, without NUL."),
+        );
     }
 }
 

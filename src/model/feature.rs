@@ -83,7 +83,8 @@ impl Feature {
         let people_close = self == Self::Calendars && shop.resources.iter().any(|it| shop.closes(it.units.clone()));
         let stages = shop.jobs.first().map_or(0, |job| job.operations.len());
         let has = |(at, operation): (usize, &Operation)| {
-            let (job, in_mode) = (&shop.jobs[operation.job], |has: fn(&Mode) -> bool| shop.modes_of(at).iter().any(has));
+            let (job, in_mode) =
+                (&shop.jobs[operation.job], |has: fn(&Mode) -> bool| shop.modes_of(at).iter().any(has));
             match self {
                 Self::RandomDurations => in_mode(|mode| mode.law.is_some()),
                 Self::Releases => operation.earliest > shop.origin,

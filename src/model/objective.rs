@@ -127,11 +127,14 @@ impl Objective {
     pub fn value(self, shop: &Shop, outcome: &Outcome) -> f64 {
         let jobs = || shop.jobs.iter().zip(outcome.completions.iter().copied());
         let lateness = || jobs().map(|(job, completion)| (job, job.due.map_or(0, |due| completion - due)));
-        let flow_time = || jobs().map(|(job, completion)| (completion - job.release.max(shop.origin)) as f64).sum::<f64>();
+        let flow_time =
+            || jobs().map(|(job, completion)| (completion - job.release.max(shop.origin)) as f64).sum::<f64>();
         let ticks = match self {
             Self::Makespan => (outcome.completions.iter().copied().max().unwrap_or(0) - shop.origin) as f64,
             Self::TotalCompletionTime => jobs().map(|(_, completion)| (completion - shop.origin) as f64).sum(),
-            Self::TotalWeightedCompletionTime => jobs().map(|(job, completion)| job.weight * (completion - shop.origin) as f64).sum(),
+            Self::TotalWeightedCompletionTime => {
+                jobs().map(|(job, completion)| job.weight * (completion - shop.origin) as f64).sum()
+            }
             Self::TotalFlowTime => flow_time(),
             Self::MeanFlowTime => flow_time() / shop.jobs.len() as f64,
             Self::TotalTardiness => lateness().map(|(_, late)| late.max(0) as f64).sum(),

@@ -197,7 +197,9 @@ impl Shop {
             let (start, end) = operation.fixed.map_or((0, 0), |fixed| (fixed.start, fixed.end));
             [operation.transfer, operation.max_wait.unwrap_or(0), since(operation.earliest), since(start), since(end)]
         });
-        let setups = |machine: &Machine| machine.setups.iter().map(|it| it.1).fold(machine.default_setup, greatest_common_divisor);
+        let setups = |machine: &Machine| {
+            machine.setups.iter().map(|it| it.1).fold(machine.default_setup, greatest_common_divisor)
+        };
         let mut calendars: Vec<&Calendar> = self.units.iter().filter_map(|unit| unit.calendar.as_deref()).collect();
         calendars.sort_by_key(|&calendar| std::ptr::from_ref(calendar));
         calendars.dedup_by(|a, b| std::ptr::eq(*a, *b));

@@ -1,9 +1,9 @@
 //! Builds a plan step by step at its end, and chooses on the way what an order of steps leaves open: each one's units,
 //! and the holds that keep its job's waits short enough.
 
+use super::Timer;
 use super::loads::Request;
 use super::staffing::{Drawback, staff};
-use super::Timer;
 use super::timing::Slot;
 use crate::model::{During, Feature, Holding, Hours, Plan, Shop, Time};
 
@@ -19,16 +19,22 @@ impl Timer<'_> {
         let seat = shop.operations[mode.operation].seat.as_deref();
         let time = |request: &Request| self.time_load(request, &|_| mode.duration).0;
         let on = |unit| Request { steps: std::slice::from_ref(step), unit, held: Default::default(), hold };
-        let is_allowed = |&unit: &u32| seat.and_then(|seat| seat.unit).is_none_or(|it| it == shop.units[unit as usize].number);
+        let is_allowed =
+            |&unit: &u32| seat.and_then(|seat| seat.unit).is_none_or(|it| it == shop.units[unit as usize].number);
         let offers = shop.units_of(mode.machine).filter(is_allowed).map(|unit| (on(unit), time(&on(unit))));
-        let (mut request, alone) = offers.min_by_key(|(_, slot)| (slot.overrun, slot.end)).expect("a machine has a unit");
+        let (mut request, alone) =
+            offers.min_by_key(|(_, slot)| (slot.overrun, slot.end)).expect("a machine has a unit");
         if mode.team == 0 {
             return (request, alone);
         }
         let drawback = |holding: Holding| {
             let slot = time(&Request { held: [holding].into_iter().collect(), ..request.clone() });
             let is_busy = self.free[holding.unit as usize] > alone.start;
-            if slot.overrun > alone.overrun { Drawback::NEVER } else { Drawback { delay: slot.end - alone.end, displaces: false, is_busy } }
+            if slot.overrun > alone.overrun {
+                Drawback::NEVER
+            } else {
+                Drawback { delay: slot.end - alone.end, displaces: false, is_busy }
+            }
         };
         let given = seat.and_then(|seat| seat.held.as_deref()).unwrap_or_default();
         request.held = staff(shop, &shop.teams[mode.team as usize], &[], given, drawback).unwrap_or_default();
@@ -67,11 +73,23 @@ impl Timer<'_> {
         let mut tries = if shop.has(Feature::Waits) { TRIES_PER_STEP * steps.len() } else { 0 };
         while let Some(step) = steps.get(timed.len()).filter(|_| tries > 0) {
             let mode = &shop.modes[*step as usize];
-            let (operation, (request, slot)) = (&shop.operations[mode.operation], self.offer(step, plan.hold(mode.operation)));
-            let too_early = operation.max_wait.zip(timed.last()).filter(|(most, (_, before))| slot.start - before.end > *most);
-            if let Some((most, (earlier, before))) = too_early.filter(|_| shop.operations[mode.operation - 1].fixed.is_none()) {
-                let (previous, calendars) = (&shop.modes[earlier.steps[0] as usize], shop.calendars(earlier.unit, &earlier.held, During::Work));
-                let hold = held_to_end(Hours(&calendars), previous.duration, previous.is_whole, before.start, slot.start - most, grain);
+            let (operation, (request, slot)) =
+                (&shop.operations[mode.operation], self.offer(step, plan.hold(mode.operation)));
+            let too_early =
+                operation.max_wait.zip(timed.last()).filter(|(most, (_, before))| slot.start - before.end > *most);
+            if let Some((most, (earlier, before))) =
+                too_early.filter(|_| shop.operations[mode.operation - 1].fixed.is_none())
+            {
+                let (previous, calendars) =
+                    (&shop.modes[earlier.steps[0] as usize], shop.calendars(earlier.unit, &earlier.held, During::Work));
+                let hold = held_to_end(
+                    Hours(&calendars),
+                    previous.duration,
+                    previous.is_whole,
+                    before.start,
+                    slot.start - most,
+                    grain,
+                );
                 plan.set_hold(shop, previous.operation, hold);
                 timed.pop();
                 tries -= 1;

@@ -9,7 +9,9 @@ pub fn aligned_late(shop: &Shop, plan: &Plan) -> Plan {
     const MOST_PASSES: usize = 200;
     let schedule = Timer::schedule(shop, plan);
     let (loads, completions) = (schedule.loads(), schedule.outcome(shop).completions);
-    let limit = |(job, completion): (&crate::model::Job, Time)| job.due.unwrap_or(0).min(job.deadline.unwrap_or(Time::MAX)).max(completion);
+    let limit = |(job, completion): (&crate::model::Job, Time)| {
+        job.due.unwrap_or(0).min(job.deadline.unwrap_or(Time::MAX)).max(completion)
+    };
     let limits: Vec<Time> = shop.jobs.iter().zip(completions).map(limit).collect();
     let mut caps = vec![Time::MAX; shop.operations.len()];
     for pass in 0.. {
@@ -24,7 +26,9 @@ pub fn aligned_late(shop: &Shop, plan: &Plan) -> Plan {
             }
         }
         if is_settled {
-            let hold = |(span, operation): (&(Time, Time), &crate::model::Operation)| if operation.fixed.is_some() { 0 } else { span.0 };
+            let hold = |(span, operation): (&(Time, Time), &crate::model::Operation)| {
+                if operation.fixed.is_some() { 0 } else { span.0 }
+            };
             return Plan { holds: spans.iter().zip(&shop.operations).map(hold).collect(), ..plan.clone() };
         }
     }
@@ -93,7 +97,8 @@ impl<'a> Pass<'a> {
                 let first_lot = hours.latest_start(self.lots[next].0, shop.operations[next].lot_of(work), false);
                 (end, latest_start) = (end.min(self.lots[next].1), latest_start.min(first_lot));
             }
-            latest_start = latest_start.min(if shop.operations[index].fixed.is_some() { first.start } else { self.caps[index] });
+            latest_start =
+                latest_start.min(if shop.operations[index].fixed.is_some() { first.start } else { self.caps[index] });
         }
         let is_whole = load.members.iter().any(|member| member.mode(shop).is_some_and(|mode| mode.is_whole));
         let mut start = hours.latest_start(end, work, is_whole);
@@ -141,7 +146,8 @@ impl<'a> Pass<'a> {
     /// Those that a phase of the load takes.
     fn units_of<'l>(&self, load: &'l Load, phase: During) -> impl Iterator<Item = usize> + use<'l> {
         let (shop, first) = (self.shop, load.first());
-        let queues = !shop.machines[first.machine].is_unlimited && (first.end > first.start || shop.kind == ShopKind::Flow);
+        let queues =
+            !shop.machines[first.machine].is_unlimited && (first.end > first.start || shop.kind == ShopKind::Flow);
         let held = load.held.iter().filter(move |holding| holding.during.overlaps(phase)).map(|holding| holding.unit);
         queues.then(|| first.unit(shop)).into_iter().chain(held).map(|unit| unit as usize)
     }

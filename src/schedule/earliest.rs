@@ -32,7 +32,8 @@ pub fn earliest_times(shop: &Shop) -> EarliestTimes {
             }
             heads[at] = operation.fixed.map_or(there, |fixed| fixed.start);
             let last_lot = shop.predecessors.of(at).map(|before| ends[before] + operation.transfer).max().unwrap_or(0);
-            let (mut end, mut lots) = (NEVER, vec![NEVER; shop.successors.of(at).filter(|&it| shop.operations[it].overlaps()).count()]);
+            let (mut end, mut lots) =
+                (NEVER, vec![NEVER; shop.successors.of(at).filter(|&it| shop.operations[it].overlaps()).count()]);
             for mode in shop.modes_of(at) {
                 let calendar = shop.machines[mode.machine].calendar.as_deref();
                 let hours = Hours(calendar.as_slice());
@@ -41,7 +42,8 @@ pub fn earliest_times(shop: &Shop) -> EarliestTimes {
                 let from = if operation.fixed.is_none() && mode.setup > 0 { heads[at].max(set_up) } else { heads[at] };
                 let Some((start, own_end)) = hours.run(from, mode.duration, is_whole) else { continue };
                 end = end.min(own_end.max(last_lot + operation.lot_of(mode.duration)));
-                let overlapping = shop.successors.of(at).map(|next| &shop.operations[next]).filter(|next| next.overlaps());
+                let overlapping =
+                    shop.successors.of(at).map(|next| &shop.operations[next]).filter(|next| next.overlaps());
                 for (lot, next) in lots.iter_mut().zip(overlapping) {
                     *lot = first_lot(&Exact, next, hours, start, mode.duration).min(*lot);
                 }

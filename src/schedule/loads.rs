@@ -116,10 +116,12 @@ impl<'a, L: Timeline> Timer<'a, L> {
         let (mut setup, mut is_whole) = (setup_after(shop, self.families[unit], first), first.is_whole);
         for &step in &request.steps[1..] {
             let member = &shop.modes[step as usize];
-            (length, arrival) = (line.later(length, work(step)), line.later(arrival, self.arrival_at(member.operation)));
+            (length, arrival) =
+                (line.later(length, work(step)), line.later(arrival, self.arrival_at(member.operation)));
             (setup, is_whole) = (setup.max(setup_after(shop, self.families[unit], member)), is_whole | member.is_whole);
         }
-        let [in_setup, in_work] = [During::Setup, During::Work].map(|phase| shop.calendars(request.unit, &request.held, phase));
+        let [in_setup, in_work] =
+            [During::Setup, During::Work].map(|phase| shop.calendars(request.unit, &request.held, phase));
         let (setup_hours, work_hours) = (Hours(&in_setup), Hours(&in_work));
         let demand = Demand { mode, work: length, setup, is_whole, held: &request.held, setup_hours, work_hours };
         let mut before = Before::job_and_machine(arrival, self.machine_free(mode, unit), request.hold);
@@ -142,11 +144,18 @@ impl<'a, L: Timeline> Timer<'a, L> {
 
     #[inline(always)]
     fn set_up_early(&mut self, request: &Request, work: &impl Fn(u32) -> L::Point) {
-        let timed = self.with_terms(request, work, #[inline(always)] |demand, before| {
-            (demand.setup > 0).then(|| (demand.setup, set_up(&self.line, self.shop, demand, before)))
-        });
+        let timed = self.with_terms(
+            request,
+            work,
+            #[inline(always)]
+            |demand, before| (demand.setup > 0).then(|| (demand.setup, set_up(&self.line, self.shop, demand, before))),
+        );
         if let Some((_, ((_, end), _))) = timed {
-            request.held.iter().filter(|it| it.during == During::Setup).for_each(|it| self.free[it.unit as usize] = end);
+            request
+                .held
+                .iter()
+                .filter(|it| it.during == During::Setup)
+                .for_each(|it| self.free[it.unit as usize] = end);
         }
         self.factory.set_up[self.shop.modes[request.steps[0] as usize].operation] = timed;
     }
@@ -155,23 +164,30 @@ impl<'a, L: Timeline> Timer<'a, L> {
     #[inline(always)]
     pub(super) fn time_load(&self, request: &Request, work: &impl Fn(u32) -> L::Point) -> (Slot<L::Point>, L::Point) {
         let (shop, line) = (self.shop, &self.line);
-        self.with_terms(request, work, #[inline(always)] |demand, before| {
-            for index in request.steps.iter().map(|&step| shop.modes[step as usize].operation) {
-                if shop.operations[index].overlaps() {
-                    let behind = keeping_behind(line, &shop.operations[index], demand, self.last_end_before(index));
-                    self.raise(&mut before.work_floor, behind);
+        self.with_terms(
+            request,
+            work,
+            #[inline(always)]
+            |demand, before| {
+                for index in request.steps.iter().map(|&step| shop.modes[step as usize].operation) {
+                    if shop.operations[index].overlaps() {
+                        let behind = keeping_behind(line, &shop.operations[index], demand, self.last_end_before(index));
+                        self.raise(&mut before.work_floor, behind);
+                    }
                 }
-            }
-            for (material, amount) in consumption(shop, request.steps) {
-                let has_come = shop.materials[material].has_come(self.factory.taken[material] + amount);
-                self.raise(&mut before.work_floor, line.point(has_come));
-            }
-            let slot = match self.factory.set_up.get(shop.modes[request.steps[0] as usize].operation) {
-                Some(&Some((setup, early))) => slot_after(line, shop, &Demand { setup, ..*demand }, before, Some(early)),
-                _ => slot(line, shop, demand, before),
-            };
-            (slot, demand.work)
-        })
+                for (material, amount) in consumption(shop, request.steps) {
+                    let has_come = shop.materials[material].has_come(self.factory.taken[material] + amount);
+                    self.raise(&mut before.work_floor, line.point(has_come));
+                }
+                let slot = match self.factory.set_up.get(shop.modes[request.steps[0] as usize].operation) {
+                    Some(&Some((setup, early))) => {
+                        slot_after(line, shop, &Demand { setup, ..*demand }, before, Some(early))
+                    }
+                    _ => slot(line, shop, demand, before),
+                };
+                (slot, demand.work)
+            },
+        )
     }
 
     /// Takes a load as [`Timer::time_load`] has timed it.

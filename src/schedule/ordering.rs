@@ -60,6 +60,10 @@ fn setup_start(load: &Load) -> Option<Time> {
 pub fn book(shop: &Shop, plan: &mut Plan, piece: &Piece, joins: bool) {
     plan.book(shop, piece.operation, piece.unit(shop), joins, piece.held());
     if shop.operations[piece.operation].fixed.is_none() {
-        plan.set_hold(shop, piece.operation, if shop.is_awaited(piece.operation) { piece.start } else { piece.not_before });
+        plan.set_hold(
+            shop,
+            piece.operation,
+            if shop.is_awaited(piece.operation) { piece.start } else { piece.not_before },
+        );
     }
 }

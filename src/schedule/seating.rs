@@ -20,7 +20,9 @@ pub fn form_batches(shop: &Shop, pieces: &mut [Piece]) {
         let batch = match (piece.seat().batch, room) {
             (Some(batch), _) => *named.entry((piece.machine, piece.seat().unit, batch)).or_insert_with(|| count.next()),
             (None, Some(room)) if piece.end != piece.start && piece.mode(shop).is_some_and(|mode| mode.occupies) => {
-                let batches = open.entry((piece.machine, piece.seat().unit, piece.start, piece.end, operation.family)).or_default();
+                let batches = open
+                    .entry((piece.machine, piece.seat().unit, piece.start, piece.end, operation.family))
+                    .or_default();
                 let place = batches.iter().position(|batch| batch.1 + operation.size <= room).unwrap_or(batches.len());
                 batches.extend((place == batches.len()).then(|| count.next().map(|number| (number, 0))).flatten());
                 batches[place].1 += operation.size;
@@ -104,7 +106,9 @@ impl<'a> Seating<'a> {
     /// The end of a use by others that overlaps the span.
     fn clash(&self, unit: u32, (from, to): (Time, Time), load: &[Piece]) -> Option<Time> {
         let mut uses = self.taken.range((unit, Time::MIN)..(unit, to)).rev().map(|entry| entry.1);
-        uses.find(|it| load.iter().all(|piece| piece.operation != it.1)).map(|it| it.0).filter(|&until| until > from && from < to)
+        uses.find(|it| load.iter().all(|piece| piece.operation != it.1))
+            .map(|it| it.0)
+            .filter(|&until| until > from && from < to)
     }
 
     fn seat(&mut self, load: &mut [Piece]) {
@@ -113,7 +117,8 @@ impl<'a> Seating<'a> {
             return load.iter_mut().for_each(|piece| piece.end = piece.end.max(piece.start));
         };
         let first = &load[0];
-        let is_open = |mode: &&Mode| mode.machine == first.machine && first.seat().alternative.is_none() && load.len() == 1;
+        let is_open =
+            |mode: &&Mode| mode.machine == first.machine && first.seat().alternative.is_none() && load.len() == 1;
         let others = shop.modes_of(first.operation).iter().filter(is_open).skip(1).map(|mode| vec![mode]);
         let staffed = std::iter::once(modes).chain(others).map(|modes| {
             let trial = self.on_best_unit(load, modes);
@@ -133,7 +138,10 @@ impl<'a> Seating<'a> {
         for ((piece, mode), held) in load.iter_mut().zip(&trial.modes).zip(held) {
             let seat = Seat {
                 alternative: mode.alternative.filter(|_| mode.has_twin),
-                unit: piece.seat().unit.or(Some(shop.units[trial.unit as usize].number).filter(|_| !machine.more_units.is_empty())),
+                unit: piece
+                    .seat()
+                    .unit
+                    .or(Some(shop.units[trial.unit as usize].number).filter(|_| !machine.more_units.is_empty())),
                 batch: piece.seat().batch,
                 setup,
                 held: (mode.team > 0 || !held.is_empty()).then(|| held.to_vec()),
@@ -156,9 +164,11 @@ impl<'a> Seating<'a> {
     /// A unit that is free, open as long as the load says, and set up in time; of those, one with the least setup.
     fn on_best_unit(&self, load: &[Piece], modes: Vec<&'a Mode>) -> Trial<'a> {
         let (shop, piece) = (self.shop, &load[0]);
-        let mut trial = Trial { work: modes.iter().map(|mode| mode.duration).max().unwrap_or(0), modes, unit: 0, setup: 0 };
+        let mut trial =
+            Trial { work: modes.iter().map(|mode| mode.duration).max().unwrap_or(0), modes, unit: 0, setup: 0 };
         let mut best = None;
-        for unit in shop.units_of(piece.machine).filter(|&unit| piece.seat().unit.is_none() || unit == piece.unit(shop)) {
+        for unit in shop.units_of(piece.machine).filter(|&unit| piece.seat().unit.is_none() || unit == piece.unit(shop))
+        {
             let (free, family) = self.last[unit as usize];
             let room = Hours(&shop.calendars(unit, &[], During::Work)).open_time(free.min(piece.start), piece.start);
             let wanted = trial.modes.iter().map(|mode| setup_after(shop, family, mode)).max().unwrap_or(0);
@@ -190,8 +200,18 @@ impl<'a> Seating<'a> {
             let is_busy = setup.is_some_and(|setup| setup.is_err()) || self.clash(holding.unit, span, load).is_some();
             let is_off = holding.during.work() && (opens > piece.start || (piece.end != OPEN_END && end > piece.end));
             // Of those who fit, the one whose pauses explain the given end, or who is done first.
-            let gap = if !holding.during.work() { 0 } else if piece.end == OPEN_END { end - piece.start } else { (piece.end - end).abs() };
-            Drawback { delay: (Time::from(is_busy) << 61) + (Time::from(is_off) << 60) + gap, displaces: false, is_busy: is_busy || is_off }
+            let gap = if !holding.during.work() {
+                0
+            } else if piece.end == OPEN_END {
+                end - piece.start
+            } else {
+                (piece.end - end).abs()
+            };
+            Drawback {
+                delay: (Time::from(is_busy) << 61) + (Time::from(is_off) << 60) + gap,
+                displaces: false,
+                is_busy: is_busy || is_off,
+            }
         };
         let (mut all, mut shared) = (Vec::new(), load.iter().flat_map(Piece::held).copied().collect::<Vec<_>>());
         let mut misfits = 0;
@@ -210,7 +230,8 @@ impl<'a> Seating<'a> {
             shared.extend_from_slice(&held);
             all.push(held);
         }
-        misfits += 2 * usize::from(load[0].end != OPEN_END && self.end_of_work(&load[0], trial, &shared).1 != load[0].end);
+        misfits +=
+            2 * usize::from(load[0].end != OPEN_END && self.end_of_work(&load[0], trial, &shared).1 != load[0].end);
         (all, misfits)
     }
 
@@ -223,10 +244,18 @@ impl<'a> Seating<'a> {
         let latest = run(latest).filter(|span| span.1 <= piece.start).unwrap_or((latest, piece.start));
         if let Some((start, end)) = piece.seat().setup {
             let given = if end == OPEN_END { run(start).unwrap_or(latest) } else { (start, end) };
-            return if clash(given).is_none() && run(start).is_some_and(|it| it.1 <= given.1.min(piece.start)) { Ok(given) } else { Err(given) };
+            return if clash(given).is_none() && run(start).is_some_and(|it| it.1 <= given.1.min(piece.start)) {
+                Ok(given)
+            } else {
+                Err(given)
+            };
         }
         let stays = held.iter().any(|holding| holding.during == During::Both);
-        let mut from = self.last[trial.unit as usize].0.max(if stays { latest.0 } else { trial.modes[0].setup_floor.min(latest.0) });
+        let mut from = self.last[trial.unit as usize].0.max(if stays {
+            latest.0
+        } else {
+            trial.modes[0].setup_floor.min(latest.0)
+        });
         while let Some(span) = run(from).filter(|span| span.1 <= piece.start) {
             match clash(span) {
                 Some(until) => from = until,

@@ -74,7 +74,11 @@ fn fill(
         if chosen.iter().chain(shared.iter().filter(|&&it| it != holding)).any(|it| is_clash(it, &holding)) {
             continue;
         }
-        let own = if shared.contains(&holding) || pool.len() == need.amount { Drawback::default() } else { drawback(holding) };
+        let own = if shared.contains(&holding) || pool.len() == need.amount {
+            Drawback::default()
+        } else {
+            drawback(holding)
+        };
         found.push((own, holding.unit));
         perfect += usize::from(own == Drawback::default());
         good += usize::from(!own.is_busy);
@@ -89,7 +93,13 @@ fn fill(
 
 /// What [`fill`] does for the usual need, of one unit.
 #[inline]
-fn best_one(pool: &[u32], during: During, usual: &[Holding], is_free: impl Fn(&Holding) -> bool, drawback: &mut impl FnMut(Holding) -> Drawback) -> Option<Holding> {
+fn best_one(
+    pool: &[u32],
+    during: During,
+    usual: &[Holding],
+    is_free: impl Fn(&Holding) -> bool,
+    drawback: &mut impl FnMut(Holding) -> Drawback,
+) -> Option<Holding> {
     if let &[unit] = pool {
         return Some(Holding { unit, during }).filter(is_free);
     }
@@ -117,7 +127,8 @@ pub fn first_staffing(pools: &[&[u32]], needs: &[Need]) -> Option<Vec<Holding>> 
         };
         let (early, late) = (of(&|during| during.overlaps(first)), of(&|during| !during.overlaps(first)));
         let mut places: Vec<(usize, u32)> = early.iter().copied().zip(matched(pools, &early, &[])?).collect();
-        let kept: Vec<u32> = places.iter().filter(|place| needs[place.0].during == During::Both).map(|it| it.1).collect();
+        let kept: Vec<u32> =
+            places.iter().filter(|place| needs[place.0].during == During::Both).map(|it| it.1).collect();
         places.extend(late.iter().copied().zip(matched(pools, &late, &kept)?));
         places.sort_unstable();
         Some(places.into_iter().map(|(need, unit)| Holding { unit, during: needs[need].during }).collect())

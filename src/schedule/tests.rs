@@ -1,8 +1,8 @@
 use proptest::prelude::*;
 use serde_json::{Value, json};
 
-use super::{Timer, check, lower_bound, with_setups};
-use crate::model::{Objective, Plan, Schedule, to_units};
+use super::{Timer, check, lower_bound};
+use crate::model::{Hours, Objective, Plan, Schedule};
 use crate::simulation::random;
 use crate::testing::{best_values, job, mixed_instance, random_plan, seeded, shop, with};
 
@@ -11,7 +11,7 @@ fn times(instance: Value) -> Vec<(f64, f64)> {
     let shop = shop(&instance);
     let schedule = Timer::schedule(&shop, &Plan::of_jobs(&shop, 0..shop.jobs.len()));
     assert_eq!(check(&shop, &schedule), []);
-    schedule.pieces.iter().map(|piece| (to_units(piece.start), to_units(piece.end))).collect()
+    schedule.pieces.iter().map(|piece| (shop.resolution.units(piece.start), shop.resolution.units(piece.end))).collect()
 }
 
 #[test]
@@ -59,7 +59,8 @@ fn a_night_shift_is_an_hour_shorter_or_longer_when_the_clocks_change() {
             "machines": machines,
             "jobs": [job("A", &[("oven", hours)])],
         });
-        shop(&instance).clock.unwrap().stamp(crate::model::from_units(times(instance)[0].1)).unwrap()
+        let clock = shop(&instance).clock.unwrap();
+        clock.stamp(clock.resolution.ticks(times(instance)[0].1)).unwrap()
     };
     // The starts are given in another zone than the shop's.
     assert_eq!(ends("2027-03-27T06:00:00-05:00", 7.0), "2027-03-28T06:00:00+02:00");
@@ -98,16 +99,16 @@ proptest! {
             return Ok(());
         }
         prop_assert_eq!(check(&shop, &schedule), []);
-        prop_assert_eq!(&with_setups(&shop, schedule.clone()), &schedule);
         prop_assert_eq!(schedule.outcome(&shop), outcome);
 
         let has_skipped_steps = shop.modes.iter().any(|mode| !mode.occupies);
         for (index, piece) in schedule.pieces.iter().enumerate().filter(|_| !has_skipped_steps) {
-            let machine = &shop.machines[piece.machine];
-            let start = machine.latest_start(piece.start, 1);
+            let calendars = shop.calendars(piece.machine as u32, &[], crate::model::During::Work);
+            let machine = Hours(&calendars);
+            let start = machine.latest_start(piece.start, 1, false);
             if machine.open_time(start, piece.start) == 1 && !shop.has(crate::model::Feature::Buffers) {
                 let mut sooner: Schedule = schedule.clone();
-                (sooner.pieces[index].start, sooner.pieces[index].end) = (start, machine.latest_start(piece.end, 1));
+                (sooner.pieces[index].start, sooner.pieces[index].end) = (start, machine.latest_start(piece.end, 1, false));
                 prop_assert!(!check(&shop, &sooner).is_empty(), "{piece:?} could start sooner");
             }
         }
@@ -123,7 +124,7 @@ proptest! {
         let front = best_values(&shop, Objective::ALL);
         for (at, &objective) in Objective::ALL.iter().enumerate() {
             let optimum = front.iter().map(|point| point[at]).fold(f64::INFINITY, f64::min);
-            prop_assert!(lower_bound(&shop, objective) <= optimum, "{objective:?}: {optimum}");
+            prop_assert!(objective.reported(&shop, lower_bound(&shop, objective)) <= optimum + 1e-6, "{objective:?}: {optimum}");
         }
     }
 }

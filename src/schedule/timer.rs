@@ -155,7 +155,8 @@ impl<'a, L: Timeline> Timer<'a, L> {
             totals.work_cost += shop.charge(mode.machine, mean_work);
         }
         if !machine.is_unlimited {
-            (totals.queued_setup, totals.queued_work) = (totals.queued_setup + slot.setup, totals.queued_work + mean_work);
+            (totals.queued_setup, totals.queued_work) =
+                (totals.queued_setup + slot.setup, totals.queued_work + mean_work);
             if mode.occupies {
                 (self.machine_ends[unit], self.families[unit]) = (slot.end, operation.family);
             }
@@ -244,16 +245,27 @@ impl<'a> Timer<'a> {
                 let (operation, machine) = (mode.operation, &shop.machines[mode.machine]);
                 let unit = plan.bookings.get(operation).map_or(0, |booking| shop.units[booking.unit as usize].number);
                 let held = plan.held_by(operation).iter().filter(|holding| slot.setup > 0 || holding.during.work());
-                let past = shop.operations[operation].seat.as_ref().filter(|_| shop.operations[operation].has_started());
+                let past =
+                    shop.operations[operation].seat.as_ref().filter(|_| shop.operations[operation].has_started());
                 let seat = Seat {
                     alternative: mode.alternative.filter(|_| mode.has_twin),
                     unit: (!machine.more_units.is_empty()).then_some(unit),
                     batch: (machine.batch_size.is_some() && mode.occupies).then_some(batches),
-                    setup: past.map_or(Some(slot.setup_span), |past| past.setup).filter(|_| is_attended && slot.setup > 0),
+                    setup: past
+                        .map_or(Some(slot.setup_span), |past| past.setup)
+                        .filter(|_| is_attended && slot.setup > 0),
                     held: (mode.team > 0).then(|| held.copied().collect()),
                 };
                 let (Slot { start, end, setup, .. }, not_before) = (*slot, plan.hold(operation));
-                pieces.push(Piece { operation, machine: mode.machine, start, end, setup, not_before, seat: seat.boxed() });
+                pieces.push(Piece {
+                    operation,
+                    machine: mode.machine,
+                    start,
+                    end,
+                    setup,
+                    not_before,
+                    seat: seat.boxed(),
+                });
             }
             batches += u32::from(pieces.last().is_some_and(|last| last.seat().batch.is_some()));
         };
@@ -266,7 +278,8 @@ impl<'a> Timer<'a> {
         if plan.holds.is_empty() {
             return;
         }
-        let (mut timer, mut idle, work) = (Timer::new(shop), Vec::new(), |step: u32| shop.modes[step as usize].duration);
+        let (mut timer, mut idle, work) =
+            (Timer::new(shop), Vec::new(), |step: u32| shop.modes[step as usize].duration);
         timer.run_factory(plan, &work, |timer, load, slot| {
             if timer.time_load(&timer.request(plan, load).unheld(), &work).0.start == slot.start {
                 idle.extend_from_slice(load);

@@ -103,7 +103,11 @@ impl<'a, P> Demand<'a, P> {
 /// What a mode's setup takes on a machine that is set up for `family`.
 #[inline(always)]
 pub fn setup_after(shop: &Shop, family: Family, mode: &Mode) -> Time {
-    if mode.occupies { mode.setup + shop.machines[mode.machine].setup(family, shop.operations[mode.operation].family) } else { 0 }
+    if mode.occupies {
+        mode.setup + shop.machines[mode.machine].setup(family, shop.operations[mode.operation].family)
+    } else {
+        0
+    }
 }
 
 /// What a load waits for.
@@ -159,14 +163,24 @@ pub fn first_lot<L: Timeline>(line: &L, next: &Operation, hours: Hours, start: L
 
 /// The first start at which an overlapping operation still has a lot to do when the work before it has `ended`.
 #[inline(always)]
-pub fn keeping_behind<L: Timeline>(line: &L, operation: &Operation, demand: &Demand<L::Point>, ended: L::Point) -> L::Point {
+pub fn keeping_behind<L: Timeline>(
+    line: &L,
+    operation: &Operation,
+    demand: &Demand<L::Point>,
+    ended: L::Point,
+) -> L::Point {
     let ahead = line.sub(demand.work, line.lot(operation, demand.work));
     line.latest_start(demand.work_hours, line.add(ended, line.span(operation.transfer)), ahead)
 }
 
 /// Work for which the hours have no room goes ahead regardless, and counts as an overrun well beyond its length.
 #[inline(always)]
-fn regardless<L: Timeline>(line: &L, span: Option<Span<L::Point>>, from: L::Point, work: L::Point) -> (Span<L::Point>, Time) {
+fn regardless<L: Timeline>(
+    line: &L,
+    span: Option<Span<L::Point>>,
+    from: L::Point,
+    work: L::Point,
+) -> (Span<L::Point>, Time) {
     const WEIGHT: Time = 10;
     match span {
         Some(span) => (span, 0),
@@ -176,7 +190,12 @@ fn regardless<L: Timeline>(line: &L, span: Option<Span<L::Point>>, from: L::Poin
 
 /// When the setup runs, and its overrun.
 #[inline(always)]
-pub fn set_up<L: Timeline>(line: &L, shop: &Shop, demand: &Demand<L::Point>, before: &Before<L::Point>) -> (Span<L::Point>, Time) {
+pub fn set_up<L: Timeline>(
+    line: &L,
+    shop: &Shop,
+    demand: &Demand<L::Point>,
+    before: &Before<L::Point>,
+) -> (Span<L::Point>, Time) {
     let mut from = line.later(before.machine_free, line.point(demand.mode.setup_floor));
     if let Some(free) = before.setters_free {
         from = line.later(from, free);
@@ -195,7 +214,12 @@ pub fn set_up<L: Timeline>(line: &L, shop: &Shop, demand: &Demand<L::Point>, bef
 }
 
 #[inline(always)]
-pub fn slot<L: Timeline>(line: &L, shop: &Shop, demand: &Demand<L::Point>, before: &Before<L::Point>) -> Slot<L::Point> {
+pub fn slot<L: Timeline>(
+    line: &L,
+    shop: &Shop,
+    demand: &Demand<L::Point>,
+    before: &Before<L::Point>,
+) -> Slot<L::Point> {
     let needs_setup = demand.setup > 0 && !shop.operations[demand.mode.operation].has_started();
     slot_after(line, shop, demand, before, needs_setup.then(|| set_up(line, shop, demand, before)))
 }
@@ -223,7 +247,8 @@ pub fn slot_after<L: Timeline>(
         let (setup_span, unset) = set_up.unwrap_or(((start, start), 0));
         Slot { start, end, setup, setup_span, overrun: overrun + unset }
     };
-    let whole_run = |from| regardless(line, line.run(demand.work_hours, from, demand.work, demand.is_whole), from, demand.work);
+    let whole_run =
+        |from| regardless(line, line.run(demand.work_hours, from, demand.work, demand.is_whole), from, demand.work);
     let waits = |ready| before.work_floor.map_or(ready, |floor| line.later(ready, floor));
 
     let Some(fixed) = fixed else {

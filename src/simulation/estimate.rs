@@ -130,5 +130,12 @@ fn estimate(mut sample: Vec<f32>, risk: Risk, baseline: f64) -> Estimate {
         }
     };
     let percentiles = (1..100).map(|percent| baseline + f64::from(at(f64::from(percent) / 100.0))).collect();
-    Estimate { value, standard_error, replications: count, mean: baseline + mean(&sample), std_dev: spread, percentiles }
+    Estimate {
+        value,
+        standard_error,
+        replications: count,
+        mean: baseline + mean(&sample),
+        std_dev: spread,
+        percentiles,
+    }
 }

@@ -156,7 +156,9 @@ impl<'a> Kernel<'a> {
     fn idle(&self, plan: &Plan, block: &[Lanes]) -> Lanes {
         let (shop, scale) = (self.shop, &self.scale);
         let mut idle = scale.span(-self.timer.totals.queued_setup);
-        for (unit, &end) in shop.units.iter().zip(&self.timer.machine_ends).filter(|it| !shop.machines[it.0.owner].is_unlimited) {
+        for (unit, &end) in
+            shop.units.iter().zip(&self.timer.machine_ends).filter(|it| !shop.machines[it.0.owner].is_unlimited)
+        {
             let (mut open, before) = (end, unit.open_until(shop.origin));
             if unit.calendar.is_some() {
                 open.0 = end.0.map(|end| scale.grains(unit.open_until(scale.time(end).max(0)) - before));
@@ -171,7 +173,9 @@ impl<'a> Kernel<'a> {
     fn cost(&self, plan: &Plan, block: &[Lanes]) -> Lanes {
         let once = || plan.steps.iter().map(|&step| self.shop.modes[step as usize].cost).sum();
         let mut cost = Lanes::splat(if self.plain.is_some() { once() } else { self.timer.totals.certain_cost } as f32);
-        self.for_loads(plan, block, |machine, work| cost = cost + work * (machine.cost_rate * self.scale.units_per_grain) as f32);
+        self.for_loads(plan, block, |machine, work| {
+            cost = cost + work * (machine.cost_rate * self.scale.units_per_grain) as f32
+        });
         cost
     }
 }

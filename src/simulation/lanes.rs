@@ -5,7 +5,6 @@
 
 use std::ops::{Add, Mul, Sub};
 
-
 /// Scenarios per block: four AVX-512 registers, enough to hide the latency of one step.
 pub const LANES: usize = 64;
 
@@ -111,4 +110,3 @@ impl Mul<f32> for Lanes {
         self.zip(Self::splat(factor), |a, b| a * b)
     }
 }
-

@@ -30,7 +30,12 @@ impl Sampler {
             }
             _ => (0.0, 0.0),
         };
-        Self { law, certain, logarithm, breakdowns: shop.machines[mode.machine].breakdowns.filter(|_| mode.law.is_some()) }
+        Self {
+            law,
+            certain,
+            logarithm,
+            breakdowns: shop.machines[mode.machine].breakdowns.filter(|_| mode.law.is_some()),
+        }
     }
 
     /// In the user's unit.

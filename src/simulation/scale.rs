@@ -20,7 +20,12 @@ pub struct Scale {
 impl Scale {
     pub fn of(shop: &Shop) -> Self {
         let grain = shop.grain();
-        Self { origin: shop.origin, grain, grains_per_tick: 1.0 / grain as f64, units_per_grain: shop.resolution.units(grain) }
+        Self {
+            origin: shop.origin,
+            grain,
+            grains_per_tick: 1.0 / grain as f64,
+            units_per_grain: shop.resolution.units(grain),
+        }
     }
 
     #[inline(always)]
@@ -119,9 +124,12 @@ impl Timeline for Scale {
         let from = if whole { self.fitting(hours, from, work) } else { from };
         let (mut span, first) = ((from, from + work), self.time(from.least()));
         match hours.0 {
-            [only] if only.reopens() => self.stretch(only.gaps_after(first).map(|gap| (gap.start, gap.end)), &mut span, work),
+            [only] if only.reopens() => {
+                self.stretch(only.gaps_after(first).map(|gap| (gap.start, gap.end)), &mut span, work)
+            }
             _ => {
-                let between = |closes: &mut Time, (opens, next): (Time, Time)| Some((std::mem::replace(closes, next), opens));
+                let between =
+                    |closes: &mut Time, (opens, next): (Time, Time)| Some((std::mem::replace(closes, next), opens));
                 self.stretch(hours.openings(first).scan(first, between), &mut span, work)
             }
         }

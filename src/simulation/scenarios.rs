@@ -6,8 +6,8 @@ use std::sync::OnceLock;
 use rand::SeedableRng;
 use rayon::prelude::*;
 
-use super::scale::Scale;
 use super::sampler::Sampler;
+use super::scale::Scale;
 use super::{LANES, Lanes};
 use crate::model::Shop;
 

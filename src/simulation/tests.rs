@@ -4,9 +4,9 @@ use serde_json::{Value, json};
 
 use super::*;
 use crate::formats::generate::stochastic_job_shop;
-use crate::model::{Objective, Plan, Risk, Shop, from_units};
+use crate::model::{Objective, Plan, Risk, Shop};
 use crate::schedule::Timer;
-use crate::testing::{job, mixed_instance, random_plan, seeded, shop, with};
+use crate::testing::{job, mixed_instance, random_plan, seeded, shop, solve, with, working_factory};
 
 /// Every path that this processor can take.
 fn levels() -> Vec<Level> {
@@ -39,7 +39,7 @@ fn assert_paths_match_the_scalar_timer(shop: &Shop, plan: &Plan, seed: u64) {
     for lane in 0..LANES {
         let mut drawn = shop.clone();
         for (mode, row) in drawn.modes.iter_mut().zip(&block) {
-            mode.duration = from_units(f64::from(row.0[lane]) * scenarios.scale.units_per_grain);
+            mode.duration = shop.resolution.ticks(f64::from(row.0[lane]) * scenarios.scale.units_per_grain);
         }
         let exact = Timer::outcome(&drawn, plan).values(shop, Objective::ALL);
         for ((objective, lanes), exact) in Objective::ALL.iter().zip(&values).zip(exact) {
@@ -74,6 +74,17 @@ proptest! {
             assert_paths_match_the_scalar_timer(&shop, &plan, seed);
         }
     }
+
+    #[test]
+    fn a_factory_matches_the_scalar_timer(seed: u64) {
+        let instance = with(
+            working_factory(seed, 4, 3),
+            json!({"uncertainty": {"distribution": "uniform", "cv": 0.2}}),
+        );
+        let (shop, found) = (shop(&instance), solve(json!({"instance": instance})));
+        let plan = crate::solvers::plan_as_scheduled(&shop, &found.front[0].schedule);
+        assert_paths_match_the_scalar_timer(&shop, &plan, seed);
+    }
 }
 
 fn forecast_of(instance: Value, objective: Objective, risk: Risk) -> Forecast {
@@ -104,7 +115,7 @@ fn each_distribution_has_its_mean_and_spread() {
         (json!({"distribution": "empirical", "samples": [4, 4, 22]}), 10.0, 72f64.sqrt()),
     ];
     for (law, mean, std_dev) in laws {
-        assert_eq!(shop(&lone(law.clone())).modes[0].duration, from_units(mean));
+        assert_eq!(shop(&lone(law.clone())).modes[0].duration, crate::model::Resolution::THOUSANDTHS.ticks(mean));
         let forecast = forecast_of(lone(law), Objective::Makespan, Risk::Mean);
         assert_estimates(&forecast, mean);
         assert!((forecast.estimates[0].std_dev / std_dev - 1.0).abs() < 0.02);
@@ -119,7 +130,7 @@ fn exponential_durations_match_their_closed_forms() {
     assert_estimates(&forecast_of(one(), Objective::Makespan, Risk::Quantile(0.9)), 10.0 * 10f64.ln());
     // Without memory, the tail's mean lies one mean beyond its beginning.
     assert_estimates(&forecast_of(one(), Objective::Makespan, Risk::Cvar(0.9)), 10.0 * 10f64.ln() + 10.0);
-    assert!((forecast_of(one(), Objective::Makespan, Risk::Mean).jobs[0].0 - (1.0 - 1.0 / e)).abs() < 0.005);
+    assert!((forecast_of(one(), Objective::Makespan, Risk::Mean).jobs[0].on_time - (1.0 - 1.0 / e)).abs() < 0.005);
     // The later of two takes a mean and a half.
     let two = json!({
         "uncertainty": {"distribution": "exponential"},
@@ -134,7 +145,9 @@ fn breakdowns_add_a_compound_poisson_repair_time() {
     let forecast = forecast_of(with(lone(10.into()), json!({"machines": [saw]})), Objective::Makespan, Risk::Mean);
     // Two failures on average, so a mean of 2 × 3, a variance of 2 × 2 × 3², and none with the chance e⁻².
     assert_estimates(&forecast, 16.0);
-    assert!((forecast.estimates[0].std_dev - 6.0).abs() < 0.1 && (forecast.jobs[0].0 - (-2f64).exp()).abs() < 0.005);
+    assert!(
+        (forecast.estimates[0].std_dev - 6.0).abs() < 0.1 && (forecast.jobs[0].on_time - (-2f64).exp()).abs() < 0.005
+    );
 }
 
 #[test]

@@ -12,7 +12,8 @@ pub fn precedes(a: &[f64], b: &[f64]) -> bool {
 
 /// As [`precedes`], but where there are `weights` their sum decides first.
 pub fn outweighs(weights: &[f64], a: &[f64], b: &[f64]) -> bool {
-    let [sum_a, sum_b] = [a, b].map(|values| values.iter().zip(weights).map(|(value, weight)| value * weight).sum::<f64>());
+    let [sum_a, sum_b] =
+        [a, b].map(|values| values.iter().zip(weights).map(|(value, weight)| value * weight).sum::<f64>());
     let largest = weights.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
     let [sum_a, sum_b] = [sum_a / largest, sum_b / largest];
     is_below(sum_a, sum_b) || (!is_below(sum_b, sum_a) && precedes(a, b))

@@ -138,15 +138,13 @@ fn conclude(
     let best = front.first().ok_or_else(|| Failure::NoFeasiblePlan(broken_rules(task, found.closest.as_ref())))?;
 
     for (objective, proved) in found.bounds {
-        lower_bounds
-            .iter_mut()
-            .filter(|bound| bound.0 == objective)
-            .for_each(|bound| bound.1 = bound.1.max(proved));
+        lower_bounds.iter_mut().filter(|bound| bound.0 == objective).for_each(|bound| bound.1 = bound.1.max(proved));
     }
     lower_bounds.iter_mut().for_each(|(objective, bound)| *bound = objective.reported(shop, *bound));
     let bounds: Vec<f64> = lower_bounds.iter().map(|bound| bound.1).collect();
     // Values that are rounded alike are compared exactly: a tolerance would grow with the date.
-    let optimal = is_proved || (!shop.is_random() && best.values.iter().zip(bounds).all(|(value, bound)| *value <= bound));
+    let optimal =
+        is_proved || (!shop.is_random() && best.values.iter().zip(bounds).all(|(value, bound)| *value <= bound));
     if shop.is_random() {
         // Sampling noise can take an estimate below a tight bound, which would only confuse.
         let column = |objective| task.objectives.iter().position(|&listed| listed == objective).unwrap_or(0);
@@ -170,18 +168,21 @@ fn align_late(task: &Task, candidate: &mut Candidate) {
 fn broken_rules(task: &Task, closest: Option<&Plan>) -> String {
     const MOST_TOLD: usize = 10;
     let mut broken = closest.map_or(Vec::new(), |plan| check(&task.shop, &Timer::schedule(&task.shop, plan)));
-    let is_hard_rule = |violation: &Violation| matches!(violation.code, "deadline" | "max_wait" | "fixed_moved" | "interrupted");
+    let is_hard_rule =
+        |violation: &Violation| matches!(violation.code, "deadline" | "max_wait" | "fixed_moved" | "interrupted");
     broken.sort_by_key(|violation| !is_hard_rule(violation));
     let told: Vec<&str> = broken.iter().take(MOST_TOLD).map(|violation| violation.detail.as_str()).collect();
-    let more = if broken.len() > told.len() { format!("; and {} more", broken.len() - told.len()) } else { String::new() };
+    let more =
+        if broken.len() > told.len() { format!("; and {} more", broken.len() - told.len()) } else { String::new() };
     format!("In the closest plan, {}{more}.", told.join("; "))
 }
 
 /// The non-dominated candidates, or the one best by the weights or in the objectives' order.
 fn best_of(task: &Task, candidates: Vec<Candidate>) -> Vec<Candidate> {
     if !task.wants_front() {
-        let best =
-            candidates.into_iter().reduce(|best, next| if outweighs(&task.weights, &next.values, &best.values) { next } else { best });
+        let best = candidates
+            .into_iter()
+            .reduce(|best, next| if outweighs(&task.weights, &next.values, &best.values) { next } else { best });
         return best.into_iter().collect();
     }
     let mut archive = Archive::default();

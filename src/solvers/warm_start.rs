@@ -28,7 +28,8 @@ pub fn plans(shop: &Shop, earlier: &[Piece]) -> Vec<Plan> {
 /// An order of steps as a plan for a factory: with units, batches and the holds for longest waits. Work keeps close to
 /// its `earlier` piece, or else takes a gap from about `near` on.
 pub fn seated(shop: &Shop, plan: Plan, earlier: &[Piece], near: Time) -> Plan {
-    let on_board = (shop.is_factory() && shop.kind != ShopKind::Flow).then(|| Board::following(shop, &plan, earlier, near));
+    let on_board =
+        (shop.is_factory() && shop.kind != ShopKind::Flow).then(|| Board::following(shop, &plan, earlier, near));
     on_board.flatten().unwrap_or_else(|| booked(shop, plan))
 }
 

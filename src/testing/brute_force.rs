@@ -32,7 +32,7 @@ pub fn best_values(shop: &Shop, objectives: &[Objective]) -> Vec<Vec<f64>> {
     let schedules =
         schedules.map(|plan| Timer::schedule(shop, &plan)).inspect(|schedule| assert_eq!(check(shop, schedule), []));
     let values = |schedule: crate::model::Schedule| {
-        schedule.outcome(shop).values(shop, objectives).into_iter().map(rounded).collect()
+        schedule.outcome(shop).reported(shop, objectives).into_iter().map(rounded).collect()
     };
     let mut all: Vec<Vec<f64>> = schedules.map(values).collect();
     all.sort_by(|a, b| a.partial_cmp(b).unwrap());

@@ -1,9 +1,11 @@
 //! What the unit tests share.
 
 mod brute_force;
+mod factories;
 #[path = "../../tests/service/postgres.rs"]
 pub mod postgres;
 mod shops;
+mod time_indexed;
 
 use std::time::Instant;
 
@@ -11,10 +13,13 @@ use proptest::test_runner::{Config, RngSeed};
 use serde_json::{Value, json};
 
 pub use self::brute_force::{all_plans, best_values};
+pub use self::factories::{factory_instance, working_factory};
 pub use self::shops::{mixed_instance, random_plan};
+pub use self::time_indexed::factory_optimum;
+use crate::formats::results::{Solution, StoredSolution};
 use crate::formats::{generate, instance, request};
 use crate::model::{Shop, ShopKind};
-use crate::solvers::{self, Conclusion, Control, Task};
+use crate::solvers::{self, Conclusion, Control, Failure, Task};
 
 pub fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, max_shrink_iters: 100, ..Config::default() }
@@ -63,4 +68,22 @@ pub fn solve_task(task: &Task) -> Conclusion {
 /// Solving also passes every schedule through the checker.
 pub fn solve(request: Value) -> Conclusion {
     solve_task(&task(request))
+}
+
+pub fn try_solve(request: Value) -> Result<Conclusion, Failure> {
+    let task = task(request);
+    solvers::solve(&task, &Control::new(&task, Instant::now()))
+}
+
+/// The recommended one, by way of its stored form.
+pub fn solution(request: Value) -> Solution {
+    let task = task(request);
+    let conclusion = solve_task(&task);
+    let stored = serde_json::to_string(&StoredSolution::new(&task, &conclusion.front[conclusion.recommended])).unwrap();
+    Solution::new(&task.shop, 0, serde_json::from_str(&stored).unwrap())
+}
+
+/// As a client sees it.
+pub fn answer(request: Value) -> Value {
+    serde_json::to_value(solution(request)).unwrap()
 }

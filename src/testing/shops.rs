@@ -5,7 +5,7 @@ use rand::seq::IndexedRandom;
 use serde_json::{Value, json};
 
 use super::shop;
-use crate::model::{Plan, Shop, ShopKind, to_units};
+use crate::model::{Plan, Shop, ShopKind};
 use crate::schedule::Timer;
 use crate::simulation::{Random, random};
 
@@ -40,6 +40,7 @@ fn machine(number: usize, kind: ShopKind, random: &mut Random) -> Value {
             random,
             |random| json!([{"from": "red", "to": "white", "duration": random.random_range(0..7)}]),
         ),
+        "cost_rate": number % 3,
         "initial_family": sometimes(random, family),
         "downtime": sometimes(random, |random| {
             let start = random.random_range(0..12);
@@ -85,7 +86,7 @@ fn fix_some(instance: &mut Value, random: &mut Random) {
     let now = random.random_range(0..8);
     instance["now"] = now.into();
     for piece in Timer::schedule(&shop, &random_plan(&shop, random)).pieces {
-        let (start, end) = (to_units(piece.start), to_units(piece.end));
+        let (start, end) = (shop.resolution.units(piece.start), shop.resolution.units(piece.end));
         if start < f64::from(now) || random.random_ratio(1, 6) {
             let fixed = json!({
                 "start": start,

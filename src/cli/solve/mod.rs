@@ -29,9 +29,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
     let conclusion = runtime.block_on(watch(&request, &control))?;
 
     let task = &request.task;
-    let solution = |index: usize| {
-        Solution::new(&task.shop, index, StoredSolution::new(task, &conclusion.front[index]))
-    };
+    let solution = |index: usize| Solution::new(&task.shop, index, StoredSolution::new(task, &conclusion.front[index]));
     let result = RunResult {
         solution: Some(solution(conclusion.recommended)),
         ..RunResult::new(&request, &conclusion, &control)
@@ -73,7 +71,8 @@ async fn watch(request: &Arc<Request>, control: &Arc<Control>) -> Result<Conclus
 }
 
 fn show(bar: &ProgressBar, request: &Request, progress: &Progress) {
-    let values = progress.best.iter().flat_map(|best| request.task.objectives.iter().zip(request.task.reported(&best.values)));
+    let values =
+        progress.best.iter().flat_map(|best| request.task.objectives.iter().zip(request.task.reported(&best.values)));
     let best: String =
         values.map(|(objective, value)| format!(", {} {}", objective.name(), (value * 1e3).round() / 1e3)).collect();
     bar.set_position((1000.0 * progress.fraction) as u64);

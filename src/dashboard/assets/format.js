@@ -20,6 +20,11 @@ export function counted(count, noun) {
   return `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
 }
 
+/** @param {Metadata | undefined} metadata */
+export function described(metadata) {
+  return Object.entries(metadata ?? {}).map(([key, value]) => `${key}: ${value}`);
+}
+
 /** @param {Outline} instance */
 export function size(instance) {
   return `${title(instance.shop)} shop, ${counted(instance.jobs, "job")}, ${counted(instance.machines, "machine")}`;

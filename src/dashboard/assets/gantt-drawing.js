@@ -1,13 +1,14 @@
 // Paints a schedule on a canvas. Thousands of bars redraw within a frame this way, which they would not as elements.
 
 import { Times } from "./format.js";
+import { lanesOf, spanOf } from "./gantt-lanes.js";
 
-/** Paul Tol's light scheme: distinct for colour-blind readers, and pale enough for dark labels. */
-const COLOURS = ["#77AADD", "#EE8866", "#EEDD88", "#FFAABB", "#99DDFF", "#44BB99", "#BBCC33"];
 const [INK, QUIET] = ["#1b2531", "#566373"];
 export const AXIS_HEIGHT = 26;
+/** The share of a lane's height above a bar, and below it. */
+const INSET = 0.16;
 
-/** @typedef {Row & {lane: number, colour: string, owner: Job, isLast: boolean}} Bar */
+/** @typedef {import("./gantt-lanes.js").Bar} Bar */
 
 export class Drawing {
   /** The whole time axis. */
@@ -21,26 +22,18 @@ export class Drawing {
   /** @param {Solution} solution */
   constructor(solution) {
     this.times = new Times(solution.clock);
-    this.lanes = solution.machines.map((machine) => ({ ...machine, bars: /** @type {Bar[]} */ ([]) }));
-    const lanes = new Map(this.lanes.map((lane, at) => [lane.id, at]));
-    const jobs = new Map(
-      solution.jobs.map((job, at) => [job.id, { owner: job, colour: COLOURS[at % COLOURS.length] }]),
-    );
+    this.lanes = lanesOf(solution);
     for (const row of solution.operations) {
-      const [lane, job] = [lanes.get(row.machine) ?? 0, jobs.get(row.job)];
-      if (job && row.end > row.start)
-        this.lanes[lane].bars.push({ ...row, ...job, lane, isLast: row.end === job.owner.completion });
       [this.begin, this.end] = [Math.min(this.begin, row.setup_start ?? row.start), Math.max(this.end, row.end)];
     }
     this.begin = this.begin > this.end / 2 && this.begin < this.end ? this.begin : 0;
     this.end += (this.end - this.begin) / 50;
-    this.lanes.forEach((lane) => lane.bars.sort((a, b) => a.start - b.start));
     this.laneHeight = Math.max(
       Math.min(38, Math.floor(640 / this.lanes.length)),
       Math.min(16, 8000 / this.lanes.length),
     );
     this.height = AXIS_HEIGHT + this.laneHeight * this.lanes.length;
-    const letters = this.lanes.reduce((most, lane) => Math.max(most, lane.id.length), solution.clock ? 9 : 2);
+    const letters = this.lanes.reduce((most, lane) => Math.max(most, lane.label.length), solution.clock ? 9 : 2);
     this.left = Math.min(170, 24 + 7.2 * letters);
     [this.from, this.to] = [this.begin, this.end];
   }
@@ -67,9 +60,12 @@ export class Drawing {
       this.timeAt(x),
       this.timeAt(x + 2) - this.timeAt(x),
     ];
+    const depth = ((((y - AXIS_HEIGHT) / this.laneHeight) % 1) - INSET) / (1 - 2 * INSET);
     /** @param {number} margin */
-    const within = (margin) =>
-      bars.find((bar) => (bar.setup_start ?? bar.start) - margin <= time && time <= bar.end + margin);
+    const within = (margin) => {
+      const hit = bars.filter((bar) => spanOf(bar)[0] - margin <= time && time <= spanOf(bar)[1] + margin);
+      return hit.findLast((bar) => bar.share[0] <= depth * bar.share[1]) ?? hit[0];
+    };
     return x < this.left ? undefined : (within(0) ?? within(reach));
   }
 
@@ -88,6 +84,16 @@ export class Drawing {
     ];
   }
 
+  /**
+   * The members of a batch lie one above the other.
+   * @param {Bar} bar @param {number} [from] @returns {[number, number, number, number]}
+   */
+  barBox(bar, from = bar.start) {
+    const [start, end] = bar.during === "setup" ? spanOf(bar) : [from, bar.end];
+    const [x, y, width, height] = this.box(start, end, bar.lane, INSET);
+    return [x, y + (height * bar.share[0]) / bar.share[1], width, height / bar.share[1]];
+  }
+
   /** @param {CanvasRenderingContext2D} pen @param {Bar | undefined} focus Its job stands out. */
   paint(pen, focus) {
     pen.font = "12px system-ui, sans-serif";
@@ -101,7 +107,7 @@ export class Drawing {
     if (this.times.clock) pen.fillText(fitted(pen, this.times.dayAndHour(this.from)[0], this.left - 4), 0, 12);
     const hatching = pen.createPattern(hatch(), "repeat") ?? INK;
     this.lanes.forEach((lane, at) => {
-      const bars = lane.bars.filter((bar) => bar.end > this.from && (bar.setup_start ?? bar.start) < this.to);
+      const bars = lane.bars.filter((bar) => spanOf(bar)[1] > this.from && spanOf(bar)[0] < this.to);
       for (const bar of bars) {
         pen.globalAlpha = focus && focus.job !== bar.job ? 0.3 : 1;
         this.paintBar(pen, bar, hatching);
@@ -117,7 +123,7 @@ export class Drawing {
         this.paintLabel(pen, bar, bars.length < 40 || focus?.job === bar.job);
       }
       pen.globalAlpha = 1;
-      pen.fillText(fitted(pen, lane.id, this.left - 10), 0, this.y(at + 0.5));
+      pen.fillText(fitted(pen, lane.label, this.left - 10), 0, this.y(at + 0.5));
       pen.fillStyle = "#e8ebf0";
       pen.fillRect(0, this.y(at), this.width, 1);
     });
@@ -126,23 +132,26 @@ export class Drawing {
 
   /** @param {CanvasRenderingContext2D} pen @param {Bar} bar @param {CanvasPattern | string} hatching */
   paintBar(pen, bar, hatching) {
-    if (bar.setup_start !== undefined && bar.start > this.from) {
+    const [from, to] = spanOf(bar);
+    if (from < bar.start && bar.start > this.from) {
       pen.fillStyle = "#4a5563";
-      pen.fillRect(...this.box(bar.setup_start, bar.start, bar.lane, 0.38));
+      pen.fillRect(...this.box(from, Math.min(to, bar.start), bar.lane, 0.38));
     }
+    if (bar.during === "setup") return;
     pen.fillStyle = bar.colour;
-    if (bar.start < this.to) pen.fillRect(...this.box(bar.start, bar.end, bar.lane, 0.16));
+    if (bar.start < this.to) pen.fillRect(...this.barBox(bar));
     const overdue = Math.max(bar.start, bar.owner.due ?? Infinity);
     if (overdue < Math.min(bar.end, this.to)) {
       pen.fillStyle = hatching;
-      pen.fillRect(...this.box(overdue, bar.end, bar.lane, 0.16));
+      pen.fillRect(...this.barBox(bar, overdue));
     }
   }
 
   /** @param {CanvasRenderingContext2D} pen @param {Bar} bar @param {boolean} withDue */
   paintLabel(pen, bar, withDue) {
-    const [x, y, width, height] = this.box(bar.start, bar.end, bar.lane, 0.16);
-    if (width > 22 && height > 9) pen.fillText(fitted(pen, bar.job, width - 6), x + 4, y + height / 2 + 1);
+    const [x, y, width, height] = this.barBox(bar);
+    if (width > 22 && height > 9 && bar.during !== "setup")
+      pen.fillText(fitted(pen, bar.job, width - 6), x + 4, y + height / 2 + 1);
     const due = bar.owner.due;
     if (withDue && bar.isLast && due !== undefined && due >= this.from) {
       pen.fill(new Path2D(`M${this.x(due) - 4} ${this.y(bar.lane)}h8l-4 7z`));
@@ -153,7 +162,7 @@ export class Drawing {
   paintFocus(pen, bar) {
     pen.strokeStyle = INK;
     pen.lineWidth = 2;
-    if (bar.end > this.from && bar.start < this.to) pen.strokeRect(...this.box(bar.start, bar.end, bar.lane, 0.16));
+    if (bar.end > this.from && bar.start < this.to) pen.strokeRect(...this.barBox(bar));
     if (bar.owner.due !== undefined && bar.owner.due >= this.from) {
       pen.lineWidth = 1;
       pen.setLineDash([4, 3]);

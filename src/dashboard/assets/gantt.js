@@ -1,9 +1,10 @@
 // The Gantt chart's zoom, panning and tooltips, by mouse, touch and keyboard.
 
 import { button, element, fill, note } from "./dom.js";
+import { described } from "./format.js";
 import { Drawing } from "./gantt-drawing.js";
 
-/** @typedef {import("./gantt-drawing.js").Bar} Bar */
+/** @typedef {import("./gantt-lanes.js").Bar} Bar */
 
 export class Gantt {
   /** @type {Drawing | undefined} */
@@ -184,9 +185,15 @@ export class Gantt {
   #describe(drawing, bar) {
     const [times, { due, tardiness, on_time_probability: chance }, tooltip] = [drawing.times, bar.owner, this.#tooltip];
     const lines = [
-      `${bar.operation_id ?? `Operation ${bar.operation}`} on ${bar.machine}`,
+      `${bar.operation_id ?? `Operation ${bar.operation}`} on ${bar.machine}${bar.unit === undefined ? "" : ` #${bar.unit}`}`,
       `${times.point(bar.start)} to ${times.point(bar.end)}`,
       bar.setup && `Setup of ${times.length(bar.setup)} before it`,
+      bar.share[1] > 1 && `In a batch of ${bar.share[1]}`,
+      bar.resources?.length && `With ${bar.resources.map((held) => `${held.id} (${held.during})`).join(", ")}`,
+      bar.owner.quantity !== undefined && `${bar.owner.quantity} pieces`,
+      ...described(bar.owner.metadata),
+      ...described(bar.metadata),
+      bar.owner.deadline !== undefined && `Deadline ${times.point(bar.owner.deadline)}`,
       bar.not_before && `Held until ${times.point(bar.not_before)}`,
       due !== undefined && `Due ${times.point(due)}: ${tardiness > 0 ? `${times.length(tardiness)} late` : "on time"}`,
       due !== undefined && chance !== undefined && `${Math.round(100 * chance)}% chance of being on time`,

@@ -1,7 +1,7 @@
 // The jobs, those most at risk first.
 
 import { button, card, element, fill } from "./dom.js";
-import { Times } from "./format.js";
+import { described, Times } from "./format.js";
 
 const PAGE = 100;
 
@@ -13,7 +13,7 @@ export function jobsTable(select) {
   ];
   /** @type {Solution} */
   let solution;
-  let limit = PAGE;
+  let [limit, hasMetadata] = [PAGE, false];
   const more = button("Show more", () => draw(limit + PAGE));
   search.addEventListener("input", () => draw(PAGE));
 
@@ -45,13 +45,16 @@ export function jobsTable(select) {
       "tr",
       {},
       ...[...cells, ...(solution.estimates ? [meter] : [])].map((cell) => element("td", {}, cell)),
+      hasMetadata && element("td", { class: "quiet" }, described(job.metadata).join(" · ")),
     );
   }
 
   /** @param {number} most */
   function draw(most) {
     const [times, sought] = [new Times(solution.clock), search.value.toLowerCase()];
-    const jobs = solution.jobs.filter((job) => job.id.toLowerCase().includes(sought));
+    const jobs = solution.jobs.filter((job) =>
+      [job.id, ...described(job.metadata)].some((text) => text.toLowerCase().includes(sought)),
+    );
     jobs.sort(
       (a, b) =>
         (a.on_time_probability ?? 0) - (b.on_time_probability ?? 0) ||
@@ -63,6 +66,7 @@ export function jobsTable(select) {
       "Complete",
       "Due",
       ...(solution.estimates ? ["At mean durations", "Chance of being on time"] : ["Result"]),
+      ...(hasMetadata ? ["Details"] : []),
     ];
     const rows =
       jobs.length > 0
@@ -78,7 +82,7 @@ export function jobsTable(select) {
 
   /** @param {Solution} newer */
   function show(newer) {
-    solution = newer;
+    [solution, hasMetadata] = [newer, newer.jobs.some((job) => job.metadata)];
     draw(limit);
   }
   return {

@@ -6,6 +6,7 @@ import { counted, size, title } from "./format.js";
 
 const EXAMPLES = {
   "week-tradeoffs.json": "A week with shifts and trade-offs",
+  "gear-works.json": "A factory with people, tools and a furnace",
   "machine-shop.json": "Machine shop",
   "delivery-promises.json": "Uncertain durations",
   "print-shop.json": "Print line",
@@ -104,6 +105,7 @@ function settingsForm(algorithms, request, source) {
     ["", "Default"],
     ["pareto", "Show the trade-offs"],
     ["lexicographic", "In the order ticked"],
+    ...(request.weights ? [/** @type {[string, string]} */ (["weighted", "By the file's weights"])] : []),
   ]);
   tradeoff.value = request.tradeoff ?? "";
   /** @type {Set<string>} */
@@ -133,6 +135,7 @@ function settingsForm(algorithms, request, source) {
       },
       objectives: objectives.size > 0 ? [...objectives] : null,
       tradeoff: tradeoff.value || null,
+      weights: tradeoff.value === "weighted" ? request.weights : undefined,
       stop: { ...request.stop, seconds: seconds.value ? Number(seconds.value) : null },
       label: label.value || null,
     };

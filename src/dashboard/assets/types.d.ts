@@ -1,6 +1,8 @@
 // The API's documents, as far as the dashboard reads them.
 
 type Values = Record<string, number>;
+type Metadata = Record<string, string | number>;
+type During = "setup" | "work" | "both";
 type Status = "queued" | "running" | "succeeded" | "failed" | "cancelled";
 
 interface Outline {
@@ -32,7 +34,19 @@ interface Row {
   end: number;
   setup?: number;
   setup_start?: number;
+  setup_end?: number;
   not_before?: number;
+  unit?: number;
+  batch?: number;
+  resources?: { id: string; unit: number; during: During }[];
+  metadata?: Metadata;
+}
+
+interface Load {
+  id: string;
+  busy: number;
+  closed: [number, number][];
+  capacity?: number;
 }
 
 interface Job {
@@ -41,6 +55,9 @@ interface Job {
   tardiness: number;
   due?: number;
   on_time_probability?: number;
+  deadline?: number;
+  quantity?: number;
+  metadata?: Metadata;
 }
 
 interface Clock {
@@ -64,7 +81,8 @@ interface Solution {
   preemptions?: number;
   operations: Row[];
   jobs: Job[];
-  machines: { id: string; busy: number; closed: [number, number][] }[];
+  machines: Load[];
+  resources?: Load[];
   clock?: Clock;
 }
 

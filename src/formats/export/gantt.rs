@@ -1,10 +1,11 @@
-//! A Gantt chart in SVG: a lane per machine, a colour per job.
+//! A Gantt chart in SVG: lanes for machines, people and tools, and a colour per job.
 
 use std::collections::HashMap;
 
 use jiff::tz::TimeZone;
 
-use crate::formats::results::Solution;
+use super::lanes::{Bar, lanes};
+use crate::formats::results::{JobResult, Row, Solution};
 use crate::model::{Clock, TimeUnit};
 
 /// Paul Tol's light scheme: distinct for colour-blind readers, and pale enough for black labels.
@@ -44,9 +45,10 @@ pub fn svg(solution: &Solution) -> String {
     let begin = if first > last / 2.0 { first } else { 0.0 };
     let span = (last - begin).max(0.001);
     let x = |time: f64| LEFT + WIDTH * ((time - begin) / span).clamp(0.0, 1.0);
-    let bottom = TOP + LANE * solution.machines.len() as f64;
+    let lanes = lanes(solution);
+    let bottom = TOP + LANE * lanes.len() as f64;
     let bar = |from: f64, to: f64, y: f64, height: f64| {
-        format!(r#"x="{:.1}" y="{y:.1}" width="{:.1}" height="{height}""#, x(from), (x(to) - x(from)).max(0.4))
+        format!(r#"x="{:.1}" y="{y:.1}" width="{:.1}" height="{height:.1}""#, x(from), (x(to) - x(from)).max(0.4))
     };
 
     let title: Vec<String> =
@@ -64,12 +66,6 @@ pub fn svg(solution: &Solution) -> String {
         parts.push(format!(r##"<path d="M{x:.1} {TOP}V{bottom}" stroke="#ddd"/><text x="{x:.1}" y="{y}" text-anchor="middle" fill="#555">{label}</text>"##));
     }
 
-    let lanes: HashMap<&str, f64> = solution
-        .machines
-        .iter()
-        .zip(0..)
-        .map(|(machine, lane)| (machine.id.as_str(), TOP + LANE * f64::from(lane)))
-        .collect();
     let jobs: HashMap<&str, _> = solution
         .jobs
         .iter()
@@ -77,30 +73,38 @@ pub fn svg(solution: &Solution) -> String {
         .map(|(job, colour)| (job.id.as_str(), (job, colour)))
         .collect();
     let mut labels = Vec::new();
-    for row in solution.operations.iter().filter(|row| row.end.0 > row.start.0) {
-        let (y, (job, colour)) = (lanes[row.machine.as_str()], jobs[row.job.as_str()]);
-        parts.extend(
-            row.setup_start
-                .map(|from| format!(r##"<rect {} fill="#555"/>"##, bar(from.0, row.start.0, y + 10.0, LANE - 20.0))),
-        );
-        let [from, to] = [(&row.start_at, row.start), (&row.end_at, row.end)]
-            .map(|(stamp, time)| stamp.clone().unwrap_or(time.0.to_string()));
-        let (outline, about) = (
-            if job.tardiness.0 > 0.0 { "#000" } else { "#fff" },
-            format!("{}, operation {}: {from} to {to}", escaped(&row.job), row.operation),
-        );
-        parts.push(format!(
-            r#"<rect {} fill="{colour}" stroke="{outline}" stroke-width="0.8"><title>{about}</title></rect>"#,
-            bar(row.start.0, row.end.0, y + 4.0, LANE - 8.0)
-        ));
-        let label = fitted(&row.job, x(row.end.0) - x(row.start.0) - 4.0);
-        labels.extend((!label.is_empty()).then(|| {
-            format!(r#"<text x="{:.1}" y="{}" pointer-events="none">{label}</text>"#, x(row.start.0) + 3.0, y + 19.0)
-        }));
-    }
-    for machine in &solution.machines {
-        let y = lanes[machine.id.as_str()];
-        let closed = machine.closed.iter().filter(|gap| gap[1].0 > begin);
+    for (lane, y) in lanes.iter().zip((0..).map(|place| TOP + LANE * f64::from(place))) {
+        for &Bar { row, shows_setup, shows_work, share: (place, count) } in &lane.bars {
+            let (job, colour) = jobs[row.job.as_str()];
+            // Whoever stays for the work too is held between the two.
+            let setup_end = if shows_work { Some(row.start) } else { row.setup_end };
+            let setup = row.setup_start.zip(setup_end).filter(|_| shows_setup && place == 0);
+            let about = about(row, job);
+            parts.extend(setup.map(|(from, to)| {
+                format!(
+                    r##"<rect {} fill="#555"><title>Setup for {about}</title></rect>"##,
+                    bar(from.0, to.0, y + 10.0, LANE - 20.0)
+                )
+            }));
+            if !shows_work {
+                continue;
+            }
+            let (outline, height) = (if job.tardiness.0 > 0.0 { "#000" } else { "#fff" }, (LANE - 8.0) / count as f64);
+            let top = y + 4.0 + height * place as f64;
+            parts.push(format!(
+                r#"<rect {} fill="{colour}" stroke="{outline}" stroke-width="0.8"><title>{about}</title></rect>"#,
+                bar(row.start.0, row.end.0, top, height)
+            ));
+            let label = fitted(&row.job, x(row.end.0) - x(row.start.0) - 4.0);
+            labels.extend((!label.is_empty() && count <= 2).then(|| {
+                format!(
+                    r#"<text x="{:.1}" y="{}" pointer-events="none">{label}</text>"#,
+                    x(row.start.0) + 3.0,
+                    top + height / 2.0 + 4.0
+                )
+            }));
+        }
+        let closed = lane.owner.closed.iter().filter(|gap| gap[1].0 > begin);
         parts.extend(closed.map(|gap| {
             format!(
                 r##"<rect {} fill="#e4e4e4" opacity="0.85" pointer-events="none"/>"##,
@@ -111,10 +115,21 @@ pub fn svg(solution: &Solution) -> String {
             r#"<text x="{}" y="{}" text-anchor="end">{}</text>"#,
             LEFT - 8.0,
             y + 19.0,
-            fitted(&machine.id, LEFT - 12.0)
+            fitted(&lane.label, LEFT - 12.0)
         ));
     }
     [parts, labels, vec!["</svg>\n".into()]].concat().join("\n")
+}
+
+/// A bar's tooltip, escaped.
+fn about(row: &Row, job: &JobResult) -> String {
+    let [from, to] = [(&row.start_at, row.start), (&row.end_at, row.end)]
+        .map(|(stamp, time)| stamp.clone().unwrap_or(time.0.to_string()));
+    let mut text = format!("{}, operation {}: {from} to {to}", row.job, row.operation);
+    for (key, value) in job.metadata.iter().chain(&row.metadata).flatten() {
+        text += &format!(" · {key}: {}", value.as_str().map_or_else(|| value.to_string(), Into::into));
+    }
+    escaped(&text)
 }
 
 /// About ten round times, and their labels.

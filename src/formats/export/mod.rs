@@ -1,7 +1,11 @@
 //! A solution as a file: a dispatch list per machine, or a Gantt chart. Names stay text in each.
 
+mod columns;
 mod dispatch_list;
 mod gantt;
+mod lanes;
+#[cfg(test)]
+mod tests;
 
 use super::results::Solution;
 use crate::model::named;

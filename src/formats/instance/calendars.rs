@@ -76,29 +76,53 @@ impl Calendars {
 
     pub fn warn_of_the_unheeded(&self, instance: &At, faults: &mut Faults) {
         if self.worked.is_empty() && !self.holidays.is_empty() {
-            faults.warn("`holidays` have no effect, since nothing has `shifts`. Use `downtime` to close what is always open.");
+            faults.warn(
+                "`holidays` have no effect, since nothing has `shifts`. Use `downtime` to close what is always open.",
+            );
         } else if !self.worked.is_empty() && instance.value["clock"]["time_zone"].is_null() {
-            faults.warn("The clock has no `time_zone`, so shifts keep the offset of its start and ignore daylight saving time.");
+            faults.warn(
+                "The clock has no `time_zone`, so shifts keep the offset of its start and ignore daylight saving time.",
+            );
         }
     }
 
     /// Of each of so many units. Unit k works the shifts that have more than k.
-    pub fn of_units(&mut self, owner: &At, roster: &Roster, count: usize, times: &Times, faults: &mut Faults) -> Vec<Option<Arc<Calendar>>> {
+    pub fn of_units(
+        &mut self,
+        owner: &At,
+        roster: &Roster,
+        count: usize,
+        times: &Times,
+        faults: &mut Faults,
+    ) -> Vec<Option<Arc<Calendar>>> {
         let mut calendars: Vec<Option<Arc<Calendar>>> = Vec::with_capacity(count);
         for unit in 0..count {
             let is_like_last = unit > 0 && roster.shifts.iter().all(|shift| shift.1 != Some(unit));
-            let calendar = if is_like_last { calendars[unit - 1].clone() } else { self.of_unit(owner, roster, unit, times, faults) };
+            let calendar = if is_like_last {
+                calendars[unit - 1].clone()
+            } else {
+                self.of_unit(owner, roster, unit, times, faults)
+            };
             calendars.push(calendar);
         }
         calendars
     }
 
-    fn of_unit(&mut self, owner: &At, roster: &Roster, unit: usize, times: &Times, faults: &mut Faults) -> Option<Arc<Calendar>> {
+    fn of_unit(
+        &mut self,
+        owner: &At,
+        roster: &Roster,
+        unit: usize,
+        times: &Times,
+        faults: &mut Faults,
+    ) -> Option<Arc<Calendar>> {
         if (roster.downtime.is_empty() && roster.shifts.is_empty()) || self.gaps > MOST_GAPS {
             return None;
         }
-        let own = roster.shifts.iter().filter(|shift| shift.1.is_none_or(|count| unit < count)).map(|shift| shift.0.clone());
-        let key = ((!roster.shifts.is_empty()).then(|| own.collect()), roster.overtime.clone(), roster.downtime.clone());
+        let own =
+            roster.shifts.iter().filter(|shift| shift.1.is_none_or(|count| unit < count)).map(|shift| shift.0.clone());
+        let key =
+            ((!roster.shifts.is_empty()).then(|| own.collect()), roster.overtime.clone(), roster.downtime.clone());
         if let Some(calendar) = self.made.get(&key) {
             return Some(Arc::clone(calendar));
         }
@@ -126,8 +150,10 @@ impl Calendars {
         /// What walking the dates for a shift costs, in gaps. It keeps many patterns from taking long to read.
         const GAPS_PER_SHIFT: usize = 1000;
         let midnight = |date: &civil::Date| clock.zone.to_timestamp(date.to_datetime(civil::Time::midnight())).ok();
-        let last_holiday = self.holidays.last().map_or(Some(0), |date| Some(clock.time(midnight(date)?) + clock.week() / 2))?;
-        let regular_from = roster.downtime.iter().chain(&roster.overtime).map(|span| span.1).fold(last_holiday.max(0), Time::max);
+        let last_holiday =
+            self.holidays.last().map_or(Some(0), |date| Some(clock.time(midnight(date)?) + clock.week() / 2))?;
+        let regular_from =
+            roster.downtime.iter().chain(&roster.overtime).map(|span| span.1).fold(last_holiday.max(0), Time::max);
         let weeks = (regular_from / clock.week() + 3).max(WEEKS);
         clock.zoned((weeks + 1) * clock.week()).filter(|_| weeks <= 10 * WEEKS)?;
         let horizon = weeks * clock.week();
@@ -170,7 +196,10 @@ fn read_shift(at: &At, faults: &mut Faults) -> Option<Shift> {
 
 /// The open time in a hundred years of a machine that has shifts.
 pub fn capacity(shop: &Shop, machine: &Machine) -> Option<Time> {
-    let clock = shop.clock.as_ref().filter(|_| machine.calendar.as_ref().is_some_and(|calendar| calendar.period().is_some()))?;
+    let clock = shop
+        .clock
+        .as_ref()
+        .filter(|_| machine.calendar.as_ref().is_some_and(|calendar| calendar.period().is_some()))?;
     Some(machine.open_time(0, 10 * WEEKS * clock.week()))
 }
 
@@ -180,7 +209,9 @@ pub fn check_capacity(shop: &Shop, instance: &At, faults: &mut Faults) {
     let setups: Vec<Time> = shop.machines.iter().map(|machine| machine.longest_setup()).collect();
     shop.modes.iter().for_each(|mode| loads[mode.machine] += mode.duration + mode.setup + setups[mode.machine]);
     for ((machine, load), at) in shop.machines.iter().zip(loads).zip(instance.field("machines").items()) {
-        if capacity(shop, machine).is_some_and(|capacity| load / (1 + machine.more_units.len() as Time) > capacity && !machine.is_unlimited) {
+        if capacity(shop, machine)
+            .is_some_and(|capacity| load / (1 + machine.more_units.len() as Time) > capacity && !machine.is_unlimited)
+        {
             faults.add(
                 &at.field("shifts"),
                 "It is never open for long enough: its work would take over 100 years. Check its shifts and the \

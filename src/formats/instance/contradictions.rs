@@ -84,9 +84,13 @@ fn check_capacity(shop: &Shop, queue: &[Piece], found: &mut Vec<(usize, String)>
         while running.first().is_some_and(|first| first.0 <= piece.start) {
             running.pop_first();
         }
-        if let Some(&(end, other)) = running.first().filter(|_| running.len() > machine.more_units.len() && piece.start >= shop.now) {
+        if let Some(&(end, other)) =
+            running.first().filter(|_| running.len() > machine.more_units.len() && piece.start >= shop.now)
+        {
             let (id, other, end) = (&machine.id, shop.describe(other), shop.describe_time(end));
-            let detail = format!("It is fixed to machine {id:?} while all its units have fixed work, such as {other} until {end}. Move one.");
+            let detail = format!(
+                "It is fixed to machine {id:?} while all its units have fixed work, such as {other} until {end}. Move one."
+            );
             found.push((piece.operation, detail));
         }
         running.insert((piece.end, piece.operation));
@@ -99,11 +103,17 @@ fn check_unit(shop: &Shop, queue: &[Piece], found: &mut Vec<(usize, String)>) {
     for piece in queue {
         let (family, since) = previous
             .map_or((machine.initial_family, 0), |previous| (shop.operations[previous.operation].family, previous.end));
-        let (setup, room) = (setup_after(shop, family, &shop.modes_of(piece.operation)[0]), machine.open_time(since, piece.start));
+        let (setup, room) =
+            (setup_after(shop, family, &shop.modes_of(piece.operation)[0]), machine.open_time(since, piece.start));
         // Other work in between may shorten a setup, so only a gap too short for any is a sure contradiction.
         let fits_between = |mode: &crate::model::Mode| {
-            let is_open = shop.operations[mode.operation].fixed.is_none_or(|fixed| !fixed.has_started() && !machine.more_units.is_empty());
-            mode.machine == piece.machine && mode.occupies && is_open && setup_after(shop, family, mode) + mode.duration <= room
+            let is_open = shop.operations[mode.operation]
+                .fixed
+                .is_none_or(|fixed| !fixed.has_started() && !machine.more_units.is_empty());
+            mode.machine == piece.machine
+                && mode.occupies
+                && is_open
+                && setup_after(shop, family, mode) + mode.duration <= room
         };
         let start = || shop.describe_time(piece.start);
         let other = || previous.map_or("time 0".into(), |previous| shop.describe(previous.operation));

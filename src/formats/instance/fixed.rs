@@ -10,7 +10,11 @@ impl Reader<'_> {
     /// Leaves only the mode that the operation is fixed to.
     pub(super) fn read_fixed(&mut self, at: &At, modes: &mut Vec<Mode>) -> Option<(Fixed, Seat)> {
         let [start, end] = ["start", "end"].map(|name| self.times.point(&at.field(name), self.faults));
-        let seats = Seats { resources: &self.shop.resources, resource_numbers: &self.staff.resource_numbers, times: &self.times };
+        let seats = Seats {
+            resources: &self.shop.resources,
+            resource_numbers: &self.staff.resource_numbers,
+            times: &self.times,
+        };
         let (mut seat, stranger) = seats.read(at, self.faults);
         if let Some(stranger) = stranger {
             self.faults.add(&at.field("resources"), format!("It cannot hold these, since {stranger}. Correct them."));
@@ -19,7 +23,8 @@ impl Reader<'_> {
         let (start, mode) = (start?, modes.first_mut()?);
         let (machine, has_started) = (&self.shop.machines[mode.machine], start < self.shop.now);
         if let Some(unit) = seat.unit.filter(|&unit| unit as usize > machine.more_units.len()) {
-            self.faults.add(&at.field("unit"), format!("Machine {:?} has no unit {unit}. Units count from 0.", machine.id));
+            self.faults
+                .add(&at.field("unit"), format!("Machine {:?} has no unit {unit}. Units count from 0.", machine.id));
         }
         if let Some(end) = end {
             if end < start {
@@ -38,18 +43,33 @@ impl Reader<'_> {
         // A duration that the machine's shifts cannot hold is refused later, and is too long to walk through here.
         let fits = super::calendars::capacity(&self.shop, machine).is_none_or(|capacity| mode.duration <= capacity);
         let own_end = || if fits { machine.run(start, mode.duration).1 } else { start };
-        Some((Fixed { start, end: end.unwrap_or_else(own_end), has_end: end.is_some(), past_setup: has_started.then_some(0) }, seat))
+        Some((
+            Fixed {
+                start,
+                end: end.unwrap_or_else(own_end),
+                has_end: end.is_some(),
+                past_setup: has_started.then_some(0),
+            },
+            seat,
+        ))
     }
 
     fn narrow_modes(&mut self, at: &At, seat: &Seat, modes: &mut Vec<Mode>) -> Option<()> {
         let (shop, held) = (&self.shop, seat.held.as_deref().unwrap_or_default());
         let mut narrow = |field: &str, keeps: &dyn Fn(&Mode) -> bool, detail: String| {
             let is_possible = modes.is_empty() || modes.iter().any(keeps);
-            if is_possible { modes.retain(keeps) } else { self.faults.add(&at.field(field), detail) }
+            if is_possible {
+                modes.retain(keeps)
+            } else {
+                self.faults.add(&at.field(field), detail)
+            }
             is_possible.then_some(())
         };
         if let Some(id) = at.field("machine").name() {
-            let detail = format!("It is fixed to machine {:?}, which cannot do it. Add that machine to its `alternatives`.", shortened(&id));
+            let detail = format!(
+                "It is fixed to machine {:?}, which cannot do it. Add that machine to its `alternatives`.",
+                shortened(&id)
+            );
             narrow("machine", &|mode| shop.machines[mode.machine].id == id, detail)?;
         }
         if let Some(position) = seat.alternative {
@@ -64,7 +84,9 @@ impl Reader<'_> {
             let detail = "`machine` is missing. Say which of its alternatives the operation is fixed to.";
             self.faults.add(&at.field("machine"), detail);
         } else if modes.len() > 1 {
-            self.faults.warn("Some fixed work fits several alternatives on its machine, and got the first. Give its `alternative`.");
+            self.faults.warn(
+                "Some fixed work fits several alternatives on its machine, and got the first. Give its `alternative`.",
+            );
         }
         modes.truncate(1);
         Some(())
@@ -86,7 +108,9 @@ pub fn settle(shop: &mut Shop, instance: &At, faults: &mut Faults) {
     form_batches(shop, &mut pieces);
     pieces.sort_by_key(|piece| piece.seat().batch);
     let before = faults.count;
-    for batch in pieces.chunk_by(|a, b| a.seat().batch == b.seat().batch).filter(|batch| batch[0].seat().batch.is_some()) {
+    for batch in
+        pieces.chunk_by(|a, b| a.seat().batch == b.seat().batch).filter(|batch| batch[0].seat().batch.is_some())
+    {
         if let Err((operation, detail)) = settle_batch(shop, batch) {
             add_at_operation(faults, instance, shop, operation, "fixed", detail);
         }
@@ -110,11 +134,18 @@ fn settle_batch(shop: &mut Shop, members: &[Piece]) -> Result<(), (usize, String
     let size: Amount = members.iter().map(|piece| shop.operations[piece.operation].size).sum();
     let with = shop.describe(first.operation);
     if let Some(odd) = members.iter().find(differs) {
-        let detail = format!("It is fixed in one batch with {with}, but differs in family, start or end. Make them agree.");
+        let detail =
+            format!("It is fixed in one batch with {with}, but differs in family, start or end. Make them agree.");
         return Err((odd.operation, detail));
     }
     if machine.batch_size.is_none_or(|room| size > room && first.start >= shop.now) {
-        return Err((first.operation, format!("Machine {:?} has no `batch_size` that holds its batch. Raise it, or split the `batch`.", machine.id)));
+        return Err((
+            first.operation,
+            format!(
+                "Machine {:?} has no `batch_size` that holds its batch. Raise it, or split the `batch`.",
+                machine.id
+            ),
+        ));
     }
     let Some(ended) = ended else { return Ok(()) };
     let duration = machine.open_time(ended.start, ended.end);
@@ -130,7 +161,8 @@ fn settle_batch(shop: &mut Shop, members: &[Piece]) -> Result<(), (usize, String
 fn settle_the_past(shop: &mut Shop, mut pieces: Vec<Piece>) {
     pieces.retain(|piece| piece.start < shop.now);
     for piece in &mut pieces {
-        piece.end = shop.operations[piece.operation].fixed.filter(|fixed| fixed.has_end).map_or(OPEN_END, |fixed| fixed.end);
+        piece.end =
+            shop.operations[piece.operation].fixed.filter(|fixed| fixed.has_end).map_or(OPEN_END, |fixed| fixed.end);
     }
     let batches: Vec<Option<u32>> = pieces.iter().map(|piece| piece.seat().batch).collect();
     for (mut piece, batch) in complete(shop, Schedule { pieces }).pieces.into_iter().zip(batches) {

@@ -26,7 +26,9 @@ pub fn check(shop: &Shop, instance: &At, faults: &mut Faults) {
     for (index, (job, &completion)) in shop.jobs.iter().zip(&earliest.completions).enumerate() {
         if let Some(deadline) = job.deadline.filter(|&deadline| deadline < completion && is_doable) {
             let (deadline, completion) = (shop.describe_time(deadline), shop.describe_time(completion));
-            let detail = format!("Its `deadline` is {deadline}, but even in an empty shop it ends at {completion}. Move it, or make it a `due`.");
+            let detail = format!(
+                "Its `deadline` is {deadline}, but even in an empty shop it ends at {completion}. Move it, or make it a `due`."
+            );
             faults.add(&instance.field("jobs").item(index).field("deadline"), detail);
         }
     }
@@ -34,12 +36,17 @@ pub fn check(shop: &Shop, instance: &At, faults: &mut Faults) {
 
 fn check_materials(shop: &Shop, instance: &At, faults: &mut Faults) {
     let mut wanted = vec![0; shop.materials.len()];
-    shop.operations.iter().flat_map(|operation| &operation.consumes).for_each(|&(material, amount)| wanted[material] += amount);
+    shop.operations
+        .iter()
+        .flat_map(|operation| &operation.consumes)
+        .for_each(|&(material, amount)| wanted[material] += amount);
     for (index, (material, wanted)) in shop.materials.iter().zip(wanted).enumerate() {
         let supplied = material.supplied.last().map_or(0, |last| last.1);
         if wanted > supplied {
             let (wanted, supplied) = (quantity(wanted), quantity(supplied));
-            let detail = format!("The operations consume {wanted}, but stock and receipts come to {supplied}. Add a receipt, or leave jobs out.");
+            let detail = format!(
+                "The operations consume {wanted}, but stock and receipts come to {supplied}. Add a receipt, or leave jobs out."
+            );
             faults.add(&instance.field("materials").item(index), detail);
         }
     }
@@ -47,7 +54,8 @@ fn check_materials(shop: &Shop, instance: &At, faults: &mut Faults) {
 
 fn too_long(shop: &Shop, earliest: &EarliestTimes, operation: usize) -> Option<(&'static str, String)> {
     earliest.misfits.binary_search(&operation).ok()?;
-    let (work, id) = (shop.resolution.shown(shop.shortest(operation)), &shop.machines[shop.modes_of(operation)[0].machine].id);
+    let (work, id) =
+        (shop.resolution.shown(shop.shortest(operation)), &shop.machines[shop.modes_of(operation)[0].machine].id);
     let detail = format!(
         "It cannot be interrupted and takes {work}, longer than machine {id:?} is ever open at a stretch. Add `overtime`, or let \
          it be interrupted."
@@ -64,7 +72,9 @@ fn too_late(shop: &Shop, earliest: &EarliestTimes, index: usize) -> Option<(&'st
     let ended = |before: usize| shop.operations[before].fixed.filter(|fixed| fixed.has_end || fixed.has_started());
     let latest = shop.predecessors.of(index).filter_map(ended).map(|fixed| fixed.end + most).min()?;
     let (start, by) = (shop.describe_time(earliest.heads[index]), shop.describe_time(latest));
-    let detail = format!("After the fixed work before it, it must start by {by}, but cannot before {start}. Raise or remove its `max_wait`.");
+    let detail = format!(
+        "After the fixed work before it, it must start by {by}, but cannot before {start}. Raise or remove its `max_wait`."
+    );
     (earliest.heads[index] > latest).then_some(("max_wait", detail))
 }
 
@@ -79,14 +89,26 @@ impl Openings<'_> {
     fn unattended(&mut self, operation: usize) -> Option<(&'static str, String)> {
         let shop = self.shop;
         let mut lacking = |mode: &Mode| {
-            let mut needs = shop.teams[mode.team as usize].needs.iter().filter(|need| need.during.work() || mode.setup > 0);
+            let mut needs =
+                shop.teams[mode.team as usize].needs.iter().filter(|need| need.during.work() || mode.setup > 0);
             let stretch = |need: &Need| if mode.is_whole && need.during.work() { mode.duration } else { 1 };
-            needs.find(|need| self.longest(mode.machine, need) < stretch(need)).map(|need| (mode.machine, need.pool, mode.is_whole))
+            needs
+                .find(|need| self.longest(mode.machine, need) < stretch(need))
+                .map(|need| (mode.machine, need.pool, mode.is_whole))
         };
         let lacks = shop.modes_of(operation).iter().map(&mut lacking).collect::<Option<Vec<_>>>()?;
         let &(machine, pool, is_whole) = lacks.first()?;
-        let (id, pool, how) = (&shop.machines[machine].id, &shop.pools[pool].name, if is_whole { " for long enough at a stretch" } else { "" });
-        Some(("needs", format!("Machine {id:?} and enough of {pool} are never open together{how}. Change their shifts, or add `overtime`.")))
+        let (id, pool, how) = (
+            &shop.machines[machine].id,
+            &shop.pools[pool].name,
+            if is_whole { " for long enough at a stretch" } else { "" },
+        );
+        Some((
+            "needs",
+            format!(
+                "Machine {id:?} and enough of {pool} are never open together{how}. Change their shifts, or add `overtime`."
+            ),
+        ))
     }
 
     /// The longest stretch from `now` on that each of enough units shares with the machine.
@@ -96,8 +118,10 @@ impl Openings<'_> {
         *self.longest.entry(key).or_insert_with(|| {
             let with = |&unit: &u32| {
                 let calendars = shop.calendars(machine as u32, &[Holding { unit, during: During::Work }], During::Work);
-                let seen_all = |calendar: &&Calendar| calendar.regular_from().max(shop.now) + 2 * calendar.period().unwrap_or(0);
-                let horizon = calendars.iter().map(seen_all).max().unwrap_or(0) + calendars.iter().filter_map(|it| it.period()).max().unwrap_or(0);
+                let seen_all =
+                    |calendar: &&Calendar| calendar.regular_from().max(shop.now) + 2 * calendar.period().unwrap_or(0);
+                let horizon = calendars.iter().map(seen_all).max().unwrap_or(0)
+                    + calendars.iter().filter_map(|it| it.period()).max().unwrap_or(0);
                 let openings = Hours(&calendars).openings(shop.now).take_while(|open| open.0 <= horizon.max(shop.now));
                 openings.map(|(opens, closes)| closes - opens).max().unwrap_or(0)
             };

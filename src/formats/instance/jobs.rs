@@ -84,10 +84,10 @@ impl Reader<'_> {
         earlier.iter().for_each(|&other| self.shop.jobs[other].followers.push(job));
         self.shop.jobs[job].after = earlier;
     }
-
 }
 
 pub fn read_metadata(owner: &At) -> Metadata {
     let fields = owner.value["metadata"].as_object()?.iter().filter(|field| !field.1.is_null());
-    Some(Box::new(fields.map(|(name, value)| (name.clone(), value.clone())).collect::<Map<_, _>>())).filter(|it| !it.is_empty())
+    Some(Box::new(fields.map(|(name, value)| (name.clone(), value.clone())).collect::<Map<_, _>>()))
+        .filter(|it| !it.is_empty())
 }

@@ -47,10 +47,12 @@ impl Reader<'_> {
         let (given, head_count) = (at.count("capacity").map(|count| count as usize), roster.largest_head_count());
         let mut count = given.or(head_count).unwrap_or(1).max(1);
         if let Some(head_count) = head_count.filter(|&most| most > count || at.value["capacity"].is_string()) {
-            let detail = format!("A shift has a head count of {head_count}, which `capacity` does not fit. Remove one of them.");
+            let detail =
+                format!("A shift has a head count of {head_count}, which `capacity` does not fit. Remove one of them.");
             self.faults.add(&at.field("capacity"), detail);
         } else if count - 1 > MOST_UNITS.saturating_sub(known + 1) {
-            let detail = format!("Machines and resources have more than the limit of {MOST_UNITS} units in all. Lower it.");
+            let detail =
+                format!("Machines and resources have more than the limit of {MOST_UNITS} units in all. Lower it.");
             self.faults.add(&at.field("capacity"), detail);
         }
         if !self.faults.is_empty() {
@@ -73,14 +75,17 @@ impl Reader<'_> {
         }
         if machine.is_unlimited && machine.has_changeovers() {
             (machine.setups, machine.default_setup) = (Vec::new(), 0);
-            self.faults.warn("An unlimited machine has no changes of family, so its `setups` and `default_setup` have no effect.");
+            self.faults.warn(
+                "An unlimited machine has no changes of family, so its `setups` and `default_setup` have no effect.",
+            );
         }
     }
 
     fn read_groups(&mut self, groups: &At, machine: usize) {
         for (at, name) in groups.items().filter_map(|at| Some((at, at.name()?))) {
             if self.machine_numbers.contains_key(&name) {
-                self.faults.add(&at, format!("A machine is called {:?} too. Rename it, or the group.", shortened(&name)));
+                self.faults
+                    .add(&at, format!("A machine is called {:?} too. Rename it, or the group.", shortened(&name)));
             }
             let members = self.groups.entry(name).or_default();
             members.extend((members.last() != Some(&machine)).then_some(machine));
@@ -108,7 +113,12 @@ impl Reader<'_> {
             return Some(number);
         }
         if self.declares_machines {
-            let known = self.shop.machines.iter().map(|machine| machine.id.as_str()).chain(self.groups.keys().map(String::as_str));
+            let known = self
+                .shop
+                .machines
+                .iter()
+                .map(|machine| machine.id.as_str())
+                .chain(self.groups.keys().map(String::as_str));
             let hint = suggestion(&id, known.filter(|_| self.faults.count < 100));
             self.faults.add(at, format!("Machine {:?} is not in `machines`. Declare it there.{hint}", shortened(&id)));
             return None;

@@ -112,7 +112,10 @@ fn check_totals(shop: &Shop, instance: &At, faults: &mut Faults) {
     let to_units = |time| shop.resolution.units(time);
     let setups: Vec<f64> = shop.machines.iter().map(|machine| to_units(machine.longest_setup())).collect();
     let longest = |at: usize| {
-        shop.modes_of(at).iter().map(|mode| to_units(mode.duration + mode.setup) + setups[mode.machine]).fold(0.0, f64::max)
+        shop.modes_of(at)
+            .iter()
+            .map(|mode| to_units(mode.duration + mode.setup) + setups[mode.machine])
+            .fold(0.0, f64::max)
     };
     let total: f64 = (0..shop.operations.len()).map(|at| longest(at) + to_units(shop.operations[at].transfer)).sum();
     if total > LONGEST_SCHEDULE {
@@ -122,7 +125,9 @@ fn check_totals(shop: &Shop, instance: &At, faults: &mut Faults) {
     } else {
         calendars::check_capacity(shop, instance, faults);
     }
-    if Feature::Setups.machine_in(shop).is_some() && shop.operations.iter().all(|operation| operation.family == NO_FAMILY) {
+    if Feature::Setups.machine_in(shop).is_some()
+        && shop.operations.iter().all(|operation| operation.family == NO_FAMILY)
+    {
         faults.warn("Machines have setups, but no job or operation has a `family`, so no setup ever applies.");
     }
 }

@@ -44,7 +44,10 @@ impl Reader<'_> {
                 && !seen.insert((machine, way.needs.clone(), way.setup, way.cost.to_bits()))
             {
                 let id = &self.shop.machines[machine].id;
-                self.faults.add(&place.field("machine"), format!("Machine {id:?} is among the alternatives twice. Remove one."));
+                self.faults.add(
+                    &place.field("machine"),
+                    format!("Machine {id:?} is among the alternatives twice. Remove one."),
+                );
             }
             // Beyond the limit, which is reported for all jobs at once, groups are no longer spelt out.
             let count = if self.shop.modes.len() + modes.len() > MOST_MODES { 1 } else { machines.len() };
@@ -64,7 +67,9 @@ impl Reader<'_> {
             let detail = match (at.has("alternatives"), at.has(name)) {
                 (true, true) => format!("`{name}` cannot stand beside `alternatives`. Make it one of them."),
                 (false, false) if name == "machine" || !at.has("per_piece") => {
-                    format!("`{name}` is missing. Give `machine` and `duration` or `per_piece`, or else `alternatives`.")
+                    format!(
+                        "`{name}` is missing. Give `machine` and `duration` or `per_piece`, or else `alternatives`."
+                    )
                 }
                 _ => continue,
             };
@@ -72,24 +77,40 @@ impl Reader<'_> {
         }
     }
 
-    fn read_way(&mut self, operation: &At, at: &At, alternative: Option<u16>, common: &Common, terms: &JobTerms) -> Way {
+    fn read_way(
+        &mut self,
+        operation: &At,
+        at: &At,
+        alternative: Option<u16>,
+        common: &Common,
+        terms: &JobTerms,
+    ) -> Way {
         let (mut per_piece, mut setup, mut needs) = (common.per_piece, common.setup, common.needs.clone());
         if alternative.is_some() {
             per_piece = self.times.length(&at.field("per_piece"), self.faults).or(per_piece);
             setup = self.times.span(&at.field("setup"), self.faults).unwrap_or(setup);
             needs.extend(self.read_needs(at));
             if at.value.is_object() && !at.has("duration") && !at.has("per_piece") && !operation.has("per_piece") {
-                self.faults.add(&at.field("duration"), "`duration` is missing. Add the working time there, or a `per_piece`.");
+                self.faults
+                    .add(&at.field("duration"), "`duration` is missing. Add the working time there, or a `per_piece`.");
             }
         }
         let pieces = per_piece.map_or(0.0, |time| time * terms.quantity.unwrap_or(1.0));
         let pieces = within_limit(&at.field("per_piece"), pieces.max(0.0), self.faults).unwrap_or(0.0);
         let (work, law) = self.read_work(at, pieces, terms);
         if work == 0 && setup > 0 && self.faults.is_empty() {
-            let detail = "It has a `setup` but no work, and a step without work is skipped. Give the time as its `duration`.";
+            let detail =
+                "It has a `setup` but no work, and a step without work is skipped. Give the time as its `duration`.";
             self.faults.add(&at.get("setup").unwrap_or(operation.field("setup")), detail);
         }
-        Way { work, law, setup, cost: at.number("cost").or(operation.number("cost")).unwrap_or(0.0), needs, alternative }
+        Way {
+            work,
+            law,
+            setup,
+            cost: at.number("cost").or(operation.number("cost")).unwrap_or(0.0),
+            needs,
+            alternative,
+        }
     }
 
     /// The mean, and the law if there is one. Nothing is random about no time at all.
@@ -141,7 +162,9 @@ impl Reader<'_> {
             modes.retain(fits);
         } else if let Some(largest) = modes.iter().map(|mode| &machines[mode.machine]).max_by_key(|it| it.batch_size) {
             let (size, id, room) = (quantity(size), &largest.id, quantity(largest.batch_size.unwrap_or(0)));
-            let detail = format!("Its `size` is {size}, but a batch on machine {id:?} holds {room}. Split the job, or lower it.");
+            let detail = format!(
+                "Its `size` is {size}, but a batch on machine {id:?} holds {room}. Split the job, or lower it."
+            );
             self.faults.add(&at.get("size").unwrap_or(*at), detail);
         }
     }

@@ -58,13 +58,17 @@ impl Reader<'_> {
     /// The positions of the operations that it follows. `positions` has those of the ids so far.
     fn read_follows(&mut self, at: &At, own: usize, positions: &HashMap<String, usize>) -> Vec<usize> {
         let previous = own.checked_sub(1).filter(|_| self.shop.kind != ShopKind::Open);
-        let Some(follows) = at.get("follows").filter(|follows| follows.value.is_array()) else { return Vec::from_iter(previous) };
+        let Some(follows) = at.get("follows").filter(|follows| follows.value.is_array()) else {
+            return Vec::from_iter(previous);
+        };
         let mut earlier = Vec::new();
         for (entry, name) in follows.items().filter_map(|entry| Some((entry, entry.name()?))) {
             let by_position = entry.value.as_u64().map(|position| position as usize).filter(|&position| position < own);
             let by_id = positions.get(&name).copied();
             if by_position.zip(by_id).is_some_and(|(a, b)| a != b) {
-                self.faults.warn("A number in `follows` was read as a position, though it is also an `id`. Give an id as text.");
+                self.faults.warn(
+                    "A number in `follows` was read as a position, though it is also an `id`. Give an id as text.",
+                );
             }
             earlier.extend(by_position.or(by_id).or_else(|| {
                 let detail = format!(
@@ -78,7 +82,11 @@ impl Reader<'_> {
         earlier.sort_unstable();
         earlier.dedup();
         if self.shop.kind != ShopKind::Job && earlier != Vec::from_iter(previous) {
-            let route = if self.shop.kind == ShopKind::Flow { "A flow shop has one route" } else { "An open shop has no routes" };
+            let route = if self.shop.kind == ShopKind::Flow {
+                "A flow shop has one route"
+            } else {
+                "An open shop has no routes"
+            };
             self.faults.add(&follows, format!("{route}, so it takes no `follows`. Set `shop` to `job`, or remove it."));
         }
         earlier
@@ -87,10 +95,13 @@ impl Reader<'_> {
     /// How it takes its job over from what it follows.
     fn read_handover(&mut self, at: &At, terms: &JobTerms, is_first: bool, operation: &mut Operation) {
         let max_wait = self.times.span(&at.field("max_wait"), self.faults);
-        let lot = at.number("transfer_batch").map_or(1.0, |size| (size / terms.quantity.unwrap_or(1.0)).clamp(1e-18, 1.0));
+        let lot =
+            at.number("transfer_batch").map_or(1.0, |size| (size / terms.quantity.unwrap_or(1.0)).clamp(1e-18, 1.0));
         if self.shop.kind == ShopKind::Open {
             for name in ["max_wait", "transfer_batch"].into_iter().filter(|name| at.has(name)) {
-                let detail = format!("In an open shop nothing follows a certain operation, so `{name}` has no meaning. Set `shop` to `job`, or remove it.");
+                let detail = format!(
+                    "In an open shop nothing follows a certain operation, so `{name}` has no meaning. Set `shop` to `job`, or remove it."
+                );
                 self.faults.add(&at.field(name), detail);
             }
         } else if is_first {
@@ -98,7 +109,9 @@ impl Reader<'_> {
                 self.faults.warn("A `transfer` on a job's first operation has no effect, since nothing precedes it. Use the job's `release`.");
             }
             for name in ["max_wait", "transfer_batch"].into_iter().filter(|name| at.has(name)) {
-                self.faults.warn(format!("A `{name}` has no effect on an operation that follows none. Put it on the later of the two."));
+                self.faults.warn(format!(
+                    "A `{name}` has no effect on an operation that follows none. Put it on the later of the two."
+                ));
             }
         } else if operation.has_started() {
             // The past is not questioned: it may have waited, and overlapped by any amount.

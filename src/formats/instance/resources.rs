@@ -42,7 +42,9 @@ impl Reader<'_> {
             }
             let units = self.read_units(&at, owner, first);
             self.shop.units.extend(units);
-            self.shop.resources.push(Resource { id: id.unwrap_or_default(), units: first as u32..self.shop.units.len() as u32 });
+            self.shop
+                .resources
+                .push(Resource { id: id.unwrap_or_default(), units: first as u32..self.shop.units.len() as u32 });
         }
         spelling::warn_among("skills", self.staff.skills.keys(), self.faults);
     }
@@ -73,7 +75,10 @@ impl Reader<'_> {
         let pool = self.pool(&at.field(if at.has("skill") { "skill" } else { "resource" }), at.has("skill"))?;
         let (amount, Pool { name, units }) = (at.count("amount").unwrap_or(1).max(1) as usize, &self.shop.pools[pool]);
         if amount > units.len() {
-            let detail = format!("It needs {amount} of {name}, which has {}. Lower `amount`, or raise a `capacity`.", units.len());
+            let detail = format!(
+                "It needs {amount} of {name}, which has {}. Lower `amount`, or raise a `capacity`.",
+                units.len()
+            );
             self.faults.add(&at.field("amount"), detail);
             return None;
         }
@@ -97,7 +102,8 @@ impl Reader<'_> {
             }),
         };
         let able = able.inspect_err(|detail| self.faults.add(at, detail)).ok()?;
-        let units: Vec<u32> = able.into_iter().flat_map(|resource| self.shop.resources[resource].units.clone()).collect();
+        let units: Vec<u32> =
+            able.into_iter().flat_map(|resource| self.shop.resources[resource].units.clone()).collect();
         self.count_holdings(at, units.len())?;
         self.shop.pools.push(Pool { name: format!("{} {name:?}", if is_skill { "skill" } else { "resource" }), units });
         self.staff.pool_numbers.insert(key, self.shop.pools.len() - 1);
@@ -107,7 +113,12 @@ impl Reader<'_> {
     /// `None` once there are too many, which is reported once.
     fn count_holdings(&mut self, at: &At, more: usize) -> Option<()> {
         if self.staff.holdings <= MOST_HOLDINGS && self.staff.holdings + more > MOST_HOLDINGS {
-            self.faults.add(at, format!("The needs come to more than the limit of {MOST_HOLDINGS} units in all. Plan a shorter period."));
+            self.faults.add(
+                at,
+                format!(
+                    "The needs come to more than the limit of {MOST_HOLDINGS} units in all. Plan a shorter period."
+                ),
+            );
         }
         self.staff.holdings += more;
         (self.staff.holdings <= MOST_HOLDINGS).then_some(())

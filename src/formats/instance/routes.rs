@@ -40,7 +40,7 @@ fn check_flow(shop: &Shop, instance: &At, faults: &mut Faults) {
     let jobs = instance.field("jobs");
     let is_flexible =
         jobs.items().any(|job| job.field("operations").items().any(|operation| operation.has("alternatives")))
-        || instance.field("machines").items().any(|machine| machine.has("groups"));
+            || instance.field("machines").items().any(|machine| machine.has("groups"));
     let mut stages = vec![None; shop.machines.len()];
     for (job, at) in shop.jobs.iter().zip(jobs.items()).filter(|(job, _)| !job.operations.is_empty()) {
         if job.operations.len() != model.operations.len() {
@@ -70,7 +70,8 @@ fn check_flow(shop: &Shop, instance: &At, faults: &mut Faults) {
     }
     let has_buffers = shop.machines.iter().any(|machine| machine.buffer.is_some());
     if let Some(overlapping) = shop.operations.iter().position(|operation| has_buffers && operation.overlaps()) {
-        let detail = "A buffer holds whole jobs, so it cannot be combined with lots. Remove this, or the machines' `buffer`.";
+        let detail =
+            "A buffer holds whole jobs, so it cannot be combined with lots. Remove this, or the machines' `buffer`.";
         add_at_operation(faults, instance, shop, overlapping, "transfer_batch", detail.into());
     }
     if shop.machines.iter().zip(stages).any(|(machine, stage)| machine.buffer.is_some() && stage == Some(0)) {

@@ -19,7 +19,8 @@ impl Seats<'_> {
     pub fn read(&self, at: &At, faults: &mut Faults) -> (Seat, Option<String>) {
         let [start, end] = [("setup_start", "setup_start_at"), ("setup_end", "setup_end_at")]
             .map(|(name, stamp)| at.get(name).or(at.get(stamp)).and_then(|time| self.times.any_point(&time, faults)));
-        let held = at.get("resources").map(|list| list.items().map(|entry| self.read_holding(&entry, faults)).collect());
+        let held =
+            at.get("resources").map(|list| list.items().map(|entry| self.read_holding(&entry, faults)).collect());
         let (held, stranger) = match held {
             Some(Err(stranger)) => (None, Some(stranger)),
             held => (held.and_then(Result::ok), None),
@@ -36,10 +37,16 @@ impl Seats<'_> {
 
     fn read_holding(&self, at: &At, faults: &mut Faults) -> Result<Holding, String> {
         let id = at.field("id").name().unwrap_or_default();
-        let number = self.resource_numbers.get(&id).ok_or_else(|| format!("the instance has no resource {:?}", shortened(&id)))?;
+        let number = self
+            .resource_numbers
+            .get(&id)
+            .ok_or_else(|| format!("the instance has no resource {:?}", shortened(&id)))?;
         let (mut units, unit) = (self.resources[*number].units.clone(), at.count("unit").unwrap_or(0));
         if units.len() > 1 && !at.has("unit") {
-            let detail = format!("`unit` is missing. Say which of the {} of resource {id:?}, or leave `resources` out.", units.len());
+            let detail = format!(
+                "`unit` is missing. Say which of the {} of resource {id:?}, or leave `resources` out.",
+                units.len()
+            );
             faults.add(&at.field("unit"), detail);
         }
         let unit = units.nth(unit as usize).ok_or_else(|| format!("resource {id:?} has no unit {unit}"))?;

@@ -100,9 +100,14 @@ impl Times {
         // With a clock, a third of an hour is exact, and six decimals are how results write it.
         let noise = if self.resolution == Resolution::THOUSANDTHS { 1e-9 * units.max(1.0) } else { 1e-6 };
         if span == 0 && units > 0.0 {
-            faults.add(at, format!("{} is {units}, which is lost at three decimals. Use a smaller unit, or 0.", at.label()));
+            faults.add(
+                at,
+                format!("{} is {units}, which is lost at three decimals. Use a smaller unit, or 0.", at.label()),
+            );
         } else if (self.resolution.units(span) - units).abs() > noise {
-            faults.warn("Some durations have more than three decimals and were rounded. A smaller unit keeps them exact.");
+            faults.warn(
+                "Some durations have more than three decimals and were rounded. A smaller unit keeps them exact.",
+            );
         }
         span
     }

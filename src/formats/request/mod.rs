@@ -100,7 +100,10 @@ fn read_weights(root: &At, tradeoff: Tradeoff, objectives: usize, faults: &mut F
         (false, true) => "`weights` only count with `\"tradeoff\": \"weighted\"`. Add that, or remove them.".into(),
         (true, false) => "`weights` is missing. Add one number per objective.".into(),
         (true, true) if at.items().len() != objectives => {
-            format!("There are {} weights for {objectives} objectives. Give one each, in their order.", at.items().len())
+            format!(
+                "There are {} weights for {objectives} objectives. Give one each, in their order.",
+                at.items().len()
+            )
         }
         (true, true) if weights.iter().all(|&weight| weight == 0.0) => "All weights are 0. Raise at least one.".into(),
         _ => return weights,
@@ -205,7 +208,10 @@ fn settings(task: &Task, document: &Value) -> Map<String, Value> {
         ("algorithm", algorithm.into()),
         ("objectives", task.objectives.iter().map(|objective| objective.name()).collect()),
         ("tradeoff", task.tradeoff.name().into()),
-        ("weights", if task.weights.is_empty() { Value::Null } else { task.weights.iter().copied().map(number).collect() }),
+        (
+            "weights",
+            if task.weights.is_empty() { Value::Null } else { task.weights.iter().copied().map(number).collect() },
+        ),
         ("align", task.align.name().into()),
         ("stop", stop.into()),
         ("seed", task.seed.into()),

@@ -36,7 +36,11 @@ pub fn check(task: &Task, root: &At, faults: &mut Faults) {
     } else if profile.makespan_first && task.objectives[0] != Objective::Makespan {
         refuse("objectives", "needs `makespan` as the first objective".into());
     }
-    if profile.makespan_first && task.objectives.len() > 1 && task.tradeoff != Tradeoff::Lexicographic && shop.preemptive {
+    if profile.makespan_first
+        && task.objectives.len() > 1
+        && task.tradeoff != Tradeoff::Lexicographic
+        && shop.preemptive
+    {
         refuse("tradeoff", "finds no front, only the lexicographic best".into());
     }
     if task.align == Align::Late && !matches!(task.algorithm, Algorithm::Auto | Algorithm::Dispatch) {
@@ -50,7 +54,10 @@ pub fn check(task: &Task, root: &At, faults: &mut Faults) {
     }
 
     if task.align == Align::Late && shop.preemptive {
-        faults.add(&root.field("align"), "Split operations have no one order to plan backward in. Remove it, or `preemptive`.");
+        faults.add(
+            &root.field("align"),
+            "Split operations have no one order to plan backward in. Remove it, or `preemptive`.",
+        );
     }
     check_objectives(shop, &task.objectives, root, faults);
     let memory = (profile.memory)(shop, &task.parameters);

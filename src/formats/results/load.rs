@@ -28,7 +28,8 @@ pub fn loads_of(shop: &Shop, loads: &[Load]) -> [Vec<MachineResult>; 2] {
         let (piece, work) = (load.first(), load.work(shop));
         busy[piece.unit(shop) as usize] += piece.setup + work;
         for holding in &load.held {
-            busy[holding.unit as usize] += Time::from(holding.during.setup()) * piece.setup + Time::from(holding.during.work()) * work;
+            busy[holding.unit as usize] +=
+                Time::from(holding.during.setup()) * piece.setup + Time::from(holding.during.work()) * work;
         }
         end = piece.end.max(end);
     }
@@ -43,7 +44,11 @@ pub fn loads_of(shop: &Shop, loads: &[Load]) -> [Vec<MachineResult>; 2] {
         }
     };
     [
-        shop.machines.iter().enumerate().map(|(index, machine)| result(&machine.id, shop.units_of(index).collect())).collect(),
+        shop.machines
+            .iter()
+            .enumerate()
+            .map(|(index, machine)| result(&machine.id, shop.units_of(index).collect()))
+            .collect(),
         shop.resources.iter().map(|resource| result(&resource.id, resource.units.clone().collect())).collect(),
     ]
 }

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 use utoipa::ToSchema;
 
+pub use self::load::MachineResult;
 pub use self::row::Row;
 pub use self::solution::{Estimate, JobResult, Solution, job_results};
 pub use self::stored::{FORMAT_VERSION, StoredResult, StoredSolution};

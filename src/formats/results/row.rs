@@ -69,7 +69,8 @@ pub struct Held {
 impl Row {
     pub fn new(shop: &Shop, piece: &Piece, load: &Load) -> Self {
         let (operation, seat) = (&shop.operations[piece.operation], piece.seat());
-        let (hold, setup) = (Some(piece.not_before).filter(|&hold| hold > 0), Some(piece.setup).filter(|&setup| setup > 0));
+        let (hold, setup) =
+            (Some(piece.not_before).filter(|&hold| hold > 0), Some(piece.setup).filter(|&setup| setup > 0));
         let (setup_start, setup_end) = setup.map(|_| load.setup_span(shop)).unzip();
         let (number, stamp) = (|time| units(shop, time), |time| stamp(shop, time));
         let held = |holding: &crate::model::Holding| {

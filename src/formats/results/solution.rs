@@ -115,7 +115,10 @@ impl Solution {
             values: stored.values,
             estimates: stored.estimates,
             preemptions: shop.preemptive.then(|| schedule.pieces.len() - shop.operations.len()),
-            operations: loads.iter().flat_map(|load| load.members.iter().map(move |piece| Row::new(shop, piece, load))).collect(),
+            operations: loads
+                .iter()
+                .flat_map(|load| load.members.iter().map(move |piece| Row::new(shop, piece, load)))
+                .collect(),
             jobs: job_results(shop, &schedule, forecasts.as_deref()),
             machines,
             resources: Some(resources).filter(|resources| !resources.is_empty()),

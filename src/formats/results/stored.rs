@@ -27,7 +27,8 @@ pub struct StoredResult {
 impl StoredResult {
     pub fn new(request: &Request, conclusion: &Conclusion, control: &Control) -> Self {
         let objectives = &request.task.objectives;
-        let stored = |solution| serde_json::to_string(&StoredSolution::new(&request.task, solution)).expect("plain data");
+        let stored =
+            |solution| serde_json::to_string(&StoredSolution::new(&request.task, solution)).expect("plain data");
         Self {
             solutions: conclusion.front.par_iter().map(stored).collect(),
             summary: serde_json::to_string(&RunResult::new(request, conclusion, control)).expect("plain data"),
@@ -70,15 +71,30 @@ impl StoredSeat {
         let holding = |&Holding { unit, during }: &Holding| {
             (shop.units[unit as usize].owner, shop.units[unit as usize].number, during.setup(), during.work())
         };
-        Self(seat.alternative, seat.unit, seat.batch, seat.setup, seat.held.as_ref().map(|held| held.iter().map(holding).collect()))
+        Self(
+            seat.alternative,
+            seat.unit,
+            seat.batch,
+            seat.setup,
+            seat.held.as_ref().map(|held| held.iter().map(holding).collect()),
+        )
     }
 
     fn seat(&self, shop: &Shop, time: impl Fn(Time) -> Time) -> Seat {
         let holding = |&(resource, number, setup, work): &(usize, u32, bool, bool)| {
-            let during = if !work { During::Setup } else if setup { During::Both } else { During::Work };
+            let during = if !work {
+                During::Setup
+            } else if setup {
+                During::Both
+            } else {
+                During::Work
+            };
             Holding { unit: shop.resources[resource].units.start + number, during }
         };
-        let (setup, held) = (self.3.map(|span| (time(span.0), time(span.1))), self.4.as_ref().map(|held| held.iter().map(holding).collect()));
+        let (setup, held) = (
+            self.3.map(|span| (time(span.0), time(span.1))),
+            self.4.as_ref().map(|held| held.iter().map(holding).collect()),
+        );
         Seat { alternative: self.0, unit: self.1, batch: self.2, setup, held }
     }
 }
@@ -86,7 +102,8 @@ impl StoredSeat {
 impl StoredSolution {
     pub fn new(task: &Task, solution: &solvers::Solution) -> Self {
         let (pieces, forecast) = (&solution.schedule.pieces, solution.forecast.as_ref());
-        let piece = |piece: &Piece| (piece.operation, piece.machine, piece.start, piece.end, piece.setup, piece.not_before);
+        let piece =
+            |piece: &Piece| (piece.operation, piece.machine, piece.start, piece.end, piece.setup, piece.not_before);
         let has_seats = pieces.iter().any(|piece| piece.seat.is_some());
         let jobs = forecast.map_or(&[][..], |forecast| &forecast.jobs);
         let has_rules = jobs.iter().any(|job| job.keeps_deadline.or(job.keeps_waits).is_some());
@@ -97,7 +114,11 @@ impl StoredSolution {
             seats: pieces.iter().filter(|_| has_seats).map(|piece| StoredSeat::new(&task.shop, piece.seat())).collect(),
             estimates: forecast.map(|forecast| Estimate::by_objective(&task.objectives, forecast)),
             job_forecasts: forecast.map(|_| jobs.iter().map(|job| (job.on_time, job.completion)).collect()),
-            rule_forecasts: jobs.iter().filter(|_| has_rules).map(|job| (job.keeps_deadline, job.keeps_waits)).collect(),
+            rule_forecasts: jobs
+                .iter()
+                .filter(|_| has_rules)
+                .map(|job| (job.keeps_deadline, job.keeps_waits))
+                .collect(),
         }
     }
 
@@ -108,7 +129,8 @@ impl StoredSolution {
 
     /// In the shop's resolution.
     pub fn schedule(&self, shop: &Shop) -> Schedule {
-        let time = |time: Time| (i128::from(time) * i128::from(shop.resolution.0) / i128::from(self.ticks_per_unit)) as Time;
+        let time =
+            |time: Time| (i128::from(time) * i128::from(shop.resolution.0) / i128::from(self.ticks_per_unit)) as Time;
         let piece = |(index, &(operation, machine, start, end, setup, not_before))| {
             let [start, end, setup, not_before] = [start, end, setup, not_before].map(time);
             let seat = self.seats.get::<usize>(index).and_then(|stored| stored.seat(shop, time).boxed());

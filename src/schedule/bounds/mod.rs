@@ -96,11 +96,11 @@ fn least_changeovers(shop: &Shop) -> Time {
             let sources = families.keys().copied().chain((initial != NO_FAMILY).then_some(initial));
             sources.filter(|&from| from != to || from == initial).map(|from| machine.setup(from, to)).min().unwrap_or(0)
         };
-        let mut entries: Vec<Time> = families.iter().filter(|family| *family.1).map(|family| entry(*family.0)).collect();
+        let mut entries: Vec<Time> =
+            families.iter().filter(|family| *family.1).map(|family| entry(*family.0)).collect();
         entries.sort_unstable();
         let spared = if initial == NO_FAMILY { 1 + machine.more_units.len() } else { 0 };
         entries.iter().rev().skip(spared).sum::<Time>()
     };
     shop.machines.iter().zip(&possible).map(on_machine).sum()
 }
-

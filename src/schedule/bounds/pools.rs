@@ -43,7 +43,8 @@ fn is_batched(shop: &Shop, mode: &Mode) -> bool {
 
 fn of_machines(shop: &Shop, visit: impl Fn(usize, Time) -> Visit) -> Vec<Pool> {
     const MOST_NESTED_POOLS: usize = 200;
-    let queues = |mode: &Mode| mode.duration > 0 && !shop.machines[mode.machine].is_unlimited && !is_batched(shop, mode);
+    let queues =
+        |mode: &Mode| mode.duration > 0 && !shop.machines[mode.machine].is_unlimited && !is_batched(shop, mode);
     let (mut groups, mut everything) = (BTreeMap::<Vec<usize>, Vec<Visit>>::new(), Vec::new());
     for at in (0..shop.operations.len()).filter(|&at| shop.modes_of(at).iter().all(queues)) {
         let mut machines: Vec<usize> = shop.modes_of(at).iter().map(|mode| mode.machine).collect();
@@ -86,8 +87,10 @@ fn of_resources(shop: &Shop, visit: impl Fn(usize, Time) -> Visit) -> impl Itera
         }
     }
     let is_summable = |visits: &[Visit]| visits.iter().map(|visit| visit.work as f64).sum::<f64>() < 1e18;
-    shop.pools.iter().zip(visits).filter(move |(_, visits)| !visits.is_empty() && is_summable(visits)).map(|(pool, visits)| {
-        let size = pool.units.len();
-        Pool { size, only_unit: (size == 1).then(|| pool.units[0]), takes_jobs_in_turn: size == 1, visits }
-    })
+    shop.pools.iter().zip(visits).filter(move |(_, visits)| !visits.is_empty() && is_summable(visits)).map(
+        |(pool, visits)| {
+            let size = pool.units.len();
+            Pool { size, only_unit: (size == 1).then(|| pool.units[0]), takes_jobs_in_turn: size == 1, visits }
+        },
+    )
 }

@@ -33,7 +33,9 @@ impl<'a> Relaxation<'a> {
         let origin = self.shop.origin;
         if let Some(unit) = pool.only_unit {
             let calendar = self.shop.units[unit as usize].calendar.as_deref();
-            return Hours(calendar.as_slice()).run(origin + head, work, false).map_or(head + work, |span| span.1 - origin);
+            return Hours(calendar.as_slice())
+                .run(origin + head, work, false)
+                .map_or(head + work, |span| span.1 - origin);
         }
         // The past need not lie on the grid.
         let grain = if head < 0 { 1 } else { self.grain };

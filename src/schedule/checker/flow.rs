@@ -42,8 +42,13 @@ impl Checker<'_> {
             for (place, piece) in queue.iter().map(|load| load.first()).enumerate() {
                 let is_last = piece.operation + 1 == shop.job_of(piece.operation).operations.end;
                 let pushes = |next: &&Piece| !self.has_happened(next);
-                let (false, Some(next)) = (is_last, queue[place + 1..].iter().map(|load| load.first()).find(pushes)) else { continue };
-                if let Some(onward) = by_operation[piece.operation + 1].first().map(|it| it.piece).filter(|on| next.start < on.start) {
+                let (false, Some(next)) = (is_last, queue[place + 1..].iter().map(|load| load.first()).find(pushes))
+                else {
+                    continue;
+                };
+                if let Some(onward) =
+                    by_operation[piece.operation + 1].first().map(|it| it.piece).filter(|on| next.start < on.start)
+                {
                     events[onward.machine].extend([(next.start, 1, next.operation), (onward.start, -1, 0)]);
                 }
             }

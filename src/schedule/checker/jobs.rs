@@ -23,7 +23,11 @@ impl Checker<'_> {
                 && last.end > deadline
             {
                 let (end, by, deadline) = (self.at(last.end), self.length(last.end - deadline), self.at(deadline));
-                self.report("deadline", last.operation, format!("ends at {end}, {by} after the `deadline` of {deadline}"));
+                self.report(
+                    "deadline",
+                    last.operation,
+                    format!("ends at {end}, {by} after the `deadline` of {deadline}"),
+                );
             }
         }
     }
@@ -47,10 +51,18 @@ impl Checker<'_> {
                 self.report_early_from("before_release", entry.piece, begins, release, || "its own release".into());
             }
         }
-        let Some((begins, first)) = own.iter().map(|&it| (self.needs_job_at(it), it)).min_by_key(|it| it.0) else { return };
+        let Some((begins, first)) = own.iter().map(|&it| (self.needs_job_at(it), it)).min_by_key(|it| it.0) else {
+            return;
+        };
         for &earlier in &job.after {
             let reason = || format!("job {:?} is complete", shop.jobs[earlier].id);
-            self.report_early_from("before_prerequisite", first.piece, begins, completions[earlier].unwrap_or(0), reason);
+            self.report_early_from(
+                "before_prerequisite",
+                first.piece,
+                begins,
+                completions[earlier].unwrap_or(0),
+                reason,
+            );
         }
     }
 
@@ -58,11 +70,14 @@ impl Checker<'_> {
         let (shop, previous, piece) = (self.shop, before.piece, entry.piece);
         let (operation, position) = (&shop.operations[piece.operation], shop.position(previous.operation));
         let begins = self.needs_job_at(entry);
-        let transfer = if self.has_happened(piece) || piece.operation == previous.operation { 0 } else { operation.transfer };
+        let transfer =
+            if self.has_happened(piece) || piece.operation == previous.operation { 0 } else { operation.transfer };
         if operation.overlaps() {
             self.check_overlap(before, entry, begins, transfer);
         } else if begins < previous.end {
-            self.report_early_from("job_order", piece, begins, previous.end, || format!("its operation {position} ends"));
+            self.report_early_from("job_order", piece, begins, previous.end, || {
+                format!("its operation {position} ends")
+            });
         } else {
             let reason = || format!("it arrives from operation {position}");
             self.report_early_from("transfer", piece, begins, previous.end + transfer, reason);
@@ -91,7 +106,10 @@ impl Checker<'_> {
             let last_lot = previous.end + transfer;
             let left = entry.load.work(shop) as f64 - done_by(entry, last_lot);
             if piece.end < last_lot || left + SLACK < part(entry, share) {
-                let what = format!("runs out of pieces: the last lot comes from operation {position} at {}", self.at(last_lot));
+                let what = format!(
+                    "runs out of pieces: the last lot comes from operation {position} at {}",
+                    self.at(last_lot)
+                );
                 self.report("last_lot", piece.operation, what);
             }
         }

@@ -12,9 +12,11 @@ impl Checker<'_> {
             let (piece, machine) = (load.first(), &shop.machines[load.first().machine]);
             self.check_batch(load);
             let free = latest.map_or(0, |latest| latest.first().end);
-            let family = latest.map_or(machine.initial_family, |latest| shop.operations[latest.first().operation].family);
+            let family =
+                latest.map_or(machine.initial_family, |latest| shop.operations[latest.first().operation].family);
             if let Some(other) = latest.map(Load::first).filter(|other| piece.start < other.end) {
-                let reason = || format!("{} leaves {}", shop.describe(other.operation), shop.describe_unit(piece.unit(shop)));
+                let reason =
+                    || format!("{} leaves {}", shop.describe(other.operation), shop.describe_unit(piece.unit(shop)));
                 self.report_early("machine_overlap", piece, other.end, reason);
             } else if !self.has_happened(piece) {
                 self.check_setup(load, family, free);
@@ -35,11 +37,23 @@ impl Checker<'_> {
         };
         let (odd, with) = (load.members.iter().find(is_odd), shop.describe(first.operation));
         match (machine.batch_size, odd) {
-            (None, _) => self.report("batch", second.operation, format!("is in a batch, but machine {:?} takes none", machine.id)),
-            (_, Some(odd)) => self.report("batch", odd.operation, format!("is in a batch with {with}, but differs in family, start or end")),
+            (None, _) => self.report(
+                "batch",
+                second.operation,
+                format!("is in a batch, but machine {:?} takes none", machine.id),
+            ),
+            (_, Some(odd)) => self.report(
+                "batch",
+                odd.operation,
+                format!("is in a batch with {with}, but differs in family, start or end"),
+            ),
             (Some(room), _) if size > room && !self.has_happened(first) => {
                 let (size, room) = (quantity(size), quantity(room));
-                self.report("batch", first.operation, format!("is in a batch of {size}, but machine {:?} takes {room}", machine.id));
+                self.report(
+                    "batch",
+                    first.operation,
+                    format!("is in a batch of {size}, but machine {:?} takes {room}", machine.id),
+                );
             }
             _ => {}
         }

@@ -5,6 +5,8 @@ mod jobs;
 mod machines;
 mod operations;
 mod resources;
+#[cfg(test)]
+mod tests;
 
 use crate::model::{Load, Piece, Schedule, Shop, ShopKind, Time};
 

@@ -19,10 +19,18 @@ impl Checker<'_> {
             return self.report("wrong_machine", index, format!("cannot be done on machine {:?}{how}", machine.id));
         };
         if let Some(unit) = first.seat().unit.filter(|&unit| unit as usize > machine.more_units.len()) {
-            return self.report("wrong_unit", index, format!("is on unit {unit}, which machine {:?} lacks", machine.id));
+            return self.report(
+                "wrong_unit",
+                index,
+                format!("is on unit {unit}, which machine {:?} lacks", machine.id),
+            );
         }
         if let Some(it) = entries.iter().find(|it| it.piece.end < it.piece.start) {
-            return self.report("wrong_duration", index, format!("ends at {}, before it starts", self.at(it.piece.end)));
+            return self.report(
+                "wrong_duration",
+                index,
+                format!("ends at {}, before it starts", self.at(it.piece.end)),
+            );
         }
         if operation.fixed.is_none() {
             self.report_early("before_now", first, shop.now, || "`now`".into());
@@ -46,7 +54,8 @@ impl Checker<'_> {
         let knows_end = mode.law.is_none() && (fixed.has_end || fixed.has_started() || is_alone);
         let has_seat = operation.seat.as_deref().filter(|_| !fixed.has_started()).is_none_or(|seat| {
             let is_held = |held| entry.load.held.contains(held) || (first.setup == 0 && !held.during.work());
-            seat.unit.is_none_or(|unit| unit == first.seat().unit.unwrap_or(0)) && seat.held.iter().flatten().all(is_held)
+            seat.unit.is_none_or(|unit| unit == first.seat().unit.unwrap_or(0))
+                && seat.held.iter().flatten().all(is_held)
         });
         let by = if first.start == fixed.start && knows_end { last.end - fixed.end } else { first.start - fixed.start };
         if by != 0 || !has_seat {

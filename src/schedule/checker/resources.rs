@@ -9,14 +9,19 @@ impl Checker<'_> {
         let (shop, piece) = (self.shop, entry.piece);
         let applies = |need: &&Need| piece.setup > 0 || need.during.work();
         let needs: Vec<&Need> = shop.teams[mode.team as usize].needs.iter().filter(applies).collect();
-        let mut held: Vec<Holding> = piece.held().iter().copied().filter(|it| piece.setup > 0 || it.during.work()).collect();
+        let mut held: Vec<Holding> =
+            piece.held().iter().copied().filter(|it| piece.setup > 0 || it.during.work()).collect();
         held.sort_unstable();
         held.dedup();
         let mut dealt = vec![Vec::new(); needs.len()];
         for holding in held {
             if !deal(shop, holding, &needs, &mut dealt, &mut vec![false; needs.len()]) {
                 let (unit, during) = (shop.describe_unit(holding.unit), holding.during.name());
-                return self.report("needs", piece.operation, format!("holds {unit} during `{during}`, but has no need of it"));
+                return self.report(
+                    "needs",
+                    piece.operation,
+                    format!("holds {unit} during `{during}`, but has no need of it"),
+                );
             }
         }
         if let Some((need, dealt)) = needs.iter().zip(&dealt).find(|(need, dealt)| dealt.len() < need.amount) {
@@ -31,7 +36,9 @@ impl Checker<'_> {
         let shop = self.shop;
         let mut uses: Vec<(u32, (Time, Time), &Piece)> = Vec::new();
         for load in loads {
-            uses.extend(load.held.iter().map(|holding| (holding.unit, load.span_of(shop, holding.during), load.first())));
+            uses.extend(
+                load.held.iter().map(|holding| (holding.unit, load.span_of(shop, holding.during), load.first())),
+            );
         }
         uses.retain(|(_, (from, to), _)| from < to);
         uses.sort_by_key(|&(unit, span, _)| (unit, span));
@@ -40,8 +47,13 @@ impl Checker<'_> {
             for next in &of_unit[1..] {
                 let (&(unit, (from, to), piece), &(_, (_, free), other)) = (next, latest);
                 if from < free && !(self.has_happened(piece) && self.has_happened(other)) {
-                    let (unit, other, from, free) = (shop.describe_unit(unit), shop.describe(other.operation), self.at(from), self.at(free));
-                    self.report("resource_overlap", piece.operation, format!("takes {unit} at {from}, which {other} holds until {free}"));
+                    let (unit, other, from, free) =
+                        (shop.describe_unit(unit), shop.describe(other.operation), self.at(from), self.at(free));
+                    self.report(
+                        "resource_overlap",
+                        piece.operation,
+                        format!("takes {unit} at {from}, which {other} holds until {free}"),
+                    );
                 }
                 latest = if to > free { next } else { latest };
             }
@@ -51,7 +63,8 @@ impl Checker<'_> {
     pub(super) fn check_materials(&mut self, by_operation: &[Vec<Entry>]) {
         let shop = self.shop;
         let firsts = by_operation.iter().filter_map(|entries| Some(entries.first()?.piece));
-        let mut takers: Vec<&Piece> = firsts.filter(|piece| !shop.operations[piece.operation].consumes.is_empty()).collect();
+        let mut takers: Vec<&Piece> =
+            firsts.filter(|piece| !shop.operations[piece.operation].consumes.is_empty()).collect();
         takers.sort_by_key(|piece| piece.start);
         let mut taken = vec![0; shop.materials.len()];
         for piece in takers {
@@ -62,7 +75,11 @@ impl Checker<'_> {
                 taken[number] += amount;
                 if taken[number] > come && !self.has_happened(piece) {
                     let (at, short) = (self.at(piece.start), quantity(taken[number] - come));
-                    self.report("material", piece.operation, format!("starts at {at}, when material {:?} is {short} short", material.id));
+                    self.report(
+                        "material",
+                        piece.operation,
+                        format!("starts at {at}, when material {:?} is {short} short", material.id),
+                    );
                 }
             }
         }

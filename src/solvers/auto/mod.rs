@@ -27,9 +27,3 @@ pub fn memory(shop: &Shop, parameters: &Parameters) -> f64 {
 pub fn solve(task: &Task, control: &Control) -> Found {
     strategy::solve(task, control, task.parameters.count(&FRONT_SIZE))
 }
-
-// TUNING
-pub fn tune(name: &'static str, default: f64) -> f64 {
-    static ALL: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("T_")?.to_string(), v.parse().ok()?))).collect());
-    ALL.iter().find(|it| it.0 == name).map_or(default, |it| it.1)
-}

@@ -5,8 +5,12 @@ use std::time::Instant;
 use proptest::prelude::*;
 use serde_json::{Value, json};
 
-use super::*;
-use crate::model::{Objective, rounded};
+use super::engine::{Context, Goal, Rounds, Scored, Span, Walk, Worker};
+use super::open::OpenWalk;
+use super::strategy::{fitted_rule, minimise::minimise, seeds};
+use crate::model::{Objective, Plan, rounded};
+use crate::schedule::{Timer, lower_bound};
+use crate::solvers::Control;
 use crate::testing::{best_values, mixed_instance, plain_instance, seeded, task, with};
 
 /// The value that `minimise` reaches, whether it claims a proof, and the optimum.
@@ -19,10 +23,10 @@ fn minimised(instance: Value, objective: Objective) -> (f64, bool, f64) {
     }));
     let (control, bounds) = (Control::new(&task, Instant::now()), [lower_bound(&task.shop, objective)]);
     let (context, rounds) = (&Context::new(&task, &control, &bounds), &mut Rounds::new(&task));
-    let seeds = seeds(context, rounds);
+    let seeds = seeds::feasible(context, rounds).unwrap();
     let (best, is_proved) = minimise(context, rounds, &Goal::only(context, 0), &seeds, Span::Rest);
     assert_eq!(Timer::outcome(&task.shop, &best.plan).values(&task.shop, &[objective]), best.values);
-    (rounded(best.values[0]), is_proved, best_values(&task.shop, &[objective])[0][0])
+    (rounded(task.reported(&best.values)[0]), is_proved, best_values(&task.shop, &[objective])[0][0])
 }
 
 proptest! {
@@ -52,11 +56,11 @@ proptest! {
 }
 
 /// Runs `work` as one worker on the request, from the best of the rules' plans.
-fn from_the_rules(request: Value, work: impl Fn(&Context, &Goal, &Scored, &mut rounds::Worker) + Sync) {
+fn from_the_rules(request: Value, work: impl Fn(&Context, &Goal, &Scored, &mut Worker) + Sync) {
     let task = task(with(request, json!({"threads": 1, "stop": {"iterations": 1000}})));
     let (control, bounds) = (Control::new(&task, Instant::now()), vec![0.0; task.objectives.len()]);
     let (context, rounds) = (&Context::new(&task, &control, &bounds), &mut Rounds::new(&task));
-    let (seeds, goal) = (seeds(context, rounds), &Goal::only(context, 0));
+    let (seeds, goal) = (seeds::feasible(context, rounds).unwrap(), &Goal::only(context, 0));
     rounds.run(context.control, 20_000_000, |worker| work(context, goal, goal.best(&seeds), worker));
 }
 
@@ -71,13 +75,12 @@ fn a_fitted_rule_beats_the_fixed_ones() {
 
 #[test]
 fn packing_moves_are_timed_as_the_timer_would() {
-    use anneal::Walk;
     let mut instance = plain_instance("open", 6, 4, 1);
     instance["jobs"][1]["release"] = 70.into();
     instance["jobs"][2]["operations"][1]["duration"] = 0.into();
     let request = json!({"instance": instance, "objectives": ["total_flow_time", "machine_idle_time"]});
     from_the_rules(request, |context, goal, start, worker| {
-        let (mut walk, mut plan) = (open_walk::OpenWalk::new(context, &start.plan), Plan::default());
+        let (mut walk, mut plan) = (OpenWalk::new(context, &start.plan), Plan::default());
         for count in 0..500 {
             walk.propose(goal, 0.0, worker);
             if count % 3 == 0 {

@@ -45,7 +45,8 @@ impl Board<'_> {
     /// The setup of the load that `owner` stands for, on a machine that is set up for `family`.
     #[inline]
     pub(super) fn setup_of(&self, owner: u32, family: Family) -> Time {
-        let own = |member: u32| setup_after(self.shop, family, &self.shop.modes[self.spots[member as usize].step as usize]);
+        let own =
+            |member: u32| setup_after(self.shop, family, &self.shop.modes[self.spots[member as usize].step as usize]);
         if self.is_batched(owner) { self.members(owner).into_iter().map(own).max().unwrap_or(0) } else { own(owner) }
     }
 
@@ -64,7 +65,10 @@ impl Board<'_> {
             return setup == spot.slot.setup;
         }
         let calendar = shop.units[unit as usize].calendar.as_deref();
-        setup == 0 || Hours(calendar.as_slice()).run(end.max(mode.setup_floor), setup, false).is_some_and(|it| it.1 <= spot.slot.start)
+        setup == 0
+            || Hours(calendar.as_slice())
+                .run(end.max(mode.setup_floor), setup, false)
+                .is_some_and(|it| it.1 <= spot.slot.start)
     }
 
     pub(super) fn fit(&self, draft: &Draft, unit: u32, held: &[Holding]) -> Fit {
@@ -72,7 +76,8 @@ impl Board<'_> {
         let (shop, firmness, operation) = (self.shop, &draft.firmness, &self.shop.operations[mode.operation]);
         let modes = || draft.steps.iter().map(|&step| &shop.modes[step as usize]);
         let in_work = shop.calendars(unit, held, During::Work);
-        let in_setup = held.iter().any(|it| it.during != During::Both).then(|| shop.calendars(unit, held, During::Setup));
+        let in_setup =
+            held.iter().any(|it| it.during != During::Both).then(|| shop.calendars(unit, held, During::Setup));
         let mut demand = Demand {
             mode,
             work: modes().map(|mode| mode.duration).max().unwrap_or(0),
@@ -148,14 +153,27 @@ impl Board<'_> {
             }
             let is_behind = previous.is_some_and(|previous| previous.to + slot.setup > floor);
             let ready = if slot.setup > 0 { slot.setup_span.1.max(floor) } else { before.machine_free.max(floor) };
-            let is_late_setup = slot.setup > 0 && slot.setup_span.1 > floor && slot.setup_span.1 > before.machine_free + slot.setup;
+            let is_late_setup =
+                slot.setup > 0 && slot.setup_span.1 > floor && slot.setup_span.1 > before.machine_free + slot.setup;
             let is_slowed = slot.end > ready + demand.work;
-            let blames_machine = displaces || is_behind || slot.setup > mode.setup || (is_slowed && !shop.machines[mode.machine].more_units.is_empty() && shop.units[unit as usize].number > 0);
+            let blames_machine = displaces
+                || is_behind
+                || slot.setup > mode.setup
+                || (is_slowed
+                    && !shop.machines[mode.machine].more_units.is_empty()
+                    && shop.units[unit as usize].number > 0);
             let blames_staff = displaces_staff || is_late_setup || is_slowed;
             if is_attended(held, &slot) {
                 slot.setup_span = self.latest_setup(&slot, held, demand.setup_hours, firmness.own);
             }
-            return Fit { slot, work: demand.work, behind: previous.map(|previous| previous.owner), displaces: displaces | displaces_staff, blames_machine, blames_staff };
+            return Fit {
+                slot,
+                work: demand.work,
+                behind: previous.map(|previous| previous.owner),
+                displaces: displaces | displaces_staff,
+                blames_machine,
+                blames_staff,
+            };
         }
     }
 
@@ -169,7 +187,12 @@ impl Board<'_> {
             let Some(span) = hours.run(start, slot.setup, false).filter(|_| start > slot.setup_span.0) else { break };
             let in_the_way = |holding: &Holding| {
                 let entries = &self.lines.of(holding.unit)[self.lines.after(holding.unit, span.0)..];
-                entries.iter().take_while(|entry| entry.from < span.1).filter(|entry| entry.owner != own).last().map(|it| it.from)
+                entries
+                    .iter()
+                    .take_while(|entry| entry.from < span.1)
+                    .filter(|entry| entry.owner != own)
+                    .last()
+                    .map(|it| it.from)
             };
             match held.iter().filter(|holding| holding.during == During::Setup).filter_map(in_the_way).min() {
                 Some(taken) => end = taken,
@@ -183,7 +206,11 @@ impl Board<'_> {
     pub(super) fn job_span(&self, index: usize, held: &[Holding], slot: &Slot<Time>) -> (u32, Time, Time) {
         let operation = &self.shop.operations[index];
         let stays = is_attended(held, slot) && held.iter().any(|holding| holding.during == During::Both);
-        let from = if operation.has_started() { slot.start } else { (if stays { slot.setup_span.0 } else { slot.start }) - operation.transfer };
+        let from = if operation.has_started() {
+            slot.start
+        } else {
+            (if stays { slot.setup_span.0 } else { slot.start }) - operation.transfer
+        };
         ((self.shop.units.len() + operation.job) as u32, from, slot.end)
     }
 

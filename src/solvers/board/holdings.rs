@@ -18,7 +18,10 @@ impl Holdings {
         for (index, operation) in shop.operations.iter().enumerate() {
             let of_teams = shop.modes_of(index).iter().map(|mode| shop.teams[mode.team as usize].example.len());
             parts.push((size as u32, 0));
-            size += of_teams.chain(operation.seat.as_ref().and_then(|seat| Some(seat.held.as_ref()?.len()))).max().unwrap_or(0);
+            size += of_teams
+                .chain(operation.seat.as_ref().and_then(|seat| Some(seat.held.as_ref()?.len())))
+                .max()
+                .unwrap_or(0);
         }
         let all = vec![Holding { unit: 0, during: During::Both }; size];
         Self { all, parts, old_parts: Vec::new(), old_holdings: Vec::new() }

@@ -58,7 +58,11 @@ impl Lines {
     pub fn after(&self, line: u32, time: Time) -> usize {
         let entries = self.of(line);
         // Plans are built at their ends.
-        if entries.last().is_none_or(|last| last.to <= time) { entries.len() } else { entries.partition_point(|it| it.to <= time) }
+        if entries.last().is_none_or(|last| last.to <= time) {
+            entries.len()
+        } else {
+            entries.partition_point(|it| it.to <= time)
+        }
     }
 
     /// Where a search for a gap from `time` on begins.
@@ -96,7 +100,8 @@ impl Lines {
     pub fn insert(&mut self, line: u32, entry: Entry) -> usize {
         let entries = &mut self.lines[line as usize];
         let is_before = |other: &Entry| (other.from, other.to) <= (entry.from, entry.to);
-        let place = if entries.last().is_none_or(is_before) { entries.len() } else { entries.partition_point(is_before) };
+        let place =
+            if entries.last().is_none_or(is_before) { entries.len() } else { entries.partition_point(is_before) };
         entries.insert(place, entry);
         self.journal.push((line, place as u32, None));
         place

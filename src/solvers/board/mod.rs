@@ -116,7 +116,8 @@ impl<'a> Board<'a> {
     /// The operations of its load, itself first.
     #[inline]
     pub fn members(&self, operation: u32) -> Members {
-        let (mut members, mut next) = (Members::from_buf_and_len([operation; 4], 1), self.spots[operation as usize].next_member);
+        let (mut members, mut next) =
+            (Members::from_buf_and_len([operation; 4], 1), self.spots[operation as usize].next_member);
         while next != operation {
             members.push(next);
             next = self.spots[next as usize].next_member;

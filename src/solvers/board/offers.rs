@@ -68,7 +68,8 @@ impl Board<'_> {
         };
         for step in self.shop.operations[self.shop.modes[own as usize].operation].modes.clone() {
             if step != own as usize && (0, draft.floor() + self.shop.modes[step].duration) < rank(&best) {
-                let offer = self.offer_in_mode(&Draft { steps: Members::from_slice(&[step as u32]), ..draft.clone() }, latitude);
+                let offer = self
+                    .offer_in_mode(&Draft { steps: Members::from_slice(&[step as u32]), ..draft.clone() }, latitude);
                 best = offer.filter(|offer| rank(offer) < rank(&best)).unwrap_or(best);
             }
         }
@@ -81,7 +82,8 @@ impl Board<'_> {
         let offer = match self.as_usual(draft).filter(|_| latitude.avoided.is_none()) {
             None => self.on_best_units(draft, latitude.avoided, None)?,
             Some(usual) => {
-                let (fit, old, mut needs) = (&usual.fit, &self.spots[mode.operation], shop.teams[mode.team as usize].needs.iter());
+                let (fit, old, mut needs) =
+                    (&usual.fit, &self.spots[mode.operation], shop.teams[mode.team as usize].needs.iter());
                 let tries_units = fit.blames_machine && !shop.machines[mode.machine].more_units.is_empty();
                 let tries_staff = fit.blames_staff && needs.any(|need| shop.pools[need.pool].units.len() > need.amount);
                 let is_content = old.state == State::Placed && fit.slot.end <= old.slot.end && !fit.displaces;
@@ -108,25 +110,36 @@ impl Board<'_> {
         let (shop, mode) = (self.shop, &self.shop.modes[step as usize]);
         let (spot, held) = (&self.spots[mode.operation], self.held(mode.operation as u32));
         let is_staffed = spot.staffed_for == Some(step) && held.len() == shop.teams[mode.team as usize].example.len();
-        let on_them = || Offer { steps: Members::from_slice(&[step]), unit: spot.unit, held: Held::from_slice(held), fit: self.fit(draft, spot.unit, held), joins: None };
+        let on_them = || Offer {
+            steps: Members::from_slice(&[step]),
+            unit: spot.unit,
+            held: Held::from_slice(held),
+            fit: self.fit(draft, spot.unit, held),
+            joins: None,
+        };
         is_staffed.then(on_them)
     }
 
     fn on_best_units(&self, draft: &Draft, avoided: Option<u32>, unit: Option<u32>) -> Option<Offer> {
         let shop = self.shop;
         let modes = || draft.steps.iter().map(|&step| &shop.modes[step as usize]);
-        let (unit, alone) = unit.map_or_else(|| self.best_unit(draft, avoided), |unit| (unit, self.fit(draft, unit, &[])));
-        let mut offer = Offer { steps: Members::from_slice(&draft.steps), unit, held: Held::new(), fit: alone, joins: None };
+        let (unit, alone) =
+            unit.map_or_else(|| self.best_unit(draft, avoided), |unit| (unit, self.fit(draft, unit, &[])));
+        let mut offer =
+            Offer { steps: Members::from_slice(&draft.steps), unit, held: Held::new(), fit: alone, joins: None };
         if modes().all(|mode| mode.team == 0) {
             return Some(offer);
         }
-        let drawback = |holding: Holding| if avoided == Some(holding.unit) { Drawback::NEVER } else { self.drawback(draft, unit, &alone, holding) };
+        let drawback = |holding: Holding| {
+            if avoided == Some(holding.unit) { Drawback::NEVER } else { self.drawback(draft, unit, &alone, holding) }
+        };
         let mut shared = Held::new();
         for given in modes().filter_map(|mode| shop.operations[mode.operation].seat.as_ref()?.held.as_ref()) {
             shared.extend_from_slice(given);
         }
         for mode in modes() {
-            let held = staff(shop, &shop.teams[mode.team as usize], self.held(mode.operation as u32), &shared, drawback)?;
+            let held =
+                staff(shop, &shop.teams[mode.team as usize], self.held(mode.operation as u32), &shared, drawback)?;
             offer.held.extend_from_slice(&held);
             shared.extend_from_slice(&held);
         }
@@ -145,11 +158,13 @@ impl Board<'_> {
         if shop.machines[mode.machine].more_units.is_empty() {
             return on(mode.machine as u32);
         }
-        let seats = draft.steps.iter().filter_map(|&step| shop.operations[shop.modes[step as usize].operation].seat.as_ref());
+        let seats =
+            draft.steps.iter().filter_map(|&step| shop.operations[shop.modes[step as usize].operation].seat.as_ref());
         if let Some(unit) = { seats }.find_map(|seat| shop.units_of(mode.machine).nth(seat.unit? as usize)) {
             return on(unit);
         }
-        let usual = Some(self.spots[mode.operation].unit).filter(|&unit| shop.units[unit as usize].owner == mode.machine);
+        let usual =
+            Some(self.spots[mode.operation].unit).filter(|&unit| shop.units[unit as usize].owner == mode.machine);
         let units = usual.into_iter().chain(shop.units_of(mode.machine).filter(|&unit| Some(unit) != usual));
         let soonest = shop.machines[mode.machine].run(draft.floor(), mode.duration).0;
         let rank = |fit: &Fit| (fit.slot.overrun, fit.slot.end, fit.displaces, fit.slot.setup);
@@ -170,7 +185,9 @@ impl Board<'_> {
         let others = || members.iter().map(|&member| &shop.operations[member as usize]);
         let size: Amount = others().map(|other| other.size).sum();
         let is_open = others().all(|other| other.family == operation.family && !other.has_started());
-        is_open && mode.occupies && shop.machines[mode.machine].batch_size.is_some_and(|room| size + operation.size <= room)
+        is_open
+            && mode.occupies
+            && shop.machines[mode.machine].batch_size.is_some_and(|room| size + operation.size <= room)
     }
 
     /// A batch that ends by `latest`, and that an operation can join without changing it.
@@ -181,7 +198,8 @@ impl Board<'_> {
             let (spot, members) = (&self.spots[owner as usize], self.members(owner));
             let modes = || members.iter().map(|&member| &shop.modes[self.spots[member as usize].step as usize]);
             let is_related = |job: usize| job == operation.job || shop.jobs[operation.job].followers.contains(&job);
-            let needs_job_at = if is_attended(&self.held_by(owner), &spot.slot) { spot.slot.setup_span.0 } else { spot.slot.start };
+            let needs_job_at =
+                if is_attended(&self.held_by(owner), &spot.slot) { spot.slot.setup_span.0 } else { spot.slot.start };
             self.has_room(step, owner)
                 && needs_job_at >= draft.floor()
                 && spot.work >= mode.duration
@@ -191,13 +209,23 @@ impl Board<'_> {
         };
         let in_unit = |unit: u32| {
             let entries = self.lines.of(unit);
-            let ahead = entries[entries.partition_point(|entry| entry.from < draft.floor())..].iter().take(BATCHES_IN_SIGHT);
-            ahead.take_while(|entry| entry.from < latest).find(|entry| entry.owner != draft.firmness.own && takes(entry.owner))
+            let ahead =
+                entries[entries.partition_point(|entry| entry.from < draft.floor())..].iter().take(BATCHES_IN_SIGHT);
+            ahead
+                .take_while(|entry| entry.from < latest)
+                .find(|entry| entry.owner != draft.firmness.own && takes(entry.owner))
         };
         let units = shop.units_of(mode.machine).filter(|_| operation.fixed.is_none() && !operation.overlaps());
         let owner = units.filter_map(in_unit).min_by_key(|entry| entry.to)?.owner;
         let spot = &self.spots[owner as usize];
-        let fit = Fit { slot: crate::schedule::timing::Slot { overrun: 0, ..spot.slot }, work: spot.work, behind: None, displaces: false, blames_machine: false, blames_staff: false };
+        let fit = Fit {
+            slot: crate::schedule::timing::Slot { overrun: 0, ..spot.slot },
+            work: spot.work,
+            behind: None,
+            displaces: false,
+            blames_machine: false,
+            blames_staff: false,
+        };
         Some(Offer { steps: draft.steps.clone(), unit: spot.unit, held: Held::new(), fit, joins: Some(owner) })
     }
 }

@@ -67,8 +67,13 @@ impl Board<'_> {
         for &(line, from, to) in &self.spans(owner, spot.unit, &spot.slot) {
             let place = self.lines.find(line, from, owner);
             self.lines.remove(line, place);
-            let Some(next) = self.lines.of(line).get(place).map(|next| next.owner).filter(|&next| vacates && next != owner) else { continue };
-            let changes_setup = self.is_machine_line(line) && self.shop.machines[self.shop.units[line as usize].owner].has_changeovers();
+            let Some(next) =
+                self.lines.of(line).get(place).map(|next| next.owner).filter(|&next| vacates && next != owner)
+            else {
+                continue;
+            };
+            let changes_setup = self.is_machine_line(line)
+                && self.shop.machines[self.shop.units[line as usize].owner].has_changeovers();
             if changes_setup {
                 self.mark(next);
             } else if self.has_waited_for(next, line, to) {
@@ -97,7 +102,8 @@ impl Board<'_> {
             self.agenda.lifted -= usize::from(self.spots[member as usize].state == State::Lifted);
             let spot = self.edit(member);
             (spot.state, spot.step, spot.unit, spot.owner) = (State::Placed, step, offer.unit, owner);
-            (spot.slot, spot.work, spot.excess_wait, spot.staffed_for) = (slot, offer.fit.work, excess_wait, Some(step));
+            (spot.slot, spot.work, spot.excess_wait, spot.staffed_for) =
+                (slot, offer.fit.work, excess_wait, Some(step));
             self.holdings.set(member, offer.held_by(shop, place));
         }
         let is_fixed = members.iter().any(|&member| shop.operations[member as usize].fixed.is_some());
@@ -106,14 +112,17 @@ impl Board<'_> {
             let machine = self.is_machine_line(line).then(|| &shop.machines[shop.units[line as usize].owner]);
             let queues = machine.is_some_and(|machine| !machine.is_unlimited);
             // Its setup was planned for the load that it is to follow directly.
-            let follows_directly = queues && (slot.setup > 0 || machine.is_some_and(|machine| machine.has_changeovers()));
+            let follows_directly =
+                queues && (slot.setup > 0 || machine.is_some_and(|machine| machine.has_changeovers()));
             if machine.is_none() || queues {
                 self.clear(line, (from, to), follows_directly.then_some(offer.fit.behind), owner);
             }
             let place = self.lines.insert(line, Entry { from, to, rank, owner, pass });
             if let Some(&next) = self.lines.of(line).get(place + 1).filter(|_| queues) {
                 let family = shop.operations[owner as usize].family;
-                if !self.leaves_room(line, family, to, &next) || self.setup_of(next.owner, family) != self.spots[next.owner as usize].slot.setup {
+                if !self.leaves_room(line, family, to, &next)
+                    || self.setup_of(next.owner, family) != self.spots[next.owner as usize].slot.setup
+                {
                     self.mark(next.owner);
                 }
             }
@@ -131,7 +140,10 @@ impl Board<'_> {
             let previous = place.checked_sub(1).map(|before| &entries[before]);
             // The one that it was to follow may itself have been lifted from another line.
             let is_between = |entry: &&Entry| {
-                behind.is_some_and(|behind| behind != Some(entry.owner) && behind.is_none_or(|it| self.spots[it as usize].state == State::Placed))
+                behind.is_some_and(|behind| {
+                    behind != Some(entry.owner)
+                        && behind.is_none_or(|it| self.spots[it as usize].state == State::Placed)
+                })
             };
             match overlapping.or(previous.filter(is_between)) {
                 Some(entry) if entry.owner != owner => self.lift(entry.owner),
@@ -151,14 +163,18 @@ impl Board<'_> {
             let spot = &mut self.spots[member as usize];
             (spot.state, spot.owner, spot.next_member, spot.excess_wait) = (State::Placed, owner, next, excess_wait);
             spot.staffed_for = Some(spot.step);
-            (spot.slot, spot.work) = (Slot { overrun: if has_started { 0 } else { slot.overrun }, ..*slot }, work.unwrap_or(0));
+            (spot.slot, spot.work) =
+                (Slot { overrun: if has_started { 0 } else { slot.overrun }, ..*slot }, work.unwrap_or(0));
         }
         for (line, mut from, to) in self.spans(owner, self.spots[owner as usize].unit, slot) {
             if has_started {
                 from = self.lines.of(line).last().map_or(from, |last| last.to.max(from));
             }
             if from <= to {
-                self.lines.insert(line, Entry { from, to, rank: if is_fixed { Time::MIN } else { slot.start }, owner, pass: 0 });
+                self.lines.insert(
+                    line,
+                    Entry { from, to, rank: if is_fixed { Time::MIN } else { slot.start }, owner, pass: 0 },
+                );
             }
         }
         self.account(members, 1);
@@ -188,7 +204,12 @@ impl Board<'_> {
     #[inline]
     pub(super) fn excess_wait(&self, index: usize, start: Time) -> Time {
         let Some(most) = self.shop.operations[index].max_wait else { return 0 };
-        let before = self.shop.predecessors.of(index).map(|before| &self.spots[before]).filter(|it| it.state != State::Unplanned);
+        let before = self
+            .shop
+            .predecessors
+            .of(index)
+            .map(|before| &self.spots[before])
+            .filter(|it| it.state != State::Unplanned);
         before.map(|before| (start - before.slot.end - most).max(0)).sum()
     }
 
@@ -206,7 +227,11 @@ impl Board<'_> {
         self.outcome.completions[number] = completion;
         self.outcome.overrun += job.overrun(completion) - job.overrun(old);
         for &follower in job.followers.iter().filter(|_| completion != old) {
-            shop.jobs[follower].operations.clone().filter(|&it| shop.predecessors.none(it)).for_each(|it| self.mark(it as u32));
+            shop.jobs[follower]
+                .operations
+                .clone()
+                .filter(|&it| shop.predecessors.none(it))
+                .for_each(|it| self.mark(it as u32));
         }
     }
 

@@ -11,7 +11,8 @@ impl<'a> Board<'a> {
     pub fn with_fixed_work(shop: &'a Shop) -> Option<Self> {
         let (mut board, mut pieces) = (Self::empty(shop), fixed_pieces(shop));
         // Pins that name their units have the first choice.
-        let is_open = |piece: &Piece| piece.start >= shop.now && piece.seat().unit.is_none() && piece.seat().held.is_none();
+        let is_open =
+            |piece: &Piece| piece.start >= shop.now && piece.seat().unit.is_none() && piece.seat().held.is_none();
         let mut open_batches = std::collections::HashMap::new();
         pieces.iter().for_each(|piece| *open_batches.entry(piece.seat().batch).or_insert(true) &= is_open(piece));
         pieces.sort_by_key(|piece| {
@@ -48,7 +49,9 @@ impl<'a> Board<'a> {
             board.put_as_timed(&members, &Slot { setup_span: past.unwrap_or(slot.setup_span), ..*slot });
         };
         Timer::new(shop).run(plan, |step| shop.modes[step as usize].duration, place);
-        for load in plan.steps.iter().rev().filter(|_| !plan.held.is_empty()).map(|&step| shop.modes[step as usize].operation) {
+        for load in
+            plan.steps.iter().rev().filter(|_| !plan.held.is_empty()).map(|&step| shop.modes[step as usize].operation)
+        {
             board.postpone_setup(load as u32);
         }
         board.commit();
@@ -81,7 +84,10 @@ impl<'a> Board<'a> {
     pub fn offer(&self, members: &[u32], any_mode: bool, near: Time) -> Option<Offer> {
         // Where a setter makes the setups, each one delays other machines too.
         let setup_price = Time::from(self.shop.has(Feature::Resources));
-        self.best_offer(&self.draft(members, near), Latitude { any_mode: any_mode.then_some(setup_price), ..Latitude::default() })
+        self.best_offer(
+            &self.draft(members, near),
+            Latitude { any_mode: any_mode.then_some(setup_price), ..Latitude::default() },
+        )
     }
 
     /// Gives unplanned operations their modes, for an offer.
@@ -117,7 +123,11 @@ impl<'a> Board<'a> {
         let key = |index: usize| {
             let (slot, operation) = (&self.spots[index].slot, &shop.operations[index]);
             // Of an open shop's skipped steps at one moment, only the first can have had a transfer.
-            let depth = if shop.kind == ShopKind::Open { self.depths[shop.jobs[operation.job].operations.start] } else { self.depths[index] };
+            let depth = if shop.kind == ShopKind::Open {
+                self.depths[shop.jobs[operation.job].operations.start]
+            } else {
+                self.depths[index]
+            };
             (turn(slot.start, slot.end, depth), operation.transfer == 0, index as u32)
         };
         let owners = (0..self.spots.len()).filter(|&index| self.spots[index].owner as usize == index);

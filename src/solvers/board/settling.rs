@@ -32,7 +32,16 @@ pub struct Wish {
 
 impl Default for Wish {
     fn default() -> Self {
-        Self { rank: 0, patience: 0, gap_turn: None, any_mode: false, keeps_mode: false, look_back: LOOK_BACK, avoided: None, stays_alone: false }
+        Self {
+            rank: 0,
+            patience: 0,
+            gap_turn: None,
+            any_mode: false,
+            keeps_mode: false,
+            look_back: LOOK_BACK,
+            avoided: None,
+            stays_alone: false,
+        }
     }
 }
 
@@ -48,8 +57,6 @@ pub struct Policy {
     /// Whether displaced work first looks for a gap within its slack, and whether a due date gives it any.
     pub is_gentle: bool,
     pub minds_due_dates: bool,
-    /// Whether work is invited to move up into the room that a change leaves.
-    pub closes_gaps: bool,
     /// That of work that has no wish of its own.
     pub look_back: u8,
     /// How often work is held back for the sake of one `max_wait`.
@@ -59,8 +66,16 @@ pub struct Policy {
 }
 
 impl Policy {
-    pub const BUILDING: Self =
-        Self { reconsiders_modes: true, setup_price: 0, late_members_leave: true, is_gentle: false, minds_due_dates: false, closes_gaps: true, look_back: LOOK_BACK, wait_retries: 200, most_loads: 20_000 };
+    pub const BUILDING: Self = Self {
+        reconsiders_modes: true,
+        setup_price: 0,
+        late_members_leave: true,
+        is_gentle: false,
+        minds_due_dates: false,
+        look_back: LOOK_BACK,
+        wait_retries: 200,
+        most_loads: 20_000,
+    };
     const FEW_MODES: usize = 6;
 }
 
@@ -91,7 +106,15 @@ pub struct Agenda {
 impl Agenda {
     pub fn new(shop: &Shop) -> Self {
         let pending = vec![Pending::default(); shop.operations.len()];
-        Self { turns: BinaryHeap::new(), pending, pass: 1, lifted: 0, has_strayed: false, policy: Policy::BUILDING, loads: 0 }
+        Self {
+            turns: BinaryHeap::new(),
+            pending,
+            pass: 1,
+            lifted: 0,
+            has_strayed: false,
+            policy: Policy::BUILDING,
+            loads: 0,
+        }
     }
 }
 
@@ -110,7 +133,14 @@ impl Board<'_> {
         let (spot, pending) = (&self.spots[operation as usize], &mut self.agenda.pending[operation as usize]);
         let wish = Wish { rank: spot.slot.start, look_back: self.agenda.policy.look_back, ..Wish::default() };
         if pending.pass != self.agenda.pass {
-            *pending = Pending { wish, pass: self.agenda.pass, is_queued: false, is_fresh: true, is_stalled: false, retries: 0 };
+            *pending = Pending {
+                wish,
+                pass: self.agenda.pass,
+                is_queued: false,
+                is_fresh: true,
+                is_stalled: false,
+                retries: 0,
+            };
         } else if !pending.is_queued && spot.state == State::Placed {
             pending.wish = wish;
         }
@@ -138,7 +168,7 @@ impl Board<'_> {
     /// As [`Board::mark`], for one that may stay where it is.
     #[inline]
     pub(super) fn invite(&mut self, operation: u32) {
-        if self.agenda.policy.closes_gaps && 2 * self.agenda.loads < self.agenda.policy.most_loads {
+        if 2 * self.agenda.loads < self.agenda.policy.most_loads {
             self.mark(operation);
         }
     }
@@ -182,8 +212,16 @@ impl Board<'_> {
             self.retime(operation, turn);
             // Members of a batch may be of one job, whose completion then changes twice.
             let changes = &self.old_completions[told..];
-            let new = |at: usize, job: u32| changes[at + 1..].iter().find(|it| it.0 == job).map_or(self.outcome.completions[job as usize], |it| it.1);
-            if !changes.iter().enumerate().all(|(at, &(job, old))| goes_on(job as usize, old, new(at, job))) || self.agenda.loads > self.agenda.policy.most_loads || self.agenda.has_strayed {
+            let new = |at: usize, job: u32| {
+                changes[at + 1..]
+                    .iter()
+                    .find(|it| it.0 == job)
+                    .map_or(self.outcome.completions[job as usize], |it| it.1)
+            };
+            if !changes.iter().enumerate().all(|(at, &(job, old))| goes_on(job as usize, old, new(at, job)))
+                || self.agenda.loads > self.agenda.policy.most_loads
+                || self.agenda.has_strayed
+            {
                 return false;
             }
         }
@@ -193,7 +231,8 @@ impl Board<'_> {
     fn retime(&mut self, operation: u32, turn: Time) {
         let (shop, policy, members) = (self.shop, self.agenda.policy, self.members(operation));
         let is_free = |member: u32| shop.operations[member as usize].fixed.is_none();
-        let waits = |&member: &u32| shop.predecessors.of(member as usize).any(|it| self.spots[it].state == State::Lifted);
+        let waits =
+            |&member: &u32| shop.predecessors.of(member as usize).any(|it| self.spots[it].state == State::Lifted);
         if members.iter().any(waits) {
             members.iter().for_each(|&member| self.pending(member).is_stalled = true);
             return;
@@ -204,12 +243,20 @@ impl Board<'_> {
         }
         let (spot, wish) = (&self.spots[operation as usize], self.agenda.pending[operation as usize].wish);
         let (was_placed, start) = (spot.state == State::Placed, spot.slot.start);
-        if members.len() > 1 && was_placed && policy.late_members_leave && is_free(operation) && self.arrival(operation as usize) > start {
+        if members.len() > 1
+            && was_placed
+            && policy.late_members_leave
+            && is_free(operation)
+            && self.arrival(operation as usize) > start
+        {
             return self.leave_batch(operation);
         }
         for &member in &members {
             // A hold for a `max_wait` may no longer be needed.
-            if std::mem::take(&mut self.pending(member).is_fresh) && self.spots[member as usize].hold > 0 && shop.is_awaited(member as usize) {
+            if std::mem::take(&mut self.pending(member).is_fresh)
+                && self.spots[member as usize].hold > 0
+                && shop.is_awaited(member as usize)
+            {
                 self.edit(member).hold = 0;
             }
         }
@@ -228,10 +275,20 @@ impl Board<'_> {
         }
 
         let has_few_modes = shop.operations[operation as usize].modes.len() <= Policy::FEW_MODES;
-        let any_mode = wish.any_mode || (policy.reconsiders_modes && !wish.keeps_mode && has_few_modes && (!was_placed || draft.floor() > start));
-        let latitude = Latitude { any_mode: any_mode.then_some(policy.setup_price), avoided: wish.avoided, stays_alone: wish.stays_alone };
-        let is_displaced = wish.gap_turn.is_none() && wish.patience == 0 && wish.rank == start && draft.firmness.before != Time::MIN;
-        let gentle = (policy.is_gentle && is_displaced && (!was_placed || draft.floor() > start)).then(|| self.within_slack(&members, &draft, latitude));
+        let any_mode = wish.any_mode
+            || (policy.reconsiders_modes
+                && !wish.keeps_mode
+                && has_few_modes
+                && (!was_placed || draft.floor() > start));
+        let latitude = Latitude {
+            any_mode: any_mode.then_some(policy.setup_price),
+            avoided: wish.avoided,
+            stays_alone: wish.stays_alone,
+        };
+        let is_displaced =
+            wish.gap_turn.is_none() && wish.patience == 0 && wish.rank == start && draft.firmness.before != Time::MIN;
+        let gentle = (policy.is_gentle && is_displaced && (!was_placed || draft.floor() > start))
+            .then(|| self.within_slack(&members, &draft, latitude));
         match gentle.flatten().or_else(|| self.best_offer(&draft, latitude)) {
             Some(offer) => self.take_offer(&members, &offer),
             None => members.into_iter().filter(|&member| is_free(member)).for_each(|member| self.leave_batch(member)),
@@ -242,24 +299,41 @@ impl Board<'_> {
     fn within_slack(&self, members: &[u32], draft: &Draft, latitude: Latitude) -> Option<Offer> {
         let shop = self.shop;
         let latest_end = |&member: &u32| {
-            let needed = shop.successors.of(member as usize).map(|next| self.spots[next].slot.start - shop.operations[next].transfer);
-            needed.min().or(shop.job_of(member as usize).due.filter(|_| self.agenda.policy.minds_due_dates)).unwrap_or(0)
+            let needed = shop
+                .successors
+                .of(member as usize)
+                .map(|next| self.spots[next].slot.start - shop.operations[next].transfer);
+            needed
+                .min()
+                .or(shop.job_of(member as usize).due.filter(|_| self.agenda.policy.minds_due_dates))
+                .unwrap_or(0)
         };
-        let latest_end = members.iter().map(latest_end).min().filter(|&end| end >= draft.floor() + self.spots[members[0] as usize].work)?;
+        let latest_end = members
+            .iter()
+            .map(latest_end)
+            .min()
+            .filter(|&end| end >= draft.floor() + self.spots[members[0] as usize].work)?;
         let draft = Draft { firmness: Firmness { before: Time::MAX, ..draft.firmness }, ..draft.clone() };
         self.best_offer(&draft, latitude).filter(|offer| offer.end() <= latest_end && offer.fit.slot.overrun == 0)
     }
 
     /// A load that gives way to all, and looks for a gap from about `near` on.
     pub(super) fn draft(&self, members: &[u32], near: Time) -> Draft {
-        let (spots, first) = (|| members.iter().map(|&member| &self.spots[member as usize]), &self.spots[members[0] as usize]);
+        let (spots, first) =
+            (|| members.iter().map(|&member| &self.spots[member as usize]), &self.spots[members[0] as usize]);
         let (mut steps, is_placed) = (Members::from_buf_and_len([first.step; 4], 1), first.state == State::Placed);
         spots().skip(1).for_each(|spot| steps.push(spot.step));
         Draft {
             arrival: members.iter().map(|&member| self.arrival(member as usize)).max().unwrap_or(0),
             supplied: self.stock.earliest(self.shop, &steps, is_placed.then_some(first.slot.start)),
             hold: spots().map(|spot| spot.hold).max().unwrap_or(0),
-            firmness: Firmness { before: Time::MAX, pass: self.agenda.pass, own: if is_placed { first.owner } else { u32::MAX }, near, look_back: LOOK_BACK.into() },
+            firmness: Firmness {
+                before: Time::MAX,
+                pass: self.agenda.pass,
+                own: if is_placed { first.owner } else { u32::MAX },
+                near,
+                look_back: LOOK_BACK.into(),
+            },
             steps,
         }
     }
@@ -280,8 +354,10 @@ impl Board<'_> {
             && old.unit == offer.unit
             && spots().zip(&offer.steps).all(|(spot, &step)| spot.step == step)
             && members.iter().enumerate().all(|(place, &member)| self.held(member) == offer.held_by(self.shop, place));
-        let keeps_setup = old.slot.setup == new.setup && (old.slot.setup_span == new.setup_span || !is_attended(&self.held_by(members[0]), new));
-        let keeps_waits = members.iter().zip(spots()).all(|(&it, spot)| spot.excess_wait == self.excess_wait(it as usize, new.start));
+        let keeps_setup = old.slot.setup == new.setup
+            && (old.slot.setup_span == new.setup_span || !is_attended(&self.held_by(members[0]), new));
+        let keeps_waits =
+            members.iter().zip(spots()).all(|(&it, spot)| spot.excess_wait == self.excess_wait(it as usize, new.start));
         let stays = keeps_seat && old_span == (new.start, new.end);
         if stays && keeps_setup && keeps_waits && old.slot.overrun == new.overrun {
             return;
@@ -293,9 +369,16 @@ impl Board<'_> {
         self.put(members, offer);
         for next in members.iter().filter(|_| !stays).flat_map(|&member| self.shop.successors.of(member as usize)) {
             let (later, operation) = (&self.spots[next], &self.shop.operations[next]);
-            let has_slack = later.state == State::Placed && old_span.1 <= new.end && new.end + operation.transfer <= later.slot.setup_span.0.min(later.slot.start);
+            let has_slack = later.state == State::Placed
+                && old_span.1 <= new.end
+                && new.end + operation.transfer <= later.slot.setup_span.0.min(later.slot.start);
             let is_stalled = self.agenda.pending[next].is_stalled && self.agenda.pending[next].pass == self.agenda.pass;
-            if !has_slack || is_stalled || operation.overlaps() || operation.max_wait.is_some() || later.slot.overrun > 0 {
+            if !has_slack
+                || is_stalled
+                || operation.overlaps()
+                || operation.max_wait.is_some()
+                || later.slot.overrun > 0
+            {
                 self.queue(next as u32, operation.max_wait.map(|_| AT_ONCE));
             }
         }
@@ -327,7 +410,11 @@ impl Board<'_> {
             }
         }
         if is_held {
-            for &member in members.iter().filter(|&&member| self.spots[member as usize].state == State::Unplanned).collect::<Vec<_>>() {
+            for &member in members
+                .iter()
+                .filter(|&&member| self.spots[member as usize].state == State::Unplanned)
+                .collect::<Vec<_>>()
+            {
                 self.edit(member).state = State::Lifted;
                 self.agenda.lifted += 1;
             }
@@ -338,7 +425,9 @@ impl Board<'_> {
 
     /// Puts back what adding one load has disturbed, while a plan is built. False if that does not come to rest.
     pub(super) fn settle_addition(&mut self, members: &[u32], near: Time, any_mode: bool) -> bool {
-        for &member in members.iter().filter(|&&member| self.spots[member as usize].state != State::Placed).collect::<Vec<_>>() {
+        for &member in
+            members.iter().filter(|&&member| self.spots[member as usize].state != State::Placed).collect::<Vec<_>>()
+        {
             self.pending(member).wish = Wish { rank: near, any_mode, ..Wish::default() };
         }
         self.agenda.loads = 0;

@@ -34,7 +34,11 @@ impl Stock {
             }
             supplied[period].0
         };
-        if shop.materials.is_empty() { 0 } else { consumption(shop, steps).into_iter().map(of_material).max().unwrap_or(0) }
+        if shop.materials.is_empty() {
+            0
+        } else {
+            consumption(shop, steps).into_iter().map(of_material).max().unwrap_or(0)
+        }
     }
 
     /// Takes an operation's material at `start`, or with a `sign` of -1 gives it back.

@@ -1,6 +1,6 @@
 //! Confines changes to windows of time, so that several searches can work on one plan at once.
 
-use super::{Board, is_attended};
+use super::{Board, State, is_attended};
 use crate::model::{During, Time};
 use crate::schedule::timing::Slot;
 
@@ -41,8 +41,13 @@ impl Board<'_> {
         let (shop, index, spot) = (self.shop, operation as usize, &self.spots[operation as usize]);
         let (mode, held) = (&shop.modes[spot.step as usize], self.held_by(operation));
         let stays = spot.slot.setup > 0 && held.iter().any(|holding| holding.during == During::Both);
-        let last_lot = shop.predecessors.of(index).map(|before| self.spots[before].slot.end + shop.operations[index].transfer).max();
-        let has_job = self.arrival(index) <= if stays { spot.slot.setup_span.0 } else { spot.slot.start }
+        let last_lot = shop
+            .predecessors
+            .of(index)
+            .map(|before| self.spots[before].slot.end + shop.operations[index].transfer)
+            .max();
+        let has_job = spot.state == State::Placed
+            && self.arrival(index) <= if stays { spot.slot.setup_span.0 } else { spot.slot.start }
             && last_lot.is_none_or(|last_lot| last_lot <= spot.slot.start)
             && self.excess_wait(index, spot.slot.start) == spot.excess_wait;
         if !has_job || !mode.occupies || shop.machines[mode.machine].is_unlimited {
@@ -52,6 +57,7 @@ impl Board<'_> {
         let place = self.lines.after(spot.unit, spot.slot.start);
         let previous = place.checked_sub(1).map(|before| &entries[before]);
         let family = self.family_after(mode.machine, previous);
-        self.setup_of(spot.owner, family) == spot.slot.setup && previous.is_none_or(|it| self.leaves_room(spot.unit, family, it.to, &entries[place]))
+        self.setup_of(spot.owner, family) == spot.slot.setup
+            && previous.zip(entries.get(place)).is_none_or(|(it, own)| self.leaves_room(spot.unit, family, it.to, own))
     }
 }

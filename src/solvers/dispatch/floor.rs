@@ -22,7 +22,9 @@ pub fn fill<'a>(
     stopped: &impl Fn() -> bool,
 ) -> Option<Board<'a>> {
     let shop = board.shop;
-    let is_contested = shop.is_factory() || shop.has(Feature::Uninterruptible) || board.spots.iter().any(|it| it.state == State::Placed);
+    let is_contested = shop.is_factory()
+        || shop.has(Feature::Uninterruptible)
+        || board.spots.iter().any(|it| it.state == State::Placed);
     let floor = Floor {
         shop,
         board,
@@ -57,7 +59,12 @@ struct Progress {
 impl Progress {
     fn new(shop: &Shop, index: usize) -> Self {
         let job = &shop.jobs[index];
-        Self { operations_left: job.operations.len(), work_left: shop.work(index), prerequisites_left: job.after.len(), busy_until: None }
+        Self {
+            operations_left: job.operations.len(),
+            work_left: shop.work(index),
+            prerequisites_left: job.after.len(),
+            busy_until: None,
+        }
     }
 }
 
@@ -94,7 +101,9 @@ impl<'a> Floor<'a, '_> {
             }
             match self.events.pop() {
                 Some(Reverse((time, Event::Arrival { step }))) => self.arrive(step, time)?,
-                Some(Reverse((time, Event::Decision { machine }))) if self.decisions[machine] == Some(time) => self.decide(machine, time)?,
+                Some(Reverse((time, Event::Decision { machine }))) if self.decisions[machine] == Some(time) => {
+                    self.decide(machine, time)?
+                }
                 Some(_) => {}
                 None => break,
             }
@@ -116,10 +125,13 @@ impl<'a> Floor<'a, '_> {
         } else if self.shop.operations[operation].max_wait.is_some() {
             // It cannot queue, so it gets its place together with the work before it.
             let (members, arrival) = ([operation as u32], self.arrival(operation));
-            self.board.add(&members, self.board.offer(&members, true, arrival)?, arrival).then(|| self.pass(operation))?;
+            self.board
+                .add(&members, self.board.offer(&members, true, arrival)?, arrival)
+                .then(|| self.pass(operation))?;
         } else if self.latest_starts.is_none_or(|latest| latest[operation].is_some()) {
             let arrival = self.arrival(operation);
-            let arrivals = self.shop.operations[operation].modes.clone().map(|step| Event::Arrival { step: step as u32 });
+            let arrivals =
+                self.shop.operations[operation].modes.clone().map(|step| Event::Arrival { step: step as u32 });
             self.events.extend(arrivals.map(|event| Reverse((arrival, event))));
         }
         Some(())
@@ -134,7 +146,12 @@ impl<'a> Floor<'a, '_> {
     fn work(&self, step: u32) -> Waiting {
         let mode = &self.shop.modes[step as usize];
         let job = self.shop.operations[mode.operation].job;
-        Waiting { job, operation: mode.operation, duration: mode.duration, remaining: self.jobs[job].work_left.max(mode.duration) }
+        Waiting {
+            job,
+            operation: mode.operation,
+            duration: mode.duration,
+            remaining: self.jobs[job].work_left.max(mode.duration),
+        }
     }
 
     fn arrive(&mut self, step: u32, time: Time) -> Option<()> {
@@ -227,10 +244,15 @@ impl<'a> Floor<'a, '_> {
             let other = &shop.operations[operation(step)];
             // An open shop's job can be in one place only.
             let clashes = |&member: &u32| {
-                operation(member) == operation(step) || (shop.kind == ShopKind::Open && shop.operations[operation(member)].job == other.job)
+                operation(member) == operation(step)
+                    || (shop.kind == ShopKind::Open && shop.operations[operation(member)].job == other.job)
             };
             let fits = other.family == shop.operations[mode.operation].family && other.size <= room;
-            if fits && !self.is_planned(operation(step)) && !batch.iter().any(clashes) && self.arrival(operation(step)) <= time {
+            if fits
+                && !self.is_planned(operation(step))
+                && !batch.iter().any(clashes)
+                && self.arrival(operation(step)) <= time
+            {
                 batch.push(step);
                 room -= other.size;
             }
@@ -262,7 +284,8 @@ impl<'a> Floor<'a, '_> {
     fn pass(&mut self, operation: usize) {
         let (shop, job) = (self.shop, self.shop.operations[operation].job);
         let progress = &mut self.jobs[job];
-        (progress.operations_left, progress.work_left) = (progress.operations_left - 1, progress.work_left - shop.shortest(operation));
+        (progress.operations_left, progress.work_left) =
+            (progress.operations_left - 1, progress.work_left - shop.shortest(operation));
         for next in shop.successors.of(operation) {
             self.unmet[next] -= 1;
             self.ready.extend((self.unmet[next] == 0).then_some(next));

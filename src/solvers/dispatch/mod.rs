@@ -27,7 +27,8 @@ pub const PARAMETERS: &[Parameter] = &[RULE];
 pub fn solve(task: &Task, control: &Control) -> Found {
     let rules = Rule::named(task.parameters.choice(&RULE)).map_or(Rule::ALL.to_vec(), |rule| vec![rule]);
     let plans = plans(&task.shop, &rules, control);
-    let closest = plans.iter().map(|(_, plan)| plan).min_by_key(|plan| Timer::outcome(&task.shop, plan).overrun).cloned();
+    let closest =
+        plans.iter().map(|(_, plan)| plan).min_by_key(|plan| Timer::outcome(&task.shop, plan).overrun).cloned();
     let (rules, mut candidates): (Vec<Rule>, Vec<_>) =
         plans.into_iter().filter_map(|(rule, plan)| Some((rule, task.candidate(plan)?))).unzip();
     if task.shop.is_random() && candidates.len() > 1 && !control.stopped() {

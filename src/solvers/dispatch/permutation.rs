@@ -59,7 +59,8 @@ fn sequence(shop: &Shop, urgency: &Urgency, bound: &[usize], fill: bool, stopped
             bound.first().is_none_or(|&next| {
                 let mut trial = timer.clone();
                 [job, next].into_iter().for_each(|job| place(shop, &mut trial, job, grain, &mut Plan::default()));
-                fill && trial.totals.overrun == timer.totals.overrun && shop.jobs[next].overrun(trial.job_ends[next]) == 0
+                fill && trial.totals.overrun == timer.totals.overrun
+                    && shop.jobs[next].overrun(trial.job_ends[next]) == 0
             })
         };
         let job = match scored.min_by(|a, b| a.0.total_cmp(&b.0)).filter(|&(_, _, job)| has_room(job)) {
@@ -81,7 +82,11 @@ fn sequence(shop: &Shop, urgency: &Urgency, bound: &[usize], fill: bool, stopped
 fn place(shop: &Shop, timer: &mut Timer, job: usize, grain: Time, plan: &mut Plan) {
     let soonest = |timer: &Timer, operation: usize| {
         let modes = shop.operations[operation].modes.clone().map(|mode| mode as u32);
-        if modes.len() == 1 { shop.first_mode(operation) } else { modes.min_by_key(|&mode| timer.end_of(mode)).unwrap_or(0) }
+        if modes.len() == 1 {
+            shop.first_mode(operation)
+        } else {
+            modes.min_by_key(|&mode| timer.end_of(mode)).unwrap_or(0)
+        }
     };
     let operations = shop.jobs[job].operations.clone();
     if shop.has(Feature::Waits) {

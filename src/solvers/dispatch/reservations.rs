@@ -10,7 +10,8 @@ pub fn latest_starts(shop: &Shop, with_deadlines: bool) -> Vec<Option<Time>> {
     let mut latest: Vec<Option<Time>> = vec![None; shop.operations.len()];
     for job in shop.jobs_in_precedence().into_iter().rev().map(|job| &shop.jobs[job]) {
         let of_followers = job.followers.iter().flat_map(|&follower| shop.jobs[follower].operations.clone());
-        let end = of_followers.filter_map(|operation| latest[operation]).chain(job.deadline.filter(|_| with_deadlines)).min();
+        let end =
+            of_followers.filter_map(|operation| latest[operation]).chain(job.deadline.filter(|_| with_deadlines)).min();
         for at in job.operations.clone().rev() {
             let needed = shop.successors.of(at).filter_map(|next| Some(latest[next]? - shop.operations[next].transfer));
             let own = needed.chain(end).min().map(|end| end - shop.shortest(at));

@@ -65,7 +65,7 @@ proptest! {
         let first = solve_task(&task).front.remove(0);
         match by_rule {
             Ok(by_rule) => prop_assert!(first.values <= by_rule.front[0].values),
-            Err(failure) => prop_assert!(matches!(failure, Failure::NoFeasiblePlan), "{failure}"),
+            Err(failure) => prop_assert!(matches!(failure, Failure::NoFeasiblePlan(_)), "{failure}"),
         }
         (task.warm_start, task.stop.iterations, task.seed) = (first.schedule.pieces, Some(1), 2);
         prop_assert!(solve_task(&task).front[0].values <= first.values);
@@ -102,7 +102,7 @@ proptest! {
         for point in conclusion.front {
             let forecast = point.forecast.unwrap();
             prop_assert!(
-                forecast.estimates.len() == goals.len() && forecast.jobs.iter().all(|job| (0.0..=1.0).contains(&job.0))
+                forecast.estimates.len() == goals.len() && forecast.jobs.iter().all(|job| (0.0..=1.0).contains(&job.on_time))
             );
         }
     }

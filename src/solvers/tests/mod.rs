@@ -1,5 +1,7 @@
 //! Whole runs of the algorithms. Every schedule here has passed the checker.
 
 mod default_solver;
+mod factory_mixes;
+mod factory_rules;
 mod preemptive;
 mod published;

@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use serde_json::{Value, json};
 
 use crate::formats::generate::preemptive_open_shop;
-use crate::model::{Objective, to_units};
+use crate::model::{Objective, Resolution};
 use crate::schedule::lower_bound;
 use crate::solvers::preemptive::{OBJECTIVES, Program, Solved, least_makespan};
 use crate::solvers::{Conclusion, Control, StopReason};
@@ -50,7 +50,7 @@ proptest! {
     #[test]
     fn the_exact_search_and_auto_prove_the_optimum(seed: u64, criterion in prop::sample::select(&OBJECTIVES[1..])) {
         let instance = preemptive_open_shop(4, 3, 0.3, 0.6, seed);
-        let (least, optimum) = (to_units(least_makespan(&shop(&instance))), optimum(&instance, criterion));
+        let (least, optimum) = (Resolution::THOUSANDTHS.units(least_makespan(&shop(&instance))), optimum(&instance, criterion));
         prop_assert!(lower_bound(&shop(&instance), criterion) <= optimum + 1e-6);
         for name in ["open_shop_exact", "auto"] {
             let Conclusion { front, optimal, lower_bounds, .. } = solve(request(
@@ -91,7 +91,7 @@ proptest! {
             "selection": algorithm,
         }) };
         let conclusion = solve(with(request(&instance, algorithm, criterion), json!({"stop": {"iterations": 30}})));
-        prop_assert_eq!(conclusion.front[0].values[0], to_units(least_makespan(&shop(&instance))));
+        prop_assert_eq!(conclusion.front[0].values[0], Resolution::THOUSANDTHS.units(least_makespan(&shop(&instance))));
     }
 }
 

@@ -40,7 +40,11 @@ pub const INSTANCE: Shape = Shape {
         ),
         optional("resources", list(&Object(&RESOURCE), 0, MOST_MACHINES), "the people and tools that operations need"),
         optional("materials", list(&Object(&MATERIAL), 0, MOST_UNITS), "what operations consume"),
-        optional("holidays", list(&Text { longest: 10 }, 0, 10_000), "dates, such as 2027-05-01, on which no shift begins"),
+        optional(
+            "holidays",
+            list(&Text { longest: 10 }, 0, 10_000),
+            "dates, such as 2027-05-01, on which no shift begins",
+        ),
         optional("uncertainty", Object(&UNCERTAINTY), "makes every fixed duration random around its value"),
         optional("now", Time, "no operation that is not fixed starts earlier"),
         optional("clock", Object(&CLOCK), "ties times to dates; allows RFC 3339 times, ISO 8601 durations and shifts"),

@@ -8,9 +8,12 @@ use crate::model::During;
 const CAPACITY: Kind = Integer { least: 1, most: MOST_UNITS as i128 };
 pub const NEEDS: Kind = list(&Object(&NEED), 0, 100);
 
-const SHIFTS: Field = optional("shifts", list(&Object(&SHIFT), 0, 100), "when it is open each week, in the clock's zone");
-const CLOSED: Field = optional("downtime", list(&Object(&DOWNTIME), 0, 100_000), "when it is closed; work pauses and resumes");
-const OPEN: Field = optional("overtime", list(&Object(&OVERTIME), 0, 100_000), "when it is open besides its shifts; `downtime` wins");
+const SHIFTS: Field =
+    optional("shifts", list(&Object(&SHIFT), 0, 100), "when it is open each week, in the clock's zone");
+const CLOSED: Field =
+    optional("downtime", list(&Object(&DOWNTIME), 0, 100_000), "when it is closed; work pauses and resumes");
+const OPEN: Field =
+    optional("overtime", list(&Object(&OVERTIME), 0, 100_000), "when it is open besides its shifts; `downtime` wins");
 
 pub const MACHINE: Shape = Shape {
     name: "Machine",

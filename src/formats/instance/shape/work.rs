@@ -49,7 +49,11 @@ const OPERATION: Shape = Shape {
             list(&Name, 0, 1000),
             "earlier operations of its job, by position or `id`, in place of the previous one",
         ),
-        optional("transfer_batch", POSITIVE, "pieces come to it in lots of this size, so that it overlaps what it follows"),
+        optional(
+            "transfer_batch",
+            POSITIVE,
+            "pieces come to it in lots of this size, so that it overlaps what it follows",
+        ),
         optional("max_wait", Time, "most elapsed time from the end of what it follows to its start"),
         optional("interruptible", Flag, "false: its work must fit in one open period; default: as its machine says"),
         optional("size", POSITIVE, "the room that it takes in a batch; default 1"),

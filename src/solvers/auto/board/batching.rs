@@ -13,7 +13,8 @@ pub fn join(scene: &mut Scene) -> Option<()> {
     let (shop, own) = (scene.context.shop, scene.operation);
     let (step, mut host) = kin(scene, |machine| machine.batch_size.is_some())?;
     let (members, rank) = (scene.board.members(host), scene.start(host));
-    let has_own_job = members.iter().any(|&member| shop.operations[member as usize].job == shop.operations[own as usize].job);
+    let has_own_job =
+        members.iter().any(|&member| shop.operations[member as usize].job == shop.operations[own as usize].job);
     if has_own_job && (shop.kind == ShopKind::Open || !shop.has(crate::model::Feature::Branches)) {
         return None;
     }

@@ -13,12 +13,19 @@ const REACH: usize = 8;
 pub fn kin(scene: &mut Scene, suits: impl Fn(&crate::model::Machine) -> bool) -> Option<(u32, u32)> {
     let (shop, own) = (scene.context.shop, scene.operation);
     let operation = &shop.operations[own as usize];
-    let step = operation.modes.clone().filter(|&step| shop.modes[step].occupies && suits(&shop.machines[shop.modes[step].machine])).choose(scene.random)?;
+    let step = operation
+        .modes
+        .clone()
+        .filter(|&step| shop.modes[step].occupies && suits(&shop.machines[shop.modes[step].machine]))
+        .choose(scene.random)?;
     let entries = scene.board.lines.of(shop.units_of(shop.modes[step].machine).choose(scene.random)?);
     let (place, members) = (entries.partition_point(|entry| entry.from < scene.start(own)), scene.board.members(own));
     let reach = REACH >> scene.random.random_range(0..3);
-    let near = entries[place.saturating_sub(reach)..entries.len().min(place + reach + 1)].iter().map(|entry| entry.owner);
-    let other = near.filter(|&it| shop.operations[it as usize].family == operation.family && !members.contains(&it)).choose(scene.random)?;
+    let near =
+        entries[place.saturating_sub(reach)..entries.len().min(place + reach + 1)].iter().map(|entry| entry.owner);
+    let other = near
+        .filter(|&it| shop.operations[it as usize].family == operation.family && !members.contains(&it))
+        .choose(scene.random)?;
     Some((step as u32, other))
 }
 

@@ -5,13 +5,14 @@
 
 use crate::model::{Objective, Time};
 use crate::solvers::auto::engine::{Context, Goal};
-use crate::solvers::auto::tune;
 
 /// In typical steps: the most that slack is worth, and the most that being late costs beyond its true cost.
 const SLACK_REWARD: f64 = 0.3;
 const LATENESS_TOLL: f64 = 3.0;
+/// In typical steps, for a setup as long as a typical operation.
+const SETUP_TOLL: f64 = 0.5;
 /// What each try to help a late job adds to the factor on its cost, and the most that all add.
-const INSISTENCE_PER_TRY: f64 = 0.005;
+const INSISTENCE_PER_TRY: f64 = 0.01;
 const MOST_INSISTENCE: f64 = 5.0;
 
 pub struct Guide<'a> {
@@ -27,10 +28,16 @@ pub struct Guide<'a> {
 impl<'a> Guide<'a> {
     pub fn new(context: &Context, goal: &Goal, insistence: &'a mut [f64]) -> Self {
         let shop = context.shop;
-        let leaves_free = |it: Objective| it != Objective::EarlinessTardiness && (it.needs_due_dates() || it.is_maximum());
+        let leaves_free =
+            |it: Objective| it != Objective::EarlinessTardiness && (it.needs_due_dates() || it.is_maximum());
         let main = goal.main().filter(|&main| leaves_free(main) && context.samples.is_none());
         let dates = main.iter().flat_map(|main| shop.jobs.iter().map(move |job| main.date(shop, job))).collect();
-        Self { dates, insistence, typical_duration: context.typical_duration as f64, typical_step: goal.typical_step(context) }
+        Self {
+            dates,
+            insistence,
+            typical_duration: context.typical_duration as f64,
+            typical_step: goal.typical_step(context),
+        }
     }
 
     /// For a completion whose true cost is `cost`.
@@ -49,13 +56,13 @@ impl<'a> Guide<'a> {
     /// The cost of so much setup time, which is lost to all later work.
     #[inline]
     pub fn of_setups(&self, setup: Time) -> f64 {
-        if self.dates.is_empty() { 0.0 } else { tune("SETUP", 0.5) * self.typical_step * setup as f64 / self.typical_duration }
+        if self.dates.is_empty() { 0.0 } else { SETUP_TOLL * self.typical_step * setup as f64 / self.typical_duration }
     }
 
     /// Does nothing for a guide that was given no room to insist.
     pub fn insist(&mut self, job: usize) {
         if let Some(more) = self.insistence.get_mut(job) {
-            *more = (*more + tune("INS", INSISTENCE_PER_TRY)).min(tune("INSMAX", MOST_INSISTENCE));
+            *more = (*more + INSISTENCE_PER_TRY).min(MOST_INSISTENCE);
         }
     }
 }

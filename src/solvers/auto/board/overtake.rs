@@ -19,10 +19,10 @@ pub fn advance(scene: &mut Scene) -> Option<()> {
 /// Half the time the rest of its job hurries too.
 fn advance_to(scene: &mut Scene, rank: Time) {
     let arrival = scene.board.arrival(scene.operation as usize);
-    if scene.random.random_bool(crate::solvers::auto::tune("REST", 0.5)) {
+    if scene.random.random() {
         for later in scene.rest_of_job(scene.operation).into_iter().skip(1) {
-            let patience = (scene.while_of() as f64 * crate::solvers::auto::tune("PAT", 0.5)) as i64;
-            scene.board.reposition(later, Wish { patience, any_mode: crate::solvers::auto::tune("ANY", 0.0) > 0.0, ..Wish::default() });
+            let patience = scene.while_of() / 2;
+            scene.board.reposition(later, Wish { patience, ..Wish::default() });
         }
     }
     scene.board.reposition(scene.operation, Wish { rank, patience: (rank - arrival).min(0), ..Wish::default() });
@@ -30,7 +30,8 @@ fn advance_to(scene: &mut Scene, rank: Time) {
 
 /// The load that the operation waits for goes behind it, or behind some more.
 pub fn step_back(scene: &mut Scene) -> Option<()> {
-    let (yielding, mut behind) = (blocker(scene.board, scene.operation).filter(|&it| scene.is_free(it))?, scene.operation);
+    let (yielding, mut behind) =
+        (blocker(scene.board, scene.operation).filter(|&it| scene.is_free(it))?, scene.operation);
     while scene.random.random_ratio(2, 5) {
         behind = scene.neighbour(behind, 1).unwrap_or(behind);
     }
@@ -44,11 +45,11 @@ pub fn make_way(scene: &mut Scene) -> Option<()> {
     let (yielding, rank) = (scene.most_patient(scene.operation)?, scene.start(scene.operation) + 1);
     let wish = Wish { rank, any_mode: scene.random.random(), look_back: 0, ..Wish::default() };
     let freed = scene.start(yielding);
-    if scene.random.random_bool(crate::solvers::auto::tune("LEAVE", 0.5)) {
+    if scene.random.random() {
         scene.board.leave_batch(yielding);
     }
     scene.board.reposition(yielding, wish);
-    if scene.random.random_bool(crate::solvers::auto::tune("SWAP", 0.5)) {
+    if scene.random.random() {
         advance_to(scene, freed);
     }
     Some(())

@@ -19,20 +19,26 @@ pub fn reinsert(scene: &mut Scene, takers: &[Vec<u32>]) -> Option<()> {
         let rival = match scene.random.random_range(0..6) {
             0 => blocker(scene.board, near),
             1 | 2 if !shop.operations[own as usize].consumes.is_empty() => earlier_taker(scene, takers),
-            3 | 4 if crate::solvers::auto::tune("PATIENT", 1.0) > 0.0 => scene.most_patient(own),
+            3 | 4 => scene.most_patient(own),
             _ => {
                 let places = *[-4, -3, -2, -2, -1, -1, 1, 2].choose(scene.random)?;
                 scene.neighbour(near, places)
             }
         };
-        let is_new = |&rival: &u32| lifted.iter().all(|&it| shop.operations[it as usize].job != shop.operations[rival as usize].job);
+        let is_new = |&rival: &u32| {
+            lifted.iter().all(|&it| shop.operations[it as usize].job != shop.operations[rival as usize].job)
+        };
         lifted.extend(rival.filter(is_new).filter(|&rival| scene.is_free(rival)));
     }
     let keeps_first = usize::from(scene.random.random_ratio(2, 3));
     lifted[keeps_first..].shuffle(scene.random);
     for (&operation, turn) in lifted.iter().zip(0..) {
         let route = shop.job_of(operation as usize).operations.start as u32;
-        let first = if scene.random.random() { operation } else { scene.random.random_range(route.max(operation.saturating_sub(4))..=operation) };
+        let first = if scene.random.random() {
+            operation
+        } else {
+            scene.random.random_range(route.max(operation.saturating_sub(4))..=operation)
+        };
         for operation in scene.rest_of_job(first) {
             let any_mode = scene.random.random_ratio(9, 10);
             scene.board.leave_batch(operation);

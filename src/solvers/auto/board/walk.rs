@@ -8,7 +8,6 @@ use super::{batching, campaign, holding, overtake, reassign, reinsert, rush};
 use crate::model::{Feature, Objective, Outcome, Plan, Time};
 use crate::schedule::earliest_times;
 use crate::solvers::auto::engine::{Climate, Context, Goal, Walk, Worker, draw, effort};
-use crate::solvers::auto::tune;
 use crate::solvers::board::{Board, Policy};
 
 #[derive(Clone, Copy)]
@@ -30,14 +29,14 @@ enum Move {
 fn shares(context: &Context) -> Vec<(Move, u32)> {
     let has = |feature| context.shop.has(feature);
     let table = [
-        (Move::Advance, tune("ADV", 50.0) as u32, true),
-        (Move::StepBack, tune("BACK", 15.0) as u32, true),
-        (Move::MakeWay, tune("WAY", 40.0) as u32, true),
-        (Move::Rush, tune("RUSH", 10.0) as u32, true),
-        (Move::Reinsert, tune("REINS", 20.0) as u32, true),
-        (Move::ChangeMode, tune("CHM", 15.0) as u32, has(Feature::Alternatives)),
-        (Move::ChangeUnit, tune("CHU", 5.0) as u32, has(Feature::Resources) || has(Feature::Capacities)),
-        (Move::JoinCampaign, tune("CAMP", 10.0) as u32, has(Feature::Setups)),
+        (Move::Advance, 50, true),
+        (Move::StepBack, 15, true),
+        (Move::MakeWay, 40, true),
+        (Move::Rush, 10, true),
+        (Move::Reinsert, 20, true),
+        (Move::ChangeMode, 15, has(Feature::Alternatives)),
+        (Move::ChangeUnit, 5, has(Feature::Resources) || has(Feature::Capacities)),
+        (Move::JoinCampaign, 10, has(Feature::Setups)),
         (Move::JoinBatch, 15, has(Feature::Batches)),
         (Move::LeaveBatch, 8, has(Feature::Batches)),
         (Move::MoveTarget, 20, context.may_hold),
@@ -49,6 +48,12 @@ fn shares(context: &Context) -> Vec<(Move, u32)> {
 const MOST_LOADS: usize = 400;
 /// How often work is held back for one `max_wait` before the excess is left to its price.
 const WAIT_RETRIES: u16 = 8;
+/// The loss, in typical steps, that a change may show on its way and still go on.
+const PASSING_LOSS: f64 = 0.3;
+/// How many loads before its turn displaced work looks for a gap.
+const LOOK_BACK: u8 = 2;
+/// In a choice of mode, setup time counts up to so many times as much as delay.
+const MOST_SETUP_PRICE: Time = 4;
 
 pub struct BoardWalk<'a> {
     context: &'a Context<'a>,
@@ -64,7 +69,6 @@ pub struct BoardWalk<'a> {
     /// The guide's sum, from the start, now and at the last commit.
     guidance: f64,
     committed_guidance: f64,
-    stats: [[f64; 8]; 11], last: (usize, f64), now: f64, // TUNING
 }
 
 impl<'a> BoardWalk<'a> {
@@ -83,9 +87,18 @@ impl<'a> BoardWalk<'a> {
             operation.consumes.iter().for_each(|&(material, _)| takers[material].push(index));
         }
         let (focus, alone) = (Focus::new(&board), earliest_times(shop).completions);
-        Self { context, board, shares: shares(context), focus, takers, alone, guide: Guide::new(context, goal, insistence), guidance: 0.0, committed_guidance: 0.0,
-stats: Default::default(), last: (0, 0.0), now: 0.0, // TUNING
-typical_step: goal.typical_step(context) }
+        Self {
+            context,
+            board,
+            shares: shares(context),
+            focus,
+            takers,
+            alone,
+            guide: Guide::new(context, goal, insistence),
+            guidance: 0.0,
+            committed_guidance: 0.0,
+            typical_step: goal.typical_step(context),
+        }
     }
 
     fn settle(&mut self, goal: &Goal, helped: usize, tolerance: f64) -> bool {
@@ -98,8 +111,8 @@ typical_step: goal.typical_step(context) }
         // The job that a move is for may gain only after others have lost.
         let guided = |job: usize, completion: Time| guide.at(job, completion, cost(job, completion));
         let total = |completion: Time| cost(helped, completion) + guided(helped, completion);
-        let mut hope = tune("HOPE", 1.0) * (total(self.board.outcome.completions[helped]) - total(self.alone[helped])).max(0.0);
-        let mut allowance = 2.0 * tolerance + crate::solvers::auto::tune("ALLOW", 1.0) * self.typical_step;
+        let mut hope = (total(self.board.outcome.completions[helped]) - total(self.alone[helped])).max(0.0);
+        let mut allowance = 2.0 * tolerance + PASSING_LOSS * self.typical_step;
         let is_certain = is_feasible && self.context.samples.is_none();
         self.board.settle(|job, old, new| {
             let guided = guided(job, new) - guided(job, old);
@@ -118,15 +131,14 @@ impl Walk for BoardWalk<'_> {
         worker.spent += effort::board::MOVE;
         let Some(operation) = self.focus.draw(&self.board, goal, random) else { return false };
         self.board.begin(Policy {
-            reconsiders_modes: random.random_bool(tune("MODES", 0.5)),
-            setup_price: random.random_range(tune("SP0", 1.0) as i64..=tune("SP", 4.0) as i64),
+            reconsiders_modes: random.random(),
+            setup_price: random.random_range(1..=MOST_SETUP_PRICE),
             late_members_leave: random.random(),
-            is_gentle: random.random_bool(tune("GENTLE", 0.5)),
+            is_gentle: random.random(),
             minds_due_dates: goal.counted().all(Objective::needs_due_dates),
-            closes_gaps: random.random_bool(tune("PULL", 1.0)),
-            look_back: tune("BACKLOOK", 2.0) as u8,
+            look_back: LOOK_BACK,
             wait_retries: WAIT_RETRIES,
-            most_loads: crate::solvers::auto::tune("LOADS", MOST_LOADS as f64) as usize,
+            most_loads: MOST_LOADS,
         });
         let step = draw(&self.shares, random);
         let scene = &mut Scene { context, goal, board: &mut self.board, random, operation };
@@ -145,9 +157,8 @@ impl Walk for BoardWalk<'_> {
         };
         let is_made = made.is_some() && self.settle(goal, context.shop.operations[operation as usize].job, tolerance);
         worker.evaluations += u64::from(made.is_some());
-        worker.spent += (self.board.tries.get() - tries) * effort::board::TRY + (self.board.moves - moves) * effort::board::LOAD_MOVED;
-        if tune("STAT", 0.0) > 0.0 { self.last = (step as usize, goal.sum(&self.board.outcome.values(context.shop, &context.task.objectives).iter().map(|v| v * crate::solvers::auto::tune("STAT", 0.0)).collect::<Vec<_>>())); } // TUNING
-        { let s = &mut self.stats[step as usize]; s[0] += 1.0; s[1] += f64::from(made.is_some()); s[2] += f64::from(is_made); s[3] += (self.board.moves - moves) as f64; s[4] += (self.board.tries.get() - tries) as f64; } // TUNING
+        worker.spent += (self.board.tries.get() - tries) * effort::board::TRY
+            + (self.board.moves - moves) * effort::board::LOAD_MOVED;
         if !is_made {
             self.undo();
         } else if context.task.objectives.contains(&Objective::MachineIdleTime) {
@@ -157,7 +168,6 @@ impl Walk for BoardWalk<'_> {
     }
 
     fn commit(&mut self) {
-        { let s = &mut self.stats[self.last.0]; s[5] += 1.0; if self.now > 0.0 { s[6] += (self.now - self.last.1).max(0.0); s[7] += (self.now - self.last.1).min(0.0); } self.now = self.last.1; } // TUNING
         self.board.commit();
         self.committed_guidance = self.guidance;
         debug_assert!(self.board.spots.len() > 40 || self.is_backed_by_timer(), "the board's times are wrong");
@@ -182,7 +192,7 @@ impl Walk for BoardWalk<'_> {
     }
 
     fn climate(&self) -> Climate {
-        Climate { hottest: crate::solvers::auto::tune("HOT", 0.1), coldest: crate::solvers::auto::tune("COLD", 0.05), leaves_slack: true }
+        Climate { hottest: 0.04, coldest: 0.05, leaves_slack: true }
     }
 }
 
@@ -191,7 +201,7 @@ impl BoardWalk<'_> {
     fn is_backed_by_timer(&self) -> bool {
         let (own, timed) = (self.outcome(), crate::schedule::Timer::outcome(self.context.shop, &self.board.plan()));
         let is_no_later = timed.completions.iter().zip(&own.completions).all(|(timed, own)| timed <= own);
-        own.overrun > 0 || (timed.overrun == 0 && timed.setup == own.setup && (timed.cost - own.cost).abs() < 1e-6 && is_no_later)
+        own.overrun > 0
+            || (timed.overrun == 0 && timed.setup == own.setup && (timed.cost - own.cost).abs() < 1e-6 && is_no_later)
     }
 }
-impl Drop for BoardWalk<'_> { fn drop(&mut self) { if crate::solvers::auto::tune("STAT", 0.0) > 0.0 { for (i, s) in self.stats.iter().enumerate() { eprintln!("{i}: drawn {} made {} settled {} loads/m {:.1} tries/m {:.1} acc {} gain {:.0} loss {:.0}", s[0], s[1], s[2], s[3] / s[1], s[4] / s[1], s[5], s[6], s[7]); } } } } // TUNING

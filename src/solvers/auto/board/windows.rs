@@ -10,7 +10,6 @@ use crate::model::{Objective, Plan, Shop, Time};
 use crate::schedule::Timer;
 use crate::simulation::random;
 use crate::solvers::auto::engine::{Annealing, Context, Goal, Scored, Stages, Worker};
-use crate::solvers::auto::tune;
 use crate::solvers::board::Board;
 
 /// Each has other borders, across which nothing moves while it lasts.
@@ -19,7 +18,7 @@ const ROUNDS: u64 = 24;
 const POLISHING_ROUNDS: u64 = 2;
 const FIRST_HEAT: f64 = 0.7;
 /// The share of the guide's insistence that lasts into the next round.
-const INSISTENCE_KEPT: f64 = 0.7;
+const INSISTENCE_KEPT: f64 = 0.8;
 const FEWEST_OPERATIONS_PER_WINDOW: usize = 300;
 /// A window must be so many times as long as the usual job's stay, or too many jobs cross its borders.
 const STAYS_PER_WINDOW: Time = 3;
@@ -50,8 +49,8 @@ pub fn anneal_in_windows(stages: &mut Stages, effort: u64) {
     for round in 0..ROUNDS {
         let offset = random(context.task.seed, &[stages.rounds.spent()]).random_range(0.0..1.0);
         let (cuts, places) = cuts(context, goal, &current.plan, count, offset);
-        let is_polishing = round + tune("POLISH", POLISHING_ROUNDS as f64) as u64 >= ROUNDS;
-        let heat = |round: u64| tune("WHEAT", FIRST_HEAT) * (1.0 - round as f64 / ROUNDS as f64);
+        let is_polishing = round + POLISHING_ROUNDS >= ROUNDS;
+        let heat = |round: u64| FIRST_HEAT * (1.0 - round as f64 / ROUNDS as f64);
         let insisted = Mutex::new(insistence.clone());
         let anneal = |_: &Scored, worker: &mut Worker| {
             let own = cuts.windows(2).enumerate().filter(|(segment, _)| segment % count == worker.index % count);
@@ -70,14 +69,14 @@ pub fn anneal_in_windows(stages: &mut Stages, effort: u64) {
             return;
         }
         insistence = insisted.into_inner().unwrap_or_else(PoisonError::into_inner);
-        insistence.iter_mut().for_each(|more| *more *= tune("KEEP", INSISTENCE_KEPT));
+        insistence.iter_mut().for_each(|more| *more *= INSISTENCE_KEPT);
         // Where there are more threads than windows, the best of those on one counts.
         let cost = |result: &&Scored| goal.priced(context, result);
-        let best_on = |window: usize| results.iter().skip(window).step_by(count).min_by(|a, b| cost(a).total_cmp(&cost(b)));
+        let best_on =
+            |window: usize| results.iter().skip(window).step_by(count).min_by(|a, b| cost(a).total_cmp(&cost(b)));
         let parts: Vec<&Plan> = (0..count).filter_map(best_on).map(|result| &result.plan).collect();
         current = context.score(spliced(context.shop, &parts, &places));
         context.publish(&current);
-        if tune("LOG", 0.0) > 0.0 { eprintln!("joined {:?} {} late {}", current.values, current.overrun, Objective::TardyJobs.value(context.shop, &Timer::outcome(context.shop, &current.plan))); } // TUNING
         stages.offer(&current);
     }
 }
@@ -94,7 +93,8 @@ fn cuts(context: &Context, goal: &Goal, plan: &Plan, count: usize, offset: f64) 
         (_, job) if goal.job_cost(shop, job, completions[job]) > 0.0 => COSTLY,
         _ => 1.0,
     };
-    let mut starts: Vec<(Time, f64)> = schedule.pieces.iter().map(|piece| (piece.start, weight(piece.operation))).collect();
+    let mut starts: Vec<(Time, f64)> =
+        schedule.pieces.iter().map(|piece| (piece.start, weight(piece.operation))).collect();
     starts.sort_by_key(|start| start.0);
     let (share, mut passed) = (starts.iter().map(|start| start.1).sum::<f64>() / count as f64, 0.0);
     let mut cuts = vec![Time::MIN];
@@ -115,7 +115,9 @@ fn spliced(shop: &Shop, parts: &[&Plan], places: &[usize]) -> Plan {
             let operation = shop.modes[step as usize].operation;
             plan.steps.push(step);
             plan.set_hold(shop, operation, part.hold(operation));
-            part.bookings.get(operation).inspect(|it| plan.book(shop, operation, it.unit, it.joins, part.held_by(operation)));
+            part.bookings
+                .get(operation)
+                .inspect(|it| plan.book(shop, operation, it.unit, it.joins, part.held_by(operation)));
         }
         let within = part.early_setups.iter().filter(|setup| (pair[0]..pair[1]).contains(&(setup.0 as usize)));
         early.extend(within.map(|&(before, own)| (before, shop.modes[part.steps[own as usize] as usize].operation)));

@@ -84,7 +84,8 @@ impl<'a> Annealing<'a> {
                     record.cost = f64::INFINITY;
                 }
                 let rise = if progress < 0.8 { PRICE_RISE } else { LAST_PRICE_RISE };
-                price = (price * if walk.outcome().overrun > 0 { rise } else { PRICE_FALL }).clamp(least_price, 1e6 * least_price);
+                price = (price * if walk.outcome().overrun > 0 { rise } else { PRICE_FALL })
+                    .clamp(least_price, 1e6 * least_price);
                 energy = judge.energy(&walk, goal, price, f64::INFINITY, &mut values, worker).unwrap_or(f64::INFINITY);
                 judge.accept();
                 next_step = worker.spent + (length / STEPS).max(8 * (worker.spent - before));
@@ -135,7 +136,10 @@ impl<'a> Annealing<'a> {
         /// Up to this effort a copy is made at every gain. Larger ones take at most a thirtieth of the time.
         const CHEAP_COPY: u64 = 800;
         let (goal, cost) = (self.goal, self.goal.cost(values, walk.outcome().overrun));
-        if cost >= record.cost || (self.last_heat > 0.0 && !goal.is_least(cost)) || (worker.spent < record.next_copy && !goal.is_least(cost)) {
+        if cost >= record.cost
+            || (self.last_heat > 0.0 && !goal.is_least(cost))
+            || (worker.spent < record.next_copy && !goal.is_least(cost))
+        {
             return;
         }
         let copying = walk.write_plan(&mut record.scored.plan);

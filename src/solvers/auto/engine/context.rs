@@ -28,7 +28,8 @@ impl<'a> Context<'a> {
         let shop = &task.shop;
         let minds_earliness = shop.jobs.iter().any(|job| job.due.is_some() && job.earliness_weight > 0.0);
         let free = (0..shop.operations.len()).filter(|&operation| shop.operations[operation].fixed.is_none());
-        let durations = free.map(|operation| typical(shop.modes_of(operation).iter().map(|mode| mode.duration as f64), 0));
+        let durations =
+            free.map(|operation| typical(shop.modes_of(operation).iter().map(|mode| mode.duration as f64), 0));
         Self {
             task,
             shop,

@@ -136,7 +136,8 @@ impl Goal {
 
     /// The objectives that have a weight or a cap.
     pub fn counted(&self) -> impl Iterator<Item = Objective> {
-        let counts = |&(at, _): &(usize, &Objective)| at < self.caps.len() || self.weights.get(at).is_some_and(|&it| it > 0.0);
+        let counts =
+            |&(at, _): &(usize, &Objective)| at < self.caps.len() || self.weights.get(at).is_some_and(|&it| it > 0.0);
         self.objectives.iter().enumerate().filter(counts).map(|(_, &objective)| objective)
     }
 
@@ -189,7 +190,8 @@ pub fn typical_step(context: &Context, objective: Objective) -> f64 {
         Objective::MachineIdleTime => duration * 0.03 * shop.machines.len() as f64,
         Objective::TotalSetupTime => {
             let setups = shop.machines.iter().map(|machine| machine.longest_setup());
-            let setups = setups.chain(shop.modes.iter().map(|mode| mode.setup)).map(|setup| shop.resolution.units(setup));
+            let setups =
+                setups.chain(shop.modes.iter().map(|mode| mode.setup)).map(|setup| shop.resolution.units(setup));
             0.1 * typical(setups.filter(|&setup| setup > 0.0), 2).max(1e-3)
         }
         Objective::TotalCost => {

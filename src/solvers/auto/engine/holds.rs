@@ -35,7 +35,11 @@ pub fn targets(shop: &Shop, plan: &Plan) -> Vec<Time> {
 
 pub fn with_targets(shop: &Shop, mut plan: Plan, targets: impl IntoIterator<Item = Time>) -> Plan {
     plan.holds.resize(shop.operations.len(), 0);
-    plan.holds.iter_mut().enumerate().filter(|(operation, _)| !shop.is_awaited(*operation)).for_each(|(_, hold)| *hold = 0);
+    plan.holds
+        .iter_mut()
+        .enumerate()
+        .filter(|(operation, _)| !shop.is_awaited(*operation))
+        .for_each(|(_, hold)| *hold = 0);
     for (step, target) in last_steps(shop, &plan).into_iter().zip(targets) {
         plan.holds[shop.modes[step as usize].operation] = hold_for(shop, step, target);
     }

@@ -2,9 +2,9 @@
 
 use super::context::Context;
 use super::effort;
-use super::walk::Walk;
 use super::goal::Goal;
 use super::rounds::Worker;
+use super::walk::Walk;
 
 pub trait Judge {
     /// Called as a search advances from 0 to 1. True when costs from before are no longer comparable.
@@ -50,6 +50,12 @@ impl Judge for AtMeans<'_> {
         if goal.seeks_feasibility() {
             return Some(goal.cost(values, outcome.overrun));
         }
-        Some(goal.sum(values) + goal.penalty(values) + goal.slope(context, outcome) + walk.guidance() + price * outcome.overrun as f64)
+        Some(
+            goal.sum(values)
+                + goal.penalty(values)
+                + goal.slope(context, outcome)
+                + walk.guidance()
+                + price * outcome.overrun as f64,
+        )
     }
 }

@@ -83,7 +83,8 @@ fn breed(stages: &mut Stages, improver: &dyn Improver, effort: u64, each: u64, s
         if !members.is_empty() || offspring.len() > size {
             members.append(&mut offspring);
             let between = |pair: &[Scored]| distance(context.shop, &pair[0].plan, &pair[1].plan);
-            let spread = *first_spread.get_or_insert_with(|| members.windows(2).map(between).sum::<f64>() / size as f64);
+            let spread =
+                *first_spread.get_or_insert_with(|| members.windows(2).map(between).sum::<f64>() / size as f64);
             let left = 1.0 - (stages.rounds.spent() - began) as f64 / effort as f64;
             members = survivors(context, goal, members, size, (FIRST_SPACING * spread * left).max(1.0));
         }

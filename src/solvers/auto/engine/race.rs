@@ -4,11 +4,11 @@
 use rand::RngExt;
 
 use super::effort;
-use super::samples::{Samples, column};
-use super::walk::Walk;
 use super::goal::Goal;
 use super::judge::Judge;
 use super::rounds::Worker;
+use super::samples::{Samples, column};
+use super::walk::Walk;
 use crate::model::{Plan, Risk};
 use crate::simulation::{Kernel, LANES, Lanes, Moments, measure};
 
@@ -155,7 +155,11 @@ impl Judge for Race<'_> {
             (*value, band) = self.value_and_band(at, objectives.len());
             self.bands[1].push(band);
         }
-        let per_block = if self.samples.task.risk == Risk::Mean { effort::race::MEAN_PER_BLOCK } else { effort::race::TAIL_PER_BLOCK };
+        let per_block = if self.samples.task.risk == Risk::Mean {
+            effort::race::MEAN_PER_BLOCK
+        } else {
+            effort::race::TAIL_PER_BLOCK
+        };
         worker.spent += effort::of(self.challenger.len(), per_block);
         self.sums[1] = goal.sum(values);
         Some(self.sums[1] + goal.penalty(values))

@@ -2,8 +2,8 @@
 
 use rand::RngExt;
 
-use super::{effort, holds};
 use super::rounds::Worker;
+use super::{effort, holds};
 use crate::model::{Plan, Shop, ShopKind};
 
 /// How far operations have moved in their machines' queues; a change of machine counts as two places.

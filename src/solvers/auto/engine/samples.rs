@@ -50,4 +50,3 @@ impl<'a> Samples<'a> {
 pub(super) fn column(costs: &[Lanes], objective: usize, objectives: usize) -> Vec<f32> {
     costs.iter().skip(objective).step_by(objectives).flat_map(|lanes| lanes.0).collect()
 }
-

@@ -18,7 +18,8 @@ pub struct Stages<'a> {
 impl<'a> Stages<'a> {
     pub fn new(context: &'a Context<'a>, rounds: &'a mut Rounds, goal: &'a Goal, seeds: &[Scored]) -> Self {
         let best = goal.best(seeds).clone();
-        let mut stages = Self { context, rounds, goal, is_proved: goal.is_least(goal.cost_of(&best)), best, promising: None };
+        let mut stages =
+            Self { context, rounds, goal, is_proved: goal.is_least(goal.cost_of(&best)), best, promising: None };
         seeds.iter().filter(|seed| seed.overrun > 0).for_each(|seed| stages.offer(seed));
         stages
     }
@@ -46,8 +47,6 @@ impl<'a> Stages<'a> {
             }
             Round::Done(results) => {
                 results.iter().rev().for_each(|result| self.offer(result));
-                if crate::solvers::auto::tune("LOG", 0.0) > 0.0 { eprintln!("round {:?} spent {:.2} at {:.2}", results.iter().map(|s| (s.values[0], s.overrun)).collect::<Vec<_>>(), self.rounds.spent() as f64 / 1e9, self.context.control.seconds()); } // TUNING
-                if crate::solvers::auto::tune("LOG", 0.0) > 1.0 { let shop = self.context.shop; let sch = crate::schedule::Timer::schedule(shop, &results[0].plan); for v in crate::schedule::check(shop, &sch).iter().take(3) { eprintln!("{} {:?}", v.detail, sch.pieces.iter().filter(|p| shop.operations[p.operation].job == shop.operations[v.operation].job).map(|p| format!("{} {}-{} h{}", shop.machines[p.machine].id, p.start / 3000, p.end / 3000, p.not_before / 3000)).collect::<Vec<_>>()); } } // TUNING
                 results
             }
         }

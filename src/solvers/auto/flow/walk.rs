@@ -141,10 +141,17 @@ impl<'a> FlowWalk<'a> {
         }
         self.timer.reset();
         for &job in &self.jobs {
-            self.timer.append_job(&self.modes[shop.jobs[job].operations.clone()], self.context.grain, &mut self.plans[0]);
+            self.timer.append_job(
+                &self.modes[shop.jobs[job].operations.clone()],
+                self.context.grain,
+                &mut self.plans[0],
+            );
         }
         self.timer.write_outcome(&mut self.outcomes[0]);
-        effort::of(self.modes.len(), if shop.is_factory() { effort::flow::TIMED_IN_FACTORY } else { effort::flow::TIMED })
+        effort::of(
+            self.modes.len(),
+            if shop.is_factory() { effort::flow::TIMED_IN_FACTORY } else { effort::flow::TIMED },
+        )
     }
 
     /// Returns the effort.
@@ -212,7 +219,9 @@ impl Walk for FlowWalk<'_> {
             plan.clone_from(&self.plans[0]);
         } else {
             plan.clear();
-            self.jobs.iter().for_each(|&job| plan.steps.extend_from_slice(&self.modes[self.context.shop.jobs[job].operations.clone()]));
+            self.jobs.iter().for_each(|&job| {
+                plan.steps.extend_from_slice(&self.modes[self.context.shop.jobs[job].operations.clone()])
+            });
         }
         2 * plan.steps.len() as u64
     }

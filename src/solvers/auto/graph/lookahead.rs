@@ -38,9 +38,19 @@ impl Lookahead {
             (vec![Lanes::splat(NO_PATH); graph.links.len()], Lanes::ZERO, Lanes::ZERO);
         for (job, &(price, date)) in times.prices.iter().enumerate() {
             tails[graph.job_head(job) as usize].0[job] = 0.0;
-            (prices.0[job], dates.0[job]) = (price as f32 * grain, date.saturating_sub(graph.shop.origin) as f32 / grain);
+            (prices.0[job], dates.0[job]) =
+                (price as f32 * grain, date.saturating_sub(graph.shop.origin) as f32 / grain);
         }
-        Self { level: Level::new(), tails, is_stale: true, grain, origin: graph.shop.origin, prices, dates, completions: Lanes::ZERO }
+        Self {
+            level: Level::new(),
+            tails,
+            is_stale: true,
+            grain,
+            origin: graph.shop.origin,
+            prices,
+            dates,
+            completions: Lanes::ZERO,
+        }
     }
 
     /// About the least that the goal rises if the operations of `segment`, neighbours on a machine between the two

@@ -305,6 +305,7 @@ impl GraphWalk<'_> {
         self.write_plan(&mut plan);
         let (shop, objectives) = (self.context.shop, &self.context.task.objectives);
         let timed = crate::schedule::Timer::outcome(shop, &plan);
-        (timed.overrun, timed.reported(shop, objectives)) == (self.outcome().overrun, self.outcome().reported(shop, objectives))
+        (timed.overrun, timed.reported(shop, objectives))
+            == (self.outcome().overrun, self.outcome().reported(shop, objectives))
     }
 }

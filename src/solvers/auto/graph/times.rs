@@ -1,9 +1,9 @@
 //! A graph's times at mean durations, updated only where a change reaches.
 
-use crate::solvers::auto::engine::{Context, Goal, effort, holds::hold_for};
 use super::chains::{Graph, JOB, MACHINE, Node};
 use crate::model::{Feature, Hours, Job, Objective, Outcome, Shop, Time};
 use crate::schedule::timing::{Before, Demand, Exact, arrival, slot};
+use crate::solvers::auto::engine::{Context, Goal, effort, holds::hold_for};
 
 pub struct Times {
     /// Per node. A job's head ends at the job's earliest start in a plain shop, and any other head at 0.
@@ -56,7 +56,11 @@ impl Times {
                 .iter()
                 .flat_map(|&objective| shop.jobs.iter().map(move |job| price(objective, job)))
                 .collect(),
-            effort_per_operation: if shop.has(Feature::Calendars) { effort::graph::FOLLOWED_WITH_CALENDARS } else { effort::graph::FOLLOWED },
+            effort_per_operation: if shop.has(Feature::Calendars) {
+                effort::graph::FOLLOWED_WITH_CALENDARS
+            } else {
+                effort::graph::FOLLOWED
+            },
         };
         for (index, job) in shop.jobs.iter().enumerate().filter(|_| times.sweeps) {
             times.ends[graph.job_head(index) as usize] = shop.operations[job.operations.start].earliest;
@@ -105,7 +109,8 @@ impl Times {
         }
         if self.minds_cost {
             let modes = graph.modes.iter().map(|&mode| &graph.shop.modes[mode as usize]).zip(&self.extras);
-            self.outcome.cost = modes.map(|(mode, extra)| mode.cost + graph.shop.charge(mode.machine, mode.duration + extra.0)).sum();
+            self.outcome.cost =
+                modes.map(|(mode, extra)| mode.cost + graph.shop.charge(mode.machine, mode.duration + extra.0)).sum();
             *effort += effort::of(graph.modes.len(), effort::graph::SWEPT);
         }
         is_whole
@@ -168,9 +173,13 @@ impl Times {
             let machine_family =
                 previous.map_or(shop.machines[mode.machine].initial_family, |previous| previous.family);
             let machine_free = self.ends[links.before[MACHINE] as usize];
-            let (arrival, calendar) = (arrival(&Exact, &shop.operations[at], job_end, is_first), shop.machines[mode.machine].calendar.as_deref());
+            let (arrival, calendar) = (
+                arrival(&Exact, &shop.operations[at], job_end, is_first),
+                shop.machines[mode.machine].calendar.as_deref(),
+            );
             let demand = Demand::alone(shop, mode, mode.duration, machine_family, Hours(calendar.as_slice()));
-            let mut slot = slot(&Exact, shop, &demand, &Before::job_and_machine(arrival, machine_free, self.hold(graph, node)));
+            let mut slot =
+                slot(&Exact, shop, &demand, &Before::job_and_machine(arrival, machine_free, self.hold(graph, node)));
             if !graph.is_operation(links.after[JOB]) {
                 slot.overrun += shop.jobs[job].overrun(slot.end);
             }

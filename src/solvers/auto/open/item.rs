@@ -36,4 +36,3 @@ impl Item {
         self.lines.iter().for_each(|&line| ends[line as usize] = end);
     }
 }
-

@@ -5,9 +5,9 @@
 use crate::solvers::auto::engine::{Context, Goal, Scored, Worker};
 use rand::RngExt;
 
-use crate::schedule::Timer;
-use crate::model::{Plan, Shop, Time};
 use super::item::Item;
+use crate::model::{Plan, Shop, Time};
+use crate::schedule::Timer;
 
 pub fn repack(context: &Context, goal: &Goal, start: &Scored, worker: &mut Worker) -> Scored {
     let shop = context.shop;
@@ -23,8 +23,7 @@ pub fn repack(context: &Context, goal: &Goal, start: &Scored, worker: &mut Worke
         let (mut items, noise) = (current.clone(), (4 * context.typical_duration) >> worker.random.random_range(0..3));
         let Some(ends) = pack(shop, &mut items, current.len() - redone, noise, worker) else { return best };
         // How far all jobs and machines pass the bound says more than the makespan alone.
-        let (makespan, bound) =
-            (ends.iter().copied().max().unwrap_or(0), goal.least_makespan(shop).max(0));
+        let (makespan, bound) = (ends.iter().copied().max().unwrap_or(0), goal.least_makespan(shop).max(0));
         let new_excess = ends.iter().map(|end| (end - bound).max(0)).sum::<Time>() + makespan;
         if makespan < least {
             least = makespan;

@@ -3,8 +3,8 @@
 use crate::solvers::auto::engine::{Context, Goal, Walk, Worker};
 use rand::RngExt;
 
-use crate::model::{Feature, Outcome, Plan, ShopKind, Time};
 use super::item::Item;
+use crate::model::{Feature, Outcome, Plan, ShopKind, Time};
 use crate::schedule::Timer;
 
 pub struct OpenWalk<'a> {

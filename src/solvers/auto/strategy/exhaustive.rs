@@ -1,16 +1,17 @@
 //! Tries every plan of a tiny shop, which proves the optimum or the whole front in moments.
 
-use crate::solvers::auto::engine::{Context, Round, Rounds, Scored, Worker};
 use crate::model::{Objective, Outcome, Plan, ShopKind, Time};
 use crate::schedule::Timer;
 use crate::solvers::archive::{Archive, outweighs};
+use crate::solvers::auto::engine::{Context, Round, Rounds, Scored, Worker};
 
 /// The non-dominated plans found, and whether all were tried. `None` where that is hopeless or would prove nothing.
 pub fn search(context: &Context, rounds: &mut Rounds, seeds: &[Scored]) -> Option<(Archive<Scored>, bool)> {
     let shop = context.shop;
     let choices = if shop.kind == ShopKind::Flow { 2 * shop.jobs.len() } else { shop.operations.len() };
     // The tree knows nothing of units, batches, materials or holds, and so would prove nothing with them.
-    if shop.is_factory() || choices > 20 || shop.operations.len() > 200 || context.may_hold || context.samples.is_some() {
+    if shop.is_factory() || choices > 20 || shop.operations.len() > 200 || context.may_hold || context.samples.is_some()
+    {
         return None;
     }
     let explore = |worker: &mut Worker| {
@@ -20,7 +21,10 @@ pub fn search(context: &Context, rounds: &mut Rounds, seeds: &[Scored]) -> Optio
                 shop.jobs.iter().enumerate().map(|(index, job)| (job.operations.len(), shop.work(index))).collect();
             let is_placed = vec![false; shop.operations.len()];
             let mut tree = Tree { context, found: Archive::default(), steps: Vec::new(), is_placed, left };
-            seeds.iter().filter(|seed| seed.overrun == 0).for_each(|seed| _ = tree.found.offer(&seed.values, || seed.clone()));
+            seeds
+                .iter()
+                .filter(|seed| seed.overrun == 0)
+                .for_each(|seed| _ = tree.found.offer(&seed.values, || seed.clone()));
             let is_complete = tree.extend(&Timer::new(shop), worker);
             (tree.found, is_complete)
         })

@@ -16,7 +16,11 @@ type Dials = [f64; 6];
 pub fn suits(context: &Context, goal: &Goal) -> bool {
     let is_sum_over_jobs = |objective: Objective| !objective.is_maximum() && objective.is_of_completions();
     let is_large = context.shop.jobs.len() >= 30 && context.shop.operations.len() >= 200;
-    is_large && !context.shop.is_factory() && context.samples.is_none() && !context.may_hold && goal.main().is_some_and(is_sum_over_jobs)
+    is_large
+        && !context.shop.is_factory()
+        && context.samples.is_none()
+        && !context.may_hold
+        && goal.main().is_some_and(is_sum_over_jobs)
 }
 
 /// Climbs over the dials by random steps, and returns the best plan met.

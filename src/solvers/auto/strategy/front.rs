@@ -1,7 +1,9 @@
 //! Pareto fronts: a strong search for each end, annealing on weighted sums between them, and last a local search
 //! around each point. Every plan met on the way is offered to the archive.
 
-use crate::solvers::auto::engine::{Annealing, Context, Goal, Round, Rounds, Scored, Sightings, Span, Worker, typical_step};
+use crate::solvers::auto::engine::{
+    Annealing, Context, Goal, Round, Rounds, Scored, Sightings, Span, Worker, typical_step,
+};
 use rand::RngExt;
 use rand_distr::Exp1;
 
@@ -35,7 +37,8 @@ pub fn search(
             break;
         }
         let length = effort / fraction;
-        let Round::Done(results) = rounds.run(context.control, length, |worker| explore(context, &front, heat, worker)) else {
+        let Round::Done(results) = rounds.run(context.control, length, |worker| explore(context, &front, heat, worker))
+        else {
             continue;
         };
         for scored in results.into_iter().flatten().filter(|scored| scored.overrun == 0) {
@@ -73,7 +76,8 @@ fn explore(context: &Context, front: &Archive<Scored>, heat: f64, worker: &mut W
     let mut sightings = Sightings::default();
     sightings.points = front.points.iter().map(|point| (point.0.clone(), None)).collect();
     anneal(Annealing { sightings: Some(&mut sightings), ..Annealing::new(context, goal, heat) }, &start.plan, worker);
-    let sighted = sightings.points.into_iter().filter_map(|(values, plan)| Some(Scored { plan: plan?, values, overrun: 0 }));
+    let sighted =
+        sightings.points.into_iter().filter_map(|(values, plan)| Some(Scored { plan: plan?, values, overrun: 0 }));
     // A factory's plan may time better than it stood on the board.
     let exact = |scored: Scored| if context.shop.is_factory() { context.score(scored.plan) } else { scored };
     sighted.map(exact).filter(|scored| scored.overrun == 0).collect()

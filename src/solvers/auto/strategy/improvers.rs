@@ -15,7 +15,7 @@ pub fn anneal(annealing: Annealing, start: &Plan, worker: &mut Worker) -> Scored
     let (context, goal) = (annealing.context, annealing.goal);
     match context.shop.kind {
         ShopKind::Flow => annealing.run(FlowWalk::new(context, start), worker),
-        _ if context.shop.is_factory() || crate::solvers::auto::tune("BOARD", 0.0) > 0.0 => {
+        _ if context.shop.is_factory() => {
             // A run that only polishes must not be led astray.
             let mut insistence = vec![0.0; if annealing.heat > 0.2 { context.shop.jobs.len() } else { 0 }];
             annealing.run(BoardWalk::new(context, goal, Board::of_plan(context.shop, start), &mut insistence), worker)

@@ -21,7 +21,11 @@ pub fn minimise(context: &Context, rounds: &mut Rounds, goal: &Goal, seeds: &[Sc
             _ => begin_job_or_open_shop(&mut stages, sole, effort),
         };
         let left = effort.saturating_sub(stages.rounds.spent() - began);
-        while context.shop.is_factory() && context.shop.kind != ShopKind::Flow && !stages.is_over() && board::suits_windows(&stages) {
+        while context.shop.is_factory()
+            && context.shop.kind != ShopKind::Flow
+            && !stages.is_over()
+            && board::suits_windows(&stages)
+        {
             // Beyond the planned effort, only what time is left.
             let is_first = stages.rounds.spent() - began < effort;
             if !is_first && !matches!(span, Span::Rest) {
@@ -50,7 +54,7 @@ fn begin_flow_shop(stages: &mut Stages, sole: Option<Objective>, effort: u64) ->
 fn begin_job_or_open_shop(stages: &mut Stages, sole: Option<Objective>, effort: u64) -> &'static dyn Improver {
     let (context, goal, shop) = (stages.context, stages.goal, stages.context.shop);
     if sole != Some(Objective::Makespan) || !graph::suits_tabu_search(shop) {
-        if fitted_rule::suits(context, goal) && crate::solvers::auto::tune("FIT", 1.0) > 0.0 {
+        if fitted_rule::suits(context, goal) {
             stages.round(effort / 10, |best, worker| fitted_rule::fit(context, goal, best, worker));
         }
         return &Annealer;

@@ -14,7 +14,6 @@ pub fn feasible(context: &Context, rounds: &mut Rounds) -> Result<Vec<Scored>, P
     plans.push(dispatch::any_plan(shop));
     let mut seeds = context.rescore(plans.into_iter().map(|plan| context.score(plan)).collect());
     seeds.extend(dispatch::plans(shop, Rule::ALL, context.control).into_iter().map(|(_, plan)| context.score(plan)));
-    if crate::solvers::auto::tune("LOG", 0.0) > 0.0 { for s in &seeds { eprintln!("seed {:?} over {} at {}", s.values, s.overrun, context.control.seconds()); } } // TUNING
     if context.may_hold {
         let held: Vec<Scored> = seeds.iter().map(|seed| context.score(holds::until_due(shop, &seed.plan))).collect();
         seeds.extend(held);
@@ -33,8 +32,13 @@ pub fn feasible(context: &Context, rounds: &mut Rounds) -> Result<Vec<Scored>, P
 fn from_warm_start(context: &Context) -> Vec<Plan> {
     let (shop, earlier) = (context.shop, &context.task.warm_start);
     let with_holds = |hold: fn(&Piece) -> i64| {
-        let pieces: Vec<Piece> = earlier.iter().map(|piece| Piece { not_before: hold(piece), ..piece.clone() }).collect();
+        let pieces: Vec<Piece> =
+            earlier.iter().map(|piece| Piece { not_before: hold(piece), ..piece.clone() }).collect();
         warm_start::plans(shop, &pieces)
     };
-    if context.may_hold { [with_holds(|it| it.not_before), with_holds(|it| it.start)].concat() } else { with_holds(|_| 0) }
+    if context.may_hold {
+        [with_holds(|it| it.not_before), with_holds(|it| it.start)].concat()
+    } else {
+        with_holds(|_| 0)
+    }
 }

@@ -6,8 +6,16 @@ use crate::solvers::archive::{covers, precedes};
 use crate::solvers::auto::engine::{Context, Goal, Rounds, Scored, Span};
 
 /// The best plan or the front, and whether that is proved.
-pub fn search(context: &Context, rounds: &mut Rounds, mut seeds: Vec<Scored>, span: Span, size: usize) -> (Vec<Scored>, bool) {
-    if let Some(ideal) = seeds.iter().find(|seed| context.samples.is_none() && seed.overrun == 0 && covers(&seed.values, context.bounds)) {
+pub fn search(
+    context: &Context,
+    rounds: &mut Rounds,
+    mut seeds: Vec<Scored>,
+    span: Span,
+    size: usize,
+) -> (Vec<Scored>, bool) {
+    if let Some(ideal) =
+        seeds.iter().find(|seed| context.samples.is_none() && seed.overrun == 0 && covers(&seed.values, context.bounds))
+    {
         return (vec![ideal.clone()], true);
     }
     if let Some((mut all, is_complete)) = exhaustive::search(context, rounds, &seeds) {
@@ -30,7 +38,10 @@ pub fn search(context: &Context, rounds: &mut Rounds, mut seeds: Vec<Scored>, sp
 /// One objective after the other, each under the values that the earlier ones have reached.
 fn in_order(context: &Context, rounds: &mut Rounds, mut seeds: Vec<Scored>, span: Span) -> (Scored, bool) {
     let best_of = |seeds: &[Scored]| {
-        let best = seeds.iter().filter(|seed| seed.overrun == 0).reduce(|best, next| if precedes(&next.values, &best.values) { next } else { best });
+        let best = seeds
+            .iter()
+            .filter(|seed| seed.overrun == 0)
+            .reduce(|best, next| if precedes(&next.values, &best.values) { next } else { best });
         best.expect("a search has a seed").clone()
     };
     let (count, end) = (context.task.objectives.len(), rounds.spent() + span.effort(rounds));
@@ -54,4 +65,3 @@ fn in_order(context: &Context, rounds: &mut Rounds, mut seeds: Vec<Scored>, span
     }
     (best_of(&seeds), is_proved)
 }
-

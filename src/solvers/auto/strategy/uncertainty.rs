@@ -1,9 +1,9 @@
 //! Plans for random durations in three steps, each dearer per plan than the last: at mean durations, at padded ones,
 //! and on scenarios.
 
-use crate::solvers::auto::engine::{Context, Rounds, Samples, Scored, Span};
 use super::tradeoff::search;
 use crate::model::Time;
+use crate::solvers::auto::engine::{Context, Rounds, Samples, Scored, Span};
 use crate::solvers::{Candidate, Found, Task};
 
 pub fn plan(context: &Context, rounds: &mut Rounds, mut seeds: Vec<Scored>, size: usize) -> Found {
@@ -18,7 +18,13 @@ pub fn plan(context: &Context, rounds: &mut Rounds, mut seeds: Vec<Scored>, size
         let padded = Context::new(&task, context.control, context.bounds);
         let found = search_from(&padded, rounds, &seeds, rounds.planned() / 5 * 2, size);
         // Holds that suit padded durations may break a longest wait at the true ones.
-        seeds.extend(found.into_iter().map(|it| sampled.score(it.plan)).filter(|it| it.overrun == 0).inspect(|it| sampled.publish(it)));
+        seeds.extend(
+            found
+                .into_iter()
+                .map(|it| sampled.score(it.plan))
+                .filter(|it| it.overrun == 0)
+                .inspect(|it| sampled.publish(it)),
+        );
     }
     context.control.note_improvement();
     let (best, _) = search(&sampled, rounds, seeds, Span::Rest, size);
@@ -26,9 +32,12 @@ pub fn plan(context: &Context, rounds: &mut Rounds, mut seeds: Vec<Scored>, size
 }
 
 fn search_from(context: &Context, rounds: &mut Rounds, seeds: &[Scored], effort: u64, size: usize) -> Vec<Scored> {
-    let starts: Vec<Scored> =
-        seeds.iter().map(|seed| context.score(seed.plan.clone())).collect();
-    if starts.iter().all(|start| start.overrun > 0) { Vec::new() } else { search(context, rounds, starts, Span::Effort(effort), size).0 }
+    let starts: Vec<Scored> = seeds.iter().map(|seed| context.score(seed.plan.clone())).collect();
+    if starts.iter().all(|start| start.overrun > 0) {
+        Vec::new()
+    } else {
+        search(context, rounds, starts, Span::Effort(effort), size).0
+    }
 }
 
 /// The task with a quarter of a standard deviation added to each duration, which stands in for the waits that chance
@@ -36,7 +45,8 @@ fn search_from(context: &Context, rounds: &mut Rounds, seeds: &[Scored], effort:
 fn padded(task: &Task) -> Option<Task> {
     let mut padded = task.clone();
     for mode in &mut padded.shop.modes {
-        mode.duration += mode.law.as_ref().map_or(0, |law| task.shop.resolution.ticks(law.spread() / 4.0).min(mode.duration));
+        mode.duration +=
+            mode.law.as_ref().map_or(0, |law| task.shop.resolution.ticks(law.spread() / 4.0).min(mode.duration));
     }
     let [before, after] = [task, &padded].map(|task| task.shop.modes.iter().map(|mode| mode.duration).sum::<Time>());
     (after > before && after - before < before / 8).then_some(padded)

@@ -3,11 +3,11 @@
 
 mod orders;
 
-use crate::solvers::auto::engine::{Context, Round, Rounds, Worker};
 use self::orders::{Ranked, anneal_model, climb, first_orders};
 use crate::model::{Objective, Schedule, Time};
 use crate::schedule::{check, lower_bound};
 use crate::solvers::archive::{Archive, covers, precedes};
+use crate::solvers::auto::engine::{Context, Round, Rounds, Worker};
 use crate::solvers::preemptive::{Incumbent, OBJECTIVES, Program, least_makespan, prove};
 use crate::solvers::{Answer, Candidate, Control, Found, StopReason, Task, Tradeoff, decrementing_set};
 
@@ -16,7 +16,8 @@ pub fn warm_start(task: &Task) -> Option<Candidate> {
     let mut schedule = Schedule { pieces: task.warm_start.clone() };
     schedule.pieces.sort_by_key(|piece| (piece.start, piece.end));
     let may_split = task.shop.preemptive && !task.shop.is_random() && !task.shop.is_factory();
-    let values = (may_split && check(&task.shop, &schedule).is_empty()).then(|| task.split_candidate(schedule.clone()).values)?;
+    let values = (may_split && check(&task.shop, &schedule).is_empty())
+        .then(|| task.split_candidate(schedule.clone()).values)?;
     Some(Candidate { values, answer: Answer::Split(schedule.shifted(-task.shop.origin)) })
 }
 
@@ -31,7 +32,8 @@ pub fn solve(original: &Task, control: &Control, front_size: usize) -> Found {
     task.shop.now = 0;
     task.shop.index();
     let bounds: Vec<f64> = task.objectives.iter().map(|&objective| lower_bound(&task.shop, objective)).collect();
-    let mut found = search(&Context::new(&task, control, &bounds), &mut Rounds::new(&task), warm_start(original), front_size);
+    let mut found =
+        search(&Context::new(&task, control, &bounds), &mut Rounds::new(&task), warm_start(original), front_size);
     found.bounds.retain(|_| original.weights.is_empty());
     found
 }
@@ -71,7 +73,9 @@ fn search(context: &Context, rounds: &mut Rounds, warm_start: Option<Candidate>,
                 0 | 2 => anneal_model(context, best, worker),
                 _ => climb(context, best, worker),
             };
-            if let Round::Done(results) = rounds.run(context.control, if pass < 2 { share / 50 } else { share / 8 }, improve) {
+            if let Round::Done(results) =
+                rounds.run(context.control, if pass < 2 { share / 50 } else { share / 8 }, improve)
+            {
                 search.keep(results.iter().map(|result| result.candidate.clone()));
                 *best = results.into_iter().fold(best.clone(), Ranked::better);
             }

@@ -1,9 +1,12 @@
-//! Test instances: by Taillard's generator (1993), and by the papers' recipes.
+//! Test instances: by Taillard's generator (1993), by the papers' recipes, and of a whole factory.
+
+mod factory;
 
 use rand::RngExt;
 use rand::seq::SliceRandom;
 use serde_json::{Value, json};
 
+pub use self::factory::{LONGEST_ROUTE, factory};
 use crate::model::ShopKind;
 use crate::simulation::random;
 

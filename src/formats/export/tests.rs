@@ -1,0 +1,38 @@
+use serde_json::json;
+
+use super::Format;
+use crate::testing::{job, solution, with};
+
+fn exported(format: Format) -> String {
+    let baking =
+        json!({"machine": "oven", "duration": 3, "setup": 1, "needs": [{"resource": "=hand", "during": "setup"}]});
+    let order =
+        |id: &str| json!({"id": id, "quantity": 7, "metadata": {"part": "=<b>", "no": 12}, "operations": [baking]});
+    let instance = json!({"machines": [{"id": "oven", "batch_size": 2}], "resources": [{"id": "=hand"}], "jobs": [order("A"), order("B")]});
+    String::from_utf8(format.write(&solution(json!({"instance": instance}))).unwrap()).unwrap()
+}
+
+const FIRST_COLUMNS: &str =
+    "\u{FEFF}machine,sequence,job,operation,operation_id,start,end,setup,not_before,due,tardiness";
+
+#[test]
+fn a_factorys_columns_stand_behind_the_others_and_stay_text() {
+    let csv = exported(Format::Csv);
+    let lines: Vec<&str> = csv.lines().collect();
+    assert_eq!(lines[0], format!("{FIRST_COLUMNS},quantity,batch,resources,setup_start,setup_end,job.no,job.part"));
+    assert!(lines[1].ends_with(",0,,1,4,1,,,,7,0,'=hand #0 (setup),0,1,12,'=<b>"), "{csv}");
+}
+
+#[test]
+fn a_plain_shop_gains_no_column() {
+    let instance = json!({"jobs": [with(job("A", &[("saw", 2.0)]), json!({"due": 1}))]});
+    let csv = Format::Csv.write(&solution(json!({"instance": instance}))).unwrap();
+    assert_eq!(String::from_utf8(csv).unwrap(), format!("{FIRST_COLUMNS}\r\nsaw,1,A,0,,0,2,,,1,1\r\n"));
+}
+
+#[test]
+fn the_chart_has_lanes_for_people_and_stacks_a_batch() {
+    let svg = exported(Format::Svg);
+    assert!(svg.contains(">=hand</text>") && svg.contains("part: =&lt;b&gt;") && !svg.contains("<b>"));
+    assert_eq!(svg.matches(r#"height="11.0""#).count(), 2);
+}
