@@ -179,6 +179,10 @@ pub fn shortened(text: &str) -> String {
 /// ` Did you mean …?`, or nothing when there are no known names.
 pub fn suggestion<'a>(unknown: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     let unknown = shortened(unknown).to_lowercase();
-    let likeness = |name: &&str| (1e6 * strsim::jaro_winkler(&unknown, &name.to_lowercase())) as u32;
+    // Jaro-Winkler alone favours any long name that begins alike.
+    let length_gap =
+        |name: &str| if name.starts_with(&unknown) { 0.0 } else { name.len().abs_diff(unknown.len()).min(5) as f64 };
+    let likeness =
+        |name: &&str| (1e6 * (strsim::jaro_winkler(&unknown, &name.to_lowercase()) - 0.03 * length_gap(name))) as i32;
     known.into_iter().take(500).max_by_key(likeness).map_or_else(String::new, |name| format!(" Did you mean `{name}`?"))
 }

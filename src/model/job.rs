@@ -57,7 +57,8 @@ pub struct Operation {
     pub modes: Range<usize>,
     pub transfer: Time,
     pub family: Family,
-    /// The latest of its own release, its job's, and `now`.
+    /// The latest of its own release, its job's, and `now`. The last is left out for a pin in a shop with
+    /// people, one of whom may have begun its setup.
     pub earliest: Time,
     pub fixed: Option<Fixed>,
     /// What is fixed besides its time and machine.

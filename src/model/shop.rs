@@ -45,7 +45,7 @@ impl Shop {
     pub fn index(&mut self) {
         self.successors = self.predecessors.reversed();
         let to_come = self.operations.iter().filter(|operation| !operation.has_started());
-        self.origin = to_come.map(|operation| operation.earliest).min().unwrap_or(self.now);
+        self.origin = to_come.map(|operation| operation.earliest).min().unwrap_or(0).max(self.now);
         self.features = Features::found_in(self);
     }
 

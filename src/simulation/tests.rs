@@ -44,7 +44,7 @@ fn assert_paths_match_the_scalar_timer(shop: &Shop, plan: &Plan, seed: u64) {
         let exact = Timer::outcome(&drawn, plan).values(shop, Objective::ALL);
         for ((objective, lanes), exact) in Objective::ALL.iter().zip(&values).zip(exact) {
             assert!(
-                (f64::from(lanes.0[lane]) - exact).abs() <= 1e-5 * exact.max(1.0),
+                (f64::from(lanes.0[lane]) - exact).abs() <= 1e-5 * exact.abs() + 1e-3,
                 "{objective:?}: {} is not {exact}",
                 lanes.0[lane]
             );

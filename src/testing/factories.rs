@@ -120,15 +120,23 @@ pub fn working_factory(seed: u64, jobs: usize, steps: usize) -> Value {
     instance["clock"] = json!({"start": "2027-03-27T05:00:00+01:00", "unit": "hours", "time_zone": "Europe/Berlin"});
     instance["resources"][1]["shifts"] = json!([{"days": days, "from": "06:00", "to": "20:00"}]);
     instance["resources"][2]["shifts"] = json!([{"days": days, "from": "06:00", "to": "18:00", "capacity": 2}, {"days": days, "from": "18:00", "to": "06:00", "capacity": 1}]);
-    instance["jobs"].as_array_mut().unwrap().iter_mut().for_each(|job| job["deadline"] = Value::Null);
+    for job in instance["jobs"].as_array_mut().unwrap() {
+        job["deadline"] = Value::Null;
+        for operation in job["operations"].as_array_mut().unwrap() {
+            // Long enough for any setup.
+            let longer = operation["max_wait"].as_u64().filter(|_| operation["follows"].is_null()).map(|wait| wait + 5);
+            operation["max_wait"] = longer.into();
+        }
+    }
     if random.random() {
         return instance;
     }
     let (first, now) = (answer(json!({"instance": instance, "stop": {"iterations": 20}})), random.random_range(0..8));
     for row in first["operations"].as_array().unwrap() {
-        let is_pinned = row["batch"].is_null() && random.random_ratio(1, 8);
+        let is_set_up = row["setup_start"].as_f64().is_some_and(|start| start < f64::from(now));
+        let is_pinned = is_set_up || (row["batch"].is_null() && random.random_ratio(1, 8));
         if row["start"].as_f64().unwrap() < f64::from(now) || is_pinned {
-            let fields = ["start", "machine", "unit", "batch", "alternative", "resources"];
+            let fields = ["start", "machine", "unit", "batch", "alternative", "resources", "setup_start", "setup_end"];
             let job: usize = row["job"].as_str().unwrap()[1..].parse().unwrap();
             instance["jobs"][job]["operations"][row["operation"].as_u64().unwrap() as usize]["fixed"] =
                 fields.iter().map(|&field| (field.to_string(), row[field].clone())).collect();

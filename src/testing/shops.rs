@@ -82,9 +82,12 @@ fn job(number: usize, steps: usize, kind: ShopKind, random: &mut Random) -> Valu
 
 /// Fixes all that starts before some `now`, and a few later operations.
 fn fix_some(instance: &mut Value, random: &mut Random) {
-    let shop = shop(instance);
+    let mut shop = shop(instance);
     let now = random.random_range(0..8);
     instance["now"] = now.into();
+    // Work that is not fixed could not keep a setup from before `now`.
+    let floor = shop.resolution.ticks(now.into());
+    shop.modes.iter_mut().for_each(|mode| mode.setup_floor = floor);
     for piece in Timer::schedule(&shop, &random_plan(&shop, random)).pieces {
         let (start, end) = (shop.resolution.units(piece.start), shop.resolution.units(piece.end));
         if start < f64::from(now) || random.random_ratio(1, 6) {

@@ -6,6 +6,9 @@ use serde_json::Value;
 /// One bit per unit of time.
 type Times = u64;
 const HORIZON: u32 = 48;
+/// Once the instance's last date has passed and all work has ended, a transfer and a setup are all there is to wait for.
+const LAST_DATE: u32 = 12;
+const LONGEST_WAIT: u32 = 5;
 
 fn span(from: u32, to: u32) -> Times {
     (1 << to) - (1 << from)
@@ -210,18 +213,22 @@ impl<'a> Search<'a> {
         if state.runs.iter().all(Option::is_some) {
             self.limit = value;
         }
+        let latest = state.runs.iter().flatten().map(|run| run.end).fold(LAST_DATE, u32::max) + LONGEST_WAIT;
         for load in self.loads(state) {
             let places = &state.machines[load.way.machine];
             for place in (0..places.len()).filter(|&place| !places[..place].contains(&places[place])) {
                 for held in &load.way.staffings {
-                    for start in state.clock..HORIZON {
+                    for start in state.clock..=latest.min(HORIZON - 1) {
                         if self
                             .least_value(&State { clock: start, ..state.clone() })
                             .is_none_or(|value| value >= self.limit)
                         {
                             break;
                         }
-                        self.try_start(state, &load, place, held, start);
+                        let is_last = state.runs.iter().filter(|run| run.is_none()).count() == load.members.len();
+                        if self.try_start(state, &load, place, held, start).is_some() && is_last {
+                            break;
+                        }
                     }
                 }
             }
@@ -283,6 +290,7 @@ impl<'a> Search<'a> {
                 .filter_map(|from| Some((from, end_of(for_setup, from, setup).filter(|&to| to <= start)?)))
                 .collect(),
         };
+        let mut has_started = None;
         // Where a setup holds nobody, its time is all the same.
         for (from, to) in setups.into_iter().take(if held.iter().any(|it| it.1) { usize::MAX } else { 1 }) {
             let spans = held.iter().map(|&(unit, setup, work)| {
@@ -292,8 +300,9 @@ impl<'a> Search<'a> {
                 let mut next = next.clone();
                 spans.for_each(|(unit, times)| next.busy[unit] |= times);
                 self.extend(&next);
+                has_started = Some(());
             }
         }
-        Some(())
+        has_started
     }
 }

@@ -44,7 +44,13 @@ impl Reader<'_> {
             modes: first..self.shop.modes.len(),
             transfer: self.times.span(&at.field("transfer"), self.faults).unwrap_or(0),
             family: if family == NO_FAMILY { terms.family } else { family },
-            earliest: self.read_release(at).unwrap_or(0).max(terms.release).max(self.shop.now),
+            earliest: self.read_release(at).unwrap_or(0).max(terms.release).max(
+                if fixed.is_some_and(|it| !it.has_started()) && !self.shop.resources.is_empty() {
+                    0
+                } else {
+                    self.shop.now
+                },
+            ),
             fixed,
             seat: seat.and_then(|seat| seat.boxed()),
             lot: 1.0,

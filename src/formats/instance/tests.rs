@@ -97,9 +97,10 @@ fn dates_and_durations_count_in_the_clocks_unit() {
         "operations": [{"machine": 7, "duration": "P1DT90S"}],
     });
     let shop = shop(&json!({"clock": {"start": "2027-01-04T07:00:00+01:00", "unit": "minutes"}, "jobs": [job]}));
-    assert_eq!((shop.jobs[0].release, shop.jobs[0].due, shop.modes[0].duration), (-60_000, Some(150_000), 1_441_500));
+    // A minute has 3,000 ticks, so that seconds and thousandths are both whole.
+    assert_eq!((shop.jobs[0].release, shop.jobs[0].due, shop.modes[0].duration), (-180_000, Some(450_000), 4_324_500));
     assert_eq!(
-        (shop.machines[0].id.as_str(), shop.clock.unwrap().stamp(500).unwrap().as_str()),
+        (shop.machines[0].id.as_str(), shop.clock.unwrap().stamp(1500).unwrap().as_str()),
         ("7", "2027-01-04T07:00:30+01:00")
     );
 }

@@ -10,7 +10,8 @@ impl Checker<'_> {
         let completions: Vec<_> = shop.jobs.iter().map(|job| entries_of(job).map(|it| it.piece.end).max()).collect();
         for job in &shop.jobs {
             let mut own: Vec<Entry> = entries_of(job).collect();
-            own.sort_by_key(|it| (it.piece.start, it.piece.end));
+            // Of skipped steps at one moment, only the first can have had a transfer.
+            own.sort_by_key(|it| (it.piece.start, it.piece.end, shop.operations[it.piece.operation].transfer == 0));
             self.check_beginning(job, &own, &completions);
             if shop.kind == ShopKind::Open {
                 own.windows(2).for_each(|pair| self.check_handover(pair[0], pair[1]));

@@ -11,6 +11,8 @@ fn feasible() -> Value {
         "machines": [
             {"id": "cnc", "capacity": 2, "needs": [{"skill": "setting", "during": "setup"}]},
             {"id": "oven", "batch_size": 2},
+            {"id": "saw"},
+            {"id": "drill"},
             {"id": "bench", "downtime": [{"start": 30, "end": 31}]},
         ],
         "resources": [{"id": "setter", "skills": ["setting"]}, {"id": "fitter", "downtime": [{"start": 40, "end": 50}]}],
@@ -56,7 +58,7 @@ fn codes(request: &Value) -> Vec<&'static str> {
 fn each_broken_rule_is_named_and_no_other() {
     assert_eq!(codes(&feasible()), [""; 0]);
     let cases = [
-        ("machine_overlap", "/instance/machines/1", json!({"downtime": []}), "/operations/1", json!({"unit": 0})),
+        ("machine_overlap", "/instance", json!({}), "/operations/1", json!({"unit": 0})),
         ("resource_overlap", "/instance", json!({}), "/operations/1", json!({"setup_start": 1, "setup_end": 3})),
         ("needs", "/instance", json!({}), "/operations/5", json!({"resources": []})),
         ("interrupted", "/instance", json!({}), "/operations/5", json!({"start": 28, "end": 33})),
@@ -74,7 +76,7 @@ fn each_broken_rule_is_named_and_no_other() {
         ("batch", "/instance/jobs/1/operations/1", json!({"size": 2}), "/operations/0", json!({})),
         ("batch", "/instance/jobs/1/operations/1", json!({"family": "hot"}), "/operations/0", json!({})),
         ("material", "/instance/materials/0/receipts/0", json!({"at": 5}), "/operations/0", json!({})),
-        ("release", "/instance/jobs/2/operations/1", json!({"release": 6}), "/operations/0", json!({})),
+        ("before_release", "/instance/jobs/2/operations/1", json!({"release": 6}), "/operations/0", json!({})),
         ("setup", "/instance/jobs/0/operations/0", json!({"setup": 3}), "/operations/0", json!({})),
         ("job_order", "/instance/jobs/2/operations/2", json!({"transfer_batch": null}), "/operations/0", json!({})),
     ];

@@ -99,8 +99,7 @@ fn work_waits_for_its_material() {
 #[test]
 fn costs_add_up_and_weights_trade_them_against_time() {
     let ways = [step("fast", 1, json!({"cost": 4, "setup": 1})), step("slow", 5, json!({"cost": 3}))];
-    let instance =
-        json!({"machines": [{"id": "fast", "cost_rate": 2}], "jobs": jobs(json!([[{"alternatives": ways}]]))});
+    let instance = json!({"machines": [{"id": "fast", "cost_rate": 2}, {"id": "slow"}], "jobs": jobs(json!([[{"alternatives": ways}]]))});
     let weighted = |weight: u32| {
         let request = json!({"instance": instance, "objectives": ["makespan", "total_cost"], "tradeoff": "weighted", "weights": [weight, 1]});
         solve(request).front.remove(0).values
@@ -151,7 +150,7 @@ fn a_unit_serves_one_operation_at_a_time_and_needs_add_up() {
     let crew_of = |heads: u32| {
         let (need, resources) = (json!([{"resource": "crew"}]), json!([{"id": "crew", "capacity": heads}]));
         let routes = json!([[step("saw", 3, json!({"needs": need}))], [step("mill", 3, json!({"needs": need}))]]);
-        makespan(json!({"machines": [{"id": "saw", "needs": need}], "resources": resources}), routes)
+        makespan(json!({"machines": [{"id": "saw", "needs": need}, {"id": "mill"}], "resources": resources}), routes)
     };
     assert_eq!([crew_of(2), crew_of(3)], [6.0, 3.0]);
 }
@@ -170,7 +169,7 @@ fn backward_planning_ends_each_job_at_its_due_date() {
         [("A", 20), ("B", 4)].map(|(id, due)| with(job(id, &[("saw", 2.0), ("mill", 3.0)]), json!({"due": due})));
     let solution = answer(json!({"instance": {"jobs": orders}, "objectives": ["total_tardiness"], "align": "late"}));
     let starts: Vec<_> = solution["operations"].as_array().unwrap().iter().map(|row| &row["start"]).collect();
-    assert_eq!(starts, [0, 2, 15, 17]);
+    assert_eq!(starts, [0, 15, 2, 17]);
 }
 
 #[test]
