@@ -22,8 +22,9 @@ def free_port() -> int:
         return probe.getsockname()[1]
 
 
-def generate(recipe: str, jobs: int, machines: int, **flags: object) -> Json:
-    settings = [f"--{name}={value}" for name, value in {"jobs": jobs, "machines": machines, **flags}.items()]
+def generate(recipe: str, jobs: int, machines: int | None = None, **flags: object) -> Json:
+    given = {"jobs": jobs, "machines": machines, **flags}
+    settings = [f"--{name}={value}" for name, value in given.items() if value is not None]
     return json.loads(subprocess.check_output([PROGRAM, "generate", recipe, *settings]))
 
 

@@ -1,4 +1,4 @@
-"""`auto` beside CP-SAT in the same time, in percent above the best known values; then plants, and size."""
+"""`auto` beside CP-SAT in the same time, in percent above the best known values; then plants, size and factories."""
 
 import random
 import re
@@ -108,6 +108,24 @@ def size(protocol: Protocol) -> None:
             )
 
 
+def factories(protocol: Protocol) -> None:
+    heading("Orders", "Operations", "First plan, s", "Flow time, as a share of the best rule's", "Peak memory, MB")
+    for orders in [120, 1200, 12_000]:
+        shop = generate("factory", orders)
+        with running() as service:
+            ours, rule = (
+                service.solve(shop, name, objectives=["total_flow_time"], stop={"seconds": protocol.seconds})
+                for name in ("auto", "dispatch")
+            )
+            row(
+                f"{orders:,}",
+                f"{len(ours['solution']['operations']):,}",
+                float(ours["history"][0]["seconds"]),
+                ours["solution"]["values"]["total_flow_time"] / rule["solution"]["values"]["total_flow_time"],
+                round(service.megabytes("VmHWM")),
+            )
+
+
 PARTS: Parts = {
     "job": partial(compare, "jobshop", "makespan"),
     "flow": partial(compare, "flowshop", "makespan"),
@@ -117,4 +135,5 @@ PARTS: Parts = {
     "tardiness": partial(compare, "jobshop", TARDINESS),
     "plants": plants,
     "size": size,
+    "factories": factories,
 }
