@@ -144,6 +144,14 @@ impl<'a, L: Timeline> Timer<'a, L> {
 
     #[inline(always)]
     fn set_up_early(&mut self, request: &Request, work: &impl Fn(u32) -> L::Point) {
+        let index = self.shop.modes[request.steps[0] as usize].operation;
+        let (operation, setters) =
+            (&self.shop.operations[index], request.held.iter().filter(|it| it.during == During::Setup));
+        if operation.has_started() {
+            let end = self.line.point(operation.seat.as_ref().and_then(|seat| seat.setup).map_or(0, |span| span.1));
+            return setters
+                .for_each(|it| self.free[it.unit as usize] = self.line.later(self.free[it.unit as usize], end));
+        }
         let timed = self.with_terms(
             request,
             work,
@@ -151,13 +159,9 @@ impl<'a, L: Timeline> Timer<'a, L> {
             |demand, before| (demand.setup > 0).then(|| (demand.setup, set_up(&self.line, self.shop, demand, before))),
         );
         if let Some((_, ((_, end), _))) = timed {
-            request
-                .held
-                .iter()
-                .filter(|it| it.during == During::Setup)
-                .for_each(|it| self.free[it.unit as usize] = end);
+            setters.for_each(|it| self.free[it.unit as usize] = end);
         }
-        self.factory.set_up[self.shop.modes[request.steps[0] as usize].operation] = timed;
+        self.factory.set_up[index] = timed;
     }
 
     /// When a load would run if it came next, and its working time.

@@ -25,7 +25,6 @@ pub fn order_setups(shop: &Shop, plan: &mut Plan, times: impl Fn(usize) -> (Time
         let mut held = load.iter().flat_map(|&step| plan.held_by(shop.modes[step as usize].operation));
         if let (_, _, Some(begins)) = times(load[0])
             && held.any(|holding| holding.during == During::Setup)
-            && !shop.operations[shop.modes[load[0] as usize].operation].has_started()
         {
             let is_before = |&step: &u32| turn(times(step).0, times(step).1, 0) <= turn(begins, begins, 0);
             early.push((begins, plan.steps[..place].partition_point(is_before) as u32, place as u32));
