@@ -48,8 +48,9 @@ fn shares(context: &Context) -> Vec<(Move, u32)> {
 const MOST_LOADS: usize = 400;
 /// How often work is held back for one `max_wait` before the excess is left to its price.
 const WAIT_RETRIES: u16 = 8;
-/// The loss, in typical steps, that a change may show on its way and still go on.
-const PASSING_LOSS: f64 = 0.3;
+/// Beyond so many operations, time is too short to mend all that heat and long changes break.
+const SMALL_SHOP: f64 = 400.0;
+const LEAST_BOLDNESS: f64 = 0.35;
 /// How many loads before its turn displaced work looks for a gap.
 const LOOK_BACK: u8 = 2;
 /// In a choice of mode, setup time counts up to so many times as much as delay.
@@ -65,6 +66,8 @@ pub struct BoardWalk<'a> {
     /// Per job, its completion in an empty shop.
     alone: Vec<Time>,
     typical_step: f64,
+    /// Up to 1. It scales the heat, and is the loss in typical steps that a change may show on its way and still go on.
+    boldness: f64,
     guide: Guide<'a>,
     /// The guide's sum, from the start, now and at the last commit.
     guidance: f64,
@@ -98,6 +101,7 @@ impl<'a> BoardWalk<'a> {
             guidance: 0.0,
             committed_guidance: 0.0,
             typical_step: goal.typical_step(context),
+            boldness: libm::cbrt(SMALL_SHOP / shop.operations.len() as f64).clamp(LEAST_BOLDNESS, 1.0),
         }
     }
 
@@ -112,7 +116,7 @@ impl<'a> BoardWalk<'a> {
         let guided = |job: usize, completion: Time| guide.at(job, completion, cost(job, completion));
         let total = |completion: Time| cost(helped, completion) + guided(helped, completion);
         let mut hope = (total(self.board.outcome.completions[helped]) - total(self.alone[helped])).max(0.0);
-        let mut allowance = 2.0 * tolerance + PASSING_LOSS * self.typical_step;
+        let mut allowance = 2.0 * tolerance + self.boldness * self.typical_step;
         let is_certain = is_feasible && self.context.samples.is_none();
         self.board.settle(|job, old, new| {
             let guided = guided(job, new) - guided(job, old);
@@ -192,7 +196,7 @@ impl Walk for BoardWalk<'_> {
     }
 
     fn climate(&self) -> Climate {
-        Climate { hottest: 0.04, coldest: 0.05, leaves_slack: true }
+        Climate { hottest: 0.1 * self.boldness, coldest: 0.05, leaves_slack: true }
     }
 }
 

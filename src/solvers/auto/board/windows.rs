@@ -38,9 +38,11 @@ fn window_count(stages: &Stages) -> usize {
     stages.rounds.workers.min(by_time as usize).min(shop.operations.len() / FEWEST_OPERATIONS_PER_WINDOW)
 }
 
+/// Even with one window: the rounds cool once, and keep the guide's insistence, which pays more than several runs.
 pub fn suits_windows(stages: &Stages) -> bool {
     let is_a_sum = |objective: Objective| !objective.is_maximum() && objective != Objective::MachineIdleTime;
-    stages.context.samples.is_none() && stages.goal.counted().all(is_a_sum) && window_count(stages) > 1
+    let is_large = stages.context.shop.operations.len() >= FEWEST_OPERATIONS_PER_WINDOW;
+    stages.context.samples.is_none() && stages.goal.counted().all(is_a_sum) && is_large
 }
 
 pub fn anneal_in_windows(stages: &mut Stages, effort: u64) {

@@ -28,8 +28,8 @@ pub mod race {
 
 pub mod board {
     pub const MOVE: u64 = 1000;
-    pub const TRY: u64 = 170;
-    pub const LOAD_MOVED: u64 = 1000;
+    pub const TRY: u64 = 200;
+    pub const LOAD_MOVED: u64 = 1200;
     pub const PLAN_PER_OPERATION: u64 = 150;
 }
 
