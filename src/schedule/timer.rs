@@ -22,14 +22,17 @@ pub struct Timer<'a, L: Timeline = Exact> {
     pub totals: Totals,
 }
 
+/// Its length, its span and its overrun.
+type EarlySetup<P> = (Time, (Span<P>, Time));
+
 /// What only factories need; each part is empty in a shop without its feature.
 #[derive(Clone)]
 pub(super) struct FactoryState<P> {
     /// Per operation: its end, and when all that it follows has done a first lot.
     pub ends: Vec<P>,
     pub first_lots: Vec<P>,
-    /// Per operation, a setup that took its turn early, with its length and overrun.
-    pub set_up: Vec<Option<(Time, (Span<P>, Time))>>,
+    /// Per operation, a setup that took its turn early.
+    pub set_up: Vec<Option<EarlySetup<P>>>,
     pub taken: Vec<Amount>,
     /// Per job, the most by which a wait passes its limit.
     pub excess_waits: Vec<P>,

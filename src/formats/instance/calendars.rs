@@ -48,10 +48,13 @@ impl Roster {
     }
 }
 
+/// All that a calendar is made from: its shifts, and its two lists of exceptions.
+type Terms = (Option<Vec<Shift>>, Spans, Spans);
+
 /// Units with the same hours share one calendar.
 #[derive(Default)]
 pub struct Calendars {
-    made: HashMap<(Option<Vec<Shift>>, Spans, Spans), Arc<Calendar>>,
+    made: HashMap<Terms, Arc<Calendar>>,
     /// For a set of shifts and a horizon, when they are worked.
     worked: HashMap<(Vec<Shift>, Time), Spans>,
     holidays: Vec<civil::Date>,

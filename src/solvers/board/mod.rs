@@ -5,6 +5,7 @@
 //! the same way. So one change spreads only as far as it matters, and units are dealt out anew wherever it passes.
 //! Dispatching builds plans on it, and `auto` searches on it.
 
+mod agenda;
 mod fitting;
 mod holdings;
 mod lines;
@@ -19,11 +20,11 @@ use std::borrow::Cow;
 
 use smallvec::SmallVec;
 
+use self::agenda::Agenda;
+pub use self::agenda::{Policy, Wish};
 use self::holdings::Holdings;
 use self::lines::Lines;
 pub use self::offers::Offer;
-use self::settling::Agenda;
-pub use self::settling::{Policy, Wish};
 use self::stock::Stock;
 use crate::model::{During, Feature, Holding, Hours, Outcome, Shop, ShopKind, Time};
 use crate::schedule::timing::{Exact, Slot, arrival, first_lot};

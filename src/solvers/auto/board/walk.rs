@@ -22,7 +22,7 @@ enum Move {
     JoinCampaign,
     JoinBatch,
     LeaveBatch,
-    MoveTarget,
+    ShiftTarget,
 }
 
 /// Each move's share of the draws, in the shops where it has a use.
@@ -39,7 +39,7 @@ fn shares(context: &Context) -> Vec<(Move, u32)> {
         (Move::JoinCampaign, 10, has(Feature::Setups)),
         (Move::JoinBatch, 15, has(Feature::Batches)),
         (Move::LeaveBatch, 8, has(Feature::Batches)),
-        (Move::MoveTarget, 20, context.may_hold),
+        (Move::ShiftTarget, 20, context.may_hold),
     ];
     table.into_iter().filter(|entry| entry.2).map(|(step, share, _)| (step, share)).collect()
 }
@@ -157,7 +157,7 @@ impl Walk for BoardWalk<'_> {
             Move::JoinCampaign => campaign::join_campaign(scene),
             Move::JoinBatch => batching::join(scene),
             Move::LeaveBatch => batching::leave(scene),
-            Move::MoveTarget => holding::move_target(scene),
+            Move::ShiftTarget => holding::move_target(scene),
         };
         let is_made = made.is_some() && self.settle(goal, context.shop.operations[operation as usize].job, tolerance);
         worker.evaluations += u64::from(made.is_some());

@@ -1,0 +1,199 @@
+//! The work that a change has lifted or disturbed, and how each piece of it wishes to be put back.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::lines::LOOK_BACK;
+use super::{Board, State};
+use crate::model::{Shop, Time};
+
+/// The turn of work that is put back before anything else moves.
+pub(super) const AT_ONCE: Time = Time::MIN;
+
+/// How an operation wants to be put back.
+#[derive(Clone, Copy)]
+pub struct Wish {
+    /// It gives way to work that starts before this, or before its arrival and so much `patience`.
+    pub rank: Time,
+    pub patience: Time,
+    /// If present it gives way to all, and takes this turn, before the work that goes by the clock.
+    pub gap_turn: Option<u16>,
+    /// Whether it takes any of its modes, or keeps the one that it has whatever the policy.
+    pub any_mode: bool,
+    pub keeps_mode: bool,
+    /// How many loads before its turn it looks for a gap.
+    pub look_back: u8,
+    pub avoided: Option<u32>,
+    pub stays_alone: bool,
+}
+
+impl Default for Wish {
+    fn default() -> Self {
+        Self {
+            rank: 0,
+            patience: 0,
+            gap_turn: None,
+            any_mode: false,
+            keeps_mode: false,
+            look_back: LOOK_BACK,
+            avoided: None,
+            stays_alone: false,
+        }
+    }
+}
+
+/// How the work that a change disturbs responds.
+#[derive(Clone, Copy)]
+pub struct Policy {
+    /// Whether displaced work looks at its other modes, if it has few.
+    pub reconsiders_modes: bool,
+    /// What a unit of setup time counts beside one of delay, in a choice of mode.
+    pub setup_price: Time,
+    /// Whether a late member leaves its batch, or keeps it waiting.
+    pub late_members_leave: bool,
+    /// Whether displaced work first looks for a gap within its slack, and whether a due date gives it any.
+    pub is_gentle: bool,
+    pub minds_due_dates: bool,
+    /// That of work that has no wish of its own.
+    pub look_back: u8,
+    /// How often work is held back for the sake of one `max_wait`.
+    pub wait_retries: u16,
+    /// After so many loads the change is given up. Work is invited to move up during the first half.
+    pub most_loads: usize,
+}
+
+impl Policy {
+    pub const BUILDING: Self = Self {
+        reconsiders_modes: true,
+        setup_price: 0,
+        late_members_leave: true,
+        is_gentle: false,
+        minds_due_dates: false,
+        look_back: LOOK_BACK,
+        wait_retries: 200,
+        most_loads: 20_000,
+    };
+    pub(super) const FEW_MODES: usize = 6;
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Pending {
+    pub(super) wish: Wish,
+    /// The change that the rest belongs to.
+    pub(super) pass: u32,
+    pub(super) is_queued: bool,
+    /// Whether it has yet to be looked at in this change, and whether a look was put off for work before it.
+    pub(super) is_fresh: bool,
+    pub(super) is_stalled: bool,
+    pub(super) retries: u16,
+}
+
+#[derive(Clone)]
+pub struct Agenda {
+    pub(super) turns: BinaryHeap<Reverse<(Time, u32)>>,
+    pub(super) pending: Vec<Pending>,
+    pub pass: u32,
+    pub lifted: usize,
+    /// Whether the change has left its window.
+    pub has_strayed: bool,
+    pub(super) policy: Policy,
+    pub(super) loads: usize,
+}
+
+impl Agenda {
+    pub fn new(shop: &Shop) -> Self {
+        let pending = vec![Pending::default(); shop.operations.len()];
+        Self {
+            turns: BinaryHeap::new(),
+            pending,
+            pass: 1,
+            lifted: 0,
+            has_strayed: false,
+            policy: Policy::BUILDING,
+            loads: 0,
+        }
+    }
+}
+
+impl Board<'_> {
+    /// Begins a change. Until the first, all that is put on the board is firm.
+    pub fn begin(&mut self, policy: Policy) {
+        let agenda = &mut self.agenda;
+        agenda.turns.clear();
+        agenda.has_strayed = false;
+        (agenda.pass, agenda.lifted, agenda.loads, agenda.policy) = (agenda.pass + 1, 0, 0, policy);
+    }
+
+    /// An operation's part in this change. Unless it is on its way already, it wishes to stay as it is.
+    #[inline]
+    pub(super) fn pending(&mut self, operation: u32) -> &mut Pending {
+        let (spot, pending) = (&self.spots[operation as usize], &mut self.agenda.pending[operation as usize]);
+        let wish = Wish { rank: spot.slot.start, look_back: self.agenda.policy.look_back, ..Wish::default() };
+        if pending.pass != self.agenda.pass {
+            *pending = Pending {
+                wish,
+                pass: self.agenda.pass,
+                is_queued: false,
+                is_fresh: true,
+                is_stalled: false,
+                retries: 0,
+            };
+        } else if !pending.is_queued && spot.state == State::Placed {
+            pending.wish = wish;
+        }
+        pending
+    }
+
+    #[inline]
+    pub(super) fn queue(&mut self, operation: u32, turn: Option<Time>) {
+        let is_open = self.spots[operation as usize].state != State::Unplanned;
+        if is_open && !self.shop.operations[operation as usize].has_started() {
+            let pending = self.pending(operation);
+            let by_wish = pending.wish.gap_turn.map_or(pending.wish.rank, |turn| AT_ONCE + 1 + Time::from(turn));
+            if !std::mem::replace(&mut pending.is_queued, true) || turn.is_some() {
+                self.agenda.turns.push(Reverse((turn.unwrap_or(by_wish), operation)));
+            }
+        }
+    }
+
+    /// Has an operation look at its place again, in its turn.
+    #[inline]
+    pub(super) fn mark(&mut self, operation: u32) {
+        self.queue(operation, None);
+    }
+
+    /// As [`Board::mark`], for one that may stay where it is.
+    #[inline]
+    pub(super) fn invite(&mut self, operation: u32) {
+        if 2 * self.agenda.loads < self.agenda.policy.most_loads {
+            self.mark(operation);
+        }
+    }
+
+    /// Lifts an operation that is not fixed, with its batch, to be put back as it wishes.
+    pub fn reposition(&mut self, operation: u32, wish: Wish) {
+        if !self.is_movable(operation) {
+            return self.mark(operation);
+        }
+        let members = self.members(operation);
+        if self.spots[operation as usize].state == State::Placed {
+            self.take_off(&members, true);
+        }
+        for member in members {
+            let pending = self.pending(member);
+            (pending.wish, pending.is_queued) = (wish, false);
+        }
+        self.mark(operation);
+    }
+
+    /// Gives a lifted operation, which is in no batch, another mode.
+    pub fn set_step(&mut self, operation: u32, step: u32) {
+        self.edit(operation).step = step;
+    }
+
+    pub fn set_hold(&mut self, operation: u32, hold: Time) {
+        self.edit(operation).hold = hold;
+        self.pending(operation).is_fresh = false;
+        self.mark(operation);
+    }
+}
