@@ -49,6 +49,19 @@ impl Calendar {
         Self { recurrence, ..Self::indexed(clipped(0, seam).chain(clipped(seam, horizon)).collect()) }
     }
 
+    /// The same, but closed all the time before `time`.
+    pub fn closed_until(&self, time: Time) -> Self {
+        let spans = |until: Time| {
+            let gaps = self.gaps_after(0).take_while(|gap| gap.start < until);
+            gaps.map(|gap| (gap.start, gap.end)).chain([(0, time)]).collect()
+        };
+        let Some(Recurrence { period, horizon, regular_from, .. }) = self.recurrence else {
+            return Self::new(spans(Time::MAX));
+        };
+        let horizon = horizon + period * ((time - horizon).div_euclid(period) + 2).max(0);
+        Self::recurring(spans(horizon), horizon, period, regular_from.max(time))
+    }
+
     fn indexed(spans: Vec<(Time, Time)>) -> Self {
         let mut closed = 0;
         let mut gaps = Vec::with_capacity(spans.len());
@@ -200,6 +213,7 @@ mod tests {
             let worked: Vec<_> = (from..).filter(|&tick| is_open(tick)).take(work as usize).collect();
             prop_assert_eq!(calendar.run(from, work), (worked[0], worked[worked.len() - 1] + 1));
             prop_assert_eq!(calendar.open_until(from), (0..from).filter(|&tick| is_open(tick)).count() as Time);
+            prop_assert_eq!(calendar.closed_until(from).run(0, work), (worked[0], worked[worked.len() - 1] + 1));
         }
     }
 }

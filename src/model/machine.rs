@@ -21,6 +21,8 @@ pub struct Machine {
     /// Sorted by `(from, to)`.
     pub setups: Vec<((Family, Family), Time)>,
     pub default_setup: Time,
+    /// Where `setups` lists many of its families' pairs: how many families, and all their setups row by row.
+    setup_table: (Family, Vec<Time>),
     pub initial_family: Family,
     /// Of its first unit, which is open whenever any is. `None` when always open.
     pub calendar: Option<Arc<Calendar>>,
@@ -41,6 +43,7 @@ impl Machine {
             id,
             setups: Vec::new(),
             default_setup: 0,
+            setup_table: (0, Vec::new()),
             initial_family: NO_FAMILY,
             calendar: None,
             buffer: None,
@@ -63,8 +66,36 @@ impl Machine {
         if from == to || from == NO_FAMILY || to == NO_FAMILY {
             return 0;
         }
+        let (side, table) = &self.setup_table;
+        if from < *side && to < *side {
+            return table[from as usize * *side as usize + to as usize];
+        }
         let listed = self.setups.binary_search_by_key(&(from, to), |entry| entry.0);
         listed.map_or(self.default_setup, |index| self.setups[index].1)
+    }
+
+    pub(super) fn tabulate_setups(&mut self) {
+        const CELLS_PER_LISTED_PAIR: usize = 16;
+        let side = self.setups.iter().map(|&((from, to), _)| from.max(to) as usize + 1).max().unwrap_or(0);
+        let side = if side * side <= CELLS_PER_LISTED_PAIR * self.setups.len() { side } else { 0 };
+        let mut table = vec![self.default_setup; side * side];
+        for &((from, to), setup) in self.setups.iter().filter(|_| side > 0) {
+            table[from as usize * side + to as usize] = setup;
+        }
+        self.setup_table = (side as Family, table);
+    }
+
+    /// Present if it is closed at first, if at all, and then never again.
+    pub fn opens_for_good(&self) -> Option<Time> {
+        let Some(calendar) = &self.calendar else { return Some(0) };
+        match calendar.listed_gaps() {
+            [only] if only.start == 0 && calendar.period().is_none() => Some(only.end),
+            _ => None,
+        }
+    }
+
+    pub fn drop_changeovers(&mut self) {
+        (self.setups, self.default_setup, self.setup_table) = (Vec::new(), 0, (0, Vec::new()));
     }
 
     pub fn longest_setup(&self) -> Time {

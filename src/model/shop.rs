@@ -44,6 +44,7 @@ impl Shop {
     /// Derives what follows from the other fields.
     pub fn index(&mut self) {
         self.successors = self.predecessors.reversed();
+        self.machines.iter_mut().for_each(Machine::tabulate_setups);
         let to_come = self.operations.iter().filter(|operation| !operation.has_started());
         self.origin = to_come.map(|operation| operation.earliest).min().unwrap_or(0).max(self.now);
         self.features = Features::found_in(self);

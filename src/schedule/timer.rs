@@ -213,6 +213,10 @@ impl<'a> Timer<'a> {
         self.place_with(mode, self.shop.modes[mode as usize].duration, hold)
     }
 
+    pub fn free_at(&self, machine: usize) -> Time {
+        self.free[machine]
+    }
+
     pub fn family(&self, machine: usize) -> Family {
         self.families[machine]
     }

@@ -65,6 +65,11 @@ impl Control {
         self.reserve.store(time.as_nanos() as u64, Relaxed);
     }
 
+    /// The time limit, less what is kept back.
+    pub fn seconds_to_search(&self) -> Option<f64> {
+        self.stop.seconds.map(|seconds| seconds - self.reserve.load(Relaxed) as f64 / 1e9)
+    }
+
     /// Cheap enough to ask every few microseconds. Once true, it stays true.
     pub fn stopped(&self) -> bool {
         if self.halted.get().is_some() {

@@ -14,7 +14,7 @@ use serde_json::{Value, json};
 
 pub use self::brute_force::{all_plans, best_values};
 pub use self::factories::{factory_instance, working_factory};
-pub use self::shops::{mixed_instance, random_plan};
+pub use self::shops::{line_instance, mixed_instance, random_plan};
 pub use self::time_indexed::factory_optimum;
 use crate::formats::results::{Solution, StoredSolution};
 use crate::formats::{generate, instance, request};

@@ -23,6 +23,33 @@ pub fn mixed_instance(seed: u64, jobs: usize, steps: usize) -> Value {
     instance
 }
 
+/// A flow shop without choices or calendars. Each of releases, setups, transfers and blocking comes with half the seeds.
+pub fn line_instance(seed: u64, jobs: usize, steps: usize) -> Value {
+    let random = &mut random(seed, &[]);
+    let [releases, setups, transfers, blocking] = [0; 4].map(|_| u32::from(random.random::<bool>()));
+    let machine = |number: usize, random: &mut Random| {
+        let change = json!({"from": "red", "to": "white", "duration": setups * random.random_range(0..9)});
+        json!({
+            "id": format!("M{number}"),
+            "default_setup": setups * random.random_range(0..5),
+            "setups": [change],
+            "initial_family": sometimes(random, family),
+            "buffer": (blocking > 0 && random.random_ratio(2, 3)).then_some(0),
+        })
+    };
+    let job = |number: usize, random: &mut Random| {
+        let mut operation = |step: usize| {
+            let [duration, setup, transfer] = [1..9, 0..2, 0..4].map(|range| random.random_range(range));
+            json!({"machine": format!("M{step}"), "duration": duration, "setup": setups * setup, "transfer": transfers * transfer})
+        };
+        let operations: Value = (0..steps).map(&mut operation).collect();
+        let (release, due) = (2 + releases * random.random_range(0..20), random.random_range(10..50));
+        json!({"id": format!("J{number}"), "operations": operations, "release": release, "due": due, "family": family(random)})
+    };
+    let machines: Value = (0..steps).map(|number| machine(number, random)).collect();
+    json!({"shop": "flow", "machines": machines, "jobs": (0..jobs).map(|number| job(number, random)).collect::<Value>()})
+}
+
 fn sometimes(random: &mut Random, value: impl FnOnce(&mut Random) -> Value) -> Value {
     if random.random_ratio(1, 3) { value(random) } else { Value::Null }
 }

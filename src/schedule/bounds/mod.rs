@@ -3,11 +3,12 @@
 
 mod pools;
 mod relaxation;
+mod setups;
 
-use std::collections::BTreeMap;
+use self::setups::{Entries, along_a_line};
 
 use self::relaxation::Relaxation;
-use crate::model::{Machine, Mode, NO_FAMILY, Objective, Shop, Time};
+use crate::model::{Mode, Objective, Shop, Time};
 
 /// Beyond the objective's baseline, as searches see its values.
 pub fn lower_bound(shop: &Shop, objective: Objective) -> f64 {
@@ -17,7 +18,7 @@ pub fn lower_bound(shop: &Shop, objective: Objective) -> f64 {
     let tardiness = |jobs: &[usize]| relaxation.total_tardiness(jobs) / per_unit;
     let tardy = |jobs: &[usize]| relaxation.tardy_jobs(jobs) as f64;
     let bound = match objective {
-        Objective::Makespan => shop.resolution.units(relaxation.max_lateness(|_| Some(0))),
+        Objective::Makespan => shop.resolution.units(relaxation.makespan()),
         Objective::MaxTardiness => {
             shop.resolution.units(relaxation.max_lateness(|job| Some(shop.jobs[job].due? - shop.origin)).max(0))
         }
@@ -59,7 +60,10 @@ fn least_setup(shop: &Shop) -> Time {
         (own_share(shop, mode) * past.unwrap_or(mode.setup) as f64) as Time
     };
     let own: Time = (0..shop.operations.len()).filter_map(|at| shop.modes_of(at).iter().map(own).min()).sum();
-    own + if shop.operations.iter().any(|operation| operation.has_started()) { 0 } else { least_changeovers(shop) }
+    if shop.operations.iter().any(|operation| operation.has_started()) {
+        return own;
+    }
+    own + Entries::new(shop).least_changeovers(shop).max(along_a_line(shop).unwrap_or(0))
 }
 
 /// A weighted sum is a stack of unweighted ones: each layer of weight counts the jobs that are at least so heavy.
@@ -78,29 +82,4 @@ fn by_weight(shop: &Shop, objective: Objective, unweighted: impl Fn(&[usize]) ->
         below = level;
     }
     total
-}
-
-/// Each family that a machine must run has to be entered once, except those that may come first.
-fn least_changeovers(shop: &Shop) -> Time {
-    let mut possible = vec![BTreeMap::new(); shop.machines.len()];
-    for mode in shop.modes.iter().filter(|mode| mode.occupies) {
-        let operation = &shop.operations[mode.operation];
-        *possible[mode.machine].entry(operation.family).or_insert(false) |= operation.modes.len() == 1;
-    }
-    let on_machine = |(machine, families): (&Machine, &BTreeMap<u32, bool>)| {
-        if families.contains_key(&NO_FAMILY) || families.len() > 300 {
-            return 0;
-        }
-        let initial = machine.initial_family;
-        let entry = |to| {
-            let sources = families.keys().copied().chain((initial != NO_FAMILY).then_some(initial));
-            sources.filter(|&from| from != to || from == initial).map(|from| machine.setup(from, to)).min().unwrap_or(0)
-        };
-        let mut entries: Vec<Time> =
-            families.iter().filter(|family| *family.1).map(|family| entry(*family.0)).collect();
-        entries.sort_unstable();
-        let spared = if initial == NO_FAMILY { 1 + machine.more_units.len() } else { 0 };
-        entries.iter().rev().skip(spared).sum::<Time>()
-    };
-    shop.machines.iter().zip(&possible).map(on_machine).sum()
 }

@@ -8,6 +8,7 @@ use crate::schedule::earliest::EarliestTimes;
 #[derive(Clone, Copy)]
 pub struct Visit {
     pub job: usize,
+    pub operation: usize,
     /// From the shop's origin.
     pub head: Time,
     pub work: Time,
@@ -19,6 +20,8 @@ pub struct Pool {
     pub size: usize,
     /// Present if it has just one.
     pub only_unit: Option<u32>,
+    /// Whether its units are machines, which need setups.
+    pub is_of_machines: bool,
     /// Whether no job ever has two of its units at once.
     pub takes_jobs_in_turn: bool,
     pub visits: Vec<Visit>,
@@ -27,6 +30,7 @@ pub struct Pool {
 pub fn pools(shop: &Shop, earliest: &EarliestTimes) -> Vec<Pool> {
     let visit = |at: usize, work: Time| Visit {
         job: shop.operations[at].job,
+        operation: at,
         head: earliest.heads[at] - shop.origin,
         work,
         tail: earliest.tails[at],
@@ -56,7 +60,13 @@ fn of_machines(shop: &Shop, visit: impl Fn(usize, Time) -> Visit) -> Vec<Pool> {
     let pool = |machines: &[usize], visits: Vec<Visit>| {
         let size = machines.iter().map(|&machine| 1 + shop.machines[machine].more_units.len()).sum();
         let takes_jobs_in_turn = size == 1 || !(shop.has(Feature::Branches) || shop.has(Feature::Overlaps));
-        Pool { size, only_unit: (size == 1).then(|| machines[0] as u32), takes_jobs_in_turn, visits }
+        Pool {
+            size,
+            only_unit: (size == 1).then(|| machines[0] as u32),
+            is_of_machines: true,
+            takes_jobs_in_turn,
+            visits,
+        }
     };
     let with_inner = |(machines, own): (&Vec<usize>, &Vec<Visit>)| {
         let nests = machines.len() > 1 && groups.len() <= MOST_NESTED_POOLS;
@@ -90,7 +100,13 @@ fn of_resources(shop: &Shop, visit: impl Fn(usize, Time) -> Visit) -> impl Itera
     shop.pools.iter().zip(visits).filter(move |(_, visits)| !visits.is_empty() && is_summable(visits)).map(
         |(pool, visits)| {
             let size = pool.units.len();
-            Pool { size, only_unit: (size == 1).then(|| pool.units[0]), takes_jobs_in_turn: size == 1, visits }
+            Pool {
+                size,
+                only_unit: (size == 1).then(|| pool.units[0]),
+                is_of_machines: false,
+                takes_jobs_in_turn: size == 1,
+                visits,
+            }
         },
     )
 }

@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::pools::{Pool, Visit, pools};
+use super::setups::{Entries, along_a_line};
 use crate::model::{Feature, Hours, Shop, Time};
 use crate::schedule::earliest_times;
 
@@ -42,15 +43,34 @@ impl<'a> Relaxation<'a> {
         head + (work as u64).div_ceil(pool.size as u64 * grain as u64) as Time * grain
     }
 
-    /// On one machine this equals Jackson's preemptive schedule.
+    pub fn makespan(&self) -> Time {
+        let machines = self.shop.jobs[0].operations.len();
+        let on_average = along_a_line(self.shop).map(|setups| {
+            let alone = |pool: &Pool| {
+                let (head, tail) = least_head_and_tail(&pool.visits);
+                head + pool.visits.iter().map(|visit| visit.work).sum::<Time>() + tail
+            };
+            // The pools of single machines come first.
+            let singles = self.pools.iter().filter(|pool| pool.is_of_machines && pool.size == 1).take(machines);
+            (setups + singles.map(alone).sum::<Time>()) / machines as Time
+        });
+        self.max_lateness(|_| Some(0)).max(on_average.unwrap_or(Time::MIN))
+    }
+
+    /// On one machine without setups this equals Jackson's preemptive schedule.
     pub fn max_lateness(&self, due: impl Fn(usize) -> Option<Time>) -> Time {
         let alone = self.completions.iter().enumerate().filter_map(|(job, completion)| Some(completion - due(job)?));
+        let entries = Entries::new(self.shop);
         let in_pool = |pool: &Pool| {
             let dated = |visit: &Visit| Some(Visit { tail: visit.tail - due(visit.job)?, ..*visit });
             let mut visits: Vec<Visit> = pool.visits.iter().filter_map(dated).collect();
             visits.sort_unstable_by_key(|visit| Reverse(visit.head));
             let (head, tail) = (visits.last()?.head, visits.iter().map(|visit| visit.tail).min()?);
-            let whole = self.finish(pool, head, visits.iter().map(|visit| visit.work).sum()) + tail;
+            let operations: Vec<usize> =
+                visits.iter().filter(|_| pool.is_of_machines).map(|visit| visit.operation).collect();
+            let busy =
+                visits.iter().map(|visit| visit.work).sum::<Time>() + entries.among(self.shop, &operations, pool.size);
+            let whole = self.finish(pool, head, busy) + tail;
             Some(if pool.size == 1 { whole.max(jackson(visits)) } else { whole })
         };
         alone.chain(self.pools.iter().filter_map(in_pool)).max().unwrap_or(0)

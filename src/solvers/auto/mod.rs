@@ -1,7 +1,8 @@
 //! The default solver; `docs/auto.md` has the overview. Imports run one way through its three layers:
 //!
 //! - `engine`: what all searches share, such as the budget, the goal, annealing and the population;
-//! - `graph`, `board`, `flow` and `open`: each a representation of plans, with its moves;
+//! - `graph`, `board`, `flow`, `open`, `parallel` and `profile`: each a representation of plans, with its moves; and
+//!   `sketch`, a simpler shop to search in;
 //! - `strategy`: which of them runs when, and what is built on top: fronts, uncertainty and preemption.
 
 mod board;
@@ -9,6 +10,9 @@ mod engine;
 mod flow;
 mod graph;
 mod open;
+mod parallel;
+mod profile;
+mod sketch;
 mod strategy;
 #[cfg(test)]
 mod tests;

@@ -6,7 +6,7 @@ use crate::solvers::archive::Archive;
 use crate::solvers::{Control, Found, StopReason, Task};
 
 pub fn solve(task: &Task, control: &Control) -> Found {
-    let matrix = Matrix::new(&task.shop);
+    let matrix = Matrix::new(&task.shop, |_| 0);
     let mut times = vec![(0, 0); matrix.jobs];
     let mut front = Archive::default();
     for k in (0..(matrix.machines - 1).max(1)).take_while(|_| !control.stopped()) {

@@ -1,4 +1,4 @@
-//! Plain permutation flow shops: their matrix, and the two classic constructive heuristics.
+//! Permutation flow shops: their matrix, and the two classic constructive heuristics.
 
 mod cds;
 mod insertion;

@@ -14,7 +14,7 @@ fn longest_first(matrix: &Matrix) -> Vec<usize> {
 
 /// For other objectives than the makespan, every place for the last job is a candidate, as in Sha and Lin's comparison.
 pub fn solve(task: &Task, control: &Control) -> Found {
-    let matrix = Matrix::new(&task.shop);
+    let matrix = Matrix::new(&task.shop, |_| 0);
     let (mut inserter, mut sequence, mut last) = (Inserter::new(&matrix), Vec::new(), 0);
     for job in longest_first(&matrix) {
         last = if control.stopped() { sequence.len() } else { inserter.best(&sequence, job).0 };

@@ -6,16 +6,16 @@ use std::sync::{Mutex, PoisonError};
 use rand::RngExt;
 
 use super::BoardWalk;
-use crate::model::{Objective, Plan, Shop, Time};
+use crate::model::{Objective, Plan, Time};
 use crate::schedule::Timer;
 use crate::simulation::random;
-use crate::solvers::auto::engine::{Annealing, Context, Goal, Scored, Stages, Worker};
+use crate::solvers::auto::engine::{Annealing, Context, Goal, Scored, Stages, Worker, effort, spliced};
 use crate::solvers::board::Board;
 
 /// Each has other borders, across which nothing moves while it lasts.
 const ROUNDS: u64 = 24;
-/// So many at the end keep the best plan that they meet, and insist on no job.
-const POLISHING_ROUNDS: u64 = 2;
+/// The rounds that end beyond this share of the effort keep the best plan that they meet, and insist on no job.
+const COOLED: f64 = 0.93;
 const FIRST_HEAT: f64 = 0.7;
 /// The share of the guide's insistence that lasts into the next round.
 const INSISTENCE_KEPT: f64 = 0.8;
@@ -48,25 +48,25 @@ pub fn suits_windows(stages: &Stages) -> bool {
 pub fn anneal_in_windows(stages: &mut Stages, effort: u64) {
     let (context, goal, count) = (stages.context, stages.goal, window_count(stages).max(1));
     let (mut current, mut insistence) = (stages.start().clone(), vec![0.0; context.shop.jobs.len()]);
-    for round in 0..ROUNDS {
+    stages.in_steps(effort, (effort / ROUNDS).max(effort::ITERATION), |stages, effort, progress| {
         let offset = random(context.task.seed, &[stages.rounds.spent()]).random_range(0.0..1.0);
         let (cuts, places) = cuts(context, goal, &current.plan, count, offset);
-        let is_polishing = round + POLISHING_ROUNDS >= ROUNDS;
-        let heat = |round: u64| FIRST_HEAT * (1.0 - round as f64 / ROUNDS as f64);
+        let is_polishing = progress.end > COOLED;
+        let [heat, last_heat] = [progress.start, progress.end].map(|done| FIRST_HEAT * (1.0 - done));
         let insisted = Mutex::new(insistence.clone());
         let anneal = |_: &Scored, worker: &mut Worker| {
             let own = cuts.windows(2).enumerate().filter(|(segment, _)| segment % count == worker.index % count);
             let mut board = Board::of_plan(context.shop, &current.plan);
             board.confine(&own.map(|(_, pair)| (pair[0], pair[1])).collect::<Vec<_>>());
             let mut own = if is_polishing { Vec::new() } else { insistence.clone() };
-            let last_heat = if is_polishing { 0.0 } else { heat(round + 1) };
-            let annealing = Annealing { last_heat, ..Annealing::new(context, goal, heat(round)) };
+            let last_heat = if is_polishing { 0.0 } else { last_heat };
+            let annealing = Annealing { last_heat, ..Annealing::new(context, goal, heat) };
             let result = annealing.run(BoardWalk::new(context, goal, board, &mut own), worker);
             let mut insisted = insisted.lock().unwrap_or_else(PoisonError::into_inner);
             insisted.iter_mut().zip(own).for_each(|(most, own)| *most = own.max(*most));
             result
         };
-        let results = stages.round(effort / ROUNDS, anneal);
+        let results = stages.round(effort, anneal);
         if results.is_empty() {
             return;
         }
@@ -80,7 +80,7 @@ pub fn anneal_in_windows(stages: &mut Stages, effort: u64) {
         current = context.score(spliced(context.shop, &parts, &places));
         context.publish(&current);
         stages.offer(&current);
-    }
+    });
 }
 
 /// The times that cut the plan into one segment more than there are windows, with the first and the last making one
@@ -107,31 +107,4 @@ fn cuts(context: &Context, goal: &Goal, plan: &Plan, count: usize, offset: f64) 
     cuts.push(Time::MAX);
     let places = cuts.iter().map(|&cut| starts.partition_point(|start| start.0 < cut)).collect();
     (cuts, places)
-}
-
-/// The steps between each two `places` from the part whose window that is, with their units, holds and setters' turns.
-fn spliced(shop: &Shop, parts: &[&Plan], places: &[usize]) -> Plan {
-    let (mut plan, mut early) = (Plan::default(), Vec::new());
-    for (pair, part) in places.windows(2).zip(parts.iter().cycle()) {
-        for &step in &part.steps[pair[0]..pair[1]] {
-            let operation = shop.modes[step as usize].operation;
-            plan.steps.push(step);
-            plan.set_hold(shop, operation, part.hold(operation));
-            part.bookings
-                .get(operation)
-                .inspect(|it| plan.book(shop, operation, it.unit, it.joins, part.held_by(operation)));
-        }
-        let within = part.early_setups.iter().filter(|setup| (pair[0]..pair[1]).contains(&(setup.0 as usize)));
-        early.extend(within.map(|&(before, own)| (before, shop.modes[part.steps[own as usize] as usize].operation)));
-    }
-    let mut places = vec![0; plan.steps.len()];
-    plan.steps.iter().zip(0..).for_each(|(&step, place)| places[shop.modes[step as usize].operation] = place);
-    // A setup at a border is listed by the parts on both sides, or by none, which then gives it its work's turn.
-    let mut is_listed = vec![false; places.len()];
-    early.retain(|&(before, operation)| {
-        let is_first = plan.bookings.get(operation).is_some_and(|booking| !booking.joins);
-        is_first && before <= places[operation] && !std::mem::replace(&mut is_listed[operation], true)
-    });
-    plan.early_setups = early.into_iter().map(|(before, operation)| (before, places[operation])).collect();
-    plan
 }

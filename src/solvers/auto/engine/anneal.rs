@@ -59,7 +59,11 @@ impl<'a> Annealing<'a> {
             }
             None => self.cool(walk, AtMeans(context), worker),
         };
-        if context.samples.is_some() || climate.leaves_slack { goal.conclude(context, best.plan, worker) } else { best }
+        if context.samples.is_some() || climate.leaves_slack || context.may_hold {
+            goal.conclude(context, best.plan, worker)
+        } else {
+            best
+        }
     }
 
     fn cool(mut self, mut walk: impl Walk, mut judge: impl Judge, worker: &mut Worker) -> Scored {
@@ -92,7 +96,7 @@ impl<'a> Annealing<'a> {
                 temperature = scale * self.temperature(walk.climate(), progress);
                 record.next_copy = if goes_on && record.cost.is_finite() { record.next_copy } else { 0 };
             } else {
-                let tolerance = temperature * worker.random.sample::<f64, _>(Exp1);
+                let tolerance = temperature * walk.aim(goal, worker) * worker.random.sample::<f64, _>(Exp1);
                 if !walk.propose(goal, tolerance, worker) {
                     continue;
                 }

@@ -2,7 +2,7 @@
 
 use super::rounds::Scored;
 use super::samples::Samples;
-use crate::model::{Objective, Plan, Shop, Time};
+use crate::model::{Feature, Objective, Plan, Shop, Time};
 use crate::schedule::Timer;
 use crate::solvers::{Answer, Control, Task};
 
@@ -21,6 +21,10 @@ pub struct Context<'a> {
     pub typical_duration: Time,
     pub typical_weight: f64,
     pub grain: Time,
+    /// Whether no machine closes once it has opened, so that calendars only say when each is first free.
+    pub stays_open: bool,
+    /// In a search on a stand-in for the run's shop: who is shown its plans.
+    pub audience: Option<&'a (dyn Fn(&Scored) + Sync)>,
 }
 
 impl<'a> Context<'a> {
@@ -40,7 +44,22 @@ impl<'a> Context<'a> {
             typical_duration: (typical(durations, 2) as Time).max(1),
             typical_weight: typical(shop.jobs.iter().map(|job| job.weight), 2).max(1e-6),
             grain: if shop.is_random() { 1 } else { shop.grain() },
+            stays_open: !shop.is_factory()
+                && !shop.has(Feature::Fixed)
+                && !task.objectives.contains(&Objective::MachineIdleTime)
+                && shop.machines.iter().all(|machine| machine.opens_for_good().is_some()),
+            audience: None,
         }
+    }
+
+    /// As [`Shop::is_plain_but_for`], for searches that heed [`Context::first_free`].
+    pub fn is_plain_but_for(&self, allowed: &[Feature]) -> bool {
+        self.shop.is_plain_but_for(&[allowed, if self.stays_open { &[Feature::Calendars] } else { &[] }].concat())
+    }
+
+    /// When a machine opens if all stay open, and else 0.
+    pub fn first_free(&self, machine: usize) -> Time {
+        self.shop.machines[machine].opens_for_good().filter(|_| self.stays_open).unwrap_or(0)
     }
 
     /// The plan's values at mean durations, or on the scenarios that all plans are compared on.
@@ -64,7 +83,9 @@ impl<'a> Context<'a> {
 
     /// Shows a plan to the run's owner, if it is feasible and its values are of the kind that the run minimises.
     pub fn publish(&self, scored: &Scored) {
-        if scored.overrun == 0 && self.shop.is_random() == self.samples.is_some() {
+        if let Some(audience) = self.audience {
+            audience(scored);
+        } else if scored.overrun == 0 && self.shop.is_random() == self.samples.is_some() {
             self.control.offer(&scored.values, || Answer::Plan(scored.plan.clone()));
         }
     }

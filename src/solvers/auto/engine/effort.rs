@@ -1,10 +1,9 @@
-//! What each kind of work costs, in units of about a nanosecond on one core. Searches count these and never read a
-//! clock, so that runs repeat exactly. The figures come from profiles; a wrong one only skews a search's pace.
+//! What each kind of work costs, in units of about a nanosecond on one core. Searches count these, so that runs repeat
+//! exactly. The figures come from profiles; a wrong one only skews a search's pace.
 
 /// One of `stop.iterations`, per thread.
 pub const ITERATION: u64 = 100_000;
-/// Of each second of a time limit, what searches plan for. The rest is a margin for slower machines.
-pub const PER_SECOND: f64 = 0.8e9;
+pub const PER_SECOND: f64 = 1e9;
 
 /// So many items at so much each.
 #[inline]
@@ -16,6 +15,7 @@ pub mod anneal {
     pub const STEP: u64 = 40;
     pub const START_PER_OPERATION: u64 = 60;
     pub const VALUE_PER_JOB: u64 = 1;
+    pub const RETIMED: u64 = 60;
     pub const SIGHTING: u64 = 30;
     pub const RELINK_PER_ITEM: u64 = 4;
 }
@@ -36,16 +36,45 @@ pub mod board {
 pub mod graph {
     pub const MOVE: u64 = 40;
     pub const TIMED_MOVE: u64 = 60;
-    pub const CHANGE: u64 = 8;
+    pub const CHANGE: u64 = 6;
     pub const PATH_STEP: u64 = 8;
+    pub const BUILT: u64 = 40;
     pub const SWEPT: u64 = 2;
-    pub const FOLLOWED: u64 = 38;
+    pub const SWEPT_WITH_GAPS: u64 = 6;
+    pub const SWEPT_WITH_CALENDARS: u64 = 14;
+    pub const PASSED: u64 = 6;
+    pub const PASSED_WITH_GAPS: u64 = 16;
+    pub const TRIED: u64 = 4;
+    pub const TRIED_WITH_GAPS: u64 = 8;
+    pub const FOLLOWED: u64 = 35;
     pub const FOLLOWED_WITH_CALENDARS: u64 = 50;
+    pub const FORECAST: u64 = 45;
+    pub const PRESSED: u64 = 25;
     pub const SORTED: u64 = 12;
 }
 
 pub mod flow {
     pub const MOVE: u64 = 30;
+    /// Per ten cells of a row.
+    pub const CELL: u64 = 9;
+    pub const ROW_CELL: u64 = 7;
+    pub const CELL_WITH_CALENDARS: u64 = 30;
+    pub const CELL_WITH_GAPS: u64 = 13;
     pub const TIMED: u64 = 12;
     pub const TIMED_IN_FACTORY: u64 = 120;
+}
+
+pub mod tour {
+    pub const TRY: u64 = 16;
+}
+
+pub mod parallel {
+    pub const MOVE: u64 = 200;
+    pub const MODE: u64 = 10;
+    pub const PLACE: u64 = 5;
+}
+
+pub mod profile {
+    pub const PLACED: u64 = 38;
+    pub const SORTED: u64 = 10;
 }

@@ -3,6 +3,8 @@
 use rand::RngExt;
 
 use super::context::{Context, typical};
+use super::effort;
+use super::retiming::with_best_holds;
 use super::rounds::{Scored, Worker};
 use crate::model::{Objective, Outcome, Plan, Shop, ShopKind, Time};
 use crate::simulation::Random;
@@ -39,6 +41,11 @@ impl Goal {
         let step = |at: usize| typical_step(context, context.task.objectives[at]);
         let caps = (0..objective).map(|at| (reached[at], 2.0 * step(objective) / step(at))).collect();
         Self { caps, ..Self::only(context, objective) }
+    }
+
+    /// Whether its weights say all, and so mean the same in a shop whose values differ by a constant.
+    pub fn is_free_of_caps(&self) -> bool {
+        self.caps.is_empty() && !self.seeks_feasibility()
     }
 
     /// The same goal, whose search goes on to the end of its budget whatever it finds.
@@ -110,9 +117,30 @@ impl Goal {
         cost - 1e-13 * cost.abs() - 1e-7 * scale <= self.floor
     }
 
+    /// Whether a search from this plan will hardly meet the bound. One of 0, such as no job late, is often met.
+    pub fn is_far_from_least(&self, plan: &Scored) -> bool {
+        const FAR: f64 = 1.06;
+        self.floor > 0.0 && self.cost_of(plan) > FAR * self.floor
+    }
+
+    /// The plan with the best holds for its order, if those are better than its own.
+    pub fn retimed(&self, context: &Context, plan: Scored, spent: &mut u64) -> Scored {
+        if !context.may_hold
+            || context.samples.is_some()
+            || !self.counted().any(|it| it == Objective::EarlinessTardiness)
+        {
+            return plan;
+        }
+        let (held, visits) = with_best_holds(context.shop, &plan.plan);
+        *spent += effort::of(visits, effort::anneal::RETIMED);
+        let held = context.score(held);
+        context.publish(&held);
+        if self.cost_of(&held) < self.cost_of(&plan) { held } else { plan }
+    }
+
     /// Ends a worker's search with its best plan.
     pub fn conclude(&self, context: &Context, plan: Plan, worker: &mut Worker) -> Scored {
-        let best = context.score(plan);
+        let best = self.retimed(context, context.score(plan), &mut worker.spent);
         context.publish(&best);
         if self.is_least(self.cost_of(&best)) {
             worker.settle(&best);

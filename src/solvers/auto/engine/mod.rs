@@ -2,14 +2,19 @@
 
 pub mod effort;
 
+mod openings;
 mod rounds;
 mod samples;
+mod splice;
 
 mod context;
 pub mod holds;
 
-mod goal;
 mod relink;
+mod retiming;
+
+mod goal;
+
 mod walk;
 
 mod judge;
@@ -23,9 +28,12 @@ mod population;
 pub use anneal::{Annealing, Sightings};
 pub use context::Context;
 pub use goal::{Goal, typical_step};
+pub use openings::Openings;
 pub use population::{Improver, evolve};
 pub use relink::relink;
+
 pub use rounds::{Round, Rounds, Scored, Span, Worker};
 pub use samples::Samples;
+pub use splice::spliced;
 pub use stages::Stages;
 pub use walk::{Climate, Walk, draw};

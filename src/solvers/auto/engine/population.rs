@@ -58,8 +58,10 @@ pub fn evolve(stages: &mut Stages, improver: &dyn Improver, span: Span) {
 
 fn chain(stages: &mut Stages, improver: &dyn Improver, effort: u64) {
     let (context, goal) = (stages.context, stages.goal);
+    let (began, mut share) = (stages.rounds.spent(), 0);
     for (percent, heat) in CHAIN {
-        stages.round(effort / 100 * percent, |best, worker| {
+        share += percent;
+        stages.round((began + effort / 100 * share).saturating_sub(stages.rounds.spent()), |best, worker| {
             improver.improve(context, goal, &best.plan, heat * HEAT_BY_WORKER[worker.index % 4], worker)
         });
     }

@@ -1,5 +1,6 @@
 //! Parallel work that repeats exactly. Each round gives every worker the same effort, and results only meet between
-//! rounds.
+//! rounds. A run that is going to end at its time limit anyway need not repeat: it takes its pace from the clock, and so
+//! cools in time on any machine.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -9,6 +10,12 @@ use super::effort::{ITERATION, PER_SECOND};
 use crate::model::{Plan, Time};
 use crate::simulation::{Random, random};
 use crate::solvers::{Answer, Candidate, Control, StopReason, Task};
+
+/// Of a time limit, what searches plan for: by the clock, and by a count of effort, with a margin for slower machines.
+const TIMED_SHARE: f64 = 0.985;
+const COUNTED_SHARE: f64 = 0.8;
+/// Most proofs come within this fraction of the effort, in which the clock is left alone.
+const COUNTED_FRACTION: u64 = 12;
 
 #[derive(Clone, Debug)]
 pub struct Scored {
@@ -43,12 +50,15 @@ impl Span {
 }
 
 pub struct Rounds {
-    /// What the stop rule probably allows. Searches pace themselves by it, and go on if time is left.
+    /// What the stop rule allows, or probably does. Searches pace themselves by it, and go on if time is left.
     planned: u64,
     limit: u64,
     spent: u64,
     number: u64,
     seed: u64,
+    /// Present if only its time limit bounds the run: the effort that a second then stands for.
+    per_second: Option<f64>,
+    follows_clock: bool,
     pub workers: usize,
 }
 
@@ -59,16 +69,40 @@ pub enum Round<R> {
 }
 
 impl Rounds {
-    pub fn new(task: &Task) -> Self {
+    pub fn new(task: &Task, control: &Control) -> Self {
         let limit = task.stop.iterations.map_or(u64::MAX, |iterations| iterations.saturating_mul(ITERATION));
         // A search shows no gain while it is hot, so a whole cycle must fit into the wait for one.
         let by_time = task.stop.seconds.into_iter().chain(task.stop.unimproved_seconds).reduce(f64::min);
-        let planned = by_time.map_or(limit, |seconds| limit.min((seconds * PER_SECOND) as u64)).min(u64::MAX >> 8);
-        Self { planned: planned.max(ITERATION), limit, spent: 0, number: 0, seed: task.seed, workers: task.threads }
+        let planned = by_time
+            .map_or(limit, |seconds| limit.min((seconds * COUNTED_SHARE * PER_SECOND) as u64))
+            .clamp(ITERATION, u64::MAX >> 8);
+        let is_timed = task.stop.iterations.is_none() && by_time == task.stop.seconds;
+        let per_second =
+            control.seconds_to_search().filter(|_| is_timed).map(|seconds| planned as f64 / (TIMED_SHARE * seconds));
+        Self {
+            planned,
+            limit,
+            spent: 0,
+            number: 0,
+            seed: task.seed,
+            per_second,
+            follows_clock: false,
+            workers: task.threads,
+        }
+    }
+
+    /// For a search that is unlikely to end with a proof.
+    pub fn follow_clock(&mut self) {
+        self.follows_clock |= self.per_second.is_some() && self.spent >= self.planned / COUNTED_FRACTION;
     }
 
     pub fn planned(&self) -> u64 {
         self.planned
+    }
+
+    /// How many rounds have run.
+    pub fn number(&self) -> u64 {
+        self.number
     }
 
     pub fn spent(&self) -> u64 {
@@ -79,13 +113,24 @@ impl Rounds {
         self.spent >= self.limit || control.stopped()
     }
 
-    pub fn reason(&self) -> StopReason {
-        if self.spent >= self.limit { StopReason::IterationLimit } else { StopReason::Completed }
+    /// A run that the clock has paced does not repeat, and so counts as stopped by it.
+    pub fn reason(&self, is_proved: bool) -> StopReason {
+        match (self.follows_clock, is_proved) {
+            (true, _) => StopReason::TimeLimit,
+            (_, true) => StopReason::Optimal,
+            _ if self.spent >= self.limit => StopReason::IterationLimit,
+            _ => StopReason::Completed,
+        }
     }
 
     pub fn run<R: Send>(&mut self, control: &Control, effort: u64, work: impl Fn(&mut Worker) -> R + Sync) -> Round<R> {
         self.number += 1;
         let (budget, settled_at) = (effort.min(self.limit.saturating_sub(self.spent)).max(1), AtomicU64::new(u64::MAX));
+        // Workers beyond the pool's threads take turns.
+        let (per_second, turns) =
+            (self.per_second.filter(|_| self.follows_clock), self.workers.div_ceil(rayon::current_num_threads()));
+        let seconds =
+            per_second.map(|pace| (self.spent.saturating_add(budget) as f64 / pace - control.seconds()) / turns as f64);
         let as_worker = |index: usize| {
             let mut worker = Worker {
                 index,
@@ -93,6 +138,7 @@ impl Rounds {
                 budget,
                 spent: 0,
                 next_look: 0,
+                clock: seconds.map(|seconds| (control.seconds(), seconds)),
                 is_done: false,
                 evaluations: 0,
                 replications: 0,
@@ -108,7 +154,11 @@ impl Rounds {
         // The worker that settled with the least effort wins, whichever thread happened to be faster.
         let winner = ends.iter_mut().filter_map(|end| end.1.take()).min_by_key(|settlement| settlement.0);
         let spent = winner.as_ref().map_or_else(|| ends.iter().map(|end| end.0).max().unwrap_or(0), |winner| winner.0);
-        self.spent += spent.max(ITERATION / 10);
+
+        self.spent = match per_second {
+            Some(pace) => (self.spent + 1).max((control.seconds() * pace) as u64),
+            None => self.spent + spent.max(ITERATION / 10),
+        };
         if self.limit < u64::MAX {
             control.report("searching", self.spent as f64 / self.limit as f64);
         }
@@ -122,11 +172,14 @@ impl Rounds {
 pub struct Worker<'a> {
     pub index: usize,
     pub random: Random,
+    /// By the clock, what its pace so far allows.
     pub budget: u64,
     pub spent: u64,
     pub evaluations: u64,
     pub replications: u64,
     next_look: u64,
+    /// By the clock: when it began, and for how many seconds it may work.
+    clock: Option<(f64, f64)>,
     is_done: bool,
     settlement: Option<(u64, Scored)>,
     settled_at: &'a AtomicU64,
@@ -139,10 +192,22 @@ impl Worker<'_> {
     pub fn spend(&mut self, effort: u64) -> bool {
         self.spent += effort;
         if self.spent >= self.next_look {
-            self.next_look = self.spent + 100_000;
-            self.is_done |= self.spent > self.settled_at.load(Relaxed) || self.control.stopped();
+            self.look();
         }
         !self.is_done && self.spent < self.budget
+    }
+
+    fn look(&mut self) {
+        self.next_look = self.spent + ITERATION;
+        self.is_done |= self.spent > self.settled_at.load(Relaxed) || self.control.stopped();
+        if let Some((began, seconds)) = self.clock.filter(|_| self.spent >= ITERATION) {
+            self.budget = (self.spent as f64 * seconds / (self.control.seconds() - began).max(1e-6)) as u64;
+        }
+    }
+
+    /// The share of its budget that it has spent.
+    pub fn progress(&self) -> f64 {
+        (self.spent as f64 / self.budget.max(1) as f64).min(1.0)
     }
 
     /// Ends the round with a plan that cannot be beaten.

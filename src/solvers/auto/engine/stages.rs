@@ -1,8 +1,13 @@
 //! A search for one goal, as a sequence of rounds that each begin with the best plan so far.
 
+use std::ops::Range;
+
 use super::context::Context;
 use super::goal::Goal;
 use super::rounds::{Round, Rounds, Scored, Worker};
+
+/// Smaller shops may be proved optimal by a complete search, however far their bound is.
+const MOST_OPERATIONS_TO_PROVE: usize = 150;
 
 pub struct Stages<'a> {
     pub context: &'a Context<'a>,
@@ -38,6 +43,9 @@ impl<'a> Stages<'a> {
         if self.is_over() {
             return Vec::new();
         }
+        if self.context.shop.operations.len() > MOST_OPERATIONS_TO_PROVE && self.goal.is_far_from_least(&self.best) {
+            self.rounds.follow_clock();
+        }
         let start = self.start().clone();
         self.promising = None;
         match self.rounds.run(self.context.control, effort, |worker| work(&start, worker)) {
@@ -49,6 +57,18 @@ impl<'a> Stages<'a> {
                 results.iter().rev().for_each(|result| self.offer(result));
                 results
             }
+        }
+    }
+
+    /// Spends `effort` in steps of about `each`, and tells every step its effort and which share of the whole it covers.
+    pub fn in_steps(&mut self, effort: u64, each: u64, mut step: impl FnMut(&mut Self, u64, Range<f64>)) {
+        let began = self.rounds.spent();
+        while let done = self.rounds.spent() - began
+            && done < effort
+            && !self.is_over()
+        {
+            let length = if effort - done < each + each / 2 { effort - done } else { each };
+            step(self, length, done as f64 / effort as f64..(done + length) as f64 / effort as f64);
         }
     }
 

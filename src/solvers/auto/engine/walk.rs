@@ -9,6 +9,11 @@ use crate::simulation::Random;
 
 /// A plan that changes by small random moves, timed at mean durations.
 pub trait Walk {
+    /// Settles where the next move will be, and returns the factor on the temperature there.
+    fn aim(&mut self, _goal: &Goal, _worker: &mut Worker) -> f64 {
+        1.0
+    }
+
     /// Makes a move, to be followed by `commit` or `undo`. False, with nothing changed, when the one it drew was
     /// impossible or soon proved to cost more than `tolerance`.
     fn propose(&mut self, goal: &Goal, tolerance: f64, worker: &mut Worker) -> bool;

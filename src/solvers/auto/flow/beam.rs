@@ -1,47 +1,27 @@
 //! Iterative beam search (Libralesso, Focke, Secardin and Jost 2022): builds many orders side by side, job by job,
 //! and keeps the most promising at each length.
 
-use crate::solvers::auto::engine::{Scored, Stages, Worker};
 use fearless_simd::{Level, dispatch};
 
-use super::guides::{Columns, FlowTime, Guide, Makespan};
-use crate::model::Plan;
+use super::columns::Columns;
+use super::guides::Guide;
 use crate::simulation::{LANES, Lanes};
-use crate::solvers::flow::Matrix;
+use crate::solvers::auto::engine::Worker;
 
-/// Beams four times as wide as the last, up to the widest that `effort` allows. Each worker has a guide of its own.
-pub fn widening_beams(stages: &mut Stages, for_makespan: bool, effort: u64) {
-    /// Bounds the memory for tracing orders back.
-    const MOST_NODES: u64 = 6_000_000;
-    let (context, goal) = (stages.context, stages.goal);
-    let matrix = Matrix::new(context.shop);
-    let columns = Columns::new(&matrix);
-    let per_width = matrix.jobs as u64 * node_effort(&columns, for_makespan);
-    let most = (MOST_NODES / matrix.jobs as u64)
-        .min(MOST_NODES / 4 / matrix.machines as u64)
-        .min(4u64.saturating_pow(matrix.jobs as u32 / 3));
-    let widest = (effort / 4 * 3 / per_width).min(most);
-    for width in (0..12).rev().map(|steps| widest >> (2 * steps)).filter(|&width| width > 0) {
-        let search = |best: &Scored, worker: &mut Worker| {
-            let order = if for_makespan {
-                let ends = crate::schedule::Timer::outcome(context.shop, &best.plan).completions;
-                let makespan = ((ends.into_iter().max().unwrap_or(0) - context.shop.origin) / matrix.unit) as f32;
-                beam(&columns, &Makespan::new(&columns, makespan, worker.index), width as usize, true, worker)
-            } else {
-                beam(&columns, &FlowTime::new(worker.index), width as usize, false, worker)
-            };
-            order.map_or_else(
-                || best.clone(),
-                |order| goal.conclude(context, Plan::of_jobs(context.shop, order), worker),
-            )
-        };
-        stages.round(2 * width * per_width, search);
-    }
+/// Of one unit of width.
+pub fn beam_effort(columns: &Columns, guide: &impl Guide) -> u64 {
+    columns.jobs as u64 * node_effort(columns, guide)
 }
 
-fn node_effort(columns: &Columns, for_makespan: bool) -> u64 {
-    let per_cell = if for_makespan { 14 } else { 6 };
-    (150 + columns.chunks * (60 + per_cell * columns.machines) + 6 * columns.machines) as u64
+fn node_effort(columns: &Columns, guide: &impl Guide) -> u64 {
+    (150 + columns.chunks * (60 + guide.effort_per_cell() * columns.machines) + 6 * columns.machines) as u64
+}
+
+/// Beyond it, a beam would take too much memory, or hold more orders than are worth trying.
+pub fn most_width(columns: &Columns) -> u64 {
+    const MOST_NODES: u64 = 6_000_000;
+    let by_memory = MOST_NODES / columns.jobs.max(4 * columns.machines) as u64;
+    by_memory.min(4u64.saturating_pow(columns.jobs as u32 / 3))
 }
 
 #[derive(Clone, Copy)]
@@ -51,15 +31,23 @@ struct Child {
     job: u32,
 }
 
+impl Child {
+    fn order(&self, other: &Self) -> std::cmp::Ordering {
+        self.score.total_cmp(&other.score).then((self.parent, self.job).cmp(&(other.parent, other.job)))
+    }
+}
+
+fn scrambled(job: u32) -> u64 {
+    let mixed = (u64::from(job) + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    (mixed ^ mixed >> 29).wrapping_mul(0xBF58_476D_1CE4_E5B9).rotate_left(27)
+}
+
 /// The best order that survives; `None` if the budget ends or the guide prunes them all.
-fn beam<G: Guide>(
-    columns: &Columns,
-    guide: &G,
-    width: usize,
-    for_makespan: bool,
-    worker: &mut Worker,
-) -> Option<Vec<usize>> {
-    let (level, effort) = (Level::new(), node_effort(columns, for_makespan));
+pub fn beam(columns: &Columns, guide: &impl Guide, width: usize, worker: &mut Worker) -> Option<Vec<usize>> {
+    let (level, effort) = (Level::new(), node_effort(columns, guide));
+    // Per node, a hash of its set of jobs; and a table of those met among the children.
+    let (mut sets, mut met) =
+        (vec![0u64], vec![0u64; if guide.merges() { (8 * width).next_power_of_two() } else { 0 }]);
     let (mut states, mut next_states) = (guide.root(columns), Vec::new());
     let size = states.len();
     let (mut unplaced, mut next_unplaced) = (columns.all_jobs(), Vec::new());
@@ -69,9 +57,7 @@ fn beam<G: Guide>(
     for placed in 0..columns.jobs {
         let (mut children, mut bar) = (Vec::new(), f32::INFINITY);
         let keep_best = |children: &mut Vec<Child>| {
-            let rank = |child: &Child| (child.parent, child.job);
-            let order = |a: &Child, b: &Child| a.score.total_cmp(&b.score).then(rank(a).cmp(&rank(b)));
-            let worst = children.select_nth_unstable_by(width - 1, order).1.score;
+            let worst = children.select_nth_unstable_by(width - 1, Child::order).1.score;
             children.truncate(width);
             worst
         };
@@ -97,7 +83,15 @@ fn beam<G: Guide>(
             keep_best(&mut children);
         }
         // The best parents come first, so that the bar falls early.
-        children.sort_unstable_by_key(|child| (child.score.to_bits(), child.parent, child.job));
+        children.sort_unstable_by(Child::order);
+        if guide.merges() {
+            let set_of = |child: &Child| sets[child.parent as usize].wrapping_add(scrambled(child.job));
+            children.retain(|child| {
+                let (key, slots) = (set_of(child) ^ scrambled(!child.job), met.len());
+                std::mem::replace(&mut met[key as usize & (slots - 1)], key) != key
+            });
+            sets = children.iter().map(set_of).collect();
+        }
         children.shrink_to_fit();
         for child in &children {
             let (parent, job, from) = (child.parent as usize, child.job as usize, next_states.len());

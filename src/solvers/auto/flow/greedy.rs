@@ -1,7 +1,7 @@
 //! Iterated greedy for the makespan (Ruiz and Stützle 2007), with local search on the partial order too
 //! (Dubois-Lacoste, Pagnozzi and Stützle 2017).
 
-use crate::solvers::auto::engine::{Context, Goal, Scored, Worker};
+use crate::solvers::auto::engine::{Context, Goal, Scored, Worker, effort};
 use rand::RngExt;
 use rand::seq::SliceRandom;
 use rand_distr::Exp1;
@@ -9,12 +9,15 @@ use rand_distr::Exp1;
 use crate::model::Plan;
 use crate::solvers::flow::{Inserter, Matrix};
 
+/// In typical durations.
+const TEMPERATURE: f64 = 0.05;
+
 pub fn iterated_greedy(context: &Context, goal: &Goal, start: &Plan, worker: &mut Worker) -> Scored {
-    const REMOVED: usize = 2;
-    let (shop, matrix) = (context.shop, Matrix::new(context.shop));
-    let work: f64 = (0..matrix.jobs).flat_map(|job| matrix.row(job)).map(|&duration| f64::from(duration)).sum();
-    let temperature = 0.05 * work / shop.operations.len() as f64;
-    let mut search = Insertions { inserter: Inserter::new(&matrix), machines: matrix.machines as u64 };
+    let (shop, matrix) = (context.shop, Matrix::new(context.shop, |machine| context.first_free(machine)));
+    let temperature = TEMPERATURE * context.typical_duration as f64 / matrix.unit as f64;
+    // Neighbours that suit each other's setups, or do not block each other, are best moved together.
+    let (removed, longest_run) = if matrix.gaps.is_some() { (4, 3) } else { (2, 1) };
+    let mut search = Insertions { inserter: Inserter::new(&matrix), matrix: &matrix, longest_run };
 
     let mut current = start.job_order(shop);
     let mut makespan = search.descend(&mut current, i32::MAX, worker);
@@ -22,10 +25,10 @@ pub fn iterated_greedy(context: &Context, goal: &Goal, start: &Plan, worker: &mu
     while worker.spend(100) {
         let mut order = current.clone();
         let removed: Vec<usize> =
-            (0..REMOVED.min(order.len())).map(|_| order.remove(worker.random.random_range(0..order.len()))).collect();
-        let mut length = search.descend(&mut order, i32::MAX, worker);
+            (0..removed.min(order.len())).map(|_| order.remove(worker.random.random_range(0..order.len()))).collect();
+        let mut length = if matrix.gaps.is_some() { 0 } else { search.descend(&mut order, i32::MAX, worker) };
         for job in removed {
-            length = search.insert(&mut order, job, i32::MAX, worker);
+            length = search.insert(&mut order, &[job], i32::MAX, worker);
         }
         length = search.descend(&mut order, length, worker);
         if f64::from(length - makespan) <= temperature * worker.random.sample::<f64, _>(Exp1) {
@@ -40,23 +43,26 @@ pub fn iterated_greedy(context: &Context, goal: &Goal, start: &Plan, worker: &mu
 
 struct Insertions<'a> {
     inserter: Inserter<'a>,
-    machines: u64,
+    matrix: &'a Matrix,
+    longest_run: usize,
 }
 
 impl Insertions<'_> {
     /// Inserts at one of the best places, at random. Some place must keep the makespan within `limit`.
-    fn insert(&mut self, order: &mut Vec<usize>, job: usize, limit: i32, worker: &mut Worker) -> i32 {
+    fn insert(&mut self, order: &mut Vec<usize>, run: &[usize], limit: i32, worker: &mut Worker) -> i32 {
         let (mut best, mut ties) = ((0, limit), 0);
-        self.inserter.scan(order, job, limit, |place, makespan| {
+        self.inserter.scan(order, run, limit, |place, makespan| {
             ties = if makespan < best.1 { 1 } else { ties + 1 };
             if worker.random.random_ratio(1, ties) {
                 best = (place, makespan);
             }
             makespan
         });
-        order.insert(best.0, job);
+        order.splice(best.0..best.0, run.iter().copied());
         worker.evaluations += order.len() as u64;
-        worker.spent += 40 + order.len() as u64 * (self.machines + 12);
+        let rows = std::mem::take(&mut self.inserter.rows) + order.len() / 2;
+        let per_cell = if self.matrix.gaps.is_some() { effort::flow::CELL_WITH_GAPS } else { effort::flow::CELL };
+        worker.spent += effort::flow::MOVE + effort::of(rows * (self.matrix.machines + 4), per_cell) / 10;
         best.1
     }
 
@@ -64,10 +70,13 @@ impl Insertions<'_> {
     fn descend(&mut self, order: &mut Vec<usize>, mut makespan: i32, worker: &mut Worker) -> i32 {
         let mut jobs = order.clone();
         jobs.shuffle(&mut worker.random);
-        let mut failures = 0;
+        let (mut failures, mut run) = (0, Vec::new());
         for &job in jobs.iter().cycle() {
-            order.retain(|&other| other != job);
-            let length = self.insert(order, job, makespan, worker);
+            let place = order.iter().position(|&other| other == job).unwrap_or(0);
+            let count = worker.random.random_range(1..=self.longest_run);
+            run.clear();
+            run.extend(order.drain(place..order.len().min(place + count)));
+            let length = self.insert(order, &run, makespan, worker);
             (failures, makespan) = (if length < makespan { 1 } else { failures + 1 }, length);
             if failures >= jobs.len() || !worker.spend(0) {
                 break;

@@ -1,39 +1,7 @@
 //! How the beam search ranks partial orders. All children of a node are scored at once, a job per vector lane.
 
+use super::columns::Columns;
 use crate::simulation::{LANES, Lanes};
-use crate::solvers::flow::Matrix;
-
-/// The durations machine by machine, for each chunk of `LANES` jobs.
-pub struct Columns<'a> {
-    matrix: &'a Matrix,
-    pub jobs: usize,
-    pub machines: usize,
-    pub chunks: usize,
-    durations: Vec<Lanes>,
-}
-
-impl<'a> Columns<'a> {
-    pub fn new(matrix: &'a Matrix) -> Self {
-        let (jobs, machines, chunks) = (matrix.jobs, matrix.machines, matrix.jobs.div_ceil(LANES));
-        let mut durations = vec![Lanes::ZERO; chunks * machines];
-        for job in 0..jobs {
-            for (machine, &duration) in matrix.row(job).iter().enumerate() {
-                durations[job / LANES * machines + machine].0[job % LANES] = duration as f32;
-            }
-        }
-        Self { matrix, jobs, machines, chunks, durations }
-    }
-
-    /// A bit per job.
-    pub fn all_jobs(&self) -> Vec<u64> {
-        (0..self.chunks).map(|chunk| u64::MAX >> (LANES - (self.jobs - chunk * LANES).min(LANES))).collect()
-    }
-
-    #[inline(always)]
-    fn chunk(&self, chunk: usize) -> &[Lanes] {
-        &self.durations[chunk * self.machines..][..self.machines]
-    }
-}
 
 /// A node's state is a slice of numbers whose meaning is the guide's.
 pub trait Guide {
@@ -44,7 +12,15 @@ pub trait Guide {
         false
     }
 
-    /// Writes a score per job that is `free`: positive, and infinite for a hopeless one.
+    /// Whether, of the orders of the same jobs that end with the same one, only the best is worth keeping.
+    fn merges(&self) -> bool {
+        false
+    }
+
+    /// Of scoring one node's children and placing one, per chunk and machine.
+    fn effort_per_cell(&self) -> usize;
+
+    /// Writes a score per job that is `free`; infinite for a hopeless one.
     fn score_children(&self, columns: &Columns, state: &[f32], free: &[u64], placed: usize, scores: &mut [Lanes]);
 
     fn place(&self, columns: &Columns, state: &mut [f32], job: usize, placed: usize);
@@ -80,7 +56,12 @@ impl Makespan {
 impl Guide for Makespan {
     fn root(&self, columns: &Columns) -> Vec<f32> {
         let load = |machine: usize| (0..columns.jobs).map(|job| columns.matrix.row(job)[machine]).sum::<i32>() as f32;
-        (0..columns.machines).flat_map(|machine| [0.0, 0.0, 0.0, 0.0, load(machine)]).collect()
+        let free = |machine: usize| columns.matrix.first_free[machine].max(0) as f32;
+        (0..columns.machines).flat_map(|machine| [free(machine), 0.0, 0.0, 0.0, load(machine)]).collect()
+    }
+
+    fn effort_per_cell(&self) -> usize {
+        14
     }
 
     fn is_at_back(&self, placed: usize) -> bool {
@@ -149,7 +130,8 @@ impl Guide for Makespan {
     }
 }
 
-/// Builds from the front. A state has each machine's time, the sum of completions, and the weighted idle time.
+/// Builds from the front. A state has the [front](Columns::front), the sum of completions, and the weighted time that
+/// machines have not worked.
 pub struct FlowTime {
     /// Workers differ in it.
     idle_weight: f32,
@@ -170,32 +152,62 @@ impl FlowTime {
 
 impl Guide for FlowTime {
     fn root(&self, columns: &Columns) -> Vec<f32> {
-        vec![0.0; columns.machines + 2]
+        [columns.front(), vec![0.0; 2]].concat()
+    }
+
+    fn effort_per_cell(&self) -> usize {
+        6
     }
 
     #[inline(always)]
     fn score_children(&self, columns: &Columns, state: &[f32], free: &[u64], placed: usize, scores: &mut [Lanes]) {
-        let done = (placed + 1) as f32 / columns.jobs as f32;
+        let (done, sums) = ((placed + 1) as f32 / columns.jobs as f32, &state[columns.machines + 1..]);
         for (chunk, _) in free.iter().enumerate().filter(|(_, free)| **free != 0) {
-            let (mut end, mut idle) = (Lanes::ZERO, Lanes::splat(state[columns.machines + 1]));
-            for (machine, &duration) in columns.chunk(chunk).iter().enumerate() {
-                let start = end.max(Lanes::splat(state[machine]));
-                idle = idle + (start - Lanes::splat(state[machine])) * self.price(columns, machine, placed);
-                end = start + duration;
-            }
-            scores[chunk] =
-                (end + Lanes::splat(state[columns.machines])) * done + idle * ((1.0 - done) * self.idle_weight);
+            let (end, idle) = columns.follow(state, chunk, |machine| self.price(columns, machine, placed));
+            let idle = idle + Lanes::splat(sums[1]);
+            scores[chunk] = (end + Lanes::splat(sums[0])) * done + idle * ((1.0 - done) * self.idle_weight);
         }
     }
 
     fn place(&self, columns: &Columns, state: &mut [f32], job: usize, placed: usize) {
-        let mut end = 0.0f32;
-        for (machine, &duration) in columns.matrix.row(job).iter().enumerate() {
-            let start = if end > state[machine] { end } else { state[machine] };
-            state[columns.machines + 1] += (start - state[machine]) * self.price(columns, machine, placed);
-            end = start + duration as f32;
-            state[machine] = end;
+        state[columns.machines + 2] += columns.place(state, job, |machine| self.price(columns, machine, placed));
+        state[columns.machines + 1] += state[columns.machines - 1];
+    }
+}
+
+/// Builds from the front for the makespan where setups or blocking keep all machines from working, so that none is a
+/// bottleneck of its own. A score is the time lost so far, less a price for each job placed: without prices the jobs
+/// that fit in badly would all be left for the end. A state has the front, and that score.
+pub struct Waste<'a> {
+    pub prices: &'a [Lanes],
+    /// Per machine; they add up to 1.
+    pub weights: &'a [f32],
+}
+
+impl Guide for Waste<'_> {
+    fn root(&self, columns: &Columns) -> Vec<f32> {
+        [columns.front(), vec![0.0]].concat()
+    }
+
+    fn merges(&self) -> bool {
+        true
+    }
+
+    fn effort_per_cell(&self) -> usize {
+        8
+    }
+
+    #[inline(always)]
+    fn score_children(&self, columns: &Columns, state: &[f32], free: &[u64], placed: usize, scores: &mut [Lanes]) {
+        for (chunk, _) in free.iter().enumerate().filter(|(_, free)| **free != 0) {
+            let (end, lost) = columns.follow(state, chunk, |machine| self.weights[machine]);
+            let score = lost - self.prices[chunk] + Lanes::splat(state[columns.machines + 1]);
+            scores[chunk] = if placed + 1 == columns.jobs { end } else { score };
         }
-        state[columns.machines] += end;
+    }
+
+    fn place(&self, columns: &Columns, state: &mut [f32], job: usize, _: usize) {
+        let lost = columns.place(state, job, |machine| self.weights[machine]);
+        state[columns.machines + 1] += lost - self.prices[job / LANES].0[job % LANES];
     }
 }

@@ -3,6 +3,7 @@
 use crate::solvers::auto::engine::{Context, Goal, Walk, Worker, effort, holds};
 use rand::RngExt;
 
+use super::rows::Rows;
 use crate::model::{Feature, Outcome, Plan, Time};
 use crate::schedule::Timer;
 use crate::simulation::Random;
@@ -27,18 +28,9 @@ pub struct FlowWalk<'a> {
     /// Of the current plan, and of the one before the last move.
     outcomes: [Outcome; 2],
     timer: Timer<'a>,
-    /// Likewise, unless the shop is plain.
+    /// Likewise, unless there are rows.
     plans: [Plan; 2],
-    plain: Option<Rows>,
-}
-
-/// In a plain shop, when each machine has done the first k jobs: a move leaves the rows before it as they are.
-struct Rows {
-    durations: Vec<Time>,
-    work: Time,
-    ends: Vec<Time>,
-    proposed: Vec<Time>,
-    first_proposed: usize,
+    rows: Option<Rows<'a>>,
 }
 
 impl<'a> FlowWalk<'a> {
@@ -46,17 +38,6 @@ impl<'a> FlowWalk<'a> {
         let shop = context.shop;
         let mut modes = vec![0; shop.operations.len()];
         plan.steps.iter().for_each(|&step| modes[shop.modes[step as usize].operation] = step);
-        // Idle time ends with a machine's last work, which the rows do not show where steps are skipped.
-        let minds_idle = context.task.objectives.contains(&crate::model::Objective::MachineIdleTime);
-        let is_plain = shop.is_plain_but_for(&[Feature::Releases])
-            && !context.may_hold
-            && !shop.has_costs()
-            && (!minds_idle || shop.modes.iter().all(|mode| mode.occupies));
-        let plain = is_plain.then(|| {
-            let durations: Vec<Time> = shop.modes.iter().map(|mode| mode.duration).collect();
-            let ends = vec![0; durations.len() + shop.jobs[0].operations.len()];
-            Rows { work: durations.iter().sum(), durations, proposed: ends.clone(), ends, first_proposed: 0 }
-        });
         let mut walk = Self {
             context,
             jobs: plan.job_order(shop),
@@ -68,7 +49,7 @@ impl<'a> FlowWalk<'a> {
             outcomes: [Outcome::new(shop), Outcome::new(shop)],
             timer: Timer::new(shop),
             plans: Default::default(),
-            plain,
+            rows: Rows::new(context),
         };
         walk.retime(0);
         walk.commit();
@@ -156,26 +137,11 @@ impl<'a> FlowWalk<'a> {
 
     /// Returns the effort.
     fn retime(&mut self, first: usize) -> u64 {
-        let shop = self.context.shop;
         self.outcomes.swap(0, 1);
-        let Some(rows) = &mut self.plain else {
-            return self.time_by_the_rule();
-        };
-        let ([outcome, previous], machines) = (&mut self.outcomes, shop.jobs[0].operations.len());
+        let Some(rows) = &mut self.rows else { return self.time_by_the_rule() };
+        let [outcome, previous] = &mut self.outcomes;
         outcome.completions.copy_from_slice(&previous.completions);
-        rows.first_proposed = first * machines;
-        rows.proposed[first * machines..][..machines].copy_from_slice(&rows.ends[first * machines..][..machines]);
-        for (row, &job) in self.jobs.iter().enumerate().skip(first) {
-            let (above, below) = rows.proposed[row * machines..][..2 * machines].split_at_mut(machines);
-            let mut end = shop.operations[job * machines].earliest;
-            for ((below, above), duration) in below.iter_mut().zip(above).zip(&rows.durations[job * machines..]) {
-                end = end.max(*above) + duration;
-                *below = end;
-            }
-            outcome.completions[job] = end;
-        }
-        outcome.idle = rows.proposed[self.jobs.len() * machines..].iter().sum::<Time>() - rows.work;
-        ((self.jobs.len() - first) * (2 * machines + 9) / 3) as u64
+        rows.propose(&self.jobs, first, outcome)
     }
 }
 
@@ -199,9 +165,7 @@ impl Walk for FlowWalk<'_> {
     }
 
     fn commit(&mut self) {
-        if let Some(rows) = &mut self.plain {
-            rows.ends[rows.first_proposed..].copy_from_slice(&rows.proposed[rows.first_proposed..]);
-        }
+        self.rows.iter_mut().for_each(Rows::commit);
     }
 
     fn undo(&mut self) {
@@ -215,7 +179,7 @@ impl Walk for FlowWalk<'_> {
     }
 
     fn write_plan(&self, plan: &mut Plan) -> u64 {
-        if self.plain.is_none() {
+        if self.rows.is_none() {
             plan.clone_from(&self.plans[0]);
         } else {
             plan.clear();

@@ -1,66 +1,100 @@
-//! Every operation is a link in two chains, its machine's and its job's. A list of all operations is kept in an order
-//! that agrees with both, and is mended locally when an operation moves. Changes can be undone.
+//! Every operation is a link in up to three chains: its machine's, its job's, and that of a person or tool. A list of
+//! all operations is kept in an order that agrees with them all, and is mended locally when an operation moves. Changes
+//! can be undone.
 
-use crate::model::{Plan, Shop, Time};
+use std::ops::Range;
+
+use super::network::{Network, Way};
+use crate::model::{Family, Feature, NO_FAMILY, Plan, Shop, ShopKind, Time};
+use crate::solvers::auto::engine::Context;
 
 /// An operation's number, or beyond those the head that closes a chain into a ring.
 pub type Node = u32;
 
 pub const MACHINE: usize = 0;
 pub const JOB: usize = 1;
+pub const STAFF: usize = 2;
 
-/// Both neighbours in both chains; each pair is indexed by `MACHINE` or `JOB`.
+/// Both neighbours in each chain, by its side: `MACHINE`, `JOB` or `STAFF`.
 #[derive(Clone, Copy)]
 pub struct Links {
-    pub before: [Node; 2],
-    pub after: [Node; 2],
+    pub before: [Node; 3],
+    pub after: [Node; 3],
 }
 
 enum Change {
     Link { side: usize, node: Node, behind: Node },
-    Mode { node: Node, mode: u32 },
+    Way { node: Node, way: u32 },
     Place { place: u32, node: Node },
 }
 
 pub struct Graph<'a> {
     pub shop: &'a Shop,
+    pub network: Network<'a>,
     pub links: Vec<Links>,
-    pub modes: Vec<u32>,
+    pub ways: Vec<u32>,
     /// Per node; 0 for a head.
     pub durations: Vec<Time>,
+    /// Per node and side, the time between it and the node before it: a setup, or a transfer.
+    pub gaps: Vec<[Time; 3]>,
+    /// All durations and setups.
+    pub busy: Time,
+    /// Per node; for a machine's head, its initial one.
+    pub families: Vec<Family>,
     pub order: Vec<Node>,
     pub places: Vec<u32>,
+    /// No move changes the list beyond these places.
+    pub limits: Range<usize>,
     /// The operations whose neighbours changed since the last commit.
     pub touched: Vec<Node>,
-    has_prerequisites: bool,
+    /// Per side, whether it has any gaps.
+    has_gaps: [bool; 3],
+    pub has_staff: bool,
+    /// In an open shop, which operations wait for other jobs depends on the plan.
+    has_open_prerequisites: bool,
     journal: Vec<Change>,
     is_dragged: Vec<bool>,
     dragged: Vec<Node>,
 }
 
 impl<'a> Graph<'a> {
-    pub fn new(shop: &'a Shop, plan: &Plan) -> Self {
-        let count = shop.operations.len();
-        let nodes = count + shop.machines.len() + 1 + shop.jobs.len();
+    pub fn new(context: &Context<'a>, plan: &Plan) -> Self {
+        let (shop, count) = (context.shop, context.shop.operations.len());
+        let nodes = count + shop.units.len() + 1 + shop.jobs.len();
+        let initial = shop.machine_units().iter().map(|unit| shop.machines[unit.owner].initial_family);
+        let families = shop.operations.iter().map(|it| it.family).chain(initial).chain(std::iter::repeat(NO_FAMILY));
         let mut graph = Self {
             shop,
-            links: (0..nodes as Node).map(|node| Links { before: [node; 2], after: [node; 2] }).collect(),
-            modes: vec![0; count],
+            network: Network::new(context),
+            links: (0..nodes as Node).map(|node| Links { before: [node; 3], after: [node; 3] }).collect(),
+            ways: vec![0; count],
             durations: vec![0; nodes],
+            gaps: vec![[0; 3]; nodes],
+            families: families.take(nodes).collect(),
             order: plan.steps.iter().map(|&step| shop.modes[step as usize].operation as Node).collect(),
             places: vec![0; count],
+            busy: 0,
+            limits: 0..count,
             touched: Vec::new(),
-            has_prerequisites: shop.has(crate::model::Feature::After),
+            has_gaps: [shop.has(Feature::Setups), shop.has(Feature::Transfers), false],
+            has_staff: shop.has(Feature::Resources),
+            has_open_prerequisites: shop.kind == ShopKind::Open && shop.has(Feature::After),
             journal: Vec::new(),
             is_dragged: vec![false; nodes],
             dragged: Vec::new(),
         };
         for (place, &step) in (0..).zip(&plan.steps) {
             let node = graph.order[place as usize];
+            let (unit, staff) =
+                (plan.bookings.get(node as usize).map(|it| it.unit), plan.held_by(node as usize).first());
+            let misfit = |&way: &u32| {
+                let way = &graph.network.ways[way as usize];
+                (way.step != step, unit.is_some_and(|unit| unit != way.unit), way.staff.as_ref() != staff)
+            };
+            graph.assign(node, graph.network.ways_of[node as usize].clone().min_by_key(misfit).unwrap_or(0));
             graph.places[node as usize] = place;
-            graph.assign(node, step);
-            for (side, head) in [(MACHINE, graph.machine_head(step)), (JOB, graph.job_head(graph.job(node)))] {
-                graph.link(side, node, graph.before(side, head));
+            for side in [MACHINE, JOB, STAFF] {
+                graph.link(side, node, graph.before(side, graph.head(side, node)));
             }
         }
         graph
@@ -68,7 +102,12 @@ impl<'a> Graph<'a> {
 
     #[inline]
     pub fn is_operation(&self, node: Node) -> bool {
-        (node as usize) < self.modes.len()
+        (node as usize) < self.ways.len()
+    }
+
+    #[inline]
+    pub fn is_within_limits(&self, node: Node) -> bool {
+        self.limits.contains(&(self.places[node as usize] as usize))
     }
 
     #[inline]
@@ -81,26 +120,87 @@ impl<'a> Graph<'a> {
         self.links[node as usize].after[side]
     }
 
+    /// Its neighbours on its machine.
+    #[inline]
+    pub fn around(&self, node: Node) -> [Node; 2] {
+        [self.before(MACHINE, node), self.after(MACHINE, node)]
+    }
+
     #[inline]
     pub fn job(&self, node: Node) -> usize {
         self.shop.operations[node as usize].job
     }
 
     #[inline]
-    pub fn job_head(&self, job: usize) -> Node {
-        (self.modes.len() + self.shop.machines.len() + 1 + job) as Node
+    pub fn way(&self, node: Node) -> &Way {
+        &self.network.ways[self.ways[node as usize] as usize]
     }
 
-    /// Skipped steps wait for no machine. They all point to one spare head, and are in no ring.
     #[inline]
-    pub fn machine_head(&self, mode: u32) -> Node {
-        let mode = &self.shop.modes[mode as usize];
-        if mode.occupies { (self.modes.len() + mode.machine) as Node } else { self.nowhere() }
+    pub fn job_head(&self, job: usize) -> Node {
+        self.nowhere() + 1 + job as Node
     }
 
+    /// Present for a job's head.
+    #[inline]
+    pub fn job_of_head(&self, node: Node) -> Option<usize> {
+        node.checked_sub(self.job_head(0)).map(|job| job as usize)
+    }
+
+    #[inline]
+    pub fn unit_head(&self, unit: u32) -> Node {
+        self.ways.len() as Node + unit
+    }
+
+    /// Operations that are in no chain of a side all point to this spare head there, and are in no ring.
     #[inline]
     pub fn nowhere(&self) -> Node {
-        (self.modes.len() + self.shop.machines.len()) as Node
+        (self.ways.len() + self.shop.units.len()) as Node
+    }
+
+    /// The heads of a way's machine, and of its person or tool.
+    #[inline]
+    pub fn heads_of(&self, way: &Way) -> [Node; 2] {
+        let staff = way.staff.filter(|_| way.duration > 0).map(|holding| holding.unit);
+        [way.queues.then_some(way.unit), staff].map(|unit| unit.map_or(self.nowhere(), |unit| self.unit_head(unit)))
+    }
+
+    #[inline]
+    pub fn head(&self, side: usize, node: Node) -> Node {
+        match side {
+            JOB if self.shop.has(Feature::Branches) => self.nowhere(),
+            JOB => self.job_head(self.job(node)),
+            _ => self.heads_of(self.way(node))[usize::from(side == STAFF)],
+        }
+    }
+
+    /// The setup of a node that is done in a `way`, directly behind another.
+    #[inline(always)]
+    pub fn setup(&self, way: &Way, behind: Node, node: Node) -> Time {
+        if !self.has_gaps[MACHINE] {
+            return 0;
+        }
+        let (from, to) = (self.families[behind as usize], self.families[node as usize]);
+        way.setup
+            + match way.changeover {
+                Some(changeover) => changeover * Time::from((from != to) & (from != NO_FAMILY) & (to != NO_FAMILY)),
+                None => self.shop.machines[way.machine as usize].setup(from, to),
+            }
+    }
+
+    /// What `node`'s gap would be behind another. The past owes nothing to setups or transfers.
+    #[inline(always)]
+    pub fn gap(&self, side: usize, behind: Node, node: Node) -> Time {
+        if !self.has_gaps[side] || !self.is_operation(node) {
+            return 0;
+        }
+        let (way, operation) = (self.way(node), &self.shop.operations[node as usize]);
+        match side {
+            _ if !way.is_simple && operation.has_started() => 0,
+            MACHINE if way.queues => self.setup(way, behind, node),
+            JOB if self.is_operation(behind) => operation.transfer,
+            _ => 0,
+        }
     }
 
     /// The operations of a chain, in order.
@@ -113,22 +213,32 @@ impl<'a> Graph<'a> {
     #[inline]
     pub fn neighbours(&self, node: Node, following: bool, mut each: impl FnMut(Node)) {
         let links = &self.links[node as usize];
-        let [on_machine, in_job] = if following { links.after } else { links.before };
+        let [on_machine, in_job, with_staff] = if following { links.after } else { links.before };
         each(on_machine);
         each(in_job);
-        if self.has_prerequisites && !self.is_operation(in_job) {
+        if self.has_staff {
+            each(with_staff);
+        }
+        self.beyond_chains(node, following, each);
+    }
+
+    /// As [`Graph::neighbours`], for those that share no chain with `node`.
+    #[inline]
+    pub fn beyond_chains(&self, node: Node, following: bool, mut each: impl FnMut(Node)) {
+        let in_job = |node: Node| if following { self.after(JOB, node) } else { self.before(JOB, node) };
+        if let Some(arcs) = &self.network.arcs {
+            arcs[usize::from(following)].of(node as usize).for_each(|other| each(other as Node));
+        } else if self.has_open_prerequisites && !self.is_operation(in_job(node)) {
             let job = self.shop.job_of(node as usize);
-            for &other in if following { &job.followers } else { &job.after } {
-                let head = &self.links[self.job_head(other) as usize];
-                each(if following { head.after[JOB] } else { head.before[JOB] });
-            }
+            let others = if following { &job.followers } else { &job.after };
+            others.iter().for_each(|&other| each(in_job(self.job_head(other))));
         }
     }
 
-    /// Gives `node` another mode. A `relink` into that mode's machine must follow.
-    pub fn set_mode(&mut self, node: Node, mode: u32) {
-        self.journal.push(Change::Mode { node, mode: self.modes[node as usize] });
-        self.assign(node, mode);
+    /// Gives `node` another way. A `relink` into that way's units must follow.
+    pub fn set_way(&mut self, node: Node, way: u32) {
+        self.journal.push(Change::Way { node, way: self.ways[node as usize] });
+        self.assign(node, way);
     }
 
     /// Puts `node` directly behind another in one of its chains. `mend_order` must follow.
@@ -138,7 +248,7 @@ impl<'a> Graph<'a> {
         self.unlink(side, node);
         self.link(side, node, behind);
         let changed = [node, after, self.after(side, node), before, behind];
-        let count = self.modes.len() as Node;
+        let count = self.ways.len() as Node;
         // In a job's chain, which operation is last matters to holds and to the jobs that come after it.
         self.touched.extend(changed[..if side == JOB { 5 } else { 3 }].iter().filter(|&&node| node < count));
         if side == JOB {
@@ -149,7 +259,7 @@ impl<'a> Graph<'a> {
     }
 
     /// Moves `node` in the list to where its new links want it, dragging along what depends on it. False if the links
-    /// form a cycle; then the change must be undone.
+    /// form a cycle or reach beyond the limits; then the change must be undone.
     pub fn mend_order(&mut self, node: Node) -> bool {
         let place = self.places[node as usize];
         let (mut latest, mut earliest) = (place, place);
@@ -157,6 +267,7 @@ impl<'a> Graph<'a> {
         self.neighbours(node, false, |before| latest = latest.max(place_of(before)));
         self.neighbours(node, true, |after| earliest = earliest.min(place_of(after)));
         match (latest > place, earliest < place) {
+            _ if (earliest as usize) < self.limits.start || latest as usize >= self.limits.end => false,
             (false, false) => true,
             (true, false) => self.drag(node, place..=latest, true),
             (false, true) => self.drag(node, (earliest..=place).rev(), false),
@@ -205,7 +316,10 @@ impl<'a> Graph<'a> {
                     self.unlink(side, node);
                     self.link(side, node, behind);
                 }
-                Change::Mode { node, mode } => self.assign(node, mode),
+                Change::Way { node, way } => {
+                    self.assign(node, way);
+                    self.mend_gap(MACHINE, node);
+                }
                 Change::Place { place, node } => {
                     (self.order[place as usize], self.places[node as usize]) = (node, place)
                 }
@@ -214,25 +328,58 @@ impl<'a> Graph<'a> {
         self.touched.clear();
     }
 
-    /// Lists the operations by `key`, which must never fall along a chain.
-    pub fn sort_order(&mut self, key: impl Fn(Node) -> Time) {
-        self.order.sort_by_key(|&node| key(node));
-        (0..).zip(&self.order).for_each(|(place, &node)| self.places[node as usize] = place);
+    /// Lists the operations at some `places` by `key`, which must never fall along a chain.
+    pub fn sort_order(&mut self, places: Range<usize>, key: impl Fn(Node) -> Time) {
+        self.order[places.clone()].sort_by_key(|&node| key(node));
+        places.for_each(|place| self.places[self.order[place] as usize] = place as u32);
     }
 
-    pub fn write_steps(&self, plan: &mut Plan) {
-        plan.steps.clear();
-        plan.steps.extend(self.order.iter().map(|&node| self.modes[node as usize]));
+    /// Lists the operations from the place `first` on as given, each with its way. `entries` has, per head, the last
+    /// node of its chain before them.
+    pub fn rearrange(&mut self, first: usize, listed: &[(Node, u32)], entries: &[Node]) {
+        let mut lasts = entries.to_vec();
+        for side in [MACHINE, JOB, STAFF] {
+            listed.iter().for_each(|&(node, _)| self.unlink(side, node));
+        }
+        for (place, &(node, way)) in (first..).zip(listed) {
+            (self.order[place], self.places[node as usize]) = (node, place as u32);
+            self.assign(node, way);
+            for side in [MACHINE, JOB, STAFF] {
+                let head = self.head(side, node);
+                let last = &mut lasts[head as usize - self.ways.len()];
+                self.link(side, node, if head == self.nowhere() { head } else { std::mem::replace(last, node) });
+            }
+        }
     }
 
-    fn assign(&mut self, node: Node, mode: u32) {
-        (self.modes[node as usize], self.durations[node as usize]) = (mode, self.shop.modes[mode as usize].duration);
+    pub fn write_plan(&self, plan: &mut Plan) {
+        plan.clear();
+        plan.steps.extend(self.order.iter().map(|&node| self.way(node).step));
+        for node in (0..self.ways.len()).filter(|_| self.shop.needs_bookings()) {
+            let way = self.way(node as Node);
+            plan.book(self.shop, node, way.unit, false, way.staff.as_slice());
+        }
+    }
+
+    fn assign(&mut self, node: Node, way: u32) {
+        self.busy += self.network.ways[way as usize].duration - self.durations[node as usize];
+        (self.ways[node as usize], self.durations[node as usize]) = (way, self.network.ways[way as usize].duration);
+    }
+
+    #[inline(always)]
+    fn mend_gap(&mut self, side: usize, node: Node) {
+        if self.has_gaps[side] {
+            let gap = self.gap(side, self.before(side, node), node);
+            let old = std::mem::replace(&mut self.gaps[node as usize][side], gap);
+            self.busy += if side == MACHINE { gap - old } else { 0 };
+        }
     }
 
     fn unlink(&mut self, side: usize, node: Node) {
         let (before, after) = (self.before(side, node), self.after(side, node));
         self.links[before as usize].after[side] = after;
         self.links[after as usize].before[side] = before;
+        self.mend_gap(side, after);
     }
 
     fn link(&mut self, side: usize, node: Node, behind: Node) {
@@ -243,5 +390,7 @@ impl<'a> Graph<'a> {
             self.links[behind as usize].after[side] = node;
             self.links[after as usize].before[side] = node;
         }
+        self.mend_gap(side, node);
+        self.mend_gap(side, after);
     }
 }

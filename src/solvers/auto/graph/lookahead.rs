@@ -28,7 +28,7 @@ impl Lookahead {
     /// In a small, plain job shop whose goal is a sum over its jobs.
     pub fn suits(context: &Context, goal: &Goal) -> bool {
         let shop = context.shop;
-        let is_small = shop.jobs.len() <= LANES && Times::can_sweep(shop);
+        let is_small = shop.jobs.len() <= LANES && Times::can_sweep(context);
         is_small && shop.kind == ShopKind::Job && !context.may_hold && Times::summed_objective(context, goal).is_some()
     }
 
@@ -55,14 +55,21 @@ impl Lookahead {
 
     /// About the least that the goal rises if the operations of `segment`, neighbours on a machine between the two
     /// nodes `around`, ran in that order.
-    pub fn rise(&mut self, graph: &Graph, times: &Times, segment: &[Node], around: [Node; 2], effort: &mut u64) -> f64 {
+    pub fn rise(
+        &mut self,
+        graph: &Graph,
+        times: &Times,
+        segment: impl ExactSizeIterator<Item = Node>,
+        around: [Node; 2],
+        effort: &mut u64,
+    ) -> f64 {
         *effort += (40 + 10 * segment.len() + if self.is_stale { 4 * graph.order.len() } else { 0 }) as u64;
         dispatch!(self.level, _simd => {
             let (grain, origin, tails) = (1.0 / self.grain, self.origin, &mut self.tails[..]);
             let scaled = |time: Time| Lanes::splat(time as f32 * grain);
             if std::mem::take(&mut self.is_stale) {
                 for &node in graph.order.iter().rev() {
-                    let [a, b] = graph.links[node as usize].after;
+                    let [a, b, _] = graph.links[node as usize].after;
                     let duration = scaled(graph.durations[node as usize]);
                     tails[node as usize] = tails[a as usize].max(tails[b as usize]) + duration;
                 }
@@ -72,7 +79,7 @@ impl Lookahead {
             }
 
             let (mut end, mut old, mut new) = (times.ends[around[0] as usize], Lanes::ZERO, Lanes::ZERO);
-            for &node in segment {
+            for node in segment {
                 let (links, duration) = (&graph.links[node as usize], graph.durations[node as usize]);
                 old = old.max(tails[node as usize] + scaled(times.ends[node as usize] - duration - origin));
                 end = end.max(times.ends[links.before[JOB] as usize]) + duration;

@@ -1,13 +1,39 @@
-//! Job and open shops as a disjunctive graph, and the searches on it.
+//! Job and open shops as a disjunctive graph, and the searches on it. Each file imports only those before it here.
+
+mod network;
 
 mod chains;
-mod lookahead;
-mod moves;
-mod neighbourhood;
 mod propagation;
+
+// Tabu search, for objectives that the longest path sets.
+mod paths;
+
+mod reassignments;
+mod shifts;
+
 mod tabu;
+
+// Annealing, for all others.
+mod worklist;
+
+mod pressure;
+
 mod times;
 
-pub use moves::{GraphWalk, effort_per_move};
+mod forecast;
+mod lookahead;
+
+mod draft;
+
+mod focus;
+mod moves;
+
+mod walk;
+
+mod windows;
+
+pub use network::Network;
 pub use propagation::{propagate, suits_propagation};
-pub use tabu::{suits_tabu_search, tabu_search};
+pub use tabu::{is_rich, tabu_search};
+pub use walk::{GraphWalk, effort_per_move};
+pub use windows::{anneal_in_stretches, suits_stretches, suits_windows, tabu_in_windows};

@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 
 use rand::RngExt;
 
-use crate::model::{Plan, Shop, ShopKind, Time};
+use crate::model::{Mode, Plan, Shop, ShopKind, Time};
 use crate::schedule::Timer;
 
 /// Dead ends before a restart. It grows, so that the search is complete.
@@ -19,7 +19,7 @@ pub fn suits_propagation(shop: &Shop) -> bool {
 
 pub fn propagate(context: &Context, goal: &Goal, start: &Scored, worker: &mut Worker) -> Scored {
     let (mut best, mut patience) = (start.clone(), FIRST_PATIENCE);
-    let mut model = Model::new(context.shop);
+    let mut model = Model::new(context);
     loop {
         let mut guide = vec![0; model.durations.len()];
         let mut makespan = 0;
@@ -59,9 +59,9 @@ struct State {
     leaders: Vec<Leader>,
 }
 
-struct Model<'a> {
-    shop: &'a Shop,
+struct Model {
     durations: Vec<Time>,
+    releases: Vec<Time>,
     pairs: Vec<[usize; 2]>,
     /// Per operation: the other operation of each of its pairs, the pair, and its own place in it.
     rivals: Vec<Vec<(u32, u32, Leader)>>,
@@ -77,9 +77,9 @@ struct Model<'a> {
     grain: Time,
 }
 
-impl<'a> Model<'a> {
-    fn new(shop: &'a Shop) -> Self {
-        let count = shop.operations.len();
+impl Model {
+    fn new(context: &Context) -> Self {
+        let (shop, count) = (context.shop, context.shop.operations.len());
         let (mut pairs, mut routes, mut rivals) = (Vec::new(), Vec::new(), vec![Vec::new(); count]);
         for (a, b) in (0..count).flat_map(|b| (0..b).map(move |a| (a, b))) {
             let (first, second) = (&shop.modes[a], &shop.modes[b]);
@@ -95,8 +95,12 @@ impl<'a> Model<'a> {
             routes.push(leader);
         }
         let (durations, state) = (shop.modes.iter().map(|mode| mode.duration).collect(), State::default());
+        let release = |mode: &Mode| {
+            let opens = if mode.occupies { context.first_free(mode.machine) } else { 0 };
+            shop.operations[mode.operation].earliest.max(opens)
+        };
         Self {
-            shop,
+            releases: shop.modes.iter().map(release).collect(),
             durations,
             pairs,
             rivals,
@@ -113,7 +117,7 @@ impl<'a> Model<'a> {
 
     /// Looks for a plan that ends by `horizon`, and gives up after `patience` dead ends.
     fn search(&mut self, horizon: Time, guide: &[Time], mut patience: u64, worker: &mut Worker) -> Verdict {
-        self.state.windows = self.shop.operations.iter().map(|operation| [operation.earliest, horizon]).collect();
+        self.state.windows = self.releases.iter().map(|&release| [release, horizon]).collect();
         self.state.leaders.clone_from(&self.routes);
         if self.state.windows.iter().zip(&self.durations).any(|(window, duration)| window[0] + duration > window[1]) {
             return Verdict::Impossible;

@@ -1,16 +1,30 @@
-//! Tabu search for the makespan. A move may not restore an order of two operations, or a mode, that a recent move gave
-//! up.
+//! Tabu search for the makespan or the maximum tardiness. A move may not restore an order of two operations, or a way,
+//! that a recent move gave up.
 
-use crate::solvers::auto::engine::{Context, Goal, Scored, Worker};
+use std::ops::Range;
+
 use rand::RngExt;
 
-use super::chains::Node;
-use super::neighbourhood::{Move, Neighbourhood};
-use crate::model::{Feature, Plan, Shop, Time};
+use super::chains::{Graph, MACHINE, Node, STAFF};
+use super::paths::Paths;
+use super::reassignments::Reassignment;
+use super::shifts::Shift;
+use crate::model::{Feature, Mode, Objective, Plan, Time};
+use crate::simulation::Random;
+use crate::solvers::auto::engine::{Context, Goal, Scored, Worker, effort};
 
-/// Where path lengths are plain sums, so that heads and tails can price a move.
-pub fn suits_tabu_search(shop: &Shop) -> bool {
-    shop.is_plain_but_for(&[Feature::Releases, Feature::Alternatives])
+/// A move stays forbidden for up to twice so many iterations, more where jobs outnumber machines, and one more per so
+/// many operations of the critical path. With less, the search circles.
+const LEAST_TENURE: u32 = 3;
+const MOST_TENURE_FOR_JOBS: usize = 10;
+const PATH_PER_TENURE: u32 = 25;
+/// See [`toll`]. Runs differ by half of it either way.
+const TOLL: f64 = 0.3;
+
+#[derive(Clone, Copy)]
+enum Move {
+    Shift(Shift),
+    Reassign(Reassignment),
 }
 
 /// For each hashed pair, the iteration until which it is forbidden. A collision only forbids one move too many.
@@ -19,7 +33,7 @@ struct TabuList(Vec<u32>);
 impl TabuList {
     const BITS: u32 = 13;
 
-    /// A pair of nodes is an order; a node paired with the complement of a mode is an assignment.
+    /// A pair of nodes is an order; a node paired with the complement of a way is an assignment.
     #[inline]
     fn slot(first: Node, second: u32) -> usize {
         ((u64::from(first) << 32 | u64::from(second)).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - Self::BITS)) as usize
@@ -29,82 +43,227 @@ impl TabuList {
     fn forbids(&self, path: &[Node], step: Move, now: u32) -> bool {
         let is_tabu = |first, second| self.0[Self::slot(first, second)] > now;
         match step {
-            Move::Shift { from, to, .. } if from < to => {
+            Move::Shift(Shift { from, to, .. }) if from < to => {
                 path[from + 1..=to].iter().any(|&other| is_tabu(other, path[from]))
             }
-            Move::Shift { from, to, .. } => path[to..from].iter().any(|&other| is_tabu(path[from], other)),
-            Move::Reassign { node, mode, .. } => is_tabu(node, !mode),
+            Move::Shift(Shift { from, to, .. }) => path[to..from].iter().any(|&other| is_tabu(path[from], other)),
+            Move::Reassign(Reassignment { node, way, .. }) => is_tabu(node, !way),
         }
     }
 
-    fn forbid_undoing(&mut self, graph: &Neighbourhood, step: Move, until: u32) {
-        let (path, mut forbid) = (&graph.path, |first, second| self.0[Self::slot(first, second)] = until);
+    fn forbid_undoing(&mut self, path: &[Node], ways: &[u32], step: Move, until: u32) {
+        let mut forbid = |first, second| self.0[Self::slot(first, second)] = until;
         match step {
-            Move::Shift { from, to, .. } if from < to => {
+            Move::Shift(Shift { from, to, .. }) if from < to => {
                 path[from + 1..=to].iter().for_each(|&other| forbid(path[from], other))
             }
-            Move::Shift { from, to, .. } => path[to..from].iter().for_each(|&other| forbid(other, path[from])),
-            Move::Reassign { node, .. } => forbid(node, !graph.graph.modes[node as usize]),
+            Move::Shift(Shift { from, to, .. }) => path[to..from].iter().for_each(|&other| forbid(other, path[from])),
+            Move::Reassign(Reassignment { node, .. }) => forbid(node, !ways[node as usize]),
         }
     }
 }
 
-pub fn tabu_search(context: &Context, goal: &Goal, start: &Plan, worker: &mut Worker) -> Scored {
-    let shop = context.shop;
-    let (mut current, mut tabu) = (Neighbourhood::new(shop, start), TabuList(vec![0; 1 << TabuList::BITS]));
-    let (mut best, mut least) = (start.clone(), current.makespan);
-    let is_flexible = shop.has(Feature::Alternatives);
-    let bound = goal.least_makespan(shop);
-    let tenure = 4 + (shop.jobs.len() / shop.machines.len()).min(10) as u32;
-    let mut next_showing = 0;
+/// The best move that is allowed, and one that is not in case there is none.
+struct Choice<'a> {
+    random: &'a mut Random,
+    estimate: Time,
+    best: Option<Move>,
+    ties: u32,
+    fallback: Option<Move>,
+    forbidden: u32,
+}
 
-    for iteration in 0u32.. {
-        if iteration.is_multiple_of(128) {
-            current.sort_by_time();
+impl Choice<'_> {
+    #[inline(always)]
+    fn consider(&mut self, step: Move, estimate: Time, is_forbidden: impl FnOnce() -> bool) {
+        if estimate > self.estimate {
+            return;
         }
-        if least <= bound || !worker.spend(std::mem::take(&mut current.effort)) {
-            break;
+        if is_forbidden() {
+            self.forbidden += 1;
+            if self.best.is_none() && self.random.random_ratio(1, self.forbidden) {
+                self.fallback = Some(step);
+            }
+            return;
         }
-        current.trace_path(&mut worker.random);
-        let (mut chosen, mut ties, mut fallback, mut forbidden) = ((Time::MAX, None), 0, None, 0);
-        let mut consider = |current: &Neighbourhood, step: Move, estimate: Time| {
-            if estimate > chosen.0 {
-                return;
-            }
-            if estimate >= least && tabu.forbids(&current.path, step, iteration) {
-                forbidden += 1;
-                if chosen.1.is_none() && worker.random.random_ratio(1, forbidden) {
-                    fallback = Some(step);
-                }
-                return;
-            }
-            ties = if estimate < chosen.0 { 1 } else { ties + 1 };
-            if ties == 1 || worker.random.random_ratio(1, ties) {
-                chosen = (estimate, Some(step));
-            }
-        };
-        current.shifts(&mut consider);
-        if is_flexible {
-            current.reassignments(&mut consider);
-        }
-        let Some(step) = chosen.1.or(fallback) else { continue };
-        let tenure = if matches!(step, Move::Reassign { .. }) { 2 * tenure } else { tenure };
-        let until = iteration + tenure + worker.random.random_range(0..=tenure);
-        tabu.forbid_undoing(&current, step, until);
-        worker.evaluations += 1;
-        // Where the cheap test missed a cycle, any other move ends the deadlock.
-        if !current.apply(step) {
-            fallback.into_iter().for_each(|step| _ = current.apply(step));
-        }
-        if current.makespan < least {
-            least = current.makespan;
-            current.graph.write_steps(&mut best);
-            if worker.spent >= next_showing {
-                next_showing = worker.spent + 50_000_000;
-                context.publish(&context.score(best.clone()));
-            }
+        self.ties = if estimate < self.estimate { 1 } else { self.ties + 1 };
+        if self.ties == 1 || self.random.random_ratio(1, self.ties) {
+            (self.estimate, self.best) = (estimate, Some(step));
         }
     }
-    best.holds.clear();
-    goal.conclude(context, best, worker)
+}
+
+pub struct Search<'a, const RICH: bool> {
+    context: &'a Context<'a>,
+    pub paths: Paths<'a, RICH>,
+    tabu: TabuList,
+    iteration: u32,
+    tenure: u32,
+    toll: f32,
+    cursors: Vec<Node>,
+    /// No plan's value is less.
+    bound: Time,
+    next_showing: u64,
+}
+
+/// What each tick of longer work counts beyond its own path: for the usual difference between an operation's modes, a
+/// share of the typical duration.
+fn toll(context: &Context) -> f32 {
+    let shop = context.shop;
+    let shortest = |mode: &Mode| shop.shortest(mode.operation);
+    let excesses = shop.modes.iter().map(|mode| (mode.duration - shortest(mode)).min(context.typical_duration));
+    let (sum, count) =
+        excesses.filter(|&excess| excess > 0).fold((0.0, 0.0), |(sum, count), it| (sum + it as f64, count + 1.0));
+    (TOLL * context.typical_duration as f64 * count / f64::max(sum, 1.0)) as f32
+}
+
+/// Whether the search must be `RICH`.
+pub fn is_rich(context: &Context) -> bool {
+    !context.is_plain_but_for(&[Feature::Releases, Feature::Alternatives])
+}
+
+pub fn tabu_search(context: &Context, goal: &Goal, start: &Plan, worker: &mut Worker) -> Scored {
+    fn run<const RICH: bool>(context: &Context, goal: &Goal, start: &Plan, worker: &mut Worker) -> Plan {
+        let mut search = Search::<RICH>::new(context, goal, start, worker);
+        search.improve(0..start.steps.len(), u32::MAX, worker);
+        search.plan()
+    }
+    let run = if is_rich(context) { run::<true> } else { run::<false> };
+    let plan = run(context, goal, start, worker);
+    goal.conclude(context, plan, worker)
+}
+
+impl<'a, const RICH: bool> Search<'a, RICH> {
+    const ITERATIONS_PER_SORT: u32 = 128;
+    const EFFORT_PER_SHOWING: u64 = 50_000_000;
+
+    pub fn new(context: &'a Context<'a>, goal: &Goal, start: &Plan, worker: &mut Worker) -> Self {
+        let shop = context.shop;
+        let (zero, deliveries) = if goal.sole() == Some(Objective::Makespan) {
+            (shop.origin, vec![0; shop.jobs.len()])
+        } else {
+            // Jobs without a due date count as due when any plan has long ended.
+            let ends = crate::schedule::Timer::outcome(shop, start).completions.into_iter();
+            let last = ends.chain(shop.jobs.iter().filter_map(|job| job.due)).fold(shop.origin, Time::max);
+            let far = last + 4 * (last - shop.origin);
+            (far, shop.jobs.iter().map(|job| job.due.map_or(0, |due| far - due)).collect())
+        };
+        Self {
+            context,
+            paths: Paths::new(Graph::new(context, start), deliveries),
+            tabu: TabuList(vec![0; 1 << TabuList::BITS]),
+            iteration: 0,
+            tenure: LEAST_TENURE + (shop.jobs.len() / shop.machines.len()).min(MOST_TENURE_FOR_JOBS) as u32,
+            toll: toll(context) * worker.random.random_range(0.5..=1.5),
+            cursors: Vec::new(),
+            bound: zero + goal.least_makespan(shop),
+            next_showing: 0,
+        }
+    }
+
+    pub fn plan(&self) -> Plan {
+        let mut plan = Plan::default();
+        self.paths.graph.write_plan(&mut plan);
+        plan
+    }
+
+    /// Searches a window until so many iterations have gained nothing, and leaves it at its best. False when the whole
+    /// search is to end.
+    pub fn improve(&mut self, window: Range<usize>, patience: u32, worker: &mut Worker) -> bool {
+        let (value, minds_horizon) = (self.paths.focus(window.clone()), self.paths.minds_horizon());
+        let is_whole = window.len() == self.paths.graph.order.len();
+        let (mut least, mut failures) = (if minds_horizon { value } else { self.paths.length }, 0);
+        let mut best = Vec::new();
+        self.note(&mut best);
+        while failures < patience && least > self.bound && worker.spend(std::mem::take(&mut self.paths.effort)) {
+            if self.iteration.is_multiple_of(Self::ITERATIONS_PER_SORT) {
+                self.paths.sort_by_time(window.clone());
+            }
+            (self.iteration, failures) = (self.iteration.wrapping_add(1), failures + 1);
+            self.step(least, worker);
+            if self.paths.length < least {
+                let reached = if minds_horizon { self.paths.focus(window.clone()) } else { self.paths.length };
+                // Beside a window there may be a path that it cannot shorten.
+                (failures, least) = (if reached < least { 0 } else { patience }, reached);
+                self.note(&mut best);
+                self.show(worker);
+            } else if self.paths.length == least && !is_whole && !minds_horizon {
+                self.note(&mut best);
+            }
+        }
+        self.paths.graph.rearrange(window.start, &best, &self.paths.entries);
+        worker.spend(effort::of(best.len(), effort::graph::SORTED)) && value > self.bound
+    }
+
+    fn note(&mut self, best: &mut Vec<(Node, u32)>) {
+        let graph = &self.paths.graph;
+        best.clear();
+        best.extend(graph.order[self.paths.window.clone()].iter().map(|&node| (node, graph.ways[node as usize])));
+        self.paths.effort += best.len() as u64;
+    }
+
+    fn show(&mut self, worker: &Worker) {
+        if worker.spent >= self.next_showing {
+            self.next_showing = worker.spent + Self::EFFORT_PER_SHOWING + 2000 * self.paths.graph.order.len() as u64;
+            self.context.publish(&self.context.score(self.plan()));
+        }
+    }
+
+    /// Makes the best move that is not forbidden, or that promises less than `least`.
+    fn step(&mut self, least: Time, worker: &mut Worker) {
+        self.paths.trace_critical(&mut worker.random);
+        let (paths, random) = (&self.paths, &mut worker.random);
+        let mut choice = Choice { random, estimate: Time::MAX, best: None, ties: 0, fallback: None, forbidden: 0 };
+        let consider = |choice: &mut Choice, step: Move, estimate: Time, aspires: bool| {
+            choice.consider(step, estimate, || !aspires && self.tabu.forbids(&paths.critical, step, self.iteration));
+        };
+        worker.spent += paths.shifts(|shift, estimate| {
+            // In a long block most shifts change nothing, and they would keep the search from ever climbing out.
+            let estimate = estimate + if estimate == paths.length { self.context.typical_duration } else { 0 };
+            consider(&mut choice, Move::Shift(shift), estimate, estimate < least);
+            choice.estimate
+        });
+        if paths.graph.network.ways.len() > paths.graph.order.len() {
+            worker.spent +=
+                paths.reassignments(&mut self.cursors, self.toll, choice.estimate, |change, [length, estimate]| {
+                    consider(&mut choice, Move::Reassign(change), estimate, length.max(estimate) < least);
+                    choice.estimate
+                });
+        }
+        let Choice { best, fallback, .. } = choice;
+        let Some(step) = best.or(fallback) else { return };
+        let least = self.tenure + paths.critical.len() as u32 / PATH_PER_TENURE;
+        let tenure = least + worker.random.random_range(0..=least);
+        self.tabu.forbid_undoing(&paths.critical, &paths.graph.ways, step, self.iteration.wrapping_add(tenure));
+        worker.evaluations += 1;
+        // Where the cheap test missed a cycle, any other move ends the deadlock.
+        if !self.apply(step) {
+            fallback.into_iter().for_each(|step| _ = self.apply(step));
+        }
+    }
+
+    /// False, with nothing changed, if the move closes a cycle.
+    fn apply(&mut self, step: Move) -> bool {
+        let paths = &mut self.paths;
+        let node = match step {
+            Move::Shift(shift) => paths.critical[shift.from],
+            Move::Reassign(change) => change.node,
+        };
+        let left = [MACHINE, STAFF].map(|side| paths.graph.before(side, node));
+        let is_possible = match step {
+            Move::Shift(shift) => paths.shift(shift),
+            Move::Reassign(change) => paths.reassign(change),
+        };
+        if !is_possible {
+            paths.graph.undo();
+            return false;
+        }
+        let graph = &paths.graph;
+        let changed = graph.touched.iter().chain(&left).filter_map(|&node| graph.places.get(node as usize));
+        let (first, last) = changed.fold((u32::MAX, 0), |(first, last), &place| (first.min(place), last.max(place)));
+        paths.effort += effort::graph::TIMED_MOVE + effort::graph::CHANGE * graph.changes();
+        paths.retime(first as usize, last as usize);
+        paths.graph.commit();
+        true
+    }
 }

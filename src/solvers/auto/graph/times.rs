@@ -1,15 +1,25 @@
 //! A graph's times at mean durations, updated only where a change reaches.
 
 use super::chains::{Graph, JOB, MACHINE, Node};
-use crate::model::{Feature, Hours, Job, Objective, Outcome, Shop, Time};
+use super::pressure::Pressure;
+use super::worklist::Worklist;
+use crate::model::{Feature, Hours, Job, Objective, Outcome, Time};
 use crate::schedule::timing::{Before, Demand, Exact, arrival, slot};
 use crate::solvers::auto::engine::{Context, Goal, effort, holds::hold_for};
 
+/// What timing an operation gives beside its end.
+#[derive(Clone, Copy)]
+pub struct Extras {
+    pub setup: Time,
+    pub overrun: Time,
+    /// The node that it waits for last.
+    holder: Node,
+}
+
 pub struct Times {
-    /// Per node. A job's head ends at the job's earliest start in a plain shop, and any other head at 0.
+    /// Per node. A job's head ends at the job's earliest start where times are swept, and a machine's when it opens.
     pub ends: Vec<Time>,
-    /// Per operation: its setup and its overrun.
-    pub extras: Vec<(Time, Time)>,
+    pub extras: Vec<Extras>,
     /// Per job, the completion that it is held for.
     pub targets: Vec<Time>,
     pub outcome: Outcome,
@@ -20,104 +30,127 @@ pub struct Times {
     minds_idle: bool,
     minds_cost: bool,
     cost_before: f64,
-    swept_ends: Vec<Time>,
-    journal: Vec<(Node, Time, (Time, Time))>,
+    /// The ends at the last commit.
+    old_ends: Vec<Time>,
+    journal: Vec<(Node, Extras)>,
     totals_before: [Time; 3],
-    /// A bit per place in the graph's order.
-    stale: Vec<u64>,
+    stale: Worklist,
     /// Per job, when the goal is a sum of such terms: the cost of each tick beyond a date.
     pub prices: Vec<(f64, Time)>,
+    pub pressure: Option<Pressure>,
+    /// During an update: per node, by how much open time it ends later; and operations that have passed their holders.
+    delays: Vec<Time>,
+    overtakers: Vec<(Node, Node)>,
     effort_per_operation: u64,
 }
 
 impl Times {
     pub fn new(context: &Context, goal: &Goal, graph: &Graph, targets: Vec<Time>) -> Self {
         let (shop, count) = (graph.shop, graph.order.len());
-        let summed = Self::summed_objective(context, goal);
+        let (summed, sweeps) = (Self::summed_objective(context, goal), Self::can_sweep(context));
         let price = |objective: Objective, job: &Job| {
-            let weight = goal.weights.iter().sum::<f64>() * objective.weight(job);
+            let share = if objective == Objective::MeanFlowTime { 1.0 / shop.jobs.len() as f64 } else { 1.0 };
+            let weight = goal.weights.iter().sum::<f64>() * objective.weight(job) * share;
             (weight / shop.resolution.0 as f64, objective.date(shop, job).unwrap_or(Time::MAX))
         };
+        let mut ends = vec![0; graph.links.len()];
+        ends[count..][..shop.units.len()].copy_from_slice(&graph.network.first_free);
+        for (index, job) in shop.jobs.iter().enumerate().filter(|_| sweeps) {
+            ends[graph.job_head(index) as usize] = shop.operations[job.operations.start].earliest;
+        }
         let mut times = Self {
-            ends: vec![0; graph.links.len()],
-            extras: vec![(0, 0); count],
+            old_ends: ends.clone(),
+            delays: vec![0; ends.len()],
+            overtakers: Vec::new(),
+            ends,
+            extras: vec![Extras { setup: 0, overrun: 0, holder: graph.nowhere() }; count],
             targets,
             outcome: Outcome::new(shop),
-            sweeps: Self::can_sweep(shop),
+            sweeps,
             holds: if context.may_hold { vec![0; count] } else { Vec::new() },
             minds_idle: context.task.objectives.contains(&Objective::MachineIdleTime),
             minds_cost: context.task.objectives.contains(&Objective::TotalCost),
             cost_before: 0.0,
-            swept_ends: Vec::new(),
             journal: Vec::new(),
             totals_before: [0; 3],
-            stale: vec![0; count.div_ceil(64)],
-            prices: summed
-                .iter()
-                .flat_map(|&objective| shop.jobs.iter().map(move |job| price(objective, job)))
-                .collect(),
+            stale: Worklist::new(graph),
+            prices: summed.iter().flat_map(|&sum| shop.jobs.iter().map(move |job| price(sum, job))).collect(),
+            pressure: (summed.is_some() && !sweeps).then(|| Pressure::new(graph)),
             effort_per_operation: if shop.has(Feature::Calendars) {
                 effort::graph::FOLLOWED_WITH_CALENDARS
             } else {
                 effort::graph::FOLLOWED
             },
         };
-        for (index, job) in shop.jobs.iter().enumerate().filter(|_| times.sweeps) {
-            times.ends[graph.job_head(index) as usize] = shop.operations[job.operations.start].earliest;
-        }
-        times.swept_ends.clone_from(&times.ends);
         times.update(graph, &graph.order, f64::INFINITY, &mut 0);
-        times.commit();
+        times.commit(graph);
         times
     }
 
     /// The goal's one objective, if it is a price per tick beyond a date for each job.
     pub fn summed_objective(context: &Context, goal: &Goal) -> Option<Objective> {
-        use Objective::*;
-        let sums =
-            [TotalCompletionTime, TotalWeightedCompletionTime, TotalFlowTime, TotalTardiness, TotalWeightedTardiness];
-        goal.sole().filter(|objective| context.samples.is_none() && sums.contains(objective))
+        let is_linear = |it: &Objective| {
+            it.is_of_completions() && !it.is_maximum() && !it.counts_jobs() && *it != Objective::EarlinessTardiness
+        };
+        goal.sole().filter(|_| context.samples.is_none()).filter(is_linear)
     }
 
-    pub fn can_sweep(shop: &Shop) -> bool {
-        shop.operations.len() <= 600 && shop.is_plain_but_for(&[Feature::Releases, Feature::Alternatives])
+    pub fn can_sweep(context: &Context) -> bool {
+        const MOST_OPERATIONS: usize = 600;
+        context.shop.operations.len() <= MOST_OPERATIONS
+            && context.is_plain_but_for(&[Feature::Releases, Feature::Alternatives])
+    }
+
+    /// What another completion adds to a job's cost.
+    #[inline]
+    pub fn job_rise(&self, job: usize, old: Time, new: Time) -> f64 {
+        let (price, date) = self.prices[job];
+        price * (new.max(date) - old.max(date)) as f64
     }
 
     #[inline]
     pub fn hold(&self, graph: &Graph, node: Node) -> Time {
-        let is_last = !graph.is_operation(graph.after(JOB, node));
-        if is_last { hold_for(graph.shop, graph.modes[node as usize], self.targets[graph.job(node)]) } else { 0 }
+        let is_held = !self.holds.is_empty() && !graph.is_operation(graph.after(JOB, node));
+        if is_held { hold_for(graph.shop, graph.way(node).step, self.targets[graph.job(node)]) } else { 0 }
     }
 
-    /// Retimes `touched` and whatever that moves. False if it gave up because the goal had already risen by more than
+    /// Retimes `touched` and whatever that moves. False if it gave up because the goal would rise by more than
     /// `tolerance`; the update must then be undone.
     pub fn update(&mut self, graph: &Graph, touched: &[Node], tolerance: f64, effort: &mut u64) -> bool {
         self.totals_before = [self.outcome.idle, self.outcome.setup, self.outcome.overrun];
         self.cost_before = self.outcome.cost;
         // Mending a broken rule may be worth any rise.
         let tolerance = if self.outcome.overrun > 0 { f64::INFINITY } else { tolerance };
-        let first = touched.iter().map(|&node| graph.places[node as usize] as usize).min().unwrap_or(0);
-        let is_whole = self.sweeps || self.follow(graph, touched, first, tolerance + 1e-6);
-        *effort +=
-            if self.sweeps { self.sweep(graph, first) } else { self.effort_per_operation * self.journal.len() as u64 };
+        let places = || touched.iter().map(|&node| graph.places[node as usize] as usize);
+        if self.sweeps {
+            *effort += self.sweep(graph, places().min().unwrap_or(0));
+        } else {
+            touched.iter().for_each(|&node| self.stale.add(graph, node));
+            let is_whole = self.follow(graph, places().max().unwrap_or(0), tolerance + 1e-6);
+            *effort += effort::of(self.journal.len(), self.effort_per_operation);
+            if !is_whole {
+                return false;
+            }
+        }
         if self.minds_idle {
             let machines = graph.shop.machines.iter().zip(graph.order.len() as Node..);
             let open =
                 machines.map(|(machine, head)| machine.open_time(0, self.ends[graph.before(MACHINE, head) as usize]));
-            self.outcome.idle = open.sum::<Time>() - graph.durations.iter().sum::<Time>() - self.outcome.setup;
-            *effort += (2 * graph.shop.machines.len() + graph.order.len() / 8) as u64;
+            let work = graph.ways.iter().map(|&mode| graph.shop.modes[mode as usize].duration);
+            self.outcome.idle = open.sum::<Time>() - work.sum::<Time>() - self.outcome.setup;
+            *effort += (2 * graph.shop.machines.len() + graph.order.len() / 2) as u64;
         }
         if self.minds_cost {
-            let modes = graph.modes.iter().map(|&mode| &graph.shop.modes[mode as usize]).zip(&self.extras);
+            let modes = graph.ways.iter().map(|&mode| &graph.shop.modes[mode as usize]).zip(&self.extras);
             self.outcome.cost =
-                modes.map(|(mode, extra)| mode.cost + graph.shop.charge(mode.machine, mode.duration + extra.0)).sum();
-            *effort += effort::of(graph.modes.len(), effort::graph::SWEPT);
+                modes.map(|(mode, it)| mode.cost + graph.shop.charge(mode.machine, mode.duration + it.setup)).sum();
+            *effort += effort::of(graph.ways.len(), effort::graph::SWEPT);
         }
-        is_whole
+        true
     }
 
     fn sweep(&mut self, graph: &Graph, first: usize) -> u64 {
-        self.swept_ends.copy_from_slice(&self.ends);
+        self.old_ends.copy_from_slice(&self.ends);
         if !self.holds.is_empty() {
             self.holds.fill(0);
             for last in (0..self.targets.len()).map(|job| graph.before(JOB, graph.job_head(job))) {
@@ -126,7 +159,8 @@ impl Times {
         }
         let (ends, holds) = (&mut self.ends[..], &self.holds[..]);
         for &node in &graph.order[first..] {
-            let ([on_machine, in_job], hold) = (graph.links[node as usize].before, holds.get(node as usize).copied());
+            let ([on_machine, in_job, _], hold) =
+                (graph.links[node as usize].before, holds.get(node as usize).copied());
             let start = hold.unwrap_or(0).max(ends[on_machine as usize]).max(ends[in_job as usize]);
             ends[node as usize] = start + graph.durations[node as usize];
         }
@@ -141,74 +175,90 @@ impl Times {
         }
     }
 
-    fn follow(&mut self, graph: &Graph, touched: &[Node], first: usize, mut allowance: f64) -> bool {
-        let (shop, mut pending) = (graph.shop, 0);
-        let mark = |stale: &mut [u64], pending: &mut u32, node: Node| {
-            if let Some(&place) = graph.places.get(node as usize) {
-                let (word, bit) = (&mut stale[place as usize / 64], 1 << (place % 64));
-                *pending += u32::from(*word & bit == 0);
-                *word |= bit;
-            }
-        };
-        touched.iter().for_each(|&node| mark(&mut self.stale, &mut pending, node));
-        let mut word = first / 64;
-        while pending > 0 {
-            if self.stale[word] == 0 {
-                word += 1;
-                continue;
-            }
-            let node = graph.order[word * 64 + self.stale[word].trailing_zeros() as usize];
-            self.stale[word] &= self.stale[word] - 1;
-            pending -= 1;
+    /// An operation's end and extras, from those of the nodes before it.
+    #[inline(always)]
+    fn time(&self, graph: &Graph, node: Node) -> (Time, Extras) {
+        let (network, way, at) = (&graph.network, graph.way(node), node as usize);
+        let ([on_machine, mut in_job, _], [setup, transfer, _]) = (graph.links[at].before, graph.gaps[at]);
+        let is_first = !graph.is_operation(in_job);
+        graph.beyond_chains(node, false, |other| {
+            in_job = if self.ends[other as usize] > self.ends[in_job as usize] { other } else { in_job };
+        });
+        let (free, handed_over) = (self.ends[on_machine as usize], self.ends[in_job as usize]);
+        let (set_up, there, hold) = (network.set_up(way, free, setup), handed_over + transfer, self.hold(graph, node));
+        let (ready, floor) = (set_up.max(there), network.releases[at].max(hold));
+        let holder = if set_up >= there { on_machine } else { in_job };
+        let holder = if ready < floor { graph.nowhere() } else { holder };
+        if way.is_simple {
+            return (network.end(way, ready.max(floor)), Extras { setup, overrun: 0, holder });
+        }
+        let (shop, mode) = (graph.shop, &graph.shop.modes[way.step as usize]);
+        let (calendar, family) = (shop.machines[mode.machine].calendar.as_deref(), graph.families[on_machine as usize]);
+        let demand = Demand::alone(shop, mode, mode.duration, family, Hours(calendar.as_slice()));
+        let arrival = arrival(&Exact, &shop.operations[at], handed_over, is_first);
+        let slot = slot(&Exact, shop, &demand, &Before::job_and_machine(arrival, free, hold));
+        (slot.end, Extras { setup: slot.setup, overrun: slot.overrun, holder })
+    }
 
-            let (at, links) = (node as usize, graph.links[node as usize]);
-            let (mode, job) = (&shop.modes[graph.modes[at] as usize], graph.job(node));
-            let is_first = !graph.is_operation(links.before[JOB]);
-            let mut job_end = self.ends[links.before[JOB] as usize];
-            if is_first {
-                job_end =
-                    shop.jobs[job].after.iter().map(|&earlier| self.outcome.completions[earlier]).max().unwrap_or(0);
+    /// Once past the place `last_touched`, the pressure gives the least that the goal can rise.
+    fn follow(&mut self, graph: &Graph, mut last_touched: usize, tolerance: f64) -> bool {
+        let mut rise = 0.0;
+        self.overtakers.clear();
+        while let Some(place) = self.stale.take_first() {
+            let (node, at) = (graph.order[place], graph.order[place] as usize);
+            let ((end, mut extras), old_end, old) = (self.time(graph, node), self.ends[at], self.extras[at]);
+            let job = graph.job_of_head(graph.after(JOB, node));
+            if let Some(job) = job {
+                extras.overrun += graph.shop.jobs[job].overrun(end);
+                self.outcome.completions[job] = end;
             }
-            let previous = shop.operations.get(links.before[MACHINE] as usize);
-            let machine_family =
-                previous.map_or(shop.machines[mode.machine].initial_family, |previous| previous.family);
-            let machine_free = self.ends[links.before[MACHINE] as usize];
-            let (arrival, calendar) = (
-                arrival(&Exact, &shop.operations[at], job_end, is_first),
-                shop.machines[mode.machine].calendar.as_deref(),
-            );
-            let demand = Demand::alone(shop, mode, mode.duration, machine_family, Hours(calendar.as_slice()));
-            let mut slot =
-                slot(&Exact, shop, &demand, &Before::job_and_machine(arrival, machine_free, self.hold(graph, node)));
-            if !graph.is_operation(links.after[JOB]) {
-                slot.overrun += shop.jobs[job].overrun(slot.end);
-            }
-
-            let (old_end, old) = (self.ends[at], self.extras[at]);
-            self.journal.push((node, old_end, old));
-            (self.ends[at], self.extras[at]) = (slot.end, (slot.setup, slot.overrun));
-            self.outcome.setup += slot.setup - old.0;
-            self.outcome.overrun += slot.overrun - old.1;
-            if !graph.is_operation(links.after[JOB]) {
-                let old = std::mem::replace(&mut self.outcome.completions[job], slot.end);
-                allowance -= self
-                    .prices
-                    .get(job)
-                    .map_or(0.0, |&(price, date)| price * (slot.end.max(date) - old.max(date)) as f64);
-                if allowance < 0.0 {
-                    self.stale[word..].fill(0);
-                    return false;
+            self.journal.push((node, old));
+            (self.ends[at], self.extras[at]) = (end, extras);
+            self.outcome.setup += extras.setup - old.setup;
+            self.outcome.overrun += extras.overrun - old.overrun;
+            if let Some(pressure) = &self.pressure {
+                // A delay that crosses a night is no longer for those who wait.
+                let delay = graph.network.open_between(graph.way(node), old_end, end);
+                self.delays[at] = delay;
+                if let Some(job) = job {
+                    rise += self.job_rise(job, old_end, end) - f64::from(pressure.own[at]) * delay as f64;
+                }
+                rise += f64::from(pressure.total[at]) * (delay - self.delays[old.holder as usize]) as f64;
+                if let Some(&later) = graph.places.get(old.holder as usize).filter(|&&it| it as usize > place) {
+                    last_touched = last_touched.max(later as usize);
+                    self.overtakers.push((node, old.holder));
+                }
+                if place >= last_touched {
+                    for (node, holder) in self.overtakers.drain(..) {
+                        rise -= f64::from(pressure.total[node as usize]) * self.delays[holder as usize] as f64;
+                    }
+                    if rise > tolerance {
+                        self.stale.clear();
+                        return false;
+                    }
                 }
             }
-            if slot.end != old_end {
-                graph.neighbours(node, true, |next| mark(&mut self.stale, &mut pending, next));
+            if end != old_end {
+                graph.neighbours(node, true, |next| self.stale.add(graph, next));
             }
         }
         true
     }
 
-    pub fn commit(&mut self) {
-        self.journal.clear();
+    /// Returns the effort.
+    pub fn commit(&mut self, graph: &Graph) -> u64 {
+        let mut count = self.journal.len() / 2;
+        for (node, _) in self.journal.drain(..) {
+            let end = self.ends[node as usize];
+            (self.old_ends[node as usize], self.delays[node as usize]) = (end, 0);
+            if let Some(pressure) = &mut self.pressure {
+                let terms = graph.job_of_head(graph.after(JOB, node)).map(|job| self.prices[job]);
+                let own = terms.filter(|&(_, date)| end > date).map_or(0.0, |(price, _)| price as f32);
+                pressure.set(graph, node, self.extras[node as usize].holder, own, &mut self.stale);
+            }
+        }
+        count += self.pressure.as_mut().map_or(0, |pressure| pressure.spread(graph, &mut self.stale));
+        effort::of(count, effort::graph::PRESSED)
     }
 
     /// Takes back the last update, after the graph has been restored.
@@ -216,13 +266,14 @@ impl Times {
         [self.outcome.idle, self.outcome.setup, self.outcome.overrun] = self.totals_before;
         self.outcome.cost = self.cost_before;
         if self.sweeps {
-            std::mem::swap(&mut self.ends, &mut self.swept_ends);
+            std::mem::swap(&mut self.ends, &mut self.old_ends);
             self.read_completions(graph);
         }
-        for (node, end, extras) in self.journal.drain(..) {
-            (self.ends[node as usize], self.extras[node as usize]) = (end, extras);
-            if !graph.is_operation(graph.after(JOB, node)) {
-                self.outcome.completions[graph.job(node)] = end;
+        for (node, extras) in self.journal.drain(..) {
+            let end = self.old_ends[node as usize];
+            (self.ends[node as usize], self.extras[node as usize], self.delays[node as usize]) = (end, extras, 0);
+            if let Some(job) = graph.job_of_head(graph.after(JOB, node)) {
+                self.outcome.completions[job] = end;
             }
         }
     }

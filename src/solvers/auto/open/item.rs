@@ -1,6 +1,7 @@
 //! An entry of the list. Times count from the shop's origin.
 
 use crate::model::{Shop, Time};
+use crate::solvers::auto::engine::Context;
 
 /// An operation, with its job's and its machine's place in a table of both.
 #[derive(Clone, Copy)]
@@ -20,9 +21,12 @@ impl Item {
     }
 
     /// When each job, and then each machine, is first free.
-    pub fn first_free(shop: &Shop) -> Vec<Time> {
+    pub fn first_free(context: &Context) -> Vec<Time> {
+        let shop = context.shop;
         let releases = shop.jobs.iter().map(|job| shop.operations[job.operations.start].earliest - shop.origin);
-        releases.chain(shop.machines.iter().map(|_| 0)).collect()
+        releases
+            .chain((0..shop.machines.len()).map(|machine| (context.first_free(machine) - shop.origin).max(0)))
+            .collect()
     }
 
     #[inline]

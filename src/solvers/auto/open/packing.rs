@@ -6,7 +6,7 @@ use crate::solvers::auto::engine::{Context, Goal, Scored, Worker};
 use rand::RngExt;
 
 use super::item::Item;
-use crate::model::{Plan, Shop, Time};
+use crate::model::{Plan, Time};
 use crate::schedule::Timer;
 
 pub fn repack(context: &Context, goal: &Goal, start: &Scored, worker: &mut Worker) -> Scored {
@@ -21,7 +21,7 @@ pub fn repack(context: &Context, goal: &Goal, start: &Scored, worker: &mut Worke
         let most = current.len() >> worker.random.random_range(0..4);
         let redone = if excess == Time::MAX { current.len() } else { worker.random.random_range(0..=most) };
         let (mut items, noise) = (current.clone(), (4 * context.typical_duration) >> worker.random.random_range(0..3));
-        let Some(ends) = pack(shop, &mut items, current.len() - redone, noise, worker) else { return best };
+        let Some(ends) = pack(context, &mut items, current.len() - redone, noise, worker) else { return best };
         // How far all jobs and machines pass the bound says more than the makespan alone.
         let (makespan, bound) = (ends.iter().copied().max().unwrap_or(0), goal.least_makespan(shop).max(0));
         let new_excess = ends.iter().map(|end| (end - bound).max(0)).sum::<Time>() + makespan;
@@ -37,8 +37,8 @@ pub fn repack(context: &Context, goal: &Goal, start: &Scored, worker: &mut Worke
 }
 
 /// Reorders the items from `kept` on, and returns when each job and machine ends. `None` when the budget is spent.
-fn pack(shop: &Shop, items: &mut [Item], kept: usize, noise: Time, worker: &mut Worker) -> Option<Vec<Time>> {
-    let mut ends = Item::first_free(shop);
+fn pack(context: &Context, items: &mut [Item], kept: usize, noise: Time, worker: &mut Worker) -> Option<Vec<Time>> {
+    let mut ends = Item::first_free(context);
     let mut loads = vec![0; ends.len()];
     items.iter().for_each(|item| item.lines.iter().for_each(|&line| loads[line as usize] += item.duration));
     worker.evaluations += 1;

@@ -22,7 +22,7 @@ impl<'a> OpenWalk<'a> {
         let shop = context.shop;
         // Packing keeps a place in the low bits of a time.
         let is_short = shop.modes.iter().map(|mode| mode.duration).sum::<Time>() < 1 << 53;
-        shop.kind == ShopKind::Open && is_short && !context.may_hold && shop.is_plain_but_for(&[Feature::Releases])
+        shop.kind == ShopKind::Open && is_short && !context.may_hold && context.is_plain_but_for(&[Feature::Releases])
     }
 
     pub fn new(context: &'a Context<'a>, plan: &Plan) -> Self {
@@ -30,7 +30,7 @@ impl<'a> OpenWalk<'a> {
         let mut timed: Vec<_> = plan.steps.iter().map(|&step| (timer.place(step, 0).start, step)).collect();
         timed.sort_by_key(|entry| entry.0);
         let items: Vec<Item> = timed.into_iter().map(|(_, step)| Item::new(shop, step)).collect();
-        let (outcome, first_free) = (Timer::outcome(shop, plan), Item::first_free(shop));
+        let (outcome, first_free) = (Timer::outcome(shop, plan), Item::first_free(context));
         Self {
             context,
             work: items.iter().map(|item| item.duration).sum(),

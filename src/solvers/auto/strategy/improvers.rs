@@ -3,11 +3,14 @@
 use rand::RngExt;
 
 use crate::model::{Plan, ShopKind};
+use crate::schedule::{Timer, booked};
 use crate::solvers::auto::board::BoardWalk;
-use crate::solvers::auto::engine::{Annealing, Context, Goal, Improver, Scored, Worker, relink};
+use crate::solvers::auto::engine::{Annealing, Context, Goal, Improver, Scored, Worker, effort, relink};
 use crate::solvers::auto::flow::{self, FlowWalk};
 use crate::solvers::auto::graph::{self, GraphWalk};
 use crate::solvers::auto::open::OpenWalk;
+use crate::solvers::auto::parallel;
+use crate::solvers::auto::profile::{self, Pools};
 use crate::solvers::board::Board;
 use crate::solvers::warm_start::{plan_in_order, seated};
 
@@ -61,16 +64,23 @@ pub struct TabuSearch;
 
 impl Improver for TabuSearch {
     fn natural_effort(&self, context: &Context, _: &Goal) -> u64 {
+        /// Per operation.
+        const ITERATIONS: u64 = 36;
         let size = context.shop.operations.len() as u64;
-        28 * size * (600 + 4 * size)
+        ITERATIONS * size * (600 + 4 * size) * if graph::is_rich(context) { 3 } else { 1 }
     }
 
     fn improve(&self, context: &Context, goal: &Goal, start: &Plan, _: f64, worker: &mut Worker) -> Scored {
         graph::tabu_search(context, goal, start, worker)
     }
 
-    fn fresh(&self, context: &Context, _: &Plan, worker: &mut Worker) -> Plan {
-        random_plan(context, worker)
+    fn fresh(&self, context: &Context, best: &Plan, worker: &mut Worker) -> Plan {
+        let plan = booked(context.shop, random_plan(context, worker));
+        if Timer::outcome(context.shop, &plan).overrun == 0 { plan } else { best.clone() }
+    }
+
+    fn cross(&self, context: &Context, mother: &Plan, father: &Plan, worker: &mut Worker) -> Plan {
+        booked(context.shop, relink(context.shop, mother, father, worker))
     }
 }
 
@@ -87,5 +97,36 @@ impl Improver for IteratedGreedy {
 
     fn fresh(&self, context: &Context, _: &Plan, worker: &mut Worker) -> Plan {
         random_plan(context, worker)
+    }
+}
+
+pub struct RuinAndRecreate;
+
+impl Improver for RuinAndRecreate {
+    fn natural_effort(&self, context: &Context, _: &Goal) -> u64 {
+        // One long cooling beats a population in all but tiny shops.
+        (context.shop.jobs.len() as u64).saturating_pow(3).saturating_mul(20_000)
+    }
+
+    fn improve(&self, context: &Context, goal: &Goal, start: &Plan, heat: f64, worker: &mut Worker) -> Scored {
+        parallel::ruin_and_recreate(context, goal, start, heat, worker)
+    }
+}
+
+pub struct Justification<'a>(pub Pools<'a>);
+
+impl Improver for Justification<'_> {
+    fn natural_effort(&self, context: &Context, _: &Goal) -> u64 {
+        /// Per operation.
+        const PACKINGS: u64 = 100;
+        PACKINGS * (effort::profile::PLACED + effort::profile::SORTED) * (context.shop.operations.len() as u64).pow(2)
+    }
+
+    fn improve(&self, context: &Context, goal: &Goal, start: &Plan, heat: f64, worker: &mut Worker) -> Scored {
+        profile::justify(context, goal, &self.0, start, heat, worker)
+    }
+
+    fn cross(&self, context: &Context, mother: &Plan, father: &Plan, worker: &mut Worker) -> Plan {
+        booked(context.shop, relink(context.shop, mother, father, worker))
     }
 }

@@ -1,66 +1,117 @@
 //! Minimises one goal with the searches that are strongest for it.
 
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use super::budget::Budget;
 use super::fitted_rule;
-use super::improvers::{Annealer, IteratedGreedy, TabuSearch};
+use super::improvers::{Annealer, IteratedGreedy, Justification, RuinAndRecreate, TabuSearch};
 use crate::model::{Feature, Objective, ShopKind};
-use crate::solvers::auto::engine::{Context, Goal, Improver, Rounds, Scored, Span, Stages, evolve};
-use crate::solvers::auto::{board, flow, graph, open};
+use crate::schedule::lower_bound;
+use crate::solvers::auto::engine::{Context, Goal, Rounds, Scored, Span, Stages, evolve};
+use crate::solvers::auto::graph::Network;
+use crate::solvers::auto::profile::Pools;
+use crate::solvers::auto::sketch::Sketch;
+use crate::solvers::auto::{board, flow, graph, open, parallel};
 
 /// The most effort for a search that only prepares another.
 const PRELUDE: u64 = 100_000_000;
+/// Up to so many operations annealing has a part in every search, as only its moves reach all plans of a real shop.
+const TINY: usize = 40;
+/// Percent of the effort for what goes before the main search.
+const TINY_ANNEALING: u64 = 40;
+const ROUGH_ORDER: u64 = 50;
+const JUSTIFICATION: u64 = 50;
+const FITTING: u64 = 8;
 
 /// The best plan, never worse than a seed, and whether it is proved that none costs less.
 pub fn minimise(context: &Context, rounds: &mut Rounds, goal: &Goal, seeds: &[Scored], span: Span) -> (Scored, bool) {
-    let (effort, began) = (span.effort(rounds), rounds.spent());
+    let budget = Budget::new(rounds, span);
     let mut stages = Stages::new(context, rounds, goal, seeds);
     if !stages.is_proved {
         context.control.report("searching", 0.0);
-        let sole = goal.sole().filter(|_| context.samples.is_none());
-        let improver = match context.shop.kind {
-            ShopKind::Flow => begin_flow_shop(&mut stages, sole, effort),
-            _ => begin_job_or_open_shop(&mut stages, sole, effort),
-        };
-        let left = effort.saturating_sub(stages.rounds.spent() - began);
-        while context.shop.is_factory()
-            && context.shop.kind != ShopKind::Flow
-            && !stages.is_over()
-            && board::suits_windows(&stages)
-        {
-            // Beyond the planned effort, only what time is left.
-            let is_first = stages.rounds.spent() - began < effort;
-            if !is_first && !matches!(span, Span::Rest) {
-                return (stages.best, stages.is_proved);
-            }
-            board::anneal_in_windows(&mut stages, if is_first { left } else { left / 5 });
+        // That leaves effort for the real shop only if nothing better is to be found in the sketch.
+        if let Some(sketch) = Sketch::new(context, goal, &stages.best) {
+            search_sketch(&mut stages, &sketch, budget);
         }
-        evolve(&mut stages, improver, if matches!(span, Span::Rest) { span } else { Span::Effort(left) });
+        search(&mut stages, budget);
     }
     (stages.best, stages.is_proved)
 }
 
-/// Runs the searches that come first, and returns the one for the rest of the time.
-fn begin_flow_shop(stages: &mut Stages, sole: Option<Objective>, effort: u64) -> &'static dyn Improver {
-    use Objective::{Makespan, MeanFlowTime, TotalCompletionTime, TotalFlowTime};
-    if !stages.context.shop.is_plain_but_for(&[]) {
-        return &Annealer;
-    }
-    if matches!(sole, Some(Makespan | TotalCompletionTime | TotalFlowTime | MeanFlowTime)) {
-        flow::widening_beams(stages, sole == Some(Makespan), effort / 4 * 3);
-    }
-    if sole == Some(Makespan) { &IteratedGreedy } else { &Annealer }
+fn search_sketch(stages: &mut Stages, sketch: &Sketch, budget: Budget) {
+    let (context, goal) = (stages.context, stages.goal);
+    let bounds: Vec<f64> = sketch.task.objectives.iter().map(|&it| lower_bound(&sketch.task.shop, it)).collect();
+    let lifted = |plan: &Scored| context.score(sketch.lift(context.shop, &plan.plan));
+    let least_shown = AtomicU64::new(f64::INFINITY.to_bits());
+    let show = |plan: &Scored| {
+        if goal.cost_of(plan) < f64::from_bits(least_shown.load(Relaxed)) {
+            least_shown.store(goal.cost_of(plan).to_bits(), Relaxed);
+            context.publish(&lifted(plan));
+        }
+    };
+    let inner = Context { audience: Some(&show), ..Context::new(&sketch.task, context.control, &bounds) };
+    let inner_goal = Goal::weighted(&inner, goal.weights.clone());
+    let seed = inner.score(sketch.lower(context.shop, &stages.best.plan));
+    let mut inner_stages = Stages::new(&inner, stages.rounds, &inner_goal, &[seed]);
+    search(&mut inner_stages, budget);
+    let best = goal.retimed(context, lifted(&inner_stages.best), &mut 0);
+    context.publish(&best);
+    stages.offer(&best);
 }
 
-/// As [`begin_flow_shop`].
-fn begin_job_or_open_shop(stages: &mut Stages, sole: Option<Objective>, effort: u64) -> &'static dyn Improver {
-    let (context, goal, shop) = (stages.context, stages.goal, stages.context.shop);
-    if sole != Some(Objective::Makespan) || !graph::suits_tabu_search(shop) {
-        if fitted_rule::suits(context, goal) {
-            stages.round(effort / 10, |best, worker| fitted_rule::fit(context, goal, best, worker));
-        }
-        return &Annealer;
+fn search(stages: &mut Stages, budget: Budget) {
+    let (context, sole) = (stages.context, stages.goal.sole().filter(|_| stages.context.samples.is_none()));
+    if budget.is_spent(stages) {
+        return;
     }
-    let may_propagate = !shop.has(Feature::Alternatives) && graph::suits_propagation(shop);
-    if shop.kind == ShopKind::Open && !shop.has(Feature::Alternatives) {
+    if context.shop.kind == ShopKind::Flow {
+        return search_flow_shop(stages, sole, budget);
+    }
+    let is_parallel = sole.is_some_and(|objective| parallel::suits(context, objective));
+    let has_paths = sole.is_some_and(Objective::is_maximum) && Network::suits(context.shop);
+    let pools = sole.filter(|&objective| objective == Objective::Makespan).and_then(|_| Pools::new(context));
+    if !is_parallel && !has_paths && pools.is_none() {
+        return anneal(stages, budget);
+    }
+    if context.shop.operations.len() <= TINY && (graph::is_rich(context) || sole != Some(Objective::Makespan)) {
+        evolve(stages, &Annealer, Span::Effort(budget.percent(stages, TINY_ANNEALING)));
+    }
+    if is_parallel {
+        return evolve(stages, &RuinAndRecreate, budget.rest(stages));
+    }
+    if let Some(pools) = pools {
+        let span = if has_paths { Span::Effort(budget.percent(stages, JUSTIFICATION)) } else { budget.rest(stages) };
+        evolve(stages, &Justification(pools), span);
+    }
+    if has_paths {
+        search_paths(stages, budget);
+    }
+}
+
+fn search_flow_shop(stages: &mut Stages, sole: Option<Objective>, budget: Budget) {
+    use Objective::{Makespan, MeanFlowTime, TotalCompletionTime, TotalFlowTime};
+    let context = stages.context;
+    if let Some(objective) = sole.filter(|&objective| flow::suits_tour(context, objective)) {
+        return budget.repeat(stages, |stages, effort| flow::anneal_tours(stages, objective, effort));
+    }
+    let has_beams = matches!(sole, Some(Makespan | TotalCompletionTime | TotalFlowTime | MeanFlowTime));
+    let is_a_matrix = flow::is_a_matrix(context);
+    if has_beams && is_a_matrix {
+        flow::widening_beams(stages, sole == Some(Makespan), budget.left(stages));
+    } else if has_beams && flow::is_nearly_a_matrix(context.shop) {
+        let budget = Budget::new(stages.rounds, Span::Effort(budget.percent(stages, ROUGH_ORDER)));
+        search_sketch(stages, &Sketch::without_hours_or_stock(context.task), budget);
+    }
+    let is_greedy = is_a_matrix && sole == Some(Makespan);
+    evolve(stages, if is_greedy { &IteratedGreedy } else { &Annealer }, budget.rest(stages));
+}
+
+/// For an objective that the longest path sets.
+fn search_paths(stages: &mut Stages, budget: Budget) {
+    let (context, goal, shop, effort) = (stages.context, stages.goal, stages.context.shop, budget.left(stages));
+    let is_plain = goal.sole() == Some(Objective::Makespan) && context.is_plain_but_for(&[Feature::Releases]);
+    let may_propagate = is_plain && graph::suits_propagation(shop);
+    if is_plain && shop.kind == ShopKind::Open {
         let share = if may_propagate { (effort / 20).min(PRELUDE) } else { effort / 4 * 3 };
         stages.round(share, |best, worker| open::repack(context, goal, best, worker));
     }
@@ -72,5 +123,23 @@ fn begin_job_or_open_shop(stages: &mut Stages, sole: Option<Objective>, effort: 
             stages.round(share >> halvings, |best, worker| graph::propagate(context, goal, best, worker));
         }
     }
-    &TabuSearch
+    if graph::suits_windows(context) {
+        budget.repeat(stages, graph::tabu_in_windows);
+    } else {
+        evolve(stages, &TabuSearch, budget.rest(stages));
+    }
+}
+
+fn anneal(stages: &mut Stages, budget: Budget) {
+    let (context, goal) = (stages.context, stages.goal);
+    if fitted_rule::suits(context, goal) {
+        stages.round(budget.percent(stages, FITTING), |best, worker| fitted_rule::fit(context, goal, best, worker));
+    }
+    if context.shop.is_factory() && board::suits_windows(stages) {
+        budget.repeat(stages, board::anneal_in_windows);
+    } else if !context.shop.is_factory() && graph::suits_stretches(context, goal) {
+        budget.repeat(stages, graph::anneal_in_stretches);
+    } else {
+        evolve(stages, &Annealer, budget.rest(stages));
+    }
 }

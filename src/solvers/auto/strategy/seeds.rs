@@ -1,12 +1,13 @@
 //! The plans that a search starts from.
 
 use super::minimise::minimise;
+use super::planner;
 use crate::model::{Piece, Plan};
 use crate::solvers::auto::engine::{Context, Goal, Rounds, Scored, Span, holds};
 use crate::solvers::dispatch::{self, Rule};
 use crate::solvers::warm_start;
 
-/// The warm start and the rules' plans, of which at least one is feasible, if need be after a repair. Failing that, the
+/// The warm start, the rules' plans and a planner's, of which at least one is feasible, if need be after a repair. Failing that, the
 /// plan that comes closest.
 pub fn feasible(context: &Context, rounds: &mut Rounds) -> Result<Vec<Scored>, Plan> {
     let shop = context.shop;
@@ -14,9 +15,13 @@ pub fn feasible(context: &Context, rounds: &mut Rounds) -> Result<Vec<Scored>, P
     plans.push(dispatch::any_plan(shop));
     let mut seeds = context.rescore(plans.into_iter().map(|plan| context.score(plan)).collect());
     seeds.extend(dispatch::plans(shop, Rule::ALL, context.control).into_iter().map(|(_, plan)| context.score(plan)));
+    let first = Goal::only(context, 0);
+    let known = first.best(&seeds).plan.clone();
+    seeds.extend(planner::plans(context, &known).into_iter().map(|plan| context.score(plan)));
     if context.may_hold {
         let held: Vec<Scored> = seeds.iter().map(|seed| context.score(holds::until_due(shop, &seed.plan))).collect();
         seeds.extend(held);
+        seeds.push(first.retimed(context, first.best(&seeds).clone(), &mut 0));
     }
     if seeds.iter().all(|seed| seed.overrun > 0) {
         context.control.note_improvement();

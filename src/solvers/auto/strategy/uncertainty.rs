@@ -28,7 +28,7 @@ pub fn plan(context: &Context, rounds: &mut Rounds, mut seeds: Vec<Scored>, size
     }
     context.control.note_improvement();
     let (best, _) = search(&sampled, rounds, seeds, Span::Rest, size);
-    Found { plan_for_means, ..Found::new(best.into_iter().map(Candidate::from), rounds.reason()) }
+    Found { plan_for_means, ..Found::new(best.into_iter().map(Candidate::from), rounds.reason(false)) }
 }
 
 fn search_from(context: &Context, rounds: &mut Rounds, seeds: &[Scored], effort: u64, size: usize) -> Vec<Scored> {

@@ -32,8 +32,12 @@ pub fn solve(original: &Task, control: &Control, front_size: usize) -> Found {
     task.shop.now = 0;
     task.shop.index();
     let bounds: Vec<f64> = task.objectives.iter().map(|&objective| lower_bound(&task.shop, objective)).collect();
-    let mut found =
-        search(&Context::new(&task, control, &bounds), &mut Rounds::new(&task), warm_start(original), front_size);
+    let mut found = search(
+        &Context::new(&task, control, &bounds),
+        &mut Rounds::new(&task, control),
+        warm_start(original),
+        front_size,
+    );
     found.bounds.retain(|_| original.weights.is_empty());
     found
 }
@@ -140,7 +144,7 @@ impl Search<'_> {
     }
 
     fn found(mut self, rounds: &Rounds) -> Found {
-        let reason = if self.is_settled() { StopReason::Optimal } else { rounds.reason() };
+        let reason = if self.is_settled() { StopReason::Optimal } else { rounds.reason(false) };
         if self.context.task.wants_front() {
             self.front.thin(self.size);
         }

@@ -1,5 +1,9 @@
 //! The local searches on their own, without the exhaustive search that would hide their faults on tiny shops.
 
+mod real_shops;
+mod searches;
+mod sketches;
+
 use std::time::Instant;
 
 use proptest::prelude::*;
@@ -22,7 +26,7 @@ fn minimised(instance: Value, objective: Objective) -> (f64, bool, f64) {
         "stop": {"iterations": 150},
     }));
     let (control, bounds) = (Control::new(&task, Instant::now()), [lower_bound(&task.shop, objective)]);
-    let (context, rounds) = (&Context::new(&task, &control, &bounds), &mut Rounds::new(&task));
+    let (context, rounds) = (&Context::new(&task, &control, &bounds), &mut Rounds::new(&task, &control));
     let seeds = seeds::feasible(context, rounds).unwrap();
     let (best, is_proved) = minimise(context, rounds, &Goal::only(context, 0), &seeds, Span::Rest);
     assert_eq!(Timer::outcome(&task.shop, &best.plan).values(&task.shop, &[objective]), best.values);
@@ -59,7 +63,7 @@ proptest! {
 fn from_the_rules(request: Value, work: impl Fn(&Context, &Goal, &Scored, &mut Worker) + Sync) {
     let task = task(with(request, json!({"threads": 1, "stop": {"iterations": 1000}})));
     let (control, bounds) = (Control::new(&task, Instant::now()), vec![0.0; task.objectives.len()]);
-    let (context, rounds) = (&Context::new(&task, &control, &bounds), &mut Rounds::new(&task));
+    let (context, rounds) = (&Context::new(&task, &control, &bounds), &mut Rounds::new(&task, &control));
     let (seeds, goal) = (seeds::feasible(context, rounds).unwrap(), &Goal::only(context, 0));
     rounds.run(context.control, 20_000_000, |worker| work(context, goal, goal.best(&seeds), worker));
 }

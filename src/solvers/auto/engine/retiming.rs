@@ -1,0 +1,155 @@
+//! The best holds for a plan's order, where earliness costs. This is the dual of a least-cost flow: each early job pushes
+//! with its earliness weight, work that it touches passes the push on, and a job that has reached its due date bears as
+//! much as its two weights. Pushes are routed along shortest paths, and what they pass moves later. It is exact without
+//! calendars, buffers and factory rules, and with them a good guess.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::holds::with_targets;
+use crate::model::{Feature, Piece, Plan, Shop, ShopKind, Time};
+use crate::schedule::Timer;
+
+/// A force below this is rounding.
+const NO_FORCE: f64 = 1e-9;
+/// Bounds the time in huge shops. Jobs that have not pushed by then keep the holds that the others give them.
+const MOST_VISITS: usize = 5_000_000;
+
+struct Link {
+    ends: [usize; 2],
+    /// Between the two before either has moved.
+    slack: Time,
+    force: f64,
+}
+
+/// What stops an operation once it has moved by `room`, up to a force.
+#[derive(Clone, Copy)]
+struct Wall {
+    room: Time,
+    bears: f64,
+}
+
+struct Frame {
+    links: Vec<Link>,
+    /// Per operation.
+    links_at: Vec<Vec<usize>>,
+    walls: Vec<Vec<Wall>>,
+    moved: Vec<Time>,
+    /// During a search: each operation's distance, and the link that it was reached by.
+    reached: Vec<(Time, usize)>,
+    visits: usize,
+}
+
+/// Also returns how many operations it has visited.
+pub fn with_best_holds(shop: &Shop, plan: &Plan) -> (Plan, usize) {
+    let unheld = with_targets(shop, plan.clone(), vec![0; shop.jobs.len()]);
+    let pieces = Timer::schedule(shop, &unheld).pieces;
+    let (mut frame, mut lasts) = (Frame::new(shop, &pieces), vec![(0, 0); shop.jobs.len()]);
+    pieces.iter().for_each(|piece| lasts[shop.operations[piece.operation].job] = (piece.end, piece.operation));
+    for (job, &(end, last)) in shop.jobs.iter().zip(&lasts) {
+        frame.walls[last].extend(job.due.map(|due| Wall { room: due - end, bears: job.weight + job.earliness_weight }));
+        frame.walls[last].extend(job.deadline.map(|deadline| Wall { room: deadline - end, bears: f64::INFINITY }));
+    }
+    let mut dated: Vec<usize> = (0..shop.jobs.len()).filter(|&job| shop.jobs[job].due.is_some()).collect();
+    // Those ahead make room first, which keeps the paths short.
+    dated.sort_by_key(|&job| Reverse(lasts[job].0));
+    for job in dated {
+        let mut force = shop.jobs[job].earliness_weight;
+        while force > NO_FORCE && frame.visits < MOST_VISITS {
+            force -= frame.push(lasts[job].1, force);
+        }
+    }
+    let target = |&(end, last): &(Time, usize)| if frame.moved[last] > 0 { end + frame.moved[last] } else { 0 };
+    (with_targets(shop, unheld, lasts.iter().map(target)), frame.visits + pieces.len())
+}
+
+impl Frame {
+    fn new(shop: &Shop, pieces: &[Piece]) -> Self {
+        let count = shop.operations.len();
+        let mut frame = Self {
+            links: Vec::new(),
+            links_at: vec![Vec::new(); count],
+            walls: vec![Vec::new(); count],
+            moved: vec![0; count],
+            reached: vec![(Time::MAX, 0); count],
+            visits: 0,
+        };
+        let (mut on_unit, mut of_job) = (vec![None::<&Piece>; shop.units.len()], vec![None::<&Piece>; shop.jobs.len()]);
+        let mut timed = vec![None::<&Piece>; count];
+        for piece in pieces {
+            let operation = &shop.operations[piece.operation];
+            let mut link = |before: Option<&Piece>, gap: Time| {
+                before
+                    .inspect(|before| frame.link([before.operation, piece.operation], piece.start - gap - before.end));
+            };
+            if !shop.machines[piece.machine].is_unlimited && (piece.end > piece.start || shop.kind == ShopKind::Flow) {
+                link(on_unit[piece.unit(shop) as usize].replace(piece), piece.setup);
+            }
+            for holding in piece.held().iter().filter(|holding| holding.during.work()) {
+                link(on_unit[holding.unit as usize].replace(piece), 0);
+            }
+            match of_job[operation.job].replace(piece) {
+                None => shop.jobs[operation.job].after.iter().for_each(|&earlier| link(of_job[earlier], 0)),
+                previous if !shop.has(Feature::Branches) => link(previous, operation.transfer),
+                _ => shop.predecessors.of(piece.operation).for_each(|before| link(timed[before], operation.transfer)),
+            }
+            timed[piece.operation] = Some(piece);
+            frame.walls[piece.operation].extend(operation.fixed.map(|_| Wall { room: 0, bears: f64::INFINITY }));
+        }
+        frame
+    }
+
+    fn link(&mut self, ends: [usize; 2], slack: Time) {
+        ends.iter().for_each(|&end| self.links_at[end].push(self.links.len()));
+        self.links.push(Link { ends, slack: slack.max(0), force: 0.0 });
+    }
+
+    /// Moves an operation, and all that it touches on the way, until something bears some of the force. Returns how much.
+    fn push(&mut self, source: usize, force: f64) -> f64 {
+        let (mut queue, mut seen) = (BinaryHeap::from([Reverse((0, source))]), vec![source]);
+        let mut nearest = (Time::MAX, source, 0);
+        self.reached[source].0 = 0;
+        while let Some(Reverse((distance, at))) = queue.pop().filter(|next| next.0.0 < nearest.0) {
+            if distance > self.reached[at].0 {
+                continue;
+            }
+            self.visits += 1;
+            for (index, wall) in self.walls[at].iter().enumerate().filter(|(_, wall)| wall.bears > NO_FORCE) {
+                nearest = nearest.min((distance + (wall.room - self.moved[at]).max(0), at, index));
+            }
+            for &index in &self.links_at[at] {
+                let Link { ends: [from, to], slack, force } = self.links[index];
+                // What presses on an operation follows it.
+                let (other, further) =
+                    if from == at { (to, slack + self.moved[to] - self.moved[at]) } else { (from, 0) };
+                if (from == at || force > NO_FORCE) && distance + further < self.reached[other].0 {
+                    self.reached[other] = (distance + further, index);
+                    queue.push(Reverse((distance + further, other)));
+                    seen.push(other);
+                }
+            }
+        }
+        let (shift, end, wall) = nearest;
+        let borne = if shift == Time::MAX { force } else { self.route(source, end, wall, force) };
+        for at in seen {
+            let distance = std::mem::replace(&mut self.reached[at].0, Time::MAX);
+            self.moved[at] += if shift < Time::MAX { (shift - distance).max(0) } else { 0 };
+        }
+        borne
+    }
+
+    /// Passes as much of the force as may be along the path that was found to a wall.
+    fn route(&mut self, source: usize, end: usize, wall: usize, force: f64) -> f64 {
+        let (mut path, mut at) = (Vec::new(), end);
+        while at != source {
+            let (index, [from, to]) = (self.reached[at].1, self.links[self.reached[at].1].ends);
+            path.push((index, at == to));
+            at = if at == to { from } else { to };
+        }
+        let eased = path.iter().filter(|step| !step.1).map(|step| self.links[step.0].force);
+        let borne = eased.fold(force.min(self.walls[end][wall].bears), f64::min);
+        path.iter().for_each(|&(index, is_forward)| self.links[index].force += if is_forward { borne } else { -borne });
+        self.walls[end][wall].bears -= borne;
+        borne
+    }
+}

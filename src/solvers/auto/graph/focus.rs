@@ -1,0 +1,96 @@
+//! Which operation the annealer moves next: mostly one that holds up a job which the goal wants sooner.
+
+use rand::RngExt;
+
+use super::chains::{JOB, MACHINE, Node};
+use super::draft::Draft;
+use super::pressure::Pressure;
+use crate::model::{Objective, ShopKind};
+use crate::simulation::Random;
+use crate::solvers::auto::engine::{Context, Goal, Worker, effort};
+
+const LONGEST_PATH: usize = 300;
+/// On average, before another path is traced.
+const DRAWS_PER_PATH: u32 = 12;
+
+pub struct Focus {
+    /// Operations of a critical path, each with the chain in which it waits for its predecessor.
+    pub path: Vec<(Node, usize)>,
+    /// Percent of the draws that ignore critical paths.
+    blind_share: u32,
+}
+
+impl Focus {
+    pub fn new(context: &Context) -> Self {
+        // With random durations any path may turn out critical, and early jobs have none.
+        let is_vague = context.samples.is_some() || context.task.objectives.contains(&Objective::EarlinessTardiness);
+        Self { path: Vec::new(), blind_share: if is_vague { 30 } else { 10 } }
+    }
+
+    /// An operation, and the chain in which it should wait less.
+    #[inline]
+    pub fn draw(&mut self, draft: &Draft, goal: &Goal, worker: &mut Worker) -> (Node, usize) {
+        let (random, is_open) = (&mut worker.random, draft.context.shop.kind == ShopKind::Open);
+        if let Some(pressure) = draft.times.pressure.as_ref().filter(|_| draft.times.outcome.overrun == 0) {
+            let node = pressed_node(draft, pressure, random);
+            let waits_for_job = is_open && pressure.holders[node as usize] == draft.graph.before(JOB, node);
+            return (node, if waits_for_job { JOB } else { MACHINE });
+        }
+        let is_blind = random.random_range(0..100) < self.blind_share;
+        if !is_blind && (self.path.is_empty() || random.random_ratio(1, DRAWS_PER_PATH)) {
+            self.trace_path(draft, goal, random);
+            worker.spent += effort::of(self.path.len() + draft.context.shop.jobs.len() / 16, effort::graph::PATH_STEP);
+        }
+        if is_blind || self.path.is_empty() {
+            (any_node(draft, random), if is_open && random.random() { JOB } else { MACHINE })
+        } else {
+            self.path[random.random_range(0..self.path.len())]
+        }
+    }
+
+    fn trace_path(&mut self, draft: &Draft, goal: &Goal, random: &mut Random) {
+        let (graph, times, shop) = (&draft.graph, &draft.times, draft.context.shop);
+        self.path.clear();
+        let last = if times.outcome.overrun > 0 {
+            let first = random.random_range(0..graph.order.len());
+            (first..graph.order.len()).chain(0..first).find(|&at| times.extras[at].overrun > 0).map(|at| at as Node)
+        } else {
+            goal.pick_job(shop, &times.outcome, random).map(|job| graph.before(JOB, graph.job_head(job)))
+        };
+        let (Some(mut node), ties_to_machine) = (last, random.random::<bool>()) else { return };
+        while graph.is_operation(node) && self.path.len() < LONGEST_PATH {
+            let (operation, [on_machine, mut in_job, _]) =
+                (&shop.operations[node as usize], graph.links[node as usize].before);
+            if !graph.is_operation(in_job) {
+                let lasts = shop.jobs[operation.job].after.iter().map(|&job| graph.before(JOB, graph.job_head(job)));
+                in_job = lasts.max_by_key(|&last| times.ends[last as usize]).unwrap_or(in_job);
+            }
+            let job_ready = times.ends[in_job as usize] + operation.transfer;
+            let machine_ready = times.ends[on_machine as usize] + times.extras[node as usize].setup;
+            let side = if (machine_ready, ties_to_machine) > (job_ready, false) { MACHINE } else { JOB };
+            let has_choice = side == MACHINE || shop.kind == ShopKind::Open || operation.modes.len() > 1;
+            self.path.extend((has_choice && graph.is_within_limits(node)).then_some((node, side)));
+            if machine_ready.max(job_ready) < operation.earliest
+                || (graph.places[node as usize] as usize) < graph.limits.start
+            {
+                break;
+            }
+            node = if side == MACHINE { on_machine } else { in_job };
+        }
+    }
+}
+
+#[inline]
+pub fn any_node(draft: &Draft, random: &mut Random) -> Node {
+    let limits = &draft.graph.limits;
+    draft.graph.order[random.random_range(limits.start as u32..limits.end as u32) as usize]
+}
+
+/// The more pressed of two, of which the first is sought for a while among those that are pressed at all.
+#[inline]
+fn pressed_node(draft: &Draft, pressure: &Pressure, random: &mut Random) -> Node {
+    const TRIES: usize = 5;
+    let (total, second) = (|node: Node| pressure.total[node as usize], any_node(draft, random));
+    let first = (0..TRIES).map(|_| any_node(draft, random)).find(|&node| total(node) > 0.0);
+    first.filter(|&first| total(first) >= total(second)).unwrap_or(second)
+}

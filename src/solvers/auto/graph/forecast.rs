@@ -1,0 +1,71 @@
+//! What a change of some machine's order would cost, from the pressure on the operations right behind it. Most moves
+//! end here, before the graph has been touched.
+
+use super::chains::{Graph, JOB, MACHINE, Node};
+use super::network::Way;
+use super::pressure::Pressure;
+use super::times::Times;
+use crate::model::Time;
+
+/// A forecast may be too high, so a move is only dropped when that is so many times what it may cost.
+pub const DOUBT: f64 = 2.0;
+
+pub struct Forecast<'a, 's> {
+    graph: &'a Graph<'s>,
+    times: &'a Times,
+    pressure: &'a Pressure,
+    /// The price of each tick that a machine is busy.
+    thrift: f64,
+}
+
+impl<'a, 's> Forecast<'a, 's> {
+    /// `None` where it would miss what a move gains.
+    #[inline]
+    pub fn new(graph: &'a Graph<'s>, times: &'a Times, thrift: f64) -> Option<Self> {
+        let pressure =
+            times.pressure.as_ref().filter(|_| times.outcome.overrun == 0 && graph.network.arcs.is_none())?;
+        Some(Self { graph, times, pressure, thrift })
+    }
+
+    /// About how much the goal rises if `run` is all that a machine does between the two nodes `around`.
+    #[inline]
+    pub fn rise(&self, around: [Node; 2], run: impl Iterator<Item = (Node, &'a Way)>) -> f64 {
+        let (graph, ends) = (self.graph, &self.times.ends);
+        let (mut previous, mut free, mut rise) = (around[0], ends[around[0] as usize], 0.0);
+        for (node, way) in run {
+            let was_busy = graph.durations[node as usize] + graph.gaps[node as usize][MACHINE];
+            rise += self.thrift * (way.duration + graph.setup(way, previous, node) - was_busy) as f64;
+            free = self.end(node, way, previous, free, ends[graph.before(JOB, node) as usize]);
+            previous = node;
+            let next = graph.after(JOB, node);
+            rise += match graph.job_of_head(next) {
+                Some(job) => self.times.job_rise(job, ends[node as usize], free),
+                None => {
+                    let on_machine = graph.before(MACHINE, next);
+                    self.pushed(next, self.end(next, graph.way(next), on_machine, ends[on_machine as usize], free))
+                }
+            };
+        }
+        let next = around[1];
+        if !graph.is_operation(next) {
+            return rise;
+        }
+        rise += self.thrift * (graph.gap(MACHINE, previous, next) - graph.gaps[next as usize][MACHINE]) as f64;
+        rise + self
+            .pushed(next, self.end(next, graph.way(next), previous, free, ends[graph.before(JOB, next) as usize]))
+    }
+
+    #[inline(always)]
+    fn end(&self, node: Node, way: &Way, behind: Node, free: Time, handed_over: Time) -> Time {
+        let (graph, network) = (self.graph, &self.graph.network);
+        let there = network.releases[node as usize].max(handed_over + graph.gaps[node as usize][JOB]);
+        network.end(way, there.max(network.set_up(way, free, graph.setup(way, behind, node))))
+    }
+
+    #[inline(always)]
+    fn pushed(&self, node: Node, end: Time) -> f64 {
+        let (total, way) = (self.pressure.total[node as usize], self.graph.way(node));
+        let delay = self.graph.network.open_between(way, self.times.ends[node as usize], end);
+        if way.is_simple { f64::from(total) * delay as f64 } else { 0.0 }
+    }
+}

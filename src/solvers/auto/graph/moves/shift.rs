@@ -1,0 +1,92 @@
+//! An operation passes its neighbours in one chain.
+
+use rand::RngExt;
+
+use crate::solvers::auto::engine::{Worker, effort};
+use crate::solvers::auto::graph::chains::{Graph, MACHINE, Node};
+use crate::solvers::auto::graph::draft::Draft;
+use crate::solvers::auto::graph::forecast::{DOUBT, Forecast};
+
+/// Bounds a move's time where runs of one family are long.
+const MOST_PASSED: usize = 40;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Pass {
+    Operations,
+    /// The furthest of those passed takes its place.
+    Swap,
+    /// Whole runs of one family, so that none is split.
+    Runs,
+    /// The same, with all of its own run.
+    RunPastRuns,
+}
+
+/// Either `node` goes ahead, or what it waits for falls back.
+pub fn shift(draft: &mut Draft, side: usize, node: Node, pass: Pass, tolerance: f64, worker: &mut Worker) -> bool {
+    let (graph, segment, random) = (&mut draft.graph, &mut draft.segment, &mut worker.random);
+    let (later, steps) = (random.random(), 1 + (random.random::<u32>() | 1 << 12).trailing_zeros());
+    let steps = if random.random_ratio(1, 16) { 3 * steps } else { steps } + u32::from(pass == Pass::Swap);
+    let node = if later { graph.before(side, node) } else { node };
+    let Some((passed, around)) = gather(graph, side, node, later, pass, steps, segment) else { return false };
+    let furthest = segment[passed - 1];
+    if pass == Pass::Swap {
+        segment[..passed].rotate_right(1);
+    }
+    let in_order = |at: usize| segment[if later { at } else { segment.len() - 1 - at }];
+    let rise = if let Some(lookahead) = &mut draft.lookahead {
+        lookahead.rise(graph, &draft.times, (0..segment.len()).map(in_order), around, &mut worker.spent)
+    } else if let Some(forecast) = Forecast::new(graph, &draft.times, draft.thrift).filter(|_| side == MACHINE) {
+        worker.spent += effort::of(segment.len() + 1, effort::graph::FORECAST);
+        forecast.rise(around, (0..segment.len()).map(in_order).map(|node| (node, graph.way(node)))) / DOUBT
+    } else {
+        0.0
+    };
+    let mut put = |node: Node, beyond: Node, later: bool| {
+        let behind = if later { beyond } else { graph.before(side, beyond) };
+        if behind != node {
+            graph.relink(side, node, behind);
+        }
+        graph.mend_order(node)
+    };
+    rise <= tolerance + 1e-3
+        && segment[passed..].iter().rev().all(|&moved| put(moved, furthest, later))
+        && (pass != Pass::Swap || passed < 2 || put(furthest, segment[1], !later))
+}
+
+/// Lists the operations passed and then those that move, both in the direction of the move. Returns how many are passed,
+/// and the nodes before and after them all.
+#[inline(always)]
+fn gather(
+    graph: &Graph,
+    side: usize,
+    mut node: Node,
+    later: bool,
+    pass: Pass,
+    mut steps: u32,
+    segment: &mut Vec<Node>,
+) -> Option<(usize, [Node; 2])> {
+    let step = |other: Node, later: bool| if later { graph.after(side, other) } else { graph.before(side, other) };
+    let is_kin = |a: Node, b: Node| graph.is_operation(b) && graph.families[a as usize] == graph.families[b as usize];
+    let (by_runs, takes_kin) = (matches!(pass, Pass::Runs | Pass::RunPastRuns), pass == Pass::RunPastRuns);
+    if !graph.is_operation(node) {
+        return None;
+    }
+    while takes_kin && is_kin(node, step(node, later)) {
+        node = step(node, later);
+    }
+    segment.clear();
+    let mut next = step(node, later);
+    while graph.is_operation(next) && steps > 0 && segment.len() < MOST_PASSED {
+        segment.push(next);
+        steps -= u32::from(!(by_runs && is_kin(next, step(next, later))));
+        next = step(next, later);
+    }
+    let (passed, mut back) = (segment.len(), step(node, !later));
+    while takes_kin && is_kin(node, back) && segment.len() < 2 * MOST_PASSED {
+        segment.push(back);
+        back = step(back, !later);
+    }
+    segment[passed..].reverse();
+    segment.push(node);
+    (passed > 0).then_some((passed, if later { [back, next] } else { [next, back] }))
+}

@@ -1,0 +1,193 @@
+//! The shop as the graph sees it: the ways to do each operation, the arcs that no plan changes, and quick calendars.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use crate::model::{Arcs, Calendars, During, Feature, Holding, Mode, Shop, ShopKind, Time};
+use crate::solvers::auto::engine::{Context, Openings};
+
+/// A mode on given units. Outside factories ways and modes are numbered alike.
+#[derive(Clone, Copy)]
+pub struct Way {
+    pub duration: Time,
+    /// Whatever ran before.
+    pub setup: Time,
+    /// Present if every change of family on its machine takes the same.
+    pub changeover: Option<Time>,
+    setup_floor: Time,
+    pub step: u32,
+    pub machine: u32,
+    pub unit: u32,
+    pub staff: Option<Holding>,
+    /// Places in [`Network::hours`]; the first is always open.
+    setup_hours: u32,
+    work_hours: u32,
+    /// False for work that waits for no machine.
+    pub queues: bool,
+    is_whole: bool,
+    /// Whether [`Network::end`] says all that the timing rule would.
+    pub is_simple: bool,
+}
+
+pub struct Network<'a> {
+    pub ways: Vec<Way>,
+    pub ways_of: Vec<Range<u32>>,
+    hours: Vec<Openings<'a>>,
+    /// Per operation, its first start.
+    pub releases: Vec<Time>,
+    /// Per unit.
+    pub first_free: Vec<Time>,
+    /// Per operation, what it follows and what follows it outside its chains: all of its route if routes branch, and
+    /// in a job shop the jobs that it comes after.
+    pub arcs: Option<[Arcs; 2]>,
+}
+
+impl<'a> Network<'a> {
+    /// Where each operation holds at most one person or tool, while it is worked on, and has few units to choose from.
+    pub fn suits(shop: &Shop) -> bool {
+        /// With more like units, the choice among them would take all of a search's time.
+        const MOST_UNITS: usize = 4;
+        const MOST_ARCS_PER_OPERATION: usize = 20;
+        let has_setups = shop.has(Feature::Setups);
+        let has_few_ways = |mode: &Mode| {
+            let staff = match shop.teams[mode.team as usize].needs[..] {
+                [] => 1,
+                [need] if need.amount == 1 && (need.during == During::Work || (need.during.work() && !has_setups)) => {
+                    shop.pools[need.pool].units.len()
+                }
+                _ => return false,
+            };
+            staff * shop.units_of(mode.machine).count() <= MOST_UNITS
+        };
+        let ends = |job: usize, arcs: &Arcs| shop.jobs[job].operations.clone().filter(|&it| arcs.none(it)).count();
+        let between_jobs = |job: usize| {
+            let closers = shop.jobs[job].after.iter().map(|&earlier| ends(earlier, &shop.successors));
+            closers.sum::<usize>() * ends(job, &shop.predecessors)
+        };
+        let others = [Feature::Overlaps, Feature::Waits, Feature::Materials, Feature::Batches];
+        shop.kind != ShopKind::Flow
+            && !others.into_iter().any(|feature| shop.has(feature))
+            && !(shop.kind == ShopKind::Open && shop.has(Feature::After))
+            && shop.modes.iter().all(has_few_ways)
+            && (0..shop.jobs.len()).map(between_jobs).sum::<usize>() <= MOST_ARCS_PER_OPERATION * shop.operations.len()
+    }
+
+    pub fn new(context: &Context<'a>) -> Self {
+        let shop = context.shop;
+
+        let (mut hours, mut known) = (vec![Openings::new(Calendars::new())], HashMap::new());
+        let mut place_of = |calendars: Calendars<'a>| {
+            if calendars.is_empty() || context.stays_open {
+                return 0;
+            }
+            let key = [calendars.first(), calendars.last()].map(|it| it.map(|&it| std::ptr::from_ref(it)));
+            *known.entry(key).or_insert_with(|| {
+                hours.push(Openings::new(calendars));
+                hours.len() as u32 - 1
+            })
+        };
+        let (mut ways, mut ways_of) = (Vec::with_capacity(shop.modes.len()), Vec::new());
+        for (index, operation) in shop.operations.iter().enumerate() {
+            let first = ways.len() as u32;
+            for (step, unit, staff) in seats(shop, index) {
+                let mode = &shop.modes[step as usize];
+                let past = operation.fixed.filter(|fixed| fixed.has_started());
+                let in_work = shop.work_calendars(index, unit, staff.as_slice());
+                ways.push(Way {
+                    duration: past.map_or(mode.duration, |past| past.end - past.start),
+                    setup: mode.setup,
+                    changeover: Some(&shop.machines[mode.machine])
+                        .filter(|it| it.setups.is_empty())
+                        .map(|it| it.default_setup),
+                    setup_floor: mode.setup_floor,
+                    step,
+                    machine: mode.machine as u32,
+                    unit,
+                    staff,
+                    setup_hours: place_of(shop.calendars(unit, &[], During::Setup)),
+                    work_hours: if past.is_some() { 0 } else { place_of(in_work) },
+                    queues: mode.occupies && !shop.machines[mode.machine].is_unlimited,
+                    is_whole: mode.is_whole,
+                    is_simple: operation.fixed.is_none() && mode.occupies && !mode.is_whole,
+                });
+            }
+            ways_of.push(first..ways.len() as u32);
+        }
+        let releases = shop.operations.iter().map(|it| it.fixed.map_or(it.earliest, |fixed| fixed.start)).collect();
+        let first_free = |unit: usize| if unit < shop.machines.len() { context.first_free(unit) } else { 0 };
+        let first_free = (0..shop.units.len()).map(first_free).collect();
+        Self { ways, ways_of, hours, releases, first_free, arcs: lasting_arcs(shop) }
+    }
+
+    pub fn has_calendars(&self) -> bool {
+        self.hours.len() > 1
+    }
+
+    /// When a machine that is `free` has done a setup for a way.
+    #[inline(always)]
+    pub fn set_up(&self, way: &Way, free: Time, setup: Time) -> Time {
+        let from = if setup > 0 { free.max(way.setup_floor) } else { free };
+        if way.setup_hours == 0 || setup == 0 {
+            from + setup
+        } else {
+            self.hours[way.setup_hours as usize].end(from, setup, false)
+        }
+    }
+
+    #[inline(always)]
+    pub fn end(&self, way: &Way, ready: Time) -> Time {
+        if way.work_hours == 0 {
+            ready + way.duration
+        } else {
+            self.hours[way.work_hours as usize].end(ready, way.duration, way.is_whole)
+        }
+    }
+
+    /// The time in which a way's work can go on; negative if `to` comes first.
+    #[inline(always)]
+    pub fn open_between(&self, way: &Way, from: Time, to: Time) -> Time {
+        self.hours[way.work_hours as usize].between(from, to)
+    }
+
+    #[inline(always)]
+    pub fn latest_start(&self, way: &Way, end: Time) -> Time {
+        self.hours[way.work_hours as usize].latest_start(end, way.duration, way.is_whole)
+    }
+
+    #[inline(always)]
+    pub fn latest_setup(&self, way: &Way, start: Time, setup: Time) -> Time {
+        if setup == 0 { start } else { self.hours[way.setup_hours as usize].latest_start(start, setup, false) }
+    }
+}
+
+/// Each mode of an operation, with each unit of its machine and each person or tool that it may have.
+fn seats(shop: &Shop, operation: usize) -> impl Iterator<Item = (u32, u32, Option<Holding>)> {
+    let seat = shop.operations[operation].seat.as_deref();
+    let (unit, held) = (seat.and_then(|seat| seat.unit), seat.and_then(|seat| seat.held.as_ref()?.first().copied()));
+    shop.operations[operation].modes.clone().flat_map(move |step| {
+        let mode = &shop.modes[step];
+        let need = shop.teams[mode.team as usize].needs.first();
+        let pool = need.filter(|_| held.is_none()).into_iter().flat_map(move |need| {
+            shop.pools[need.pool].units.iter().map(move |&unit| Some(Holding { unit, during: need.during }))
+        });
+        let staff = pool.chain((need.is_none() || held.is_some()).then_some(held));
+        let units = shop.units_of(mode.machine);
+        let units = units.filter(move |&it| unit.is_none_or(|number| shop.units[it as usize].number == number));
+        staff.flat_map(move |staff| units.clone().map(move |unit| (step as u32, unit, staff)))
+    })
+}
+
+fn lasting_arcs(shop: &Shop) -> Option<[Arcs; 2]> {
+    let branches = shop.has(Feature::Branches);
+    if shop.kind != ShopKind::Job || !(branches || shop.has(Feature::After)) {
+        return None;
+    }
+    let mut before = Arcs::default();
+    for operation in 0..shop.operations.len() {
+        let jobs = shop.job_of(operation).after.iter().filter(|_| shop.predecessors.none(operation));
+        let closers = jobs.flat_map(|&job| shop.jobs[job].operations.clone()).filter(|&it| shop.successors.none(it));
+        before.push(closers.chain(shop.predecessors.of(operation).filter(|_| branches)));
+    }
+    let after = before.reversed();
+    Some([before, after])
+}

@@ -1,0 +1,140 @@
+//! Plans that a planner would try first, and that small moves from a rule's plan would take long to reach.
+
+use std::collections::{BTreeSet, BinaryHeap};
+
+use crate::model::{Family, Feature, Objective, Plan, Shop, ShopKind, Time};
+use crate::schedule::{Timer, earliest_times};
+use crate::solvers::auto::engine::Context;
+use crate::solvers::dispatch::{self, Priority, Waiting};
+use crate::solvers::warm_start::{plan_in_order, seated};
+
+/// Per operation; the least goes first.
+type Ranks = Vec<Time>;
+
+/// `known` is the best plan so far.
+pub fn plans(context: &Context, known: &Plan) -> Vec<Plan> {
+    let (shop, objectives) = (context.shop, &context.task.objectives);
+    let mut ranks = Vec::new();
+    ranks.extend(shop.has(Feature::Setups).then(|| campaigns(shop, known)).flatten());
+    ranks.extend(objectives.iter().filter(|it| it.counts_jobs()).map(|&objective| fewest_late(shop, objective)));
+    ranks.extend(objectives.contains(&Objective::EarlinessTardiness).then(|| backward(shop)));
+    ranks.extend((objectives.contains(&Objective::Makespan) && shop.kind == ShopKind::Job).then(|| abreast(shop)));
+    let stopped = || context.control.stopped();
+    let mut plans = Vec::new();
+    for ranks in ranks.iter().take_while(|_| !stopped()) {
+        if shop.kind == ShopKind::Flow || !shop.is_factory() {
+            let first = ranks.iter().copied().min().unwrap_or(0);
+            let strictly = plan_in_order(shop, &[], |operation| shop.origin + ranks[operation] - first);
+            plans.push(seated(shop, with_soonest_modes(shop, strictly), &[], 0));
+        }
+        let reserved = (shop.kind != ShopKind::Flow).then(|| dispatch::reserve(shop, false, &stopped)).flatten();
+        plans.extend(reserved.and_then(|reserved| dispatch::on_floor(reserved, &ByRank(ranks), &stopped)));
+    }
+    plans
+}
+
+struct ByRank<'a>(&'a Ranks);
+
+impl Priority for ByRank<'_> {
+    fn on_arrival(&self, work: Waiting) -> Time {
+        self.0[work.operation]
+    }
+
+    fn window(&self) -> usize {
+        1
+    }
+
+    fn now(&self, _: Waiting, place: Time, _: Time, _: Time) -> f64 {
+        place as f64
+    }
+}
+
+fn with_soonest_modes(shop: &Shop, plan: Plan) -> Plan {
+    let (mut timer, mut chosen) = (Timer::new(shop), Plan::default());
+    for step in plan.steps {
+        let modes = shop.operations[shop.modes[step as usize].operation].modes.clone().map(|mode| mode as u32);
+        let soonest = if modes.len() == 1 { None } else { modes.min_by_key(|&mode| timer.end_of(mode)) };
+        timer.append(soonest.unwrap_or(step), &mut chosen);
+    }
+    chosen
+}
+
+/// Family after family, each next the one that the machines change to soonest; within each, as in `known`.
+fn campaigns(shop: &Shop, known: &Plan) -> Option<Ranks> {
+    const MOST_LOOKUPS: usize = 5_000_000;
+    let mut left: BTreeSet<Family> = shop.operations.iter().map(|operation| operation.family).collect();
+    if left.len().pow(2) * shop.machines.len() > MOST_LOOKUPS || left.len() < 2 {
+        return None;
+    }
+    let (mut tour, mut last) = (Vec::new(), None);
+    while let Some(&next) = left.iter().min_by_key(|&&to| {
+        shop.machines.iter().map(|machine| machine.setup(last.unwrap_or(machine.initial_family), to)).sum::<Time>()
+    }) {
+        last = left.take(&next);
+        tour.push((next, tour.len()));
+    }
+    tour.sort_unstable();
+    let mut ranks = vec![0; shop.operations.len()];
+    for (place, &step) in known.steps.iter().enumerate() {
+        let operation = shop.modes[step as usize].operation;
+        let campaign = tour[tour.partition_point(|it| it.0 < shop.operations[operation].family)].1;
+        ranks[operation] = (campaign * ranks.len() + place) as Time;
+    }
+    Some(ranks)
+}
+
+/// Moore and Hodgson (1968) on the busiest machine: by due date, and when a job would be late, the one with the most
+/// work for its weight goes to the end.
+fn fewest_late(shop: &Shop, objective: Objective) -> Ranks {
+    let share = |operation: usize| shop.shortest(operation) / shop.modes_of(operation).len() as Time;
+    let mut loads = vec![0; shop.machines.len()];
+    shop.modes
+        .iter()
+        .for_each(|mode| loads[mode.machine] += share(mode.operation) / shop.units_of(mode.machine).count() as Time);
+    let busiest = (0..loads.len()).max_by_key(|&machine| loads[machine]).unwrap_or(0);
+    let (machine, units, earliest) =
+        (&shop.machines[busiest], shop.units_of(busiest).count() as Time, earliest_times(shop));
+    let visits = |job: usize| shop.jobs[job].operations.clone().filter(|&at| shop.mode_on(at, busiest).is_some());
+    let due = |job: usize| Some(shop.jobs[job].due? - visits(job).map(|at| earliest.tails[at]).min().unwrap_or(0));
+    let mut jobs: Vec<(Time, usize)> = (0..shop.jobs.len()).filter_map(|job| Some((due(job)?, job))).collect();
+    jobs.retain(|&(_, job)| shop.jobs[job].due >= Some(earliest.completions[job]));
+    jobs.sort_unstable();
+    let (mut kept, mut busy, mut is_on_time) = (BinaryHeap::new(), 0, vec![false; shop.jobs.len()]);
+    for &(due, job) in &jobs {
+        let work = visits(job).map(share).sum::<Time>() / units;
+        kept.push(((work as f64 / objective.weight(&shop.jobs[job])) as Time, work, job));
+        (busy, is_on_time[job]) = (busy + work, true);
+        while machine.run(shop.origin, busy).1 > due
+            && let Some((_, work, late)) = kept.pop()
+        {
+            (busy, is_on_time[late]) = (busy - work, false);
+        }
+    }
+    let mut ranks: Ranks =
+        (0..shop.operations.len()).map(|at| (jobs.len() + shop.operations[at].job) as Time).collect();
+    for (rank, &(_, job)) in (0..).zip(&jobs).filter(|(_, it)| is_on_time[it.1]) {
+        ranks[shop.jobs[job].operations.clone()].fill(rank);
+    }
+    ranks
+}
+
+/// Each operation when it would have to start for its job to be on time.
+fn backward(shop: &Shop) -> Ranks {
+    let (tails, last) = (earliest_times(shop).tails, shop.jobs.iter().filter_map(|job| job.due).max().unwrap_or(0));
+    (0..tails.len()).map(|at| shop.job_of(at).due.unwrap_or(last) - tails[at] - shop.shortest(at)).collect()
+}
+
+/// All jobs advance by equal shares of their work. Where routes are long, a rule that looks at the work left lets the
+/// short jobs wait until the long ones have caught up, and then too few jobs remain to keep the machines busy.
+fn abreast(shop: &Shop) -> Ranks {
+    const WHOLE: f64 = 1e9;
+    let mut ranks = Vec::with_capacity(shop.operations.len());
+    for (index, job) in shop.jobs.iter().enumerate() {
+        let (work, mut done) = (shop.work(index).max(1) as f64, 0);
+        for length in job.operations.clone().map(|at| shop.shortest(at)) {
+            ranks.push((WHOLE * (done + length / 2) as f64 / work) as Time);
+            done += length;
+        }
+    }
+    ranks
+}
