@@ -3,16 +3,24 @@
 import argparse
 from pathlib import Path
 
-from . import frontier, load, papers, quality
+from . import frontier, load, papers, quality, records
 from .protocol import Protocol
 
-BENCHMARKS = {"papers": papers.PARTS, "quality": quality.PARTS, "frontier": frontier.PARTS, "load": load.PARTS}
+BENCHMARKS = {
+    "papers": papers.PARTS,
+    "quality": quality.PARTS,
+    "records": records.PARTS,
+    "frontier": frontier.PARTS,
+    "load": load.PARTS,
+}
 
 parser = argparse.ArgumentParser(prog="benches/run", description=__doc__)
 parser.add_argument("benchmark", choices=BENCHMARKS)
-parser.add_argument("--instances", type=Path, help="the folder of public instances, for papers and quality")
+parser.add_argument("--instances", type=Path, help="the folder of public instances, for papers, quality and records")
 parser.add_argument("--only", nargs="+", metavar="PART", help="run only these parts")
-parser.add_argument("--match", default="", metavar="REGEX", help="quality: only the instances with such a name")
+parser.add_argument(
+    "--match", default="", metavar="REGEX", help="quality, records: only the instances with such a name"
+)
 parser.add_argument("--seconds", type=float, default=10, help="each side's time per run (default 10)")
 parser.add_argument("--seeds", type=int, default=3, help="runs per instance, where a paper fixes none (default 3)")
 arguments = parser.parse_args()
@@ -20,7 +28,9 @@ arguments = parser.parse_args()
 parts = BENCHMARKS[arguments.benchmark]
 if unknown := set(arguments.only or []) - set(parts):
     parser.error(f"there is no part {', '.join(unknown)}; choose from {', '.join(parts)}")
-if arguments.benchmark in ("papers", "quality") and not (arguments.instances and arguments.instances.is_dir()):
+if arguments.benchmark in ("papers", "quality", "records") and not (
+    arguments.instances and arguments.instances.is_dir()
+):
     parser.error("--instances must name the folder of public instances")
 for name in arguments.only or parts:
     print(f"\n## {name}\n")

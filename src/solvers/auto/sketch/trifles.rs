@@ -43,8 +43,9 @@ pub fn leave_out(shop: &mut Shop, context: &Context, goal: &Goal, horizon: Time)
     for index in 0..shop.machines.len() {
         let machine = &shop.machines[index];
         let opens = machine.run(shop.now, 1).0;
-        if machine.opens_for_good().is_none() && horizon - opens - machine.open_time(opens, horizon.max(opens)) <= faint
-        {
+        // A pin's setup may lie in an opening that has passed.
+        let is_needed = machine.opens_for_good().is_some() || (opens > shop.now && shop.has(Feature::Fixed));
+        if !is_needed && horizon - opens - machine.open_time(opens, horizon.max(opens)) <= faint {
             open_from(shop, index, opens);
             has_changed = true;
         }

@@ -57,7 +57,10 @@ fn the_bound_on_a_line_sees_that_machines_share_their_order() {
 #[test]
 fn as_few_jobs_are_late_as_can_be() {
     let order = |at: usize| {
-        with(job(&at.to_string(), &[("M", if at % 3 == 0 { 7.0 } else { 2.0 })]), json!({"due": 4 * (at / 3 + 1)}))
+        with(
+            job(&at.to_string(), &[("M", if at.is_multiple_of(3) { 7.0 } else { 2.0 })]),
+            json!({"due": 4 * (at / 3 + 1)}),
+        )
     };
     let instance = json!({"jobs": (0..300).map(order).collect::<Value>()});
     let found = solve(json!({"instance": instance, "objectives": ["tardy_jobs"], "stop": {"iterations": 1}}));

@@ -28,7 +28,7 @@ fn job_shop(seed: u64, jobs: usize, steps: usize, step: impl Fn(usize, &mut dyn 
     let mut job = |number: usize| {
         let operations: Value = (0..steps).map(|at| step(at, &mut |below| random.random_range(0..below))).collect();
         let [family, due, weight, earliness] = [0..3, 3..25, 1..4, 0..4].map(|range| random.random_range(range));
-        json!({"id": number, "operations": operations, "family": family, "due": due, "weight": weight, "earliness_weight": earliness})
+        json!({"id": number, "operations": operations, "quantity": 1, "family": family, "due": due, "weight": weight, "earliness_weight": earliness})
     };
     json!({"jobs": (0..jobs).map(&mut job).collect::<Value>()})
 }
@@ -62,10 +62,11 @@ proptest! {
     #[test]
     fn justification_equals_brute_force_with_a_crew(seed: u64) {
         let step = |_, below: &mut dyn FnMut(u32) -> u32| {
-            let needs = [json!({"resource": "crew", "amount": 1 + below(4) / 3})];
+            let needs = [json!({"resource": "crew", "during": "both", "amount": 1 + below(4) / 3})];
             json!({"machine": below(3), "duration": 1 + below(4), "transfer": below(2), "needs": needs})
         };
-        let instance = with(job_shop(seed, 3, 2, step), json!({"resources": [{"id": "crew", "capacity": 2}]}));
+        let machines = [0, 1, 2].map(|id| json!({"id": id}));
+let instance = with(job_shop(seed, 3, 2, step), json!({"machines": machines, "resources": [{"id": "crew", "capacity": 2}]}));
         let optimum = factory_optimum(&instance, Objective::Makespan.name(), 40).map(f64::from);
         from_the_rules(json!({"instance": instance}), |context, goal, start, worker| {
             let found = justify(context, goal, &Pools::new(context).unwrap(), &start.plan, 1.0, worker);
