@@ -63,7 +63,7 @@ proptest! {
     fn justification_equals_brute_force_with_a_crew(seed: u64) {
         let step = |_, below: &mut dyn FnMut(u32) -> u32| {
             let needs = [json!({"resource": "crew", "during": "both", "amount": 1 + below(4) / 3})];
-            json!({"machine": below(3), "duration": 1 + below(4), "transfer": below(2), "needs": needs})
+            json!({"machine": below(3), "duration": 1 + below(4), "transfer": below(2), "size": 1, "needs": needs})
         };
         let machines = [0, 1, 2].map(|id| json!({"id": id}));
 let instance = with(job_shop(seed, 3, 2, step), json!({"machines": machines, "resources": [{"id": "crew", "capacity": 2}]}));
