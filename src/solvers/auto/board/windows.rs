@@ -45,9 +45,24 @@ pub fn suits_windows(stages: &Stages) -> bool {
     stages.context.samples.is_none() && stages.goal.counted().all(is_a_sum) && is_large
 }
 
+/// A plan without cost is mostly found soon or never, as a run gets caught with one job that has no room. So where there
+/// is time, short runs from the first plan try for one before the long run.
 pub fn anneal_in_windows(stages: &mut Stages, effort: u64) {
+    const FEWEST_TRIES: u64 = 4;
+    const MOST_TRIES: u64 = 8;
+    const TRY_PER_OPERATION: u64 = 1_200_000;
+    let (first, began) = (stages.start().clone(), stages.rounds.spent());
+    let each = effort::of(first.plan.steps.len(), TRY_PER_OPERATION);
+    let may_be_free = stages.goal.has_no_bound() && effort / 2 >= FEWEST_TRIES * each;
+    for _ in 0..if may_be_free { (effort / 2 / each).min(MOST_TRIES) } else { 0 } {
+        cool(stages, first.clone(), each);
+    }
+    cool(stages, stages.start().clone(), effort.saturating_sub(stages.rounds.spent() - began));
+}
+
+fn cool(stages: &mut Stages, mut current: Scored, effort: u64) {
     let (context, goal, count) = (stages.context, stages.goal, window_count(stages).max(1));
-    let (mut current, mut insistence) = (stages.start().clone(), vec![0.0; context.shop.jobs.len()]);
+    let mut insistence = vec![0.0; context.shop.jobs.len()];
     stages.in_steps(effort, (effort / ROUNDS).max(effort::ITERATION), |stages, effort, progress| {
         let offset = random(context.task.seed, &[stages.rounds.spent()]).random_range(0.0..1.0);
         let (cuts, places) = cuts(context, goal, &current.plan, count, offset);

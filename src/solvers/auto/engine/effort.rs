@@ -65,6 +65,7 @@ pub mod flow {
 }
 
 pub mod tour {
+    pub const MAPPED: u64 = 2;
     pub const TRY: u64 = 16;
 }
 

@@ -117,6 +117,11 @@ impl Goal {
         cost - 1e-13 * cost.abs() - 1e-7 * scale <= self.floor
     }
 
+    /// Whether, for all that is known, a plan may cost nothing.
+    pub fn has_no_bound(&self) -> bool {
+        self.floor == 0.0
+    }
+
     /// Whether a search from this plan will hardly meet the bound. One of 0, such as no job late, is often met.
     pub fn is_far_from_least(&self, plan: &Scored) -> bool {
         const FAR: f64 = 1.06;
@@ -125,10 +130,11 @@ impl Goal {
 
     /// The plan with the best holds for its order, if those are better than its own.
     pub fn retimed(&self, context: &Context, plan: Scored, spent: &mut u64) -> Scored {
-        if !context.may_hold
-            || context.samples.is_some()
-            || !self.counted().any(|it| it == Objective::EarlinessTardiness)
-        {
+        /// With more operations, it would take a run noticeably beyond its time limit.
+        const MOST_AFTER_THE_END: usize = 5000;
+        let may_pay = context.may_hold && self.counted().any(|it| it == Objective::EarlinessTardiness);
+        let is_too_late = plan.plan.steps.len() > MOST_AFTER_THE_END && context.control.stopped();
+        if !may_pay || is_too_late || context.samples.is_some() {
             return plan;
         }
         let (held, visits) = with_best_holds(context.shop, &plan.plan);

@@ -16,7 +16,7 @@ const NEIGHBOURS: usize = 10;
 const RUNS: [(u64, f64); 4] = [(2, 0.3), (48, 0.3), (25, 0.18), (25, 0.12)];
 const COLDEST: f64 = 0.04;
 
-pub fn suits_tour(context: &Context, objective: Objective) -> bool {
+pub fn suits_tour(context: &Context, objective: Objective, effort: u64) -> bool {
     let shop = context.shop;
     let is_rigid =
         |at: usize| shop.position(at) == 0 || shop.operations[at].max_wait == Some(shop.operations[at].transfer);
@@ -30,7 +30,8 @@ pub fn suits_tour(context: &Context, objective: Objective) -> bool {
         }
         _ => false,
     };
-    is_a_tour && (3..=MOST_JOBS).contains(&shop.jobs.len()) && Matrix::suits(shop)
+    let mapping = effort::of(shop.jobs.len() * (shop.operations.len() + 30 * shop.jobs.len()), effort::tour::MAPPED);
+    is_a_tour && mapping < effort / 2 && (3..=MOST_JOBS).contains(&shop.jobs.len()) && Matrix::suits(shop)
 }
 
 pub fn anneal_tours(stages: &mut Stages, objective: Objective, effort: u64) {

@@ -59,7 +59,7 @@ impl<'a> GraphWalk<'a> {
             context.shop.machines.iter().map(|machine| machine.open_time(origin, end.max(origin)) as f64).sum();
         let stretch = ((end - origin) as f64 * context.shop.machines.len() as f64 / open.max(1.0)).clamp(1.0, 4.0);
         if walk.draft.times.pressure.is_some() {
-            (walk.climate.hottest, walk.climate.coldest) = (stretch, stretch * walk.climate.coldest);
+            (walk.climate.hottest, walk.climate.coldest) = (stretch, stretch);
         }
         walk
     }
@@ -77,9 +77,15 @@ impl<'a> GraphWalk<'a> {
         let graph = Graph::new(context, plan);
         let times = Times::new(context, goal, &graph, holds::targets(context.shop, plan));
         let lookahead = Lookahead::suits(context, goal).then(|| Lookahead::new(&graph, &times, context.grain));
-        let climate = Climate { coldest: if times.pressure.is_some() { 0.7 } else { 1.0 }, ..Climate::USUAL };
         let draft = Draft { context, graph, times, lookahead, thrift: 0.0, old_target: None, segment: Vec::new() };
-        Self { draft, focus: Focus::new(context), aimed: (0, MACHINE), climate, commits: 0, unpaid_effort: 0 }
+        Self {
+            draft,
+            focus: Focus::new(context),
+            aimed: (0, MACHINE),
+            climate: Climate::USUAL,
+            commits: 0,
+            unpaid_effort: 0,
+        }
     }
 
     /// Moves stay local, and short to mend, while the list follows the clock.

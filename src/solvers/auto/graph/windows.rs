@@ -14,13 +14,14 @@ use crate::solvers::auto::engine::{Annealing, Context, Goal, Scored, Stages, Wal
 /// about a thirtieth of this.
 const ROUND_EFFORT: u64 = 20_000;
 const SHORTEST_STRETCH: usize = 200;
-/// Stretches clash when the joined plan costs this share more than each of theirs.
+/// Once a cooling has come so far, stretches clash if the joined plan costs this share more than the best of theirs.
+const SETTLED: f64 = 0.75;
 const CLASH: f64 = 0.005;
 
 /// The most operations in a window of tabu search. It needs several of each machine's, or there is nothing to reorder.
 fn window_size(context: &Context) -> usize {
     const PER_MACHINE: usize = 12;
-    const FEWEST: usize = 160;
+    const FEWEST: usize = 120;
     (PER_MACHINE * context.shop.machines.len().min(context.shop.jobs.len())).max(FEWEST)
 }
 
@@ -37,7 +38,7 @@ pub fn tabu_in_windows(stages: &mut Stages, effort: u64) {
     let run = if is_rich(context) { improve_windows::<true> } else { improve_windows::<false> };
     stages.in_steps(effort, effort::of(context.shop.operations.len(), ROUND_EFFORT), |stages, effort, _| {
         let start = stages.start().plan.clone();
-        in_stretches(stages, 2 * window_size(context), effort, |part, worker| {
+        in_stretches(stages, window_size(context), effort, |part, worker| {
             let plan = run(context, goal, &start, part, worker);
             goal.conclude(context, plan, worker)
         });
@@ -53,7 +54,7 @@ fn improve_windows<const RICH: bool>(
 ) -> Plan {
     /// A window is left after as many fruitless iterations as this fraction of its size.
     const PATIENCE: usize = 5;
-    const LEAST_PATIENCE: usize = 200;
+    const LEAST_PATIENCE: usize = 150;
     let (mut search, whole) = (Search::<RICH>::new(context, goal, start, worker), 0..start.steps.len());
     search.paths.focus(whole.clone());
     search.paths.sort_by_time(whole);
@@ -78,15 +79,16 @@ pub fn suits_stretches(context: &Context, goal: &Goal) -> bool {
 
 /// Cools once over all rounds, from a heat that there is time to recover from.
 pub fn anneal_in_stretches(stages: &mut Stages, effort: u64) {
-    /// With so much effort per operation it only polishes, and each tenfold of that adds a third to the heat.
+    /// With so much effort per operation it only polishes, and each tenfold of that allows more heat.
     const EFFORT_TO_POLISH: f64 = 2e4;
+    const HEAT_PER_TENFOLD: f64 = 0.3;
     /// The rounds beyond this share of the effort only polish.
     const COOLED: f64 = 0.95;
     const FEWEST_ROUNDS: u64 = 10;
     let (context, goal, mut current) = (stages.context, stages.goal, stages.start().plan.clone());
     let each = effort::of(current.steps.len(), ROUND_EFFORT).min(effort / FEWEST_ROUNDS).max(effort::ITERATION);
     let per_operation = effort as f64 * stages.rounds.workers as f64 / current.steps.len() as f64;
-    let first_heat = (libm::log10(per_operation / EFFORT_TO_POLISH) / 3.0).clamp(0.0, 1.0);
+    let first_heat = (libm::log10(per_operation / EFFORT_TO_POLISH) * HEAT_PER_TENFOLD).clamp(0.0, 1.0);
     stages.in_steps(effort, each, |stages, effort, progress| {
         let [heat, last_heat] = [progress.start, progress.end].map(|done| first_heat * (1.0 - done / COOLED).max(0.0));
         GraphWalk::new(context, goal, &current).write_plan(&mut current);
@@ -94,17 +96,23 @@ pub fn anneal_in_stretches(stages: &mut Stages, effort: u64) {
             let walk = GraphWalk::within(context, goal, &current, part, heat);
             Annealing { last_heat, ..Annealing::new(context, goal, heat) }.run(walk, worker)
         });
-        joined.into_iter().for_each(|joined| current = joined);
+        if let Some([joined, best]) = joined {
+            // Changes that do not go together, as when they push the same work over a night, could no longer be mended.
+            let clashes =
+                progress.end > SETTLED && goal.priced(context, &joined) > (1.0 + CLASH) * goal.priced(context, &best);
+            current = if clashes { best.plan } else { joined.plan };
+        }
     });
 }
 
-/// One round in which each thread improves a stretch of at least about `shortest` places. Returns the joined plan.
+/// One round in which each thread improves a stretch of at least about `shortest` places. Returns the joined plan, and
+/// the best of theirs.
 fn in_stretches(
     stages: &mut Stages,
     shortest: usize,
     effort: u64,
     improve: impl Fn(Range<usize>, &mut Worker) -> Scored + Sync,
-) -> Option<Plan> {
+) -> Option<[Scored; 2]> {
     let (context, goal, count) = (stages.context, stages.goal, stages.context.shop.operations.len());
     let parts = stages.rounds.workers.min(count / shortest).max(1);
     // The borders wander, as nothing crosses them within a round.
@@ -123,11 +131,6 @@ fn in_stretches(
     let joined = goal.retimed(context, context.score(spliced(context.shop, &plans, &places)), &mut 0);
     context.publish(&joined);
     stages.offer(&joined);
-    // Changes that do not go together, as when they push the same work over a night, are not all kept.
-    let clashes = chosen.iter().all(|part| cost(part) + CLASH * cost(part).abs() < cost(&&joined));
-    if clashes {
-        chosen.into_iter().min_by(|a, b| cost(a).total_cmp(&cost(b))).map(|part| part.plan.clone())
-    } else {
-        Some(joined.plan)
-    }
+    let best = chosen.into_iter().min_by(|a, b| cost(a).total_cmp(&cost(b)))?.clone();
+    Some([joined, best])
 }

@@ -91,7 +91,7 @@ fn search(stages: &mut Stages, budget: Budget) {
 fn search_flow_shop(stages: &mut Stages, sole: Option<Objective>, budget: Budget) {
     use Objective::{Makespan, MeanFlowTime, TotalCompletionTime, TotalFlowTime};
     let context = stages.context;
-    if let Some(objective) = sole.filter(|&objective| flow::suits_tour(context, objective)) {
+    if let Some(objective) = sole.filter(|&objective| flow::suits_tour(context, objective, budget.left(stages))) {
         return budget.repeat(stages, |stages, effort| flow::anneal_tours(stages, objective, effort));
     }
     let has_beams = matches!(sole, Some(Makespan | TotalCompletionTime | TotalFlowTime | MeanFlowTime));

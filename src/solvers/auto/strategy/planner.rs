@@ -1,6 +1,6 @@
 //! Plans that a planner would try first, and that small moves from a rule's plan would take long to reach.
 
-use std::collections::{BTreeSet, BinaryHeap};
+use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
 
 use crate::model::{Family, Feature, Objective, Plan, Shop, ShopKind, Time};
 use crate::schedule::{Timer, earliest_times};
@@ -59,18 +59,26 @@ fn with_soonest_modes(shop: &Shop, plan: Plan) -> Plan {
     chosen
 }
 
-/// Family after family, each next the one that the machines change to soonest; within each, as in `known`.
+/// Family after family, and within each as in `known`. The next is the one that the machines change to soonest, and of
+/// several such the one that keeps their loads most even, as no machine can get far ahead of those that feed it.
 fn campaigns(shop: &Shop, known: &Plan) -> Option<Ranks> {
     const MOST_LOOKUPS: usize = 5_000_000;
-    let mut left: BTreeSet<Family> = shop.operations.iter().map(|operation| operation.family).collect();
-    if left.len().pow(2) * shop.machines.len() > MOST_LOOKUPS || left.len() < 2 {
+    let families: BTreeSet<Family> = shop.operations.iter().map(|operation| operation.family).collect();
+    if families.len().pow(2) * shop.machines.len() > MOST_LOOKUPS || families.len() < 2 {
         return None;
     }
-    let (mut tour, mut last) = (Vec::new(), None);
-    while let Some(&next) = left.iter().min_by_key(|&&to| {
-        shop.machines.iter().map(|machine| machine.setup(last.unwrap_or(machine.initial_family), to)).sum::<Time>()
+    let mut loads = vec![0; shop.machines.len()];
+    let mut left: BTreeMap<Family, Vec<Time>> = families.into_iter().map(|family| (family, loads.clone())).collect();
+    for mode in known.steps.iter().map(|&step| &shop.modes[step as usize]) {
+        left.get_mut(&shop.operations[mode.operation].family)?[mode.machine] += mode.duration;
+    }
+    let mut tour: Vec<(Family, usize)> = Vec::new();
+    while let Some((&next, _)) = left.iter().min_by_key(|&(&to, own)| {
+        let setups = shop.machines.iter().map(|it| it.setup(tour.last().map_or(it.initial_family, |last| last.0), to));
+        let together = || loads.iter().zip(own).map(|(load, own)| load + own);
+        (setups.sum::<Time>(), together().max().unwrap_or(0) - together().sum::<Time>() / loads.len() as Time)
     }) {
-        last = left.take(&next);
+        loads.iter_mut().zip(left.remove(&next)?).for_each(|(load, own)| *load += own);
         tour.push((next, tour.len()));
     }
     tour.sort_unstable();
