@@ -275,14 +275,14 @@ impl<'a> Search<'a> {
             .iter()
             .filter(|it| whole(&it["at"]) <= Some(start))
             .filter_map(|it| whole(&it["quantity"]));
-        (start >= arrival && next.taken <= whole(&bar["stock"])? + received.sum::<u32>()).then_some(())?;
+        (start >= arrival && next.taken <= whole(&bar["stock"]).unwrap_or(0) + received.sum::<u32>()).then_some(())?;
 
         let ((free, last), own) =
             (state.machines[way.machine][place], self.tasks[members[0]].fields["family"].as_str());
         let changes = last.is_some() && own.is_some() && last != own;
         let setup = way.setup + if changes { whole(&machine["default_setup"]).unwrap_or(0) } else { 0 };
         next.machines[way.machine][place] = (run.end, own.or(last));
-        next.cost += way.cost + whole(&machine["cost_rate"])? * (setup + way.work);
+        next.cost += way.cost + whole(&machine["cost_rate"]).unwrap_or(0) * (setup + way.work);
         let waits_for_job = held.iter().any(|it| it.1 && it.2);
         let setups: Vec<(u32, u32)> = match setup {
             0 => (free <= start).then_some((start, start)).into_iter().collect(),

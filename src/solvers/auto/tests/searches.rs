@@ -66,7 +66,8 @@ proptest! {
             json!({"machine": below(3), "duration": 1 + below(4), "transfer": below(2), "size": 1, "needs": needs})
         };
         let machines = [0, 1, 2].map(|id| json!({"id": id}));
-let instance = with(job_shop(seed, 3, 2, step), json!({"machines": machines, "resources": [{"id": "crew", "capacity": 2}]}));
+        let crew = [json!({"id": "crew", "capacity": 2})];
+        let instance = with(job_shop(seed, 3, 2, step), json!({"machines": machines, "resources": crew}));
         let optimum = factory_optimum(&instance, Objective::Makespan.name(), 40).map(f64::from);
         from_the_rules(json!({"instance": instance}), |context, goal, start, worker| {
             let found = justify(context, goal, &Pools::new(context).unwrap(), &start.plan, 1.0, worker);
