@@ -109,8 +109,8 @@ impl Calendar {
         self.gap(next).filter(|gap| gap.start < time).or_else(|| self.gap(next.checked_sub(1)?))
     }
 
-    /// Start and end of `work` that may begin at `from`. It pauses in gaps, and may end as one begins. The calendar must
-    /// [reopen](Calendar::reopens).
+    /// Start and end of `work` that may begin at `from`. It pauses in gaps, and may end as one begins. The calendar
+    /// must [reopen](Calendar::reopens).
     #[inline]
     pub fn run(&self, from: Time, work: Time) -> (Time, Time) {
         let (mut start, mut end) = (from, from + work);

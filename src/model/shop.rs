@@ -69,7 +69,8 @@ impl Shop {
         self.has(Feature::RandomDurations)
     }
 
-    /// Whether, at mean durations, with no operation split and from the origin on, only `allowed` features bear on the timing.
+    /// Whether, at mean durations, with no operation split and from the origin on, only `allowed` features bear on the
+    /// timing.
     pub fn is_plain_but_for(&self, allowed: &[Feature]) -> bool {
         use Feature::{Breakdowns, LateStart, Preemption, RandomDurations};
         let timing = |feature| !matches!(feature, RandomDurations | Breakdowns | Preemption | LateStart);

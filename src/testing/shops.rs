@@ -23,7 +23,8 @@ pub fn mixed_instance(seed: u64, jobs: usize, steps: usize) -> Value {
     instance
 }
 
-/// A flow shop without choices or calendars. Each of releases, setups, transfers and blocking comes with half the seeds.
+/// A flow shop without choices or calendars. Each of releases, setups, transfers and blocking comes with half the
+/// seeds.
 pub fn line_instance(seed: u64, jobs: usize, steps: usize) -> Value {
     let random = &mut random(seed, &[]);
     let [releases, setups, transfers, blocking] = [0; 4].map(|_| u32::from(random.random::<bool>()));
@@ -40,14 +41,16 @@ pub fn line_instance(seed: u64, jobs: usize, steps: usize) -> Value {
     let job = |number: usize, random: &mut Random| {
         let mut operation = |step: usize| {
             let [duration, setup, transfer] = [1..9, 0..2, 0..4].map(|range| random.random_range(range));
-            json!({"machine": format!("M{step}"), "duration": duration, "setup": setups * setup, "transfer": transfers * transfer})
+            let (setup, transfer) = (setups * setup, transfers * transfer);
+            json!({"machine": format!("M{step}"), "duration": duration, "setup": setup, "transfer": transfer})
         };
         let operations: Value = (0..steps).map(&mut operation).collect();
         let (release, due) = (2 + releases * random.random_range(0..20), random.random_range(10..50));
-        json!({"id": format!("J{number}"), "operations": operations, "release": release, "due": due, "family": family(random)})
+        json!({"id": number, "operations": operations, "release": release, "due": due, "family": family(random)})
     };
     let machines: Value = (0..steps).map(|number| machine(number, random)).collect();
-    json!({"shop": "flow", "machines": machines, "jobs": (0..jobs).map(|number| job(number, random)).collect::<Value>()})
+    let jobs: Value = (0..jobs).map(|number| job(number, random)).collect();
+    json!({"shop": "flow", "machines": machines, "jobs": jobs})
 }
 
 fn sometimes(random: &mut Random, value: impl FnOnce(&mut Random) -> Value) -> Value {

@@ -1,12 +1,13 @@
-//! The optimum of a tiny factory, by trying every start and setup at every whole time. It reads the JSON itself and uses
-//! nothing else of this crate, so that it shares no mistake with it. It knows the fields of `factory_instance`.
+//! The optimum of a tiny factory, by trying every start and setup at every whole time. It reads the JSON itself and
+//! uses nothing else of this crate, so that it shares no mistake with it. It knows the fields of `factory_instance`.
 
 use serde_json::Value;
 
 /// One bit per unit of time.
 type Times = u64;
 const HORIZON: u32 = 48;
-/// Once the instance's last date has passed and all work has ended, a transfer and a setup are all there is to wait for.
+/// Once the instance's last date has passed and all work has ended, a transfer and a setup are all there is to wait
+/// for.
 const LAST_DATE: u32 = 12;
 const LONGEST_WAIT: u32 = 5;
 

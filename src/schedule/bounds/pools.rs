@@ -79,7 +79,8 @@ fn of_machines(shop: &Shop, visit: impl Fn(usize, Time) -> Visit) -> Vec<Pool> {
     groups.iter().map(with_inner).chain((!used.is_empty()).then(|| pool(&used, everything))).collect()
 }
 
-/// Counts the work of an operation that needs a pool in all its modes. Fixed work may have been recorded without pauses.
+/// Counts the work of an operation that needs a pool in all its modes. Fixed work may have been recorded without
+/// pauses.
 fn of_resources(shop: &Shop, visit: impl Fn(usize, Time) -> Visit) -> impl Iterator<Item = Pool> {
     let needs = |mode: &Mode| shop.teams[mode.team as usize].needs.iter().filter(|need| need.during.work());
     let mut visits = vec![Vec::new(); shop.pools.len()];

@@ -1,6 +1,6 @@
-//! Jobs of one operation on parallel machines with setups: routes, as of vehicles. Annealing takes a few strings of jobs
-//! out and puts each job back where it costs least (Christiaens and Vanden Berghe 2020). The makespan hides all progress
-//! but on one machine, so the cost is the sum of all loads, with a surcharge on what lies beyond a target.
+//! Jobs of one operation on parallel machines with setups: routes, as of vehicles. Annealing takes a few strings of
+//! jobs out and puts each job back where it costs least (Christiaens and Vanden Berghe 2020). The makespan hides all
+//! progress but on one machine, so the cost is the sum of all loads, with a surcharge on what lies beyond a target.
 
 use rand::RngExt;
 use rand::seq::SliceRandom;

@@ -1,5 +1,5 @@
-//! In a long plan each thread anneals a stretch of time of its own, and the stretches are joined. So their gains add up,
-//! where threads that search the whole plan would repeat each other.
+//! In a long plan each thread anneals a stretch of time of its own, and the stretches are joined. So their gains add
+//! up, where threads that search the whole plan would repeat each other.
 
 use std::sync::{Mutex, PoisonError};
 
@@ -45,8 +45,8 @@ pub fn suits_windows(stages: &Stages) -> bool {
     stages.context.samples.is_none() && stages.goal.counted().all(is_a_sum) && is_large
 }
 
-/// A plan without cost is mostly found soon or never, as a run gets caught with one job that has no room. So where there
-/// is time, short runs from the first plan try for one before the long run.
+/// A plan without cost is mostly found soon or never, as a run gets caught with one job that has no room. So where
+/// there is time, short runs from the first plan try for one before the long run.
 pub fn anneal_in_windows(stages: &mut Stages, effort: u64) {
     const FEWEST_TRIES: u64 = 4;
     const MOST_TRIES: u64 = 8;

@@ -1,7 +1,7 @@
-//! The best holds for a plan's order, where earliness costs. This is the dual of a least-cost flow: each early job pushes
-//! with its earliness weight, work that it touches passes the push on, and a job that has reached its due date bears as
-//! much as its two weights. Pushes are routed along shortest paths, and what they pass moves later. It is exact without
-//! calendars, buffers and factory rules, and with them a good guess.
+//! The best holds for a plan's order, where earliness costs. This is the dual of a least-cost flow: each early job
+//! pushes with its earliness weight, work that it touches passes the push on, and a job that has reached its due date
+//! bears as much as its two weights. Pushes are routed along shortest paths, and what they pass moves later. It is
+//! exact without calendars, buffers and factory rules, and with them a good guess.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -104,7 +104,8 @@ impl Frame {
         self.links.push(Link { ends, slack: slack.max(0), force: 0.0 });
     }
 
-    /// Moves an operation, and all that it touches on the way, until something bears some of the force. Returns how much.
+    /// Moves an operation, and all that it touches on the way, until something bears some of the force. Returns how
+    /// much.
     fn push(&mut self, source: usize, force: f64) -> f64 {
         let (mut queue, mut seen) = (BinaryHeap::from([Reverse((0, source))]), vec![source]);
         let mut nearest = (Time::MAX, source, 0);

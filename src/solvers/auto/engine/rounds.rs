@@ -1,6 +1,6 @@
 //! Parallel work that repeats exactly. Each round gives every worker the same effort, and results only meet between
-//! rounds. A run that is going to end at its time limit anyway need not repeat: it takes its pace from the clock, and so
-//! cools in time on any machine.
+//! rounds. A run that is going to end at its time limit anyway need not repeat: it takes its pace from the clock, and
+//! so cools in time on any machine.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 

@@ -26,8 +26,8 @@ pub fn machine_weights(matrix: &Matrix) -> Vec<f32> {
     cubes.iter().map(|cube| cube / total).collect()
 }
 
-/// Per worker, from narrow beams: a job's price rises when it comes late and falls when it comes early, until each is as
-/// welcome as any other. Single lessons are noisy, so this is the mean over the later ones.
+/// Per worker, from narrow beams: a job's price rises when it comes late and falls when it comes early, until each is
+/// as welcome as any other. Single lessons are noisy, so this is the mean over the later ones.
 pub fn learn_prices(stages: &mut Stages, columns: &Columns, effort: u64) -> Vec<Vec<Lanes>> {
     let (context, goal, weights, zero) =
         (stages.context, stages.goal, &machine_weights(columns.matrix), vec![Lanes::ZERO; columns.chunks]);

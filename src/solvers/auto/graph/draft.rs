@@ -45,7 +45,8 @@ impl<'a> Draft<'a> {
         if behind == node { graph.before(side, node) } else { behind }
     }
 
-    /// Puts `node` behind another on the machine of `way`, and in an open shop among its job's operations at about `time`.
+    /// Puts `node` behind another on the machine of `way`, and in an open shop among its job's operations at about
+    /// `time`.
     pub fn place(&mut self, node: Node, way: u32, behind: Node, time: Time) -> bool {
         self.graph.set_way(node, way);
         self.graph.relink(MACHINE, node, behind);

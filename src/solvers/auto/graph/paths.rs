@@ -1,8 +1,8 @@
 //! The longest paths to and from each operation, within a window of the plan that a search may change.
 //!
-//! A path's length is its last end, plus that operation's *delivery*. Deliveries turn due dates, deadlines and pins into
-//! a makespan: a plan is better than the best, and keeps all hard rules, just if no path is longer than the `horizon`.
-//! With calendars, a tail is the time from an operation's latest start to the horizon.
+//! A path's length is its last end, plus that operation's *delivery*. Deliveries turn due dates, deadlines and pins
+//! into a makespan: a plan is better than the best, and keeps all hard rules, just if no path is longer than the
+//! `horizon`. With calendars, a tail is the time from an operation's latest start to the horizon.
 //!
 //! All this is `RICH`. Without it, lengths are plain sums along two chains, which takes half the time.
 

@@ -18,8 +18,8 @@ pub struct Reassignment {
 }
 
 impl<const RICH: bool> Paths<'_, RICH> {
-    /// Offers each with its path's length, and that plus a `toll` on longer work, which takes time from all other paths.
-    /// The latter may be at most what `each` last returned, or at first `bar`. Returns the effort.
+    /// Offers each with its path's length, and that plus a `toll` on longer work, which takes time from all other
+    /// paths. The latter may be at most what `each` last returned, or at first `bar`. Returns the effort.
     pub fn reassignments(
         &self,
         cursors: &mut Vec<Node>,

@@ -126,8 +126,8 @@ impl<const RICH: bool> Paths<'_, RICH> {
         is_risky
     }
 
-    /// What the shift's chain alone takes, and what the moved operation's job does; without calendars, a lower bound that
-    /// needs no pass over the block.
+    /// What the shift's chain alone takes, and what the moved operation's job does; without calendars, a lower bound
+    /// that needs no pass over the block.
     #[inline(always)]
     fn least_length(&self, Shift { side, from, to }: Shift, [previous, next]: [Node; 2]) -> Time {
         let (graph, path) = (&self.graph, &self.critical);

@@ -7,8 +7,8 @@ use crate::solvers::auto::engine::{Context, Goal, Rounds, Scored, Span, holds};
 use crate::solvers::dispatch::{self, Rule};
 use crate::solvers::warm_start;
 
-/// The warm start, the rules' plans and a planner's, of which at least one is feasible, if need be after a repair. Failing that, the
-/// plan that comes closest.
+/// The warm start, the rules' plans and a planner's, of which at least one is feasible, if need be after a repair.
+/// Failing that, the plan that comes closest.
 pub fn feasible(context: &Context, rounds: &mut Rounds) -> Result<Vec<Scored>, Plan> {
     let shop = context.shop;
     let mut plans = from_warm_start(context);

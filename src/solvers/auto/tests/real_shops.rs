@@ -70,7 +70,8 @@ fn as_few_jobs_are_late_as_can_be() {
 #[test]
 fn threads_on_stretches_of_a_long_plan_beat_the_rules_and_repeat() {
     for objective in ["total_flow_time", "makespan"] {
-        let request = json!({"instance": in_families("job", 120, 5), "objectives": [objective], "threads": 3, "stop": {"iterations": 1000}});
+        let (instance, stop) = (in_families("job", 120, 5), json!({"iterations": 1000}));
+        let request = json!({"instance": instance, "objectives": [objective], "threads": 3, "stop": stop});
         let (found, rule) =
             (solve(request.clone()), solve(with(request.clone(), json!({"algorithm": {"name": "dispatch"}}))));
         assert!(found.front[0].values[0] < 0.97 * rule.front[0].values[0], "{objective}");

@@ -28,7 +28,8 @@ fn job_shop(seed: u64, jobs: usize, steps: usize, step: impl Fn(usize, &mut dyn 
     let mut job = |number: usize| {
         let operations: Value = (0..steps).map(|at| step(at, &mut |below| random.random_range(0..below))).collect();
         let [family, due, weight, earliness] = [0..3, 3..25, 1..4, 0..4].map(|range| random.random_range(range));
-        json!({"id": number, "operations": operations, "quantity": 1, "family": family, "due": due, "weight": weight, "earliness_weight": earliness})
+        let terms = json!({"family": family, "due": due, "weight": weight, "earliness_weight": earliness});
+        with(json!({"id": number, "operations": operations, "quantity": 1}), terms)
     };
     json!({"jobs": (0..jobs).map(&mut job).collect::<Value>()})
 }
@@ -52,7 +53,8 @@ proptest! {
         let modes = |_, below: &mut dyn FnMut(u32) -> u32| {
             json!({"alternatives": ([0, 1].map(|machine| json!({"machine": machine, "duration": 1 + below(9)})))})
         };
-        from_the_rules(json!({"instance": with_setups(job_shop(seed, 5, 1, modes), 2)}), |context, goal, start, worker| {
+        let instance = with_setups(job_shop(seed, 5, 1, modes), 2);
+        from_the_rules(json!({"instance": instance}), |context, goal, start, worker| {
             assert!(parallel::suits(context, Objective::Makespan));
             let found = parallel::ruin_and_recreate(context, goal, &start.plan, 1.0, worker);
             assert_eq!(makespan(context.shop, &found.plan), best_values(context.shop, &[Objective::Makespan])[0][0]);
@@ -120,7 +122,9 @@ proptest! {
 
     #[test]
     fn the_best_holds_equal_a_trial_of_all(seed: u64) {
-        let step = |_, below: &mut dyn FnMut(u32) -> u32| json!({"machine": below(2), "duration": 1 + below(3), "transfer": below(2)});
+        let step = |_, below: &mut dyn FnMut(u32) -> u32| {
+            json!({"machine": below(2), "duration": 1 + below(3), "transfer": below(2)})
+        };
         let mut instance = with_setups(job_shop(seed, 3, 3, step), 2);
         instance["jobs"][0]["earliness_weight"] = 2.into();
         from_the_rules(json!({"instance": instance, "objectives": ["earliness_tardiness"]}), |context, goal, _, _| {

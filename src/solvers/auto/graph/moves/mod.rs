@@ -1,4 +1,5 @@
-//! The annealer's moves on the graph. Each returns false if it is impossible, or seen to cost more than its `tolerance`.
+//! The annealer's moves on the graph. Each returns false if it is impossible, or seen to cost more than its
+//! `tolerance`.
 
 mod reassign;
 mod retime;

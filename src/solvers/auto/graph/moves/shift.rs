@@ -53,8 +53,8 @@ pub fn shift(draft: &mut Draft, side: usize, node: Node, pass: Pass, tolerance: 
         && (pass != Pass::Swap || passed < 2 || put(furthest, segment[1], !later))
 }
 
-/// Lists the operations passed and then those that move, both in the direction of the move. Returns how many are passed,
-/// and the nodes before and after them all.
+/// Lists the operations passed and then those that move, both in the direction of the move. Returns how many are
+/// passed, and the nodes before and after them all.
 #[inline(always)]
 fn gather(
     graph: &Graph,
