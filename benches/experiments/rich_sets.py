@@ -1,4 +1,4 @@
-"""Reads the public sets that go beyond the textbook shop. docs/benchmarks.md describes their layouts."""
+"""Reads the public sets that go beyond the textbook shop, each in its authors' layout."""
 
 from collections import deque
 from collections.abc import Callable
