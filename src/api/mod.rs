@@ -3,9 +3,11 @@
 mod access;
 mod evaluations;
 mod extract;
+mod insight;
 mod instances;
 mod openapi;
 mod problem;
+mod replans;
 mod results;
 mod runs;
 mod service;
@@ -73,6 +75,11 @@ fn data_routes() -> OpenApiRouter<Arc<Service>> {
         .routes(routes!(results::get_result))
         .routes(routes!(results::get_solution))
         .routes(routes!(results::get_run_instance))
+        .routes(routes!(replans::create_replan))
+        .routes(routes!(replans::create_quote))
+        .routes(routes!(insight::get_explanation))
+        .routes(routes!(insight::get_load))
+        .routes(routes!(insight::get_comparison))
         .routes(routes!(instances::create_instance, instances::list_instances))
         .routes(routes!(instances::get_instance, instances::delete_instance))
         .routes(routes!(evaluations::evaluate))

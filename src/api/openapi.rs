@@ -10,6 +10,7 @@ use utoipa_swagger_ui::{Config, SwaggerUi};
 use super::{Problem, access, problem};
 use crate::formats::algorithms::settings_schema;
 use crate::formats::evaluation::EVALUATION_REQUEST;
+use crate::formats::replan::{QUOTE, REPLAN, event_schema};
 use crate::formats::request::REQUEST;
 use crate::formats::schema::{Kind, describe};
 
@@ -29,11 +30,13 @@ fn document() -> String {
         json!(Base::openapi().merge_from(super::data_routes().merge(super::operating_routes()).into_openapi()));
     // Requests are described by the same shapes that validate them.
     let mut schemas = Map::new();
-    for shape in [&REQUEST, &EVALUATION_REQUEST] {
+    for shape in [&REQUEST, &EVALUATION_REQUEST, &REPLAN, &QUOTE] {
         describe(Kind::Object(shape), &mut schemas);
     }
     let settings = settings_schema(&mut schemas);
     schemas.insert("AlgorithmSettings".into(), settings);
+    let event = event_schema(&mut schemas);
+    schemas.insert("Event".into(), event);
     let operation = |machine: &str, duration: u32| json!({"machine": machine, "duration": duration});
     let jobs = json!([
         {"id": "bracket", "operations": [operation("saw", 5), operation("mill", 7)]},

@@ -11,11 +11,12 @@ use super::extract::{Nothing, Query, invalid_query, known_id};
 use super::{Code, Problem, Result, Service, State, not_found};
 use crate::formats::export::Format;
 use crate::formats::instance::read_solved;
+use crate::formats::planned::Planned;
 use crate::formats::results::{RunResult, Solution, StoredSolution};
 use crate::solvers::StopReason;
 use crate::store::Fetched;
 
-async fn fetch(service: &Service, id: &str, index: Option<u32>) -> Result<Fetched> {
+pub async fn fetch(service: &Service, id: &str, index: Option<u32>) -> Result<Fetched> {
     if let Some(fetched) = service.store.result(known_id(id, "run")?, index).await? {
         return Ok(fetched);
     }
@@ -29,19 +30,29 @@ async fn fetch(service: &Service, id: &str, index: Option<u32>) -> Result<Fetche
 }
 
 fn instance_of(request: &str) -> Result<Value> {
-    Ok(serde_json::from_str::<Value>(request).map_err(Problem::internal)?["instance"].take())
+    #[derive(Deserialize)]
+    struct Stored {
+        instance: Value,
+    }
+    Ok(serde_json::from_str::<Stored>(request).map_err(Problem::internal)?.instance)
+}
+
+fn stored_solution(fetched: &Fetched) -> Result<&str> {
+    let detail = "The front has no such point. The result's `front` lists their indices.";
+    fetched.solution.as_deref().ok_or_else(|| Problem::new(Code::NotFound, detail))
 }
 
 pub fn solution_of(fetched: &Fetched) -> Result<Solution> {
-    let no_point =
-        || Problem::new(Code::NotFound, "The front has no such point. The result's `front` lists their indices.");
-    let stored: StoredSolution =
-        serde_json::from_str(fetched.solution.as_ref().ok_or_else(no_point)?).map_err(Problem::internal)?;
+    let stored: StoredSolution = serde_json::from_str(stored_solution(fetched)?).map_err(Problem::internal)?;
     let shop = read_solved(&instance_of(&fetched.request)?, stored.resolution()).map_err(Problem::internal)?;
     Ok(Solution::new(&shop, fetched.index, stored))
 }
 
-fn as_json(body: serde_json::Result<Vec<u8>>) -> Result<Response> {
+pub fn planned(fetched: &Fetched) -> Result<Planned> {
+    Planned::stored(&fetched.request, stored_solution(fetched)?).map_err(Problem::internal)
+}
+
+pub fn as_json(body: serde_json::Result<Vec<u8>>) -> Result<Response> {
     Ok(([(header::CONTENT_TYPE, Format::Json.media_type())], body.map_err(Problem::internal)?).into_response())
 }
 

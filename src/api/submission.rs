@@ -12,6 +12,7 @@ use super::results::solution_of;
 use super::watching::{Wait, wait_for_end};
 use super::{Code, Problem, Result, Service, State};
 use crate::formats::{At, Faults, request};
+use crate::solvers::Task;
 use crate::store::{Creation, Fetched, Idempotency, InstanceOutline, NewRun, Outline, Run, is_id};
 
 /// Create a run
@@ -37,17 +38,24 @@ use crate::store::{Creation, Fetched, Idempotency, InstanceOutline, NewRun, Outl
     ),
 )]
 pub async fn create_run(service: State, Query(wait): Query<Wait>, headers: HeaderMap, body: Bytes) -> Result<Response> {
-    let (wait, key) = (wait.duration()?, idempotency_key(&headers)?);
-    let (document, idempotency) = service.compute(move || read_body(&body, key)).await?;
-    // A retry must find its run even if the instance that it names has been deleted since.
+    submit(&service, wait, &headers, body, "", |document| validate(&service, document)).await
+}
+
+/// Stores the run that `validate` makes of the body, and answers with it. A key holds for one body in one `scope`.
+pub async fn submit<F: Future<Output = Result<NewRun>>>(
+    service: &Service,
+    wait: Wait,
+    headers: &HeaderMap,
+    body: Bytes,
+    scope: &str,
+    validate: impl FnOnce(Value) -> F,
+) -> Result<Response> {
+    let (wait, key, scope) = (wait.duration()?, idempotency_key(headers)?, scope.to_owned());
+    let (document, idempotency) = service.compute(move || read_body(&body, key, &scope)).await?;
+    // A retry must find its run even if what it names has been deleted since.
     let creation = match service.store.earlier_creation(idempotency.as_ref()).await? {
         Some(earlier) => earlier,
-        None => {
-            service
-                .store
-                .create_run(&validate(&service, document).await?, idempotency.as_ref(), service.most_queued)
-                .await?
-        }
+        None => service.store.create_run(&validate(document).await?, idempotency.as_ref(), service.most_queued).await?,
     };
     let mut run = match creation {
         Creation::Created(run) | Creation::Repeated(run) => run,
@@ -67,7 +75,7 @@ pub async fn create_run(service: State, Query(wait): Query<Wait>, headers: Heade
     tracing::info!(run_id = run.id, algorithm = run.outline.algorithm, "accepted");
     if let Some(wait) = wait {
         // The run is safe, so a failure to watch it must not read as a refusal.
-        run = wait_for_end(&service, &run.id, wait).await.unwrap_or(run);
+        run = wait_for_end(service, &run.id, wait).await.unwrap_or(run);
     }
     let status = if wait.is_some() && run.status.has_ended() { StatusCode::OK } else { StatusCode::ACCEPTED };
     Ok((status, [(header::LOCATION, format!("/v1/runs/{}", run.id))], Json(run)).into_response())
@@ -82,14 +90,14 @@ fn idempotency_key(headers: &HeaderMap) -> Result<Option<String>> {
 }
 
 /// Bodies that differ only in spacing or in the order of fields are the same request.
-fn read_body(body: &[u8], key: Option<String>) -> Result<(Value, Option<Idempotency>)> {
+fn read_body(body: &[u8], key: Option<String>, scope: &str) -> Result<(Value, Option<Idempotency>)> {
     let document = parse_body(body)?;
     let idempotency = key.map(|key| {
         let mut sorted = document.clone();
         sorted.sort_all_objects();
         Idempotency {
             key,
-            fingerprint: Sha256::digest(sorted.to_string()).iter().map(|byte| format!("{byte:02x}")).collect(),
+            fingerprint: Sha256::digest(format!("{scope}{sorted}")).iter().map(|byte| format!("{byte:02x}")).collect(),
         }
     });
     Ok((document, idempotency))
@@ -111,23 +119,23 @@ async fn validate(service: &Service, mut document: Value) -> Result<NewRun> {
             Ok(request) if faults.is_empty() => request.task,
             read => return Err(faults.and(read.err()).into()),
         };
-        // Every attempt must use the same seed.
-        document["seed"] = task.seed.into();
-        let root = At::root(&document);
-        let objectives = task.objectives.iter().map(|objective| objective.name().into()).collect();
-        Ok(NewRun {
-            outline: Outline {
-                algorithm: task.algorithm.name().into(),
-                objectives,
-                instance: InstanceOutline::of(&task.shop),
-            },
-            label: root.text("label").map(Into::into),
-            priority: root.number("priority").unwrap_or(0.0) as i64,
-            webhook_url: root.text("webhook_url").map(Into::into),
-            request: document.to_string(),
-        })
+        Ok(new_run(document, &task, None))
     };
     service.compute(read).await
+}
+
+pub fn new_run(mut document: Value, task: &Task, parent_id: Option<String>) -> NewRun {
+    // Every attempt must use the same seed.
+    document["seed"] = task.seed.into();
+    let (root, instance) = (At::root(&document), InstanceOutline::of(&task.shop));
+    let objectives = task.objectives.iter().map(|objective| objective.name().into()).collect();
+    NewRun {
+        outline: Outline { algorithm: task.algorithm.name().into(), objectives, instance, parent_id },
+        label: root.text("label").map(Into::into),
+        priority: root.number("priority").unwrap_or(0.0) as i64,
+        webhook_url: root.text("webhook_url").map(Into::into),
+        request: document.to_string(),
+    }
 }
 
 async fn referenced_solution(service: &Service, document: &Value, faults: &mut Faults) -> Result<Option<Fetched>> {
@@ -157,7 +165,7 @@ fn insert_warm_start(document: &mut Value, earlier: &Fetched) -> Result<()> {
     for row in rows.as_array_mut().into_iter().flatten().filter_map(Value::as_object_mut) {
         let by_date = has_clock && row.contains_key("start_at");
         row.retain(|name, _| match name.as_str() {
-            "job" | "operation" | "machine" | "alternative" | "unit" | "batch" | "resources" => true,
+            "job" | "operation" | "operation_id" | "machine" | "alternative" | "unit" | "batch" | "resources" => true,
             "start" | "end" | "not_before" | "setup_start" | "setup_end" => !by_date,
             other => by_date && other.ends_with("_at"),
         });

@@ -2,6 +2,8 @@
 
 mod generate;
 mod health;
+mod input;
+mod insight;
 mod serve;
 mod settings;
 mod solve;
@@ -29,8 +31,10 @@ enum Command {
     Serve(ServeSettings),
     /// Run workers only, on a database that a `serve` process shares
     Worker(WorkerSettings),
-    /// Solve one file, without a server or a database
+    /// Solve one file, or replan a result, without a server or a database
     Solve(Box<solve::Arguments>),
+    #[command(flatten)]
+    Ask(Box<insight::Question>),
     /// Write a test instance as JSON
     #[command(subcommand)]
     Generate(generate::Recipe),
@@ -66,6 +70,7 @@ pub fn main() -> ExitCode {
         }
         Command::Worker(settings) => serve::run(settings.process, settings.metrics_listen, settings.access, None),
         Command::Solve(arguments) => solve::run(&arguments),
+        Command::Ask(question) => insight::run(&question),
         Command::Generate(recipe) => generate::run(&recipe),
         Command::Health(arguments) => health::run(&arguments),
     };

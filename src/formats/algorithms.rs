@@ -30,7 +30,8 @@ pub struct AlgorithmInfo {
 pub fn catalogue() -> Vec<AlgorithmInfo> {
     let info = |algorithm: &Algorithm| {
         let profile = algorithm.profile();
-        let steering = ["warm_start", "risk", "insert_idle"].into_iter().filter(|_| profile.is_steerable);
+        let steering =
+            ["warm_start", "risk", "insert_idle", "change_cost", "freeze"].into_iter().filter(|_| profile.is_steerable);
         AlgorithmInfo {
             name: algorithm.name(),
             description: profile.about,

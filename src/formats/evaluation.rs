@@ -58,6 +58,9 @@ pub fn evaluate(document: &Value) -> Result<Evaluation, Faults> {
     let (chosen, risk) = (read_objectives(&root, &mut faults), read_risk(&root, &mut faults));
     let read = read_shop(&root, &mut faults).map(|shop| {
         check_objectives(&shop, chosen.as_deref().unwrap_or_default(), &root, &mut faults);
+        if chosen.iter().flatten().any(|&objective| objective == Objective::PlanChanges) {
+            faults.add(&root.field("objectives"), "`plan_changes` needs two plans. Remove it, and compare their runs.");
+        }
         let rows = rows::read(&root.field("operations"), &shop, false, &mut faults);
         (shop, rows)
     });
@@ -66,10 +69,10 @@ pub fn evaluate(document: &Value) -> Result<Evaluation, Faults> {
     let applies = |&objective: &Objective| {
         (has_due_dates || !objective.needs_due_dates()) && (objective != Objective::TotalCost || shop.has_costs())
     };
-    let objectives = chosen.unwrap_or_else(|| Objective::ALL.iter().copied().filter(applies).collect());
+    let objectives = chosen.unwrap_or_else(|| Objective::OF_ONE_PLAN.iter().copied().filter(applies).collect());
 
     let schedule = rows.schedule;
-    allow_begun_setups(&mut shop, &schedule);
+    allow_begun_setups(&mut shop, &schedule, &rows.setup_starts);
     let found = check(&shop, &schedule);
     if rows.has_guessed && !found.is_empty() {
         warnings.push(

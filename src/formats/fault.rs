@@ -66,6 +66,31 @@ impl Faults {
     }
 }
 
+/// Cases of one kind, to be told in one warning.
+#[derive(Default)]
+pub struct Tally {
+    named: Vec<String>,
+    count: usize,
+}
+
+impl Tally {
+    const MOST_NAMED: usize = 5;
+
+    pub fn note(&mut self, name: impl FnOnce() -> String) {
+        self.count += 1;
+        self.named.extend((self.named.len() < Self::MOST_NAMED).then(name));
+    }
+
+    /// Says nothing if there is no case.
+    pub fn warn(self, faults: &mut Faults, what: &str, remedy: &str) {
+        let more = self.count - self.named.len();
+        let more = if more > 0 { format!("; and {more} more") } else { String::new() };
+        if self.count > 0 {
+            faults.warn(format!("{what}: {}{more}. {remedy}", self.named.join("; ")).trim_end());
+        }
+    }
+}
+
 impl std::fmt::Display for Faults {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
         let line = |fault: &Fault| match fault.pointer.as_str() {

@@ -6,12 +6,15 @@ pub mod export;
 mod fault;
 pub mod files;
 pub mod generate;
+pub mod insight;
 pub mod instance;
 pub mod json;
+pub mod planned;
+pub mod replan;
 pub mod request;
 pub mod results;
 mod rows;
 pub mod schema;
 mod text;
 
-pub use fault::{At, Fault, Faults};
+pub use fault::{At, Fault, Faults, Tally};

@@ -63,6 +63,16 @@ pub const fn required(name: &'static str, kind: Kind, about: &'static str) -> Fi
     Field { name, kind, about, is_required: true }
 }
 
+/// `N` is the sum of their lengths.
+pub const fn joined<const N: usize>(first: &[Field], second: &[Field]) -> [Field; N] {
+    let (mut fields, mut index) = ([first[0]; N], 0);
+    while index < N {
+        fields[index] = if index < first.len() { first[index] } else { second[index - first.len()] };
+        index += 1;
+    }
+    fields
+}
+
 pub struct Shape {
     pub name: &'static str,
     pub fields: &'static [Field],

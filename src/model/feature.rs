@@ -28,6 +28,8 @@ named!(
         Capacities = "capacities",
         Batches = "batches",
         Resources = "resources",
+        /// Work that has begun is in no order that a plan could have.
+        UntidyPast = "untidy_past",
     }
 );
 
@@ -40,8 +42,10 @@ impl Features {
     pub const BOOKED: Self = Self::of(&[Feature::Capacities, Feature::Batches, Feature::Resources]);
 
     /// Those with which an operation waits for more than the end of one step of its job and one on its machine.
-    pub const FACTORY: Self =
-        Self(Self::BOOKED.0 | Self::of(&[Feature::Branches, Feature::Overlaps, Feature::Waits, Feature::Materials]).0);
+    pub const FACTORY: Self = {
+        use Feature::{Branches, Materials, Overlaps, UntidyPast, Waits};
+        Self(Self::BOOKED.0 | Self::of(&[Branches, Overlaps, Waits, Materials, UntidyPast]).0)
+    };
 
     pub const fn of(features: &[Feature]) -> Self {
         match features {
@@ -98,6 +102,7 @@ impl Feature {
                 Self::Setups => in_mode(|mode| mode.setup > 0),
                 Self::Calendars => people_close && in_mode(|mode| mode.team > 0),
                 Self::Fixed => operation.fixed.is_some(),
+                Self::UntidyPast => operation.fixed.is_some_and(|fixed| fixed.is_untidy),
                 Self::After => !job.after.is_empty(),
                 Self::OperationReleases => operation.earliest > job.release.max(shop.now),
                 Self::Uninterruptible => in_mode(|mode| mode.is_whole),

@@ -34,7 +34,7 @@ impl Job {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Fixed {
     pub start: Time,
     /// As given, or else at the mean duration. A pin's people may make that later.
@@ -42,6 +42,12 @@ pub struct Fixed {
     pub has_end: bool,
     /// Present when it began before `now`: the setup that there was room for. What has happened is not questioned.
     pub past_setup: Option<Time>,
+    /// Of running work with a random duration, the working time that has passed. Its law is that of the rest.
+    pub elapsed: Time,
+    /// Whether it ran on a machine that is not one of its own.
+    pub is_off_route: bool,
+    /// Whether it overlaps or overtakes other work that has begun, or in a flow shop is off the route.
+    pub is_untidy: bool,
 }
 
 impl Fixed {
@@ -57,8 +63,8 @@ pub struct Operation {
     pub modes: Range<usize>,
     pub transfer: Time,
     pub family: Family,
-    /// The latest of its own release, its job's, and `now`. The last is left out for a pin in a shop with
-    /// people, one of whom may have begun its setup.
+    /// The latest of its own release, its job's, and `now`. The last is left out where someone who stays with it may
+    /// have begun its setup.
     pub earliest: Time,
     pub fixed: Option<Fixed>,
     /// What is fixed besides its time and machine.

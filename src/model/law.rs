@@ -30,16 +30,14 @@ pub enum Law {
     Empirical(Vec<f64>),
     /// A random part, and the certain time for the pieces.
     Plus(Box<Law>, f64),
+    /// What is left of a normal, lognormal or triangular duration that has lasted so long.
+    Beyond(Box<Law>, f64),
 }
 
 impl Law {
     pub fn mean(&self) -> f64 {
         match *self {
-            Self::Normal { mean, std_dev } if std_dev > 0.0 => {
-                let z = mean / std_dev;
-                let density = libm::exp(-z * z / 2.0) / TAU.sqrt();
-                mean + std_dev * density / (libm::erfc(-z * FRAC_1_SQRT_2) / 2.0)
-            }
+            Self::Normal { mean, std_dev } if std_dev > 0.0 => mean + std_dev * normal_hazard(-mean / std_dev),
             Self::Constant(mean)
             | Self::Normal { mean, .. }
             | Self::Exponential { mean }
@@ -48,10 +46,65 @@ impl Law {
             Self::Triangular { min, mode, max } => (min + mode + max) / 3.0,
             Self::Empirical(ref samples) => samples.iter().sum::<f64>() / samples.len().max(1) as f64,
             Self::Plus(ref law, certain) => law.mean() + certain,
+            Self::Beyond(ref law, lasted) => (law.mean_beyond(lasted) - lasted).max(0.0),
         }
     }
 
-    /// The standard deviation; of a normal law, its parent's.
+    /// What is left of it, given that it has lasted so long. Nothing is, if it cannot last that long.
+    pub fn rest_after(&self, lasted: f64) -> Self {
+        let left = |whole: f64| (whole - lasted).max(0.0);
+        match *self {
+            Self::Constant(whole) => Self::Constant(left(whole)),
+            Self::Normal { mean, std_dev } | Self::Lognormal { mean, std_dev } if std_dev == 0.0 => {
+                Self::Constant(left(mean))
+            }
+            Self::Exponential { .. } => self.clone(),
+            Self::Uniform { min, max } => Self::Uniform { min: left(min), max: left(max) },
+            Self::Triangular { min, mode, max } if lasted <= min || lasted >= mode => {
+                Self::Triangular { min: left(min), mode: left(mode), max: left(max) }
+            }
+            Self::Empirical(ref samples) => {
+                let rests: Vec<f64> = samples.iter().map(|&whole| left(whole)).filter(|&rest| rest > 0.0).collect();
+                if rests.is_empty() { Self::Constant(0.0) } else { Self::Empirical(rests) }
+            }
+            Self::Plus(ref law, certain) if lasted <= certain => Self::Plus(law.clone(), certain - lasted),
+            Self::Plus(ref law, certain) => law.rest_after(lasted - certain),
+            Self::Beyond(ref law, before) => law.rest_after(before + lasted),
+            _ if lasted == 0.0 => self.clone(),
+            _ => Self::Beyond(Box::new(self.clone()), lasted),
+        }
+    }
+
+    /// The mean of the durations above `least`.
+    fn mean_beyond(&self, least: f64) -> f64 {
+        match *self {
+            Self::Normal { mean, std_dev } => mean + std_dev * normal_hazard((least - mean) / std_dev),
+            Self::Lognormal { mean, .. } => {
+                let (location, scale) = self.logarithm();
+                let z = (libm::log(least) - location) / scale;
+                // Far out both tails vanish, but the ratio of their hazards does not.
+                if z > 0.0 {
+                    least * normal_hazard(z) / normal_hazard(z - scale)
+                } else {
+                    mean * normal_tail(z - scale) / normal_tail(z)
+                }
+            }
+            Self::Triangular { min, mode, max } => {
+                let below = (least - min) * (least - min) / ((max - min) * (mode - min));
+                (self.mean() - below * (min + 2.0 * least) / 3.0) / (1.0 - below)
+            }
+            _ => least + self.rest_after(least).mean(),
+        }
+    }
+
+    /// Of a lognormal law, the location and the scale of its logarithm.
+    pub fn logarithm(&self) -> (f64, f64) {
+        let Self::Lognormal { mean, std_dev } = *self else { return (0.0, 0.0) };
+        let variance = libm::log1p((std_dev / mean) * (std_dev / mean));
+        (libm::log(mean) - variance / 2.0, variance.sqrt())
+    }
+
+    /// The standard deviation; of a normal law its parent's, and of a rest that of the whole.
     pub fn spread(&self) -> f64 {
         let mean = self.mean();
         let squares = |values: &[f64]| values.iter().map(|value| (value - mean) * (value - mean)).sum::<f64>();
@@ -62,7 +115,18 @@ impl Law {
             Self::Uniform { min, max } => (max - min) / 12f64.sqrt(),
             Self::Triangular { min, mode, max } => (squares(&[min, mode, max]) / 12.0).sqrt(),
             Self::Empirical(ref samples) => (squares(samples) / samples.len().max(1) as f64).sqrt(),
-            Self::Plus(ref law, _) => law.spread(),
+            Self::Plus(ref law, _) | Self::Beyond(ref law, _) => law.spread(),
         }
     }
+}
+
+fn normal_tail(z: f64) -> f64 {
+    libm::erfc(z * FRAC_1_SQRT_2) / 2.0
+}
+
+/// The mean of a standard normal beyond `z`.
+fn normal_hazard(z: f64) -> f64 {
+    /// Further out its density underflows, and a continued fraction takes over.
+    const FAR: f64 = 30.0;
+    if z < FAR { libm::exp(-z * z / 2.0) / TAU.sqrt() / normal_tail(z) } else { z + 1.0 / (z + 2.0 / (z + 3.0 / z)) }
 }

@@ -15,6 +15,13 @@ pub struct Breakdowns {
     pub mean_repair: f64,
 }
 
+impl Breakdowns {
+    /// The factor by which repairs lengthen work on average.
+    pub fn slowdown(self) -> f64 {
+        1.0 + self.mean_repair / self.mean_time_between
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Machine {
     pub id: String,
@@ -23,7 +30,10 @@ pub struct Machine {
     pub default_setup: Time,
     /// Where `setups` lists many of its families' pairs: how many families, and all their setups row by row.
     setup_table: (Family, Vec<Time>),
+    /// Of its first unit, and of those that `more_families` leaves out.
     pub initial_family: Family,
+    /// Empty, or one for each further unit.
+    pub more_families: Vec<Family>,
     /// Of its first unit, which is open whenever any is. `None` when always open.
     pub calendar: Option<Arc<Calendar>>,
     pub buffer: Option<usize>,
@@ -45,6 +55,7 @@ impl Machine {
             default_setup: 0,
             setup_table: (0, Vec::new()),
             initial_family: NO_FAMILY,
+            more_families: Vec::new(),
             calendar: None,
             buffer: None,
             breakdowns: None,

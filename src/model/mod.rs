@@ -2,6 +2,7 @@
 
 mod calendar;
 mod clock;
+mod earlier;
 mod feature;
 mod hours;
 mod job;
@@ -16,8 +17,9 @@ mod schedule;
 mod shop;
 mod time;
 
-pub use calendar::{Calendar, complement};
+pub use calendar::{Calendar, Gap, complement};
 pub use clock::{Clock, Shift, TimeUnit};
+pub use earlier::{Changes, Earlier, Queue};
 pub use feature::{Feature, Features};
 pub use hours::Hours;
 pub use job::{Fixed, Job, Metadata, Mode, Operation};
@@ -28,7 +30,7 @@ pub use objective::{Objective, Outcome, Risk};
 pub use plan::Plan;
 pub use resource::{During, Holding, Need, Pool, Resource, Team, Unit};
 pub use routes::Arcs;
-pub use schedule::{Load, Piece, Schedule, Seat};
+pub use schedule::{Load, Piece, Schedule, Seat, first_pieces};
 pub use shop::{Calendars, Shop, ShopKind};
 pub use time::{Resolution, Time, rounded};
 

@@ -1,6 +1,6 @@
 //! What a schedule costs. Every objective is minimised.
 
-use super::{Job, Shop, Time, named};
+use super::{Changes, Earlier, Job, Shop, Time, named};
 
 named!(Objective {
     Makespan = "makespan",
@@ -17,6 +17,7 @@ named!(Objective {
     MachineIdleTime = "machine_idle_time",
     TotalSetupTime = "total_setup_time",
     TotalCost = "total_cost",
+    PlanChanges = "plan_changes",
 });
 
 /// All that the objectives need to know of a schedule.
@@ -26,7 +27,10 @@ pub struct Outcome {
     pub idle: Time,
     pub setup: Time,
     pub cost: f64,
-    /// By how much time the hard rules are broken in all: pins, deadlines and longest waits. A feasible plan has 0.
+    /// Against the shop's earlier plan, if it has one.
+    pub changes: i64,
+    /// By how much time the hard rules are broken in all: pins, deadlines, longest waits and a freeze. A feasible plan
+    /// has 0.
     pub overrun: Time,
 }
 
@@ -35,9 +39,23 @@ impl Outcome {
         Self { completions: vec![0; shop.jobs.len()], ..Self::default() }
     }
 
-    /// As searches see them.
+    /// Takes a plan's count of changes, and adds those of frozen work to the overrun.
+    #[inline]
+    pub fn add_changes(&mut self, earlier: &Earlier, changes: Changes) {
+        (self.changes, self.overrun) = (changes.count, self.overrun + changes.frozen * earlier.breach);
+    }
+
+    /// As searches see them: the first with the price of the changes.
     pub fn values(&self, shop: &Shop, objectives: &[Objective]) -> Vec<f64> {
-        objectives.iter().map(|objective| objective.value(shop, self)).collect()
+        let mut values = vec![0.0; objectives.len()];
+        self.write_values(shop, objectives, &mut values);
+        values
+    }
+
+    #[inline]
+    pub fn write_values(&self, shop: &Shop, objectives: &[Objective], values: &mut [f64]) {
+        values.iter_mut().zip(objectives).for_each(|(value, objective)| *value = objective.value(shop, self));
+        values[0] += shop.earlier.as_ref().map_or(0.0, |earlier| earlier.price * self.changes as f64);
     }
 
     /// As users see them.
@@ -47,6 +65,9 @@ impl Outcome {
 }
 
 impl Objective {
+    /// All but the last, which compares two.
+    pub const OF_ONE_PLAN: &[Self] = Self::ALL.split_at(Self::PlanChanges as usize).0;
+
     pub fn needs_due_dates(self) -> bool {
         self.counts_jobs()
             || matches!(
@@ -71,7 +92,7 @@ impl Objective {
 
     /// Whether it follows from the jobs' completions alone.
     pub fn is_of_completions(self) -> bool {
-        !matches!(self, Self::MachineIdleTime | Self::TotalSetupTime | Self::TotalCost)
+        !matches!(self, Self::MachineIdleTime | Self::TotalSetupTime | Self::TotalCost | Self::PlanChanges)
     }
 
     /// The date from which a job's completion counts in [`Objective::value`]; `None` if the job does not count.
@@ -149,6 +170,7 @@ impl Objective {
             Self::MachineIdleTime => (outcome.idle - idle_baseline(shop)) as f64,
             Self::TotalSetupTime => outcome.setup as f64,
             Self::TotalCost => return outcome.cost,
+            Self::PlanChanges => return outcome.changes as f64,
         };
         ticks / shop.resolution.0 as f64
     }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Holding, Shop, Time};
+use super::{Holding, Mode, Shop, Time};
 
 /// An order of work. Timing it starts each operation as soon as the shop and its hold allow.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -57,6 +57,12 @@ impl Plan {
             self.holds.resize(shop.operations.len(), 0);
             self.holds[operation] = hold;
         }
+    }
+
+    /// The unit of its machine that one of its steps has.
+    #[inline]
+    pub fn unit_of(&self, mode: &Mode) -> u32 {
+        self.bookings.get(mode.operation).map_or(mode.machine as u32, |booking| booking.unit)
     }
 
     #[inline]

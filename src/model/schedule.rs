@@ -148,12 +148,20 @@ impl Schedule {
         loads
     }
 
+    /// Per job.
+    pub fn completions(&self, shop: &Shop) -> Vec<Time> {
+        let mut completions = vec![0; shop.jobs.len()];
+        for piece in &self.pieces {
+            let completion = &mut completions[shop.operations[piece.operation].job];
+            *completion = piece.end.max(*completion);
+        }
+        completions
+    }
+
     pub fn outcome(&self, shop: &Shop) -> Outcome {
-        let mut outcome = Outcome::new(shop);
+        let mut outcome = Outcome { completions: self.completions(shop), ..Outcome::default() };
         let (mut last_ends, mut is_paid) = (vec![0; shop.machine_units().len()], vec![false; shop.operations.len()]);
         for piece in &self.pieces {
-            let completion = &mut outcome.completions[shop.operations[piece.operation].job];
-            *completion = piece.end.max(*completion);
             if !std::mem::replace(&mut is_paid[piece.operation], true) {
                 outcome.cost += piece.mode(shop).map_or(0.0, |mode| mode.cost);
             }
@@ -168,6 +176,16 @@ impl Schedule {
             }
         }
         outcome.idle += shop.units.iter().zip(last_ends).map(|(unit, end)| unit.open_until(end)).sum::<Time>();
+        outcome.changes = shop.earlier.as_ref().map_or(0, |earlier| earlier.changed_by(shop, self).len() as i64);
         outcome
     }
+}
+
+/// Per operation, the piece that starts first.
+pub fn first_pieces<'a>(shop: &Shop, pieces: &'a [Piece]) -> Vec<Option<&'a Piece>> {
+    let mut firsts = vec![None::<&Piece>; shop.operations.len()];
+    for piece in pieces {
+        firsts[piece.operation] = firsts[piece.operation].filter(|first| first.start <= piece.start).or(Some(piece));
+    }
+    firsts
 }

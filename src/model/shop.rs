@@ -1,11 +1,13 @@
 //! The shop as a whole.
 
+use std::sync::Arc;
+
 use smallvec::SmallVec;
 
 use super::time::greatest_common_divisor;
 use super::{
-    Arcs, Calendar, Clock, During, Feature, Features, Holding, Job, Law, Machine, Material, Mode, Operation, Pool,
-    Resolution, Resource, Team, Time, Unit, named,
+    Arcs, Calendar, Clock, During, Earlier, Family, Feature, Features, Holding, Job, Law, Machine, Material, Mode,
+    Operation, Pool, Resolution, Resource, Team, Time, Unit, named,
 };
 
 named!(ShopKind { Job = "job", Flow = "flow", Open = "open" });
@@ -33,6 +35,8 @@ pub struct Shop {
     pub materials: Vec<Material>,
     /// What each operation follows: always earlier operations of its job, and in an open shop none.
     pub predecessors: Arcs,
+    /// Present if changes against an earlier plan count in the search.
+    pub earlier: Option<Arc<Earlier>>,
     /// The rest is derived by [`Shop::index`].
     pub successors: Arcs,
     pub features: Features,
@@ -124,6 +128,25 @@ impl Shop {
     #[inline]
     pub fn units_of(&self, machine: usize) -> impl Iterator<Item = u32> + Clone + use<> {
         std::iter::once(machine as u32).chain(self.machines[machine].more_units.clone())
+    }
+
+    /// What a machine's unit is set up for before its first work.
+    #[inline]
+    pub fn initial_family(&self, unit: u32) -> Family {
+        let Unit { owner, number, .. } = self.units[unit as usize];
+        let machine = &self.machines[owner];
+        machine.more_families.get((number as usize).wrapping_sub(1)).copied().unwrap_or(machine.initial_family)
+    }
+
+    /// The same for all units of machines, in their order.
+    pub fn initial_families(&self) -> impl Iterator<Item = Family> {
+        (0..self.machine_units().len() as u32).map(|unit| self.initial_family(unit))
+    }
+
+    /// Whether a mode takes its turn on a unit of its machine.
+    #[inline]
+    pub fn queues(&self, mode: &Mode) -> bool {
+        mode.occupies && !self.machines[mode.machine].is_unlimited
     }
 
     /// The units before those of the resources.

@@ -1,11 +1,11 @@
 //! Builds a plan step by step at its end, and chooses on the way what an order of steps leaves open: each one's units,
 //! and the holds that keep its job's waits short enough.
 
-use super::Timer;
 use super::loads::Request;
 use super::staffing::{Drawback, staff};
-use super::timing::Slot;
-use crate::model::{During, Feature, Holding, Hours, Plan, Shop, Time};
+use super::timing::{Exact, Slot};
+use super::{Timer, earliest_times};
+use crate::model::{During, Feature, Holding, Hours, Plan, Shop, ShopKind, Time};
 
 /// The first start of work that ends no sooner than `end`, and later than it does from `start`.
 pub fn held_to_end(hours: Hours, work: Time, whole: bool, start: Time, end: Time, grain: Time) -> Time {
@@ -19,8 +19,11 @@ impl Timer<'_> {
         let seat = shop.operations[mode.operation].seat.as_deref();
         let time = |request: &Request| self.time_load(request, &|_| mode.duration).0;
         let on = |unit| Request { steps: std::slice::from_ref(step), unit, held: Default::default(), hold };
-        let is_allowed =
-            |&unit: &u32| seat.and_then(|seat| seat.unit).is_none_or(|it| it == shop.units[unit as usize].number);
+        // Where changes count, a step keeps the unit that it had.
+        let earlier = shop.earlier.as_ref().and_then(|earlier| earlier.places[mode.operation]?.unit);
+        let earlier = earlier.map(|unit| &shop.units[unit as usize]).filter(|unit| unit.owner == mode.machine);
+        let given = seat.and_then(|seat| seat.unit).or(earlier.map(|unit| unit.number));
+        let is_allowed = |&unit: &u32| given.is_none_or(|it| it == shop.units[unit as usize].number);
         let offers = shop.units_of(mode.machine).filter(is_allowed).map(|unit| (on(unit), time(&on(unit))));
         let (mut request, alone) =
             offers.min_by_key(|(_, slot)| (slot.overrun, slot.end)).expect("a machine has a unit");
@@ -108,11 +111,25 @@ pub fn booked(shop: &Shop, plan: Plan) -> Plan {
         return plan;
     }
     let (mut timer, mut booked) = (Timer::new(shop), Plan { holds: plan.holds, ..Plan::default() });
-    if shop.kind == crate::model::ShopKind::Flow {
+    if shop.kind == ShopKind::Flow {
         let grain = shop.grain();
         plan.steps.chunks(shop.jobs[0].operations.len()).for_each(|job| timer.append_job(job, grain, &mut booked));
     } else {
         plan.steps.iter().for_each(|&step| timer.append(step, &mut booked));
     }
     booked
+}
+
+/// When a job would end if it had all machines and people to itself. Each step takes the way that ends it soonest.
+pub fn completion_alone(shop: &Shop, job: usize) -> Time {
+    let (earliest, mut timer, mut plan) = (earliest_times(shop).completions, Timer::on(Exact, shop), Plan::default());
+    shop.jobs[job].after.iter().for_each(|&earlier| timer.job_ends[earlier] = earliest[earlier]);
+    let mut operations: Vec<usize> = shop.jobs[job].operations.clone().collect();
+    if shop.kind == ShopKind::Open {
+        operations.sort_by_key(|&operation| shop.operations[operation].fixed.map_or(shop.now, |fixed| fixed.start - 1));
+    }
+    for modes in operations.into_iter().map(|operation| shop.operations[operation].modes.clone()) {
+        timer.append(modes.map(|mode| mode as u32).min_by_key(|&mode| timer.end_of(mode)).unwrap_or(0), &mut plan);
+    }
+    timer.job_ends[job].max(earliest[job])
 }

@@ -8,7 +8,7 @@ pub fn aligned_late(shop: &Shop, plan: &Plan) -> Plan {
     /// Each pass brings forward the operations that would wait too long for those before them.
     const MOST_PASSES: usize = 200;
     let schedule = Timer::schedule(shop, plan);
-    let (loads, completions) = (schedule.loads(), schedule.outcome(shop).completions);
+    let (loads, completions) = (schedule.loads(), schedule.completions(shop));
     let limit = |(job, completion): (&crate::model::Job, Time)| {
         job.due.unwrap_or(0).min(job.deadline.unwrap_or(Time::MAX)).max(completion)
     };

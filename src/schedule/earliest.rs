@@ -1,7 +1,7 @@
 //! How soon each operation and job could be done in an empty shop.
 
 use super::timing::{Exact, arrival, first_lot};
-use crate::model::{Hours, Shop, ShopKind, Time};
+use crate::model::{Feature, Hours, Shop, ShopKind, Time};
 
 /// Of an operation for which no machine ever has room. Far beyond any real time, and safe to add to.
 const NEVER: Time = 1 << 60;
@@ -20,7 +20,7 @@ pub struct EarliestTimes {
 pub fn earliest_times(shop: &Shop) -> EarliestTimes {
     let (mut heads, mut tails) = (vec![0; shop.operations.len()], vec![0; shop.operations.len()]);
     let (mut ends, mut first_lots, mut misfits) = (heads.clone(), heads.clone(), Vec::new());
-    let mut completions = vec![0; shop.jobs.len()];
+    let (mut completions, is_untidy) = (vec![0; shop.jobs.len()], shop.has(Feature::UntidyPast));
     for index in shop.jobs_in_precedence() {
         let job = &shop.jobs[index];
         let begin = job.after.iter().map(|&earlier| completions[earlier]).max().unwrap_or(0);
@@ -61,14 +61,16 @@ pub fn earliest_times(shop: &Shop) -> EarliestTimes {
             completions[index] = ends[at].max(completions[index]);
         }
         if shop.kind == ShopKind::Open {
-            let first_start = job.operations.clone().map(|at| heads[at]).min().unwrap_or(0);
-            completions[index] = completions[index].max(first_start + shop.work(index));
+            let in_turn = || job.operations.clone().filter(|&at| !(is_untidy && shop.operations[at].has_started()));
+            let first_start = in_turn().map(|at| heads[at]).min().unwrap_or(0);
+            completions[index] =
+                completions[index].max(first_start + in_turn().map(|at| shop.shortest(at)).sum::<Time>());
         }
         for at in job.operations.clone().rev() {
             let through = |next: usize| {
                 let operation = &shop.operations[next];
                 let transfer = if operation.fixed.is_some() { 0 } else { operation.transfer };
-                let is_free = operation.has_started() && operation.overlaps();
+                let is_free = operation.has_started() && (operation.overlaps() || is_untidy);
                 if is_free { 0 } else { transfer + operation.lot_of(shop.shortest(next)) + tails[next] }
             };
             tails[at] = shop.successors.of(at).map(through).max().unwrap_or(0);

@@ -7,7 +7,7 @@ use super::Timer;
 use super::timing::{
     Before, Demand, Slot, Timeline, arrival, first_lot, keeping_behind, set_up, setup_after, slot, slot_after,
 };
-use crate::model::{Amount, During, Holding, Hours, Mode, Plan, Shop, Time};
+use crate::model::{Amount, During, Feature, Holding, Hours, Mode, Plan, Seat, Shop, Time};
 
 /// A load with its place in the shop.
 #[derive(Clone)]
@@ -68,11 +68,32 @@ impl<'a, L: Timeline> Timer<'a, L> {
         }
     }
 
+    /// A flow shop's plan goes job by job, so work that is yet to come may stand before some that has begun. It must
+    /// not take that work's people, nor in an untidy past its machine.
+    #[inline(always)]
+    pub(super) fn reserve_the_past(&mut self, work: &impl Fn(u32) -> L::Point) {
+        let shop = self.shop;
+        for (index, operation) in shop.operations.iter().enumerate() {
+            let Some(fixed) = operation.fixed.filter(|fixed| fixed.has_started()) else { continue };
+            let (mode, seat) = (&shop.modes_of(index)[0], operation.seat.as_deref().unwrap_or(Seat::OPEN));
+            let unit = shop.units_of(mode.machine).nth(seat.unit.unwrap_or(0) as usize).unwrap_or(mode.machine as u32);
+            let (held, mut end) = (seat.held.as_deref().unwrap_or_default(), self.line.point(fixed.end));
+            if mode.law.is_some() {
+                let (calendars, start) = (shop.work_calendars(index, unit, held), self.line.point(fixed.start));
+                let span = self.line.run(Hours(&calendars), start, work(shop.first_mode(index)), false);
+                end = span.map_or(end, |span| span.1);
+            }
+            let machine = (shop.has(Feature::UntidyPast) && shop.queues(mode)).then_some(unit);
+            for unit in held.iter().filter(|it| it.during.work()).map(|it| it.unit).chain(machine) {
+                self.free[unit as usize] = self.line.later(self.free[unit as usize], end);
+            }
+        }
+    }
+
     #[inline(always)]
     pub(super) fn request<'p>(&self, plan: &Plan, steps: &'p [u32]) -> Request<'p> {
         let first = &self.shop.modes[steps[0] as usize];
-        let unit = plan.bookings.get(first.operation).map_or(first.machine as u32, |booking| booking.unit);
-        let mut request = Request { steps, unit, held: SmallVec::new(), hold: 0 };
+        let mut request = Request { steps, unit: plan.unit_of(first), held: SmallVec::new(), hold: 0 };
         for operation in steps.iter().map(|&step| self.shop.modes[step as usize].operation) {
             request.held.extend_from_slice(plan.held_by(operation));
             request.hold = request.hold.max(plan.hold(operation));
@@ -143,7 +164,7 @@ impl<'a, L: Timeline> Timer<'a, L> {
     }
 
     #[inline(always)]
-    fn set_up_early(&mut self, request: &Request, work: &impl Fn(u32) -> L::Point) {
+    pub(super) fn set_up_early(&mut self, request: &Request, work: &impl Fn(u32) -> L::Point) {
         let index = self.shop.modes[request.steps[0] as usize].operation;
         let (operation, setters) =
             (&self.shop.operations[index], request.held.iter().filter(|it| it.during == During::Setup));
@@ -174,6 +195,9 @@ impl<'a, L: Timeline> Timer<'a, L> {
             #[inline(always)]
             |demand, before| {
                 for index in request.steps.iter().map(|&step| shop.modes[step as usize].operation) {
+                    if shop.operations[index].earliest < shop.now {
+                        self.raise(&mut before.work_floor, line.point(shop.now));
+                    }
                     if shop.operations[index].overlaps() {
                         let behind = keeping_behind(line, &shop.operations[index], demand, self.last_end_before(index));
                         self.raise(&mut before.work_floor, behind);
@@ -219,6 +243,8 @@ impl<'a, L: Timeline> Timer<'a, L> {
             if !self.factory.ends.is_empty() {
                 self.note_waits(mode.operation, slot.start);
                 self.note_end(mode.operation, request, slot, length);
+            }
+            if !self.factory.ends.is_empty() || shop.has(Feature::UntidyPast) {
                 job_end = self.line.later(job_end, self.job_ready(operation.job).0);
             }
             self.advance_job(mode, unit, job_end);

@@ -1,4 +1,5 @@
-//! Orders into times, and back; the checker that verifies them independently; lower bounds.
+//! Orders into times, and back; the checker that verifies them independently; lower bounds; and what a
+//! schedule says of the past and of its waits.
 
 mod appending;
 mod backward;
@@ -8,21 +9,27 @@ mod earliest;
 mod job_order;
 mod loads;
 mod ordering;
+mod playback;
+mod reasons;
 mod seating;
+mod split_playback;
 mod staffing;
 #[cfg(test)]
 mod tests;
 mod timer;
 pub mod timing;
 
-pub use appending::{booked, held_to_end};
+pub use appending::{booked, completion_alone, held_to_end};
 pub use backward::aligned_late;
 pub use bounds::lower_bound;
 pub use checker::{Violation, check};
 pub use earliest::{EarliestTimes, earliest_times};
-pub use job_order::{fixed_pieces, job_order};
+pub use job_order::{fixed_pieces, job_order, progress, untidy_order};
 pub use loads::{consumption, leading_mode};
 pub use ordering::{book, depths, order_setups, plan_of, turn};
-pub use seating::{OPEN_END, allow_begun_setups, complete, form_batches};
+pub use playback::{Playback, Report, play};
+pub use reasons::{Reason, Reasons, Span, Subject};
+pub use seating::{OPEN_END, allow_begun_setups, complete, form_batches, seated_by_times};
+pub use split_playback::{fill_gaps, work_left};
 pub use staffing::{Drawback, Held, first_staffing, staff};
 pub use timer::Timer;

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::staffing::{Drawback, Held, staff};
 use super::timing::setup_after;
-use crate::model::{Amount, During, Family, Holding, Hours, Mode, Piece, Schedule, Seat, Shop, Time};
+use crate::model::{Amount, During, Family, Feature, Holding, Hours, Mode, Piece, Schedule, Seat, Shop, Time};
 
 /// A piece with this `end` ends when its work is done.
 pub const OPEN_END: Time = Time::MIN;
@@ -35,7 +35,17 @@ pub fn form_batches(shop: &Shop, pieces: &mut [Piece]) {
 }
 
 /// The schedule with all that its times imply.
-pub fn complete(shop: &Shop, mut schedule: Schedule) -> Schedule {
+pub fn complete(shop: &Shop, schedule: Schedule) -> Schedule {
+    let mut schedule = seated_by_times(shop, schedule);
+    for piece in &mut schedule.pieces {
+        let as_fixed = shop.operations[piece.operation].fixed.filter(|fixed| fixed.start == piece.start);
+        piece.setup = as_fixed.and_then(|fixed| fixed.past_setup).unwrap_or(piece.setup);
+    }
+    schedule
+}
+
+/// As [`complete`], for a shop whose past has no setups yet.
+pub fn seated_by_times(shop: &Shop, mut schedule: Schedule) -> Schedule {
     let pieces = &mut schedule.pieces;
     for piece in pieces.iter_mut() {
         if let Some(fixed) = shop.operations[piece.operation].seat.as_deref() {
@@ -58,14 +68,22 @@ pub fn complete(shop: &Shop, mut schedule: Schedule) -> Schedule {
     schedule
 }
 
-/// No setup is planned before `now`, but for those that a completed earlier schedule had begun by then.
-pub fn allow_begun_setups(shop: &mut Shop, earlier: &Schedule) {
+/// No setup is planned before `now`, but for those that a completed earlier schedule had begun by then. `given` has,
+/// for some operations, when it said so.
+pub fn allow_begun_setups(shop: &mut Shop, earlier: &Schedule, given: &HashMap<usize, Time>) {
     let now = shop.now;
-    for load in earlier.loads().iter().filter(|load| load.first().setup > 0 && load.first().start >= now) {
-        let begun = load.setup_span(shop).0.max(0);
+    for load in earlier.loads().iter().filter(|_| shop.has(Feature::Setups)).collect::<Vec<_>>() {
+        let derived = || (load.first().setup > 0 && load.first().start >= now).then(|| load.setup_span(shop).0);
+        let Some(begun) = given.get(&load.first().operation).copied().or_else(derived) else { continue };
         for step in load.members.iter().filter_map(|piece| piece.step(shop)).collect::<Vec<_>>() {
-            let floor = &mut shop.modes[step as usize].setup_floor;
-            *floor = begun.min(*floor);
+            let mode = &mut shop.modes[step as usize];
+            mode.setup_floor = begun.clamp(0, mode.setup_floor);
+            // Such a setup waits for its job, which was there already.
+            let stays = shop.teams[mode.team as usize].needs.iter().any(|need| need.during == During::Both);
+            let operation = &mut shop.operations[mode.operation];
+            if stays && operation.earliest == now && operation.fixed.is_none() {
+                operation.earliest = mode.setup_floor.max(shop.jobs[operation.job].release);
+            }
         }
     }
 }
@@ -88,7 +106,7 @@ struct Trial<'a> {
 
 impl<'a> Seating<'a> {
     fn new(shop: &'a Shop, pieces: &[Piece]) -> Self {
-        let last = shop.machine_units().iter().map(|unit| (0, shop.machines[unit.owner].initial_family)).collect();
+        let last = shop.initial_families().map(|family| (0, family)).collect();
         let mut seating = Self { shop, last, taken: BTreeMap::new() };
         pieces.iter().for_each(|piece| seating.take(piece));
         seating

@@ -121,8 +121,8 @@ proptest! {
     #[test]
     fn no_bound_exceeds_the_optimum(seed: u64) {
         let shop = shop(&mixed_instance(seed, 3, 2));
-        let front = best_values(&shop, Objective::ALL);
-        for (at, &objective) in Objective::ALL.iter().enumerate() {
+        let front = best_values(&shop, Objective::OF_ONE_PLAN);
+        for (at, &objective) in Objective::OF_ONE_PLAN.iter().enumerate() {
             let optimum = front.iter().map(|point| point[at]).fold(f64::INFINITY, f64::min);
             prop_assert!(objective.reported(&shop, lower_bound(&shop, objective)) <= optimum + 1e-6, "{objective:?}: {optimum}");
         }

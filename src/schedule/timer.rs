@@ -53,14 +53,16 @@ pub struct Totals {
 
 impl<'a, L: Timeline> Timer<'a, L> {
     pub fn on(line: L, shop: &'a Shop) -> Self {
+        use Feature::{Branches, Overlaps, UntidyPast, Waits};
         let (zero, jobs, machine_units) = (line.point(0), shop.jobs.len(), shop.machine_units().len());
         let count = |features: &[Feature], count| if features.iter().any(|&it| shop.has(it)) { count } else { 0 };
+        let routed = if shop.kind == ShopKind::Open { 0 } else { shop.operations.len() };
         let factory = FactoryState {
-            ends: vec![zero; count(&[Feature::Branches, Feature::Overlaps, Feature::Waits], shop.operations.len())],
-            first_lots: vec![zero; count(&[Feature::Overlaps], shop.operations.len())],
+            ends: vec![zero; count(&[Branches, Overlaps, Waits, UntidyPast], routed)],
+            first_lots: vec![zero; count(&[Overlaps], shop.operations.len())],
             set_up: vec![None; count(&[Feature::Resources], shop.operations.len())],
             taken: vec![0; shop.materials.len()],
-            excess_waits: vec![line.span(0); count(&[Feature::Waits], jobs)],
+            excess_waits: vec![line.span(0); count(&[Waits], jobs)],
         };
         Self {
             shop,
@@ -69,27 +71,29 @@ impl<'a, L: Timeline> Timer<'a, L> {
             job_units: vec![None; jobs],
             machine_ends: vec![zero; machine_units],
             free: vec![zero; shop.units.len()],
-            families: shop.machine_units().iter().map(|unit| shop.machines[unit.owner].initial_family).collect(),
+            families: shop.initial_families().collect(),
             starts: vec![Vec::new(); count(&[Feature::Buffers], shop.machines.len())],
             factory,
             totals: Totals::default(),
         }
     }
 
+    /// Back to before the first step. `work` gives a mode's working time.
     #[inline(always)]
-    pub fn reset(&mut self) {
+    fn rewind(&mut self, work: &impl Fn(u32) -> L::Point) {
         let (shop, zero) = (self.shop, self.line.point(0));
         self.job_units.fill(None);
         self.machine_ends.fill(zero);
         self.free.fill(zero);
-        for (family, unit) in self.families.iter_mut().zip(&shop.units) {
-            *family = shop.machines[unit.owner].initial_family;
-        }
+        self.families.iter_mut().zip(shop.initial_families()).for_each(|(family, initial)| *family = initial);
         self.starts.iter_mut().for_each(Vec::clear);
         self.factory.first_lots.fill(zero);
         self.factory.taken.fill(0);
         self.factory.excess_waits.fill(self.line.span(0));
         self.totals = Totals::default();
+        if shop.kind == ShopKind::Flow && shop.is_factory() && shop.has(Feature::Fixed) {
+            self.reserve_the_past(work);
+        }
     }
 
     /// Per job, the most by which one of its waits has passed its `max_wait`, or 0. Empty if the shop has none.
@@ -100,7 +104,7 @@ impl<'a, L: Timeline> Timer<'a, L> {
     /// Times a whole plan from the beginning, and shows `each` load with its slot. `work` gives a mode's working time.
     #[inline(always)]
     pub fn run(&mut self, plan: &Plan, work: impl Fn(u32) -> L::Point, mut each: impl FnMut(&[u32], &Slot<L::Point>)) {
-        self.reset();
+        self.rewind(&work);
         if self.shop.is_factory() {
             return self.run_factory(plan, &work, |_, load, slot| each(load, slot));
         }
@@ -160,10 +164,14 @@ impl<'a, L: Timeline> Timer<'a, L> {
         if !machine.is_unlimited {
             (totals.queued_setup, totals.queued_work) =
                 (totals.queued_setup + slot.setup, totals.queued_work + mean_work);
-            if mode.occupies {
+            // Overlapping work need not end in the order of its steps. Its unit has the family that it leaves already.
+            let is_untidy = shop.has(Feature::UntidyPast) && operation.has_started();
+            if mode.occupies && is_untidy {
+                self.machine_ends[unit] = self.line.later(self.machine_ends[unit], slot.end);
+            } else if mode.occupies {
                 (self.machine_ends[unit], self.families[unit]) = (slot.end, operation.family);
             }
-            if shop.kind == ShopKind::Flow {
+            if shop.kind == ShopKind::Flow || (mode.occupies && is_untidy) {
                 self.free[unit] = self.line.later(self.free[unit], slot.end);
             } else if mode.occupies {
                 self.free[unit] = slot.end;
@@ -198,7 +206,15 @@ impl<'a, L: Timeline> Timer<'a, L> {
 
 impl<'a> Timer<'a> {
     pub fn new(shop: &'a Shop) -> Self {
-        Self::on(Exact, shop)
+        let mut timer = Self::on(Exact, shop);
+        timer.reset();
+        timer
+    }
+
+    #[inline]
+    pub fn reset(&mut self) {
+        let shop = self.shop;
+        self.rewind(&|step| shop.modes[step as usize].duration);
     }
 
     /// In a shop that is no factory.
@@ -221,7 +237,7 @@ impl<'a> Timer<'a> {
         self.families[machine]
     }
 
-    /// What the steps so far amount to. A job that has not begun completes at 0.
+    /// What the steps so far amount to, but for changes. A job that has not begun completes at 0.
     pub fn write_outcome(&self, outcome: &mut Outcome) {
         outcome.completions.clear();
         let begun = self.job_ends.iter().zip(&self.job_units);
@@ -237,9 +253,12 @@ impl<'a> Timer<'a> {
     }
 
     pub fn outcome(shop: &Shop, plan: &Plan) -> Outcome {
-        let (mut timer, mut outcome) = (Timer::new(shop), Outcome::default());
+        let (mut timer, mut outcome) = (Timer::on(Exact, shop), Outcome::default());
         timer.run(plan, |step| shop.modes[step as usize].duration, |_, _| {});
         timer.write_outcome(&mut outcome);
+        if let Some(earlier) = &shop.earlier {
+            outcome.add_changes(earlier, earlier.changes_of_plan(shop, plan));
+        }
         outcome
     }
 

@@ -1,6 +1,6 @@
 //! The timing rule: when a load runs, given what went before it. Every solver and the simulation use it.
 
-use crate::model::{During, Family, Holding, Hours, Mode, Operation, Shop, ShopKind, Time};
+use crate::model::{During, Family, Feature, Holding, Hours, Mode, Operation, Shop, ShopKind, Time};
 
 /// The arithmetic that the rule needs, on one exact time or on a vector of scenarios.
 pub trait Timeline {
@@ -268,8 +268,9 @@ pub fn slot_after<L: Timeline>(
         }
     };
     if fixed.has_started() {
-        // No other work can be put before the past.
-        return slot((wanted, end_from(wanted)), line.overrun(ready, wanted));
+        // No other work can be put before the past. An untidy one is in no order, and all plans begin with it.
+        let overrun = if shop.has(Feature::UntidyPast) { 0 } else { line.overrun(ready, wanted) };
+        return slot((wanted, end_from(wanted)), overrun);
     }
     let (mut start, mut impossible) = (line.later(waits(ready), wanted), 0);
     if demand.is_whole || !demand.held.is_empty() {

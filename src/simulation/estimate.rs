@@ -85,6 +85,17 @@ pub fn forecast(
     (0..plans.len()).into_par_iter().map(summarise).collect()
 }
 
+/// When one job ends, over the first `replications` scenarios.
+pub fn completion(scenarios: &Scenarios, plan: &Plan, job: usize, replications: usize) -> Estimate {
+    let run_block = |kernel: &mut Kernel, index: usize| {
+        kernel.run(plan, &scenarios.block(index), &[], &mut []);
+        kernel.completions(job).0
+    };
+    let blocks: Vec<_> =
+        (0..replications / LANES).into_par_iter().map_init(|| Kernel::new(scenarios), run_block).collect();
+    estimate(blocks.concat(), Risk::Mean, scenarios.shop.resolution.units(scenarios.shop.origin))
+}
+
 /// The risk measure of a sample, which it may reorder.
 pub fn measure(sample: &mut [f32], risk: Risk) -> f64 {
     let count = sample.len();

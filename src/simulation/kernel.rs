@@ -3,7 +3,7 @@
 use fearless_simd::{Level, dispatch};
 
 use super::scale::Scale;
-use super::{JobForecast, LANES, Lanes, Scenarios};
+use super::{JobForecast, LANES, Lanes, Scenarios, Stream};
 use crate::model::{Feature, Machine, Objective, Plan, Shop};
 use crate::schedule::Timer;
 use crate::schedule::timing::Timeline;
@@ -18,6 +18,8 @@ pub struct Kernel<'a> {
     plain: Option<Vec<(u32, u32)>>,
     /// Each job's earliest start and its due date, on the lanes' scale.
     dates: Vec<(f32, Option<f32>)>,
+    /// Of a change against the earlier plan; 0 in a report.
+    price: f64,
 }
 
 impl<'a> Kernel<'a> {
@@ -34,7 +36,9 @@ impl<'a> Kernel<'a> {
             (scale.offset(shop.operations[job.operations.start].earliest), job.due.map(|due| scale.offset(due)))
         });
         let plain = is_plain.then(|| places.collect());
-        Self { level, shop, scale, timer: Timer::on(scale, shop), plain, dates: dates.collect() }
+        let earlier = shop.earlier.as_ref().filter(|_| !matches!(scenarios.stream, Stream::Report));
+        let price = earlier.map_or(0.0, |earlier| earlier.price);
+        Self { level, shop, scale, timer: Timer::on(scale, shop), plain, dates: dates.collect(), price }
     }
 
     /// About how many nanoseconds a plan takes in one block.
@@ -48,7 +52,7 @@ impl<'a> Kernel<'a> {
         (per_step * self.shop.operations.len() + 12 * self.shop.jobs.len() + 40) as u64
     }
 
-    /// Writes each objective's value, beyond its baseline, in each of the block's scenarios.
+    /// Writes each objective's value, as searches see it, in each of the block's scenarios.
     pub fn run(&mut self, plan: &Plan, block: &[Lanes], objectives: &[Objective], values: &mut [Lanes]) {
         dispatch!(self.level, _simd => {
             self.time(plan, block);
@@ -56,6 +60,9 @@ impl<'a> Kernel<'a> {
                 *value = self.value(objective, plan, block);
             }
         });
+        if self.price > 0.0 {
+            values[0] = values[0] + self.changes(plan) * self.price as f32;
+        }
     }
 
     /// As [`Kernel::run`] for one objective, and returns the values' sum and sum of squares.
@@ -65,6 +72,11 @@ impl<'a> Kernel<'a> {
             *values = self.value(objective, plan, block);
             values.sums()
         })
+    }
+
+    /// A job's completions in the last run, in the user's unit and from the origin.
+    pub fn completions(&self, job: usize) -> Lanes {
+        self.timer.job_ends[job] * self.scale.units_per_grain as f32
     }
 
     /// For each job, its sums over the scenarios of the last run. Completions count from the origin.
@@ -115,6 +127,7 @@ impl<'a> Kernel<'a> {
             MachineIdleTime => return self.idle(plan, block) * unit,
             TotalSetupTime => return self.scale.span(self.timer.totals.setup) * unit,
             TotalCost => return self.cost(plan, block),
+            PlanChanges => return self.changes(plan),
             _ => {}
         }
         let mut total = if objective == Makespan { Lanes::splat(f32::MIN) } else { Lanes::ZERO };
@@ -141,6 +154,10 @@ impl<'a> Kernel<'a> {
             MeanFlowTime => total * (unit / self.shop.jobs.len() as f32),
             _ => total * unit,
         }
+    }
+
+    fn changes(&self, plan: &Plan) -> Lanes {
+        Lanes::splat(self.shop.earlier.as_ref().map_or(0, |it| it.changes_of_plan(self.shop, plan).count) as f32)
     }
 
     /// Calls `each` with every load's machine and working time.

@@ -14,6 +14,8 @@ pub struct Sampler {
     /// Location and scale of a lognormal's logarithm.
     logarithm: (f64, f64),
     breakdowns: Option<Breakdowns>,
+    /// Of running work. It has had its repairs.
+    elapsed: f64,
 }
 
 impl Sampler {
@@ -23,18 +25,14 @@ impl Sampler {
             Some(Law::Plus(law, certain)) => (*law, certain),
             Some(law) => (law, 0.0),
         };
-        let logarithm = match law {
-            Law::Lognormal { mean, std_dev } => {
-                let variance = libm::log1p((std_dev / mean) * (std_dev / mean));
-                (libm::log(mean) - variance / 2.0, variance.sqrt())
-            }
-            _ => (0.0, 0.0),
-        };
+        let logarithm = if let Law::Beyond(whole, _) = &law { whole.logarithm() } else { law.logarithm() };
+        let elapsed = shop.operations[mode.operation].fixed.filter(|_| mode.law.is_some()).map_or(0, |it| it.elapsed);
         Self {
             law,
             certain,
             logarithm,
             breakdowns: shop.machines[mode.machine].breakdowns.filter(|_| mode.law.is_some()),
+            elapsed: shop.resolution.units(elapsed),
         }
     }
 
@@ -55,17 +53,55 @@ impl Sampler {
             Law::Lognormal { .. } => {
                 libm::exp(self.logarithm.0 + self.logarithm.1 * random.sample::<f64, _>(StandardNormal))
             }
-            Law::Triangular { min, mode, max } => match random.random::<f64>() * (max - min) {
-                share if share < mode - min => min + (share * (mode - min)).sqrt(),
-                share => max - ((max - min - share) * (max - mode)).sqrt(),
-            },
+            Law::Triangular { min, mode, max } => triangular([min, mode, max], random.random::<f64>() * (max - min)),
+            Law::Beyond(ref whole, lasted) => (self.draw_beyond(whole, lasted, random) - lasted).max(0.0),
             Law::Empirical(ref samples) => samples[random.random_range(0..samples.len())],
             Law::Plus(..) => unreachable!("taken apart when the sampler was made"),
         };
         let work = drawn + self.certain;
         match self.breakdowns {
-            Some(breakdowns) => work + repairs(breakdowns, work, random),
-            None => work,
+            Some(breakdowns) => self.elapsed + work + repairs(breakdowns, work, random),
+            None => self.elapsed + work,
+        }
+    }
+
+    fn draw_beyond(&self, whole: &Law, least: f64, random: &mut Random) -> f64 {
+        let (location, scale) = self.logarithm;
+        match *whole {
+            Law::Normal { mean, std_dev } => mean + std_dev * normal_beyond((least - mean) / std_dev, random),
+            Law::Triangular { min, mode, max } => {
+                let passed = (least - min) * (least - min) / (mode - min);
+                triangular([min, mode, max], passed + random.random::<f64>() * (max - min - passed))
+            }
+            _ => libm::exp(location + scale * normal_beyond((libm::log(least) - location) / scale, random)),
+        }
+    }
+}
+
+/// The value below which lies a `share` of the law, as a part of its width.
+#[inline(always)]
+fn triangular([min, mode, max]: [f64; 3], share: f64) -> f64 {
+    if share < mode - min {
+        min + (share * (mode - min)).sqrt()
+    } else {
+        max - ((max - min - share) * (max - mode)).sqrt()
+    }
+}
+
+/// A standard normal above `least`. In the upper half, by rejection from an exponential (Robert 1995).
+fn normal_beyond(least: f64, random: &mut Random) -> f64 {
+    let rate = (least + (least * least + 4.0).sqrt()) / 2.0;
+    loop {
+        if least <= 0.0 {
+            let z = random.sample::<f64, _>(StandardNormal);
+            if z >= least {
+                return z;
+            }
+        } else {
+            let z = least + random.sample::<f64, _>(Exp1) / rate;
+            if !z.is_finite() || (z - rate) * (z - rate) / 2.0 <= random.sample::<f64, _>(Exp1) {
+                return z;
+            }
         }
     }
 }

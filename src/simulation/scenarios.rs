@@ -35,7 +35,7 @@ pub struct Scenarios<'a> {
     pub shop: &'a Shop,
     pub(super) scale: Scale,
     seed: u64,
-    stream: Stream,
+    pub(super) stream: Stream,
     samplers: Vec<Sampler>,
     kept: Vec<OnceLock<Vec<Lanes>>>,
 }

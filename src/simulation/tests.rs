@@ -29,8 +29,8 @@ fn assert_paths_match_the_scalar_timer(shop: &Shop, plan: &Plan, seed: u64) {
     let block: Vec<Lanes> =
         scenarios.block(0).iter().map(|row| Lanes(row.0.map(|work| (work * 4.0).ceil() / 4.0))).collect();
     let run = |level| {
-        let mut values = vec![Lanes::ZERO; Objective::ALL.len()];
-        Kernel::at_level(&scenarios, level).run(plan, &block, Objective::ALL, &mut values);
+        let mut values = vec![Lanes::ZERO; Objective::OF_ONE_PLAN.len()];
+        Kernel::at_level(&scenarios, level).run(plan, &block, Objective::OF_ONE_PLAN, &mut values);
         values
     };
     let values = run(Level::fallback());
@@ -41,8 +41,8 @@ fn assert_paths_match_the_scalar_timer(shop: &Shop, plan: &Plan, seed: u64) {
         for (mode, row) in drawn.modes.iter_mut().zip(&block) {
             mode.duration = shop.resolution.ticks(f64::from(row.0[lane]) * scenarios.scale.units_per_grain);
         }
-        let exact = Timer::outcome(&drawn, plan).values(shop, Objective::ALL);
-        for ((objective, lanes), exact) in Objective::ALL.iter().zip(&values).zip(exact) {
+        let exact = Timer::outcome(&drawn, plan).values(shop, Objective::OF_ONE_PLAN);
+        for ((objective, lanes), exact) in Objective::OF_ONE_PLAN.iter().zip(&values).zip(exact) {
             assert!(
                 (f64::from(lanes.0[lane]) - exact).abs() <= 1e-5 * exact.abs() + 1e-3,
                 "{objective:?}: {} is not {exact}",

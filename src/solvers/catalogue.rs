@@ -45,7 +45,7 @@ const GENERAL: Profile = Profile {
     about: "",
     shops: ShopKind::ALL,
     features: Feature::ALL,
-    objectives: Objective::ALL,
+    objectives: Objective::OF_ONE_PLAN,
     most_objectives: Objective::ALL.len(),
     makespan_first: false,
     is_steerable: false,
@@ -89,6 +89,7 @@ impl Algorithm {
             Self::Auto => Profile {
                 about: "The default: the strongest search for the shop and objectives at hand.",
                 is_steerable: true,
+                objectives: Objective::ALL,
                 parameters: auto::PARAMETERS,
                 default_seconds: Some(10.0),
                 memory: auto::memory,

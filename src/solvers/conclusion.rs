@@ -6,9 +6,9 @@ use rayon::prelude::*;
 use serde_json::{Map, Value};
 
 use super::archive::{Archive, covers, outweighs};
-use super::{Align, Answer, Candidate, Control, Found, StopReason, Task, dispatch};
+use super::{Align, Answer, Candidate, Control, Found, StopReason, Task, dispatch, keeping, warm_start};
 use crate::model::{Objective, Plan, Risk, Schedule, rounded};
-use crate::schedule::{Timer, Violation, aligned_late, check, lower_bound};
+use crate::schedule::{Timer, aligned_late, check, lower_bound};
 use crate::simulation::{Forecast, Scenarios, Stream, affordable_replications, forecast};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -17,6 +17,8 @@ pub struct Solution {
     pub schedule: Schedule,
     pub values: Vec<f64>,
     pub forecast: Option<Forecast>,
+    /// Present if the task has an earlier plan.
+    pub plan_changes: Option<usize>,
 }
 
 #[derive(Debug)]
@@ -52,9 +54,10 @@ pub fn solve(task: &Task, control: &Control) -> Result<Conclusion, Failure> {
     let mut found = (task.algorithm.profile().run)(task, control);
     if found.candidates.is_empty() {
         // Stopped before its first plan: any plan serves the user better than none.
-        let plan = dispatch::any_plan(shop);
-        found.candidates.extend(task.candidate(plan.clone()));
-        found.closest = found.closest.into_iter().chain([plan]).min_by_key(|plan| Timer::outcome(shop, plan).overrun);
+        let mut plans = [keeping::plans(task), warm_start::plans(shop, &task.head_start)].concat();
+        plans.push(dispatch::any_plan(shop));
+        found.candidates.extend(plans.iter().filter_map(|plan| task.candidate(plan.clone())));
+        found.closest = found.closest.into_iter().chain(plans).min_by_key(|plan| Timer::outcome(shop, plan).overrun);
     }
     let proved = found.reason == StopReason::Optimal;
     let reason = if proved { found.reason } else { control.reason().unwrap_or(found.reason) };
@@ -168,9 +171,10 @@ fn align_late(task: &Task, candidate: &mut Candidate) {
 fn broken_rules(task: &Task, closest: Option<&Plan>) -> String {
     const MOST_TOLD: usize = 10;
     let mut broken = closest.map_or(Vec::new(), |plan| check(&task.shop, &Timer::schedule(&task.shop, plan)));
-    let is_hard_rule =
-        |violation: &Violation| matches!(violation.code, "deadline" | "max_wait" | "fixed_moved" | "interrupted");
-    broken.sort_by_key(|violation| !is_hard_rule(violation));
+    if broken.is_empty() {
+        return "The closest plan changes frozen work: shorten the `freeze`.".into();
+    }
+    broken.sort_by_key(|violation| !violation.is_of_a_hard_rule());
     let told: Vec<&str> = broken.iter().take(MOST_TOLD).map(|violation| violation.detail.as_str()).collect();
     let more =
         if broken.len() > told.len() { format!("; and {} more", broken.len() - told.len()) } else { String::new() };
@@ -206,5 +210,6 @@ fn checked(task: &Task, candidate: &Candidate) -> Result<Solution, Failure> {
         return Err(Failure::InvalidSchedule(violation.detail));
     }
     let values = schedule.outcome(&task.shop).reported(&task.shop, &task.objectives);
-    Ok(Solution { schedule, values, forecast: None })
+    let plan_changes = task.earlier.as_ref().map(|earlier| earlier.changed_by(&task.shop, &schedule).len());
+    Ok(Solution { schedule, values, forecast: None, plan_changes })
 }

@@ -23,8 +23,21 @@ pub struct Progress {
     pub phase: &'static str,
     /// The best in the objectives' order, or by their weights. Its values, and the history's, are as searches see them.
     pub best: Option<Arc<Candidate>>,
+    /// What its changes add to its first value. The history is without that.
+    pub charge: f64,
     /// Seconds, and the best values then; for a front, each objective's best.
     pub history: Vec<(f64, Vec<f64>)>,
+}
+
+impl Progress {
+    /// Those of the best, without the charge.
+    pub fn values(&self) -> Option<Vec<f64>> {
+        self.best.as_ref().map(|best| uncharged(&best.values, self.charge))
+    }
+}
+
+fn uncharged(values: &[f64], charge: f64) -> Vec<f64> {
+    values.iter().zip(std::iter::once(charge).chain(std::iter::repeat(0.0))).map(|(value, less)| value - less).collect()
 }
 
 pub struct Control {
@@ -61,8 +74,9 @@ impl Control {
         self.halted.get_or_init(|| StopReason::Cancelled);
     }
 
+    /// Keeps so much more back from the time limit.
     pub fn reserve(&self, time: Duration) {
-        self.reserve.store(time.as_nanos() as u64, Relaxed);
+        self.reserve.fetch_add(time.as_nanos() as u64, Relaxed);
     }
 
     /// The time limit, less what is kept back.
@@ -115,11 +129,19 @@ impl Control {
     /// Shows a feasible result to the owner if it is the best so far. A search never reads these back, since their
     /// order depends on its threads' timing.
     pub fn offer(&self, values: &[f64], answer: impl FnOnce() -> Answer) {
+        self.offer_charged(values, 0.0, answer);
+    }
+
+    /// As [`Control::offer`], where the first value includes a `charge` for changes.
+    pub fn offer_charged(&self, values: &[f64], charge: f64, answer: impl FnOnce() -> Answer) {
         let mut progress = self.lock();
         let is_best = progress.best.as_ref().is_none_or(|best| outweighs(&self.weights, values, &best.values));
         if is_best {
             progress.best = Some(Arc::new(Candidate { values: values.to_vec(), answer: answer() }));
+            progress.charge = charge;
+            self.note_improvement();
         }
+        let values = &uncharged(values, charge);
         match progress.history.last() {
             Some((_, last)) if self.tracks_each_objective => {
                 let least = last.iter().zip(values).map(|(a, b)| a.min(*b)).collect();

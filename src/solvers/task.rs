@@ -1,9 +1,11 @@
 //! What an algorithm is asked, and what it hands back.
 
+use std::sync::Arc;
+
 use serde_json::{Map, Value};
 
 use super::{Algorithm, Parameters, StopReason};
-use crate::model::{Objective, Piece, Plan, Risk, Schedule, Shop, named};
+use crate::model::{Earlier, Objective, Piece, Plan, Risk, Schedule, Shop, named};
 use crate::schedule::Timer;
 
 named!(Tradeoff { Pareto = "pareto", Lexicographic = "lexicographic", Weighted = "weighted" });
@@ -33,11 +35,41 @@ pub struct Task {
     pub risk: Risk,
     /// An earlier schedule, as far as its operations are still in the shop.
     pub warm_start: Vec<Piece>,
+    /// That schedule, to count changes against. Where those count in the search, the shop has it too.
+    pub earlier: Option<Earlier>,
+    /// Empty, or a schedule of this very shop that keeps its hard rules.
+    pub head_start: Vec<Piece>,
 }
 
 impl Task {
     pub fn wants_front(&self) -> bool {
         self.objectives.len() > 1 && self.tradeoff == Tradeoff::Pareto
+    }
+
+    pub fn change_cost(&self) -> f64 {
+        self.shop.earlier.as_ref().map_or(0.0, |earlier| earlier.price)
+    }
+
+    /// Has the search count its changes, at a price.
+    pub fn mind_changes(&mut self, price: f64) {
+        self.shop.earlier = self.earlier.clone().map(|mut earlier| {
+            // The floor expects overdue work to keep its place too, though moving it is not reported.
+            if !self.objectives.contains(&Objective::PlanChanges) {
+                earlier.count_overdue(&self.shop);
+            }
+            Arc::new(Earlier { price, ..earlier })
+        });
+    }
+
+    /// Whether holding work back is allowed, and could pay.
+    pub fn may_hold(&self) -> bool {
+        let minds_earliness = self.shop.jobs.iter().any(|job| job.due.is_some() && job.earliness_weight > 0.0);
+        self.insert_idle && minds_earliness && self.objectives.contains(&Objective::EarlinessTardiness)
+    }
+
+    /// Whether `auto` splits its operations.
+    pub fn is_split(&self) -> bool {
+        self.shop.preemptive && self.shop.is_plain_but_for(&[]) && !self.shop.is_random() && self.shop.earlier.is_none()
     }
 
     /// A search's values as users see them.

@@ -71,6 +71,10 @@ pub fn plan_in_order(shop: &Shop, earlier: &[Piece], start_of_new: impl Fn(usize
     }
     for (index, operation) in shop.operations.iter().enumerate() {
         match operation.fixed {
+            // Work that began at `now` itself also goes before all that has not.
+            Some(fixed) if fixed.has_started() && fixed.start == shop.now => {
+                (times[index], holds[index]) = ((shop.now, Time::MIN + fixed.end), 0)
+            }
             Some(fixed) => (times[index], holds[index]) = ((fixed.start, fixed.end), 0),
             None if times[index].0 < shop.now => times[index] = (shop.now, times[index].0 - shop.now),
             None => {}
@@ -95,7 +99,8 @@ fn flow_order(shop: &Shop, modes: &[usize], times: &[(Time, Time)], earlier: &[P
     jobs.into_iter().flat_map(|job| shop.jobs[job].operations.clone()).collect()
 }
 
-fn list_order(shop: &Shop, times: &[(Time, Time)]) -> Vec<usize> {
+/// By `times`, as far as routes and `after` allow.
+pub(super) fn list_order(shop: &Shop, times: &[(Time, Time)]) -> Vec<usize> {
     let entry = |operation: usize| Reverse((times[operation], operation));
     let openers = |job: usize| shop.jobs[job].operations.clone().filter(|&it| shop.predecessors.none(it)).map(entry);
     let mut unmet: Vec<usize> = (0..times.len()).map(|operation| shop.predecessors.of(operation).len()).collect();

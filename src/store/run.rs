@@ -32,6 +32,9 @@ pub struct Outline {
     pub algorithm: String,
     pub objectives: Vec<String>,
     pub instance: InstanceOutline,
+    /// The run that this one replans. It may have been deleted since.
+    #[serde(default)]
+    pub parent_id: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]

@@ -45,7 +45,8 @@ fn outline() -> InstanceOutline {
 }
 
 fn new_run(label: &str) -> NewRun {
-    let outline = Outline { algorithm: "auto".into(), objectives: vec!["makespan".into()], instance: outline() };
+    let outline =
+        Outline { parent_id: None, algorithm: "auto".into(), objectives: vec!["makespan".into()], instance: outline() };
     NewRun {
         outline,
         label: Some(label.into()),

@@ -4,6 +4,7 @@ mod brute_force;
 mod factories;
 #[path = "../../tests/service/postgres.rs"]
 pub mod postgres;
+mod runs;
 mod shops;
 mod time_indexed;
 
@@ -14,6 +15,7 @@ use serde_json::{Value, json};
 
 pub use self::brute_force::{all_plans, best_values};
 pub use self::factories::{factory_instance, working_factory};
+pub use self::runs::{Run, changes, list, number, random_events};
 pub use self::shops::{line_instance, mixed_instance, random_plan};
 pub use self::time_indexed::factory_optimum;
 use crate::formats::results::{Solution, StoredSolution};

@@ -45,9 +45,9 @@ impl Solving {
     /// `saved` is the best solution of an earlier attempt, from which `auto` goes on.
     pub fn prepare(document: &str, saved: Option<&str>, threads: usize, began: Instant) -> Result<Self, RunError> {
         let mut request =
-            request::read(&serde_json::from_str(document).map_err(internal)?, threads).map_err(internal)?;
+            request::read_stored(serde_json::from_str(document).map_err(internal)?, threads).map_err(internal)?;
         if let Some(saved) = saved.filter(|_| request.task.algorithm == Algorithm::Auto) {
-            request.task.warm_start =
+            request.task.head_start =
                 serde_json::from_str::<StoredSolution>(saved).map_err(internal)?.schedule(&request.task.shop).pieces;
         }
         Ok(Self { control: Control::new(&request.task, began), request })
@@ -85,9 +85,9 @@ impl Solving {
     }
 
     pub fn progress(&self) -> (Progress, Option<Arc<Candidate>>) {
-        let solvers::Progress { fraction, phase, best, .. } = self.control.progress();
-        let task = &self.request.task;
-        let values = best.as_ref().map(|best| Values::new(&task.objectives, &task.reported(&best.values)));
+        let (progress, task) = (self.control.progress(), &self.request.task);
+        let values = progress.values().map(|values| Values::new(&task.objectives, &task.reported(&values)));
+        let solvers::Progress { fraction, phase, best, .. } = progress;
         (Progress { fraction: (fraction * 1e3).round() / 1e3, phase: phase.into(), best: values }, best)
     }
 

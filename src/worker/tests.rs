@@ -18,6 +18,7 @@ async fn a_solvers_panic_fails_that_run_alone() {
     let run_with = async |seed: u32| -> Run {
         let instance = plain_instance("job", 2, 2, 1);
         let outline = Outline {
+            parent_id: None,
             algorithm: "auto".into(),
             objectives: Vec::new(),
             instance: InstanceOutline::of(&shop(&instance)),

@@ -1,26 +1,30 @@
 //! Makes a run request of a file and the flags.
 
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use clap::builder::PossibleValuesParser;
 use serde_json::{Value, json};
 
-use crate::cli::{EXIT_CODES, Error};
-use crate::formats::{files, json};
+use crate::cli::input::{in_file, planned, read, read_json};
+use crate::cli::{EXIT_CODES, Error, cores};
+use crate::formats::files;
+use crate::formats::replan::{Replan, replan};
+use crate::formats::request::{self, Lineage};
 use crate::model::Objective;
 use crate::solvers::{Algorithm, Align, Tradeoff};
 
 const OUTPUT: &str = "The result goes to stdout as JSON. Ctrl-C ends the search and prints the best so far.";
 const EXAMPLES: &str = "Examples:
   shopwright solve orders.csv --objective total_weighted_tardiness --output plan.xlsx --output plan.svg
+  shopwright solve monday.json --events breakdown.json --now 2027-03-02T08:00:00+01:00 > tuesday.json
   shopwright solve ta001.txt --shop flow --algorithm pso_pareto --set swarm_size=40 --output 'plan-{index}.svg'";
 
 #[derive(clap::Args)]
 #[group(id = "solve")]
 #[command(after_help = format!("{OUTPUT}\n\n{EXAMPLES}\n\n{EXIT_CODES}"))]
 pub struct Arguments {
-    /// An instance or run request in JSON, a table (CSV, xlsx) or a benchmark file; - reads stdin
+    /// An instance or run request in JSON, a table (CSV, xlsx) or a benchmark file; or an earlier result, to replan
+    /// it. - reads stdin
     pub file: PathBuf,
     /// [default: auto]
     #[arg(long, value_parser = PossibleValuesParser::new(Algorithm::NAMES))]
@@ -55,6 +59,18 @@ pub struct Arguments {
     /// Start from the solution in this file, as an earlier `solve` printed it
     #[arg(long, value_name = "FILE")]
     warm_start: Option<PathBuf>,
+    /// Replan the earlier result, or the --warm-start: a list of events in JSON, or a whole replan request
+    #[arg(long, value_name = "FILE")]
+    events: Option<PathBuf>,
+    /// For a replan: the moment from which to plan, as a number or a date
+    #[arg(long, value_name = "TIME", value_parser = time)]
+    now: Option<Value>,
+    /// What the earlier plan starts within this time from now keeps its machine and order
+    #[arg(long, value_name = "LENGTH", value_parser = time)]
+    freeze: Option<Value>,
+    /// What one change against the earlier plan must gain in the first objective
+    #[arg(long, value_name = "NUMBER", value_parser = finite)]
+    change_cost: Option<f64>,
     /// Also write the solution as .csv, .xlsx, .svg or .json; repeatable. With {index} in it, each point of a front
     #[arg(long = "output", short, value_name = "FILE")]
     pub outputs: Vec<String>,
@@ -67,47 +83,78 @@ fn assignment(text: &str) -> Result<(String, Value), &'static str> {
     Ok((name.into(), value.parse().unwrap_or_else(|_| value.into())))
 }
 
+pub fn time(text: &str) -> Result<Value, std::convert::Infallible> {
+    Ok(finite(text).map_or(text.into(), crate::formats::json::number))
+}
+
 fn finite(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|number: &f64| number.is_finite()).ok_or("give a number")
 }
 
-fn read(path: &Path) -> Result<Vec<u8>, Error> {
-    let mut bytes = Vec::new();
-    let mut read_from = |source: &mut dyn Read| source.take(json::MOST_BYTES as u64 + 1).read_to_end(&mut bytes);
-    let outcome = if path == "-" {
-        read_from(&mut std::io::stdin())
-    } else {
-        std::fs::File::open(path).and_then(|mut file| read_from(&mut file))
-    };
-    match outcome {
-        Ok(size) if size <= json::MOST_BYTES => Ok(bytes),
-        Ok(_) => Err(Error::invalid(format!(
-            "{} is larger than the limit of {} MiB",
-            path.display(),
-            json::MOST_BYTES >> 20
-        ))),
-        Err(error) => Err(Error::invalid(format!("cannot read {}: {error}", path.display()))),
-    }
-}
-
 impl Arguments {
-    /// Flags replace what a request in the file says.
-    pub fn request(&self) -> Result<(Value, Vec<String>), Error> {
-        let (document, mut warnings) = files::read(&read(&self.file)?, &self.options).map_err(Error::invalid)?;
-        if !document["instance_id"].is_null() || !document["warm_start"]["run_id"].is_null() {
-            return Err(Error::invalid(
-                "`instance_id` and `warm_start.run_id` need a server; put the instance in the file, and use \
-                 --warm-start",
-            ));
-        }
-        if !document["webhook_url"].is_null() {
+    /// Flags replace what the files say. The lineage of a run that is no replan is empty.
+    pub fn request(&self) -> Result<Replan, Error> {
+        let (mut document, mut warnings) = files::read(&read(&self.file)?, &self.options).map_err(Error::invalid)?;
+        let is_result = document["solution"].is_object();
+        let mut made = if is_result || self.events.is_some() || self.now.is_some() {
+            self.replan(document, is_result)?
+        } else {
+            if !document["instance_id"].is_null() || !document["warm_start"]["run_id"].is_null() {
+                return Err(Error::invalid(
+                    "`instance_id` and `warm_start.run_id` need a server; put the instance in the file, and use \
+                     --warm-start",
+                ));
+            }
+            if document["instance"].is_null() {
+                document = Value::from_iter([("instance", document)]);
+            }
+            self.apply_flags(&mut document);
+            if let Some(path) = &self.warm_start {
+                document["warm_start"] = warm_start(path)?;
+            }
+            let request = request::read(&document, cores()).map_err(Error::invalid)?;
+            Replan { document, lineage: Lineage::default(), request }
+        };
+        if !made.document["webhook_url"].is_null() {
             warnings.push("`webhook_url` is only called by a server.".into());
         }
-        let mut request = if document["instance"].is_null() { json!({"instance": document}) } else { document };
+        made.request.warnings.splice(..0, warnings);
+        Ok(made)
+    }
+
+    fn replan(&self, mut document: Value, is_result: bool) -> Result<Replan, Error> {
+        let parent = match (&self.warm_start, is_result) {
+            (None, true) => planned(&self.file, document, None)?,
+            (Some(path), _) => {
+                let instance = if document["instance"].is_null() { document } else { document["instance"].take() };
+                planned(path, read_json(path)?, Some(instance))?
+            }
+            (None, false) => {
+                return Err(Error::invalid(
+                    "--events and --now need a plan; give an earlier result as the file, or --warm-start",
+                ));
+            }
+        };
+        let mut body = match &self.events {
+            None => json!({}),
+            Some(path) => match read_json(path)? {
+                events @ Value::Array(_) => json!({"events": events}),
+                Value::Object(fields) if !fields.contains_key("solution") => Value::Object(fields),
+                _ => return Err(in_file(path, "give a list of events, or a replan request without `solution`")),
+            },
+        };
+        if self.algorithm.is_none() && body["algorithm"].is_null() && !self.parameters.is_empty() {
+            body["algorithm"] = parent.settings.get("algorithm").cloned().unwrap_or_default();
+        }
+        self.apply_flags(&mut body);
+        replan(parent, &body, cores()).map_err(Error::invalid)
+    }
+
+    fn apply_flags(&self, request: &mut Value) {
         if self.algorithm.as_ref().is_some_and(|name| request["algorithm"]["name"] != **name) {
             request["algorithm"] = json!({"name": self.algorithm});
         }
-        if request["algorithm"].is_object() || request["algorithm"].is_null() {
+        if request.get("algorithm").is_none_or(|algorithm| algorithm.is_object() || algorithm.is_null()) {
             self.parameters.iter().for_each(|(name, value)| request["algorithm"][name] = value.clone());
         }
         let has_limit = self.seconds.is_some() || self.iterations.is_some();
@@ -119,19 +166,20 @@ impl Arguments {
             ("stop", has_limit.then(|| json!({"seconds": self.seconds, "iterations": self.iterations}))),
             ("threads", self.threads.map(Value::from)),
             ("seed", self.seed.map(Value::from)),
-            ("warm_start", self.warm_start.as_deref().map(warm_start).transpose()?),
+            ("now", self.now.clone()),
+            ("freeze", self.freeze.clone()),
+            ("change_cost", self.change_cost.map(Value::from)),
         ];
         flags
             .into_iter()
             .filter_map(|(name, value)| Some((name, value?)))
             .for_each(|(name, value)| request[name] = value);
-        Ok((request, warnings))
     }
 }
 
 /// From a result, or from one solution.
 fn warm_start(path: &Path) -> Result<Value, Error> {
-    let earlier = json::parse(&read(path)?).map_err(|cause| Error::invalid(format!("{}: {cause}", path.display())))?;
+    let earlier = read_json(path)?;
     let rows = earlier.get("solution").unwrap_or(&earlier).get("operations");
     let rows = rows.ok_or_else(|| {
         Error::invalid(format!("{} has no `operations`; give the result of an earlier run", path.display()))

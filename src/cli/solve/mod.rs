@@ -7,21 +7,32 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
+use serde::Serialize;
+use serde_json::Value;
 
-pub use self::arguments::Arguments;
+pub use self::arguments::{Arguments, time};
 use self::outputs::Output;
 use super::{Error, cores, print_json, say};
-use crate::formats::request::{self, Request};
+use crate::formats::replan::Replan;
+use crate::formats::request::Request;
 use crate::formats::results::{RunResult, Solution, StoredSolution};
 use crate::solvers::{self, Conclusion, Control, Progress, StopReason};
 use crate::worker::thread_pool;
 
+/// A result with all that the other commands, and the next replan, need.
+#[derive(Serialize)]
+struct Printed<'a> {
+    #[serde(flatten)]
+    result: RunResult,
+    instance: &'a Value,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    departed_jobs: Vec<String>,
+}
+
 pub fn run(arguments: &Arguments) -> Result<(), Error> {
     let outputs =
         arguments.outputs.iter().map(|path| Output::new(path, &arguments.file)).collect::<Result<Vec<_>, _>>()?;
-    let (document, warnings) = arguments.request()?;
-    let mut request = request::read(&document, cores()).map_err(Error::invalid)?;
-    request.warnings.splice(..0, warnings);
+    let Replan { document, lineage, request } = arguments.request()?;
     request.warnings.iter().for_each(|warning| say(&format!("warning: {warning}")));
 
     let (control, request) = (Arc::new(Control::new(&request.task, Instant::now())), Arc::new(request));
@@ -34,7 +45,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
         solution: Some(solution(conclusion.recommended)),
         ..RunResult::new(&request, &conclusion, &control)
     };
-    print_json(&result)?;
+    print_json(&Printed { result, instance: &document["instance"], departed_jobs: lineage.departed })?;
     outputs.iter().try_for_each(|output| output.write(&conclusion, solution))?;
     if control.reason() == Some(StopReason::Cancelled) { Err(Error::Interrupted) } else { Ok(()) }
 }
@@ -72,7 +83,7 @@ async fn watch(request: &Arc<Request>, control: &Arc<Control>) -> Result<Conclus
 
 fn show(bar: &ProgressBar, request: &Request, progress: &Progress) {
     let values =
-        progress.best.iter().flat_map(|best| request.task.objectives.iter().zip(request.task.reported(&best.values)));
+        progress.values().into_iter().flat_map(|best| request.task.objectives.iter().zip(request.task.reported(&best)));
     let best: String =
         values.map(|(objective, value)| format!(", {} {}", objective.name(), (value * 1e3).round() / 1e3)).collect();
     bar.set_position((1000.0 * progress.fraction) as u64);

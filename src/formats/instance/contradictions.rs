@@ -1,5 +1,4 @@
-//! Refuses fixed operations that no schedule could keep. What began before `now` is taken as it happened: only
-//! overlaps and a broken order of work are refused there.
+//! Refuses pins that no schedule could keep. What has begun is taken as it happened.
 
 use super::add_at_operation;
 use crate::formats::{At, Faults};
@@ -24,13 +23,14 @@ pub fn check(shop: &Shop, instance: &At, faults: &mut Faults) {
              set `shop` to `job`.",
             names.join(", ")
         );
-        found.extend(stuck().next().map(|piece| (piece.operation, detail)));
+        let pin = stuck().find(|piece| !shop.operations[piece.operation].has_started());
+        found.extend(pin.or_else(|| stuck().next()).map(|piece| (piece.operation, detail)));
     }
     // One member stands for its batch.
     let mut batches = std::collections::HashSet::new();
     fixed.retain(|piece| piece.end > piece.start && !shop.machines[piece.machine].is_unlimited);
     fixed.retain(|piece| piece.seat().batch.is_none_or(|batch| batches.insert(batch)));
-    fixed.sort_by_key(|piece| piece.machine);
+    fixed.sort_by_key(|piece| (piece.machine, !shop.operations[piece.operation].has_started()));
     fixed.chunk_by(|a, b| a.machine == b.machine).for_each(|queue| check_capacity(shop, queue, &mut found));
     fixed.retain(|piece| piece.seat().unit.is_some() || shop.machines[piece.machine].more_units.is_empty());
     fixed.sort_by_key(|piece| piece.unit(shop));
@@ -45,31 +45,25 @@ fn check_jobs(shop: &Shop, fixed: &[Piece], found: &mut Vec<(usize, String)>) {
     let mut latest_of_job: Vec<Option<&Piece>> = vec![None; shop.jobs.len()];
     for piece in fixed {
         let (operation, job) = (&shop.operations[piece.operation], shop.job_of(piece.operation));
-        let is_past = piece.start < shop.now;
         let mut limits: Vec<(Time, String)> = Vec::new();
-        limits.extend((!is_past).then(|| (job.release, "its job's release".into())));
-        limits.extend((!is_past).then(|| (operation.earliest, "its own release".into())));
-        limits.extend(
-            job.after
-                .iter()
-                .map(|&other| (earliest.completions[other], format!("job {:?} can be complete", shop.jobs[other].id))),
-        );
-        let transfer = if is_past { 0 } else { operation.transfer };
+        if !operation.has_started() {
+            limits.extend([(job.release, "its job's release".into()), (operation.earliest, "its own release".into())]);
+            let is_complete = |other: usize| format!("job {:?} can be complete", shop.jobs[other].id);
+            limits.extend(job.after.iter().map(|&other| (earliest.completions[other], is_complete(other))));
+        }
         let in_open_shop = latest_of_job[operation.job].filter(|_| shop.kind == ShopKind::Open);
         let handed_over = if operation.overlaps() { &earliest.heads } else { &earliest.ends };
         let on_route = shop.predecessors.of(piece.operation).map(|previous| (previous, handed_over[previous]));
         let previous = in_open_shop.map(|previous| (previous.operation, previous.end)).into_iter().chain(on_route);
+        let previous = previous.filter(|&(at, _)| !(operation.has_started() && shop.operations[at].has_started()));
         limits.extend(previous.map(|(previous, end)| {
-            (end + transfer, format!("it can come from operation {}", shop.position(previous)))
+            (end + operation.transfer, format!("it can come from operation {}", shop.position(previous)))
         }));
         if let Some((limit, reason)) = limits.into_iter().find(|(limit, _)| piece.start < *limit) {
-            let remedy =
-                if is_past { "Fix the work before it too, as it happened" } else { "Move it, or the work before it" };
             let (start, limit) = (shop.describe_time(piece.start), shop.describe_time(limit));
-            found.push((
-                piece.operation,
-                format!("It is fixed to start at {start}, before {reason} at {limit}. {remedy}."),
-            ));
+            let detail =
+                format!("It is fixed to start at {start}, before {reason} at {limit}. Move it, or the work before it.");
+            found.push((piece.operation, detail));
         }
         if latest_of_job[operation.job].is_none_or(|latest| piece.end >= latest.end) {
             latest_of_job[operation.job] = Some(piece);
@@ -84,8 +78,9 @@ fn check_capacity(shop: &Shop, queue: &[Piece], found: &mut Vec<(usize, String)>
         while running.first().is_some_and(|first| first.0 <= piece.start) {
             running.pop_first();
         }
-        if let Some(&(end, other)) =
-            running.first().filter(|_| running.len() > machine.more_units.len() && piece.start >= shop.now)
+        if let Some(&(end, other)) = running
+            .first()
+            .filter(|_| running.len() > machine.more_units.len() && !shop.operations[piece.operation].has_started())
         {
             let (id, other, end) = (&machine.id, shop.describe(other), shop.describe_time(end));
             let detail = format!(
@@ -101,8 +96,9 @@ fn check_unit(shop: &Shop, queue: &[Piece], found: &mut Vec<(usize, String)>) {
     let (machine, unit) = (&shop.machines[queue[0].machine], shop.describe_unit(queue[0].unit(shop)));
     let mut previous: Option<&Piece> = None;
     for piece in queue {
-        let (family, since) = previous
-            .map_or((machine.initial_family, 0), |previous| (shop.operations[previous.operation].family, previous.end));
+        let (family, since) = previous.map_or((shop.initial_family(piece.unit(shop)), 0), |previous| {
+            (shop.operations[previous.operation].family, previous.end)
+        });
         let (setup, room) =
             (setup_after(shop, family, &shop.modes_of(piece.operation)[0]), machine.open_time(since, piece.start));
         // Other work in between may shorten a setup, so only a gap too short for any is a sure contradiction.
@@ -117,14 +113,15 @@ fn check_unit(shop: &Shop, queue: &[Piece], found: &mut Vec<(usize, String)>) {
         };
         let start = || shop.describe_time(piece.start);
         let other = || previous.map_or("time 0".into(), |previous| shop.describe(previous.operation));
-        if piece.start < since {
+        let is_pin = !shop.operations[piece.operation].has_started();
+        if is_pin && piece.start < since {
             let (start, other, end) = (start(), other(), shop.describe_time(since));
             let detail = format!(
                 "It is fixed to start on {unit} at {start}, while {other} is fixed there until {end}. Move one, or give that \
                  one's real `end`."
             );
             found.push((piece.operation, detail));
-        } else if piece.start >= shop.now && room < setup && !shop.modes.iter().any(fits_between) {
+        } else if is_pin && room < setup && !shop.modes.iter().any(fits_between) {
             let (start, other, setup) = (start(), other(), shop.resolution.shown(setup));
             let detail = format!(
                 "It is fixed to start on {unit} at {start}, too soon after {other} for the setup of {setup}. Move it, or if \

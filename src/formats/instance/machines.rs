@@ -36,6 +36,7 @@ impl Reader<'_> {
             machine.cost_rate = at.number("cost_rate").unwrap_or(0.0);
             self.read_room(&at, &mut machine);
             self.shop.machines.push(machine);
+            self.read_present_families(&at, owner);
         }
         self.shop.units.append(&mut further);
         machines.items().take(count).enumerate().for_each(|(number, at)| self.read_groups(&at.field("groups"), number));
@@ -153,6 +154,20 @@ impl Reader<'_> {
             }
         }
         machine.setups = setups.into_iter().collect();
+    }
+
+    fn read_present_families(&mut self, at: &At, machine: usize) {
+        for entry in at.field("set_up_for").items() {
+            let (number, family) = (entry.count("unit").unwrap_or(0), self.family(&entry.field("family")));
+            let detail = match self.shop.units_of(machine).nth(number as usize) {
+                None => format!("It has no unit {number}. Units count from 0."),
+                Some(unit) if self.present_families.insert(unit, family).is_some() => {
+                    format!("Unit {number} is listed twice. Remove one.")
+                }
+                Some(_) => continue,
+            };
+            self.faults.add(&entry, detail);
+        }
     }
 
     fn read_breakdowns(&mut self, at: &At) -> Option<Breakdowns> {

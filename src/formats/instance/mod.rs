@@ -13,21 +13,25 @@ mod operations;
 mod resources;
 mod routes;
 mod seats;
+mod settling;
 mod shape;
 mod spelling;
 #[cfg(test)]
 mod tests;
 mod times;
+mod untidy;
 
 use std::collections::{BTreeMap, HashMap};
 
 use serde_json::Value;
 
 use self::calendars::Calendars;
+pub use self::laws::read_law;
 pub use self::seats::Seats;
 use self::shape::MOST_UNITS;
-pub use self::shape::{INSTANCE, MOST_MACHINES, MOST_MODES, MOST_OPERATIONS, seat};
-pub use self::times::{Times, iso_duration};
+pub use self::shape::{INSTANCE, JOB, MOST_MACHINES, MOST_MODES, MOST_OPERATIONS, POSITIVE, QUANTITY, WEIGHT, seat};
+pub use self::times::{LARGEST_TIME, Times, iso_duration};
+pub use self::untidy::NEVER_BOOKED;
 use super::schema::conform_fields;
 use super::{At, Faults};
 use crate::model::{Arcs, Family, Feature, Features, NO_FAMILY, Resolution, Shop, ShopKind, Team};
@@ -43,7 +47,7 @@ pub fn read_document(document: &Value) -> Result<(Shop, Vec<String>), Faults> {
 /// The instance of a stored result, in the resolution that it was solved in.
 pub fn read_solved(document: &Value, resolution: Resolution) -> Result<Shop, Faults> {
     let mut faults = Faults::default();
-    let shop = read_in(&At::root(document), Some(resolution), &mut faults);
+    let shop = read_shop(&At::root(document), Some(resolution), &mut faults);
     faults.finish(shop).map(|read| read.0)
 }
 
@@ -63,6 +67,21 @@ pub fn read(instance: &At, faults: &mut Faults) -> Option<Shop> {
 }
 
 fn read_in(instance: &At, resolution: Option<Resolution>, faults: &mut Faults) -> Option<Shop> {
+    let before = faults.count;
+    let shop = read_shop(instance, resolution, faults)?;
+    spelling::warn_of_look_alikes(&shop, faults);
+    check_hard_rules(&shop, instance, faults);
+    (faults.count == before).then_some(shop)
+}
+
+/// Reports the pins, deadlines, waits and needs that can be seen to be impossible.
+pub fn check_hard_rules(shop: &Shop, instance: &At, faults: &mut Faults) {
+    contradictions::check(shop, instance, faults);
+    impossible::check(shop, instance, faults);
+}
+
+/// As [`read`], without asking whether its hard rules can be kept.
+pub fn read_shop(instance: &At, resolution: Option<Resolution>, faults: &mut Faults) -> Option<Shop> {
     let (before, inside) = (faults.count, format!("{}/", instance.pointer()));
     let is_misshapen =
         faults.count > faults.listed.len() || faults.listed.iter().any(|fault| fault.pointer.starts_with(&inside));
@@ -81,7 +100,7 @@ fn read_in(instance: &At, resolution: Option<Resolution>, faults: &mut Faults) -
     reader.calendars.warn_of_the_unheeded(instance, reader.faults);
     reader.read_materials(instance);
     reader.read_jobs(instance);
-    let Reader { mut shop, faults, .. } = reader;
+    let Reader { mut shop, faults, running, present_families, .. } = reader;
     if shop.preemptive && shop.kind != ShopKind::Open {
         faults.add(
             &instance.field("preemptive"),
@@ -94,14 +113,17 @@ fn read_in(instance: &At, resolution: Option<Resolution>, faults: &mut Faults) -
         return None;
     }
     shop.index();
-    spelling::warn_of_look_alikes(&shop, faults);
     check_totals(&shop, instance, faults);
-    if faults.count == before {
-        fixed::settle(&mut shop, instance, faults);
-    }
-    if faults.count == before {
-        contradictions::check(&shop, instance, faults);
-        impossible::check(&shop, instance, faults);
+    if faults.count == before && (shop.has(Feature::Fixed) || !present_families.is_empty()) {
+        untidy::book_missing_steps(&mut shop, faults);
+        settling::settle(&mut shop, &running, instance, faults);
+        untidy::accept(&mut shop, faults);
+        if !present_families.is_empty() {
+            let families: Vec<_> =
+                (0..shop.units.len() as u32).map(|unit| present_families.get(&unit).copied()).collect();
+            untidy::leave_families(&mut shop, &families);
+        }
+        shop.index();
     }
     (faults.count == before).then_some(shop)
 }
@@ -145,6 +167,10 @@ struct Reader<'a> {
     defaults: Vec<machines::Defaults>,
     staff: resources::Staff,
     material_numbers: HashMap<String, usize>,
+    /// By operation.
+    running: HashMap<usize, fixed::Running>,
+    /// By unit, as `set_up_for` gives them.
+    present_families: HashMap<u32, Family>,
 }
 
 impl<'a> Reader<'a> {
@@ -168,6 +194,7 @@ impl<'a> Reader<'a> {
             teams: vec![Team::default()],
             materials: Vec::new(),
             predecessors: Arcs::default(),
+            earlier: None,
             successors: Arcs::default(),
             features: Features::default(),
             origin: 0,
@@ -183,6 +210,8 @@ impl<'a> Reader<'a> {
             defaults: Vec::new(),
             staff: resources::Staff::default(),
             material_numbers: HashMap::new(),
+            running: HashMap::new(),
+            present_families: HashMap::new(),
             faults,
         }
     }

@@ -29,11 +29,7 @@ struct Common {
 impl Reader<'_> {
     pub(super) fn read_modes(&mut self, at: &At, terms: &JobTerms, size: Amount) -> Vec<Mode> {
         self.check_presence(at);
-        let common = Common {
-            per_piece: self.times.length(&at.field("per_piece"), self.faults),
-            setup: self.times.span(&at.field("setup"), self.faults).unwrap_or(0),
-            needs: self.read_needs(at),
-        };
+        let common = self.read_common(at);
         let (alternatives, mut modes, mut seen) = (at.field("alternatives"), Vec::new(), HashSet::new());
         let places: Vec<At> = if at.has("alternatives") { alternatives.items().collect() } else { vec![*at] };
         for (position, place) in places.iter().enumerate() {
@@ -60,6 +56,26 @@ impl Reader<'_> {
             modes.iter_mut().for_each(|mode| mode.has_twin = counts[&mode.machine] > 1);
         }
         modes
+    }
+
+    /// As its first alternative, but on another machine.
+    pub(super) fn mode_off_route(&mut self, at: &At, terms: &JobTerms, machine: usize) -> Mode {
+        // Its faults have been told.
+        let told = std::mem::take(self.faults);
+        let (common, alternatives) = (self.read_common(at), at.field("alternatives"));
+        let place = alternatives.items().next();
+        let way = self.read_way(at, &place.unwrap_or(*at), place.map(|_| 0), &common, terms);
+        let mode = self.mode(at, at, &Way { alternative: None, ..way }, machine);
+        *self.faults = told;
+        mode
+    }
+
+    fn read_common(&mut self, at: &At) -> Common {
+        Common {
+            per_piece: self.times.length(&at.field("per_piece"), self.faults),
+            setup: self.times.span(&at.field("setup"), self.faults).unwrap_or(0),
+            needs: self.read_needs(at),
+        }
     }
 
     fn check_presence(&mut self, at: &At) {
@@ -95,9 +111,10 @@ impl Reader<'_> {
                     .add(&at.field("duration"), "`duration` is missing. Add the working time there, or a `per_piece`.");
             }
         }
-        let pieces = per_piece.map_or(0.0, |time| time * terms.quantity.unwrap_or(1.0));
+        let pieces =
+            per_piece.map_or(0.0, |time| time * operation.number("quantity").or(terms.quantity).unwrap_or(1.0));
         let pieces = within_limit(&at.field("per_piece"), pieces.max(0.0), self.faults).unwrap_or(0.0);
-        let (work, law) = self.read_work(at, pieces, terms);
+        let (work, law) = self.read_work(&at.field("duration"), pieces, terms);
         if work == 0 && setup > 0 && self.faults.is_empty() {
             let detail =
                 "It has a `setup` but no work, and a step without work is skipped. Give the time as its `duration`.";
@@ -114,13 +131,13 @@ impl Reader<'_> {
     }
 
     /// The mean, and the law if there is one. Nothing is random about no time at all.
-    fn read_work(&mut self, at: &At, pieces: f64, terms: &JobTerms) -> (Time, Option<Law>) {
-        let (duration, resolution) = (at.field("duration"), self.times.resolution);
+    pub(super) fn read_work(&mut self, duration: &At, pieces: f64, terms: &JobTerms) -> (Time, Option<Law>) {
+        let resolution = self.times.resolution;
         let law = if duration.value.is_object() {
-            let law = read_law(&duration, &self.times, self.faults);
+            let law = read_law(duration, &self.times, self.faults);
             law.map(|law| if pieces > 0.0 { Law::Plus(Box::new(law), pieces) } else { law })
         } else {
-            let mut work = self.times.span(&duration, self.faults).unwrap_or(0);
+            let mut work = self.times.span(duration, self.faults).unwrap_or(0);
             if pieces > 0.0 {
                 // Times per piece are seldom round, so their product is rounded without a word, but never away.
                 work += resolution.ticks(pieces).max(1);
@@ -134,7 +151,7 @@ impl Reader<'_> {
     fn mode(&mut self, operation: &At, place: &At, way: &Way, machine: usize) -> Mode {
         let breakdowns = self.shop.machines[machine].breakdowns.filter(|_| way.work > 0);
         let law = way.law.clone().or(breakdowns.map(|_| Law::Constant(self.times.resolution.units(way.work))));
-        let slowdown = breakdowns.map_or(1.0, |breakdowns| 1.0 + breakdowns.mean_repair / breakdowns.mean_time_between);
+        let slowdown = breakdowns.map_or(1.0, |breakdowns| breakdowns.slowdown());
         let duration = (way.work as f64 * slowdown).round() as Time;
         let defaults = self.defaults.get(machine).cloned().unwrap_or_default();
         let is_whole = operation.value["interruptible"].as_bool().map_or(defaults.is_whole, |may_pause| !may_pause);

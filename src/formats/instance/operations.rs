@@ -35,7 +35,7 @@ impl Reader<'_> {
     fn read_operation(&mut self, at: &At, terms: &JobTerms) -> Operation {
         let size = amount(at.number("size").unwrap_or(1.0).clamp(1e-6, 1e12));
         let mut modes = self.read_modes(at, terms, size);
-        let (fixed, seat) = at.get("fixed").and_then(|fixed| self.read_fixed(&fixed, &mut modes)).unzip();
+        let (fixed, seat) = self.read_fixed(at, terms, &mut modes).unzip();
         let (family, first) = (self.family(&at.field("family")), self.shop.modes.len());
         self.shop.modes.append(&mut modes);
         Operation {

@@ -54,7 +54,8 @@ impl Reader<'_> {
         for job in instance.field("jobs").items() {
             for operation in job.field("operations").items() {
                 let alternatives = operation.field("alternatives");
-                for way in alternatives.items().chain((!operation.has("alternatives")).then_some(operation)) {
+                let ways = alternatives.items().chain((!operation.has("alternatives")).then_some(operation));
+                for way in ways.chain(operation.get("fixed")) {
                     if self.shop.machines.len() < MOST_MACHINES {
                         self.machine(&way.field("machine"));
                     }

@@ -41,6 +41,10 @@ fn check_flow(shop: &Shop, instance: &At, faults: &mut Faults) {
     let is_flexible =
         jobs.items().any(|job| job.field("operations").items().any(|operation| operation.has("alternatives")))
             || instance.field("machines").items().any(|machine| machine.has("groups"));
+    let is_on_route = |at: &usize| shop.operations[*at].fixed.is_none_or(|fixed| !fixed.is_off_route);
+    let usual = |stage: usize| shop.jobs.iter().filter_map(|job| job.operations.clone().nth(stage)).find(is_on_route);
+    let usual: Vec<usize> =
+        model.operations.clone().enumerate().map(|(stage, own)| usual(stage).unwrap_or(own)).collect();
     let mut stages = vec![None; shop.machines.len()];
     for (job, at) in shop.jobs.iter().zip(jobs.items()).filter(|(job, _)| !job.operations.is_empty()) {
         if job.operations.len() != model.operations.len() {
@@ -52,7 +56,9 @@ fn check_flow(shop: &Shop, instance: &At, faults: &mut Faults) {
             faults.add(&at.field("operations"), detail);
             continue;
         }
-        for (stage, (operation, usual)) in job.operations.clone().zip(model.operations.clone()).enumerate() {
+        for (stage, (operation, &usual)) in
+            job.operations.clone().zip(&usual).enumerate().filter(|it| is_on_route(&it.1.0))
+        {
             let is_astray = |&machine: &usize| {
                 *stages[machine].get_or_insert(stage) != stage
                     || (!is_flexible && shop.modes_of(usual).first().is_some_and(|usual| usual.machine != machine))

@@ -1,5 +1,6 @@
 //! Reads a run request into a task, with every default filled in.
 
+mod earlier;
 mod shape;
 mod support;
 #[cfg(test)]
@@ -7,13 +8,16 @@ mod tests;
 
 use serde_json::{Map, Value, json};
 
-pub use self::shape::{ID, MOST_PRIORITY, MOST_THREADS, OBJECTIVES, REQUEST, RISK, SEED, parameter_field};
+pub use self::earlier::Lineage;
+pub use self::shape::{
+    ID, MOST_PRIORITY, MOST_THREADS, OBJECTIVES, REQUEST, RISK, SEED, SETTINGS, SOLUTION, parameter_field,
+};
 pub use self::support::check_objectives;
 use super::json::number;
 use super::schema::{Kind, conform, conform_fields, optional};
-use super::{At, Faults, instance, rows};
-use crate::model::{Objective, Piece, Risk, Shop, ShopKind};
-use crate::schedule::allow_begun_setups;
+use super::{At, Faults, instance};
+use crate::model::{Objective, Risk, Shop, ShopKind};
+
 use crate::solvers::{Algorithm, Align, Parameter, Parameters, Stop, Task, Tradeoff};
 
 pub struct Request {
@@ -29,11 +33,32 @@ pub fn read(document: &Value, threads: usize) -> Result<Request, Faults> {
     let (root, mut faults) = (At::root(document), Faults::default());
     conform_fields(&root, REQUEST.fields, &mut faults);
     let shop = read_shop(&root, &mut faults);
+    read_for(shop, document, None, threads, faults)
+}
+
+/// A request as it was stored: that of a replan has its lineage beside it.
+pub fn read_stored(mut document: Value, threads: usize) -> Result<Request, Faults> {
+    let Some(lineage) = Lineage::take_from(&mut document) else { return read(&document, threads) };
+    let mut faults = Faults::default();
+    let shop = read_shop(&At::root(&document), &mut faults);
+    read_for(shop, &document, Some(&lineage), threads, faults)
+}
+
+/// The rest of a request whose shape has been checked, and whose instance has been read, into `faults`.
+pub fn read_for(
+    shop: Option<Shop>,
+    document: &Value,
+    lineage: Option<&Lineage>,
+    threads: usize,
+    mut faults: Faults,
+) -> Result<Request, Faults> {
+    let root = At::root(document);
+    faults.warnings.splice(..0, lineage.iter().flat_map(|lineage| lineage.warnings.clone()));
     let kind = shop.as_ref().map_or(ShopKind::Job, |shop| shop.kind);
     let algorithm = read_algorithm(&root.field("algorithm"), kind, &mut faults);
     let (objectives, risk) = (read_objectives(&root, &mut faults), read_risk(&root, &mut faults));
 
-    let task = shop.zip(algorithm).map(|(mut shop, (algorithm, parameters))| {
+    let task = shop.zip(algorithm).map(|(shop, (algorithm, parameters))| {
         let profile = algorithm.profile();
         let mut objectives = objectives.unwrap_or_else(|| (profile.default_objectives)(&shop));
         if profile.makespan_first && objectives.len() == 1 && objectives[0] != Objective::Makespan {
@@ -45,8 +70,7 @@ pub fn read(document: &Value, threads: usize) -> Result<Request, Faults> {
         }
         let usual_tradeoff = if shop.preemptive { Tradeoff::Lexicographic } else { Tradeoff::Pareto };
         let tradeoff = root.text("tradeoff").and_then(Tradeoff::named).unwrap_or(usual_tradeoff);
-        let warm_start = root.get("warm_start").map_or(Vec::new(), |at| read_warm_start(&at, &mut shop, &mut faults));
-        let task = Task {
+        let mut task = Task {
             algorithm,
             parameters,
             weights: read_weights(&root, tradeoff, objectives.len(), &mut faults),
@@ -58,13 +82,20 @@ pub fn read(document: &Value, threads: usize) -> Result<Request, Faults> {
             threads: root.count("threads").map_or(threads, |threads| threads as usize).clamp(1, MOST_THREADS),
             insert_idle: profile.is_steerable && document["insert_idle"] != false,
             risk,
-            warm_start,
+            warm_start: Vec::new(),
+            earlier: None,
+            head_start: Vec::new(),
             shop,
         };
-        support::check(&task, &root, &mut faults);
+        earlier::read(&mut task, &root, lineage, &mut faults);
+        support::check(&task, &root, lineage.is_some(), &mut faults);
         task
     });
-    faults.finish(task).map(|(task, warnings)| Request { settings: settings(&task, document), task, warnings })
+    faults.finish(task).map(|(task, warnings)| Request {
+        settings: settings(&task, document, lineage.is_some()),
+        task,
+        warnings,
+    })
 }
 
 /// Small enough to survive any JSON parser.
@@ -170,22 +201,7 @@ fn read_stop(at: &At, algorithm: Algorithm, shop: &Shop) -> Stop {
     Stop { seconds: algorithm.profile().default_seconds, iterations: None, unimproved_seconds: is_tiny.then_some(1.0) }
 }
 
-fn read_warm_start(at: &At, shop: &mut Shop, faults: &mut Faults) -> Vec<Piece> {
-    if at.value.is_object() && !at.has("run_id") && (!at.has("operations") || at.has("solution")) {
-        faults.add(
-            at,
-            "`warm_start` takes a `run_id`, with or without a `solution`, or else `operations`. Give one of the two.",
-        );
-    }
-    let rows = rows::read(&at.field("operations"), shop, true, faults);
-    if let Some((_, first)) = rows.strangers.first() {
-        faults.warn(format!("{} rows of the warm start were left out; for the first, {first}.", rows.strangers.len()));
-    }
-    allow_begun_setups(shop, &rows.schedule);
-    rows.schedule.pieces
-}
-
-fn settings(task: &Task, document: &Value) -> Map<String, Value> {
+fn settings(task: &Task, document: &Value, is_replan: bool) -> Map<String, Value> {
     let mut algorithm = Map::from_iter([("name".into(), task.algorithm.name().into())]);
     algorithm.extend(task.parameters.0.clone());
     let limits = [
@@ -200,7 +216,13 @@ fn settings(task: &Task, document: &Value) -> Map<String, Value> {
         Risk::Cvar(level) => json!({"measure": "cvar", "level": level}),
     };
     let warm_start = match &document["warm_start"] {
-        given if given["run_id"].is_null() => given.clone(),
+        given if given["run_id"].is_null() => {
+            if is_replan {
+                Value::Null
+            } else {
+                given.clone()
+            }
+        }
         given => json!({"run_id": given["run_id"], "solution": given["solution"]}),
     };
     let settings = [
@@ -219,6 +241,8 @@ fn settings(task: &Task, document: &Value) -> Map<String, Value> {
         ("insert_idle", task.insert_idle.into()),
         ("risk", risk),
         ("warm_start", warm_start),
+        ("change_cost", task.earlier.as_ref().map_or(Value::Null, |_| number(task.change_cost()))),
+        ("freeze", document["freeze"].clone()),
         ("label", document["label"].clone()),
         ("priority", number(document["priority"].as_f64().unwrap_or(0.0))),
         ("webhook_url", document["webhook_url"].clone()),

@@ -4,7 +4,7 @@ use crate::formats::{At, Faults};
 use crate::model::{Feature, Objective, Risk, Shop};
 use crate::solvers::{Algorithm, Align, MOST_MEMORY, Task, Tradeoff};
 
-pub fn check(task: &Task, root: &At, faults: &mut Faults) {
+pub fn check(task: &Task, root: &At, is_replan: bool, faults: &mut Faults) {
     let (shop, profile, name) = (&task.shop, task.algorithm.profile(), task.algorithm.name());
     let features: Vec<Feature> = Feature::ALL.iter().copied().filter(|&feature| shop.has(feature)).collect();
     let takes_shop = |algorithm: &&Algorithm| {
@@ -46,7 +46,14 @@ pub fn check(task: &Task, root: &At, faults: &mut Faults) {
     if task.align == Align::Late && !matches!(task.algorithm, Algorithm::Auto | Algorithm::Dispatch) {
         refuse("align", "never holds work back".into());
     }
-    if !profile.is_steerable && root.has("warm_start") {
+    for (field, is_set) in
+        [("change_cost", task.change_cost() > 0.0), ("freeze", root.value["freeze"] != 0 && root.has("freeze"))]
+    {
+        if !profile.is_steerable && is_set {
+            refuse(field, "plans anew, whatever that changes".into());
+        }
+    }
+    if !profile.is_steerable && root.has("warm_start") && !is_replan {
         refuse("warm_start", "cannot start from an earlier schedule".into());
     }
     if !profile.is_steerable && task.risk != Risk::Mean {
@@ -59,7 +66,15 @@ pub fn check(task: &Task, root: &At, faults: &mut Faults) {
             "Split operations have no one order to plan backward in. Remove it, or `preemptive`.",
         );
     }
-    check_objectives(shop, &task.objectives, root, faults);
+    // The last job with a due date may just have left.
+    if is_replan
+        && task.objectives.iter().any(|it| it.needs_due_dates())
+        && shop.jobs.iter().all(|job| job.due.is_none())
+    {
+        faults.warn("No job has a `due`, so the objectives that need one are 0.");
+    } else {
+        check_objectives(shop, &task.objectives, root, faults);
+    }
     let memory = (profile.memory)(shop, &task.parameters);
     if memory > MOST_MEMORY {
         let (needed, most) = (memory / 1e9, MOST_MEMORY / 1e9);
@@ -95,10 +110,10 @@ fn warn(task: &Task, root: &At, faults: &mut Faults) {
     if task.risk != Risk::Mean && !shop.is_random() {
         faults.warn("No duration is random, so every `risk` measure equals the plain value.");
     }
-    if shop.preemptive && (task.algorithm == Algorithm::Dispatch || shop.is_random() || !shop.is_plain_but_for(&[])) {
+    if shop.preemptive && (task.algorithm == Algorithm::Dispatch || !task.is_split()) {
         faults.warn(
             "Operations are kept in one piece: only plain open shops with fixed durations are split, and not by \
-             `dispatch`.",
+             `dispatch` or where changes count.",
         );
     }
 }

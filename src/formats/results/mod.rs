@@ -29,11 +29,11 @@ impl Serialize for Number {
     }
 }
 
-fn units(shop: &Shop, time: Time) -> Number {
+pub fn units(shop: &Shop, time: Time) -> Number {
     Number(shop.resolution.shown(time))
 }
 
-fn stamp(shop: &Shop, time: Time) -> Option<String> {
+pub fn stamp(shop: &Shop, time: Time) -> Option<String> {
     shop.clock.as_ref()?.stamp(time)
 }
 

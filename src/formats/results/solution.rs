@@ -21,6 +21,12 @@ pub struct Solution {
     /// In a preemptive shop: how often an operation is interrupted.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub preemptions: Option<usize>,
+    /// With an earlier plan: the operations that it had not begun, and that are on another unit or out of its order.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub plan_changes: Option<usize>,
+    /// The instance's, where that is not 0.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub now: Option<Number>,
     /// Each behind all that it waits for. A split operation appears once per piece.
     pub operations: Vec<Row>,
     pub jobs: Vec<JobResult>,
@@ -114,6 +120,8 @@ impl Solution {
             index,
             values: stored.values,
             estimates: stored.estimates,
+            plan_changes: stored.plan_changes,
+            now: (shop.now > 0).then(|| units(shop, shop.now)),
             preemptions: shop.preemptive.then(|| schedule.pieces.len() - shop.operations.len()),
             operations: loads
                 .iter()
@@ -128,7 +136,7 @@ impl Solution {
 }
 
 pub fn job_results(shop: &Shop, schedule: &Schedule, forecasts: Option<&[JobForecast]>) -> Vec<JobResult> {
-    let completions = schedule.outcome(shop).completions.into_iter().enumerate();
+    let completions = schedule.completions(shop).into_iter().enumerate();
     let result = |(index, completion): (usize, Time)| {
         let (job, forecast) = (&shop.jobs[index], forecasts.map(|forecasts| forecasts[index]));
         JobResult {

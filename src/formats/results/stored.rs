@@ -13,7 +13,7 @@ use crate::simulation::JobForecast;
 use crate::solvers::{self, Conclusion, Control, Task};
 
 /// Raised when the stored form changes. Every earlier version stays readable.
-pub const FORMAT_VERSION: i64 = 2;
+pub const FORMAT_VERSION: i64 = 3;
 
 pub struct StoredResult {
     /// A [`RunResult`] without its solution, in JSON.
@@ -38,7 +38,7 @@ impl StoredResult {
     }
 }
 
-/// The fields with defaults are those that format 1 lacks.
+/// The fields with defaults are those that earlier formats lack.
 #[derive(Serialize, Deserialize)]
 pub struct StoredSolution {
     pub values: Values,
@@ -56,6 +56,8 @@ pub struct StoredSolution {
     /// Likewise, its chances of keeping its deadline and its longest waits.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     rule_forecasts: Vec<(Option<f64>, Option<f64>)>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub plan_changes: Option<usize>,
 }
 
 fn thousandths() -> Time {
@@ -110,6 +112,7 @@ impl StoredSolution {
         Self {
             values: Values::new(&task.objectives, &solution.values),
             ticks_per_unit: task.shop.resolution.0,
+            plan_changes: solution.plan_changes,
             pieces: pieces.iter().map(piece).collect(),
             seats: pieces.iter().filter(|_| has_seats).map(|piece| StoredSeat::new(&task.shop, piece.seat())).collect(),
             estimates: forecast.map(|forecast| Estimate::by_objective(&task.objectives, forecast)),

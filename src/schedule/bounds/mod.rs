@@ -33,6 +33,7 @@ pub fn lower_bound(shop: &Shop, objective: Objective) -> f64 {
         Objective::MachineIdleTime => -objective.baseline(shop),
         Objective::TotalSetupTime => shop.resolution.units(least_setup(shop)),
         Objective::TotalCost => least_cost(shop),
+        Objective::PlanChanges => 0.0,
     };
     // Layers leave some weight out, which only lowers the bound if no job completes before the origin.
     let is_layered = objective == Objective::TotalWeightedCompletionTime && relaxation.completes_after_origin();

@@ -56,7 +56,7 @@ impl Entries {
         }
         let on_machine = |(index, machine): (usize, &Machine)| {
             let entries = certain[index].iter().filter_map(|&to| Some((to, *self.0[index].get(&to)?)));
-            match machine.initial_family {
+            match if machine.more_families.is_empty() { machine.initial_family } else { NO_FAMILY } {
                 NO_FAMILY => but_for_longest(entries.map(|it| it.1).collect(), 1 + machine.more_units.len()),
                 first if self.0[index].len() == 1 => entries.map(|(to, _)| machine.setup(first, to)).sum(),
                 first => entries.map(|(to, entry)| entry.min(machine.setup(first, to))).sum(),

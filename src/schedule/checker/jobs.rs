@@ -14,7 +14,11 @@ impl Checker<'_> {
             own.sort_by_key(|it| (it.piece.start, it.piece.end, shop.operations[it.piece.operation].transfer == 0));
             self.check_beginning(job, &own, &completions);
             if shop.kind == ShopKind::Open {
-                own.windows(2).for_each(|pair| self.check_handover(pair[0], pair[1]));
+                // What has begun may overlap, so the last to start need not be the last to end.
+                own.iter().copied().reduce(|last, next| {
+                    self.check_handover(last, next);
+                    if next.piece.end >= last.piece.end { next } else { last }
+                });
             }
             for entry in &own {
                 let earlier = shop.predecessors.of(entry.piece.operation).filter_map(|it| by_operation[it].last());
@@ -69,6 +73,9 @@ impl Checker<'_> {
 
     fn check_handover(&mut self, before: Entry, entry: Entry) {
         let (shop, previous, piece) = (self.shop, before.piece, entry.piece);
+        if self.has_happened(piece) && self.has_happened(previous) {
+            return;
+        }
         let (operation, position) = (&shop.operations[piece.operation], shop.position(previous.operation));
         let begins = self.needs_job_at(entry);
         let transfer =

@@ -1,7 +1,7 @@
 //! Each machine's queue: its batches and its setups.
 
 use super::Checker;
-use crate::model::{Amount, Family, Hours, Load, Time, quantity};
+use crate::model::{Amount, Family, Hours, Load, Piece, Time, quantity};
 
 impl Checker<'_> {
     /// The loads on one unit, in order of time.
@@ -11,10 +11,12 @@ impl Checker<'_> {
         for &load in queue {
             let (piece, machine) = (load.first(), &shop.machines[load.first().machine]);
             self.check_batch(load);
+            let is_excused = |other: &Piece| self.has_happened(piece) && self.has_happened(other);
             let free = latest.map_or(0, |latest| latest.first().end);
-            let family =
-                latest.map_or(machine.initial_family, |latest| shop.operations[latest.first().operation].family);
-            if let Some(other) = latest.map(Load::first).filter(|other| piece.start < other.end) {
+            let family = latest.map_or(shop.initial_family(piece.unit(shop)), |latest| {
+                shop.operations[latest.first().operation].family
+            });
+            if let Some(other) = latest.map(Load::first).filter(|other| piece.start < other.end && !is_excused(other)) {
                 let reason =
                     || format!("{} leaves {}", shop.describe(other.operation), shop.describe_unit(piece.unit(shop)));
                 self.report_early("machine_overlap", piece, other.end, reason);
@@ -32,7 +34,7 @@ impl Checker<'_> {
         let (machine, family) = (&shop.machines[first.machine], shop.operations[first.operation].family);
         let size: Amount = load.members.iter().map(|member| shop.operations[member.operation].size).sum();
         let Some(second) = load.members.get(1) else { return };
-        let is_odd = |other: &&&crate::model::Piece| {
+        let is_odd = |other: &&&Piece| {
             (other.start, other.end, shop.operations[other.operation].family) != (first.start, first.end, family)
         };
         let (odd, with) = (load.members.iter().find(is_odd), shop.describe(first.operation));

@@ -8,13 +8,20 @@ mod resources;
 #[cfg(test)]
 mod tests;
 
-use crate::model::{Load, Piece, Schedule, Shop, ShopKind, Time};
+use crate::model::{Feature, Load, Piece, Schedule, Shop, ShopKind, Time};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Violation {
     pub code: &'static str,
     pub operation: usize,
     pub detail: String,
+}
+
+impl Violation {
+    /// Whether a plan can cause it, though it is timed correctly.
+    pub fn is_of_a_hard_rule(&self) -> bool {
+        matches!(self.code, "deadline" | "max_wait" | "fixed_moved" | "interrupted")
+    }
 }
 
 pub fn check(shop: &Shop, schedule: &Schedule) -> Vec<Violation> {
@@ -39,6 +46,9 @@ pub fn check(shop: &Shop, schedule: &Schedule) -> Vec<Violation> {
     checker.check_units(&loads);
     checker.check_materials(&by_operation);
     if shop.kind == ShopKind::Flow {
+        if shop.has(Feature::UntidyPast) {
+            queues.iter_mut().for_each(|queue| queue.retain(|load| !checker.has_happened(load.first())));
+        }
         queues.retain(|queue| queue.first().is_some_and(|load| !shop.machines[load.first().machine].is_unlimited));
         checker.check_one_job_order(&queues);
         checker.check_buffers(&queues, &by_operation);

@@ -17,6 +17,8 @@ mod strategy;
 #[cfg(test)]
 mod tests;
 
+use self::engine::{Context, typical_step};
+pub use self::strategy::closest_plan;
 use super::{Control, Found, Parameter, Parameters, Task};
 use crate::model::Shop;
 
@@ -30,4 +32,14 @@ pub fn memory(shop: &Shop, parameters: &Parameters) -> f64 {
 
 pub fn solve(task: &Task, control: &Control) -> Found {
     strategy::solve(task, control, task.parameters.count(&FRONT_SIZE))
+}
+
+/// What a change should gain in the task's first objective, to two digits.
+pub fn usual_change_cost(task: &Task) -> f64 {
+    /// In typical steps.
+    const WORTH_TELLING: f64 = 0.5;
+    let control = Control::new(task, std::time::Instant::now());
+    let cost =
+        crate::tune("COST", WORTH_TELLING) * typical_step(&Context::new(task, &control, &[]), task.objectives[0]);
+    format!("{cost:.1e}").parse().unwrap_or(cost)
 }

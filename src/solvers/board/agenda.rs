@@ -25,6 +25,16 @@ pub struct Wish {
     pub look_back: u8,
     pub avoided: Option<u32>,
     pub stays_alone: bool,
+    /// Whether it stays on its unit, and whether it also takes its place there by its rank alone, however late it is.
+    pub keeps_unit: bool,
+    pub keeps_turn: bool,
+}
+
+impl Wish {
+    /// On its unit, directly behind the work that ends by then.
+    pub fn in_turn(rank: Time) -> Self {
+        Self { rank, keeps_mode: true, keeps_unit: true, keeps_turn: true, ..Self::default() }
+    }
 }
 
 impl Default for Wish {
@@ -38,6 +48,8 @@ impl Default for Wish {
             look_back: LOOK_BACK,
             avoided: None,
             stays_alone: false,
+            keeps_unit: false,
+            keeps_turn: false,
         }
     }
 }
@@ -54,8 +66,10 @@ pub struct Policy {
     /// Whether displaced work first looks for a gap within its slack, and whether a due date gives it any.
     pub is_gentle: bool,
     pub minds_due_dates: bool,
-    /// That of work that has no wish of its own.
+    /// Those of work that has no wish of its own.
     pub look_back: u8,
+    pub keeps_units: bool,
+    pub keeps_turns: bool,
     /// How often work is held back for the sake of one `max_wait`.
     pub wait_retries: u16,
     /// After so many loads the change is given up. Work is invited to move up during the first half.
@@ -70,9 +84,14 @@ impl Policy {
         is_gentle: false,
         minds_due_dates: false,
         look_back: LOOK_BACK,
+        keeps_units: false,
+        keeps_turns: false,
         wait_retries: 200,
         most_loads: 20_000,
     };
+    /// Displaced work only slips.
+    pub const SLIPPING: Self =
+        Self { reconsiders_modes: false, look_back: 0, keeps_units: true, keeps_turns: true, ..Self::BUILDING };
     pub(super) const FEW_MODES: usize = 6;
 }
 
@@ -81,6 +100,8 @@ pub(super) struct Pending {
     pub(super) wish: Wish,
     /// The change that the rest belongs to.
     pub(super) pass: u32,
+    /// Its rank when the change began, or as a move has set it.
+    pub(super) first_rank: Time,
     pub(super) is_queued: bool,
     /// Whether it has yet to be looked at in this change, and whether a look was put off for work before it.
     pub(super) is_fresh: bool,
@@ -128,11 +149,13 @@ impl Board<'_> {
     #[inline]
     pub(super) fn pending(&mut self, operation: u32) -> &mut Pending {
         let (spot, pending) = (&self.spots[operation as usize], &mut self.agenda.pending[operation as usize]);
-        let wish = Wish { rank: spot.slot.start, look_back: self.agenda.policy.look_back, ..Wish::default() };
+        let Policy { look_back, keeps_units: keeps_unit, keeps_turns: keeps_turn, .. } = self.agenda.policy;
+        let wish = Wish { rank: spot.slot.start, look_back, keeps_unit, keeps_turn, ..Wish::default() };
         if pending.pass != self.agenda.pass {
             *pending = Pending {
                 wish,
                 pass: self.agenda.pass,
+                first_rank: wish.rank,
                 is_queued: false,
                 is_fresh: true,
                 is_stalled: false,
@@ -181,7 +204,7 @@ impl Board<'_> {
         }
         for member in members {
             let pending = self.pending(member);
-            (pending.wish, pending.is_queued) = (wish, false);
+            (pending.wish, pending.first_rank, pending.is_queued) = (wish, wish.rank, false);
         }
         self.mark(operation);
     }
@@ -189,6 +212,23 @@ impl Board<'_> {
     /// Gives a lifted operation, which is in no batch, another mode.
     pub fn set_step(&mut self, operation: u32, step: u32) {
         self.edit(operation).step = step;
+    }
+
+    /// As [`Board::set_step`], with the unit that it is to keep.
+    pub fn set_seat(&mut self, operation: u32, step: u32, unit: u32) {
+        let spot = self.edit(operation);
+        (spot.step, spot.unit) = (step, unit);
+    }
+
+    /// From when on a load that keeps its turn may look: behind those that were ahead of it, and have slipped too.
+    pub(super) fn turn_of(&self, operation: u32) -> Time {
+        let (unit, pending) = (self.spots[operation as usize].unit, &self.agenda.pending);
+        let (own, pass) = (&pending[operation as usize], self.agenda.pass);
+        let entries = &self.lines.of(unit)[self.lines.after(unit, own.wish.rank)..];
+        let others = entries.iter().filter(|entry| entry.owner != operation && entry.rank != Time::MIN);
+        let ahead =
+            others.take_while(|entry| entry.pass == pass && pending[entry.owner as usize].first_rank <= own.first_rank);
+        ahead.last().map_or(own.wish.rank, |entry| entry.to)
     }
 
     pub fn set_hold(&mut self, operation: u32, hold: Time) {

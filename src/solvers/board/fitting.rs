@@ -11,7 +11,7 @@ use crate::schedule::{Drawback, leading_mode};
 pub struct Draft {
     pub steps: Members,
     pub arrival: Time,
-    /// When it has its material.
+    /// When it has its material, but no sooner than `now`.
     pub supplied: Time,
     pub hold: Time,
     pub firmness: Firmness,
@@ -29,6 +29,8 @@ pub struct Fit {
     pub work: Time,
     /// The owner of the load before it on its machine.
     pub behind: Option<u32>,
+    /// Whether no other may stay between the two.
+    pub keeps_turn: bool,
     /// Whether work that is not firm is in its way.
     pub displaces: bool,
     /// Whether another unit of its machine could do better, and whether other people or tools could.
@@ -38,8 +40,8 @@ pub struct Fit {
 
 impl Board<'_> {
     #[inline]
-    pub(super) fn family_after(&self, machine: usize, entry: Option<&Entry>) -> Family {
-        entry.map_or(self.shop.machines[machine].initial_family, |it| self.shop.operations[it.owner as usize].family)
+    pub(super) fn family_after(&self, unit: u32, entry: Option<&Entry>) -> Family {
+        entry.map_or_else(|| self.shop.initial_family(unit), |it| self.shop.operations[it.owner as usize].family)
     }
 
     /// The setup of the load that `owner` stands for, on a machine that is set up for `family`.
@@ -94,10 +96,14 @@ impl Board<'_> {
         }
         let (mut arrival, mut setters_free) = (draft.arrival, 0);
 
-        let queues = mode.occupies && !shop.machines[mode.machine].is_unlimited;
+        let queues = shop.queues(mode);
         let entries = if queues { self.lines.of(unit) } else { &[] };
         let floor = draft.floor().max(work_floor).max(operation.fixed.map_or(0, |fixed| fixed.start));
-        let mut place = if queues { self.lines.search_from(unit, floor, firmness.near, firmness.look_back) } else { 0 };
+        let mut place = match queues {
+            true if firmness.keeps_turn => self.lines.after(unit, firmness.near),
+            true => self.lines.search_from(unit, floor, firmness.near, firmness.look_back),
+            false => 0,
+        };
         let mut previous = entries[..place].iter().rfind(|entry| entry.owner != firmness.own);
         'gaps: loop {
             // Firm work that leaves no room at all is passed without a closer look.
@@ -110,7 +116,7 @@ impl Board<'_> {
                     (previous, place) = (Some(entry), at + 1);
                 }
             }
-            let family = self.family_after(mode.machine, previous);
+            let family = self.family_after(unit, previous);
             demand.setup = modes().map(|mode| setup_after(shop, family, mode)).max().unwrap_or(0);
             let before = Before {
                 arrival,
@@ -170,6 +176,7 @@ impl Board<'_> {
                 slot,
                 work: demand.work,
                 behind: previous.map(|previous| previous.owner),
+                keeps_turn: firmness.keeps_turn,
                 displaces: displaces | displaces_staff,
                 blames_machine,
                 blames_staff,

@@ -26,6 +26,8 @@ pub struct Firmness {
     /// It looks for no gap on its machine more than so many entries before this time.
     pub near: Time,
     pub look_back: usize,
+    /// Whether it stands directly behind the work that ends by `near`, so that none passes it however late it is.
+    pub keeps_turn: bool,
 }
 
 impl Firmness {

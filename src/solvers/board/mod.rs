@@ -6,6 +6,7 @@
 //! Dispatching builds plans on it, and `auto` searches on it.
 
 mod agenda;
+mod changes;
 mod fitting;
 mod holdings;
 mod lines;
@@ -26,6 +27,7 @@ use self::holdings::Holdings;
 use self::lines::Lines;
 pub use self::offers::Offer;
 use self::stock::Stock;
+use super::tally::Tally;
 use crate::model::{During, Feature, Holding, Hours, Outcome, Shop, ShopKind, Time};
 use crate::schedule::timing::{Exact, Slot, arrival, first_lot};
 
@@ -68,6 +70,8 @@ pub struct Board<'a> {
     pub lines: Lines,
     holdings: Holdings,
     stock: Stock,
+    /// Present once it [minds changes](Board::mind_changes).
+    pub tally: Option<Tally<'a>>,
     /// Its idle time is only brought up to date by [`Board::count_idle_time`].
     pub outcome: Outcome,
     /// Work and setups on the machines that can be idle.
@@ -100,6 +104,7 @@ impl<'a> Board<'a> {
             lines: Lines::new(shop.units.len() + job_lines),
             holdings: Holdings::new(shop),
             stock: Stock::new(shop),
+            tally: None,
             outcome: Outcome::new(shop),
             busy: 0,
             agenda: Agenda::new(shop),
@@ -200,6 +205,7 @@ impl<'a> Board<'a> {
         self.lines.commit();
         self.holdings.commit();
         self.stock.commit();
+        self.tally.iter_mut().for_each(Tally::commit);
         self.old_totals = (self.outcome.setup, self.outcome.cost, self.outcome.overrun, self.outcome.idle, self.busy);
     }
 
@@ -210,6 +216,7 @@ impl<'a> Board<'a> {
         self.lines.undo();
         self.holdings.undo();
         self.stock.undo();
+        self.tally.iter_mut().for_each(|tally| tally.undo(&mut self.outcome));
         (self.outcome.setup, self.outcome.cost, self.outcome.overrun, self.outcome.idle, self.busy) = self.old_totals;
     }
 }

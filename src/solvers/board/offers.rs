@@ -55,6 +55,7 @@ pub struct Latitude {
     /// A unit to do without, if it can.
     pub avoided: Option<u32>,
     pub stays_alone: bool,
+    pub keeps_unit: bool,
 }
 
 impl Board<'_> {
@@ -79,12 +80,17 @@ impl Board<'_> {
     #[inline]
     fn offer_in_mode(&self, draft: &Draft, latitude: Latitude) -> Option<Offer> {
         let (shop, mode) = (self.shop, &self.shop.modes[draft.steps[0] as usize]);
+        let is_free =
+            draft.steps.iter().all(|&step| shop.operations[shop.modes[step as usize].operation].fixed.is_none());
+        let kept = Some(self.spots[mode.operation].unit)
+            .filter(|&unit| latitude.keeps_unit && is_free && shop.units[unit as usize].owner == mode.machine);
         let offer = match self.as_usual(draft).filter(|_| latitude.avoided.is_none()) {
-            None => self.on_best_units(draft, latitude.avoided, None)?,
+            None => self.on_best_units(draft, latitude.avoided, kept)?,
             Some(usual) => {
                 let (fit, old, mut needs) =
                     (&usual.fit, &self.spots[mode.operation], shop.teams[mode.team as usize].needs.iter());
-                let tries_units = fit.blames_machine && !shop.machines[mode.machine].more_units.is_empty();
+                let tries_units =
+                    kept.is_none() && fit.blames_machine && !shop.machines[mode.machine].more_units.is_empty();
                 let tries_staff = fit.blames_staff && needs.any(|need| shop.pools[need.pool].units.len() > need.amount);
                 let is_content = old.state == State::Placed && fit.slot.end <= old.slot.end && !fit.displaces;
                 if fit.slot.overrun == 0 && (is_content || !(tries_units || tries_staff)) {
@@ -222,6 +228,7 @@ impl Board<'_> {
             slot: crate::schedule::timing::Slot { overrun: 0, ..spot.slot },
             work: spot.work,
             behind: None,
+            keeps_turn: false,
             displaces: false,
             blames_machine: false,
             blames_staff: false,

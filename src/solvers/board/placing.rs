@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::lines::Entry;
 use super::{Board, Members, Offer, State, is_attended, span_of};
-use crate::model::{During, Feature, Hours, ShopKind, Time};
+use crate::model::{During, Feature, Features, Hours, ShopKind, Time};
 use crate::schedule::timing::Slot;
 
 type Spans = SmallVec<[(u32, Time, Time); 4]>;
@@ -111,9 +111,9 @@ impl Board<'_> {
         for &(line, from, to) in &self.spans(owner, offer.unit, &slot) {
             let machine = self.is_machine_line(line).then(|| &shop.machines[shop.units[line as usize].owner]);
             let queues = machine.is_some_and(|machine| !machine.is_unlimited);
-            // Its setup was planned for the load that it is to follow directly.
-            let follows_directly =
-                queues && (slot.setup > 0 || machine.is_some_and(|machine| machine.has_changeovers()));
+            // Its setup was planned for the load that it is to follow directly, or it has its turn there.
+            let has_setups = slot.setup > 0 || machine.is_some_and(|machine| machine.has_changeovers());
+            let follows_directly = queues && (has_setups || offer.fit.keeps_turn);
             if machine.is_none() || queues {
                 self.clear(line, (from, to), follows_directly.then_some(offer.fit.behind), owner);
             }
@@ -220,7 +220,8 @@ impl Board<'_> {
             return;
         }
         let (job, old) = (&shop.jobs[number], self.outcome.completions[number]);
-        let is_one_route = shop.kind != ShopKind::Open && !shop.has(Feature::Branches) && !shop.has(Feature::Overlaps);
+        const SIDE_BY_SIDE: Features = Features::of(&[Feature::Branches, Feature::Overlaps, Feature::UntidyPast]);
+        let is_one_route = shop.kind != ShopKind::Open && !shop.features.meets(SIDE_BY_SIDE);
         let ends = self.spots[job.operations.clone()].iter().map(|spot| spot.slot.end);
         let completion = if is_one_route { self.spots[index].slot.end } else { ends.max().unwrap_or(0) };
         self.old_completions.push((number as u32, old));

@@ -11,13 +11,17 @@ impl<'a> Board<'a> {
     pub fn with_fixed_work(shop: &'a Shop) -> Option<Self> {
         let (mut board, mut pieces) = (Self::empty(shop), fixed_pieces(shop));
         // Pins that name their units have the first choice.
-        let is_open =
-            |piece: &Piece| piece.start >= shop.now && piece.seat().unit.is_none() && piece.seat().held.is_none();
+        let is_open = |piece: &Piece| {
+            !shop.operations[piece.operation].has_started()
+                && piece.seat().unit.is_none()
+                && piece.seat().held.is_none()
+        };
         let mut open_batches = std::collections::HashMap::new();
         pieces.iter().for_each(|piece| *open_batches.entry(piece.seat().batch).or_insert(true) &= is_open(piece));
         pieces.sort_by_key(|piece| {
             let batch = piece.seat().batch;
-            (if batch.is_some() { open_batches[&batch] } else { is_open(piece) }, piece.start, batch)
+            let is_pin = !shop.operations[piece.operation].has_started();
+            (is_pin, if batch.is_some() { open_batches[&batch] } else { is_open(piece) }, piece.start, batch)
         });
         for load in pieces.chunk_by(|a, b| a.seat().batch.is_some() && a.seat().batch == b.seat().batch) {
             let (members, piece): (Members, _) = (load.iter().map(|piece| piece.operation as u32).collect(), &load[0]);
@@ -41,7 +45,7 @@ impl<'a> Board<'a> {
             let members: Members = load.iter().map(|&step| shop.modes[step as usize].operation as u32).collect();
             for (&step, &member) in load.iter().zip(&members) {
                 let (index, spot) = (member as usize, &mut board.spots[member as usize]);
-                spot.unit = plan.bookings.get(index).map_or(shop.modes[step as usize].machine as u32, |it| it.unit);
+                spot.unit = plan.unit_of(&shop.modes[step as usize]);
                 (spot.step, spot.hold) = (step, plan.hold(index));
                 board.holdings.set(member, plan.held_by(index));
             }

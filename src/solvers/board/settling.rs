@@ -72,8 +72,10 @@ impl Board<'_> {
             }
         }
         let mut draft = self.draft(&members, wish.rank);
-        let own_turn = wish.rank.max(draft.floor() + wish.patience);
-        (draft.firmness.near, draft.firmness.look_back) = (own_turn, wish.look_back.into());
+        let keeps_turn = wish.keeps_turn && members.iter().all(|&member| is_free(member));
+        let own_turn = if keeps_turn { wish.rank } else { wish.rank.max(draft.floor() + wish.patience) };
+        draft.firmness.near = if keeps_turn { self.turn_of(operation) } else { own_turn };
+        (draft.firmness.look_back, draft.firmness.keeps_turn) = (wish.look_back.into(), keeps_turn);
         draft.firmness.before = match (members.iter().all(|&member| is_free(member)), wish.gap_turn) {
             (false, _) => Time::MIN,
             (true, Some(_)) => Time::MAX,
@@ -94,7 +96,8 @@ impl Board<'_> {
         let latitude = Latitude {
             any_mode: any_mode.then_some(policy.setup_price),
             avoided: wish.avoided,
-            stays_alone: wish.stays_alone,
+            stays_alone: wish.stays_alone || keeps_turn,
+            keeps_unit: wish.keeps_unit,
         };
         let is_displaced =
             wish.gap_turn.is_none() && wish.patience == 0 && wish.rank == start && draft.firmness.before != Time::MIN;
@@ -136,7 +139,7 @@ impl Board<'_> {
         spots().skip(1).for_each(|spot| steps.push(spot.step));
         Draft {
             arrival: members.iter().map(|&member| self.arrival(member as usize)).max().unwrap_or(0),
-            supplied: self.stock.earliest(self.shop, &steps, is_placed.then_some(first.slot.start)),
+            supplied: self.stock.earliest(self.shop, &steps, is_placed.then_some(first.slot.start)).max(self.shop.now),
             hold: spots().map(|spot| spot.hold).max().unwrap_or(0),
             firmness: Firmness {
                 before: Time::MAX,
@@ -144,6 +147,7 @@ impl Board<'_> {
                 own: if is_placed { first.owner } else { u32::MAX },
                 near,
                 look_back: LOOK_BACK.into(),
+                keeps_turn: false,
             },
             steps,
         }

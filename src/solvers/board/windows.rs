@@ -56,7 +56,7 @@ impl Board<'_> {
         let entries = self.lines.of(spot.unit);
         let place = self.lines.after(spot.unit, spot.slot.start);
         let previous = place.checked_sub(1).map(|before| &entries[before]);
-        let family = self.family_after(mode.machine, previous);
+        let family = self.family_after(spot.unit, previous);
         self.setup_of(spot.owner, family) == spot.slot.setup
             && previous.zip(entries.get(place)).is_none_or(|(it, own)| self.leaves_room(spot.unit, family, it.to, own))
     }

@@ -34,7 +34,7 @@ pub fn fill<'a>(
         events: BinaryHeap::new(),
         queues: vec![BTreeSet::new(); shop.machines.len()],
         decisions: vec![None; shop.machines.len()],
-        units: shop.machine_units().iter().map(|unit| (0, shop.machines[unit.owner].initial_family)).collect(),
+        units: shop.initial_families().map(|family| (0, family)).collect(),
         ready: Vec::new(),
         unmet: (0..shop.operations.len()).map(|operation| shop.predecessors.of(operation).len()).collect(),
         jobs: (0..shop.jobs.len()).map(|job| Progress::new(shop, job)).collect(),

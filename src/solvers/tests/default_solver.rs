@@ -18,7 +18,7 @@ fn names(objectives: &[Objective]) -> Value {
 }
 
 fn objectives(sizes: std::ops::RangeInclusive<usize>) -> impl Strategy<Value = Vec<Objective>> {
-    prop::sample::subsequence(Objective::ALL, sizes).prop_shuffle()
+    prop::sample::subsequence(Objective::OF_ONE_PLAN, sizes).prop_shuffle()
 }
 
 /// The least earliness and tardiness of any plan with any whole holds on the jobs' last operations.

@@ -50,7 +50,7 @@ proptest! {
     #[test]
     fn a_plan_is_feasible_has_its_values_and_survives_a_warm_start(
         seed: u64,
-        goals in prop::sample::subsequence(Objective::ALL, 1..=2),
+        goals in prop::sample::subsequence(Objective::OF_ONE_PLAN, 1..=2),
         is_aligned in prop::bool::weighted(0.2),
     ) {
         let (instance, goals): (_, Value) = (working_factory(seed, 5, 3), goals.iter().map(|goal| goal.name()).collect());
@@ -72,7 +72,7 @@ proptest! {
     #![proptest_config(seeded(30))]
 
     #[test]
-    fn fronts_and_random_durations_take_every_feature(seed: u64, goals in prop::sample::subsequence(Objective::ALL, 1..=3)) {
+    fn fronts_and_random_durations_take_every_feature(seed: u64, goals in prop::sample::subsequence(Objective::OF_ONE_PLAN, 1..=3)) {
         let instance = with(working_factory(seed, 4, 2), json!({"uncertainty": {"distribution": "triangular", "cv": 0.2}}));
         let names: Value = goals.iter().map(|goal| goal.name()).collect();
         let found = solve(json!({"instance": instance, "objectives": names, "algorithm": {"front_size": 3}}));

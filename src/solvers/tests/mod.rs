@@ -4,4 +4,5 @@ mod default_solver;
 mod factory_mixes;
 mod factory_rules;
 mod preemptive;
+mod present;
 mod published;

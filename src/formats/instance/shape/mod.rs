@@ -4,8 +4,7 @@ mod plant;
 mod work;
 
 use self::plant::{MACHINE, MATERIAL, RESOURCE};
-use self::work::JOB;
-pub use self::work::seat;
+pub use self::work::{JOB, WEIGHT, seat};
 use crate::formats::schema::Kind::{self, *};
 use crate::formats::schema::{Shape, optional, required};
 use crate::model::{ShopKind, TimeUnit};
@@ -18,8 +17,8 @@ pub const MOST_UNITS: usize = 100_000;
 pub const DAYS: &[&str] = &["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
 const DISTRIBUTIONS: &[&str] = &["normal", "uniform", "exponential", "lognormal", "triangular", "empirical"];
 
-const QUANTITY: Kind = Number { least: 0.0, most: 1e12 };
-const POSITIVE: Kind = Number { least: 1e-6, most: 1e12 };
+pub const QUANTITY: Kind = Number { least: 0.0, most: 1e12 };
+pub const POSITIVE: Kind = Number { least: 1e-6, most: 1e12 };
 const COUNT: Kind = Integer { least: 0, most: MOST_UNITS as i128 };
 
 const fn list(of: &'static Kind, least: usize, most: usize) -> Kind {

@@ -1,6 +1,6 @@
 //! The fields of machines, people, tools and materials.
 
-use super::{DAYS, MOST_UNITS, POSITIVE, QUANTITY, list};
+use super::{COUNT, DAYS, MOST_UNITS, POSITIVE, QUANTITY, list};
 use crate::formats::schema::Kind::{self, *};
 use crate::formats::schema::{Field, Shape, optional, required};
 use crate::model::During;
@@ -22,6 +22,11 @@ pub const MACHINE: Shape = Shape {
         optional("setups", list(&Object(&SETUP), 0, 1_000_000), "the time to change from one family to another"),
         optional("default_setup", Time, "for changes of family that `setups` does not list"),
         optional("initial_family", Name, "the family that it is set up for at time 0"),
+        optional(
+            "set_up_for",
+            list(&Object(&PRESENT_FAMILY), 0, MOST_UNITS),
+            "what its units are set up for after the work that has begun, whatever that work's families",
+        ),
         CLOSED,
         SHIFTS,
         OPEN,
@@ -37,6 +42,14 @@ pub const MACHINE: Shape = Shape {
         optional("needs", NEEDS, "the people and tools that all its operations hold"),
         optional("interruptible", Flag, "false: work must fit in one open period, unless its operation says otherwise"),
         optional("cost_rate", QUANTITY, "cost per unit of time of setup and work"),
+    ],
+};
+
+const PRESENT_FAMILY: Shape = Shape {
+    name: "PresentFamily",
+    fields: &[
+        optional("unit", COUNT, "which of the machine's units, from 0; default 0"),
+        optional("family", Name, "left out for none"),
     ],
 };
 

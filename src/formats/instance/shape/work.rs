@@ -6,7 +6,7 @@ use crate::formats::schema::Kind::{self, *};
 use crate::formats::schema::{Field, Shape, optional, required};
 use crate::model::During;
 
-const WEIGHT: Kind = Number { least: 0.0, most: 1e6 };
+pub const WEIGHT: Kind = Number { least: 0.0, most: 1e6 };
 
 pub const JOB: Shape = Shape {
     name: "Job",
@@ -40,6 +40,7 @@ const OPERATION: Shape = Shape {
         optional("family", Name, "its setup family, in place of the job's"),
         optional("fixed", Object(&FIXED), "done, running or pinned: it stays there"),
         optional("per_piece", Time, "working time for each of the job's `quantity`"),
+        optional("quantity", POSITIVE, "its own number of pieces for `per_piece`, in place of the job's"),
         optional("setup", Time, "setup time whatever ran before, on top of any change of family"),
         optional("cost", QUANTITY, "what it costs, beside its machine's `cost_rate`"),
         optional("needs", NEEDS, "the people and tools that it holds"),
@@ -91,8 +92,10 @@ const FIXED: Shape = Shape {
     name: "Fixed",
     fields: &[
         required("start", Time, "when it starts or started"),
-        optional("machine", Name, "which of its alternatives it runs on"),
+        optional("machine", Name, "which of its alternatives it runs on; once it has begun, any machine"),
         optional("end", Time, "when it ends or ended; overrides its duration"),
+        optional("running", Flag, "true: it has not ended at `now`, however long it was meant to take"),
+        optional("remaining", TimeOr(&DISTRIBUTION), "the working time that running work has left at `now`"),
         seat::UNIT,
         seat::BATCH,
         seat::ALTERNATIVE,

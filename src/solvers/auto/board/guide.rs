@@ -30,7 +30,11 @@ impl<'a> Guide<'a> {
         let shop = context.shop;
         let leaves_free =
             |it: Objective| it != Objective::EarlinessTardiness && (it.needs_due_dates() || it.is_maximum());
-        let main = goal.main().filter(|&main| leaves_free(main) && context.samples.is_none());
+        let main = goal.main().filter(|&main| {
+            leaves_free(main)
+                && context.samples.is_none()
+                && (goal.change_price(context) == 0.0 || crate::tune("GUIDE", 0.0) > 0.0)
+        });
         let dates = main.iter().flat_map(|main| shop.jobs.iter().map(move |job| main.date(shop, job))).collect();
         Self {
             dates,

@@ -9,6 +9,7 @@ mod holding;
 mod overtake;
 mod reassign;
 mod reinsert;
+mod restore;
 mod rush;
 mod walk;
 mod windows;

@@ -4,9 +4,10 @@ use rand::RngExt;
 
 use super::focus::{Focus, Scene};
 use super::guide::Guide;
-use super::{batching, campaign, holding, overtake, reassign, reinsert, rush};
+use super::{batching, campaign, holding, overtake, reassign, reinsert, restore, rush};
 use crate::model::{Feature, Objective, Outcome, Plan, Time};
 use crate::schedule::earliest_times;
+use crate::simulation::Random;
 use crate::solvers::auto::engine::{Climate, Context, Goal, Walk, Worker, draw, effort};
 use crate::solvers::board::{Board, Policy};
 
@@ -23,10 +24,11 @@ enum Move {
     JoinBatch,
     LeaveBatch,
     ShiftTarget,
+    Restore,
 }
 
 /// Each move's share of the draws, in the shops where it has a use.
-fn shares(context: &Context) -> Vec<(Move, u32)> {
+fn shares(context: &Context, change_price: f64) -> Vec<(Move, u32)> {
     let has = |feature| context.shop.has(feature);
     let table = [
         (Move::Advance, 50, true),
@@ -40,6 +42,7 @@ fn shares(context: &Context) -> Vec<(Move, u32)> {
         (Move::JoinBatch, 15, has(Feature::Batches)),
         (Move::LeaveBatch, 8, has(Feature::Batches)),
         (Move::ShiftTarget, 20, context.may_hold),
+        (Move::Restore, crate::tune("RESTORE", 60.0) as u32, change_price > 0.0),
     ];
     table.into_iter().filter(|entry| entry.2).map(|(step, share, _)| (step, share)).collect()
 }
@@ -55,6 +58,9 @@ const LEAST_BOLDNESS: f64 = 0.35;
 const LOOK_BACK: u8 = 2;
 /// In a choice of mode, setup time counts up to so many times as much as delay.
 const MOST_SETUP_PRICE: Time = 4;
+/// Where changes cost: in this share of the moves displaced work only slips, and up to the next it keeps its unit.
+const SLIPPING: f64 = 0.6;
+const STAYING: f64 = 0.9;
 
 pub struct BoardWalk<'a> {
     context: &'a Context<'a>,
@@ -66,6 +72,9 @@ pub struct BoardWalk<'a> {
     /// Per job, its completion in an empty shop.
     alone: Vec<Time>,
     typical_step: f64,
+    change_price: f64,
+    /// Whether displaced work should mostly keep its place.
+    is_steady: bool,
     /// Up to 1. It scales the heat, and is the loss in typical steps that a change may show on its way and still go on.
     boldness: f64,
     guide: Guide<'a>,
@@ -84,7 +93,8 @@ impl<'a> BoardWalk<'a> {
     pub fn new(context: &'a Context<'a>, goal: &Goal, mut board: Board<'a>, insistence: &'a mut [f64]) -> Self {
         let shop = context.shop;
         board.count_idle_time();
-        board.commit();
+        board.mind_changes();
+        let change_price = goal.change_price(context);
         let mut takers = vec![Vec::new(); shop.materials.len()];
         for (operation, index) in shop.operations.iter().zip(0..) {
             operation.consumes.iter().for_each(|&(material, _)| takers[material].push(index));
@@ -93,7 +103,9 @@ impl<'a> BoardWalk<'a> {
         Self {
             context,
             board,
-            shares: shares(context),
+            shares: shares(context, change_price),
+            change_price,
+            is_steady: change_price > 0.0 || goal.is_steady(context),
             focus,
             takers,
             alone,
@@ -102,6 +114,33 @@ impl<'a> BoardWalk<'a> {
             committed_guidance: 0.0,
             typical_step: goal.typical_step(context),
             boldness: libm::cbrt(SMALL_SHOP / shop.operations.len() as f64).clamp(LEAST_BOLDNESS, 1.0),
+        }
+    }
+
+    fn policy(&self, goal: &Goal, random: &mut Random) -> Policy {
+        let free = Policy {
+            reconsiders_modes: random.random(),
+            setup_price: random.random_range(1..=MOST_SETUP_PRICE),
+            late_members_leave: random.random(),
+            is_gentle: random.random(),
+            minds_due_dates: goal.counted().all(Objective::needs_due_dates),
+            look_back: LOOK_BACK,
+            keeps_units: false,
+            keeps_turns: false,
+            wait_retries: WAIT_RETRIES,
+            most_loads: MOST_LOADS,
+        };
+        match self.is_steady.then(|| random.random::<f64>()) {
+            Some(lot) if lot < crate::tune("SLIP", SLIPPING) => Policy {
+                late_members_leave: free.late_members_leave,
+                wait_retries: WAIT_RETRIES,
+                most_loads: crate::tune("LOADS", 400.0) as usize,
+                ..Policy::SLIPPING
+            },
+            Some(lot) if lot < crate::tune("STAY", STAYING) => {
+                Policy { reconsiders_modes: false, keeps_units: true, ..free }
+            }
+            _ => free,
         }
     }
 
@@ -134,17 +173,9 @@ impl Walk for BoardWalk<'_> {
         let (tries, moves) = (self.board.tries.get(), self.board.moves);
         worker.spent += effort::board::MOVE;
         let Some(operation) = self.focus.draw(&self.board, goal, random) else { return false };
-        self.board.begin(Policy {
-            reconsiders_modes: random.random(),
-            setup_price: random.random_range(1..=MOST_SETUP_PRICE),
-            late_members_leave: random.random(),
-            is_gentle: random.random(),
-            minds_due_dates: goal.counted().all(Objective::needs_due_dates),
-            look_back: LOOK_BACK,
-            wait_retries: WAIT_RETRIES,
-            most_loads: MOST_LOADS,
-        });
+        self.board.begin(self.policy(goal, random));
         let step = draw(&self.shares, random);
+        let mut regained = 0;
         let scene = &mut Scene { context, goal, board: &mut self.board, random, operation };
         let made = match step {
             Move::Advance => overtake::advance(scene),
@@ -158,8 +189,17 @@ impl Walk for BoardWalk<'_> {
             Move::JoinBatch => batching::join(scene),
             Move::LeaveBatch => batching::leave(scene),
             Move::ShiftTarget => holding::move_target(scene),
+            Move::Restore => restore::restore(scene).map(|count| regained = count),
         };
-        let is_made = made.is_some() && self.settle(goal, context.shop.operations[operation as usize].job, tolerance);
+        let (helped, tolerance) = (
+            context.shop.operations[scene.operation as usize].job,
+            tolerance + self.change_price * regained as f64 / 2.0,
+        );
+        let mut is_made = made.is_some() && self.settle(goal, helped, tolerance);
+        if is_made {
+            worker.spent += effort::of(self.board.count_changes(), effort::changes::QUEUED);
+            is_made = self.board.tally.as_ref().is_none_or(|tally| tally.rise().frozen <= 0);
+        }
         worker.evaluations += u64::from(made.is_some());
         worker.spent += (self.board.tries.get() - tries) * effort::board::TRY
             + (self.board.moves - moves) * effort::board::LOAD_MOVED;
@@ -206,6 +246,10 @@ impl BoardWalk<'_> {
         let (own, timed) = (self.outcome(), crate::schedule::Timer::outcome(self.context.shop, &self.board.plan()));
         let is_no_later = timed.completions.iter().zip(&own.completions).all(|(timed, own)| timed <= own);
         own.overrun > 0
-            || (timed.overrun == 0 && timed.setup == own.setup && (timed.cost - own.cost).abs() < 1e-6 && is_no_later)
+            || (timed.overrun == 0
+                && (timed.changes == own.changes || self.context.shop.has(Feature::UntidyPast))
+                && timed.setup == own.setup
+                && (timed.cost - own.cost).abs() < 1e-6
+                && is_no_later)
     }
 }

@@ -104,7 +104,7 @@ fn cuts(context: &Context, goal: &Goal, plan: &Plan, count: usize, offset: f64) 
     /// How many operations of other jobs one of a costly job counts for.
     const COSTLY: f64 = 8.0;
     let (shop, schedule) = (context.shop, Timer::schedule(context.shop, plan));
-    let completions = schedule.outcome(shop).completions;
+    let completions = schedule.completions(shop);
     let weight = |operation: usize| match (&shop.operations[operation], shop.operations[operation].job) {
         (operation, _) if operation.fixed.is_some() => 0.0,
         (_, job) if goal.job_cost(shop, job, completions[job]) > 0.0 => COSTLY,

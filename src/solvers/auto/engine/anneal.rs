@@ -21,6 +21,9 @@ const STEPS: u64 = 200;
 const PRICE_RISE: f64 = 1.6;
 const LAST_PRICE_RISE: f64 = 3.0;
 const PRICE_FALL: f64 = 0.85;
+/// Where changes have a price, the highest first and last temperatures as shares of it. A plan that melted would not
+/// find its way back to the earlier one.
+const CHANGES_IN_HEAT: [f64; 2] = [0.4, 0.08];
 
 /// Collects every non-dominated plan on the way. Points without a plan are known already.
 pub type Sightings = Archive<Option<Plan>>;
@@ -93,7 +96,7 @@ impl<'a> Annealing<'a> {
                 energy = judge.energy(&walk, goal, price, f64::INFINITY, &mut values, worker).unwrap_or(f64::INFINITY);
                 judge.accept();
                 next_step = worker.spent + (length / STEPS).max(8 * (worker.spent - before));
-                temperature = scale * self.temperature(walk.climate(), progress);
+                temperature = self.temperature(walk.climate(), scale, progress);
                 record.next_copy = if goes_on && record.cost.is_finite() { record.next_copy } else { 0 };
             } else {
                 let tolerance = temperature * walk.aim(goal, worker) * worker.random.sample::<f64, _>(Exp1);
@@ -164,8 +167,8 @@ impl<'a> Annealing<'a> {
         self.context.publish(&record.scored);
     }
 
-    /// In the goal's typical steps.
-    fn temperature(&self, climate: Climate, progress: f64) -> f64 {
+    /// `scale` is the goal's typical step.
+    fn temperature(&self, climate: Climate, scale: f64, progress: f64) -> f64 {
         let (hottest, coldest) = match (self.context.samples, self.goal.main()) {
             // An expected cost has many small differences that are still worth finding.
             (Some(_), _) => (5.0, 0.1),
@@ -173,7 +176,13 @@ impl<'a> Annealing<'a> {
             (None, Some(Objective::EarlinessTardiness)) => (12.0, 0.35),
             (None, _) => (6.0, 0.35),
         };
-        let (hottest, coldest) = (hottest * climate.hottest, coldest * climate.coldest);
+        let (mut hottest, mut coldest) = (scale * hottest * climate.hottest, scale * coldest * climate.coldest);
+        // A broken rule takes heat to mend, whatever the changes.
+        let price = if self.goal.seeks_feasibility() { 0.0 } else { self.goal.change_price(self.context) };
+        if price > 0.0 {
+            let [high, low] = CHANGES_IN_HEAT.map(|share| share * price * crate::tune("HEAT", 1.0));
+            (hottest, coldest) = (hottest.min(high), coldest.min(low));
+        }
         let heat = self.heat + (self.last_heat - self.heat) * progress;
         let freezing = if self.last_heat > 0.0 { 1.0 } else { (20.0 * (1.0 - progress)).min(1.0) };
         coldest * libm::pow(hottest / coldest, heat) * freezing

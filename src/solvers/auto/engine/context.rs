@@ -30,7 +30,7 @@ pub struct Context<'a> {
 impl<'a> Context<'a> {
     pub fn new(task: &'a Task, control: &'a Control, bounds: &'a [f64]) -> Self {
         let shop = &task.shop;
-        let minds_earliness = shop.jobs.iter().any(|job| job.due.is_some() && job.earliness_weight > 0.0);
+
         let free = (0..shop.operations.len()).filter(|&operation| shop.operations[operation].fixed.is_none());
         let durations =
             free.map(|operation| typical(shop.modes_of(operation).iter().map(|mode| mode.duration as f64), 0));
@@ -40,7 +40,7 @@ impl<'a> Context<'a> {
             control,
             bounds,
             samples: None,
-            may_hold: task.insert_idle && minds_earliness && task.objectives.contains(&Objective::EarlinessTardiness),
+            may_hold: task.may_hold(),
             typical_duration: (typical(durations, 2) as Time).max(1),
             typical_weight: typical(shop.jobs.iter().map(|job| job.weight), 2).max(1e-6),
             grain: if shop.is_random() { 1 } else { shop.grain() },
@@ -86,7 +86,9 @@ impl<'a> Context<'a> {
         if let Some(audience) = self.audience {
             audience(scored);
         } else if scored.overrun == 0 && self.shop.is_random() == self.samples.is_some() {
-            self.control.offer(&scored.values, || Answer::Plan(scored.plan.clone()));
+            let priced = self.shop.earlier.as_ref().filter(|earlier| earlier.price > 0.0);
+            let charge = priced.map_or(0.0, |it| it.price * it.changes_of_plan(self.shop, &scored.plan).count as f64);
+            self.control.offer_charged(&scored.values, charge, || Answer::Plan(scored.plan.clone()));
         }
     }
 }

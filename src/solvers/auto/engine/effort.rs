@@ -20,6 +20,12 @@ pub mod anneal {
     pub const RELINK_PER_ITEM: u64 = 4;
 }
 
+pub mod changes {
+    /// Per load in a queue that is counted, and per step of a whole plan.
+    pub const QUEUED: u64 = 8;
+    pub const PLANNED: u64 = 15;
+}
+
 pub mod race {
     pub const BLOCK: u64 = 250;
     pub const MEAN_PER_BLOCK: u64 = 10;

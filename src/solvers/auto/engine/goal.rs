@@ -9,6 +9,11 @@ use super::rounds::{Scored, Worker};
 use crate::model::{Objective, Outcome, Plan, Shop, ShopKind, Time};
 use crate::simulation::Random;
 
+/// The price of a cap that no search should pass, as a factor on its objective's weight.
+const STRICT: f64 = 1000.0;
+/// While the hard rules are broken, a change counts as so much of a typical operation's length in overrun.
+const CHANGE_IN_A_REPAIR: f64 = 0.02;
+
 /// A weighted sum of the task's objectives, some of which may be capped; or, with no weights, feasibility.
 #[derive(Clone)]
 pub struct Goal {
@@ -39,8 +44,39 @@ impl Goal {
     pub fn under(context: &Context, objective: usize, reached: &[f64]) -> Self {
         // Low enough for a search to cut across plans that pass a cap, which it then never returns.
         let step = |at: usize| typical_step(context, context.task.objectives[at]);
-        let caps = (0..objective).map(|at| (reached[at], 2.0 * step(objective) / step(at))).collect();
+        // Changes are the exception: each can gain so much that a search would never come back.
+        let steps = |at: usize| if context.task.objectives[at] == Objective::PlanChanges { STRICT } else { 2.0 };
+        let caps = (0..objective).map(|at| (reached[at], steps(at) * step(objective) / step(at))).collect();
         Self { caps, ..Self::only(context, objective) }
+    }
+
+    /// All objectives by their typical steps, of which none may pass its value in `reached`.
+    pub fn within(context: &Context, reached: &[f64]) -> Self {
+        let steps: Vec<f64> = context.task.objectives.iter().map(|&it| typical_step(context, it)).collect();
+        let weights: Vec<f64> = steps.iter().map(|step| steps[0] / step).collect();
+        let caps =
+            reached.iter().zip(&weights).filter(|_| weights.len() > 1).map(|(&most, weight)| (most, STRICT * weight));
+        Self { caps: caps.collect(), ..Self::weighted(context, weights) }
+    }
+
+    /// What one more change against the earlier plan costs, with its caps reached.
+    pub fn change_price(&self, context: &Context) -> f64 {
+        let Some(earlier) = &context.shop.earlier else { return 0.0 };
+        if self.seeks_feasibility() {
+            return CHANGE_IN_A_REPAIR * context.typical_duration as f64;
+        }
+        let share =
+            |at: usize| f64::from(at == 0) * earlier.price + f64::from(self.objectives[at] == Objective::PlanChanges);
+        let prices = self.weights.iter().copied().enumerate().chain(self.caps.iter().map(|cap| cap.1).enumerate());
+        prices.map(|(at, price)| price * share(at)).sum()
+    }
+
+    /// Whether its search should stay near the earlier plan, as changes are frozen or cost more than a trifle.
+    pub fn is_steady(&self, context: &Context) -> bool {
+        /// In typical steps.
+        const TRIFLE: f64 = 0.02;
+        let is_frozen = context.shop.earlier.as_ref().is_some_and(|earlier| earlier.at_stake().frozen > 0);
+        is_frozen || self.change_price(context) > TRIFLE * self.typical_step(context)
     }
 
     /// Whether its weights say all, and so mean the same in a shop whose values differ by a constant.
@@ -233,6 +269,7 @@ pub fn typical_step(context: &Context, objective: Objective) -> f64 {
             0.05 * typical(costs.filter(|&cost| cost > 0.0), 2).max(1e-6)
         }
         Objective::EarlinessTardiness => 0.5 * weight * duration,
+        Objective::PlanChanges => 1.0,
         _ => weight * duration,
     }
 }

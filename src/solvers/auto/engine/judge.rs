@@ -43,12 +43,10 @@ impl Judge for AtMeans<'_> {
         worker: &mut Worker,
     ) -> Option<f64> {
         let (context, outcome) = (self.0, walk.outcome());
-        for (value, objective) in values.iter_mut().zip(&context.task.objectives) {
-            *value = objective.value(context.shop, outcome);
-        }
+        outcome.write_values(context.shop, &context.task.objectives, values);
         worker.spent += effort::of(values.len() * (context.shop.jobs.len() + 5), effort::anneal::VALUE_PER_JOB);
         if goal.seeks_feasibility() {
-            return Some(goal.cost(values, outcome.overrun));
+            return Some(goal.cost(values, outcome.overrun) + goal.change_price(context) * outcome.changes as f64);
         }
         Some(
             goal.sum(values)

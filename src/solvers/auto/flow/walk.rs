@@ -4,8 +4,8 @@ use crate::solvers::auto::engine::{Context, Goal, Walk, Worker, effort, holds};
 use rand::RngExt;
 
 use super::rows::Rows;
-use crate::model::{Feature, Outcome, Plan, Time};
-use crate::schedule::Timer;
+use crate::model::{Earlier, Feature, Outcome, Plan, Time};
+use crate::schedule::{Timer, untidy_order};
 use crate::simulation::Random;
 
 #[derive(Clone, Copy)]
@@ -24,6 +24,8 @@ pub struct FlowWalk<'a> {
     /// The operations that have alternatives.
     flexible: Vec<usize>,
     has_prerequisites: bool,
+    /// How many jobs keep their places at the front.
+    settled: usize,
     reverse: Move,
     /// Of the current plan, and of the one before the last move.
     outcomes: [Outcome; 2],
@@ -45,6 +47,7 @@ impl<'a> FlowWalk<'a> {
             targets: holds::targets(shop, plan),
             flexible: (0..shop.operations.len()).filter(|&at| shop.operations[at].modes.len() > 1).collect(),
             has_prerequisites: shop.has(Feature::After),
+            settled: untidy_order(shop).len(),
             reverse: Move::Swap(0, 0),
             outcomes: [Outcome::new(shop), Outcome::new(shop)],
             timer: Timer::new(shop),
@@ -63,6 +66,11 @@ impl<'a> FlowWalk<'a> {
             let (old, completion) = (self.targets[job], self.outcomes[0].completions[job]);
             return Move::Target { job, target: holds::moved_target(self.context, job, old, completion, random) };
         }
+        if let Some(step) =
+            shop.earlier.as_ref().filter(|_| random.random_ratio(1, 6)).and_then(|it| self.way_back(it, random))
+        {
+            return step;
+        }
         if !self.flexible.is_empty() && random.random() {
             let operation = self.flexible[random.random_range(0..self.flexible.len())];
             return Move::Mode {
@@ -73,6 +81,19 @@ impl<'a> FlowWalk<'a> {
         let (from, reach) = (random.random_range(0..count), (count >> random.random_range(0..4)).max(4));
         let to = random.random_range(from.saturating_sub(reach)..count.min(from + reach + 1));
         if random.random_ratio(2, 5) { Move::Swap(from, to) } else { Move::Insert { from, to } }
+    }
+
+    /// A job goes behind the one that it followed in the earlier plan.
+    fn way_back(&self, earlier: &Earlier, random: &mut Random) -> Option<Move> {
+        let start =
+            |place: usize| Some(earlier.places[self.context.shop.jobs[self.jobs[place]].operations.start]?.start);
+        let (count, first) = (self.jobs.len(), random.random_range(0..self.jobs.len()));
+        let is_fall = |&place: &usize| start(place - 1).zip(start(place)).is_some_and(|(before, own)| before > own);
+        let from = (first.max(1)..count).chain(1..first).find(is_fall)? - usize::from(random.random::<bool>());
+        let before = (0..count)
+            .filter(|&place| start(place).is_some() && start(place) < start(from))
+            .max_by_key(|&it| start(it));
+        Some(Move::Insert { from, to: before.map_or(0, |place| place + usize::from(place < from)) })
     }
 
     /// Returns the move that takes it back.
@@ -137,6 +158,20 @@ impl<'a> FlowWalk<'a> {
 
     /// Returns the effort.
     fn retime(&mut self, first: usize) -> u64 {
+        let (shop, effort) = (self.context.shop, self.time(first));
+        let Some(earlier) = &shop.earlier else { return effort };
+        let mut listed = Plan::default();
+        if self.rows.is_some() {
+            self.write_plan(&mut listed);
+            self.outcomes[0].overrun = 0;
+        }
+        let changes = earlier.changes_of_plan(shop, if self.rows.is_some() { &listed } else { &self.plans[0] });
+        self.outcomes[0].add_changes(earlier, changes);
+        effort + effort::of(self.modes.len(), effort::changes::PLANNED)
+    }
+
+    /// Returns the effort.
+    fn time(&mut self, first: usize) -> u64 {
         self.outcomes.swap(0, 1);
         let Some(rows) = &mut self.rows else { return self.time_by_the_rule() };
         let [outcome, previous] = &mut self.outcomes;
@@ -152,7 +187,7 @@ impl Walk for FlowWalk<'_> {
         self.reverse = self.apply(step);
         let first = match step {
             Move::Insert { from: a, to: b } | Move::Swap(a, b)
-                if a == b || !self.keeps_prerequisites(a.min(b), a.max(b)) =>
+                if a == b || a.min(b) < self.settled || !self.keeps_prerequisites(a.min(b), a.max(b)) =>
             {
                 self.apply(self.reverse);
                 return false;

@@ -61,7 +61,7 @@ impl<'a> Graph<'a> {
     pub fn new(context: &Context<'a>, plan: &Plan) -> Self {
         let (shop, count) = (context.shop, context.shop.operations.len());
         let nodes = count + shop.units.len() + 1 + shop.jobs.len();
-        let initial = shop.machine_units().iter().map(|unit| shop.machines[unit.owner].initial_family);
+        let initial = shop.initial_families();
         let families = shop.operations.iter().map(|it| it.family).chain(initial).chain(std::iter::repeat(NO_FAMILY));
         let mut graph = Self {
             shop,

@@ -28,6 +28,8 @@ mod draft;
 mod focus;
 mod moves;
 
+mod recount;
+
 mod walk;
 
 mod windows;

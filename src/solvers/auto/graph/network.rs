@@ -64,7 +64,7 @@ impl<'a> Network<'a> {
             let closers = shop.jobs[job].after.iter().map(|&earlier| ends(earlier, &shop.successors));
             closers.sum::<usize>() * ends(job, &shop.predecessors)
         };
-        let others = [Feature::Overlaps, Feature::Waits, Feature::Materials, Feature::Batches];
+        let others = [Feature::Overlaps, Feature::Waits, Feature::Materials, Feature::Batches, Feature::UntidyPast];
         shop.kind != ShopKind::Flow
             && !others.into_iter().any(|feature| shop.has(feature))
             && !(shop.kind == ShopKind::Open && shop.has(Feature::After))
@@ -106,7 +106,7 @@ impl<'a> Network<'a> {
                     staff,
                     setup_hours: place_of(shop.calendars(unit, &[], During::Setup)),
                     work_hours: if past.is_some() { 0 } else { place_of(in_work) },
-                    queues: mode.occupies && !shop.machines[mode.machine].is_unlimited,
+                    queues: shop.queues(mode),
                     is_whole: mode.is_whole,
                     is_simple: operation.fixed.is_none() && mode.occupies && !mode.is_whole,
                 });

@@ -7,8 +7,9 @@ use super::draft::Draft;
 use super::focus::{Focus, any_node};
 use super::lookahead::Lookahead;
 use super::moves::{self, Pass};
+use super::recount::Recount;
 use super::times::Times;
-use crate::model::{Outcome, Plan, ShopKind};
+use crate::model::{Changes, Outcome, Plan, ShopKind};
 use crate::schedule::Timer;
 use crate::solvers::auto::engine::{Climate, Context, Goal, Walk, Worker, draw, effort, holds};
 
@@ -26,11 +27,14 @@ enum Move {
     ShiftJob,
     PlaceAnytime,
     Hold,
+    Restore,
 }
 
 pub struct GraphWalk<'a> {
     draft: Draft<'a>,
     focus: Focus,
+    /// Present if changes against an earlier plan count.
+    recount: Option<Recount<'a>>,
     aimed: (Node, usize),
     climate: Climate,
     commits: usize,
@@ -68,19 +72,22 @@ impl<'a> GraphWalk<'a> {
     pub fn within(context: &'a Context<'a>, goal: &Goal, plan: &Plan, places: Range<usize>, heat: f64) -> Self {
         let mut walk = Self::as_listed(context, goal, plan);
         let prices: f64 = walk.draft.times.prices.iter().map(|(price, _)| price).sum();
-        walk.draft.thrift = THRIFT * heat.sqrt() * prices / context.shop.machines.len() as f64;
+        let thrift = if goal.change_price(context) > 0.0 { 0.0 } else { THRIFT };
+        walk.draft.thrift = thrift * heat.sqrt() * prices / context.shop.machines.len() as f64;
         walk.draft.graph.limits = places;
         walk
     }
 
     fn as_listed(context: &'a Context<'a>, goal: &Goal, plan: &Plan) -> Self {
         let graph = Graph::new(context, plan);
-        let times = Times::new(context, goal, &graph, holds::targets(context.shop, plan));
+        let mut times = Times::new(context, goal, &graph, holds::targets(context.shop, plan));
+        let recount = Recount::new(&graph, &mut times.outcome, goal.change_price(context));
         let lookahead = Lookahead::suits(context, goal).then(|| Lookahead::new(&graph, &times, context.grain));
         let draft = Draft { context, graph, times, lookahead, thrift: 0.0, old_target: None, segment: Vec::new() };
         Self {
             draft,
             focus: Focus::new(context),
+            recount,
             aimed: (0, MACHINE),
             climate: Climate::USUAL,
             commits: 0,
@@ -98,7 +105,7 @@ impl<'a> GraphWalk<'a> {
 
     /// Each move's share of the draws for an operation that should wait less in a chain.
     #[inline]
-    fn shares(&self, node: Node, side: usize) -> [(Move, u32); 9] {
+    fn shares(&self, node: Node, side: usize) -> [(Move, u32); 10] {
         let Draft { context, graph, times, lookahead, .. } = &self.draft;
         let (is_open, is_flexible) =
             (context.shop.kind == ShopKind::Open, graph.network.ways_of[node as usize].len() > 1);
@@ -123,6 +130,7 @@ impl<'a> GraphWalk<'a> {
             (Move::ShiftJob, only_if(may_shift, of_jobs)),
             (Move::PlaceAnytime, only_if(is_open, 30)),
             (Move::Hold, only_if(context.may_hold, 25)),
+            (Move::Restore, only_if(self.recount.as_ref().is_some_and(|it| it.price > 0.0), 25)),
         ]
     }
 
@@ -137,6 +145,7 @@ impl<'a> GraphWalk<'a> {
             Move::ShiftJob => moves::shift_job(draft, draft.graph.job(node), random),
             Move::PlaceAnytime => moves::place_anytime(draft, node, random),
             Move::Hold => moves::move_target(draft, draft.graph.job(any_node(draft, random)), random),
+            Move::Restore => moves::restore(draft, random),
         }
     }
 
@@ -145,8 +154,8 @@ impl<'a> GraphWalk<'a> {
         self.write_plan(&mut plan);
         let (shop, objectives) = (self.draft.context.shop, &self.draft.context.task.objectives);
         let timed = Timer::outcome(shop, &plan);
-        (timed.overrun, timed.reported(shop, objectives))
-            == (self.outcome().overrun, self.outcome().reported(shop, objectives))
+        let seen = |outcome: &Outcome| (outcome.overrun, outcome.changes, outcome.reported(shop, objectives));
+        seen(&timed) == seen(self.outcome())
     }
 }
 
@@ -169,7 +178,13 @@ impl Walk for GraphWalk<'_> {
         }
         worker.evaluations += 1;
         worker.spent += effort::graph::TIMED_MOVE;
-        let is_tolerable = times.update(graph, &graph.touched, tolerance, &mut worker.spent);
+        let (rise, price) = self
+            .recount
+            .as_mut()
+            .map_or((Changes::default(), 0.0), |recount| (recount.update(graph, &mut worker.spent), recount.price));
+        let tolerance = if rise.frozen > 0 { f64::NEG_INFINITY } else { tolerance - price * rise.count as f64 };
+        let is_tolerable = times.update(graph, &graph.touched, tolerance, &mut worker.spent) && rise.frozen <= 0;
+        self.recount.iter().for_each(|recount| recount.add_to(&mut times.outcome));
         if !is_tolerable {
             self.undo();
         }
@@ -178,6 +193,7 @@ impl Walk for GraphWalk<'_> {
 
     fn commit(&mut self) {
         let draft = &mut self.draft;
+        self.recount.iter_mut().for_each(|recount| recount.commit(&draft.graph));
         draft.graph.commit();
         (self.unpaid_effort, draft.old_target) = (draft.times.commit(&draft.graph), None);
         draft.lookahead.iter_mut().for_each(|lookahead| lookahead.is_stale = true);
@@ -192,6 +208,7 @@ impl Walk for GraphWalk<'_> {
     fn undo(&mut self) {
         self.draft.restore();
         self.draft.times.undo(&self.draft.graph);
+        self.recount.iter_mut().for_each(|recount| recount.undo(&mut self.draft.times.outcome));
     }
 
     fn outcome(&self) -> &Outcome {

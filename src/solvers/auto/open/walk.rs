@@ -22,7 +22,11 @@ impl<'a> OpenWalk<'a> {
         let shop = context.shop;
         // Packing keeps a place in the low bits of a time.
         let is_short = shop.modes.iter().map(|mode| mode.duration).sum::<Time>() < 1 << 53;
-        shop.kind == ShopKind::Open && is_short && !context.may_hold && context.is_plain_but_for(&[Feature::Releases])
+        shop.kind == ShopKind::Open
+            && is_short
+            && !context.may_hold
+            && shop.earlier.is_none()
+            && context.is_plain_but_for(&[Feature::Releases])
     }
 
     pub fn new(context: &'a Context<'a>, plan: &Plan) -> Self {

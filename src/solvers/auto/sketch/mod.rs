@@ -26,7 +26,7 @@ impl Sketch {
         let is_simple = shop.is_plain_but_for(&[Feature::Releases]);
         let suits_goal =
             goal.is_free_of_caps() && goal.counted().all(Objective::is_of_completions) && context.samples.is_none();
-        if shop.is_factory() || is_simple || !suits_goal || best.overrun > 0 {
+        if shop.is_factory() || shop.earlier.is_some() || is_simple || !suits_goal || best.overrun > 0 {
             return None;
         }
         let (past, horizon) =
@@ -40,11 +40,23 @@ impl Sketch {
 
     /// A rough one, for a first order: machines are always open, and a buffer that has any room has enough.
     pub fn without_hours_or_stock(task: &Task) -> Self {
-        let (mut task, steps) = (task.clone(), 0..task.shop.modes.len() as u32);
+        let mut task = task.clone();
         for (machine, unit) in task.shop.machines.iter_mut().zip(&mut task.shop.units) {
             (machine.calendar, unit.calendar, machine.buffer) = (None, None, machine.buffer.filter(|&room| room == 0));
         }
         task.shop.index();
+        Self::step_for_step(task)
+    }
+
+    /// The shop itself, in which changes against the earlier plan are free.
+    pub fn without_earlier_plan(task: &Task) -> Self {
+        let mut task = task.clone();
+        task.shop.earlier = None;
+        Self::step_for_step(task)
+    }
+
+    fn step_for_step(task: Task) -> Self {
+        let steps = 0..task.shop.modes.len() as u32;
         Self { task, past: Vec::new(), real_steps: steps.clone().collect(), own_steps: steps.map(Some).collect() }
     }
 
@@ -88,6 +100,10 @@ impl Sketch {
 }
 
 fn translated([from, to]: [&Shop; 2], plan: &Plan, first: Vec<u32>, step_for: impl Fn(usize) -> Option<u32>) -> Plan {
+    // Only a sketch with the same steps is ever made of a factory.
+    if from.is_factory() {
+        return plan.clone();
+    }
     let mut translated = Plan::new(first);
     for (old, new) in plan.steps.iter().filter_map(|&step| Some((step as usize, step_for(step as usize)?))) {
         translated.steps.push(new);

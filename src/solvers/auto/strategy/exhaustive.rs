@@ -107,6 +107,9 @@ impl Tree<'_> {
     fn least_values(&self, timer: &Timer) -> (Vec<f64>, Time) {
         let (shop, mut outcome) = (self.context.shop, Outcome::default());
         timer.write_outcome(&mut outcome);
+        if let Some(earlier) = shop.earlier.as_ref().filter(|_| self.steps.len() == shop.operations.len()) {
+            outcome.add_changes(earlier, earlier.changes_of_plan(shop, &Plan::new(self.steps.clone())));
+        }
         for (index, job) in shop.jobs.iter().enumerate().filter(|(index, _)| self.left[*index].0 > 0) {
             let mut end = outcome.completions[index];
             let unplaced = job.operations.clone().filter(|&operation| !self.is_placed[operation]);
@@ -123,6 +126,8 @@ impl Tree<'_> {
             let objective = if is_open_ended { Objective::TotalWeightedTardiness } else { objective };
             objective.value(shop, &outcome).max(general - 1e-6)
         };
-        (self.context.task.objectives.iter().zip(self.context.bounds).map(bound).collect(), outcome.overrun)
+        let mut values: Vec<f64> = self.context.task.objectives.iter().zip(self.context.bounds).map(bound).collect();
+        values[0] += self.context.task.change_cost() * outcome.changes as f64;
+        (values, outcome.overrun)
     }
 }

@@ -51,6 +51,10 @@ impl Improver for Annealer {
     }
 
     fn cross(&self, context: &Context, mother: &Plan, father: &Plan, worker: &mut Worker) -> Plan {
+        // Dealing out units anew would change them.
+        if context.shop.earlier.is_some() && context.shop.is_factory() && context.shop.kind != ShopKind::Flow {
+            return mother.clone();
+        }
         seated(context.shop, relink(context.shop, mother, father, worker), &[], 0)
     }
 }

@@ -22,6 +22,8 @@ const TINY_ANNEALING: u64 = 40;
 const ROUGH_ORDER: u64 = 50;
 const JUSTIFICATION: u64 = 50;
 const FITTING: u64 = 8;
+/// Where changes cost next to nothing, for the searches that do not count them.
+const FREE_OF_CHANGES: u64 = 80;
 
 /// The best plan, never worse than a seed, and whether it is proved that none costs less.
 pub fn minimise(context: &Context, rounds: &mut Rounds, goal: &Goal, seeds: &[Scored], span: Span) -> (Scored, bool) {
@@ -32,6 +34,14 @@ pub fn minimise(context: &Context, rounds: &mut Rounds, goal: &Goal, seeds: &[Sc
         // That leaves effort for the real shop only if nothing better is to be found in the sketch.
         if let Some(sketch) = Sketch::new(context, goal, &stages.best) {
             search_sketch(&mut stages, &sketch, budget);
+        }
+        if context.shop.earlier.is_some()
+            && !goal.is_steady(context)
+            && goal.is_free_of_caps()
+            && context.samples.is_none()
+        {
+            let share = Budget::new(stages.rounds, Span::Effort(budget.percent(&stages, FREE_OF_CHANGES)));
+            search_sketch(&mut stages, &Sketch::without_earlier_plan(context.task), share);
         }
         search(&mut stages, budget);
     }
@@ -60,7 +70,9 @@ fn search_sketch(stages: &mut Stages, sketch: &Sketch, budget: Budget) {
 }
 
 fn search(stages: &mut Stages, budget: Budget) {
-    let (context, sole) = (stages.context, stages.goal.sole().filter(|_| stages.context.samples.is_none()));
+    let context = stages.context;
+    // Only annealing knows of scenarios, and of changes.
+    let sole = stages.goal.sole().filter(|_| context.samples.is_none() && context.shop.earlier.is_none());
     if budget.is_spent(stages) {
         return;
     }
@@ -132,7 +144,7 @@ fn search_paths(stages: &mut Stages, budget: Budget) {
 
 fn anneal(stages: &mut Stages, budget: Budget) {
     let (context, goal) = (stages.context, stages.goal);
-    if fitted_rule::suits(context, goal) {
+    if context.shop.earlier.is_none() && fitted_rule::suits(context, goal) {
         stages.round(budget.percent(stages, FITTING), |best, worker| fitted_rule::fit(context, goal, best, worker));
     }
     if context.shop.is_factory() && board::suits_windows(stages) {

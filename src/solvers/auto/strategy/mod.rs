@@ -11,17 +11,23 @@ pub(super) mod seeds;
 mod split;
 mod tradeoff;
 mod uncertainty;
+mod undoing;
 
-use super::engine::{Context, Rounds, Span};
+use std::time::Instant;
+
+use self::undoing::Undoing;
+use super::engine::{Context, Goal, Rounds, Span};
+use crate::model::Plan;
 use crate::schedule::lower_bound;
 use crate::solvers::{Candidate, Control, Found, Task};
 
 pub fn solve(task: &Task, control: &Control, front_size: usize) -> Found {
     let shop = &task.shop;
-    if shop.preemptive && shop.is_plain_but_for(&[]) && !shop.is_random() {
+    if task.is_split() {
         return split::solve(task, control, front_size);
     }
     let bounds: Vec<f64> = task.objectives.iter().map(|&objective| lower_bound(shop, objective)).collect();
+    let undoing = Undoing::plan(task, control);
     let (context, mut rounds) = (Context::new(task, control, &bounds), Rounds::new(task, control));
     control.report("dispatching", 0.0);
     let seeds = match seeds::feasible(&context, &mut rounds) {
@@ -35,6 +41,17 @@ pub fn solve(task: &Task, control: &Control, front_size: usize) -> Found {
         // A search of whole operations proves nothing about schedules that split them.
         Found::new(best.into_iter().map(Candidate::from), rounds.reason(is_proved && !shop.preemptive))
     };
+    if let Some(undoing) = undoing {
+        undoing.apply(task, control, &bounds, &mut found);
+    }
     found.candidates.extend(split::warm_start(task));
     found
+}
+
+/// A plan that keeps the hard rules, found within the task's stop rule; or as the error, the one that comes closest.
+pub fn closest_plan(task: &Task) -> Result<Plan, Plan> {
+    let (control, bounds) = (Control::new(task, Instant::now()), vec![0.0; task.objectives.len()]);
+    let context = Context::new(task, &control, &bounds);
+    let seeds = seeds::feasible(&context, &mut Rounds::new(task, &control))?;
+    Ok(Goal::only(&context, 0).best(&seeds).plan.clone())
 }

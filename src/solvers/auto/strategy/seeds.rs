@@ -5,17 +5,27 @@ use super::planner;
 use crate::model::{Piece, Plan};
 use crate::solvers::auto::engine::{Context, Goal, Rounds, Scored, Span, holds};
 use crate::solvers::dispatch::{self, Rule};
-use crate::solvers::warm_start;
+use crate::solvers::{keeping, warm_start};
 
 /// The warm start, the rules' plans and a planner's, of which at least one is feasible, if need be after a repair.
 /// Failing that, the plan that comes closest.
 pub fn feasible(context: &Context, rounds: &mut Rounds) -> Result<Vec<Scored>, Plan> {
     let shop = context.shop;
-    let mut plans = from_warm_start(context);
-    plans.push(dispatch::any_plan(shop));
-    let mut seeds = context.rescore(plans.into_iter().map(|plan| context.score(plan)).collect());
+    let (first, scored) =
+        (Goal::only(context, 0), |plans: Vec<Plan>| plans.into_iter().map(|plan| context.score(plan)));
+    let own = [keeping::plans(context.task), warm_start::plans(shop, &context.task.head_start)].concat();
+    let mut seeds = context.rescore(scored(own).collect());
+    // No search finds its way back to the earlier plan from one that is far from it.
+    let is_near_enough = |seeds: &[Scored]| first.is_steady(context) && seeds.iter().any(|seed| seed.overrun == 0);
+    if is_near_enough(&seeds) && crate::tune("OWN", 1.0) > 0.0 {
+        return Ok(seeds);
+    }
+    seeds.extend(context.rescore(scored(from_warm_start(context)).collect()));
+    if is_near_enough(&seeds) {
+        return Ok(seeds);
+    }
+    seeds.extend(context.rescore(scored(vec![dispatch::any_plan(shop)]).collect()));
     seeds.extend(dispatch::plans(shop, Rule::ALL, context.control).into_iter().map(|(_, plan)| context.score(plan)));
-    let first = Goal::only(context, 0);
     let known = first.best(&seeds).plan.clone();
     seeds.extend(planner::plans(context, &known).into_iter().map(|plan| context.score(plan)));
     if context.may_hold {

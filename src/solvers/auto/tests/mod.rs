@@ -37,7 +37,7 @@ proptest! {
     #![proptest_config(seeded(200))]
 
     #[test]
-    fn annealing_equals_brute_force(seed: u64, objective in prop::sample::select(Objective::ALL)) {
+    fn annealing_equals_brute_force(seed: u64, objective in prop::sample::select(Objective::OF_ONE_PLAN)) {
         let (found, _, optimum) = minimised(mixed_instance(seed, 3, 2), objective);
         prop_assert_eq!(found, optimum);
     }

@@ -2,9 +2,11 @@
 //! `tolerance`.
 
 mod reassign;
+mod restore;
 mod retime;
 mod shift;
 
 pub use reassign::reassign;
+pub use restore::restore;
 pub use retime::{move_target, place_anytime, shift_job};
 pub use shift::{Pass, shift};

@@ -13,9 +13,11 @@ use crate::solvers::{Answer, Candidate, Control, Found, StopReason, Task, Tradeo
 
 /// A warm start that is still feasible as it stands, with its operations split as they were.
 pub fn warm_start(task: &Task) -> Option<Candidate> {
-    let mut schedule = Schedule { pieces: task.warm_start.clone() };
+    let mut schedule =
+        Schedule { pieces: if task.head_start.is_empty() { &task.warm_start } else { &task.head_start }.clone() };
     schedule.pieces.sort_by_key(|piece| (piece.start, piece.end));
-    let may_split = task.shop.preemptive && !task.shop.is_random() && !task.shop.is_factory();
+    let may_split =
+        task.shop.preemptive && !task.shop.is_random() && !task.shop.is_factory() && task.shop.earlier.is_none();
     let values = (may_split && check(&task.shop, &schedule).is_empty())
         .then(|| task.split_candidate(schedule.clone()).values)?;
     Some(Candidate { values, answer: Answer::Split(schedule.shifted(-task.shop.origin)) })

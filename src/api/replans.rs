@@ -1,0 +1,96 @@
+//! From a run's plan to the next: replans and quotes.
+
+use axum::body::Bytes;
+use axum::extract::Path;
+use axum::http::HeaderMap;
+use axum::response::Response;
+use serde_json::{Value, json};
+
+use super::extract::{Nothing, Query, parse_body};
+use super::results::{as_json, fetch, planned};
+use super::submission::{new_run, submit};
+use super::watching::Wait;
+use super::{Result, Service, State};
+use crate::formats::insight::quote::{self, Quote};
+use crate::formats::replan::{Replan, replan};
+use crate::formats::request::Lineage;
+use crate::formats::{At, Faults};
+use crate::store::{Fetched, NewRun, Run};
+
+/// Replan a run
+///
+/// The service makes the new instance from the run's plan and the events. The new run does not depend on this one.
+#[utoipa::path(
+    post, path = "/v1/runs/{id}/replans", tag = "Replanning",
+    params(
+        ("id" = String, Path),
+        Wait,
+        ("Idempotency-Key" = Option<String>, Header, max_length = 255, description = "Repeating a request with its key returns the same run"),
+    ),
+    request_body(content = ref("#/components/schemas/ReplanRequest"), content_type = "application/json"),
+    responses(
+        (status = 202, description = "Accepted", body = Run, headers(("Location" = String))),
+        (status = 200, description = "The run ended within `wait`", body = Run, headers(("Location" = String))),
+        (status = 409, description = "The run has no result, or none yet"),
+        (status = 422, description = "The content is invalid, or the key was used with another request"),
+        (status = 429, description = "The queue is full"),
+    ),
+)]
+pub async fn create_replan(
+    service: State,
+    Path(id): Path<String>,
+    Query(wait): Query<Wait>,
+    headers: HeaderMap,
+    body: Bytes,
+) -> Result<Response> {
+    submit(&service, wait, &headers, body, &id, |body| validate(&service, &id, body)).await
+}
+
+async fn validate(service: &Service, id: &str, body: Value) -> Result<NewRun> {
+    let (parent, id, webhooks) = (chosen(service, id, &body).await?, id.to_owned(), service.webhooks.clone());
+    let make = move || {
+        let (planned, mut faults) = (planned(&parent)?, Faults::default());
+        let url = body["webhook_url"].as_str().or(planned.settings.get("webhook_url").and_then(Value::as_str));
+        if let Some(Err(detail)) = url.map(|url| webhooks.permit(url)) {
+            faults.add_at("/webhook_url", detail);
+        }
+        let Replan { mut document, lineage, request } = match replan(planned, &body, 1) {
+            Ok(replan) if faults.is_empty() => replan,
+            made => return Err(faults.and(made.err()).into()),
+        };
+        (document["warm_start"]["run_id"], document["warm_start"]["solution"]) = (json!(id), json!(parent.index));
+        document[Lineage::FIELD] = json!(lineage);
+        Ok(new_run(document, &request.task, Some(id)))
+    };
+    service.compute(make).await
+}
+
+/// The point of the run's front that a body chooses.
+async fn chosen(service: &Service, id: &str, body: &Value) -> Result<Fetched> {
+    let fetched =
+        fetch(service, id, At::root(body).count("solution").map(|index| index.min(u32::MAX.into()) as u32)).await?;
+    let mut faults = Faults::default();
+    if fetched.solution.is_none() {
+        faults.add_at("/solution", "The run's front has no such point. Leave it out for the recommended one.");
+    }
+    Ok(faults.finish(Some(fetched))?.0)
+}
+
+/// Ask when a new job could be done
+///
+/// Answers at once, and stores nothing. Other work keeps its machines and order, and no job ends after the later of its
+/// due date and its planned completion.
+#[utoipa::path(
+    post, path = "/v1/runs/{id}/quotes", tag = "Replanning", params(("id" = String, Path)),
+    request_body(content = ref("#/components/schemas/QuoteRequest"), content_type = "application/json"),
+    responses(
+        (status = 200, description = "The quote", body = Quote),
+        (status = 409, description = "The run has no result, or none yet"),
+        (status = 422, description = "The content is invalid"),
+    ),
+)]
+pub async fn create_quote(service: State, Path(id): Path<String>, _: Query<Nothing>, body: Bytes) -> Result<Response> {
+    let body = service.compute(move || parse_body(&body)).await?;
+    let fetched = chosen(&service, &id, &body).await?;
+    service.compute(move || as_json(serde_json::to_vec(&quote::quote(planned(&fetched)?, &body)?))).await
+}

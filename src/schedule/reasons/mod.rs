@@ -1,0 +1,262 @@
+//! Why a job ends when it does: its time in the shop, read from the schedule as spans of work and of waiting.
+
+mod spans;
+
+use std::ops::Range;
+
+use self::spans::{Ahead, Canvas};
+pub use self::spans::{Reason, Span, Subject};
+use crate::model::{Amount, During, Feature, Gap, Holding, Load, Piece, Schedule, Shop, ShopKind, Time};
+
+#[derive(Clone, Copy)]
+struct Use {
+    from: Time,
+    to: Time,
+    load: usize,
+    /// The latest end among this use and those before it.
+    free: Time,
+}
+
+pub struct Reasons<'a> {
+    shop: &'a Shop,
+    loads: Vec<Load<'a>>,
+    /// Per operation, each of its pieces with its load, in order of time.
+    pieces: Vec<Vec<(&'a Piece, usize)>>,
+    /// Per unit, in order of time.
+    uses: Vec<Vec<Use>>,
+    /// Per material: the operations that take it, as they are listed, with when enough has come for each.
+    takers: Vec<Vec<(usize, Time)>>,
+    /// Per operation and material that it takes, its place among those.
+    turns: Vec<Vec<(usize, usize)>>,
+    pub completions: Vec<Time>,
+}
+
+impl<'a> Reasons<'a> {
+    /// The schedule has every operation.
+    pub fn new(shop: &'a Shop, schedule: &'a Schedule) -> Self {
+        let (loads, count) = (schedule.loads(), shop.operations.len());
+        let (mut pieces, mut uses) = (vec![Vec::new(); count], vec![Vec::new(); shop.units.len()]);
+        let (mut takers, mut turns) = (vec![Vec::new(); shop.materials.len()], vec![Vec::new(); count]);
+        let mut taken: Vec<Amount> = vec![0; shop.materials.len()];
+        for (index, load) in loads.iter().enumerate() {
+            let first = load.first();
+            let queues =
+                !shop.machines[first.machine].is_unlimited && (first.end > first.start || shop.kind == ShopKind::Flow);
+            let machine = queues.then(|| Holding { unit: first.unit(shop), during: During::Both });
+            for holding in load.held.iter().copied().chain(machine) {
+                let (from, to) = load.span_of(shop, holding.during);
+                uses[holding.unit as usize].push(Use { from, to, load: index, free: to });
+            }
+            for &member in &load.members {
+                let is_first = pieces[member.operation].is_empty();
+                for &(material, amount) in shop.operations[member.operation].consumes.iter().filter(|_| is_first) {
+                    taken[material] += amount;
+                    turns[member.operation].push((material, takers[material].len()));
+                    takers[material].push((member.operation, shop.materials[material].has_come(taken[material])));
+                }
+                pieces[member.operation].push((member, index));
+            }
+        }
+        pieces.iter_mut().for_each(|own| own.sort_by_key(|(piece, _)| piece.start));
+        for own in &mut uses {
+            own.sort_by_key(|it| (it.from, it.to, it.load));
+            (1..own.len()).for_each(|place| own[place].free = own[place].to.max(own[place - 1].free));
+        }
+        Self { shop, loads, pieces, uses, takers, turns, completions: schedule.completions(shop) }
+    }
+
+    /// From the job's release to its completion, without gap or overlap.
+    pub fn spans(&self, job: usize) -> Vec<Span> {
+        let (chain, mut time, mut spans) = (self.chain(job), self.shop.jobs[job].release, Vec::new());
+        for (place, &(piece, load)) in chain.iter().enumerate() {
+            let mut wait = Canvas::new(time..piece.start, piece.operation, &mut spans);
+            self.explain_wait(&mut wait, piece, load, place.checked_sub(1).map(|before| chain[before].0));
+            // Where work overlaps, the later step is the one that leads to the completion.
+            let end = chain.get(place + 1).map_or(self.completions[job], |next| next.0.start.min(piece.end));
+            time = time.max(piece.start);
+            let mut work = Canvas::new(time..end, piece.operation, &mut spans);
+            let heeds_people = self.shop.operations[piece.operation].fixed.is_none_or(|fixed| !fixed.has_end);
+            self.paint_closed(&mut work, time..end, load, heeds_people.then_some(During::Work));
+            work.paint(time..end, Reason::Work, Some(Subject::Machine(piece.machine)), Ahead::Nobody);
+            time = time.max(end);
+        }
+        spans.sort_by_key(|span| span.start);
+        spans.dedup_by(|next, kept| {
+            let goes_on = (next.reason, next.operation, next.subject, next.ahead)
+                == (kept.reason, kept.operation, kept.subject, kept.ahead);
+            kept.end = if goes_on { next.end } else { kept.end };
+            goes_on
+        });
+        spans
+    }
+
+    /// The pieces that lead to the job's completion, each with its load.
+    fn chain(&self, job: usize) -> Vec<(&'a Piece, usize)> {
+        let operations = self.shop.jobs[job].operations.clone();
+        let end = |operation: &usize| self.pieces[*operation].last().map(|last| last.0.end);
+        let mut route: Vec<usize> = if self.shop.kind == ShopKind::Open {
+            operations.collect()
+        } else {
+            let latest_before = |&operation: &usize| self.shop.predecessors.of(operation).max_by_key(end);
+            std::iter::successors(operations.max_by_key(end), latest_before).collect()
+        };
+        route.reverse();
+        let mut chain: Vec<_> =
+            route.into_iter().flat_map(|operation| self.pieces[operation].iter().copied()).collect();
+        chain.sort_by_key(|(piece, _)| (piece.start, piece.end));
+        // In an untidy past, a piece may lie within another.
+        chain.dedup_by(|next, kept| next.0.end < kept.0.end);
+        chain
+    }
+
+    /// Each cause takes what the stronger ones have left of its time.
+    fn explain_wait(&self, wait: &mut Canvas, piece: &Piece, index: usize, previous: Option<&Piece>) {
+        let (shop, load) = (self.shop, &self.loads[index]);
+        let (operation, machine) = (&shop.operations[piece.operation], Some(Subject::Machine(piece.machine)));
+        let until = |end: Time| Time::MIN..end;
+        wait.paint(until(shop.now), Reason::Past, None, Ahead::Nobody);
+        if wait.left.is_empty() {
+            return;
+        }
+        let prerequisites = shop.jobs[operation.job].after.iter().map(|&job| self.completions[job]).max();
+        wait.paint(until(prerequisites.unwrap_or(0)), Reason::Job, None, Ahead::Prerequisites);
+        let handed_over = previous.filter(|it| !operation.overlaps() && it.operation != piece.operation);
+        wait.paint(
+            until(handed_over.map_or(0, |it| it.end + operation.transfer)),
+            Reason::Transfer,
+            None,
+            Ahead::Nobody,
+        );
+        wait.paint(until(self.held_until(piece)), Reason::Held, None, Ahead::Nobody);
+
+        let (unit, setup) = (piece.unit(shop), Some(load.setup_span(shop)).filter(|_| piece.setup > 0));
+        let from = wait.left.first().map_or(piece.start, |left| left.start);
+        let gap = shop.units[unit as usize].calendar.as_ref().and_then(|calendar| calendar.gaps_after(from).next());
+        let is_closed = |gap: &Gap| gap.start <= from && piece.end > piece.start;
+        wait.paint(until(gap.filter(is_closed).map_or(0, |gap| gap.end)), Reason::Closed, machine, Ahead::Nobody);
+        let turn = self.turn(Holding { unit, during: During::Both }, index);
+        turn.inspect(|&(free, ahead)| wait.paint(until(free), Reason::Machine, machine, ahead));
+        if let Some((start, end)) = setup.filter(|_| piece.seat().setup.is_some()) {
+            self.paint_people(wait, start, index, During::Setup);
+            self.paint_closed(wait, until(end), index, Some(During::Setup));
+            wait.paint(start..end, Reason::Setup, machine, Ahead::Nobody);
+        }
+        self.paint_people(wait, piece.start, index, During::Work);
+        for &(material, place) in &self.turns[piece.operation] {
+            let has_come = self.takers[material][place].1;
+            wait.paint(
+                until(has_come),
+                Reason::Material,
+                Some(Subject::Material(material)),
+                Ahead::Taking(material, place),
+            );
+        }
+        let others = load.members.iter().filter(|other| other.operation != piece.operation);
+        let is_full = others.map(|other| self.ready_at(other)).max();
+        wait.paint(until(is_full.unwrap_or(0)), Reason::Batch, machine, Ahead::InLoad(index));
+        self.paint_closed(wait, until(piece.start), index, None);
+        setup.inspect(|span| wait.paint(span.0..span.1, Reason::Setup, machine, Ahead::Nobody));
+        self.paint_closed(wait, until(piece.start), index, Some(During::Work));
+
+        let is_whole = load.members.iter().any(|member| member.mode(shop).is_some_and(|mode| mode.is_whole));
+        let (reason, subject, ahead) = match turn {
+            // The job before it had nowhere to go.
+            Some((_, ahead)) if shop.has(Feature::Buffers) => (Reason::Machine, machine, ahead),
+            _ if operation.overlaps() && operation.transfer > 0 => (Reason::Transfer, None, Ahead::Nobody),
+            _ if is_whole => (Reason::Closed, machine, Ahead::Nobody),
+            _ if load.members.len() > 1 => (Reason::Batch, machine, Ahead::InLoad(index)),
+            _ => (Reason::Held, None, Ahead::Nobody),
+        };
+        wait.paint(until(piece.start), reason, subject, ahead);
+    }
+
+    fn held_until(&self, piece: &Piece) -> Time {
+        let operation = &self.shop.operations[piece.operation];
+        operation.fixed.map_or(operation.earliest.max(piece.not_before), |fixed| fixed.start)
+    }
+
+    /// When an operation's job and material are there, and nothing holds it back.
+    fn ready_at(&self, piece: &Piece) -> Time {
+        let (shop, index) = (self.shop, piece.operation);
+        let ended = |other: usize| self.pieces[other].last().map(|last| last.0.end).filter(|&end| end <= piece.start);
+        let own = shop.job_of(index).operations.clone().filter(|&it| shop.kind == ShopKind::Open && it != index);
+        let arrivals =
+            shop.predecessors.of(index).chain(own).filter_map(ended).map(|end| end + shop.operations[index].transfer);
+        let supplied = self.turns[index].iter().map(|&(material, place)| self.takers[material][place].1);
+        let prerequisites = shop.job_of(index).after.iter().map(|&job| self.completions[job]);
+        arrivals.chain(supplied).chain(prerequisites).fold(self.held_until(piece), Time::max)
+    }
+
+    /// When a unit is done with all that comes before a load. `None` if nothing does.
+    fn turn(&self, holding: Holding, load: usize) -> Option<(Time, Ahead)> {
+        let (uses, (from, to)) =
+            (&self.uses[holding.unit as usize], self.loads[load].span_of(self.shop, holding.during));
+        let place = uses.binary_search_by_key(&(from, to, load), |it| (it.from, it.to, it.load)).ok()?;
+        Some((uses[place.checked_sub(1)?].free, Ahead::OnUnit(holding.unit, place)))
+    }
+
+    /// The wait for whoever of a phase is free last.
+    fn paint_people(&self, canvas: &mut Canvas, end: Time, load: usize, phase: During) {
+        let held = self.loads[load].held.iter().filter(|holding| holding.during.overlaps(phase));
+        let turns = held.filter_map(|&holding| Some((self.turn(holding, load)?, holding.unit)));
+        if let Some(((free, ahead), unit)) = turns.max_by_key(|((free, _), _)| *free) {
+            let resource = Subject::Resource(self.shop.units[unit as usize].owner);
+            canvas.paint(Time::MIN..free.min(end), Reason::Resource, Some(resource), ahead);
+        }
+    }
+
+    /// Where a load's machine is closed, or someone whom a phase holds is away.
+    fn paint_closed(&self, canvas: &mut Canvas, within: Range<Time>, load: usize, phase: Option<During>) {
+        let (shop, load) = (self.shop, &self.loads[load]);
+        let held = load.held.iter().filter(|holding| phase.is_some_and(|phase| holding.during.overlaps(phase)));
+        let people = held.map(|holding| (holding.unit, Subject::Resource(shop.units[holding.unit as usize].owner)));
+        let machine = (load.first().unit(shop), Subject::Machine(load.first().machine));
+        for (unit, subject) in std::iter::once(machine).chain(people).filter(|_| load.first().end > load.first().start)
+        {
+            let Some(calendar) = &shop.units[unit as usize].calendar else { continue };
+            for left in std::mem::take(&mut canvas.left) {
+                let (mut time, end) = (left.start, left.end.min(within.end));
+                for gap in calendar.gaps_after(left.start).take_while(|gap| gap.start < end && left.start < end) {
+                    canvas.left.extend((gap.start > time).then_some(time..gap.start));
+                    canvas.add(gap.start.max(time)..gap.end.min(end), Reason::Closed, Some(subject), Ahead::Nobody);
+                    time = gap.end.min(end);
+                }
+                canvas.left.extend((time < left.end).then_some(time..left.end));
+            }
+        }
+    }
+
+    /// Those that a span waits for, each once.
+    pub fn jobs_ahead(&self, span: &Span) -> Vec<usize> {
+        /// All earlier takers of a material share the blame, so the last few stand for them.
+        const MOST_TAKERS: usize = 10;
+        let (shop, own) = (self.shop, self.shop.operations[span.operation].job);
+        let jobs_of = |load: usize| self.loads[load].members.iter().map(|member| shop.operations[member.operation].job);
+        let mut jobs: Vec<usize> = match span.ahead {
+            Ahead::Nobody => Vec::new(),
+            Ahead::Prerequisites => {
+                shop.jobs[own].after.iter().copied().filter(|&it| self.completions[it] > span.start).collect()
+            }
+            Ahead::InLoad(load) => {
+                let others = self.loads[load].members.iter().filter(|other| other.operation != span.operation);
+                let late: Vec<_> = others.clone().filter(|other| self.ready_at(other) > span.start).collect();
+                let awaited = if late.is_empty() { others.collect() } else { late };
+                awaited.into_iter().map(|other| shop.operations[other.operation].job).collect()
+            }
+            Ahead::Taking(material, place) => {
+                let before = &self.takers[material][place.saturating_sub(MOST_TAKERS)..place];
+                before.iter().map(|taker| shop.operations[taker.0].job).collect()
+            }
+            Ahead::OnUnit(unit, place) => {
+                let uses = &self.uses[unit as usize][..place];
+                let ahead = &uses[uses.partition_point(|it| it.free <= span.start).min(place - 1)..];
+                let during = ahead.iter().take_while(|it| it.from < span.end).filter(|it| it.to > span.start);
+                let jobs: Vec<usize> = during.flat_map(|it| jobs_of(it.load)).collect();
+                if jobs.is_empty() { jobs_of(ahead[0].load).collect() } else { jobs }
+            }
+        };
+        let mut is_named = std::collections::HashSet::new();
+        jobs.retain(|&job| is_named.insert(job));
+        jobs
+    }
+}

@@ -1,0 +1,80 @@
+//! Spans of time with their reasons, and how a wait is divided among them.
+
+use std::ops::Range;
+
+use crate::model::{Time, named};
+
+named!(Reason {
+    Work = "work",
+    Setup = "setup",
+    Closed = "closed",
+    Transfer = "transfer",
+    Machine = "machine",
+    Resource = "resource",
+    Material = "material",
+    Job = "job",
+    Batch = "batch",
+    Held = "held",
+    Past = "past",
+});
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Subject {
+    Machine(usize),
+    Resource(usize),
+    Material(usize),
+}
+
+/// Where the jobs that a wait is for can be looked up.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Ahead {
+    Nobody,
+    /// Before a place among a unit's uses.
+    OnUnit(u32, usize),
+    /// Before a place among a material's takers.
+    Taking(usize, usize),
+    Prerequisites,
+    InLoad(usize),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Span {
+    pub start: Time,
+    pub end: Time,
+    pub reason: Reason,
+    /// The one that is worked on, or waits.
+    pub operation: usize,
+    pub subject: Option<Subject>,
+    pub(super) ahead: Ahead,
+}
+
+/// A stretch of time that is being explained.
+pub(super) struct Canvas<'s> {
+    /// What no reason has taken yet, in order.
+    pub left: Vec<Range<Time>>,
+    operation: usize,
+    spans: &'s mut Vec<Span>,
+}
+
+impl<'s> Canvas<'s> {
+    pub fn new(time: Range<Time>, operation: usize, spans: &'s mut Vec<Span>) -> Self {
+        Self { left: (!time.is_empty()).then_some(time).into_iter().collect(), operation, spans }
+    }
+
+    pub fn add(&mut self, time: Range<Time>, reason: Reason, subject: Option<Subject>, ahead: Ahead) {
+        self.spans.push(Span { start: time.start, end: time.end, reason, operation: self.operation, subject, ahead });
+    }
+
+    /// Gives the reason what is left of the time.
+    pub fn paint(&mut self, time: Range<Time>, reason: Reason, subject: Option<Subject>, ahead: Ahead) {
+        for left in std::mem::take(&mut self.left) {
+            let taken = time.start.max(left.start)..time.end.min(left.end);
+            if taken.is_empty() {
+                self.left.push(left);
+                continue;
+            }
+            self.left.extend([left.start..taken.start, taken.end..left.end].into_iter().filter(|it| !it.is_empty()));
+            self.add(taken, reason, subject, ahead);
+        }
+    }
+}

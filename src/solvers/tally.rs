@@ -1,0 +1,92 @@
+//! A changing plan's changes against the earlier one, counted anew only on the units that a move touches.
+
+use crate::model::{Changes, Earlier, Outcome, Queue, Shop};
+
+#[derive(Clone)]
+pub struct Tally<'a> {
+    shop: &'a Shop,
+    pub earlier: &'a Earlier,
+    /// What is kept in each unit's queue, and then by each operation that waits in none.
+    kept: Vec<Changes>,
+    journal: Vec<(usize, Changes)>,
+    touched: Vec<u32>,
+    is_touched: Vec<bool>,
+    queue: Queue,
+    /// Now, and at the last commit.
+    pub changes: Changes,
+    committed: Changes,
+}
+
+impl<'a> Tally<'a> {
+    /// `None` if changes do not count. Every operation has yet to be noted.
+    pub fn new(shop: &'a Shop) -> Option<Self> {
+        let earlier = shop.earlier.as_deref()?;
+        let (kept, changes) = (vec![Changes::default(); shop.units.len() + shop.operations.len()], earlier.at_stake());
+
+        let (journal, touched, is_touched, queue) =
+            (Vec::new(), Vec::new(), vec![false; shop.units.len()], Queue::new(0));
+        Some(Self { shop, earlier, kept, journal, touched, is_touched, queue, changes, committed: changes })
+    }
+
+    /// Something has left the unit.
+    #[inline]
+    pub fn touch(&mut self, unit: u32) {
+        let queues = !self.shop.machines[self.shop.units[unit as usize].owner].is_unlimited;
+        if queues && !std::mem::replace(&mut self.is_touched[unit as usize], true) {
+            self.touched.push(unit);
+        }
+    }
+
+    /// Where a step is now.
+    #[inline]
+    pub fn note(&mut self, step: u32, unit: u32) {
+        let mode = &self.shop.modes[step as usize];
+        let queues = self.shop.queues(mode);
+        let aside = if queues { Changes::default() } else { self.earlier.kept_aside(mode.operation, unit) };
+        self.set(self.shop.units.len() + mode.operation, aside);
+        if queues {
+            self.touch(unit);
+        }
+    }
+
+    /// Has `fill` list each touched unit's loads.
+    #[inline]
+    pub fn recount(&mut self, mut fill: impl FnMut(u32, &mut Queue)) {
+        while let Some(unit) = self.touched.pop() {
+            self.is_touched[unit as usize] = false;
+            self.queue.restart(unit);
+            fill(unit, &mut self.queue);
+            self.set(unit as usize, self.queue.kept());
+        }
+    }
+
+    #[inline]
+    fn set(&mut self, slot: usize, kept: Changes) {
+        let old = std::mem::replace(&mut self.kept[slot], kept);
+        if old != kept {
+            self.journal.push((slot, old));
+            self.changes = self.changes + old - kept;
+        }
+    }
+
+    /// Since the last commit.
+    pub fn rise(&self) -> Changes {
+        self.changes - self.committed
+    }
+
+    /// Brings an outcome that has the changes of the last commit up to date.
+    pub fn add_rise(&self, outcome: &mut Outcome) {
+        outcome.add_changes(self.earlier, Changes { count: self.changes.count, frozen: self.rise().frozen });
+    }
+
+    pub fn commit(&mut self) {
+        self.journal.clear();
+        self.committed = self.changes;
+    }
+
+    /// The outcome's overrun is for its owner to restore.
+    pub fn undo(&mut self, outcome: &mut Outcome) {
+        self.journal.drain(..).rev().for_each(|(slot, kept)| self.kept[slot] = kept);
+        (self.changes, outcome.changes) = (self.committed, self.committed.count);
+    }
+}

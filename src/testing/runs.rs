@@ -1,0 +1,184 @@
+//! Runs that go through their stored form, as a service's do, and what may happen between two of them.
+
+use std::collections::BTreeMap;
+
+use rand::RngExt;
+use rand::seq::IndexedRandom;
+use serde_json::{Value, json};
+
+use super::{solve_task, with};
+use crate::formats::Faults;
+use crate::formats::evaluation::evaluate;
+use crate::formats::planned::Planned;
+use crate::formats::replan::{Replan, replan};
+use crate::formats::request::{Lineage, read_stored};
+use crate::formats::results::{Solution, StoredSolution};
+use crate::simulation::Random;
+
+pub fn list(value: &Value) -> &[Value] {
+    value.as_array().map_or(&[], Vec::as_slice)
+}
+
+#[track_caller]
+pub fn number(value: &Value) -> f64 {
+    value.as_f64().unwrap_or_else(|| panic!("{value} is no number"))
+}
+
+pub struct Run {
+    pub request: Value,
+    stored: String,
+    /// As a client sees them.
+    pub solution: Value,
+    pub settings: Value,
+    pub front: Vec<Vec<f64>>,
+    pub warnings: Vec<String>,
+}
+
+impl Run {
+    pub fn new(request: Value) -> Self {
+        let document = with(json!({"seed": 1, "stop": {"iterations": 60}}), request);
+        let request = read_stored(document.clone(), 2).unwrap_or_else(|faults| panic!("{faults}\n{document}"));
+        let conclusion = solve_task(&request.task);
+        let stored = json!(StoredSolution::new(&request.task, &conclusion.front[conclusion.recommended])).to_string();
+        Self {
+            solution: json!(Solution::new(&request.task.shop, 0, serde_json::from_str(&stored).unwrap())),
+            front: conclusion.front.into_iter().map(|point| point.values).collect(),
+            settings: request.settings.into(),
+            warnings: request.warnings,
+            request: document,
+            stored,
+        }
+    }
+
+    pub fn planned(&self) -> Planned {
+        Planned::stored(&self.request.to_string(), &self.stored).unwrap()
+    }
+
+    pub fn try_replan(&self, body: &Value) -> Result<Self, Faults> {
+        let Replan { mut document, lineage, .. } = replan(self.planned(), body, 2)?;
+        document[Lineage::FIELD] = json!(lineage);
+        Ok(Self::new(document))
+    }
+
+    /// Also asserts that the new plan is feasible for its instance, as anyone can check.
+    #[track_caller]
+    pub fn replan(&self, body: Value) -> Self {
+        let next = self.try_replan(&body).unwrap_or_else(|faults| panic!("{faults}\n{body}\n{}", self.instance()));
+        let request = json!({"instance": next.instance(), "operations": next.rows(), "objectives": ["makespan"]});
+        let verdict = json!(evaluate(&request).unwrap_or_else(|faults| panic!("{faults}\n{request}")));
+        assert_eq!(verdict["violations"], json!([]), "{request}");
+        next
+    }
+
+    pub fn instance(&self) -> &Value {
+        &self.request["instance"]
+    }
+
+    pub fn now(&self) -> f64 {
+        self.instance()["now"].as_f64().unwrap_or(0.0)
+    }
+
+    pub fn rows(&self) -> &[Value] {
+        list(&self.solution["operations"])
+    }
+
+    pub fn row(&self, job: &str, position: usize) -> &Value {
+        self.rows().iter().find(|row| row["job"] == job && row["operation"] == position).unwrap()
+    }
+
+    pub fn completions(&self) -> Value {
+        list(&self.solution["jobs"])
+            .iter()
+            .map(|job| (job["id"].as_str().unwrap(), job["completion"].clone()))
+            .collect()
+    }
+
+    pub fn warns_of(&self, words: &str) -> bool {
+        self.warnings.iter().any(|warning| warning.contains(words))
+    }
+}
+
+/// The changes among the operations that `counts` chooses by their earlier rows, from the rows alone. Each unit's
+/// longest kept order is found by comparing all pairs.
+pub fn changes(before: &Run, after: &Run, counts: impl Fn(&Value) -> bool) -> usize {
+    let is_unlimited = |row: &Value| {
+        list(&after.instance()["machines"]).iter().any(|it| it["id"] == row["machine"] && it["capacity"] == "unlimited")
+    };
+    let (mut queues, mut moved) = (BTreeMap::<String, Vec<[f64; 2]>>::new(), 0);
+    for old in before.rows().iter().filter(|row| counts(row)) {
+        let Some(new) =
+            after.rows().iter().find(|new| (&new["job"], &new["operation"]) == (&old["job"], &old["operation"]))
+        else {
+            continue;
+        };
+        if (&old["machine"], &old["unit"]) != (&new["machine"], &new["unit"]) {
+            moved += 1;
+        } else if !is_unlimited(new) && new["start"] != new["end"] {
+            queues
+                .entry(format!("{}{}", new["machine"], new["unit"]))
+                .or_default()
+                .push([new, old].map(|row| number(&row["start"])));
+        }
+    }
+    let out_of_order = |mut queue: Vec<[f64; 2]>| {
+        queue.sort_by(|a, b| a.partial_cmp(b).unwrap());
+        let mut longest: Vec<usize> = Vec::new();
+        for own in &queue {
+            longest.push(
+                1 + longest
+                    .iter()
+                    .zip(&queue)
+                    .filter(|(_, other)| other[1] <= own[1])
+                    .map(|it| *it.0)
+                    .max()
+                    .unwrap_or(0),
+            );
+        }
+        queue.len() - longest.into_iter().max().unwrap_or(0)
+    };
+    moved + queues.into_values().map(out_of_order).sum::<usize>()
+}
+
+/// Valid events of every kind, which need make no sense together. Times are whole, and `now` is the replan's.
+pub fn random_events(run: &Run, now: u32, count: usize, random: &mut Random) -> Vec<Value> {
+    let instance = run.instance();
+    let event = |index: usize| {
+        let row = run.rows().choose(random).unwrap();
+        let job = list(&instance["jobs"])
+            .iter()
+            .find(|job| job["id"] == row["job"] || job["id"].to_string() == row["job"])
+            .unwrap();
+        let machine = &list(&run.solution["machines"]).choose(random).unwrap()["id"];
+        let (at, later, length) =
+            (random.random_range(0..=now), now + random.random_range(0..12), random.random_range(1..6));
+        let own = |fields: Value| with(json!({"job": row["job"], "operation": row["operation"]}), fields);
+        let elsewhere = random.random_ratio(1, 4).then_some(machine);
+        let resource = list(&instance["resources"]).choose(random).map(|resource| &resource["id"]);
+        Some(match random.random_range(0..14) {
+            0 | 1 => own(json!({"type": "started", "at": at, "machine": elsewhere})),
+            2 | 3 => own(json!({"type": "finished", "at": at, "machine": elsewhere})),
+            4 => own(json!({"type": "remaining", "duration": length - 1})),
+            5 => own(json!({"type": "remaining", "quantity": 1})),
+            6 => own(json!({"type": "restart", "duration": random.random::<bool>().then_some(length)})),
+            7 => json!({"type": "down", "machine": machine, "start": at, "end": later}),
+            8 => json!({"type": "down", "resource": resource?, "start": at, "end": later}),
+            9 => own(json!({"type": "pin", "start": random.random::<bool>().then_some(later), "machine": null})),
+            10 => own(json!({"type": "unpin"})),
+            11 => {
+                json!({"type": "change_job", "job": row["job"], "due": later, "release": random.random::<bool>().then_some(later)})
+            }
+            12 if index == 0 && list(&instance["jobs"]).len() > 1 => json!({"type": "cancel_job", "job": row["job"]}),
+            _ => {
+                let mut copy = with(
+                    job.clone(),
+                    json!({"id": format!("new-{now}-{index}-{}", random.random::<u16>()), "deadline": null, "after": null}),
+                );
+                for operation in copy["operations"].as_array_mut().unwrap() {
+                    (operation["fixed"], operation["consumes"]) = (Value::Null, Value::Null);
+                }
+                json!({"type": "add_jobs", "jobs": [copy]})
+            }
+        })
+    };
+    (0..count).filter_map(event).collect()
+}
