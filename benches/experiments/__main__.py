@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from . import frontier, load, papers, quality, records
+from . import frontier, load, papers, quality, records, week
 from .protocol import Protocol
 
 BENCHMARKS = {
@@ -11,6 +11,7 @@ BENCHMARKS = {
     "quality": quality.PARTS,
     "records": records.PARTS,
     "frontier": frontier.PARTS,
+    "week": week.PARTS,
     "load": load.PARTS,
 }
 

@@ -1,4 +1,4 @@
-//! `solve`, `generate` and `health`.
+//! The commands that need no server, and `health`.
 
 use std::path::Path;
 use std::process::{Command, Output, Stdio};
@@ -45,6 +45,30 @@ fn a_generated_shop_is_solved_exported_and_used_as_a_warm_start() {
     ] {
         assert!(printed(&run(recipe), 0)["jobs"][2]["due"].is_number());
     }
+}
+
+#[test]
+fn a_week_is_lived_without_a_server() {
+    let folder = tempfile::tempdir().unwrap();
+    let run = |line| run(folder.path(), line);
+    let save = |name, value: Value| std::fs::write(folder.path().join(name), value.to_string()).unwrap();
+    let job = |id: &str, due: u32| json!({"id": id, "due": due, "operations": [{"machine": "saw", "duration": 4}]});
+    save("shop.json", json!({"jobs": [job("A", 4), job("B", 8), job("C", 12)]}));
+    save("monday.json", printed(&run("solve shop.json --objective total_tardiness --iterations 20"), 0));
+    save("events.json", json!([{"type": "down", "machine": "saw", "start": 5, "end": 7}]));
+    let tuesday = printed(&run("solve monday.json --events events.json --now 5"), 0);
+    assert_eq!((&tuesday["solution"]["values"]["total_tardiness"], &tuesday["departed_jobs"]), (&json!(4), &json!(["A"])));
+    save("tuesday.json", tuesday);
+    save("job.json", job("D", 99));
+
+    let comparison = printed(&run("compare monday.json tuesday.json"), 0);
+    assert_eq!((&comparison["removed"], &comparison["jobs"][1]["after"]), (&json!(["A"]), &json!(14)));
+    assert_eq!(printed(&run("explain tuesday.json --job C"), 0)["completion"], 14);
+    assert_eq!(printed(&run("load tuesday.json"), 0)["machines"][0]["periods"][0]["working"], 8);
+    assert_eq!(printed(&run("quote tuesday.json job.json"), 0)["completion"], 18);
+    assert_eq!(printed(&run("evaluate tuesday.json"), 0)["feasible"], true);
+    save("rows.json", ["A", "B", "C"].map(|job| json!({"job": job, "operation": 0, "start": 0})).into());
+    assert_eq!(printed(&run("evaluate rows.json --instance shop.json"), 1)["feasible"], false);
 }
 
 #[test]

@@ -42,24 +42,23 @@ fn every_algorithm_has_an_example_that_runs() {
 fn the_plant_is_replanned_through_a_failure_and_a_rush_order() {
     let database = sqlite();
     let service = Process::serve(&database.url, &[]);
-    let plan = |name: &str, previous: &str| {
-        let request = example(&format!("replanning/{name}"))
-            .to_string()
-            .replace("PREVIOUS_RUN", previous.trim_start_matches("/v1/runs/"));
-        let request = with(request.parse().unwrap(), json!({"stop": {"iterations": 2000}, "seed": 1, "threads": 2}));
-        let (run, result) = service.solve(&request);
-        let verdict = evaluation(&service, &request, &result);
-        assert_eq!(verdict["violations"], json!([]));
-        assert_eq!(
-            verdict["values"]["total_weighted_tardiness"],
-            result["solution"]["values"]["total_weighted_tardiness"]
-        );
-        (run, request, result)
+    let body = |name: &str| example(&format!("replanning/{name}"));
+    let (first, _) =
+        service.solve(&with(body("1-first-plan"), json!({"stop": {"iterations": 2000}, "seed": 1, "threads": 2})));
+    let replan = |parent: &str, name: &str| {
+        let run = service.post(&format!("{parent}/replans?wait=90"), &body(name)).expect(200);
+        let path = format!("/v1/runs/{}", run["id"].as_str().unwrap());
+        let (result, instance) = (service.result(&path), service.get(&format!("{path}/instance")).expect(200));
+        let verdict = evaluation(&service, &json!({"instance": instance}), &result);
+        assert_eq!((&verdict["violations"], &result["warnings"]), (&json!([]), &json!([])));
+        (path, result)
     };
-    let (first_run, _, first) = plan("1-first-plan", "");
-    let (second_run, failure, _) = plan("2-machine-failure", &first_run);
-    assert_eq!(evaluation(&service, &failure, &first)["feasible"], false, "the first plan needs the broken lathe");
-    let (_, _, rush) = plan("3-rush-order", &second_run);
+    let (second, _) = replan(&first, "2-machine-failure");
+    service.get(&format!("{second}/explanation?job=flanges")).expect(200);
+    let quote = service.post(&format!("{second}/quotes"), &body("3-quote")).expect(200);
+    let (_, rush) = replan(&second, "4-rush-order");
     let spindle = rush["solution"]["jobs"].as_array().unwrap().last().unwrap();
-    assert_eq!((&spindle["id"], &spindle["tardiness"]), (&json!("rush-spindle"), &json!(0)));
+    // Thursday 10:00 is 76 hours after the clock's start.
+    assert!(spindle["id"] == "rush-spindle" && spindle["completion"].as_u64().unwrap() <= 76 * 60, "{spindle}");
+    assert_eq!(quote["operations"].as_array().unwrap().len(), 4);
 }

@@ -7,6 +7,7 @@ mod durability;
 mod examples;
 mod harness;
 mod postgres;
+mod replans;
 mod runs;
 mod stored_data;
 mod webhooks;

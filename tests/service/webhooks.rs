@@ -60,3 +60,15 @@ fn an_end_is_signed_never_redirected_and_retried_across_a_restart() {
     });
     assert!(other.accept().is_err());
 }
+
+#[test]
+fn a_replan_is_announced_where_its_parent_was() {
+    let ((listener, address), database) = (receiver(), sqlite());
+    let flags = ["--webhook-host", &address, "--webhook-secret", &format!("whsec_{}", STANDARD.encode(KEY))];
+    let service = Process::serve(&database.url, &flags);
+    let run = service.submit(&with(tiny(), json!({"webhook_url": format!("http://{address}/ended")})));
+    let announced = || receive(&listener, "204 No Content").1.parse::<Value>().unwrap()["data"].take();
+    let parent = announced();
+    service.post(&format!("{run}/replans"), &json!({})).expect(202);
+    assert_eq!(announced()["parent_id"], parent["id"]);
+}

@@ -110,7 +110,9 @@ function settingsForm(algorithms, request, source) {
   tradeoff.value = request.tradeoff ?? "";
   /** @type {Set<string>} */
   const objectives = new Set(request.objectives);
-  const boxes = (algorithms[0]?.objectives ?? []).map((name) => {
+  // Changes can only be counted against an earlier plan.
+  const offered = (algorithms[0]?.objectives ?? []).filter((name) => name !== "plan_changes" || request.warm_start);
+  const boxes = offered.map((name) => {
     const change = () => objectives.delete(name) || objectives.add(name);
     return element(
       "label",
