@@ -1,13 +1,15 @@
 //! Reading a request's parts, with errors that say what to mend.
 
 use axum::extract::FromRequestParts;
+use axum::http::Uri;
 use axum::http::request::Parts;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 use super::{Code, Problem, Result, Service, not_found};
+use crate::formats::files::Options;
 use crate::formats::{Faults, json};
-use crate::store::is_id;
+use crate::store::{Instance, is_id};
 
 pub struct Query<T>(pub T);
 
@@ -15,10 +17,27 @@ impl<S: Sync, T: DeserializeOwned> FromRequestParts<S> for Query<T> {
     type Rejection = Problem;
 
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
-        let query = axum::extract::Query::try_from_uri(&parts.uri).map_err(|rejection| {
-            invalid_query(rejection.body_text().trim_start_matches("Failed to deserialize query string: "))
-        });
-        query.map(|query| Self(query.0))
+        parse_query(&parts.uri).map(Self)
+    }
+}
+
+fn parse_query<T: DeserializeOwned>(uri: &Uri) -> Result<T> {
+    let query = axum::extract::Query::try_from_uri(uri).map(|query| query.0);
+    query.map_err(|why| invalid_query(why.body_text().trim_start_matches("Failed to deserialize query string: ")))
+}
+
+/// Apart from `Query`, since `column` may be repeated.
+pub struct FileOptions(pub Options);
+
+impl<S: Sync> FromRequestParts<S> for FileOptions {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self> {
+        let pairs = parts.uri.query().unwrap_or_default().split('&');
+        let (columns, others): (Vec<_>, Vec<_>) = pairs.partition(|pair| pair.split('=').next() == Some("column"));
+        let uri = |pairs: Vec<&str>| format!("/?{}", pairs.join("&")).parse::<Uri>().map_err(Problem::internal);
+        let columns: Vec<(String, String)> = parse_query(&uri(columns)?)?;
+        Ok(Self(Options { column: columns.into_iter().map(|pair| pair.1).collect(), ..parse_query(&uri(others)?)? }))
     }
 }
 
@@ -58,8 +77,8 @@ pub fn next_cursor<T>(entries: &mut Vec<T>, limit: u32, id: impl Fn(&T) -> &Stri
 }
 
 impl Service {
-    /// The stored instance that a request names, in JSON.
-    pub(super) async fn referenced_instance(&self, request: &Value, faults: &mut Faults) -> Result<Option<String>> {
+    /// The stored instance that a request names, if it names one.
+    pub(super) async fn referenced_instance(&self, request: &Value, faults: &mut Faults) -> Result<Option<Instance>> {
         let Some(id) = request["instance_id"].as_str() else { return Ok(None) };
         if !request["instance"].is_null() {
             faults.add_at("/instance_id", "`instance_id` cannot stand beside `instance`. Give one of the two.");
@@ -69,14 +88,13 @@ impl Service {
         if stored.is_none() {
             faults.add_at("/instance_id", "There is no instance with this id. Post it to /v1/instances first.");
         }
-        Ok(stored.map(|(_, document)| document))
+        Ok(stored)
     }
 }
 
-/// Puts a stored instance into the request that names it.
-pub fn insert_instance(request: &mut Value, stored: Option<String>) -> Result<()> {
-    if let Some(stored) = stored {
-        request["instance"] = serde_json::from_str(&stored).map_err(Problem::internal)?;
-    }
-    Ok(())
+/// Puts a stored instance into the request that names it, and returns its warnings.
+pub fn insert_instance(request: &mut Value, stored: Option<Instance>) -> Result<Vec<String>> {
+    let Some(stored) = stored else { return Ok(Vec::new()) };
+    request["instance"] = serde_json::from_str(&stored.document).map_err(Problem::internal)?;
+    Ok(stored.warnings)
 }

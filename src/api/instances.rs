@@ -10,11 +10,13 @@ use serde_json::value::RawValue;
 use utoipa::openapi::Ref;
 use utoipa::{IntoParams, ToSchema};
 
-use super::extract::{Nothing, Query, known_id, next_cursor, page};
+use super::extract::{FileOptions, Nothing, Query, invalid_query, known_id, next_cursor, page};
 use super::{Problem, Result, State, not_found};
-use crate::formats::files::{self, Options};
+use crate::formats::export::{Format, workbook};
+use crate::formats::files::{self, File, Options, Reading, Upload};
 use crate::formats::instance::read_document;
-use crate::store::{InstanceInfo, InstanceOutline};
+use crate::formats::summary::Summary;
+use crate::store::{Instance, InstanceInfo, InstanceOutline};
 
 #[derive(Serialize, ToSchema)]
 pub struct StoredInstance {
@@ -22,9 +24,14 @@ pub struct StoredInstance {
     info: InstanceInfo,
     #[schema(schema_with = instance_schema)]
     instance: Box<RawValue>,
-    /// On creation: what was accepted, but may not be what was meant.
+    /// What was accepted, but may not be what was meant. Those about its file show in every run that names it.
+    warnings: Vec<String>,
+    /// On creation.
     #[serde(skip_serializing_if = "Option::is_none")]
-    warnings: Option<Vec<String>>,
+    summary: Option<Summary>,
+    /// On creation from tables.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reading: Option<Reading>,
 }
 
 fn instance_schema() -> Ref {
@@ -33,7 +40,7 @@ fn instance_schema() -> Ref {
 
 /// Store an instance
 ///
-/// The body is JSON, a table as CSV or xlsx, or a benchmark file. It is recognised by its content.
+/// The body is JSON, a workbook, CSV, a benchmark file, or several CSV files as a zip archive or a form. It is recognised by its content.
 #[utoipa::path(
     post, path = "/v1/instances", tag = "Instances", params(Options),
     request_body(content(
@@ -46,22 +53,25 @@ fn instance_schema() -> Ref {
         (status = 422, description = "The content is invalid"),
     ),
 )]
-pub async fn create_instance(service: State, Query(options): Query<Options>, body: Bytes) -> Result<Response> {
+pub async fn create_instance(service: State, FileOptions(options): FileOptions, body: Bytes) -> Result<Response> {
     let read = move || {
-        let (mut document, mut warnings) = files::read(&body, &options)?;
+        let Upload { document, reading } = files::read(&[File::unnamed(&body)], &options);
+        drop(body);
+        let (mut document, of_file) = document.map_err(|faults| Problem::of_file(faults, reading.clone()))?;
+        let mut warnings = of_file.clone();
         if document["instance"].is_object() {
             warnings.push("The file holds more than an instance. Only its `instance` was stored.".into());
             document = document["instance"].take();
         }
-        let (shop, more) = read_document(&document)?;
+        let (shop, more) = read_document(&document).map_err(|faults| Problem::of_file(faults, reading.clone()))?;
         let instance = serde_json::value::to_raw_value(&document).map_err(Problem::internal)?;
-        Ok((InstanceOutline::of(&shop), instance, [warnings, more].concat()))
+        Ok((InstanceOutline::of(&shop), instance, of_file, [warnings, more].concat(), Summary::of(&shop), reading))
     };
-    let (outline, instance, warnings) = service.compute(read).await?;
-    let info = service.store.create_instance(outline, instance.get()).await?;
+    let (outline, instance, of_file, warnings, summary, reading) = service.compute(read).await?;
+    let info = service.store.create_instance(outline, instance.get(), &of_file).await?;
     let location = [(header::LOCATION, format!("/v1/instances/{}", info.id))];
-    Ok((StatusCode::CREATED, location, Json(StoredInstance { info, instance, warnings: Some(warnings) }))
-        .into_response())
+    let stored = StoredInstance { info, instance, warnings, summary: Some(summary), reading };
+    Ok((StatusCode::CREATED, location, Json(stored)).into_response())
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -92,16 +102,68 @@ pub async fn list_instances(service: State, Query(query): Query<InstanceQuery>) 
     Ok(Json(InstancePage { next_cursor: next_cursor(&mut instances, limit, |instance| &instance.id), instances }))
 }
 
-/// Read an instance
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+#[serde(deny_unknown_fields)]
+pub struct InstanceFormat {
+    /// `json` (default), or `xlsx` for a workbook that reads back to the same instance
+    #[param(pattern = "^(json|xlsx)$")]
+    pub format: Option<String>,
+}
+
+impl InstanceFormat {
+    pub fn is_workbook(&self) -> Result<bool> {
+        match self.format.as_deref() {
+            None | Some("json") => Ok(false),
+            Some("xlsx") => Ok(true),
+            Some(_) => Err(invalid_query("`format` must be json or xlsx")),
+        }
+    }
+}
+
+/// No user's text may reach `name`, which goes into a header.
+pub fn as_workbook(name: &str, bytes: Result<Vec<u8>, String>) -> Result<Response> {
+    let disposition = format!("attachment; filename=\"{name}.xlsx\"");
+    let headers =
+        [(header::CONTENT_TYPE, Format::Xlsx.media_type().into()), (header::CONTENT_DISPOSITION, disposition)];
+    Ok((headers, bytes.map_err(|why| invalid_query(&why))?).into_response())
+}
+
+/// Read or export an instance
 #[utoipa::path(
-    get, path = "/v1/instances/{id}", tag = "Instances", params(("id" = String, Path)),
-    responses((status = 200, description = "The instance", body = StoredInstance)),
+    get, path = "/v1/instances/{id}", tag = "Instances", params(("id" = String, Path), InstanceFormat),
+    responses((status = 200, description = "The instance", content(
+        (StoredInstance = "application/json"), ("application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"),
+    ))),
 )]
-pub async fn get_instance(service: State, Path(id): Path<String>, _: Query<Nothing>) -> Result<Json<StoredInstance>> {
-    let (info, document) =
-        service.store.instance(known_id(&id, "instance")?).await?.ok_or_else(|| not_found("instance"))?;
-    let instance = service.compute(|| RawValue::from_string(document).map_err(Problem::internal)).await?;
-    Ok(Json(StoredInstance { info, instance, warnings: None }))
+pub async fn get_instance(
+    service: State,
+    Path(id): Path<String>,
+    Query(query): Query<InstanceFormat>,
+) -> Result<Response> {
+    let is_workbook = query.is_workbook()?;
+    let stored = service.store.instance(known_id(&id, "instance")?).await?.ok_or_else(|| not_found("instance"))?;
+    let Instance { info, document, warnings } = stored;
+    let answer = move || {
+        if is_workbook {
+            let instance = serde_json::from_str(&document).map_err(Problem::internal)?;
+            return as_workbook(&format!("instance-{id}"), workbook::write(&instance));
+        }
+        let instance = RawValue::from_string(document).map_err(Problem::internal)?;
+        Ok(Json(StoredInstance { info, instance, warnings, summary: None, reading: None }).into_response())
+    };
+    service.compute(answer).await
+}
+
+/// Download a filled workbook, to overwrite with your own plant
+#[utoipa::path(
+    get, path = "/v1/template", tag = "Instances",
+    responses((status = 200, description = "The workbook", content(
+        ("application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"),
+    ))),
+)]
+pub async fn get_template(service: State, _: Query<Nothing>) -> Result<Response> {
+    service.compute(|| as_workbook("plant", workbook::template())).await
 }
 
 /// Delete an instance

@@ -82,6 +82,7 @@ fn data_routes() -> OpenApiRouter<Arc<Service>> {
         .routes(routes!(insight::get_comparison))
         .routes(routes!(instances::create_instance, instances::list_instances))
         .routes(routes!(instances::get_instance, instances::delete_instance))
+        .routes(routes!(instances::get_template))
         .routes(routes!(evaluations::evaluate))
         .routes(routes!(service::list_algorithms))
 }

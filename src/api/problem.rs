@@ -8,6 +8,7 @@ use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use crate::formats::files::Reading;
 use crate::formats::json::MOST_BYTES;
 use crate::formats::{Fault, Faults};
 use crate::store;
@@ -66,12 +67,20 @@ pub struct Problem {
     /// With `invalid_content`: every fault, up to 1,000.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     errors: Vec<Fault>,
+    /// With a file of tables that was refused: what was found in it, and a best guess at its columns.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reading: Option<Box<Reading>>,
 }
 
 impl Problem {
     pub fn new(code: Code, detail: impl Into<String>) -> Self {
         let (status, title) = (code.status().as_u16(), code.status().canonical_reason().unwrap_or_default());
-        Self { r#type: "about:blank", title, status, code, detail: detail.into(), errors: Vec::new() }
+        Self { r#type: "about:blank", title, status, code, detail: detail.into(), errors: Vec::new(), reading: None }
+    }
+
+    pub fn of_file(faults: Faults, reading: Option<Reading>) -> Self {
+        let faults = if reading.is_some() { faults.without_repeats() } else { faults };
+        Self { reading: reading.map(Box::new), ..faults.into() }
     }
 
     /// The cause goes to the log alone.

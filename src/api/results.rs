@@ -8,8 +8,9 @@ use serde_json::Value;
 use utoipa::IntoParams;
 
 use super::extract::{Nothing, Query, invalid_query, known_id};
+use super::instances::{InstanceFormat, as_workbook};
 use super::{Code, Problem, Result, Service, State, not_found};
-use crate::formats::export::Format;
+use crate::formats::export::{Format, workbook};
 use crate::formats::instance::read_solved;
 use crate::formats::planned::Planned;
 use crate::formats::results::{RunResult, Solution, StoredSolution};
@@ -122,17 +123,24 @@ pub async fn get_solution(
         .into_response())
 }
 
-/// Read the instance that a run was given
+/// Read or export the instance that a run was given
 #[utoipa::path(
-    get, path = "/v1/runs/{id}/instance", tag = "Results", params(("id" = String, Path)),
-    responses((
-        status = 200,
-        description = "The instance",
-        body = ref("#/components/schemas/Instance"),
-        content_type = "application/json",
-    )),
+    get, path = "/v1/runs/{id}/instance", tag = "Results", params(("id" = String, Path), InstanceFormat),
+    responses((status = 200, description = "The instance", content(
+        (ref("#/components/schemas/Instance") = "application/json"),
+        ("application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"),
+    ))),
 )]
-pub async fn get_run_instance(service: State, Path(id): Path<String>, _: Query<Nothing>) -> Result<Response> {
+pub async fn get_run_instance(
+    service: State,
+    Path(id): Path<String>,
+    Query(query): Query<InstanceFormat>,
+) -> Result<Response> {
+    let is_workbook = query.is_workbook()?;
     let request = service.store.request(known_id(&id, "run")?).await?.ok_or_else(|| not_found("run"))?;
-    service.compute(move || as_json(serde_json::to_vec(&instance_of(&request)?))).await
+    let answer = move || match instance_of(&request)? {
+        instance if is_workbook => as_workbook(&format!("instance-{id}"), workbook::write(&instance)),
+        instance => as_json(serde_json::to_vec(&instance)),
+    };
+    service.compute(answer).await
 }

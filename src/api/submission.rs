@@ -111,7 +111,7 @@ async fn validate(service: &Service, mut document: Value) -> Result<NewRun> {
         faults.add_at("/webhook_url", detail);
     }
     let read = move || {
-        insert_instance(&mut document, instance)?;
+        let of_file = insert_instance(&mut document, instance)?;
         if let Some(earlier) = earlier {
             insert_warm_start(&mut document, &earlier)?;
         }
@@ -119,6 +119,9 @@ async fn validate(service: &Service, mut document: Value) -> Result<NewRun> {
             Ok(request) if faults.is_empty() => request.task,
             read => return Err(faults.and(read.err()).into()),
         };
+        if !of_file.is_empty() {
+            document[request::FILE_WARNINGS] = of_file.into();
+        }
         Ok(new_run(document, &task, None))
     };
     service.compute(read).await

@@ -1,16 +1,17 @@
 //! Reads the files that commands are given.
 
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
 use super::Error;
+use crate::formats::files::{self, File, Upload};
 use crate::formats::planned::Planned;
-use crate::formats::{files, json};
+use crate::formats::{Faults, json};
 
 /// `-` is stdin.
-pub fn read(path: &Path) -> Result<Vec<u8>, Error> {
+fn read(path: &Path) -> Result<Vec<u8>, Error> {
     let mut bytes = Vec::new();
     let mut read_from = |source: &mut dyn Read| source.take(json::MOST_BYTES as u64 + 1).read_to_end(&mut bytes);
     let outcome = if path == "-" {
@@ -37,11 +38,60 @@ pub fn in_file(path: &Path, cause: impl std::fmt::Display) -> Error {
     Error::invalid(format!("{}: {cause}", path.display()))
 }
 
-/// The instance in a file of any kind, be that a request or a result.
-pub fn read_instance(path: &Path, options: &files::Options) -> Result<Value, Error> {
-    let (mut document, warnings) = files::read(&read(path)?, options).map_err(|faults| in_file(path, faults))?;
-    warnings.iter().for_each(|warning| super::say(&format!("warning: {warning}")));
-    Ok(if document["instance"].is_null() { document } else { document["instance"].take() })
+/// A file's content as JSON, not yet validated.
+pub struct Document {
+    pub content: Value,
+    pub warnings: Vec<String>,
+    is_of_tables: bool,
+}
+
+impl Document {
+    /// A folder stands for the tables in it.
+    pub fn read(paths: &[PathBuf], options: &files::Options) -> Result<Self, Error> {
+        let paths: Vec<PathBuf> = paths.iter().map(|path| tables_in(path)).collect::<Result<Vec<_>, _>>()?.concat();
+        let contents = paths.iter().map(|path| read(path)).collect::<Result<Vec<_>, _>>()?;
+        let named =
+            paths.iter().zip(&contents).map(|(path, bytes)| File { name: path.to_string_lossy().into(), bytes });
+        let Upload { document, reading } = files::read(&named.collect::<Vec<_>>(), options);
+        let (content, warnings) = document.map_err(Error::invalid)?;
+        Ok(Self { content, warnings, is_of_tables: reading.is_some() })
+    }
+
+    /// For the faults of what was made of it.
+    pub fn refusal(&self) -> impl Fn(Faults) -> Error + use<> {
+        let is_of_tables = self.is_of_tables;
+        move |faults| Error::invalid(if is_of_tables { faults.without_repeats() } else { faults })
+    }
+
+    /// Be it a request or a result. The warnings go to stderr.
+    pub fn into_instance(mut self) -> Value {
+        self.warnings.iter().for_each(|warning| super::say(&format!("warning: {warning}")));
+        if self.content["instance"].is_null() { self.content } else { self.content["instance"].take() }
+    }
+}
+
+fn tables_in(path: &Path) -> Result<Vec<PathBuf>, Error> {
+    let Ok(folder) = std::fs::read_dir(path) else { return Ok(vec![path.into()]) };
+    let is_table = |path: &PathBuf| {
+        path.extension().is_some_and(|it| ["csv", "tsv"].iter().any(|ending| it.eq_ignore_ascii_case(ending)))
+    };
+    let mut tables: Vec<PathBuf> = folder.flatten().map(|entry| entry.path()).filter(is_table).collect();
+    tables.sort();
+    if tables.is_empty() { Err(in_file(path, "the folder has no CSV file; name the files")) } else { Ok(tables) }
+}
+
+/// An output's name is checked before any time is spent.
+pub fn check_output(path: &str, inputs: &[PathBuf]) -> Result<(), Error> {
+    let invalid = |why: &str| Err(Error::invalid(format!("--output {path}: {why}")));
+    let is_input = |path: PathBuf| inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == path));
+    if Path::new(path).parent().is_some_and(|folder| folder != "" && !folder.is_dir()) {
+        return invalid("its folder does not exist; create it first");
+    }
+    if std::fs::canonicalize(path).is_ok_and(is_input) {
+        invalid("that is the input file; choose another name")
+    } else {
+        Ok(())
+    }
 }
 
 /// The plan of a result. Its instance is the given one, or else its own.

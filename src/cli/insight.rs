@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::builder::PossibleValuesParser;
 use serde_json::{Value, json};
 
-use super::input::{in_file, planned, read_instance, read_json};
+use super::input::{Document, in_file, planned, read_json};
 use super::solve::time;
 use super::{Error, print_json};
 use crate::formats::insight::{comparison, explanation, load, quote};
@@ -79,7 +79,7 @@ pub struct Instance {
 
 impl Instance {
     fn read(&self) -> Result<Option<Value>, Error> {
-        self.path.as_deref().map(|path| read_instance(path, &self.options)).transpose()
+        self.path.clone().map(|path| Document::read(&[path], &self.options).map(Document::into_instance)).transpose()
     }
 
     fn plan_in(&self, result: &Path) -> Result<Planned, Error> {

@@ -1,5 +1,6 @@
 //! The command line.
 
+mod convert;
 mod generate;
 mod health;
 mod input;
@@ -35,6 +36,13 @@ enum Command {
     Solve(Box<solve::Arguments>),
     #[command(flatten)]
     Ask(Box<insight::Question>),
+    /// Print a file's instance as JSON, or write it as a workbook
+    Convert(Box<convert::Arguments>),
+    /// Write a filled workbook, to overwrite with your own plant
+    Template {
+        /// Such as plant.xlsx
+        file: String,
+    },
     /// Write a test instance as JSON
     #[command(subcommand)]
     Generate(generate::Recipe),
@@ -71,6 +79,8 @@ pub fn main() -> ExitCode {
         Command::Worker(settings) => serve::run(settings.process, settings.metrics_listen, settings.access, None),
         Command::Solve(arguments) => solve::run(&arguments),
         Command::Ask(question) => insight::run(&question),
+        Command::Convert(arguments) => convert::run(&arguments),
+        Command::Template { file } => convert::template(&file),
         Command::Generate(recipe) => generate::run(&recipe),
         Command::Health(arguments) => health::run(&arguments),
     };

@@ -16,9 +16,10 @@ macro_rules! files {
     ($folder:literal: $($name:literal),*) => { [$(($name, include_str!(concat!($folder, $name)))),*] };
 }
 
-const ASSETS: [(&str, &str); 15] = files!("assets/":
-    "api.js", "app.js", "charts.js", "dom.js", "format.js", "gantt.js", "gantt-drawing.js", "gantt-lanes.js", "icon.svg", "jobs-table.js",
-    "new-run.js", "run-list.js", "run-page.js", "solution.js", "style.css"
+const ASSETS: [(&str, &str); 19] = files!("assets/":
+    "api.js", "app.js", "charts.js", "columns.js", "dom.js", "format.js", "gantt.js", "gantt-drawing.js",
+    "gantt-lanes.js", "icon.svg", "jobs-table.js", "new-run.js", "reading-options.js", "run-list.js", "run-page.js",
+    "run-settings.js", "solution.js", "style.css", "understood.js"
 );
 
 const EXAMPLES: [(&str, &str); 7] = files!("../../examples/":

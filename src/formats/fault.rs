@@ -53,6 +53,26 @@ impl Faults {
         Self { count: self.count + more.count, ..self }
     }
 
+    /// With each fault that many jobs share told once. A table has no places that their pointers could name.
+    pub fn without_repeats(mut self) -> Self {
+        let mut kinds: Vec<(String, Fault, usize)> = Vec::new();
+        for fault in self.listed {
+            let kind: String = fault.pointer.split('/').filter(|part| part.parse::<usize>().is_err()).collect();
+            let kind = kind + fault.detail.rsplit(". ").next().unwrap_or_default();
+            match kinds.iter_mut().find(|known| known.0 == kind && !fault.pointer.is_empty()) {
+                Some(known) => known.2 += 1,
+                None => kinds.push((kind, fault, 0)),
+            }
+        }
+        let at_least = if self.count > Self::MOST_LISTED { "at least " } else { "" };
+        let told = |(_, mut fault, more): (String, Fault, usize)| {
+            fault.detail.extend((more > 0).then(|| format!(" This holds for {at_least}{more} more.")));
+            fault
+        };
+        self.listed = kinds.into_iter().map(told).collect();
+        Self { count: self.listed.len(), ..self }
+    }
+
     pub fn is_empty(&self) -> bool {
         self.count == 0
     }
@@ -201,13 +221,30 @@ pub fn shortened(text: &str) -> String {
     text.char_indices().nth(60).map_or_else(|| text.into(), |(end, _)| format!("{}…", &text[..end]))
 }
 
-/// ` Did you mean …?`, or nothing when there are no known names.
+/// ` Did you mean …?`, or nothing when no known name is close: a slip of the hand away, or the same but for a word.
 pub fn suggestion<'a>(unknown: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     let unknown = shortened(unknown).to_lowercase();
-    // Jaro-Winkler alone favours any long name that begins alike.
-    let length_gap =
-        |name: &str| if name.starts_with(&unknown) { 0.0 } else { name.len().abs_diff(unknown.len()).min(5) as f64 };
-    let likeness =
-        |name: &&str| (1e6 * (strsim::jaro_winkler(&unknown, &name.to_lowercase()) - 0.03 * length_gap(name))) as i32;
-    known.into_iter().take(500).max_by_key(likeness).map_or_else(String::new, |name| format!(" Did you mean `{name}`?"))
+    let distance = |name: &'a str| {
+        let lower = shortened(name).to_lowercase();
+        let (slips, shorter) =
+            (strsim::osa_distance(&unknown, &lower), unknown.chars().count().min(lower.chars().count()));
+        let begins_alike = unknown.chars().next() == lower.chars().next();
+        let is_part = shorter >= 3 && (lower.contains(&unknown) || unknown.contains(&lower));
+        (3 * slips <= shorter || (begins_alike && slips <= 2 && slips < shorter) || is_part).then_some((slips, name))
+    };
+    let closest = known.into_iter().take(500).filter_map(distance).min_by_key(|it| it.0);
+    closest.map_or_else(String::new, |(_, name)| format!(" Did you mean `{name}`?"))
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn only_a_close_name_is_suggested() {
+        let known = ["due", "shifts", "duration", "machine", "M1"];
+        let cases =
+            [("dew", "due"), ("due_date", "due"), ("Machnie", "machine"), ("m2", "M1"), ("capacity", ""), ("X", "")];
+        for (unknown, name) in cases {
+            assert_eq!(super::suggestion(unknown, known).split('`').nth(1).unwrap_or(""), name, "{unknown}");
+        }
+    }
 }

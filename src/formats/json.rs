@@ -15,7 +15,7 @@ const MOST_VALUES: usize = 5_000_000;
 
 pub fn parse(bytes: &[u8]) -> Result<Value, String> {
     let decoded = decode(bytes, None)?;
-    if decoded.guessed.is_some() {
+    if decoded.doubt.is_some() {
         return Err(
             "The JSON is neither UTF-8 nor UTF-16, so its names cannot be read for sure. Save it as UTF-8.".into()
         );

@@ -15,6 +15,8 @@ pub mod request;
 pub mod results;
 mod rows;
 pub mod schema;
+pub mod summary;
 mod text;
+mod words;
 
 pub use fault::{At, Fault, Faults, Tally};

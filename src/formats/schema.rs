@@ -6,8 +6,8 @@ use super::fault::{shortened, suggestion};
 use super::{At, Faults};
 
 pub const LONGEST_NAME: usize = 200;
-const MOST_METADATA: usize = 100;
-const LONGEST_METADATA: usize = 2000;
+pub const MOST_METADATA: usize = 100;
+pub const LONGEST_METADATA: usize = 2000;
 
 #[derive(Clone, Copy)]
 pub enum Kind {

@@ -32,6 +32,15 @@ pub struct InstanceInfo {
     pub outline: InstanceOutline,
 }
 
+#[derive(Debug, PartialEq)]
+pub struct Instance {
+    pub info: InstanceInfo,
+    /// In JSON.
+    pub document: String,
+    /// Of the reader of its file.
+    pub warnings: Vec<String>,
+}
+
 impl InstanceInfo {
     fn from_row(row: &Row) -> Result<Self> {
         Ok(Self { id: row.get("id")?, created_at: stamp(row.get("created_at")?)?, outline: row.json("outline")? })
@@ -39,20 +48,29 @@ impl InstanceInfo {
 }
 
 impl Store {
-    pub async fn create_instance(&self, outline: InstanceOutline, document: &str) -> Result<InstanceInfo> {
+    pub async fn create_instance(
+        &self,
+        outline: InstanceOutline,
+        document: &str,
+        warnings: &[String],
+    ) -> Result<InstanceInfo> {
         let (id, created_at) = (new_id(), now());
-        let sql = "INSERT INTO instances (id, created_at, outline, document) VALUES ($1, $2, $3, $4)";
-        self.database.write(sql, arguments![&id, created_at, &serde_json::to_string(&outline)?, document]).await?;
+        let sql = "INSERT INTO instances (id, created_at, outline, document, warnings) VALUES ($1, $2, $3, $4, $5)";
+        let (outlined, warnings) = (serde_json::to_string(&outline)?, serde_json::to_string(warnings)?);
+        self.database.write(sql, arguments![&id, created_at, &outlined, document, &warnings]).await?;
         Ok(InstanceInfo { id, created_at: stamp(created_at)?, outline })
     }
 
-    /// With its document in JSON.
-    pub async fn instance(&self, id: &str) -> Result<Option<(InstanceInfo, String)>> {
-        let rows = self
-            .database
-            .read("SELECT id, created_at, outline, document FROM instances WHERE id = $1", arguments![id])
-            .await?;
-        rows.first().map(|row| Ok((InstanceInfo::from_row(row)?, row.get("document")?))).transpose()
+    pub async fn instance(&self, id: &str) -> Result<Option<Instance>> {
+        let sql = "SELECT id, created_at, outline, document, warnings FROM instances WHERE id = $1";
+        let instance = |row: &Row| {
+            Ok(Instance {
+                info: InstanceInfo::from_row(row)?,
+                document: row.get("document")?,
+                warnings: row.json("warnings")?,
+            })
+        };
+        self.database.read(sql, arguments![id]).await?.first().map(instance).transpose()
     }
 
     /// Newest first.

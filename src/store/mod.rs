@@ -16,7 +16,7 @@ use tokio::sync::broadcast;
 
 pub use self::attempts::{Claim, Ending, Lease};
 pub use self::database::Database;
-pub use self::instances::{InstanceInfo, InstanceOutline};
+pub use self::instances::{Instance, InstanceInfo, InstanceOutline};
 pub use self::queue::{Delivery, QUEUE};
 pub use self::results::Fetched;
 pub use self::run::{Outline, Progress, Run, RunError, Status};

@@ -194,8 +194,11 @@ async fn lists_are_filtered_and_paged(store: Store) {
     assert_eq!(listed(Filter { label: Some(LABEL), before: Some(&ids[3]), status: None }, 9).await, [2, 0]);
     assert_eq!(listed(Filter { label: Some(LABEL), before: None, status: Some(Status::Queued) }, 9).await, [3, 0]);
 
-    let (older, newer) =
-        (store.create_instance(outline(), "1").await.unwrap(), store.create_instance(outline(), "2").await.unwrap());
+    let (older, newer) = (
+        store.create_instance(outline(), "1", &[]).await.unwrap(),
+        store.create_instance(outline(), "2", &[LABEL.into()]).await.unwrap(),
+    );
+    assert_eq!(store.instance(&newer.id).await.unwrap().unwrap().warnings, [LABEL]);
     assert_eq!(store.instances(Some(&newer.id), 9).await.unwrap(), std::slice::from_ref(&older));
     assert!(store.delete_instance(&older.id).await.unwrap() && store.instance(&older.id).await.unwrap().is_none());
     assert_eq!(store.instances(None, 9).await.unwrap(), [newer]);

@@ -125,3 +125,36 @@ def test_it_asks_for_the_key_until_it_is_right(page):
 def test_the_api_browser_needs_no_internet(page, service):
     page.goto(f"http://127.0.0.1:{service.port}/docs")
     expect(page.get_by_text("Create a run")).to_be_visible()
+
+
+def test_unknown_columns_are_asked_for_once_and_then_remembered(page, service):
+    visit(page, service, "new")
+    upload(page, "monday.csv", f"Työ;{MARKUP};Kone;Tunnit\nT1;5;saha;1,5\nT2;6;saha;2\nT3;7;pora;4")
+    expect(page.get_by_role("cell", name="pora")).to_be_visible()
+    expect(page.get_by_label("Column Kone")).to_have_value("machine")
+    page.get_by_label(f"Column {MARKUP}").select_option("due")
+    page.get_by_role("button", name="Use these columns").click()
+    expect(page.locator(".figures strong")).to_have_text(["3", "3", "2", "7.5"])
+    assert page.locator("main img").count() == 0
+
+    page.reload()
+    upload(page, "tuesday.csv", f"Työ;{MARKUP};Kone;Tunnit\nT4;5;saha;3")
+    expect(page.locator(".figures strong")).to_have_text(["1", "1", "1", "3"])
+    expect(page.get_by_text("1 with a due date")).to_be_visible()
+
+
+def test_a_plant_in_several_files_gets_a_start_and_keeps_its_warnings(page, service):
+    visit(page, service, "new")
+    tables = [EXAMPLES / "plant" / f"{name}.csv" for name in ("Orders", "Routings", "Shifts", "Holidays", "People")]
+    page.clock.set_fixed_time("2026-01-05T12:00:00Z")
+    page.locator("input[type=file]").set_input_files(tables)
+    expect(page.get_by_label("Plan starts")).to_have_value("2027-03-01T06:00")
+    expect(page.get_by_role("list", name="Calendar")).to_contain_text("Mon–Fri 06:00–14:00 and Mon–Fri 14:00–22:00")
+    page.get_by_label("Label").fill("Week 9")
+    page.get_by_label("Dates").select_option("dmy")
+    expect(page.locator("[inert]")).to_have_count(0)
+    page.get_by_role("button", name="Start the run").click()
+    expect(page.get_by_role("heading", level=1)).to_have_text("Week 9")
+    expect(page.get_by_role("status")).to_contain_text("No machine names its shifts")
+    expect(page.get_by_role("row", name="WO-103").get_by_role("cell").nth(2)).to_have_text("Tue 2 Mar")
+    assert service.call("/v1/instances")["instances"] == []

@@ -57,7 +57,10 @@ fn a_week_is_lived_without_a_server() {
     save("monday.json", printed(&run("solve shop.json --objective total_tardiness --iterations 20"), 0));
     save("events.json", json!([{"type": "down", "machine": "saw", "start": 5, "end": 7}]));
     let tuesday = printed(&run("solve monday.json --events events.json --now 5"), 0);
-    assert_eq!((&tuesday["solution"]["values"]["total_tardiness"], &tuesday["departed_jobs"]), (&json!(4), &json!(["A"])));
+    assert_eq!(
+        (&tuesday["solution"]["values"]["total_tardiness"], &tuesday["departed_jobs"]),
+        (&json!(4), &json!(["A"]))
+    );
     save("tuesday.json", tuesday);
     save("job.json", job("D", 99));
 
@@ -69,6 +72,16 @@ fn a_week_is_lived_without_a_server() {
     assert_eq!(printed(&run("evaluate tuesday.json"), 0)["feasible"], true);
     save("rows.json", ["A", "B", "C"].map(|job| json!({"job": job, "operation": 0, "start": 0})).into());
     assert_eq!(printed(&run("evaluate rows.json --instance shop.json"), 1)["feasible"], false);
+}
+
+#[test]
+fn a_folder_of_tables_is_converted_to_a_workbook_and_back() {
+    let (folder, project) = (tempfile::tempdir().unwrap(), Path::new(env!("CARGO_MANIFEST_DIR")));
+    let plant = printed(&run(project, "convert examples/plant"), 0);
+    assert!(run(folder.path(), "template plant.xlsx").status.success());
+    assert_eq!(run(folder.path(), "template plant.xlsx").status.code(), Some(2), "it overwrites nothing");
+    assert!(run(folder.path(), "convert plant.xlsx -o again.xlsx").status.success());
+    assert_eq!(printed(&run(folder.path(), "convert again.xlsx"), 0), plant);
 }
 
 #[test]

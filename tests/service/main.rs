@@ -10,4 +10,5 @@ mod postgres;
 mod replans;
 mod runs;
 mod stored_data;
+mod tables;
 mod webhooks;

@@ -6,7 +6,8 @@ use crate::harness::{Process, Reply, sqlite, with};
 
 /// A is sawn from 0 to 6 and milled until 8. B follows, from 6 to 9 and until 10.
 fn line() -> Value {
-    let route = |saw: u32, mill: u32| json!([{"machine": "saw", "duration": saw}, {"machine": "mill", "duration": mill}]);
+    let route =
+        |saw: u32, mill: u32| json!([{"machine": "saw", "duration": saw}, {"machine": "mill", "duration": mill}]);
     json!({"objectives": ["total_weighted_tardiness"], "stop": {"iterations": 50}, "instance": {"jobs": [
         {"id": "A", "due": 8, "weight": 5, "operations": route(6, 2)},
         {"id": "B", "due": 8, "operations": route(3, 1)},
@@ -36,7 +37,8 @@ fn a_replan_outlives_its_parent_and_a_restart() {
     let service = Process::serve(&database.url, &[]);
     service.ended(&second, "succeeded");
     let comparison = service.get(&format!("{second}/comparison")).expect(200);
-    let moved = json!([{"id": "A", "before": 8, "after": 18, "due": 8}, {"id": "B", "before": 10, "after": 20, "due": 8}]);
+    let moved =
+        json!([{"id": "A", "before": 8, "after": 18, "due": 8}, {"id": "B", "before": 10, "after": 20, "due": 8}]);
     assert_eq!((&comparison["plan_changes"], &comparison["jobs"]), (&json!(0), &moved));
     assert_eq!(comparison["values"]["before"], json!({"total_weighted_tardiness": 2}));
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::builder::PossibleValuesParser;
 use serde_json::{Value, json};
 
-use crate::cli::input::{in_file, planned, read, read_json};
+use crate::cli::input::{Document, in_file, planned, read_json};
 use crate::cli::{EXIT_CODES, Error, cores};
 use crate::formats::files;
 use crate::formats::replan::{Replan, replan};
@@ -23,9 +23,10 @@ const EXAMPLES: &str = "Examples:
 #[group(id = "solve")]
 #[command(after_help = format!("{OUTPUT}\n\n{EXAMPLES}\n\n{EXIT_CODES}"))]
 pub struct Arguments {
-    /// An instance or run request in JSON, a table (CSV, xlsx) or a benchmark file; or an earlier result, to replan
-    /// it. - reads stdin
-    pub file: PathBuf,
+    /// An instance or run request in JSON, a workbook, CSV files or their folder, or a benchmark file; or an earlier
+    /// result, to replan it. - reads stdin
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
     /// [default: auto]
     #[arg(long, value_parser = PossibleValuesParser::new(Algorithm::NAMES))]
     algorithm: Option<String>,
@@ -94,7 +95,8 @@ fn finite(text: &str) -> Result<f64, &'static str> {
 impl Arguments {
     /// Flags replace what the files say. The lineage of a run that is no replan is empty.
     pub fn request(&self) -> Result<Replan, Error> {
-        let (mut document, mut warnings) = files::read(&read(&self.file)?, &self.options).map_err(Error::invalid)?;
+        let read = Document::read(&self.files, &self.options)?;
+        let (refusal, Document { content: mut document, mut warnings, .. }) = (read.refusal(), read);
         let is_result = document["solution"].is_object();
         let mut made = if is_result || self.events.is_some() || self.now.is_some() {
             self.replan(document, is_result)?
@@ -112,7 +114,7 @@ impl Arguments {
             if let Some(path) = &self.warm_start {
                 document["warm_start"] = warm_start(path)?;
             }
-            let request = request::read(&document, cores()).map_err(Error::invalid)?;
+            let request = request::read(&document, cores()).map_err(refusal)?;
             Replan { document, lineage: Lineage::default(), request }
         };
         if !made.document["webhook_url"].is_null() {
@@ -124,7 +126,7 @@ impl Arguments {
 
     fn replan(&self, mut document: Value, is_result: bool) -> Result<Replan, Error> {
         let parent = match (&self.warm_start, is_result) {
-            (None, true) => planned(&self.file, document, None)?,
+            (None, true) => planned(&self.files[0], document, None)?,
             (Some(path), _) => {
                 let instance = if document["instance"].is_null() { document } else { document["instance"].take() };
                 planned(path, read_json(path)?, Some(instance))?

@@ -31,7 +31,7 @@ struct Printed<'a> {
 
 pub fn run(arguments: &Arguments) -> Result<(), Error> {
     let outputs =
-        arguments.outputs.iter().map(|path| Output::new(path, &arguments.file)).collect::<Result<Vec<_>, _>>()?;
+        arguments.outputs.iter().map(|path| Output::new(path, &arguments.files)).collect::<Result<Vec<_>, _>>()?;
     let Replan { document, lineage, request } = arguments.request()?;
     request.warnings.iter().for_each(|warning| say(&format!("warning: {warning}")));
 

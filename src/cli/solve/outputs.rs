@@ -1,8 +1,9 @@
 //! The files that `--output` asks for.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::cli::Error;
+use crate::cli::input::check_output;
 use crate::formats::export::Format;
 use crate::formats::results::Solution;
 use crate::solvers::Conclusion;
@@ -13,19 +14,13 @@ pub struct Output<'a> {
 }
 
 impl<'a> Output<'a> {
-    /// Checks what can be checked before the time to solve is spent.
-    pub fn new(path: &'a str, input: &Path) -> Result<Self, Error> {
-        let invalid = |why: &str| Error::invalid(format!("--output {path}: {why}"));
-        let extension =
+    pub fn new(path: &'a str, inputs: &[PathBuf]) -> Result<Self, Error> {
+        let format =
             Path::new(path).extension().and_then(|extension| Format::named(&extension.to_str()?.to_lowercase()));
-        let format = extension.ok_or_else(|| invalid("the name must end in .csv, .xlsx, .svg or .json"))?;
-        if Path::new(path).parent().is_some_and(|folder| folder != "" && !folder.is_dir()) {
-            return Err(invalid("its folder does not exist; create it first"));
-        }
-        if std::fs::canonicalize(path).is_ok_and(|path| input.canonicalize().is_ok_and(|input| input == path)) {
-            return Err(invalid("that is the input file; choose another name"));
-        }
-        Ok(Self { path, format })
+        let format = format.ok_or_else(|| {
+            Error::invalid(format!("--output {path}: the name must end in .csv, .xlsx, .svg or .json"))
+        })?;
+        check_output(path, inputs).map(|()| Self { path, format })
     }
 
     pub fn write(&self, conclusion: &Conclusion, solution: impl Fn(usize) -> Solution) -> Result<(), Error> {

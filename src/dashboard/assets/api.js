@@ -10,6 +10,7 @@ export class Refusal extends Error {
     super(problem.detail);
     this.status = status;
     this.faults = problem.errors ?? [];
+    this.reading = problem.reading;
   }
 }
 

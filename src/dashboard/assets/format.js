@@ -1,6 +1,6 @@
 // Numbers, names and times, as a planner reads them.
 
-const UNIT_MILLISECONDS = { seconds: 1e3, minutes: 6e4, hours: 36e5, days: 864e5 };
+export const UNIT_MILLISECONDS = { seconds: 1e3, minutes: 6e4, hours: 36e5, days: 864e5 };
 
 /** @param {number} value */
 export function number(value) {
@@ -63,6 +63,12 @@ export class Times {
   /** @param {number} time */
   point(time) {
     return this.clock ? this.dayAndHour(time).join(" ") : time.toLocaleString(undefined, { maximumFractionDigits: 3 });
+  }
+
+  /** What is due at midnight is due on the day that then ends. @param {number} time */
+  due(time) {
+    const isDay = this.clock && this.dayAndHour(time)[1] === "00:00";
+    return isDay ? this.dayAndHour(time - 6e4 / this.unit)[0] : this.point(time);
   }
 
   /** @param {number} span */

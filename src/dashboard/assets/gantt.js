@@ -195,7 +195,7 @@ export class Gantt {
       ...described(bar.metadata),
       bar.owner.deadline !== undefined && `Deadline ${times.point(bar.owner.deadline)}`,
       bar.not_before && `Held until ${times.point(bar.not_before)}`,
-      due !== undefined && `Due ${times.point(due)}: ${tardiness > 0 ? `${times.length(tardiness)} late` : "on time"}`,
+      due !== undefined && `Due ${times.due(due)}: ${tardiness > 0 ? `${times.length(tardiness)} late` : "on time"}`,
       due !== undefined && chance !== undefined && `${Math.round(100 * chance)}% chance of being on time`,
     ];
     fill(

@@ -29,7 +29,7 @@ export function jobsTable(select) {
     const cells = [
       element("button", { class: "link", type: "button", click: () => select(job.id) }, job.id),
       times.point(job.completion),
-      job.due === undefined ? "–" : times.point(job.due),
+      job.due === undefined ? "–" : times.due(job.due),
       state,
     ];
     const meter =

@@ -1,8 +1,11 @@
 // A new run from a file or a built-in example.
 
-import { failure, get, post, send } from "./api.js";
-import { button, card, choice, element, field, fill, note, notice } from "./dom.js";
-import { counted, size, title } from "./format.js";
+import { Refusal, download, failure, get, post, send } from "./api.js";
+import { Columns } from "./columns.js";
+import { button, card, element, fill, note, notice } from "./dom.js";
+import { readingOptions } from "./reading-options.js";
+import { settingsForm } from "./run-settings.js";
+import { understood } from "./understood.js";
 
 const EXAMPLES = {
   "week-tradeoffs.json": "A week with shifts and trade-offs",
@@ -14,53 +17,18 @@ const EXAMPLES = {
   "orders.csv": "Order table (CSV)",
 };
 
-/** The controls for what a file may leave open, by their names in the API. */
-function readingOptions() {
-  /** @param {string} unset @param {string[]} names */
-  const among = (unset, names) =>
-    choice([["", unset], ...names.map((name) => /** @type {[string, string]} */ ([name, name]))]);
-  /** @type {[string, string, HTMLInputElement | HTMLSelectElement][]} */
-  const options = [
-    ["shop", "Kind of shop", among("As the file says", ["job", "flow", "open"])],
-    ["name", "Sheet or instance", element("input", { placeholder: "Name or number" })],
-    ["clock_start", "Plan starts", element("input", { type: "datetime-local" })],
-    ["time_zone", "Time zone", element("input", { value: Intl.DateTimeFormat().resolvedOptions().timeZone })],
-    ["unit", "Durations are in", among("As the file says", ["seconds", "minutes", "hours", "days"])],
-    [
-      "date_order",
-      "Dates",
-      choice([
-        ["", "As the file shows"],
-        ["dmy", "Day first"],
-        ["mdy", "Month first"],
-      ]),
-    ],
-    ["decimal", "Decimal mark", among("As the file shows", ["point", "comma"])],
-    ["encoding", "Code page", element("input", { placeholder: "Such as windows-1250" })],
-  ];
-  const query = () => {
-    const given = new URLSearchParams(
-      options.filter(([, , control]) => control.value).map(([name, , control]) => [name, control.value]),
-    );
-    if (!given.has("clock_start")) given.delete("time_zone");
-    return given;
-  };
-  const fields = element("div", { class: "fields" }, ...options.map(([, label, control]) => field(label, control)));
-  return { query, view: element("details", {}, element("summary", {}, "How to read the file"), fields) };
-}
-
-/** @param {(file: File) => void} take */
+/** @param {(files: File[]) => void} take */
 function dropZone(take) {
-  const input = element("input", { type: "file", class: "unseen" });
+  const input = element("input", { type: "file", class: "unseen", multiple: true });
   const zone = element(
     "label",
     { class: "drop" },
     input,
     element("strong", {}, "Drop a file here, or choose one"),
-    note("CSV or xlsx with the columns job, machine and duration; JSON; or a benchmark file"),
+    note("A workbook, an ERP export or several CSV files; JSON; or a benchmark file"),
   );
   input.addEventListener("change", () => {
-    if (input.files?.[0]) take(input.files[0]);
+    if (input.files?.length) take([...input.files]);
     // The same file, mended, can then be chosen again.
     input.value = "";
   });
@@ -68,8 +36,8 @@ function dropZone(take) {
     zone.addEventListener(type, (event) => {
       event.preventDefault();
       zone.classList.toggle("over", type === "dragover");
-      const file = type === "drop" && /** @type {DragEvent} */ (event).dataTransfer?.files[0];
-      if (file) take(file);
+      const files = type === "drop" && /** @type {DragEvent} */ (event).dataTransfer?.files;
+      if (files && files.length > 0) take([...files]);
     });
   }
   return zone;
@@ -85,153 +53,102 @@ async function requestIn(file) {
   }
 }
 
-/** @param {AlgorithmInfo[]} algorithms @param {Record<string, any>} request The settings to begin with. @param {() => object} source */
-function settingsForm(algorithms, request, source) {
-  const algorithm = choice(algorithms.map(({ name }) => [name, name]));
-  algorithm.value = request.algorithm?.name ?? "auto";
-  const about = note("");
-  const describe = () => fill(about, algorithms.find(({ name }) => name === algorithm.value)?.description);
-  algorithm.addEventListener("change", describe);
-  describe();
-  const label = element("input", { value: request.label ?? "", maxlength: 200 });
-  const seconds = element("input", {
-    type: "number",
-    min: 0.01,
-    step: "any",
-    value: request.stop?.seconds ?? "",
-    placeholder: "Default",
-  });
-  const tradeoff = choice([
-    ["", "Default"],
-    ["pareto", "Show the trade-offs"],
-    ["lexicographic", "In the order ticked"],
-    ...(request.weights ? [/** @type {[string, string]} */ (["weighted", "By the file's weights"])] : []),
-  ]);
-  tradeoff.value = request.tradeoff ?? "";
-  /** @type {Set<string>} */
-  const objectives = new Set(request.objectives);
-  // Changes can only be counted against an earlier plan.
-  const offered = (algorithms[0]?.objectives ?? []).filter((name) => name !== "plan_changes" || request.warm_start);
-  const boxes = offered.map((name) => {
-    const change = () => objectives.delete(name) || objectives.add(name);
-    return element(
-      "label",
-      { class: "row" },
-      element("input", { type: "checkbox", checked: objectives.has(name), change }),
-      title(name),
-    );
-  });
-  const [faults, start] = [
-    element("div", { class: "stack" }),
-    element("button", { class: "primary" }, "Start the run"),
-  ];
-
-  /** @param {Event} event */
-  async function submit(event) {
-    event.preventDefault();
-    start.disabled = true;
-    const settings = {
-      algorithm: {
-        ...(algorithm.value === (request.algorithm?.name ?? "auto") && request.algorithm),
-        name: algorithm.value,
-      },
-      objectives: objectives.size > 0 ? [...objectives] : null,
-      tradeoff: tradeoff.value || null,
-      weights: tradeoff.value === "weighted" ? request.weights : undefined,
-      stop: { ...request.stop, seconds: seconds.value ? Number(seconds.value) : null },
-      label: label.value || null,
-    };
-    try {
-      location.hash = `#/runs/${(await post("/v1/runs", JSON.stringify({ ...request, ...settings, ...source() }))).id}`;
-    } catch (error) {
-      fill(faults, failure("The run was not started", error));
-      start.disabled = false;
-    }
-  }
-  const fields = element(
-    "div",
-    { class: "fields" },
-    field("Label", label),
-    field("Algorithm", algorithm),
-    field("Time limit, seconds", seconds),
-    field("Several objectives", tradeoff),
-  );
-  const goals = element(
-    "fieldset",
-    {},
-    element("legend", {}, "Minimise (with none ticked: the algorithm's default)"),
-    ...boxes,
-  );
-  return element("form", { class: "stack", submit }, fields, about, goals, faults, element("div", {}, start));
+/**
+ * Stores the files as an instance for as long as `use` takes. A run keeps its own copy, so nothing is left behind.
+ * @template T @param {File[]} files @param {URLSearchParams} query @param {(stored: StoredInstance) => Promise<T>} use
+ */
+async function withInstance(files, query, use) {
+  const form = new FormData();
+  files.forEach((file) => form.append("file", file));
+  const stored = await post(`/v1/instances?${query}`, files.length > 1 ? form : files[0]);
+  return use(stored).finally(() => send(`/v1/instances/${stored.id}`, { method: "DELETE" }).catch(() => {}));
 }
 
 /** @param {HTMLElement} page */
 export function showNewRun(page) {
-  const [reading, verdict, settings] = [
-    readingOptions(),
-    element("div", { class: "stack", "aria-live": "polite" }),
-    element("div"),
-  ];
-  /** @type {File | undefined} */
-  let current;
-  let turns = 0;
+  const [options, columns] = [readingOptions(), new Columns(read)];
+  const [verdict, settings] = [element("div", { class: "stack", "aria-live": "polite" }), element("div")];
+  const query = () => columns.addTo(options.query());
+  /** @type {File[]} */
+  let files = [];
+  let [turns, isProposed, formFor] = [0, false, ""];
 
-  /** @param {File} file */
-  async function take(file) {
-    const turn = ++turns;
-    current = file;
-    fill(verdict, note(`Reading ${file.name}…`));
+  /** @param {File[]} chosen */
+  function take(chosen) {
+    [files, isProposed, formFor] = [chosen, false, ""];
+    columns.reset();
+    options.forgetProposal();
     fill(settings, note("Choose a file that can be read first."));
+    return read();
+  }
+
+  /** @returns {Promise<void>} */
+  async function read() {
+    const [turn, [first], name] = [++turns, files, files.map((file) => file.name).join(", ")];
+    if (!first) return;
+    fill(verdict, note(`Reading ${name}…`));
+    settings.inert = true;
     try {
       const [stored, request, { algorithms }] = await Promise.all([
-        post(`/v1/instances?${reading.query()}`, file),
-        requestIn(file),
+        withInstance(files, query(), async (stored) => stored),
+        requestIn(first),
         get("/v1/algorithms"),
       ]);
-      // The run keeps its own copy, so trying files leaves nothing behind.
-      await send(`/v1/instances/${stored.id}`, { method: "DELETE" });
       if (turn !== turns) return;
-      /** @type {string[]} */
-      const warnings = stored.warnings.slice(request ? 1 : 0);
-      const summary = element(
-        "p",
-        {},
-        element("strong", {}, `✓ ${file.name}`),
-        ` ${size(stored)}, ${counted(stored.operations, "operation")}`,
-      );
-      fill(verdict, summary, warnings.length > 0 && notice("Please check", warnings));
-      const hasDueDates =
-        stored.instance.jobs.some((/** @type {Job} */ job) => job.due !== undefined) && !stored.instance.preemptive;
-      const usual = {
-        label: file.name.replace(/\.\w+$/, "").slice(0, 200),
-        objectives: hasDueDates ? ["total_weighted_tardiness"] : [],
-      };
-      fill(
-        settings,
-        settingsForm(algorithms, request ?? usual, () => ({ instance: stored.instance })),
-      );
+      if (columns.recall(stored.reading?.tables ?? [])) return read();
+      columns.show(stored.reading?.tables ?? []);
+      const proposal = isProposed && notice("The file does not say when the plan starts. Check the start that is proposed below.");
+      fill(verdict, ...understood(name, stored, stored.warnings.slice(request ? 1 : 0)), proposal);
+      showSettings(algorithms, request, first, stored.instance.jobs.some((job) => job.due !== undefined) && !stored.instance.preemptive);
     } catch (error) {
       if (turn !== turns) return;
-      fill(verdict, failure(`${file.name} cannot be used yet`, error));
-      reading.view.open = true;
+      const reading = error instanceof Refusal ? error.reading : undefined;
+      if (columns.recall(reading?.tables ?? [])) return read();
+      if (reading?.needs_clock && options.proposeStart(reading.dates)) {
+        [isProposed, options.view.open] = [true, true];
+        return read();
+      }
+      if (reading) columns.show(reading.tables);
+      fill(verdict, failure(`${name} cannot be used yet`, error));
+      options.view.open ||= !reading?.tables.some((table) => !table.is_recognised);
     }
+  }
+
+  /**
+   * What the planner has filled in stays when the file is only read anew.
+   * @param {AlgorithmInfo[]} algorithms @param {Record<string, any> | undefined} request @param {File} file @param {boolean} isDated
+   */
+  function showSettings(algorithms, request, file, isDated) {
+    settings.inert = false;
+    if (formFor === `${isDated}`) return;
+    const label = (formFor && settings.querySelector("input")?.value) || file.name.replace(/\.\w+$/, "").slice(0, 200);
+    formFor = `${isDated}`;
+    const usual = { label, objectives: isDated ? ["total_weighted_tardiness"] : [] };
+    /** @param {object} request */
+    const run = (request) =>
+      withInstance(files, query(), (stored) => post("/v1/runs", JSON.stringify({ ...request, instance_id: stored.id })));
+    fill(settings, settingsForm(algorithms, request ?? usual, run));
   }
 
   /** @param {string} name */
   const takeExample = (name) =>
     send(`/examples/${name}`).then(
-      async (reply) => take(new File([await reply.blob()], name)),
+      async (reply) => take([new File([await reply.blob()], name)]),
       (error) => fill(verdict, failure("The example could not be loaded", error)),
     );
   const examples = Object.entries(EXAMPLES).map(([name, text]) => button(text, () => takeExample(name)));
-  reading.view.addEventListener("change", () => current && take(current));
+  const template = button("↓ Template", () =>
+    download("/v1/template", "plant.xlsx").catch((error) => fill(verdict, failure("The download failed", error))),
+  );
+  options.view.addEventListener("change", read);
   fill(settings, note("Choose a file or an example first."));
   const source = card(
-    ["1. Your orders"],
+    ["1. Your orders", template],
     dropZone(take),
     element("div", { class: "row" }, element("span", { class: "quiet" }, "Or try:"), ...examples),
     verdict,
-    reading.view,
+    columns.view,
+    options.view,
   );
   fill(page, element("h1", {}, "New run"), source, card(["2. What to aim for"], settings));
 }

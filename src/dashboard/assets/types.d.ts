@@ -109,6 +109,46 @@ interface AlgorithmInfo {
 interface Problem {
   detail: string;
   errors?: { pointer: string; detail: string }[];
+  reading?: Reading;
+}
+
+interface TableReading {
+  sheet: string;
+  kind: string;
+  is_recognised: boolean;
+  headings: string[];
+  rows: string[][];
+  columns: Record<string, string>;
+  fields: string[];
+}
+
+interface Reading {
+  tables: TableReading[];
+  left_out: string[];
+  unit?: Clock["unit"];
+  needs_clock: boolean;
+  dates?: string[];
+}
+
+interface Shift {
+  days: string[];
+  from: string;
+  to: string;
+}
+
+interface StoredInstance extends Outline {
+  id: string;
+  instance: {
+    jobs: { due?: number | string }[];
+    machines?: { shifts?: Shift[] }[];
+    resources?: object[];
+    holidays?: string[];
+    clock?: Clock;
+    preemptive?: boolean;
+  };
+  warnings: string[];
+  summary: { work: number; begun: number; dated_jobs: number };
+  reading?: Reading;
 }
 
 interface PlotlyElement extends HTMLElement {

@@ -18,6 +18,7 @@ pub enum Cell {
 }
 
 /// An operation, with its place on its machine from 1.
+#[derive(Clone, Copy)]
 pub struct Line<'a> {
     pub row: &'a Row,
     pub job: &'a JobResult,
@@ -96,7 +97,7 @@ fn held(row: &Row) -> Cell {
 
 type Metadata = for<'a> fn(&Line<'a>) -> Option<&'a Map<String, Value>>;
 
-fn metadata_columns(owner: &str, lines: &[Line], metadata: Metadata) -> Vec<Column> {
+pub fn metadata_columns(owner: &str, lines: &[Line], metadata: Metadata) -> Vec<Column> {
     let keys: BTreeSet<&String> = lines.iter().filter_map(metadata).flat_map(Map::keys).collect();
     let own: BTreeSet<String> = keys.into_iter().take(MOST_METADATA_COLUMNS).cloned().collect();
     let of_key = |key: String| {

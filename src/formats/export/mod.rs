@@ -1,11 +1,13 @@
-//! A solution as a file: a dispatch list per machine, or a Gantt chart. Names stay text in each.
+//! A solution as a dispatch list or a Gantt chart, and an instance as a workbook. Names stay text in each.
 
 mod columns;
 mod dispatch_list;
 mod gantt;
 mod lanes;
+mod printed;
 #[cfg(test)]
 mod tests;
+pub mod workbook;
 
 use super::results::Solution;
 use crate::model::named;
@@ -27,7 +29,7 @@ impl Format {
         match self {
             Self::Json => serde_json::to_vec(solution).map_err(|error| error.to_string()),
             Self::Csv => dispatch_list::csv(solution).map_err(|error| error.to_string()),
-            Self::Xlsx => dispatch_list::xlsx(solution).map_err(|error| format!("{error} Use CSV.")),
+            Self::Xlsx => printed::xlsx(solution).map_err(|error| format!("{error} Use CSV.")),
             Self::Svg => Ok(gantt::svg(solution).into_bytes()),
         }
     }

@@ -36,3 +36,33 @@ fn the_chart_has_lanes_for_people_and_stacks_a_batch() {
     assert!(svg.contains(">=hand</text>") && svg.contains("part: =&lt;b&gt;") && !svg.contains("<b>"));
     assert_eq!(svg.matches(r#"height="11.0""#).count(), 2);
 }
+
+#[test]
+fn the_workbook_has_what_is_still_to_do_with_its_dates_and_the_orders() {
+    use calamine::{Data, Reader, Xlsx};
+    let done = json!({"machine": "saw", "duration": 1, "fixed": {"start": 0, "end": 1}});
+    let next = json!({"id": "20", "machine": "saw", "duration": 45, "needs": [{"resource": "hand"}]});
+    let instance = json!({
+        "clock": {"start": "2027-03-01T06:00:00Z", "unit": "hours"},
+        "now": 1,
+        "resources": [{"id": "hand"}],
+        "jobs": [{"id": "=A", "due": 18, "metadata": {"customer": "Mill"}, "operations": [done, next]}],
+    });
+    let bytes = Format::Xlsx.write(&solution(json!({"instance": instance}))).unwrap();
+    let shown = |cell: &Data| match cell {
+        Data::DateTime(time) => format!("day {}", time.to_ymd_hms_milli().2),
+        other => other.to_string(),
+    };
+    let sheets = Xlsx::new(std::io::Cursor::new(bytes)).unwrap().worksheets();
+    let rows = |at: usize| {
+        sheets[at].1.rows().map(|row| row.iter().map(shown).collect::<Vec<_>>().join(",")).collect::<Vec<_>>()
+    };
+    assert!(rows(0)[0].starts_with(&FIRST_COLUMNS[3..]), "the released columns stay");
+    assert!(
+        rows(0).len() == 2 && rows(0)[1].starts_with("saw,1,=A,1,20,1,46,,,18,28,day 1,day 3,day 1,"),
+        "{:?}",
+        rows(0)
+    );
+    assert_eq!(rows(1)[1], "hand,both,saw,=A,20,day 1,day 3,day 1,Mill");
+    assert_eq!(rows(2)[1], "=A,day 1,day 3,1 d 4 h,28,Mill");
+}

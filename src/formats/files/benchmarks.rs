@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{Options, choose};
+use super::options::{Options, choose};
 use crate::formats::Faults;
 use crate::formats::instance::MOST_MODES;
 use crate::formats::json::number;

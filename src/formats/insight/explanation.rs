@@ -6,9 +6,9 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::words::{length, listed, moment};
 use crate::formats::fault::{shortened, suggestion};
 use crate::formats::results::{Number, stamp, units};
+use crate::formats::words::{length, listed, moment};
 use crate::model::{Schedule, Shop, Time};
 use crate::schedule::{Reason, Reasons, Span, Subject, completion_alone};
 

@@ -7,4 +7,3 @@ pub mod load;
 pub mod quote;
 #[cfg(test)]
 mod tests;
-mod words;

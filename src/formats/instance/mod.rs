@@ -29,7 +29,9 @@ use self::calendars::Calendars;
 pub use self::laws::read_law;
 pub use self::seats::Seats;
 use self::shape::MOST_UNITS;
-pub use self::shape::{INSTANCE, JOB, MOST_MACHINES, MOST_MODES, MOST_OPERATIONS, POSITIVE, QUANTITY, WEIGHT, seat};
+pub use self::shape::{
+    DAYS, INSTANCE, JOB, MOST_MACHINES, MOST_MODES, MOST_OPERATIONS, POSITIVE, QUANTITY, WEIGHT, seat,
+};
 pub use self::times::{LARGEST_TIME, Times, iso_duration};
 pub use self::untidy::NEVER_BOOKED;
 use super::schema::conform_fields;

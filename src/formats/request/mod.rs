@@ -36,9 +36,18 @@ pub fn read(document: &Value, threads: usize) -> Result<Request, Faults> {
     read_for(shop, document, None, threads, faults)
 }
 
+/// Beside a stored request: what the reader of its instance's file warned of.
+pub const FILE_WARNINGS: &str = "file_warnings";
+
 /// A request as it was stored: that of a replan has its lineage beside it.
 pub fn read_stored(mut document: Value, threads: usize) -> Result<Request, Faults> {
-    let Some(lineage) = Lineage::take_from(&mut document) else { return read(&document, threads) };
+    let Some(lineage) = Lineage::take_from(&mut document) else {
+        let of_file = document
+            .as_object_mut()
+            .and_then(|fields| serde_json::from_value(fields.shift_remove(FILE_WARNINGS)?).ok());
+        let request = read(&document, threads)?;
+        return Ok(Request { warnings: [of_file.unwrap_or_default(), request.warnings].concat(), ..request });
+    };
     let mut faults = Faults::default();
     let shop = read_shop(&At::root(&document), &mut faults);
     read_for(shop, &document, Some(&lineage), threads, faults)

@@ -1,181 +1,170 @@
-//! A table with one row per operation, into an instance.
+//! A planner's sheets, or a system's export, into an instance.
 
+mod choosing;
+mod dates;
+mod exceptions;
+pub mod fields;
+mod finding;
+mod header;
+mod headings;
+mod kinds;
+mod lengths;
+mod lists;
+mod metadata;
+mod numbers;
+mod orders;
+mod plant;
+mod progress;
+mod refining;
+mod register;
+mod report;
+mod rosters;
+mod route;
+mod rows;
+mod settings;
+mod source;
+mod step_numbers;
+mod steps;
+mod stock;
+mod survey;
 mod values;
+mod ways;
+mod words;
 
-use std::collections::HashMap;
+use serde_json::Value;
 
-use serde_json::{Map, Value, json};
-
-use self::values::Values;
+use self::fields::Field;
+pub use self::finding::DEPTH;
+use self::finding::Finder;
+use self::header::Table;
+use self::kinds::Kind;
+use self::orders::Work;
+use self::plant::Plant;
+use self::progress::Progress;
+use self::rosters::Rosters;
+use self::stock::Stock;
+pub use self::survey::Reading;
+use self::values::{Object, Values, compact};
+use self::ways::Known;
 use super::Options;
-use super::cells::{Row, Sheet};
-use super::columns::{Column, Header, explain_missing_header};
+use super::grid::Sheet;
 use crate::formats::Faults;
-use crate::formats::instance::MOST_MODES;
 
-struct Step {
-    row: usize,
-    number: Option<f64>,
-    machine: String,
-    duration: Value,
-    family: Option<String>,
+/// What a writer must know, so that its sheets are read as it means them.
+pub mod spelling {
+    pub use super::headings::{METADATA_PREFIX, is_known};
+    pub use super::kinds::Kind;
+    pub use super::lengths::parameters;
+    pub use super::lists::Item;
+    pub use super::settings::Setting;
+    pub use super::words::{is_nothing, is_total};
 }
 
-#[derive(Default)]
-struct Job {
-    id: String,
-    /// What its rows say of the whole job, each with the row that said it first.
-    fields: Vec<(Column, Value, usize)>,
-    steps: Vec<Step>,
+/// How well a sheet's first rows make a table, to choose among delimiters: whether it is a known one, and how many of its
+/// columns have a field, and a heading.
+pub fn likeness(sheet: &Sheet, sheets: usize, options: &Options) -> (bool, usize, usize) {
+    let mapping = options.mapping().unwrap_or_default();
+    let finder = Finder { mapping: &mapping, sheets, knows_shop: options.shop.is_some() };
+    let known = finder.table(sheet);
+    let is_known = known.is_some();
+    known.or_else(|| survey::likeliest(&finder, sheet)).map_or((false, 0, 0), |table| {
+        (is_known, table.columns.iter().filter(|column| column.field.is_some()).count(), table.columns.len())
+    })
 }
 
-pub fn read(sheet: Sheet, options: &Options, faults: &mut Faults) -> Result<Value, String> {
-    let at = Header::find(&sheet.rows).ok_or_else(|| explain_missing_header(sheet.rows.iter().take(Header::DEPTH)))?;
-    let (top, rows) = (&sheet.rows[at], &sheet.rows[at + 1..]);
-    let header = Header::of(top);
-    if let Some(heading) = header.repeated.first() {
-        return Err(format!("Row {}: the column {heading:?} is there twice. Remove or rename one.", top.number));
+pub fn read(sheets: &[Sheet], options: &Options, reading: &mut Reading, faults: &mut Faults) -> Result<Value, String> {
+    let mut tables = choosing::tables(sheets, options, reading, faults)?;
+    let counts_pieces =
+        tables.iter().any(|it| [Field::PerPiece, Field::Rate, Field::Base].iter().any(|&field| it.has(field)));
+    for table in tables.iter_mut().filter(|table| !counts_pieces && !table.has(Field::At)) {
+        let quantity = table.place(Field::Quantity).filter(|&at| !table.columns[at].is_mapped);
+        quantity.into_iter().for_each(|at| table.columns[at].is_doubtful = true);
     }
-    if rows.is_empty() || rows.len() > MOST_MODES {
-        return Err(format!("The table has {} rows below its header; give 1 to {MOST_MODES}.", rows.len()));
-    }
-    if !header.unused.is_empty() {
-        faults.warn(format!(
-            "These columns were not used: {}.",
-            header.unused.iter().take(50).cloned().collect::<Vec<_>>().join(", ")
-        ));
-    }
-
-    let mut values = Values::new(&header, rows, sheet.delimiter, options, faults)?;
-    let (mut jobs, mut numbers) = (Vec::<Job>::new(), HashMap::new());
-    let width = top.cells.last().map_or(0, |cell| cell.0);
-    for row in rows.iter().filter(|row| row.cells != top.cells) {
-        if is_remark(row, &header) {
-            values.faults.warn(format!("Row {} is no operation, and was left out.", row.number));
-            continue;
+    // The first pass finds all doubtful columns that cannot be read, so there are two at most.
+    loop {
+        let (mut values, mut instance) = settings::read(&tables, options)?;
+        assemble(&mut values, &tables, options, &mut instance)?;
+        if values.report.doubts.is_empty() {
+            reading.tables = tables.iter().map(|table| survey::TableReading::of(table, true)).collect();
+            return conclude(values, instance, reading, faults);
         }
-        if let Some((_, cell)) = row.cells.last().filter(|cell| cell.0 > width && sheet.delimiter.is_some()) {
-            let detail = format!(
-                "Row {}: {} stands beyond the last heading. If a value holds the delimiter, put it in quotes.",
-                row.number,
-                cell.quoted()
-            );
-            values.faults.add_at("", detail);
-            continue;
-        }
-        let (id, step) = (values.name(row, Column::Job), read_step(&mut values, row));
-        let Some(id) = id else { continue };
-        let number = *numbers.entry(id.clone()).or_insert(jobs.len());
-        jobs.extend((number == jobs.len()).then(|| Job { id, ..Job::default() }));
-        read_job_fields(&mut values, row, &mut jobs[number]);
-        jobs[number].steps.extend(step);
-    }
-
-    let clock = values.clock.as_ref().map(|clock| {
-        let mut fields = json!({"start": clock.stamp(0), "unit": clock.unit.name()});
-        options.time_zone.iter().for_each(|zone| fields["time_zone"] = zone.clone().into());
-        fields
-    });
-    let jobs: Value = jobs.into_iter().map(|job| job_document(job, faults)).collect();
-    Ok(Value::Object(clock.map(|clock| ("clock".into(), clock)).into_iter().chain([("jobs".into(), jobs)]).collect()))
-}
-
-/// A total, or a note in a single cell. Anything else without a machine is an operation that lacks one.
-fn is_remark(row: &Row, header: &Header) -> bool {
-    let cell = |column| header.place(column).and_then(|place| row.get(place.index));
-    let first = row.cells[0].1.text().to_lowercase();
-    let is_total =
-        ["total", "grand total", "subtotal", "sum", "summe", "gesamt"].contains(&first.trim_end_matches(':'));
-    let is_note = row.cells.len() == 1 && (first.contains(' ') || first.starts_with('#'));
-    (cell(Column::Machine).is_none() && (is_total || (row.cells.len() == 1 && cell(Column::Job).is_none()))) || is_note
-}
-
-fn read_step(values: &mut Values, row: &Row) -> Option<Step> {
-    let (machine, mean, std_dev) =
-        (values.name(row, Column::Machine), values.length(row, Column::Duration), values.length(row, Column::StdDev));
-    let (number, family) = (values.number(row, Column::Step), values.name(row, Column::Family));
-    let duration = match std_dev.filter(|std_dev| *std_dev != 0) {
-        Some(std_dev) => json!({"distribution": "normal", "mean": mean?, "std_dev": std_dev}),
-        None => mean?,
-    };
-    Some(Step { row: row.number, number, machine: machine?, duration, family })
-}
-
-fn read_job_fields(values: &mut Values, row: &Row, job: &mut Job) {
-    for column in [Column::Release, Column::Due, Column::Weight] {
-        let value = if column == Column::Weight {
-            values.number(row, column).map(crate::formats::json::number)
-        } else {
-            values.point(row, column)
-        };
-        let Some(value) = value else { continue };
-        match job.fields.iter().find(|field| field.0 == column) {
-            None => job.fields.push((column, value, row.number)),
-            Some((_, first, _)) if *first == value => {}
-            Some((_, first, at)) => values.report(
-                row,
-                column,
-                format!("job {:?} has {value} here, but {first} in row {at}. Give it one value", job.id),
-            ),
-        }
-    }
-}
-
-fn job_document(mut job: Job, faults: &mut Faults) -> Value {
-    if let Some(step) = job
-        .steps
-        .iter()
-        .find(|step| step.number.is_none())
-        .filter(|_| job.steps.iter().any(|step| step.number.is_some()))
-    {
-        faults.add_at(
-            "",
-            format!("Row {}: the step is empty, though other rows of job {:?} have one. Fill it in.", step.row, job.id),
-        );
-    }
-    job.steps.sort_by(|a, b| a.number.unwrap_or(0.0).total_cmp(&b.number.unwrap_or(0.0)));
-    job.fields.sort_by_key(|field| field.0);
-    // A family that is written once, or always the same, is the job's.
-    let mut families = job.steps.iter().filter_map(|step| step.family.as_ref());
-    let family = families.next().filter(|&first| families.all(|other| other == first));
-
-    let mut operations = Vec::new();
-    for same in job.steps.chunk_by(|a, b| a.number.is_some() && a.number == b.number) {
-        let mut machines = HashMap::new();
-        for step in same {
-            if let Some(first) = machines.insert(&step.machine, step.row) {
-                faults.add_at(
-                    "",
-                    format!(
-                        "Row {}: job {:?} has this step on machine {:?} in row {first} too. Remove one, or renumber \
-                         it.",
-                        step.row, job.id, step.machine
-                    ),
-                );
-            } else if step.family.is_some() && same[0].family.is_some() && step.family != same[0].family {
-                faults.add_at(
-                    "",
-                    format!(
-                        "Row {}: the family differs from that of its alternative in row {}. Give them one.",
-                        step.row, same[0].row
-                    ),
-                );
+        for (kind, field, cause) in values.report.doubts {
+            for table in tables.iter_mut().filter(|table| table.kind == kind) {
+                let Some(at) = table.free(field) else { continue };
+                faults.warn(format!(
+                    "The column {:?} was not read as `{}`, since {cause}.",
+                    table.columns[at].title,
+                    field.name()
+                ));
             }
         }
-        let mode = |step: &Step| json!({"machine": step.machine, "duration": step.duration});
-        let mut operation = if same.len() == 1 {
-            mode(&same[0])
-        } else {
-            json!({"alternatives": same.iter().map(mode).collect::<Value>()})
-        };
-        if let Some(own) = same.iter().find_map(|step| step.family.clone()).filter(|_| family.is_none()) {
-            operation["family"] = own.into();
-        }
-        operations.push(operation);
+        tables.iter_mut().flat_map(|table| &mut table.columns).for_each(|it| it.is_doubtful = false);
     }
-    let mut document = Map::from_iter([("id".into(), job.id.clone().into())]);
-    document.extend(job.fields.iter().map(|(column, value, _)| (column.name().into(), value.clone())));
-    document.extend(family.map(|family| ("family".into(), family.clone().into())));
-    document.insert("operations".into(), operations.into());
-    document.into()
+}
+
+fn assemble(values: &mut Values, tables: &[Table], options: &Options, instance: &mut Object) -> Result<(), String> {
+    let all = |kind: Kind| tables.iter().filter(move |table| table.kind == kind);
+    let (mut plant, mut stock) = (Plant::default(), Stock::default());
+    let mut rosters = all(Kind::Shifts).next().map(|table| Rosters::read(values, table)).unwrap_or_default();
+    all(Kind::Resources).for_each(|table| plant.read_resources(values, table, &mut rosters));
+    all(Kind::Machines).for_each(|table| plant.read_machines(values, table, &mut rosters));
+    all(Kind::Groups).for_each(|table| plant.read_groups(values, table));
+    all(Kind::Materials).chain(all(Kind::Receipts)).for_each(|table| stock.read(values, table));
+    all(Kind::Components).for_each(|table| stock.read_components(values, table));
+
+    let mut progress = Progress::new(values, tables, instance.shift_remove("now"));
+    let work = Work {
+        values,
+        plant: &mut plant,
+        stock: &mut stock,
+        progress: &mut progress,
+        known: Known::of(all(Kind::Operations).chain(all(Kind::Routings))),
+        same_step: options.same_step(),
+        is_flow: options.shop.as_deref().or(instance.get("shop").and_then(Value::as_str)) == Some("flow"),
+        operations: 0,
+        metadata_room: 0,
+    };
+    let jobs = work.jobs(tables)?;
+    progress.name_the_unused(values);
+    stock.name_the_unused(values);
+
+    all(Kind::Shifts).for_each(|table| exceptions::read_own_shifts(values, table, &mut plant));
+    rosters.give_the_rest(values, &mut plant.machines);
+    all(Kind::Downtime).for_each(|table| exceptions::read_spans(values, table, &mut plant, "downtime"));
+    all(Kind::Overtime).for_each(|table| exceptions::read_spans(values, table, &mut plant, "overtime"));
+    all(Kind::Setups).for_each(|table| exceptions::read_setups(values, table, &mut plant));
+    let holidays = all(Kind::Holidays).flat_map(|table| exceptions::read_holidays(values, table)).collect();
+
+    if !plant.is_listed && plant.machines.entries.iter().all(|machine| machine.len() == 1) {
+        plant.machines.entries.clear();
+    }
+    let listed = [("machines", plant.machines), ("resources", plant.resources), ("materials", stock.materials)];
+    let lists = listed.into_iter().map(|(name, register)| (name, register.entries.into_iter().map(compact).collect()));
+    let lists =
+        lists.chain([("holidays", holidays), ("jobs", jobs)]).filter(|list: &(_, Vec<Value>)| !list.1.is_empty());
+    instance.extend(progress.now.map(|now| ("now".into(), now)));
+    instance.extend(lists.map(|(name, list)| (name.into(), list.into())));
+    Ok(())
+}
+
+fn conclude(mut values: Values, instance: Object, reading: &mut Reading, faults: &mut Faults) -> Result<Value, String> {
+    if values.is_spent() && !values.report.has_faults() {
+        return Err(
+            "The file makes a larger instance than can be held. Plan a shorter period, or remove columns.".into()
+        );
+    }
+    let owners = ["machines", "resources"].into_iter().filter_map(|list| instance.get(list)?.as_array()).flatten();
+    let has_shifts = values.clock.is_none() && owners.into_iter().any(|owner| owner.get("shifts").is_some());
+    if let Some(cause) = values.unplaced.place.take().or(has_shifts.then(|| "The file has shifts".into())) {
+        let unit = if values.unit.is_none() { ", `unit`" } else { "" };
+        faults.add_at("", format!("{cause}, so the file needs a clock. Set `clock_start`{unit} and `time_zone`, or add them in a sheet `Settings`."));
+        reading.needs_clock = true;
+        reading.dates = values.unplaced.range.map(|(first, last)| vec![first.to_string(), last.to_string()]);
+    }
+    reading.unit = values.unit.map(|unit| unit.name());
+    reading.left_out.extend(values.report.hand_over(faults));
+    if faults.is_empty() && !instance.contains_key("jobs") {
+        return Err(format!("No work is left to plan. {}", reading.left_out.join(" ")));
+    }
+    Ok(instance.into())
 }

@@ -1,68 +1,18 @@
-//! The cells of a table, and the numbers in them as each country writes them.
+//! Numbers as each country writes them.
 
-use jiff::civil::DateTime;
+use super::words::narrowed;
 
-use crate::formats::fault::shortened;
-
-/// A table's size is bounded by what it holds, not by what it claims.
-pub const MOST_CELLS: usize = 10_000_000;
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum Cell {
-    /// Trimmed, and not empty.
-    Text(String),
-    Number(f64),
-    Date(DateTime),
-    Seconds(f64),
-    /// Such as `#REF!`.
-    Error(String),
-}
-
-impl Cell {
-    pub fn of_text(text: &str) -> Option<Self> {
-        let text =
-            text.trim_matches(|letter: char| letter.is_whitespace() || matches!(letter, '\u{200B}' | '\u{FEFF}'));
-        // Exports write ="007" to keep a spreadsheet from dropping the zeros.
-        let text = text.strip_prefix("=\"").and_then(|rest| rest.strip_suffix('"')).unwrap_or(text);
-        // Longer text is refused wherever it is used, so its end need not be kept.
-        (!text.is_empty()).then(|| Self::Text(text.chars().take(250).collect()))
-    }
-
-    pub fn text(&self) -> String {
-        match self {
-            Self::Text(text) | Self::Error(text) => text.clone(),
-            Self::Number(number) => number.to_string(),
-            Self::Date(date) => date.to_string(),
-            Self::Seconds(seconds) => format!("{seconds} s"),
-        }
-    }
-
-    pub fn quoted(&self) -> String {
-        format!("{:?}", shortened(&self.text()))
-    }
-}
-
-/// A row's number in the file, from 1, and the cells that are not empty, by column.
-pub struct Row {
-    pub number: usize,
-    pub cells: Vec<(usize, Cell)>,
-}
-
-impl Row {
-    pub fn get(&self, column: usize) -> Option<&Cell> {
-        self.cells.iter().find(|cell| cell.0 == column).map(|cell| &cell.1)
-    }
-}
-
-pub struct Sheet {
-    pub rows: Vec<Row>,
-    /// For delimited text.
-    pub delimiter: Option<u8>,
-}
+const LONGEST_NUMBER: usize = 60;
 
 /// What `text` is worth if `mark` is its decimal mark. Groups of thousands must be whole.
 pub fn number_with(text: &str, mark: char) -> Option<f64> {
-    let text = text.replace('\u{2212}', "-");
+    if text.len() > LONGEST_NUMBER {
+        return None;
+    }
+    if let Ok(whole) = text.parse::<u32>() {
+        return Some(whole.into());
+    }
+    let text = narrowed(text).replace('\u{2212}', "-");
     let (whole, fraction) = text.split_once(mark).unwrap_or((&text, ""));
     let is_separator = |letter: char| matches!(letter, '.' | ',' | ' ' | '\u{A0}' | '\u{202F}' | '\'' | '’');
     let groups: Vec<&str> = whole.split(is_separator).collect();

@@ -5,7 +5,8 @@ use jiff::civil::{Date, DateTime, Time};
 use jiff::fmt::temporal::Pieces;
 use jiff::tz::TimeZone;
 
-use super::Options;
+use super::words::narrowed;
+use crate::formats::fault::shortened;
 use crate::model::{Clock, TimeUnit};
 
 const MONTHS: [&str; 12] = [
@@ -26,11 +27,22 @@ const MONTHS: [&str; 12] = [
 pub enum Moment {
     Exact(Timestamp),
     Local(DateTime),
+    Day(Date),
+}
+
+impl Moment {
+    pub fn date(&self) -> Date {
+        match *self {
+            Self::Exact(stamp) => TimeZone::UTC.to_datetime(stamp).date(),
+            Self::Local(moment) => moment.date(),
+            Self::Day(day) => day,
+        }
+    }
 }
 
 /// The three parts of a date as they are written, with a month's name as `Err` of its number; and the time of day.
 fn parts(text: &str) -> Option<([Result<&str, i16>; 3], Time)> {
-    let colon = text.find(':');
+    let colon = text.find(':').filter(|_| text.len() < 60);
     let split = colon.map_or(Some(text.len()), |colon| text[..colon].rfind([' ', 'T']))?;
     let (date, time) = (&text[..split], text[split..].trim_start_matches([' ', 'T']).replace('\u{202F}', " "));
     let layouts = ["%H:%M", "%H:%M:%S%.f", "%I:%M %p", "%I:%M:%S %p", "%I:%M%p"];
@@ -39,14 +51,14 @@ fn parts(text: &str) -> Option<([Result<&str, i16>; 3], Time)> {
     } else {
         layouts.iter().find_map(|layout| Time::strptime(layout, &time).ok())?
     };
-    let words = date.split([' ', '-', '/', '.', ',']).filter(|word| !word.is_empty()).map(|word| {
+    let words = date.split([' ', '-', '/', '.', ',', '年', '月', '日']).filter(|word| !word.is_empty()).map(|word| {
         if word.len() <= 4 && word.bytes().all(|byte| byte.is_ascii_digit()) {
             return Some(Ok(word));
         }
         let month = MONTHS.iter().position(|month| word.len() >= 3 && month.starts_with(&word.to_lowercase()))?;
         Some(Err(month as i16 + 1))
     });
-    Some((words.collect::<Option<Vec<_>>>()?.try_into().ok()?, time))
+    Some((words.take(4).collect::<Option<Vec<_>>>()?.try_into().ok()?, time))
 }
 
 pub struct Dates {
@@ -72,10 +84,13 @@ impl Dates {
     }
 
     pub fn read(&self, text: &str) -> Result<Moment, String> {
+        let text = &*narrowed(text);
         if let Ok(stamp) = text.parse() {
             return Ok(Moment::Exact(stamp));
         }
-        let unknown = || format!("{text:?} is neither a number nor a date. Write it as 2027-03-26 or 2027-03-26 17:00");
+        let unknown = || {
+            format!("{:?} is neither a number nor a date. Write it as 2027-03-26 or 2027-03-26 17:00", shortened(text))
+        };
         let (parts, time) = parts(text).ok_or_else(unknown)?;
         let number = |part: &str| part.parse::<i16>().unwrap_or(0);
         let year = |part: &str| number(part) + if part.len() <= 2 { 2000 } else { 0 };
@@ -105,25 +120,18 @@ impl Dates {
         };
         let date = Date::new(year, month.min(99) as i8, day.min(99) as i8)
             .map_err(|_| format!("{text:?} is not a day of the calendar. Correct it"))?;
-        Ok(Moment::Local(date.to_datetime(time)))
+        Ok(if text.contains(':') { Moment::Local(date.to_datetime(time)) } else { Moment::Day(date) })
     }
 }
 
-/// The clock that the options give a table. `unit` is the one that the options or its headings name.
-pub fn clock(options: &Options, unit: Option<TimeUnit>) -> Result<Option<Clock>, String> {
-    let Some(text) = &options.clock_start else {
-        return if options.time_zone.is_some() {
-            Err("`time_zone` needs a `clock_start`. Add it.".into())
-        } else {
-            Ok(None)
-        };
-    };
+/// A table's clock. `unit` is the one that its options, settings, headings or cells name.
+pub fn clock(text: &str, zone: Option<&str>, unit: Option<TimeUnit>) -> Result<Clock, String> {
     // In a query string, the plus of an offset arrives as a space.
     let with_plus =
         text.rsplit_once(' ').filter(|(time, _)| time.contains(':')).map(|(time, offset)| format!("{time}+{offset}"));
-    let text = with_plus.as_ref().unwrap_or(text);
+    let text = with_plus.as_deref().unwrap_or(text);
     let pieces = Pieces::parse(text).map_err(|_| "`clock_start` must be a date or time such as 2027-03-01T06:00.")?;
-    let named = options.time_zone.as_deref().map(|name| TimeZone::get(name).ok().filter(|zone| !zone.is_unknown()));
+    let named = zone.map(|name| TimeZone::get(name).ok().filter(|zone| !zone.is_unknown()));
     let zone = match (named, pieces.to_numeric_offset()) {
         (Some(zone), _) => zone.ok_or("`time_zone` must be an IANA name such as Europe/Berlin.")?,
         (None, Some(offset)) => TimeZone::fixed(offset),
@@ -133,6 +141,8 @@ pub fn clock(options: &Options, unit: Option<TimeUnit>) -> Result<Option<Clock>,
     };
     let local = pieces.date().to_datetime(pieces.time().unwrap_or(Time::midnight()));
     let start = pieces.to_numeric_offset().map_or(zone.clone(), TimeZone::fixed).to_timestamp(local);
-    let unit = unit.ok_or("A clock needs the `unit` of the table's durations: seconds, minutes, hours or days.")?;
-    Ok(Some(Clock::new(start.map_err(|_| "`clock_start` is out of range.")?, unit, zone)))
+    let unit = unit.ok_or(
+        "A clock needs the `unit` of the table's durations. Say whether they are seconds, minutes, hours or days.",
+    )?;
+    Ok(Clock::new(start.map_err(|_| "`clock_start` is out of range.")?, unit, zone))
 }

@@ -5,7 +5,11 @@ use crate::model::{Shop, Time};
 /// With a clock, its two largest units, such as `3 d 4 h`.
 pub fn length(shop: &Shop, span: Time) -> String {
     let Some(clock) = &shop.clock else { return shop.resolution.shown(span).to_string() };
-    let seconds = (shop.resolution.units(span) * clock.unit.seconds()).round() as i64;
+    in_words(shop.resolution.units(span) * clock.unit.seconds())
+}
+
+pub fn in_words(seconds: f64) -> String {
+    let seconds = seconds.round() as i64;
     let parts = [(seconds / 86_400, "d"), (seconds / 3600 % 24, "h"), (seconds / 60 % 60, "min"), (seconds % 60, "s")];
     let largest = parts.iter().skip_while(|part| part.0 == 0).take(2).filter(|part| part.0 > 0);
     Some(largest.map(|(count, unit)| format!("{count} {unit}")).collect::<Vec<_>>().join(" "))

@@ -1,10 +1,12 @@
+//! Tables and benchmark files, however they were saved or damaged.
+
 use std::io::{Cursor, Write};
 
 use proptest::prelude::*;
 use rust_xlsxwriter::{ExcelDateTime, Format, Workbook};
 use serde_json::{Value, json};
 
-use super::{Options, read};
+use super::{berlin, instance, read, refusal};
 use crate::formats::instance::read_document;
 use crate::testing::seeded;
 
@@ -14,24 +16,6 @@ const STANDARD: &str = "2 2\n0 5 1 7\n1 3 0 4\n";
 const FLEXIBLE: &str = "2 2 1.5\n1 2 1 5 2 6\n2 1 2 3 1 1 4\n";
 const TAILLARD: &str = "Nb of jobs, Nb of Machines, Time seed, Machine seed, Upper bound, Lower bound\r\n2 2 1 1 0 \
                         0\r\nTimes\r\n5 7\r\n3 4\r\nMachines\r\n1 2\r\n2 1\r\n";
-
-fn options(given: Value) -> Options {
-    serde_json::from_value(given).unwrap()
-}
-
-fn instance(bytes: impl AsRef<[u8]>, given: Value) -> Value {
-    let (document, _) = read(bytes.as_ref(), &options(given)).unwrap_or_else(|faults| panic!("{faults}"));
-    read_document(&document).unwrap_or_else(|faults| panic!("{faults}"));
-    document
-}
-
-fn refusal(bytes: impl AsRef<[u8]>, given: Value) -> String {
-    read(bytes.as_ref(), &options(given)).unwrap_err().to_string()
-}
-
-fn berlin() -> Value {
-    json!({"clock_start": "2027-03-01T06:00", "time_zone": "Europe/Berlin", "unit": "minutes"})
-}
 
 fn workbook(sheets: &[&str]) -> Vec<u8> {
     let mut workbook = Workbook::new();
@@ -61,11 +45,11 @@ fn a_table_reads_the_same_however_it_was_saved() {
     let clean = instance(TABLE, json!({}));
     assert_eq!(
         clean["jobs"][1],
-        json!({"id": "007", "due": 9, "operations": [{"machine": "Fräse", "duration": 2.25}]})
+        json!({"id": "007", "due": 9, "operations": [{"id": "1", "machine": "Fräse", "duration": 2.25}]})
     );
     let (header, rows) = TABLE.split_once('\n').unwrap();
     let german = TABLE.replace(',', ";").replace('.', ",").replace("1250", "1.250");
-    let forms: [Vec<u8>; 11] = [
+    let forms: [Vec<u8>; 12] = [
         format!("\u{FEFF}{TABLE}").into(),
         [0xFEFF]
             .into_iter()
@@ -74,13 +58,14 @@ fn a_table_reads_the_same_however_it_was_saved() {
             .collect(),
         encoding_rs::WINDOWS_1252.encode(&german).0.into(),
         format!("sep=;\n{german}").into(),
+        TABLE.replace("1.5", "１．５").into(),
         format!("Plan, week 9\n\n,,,,\n{TABLE},,,,\nTotal,,,1254.25,\nPrinted by the MES\n").into(),
         format!(" JOB , Step,Machine ,Duration (min),Due Date\n{rows}").into(),
         format!("production_id,sequence,workcenter_id,duration_expected,due\n{rows}").into(),
         format!("work_order,sequence_id,workstation,time_in_mins,due\n{rows}").into(),
         TABLE.replace('\n', "\r").replace("1250.5", "\"1,250.5\"").replace("007", "\"=\"\"007\"\"\"").into(),
         TABLE.replace("007,", &format!("{header}\n007,")).replace("1250.5,20", "1250.5,").into(),
-        format!("{header}\nGehäuse,20,Fräse,1250.5,20\n007,10,Fräse,2.25,9\nGehäuse,10,Säge,1.5,20").into(),
+        format!("{header}\nGehäuse,2,Fräse,1250.5,20\n007,1,Fräse,2.25,9\nGehäuse,1,Säge,1.5,20").into(),
     ];
     for form in forms {
         assert_eq!(instance(&form, json!({})), clean, "{}", String::from_utf8_lossy(&form));
@@ -88,15 +73,19 @@ fn a_table_reads_the_same_however_it_was_saved() {
 }
 
 #[test]
-fn equal_steps_are_alternatives_and_extra_columns_are_named() {
+fn equal_steps_are_alternatives_and_extra_columns_are_metadata() {
     let table = "job,step,machine,duration,std_dev,family,Customer\nA,1,old,7,2,oak,Acme\nA,1,new,4,,oak,Acme\n";
-    let (document, warnings) = read(table.as_bytes(), &Options::default()).unwrap();
+    let (document, warnings) = read(table, json!({})).unwrap();
     let alternatives = json!([
         {"machine": "old", "duration": {"distribution": "normal", "mean": 7, "std_dev": 2}},
         {"machine": "new", "duration": 4},
     ]);
-    assert_eq!(document["jobs"], json!([{"id": "A", "family": "oak", "operations": [{"alternatives": alternatives}]}]));
-    assert_eq!(warnings, ["These columns were not used: Customer."]);
+    let operations = json!([{"id": "1", "alternatives": alternatives}]);
+    assert_eq!(
+        document["jobs"],
+        json!([{"id": "A", "family": "oak", "metadata": {"Customer": "Acme"}, "operations": operations}])
+    );
+    assert_eq!(warnings, ["These columns do not bear on the plan, and were kept as metadata: Customer."]);
 }
 
 #[test]
@@ -107,8 +96,11 @@ fn what_is_ambiguous_or_wrong_is_named_by_row_and_column() {
         ("A;saw;1;01/02/2027", "Row 3, column \"due\": \"01/02/2027\" may have the day or the month first"),
         ("A;saw;1;13/02/2027\nB;saw;1;02/13/2027", "may have the day or the month first"),
         ("A;saw;1;27/03/26", "which part is the year"),
-        ("A;saw;1;5\nA;mill;1;6", "Row 4, column \"due\": job \"A\" has 6 here, but 5 in row 3"),
-        ("A;saw;soon;\n;saw;1;", "Row 4, column \"job\": the cell is empty"),
+        ("A;saw;1;5\nA;mill;1;6", "Row 4, column \"due\": \"6\" differs from \"5\" in row 3"),
+        ("A;saw;1;\nA;mill;1;\n;saw;1;", "Row 5, column \"job\": the cell is empty"),
+        ("A;saw;soon;\nB;saw;1;\nC;saw;late;\nD;saw;?;", "or 1:30. This holds for 3 rows: 3, 5–6."),
+        ("A;\"saw;1;\nB;saw;1;", "Row 3, column 2: the quote before \"saw;1;\" never closes"),
+        ("A;\"saw;1;\nB;\"mill;1;", "Row 3, column 2: the quote"),
         ("A;saw;1;5;7", "beyond the last heading"),
     ];
     for (rows, words) in cases {
@@ -163,9 +155,9 @@ fn a_workbooks_table_is_found_and_its_units_converted() {
 #[test]
 fn a_workbook_that_inflates_past_the_limit_is_refused() {
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
-    archive.start_file("0", zip::write::SimpleFileOptions::default().compression_level(Some(1))).unwrap();
-    archive.write_all(&vec![0; 4 << 20]).unwrap();
-    (1..70).for_each(|copy| archive.deep_copy_file("0", &copy.to_string()).unwrap());
+    archive.start_file("0.csv", zip::write::SimpleFileOptions::default().compression_level(Some(1))).unwrap();
+    archive.write_all(&vec![b' '; 4 << 20]).unwrap();
+    (1..70).for_each(|copy| archive.deep_copy_file("0.csv", &format!("{copy}.csv")).unwrap());
     assert!(refusal(archive.finish().unwrap().into_inner(), json!({})).contains("inflates past the limit"));
 }
 
@@ -227,7 +219,7 @@ proptest! {
             let at = place.index(bytes.len() + 1);
             bytes.splice(at..(at + removed).min(bytes.len()), inserted);
         }
-        if let Err(faults) = read(&bytes, &options(berlin())).and_then(|(document, _)| read_document(&document)) {
+        if let Err(faults) = read(&bytes, berlin()).and_then(|(document, _)| read_document(&document)) {
             prop_assert!(!faults.listed.is_empty());
         }
     }
@@ -257,15 +249,13 @@ proptest! {
                 archive.raw_copy_file(part).unwrap();
             }
         }
-        prop_assert!(read(&archive.finish().unwrap().into_inner(), &Options::default()).is_err());
+        prop_assert!(read(archive.finish().unwrap().into_inner(), json!({})).is_err());
     }
 }
 
 #[test]
 fn dates_that_lost_their_format_are_pointed_out() {
-    let warnings = |due: &str| {
-        read(format!("job,machine,duration,due\nA,saw,5,{due}\n").as_bytes(), &options(berlin())).unwrap().1
-    };
+    let warnings = |due: &str| read(format!("job,machine,duration,due\nA,saw,5,{due}\n"), berlin()).unwrap().1;
     assert!(warnings("46461.5833")[0].contains("spreadsheet's dates"));
     assert_eq!(warnings("480"), [""; 0]);
 }
