@@ -28,10 +28,3 @@ pub mod bench {
     pub use crate::simulation::{Scenarios, Stream, Tally, random, replicate};
     pub use crate::solvers::plan_in_order;
 }
-
-pub(crate) fn tune(name: &str, default: f64) -> f64 {
-    static ALL: std::sync::LazyLock<Vec<(String, f64)>> = std::sync::LazyLock::new(|| {
-        std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("T_")?.to_owned(), v.parse().ok()?))).collect()
-    });
-    ALL.iter().find(|it| it.0 == name).map_or(default, |it| it.1)
-}

@@ -122,7 +122,7 @@ impl InstanceFormat {
 }
 
 /// No user's text may reach `name`, which goes into a header.
-pub fn as_workbook(name: &str, bytes: Result<Vec<u8>, String>) -> Result<Response> {
+pub fn as_workbook(name: &str, bytes: std::result::Result<Vec<u8>, String>) -> Result<Response> {
     let disposition = format!("attachment; filename=\"{name}.xlsx\"");
     let headers =
         [(header::CONTENT_TYPE, Format::Xlsx.media_type().into()), (header::CONTENT_DISPOSITION, disposition)];

@@ -144,10 +144,8 @@ pub fn random_events(run: &Run, now: u32, count: usize, random: &mut Random) -> 
     let instance = run.instance();
     let event = |index: usize| {
         let row = run.rows().choose(random).unwrap();
-        let job = list(&instance["jobs"])
-            .iter()
-            .find(|job| job["id"] == row["job"] || job["id"].to_string() == row["job"])
-            .unwrap();
+        let job =
+            list(&instance["jobs"]).iter().find(|job| job["id"].to_string().trim_matches('"') == row["job"]).unwrap();
         let machine = &list(&run.solution["machines"]).choose(random).unwrap()["id"];
         let (at, later, length) =
             (random.random_range(0..=now), now + random.random_range(0..12), random.random_range(1..6));

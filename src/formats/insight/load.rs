@@ -69,8 +69,14 @@ pub fn load(shop: &Shop, schedule: &Schedule, per: Option<&str>) -> Result<LoadR
             setup.into_iter().chain([(During::Work, (piece.start, piece.end), load.work_calendars(shop))])
         {
             let from = borders.partition_point(|&border| border <= start).saturating_sub(1);
-            for (period, pair) in borders.windows(2).enumerate().skip(from).take_while(|(_, pair)| pair[0] < end) {
-                let time = Hours(&calendars).open_time(start.max(pair[0]), end.min(pair[1]));
+            // A setup that was booked may have gone on in time that is now closed. It counts in its first period.
+            let mut unplaced =
+                if phase == During::Setup { piece.setup - Hours(&calendars).open_time(start.max(0), end) } else { 0 };
+            for (period, pair) in
+                borders.windows(2).enumerate().skip(from).take_while(|it| it.0 == from || it.1[0] < end)
+            {
+                let time =
+                    Hours(&calendars).open_time(start.max(pair[0]), end.min(pair[1])) + std::mem::take(&mut unplaced);
                 let held =
                     load.held.iter().filter(|holding| holding.during.overlaps(phase)).map(|holding| holding.unit);
                 held.chain([piece.unit(shop)])

@@ -18,7 +18,7 @@ fn explanation(run: &Run, job: Option<&str>) -> Value {
 
 /// With any features, and half the time replanned after some events.
 fn any_run(seed: u64) -> Run {
-    let instance = if seed % 3 == 0 { mixed_instance(seed, 7, 3) } else { working_factory(seed, 7, 3) };
+    let instance = if seed.is_multiple_of(3) { mixed_instance(seed, 7, 3) } else { working_factory(seed, 7, 3) };
     let (run, random) = (
         Run::new(json!({"instance": instance, "objectives": [LATENESS], "stop": {"iterations": 10}})),
         &mut random(seed, &[]),
@@ -68,9 +68,8 @@ fn is_true(run: &Run, job: &Value, span: &Value) -> bool {
                 .any(|it| it >= to)
         }
         _ => {
-            let owners = list(&run.instance()["machines"]).iter().chain(list(&run.instance()["resources"]));
-            let owner =
-                owners.filter(|it| it["id"] == span["machine"] || it["id"] == span["resource"]).next_back().unwrap();
+            let mut owners = list(&run.instance()["machines"]).iter().chain(list(&run.instance()["resources"]));
+            let owner = owners.rfind(|it| it["id"] == span["machine"] || it["id"] == span["resource"]).unwrap();
             let is_down = list(&owner["downtime"]).iter().any(|it| at(it, "start") < to && from < at(it, "end"));
             let shares_pauses = !row["batch"].is_null() || operation["interruptible"] == false;
             (is_down || !owner["shifts"].is_null() || shares_pauses)

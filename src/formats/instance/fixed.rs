@@ -24,8 +24,11 @@ impl Reader<'_> {
         let at = &operation.get("fixed")?;
         let [start, end] = ["start", "end"].map(|name| self.times.point(&at.field(name), self.faults));
         let (now, is_running) = (self.shop.now, at.value["running"] == true || at.has("remaining"));
-        let has_started =
-            start.is_some_and(|it| it < now || (it == now && (is_running || (end == Some(now) && now > 0))));
+        let is_own = |id: String| modes.iter().any(|mode| self.shop.machines[mode.machine].id == id);
+        let is_elsewhere = !modes.is_empty() && !at.field("machine").name().is_none_or(is_own);
+        // At time 0, work that takes no time is a pin, unless it could be none.
+        let is_over = end == Some(now) && (now > 0 || is_elsewhere);
+        let has_started = start.is_some_and(|it| it < now || (it == now && (is_running || is_over)));
         let seats = Seats {
             resources: &self.shop.resources,
             resource_numbers: &self.staff.resource_numbers,
@@ -35,8 +38,7 @@ impl Reader<'_> {
         if let Some(stranger) = stranger {
             self.faults.add(&at.field("resources"), format!("It cannot hold these, since {stranger}. Correct them."));
         }
-        let is_own = |id: String| modes.iter().any(|mode| self.shop.machines[mode.machine].id == id);
-        let is_off_route = has_started && !modes.is_empty() && !at.field("machine").name().is_none_or(is_own);
+        let is_off_route = has_started && is_elsewhere;
         if is_off_route {
             let machine = self.machine(&at.field("machine"))?;
             (*modes, seat.alternative) = (vec![self.mode_off_route(operation, terms, machine)], None);

@@ -99,12 +99,13 @@ fn settle_the_past(shop: &mut Shop, running: &HashMap<usize, Running>, mut piece
         operation.seat.iter_mut().for_each(|seat| seat.batch = batch);
     }
     let (mut assumed_done, mut overdue) = (Tally::default(), Tally::default());
+    let has_pins = shop.operations.iter().any(|it| it.fixed.is_some_and(|fixed| !fixed.has_started()));
     let mut loads = past.loads();
     loads.retain(|load| given_end(shop, load.first()).is_none());
     for load in &loads {
         let (first, is_said) = (load.first(), load.members.iter().any(|it| running.contains_key(&it.operation)));
         if is_said || first.end > shop.now {
-            if !resume(shop, load, running) {
+            if !resume(shop, load, running, has_pins) {
                 overdue.note(|| shop.describe(first.operation));
             }
             continue;
@@ -133,13 +134,15 @@ fn settle_the_past(shop: &mut Shop, running: &HashMap<usize, Running>, mut piece
 }
 
 /// Gives a running load the working time that it has had and the rest. False if that is a guess, as none is left.
-fn resume(shop: &mut Shop, load: &Load, running: &HashMap<usize, Running>) -> bool {
+fn resume(shop: &mut Shop, load: &Load, running: &HashMap<usize, Running>, has_pins: bool) -> bool {
     let (first, now, resolution) = (load.first(), shop.now, shop.resolution);
     let elapsed = Hours(&load.work_calendars(shop)).open_time(first.start, now);
     let breakdowns = shop.machines[first.machine].breakdowns;
     let slowdown = breakdowns.map_or(1.0, |breakdowns| breakdowns.slowdown());
     let told =
         load.members.iter().filter_map(|it| running.get(&it.operation)?.remaining.as_ref()).max_by_key(|it| it.0);
+    // Pins hold at mean durations, and a client has placed them behind the plain mean of work that it does not call running.
+    let keeps_its_mean = has_pins && !load.members.iter().any(|it| running.contains_key(&it.operation));
     let mut longest: Time = 0;
     for member in &load.members {
         let operation = &mut shop.operations[member.operation];
@@ -153,6 +156,7 @@ fn resume(shop: &mut Shop, load: &Load, running: &HashMap<usize, Running>) -> bo
         };
         mode.law = law.filter(|law| law.mean() > 0.0).map(Box::new);
         rest = mode.law.as_ref().map_or(rest, |law| resolution.ticks(law.mean() * slowdown).max(1));
+        rest = if keeps_its_mean { (mode.duration - elapsed).max(0) } else { rest };
         (mode.duration, longest) = (elapsed + rest, longest.max(rest));
         operation.fixed.iter_mut().for_each(|fixed| fixed.elapsed = elapsed);
     }

@@ -21,6 +21,8 @@ pub struct Events<'a> {
     times: Times,
     now: Time,
     departed: HashSet<&'a str>,
+    /// The jobs that some `after` names.
+    awaited: HashSet<String>,
     too_late: Tally,
     faults: &'a mut Faults,
 }
@@ -36,7 +38,18 @@ impl<'a> Events<'a> {
     ) -> Self {
         let planned = first_pieces(shop, &earlier.pieces);
         let departed = departed.iter().map(String::as_str).collect();
-        Self { draft, shop, planned, times: Times::of_shop(shop), now, departed, too_late: Tally::default(), faults }
+        let awaited = draft.instance["jobs"].as_array().into_iter().flatten().flat_map(prerequisites).collect();
+        Self {
+            draft,
+            shop,
+            planned,
+            times: Times::of_shop(shop),
+            now,
+            departed,
+            awaited,
+            too_late: Tally::default(),
+            faults,
+        }
     }
 
     pub fn read_all(mut self, events: &At) {
@@ -58,7 +71,10 @@ impl<'a> Events<'a> {
             Event::Down => self.read_hours(at, "downtime"),
             Event::Overtime => self.read_hours(at, "overtime"),
             Event::Receipt => self.read_receipt(at),
-            Event::AddJobs => Some(at.field("jobs").items().for_each(|job| self.add_job(&job))),
+            Event::AddJobs => {
+                at.field("jobs").items().for_each(|job| self.add_job(&job));
+                Some(())
+            }
             Event::CancelJob => self.cancel(at),
             Event::ChangeJob => self.change(at),
             Event::Pin => self.read_pin(at),
@@ -221,6 +237,7 @@ impl<'a> Events<'a> {
             let is_done = |id: String| !self.draft.jobs.contains_key(&id) && self.departed.contains(id.as_str());
             job["after"] = after.into_iter().filter(|other| !At::root(other).name().is_some_and(is_done)).collect();
         }
+        self.awaited.extend(prerequisites(&job));
         let jobs = list(&mut self.draft.instance, "jobs");
         self.draft.jobs.insert(id.clone(), jobs.len());
         self.draft.origins.insert((id, None), at.pointer());
@@ -233,8 +250,7 @@ impl<'a> Events<'a> {
         let id = id_of(&self.draft.instance["jobs"][job]);
         self.draft.jobs.remove(&id);
         self.draft.instance["jobs"][job]["id"] = format!("{}\u{1}{job}", shortened(&id)).into();
-        let is_awaited =
-            self.shop.jobs.get(job).is_none_or(|job| !job.followers.is_empty()) || !self.draft.origins.is_empty();
+        let is_awaited = self.awaited.contains(&id);
         for other in
             list(&mut self.draft.instance, "jobs").iter_mut().filter(|other| is_awaited && other["after"].is_array())
         {
@@ -313,4 +329,8 @@ impl<'a> Events<'a> {
         let able = machines.items().filter(|it| is_named(it.field("id")) || it.field("groups").items().any(is_named));
         able.map(|machine| id_of(machine.value)).collect()
     }
+}
+
+fn prerequisites(job: &Value) -> Vec<String> {
+    At::root(&job["after"]).items().filter_map(|entry| entry.name()).collect()
 }

@@ -231,7 +231,11 @@ impl<'a> Reasons<'a> {
         /// All earlier takers of a material share the blame, so the last few stand for them.
         const MOST_TAKERS: usize = 10;
         let (shop, own) = (self.shop, self.shop.operations[span.operation].job);
-        let jobs_of = |load: usize| self.loads[load].members.iter().map(|member| shop.operations[member.operation].job);
+        // Of a batch, only those members are in the way that need the person or tool.
+        let jobs_of = |load: usize, unit: u32| {
+            let uses = move |it: &&&Piece| it.unit(shop) == unit || it.held().iter().any(|held| held.unit == unit);
+            self.loads[load].members.iter().filter(uses).map(|member| shop.operations[member.operation].job)
+        };
         let mut jobs: Vec<usize> = match span.ahead {
             Ahead::Nobody => Vec::new(),
             Ahead::Prerequisites => {
@@ -251,8 +255,8 @@ impl<'a> Reasons<'a> {
                 let uses = &self.uses[unit as usize][..place];
                 let ahead = &uses[uses.partition_point(|it| it.free <= span.start).min(place - 1)..];
                 let during = ahead.iter().take_while(|it| it.from < span.end).filter(|it| it.to > span.start);
-                let jobs: Vec<usize> = during.flat_map(|it| jobs_of(it.load)).collect();
-                if jobs.is_empty() { jobs_of(ahead[0].load).collect() } else { jobs }
+                let jobs: Vec<usize> = during.flat_map(|it| jobs_of(it.load, unit)).collect();
+                if jobs.is_empty() { jobs_of(ahead[0].load, unit).collect() } else { jobs }
             }
         };
         let mut is_named = std::collections::HashSet::new();

@@ -34,12 +34,9 @@ pub fn solve(task: &Task, control: &Control) -> Found {
     strategy::solve(task, control, task.parameters.count(&FRONT_SIZE))
 }
 
-/// What a change should gain in the task's first objective, to two digits.
+/// What a change should gain in the task's first objective: a typical step, to two digits.
 pub fn usual_change_cost(task: &Task) -> f64 {
-    /// In typical steps.
-    const WORTH_TELLING: f64 = 0.5;
     let control = Control::new(task, std::time::Instant::now());
-    let cost =
-        crate::tune("COST", WORTH_TELLING) * typical_step(&Context::new(task, &control, &[]), task.objectives[0]);
+    let cost = typical_step(&Context::new(task, &control, &[]), task.objectives[0]);
     format!("{cost:.1e}").parse().unwrap_or(cost)
 }

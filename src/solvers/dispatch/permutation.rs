@@ -12,7 +12,7 @@ pub fn dispatch(shop: &Shop, urgency: &Urgency, with_deadlines: bool, stopped: &
     let deadline = |job: usize| deadlines[shop.jobs[job].operations.start];
     let mut bound = job_order(shop, &fixed_pieces(shop), |job| deadline(job).unwrap_or(Time::MAX)).ok()?;
     bound.retain(|&job| deadline(job).is_some());
-    let filled = sequence(shop, urgency, &bound, true, stopped)?;
+    let filled = sequence(shop, urgency, &bound, !shop.has(Feature::UntidyPast), stopped)?;
     if bound.is_empty() || Timer::outcome(shop, &filled).overrun == 0 {
         return Some(filled);
     }

@@ -83,7 +83,7 @@ fn what_remains_pauses_for_downtime_from_now_on() {
 fn new_work_waits_for_all_of_an_untidy_past() {
     let (long, within) = (step("m", 20, json!({"start": 0})), step("m", 2, json!({"start": 3, "end": 5})));
     let free = |machine| step(machine, 1, Value::Null);
-    let run = solved(10.0, &[&[long.clone()], &[within], &[free("m")]]);
+    let run = solved(10.0, &[std::slice::from_ref(&long), &[within], &[free("m")]]);
     assert!(run.completions()["2"] == 21 && run.warns_of("overlaps"));
     // The second step is done, but the first goes on.
     let run = solved(10.0, &[&[long, step("n", 2, json!({"start": 3, "end": 5})), free("o")]]);

@@ -31,7 +31,7 @@ pub fn tables<'a>(
         match table {
             None => skipped.push((sheet, "is hidden")),
             Some(Some(table)) if table.kind == Kind::Operations && named.is_some_and(|named| named != at) => {}
-            Some(Some(table)) => tables.push(Table { is_one_of_several: sheets.len() > 1, ..table }),
+            Some(Some(table)) => tables.push(table.among(sheets.len())),
             Some(None) => unknown.push(sheet),
         }
     }
@@ -40,9 +40,7 @@ pub fn tables<'a>(
         let candidates = sheets.iter().enumerate().filter(|&(at, sheet)| named.map_or(!sheet.is_hidden, |it| it == at));
         let best = candidates.filter_map(|(_, sheet)| likeliest(&finder, sheet)).rev();
         let best = best.max_by_key(|table| (std::cmp::Reverse(table.missing().len()), table.rows.len()));
-        return Err(best.map_or(NO_TABLE.into(), |table| {
-            explain(Table { is_one_of_several: sheets.len() > 1, ..table }, reading)
-        }));
+        return Err(best.map_or(NO_TABLE.into(), |table| explain(table.among(sheets.len()), reading)));
     }
     let operations = tables.iter().filter(|it| it.kind == Kind::Operations).map(|it| (it.sheet.name.into(), ()));
     if operations.clone().count() > 1 {

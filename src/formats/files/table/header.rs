@@ -79,6 +79,11 @@ impl<'a> Table<'a> {
         table
     }
 
+    /// As one of so many sheets.
+    pub fn among(self, sheets: usize) -> Self {
+        Self { is_one_of_several: sheets > 1, ..self }
+    }
+
     /// The free columns that fit the field, best first.
     pub fn candidates(&self, field: Field) -> Vec<(Fit, usize)> {
         // Where an export marks the columns of an order's steps, the others are the order's.

@@ -19,12 +19,9 @@ struct Rows {
 
 impl Rows {
     fn add(&mut self, row: u32) {
-        match self
-            .ranges
-            .iter_mut()
-            .find(|range| (range.0.saturating_sub(1)..=range.1.saturating_add(1)).contains(&row))
-        {
-            Some(range) => *range = (range.0.min(row), range.1.max(row)),
+        let touches = |range: &(u32, u32)| (range.0.saturating_sub(1)..=range.1.saturating_add(1)).contains(&row);
+        match self.ranges.iter().position(touches) {
+            Some(at) => self.ranges[at] = (self.ranges[at].0.min(row), self.ranges[at].1.max(row)),
             None if self.ranges.len() < MOST_RANGES => self.ranges.push((row, row)),
             None => self.more += 1,
         }

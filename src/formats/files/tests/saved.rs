@@ -249,7 +249,8 @@ proptest! {
                 archive.raw_copy_file(part).unwrap();
             }
         }
-        prop_assert!(read(archive.finish().unwrap().into_inner(), json!({})).is_err());
+        let outcome = read(archive.finish().unwrap().into_inner(), json!({}));
+        prop_assert!(outcome.is_err());
     }
 }
 

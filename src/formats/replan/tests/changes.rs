@@ -8,13 +8,16 @@ use crate::testing::{Run, changes, job, mixed_instance, number, plain_instance, 
 
 #[test]
 fn a_change_is_made_only_if_it_gains_its_cost() {
-    // With this weight, the other order saves 5 × 10 and costs 2 × 10, for two changes.
+    // With this weight, the other order saves 5 × 10 and costs 2 × 10, for two changes. Bending it first costs 4 × 10.
     let events = json!([{"type": "change_job", "job": "other", "weight": 50}]);
     let made = |more: Value| two_jobs().replan(with(json!({"events": events}), more));
     let counts = [json!({"change_cost": 14}), json!({"change_cost": 16}), json!({"change_cost": 0, "freeze": 1})];
-    assert_eq!(counts.map(|more| made(more).solution["plan_changes"].clone()), [2, 0, 0]);
+    assert_eq!(counts.map(|more| made(more).solution["plan_changes"].clone()), [2, 0, 1]);
     let menu = made(json!({"objectives": [LATENESS, "plan_changes"]}));
-    assert_eq!((menu.front, &menu.settings["change_cost"]), (vec![vec![20.0, 2.0], vec![50.0, 0.0]], &json!(0)));
+    assert_eq!(
+        (menu.front, &menu.settings["change_cost"]),
+        (vec![vec![20.0, 2.0], vec![40.0, 1.0], vec![50.0, 0.0]], &json!(0))
+    );
 }
 
 #[test]

@@ -15,6 +15,9 @@ const SETUP_TOLL: f64 = 0.5;
 const INSISTENCE_PER_TRY: f64 = 0.01;
 const MOST_INSISTENCE: f64 = 5.0;
 
+/// Of a change against an earlier plan, in typical steps.
+const LEAST_GUIDED_PRICE: f64 = 0.1;
+
 pub struct Guide<'a> {
     /// Per job, its date; empty where the goal needs no guide.
     dates: Vec<Option<Time>>,
@@ -30,11 +33,10 @@ impl<'a> Guide<'a> {
         let shop = context.shop;
         let leaves_free =
             |it: Objective| it != Objective::EarlinessTardiness && (it.needs_due_dates() || it.is_maximum());
-        let main = goal.main().filter(|&main| {
-            leaves_free(main)
-                && context.samples.is_none()
-                && (goal.change_price(context) == 0.0 || crate::tune("GUIDE", 0.0) > 0.0)
-        });
+        // Its rewards would drown a price that only breaks ties.
+        let price = goal.change_price(context);
+        let is_only_undoing = price > 0.0 && price < LEAST_GUIDED_PRICE * goal.typical_step(context);
+        let main = goal.main().filter(|&main| leaves_free(main) && context.samples.is_none() && !is_only_undoing);
         let dates = main.iter().flat_map(|main| shop.jobs.iter().map(move |job| main.date(shop, job))).collect();
         Self {
             dates,

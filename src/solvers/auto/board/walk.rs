@@ -42,7 +42,7 @@ fn shares(context: &Context, change_price: f64) -> Vec<(Move, u32)> {
         (Move::JoinBatch, 15, has(Feature::Batches)),
         (Move::LeaveBatch, 8, has(Feature::Batches)),
         (Move::ShiftTarget, 20, context.may_hold),
-        (Move::Restore, crate::tune("RESTORE", 60.0) as u32, change_price > 0.0),
+        (Move::Restore, 60, change_price > 0.0),
     ];
     table.into_iter().filter(|entry| entry.2).map(|(step, share, _)| (step, share)).collect()
 }
@@ -59,8 +59,8 @@ const LOOK_BACK: u8 = 2;
 /// In a choice of mode, setup time counts up to so many times as much as delay.
 const MOST_SETUP_PRICE: Time = 4;
 /// Where changes cost: in this share of the moves displaced work only slips, and up to the next it keeps its unit.
-const SLIPPING: f64 = 0.6;
-const STAYING: f64 = 0.9;
+const SLIPPING: f64 = 0.35;
+const STAYING: f64 = 0.8;
 
 pub struct BoardWalk<'a> {
     context: &'a Context<'a>,
@@ -131,15 +131,13 @@ impl<'a> BoardWalk<'a> {
             most_loads: MOST_LOADS,
         };
         match self.is_steady.then(|| random.random::<f64>()) {
-            Some(lot) if lot < crate::tune("SLIP", SLIPPING) => Policy {
+            Some(lot) if lot < SLIPPING => Policy {
                 late_members_leave: free.late_members_leave,
                 wait_retries: WAIT_RETRIES,
-                most_loads: crate::tune("LOADS", 400.0) as usize,
+                most_loads: MOST_LOADS,
                 ..Policy::SLIPPING
             },
-            Some(lot) if lot < crate::tune("STAY", STAYING) => {
-                Policy { reconsiders_modes: false, keeps_units: true, ..free }
-            }
+            Some(lot) if lot < STAYING => Policy { reconsiders_modes: false, keeps_units: true, ..free },
             _ => free,
         }
     }

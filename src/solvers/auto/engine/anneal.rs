@@ -23,7 +23,7 @@ const LAST_PRICE_RISE: f64 = 3.0;
 const PRICE_FALL: f64 = 0.85;
 /// Where changes have a price, the highest first and last temperatures as shares of it. A plan that melted would not
 /// find its way back to the earlier one.
-const CHANGES_IN_HEAT: [f64; 2] = [0.4, 0.08];
+const CHANGES_IN_HEAT: [f64; 2] = [0.8, 0.16];
 
 /// Collects every non-dominated plan on the way. Points without a plan are known already.
 pub type Sightings = Archive<Option<Plan>>;
@@ -180,7 +180,7 @@ impl<'a> Annealing<'a> {
         // A broken rule takes heat to mend, whatever the changes.
         let price = if self.goal.seeks_feasibility() { 0.0 } else { self.goal.change_price(self.context) };
         if price > 0.0 {
-            let [high, low] = CHANGES_IN_HEAT.map(|share| share * price * crate::tune("HEAT", 1.0));
+            let [high, low] = CHANGES_IN_HEAT.map(|share| share * price);
             (hottest, coldest) = (hottest.min(high), coldest.min(low));
         }
         let heat = self.heat + (self.last_heat - self.heat) * progress;

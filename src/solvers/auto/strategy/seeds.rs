@@ -2,7 +2,8 @@
 
 use super::minimise::minimise;
 use super::planner;
-use crate::model::{Piece, Plan};
+use crate::model::{Piece, Plan, ShopKind};
+use crate::schedule::untidy_order;
 use crate::solvers::auto::engine::{Context, Goal, Rounds, Scored, Span, holds};
 use crate::solvers::dispatch::{self, Rule};
 use crate::solvers::{keeping, warm_start};
@@ -13,21 +14,20 @@ pub fn feasible(context: &Context, rounds: &mut Rounds) -> Result<Vec<Scored>, P
     let shop = context.shop;
     let (first, scored) =
         (Goal::only(context, 0), |plans: Vec<Plan>| plans.into_iter().map(|plan| context.score(plan)));
-    let own = [keeping::plans(context.task), warm_start::plans(shop, &context.task.head_start)].concat();
+    let own =
+        [keeping::plans(context.task), warm_start::plans(shop, &context.task.head_start), from_warm_start(context)]
+            .concat();
     let mut seeds = context.rescore(scored(own).collect());
     // No search finds its way back to the earlier plan from one that is far from it.
-    let is_near_enough = |seeds: &[Scored]| first.is_steady(context) && seeds.iter().any(|seed| seed.overrun == 0);
-    if is_near_enough(&seeds) && crate::tune("OWN", 1.0) > 0.0 {
-        return Ok(seeds);
-    }
-    seeds.extend(context.rescore(scored(from_warm_start(context)).collect()));
-    if is_near_enough(&seeds) {
+    if first.is_steady(context) && seeds.iter().any(|seed| seed.overrun == 0) {
         return Ok(seeds);
     }
     seeds.extend(context.rescore(scored(vec![dispatch::any_plan(shop)]).collect()));
     seeds.extend(dispatch::plans(shop, Rule::ALL, context.control).into_iter().map(|(_, plan)| context.score(plan)));
     let known = first.best(&seeds).plan.clone();
-    seeds.extend(planner::plans(context, &known).into_iter().map(|plan| context.score(plan)));
+    let begun = if shop.kind == ShopKind::Flow { untidy_order(shop) } else { Vec::new() };
+    let is_in_line = |plan: &Plan| begun.is_empty() || plan.job_order(shop).starts_with(&begun);
+    seeds.extend(planner::plans(context, &known).into_iter().filter(is_in_line).map(|plan| context.score(plan)));
     if context.may_hold {
         let held: Vec<Scored> = seeds.iter().map(|seed| context.score(holds::until_due(shop, &seed.plan))).collect();
         seeds.extend(held);
