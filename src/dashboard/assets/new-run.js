@@ -97,9 +97,15 @@ export function showNewRun(page) {
       if (turn !== turns) return;
       if (columns.recall(stored.reading?.tables ?? [])) return read();
       columns.show(stored.reading?.tables ?? []);
-      const proposal = isProposed && notice("The file does not say when the plan starts. Check the start that is proposed below.");
+      const proposal =
+        isProposed && notice("The file does not say when the plan starts. Check the start that is proposed below.");
       fill(verdict, ...understood(name, stored, stored.warnings.slice(request ? 1 : 0)), proposal);
-      showSettings(algorithms, request, first, stored.instance.jobs.some((job) => job.due !== undefined) && !stored.instance.preemptive);
+      showSettings(
+        algorithms,
+        request,
+        first,
+        stored.instance.jobs.some((job) => job.due !== undefined) && !stored.instance.preemptive,
+      );
     } catch (error) {
       if (turn !== turns) return;
       const reading = error instanceof Refusal ? error.reading : undefined;
@@ -126,7 +132,9 @@ export function showNewRun(page) {
     const usual = { label, objectives: isDated ? ["total_weighted_tardiness"] : [] };
     /** @param {object} request */
     const run = (request) =>
-      withInstance(files, query(), (stored) => post("/v1/runs", JSON.stringify({ ...request, instance_id: stored.id })));
+      withInstance(files, query(), (stored) =>
+        post("/v1/runs", JSON.stringify({ ...request, instance_id: stored.id })),
+      );
     fill(settings, settingsForm(algorithms, request ?? usual, run));
   }
 

@@ -58,7 +58,11 @@ export function understood(name, stored, warnings) {
   return [
     element("p", {}, element("strong", {}, `✓ ${name}`), ` ${title(stored.shop)} shop`),
     element("div", { class: "figures" }, ...tiles),
-    element("ul", { class: "plain", "aria-label": "Calendar" }, ...calendar(stored, times).map((line) => element("li", {}, line))),
+    element(
+      "ul",
+      { class: "plain", "aria-label": "Calendar" },
+      ...calendar(stored, times).map((line) => element("li", {}, line)),
+    ),
     leftOut.length > 0 && notice("Left out", leftOut),
     others.length > 0 && notice("Please check", others),
   ];
