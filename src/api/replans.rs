@@ -10,7 +10,7 @@ use super::extract::{Nothing, Query, parse_body};
 use super::results::{as_json, fetch, planned};
 use super::submission::{new_run, submit};
 use super::watching::Wait;
-use super::{Result, Service, State};
+use super::{Result, Service, State, not_found};
 use crate::formats::insight::quote::{self, Quote};
 use crate::formats::replan::{Replan, replan};
 use crate::formats::request::Lineage;
@@ -48,6 +48,7 @@ pub async fn create_replan(
 
 async fn validate(service: &Service, id: &str, body: Value) -> Result<NewRun> {
     let (parent, id, webhooks) = (chosen(service, id, &body).await?, id.to_owned(), service.webhooks.clone());
+    let plan_id = service.store.run(&id).await?.ok_or_else(|| not_found("run"))?.plan_id;
     let make = move || {
         let (planned, mut faults) = (planned(&parent)?, Faults::default());
         let url = body["webhook_url"].as_str().or(planned.settings.get("webhook_url").and_then(Value::as_str));
@@ -60,7 +61,9 @@ async fn validate(service: &Service, id: &str, body: Value) -> Result<NewRun> {
         };
         (document["warm_start"]["run_id"], document["warm_start"]["solution"]) = (json!(id), json!(parent.index));
         document[Lineage::FIELD] = json!(lineage);
-        Ok(new_run(document, &request.task, Some(id)))
+        let mut run = NewRun { plan_id: Some(plan_id), ..new_run(document, &request.task) };
+        (run.outline.parent_id, run.outline.note) = (Some(id), body["note"].as_str().map(Into::into));
+        Ok(run)
     };
     service.compute(make).await
 }

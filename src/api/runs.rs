@@ -9,7 +9,7 @@ use utoipa::{IntoParams, ToSchema};
 use super::extract::{Nothing, Query, invalid_query, known_id, next_cursor, page};
 use super::watching::{Wait, wait_for_end};
 use super::{Code, Problem, Result, State, not_found};
-use crate::store::{Deletion, Filter, Run, Status};
+use crate::store::{Deletion, Filter, Run, Status, is_id};
 
 #[derive(Deserialize, IntoParams)]
 #[into_params(parameter_in = Query)]
@@ -24,6 +24,10 @@ pub struct RunQuery {
     status: Option<Status>,
     /// The whole label
     label: Option<String>,
+    /// A `plan_id`: only the runs of that chain of replans
+    plan: Option<String>,
+    /// true: of each chain of replans only the newest run that has not failed, and any that failed since
+    latest: Option<bool>,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -38,7 +42,16 @@ pub struct RunPage {
     responses((status = 200, description = "A page of runs", body = RunPage)),
 )]
 pub async fn list_runs(service: State, Query(query): Query<RunQuery>) -> Result<Json<RunPage>> {
-    let filter = Filter { status: query.status, label: query.label.as_deref(), before: query.cursor.as_deref() };
+    let filter = Filter {
+        status: query.status,
+        label: query.label.as_deref(),
+        before: query.cursor.as_deref(),
+        plan: query.plan.as_deref(),
+        is_latest: query.latest == Some(true),
+    };
+    if filter.plan.is_some_and(|plan| !is_id(plan)) {
+        return Err(invalid_query("`plan` must be the `plan_id` of a run"));
+    }
     if filter.label.is_some_and(|label| label.contains('\0')) {
         return Err(invalid_query("`label` cannot hold NUL"));
     }

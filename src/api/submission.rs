@@ -122,18 +122,19 @@ async fn validate(service: &Service, mut document: Value) -> Result<NewRun> {
         if !of_file.is_empty() {
             document[request::FILE_WARNINGS] = of_file.into();
         }
-        Ok(new_run(document, &task, None))
+        Ok(new_run(document, &task))
     };
     service.compute(read).await
 }
 
-pub fn new_run(mut document: Value, task: &Task, parent_id: Option<String>) -> NewRun {
+pub fn new_run(mut document: Value, task: &Task) -> NewRun {
     // Every attempt must use the same seed.
     document["seed"] = task.seed.into();
     let (root, instance) = (At::root(&document), InstanceOutline::of(&task.shop));
     let objectives = task.objectives.iter().map(|objective| objective.name().into()).collect();
     NewRun {
-        outline: Outline { algorithm: task.algorithm.name().into(), objectives, instance, parent_id },
+        outline: Outline { algorithm: task.algorithm.name().into(), objectives, instance, parent_id: None, note: None },
+        plan_id: None,
         label: root.text("label").map(Into::into),
         priority: root.number("priority").unwrap_or(0.0) as i64,
         webhook_url: root.text("webhook_url").map(Into::into),

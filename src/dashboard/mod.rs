@@ -16,10 +16,14 @@ macro_rules! files {
     ($folder:literal: $($name:literal),*) => { [$(($name, include_str!(concat!($folder, $name)))),*] };
 }
 
-const ASSETS: [(&str, &str); 19] = files!("assets/":
-    "api.js", "app.js", "charts.js", "columns.js", "dom.js", "format.js", "gantt.js", "gantt-drawing.js",
-    "gantt-lanes.js", "icon.svg", "jobs-table.js", "new-run.js", "reading-options.js", "run-list.js", "run-page.js",
-    "run-settings.js", "solution.js", "style.css", "understood.js"
+const ASSETS: [(&str, &str); 38] = files!("assets/":
+    "api.js", "app.js", "board.css", "board/board.js", "board/changes.js", "board/charts.js", "board/figures.js",
+    "board/forms.js", "board/history.js", "board/load.js", "board/new-order.js", "board/orders.js",
+    "board/printing.js", "board/replanning.js", "board/report.js", "board/run-page.js", "board/side.js", "dom.js",
+    "format.js", "gantt/chart.js", "gantt/gestures.js", "gantt/labels.js", "gantt/lanes.js", "gantt/marks.js",
+    "gantt/painting.js", "gantt/tools.js", "gantt/viewport.js", "icon.svg", "plan.js", "run-list.js", "style.css",
+    "theme.js", "times.js", "upload/columns.js", "upload/new-run.js", "upload/reading-options.js",
+    "upload/run-settings.js", "upload/understood.js"
 );
 
 const EXAMPLES: [(&str, &str); 7] = files!("../../examples/":

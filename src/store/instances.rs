@@ -15,12 +15,16 @@ pub struct InstanceOutline {
     pub jobs: usize,
     pub machines: usize,
     pub operations: usize,
+    /// Of its clock, if it has one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unit: Option<String>,
 }
 
 impl InstanceOutline {
     pub fn of(shop: &Shop) -> Self {
         let (jobs, machines, operations) = (shop.jobs.len(), shop.machines.len(), shop.operations.len());
-        Self { name: shop.name.clone(), shop: shop.kind.name().into(), jobs, machines, operations }
+        let unit = shop.clock.as_ref().map(|clock| clock.unit.name().into());
+        Self { name: shop.name.clone(), shop: shop.kind.name().into(), jobs, machines, operations, unit }
     }
 }
 

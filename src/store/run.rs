@@ -35,6 +35,9 @@ pub struct Outline {
     /// The run that this one replans. It may have been deleted since.
     #[serde(default)]
     pub parent_id: Option<String>,
+    /// What a replan's request says has happened.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub note: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -55,6 +58,8 @@ pub struct RunError {
 #[derive(Clone, Debug, PartialEq, Serialize, ToSchema)]
 pub struct Run {
     pub id: String,
+    /// The id of the first run in its chain of replans, which may be its own.
+    pub plan_id: String,
     pub status: Status,
     #[serde(flatten)]
     pub outline: Outline,
@@ -70,8 +75,7 @@ pub struct Run {
     pub error: Option<RunError>,
 }
 
-pub(super) const COLUMNS: &str =
-    "id, status, label, priority, outline, progress, error, created_at, started_at, finished_at, attempt";
+pub(super) const COLUMNS: &str = "id, COALESCE(plan_id, id) AS plan_id, status, label, priority, outline, progress, error, created_at, started_at, finished_at, attempt";
 
 impl Run {
     pub(super) fn from_row(row: &Row) -> Result<Self> {
@@ -87,6 +91,7 @@ impl Run {
         let moment = |column| row.get::<Option<i64>>(column)?.map(stamp).transpose();
         Ok(Self {
             id: row.get("id")?,
+            plan_id: row.get("plan_id")?,
             status,
             outline: row.json("outline")?,
             label: row.get("label")?,

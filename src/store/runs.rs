@@ -6,6 +6,8 @@ use super::{Delivery, Outline, Result, Run, Status, Store, new_id, now};
 
 pub struct NewRun {
     pub outline: Outline,
+    /// Of the run that it replans.
+    pub plan_id: Option<String>,
     pub label: Option<String>,
     pub priority: i64,
     pub webhook_url: Option<String>,
@@ -38,6 +40,9 @@ pub enum Deletion {
 pub struct Filter<'a> {
     pub status: Option<Status>,
     pub label: Option<&'a str>,
+    pub plan: Option<&'a str>,
+    /// Of each chain of replans, only the newest that has not failed, and any that failed since.
+    pub is_latest: bool,
     /// Only runs older than this id.
     pub before: Option<&'a str>,
 }
@@ -51,9 +56,9 @@ impl Store {
         most_queued: u32,
     ) -> Result<Creation> {
         const INSERT: &str = "INSERT INTO runs (id, status, label, priority, outline, created_at, idempotency_key, \
-                              fingerprint, webhook_url) SELECT $1, 'queued', $2, $3, $4, $5, $6, $7, $8 WHERE (SELECT \
-                              count(*) FROM runs WHERE status = 'queued') < $9 ON CONFLICT (idempotency_key) DO \
-                              NOTHING RETURNING ";
+                              fingerprint, webhook_url, plan_id) SELECT $1, 'queued', $2, $3, $4, $5, $6, $7, $8, $9 \
+                              WHERE (SELECT count(*) FROM runs WHERE status = 'queued') < $10 ON CONFLICT \
+                              (idempotency_key) DO NOTHING RETURNING ";
         let (id, outline) = (new_id(), serde_json::to_string(&run.outline)?);
         let (key, fingerprint) = idempotency.map(|given| (given.key.as_str(), given.fingerprint.as_str())).unzip();
         let (label, webhook_url) = (run.label.as_deref(), run.webhook_url.as_deref());
@@ -67,6 +72,7 @@ impl Store {
             key,
             fingerprint,
             webhook_url,
+            run.plan_id.as_deref(),
             i64::from(most_queued)
         ];
         // Of two requests with one key, the second waits here for the first to commit, and then inserts nothing.
@@ -110,6 +116,14 @@ impl Store {
                 values.push(value.into());
                 conditions += &format!(" AND {test} ${}", values.len());
             }
+        }
+        if let Some(plan) = filter.plan {
+            values.push(plan.into());
+            conditions += &format!(" AND (plan_id = ${0} OR id = ${0})", values.len());
+        }
+        if filter.is_latest {
+            conditions += " AND NOT EXISTS (SELECT 1 FROM runs later WHERE later.plan_id = COALESCE(runs.plan_id, \
+                           runs.id) AND later.id > runs.id AND later.status <> 'failed')";
         }
         let sql = format!("SELECT {COLUMNS} FROM runs WHERE TRUE{conditions} ORDER BY id DESC LIMIT $1");
         self.database.read(&sql, &values).await?.iter().map(Run::from_row).collect()

@@ -41,13 +41,19 @@ on_both_databases!(
 const LABEL: &str = "week '51'; DROP TABLE runs; -- ü";
 
 fn outline() -> InstanceOutline {
-    InstanceOutline { name: None, shop: "job".into(), jobs: 1, machines: 1, operations: 1 }
+    InstanceOutline { name: None, shop: "job".into(), jobs: 1, machines: 1, operations: 1, unit: None }
 }
 
 fn new_run(label: &str) -> NewRun {
-    let outline =
-        Outline { parent_id: None, algorithm: "auto".into(), objectives: vec!["makespan".into()], instance: outline() };
+    let outline = Outline {
+        parent_id: None,
+        note: None,
+        algorithm: "auto".into(),
+        objectives: vec!["makespan".into()],
+        instance: outline(),
+    };
     NewRun {
+        plan_id: None,
         outline,
         label: Some(label.into()),
         priority: -3,
@@ -191,8 +197,17 @@ async fn lists_are_filtered_and_paged(store: Store) {
             .collect::<Vec<_>>()
     };
     assert_eq!(listed(Filter::default(), 3).await, [3, 2, 1]);
-    assert_eq!(listed(Filter { label: Some(LABEL), before: Some(&ids[3]), status: None }, 9).await, [2, 0]);
-    assert_eq!(listed(Filter { label: Some(LABEL), before: None, status: Some(Status::Queued) }, 9).await, [3, 0]);
+    assert_eq!(listed(Filter { label: Some(LABEL), before: Some(&ids[3]), ..Filter::default() }, 9).await, [2, 0]);
+    assert_eq!(
+        listed(Filter { label: Some(LABEL), status: Some(Status::Queued), ..Filter::default() }, 9).await,
+        [3, 0]
+    );
+
+    let replan = NewRun { plan_id: Some(ids[2].clone()), ..new_run(LABEL) };
+    let Ok(Creation::Created(replan)) = store.create_run(&replan, None, 9).await else { panic!("not created") };
+    let found = async |filter| store.runs(&filter, 3).await.unwrap().into_iter().map(|run| run.id).collect::<Vec<_>>();
+    assert_eq!(found(Filter { plan: Some(&replan.plan_id), ..Filter::default() }).await, [&*replan.id, &ids[2]]);
+    assert_eq!(found(Filter { is_latest: true, ..Filter::default() }).await, [&*replan.id, &ids[3], &ids[1]]);
 
     let (older, newer) = (
         store.create_instance(outline(), "1", &[]).await.unwrap(),

@@ -19,12 +19,13 @@ async fn a_solvers_panic_fails_that_run_alone() {
         let instance = plain_instance("job", 2, 2, 1);
         let outline = Outline {
             parent_id: None,
+            note: None,
             algorithm: "auto".into(),
             objectives: Vec::new(),
             instance: InstanceOutline::of(&shop(&instance)),
         };
         let request = json!({"instance": instance, "seed": seed}).to_string();
-        let new = NewRun { outline, label: None, priority: 0, webhook_url: None, request };
+        let new = NewRun { outline, plan_id: None, label: None, priority: 0, webhook_url: None, request };
         let Creation::Created(mut run) = store.create_run(&new, None, 9).await.unwrap() else { panic!("not created") };
         while !run.status.has_ended() {
             store.watch(&run.id).next().await;

@@ -56,11 +56,13 @@ function askForKey(wasWrong) {
 export async function send(path, options = {}) {
   for (;;) {
     const key = sessionStorage.getItem(KEY);
-    const response = await fetch(path, { ...options, headers: key ? { Authorization: `Bearer ${key}` } : {} }).catch(
-      () => {
-        throw new Refusal(0, { detail: "The service does not answer. Check that it is running." });
-      },
-    );
+    // Relative, so that a proxy may serve the page under a path of its own.
+    const response = await fetch(`.${path}`, {
+      ...options,
+      headers: key ? { Authorization: `Bearer ${key}` } : {},
+    }).catch(() => {
+      throw new Refusal(0, { detail: "The service does not answer. Check that it is running." });
+    });
     if (response.ok) return response;
     if (response.status !== 401) {
       throw new Refusal(

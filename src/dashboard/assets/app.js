@@ -1,8 +1,9 @@
 // Shows the page that the address names.
 
-import { showNewRun } from "./new-run.js";
+import { showNewRun } from "./upload/new-run.js";
 import { showRunList } from "./run-list.js";
-import { showRun } from "./run-page.js";
+import { showRun } from "./board/run-page.js";
+import { followTheme } from "./theme.js";
 
 const page = /** @type {HTMLElement} */ (document.getElementById("page"));
 let leaving = new AbortController();
@@ -11,6 +12,7 @@ function route() {
   leaving.abort();
   leaving = new AbortController();
   document.title = "Shopwright";
+  document.querySelectorAll("dialog.form").forEach((dialog) => dialog.remove());
   const id = /^#\/runs\/([\w-]+)$/.exec(location.hash)?.[1];
   if (id) showRun(page, id, leaving.signal);
   else if (location.hash === "#/new") showNewRun(page);
@@ -22,4 +24,5 @@ addEventListener("hashchange", () => {
   page.focus();
   scrollTo(0, 0);
 });
+followTheme(/** @type {HTMLElement} */ (document.getElementById("theme")));
 route();

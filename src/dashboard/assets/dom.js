@@ -76,3 +76,56 @@ export function badge(status) {
     status,
   );
 }
+
+/** @param {(Child)[]} headings @param {Child[][]} rows @param {number[]} [optional] The columns that a phone leaves out. */
+export function table(headings, rows, optional = []) {
+  /** @param {"th" | "td"} tag @param {Child[]} cells */
+  const row = (tag, cells) =>
+    element("tr", {}, ...cells.map((cell, at) => element(tag, { class: optional.includes(at) && "wide" }, cell)));
+  return element(
+    "table",
+    {},
+    element("thead", {}, row("th", headings)),
+    element("tbody", {}, ...rows.map((cells) => row("td", cells))),
+  );
+}
+
+/** @param {string} text @param {() => unknown} click */
+export function link(text, click) {
+  return element("button", { class: "link", type: "button", click }, text);
+}
+
+/**
+ * Each panel is told when it is shown and hidden.
+ * @param {[string, {view: HTMLElement, toggle?: (isShown: boolean) => unknown}][]} panels
+ */
+export function tabs(panels) {
+  let current = "";
+  /** @param {string} name */
+  function open(name) {
+    current = name;
+    panels.forEach(([own, panel], at) => {
+      [panel.view.hidden, handles[at].ariaSelected] = [own !== name, String(own === name)];
+      handles[at].tabIndex = own === name ? 0 : -1;
+      panel.view.role = "tabpanel";
+    });
+    panels.forEach(([own, panel]) => panel.toggle?.(own === name));
+  }
+  const handles = panels.map(([name]) =>
+    element("button", { type: "button", role: "tab", click: () => open(name) }, name),
+  );
+  /** @param {KeyboardEvent} event */
+  const keydown = (event) => {
+    const step = { ArrowLeft: panels.length - 1, ArrowRight: 1 }[event.key];
+    const next = step && handles[(panels.findIndex(([name]) => name === current) + step) % panels.length];
+    if (!next) return;
+    next.click();
+    next.focus();
+  };
+  const list = element("div", { class: "tabs", role: "tablist", keydown }, ...handles);
+  return {
+    open,
+    current: () => current,
+    view: element("div", { class: "stack" }, list, ...panels.map(([, { view }]) => view)),
+  };
+}

@@ -1,6 +1,7 @@
 // Numbers, names and times, as a planner reads them.
 
 export const UNIT_MILLISECONDS = { seconds: 1e3, minutes: 6e4, hours: 36e5, days: 864e5 };
+const UNTIMED = ["tardy_jobs", "weighted_tardy_jobs", "total_cost", "plan_changes"];
 
 /** @param {number} value */
 export function number(value) {
@@ -40,76 +41,35 @@ export function moment(stamp) {
   return new Date(stamp).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
 }
 
-/** A schedule's times: plain numbers or, with a clock, the shop's own wall clock wherever the reader sits. */
-export class Times {
-  /** @param {Clock | undefined} clock */
-  constructor(clock) {
-    this.clock = clock;
-    this.unit = clock ? UNIT_MILLISECONDS[clock.unit] : 1;
-    // Without a named zone the start's offset holds, and its wall clock is read as UTC.
-    this.origin = clock ? Date.parse(clock.time_zone ? clock.start : `${clock.start.slice(0, 19)}Z`) : 0;
-    /** @type {Intl.DateTimeFormatOptions} */
-    const zone = { timeZone: clock?.time_zone ?? "UTC", hourCycle: "h23" };
-    this.dayFormat = new Intl.DateTimeFormat(undefined, { ...zone, weekday: "short", day: "numeric", month: "short" });
-    this.hourFormat = new Intl.DateTimeFormat("en-GB", { ...zone, hour: "2-digit", minute: "2-digit" });
-  }
+/** In its two largest units, such as "3 d 4 h". @param {number} span @param {Unit | undefined} unit */
+export function length(span, unit) {
+  if (!unit) return number(span);
+  const seconds = Math.round((Math.abs(span) * UNIT_MILLISECONDS[unit]) / 1e3);
+  /** @type {[number, string][]} */
+  const parts = [
+    [Math.floor(seconds / 86400), "d"],
+    [Math.floor(seconds / 3600) % 24, "h"],
+    [Math.floor(seconds / 60) % 60, "min"],
+    [seconds % 60, "s"],
+  ];
+  const first = parts.findIndex(([count]) => count > 0);
+  const told = parts.slice(first, first + 2).filter(([count]) => count > 0);
+  return first < 0
+    ? "0 min"
+    : (span < 0 ? "−" : "") + told.map(([count, sign]) => `${number(count)} ${sign}`).join(" ");
+}
 
-  /** @param {number} time @returns {[string, string]} */
-  dayAndHour(time) {
-    const date = Math.min(8e15, this.origin + Math.round(time * this.unit));
-    return [this.dayFormat.format(date), this.hourFormat.format(date)];
-  }
+/** The unit of an objective's values, if they are times. @param {string} objective @param {Unit | undefined} unit */
+export function unitOf(objective, unit) {
+  return UNTIMED.includes(objective) ? undefined : unit;
+}
 
-  /** @param {number} time */
-  point(time) {
-    return this.clock ? this.dayAndHour(time).join(" ") : time.toLocaleString(undefined, { maximumFractionDigits: 3 });
-  }
+/** @param {string} objective @param {number} value @param {Unit | undefined} unit */
+export function figure(objective, value, unit) {
+  return length(value, unitOf(objective, unit));
+}
 
-  /** What is due at midnight is due on the day that then ends. @param {number} time */
-  due(time) {
-    const isDay = this.clock && this.dayAndHour(time)[1] === "00:00";
-    return isDay ? this.dayAndHour(time - 6e4 / this.unit)[0] : this.point(time);
-  }
-
-  /** @param {number} span */
-  length(span) {
-    const minutes = Math.round((span * this.unit) / 6e4);
-    if (!this.clock || minutes === 0) return `${number(span)} ${this.clock?.unit ?? ""}`.trim();
-    /** @type {[number, string][]} */
-    const parts = [
-      [Math.floor(minutes / 1440), "d"],
-      [Math.floor(minutes / 60) % 24, "h"],
-      [minutes % 60, "min"],
-    ];
-    return parts
-      .filter(([count]) => count > 0)
-      .map((part) => part.join(" "))
-      .join(" ");
-  }
-
-  /**
-   * Round times, at least `least` apart.
-   * @param {number} from @param {number} to @param {number} least @returns {[number, string][]}
-   */
-  ticks(from, to, least) {
-    const power = 10 ** Math.floor(Math.log10(least));
-    const round = [1, 2, 5, 10].map((factor) => factor * power).find((step) => step >= least) ?? least;
-    const byClock = [1, 5, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 10080].map(
-      (minutes) => (minutes * 6e4) / this.unit,
-    );
-    const step = (this.clock && byClock.find((step) => step >= least)) || round;
-    const [hours = 0, minutes = 0] = this.clock ? this.dayAndHour(from)[1].split(":").map(Number) : [];
-    const anchor = this.clock
-      ? (Math.floor((this.origin + from * this.unit) / 6e4) * 6e4 - (hours * 60 + minutes) * 6e4 - this.origin) /
-        this.unit
-      : 0;
-    /** @type {[number, string][]} */
-    const ticks = [];
-    for (let count = Math.ceil((from - anchor) / step); anchor + count * step <= to; count++) {
-      const time = anchor + count * step;
-      const [day, hour] = this.clock ? this.dayAndHour(time) : ["", this.point(time)];
-      ticks.push([time, this.clock && (hour === "00:00" || step * this.unit >= 864e5) ? day : hour]);
-    }
-    return ticks;
-  }
+/** @param {{operation: number, operation_id?: string}} row */
+export function stepName(row) {
+  return row.operation_id === undefined ? `step ${row.operation + 1}` : `step ${row.operation_id}`;
 }

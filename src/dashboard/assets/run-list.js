@@ -1,8 +1,8 @@
-// All runs, live.
+// All plans, each as its latest version, live.
 
 import { failure, get, poll, post } from "./api.js";
 import { badge, button, choice, element, field, fill, note } from "./dom.js";
-import { moment, number, runName, size, title } from "./format.js";
+import { figure, moment, runName, size, title } from "./format.js";
 
 /** @param {Run} run */
 export function isActive(run) {
@@ -28,7 +28,7 @@ function runRow(first, errors) {
     "td",
     {},
     element("a", { href: `#/runs/${first.id}` }, runName(first)),
-    note(size(first.instance)),
+    note(first.parent_id ? `Latest version: ${first.note ?? "replanned"}` : size(first.instance)),
   );
   const [algorithm, created] = [first.algorithm, moment(first.created_at)].map((text) =>
     element("td", { class: "wide quiet" }, text),
@@ -36,9 +36,13 @@ function runRow(first, errors) {
   const row = element("tr", {}, name, element("td", {}, state), best, algorithm, created, element("td", {}, cancel));
   /** @param {Run} run */
   const update = (run) => {
-    const [objective, value] = Object.entries(run.progress.best ?? {})[0] ?? [];
+    const [objective, value] = Object.entries(run.progress.best ?? {}).find(([name]) => name !== "plan_changes") ?? [];
     fill(state, badge(run.status), progressBar(run));
-    fill(best, value === undefined ? "–" : number(value), objective && note(title(objective)));
+    fill(
+      best,
+      objective && value !== undefined ? figure(objective, value, run.instance.unit) : "–",
+      objective && note(title(objective)),
+    );
     cancel.hidden = !isActive(run);
   };
   return { row, update };
@@ -58,7 +62,7 @@ export function showRunList(page, left) {
     element("tbody"),
     element("div", { class: "card empty", hidden: true }),
   ];
-  const headings = ["Run", "Status", "Best", "Algorithm", "Created"].map((text, at) =>
+  const headings = ["Plan", "Status", "Best", "Algorithm", "Created"].map((text, at) =>
     element("th", { class: at > 2 && "wide" }, text),
   );
   const head = element(
@@ -90,7 +94,7 @@ export function showRunList(page, left) {
       ++asked,
     ];
     /** @type {{runs: Run[], next_cursor: string | null}} */
-    const answer = await get(`/v1/runs?${new URLSearchParams(query)}`);
+    const answer = await get(`/v1/runs?latest=true&${new URLSearchParams(query)}`);
     if (turn !== asked) return true;
     rows = new Map(answer.runs.map((run) => [run.id, rows.get(run.id) ?? runRow(run, errors)]));
     answer.runs.forEach((run) => rows.get(run.id)?.update(run));
@@ -104,11 +108,11 @@ export function showRunList(page, left) {
       rows.size === 0,
       rows.size > 0,
     ];
-    const message = query.length > 0 ? "No run matches" : "No runs yet";
+    const message = query.length > 0 ? "No plan matches" : "No plans yet";
     if (empty.firstChild?.textContent !== message) {
       const invitation = [
         note("Drop in your orders, or try a built-in example."),
-        element("a", { class: "button primary", href: "#/new" }, "Plan a first run"),
+        element("a", { class: "button primary", href: "#/new" }, "Make a first plan"),
       ];
       fill(
         empty,
@@ -123,7 +127,7 @@ export function showRunList(page, left) {
   const filters = element("div", { class: "row" }, field("Status", status), field("Label", label));
   fill(
     page,
-    element("div", { class: "row spread" }, element("h1", {}, "Runs"), filters),
+    element("div", { class: "row spread" }, element("h1", {}, "Plans"), filters),
     connection,
     errors,
     table,

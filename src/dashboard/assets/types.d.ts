@@ -3,6 +3,9 @@
 type Values = Record<string, number>;
 type Metadata = Record<string, string | number>;
 type During = "setup" | "work" | "both";
+type Unit = "seconds" | "minutes" | "hours" | "days";
+type Name = string | number;
+type WorkState = "done" | "running" | "frozen" | "pinned" | "planned";
 type Status = "queued" | "running" | "succeeded" | "failed" | "cancelled";
 
 interface Outline {
@@ -11,10 +14,14 @@ interface Outline {
   jobs: number;
   machines: number;
   operations: number;
+  unit?: Unit;
 }
 
 interface Run {
   id: string;
+  plan_id: string;
+  parent_id: string | null;
+  note?: string;
   status: Status;
   algorithm: string;
   objectives: string[];
@@ -62,7 +69,7 @@ interface Job {
 
 interface Clock {
   start: string;
-  unit: "seconds" | "minutes" | "hours" | "days";
+  unit: Unit;
   time_zone?: string;
 }
 
@@ -79,6 +86,8 @@ interface Solution {
   values: Values;
   estimates?: Record<string, Estimate>;
   preemptions?: number;
+  plan_changes?: number;
+  now?: number;
   operations: Row[];
   jobs: Job[];
   machines: Load[];
@@ -96,6 +105,11 @@ interface Result {
   solution: Solution;
   uncertainty_gain?: { saved: Values };
   statistics: { seconds: number };
+  settings: {
+    freeze?: number | string;
+    stop: { seconds?: number };
+    warm_start?: { run_id?: string; solution?: number; operations?: Row[] };
+  };
   history: { seconds: number; best: Values }[];
   warnings: string[];
 }
@@ -125,7 +139,7 @@ interface TableReading {
 interface Reading {
   tables: TableReading[];
   left_out: string[];
-  unit?: Clock["unit"];
+  unit?: Unit;
   needs_clock: boolean;
   dates?: string[];
 }
@@ -136,16 +150,95 @@ interface Shift {
   to: string;
 }
 
+interface Step {
+  machine?: Name;
+  alternatives?: { machine: Name }[];
+  family?: Name;
+  fixed?: { running?: boolean; remaining?: unknown };
+  size?: number;
+  consumes?: { quantity: number }[];
+}
+
+interface Order {
+  id: Name;
+  operations: Step[];
+  due?: number | string;
+  family?: Name;
+  quantity?: number;
+  weight?: number;
+}
+
+interface Owner {
+  id: Name;
+  groups?: Name[];
+  shifts?: Shift[];
+  downtime?: { start: number | string; end: number | string }[];
+}
+
+interface Instance {
+  jobs: Order[];
+  machines?: Owner[];
+  resources?: Owner[];
+  materials?: { id: Name }[];
+  holidays?: string[];
+  clock?: Clock;
+  preemptive?: boolean;
+}
+
+interface Subject {
+  machine?: string;
+  resource?: string;
+  material?: string;
+}
+
+interface Explanation {
+  job: string;
+  summary: string;
+  spans: (Subject & { start: number; end: number; reason: string; operation: number; jobs?: string[] })[];
+}
+
+interface Bottlenecks {
+  summary: string;
+  bottlenecks: (Subject & { waiting: number; late_jobs: number })[];
+}
+
+interface Placing {
+  machine: string;
+  unit?: number;
+  start: number;
+  end: number;
+}
+
+interface Comparison {
+  plan_changes: number;
+  values: { before: Values; after: Values };
+  operations: { job: string; operation: number; operation_id?: string; before: Placing; after: Placing }[];
+  jobs: { id: string; before: number; after: number; due?: number }[];
+  added: string[];
+  removed: string[];
+}
+
+interface PeriodLoad {
+  open: number;
+  setup: number;
+  working: number;
+}
+
+type LoadReport = Record<"machines" | "resources", { id: string; capacity?: number; periods: PeriodLoad[] }[]> & {
+  periods: { start: number; end: number }[];
+};
+
+interface Quote {
+  completion: number;
+  p90?: number;
+  operations: Row[];
+  delayed: object[];
+  warnings: string[];
+}
+
 interface StoredInstance extends Outline {
   id: string;
-  instance: {
-    jobs: { due?: number | string }[];
-    machines?: { shifts?: Shift[] }[];
-    resources?: object[];
-    holidays?: string[];
-    clock?: Clock;
-    preemptive?: boolean;
-  };
+  instance: Instance;
   warnings: string[];
   summary: { work: number; begun: number; dated_jobs: number };
   reading?: Reading;

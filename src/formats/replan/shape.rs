@@ -38,6 +38,7 @@ const OWN: &[Field] = &[
         Choice(Progress::NAMES),
         "`as_planned` (default): the earlier plan has gone on under the events; `reported`: only what they say has begun",
     ),
+    optional("note", Text { longest: 500 }, "what has happened, in your words; the new run shows it"),
     SOLUTION,
 ];
 

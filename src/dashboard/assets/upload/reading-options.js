@@ -1,6 +1,6 @@
 // What a file may leave open.
 
-import { choice, element, field } from "./dom.js";
+import { choice, element, field } from "../dom.js";
 
 /** So long before a file's first date, today is still taken for the plan's start. */
 const LEAD_MILLISECONDS = 21 * 864e5;

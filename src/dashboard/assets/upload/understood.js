@@ -1,7 +1,8 @@
 // What was understood of a file, before a run starts.
 
-import { element, notice } from "./dom.js";
-import { counted, number, Times, title, UNIT_MILLISECONDS } from "./format.js";
+import { element, notice } from "../dom.js";
+import { counted, number, title, UNIT_MILLISECONDS } from "../format.js";
+import { Times } from "../times.js";
 
 const MOST_CALENDARS = 4;
 const WEEK = "mon tue wed thu fri sat sun";

@@ -1,8 +1,8 @@
 // A new run from a file or a built-in example.
 
-import { Refusal, download, failure, get, post, send } from "./api.js";
+import { Refusal, download, failure, get, post, send } from "../api.js";
 import { Columns } from "./columns.js";
-import { button, card, element, fill, note, notice } from "./dom.js";
+import { button, card, element, fill, note, notice } from "../dom.js";
 import { readingOptions } from "./reading-options.js";
 import { settingsForm } from "./run-settings.js";
 import { understood } from "./understood.js";
@@ -158,5 +158,5 @@ export function showNewRun(page) {
     columns.view,
     options.view,
   );
-  fill(page, element("h1", {}, "New run"), source, card(["2. What to aim for"], settings));
+  fill(page, element("h1", {}, "New plan"), source, card(["2. What to aim for"], settings));
 }

@@ -1,7 +1,7 @@
 // Which column is which: shown over the file's own rows, and remembered for the next file with those headings.
 
-import { button, choice, element, fill, note } from "./dom.js";
-import { title } from "./format.js";
+import { button, choice, element, fill, note } from "../dom.js";
+import { title } from "../format.js";
 
 const MEMORY = "shopwright-columns";
 const MOST_REMEMBERED = 50;

@@ -1,8 +1,8 @@
 // What a new run aims for, and its start.
 
-import { failure } from "./api.js";
-import { choice, element, field, fill, note } from "./dom.js";
-import { title } from "./format.js";
+import { failure } from "../api.js";
+import { choice, element, field, fill, note } from "../dom.js";
+import { title } from "../format.js";
 
 /** @param {AlgorithmInfo[]} algorithms @param {Record<string, any>} request The settings to begin with. @param {(request: object) => Promise<Run>} run */
 export function settingsForm(algorithms, request, run) {

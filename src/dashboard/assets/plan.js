@@ -1,0 +1,79 @@
+// A solution with what its instance and its settings say of it.
+
+import { Times } from "./times.js";
+
+/** @param {{job: string, operation: number}} row */
+export function keyOf(row) {
+  return `${row.operation} ${row.job}`;
+}
+
+export class Plan {
+  /**
+   * @param {Run} run @param {Result} result @param {Solution} solution @param {Instance} instance
+   * @param {Row[]} [earlier] The rows of the plan that a freeze refers to.
+   */
+  constructor(run, result, solution, instance, earlier = solution.operations) {
+    [this.run, this.result, this.solution, this.instance] = [run, result, solution, instance];
+    this.times = new Times(solution.clock);
+    this.now = solution.now ?? 0;
+    this.jobs = new Map(solution.jobs.map((job) => [job.id, job]));
+    this.orders = new Map(instance.jobs.map((order) => [String(order.id), order]));
+    this.frozenUntil = this.now + this.times.readLength(result.settings.freeze ?? 0);
+    this.frozen = new Set(earlier.filter((row) => row.start < this.frozenUntil && result.settings.freeze).map(keyOf));
+    /** By job, in the order of time. @type {Map<string, Row[]>} */
+    this.routes = new Map(solution.jobs.map((job) => [job.id, []]));
+    for (const row of solution.operations.toSorted((a, b) => a.start - b.start)) this.routes.get(row.job)?.push(row);
+    /** By the name of a machine or a group. @type {Map<string, string[]>} */
+    this.members = new Map(solution.machines.map(({ id }) => [id, [id]]));
+    for (const { id, groups } of instance.machines ?? [])
+      for (const group of (groups ?? []).map(String))
+        this.members.set(group, [...(this.members.get(group) ?? []), String(id)]);
+  }
+
+  /** @param {string} question Such as `load?per=day`. */
+  path(question) {
+    return `/v1/runs/${this.run.id}/${question}${question.includes("?") ? "&" : "?"}solution=${this.solution.index}`;
+  }
+
+  /** @param {Row} row */
+  step(row) {
+    return this.orders.get(row.job)?.operations[row.operation];
+  }
+
+  /** @param {Row} row @returns {WorkState} */
+  state(row) {
+    const fixed = this.step(row)?.fixed;
+    if (this.now > 0 && row.end <= this.now) return "done";
+    if (row.start < this.now || fixed?.running || fixed?.remaining != null) return "running";
+    return fixed ? "pinned" : this.frozen.has(keyOf(row)) ? "frozen" : "planned";
+  }
+
+  /** @param {Row} row */
+  family(row) {
+    return String(this.step(row)?.family ?? this.orders.get(row.job)?.family ?? "");
+  }
+
+  /** Those that can do it. @param {Row} row */
+  machinesFor(row) {
+    const step = this.step(row);
+    const named = (step?.alternatives ?? [step]).flatMap((way) => this.members.get(String(way?.machine)) ?? []);
+    return [...new Set(named)];
+  }
+
+  /** @param {Row} row */
+  isMovable(row) {
+    return this.result.final && !this.solution.preemptions && !["done", "running"].includes(this.state(row));
+  }
+
+  /** @param {"machines" | "resources"} kind @param {string} id @returns {[number, number][]} */
+  downtime(kind, id) {
+    const spans = this.instance[kind]?.find((owner) => String(owner.id) === id)?.downtime ?? [];
+    return spans.map(({ start, end }) => [this.times.read(start), this.times.read(end)]);
+  }
+
+  /** The first moment from `time` on at which the machine can begin work. @param {string} machine @param {number} time */
+  opening(machine, time) {
+    const [from, closed] = [Math.max(time, this.now), this.solution.machines.find(({ id }) => id === machine)?.closed];
+    return closed?.find(([start, end]) => start <= from && from < end)?.[1] ?? from;
+  }
+}
