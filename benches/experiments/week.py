@@ -71,7 +71,8 @@ def _lived(service: Service, seed: int, seconds: float, policy: Json) -> tuple[f
     algorithm = {name: value for name, value in policy.items() if name == "algorithm"}
     request = {"instance": week.instance, "objectives": [LATENESS], "stop": {"seconds": seconds}, "seed": seed}
     run = service.call("/v1/runs?wait=600", request | algorithm)["id"]
-    plan, lateness, changes, most_jobs = service.call(f"/v1/runs/{run}/result")["solution"], {}, 0, 0
+    plan, changes, most_jobs = service.call(f"/v1/runs/{run}/result")["solution"], 0, 0
+    lateness: dict[str, float] = {}
     for now in range(HOUR, 7 * DAY + 1, HOUR):
         body = {"now": now, "events": week.events(now, plan), **policy}
         run = service.call(f"/v1/runs/{run}/replans?wait=600", body)["id"]

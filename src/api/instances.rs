@@ -40,7 +40,8 @@ fn instance_schema() -> Ref {
 
 /// Store an instance
 ///
-/// The body is JSON, a workbook, CSV, a benchmark file, or several CSV files as a zip archive or a form. It is recognised by its content.
+/// The body is JSON, a workbook, CSV, a benchmark file, or several CSV files as a zip archive or a form. It is
+/// recognised by its content.
 #[utoipa::path(
     post, path = "/v1/instances", tag = "Instances", params(Options),
     request_body(content(

@@ -25,7 +25,8 @@ use crate::store::{Fetched, NewRun, Run};
     params(
         ("id" = String, Path),
         Wait,
-        ("Idempotency-Key" = Option<String>, Header, max_length = 255, description = "Repeating a request with its key returns the same run"),
+        ("Idempotency-Key" = Option<String>, Header, max_length = 255, description = "Repeating a request with its \
+             key returns the same run"),
     ),
     request_body(content = ref("#/components/schemas/ReplanRequest"), content_type = "application/json"),
     responses(

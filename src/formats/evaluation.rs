@@ -76,7 +76,8 @@ pub fn evaluate(document: &Value) -> Result<Evaluation, Faults> {
     let found = check(&shop, &schedule);
     if rows.has_guessed && !found.is_empty() {
         warnings.push(
-            "Rows without `unit` or `resources` got the first that fitted, in order of time. Another choice may avoid some \
+            "Rows without `unit` or `resources` got the first that fitted, in order of time. Another choice may \
+             avoid some \
              violations: give them to be sure."
                 .into(),
         );

@@ -15,8 +15,8 @@ pub struct Plan {
     pub bookings: Vec<Booking>,
     /// What the bookings hold.
     pub held: Vec<Holding>,
-    /// Setters need not go round in the order of the work. For each setup that takes its turn early, in order: the place
-    /// in `steps` before which it does, and the place of its own step.
+    /// Setters need not go round in the order of the work. For each setup that takes its turn early, in order: the
+    /// place in `steps` before which it does, and the place of its own step.
     pub early_setups: Vec<(u32, u32)>,
 }
 

@@ -66,8 +66,8 @@ impl Timer<'_> {
         plan.book(shop, mode.operation, request.unit, false, &request.held);
     }
 
-    /// Appends all steps of a flow shop's job, each held back as far as a `max_wait` after it demands. Only the job's own
-    /// ends are noted while holds are tried, which is enough since it visits no machine twice.
+    /// Appends all steps of a flow shop's job, each held back as far as a `max_wait` after it demands. Only the job's
+    /// own ends are noted while holds are tried, which is enough since it visits no machine twice.
     pub fn append_job(&mut self, steps: &[u32], grain: Time, plan: &mut Plan) {
         /// Each try moves the job past one obstacle, such as a busy machine or a night.
         const TRIES_PER_STEP: usize = 50;

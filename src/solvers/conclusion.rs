@@ -38,7 +38,8 @@ pub struct Conclusion {
 #[derive(Debug, thiserror::Error)]
 pub enum Failure {
     #[error(
-        "No schedule was found that keeps the hard rules. {0} Move or release these pins, deadlines or longest waits, add \
+        "No schedule was found that keeps the hard rules. {0} Move or release these pins, deadlines or longest \
+         waits, add \
          capacity, or let `auto` search for longer."
     )]
     NoFeasiblePlan(String),

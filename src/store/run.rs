@@ -75,7 +75,8 @@ pub struct Run {
     pub error: Option<RunError>,
 }
 
-pub(super) const COLUMNS: &str = "id, COALESCE(plan_id, id) AS plan_id, status, label, priority, outline, progress, error, created_at, started_at, finished_at, attempt";
+pub(super) const COLUMNS: &str = "id, COALESCE(plan_id, id) AS plan_id, status, label, priority, outline, progress, \
+     error, created_at, started_at, finished_at, attempt";
 
 impl Run {
     pub(super) fn from_row(row: &Row) -> Result<Self> {

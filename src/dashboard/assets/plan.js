@@ -13,7 +13,10 @@ export class Plan {
    * @param {Row[]} [earlier] The rows of the plan that a freeze refers to.
    */
   constructor(run, result, solution, instance, earlier = solution.operations) {
-    [this.run, this.result, this.solution, this.instance] = [run, result, solution, instance];
+    this.run = run;
+    this.result = result;
+    this.solution = solution;
+    this.instance = instance;
     this.times = new Times(solution.clock);
     this.now = solution.now ?? 0;
     this.jobs = new Map(solution.jobs.map((job) => [job.id, job]));

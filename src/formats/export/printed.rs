@@ -1,4 +1,5 @@
-//! The dispatch list as a workbook that works on paper: what is still to do, a page per machine or person, and the orders.
+//! The dispatch list as a workbook that works on paper: what is still to do, a page per machine or person, and the
+//! orders.
 
 use std::collections::HashMap;
 
@@ -15,7 +16,9 @@ use crate::model::TimeUnit;
 /// More of them would make the print too small. The others are hidden.
 const MOST_PRINTED_METADATA: usize = 6;
 /// In digits' widths. Longer text wraps.
-const WIDEST: usize = 30;
+const WIDEST: usize = 20;
+/// Longer headings wrap, unless their cells are as wide.
+const WIDEST_HEADING: usize = 8;
 const MOST_PAGE_BREAKS: usize = 1000;
 const A4: u8 = 9;
 
@@ -137,15 +140,15 @@ fn write(sheet: &mut Worksheet, columns: &[Printed], pages: &[&str]) -> Result<(
         .set_align(FormatAlign::Top)
         .set_align(FormatAlign::Left)
         .set_text_wrap();
-    let [day, moment] = ["ddd yyyy-mm-dd", "ddd yyyy-mm-dd hh:mm"].map(|code| plain.clone().set_num_format(code));
+    let [day, moment] = ["ddd d mmm", "ddd d mmm hh:mm"].map(|code| plain.clone().set_num_format(code));
     for (place, column) in (0..).zip(columns) {
         sheet.write_string_with_format(
             0,
             place,
             &column.heading,
-            &Format::new().set_bold().set_border_bottom(FormatBorder::Thin),
+            &Format::new().set_bold().set_text_wrap().set_border_bottom(FormatBorder::Thin),
         )?;
-        let mut width = column.heading.chars().count() + 2;
+        let mut width = column.heading.chars().count().min(WIDEST_HEADING);
         for (row, cell) in (1..).zip(&column.cells) {
             // A spreadsheet knows no zones, so it gets the time on the shop's wall clock.
             let local = if let Cell::Stamp(stamp) = cell {
@@ -164,7 +167,7 @@ fn write(sheet: &mut Worksheet, columns: &[Printed], pages: &[&str]) -> Result<(
             width = width.max(match (cell, date) {
                 (_, Some(date)) => sheet
                     .write_datetime_with_format(row, place, date, format)
-                    .map(|_| if day_before.is_some() { 14 } else { 19 })?,
+                    .map(|_| if day_before.is_some() { 11 } else { 16 })?,
                 (Cell::Text(text) | Cell::Stamp(text), _) => {
                     sheet.write_string_with_format(row, place, text, &plain).map(|_| text.chars().count())?
                 }

@@ -20,7 +20,7 @@ fn explanation(run: &Run, job: Option<&str>) -> Value {
 fn any_run(seed: u64) -> Run {
     let instance = if seed.is_multiple_of(3) { mixed_instance(seed, 7, 3) } else { working_factory(seed, 7, 3) };
     let (run, random) = (
-        Run::new(json!({"instance": instance, "objectives": [LATENESS], "stop": {"iterations": 10}})),
+        Run::new(json!({"instance": instance, "objectives": [LATENESS], "stop": {"iterations": 30}})),
         &mut random(seed, &[]),
     );
     let now = run.now() as u32 + 2;
@@ -143,7 +143,8 @@ fn two_jobs() -> Run {
 
 #[test]
 fn a_summary_says_it_in_words() {
-    let wanted = "Job \"second\" ends at 10, 1 late. In an empty shop it would end at 6. It waits 4 for machine \"cut\" \
+    let wanted = "Job \"second\" ends at 10, 1 late. In an empty shop it would end at 6. It waits 4 for machine \
+         \"cut\" \
                   (behind \"first\").";
     assert_eq!(explanation(&two_jobs(), Some("second"))["summary"], wanted);
 }

@@ -84,7 +84,8 @@ fn check_capacity(shop: &Shop, queue: &[Piece], found: &mut Vec<(usize, String)>
         {
             let (id, other, end) = (&machine.id, shop.describe(other), shop.describe_time(end));
             let detail = format!(
-                "It is fixed to machine {id:?} while all its units have fixed work, such as {other} until {end}. Move one."
+                "It is fixed to machine {id:?} while all its units have fixed work, such as {other} until {end}. \
+                 Move one."
             );
             found.push((piece.operation, detail));
         }
@@ -117,14 +118,16 @@ fn check_unit(shop: &Shop, queue: &[Piece], found: &mut Vec<(usize, String)>) {
         if is_pin && piece.start < since {
             let (start, other, end) = (start(), other(), shop.describe_time(since));
             let detail = format!(
-                "It is fixed to start on {unit} at {start}, while {other} is fixed there until {end}. Move one, or give that \
+                "It is fixed to start on {unit} at {start}, while {other} is fixed there until {end}. Move one, or \
+                 give that \
                  one's real `end`."
             );
             found.push((piece.operation, detail));
         } else if is_pin && room < setup && !shop.modes.iter().any(fits_between) {
             let (start, other, setup) = (start(), other(), shop.resolution.shown(setup));
             let detail = format!(
-                "It is fixed to start on {unit} at {start}, too soon after {other} for the setup of {setup}. Move it, or if \
+                "It is fixed to start on {unit} at {start}, too soon after {other} for the setup of {setup}. Move \
+                 it, or if \
                  it has begun set `now` after its start."
             );
             found.push((piece.operation, detail));

@@ -26,9 +26,7 @@ impl Reader<'_> {
         let (now, is_running) = (self.shop.now, at.value["running"] == true || at.has("remaining"));
         let is_own = |id: String| modes.iter().any(|mode| self.shop.machines[mode.machine].id == id);
         let is_elsewhere = !modes.is_empty() && !at.field("machine").name().is_none_or(is_own);
-        // At time 0, work that takes no time is a pin, unless it could be none.
-        let is_over = end == Some(now) && (now > 0 || is_elsewhere);
-        let has_started = start.is_some_and(|it| it < now || (it == now && (is_running || is_over)));
+        let has_started = start.is_some_and(|it| it < now || (it == now && (is_running || end == Some(now))));
         let seats = Seats {
             resources: &self.shop.resources,
             resource_numbers: &self.staff.resource_numbers,

@@ -62,7 +62,10 @@ pub fn read(instance: &At, faults: &mut Faults) -> Option<Shop> {
     if shop.is_none() && is_fixed_work_at_fault && instance.has("clock") {
         let shop = read_in(instance, Some(Resolution::THOUSANDTHS), &mut in_thousandths)?;
         *faults = in_thousandths;
-        faults.warn("The fixed work only fits with all times rounded to three decimals, so they were. Give it as dates, or with six.");
+        faults.warn(
+            "The fixed work only fits with all times rounded to three decimals, so they were. Give it as \
+             dates, or with six.",
+        );
         return Some(shop);
     }
     shop

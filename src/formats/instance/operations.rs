@@ -78,7 +78,8 @@ impl Reader<'_> {
             }
             earlier.extend(by_position.or(by_id).or_else(|| {
                 let detail = format!(
-                    "No earlier operation of the job is {:?}. Give a position from 0 or an `id`, and list that operation first.",
+                    "No earlier operation of the job is {:?}. Give a position from 0 or an `id`, and list that \
+                     operation first.",
                     shortened(&name)
                 );
                 self.faults.add(&entry, detail);
@@ -106,13 +107,17 @@ impl Reader<'_> {
         if self.shop.kind == ShopKind::Open {
             for name in ["max_wait", "transfer_batch"].into_iter().filter(|name| at.has(name)) {
                 let detail = format!(
-                    "In an open shop nothing follows a certain operation, so `{name}` has no meaning. Set `shop` to `job`, or remove it."
+                    "In an open shop nothing follows a certain operation, so `{name}` has no meaning. Set `shop` to \
+                     `job`, or remove it."
                 );
                 self.faults.add(&at.field(name), detail);
             }
         } else if is_first {
             if std::mem::take(&mut operation.transfer) > 0 {
-                self.faults.warn("A `transfer` on a job's first operation has no effect, since nothing precedes it. Use the job's `release`.");
+                self.faults.warn(
+                    "A `transfer` on a job's first operation has no effect, since nothing precedes it. \
+                     Use the job's `release`.",
+                );
             }
             for name in ["max_wait", "transfer_batch"].into_iter().filter(|name| at.has(name)) {
                 self.faults.warn(format!(

@@ -143,10 +143,12 @@ impl Reader<'_> {
             Some(self.shop.teams.len() as u32 - 1)
         });
         number.unwrap_or_else(|| {
-            let wanted: Vec<String> = needs.iter().map(|need| format!("{} of {}", need.amount, pools[need.pool].name)).collect();
+            let wanted: Vec<String> =
+                needs.iter().map(|need| format!("{} of {}", need.amount, pools[need.pool].name)).collect();
             let (id, wanted) = (&self.shop.machines[machine].id, wanted.join(" and "));
             let detail = format!(
-                "On machine {id:?} it needs {wanted}, and no unit can serve twice at once. The needs of the operation, its \
+                "On machine {id:?} it needs {wanted}, and no unit can serve twice at once. The needs of the \
+                 operation, its \
                  alternative and its machine add up: remove one, or add a resource."
             );
             self.faults.add(at, detail);

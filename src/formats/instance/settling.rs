@@ -141,7 +141,8 @@ fn resume(shop: &mut Shop, load: &Load, running: &HashMap<usize, Running>, has_p
     let slowdown = breakdowns.map_or(1.0, |breakdowns| breakdowns.slowdown());
     let told =
         load.members.iter().filter_map(|it| running.get(&it.operation)?.remaining.as_ref()).max_by_key(|it| it.0);
-    // Pins hold at mean durations, and a client has placed them behind the plain mean of work that it does not call running.
+    // Pins hold at mean durations, and a client has placed them behind the plain mean of work that it does not call
+    // running.
     let keeps_its_mean = has_pins && !load.members.iter().any(|it| running.contains_key(&it.operation));
     let mut longest: Time = 0;
     for member in &load.members {

@@ -36,7 +36,8 @@ const OWN: &[Field] = &[
     optional(
         "progress",
         Choice(Progress::NAMES),
-        "`as_planned` (default): the earlier plan has gone on under the events; `reported`: only what they say has begun",
+        "`as_planned` (default): the earlier plan has gone on under the events; `reported`: only what they say has \
+         begun",
     ),
     optional("note", Text { longest: 500 }, "what has happened, in your words; the new run shows it"),
     SOLUTION,

@@ -38,7 +38,8 @@ pub const SETTINGS: &[Field] = &[
     optional(
         "change_cost",
         Number { least: 0.0, most: 1e15 },
-        "what one change against the earlier plan must gain in the first objective; default 0, and in a replan what suits the shop",
+        "what one change against the earlier plan must gain in the first objective; default 0, and in a replan what \
+         suits the shop",
     ),
     optional("freeze", Time, "what the earlier plan starts within this time from `now` keeps its machine and order"),
     optional("label", Text { longest: 200 }, "free text to find the run by"),

@@ -108,7 +108,10 @@ fn warn(task: &Task, root: &At, faults: &mut Faults) {
         faults.warn(format!("`{}` never inserts idle time; `auto` does.", task.algorithm.name()));
     }
     if shop.jobs.iter().any(|job| job.due.is_some()) && !task.objectives.iter().any(|it| it.needs_due_dates()) {
-        faults.warn("Jobs have due dates, but no objective minds them. To keep them, add one such as `total_weighted_tardiness`.");
+        faults.warn(
+            "Jobs have due dates, but no objective minds them. To keep them, add one such as \
+             `total_weighted_tardiness`.",
+        );
     }
     if task.risk != Risk::Mean && !shop.is_random() {
         faults.warn("No duration is random, so every `risk` measure equals the plain value.");

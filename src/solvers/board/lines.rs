@@ -75,7 +75,8 @@ impl Lines {
         if is_far { self.after(line, near) - look_back } else { place }
     }
 
-    /// If firm work overlaps the span: the first time after it at which `length` could fit. Else whether other work does.
+    /// If firm work overlaps the span: the first time after it at which `length` could fit. Else whether other work
+    /// does.
     #[inline]
     pub fn clash(&self, line: u32, (from, to): (Time, Time), length: Time, firmness: &Firmness) -> Result<bool, Time> {
         let (entries, place) = (self.of(line), self.search_from(line, from, firmness.near, LOOK_BACK.into()));

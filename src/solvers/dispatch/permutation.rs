@@ -19,7 +19,8 @@ pub fn dispatch(shop: &Shop, urgency: &Urgency, with_deadlines: bool, stopped: &
     sequence(shop, urgency, &bound, false, stopped)
 }
 
-/// The jobs `bound` by fixed operations or deadlines keep their order. With `fill`, others go before them where the next has room.
+/// The jobs `bound` by fixed operations or deadlines keep their order. With `fill`, others go before them where the
+/// next has room.
 fn sequence(shop: &Shop, urgency: &Urgency, bound: &[usize], fill: bool, stopped: &impl Fn() -> bool) -> Option<Plan> {
     let work = |job: usize| Waiting {
         job,

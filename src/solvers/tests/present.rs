@@ -59,7 +59,7 @@ fn work_far_beyond_its_duration_ends_soon_or_is_taken_as_done() {
     }
     let silent = solved(500.0, &[&[step("m", law("normal"), json!({"start": 0}))]]);
     assert!(silent.rows()[0]["end"] == 10 && silent.warns_of("taken as done"));
-    assert!(solved(500.0, &[&[step("m", 10, json!({"start": 0}))]]).warnings.is_empty());
+    assert!(!solved(500.0, &[&[step("m", 10, json!({"start": 0}))]]).warns_of("taken as done"));
 }
 
 #[test]

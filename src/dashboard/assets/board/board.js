@@ -39,14 +39,18 @@ export class Board {
 
   /** @param {Plan} plan @param {Row[] | undefined} earlier @param {() => Run[]} versions @param {HTMLElement} errors @param {AbortSignal} left */
   constructor(plan, earlier, versions, errors, left) {
-    [this.plan, this.earlier, this.errors, this.left] = [plan, earlier, errors, left];
+    this.plan = plan;
+    this.earlier = earlier;
+    this.errors = errors;
+    this.left = left;
     const replanner = new Replanner(() => this.plan, versions);
     const actions = this.#actions(replanner);
     this.chart = new Gantt(plan, actions, left);
     this.side = sidePanel(actions);
     const keep = button("Keep this one", () => this.#attempt("The plan was not changed", replanner.keep()));
     this.front = frontChart((index) => this.#choose(index), keep, left);
-    [this.convergence, this.spread] = [convergenceChart(left), spreadChart(left)];
+    this.convergence = convergenceChart(left);
+    this.spread = spreadChart(left);
     this.panels = [ordersTable(actions.showJob), changesPanel(versions, () => this.chart), loadPanel()];
     this.tabs = tabs([
       ["Orders", this.panels[0]],

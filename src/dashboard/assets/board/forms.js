@@ -48,6 +48,7 @@ export function openDialog(title, content, action, submit) {
       button("Close", () => dialog.close()),
     ),
   );
+  /** @type {HTMLDialogElement} */
   const dialog = element("dialog", { class: "form", "aria-label": title, close: () => dialog.remove() }, form);
   document.body.append(dialog);
   dialog.showModal();

@@ -11,7 +11,8 @@ const [QUICK, THOROUGH] = [
 export class Replanner {
   /** @param {() => import("../plan.js").Plan} plan @param {() => Run[]} versions Newest first. */
   constructor(plan, versions) {
-    [this.plan, this.versions] = [plan, versions];
+    this.plan = plan;
+    this.versions = versions;
   }
 
   /** What the plan was made for. Counting changes was only a way to choose among repairs. */

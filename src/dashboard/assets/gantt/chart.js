@@ -37,6 +37,7 @@ export class Gantt {
   /** @type {Bar | undefined} */
   #hovered;
   #frame = 0;
+  /** @type {Memory} */
   #memory;
   #tools;
   #canvas = element("canvas", { tabindex: 0, role: "application", "aria-label": `Gantt chart. ${HELP}` });
@@ -50,7 +51,7 @@ export class Gantt {
     this.#memory = memory = memory?.plan === plan.run.plan_id ? memory : { plan: plan.run.plan_id, look, scrolled: 0 };
     this.actions = actions;
     this.#tools = tools(
-      memory.look,
+      this.#memory.look,
       () => this.show(this.scene.plan),
       (factor) => this.zoom(factor),
     );

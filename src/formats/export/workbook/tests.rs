@@ -18,7 +18,10 @@ fn assert_reads_back(instance: &Value) {
     let [before, after] = [instance, &again].map(|document| {
         let mut document = document.clone();
         document.sort_all_objects();
+        // Holding nobody and not saying whom are both left to the solver.
         format!("{:?}", shop(&document))
+            .replace("held: Some([])", "held: None")
+            .replace("Some(Seat { alternative: None, unit: None, batch: None, setup: None, held: None })", "None")
     });
     let same = before.bytes().zip(after.bytes()).take_while(|pair| pair.0 == pair.1).count();
     let around = |text: &str| {
@@ -72,7 +75,8 @@ proptest! {
     #[test]
     fn no_name_is_mistaken_for_anything_else(names in prop::collection::btree_set(prop_oneof![
         "[ ,;|#=\"()\\[\\]x1/\\\\\n\r\u{1}→_-]{0,4}[ax1\"#][ ,;\"()]{0,2}",
-        "Total|none|-|-1|0|007|1\\.10|n/a|Order|Machine|Due|Unit|min|24/7|2 x a|a x2|all|=1\\+1|_x000D_|a b c d e|Metadata: a|2027-03-01",
+        "Total|none|-|-1|0|007|1\\.10|n/a|Order|Machine|Due|Unit|min|24/7|2 x a|a x2|all|=1\\+1|_x000D_|a b c d \
+         e|Metadata: a|2027-03-01",
     ], 5)) {
         let names: Vec<&str> = names.iter().map(String::as_str).collect();
         for turn in [[0, 1, 2, 3, 4], [4, 3, 1, 2, 0]] {

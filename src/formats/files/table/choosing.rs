@@ -91,7 +91,8 @@ pub fn tables<'a>(
     Ok(tables)
 }
 
-const NO_TABLE: &str = "The file is not JSON, not in a known benchmark format, and has no header with the columns `job`, `machine` and `duration`.";
+const NO_TABLE: &str = "The file is not JSON, not in a known benchmark format, and has no header with the columns \
+     `job`, `machine` and `duration`.";
 
 /// Says what the table lacks, and leaves a best guess in the reading.
 fn explain(mut table: Table, reading: &mut Reading) -> String {
@@ -103,7 +104,8 @@ fn explain(mut table: Table, reading: &mut Reading) -> String {
     let guessed =
         |&field: &Field| format!("column={}={}", field.name(), table.column(field).map_or("HEADING", |it| &it.title));
     format!(
-        "{} {} looks like the header, but has no column `{}`. Its headings are {}. Rename them, or say which is which, such as {}.",
+        "{} {} looks like the header, but has no column `{}`. Its headings are {}. Rename them, or say which is \
+         which, such as {}.",
         table.locate("row"),
         table.top.number(),
         missing.iter().map(|field| field.name()).collect::<Vec<_>>().join("` and no `"),

@@ -51,7 +51,8 @@ fields! {
          ordemdeservico ordemdetrabalho ordem 生产订单 制造订单 生产工单 工单 工单号 工单编号 订单 订单号 订单编号 工件 工件号 作业";
     Part = "part", Name, "Part",
         "part partno partnumber partid item itemcode itemno itemid product productid productcode sku article \
-         itemtomanufacture productionitem routing routingid route artikel artikelnummer artikelnr teil teilenummer produkt \
+         itemtomanufacture productionitem routing routingid route artikel artikelnummer artikelnr teil teilenummer \
+         produkt \
          produit piece articulo producto pieza produto peca artigo 产品 零件 产品编号 零件号 partname itemname productname";
     Machine = "machine", Name, "Machine",
         "machine machineid machinename workcenterid workcenter workcentre workstation resource station maschine \
@@ -73,7 +74,8 @@ fields! {
         "perpiece unittime piecetime cycletime stuckzeit zykluszeit tempsunitaire tempsdecycle tiempounitario \
          tiempodeciclo tempounitario tempodeciclo 单件工时 单件时间 单件加工时间";
     Rate = "rate", Number, "Pieces per hour", "piecesperhour partsperhour unitsperhour pcsperhour pcsh stuckprostunde";
-    Base = "base_quantity", Number, "Base quantity", "basequantity baseqty bmsch basismenge quantitedebase cantidadbase";
+    Base = "base_quantity", Number, "Base quantity", "basequantity baseqty bmsch basismenge quantitedebase \
+         cantidadbase";
     Setup = "setup", Length, "Setup",
         "setup setuptime setupduration vgw01 rustzeit rusten reglage tempsdereglage tempsdepreparation preparacion \
          tiempodepreparacion preparacao tempodepreparacao tempodesetup 准备时间 准备工时 ?changeovertime ?changeover";
@@ -81,16 +83,19 @@ fields! {
         "step sequence sequenceid seq stepno stepnumber operationno opno schritt operationnumber opnumber opnr \
          operationsequence opseq operationseq sequenceno sequencenumber seqno stepid routingstep vornr vorgangsnummer \
          vorgangsnr arbeitsfolge reihenfolge sequenz etape secuencia paso sequencia etapa passo 工序号 工序编号 顺序 ?op \
-         ?operation ?operationid ?opid ?operationactivity ?activity ?oper ?task ?taskid ?stage ?vorgang ?arbeitsgang ?ag \
+         ?operation ?operationid ?opid ?operationactivity ?activity ?oper ?task ?taskid ?stage ?vorgang ?arbeitsgang \
+         ?ag \
          ?afo ?phase ?operacion ?operacao ?工序";
     Name = "operation", Name, "Operation",
         "operationname opname stepname taskname operation operationid op task activity operationshorttext \
-         operationdescription ltxa1 vorgang arbeitsgang kurztextvorgang vorgangsbeschreibung operacion operacao 工序 工序名称 \
+         operationdescription ltxa1 vorgang arbeitsgang kurztextvorgang vorgangsbeschreibung operacion operacao 工序 \
+         工序名称 \
          process workorder arbeitsauftrag ordredetravail ordendetrabajo ordemdeservico ordemdetrabalho 工单 name";
     Label = "operation_id", Name, "Step label", "steplabel";
     Alternative = "alternative", Number, "Alternative no.", "alternativeno";
     Quantity = "quantity", Number, "Quantity",
-        "quantity qty orderquantity orderqty quantitytoproduce productqty qtytomanufacture targetquantity totalquantity \
+        "quantity qty orderquantity orderqty quantitytoproduce productqty qtytomanufacture targetquantity \
+         totalquantity \
          lotsize pieces pcs gamng menge auftragsmenge sollmenge gesamtmenge stuckzahl losgroße zuproduzierendemenge \
          quantite qte quantiteaproduire cantidad cantidadaproducir quantidade quantidadeaproduzir 数量 生产数量 订单数量 \
          operationquantity mgvrg vorgangsmenge";
@@ -104,7 +109,8 @@ fields! {
     Deadline = "deadline", Until, "Hard deadline", "harddeadline";
     Release = "release", Point, "Release date",
         "release releasedate releasetime earlieststart readytime readydate earlieststartdate notbefore ?arrivaltime \
-         ?arrivaldate ?arrival ?basicstartdate ?gstrp ?eckstarttermin freigabe freigabedatum fruhesterstart debutauplustot \
+         ?arrivaldate ?arrival ?basicstartdate ?gstrp ?eckstarttermin freigabe freigabedatum fruhesterstart \
+         debutauplustot \
          datedelancement fechadeliberacion datadeliberacao 最早开始时间 释放时间 ?到达时间";
     OwnRelease = "step_release", Point, "Step release", "steprelease";
     Weight = "weight", Number, "Weight", "weight jobweight gewicht tardinessweight latenessweight gewichtung 权重";
@@ -121,12 +127,14 @@ fields! {
     Interruptible = "interruptible", Flag, "Interruptible", "interruptible";
     Size = "size", Number, "Size in batch", "sizeinbatch ?size";
     Cost = "cost", Number, "Step cost", "stepcost ?cost";
-    Needs = "needs", Needs, "Needs", "needs ?resources ?resource ?people ?person ?operator ?worker ?crew ?labour ?labor";
+    Needs = "needs", Needs, "Needs", "needs ?resources ?resource ?people ?person ?operator ?worker ?crew ?labour \
+         ?labor";
     Tool = "tool", Needs, "Tool", "?tool ?tools ?mould ?mold ?fixture ?werkzeug ?outil ?herramienta ?ferramenta ?模具";
     Skill = "skill", Needs, "Skill", "?skill ?skills ?qualification ?qualifikation";
     Consumes = "consumes", Own, "Consumes", "consumes";
     Material = "material", Name, "Material",
-        "material materialid materialno materialnumber matnr materialnummer component componentid componentno components \
+        "material materialid materialno materialnumber matnr materialnummer component componentid componentno \
+         components \
          rawmaterial komponente composant matiere componente 物料 物料编码 组件";
     Usage = "material_quantity", Number, "Material quantity", "materialquantity materialqty componentquantity usage";
     UsagePerPiece = "material_per_piece", Number, "Material per piece",
@@ -147,12 +155,14 @@ fields! {
     SetupStart = "setup_start", Point, "Setup start", "setupstart";
     SetupEnd = "setup_end", Point, "Setup end", "setupend";
     Groups = "groups", Names, "Group",
-        "group groups machinegroup workcenter workcentre workcenterid gruppe maschinengruppe arbeitsplatz groupe grupo 组 \
+        "group groups machinegroup workcenter workcentre workcenterid gruppe maschinengruppe arbeitsplatz groupe \
+         grupo 组 \
          工作中心";
     Shifts = "shifts", Own, "Shifts",
         "shifts shift shiftname calendar workinghours schichten schicht schichtmodell kalender equipes equipe horaires \
          turnos turno 班次";
-    Capacity = "capacity", Own, "Capacity", "?capacity ?headcount ?units ?count ?kapazitat ?anzahl ?capacite ?capacidad";
+    Capacity = "capacity", Own, "Capacity", "?capacity ?headcount ?units ?count ?kapazitat ?anzahl ?capacite \
+         ?capacidad";
     BatchSize = "batch_size", Number, "Batch size", "batchsize batchcapacity chargengroße";
     CostRate = "cost_rate", Number, "Cost rate", "costrate costperhour hourlyrate hourrate stundensatz";
     Buffer = "buffer", Number, "Buffer", "buffer";
@@ -162,9 +172,11 @@ fields! {
     TimeBetween = "mean_time_between", Length, "Mean time between failures", "meantimebetweenfailures meantimebetween mtbf";
     Repair = "mean_repair", Length, "Mean repair", "meanrepair mttr";
     Resource = "resource", Name, "Person or tool",
-        "personortool person resource resourceid tool operator employee worker crew mitarbeiter werkzeug personne outil \
+        "personortool person resource resourceid tool operator employee worker crew mitarbeiter werkzeug personne \
+         outil \
          persona herramienta pessoa ferramenta 人员";
-    Skills = "skills", Names, "Skills", "skills skill qualifications qualification qualifikation competences habilidades 技能";
+    Skills = "skills", Names, "Skills", "skills skill qualifications qualification qualifikation competences \
+         habilidades 技能";
     Days = "days", Own, "Days", "days day weekdays weekday tage tag wochentage jours jour dias dia 星期 工作日";
     From = "from", Own, "From", "from start starttime begin von beginn de debut desde inicio 开始 开始时间";
     To = "to", Own, "To", "to end endtime until bis ende a fin hasta ate fim 结束 结束时间";

@@ -170,6 +170,19 @@ impl<'a> Table<'a> {
         [Job, Machine, Duration, PerPiece, Step, Due, Release, Weight, Family, StdDev].into_iter().find_map(twin)
     }
 
+    /// Whether a row under the header only says what the columns hold: it has no digit, and lacks the first field.
+    pub fn is_legend(&self, row: Row<'a>) -> bool {
+        let is_words = row.cells().all(|(_, cell)| cell.typed().is_some_and(|text| !text.contains(char::is_numeric)));
+        let lacks = |field: Field| self.cell(row, field).is_none();
+        let has_number = self.columns.iter().any(|it| {
+            it.field.is_some_and(|field| field.is_length() || field == Field::Quantity) && row.get(it.index).is_some()
+        });
+        is_words
+            && has_number
+            && lacks(self.kind.required()[0][0])
+            && self.rows.first().map(|it| it.number()) == Some(row.number())
+    }
+
     /// Takes units from a row under the header, and from columns beside the times.
     pub fn find_units(&mut self, stated: Option<TimeUnit>) {
         let is_unit = |(index, cell): (usize, Cell)| {
@@ -181,7 +194,9 @@ impl<'a> Table<'a> {
                 || is_among(&key, "date datum text kg");
             is_word || key.is_empty() || self.top.get(index) == Some(cell) || cell.text().starts_with(['(', '['])
         };
-        if let Some((&row, below)) = self.rows.split_first().filter(|rows| rows.0.cells().all(is_unit)) {
+        if let Some((&row, below)) =
+            self.rows.split_first().filter(|rows| rows.0.cells().all(is_unit) || self.is_legend(*rows.0))
+        {
             for column in
                 self.columns.iter_mut().filter(|it| it.field.is_some_and(|it| it.is_length() || it.is_point()))
             {

@@ -151,10 +151,12 @@ impl Kind {
         match self {
             Self::Operations => "",
             Self::Routings => {
-                "routings routing routes route operations operation arbeitsplane arbeitsplan gammes gamme rutas roteiros 工艺路线"
+                "routings routing routes route operations operation arbeitsplane arbeitsplan gammes gamme rutas \
+                 roteiros 工艺路线"
             }
             Self::Orders => {
-                "orders order jobs workorders productionorders salesorders demand auftrage ordres commandes ordenes pedidos \
+                "orders order jobs workorders productionorders salesorders demand auftrage ordres commandes ordenes \
+                 pedidos \
                  ordens 订单 工单"
             }
             Self::Progress => "progress wip bookings fixed ruckmeldungen fortschritt avancement avance andamento 进度",
@@ -163,11 +165,13 @@ impl Kind {
             }
             Self::Shifts => "shifts shift calendar calendars schichten equipes horaires turnos 班次",
             Self::Machines => {
-                "machines machine workcenters workcentres workstations equipment maschinen arbeitsplatze postes maquinas 设备 机器"
+                "machines machine workcenters workcentres workstations equipment maschinen arbeitsplatze postes \
+                 maquinas 设备 机器"
             }
             Self::Groups => "groups machinegroups gruppen groupes grupos",
             Self::Resources => {
-                "peopleandtools people tools resources resource staff operators workers employees crews personal mitarbeiter \
+                "peopleandtools people tools resources resource staff operators workers employees crews personal \
+                 mitarbeiter \
                  werkzeuge personnel outils personas herramientas pessoas ferramentas 人员"
             }
             Self::Components => "components bom billofmaterials consumption stuckliste nomenclature",

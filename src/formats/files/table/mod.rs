@@ -60,8 +60,8 @@ pub mod spelling {
     pub use super::words::{is_nothing, is_total};
 }
 
-/// How well a sheet's first rows make a table, to choose among delimiters: whether it is a known one, and how many of its
-/// columns have a field, and a heading.
+/// How well a sheet's first rows make a table, to choose among delimiters: whether it is a known one, and how many of
+/// its columns have a field, and a heading.
 pub fn likeness(sheet: &Sheet, sheets: usize, options: &Options) -> (bool, usize, usize) {
     let mapping = options.mapping().unwrap_or_default();
     let finder = Finder { mapping: &mapping, sheets, knows_shop: options.shop.is_some() };
@@ -157,7 +157,13 @@ fn conclude(mut values: Values, instance: Object, reading: &mut Reading, faults:
     let has_shifts = values.clock.is_none() && owners.into_iter().any(|owner| owner.get("shifts").is_some());
     if let Some(cause) = values.unplaced.place.take().or(has_shifts.then(|| "The file has shifts".into())) {
         let unit = if values.unit.is_none() { ", `unit`" } else { "" };
-        faults.add_at("", format!("{cause}, so the file needs a clock. Set `clock_start`{unit} and `time_zone`, or add them in a sheet `Settings`."));
+        faults.add_at(
+            "",
+            format!(
+                "{cause}, so the file needs a clock. Set `clock_start`{unit} and `time_zone`, or \
+             add them in a sheet `Settings`."
+            ),
+        );
         reading.needs_clock = true;
         reading.dates = values.unplaced.range.map(|(first, last)| vec![first.to_string(), last.to_string()]);
     }

@@ -225,7 +225,11 @@ impl<'a> Work<'a, '_> {
         let has_one_time = [Field::PerPiece, Field::Rate, Field::Base].iter().all(|&field| !line.table.has(field));
         if let Some(column) = whole.filter(|_| has_one_time && pieces.is_some_and(|pieces| pieces != 1.0)) {
             self.values.report.warn_once("whole", || {
-                format!("The times under {:?} were taken for the whole quantity. If they are per piece, map that column as `per_piece`.", column.title)
+                format!(
+                    "The times under {:?} were taken for the whole quantity. If they are per piece, map that \
+                     column as `per_piece`.",
+                    column.title
+                )
             });
         }
         step.all_lines().for_each(|line| self.stock.consume(self.values, line, pieces.unwrap_or(1.0), &mut consumed));

@@ -79,7 +79,10 @@ impl<'a> Progress<'a> {
             }
         }
         if let (None, Some(now)) = (&progress.now, latest.1) {
-            values.report.warn(format!("Nothing is planned before {now}, the latest time that was booked. To change that, add the setting `Now`."));
+            values.report.warn(format!(
+                "Nothing is planned before {now}, the latest time that was booked. To change \
+                 that, add the setting `Now`."
+            ));
             progress.now = Some(now);
         }
         progress
@@ -88,8 +91,19 @@ impl<'a> Progress<'a> {
     /// Applies the status of the operations' own rows, and then the sheet of progress.
     pub fn apply(&mut self, values: &mut Values, plant: &Plant, job: &str, route: &mut [Operation<'a>]) {
         let is_booked = |it: &Operation| it.line.table.kind == Kind::Operations;
-        let mut states: Vec<_> =
-            route.iter().map(|it| is_booked(it).then(|| state(values, it.line, Field::Status)).flatten()).collect();
+        // Of alternatives, the one that has got furthest counts, and a step is only cancelled if all are.
+        let mut furthest = |operation: &mut Operation<'a>| {
+            let all = [operation.line]
+                .into_iter()
+                .chain(operation.others.clone())
+                .filter(|it| it.table.kind == Kind::Operations);
+            let states: Vec<_> = all.map(|line| (state(values, line, Field::Status), line)).collect();
+            let (best, line) = states.iter().rev().max_by_key(|it| (it.0 != Some(State::Cancelled), it.0)).copied()?;
+            operation.others = states.iter().map(|it| it.1).filter(|it| it.row.number() != line.row.number()).collect();
+            operation.line = line;
+            best
+        };
+        let mut states: Vec<_> = route.iter_mut().map(&mut furthest).collect();
         if route.len() > 1
             && route.iter().all(|it| it.follows.is_none())
             && states.iter().all(|&it| it == Some(State::Running))
@@ -104,6 +118,9 @@ impl<'a> Progress<'a> {
         }
         for (operation, status) in route.iter_mut().zip(states).filter(|it| is_booked(it.0)) {
             self.book(values, plant, operation.line, status, operation);
+            for &other in operation.others.iter().filter(|_| operation.is_gone) {
+                values.leave_out(other, "as its step is over");
+            }
         }
         let Some(lines) = self.booked.remove(job) else { return };
         let finder = Finder::new(route);
@@ -152,6 +169,9 @@ impl<'a> Progress<'a> {
         let start =
             start.filter(|start| values.amount_of(start) >= Some(0.0) || state.is_none_or(|it| it == State::Open));
         let mut fixed = if is_own_sheet { seat(values, plant, line) } else { Object::new() };
+        let own = values.name(line, Field::Machine).filter(|_| !is_own_sheet && !operation.others.is_empty());
+        let own = own.and_then(|name| plant.machines.find(&name));
+        fixed.extend(own.map(|at| ("machine".into(), plant.machines.id(at).into())));
         let named = operation.ways().into_iter().filter_map(|way| plant.members_of(way.get("machine")?.as_str()?));
         let mut able: Vec<usize> = named.flatten().collect();
         values.spent += able.len();

@@ -81,7 +81,8 @@ fn choose_job(table: &mut Table, faults: &mut Faults) {
     if best != first {
         let [taken, other] = [best, first].map(|at| &table.columns[at].title);
         faults.warn(format!(
-            "{taken:?} was taken as the order, and not {other:?}, as its rows make routes. To change that, map the column `job`."
+            "{taken:?} was taken as the order, and not {other:?}, as its rows make routes. To change that, map the \
+             column `job`."
         ));
     }
 }

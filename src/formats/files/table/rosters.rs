@@ -93,7 +93,10 @@ impl Rosters {
                 values.spent += size("", &all);
                 machine.extend((!values.is_spent()).then(|| ("shifts".into(), all.clone())));
             }
-            values.report.warn("No machine names its shifts, so all work all of them. To change that, list the machines with a column `Shifts`.");
+            values.report.warn(
+                "No machine names its shifts, so all work all of them. To change that, list the \
+                 machines with a column `Shifts`.",
+            );
         } else if !unused.is_empty() {
             let names: Vec<_> = unused.iter().take(20).map(|&at| format!("{:?}", self.named.id(at))).collect();
             values.report.warn(format!("Nothing works these shifts: {}.", names.join(", ")));

@@ -18,6 +18,8 @@ use crate::formats::json::number;
 pub struct Operation<'a> {
     pub fields: Object,
     pub line: Line<'a>,
+    /// The rows of its further alternatives.
+    pub others: Vec<Line<'a>>,
     /// Its step's, which others may share.
     pub number: Option<String>,
     /// Positions in the route, where that is not just the previous one.
@@ -50,7 +52,14 @@ impl<'a> Operation<'a> {
             1 if !is_listed => fields.extend(ways.remove(0).1),
             _ => _ = fields.insert("alternatives".into(), ways.into_iter().map(|way| compact(way.1)).collect()),
         }
-        Self { fields, line, number: step.number.clone(), follows: None, is_gone: false }
+        Self {
+            fields,
+            line,
+            others: step.lines[1..].to_vec(),
+            number: step.number.clone(),
+            follows: None,
+            is_gone: false,
+        }
     }
 
     /// The operations of a row that has a column per machine. A flow shop keeps its skipped steps.
@@ -70,7 +79,7 @@ impl<'a> Operation<'a> {
             let machine = plant.machine(values, line, column.title.clone())?;
             let fields = Object::from_iter([("machine".into(), machine.into()), ("duration".into(), number(duration))]);
             values.spend_on(&fields);
-            Some(Self { fields, line, number: None, follows: None, is_gone: false })
+            Some(Self { fields, line, others: Vec::new(), number: None, follows: None, is_gone: false })
         };
         machines.iter().filter_map(operation).collect()
     }

@@ -41,6 +41,10 @@ pub fn lines<'a>(values: &mut Values, table: &'a Table<'a>) -> Vec<Line<'a>> {
 fn is_remark(line: Line) -> bool {
     let Some((column, Cell::Text(first))) = line.row.cells().next() else { return false };
     let (kind, is_alone) = (line.table.kind, line.row.cells().len() == 1);
+    if line.table.is_legend(line.row) || (is_alone && first.len() > 2 && first.chars().all(|it| "`-=*_~".contains(it)))
+    {
+        return true;
+    }
     let is_own = line.table.column(kind.required()[0][0]).is_some_and(|own| own.index == column);
     if !matches!(kind, Kind::Operations | Kind::Routings) {
         let is_sentence = first.split(' ').nth(3).is_some() || first.starts_with('#');

@@ -64,7 +64,7 @@ impl Numbering {
                     "the cell is empty, though other rows of its order have a step. Fill it in",
                 );
             }
-            return in_row_order(values, lines);
+            return in_row_order(values, lines, self.stated);
         };
         let (ranks, is_ambiguous) = ranks(&known);
         let mut order = Vec::from_iter(0..lines.len());
@@ -160,12 +160,23 @@ fn add_repeat<'a>(values: &mut Values, step: &mut Step<'a>, line: Line<'a>) {
     step.repeats.push(line);
 }
 
-fn in_row_order<'a>(values: &mut Values, lines: &[Line<'a>]) -> Vec<Step<'a>> {
+fn in_row_order<'a>(values: &mut Values, lines: &[Line<'a>], stated: Option<SameStep>) -> Vec<Step<'a>> {
     let mut steps: Vec<Step> = Vec::new();
     for &line in lines {
         let is_alternative = values.number(line, Field::Alternative).is_some_and(|number| number > 1.0);
+        let differs = |field| steps.last().is_none_or(|last| last.lines[0].cell(field) != line.cell(field));
+        let is_namesake = line.cell(Field::Name).is_some() && !differs(Field::Name) && differs(Field::Machine);
+        if is_namesake && stated.is_none() && !is_alternative {
+            values.remark(
+                line,
+                "the operation has the name of the one before, but was planned as a further step. If \
+                 it is an alternative, set `same_step`",
+            );
+        }
         match steps.last_mut() {
-            Some(last) if is_alternative => last.lines.push(line),
+            Some(last) if is_alternative || (is_namesake && stated == Some(SameStep::Alternatives)) => {
+                last.lines.push(line)
+            }
             Some(last) if is_repeat(last.lines[0], line, true) => add_repeat(values, last, line),
             _ => steps.push(Step::of(line)),
         }

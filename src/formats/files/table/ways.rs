@@ -43,6 +43,8 @@ impl<'a> Known<'a> {
             && !text.contains([';', '|'])
             && names.iter().skip(1).any(|name| name.starts_with(|it: char| it.is_lowercase() || it.is_ascii_digit()));
         match names.len() {
+            // A long name may be broken over lines.
+            2.. if text.contains('\n') && !names.iter().all(is_machine) => None,
             2.. if !is_described || names.iter().any(is_machine) => Some(names),
             _ => Some(by_slash).filter(|names| names.len() > 1 && names.iter().all(is_machine)),
         }
@@ -60,7 +62,11 @@ impl<'a> Known<'a> {
                 let Cell::Text(text) = cell else { return Ok(vec![name(cell)?]) };
                 let Some(names) = self.listed(text, plant) else { return Ok(vec![name(cell)?]) };
                 if names.len() > 1 {
-                    values.remark(line, "several machines in one cell were read as alternatives. If that is one name, list it in a sheet `Machines`");
+                    values.remark(
+                        line,
+                        "several machines in one cell were read as alternatives. If that is one \
+                         name, list it in a sheet `Machines`",
+                    );
                 }
                 names.iter().take(MOST_MACHINES + 1).map(|listed| name(Cell::Text(listed))).collect()
             })
@@ -140,6 +146,9 @@ fn times(values: &mut Values, line: Line, with_duration: bool) -> Object {
             .find(|&field| line.table.has(field))
             .and_then(|field| values.require(line, field));
     } else if with_duration && !times.contains_key("per_piece") {
+        if line.cell(Duration).is_none() && line.cell(Setup).is_some() {
+            values.remark(line, "there is a setup but no time for the work, so the setup is all that it takes");
+        }
         times.entry("duration").or_insert(0.into());
     }
     times

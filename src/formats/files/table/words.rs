@@ -62,7 +62,8 @@ pub fn time_unit(key: &str) -> Option<TimeUnit> {
 pub fn is_piece(key: &str) -> bool {
     is_among(
         key,
-        "piece pieces pc pcs pce unit units part parts item ea each st stk stuck unite pieza unidad peca unidade un 件 个",
+        "piece pieces pc pcs pce unit units part parts item ea each st stk stuck unite pieza unidad peca unidade un \
+         件 个",
     )
 }
 
@@ -86,24 +87,29 @@ pub fn state(text: &str) -> Option<State> {
     const WORDS: [(State, &str); 4] = [
         (
             State::Cancelled,
-            "cancelled canceled cancel deleted dlfl dlt lovm storniert abgebrochen annule annulee cancelado cancelada 取消 已取消",
+            "cancelled canceled cancel deleted dlfl dlt lovm storniert abgebrochen annule annulee cancelado \
+             cancelada 取消 已取消",
         ),
         (
             State::Finished,
-            "finished done completed complete closed toclose cnf teco clsd ruck tabg erledigt fertig abgeschlossen beendet \
+            "finished done completed complete closed toclose cnf teco clsd ruck tabg erledigt fertig abgeschlossen \
+             beendet \
           ruckgemeldet termine terminee fait terminado terminada finalizado finalizada hecho completado concluido \
           concluida feito 完成 已完成 完工 已完工",
         ),
         (
             State::Running,
-            "running inprogress progress started inprocess workinprogress wip pcnf truc inarbeit inbearbeitung lauft gestartet \
+            "running inprogress progress started inprocess workinprogress wip pcnf truc inarbeit inbearbeitung lauft \
+             gestartet \
           begonnen encours enproceso enprogreso encurso emandamento emprogresso emprocesso 进行中 生产中 加工中",
         ),
         (
             State::Open,
-            "open todo new pending ready waiting blocked confirmed draft planned scheduled released notstarted submitted \
+            "open todo new pending ready waiting blocked confirmed draft planned scheduled released notstarted \
+             submitted \
           pinned waitingforanotherwo waitingforcomponents materialtransferred rel crtd frei erof offen geplant bereit \
-          freigegeben bestatigt afaire pret enattente planifie confirme listo pendiente planificado confirmado pendente pronto \
+          freigegeben bestatigt afaire pret enattente planifie confirme listo pendiente planificado confirmado \
+          pendente pronto \
           afazer 待办 未开始 待生产 就绪 已确认",
         ),
     ];

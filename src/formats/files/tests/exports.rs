@@ -88,6 +88,13 @@ fn equal_step_numbers_are_alternatives_only_where_nothing_tells_them_apart() {
         ("job,step,machine,duration\nA,0,m,1\nA,0,n,2", json!({}), "A: m 1|n 2", ""),
         ("job,step,machine,duration\nA,0,m,1\nA,0,n,2", json!({"same_step": "sequence"}), "A: m 1, n 2", ""),
         ("job,step,machine,duration\nA,5,m,1\nA,5,n,2", json!({"same_step": "parallel"}), "A: m 1, n 2 after ", ""),
+        ("job,operation,machine,duration\nA,oil,m,1\nA,oil,n,2", json!({}), "A: m 1, n 2", "a further step"),
+        (
+            "job,operation,machine,duration\nA,oil,m,1\nA,oil,n,2",
+            json!({"same_step": "alternatives"}),
+            "A: m 1|n 2",
+            "",
+        ),
         ("job,sequence,machine,duration\nA,100,m,1\nA,100,n,2", json!({}), "A: m 1, n 2", "in row order"),
         ("job,sequence,name,machine,duration\nA,7,sand,m,1\nA,7,oil,n,2", json!({}), "A: m 1, n 2", "set `same_step`"),
         (
@@ -217,6 +224,8 @@ fn times_are_read_as_a_person_reads_them() {
         ("job,machine,time,qty\nA,m,2,8", json!({"column": ["per_piece=time"]}), "A: m 2/pc", ""),
         ("job,machine,time,qty,Base quantity\nA,m,50,8,100", json!({}), "A: m 0.5/pc", ""),
         ("job,machine,Pieces per hour,qty\nA,m,120,8", json!({"unit": "minutes"}), "A: m 0.5/pc", ""),
+        ("job,machine,setup time,run time\nA,m,5,", json!({}), "A: m 5", "no time for the work"),
+        ("job,step,machine,time\n,count,,kWh\nA,1,m,5\n```", json!({}), "A: m 5", "Rows 2, 4: left out"),
         ("job,machine,setup time,run time\nA,m,5,0", json!({}), "A: m 5", ""),
     ]);
 }

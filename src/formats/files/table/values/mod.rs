@@ -1,32 +1,30 @@
 //! Reads cells as names, numbers, lengths of time and dates, and reports each fault by row and column.
 
+mod objects;
+mod times;
+
 use std::collections::HashSet;
 
 use jiff::civil;
-use serde_json::{Map, Value, json};
+use serde_json::{Value, json};
 
-use super::dates::{Dates, Moment};
+pub use self::objects::{Object, compact, push, size};
+use super::dates::Dates;
 use super::fields::{Field, Type};
-use super::header::{Column, Table};
-use super::lengths;
+use super::header::Table;
 use super::lists::Item;
 use super::numbers::Decimals;
 use super::report::{Remark, Report};
-use super::words::{self, is_nothing, is_piece, key, time_unit};
+use super::words::{self, is_nothing, is_piece, key};
 use crate::formats::fault::{shortened, suggestion};
 use crate::formats::files::grid::{Cell, Row};
 use crate::formats::json::number;
 use crate::formats::schema::LONGEST_NAME;
-use crate::model::{Clock, During, TimeUnit, rounded};
-
-/// What a spreadsheet shows for the dates of about 2020 to 2050 when their format is lost.
-const SERIAL_DATES: std::ops::Range<f64> = 43_800.0..54_800.0;
+use crate::model::{Clock, During, TimeUnit};
 
 /// With the cells themselves, this keeps a file within a gigabyte.
 pub const MOST_SPENT: usize = 560 << 20;
 const LONGEST_CELL: usize = 4 << 20;
-
-pub type Object = Map<String, Value>;
 
 /// A row of a table.
 #[derive(Clone, Copy)]
@@ -147,7 +145,9 @@ impl Values {
         let parsed = match cell {
             Cell::Error(error) => Err(format!("the cell holds the error {}. Mend its formula", shortened(error))),
             Cell::Uncomputed => {
-                Err("its formula has no stored value, or 0 as all have. Recalculate the workbook in a spreadsheet, and save it".into())
+                Err("its formula has no stored value, or 0 as all have. Recalculate the workbook in a spreadsheet, \
+                     and save it"
+                    .into())
             }
             cell => parse(self, cell),
         };
@@ -224,119 +224,6 @@ impl Values {
         }
     }
 
-    /// So many seconds, in the table's unit. A time per piece is not rounded, as it will be multiplied.
-    fn of_seconds(&self, seconds: f64, column: &Column) -> Option<f64> {
-        let amount = seconds / self.unit?.seconds();
-        Some(if column.field == Some(Field::PerPiece) { amount } else { rounded(amount) })
-    }
-
-    fn converted(&self, amount: f64, own: Option<TimeUnit>, column: &Column) -> f64 {
-        let own = own.or(self.plain_unit).filter(|&own| Some(own) != self.unit);
-        own.and_then(|own| self.of_seconds(amount * own.seconds(), column)).unwrap_or(amount)
-    }
-
-    pub fn length(&mut self, line: Line, column: &Column, cell: Cell) -> Result<f64, String> {
-        let beside = column.unit_column.and_then(|index| time_unit(&key(&line.row.get(index)?.text())));
-        let own = beside.or(column.heading.unit);
-        let amount = match self.plain_number(cell)? {
-            Some(amount) => self.converted(amount, own, column),
-            None => {
-                let counts_minutes = own == Some(TimeUnit::Minutes);
-                let (seconds, _) = lengths::seconds(cell, counts_minutes, self.decimals)?.ok_or_else(|| {
-                    format!("{} is not a duration. Give a number, one with its unit as 25 min, or 1:30", cell.quoted())
-                })?;
-                if counts_minutes && cell.text().matches(':').count() == 1 {
-                    self.report
-                        .warn(format!("Times such as 2:30 under {:?} were read as minutes and seconds.", column.title));
-                }
-                let amount = self.of_seconds(seconds, column);
-                amount
-                    .ok_or_else(|| format!("{} has a unit, and other cells have none. Set the `unit`", cell.quoted()))?
-            }
-        };
-        if amount < 0.0 { Err(format!("{amount} is negative. Give 0 or more")) } else { Ok(amount) }
-    }
-
-    fn work(&mut self, line: Line, column: &Column, cell: Cell) -> Result<Value, String> {
-        let call = cell.typed().and_then(|text| text.strip_suffix(')')?.split_once('('));
-        let Some((name, given)) = call.map(|(name, given)| (key(name), given)) else {
-            return self.length(line, column, cell).map(number);
-        };
-        let Some(names) = lengths::parameters(&name) else { return self.length(line, column, cell).map(number) };
-        let parameter = |item: Item| match item.name.parse::<f64>() {
-            Ok(amount) if amount.is_finite() => self.length(line, column, Cell::Number(amount)).map(number),
-            _ => self.length(line, column, Cell::Text(&item.name)).map(number),
-        };
-        let given = Item::names(Cell::Text(given)).into_iter().map(parameter).collect::<Result<Vec<_>, _>>()?;
-        let given = if names == ["samples"] { vec![given.into()] } else { given };
-        if given.len() != names.len() {
-            return Err(format!("{} has {} numbers. Write {name}({})", cell.quoted(), given.len(), names.join("; ")));
-        }
-        Ok([("distribution", name.into())].into_iter().chain(names.iter().copied().zip(given)).collect())
-    }
-
-    pub fn moment(&self, cell: Cell) -> Result<Moment, String> {
-        match cell {
-            Cell::Day(day) => Ok(Moment::Day(day)),
-            Cell::Moment(moment) => Ok(Moment::Local(moment)),
-            _ => self.dates.read(&cell.text()),
-        }
-    }
-
-    pub fn point(&mut self, line: Line, column: &Column, cell: Cell) -> Result<Value, String> {
-        let field = column.field.unwrap_or(Field::Start);
-        if let Some(amount) = self.plain_number(cell)? {
-            if self.clock.is_some() && SERIAL_DATES.contains(&amount) && column.heading.unit.is_none() {
-                self.report.warn(format!(
-                    "The numbers under {:?} were read as times since the clock's start. If they are a spreadsheet's dates, \
-                     format that column as dates and save it again.",
-                    column.title
-                ));
-            }
-            return Ok(number(self.converted(amount, column.heading.unit, column)));
-        }
-        let moment = match self.moment(cell)? {
-            Moment::Local(day) if field == Field::Due && day.time() == civil::Time::midnight() => {
-                Moment::Day(day.date())
-            }
-            moment => moment,
-        };
-        let Some(clock) = &self.clock else {
-            if column.is_doubtful {
-                return Err(format!("{} is a date, and there is no clock. Set one", cell.quoted()));
-            }
-            self.unplace(line, column, &moment);
-            return Ok(0.into());
-        };
-        let stamp = match moment {
-            Moment::Exact(stamp) => Ok(stamp),
-            Moment::Day(day) if field.of_type() == Type::Until => {
-                if field != Field::End {
-                    self.report.warn("A due date without a time of day was taken as the end of that day.");
-                }
-                day.tomorrow().and_then(|next| clock.zone.to_timestamp(next.into()))
-            }
-            Moment::Day(day) => clock.zone.to_timestamp(day.into()),
-            Moment::Local(time) => clock.zone.to_timestamp(time),
-        };
-        let stamp = stamp.map_err(|_| format!("{} is out of range. Correct it", cell.quoted()))?;
-        Ok(stamp.display_with_offset(clock.zone.to_offset(stamp)).to_string().into())
-    }
-
-    fn unplace(&mut self, line: Line, column: &Column, moment: &Moment) {
-        let place =
-            || format!("{} {}, column {:?}, has a date", line.table.locate("row"), line.row.number(), column.title);
-        let (day, range) = (moment.date(), &mut self.unplaced.range);
-        self.unplaced.place.get_or_insert_with(place);
-        *range = Some(range.map_or((day, day), |(first, last)| (first.min(day), last.max(day))));
-    }
-
-    /// In the table's unit since its start.
-    pub fn amount_of(&self, point: &Value) -> Option<f64> {
-        let of_date = |clock: &Clock| Some(clock.resolution.units(clock.time(point.as_str()?.parse().ok()?)));
-        point.as_f64().or_else(|| of_date(self.clock.as_ref()?))
-    }
-
     fn needs(&mut self, cell: Cell) -> Result<Value, String> {
         let need = |item: Item| {
             let remarks: Vec<String> = item.remark.iter().flat_map(|it| it.split(' ')).map(key).collect();
@@ -375,26 +262,4 @@ pub fn name(cell: Cell) -> Result<String, String> {
 
 pub fn flag(cell: Cell) -> Result<bool, String> {
     words::flag(&cell.text()).ok_or_else(|| format!("{} is neither yes nor no. Correct it", cell.quoted()))
-}
-
-/// About what a field takes in memory.
-pub fn size(name: &str, value: &Value) -> usize {
-    let inside = match value {
-        Value::String(text) => text.len() + 24,
-        Value::Array(items) => items.iter().map(|item| size("", item) - 60).sum(),
-        Value::Object(fields) => fields.iter().map(|(name, value)| size(name, value)).sum::<usize>() + 60,
-        _ => 0,
-    };
-    135 + name.len() + inside
-}
-
-pub fn push(owner: &mut Object, list: &str, entry: Value) {
-    if let Value::Array(list) = owner.entry(list).or_insert(json!([])) {
-        list.push(entry);
-    }
-}
-
-/// Without the room that a map keeps for more.
-pub fn compact(object: Object) -> Value {
-    Value::Object(object.into_iter().collect())
 }
