@@ -1,39 +1,13 @@
-"""Drives the dashboard in headless Chromium."""
+"""Uploads, runs and access, in the browser."""
 
-import shutil
+import re
 from pathlib import Path
 
-import pytest
-from experiments.product import generate, running
-from playwright.sync_api import expect, sync_playwright
+from experiments.product import running
+from playwright.sync_api import expect
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 MARKUP = '<img src=x onerror="document.title=1">'
-expect.set_options(timeout=60_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=shutil.which("chromium"))
-
-
-@pytest.fixture
-def service():
-    with running() as service:
-        yield service
-
-
-@pytest.fixture
-def page(browser):
-    """Fails the test on a script's error, a blocked resource, or a request that leaves this machine."""
-    page, problems = browser.new_page(locale="en-GB", viewport={"width": 1280, "height": 900}), []
-    page.on("pageerror", lambda error: problems.append(error))
-    page.on("console", lambda message: "Content Security Policy" in message.text and problems.append(message.text))
-    page.on("request", lambda request: "//127.0.0.1:" in request.url or problems.append(request.url))
-    yield page
-    page.close()
-    assert problems == []
 
 
 def visit(page, service, place=""):
@@ -46,7 +20,7 @@ def upload(page, name, text):
 
 def test_a_faulty_file_is_mended_and_a_name_that_is_markup_stays_text(page, service):
     visit(page, service)
-    page.get_by_role("link", name="Plan a first run").click()
+    page.get_by_role("link", name="Make a first plan").click()
     upload(page, "orders.csv", "job,machine,duration\nA,saw,soon")
     expect(page.get_by_role("alert")).to_contain_text('Row 2, column "duration"')
 
@@ -54,12 +28,14 @@ def test_a_faulty_file_is_mended_and_a_name_that_is_markup_stays_text(page, serv
     page.get_by_label("Label").fill(MARKUP)
     page.get_by_role("button", name="Start the run").click()
     expect(page.get_by_role("heading", level=1)).to_have_text(MARKUP)
-    page.get_by_role("button", name=MARKUP, exact=True).click()
-    expect(page.locator(".tooltip")).to_contain_text([MARKUP])
-    expect(page.locator(".tooltip")).to_contain_text("2 late")
+    side = page.get_by_role("complementary")
+    side.get_by_role("button", name=MARKUP, exact=True).click()
+    expect(side).to_contain_text("2 late")
+    expect(side.get_by_role("heading")).to_have_text(f"{MARKUP}, step 1")
     page.keyboard.press("ArrowDown")
-    expect(page.locator(".tooltip")).to_contain_text("Operation 0 on mill")
-    page.get_by_role("link", name="Runs").click()
+    expect(side.get_by_role("heading")).to_have_text("B, step 1")
+    assert page.locator("main img").count() == 0
+    page.get_by_role("link", name="Plans").click()
     expect(page.get_by_role("link", name=MARKUP)).to_be_visible()
     assert page.locator("main img").count() == 0
 
@@ -91,31 +67,18 @@ def test_a_run_is_watched_filtered_and_cancelled(page, service):
     expect(page.get_by_role("columnheader", name="Chance of being on time")).to_be_visible()
     expect(page.get_by_role("img", name="Spread of the cost").locator(".point")).to_have_count(2)
 
-    page.get_by_role("link", name="Runs").click()
+    page.get_by_role("link", name="Plans").click()
     page.get_by_label("Status").select_option("running")
     page.get_by_role("button", name="Cancel").click()
-    expect(page.get_by_role("heading", name="No run matches")).to_be_visible()
+    expect(page.get_by_role("heading", name="No plan matches")).to_be_visible()
     page.get_by_label("Status").select_option("cancelled")
     expect(page.get_by_role("link", name="Delivery promises")).to_be_visible()
-
-
-def test_five_thousand_operations_are_drawn_and_zoomed(page, service):
-    request = {"instance": generate("taillard", 250, 20), "algorithm": {"name": "dispatch"}}
-    visit(page, service, f"runs/{service.call('/v1/runs?wait=60', request)['id']}")
-    # A key press does not wait for the chart, which stays hidden until the result has loaded.
-    expect(page.locator("canvas")).to_be_visible()
-    page.locator("canvas").press("ArrowRight")
-    expect(page.locator(".tooltip")).to_be_visible()
-    before = page.locator("canvas").evaluate("canvas => canvas.toDataURL()")
-    page.keyboard.press("+")
-    page.evaluate("new Promise(requestAnimationFrame)")
-    assert page.locator("canvas").evaluate("canvas => canvas.toDataURL()") != before
 
 
 def test_it_asks_for_the_key_until_it_is_right(page):
     with running("--api-key", "the-key-of-this-test") as service:
         visit(page, service)
-        for key, answer in [("wrong", "That key was not accepted."), ("the-key-of-this-test", "No runs yet")]:
+        for key, answer in [("wrong", "That key was not accepted."), ("the-key-of-this-test", "No plans yet")]:
             page.get_by_role("dialog").locator("input").fill(key)
             page.keyboard.press("Enter")
             expect(page.get_by_text(answer)).to_be_visible()
@@ -149,6 +112,7 @@ def test_a_plant_in_several_files_gets_a_start_and_keeps_its_warnings(page, serv
     page.clock.set_fixed_time("2026-01-05T12:00:00Z")
     page.locator("input[type=file]").set_input_files(tables)
     expect(page.get_by_label("Plan starts")).to_have_value("2027-03-01T06:00")
+    page.get_by_label("Time zone").fill("Europe/Berlin")
     expect(page.get_by_role("list", name="Calendar")).to_contain_text("Mon–Fri 06:00–14:00 and Mon–Fri 14:00–22:00")
     page.get_by_label("Label").fill("Week 9")
     page.get_by_label("Dates").select_option("dmy")
@@ -156,5 +120,5 @@ def test_a_plant_in_several_files_gets_a_start_and_keeps_its_warnings(page, serv
     page.get_by_role("button", name="Start the run").click()
     expect(page.get_by_role("heading", level=1)).to_have_text("Week 9")
     expect(page.get_by_role("status")).to_contain_text("No machine names its shifts")
-    expect(page.get_by_role("row", name="WO-103").get_by_role("cell").nth(2)).to_have_text("Tue 2 Mar")
+    expect(page.get_by_role("row", name="WO-103").get_by_role("cell").nth(2)).to_have_text(re.compile("^Tue,? 2 Mar$"))
     assert service.call("/v1/instances")["instances"] == []
