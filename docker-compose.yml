@@ -5,15 +5,18 @@ x-shopwright: &shopwright
   build: .
   restart: unless-stopped
   read_only: true
+  env_file: .env
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
+  environment:
+    DATABASE_URL: postgres://shopwright:${POSTGRES_PASSWORD:?run docker/make-env first}@postgres/shopwright
+    SHOPWRIGHT_API_KEYS: ${SHOPWRIGHT_API_KEYS:?run docker/make-env first}
+    SHOPWRIGHT_THREADS: ${SHOPWRIGHT_THREADS:-2}
+    SHOPWRIGHT_LISTEN: 0.0.0.0:8080
+    SHOPWRIGHT_METRICS_LISTEN: 0.0.0.0:8080
   depends_on:
     postgres:
       condition: service_healthy
-
-x-settings: &settings
-  DATABASE_URL: postgres://shopwright:${POSTGRES_PASSWORD:?run docker/make-env first}@postgres/shopwright
-  SHOPWRIGHT_API_KEYS: ${SHOPWRIGHT_API_KEYS:?run docker/make-env first}
 
 services:
   postgres:
@@ -33,18 +36,10 @@ services:
     <<: *shopwright
     command: ["serve", "--workers", "0"]
     ports: ["${SHOPWRIGHT_PUBLISH:-127.0.0.1:8080}:8080"]
-    environment:
-      <<: *settings
-      SHOPWRIGHT_WEBHOOK_HOSTS: ${SHOPWRIGHT_WEBHOOK_HOSTS:-}
-      SHOPWRIGHT_WEBHOOK_SECRETS: ${SHOPWRIGHT_WEBHOOK_SECRETS:-}
-      SHOPWRIGHT_CORS_ORIGINS: ${SHOPWRIGHT_CORS_ORIGINS:-}
 
   worker:
     <<: *shopwright
     command: ["worker", "--workers", "1"]
-    environment:
-      <<: *settings
-      SHOPWRIGHT_THREADS: ${SHOPWRIGHT_THREADS:-2}
 
 volumes:
   postgres:

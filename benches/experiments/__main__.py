@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from . import frontier, load, papers, quality, records, week
+from . import frontier, growth, load, papers, quality, records, week
 from .protocol import Protocol
 
 BENCHMARKS = {
@@ -13,6 +13,7 @@ BENCHMARKS = {
     "frontier": frontier.PARTS,
     "week": week.PARTS,
     "load": load.PARTS,
+    "growth": growth.PARTS,
 }
 
 parser = argparse.ArgumentParser(prog="benches/run", description=__doc__)

@@ -1,8 +1,9 @@
 """The service under load, on loopback. Every loop is bounded in count."""
 
+import json
 import os
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack, closing
 from statistics import median, quantiles
 
@@ -92,4 +93,25 @@ def throughput(_: Protocol) -> None:
             row(name, f"{succeeded:,}", round(5000 / (time.monotonic() - began)), ", ".join(memory))
 
 
-PARTS: Parts = {"scaling": scaling, "polling": polling, "history": history, "throughput": throughput}
+def large_posts(_: Protocol) -> None:
+    heading("Posts of 200,000 operations at once", "Peak memory, MB", "Seconds", "Slowest small post meanwhile, ms")
+    body = json.dumps({"instance": generate("taillard", 10_000, 20)}).encode()
+    for count in (1, 32):
+        with running("--workers", "0") as service, ThreadPoolExecutor(count) as clients:
+            began, slowest = time.monotonic(), 0.0
+            posts = [clients.submit(service.call, "/v1/runs", body) for _ in range(count)]
+            while wait(posts, timeout=0.5).not_done:
+                sent = time.monotonic()
+                service.call("/v1/runs", TINY)
+                slowest = max(slowest, time.monotonic() - sent)
+            stored = len([post.result() for post in posts])
+            row(stored, round(service.megabytes("VmHWM")), time.monotonic() - began, round(1000 * slowest))
+
+
+PARTS: Parts = {
+    "scaling": scaling,
+    "polling": polling,
+    "history": history,
+    "throughput": throughput,
+    "large": large_posts,
+}

@@ -1,5 +1,6 @@
 """The four publications' experiments, with the published methods at their default settings."""
 
+import re
 from itertools import product
 from statistics import fmean
 
@@ -85,6 +86,26 @@ def ocba(_: Protocol) -> None:
         row(name, *(interval(column) for column in zip(*figures, strict=True)))
 
 
+def independent_sampling(protocol: Protocol) -> None:
+    heading("Durations", "`esoo`", "`esoo_ocba`", "Difference")
+    with running() as service:
+        for law in (law for law in ("normal", "uniform", "exponential") if re.match(protocol.match, law)):
+            shop = generate("stochastic", 8, 8, distribution=law)
+            equal, allocated = (
+                [
+                    service.value(shop, {"name": name, "sampling": "independent"}, [COST], seed=seed)
+                    for seed in TEN_SEEDS
+                ]
+                for name in ("esoo", "esoo_ocba")
+            )
+            row(
+                law,
+                interval(equal),
+                interval(allocated),
+                interval([b - a for a, b in zip(equal, allocated, strict=True)]),
+            )
+
+
 def surrogate(_: Protocol) -> None:
     heading("Durations", "Rank correlation", "`oo_ann_ga`", "`esoo_ocba`", "`dispatch`", "Seconds of `oo_ann_ga`")
     with running() as service:
@@ -118,6 +139,21 @@ def pso_job_shops(protocol: Protocol) -> None:
             shop = with_due_dates(protocol.instance(service, "jobshop", name))
             results = [service.solve(shop, "pso_pareto", seed=seed) for seed in TEN_SEEDS]
             row(name, makespan, _least(results, "makespan"), idle, _least(results, "machine_idle_time"))
+
+
+def pso_step_three(protocol: Protocol) -> None:
+    """With `c2` at 1 - `c1`, a particle follows the swarm whenever it does not follow itself."""
+    heading("`c2`", "Makespan against the paper's, %", "Matched, of 22", "Idle time against the paper's, %", "Matched")
+    with running() as service:
+        for c2 in (0.1, 0.3):
+            gaps = []
+            for name, published in JOB_SHOP_TABLE.items():
+                shop = with_due_dates(protocol.instance(service, "jobshop", name))
+                results = [service.solve(shop, {"name": "pso_pareto", "c2": c2}, seed=seed) for seed in TEN_SEEDS]
+                ours = (_least(results, goal) for goal in ("makespan", "machine_idle_time"))
+                gaps.append(list(map(percent_above, ours, published)))
+            columns = zip(*gaps, strict=True)
+            row(str(c2), *(cell for column in columns for cell in (fmean(column), sum(gap <= 0 for gap in column))))
 
 
 def pso_flow_shops(protocol: Protocol) -> None:
@@ -192,9 +228,11 @@ def decrementing_sets(_: Protocol) -> None:
 
 PARTS: Parts = {
     "ocba": ocba,
+    "independent": independent_sampling,
     "surrogate": surrogate,
     "memory": memory,
     "pso-job": pso_job_shops,
+    "pso-step": pso_step_three,
     "pso-flow": pso_flow_shops,
     "pso-open": pso_open_shops,
     "decrementing": decrementing_sets,

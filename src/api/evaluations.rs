@@ -1,10 +1,10 @@
 //! Checking anyone's schedule.
 
 use axum::Json;
-use axum::body::Bytes;
 
+use super::Result;
+use super::capacity::Body;
 use super::extract::{Nothing, Query, insert_instance, parse_body};
-use super::{Result, State};
 use crate::formats::Faults;
 use crate::formats::evaluation::{self, Evaluation};
 
@@ -19,9 +19,9 @@ use crate::formats::evaluation::{self, Evaluation};
         (status = 422, description = "The content is invalid"),
     ),
 )]
-pub async fn evaluate(service: State, _: Query<Nothing>, body: Bytes) -> Result<Json<Evaluation>> {
-    let (mut document, mut faults) = (service.compute(move || parse_body(&body)).await?, Faults::default());
-    let instance = service.referenced_instance(&document, &mut faults).await?;
+pub async fn evaluate(_: Query<Nothing>, Body(body, mut room): Body) -> Result<Json<Evaluation>> {
+    let (mut document, mut faults) = (room.compute(move || parse_body(&body)).await?, Faults::default());
+    let instance = room.referenced_instance(&document, &mut faults).await?;
     let evaluate = move || {
         insert_instance(&mut document, instance)?;
         match evaluation::evaluate(&document) {
@@ -29,5 +29,5 @@ pub async fn evaluate(service: State, _: Query<Nothing>, body: Bytes) -> Result<
             outcome => Err(faults.and(outcome.err()).into()),
         }
     };
-    service.compute(evaluate).await
+    room.compute(evaluate).await
 }

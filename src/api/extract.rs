@@ -6,10 +6,11 @@ use axum::http::request::Parts;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-use super::{Code, Problem, Result, Service, not_found};
+use super::capacity::Room;
+use super::{Code, Problem, Result, not_found};
 use crate::formats::files::Options;
 use crate::formats::{Faults, json};
-use crate::store::{Instance, is_id};
+use crate::store::{Fetched, Instance, is_id};
 
 pub struct Query<T>(pub T);
 
@@ -76,15 +77,29 @@ pub fn next_cursor<T>(entries: &mut Vec<T>, limit: u32, id: impl Fn(&T) -> &Stri
     entries.last().filter(|_| has_more).map(|last| id(last).clone())
 }
 
-impl Service {
+impl Room {
+    pub(super) async fn instance(&mut self, id: &str) -> Result<Option<Instance>> {
+        self.grow(self.service.store.size_of_instance(id).await?).await?;
+        Ok(self.service.store.instance(id).await?)
+    }
+
+    pub(super) async fn result(&mut self, id: &str, index: Option<u32>) -> Result<Option<Fetched>> {
+        self.grow(self.service.store.size_of_result(id, index).await?).await?;
+        Ok(self.service.store.result(id, index).await?)
+    }
+
     /// The stored instance that a request names, if it names one.
-    pub(super) async fn referenced_instance(&self, request: &Value, faults: &mut Faults) -> Result<Option<Instance>> {
+    pub(super) async fn referenced_instance(
+        &mut self,
+        request: &Value,
+        faults: &mut Faults,
+    ) -> Result<Option<Instance>> {
         let Some(id) = request["instance_id"].as_str() else { return Ok(None) };
         if !request["instance"].is_null() {
             faults.add_at("/instance_id", "`instance_id` cannot stand beside `instance`. Give one of the two.");
             return Ok(None);
         }
-        let stored = if is_id(id) { self.store.instance(id).await? } else { None };
+        let stored = if is_id(id) { self.instance(id).await? } else { None };
         if stored.is_none() {
             faults.add_at("/instance_id", "There is no instance with this id. Post it to /v1/instances first.");
         }

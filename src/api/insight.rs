@@ -5,9 +5,10 @@ use axum::response::Response;
 use serde::Deserialize;
 use utoipa::IntoParams;
 
+use super::capacity::Room;
 use super::extract::{Query, invalid_query};
 use super::results::{as_json, fetch, planned};
-use super::{Code, Problem, Result, State};
+use super::{Code, Problem, Result};
 use crate::formats::insight::comparison::{Comparison, compare, compare_with_own_start};
 use crate::formats::insight::explanation::{Explanation, explain};
 use crate::formats::insight::load::{LoadReport, load};
@@ -31,17 +32,17 @@ pub struct ExplanationQuery {
     ),
 )]
 pub async fn get_explanation(
-    service: State,
+    mut room: Room,
     Path(id): Path<String>,
     Query(query): Query<ExplanationQuery>,
 ) -> Result<Response> {
-    let fetched = fetch(&service, &id, query.solution).await?;
+    let fetched = fetch(&mut room, &id, query.solution).await?;
     let answer = move || {
         let plan = planned(&fetched)?;
         let explanation = explain(&plan.shop, &plan.schedule, query.job.as_deref());
         as_json(serde_json::to_vec(&explanation.map_err(|detail| Problem::new(Code::NotFound, detail))?))
     };
-    service.compute(answer).await
+    room.compute(answer).await
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -62,15 +63,15 @@ pub struct LoadQuery {
         (status = 409, description = "There is no result, or none yet"),
     ),
 )]
-pub async fn get_load(service: State, Path(id): Path<String>, Query(query): Query<LoadQuery>) -> Result<Response> {
-    let fetched = fetch(&service, &id, query.solution).await?;
+pub async fn get_load(mut room: Room, Path(id): Path<String>, Query(query): Query<LoadQuery>) -> Result<Response> {
+    let fetched = fetch(&mut room, &id, query.solution).await?;
     let answer = move || {
         let plan = planned(&fetched)?;
         as_json(serde_json::to_vec(
             &load(&plan.shop, &plan.schedule, query.per.as_deref()).map_err(|why| invalid_query(&why))?,
         ))
     };
-    service.compute(answer).await
+    room.compute(answer).await
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -94,13 +95,13 @@ pub struct ComparisonQuery {
     ),
 )]
 pub async fn get_comparison(
-    service: State,
+    mut room: Room,
     Path(id): Path<String>,
     Query(query): Query<ComparisonQuery>,
 ) -> Result<Response> {
-    let later = fetch(&service, &id, query.solution).await?;
+    let later = fetch(&mut room, &id, query.solution).await?;
     let earlier = match (&query.with, query.with_solution) {
-        (Some(other), index) => Some(fetch(&service, other, index).await?),
+        (Some(other), index) => Some(fetch(&mut room, other, index).await?),
         (None, None) => None,
         (None, Some(_)) => return Err(invalid_query("`with_solution` needs `with`")),
     };
@@ -111,5 +112,5 @@ pub async fn get_comparison(
         let comparison = before?.map(|before| compare(&before, &after)).or_else(|| compare_with_own_start(&after));
         as_json(serde_json::to_vec(&comparison.ok_or_else(no_start)?))
     };
-    service.compute(answer).await
+    room.compute(answer).await
 }

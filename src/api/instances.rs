@@ -1,7 +1,7 @@
 //! Stored instances, from JSON or from any file that the product reads.
 
 use axum::Json;
-use axum::body::Bytes;
+
 use axum::extract::Path;
 use axum::http::{StatusCode, header};
 use axum::response::{IntoResponse, Response};
@@ -10,6 +10,7 @@ use serde_json::value::RawValue;
 use utoipa::openapi::Ref;
 use utoipa::{IntoParams, ToSchema};
 
+use super::capacity::{Body, Room};
 use super::extract::{FileOptions, Nothing, Query, invalid_query, known_id, next_cursor, page};
 use super::{Problem, Result, State, not_found};
 use crate::formats::export::{Format, workbook};
@@ -54,7 +55,11 @@ fn instance_schema() -> Ref {
         (status = 422, description = "The content is invalid"),
     ),
 )]
-pub async fn create_instance(service: State, FileOptions(options): FileOptions, body: Bytes) -> Result<Response> {
+pub async fn create_instance(
+    service: State,
+    FileOptions(options): FileOptions,
+    Body(body, room): Body,
+) -> Result<Response> {
     let read = move || {
         let Upload { document, reading } = files::read(&[File::unnamed(&body)], &options);
         drop(body);
@@ -68,7 +73,7 @@ pub async fn create_instance(service: State, FileOptions(options): FileOptions, 
         let instance = serde_json::value::to_raw_value(&document).map_err(Problem::internal)?;
         Ok((InstanceOutline::of(&shop), instance, of_file, [warnings, more].concat(), Summary::of(&shop), reading))
     };
-    let (outline, instance, of_file, warnings, summary, reading) = service.compute(read).await?;
+    let (outline, instance, of_file, warnings, summary, reading) = room.compute(read).await?;
     let info = service.store.create_instance(outline, instance.get(), &of_file).await?;
     let location = [(header::LOCATION, format!("/v1/instances/{}", info.id))];
     let stored = StoredInstance { info, instance, warnings, summary: Some(summary), reading };
@@ -138,12 +143,12 @@ pub fn as_workbook(name: &str, bytes: std::result::Result<Vec<u8>, String>) -> R
     ))),
 )]
 pub async fn get_instance(
-    service: State,
+    mut room: Room,
     Path(id): Path<String>,
     Query(query): Query<InstanceFormat>,
 ) -> Result<Response> {
     let is_workbook = query.is_workbook()?;
-    let stored = service.store.instance(known_id(&id, "instance")?).await?.ok_or_else(|| not_found("instance"))?;
+    let stored = room.instance(known_id(&id, "instance")?).await?.ok_or_else(|| not_found("instance"))?;
     let Instance { info, document, warnings } = stored;
     let answer = move || {
         if is_workbook {
@@ -153,7 +158,7 @@ pub async fn get_instance(
         let instance = RawValue::from_string(document).map_err(Problem::internal)?;
         Ok(Json(StoredInstance { info, instance, warnings, summary: None, reading: None }).into_response())
     };
-    service.compute(answer).await
+    room.compute(answer).await
 }
 
 /// Download a filled workbook, to overwrite with your own plant
@@ -163,8 +168,8 @@ pub async fn get_instance(
         ("application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"),
     ))),
 )]
-pub async fn get_template(service: State, _: Query<Nothing>) -> Result<Response> {
-    service.compute(|| as_workbook("plant", workbook::template())).await
+pub async fn get_template(room: Room, _: Query<Nothing>) -> Result<Response> {
+    room.compute(|| as_workbook("plant", workbook::template())).await
 }
 
 /// Delete an instance

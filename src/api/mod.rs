@@ -1,6 +1,8 @@
 //! The HTTP interface. Each route's request, response, OpenAPI annotation and handler stand side by side.
 
 mod access;
+mod capacity;
+mod downloads;
 mod evaluations;
 mod extract;
 mod insight;
@@ -18,15 +20,15 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use axum::Router;
-use axum::extract::{DefaultBodyLimit, Request};
+use axum::extract::Request;
 use axum::http::{HeaderValue, StatusCode, header};
 use axum::middleware::{from_fn, from_fn_with_state};
 use metrics_exporter_prometheus::PrometheusHandle;
-use tokio::sync::Semaphore;
+
 use tower::ServiceBuilder;
 use tower_http::catch_panic::CatchPanicLayer;
 use tower_http::compression::{CompressionLayer, CompressionLevel, Predicate, predicate};
-use tower_http::limit::RequestBodyLimitLayer;
+
 use tower_http::request_id::{MakeRequestUuid, PropagateRequestIdLayer, SetRequestIdLayer};
 use tower_http::set_header::SetResponseHeaderLayer;
 use tower_http::timeout::{RequestBodyTimeoutLayer, TimeoutLayer};
@@ -35,10 +37,11 @@ use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
 pub use self::access::Access;
+pub use self::capacity::Capacity;
 use self::problem::{Code, Problem};
 pub use self::service::install_metrics;
 use crate::dashboard;
-use crate::formats::json::MOST_BYTES;
+
 use crate::store::Store;
 use crate::worker::Signal;
 use crate::worker::webhooks::Webhooks;
@@ -51,20 +54,11 @@ pub struct Service {
     pub metrics: PrometheusHandle,
     /// Ends the answers that are being held, so that the process can stop.
     pub stop: Signal,
-    /// Bounds how many large documents are in memory, parsed, at once.
-    pub parsers: Semaphore,
+    pub capacity: Capacity,
 }
 
 type State = axum::extract::State<Arc<Service>>;
 type Result<T> = std::result::Result<T, Problem>;
-
-impl Service {
-    /// Runs work that takes the processor for a while, away from the threads that answer requests.
-    async fn compute<T: Send + 'static>(&self, work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
-        let _permit = self.parsers.acquire().await.map_err(Problem::internal)?;
-        tokio::task::spawn_blocking(work).await.map_err(Problem::internal)?
-    }
-}
 
 fn data_routes() -> OpenApiRouter<Arc<Service>> {
     OpenApiRouter::new()
@@ -83,6 +77,9 @@ fn data_routes() -> OpenApiRouter<Arc<Service>> {
         .routes(routes!(instances::create_instance, instances::list_instances))
         .routes(routes!(instances::get_instance, instances::delete_instance))
         .routes(routes!(instances::get_template))
+        .routes(routes!(downloads::download_solution))
+        .routes(routes!(downloads::download_run_instance))
+        .routes(routes!(downloads::download_instance))
         .routes(routes!(evaluations::evaluate))
         .routes(routes!(service::list_algorithms))
 }
@@ -117,8 +114,6 @@ fn layered(routes: Router<Arc<Service>>, service: Arc<Service>) -> Router {
         .layer(SetResponseHeaderLayer::overriding(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff")))
         .layer(compression.compress_when(predicate::DefaultPredicate::new().and(predicate::SizeAbove::new(2048))));
     let routes = routes
-        .layer(DefaultBodyLimit::disable())
-        .layer(RequestBodyLimitLayer::new(MOST_BYTES))
         .layer(RequestBodyTimeoutLayer::new(Duration::from_secs(30)))
         .layer(TimeoutLayer::with_status_code(
             StatusCode::REQUEST_TIMEOUT,

@@ -12,7 +12,7 @@ use crate::formats::algorithms::settings_schema;
 use crate::formats::evaluation::EVALUATION_REQUEST;
 use crate::formats::replan::{QUOTE, REPLAN, event_schema};
 use crate::formats::request::REQUEST;
-use crate::formats::schema::{Kind, describe};
+use crate::formats::schema::{Kind, describe, describe_fields};
 
 #[derive(OpenApi)]
 #[openapi(info(title = "Shopwright"), components(schemas(Problem)))]
@@ -20,7 +20,8 @@ struct Base;
 
 pub fn routes<S: Clone + Send + Sync + 'static>() -> Router<S> {
     static DOCUMENT: std::sync::LazyLock<String> = std::sync::LazyLock::new(document);
-    let browser = SwaggerUi::new("/docs").config(Config::from("/openapi.json").validator_url("none"));
+    // Relative, so that it works under a proxy's path prefix.
+    let browser = SwaggerUi::new("/docs").config(Config::from("../openapi.json").validator_url("none"));
     let specification = get(async || ([(header::CONTENT_TYPE, "application/json")], DOCUMENT.as_str()));
     Router::new().route("/openapi.json", specification).merge(browser)
 }
@@ -28,6 +29,8 @@ pub fn routes<S: Clone + Send + Sync + 'static>() -> Router<S> {
 fn document() -> String {
     let mut document =
         json!(Base::openapi().merge_from(super::data_routes().merge(super::operating_routes()).into_openapi()));
+    mark_time_stamps(&mut document["components"]["schemas"]);
+    document["components"]["schemas"]["Statistics"]["additionalProperties"] = true.into();
     // Requests are described by the same shapes that validate them.
     let mut schemas = Map::new();
     for shape in [&REQUEST, &EVALUATION_REQUEST, &REPLAN, &QUOTE] {
@@ -37,6 +40,13 @@ fn document() -> String {
     schemas.insert("AlgorithmSettings".into(), settings);
     let event = event_schema(&mut schemas);
     schemas.insert("Event".into(), event);
+    let echoed: Vec<_> = REQUEST.fields.iter().filter(|field| field.name != "instance").copied().collect();
+    let mut echo = describe_fields(&echoed, &mut schemas);
+    // An answer may gain fields.
+    echo.as_object_mut().map(|fields| fields.shift_remove("additionalProperties"));
+    schemas.insert("Settings".into(), echo);
+    let metadata = describe(Kind::Metadata, &mut schemas);
+    schemas.insert("Metadata".into(), metadata);
     let operation = |machine: &str, duration: u32| json!({"machine": machine, "duration": duration});
     let jobs = json!([
         {"id": "bracket", "operations": [operation("saw", 5), operation("mill", 7)]},
@@ -47,12 +57,40 @@ fn document() -> String {
     document["components"]["securitySchemes"] = json!({"apiKey": {"type": "http", "scheme": "bearer"}});
 
     for (path, item) in document["paths"].as_object_mut().into_iter().flatten() {
-        item.as_object_mut()
-            .into_iter()
-            .flat_map(Map::values_mut)
-            .for_each(|operation| add_common_errors(path, operation));
+        item.as_object_mut().into_iter().flat_map(Map::values_mut).for_each(|operation| {
+            add_common_errors(path, operation);
+            describe_files(operation);
+        });
     }
     format!("{document:#}\n")
+}
+
+/// In answers, every field that ends in `_at` is one.
+fn mark_time_stamps(schema: &mut Value) {
+    match schema {
+        Value::Array(parts) => parts.iter_mut().for_each(mark_time_stamps),
+        Value::Object(fields) => fields.iter_mut().for_each(|(name, part)| match name.ends_with("_at") {
+            true => part["format"] = "date-time".into(),
+            false => mark_time_stamps(part),
+        }),
+        _ => {}
+    }
+}
+
+/// Content without a schema is text or bytes. Generated clients pass over it unless that is said.
+fn describe_files(part: &mut Value) {
+    for (name, part) in part.as_object_mut().into_iter().flatten() {
+        if name != "content" {
+            describe_files(part);
+            continue;
+        }
+        for (media_type, content) in part.as_object_mut().into_iter().flatten().filter(|it| it.1["schema"].is_null()) {
+            content["schema"] = match media_type.starts_with("text/") {
+                true => json!({"type": "string"}),
+                false => json!({"type": "string", "format": "binary"}),
+            };
+        }
+    }
 }
 
 fn add_common_errors(path: &str, operation: &mut Value) {
@@ -80,6 +118,30 @@ fn add_common_errors(path: &str, operation: &mut Value) {
 
 #[cfg(test)]
 mod tests {
+    use serde_json::Value;
+
+    /// The places of schemas that would let anything pass.
+    fn vague(part: &Value, place: &str, found: &mut Vec<String>) {
+        let is_open_object = part["type"] == "object" || part["type"][0] == "object";
+        let is_described = ["properties", "additionalProperties"]
+            .iter()
+            .any(|name| part[name].as_object().is_some_and(|it| !it.is_empty()));
+        if (is_open_object && !is_described)
+            || part.as_object().is_some_and(|it| it.is_empty() && !place.contains("security"))
+        {
+            found.push(place.into());
+        }
+        part.as_object().into_iter().flatten().for_each(|(name, part)| vague(part, &format!("{place}/{name}"), found));
+        part.as_array().into_iter().flatten().for_each(|part| vague(part, place, found));
+    }
+
+    #[test]
+    fn every_object_and_content_is_described() {
+        let mut found = Vec::new();
+        vague(&super::document().parse().unwrap(), "", &mut found);
+        assert_eq!(found, [""; 0]);
+    }
+
     #[test]
     fn the_committed_document_is_current() {
         let path = concat!(env!("CARGO_MANIFEST_DIR"), "/openapi/openapi.json");

@@ -9,7 +9,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use crate::formats::files::Reading;
-use crate::formats::json::MOST_BYTES;
+
 use crate::formats::{Fault, Faults};
 use crate::store;
 
@@ -139,10 +139,6 @@ pub async fn for_every_error(request: Request, next: Next) -> Response {
             "This route does not take this method. The Allow header lists those it takes.",
         ),
         408 => Problem::new(Code::RequestTimeout, "The request took too long. Try again."),
-        413 => Problem::new(
-            Code::BodyTooLarge,
-            format!("The body is larger than the limit of {} MiB. Plan a shorter period.", MOST_BYTES >> 20),
-        ),
         400..500 => {
             Problem::new(Code::BadRequest, "The request could not be read, or its body broke off. Send it again.")
         }

@@ -1,16 +1,16 @@
 //! From a run's plan to the next: replans and quotes.
 
-use axum::body::Bytes;
 use axum::extract::Path;
 use axum::http::HeaderMap;
 use axum::response::Response;
 use serde_json::{Value, json};
 
+use super::capacity::{Body, Room};
 use super::extract::{Nothing, Query, parse_body};
 use super::results::{as_json, fetch, planned};
 use super::submission::{new_run, submit};
 use super::watching::Wait;
-use super::{Result, Service, State, not_found};
+use super::{Result, not_found};
 use crate::formats::insight::quote::{self, Quote};
 use crate::formats::replan::{Replan, replan};
 use crate::formats::request::Lineage;
@@ -38,18 +38,17 @@ use crate::store::{Fetched, NewRun, Run};
     ),
 )]
 pub async fn create_replan(
-    service: State,
     Path(id): Path<String>,
     Query(wait): Query<Wait>,
     headers: HeaderMap,
-    body: Bytes,
+    body: Body,
 ) -> Result<Response> {
-    submit(&service, wait, &headers, body, &id, |body| validate(&service, &id, body)).await
+    submit(wait, &headers, body, &id, |room, body| validate(room, &id, body)).await
 }
 
-async fn validate(service: &Service, id: &str, body: Value) -> Result<NewRun> {
-    let (parent, id, webhooks) = (chosen(service, id, &body).await?, id.to_owned(), service.webhooks.clone());
-    let plan_id = service.store.run(&id).await?.ok_or_else(|| not_found("run"))?.plan_id;
+async fn validate(mut room: Room, id: &str, body: Value) -> Result<(NewRun, Room)> {
+    let (parent, id, webhooks) = (chosen(&mut room, id, &body).await?, id.to_owned(), room.service.webhooks.clone());
+    let plan_id = room.service.store.run(&id).await?.ok_or_else(|| not_found("run"))?.plan_id;
     let make = move || {
         let (planned, mut faults) = (planned(&parent)?, Faults::default());
         let url = body["webhook_url"].as_str().or(planned.settings.get("webhook_url").and_then(Value::as_str));
@@ -66,13 +65,13 @@ async fn validate(service: &Service, id: &str, body: Value) -> Result<NewRun> {
         (run.outline.parent_id, run.outline.note) = (Some(id), body["note"].as_str().map(Into::into));
         Ok(run)
     };
-    service.compute(make).await
+    Ok((room.compute(make).await?, room))
 }
 
 /// The point of the run's front that a body chooses.
-async fn chosen(service: &Service, id: &str, body: &Value) -> Result<Fetched> {
+async fn chosen(room: &mut Room, id: &str, body: &Value) -> Result<Fetched> {
     let fetched =
-        fetch(service, id, At::root(body).count("solution").map(|index| index.min(u32::MAX.into()) as u32)).await?;
+        fetch(room, id, At::root(body).count("solution").map(|index| index.min(u32::MAX.into()) as u32)).await?;
     let mut faults = Faults::default();
     if fetched.solution.is_none() {
         faults.add_at("/solution", "The run's front has no such point. Leave it out for the recommended one.");
@@ -93,8 +92,8 @@ async fn chosen(service: &Service, id: &str, body: &Value) -> Result<Fetched> {
         (status = 422, description = "The content is invalid"),
     ),
 )]
-pub async fn create_quote(service: State, Path(id): Path<String>, _: Query<Nothing>, body: Bytes) -> Result<Response> {
-    let body = service.compute(move || parse_body(&body)).await?;
-    let fetched = chosen(&service, &id, &body).await?;
-    service.compute(move || as_json(serde_json::to_vec(&quote::quote(planned(&fetched)?, &body)?))).await
+pub async fn create_quote(Path(id): Path<String>, _: Query<Nothing>, Body(body, mut room): Body) -> Result<Response> {
+    let body = room.compute(move || parse_body(&body)).await?;
+    let fetched = chosen(&mut room, &id, &body).await?;
+    room.compute(move || as_json(serde_json::to_vec(&quote::quote(planned(&fetched)?, &body)?))).await
 }

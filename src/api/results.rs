@@ -7,9 +7,10 @@ use serde::Deserialize;
 use serde_json::Value;
 use utoipa::IntoParams;
 
+use super::capacity::Room;
 use super::extract::{Nothing, Query, invalid_query, known_id};
 use super::instances::{InstanceFormat, as_workbook};
-use super::{Code, Problem, Result, Service, State, not_found};
+use super::{Code, Problem, Result, not_found};
 use crate::formats::export::{Format, workbook};
 use crate::formats::instance::read_solved;
 use crate::formats::planned::Planned;
@@ -17,11 +18,11 @@ use crate::formats::results::{RunResult, Solution, StoredSolution};
 use crate::solvers::StopReason;
 use crate::store::Fetched;
 
-pub async fn fetch(service: &Service, id: &str, index: Option<u32>) -> Result<Fetched> {
-    if let Some(fetched) = service.store.result(known_id(id, "run")?, index).await? {
+pub async fn fetch(room: &mut Room, id: &str, index: Option<u32>) -> Result<Fetched> {
+    if let Some(fetched) = room.result(known_id(id, "run")?, index).await? {
         return Ok(fetched);
     }
-    let run = service.store.run(id).await?.ok_or_else(|| not_found("run"))?;
+    let run = room.service.store.run(id).await?.ok_or_else(|| not_found("run"))?;
     let remedy = match run.error {
         Some(error) => error.detail,
         None if run.status.has_ended() => "It ended before its first plan.".into(),
@@ -67,8 +68,8 @@ pub fn as_json(body: serde_json::Result<Vec<u8>>) -> Result<Response> {
         (status = 409, description = "There is no result, or none yet"),
     ),
 )]
-pub async fn get_result(service: State, Path(id): Path<String>, _: Query<Nothing>) -> Result<Response> {
-    let fetched = fetch(&service, &id, None).await?;
+pub async fn get_result(mut room: Room, Path(id): Path<String>, _: Query<Nothing>) -> Result<Response> {
+    let fetched = fetch(&mut room, &id, None).await?;
     let render = move || {
         let mut result: RunResult = serde_json::from_str(&fetched.summary).map_err(Problem::internal)?;
         // A run that is cancelled between two attempts ends with the best so far of the last.
@@ -78,7 +79,7 @@ pub async fn get_result(service: State, Path(id): Path<String>, _: Query<Nothing
         result.solution = Some(solution_of(&fetched)?);
         as_json(serde_json::to_vec(&result))
     };
-    service.compute(render).await
+    room.compute(render).await
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -106,19 +107,18 @@ pub struct Export {
     ),
 )]
 pub async fn get_solution(
-    service: State,
+    mut room: Room,
     Path((id, index)): Path<(String, String)>,
     Query(export): Query<Export>,
 ) -> Result<Response> {
     let format = Format::named(export.format.as_deref().unwrap_or("json"));
     let format =
         format.ok_or_else(|| invalid_query(&format!("`format` must be one of {}", Format::NAMES.join(", "))))?;
-    let fetched = fetch(&service, &id, Some(index.parse().unwrap_or(u32::MAX))).await?;
+    let fetched = fetch(&mut room, &id, Some(index.parse().unwrap_or(u32::MAX))).await?;
     // The name is made of the id alone, so no user's text reaches a header.
     let disposition = if matches!(format, Format::Csv | Format::Xlsx) { "attachment" } else { "inline" };
     let disposition = format!("{disposition}; filename=\"schedule-{id}-{}.{}\"", fetched.index, format.name());
-    let body =
-        service.compute(move || format.write(&solution_of(&fetched)?).map_err(|why| invalid_query(&why))).await?;
+    let body = room.compute(move || format.write(&solution_of(&fetched)?).map_err(|why| invalid_query(&why))).await?;
     Ok(([(header::CONTENT_TYPE, format.media_type().into()), (header::CONTENT_DISPOSITION, disposition)], body)
         .into_response())
 }
@@ -132,15 +132,16 @@ pub async fn get_solution(
     ))),
 )]
 pub async fn get_run_instance(
-    service: State,
+    mut room: Room,
     Path(id): Path<String>,
     Query(query): Query<InstanceFormat>,
 ) -> Result<Response> {
     let is_workbook = query.is_workbook()?;
-    let request = service.store.request(known_id(&id, "run")?).await?.ok_or_else(|| not_found("run"))?;
+    room.grow(room.service.store.size_of_request(known_id(&id, "run")?).await?).await?;
+    let request = room.service.store.request(&id).await?.ok_or_else(|| not_found("run"))?;
     let answer = move || match instance_of(&request)? {
         instance if is_workbook => as_workbook(&format!("instance-{id}"), workbook::write(&instance)),
         instance => as_json(serde_json::to_vec(&instance)),
     };
-    service.compute(answer).await
+    room.compute(answer).await
 }

@@ -104,10 +104,14 @@ pub fn install_metrics() -> std::result::Result<PrometheusHandle, BuildError> {
     describe_counter!("shopwright_run_failures_total", "Runs that failed, by their error's code");
     describe_counter!("shopwright_run_restarts_total", "Starts of runs that had been started before");
     describe_counter!("shopwright_webhooks_total", "Tries to deliver an announcement");
+    describe_counter!("shopwright_database_failures_total", "Calls to the database that failed, by their cause");
     describe_counter!("shopwright_http_requests_total", "Requests answered");
     // An alert on a rate needs the counter to exist before its first rise.
-    for code in ["no_feasible_schedule", "worker_lost", "internal_error"] {
+    for code in crate::formats::vocabulary::RUN_ERROR_CODES {
         counter!("shopwright_run_failures_total", "code" => code).increment(0);
+    }
+    for cause in crate::store::CAUSES {
+        counter!("shopwright_database_failures_total", "cause" => cause).increment(0);
     }
     // Samples pile up until they are folded into their buckets, whether or not anybody scrapes.
     let folding = handle.clone();

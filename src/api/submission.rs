@@ -1,16 +1,20 @@
 //! Creating a run: look up what it refers to, validate, store.
 
+use std::collections::BTreeMap;
+
 use axum::Json;
-use axum::body::Bytes;
+
 use axum::http::{HeaderMap, StatusCode, header};
 use axum::response::{IntoResponse, Response};
+use serde::{Serialize, Serializer};
 use serde_json::Value;
 use sha2::{Digest, Sha256};
 
+use super::capacity::{Body, Room};
 use super::extract::{Query, insert_instance, parse_body};
 use super::results::solution_of;
 use super::watching::{Wait, wait_for_end};
-use super::{Code, Problem, Result, Service, State};
+use super::{Code, Problem, Result};
 use crate::formats::{At, Faults, request};
 use crate::solvers::Task;
 use crate::store::{Creation, Fetched, Idempotency, InstanceOutline, NewRun, Outline, Run, is_id};
@@ -37,25 +41,31 @@ use crate::store::{Creation, Fetched, Idempotency, InstanceOutline, NewRun, Outl
         (status = 429, description = "The queue is full"),
     ),
 )]
-pub async fn create_run(service: State, Query(wait): Query<Wait>, headers: HeaderMap, body: Bytes) -> Result<Response> {
-    submit(&service, wait, &headers, body, "", |document| validate(&service, document)).await
+pub async fn create_run(Query(wait): Query<Wait>, headers: HeaderMap, body: Body) -> Result<Response> {
+    submit(wait, &headers, body, "", validate).await
 }
 
 /// Stores the run that `validate` makes of the body, and answers with it. A key holds for one body in one `scope`.
-pub async fn submit<F: Future<Output = Result<NewRun>>>(
-    service: &Service,
+pub async fn submit<F: Future<Output = Result<(NewRun, Room)>>>(
     wait: Wait,
     headers: &HeaderMap,
-    body: Bytes,
+    Body(body, room): Body,
     scope: &str,
-    validate: impl FnOnce(Value) -> F,
+    validate: impl FnOnce(Room, Value) -> F,
 ) -> Result<Response> {
     let (wait, key, scope) = (wait.duration()?, idempotency_key(headers)?, scope.to_owned());
-    let (document, idempotency) = service.compute(move || read_body(&body, key, &scope)).await?;
+    let service = &room.service.clone();
+    let (document, idempotency) = room.compute(move || read_body(&body, key, &scope)).await?;
     // A retry must find its run even if what it names has been deleted since.
     let creation = match service.store.earlier_creation(idempotency.as_ref()).await? {
-        Some(earlier) => earlier,
-        None => service.store.create_run(&validate(document).await?, idempotency.as_ref(), service.most_queued).await?,
+        Some(earlier) => {
+            drop((document, room));
+            earlier
+        }
+        None => {
+            let (run, _room) = validate(room, document).await?;
+            service.store.create_run(&run, idempotency.as_ref(), service.most_queued).await?
+        }
     };
     let mut run = match creation {
         Creation::Created(run) | Creation::Repeated(run) => run,
@@ -92,22 +102,33 @@ fn idempotency_key(headers: &HeaderMap) -> Result<Option<String>> {
 /// Bodies that differ only in spacing or in the order of fields are the same request.
 fn read_body(body: &[u8], key: Option<String>, scope: &str) -> Result<(Value, Option<Idempotency>)> {
     let document = parse_body(body)?;
-    let idempotency = key.map(|key| {
-        let mut sorted = document.clone();
-        sorted.sort_all_objects();
-        Idempotency {
-            key,
-            fingerprint: Sha256::digest(format!("{scope}{sorted}")).iter().map(|byte| format!("{byte:02x}")).collect(),
-        }
-    });
-    Ok((document, idempotency))
+    let Some(key) = key else { return Ok((document, None)) };
+    let sorted = serde_json::to_vec(&Sorted(&document)).map_err(Problem::internal)?;
+    let digest = Sha256::new().chain_update(scope).chain_update(sorted).finalize();
+    let fingerprint = digest.iter().map(|byte| format!("{byte:02x}")).collect();
+    Ok((document, Some(Idempotency { key, fingerprint })))
 }
 
-async fn validate(service: &Service, mut document: Value) -> Result<NewRun> {
+/// Written with each object's fields in order, without a copy of the document.
+struct Sorted<'a>(&'a Value);
+
+impl Serialize for Sorted<'_> {
+    fn serialize<S: Serializer>(&self, out: S) -> std::result::Result<S::Ok, S::Error> {
+        match self.0 {
+            Value::Array(items) => out.collect_seq(items.iter().map(Sorted)),
+            Value::Object(fields) => {
+                out.collect_map(fields.iter().map(|(name, value)| (name, Sorted(value))).collect::<BTreeMap<_, _>>())
+            }
+            plain => plain.serialize(out),
+        }
+    }
+}
+
+async fn validate(mut room: Room, mut document: Value) -> Result<(NewRun, Room)> {
     let mut faults = Faults::default();
-    let instance = service.referenced_instance(&document, &mut faults).await?;
-    let earlier = referenced_solution(service, &document, &mut faults).await?;
-    if let Some(Err(detail)) = document["webhook_url"].as_str().map(|url| service.webhooks.permit(url)) {
+    let instance = room.referenced_instance(&document, &mut faults).await?;
+    let earlier = referenced_solution(&mut room, &document, &mut faults).await?;
+    if let Some(Err(detail)) = document["webhook_url"].as_str().map(|url| room.service.webhooks.permit(url)) {
         faults.add_at("/webhook_url", detail);
     }
     let read = move || {
@@ -124,7 +145,7 @@ async fn validate(service: &Service, mut document: Value) -> Result<NewRun> {
         }
         Ok(new_run(document, &task))
     };
-    service.compute(read).await
+    Ok((room.compute(read).await?, room))
 }
 
 pub fn new_run(mut document: Value, task: &Task) -> NewRun {
@@ -142,11 +163,11 @@ pub fn new_run(mut document: Value, task: &Task) -> NewRun {
     }
 }
 
-async fn referenced_solution(service: &Service, document: &Value, faults: &mut Faults) -> Result<Option<Fetched>> {
+async fn referenced_solution(room: &mut Room, document: &Value, faults: &mut Faults) -> Result<Option<Fetched>> {
     let warm_start = At::root(&document["warm_start"]);
     let Some(id) = warm_start.text("run_id") else { return Ok(None) };
     let index = warm_start.count("solution").map(|index| index.min(u32::MAX.into()) as u32);
-    let fetched = if is_id(id) { service.store.result(id, index).await? } else { None };
+    let fetched = if is_id(id) { room.result(id, index).await? } else { None };
     let (field, detail) = match fetched {
         _ if warm_start.has("operations") => {
             ("operations", "`operations` cannot stand beside `run_id`. Give one of the two.")

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use axum::extract::Path;
+use axum::response::IntoResponse;
 use axum::response::sse::{Event, KeepAlive, Sse};
-use futures_util::{Stream, stream};
+use futures_util::stream;
 use serde::Deserialize;
 use tokio::time::Instant;
 use utoipa::IntoParams;
@@ -53,11 +54,7 @@ pub async fn wait_for_end(service: &Service, id: &str, wait: Duration) -> Result
     get, path = "/v1/runs/{id}/events", tag = "Runs", params(("id" = String, Path)),
     responses((status = 200, description = "The run at each change", content_type = "text/event-stream")),
 )]
-pub async fn run_events(
-    service: State,
-    Path(id): Path<String>,
-    _: Query<Nothing>,
-) -> Result<Sse<impl Stream<Item = std::result::Result<Event, Infallible>>>> {
+pub async fn run_events(service: State, Path(id): Path<String>, _: Query<Nothing>) -> Result<impl IntoResponse> {
     let watch = service.store.watch(&id);
     service.store.run(known_id(&id, "run")?).await?.ok_or_else(|| not_found("run"))?;
     let events = stream::unfold((watch, None::<Run>), move |(mut watch, last)| {
@@ -68,12 +65,13 @@ pub async fn run_events(
                 if let Ok(run) = service.store.run(&id).await
                     && last.as_ref() != Some(run.as_ref()?)
                 {
-                    return Some((Ok(Event::default().json_data(&run).ok()?), (watch, run)));
+                    return Some((Ok::<_, Infallible>(Event::default().json_data(&run).ok()?), (watch, run)));
                 }
                 watch.next().await;
             }
             None
         }
     });
-    Ok(Sse::new(events).keep_alive(KeepAlive::default()))
+    // nginx would otherwise hold the events back until its buffer is full.
+    Ok(([("x-accel-buffering", "no")], Sse::new(events).keep_alive(KeepAlive::default())))
 }

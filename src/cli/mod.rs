@@ -1,5 +1,6 @@
 //! The command line.
 
+mod backup;
 mod convert;
 mod generate;
 mod health;
@@ -46,6 +47,10 @@ enum Command {
     /// Write a test instance as JSON
     #[command(subcommand)]
     Generate(generate::Recipe),
+    /// Copy the SQLite database to a new file, while the service may run
+    Backup(backup::Arguments),
+    /// Put a backup in the place of the SQLite database, while the service is stopped
+    Restore(backup::Arguments),
     /// Exit with 0 if the service on this machine is ready
     Health(health::Arguments),
 }
@@ -82,6 +87,8 @@ pub fn main() -> ExitCode {
         Command::Convert(arguments) => convert::run(&arguments),
         Command::Template { file } => convert::template(&file),
         Command::Generate(recipe) => generate::run(&recipe),
+        Command::Backup(arguments) => backup::back_up(&arguments),
+        Command::Restore(arguments) => backup::restore(&arguments),
         Command::Health(arguments) => health::run(&arguments),
     };
     let (message, code) = match outcome {

@@ -7,13 +7,13 @@ use std::time::Duration;
 
 use axum::serve::ListenerExt;
 use tokio::net::TcpListener;
-use tokio::sync::Semaphore;
+
 use tokio::task::JoinSet;
 use tracing_subscriber::EnvFilter;
 
 use super::settings::{AccessSettings, ApiSettings, LogFormat, ProcessSettings, listed};
 use super::{Error, cores};
-use crate::api::{self, Access, Service};
+use crate::api::{self, Access, Capacity, Service};
 use crate::solvers;
 use crate::store::{self, Store};
 use crate::worker::webhooks::{self, Webhooks};
@@ -54,12 +54,14 @@ pub fn run(
             })?),
             None => None,
         };
-        let store = open_store(&process.database_url).await?;
+        let store = open_store(&process.database.database_url).await?;
         let (stop, terminated) = (Signal::default(), termination().map_err(Error::failed)?);
         let metrics = api::install_metrics().map_err(Error::failed)?;
 
         let mut parts = JoinSet::new();
-        parts.spawn(upkeep::run(store.clone(), process.retention, stop.clone()));
+        if let Some(retention) = process.retention {
+            parts.spawn(upkeep::run(store.clone(), retention, stop.clone()));
+        }
         if process.workers > 0 {
             let threads = process.threads.map_or_else(cores, usize::from);
             parts.spawn(Workers::new(store.clone(), process.workers.into(), threads, solvers::solve).run(stop.clone()));
@@ -73,7 +75,7 @@ pub fn run(
         }
         if let Some(listener) = listener {
             tracing::info!("listening on http://{}", listener.local_addr().map_err(Error::failed)?);
-            let parsers = Semaphore::new(2 * cores());
+
             let service = Arc::new(Service {
                 store: store.clone(),
                 access,
@@ -81,7 +83,7 @@ pub fn run(
                 most_queued: api.max_queued,
                 metrics,
                 stop: stop.clone(),
-                parsers,
+                capacity: Capacity::new(cores()),
             });
             parts.spawn(answer(
                 listener,

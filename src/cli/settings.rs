@@ -30,10 +30,16 @@ pub struct WorkerSettings {
 }
 
 #[derive(Args)]
-pub struct ProcessSettings {
+pub struct DatabaseSetting {
     /// sqlite://FILE, created when missing, or postgres://…
     #[arg(long, env = "DATABASE_URL", default_value = "sqlite://shopwright.db", hide_env_values = true)]
     pub database_url: String,
+}
+
+#[derive(Args)]
+pub struct ProcessSettings {
+    #[command(flatten)]
+    pub database: DatabaseSetting,
     /// Runs solved at once; 0 serves the API alone
     #[arg(long, env = "SHOPWRIGHT_WORKERS", default_value_t = 2, value_parser = value_parser!(u16).range(..=256))]
     pub workers: u16,

@@ -16,19 +16,19 @@ macro_rules! files {
     ($folder:literal: $($name:literal),*) => { [$(($name, include_str!(concat!($folder, $name)))),*] };
 }
 
-const ASSETS: [(&str, &str); 38] = files!("assets/":
+const ASSETS: [(&str, &str); 39] = files!("assets/":
     "api.js", "app.js", "board.css", "board/board.js", "board/changes.js", "board/charts.js", "board/figures.js",
-    "board/forms.js", "board/history.js", "board/load.js", "board/new-order.js", "board/orders.js",
-    "board/printing.js", "board/replanning.js", "board/report.js", "board/run-page.js", "board/side.js", "dom.js",
-    "format.js", "gantt/chart.js", "gantt/gestures.js", "gantt/labels.js", "gantt/lanes.js", "gantt/marks.js",
-    "gantt/painting.js", "gantt/tools.js", "gantt/viewport.js", "icon.svg", "plan.js", "run-list.js", "style.css",
-    "theme.js", "times.js", "upload/columns.js", "upload/new-run.js", "upload/reading-options.js",
-    "upload/run-settings.js", "upload/understood.js"
+    "board/forms.js", "board/history.js", "board/load.js", "board/new-order.js", "board/orders.js", "board/printing.js",
+    "board/replanning.js", "board/report.js", "board/run-page.js", "board/side.js", "dom.js", "format.js", "forms.css",
+    "gantt/chart.js", "gantt/gestures.js", "gantt/labels.js", "gantt/lanes.js", "gantt/marks.js", "gantt/painting.js",
+    "gantt/tools.js", "gantt/viewport.js", "icon.svg", "plan.js", "run-list.js", "style.css", "theme.js", "times.js",
+    "upload/columns.js", "upload/new-run.js", "upload/reading-options.js", "upload/run-settings.js",
+    "upload/understood.js"
 );
 
 const EXAMPLES: [(&str, &str); 7] = files!("../../examples/":
-    "week-tradeoffs.json", "gear-works.json", "machine-shop.json", "delivery-promises.json", "print-shop.json", "test-lab.json",
-    "orders.csv"
+    "week-tradeoffs.json", "gear-works.json", "machine-shop.json", "delivery-promises.json", "print-shop.json",
+    "test-lab.json", "orders.csv"
 );
 
 /// The plotly crate hands its script out only as the first of some HTML tags.

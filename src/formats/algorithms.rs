@@ -3,18 +3,23 @@
 use serde::Serialize;
 use serde_json::{Map, Value, json};
 use utoipa::ToSchema;
+use utoipa::openapi::schema::{ObjectBuilder, SchemaType, Type};
 
-use super::json::number;
 use super::request::parameter_field;
+use super::results::Number;
 use super::schema::{Kind, describe_fields, optional, required};
+use super::vocabulary;
 use crate::model::ShopKind;
 use crate::solvers::{Algorithm, Parameter, Range};
 
 #[derive(Serialize, ToSchema)]
 pub struct AlgorithmInfo {
+    #[schema(value_type = vocabulary::AlgorithmName)]
     name: &'static str,
     description: &'static str,
+    #[schema(value_type = Vec<vocabulary::ShopKind>)]
     shops: Vec<&'static str>,
+    #[schema(value_type = Vec<vocabulary::Objective>)]
     objectives: Vec<&'static str>,
     /// How many objectives it takes at once.
     most_objectives: usize,
@@ -22,9 +27,26 @@ pub struct AlgorithmInfo {
     features: Vec<&'static str>,
     /// Whether it only takes preemptive instances.
     needs_preemption: bool,
-    /// By name: `description`, `default`, and `minimum` and `maximum` or `choices`.
-    #[schema(value_type = Object)]
+    /// By name.
+    #[schema(value_type = std::collections::HashMap<String, ParameterInfo>)]
     parameters: Map<String, Value>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct ParameterInfo {
+    description: &'static str,
+    #[schema(schema_with = number_or_word)]
+    default: Value,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    minimum: Option<Number>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    maximum: Option<Number>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    choices: Option<Vec<&'static str>>,
+}
+
+fn number_or_word() -> ObjectBuilder {
+    ObjectBuilder::new().schema_type(SchemaType::from_iter([Type::Number, Type::String]))
 }
 
 pub fn catalogue() -> Vec<AlgorithmInfo> {
@@ -51,13 +73,19 @@ pub fn catalogue() -> Vec<AlgorithmInfo> {
 }
 
 fn describe(parameter: &Parameter) -> Value {
-    let mut described = json!({"description": parameter.about, "default": parameter.default(ShopKind::Job)});
-    match parameter.range {
-        Range::Count { least, most, .. } => (described["minimum"], described["maximum"]) = (least.into(), most.into()),
-        Range::Real { least, most, .. } => (described["minimum"], described["maximum"]) = (number(least), number(most)),
-        Range::Choice(options) => described["choices"] = options.into(),
-    }
-    described
+    let (range, choices) = match parameter.range {
+        Range::Count { least, most, .. } => (Some((least as f64, most as f64)), None),
+        Range::Real { least, most, .. } => (Some((least, most)), None),
+        Range::Choice(options) => (None, Some(options.into())),
+    };
+    let (minimum, maximum) = range.map(|(least, most)| (Number(least), Number(most))).unzip();
+    json!(ParameterInfo {
+        description: parameter.about,
+        default: parameter.default(ShopKind::Job),
+        minimum,
+        maximum,
+        choices
+    })
 }
 
 /// The JSON Schema of a request's `algorithm`.

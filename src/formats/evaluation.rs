@@ -8,12 +8,13 @@ use utoipa::ToSchema;
 
 use super::instance::INSTANCE;
 use super::request::{ID, OBJECTIVES, RISK, SEED, check_objectives, read_objectives, read_risk, read_shop};
-use super::results::{Estimate, JobResult, Values, job_results};
+use super::results::{Estimate, JobResult, Values, job_results, thin_tail_warning};
 use super::schema::{Kind, Shape, conform_fields, optional, required};
+use super::vocabulary;
 use super::{At, Faults, rows};
 use crate::model::{Objective, Risk, Schedule, Shop};
 use crate::schedule::{allow_begun_setups, check};
-use crate::simulation::{Forecast, Scenarios, Stream, affordable_replications, forecast};
+use crate::simulation::{Forecast, Scenarios, Stream, forecast, replications_within};
 use crate::solvers::plan_as_scheduled;
 
 pub const EVALUATION_REQUEST: Shape = Shape {
@@ -43,7 +44,7 @@ pub struct Evaluation {
 
 #[derive(Serialize, ToSchema)]
 pub struct Violation {
-    /// Such as `machine_overlap`, `job_order`, `setup` or `missing`.
+    #[schema(value_type = vocabulary::ViolationCode)]
     pub code: &'static str,
     pub job: String,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -77,8 +78,7 @@ pub fn evaluate(document: &Value) -> Result<Evaluation, Faults> {
     if rows.has_guessed && !found.is_empty() {
         warnings.push(
             "Rows without `unit` or `resources` got the first that fitted, in order of time. Another choice may \
-             avoid some \
-             violations: give them to be sure."
+             avoid some violations: give them to be sure."
                 .into(),
         );
     }
@@ -106,6 +106,7 @@ pub fn evaluate(document: &Value) -> Result<Evaluation, Faults> {
     }
     let forecast = (shop.is_random() && violations.is_empty() && is_whole)
         .then(|| simulate(&shop, &schedule, &objectives, risk, root.count("seed").unwrap_or(0)));
+    warnings.extend(forecast.as_ref().and_then(|forecast| thin_tail_warning(forecast, risk)));
     let values = match &forecast {
         Some(forecast) => forecast.estimates.iter().map(|estimate| estimate.value).collect(),
         None if is_complete => schedule.outcome(&shop).reported(&shop, &objectives),
@@ -127,7 +128,10 @@ pub fn evaluate(document: &Value) -> Result<Evaluation, Faults> {
 
 /// The schedule is taken as a plan: its order and its `not_before`, not its times.
 fn simulate(shop: &Shop, schedule: &Schedule, objectives: &[Objective], risk: Risk, seed: u64) -> Forecast {
-    let (plan, scenarios) = (plan_as_scheduled(shop, schedule), Scenarios::new(shop, seed, Stream::Report, 0));
-    let replications = affordable_replications(&scenarios, objectives.len(), 150_000_000);
-    forecast(&scenarios, &[&plan], objectives, risk, replications).remove(0)
+    /// In nanoseconds of one thread: as a rule, and at most for a thin tail.
+    const EFFORT: [u64; 2] = [150_000_000, 2_000_000_000];
+    let plan = plan_as_scheduled(shop, schedule);
+    let scenarios = Scenarios::for_plans(shop, seed, Stream::Report, &[&plan]);
+    let replications = replications_within(&scenarios, objectives.len(), risk, EFFORT);
+    forecast(&scenarios, &[&plan], objectives, risk, replications, &|| false).remove(0)
 }

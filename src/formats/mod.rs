@@ -17,6 +17,7 @@ mod rows;
 pub mod schema;
 pub mod summary;
 mod text;
+pub mod vocabulary;
 mod words;
 
 pub use fault::{At, Fault, Faults, Tally};

@@ -1,7 +1,9 @@
 //! Ties the shop's numbers to dates, and weekly shifts to closed time.
 
+use std::sync::LazyLock;
+
 use jiff::civil::{self, Weekday};
-use jiff::tz::TimeZone;
+use jiff::tz::{TimeZone, TimeZoneDatabase};
 use jiff::{SignedDuration, Timestamp, ToSpan};
 
 use super::time::greatest_common_divisor;
@@ -27,6 +29,12 @@ pub struct Shift {
     pub days: Vec<Weekday>,
     pub from: civil::Time,
     pub to: civil::Time,
+}
+
+/// By its IANA name, from the data in the program: the host's may be older, and would give other plans.
+pub fn time_zone(name: &str) -> Option<TimeZone> {
+    static ZONES: LazyLock<TimeZoneDatabase> = LazyLock::new(TimeZoneDatabase::bundled);
+    ZONES.get(name).ok().filter(|zone| !zone.is_unknown())
 }
 
 #[derive(Clone, Debug)]

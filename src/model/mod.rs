@@ -18,7 +18,7 @@ mod shop;
 mod time;
 
 pub use calendar::{Calendar, Gap, complement};
-pub use clock::{Clock, Shift, TimeUnit};
+pub use clock::{Clock, Shift, TimeUnit, time_zone};
 pub use earlier::{Changes, Earlier, Queue};
 pub use feature::{Feature, Features};
 pub use hours::Hours;

@@ -3,11 +3,33 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use super::checker::keeps_its_place;
 use crate::model::{Feature, Piece, Shop, Time};
+
+/// As [`job_order`] for a schedule that has passed the checker, whose skipped steps keep their places too. Where times
+/// leave the order open, it is that of the rows.
+pub fn job_order_as_scheduled(shop: &Shop, pieces: &[Piece]) -> Option<Vec<usize>> {
+    let mut keys = vec![(Time::MAX, 0); shop.jobs.len()];
+    for (row, piece) in pieces.iter().enumerate() {
+        let key = &mut keys[shop.operations[piece.operation].job];
+        *key = (piece.start, row).min(*key);
+    }
+    let is_queued = |piece: &Piece| piece.end > piece.start || keeps_its_place(shop, piece);
+    order_by(shop, pieces, is_queued, |job| keys[job]).ok()
+}
 
 /// All jobs, in an order that keeps `after` and every machine's order of `pieces`, and otherwise follows `key`.
 /// When there is no such order, the error holds the jobs that could not be placed.
 pub fn job_order(shop: &Shop, pieces: &[Piece], key: impl Fn(usize) -> Time) -> Result<Vec<usize>, Vec<usize>> {
+    order_by(shop, pieces, |piece| piece.end > piece.start, key)
+}
+
+fn order_by<K: Ord>(
+    shop: &Shop,
+    pieces: &[Piece],
+    is_queued: impl Fn(&Piece) -> bool,
+    key: impl Fn(usize) -> K,
+) -> Result<Vec<usize>, Vec<usize>> {
     let mut behind: Vec<Vec<usize>> = shop.jobs.iter().map(|job| job.followers.clone()).collect();
     let mut waiting: Vec<usize> = shop.jobs.iter().map(|job| job.after.len()).collect();
     let has_queue = |piece: &Piece| {
@@ -17,7 +39,7 @@ pub fn job_order(shop: &Shop, pieces: &[Piece], key: impl Fn(usize) -> Time) -> 
     let begun = untidy_order(shop);
     let has_order = |piece: &Piece| begun.is_empty() || !shop.operations[piece.operation].has_started();
     let mut pieces: Vec<&Piece> =
-        pieces.iter().filter(|piece| piece.end > piece.start && has_queue(piece) && has_order(piece)).collect();
+        pieces.iter().filter(|piece| is_queued(piece) && has_queue(piece) && has_order(piece)).collect();
     let others = (0..shop.jobs.len()).filter(|&job| !begun.is_empty() && progress(shop, job) == 0);
     for (first, second) in
         begun.windows(2).map(|pair| (pair[0], pair[1])).chain(others.map(|it| (begun[begun.len() - 1], it)))
@@ -25,23 +47,27 @@ pub fn job_order(shop: &Shop, pieces: &[Piece], key: impl Fn(usize) -> Time) -> 
         behind[first].push(second);
         waiting[second] += 1;
     }
-    pieces.sort_by_key(|piece| (piece.unit(shop), piece.start));
-    for pair in pieces.windows(2).filter(|pair| pair[0].unit(shop) == pair[1].unit(shop)) {
-        let (first, second) = (shop.operations[pair[0].operation].job, shop.operations[pair[1].operation].job);
-        if first != second {
-            behind[first].push(second);
-            waiting[second] += 1;
+    pieces.sort_by_key(|piece| (piece.unit(shop), piece.start, piece.end > piece.start));
+    // Skipped steps at one time share a turn. The node between two turns is numbered behind the jobs.
+    let turns: Vec<_> = pieces.chunk_by(|a, b| a.unit(shop) == b.unit(shop) && a.start == b.end).collect();
+    let job = |piece: &&Piece| shop.operations[piece.operation].job;
+    for pair in turns.windows(2).filter(|pair| pair[0][0].unit(shop) == pair[1][0].unit(shop)) {
+        if job(&pair[0][0]) != job(&pair[1][0]) {
+            pair[0].iter().for_each(|piece| behind[job(piece)].push(waiting.len()));
+            pair[1].iter().for_each(|piece| waiting[job(piece)] += 1);
+            behind.push(pair[1].iter().map(job).collect());
+            waiting.push(pair[0].len());
         }
     }
     let jobs = 0..shop.jobs.len();
-    let mut free: BinaryHeap<_> =
-        jobs.clone().filter(|&job| waiting[job] == 0).map(|job| Reverse((key(job), job))).collect();
+    let entry = |node: usize| Reverse((jobs.contains(&node).then(|| key(node)), node));
+    let mut free: BinaryHeap<_> = jobs.clone().filter(|&job| waiting[job] == 0).map(entry).collect();
     let mut order = Vec::with_capacity(jobs.len());
-    while let Some(Reverse((_, job))) = free.pop() {
-        order.push(job);
-        for &next in &behind[job] {
+    while let Some(Reverse((_, node))) = free.pop() {
+        order.extend(jobs.contains(&node).then_some(node));
+        for &next in &behind[node] {
             waiting[next] -= 1;
-            free.extend((waiting[next] == 0).then(|| Reverse((key(next), next))));
+            free.extend((waiting[next] == 0).then(|| entry(next)));
         }
     }
     if order.len() == jobs.len() { Ok(order) } else { Err(jobs.filter(|&job| waiting[job] > 0).collect()) }

@@ -24,7 +24,7 @@ pub use backward::aligned_late;
 pub use bounds::lower_bound;
 pub use checker::{Violation, check};
 pub use earliest::{EarliestTimes, earliest_times};
-pub use job_order::{fixed_pieces, job_order, progress, untidy_order};
+pub use job_order::{fixed_pieces, job_order, job_order_as_scheduled, progress, untidy_order};
 pub use loads::{consumption, leading_mode};
 pub use ordering::{book, depths, order_setups, plan_of, turn};
 pub use playback::{Playback, Report, play};

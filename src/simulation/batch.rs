@@ -45,10 +45,20 @@ pub struct Tally {
     pub moments: Moments,
     /// The costs in the block that the count ends in. A few more replications then need no simulation.
     last_block: Option<Lanes>,
+    first_block: usize,
+}
+
+impl Tally {
+    /// One whose scenarios no tally of another `number` meets.
+    pub fn apart(number: usize) -> Self {
+        /// Far more than any plan gets.
+        const BLOCKS_EACH: usize = 1 << 24;
+        Self { first_block: (number + 1).wrapping_mul(BLOCKS_EACH), ..Self::default() }
+    }
 }
 
 /// Raises each plan's tally to its wanted count, or as far as it gets before `stopped` says so; such a tally cannot be
-/// raised again. Returns the replications added.
+/// raised again. Either all tallies are [apart](Tally::apart), or none. Returns the replications added.
 pub fn replicate(
     scenarios: &Scenarios,
     objective: Objective,
@@ -89,11 +99,14 @@ pub fn replicate(
                 if !(tally.moments.count..*wanted).contains(&first) {
                     continue;
                 }
+                if tally.first_block > 0 {
+                    block = None;
+                }
                 if (block.is_none() || plan.steps.len() > 2000) && stopped() {
                     break;
                 }
-                let (block, mut costs) =
-                    (block.get_or_insert_with(|| warmed(scenarios.block(first / LANES))), Lanes::ZERO);
+                let index = tally.first_block + first / LANES;
+                let (block, mut costs) = (block.get_or_insert_with(|| warmed(scenarios.block(index))), Lanes::ZERO);
                 let sums = kernel.sums(plan, block, objective, &mut costs);
                 if wanted - first >= LANES {
                     part.moments.add(Moments::new(LANES, sums));

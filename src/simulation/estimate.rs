@@ -24,6 +24,12 @@ pub struct Forecast {
     pub jobs: Vec<JobForecast>,
 }
 
+impl Forecast {
+    pub fn replications(&self) -> usize {
+        self.estimates.first().map_or(0, |estimate| estimate.replications)
+    }
+}
+
 /// A job's mean completion, and its chances of being on time and of keeping the hard rules that it has.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct JobForecast {
@@ -33,21 +39,46 @@ pub struct JobForecast {
     pub keeps_waits: Option<f64>,
 }
 
+/// A risk measure needs about so many scenarios beyond its level.
+const FEWEST_IN_TAIL: f64 = 20.0;
+const FEWEST_BLOCKS: u64 = 4;
+const MOST_BLOCKS: u64 = 1600;
+
+/// About how many nanoseconds of one thread it takes to draw a block, and to run so many plans through it.
+pub fn effort_per_block(scenarios: &Scenarios, plans: usize) -> u64 {
+    scenarios.effort() + plans as u64 * (Kernel::new(scenarios).effort() + 30 * LANES as u64)
+}
+
 /// How many replications of `plans` fit into about `nanoseconds` of one thread: whole blocks, 256 to 102,400.
 pub fn affordable_replications(scenarios: &Scenarios, plans: usize, nanoseconds: u64) -> usize {
-    const DRAW: u64 = 5;
-    let per_plan = Kernel::new(scenarios).effort() + 30 * LANES as u64;
-    let per_block = DRAW * (scenarios.shop.modes.len() * LANES) as u64 + plans as u64 * per_plan;
-    (nanoseconds / per_block).clamp(4, 1600) as usize * LANES
+    (nanoseconds / effort_per_block(scenarios, plans)).clamp(FEWEST_BLOCKS, MOST_BLOCKS) as usize * LANES
+}
+
+/// How many replications it takes to trust an estimate of this measure, in whole blocks.
+pub fn replications_for(risk: Risk) -> usize {
+    let tail = match risk {
+        Risk::Mean => return LANES,
+        Risk::Quantile(level) => level.min(1.0 - level),
+        Risk::Cvar(level) => 1.0 - level,
+    };
+    ((FEWEST_IN_TAIL / tail).round() as usize).next_multiple_of(LANES)
+}
+
+/// Those that are affordable with the `usual` effort, and more for a thin tail, as far as the `most` allows.
+pub fn replications_within(scenarios: &Scenarios, plans: usize, risk: Risk, [usual, most]: [u64; 2]) -> usize {
+    let affordable = |nanoseconds| affordable_replications(scenarios, plans, nanoseconds);
+    affordable(usual).max(replications_for(risk).min(affordable(most)))
 }
 
 /// Runs all plans through the first `replications` scenarios, a whole number of blocks. Values are as users see them.
+/// Once it `is_late`, no more blocks begin but the first.
 pub fn forecast(
     scenarios: &Scenarios,
     plans: &[&Plan],
     objectives: &[Objective],
     risk: Risk,
     replications: usize,
+    is_late: &(impl Fn() -> bool + Sync),
 ) -> Vec<Forecast> {
     type Sample = (Vec<Lanes>, Vec<JobForecast>);
     let run_block = |kernel: &mut Kernel, index: usize| -> Vec<Sample> {
@@ -59,10 +90,13 @@ pub fn forecast(
         };
         plans.iter().map(run_plan).collect()
     };
-    let blocks: Vec<_> =
-        (0..replications / LANES).into_par_iter().map_init(|| Kernel::new(scenarios), run_block).collect();
+    let blocks: Vec<_> = (0..replications / LANES)
+        .into_par_iter()
+        .filter(|&index| index == 0 || !is_late())
+        .map_init(|| Kernel::new(scenarios), run_block)
+        .collect();
 
-    let shop = scenarios.shop;
+    let (shop, replications) = (scenarios.shop, blocks.len() * LANES);
     let summarise = |plan: usize| {
         let samples = || blocks.iter().map(|block| &block[plan]);
         let of_objective = |at: usize| {
@@ -139,6 +173,14 @@ fn estimate(mut sample: Vec<f32>, risk: Risk, baseline: f64) -> Estimate {
             let excess: Vec<f32> = sample.iter().map(|value| (value - at(level)).max(0.0)).collect();
             std_dev(&excess) / ((1.0 - level) * root)
         }
+    };
+    // A level beyond nearly all of the sample is as unsure as its outermost values are far apart.
+    const OUTERMOST: usize = 5;
+    let standard_error = match risk {
+        Risk::Quantile(level) | Risk::Cvar(level) if (1.0 - level) * (count as f64) < OUTERMOST as f64 => {
+            standard_error.max(f64::from(sample[count - 1] - sample[count - OUTERMOST]))
+        }
+        _ => standard_error,
     };
     let percentiles = (1..100).map(|percent| baseline + f64::from(at(f64::from(percent) / 100.0))).collect();
     Estimate {

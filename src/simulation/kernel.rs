@@ -10,6 +10,8 @@ use crate::schedule::timing::Timeline;
 
 pub struct Kernel<'a> {
     level: Level,
+    /// Each mode's row in a block, if that is not its own number.
+    rows: Option<&'a [u32]>,
     shop: &'a Shop,
     scale: Scale,
     /// Holds the state of either path.
@@ -23,11 +25,11 @@ pub struct Kernel<'a> {
 }
 
 impl<'a> Kernel<'a> {
-    pub fn new(scenarios: &Scenarios<'a>) -> Self {
+    pub fn new(scenarios: &'a Scenarios<'a>) -> Self {
         Self::at_level(scenarios, Level::new())
     }
 
-    pub(super) fn at_level(scenarios: &Scenarios<'a>, level: Level) -> Self {
+    pub(super) fn at_level(scenarios: &'a Scenarios<'a>, level: Level) -> Self {
         let (shop, scale) = (scenarios.shop, scenarios.scale);
         let is_plain = shop.is_plain_but_for(&[Feature::Releases, Feature::Alternatives])
             && shop.modes.iter().all(|mode| mode.occupies);
@@ -35,14 +37,17 @@ impl<'a> Kernel<'a> {
         let dates = shop.jobs.iter().map(|job| {
             (scale.offset(shop.operations[job.operations.start].earliest), job.due.map(|due| scale.offset(due)))
         });
-        let plain = is_plain.then(|| places.collect());
+        let rows = scenarios.rows.as_deref();
+        let plain = (is_plain && rows.is_none()).then(|| places.collect());
         let earlier = shop.earlier.as_ref().filter(|_| !matches!(scenarios.stream, Stream::Report));
         let price = earlier.map_or(0.0, |earlier| earlier.price);
-        Self { level, shop, scale, timer: Timer::on(scale, shop), plain, dates: dates.collect(), price }
+        Self { level, rows, shop, scale, timer: Timer::on(scale, shop), plain, dates: dates.collect(), price }
     }
 
     /// About how many nanoseconds a plan takes in one block.
     pub fn effort(&self) -> u64 {
+        /// With those that lie between the earliest and the latest scenario.
+        const PER_GAP: u64 = 200;
         let per_step = match self.plain {
             Some(_) => 7,
             None if self.shop.is_factory() && self.shop.has(Feature::Calendars) => 300,
@@ -50,6 +55,7 @@ impl<'a> Kernel<'a> {
             None => 40,
         };
         (per_step * self.shop.operations.len() + 12 * self.shop.jobs.len() + 40) as u64
+            + PER_GAP * gaps_crossed(self.shop)
     }
 
     /// Writes each objective's value, as searches see it, in each of the block's scenarios.
@@ -60,8 +66,8 @@ impl<'a> Kernel<'a> {
                 *value = self.value(objective, plan, block);
             }
         });
-        if self.price > 0.0 {
-            values[0] = values[0] + self.changes(plan) * self.price as f32;
+        if let Some(first) = values.first_mut().filter(|_| self.price > 0.0) {
+            *first = *first + self.changes(plan) * self.price as f32;
         }
     }
 
@@ -98,7 +104,8 @@ impl<'a> Kernel<'a> {
     #[inline(always)]
     fn time(&mut self, plan: &Plan, block: &[Lanes]) {
         let Some(places) = &self.plain else {
-            return self.timer.run(plan, |step| block[step as usize], |_, _| {});
+            let rows = self.rows;
+            return self.timer.run(plan, |step| work_of(step, rows, block), |_, _| {});
         };
         let (jobs, machines) = (&mut self.timer.job_ends[..], &mut self.timer.machine_ends[..]);
         for (end, date) in jobs.iter_mut().zip(&self.dates) {
@@ -164,7 +171,8 @@ impl<'a> Kernel<'a> {
     #[inline(always)]
     fn for_loads(&self, plan: &Plan, block: &[Lanes], mut each: impl FnMut(&Machine, Lanes)) {
         for load in plan.loads(self.shop) {
-            let work = load[1..].iter().fold(block[load[0] as usize], |work, &step| work.max(block[step as usize]));
+            let own = |step: u32| work_of(step, self.rows, block);
+            let work = load[1..].iter().fold(own(load[0]), |work, &step| work.max(own(step)));
             each(&self.shop.machines[self.shop.modes[load[0] as usize].machine], work);
         }
     }
@@ -195,4 +203,20 @@ impl<'a> Kernel<'a> {
         });
         cost
     }
+}
+
+#[inline(always)]
+fn work_of(step: u32, rows: Option<&[u32]>, block: &[Lanes]) -> Lanes {
+    block[rows.map_or(step, |rows| rows[step as usize]) as usize]
+}
+
+/// About how often work pauses for its machine's shifts in a plan.
+fn gaps_crossed(shop: &Shop) -> u64 {
+    let of_operation = |operation: usize| {
+        let mode = &shop.modes_of(operation)[0];
+        let calendar = shop.machines[mode.machine].calendar.as_ref().filter(|it| it.period().is_some())?;
+        let gaps = calendar.listed_gaps();
+        Some(mode.duration as f64 * gaps.len() as f64 / calendar.open_until(gaps.last()?.start).max(1) as f64)
+    };
+    (0..shop.operations.len()).filter_map(of_operation).sum::<f64>().min(1e12) as u64
 }

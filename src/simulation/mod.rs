@@ -13,7 +13,10 @@ mod scenarios;
 mod tests;
 
 pub use batch::{Moments, Tally, replicate};
-pub use estimate::{Forecast, JobForecast, affordable_replications, completion, forecast, measure};
+pub use estimate::{
+    Forecast, JobForecast, affordable_replications, completion, effort_per_block, forecast, measure, replications_for,
+    replications_within,
+};
 pub use kernel::Kernel;
 pub use lanes::{LANES, Lanes};
 pub use scenarios::{Random, Scenarios, Stream, random};

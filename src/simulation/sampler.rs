@@ -36,6 +36,12 @@ impl Sampler {
         }
     }
 
+    /// About how many nanoseconds a draw takes.
+    pub fn effort(&self) -> u64 {
+        let own = if matches!(self.law, Law::Lognormal { .. } | Law::Beyond(..)) { 15 } else { 5 };
+        own + if self.breakdowns.is_some() { 40 } else { 0 }
+    }
+
     /// In the user's unit.
     #[inline(always)]
     pub fn draw(&self, random: &mut Random) -> f64 {

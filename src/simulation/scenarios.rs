@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::sampler::Sampler;
 use super::scale::Scale;
 use super::{LANES, Lanes};
-use crate::model::Shop;
+use crate::model::{Plan, Shop};
 
 /// The one generator in use: its output is the same in every version and on every platform.
 pub type Random = rand_xoshiro::Xoshiro256PlusPlus;
@@ -36,7 +36,10 @@ pub struct Scenarios<'a> {
     pub(super) scale: Scale,
     seed: u64,
     pub(super) stream: Stream,
-    samplers: Vec<Sampler>,
+    /// One per row of a block, with its mode.
+    samplers: Vec<(usize, Sampler)>,
+    /// Each mode's row, where not every mode has one.
+    pub(super) rows: Option<Vec<u32>>,
     kept: Vec<OnceLock<Vec<Lanes>>>,
 }
 
@@ -47,8 +50,28 @@ impl<'a> Scenarios<'a> {
     /// Keeps up to the first `kept` scenarios once they are drawn.
     pub fn new(shop: &'a Shop, seed: u64, stream: Stream, kept: usize) -> Self {
         let blocks = kept.div_ceil(LANES).min(Self::MOST_KEPT_BYTES / (shop.modes.len() * size_of::<Lanes>()));
-        let samplers = shop.modes.iter().map(|mode| Sampler::new(shop, mode)).collect();
-        Self { shop, scale: Scale::of(shop), seed, stream, samplers, kept: vec![OnceLock::new(); blocks] }
+        let samplers = shop.modes.iter().map(|mode| Sampler::new(shop, mode)).enumerate().collect();
+        Self { shop, scale: Scale::of(shop), seed, stream, samplers, rows: None, kept: vec![OnceLock::new(); blocks] }
+    }
+
+    /// The same scenarios for these plans alone, without the draws of alternatives that none of them takes.
+    pub fn for_plans(shop: &'a Shop, seed: u64, stream: Stream, plans: &[&Plan]) -> Self {
+        if !has_choices(shop) {
+            return Self::new(shop, seed, stream, 0);
+        }
+        let (mut rows, mut samplers) = (vec![u32::MAX; shop.modes.len()], Vec::new());
+        for mode in plans.iter().flat_map(|plan| &plan.steps).map(|&step| step as usize) {
+            if rows[mode] == u32::MAX {
+                rows[mode] = samplers.len() as u32;
+                samplers.push((mode, Sampler::new(shop, &shop.modes[mode])));
+            }
+        }
+        Self { shop, scale: Scale::of(shop), seed, stream, samplers, rows: Some(rows), kept: Vec::new() }
+    }
+
+    /// About how many nanoseconds it takes to draw a block.
+    pub fn effort(&self) -> u64 {
+        self.samplers.iter().map(|(_, sampler)| sampler.effort()).sum::<u64>() * LANES as u64
     }
 
     /// Each mode's working time in scenarios `index * LANES` and up.
@@ -66,10 +89,19 @@ impl<'a> Scenarios<'a> {
     }
 
     fn draw(&self, index: usize) -> Vec<Lanes> {
-        let mut random = random(self.seed, &[self.stream as u64, index as u64]);
-        let grains_per_unit = 1.0 / self.scale.units_per_grain;
-        let row =
-            |sampler: &Sampler| Lanes(std::array::from_fn(|_| (sampler.draw(&mut random) * grains_per_unit) as f32));
+        let (mut shared, grains_per_unit) =
+            (random(self.seed, &[self.stream as u64, index as u64]), 1.0 / self.scale.units_per_grain);
+        let row = |&(mode, ref sampler): &(usize, Sampler)| {
+            // A mode's draws must not depend on which others are left out.
+            let mut own =
+                has_choices(self.shop).then(|| random(self.seed, &[self.stream as u64, index as u64, mode as u64]));
+            let random = own.as_mut().unwrap_or(&mut shared);
+            Lanes(std::array::from_fn(|_| (sampler.draw(random) * grains_per_unit) as f32))
+        };
         self.samplers.iter().map(row).collect()
     }
+}
+
+fn has_choices(shop: &Shop) -> bool {
+    shop.modes.len() > shop.operations.len()
 }

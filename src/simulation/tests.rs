@@ -2,11 +2,13 @@ use fearless_simd::{Level, Simd};
 use proptest::prelude::*;
 use serde_json::{Value, json};
 
+use super::estimate::Estimate;
 use super::*;
 use crate::formats::generate::stochastic_job_shop;
+use crate::formats::results::thin_tail_warning;
 use crate::model::{Objective, Plan, Risk, Shop};
 use crate::schedule::Timer;
-use crate::testing::{job, mixed_instance, random_plan, seeded, shop, solve, with, working_factory};
+use crate::testing::{job, mixed_instance, random_plan, seeded, shop, solve, solve_task, task, with, working_factory};
 
 /// Every path that this processor can take.
 fn levels() -> Vec<Level> {
@@ -90,7 +92,8 @@ proptest! {
 fn forecast_of(instance: Value, objective: Objective, risk: Risk) -> Forecast {
     let shop = shop(&instance);
     let plan = Plan::of_jobs(&shop, 0..shop.jobs.len());
-    forecast(&Scenarios::new(&shop, 1, Stream::Report, 0), &[&plan], &[objective], risk, 1600 * LANES).remove(0)
+    forecast(&Scenarios::new(&shop, 1, Stream::Report, 0), &[&plan], &[objective], risk, 1600 * LANES, &|| false)
+        .remove(0)
 }
 
 fn assert_estimates(forecast: &Forecast, exact: f64) {
@@ -170,4 +173,67 @@ fn batches_depend_neither_on_threads_nor_on_how_scenarios_are_split_or_kept() {
 
     let scalar = reference::sample_as_it_goes(&shop, std::slice::from_ref(&plan), 5000, &mut random(2, &[]))[0];
     assert!((scalar - whole.mean()).abs() < 4.0 * (2.0 * whole.variance() / 5000.0).sqrt());
+}
+
+#[test]
+fn tallies_apart_meet_scenarios_of_their_own() {
+    let shop = shop(&lone(json!({"distribution": "exponential", "mean": 10})));
+    let (plan, scenarios) = (Plan::of_jobs(&shop, 0..1), Scenarios::new(&shop, 1, Stream::Search, 0));
+    let mut tallies: Vec<Tally> = (0..400).map(Tally::apart).collect();
+    let mut requests: Vec<_> = tallies.iter_mut().map(|tally| (&plan, tally, 100)).collect();
+    replicate(&scenarios, Objective::Makespan, &mut requests, &|| false);
+    // The mean of 100 independent draws has a hundredth of their variance.
+    let variance = tallies.iter().map(|tally| (tally.moments.mean() - 10.0).powi(2)).sum::<f64>() / 400.0;
+    assert!((variance - 1.0).abs() < 0.25, "{variance}");
+}
+
+proptest! {
+    #![proptest_config(seeded(40))]
+
+    #[test]
+    fn leaving_out_unused_alternatives_changes_no_forecast(seed: u64) {
+        let shop = shop(&with(mixed_instance(seed, 4, 3), json!({"uncertainty": {"distribution": "exponential"}})));
+        let plan = random_plan(&shop, &mut random(seed, &[]));
+        let [all, own] = [Scenarios::new(&shop, 1, Stream::Report, 0), Scenarios::for_plans(&shop, 1, Stream::Report, &[&plan])]
+            .map(|scenarios| forecast(&scenarios, &[&plan], Objective::OF_ONE_PLAN, Risk::Mean, 2 * LANES, &|| false));
+        prop_assert_eq!(all, own);
+    }
+}
+
+#[test]
+fn a_forecast_that_is_late_says_how_far_it_got() {
+    let shop = shop(&lone(json!({"distribution": "uniform", "min": 1, "max": 3})));
+    let (plan, scenarios) = (Plan::of_jobs(&shop, 0..1), Scenarios::new(&shop, 1, Stream::Report, 0));
+    let late = forecast(&scenarios, &[&plan], &[Objective::Makespan], Risk::Mean, 100 * LANES, &|| true).remove(0);
+    assert_eq!((late.replications(), late.jobs[0].on_time), (LANES, 1.0));
+}
+
+#[test]
+fn work_that_just_fills_a_shift_ends_in_it() {
+    let breakdowns = json!({"mean_time_between": 1e9, "mean_repair": 0.001});
+    for (count, duration) in [(10, 0.8), (80, 0.1), (25, 0.32)] {
+        let machine = json!({"id": "saw", "downtime": [{"start": 8, "end": 72}], "breakdowns": breakdowns});
+        let instance = json!({"machines": [machine], "jobs": [job("A", &vec![("saw", duration); count])]});
+        assert!((solve(json!({"instance": instance})).front[0].values[0] - 8.0).abs() < 1e-3, "{duration}");
+    }
+}
+
+#[test]
+fn a_thin_tail_gets_its_replications_or_a_warning() {
+    let run = |crowd: usize, stop: Value| {
+        let mut jobs = vec![
+            json!({"id": "A", "operations": [{"machine": "saw", "duration": {"distribution": "exponential", "mean": 1000}}]}),
+        ];
+        jobs.extend((0..crowd).map(|at| job(&format!("J{at}"), &[("mill", 0.001); 100])));
+        let risk = json!({"measure": "cvar", "level": 0.999});
+        let task = task(json!({"instance": {"jobs": jobs}, "risk": risk,  "stop": stop}));
+        let forecast = solve_task(&task).front.remove(0).forecast.unwrap();
+        let (Estimate { value, standard_error, .. }, exact) =
+            (forecast.estimates[0].clone(), 1000.0 * 1000f64.ln() + 1000.0);
+        (thin_tail_warning(&forecast, task.risk).is_some(), (value - exact).abs() / standard_error)
+    };
+    let (is_warned, errors) = run(20, json!({"iterations": 1}));
+    assert!(!is_warned && errors < 4.0, "{errors}");
+    let (is_warned, errors) = run(100, json!({"seconds": 0.05}));
+    assert!(is_warned && errors.is_finite(), "{errors}");
 }

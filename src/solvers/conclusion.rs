@@ -6,10 +6,11 @@ use rayon::prelude::*;
 use serde_json::{Map, Value};
 
 use super::archive::{Archive, covers, outweighs};
+use super::reporting::{self, Effort};
 use super::{Align, Answer, Candidate, Control, Found, StopReason, Task, dispatch, keeping, warm_start};
 use crate::model::{Objective, Plan, Risk, Schedule, rounded};
 use crate::schedule::{Timer, aligned_late, check, lower_bound};
-use crate::simulation::{Forecast, Scenarios, Stream, affordable_replications, forecast};
+use crate::simulation::Forecast;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Solution {
@@ -39,8 +40,7 @@ pub struct Conclusion {
 pub enum Failure {
     #[error(
         "No schedule was found that keeps the hard rules. {0} Move or release these pins, deadlines or longest \
-         waits, add \
-         capacity, or let `auto` search for longer."
+         waits, add capacity, or let `auto` search for longer."
     )]
     NoFeasiblePlan(String),
     #[error("The solver made a schedule that fails the check, which is a bug in Shopwright: {0}")]
@@ -63,13 +63,13 @@ pub fn solve(task: &Task, control: &Control) -> Result<Conclusion, Failure> {
     let proved = found.reason == StopReason::Optimal;
     let reason = if proved { found.reason } else { control.reason().unwrap_or(found.reason) };
     control.report("checking", 0.0);
-    Ok(Conclusion { reason: Some(reason), ..conclude(task, found, bounds, estimation_effort(task), control)? })
+    Ok(Conclusion { reason: Some(reason), ..conclude(task, found, bounds, reporting::final_effort(task), control)? })
 }
 
 /// The best so far of a running search, as a conclusion of its own.
 pub fn snapshot(task: &Task, control: &Control, best: &Candidate) -> Result<Conclusion, Failure> {
     let found = Found::new([best.clone()], StopReason::Completed);
-    conclude(task, found, general_bounds(task), 2_000_000, control)
+    conclude(task, found, general_bounds(task), reporting::IN_PASSING, control)
 }
 
 fn general_bounds(task: &Task) -> Vec<(Objective, f64)> {
@@ -79,15 +79,10 @@ fn general_bounds(task: &Task) -> Vec<(Objective, f64)> {
     task.objectives.iter().copied().filter(holds).map(|goal| (goal, lower_bound(&task.shop, goal))).collect()
 }
 
-/// Nanoseconds of one thread for the final estimates.
-fn estimation_effort(task: &Task) -> u64 {
-    (task.stop.seconds.map_or(0.15, |seconds| (0.05 * seconds).clamp(0.02, 0.3)) * 1e9) as u64
-}
-
 fn time_to_conclude(task: &Task) -> Duration {
     const SECONDS_PER_PIECE: f64 = 1e-6;
     let points = if task.wants_front() { 60.0 } else { 3.0 };
-    let estimating = if task.shop.is_random() { estimation_effort(task) as f64 / 1e9 } else { 0.0 };
+    let estimating = if task.shop.is_random() { reporting::seconds_to_estimate(task, points as usize) } else { 0.0 };
     let needed = 0.005 + estimating + points * task.shop.operations.len() as f64 * SECONDS_PER_PIECE;
     Duration::from_secs_f64(needed.min(task.stop.seconds.unwrap_or(0.0) / 2.0))
 }
@@ -96,7 +91,7 @@ fn conclude(
     task: &Task,
     mut found: Found,
     mut lower_bounds: Vec<(Objective, f64)>,
-    effort: u64,
+    effort: Effort,
     control: &Control,
 ) -> Result<Conclusion, Failure> {
     let shop = &task.shop;
@@ -117,10 +112,7 @@ fn conclude(
             Answer::Split(_) => None,
         });
         let plans: Vec<&Plan> = plans.chain(&found.plan_for_means).collect();
-        let scenarios = Scenarios::new(shop, task.seed, Stream::Report, 0);
-        let replications = affordable_replications(&scenarios, plans.len(), effort);
-        let mut forecasts = forecast(&scenarios, &plans, &task.objectives, task.risk, replications).into_iter();
-        control.count(0, (replications * plans.len()) as u64);
+        let mut forecasts = reporting::estimate(task, control, &plans, effort).into_iter();
         let values = |forecast: &Forecast| forecast.estimates.iter().map(|estimate| rounded(estimate.value)).collect();
         for (solution, forecast) in solutions.iter_mut().zip(&mut forecasts) {
             (solution.values, solution.forecast) = (values(&forecast), Some(forecast));
@@ -149,13 +141,21 @@ fn conclude(
     // Values that are rounded alike are compared exactly: a tolerance would grow with the date.
     let optimal =
         is_proved || (!shop.is_random() && best.values.iter().zip(bounds).all(|(value, bound)| *value <= bound));
-    if shop.is_random() {
-        // Sampling noise can take an estimate below a tight bound, which would only confuse.
-        let column = |objective| task.objectives.iter().position(|&listed| listed == objective).unwrap_or(0);
-        lower_bounds.retain(|&(objective, bound)| front.iter().all(|point| bound <= point.values[column(objective)]));
-    }
+    lower_bounds.retain(|&(objective, bound)| front.iter().all(|point| is_below(task, objective, bound, point)));
     let (recommended, statistics) = (as_searched.compromise(), found.statistics);
     Ok(Conclusion { front, recommended, reason: None, optimal, lower_bounds, values_for_means, statistics })
+}
+
+/// Sampling noise can take an estimate below a tight bound, which would only confuse. More than that is a bug.
+fn is_below(task: &Task, objective: Objective, bound: f64, point: &Solution) -> bool {
+    const STANDARD_ERRORS: f64 = 6.0;
+    /// For rare events that a sample lacks, and the kernel's rounding.
+    const UNSEEN: f64 = 1e-3;
+    let column = task.objectives.iter().position(|&listed| listed == objective).unwrap_or(0);
+    let (value, estimate) = (point.values[column], point.forecast.as_ref().map(|it| &it.estimates[column]));
+    let noise = estimate.map_or(0.0, |it| STANDARD_ERRORS * it.standard_error + UNSEEN * value.abs().max(1.0));
+    debug_assert!(bound <= value + noise, "the bound {bound} of {objective:?} is above a plan's {value}");
+    bound <= value
 }
 
 /// Plans backward. The values become those of the schedule that results.

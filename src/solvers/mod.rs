@@ -17,6 +17,7 @@ mod ordinal;
 mod parameters;
 mod preemptive;
 mod pso;
+mod reporting;
 mod tally;
 mod task;
 #[cfg(test)]

@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use super::board::Board;
 use crate::model::{Piece, Plan, Schedule, Shop, ShopKind, Time};
-use crate::schedule::{book, booked, check, earliest_times, job_order, plan_of};
+use crate::schedule::{book, booked, check, earliest_times, job_order, job_order_as_scheduled, plan_of};
 
 /// Plans that keep the schedule's machines and orders: with new work at the end, and with new work as early as may be.
 /// Each keeps the schedule's holds.
@@ -39,6 +39,12 @@ pub fn plan_as_scheduled(shop: &Shop, schedule: &Schedule) -> Plan {
         return plan_of(shop, schedule);
     }
     let mut plan = plan_in_order(shop, &schedule.pieces, |_| 0);
+    if let Some(jobs) = (shop.kind == ShopKind::Flow).then(|| job_order_as_scheduled(shop, &schedule.pieces)).flatten()
+    {
+        let mut places = vec![0; jobs.len()];
+        jobs.into_iter().enumerate().for_each(|(place, job)| places[job] = place);
+        plan.steps.sort_by_key(|&step| places[shop.operations[shop.modes[step as usize].operation].job]);
+    }
     schedule.pieces.iter().filter(|_| shop.is_factory()).for_each(|piece| book(shop, &mut plan, piece, false));
     plan
 }

@@ -1,18 +1,21 @@
 //! One way to run SQL on either database. Values are always bound, never written into the statement.
+//!
+//! In a statement, `$now` is the database's time in milliseconds since 1970: hosts' clocks may differ. `$unless_locked`
+//! ends a `SELECT` of rows to update, which then leaves out those that another transaction is changing.
 
 use std::str::FromStr;
+use std::sync::Arc;
 use std::time::Duration;
 
-use apalis_postgres::PostgresStorage;
-use apalis_sqlite::SqliteStorage;
 use sqlx::migrate::Migrator;
-use sqlx::postgres::{PgConnectOptions, PgPoolOptions, PgRow};
+use sqlx::postgres::{PgConnectOptions, PgRow};
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteRow, SqliteSynchronous};
-use sqlx::{AssertSqlSafe, Connection, PgConnection, PgPool, Postgres, Row as _, Sqlite, SqlitePool};
+use sqlx::{AssertSqlSafe, Connection, Executor, Postgres, Row as _, Sqlite, SqlitePool};
 
+use super::postgres::{Pool, Session, in_time};
 use super::{Error, Result};
 
-/// How long a request waits for a connection before it is told that the database is unavailable.
+/// How long a request waits for a connection to SQLite before it is told that the database is unavailable.
 const PATIENCE: Duration = Duration::from_secs(5);
 
 #[derive(Clone)]
@@ -22,7 +25,7 @@ pub enum Database {
         readers: SqlitePool,
         writer: SqlitePool,
     },
-    Postgres(PgPool),
+    Postgres(Arc<Pool>),
 }
 
 #[derive(Clone, Copy)]
@@ -60,14 +63,40 @@ macro_rules! arguments {
 }
 pub(super) use arguments;
 
-macro_rules! fetch {
-    ($executor:expr, $sql:expr, $arguments:expr, $row:path) => {{
-        let query = $arguments.iter().fold(sqlx::query(AssertSqlSafe($sql)), |query, argument| match *argument {
+fn size(arguments: &[Argument<'_>]) -> usize {
+    arguments.iter().map(|argument| if let Argument::Text(Some(text)) = argument { text.len() } else { 0 }).sum()
+}
+
+macro_rules! bound {
+    ($sql:expr, $arguments:expr) => {
+        $arguments.iter().fold(sqlx::query(AssertSqlSafe($sql)), |query, argument| match *argument {
             Argument::Text(text) => query.bind(text),
             Argument::Integer(number) => query.bind(number),
-        });
-        Ok(query.fetch_all($executor).await?.into_iter().map($row).collect())
-    }};
+        })
+    };
+}
+
+async fn on_sqlite(
+    executor: impl Executor<'_, Database = Sqlite>,
+    sql: &str,
+    arguments: &[Argument<'_>],
+) -> Result<Vec<Row>> {
+    let sql = sql.replace("$now", "CAST(round(unixepoch('subsec') * 1000) AS INTEGER)").replace("$unless_locked", "");
+    Ok(bound!(sql, arguments).fetch_all(executor).await?.into_iter().map(Row::Sqlite).collect())
+}
+
+async fn on_postgres(session: &mut Session, bytes: usize, sql: &str, arguments: &[Argument<'_>]) -> Result<Vec<Row>> {
+    let sql = (sql.replace("$now", "(extract(epoch FROM statement_timestamp()) * 1000)::bigint"))
+        .replace("$unless_locked", "FOR UPDATE SKIP LOCKED");
+    let rows = in_time(bytes + size(arguments), bound!(sql, arguments).fetch_all(&mut session.connection)).await?;
+    Ok(rows.into_iter().map(Row::Postgres).collect())
+}
+
+async fn in_own_session(pool: &Arc<Pool>, bytes: usize, sql: &str, arguments: &[Argument<'_>]) -> Result<Vec<Row>> {
+    let mut session = pool.session().await?;
+    let rows = on_postgres(&mut session, bytes, sql, arguments).await?;
+    session.release();
+    Ok(rows)
 }
 
 pub enum Row {
@@ -92,36 +121,59 @@ impl Row {
     }
 }
 
+/// Dropping it rolls it back.
 pub enum Transaction {
     Sqlite(sqlx::Transaction<'static, Sqlite>),
-    Postgres(sqlx::Transaction<'static, Postgres>),
+    Postgres(Session),
 }
 
 impl Transaction {
     pub async fn run(&mut self, sql: &str, arguments: &[Argument<'_>]) -> Result<Vec<Row>> {
         match self {
-            Self::Sqlite(transaction) => fetch!(&mut **transaction, sql, arguments, Row::Sqlite),
-            Self::Postgres(transaction) => fetch!(&mut **transaction, sql, arguments, Row::Postgres),
+            Self::Sqlite(transaction) => on_sqlite(&mut **transaction, sql, arguments).await,
+            Self::Postgres(session) => on_postgres(session, 0, sql, arguments).await,
         }
+        .inspect_err(Error::count)
     }
 
     pub async fn commit(self) -> Result<()> {
         match self {
-            Self::Sqlite(transaction) => Ok(transaction.commit().await?),
-            Self::Postgres(transaction) => Ok(transaction.commit().await?),
+            Self::Sqlite(transaction) => transaction.commit().await.map_err(Error::from),
+            Self::Postgres(mut session) => {
+                let committed = in_time(0, session.connection.execute("COMMIT")).await;
+                committed.map(|_| session.release())
+            }
+        }
+        .inspect_err(Error::count)
+    }
+}
+
+/// Where a URL leads.
+pub enum Place {
+    Sqlite(Box<SqliteConnectOptions>),
+    Postgres(Box<PgConnectOptions>),
+}
+
+impl Place {
+    pub fn of(url: &str) -> Result<Self> {
+        match url.split_once(':').map(|(scheme, _)| scheme) {
+            Some("sqlite") if url.contains(":memory:") || url.contains("mode=memory") => {
+                Err(Error::Url("a database in memory would lose its runs; give a file, as in sqlite://shopwright.db"))
+            }
+            Some("sqlite") => Ok(Self::Sqlite(SqliteConnectOptions::from_str(url)?.into())),
+            Some("postgres" | "postgresql") => Ok(Self::Postgres(PgConnectOptions::from_str(url)?.into())),
+            _ => Err(Error::Url("the URL must begin with sqlite:// or postgres://")),
         }
     }
 }
 
 impl Database {
     pub async fn open(url: &str) -> Result<Self> {
-        match url.split_once(':').map(|(scheme, _)| scheme) {
-            Some("sqlite") if url.contains(":memory:") || url.contains("mode=memory") => {
-                Err(Error::Url("a database in memory would lose its runs; give a file, as in sqlite://shopwright.db"))
+        match Place::of(url)? {
+            Place::Sqlite(options) => Self::open_sqlite(*options).await,
+            Place::Postgres(options) => {
+                Ok(Self::Postgres(Pool::open(*options, own(sqlx::migrate!("migrations/postgres"))).await?))
             }
-            Some("sqlite") => Self::open_sqlite(SqliteConnectOptions::from_str(url)?).await,
-            Some("postgres" | "postgresql") => Self::open_postgres(PgConnectOptions::from_str(url)?).await,
-            _ => Err(Error::Url("the URL must begin with sqlite:// or postgres://")),
         }
     }
 
@@ -131,53 +183,59 @@ impl Database {
             .pragma("journal_size_limit", "67108864");
         let pool =
             |size| SqlitePoolOptions::new().max_connections(size).acquire_timeout(PATIENCE).test_before_acquire(false);
+        // The writer stays open, which is how a restore knows that the database is in use.
         // On a full disk SQLite rolls back by itself, which leaves sqlx believing in a transaction for good.
-        let writer = pool(1).acquire_timeout(6 * PATIENCE).after_release(|connection, _| {
-            Box::pin(async move { Ok(connection.ping().await.is_ok() && !connection.is_in_transaction()) })
-        });
+        let writer = pool(1).acquire_timeout(6 * PATIENCE).idle_timeout(None).max_lifetime(None).after_release(
+            |connection, _| {
+                Box::pin(async move { Ok(connection.ping().await.is_ok() && !connection.is_in_transaction()) })
+            },
+        );
         let writer = writer.connect_with(options.clone()).await?;
-        // Not `SqliteStorage::setup`, which turns `synchronous` off.
-        SqliteStorage::migrations().run(&writer).await?;
         own(sqlx::migrate!("migrations/sqlite")).run(&writer).await?;
         Ok(Self::Sqlite { readers: pool(4).connect_with(options).await?, writer })
     }
 
-    async fn open_postgres(options: PgConnectOptions) -> Result<Self> {
-        /// Any number of processes may start at once; this lock lets one migrate at a time.
-        const MIGRATION_LOCK: i64 = 0x5348_4F50;
-        let mut connection = PgConnection::connect_with(&options).await?;
-        sqlx::query("SELECT pg_advisory_lock($1)").bind(MIGRATION_LOCK).execute(&mut connection).await?;
-        PostgresStorage::migrations().run_direct(None, &mut connection, false).await?;
-        own(sqlx::migrate!("migrations/postgres")).run_direct(None, &mut connection, false).await?;
-        connection.close().await?;
-        // A process that freezes within a transaction must not keep its locks from the others.
-        let pool = PgPoolOptions::new().max_connections(10).acquire_timeout(PATIENCE).after_connect(|connection, _| {
-            Box::pin(async move {
-                sqlx::query("SET idle_in_transaction_session_timeout = '4s'").execute(connection).await.map(drop)
-            })
-        });
-        Ok(Self::Postgres(pool.connect_with(options).await?))
+    pub async fn read(&self, sql: &str, arguments: &[Argument<'_>]) -> Result<Vec<Row>> {
+        self.read_large(0, sql, arguments).await
     }
 
-    pub async fn read(&self, sql: &str, arguments: &[Argument<'_>]) -> Result<Vec<Row>> {
+    /// With the time for an answer of so many bytes.
+    pub async fn read_large(&self, bytes: usize, sql: &str, arguments: &[Argument<'_>]) -> Result<Vec<Row>> {
         match self {
-            Self::Sqlite { readers, .. } => fetch!(readers, sql, arguments, Row::Sqlite),
-            Self::Postgres(pool) => fetch!(pool, sql, arguments, Row::Postgres),
+            Self::Sqlite { readers, .. } => on_sqlite(readers, sql, arguments).await,
+            Self::Postgres(pool) => in_own_session(pool, bytes, sql, arguments).await,
         }
+        .inspect_err(Error::count)
+    }
+
+    /// The sum of the one column `bytes`.
+    pub async fn measure(&self, sql: &str, arguments: &[Argument<'_>]) -> Result<usize> {
+        let sql = format!("SELECT CAST(COALESCE(sum(bytes), 0) AS BIGINT) AS bytes FROM ({sql}) AS parts");
+        self.read(&sql, arguments).await?.iter().map(|row| Ok(row.get::<i64>("bytes")? as usize)).sum()
     }
 
     pub async fn write(&self, sql: &str, arguments: &[Argument<'_>]) -> Result<Vec<Row>> {
-        match self {
-            Self::Sqlite { writer, .. } => fetch!(writer, sql, arguments, Row::Sqlite),
-            Self::Postgres(pool) => fetch!(pool, sql, arguments, Row::Postgres),
-        }
+        self.write_large(0, sql, arguments).await
     }
 
-    pub async fn begin(&self) -> Result<Transaction> {
-        Ok(match self {
-            Self::Sqlite { writer, .. } => Transaction::Sqlite(writer.begin_with("BEGIN IMMEDIATE").await?),
-            Self::Postgres(pool) => Transaction::Postgres(pool.begin().await?),
-        })
+    /// With the time for so many bytes more than its arguments have.
+    pub async fn write_large(&self, bytes: usize, sql: &str, arguments: &[Argument<'_>]) -> Result<Vec<Row>> {
+        match self {
+            Self::Sqlite { writer, .. } => on_sqlite(writer, sql, arguments).await,
+            Self::Postgres(pool) => in_own_session(pool, bytes, sql, arguments).await,
+        }
+        .inspect_err(Error::count)
+    }
+
+    /// For a transaction that will send about so many bytes.
+    pub async fn begin(&self, bytes: usize) -> Result<Transaction> {
+        match self {
+            Self::Sqlite { writer, .. } => {
+                writer.begin_with("BEGIN IMMEDIATE").await.map(Transaction::Sqlite).map_err(Error::from)
+            }
+            Self::Postgres(pool) => pool.begin(bytes).await.map(Transaction::Postgres),
+        }
+        .inspect_err(Error::count)
     }
 
     /// On SQLite this also folds the write-ahead log into the file.
@@ -192,7 +250,7 @@ impl Database {
     }
 }
 
-/// The queue's migrator has the default table.
+/// The default table may be another program's.
 fn own(mut migrator: Migrator) -> Migrator {
     migrator.dangerous_set_table_name("shopwright_migrations");
     migrator

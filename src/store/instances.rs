@@ -5,18 +5,21 @@ use utoipa::ToSchema;
 
 use super::database::{Row, arguments};
 use super::run::stamp;
-use super::{Result, Store, new_id, now};
+use super::{Result, Store};
+use crate::formats::vocabulary;
 use crate::model::Shop;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
 pub struct InstanceOutline {
     pub name: Option<String>,
+    #[schema(value_type = vocabulary::ShopKind)]
     pub shop: String,
     pub jobs: usize,
     pub machines: usize,
     pub operations: usize,
     /// Of its clock, if it has one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<vocabulary::TimeUnit>)]
     pub unit: Option<String>,
 }
 
@@ -58,7 +61,7 @@ impl Store {
         document: &str,
         warnings: &[String],
     ) -> Result<InstanceInfo> {
-        let (id, created_at) = (new_id(), now());
+        let (id, created_at) = self.new_id().await?;
         let sql = "INSERT INTO instances (id, created_at, outline, document, warnings) VALUES ($1, $2, $3, $4, $5)";
         let (outlined, warnings) = (serde_json::to_string(&outline)?, serde_json::to_string(warnings)?);
         self.database.write(sql, arguments![&id, created_at, &outlined, document, &warnings]).await?;
@@ -74,7 +77,14 @@ impl Store {
                 warnings: row.json("warnings")?,
             })
         };
-        self.database.read(sql, arguments![id]).await?.first().map(instance).transpose()
+        let bytes = self.size_of_instance(id).await?;
+        self.database.read_large(bytes, sql, arguments![id]).await?.first().map(instance).transpose()
+    }
+
+    pub async fn size_of_instance(&self, id: &str) -> Result<usize> {
+        self.database
+            .measure("SELECT octet_length(document) AS bytes FROM instances WHERE id = $1", arguments![id])
+            .await
     }
 
     /// Newest first.

@@ -1,8 +1,11 @@
 //! Runs, instances and results in SQLite or Postgres, with the same SQL for both.
 
 mod attempts;
+pub mod backup;
 mod database;
+mod error;
 mod instances;
+mod postgres;
 mod queue;
 mod results;
 mod run;
@@ -12,55 +15,20 @@ mod tests;
 mod upkeep;
 mod webhooks;
 
-use tokio::sync::broadcast;
+use std::sync::{Mutex, PoisonError};
 
-pub use self::attempts::{Claim, Ending, Lease};
+use tokio::sync::broadcast;
+use uuid::{ContextV7, Timestamp, Uuid};
+
+pub use self::attempts::Ending;
 pub use self::database::Database;
+pub use self::error::{CAUSES, Error, Result};
 pub use self::instances::{Instance, InstanceInfo, InstanceOutline};
-pub use self::queue::{Delivery, QUEUE};
+pub use self::queue::{Claim, Lease, Start};
 pub use self::results::Fetched;
 pub use self::run::{Outline, Progress, Run, RunError, Status};
 pub use self::runs::{Creation, Deletion, Filter, Idempotency, NewRun};
 pub use self::webhooks::Announcement;
-
-#[derive(Debug, thiserror::Error)]
-pub enum Error {
-    #[error(transparent)]
-    Database(#[from] sqlx::Error),
-    #[error("migrating: {0}")]
-    Migration(#[from] sqlx::migrate::MigrateError),
-    #[error("the queue: {0}")]
-    Queue(String),
-    #[error("{0}")]
-    Url(&'static str),
-    /// Trying again will not help.
-    #[error("stored data cannot be read: {0}")]
-    Unreadable(String),
-}
-
-impl Error {
-    /// Whether the database may just be starting, or being set up by another process.
-    pub fn may_pass(&self) -> bool {
-        const POSTGRES_STARTING: &str = "57P03";
-        const SQLITE_BUSY: &str = "5";
-        use sqlx::migrate::MigrateError::{Execute, ExecuteMigration};
-        match self {
-            Self::Database(sqlx::Error::Io(_)) | Self::Migration(Execute(_) | ExecuteMigration(..)) => true,
-            Self::Database(sqlx::Error::Database(error)) => {
-                matches!(error.code().as_deref(), Some(POSTGRES_STARTING | SQLITE_BUSY))
-            }
-            _ => false,
-        }
-    }
-}
-
-impl From<serde_json::Error> for Error {
-    fn from(error: serde_json::Error) -> Self {
-        Self::Unreadable(error.to_string())
-    }
-}
-
-pub type Result<T> = std::result::Result<T, Error>;
 
 #[derive(Clone)]
 pub struct Store {
@@ -90,6 +58,15 @@ impl Store {
         // Nobody may be listening.
         _ = self.changes.send(id.into());
     }
+
+    /// A new id, and the database's time that is in it, so that the order of ids is that of creation on every host.
+    async fn new_id(&self) -> Result<(String, i64)> {
+        static ORDER: Mutex<ContextV7> = Mutex::new(ContextV7::new());
+        let now: i64 = self.database.read("SELECT $now AS now", &[]).await?.remove(0).get("now")?;
+        let order = ORDER.lock().unwrap_or_else(PoisonError::into_inner);
+        let time = Timestamp::from_unix(&*order, now as u64 / 1000, (now % 1000) as u32 * 1_000_000);
+        Ok((Uuid::new_v7(time).to_string(), now))
+    }
 }
 
 pub struct Watch {
@@ -105,15 +82,7 @@ impl Watch {
     }
 }
 
-fn now() -> i64 {
-    jiff::Timestamp::now().as_millisecond()
-}
-
-fn new_id() -> String {
-    uuid::Uuid::now_v7().to_string()
-}
-
 /// Whether `text` could be an id. Any other text names nothing, and need not reach the database.
 pub fn is_id(text: &str) -> bool {
-    text.len() == 36 && uuid::Uuid::try_parse(text).is_ok()
+    text.len() == 36 && Uuid::try_parse(text).is_ok()
 }

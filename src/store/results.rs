@@ -4,6 +4,11 @@ use super::database::{Transaction, arguments};
 use super::{Error, Result, Store};
 use crate::formats::results::{FORMAT_VERSION, StoredResult};
 
+/// Of the run `$1`, with the point `$2`, or the recommended one if that is negative.
+const OF_RESULT: &str = "FROM results JOIN runs ON runs.id = results.run_id JOIN requests ON requests.run_id = \
+                         results.run_id LEFT JOIN solutions ON solutions.run_id = results.run_id AND point = CASE WHEN \
+                         $2 < 0 THEN recommended ELSE $2 END WHERE results.run_id = $1";
+
 /// Documents in JSON, which the caller parses away from the async threads.
 pub struct Fetched {
     pub is_cancelled: bool,
@@ -26,7 +31,8 @@ impl Transaction {
             )
             .await?;
         }
-        Ok(())
+        // Sending them may have taken longer than a worker may be silent.
+        self.run("UPDATE runs SET reported_at = $now WHERE id = $1", arguments![id]).await.map(drop)
     }
 }
 
@@ -34,11 +40,11 @@ impl Store {
     /// With the solution at `index`, or else the recommended one. One statement, so that the parts belong together.
     pub async fn result(&self, id: &str, index: Option<u32>) -> Result<Option<Fetched>> {
         const SELECT: &str = "SELECT status, format_version, recommended, summary, requests.document AS request, \
-                              solutions.document AS solution FROM results JOIN runs ON runs.id = results.run_id JOIN \
-                              requests ON requests.run_id = results.run_id LEFT JOIN solutions ON solutions.run_id = \
-                              results.run_id AND point = CASE WHEN $2 < 0 THEN recommended ELSE $2 END WHERE \
-                              results.run_id = $1";
-        let Some(row) = self.database.read(SELECT, arguments![id, index.map_or(-1, i64::from)]).await?.pop() else {
+                              solutions.document AS solution";
+        let sql = format!("{SELECT} {OF_RESULT}");
+        let bytes = self.size_of_result(id, index).await?;
+        let Some(row) = self.database.read_large(bytes, &sql, arguments![id, index.map_or(-1, i64::from)]).await?.pop()
+        else {
             return Ok(None);
         };
         let version: i64 = row.get("format_version")?;
@@ -56,8 +62,22 @@ impl Store {
         }))
     }
 
+    /// The bytes that [`Store::result`] would fetch.
+    pub async fn size_of_result(&self, id: &str, index: Option<u32>) -> Result<usize> {
+        const SELECT: &str = "SELECT octet_length(summary) + octet_length(requests.document) + \
+                              COALESCE(octet_length(solutions.document), 0) AS bytes";
+        self.database.measure(&format!("{SELECT} {OF_RESULT}"), arguments![id, index.map_or(-1, i64::from)]).await
+    }
+
+    pub async fn size_of_request(&self, id: &str) -> Result<usize> {
+        self.database
+            .measure("SELECT octet_length(document) AS bytes FROM requests WHERE run_id = $1", arguments![id])
+            .await
+    }
+
     pub async fn request(&self, id: &str) -> Result<Option<String>> {
-        let rows = self.database.read("SELECT document FROM requests WHERE run_id = $1", arguments![id]).await?;
+        let sql = "SELECT document FROM requests WHERE run_id = $1";
+        let rows = self.database.read_large(self.size_of_request(id).await?, sql, arguments![id]).await?;
         rows.first().map(|row| row.get("document")).transpose()
     }
 }

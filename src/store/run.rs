@@ -6,6 +6,7 @@ use utoipa::ToSchema;
 use super::database::Row;
 use super::{Error, InstanceOutline, Result};
 use crate::formats::results::Values;
+use crate::formats::vocabulary;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]
@@ -29,7 +30,9 @@ impl Status {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
 pub struct Outline {
+    #[schema(value_type = vocabulary::AlgorithmName)]
     pub algorithm: String,
+    #[schema(value_type = Vec<vocabulary::Objective>)]
     pub objectives: Vec<String>,
     pub instance: InstanceOutline,
     /// The run that this one replans. It may have been deleted since.
@@ -50,7 +53,7 @@ pub struct Progress {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
 pub struct RunError {
-    /// `no_feasible_schedule`, `worker_lost` or `internal_error`.
+    #[schema(value_type = vocabulary::RunErrorCode)]
     pub code: String,
     pub detail: String,
 }

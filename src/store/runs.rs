@@ -2,7 +2,10 @@
 
 use super::database::{Argument, arguments};
 use super::run::COLUMNS;
-use super::{Delivery, Outline, Result, Run, Status, Store, new_id, now};
+use super::{Outline, Result, Run, Status, Store};
+
+/// Deleting runs gets the time of a call that moves so many bytes, since their results may be large.
+pub(super) const DELETION_BYTES: usize = 16 << 20;
 
 pub struct NewRun {
     pub outline: Outline,
@@ -48,7 +51,6 @@ pub struct Filter<'a> {
 }
 
 impl Store {
-    /// Stores the run and its queue entry in one transaction.
     pub async fn create_run(
         &self,
         run: &NewRun,
@@ -59,16 +61,16 @@ impl Store {
                               fingerprint, webhook_url, plan_id) SELECT $1, 'queued', $2, $3, $4, $5, $6, $7, $8, $9 \
                               WHERE (SELECT count(*) FROM runs WHERE status = 'queued') < $10 ON CONFLICT \
                               (idempotency_key) DO NOTHING RETURNING ";
-        let (id, outline) = (new_id(), serde_json::to_string(&run.outline)?);
+        let ((id, now), outline) = (self.new_id().await?, serde_json::to_string(&run.outline)?);
         let (key, fingerprint) = idempotency.map(|given| (given.key.as_str(), given.fingerprint.as_str())).unzip();
         let (label, webhook_url) = (run.label.as_deref(), run.webhook_url.as_deref());
-        let mut transaction = self.database.begin().await?;
+        let mut transaction = self.database.begin(run.request.len()).await?;
         let values = arguments![
             &id,
             label,
             run.priority,
             &outline,
-            now(),
+            now,
             key,
             fingerprint,
             webhook_url,
@@ -83,7 +85,7 @@ impl Store {
         transaction
             .run("INSERT INTO requests (run_id, document) VALUES ($1, $2)", arguments![&id, &run.request])
             .await?;
-        transaction.enqueue(&Delivery { run_id: id, ticket: 0 }, run.priority).await?;
+        transaction.call_workers().await?;
         transaction.commit().await?;
         _ = self.enqueued.send(());
         Ok(Creation::Created(Run::from_row(&row)?))
@@ -131,7 +133,7 @@ impl Store {
 
     /// Ends a queued run, and asks the worker of a running one to end it.
     pub async fn cancel(&self, id: &str) -> Result<()> {
-        let mut transaction = self.database.begin().await?;
+        let mut transaction = self.database.begin(0).await?;
         // This locks the row: a worker that claims the run now either went first, or will find it ended.
         let sql =
             "UPDATE runs SET cancel_requested = 1 WHERE id = $1 AND status IN ('queued', 'running') RETURNING status";
@@ -147,7 +149,7 @@ impl Store {
 
     pub async fn delete_run(&self, id: &str) -> Result<Deletion> {
         let sql = "DELETE FROM runs WHERE id = $1 AND finished_at IS NOT NULL RETURNING id";
-        if !self.database.write(sql, arguments![id]).await?.is_empty() {
+        if !self.database.write_large(DELETION_BYTES, sql, arguments![id]).await?.is_empty() {
             return Ok(Deletion::Deleted);
         }
         Ok(if self.run(id).await?.is_some() { Deletion::NotEnded } else { Deletion::Missing })

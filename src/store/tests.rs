@@ -34,11 +34,14 @@ on_both_databases!(
     one_key_makes_one_run_and_a_full_queue_none,
     lists_are_filtered_and_paged,
     an_ending_is_announced_until_it_is_settled,
-    upkeep_deletes_only_ended_runs_and_revives_silent_ones,
+    only_ended_runs_pass_their_retention,
+    runs_keep_their_place_in_line_and_the_time_that_they_have_used,
 );
 
 /// Text that would break a statement if it were not bound.
 const LABEL: &str = "week '51'; DROP TABLE runs; -- ü";
+
+const USED: Duration = Duration::from_millis(1500);
 
 fn outline() -> InstanceOutline {
     InstanceOutline { name: None, shop: "job".into(), jobs: 1, machines: 1, operations: 1, unit: None }
@@ -82,13 +85,16 @@ async fn create(store: &Store, label: &str) -> String {
     run.id
 }
 
-async fn claim(store: &Store, id: &str, ticket: i64) -> Claim {
-    store.claim(&Delivery { run_id: id.into(), ticket }).await.unwrap()
+/// Takes it over if it is running.
+async fn claim(store: &Store, id: &str) -> Claim {
+    let line = store.waiting(9, Some(Duration::ZERO)).await.unwrap();
+    let Some(waiting) = line.iter().find(|waiting| waiting.run_id == id) else { return Claim::Nothing };
+    store.claim(waiting).await.unwrap()
 }
 
-async fn start(store: &Store, id: &str, ticket: i64) -> Lease {
-    let Claim::Started { lease, .. } = claim(store, id, ticket).await else { panic!("not started") };
-    lease
+async fn start(store: &Store, id: &str) -> Lease {
+    let Claim::Started(start) = claim(store, id).await else { panic!("not started") };
+    start.lease
 }
 
 async fn state(store: &Store, id: &str) -> (Status, i64) {
@@ -98,9 +104,9 @@ async fn state(store: &Store, id: &str) -> (Status, i64) {
 async fn a_run_goes_from_queued_to_deleted(store: Store) {
     let id = create(&store, LABEL).await;
     assert_eq!((state(&store, &id).await, store.load().await.unwrap().queued), ((Status::Queued, 0), 1));
-    let lease = start(&store, &id, 0).await;
+    let lease = start(&store, &id).await;
     assert!(store.result(&id, None).await.unwrap().is_none());
-    assert_eq!(store.report(&lease, &progress(), Some(&result("so far"))).await.unwrap(), Some(false));
+    assert_eq!(store.report(&lease, &progress(), USED, Some(&result("so far"))).await.unwrap(), Some(false));
     assert_eq!(store.run(&id).await.unwrap().unwrap().progress, progress());
     assert_eq!(store.delete_run(&id).await.unwrap(), Deletion::NotEnded);
 
@@ -109,7 +115,7 @@ async fn a_run_goes_from_queued_to_deleted(store: Store) {
     for (index, solution) in [(None, Some("last")), (Some(0), Some("a")), (Some(2), None)] {
         assert_eq!(store.result(&id, index).await.unwrap().unwrap().solution.as_deref(), solution);
     }
-    assert!(matches!(claim(&store, &id, 0).await, Claim::Nothing));
+    assert!(matches!(claim(&store, &id).await, Claim::Nothing));
     assert_eq!(store.delete_run(&id).await.unwrap(), Deletion::Deleted);
     assert_eq!(store.delete_run(&id).await.unwrap(), Deletion::Missing);
     assert!(
@@ -124,9 +130,9 @@ async fn a_run_goes_from_queued_to_deleted(store: Store) {
 
 async fn a_stale_worker_changes_nothing(store: Store) {
     let id = create(&store, LABEL).await;
-    let (stale, fresh) = (start(&store, &id, 0).await, start(&store, &id, 0).await);
-    assert_eq!(store.report(&stale, &progress(), Some(&result("stale"))).await.unwrap(), None);
-    assert!(!store.hand_back(&stale, None).await.unwrap());
+    let (stale, fresh) = (start(&store, &id).await, start(&store, &id).await);
+    assert_eq!(store.report(&stale, &progress(), USED, Some(&result("stale"))).await.unwrap(), None);
+    assert!(!store.hand_back(&stale, USED, None).await.unwrap());
     assert!(store.finish(&fresh, &Ending::Succeeded(result("fresh"))).await.unwrap().is_some());
     for lease in [stale, fresh] {
         assert!(store.finish(&lease, &Ending::Succeeded(result("again"))).await.unwrap().is_none());
@@ -136,33 +142,32 @@ async fn a_stale_worker_changes_nothing(store: Store) {
 
 async fn three_lost_workers_fail_a_run_but_hand_backs_and_pardons_do_not_count(store: Store) {
     let id = create(&store, LABEL).await;
-    for ticket in 0..4 {
-        assert!(store.hand_back(&start(&store, &id, ticket).await, Some(&result("kept"))).await.unwrap());
-        assert!(matches!(claim(&store, &id, ticket).await, Claim::Nothing), "the old queue entry is void");
+    for _ in 0..4 {
+        assert!(store.hand_back(&start(&store, &id).await, USED, Some(&result("kept"))).await.unwrap());
     }
     assert_eq!(state(&store, &id).await, (Status::Queued, 0));
-    let frozen = start(&store, &id, 4).await;
-    start(&store, &id, 4).await;
+    let frozen = start(&store, &id).await;
+    start(&store, &id).await;
     store.pardon(&frozen).await.unwrap();
 
     for is_last in [false, true] {
-        assert_eq!(store.is_on_last_chance(&id).await.unwrap(), is_last);
-        start(&store, &id, 4).await;
+        assert_eq!(store.waiting(1, Some(Duration::ZERO)).await.unwrap()[0].is_on_last_chance, is_last);
+        start(&store, &id).await;
     }
-    let Claim::Ended(run) = claim(&store, &id, 4).await else { panic!("started a fourth time") };
+    let Claim::Ended(run) = claim(&store, &id).await else { panic!("started a fourth time") };
     assert_eq!((run.status, run.error.unwrap().code.as_str()), (Status::Failed, "worker_lost"));
 }
 
 async fn cancelling_ends_a_queued_run_and_tells_a_running_one(store: Store) {
     let (queued, running) = (create(&store, LABEL).await, create(&store, LABEL).await);
-    let lease = start(&store, &running, 0).await;
+    let lease = start(&store, &running).await;
     for id in [&queued, &running, &queued, &running] {
         store.cancel(id).await.unwrap();
     }
     assert_eq!(state(&store, &queued).await, (Status::Cancelled, 0));
-    assert_eq!(store.report(&lease, &progress(), Some(&result("kept"))).await.unwrap(), Some(true));
+    assert_eq!(store.report(&lease, &progress(), USED, Some(&result("kept"))).await.unwrap(), Some(true));
     // Its worker dies before it can obey.
-    assert!(matches!(claim(&store, &running, 0).await, Claim::Ended(run) if run.status == Status::Cancelled));
+    assert!(matches!(claim(&store, &running).await, Claim::Ended(run) if run.status == Status::Cancelled));
     assert!(store.result(&running, None).await.unwrap().unwrap().is_cancelled);
 }
 
@@ -232,15 +237,34 @@ async fn an_ending_is_announced_until_it_is_settled(store: Store) {
     assert_eq!(store.load().await.unwrap().pending_webhooks, 0);
 }
 
-async fn upkeep_deletes_only_ended_runs_and_revives_silent_ones(store: Store) {
-    let (ended, silent, hour) = (create(&store, LABEL).await, create(&store, LABEL).await, Duration::from_secs(3600));
+async fn only_ended_runs_pass_their_retention(store: Store) {
+    let (ended, running) = (create(&store, LABEL).await, create(&store, LABEL).await);
     store.cancel(&ended).await.unwrap();
-    start(&store, &silent, 0).await;
-    store.sweep_queue().await.unwrap();
-    for (age, count) in [(hour, 0), (Duration::ZERO, 1)] {
+    start(&store, &running).await;
+    for (age, count) in [(Duration::from_secs(3600), 0), (Duration::ZERO, 1)] {
         assert_eq!(store.delete_runs_ended_before(age).await.unwrap(), count);
-        assert_eq!(store.requeue_silent_runs(age).await.unwrap(), count);
     }
-    start(&store, &silent, 1).await;
-    assert_eq!(state(&store, &silent).await, (Status::Running, 2));
+    assert_eq!(state(&store, &running).await, (Status::Running, 1));
+}
+
+async fn runs_keep_their_place_in_line_and_the_time_that_they_have_used(store: Store) {
+    let (first, second, urgent) =
+        (create(&store, LABEL).await, create(&store, LABEL).await, NewRun { priority: 1, ..new_run(LABEL) });
+    let Ok(Creation::Created(urgent)) = store.create_run(&urgent, None, 9).await else { panic!("not created") };
+    let line =
+        async |silence| store.waiting(9, silence).await.unwrap().into_iter().map(|it| it.run_id).collect::<Vec<_>>();
+    let seen = store.waiting(9, None).await.unwrap();
+    let lease = start(&store, &first).await;
+    assert!(matches!(store.claim(&seen[1]).await.unwrap(), Claim::Nothing), "another worker was quicker");
+    store.attend(&lease).await.unwrap();
+    for silence in [None, Some(Duration::from_secs(3600))] {
+        assert_eq!(line(silence).await, [&*urgent.id, &second]);
+    }
+    assert_eq!(line(Some(Duration::ZERO)).await, [&*urgent.id, &first, &second]);
+
+    store.hand_back(&lease, USED, None).await.unwrap();
+    assert_eq!(line(None).await, [&*urgent.id, &first, &second]);
+    assert!(
+        matches!(claim(&store, &first).await, Claim::Started(start) if start.time_used == USED && start.is_restart)
+    );
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 use serde_json::json;
 
 use super::database::{Transaction, arguments};
-use super::{Result, Run, Store, now};
+use super::{Result, Run, Store};
 
 #[derive(Debug)]
 pub struct Announcement {
@@ -14,14 +14,16 @@ pub struct Announcement {
     pub body: String,
     /// This one included.
     pub tries: u32,
+    /// In seconds since 1970.
+    pub taken_at: i64,
 }
 
 impl Transaction {
     pub(super) async fn announce(&mut self, run: &Run, url: &str) -> Result<()> {
         let body = json!({"type": format!("run.{}", run.status.name()), "timestamp": run.finished_at, "data": run})
             .to_string();
-        let sql = "INSERT INTO webhooks (run_id, url, body, due_at) VALUES ($1, $2, $3, $4)";
-        self.run(sql, arguments![&run.id, url, &body, now()]).await.map(drop)
+        let sql = "INSERT INTO webhooks (run_id, url, body, due_at) VALUES ($1, $2, $3, $now)";
+        self.run(sql, arguments![&run.id, url, &body]).await.map(drop)
     }
 }
 
@@ -29,16 +31,17 @@ impl Store {
     /// Takes up to `most` that are due. Unless settled they fall due again after `lease`, so a crash loses none.
     pub async fn take_announcements(&self, most: usize, lease: Duration) -> Result<Vec<Announcement>> {
         // Of two processes that pick the same row, the second finds the outer condition no longer true.
-        const TAKE: &str = "UPDATE webhooks SET tries = tries + 1, due_at = $2 WHERE due_at <= $1 AND run_id IN \
-                            (SELECT run_id FROM webhooks WHERE due_at <= $1 ORDER BY due_at LIMIT $3) RETURNING \
-                            run_id, url, body, tries";
-        let rows = self.database.write(TAKE, arguments![now(), now() + lease.as_millis() as i64, most as i64]).await?;
+        const TAKE: &str = "UPDATE webhooks SET tries = tries + 1, due_at = $now + $1 WHERE due_at <= $now AND run_id \
+                            IN (SELECT run_id FROM webhooks WHERE due_at <= $now ORDER BY due_at LIMIT $2) RETURNING \
+                            run_id, url, body, tries, $now / 1000 AS taken_at";
+        let rows = self.database.write(TAKE, arguments![lease.as_millis() as i64, most as i64]).await?;
         let announcement = |row: &super::database::Row| {
             Ok(Announcement {
                 run_id: row.get("run_id")?,
                 url: row.get("url")?,
                 body: row.get("body")?,
                 tries: row.get::<i64>("tries")? as u32,
+                taken_at: row.get("taken_at")?,
             })
         };
         rows.iter().map(announcement).collect()
@@ -46,10 +49,10 @@ impl Store {
 
     /// Removes it, or has it tried again later.
     pub async fn settle_announcement(&self, run_id: &str, retry_in: Option<Duration>) -> Result<()> {
-        match retry_in.map(|pause| now() + pause.as_millis() as i64) {
-            Some(due_at) => {
+        match retry_in.map(|pause| pause.as_millis() as i64) {
+            Some(pause) => {
                 self.database
-                    .write("UPDATE webhooks SET due_at = $2 WHERE run_id = $1", arguments![run_id, due_at])
+                    .write("UPDATE webhooks SET due_at = $now + $2 WHERE run_id = $1", arguments![run_id, pause])
                     .await
             }
             None => self.database.write("DELETE FROM webhooks WHERE run_id = $1", arguments![run_id]).await,

@@ -1,69 +1,37 @@
-//! One delivery of a run: claim it, watch its solver, and store how it ended.
+//! One start of a run: watch its solver, and store how it ended.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
-use apalis::prelude::BoxDynError;
 use metrics::{counter, histogram};
 use tokio::task::spawn_blocking;
 
-use super::solving::{Solving, internal};
-use super::{Signal, Workers};
+use super::solving::{Earlier, Solving, internal};
+use super::{PAUSE_AFTER_FAILURE, Signal, Workers};
 use crate::formats::results::StoredResult;
 use crate::solvers::Candidate;
-use crate::store::{self, Claim, Delivery, Ending, Lease, Run, RunError};
+use crate::store::{self, Ending, Lease, Run, RunError, Start};
 
 const REPORT_INTERVAL: Duration = Duration::from_millis(200);
 
-/// Returns `Ok` only once the run no longer depends on this delivery.
-#[tracing::instrument(name = "run", skip_all, fields(run_id = delivery.run_id))]
-pub async fn handle(workers: Arc<Workers>, delivery: Delivery, leave: Signal) -> Result<(), BoxDynError> {
-    let store = &workers.store;
-    let _place = match persist(|| store.is_on_last_chance(&delivery.run_id)).await? {
-        true => (None, Some(workers.floor.write().await)),
-        false => (Some(workers.floor.read().await), None),
-    };
-    if leave.is_raised() {
-        return Err("the worker is stopping".into());
+#[tracing::instrument(name = "run", skip_all, fields(run_id = start.lease.run_id))]
+pub async fn make(workers: &Workers, start: Start, leave: Signal) {
+    let Start { lease, waited_seconds, is_restart, time_used } = start;
+    let _attending = workers.attendance.attend(&lease);
+    tracing::info!(waited_seconds, is_restart, "started");
+    if is_restart {
+        counter!("shopwright_run_restarts_total").increment(1)
+    } else {
+        histogram!("shopwright_queue_wait_seconds").record(waited_seconds)
     }
-    let (lease, document, is_restart) = match store.claim(&delivery).await? {
-        Claim::Started { lease, request, waited_seconds, is_restart } => {
-            tracing::info!(waited_seconds, is_restart, "started");
-            if is_restart {
-                counter!("shopwright_run_restarts_total").increment(1)
-            } else {
-                histogram!("shopwright_queue_wait_seconds").record(waited_seconds)
-            }
-            (lease, request, is_restart)
-        }
-        Claim::Ended(run) => {
-            record_end(&run, None);
-            return Ok(());
-        }
-        Claim::Nothing => return Ok(()),
-    };
-
-    let attempt = Attempt { workers: &workers, lease, leave, began: Instant::now() };
+    let attempt = Attempt { workers, lease, leave, began: Instant::now() };
     let sharers = workers.active.fetch_add(1, Relaxed) + 1;
-    let outcome = attempt.solve(document, is_restart, (workers.threads / sharers).max(1)).await;
+    let outcome = attempt.solve(is_restart.then_some(time_used), (workers.threads / sharers).max(1)).await;
     workers.active.fetch_sub(1, Relaxed);
-    let kept_lease = match outcome.unwrap_or_else(|error| Outcome::Ended(Ending::Failed(error))) {
-        Outcome::Ended(ending) => {
-            let run = persist(|| store.finish(&attempt.lease, &ending)).await?;
-            run.inspect(|run| record_end(run, Some(attempt.began.elapsed()))).is_some()
-        }
-        Outcome::Left(best) => {
-            tracing::info!("handing the run back");
-            persist(|| store.hand_back(&attempt.lease, best.as_ref())).await?
-        }
-        Outcome::Superseded => false,
-    };
-    if !kept_lease {
-        tracing::warn!("another worker has taken the run over");
-        persist(|| store.pardon(&attempt.lease)).await?;
+    if let Err(error) = attempt.keep(outcome.unwrap_or_else(|error| Outcome::Ended(Ending::Failed(error)))).await {
+        tracing::error!(%error, "its end was not stored, so it will be started again");
     }
-    Ok(())
 }
 
 /// Tries until the database is back, or has room again.
@@ -75,11 +43,11 @@ async fn persist<T, F: Future<Output = store::Result<T>>>(operation: impl Fn() -
             }
             outcome => return outcome,
         }
-        tokio::time::sleep(Duration::from_millis(500)).await;
+        tokio::time::sleep(PAUSE_AFTER_FAILURE).await;
     }
 }
 
-fn record_end(run: &Run, time: Option<Duration>) {
+pub fn record_end(run: &Run, time: Option<Duration>) {
     let (status, algorithm) = (run.status.name(), run.outline.algorithm.clone());
     counter!("shopwright_runs_ended_total", "status" => status, "algorithm" => algorithm.clone()).increment(1);
     time.into_iter()
@@ -95,8 +63,8 @@ fn record_end(run: &Run, time: Option<Duration>) {
 
 enum Outcome {
     Ended(Ending),
-    /// The worker is leaving, with the best so far.
-    Left(Option<StoredResult>),
+    /// The worker is leaving, with the time that the run has used and its best so far.
+    Left(Duration, Option<StoredResult>),
     Superseded,
 }
 
@@ -108,16 +76,40 @@ struct Attempt<'a> {
 }
 
 impl Attempt<'_> {
-    async fn solve(&self, document: String, is_restart: bool, threads: usize) -> Result<Outcome, RunError> {
-        let (store, began) = (&self.workers.store, self.began);
-        let saved = match is_restart {
-            true => persist(|| store.result(&self.lease.run_id, None))
-                .await
-                .map_err(internal)?
-                .and_then(|saved| saved.solution),
-            false => None,
+    async fn keep(&self, outcome: Outcome) -> store::Result<()> {
+        let (store, lease) = (&self.workers.store, &self.lease);
+        let kept_lease = match outcome {
+            Outcome::Ended(ending) => {
+                let run = persist(|| store.finish(lease, &ending)).await?;
+                run.inspect(|run| record_end(run, Some(self.began.elapsed()))).is_some()
+            }
+            Outcome::Left(time_used, best) => {
+                tracing::info!("handing the run back");
+                persist(|| store.hand_back(lease, time_used, best.as_ref())).await?
+            }
+            Outcome::Superseded => false,
         };
-        let prepare = move || Solving::prepare(&document, saved.as_deref(), threads, began);
+        if !kept_lease {
+            tracing::warn!("another worker has taken the run over");
+            persist(|| store.pardon(lease)).await?;
+        }
+        Ok(())
+    }
+
+    /// A restart has a `time_used`.
+    async fn solve(&self, time_used: Option<Duration>, threads: usize) -> Result<Outcome, RunError> {
+        let (store, id) = (&self.workers.store, &self.lease.run_id);
+        let Some(document) = persist(|| store.request(id)).await.map_err(internal)? else {
+            return Ok(Outcome::Superseded);
+        };
+        let mut earlier = None;
+        if let Some(time_used) = time_used {
+            let saved = persist(|| store.result(id, None)).await.map_err(internal)?;
+            earlier = saved.and_then(|saved| Some(Earlier { best: saved.solution?, time_used }));
+        }
+        // The search's time begins here, so that a slow or absent database does not take it.
+        let began = Instant::now();
+        let prepare = move || Solving::prepare(&document, earlier, threads, began);
         let solving = Arc::new(spawn_blocking(prepare).await.map_err(internal)??);
         let mut ending = solving.start(self.workers.solver, self.workers.threads)?;
 
@@ -129,7 +121,7 @@ impl Attempt<'_> {
             _ = &mut reports => Ok(Outcome::Superseded),
             () = self.leave.raised() => {
                 solving.control.cancel();
-                Ok(Outcome::Left(snapshot(&solving, solving.progress().1).await))
+                Ok(Outcome::Left(solving.time_used(), snapshot(&solving, solving.progress().1).await))
             }
         };
         solving.control.cancel();
@@ -150,7 +142,8 @@ async fn report(store: store::Store, lease: Lease, solving: Arc<Solving>, done: 
         let (began, (progress, best)) = (Instant::now(), solving.progress());
         let news = best
             .filter(|best| began >= next_snapshot && stored.as_ref().is_none_or(|stored| !Arc::ptr_eq(stored, best)));
-        match store.report(&lease, &progress, snapshot(&solving, news.clone()).await.as_ref()).await {
+        let best = snapshot(&solving, news.clone()).await;
+        match store.report(&lease, &progress, solving.time_used(), best.as_ref()).await {
             Ok(None) => return,
             Ok(Some(true)) => solving.control.cancel(),
             // Keeping the best so far may take a twentieth of the time.

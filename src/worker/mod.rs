@@ -1,6 +1,7 @@
 //! Takes runs from the queue, solves them on rayon, and reports their progress.
 
 mod attempt;
+mod attendance;
 mod signal;
 mod solving;
 #[cfg(test)]
@@ -12,87 +13,99 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 use std::time::Duration;
 
-use apalis::prelude::{BackendExt, WorkerBuilder, WorkerError};
-use apalis_postgres::PostgresStorage;
-use apalis_sqlite::SqliteStorage;
-use futures_util::future::BoxFuture;
-use tokio::sync::RwLock;
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
+use self::attendance::Attendance;
 pub use self::signal::Signal;
 pub use self::solving::{Solver, thread_pool};
-use crate::store::{Database, Delivery, QUEUE, Store};
+use crate::store::{self, Claim, Store};
+
+/// For runs that nothing announces: those of dead workers, and on SQLite those of other processes.
+const POLL_INTERVAL: Duration = Duration::from_millis(250);
+const PAUSE_AFTER_FAILURE: Duration = Duration::from_millis(500);
+/// So many runs are looked at, since other workers may be claiming the first ones.
+const CANDIDATES: usize = 8;
 
 pub struct Workers {
     store: Store,
     /// Runs at once, and the threads that they share.
-    slots: usize,
+    slots: u32,
     threads: usize,
     solver: Solver,
     active: AtomicUsize,
-    /// Every attempt holds it. One that may be what kills its workers holds it alone, and so takes no other run with
-    /// it.
-    floor: RwLock<()>,
+    free_slots: Arc<Semaphore>,
+    attendance: Attendance,
 }
 
 impl Workers {
-    pub fn new(store: Store, slots: usize, threads: usize, solver: Solver) -> Arc<Self> {
-        Arc::new(Self { store, slots, threads, solver, active: AtomicUsize::new(0), floor: RwLock::new(()) })
+    pub fn new(store: Store, slots: u32, threads: usize, solver: Solver) -> Arc<Self> {
+        let (free_slots, attendance) = (Semaphore::new(slots as usize).into(), Attendance::new());
+        Arc::new(Self { store, slots, threads, solver, active: AtomicUsize::new(0), free_slots, attendance })
     }
 
     /// Works until `stop`, and then hands its runs back.
     pub async fn run(self: Arc<Self>, stop: Signal) {
-        while !stop.is_raised() {
-            // Once heartbeats end, the queue takes this worker for dead. So its runs go back, whatever ended them.
-            let leave = Signal::default();
-            // The queue's worker is dropped rather than drained: while draining it would sit on its connection.
-            let lost = tokio::select! {
-                outcome = self.consume(&leave) => Some(outcome.err().map(|error| error.to_string())),
-                () = stop.raised() => None,
-            };
-            leave.raise();
-            if let Some(error) = lost {
-                tracing::warn!(error, "lost the queue; joining it again");
-                stop.stays_down_for(Duration::from_millis(500)).await;
-            }
-        }
-        drop(self.floor.write().await);
-    }
-
-    fn consume(self: &Arc<Self>, leave: &Signal) -> BoxFuture<'static, Result<(), WorkerError>> {
-        let handler = {
-            let (workers, leave) = (Arc::clone(self), leave.clone());
-            // A task of its own, so that the attempt can still hand its run back when the queue drops this future.
-            move |delivery: Delivery| {
-                let attempt = tokio::spawn(attempt::handle(Arc::clone(&workers), delivery, leave.clone()));
-                async move { attempt.await? }
+        let work = async {
+            self.take_runs(&stop).await;
+            drop(self.free_slots.acquire_many(self.slots).await);
+        };
+        let listen = async {
+            while let Err(error) = self.store.listen().await {
+                tracing::debug!(%error, "not told of new runs; polling for them");
+                tokio::time::sleep(PAUSE_AFTER_FAILURE).await;
             }
         };
-        // A name that an earlier start had would make its orphans look attended.
-        let name = format!("shopwright-{}", uuid::Uuid::now_v7());
-        macro_rules! work_on {
-            ($storage:expr, $config:ty, $wake:expr) => {{
-                // One entry at a time, so that no worker hoards runs; three missed heartbeats make an orphan.
-                let config = <$config>::default().queue(QUEUE).batch_size(1).lock_tasks(false);
-                let config = config.heartbeat_interval(Duration::from_secs(1)).missed_heartbeats(3);
-                let backend = $wake($storage.with_config(config)).poll_with_interval(Duration::from_millis(500));
-                let worker = WorkerBuilder::new(name)
-                    .backend(backend)
-                    .layer(tower::limit::ConcurrencyLimitLayer::new(self.slots));
-                Box::pin(worker.build(handler).run())
-            }};
+        tokio::select! {
+            () = work => {}
+            () = listen => {}
+            () = self.attendance.beat_for_ever(&self.store) => {}
         }
-        match &self.store.database {
-            Database::Sqlite { writer, .. } => {
-                let enqueued = futures_util::stream::unfold(self.store.enqueued.subscribe(), |mut enqueued| async {
-                    _ = enqueued.recv().await;
-                    Some(((), enqueued))
-                });
-                let wake = |storage: SqliteStorage<Delivery>| storage.poll_with_stream(Box::pin(enqueued));
-                work_on!(SqliteStorage::new(writer), apalis_sqlite::Config, wake)
-            }
-            Database::Postgres(pool) => {
-                work_on!(PostgresStorage::<Delivery>::new(pool), apalis_postgres::Config, PostgresStorage::with_pubsub)
+    }
+
+    async fn take_runs(self: &Arc<Self>, stop: &Signal) {
+        let mut enqueued = self.store.enqueued.subscribe();
+        while let Some(slot) = self.take_slots(1, stop).await {
+            match self.start_next(slot, stop).await {
+                Ok(true) => {}
+                Ok(false) => _ = tokio::time::timeout(POLL_INTERVAL, enqueued.recv()).await,
+                Err(error) => {
+                    tracing::warn!(%error, "the queue cannot be reached; trying again");
+                    self.attendance.note_gap();
+                    stop.stays_down_for(PAUSE_AFTER_FAILURE).await;
+                }
             }
         }
+    }
+
+    /// `None` once told to stop.
+    async fn take_slots(&self, count: u32, stop: &Signal) -> Option<OwnedSemaphorePermit> {
+        let slots = Arc::clone(&self.free_slots).acquire_many_owned(count).await;
+        slots.ok().filter(|_| !stop.is_raised())
+    }
+
+    /// Whether there was a run to take.
+    async fn start_next(self: &Arc<Self>, mut slots: OwnedSemaphorePermit, stop: &Signal) -> store::Result<bool> {
+        let line = self.store.waiting(CANDIDATES, self.attendance.fatal_silence()).await?;
+        for waiting in line.iter().filter(|waiting| !self.attendance.attends(&waiting.run_id)) {
+            // It may be what kills its workers, so it runs alone, and takes no other run with it.
+            if waiting.is_on_last_chance {
+                let Some(others) = self.take_slots(self.slots - 1, stop).await else { break };
+                slots.merge(others);
+            }
+            match self.store.claim(waiting).await? {
+                Claim::Started(start) => {
+                    let (workers, stop) = (Arc::clone(self), stop.clone());
+                    tokio::spawn(async move {
+                        attempt::make(&workers, start, stop).await;
+                        drop(slots);
+                    });
+                }
+                Claim::Ended(run) => attempt::record_end(&run, None),
+                Claim::Nothing if waiting.is_on_last_chance => break,
+                Claim::Nothing => continue,
+            }
+            return Ok(true);
+        }
+        Ok(false)
     }
 }

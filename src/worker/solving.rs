@@ -2,7 +2,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 use tokio::sync::oneshot;
@@ -36,21 +36,42 @@ pub fn internal(detail: impl ToString) -> RunError {
     RunError { code: "internal_error".into(), detail: detail.to_string() }
 }
 
+/// A restart gets at least this much of its time limit, to read, check and store the plan.
+const FEWEST_SECONDS_LEFT: f64 = 1.0;
+
+/// What earlier starts of a run have left.
+pub struct Earlier {
+    /// A [`StoredSolution`] in JSON.
+    pub best: String,
+    pub time_used: Duration,
+}
+
 pub struct Solving {
     pub request: Request,
     pub control: Control,
+    /// The part of the time limit that earlier starts have used.
+    seconds_before: f64,
 }
 
 impl Solving {
-    /// `saved` is the best solution of an earlier attempt, from which `auto` goes on.
-    pub fn prepare(document: &str, saved: Option<&str>, threads: usize, began: Instant) -> Result<Self, RunError> {
+    /// `auto` goes on from the earlier best. Unless that is only one point of a front, the earlier time then counts.
+    pub fn prepare(document: &str, earlier: Option<Earlier>, threads: usize, began: Instant) -> Result<Self, RunError> {
         let mut request =
             request::read_stored(serde_json::from_str(document).map_err(internal)?, threads).map_err(internal)?;
-        if let Some(saved) = saved.filter(|_| request.task.algorithm == Algorithm::Auto) {
-            request.task.head_start =
-                serde_json::from_str::<StoredSolution>(saved).map_err(internal)?.schedule(&request.task.shop).pieces;
+        let (task, mut seconds_before) = (&mut request.task, 0.0);
+        if let Some(Earlier { best, time_used }) = earlier.filter(|_| task.algorithm == Algorithm::Auto) {
+            task.head_start =
+                serde_json::from_str::<StoredSolution>(&best).map_err(internal)?.schedule(&task.shop).pieces;
+            if let Some(limit) = task.stop.seconds.filter(|_| !task.wants_front()) {
+                seconds_before = time_used.as_secs_f64().min(limit - FEWEST_SECONDS_LEFT).max(0.0);
+                task.stop.seconds = Some(limit - seconds_before);
+            }
         }
-        Ok(Self { control: Control::new(&request.task, began), request })
+        Ok(Self { control: Control::new(task, began), request, seconds_before })
+    }
+
+    pub fn time_used(&self) -> Duration {
+        Duration::from_secs_f64(self.seconds_before + self.control.seconds())
     }
 
     /// Starts the solver. A panic in it ends this run alone.
@@ -88,6 +109,8 @@ impl Solving {
         let (progress, task) = (self.control.progress(), &self.request.task);
         let values = progress.values().map(|values| Values::new(&task.objectives, &task.reported(&values)));
         let solvers::Progress { fraction, phase, best, .. } = progress;
+        let before = task.stop.seconds.map_or(0.0, |left| self.seconds_before / (self.seconds_before + left));
+        let fraction = before + (1.0 - before) * fraction;
         (Progress { fraction: (fraction * 1e3).round() / 1e3, phase: phase.into(), best: values }, best)
     }
 

@@ -1,8 +1,12 @@
+use std::time::Instant;
+
 use serde_json::json;
 
+use super::solving::{Earlier, Solving};
 use super::*;
+use crate::formats::results::StoredSolution;
 use crate::store::{Creation, InstanceOutline, NewRun, Outline, Run, Status};
-use crate::testing::{plain_instance, shop};
+use crate::testing::{plain_instance, shop, solve_task, task, with};
 
 #[tokio::test]
 async fn a_solvers_panic_fails_that_run_alone() {
@@ -38,4 +42,20 @@ async fn a_solvers_panic_fails_that_run_alone() {
     assert_eq!(run_with(14).await.status, Status::Succeeded);
     stop.raise();
     working.await.unwrap();
+}
+
+#[test]
+fn earlier_time_counts_where_the_search_goes_on_from_its_best() {
+    let seconds_left = |settings: serde_json::Value, used: u64| {
+        let request = with(json!({"instance": plain_instance("job", 2, 2, 1), "stop": {"seconds": 20}}), settings);
+        let solved = task(with(request.clone(), json!({"stop": {"iterations": 1}})));
+        let best = serde_json::to_string(&StoredSolution::new(&solved, &solve_task(&solved).front[0])).unwrap();
+        let earlier = Earlier { best, time_used: Duration::from_secs(used) };
+        let solving = Solving::prepare(&request.to_string(), Some(earlier), 1, Instant::now()).unwrap();
+        assert_eq!(solving.request.settings["stop"]["seconds"], 20);
+        solving.request.task.stop.seconds.unwrap()
+    };
+    assert_eq!([8, 25].map(|used| seconds_left(json!({}), used)), [12.0, 1.0]);
+    assert_eq!(seconds_left(json!({"objectives": ["makespan", "total_flow_time"]}), 8), 20.0);
+    assert_eq!(seconds_left(json!({"algorithm": {"name": "pso_pareto"}}), 8), 20.0);
 }

@@ -104,7 +104,7 @@ impl Webhooks {
     }
 
     async fn send(&self, client: &Client, announcement: &Announcement) -> Result<(), String> {
-        let (id, timestamp) = (format!("msg_{}", announcement.run_id), jiff::Timestamp::now().as_second());
+        let (id, timestamp) = (format!("msg_{}", announcement.run_id), announcement.taken_at);
         let request = (client.post(self.permit(&announcement.url)?))
             .header("content-type", "application/json")
             .header("webhook-signature", self.signatures(&id, timestamp, &announcement.body))
@@ -115,10 +115,15 @@ impl Webhooks {
             .body(announcement.body.clone())
             .send()
             .await
-            .map_err(|error| error.without_url().to_string())?
+            .map_err(|error| with_causes(&error.without_url()))?
             .status();
         if status.is_success() { Ok(()) } else { Err(format!("the receiver answered {status}")) }
     }
+}
+
+/// An HTTP client's own words are only that sending failed. The refusal, name or certificate is further down.
+fn with_causes(error: &(dyn std::error::Error + 'static)) -> String {
+    std::iter::successors(Some(error), |error| error.source()).map(ToString::to_string).collect::<Vec<_>>().join(": ")
 }
 
 /// Follows no redirect and uses no proxy: either would reach a host that was never allowed.

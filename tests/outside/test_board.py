@@ -208,7 +208,7 @@ def test_6_repairs_are_compared_and_one_is_kept(page, service, first):
 def test_7_the_load_is_shown_and_each_list_printed(page, service, first):
     page.get_by_role("tab", name="Load").click()
     for per in ("day", "week"):
-        page.get_by_label("Per").select_option(per)
+        page.get_by_role("combobox", name="Per").select_option(per)
         load = ask(page, service, f"load?per={per}")["resources"][0]["periods"][0]
         share = int(100 * (load["setup"] + load["working"]) / load["open"] + 0.5)
         expect(page.get_by_role("row", name="Early setter").locator("strong").first).to_have_text(f"{share}%")

@@ -44,7 +44,7 @@ def test_a_click_on_the_front_shows_that_schedule_and_downloads_it(page, service
     visit(page, service, "new")
     page.get_by_role("button", name="Print line").click()
     page.get_by_role("button", name="Start the run").click()
-    expect(page.locator(".badge")).to_contain_text("succeeded")
+    expect(page.locator(".badge.succeeded").first).to_be_visible()
     front = service.call(f"/v1/runs/{page.url.rsplit('/')[-1]}/result")["front"]
     expect(page.get_by_role("heading", name="(recommended)")).to_be_visible()
 
@@ -108,11 +108,16 @@ def test_unknown_columns_are_asked_for_once_and_then_remembered(page, service):
 
 def test_a_plant_in_several_files_gets_a_start_and_keeps_its_warnings(page, service):
     visit(page, service, "new")
-    tables = [EXAMPLES / "plant" / f"{name}.csv" for name in ("Orders", "Routings", "Shifts", "Holidays", "People")]
+    texts = {
+        name: (EXAMPLES / "plant" / f"{name}.csv").read_bytes() for name in ("Orders", "Routings", "Shifts", "Holidays")
+    }
+    texts["People"] = b"Person or tool,Skills\nHob M2,Hobbing"
+    tables = [{"name": f"{name}.csv", "mimeType": "text/csv", "buffer": text} for name, text in texts.items()]
     page.clock.set_fixed_time("2026-01-05T12:00:00Z")
     page.locator("input[type=file]").set_input_files(tables)
     expect(page.get_by_label("Plan starts")).to_have_value("2027-03-01T06:00")
     page.get_by_label("Time zone").fill("Europe/Berlin")
+    page.keyboard.press("Tab")
     expect(page.get_by_role("list", name="Calendar")).to_contain_text("Mon–Fri 06:00–14:00 and Mon–Fri 14:00–22:00")
     page.get_by_label("Label").fill("Week 9")
     page.get_by_label("Dates").select_option("dmy")

@@ -5,7 +5,9 @@ import os
 import subprocess
 import sys
 from pathlib import Path
+from urllib.parse import quote
 
+import jsonschema_rs
 from experiments.product import running
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -40,3 +42,53 @@ def test_real_results_match_the_specification(tmp_path):
             assert run["status"] == "succeeded"
             settings = f'{NO_WAITING}"path.id" = "{run["id"]}"\n"path.index" = 0\n'
             fuzz(service, tmp_path, "--phases", "fuzzing", "--include-name-regex", "^GET /v1/runs", settings=settings)
+
+
+def closed(schema, is_part=False):
+    """With no room for fields that it does not name. The published one leaves that, since answers may grow."""
+    if isinstance(schema, list):
+        return [closed(part, is_part) for part in schema]
+    if not isinstance(schema, dict):
+        return schema
+    strict = {
+        name: {field: closed(it) for field, it in part.items()}
+        if name == "properties"
+        else closed(part, name == "allOf")
+        for name, part in schema.items()
+    }
+    return strict if is_part or "$ref" not in schema else strict | {"unevaluatedProperties": False}
+
+
+def test_answers_have_no_field_that_the_specification_lacks(service):
+    document = service.call("/openapi.json")
+    components = {"schemas": {name: closed(it) for name, it in document["components"]["schemas"].items()}}
+
+    def call(route, body=None, query="", **places):
+        answer = service.call(route.format(**places) + query, body)
+        responses = document["paths"][route]["get" if body is None else "post"]["responses"]
+        schema = responses["201" if "201" in responses else "200"]["content"]["application/json"]["schema"]
+        validator = jsonschema_rs.Draft202012Validator(
+            closed(schema) | {"components": components}, validate_formats=True
+        )
+        assert [f"{error.instance_path}: {error.message[:300]}" for error in validator.iter_errors(answer)] == [], route
+        assert not validator.is_valid(answer | {"unheard_of": 1})
+        return answer
+
+    call("/v1/instances", (EXAMPLES / "orders.csv").read_bytes())
+    for name in ("gear-works", "week-tradeoffs", "delivery-promises", "test-lab"):
+        request = json.loads((EXAMPLES / f"{name}.json").read_text()) | {"stop": {"iterations": 50}}
+        first = call("/v1/runs", request, "?wait=60")["id"]
+        rows = call("/v1/runs/{id}/result", id=first)["solution"]["operations"]
+        call("/v1/evaluations", {"instance": request["instance"], "operations": rows[1:]})
+        call(
+            "/v1/runs/{id}/quotes",
+            {"job": {"id": "new", "operations": [{"machine": rows[0]["machine"], "duration": 1}]}},
+            id=first,
+        )
+        down = {"type": "down", "machine": rows[0]["machine"], "start": 1, "end": 30}
+        run = call("/v1/runs/{id}/replans", {"now": 1, "events": [down]}, "?wait=60", id=first)["id"]
+        for question in ("", "/result", "/instance", "/explanation", "/load", "/comparison"):
+            call("/v1/runs/{id}" + question, id=run)
+        call("/v1/runs/{id}/explanation", query=f"?job={quote(rows[-1]['job'])}", id=run)
+    for route in ("/v1/runs", "/v1/instances", "/v1/algorithms", "/readyz"):
+        call(route)

@@ -137,3 +137,20 @@ fn health_follows_the_service() {
     service.terminate();
     assert_eq!(run(Path::new("."), &line).status.code(), Some(1));
 }
+
+#[test]
+fn the_hosts_time_zone_data_is_not_used() {
+    let folder = tempfile::tempdir().unwrap();
+    // A zone file that puts Berlin five hours ahead: a header, the counts of one type and four letters, and those.
+    let counts = [0, 0, 0, 0, 1, 4].map(u32::to_be_bytes).concat();
+    let zone = [&b"TZif"[..], &[0; 16], &counts, &18_000u32.to_be_bytes(), b"\0\0XYZ\0"].concat();
+    std::fs::create_dir(folder.path().join("Europe")).unwrap();
+    std::fs::write(folder.path().join("Europe/Berlin"), zone).unwrap();
+    let mut request = crate::harness::tiny();
+    request["instance"]["clock"] =
+        json!({"start": "2027-01-04T05:00:00Z", "unit": "hours", "time_zone": "Europe/Berlin"});
+    std::fs::write(folder.path().join("shop.json"), request.to_string()).unwrap();
+    let mut solve = Command::new(PROGRAM);
+    let output = solve.env("TZDIR", folder.path()).current_dir(&folder).args(["solve", "shop.json"]).output().unwrap();
+    assert_eq!(printed(&output, 0)["solution"]["operations"][0]["start_at"], "2027-01-04T06:00:00+01:00");
+}

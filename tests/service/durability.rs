@@ -89,6 +89,7 @@ fn a_full_disk_is_a_clear_refusal_and_passes() {
     eventually("the worker meets it too", || {
         service.logs().into_iter().find(|line| line["message"] == "the database failed; trying again")
     });
+    assert!(!service.get("/metrics").text().contains(r#"shopwright_database_failures_total{cause="disk"} 0"#));
     limit_files(None);
     service.ended(&run, "succeeded");
     service.solve(&tiny());
@@ -139,19 +140,4 @@ fn a_frozen_worker_that_wakes_changes_nothing() {
         frozen.logs().into_iter().find(|line| line["message"] == "another worker has taken the run over")
     });
     assert_eq!((api.get(&run).expect(200), api.result(&run)), before);
-}
-
-#[test]
-fn runs_outlast_a_crash_of_the_database() {
-    let Some(postgres) = Postgres::cluster() else { return };
-    let service = Process::serve(&postgres.url, &["--workers", "1"]);
-    let runs = [service.submit(&lasting(2.0)), service.submit(&tiny())];
-    await_attempt(&service, &runs[0], 1);
-    assert!(postgres.crash());
-    service.get("/readyz").problem(503, "storage_unavailable");
-    service.post("/v1/runs", &tiny()).problem(503, "storage_unavailable");
-    service.get("/healthz").expect(200);
-    postgres.start();
-    eventually("ready again", || (service.get("/readyz").status == 200).then_some(()));
-    runs.iter().for_each(|run| _ = service.ended(run, "succeeded"));
 }

@@ -2,11 +2,14 @@
 #![cfg(unix)]
 
 mod access;
+mod backup;
 mod command_line;
 mod durability;
 mod examples;
 mod harness;
+mod network;
 mod postgres;
+mod relay;
 mod replans;
 mod runs;
 mod stored_data;

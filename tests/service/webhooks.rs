@@ -72,3 +72,14 @@ fn a_replan_is_announced_where_its_parent_was() {
     service.post(&format!("{run}/replans"), &json!({})).expect(202);
     assert_eq!(announced()["parent_id"], parent["id"]);
 }
+
+#[test]
+fn a_failure_is_logged_with_its_cause_and_without_its_url() {
+    let (address, database) = (receiver().1, sqlite());
+    let flags = ["--webhook-host", &address, "--webhook-secret", &format!("whsec_{}", STANDARD.encode(KEY))];
+    let service = Process::serve(&database.url, &flags);
+    service.submit(&with(tiny(), json!({"webhook_url": format!("http://{address}/token")})));
+    let is_failure = |line: &Value| line["message"] == "not delivered; it will be tried again";
+    let error = eventually("a failure", || service.logs().into_iter().find(is_failure))["error"].to_string();
+    assert!(error.contains("refused") && !error.contains("token"), "{error}");
+}

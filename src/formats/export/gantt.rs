@@ -137,7 +137,7 @@ fn ticks(solution: &Solution, begin: f64, span: f64) -> Vec<(f64, String)> {
     let clock = solution.clock.as_ref().and_then(|clock| {
         let offset = jiff::fmt::temporal::Pieces::parse(&clock.start).ok()?.to_numeric_offset()?;
         let zone =
-            clock.time_zone.as_ref().and_then(|name| TimeZone::get(name).ok()).unwrap_or(TimeZone::fixed(offset));
+            clock.time_zone.as_ref().and_then(|name| crate::model::time_zone(name)).unwrap_or(TimeZone::fixed(offset));
         Some(Clock::new(clock.start.parse().ok()?, TimeUnit::named(clock.unit)?, zone))
     });
     let power = libm::pow(10.0, libm::log10(span / 10.0).floor());

@@ -8,6 +8,7 @@ use utoipa::ToSchema;
 
 use crate::formats::fault::{shortened, suggestion};
 use crate::formats::results::{Number, stamp, units};
+use crate::formats::vocabulary;
 use crate::formats::words::{length, listed, moment};
 use crate::model::{Schedule, Shop, Time};
 use crate::schedule::{Reason, Reasons, Span, Subject, completion_alone};
@@ -42,7 +43,7 @@ pub struct JobExplanation {
 pub struct SpanResult {
     start: Number,
     end: Number,
-    /// `work`, `setup`, `closed`, `transfer`, `machine`, `resource`, `material`, `job`, `batch`, `held` or `past`.
+    #[schema(value_type = vocabulary::Reason)]
     reason: &'static str,
     /// The position of the operation that is worked on, or waits.
     operation: usize,

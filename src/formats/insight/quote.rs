@@ -66,7 +66,7 @@ pub fn quote(planned: Planned, body: &Value) -> Result<Quote, Faults> {
         return Err(faults);
     }
     let estimate = plan.as_ref().filter(|_| shop.is_random()).map(|plan| {
-        let scenarios = Scenarios::new(shop, task.seed, Stream::Report, 0);
+        let scenarios = Scenarios::for_plans(shop, task.seed, Stream::Report, &[plan]);
         completion(&scenarios, plan, job, affordable_replications(&scenarios, 1, SIMULATION_EFFORT))
     });
     let [p50, p90, p95] = [50, 90, 95]

@@ -80,7 +80,7 @@ fn is_true(run: &Run, job: &Value, span: &Value) -> bool {
 }
 
 proptest! {
-    #![proptest_config(seeded(std::env::var("CASES").map_or(150, |it| it.parse().unwrap())))]
+    #![proptest_config(seeded(150))]
 
     #[test]
     fn spans_cover_each_job_and_name_what_was_in_the_way(seed: u64) {

@@ -1,6 +1,6 @@
 //! Turns shifts, holidays, overtime and downtime into calendars.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use jiff::civil::{self, Weekday};
@@ -13,7 +13,13 @@ use crate::model::{Calendar, Clock, Machine, Shift, Shop, Time, complement};
 
 /// Shifts follow their zone's clock changes for this long. After that the last week repeats.
 const WEEKS: Time = 522;
-const MOST_GAPS: usize = 5_000_000;
+/// Where many calendars differ they are listed for fewer weeks, to keep to about so many gaps.
+const PLANNED_GAPS: usize = 5_000_000;
+const MOST_GAPS: usize = 2 * PLANNED_GAPS;
+/// What walking a week's dates for a shift costs, in gaps. It keeps many patterns from taking long to read.
+const GAPS_PER_SHIFT: usize = 2;
+/// Plans seldom reach further, so only fewer weeks are worth a warning.
+const AMPLE_WEEKS: Time = 104;
 
 type Spans = Vec<(Time, Time)>;
 
@@ -59,6 +65,7 @@ pub struct Calendars {
     worked: HashMap<(Vec<Shift>, Time), Spans>,
     holidays: Vec<civil::Date>,
     gaps: usize,
+    weeks: Time,
 }
 
 impl Calendars {
@@ -70,7 +77,7 @@ impl Calendars {
         };
         let mut holidays: Vec<_> = instance.field("holidays").items().filter_map(date).collect();
         holidays.sort_unstable();
-        Self { holidays, ..Self::default() }
+        Self { holidays, weeks: affordable_weeks(instance), ..Self::default() }
     }
 
     pub fn has_any(&self) -> bool {
@@ -86,6 +93,12 @@ impl Calendars {
             faults.warn(
                 "The clock has no `time_zone`, so shifts keep the offset of its start and ignore daylight saving time.",
             );
+        } else if !self.worked.is_empty() && self.weeks < AMPLE_WEEKS {
+            faults.warn(format!(
+                "So many calendars differ that shifts only follow changes of the clock for {} weeks from its start. \
+                 Give more machines and resources the same shifts and downtime.",
+                self.weeks
+            ));
         }
     }
 
@@ -141,8 +154,8 @@ impl Calendars {
         self.gaps += calendar.listed_gaps().len();
         if self.gaps > MOST_GAPS {
             let detail = format!(
-                "The calendars have more than the limit of {MOST_GAPS} closed stretches. Give more machines and resources \
-                 the same shifts and downtime."
+                "The calendars have more than the limit of {MOST_GAPS} closed stretches. Give more machines and \
+                 resources the same shifts and downtime, or end their downtime and holidays sooner."
             );
             faults.add(owner, detail);
         }
@@ -150,23 +163,35 @@ impl Calendars {
     }
 
     fn weekly(&mut self, clock: &Clock, shifts: &[Shift], roster: &Roster) -> Option<Calendar> {
-        /// What walking the dates for a shift costs, in gaps. It keeps many patterns from taking long to read.
-        const GAPS_PER_SHIFT: usize = 1000;
         let midnight = |date: &civil::Date| clock.zone.to_timestamp(date.to_datetime(civil::Time::midnight())).ok();
         let last_holiday =
             self.holidays.last().map_or(Some(0), |date| Some(clock.time(midnight(date)?) + clock.week() / 2))?;
         let regular_from =
             roster.downtime.iter().chain(&roster.overtime).map(|span| span.1).fold(last_holiday.max(0), Time::max);
-        let weeks = (regular_from / clock.week() + 3).max(WEEKS);
+        let weeks = (regular_from / clock.week() + 3).max(self.weeks);
         clock.zoned((weeks + 1) * clock.week()).filter(|_| weeks <= 10 * WEEKS)?;
         let horizon = weeks * clock.week();
         let worked = self.worked.entry((shifts.to_vec(), horizon)).or_insert_with(|| {
-            self.gaps += GAPS_PER_SHIFT * shifts.len();
+            self.gaps += GAPS_PER_SHIFT * shifts.len() * weeks as usize;
             clock.on_shift(shifts, &self.holidays, horizon)
         });
         let off = complement([&worked[..], &roster.overtime].concat(), horizon);
         Some(Calendar::recurring([&roster.downtime[..], &off].concat(), horizon, clock.week(), regular_from))
     }
+}
+
+fn affordable_weeks(instance: &At) -> Time {
+    let (mut seen, mut gaps_a_week) = (HashSet::new(), 1);
+    let lists = ["machines", "resources"].map(|name| instance.value[name].as_array());
+    for owner in lists.into_iter().flatten().flatten() {
+        let shifts = owner["shifts"].as_array().map_or(&[][..], Vec::as_slice);
+        if seen.insert((shifts, &owner["downtime"], &owner["overtime"])) {
+            let head_counts: HashSet<_> = shifts.iter().map(|shift| &shift["capacity"]).collect();
+            let gaps = shifts.iter().map(|shift| shift["days"].as_array().map_or(0, Vec::len) + GAPS_PER_SHIFT);
+            gaps_a_week += head_counts.len() * gaps.sum::<usize>();
+        }
+    }
+    ((PLANNED_GAPS / gaps_a_week) as Time).min(WEEKS)
 }
 
 fn read_span(at: &At, kind: &str, times: &Times, faults: &mut Faults) -> Option<(Time, Time)> {

@@ -2,7 +2,7 @@
 
 use super::add_at_operation;
 use crate::formats::{At, Faults};
-use crate::model::{Piece, Shop, ShopKind, Time};
+use crate::model::{Mode, Piece, Shop, ShopKind, Time};
 use crate::schedule::timing::setup_after;
 use crate::schedule::{earliest_times, fixed_pieces, job_order};
 
@@ -34,9 +34,36 @@ pub fn check(shop: &Shop, instance: &At, faults: &mut Faults) {
     fixed.chunk_by(|a, b| a.machine == b.machine).for_each(|queue| check_capacity(shop, queue, &mut found));
     fixed.retain(|piece| piece.seat().unit.is_some() || shop.machines[piece.machine].more_units.is_empty());
     fixed.sort_by_key(|piece| piece.unit(shop));
-    fixed.chunk_by(|a, b| a.unit(shop) == b.unit(shop)).for_each(|queue| check_unit(shop, queue, &mut found));
+    let mut modes = vec![Vec::new(); shop.machines.len()];
+    shop.modes.iter().filter(|mode| mode.occupies).for_each(|mode| modes[mode.machine].push(mode));
+    for queue in fixed.chunk_by(|a, b| a.unit(shop) == b.unit(shop)) {
+        check_unit(shop, queue, &modes[queue[0].machine], &mut found);
+    }
     for (operation, detail) in found {
         add_at_operation(faults, instance, shop, operation, "fixed", detail);
+    }
+}
+
+/// The pins that start while their machine is closed, each with the time at which it opens.
+pub fn pins_in_closed_time(shop: &Shop) -> impl Iterator<Item = (Piece, Time)> {
+    // A client that keeps three decimals may put a pin just before its shift.
+    let rounding = shop.resolution.ticks(0.001);
+    fixed_pieces(shop).into_iter().filter_map(move |piece| {
+        let is_pin = !shop.operations[piece.operation].has_started() && piece.end > piece.start;
+        let gap = shop.machines[piece.machine].calendar.as_ref().filter(|_| is_pin)?.gaps_after(piece.start).next()?;
+        (gap.start <= piece.start && piece.start + rounding <= gap.end).then_some((piece, gap.end))
+    })
+}
+
+pub fn check_pins_are_open(shop: &Shop, instance: &At, faults: &mut Faults) {
+    for (piece, opens) in pins_in_closed_time(shop) {
+        let (start, opens) = (shop.describe_time(piece.start), shop.describe_time(opens));
+        let detail = format!(
+            "It is fixed to start at {start}, but machine {:?} is closed until {opens}. Move it, or open the machine \
+             with `overtime` or less `downtime`.",
+            shop.machines[piece.machine].id
+        );
+        add_at_operation(faults, instance, shop, piece.operation, "fixed", detail);
     }
 }
 
@@ -93,7 +120,8 @@ fn check_capacity(shop: &Shop, queue: &[Piece], found: &mut Vec<(usize, String)>
     }
 }
 
-fn check_unit(shop: &Shop, queue: &[Piece], found: &mut Vec<(usize, String)>) {
+/// `modes` are those that occupy its machine.
+fn check_unit(shop: &Shop, queue: &[Piece], modes: &[&Mode], found: &mut Vec<(usize, String)>) {
     let (machine, unit) = (&shop.machines[queue[0].machine], shop.describe_unit(queue[0].unit(shop)));
     let mut previous: Option<&Piece> = None;
     for piece in queue {
@@ -103,14 +131,11 @@ fn check_unit(shop: &Shop, queue: &[Piece], found: &mut Vec<(usize, String)>) {
         let (setup, room) =
             (setup_after(shop, family, &shop.modes_of(piece.operation)[0]), machine.open_time(since, piece.start));
         // Other work in between may shorten a setup, so only a gap too short for any is a sure contradiction.
-        let fits_between = |mode: &crate::model::Mode| {
+        let fits_between = |mode: &&Mode| {
             let is_open = shop.operations[mode.operation]
                 .fixed
                 .is_none_or(|fixed| !fixed.has_started() && !machine.more_units.is_empty());
-            mode.machine == piece.machine
-                && mode.occupies
-                && is_open
-                && setup_after(shop, family, mode) + mode.duration <= room
+            is_open && setup_after(shop, family, mode) + mode.duration <= room
         };
         let start = || shop.describe_time(piece.start);
         let other = || previous.map_or("time 0".into(), |previous| shop.describe(previous.operation));
@@ -119,16 +144,14 @@ fn check_unit(shop: &Shop, queue: &[Piece], found: &mut Vec<(usize, String)>) {
             let (start, other, end) = (start(), other(), shop.describe_time(since));
             let detail = format!(
                 "It is fixed to start on {unit} at {start}, while {other} is fixed there until {end}. Move one, or \
-                 give that \
-                 one's real `end`."
+                 give that one's real `end`."
             );
             found.push((piece.operation, detail));
-        } else if is_pin && room < setup && !shop.modes.iter().any(fits_between) {
+        } else if is_pin && room < setup && !modes.iter().any(fits_between) {
             let (start, other, setup) = (start(), other(), shop.resolution.shown(setup));
             let detail = format!(
                 "It is fixed to start on {unit} at {start}, too soon after {other} for the setup of {setup}. Move \
-                 it, or if \
-                 it has begun set `now` after its start."
+                 it, or if it has begun set `now` after its start."
             );
             found.push((piece.operation, detail));
         }

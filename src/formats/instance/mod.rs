@@ -26,6 +26,7 @@ use std::collections::{BTreeMap, HashMap};
 use serde_json::Value;
 
 use self::calendars::Calendars;
+pub use self::contradictions::pins_in_closed_time;
 pub use self::laws::read_law;
 pub use self::seats::Seats;
 use self::shape::MOST_UNITS;
@@ -55,6 +56,13 @@ pub fn read_solved(document: &Value, resolution: Resolution) -> Result<Shop, Fau
 
 /// The shape of `instance` must have been checked into `faults`. `None` if any of those lie in it.
 pub fn read(instance: &At, faults: &mut Faults) -> Option<Shop> {
+    let (shop, before) = (read_accepted(instance, faults)?, faults.count);
+    contradictions::check_pins_are_open(&shop, instance, faults);
+    (faults.count == before).then_some(shop)
+}
+
+/// As [`read`], for a stored run. It must still be solved, though an earlier release may have accepted more.
+pub fn read_accepted(instance: &At, faults: &mut Faults) -> Option<Shop> {
     let mut in_thousandths = faults.clone();
     let shop = read_in(instance, None, faults);
     // A client that keeps three decimals may fix work back to back that, to the second, overlaps.

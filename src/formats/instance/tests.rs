@@ -152,3 +152,31 @@ fn a_second_spelling_of_a_name_is_pointed_out() {
     }
     assert_eq!([warnings("Säge 1"), warnings("Säge 2")].concat(), [""; 0]);
 }
+
+#[test]
+fn a_pin_in_closed_time_is_refused_but_a_stored_run_with_one_is_still_read() {
+    let instance = |start| json!({"machines": [{"id": "saw", "downtime": [{"start": 10, "end": 20}]}], "jobs": [pinned("A", start)]});
+    assert_faults(instance(10), &[("/jobs/0/operations/0/fixed", &["closed until 20", "Move it"])]);
+    for start in [9, 20] {
+        assert!(read_document(&instance(start)).is_ok(), "{start}");
+    }
+    assert!(read_document(&with(instance(10), json!({"now": 11}))).is_ok(), "the past is taken as it happened");
+    assert!(crate::formats::request::read_stored(json!({"instance": instance(10)}), 1).is_ok());
+}
+
+#[test]
+fn thousands_of_machines_may_each_have_their_own_shifts_and_their_result_stays_small() {
+    const MACHINES: usize = 1200;
+    let machine = |number: usize| {
+        let (days, to) = (["mon", "tue", "wed", "thu", "fri"], format!("13:{:02}:{:02}", number / 60, number % 60));
+        json!({"id": number, "shifts": [{"days": days, "from": "06:00", "to": to}, {"days": days, "from": "14:00", "to": "22:00"}]})
+    };
+    let clock = json!({"start": "2027-03-22T00:00:00+01:00", "unit": "hours", "time_zone": "Europe/Berlin"});
+    let jobs = json!([{"id": "A", "operations": [{"machine": 0, "duration": 4000}]}]);
+    let instance = json!({"clock": clock, "machines": (0..MACHINES).map(machine).collect::<Value>(), "jobs": jobs});
+    let machines = crate::testing::solution(json!({"instance": instance, "algorithm": {"name": "dispatch"}})).machines;
+    let last = &machines[MACHINES - 1];
+    // The weekend of the change to summer time is an hour shorter.
+    assert_eq!([last.closed[10][0].0, last.closed[10][1].0], [118.0, 173.0]);
+    assert_eq!((last.closed.len(), last.closed_is_cut), (500_000 / MACHINES, Some(true)));
+}

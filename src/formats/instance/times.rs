@@ -141,7 +141,7 @@ pub fn within_limit(at: &At, units: f64, faults: &mut Faults) -> Option<f64> {
 
 fn read_clock(clock: &At, faults: &mut Faults) -> Option<Clock> {
     let zone = clock.text("time_zone").map(|name| {
-        TimeZone::get(name).ok().filter(|zone| !zone.is_unknown()).or_else(|| {
+        crate::model::time_zone(name).or_else(|| {
             faults.add(
                 &clock.field("time_zone"),
                 format!("{:?} is not a time zone. Give an IANA name such as Europe/Berlin.", shortened(name)),

@@ -1,10 +1,10 @@
 //! Releases the hard rules that the events have made impossible, so that a replan does not fail for what the floor did.
 
 use super::draft::{Draft, Step, id_of, remove};
-use crate::formats::instance::check_hard_rules;
+use crate::formats::instance::{check_hard_rules, pins_in_closed_time};
 use crate::formats::{At, Faults, Tally};
 use crate::model::{Feature, Features, Plan, Schedule, Shop, Time};
-use crate::schedule::{Timer, check, fixed_pieces};
+use crate::schedule::{Timer, check};
 use crate::solvers::{Stop, Task, closest_plan};
 
 /// The search for a plan that keeps all rules: so many iterations, so many more per operation, and the most.
@@ -42,12 +42,8 @@ impl Releases {
     pub fn release_the_impossible(&mut self, draft: &mut Draft, shop: &Shop, faults: &mut Faults) -> bool {
         let mut found = Faults::default();
         check_hard_rules(shop, &At::root(&draft.instance), &mut found);
-        let is_closed = |piece: &crate::model::Piece| {
-            let is_pin = !shop.operations[piece.operation].has_started() && piece.end > piece.start;
-            is_pin && shop.machines[piece.machine].run(piece.start, 1).0 > piece.start
-        };
         let mut rules: Vec<Rule> =
-            fixed_pieces(shop).into_iter().filter(is_closed).map(|it| Rule::Pin(step(shop, it.operation))).collect();
+            pins_in_closed_time(shop).map(|(pin, _)| Rule::Pin(step(shop, pin.operation))).collect();
         found.listed.retain(|fault| {
             let rule = rule_at(&fault.pointer).filter(|&rule| may_release(draft, shop, rule));
             rules.extend(rule);

@@ -9,9 +9,7 @@ mod tests;
 use serde_json::{Map, Value, json};
 
 pub use self::earlier::Lineage;
-pub use self::shape::{
-    ID, MOST_PRIORITY, MOST_THREADS, OBJECTIVES, REQUEST, RISK, SEED, SETTINGS, SOLUTION, parameter_field,
-};
+pub use self::shape::{ID, MOST_THREADS, OBJECTIVES, REQUEST, RISK, SEED, SETTINGS, SOLUTION, parameter_field};
 pub use self::support::check_objectives;
 use super::json::number;
 use super::schema::{Kind, conform, conform_fields, optional};
@@ -41,16 +39,10 @@ pub const FILE_WARNINGS: &str = "file_warnings";
 
 /// A request as it was stored: that of a replan has its lineage beside it.
 pub fn read_stored(mut document: Value, threads: usize) -> Result<Request, Faults> {
-    let Some(lineage) = Lineage::take_from(&mut document) else {
-        let of_file = document
-            .as_object_mut()
-            .and_then(|fields| serde_json::from_value(fields.shift_remove(FILE_WARNINGS)?).ok());
-        let request = read(&document, threads)?;
-        return Ok(Request { warnings: [of_file.unwrap_or_default(), request.warnings].concat(), ..request });
-    };
-    let mut faults = Faults::default();
-    let shop = read_shop(&At::root(&document), &mut faults);
-    read_for(shop, &document, Some(&lineage), threads, faults)
+    let (lineage, mut faults) = (Lineage::take_from(&mut document), Faults::default());
+    faults.warnings = serde_json::from_value(document[FILE_WARNINGS].clone()).unwrap_or_default();
+    let shop = instance::read_accepted(&At::root(&document).field("instance"), &mut faults);
+    read_for(shop, &document, lineage.as_ref(), threads, faults)
 }
 
 /// The rest of a request whose shape has been checked, and whose instance has been read, into `faults`.

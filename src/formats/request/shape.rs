@@ -8,7 +8,7 @@ use crate::model::Objective;
 use crate::solvers::{Align, Parameter, Range, Tradeoff};
 
 pub const MOST_THREADS: usize = 256;
-pub const MOST_PRIORITY: i64 = 1_000_000;
+const MOST_PRIORITY: i64 = 1_000_000;
 pub const ID: Kind = Text { longest: 64 };
 pub const SEED: Kind = Integer { least: 0, most: u64::MAX as i128 };
 pub const OBJECTIVES: Kind = List { of: &Choice(Objective::NAMES), least: 1, most: Objective::NAMES.len() };

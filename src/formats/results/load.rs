@@ -8,14 +8,19 @@ use crate::model::{Load, Shop, Time};
 
 /// A list of closed stretches ends here, however long the schedule.
 const MOST_CLOSED: usize = 2000;
+/// And sooner, where all lists together might be longer than this.
+const MOST_CLOSED_IN_ALL: usize = 500_000;
 
 #[derive(Serialize, ToSchema)]
 pub struct MachineResult {
     pub id: String,
     /// Its working time over all its units, setups included.
     pub busy: Number,
-    /// Start and end of the first 2,000 stretches in which all its units are closed, up to the schedule's end.
+    /// Start and end of the stretches in which all its units are closed, up to the schedule's end.
     pub closed: Vec<Vec<Number>>,
+    /// Present if `closed` lists only the first: at most 2,000, and 500,000 in the whole solution.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub closed_is_cut: Option<bool>,
     /// Its number of units, where it has several.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub capacity: Option<usize>,
@@ -33,13 +38,18 @@ pub fn loads_of(shop: &Shop, loads: &[Load]) -> [Vec<MachineResult>; 2] {
         }
         end = piece.end.max(end);
     }
+    let first_units = (0..shop.machines.len()).filter_map(|machine| shop.units_of(machine).next());
+    let first_units = first_units.chain(shop.resources.iter().map(|resource| resource.units.start));
+    let lists = first_units.filter(|&unit| shop.units[unit as usize].calendar.is_some()).count();
+    let most = MOST_CLOSED.min(MOST_CLOSED_IN_ALL / lists.max(1));
     let result = |id: &String, own: Vec<u32>| {
         let calendar = shop.units[own[0] as usize].calendar.iter();
-        let gaps = calendar.flat_map(|calendar| calendar.gaps_after(0)).take_while(|gap| gap.start < end);
+        let mut gaps = calendar.flat_map(|calendar| calendar.gaps_after(0)).take_while(|gap| gap.start < end);
         MachineResult {
             id: id.clone(),
             busy: units(shop, own.iter().map(|&unit| busy[unit as usize]).sum()),
-            closed: gaps.take(MOST_CLOSED).map(|gap| vec![units(shop, gap.start), units(shop, gap.end)]).collect(),
+            closed: gaps.by_ref().take(most).map(|gap| vec![units(shop, gap.start), units(shop, gap.end)]).collect(),
+            closed_is_cut: gaps.next().map(|_| true),
             capacity: Some(own.len()).filter(|&count| count > 1),
         }
     };

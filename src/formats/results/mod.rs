@@ -11,10 +11,11 @@ use utoipa::ToSchema;
 
 pub use self::load::MachineResult;
 pub use self::row::Row;
-pub use self::solution::{Estimate, JobResult, Solution, job_results};
+pub use self::solution::{Estimate, JobResult, Solution, job_results, thin_tail_warning};
 pub use self::stored::{FORMAT_VERSION, StoredResult, StoredSolution};
 use super::json::number;
 use super::request::Request;
+use crate::formats::vocabulary;
 use crate::model::{Objective, Shop, Time, rounded};
 use crate::solvers::{Conclusion, Control};
 
@@ -60,8 +61,10 @@ pub struct RunResult {
     /// False while the run goes on: this is then its best so far.
     #[serde(rename = "final")]
     pub is_final: bool,
+    #[schema(value_type = Vec<vocabulary::Objective>)]
     pub objectives: Vec<String>,
-    /// `completed`, `optimal`, `time_limit`, `iteration_limit`, `unimproved` or `cancelled`.
+    /// Null while the run goes on.
+    #[schema(value_type = Option<vocabulary::StopReason>)]
     pub stop_reason: Option<String>,
     /// No schedule does better. In a lexicographic run, a later objective's bound may take the earlier ones at their
     /// best.
@@ -70,17 +73,23 @@ pub struct RunResult {
     pub optimal: bool,
     pub front: Vec<Point>,
     /// The recommended point in full.
-    #[serde(default, skip_deserializing)]
+    #[serde(deserialize_with = "not_stored")]
+    #[schema(value_type = Solution)]
     pub solution: Option<Solution>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub uncertainty_gain: Option<UncertaintyGain>,
     pub statistics: Statistics,
     /// The request with every default filled in, less the instance.
-    #[schema(value_type = Object)]
+    #[schema(value_type = vocabulary::Settings)]
     pub settings: Map<String, Value>,
     pub history: Vec<Improvement>,
     /// What was accepted, but may not be what was meant.
     pub warnings: Vec<String>,
+}
+
+/// A stored summary has null in its place.
+fn not_stored<'de, D: serde::Deserializer<'de>>(input: D) -> Result<Option<Solution>, D::Error> {
+    serde::de::IgnoredAny::deserialize(input).map(|_| None)
 }
 
 #[derive(Serialize, Deserialize, ToSchema)]
@@ -140,6 +149,7 @@ impl RunResult {
                 (recommended.schedule.pieces.len() - request.task.shop.operations.len()).into(),
             );
         }
+        let thin_tail = recommended.forecast.as_ref().and_then(|it| thin_tail_warning(it, request.task.risk));
         Self {
             is_final: conclusion.reason.is_some(),
             objectives: objectives.iter().map(|objective| objective.name().into()).collect(),
@@ -160,7 +170,7 @@ impl RunResult {
                 .iter()
                 .map(|(seconds, best)| Improvement { seconds: in_milliseconds(*seconds), best: values(best) })
                 .collect(),
-            warnings: request.warnings.clone(),
+            warnings: request.warnings.iter().cloned().chain(thin_tail).collect(),
         }
     }
 }

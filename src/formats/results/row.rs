@@ -5,6 +5,7 @@ use serde_json::{Map, Value};
 use utoipa::ToSchema;
 
 use super::{Number, stamp, units};
+use crate::formats::vocabulary;
 use crate::model::{Load, Piece, Shop};
 
 #[derive(Serialize, ToSchema)]
@@ -51,7 +52,7 @@ pub struct Row {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub resources: Option<Vec<Held>>,
     /// The operation's own; its job's stands with the job.
-    #[schema(value_type = Option<Object>)]
+    #[schema(value_type = Option<vocabulary::Metadata>)]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub metadata: Option<Map<String, Value>>,
 }
@@ -62,7 +63,7 @@ pub struct Held {
     pub id: String,
     /// Which of its units, from 0.
     pub unit: u32,
-    /// `setup`, `work` or `both`.
+    #[schema(value_type = vocabulary::During)]
     pub during: &'static str,
 }
 

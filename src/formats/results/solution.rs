@@ -8,8 +8,9 @@ use utoipa::ToSchema;
 
 use super::load::{MachineResult, loads_of};
 use super::{Number, Row, StoredSolution, Values, stamp, units};
-use crate::model::{Objective, Schedule, Shop, Time, rounded};
-use crate::simulation::{Forecast, JobForecast};
+use crate::formats::vocabulary;
+use crate::model::{Objective, Risk, Schedule, Shop, Time, rounded};
+use crate::simulation::{Forecast, JobForecast, replications_for};
 
 #[derive(Serialize, ToSchema)]
 pub struct Solution {
@@ -66,13 +67,15 @@ pub struct JobResult {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub quantity: Option<Number>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    #[schema(value_type = Option<Object>)]
+    #[schema(value_type = Option<vocabulary::Metadata>)]
     pub metadata: Option<Map<String, Value>>,
 }
 
 #[derive(Serialize, ToSchema)]
 pub struct ClockInfo {
+    #[schema(format = DateTime)]
     pub start: String,
+    #[schema(value_type = vocabulary::TimeUnit)]
     pub unit: &'static str,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub time_zone: Option<String>,
@@ -90,6 +93,16 @@ pub struct Estimate {
     pub p95: f64,
     /// The 1st to the 99th.
     pub percentiles: Vec<f64>,
+}
+
+pub fn thin_tail_warning(forecast: &Forecast, risk: Risk) -> Option<String> {
+    let (had, wanted) = (forecast.replications(), replications_for(risk));
+    (had < wanted).then(|| {
+        format!(
+            "There was time for {had} replications, but the risk's `level` needs about {wanted}, so the values may miss \
+             much of the tail. Choose a less extreme level, or give the run more time."
+        )
+    })
 }
 
 impl Estimate {

@@ -7,7 +7,7 @@ impl Checker<'_> {
     /// The loads on one unit, in order of time.
     pub(super) fn check_machine(&mut self, queue: &[&Load]) {
         let shop = self.shop;
-        let mut latest: Option<&Load> = None;
+        let (mut latest, mut last_skipped) = (None::<&Load>, 0);
         for &load in queue {
             let (piece, machine) = (load.first(), &shop.machines[load.first().machine]);
             self.check_batch(load);
@@ -20,10 +20,12 @@ impl Checker<'_> {
                 let reason =
                     || format!("{} leaves {}", shop.describe(other.operation), shop.describe_unit(piece.unit(shop)));
                 self.report_early("machine_overlap", piece, other.end, reason);
-            } else if !self.has_happened(piece) {
-                self.check_setup(load, family, free);
+            } else if !self.has_happened(piece) && piece.end > piece.start {
+                self.check_setup(load, family, free.max(last_skipped));
             }
-            if piece.end >= free && !machine.is_unlimited {
+            if piece.end == piece.start {
+                last_skipped = piece.start;
+            } else if piece.end >= free && !machine.is_unlimited {
                 latest = Some(load);
             }
         }

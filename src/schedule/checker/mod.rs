@@ -1,6 +1,8 @@
 //! Verifies a schedule against its shop. It only compares the given times, and shares no code with the timing rule.
 
 mod flow;
+#[cfg(test)]
+mod flow_tests;
 mod jobs;
 mod machines;
 mod operations;
@@ -18,6 +20,37 @@ pub struct Violation {
 }
 
 impl Violation {
+    /// `unknown` is for a row that names what the shop does not have.
+    pub const CODES: &[&str] = &[
+        "batch",
+        "before_hold",
+        "before_now",
+        "before_prerequisite",
+        "before_release",
+        "buffer",
+        "closed",
+        "deadline",
+        "first_lot",
+        "fixed_moved",
+        "flow_order",
+        "interrupted",
+        "job_order",
+        "last_lot",
+        "machine_overlap",
+        "material",
+        "max_wait",
+        "missing",
+        "needs",
+        "resource_overlap",
+        "setup",
+        "split",
+        "transfer",
+        "unknown",
+        "wrong_duration",
+        "wrong_machine",
+        "wrong_unit",
+    ];
+
     /// Whether a plan can cause it, though it is timed correctly.
     pub fn is_of_a_hard_rule(&self) -> bool {
         matches!(self.code, "deadline" | "max_wait" | "fixed_moved" | "interrupted")
@@ -30,7 +63,7 @@ pub fn check(shop: &Shop, schedule: &Schedule) -> Vec<Violation> {
     let mut queues = vec![Vec::new(); shop.machine_units().len()];
     for load in &loads {
         load.members.iter().for_each(|&piece| by_operation[piece.operation].push(Entry { piece, load }));
-        if load.first().end > load.first().start {
+        if load.first().end > load.first().start || keeps_its_place(shop, load.first()) {
             queues[load.first().unit(shop) as usize].push(load);
         }
     }
@@ -56,6 +89,18 @@ pub fn check(shop: &Shop, schedule: &Schedule) -> Vec<Violation> {
     checker.violations
 }
 
+/// A skipped step passes a flow shop's machine in its turn. On which of several units or in which batch, its row need
+/// not tell.
+pub(super) fn keeps_its_place(shop: &Shop, piece: &Piece) -> bool {
+    let machine = &shop.machines[piece.machine];
+    let has_one_queue = machine.more_units.is_empty() && machine.batch_size.is_none() && !machine.is_unlimited;
+    shop.kind == ShopKind::Flow
+        && !shop.preemptive
+        && has_one_queue
+        && piece.end == piece.start
+        && !shop.operations[piece.operation].has_started()
+}
+
 /// A piece, and the load that it is part of.
 #[derive(Clone, Copy)]
 struct Entry<'a> {
@@ -70,6 +115,7 @@ struct Checker<'a> {
 
 impl Checker<'_> {
     fn report(&mut self, code: &'static str, operation: usize, what: String) {
+        debug_assert!(Violation::CODES.contains(&code));
         let detail = format!("{} {what}", self.shop.describe(operation));
         self.violations.push(Violation { code, operation, detail });
     }

@@ -32,14 +32,14 @@ pub fn solve(task: &Task, control: &Control) -> Found {
     let (rules, mut candidates): (Vec<Rule>, Vec<_>) =
         plans.into_iter().filter_map(|(rule, plan)| Some((rule, task.candidate(plan)?))).unzip();
     if task.shop.is_random() && candidates.len() > 1 && !control.stopped() {
-        let scenarios = Scenarios::new(&task.shop, task.seed, Stream::Search, 0);
         let plans: Vec<&Plan> = candidates
             .iter()
             .filter_map(|found| if let Answer::Plan(plan) = &found.answer { Some(plan) } else { None })
             .collect();
+        let scenarios = Scenarios::for_plans(&task.shop, task.seed, Stream::Search, &plans);
         let replications = affordable_replications(&scenarios, plans.len(), 20_000_000);
-        let forecasts = forecast(&scenarios, &plans, &task.objectives, task.risk, replications);
-        control.count(0, (replications * plans.len()) as u64);
+        let forecasts = forecast(&scenarios, &plans, &task.objectives, task.risk, replications, &|| control.stopped());
+        control.count(0, forecasts.iter().map(|it| it.replications() as u64).sum());
         for (candidate, forecast) in candidates.iter_mut().zip(forecasts) {
             let estimates = forecast.estimates.iter().zip(&task.objectives);
             candidate.values = estimates.map(|(estimate, goal)| estimate.value - goal.baseline(&task.shop)).collect();

@@ -25,8 +25,14 @@ const INCREMENTS: Parameter = Parameter::count("increments", 10, 1, 1000, "The b
 const ALLOCATION: Parameter =
     Parameter::choice("allocation", &["modified", "classical"], "Whether super individuals leave the allocation");
 
+const SAMPLING: Parameter = Parameter::choice(
+    "sampling",
+    &["shared", "independent"],
+    "Whether all plans meet the same scenarios, or each its own, which takes about ten times as long",
+);
+
 pub const PARAMETERS: &[Parameter] =
-    &[POPULATION, OFFSPRING, GENERATIONS, REPLICATIONS, CANDIDATES, FIRST_REPLICATIONS, EXACT_REPLICATIONS];
+    &[POPULATION, OFFSPRING, GENERATIONS, REPLICATIONS, CANDIDATES, FIRST_REPLICATIONS, EXACT_REPLICATIONS, SAMPLING];
 pub const OCBA_PARAMETERS: &[Parameter] = &[
     POPULATION,
     OFFSPRING,
@@ -38,6 +44,7 @@ pub const OCBA_PARAMETERS: &[Parameter] = &[
     CANDIDATES,
     FIRST_REPLICATIONS,
     EXACT_REPLICATIONS,
+    SAMPLING,
 ];
 
 pub fn memory(shop: &Shop, parameters: &Parameters) -> f64 {
@@ -71,7 +78,9 @@ fn evolve(task: &Task, control: &Control, allocation: Allocation) -> Found {
     let (population, offspring) = (parameters.count(&POPULATION), parameters.count(&OFFSPRING));
     let (generations, reason) = task.rounds(parameters.count(&GENERATIONS));
     let strings = Strings::new(shop);
-    let scenarios = Scenarios::new(shop, task.seed, Stream::Search, allocation.per_plan * population.max(offspring));
+    let is_independent = parameters.choice(&SAMPLING) == "independent";
+    let kept = if is_independent { 0 } else { allocation.per_plan * population.max(offspring) };
+    let scenarios = Scenarios::new(shop, task.seed, Stream::Search, kept);
     let mut shares = Shares::new(parameters.count(&EXACT_REPLICATIONS));
 
     let mut parents: Vec<(f64, Plan)> = Vec::new();
@@ -91,7 +100,8 @@ fn evolve(task: &Task, control: &Control, allocation: Allocation) -> Found {
             .map(|index| breed(&mut random(task.seed, &[generation as u64, index as u64])))
             .map(|plan| (strings.fingerprint(&plan), plan))
             .collect();
-        let costs = estimate(task, control, &scenarios, &brood, allocation, &mut shares);
+        let first_number = is_independent.then(|| generation * population.max(offspring));
+        let costs = estimate(task, control, &scenarios, &brood, first_number, allocation, &mut shares);
         if control.stopped() && !parents.is_empty() {
             break;
         }
@@ -105,28 +115,32 @@ fn evolve(task: &Task, control: &Control, allocation: Allocation) -> Found {
         control.report("exploration", 0.9 * (generation + 1) as f64 / (generations + 1) as f64);
     }
     drop(scenarios);
-    Found::new(exploit(task, control, parents), reason).with("allocation", shares.summary())
+    Found::new(exploit(task, control, parents, is_independent), reason).with("allocation", shares.summary())
 }
 
-/// Each plan's mean cost. Copies of a schedule would meet the same scenarios, so they share one simulation.
+/// Each plan's mean cost. Copies of a schedule would meet the same scenarios, so they share one simulation. With a
+/// `first_number`, plans are numbered from there, and each has scenarios of its own.
 fn estimate(
     task: &Task,
     control: &Control,
     scenarios: &Scenarios,
     brood: &[(u64, Plan)],
+    first_number: Option<usize>,
     allocation: Allocation,
     shares: &mut Shares,
 ) -> Vec<f64> {
     let (mut distinct, mut numbers) = (Vec::new(), HashMap::with_capacity(brood.len()));
     let mut originals = Vec::with_capacity(brood.len());
-    for (fingerprint, plan) in brood {
-        originals.push(*numbers.entry(fingerprint).or_insert_with(|| {
+    for (index, (fingerprint, plan)) in brood.iter().enumerate() {
+        originals.push(*numbers.entry((fingerprint, first_number.map(|_| index))).or_insert_with(|| {
             distinct.push(plan);
             distinct.len() - 1
         }));
     }
 
-    let (mut tallies, mut moments) = (vec![Tally::default(); distinct.len()], vec![Moments::default(); distinct.len()]);
+    let tally = |index| first_number.map_or_else(Tally::default, |first| Tally::apart(first + index));
+    let mut tallies: Vec<Tally> = (0..distinct.len()).map(tally).collect();
+    let mut moments = vec![Moments::default(); distinct.len()];
     while !control.stopped()
         && let Some(extra) = allocation.next(&moments, brood.len())
     {

@@ -67,7 +67,7 @@ pub fn solve(task: &Task, control: &Control) -> Found {
         control.count(population.len() as u64, 0);
     }
     population.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let best = if control.stopped() { sampled() } else { exploit(task, control, population) };
+    let best = if control.stopped() { sampled() } else { exploit(task, control, population, false) };
     Found::new(best, reason).with("surrogate_rank_correlation", rounded(surrogate.rank_correlation))
 }
 

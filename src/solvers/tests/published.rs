@@ -33,6 +33,7 @@ fn the_ordinal_methods_find_the_best_of_all_plans_of_a_tiny_shop() {
         &goal,
         Risk::Mean,
         64_000,
+        &|| false,
     );
     let least = all.iter().map(|forecast| forecast.estimates[0].value).fold(f64::INFINITY, f64::min);
     for name in ["esoo", "esoo_ocba", "oo_ann_ga"] {
@@ -166,5 +167,17 @@ proptest! {
                 "{faults}",
             ),
         }
+    }
+}
+
+#[test]
+fn independent_sampling_finds_as_good_a_plan_of_a_tiny_shop() {
+    let instance = stochastic_job_shop(3, 2, "normal", None, 1);
+    for name in ["esoo", "esoo_ocba"] {
+        let [shared, independent] = ["shared", "independent"].map(|sampling| {
+            solve(json!({"instance": instance, "algorithm": with(small(name), json!({"sampling": sampling}))}))
+        });
+        assert!((independent.front[0].values[0] / shared.front[0].values[0] - 1.0).abs() < 0.02, "{name}");
+        assert_ne!(independent.statistics["allocation"], shared.statistics["allocation"]);
     }
 }

@@ -17,7 +17,8 @@ const FULL = 0.9;
 function cell({ times }, { open, setup, working }, isUnlimited) {
   const [busy, hours] = [
     setup + working,
-    (/** @type {number} */ span) => (times.clock ? `${number((span * times.unit) / 36e5)} h` : number(span)),
+    (/** @type {number} */ span) =>
+      times.clock ? `${number(Math.round((span * times.unit) / 36e4) / 10)} h` : number(span),
   ];
   if (open === 0 && busy === 0) return element("div", { class: "load shut", title: "Closed" }, "–");
   const share = isUnlimited ? 0 : Math.min(1, busy / open);

@@ -102,6 +102,7 @@ export function openNewOrder(replanner, likely) {
     timeControl(plan, likelyNow(plan)),
     element("div", { class: "stack snug" }),
   ];
+  quantity.view.setAttribute("placeholder", "As that order");
   const fields = {
     "Order number": name,
     "Same route as": like.view,

@@ -7,6 +7,8 @@ import { AXIS_HEIGHT } from "./viewport.js";
 /** Bars are pale in both themes, so what is drawn on them is always dark. */
 const ON_BARS = "#1b2531";
 const [DIMMED, NARROWEST_LABEL, NARROWEST_SIGN] = [0.22, 20, 5];
+/** A lane with less than so many pixels per bar is painted in cells of that width. */
+const DENSE_CELL = 3;
 
 /**
  * @typedef {import("./lanes.js").Bar} Bar
@@ -50,12 +52,10 @@ export function paintLanes(pen, scene, standsOut) {
   for (const at of lanesInView(scene)) {
     const lane = viewport.lanes[at];
     const bars = barsWithin(lane, viewport.from, viewport.to);
-    let painted = -Infinity;
-    for (const bar of bars) {
-      // Of the bars within one pixel, one is enough.
-      const [end, isStrong] = [Math.floor(viewport.x(bar.to)), standsOut(bar)];
-      if (end === painted && bar.share[1] === 1 && !isStrong) continue;
-      [painted, pen.globalAlpha] = [end, isStrong ? 1 : DIMMED];
+    const isDense = bars.length * DENSE_CELL > viewport.width;
+    if (isDense) paintCells(pen, scene, bars, colour, standsOut);
+    for (const bar of isDense ? [] : bars) {
+      pen.globalAlpha = standsOut(bar) ? 1 : DIMMED;
       paintBar(pen, scene, bar, colour, overdue);
     }
     /** @param {[number, number][]} spans @param {string | CanvasPattern} style @param {number} alpha */
@@ -66,13 +66,31 @@ export function paintLanes(pen, scene, standsOut) {
     };
     cover(lane.closed, colour.closed, 0.86);
     cover(lane.down, broken, 0.6);
-    for (const bar of bars.length < viewport.width ? bars : []) {
+    for (const bar of isDense ? [] : bars) {
       pen.globalAlpha = standsOut(bar) ? 1 : DIMMED;
       paintSigns(pen, scene, bar, colour);
     }
     [pen.globalAlpha, pen.fillStyle] = [1, colour.ink];
     const due = lane.kind === "jobs" ? plan.jobs.get(lane.id)?.due : undefined;
     if (due !== undefined) pen.fill(new Path2D(`M${viewport.x(due) - 5} ${viewport.y(at)}h10l-5 9z`));
+  }
+}
+
+/**
+ * One bar stands for all in its cell, unless a later one stands out more. Whole pixels are far quicker to fill.
+ * @param {CanvasRenderingContext2D} pen @param {Scene} scene @param {Bar[]} bars
+ * @param {ReturnType<typeof palette>} colour @param {(bar: Bar) => boolean} standsOut
+ */
+function paintCells(pen, { viewport }, bars, colour, standsOut) {
+  const [, top, , height] = viewport.barBox({ ...bars[0], share: [0, 1] }).map(Math.round);
+  let [painted, strong] = [-Infinity, -Infinity];
+  for (const bar of bars) {
+    const [isStrong, last] = [standsOut(bar), Math.floor(Math.min(viewport.x(bar.to), viewport.width) / DENSE_CELL)];
+    const first = Math.max(0, Math.floor(viewport.x(bar.from) / DENSE_CELL), (isStrong ? strong : painted) + 1);
+    if (first > last) continue;
+    [painted, strong] = [Math.max(painted, last), isStrong ? last : strong];
+    [pen.globalAlpha, pen.fillStyle] = [isStrong ? 1 : DIMMED, bar.state === "done" ? colour.done : bar.colour];
+    pen.fillRect(first * DENSE_CELL, top, (last + 1 - first) * DENSE_CELL, height);
   }
 }
 

@@ -153,7 +153,7 @@ export function showNewRun(page) {
   const source = card(
     ["1. Your orders", template],
     dropZone(take),
-    element("div", { class: "row" }, element("span", { class: "quiet" }, "Or try:"), ...examples),
+    element("div", { class: "row examples" }, element("span", { class: "quiet" }, "Or try:"), ...examples),
     verdict,
     columns.view,
     options.view,

@@ -13,6 +13,7 @@ function firstDay([first, last] = []) {
 
 /** The controls for what a file may leave open, by their names in the API. */
 export function readingOptions() {
+  const ownZone = Intl.DateTimeFormat().resolvedOptions().timeZone;
   /** @param {string} unset @param {string[]} names */
   const among = (unset, names) =>
     choice([["", unset], ...names.map((name) => /** @type {[string, string]} */ ([name, name]))]);
@@ -21,7 +22,7 @@ export function readingOptions() {
     ["shop", "Kind of shop", among("As the file says", ["job", "flow", "open"])],
     ["name", "Sheet or instance", element("input", { placeholder: "Name or number" })],
     ["clock_start", "Plan starts", element("input", { type: "datetime-local" })],
-    ["time_zone", "Time zone", element("input", { value: Intl.DateTimeFormat().resolvedOptions().timeZone })],
+    ["time_zone", "Time zone", element("input", { value: ownZone })],
     ["unit", "Durations are in", among("As the file says", ["seconds", "minutes", "hours", "days"])],
     [
       "date_order",
@@ -41,7 +42,8 @@ export function readingOptions() {
     const given = new URLSearchParams(
       options.filter(([, , control]) => control.value).map(([name, , control]) => [name, control.value]),
     );
-    if (!given.has("clock_start")) given.delete("time_zone");
+    // The browser's zone is only a proposal, for a start that is given here.
+    if (!given.has("clock_start") && given.get("time_zone") === ownZone) given.delete("time_zone");
     return given;
   };
   const fields = element("div", { class: "fields" }, ...options.map(([, label, control]) => field(label, control)));

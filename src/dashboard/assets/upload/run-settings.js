@@ -35,7 +35,7 @@ export function settingsForm(algorithms, request, run) {
     const change = () => objectives.delete(name) || objectives.add(name);
     return element(
       "label",
-      { class: "row" },
+      { class: "tick" },
       element("input", { type: "checkbox", checked: objectives.has(name), change }),
       title(name),
     );

@@ -131,7 +131,7 @@ pub fn clock(text: &str, zone: Option<&str>, unit: Option<TimeUnit>) -> Result<C
         text.rsplit_once(' ').filter(|(time, _)| time.contains(':')).map(|(time, offset)| format!("{time}+{offset}"));
     let text = with_plus.as_deref().unwrap_or(text);
     let pieces = Pieces::parse(text).map_err(|_| "`clock_start` must be a date or time such as 2027-03-01T06:00.")?;
-    let named = zone.map(|name| TimeZone::get(name).ok().filter(|zone| !zone.is_unknown()));
+    let named = zone.map(crate::model::time_zone);
     let zone = match (named, pieces.to_numeric_offset()) {
         (Some(zone), _) => zone.ok_or("`time_zone` must be an IANA name such as Europe/Berlin.")?,
         (None, Some(offset)) => TimeZone::fixed(offset),

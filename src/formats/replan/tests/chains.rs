@@ -24,7 +24,7 @@ fn staffed_line(seed: u64) -> Value {
 }
 
 proptest! {
-    #![proptest_config(seeded(std::env::var("CASES").map_or(120, |it| it.parse().unwrap())))]
+    #![proptest_config(seeded(120))]
 
     #[test]
     fn no_event_makes_a_replan_fail(seed: u64) {

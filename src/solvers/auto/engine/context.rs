@@ -86,10 +86,15 @@ impl<'a> Context<'a> {
         if let Some(audience) = self.audience {
             audience(scored);
         } else if scored.overrun == 0 && self.shop.is_random() == self.samples.is_some() {
-            let priced = self.shop.earlier.as_ref().filter(|earlier| earlier.price > 0.0);
-            let charge = priced.map_or(0.0, |it| it.price * it.changes_of_plan(self.shop, &scored.plan).count as f64);
-            self.control.offer_charged(&scored.values, charge, || Answer::Plan(scored.plan.clone()));
+            self.offer(scored);
         }
+    }
+
+    /// As [`Context::publish`], whatever its values are.
+    pub fn offer(&self, scored: &Scored) {
+        let priced = self.shop.earlier.as_ref().filter(|earlier| earlier.price > 0.0);
+        let charge = priced.map_or(0.0, |it| it.price * it.changes_of_plan(self.shop, &scored.plan).count as f64);
+        self.control.offer_charged(&scored.values, charge, || Answer::Plan(scored.plan.clone()));
     }
 }
 

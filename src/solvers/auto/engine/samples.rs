@@ -1,5 +1,7 @@
 //! The scenarios that searches judge plans on, and those that their results are compared on.
 
+use std::time::Instant;
+
 use crate::model::Plan;
 use crate::simulation::{Kernel, LANES, Lanes, Scenarios, Stream, measure};
 use crate::solvers::{Control, Task};
@@ -17,15 +19,39 @@ pub struct Samples<'a> {
 }
 
 impl<'a> Samples<'a> {
-    pub fn new(task: &'a Task, planned: u64) -> Self {
-        // Drawing may take a twentieth of the effort, and 100 MB.
+    /// `None` if the time limit leaves no room to judge plans on scenarios. `plan` is any, to measure the kernel with.
+    pub fn new(task: &'a Task, control: &Control, planned: u64, plan: &Plan) -> Option<Self> {
+        /// About so many plans are scored before a search begins, which nothing interrupts.
+        const FIRST_PLANS: u64 = 30;
+        /// The reckoned effort stands unless the kernel takes so many times as long.
+        const MOST_MISJUDGED: u64 = 3;
+        let seconds_left = control.seconds_to_search().map(|seconds| seconds - control.seconds());
+        let fits = |nanoseconds: u64| seconds_left.is_none_or(|left| nanoseconds as f64 / 1e9 <= left / 3.0);
+        let trial = Scenarios::new(&task.shop, task.seed, Stream::Search, 0);
+        let (drawing, mut kernel) = (trial.effort(), Kernel::new(&trial));
+        let mut block_effort = kernel.effort();
+        if !fits(3 * drawing + FIRST_PLANS * block_effort) {
+            return None;
+        }
+        if seconds_left.is_some() {
+            let block = trial.block(0);
+            let time = |_| {
+                let began = Instant::now();
+                kernel.run(plan, &block, &[], &mut []);
+                began.elapsed().as_nanos() as u64
+            };
+            let measured = (0..2).map(time).min().filter(|&measured| measured > MOST_MISJUDGED * block_effort);
+            block_effort = measured.unwrap_or(block_effort);
+        }
+        // Drawing may take a twentieth of the effort and 100 MB, and the first plans a tenth.
         let block = (task.shop.modes.len() * LANES) as u64;
-        let blocks = ((planned / 20 / (5 * block)).min(25_000_000 / block) as usize).clamp(2, 1024);
-        let selection_blocks = (blocks / 2).min(256);
+        let blocks = ((planned / 20 / drawing).min(25_000_000 / block) as usize).clamp(2, 1024);
+        let selection_blocks = ((planned / 10 / (FIRST_PLANS * block_effort)) as usize).clamp(1, (blocks / 2).min(256));
         let search = Scenarios::new(&task.shop, task.seed, Stream::Search, (blocks - selection_blocks) * LANES);
         let selection = Scenarios::new(&task.shop, task.seed, Stream::Selection, selection_blocks * LANES);
-        let block_effort = Kernel::new(&search).effort();
-        Self { task, search, search_blocks: blocks - selection_blocks, selection, selection_blocks, block_effort }
+        let samples =
+            Self { task, search, search_blocks: blocks - selection_blocks, selection, selection_blocks, block_effort };
+        fits(FIRST_PLANS * block_effort).then_some(samples)
     }
 
     pub fn selection_effort(&self) -> u64 {

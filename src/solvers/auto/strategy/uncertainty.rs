@@ -7,7 +7,9 @@ use crate::solvers::auto::engine::{Context, Rounds, Samples, Scored, Span};
 use crate::solvers::{Candidate, Found, Task};
 
 pub fn plan(context: &Context, rounds: &mut Rounds, mut seeds: Vec<Scored>, size: usize) -> Found {
-    let samples = Samples::new(context.task, rounds.planned());
+    let Some(samples) = Samples::new(context.task, context.control, rounds.planned(), &seeds[0].plan) else {
+        return at_means_alone(context, rounds, seeds, size);
+    };
     let sampled = Context { samples: Some(&samples), ..*context };
     seeds = sampled.rescore(seeds);
     let for_means = search_from(context, rounds, &seeds, rounds.planned() / 10, size);
@@ -29,6 +31,18 @@ pub fn plan(context: &Context, rounds: &mut Rounds, mut seeds: Vec<Scored>, size
     context.control.note_improvement();
     let (best, _) = search(&sampled, rounds, seeds, Span::Rest, size);
     Found { plan_for_means, ..Found::new(best.into_iter().map(Candidate::from), rounds.reason(false)) }
+}
+
+/// All that there is time for in a very large shop.
+fn at_means_alone(context: &Context, rounds: &mut Rounds, seeds: Vec<Scored>, size: usize) -> Found {
+    let show = |plan: &Scored| {
+        if plan.overrun == 0 {
+            context.offer(plan);
+        }
+    };
+    let shown = Context { audience: Some(&show), ..*context };
+    let (best, _) = search(&shown, rounds, shown.rescore(seeds), Span::Rest, size);
+    Found::new(best.into_iter().map(Candidate::from), rounds.reason(false))
 }
 
 fn search_from(context: &Context, rounds: &mut Rounds, seeds: &[Scored], effort: u64, size: usize) -> Vec<Scored> {

@@ -44,9 +44,12 @@ impl Undoing {
         let step = typical_step(&Context::new(original, &control, bounds), task.objectives[0]);
         task.mind_changes(step * if task.shop.is_random() { PRICE_IN_SCENARIOS } else { PRICE });
         let mut rounds = Rounds::new(&task, &control);
-        let samples = task.shop.is_random().then(|| Samples::new(&task, rounds.planned()));
+        let unchanged = keeping::plans(&task);
+        // Without time for scenarios, changes are undone at mean durations.
+        let trial = unchanged.first().filter(|_| task.shop.is_random());
+        let samples = trial.and_then(|plan| Samples::new(&task, &control, rounds.planned(), plan));
         let context = Context { samples: samples.as_ref(), ..Context::new(&task, &control, bounds) };
-        let unchanged: Vec<Scored> = keeping::plans(&task).into_iter().map(|plan| context.score(plan)).collect();
+        let unchanged: Vec<Scored> = unchanged.into_iter().map(|plan| context.score(plan)).collect();
         let effort = rounds.planned() / found.candidates.len().max(1) as u64;
         for candidate in found.candidates.iter_mut().take_while(|_| !control.stopped()) {
             let Answer::Plan(plan) = &candidate.answer else { continue };

@@ -1,0 +1,171 @@
+//! Bounds the memory and the processors that requests take. Small requests have a lane of their own, so that they never
+//! wait for large ones.
+
+use std::convert::Infallible;
+use std::sync::Arc;
+
+use axum::extract::{FromRequest, FromRequestParts, Request};
+use axum::http::request::Parts;
+
+use futures_util::StreamExt;
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+
+use super::{Code, Problem, Result, Service};
+use crate::formats::json::MOST_BYTES;
+
+/// Sizes are bytes of text. Parsed, a document takes about thirty times as much.
+const LARGEST_SMALL: usize = 2 << 20;
+const SMALL_AT_ONCE: usize = 8 << 20;
+/// One request that is larger still goes alone.
+const LARGE_AT_ONCE: usize = 16 << 20;
+/// Large bodies that are arriving or waiting. Further ones are not read until there is room.
+const BODIES_AT_ONCE: usize = 2 * MOST_BYTES;
+
+pub struct Capacity {
+    small: Arc<Semaphore>,
+    large: Arc<Semaphore>,
+    bodies: Arc<Semaphore>,
+    /// For the small lane.
+    processors: Arc<Semaphore>,
+    /// So that no more large requests work at once than there are cores.
+    least_of_large: usize,
+}
+
+async fn take(lane: &Arc<Semaphore>, count: usize) -> Result<OwnedSemaphorePermit> {
+    Arc::clone(lane).acquire_many_owned(count as u32).await.map_err(Problem::internal)
+}
+
+impl Capacity {
+    pub fn new(cores: usize) -> Self {
+        let lane = |size| Arc::new(Semaphore::new(size));
+        Self {
+            small: lane(SMALL_AT_ONCE),
+            large: lane(LARGE_AT_ONCE),
+            bodies: lane(BODIES_AT_ONCE),
+            processors: lane(2 * cores),
+            least_of_large: LARGE_AT_ONCE / cores,
+        }
+    }
+}
+
+/// One request's share, which it holds for as long as it holds its documents.
+pub struct Room {
+    pub service: Arc<Service>,
+    bytes: usize,
+    share: Option<Arc<OwnedSemaphorePermit>>,
+}
+
+impl Room {
+    fn new(service: &Arc<Service>) -> Self {
+        Self { service: Arc::clone(service), bytes: 0, share: None }
+    }
+
+    /// Waits for room for so many more bytes. A large request keeps the share that it has: were it to wait for more
+    /// with its documents in memory, nothing would bound those.
+    pub async fn grow(&mut self, bytes: usize) -> Result<()> {
+        let (capacity, was_large) = (&self.service.capacity, self.bytes > LARGEST_SMALL);
+        self.bytes += bytes;
+        if !was_large {
+            self.share = None;
+            let share = match self.bytes {
+                ..=LARGEST_SMALL => take(&capacity.small, self.bytes).await,
+                bytes => take(&capacity.large, bytes.clamp(capacity.least_of_large, LARGE_AT_ONCE)).await,
+            };
+            self.share = Some(share?.into());
+        }
+        Ok(())
+    }
+
+    /// Runs work away from the threads that answer requests. It keeps the share until it is done, even if the client
+    /// has hung up.
+    pub async fn compute<T: Send + 'static>(&self, work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
+        let processor = take(&self.service.capacity.processors, usize::from(self.bytes <= LARGEST_SMALL)).await?;
+        let held = (processor, self.share.clone());
+        let work = move || {
+            let _held = held;
+            work()
+        };
+        tokio::task::spawn_blocking(work).await.map_err(Problem::internal)?
+    }
+}
+
+impl FromRequestParts<Arc<Service>> for Room {
+    type Rejection = Infallible;
+
+    async fn from_request_parts(_: &mut Parts, service: &Arc<Service>) -> std::result::Result<Self, Infallible> {
+        Ok(Self::new(service))
+    }
+}
+
+/// A request's body, and the room to work on it.
+pub struct Body(pub Vec<u8>, pub Room);
+
+impl FromRequest<Arc<Service>> for Body {
+    type Rejection = Problem;
+
+    async fn from_request(request: Request, service: &Arc<Service>) -> Result<Self> {
+        let announced = request.headers().get("content-length").and_then(|length| length.to_str().ok()?.parse().ok());
+        let (mut chunks, mut bytes, mut share) = (request.into_body().into_data_stream(), Vec::new(), None);
+        let broke_off = |_| Problem::new(Code::BadRequest, "The request's body broke off. Send it again.");
+        while bytes.len() <= MOST_BYTES && announced.is_none_or(|length| length <= MOST_BYTES) {
+            if share.is_none() && announced.unwrap_or(bytes.len()) > LARGEST_SMALL {
+                share = Some(take(&service.capacity.bodies, announced.unwrap_or(MOST_BYTES)).await?);
+            }
+            let Some(chunk) = chunks.next().await else {
+                let mut room = Room::new(service);
+                room.grow(weight(&bytes)).await?;
+                return Ok(Self(bytes, room));
+            };
+            bytes.extend_from_slice(&chunk.map_err(broke_off)?);
+        }
+        let detail = format!("The body is larger than the limit of {} MiB. Plan a shorter period.", MOST_BYTES >> 20);
+        Err(Problem::new(Code::BodyTooLarge, detail))
+    }
+}
+
+/// The size of the JSON that a body may turn into.
+fn weight(body: &[u8]) -> usize {
+    /// A table names its fields once, and JSON in every row.
+    const PER_BYTE_OF_TABLE: usize = 4;
+    const ZIP_ENTRY: &[u8] = b"PK\x03\x04";
+    match body.trim_ascii_start().first() {
+        Some(b'{') => body.len(),
+        // However small, an archive may inflate to the readers' limits.
+        _ if body.windows(ZIP_ENTRY.len()).any(|bytes| bytes == ZIP_ENTRY) => LARGE_AT_ONCE,
+        _ => PER_BYTE_OF_TABLE * body.len(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use futures_util::FutureExt;
+
+    use super::*;
+    use crate::api::Access;
+    use crate::store::Store;
+
+    #[tokio::test]
+    async fn large_work_keeps_its_room_after_a_hang_up_and_small_work_passes_it() {
+        let folder = tempfile::tempdir().unwrap();
+        let service = Arc::new(Service {
+            store: Store::open(&format!("sqlite://{}/runs.db", folder.path().display())).await.unwrap(),
+            access: Access::new(&[], &[], &[], false).unwrap(),
+            webhooks: Arc::default(),
+            most_queued: 1,
+            metrics: metrics_exporter_prometheus::PrometheusBuilder::new().build_recorder().handle(),
+            stop: crate::worker::Signal::default(),
+            capacity: Capacity::new(2),
+        });
+        let (mut first, (finish, finished)) = (Room::new(&service), std::sync::mpsc::channel::<()>());
+        first.grow(MOST_BYTES).await.unwrap();
+        assert!(first.compute(move || Ok(finished.recv())).now_or_never().is_none());
+        drop(first);
+
+        assert!(Room::new(&service).grow(LARGEST_SMALL + 1).now_or_never().is_none());
+        let mut small = Room::new(&service);
+        small.grow(LARGEST_SMALL).await.unwrap();
+        assert_eq!(small.compute(|| Ok(7)).await.unwrap(), 7);
+        drop(finish);
+        Room::new(&service).grow(MOST_BYTES).await.unwrap();
+    }
+}
