@@ -41,6 +41,10 @@ pub struct Piece {
 }
 
 impl Piece {
+    pub fn is_skipped(&self) -> bool {
+        self.end <= self.start
+    }
+
     pub fn seat(&self) -> &Seat {
         self.seat.as_deref().unwrap_or(Seat::OPEN)
     }

@@ -1,9 +1,8 @@
 //! The one order of jobs that a flow shop's timed operations imply.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 
-use super::checker::keeps_its_place;
+use super::precedence::{Precedence, keeps_its_place};
 use crate::model::{Feature, Piece, Shop, Time};
 
 /// As [`job_order`] for a schedule that has passed the checker, whose skipped steps keep their places too. Where times
@@ -14,14 +13,14 @@ pub fn job_order_as_scheduled(shop: &Shop, pieces: &[Piece]) -> Option<Vec<usize
         let key = &mut keys[shop.operations[piece.operation].job];
         *key = (piece.start, row).min(*key);
     }
-    let is_queued = |piece: &Piece| piece.end > piece.start || keeps_its_place(shop, piece);
+    let is_queued = |piece: &Piece| !piece.is_skipped() || keeps_its_place(shop, piece);
     order_by(shop, pieces, is_queued, |job| keys[job]).ok()
 }
 
 /// All jobs, in an order that keeps `after` and every machine's order of `pieces`, and otherwise follows `key`.
 /// When there is no such order, the error holds the jobs that could not be placed.
 pub fn job_order(shop: &Shop, pieces: &[Piece], key: impl Fn(usize) -> Time) -> Result<Vec<usize>, Vec<usize>> {
-    order_by(shop, pieces, |piece| piece.end > piece.start, key)
+    order_by(shop, pieces, |piece| !piece.is_skipped(), key)
 }
 
 fn order_by<K: Ord>(
@@ -30,8 +29,10 @@ fn order_by<K: Ord>(
     is_queued: impl Fn(&Piece) -> bool,
     key: impl Fn(usize) -> K,
 ) -> Result<Vec<usize>, Vec<usize>> {
-    let mut behind: Vec<Vec<usize>> = shop.jobs.iter().map(|job| job.followers.clone()).collect();
-    let mut waiting: Vec<usize> = shop.jobs.iter().map(|job| job.after.len()).collect();
+    let mut precedence = Precedence::new(shop);
+    for (index, job) in shop.jobs.iter().enumerate() {
+        job.followers.iter().for_each(|&follower| precedence.add_arc(index, follower));
+    }
     let has_queue = |piece: &Piece| {
         let machine = &shop.machines[piece.machine];
         !machine.is_unlimited && (machine.more_units.is_empty() || piece.seat().unit.is_some())
@@ -44,33 +45,12 @@ fn order_by<K: Ord>(
     for (first, second) in
         begun.windows(2).map(|pair| (pair[0], pair[1])).chain(others.map(|it| (begun[begun.len() - 1], it)))
     {
-        behind[first].push(second);
-        waiting[second] += 1;
+        precedence.add_arc(first, second);
     }
-    pieces.sort_by_key(|piece| (piece.unit(shop), piece.start, piece.end > piece.start));
-    // Skipped steps at one time share a turn. The node between two turns is numbered behind the jobs.
-    let turns: Vec<_> = pieces.chunk_by(|a, b| a.unit(shop) == b.unit(shop) && a.start == b.end).collect();
-    let job = |piece: &&Piece| shop.operations[piece.operation].job;
-    for pair in turns.windows(2).filter(|pair| pair[0][0].unit(shop) == pair[1][0].unit(shop)) {
-        if job(&pair[0][0]) != job(&pair[1][0]) {
-            pair[0].iter().for_each(|piece| behind[job(piece)].push(waiting.len()));
-            pair[1].iter().for_each(|piece| waiting[job(piece)] += 1);
-            behind.push(pair[1].iter().map(job).collect());
-            waiting.push(pair[0].len());
-        }
-    }
-    let jobs = 0..shop.jobs.len();
-    let entry = |node: usize| Reverse((jobs.contains(&node).then(|| key(node)), node));
-    let mut free: BinaryHeap<_> = jobs.clone().filter(|&job| waiting[job] == 0).map(entry).collect();
-    let mut order = Vec::with_capacity(jobs.len());
-    while let Some(Reverse((_, node))) = free.pop() {
-        order.extend(jobs.contains(&node).then_some(node));
-        for &next in &behind[node] {
-            waiting[next] -= 1;
-            free.extend((waiting[next] == 0).then(|| entry(next)));
-        }
-    }
-    if order.len() == jobs.len() { Ok(order) } else { Err(jobs.filter(|&job| waiting[job] > 0).collect()) }
+    pieces.sort_by_key(|piece| (piece.unit(shop), piece.start, !piece.is_skipped()));
+    pieces.chunk_by(|a, b| a.unit(shop) == b.unit(shop)).for_each(|queue| precedence.add_queue(queue));
+    let (order, jobs) = (precedence.take_order(key), 0..shop.jobs.len());
+    if order.len() == jobs.len() { Ok(order) } else { Err(jobs.filter(|&job| precedence.is_stuck(job)).collect()) }
 }
 
 /// How many of a job's operations have begun.

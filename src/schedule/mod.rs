@@ -10,6 +10,7 @@ mod job_order;
 mod loads;
 mod ordering;
 mod playback;
+mod precedence;
 mod reasons;
 mod seating;
 mod split_playback;

@@ -36,7 +36,11 @@ fn is_true(run: &Run, job: &Value, span: &Value) -> bool {
     let named = list(&span["jobs"]);
     let of_job = |other: &Value| run.rows().iter().filter(|it| it["job"] == *other).collect::<Vec<_>>();
     let is_ahead = |other: &Value| at(other, "start") <= at(row, "start").max(at(row, "setup_start"));
-    let holds = |row: &Value| list(&row["resources"]).iter().any(|held| held["id"] == span["resource"]);
+    let holds = |row: &Value| {
+        let mut load =
+            run.rows().iter().filter(|it| *it == row || (it["batch"] == row["batch"] && !row["batch"].is_null()));
+        load.any(|member| list(&member["resources"]).iter().any(|held| held["id"] == span["resource"]))
+    };
     let all_named = |test: &dyn Fn(&Value) -> bool| named.iter().all(|other| of_job(other).into_iter().any(test));
     let has_buffers = list(&run.instance()["machines"]).iter().any(|machine| !machine["buffer"].is_null());
     let is_right = match span["reason"].as_str().unwrap() {
@@ -144,8 +148,7 @@ fn two_jobs() -> Run {
 #[test]
 fn a_summary_says_it_in_words() {
     let wanted = "Job \"second\" ends at 10, 1 late. In an empty shop it would end at 6. It waits 4 for machine \
-         \"cut\" \
-                  (behind \"first\").";
+         \"cut\" (behind \"first\").";
     assert_eq!(explanation(&two_jobs(), Some("second"))["summary"], wanted);
 }
 

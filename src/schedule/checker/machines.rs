@@ -11,7 +11,8 @@ impl Checker<'_> {
         for &load in queue {
             let (piece, machine) = (load.first(), &shop.machines[load.first().machine]);
             self.check_batch(load);
-            let is_excused = |other: &Piece| self.has_happened(piece) && self.has_happened(other);
+            let is_excused =
+                |other: &Piece| (self.has_happened(piece) || piece.is_skipped()) && self.has_happened(other);
             let free = latest.map_or(0, |latest| latest.first().end);
             let family = latest.map_or(shop.initial_family(piece.unit(shop)), |latest| {
                 shop.operations[latest.first().operation].family
@@ -20,10 +21,10 @@ impl Checker<'_> {
                 let reason =
                     || format!("{} leaves {}", shop.describe(other.operation), shop.describe_unit(piece.unit(shop)));
                 self.report_early("machine_overlap", piece, other.end, reason);
-            } else if !self.has_happened(piece) && piece.end > piece.start {
+            } else if !self.has_happened(piece) && !piece.is_skipped() {
                 self.check_setup(load, family, free.max(last_skipped));
             }
-            if piece.end == piece.start {
+            if piece.is_skipped() {
                 last_skipped = piece.start;
             } else if piece.end >= free && !machine.is_unlimited {
                 latest = Some(load);

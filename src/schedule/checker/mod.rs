@@ -10,6 +10,7 @@ mod resources;
 #[cfg(test)]
 mod tests;
 
+use super::precedence::keeps_its_place;
 use crate::model::{Feature, Load, Piece, Schedule, Shop, ShopKind, Time};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -87,18 +88,6 @@ pub fn check(shop: &Shop, schedule: &Schedule) -> Vec<Violation> {
         checker.check_buffers(&queues, &by_operation);
     }
     checker.violations
-}
-
-/// A skipped step passes a flow shop's machine in its turn. On which of several units or in which batch, its row need
-/// not tell.
-pub(super) fn keeps_its_place(shop: &Shop, piece: &Piece) -> bool {
-    let machine = &shop.machines[piece.machine];
-    let has_one_queue = machine.more_units.is_empty() && machine.batch_size.is_none() && !machine.is_unlimited;
-    shop.kind == ShopKind::Flow
-        && !shop.preemptive
-        && has_one_queue
-        && piece.end == piece.start
-        && !shop.operations[piece.operation].has_started()
 }
 
 /// A piece, and the load that it is part of.

@@ -1,0 +1,97 @@
+//! What the queues of a flow shop's machines say about its one order of jobs.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use crate::model::{Piece, Shop, ShopKind};
+
+/// A skipped step passes a flow shop's machine in its turn. On which of several units or in which batch, its row need
+/// not tell.
+pub fn keeps_its_place(shop: &Shop, piece: &Piece) -> bool {
+    let machine = &shop.machines[piece.machine];
+    let has_one_queue = machine.more_units.is_empty() && machine.batch_size.is_none() && !machine.is_unlimited;
+    shop.kind == ShopKind::Flow
+        && !shop.preemptive
+        && has_one_queue
+        && piece.is_skipped()
+        && !shop.operations[piece.operation].has_started()
+}
+
+/// A graph on the jobs. Skipped steps at one time are in no order among themselves, so the arcs from one turn to the next
+/// go through a node of their own, numbered behind the jobs.
+pub struct Precedence<'a> {
+    shop: &'a Shop,
+    behind: Vec<Vec<usize>>,
+    waiting: Vec<usize>,
+    /// The turns on either side of each further node.
+    links: Vec<[Vec<&'a Piece>; 2]>,
+}
+
+impl<'a> Precedence<'a> {
+    pub fn new(shop: &'a Shop) -> Self {
+        Self { shop, behind: vec![Vec::new(); shop.jobs.len()], waiting: vec![0; shop.jobs.len()], links: Vec::new() }
+    }
+
+    pub fn add_arc(&mut self, first: usize, second: usize) {
+        self.behind[first].push(second);
+        self.waiting[second] += 1;
+    }
+
+    /// The pieces on one unit, in order of time. Work that has begun did not wait for a step that is yet to be skipped,
+    /// so that may be ahead of it however late it passes; and it is ahead, if it passes while the work goes on.
+    pub fn add_queue(&mut self, queue: &[&'a Piece]) {
+        let shop = self.shop;
+        let has_begun = |piece: &Piece| shop.operations[piece.operation].has_started();
+        let only = |keeps: &dyn Fn(&Piece) -> bool| Vec::from_iter(queue.iter().copied().filter(|piece| keeps(piece)));
+        self.add_chain(&only(&|piece| !piece.is_skipped()));
+        if queue.iter().any(|piece| piece.is_skipped()) {
+            self.add_chain(&only(&|piece| !has_begun(piece)));
+            if let Some(&last) = only(&has_begun).last() {
+                self.add_chain(&[only(&|piece| piece.is_skipped() && piece.start < last.end), vec![last]].concat());
+            }
+        }
+    }
+
+    fn add_chain(&mut self, chain: &[&'a Piece]) {
+        let (shop, turns) =
+            (self.shop, || chain.chunk_by(|a, b| a.is_skipped() && b.is_skipped() && a.start == b.start));
+        let job = |piece: &Piece| shop.operations[piece.operation].job;
+        for (earlier, later) in turns().zip(turns().skip(1)).filter(|(earlier, later)| job(earlier[0]) != job(later[0]))
+        {
+            let link = self.waiting.len();
+            self.behind.push(Vec::new());
+            self.waiting.push(0);
+            self.links.push([earlier.into(), later.into()]);
+            earlier.iter().for_each(|piece| self.add_arc(job(piece), link));
+            later.iter().for_each(|piece| self.add_arc(link, job(piece)));
+        }
+    }
+
+    /// The jobs in an order that keeps all arcs, and otherwise follows `key`. Those in or behind a cycle are left out.
+    pub fn take_order<K: Ord>(&mut self, key: impl Fn(usize) -> K) -> Vec<usize> {
+        let jobs = 0..self.shop.jobs.len();
+        let entry = |node: usize| Reverse((jobs.contains(&node).then(|| key(node)), node));
+        let mut free: BinaryHeap<_> = jobs.clone().filter(|&job| self.waiting[job] == 0).map(entry).collect();
+        let mut order = Vec::with_capacity(jobs.len());
+        while let Some(Reverse((_, node))) = free.pop() {
+            order.extend(jobs.contains(&node).then_some(node));
+            for &next in &self.behind[node] {
+                self.waiting[next] -= 1;
+                free.extend((self.waiting[next] == 0).then(|| entry(next)));
+            }
+        }
+        order
+    }
+
+    /// Whether [`Precedence::take_order`] has left the job out.
+    pub fn is_stuck(&self, job: usize) -> bool {
+        self.waiting[job] > 0
+    }
+
+    /// Two pieces of such jobs that follow each other on a machine.
+    pub fn stuck_pair(&self) -> Option<[&'a Piece; 2]> {
+        let stuck =
+            |turn: &[&'a Piece]| turn.iter().copied().find(|it| self.is_stuck(self.shop.operations[it.operation].job));
+        self.links.iter().find_map(|[earlier, later]| Some([stuck(earlier)?, stuck(later)?]))
+    }
+}
