@@ -9,7 +9,7 @@ use super::instance::{MOST_OPERATIONS, Seats, Times, seat};
 use super::json::number;
 use super::schema::{Kind, Shape, optional, required};
 use super::{At, Faults};
-use crate::model::{Holding, Piece, Schedule, Shop, Time};
+use crate::model::{Holding, Piece, Schedule, Seat, Shop, Time};
 use crate::schedule::{OPEN_END, complete};
 
 pub const ROWS: Kind = Kind::List { of: &Kind::Object(&ROW), least: 0, most: 2 * MOST_OPERATIONS };
@@ -193,7 +193,9 @@ pub fn read_unseated(rows: &At, shop: &Shop, is_advice: bool, faults: &mut Fault
             (end.or(as_fixed.map(|fixed| fixed.end)).unwrap_or(OPEN_END), not_before.unwrap_or(0).max(0));
         let mut piece = Piece { operation, machine, start, end, setup: 0, not_before, seat: seat.boxed() };
         if is_advice && piece.step(shop).is_none() {
-            piece.seat = None;
+            let count = shop.machines[machine].more_units.len() + 1;
+            let unit = piece.seat().unit.filter(|&unit| count > 1 && (unit as usize) < count);
+            piece.seat = Seat { unit, ..Default::default() }.boxed();
         }
         let lacks_unit = piece.seat().unit.is_none() && !shop.machines[machine].more_units.is_empty();
         read.has_guessed |=

@@ -106,10 +106,14 @@ impl Event {
 
 /// The JSON Schema of an event.
 pub fn event_schema(schemas: &mut Map<String, Value>) -> Value {
-    let of_kind = |event: &Event| {
-        let mut schema = describe_fields(&event.fields(), schemas);
-        schema["title"] = event.name().into();
-        schema
-    };
-    json!({"oneOf": Event::ALL.iter().map(of_kind).collect::<Vec<_>>()})
+    let mut kinds = Map::new();
+    for event in Event::ALL {
+        // Generated clients name their types after these, such as `AddJobsEvent`.
+        let words = event.name().split('_').map(|word| word[..1].to_uppercase() + &word[1..]);
+        let (name, schema) = (words.collect::<String>() + "Event", describe_fields(&event.fields(), schemas));
+        kinds.insert(event.name().into(), format!("#/components/schemas/{name}").into());
+        schemas.insert(name, schema);
+    }
+    let one_of: Value = kinds.values().map(|reference| json!({"$ref": reference})).collect();
+    json!({"oneOf": one_of, "discriminator": {"propertyName": "type", "mapping": kinds}})
 }
