@@ -53,11 +53,8 @@ impl Numbering {
     pub fn steps<'a>(&self, values: &mut Values, lines: &[Line<'a>]) -> Vec<Step<'a>> {
         let numbers: Vec<Option<StepNumber>> = lines.iter().map(|&line| StepNumber::read(values, line)).collect();
         let Some(known) = numbers.iter().map(Option::as_ref).collect::<Option<Vec<_>>>() else {
-            for &line in lines
-                .iter()
-                .filter(|it| it.cell(Field::Step).is_none() && numbers.iter().any(Option::is_some))
-                .take(100)
-            {
+            let has_any = numbers.iter().any(Option::is_some);
+            for &line in lines.iter().filter(|it| has_any && it.cell(Field::Step).is_none()).take(100) {
                 values.fault(
                     line,
                     Field::Step,

@@ -76,3 +76,13 @@ proptest! {
         prop_assert!(lateness(&next) <= lateness(&first) && next.solution["plan_changes"] == 0, "{}", next.request);
     }
 }
+
+#[test]
+fn a_job_that_becomes_urgent_goes_first_even_if_it_is_half_of_all_jobs() {
+    let jobs = [("first", 6.0, 8, 10), ("second", 3.0, 8, 1)].map(|(id, work, due, weight)| {
+        with(job(id, &[("cut", work), ("bend", 1.0)]), json!({"due": due, "weight": weight}))
+    });
+    let run = Run::new(json!({"instance": {"jobs": jobs}, "objectives": ["total_weighted_tardiness"]}));
+    let next = run.replan(json!({"events": [{"type": "change_job", "job": "second", "weight": 999}]}));
+    assert_eq!((&run.completions()["second"], &next.completions()["second"]), (&json!(10), &json!(4)));
+}

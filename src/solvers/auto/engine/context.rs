@@ -100,7 +100,7 @@ impl<'a> Context<'a> {
 
 /// A mean that no outlier can spoil: a value counts as at most a few times the positive one at so many quarters of
 /// their order.
-pub(super) fn typical(values: impl Iterator<Item = f64>, quarters: usize) -> f64 {
+pub fn typical(values: impl Iterator<Item = f64>, quarters: usize) -> f64 {
     const MOST_TIMES: f64 = 4.0;
     let values: Vec<f64> = values.collect();
     let mut positive: Vec<f64> = values.iter().copied().filter(|&value| value > 0.0).collect();

@@ -26,7 +26,7 @@ mod stages;
 mod population;
 
 pub use anneal::{Annealing, Sightings};
-pub use context::Context;
+pub use context::{Context, typical};
 pub use goal::{Goal, typical_step};
 pub use openings::Openings;
 pub use population::{Improver, evolve};
