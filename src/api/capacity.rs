@@ -110,6 +110,7 @@ impl FromRequest<Arc<Service>> for Body {
         while bytes.len() <= MOST_BYTES && announced.is_none_or(|length| length <= MOST_BYTES) {
             if share.is_none() && announced.unwrap_or(bytes.len()) > LARGEST_SMALL {
                 share = Some(take(&service.capacity.bodies, announced.unwrap_or(MOST_BYTES)).await?);
+                bytes.reserve_exact(announced.unwrap_or(0));
             }
             let Some(chunk) = chunks.next().await else {
                 let mut room = Room::new(service);

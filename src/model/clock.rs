@@ -77,8 +77,8 @@ impl Clock {
         self.zoned(time).map(|zoned| zoned.timestamp().display_with_offset(zoned.offset()).to_string())
     }
 
-    /// Each time that one of the `shifts` is worked, up to `horizon`. They follow the wall clock through its changes, and
-    /// none begins on one of the sorted `holidays`.
+    /// Each time that one of the `shifts` is worked, up to `horizon`. They follow the wall clock through its changes,
+    /// and none begins on one of the sorted `holidays`.
     pub fn on_shift(&self, shifts: &[Shift], holidays: &[civil::Date], horizon: Time) -> Vec<(Time, Time)> {
         let at = |date: civil::Date, time| Some(self.time(self.zone.to_timestamp(date.to_datetime(time)).ok()?));
         let today = self.zone.to_datetime(self.start).date();

@@ -17,8 +17,8 @@ pub fn keeps_its_place(shop: &Shop, piece: &Piece) -> bool {
         && !shop.operations[piece.operation].has_started()
 }
 
-/// A graph on the jobs. Skipped steps at one time are in no order among themselves, so the arcs from one turn to the next
-/// go through a node of their own, numbered behind the jobs.
+/// A graph on the jobs. Skipped steps at one time are in no order among themselves, so the arcs from one turn to the
+/// next go through a node of their own, numbered behind the jobs.
 pub struct Precedence<'a> {
     shop: &'a Shop,
     behind: Vec<Vec<usize>>,

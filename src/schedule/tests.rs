@@ -128,3 +128,10 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn work_done_before_its_release_has_a_bound_below_zero() {
+    let done = json!({"id": "A", "release": 10, "operations": [{"machine": "saw", "duration": 2, "fixed": {"start": 0, "end": 2}}]});
+    let shop = shop(&json!({"now": 20, "jobs": [done, with(job("B", &[("saw", 1.0)]), json!({"release": 20}))]}));
+    assert_eq!(Objective::TotalFlowTime.reported(&shop, lower_bound(&shop, Objective::TotalFlowTime)), -7.0);
+}

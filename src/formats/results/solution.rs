@@ -99,8 +99,8 @@ pub fn thin_tail_warning(forecast: &Forecast, risk: Risk) -> Option<String> {
     let (had, wanted) = (forecast.replications(), replications_for(risk));
     (had < wanted).then(|| {
         format!(
-            "There was time for {had} replications, but the risk's `level` needs about {wanted}, so the values may miss \
-             much of the tail. Choose a less extreme level, or give the run more time."
+            "There was time for {had} replications, but the risk's `level` needs about {wanted}, so the values may \
+             miss much of the tail. Choose a less extreme level, or give the run more time."
         )
     })
 }

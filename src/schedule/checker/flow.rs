@@ -13,15 +13,15 @@ impl Checker<'_> {
         if let Some([ahead, piece]) = precedence.stuck_pair() {
             let (other, machine) = (&self.shop.job_of(ahead.operation).id, &self.shop.machines[piece.machine].id);
             let what = format!(
-                "follows job {other:?} on machine {machine:?}, but the order of jobs differs on another machine: a \
-                 flow shop keeps one order"
+                "follows job {other:?} on machine {machine:?}, but the order of jobs differs on another machine: \
+                 a flow shop keeps one order"
             );
             self.report("flow_order", piece.operation, what);
         }
     }
 
-    /// A job is off its machine when the next one's setup or work starts there; from then to its own next start it is in
-    /// the buffer.
+    /// A job is off its machine when the next one's setup or work starts there; from then to its own next start it is
+    /// in the buffer.
     pub(super) fn check_buffers(&mut self, queues: &[Vec<&Load>], by_operation: &[Vec<Entry>]) {
         let shop = self.shop;
         if shop.machines.iter().all(|machine| machine.buffer.is_none()) {

@@ -1,4 +1,5 @@
-//! The work that is planned before all other: what is fixed, what that waits for, and if need be the jobs with deadlines.
+//! The work that is planned before all other: what is fixed, what that waits for, and if need be the jobs with
+//! deadlines.
 
 use super::floor::fill;
 use super::rules::{Rule, Urgency};

@@ -162,7 +162,8 @@ pub fn last_operation(board: &Board, job: usize) -> u32 {
     board.shop.jobs[job].operations.clone().max_by_key(|&it| board.spots[it].slot.end).unwrap_or(0) as u32
 }
 
-/// One of the operations that `last` comes after in its job, the likelier the longer it waits; or work that holds one up.
+/// One of the operations that `last` comes after in its job, the likelier the longer it waits; or work that holds one
+/// up.
 fn on_path_to(board: &Board, mut last: u32, random: &mut Random) -> u32 {
     /// How far back along a route it looks.
     const REACH: usize = 30;
