@@ -21,7 +21,7 @@ parser.add_argument("benchmark", choices=BENCHMARKS)
 parser.add_argument("--instances", type=Path, help="the folder of public instances, for papers, quality and records")
 parser.add_argument("--only", nargs="+", metavar="PART", help="run only these parts")
 parser.add_argument(
-    "--match", default="", metavar="REGEX", help="quality, records: only the instances with such a name"
+    "--match", default="", metavar="REGEX", help="only the instances, or laws of durations, with such a name"
 )
 parser.add_argument("--seconds", type=float, default=10, help="each side's time per run (default 10)")
 parser.add_argument("--seeds", type=int, default=3, help="runs per instance, where a paper fixes none (default 3)")
