@@ -85,9 +85,11 @@ fn describe_files(part: &mut Value) {
             continue;
         }
         for (media_type, content) in part.as_object_mut().into_iter().flatten().filter(|it| it.1["schema"].is_null()) {
-            content["schema"] = match media_type.starts_with("text/") {
-                true => json!({"type": "string"}),
-                false => json!({"type": "string", "format": "binary"}),
+            content["schema"] = match media_type.as_str() {
+                // Tools disagree on whether this describes the stream or one event.
+                "text/event-stream" => json!({"description": "Each event's data is a `Run`, in JSON"}),
+                "text/csv" => json!({"type": "string"}),
+                _ => json!({"type": "string", "format": "binary"}),
             };
         }
     }

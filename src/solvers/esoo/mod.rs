@@ -28,7 +28,7 @@ const ALLOCATION: Parameter =
 const SAMPLING: Parameter = Parameter::choice(
     "sampling",
     &["shared", "independent"],
-    "Whether all plans meet the same scenarios, or each its own, which takes about ten times as long",
+    "Whether all plans meet the same scenarios, or each its own, which takes much longer",
 );
 
 pub const PARAMETERS: &[Parameter] =
