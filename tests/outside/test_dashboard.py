@@ -44,7 +44,7 @@ def test_a_click_on_the_front_shows_that_schedule_and_downloads_it(page, service
     visit(page, service, "new")
     page.get_by_role("button", name="Print line").click()
     page.get_by_role("button", name="Start the run").click()
-    expect(page.get_by_text("succeeded", exact=True)).to_be_visible()
+    expect(page.locator(".badge", has_text="succeeded")).to_be_visible()
     front = service.call(f"/v1/runs/{page.url.rsplit('/')[-1]}/result")["front"]
     expect(page.get_by_role("heading", name="(recommended)")).to_be_visible()
 
