@@ -79,13 +79,29 @@ impl Room {
     /// Runs work away from the threads that answer requests. It keeps the share until it is done, even if the client
     /// has hung up.
     pub async fn compute<T: Send + 'static>(&self, work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
-        let processor = take(&self.service.capacity.processors, usize::from(self.bytes <= LARGEST_SMALL)).await?;
+        let is_large = self.bytes > LARGEST_SMALL;
+        let processor = take(&self.service.capacity.processors, usize::from(!is_large)).await?;
         let held = (processor, self.share.clone());
         let work = move || {
-            let _held = held;
-            work()
+            let (_held, outcome) = (held, work());
+            if is_large {
+                return_freed_memory();
+            }
+            outcome
         };
         tokio::task::spawn_blocking(work).await.map_err(Problem::internal)?
+    }
+}
+
+/// glibc keeps what a thread has freed for that thread, so each that ever parsed a large document would hold its size.
+fn return_freed_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        // SAFETY: this is glibc's signature, and the function may be called at any time from any thread.
+        unsafe extern "C" {
+            safe fn malloc_trim(kept_bytes: usize) -> std::ffi::c_int;
+        }
+        malloc_trim(0);
     }
 }
 
