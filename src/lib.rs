@@ -2,11 +2,17 @@
 //!
 //! Its interfaces are the HTTP API and the `shopwright` program. This library only exposes that program's entry point.
 
+mod analysis;
 mod api;
 mod cli;
 mod dashboard;
-mod formats;
+mod export;
+mod import;
+mod instance;
+mod json;
 mod model;
+mod replan;
+mod run;
 mod schedule;
 mod simulation;
 mod solvers;
@@ -21,8 +27,8 @@ pub use cli::main;
 #[cfg(feature = "bench")]
 #[doc(hidden)]
 pub mod bench {
-    pub use crate::formats::generate::stochastic_job_shop;
-    pub use crate::formats::instance::read_document;
+    pub use crate::instance::generate::stochastic_job_shop;
+    pub use crate::instance::read_document;
     pub use crate::model::{Objective, Plan};
     pub use crate::simulation::reference::sample_as_it_goes;
     pub use crate::simulation::{Scenarios, Stream, Tally, random, replicate};

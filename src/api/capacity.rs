@@ -6,12 +6,11 @@ use std::sync::Arc;
 
 use axum::extract::{FromRequest, FromRequestParts, Request};
 use axum::http::request::Parts;
-
 use futures_util::StreamExt;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 use super::{Code, Problem, Result, Service};
-use crate::formats::json::MOST_BYTES;
+use crate::json::MOST_BYTES;
 
 /// Sizes are bytes of text. Parsed, a document takes about thirty times as much.
 const LARGEST_SMALL: usize = 2 << 20;

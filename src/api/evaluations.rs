@@ -5,8 +5,8 @@ use axum::Json;
 use super::Result;
 use super::capacity::Body;
 use super::extract::{Nothing, Query, insert_instance, parse_body};
-use crate::formats::Faults;
-use crate::formats::evaluation::{self, Evaluation};
+use crate::analysis::evaluation::{self, Evaluation};
+use crate::json::Faults;
 
 /// Check and value a schedule
 ///

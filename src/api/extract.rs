@@ -8,9 +8,9 @@ use serde_json::Value;
 
 use super::capacity::Room;
 use super::{Code, Problem, Result, not_found};
-use crate::formats::files::Options;
-use crate::formats::{Faults, json};
-use crate::store::{Fetched, Instance, is_id};
+use crate::import::Options;
+use crate::json::{self, Faults, Pointer, Warning};
+use crate::store::{Fetched, InstanceRecord, is_id};
 
 pub struct Query<T>(pub T);
 
@@ -78,7 +78,7 @@ pub fn next_cursor<T>(entries: &mut Vec<T>, limit: u32, id: impl Fn(&T) -> &Stri
 }
 
 impl Room {
-    pub(super) async fn instance(&mut self, id: &str) -> Result<Option<Instance>> {
+    pub(super) async fn instance(&mut self, id: &str) -> Result<Option<InstanceRecord>> {
         self.grow(self.service.store.size_of_instance(id).await?).await?;
         Ok(self.service.store.instance(id).await?)
     }
@@ -93,22 +93,28 @@ impl Room {
         &mut self,
         request: &Value,
         faults: &mut Faults,
-    ) -> Result<Option<Instance>> {
+    ) -> Result<Option<InstanceRecord>> {
         let Some(id) = request["instance_id"].as_str() else { return Ok(None) };
         if !request["instance"].is_null() {
-            faults.add_at("/instance_id", "`instance_id` cannot stand beside `instance`. Give one of the two.");
+            faults.add_at(
+                Pointer::to(&["instance_id"]),
+                "`instance_id` cannot stand beside `instance`. Give one of the two.",
+            );
             return Ok(None);
         }
         let stored = if is_id(id) { self.instance(id).await? } else { None };
         if stored.is_none() {
-            faults.add_at("/instance_id", "There is no instance with this id. Post it to /v1/instances first.");
+            faults.add_at(
+                Pointer::to(&["instance_id"]),
+                "There is no instance with this id. Post it to /v1/instances first.",
+            );
         }
         Ok(stored)
     }
 }
 
 /// Puts a stored instance into the request that names it, and returns its warnings.
-pub fn insert_instance(request: &mut Value, stored: Option<Instance>) -> Result<Vec<String>> {
+pub fn insert_instance(request: &mut Value, stored: Option<InstanceRecord>) -> Result<Vec<Warning>> {
     let Some(stored) = stored else { return Ok(Vec::new()) };
     request["instance"] = serde_json::from_str(&stored.document).map_err(Problem::internal)?;
     Ok(stored.warnings)

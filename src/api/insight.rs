@@ -9,9 +9,9 @@ use super::capacity::Room;
 use super::extract::{Query, invalid_query};
 use super::results::{as_json, fetch, planned};
 use super::{Code, Problem, Result};
-use crate::formats::insight::comparison::{Comparison, compare, compare_with_own_start};
-use crate::formats::insight::explanation::{Explanation, explain};
-use crate::formats::insight::load::{LoadReport, load};
+use crate::analysis::comparison::{Comparison, compare, compare_with_own_start};
+use crate::analysis::explanation::{Explanation, explain};
+use crate::analysis::utilisation::{LoadReport, load};
 
 #[derive(Deserialize, IntoParams)]
 #[into_params(parameter_in = Query)]

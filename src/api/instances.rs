@@ -1,11 +1,11 @@
 //! Stored instances, from JSON or from any file that the product reads.
 
 use axum::Json;
-
 use axum::extract::Path;
 use axum::http::{StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 use serde_json::value::RawValue;
 use utoipa::openapi::Ref;
 use utoipa::{IntoParams, ToSchema};
@@ -13,11 +13,12 @@ use utoipa::{IntoParams, ToSchema};
 use super::capacity::{Body, Room};
 use super::extract::{FileOptions, Nothing, Query, invalid_query, known_id, next_cursor, page};
 use super::{Problem, Result, State, not_found};
-use crate::formats::export::{Format, workbook};
-use crate::formats::files::{self, File, Options, Reading, Upload};
-use crate::formats::instance::read_document;
-use crate::formats::summary::Summary;
-use crate::store::{Instance, InstanceInfo, InstanceOutline};
+use crate::analysis::summary::Summary;
+use crate::export::{Format, workbook};
+use crate::import::{self, File, Options, Reading, Upload};
+use crate::instance::{Instance, read_document};
+use crate::json::{Typed, Warning, WarningCode};
+use crate::store::{InstanceInfo, InstanceOutline, InstanceRecord};
 
 #[derive(Serialize, ToSchema)]
 pub struct StoredInstance {
@@ -27,11 +28,24 @@ pub struct StoredInstance {
     instance: Box<RawValue>,
     /// What was accepted, but may not be what was meant. Those about its file show in every run that names it.
     warnings: Vec<String>,
+    /// One for each of `warnings`, with a code and with the jobs and machines that it is about.
+    warning_details: Vec<Warning>,
     /// On creation.
     #[serde(skip_serializing_if = "Option::is_none")]
     summary: Option<Summary>,
     /// On creation from tables.
     #[serde(skip_serializing_if = "Option::is_none")]
+    reading: Option<Reading>,
+}
+
+/// An upload that has been validated, but not yet stored.
+struct Accepted {
+    outline: InstanceOutline,
+    instance: Box<RawValue>,
+    /// The warnings about its file, which are stored with it. They are also among `warnings`.
+    of_file: Vec<Warning>,
+    warnings: Vec<Warning>,
+    summary: Summary,
     reading: Option<Reading>,
 }
 
@@ -61,22 +75,38 @@ pub async fn create_instance(
     Body(body, room): Body,
 ) -> Result<Response> {
     let read = move || {
-        let Upload { document, reading } = files::read(&[File::unnamed(&body)], &options);
+        let Upload { document, reading } = import::read(&[File::unnamed(&body)], &options);
         drop(body);
         let (mut document, of_file) = document.map_err(|faults| Problem::of_file(faults, reading.clone()))?;
         let mut warnings = of_file.clone();
         if document["instance"].is_object() {
-            warnings.push("The file holds more than an instance. Only its `instance` was stored.".into());
+            let message = "The file holds more than an instance. Only its `instance` was stored.";
+            warnings.push(Warning::new(WarningCode::FilePartIgnored, message));
             document = document["instance"].take();
         }
         let (shop, more) = read_document(&document).map_err(|faults| Problem::of_file(faults, reading.clone()))?;
         let instance = serde_json::value::to_raw_value(&document).map_err(Problem::internal)?;
-        Ok((InstanceOutline::of(&shop), instance, of_file, [warnings, more].concat(), Summary::of(&shop), reading))
+        warnings.extend(more);
+        Ok(Accepted {
+            outline: InstanceOutline::of(&shop),
+            instance,
+            of_file,
+            warnings,
+            summary: Summary::of(&shop),
+            reading,
+        })
     };
-    let (outline, instance, of_file, warnings, summary, reading) = room.compute(read).await?;
+    let Accepted { outline, instance, of_file, warnings, summary, reading } = room.compute(read).await?;
     let info = service.store.create_instance(outline, instance.get(), &of_file).await?;
     let location = [(header::LOCATION, format!("/v1/instances/{}", info.id))];
-    let stored = StoredInstance { info, instance, warnings, summary: Some(summary), reading };
+    let stored = StoredInstance {
+        info,
+        instance,
+        warnings: Warning::messages(&warnings),
+        warning_details: warnings,
+        summary: Some(summary),
+        reading,
+    };
     Ok((StatusCode::CREATED, location, Json(stored)).into_response())
 }
 
@@ -127,6 +157,11 @@ impl InstanceFormat {
     }
 }
 
+/// Gives a stored instance its types, and frees its JSON.
+pub fn typed(instance: Value) -> Result<Instance> {
+    Instance::from_json(&instance).ok_or_else(|| Problem::internal("the stored instance is no object"))
+}
+
 /// No user's text may reach `name`, which goes into a header.
 pub fn as_workbook(name: &str, bytes: std::result::Result<Vec<u8>, String>) -> Result<Response> {
     let disposition = format!("attachment; filename=\"{name}.xlsx\"");
@@ -149,14 +184,22 @@ pub async fn get_instance(
 ) -> Result<Response> {
     let is_workbook = query.is_workbook()?;
     let stored = room.instance(known_id(&id, "instance")?).await?.ok_or_else(|| not_found("instance"))?;
-    let Instance { info, document, warnings } = stored;
+    let InstanceRecord { info, document, warnings } = stored;
     let answer = move || {
         if is_workbook {
             let instance = serde_json::from_str(&document).map_err(Problem::internal)?;
-            return as_workbook(&format!("instance-{id}"), workbook::write(&instance));
+            return as_workbook(&format!("instance-{id}"), workbook::write(&typed(instance)?));
         }
         let instance = RawValue::from_string(document).map_err(Problem::internal)?;
-        Ok(Json(StoredInstance { info, instance, warnings, summary: None, reading: None }).into_response())
+        Ok(Json(StoredInstance {
+            info,
+            instance,
+            warnings: Warning::messages(&warnings),
+            warning_details: warnings,
+            summary: None,
+            reading: None,
+        })
+        .into_response())
     };
     room.compute(answer).await
 }

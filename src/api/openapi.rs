@@ -8,11 +8,11 @@ use utoipa::OpenApi;
 use utoipa_swagger_ui::{Config, SwaggerUi};
 
 use super::{Problem, access, problem};
-use crate::formats::algorithms::settings_schema;
-use crate::formats::evaluation::EVALUATION_REQUEST;
-use crate::formats::replan::{QUOTE, REPLAN, event_schema};
-use crate::formats::request::REQUEST;
-use crate::formats::schema::{Kind, describe, describe_fields};
+use crate::analysis::evaluation::EVALUATION_REQUEST;
+use crate::json::schema::{Kind, describe, describe_fields};
+use crate::replan::{QUOTE, REPLAN, event_schema};
+use crate::run::algorithms::settings_schema;
+use crate::run::request::REQUEST;
 
 #[derive(OpenApi)]
 #[openapi(info(title = "Shopwright"), components(schemas(Problem)))]

@@ -8,9 +8,8 @@ use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use crate::formats::files::Reading;
-
-use crate::formats::{Fault, Faults};
+use crate::import::Reading;
+use crate::json::{Fault, Faults};
 use crate::store;
 
 pub const MEDIA_TYPE: &str = "application/problem+json";

@@ -3,7 +3,7 @@
 use axum::extract::Path;
 use axum::http::HeaderMap;
 use axum::response::Response;
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use super::capacity::{Body, Room};
 use super::extract::{Nothing, Query, parse_body};
@@ -11,10 +11,9 @@ use super::results::{as_json, fetch, planned};
 use super::submission::{new_run, submit};
 use super::watching::Wait;
 use super::{Result, not_found};
-use crate::formats::insight::quote::{self, Quote};
-use crate::formats::replan::{Replan, replan};
-use crate::formats::request::Lineage;
-use crate::formats::{At, Faults};
+use crate::analysis::quote::{self, Quote};
+use crate::json::{At, Count, Faults, Pointer};
+use crate::replan::replan;
 use crate::store::{Fetched, NewRun, Run};
 
 /// Replan a run
@@ -51,16 +50,18 @@ async fn validate(mut room: Room, id: &str, body: Value) -> Result<(NewRun, Room
     let plan_id = room.service.store.run(&id).await?.ok_or_else(|| not_found("run"))?.plan_id;
     let make = move || {
         let (planned, mut faults) = (planned(&parent)?, Faults::default());
-        let url = body["webhook_url"].as_str().or(planned.settings.get("webhook_url").and_then(Value::as_str));
+        let url = body["webhook_url"].as_str().or(planned.settings.webhook_url.as_deref());
         if let Some(Err(detail)) = url.map(|url| webhooks.permit(url)) {
-            faults.add_at("/webhook_url", detail);
+            faults.add_at(Pointer::to(&["webhook_url"]), detail);
         }
-        let Replan { mut document, lineage, request } = match replan(planned, &body, 1) {
+        let mut replan = match replan(planned, &body, 1) {
             Ok(replan) if faults.is_empty() => replan,
             made => return Err(faults.and(made.err()).into()),
         };
-        (document["warm_start"]["run_id"], document["warm_start"]["solution"]) = (json!(id), json!(parent.index));
-        document[Lineage::FIELD] = json!(lineage);
+        let warm_start = replan.spec.warm_start.get_or_insert_default();
+        warm_start.run_id = Some(id.clone());
+        warm_start.solution = Some(Count(parent.index as f64));
+        let (document, request) = replan.into_stored();
         let mut run = NewRun { plan_id: Some(plan_id), ..new_run(document, &request.task) };
         (run.outline.parent_id, run.outline.note) = (Some(id), body["note"].as_str().map(Into::into));
         Ok(run)
@@ -74,7 +75,10 @@ async fn chosen(room: &mut Room, id: &str, body: &Value) -> Result<Fetched> {
         fetch(room, id, At::root(body).count("solution").map(|index| index.min(u32::MAX.into()) as u32)).await?;
     let mut faults = Faults::default();
     if fetched.solution.is_none() {
-        faults.add_at("/solution", "The run's front has no such point. Leave it out for the recommended one.");
+        faults.add_at(
+            Pointer::to(&["solution"]),
+            "The run's front has no such point. Leave it out for the recommended one.",
+        );
     }
     Ok(faults.finish(Some(fetched))?.0)
 }

@@ -9,12 +9,12 @@ use utoipa::IntoParams;
 
 use super::capacity::Room;
 use super::extract::{Nothing, Query, invalid_query, known_id};
-use super::instances::{InstanceFormat, as_workbook};
+use super::instances::{InstanceFormat, as_workbook, typed};
 use super::{Code, Problem, Result, not_found};
-use crate::formats::export::{Format, workbook};
-use crate::formats::instance::read_solved;
-use crate::formats::planned::Planned;
-use crate::formats::results::{RunResult, Solution, StoredSolution};
+use crate::export::{Format, workbook};
+use crate::instance::read_solved;
+use crate::run::planned::Planned;
+use crate::run::results::{RunResult, Solution, StoredSolution};
 use crate::solvers::StopReason;
 use crate::store::Fetched;
 
@@ -46,7 +46,7 @@ fn stored_solution(fetched: &Fetched) -> Result<&str> {
 
 pub fn solution_of(fetched: &Fetched) -> Result<Solution> {
     let stored: StoredSolution = serde_json::from_str(stored_solution(fetched)?).map_err(Problem::internal)?;
-    let shop = read_solved(&instance_of(&fetched.request)?, stored.resolution()).map_err(Problem::internal)?;
+    let shop = read_solved(&typed(instance_of(&fetched.request)?)?, stored.resolution()).map_err(Problem::internal)?;
     Ok(Solution::new(&shop, fetched.index, stored))
 }
 
@@ -71,7 +71,7 @@ pub fn as_json(body: serde_json::Result<Vec<u8>>) -> Result<Response> {
 pub async fn get_result(mut room: Room, Path(id): Path<String>, _: Query<Nothing>) -> Result<Response> {
     let fetched = fetch(&mut room, &id, None).await?;
     let render = move || {
-        let mut result: RunResult = serde_json::from_str(&fetched.summary).map_err(Problem::internal)?;
+        let mut result = RunResult::stored(&fetched.summary).map_err(Problem::internal)?;
         // A run that is cancelled between two attempts ends with the best so far of the last.
         if fetched.is_cancelled && !result.is_final {
             (result.is_final, result.stop_reason) = (true, Some(StopReason::Cancelled.name().into()));
@@ -140,7 +140,7 @@ pub async fn get_run_instance(
     room.grow(room.service.store.size_of_request(known_id(&id, "run")?).await?).await?;
     let request = room.service.store.request(&id).await?.ok_or_else(|| not_found("run"))?;
     let answer = move || match instance_of(&request)? {
-        instance if is_workbook => as_workbook(&format!("instance-{id}"), workbook::write(&instance)),
+        instance if is_workbook => as_workbook(&format!("instance-{id}"), workbook::write(&typed(instance)?)),
         instance => as_json(serde_json::to_vec(&instance)),
     };
     room.compute(answer).await

@@ -14,7 +14,7 @@ use utoipa::ToSchema;
 
 use super::extract::{Nothing, Query};
 use super::{Code, Problem, Result, State};
-use crate::formats::algorithms::{AlgorithmInfo, catalogue};
+use crate::run::algorithms::{AlgorithmInfo, catalogue};
 
 #[derive(Serialize, ToSchema)]
 pub struct Algorithms {
@@ -107,7 +107,7 @@ pub fn install_metrics() -> std::result::Result<PrometheusHandle, BuildError> {
     describe_counter!("shopwright_database_failures_total", "Calls to the database that failed, by their cause");
     describe_counter!("shopwright_http_requests_total", "Requests answered");
     // An alert on a rate needs the counter to exist before its first rise.
-    for code in crate::formats::vocabulary::RUN_ERROR_CODES {
+    for code in crate::json::vocabulary::RUN_ERROR_CODES {
         counter!("shopwright_run_failures_total", "code" => code).increment(0);
     }
     for cause in crate::store::CAUSES {

@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 
 use axum::Json;
-
 use axum::http::{HeaderMap, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use serde::{Serialize, Serializer};
@@ -15,7 +14,8 @@ use super::extract::{Query, insert_instance, parse_body};
 use super::results::solution_of;
 use super::watching::{Wait, wait_for_end};
 use super::{Code, Problem, Result};
-use crate::formats::{At, Faults, request};
+use crate::json::{At, Faults, Pointer};
+use crate::run::request;
 use crate::solvers::Task;
 use crate::store::{Creation, Fetched, Idempotency, InstanceOutline, NewRun, Outline, Run, is_id};
 
@@ -129,7 +129,7 @@ async fn validate(mut room: Room, mut document: Value) -> Result<(NewRun, Room)>
     let instance = room.referenced_instance(&document, &mut faults).await?;
     let earlier = referenced_solution(&mut room, &document, &mut faults).await?;
     if let Some(Err(detail)) = document["webhook_url"].as_str().map(|url| room.service.webhooks.permit(url)) {
-        faults.add_at("/webhook_url", detail);
+        faults.add_at(Pointer::to(&["webhook_url"]), detail);
     }
     let read = move || {
         let of_file = insert_instance(&mut document, instance)?;
@@ -140,9 +140,7 @@ async fn validate(mut room: Room, mut document: Value) -> Result<(NewRun, Room)>
             Ok(request) if faults.is_empty() => request.task,
             read => return Err(faults.and(read.err()).into()),
         };
-        if !of_file.is_empty() {
-            document[request::FILE_WARNINGS] = of_file.into();
-        }
+        request::add_file_warnings(&mut document, &of_file);
         Ok(new_run(document, &task))
     };
     Ok((room.compute(read).await?, room))
@@ -157,7 +155,7 @@ pub fn new_run(mut document: Value, task: &Task) -> NewRun {
         outline: Outline { algorithm: task.algorithm.name().into(), objectives, instance, parent_id: None, note: None },
         plan_id: None,
         label: root.text("label").map(Into::into),
-        priority: root.number("priority").unwrap_or(0.0) as i64,
+        priority: root["priority"].as_f64().unwrap_or(0.0) as i64,
         webhook_url: root.text("webhook_url").map(Into::into),
         request: document.to_string(),
     }
@@ -178,7 +176,7 @@ async fn referenced_solution(room: &mut Room, document: &Value, faults: &mut Fau
         }
         found => return Ok(found),
     };
-    faults.add_at(format!("/warm_start/{field}"), detail);
+    faults.add_at(Pointer::to(&["warm_start", field]), detail);
     Ok(None)
 }
 

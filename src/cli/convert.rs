@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 
 use super::input::{Document, check_output};
-use super::{Error, print_json, say};
-use crate::formats::export::workbook;
-use crate::formats::files;
-use crate::formats::instance::read_document;
+use super::{Error, print_json, say_warnings};
+use crate::export::workbook;
+use crate::import;
+use crate::instance::{Instance, read_document};
+use crate::json::Typed;
 
 #[derive(clap::Args)]
 #[group(id = "convert")]
@@ -18,16 +19,20 @@ pub struct Arguments {
     #[arg(long, short, value_name = "FILE")]
     output: Option<String>,
     #[command(flatten)]
-    options: files::Options,
+    options: import::Options,
 }
 
 pub fn run(arguments: &Arguments) -> Result<(), Error> {
     let document = Document::read(&arguments.files, &arguments.options)?;
     let (refusal, instance) = (document.refusal(), document.into_instance());
-    read_document(&instance).map_err(refusal)?.1.iter().for_each(|warning| say(&format!("warning: {warning}")));
+    let (_, warnings) = read_document(&instance).map_err(refusal)?;
+    say_warnings(&warnings);
     match &arguments.output {
         None => print_json(&instance),
-        Some(path) => check_output(path, &arguments.files).and_then(|()| write(path, workbook::write(&instance))),
+        Some(path) => {
+            check_output(path, &arguments.files)?;
+            write(path, workbook::write(&Instance::from_json(&instance).unwrap_or_default()))
+        }
     }
 }
 

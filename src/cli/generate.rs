@@ -4,8 +4,7 @@ use clap::builder::PossibleValuesParser;
 use clap::{Args, Subcommand, value_parser};
 
 use super::{Error, print_json};
-use crate::formats::generate;
-use crate::formats::instance::{MOST_OPERATIONS, read_document};
+use crate::instance::{MOST_OPERATIONS, generate, read_document};
 use crate::model::ShopKind;
 
 #[derive(Args)]

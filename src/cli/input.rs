@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 use serde_json::Value;
 
 use super::Error;
-use crate::formats::files::{self, File, Upload};
-use crate::formats::planned::Planned;
-use crate::formats::{Faults, json};
+use crate::import::{self, File, Upload};
+use crate::json::{self, Faults, Warning};
+use crate::run::planned::Planned;
 
 /// `-` is stdin.
 fn read(path: &Path) -> Result<Vec<u8>, Error> {
@@ -41,18 +41,18 @@ pub fn in_file(path: &Path, cause: impl std::fmt::Display) -> Error {
 /// A file's content as JSON, not yet validated.
 pub struct Document {
     pub content: Value,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
     is_of_tables: bool,
 }
 
 impl Document {
     /// A folder stands for the tables in it.
-    pub fn read(paths: &[PathBuf], options: &files::Options) -> Result<Self, Error> {
+    pub fn read(paths: &[PathBuf], options: &import::Options) -> Result<Self, Error> {
         let paths: Vec<PathBuf> = paths.iter().map(|path| tables_in(path)).collect::<Result<Vec<_>, _>>()?.concat();
         let contents = paths.iter().map(|path| read(path)).collect::<Result<Vec<_>, _>>()?;
         let named =
             paths.iter().zip(&contents).map(|(path, bytes)| File { name: path.to_string_lossy().into(), bytes });
-        let Upload { document, reading } = files::read(&named.collect::<Vec<_>>(), options);
+        let Upload { document, reading } = import::read(&named.collect::<Vec<_>>(), options);
         let (content, warnings) = document.map_err(Error::invalid)?;
         Ok(Self { content, warnings, is_of_tables: reading.is_some() })
     }
@@ -65,7 +65,7 @@ impl Document {
 
     /// Be it a request or a result. The warnings go to stderr.
     pub fn into_instance(mut self) -> Value {
-        self.warnings.iter().for_each(|warning| super::say(&format!("warning: {warning}")));
+        super::say_warnings(&self.warnings);
         if self.content["instance"].is_null() { self.content } else { self.content["instance"].take() }
     }
 }
@@ -98,5 +98,5 @@ pub fn check_output(path: &str, inputs: &[PathBuf]) -> Result<(), Error> {
 pub fn planned(path: &Path, mut result: Value, instance: Option<Value>) -> Result<Planned, Error> {
     let instance = instance.or_else(|| result.get_mut("instance").map(Value::take));
     let instance = instance.ok_or_else(|| in_file(path, "it has no `instance`; give that with --instance"))?;
-    Planned::printed(instance, &result).map_err(|faults| in_file(path, faults))
+    Planned::printed(&instance, &result).map_err(|faults| in_file(path, faults))
 }

@@ -8,10 +8,10 @@ use serde_json::{Value, json};
 use super::input::{Document, in_file, planned, read_json};
 use super::solve::time;
 use super::{Error, print_json};
-use crate::formats::insight::{comparison, explanation, load, quote};
-use crate::formats::planned::Planned;
-use crate::formats::{evaluation, files};
+use crate::analysis::{comparison, evaluation, explanation, quote, utilisation};
+use crate::import;
 use crate::model::Objective;
+use crate::run::planned::Planned;
 
 #[derive(clap::Subcommand)]
 pub enum Question {
@@ -74,7 +74,7 @@ pub struct Instance {
     #[arg(long = "instance", value_name = "FILE")]
     path: Option<PathBuf>,
     #[command(flatten)]
-    options: files::Options,
+    options: import::Options,
 }
 
 impl Instance {
@@ -95,7 +95,7 @@ pub fn run(question: &Question) -> Result<(), Error> {
         }
         Question::Load { result, per, instance } => {
             let plan = instance.plan_in(result)?;
-            print_json(&load::load(&plan.shop, &plan.schedule, per.as_deref()).map_err(Error::invalid)?)
+            print_json(&utilisation::load(&plan.shop, &plan.schedule, per.as_deref()).map_err(Error::invalid)?)
         }
         Question::Compare { before, after, instance } => {
             print_json(&comparison::compare(&instance.plan_in(before)?, &instance.plan_in(after)?))

@@ -16,6 +16,7 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use self::settings::{ServeSettings, WorkerSettings};
+use crate::json::Warning;
 
 /// Schedules job, flow and open shops. Without a command it serves.
 #[derive(Parser)]
@@ -118,5 +119,9 @@ fn print_json(value: &impl serde::Serialize) -> Result<(), Error> {
 }
 
 fn cores() -> usize {
-    std::thread::available_parallelism().map_or(1, usize::from).min(crate::formats::request::MOST_THREADS)
+    std::thread::available_parallelism().map_or(1, usize::from).min(crate::run::request::MOST_THREADS)
+}
+
+fn say_warnings(warnings: &[Warning]) {
+    warnings.iter().for_each(|warning| say(&format!("warning: {}", warning.message)));
 }

@@ -1,7 +1,5 @@
 //! The dashboard: static files inside the binary, which use the API like any other client.
 
-use std::sync::LazyLock;
-
 use axum::Router;
 use axum::http::header;
 use axum::response::IntoResponse;
@@ -12,31 +10,13 @@ use axum::routing::get;
 const POLICY: &str = "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; \
                       frame-ancestors 'none'; base-uri 'none'";
 
-macro_rules! files {
-    ($folder:literal: $($name:literal),*) => { [$(($name, include_str!(concat!($folder, $name)))),*] };
-}
+/// Each file's path in its folder, with its content. `build.rs` makes these lists and the chart library.
+const ASSETS: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/assets.rs"));
+const EXAMPLES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/examples.rs"));
+const CHART_LIBRARY: (&str, &str) = ("plotly.js", include_str!(concat!(env!("OUT_DIR"), "/plotly.js")));
 
-const ASSETS: [(&str, &str); 39] = files!("assets/":
-    "api.js", "app.js", "board.css", "board/board.js", "board/changes.js", "board/charts.js", "board/figures.js",
-    "board/forms.js", "board/history.js", "board/load.js", "board/new-order.js", "board/orders.js", "board/printing.js",
-    "board/replanning.js", "board/report.js", "board/run-page.js", "board/side.js", "dom.js", "format.js", "forms.css",
-    "gantt/chart.js", "gantt/gestures.js", "gantt/labels.js", "gantt/lanes.js", "gantt/marks.js", "gantt/painting.js",
-    "gantt/tools.js", "gantt/viewport.js", "icon.svg", "plan.js", "run-list.js", "style.css", "theme.js", "times.js",
-    "upload/columns.js", "upload/new-run.js", "upload/reading-options.js", "upload/run-settings.js",
-    "upload/understood.js"
-);
-
-const EXAMPLES: [(&str, &str); 7] = files!("../../examples/":
-    "week-tradeoffs.json", "gear-works.json", "machine-shop.json", "delivery-promises.json", "print-shop.json",
-    "test-lab.json", "orders.csv"
-);
-
-/// The plotly crate hands its script out only as the first of some HTML tags.
-static PLOTLY: LazyLock<String> = LazyLock::new(|| {
-    let tags = plotly::Plot::offline_js_sources();
-    let script = tags.split_once('>').and_then(|(_, rest)| rest.split_once("</script>"));
-    script.map_or_else(String::new, |(script, _)| script.into())
-});
+/// The one asset that is served at the root, since the paths in it are relative to that.
+const PAGE: &str = "index.html";
 
 fn file(name: &str, content: &'static str) -> impl IntoResponse + use<> {
     let media_type = match name.rsplit('.').next() {
@@ -47,7 +27,7 @@ fn file(name: &str, content: &'static str) -> impl IntoResponse + use<> {
         Some("json") => "application/json",
         _ => "text/csv; charset=utf-8",
     };
-    let caching = if name == "plotly.js" { "max-age=86400" } else { "no-cache" };
+    let caching = if name == CHART_LIBRARY.0 { "max-age=86400" } else { "no-cache" };
     (
         [
             (header::CONTENT_TYPE, media_type),
@@ -59,11 +39,10 @@ fn file(name: &str, content: &'static str) -> impl IntoResponse + use<> {
 }
 
 pub fn routes<S: Clone + Send + Sync + 'static>() -> Router<S> {
-    let router = Router::new()
-        .route("/", get(async || file("index.html", include_str!("assets/index.html"))))
-        .route("/assets/plotly.js", get(async || file("plotly.js", &PLOTLY)));
-    let files = ASSETS.map(|asset| ("assets", asset)).into_iter().chain(EXAMPLES.map(|example| ("examples", example)));
-    files.fold(router, |router, (folder, (name, content))| {
-        router.route(&format!("/{folder}/{name}"), get(async move || file(name, content)))
+    let assets = ASSETS.iter().chain([&CHART_LIBRARY]).map(|asset| ("assets", asset));
+    let files = assets.chain(EXAMPLES.iter().map(|example| ("examples", example)));
+    files.fold(Router::new(), |router, (folder, &(name, content))| {
+        let path = if name == PAGE { "/".into() } else { format!("/{folder}/{name}") };
+        router.route(&path, get(async move || file(name, content)))
     })
 }

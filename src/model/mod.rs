@@ -4,6 +4,7 @@ mod calendar;
 mod clock;
 mod earlier;
 mod feature;
+mod hard_rule;
 mod hours;
 mod job;
 mod law;
@@ -21,6 +22,7 @@ pub use calendar::{Calendar, Gap, complement};
 pub use clock::{Clock, Shift, TimeUnit, time_zone};
 pub use earlier::{Changes, Earlier, Queue};
 pub use feature::{Feature, Features};
+pub use hard_rule::HardRule;
 pub use hours::Hours;
 pub use job::{Fixed, Job, Metadata, Mode, Operation};
 pub use law::Law;
@@ -34,7 +36,14 @@ pub use schedule::{Load, Piece, Schedule, Seat, first_pieces};
 pub use shop::{Calendars, Shop, ShopKind};
 pub use time::{Resolution, Time, rounded};
 
-/// Declares an enum whose variants each have one name on the wire.
+/// An enum whose variants each have one name on the wire.
+pub trait Named: Copy {
+    fn as_name(self) -> &'static str;
+
+    fn from_name(name: &str) -> Option<Self>;
+}
+
+/// Declares a [`Named`] enum.
 macro_rules! named {
     ($(#[$meta:meta])* $enum:ident { $($(#[$doc:meta])* $variant:ident = $name:literal),+ $(,)? }) => {
         $(#[$meta])*
@@ -52,6 +61,16 @@ macro_rules! named {
 
             pub fn named(name: &str) -> Option<Self> {
                 Self::ALL.iter().copied().find(|variant| variant.name() == name)
+            }
+        }
+
+        impl $crate::model::Named for $enum {
+            fn as_name(self) -> &'static str {
+                self.name()
+            }
+
+            fn from_name(name: &str) -> Option<Self> {
+                Self::named(name)
             }
         }
     };

@@ -11,7 +11,7 @@ use crate::model::{Amount, During, Feature, Holding, Hours, Mode, Plan, Seat, Sh
 
 /// A load with its place in the shop.
 #[derive(Clone)]
-pub(super) struct Request<'p> {
+pub struct Request<'p> {
     pub steps: &'p [u32],
     pub unit: u32,
     pub held: SmallVec<[Holding; 4]>,
@@ -91,7 +91,7 @@ impl<'a, L: Timeline> Timer<'a, L> {
     }
 
     #[inline(always)]
-    pub(super) fn request<'p>(&self, plan: &Plan, steps: &'p [u32]) -> Request<'p> {
+    pub fn request<'p>(&self, plan: &Plan, steps: &'p [u32]) -> Request<'p> {
         let first = &self.shop.modes[steps[0] as usize];
         let mut request = Request { steps, unit: plan.unit_of(first), held: SmallVec::new(), hold: 0 };
         for operation in steps.iter().map(|&step| self.shop.modes[step as usize].operation) {
@@ -103,7 +103,7 @@ impl<'a, L: Timeline> Timer<'a, L> {
 
     /// When an operation's job is there for it.
     #[inline(always)]
-    pub(super) fn arrival_at(&self, index: usize) -> L::Point {
+    pub fn arrival_at(&self, index: usize) -> L::Point {
         let operation = &self.shop.operations[index];
         let (handed_over, is_first) = if self.factory.ends.is_empty() {
             self.job_ready(operation.job)
@@ -164,7 +164,7 @@ impl<'a, L: Timeline> Timer<'a, L> {
     }
 
     #[inline(always)]
-    pub(super) fn set_up_early(&mut self, request: &Request, work: &impl Fn(u32) -> L::Point) {
+    pub fn set_up_early(&mut self, request: &Request, work: &impl Fn(u32) -> L::Point) {
         let index = self.shop.modes[request.steps[0] as usize].operation;
         let (operation, setters) =
             (&self.shop.operations[index], request.held.iter().filter(|it| it.during == During::Setup));
@@ -187,7 +187,7 @@ impl<'a, L: Timeline> Timer<'a, L> {
 
     /// When a load would run if it came next, and its working time.
     #[inline(always)]
-    pub(super) fn time_load(&self, request: &Request, work: &impl Fn(u32) -> L::Point) -> (Slot<L::Point>, L::Point) {
+    pub fn time_load(&self, request: &Request, work: &impl Fn(u32) -> L::Point) -> (Slot<L::Point>, L::Point) {
         let (shop, line) = (self.shop, &self.line);
         self.with_terms(
             request,
@@ -220,7 +220,7 @@ impl<'a, L: Timeline> Timer<'a, L> {
 
     /// Takes a load as [`Timer::time_load`] has timed it.
     #[inline(always)]
-    pub(super) fn take_load(&mut self, request: &Request, slot: &Slot<L::Point>, length: L::Point) {
+    pub fn take_load(&mut self, request: &Request, slot: &Slot<L::Point>, length: L::Point) {
         let (shop, unit) = (self.shop, request.unit as usize);
         let modes = || request.steps.iter().map(|&step| &shop.modes[step as usize]);
         let first = &shop.modes[request.steps[0] as usize];

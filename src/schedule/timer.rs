@@ -6,7 +6,7 @@ use crate::model::{Amount, Family, Feature, Hours, Mode, Outcome, Piece, Plan, S
 /// The state of a shop after some steps of a plan.
 #[derive(Clone)]
 pub struct Timer<'a, L: Timeline = Exact> {
-    pub(super) shop: &'a Shop,
+    pub shop: &'a Shop,
     pub(super) line: L,
     pub job_ends: Vec<L::Point>,
     /// The machine's unit of each job's last step.
@@ -14,8 +14,8 @@ pub struct Timer<'a, L: Timeline = Exact> {
     /// The end of the last work on each unit of a machine.
     pub machine_ends: Vec<L::Point>,
     /// Per unit. Later than its end while a flow shop's machine is blocked or passed by a skipped step.
-    pub(super) free: Vec<L::Point>,
-    pub(super) families: Vec<Family>,
+    pub free: Vec<L::Point>,
+    pub families: Vec<Family>,
     /// The starts on each machine that has a buffer.
     starts: Vec<Vec<L::Point>>,
     pub(super) factory: FactoryState<L::Point>,

@@ -4,9 +4,9 @@ use serde_json::{Value, json};
 
 use super::estimate::Estimate;
 use super::*;
-use crate::formats::generate::stochastic_job_shop;
-use crate::formats::results::thin_tail_warning;
+use crate::instance::generate::stochastic_job_shop;
 use crate::model::{Objective, Plan, Risk, Shop};
+use crate::run::results::thin_tail_warning;
 use crate::schedule::Timer;
 use crate::testing::{job, mixed_instance, random_plan, seeded, shop, solve, solve_task, task, with, working_factory};
 

@@ -1,7 +1,8 @@
 //! The one table of what each algorithm supports. Validation and `GET /v1/algorithms` both read it.
 
-use super::{Control, Found, Parameter, Parameters, Task};
-use super::{auto, decrementing_set, dispatch, esoo, flow, oo_ann_ga, open_shop_exact, preemptive, pso};
+use super::construct::{dispatch, flow};
+use super::published::{decrementing_set, esoo, oo_ann_ga, open_shop_exact, preemptive, pso};
+use super::{Control, Found, Parameter, Parameters, Task, auto};
 use crate::model::{Feature, Objective, Shop, ShopKind, named};
 
 named!(Algorithm {

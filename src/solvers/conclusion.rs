@@ -6,8 +6,9 @@ use rayon::prelude::*;
 use serde_json::{Map, Value};
 
 use super::archive::{Archive, covers, outweighs};
+use super::construct::{dispatch, right_shift, warm_start};
 use super::reporting::{self, Effort};
-use super::{Align, Answer, Candidate, Control, Found, StopReason, Task, dispatch, keeping, warm_start};
+use super::{Align, Answer, Candidate, Control, Found, StopReason, Task};
 use crate::model::{Objective, Plan, Risk, Schedule, rounded};
 use crate::schedule::{Timer, aligned_late, check, lower_bound};
 use crate::simulation::Forecast;
@@ -55,7 +56,7 @@ pub fn solve(task: &Task, control: &Control) -> Result<Conclusion, Failure> {
     let mut found = (task.algorithm.profile().run)(task, control);
     if found.candidates.is_empty() {
         // Stopped before its first plan: any plan serves the user better than none.
-        let mut plans = [keeping::plans(task), warm_start::plans(shop, &task.head_start)].concat();
+        let mut plans = [right_shift::plans(task), warm_start::plans(shop, &task.head_start)].concat();
         plans.push(dispatch::any_plan(shop));
         found.candidates.extend(plans.iter().filter_map(|plan| task.candidate(plan.clone())));
         found.closest = found.closest.into_iter().chain(plans).min_by_key(|plan| Timer::outcome(shop, plan).overrun);

@@ -6,7 +6,7 @@ use super::database::{Transaction, arguments};
 use super::queue::HELD;
 use super::run::COLUMNS;
 use super::{Lease, Progress, Result, Run, RunError, Status, Store};
-use crate::formats::results::StoredResult;
+use crate::run::results::StoredResult;
 
 pub enum Ending {
     Succeeded(StoredResult),

@@ -7,13 +7,12 @@ use std::str::FromStr;
 use std::sync::Arc;
 use std::time::Duration;
 
-use sqlx::migrate::Migrator;
 use sqlx::postgres::{PgConnectOptions, PgRow};
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteRow, SqliteSynchronous};
 use sqlx::{AssertSqlSafe, Connection, Executor, Postgres, Row as _, Sqlite, SqlitePool};
 
 use super::postgres::{Pool, Session, in_time};
-use super::{Error, Result};
+use super::{Error, Result, migrations};
 
 /// How long a request waits for a connection to SQLite before it is told that the database is unavailable.
 const PATIENCE: Duration = Duration::from_secs(5);
@@ -171,9 +170,7 @@ impl Database {
     pub async fn open(url: &str) -> Result<Self> {
         match Place::of(url)? {
             Place::Sqlite(options) => Self::open_sqlite(*options).await,
-            Place::Postgres(options) => {
-                Ok(Self::Postgres(Pool::open(*options, own(sqlx::migrate!("migrations/postgres"))).await?))
-            }
+            Place::Postgres(options) => Ok(Self::Postgres(Pool::open(*options, migrations::for_postgres()).await?)),
         }
     }
 
@@ -191,7 +188,7 @@ impl Database {
             },
         );
         let writer = writer.connect_with(options.clone()).await?;
-        own(sqlx::migrate!("migrations/sqlite")).run(&writer).await?;
+        migrations::for_sqlite().run(&writer).await?;
         Ok(Self::Sqlite { readers: pool(4).connect_with(options).await?, writer })
     }
 
@@ -248,10 +245,4 @@ impl Database {
             Self::Postgres(pool) => pool.close().await,
         }
     }
-}
-
-/// The default table may be another program's.
-fn own(mut migrator: Migrator) -> Migrator {
-    migrator.dangerous_set_table_name("shopwright_migrations");
-    migrator
 }

@@ -6,7 +6,7 @@ use utoipa::ToSchema;
 use super::database::{Row, arguments};
 use super::run::stamp;
 use super::{Result, Store};
-use crate::formats::vocabulary;
+use crate::json::{Warning, vocabulary};
 use crate::model::Shop;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -40,12 +40,12 @@ pub struct InstanceInfo {
 }
 
 #[derive(Debug, PartialEq)]
-pub struct Instance {
+pub struct InstanceRecord {
     pub info: InstanceInfo,
     /// In JSON.
     pub document: String,
     /// Of the reader of its file.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
 }
 
 impl InstanceInfo {
@@ -59,22 +59,26 @@ impl Store {
         &self,
         outline: InstanceOutline,
         document: &str,
-        warnings: &[String],
+        warnings: &[Warning],
     ) -> Result<InstanceInfo> {
         let (id, created_at) = self.new_id().await?;
-        let sql = "INSERT INTO instances (id, created_at, outline, document, warnings) VALUES ($1, $2, $3, $4, $5)";
-        let (outlined, warnings) = (serde_json::to_string(&outline)?, serde_json::to_string(warnings)?);
-        self.database.write(sql, arguments![&id, created_at, &outlined, document, &warnings]).await?;
+        let sql = "INSERT INTO instances (id, created_at, outline, document, warnings, warning_details) \
+                   VALUES ($1, $2, $3, $4, $5, $6)";
+        let outlined = serde_json::to_string(&outline)?;
+        let messages = serde_json::to_string(&Warning::messages(warnings))?;
+        let details = serde_json::to_string(warnings)?;
+        self.database.write(sql, arguments![&id, created_at, &outlined, document, &messages, &details]).await?;
         Ok(InstanceInfo { id, created_at: stamp(created_at)?, outline })
     }
 
-    pub async fn instance(&self, id: &str) -> Result<Option<Instance>> {
-        let sql = "SELECT id, created_at, outline, document, warnings FROM instances WHERE id = $1";
+    pub async fn instance(&self, id: &str) -> Result<Option<InstanceRecord>> {
+        let sql = "SELECT id, created_at, outline, document, warnings, warning_details FROM instances WHERE id = $1";
         let instance = |row: &Row| {
-            Ok(Instance {
+            let messages: Vec<String> = row.json("warnings")?;
+            Ok(InstanceRecord {
                 info: InstanceInfo::from_row(row)?,
                 document: row.get("document")?,
-                warnings: row.json("warnings")?,
+                warnings: Warning::restore(&messages, row.json("warning_details")?),
             })
         };
         let bytes = self.size_of_instance(id).await?;

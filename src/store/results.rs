@@ -2,7 +2,7 @@
 
 use super::database::{Transaction, arguments};
 use super::{Error, Result, Store};
-use crate::formats::results::{FORMAT_VERSION, StoredResult};
+use crate::run::results::{FORMAT_VERSION, StoredResult};
 
 /// Of the run `$1`, with the point `$2`, or the recommended one if that is negative.
 const OF_RESULT: &str = "FROM results JOIN runs ON runs.id = results.run_id JOIN requests ON requests.run_id = \

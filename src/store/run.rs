@@ -5,8 +5,8 @@ use utoipa::ToSchema;
 
 use super::database::Row;
 use super::{Error, InstanceOutline, Result};
-use crate::formats::results::Values;
-use crate::formats::vocabulary;
+use crate::json::vocabulary;
+use crate::run::results::Values;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(rename_all = "snake_case")]

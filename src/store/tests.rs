@@ -3,7 +3,8 @@
 use std::time::Duration;
 
 use super::*;
-use crate::formats::results::{StoredResult, Values};
+use crate::json::{Warning, WarningCode};
+use crate::run::results::{StoredResult, Values};
 use crate::testing::postgres::Postgres;
 
 macro_rules! on_both_databases {
@@ -214,11 +215,12 @@ async fn lists_are_filtered_and_paged(store: Store) {
     assert_eq!(found(Filter { plan: Some(&replan.plan_id), ..Filter::default() }).await, [&*replan.id, &ids[2]]);
     assert_eq!(found(Filter { is_latest: true, ..Filter::default() }).await, [&*replan.id, &ids[3], &ids[1]]);
 
+    let warnings = [Warning::new(WarningCode::RowsLeftOut, LABEL).about_job(LABEL)];
     let (older, newer) = (
         store.create_instance(outline(), "1", &[]).await.unwrap(),
-        store.create_instance(outline(), "2", &[LABEL.into()]).await.unwrap(),
+        store.create_instance(outline(), "2", &warnings).await.unwrap(),
     );
-    assert_eq!(store.instance(&newer.id).await.unwrap().unwrap().warnings, [LABEL]);
+    assert_eq!(store.instance(&newer.id).await.unwrap().unwrap().warnings, warnings);
     assert_eq!(store.instances(Some(&newer.id), 9).await.unwrap(), std::slice::from_ref(&older));
     assert!(store.delete_instance(&older.id).await.unwrap() && store.instance(&older.id).await.unwrap().is_none());
     assert_eq!(store.instances(None, 9).await.unwrap(), [newer]);

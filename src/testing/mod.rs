@@ -18,9 +18,10 @@ pub use self::factories::{factory_instance, working_factory};
 pub use self::runs::{Run, changes, list, number, random_events};
 pub use self::shops::{line_instance, mixed_instance, random_plan};
 pub use self::time_indexed::factory_optimum;
-use crate::formats::results::{Solution, StoredSolution};
-use crate::formats::{generate, instance, request};
+use crate::instance::{self, generate};
 use crate::model::{Shop, ShopKind};
+use crate::run::request;
+use crate::run::results::{Solution, StoredSolution};
 use crate::solvers::{self, Conclusion, Control, Failure, Task};
 
 pub fn seeded(cases: u32) -> Config {

@@ -7,12 +7,12 @@ use rand::seq::IndexedRandom;
 use serde_json::{Value, json};
 
 use super::{solve_task, with};
-use crate::formats::Faults;
-use crate::formats::evaluation::evaluate;
-use crate::formats::planned::Planned;
-use crate::formats::replan::{Replan, replan};
-use crate::formats::request::{Lineage, read_stored};
-use crate::formats::results::{Solution, StoredSolution};
+use crate::analysis::evaluation::evaluate;
+use crate::json::{Faults, Warning};
+use crate::replan::replan;
+use crate::run::planned::Planned;
+use crate::run::request::read_stored;
+use crate::run::results::{Solution, StoredSolution};
 use crate::simulation::Random;
 
 pub fn list(value: &Value) -> &[Value] {
@@ -31,7 +31,7 @@ pub struct Run {
     pub solution: Value,
     pub settings: Value,
     pub front: Vec<Vec<f64>>,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
 }
 
 impl Run {
@@ -55,8 +55,7 @@ impl Run {
     }
 
     pub fn try_replan(&self, body: &Value) -> Result<Self, Faults> {
-        let Replan { mut document, lineage, .. } = replan(self.planned(), body, 2)?;
-        document[Lineage::FIELD] = json!(lineage);
+        let (document, _) = replan(self.planned(), body, 2)?.into_stored();
         Ok(Self::new(document))
     }
 
@@ -94,7 +93,7 @@ impl Run {
     }
 
     pub fn warns_of(&self, words: &str) -> bool {
-        self.warnings.iter().any(|warning| warning.contains(words))
+        self.warnings.iter().any(|warning| warning.message.contains(words))
     }
 }
 

@@ -9,7 +9,7 @@ use tokio::task::spawn_blocking;
 
 use super::solving::{Earlier, Solving, internal};
 use super::{PAUSE_AFTER_FAILURE, Signal, Workers};
-use crate::formats::results::StoredResult;
+use crate::run::results::StoredResult;
 use crate::solvers::Candidate;
 use crate::store::{self, Ending, Lease, Run, RunError, Start};
 

@@ -7,8 +7,8 @@ use std::time::{Duration, Instant};
 use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 use tokio::sync::oneshot;
 
-use crate::formats::request::{self, Request};
-use crate::formats::results::{StoredResult, StoredSolution, Values};
+use crate::run::request::{self, Request};
+use crate::run::results::{StoredResult, StoredSolution, Values};
 use crate::solvers::{self, Algorithm, Candidate, Conclusion, Control, Failure, StopReason, Task};
 use crate::store::{Ending, Progress, RunError};
 

@@ -4,7 +4,7 @@ use serde_json::json;
 
 use super::solving::{Earlier, Solving};
 use super::*;
-use crate::formats::results::StoredSolution;
+use crate::run::results::StoredSolution;
 use crate::store::{Creation, InstanceOutline, NewRun, Outline, Run, Status};
 use crate::testing::{plain_instance, shop, solve_task, task, with};
 

@@ -7,10 +7,11 @@ use serde_json::{Value, json};
 
 use crate::cli::input::{Document, in_file, planned, read_json};
 use crate::cli::{EXIT_CODES, Error, cores};
-use crate::formats::files;
-use crate::formats::replan::{Replan, replan};
-use crate::formats::request::{self, Lineage};
+use crate::import;
+use crate::json::{Typed, Warning, WarningCode};
 use crate::model::Objective;
+use crate::replan::{Replan, replan};
+use crate::run::request::{self, Request};
 use crate::solvers::{Algorithm, Align, Tradeoff};
 
 const OUTPUT: &str = "The result goes to stdout as JSON. Ctrl-C ends the search and prints the best so far.";
@@ -76,7 +77,7 @@ pub struct Arguments {
     #[arg(long = "output", short, value_name = "FILE")]
     pub outputs: Vec<String>,
     #[command(flatten)]
-    options: files::Options,
+    options: import::Options,
 }
 
 fn assignment(text: &str) -> Result<(String, Value), &'static str> {
@@ -85,21 +86,29 @@ fn assignment(text: &str) -> Result<(String, Value), &'static str> {
 }
 
 pub fn time(text: &str) -> Result<Value, std::convert::Infallible> {
-    Ok(finite(text).map_or(text.into(), crate::formats::json::number))
+    Ok(finite(text).map_or(text.into(), crate::json::number))
 }
 
 fn finite(text: &str) -> Result<f64, &'static str> {
     text.parse().ok().filter(|number: &f64| number.is_finite()).ok_or("give a number")
 }
 
+/// A validated request, with what its printed result must carry for the next replan.
+pub struct Prepared {
+    pub request: Request,
+    pub instance: Value,
+    pub departed_jobs: Vec<String>,
+}
+
 impl Arguments {
-    /// Flags replace what the files say. The lineage of a run that is no replan is empty.
-    pub fn request(&self) -> Result<Replan, Error> {
+    /// Flags replace what the files say.
+    pub fn request(&self) -> Result<Prepared, Error> {
         let read = Document::read(&self.files, &self.options)?;
         let (refusal, Document { content: mut document, mut warnings, .. }) = (read.refusal(), read);
         let is_result = document["solution"].is_object();
         let mut made = if is_result || self.events.is_some() || self.now.is_some() {
-            self.replan(document, is_result)?
+            let Replan { instance, lineage, request, .. } = self.replan(document, is_result)?;
+            Prepared { request, instance: instance.into_json(), departed_jobs: lineage.departed }
         } else {
             if !document["instance_id"].is_null() || !document["warm_start"]["run_id"].is_null() {
                 return Err(Error::invalid(
@@ -115,10 +124,10 @@ impl Arguments {
                 document["warm_start"] = warm_start(path)?;
             }
             let request = request::read(&document, cores()).map_err(refusal)?;
-            Replan { document, lineage: Lineage::default(), request }
+            Prepared { request, instance: document["instance"].take(), departed_jobs: Vec::new() }
         };
-        if !made.document["webhook_url"].is_null() {
-            warnings.push("`webhook_url` is only called by a server.".into());
+        if made.request.settings.contains_key("webhook_url") {
+            warnings.push(Warning::new(WarningCode::SettingHasNoEffect, "`webhook_url` is only called by a server."));
         }
         made.request.warnings.splice(..0, warnings);
         Ok(made)
@@ -146,7 +155,7 @@ impl Arguments {
             },
         };
         if self.algorithm.is_none() && body["algorithm"].is_null() && !self.parameters.is_empty() {
-            body["algorithm"] = parent.settings.get("algorithm").cloned().unwrap_or_default();
+            body["algorithm"] = parent.settings.algorithm.clone().unwrap_or_default();
         }
         self.apply_flags(&mut body);
         replan(parent, &body, cores()).map_err(Error::invalid)

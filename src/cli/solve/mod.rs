@@ -10,12 +10,12 @@ use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
 use serde_json::Value;
 
+use self::arguments::Prepared;
 pub use self::arguments::{Arguments, time};
 use self::outputs::Output;
-use super::{Error, cores, print_json, say};
-use crate::formats::replan::Replan;
-use crate::formats::request::Request;
-use crate::formats::results::{RunResult, Solution, StoredSolution};
+use super::{Error, cores, print_json, say_warnings};
+use crate::run::request::Request;
+use crate::run::results::{RunResult, Solution, StoredSolution};
 use crate::solvers::{self, Conclusion, Control, Progress, StopReason};
 use crate::worker::thread_pool;
 
@@ -32,8 +32,8 @@ struct Printed<'a> {
 pub fn run(arguments: &Arguments) -> Result<(), Error> {
     let outputs =
         arguments.outputs.iter().map(|path| Output::new(path, &arguments.files)).collect::<Result<Vec<_>, _>>()?;
-    let Replan { document, lineage, request } = arguments.request()?;
-    request.warnings.iter().for_each(|warning| say(&format!("warning: {warning}")));
+    let Prepared { instance, departed_jobs, request } = arguments.request()?;
+    say_warnings(&request.warnings);
 
     let (control, request) = (Arc::new(Control::new(&request.task, Instant::now())), Arc::new(request));
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().map_err(Error::failed)?;
@@ -45,7 +45,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
         solution: Some(solution(conclusion.recommended)),
         ..RunResult::new(&request, &conclusion, &control)
     };
-    print_json(&Printed { result, instance: &document["instance"], departed_jobs: lineage.departed })?;
+    print_json(&Printed { result, instance: &instance, departed_jobs })?;
     outputs.iter().try_for_each(|output| output.write(&conclusion, solution))?;
     if control.reason() == Some(StopReason::Cancelled) { Err(Error::Interrupted) } else { Ok(()) }
 }

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use crate::cli::Error;
 use crate::cli::input::check_output;
-use crate::formats::export::Format;
-use crate::formats::results::Solution;
+use crate::export::Format;
+use crate::run::results::Solution;
 use crate::solvers::Conclusion;
 
 pub struct Output<'a> {

@@ -5,7 +5,7 @@ use rand::RngExt;
 use rand::seq::SliceRandom;
 use serde_json::{Value, json};
 
-use crate::formats::evaluation::{Evaluation, evaluate};
+use crate::analysis::evaluation::{Evaluation, evaluate};
 use crate::model::Plan;
 use crate::schedule::{Timer, check};
 use crate::simulation::random;

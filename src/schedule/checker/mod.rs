@@ -11,7 +11,7 @@ mod resources;
 mod tests;
 
 use super::precedence::keeps_its_place;
-use crate::model::{Feature, Load, Piece, Schedule, Shop, ShopKind, Time};
+use crate::model::{Feature, HardRule, Load, Piece, Schedule, Shop, ShopKind, Time};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Violation {
@@ -52,7 +52,17 @@ impl Violation {
         "wrong_unit",
     ];
 
-    /// Whether a plan can cause it, though it is timed correctly.
+    /// The pin, longest wait or deadline that it breaks, if that is what it is about.
+    pub fn hard_rule(&self, shop: &Shop) -> Option<HardRule> {
+        match self.code {
+            "fixed_moved" => Some(HardRule::Pin(self.operation)),
+            "max_wait" => Some(HardRule::MaxWait(self.operation)),
+            "deadline" => Some(HardRule::Deadline(shop.operations[self.operation].job)),
+            _ => None,
+        }
+    }
+
+    /// Whether a plan can cause it even though it is timed correctly.
     pub fn is_of_a_hard_rule(&self) -> bool {
         matches!(self.code, "deadline" | "max_wait" | "fixed_moved" | "interrupted")
     }

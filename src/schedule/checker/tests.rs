@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::formats::evaluation::evaluate;
+use crate::analysis::evaluation::evaluate;
 use crate::testing::with;
 
 fn feasible() -> Value {

@@ -5,17 +5,17 @@
 //!   `sketch`, a simpler shop to search in;
 //! - `strategy`: which of them runs when, and what is built on top: fronts, uncertainty and preemption.
 
-mod board;
 mod engine;
 mod flow;
 mod graph;
 mod open;
 mod parallel;
+mod presolve;
 mod profile;
-mod sketch;
 mod strategy;
 #[cfg(test)]
 mod tests;
+mod timetable;
 
 use self::engine::{Context, typical, typical_step};
 pub use self::strategy::closest_plan;

@@ -3,7 +3,7 @@ use std::time::Instant;
 use proptest::prelude::*;
 use serde_json::{Value, json};
 
-use crate::formats::generate::{stochastic_job_shop, taillard};
+use crate::instance::generate::{stochastic_job_shop, taillard};
 use crate::model::{Objective, Plan, Shop, ShopKind};
 use crate::schedule::Timer;
 use crate::simulation::random;
@@ -230,11 +230,11 @@ fn a_warm_start_survives_jobs_that_came_and_went() {
         Timer::schedule(&before, &random_plan(&before, &mut random(1, &[]))).pieces.iter().map(row).collect();
     let mut instance = instance;
     instance["jobs"][2]["id"] = "rush".into();
-    let request = crate::formats::request::read(
+    let request = crate::run::request::read(
         &json!({"instance": instance, "warm_start": {"operations": rows}, "stop": {"iterations": 5}}),
         1,
     )
     .unwrap();
-    assert!(request.warnings[0].contains("4 rows") && request.warnings[0].contains("J2"));
+    assert!(request.warnings[0].message.contains("4 rows") && request.warnings[0].message.contains("J2"));
     assert_eq!((request.task.warm_start.len(), solve_task(&request.task).front[0].schedule.pieces.len()), (20, 24));
 }

@@ -3,9 +3,10 @@
 use proptest::prelude::*;
 use serde_json::{Value, json};
 
-use crate::formats::evaluation::evaluate;
-use crate::formats::{generate, request};
+use crate::analysis::evaluation::evaluate;
+use crate::instance::generate;
 use crate::model::Objective;
+use crate::run::request;
 use crate::testing::{answer, factory_instance, factory_optimum, seeded, solve, try_solve, with, working_factory};
 
 #[test]

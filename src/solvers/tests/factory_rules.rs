@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::formats::request;
+use crate::run::request;
 use crate::testing::{answer, job, solve, try_solve, with};
 
 /// One job per list of operations, named A, B, and so on.

@@ -3,10 +3,10 @@ use std::time::Instant;
 use proptest::prelude::*;
 use serde_json::{Value, json};
 
-use crate::formats::generate::preemptive_open_shop;
+use crate::instance::generate::preemptive_open_shop;
 use crate::model::{Objective, Resolution};
 use crate::schedule::lower_bound;
-use crate::solvers::preemptive::{OBJECTIVES, Program, Solved, least_makespan};
+use crate::solvers::published::preemptive::{OBJECTIVES, Program, Solved, least_makespan};
 use crate::solvers::{Conclusion, Control, StopReason};
 use crate::testing::{job, seeded, shop, solve, task, with};
 

@@ -3,7 +3,7 @@
 use rand::RngExt;
 use serde_json::{Value, json};
 
-use crate::formats::instance::read_document;
+use crate::instance::read_document;
 use crate::simulation::random;
 use crate::testing::{Run, job, number, with};
 

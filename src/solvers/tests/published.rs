@@ -3,7 +3,7 @@ use std::time::Instant;
 use proptest::prelude::*;
 use serde_json::{Value, json};
 
-use crate::formats::generate::{preemptive_open_shop, stochastic_job_shop, taillard};
+use crate::instance::generate::{preemptive_open_shop, stochastic_job_shop, taillard};
 use crate::model::{Objective, Risk, ShopKind};
 use crate::simulation::{Scenarios, Stream, forecast};
 use crate::solvers::{self, Algorithm, Control, StopReason};
@@ -160,7 +160,7 @@ proptest! {
             }
         }
         let request = json!({"instance": instance, "algorithm": small(name), "objectives": ["makespan"], "seed": 1});
-        match crate::formats::request::read(&request, 1) {
+        match crate::run::request::read(&request, 1) {
             Ok(request) => prop_assert_eq!(crate::testing::solve_task(&request.task).front.len(), 1),
             Err(faults) => prop_assert!(
                 faults.listed.iter().all(|fault| fault.detail.contains("Use `auto`")),

@@ -1,7 +1,7 @@
 //! A flow shop's matrix with a job per vector lane, to try all jobs behind a partial order at once.
 
 use crate::simulation::{LANES, Lanes};
-use crate::solvers::flow::Matrix;
+use crate::solvers::construct::flow::Matrix;
 
 pub struct Columns<'a> {
     pub matrix: &'a Matrix,

@@ -1,13 +1,13 @@
 //! Iterated greedy for the makespan (Ruiz and Stützle 2007), with local search on the partial order too
 //! (Dubois-Lacoste, Pagnozzi and Stützle 2017).
 
-use crate::solvers::auto::engine::{Context, Goal, Scored, Worker, effort};
 use rand::RngExt;
 use rand::seq::SliceRandom;
 use rand_distr::Exp1;
 
 use crate::model::Plan;
-use crate::solvers::flow::{Inserter, Matrix};
+use crate::solvers::auto::engine::{Context, Goal, Scored, Worker, effort};
+use crate::solvers::construct::flow::{Inserter, Matrix};
 
 /// In typical durations.
 const TEMPERATURE: f64 = 0.05;

@@ -8,7 +8,7 @@ use super::guides::Waste;
 use crate::model::Plan;
 use crate::simulation::{LANES, Lanes};
 use crate::solvers::auto::engine::Stages;
-use crate::solvers::flow::Matrix;
+use crate::solvers::construct::flow::Matrix;
 
 const LESSONS: u64 = 100;
 /// The first steps of a price, in typical durations; they have halved after so many lessons.

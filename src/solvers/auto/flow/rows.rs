@@ -2,7 +2,7 @@
 
 use crate::model::{During, Feature, Objective, Outcome, Shop, Time};
 use crate::solvers::auto::engine::{Context, Openings, effort};
-use crate::solvers::flow::Matrix;
+use crate::solvers::construct::flow::Matrix;
 
 /// Whether a [`Matrix`] says all about the shop.
 pub fn is_a_matrix(context: &Context) -> bool {

@@ -8,7 +8,7 @@ use rand_distr::Exp1;
 use crate::model::{Feature, Objective, Plan, Shop, Time};
 use crate::schedule::booked;
 use crate::solvers::auto::engine::{Context, Goal, Scored, Stages, Worker, effort};
-use crate::solvers::flow::Matrix;
+use crate::solvers::construct::flow::Matrix;
 
 const MOST_JOBS: usize = 2000;
 const NEIGHBOURS: usize = 10;

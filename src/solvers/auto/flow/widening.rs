@@ -6,9 +6,8 @@ use super::guides::{FlowTime, Guide, Makespan, Waste};
 use super::prices::{learn_prices, machine_weights};
 use crate::model::{Feature, Plan};
 use crate::schedule::Timer;
-
 use crate::solvers::auto::engine::{Scored, Stages};
-use crate::solvers::flow::Matrix;
+use crate::solvers::construct::flow::Matrix;
 
 /// Less effort than this says nothing about a beam's pace.
 const SPARE_EFFORT: u64 = 10_000_000;

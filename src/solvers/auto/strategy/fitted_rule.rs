@@ -1,11 +1,11 @@
 //! Fits a dispatching rule to the shop at hand. In a large shop the rule settles which jobs go first, which moves of
 //! single operations would take too long to find out.
 
-use crate::solvers::auto::engine::{Context, Goal, Scored, Worker};
 use rand::RngExt;
 
 use crate::model::{Objective, Shop, ShopKind, Time};
-use crate::solvers::dispatch::{self, Priority, Waiting};
+use crate::solvers::auto::engine::{Context, Goal, Scored, Worker};
+use crate::solvers::construct::dispatch::{self, Priority, Waiting};
 
 const WINDOW: usize = 60;
 

@@ -4,15 +4,15 @@ use rand::RngExt;
 
 use crate::model::{Plan, ShopKind};
 use crate::schedule::{Timer, booked};
-use crate::solvers::auto::board::BoardWalk;
 use crate::solvers::auto::engine::{Annealing, Context, Goal, Improver, Scored, Worker, effort, relink};
 use crate::solvers::auto::flow::{self, FlowWalk};
 use crate::solvers::auto::graph::{self, GraphWalk};
 use crate::solvers::auto::open::OpenWalk;
 use crate::solvers::auto::parallel;
 use crate::solvers::auto::profile::{self, Pools};
-use crate::solvers::board::Board;
-use crate::solvers::warm_start::{plan_in_order, seated};
+use crate::solvers::auto::timetable::BoardWalk;
+use crate::solvers::construct::warm_start::{plan_in_order, seated};
+use crate::solvers::timetable::Board;
 
 pub fn anneal(annealing: Annealing, start: &Plan, worker: &mut Worker) -> Scored {
     let (context, goal) = (annealing.context, annealing.goal);

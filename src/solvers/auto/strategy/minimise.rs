@@ -1,6 +1,7 @@
 //! Minimises one goal with the searches that are strongest for it.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::budget::Budget;
 use super::fitted_rule;
@@ -8,10 +9,10 @@ use super::improvers::{Annealer, IteratedGreedy, Justification, RuinAndRecreate,
 use crate::model::{Feature, Objective, ShopKind};
 use crate::schedule::lower_bound;
 use crate::solvers::auto::engine::{Context, Goal, Rounds, Scored, Span, Stages, evolve};
-use crate::solvers::auto::graph::Network;
+use crate::solvers::auto::graph::{self, Network};
+use crate::solvers::auto::presolve::Sketch;
 use crate::solvers::auto::profile::Pools;
-use crate::solvers::auto::sketch::Sketch;
-use crate::solvers::auto::{board, flow, graph, open, parallel};
+use crate::solvers::auto::{flow, open, parallel, timetable};
 
 /// The most effort for a search that only prepares another.
 const PRELUDE: u64 = 100_000_000;
@@ -147,8 +148,8 @@ fn anneal(stages: &mut Stages, budget: Budget) {
     if context.shop.earlier.is_none() && fitted_rule::suits(context, goal) {
         stages.round(budget.percent(stages, FITTING), |best, worker| fitted_rule::fit(context, goal, best, worker));
     }
-    if context.shop.is_factory() && board::suits_windows(stages) {
-        budget.repeat(stages, board::anneal_in_windows);
+    if context.shop.is_factory() && timetable::suits_windows(stages) {
+        budget.repeat(stages, timetable::anneal_in_windows);
     } else if !context.shop.is_factory() && graph::suits_stretches(context, goal) {
         budget.repeat(stages, graph::anneal_in_stretches);
     } else {

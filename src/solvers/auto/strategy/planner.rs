@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
 use crate::model::{Family, Feature, Objective, Plan, Shop, ShopKind, Time};
 use crate::schedule::{Timer, earliest_times};
 use crate::solvers::auto::engine::Context;
-use crate::solvers::dispatch::{self, Priority, Waiting};
-use crate::solvers::warm_start::{plan_in_order, seated};
+use crate::solvers::construct::dispatch::{self, Priority, Waiting};
+use crate::solvers::construct::warm_start::{plan_in_order, seated};
 
 /// Per operation; the least goes first.
 type Ranks = Vec<Time>;

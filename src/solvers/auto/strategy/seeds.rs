@@ -5,8 +5,8 @@ use super::planner;
 use crate::model::{Piece, Plan, ShopKind};
 use crate::schedule::untidy_order;
 use crate::solvers::auto::engine::{Context, Goal, Rounds, Scored, Span, holds};
-use crate::solvers::dispatch::{self, Rule};
-use crate::solvers::{keeping, warm_start};
+use crate::solvers::construct::dispatch::{self, Rule};
+use crate::solvers::construct::{right_shift, warm_start};
 
 /// The warm start, the rules' plans and a planner's, of which at least one is feasible, if need be after a repair.
 /// Failing that, the plan that comes closest.
@@ -15,7 +15,7 @@ pub fn feasible(context: &Context, rounds: &mut Rounds) -> Result<Vec<Scored>, P
     let (first, scored) =
         (Goal::only(context, 0), |plans: Vec<Plan>| plans.into_iter().map(|plan| context.score(plan)));
     let own =
-        [keeping::plans(context.task), warm_start::plans(shop, &context.task.head_start), from_warm_start(context)]
+        [right_shift::plans(context.task), warm_start::plans(shop, &context.task.head_start), from_warm_start(context)]
             .concat();
     let mut seeds = context.rescore(scored(own).collect());
     // No search finds its way back to the earlier plan from one that is far from it.

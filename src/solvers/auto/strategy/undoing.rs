@@ -6,7 +6,8 @@ use super::improvers::anneal;
 use crate::model::{Objective, Plan};
 use crate::solvers::archive::covers;
 use crate::solvers::auto::engine::{Annealing, Context, Goal, Rounds, Samples, Scored, Stages, typical_step};
-use crate::solvers::{Answer, Control, Found, Stop, StopReason, Task, keeping};
+use crate::solvers::construct::right_shift;
+use crate::solvers::{Answer, Control, Found, Stop, StopReason, Task};
 
 /// Its share of the run's limits, and the most that it takes.
 const SHARE: f64 = 0.08;
@@ -44,7 +45,7 @@ impl Undoing {
         let step = typical_step(&Context::new(original, &control, bounds), task.objectives[0]);
         task.mind_changes(step * if task.shop.is_random() { PRICE_IN_SCENARIOS } else { PRICE });
         let mut rounds = Rounds::new(&task, &control);
-        let unchanged = keeping::plans(&task);
+        let unchanged = right_shift::plans(&task);
         // Without time for scenarios, changes are undone at mean durations.
         let trial = unchanged.first().filter(|_| task.shop.is_random());
         let samples = trial.and_then(|plan| Samples::new(&task, &control, rounds.planned(), plan));

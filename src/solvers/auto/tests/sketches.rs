@@ -8,7 +8,7 @@ use crate::model::{Feature, Objective, Plan, Shop};
 use crate::schedule::Timer;
 use crate::simulation::random;
 use crate::solvers::auto::engine::Context;
-use crate::solvers::auto::sketch::Sketch;
+use crate::solvers::auto::presolve::Sketch;
 use crate::testing::{mixed_instance, plain_instance, random_plan, seeded, with};
 
 fn end(shop: &Shop, plan: &Plan) -> i64 {

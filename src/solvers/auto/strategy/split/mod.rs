@@ -8,8 +8,9 @@ use crate::model::{Objective, Schedule, Time};
 use crate::schedule::{check, lower_bound};
 use crate::solvers::archive::{Archive, covers, precedes};
 use crate::solvers::auto::engine::{Context, Round, Rounds, Worker};
-use crate::solvers::preemptive::{Incumbent, OBJECTIVES, Program, least_makespan, prove};
-use crate::solvers::{Answer, Candidate, Control, Found, StopReason, Task, Tradeoff, decrementing_set};
+use crate::solvers::published::decrementing_set;
+use crate::solvers::published::preemptive::{Incumbent, OBJECTIVES, Program, least_makespan, prove};
+use crate::solvers::{Answer, Candidate, Control, Found, StopReason, Task, Tradeoff};
 
 /// A warm start that is still feasible as it stands, with its operations split as they were.
 pub fn warm_start(task: &Task) -> Option<Candidate> {

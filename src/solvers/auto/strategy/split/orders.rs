@@ -1,13 +1,13 @@
 //! Searching the jobs' order of priority: on a quick model of their completions, and on real schedules.
 
-use crate::solvers::auto::engine::{Context, Worker, typical_step};
 use rand::RngExt;
 use rand_distr::Exp1;
 
 use crate::model::{Objective, Outcome, Schedule, Time};
 use crate::simulation::Random;
 use crate::solvers::archive::precedes;
-use crate::solvers::preemptive::{Floor, finish_by_priority};
+use crate::solvers::auto::engine::{Context, Worker, typical_step};
+use crate::solvers::published::preemptive::{Floor, finish_by_priority};
 use crate::solvers::{Answer, Candidate};
 
 /// An order, and the schedule that it gives.

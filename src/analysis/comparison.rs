@@ -1,0 +1,171 @@
+//! How a plan differs from an earlier one.
+
+use std::collections::{BTreeSet, HashMap};
+
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use crate::json::{At, Faults, entries};
+use crate::model::{Earlier, Piece, Seat, Time, first_pieces};
+use crate::run::planned::Planned;
+use crate::run::results::{Number, Values, stamp, units};
+use crate::run::rows::{self, Names, Strictness};
+
+#[derive(Serialize, ToSchema)]
+pub struct Comparison {
+    /// The number of `operations`.
+    plan_changes: usize,
+    values: BothValues,
+    /// Those that both plans have and the earlier had not begun by `now`: on another unit, or out of its order.
+    operations: Vec<ChangedOperation>,
+    /// Those that both have, with another completion.
+    jobs: Vec<ChangedJob>,
+    /// The ids of the jobs that only the later plan has, and that only the earlier has.
+    added: Vec<String>,
+    removed: Vec<String>,
+}
+
+/// Each for the objectives and the jobs of its own run.
+#[derive(Serialize, ToSchema)]
+pub struct BothValues {
+    /// Empty if the earlier plan was given as rows.
+    before: Values,
+    after: Values,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct ChangedOperation {
+    /// The job's id, a slash, and the operation's id or else its position.
+    id: String,
+    job: String,
+    operation: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    operation_id: Option<String>,
+    before: Placing,
+    after: Placing,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct Placing {
+    machine: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    unit: Option<u32>,
+    start: Number,
+    end: Number,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    start_at: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    end_at: Option<String>,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct ChangedJob {
+    id: String,
+    before: Number,
+    after: Number,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    due: Option<Number>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    before_at: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    after_at: Option<String>,
+}
+
+/// An earlier plan, in the numbers and times of the later one's shop.
+#[derive(Default)]
+struct Before {
+    pieces: Vec<Piece>,
+    /// The operations whose machine is gone, with its name.
+    removed_machines: HashMap<usize, String>,
+    values: Values,
+    removed: Vec<String>,
+}
+
+pub fn compare(before: &Planned, after: &Planned) -> Comparison {
+    let (old, new, names) = (&before.shop, &after.shop, Names::of(&after.shop));
+    // Where both have a clock the dates count, not the numbers.
+    let time = |time: Time| match old.clock.as_ref().zip(new.clock.as_ref()) {
+        Some((from, to)) if (from.start, from.unit) != (to.start, to.unit) => {
+            from.zoned(time).map_or(time, |it| to.time(it.timestamp()))
+        }
+        _ => (i128::from(time) * i128::from(new.resolution.0) / i128::from(old.resolution.0)) as Time,
+    };
+    let removed =
+        old.jobs.iter().map(|job| job.id.clone()).filter(|id| !names.jobs.contains_key(id.as_str())).collect();
+    let mut earlier = Before { values: before.values.clone(), removed, ..Before::default() };
+    for piece in &before.schedule.pieces {
+        let (id, position) = (old.operations[piece.operation].id.as_deref(), old.position(piece.operation));
+        let job = names.jobs.get(old.job_of(piece.operation).id.as_str());
+        let Some(operation) = job.and_then(|&job| names.operation(job, id, Some(position), true)) else { continue };
+        let (name, seat) =
+            (&old.machines[piece.machine].id, Seat { unit: piece.seat().unit, ..Seat::default() }.boxed());
+        let machine = names.machines.get(name.as_str()).copied();
+        earlier.removed_machines.extend(machine.is_none().then(|| (operation, name.clone())));
+        let (machine, start, end) = (machine.unwrap_or(0), time(piece.start), time(piece.end));
+        earlier.pieces.push(Piece { operation, machine, start, end, seat, ..Piece::default() });
+    }
+    comparison(earlier, after)
+}
+
+/// With the plan that it started from, as its own request keeps it. `None` if there was none.
+pub fn compare_with_own_start(after: &Planned) -> Option<Comparison> {
+    let warm_start = after.warm_start().filter(|warm_start| warm_start.operations.is_some())?;
+    let at = At::root(&warm_start);
+    let rows = rows::read_as_given(entries!(at.operations), &after.shop, Strictness::Lenient, &mut Faults::default());
+    let unknown_jobs: BTreeSet<String> = rows.unknown.into_iter().map(|row| row.job).collect();
+    let mut removed: Vec<String> =
+        unknown_jobs.into_iter().filter(|id| after.shop.jobs.iter().all(|job| job.id != *id)).collect();
+    let lineage = after.lineage.clone().unwrap_or_default();
+    removed.extend(lineage.departed.iter().rev().take(lineage.just_departed).rev().cloned());
+    let values = Values(lineage.parent_values);
+    let is_complete = rows.schedule.pieces.iter().all(|piece| piece.end >= piece.start) && !rows.has_guessed;
+    let schedule = if is_complete { rows.schedule } else { crate::schedule::complete(&after.shop, rows.schedule) };
+    Some(comparison(
+        Before { pieces: schedule.pieces, removed_machines: rows.removed_machines, values, removed },
+        after,
+    ))
+}
+
+fn comparison(before: Before, after: &Planned) -> Comparison {
+    let shop = &after.shop;
+    let earlier = Earlier::new(shop, &before.pieces, &before.removed_machines.keys().copied().collect::<Vec<_>>());
+    let [old, new] = [&before.pieces, &after.schedule.pieces].map(|pieces| first_pieces(shop, pieces));
+    let placing = |piece: &Piece, machine: Option<&String>| Placing {
+        machine: machine.unwrap_or(&shop.machines[piece.machine].id).clone(),
+        unit: piece.seat().unit,
+        start: units(shop, piece.start),
+        end: units(shop, piece.end),
+        start_at: stamp(shop, piece.start),
+        end_at: stamp(shop, piece.end),
+    };
+    let changed = |index: usize| {
+        let (job, position, id) = (&shop.job_of(index).id, shop.position(index), &shop.operations[index].id);
+        Some(ChangedOperation {
+            id: format!("{job}/{}", id.clone().unwrap_or(position.to_string())),
+            job: job.clone(),
+            operation: position,
+            operation_id: id.clone(),
+            before: placing(old[index]?, before.removed_machines.get(&index)),
+            after: placing(new[index]?, None),
+        })
+    };
+    let operations: Vec<_> = earlier.changed_by(shop, &after.schedule).into_iter().filter_map(changed).collect();
+    let (mut ends, mut jobs, mut added) = (vec![None; shop.jobs.len()], Vec::new(), Vec::new());
+    for piece in &before.pieces {
+        let end = &mut ends[shop.operations[piece.operation].job];
+        *end = Some(piece.end).max(*end);
+    }
+    for ((job, old), new) in shop.jobs.iter().zip(ends).zip(after.schedule.completions(shop)) {
+        added.extend(old.is_none().then(|| job.id.clone()));
+        jobs.extend(old.filter(|&old| old != new).map(|old| ChangedJob {
+            id: job.id.clone(),
+            before: units(shop, old),
+            after: units(shop, new),
+            due: job.due.map(|due| units(shop, due)),
+            before_at: stamp(shop, old),
+            after_at: stamp(shop, new),
+        }));
+    }
+    let values = BothValues { before: before.values, after: after.values.clone() };
+    Comparison { plan_changes: operations.len(), values, operations, jobs, added, removed: before.removed }
+}

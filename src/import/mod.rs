@@ -1,0 +1,136 @@
+//! Recognises a file by its content, and turns it into an instance in JSON.
+
+mod benchmarks;
+mod bundle;
+pub mod grid;
+mod options;
+pub mod table;
+#[cfg(test)]
+mod tests;
+
+use serde_json::Value;
+
+pub use self::bundle::File;
+use self::grid::delimited::{self, DELIMITERS};
+use self::grid::{Archive, Book};
+pub use self::options::Options;
+use self::options::choose;
+pub use self::table::Reading;
+use crate::json::{self, Faults, Typed, Warning, WarningCode, decode};
+
+const ZIP_MARK: &[u8] = b"PK\x03\x04";
+/// So much of a text is tried with each delimiter.
+const SAMPLE_BYTES: usize = 1 << 20;
+
+pub struct Upload {
+    /// As JSON, not yet validated, with the warnings. A JSON file may hold an instance or a whole run request.
+    pub document: Result<(Value, Vec<Warning>), Faults>,
+    /// Of a file that has tables.
+    pub reading: Option<Reading>,
+}
+
+/// One file, which may be a zip archive or a form with several; or several tables that make one instance.
+pub fn read(files: &[File], options: &Options) -> Upload {
+    let mut reader = Reader { options, faults: Faults::default(), book: Book::default(), reading: None };
+    options.check(&mut reader.faults);
+    let read = reader.faults.is_empty().then(|| reader.read(files));
+    let mut document = read.and_then(|read| read.map_err(|detail| reader.faults.add_general(detail)).ok());
+    let instance = document
+        .as_mut()
+        .map(|document| if document["instance"].is_object() { &mut document["instance"] } else { document });
+    if let Some(Value::Object(instance)) = instance {
+        let settled =
+            [("shop", options.shop.clone().map(Value::from)), ("preemptive", options.preemptive.map(Value::from))];
+        instance.extend(settled.into_iter().filter_map(|(name, value)| Some((name.into(), value?))));
+    }
+    Upload { document: reader.faults.finish(document), reading: reader.reading }
+}
+
+struct Reader<'a> {
+    options: &'a Options,
+    faults: Faults,
+    book: Book,
+    reading: Option<Reading>,
+}
+
+impl Reader<'_> {
+    fn read(&mut self, files: &[File]) -> Result<Value, String> {
+        let parts = if let [only] = files { bundle::parts_of_form(only.bytes) } else { None };
+        let files = parts.as_deref().unwrap_or(files);
+        for file in files {
+            let named = |cause: String| if files.len() > 1 { format!("File {:?}: {cause}", file.name) } else { cause };
+            if let Some(document) = self.add(file, files.len()).map_err(named)? {
+                self.options.warn_of_table_options(&mut self.faults);
+                return Ok(document);
+            }
+        }
+        table::read(&self.book.sheets(), self.options, self.reading.insert(Reading::default()), &mut self.faults)
+            .map(Typed::into_json)
+    }
+
+    /// Adds one of so many files to the sheets. A file that stands alone may be a whole document instead.
+    fn add(&mut self, file: &File, count: usize) -> Result<Option<Value>, String> {
+        let format = self.options.format.as_deref();
+        if file.bytes.starts_with(grid::XLS_MARK) {
+            return grid::read_xls(file.bytes, &mut self.book).map(|()| None);
+        }
+        if matches!(format, Some("xlsx" | "xls" | "ods"))
+            || (matches!(format, None | Some("csv")) && file.bytes.starts_with(ZIP_MARK))
+        {
+            let mut archive = Archive::open(file.bytes)?;
+            if !grid::read_zipped(&mut archive, &mut self.book)? {
+                let tables = bundle::tables_in(&archive, &mut self.faults)?;
+                for (index, name) in &tables {
+                    let text = self.text(&archive.bytes(*index)?);
+                    let added = text.and_then(|text| self.add_text(name, &text, count.max(tables.len()), true));
+                    added.map_err(|cause| format!("File {name:?}: {cause}"))?;
+                }
+            }
+            return Ok(None);
+        }
+        let text = self.text(file.bytes)?;
+        let is_json = format == Some("json") || (format.is_none() && text.trim_start().starts_with('{'));
+        match count {
+            1 if text.trim().is_empty() => Err("The file is empty.".into()),
+            1 if is_json => {
+                choose(vec![(String::new(), json::parse_text(&text)?)], self.options, &mut self.faults).map(Some)
+            }
+            _ if is_json => Err("Only tables can be joined. Send JSON by itself.".into()),
+            _ if ["<?xml", "<html", "<HTML", "<!DOCTYPE", "<table"]
+                .iter()
+                .any(|it| text.trim_start().starts_with(it)) =>
+            {
+                Err("The file is XML or a web page, whatever its name. Open it in a spreadsheet, and save it as .xlsx."
+                    .into())
+            }
+            1 => {
+                let is_table = format.map_or_else(|| !benchmarks::is_likely(&text), |format| format == "csv");
+                if matches!(format, None | Some("csv")) && self.add_text("", &text, 1, is_table)? {
+                    return Ok(None);
+                }
+                benchmarks::read(&text, self.options, &mut self.faults).map(Some)
+            }
+            _ => self.add_text(&file.name, &text, count, true).map(|_| None),
+        }
+    }
+
+    fn text(&mut self, bytes: &[u8]) -> Result<String, String> {
+        let decoded = decode(bytes, self.options.encoding())?;
+        decoded.doubt.into_iter().for_each(|doubt| self.faults.warn(WarningCode::EncodingGuessed, doubt));
+        Ok(decoded.text)
+    }
+
+    /// With whichever delimiter makes the best table. Unless it `must`, it adds none that is not known.
+    fn add_text(&mut self, file: &str, text: &str, count: usize, must: bool) -> Result<bool, String> {
+        let (name, sample) = (bundle::sheet_name(file), &text[..text.floor_char_boundary(SAMPLE_BYTES / count)]);
+        let likeness = |&delimiter: &u8| {
+            let mut book = Book::default();
+            // What is read before a fault is enough to tell.
+            _ = delimited::read(&mut book, name, sample, (delimiter, 2 * table::DEPTH), &mut Faults::default());
+            book.sheets().first().map(|sheet| table::likeness(sheet, count, self.options)).unwrap_or_default()
+        };
+        let best = DELIMITERS.iter().rev().map(|it| (likeness(it), *it)).max_by_key(|best| best.0);
+        let Some((_, delimiter)) = best.filter(|best| must || best.0.0) else { return Ok(false) };
+        delimited::read(&mut self.book, name, text, (delimiter, usize::MAX), &mut self.faults).map(|()| true)
+    }
+}

@@ -1,0 +1,100 @@
+//! The sheets that add to what machines, people and tools have: holidays, downtime, overtime, own shifts and setups.
+
+use jiff::ToSpan;
+
+use super::fields::Field;
+use super::header::Table;
+use super::plant::{Owner, Plant};
+use super::rosters::{has_owner, read_shift};
+use super::rows::lines;
+use super::values::{Line, Values};
+use super::words::is_nothing;
+use crate::instance::{PeriodKind, PeriodSpec, SetupSpec, WorkSpec};
+use crate::json::{Typed, footprint_of};
+
+const MOST_HOLIDAYS: usize = 10_000;
+
+/// Calls `add` with a copy of the entry for each machine, person or tool that the row names.
+fn give<T: Typed + Clone>(
+    values: &mut Values,
+    plant: &mut Plant,
+    line: Line,
+    entry: Option<T>,
+    add: impl Fn(&mut Plant, Owner, T),
+) -> Option<()> {
+    let owners = plant.owners(values, line)?;
+    let entry = entry?;
+    values.spent += owners.len() * footprint_of("", &entry);
+    owners.into_iter().filter(|_| !values.is_spent()).for_each(|owner| add(plant, owner, entry.clone()));
+    Some(())
+}
+
+pub fn read_holidays(values: &mut Values, table: &Table) -> Vec<String> {
+    let mut holidays = Vec::new();
+    for line in lines(values, table) {
+        values.require(line, Field::Start);
+        let [first, last] =
+            [Field::Start, Field::End].map(|it| values.read(line, it, |values, cell| Ok(values.moment(cell)?.date())));
+        if first.zip(last).is_some_and(|(first, last)| last < first) {
+            values.fault(line, Field::End, "it ends before it starts. Swap or correct them");
+        }
+        let days =
+            first.into_iter().flat_map(|first| first.series(1.day())).take_while(|&day| Some(day) <= last.or(first));
+        let room = MOST_HOLIDAYS + 1 - holidays.len();
+        holidays.extend(days.take(room).map(|day| day.to_string()));
+    }
+    holidays
+}
+
+pub fn read_periods(values: &mut Values, table: &Table, plant: &mut Plant, kind: PeriodKind) {
+    for line in lines(values, table) {
+        let [start, end] = [Field::Start, Field::End].map(|field| values.required(line, field));
+        if !has_owner(line) {
+            values.remark(line, "no machine is named, so all were taken");
+        }
+        let period = (start.is_some() && end.is_some()).then_some(PeriodSpec { start, end });
+        give(values, plant, line, period, |plant, owner, period| plant.hours_mut(owner).periods_mut(kind).push(period));
+    }
+}
+
+/// The rows of a sheet of shifts that name their owners.
+pub fn read_own_shifts(values: &mut Values, table: &Table, plant: &mut Plant) {
+    for line in lines(values, table).into_iter().filter(|&line| has_owner(line)) {
+        let shift = read_shift(values, line, true);
+        give(values, plant, line, shift, |plant, owner, shift| {
+            plant.hours_mut(owner).shifts.get_or_insert_default().push(shift)
+        });
+    }
+}
+
+pub fn read_setups(values: &mut Values, table: &Table, plant: &mut Plant) {
+    for line in lines(values, table) {
+        let Some(from) = values.required_name(line, Field::FromFamily) else { continue };
+        let mut changes = Vec::new();
+        if table.is_matrix {
+            for (at, column) in table.columns.iter().enumerate().filter(|(_, it)| it.field.is_none() && !it.is_mapped) {
+                let cell = line.row.get(column.index).filter(|cell| !is_nothing(&cell.text()));
+                let time = cell
+                    .and_then(|cell| values.read_at(line, at, cell, |values, cell| values.length(line, column, cell)));
+                changes.extend(time.map(|time| (column.title.clone(), WorkSpec::units(time))));
+            }
+        } else {
+            values.require(line, Field::Duration);
+            changes.extend(values.required_name(line, Field::ToFamily).zip(values.get(line, Field::Duration)));
+        }
+        for (to, duration) in
+            changes.into_iter().filter(|(to, duration)| *to != from || *duration != WorkSpec::units(0.0))
+        {
+            let WorkSpec::Certain(duration) = duration else {
+                values.fault(line, Field::Duration, "a setup cannot be random. Give a plain length of time");
+                continue;
+            };
+            let setup = SetupSpec { from: Some(from.as_str().into()), to: Some(to.into()), duration: Some(duration) };
+            give(values, plant, line, Some(setup), |plant, owner, setup| {
+                if let Owner::Machine(at) = owner {
+                    plant.machines.entries[at].setups.push(setup);
+                }
+            });
+        }
+    }
+}

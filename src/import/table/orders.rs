@@ -1,0 +1,304 @@
+//! Joins orders with their operations or with their part's routing, into jobs.
+
+use std::collections::HashSet;
+
+use super::MachineNames;
+use super::fields::Field;
+use super::header::Table;
+use super::kinds::Kind;
+use super::metadata::{self, MetadataColumns};
+use super::plant::Plant;
+use super::progress::{Progress, is_over, state};
+use super::route::{self, Finder, Operation, shared};
+use super::rows::is_step;
+use super::source::{Source, order_lines};
+use super::steps::Step;
+use super::stock::Stock;
+use super::values::{Line, MOST_SPENT, Values};
+use crate::import::grid::Cell;
+use crate::import::options::SameStep;
+use crate::instance::{JobSpec, MOST_MODES, MOST_OPERATIONS};
+use crate::json::{Name, WarningCode, footprint_of};
+
+/// Which of an order's fields differ from row to row, and so belong to each operation.
+#[derive(Clone, Copy)]
+struct PerStep {
+    quantity: bool,
+    family: bool,
+}
+
+pub struct Work<'a, 'r> {
+    pub values: &'r mut Values,
+    pub plant: &'r mut Plant,
+    pub stock: &'r mut Stock<'a>,
+    pub progress: &'r mut Progress<'a>,
+    pub machine_names: MachineNames<'a>,
+    pub same_step: Option<SameStep>,
+    pub is_flow: bool,
+    /// The operations so far, and what metadata may still take.
+    pub operations: usize,
+    pub metadata_room: usize,
+}
+
+impl<'a> Work<'a, '_> {
+    pub fn jobs(mut self, tables: &'a [Table<'a>]) -> Result<Vec<JobSpec>, String> {
+        let find = |kind: Kind| tables.iter().find(|table| table.kind == kind);
+        let (orders, rows) =
+            (find(Kind::Orders), find(Kind::Operations).or(find(Kind::Routings)).map_or(0, |it| it.rows.len()));
+        if rows == 0 || rows > MOST_MODES {
+            return Err(format!("The table has {rows} rows below its header; give 1 to {MOST_MODES}."));
+        }
+        self.metadata_room = (MOST_SPENT / 2).saturating_sub(600 * rows).max(1);
+        let [mut own, mut routings] = [Kind::Operations, Kind::Routings]
+            .map(|it| find(it).map(|it| Source::new(self.values, it, self.stock, self.same_step, orders.is_some())));
+        let (mut jobs, mut gone) = (Vec::new(), HashSet::new());
+        let mut add = |id: &str, job: Option<JobSpec>| match job {
+            Some(job) => jobs.push(job),
+            None => _ = gone.insert(id.to_owned()),
+        };
+        if let Some(table) = orders {
+            let metadata = MetadataColumns::of(self.values, table, None, false);
+            for (id, line) in order_lines(self.values, table) {
+                let job = self.ordered(&id, line, own.as_mut(), routings.as_mut()).map(|mut job| {
+                    metadata::add(
+                        self.values,
+                        &metadata.of_job,
+                        [line].into_iter(),
+                        &mut self.metadata_room,
+                        &mut job.metadata,
+                    );
+                    job
+                });
+                add(&id, job);
+            }
+        }
+        if orders.is_none() && own.is_none() {
+            self.values
+                .report
+                .warn(WarningCode::ReadingAssumed, "There are routings but no orders, so each part was planned once.");
+            own = routings.take();
+        }
+        for source in own.iter() {
+            for (at, group) in source.groups.iter().enumerate().filter(|&(at, _)| !source.is_used[at]) {
+                if orders.is_some() {
+                    self.values.remark(
+                        group.lines[0],
+                        "the order is not in the sheet of orders, and was planned all the same",
+                    );
+                }
+                add(&group.id, self.job(&group.id, None, source, at));
+            }
+        }
+        for source in routings.iter() {
+            let unused =
+                source.groups.iter().zip(&source.is_used).filter(|pair| !pair.1).flat_map(|pair| &pair.0.lines);
+            unused.for_each(|&line| self.values.leave_out(line, "as no order is for this part"));
+        }
+        if self.operations > MOST_OPERATIONS {
+            return Err(format!(
+                "The file has more than the limit of {MOST_OPERATIONS} operations. Plan a shorter period."
+            ));
+        }
+        for after in jobs.iter_mut().filter_map(|job| job.after.as_mut()) {
+            after.retain(|id| !gone.contains(id.as_str()));
+        }
+        check_after(self.values, tables, &jobs, &gone);
+        Ok(jobs)
+    }
+
+    /// The job of a row in the sheet of orders.
+    fn ordered(
+        &mut self,
+        id: &str,
+        line: Line<'a>,
+        own: Option<&mut Source<'a>>,
+        routings: Option<&mut Source<'a>>,
+    ) -> Option<JobSpec> {
+        if let Some((at, source)) = own.and_then(|source| Some((source.take(id)?, source))) {
+            return self.job(id, Some(line), source, at);
+        }
+        if self.is_over(&[line]) {
+            return None;
+        }
+        let Some(source) = routings else {
+            self.values.leave_out(line, "as the order has no operations");
+            return None;
+        };
+        let part = self.values.required_name(line, Field::Part)?;
+        let Some(at) = source.take(&part) else {
+            self.values.fault(line, Field::Part, self.values.unknown(&part, "routings", source.places.keys()));
+            return None;
+        };
+        self.job(id, Some(line), source, at)
+    }
+
+    /// Whether the status of a whole order, in any of its rows, takes it out of the plan.
+    fn is_over(&mut self, lines: &[Line]) -> bool {
+        let fields = |line: &Line| if line.table.kind == Kind::Orders { 2 } else { 1 };
+        let cells = lines.iter().flat_map(|line| {
+            [Field::OrderStatus, Field::Status].into_iter().take(fields(line)).map(move |it| (*line, it))
+        });
+        let status = cells.filter_map(|(line, field)| state(self.values, line, field)).max();
+        lines.iter().filter(|&&line| is_over(self.values, line, status)).count() > 0
+    }
+
+    /// `None` if nothing of it is left to plan.
+    fn job(&mut self, id: &str, order: Option<Line<'a>>, source: &Source<'a>, group: usize) -> Option<JobSpec> {
+        let own = &source.groups[group].lines;
+        let of_order = own.iter().copied().filter(|line| line.table.kind == Kind::Operations);
+        let all: Vec<Line> = order.into_iter().chain(of_order).collect();
+        self.values.spent += 40 * own.len().saturating_sub(all.len());
+        if self.values.is_spent() || self.operations > MOST_OPERATIONS || self.is_over(&all) {
+            return None;
+        }
+        // A quantity or a family that differs from row to row is each operation's own.
+        let varies = |field: Field| {
+            let mut cells = own.iter().filter_map(|line| line.cell(field));
+            cells.next().is_some_and(|first| cells.any(|cell| cell != first))
+        };
+        let per_step = PerStep {
+            quantity: varies(Field::Quantity),
+            family: varies(Field::Family) || own[0].table.kind == Kind::Routings,
+        };
+        let lines =
+            |is_per_step: bool| all.iter().copied().filter(move |it| it.table.kind == Kind::Orders || !is_per_step);
+        let mut job = JobSpec {
+            id: id.into(),
+            quantity: shared(self.values, lines(per_step.quantity), Field::Quantity),
+            release: shared(self.values, lines(false), Field::Release),
+            due: shared(self.values, lines(false), Field::Due),
+            deadline: shared(self.values, lines(false), Field::Deadline),
+            weight: shared(self.values, lines(false), Field::Weight),
+            earliness_weight: shared(self.values, lines(false), Field::EarlinessWeight),
+            family: shared(self.values, lines(per_step.family), Field::Family),
+            after: shared(self.values, lines(false), Field::After),
+            ..JobSpec::default()
+        };
+        self.values.spend_on(&job);
+        let mut route = self.route(source, own, job.quantity, per_step);
+        if route.is_empty() {
+            all.iter().for_each(|&line| self.values.leave_out(line, "as the order has no operations"));
+            return None;
+        }
+        self.add_components(id, &all, &job, &mut route);
+        self.progress.apply(self.values, self.plant, id, &mut route);
+        if route.iter().all(|operation| operation.is_gone) {
+            return None;
+        }
+        route.iter_mut().filter(|operation| operation.is_gone && self.is_flow).for_each(Operation::skip);
+        let of_job = own.iter().copied().filter(|_| !source.metadata.of_job.is_empty());
+        metadata::add(self.values, &source.metadata.of_job, of_job, &mut self.metadata_room, &mut job.metadata);
+        job.operations = route::finish(self.values, route);
+        Some(job)
+    }
+
+    fn route(
+        &mut self,
+        source: &Source<'a>,
+        lines: &[Line<'a>],
+        pieces: Option<f64>,
+        per_step: PerStep,
+    ) -> Vec<Operation<'a>> {
+        if lines[0].table.is_matrix {
+            lines.iter().skip(1).for_each(|&it| {
+                self.values.fault(it, Field::Job, "this order is in an earlier row too. Give each one row")
+            });
+            let route = Operation::of_matrix(self.values, self.plant, lines[0], &source.machines, self.is_flow);
+            (self.operations, self.values.spent) =
+                (self.operations + route.len(), self.values.spent + source.machines.len());
+            return route;
+        }
+        let (of_steps, others): (Vec<Line>, Vec<Line>) =
+            lines.iter().partition(|&&line| !source.is_nested || is_step(line));
+        for line in others.into_iter().filter(|line| line.row.number() != lines[0].row.number()) {
+            self.values.remark(line, "no operation, so only what it says of the order was used");
+        }
+        let steps = source.numbering.steps(self.values, &of_steps);
+        self.operations += steps.len();
+        let fitting = if self.operations > MOST_OPERATIONS { &[][..] } else { &steps };
+        let mut route: Vec<Operation> =
+            fitting.iter().map(|step| self.operation(source, step, pieces, per_step)).collect();
+        route::link(self.values, &mut route, &steps);
+        route
+    }
+
+    fn operation(
+        &mut self,
+        source: &Source<'a>,
+        step: &Step<'a>,
+        pieces: Option<f64>,
+        per_step: PerStep,
+    ) -> Operation<'a> {
+        let alternatives = step.lines.iter().flat_map(|&line| {
+            self.machine_names.alternatives(self.values, self.plant, line).into_iter().map(move |it| (line, it))
+        });
+        let alternatives = alternatives.collect();
+        let mut operation = Operation::new(self.values, step, alternatives);
+        let spec = &mut operation.spec;
+        if per_step.quantity {
+            spec.quantity = shared(self.values, step.lines.iter().copied(), Field::Quantity).or(spec.quantity);
+        }
+        if per_step.family {
+            spec.family = shared(self.values, step.lines.iter().copied(), Field::Family).or(spec.family.take());
+        }
+        let pieces = spec.quantity.or(pieces);
+        let line = operation.line;
+        if pieces.is_none() && line.cell(Field::PerPiece).is_some() {
+            self.values.remark(line, "there is a time per piece but no quantity, so one piece was taken");
+        }
+        let whole = line.table.column(Field::Duration).filter(|it| !it.is_mapped && !it.heading.is_of_whole());
+        let has_one_time = [Field::PerPiece, Field::Rate, Field::Base].iter().all(|&field| !line.table.has(field));
+        if let Some(column) = whole.filter(|_| has_one_time && pieces.is_some_and(|pieces| pieces != 1.0)) {
+            self.values.report.warn_once("whole", || {
+                format!(
+                    "The times under {:?} were taken for the whole quantity. If they are per piece, map that \
+                     column as `per_piece`.",
+                    column.title
+                )
+            });
+        }
+        step.all_lines()
+            .for_each(|line| self.stock.consume(self.values, line, pieces.unwrap_or(1.0), &mut spec.consumes));
+        if step.lines.len() > 1 {
+            spec.consumes.dedup();
+        }
+        self.values.spent += footprint_of("consumes", &spec.consumes);
+        metadata::add(
+            self.values,
+            &source.metadata.of_operation,
+            step.all_lines(),
+            &mut self.metadata_room,
+            &mut spec.metadata,
+        );
+        operation
+    }
+
+    /// A component without a step is needed by the first.
+    fn add_components(&mut self, id: &str, lines: &[Line], job: &JobSpec, route: &mut [Operation]) {
+        let part = lines.iter().find_map(|line| line.cell(Field::Part)).map(Cell::text);
+        let components = self.stock.components_of(id, part.as_deref());
+        let finder = (!components.is_empty()).then(|| Finder::new(route));
+        for (line, finder) in components.into_iter().filter_map(|line| Some((line, finder.as_ref()?))) {
+            self.values.spent += 600;
+            let pieces = job.quantity.unwrap_or(1.0);
+            match line.cell(Field::Step).map_or(Some(0), |step| finder.find(&step.text(), false)) {
+                Some(at) => self.stock.consume(self.values, line, pieces, &mut route[at].spec.consumes),
+                None => self.values.fault(line, Field::Step, "its order has no such step. Correct it"),
+            }
+        }
+    }
+}
+
+/// A column such as `After` may name other things than orders.
+fn check_after(values: &mut Values, tables: &[Table], jobs: &[JobSpec], gone: &HashSet<String>) {
+    for table in tables.iter().filter(|table| table.column(Field::After).is_some_and(|column| column.is_doubtful)) {
+        let ids: HashSet<&str> =
+            jobs.iter().map(|job| job.id.as_str()).chain(gone.iter().map(String::as_str)).collect();
+        for line in table.rows.iter().map(|&row| Line { table, row }) {
+            let named: Vec<Name> = values.get(line, Field::After).unwrap_or_default();
+            if let Some(unknown) = named.iter().map(Name::as_str).find(|id| !ids.contains(id)) {
+                return values.fault(line, Field::After, format!("{unknown:?} is no order. Correct it"));
+            }
+        }
+    }
+}

@@ -1,0 +1,37 @@
+//! Things with ids, in the order of their first rows.
+
+use std::collections::HashMap;
+
+#[derive(Default)]
+pub struct Register<T> {
+    ids: Vec<String>,
+    pub entries: Vec<T>,
+    /// The position of each id.
+    pub places: HashMap<String, usize>,
+    by_lower_case: HashMap<String, usize>,
+}
+
+impl<T: Default> Register<T> {
+    /// Returns the position of the id, and gives it an empty entry if it is new.
+    pub fn add(&mut self, id: &str) -> usize {
+        *self.places.entry(id.into()).or_insert_with(|| {
+            self.by_lower_case.entry(id.to_lowercase()).or_insert(self.ids.len());
+            self.ids.push(id.into());
+            self.entries.push(T::default());
+            self.ids.len() - 1
+        })
+    }
+
+    /// Ignores upper and lower case, unless two ids differ only in that.
+    pub fn find(&self, id: &str) -> Option<usize> {
+        self.places.get(id).or_else(|| self.by_lower_case.get(&id.to_lowercase())).copied()
+    }
+
+    pub fn id(&self, place: usize) -> &str {
+        &self.ids[place]
+    }
+
+    pub fn into_entries(self) -> impl Iterator<Item = (String, T)> {
+        self.ids.into_iter().zip(self.entries)
+    }
+}

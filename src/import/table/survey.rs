@@ -1,0 +1,104 @@
+//! What the reader saw in a file, so that a client can show it and ask which column is which.
+
+use std::collections::{BTreeMap, HashSet};
+
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use super::fields::Field;
+use super::finding::{Finder, is_machine_column};
+use super::header::Table;
+use super::kinds::Kind;
+use super::words::key;
+use crate::import::grid::{Row, Sheet};
+use crate::json::shortened;
+
+const SHOWN_ROWS: usize = 5;
+const SHOWN_COLUMNS: usize = 100;
+
+/// How a file of tables was read, or as far as it could be.
+#[derive(Clone, Debug, Default, Serialize, ToSchema)]
+pub struct Reading {
+    pub tables: Vec<TableReading>,
+    /// Those warnings that name rows and sheets which are not in the instance.
+    pub left_out: Vec<String>,
+    /// What its times were converted to, if it or the request names a unit.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unit: Option<&'static str>,
+    /// The file has dates or shifts, and the request must add `clock_start` and `time_zone`.
+    pub needs_clock: bool,
+    /// With `needs_clock`: the first and the last of its dates.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub dates: Option<Vec<String>>,
+}
+
+#[derive(Clone, Debug, Serialize, ToSchema)]
+pub struct TableReading {
+    /// Empty for a single CSV file.
+    pub sheet: String,
+    /// Such as `Operations` or `Machines`.
+    pub kind: &'static str,
+    /// If not, `kind` and `columns` are a best guess.
+    pub is_recognised: bool,
+    pub headings: Vec<String>,
+    /// Its first rows, with a cell per heading.
+    pub rows: Vec<Vec<String>>,
+    /// By field, its heading, as `column=FIELD=HEADING` takes them.
+    pub columns: BTreeMap<&'static str, String>,
+    /// All fields that a table of this kind can have.
+    pub fields: Vec<&'static str>,
+}
+
+impl TableReading {
+    pub fn of(table: &Table, is_recognised: bool) -> Self {
+        let columns = &table.columns[..table.columns.len().min(SHOWN_COLUMNS)];
+        let row = |row: &Row| {
+            columns.iter().map(|it| row.get(it.index).map_or(String::new(), |cell| shortened(&cell.text()))).collect()
+        };
+        Self {
+            sheet: table.sheet.name.into(),
+            kind: table.kind.name(),
+            is_recognised,
+            headings: columns.iter().map(|column| column.title.clone()).collect(),
+            rows: table.rows.iter().take(SHOWN_ROWS).map(row).collect(),
+            columns: table.columns.iter().filter_map(|it| Some((it.field?.name(), it.title.clone()))).collect(),
+            fields: table.kind.fields().into_iter().map(Field::name).collect(),
+        }
+    }
+}
+
+/// The likeliest header of a sheet that has no known table, as one of operations.
+pub fn likeliest<'a>(finder: &Finder, sheet: &'a Sheet<'a>) -> Option<Table<'a>> {
+    let tables =
+        finder.headers(sheet).into_iter().map(|(at, it)| Table::new(Kind::Operations, sheet, at, it, finder.mapping));
+    let worth = |table: &Table| {
+        let words = table.top.cells().filter(|cell| cell.1.typed().is_some_and(|it| it.contains(char::is_alphabetic)));
+        (std::cmp::Reverse(table.missing().len()), words.count())
+    };
+    tables.filter(|table| table.columns.len() > 1).rev().max_by_key(worth)
+}
+
+/// Fills in the fields that a table needs, by the words in its headings and by its cells.
+pub fn guess(table: &mut Table) {
+    const SAMPLE: usize = 200;
+    for field in table.missing() {
+        let worth = |at: &usize| {
+            let (column, title) = (&table.columns[*at], key(&table.columns[*at].title));
+            let words =
+                field.headings().split(' ').filter(|word| word.len() > 3).chain((field == Field::Job).then_some("id"));
+            let likeness = |word: &str| if title.contains(word) { 1.0 } else { strsim::jaro_winkler(word, &title) };
+            let likeness = words.map(likeness).fold(0.0, f64::max);
+            let cells: Vec<_> = table.cells_at(column.index).take(SAMPLE).map(|cell| cell.text()).collect();
+            let variety = cells.iter().collect::<HashSet<_>>().len() as f64 / cells.len().max(1) as f64;
+            let is_number = f64::from(is_machine_column(table, column));
+            let by_cells = match field {
+                Field::Job => 1.0 - is_number / 2.0 - *at as f64 / 10.0,
+                Field::Machine => 2.0 - is_number - variety,
+                _ => 4.0 * is_number + f64::from(cells.iter().any(|cell| cell.contains(['.', ',']))) / 2.0,
+            };
+            (1000.0 * (by_cells + if likeness > 0.85 { 2.0 * likeness } else { 0.0 })) as i64
+        };
+        let free = (0..table.columns.len().min(SHOWN_COLUMNS)).filter(|&at| table.columns[at].field.is_none());
+        free.rev().max_by_key(worth).into_iter().for_each(|at| table.assign(at, Some(field), false));
+    }
+}

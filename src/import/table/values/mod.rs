@@ -1,0 +1,226 @@
+//! Reads cells as names, numbers, lengths of time and dates, and reports each fault by row and column.
+
+mod times;
+mod typed;
+
+use std::collections::HashSet;
+
+use jiff::civil;
+
+pub use self::typed::FromCell;
+use super::dates::Dates;
+use super::fields::{Field, Type};
+use super::header::Table;
+use super::numbers::Decimals;
+use super::report::{Remark, Report};
+use super::words::{self, is_nothing, is_piece, key};
+use crate::import::grid::{Cell, Row};
+use crate::instance::NeedSpec;
+use crate::json::schema::LONGEST_NAME;
+use crate::json::{Typed, shortened, suggestion};
+use crate::model::{Clock, TimeUnit};
+
+/// With the cells themselves, this keeps a file within a gigabyte.
+pub const MOST_SPENT: usize = 560 << 20;
+/// About what an empty JSON object takes in memory.
+const OBJECT_BYTES: usize = 100;
+const LONGEST_CELL: usize = 4 << 20;
+
+/// A row of a table.
+#[derive(Clone, Copy)]
+pub struct Line<'a> {
+    pub table: &'a Table<'a>,
+    pub row: Row<'a>,
+}
+
+impl<'a> Line<'a> {
+    pub fn cell(self, field: Field) -> Option<Cell<'a>> {
+        let is_said = |cell: &Cell| match (cell, field) {
+            (Cell::Text(_), Field::Job | Field::Machine | Field::Family | Field::Duration | Field::Follows) => true,
+            (Cell::Text(text), _) => {
+                !is_nothing(text) || (field.of_type() == Type::Flag && words::flag(text).is_some())
+            }
+            _ => true,
+        };
+        self.table.cell(self.row, field).filter(is_said)
+    }
+}
+
+/// The dates of a table that has no clock.
+#[derive(Default)]
+pub struct Unplaced {
+    /// Where the first is.
+    pub place: Option<String>,
+    pub range: Option<(civil::Date, civil::Date)>,
+}
+
+pub struct Values {
+    pub report: Report,
+    pub clock: Option<Clock>,
+    pub decimals: Decimals,
+    pub dates: Dates,
+    pub unit: Option<TimeUnit>,
+    /// Of numbers whose heading names none, if that is not `unit`.
+    pub plain_unit: Option<TimeUnit>,
+    pub unplaced: Unplaced,
+    /// The ids of people and tools, and their skills.
+    pub resources: HashSet<String>,
+    pub skills: HashSet<String>,
+    /// Bytes of cells read and of JSON made. A routing is read once per order, so the file's size does not bound them.
+    pub spent: usize,
+}
+
+impl Values {
+    pub fn new(decimals: Decimals, dates: Dates) -> Self {
+        let (report, unplaced, resources, skills) = Default::default();
+        Self {
+            report,
+            clock: None,
+            decimals,
+            dates,
+            unit: None,
+            plain_unit: None,
+            unplaced,
+            resources,
+            skills,
+            spent: 0,
+        }
+    }
+
+    pub fn fault(&mut self, line: Line, field: Field, cause: impl AsRef<str>) {
+        self.report.fault(line.table, line.row.number(), line.table.place(field), cause.as_ref());
+    }
+
+    pub fn is_spent(&self) -> bool {
+        self.spent > MOST_SPENT || self.report.is_full()
+    }
+
+    pub fn spend_on(&mut self, made: &impl Typed) {
+        self.spent += made.footprint() + OBJECT_BYTES;
+    }
+
+    pub fn remark(&mut self, line: Line, what: &str) {
+        self.report.remark(Remark::Reading, line.table, line.row.number(), what);
+    }
+
+    pub fn leave_out(&mut self, line: Line, why: &str) {
+        self.report.remark(Remark::LeftOut, line.table, line.row.number(), &format!("left out, {why}"));
+    }
+
+    /// Says that a name is not among those of a sheet.
+    pub fn unknown<'n>(&self, name: &str, sheet: &str, known: impl IntoIterator<Item = &'n String>) -> String {
+        let (name, known) = (shortened(name), known.into_iter().filter(|_| self.report.may_hint()).take(500));
+        let mut known: Vec<&str> = known.map(String::as_str).collect();
+        known.sort_unstable();
+        let hint = suggestion(&name, known).replace(" Did you mean", ", or did you mean");
+        format!("this name is not among the {sheet}. Add {name:?} there{hint}")
+    }
+
+    /// `None` for an empty cell, and for one at fault.
+    pub fn read<T>(
+        &mut self,
+        line: Line,
+        field: Field,
+        parse: impl FnOnce(&mut Self, Cell) -> Result<T, String>,
+    ) -> Option<T> {
+        self.read_at(line, line.table.place(field)?, line.cell(field)?, parse)
+    }
+
+    pub fn read_at<T>(
+        &mut self,
+        line: Line,
+        place: usize,
+        cell: Cell,
+        parse: impl FnOnce(&mut Self, Cell) -> Result<T, String>,
+    ) -> Option<T> {
+        // A list of short names takes far more room as JSON.
+        let is_list = line.table.columns[place]
+            .field
+            .is_some_and(|it| !matches!(it.of_type(), Type::Name | Type::Point | Type::Until));
+        self.spent += cell.typed().map_or(0, str::len) * if is_list { 4 } else { 1 };
+        if cell.typed().is_some_and(|text| text.len() > LONGEST_CELL) || self.is_spent() {
+            self.spent = usize::MAX / 2;
+            return None;
+        }
+        let parsed = match cell {
+            Cell::Error(error) => Err(format!("the cell holds the error {}. Mend its formula", shortened(error))),
+            Cell::Uncomputed => {
+                Err("its formula has no stored value, or 0 as all have. Recalculate the workbook in a spreadsheet, \
+                     and save it"
+                    .into())
+            }
+            cell => parse(self, cell),
+        };
+        parsed.map_err(|cause| self.report.fault(line.table, line.row.number(), Some(place), &cause)).ok()
+    }
+
+    pub fn require(&mut self, line: Line, field: Field) -> Option<()> {
+        if line.cell(field).is_none() {
+            self.fault(line, field, "the cell is empty. Fill it in");
+        }
+        line.cell(field).map(drop)
+    }
+
+    pub fn name(&mut self, line: Line, field: Field) -> Option<String> {
+        self.read(line, field, |_, cell| name(cell))
+    }
+
+    pub fn required_name(&mut self, line: Line, field: Field) -> Option<String> {
+        self.require(line, field).and_then(|()| self.name(line, field))
+    }
+
+    pub fn number(&mut self, line: Line, field: Field) -> Option<f64> {
+        self.read(line, field, |values, cell| {
+            // As in `10 pcs`.
+            let counted = cell.typed().and_then(|text| text.rsplit_once(' ')).filter(|parts| is_piece(&key(parts.1)));
+            let number = values.plain_number(counted.map_or(cell, |parts| Cell::Text(parts.0)))?;
+            let number = number.ok_or_else(|| format!("{} is not a number. Correct it", cell.quoted()))?;
+            let is_receipt = line.table.has(Field::At);
+            match field {
+                Field::Quantity | Field::Rate | Field::Base | Field::Size if number <= 0.0 && !is_receipt => {
+                    Err(format!("{number} is not above 0. Raise it, or remove the row"))
+                }
+                _ if number < 0.0 => Err(format!("{number} is negative. Give 0 or more")),
+                _ => Ok(number),
+            }
+        })
+    }
+
+    /// Reads a cell as the type that its field has in an instance.
+    pub fn get<T: FromCell>(&mut self, line: Line, field: Field) -> Option<T> {
+        T::from_cell(self, line, field)
+    }
+
+    pub fn required<T: FromCell>(&mut self, line: Line, field: Field) -> Option<T> {
+        self.require(line, field).and_then(|()| self.get(line, field))
+    }
+
+    /// The needs in the columns for a tool and for a skill.
+    pub fn tools_and_skills(&mut self, line: Line) -> Vec<NeedSpec> {
+        [Field::Tool, Field::Skill].map(|field| self.get::<Vec<_>>(line, field).unwrap_or_default()).concat()
+    }
+
+    pub fn plain_number(&self, cell: Cell) -> Result<Option<f64>, String> {
+        match cell {
+            Cell::Number(number) | Cell::Padded(number, _) => Ok(Some(number)),
+            Cell::Text(text) | Cell::Exact(text) => self.decimals.read(text),
+            _ => Ok(None),
+        }
+    }
+}
+
+pub fn name(cell: Cell) -> Result<String, String> {
+    match cell {
+        Cell::Day(_) | Cell::Moment(_) | Cell::Seconds(_) | Cell::HoursAndMinutes(_) => {
+            Err(format!("the spreadsheet has made a date of this name ({}). Format the column as text", cell.text()))
+        }
+        _ if cell.text().chars().nth(LONGEST_NAME).is_some() => {
+            Err(format!("{} is longer than {LONGEST_NAME} characters. Shorten it, or close its quotes", cell.quoted()))
+        }
+        _ => Ok(cell.text().into()),
+    }
+}
+
+pub fn flag(cell: Cell) -> Result<bool, String> {
+    words::flag(&cell.text()).ok_or_else(|| format!("{} is neither yes nor no. Correct it", cell.quoted()))
+}

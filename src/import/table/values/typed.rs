@@ -1,0 +1,92 @@
+//! Reads cells as the types that an instance's fields have.
+
+use super::{Line, Values, flag};
+use crate::import::grid::Cell;
+use crate::import::table::fields::Field;
+use crate::import::table::lists::Item;
+use crate::import::table::words::key;
+use crate::instance::{NeedSpec, WorkSpec};
+use crate::json::{Choice, Count, Name, TimeValue};
+use crate::model::During;
+
+pub trait FromCell: Sized {
+    /// Returns `None` for an empty cell, and for one at fault.
+    fn from_cell(values: &mut Values, line: Line, field: Field) -> Option<Self>;
+}
+
+impl FromCell for Name {
+    fn from_cell(values: &mut Values, line: Line, field: Field) -> Option<Self> {
+        values.name(line, field).map(Self::from)
+    }
+}
+
+impl FromCell for Vec<Name> {
+    fn from_cell(values: &mut Values, line: Line, field: Field) -> Option<Self> {
+        values.read(line, field, |_, cell| Ok(Item::names(cell).into_iter().map(|item| item.name.into()).collect()))
+    }
+}
+
+impl FromCell for f64 {
+    fn from_cell(values: &mut Values, line: Line, field: Field) -> Option<Self> {
+        values.number(line, field)
+    }
+}
+
+impl FromCell for Count {
+    fn from_cell(values: &mut Values, line: Line, field: Field) -> Option<Self> {
+        values.number(line, field).map(Self)
+    }
+}
+
+impl FromCell for bool {
+    fn from_cell(values: &mut Values, line: Line, field: Field) -> Option<Self> {
+        values.read(line, field, |_, cell| flag(cell))
+    }
+}
+
+/// The field says whether it is a length of time or a point in time.
+impl FromCell for TimeValue {
+    fn from_cell(values: &mut Values, line: Line, field: Field) -> Option<Self> {
+        let column = line.table.column(field)?;
+        values.read(line, field, |values, cell| {
+            if field.is_point() {
+                values.point(line, column, cell)
+            } else {
+                values.length(line, column, cell).map(Self::Number)
+            }
+        })
+    }
+}
+
+impl FromCell for WorkSpec {
+    fn from_cell(values: &mut Values, line: Line, field: Field) -> Option<Self> {
+        let column = line.table.column(field)?;
+        values.read(line, field, |values, cell| values.work(line, column, cell))
+    }
+}
+
+impl FromCell for Vec<NeedSpec> {
+    fn from_cell(values: &mut Values, line: Line, field: Field) -> Option<Self> {
+        values.read(line, field, |values, cell| needs(values, cell))
+    }
+}
+
+fn needs(values: &Values, cell: Cell) -> Result<Vec<NeedSpec>, String> {
+    let Values { resources, skills, .. } = values;
+    let need = |item: Item| {
+        let remarks: Vec<String> = item.remark.iter().flat_map(|it| it.split(' ')).map(key).collect();
+        let is_resource = resources.contains(&item.name);
+        let is_skill = skills.contains(&item.name) && (!is_resource || remarks.iter().any(|it| it == "skill"));
+        if !is_skill && !is_resource {
+            return Err(values.unknown(&item.name, "people, tools and skills", resources.union(skills)));
+        }
+        let mut need = NeedSpec { amount: item.count.map(Count), ..NeedSpec::default() };
+        *(if is_skill { &mut need.skill } else { &mut need.resource }) = Some(item.name.into());
+        for remark in remarks.iter().filter(|&remark| remark != "skill") {
+            let unknown = || format!("{remark:?} is no phase. Write (setup), (work) or (both)");
+            need.during = Some(Choice::Known(During::named(remark).ok_or_else(unknown)?));
+        }
+        Ok(need)
+    };
+    Item::all(cell, |name| resources.contains(name) || skills.contains(name)).into_iter().map(need).collect()
+}

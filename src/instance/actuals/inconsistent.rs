@@ -1,0 +1,234 @@
+//! The floor's bookings are taken as they happened: with steps left out, on other machines, and in each other's way.
+
+use std::collections::HashSet;
+
+use crate::json::{Cases, Faults, WarningCode};
+use crate::model::{Family, Fixed, Piece, Schedule, Shop, ShopKind, Time};
+use crate::schedule::{fixed_pieces, job_order, progress};
+
+/// A step that was never booked, though a later one was, took no time just before that one.
+pub fn book_missing_steps(shop: &mut Shop, faults: &mut Faults) {
+    let mut missing = Vec::new();
+    for index in (0..shop.operations.len()).rev() {
+        let begun = |next: usize| shop.operations[next].fixed.filter(|fixed| fixed.has_started());
+        let start = shop.successors.of(index).filter_map(begun).map(|fixed| fixed.start).min();
+        let operation = &mut shop.operations[index];
+        let Some(start) = start.filter(|_| operation.fixed.is_none()) else { continue };
+        operation.fixed = Some(Fixed { start, end: start, has_end: true, past_setup: Some(0), ..Fixed::default() });
+        (operation.lot, operation.max_wait) = (1.0, None);
+        missing.push(index);
+    }
+    if missing.is_empty() {
+        return;
+    }
+    // Fixed work has one mode.
+    missing.reverse();
+    let mut modes = Vec::with_capacity(shop.modes.len());
+    for (index, operation) in shop.operations.iter_mut().enumerate() {
+        let first = modes.len();
+        modes.extend_from_slice(&shop.modes[operation.modes.clone()]);
+        if missing.binary_search(&index).is_ok() {
+            modes.truncate(first + 1);
+            let mode = &mut modes[first];
+            (mode.duration, mode.setup, mode.law, mode.team, mode.occupies, mode.is_whole) =
+                (0, 0, None, 0, false, false);
+        }
+        operation.modes = first..modes.len();
+    }
+    shop.modes = modes;
+    warn_of_never_booked(shop, missing, faults);
+}
+
+pub fn warn_of_never_booked(shop: &Shop, operations: Vec<usize>, faults: &mut Faults) {
+    let mut cases = Cases::default();
+    for operation in operations {
+        cases.add_operation(shop, operation);
+    }
+    let what = "Steps that were never booked, though a later one was, were taken as done";
+    cases.warn(faults, WarningCode::NeverBooked, what, "");
+}
+
+/// Marks the work that has begun where no plan could have put it, and says so.
+pub fn accept(shop: &mut Shop, faults: &mut Faults) {
+    let mut past = fixed_pieces(shop);
+    past.retain(|piece| shop.operations[piece.operation].has_started());
+    if past.is_empty() {
+        return;
+    }
+    let off_route: Vec<&Piece> =
+        past.iter().filter(|it| shop.operations[it.operation].fixed.is_some_and(|it| it.is_off_route)).collect();
+    let (mut strays, mut overlaps, mut overtakers) = (Cases::default(), Cases::default(), Cases::default());
+    for piece in &off_route {
+        let machine = &shop.machines[piece.machine].id;
+        strays
+            .add(|| format!("{} on machine {machine:?}", shop.describe(piece.operation)))
+            .about_job(&shop.job_of(piece.operation).id)
+            .about_machine(machine);
+    }
+    let mut untidy: Vec<usize> =
+        off_route.iter().filter(|_| shop.kind == ShopKind::Flow).map(|it| it.operation).collect();
+    let schedule = Schedule { pieces: past };
+    for (first, second) in
+        overlaps_on_machines(shop, &schedule).into_iter().chain(overlaps_in_jobs(shop, &schedule.pieces))
+    {
+        overlaps
+            .add(|| format!("{} with {}", shop.describe(second), shop.describe(first)))
+            .about_job(&shop.job_of(second).id)
+            .about_job(&shop.job_of(first).id);
+        untidy.push(second);
+    }
+    drop_passed_prerequisites(shop, false, faults);
+    if let Some(job) =
+        (shop.kind == ShopKind::Flow && untidy.is_empty()).then(|| overtaken(shop, &schedule.pieces)).flatten()
+    {
+        overtakers.add(|| format!("around job {:?}", shop.jobs[job].id)).about_job(&shop.jobs[job].id);
+        untidy.push(schedule.pieces[0].operation);
+    }
+    strays.warn(faults, WarningCode::OffRoute, "Work on a machine outside its route was taken as it happened", "");
+    overlaps.warn(
+        faults,
+        WarningCode::OverlappingActuals,
+        "Work that has begun overlaps other such work, and was taken as it happened",
+        "",
+    );
+    overtakers.warn(
+        faults,
+        WarningCode::JobsOvertook,
+        "Jobs have overtaken each other, and go on with the furthest first",
+        "",
+    );
+    if !untidy.is_empty() {
+        untidy.into_iter().for_each(|at| shop.operations[at].fixed.iter_mut().for_each(|fixed| fixed.is_untidy = true));
+        drop_passed_prerequisites(shop, true, faults);
+        wait_for_the_overtaken(shop);
+        let mut families = vec![None; shop.machine_units().len()];
+        let mut queued: Vec<&Piece> = schedule.pieces.iter().filter(|piece| queues(shop, piece)).collect();
+        queued.sort_by_key(|piece| piece.end);
+        queued.iter().for_each(|it| families[it.unit(shop) as usize] = Some(shop.operations[it.operation].family));
+        leave_families(shop, &families);
+    }
+}
+
+fn queues(shop: &Shop, piece: &Piece) -> bool {
+    piece.end > piece.start && !shop.machines[piece.machine].is_unlimited
+}
+
+/// Pairs of operations, of which the second began before the first had ended.
+fn overlaps_on_machines(shop: &Shop, past: &Schedule) -> Vec<(usize, usize)> {
+    let firsts = past.loads().into_iter().map(|load| load.first()).filter(|piece| queues(shop, piece));
+    in_each_others_way(firsts.map(|piece| (piece.unit(shop) as usize, piece)), shop.units.len())
+}
+
+fn overlaps_in_jobs(shop: &Shop, past: &[Piece]) -> Vec<(usize, usize)> {
+    if shop.kind == ShopKind::Open {
+        return in_each_others_way(
+            past.iter().map(|piece| (shop.operations[piece.operation].job, piece)),
+            shop.jobs.len(),
+        );
+    }
+    let is_too_early = |before: usize, piece: &Piece| {
+        let handed_over =
+            |fixed: Fixed| if shop.operations[piece.operation].overlaps() { fixed.start } else { fixed.end };
+        shop.operations[before].fixed.is_some_and(|fixed| fixed.has_started() && piece.start < handed_over(fixed))
+    };
+    let pairs = past.iter().flat_map(|piece| shop.predecessors.of(piece.operation).map(move |before| (before, piece)));
+    pairs
+        .filter(|&(before, piece)| is_too_early(before, piece))
+        .map(|(before, piece)| (before, piece.operation))
+        .collect()
+}
+
+/// The pieces come in order of time, each with one of so many lines.
+fn in_each_others_way<'a>(pieces: impl Iterator<Item = (usize, &'a Piece)>, lines: usize) -> Vec<(usize, usize)> {
+    let (mut latest, mut pairs) = (vec![None::<&Piece>; lines], Vec::new());
+    for (line, piece) in pieces {
+        pairs.extend(latest[line].filter(|other| piece.start < other.end).map(|it| (it.operation, piece.operation)));
+        latest[line] = latest[line].filter(|other| other.end > piece.end).or(Some(piece));
+    }
+    pairs
+}
+
+/// A job that has begun no longer waits for others: for those that it did not wait for, or `for_all`.
+fn drop_passed_prerequisites(shop: &mut Shop, for_all: bool, faults: &mut Faults) {
+    let begun = |shop: &Shop, at: usize| shop.operations[at].fixed.filter(|fixed| fixed.has_started());
+    let end =
+        |job: usize| shop.jobs[job].operations.clone().map(|at| begun(shop, at).map_or(Time::MAX, |it| it.end)).max();
+    let (ends, mut passed): (Vec<_>, _) = ((0..shop.jobs.len()).map(end).collect(), Cases::default());
+    for job in 0..shop.jobs.len() {
+        let Some(start) = shop.jobs[job].operations.clone().filter_map(|at| Some(begun(shop, at)?.start)).min() else {
+            continue;
+        };
+        for earlier in std::mem::take(&mut shop.jobs[job].after) {
+            let has_waited = ends[earlier] <= Some(start);
+            if !has_waited {
+                let id = &shop.jobs[job].id;
+                passed.add(|| format!("job {id:?} before job {:?}", shop.jobs[earlier].id)).about_job(id);
+            }
+            if has_waited && !for_all {
+                shop.jobs[job].after.push(earlier);
+            } else {
+                shop.jobs[earlier].followers.retain(|&follower| follower != job);
+            }
+        }
+    }
+    passed.warn(
+        faults,
+        WarningCode::PrerequisiteDropped,
+        "Jobs began before one of their `after` was complete, and no longer wait for it",
+        "",
+    );
+}
+
+/// A job of a flow shop that no one order of jobs has room for.
+fn overtaken(shop: &Shop, past: &[Piece]) -> Option<usize> {
+    let order = match job_order(shop, past, |job| -(progress(shop, job) as Time)) {
+        Ok(order) => order,
+        Err(stuck) => return stuck.first().copied(),
+    };
+    // Going backward: the units that later jobs have had already.
+    let mut taken = HashSet::new();
+    let mut units = vec![Vec::new(); shop.jobs.len()];
+    past.iter()
+        .filter(|it| queues(shop, it))
+        .for_each(|it| units[shop.operations[it.operation].job].push(it.unit(shop)));
+    order.into_iter().rev().find(|&job| {
+        let has_no_room =
+            |at: usize| shop.modes_of(at).iter().flat_map(|it| shop.units_of(it.machine)).all(|it| taken.contains(&it));
+        let is_stuck =
+            shop.jobs[job].operations.clone().any(|at| !shop.operations[at].has_started() && has_no_room(at));
+        taken.extend(units[job].iter().copied());
+        is_stuck
+    })
+}
+
+/// Work that is yet to come also waits for what still runs further back in its route.
+fn wait_for_the_overtaken(shop: &mut Shop) {
+    let mut ends = vec![0; shop.operations.len()];
+    for index in 0..ends.len() {
+        let own_end = |at: usize| shop.operations[at].fixed.filter(|fixed| fixed.has_started()).map(|fixed| fixed.end);
+        let before = shop.predecessors.of(index);
+        let beyond =
+            before.clone().filter(|&at| own_end(at).is_some_and(|end| end < ends[at])).map(|at| ends[at]).max();
+        ends[index] = own_end(index).map_or(0, |end| before.map(|at| ends[at]).fold(end, Time::max));
+        let operation = &mut shop.operations[index];
+        if operation.fixed.is_none() && operation.max_wait.is_none() && !operation.overlaps() {
+            operation.earliest = operation.earliest.max(beyond.unwrap_or(0));
+        }
+    }
+}
+
+/// Sets units up for the given families from the end of their past on, whatever its order.
+pub fn leave_families(shop: &mut Shop, families: &[Option<Family>]) {
+    for piece in fixed_pieces(shop) {
+        let family = families[piece.unit(shop) as usize].filter(|_| shop.operations[piece.operation].has_started());
+        family.inspect(|&family| shop.operations[piece.operation].family = family);
+    }
+    for (unit, family) in shop.units.iter().zip(families).filter_map(|(unit, family)| Some((unit, (*family)?))) {
+        let machine = &mut shop.machines[unit.owner];
+        machine.more_families.resize(machine.more_units.len(), machine.initial_family);
+        match unit.number.checked_sub(1) {
+            Some(further) => machine.more_families[further as usize] = family,
+            None => machine.initial_family = family,
+        }
+    }
+}

@@ -1,0 +1,136 @@
+//! Refuses hard rules that no schedule could keep, as far as that shows without a search.
+
+use std::collections::HashMap;
+
+use super::Cause;
+use crate::instance::Conflict;
+use crate::model::{Calendar, During, Feature, Features, HardRule, Holding, Hours, Mode, Need, Shop, Time, quantity};
+use crate::schedule::{EarliestTimes, earliest_times};
+
+pub fn check(shop: &Shop) -> Vec<Conflict> {
+    use Feature::{Deadlines, Materials, Resources, Uninterruptible, Waits};
+    if !shop.features.meets(Features::of(&[Deadlines, Materials, Resources, Uninterruptible, Waits])) {
+        return Vec::new();
+    }
+    let earliest = earliest_times(shop);
+    let mut conflicts = check_materials(shop);
+    let mut openings = Openings { shop, longest: HashMap::new() };
+    for operation in (0..shop.operations.len()).filter(|&at| !shop.operations[at].has_started()) {
+        let found = too_long(shop, &earliest, operation).or_else(|| openings.unattended(operation));
+        conflicts.extend(found.or_else(|| too_late(shop, &earliest, operation)));
+    }
+    // Earliest completions mean little while something cannot be done at all.
+    let is_doable = conflicts.is_empty();
+    for (index, (job, &completion)) in shop.jobs.iter().zip(&earliest.completions).enumerate() {
+        if let Some(deadline) = job.deadline.filter(|&deadline| deadline < completion && is_doable) {
+            let (deadline, completion) = (shop.describe_time(deadline), shop.describe_time(completion));
+            let detail = format!(
+                "Its `deadline` is {deadline}, but even in an empty shop it ends at {completion}. Move it, or make it a `due`."
+            );
+            conflicts.push(Conflict { cause: Cause::Rule(HardRule::Deadline(index)), detail });
+        }
+    }
+    conflicts
+}
+
+fn check_materials(shop: &Shop) -> Vec<Conflict> {
+    let mut conflicts = Vec::new();
+    let mut wanted = vec![0; shop.materials.len()];
+    shop.operations
+        .iter()
+        .flat_map(|operation| &operation.consumes)
+        .for_each(|&(material, amount)| wanted[material] += amount);
+    for (index, (material, wanted)) in shop.materials.iter().zip(wanted).enumerate() {
+        let supplied = material.supplied.last().map_or(0, |last| last.1);
+        if wanted > supplied {
+            let (wanted, supplied) = (quantity(wanted), quantity(supplied));
+            let detail = format!(
+                "The operations consume {wanted}, but stock and receipts come to {supplied}. Add a receipt, or leave jobs out."
+            );
+            conflicts.push(Conflict { cause: Cause::Material(index), detail });
+        }
+    }
+    conflicts
+}
+
+fn too_long(shop: &Shop, earliest: &EarliestTimes, operation: usize) -> Option<Conflict> {
+    earliest.misfits.binary_search(&operation).ok()?;
+    let (work, id) =
+        (shop.resolution.shown(shop.shortest(operation)), &shop.machines[shop.modes_of(operation)[0].machine].id);
+    let detail = format!(
+        "It cannot be interrupted and takes {work}, longer than machine {id:?} is ever open at a stretch. Add `overtime`, or let \
+         it be interrupted."
+    );
+    Some(Conflict { cause: Cause::Uninterruptible(operation), detail })
+}
+
+fn too_late(shop: &Shop, earliest: &EarliestTimes, index: usize) -> Option<Conflict> {
+    let operation = &shop.operations[index];
+    let most = operation.max_wait?;
+    let cause = Cause::Rule(HardRule::MaxWait(index));
+    if operation.transfer > most && !operation.overlaps() {
+        return Some(Conflict {
+            cause,
+            detail: "Its `transfer` is longer than its `max_wait`. Change one of them.".into(),
+        });
+    }
+    let ended = |before: usize| shop.operations[before].fixed.filter(|fixed| fixed.has_end || fixed.has_started());
+    let latest = shop.predecessors.of(index).filter_map(ended).map(|fixed| fixed.end + most).min()?;
+    let (start, by) = (shop.describe_time(earliest.heads[index]), shop.describe_time(latest));
+    let detail = format!(
+        "After the fixed work before it, it must start by {by}, but cannot before {start}. Raise or remove its `max_wait`."
+    );
+    (earliest.heads[index] > latest).then_some(Conflict { cause, detail })
+}
+
+/// How long machines and those whom they need are open together.
+struct Openings<'a> {
+    shop: &'a Shop,
+    longest: HashMap<(Option<*const Calendar>, Need), Time>,
+}
+
+impl Openings<'_> {
+    /// Says so if in none of the operation's modes everyone is there for long enough.
+    fn unattended(&mut self, operation: usize) -> Option<Conflict> {
+        let shop = self.shop;
+        let mut lacking = |mode: &Mode| {
+            let mut needs =
+                shop.teams[mode.team as usize].needs.iter().filter(|need| need.during.work() || mode.setup > 0);
+            let stretch = |need: &Need| if mode.is_whole && need.during.work() { mode.duration } else { 1 };
+            needs
+                .find(|need| self.longest(mode.machine, need) < stretch(need))
+                .map(|need| (mode.machine, need.pool, mode.is_whole))
+        };
+        let lacks = shop.modes_of(operation).iter().map(&mut lacking).collect::<Option<Vec<_>>>()?;
+        let &(machine, pool, is_whole) = lacks.first()?;
+        let (id, pool, how) = (
+            &shop.machines[machine].id,
+            &shop.pools[pool].name,
+            if is_whole { " for long enough at a stretch" } else { "" },
+        );
+        let detail = format!(
+            "Machine {id:?} and enough of {pool} are never open together{how}. Change their shifts, or add `overtime`."
+        );
+        Some(Conflict { cause: Cause::Needs(operation), detail })
+    }
+
+    /// The longest stretch from `now` on that each of enough units shares with the machine.
+    fn longest(&mut self, machine: usize, need: &Need) -> Time {
+        let shop = self.shop;
+        let key = (shop.machines[machine].calendar.as_deref().map(std::ptr::from_ref), *need);
+        *self.longest.entry(key).or_insert_with(|| {
+            let with = |&unit: &u32| {
+                let calendars = shop.calendars(machine as u32, &[Holding { unit, during: During::Work }], During::Work);
+                let seen_all =
+                    |calendar: &&Calendar| calendar.regular_from().max(shop.now) + 2 * calendar.period().unwrap_or(0);
+                let horizon = calendars.iter().map(seen_all).max().unwrap_or(0)
+                    + calendars.iter().filter_map(|it| it.period()).max().unwrap_or(0);
+                let openings = Hours(&calendars).openings(shop.now).take_while(|open| open.0 <= horizon.max(shop.now));
+                openings.map(|(opens, closes)| closes - opens).max().unwrap_or(0)
+            };
+            let mut stretches: Vec<Time> = shop.pools[need.pool].units.iter().map(with).collect();
+            stretches.sort_unstable();
+            stretches.iter().rev().nth(need.amount - 1).copied().unwrap_or(0)
+        })
+    }
+}

@@ -1,0 +1,45 @@
+//! Leads from an operation of the shop back to its place in the instance, to report a fault there.
+
+use super::{Instance, OperationSpec};
+use crate::json::{At, Faults};
+use crate::model::Shop;
+
+/// The fields of an operation that a check of the finished shop can find fault with.
+#[derive(Clone, Copy)]
+pub enum OperationField {
+    Fixed,
+    Interruptible,
+    Machine,
+    MaxWait,
+    Needs,
+    TransferBatch,
+}
+
+impl OperationField {
+    /// Its name, if the user wrote it.
+    fn name_in(self, operation: &OperationSpec) -> Option<&'static str> {
+        match self {
+            Self::Fixed => operation.fixed.is_some().then_some("fixed"),
+            Self::Interruptible => operation.interruptible.is_some().then_some("interruptible"),
+            Self::Machine => operation.own.machine.is_some().then_some("machine"),
+            Self::MaxWait => operation.max_wait.is_some().then_some("max_wait"),
+            Self::Needs => (!operation.own.needs.is_empty()).then_some("needs"),
+            Self::TransferBatch => operation.transfer_batch.is_some().then_some("transfer_batch"),
+        }
+    }
+}
+
+/// Reports a fault at a field of an operation, or at the whole operation if the user did not write that field.
+pub fn add_at_operation(
+    faults: &mut Faults,
+    instance: &At<Instance>,
+    shop: &Shop,
+    operation: usize,
+    field: OperationField,
+    detail: &str,
+) {
+    let job = instance.job(shop.operations[operation].job);
+    let position = shop.position(operation);
+    let at = job.entry("operations", position, &job.value.operations[position]);
+    faults.add(&field.name_in(&at).map_or(at, |name| at.child(name, at.value)), detail);
+}

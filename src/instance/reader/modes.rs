@@ -1,0 +1,219 @@
+//! Reads the ways in which an operation can be done: one for each machine of each alternative.
+
+use std::collections::{HashMap, HashSet};
+
+use super::Reader;
+use super::operations::JobTerms;
+use crate::instance::times::within_limit;
+use crate::instance::{AlternativeSpec, MOST_MODES, OperationSpec, WorkSpec, read_distribution};
+use crate::json::{At, entries, field};
+use crate::model::{Amount, Law, Mode, Need, Time, quantity};
+
+/// An alternative, or an operation that has none, on whichever of its machines.
+struct Alternative {
+    work: Time,
+    law: Option<Law>,
+    setup: Time,
+    cost: f64,
+    needs: Vec<Need>,
+    /// Its place in `alternatives`, if it is listed there.
+    position: Option<u16>,
+}
+
+/// What an operation says for all its alternatives.
+#[derive(Clone)]
+struct Common {
+    per_piece: Option<f64>,
+    setup: Time,
+    needs: Vec<Need>,
+}
+
+impl Reader<'_> {
+    pub(super) fn read_modes(&mut self, at: &At<OperationSpec>, terms: &JobTerms, size: Amount) -> Vec<Mode> {
+        self.check_presence(at);
+        let common = self.read_common(at);
+        let mut modes = Vec::new();
+        let mut seen = HashSet::new();
+        let is_listed = field!(at.alternatives).is_given(self.faults);
+        let places: Vec<_> = if is_listed { entries!(at.alternatives).collect() } else { vec![at.with(&at.value.own)] };
+        for (position, place) in places.iter().enumerate() {
+            let machines = self.machines(&field!(place.machine));
+            let alternative = self.read_alternative(at, place, is_listed.then_some(position as u16), &common, terms);
+            if let [machine] = machines[..]
+                && places.len() > 1
+                && !seen.insert((machine, alternative.needs.clone(), alternative.setup, alternative.cost.to_bits()))
+            {
+                let id = &self.shop.machines[machine].id;
+                self.faults.add(
+                    &field!(place.machine),
+                    format!("Machine {id:?} is among the alternatives twice. Remove one."),
+                );
+            }
+            // Beyond the limit, which is reported for all jobs at once, groups are no longer spelt out.
+            let count = if self.shop.modes.len() + modes.len() > MOST_MODES { 1 } else { machines.len() };
+            modes.extend(machines.into_iter().take(count).map(|machine| self.mode(at, place, &alternative, machine)));
+        }
+        self.drop_modes_too_small(at, size, &mut modes);
+        if places.len() > 1 {
+            let mut counts = HashMap::<usize, usize>::new();
+            modes.iter().for_each(|mode| *counts.entry(mode.machine).or_default() += 1);
+            modes.iter_mut().for_each(|mode| mode.has_twin = counts[&mode.machine] > 1);
+        }
+        modes
+    }
+
+    /// The mode of work that ran on a machine outside its route. It has the times of its first alternative.
+    pub(super) fn mode_off_route(&mut self, at: &At<OperationSpec>, terms: &JobTerms, machine: usize) -> Mode {
+        // The operation is read a second time, and its faults must not be reported twice.
+        let reported = std::mem::take(self.faults);
+        let common = self.read_common(at);
+        let own = at.with(&at.value.own);
+        let first = entries!(at.alternatives).next();
+        let alternative = self.read_alternative(at, &first.unwrap_or(own), first.map(|_| 0), &common, terms);
+        let mode = self.mode(at, &own, &Alternative { position: None, ..alternative }, machine);
+        *self.faults = reported;
+        mode
+    }
+
+    fn read_common(&mut self, operation: &At<OperationSpec>) -> Common {
+        let at = operation.with(&operation.value.own);
+        Common {
+            per_piece: self.times.length(&field!(at.per_piece), self.faults),
+            setup: self.times.span(&field!(at.setup), self.faults).unwrap_or(0),
+            needs: self.read_needs(entries!(at.needs)),
+        }
+    }
+
+    /// An operation needs either a machine and a working time of its own, or alternatives.
+    fn check_presence(&mut self, at: &At<OperationSpec>) {
+        if self.faults.has_one_at(at) {
+            return;
+        }
+        let own = at.with(&at.value.own);
+        let has_alternatives = field!(at.alternatives).is_given(self.faults);
+        let has_per_piece = field!(own.per_piece).is_given(self.faults);
+        let has_machine = field!(own.machine).is_given(self.faults);
+        let has_duration = field!(own.duration).is_given(self.faults);
+        for (name, is_given, is_needed) in [("machine", has_machine, true), ("duration", has_duration, !has_per_piece)]
+        {
+            let detail = match (has_alternatives, is_given) {
+                (true, true) => format!("`{name}` cannot stand beside `alternatives`. Make it one of them."),
+                (false, false) if is_needed => {
+                    format!(
+                        "`{name}` is missing. Give `machine` and `duration` or `per_piece`, or else `alternatives`."
+                    )
+                }
+                _ => continue,
+            };
+            self.faults.add(&at.child(name, &()), detail);
+        }
+    }
+
+    /// `position` is its place in `alternatives`. Without one, `at` holds the operation's own fields.
+    fn read_alternative(
+        &mut self,
+        operation: &At<OperationSpec>,
+        at: &At<AlternativeSpec>,
+        position: Option<u16>,
+        common: &Common,
+        terms: &JobTerms,
+    ) -> Alternative {
+        let shared = operation.with(&operation.value.own);
+        let Common { mut per_piece, mut setup, mut needs } = common.clone();
+        if position.is_some() {
+            per_piece = self.times.length(&field!(at.per_piece), self.faults).or(per_piece);
+            setup = self.times.span(&field!(at.setup), self.faults).unwrap_or(setup);
+            needs.extend(self.read_needs(entries!(at.needs)));
+            let has_time = field!(at.duration).is_given(self.faults)
+                || field!(at.per_piece).is_given(self.faults)
+                || field!(shared.per_piece).is_given(self.faults);
+            if !has_time && !self.faults.has_one_at(at) {
+                let detail = "`duration` is missing. Add the working time there, or a `per_piece`.";
+                self.faults.add(&field!(at.duration), detail);
+            }
+        }
+        let for_pieces = per_piece.map_or(0.0, |time| time * operation.quantity.or(terms.quantity).unwrap_or(1.0));
+        let for_pieces = within_limit(&field!(at.per_piece), for_pieces.max(0.0), self.faults).unwrap_or(0.0);
+        let (work, law) = self.read_work(&field!(at.duration), for_pieces, terms);
+        if work == 0 && setup > 0 && self.faults.is_empty() {
+            let detail =
+                "It has a `setup` but no work, and a step without work is skipped. Give the time as its `duration`.";
+            self.faults.add(&if at.setup.is_some() { field!(at.setup) } else { field!(shared.setup) }, detail);
+        }
+        Alternative { work, law, setup, cost: at.cost.or(shared.cost).unwrap_or(0.0), needs, position }
+    }
+
+    /// The mean, and the law if there is one. Nothing is random about no time at all.
+    pub(super) fn read_work(
+        &mut self,
+        duration: &At<Option<WorkSpec>>,
+        for_pieces: f64,
+        terms: &JobTerms,
+    ) -> (Time, Option<Law>) {
+        let resolution = self.times.resolution;
+        let law = if let Some(WorkSpec::Random(given)) = duration.value {
+            let law = read_distribution(&duration.with(&**given), &self.times, self.faults);
+            law.map(|law| if for_pieces > 0.0 { Law::Plus(Box::new(law), for_pieces) } else { law })
+        } else {
+            let mut work = self.times.span(duration, self.faults).unwrap_or(0);
+            if for_pieces > 0.0 {
+                // Times per piece are seldom round, so their product is rounded without a word, but never aalternative.
+                work += resolution.ticks(for_pieces).max(1);
+            }
+            let Some(uncertainty) = terms.uncertainty else { return (work, None) };
+            Some(uncertainty(resolution.units(work)))
+        };
+        law.filter(|law| law.mean() > 0.0).map_or((0, None), |law| (resolution.ticks(law.mean()).max(1), Some(law)))
+    }
+
+    fn mode(
+        &mut self,
+        operation: &OperationSpec,
+        place: &At<AlternativeSpec>,
+        alternative: &Alternative,
+        machine: usize,
+    ) -> Mode {
+        let breakdowns = self.shop.machines[machine].breakdowns.filter(|_| alternative.work > 0);
+        let law = alternative
+            .law
+            .clone()
+            .or(breakdowns.map(|_| Law::Constant(self.times.resolution.units(alternative.work))));
+        let slowdown = breakdowns.map_or(1.0, |breakdowns| breakdowns.slowdown());
+        let duration = (alternative.work as f64 * slowdown).round() as Time;
+        let defaults = self.defaults.get(machine).cloned().unwrap_or_default();
+        let is_whole = operation.interruptible.map_or(defaults.is_whole, |may_pause| !may_pause);
+        Mode {
+            operation: self.shop.operations.len(),
+            machine,
+            duration,
+            setup: alternative.setup,
+            setup_floor: self.shop.now,
+            cost: alternative.cost,
+            law: law.map(Box::new),
+            team: if duration > 0 {
+                self.team(place, machine, [&alternative.needs[..], &defaults.needs].concat())
+            } else {
+                0
+            },
+            alternative: alternative.position,
+            has_twin: false,
+            occupies: duration > 0,
+            // Where nothing could interrupt it, the rule would only cost the shop its fastest searches.
+            is_whole: is_whole && duration > 0 && (self.shop.preemptive || self.calendars.has_any()),
+        }
+    }
+
+    fn drop_modes_too_small(&mut self, at: &At<OperationSpec>, size: Amount, modes: &mut Vec<Mode>) {
+        let machines = &self.shop.machines;
+        let fits = |mode: &Mode| machines[mode.machine].batch_size.is_none_or(|room| size <= room || !mode.occupies);
+        if modes.iter().any(fits) {
+            modes.retain(fits);
+        } else if let Some(largest) = modes.iter().map(|mode| &machines[mode.machine]).max_by_key(|it| it.batch_size) {
+            let (size, id, room) = (quantity(size), &largest.id, quantity(largest.batch_size.unwrap_or(0)));
+            let detail = format!(
+                "Its `size` is {size}, but a batch on machine {id:?} holds {room}. Split the job, or lower it."
+            );
+            self.faults.add(&if at.size.is_some() { field!(at.size) } else { at.with(&None) }, detail);
+        }
+    }
+}

@@ -1,0 +1,168 @@
+//! Applies events to the revision, one after the other.
+//!
+//! This file finds what an event names. `progress` applies the events about operations, `plant` those about hours and
+//! materials, and `orders` those about whole jobs. Each method returns `None` if a fault, which has been reported,
+//! keeps its event from being applied.
+
+mod orders;
+mod plant;
+mod progress;
+
+use std::collections::HashSet;
+
+use super::event::{Event, OperationTarget};
+use super::revision::{OperationRef, Revision};
+use super::shape::EventKind;
+use crate::instance::{JobSpec, MOST_OPERATIONS, PeriodKind, Times, count_operations, too_many_operations};
+use crate::json::{At, Cases, Count, Faults, Name, WarningCode, entries, field, shortened};
+use crate::model::{Piece, Schedule, Shop, Time, first_pieces};
+
+pub struct EventApplier<'a> {
+    revision: &'a mut Revision,
+    /// The shop of the earlier plan.
+    shop: &'a Shop,
+    /// Where the earlier plan starts each operation.
+    planned: Vec<Option<&'a Piece>>,
+    times: Times,
+    now: Time,
+    /// The jobs that left the shop with earlier replans.
+    departed: HashSet<&'a str>,
+    /// The jobs that some `after` names. Cancelling any other job needs no search for its followers.
+    awaited: HashSet<String>,
+    for_departed_jobs: Cases,
+    faults: &'a mut Faults,
+}
+
+impl<'a> EventApplier<'a> {
+    pub fn new(
+        revision: &'a mut Revision,
+        shop: &'a Shop,
+        earlier: &'a Schedule,
+        departed: &'a [String],
+        now: Time,
+        faults: &'a mut Faults,
+    ) -> Self {
+        Self {
+            awaited: revision.instance.jobs.iter().flat_map(prerequisites).collect(),
+            revision,
+            shop,
+            planned: first_pieces(shop, &earlier.pieces),
+            times: Times::of_shop(shop),
+            now,
+            departed: departed.iter().map(String::as_str).collect(),
+            for_departed_jobs: Cases::default(),
+            faults,
+        }
+    }
+
+    /// Reads each event of a request's list, and applies it.
+    pub fn apply_all(mut self, events: &At) {
+        let added: usize = events.items().map(|event| count_operations(&event.field("jobs"))).sum();
+        if added > MOST_OPERATIONS {
+            return self.faults.add(events, too_many_operations(self.shop.operations.len() + added));
+        }
+        for at in events.items().filter(|at| at.is_object()) {
+            let before = self.faults.count;
+            let Some(kind) = Event::check_shape(&at, self.faults) else { continue };
+            if self.faults.stop_reading() {
+                continue;
+            }
+            let writes_values = matches!(kind, EventKind::AddJobs | EventKind::ChangeJob);
+            self.revision.is_misshapen |= writes_values && self.faults.count > before;
+            if let Some(event) = Event::from_json(kind, &at) {
+                self.apply(&at.with(&event));
+            }
+        }
+        let what = "Events had no effect, as their jobs have left the shop";
+        let remedy = "If work is left, add the job again.";
+        self.for_departed_jobs.warn(self.faults, WarningCode::EventHasNoEffect, what, remedy);
+    }
+
+    /// Adds one job, in place of any events. `is_misshapen` says whether it has failed the check of its shape.
+    pub fn add_only(mut self, job: &At<JobSpec>, is_misshapen: bool) {
+        self.revision.is_misshapen = is_misshapen;
+        self.add_job(job);
+    }
+
+    fn apply(&mut self, at: &At<Event>) -> Option<()> {
+        self.revision.changes_the_shop |= !matches!(at.value, Event::AddJobs(_));
+        match at.value {
+            Event::Started(booking) => self.start(&at.with(booking)),
+            Event::Finished(booking) => self.finish(&at.with(booking)),
+            Event::Remaining(report) => self.set_remaining(&at.with(report)),
+            Event::Restart(report) => self.restart(&at.with(report)),
+            Event::Down(change) => self.change_hours(&at.with(change), PeriodKind::Downtime),
+            Event::Overtime(change) => self.change_hours(&at.with(change), PeriodKind::Overtime),
+            Event::Receipt(delivery) => self.receive(&at.with(delivery)),
+            Event::AddJobs(new) => {
+                let new = at.with(new);
+                entries!(new.jobs).for_each(|job| self.add_job(&job));
+                Some(())
+            }
+            Event::CancelJob(target) => self.cancel_job(&at.with(&target.job)),
+            Event::ChangeJob(change) => self.change_job(&at.with(change)),
+            Event::Pin(pin) => self.pin(&at.with(pin)),
+            Event::Unpin(target) => self.unpin(&at.with(target)),
+        }
+    }
+
+    /// The position of the job that an event names. `event` is the event's place, with the value of its `job`.
+    fn job(&mut self, event: &At<Option<Name>>) -> Option<usize> {
+        let id = event.as_deref()?;
+        if let Some(&job) = self.revision.jobs.get(id) {
+            return Some(job);
+        }
+        let Revision { instance, cancelled, .. } = &self.revision;
+        if self.departed.contains(id) || cancelled.iter().any(|&job| instance.jobs[job].id.as_str() == id) {
+            self.for_departed_jobs.add(|| format!("{} for job {id:?}", event.pointer())).about_job(id);
+        } else {
+            let known = self.shop.jobs.iter().map(|job| job.id.as_str());
+            add_unknown(self.faults, &event.child("job", event.value), "job", known);
+        }
+        None
+    }
+
+    fn operation(&mut self, event: &At<OperationTarget>) -> Option<OperationRef> {
+        if !field!(event.operation).is_given(self.faults) && !field!(event.operation_id).is_given(self.faults) {
+            let detail = "`operation` is missing. Give its position in the job, from 0, or its `operation_id`.";
+            self.faults.add(&field!(event.operation), detail);
+        }
+        let name = event.operation_id.as_deref();
+        let position = Count::of(event.operation);
+        let job = self.job(&event.with(&event.value.job)).filter(|_| name.is_some() || position.is_some())?;
+        let JobSpec { id, operations: route, .. } = &self.revision.instance.jobs[job];
+        let by_id = name.and_then(|name| route.iter().position(|operation| operation.id.as_deref() == Some(name)));
+        let by_position = position.filter(|&at| at < route.len() && (name.is_none() || route[at].id.is_none()));
+        if let Some(position) = by_id.or(by_position) {
+            return Some(OperationRef { job, position });
+        }
+        let id = id.as_str();
+        if let Some(name) = name {
+            let detail = format!("Job {id:?} has no operation {:?}. Give one of its ids.", shortened(name));
+            self.faults.add(&field!(event.operation_id), detail);
+        } else {
+            let detail = format!("Job {id:?} has {} operations. Positions count from 0.", route.len());
+            self.faults.add(&field!(event.operation), detail);
+        }
+        None
+    }
+
+    /// The position of the machine that a field names.
+    fn machine(&mut self, at: &At<Option<Name>>) -> Option<usize> {
+        let position = self.revision.machines.get(at.as_deref()?).copied();
+        if position.is_none() {
+            add_unknown(self.faults, at, "machine", self.shop.machines.iter().map(|machine| machine.id.as_str()));
+        }
+        position
+    }
+}
+
+fn add_unknown<'n>(faults: &mut Faults, at: &At<Option<Name>>, what: &str, known: impl Iterator<Item = &'n str>) {
+    let id = at.as_deref().unwrap_or_default();
+    let hint = faults.suggest(id, known);
+    faults.add(at, format!("There is no {what} {:?}. Give one of the instance's.{hint}", shortened(id)));
+}
+
+fn prerequisites(job: &JobSpec) -> impl Iterator<Item = String> {
+    job.after.iter().flatten().map(|id| id.to_string())
+}

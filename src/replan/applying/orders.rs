@@ -1,0 +1,83 @@
+//! The events that add, cancel or change whole jobs.
+
+use super::{EventApplier, prerequisites};
+use crate::instance::{JobSpec, OperationSpec};
+use crate::json::{At, Name, Warning, WarningCode, field};
+use crate::replan::event::JobChange;
+use crate::replan::revision::JobOrigin;
+
+impl EventApplier<'_> {
+    pub(super) fn add_job(&mut self, at: &At<JobSpec>) {
+        let Some(id) = at.id.given().filter(|_| !at.operations.is_empty()) else { return };
+        let revision = &mut *self.revision;
+        if revision.jobs.contains_key(id) {
+            let detail = format!("Job {id:?} is in the shop already. Give another id, or change or cancel that job.");
+            return self.faults.add_at(field!(at.id).pointer(), detail);
+        }
+        for machine in at.operations.iter().flat_map(OperationSpec::named_machines) {
+            revision.create_machine_if_unlisted(machine);
+        }
+        let mut job = at.value.clone();
+        // A job that has left the shop need not be waited for.
+        if let Some(after) = &mut job.after {
+            after.retain(|id| revision.jobs.contains_key(id.as_str()) || !self.departed.contains(id.as_str()));
+        }
+        self.awaited.extend(prerequisites(&job));
+        revision.jobs.insert(id.into(), revision.instance.jobs.len());
+        revision.origins.push(JobOrigin { added_at: Some(at.pointer()), has_new_deadline: true, ..Default::default() });
+        revision.instance.jobs.push(job);
+    }
+
+    pub(super) fn cancel_job(&mut self, event: &At<Option<Name>>) -> Option<()> {
+        let job = self.job(event)?;
+        let id = event.as_deref()?;
+        self.revision.jobs.remove(id);
+        self.revision.cancelled.insert(job);
+        if !self.awaited.contains(id) {
+            return Some(());
+        }
+        for other in &mut self.revision.instance.jobs {
+            let Some(after) = &mut other.after else { continue };
+            if after.extract_if(.., |awaited| awaited.as_str() == id).count() > 0 {
+                let message =
+                    format!("Job {:?} no longer waits for job {id:?}, which was cancelled.", other.id.as_str());
+                self.faults.add_warning(Warning::new(WarningCode::PrerequisiteDropped, message).about_job(&other.id));
+            }
+        }
+        Some(())
+    }
+
+    pub(super) fn change_job(&mut self, event: &At<JobChange>) -> Option<()> {
+        let fields = [
+            ("due", field!(event.due).is_given(self.faults)),
+            ("deadline", field!(event.deadline).is_given(self.faults)),
+            ("release", field!(event.release).is_given(self.faults)),
+            ("weight", field!(event.weight).is_given(self.faults)),
+            ("quantity", field!(event.quantity).is_given(self.faults)),
+        ];
+        if fields.iter().all(|(_, is_given)| !is_given) {
+            let names = fields.map(|(name, _)| name).join("`, `");
+            self.faults.add(event, format!("It changes nothing. Add one of `{names}`."));
+        }
+        let position = self.job(&event.with(&event.value.job))?;
+        let origin = &mut self.revision.origins[position];
+        let given = fields.into_iter().filter(|&(_, is_given)| is_given);
+        origin.changed_at.extend(given.map(|(name, _)| (name, event.child(name, &()).pointer())));
+        origin.has_new_deadline |= event.deadline.is_some();
+
+        let job = &mut self.revision.instance.jobs[position];
+        let JobChange { due, deadline, release, weight, quantity, .. } = event.value.clone();
+        job.due = due.or(job.due.take());
+        job.deadline = deadline.or(job.deadline.take());
+        job.release = release.or(job.release.take());
+        job.weight = weight.or(job.weight);
+        job.quantity = quantity.or(job.quantity);
+        let is_sized = |operation: &OperationSpec| !operation.consumes.is_empty() || operation.size.is_some();
+        if quantity.is_some() && job.operations.iter().any(is_sized) {
+            let id = job.id.as_str();
+            let message = format!("Job {id:?} has a new `quantity`, but its `consumes` and `size` stay as they were.");
+            self.faults.add_warning(Warning::new(WarningCode::QuantityChangedAlone, message).about_job(id));
+        }
+        Some(())
+    }
+}

@@ -1,0 +1,84 @@
+//! Makes the request of a replan from an earlier plan and from what has happened since.
+//!
+//! A replan is an ordinary run with a new instance, and with the earlier plan as its warm start. `replanner` leads
+//! through these steps, all of which change the `revision`:
+//!
+//! 1. `applying` applies each `event`, whose fields `shape` lists.
+//! 2. `playback` plays the earlier plan forward to `now`, or `split_playback` does if the plan splits operations.
+//!    `past` fixes the work that has begun, and asks `work_content` what is left of an operation.
+//! 3. `pruning` removes what is over.
+//! 4. `relaxation` releases the hard rules that no plan can keep any longer.
+//!
+//! `settings` says which of the parent's settings go on.
+
+mod applying;
+mod event;
+mod past;
+mod playback;
+mod pruning;
+mod relaxation;
+mod replanner;
+mod revision;
+mod settings;
+mod shape;
+mod split_playback;
+#[cfg(test)]
+mod tests;
+mod work_content;
+
+use serde_json::{Value, json};
+
+use self::replanner::{ReplanSpec, Replanner};
+pub use self::shape::{QUOTE, REPLAN, event_schema};
+pub use self::split_playback::fill_gaps;
+use crate::instance::{Instance, JobSpec};
+use crate::json::schema::conform_fields;
+use crate::json::{At, Faults, Typed};
+use crate::run::planned::Planned;
+use crate::run::request::{Lineage, Request, RequestSpec};
+
+pub struct Replan {
+    pub instance: Instance,
+    /// The rest of the run request, with the earlier plan's rows as its warm start.
+    pub spec: RequestSpec,
+    pub lineage: Lineage,
+    /// The same request, validated.
+    pub request: Request,
+}
+
+impl Replan {
+    /// The request in the form in which it is stored, and in the validated one.
+    pub fn into_stored(self) -> (Value, Request) {
+        let mut document = self.spec.into_json();
+        document["instance"] = self.instance.into_json();
+        document[Lineage::FIELD] = json!(self.lineage);
+        (document, self.request)
+    }
+}
+
+/// If the events have broken hard rules, this searches on the current rayon pool, for a second or two at most.
+pub fn replan(parent: Planned, body: &Value, threads: usize) -> Result<Replan, Faults> {
+    let root = At::root(body);
+    let mut faults = Faults::default();
+    conform_fields(&root, REPLAN.fields, &mut faults);
+    let given = ReplanSpec::from_json(body).unwrap_or_default();
+    let replanner = Replanner { given, threads, searches: true, faults };
+    replanner.replan(parent, |applier| applier.apply_all(&root.field("events")))
+}
+
+/// The replan that only adds the job of a quote request, without its deadline.
+pub fn with_job(mut parent: Planned, body: &Value) -> Result<Replan, Faults> {
+    let root = At::root(body);
+    let mut faults = Faults::default();
+    conform_fields(&root, QUOTE.fields, &mut faults);
+    if faults.stop_reading() {
+        return Err(faults);
+    }
+    let at = root.field("job");
+    let job = JobSpec { deadline: None, ..JobSpec::from_json(&at).unwrap_or_default() };
+    let is_misshapen = faults.may_lie_inside(&at.pointer());
+    parent.settings.algorithm = None;
+    let given = ReplanSpec { now: Typed::from_json(&body["now"]), ..ReplanSpec::default() };
+    let replanner = Replanner { given, threads: 1, searches: false, faults };
+    replanner.replan(parent, |applier| applier.add_only(&at.with(&job), is_misshapen))
+}

@@ -1,0 +1,321 @@
+//! What has begun by a later `now`: an earlier schedule played forward, under what the floor reports.
+
+use std::collections::VecDeque;
+
+use crate::model::{During, Family, Hours, Piece, Plan, Schedule, Seat, Shop, ShopKind, Time};
+use crate::schedule::timing::Slot;
+use crate::schedule::{Timer, book, plan_of};
+
+/// What the floor says of an operation.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Report {
+    pub start: Option<Time>,
+    pub end: Option<Time>,
+    /// The working time left at `now`.
+    pub remaining: Option<Time>,
+    pub machine: Option<usize>,
+    /// Whether what was known of it before no longer counts.
+    pub is_afresh: bool,
+}
+
+impl Report {
+    pub fn has_begun(&self) -> bool {
+        self.start.or(self.end).or(self.remaining).is_some()
+    }
+
+    fn is_restart(&self) -> bool {
+        self.is_afresh && !self.has_begun()
+    }
+}
+
+/// Per operation.
+#[derive(Clone, Debug, Default)]
+pub struct Playback {
+    /// Present if it was worked on before `now`. Work that goes on ends as far as can be told.
+    pub piece: Option<Piece>,
+    pub is_running: bool,
+    /// Whether it is to be planned anew, whatever was done.
+    pub is_reset: bool,
+    pub is_never_booked: bool,
+    /// Present if only its setup has begun.
+    pub setup: Option<(Time, Time)>,
+}
+
+/// `shop` is the schedule's, but for its hours and receipts, and for jobs and machines behind its own. Unless
+/// `as_planned`, only what is reported has begun.
+pub fn play(shop: &Shop, earlier: &Schedule, reports: &[Report], now: Time, as_planned: bool) -> Vec<Playback> {
+    let mut player = Player::new(shop, earlier, reports, now, as_planned);
+    for index in 0..shop.operations.len() {
+        let report = player.reports[index];
+        if let Some(start) =
+            report.start.or_else(|| (!as_planned || player.is_astray(index)).then(|| player.likely_start(index))?)
+        {
+            player.played[index].piece = Some(player.reported(index, start));
+        }
+    }
+    if as_planned {
+        player.follow(earlier);
+    }
+    player.conclude()
+}
+
+struct Player<'a> {
+    shop: &'a Shop,
+    planned: Vec<Option<&'a Piece>>,
+    /// With all that the shop had fixed in its own past.
+    reports: Vec<Report>,
+    /// The longest working time in each operation's load.
+    works: Vec<Time>,
+    played: Vec<Playback>,
+    now: Time,
+    as_planned: bool,
+}
+
+impl<'a> Player<'a> {
+    fn new(shop: &'a Shop, earlier: &'a Schedule, given: &[Report], now: Time, as_planned: bool) -> Self {
+        let (count, mut reports) = (shop.operations.len(), given.to_vec());
+        let (mut planned, mut works) = (vec![None; count], (0..count).map(|at| shop.shortest(at)).collect::<Vec<_>>());
+        for load in earlier.loads() {
+            let work = load.members.iter().filter_map(|it| it.mode(shop)).map(|mode| mode.duration).max().unwrap_or(0);
+            let stays = |report: &Report| report.machine.is_none_or(|machine| machine == load.first().machine);
+            let told = load.members.iter().map(|member| given[member.operation]).find(|it| it.has_begun() && stays(it));
+            for &member in &load.members {
+                (planned[member.operation], works[member.operation]) = (Some(member), work);
+                // What is said of one member of a batch holds for those of which nothing is.
+                if let Some(told) = told.filter(|_| as_planned && given[member.operation] == Report::default()) {
+                    reports[member.operation] = Report { is_afresh: false, ..told };
+                }
+            }
+        }
+        let mut played = vec![Playback::default(); count];
+        for (index, (operation, report)) in shop.operations.iter().zip(&mut reports).enumerate() {
+            played[index].is_reset = report.is_restart() || shop.predecessors.of(index).any(|it| played[it].is_reset);
+            let Some(fixed) =
+                operation.fixed.filter(|it| it.has_started() && !(report.is_afresh && report.has_begun()))
+            else {
+                continue;
+            };
+            let was_over = fixed.end < shop.now || (fixed.has_end && fixed.end == shop.now);
+            let still_holds = report.remaining.is_none() && report.start.is_none_or(|start| start < fixed.end);
+            report.end = report.end.or((was_over && still_holds).then_some(fixed.end));
+            report.start = report.start.or(Some(fixed.start));
+            report.machine = report.machine.or(Some(shop.modes_of(index)[0].machine));
+        }
+        Self { shop, planned, reports, works, played, now, as_planned }
+    }
+
+    /// Whether the earlier schedule has it on another machine, or not at all.
+    fn is_astray(&self, index: usize) -> bool {
+        self.planned[index]
+            .is_none_or(|piece| self.reports[index].machine.is_some_and(|machine| machine != piece.machine))
+    }
+
+    /// On its reported machine, without any times.
+    fn seated(&self, index: usize) -> Piece {
+        match self.planned[index].filter(|_| !self.is_astray(index)) {
+            Some(planned) => Piece { not_before: 0, ..planned.clone() },
+            None => {
+                let machine = self.reports[index].machine.unwrap_or(self.shop.modes_of(index)[0].machine);
+                Piece { operation: index, machine, ..Piece::default() }
+            }
+        }
+    }
+
+    /// Calls `then` with the hours and the working time that it has there.
+    fn with_hours<R>(&self, piece: &Piece, then: impl FnOnce(Hours, Time) -> R) -> R {
+        let own = piece.mode(self.shop).filter(|_| self.is_astray(piece.operation)).map(|mode| mode.duration);
+        let calendars = self.shop.calendars(piece.unit(self.shop), piece.held(), During::Work);
+        then(Hours(&calendars), own.unwrap_or(self.works[piece.operation]))
+    }
+
+    /// For work of which only the end or the rest is reported: as planned if that can be, and else by its duration.
+    fn likely_start(&self, index: usize) -> Option<Time> {
+        let planned = self.planned[index].filter(|_| !self.is_astray(index)).map(|piece| piece.start);
+        let arrivals = self.shop.predecessors.of(index).filter_map(|before| self.reports[before].end);
+        self.start_before(index, planned, arrivals)
+    }
+
+    /// `expected` if that is early enough for what is reported. No `floor` that is early enough is passed.
+    fn start_before(&self, index: usize, expected: Option<Time>, floors: impl Iterator<Item = Time>) -> Option<Time> {
+        let report = Some(self.reports[index]).filter(Report::has_begun)?;
+        let until = report.end.unwrap_or(self.now);
+        let backdated = || {
+            self.with_hours(&self.seated(index), |hours, work| {
+                hours.latest_start(until, (work - report.remaining.unwrap_or(0)).max(0), false)
+            })
+        };
+        let start = expected.filter(|&start| start < until).unwrap_or_else(backdated);
+        Some(floors.filter(|&floor| floor < until).fold(start, Time::max))
+    }
+
+    fn reported(&self, index: usize, start: Time) -> Piece {
+        let (report, mut piece) = (self.reports[index], self.seated(index));
+        let fixed = self.shop.operations[index]
+            .fixed
+            .filter(|it| it.has_started() && it.start == start && !self.is_astray(index));
+        let end = self.with_hours(&piece, |hours, work| {
+            let run = |from: Time, work: Time| hours.run(from, work, false).map_or(from + work, |span| span.1);
+            let told = report.end.or(report.remaining.map(|left| run(self.now, left)));
+            told.or(fixed.map(|fixed| fixed.end)).unwrap_or_else(|| run(start, work))
+        });
+        if start != piece.start {
+            piece.seat.iter_mut().for_each(|seat| seat.setup = None);
+        }
+        Piece { start: start.min(end), end, ..piece }
+    }
+
+    /// The shop without fixed work, and the plan with holds such that nothing runs earlier than it was planned.
+    fn unfixed(&self, earlier: &Schedule) -> (Shop, Plan) {
+        let mut shop = self.shop.clone();
+        let mut plan = if shop.kind == ShopKind::Flow { Plan::default() } else { plan_of(&shop, earlier) };
+        for piece in earlier.pieces.iter().filter(|_| shop.kind == ShopKind::Flow) {
+            plan.steps.extend(piece.step(&shop));
+            book(&shop, &mut plan, piece, false);
+        }
+        let is_redone = |job: &usize| self.played[shop.jobs[*job].operations.clone()].iter().any(|it| it.is_reset);
+        let waits: Vec<bool> = shop.jobs.iter().map(|job| job.after.iter().any(is_redone)).collect();
+        for load in earlier.loads() {
+            let setup_start = (load.first().setup > 0).then(|| load.setup_span(self.shop).0);
+            for piece in &load.members {
+                let (index, step) = (piece.operation, piece.step(self.shop).unwrap_or(0));
+                let is_behind_restart = self.played[index].is_reset && !self.reports[index].is_afresh;
+                let is_blocked = is_behind_restart || waits[shop.operations[index].job];
+                plan.set_hold(&shop, index, if is_blocked { piece.start.max(self.now) } else { piece.start });
+                shop.modes[step as usize].setup_floor = setup_start.unwrap_or(shop.now);
+            }
+        }
+        for operation in &mut shop.operations {
+            let job = &self.shop.jobs[operation.job];
+            // Its hold stands for `now`, before which a setup may have begun.
+            operation.earliest = if operation.earliest > self.shop.now { operation.earliest } else { job.release };
+            (operation.fixed, operation.seat) = (None, None);
+        }
+        shop.now = 0;
+        shop.index();
+        (shop, plan)
+    }
+
+    fn follow(&mut self, earlier: &Schedule) {
+        let (shop, plan) = self.unfixed(earlier);
+        let (mut timer, work) = (Timer::new(&shop), |step: u32| shop.modes[step as usize].duration);
+        let (mut booked, mut early, mut place) = (self.bookings(), plan.early_setups.iter().peekable(), 0);
+        for load in plan.loads(&shop) {
+            while let Some(&(_, own)) = early.next_if(|setup| setup.0 as usize <= place) {
+                let steps = plan.load_at(&shop, own as usize);
+                if self.played[shop.modes[steps[0] as usize].operation].piece.is_none() {
+                    timer.set_up_early(&timer.request(&plan, steps), &work);
+                }
+            }
+            place += load.len();
+            // Members of which different things are reported did not run together.
+            let (mut steps, report) = (load.to_vec(), |step: u32| self.reports[shop.modes[step as usize].operation]);
+            let key =
+                |step: &u32| (report(*step).start, report(*step).end, report(*step).remaining, report(*step).machine);
+            steps.sort_by_key(key);
+            let parts: Vec<Vec<u32>> = steps.chunk_by(|a, b| key(a) == key(b)).map(<[u32]>::to_vec).collect();
+            parts.iter().for_each(|part| self.take(&mut timer, &plan, part, &mut booked));
+        }
+    }
+
+    /// Per unit: start, end and family of the work that is known to have been there, in order.
+    fn bookings(&self) -> Vec<VecDeque<(Time, Time, Family)>> {
+        let mut booked = vec![Vec::new(); self.shop.units.len()];
+        for piece in self.played.iter().filter_map(|it| it.piece.as_ref()).filter(|piece| piece.end > piece.start) {
+            let machine = (!self.shop.machines[piece.machine].is_unlimited).then(|| piece.unit(self.shop));
+            for unit in piece.held().iter().filter(|it| it.during.work()).map(|it| it.unit).chain(machine) {
+                booked[unit as usize].push((piece.start, piece.end, self.shop.operations[piece.operation].family));
+            }
+        }
+        booked.iter_mut().for_each(|uses| uses.sort_unstable());
+        booked.into_iter().map(VecDeque::from).collect()
+    }
+
+    fn take(&mut self, timer: &mut Timer, plan: &Plan, steps: &[u32], booked: &mut [VecDeque<(Time, Time, Family)>]) {
+        let (shop, request) = (timer.shop, timer.request(plan, steps));
+        let (first, work) = (shop.modes[steps[0] as usize].operation, |step: u32| shop.modes[step as usize].duration);
+        let units: Vec<usize> =
+            request.held.iter().map(|it| it.unit).chain([request.unit]).map(|it| it as usize).collect();
+        let known = self.played[first].piece.as_ref().map(|piece| (piece.start, piece.end));
+        let (mut slot, length) = loop {
+            let (slot, length) = timer.time_load(&request, &work);
+            // Reported work that took one of its units first goes first.
+            let is_ahead =
+                |&&unit: &&usize| booked[unit].front().is_some_and(|it| known.is_none() && it.0 <= slot.start);
+            let Some((unit, (_, end, family))) =
+                units.iter().find(is_ahead).and_then(|&it| Some((it, booked[it].pop_front()?)))
+            else {
+                break (slot, length);
+            };
+            if end > timer.free[unit] {
+                timer.free[unit] = end;
+                timer.families.get_mut(unit).into_iter().for_each(|own| *own = family);
+            }
+        };
+        let before: Vec<Time> = units.iter().map(|&unit| timer.free[unit]).collect();
+        let floors = [timer.arrival_at(first), timer.free[request.unit as usize]];
+        let told = known.or_else(|| {
+            let piece = self.reported(first, self.start_before(first, Some(slot.start), floors.into_iter())?);
+            Some((piece.start, piece.end))
+        });
+        if let Some((start, end)) = told.filter(|&span| span != (slot.start, slot.end)) {
+            let is_set_up = start == slot.start;
+            slot = Slot { start, end, setup_span: if is_set_up { slot.setup_span } else { (start, start) }, ..slot };
+        }
+        let family = timer.families[request.unit as usize];
+        timer.take_load(&request, &slot, length);
+        for (&unit, before) in units.iter().zip(before) {
+            timer.free[unit] = if self.is_astray(first) { before } else { timer.free[unit].max(before) };
+        }
+        if self.is_astray(first) {
+            timer.families[request.unit as usize] = family;
+        }
+        for index in steps.iter().map(|&step| shop.modes[step as usize].operation).filter(|_| known.is_none()) {
+            if told.is_some() || slot.start < self.now {
+                let mut piece = Piece { start: slot.start, end: slot.end, ..self.seated(index) };
+                let setup = Some(slot.setup_span).filter(|span| span.0 < span.1);
+                piece.seat.iter_mut().for_each(|seat| seat.setup = seat.setup.and(setup));
+                self.played[index].piece = Some(piece);
+            } else if slot.setup > 0
+                && slot.setup_span.0 < self.now
+                && self.planned[index].is_some_and(|it| it.setup > 0)
+            {
+                self.played[index].setup = Some(slot.setup_span);
+            }
+        }
+    }
+
+    /// A step that a later one has followed is done, whether or not anyone said so.
+    fn conclude(mut self) -> Vec<Playback> {
+        let (shop, now) = (self.shop, self.now);
+        for index in (0..self.played.len()).rev() {
+            let begun = |next: usize| {
+                self.played[next].piece.as_ref().filter(|_| !self.played[next].is_reset).map(|it| (next, it.start))
+            };
+            let followed = shop.successors.of(index).filter_map(begun).map(|it| it.1).min();
+            let passed = shop
+                .successors
+                .of(index)
+                .filter_map(begun)
+                .filter(|it| !shop.operations[it.0].overlaps())
+                .map(|it| it.1)
+                .min();
+            let (report, machine) = (self.reports[index], self.seated(index).machine);
+            let own = &mut self.played[index];
+            if let Some(start) =
+                followed.filter(|&it| !report.has_begun() && own.piece.as_ref().is_none_or(|own| own.start > it))
+            {
+                let seat = self.planned[index]
+                    .and_then(|it| Seat { alternative: it.seat().alternative, ..Seat::default() }.boxed());
+                own.piece = Some(Piece { operation: index, machine, start, end: start, seat, ..Piece::default() });
+                own.is_never_booked = true;
+            }
+            let Some(piece) = &mut own.piece else { continue };
+            let is_open = report.end.is_none() && report.remaining.is_none() && !own.is_never_booked;
+            match passed.filter(|&start| is_open && start >= piece.start) {
+                Some(start) => piece.end = piece.end.min(start),
+                None => own.is_running = piece.end > now || (is_open && !self.as_planned && piece.end > piece.start),
+            }
+        }
+        self.played
+    }
+}

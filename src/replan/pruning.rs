@@ -1,0 +1,110 @@
+//! Removes what is over from the revision, so that a chain of replans does not grow: finished and cancelled jobs, and
+//! old downtime, overtime and receipts. Their effects stay, as each unit's family and as the stock.
+
+use std::collections::BTreeMap;
+
+use super::playback::Playback;
+use super::revision::{OperationRef, Revision};
+use crate::instance::{PeriodSpec, PresentFamilySpec, ReceiptSpec, Times};
+use crate::json::{At, Count, Faults, Name, Pointer, Warning, WarningCode};
+use crate::model::{Amount, Family, NO_FAMILY, Piece, Shop, Time, quantity};
+
+/// Returns for each job of the shop whether it has left.
+pub fn prune(revision: &mut Revision, shop: &Shop, played: &[Playback], now: Time, faults: &mut Faults) -> Vec<bool> {
+    let leaves = leaving_jobs(revision, shop, played, faults);
+    let stays = |index: usize| !leaves[shop.operations[index].job] && !played[index].is_reset;
+    let begun: Vec<&Piece> = played.iter().filter_map(|own| own.piece.as_ref()).collect();
+    keep_families(revision, shop, &begun, &stays);
+    keep_stock(revision, shop, &begun, &stays, now);
+    let first_moment = |piece: &&Piece| piece.seat().setup.map_or(piece.start - piece.setup, |(start, _)| start);
+    let starts = begun.iter().filter(|piece| stays(piece.operation)).map(first_moment);
+    let setups = played.iter().filter_map(|own| own.setup).map(|(start, _)| start);
+    drop_periods_before(revision, shop, starts.chain(setups).fold(now, Time::min));
+    revision.remove_jobs(&leaves);
+    leaves
+}
+
+fn leaving_jobs(revision: &Revision, shop: &Shop, played: &[Playback], faults: &mut Faults) -> Vec<bool> {
+    let of_job = |job: usize| played[shop.jobs[job].operations.clone()].iter();
+    let is_done = |own: &Playback| own.piece.is_some() && !own.is_running && !own.is_reset;
+    let is_over = |job: usize| revision.cancelled.contains(&job) || of_job(job).all(is_done);
+    let mut leaves: Vec<bool> = (0..shop.jobs.len()).map(is_over).collect();
+    if leaves.iter().all(|&leaves| leaves) {
+        let end = |&job: &usize| of_job(job).filter_map(|own| Some(own.piece.as_ref()?.end)).max();
+        if let Some(last) = (0..leaves.len()).filter(|job| !revision.cancelled.contains(job)).max_by_key(end) {
+            leaves[last] = false;
+            let id = &shop.jobs[last].id;
+            let message = format!("All work is done. Job {id:?} stays, as a shop needs one.");
+            faults.add_warning(Warning::new(WarningCode::AllWorkDone, message).about_job(id));
+        } else {
+            let detail = "Every job is cancelled, so there is nothing to plan. Add or keep one.";
+            faults.add_at(Pointer::to(&["events"]), detail);
+        }
+    }
+    leaves
+}
+
+/// Says what each unit is set up for, wherever the work that stays in the instance would suggest something else.
+fn keep_families(revision: &mut Revision, shop: &Shop, begun: &[&Piece], stays: &impl Fn(usize) -> bool) {
+    let mut worked: Vec<&&Piece> = begun.iter().filter(|piece| piece.end > piece.start).collect();
+    worked.sort_by_key(|piece| (piece.end, piece.start));
+    let mut present: Vec<Family> = shop.initial_families().collect();
+    // For each unit that keeps some work in the instance, the family of the last such work.
+    let mut last_kept: Vec<Option<Option<Name>>> = vec![None; shop.units.len()];
+    for piece in worked {
+        let unit = piece.unit(shop) as usize;
+        present[unit] = shop.operations[piece.operation].family;
+        if stays(piece.operation) {
+            // In the shop, `set_up_for` may have replaced this family, so it is taken from the instance.
+            let operation = OperationRef::of(shop, piece.operation);
+            let of_job = &revision.instance.jobs[operation.job].family;
+            last_kept[unit] = Some(revision.operation(operation).family.clone().or(of_job.clone()));
+        }
+    }
+    let family = |unit: u32| {
+        let present = present[unit as usize];
+        (present != NO_FAMILY).then(|| Name::from(shop.families[present as usize].as_str()))
+    };
+    for (index, machine) in shop.machines.iter().enumerate().filter(|(_, machine)| machine.has_changeovers()) {
+        let written = &mut revision.machines_mut()[index];
+        if machine.more_units.is_empty() && last_kept[index].is_none() {
+            written.initial_family = family(index as u32);
+        }
+        let implied = |unit: u32| last_kept[unit as usize].as_ref().unwrap_or(&written.initial_family);
+        let differing = shop.units_of(index).zip(0u32..).filter(|&(unit, _)| family(unit) != *implied(unit));
+        let entry = |(unit, number)| PresentFamilySpec { unit: Some(Count(f64::from(number))), family: family(unit) };
+        written.set_up_for = differing.map(entry).collect();
+    }
+}
+
+/// Adds to the stock what has been received, and takes from it what the instance no longer lists as consumed.
+fn keep_stock(revision: &mut Revision, shop: &Shop, begun: &[&Piece], stays: &impl Fn(usize) -> bool, now: Time) {
+    let mut consumed: Vec<Amount> = vec![0; shop.materials.len()];
+    for index in begun.iter().map(|piece| piece.operation).filter(|&index| !stays(index)) {
+        shop.operations[index].consumes.iter().for_each(|&(material, amount)| consumed[material] += amount);
+        // Work that starts again has had its material already.
+        revision.operation_mut(OperationRef::of(shop, index)).consumes.clear();
+    }
+    for (index, (material, consumed)) in shop.materials.iter().zip(consumed).enumerate() {
+        // If the past took more than there was, the next receipts make up for it.
+        let totals: BTreeMap<Time, Amount> =
+            material.supplied.iter().map(|&(at, total)| (at.max(now), (total - consumed).max(0))).collect();
+        let increases = totals.values().zip(totals.iter().skip(1)).map(|(before, (&at, total))| (at, total - before));
+        let receipt = |(at, amount)| ReceiptSpec { at: Some(revision.time(at)), quantity: Some(quantity(amount)) };
+        let receipts = increases.filter(|&(_, amount)| amount > 0).map(receipt).collect();
+        let written = &mut revision.instance.materials[index];
+        written.stock = totals.values().next().copied().map(quantity);
+        written.receipts = Some(receipts);
+    }
+}
+
+fn drop_periods_before(revision: &mut Revision, shop: &Shop, time: Time) {
+    let times = Times::of_shop(shop);
+    let end = |period: &PeriodSpec| times.any_point(&At::root(&period.end), &mut Faults::default());
+    let machines = revision.instance.machines.iter_mut().flatten().map(|machine| &mut machine.hours);
+    for hours in machines.chain(revision.instance.resources.iter_mut().map(|resource| &mut resource.hours)) {
+        for periods in [&mut hours.downtime, &mut hours.overtime] {
+            periods.retain(|period| end(period).is_none_or(|end| end > time));
+        }
+    }
+}

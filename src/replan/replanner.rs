@@ -1,0 +1,194 @@
+//! The steps from an earlier plan to the request of the next one.
+
+use super::applying::EventApplier;
+use super::past::Past;
+use super::playback::Playback;
+use super::relaxation::{Relaxation, Verdict};
+use super::revision::Revision;
+use super::shape::Progress;
+use super::{Replan, pruning, settings};
+use crate::instance::Times;
+use crate::json::{At, Choice, Faults, TimeValue, WarningCode, field, json_object};
+use crate::model::{Feature, Objective, Piece, Schedule, Shop, Time};
+use crate::run::planned::Planned;
+use crate::run::request::{self, Lineage, RequestSpec, Settings, StoredWarnings, WarmStartSpec};
+use crate::run::rows::RowSpec;
+
+/// A job that has left the shop is remembered until so many others have left after it.
+const MOST_DEPARTED: usize = 2000;
+
+json_object! {
+    /// A replan request without its events, which are read one by one.
+    pub struct ReplanSpec {
+        pub now: Option<TimeValue>,
+        pub progress: Option<Choice<Progress>>,
+        pub settings: Settings as inline,
+    }
+}
+
+pub struct Replanner {
+    pub given: ReplanSpec,
+    pub threads: usize,
+    /// Whether to release also those hard rules that only a search shows to be impossible.
+    pub searches: bool,
+    pub faults: Faults,
+}
+
+impl Replanner {
+    pub fn replan(mut self, parent: Planned, apply_events: impl FnOnce(EventApplier)) -> Result<Replan, Faults> {
+        let Planned { instance, shop, schedule, values, settings, lineage, .. } = parent;
+        let settings = settings::inherit(settings, self.given.settings.clone());
+        let mut departed = lineage.map_or(Vec::new(), |lineage| lineage.departed);
+        let now = self.read_now(&shop);
+        let mut revision = Revision::new(instance, &shop);
+        apply_events(EventApplier::new(&mut revision, &shop, &schedule, &departed, now, &mut self.faults));
+        let is_changed = revision.changes_the_shop || !self.faults.is_empty();
+        let changed = is_changed.then(|| revision.read(Some(shop.resolution), &mut self.faults)).flatten();
+        if !self.faults.is_empty() {
+            return Err(self.with_faults_of_settings(shop, settings));
+        }
+
+        let is_split = schedule.pieces.len() > shop.operations.len()
+            || (shop.preemptive && shop.is_plain_but_for(&[]) && !shop.is_random());
+        let (shop, earlier) = match changed {
+            Some((changed, _)) => carried_over(&shop, schedule, changed),
+            None => (shop, schedule),
+        };
+        let as_planned = Choice::of(&self.given.progress) != Some(Progress::Reported);
+        let past = Past { shop: &shop, earlier: &earlier, now, as_planned };
+        let played = if is_split {
+            past.write_split(&mut revision, &mut self.faults)
+        } else {
+            past.write(&mut revision, &mut self.faults)
+        };
+        let leaves = pruning::prune(&mut revision, &shop, &played, now, &mut self.faults);
+        revision.instance.now = Some(revision.time(now));
+
+        let id = |job: usize| shop.jobs[job].id.clone();
+        let just_departed = leaves.iter().filter(|&&leaves| leaves).count();
+        departed.drain(..(departed.len() + just_departed).saturating_sub(MOST_DEPARTED).min(departed.len()));
+        departed.extend((0..leaves.len()).filter(|&job| leaves[job]).map(id));
+        let restarted = revision.facts.iter().filter(|(_, facts)| facts.report.is_afresh);
+        let restarted = restarted.map(|(operation, _)| (id(operation.job), operation.position)).collect();
+        let lineage = Lineage { parent_values: values.0, restarted, departed, just_departed, ..Lineage::default() };
+        let spec = starting_from(warm_start_rows(&shop, &earlier, &played, &leaves, now), settings);
+        self.relax_until_feasible(revision, spec, lineage)
+    }
+
+    fn read_now(&mut self, shop: &Shop) -> Time {
+        let root = At::root(&self.given);
+        let at = field!(root.now);
+        let now = Times::of_shop(shop).point(&at, &mut self.faults);
+        if now.is_some_and(|now| now < shop.now) {
+            let earlier = shop.describe_time(shop.now);
+            let detail =
+                format!("`now` is before that of the earlier plan, {earlier}. Move it, or replan an older run.");
+            self.faults.add(&at, detail);
+        }
+        // If `now` is at fault, no event should be blamed for lying after it.
+        now.filter(|&now| now >= shop.now).unwrap_or(if at.is_given(&self.faults) { Time::MAX } else { shop.now })
+    }
+
+    /// Tries the settings on the earlier shop, so that their faults are reported together with those of the events.
+    fn with_faults_of_settings(self, shop: Shop, settings: Settings) -> Faults {
+        let mut faults = self.faults;
+        let spec = starting_from(Vec::new(), settings);
+        let read = request::read_for(Some(shop), &spec, Some(&Lineage::default()), 1, Faults::default());
+        for fault in read.err().into_iter().flat_map(|faults| faults.listed) {
+            if faults.listed.iter().all(|known| known.pointer != fault.pointer) {
+                faults.add_at(fault.pointer, fault.detail);
+            }
+        }
+        faults
+    }
+
+    /// Reads the revision, and releases hard rules until a plan is known that keeps the rest.
+    fn relax_until_feasible(
+        mut self,
+        mut revision: Revision,
+        mut spec: RequestSpec,
+        mut lineage: Lineage,
+    ) -> Result<Replan, Faults> {
+        let parent_objectives: Vec<Choice<Objective>> =
+            lineage.parent_values.keys().map(|it| Choice::named(it)).collect();
+        let mut relaxation = Relaxation::default();
+        let mut request = loop {
+            let read = self.faults.is_empty().then(|| revision.read(None, &mut self.faults)).flatten();
+            let Some((shop, warnings)) = read else { return Err(self.faults) };
+            if relaxation.release_conflicting(&mut revision, &shop, &mut self.faults) {
+                continue;
+            }
+            let own = &self.given.settings;
+            settings::replace_unfit_algorithm(&mut spec.settings, own, &shop, &parent_objectives, &mut self.faults);
+            let mut faults = self.faults.clone();
+            faults.warnings = warnings;
+            let mut request = request::read_for(Some(shop), &spec, Some(&lineage), self.threads, faults)?;
+            let verdict =
+                if self.searches { relaxation.search(&mut revision, &request.task) } else { Verdict::Kept(None) };
+            let shop = &request.task.shop;
+            let rows = |schedule: &Schedule| schedule.pieces.iter().map(|piece| RowSpec::of(shop, piece)).collect();
+            match verdict {
+                Verdict::Kept(None) => break request,
+                Verdict::Kept(Some(schedule)) => {
+                    lineage.head_start = rows(&schedule);
+                    request.task.head_start = schedule.pieces;
+                    break request;
+                }
+                Verdict::Released(schedule) => lineage.head_start = rows(&schedule),
+                Verdict::FreezeShortened { schedule, length } => {
+                    lineage.head_start = rows(&schedule);
+                    self.warn_of_shorter_freeze(spec.settings.freeze.insert(revision.time(length)));
+                }
+            }
+        };
+        relaxation.warn(&mut self.faults);
+        lineage.warnings = StoredWarnings::new(&self.faults.warnings);
+        request.warnings.splice(..0, self.faults.warnings);
+        Ok(Replan { instance: revision.into_instance(&request.task.shop), spec, lineage, request })
+    }
+
+    /// A freeze may be shortened more than once, and only its last length is of interest.
+    fn warn_of_shorter_freeze(&mut self, length: &TimeValue) {
+        self.faults.warnings.retain(|warning| warning.code != WarningCode::FreezeShortened);
+        let message = format!("The `freeze` was shortened to {length}, to keep pins, deadlines or longest waits.");
+        self.faults.warn(WarningCode::FreezeShortened, message);
+    }
+}
+
+fn starting_from(rows: Vec<RowSpec>, settings: Settings) -> RequestSpec {
+    let warm_start = WarmStartSpec { operations: Some(rows), ..WarmStartSpec::default() };
+    RequestSpec { instance_id: None, settings, warm_start: Some(warm_start) }
+}
+
+/// The changed shop, and the schedule with the numbers that it has there.
+fn carried_over(shop: &Shop, mut schedule: Schedule, mut changed: Shop) -> (Shop, Schedule) {
+    let new_units = (changed.machine_units().len() - shop.machine_units().len()) as u32;
+    let seats = schedule.pieces.iter_mut().filter_map(|piece| piece.seat.as_mut()?.held.as_mut());
+    seats.flatten().for_each(|holding| holding.unit += new_units);
+    // An `end` that was expected stands for so much work, which new downtime puts off.
+    for (index, operation) in shop.operations.iter().enumerate() {
+        let Some(fixed) = operation.fixed.filter(|fixed| fixed.has_end && fixed.end > shop.now) else { continue };
+        let (step, mode) = (changed.first_mode(index) as usize, &shop.modes_of(index)[0]);
+        let end = changed.machines[mode.machine].run(fixed.start, mode.duration).1.max(fixed.end);
+        changed.modes[step].duration = mode.duration;
+        changed.operations[index].fixed.iter_mut().for_each(|fixed| fixed.end = end);
+    }
+    (changed, schedule)
+}
+
+/// The earlier plan, for the jobs that stay. A setup starts before `now` in these rows only if it has really begun.
+fn warm_start_rows(shop: &Shop, earlier: &Schedule, played: &[Playback], leaves: &[bool], now: Time) -> Vec<RowSpec> {
+    let time = |time: Time| TimeValue::of(time, shop.resolution);
+    let row = |piece: &Piece| {
+        let mut row = RowSpec::of(shop, piece);
+        let own = &played[piece.operation];
+        if shop.has(Feature::Setups) && (own.piece.is_none() || own.is_reset) {
+            let (start, end) = own.setup.unzip();
+            let planned = piece.seat().setup.map(|(start, _)| start).filter(|&start| start >= now);
+            row.assignment.setup_start = Some(time(start.or(planned).unwrap_or(now)));
+            row.assignment.setup_end = end.map(time).or(row.assignment.setup_end);
+        }
+        row
+    };
+    earlier.pieces.iter().filter(|piece| !leaves[shop.operations[piece.operation].job]).map(row).collect()
+}

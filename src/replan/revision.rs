@@ -1,0 +1,190 @@
+//! The next instance, while a replan changes it.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+use super::playback::Report;
+use crate::instance::{FixedSpec, Instance, MachineSpec, OperationSpec, ReadOptions, read_shop};
+use crate::json::{At, Faults, Pointer, Segment, TimeValue, Warning};
+use crate::model::{Resolution, Shop, Time};
+
+/// An operation by its job's position in the instance and its own in the job. Unlike its number in a shop, this also
+/// names operations that no shop has yet.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct OperationRef {
+    pub job: usize,
+    pub position: usize,
+}
+
+impl OperationRef {
+    pub fn of(shop: &Shop, operation: usize) -> Self {
+        Self { job: shop.operations[operation].job, position: shop.position(operation) }
+    }
+
+    pub fn in_shop(self, shop: &Shop) -> usize {
+        shop.jobs[self.job].operations.start + self.position
+    }
+}
+
+/// The work that an event says is left.
+#[derive(Clone, Copy)]
+pub enum WorkLeft {
+    Duration(Time),
+    Quantity(f64),
+}
+
+#[derive(Clone)]
+pub enum PinChange {
+    Pin(Box<FixedSpec>),
+    Unpin,
+}
+
+/// What the events together say of one operation.
+#[derive(Clone, Default)]
+pub struct OperationFacts {
+    /// Its machine and its remaining time are still missing here, since only the new shop gives them a meaning.
+    pub report: Report,
+    /// The position of the machine that it ran on, if an event names one.
+    pub machine: Option<usize>,
+    pub remaining: Option<WorkLeft>,
+    /// The work with which it is planned anew, if that is not all of it.
+    pub restart_with: Option<WorkLeft>,
+    pub pin: Option<PinChange>,
+}
+
+/// The places in the request that gave a job or changed it. Faults in the job are reported there.
+#[derive(Clone, Default)]
+pub struct JobOrigin {
+    pub added_at: Option<Pointer>,
+    /// Each field that an event changed, with the place of its new value.
+    pub changed_at: BTreeMap<&'static str, Pointer>,
+    /// Whether this request gives the job its deadline.
+    pub has_new_deadline: bool,
+}
+
+pub struct Revision {
+    /// It always lists its machines. Jobs keep their positions until those that have left are removed.
+    pub instance: Instance,
+    resolution: Resolution,
+    /// Whether the earlier instance listed its machines.
+    lists_machines: bool,
+    /// The positions of the jobs and of the machines, by id. Cancelled jobs are not among them.
+    pub jobs: HashMap<String, usize>,
+    pub machines: HashMap<String, usize>,
+    /// The positions of the cancelled jobs. They stay until the past is written, since their work may have begun.
+    pub cancelled: BTreeSet<usize>,
+    pub facts: BTreeMap<OperationRef, OperationFacts>,
+    /// One for each job of the instance.
+    pub origins: Vec<JobOrigin>,
+    /// Whether an event did more than add jobs.
+    pub changes_the_shop: bool,
+    /// Whether an event put a value into the instance that has failed the check of its shape.
+    pub is_misshapen: bool,
+}
+
+impl Revision {
+    pub fn new(mut instance: Instance, shop: &Shop) -> Self {
+        let lists_machines = instance.machines.is_some();
+        instance.machines.get_or_insert_with(|| shop.machines.iter().map(|it| MachineSpec::named(&it.id)).collect());
+        Self {
+            origins: vec![JobOrigin::default(); instance.jobs.len()],
+            instance,
+            resolution: shop.resolution,
+            lists_machines,
+            jobs: shop.jobs.iter().map(|job| job.id.clone()).zip(0..).collect(),
+            machines: shop.machines.iter().map(|machine| machine.id.clone()).zip(0..).collect(),
+            cancelled: BTreeSet::new(),
+            facts: BTreeMap::new(),
+            changes_the_shop: false,
+            is_misshapen: false,
+        }
+    }
+
+    pub fn time(&self, time: Time) -> TimeValue {
+        TimeValue::of(time, self.resolution)
+    }
+
+    pub fn operation(&self, operation: OperationRef) -> &OperationSpec {
+        &self.instance.jobs[operation.job].operations[operation.position]
+    }
+
+    pub fn operation_mut(&mut self, operation: OperationRef) -> &mut OperationSpec {
+        &mut self.instance.jobs[operation.job].operations[operation.position]
+    }
+
+    pub fn machines_mut(&mut self) -> &mut Vec<MachineSpec> {
+        self.instance.machines.get_or_insert_default()
+    }
+
+    /// Where the earlier instance did not list its machines, naming one creates it.
+    pub fn create_machine_if_unlisted(&mut self, id: &str) {
+        if !self.lists_machines && !self.machines.contains_key(id) {
+            self.machines.insert(id.into(), self.machines.len());
+            self.machines_mut().push(MachineSpec::named(id));
+        }
+    }
+
+    /// Removes the jobs that leave, and the waits for them. Jobs beyond the end of `leaves` stay.
+    pub fn remove_jobs(&mut self, leaves: &[bool]) {
+        let mut gone = BTreeSet::new();
+        let jobs = std::mem::take(&mut self.instance.jobs).into_iter().zip(std::mem::take(&mut self.origins));
+        for (position, (job, origin)) in jobs.enumerate() {
+            if leaves.get(position) != Some(&true) {
+                self.instance.jobs.push(job);
+                self.origins.push(origin);
+            } else if !self.cancelled.contains(&position) {
+                // The waits for a cancelled job ended with its event, and a new job may have its id by now.
+                gone.insert(job.id.to_string());
+            }
+        }
+        for after in self.instance.jobs.iter_mut().filter_map(|job| job.after.as_mut()) {
+            after.retain(|id| !gone.contains(id.as_str()));
+        }
+        self.cancelled.clear();
+    }
+
+    /// Reads the shop that it describes. Its faults are reported at the events that caused them.
+    pub fn read(&self, resolution: Option<Resolution>, faults: &mut Faults) -> Option<(Shop, Vec<Warning>)> {
+        let cancelled = Vec::from_iter(self.cancelled.iter().copied());
+        let options = ReadOptions { resolution, cancelled: &cancelled, is_misshapen: self.is_misshapen };
+        let mut own = Faults::default();
+        let shop = read_shop(&At::root(&self.instance), options, &mut own);
+        self.report_at_events(&own, faults);
+        shop.map(|shop| (shop, own.warnings))
+    }
+
+    /// Moves faults of the instance to their causes in the request.
+    pub fn report_at_events(&self, own: &Faults, faults: &mut Faults) {
+        let of_request = faults.listed.len();
+        for fault in &own.listed {
+            let Some(cause) = self.cause_of(&fault.pointer) else {
+                faults.add_at(Pointer::to(&["events"]), &fault.detail);
+                continue;
+            };
+            // The check of the request's shape may have reported that value, or one that should have held it.
+            let is_known = faults.listed[..of_request].iter().any(|known| cause.lies_in(&known.pointer))
+                || faults.listed.iter().any(|known| known.pointer == cause);
+            if !is_known {
+                faults.add_at(cause, &fault.detail);
+            }
+        }
+    }
+
+    /// The place in the request that gave a place in the instance its value.
+    fn cause_of(&self, place: &Pointer) -> Option<Pointer> {
+        let [Segment::Field(list), Segment::Index(job), inside @ ..] = &place.0[..] else { return None };
+        let origin = self.origins.get(*job).filter(|_| list == "jobs" && !inside.is_empty())?;
+        let changed = if let [Segment::Field(name)] = inside { origin.changed_at.get(name.as_str()) } else { None };
+        changed.cloned().or_else(|| Some(Pointer([&origin.added_at.as_ref()?.0, inside].concat())))
+    }
+
+    /// An instance that did not list its machines lists them now only if it has something to say of them.
+    pub fn into_instance(mut self, shop: &Shop) -> Instance {
+        let mut is_used = vec![false; shop.machines.len()];
+        shop.modes.iter().for_each(|mode| is_used[mode.machine] = true);
+        let are_bare = self.instance.listed_machines().iter().all(MachineSpec::is_bare);
+        if !self.lists_machines && are_bare && is_used.iter().all(|&is_used| is_used) {
+            self.instance.machines = None;
+        }
+        self.instance
+    }
+}

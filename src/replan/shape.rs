@@ -1,0 +1,119 @@
+//! The fields of a replan, of its events, and of a quote.
+
+use serde_json::{Map, Value, json};
+
+use crate::instance::{JOB, MOST_OPERATIONS, POSITIVE, QUANTITY, WEIGHT};
+use crate::json::schema::Kind::*;
+use crate::json::schema::{Field, Shape, describe_fields, joined, optional, required};
+use crate::model::named;
+use crate::run::request::{SETTINGS, SOLUTION};
+
+named!(Progress { AsPlanned = "as_planned", Reported = "reported" });
+
+named!(EventKind {
+    Started = "started",
+    Finished = "finished",
+    Remaining = "remaining",
+    Restart = "restart",
+    Down = "down",
+    Overtime = "overtime",
+    Receipt = "receipt",
+    AddJobs = "add_jobs",
+    CancelJob = "cancel_job",
+    ChangeJob = "change_job",
+    Pin = "pin",
+    Unpin = "unpin",
+});
+
+const NOW: Field = optional("now", Time, "the moment from which to plan; default: that of the earlier plan");
+const OWN: &[Field] = &[
+    NOW,
+    optional(
+        "events",
+        List { of: &Custom("Event"), least: 0, most: 2 * MOST_OPERATIONS },
+        "what has happened; of two that disagree, the later counts",
+    ),
+    optional(
+        "progress",
+        Choice(Progress::NAMES),
+        "`as_planned` (default): the earlier plan has gone on under the events; `reported`: only what they say has \
+         begun",
+    ),
+    optional("note", Text { longest: 500 }, "what has happened, in your words; the new run shows it"),
+    SOLUTION,
+];
+
+pub const REPLAN: Shape =
+    Shape { name: "ReplanRequest", fields: &joined::<{ OWN.len() + SETTINGS.len() }>(OWN, SETTINGS) };
+
+pub const QUOTE: Shape =
+    Shape { name: "QuoteRequest", fields: &[required("job", Object(&JOB), "the new job"), NOW, SOLUTION] };
+
+impl EventKind {
+    pub fn fields(self) -> Vec<Field> {
+        let job = required("job", Name, "the job's id");
+        let operation = [
+            job,
+            optional(
+                "operation",
+                Integer { least: 0, most: MOST_OPERATIONS as i128 },
+                "the position in the job, from 0",
+            ),
+            optional("operation_id", Name, "names the operation; it counts before `operation`"),
+        ];
+        let of_operation = |own: &[Field]| [&operation[..], own].concat();
+        let own = match self {
+            Self::Started | Self::Finished => of_operation(&[
+                required("at", Time, "when that happened"),
+                optional("machine", Name, "if it is not the planned one"),
+            ]),
+            Self::Remaining | Self::Restart => of_operation(&[
+                optional("duration", Time, "the working time left at `now`"),
+                optional("quantity", QUANTITY, "the pieces left at `now`"),
+            ]),
+            Self::Down | Self::Overtime => vec![
+                optional("machine", Name, "the machine; or give `resource`"),
+                optional("resource", Name, "the person or tool"),
+                required("start", Time, "from when"),
+                required("end", Time, "until when"),
+            ],
+            Self::Receipt => vec![
+                required("material", Name, "one of the `materials`"),
+                required("at", Time, "from when it can be used"),
+                required("quantity", QUANTITY, "how much comes"),
+            ],
+            Self::AddJobs => {
+                vec![required("jobs", List { of: &Object(&JOB), least: 1, most: MOST_OPERATIONS }, "the new jobs")]
+            }
+            Self::CancelJob => vec![job],
+            Self::ChangeJob => vec![
+                job,
+                optional("due", Time, "its new due date"),
+                optional("deadline", Time, "its new deadline"),
+                optional("release", Time, "its new release"),
+                optional("weight", WEIGHT, "its new weight"),
+                optional("quantity", POSITIVE, "its new number of pieces"),
+            ],
+            Self::Pin => of_operation(&[
+                optional("start", Time, "default: as planned"),
+                optional("machine", Name, "default: as planned"),
+            ]),
+            Self::Unpin => of_operation(&[]),
+        };
+        [vec![required("type", Choice(&Self::NAMES[self as usize..][..1]), "the kind of event")], own].concat()
+    }
+}
+
+/// The JSON Schema of an event.
+pub fn event_schema(schemas: &mut Map<String, Value>) -> Value {
+    let mut kinds = Map::new();
+    for event in EventKind::ALL {
+        // Generated clients name their types after these, such as `AddJobsEvent`.
+        let words = event.name().split('_').map(|word| word[..1].to_uppercase() + &word[1..]);
+        let (name, schema) = (words.collect::<String>() + "Event", describe_fields(&event.fields(), schemas));
+        kinds.insert(event.name().into(), format!("#/components/schemas/{name}").into());
+        schemas.insert(name, schema);
+    }
+    let one_of: Value = kinds.values().map(|reference| json!({"$ref": reference})).collect();
+    json!({"oneOf": one_of, "discriminator": {"propertyName": "type", "mapping": kinds}})
+}

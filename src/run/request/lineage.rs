@@ -1,0 +1,52 @@
+//! What a replan keeps beside its request, so that it does not depend on its parent.
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+use crate::json::{Warning, as_json};
+use crate::run::rows::RowSpec;
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Lineage {
+    /// The parent's value for each of its objectives.
+    pub parent_values: Map<String, Value>,
+    #[serde(flatten)]
+    pub warnings: StoredWarnings,
+    /// The operations that are planned anew, each by its job's id and its position.
+    pub restarted: Vec<(String, usize)>,
+    /// The rows of a schedule that keeps the hard rules, if one had to be searched for.
+    #[serde(with = "as_json")]
+    pub head_start: Vec<RowSpec>,
+    /// The last jobs that have left the shop. Late reports about them are no fault.
+    pub departed: Vec<String>,
+    /// How many of those left with this replan.
+    pub just_departed: usize,
+}
+
+impl Lineage {
+    /// Where it stands in a stored request.
+    pub const FIELD: &str = "replan";
+
+    pub fn take_from(document: &mut Value) -> Option<Self> {
+        serde_json::from_value(document.as_object_mut()?.remove(Self::FIELD)?).ok()
+    }
+}
+
+/// The warnings from making a replan's instance. Formats up to 3 have only the messages.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct StoredWarnings {
+    warnings: Vec<String>,
+    warning_details: Vec<Warning>,
+}
+
+impl StoredWarnings {
+    pub fn new(warnings: &[Warning]) -> Self {
+        Self { warnings: Warning::messages(warnings), warning_details: warnings.to_vec() }
+    }
+
+    pub fn restore(&self) -> Vec<Warning> {
+        Warning::restore(&self.warnings, self.warning_details.clone())
+    }
+}

@@ -1,0 +1,152 @@
+//! The stored form of a result. A front of large schedules must be written within the run's time limit, so solutions
+//! are kept as numbers, and only given their names and dates when they are asked for.
+
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::{Estimate, RunResult, Values};
+use crate::model::{During, Holding, Piece, Resolution, Schedule, Seat, Shop, Time};
+use crate::run::request::Request;
+use crate::simulation::JobForecast;
+use crate::solvers::{self, Conclusion, Control, Task};
+
+/// Raised when the stored form changes. Every earlier version stays readable.
+pub const FORMAT_VERSION: i64 = 4;
+
+pub struct StoredResult {
+    /// A [`RunResult`] without its solution, in JSON.
+    pub summary: String,
+    pub recommended: usize,
+    /// Each a [`StoredSolution`] in JSON.
+    pub solutions: Vec<String>,
+    pub best: Values,
+}
+
+impl StoredResult {
+    pub fn new(request: &Request, conclusion: &Conclusion, control: &Control) -> Self {
+        let objectives = &request.task.objectives;
+        let stored =
+            |solution| serde_json::to_string(&StoredSolution::new(&request.task, solution)).expect("plain data");
+        Self {
+            solutions: conclusion.front.par_iter().map(stored).collect(),
+            summary: serde_json::to_string(&RunResult::new(request, conclusion, control)).expect("plain data"),
+            recommended: conclusion.recommended,
+            best: Values::new(objectives, &conclusion.front[conclusion.recommended].values),
+        }
+    }
+}
+
+/// The fields with defaults are those that earlier formats lack.
+#[derive(Serialize, Deserialize)]
+pub struct StoredSolution {
+    pub values: Values,
+    #[serde(default = "thousandths")]
+    ticks_per_unit: Time,
+    /// Operation, machine, start, end, setup and hold. Operations and machines are numbered as they first appear in the
+    /// instance, and times are in ticks.
+    pieces: Vec<(usize, usize, Time, Time, Time, Time)>,
+    /// One per piece, or none at all.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    seats: Vec<StoredSeat>,
+    pub estimates: Option<BTreeMap<String, Estimate>>,
+    /// With random durations, per job: its chance of being on time, and its mean completion.
+    job_forecasts: Option<Vec<(f64, f64)>>,
+    /// Likewise, its chances of keeping its deadline and its longest waits.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    rule_forecasts: Vec<(Option<f64>, Option<f64>)>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub plan_changes: Option<usize>,
+}
+
+fn thousandths() -> Time {
+    Resolution::THOUSANDTHS.0
+}
+
+/// Alternative, unit, batch, setup, and for each unit held its resource, its number, and whether during setup and work.
+#[derive(Serialize, Deserialize)]
+struct StoredSeat(Option<u16>, Option<u32>, Option<u32>, Option<(Time, Time)>, Option<Vec<(usize, u32, bool, bool)>>);
+
+impl StoredSeat {
+    fn new(shop: &Shop, seat: &Seat) -> Self {
+        let holding = |&Holding { unit, during }: &Holding| {
+            (shop.units[unit as usize].owner, shop.units[unit as usize].number, during.setup(), during.work())
+        };
+        Self(
+            seat.alternative,
+            seat.unit,
+            seat.batch,
+            seat.setup,
+            seat.held.as_ref().map(|held| held.iter().map(holding).collect()),
+        )
+    }
+
+    fn seat(&self, shop: &Shop, time: impl Fn(Time) -> Time) -> Seat {
+        let holding = |&(resource, number, setup, work): &(usize, u32, bool, bool)| {
+            let during = if !work {
+                During::Setup
+            } else if setup {
+                During::Both
+            } else {
+                During::Work
+            };
+            Holding { unit: shop.resources[resource].units.start + number, during }
+        };
+        let (setup, held) = (
+            self.3.map(|span| (time(span.0), time(span.1))),
+            self.4.as_ref().map(|held| held.iter().map(holding).collect()),
+        );
+        Seat { alternative: self.0, unit: self.1, batch: self.2, setup, held }
+    }
+}
+
+impl StoredSolution {
+    pub fn new(task: &Task, solution: &solvers::Solution) -> Self {
+        let (pieces, forecast) = (&solution.schedule.pieces, solution.forecast.as_ref());
+        let piece =
+            |piece: &Piece| (piece.operation, piece.machine, piece.start, piece.end, piece.setup, piece.not_before);
+        let has_seats = pieces.iter().any(|piece| piece.seat.is_some());
+        let jobs = forecast.map_or(&[][..], |forecast| &forecast.jobs);
+        let has_rules = jobs.iter().any(|job| job.keeps_deadline.or(job.keeps_waits).is_some());
+        Self {
+            values: Values::new(&task.objectives, &solution.values),
+            ticks_per_unit: task.shop.resolution.0,
+            plan_changes: solution.plan_changes,
+            pieces: pieces.iter().map(piece).collect(),
+            seats: pieces.iter().filter(|_| has_seats).map(|piece| StoredSeat::new(&task.shop, piece.seat())).collect(),
+            estimates: forecast.map(|forecast| Estimate::by_objective(&task.objectives, forecast)),
+            job_forecasts: forecast.map(|_| jobs.iter().map(|job| (job.on_time, job.completion)).collect()),
+            rule_forecasts: jobs
+                .iter()
+                .filter(|_| has_rules)
+                .map(|job| (job.keeps_deadline, job.keeps_waits))
+                .collect(),
+        }
+    }
+
+    /// That in which its instance was read.
+    pub fn resolution(&self) -> Resolution {
+        Resolution(self.ticks_per_unit)
+    }
+
+    /// In the shop's resolution.
+    pub fn schedule(&self, shop: &Shop) -> Schedule {
+        let time =
+            |time: Time| (i128::from(time) * i128::from(shop.resolution.0) / i128::from(self.ticks_per_unit)) as Time;
+        let piece = |(index, &(operation, machine, start, end, setup, not_before))| {
+            let [start, end, setup, not_before] = [start, end, setup, not_before].map(time);
+            let seat = self.seats.get::<usize>(index).and_then(|stored| stored.seat(shop, time).boxed());
+            Piece { operation, machine, start, end, setup, not_before, seat }
+        };
+        Schedule { pieces: self.pieces.iter().enumerate().map(piece).collect() }
+    }
+
+    pub fn job_forecasts(&self) -> Option<Vec<JobForecast>> {
+        let job = |(index, &(on_time, completion))| {
+            let (keeps_deadline, keeps_waits) = self.rule_forecasts.get::<usize>(index).copied().unwrap_or_default();
+            JobForecast { on_time, completion, keeps_deadline, keeps_waits }
+        };
+        Some(self.job_forecasts.as_ref()?.iter().enumerate().map(job).collect())
+    }
+}

@@ -1,0 +1,74 @@
+//! One row of a schedule, as clients write it.
+
+use crate::instance::{AssignmentSpec, MOST_OPERATIONS, assignment, assignment_spec};
+use crate::json::schema::{Kind, Shape, optional, required};
+use crate::json::{Count, Metadata, Name, TimeValue, json_object};
+use crate::model::{Piece, Shop};
+
+pub const ROWS: Kind = Kind::List { of: &Kind::Object(&ROW), least: 0, most: 2 * MOST_OPERATIONS };
+
+const ROW: Shape = Shape {
+    name: "OperationIn",
+    fields: &[
+        required("job", Kind::Name, "the job's id"),
+        optional(
+            "operation",
+            Kind::Integer { least: 0, most: MOST_OPERATIONS as i128 },
+            "the position in the job, from 0",
+        ),
+        optional("operation_id", Kind::Name, "names the operation; it counts before `operation`"),
+        optional("machine", Kind::Name, "may be left out where the operation has one machine"),
+        optional("start", Kind::Time, "when it starts"),
+        optional("end", Kind::Time, "when it ends; default: after its duration"),
+        optional("not_before", Kind::Time, "its hold"),
+        optional("start_at", Kind::Time, "used when `start` is absent"),
+        optional("end_at", Kind::Time, "used when `end` is absent"),
+        optional("not_before_at", Kind::Time, "used when `not_before` is absent"),
+        optional("setup", Kind::Time, "accepted as a result gives it; derived anew"),
+        assignment::SETUP_START,
+        assignment::SETUP_END,
+        optional("setup_start_at", Kind::Time, "used when `setup_start` is absent"),
+        optional("setup_end_at", Kind::Time, "used when `setup_end` is absent"),
+        assignment::UNIT,
+        assignment::BATCH,
+        assignment::ALTERNATIVE,
+        assignment::RESOURCES,
+        assignment::METADATA,
+    ],
+};
+
+json_object! {
+    pub struct RowSpec {
+        pub job: Name,
+        pub operation: Option<Count>,
+        pub operation_id: Option<Name>,
+        pub machine: Option<Name>,
+        pub start: Option<TimeValue>,
+        pub end: Option<TimeValue>,
+        pub setup: Option<TimeValue>,
+        pub not_before: Option<TimeValue>,
+        pub start_at: Option<TimeValue>,
+        pub end_at: Option<TimeValue>,
+        pub not_before_at: Option<TimeValue>,
+        pub setup_start_at: Option<TimeValue>,
+        pub setup_end_at: Option<TimeValue>,
+        pub assignment: AssignmentSpec as inline,
+        pub metadata: Option<Metadata>,
+    }
+}
+
+impl RowSpec {
+    pub fn of(shop: &Shop, piece: &Piece) -> Self {
+        let time = |time| TimeValue::of(time, shop.resolution);
+        Self {
+            job: shop.job_of(piece.operation).id.as_str().into(),
+            operation: Some(Count(shop.position(piece.operation) as f64)),
+            machine: Some(shop.machines[piece.machine].id.as_str().into()),
+            start: Some(time(piece.start)),
+            end: Some(time(piece.end)),
+            not_before: (piece.not_before > 0).then(|| time(piece.not_before)),
+            assignment: assignment_spec(shop, piece.seat()),
+            ..Self::default()
+        }
+    }
+}

@@ -1,0 +1,58 @@
+//! Ruin and recreate (Schrimpf and others 2000): a few jobs that compete are lifted, and go back one by one into the
+//! gaps that are left.
+
+use rand::RngExt;
+use rand::seq::{IndexedRandom, SliceRandom};
+use smallvec::SmallVec;
+
+use super::focus::{Scene, blocker};
+use crate::solvers::timetable::Wish;
+
+const MOST_RIVALS: usize = 5;
+
+/// `takers` has, per material, the operations that consume it.
+pub fn reinsert(scene: &mut Scene, takers: &[Vec<u32>]) -> Option<()> {
+    let (shop, own) = (scene.context.shop, scene.operation);
+    let mut lifted: SmallVec<[u32; 8]> = SmallVec::from_slice(&[own]);
+    for _ in 0..scene.random.random_range(1..=MOST_RIVALS) {
+        let near = *lifted.choose(scene.random)?;
+        let rival = match scene.random.random_range(0..6) {
+            0 => blocker(scene.board, near),
+            1 | 2 if !shop.operations[own as usize].consumes.is_empty() => earlier_taker(scene, takers),
+            3 | 4 => scene.most_patient(own),
+            _ => {
+                let places = *[-4, -3, -2, -2, -1, -1, 1, 2].choose(scene.random)?;
+                scene.neighbour(near, places)
+            }
+        };
+        let is_new = |&rival: &u32| {
+            lifted.iter().all(|&it| shop.operations[it as usize].job != shop.operations[rival as usize].job)
+        };
+        lifted.extend(rival.filter(is_new).filter(|&rival| scene.is_free(rival)));
+    }
+    let keeps_first = usize::from(scene.random.random_ratio(2, 3));
+    lifted[keeps_first..].shuffle(scene.random);
+    for (&operation, turn) in lifted.iter().zip(0..) {
+        let route = shop.job_of(operation as usize).operations.start as u32;
+        let first = if scene.random.random() {
+            operation
+        } else {
+            scene.random.random_range(route.max(operation.saturating_sub(4))..=operation)
+        };
+        for operation in scene.rest_of_job(first) {
+            let any_mode = scene.random.random_ratio(9, 10);
+            scene.board.leave_batch(operation);
+            scene.board.reposition(operation, Wish { gap_turn: Some(turn), any_mode, ..Wish::default() });
+        }
+    }
+    Some(())
+}
+
+/// Of a few operations that take the same material, the last that starts before this one.
+fn earlier_taker(scene: &mut Scene, takers: &[Vec<u32>]) -> Option<u32> {
+    let &(material, _) = scene.context.shop.operations[scene.operation as usize].consumes.choose(scene.random)?;
+    let (supplied, start) = (&scene.context.shop.materials[material], scene.start(scene.operation));
+    let receipt = supplied.supplied[supplied.period(start)].0;
+    let sample: SmallVec<[u32; 8]> = (0..8).filter_map(|_| takers[material].choose(scene.random).copied()).collect();
+    sample.into_iter().filter(|&taker| scene.start(taker) < receipt).max_by_key(|&taker| scene.start(taker))
+}

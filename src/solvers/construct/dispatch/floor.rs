@@ -1,0 +1,301 @@
+//! Dispatching in job and open shops, as a simulation of the floor from event to event. Work that is on the board
+//! already stands as reservations, and other work is only started where it fits between them.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeSet, BinaryHeap};
+
+use super::rules::{Priority, Waiting};
+use crate::model::{Family, Feature, Shop, ShopKind, Time};
+use crate::schedule::timing::setup_after;
+use crate::solvers::timetable::{Board, Members, State};
+
+/// A machine whose most urgent work cannot begin tries so much other work before it waits.
+const MOST_DEFERRALS: usize = 8;
+/// How far down its queue a batch machine looks for work to fill a batch with.
+const BATCH_WINDOW: usize = 400;
+
+/// Plans all work by the priority, or with `latest_starts` only that which has one, and by it. `None` if `stopped`.
+pub fn fill<'a>(
+    board: Board<'a>,
+    priority: &dyn Priority,
+    latest_starts: Option<&[Option<Time>]>,
+    stopped: &impl Fn() -> bool,
+) -> Option<Board<'a>> {
+    let shop = board.shop;
+    let is_contested = shop.is_factory()
+        || shop.has(Feature::Uninterruptible)
+        || board.spots.iter().any(|it| it.state == State::Placed);
+    let floor = Floor {
+        shop,
+        board,
+        priority,
+        latest_starts,
+        is_contested,
+        events: BinaryHeap::new(),
+        queues: vec![BTreeSet::new(); shop.machines.len()],
+        decisions: vec![None; shop.machines.len()],
+        units: shop.initial_families().map(|family| (0, family)).collect(),
+        ready: Vec::new(),
+        unmet: (0..shop.operations.len()).map(|operation| shop.predecessors.of(operation).len()).collect(),
+        jobs: (0..shop.jobs.len()).map(|job| Progress::new(shop, job)).collect(),
+    };
+    floor.run(stopped)
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Event {
+    Arrival { step: u32 },
+    Decision { machine: usize },
+}
+
+struct Progress {
+    operations_left: usize,
+    work_left: Time,
+    prerequisites_left: usize,
+    /// In an open shop, the end of the last operation that the floor has started.
+    busy_until: Option<Time>,
+}
+
+impl Progress {
+    fn new(shop: &Shop, index: usize) -> Self {
+        let job = &shop.jobs[index];
+        Self {
+            operations_left: job.operations.len(),
+            work_left: shop.work(index),
+            prerequisites_left: job.after.len(),
+            busy_until: None,
+        }
+    }
+}
+
+struct Floor<'a, 'b> {
+    shop: &'a Shop,
+    board: Board<'a>,
+    priority: &'b dyn Priority,
+    latest_starts: Option<&'b [Option<Time>]>,
+    /// Whether a free machine may be unable to start what waits for it.
+    is_contested: bool,
+    events: BinaryHeap<Reverse<(Time, Event)>>,
+    /// Per machine: the modes that wait for it by urgency, and the time of its next decision.
+    queues: Vec<BTreeSet<(Time, u32)>>,
+    decisions: Vec<Option<Time>>,
+    /// Per unit of a machine: the end and the family of the last load that the floor has started there.
+    units: Vec<(Time, Family)>,
+    /// Operations that wait for nothing unplanned any more, and per operation how many it still does.
+    ready: Vec<usize>,
+    unmet: Vec<usize>,
+    jobs: Vec<Progress>,
+}
+
+impl<'a> Floor<'a, '_> {
+    fn run(mut self, stopped: &impl Fn() -> bool) -> Option<Board<'a>> {
+        let shop = self.shop;
+        (0..shop.jobs.len()).filter(|&job| shop.jobs[job].after.is_empty()).for_each(|job| self.open_job(job));
+        for handled in 1u64.. {
+            if handled.is_multiple_of(1024) && stopped() {
+                return None;
+            }
+            if let Some(operation) = self.ready.pop() {
+                self.release(operation)?;
+                continue;
+            }
+            match self.events.pop() {
+                Some(Reverse((time, Event::Arrival { step }))) => self.arrive(step, time)?,
+                Some(Reverse((time, Event::Decision { machine }))) if self.decisions[machine] == Some(time) => {
+                    self.decide(machine, time)?
+                }
+                Some(_) => {}
+                None => break,
+            }
+        }
+        Some(self.board)
+    }
+
+    fn open_job(&mut self, job: usize) {
+        self.ready.extend(self.shop.jobs[job].operations.clone().filter(|&it| self.shop.predecessors.none(it)));
+    }
+
+    fn is_planned(&self, operation: usize) -> bool {
+        self.board.spots[operation].state != State::Unplanned
+    }
+
+    fn release(&mut self, operation: usize) -> Option<()> {
+        if self.is_planned(operation) {
+            self.pass(operation);
+        } else if self.shop.operations[operation].max_wait.is_some() {
+            // It cannot queue, so it gets its place together with the work before it.
+            let (members, arrival) = ([operation as u32], self.arrival(operation));
+            self.board
+                .add(&members, self.board.offer(&members, true, arrival)?, arrival)
+                .then(|| self.pass(operation))?;
+        } else if self.latest_starts.is_none_or(|latest| latest[operation].is_some()) {
+            let arrival = self.arrival(operation);
+            let arrivals =
+                self.shop.operations[operation].modes.clone().map(|step| Event::Arrival { step: step as u32 });
+            self.events.extend(arrivals.map(|event| Reverse((arrival, event))));
+        }
+        Some(())
+    }
+
+    fn arrival(&self, index: usize) -> Time {
+        let operation = &self.shop.operations[index];
+        let free = self.jobs[operation.job].busy_until.map_or(0, |end| end + operation.transfer);
+        self.board.arrival(index).max(self.board.supplied_at(index)).max(free)
+    }
+
+    fn work(&self, step: u32) -> Waiting {
+        let mode = &self.shop.modes[step as usize];
+        let job = self.shop.operations[mode.operation].job;
+        Waiting {
+            job,
+            operation: mode.operation,
+            duration: mode.duration,
+            remaining: self.jobs[job].work_left.max(mode.duration),
+        }
+    }
+
+    fn arrive(&mut self, step: u32, time: Time) -> Option<()> {
+        let mode = &self.shop.modes[step as usize];
+        if self.is_planned(mode.operation) {
+            return Some(());
+        }
+        if !mode.occupies {
+            return self.start(&[step], time).map(drop);
+        }
+        let latest_start = self.latest_starts.and_then(|latest| latest[mode.operation]);
+        let place = latest_start.unwrap_or_else(|| self.priority.on_arrival(self.work(step)));
+        self.queues[mode.machine].insert((place, step));
+        self.wake(mode.machine, time);
+        Some(())
+    }
+
+    /// The end and the family of the last load on the machine's unit that is free first.
+    fn freest(&self, machine: usize) -> (Time, Family) {
+        self.shop.units_of(machine).map(|unit| self.units[unit as usize]).min().unwrap_or_default()
+    }
+
+    fn wake(&mut self, machine: usize, time: Time) {
+        let time = self.shop.machines[machine].run(time.max(self.freest(machine).0), 1).0;
+        if self.decisions[machine].is_none_or(|planned| time < planned) && !self.queues[machine].is_empty() {
+            self.decisions[machine] = Some(time);
+            self.events.push(Reverse((time, Event::Decision { machine })));
+        }
+    }
+
+    fn decide(&mut self, machine: usize, time: Time) -> Option<()> {
+        self.decisions[machine] = None;
+        let (free, family) = self.freest(machine);
+        let mut next_decision = Time::MAX;
+        for _ in 0..MOST_DEFERRALS {
+            let urgent = (free <= time).then(|| self.most_urgent(machine, family, time)).flatten();
+            let Some(entry) = urgent.filter(|entry| self.queues[machine].remove(entry)) else {
+                next_decision = time;
+                break;
+            };
+            let batch = self.batch_around(entry.1, time);
+            let mut retry = self.start(&batch, time)?;
+            if retry.is_some() && batch.len() > 1 {
+                retry = self.start(&batch[..1], time)?;
+            }
+            next_decision = next_decision.min(retry.unwrap_or(time));
+            match retry {
+                Some(retry) => self.events.push(Reverse((retry, Event::Arrival { step: entry.1 }))),
+                None => break,
+            }
+        }
+        self.wake(machine, next_decision);
+        Some(())
+    }
+
+    /// Also drops what has been done elsewhere, and sends back what its job or its material is not there for.
+    fn most_urgent(&mut self, machine: usize, family: Family, time: Time) -> Option<(Time, u32)> {
+        let (mut best, mut present, mut absent) = (None::<(f64, (Time, u32))>, 0, Vec::new());
+        let may_be_away = self.is_contested || self.shop.kind == ShopKind::Open;
+        for &(place, step) in &self.queues[machine] {
+            let mode = &self.shop.modes[step as usize];
+            if self.is_planned(mode.operation) || (may_be_away && self.arrival(mode.operation) > time) {
+                absent.push((place, step));
+                continue;
+            }
+            let urgency = self.priority.now(self.work(step), place, time, setup_after(self.shop, family, mode));
+            best = best.filter(|best| best.0 <= urgency).or(Some((urgency, (place, step))));
+            present += 1;
+            if present == self.priority.window() {
+                break;
+            }
+        }
+        for (place, step) in absent {
+            self.queues[machine].remove(&(place, step));
+            let operation = self.shop.modes[step as usize].operation;
+            if !self.is_planned(operation) {
+                self.events.push(Reverse((self.arrival(operation), Event::Arrival { step })));
+            }
+        }
+        best.map(|best| best.1)
+    }
+
+    /// The step, and on a batch machine the most urgent others of its family that fit beside it.
+    fn batch_around(&self, first: u32, time: Time) -> Members {
+        let (shop, mut batch) = (self.shop, Members::from_slice(&[first]));
+        let (mode, operation) = (&shop.modes[first as usize], |step: u32| shop.modes[step as usize].operation);
+        let Some(mut room) = shop.machines[mode.machine].batch_size else { return batch };
+        room -= shop.operations[mode.operation].size;
+        for &(_, step) in self.queues[mode.machine].iter().take(BATCH_WINDOW) {
+            let other = &shop.operations[operation(step)];
+            // An open shop's job can be in one place only.
+            let clashes = |&member: &u32| {
+                operation(member) == operation(step)
+                    || (shop.kind == ShopKind::Open && shop.operations[operation(member)].job == other.job)
+            };
+            let fits = other.family == shop.operations[mode.operation].family && other.size <= room;
+            if fits
+                && !self.is_planned(operation(step))
+                && !batch.iter().any(clashes)
+                && self.arrival(operation(step)) <= time
+            {
+                batch.push(step);
+                room -= other.size;
+            }
+        }
+        batch
+    }
+
+    /// Starts a load, in whichever mode ends it soonest, or says when to try again. `None` if the board fails.
+    fn start(&mut self, steps: &[u32], time: Time) -> Option<Option<Time>> {
+        let (shop, members) = (self.shop, self.board.prefer(steps));
+        let Some(offer) = self.board.offer(&members, true, time) else { return Some(Some(time + 1)) };
+        let (mode, unit, end) = (&shop.modes[offer.steps[0] as usize], offer.unit as usize, offer.end());
+        if self.is_contested && offer.begins() > time {
+            return Some(Some(offer.begins()));
+        }
+        if mode.occupies && !shop.machines[mode.machine].is_unlimited {
+            self.units[unit] = (end.max(self.units[unit].0), shop.operations[mode.operation].family);
+        }
+        self.board.add(&members, offer, time).then_some(())?;
+        for operation in members.into_iter().map(|member| member as usize) {
+            let job = &mut self.jobs[shop.operations[operation].job];
+            job.busy_until = job.busy_until.max(Some(end).filter(|_| shop.kind == ShopKind::Open));
+            self.pass(operation);
+        }
+        Some(None)
+    }
+
+    /// Lets what waits for a planned operation go on.
+    fn pass(&mut self, operation: usize) {
+        let (shop, job) = (self.shop, self.shop.operations[operation].job);
+        let progress = &mut self.jobs[job];
+        (progress.operations_left, progress.work_left) =
+            (progress.operations_left - 1, progress.work_left - shop.shortest(operation));
+        for next in shop.successors.of(operation) {
+            self.unmet[next] -= 1;
+            self.ready.extend((self.unmet[next] == 0).then_some(next));
+        }
+        let is_complete = self.jobs[job].operations_left == 0;
+        for &follower in shop.jobs[job].followers.iter().filter(|_| is_complete) {
+            self.jobs[follower].prerequisites_left -= 1;
+            if self.jobs[follower].prerequisites_left == 0 {
+                self.open_job(follower);
+            }
+        }
+    }
+}

@@ -1,0 +1,93 @@
+//! Priority rules: whenever a machine is free, it takes the most urgent of the work that waits for it.
+
+mod floor;
+mod permutation;
+mod reservations;
+mod rules;
+
+use rayon::prelude::*;
+
+use self::reservations::latest_starts;
+pub use self::reservations::reserve;
+use self::rules::Urgency;
+pub use self::rules::{Priority, Rule, Waiting};
+use super::warm_start;
+use crate::model::{Feature, Plan, Shop, ShopKind, Time};
+use crate::schedule::{Timer, earliest_times};
+use crate::simulation::{Scenarios, Stream, affordable_replications, forecast};
+use crate::solvers::timetable::Board;
+use crate::solvers::{Answer, Control, Found, Parameter, StopReason, Task};
+
+const RULE: Parameter = Parameter::choice(
+    "rule",
+    &["best", "spt", "edd", "most_work_remaining", "critical_ratio", "atc"],
+    "The priority rule; `best` tries them all",
+);
+pub const PARAMETERS: &[Parameter] = &[RULE];
+
+pub fn solve(task: &Task, control: &Control) -> Found {
+    let rules = Rule::named(task.parameters.choice(&RULE)).map_or(Rule::ALL.to_vec(), |rule| vec![rule]);
+    let plans = plans(&task.shop, &rules, control);
+    let closest =
+        plans.iter().map(|(_, plan)| plan).min_by_key(|plan| Timer::outcome(&task.shop, plan).overrun).cloned();
+    let (rules, mut candidates): (Vec<Rule>, Vec<_>) =
+        plans.into_iter().filter_map(|(rule, plan)| Some((rule, task.candidate(plan)?))).unzip();
+    if task.shop.is_random() && candidates.len() > 1 && !control.stopped() {
+        let plans: Vec<&Plan> = candidates
+            .iter()
+            .filter_map(|found| if let Answer::Plan(plan) = &found.answer { Some(plan) } else { None })
+            .collect();
+        let scenarios = Scenarios::for_plans(&task.shop, task.seed, Stream::Search, &plans);
+        let replications = affordable_replications(&scenarios, plans.len(), 20_000_000);
+        let forecasts = forecast(&scenarios, &plans, &task.objectives, task.risk, replications, &|| control.stopped());
+        control.count(0, forecasts.iter().map(|it| it.replications() as u64).sum());
+        for (candidate, forecast) in candidates.iter_mut().zip(forecasts) {
+            let estimates = forecast.estimates.iter().zip(&task.objectives);
+            candidate.values = estimates.map(|(estimate, goal)| estimate.value - goal.baseline(&task.shop)).collect();
+        }
+    }
+    let named = |values: &[f64]| -> serde_json::Map<_, _> {
+        task.objectives
+            .iter()
+            .zip(values)
+            .map(|(goal, &value)| (goal.name().into(), goal.reported(&task.shop, value).into()))
+            .collect()
+    };
+    let by_rule: serde_json::Map<_, _> =
+        rules.iter().zip(&candidates).map(|(rule, found)| (rule.name().into(), named(&found.values).into())).collect();
+    Found { closest, ..Found::new(candidates, StopReason::Completed) }.with("rules", by_rule)
+}
+
+/// Each rule's plan, but for those that the run's end cuts off. A plan may break a hard rule. If all do, and jobs have
+/// deadlines, two of them try again with those jobs planned first.
+pub fn plans(shop: &Shop, rules: &[Rule], control: &Control) -> Vec<(Rule, Plan)> {
+    let stopped = || control.stopped();
+    let by_rule = |rule: Rule, with_deadlines: bool| {
+        let urgency = Urgency::new(shop, rule);
+        control.count(1, 0);
+        let plan = match shop.kind {
+            ShopKind::Flow => permutation::dispatch(shop, &urgency, with_deadlines, &stopped),
+            _ => on_floor(reserve(shop, with_deadlines, &stopped)?, &urgency, &stopped),
+        };
+        Some((rule, plan?))
+    };
+    let mut plans: Vec<(Rule, Plan)> = rules.par_iter().filter_map(|&rule| by_rule(rule, false)).collect();
+    if shop.has(Feature::Deadlines) && plans.iter().all(|(_, plan)| Timer::outcome(shop, plan).overrun > 0) {
+        // The reserved jobs decide whether that helps, and they are the same for all rules.
+        plans.par_extend(rules.par_iter().take(2).filter_map(|&rule| by_rule(rule, true)));
+    }
+    plans
+}
+
+/// The plan that a priority makes around the reserved work of a job or open shop.
+pub fn on_floor(reserved: Board, priority: &dyn Priority, stopped: &impl Fn() -> bool) -> Option<Plan> {
+    Some(floor::fill(reserved, priority, None, stopped)?.plan())
+}
+
+/// A plan in about the time of one sort, whatever the shop.
+pub fn any_plan(shop: &Shop) -> Plan {
+    let (heads, latest) = (earliest_times(shop).heads, latest_starts(shop, false));
+    let last_fixed = shop.operations.iter().filter_map(|operation| Some(operation.fixed?.end)).max().unwrap_or(0);
+    let start = |free: usize| if latest[free].is_some() { heads[free] } else { heads[free] + last_fixed + 1 };
+    warm_start::seated(shop, warm_start::plan_in_order(shop, &[], start), &[], Time::MAX / 2)
+}

@@ -1,0 +1,135 @@
+//! Turns an earlier schedule into plans for today's shop.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use crate::model::{Piece, Plan, Schedule, Shop, ShopKind, Time};
+use crate::schedule::{book, booked, check, earliest_times, job_order, job_order_as_scheduled, plan_of};
+use crate::solvers::timetable::Board;
+
+/// Plans that keep the schedule's machines and orders: with new work at the end, and with new work as early as may be.
+/// Each keeps the schedule's holds.
+pub fn plans(shop: &Shop, earlier: &[Piece]) -> Vec<Plan> {
+    if earlier.is_empty() {
+        return Vec::new();
+    }
+    let heads = earliest_times(shop).heads;
+    let mut plans = vec![plan_in_order(shop, earlier, |_| Time::MAX), plan_in_order(shop, earlier, |new| heads[new])];
+    plans.extend((earlier.len() == heads.len()).then(|| as_listed(shop, earlier, plans[0].clone())));
+    plans.dedup();
+    let mut plans: Vec<Plan> = plans.into_iter().map(|plan| seated(shop, plan, earlier, 0)).collect();
+    if shop.is_factory() && earlier.len() == heads.len() {
+        let schedule = Schedule { pieces: earlier.to_vec() };
+        plans.extend(check(shop, &schedule).is_empty().then(|| plan_as_scheduled(shop, &schedule)));
+    }
+    plans
+}
+
+/// An order of steps as a plan for a factory: with units, batches and the holds for longest waits. Work keeps close to
+/// its `earlier` piece, or else takes a gap from about `near` on.
+pub fn seated(shop: &Shop, plan: Plan, earlier: &[Piece], near: Time) -> Plan {
+    let on_board =
+        (shop.is_factory() && shop.kind != ShopKind::Flow).then(|| Board::following(shop, &plan, earlier, near));
+    on_board.flatten().unwrap_or_else(|| booked(shop, plan))
+}
+
+/// The plan that a schedule follows, if it has passed the checker and splits no operation.
+pub fn plan_as_scheduled(shop: &Shop, schedule: &Schedule) -> Plan {
+    if shop.is_factory() && shop.kind != ShopKind::Flow {
+        return plan_of(shop, schedule);
+    }
+    let mut plan = plan_in_order(shop, &schedule.pieces, |_| 0);
+    if let Some(jobs) = (shop.kind == ShopKind::Flow).then(|| job_order_as_scheduled(shop, &schedule.pieces)).flatten()
+    {
+        let mut places = vec![0; jobs.len()];
+        jobs.into_iter().enumerate().for_each(|(place, job)| places[job] = place);
+        plan.steps.sort_by_key(|&step| places[shop.operations[shop.modes[step as usize].operation].job]);
+    }
+    schedule.pieces.iter().filter(|_| shop.is_factory()).for_each(|piece| book(shop, &mut plan, piece, false));
+    plan
+}
+
+/// The plan in the order of the rows. Times alone do not always tell where a flow shop's skipped steps stood.
+fn as_listed(shop: &Shop, rows: &[Piece], mut plan: Plan) -> Plan {
+    let (mut ranks, mut modes) = (vec![(0, 0); rows.len()], vec![0; rows.len()]);
+    rows.iter().zip(0..).for_each(|(row, rank)| ranks[row.operation] = (rank, 0));
+    plan.steps.iter().for_each(|&step| modes[shop.modes[step as usize].operation] = step);
+    let order = if shop.kind == ShopKind::Flow { flow_order(shop, &[], &ranks, &[]) } else { list_order(shop, &ranks) };
+    plan.steps = order.into_iter().map(|operation| modes[operation]).collect();
+    plan
+}
+
+/// Follows fixed starts, then `earlier`, then `start_of_new`, as far as routes and `after` allow.
+pub fn plan_in_order(shop: &Shop, earlier: &[Piece], start_of_new: impl Fn(usize) -> Time) -> Plan {
+    let fastest = |operation: usize| {
+        shop.operations[operation].modes.clone().min_by_key(|&mode| shop.modes[mode].duration).unwrap_or(0)
+    };
+    let operations = 0..shop.operations.len();
+    let mut modes: Vec<usize> = operations.clone().map(fastest).collect();
+    let mut times: Vec<(Time, Time)> = operations.map(|new| (start_of_new(new), Time::MAX)).collect();
+    let mut holds = vec![0; times.len()];
+    for piece in earlier.iter().rev() {
+        modes[piece.operation] = piece.step(shop).map_or(modes[piece.operation], |step| step as usize);
+        // Of a batch the longest member goes first, so that the others find room in it.
+        let shortfall = if piece.seat().batch.is_some() { shop.modes[modes[piece.operation]].duration - 1 } else { 0 };
+        times[piece.operation] = (piece.start, piece.end - shortfall);
+        holds[piece.operation] = piece.not_before;
+    }
+    for (index, operation) in shop.operations.iter().enumerate() {
+        match operation.fixed {
+            // Work that began at `now` itself also goes before all that has not.
+            Some(fixed) if fixed.has_started() && fixed.start == shop.now => {
+                (times[index], holds[index]) = ((shop.now, Time::MIN + fixed.end), 0)
+            }
+            Some(fixed) => (times[index], holds[index]) = ((fixed.start, fixed.end), 0),
+            None if times[index].0 < shop.now => times[index] = (shop.now, times[index].0 - shop.now),
+            None => {}
+        }
+    }
+    let order = match shop.kind {
+        ShopKind::Flow => flow_order(shop, &modes, &times, earlier),
+        _ => list_order(shop, &times),
+    };
+    holds.truncate(if holds.iter().any(|&hold| hold > 0) { holds.len() } else { 0 });
+    Plan { steps: order.into_iter().map(|operation| modes[operation] as u32).collect(), holds, ..Plan::default() }
+}
+
+fn flow_order(shop: &Shop, modes: &[usize], times: &[(Time, Time)], earlier: &[Piece]) -> Vec<usize> {
+    let key = |job: usize| times[shop.jobs[job].operations.start].0;
+    let fixed = crate::schedule::fixed_pieces(shop);
+    let free = earlier.iter().filter(|piece| shop.operations[piece.operation].fixed.is_none());
+    let free = free.map(|piece| Piece { machine: shop.modes[modes[piece.operation]].machine, ..piece.clone() });
+    let all: Vec<Piece> = fixed.iter().cloned().chain(free).collect();
+    let jobs = job_order(shop, &all, key).or_else(|_| job_order(shop, &fixed, key));
+    let jobs = jobs.unwrap_or_else(|_| shop.jobs_in_precedence());
+    jobs.into_iter().flat_map(|job| shop.jobs[job].operations.clone()).collect()
+}
+
+/// By `times`, as far as routes and `after` allow.
+pub(super) fn list_order(shop: &Shop, times: &[(Time, Time)]) -> Vec<usize> {
+    let entry = |operation: usize| Reverse((times[operation], operation));
+    let openers = |job: usize| shop.jobs[job].operations.clone().filter(|&it| shop.predecessors.none(it)).map(entry);
+    let mut unmet: Vec<usize> = (0..times.len()).map(|operation| shop.predecessors.of(operation).len()).collect();
+    let mut waiting: Vec<usize> = shop.jobs.iter().map(|job| job.after.len()).collect();
+    let mut left: Vec<usize> = shop.jobs.iter().map(|job| job.operations.len()).collect();
+    let mut ready: BinaryHeap<_> = (0..shop.jobs.len()).filter(|&job| waiting[job] == 0).flat_map(openers).collect();
+    let mut order = Vec::with_capacity(times.len());
+    while let Some(Reverse((_, operation))) = ready.pop() {
+        order.push(operation);
+        let job = shop.operations[operation].job;
+        left[job] -= 1;
+        if left[job] == 0 {
+            for &follower in &shop.jobs[job].followers {
+                waiting[follower] -= 1;
+                if waiting[follower] == 0 {
+                    ready.extend(openers(follower));
+                }
+            }
+        }
+        for next in shop.successors.of(operation) {
+            unmet[next] -= 1;
+            ready.extend((unmet[next] == 0).then(|| entry(next)));
+        }
+    }
+    order
+}
