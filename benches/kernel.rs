@@ -31,21 +31,25 @@ fn main() {
                 (0..jobs * machines).map(|at| (at % machines * 100) as i64 + random.random_range(0..300)).collect();
             plan_in_order(&shop, &[], |operation| keys[operation])
         };
-        let plans: Vec<Plan> = (0..PLANS).map(|_| random_plan()).collect();
+        let plans: Vec<ActivityList> = (0..PLANS).map(|_| random_plan()).collect();
         let cells = jobs * machines * REPLICATIONS;
 
         let simulate = || {
-            let (scenarios, mut tallies) =
-                (Scenarios::new(&shop, 1, Stream::Search, REPLICATIONS), vec![Tally::default(); PLANS]);
-            let mut requests: Vec<_> =
-                plans.iter().zip(&mut tallies).map(|(plan, tally)| (plan, tally, REPLICATIONS)).collect();
+            let scenarios = Scenarios::new(&shop, 1, Stream::Search, REPLICATIONS);
+            let mut cost_samples = vec![CostSample::default(); PLANS];
+            let mut requests: Vec<_> = plans
+                .iter()
+                .zip(&mut cost_samples)
+                .map(|(plan, cost_sample)| (plan, cost_sample, REPLICATIONS))
+                .collect();
             replicate(&scenarios, Objective::EarlinessTardiness, &mut requests, &|| false);
-            tallies
+            cost_samples
         };
         let pools = [1, 2].map(|threads| ThreadPoolBuilder::new().num_threads(threads).build().expect("a thread pool"));
 
         // The three take turns, and each keeps its best time, so that a busy spell of the machine favours none.
-        let (began, [mut scalar, mut one, mut two]) = (Instant::now(), [f64::INFINITY; 3]);
+        let began = Instant::now();
+        let [mut scalar, mut one, mut two] = [f64::INFINITY; 3];
         while began.elapsed().as_secs_f64() < SECONDS_PER_SHOP {
             scalar =
                 scalar.min(nanoseconds(20 * cells, || sample_as_it_goes(&shop, &plans[..20], REPLICATIONS, random)));

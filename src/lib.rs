@@ -29,8 +29,8 @@ pub use cli::main;
 pub mod bench {
     pub use crate::instance::generate::stochastic_job_shop;
     pub use crate::instance::read_document;
-    pub use crate::model::{Objective, Plan};
+    pub use crate::model::{ActivityList, Objective};
     pub use crate::simulation::reference::sample_as_it_goes;
-    pub use crate::simulation::{Scenarios, Stream, Tally, random, replicate};
+    pub use crate::simulation::{CostSample, Scenarios, Stream, random, replicate};
     pub use crate::solvers::plan_in_order;
 }

@@ -6,7 +6,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use crate::json::{At, Faults, entries};
-use crate::model::{Earlier, Piece, Seat, Time, first_pieces};
+use crate::model::{Assignment, Baseline, ScheduledOperation, Time, first_parts};
 use crate::run::planned::Planned;
 use crate::run::results::{Number, Values, stamp, units};
 use crate::run::rows::{self, Names, Strictness};
@@ -74,7 +74,7 @@ pub struct ChangedJob {
 /// An earlier plan, in the numbers and times of the later one's shop.
 #[derive(Default)]
 struct Before {
-    pieces: Vec<Piece>,
+    operations: Vec<ScheduledOperation>,
     /// The operations whose machine is gone, with its name.
     removed_machines: HashMap<usize, String>,
     values: Values,
@@ -82,7 +82,9 @@ struct Before {
 }
 
 pub fn compare(before: &Planned, after: &Planned) -> Comparison {
-    let (old, new, names) = (&before.shop, &after.shop, Names::of(&after.shop));
+    let old = &before.shop;
+    let new = &after.shop;
+    let names = Names::of(&after.shop);
     // Where both have a clock the dates count, not the numbers.
     let time = |time: Time| match old.clock.as_ref().zip(new.clock.as_ref()) {
         Some((from, to)) if (from.start, from.unit) != (to.start, to.unit) => {
@@ -93,16 +95,26 @@ pub fn compare(before: &Planned, after: &Planned) -> Comparison {
     let removed =
         old.jobs.iter().map(|job| job.id.clone()).filter(|id| !names.jobs.contains_key(id.as_str())).collect();
     let mut earlier = Before { values: before.values.clone(), removed, ..Before::default() };
-    for piece in &before.schedule.pieces {
-        let (id, position) = (old.operations[piece.operation].id.as_deref(), old.position(piece.operation));
-        let job = names.jobs.get(old.job_of(piece.operation).id.as_str());
+    for scheduled in &before.schedule.operations {
+        let id = old.operations[scheduled.operation].id.as_deref();
+        let position = old.position(scheduled.operation);
+        let job = names.jobs.get(old.job_of(scheduled.operation).id.as_str());
         let Some(operation) = job.and_then(|&job| names.operation(job, id, Some(position), true)) else { continue };
-        let (name, seat) =
-            (&old.machines[piece.machine].id, Seat { unit: piece.seat().unit, ..Seat::default() }.boxed());
+        let name = &old.machines[scheduled.machine].id;
+        let assignment = Assignment { unit: scheduled.assignment().unit, ..Assignment::default() }.boxed();
         let machine = names.machines.get(name.as_str()).copied();
         earlier.removed_machines.extend(machine.is_none().then(|| (operation, name.clone())));
-        let (machine, start, end) = (machine.unwrap_or(0), time(piece.start), time(piece.end));
-        earlier.pieces.push(Piece { operation, machine, start, end, seat, ..Piece::default() });
+        let machine = machine.unwrap_or(0);
+        let start = time(scheduled.start);
+        let end = time(scheduled.end);
+        earlier.operations.push(ScheduledOperation {
+            operation,
+            machine,
+            start,
+            end,
+            assignment,
+            ..ScheduledOperation::default()
+        });
     }
     comparison(earlier, after)
 }
@@ -118,28 +130,32 @@ pub fn compare_with_own_start(after: &Planned) -> Option<Comparison> {
     let lineage = after.lineage.clone().unwrap_or_default();
     removed.extend(lineage.departed.iter().rev().take(lineage.just_departed).rev().cloned());
     let values = Values(lineage.parent_values);
-    let is_complete = rows.schedule.pieces.iter().all(|piece| piece.end >= piece.start) && !rows.has_guessed;
+    let is_complete =
+        rows.schedule.operations.iter().all(|scheduled| scheduled.end >= scheduled.start) && !rows.has_guessed;
     let schedule = if is_complete { rows.schedule } else { crate::schedule::complete(&after.shop, rows.schedule) };
     Some(comparison(
-        Before { pieces: schedule.pieces, removed_machines: rows.removed_machines, values, removed },
+        Before { operations: schedule.operations, removed_machines: rows.removed_machines, values, removed },
         after,
     ))
 }
 
 fn comparison(before: Before, after: &Planned) -> Comparison {
     let shop = &after.shop;
-    let earlier = Earlier::new(shop, &before.pieces, &before.removed_machines.keys().copied().collect::<Vec<_>>());
-    let [old, new] = [&before.pieces, &after.schedule.pieces].map(|pieces| first_pieces(shop, pieces));
-    let placing = |piece: &Piece, machine: Option<&String>| Placing {
-        machine: machine.unwrap_or(&shop.machines[piece.machine].id).clone(),
-        unit: piece.seat().unit,
-        start: units(shop, piece.start),
-        end: units(shop, piece.end),
-        start_at: stamp(shop, piece.start),
-        end_at: stamp(shop, piece.end),
+    let baseline =
+        Baseline::new(shop, &before.operations, &before.removed_machines.keys().copied().collect::<Vec<_>>());
+    let [old, new] = [&before.operations, &after.schedule.operations].map(|operations| first_parts(shop, operations));
+    let placing = |scheduled: &ScheduledOperation, machine: Option<&String>| Placing {
+        machine: machine.unwrap_or(&shop.machines[scheduled.machine].id).clone(),
+        unit: scheduled.assignment().unit,
+        start: units(shop, scheduled.start),
+        end: units(shop, scheduled.end),
+        start_at: stamp(shop, scheduled.start),
+        end_at: stamp(shop, scheduled.end),
     };
     let changed = |index: usize| {
-        let (job, position, id) = (&shop.job_of(index).id, shop.position(index), &shop.operations[index].id);
+        let job = &shop.job_of(index).id;
+        let position = shop.position(index);
+        let id = &shop.operations[index].id;
         Some(ChangedOperation {
             id: format!("{job}/{}", id.clone().unwrap_or(position.to_string())),
             job: job.clone(),
@@ -149,11 +165,13 @@ fn comparison(before: Before, after: &Planned) -> Comparison {
             after: placing(new[index]?, None),
         })
     };
-    let operations: Vec<_> = earlier.changed_by(shop, &after.schedule).into_iter().filter_map(changed).collect();
-    let (mut ends, mut jobs, mut added) = (vec![None; shop.jobs.len()], Vec::new(), Vec::new());
-    for piece in &before.pieces {
-        let end = &mut ends[shop.operations[piece.operation].job];
-        *end = Some(piece.end).max(*end);
+    let operations: Vec<_> = baseline.changed_by(shop, &after.schedule).into_iter().filter_map(changed).collect();
+    let mut ends = vec![None; shop.jobs.len()];
+    let mut jobs = Vec::new();
+    let mut added = Vec::new();
+    for scheduled in &before.operations {
+        let end = &mut ends[shop.operations[scheduled.operation].job];
+        *end = Some(scheduled.end).max(*end);
     }
     for ((job, old), new) in shop.jobs.iter().zip(ends).zip(after.schedule.completions(shop)) {
         added.extend(old.is_none().then(|| job.id.clone()));

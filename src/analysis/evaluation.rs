@@ -67,7 +67,8 @@ pub struct Violation {
 
 /// Simulates on the current rayon pool.
 pub fn evaluate(document: &Value) -> Result<Evaluation, Faults> {
-    let (root, mut faults) = (At::root(document), Faults::default());
+    let root = At::root(document);
+    let mut faults = Faults::default();
     conform_fields(&root, EVALUATION_REQUEST.fields, &mut faults);
     if faults.stop_reading() {
         return Err(faults);
@@ -117,7 +118,7 @@ pub fn evaluate(document: &Value) -> Result<Evaluation, Faults> {
     });
     let violations: Vec<Violation> = unknown.chain(broken).take(1000).collect();
 
-    let is_whole = schedule.pieces.len() == shop.operations.len();
+    let is_whole = schedule.operations.len() == shop.operations.len();
     if shop.is_random() && !(violations.is_empty() && is_whole) {
         warnings.push(Warning::new(
             WarningCode::NotSimulated,

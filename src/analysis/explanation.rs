@@ -124,7 +124,8 @@ pub fn explain(shop: &Shop, schedule: &Schedule, job: Option<&str>) -> Result<Ex
 }
 
 fn of_job(shop: &Shop, reasons: &Reasons, index: usize) -> JobExplanation {
-    let (job, completion) = (&shop.jobs[index], reasons.completions[index]);
+    let job = &shop.jobs[index];
+    let completion = reasons.completions[index];
     let spans: Vec<(Span, Vec<usize>)> =
         reasons.spans(index).into_iter().map(|it| (it, reasons.jobs_ahead(&it))).collect();
     let alone = completion_alone(shop, index).min(completion);
@@ -209,7 +210,8 @@ fn of_shop(shop: &Shop, reasons: &Reasons) -> ShopExplanation {
     let mut totals = BTreeMap::<Subject, (Time, Time, usize, Option<usize>)>::new();
     for (job, span) in late.iter().flat_map(|&job| reasons.spans(job).into_iter().map(move |span| (job, span))) {
         let Some(subject) = span.subject.filter(|_| span.reason != Reason::Work) else { continue };
-        let (total, time) = (totals.entry(subject).or_default(), span.end - span.start);
+        let total = totals.entry(subject).or_default();
+        let time = span.end - span.start;
         total.0 = total.0.saturating_add(time);
         total.1 = total.1.saturating_add(if span.reason == Reason::Closed { time } else { 0 });
         total.2 += usize::from(total.3.replace(job) != Some(job));

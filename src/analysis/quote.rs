@@ -47,14 +47,16 @@ pub struct DelayedJob {
 
 /// Simulates on the current rayon pool.
 pub fn quote(planned: Planned, body: &Value) -> Result<Quote, Faults> {
-    let is_split = planned.schedule.pieces.len() > planned.shop.operations.len();
+    let is_split = planned.schedule.operations.len() > planned.shop.operations.len();
     let request = with_job(planned, body)?.request;
-    let (task, shop, job) = (&request.task, &request.task.shop, request.task.shop.jobs.len() - 1);
-    let planned = Schedule { pieces: task.warm_start.clone() };
+    let task = &request.task;
+    let shop = &request.task.shop;
+    let job = request.task.shop.jobs.len() - 1;
+    let planned = Schedule { operations: task.warm_start.clone() };
     let plan = (!(is_split && task.is_split())).then(|| promise(task)).flatten();
     let schedule = match &plan {
         Some(plan) => Timer::schedule(shop, plan),
-        None => Schedule { pieces: fill_gaps(shop, &planned.pieces, job) },
+        None => Schedule { operations: fill_gaps(shop, &planned.operations, job) },
     };
     let is_own = |operation: usize| shop.operations[operation].job == job;
     let has_rules =
@@ -75,10 +77,12 @@ pub fn quote(planned: Planned, body: &Value) -> Result<Quote, Faults> {
     });
     let [p50, p90, p95] = [50, 90, 95]
         .map(|percent| estimate.as_ref().map(|it| rounded((it.percentiles[percent - 1] * 1e3).round() / 1e3)));
-    let (before, after, loads) = (planned.completions(shop), schedule.completions(shop), schedule.loads());
-    let own = loads
-        .iter()
-        .flat_map(|load| load.members.iter().filter(|it| is_own(it.operation)).map(move |it| Row::new(shop, it, load)));
+    let before = planned.completions(shop);
+    let after = schedule.completions(shop);
+    let batches = schedule.batches();
+    let own = batches.iter().flat_map(|batch| {
+        batch.members.iter().filter(|it| is_own(it.operation)).map(move |it| Row::new(shop, it, batch))
+    });
     let delayed = |other: usize| DelayedJob {
         id: shop.jobs[other].id.clone(),
         before: units(shop, before[other]),

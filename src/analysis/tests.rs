@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::comparison::{compare, compare_with_own_start};
 use super::explanation::explain;
 use super::quote::quote;
-use super::utilisation::load;
+use super::utilisation::utilisation;
 use crate::simulation::random;
 use crate::testing::{Run, changes, job, list, mixed_instance, number, random_events, seeded, with, working_factory};
 
@@ -19,27 +19,27 @@ fn explanation(run: &Run, job: Option<&str>) -> Value {
 /// With any features, and half the time replanned after some events.
 fn any_run(seed: u64) -> Run {
     let instance = if seed.is_multiple_of(3) { mixed_instance(seed, 7, 3) } else { working_factory(seed, 7, 3) };
-    let (run, random) = (
-        Run::new(json!({"instance": instance, "objectives": [LATENESS], "stop": {"iterations": 30}})),
-        &mut random(seed, &[]),
-    );
+    let run = Run::new(json!({"instance": instance, "objectives": [LATENESS], "stop": {"iterations": 30}}));
+    let random = &mut random(seed, &[]);
     let now = run.now() as u32 + 2;
     if random.random() { run.replan(json!({"now": now, "events": random_events(&run, now, 2, random)})) } else { run }
 }
 
 /// Whether the rows and the instance bear out what a span of a job says.
 fn is_true(run: &Run, job: &Value, span: &Value) -> bool {
-    let (id, [from, to]) = (job["id"].as_str().unwrap(), ["start", "end"].map(|name| number(&span[name])));
+    let id = job["id"].as_str().unwrap();
+    let [from, to] = ["start", "end"].map(|name| number(&span[name]));
     let position = span["operation"].as_u64().unwrap() as usize;
-    let (row, operation) = (run.row(id, position), &job["operations"][position]);
+    let row = run.row(id, position);
+    let operation = &job["operations"][position];
     let at = |value: &Value, name: &str| value[name].as_f64().unwrap_or(f64::MIN);
     let named = list(&span["jobs"]);
     let of_job = |other: &Value| run.rows().iter().filter(|it| it["job"] == *other).collect::<Vec<_>>();
     let is_ahead = |other: &Value| at(other, "start") <= at(row, "start").max(at(row, "setup_start"));
     let holds = |row: &Value| {
-        let mut load =
+        let mut batch =
             run.rows().iter().filter(|it| *it == row || (it["batch"] == row["batch"] && !row["batch"].is_null()));
-        load.any(|member| list(&member["resources"]).iter().any(|held| held["id"] == span["resource"]))
+        batch.any(|member| list(&member["resources"]).iter().any(|held| held["id"] == span["resource"]))
     };
     let all_named = |test: &dyn Fn(&Value) -> bool| named.iter().all(|other| of_job(other).into_iter().any(test));
     let has_buffers = list(&run.instance()["machines"]).iter().any(|machine| !machine["buffer"].is_null());
@@ -88,9 +88,11 @@ proptest! {
 
     #[test]
     fn spans_cover_each_job_and_name_what_was_in_the_way(seed: u64) {
-        let (run, mut waiting) = (any_run(seed), 0.0);
+let run = any_run(seed);
+let mut waiting = 0.0;
         for (job, result) in list(&run.instance()["jobs"]).iter().zip(list(&run.solution["jobs"])) {
-            let (why, mut time) = (explanation(&run, job["id"].as_str()), job["release"].as_f64().unwrap_or(0.0));
+let why = explanation(&run, job["id"].as_str());
+let mut time = job["release"].as_f64().unwrap_or(0.0);
             let last = number(&result["completion"]).max(time);
             for span in list(&why["spans"]) {
                 prop_assert!(number(&span["start"]) == time && is_true(&run, job, span), "{span} in {why}\n{}\n{}", run.instance(), run.solution["operations"]);
@@ -107,9 +109,11 @@ proptest! {
     #[test]
     fn a_quote_harms_nobody_and_a_replan_keeps_it(seed: u64, ahead in 0..4u32) {
         let run = any_run(seed);
-        let (mut new, now) = (with(run.instance()["jobs"][0].clone(), json!({"id": "asked", "after": null})), run.now() as u32 + ahead);
+let mut new = with(run.instance()["jobs"][0].clone(), json!({"id": "asked", "after": null}));
+let now = run.now() as u32 + ahead;
         for operation in new["operations"].as_array_mut().unwrap() {
-            (operation["fixed"], operation["consumes"]) = (Value::Null, Value::Null);
+operation["fixed"] = Value::Null;
+operation["consumes"] = Value::Null;
         }
         let promised = json!(quote(run.planned(), &json!({"job": new, "now": now})).unwrap());
         for delayed in list(&promised["delayed"]) {
@@ -128,10 +132,11 @@ proptest! {
         let now = first.now() as u32 + 1;
         let next = first.replan(json!({"now": now, "change_cost": 0, "events": random_events(&first, now, 3, &mut random(seed, &[1]))}));
         let [before, after] = [&first, &next].map(Run::planned);
-        let (own, named) = (json!(compare_with_own_start(&after)), json!(compare(&before, &after)));
+let own = json!(compare_with_own_start(&after));
+let named = json!(compare(&before, &after));
         prop_assert_eq!(&own, &named);
         prop_assert_eq!(list(&own["operations"]).len(), changes(&first, &next, |row| number(&row["start"]) >= f64::from(now)));
-        let report = json!(load(&before.shop, &before.schedule, Some("PT5H")).unwrap());
+        let report = json!(utilisation(&before.shop, &before.schedule, Some("PT5H")).unwrap());
         for (own, whole) in list(&report["machines"]).iter().zip(list(&first.solution["machines"])) {
             let busy: f64 = list(&own["periods"]).iter().map(|it| number(&it["setup"]) + number(&it["working"])).sum();
             prop_assert!((busy - number(&whole["busy"])).abs() < 1e-3, "{own} {whole}");
@@ -177,7 +182,7 @@ fn days_follow_the_wall_clock() {
         Run::new(json!({"instance": {"clock": clock, "machines": [oven], "jobs": [job("A", &[("oven", 30.0)])]}}))
             .planned();
     let hours = |per| {
-        let report = json!(load(&plan.shop, &plan.schedule, per).unwrap());
+        let report = json!(utilisation(&plan.shop, &plan.schedule, per).unwrap());
         list(&report["machines"][0]["periods"])
             .iter()
             .map(|it| ["open", "working"].map(|name| number(&it[name])))
@@ -185,5 +190,5 @@ fn days_follow_the_wall_clock() {
     };
     assert_eq!(hours(None), [[4.0, 4.0], [21.0, 21.0], [24.0, 5.0]]);
     assert_eq!(hours(Some("week")), [[25.0, 25.0], [168.0, 5.0]]);
-    assert!(load(&plan.shop, &plan.schedule, Some("0")).is_err());
+    assert!(utilisation(&plan.shop, &plan.schedule, Some("0")).is_err());
 }

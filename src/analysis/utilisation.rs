@@ -51,34 +51,40 @@ pub struct PeriodLoad {
 
 /// `per` is `day`, `week` or a length of time; by default a day, and without a clock the whole plan. The error says
 /// what is wrong with it.
-pub fn load(shop: &Shop, schedule: &Schedule, per: Option<&str>) -> Result<LoadReport, String> {
-    let loads = schedule.loads();
-    let first = loads.iter().map(|load| load.span_of(shop, During::Both).0).fold(shop.now, Time::min).max(0);
-    let last = schedule.pieces.iter().map(|piece| piece.end).fold(first + 1, Time::max);
+pub fn utilisation(shop: &Shop, schedule: &Schedule, per: Option<&str>) -> Result<LoadReport, String> {
+    let batches = schedule.batches();
+    let first = batches.iter().map(|batch| batch.span_of(shop, During::Both).0).fold(shop.now, Time::min).max(0);
+    let last = schedule.operations.iter().map(|scheduled| scheduled.end).fold(first + 1, Time::max);
     let borders = borders(shop, per, first, last)?;
     let owner = |unit: u32| {
         shop.units[unit as usize].owner
             + if (unit as usize) < shop.machine_units().len() { 0 } else { shop.machines.len() }
     };
     let mut busy = vec![vec![[0 as Time; 2]; borders.len() - 1]; shop.machines.len() + shop.resources.len()];
-    for load in &loads {
-        let piece = load.first();
-        let setup = (piece.setup > 0).then(|| (During::Setup, load.setup_span(shop), load.setup_calendars(shop)));
+    for batch in &batches {
+        let scheduled = batch.first();
+        let setup = (scheduled.setup > 0).then(|| (During::Setup, batch.setup_span(shop), batch.setup_calendars(shop)));
         for (phase, (start, end), calendars) in
-            setup.into_iter().chain([(During::Work, (piece.start, piece.end), load.work_calendars(shop))])
+            setup.into_iter().chain([(During::Work, (scheduled.start, scheduled.end), batch.work_calendars(shop))])
         {
             let from = borders.partition_point(|&border| border <= start).saturating_sub(1);
             // A setup that was booked may have gone on in time that is now closed. It counts in its first period.
-            let mut unplaced =
-                if phase == During::Setup { piece.setup - Hours(&calendars).open_time(start.max(0), end) } else { 0 };
+            let mut unplaced = if phase == During::Setup {
+                scheduled.setup - Hours(&calendars).open_time(start.max(0), end)
+            } else {
+                0
+            };
             for (period, pair) in
                 borders.windows(2).enumerate().skip(from).take_while(|it| it.0 == from || it.1[0] < end)
             {
                 let time =
                     Hours(&calendars).open_time(start.max(pair[0]), end.min(pair[1])) + std::mem::take(&mut unplaced);
-                let held =
-                    load.held.iter().filter(|holding| holding.during.overlaps(phase)).map(|holding| holding.unit);
-                held.chain([piece.unit(shop)])
+                let held = batch
+                    .held
+                    .iter()
+                    .filter(|resource_use| resource_use.during.overlaps(phase))
+                    .map(|resource_use| resource_use.unit);
+                held.chain([scheduled.unit(shop)])
                     .for_each(|unit| busy[owner(unit)][period][usize::from(phase == During::Work)] += time);
             }
         }
@@ -133,10 +139,8 @@ fn borders(shop: &Shop, per: Option<&str>, first: Time, last: Time) -> Result<Ve
             Box::new((first / length..).map(move |count| count * length))
         }
     };
-    let (most, mut borders) = (
-        (MOST_CELLS / (shop.machines.len() + shop.resources.len())).min(20 * MOST_CELLS / shop.units.len()),
-        Vec::new(),
-    );
+    let most = (MOST_CELLS / (shop.machines.len() + shop.resources.len())).min(20 * MOST_CELLS / shop.units.len());
+    let mut borders = Vec::new();
     for border in all.take(most + 1) {
         borders.push(border.max(0));
         if border >= last {

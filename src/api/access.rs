@@ -113,7 +113,8 @@ impl Access {
 }
 
 pub async fn guard(service: State, request: Request, next: Next) -> Result<Response> {
-    let (access, path) = (&service.access, request.uri().path());
+    let access = &service.access;
+    let path = request.uri().path();
     if access.key_digests.is_empty() && !matches!(path, "/healthz" | "/readyz") {
         access.check_caller(request.headers())?;
     } else if needs_key(path) {

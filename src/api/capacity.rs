@@ -48,13 +48,13 @@ impl Capacity {
 }
 
 /// One request's share, which it holds for as long as it holds its documents.
-pub struct Room {
+pub struct MemoryPermit {
     pub service: Arc<Service>,
     bytes: usize,
     share: Option<Arc<OwnedSemaphorePermit>>,
 }
 
-impl Room {
+impl MemoryPermit {
     fn new(service: &Arc<Service>) -> Self {
         Self { service: Arc::clone(service), bytes: 0, share: None }
     }
@@ -62,7 +62,8 @@ impl Room {
     /// Waits for room for so many more bytes. A large request keeps the share that it has: were it to wait for more
     /// with its documents in memory, nothing would bound those.
     pub async fn grow(&mut self, bytes: usize) -> Result<()> {
-        let (capacity, was_large) = (&self.service.capacity, self.bytes > LARGEST_SMALL);
+        let capacity = &self.service.capacity;
+        let was_large = self.bytes > LARGEST_SMALL;
         self.bytes += bytes;
         if !was_large {
             self.share = None;
@@ -82,7 +83,8 @@ impl Room {
         let processor = take(&self.service.capacity.processors, usize::from(!is_large)).await?;
         let held = (processor, self.share.clone());
         let work = move || {
-            let (_held, outcome) = (held, work());
+            let _held = held;
+            let outcome = work();
             if is_large {
                 return_freed_memory();
             }
@@ -104,7 +106,7 @@ fn return_freed_memory() {
     }
 }
 
-impl FromRequestParts<Arc<Service>> for Room {
+impl FromRequestParts<Arc<Service>> for MemoryPermit {
     type Rejection = Infallible;
 
     async fn from_request_parts(_: &mut Parts, service: &Arc<Service>) -> std::result::Result<Self, Infallible> {
@@ -113,14 +115,16 @@ impl FromRequestParts<Arc<Service>> for Room {
 }
 
 /// A request's body, and the room to work on it.
-pub struct Body(pub Vec<u8>, pub Room);
+pub struct Body(pub Vec<u8>, pub MemoryPermit);
 
 impl FromRequest<Arc<Service>> for Body {
     type Rejection = Problem;
 
     async fn from_request(request: Request, service: &Arc<Service>) -> Result<Self> {
         let announced = request.headers().get("content-length").and_then(|length| length.to_str().ok()?.parse().ok());
-        let (mut chunks, mut bytes, mut share) = (request.into_body().into_data_stream(), Vec::new(), None);
+        let mut chunks = request.into_body().into_data_stream();
+        let mut bytes = Vec::new();
+        let mut share = None;
         let broke_off = |_| Problem::new(Code::BadRequest, "The request's body broke off. Send it again.");
         while bytes.len() <= MOST_BYTES && announced.is_none_or(|length| length <= MOST_BYTES) {
             if share.is_none() && announced.unwrap_or(bytes.len()) > LARGEST_SMALL {
@@ -128,9 +132,9 @@ impl FromRequest<Arc<Service>> for Body {
                 bytes.reserve_exact(announced.unwrap_or(0));
             }
             let Some(chunk) = chunks.next().await else {
-                let mut room = Room::new(service);
-                room.grow(weight(&bytes)).await?;
-                return Ok(Self(bytes, room));
+                let mut permit = MemoryPermit::new(service);
+                permit.grow(weight(&bytes)).await?;
+                return Ok(Self(bytes, permit));
             };
             bytes.extend_from_slice(&chunk.map_err(broke_off)?);
         }
@@ -172,16 +176,17 @@ mod tests {
             stop: crate::worker::Signal::default(),
             capacity: Capacity::new(2),
         });
-        let (mut first, (finish, finished)) = (Room::new(&service), std::sync::mpsc::channel::<()>());
+        let mut first = MemoryPermit::new(&service);
+        let (finish, finished) = std::sync::mpsc::channel::<()>();
         first.grow(MOST_BYTES).await.unwrap();
         assert!(first.compute(move || Ok(finished.recv())).now_or_never().is_none());
         drop(first);
 
-        assert!(Room::new(&service).grow(LARGEST_SMALL + 1).now_or_never().is_none());
-        let mut small = Room::new(&service);
+        assert!(MemoryPermit::new(&service).grow(LARGEST_SMALL + 1).now_or_never().is_none());
+        let mut small = MemoryPermit::new(&service);
         small.grow(LARGEST_SMALL).await.unwrap();
         assert_eq!(small.compute(|| Ok(7)).await.unwrap(), 7);
         drop(finish);
-        Room::new(&service).grow(MOST_BYTES).await.unwrap();
+        MemoryPermit::new(&service).grow(MOST_BYTES).await.unwrap();
     }
 }

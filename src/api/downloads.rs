@@ -5,7 +5,7 @@ use axum::http::header;
 use axum::response::{IntoResponse, Response};
 
 use super::Result;
-use super::capacity::Room;
+use super::capacity::MemoryPermit;
 use super::extract::{Nothing, Query};
 use super::instances::{InstanceFormat, get_instance};
 use super::results::{Export, get_run_instance, get_solution};
@@ -27,8 +27,12 @@ fn workbook() -> Query<InstanceFormat> {
         (status = 409, description = "There is no result, or none yet"),
     ),
 )]
-pub async fn download_solution(room: Room, path: Path<(String, String)>, export: Query<Export>) -> Result<Response> {
-    get_solution(room, path, export).await.map(as_bytes)
+pub async fn download_solution(
+    permit: MemoryPermit,
+    path: Path<(String, String)>,
+    export: Query<Export>,
+) -> Result<Response> {
+    get_solution(permit, path, export).await.map(as_bytes)
 }
 
 /// Download the instance that a run was given, as a workbook
@@ -36,8 +40,8 @@ pub async fn download_solution(room: Room, path: Path<(String, String)>, export:
     get, path = "/v1/runs/{id}/instance/file", tag = "Results", params(("id" = String, Path)),
     responses((status = 200, description = "The workbook", content(("application/octet-stream")))),
 )]
-pub async fn download_run_instance(room: Room, id: Path<String>, _: Query<Nothing>) -> Result<Response> {
-    get_run_instance(room, id, workbook()).await.map(as_bytes)
+pub async fn download_run_instance(permit: MemoryPermit, id: Path<String>, _: Query<Nothing>) -> Result<Response> {
+    get_run_instance(permit, id, workbook()).await.map(as_bytes)
 }
 
 /// Download an instance as a workbook
@@ -45,6 +49,6 @@ pub async fn download_run_instance(room: Room, id: Path<String>, _: Query<Nothin
     get, path = "/v1/instances/{id}/file", tag = "Instances", params(("id" = String, Path)),
     responses((status = 200, description = "The workbook", content(("application/octet-stream")))),
 )]
-pub async fn download_instance(room: Room, id: Path<String>, _: Query<Nothing>) -> Result<Response> {
-    get_instance(room, id, workbook()).await.map(as_bytes)
+pub async fn download_instance(permit: MemoryPermit, id: Path<String>, _: Query<Nothing>) -> Result<Response> {
+    get_instance(permit, id, workbook()).await.map(as_bytes)
 }

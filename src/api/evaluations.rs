@@ -19,9 +19,10 @@ use crate::json::Faults;
         (status = 422, description = "The content is invalid"),
     ),
 )]
-pub async fn evaluate(_: Query<Nothing>, Body(body, mut room): Body) -> Result<Json<Evaluation>> {
-    let (mut document, mut faults) = (room.compute(move || parse_body(&body)).await?, Faults::default());
-    let instance = room.referenced_instance(&document, &mut faults).await?;
+pub async fn evaluate(_: Query<Nothing>, Body(body, mut permit): Body) -> Result<Json<Evaluation>> {
+    let mut document = permit.compute(move || parse_body(&body)).await?;
+    let mut faults = Faults::default();
+    let instance = permit.referenced_instance(&document, &mut faults).await?;
     let evaluate = move || {
         insert_instance(&mut document, instance)?;
         match evaluation::evaluate(&document) {
@@ -29,5 +30,5 @@ pub async fn evaluate(_: Query<Nothing>, Body(body, mut room): Body) -> Result<J
             outcome => Err(faults.and(outcome.err()).into()),
         }
     };
-    room.compute(evaluate).await
+    permit.compute(evaluate).await
 }

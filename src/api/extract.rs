@@ -6,7 +6,7 @@ use axum::http::request::Parts;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
 
-use super::capacity::Room;
+use super::capacity::MemoryPermit;
 use super::{Code, Problem, Result, not_found};
 use crate::import::Options;
 use crate::json::{self, Faults, Pointer, Warning};
@@ -77,7 +77,7 @@ pub fn next_cursor<T>(entries: &mut Vec<T>, limit: u32, id: impl Fn(&T) -> &Stri
     entries.last().filter(|_| has_more).map(|last| id(last).clone())
 }
 
-impl Room {
+impl MemoryPermit {
     pub(super) async fn instance(&mut self, id: &str) -> Result<Option<InstanceRecord>> {
         self.grow(self.service.store.size_of_instance(id).await?).await?;
         Ok(self.service.store.instance(id).await?)

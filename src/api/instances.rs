@@ -10,7 +10,7 @@ use serde_json::value::RawValue;
 use utoipa::openapi::Ref;
 use utoipa::{IntoParams, ToSchema};
 
-use super::capacity::{Body, Room};
+use super::capacity::{Body, MemoryPermit};
 use super::extract::{FileOptions, Nothing, Query, invalid_query, known_id, next_cursor, page};
 use super::{Problem, Result, State, not_found};
 use crate::analysis::summary::Summary;
@@ -72,7 +72,7 @@ fn instance_schema() -> Ref {
 pub async fn create_instance(
     service: State,
     FileOptions(options): FileOptions,
-    Body(body, room): Body,
+    Body(body, permit): Body,
 ) -> Result<Response> {
     let read = move || {
         let Upload { document, reading } = import::read(&[File::unnamed(&body)], &options);
@@ -96,7 +96,7 @@ pub async fn create_instance(
             reading,
         })
     };
-    let Accepted { outline, instance, of_file, warnings, summary, reading } = room.compute(read).await?;
+    let Accepted { outline, instance, of_file, warnings, summary, reading } = permit.compute(read).await?;
     let info = service.store.create_instance(outline, instance.get(), &of_file).await?;
     let location = [(header::LOCATION, format!("/v1/instances/{}", info.id))];
     let stored = StoredInstance {
@@ -178,12 +178,12 @@ pub fn as_workbook(name: &str, bytes: std::result::Result<Vec<u8>, String>) -> R
     ))),
 )]
 pub async fn get_instance(
-    mut room: Room,
+    mut permit: MemoryPermit,
     Path(id): Path<String>,
     Query(query): Query<InstanceFormat>,
 ) -> Result<Response> {
     let is_workbook = query.is_workbook()?;
-    let stored = room.instance(known_id(&id, "instance")?).await?.ok_or_else(|| not_found("instance"))?;
+    let stored = permit.instance(known_id(&id, "instance")?).await?.ok_or_else(|| not_found("instance"))?;
     let InstanceRecord { info, document, warnings } = stored;
     let answer = move || {
         if is_workbook {
@@ -201,7 +201,7 @@ pub async fn get_instance(
         })
         .into_response())
     };
-    room.compute(answer).await
+    permit.compute(answer).await
 }
 
 /// Download a filled workbook, to overwrite with your own plant
@@ -211,8 +211,8 @@ pub async fn get_instance(
         ("application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"),
     ))),
 )]
-pub async fn get_template(room: Room, _: Query<Nothing>) -> Result<Response> {
-    room.compute(|| as_workbook("plant", workbook::template())).await
+pub async fn get_template(permit: MemoryPermit, _: Query<Nothing>) -> Result<Response> {
+    permit.compute(|| as_workbook("plant", workbook::template())).await
 }
 
 /// Delete an instance

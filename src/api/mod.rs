@@ -1,11 +1,11 @@
 //! The HTTP interface. Each route's request, response, OpenAPI annotation and handler stand side by side.
 
 mod access;
+mod analysis;
 mod capacity;
 mod downloads;
 mod evaluations;
 mod extract;
-mod insight;
 mod instances;
 mod openapi;
 mod problem;
@@ -71,9 +71,9 @@ fn data_routes() -> OpenApiRouter<Arc<Service>> {
         .routes(routes!(results::get_run_instance))
         .routes(routes!(replans::create_replan))
         .routes(routes!(replans::create_quote))
-        .routes(routes!(insight::get_explanation))
-        .routes(routes!(insight::get_load))
-        .routes(routes!(insight::get_comparison))
+        .routes(routes!(analysis::get_explanation))
+        .routes(routes!(analysis::get_load))
+        .routes(routes!(analysis::get_comparison))
         .routes(routes!(instances::create_instance, instances::list_instances))
         .routes(routes!(instances::get_instance, instances::delete_instance))
         .routes(routes!(instances::get_template))

@@ -96,7 +96,8 @@ fn describe_files(part: &mut Value) {
 }
 
 fn add_common_errors(path: &str, operation: &mut Value) {
-    let (is_guarded, has_body) = (access::needs_key(path), !operation["requestBody"].is_null());
+    let is_guarded = access::needs_key(path);
+    let has_body = !operation["requestBody"].is_null();
     let common = [
         (is_guarded, "400", "The query, a header or the JSON is malformed"),
         (is_guarded, "401", "The API key is missing or wrong"),

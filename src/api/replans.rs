@@ -5,7 +5,7 @@ use axum::http::HeaderMap;
 use axum::response::Response;
 use serde_json::Value;
 
-use super::capacity::{Body, Room};
+use super::capacity::{Body, MemoryPermit};
 use super::extract::{Nothing, Query, parse_body};
 use super::results::{as_json, fetch, planned};
 use super::submission::{new_run, submit};
@@ -42,14 +42,17 @@ pub async fn create_replan(
     headers: HeaderMap,
     body: Body,
 ) -> Result<Response> {
-    submit(wait, &headers, body, &id, |room, body| validate(room, &id, body)).await
+    submit(wait, &headers, body, &id, |permit, body| validate(permit, &id, body)).await
 }
 
-async fn validate(mut room: Room, id: &str, body: Value) -> Result<(NewRun, Room)> {
-    let (parent, id, webhooks) = (chosen(&mut room, id, &body).await?, id.to_owned(), room.service.webhooks.clone());
-    let plan_id = room.service.store.run(&id).await?.ok_or_else(|| not_found("run"))?.plan_id;
+async fn validate(mut permit: MemoryPermit, id: &str, body: Value) -> Result<(NewRun, MemoryPermit)> {
+    let parent = chosen(&mut permit, id, &body).await?;
+    let id = id.to_owned();
+    let webhooks = permit.service.webhooks.clone();
+    let plan_id = permit.service.store.run(&id).await?.ok_or_else(|| not_found("run"))?.plan_id;
     let make = move || {
-        let (planned, mut faults) = (planned(&parent)?, Faults::default());
+        let planned = planned(&parent)?;
+        let mut faults = Faults::default();
         let url = body["webhook_url"].as_str().or(planned.settings.webhook_url.as_deref());
         if let Some(Err(detail)) = url.map(|url| webhooks.permit(url)) {
             faults.add_at(Pointer::to(&["webhook_url"]), detail);
@@ -63,16 +66,17 @@ async fn validate(mut room: Room, id: &str, body: Value) -> Result<(NewRun, Room
         warm_start.solution = Some(Count(parent.index as f64));
         let (document, request) = replan.into_stored();
         let mut run = NewRun { plan_id: Some(plan_id), ..new_run(document, &request.task) };
-        (run.outline.parent_id, run.outline.note) = (Some(id), body["note"].as_str().map(Into::into));
+        run.outline.parent_id = Some(id);
+        run.outline.note = body["note"].as_str().map(Into::into);
         Ok(run)
     };
-    Ok((room.compute(make).await?, room))
+    Ok((permit.compute(make).await?, permit))
 }
 
 /// The point of the run's front that a body chooses.
-async fn chosen(room: &mut Room, id: &str, body: &Value) -> Result<Fetched> {
+async fn chosen(permit: &mut MemoryPermit, id: &str, body: &Value) -> Result<Fetched> {
     let fetched =
-        fetch(room, id, At::root(body).count("solution").map(|index| index.min(u32::MAX.into()) as u32)).await?;
+        fetch(permit, id, At::root(body).count("solution").map(|index| index.min(u32::MAX.into()) as u32)).await?;
     let mut faults = Faults::default();
     if fetched.solution.is_none() {
         faults.add_at(
@@ -96,8 +100,8 @@ async fn chosen(room: &mut Room, id: &str, body: &Value) -> Result<Fetched> {
         (status = 422, description = "The content is invalid"),
     ),
 )]
-pub async fn create_quote(Path(id): Path<String>, _: Query<Nothing>, Body(body, mut room): Body) -> Result<Response> {
-    let body = room.compute(move || parse_body(&body)).await?;
-    let fetched = chosen(&mut room, &id, &body).await?;
-    room.compute(move || as_json(serde_json::to_vec(&quote::quote(planned(&fetched)?, &body)?))).await
+pub async fn create_quote(Path(id): Path<String>, _: Query<Nothing>, Body(body, mut permit): Body) -> Result<Response> {
+    let body = permit.compute(move || parse_body(&body)).await?;
+    let fetched = chosen(&mut permit, &id, &body).await?;
+    permit.compute(move || as_json(serde_json::to_vec(&quote::quote(planned(&fetched)?, &body)?))).await
 }

@@ -7,7 +7,7 @@ use serde::Deserialize;
 use serde_json::Value;
 use utoipa::IntoParams;
 
-use super::capacity::Room;
+use super::capacity::MemoryPermit;
 use super::extract::{Nothing, Query, invalid_query, known_id};
 use super::instances::{InstanceFormat, as_workbook, typed};
 use super::{Code, Problem, Result, not_found};
@@ -18,11 +18,11 @@ use crate::run::results::{RunResult, Solution, StoredSolution};
 use crate::solvers::StopReason;
 use crate::store::Fetched;
 
-pub async fn fetch(room: &mut Room, id: &str, index: Option<u32>) -> Result<Fetched> {
-    if let Some(fetched) = room.result(known_id(id, "run")?, index).await? {
+pub async fn fetch(permit: &mut MemoryPermit, id: &str, index: Option<u32>) -> Result<Fetched> {
+    if let Some(fetched) = permit.result(known_id(id, "run")?, index).await? {
         return Ok(fetched);
     }
-    let run = room.service.store.run(id).await?.ok_or_else(|| not_found("run"))?;
+    let run = permit.service.store.run(id).await?.ok_or_else(|| not_found("run"))?;
     let remedy = match run.error {
         Some(error) => error.detail,
         None if run.status.has_ended() => "It ended before its first plan.".into(),
@@ -68,18 +68,19 @@ pub fn as_json(body: serde_json::Result<Vec<u8>>) -> Result<Response> {
         (status = 409, description = "There is no result, or none yet"),
     ),
 )]
-pub async fn get_result(mut room: Room, Path(id): Path<String>, _: Query<Nothing>) -> Result<Response> {
-    let fetched = fetch(&mut room, &id, None).await?;
+pub async fn get_result(mut permit: MemoryPermit, Path(id): Path<String>, _: Query<Nothing>) -> Result<Response> {
+    let fetched = fetch(&mut permit, &id, None).await?;
     let render = move || {
         let mut result = RunResult::stored(&fetched.summary).map_err(Problem::internal)?;
         // A run that is cancelled between two attempts ends with the best so far of the last.
         if fetched.is_cancelled && !result.is_final {
-            (result.is_final, result.stop_reason) = (true, Some(StopReason::Cancelled.name().into()));
+            result.is_final = true;
+            result.stop_reason = Some(StopReason::Cancelled.name().into());
         }
         result.solution = Some(solution_of(&fetched)?);
         as_json(serde_json::to_vec(&result))
     };
-    room.compute(render).await
+    permit.compute(render).await
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -107,18 +108,18 @@ pub struct Export {
     ),
 )]
 pub async fn get_solution(
-    mut room: Room,
+    mut permit: MemoryPermit,
     Path((id, index)): Path<(String, String)>,
     Query(export): Query<Export>,
 ) -> Result<Response> {
     let format = Format::named(export.format.as_deref().unwrap_or("json"));
     let format =
         format.ok_or_else(|| invalid_query(&format!("`format` must be one of {}", Format::NAMES.join(", "))))?;
-    let fetched = fetch(&mut room, &id, Some(index.parse().unwrap_or(u32::MAX))).await?;
+    let fetched = fetch(&mut permit, &id, Some(index.parse().unwrap_or(u32::MAX))).await?;
     // The name is made of the id alone, so no user's text reaches a header.
     let disposition = if matches!(format, Format::Csv | Format::Xlsx) { "attachment" } else { "inline" };
     let disposition = format!("{disposition}; filename=\"schedule-{id}-{}.{}\"", fetched.index, format.name());
-    let body = room.compute(move || format.write(&solution_of(&fetched)?).map_err(|why| invalid_query(&why))).await?;
+    let body = permit.compute(move || format.write(&solution_of(&fetched)?).map_err(|why| invalid_query(&why))).await?;
     Ok(([(header::CONTENT_TYPE, format.media_type().into()), (header::CONTENT_DISPOSITION, disposition)], body)
         .into_response())
 }
@@ -132,16 +133,16 @@ pub async fn get_solution(
     ))),
 )]
 pub async fn get_run_instance(
-    mut room: Room,
+    mut permit: MemoryPermit,
     Path(id): Path<String>,
     Query(query): Query<InstanceFormat>,
 ) -> Result<Response> {
     let is_workbook = query.is_workbook()?;
-    room.grow(room.service.store.size_of_request(known_id(&id, "run")?).await?).await?;
-    let request = room.service.store.request(&id).await?.ok_or_else(|| not_found("run"))?;
+    permit.grow(permit.service.store.size_of_request(known_id(&id, "run")?).await?).await?;
+    let request = permit.service.store.request(&id).await?.ok_or_else(|| not_found("run"))?;
     let answer = move || match instance_of(&request)? {
         instance if is_workbook => as_workbook(&format!("instance-{id}"), workbook::write(&typed(instance)?)),
         instance => as_json(serde_json::to_vec(&instance)),
     };
-    room.compute(answer).await
+    permit.compute(answer).await
 }

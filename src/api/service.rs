@@ -67,13 +67,16 @@ pub async fn readyz(service: State) -> Result<Json<Health>> {
     responses((status = 200, description = "The text format", body = String, content_type = "text/plain")),
 )]
 pub async fn metrics(service: State) -> Response {
-    let load = tokio::time::timeout(Duration::from_secs(2), service.store.load()).await.ok().and_then(|load| load.ok());
-    gauge!("shopwright_database_up").set(u8::from(load.is_some()));
-    if let Some(load) = load {
-        gauge!("shopwright_queue_depth").set(load.queued as f64);
-        gauge!("shopwright_queue_oldest_seconds").set(load.longest_wait_seconds);
-        gauge!("shopwright_runs_running").set(load.running as f64);
-        gauge!("shopwright_webhooks_pending").set(load.pending_webhooks as f64);
+    let queue_stats = tokio::time::timeout(Duration::from_secs(2), service.store.queue_stats())
+        .await
+        .ok()
+        .and_then(|queue_stats| queue_stats.ok());
+    gauge!("shopwright_database_up").set(u8::from(queue_stats.is_some()));
+    if let Some(queue_stats) = queue_stats {
+        gauge!("shopwright_queue_depth").set(queue_stats.queued as f64);
+        gauge!("shopwright_queue_oldest_seconds").set(queue_stats.longest_wait_seconds);
+        gauge!("shopwright_runs_running").set(queue_stats.running as f64);
+        gauge!("shopwright_webhooks_pending").set(queue_stats.pending_webhooks as f64);
     }
     ([(header::CONTENT_TYPE, "text/plain; version=0.0.4")], service.metrics.render()).into_response()
 }
@@ -81,7 +84,8 @@ pub async fn metrics(service: State) -> Response {
 /// Labels are routes, never paths, so that no client can make them many.
 pub async fn count_requests(request: Request, next: Next) -> Response {
     let route = request.extensions().get::<MatchedPath>().map_or("other", MatchedPath::as_str).to_owned();
-    let (began, response) = (Instant::now(), next.run(request).await);
+    let began = Instant::now();
+    let response = next.run(request).await;
     histogram!("shopwright_http_seconds", "route" => route.clone()).record(began.elapsed());
     counter!("shopwright_http_requests_total", "route" => route, "status" => response.status().as_str().to_owned())
         .increment(1);

@@ -9,7 +9,7 @@ use serde::{Serialize, Serializer};
 use serde_json::Value;
 use sha2::{Digest, Sha256};
 
-use super::capacity::{Body, Room};
+use super::capacity::{Body, MemoryPermit};
 use super::extract::{Query, insert_instance, parse_body};
 use super::results::solution_of;
 use super::watching::{Wait, wait_for_end};
@@ -46,24 +46,26 @@ pub async fn create_run(Query(wait): Query<Wait>, headers: HeaderMap, body: Body
 }
 
 /// Stores the run that `validate` makes of the body, and answers with it. A key holds for one body in one `scope`.
-pub async fn submit<F: Future<Output = Result<(NewRun, Room)>>>(
+pub async fn submit<F: Future<Output = Result<(NewRun, MemoryPermit)>>>(
     wait: Wait,
     headers: &HeaderMap,
-    Body(body, room): Body,
+    Body(body, permit): Body,
     scope: &str,
-    validate: impl FnOnce(Room, Value) -> F,
+    validate: impl FnOnce(MemoryPermit, Value) -> F,
 ) -> Result<Response> {
-    let (wait, key, scope) = (wait.duration()?, idempotency_key(headers)?, scope.to_owned());
-    let service = &room.service.clone();
-    let (document, idempotency) = room.compute(move || read_body(&body, key, &scope)).await?;
+    let wait = wait.duration()?;
+    let key = idempotency_key(headers)?;
+    let scope = scope.to_owned();
+    let service = &permit.service.clone();
+    let (document, idempotency) = permit.compute(move || read_body(&body, key, &scope)).await?;
     // A retry must find its run even if what it names has been deleted since.
     let creation = match service.store.earlier_creation(idempotency.as_ref()).await? {
         Some(earlier) => {
-            drop((document, room));
+            drop((document, permit));
             earlier
         }
         None => {
-            let (run, _room) = validate(room, document).await?;
+            let (run, _permit) = validate(permit, document).await?;
             service.store.create_run(&run, idempotency.as_ref(), service.most_queued).await?
         }
     };
@@ -124,11 +126,11 @@ impl Serialize for Sorted<'_> {
     }
 }
 
-async fn validate(mut room: Room, mut document: Value) -> Result<(NewRun, Room)> {
+async fn validate(mut permit: MemoryPermit, mut document: Value) -> Result<(NewRun, MemoryPermit)> {
     let mut faults = Faults::default();
-    let instance = room.referenced_instance(&document, &mut faults).await?;
-    let earlier = referenced_solution(&mut room, &document, &mut faults).await?;
-    if let Some(Err(detail)) = document["webhook_url"].as_str().map(|url| room.service.webhooks.permit(url)) {
+    let instance = permit.referenced_instance(&document, &mut faults).await?;
+    let earlier = referenced_solution(&mut permit, &document, &mut faults).await?;
+    if let Some(Err(detail)) = document["webhook_url"].as_str().map(|url| permit.service.webhooks.permit(url)) {
         faults.add_at(Pointer::to(&["webhook_url"]), detail);
     }
     let read = move || {
@@ -143,13 +145,14 @@ async fn validate(mut room: Room, mut document: Value) -> Result<(NewRun, Room)>
         request::add_file_warnings(&mut document, &of_file);
         Ok(new_run(document, &task))
     };
-    Ok((room.compute(read).await?, room))
+    Ok((permit.compute(read).await?, permit))
 }
 
 pub fn new_run(mut document: Value, task: &Task) -> NewRun {
     // Every attempt must use the same seed.
     document["seed"] = task.seed.into();
-    let (root, instance) = (At::root(&document), InstanceOutline::of(&task.shop));
+    let root = At::root(&document);
+    let instance = InstanceOutline::of(&task.shop);
     let objectives = task.objectives.iter().map(|objective| objective.name().into()).collect();
     NewRun {
         outline: Outline { algorithm: task.algorithm.name().into(), objectives, instance, parent_id: None, note: None },
@@ -161,11 +164,15 @@ pub fn new_run(mut document: Value, task: &Task) -> NewRun {
     }
 }
 
-async fn referenced_solution(room: &mut Room, document: &Value, faults: &mut Faults) -> Result<Option<Fetched>> {
+async fn referenced_solution(
+    permit: &mut MemoryPermit,
+    document: &Value,
+    faults: &mut Faults,
+) -> Result<Option<Fetched>> {
     let warm_start = At::root(&document["warm_start"]);
     let Some(id) = warm_start.text("run_id") else { return Ok(None) };
     let index = warm_start.count("solution").map(|index| index.min(u32::MAX.into()) as u32);
-    let fetched = if is_id(id) { room.result(id, index).await? } else { None };
+    let fetched = if is_id(id) { permit.result(id, index).await? } else { None };
     let (field, detail) = match fetched {
         _ if warm_start.has("operations") => {
             ("operations", "`operations` cannot stand beside `run_id`. Give one of the two.")

@@ -36,7 +36,8 @@ impl Wait {
 }
 
 pub async fn wait_for_end(service: &Service, id: &str, wait: Duration) -> Result<Run> {
-    let (deadline, mut watch) = (Instant::now() + wait, service.store.watch(id));
+    let deadline = Instant::now() + wait;
+    let mut watch = service.store.watch(id);
     loop {
         let run = service.store.run(id).await?.ok_or_else(|| not_found("run"))?;
         if run.status.has_ended() || Instant::now() >= deadline || service.stop.is_raised() {
@@ -58,7 +59,8 @@ pub async fn run_events(service: State, Path(id): Path<String>, _: Query<Nothing
     let watch = service.store.watch(&id);
     service.store.run(known_id(&id, "run")?).await?.ok_or_else(|| not_found("run"))?;
     let events = stream::unfold((watch, None::<Run>), move |(mut watch, last)| {
-        let (service, id) = (Arc::clone(&service), id.clone());
+        let service = Arc::clone(&service);
+        let id = id.clone();
         async move {
             while !last.as_ref().is_some_and(|run| run.status.has_ended()) && !service.stop.is_raised() {
                 // While the database is away there is simply no news.

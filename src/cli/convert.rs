@@ -24,7 +24,8 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<(), Error> {
     let document = Document::read(&arguments.files, &arguments.options)?;
-    let (refusal, instance) = (document.refusal(), document.into_instance());
+    let refusal = document.refusal();
+    let instance = document.into_instance();
     let (_, warnings) = read_document(&instance).map_err(refusal)?;
     say_warnings(&warnings);
     match &arguments.output {

@@ -76,7 +76,8 @@ pub enum Recipe {
 
 impl Size {
     fn checked(&self) -> Result<(usize, usize), Error> {
-        let (jobs, machines) = (self.jobs as usize, self.machines as usize);
+        let jobs = self.jobs as usize;
+        let machines = self.machines as usize;
         if jobs.saturating_mul(machines) > MOST_OPERATIONS {
             return Err(Error::invalid(format!("--jobs times --machines may be at most {MOST_OPERATIONS}")));
         }

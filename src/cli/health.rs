@@ -20,7 +20,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
         address.set_ip(if address.is_ipv4() { Ipv4Addr::LOCALHOST.into() } else { Ipv6Addr::LOCALHOST.into() });
     }
     let ask = || {
-        let (mut connection, mut status) = (TcpStream::connect_timeout(&address, PATIENCE)?, [0; 12]);
+        let mut connection = TcpStream::connect_timeout(&address, PATIENCE)?;
+        let mut status = [0; 12];
         connection.set_read_timeout(Some(PATIENCE))?;
         connection.write_all(b"GET /readyz HTTP/1.0\r\n\r\n")?;
         connection.read_exact(&mut status).map(|()| status)

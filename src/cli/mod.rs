@@ -1,11 +1,11 @@
 //! The command line.
 
+mod analysis;
 mod backup;
 mod convert;
 mod generate;
 mod health;
 mod input;
-mod insight;
 mod serve;
 mod settings;
 mod solve;
@@ -37,7 +37,7 @@ enum Command {
     /// Solve one file, or replan a result, without a server or a database
     Solve(Box<solve::Arguments>),
     #[command(flatten)]
-    Ask(Box<insight::Question>),
+    Ask(Box<analysis::Question>),
     /// Print a file's instance as JSON, or write it as a workbook
     Convert(Box<convert::Arguments>),
     /// Write a filled workbook, to overwrite with your own plant
@@ -84,7 +84,7 @@ pub fn main() -> ExitCode {
         }
         Command::Worker(settings) => serve::run(settings.process, settings.metrics_listen, settings.access, None),
         Command::Solve(arguments) => solve::run(&arguments),
-        Command::Ask(question) => insight::run(&question),
+        Command::Ask(question) => analysis::run(&question),
         Command::Convert(arguments) => convert::run(&arguments),
         Command::Template { file } => convert::template(&file),
         Command::Generate(recipe) => generate::run(&recipe),

@@ -29,7 +29,8 @@ pub fn run(
     access: AccessSettings,
     api: Option<ApiSettings>,
 ) -> Result<(), Error> {
-    let (keys, has_api) = (listed(&access.api_keys), api.is_some());
+    let keys = listed(&access.api_keys);
+    let has_api = api.is_some();
     let is_exposed = listen.is_some_and(|address| !address.ip().is_loopback());
     if is_exposed && keys.is_empty() && !access.allow_anonymous {
         return Err(Error::invalid(
@@ -55,7 +56,8 @@ pub fn run(
             None => None,
         };
         let store = open_store(&process.database.database_url).await?;
-        let (stop, terminated) = (Signal::default(), termination().map_err(Error::failed)?);
+        let stop = Signal::default();
+        let terminated = termination().map_err(Error::failed)?;
         let metrics = api::install_metrics().map_err(Error::failed)?;
 
         let mut parts = JoinSet::new();
@@ -148,7 +150,8 @@ async fn open_store(url: &str) -> Result<Store, Error> {
 #[cfg(unix)]
 fn termination() -> std::io::Result<impl Future<Output = ()>> {
     use tokio::signal::unix::{SignalKind, signal};
-    let (mut terminate, mut interrupt) = (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+    let mut terminate = signal(SignalKind::terminate())?;
+    let mut interrupt = signal(SignalKind::interrupt())?;
     Ok(async move {
         tokio::select! {
             _ = terminate.recv() => {}

@@ -19,7 +19,8 @@ pub fn lines(solution: &Solution, is_wanted: impl Fn(&Row) -> bool) -> Vec<Line<
 
 /// Keeps a spreadsheet from running a name as a formula, even one that splits the line at another delimiter.
 fn defused(name: &str) -> String {
-    let (mut safe, mut may_begin) = (String::new(), true);
+    let mut safe = String::new();
+    let mut may_begin = true;
     for letter in name.chars() {
         if may_begin && matches!(letter, '=' | '+' | '-' | '@') {
             safe.push('\'');

@@ -53,7 +53,9 @@ pub fn svg(solution: &Solution) -> String {
 
     let title: Vec<String> =
         solution.values.0.iter().map(|(name, value)| format!("{} {value}", name.replace('_', " "))).collect();
-    let (title, width, height) = (title.join(" · "), LEFT + WIDTH + 50.0, bottom + 36.0);
+    let title = title.join(" · ");
+    let width = LEFT + WIDTH + 50.0;
+    let height = bottom + 36.0;
     let mut parts = vec![format!(
         r##"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" font-family="sans-serif" font-size="11" role="img">
 <title>Schedule: {title}</title><rect width="100%" height="100%" fill="#fff"/>
@@ -62,7 +64,8 @@ pub fn svg(solution: &Solution) -> String {
         bottom + 22.0
     )];
     for (time, label) in ticks(solution, begin, span) {
-        let (x, y) = (x(time), TOP - 8.0);
+        let x = x(time);
+        let y = TOP - 8.0;
         parts.push(format!(r##"<path d="M{x:.1} {TOP}V{bottom}" stroke="#ddd"/><text x="{x:.1}" y="{y}" text-anchor="middle" fill="#555">{label}</text>"##));
     }
 
@@ -89,7 +92,8 @@ pub fn svg(solution: &Solution) -> String {
             if !shows_work {
                 continue;
             }
-            let (outline, height) = (if job.tardiness.0 > 0.0 { "#000" } else { "#fff" }, (LANE - 8.0) / count as f64);
+            let outline = if job.tardiness.0 > 0.0 { "#000" } else { "#fff" };
+            let height = (LANE - 8.0) / count as f64;
             let top = y + 4.0 + height * place as f64;
             parts.push(format!(
                 r#"<rect {} fill="{colour}" stroke="{outline}" stroke-width="0.8"><title>{about}</title></rect>"#,

@@ -41,7 +41,8 @@ impl Printed {
 
 pub fn xlsx(solution: &Solution) -> Result<Vec<u8>, XlsxError> {
     let is_open = |row: &Row| solution.now.is_none_or(|now| row.end.0 > now.0);
-    let (mut workbook, lines) = (Workbook::new(), dispatch_list::lines(solution, is_open));
+    let mut workbook = Workbook::new();
+    let lines = dispatch_list::lines(solution, is_open);
     // The columns are those of the CSV, whatever is finished.
     let all = columns(solution, &dispatch_list::lines(solution, |_| true));
     let of_lines = |lines: &[Line]| {
@@ -160,10 +161,8 @@ fn write(sheet: &mut Worksheet, columns: &[Printed], pages: &[&str]) -> Result<(
             let day_before =
                 local.filter(|it| column.heading.starts_with("due") && it.time() == civil::Time::midnight());
             let day_before = day_before.and_then(|it| Some(it.date().yesterday().ok()?.at(23, 59, 59, 0)));
-            let (date, format) = (
-                day_before.or(local).and_then(|it| on_wall_clock(it).ok()),
-                if day_before.is_some() { &day } else { &moment },
-            );
+            let date = day_before.or(local).and_then(|it| on_wall_clock(it).ok());
+            let format = if day_before.is_some() { &day } else { &moment };
             width = width.max(match (cell, date) {
                 (_, Some(date)) => sheet
                     .write_datetime_with_format(row, place, date, format)

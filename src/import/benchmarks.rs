@@ -83,7 +83,8 @@ pub fn read(text: &str, options: &Options, faults: &mut Faults) -> Result<Value,
 
 /// OR-Library begins an instance with `instance NAME`, and Taillard with a line that names its sizes.
 fn blocks(text: &str) -> Result<Vec<(String, Block)>, String> {
-    let (mut blocks, mut count) = (vec![(String::new(), Block::default())], 0);
+    let mut blocks = vec![(String::new(), Block::default())];
+    let mut count = 0;
     for (at, line) in (1..).zip(text.replace("\r\n", "\n").split(['\r', '\n'])) {
         let lower = line[..line.floor_char_boundary(200)].trim().to_lowercase();
         let named = lower.strip_prefix("instance ").map(str::trim).filter(|name| !name.contains(' '));
@@ -120,7 +121,8 @@ fn whole(number: f64, least: usize) -> Option<usize> {
 impl Block {
     /// The kind of shop that the layout implies, and the jobs.
     fn read(&self, options: &Options) -> Result<(&'static str, Jobs), String> {
-        let (head, body) = (&self.lines[0], &self.lines[1..]);
+        let head = &self.lines[0];
+        let body = &self.lines[1..];
         if let Some(at) = self.stray {
             return Err(format!("Line {at} has something that is not a number. Correct it."));
         }
@@ -132,7 +134,8 @@ impl Block {
             (jobs, machines) = (machines, jobs);
         }
         let all: Vec<f64> = body.iter().flat_map(|line| &line.numbers).copied().collect();
-        let (cells, shop) = (jobs.saturating_mul(machines), options.shop.as_deref());
+        let cells = jobs.saturating_mul(machines);
+        let shop = options.shop.as_deref();
         let format = match (options.format.as_deref(), head.numbers.len()) {
             (Some("orlib"), _) => "standard",
             (Some(format), _) => format,

@@ -48,10 +48,13 @@ pub fn parts_of_form(bytes: &[u8]) -> Option<Vec<File<'_>>> {
     const LONGEST_HEAD: usize = 2000;
     const MOST_PARTS: usize = 1000;
     let first_line = find(bytes.get(..bytes.len().min(80)).filter(|start| start.starts_with(b"--"))?, b"\r\n")?;
-    let (border, mut rest, mut files) = ([b"\r\n", &bytes[..first_line]].concat(), &bytes[first_line..], Vec::new());
+    let border = [b"\r\n", &bytes[..first_line]].concat();
+    let mut rest = &bytes[first_line..];
+    let mut files = Vec::new();
     while !rest.starts_with(b"--") {
         let head = find(&rest[..rest.len().min(LONGEST_HEAD)], b"\r\n\r\n").filter(|_| files.len() < MOST_PARTS)? + 4;
-        let (text, end) = (String::from_utf8_lossy(&rest[..head]), head + find(&rest[head..], &border)?);
+        let text = String::from_utf8_lossy(&rest[..head]);
+        let end = head + find(&rest[head..], &border)?;
         let name = ["filename=\"", "name=\""].iter().find_map(|field| text.split_once(field)?.1.split('"').next())?;
         files.push(File { name: name.into(), bytes: &rest[head..end] });
         rest = &rest[end + border.len()..];

@@ -39,9 +39,9 @@ pub fn read(files: &[File], options: &Options) -> Upload {
         .as_mut()
         .map(|document| if document["instance"].is_object() { &mut document["instance"] } else { document });
     if let Some(Value::Object(instance)) = instance {
-        let settled =
+        let given =
             [("shop", options.shop.clone().map(Value::from)), ("preemptive", options.preemptive.map(Value::from))];
-        instance.extend(settled.into_iter().filter_map(|(name, value)| Some((name.into(), value?))));
+        instance.extend(given.into_iter().filter_map(|(name, value)| Some((name.into(), value?))));
     }
     Upload { document: reader.faults.finish(document), reading: reader.reading }
 }
@@ -122,7 +122,8 @@ impl Reader<'_> {
 
     /// With whichever delimiter makes the best table. Unless it `must`, it adds none that is not known.
     fn add_text(&mut self, file: &str, text: &str, count: usize, must: bool) -> Result<bool, String> {
-        let (name, sample) = (bundle::sheet_name(file), &text[..text.floor_char_boundary(SAMPLE_BYTES / count)]);
+        let name = bundle::sheet_name(file);
+        let sample = &text[..text.floor_char_boundary(SAMPLE_BYTES / count)];
         let likeness = |&delimiter: &u8| {
             let mut book = Book::default();
             // What is read before a fault is enough to tell.

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::{AssignmentSpec, ResourceUseSpec, Times};
 use crate::json::{At, Choice, Count, Faults, TimeValue, entries, field, shortened};
-use crate::model::{During, Holding, Resource, Seat, Shop, Time};
+use crate::model::{Assignment, During, Resource, ResourceUse, Shop, Time};
 use crate::schedule::OPEN_END;
 
 pub struct AssignmentReader<'a> {
@@ -21,7 +21,7 @@ impl AssignmentReader<'_> {
         at: &At<AssignmentSpec>,
         setup: [At<Option<TimeValue>>; 2],
         faults: &mut Faults,
-    ) -> (Seat, Option<String>) {
+    ) -> (Assignment, Option<String>) {
         let [start, end] = setup.map(|time| self.times.any_point(&time, faults));
         let held: Option<Result<_, _>> =
             at.resources.is_some().then(|| entries!(at.resources).map(|it| self.read_use(&it, faults)).collect());
@@ -29,17 +29,17 @@ impl AssignmentReader<'_> {
             Some(Err(unknown)) => (None, Some(unknown)),
             held => (held.and_then(Result::ok), None),
         };
-        let seat = Seat {
+        let assignment = Assignment {
             alternative: Count::of(at.alternative).map(|position| position.min(u16::MAX.into()) as u16),
             unit: Count::of(at.unit).map(|unit| unit.min(u32::MAX as usize) as u32),
             batch: Count::of(at.batch).map(|batch| batch as u32),
             setup: start.filter(|_| !self.resources.is_empty()).map(|start| (start, end.unwrap_or(OPEN_END))),
             held,
         };
-        (seat, unknown)
+        (assignment, unknown)
     }
 
-    fn read_use(&self, at: &At<ResourceUseSpec>, faults: &mut Faults) -> Result<Holding, String> {
+    fn read_use(&self, at: &At<ResourceUseSpec>, faults: &mut Faults) -> Result<ResourceUse, String> {
         let id = at.id.as_str();
         let number =
             self.resource_numbers.get(id).ok_or_else(|| format!("the instance has no resource {:?}", shortened(id)))?;
@@ -53,27 +53,27 @@ impl AssignmentReader<'_> {
         }
         let unit = Count::of(at.unit).unwrap_or(0);
         let unit = units.nth(unit).ok_or_else(|| format!("resource {id:?} has no unit {unit}"))?;
-        Ok(Holding { unit, during: Choice::of(&at.during).unwrap_or(During::Both) })
+        Ok(ResourceUse { unit, during: Choice::of(&at.during).unwrap_or(During::Both) })
     }
 }
 
 /// Writes an assignment with the names and times that users see.
-pub fn assignment_spec(shop: &Shop, seat: &Seat) -> AssignmentSpec {
+pub fn assignment_spec(shop: &Shop, assignment: &Assignment) -> AssignmentSpec {
     let time = |time: Time| TimeValue::of(time, shop.resolution);
-    let resource_use = |holding: &Holding| {
-        let unit = &shop.units[holding.unit as usize];
+    let resource_use = |resource_use: &ResourceUse| {
+        let unit = &shop.units[resource_use.unit as usize];
         ResourceUseSpec {
             id: shop.resources[unit.owner].id.as_str().into(),
             unit: Some(Count(unit.number.into())),
-            during: Some(Choice::Known(holding.during)),
+            during: Some(Choice::Known(resource_use.during)),
         }
     };
     AssignmentSpec {
-        unit: seat.unit.map(|unit| Count(unit.into())),
-        batch: seat.batch.map(|batch| Count(batch.into())),
-        alternative: seat.alternative.map(|position| Count(position.into())),
-        resources: seat.held.as_ref().map(|held| held.iter().map(resource_use).collect()),
-        setup_start: seat.setup.map(|(start, _)| time(start)),
-        setup_end: seat.setup.map(|(_, end)| time(end)),
+        unit: assignment.unit.map(|unit| Count(unit.into())),
+        batch: assignment.batch.map(|batch| Count(batch.into())),
+        alternative: assignment.alternative.map(|position| Count(position.into())),
+        resources: assignment.held.as_ref().map(|held| held.iter().map(resource_use).collect()),
+        setup_start: assignment.setup.map(|(start, _)| time(start)),
+        setup_end: assignment.setup.map(|(_, end)| time(end)),
     }
 }

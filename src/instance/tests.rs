@@ -135,7 +135,7 @@ proptest! {
         }
         match read_document(&instance) {
             Ok((shop, _)) => prop_assert_eq!(
-                crate::solvers::plan_in_order(&shop, &[], |_| 0).steps.len(),
+                crate::solvers::plan_in_order(&shop, &[], |_| 0).mode_ids.len(),
                 shop.operations.len(),
             ),
             Err(faults) => prop_assert!(!faults.listed.is_empty(), "refused in silence: {instance}"),
@@ -170,7 +170,8 @@ fn a_pin_in_closed_time_is_refused_but_a_stored_run_with_one_is_still_read() {
 fn thousands_of_machines_may_each_have_their_own_shifts_and_their_result_stays_small() {
     const MACHINES: usize = 1200;
     let machine = |number: usize| {
-        let (days, to) = (["mon", "tue", "wed", "thu", "fri"], format!("13:{:02}:{:02}", number / 60, number % 60));
+        let days = ["mon", "tue", "wed", "thu", "fri"];
+        let to = format!("13:{:02}:{:02}", number / 60, number % 60);
         json!({"id": number, "shifts": [{"days": days, "from": "06:00", "to": to}, {"days": days, "from": "14:00", "to": "22:00"}]})
     };
     let clock = json!({"start": "2027-03-22T00:00:00+01:00", "unit": "hours", "time_zone": "Europe/Berlin"});

@@ -68,7 +68,8 @@ impl Times {
             TimeValue::Text(text) => {
                 let clock = self.clock_for(at, faults)?;
                 let Ok(stamp) = text.parse::<Timestamp>() else {
-                    let (label, text) = (at.label(), shortened(text));
+                    let label = at.label();
+                    let text = shortened(text);
                     faults.add(
                         at,
                         format!(
@@ -118,7 +119,8 @@ impl Times {
             TimeValue::Text(text) => {
                 let clock = self.clock_for(at, faults)?;
                 let Some(duration) = iso_duration(text) else {
-                    let (label, text) = (at.label(), shortened(text));
+                    let label = at.label();
+                    let text = shortened(text);
                     faults.add(
                         at,
                         format!(
@@ -204,7 +206,8 @@ fn read_clock(clock: &At<ClockSpec>, faults: &mut Faults) -> Option<Clock> {
         faults.add(&field!(clock.start), "`start` must be a time with its offset, such as 2027-03-26T08:00:00+01:00.");
         return None;
     };
-    let offset = || Pieces::parse(text).ok().and_then(|pieces| pieces.to_numeric_offset()).unwrap_or(Offset::UTC);
+    let offset =
+        || Pieces::parse(text).ok().and_then(|operations| operations.to_numeric_offset()).unwrap_or(Offset::UTC);
     let zone = zone.unwrap_or_else(|| Some(TimeZone::fixed(offset())))?;
     Some(Clock::new(start, Choice::of(&clock.unit)?, zone))
 }

@@ -45,7 +45,8 @@ fn with_stray_bytes(bytes: &[u8], is_declared: bool) -> Option<Decoded> {
     if strays == 0 || !is_few || bytes.contains(&0) {
         return None;
     }
-    let (mut text, line) = (String::new(), 1 + bytes.utf8_chunks().next()?.valid().matches('\n').count());
+    let mut text = String::new();
+    let line = 1 + bytes.utf8_chunks().next()?.valid().matches('\n').count();
     for chunk in bytes.utf8_chunks() {
         text.extend([chunk.valid(), &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0]);
     }

@@ -67,7 +67,8 @@ pub const fn required(name: &'static str, kind: Kind, about: &'static str) -> Fi
 
 /// `N` is the sum of their lengths.
 pub const fn joined<const N: usize>(first: &[Field], second: &[Field]) -> [Field; N] {
-    let (mut fields, mut index) = ([first[0]; N], 0);
+    let mut fields = [first[0]; N];
+    let mut index = 0;
     while index < N {
         fields[index] = if index < first.len() { first[index] } else { second[index - first.len()] };
         index += 1;

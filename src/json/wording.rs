@@ -46,8 +46,8 @@ pub fn suggestion<'a>(unknown: &str, known: impl IntoIterator<Item = &'a str>) -
     let unknown = shortened(unknown).to_lowercase();
     let distance = |name: &'a str| {
         let lower = shortened(name).to_lowercase();
-        let (slips, shorter) =
-            (strsim::osa_distance(&unknown, &lower), unknown.chars().count().min(lower.chars().count()));
+        let slips = strsim::osa_distance(&unknown, &lower);
+        let shorter = unknown.chars().count().min(lower.chars().count());
         let begins_alike = unknown.chars().next() == lower.chars().next();
         let is_part = shorter >= 3 && (lower.contains(&unknown) || unknown.contains(&lower));
         (3 * slips <= shorter || (begins_alike && slips <= 2 && slips < shorter) || is_part).then_some((slips, name))

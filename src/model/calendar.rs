@@ -39,7 +39,8 @@ impl Calendar {
     /// As [`Calendar::new`] up to `horizon`; after it, the last `period` repeats. From `regular_from` on, all periods
     /// are alike but for changes of the clock.
     pub fn recurring(closed: Vec<(Time, Time)>, horizon: Time, period: Time, regular_from: Time) -> Self {
-        let (closed, seam) = (merged(closed), horizon - period);
+        let closed = merged(closed);
+        let seam = horizon - period;
         let clipped = |from: Time, to: Time| {
             closed.iter().map(move |&(start, end)| (start.max(from), end.min(to))).filter(|(start, end)| start < end)
         };
@@ -113,10 +114,12 @@ impl Calendar {
     /// must [reopen](Calendar::reopens).
     #[inline]
     pub fn run(&self, from: Time, work: Time) -> (Time, Time) {
-        let (mut start, mut end) = (from, from + work);
+        let mut start = from;
+        let mut end = from + work;
         for gap in self.gaps_after(from) {
             if gap.start <= start {
-                (start, end) = (gap.end, gap.end + work);
+                start = gap.end;
+                end = gap.end + work;
             } else if gap.start < end {
                 end += gap.end - gap.start;
             } else {
@@ -155,7 +158,8 @@ impl Calendar {
         }
         let Recurrence { first, period, closed, .. } = self.recurrence?;
         let count = self.gaps.len() - first;
-        let (gap, periods) = (self.gaps[first + (index - first) % count], ((index - first) / count) as Time);
+        let gap = self.gaps[first + (index - first) % count];
+        let periods = ((index - first) / count) as Time;
         let shift = periods * period;
         Some(Gap {
             start: gap.start + shift,

@@ -18,7 +18,8 @@ impl TimeUnit {
 
     /// The coarsest in which both a thousandth of the unit and a second are whole ticks.
     pub fn resolution(self) -> Resolution {
-        let (seconds, thousandths) = (self.seconds() as Time, Resolution::THOUSANDTHS.0);
+        let seconds = self.seconds() as Time;
+        let thousandths = Resolution::THOUSANDTHS.0;
         Resolution(seconds * thousandths / greatest_common_divisor(seconds, thousandths))
     }
 }

@@ -29,7 +29,7 @@ named!(
         Batches = "batches",
         Resources = "resources",
         /// Work that has begun is in no order that a plan could have.
-        UntidyPast = "untidy_past",
+        InconsistentActuals = "untidy_past",
     }
 );
 
@@ -43,8 +43,8 @@ impl Features {
 
     /// Those with which an operation waits for more than the end of one step of its job and one on its machine.
     pub const FACTORY: Self = {
-        use Feature::{Branches, Materials, Overlaps, UntidyPast, Waits};
-        Self(Self::BOOKED.0 | Self::of(&[Branches, Overlaps, Waits, Materials, UntidyPast]).0)
+        use Feature::{Branches, InconsistentActuals, Materials, Overlaps, Waits};
+        Self(Self::BOOKED.0 | Self::of(&[Branches, Overlaps, Waits, Materials, InconsistentActuals]).0)
     };
 
     pub const fn of(features: &[Feature]) -> Self {
@@ -87,10 +87,10 @@ impl Feature {
         let people_close = self == Self::Calendars && shop.resources.iter().any(|it| shop.closes(it.units.clone()));
         let stages = shop.jobs.first().map_or(0, |job| job.operations.len());
         let has = |(at, operation): (usize, &Operation)| {
-            let (job, in_mode) =
-                (&shop.jobs[operation.job], |has: fn(&Mode) -> bool| shop.modes_of(at).iter().any(has));
+            let job = &shop.jobs[operation.job];
+            let in_mode = |has: fn(&Mode) -> bool| shop.modes_of(at).iter().any(has);
             match self {
-                Self::RandomDurations => in_mode(|mode| mode.law.is_some()),
+                Self::RandomDurations => in_mode(|mode| mode.distribution.is_some()),
                 Self::Releases => operation.earliest > shop.origin,
                 Self::LateStart => shop.origin > 0,
                 // A flow shop's jobs may use different machines at a stage, though none has a choice.
@@ -102,7 +102,7 @@ impl Feature {
                 Self::Setups => in_mode(|mode| mode.setup > 0),
                 Self::Calendars => people_close && in_mode(|mode| mode.team > 0),
                 Self::Fixed => operation.fixed.is_some(),
-                Self::UntidyPast => operation.fixed.is_some_and(|fixed| fixed.is_untidy),
+                Self::InconsistentActuals => operation.fixed.is_some_and(|fixed| fixed.is_inconsistent),
                 Self::After => !job.after.is_empty(),
                 Self::OperationReleases => operation.earliest > job.release.max(shop.now),
                 Self::Uninterruptible => in_mode(|mode| mode.is_whole),

@@ -24,7 +24,9 @@ impl Hours<'_> {
     }
 
     fn run_through_openings(self, from: Time, work: Time, whole: bool) -> Option<(Time, Time)> {
-        let (mut start, mut left, mut time) = (None, work, from);
+        let mut start = None;
+        let mut left = work;
+        let mut time = from;
         loop {
             // A period without room for whole work brings it no nearer.
             let (opens, closes) = self.opening(time, if whole { from } else { time })?;
@@ -51,7 +53,8 @@ impl Hours<'_> {
     #[inline]
     fn opening(self, mut time: Time, waiting_since: Time) -> Option<(Time, Time)> {
         loop {
-            let (before, mut closes) = (time, Time::MAX);
+            let before = time;
+            let mut closes = Time::MAX;
             for gap in self.0.iter().filter_map(|calendar| calendar.gaps_after(before).next()) {
                 if gap.start <= before { time = time.max(gap.end) } else { closes = closes.min(gap.start) }
             }
@@ -86,9 +89,11 @@ impl Hours<'_> {
         if self.0.is_empty() || work == 0 {
             return (end - work).max(0);
         }
-        let (mut time, mut left) = (end, work);
+        let mut time = end;
+        let mut left = work;
         while time > 0 {
-            let (before, mut opens) = (time, 0);
+            let before = time;
+            let mut opens = 0;
             for gap in self.0.iter().filter_map(|calendar| calendar.gap_before(before)) {
                 if gap.end >= before { time = time.min(gap.start) } else { opens = opens.max(gap.end) }
             }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use serde_json::{Map, Value};
 
-use super::{Amount, Family, Law, Seat, Time};
+use super::{Amount, Assignment, Distribution, Family, Time};
 
 /// The user's own text and numbers, which results echo.
 pub type Metadata = Option<Box<Map<String, Value>>>;
@@ -29,7 +29,7 @@ pub struct Job {
 impl Job {
     /// How far a completion lies beyond the deadline.
     #[inline]
-    pub fn overrun(&self, completion: Time) -> Time {
+    pub fn violation(&self, completion: Time) -> Time {
         self.deadline.map_or(0, |deadline| (completion - deadline).max(0))
     }
 }
@@ -47,7 +47,7 @@ pub struct Fixed {
     /// Whether it ran on a machine that is not one of its own.
     pub is_off_route: bool,
     /// Whether it overlaps or overtakes other work that has begun, or in a flow shop is off the route.
-    pub is_untidy: bool,
+    pub is_inconsistent: bool,
 }
 
 impl Fixed {
@@ -68,7 +68,7 @@ pub struct Operation {
     pub earliest: Time,
     pub fixed: Option<Fixed>,
     /// What is fixed besides its time and machine.
-    pub seat: Option<Box<Seat>>,
+    pub assignment: Option<Box<Assignment>>,
     /// The share of the job's pieces that come at once; 1 without a `transfer_batch`.
     pub lot: f64,
     pub max_wait: Option<Time>,
@@ -109,7 +109,7 @@ pub struct Mode {
     /// No setup for it begins earlier: `now`, unless it is fixed or an earlier plan had begun that setup.
     pub setup_floor: Time,
     pub cost: f64,
-    pub law: Option<Box<Law>>,
+    pub distribution: Option<Box<Distribution>>,
     /// Its place in the shop's teams; the first needs nothing.
     pub team: u32,
     /// Its position in `alternatives`, and whether another of them has its machine too.

@@ -106,7 +106,9 @@ impl Machine {
     }
 
     pub fn drop_changeovers(&mut self) {
-        (self.setups, self.default_setup, self.setup_table) = (Vec::new(), 0, (0, Vec::new()));
+        self.setups = Vec::new();
+        self.default_setup = 0;
+        self.setup_table = (0, Vec::new());
     }
 
     pub fn longest_setup(&self) -> Time {

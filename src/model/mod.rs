@@ -1,38 +1,38 @@
 //! The validated shop, indexed for speed; plans and schedules; objectives.
 
+mod activity_list;
+mod baseline;
 mod calendar;
 mod clock;
-mod earlier;
+mod distribution;
 mod feature;
 mod hard_rule;
 mod hours;
 mod job;
-mod law;
 mod machine;
 mod material;
 mod objective;
-mod plan;
 mod resource;
 mod routes;
 mod schedule;
 mod shop;
 mod time;
 
+pub use activity_list::ActivityList;
+pub use baseline::{Baseline, Changes, Queue};
 pub use calendar::{Calendar, Gap, complement};
 pub use clock::{Clock, Shift, TimeUnit, time_zone};
-pub use earlier::{Changes, Earlier, Queue};
+pub use distribution::Distribution;
 pub use feature::{Feature, Features};
 pub use hard_rule::HardRule;
 pub use hours::Hours;
 pub use job::{Fixed, Job, Metadata, Mode, Operation};
-pub use law::Law;
 pub use machine::{Breakdowns, Family, Machine, NO_FAMILY};
 pub use material::{Amount, Material, amount, quantity};
 pub use objective::{Objective, Outcome, Risk};
-pub use plan::Plan;
-pub use resource::{During, Holding, Need, Pool, Resource, Team, Unit};
+pub use resource::{During, Need, Pool, Resource, ResourceUse, Team, Unit};
 pub use routes::Arcs;
-pub use schedule::{Load, Piece, Schedule, Seat, first_pieces};
+pub use schedule::{Assignment, Batch, Schedule, ScheduledOperation, first_parts};
 pub use shop::{Calendars, Shop, ShopKind};
 pub use time::{Resolution, Time, rounded};
 

@@ -1,6 +1,6 @@
 //! What a schedule costs. Every objective is minimised.
 
-use super::{Changes, Earlier, Job, Shop, Time, named};
+use super::{Baseline, Changes, Job, Shop, Time, named};
 
 named!(Objective {
     Makespan = "makespan",
@@ -31,7 +31,7 @@ pub struct Outcome {
     pub changes: i64,
     /// By how much time the hard rules are broken in all: pins, deadlines, longest waits and a freeze. A feasible plan
     /// has 0.
-    pub overrun: Time,
+    pub violation: Time,
 }
 
 impl Outcome {
@@ -41,8 +41,9 @@ impl Outcome {
 
     /// Takes a plan's count of changes, and adds those of frozen work to the overrun.
     #[inline]
-    pub fn add_changes(&mut self, earlier: &Earlier, changes: Changes) {
-        (self.changes, self.overrun) = (changes.count, self.overrun + changes.frozen * earlier.breach);
+    pub fn add_changes(&mut self, baseline: &Baseline, changes: Changes) {
+        self.changes = changes.count;
+        self.violation = self.violation + changes.frozen * baseline.breach;
     }
 
     /// As searches see them: the first with the price of the changes.
@@ -55,7 +56,7 @@ impl Outcome {
     #[inline]
     pub fn write_values(&self, shop: &Shop, objectives: &[Objective], values: &mut [f64]) {
         values.iter_mut().zip(objectives).for_each(|(value, objective)| *value = objective.value(shop, self));
-        values[0] += shop.earlier.as_ref().map_or(0.0, |earlier| earlier.price * self.changes as f64);
+        values[0] += shop.baseline.as_ref().map_or(0.0, |baseline| baseline.price * self.changes as f64);
     }
 
     /// As users see them.
@@ -107,7 +108,7 @@ impl Objective {
 
     /// What the time before the shop's origin adds to every schedule's value. Searches and simulations leave it out, so
     /// that they do the same whatever the date, and results add it.
-    pub fn baseline(self, shop: &Shop) -> f64 {
+    pub fn offset(self, shop: &Shop) -> f64 {
         let before_release = || shop.jobs.iter().map(|job| (shop.origin - job.release).max(0) as f64).sum::<f64>();
         let ticks = match self {
             Self::Makespan => shop.origin as f64,
@@ -116,7 +117,7 @@ impl Objective {
             }
             Self::TotalFlowTime => before_release(),
             Self::MeanFlowTime => before_release() / shop.jobs.len() as f64,
-            Self::MachineIdleTime => idle_baseline(shop) as f64,
+            Self::MachineIdleTime => idle_offset(shop) as f64,
             _ => 0.0,
         };
         ticks / shop.resolution.0 as f64
@@ -124,7 +125,7 @@ impl Objective {
 
     /// A value as users see it.
     pub fn reported(self, shop: &Shop, value: f64) -> f64 {
-        super::rounded(value + self.baseline(shop))
+        super::rounded(value + self.offset(shop))
     }
 
     pub fn weight(self, job: &Job) -> f64 {
@@ -144,7 +145,7 @@ impl Objective {
         }
     }
 
-    /// Beyond the [baseline](Objective::baseline).
+    /// Beyond the [baseline](Objective::offset).
     pub fn value(self, shop: &Shop, outcome: &Outcome) -> f64 {
         let jobs = || shop.jobs.iter().zip(outcome.completions.iter().copied());
         let lateness = || jobs().map(|(job, completion)| (job, job.due.map_or(0, |due| completion - due)));
@@ -167,7 +168,7 @@ impl Objective {
             Self::EarlinessTardiness => lateness()
                 .map(|(job, late)| job.weight * late.max(0) as f64 + job.earliness_weight * (-late).max(0) as f64)
                 .sum(),
-            Self::MachineIdleTime => (outcome.idle - idle_baseline(shop)) as f64,
+            Self::MachineIdleTime => (outcome.idle - idle_offset(shop)) as f64,
             Self::TotalSetupTime => outcome.setup as f64,
             Self::TotalCost => return outcome.cost,
             Self::PlanChanges => return outcome.changes as f64,
@@ -177,7 +178,7 @@ impl Objective {
 }
 
 /// The open time of all machines with queues before the origin.
-fn idle_baseline(shop: &Shop) -> Time {
+fn idle_offset(shop: &Shop) -> Time {
     let queued = shop.machine_units().iter().filter(|unit| shop.origin > 0 && !shop.machines[unit.owner].is_unlimited);
     queued.map(|unit| unit.open_until(shop.origin)).sum()
 }

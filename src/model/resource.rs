@@ -66,7 +66,7 @@ pub struct Need {
 
 /// A unit that an operation holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Holding {
+pub struct ResourceUse {
     pub unit: u32,
     pub during: During,
 }
@@ -77,5 +77,5 @@ pub struct Team {
     /// Those for both phases first, and then the narrowest: the order in which to fill them.
     pub needs: Vec<Need>,
     /// One way to fill them, need by need.
-    pub example: Vec<Holding>,
+    pub example: Vec<ResourceUse>,
 }

@@ -35,7 +35,8 @@ impl Arcs {
         let count = self.bounds.len() - 1;
         let mut arcs: Vec<(usize, usize)> = (0..count).flat_map(|to| self.of(to).map(move |from| (from, to))).collect();
         arcs.sort_unstable();
-        let (mut reversed, mut arcs) = (Self::default(), arcs.into_iter().peekable());
+        let mut reversed = Self::default();
+        let mut arcs = arcs.into_iter().peekable();
         for from in 0..count {
             reversed.push(std::iter::from_fn(|| arcs.next_if(|arc| arc.0 == from)).map(|arc| arc.1));
         }

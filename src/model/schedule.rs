@@ -2,11 +2,11 @@
 
 use std::collections::HashMap;
 
-use super::{Calendars, During, Holding, Hours, Mode, Outcome, Shop, Time};
+use super::{Calendars, During, Hours, Mode, Outcome, ResourceUse, Shop, Time};
 
 /// Where in a factory an operation runs, beyond its machine. In what a user sends, any part may be left open.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Seat {
+pub struct Assignment {
     pub alternative: Option<u16>,
     /// Among its machine's units.
     pub unit: Option<u32>,
@@ -14,10 +14,10 @@ pub struct Seat {
     pub batch: Option<u32>,
     /// Start and end of a setup that holds people or tools. Other setups have no time of their own.
     pub setup: Option<(Time, Time)>,
-    pub held: Option<Vec<Holding>>,
+    pub held: Option<Vec<ResourceUse>>,
 }
 
-impl Seat {
+impl Assignment {
     pub const OPEN: &Self = &Self { alternative: None, unit: None, batch: None, setup: None, held: None };
 
     /// Most shops have none, and their pieces stay small.
@@ -28,7 +28,7 @@ impl Seat {
 
 /// An operation, or part of a split one, on a machine.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Piece {
+pub struct ScheduledOperation {
     pub operation: usize,
     pub machine: usize,
     pub start: Time,
@@ -37,49 +37,49 @@ pub struct Piece {
     pub setup: Time,
     /// 0 when it is not held.
     pub not_before: Time,
-    pub seat: Option<Box<Seat>>,
+    pub assignment: Option<Box<Assignment>>,
 }
 
-impl Piece {
+impl ScheduledOperation {
     pub fn is_skipped(&self) -> bool {
         self.end <= self.start
     }
 
-    pub fn seat(&self) -> &Seat {
-        self.seat.as_deref().unwrap_or(Seat::OPEN)
+    pub fn assignment(&self) -> &Assignment {
+        self.assignment.as_deref().unwrap_or(Assignment::OPEN)
     }
 
-    pub fn held(&self) -> &[Holding] {
-        self.seat().held.as_deref().unwrap_or_default()
+    pub fn held(&self) -> &[ResourceUse] {
+        self.assignment().held.as_deref().unwrap_or_default()
     }
 
     /// Its mode's number; `None` if the operation cannot be done so.
-    pub fn step(&self, shop: &Shop) -> Option<u32> {
-        let named = |mode: &Mode| self.seat().alternative.zip(mode.alternative).is_none_or(|(a, b)| a == b);
+    pub fn mode_id(&self, shop: &Shop) -> Option<u32> {
+        let named = |mode: &Mode| self.assignment().alternative.zip(mode.alternative).is_none_or(|(a, b)| a == b);
         let fits = |&mode: &usize| shop.modes[mode].machine == self.machine && named(&shop.modes[mode]);
         shop.operations[self.operation].modes.clone().find(fits).map(|mode| mode as u32)
     }
 
     pub fn mode<'a>(&self, shop: &'a Shop) -> Option<&'a Mode> {
-        self.step(shop).map(|step| &shop.modes[step as usize])
+        self.mode_id(shop).map(|mode_id| &shop.modes[mode_id as usize])
     }
 
     /// Its machine's unit in the shop's numbering; the first, if it names none that exists.
     pub fn unit(&self, shop: &Shop) -> u32 {
-        shop.units_of(self.machine).nth(self.seat().unit.unwrap_or(0) as usize).unwrap_or(self.machine as u32)
+        shop.units_of(self.machine).nth(self.assignment().unit.unwrap_or(0) as usize).unwrap_or(self.machine as u32)
     }
 }
 
 /// What a machine takes at once: one piece, or the members of a batch.
 #[derive(Clone, Debug)]
-pub struct Load<'a> {
-    pub members: Vec<&'a Piece>,
+pub struct Batch<'a> {
+    pub members: Vec<&'a ScheduledOperation>,
     /// All that they hold, each once.
-    pub held: Vec<Holding>,
+    pub held: Vec<ResourceUse>,
 }
 
-impl<'a> Load<'a> {
-    pub fn first(&self) -> &'a Piece {
+impl<'a> Batch<'a> {
+    pub fn first(&self) -> &'a ScheduledOperation {
         self.members[0]
     }
 
@@ -88,7 +88,7 @@ impl<'a> Load<'a> {
     }
 
     pub fn work_calendars<'s>(&self, shop: &'s Shop) -> Calendars<'s> {
-        let fixed = self.members.iter().find(|piece| shop.operations[piece.operation].fixed.is_some());
+        let fixed = self.members.iter().find(|scheduled| shop.operations[scheduled.operation].fixed.is_some());
         shop.work_calendars(fixed.unwrap_or(&self.first()).operation, self.first().unit(shop), &self.held)
     }
 
@@ -99,21 +99,24 @@ impl<'a> Load<'a> {
 
     /// Start and end of its setup: as planned where it holds someone, and else as late as can be.
     pub fn setup_span(&self, shop: &Shop) -> (Time, Time) {
-        let piece = self.first();
-        piece.seat().setup.unwrap_or_else(|| {
+        let scheduled = self.first();
+        scheduled.assignment().setup.unwrap_or_else(|| {
             let calendars = self.setup_calendars(shop);
-            let start = Hours(&calendars).latest_start(piece.start, piece.setup, false);
-            (start, Hours(&calendars).run(start, piece.setup, false).map_or(start, |span| span.1.min(piece.start)))
+            let start = Hours(&calendars).latest_start(scheduled.start, scheduled.setup, false);
+            (
+                start,
+                Hours(&calendars).run(start, scheduled.setup, false).map_or(start, |span| span.1.min(scheduled.start)),
+            )
         })
     }
 
     /// From when to when a unit is held.
     pub fn span_of(&self, shop: &Shop, during: During) -> (Time, Time) {
-        let piece = self.first();
+        let scheduled = self.first();
         match during {
-            During::Work => (piece.start, piece.end),
+            During::Work => (scheduled.start, scheduled.end),
             During::Setup => self.setup_span(shop),
-            During::Both => (self.setup_span(shop).0, piece.end),
+            During::Both => (self.setup_span(shop).0, scheduled.end),
         }
     }
 }
@@ -121,75 +124,85 @@ impl<'a> Load<'a> {
 /// Pieces, each listed behind all that it waits for.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Schedule {
-    pub pieces: Vec<Piece>,
+    pub operations: Vec<ScheduledOperation>,
 }
 
 impl Schedule {
     /// So much later. Only for pieces without seats.
     pub fn shifted(mut self, by: Time) -> Self {
-        self.pieces.iter_mut().for_each(|piece| (piece.start, piece.end) = (piece.start + by, piece.end + by));
+        self.operations
+            .iter_mut()
+            .for_each(|scheduled| (scheduled.start, scheduled.end) = (scheduled.start + by, scheduled.end + by));
         self
     }
 
     /// In the order of their first members.
-    pub fn loads(&self) -> Vec<Load<'_>> {
-        let (mut loads, mut batches) = (Vec::<Load>::with_capacity(self.pieces.len()), HashMap::new());
-        for piece in &self.pieces {
-            let key = piece.seat().batch.map(|batch| (piece.machine, piece.seat().unit.unwrap_or(0), batch));
-            let place = key.map_or(loads.len(), |key| *batches.entry(key).or_insert(loads.len()));
-            match loads.get_mut(place) {
-                Some(load) => {
-                    load.members.push(piece);
-                    load.held.extend_from_slice(piece.held());
+    pub fn batches(&self) -> Vec<Batch<'_>> {
+        let mut batches = Vec::<Batch>::with_capacity(self.operations.len());
+        let mut batch_numbers = HashMap::new();
+        for scheduled in &self.operations {
+            let key = scheduled
+                .assignment()
+                .batch
+                .map(|number| (scheduled.machine, scheduled.assignment().unit.unwrap_or(0), number));
+            let place = key.map_or(batches.len(), |key| *batch_numbers.entry(key).or_insert(batches.len()));
+            match batches.get_mut(place) {
+                Some(batch) => {
+                    batch.members.push(scheduled);
+                    batch.held.extend_from_slice(scheduled.held());
                 }
-                None => loads.push(Load { members: vec![piece], held: piece.held().to_vec() }),
+                None => batches.push(Batch { members: vec![scheduled], held: scheduled.held().to_vec() }),
             }
         }
-        for load in &mut loads {
-            load.held.sort_unstable();
-            load.held.dedup();
+        for batch in &mut batches {
+            batch.held.sort_unstable();
+            batch.held.dedup();
         }
-        loads
+        batches
     }
 
     /// Per job.
     pub fn completions(&self, shop: &Shop) -> Vec<Time> {
         let mut completions = vec![0; shop.jobs.len()];
-        for piece in &self.pieces {
-            let completion = &mut completions[shop.operations[piece.operation].job];
-            *completion = piece.end.max(*completion);
+        for scheduled in &self.operations {
+            let completion = &mut completions[shop.operations[scheduled.operation].job];
+            *completion = scheduled.end.max(*completion);
         }
         completions
     }
 
     pub fn outcome(&self, shop: &Shop) -> Outcome {
         let mut outcome = Outcome { completions: self.completions(shop), ..Outcome::default() };
-        let (mut last_ends, mut is_paid) = (vec![0; shop.machine_units().len()], vec![false; shop.operations.len()]);
-        for piece in &self.pieces {
-            if !std::mem::replace(&mut is_paid[piece.operation], true) {
-                outcome.cost += piece.mode(shop).map_or(0.0, |mode| mode.cost);
+        let mut last_ends = vec![0; shop.machine_units().len()];
+        let mut is_paid = vec![false; shop.operations.len()];
+        for scheduled in &self.operations {
+            if !std::mem::replace(&mut is_paid[scheduled.operation], true) {
+                outcome.cost += scheduled.mode(shop).map_or(0.0, |mode| mode.cost);
             }
         }
-        for load in self.loads().iter().filter(|load| load.first().end > load.first().start) {
-            let (piece, busy) = (load.first(), load.work(shop) + load.first().setup);
-            outcome.setup += piece.setup;
-            outcome.cost += shop.charge(piece.machine, busy);
-            if !shop.machines[piece.machine].is_unlimited {
-                let last_end = &mut last_ends[piece.unit(shop) as usize];
-                (*last_end, outcome.idle) = (piece.end.max(*last_end), outcome.idle - busy);
+        for batch in self.batches().iter().filter(|batch| batch.first().end > batch.first().start) {
+            let scheduled = batch.first();
+            let busy = batch.work(shop) + batch.first().setup;
+            outcome.setup += scheduled.setup;
+            outcome.cost += shop.charge(scheduled.machine, busy);
+            if !shop.machines[scheduled.machine].is_unlimited {
+                let last_end = &mut last_ends[scheduled.unit(shop) as usize];
+                *last_end = scheduled.end.max(*last_end);
+                outcome.idle = outcome.idle - busy;
             }
         }
         outcome.idle += shop.units.iter().zip(last_ends).map(|(unit, end)| unit.open_until(end)).sum::<Time>();
-        outcome.changes = shop.earlier.as_ref().map_or(0, |earlier| earlier.changed_by(shop, self).len() as i64);
+        outcome.changes = shop.baseline.as_ref().map_or(0, |baseline| baseline.changed_by(shop, self).len() as i64);
         outcome
     }
 }
 
 /// Per operation, the piece that starts first.
-pub fn first_pieces<'a>(shop: &Shop, pieces: &'a [Piece]) -> Vec<Option<&'a Piece>> {
-    let mut firsts = vec![None::<&Piece>; shop.operations.len()];
-    for piece in pieces {
-        firsts[piece.operation] = firsts[piece.operation].filter(|first| first.start <= piece.start).or(Some(piece));
+pub fn first_parts<'a>(shop: &Shop, operations: &'a [ScheduledOperation]) -> Vec<Option<&'a ScheduledOperation>> {
+    let mut firsts = vec![None::<&ScheduledOperation>; shop.operations.len()];
+    for scheduled in operations {
+        firsts[scheduled.operation] =
+            firsts[scheduled.operation].filter(|first| first.start <= scheduled.start).or(Some(scheduled));
     }
     firsts
 }

@@ -6,8 +6,8 @@ use smallvec::SmallVec;
 
 use super::time::greatest_common_divisor;
 use super::{
-    Arcs, Calendar, Clock, During, Earlier, Family, Feature, Features, Holding, Job, Law, Machine, Material, Mode,
-    Operation, Pool, Resolution, Resource, Team, Time, Unit, named,
+    Arcs, Baseline, Calendar, Clock, Distribution, During, Family, Feature, Features, Job, Machine, Material, Mode,
+    Operation, Pool, Resolution, Resource, ResourceUse, Team, Time, Unit, named,
 };
 
 named!(ShopKind { Job = "job", Flow = "flow", Open = "open" });
@@ -36,7 +36,7 @@ pub struct Shop {
     /// What each operation follows: always earlier operations of its job, and in an open shop none.
     pub predecessors: Arcs,
     /// Present if changes against an earlier plan count in the search.
-    pub earlier: Option<Arc<Earlier>>,
+    pub baseline: Option<Arc<Baseline>>,
     /// The rest is derived by [`Shop::index`].
     pub successors: Arcs,
     pub features: Features,
@@ -160,9 +160,12 @@ impl Shop {
 
     /// Those that must be open for a `phase` on a machine's `unit` with the units `held`.
     #[inline]
-    pub fn calendars(&self, unit: u32, held: &[Holding], phase: During) -> Calendars<'_> {
+    pub fn calendars(&self, unit: u32, held: &[ResourceUse], phase: During) -> Calendars<'_> {
         let mut calendars = Calendars::new();
-        let held = held.iter().filter(|holding| holding.during.overlaps(phase)).map(|holding| holding.unit);
+        let held = held
+            .iter()
+            .filter(|resource_use| resource_use.during.overlaps(phase))
+            .map(|resource_use| resource_use.unit);
         for calendar in held.chain([unit]).filter_map(|unit| self.units[unit as usize].calendar.as_deref()) {
             if !calendars.iter().any(|&known| std::ptr::eq(known, calendar)) {
                 calendars.push(calendar);
@@ -173,7 +176,7 @@ impl Shop {
 
     /// Those by which an operation's work goes on. An `end` that is fixed says nothing of pauses for people.
     #[inline]
-    pub fn work_calendars(&self, operation: usize, unit: u32, held: &[Holding]) -> Calendars<'_> {
+    pub fn work_calendars(&self, operation: usize, unit: u32, held: &[ResourceUse]) -> Calendars<'_> {
         match self.operations[operation].fixed {
             Some(fixed) if fixed.has_end => self.calendars(self.units[unit as usize].owner as u32, &[], During::Work),
             _ => self.calendars(unit, held, During::Work),
@@ -206,9 +209,9 @@ impl Shop {
     /// The largest span that divides every duration that is not random, and every date's distance from the origin.
     pub fn grain(&self) -> Time {
         let since = |date: Time| (date - self.origin).max(0);
-        let certain = |mode: &Mode| match mode.law.as_deref() {
+        let certain = |mode: &Mode| match mode.distribution.as_deref() {
             None => mode.duration,
-            Some(&Law::Constant(work)) => self.resolution.ticks(work),
+            Some(&Distribution::Constant(work)) => self.resolution.ticks(work),
             Some(_) => 0,
         };
         let has_setups = self.has(Feature::Setups);

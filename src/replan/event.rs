@@ -8,8 +8,8 @@ use super::shape::EventKind;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Event {
-    Started(Booking),
-    Finished(Booking),
+    Started(TimeReport),
+    Finished(TimeReport),
     Remaining(WorkReport),
     Restart(WorkReport),
     Down(HoursChange),
@@ -67,7 +67,7 @@ json_object! {
 
 json_object! {
     /// An operation's start or end.
-    pub struct Booking {
+    pub struct TimeReport {
         pub target: OperationTarget as inline,
         pub at: Option<TimeValue>,
         pub machine: Option<Name>,

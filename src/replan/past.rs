@@ -8,7 +8,7 @@ use super::split_playback::work_left;
 use super::work_content::WorkContent;
 use crate::instance::{FixedSpec, Times, WorkSpec, assignment_spec, warn_of_never_booked};
 use crate::json::{At, Cases, Faults, TimeValue, WarningCode};
-use crate::model::{During, Hours, Piece, Schedule, Shop, Time};
+use crate::model::{During, Hours, Schedule, ScheduledOperation, Shop, Time};
 
 /// The earlier plan up to `now`, in the shop as the events have left it.
 pub struct Past<'a> {
@@ -30,23 +30,24 @@ impl Past<'_> {
         let mut batches = HashMap::new();
         for (index, (own, report)) in played.iter().zip(&reports).enumerate() {
             let fixed = &mut revision.operation_mut(OperationRef::of(shop, index)).fixed;
-            let Some(piece) = own.piece.as_ref().filter(|_| !own.is_reset) else {
-                if own.piece.is_some() && !report.is_afresh {
+            let Some(scheduled) = own.scheduled.as_ref().filter(|_| !own.is_reset) else {
+                if own.scheduled.is_some() && !report.is_afresh {
                     planned_anew.add_operation(shop, index);
                 }
-                if own.is_reset && (own.piece.is_some() || report.is_afresh) {
+                if own.is_reset && (own.scheduled.is_some() || report.is_afresh) {
                     *fixed = None;
                 }
                 continue;
             };
-            let mut piece = piece.clone();
+            let mut scheduled = scheduled.clone();
             let count = batches.len() as u32;
-            let together = (piece.unit(shop), piece.seat().batch, piece.start, piece.end);
-            let is_batched = shop.machines[piece.machine].batch_size.is_some() && piece.end > piece.start;
-            piece.seat.get_or_insert_default().batch = is_batched.then(|| *batches.entry(together).or_insert(count));
+            let together = (scheduled.unit(shop), scheduled.assignment().batch, scheduled.start, scheduled.end);
+            let is_batched = shop.machines[scheduled.machine].batch_size.is_some() && scheduled.end > scheduled.start;
+            scheduled.assignment.get_or_insert_default().batch =
+                is_batched.then(|| *batches.entry(together).or_insert(count));
             let has_own_length = fixed.as_ref().is_some_and(|it| it.end.is_some() || it.remaining.is_some());
-            let expected = (has_own_length && piece.end > self.now).then(|| self.work_after_now(&piece));
-            *fixed = Some(Box::new(self.fixed_spec(&piece, own.is_running, report.remaining.or(expected))));
+            let expected = (has_own_length && scheduled.end > self.now).then(|| self.work_after_now(&scheduled));
+            *fixed = Some(Box::new(self.fixed_spec(&scheduled, own.is_running, report.remaining.or(expected))));
             never_booked.extend(own.is_never_booked.then_some(index));
         }
         warn_of_never_booked(shop, never_booked, faults);
@@ -69,7 +70,8 @@ impl Past<'_> {
                 let content = WorkContent::of(revision, shop, operation, machine);
                 content.shorten(revision.operation_mut(operation), WorkLeft::Duration(left));
             }
-            played[index].piece = (left == 0).then(|| Piece { operation: index, machine, ..Piece::default() });
+            played[index].scheduled =
+                (left == 0).then(|| ScheduledOperation { operation: index, machine, ..ScheduledOperation::default() });
         }
         self.shorten_restarts(revision);
         self.write_pins(revision, &played, faults);
@@ -80,7 +82,7 @@ impl Past<'_> {
     fn planned_machines(&self) -> Vec<usize> {
         let shop = self.shop;
         let mut machines: Vec<usize> = shop.operations.iter().map(|it| shop.modes[it.modes.start].machine).collect();
-        self.earlier.pieces.iter().for_each(|piece| machines[piece.operation] = piece.machine);
+        self.earlier.operations.iter().for_each(|scheduled| machines[scheduled.operation] = scheduled.machine);
         machines
     }
 
@@ -104,13 +106,13 @@ impl Past<'_> {
     }
 
     /// `remaining` only counts for work that is running.
-    fn fixed_spec(&self, piece: &Piece, is_running: bool, remaining: Option<Time>) -> FixedSpec {
+    fn fixed_spec(&self, scheduled: &ScheduledOperation, is_running: bool, remaining: Option<Time>) -> FixedSpec {
         let time = |time| TimeValue::of(time, self.shop.resolution);
         FixedSpec {
-            machine: Some(self.shop.machines[piece.machine].id.as_str().into()),
-            start: Some(time(piece.start)),
-            end: (!is_running).then(|| time(piece.end)),
-            assignment: assignment_spec(self.shop, piece.seat()),
+            machine: Some(self.shop.machines[scheduled.machine].id.as_str().into()),
+            start: Some(time(scheduled.start)),
+            end: (!is_running).then(|| time(scheduled.end)),
+            assignment: assignment_spec(self.shop, scheduled.assignment()),
             running: is_running.then_some(true),
             remaining: remaining.filter(|_| is_running).map(|left| WorkSpec::Certain(time(left))),
             metadata: None,
@@ -118,12 +120,12 @@ impl Past<'_> {
     }
 
     /// The working time between `now` and the end of the work, without the repairs that are expected in it.
-    fn work_after_now(&self, piece: &Piece) -> Time {
-        let calendars = self.shop.calendars(piece.unit(self.shop), piece.held(), During::Work);
-        let is_random = self.shop.modes_of(piece.operation)[0].law.is_some();
-        let breakdowns = self.shop.machines[piece.machine].breakdowns.filter(|_| is_random);
+    fn work_after_now(&self, scheduled: &ScheduledOperation) -> Time {
+        let calendars = self.shop.calendars(scheduled.unit(self.shop), scheduled.held(), During::Work);
+        let is_random = self.shop.modes_of(scheduled.operation)[0].distribution.is_some();
+        let breakdowns = self.shop.machines[scheduled.machine].breakdowns.filter(|_| is_random);
         let slowdown = breakdowns.map_or(1.0, |breakdowns| breakdowns.slowdown());
-        (Hours(&calendars).open_time(self.now, piece.end) as f64 / slowdown).round() as Time
+        (Hours(&calendars).open_time(self.now, scheduled.end) as f64 / slowdown).round() as Time
     }
 
     fn shorten_restarts(&self, revision: &mut Revision) {
@@ -144,7 +146,7 @@ impl Past<'_> {
         for (index, own) in played.iter().enumerate() {
             let operation = OperationRef::of(shop, index);
             let change = revision.facts.get(&operation).and_then(|facts| facts.pin.clone());
-            let has_begun = own.piece.is_some() && !own.is_reset;
+            let has_begun = own.scheduled.is_some() && !own.is_reset;
             let fixed = &mut revision.operation_mut(operation).fixed;
             match change {
                 Some(_) if has_begun => _ = too_late.add_operation(shop, index),

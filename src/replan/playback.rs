@@ -2,7 +2,9 @@
 
 use std::collections::VecDeque;
 
-use crate::model::{During, Family, Hours, Piece, Plan, Schedule, Seat, Shop, ShopKind, Time};
+use crate::model::{
+    ActivityList, Assignment, During, Family, Hours, Schedule, ScheduledOperation, Shop, ShopKind, Time,
+};
 use crate::schedule::timing::Slot;
 use crate::schedule::{Timer, book, plan_of};
 
@@ -32,7 +34,7 @@ impl Report {
 #[derive(Clone, Debug, Default)]
 pub struct Playback {
     /// Present if it was worked on before `now`. Work that goes on ends as far as can be told.
-    pub piece: Option<Piece>,
+    pub scheduled: Option<ScheduledOperation>,
     pub is_running: bool,
     /// Whether it is to be planned anew, whatever was done.
     pub is_reset: bool,
@@ -50,7 +52,7 @@ pub fn play(shop: &Shop, earlier: &Schedule, reports: &[Report], now: Time, as_p
         if let Some(start) =
             report.start.or_else(|| (!as_planned || player.is_astray(index)).then(|| player.likely_start(index))?)
         {
-            player.played[index].piece = Some(player.reported(index, start));
+            player.played[index].scheduled = Some(player.reported(index, start));
         }
     }
     if as_planned {
@@ -61,7 +63,7 @@ pub fn play(shop: &Shop, earlier: &Schedule, reports: &[Report], now: Time, as_p
 
 struct Player<'a> {
     shop: &'a Shop,
-    planned: Vec<Option<&'a Piece>>,
+    planned: Vec<Option<&'a ScheduledOperation>>,
     /// With all that the shop had fixed in its own past.
     reports: Vec<Report>,
     /// The longest working time in each operation's load.
@@ -73,14 +75,18 @@ struct Player<'a> {
 
 impl<'a> Player<'a> {
     fn new(shop: &'a Shop, earlier: &'a Schedule, given: &[Report], now: Time, as_planned: bool) -> Self {
-        let (count, mut reports) = (shop.operations.len(), given.to_vec());
-        let (mut planned, mut works) = (vec![None; count], (0..count).map(|at| shop.shortest(at)).collect::<Vec<_>>());
-        for load in earlier.loads() {
-            let work = load.members.iter().filter_map(|it| it.mode(shop)).map(|mode| mode.duration).max().unwrap_or(0);
-            let stays = |report: &Report| report.machine.is_none_or(|machine| machine == load.first().machine);
-            let told = load.members.iter().map(|member| given[member.operation]).find(|it| it.has_begun() && stays(it));
-            for &member in &load.members {
-                (planned[member.operation], works[member.operation]) = (Some(member), work);
+        let count = shop.operations.len();
+        let mut reports = given.to_vec();
+        let mut planned = vec![None; count];
+        let mut works = (0..count).map(|at| shop.shortest(at)).collect::<Vec<_>>();
+        for batch in earlier.batches() {
+            let work = batch.members.iter().filter_map(|it| it.mode(shop)).map(|mode| mode.duration).max().unwrap_or(0);
+            let stays = |report: &Report| report.machine.is_none_or(|machine| machine == batch.first().machine);
+            let told =
+                batch.members.iter().map(|member| given[member.operation]).find(|it| it.has_begun() && stays(it));
+            for &member in &batch.members {
+                planned[member.operation] = Some(member);
+                works[member.operation] = work;
                 // What is said of one member of a batch holds for those of which nothing is.
                 if let Some(told) = told.filter(|_| as_planned && given[member.operation] == Report::default()) {
                     reports[member.operation] = Report { is_afresh: false, ..told };
@@ -107,30 +113,30 @@ impl<'a> Player<'a> {
     /// Whether the earlier schedule has it on another machine, or not at all.
     fn is_astray(&self, index: usize) -> bool {
         self.planned[index]
-            .is_none_or(|piece| self.reports[index].machine.is_some_and(|machine| machine != piece.machine))
+            .is_none_or(|scheduled| self.reports[index].machine.is_some_and(|machine| machine != scheduled.machine))
     }
 
     /// On its reported machine, without any times.
-    fn seated(&self, index: usize) -> Piece {
+    fn with_assignments(&self, index: usize) -> ScheduledOperation {
         match self.planned[index].filter(|_| !self.is_astray(index)) {
-            Some(planned) => Piece { not_before: 0, ..planned.clone() },
+            Some(planned) => ScheduledOperation { not_before: 0, ..planned.clone() },
             None => {
                 let machine = self.reports[index].machine.unwrap_or(self.shop.modes_of(index)[0].machine);
-                Piece { operation: index, machine, ..Piece::default() }
+                ScheduledOperation { operation: index, machine, ..ScheduledOperation::default() }
             }
         }
     }
 
     /// Calls `then` with the hours and the working time that it has there.
-    fn with_hours<R>(&self, piece: &Piece, then: impl FnOnce(Hours, Time) -> R) -> R {
-        let own = piece.mode(self.shop).filter(|_| self.is_astray(piece.operation)).map(|mode| mode.duration);
-        let calendars = self.shop.calendars(piece.unit(self.shop), piece.held(), During::Work);
-        then(Hours(&calendars), own.unwrap_or(self.works[piece.operation]))
+    fn with_hours<R>(&self, scheduled: &ScheduledOperation, then: impl FnOnce(Hours, Time) -> R) -> R {
+        let own = scheduled.mode(self.shop).filter(|_| self.is_astray(scheduled.operation)).map(|mode| mode.duration);
+        let calendars = self.shop.calendars(scheduled.unit(self.shop), scheduled.held(), During::Work);
+        then(Hours(&calendars), own.unwrap_or(self.works[scheduled.operation]))
     }
 
     /// For work of which only the end or the rest is reported: as planned if that can be, and else by its duration.
     fn likely_start(&self, index: usize) -> Option<Time> {
-        let planned = self.planned[index].filter(|_| !self.is_astray(index)).map(|piece| piece.start);
+        let planned = self.planned[index].filter(|_| !self.is_astray(index)).map(|scheduled| scheduled.start);
         let arrivals = self.shop.predecessors.of(index).filter_map(|before| self.reports[before].end);
         self.start_before(index, planned, arrivals)
     }
@@ -140,7 +146,7 @@ impl<'a> Player<'a> {
         let report = Some(self.reports[index]).filter(Report::has_begun)?;
         let until = report.end.unwrap_or(self.now);
         let backdated = || {
-            self.with_hours(&self.seated(index), |hours, work| {
+            self.with_hours(&self.with_assignments(index), |hours, work| {
                 hours.latest_start(until, (work - report.remaining.unwrap_or(0)).max(0), false)
             })
         };
@@ -148,47 +154,50 @@ impl<'a> Player<'a> {
         Some(floors.filter(|&floor| floor < until).fold(start, Time::max))
     }
 
-    fn reported(&self, index: usize, start: Time) -> Piece {
-        let (report, mut piece) = (self.reports[index], self.seated(index));
+    fn reported(&self, index: usize, start: Time) -> ScheduledOperation {
+        let report = self.reports[index];
+        let mut scheduled = self.with_assignments(index);
         let fixed = self.shop.operations[index]
             .fixed
             .filter(|it| it.has_started() && it.start == start && !self.is_astray(index));
-        let end = self.with_hours(&piece, |hours, work| {
+        let end = self.with_hours(&scheduled, |hours, work| {
             let run = |from: Time, work: Time| hours.run(from, work, false).map_or(from + work, |span| span.1);
             let told = report.end.or(report.remaining.map(|left| run(self.now, left)));
             told.or(fixed.map(|fixed| fixed.end)).unwrap_or_else(|| run(start, work))
         });
-        if start != piece.start {
-            piece.seat.iter_mut().for_each(|seat| seat.setup = None);
+        if start != scheduled.start {
+            scheduled.assignment.iter_mut().for_each(|assignment| assignment.setup = None);
         }
-        Piece { start: start.min(end), end, ..piece }
+        ScheduledOperation { start: start.min(end), end, ..scheduled }
     }
 
     /// The shop without fixed work, and the plan with holds such that nothing runs earlier than it was planned.
-    fn unfixed(&self, earlier: &Schedule) -> (Shop, Plan) {
+    fn unfixed(&self, earlier: &Schedule) -> (Shop, ActivityList) {
         let mut shop = self.shop.clone();
-        let mut plan = if shop.kind == ShopKind::Flow { Plan::default() } else { plan_of(&shop, earlier) };
-        for piece in earlier.pieces.iter().filter(|_| shop.kind == ShopKind::Flow) {
-            plan.steps.extend(piece.step(&shop));
-            book(&shop, &mut plan, piece, false);
+        let mut plan = if shop.kind == ShopKind::Flow { ActivityList::default() } else { plan_of(&shop, earlier) };
+        for scheduled in earlier.operations.iter().filter(|_| shop.kind == ShopKind::Flow) {
+            plan.mode_ids.extend(scheduled.mode_id(&shop));
+            book(&shop, &mut plan, scheduled, false);
         }
         let is_redone = |job: &usize| self.played[shop.jobs[*job].operations.clone()].iter().any(|it| it.is_reset);
         let waits: Vec<bool> = shop.jobs.iter().map(|job| job.after.iter().any(is_redone)).collect();
-        for load in earlier.loads() {
-            let setup_start = (load.first().setup > 0).then(|| load.setup_span(self.shop).0);
-            for piece in &load.members {
-                let (index, step) = (piece.operation, piece.step(self.shop).unwrap_or(0));
+        for batch in earlier.batches() {
+            let setup_start = (batch.first().setup > 0).then(|| batch.setup_span(self.shop).0);
+            for scheduled in &batch.members {
+                let index = scheduled.operation;
+                let mode_id = scheduled.mode_id(self.shop).unwrap_or(0);
                 let is_behind_restart = self.played[index].is_reset && !self.reports[index].is_afresh;
                 let is_blocked = is_behind_restart || waits[shop.operations[index].job];
-                plan.set_hold(&shop, index, if is_blocked { piece.start.max(self.now) } else { piece.start });
-                shop.modes[step as usize].setup_floor = setup_start.unwrap_or(shop.now);
+                plan.set_hold(&shop, index, if is_blocked { scheduled.start.max(self.now) } else { scheduled.start });
+                shop.modes[mode_id as usize].setup_floor = setup_start.unwrap_or(shop.now);
             }
         }
         for operation in &mut shop.operations {
             let job = &self.shop.jobs[operation.job];
             // Its hold stands for `now`, before which a setup may have begun.
             operation.earliest = if operation.earliest > self.shop.now { operation.earliest } else { job.release };
-            (operation.fixed, operation.seat) = (None, None);
+            operation.fixed = None;
+            operation.assignment = None;
         }
         shop.now = 0;
         shop.index();
@@ -197,22 +206,27 @@ impl<'a> Player<'a> {
 
     fn follow(&mut self, earlier: &Schedule) {
         let (shop, plan) = self.unfixed(earlier);
-        let (mut timer, work) = (Timer::new(&shop), |step: u32| shop.modes[step as usize].duration);
-        let (mut booked, mut early, mut place) = (self.bookings(), plan.early_setups.iter().peekable(), 0);
-        for load in plan.loads(&shop) {
+        let mut timer = Timer::new(&shop);
+        let work = |mode_id: u32| shop.modes[mode_id as usize].duration;
+        let mut booked = self.bookings();
+        let mut early = plan.early_setups.iter().peekable();
+        let mut place = 0;
+        for batch in plan.batches(&shop) {
             while let Some(&(_, own)) = early.next_if(|setup| setup.0 as usize <= place) {
-                let steps = plan.load_at(&shop, own as usize);
-                if self.played[shop.modes[steps[0] as usize].operation].piece.is_none() {
-                    timer.set_up_early(&timer.request(&plan, steps), &work);
+                let mode_ids = plan.batch_at(&shop, own as usize);
+                if self.played[shop.modes[mode_ids[0] as usize].operation].scheduled.is_none() {
+                    timer.set_up_early(&timer.request(&plan, mode_ids), &work);
                 }
             }
-            place += load.len();
+            place += batch.len();
             // Members of which different things are reported did not run together.
-            let (mut steps, report) = (load.to_vec(), |step: u32| self.reports[shop.modes[step as usize].operation]);
-            let key =
-                |step: &u32| (report(*step).start, report(*step).end, report(*step).remaining, report(*step).machine);
-            steps.sort_by_key(key);
-            let parts: Vec<Vec<u32>> = steps.chunk_by(|a, b| key(a) == key(b)).map(<[u32]>::to_vec).collect();
+            let mut mode_ids = batch.to_vec();
+            let report = |mode_id: u32| self.reports[shop.modes[mode_id as usize].operation];
+            let key = |mode_id: &u32| {
+                (report(*mode_id).start, report(*mode_id).end, report(*mode_id).remaining, report(*mode_id).machine)
+            };
+            mode_ids.sort_by_key(key);
+            let parts: Vec<Vec<u32>> = mode_ids.chunk_by(|a, b| key(a) == key(b)).map(<[u32]>::to_vec).collect();
             parts.iter().for_each(|part| self.take(&mut timer, &plan, part, &mut booked));
         }
     }
@@ -220,24 +234,41 @@ impl<'a> Player<'a> {
     /// Per unit: start, end and family of the work that is known to have been there, in order.
     fn bookings(&self) -> Vec<VecDeque<(Time, Time, Family)>> {
         let mut booked = vec![Vec::new(); self.shop.units.len()];
-        for piece in self.played.iter().filter_map(|it| it.piece.as_ref()).filter(|piece| piece.end > piece.start) {
-            let machine = (!self.shop.machines[piece.machine].is_unlimited).then(|| piece.unit(self.shop));
-            for unit in piece.held().iter().filter(|it| it.during.work()).map(|it| it.unit).chain(machine) {
-                booked[unit as usize].push((piece.start, piece.end, self.shop.operations[piece.operation].family));
+        for scheduled in self
+            .played
+            .iter()
+            .filter_map(|it| it.scheduled.as_ref())
+            .filter(|scheduled| scheduled.end > scheduled.start)
+        {
+            let machine = (!self.shop.machines[scheduled.machine].is_unlimited).then(|| scheduled.unit(self.shop));
+            for unit in scheduled.held().iter().filter(|it| it.during.work()).map(|it| it.unit).chain(machine) {
+                booked[unit as usize].push((
+                    scheduled.start,
+                    scheduled.end,
+                    self.shop.operations[scheduled.operation].family,
+                ));
             }
         }
         booked.iter_mut().for_each(|uses| uses.sort_unstable());
         booked.into_iter().map(VecDeque::from).collect()
     }
 
-    fn take(&mut self, timer: &mut Timer, plan: &Plan, steps: &[u32], booked: &mut [VecDeque<(Time, Time, Family)>]) {
-        let (shop, request) = (timer.shop, timer.request(plan, steps));
-        let (first, work) = (shop.modes[steps[0] as usize].operation, |step: u32| shop.modes[step as usize].duration);
+    fn take(
+        &mut self,
+        timer: &mut Timer,
+        plan: &ActivityList,
+        mode_ids: &[u32],
+        booked: &mut [VecDeque<(Time, Time, Family)>],
+    ) {
+        let shop = timer.shop;
+        let request = timer.request(plan, mode_ids);
+        let first = shop.modes[mode_ids[0] as usize].operation;
+        let work = |mode_id: u32| shop.modes[mode_id as usize].duration;
         let units: Vec<usize> =
             request.held.iter().map(|it| it.unit).chain([request.unit]).map(|it| it as usize).collect();
-        let known = self.played[first].piece.as_ref().map(|piece| (piece.start, piece.end));
+        let known = self.played[first].scheduled.as_ref().map(|scheduled| (scheduled.start, scheduled.end));
         let (mut slot, length) = loop {
-            let (slot, length) = timer.time_load(&request, &work);
+            let (slot, length) = timer.time_batch(&request, &work);
             // Reported work that took one of its units first goes first.
             let is_ahead =
                 |&&unit: &&usize| booked[unit].front().is_some_and(|it| known.is_none() && it.0 <= slot.start);
@@ -254,27 +285,29 @@ impl<'a> Player<'a> {
         let before: Vec<Time> = units.iter().map(|&unit| timer.free[unit]).collect();
         let floors = [timer.arrival_at(first), timer.free[request.unit as usize]];
         let told = known.or_else(|| {
-            let piece = self.reported(first, self.start_before(first, Some(slot.start), floors.into_iter())?);
-            Some((piece.start, piece.end))
+            let scheduled = self.reported(first, self.start_before(first, Some(slot.start), floors.into_iter())?);
+            Some((scheduled.start, scheduled.end))
         });
         if let Some((start, end)) = told.filter(|&span| span != (slot.start, slot.end)) {
             let is_set_up = start == slot.start;
             slot = Slot { start, end, setup_span: if is_set_up { slot.setup_span } else { (start, start) }, ..slot };
         }
         let family = timer.families[request.unit as usize];
-        timer.take_load(&request, &slot, length);
+        timer.take_batch(&request, &slot, length);
         for (&unit, before) in units.iter().zip(before) {
             timer.free[unit] = if self.is_astray(first) { before } else { timer.free[unit].max(before) };
         }
         if self.is_astray(first) {
             timer.families[request.unit as usize] = family;
         }
-        for index in steps.iter().map(|&step| shop.modes[step as usize].operation).filter(|_| known.is_none()) {
+        for index in mode_ids.iter().map(|&mode_id| shop.modes[mode_id as usize].operation).filter(|_| known.is_none())
+        {
             if told.is_some() || slot.start < self.now {
-                let mut piece = Piece { start: slot.start, end: slot.end, ..self.seated(index) };
+                let mut scheduled =
+                    ScheduledOperation { start: slot.start, end: slot.end, ..self.with_assignments(index) };
                 let setup = Some(slot.setup_span).filter(|span| span.0 < span.1);
-                piece.seat.iter_mut().for_each(|seat| seat.setup = seat.setup.and(setup));
-                self.played[index].piece = Some(piece);
+                scheduled.assignment.iter_mut().for_each(|assignment| assignment.setup = assignment.setup.and(setup));
+                self.played[index].scheduled = Some(scheduled);
             } else if slot.setup > 0
                 && slot.setup_span.0 < self.now
                 && self.planned[index].is_some_and(|it| it.setup > 0)
@@ -286,10 +319,11 @@ impl<'a> Player<'a> {
 
     /// A step that a later one has followed is done, whether or not anyone said so.
     fn conclude(mut self) -> Vec<Playback> {
-        let (shop, now) = (self.shop, self.now);
+        let shop = self.shop;
+        let now = self.now;
         for index in (0..self.played.len()).rev() {
             let begun = |next: usize| {
-                self.played[next].piece.as_ref().filter(|_| !self.played[next].is_reset).map(|it| (next, it.start))
+                self.played[next].scheduled.as_ref().filter(|_| !self.played[next].is_reset).map(|it| (next, it.start))
             };
             let followed = shop.successors.of(index).filter_map(begun).map(|it| it.1).min();
             let passed = shop
@@ -299,21 +333,33 @@ impl<'a> Player<'a> {
                 .filter(|it| !shop.operations[it.0].overlaps())
                 .map(|it| it.1)
                 .min();
-            let (report, machine) = (self.reports[index], self.seated(index).machine);
+            let report = self.reports[index];
+            let machine = self.with_assignments(index).machine;
             let own = &mut self.played[index];
             if let Some(start) =
-                followed.filter(|&it| !report.has_begun() && own.piece.as_ref().is_none_or(|own| own.start > it))
+                followed.filter(|&it| !report.has_begun() && own.scheduled.as_ref().is_none_or(|own| own.start > it))
             {
-                let seat = self.planned[index]
-                    .and_then(|it| Seat { alternative: it.seat().alternative, ..Seat::default() }.boxed());
-                own.piece = Some(Piece { operation: index, machine, start, end: start, seat, ..Piece::default() });
+                let assignment = self.planned[index].and_then(|it| {
+                    Assignment { alternative: it.assignment().alternative, ..Assignment::default() }.boxed()
+                });
+                own.scheduled = Some(ScheduledOperation {
+                    operation: index,
+                    machine,
+                    start,
+                    end: start,
+                    assignment,
+                    ..ScheduledOperation::default()
+                });
                 own.is_never_booked = true;
             }
-            let Some(piece) = &mut own.piece else { continue };
+            let Some(scheduled) = &mut own.scheduled else { continue };
             let is_open = report.end.is_none() && report.remaining.is_none() && !own.is_never_booked;
-            match passed.filter(|&start| is_open && start >= piece.start) {
-                Some(start) => piece.end = piece.end.min(start),
-                None => own.is_running = piece.end > now || (is_open && !self.as_planned && piece.end > piece.start),
+            match passed.filter(|&start| is_open && start >= scheduled.start) {
+                Some(start) => scheduled.end = scheduled.end.min(start),
+                None => {
+                    own.is_running =
+                        scheduled.end > now || (is_open && !self.as_planned && scheduled.end > scheduled.start)
+                }
             }
         }
         self.played

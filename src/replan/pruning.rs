@@ -7,17 +7,19 @@ use super::playback::Playback;
 use super::revision::{OperationRef, Revision};
 use crate::instance::{PeriodSpec, PresentFamilySpec, ReceiptSpec, Times};
 use crate::json::{At, Count, Faults, Name, Pointer, Warning, WarningCode};
-use crate::model::{Amount, Family, NO_FAMILY, Piece, Shop, Time, quantity};
+use crate::model::{Amount, Family, NO_FAMILY, ScheduledOperation, Shop, Time, quantity};
 
 /// Returns for each job of the shop whether it has left.
 pub fn prune(revision: &mut Revision, shop: &Shop, played: &[Playback], now: Time, faults: &mut Faults) -> Vec<bool> {
     let leaves = leaving_jobs(revision, shop, played, faults);
     let stays = |index: usize| !leaves[shop.operations[index].job] && !played[index].is_reset;
-    let begun: Vec<&Piece> = played.iter().filter_map(|own| own.piece.as_ref()).collect();
+    let begun: Vec<&ScheduledOperation> = played.iter().filter_map(|own| own.scheduled.as_ref()).collect();
     keep_families(revision, shop, &begun, &stays);
     keep_stock(revision, shop, &begun, &stays, now);
-    let first_moment = |piece: &&Piece| piece.seat().setup.map_or(piece.start - piece.setup, |(start, _)| start);
-    let starts = begun.iter().filter(|piece| stays(piece.operation)).map(first_moment);
+    let first_moment = |scheduled: &&ScheduledOperation| {
+        scheduled.assignment().setup.map_or(scheduled.start - scheduled.setup, |(start, _)| start)
+    };
+    let starts = begun.iter().filter(|scheduled| stays(scheduled.operation)).map(first_moment);
     let setups = played.iter().filter_map(|own| own.setup).map(|(start, _)| start);
     drop_periods_before(revision, shop, starts.chain(setups).fold(now, Time::min));
     revision.remove_jobs(&leaves);
@@ -26,11 +28,11 @@ pub fn prune(revision: &mut Revision, shop: &Shop, played: &[Playback], now: Tim
 
 fn leaving_jobs(revision: &Revision, shop: &Shop, played: &[Playback], faults: &mut Faults) -> Vec<bool> {
     let of_job = |job: usize| played[shop.jobs[job].operations.clone()].iter();
-    let is_done = |own: &Playback| own.piece.is_some() && !own.is_running && !own.is_reset;
+    let is_done = |own: &Playback| own.scheduled.is_some() && !own.is_running && !own.is_reset;
     let is_over = |job: usize| revision.cancelled.contains(&job) || of_job(job).all(is_done);
     let mut leaves: Vec<bool> = (0..shop.jobs.len()).map(is_over).collect();
     if leaves.iter().all(|&leaves| leaves) {
-        let end = |&job: &usize| of_job(job).filter_map(|own| Some(own.piece.as_ref()?.end)).max();
+        let end = |&job: &usize| of_job(job).filter_map(|own| Some(own.scheduled.as_ref()?.end)).max();
         if let Some(last) = (0..leaves.len()).filter(|job| !revision.cancelled.contains(job)).max_by_key(end) {
             leaves[last] = false;
             let id = &shop.jobs[last].id;
@@ -45,18 +47,19 @@ fn leaving_jobs(revision: &Revision, shop: &Shop, played: &[Playback], faults: &
 }
 
 /// Says what each unit is set up for, wherever the work that stays in the instance would suggest something else.
-fn keep_families(revision: &mut Revision, shop: &Shop, begun: &[&Piece], stays: &impl Fn(usize) -> bool) {
-    let mut worked: Vec<&&Piece> = begun.iter().filter(|piece| piece.end > piece.start).collect();
-    worked.sort_by_key(|piece| (piece.end, piece.start));
+fn keep_families(revision: &mut Revision, shop: &Shop, begun: &[&ScheduledOperation], stays: &impl Fn(usize) -> bool) {
+    let mut worked: Vec<&&ScheduledOperation> =
+        begun.iter().filter(|scheduled| scheduled.end > scheduled.start).collect();
+    worked.sort_by_key(|scheduled| (scheduled.end, scheduled.start));
     let mut present: Vec<Family> = shop.initial_families().collect();
     // For each unit that keeps some work in the instance, the family of the last such work.
     let mut last_kept: Vec<Option<Option<Name>>> = vec![None; shop.units.len()];
-    for piece in worked {
-        let unit = piece.unit(shop) as usize;
-        present[unit] = shop.operations[piece.operation].family;
-        if stays(piece.operation) {
+    for scheduled in worked {
+        let unit = scheduled.unit(shop) as usize;
+        present[unit] = shop.operations[scheduled.operation].family;
+        if stays(scheduled.operation) {
             // In the shop, `set_up_for` may have replaced this family, so it is taken from the instance.
-            let operation = OperationRef::of(shop, piece.operation);
+            let operation = OperationRef::of(shop, scheduled.operation);
             let of_job = &revision.instance.jobs[operation.job].family;
             last_kept[unit] = Some(revision.operation(operation).family.clone().or(of_job.clone()));
         }
@@ -78,9 +81,15 @@ fn keep_families(revision: &mut Revision, shop: &Shop, begun: &[&Piece], stays: 
 }
 
 /// Adds to the stock what has been received, and takes from it what the instance no longer lists as consumed.
-fn keep_stock(revision: &mut Revision, shop: &Shop, begun: &[&Piece], stays: &impl Fn(usize) -> bool, now: Time) {
+fn keep_stock(
+    revision: &mut Revision,
+    shop: &Shop,
+    begun: &[&ScheduledOperation],
+    stays: &impl Fn(usize) -> bool,
+    now: Time,
+) {
     let mut consumed: Vec<Amount> = vec![0; shop.materials.len()];
-    for index in begun.iter().map(|piece| piece.operation).filter(|&index| !stays(index)) {
+    for index in begun.iter().map(|scheduled| scheduled.operation).filter(|&index| !stays(index)) {
         shop.operations[index].consumes.iter().for_each(|&(material, amount)| consumed[material] += amount);
         // Work that starts again has had its material already.
         revision.operation_mut(OperationRef::of(shop, index)).consumes.clear();

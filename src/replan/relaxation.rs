@@ -3,7 +3,7 @@
 use super::revision::{OperationRef, Revision};
 use crate::instance::{Conflict, find_conflicts, pins_in_closed_time};
 use crate::json::{At, Cases, Faults, WarningCode};
-use crate::model::{Feature, Features, HardRule, Plan, Schedule, Shop, Time};
+use crate::model::{ActivityList, Feature, Features, HardRule, Schedule, Shop, Time};
 use crate::schedule::{Timer, check};
 use crate::solvers::{Stop, Task, closest_plan};
 
@@ -48,7 +48,7 @@ impl Relaxation {
     /// Searches for a plan that keeps all rules of the revision's `task`, and releases those that the best one breaks.
     pub fn search(&mut self, revision: &mut Revision, task: &Task) -> Verdict {
         let has_pins = task.shop.operations.iter().any(|it| it.fixed.is_some_and(|fixed| !fixed.has_started()));
-        let is_frozen = task.earlier.as_ref().is_some_and(|earlier| earlier.at_stake().frozen > 0);
+        let is_frozen = task.baseline.as_ref().is_some_and(|baseline| baseline.at_stake().frozen > 0);
         if !has_pins && !is_frozen && !task.shop.features.meets(Features::of(&[Feature::Deadlines, Feature::Waits])) {
             return Verdict::Kept(None);
         }
@@ -63,25 +63,25 @@ impl Relaxation {
         }
         let price = task.change_cost().max(crate::solvers::usual_change_cost(&task));
         task.mind_changes(price);
-        let schedule = |task: &Task, plan: &Plan| Timer::schedule(&task.shop, plan);
+        let schedule = |task: &Task, plan: &ActivityList| Timer::schedule(&task.shop, plan);
         let mut closest = match closest_plan(&task) {
             Ok(plan) => return Verdict::Kept(Some(schedule(&task, &plan))),
             Err(plan) => plan,
         };
         if is_frozen {
             let mut unfrozen = task.clone();
-            unfrozen.earlier.iter_mut().for_each(|earlier| earlier.freeze(&task.shop, Time::MIN));
+            unfrozen.baseline.iter_mut().for_each(|baseline| baseline.freeze(&task.shop, Time::MIN));
             unfrozen.mind_changes(price);
-            let (free, overrun) = (closest_plan(&unfrozen).unwrap_or_else(|plan| plan), |plan| {
-                Timer::outcome(&unfrozen.shop, plan).overrun
-            });
-            let is_better = overrun(&free) < overrun(&closest);
+            let free = closest_plan(&unfrozen).unwrap_or_else(|plan| plan);
+            let violation = |plan| Timer::outcome(&unfrozen.shop, plan).violation;
+            let is_better = violation(&free) < violation(&closest);
             closest = if is_better { free.clone() } else { closest };
             if let Some(length) = longest_freeze(&task, &closest) {
                 return Verdict::FreezeShortened { schedule: schedule(&task, &closest), length };
             }
         }
-        let (shop, schedule) = (&task.shop, schedule(&task, &closest));
+        let shop = &task.shop;
+        let schedule = schedule(&task, &closest);
         let violations = check(shop, &schedule);
         let broken = violations.iter().filter_map(|violation| violation.hard_rule(shop));
         let rules = broken.filter(|&rule| may_release(revision, shop, rule)).collect();
@@ -140,12 +140,13 @@ fn may_release(revision: &Revision, shop: &Shop, rule: HardRule) -> bool {
 }
 
 /// The longest freeze that the plan keeps, if that is not the task's own.
-fn longest_freeze(task: &Task, plan: &Plan) -> Option<Time> {
-    let (shop, earlier) = (&task.shop, task.earlier.as_ref()?);
-    let mut ends: Vec<Time> = earlier.places.iter().flatten().filter(|it| it.is_frozen).map(|it| it.start).collect();
+fn longest_freeze(task: &Task, plan: &ActivityList) -> Option<Time> {
+    let shop = &task.shop;
+    let baseline = task.baseline.as_ref()?;
+    let mut ends: Vec<Time> = baseline.places.iter().flatten().filter(|it| it.is_frozen).map(|it| it.start).collect();
     ends.sort_unstable();
     let is_kept_until = |end: Time| {
-        let mut shorter = earlier.clone();
+        let mut shorter = baseline.clone();
         shorter.places.iter_mut().flatten().for_each(|place| place.is_frozen &= place.start <= end);
         shorter.changes_of_plan(shop, plan).frozen == 0
     };

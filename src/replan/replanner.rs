@@ -9,7 +9,7 @@ use super::shape::Progress;
 use super::{Replan, pruning, settings};
 use crate::instance::Times;
 use crate::json::{At, Choice, Faults, TimeValue, WarningCode, field, json_object};
-use crate::model::{Feature, Objective, Piece, Schedule, Shop, Time};
+use crate::model::{Feature, Objective, Schedule, ScheduledOperation, Shop, Time};
 use crate::run::planned::Planned;
 use crate::run::request::{self, Lineage, RequestSpec, Settings, StoredWarnings, WarmStartSpec};
 use crate::run::rows::RowSpec;
@@ -48,7 +48,7 @@ impl Replanner {
             return Err(self.with_faults_of_settings(shop, settings));
         }
 
-        let is_split = schedule.pieces.len() > shop.operations.len()
+        let is_split = schedule.operations.len() > shop.operations.len()
             || (shop.preemptive && shop.is_plain_but_for(&[]) && !shop.is_random());
         let (shop, earlier) = match changed {
             Some((changed, _)) => carried_over(&shop, schedule, changed),
@@ -126,12 +126,14 @@ impl Replanner {
             let verdict =
                 if self.searches { relaxation.search(&mut revision, &request.task) } else { Verdict::Kept(None) };
             let shop = &request.task.shop;
-            let rows = |schedule: &Schedule| schedule.pieces.iter().map(|piece| RowSpec::of(shop, piece)).collect();
+            let rows = |schedule: &Schedule| {
+                schedule.operations.iter().map(|scheduled| RowSpec::of(shop, scheduled)).collect()
+            };
             match verdict {
                 Verdict::Kept(None) => break request,
                 Verdict::Kept(Some(schedule)) => {
                     lineage.head_start = rows(&schedule);
-                    request.task.head_start = schedule.pieces;
+                    request.task.head_start = schedule.operations;
                     break request;
                 }
                 Verdict::Released(schedule) => lineage.head_start = rows(&schedule),
@@ -163,12 +165,14 @@ fn starting_from(rows: Vec<RowSpec>, settings: Settings) -> RequestSpec {
 /// The changed shop, and the schedule with the numbers that it has there.
 fn carried_over(shop: &Shop, mut schedule: Schedule, mut changed: Shop) -> (Shop, Schedule) {
     let new_units = (changed.machine_units().len() - shop.machine_units().len()) as u32;
-    let seats = schedule.pieces.iter_mut().filter_map(|piece| piece.seat.as_mut()?.held.as_mut());
-    seats.flatten().for_each(|holding| holding.unit += new_units);
+    let assignments =
+        schedule.operations.iter_mut().filter_map(|scheduled| scheduled.assignment.as_mut()?.held.as_mut());
+    assignments.flatten().for_each(|resource_use| resource_use.unit += new_units);
     // An `end` that was expected stands for so much work, which new downtime puts off.
     for (index, operation) in shop.operations.iter().enumerate() {
         let Some(fixed) = operation.fixed.filter(|fixed| fixed.has_end && fixed.end > shop.now) else { continue };
-        let (step, mode) = (changed.first_mode(index) as usize, &shop.modes_of(index)[0]);
+        let step = changed.first_mode(index) as usize;
+        let mode = &shop.modes_of(index)[0];
         let end = changed.machines[mode.machine].run(fixed.start, mode.duration).1.max(fixed.end);
         changed.modes[step].duration = mode.duration;
         changed.operations[index].fixed.iter_mut().for_each(|fixed| fixed.end = end);
@@ -179,16 +183,16 @@ fn carried_over(shop: &Shop, mut schedule: Schedule, mut changed: Shop) -> (Shop
 /// The earlier plan, for the jobs that stay. A setup starts before `now` in these rows only if it has really begun.
 fn warm_start_rows(shop: &Shop, earlier: &Schedule, played: &[Playback], leaves: &[bool], now: Time) -> Vec<RowSpec> {
     let time = |time: Time| TimeValue::of(time, shop.resolution);
-    let row = |piece: &Piece| {
-        let mut row = RowSpec::of(shop, piece);
-        let own = &played[piece.operation];
-        if shop.has(Feature::Setups) && (own.piece.is_none() || own.is_reset) {
+    let row = |scheduled: &ScheduledOperation| {
+        let mut row = RowSpec::of(shop, scheduled);
+        let own = &played[scheduled.operation];
+        if shop.has(Feature::Setups) && (own.scheduled.is_none() || own.is_reset) {
             let (start, end) = own.setup.unzip();
-            let planned = piece.seat().setup.map(|(start, _)| start).filter(|&start| start >= now);
+            let planned = scheduled.assignment().setup.map(|(start, _)| start).filter(|&start| start >= now);
             row.assignment.setup_start = Some(time(start.or(planned).unwrap_or(now)));
             row.assignment.setup_end = end.map(time).or(row.assignment.setup_end);
         }
         row
     };
-    earlier.pieces.iter().filter(|piece| !leaves[shop.operations[piece.operation].job]).map(row).collect()
+    earlier.operations.iter().filter(|scheduled| !leaves[shop.operations[scheduled.operation].job]).map(row).collect()
 }

@@ -110,7 +110,8 @@ pub fn event_schema(schemas: &mut Map<String, Value>) -> Value {
     for event in EventKind::ALL {
         // Generated clients name their types after these, such as `AddJobsEvent`.
         let words = event.name().split('_').map(|word| word[..1].to_uppercase() + &word[1..]);
-        let (name, schema) = (words.collect::<String>() + "Event", describe_fields(&event.fields(), schemas));
+        let name = words.collect::<String>() + "Event";
+        let schema = describe_fields(&event.fields(), schemas);
         kinds.insert(event.name().into(), format!("#/components/schemas/{name}").into());
         schemas.insert(name, schema);
     }

@@ -1,20 +1,24 @@
 //! A schedule of split operations has no one order to play forward or add to, so its pieces are taken as they lie.
 
 use super::playback::Report;
-use crate::model::{Piece, Schedule, Shop, Time};
+use crate::model::{Schedule, ScheduledOperation, Shop, Time};
 
 /// Per operation of the schedule, the working time that is left at `now`.
 pub fn work_left(shop: &Shop, earlier: &Schedule, reports: &[Report], now: Time, as_planned: bool) -> Vec<Time> {
     let whole: Vec<Time> = (0..shop.operations.len()).map(|operation| shop.shortest(operation)).collect();
-    let (mut left, mut pieces) = (whole.clone(), earlier.pieces.iter().filter(|_| as_planned).collect::<Vec<_>>());
-    pieces.sort_by_key(|piece| (piece.start, piece.end));
-    let (mut machines_free, mut jobs_free) = (vec![0; shop.machines.len()], vec![0; shop.jobs.len()]);
-    for piece in pieces {
-        let (machine, job) = (&shop.machines[piece.machine], shop.operations[piece.operation].job);
-        let from = piece.start.max(machines_free[piece.machine]).max(jobs_free[job]);
-        let (start, end) = machine.run(from, piece.end - piece.start);
-        left[piece.operation] -= machine.open_time(start.min(now), end.min(now));
-        (machines_free[piece.machine], jobs_free[job]) = (end, end);
+    let mut left = whole.clone();
+    let mut operations = earlier.operations.iter().filter(|_| as_planned).collect::<Vec<_>>();
+    operations.sort_by_key(|scheduled| (scheduled.start, scheduled.end));
+    let mut machines_free = vec![0; shop.machines.len()];
+    let mut jobs_free = vec![0; shop.jobs.len()];
+    for scheduled in operations {
+        let machine = &shop.machines[scheduled.machine];
+        let job = shop.operations[scheduled.operation].job;
+        let from = scheduled.start.max(machines_free[scheduled.machine]).max(jobs_free[job]);
+        let (start, end) = machine.run(from, scheduled.end - scheduled.start);
+        left[scheduled.operation] -= machine.open_time(start.min(now), end.min(now));
+        machines_free[scheduled.machine] = end;
+        jobs_free[job] = end;
     }
     let as_reported = |(operation, report): (usize, &Report)| {
         let machine = &shop.machines[shop.modes_of(operation)[0].machine];
@@ -27,29 +31,32 @@ pub fn work_left(shop: &Shop, earlier: &Schedule, reports: &[Report], now: Time,
 }
 
 /// A new job's pieces, one operation after the other, in the time from `now` on that the schedule leaves.
-pub fn fill_gaps(shop: &Shop, earlier: &[Piece], job: usize) -> Vec<Piece> {
-    let (mut pieces, mut time) = (Vec::new(), shop.now.max(shop.jobs[job].release));
+pub fn fill_gaps(shop: &Shop, earlier: &[ScheduledOperation], job: usize) -> Vec<ScheduledOperation> {
+    let mut operations = Vec::new();
+    let mut time = shop.now.max(shop.jobs[job].release);
     for operation in shop.jobs[job].operations.clone() {
-        let (mode, piece) = (&shop.modes_of(operation)[0], |machine, start, end| Piece {
+        let mode = &shop.modes_of(operation)[0];
+        let scheduled = |machine, start, end| ScheduledOperation {
             operation,
             machine,
             start,
             end,
-            ..Piece::default()
-        });
+            ..ScheduledOperation::default()
+        };
         let mut busy: Vec<(Time, Time)> =
             earlier.iter().filter(|it| it.machine == mode.machine).map(|it| (it.start, it.end)).collect();
         busy.sort_unstable();
         let mut left = mode.duration;
-        pieces.extend((left == 0).then(|| piece(mode.machine, time, time)));
+        operations.extend((left == 0).then(|| scheduled(mode.machine, time, time)));
         for (from, to) in busy.into_iter().chain([(Time::MAX, 0)]) {
             let length = left.min(from - time);
             if length > 0 {
-                pieces.push(piece(mode.machine, time, time + length));
-                (left, time) = (left - length, time + length);
+                operations.push(scheduled(mode.machine, time, time + length));
+                left = left - length;
+                time = time + length;
             }
             time = if left > 0 { time.max(to) } else { time };
         }
     }
-    pieces
+    operations
 }

@@ -91,10 +91,14 @@ fn read_schedule(shop: &Shop, solution: &At) -> Result<Schedule, Faults> {
     let typed: Option<Vec<RowSpec>> = Vec::from_json(&listed);
     let read = rows::read(solution.entries("operations", &typed), shop, Strictness::Strict, &mut faults);
     let mut is_listed = vec![false; shop.operations.len()];
-    read.schedule.pieces.iter().for_each(|piece| is_listed[piece.operation] = true);
+    read.schedule.operations.iter().for_each(|scheduled| is_listed[scheduled.operation] = true);
     let missing = is_listed.iter().position(|is_listed| !is_listed).map(|it| format!("it lacks {}", shop.describe(it)));
-    let misplaced = read.schedule.pieces.iter().find(|piece| piece.mode(shop).is_none() || piece.end < piece.start);
-    let misplaced = misplaced.map(|piece| format!("{} cannot run so", shop.describe(piece.operation)));
+    let misplaced = read
+        .schedule
+        .operations
+        .iter()
+        .find(|scheduled| scheduled.mode(shop).is_none() || scheduled.end < scheduled.start);
+    let misplaced = misplaced.map(|scheduled| format!("{} cannot run so", shop.describe(scheduled.operation)));
     if let Some(why) = read.unknown.into_iter().map(|row| row.reason).chain(missing).chain(misplaced).next() {
         faults
             .add(&listed, format!("This is no plan for the instance: {why}. Give the instance that it was made for."));

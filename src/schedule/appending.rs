@@ -1,11 +1,11 @@
 //! Builds a plan step by step at its end, and chooses on the way what an order of steps leaves open: each one's units,
 //! and the holds that keep its job's waits short enough.
 
-use super::loads::Request;
+use super::batches::BatchRequest;
 use super::staffing::{Drawback, staff};
 use super::timing::{Exact, Slot};
 use super::{Timer, earliest_times};
-use crate::model::{During, Feature, Holding, Hours, Plan, Shop, ShopKind, Time};
+use crate::model::{ActivityList, During, Feature, Hours, ResourceUse, Shop, ShopKind, Time};
 
 /// The first start of work that ends no sooner than `end`, and later than it does from `start`.
 pub fn held_to_end(hours: Hours, work: Time, whole: bool, start: Time, end: Time, grain: Time) -> Time {
@@ -14,32 +14,33 @@ pub fn held_to_end(hours: Hours, work: Time, whole: bool, start: Time, end: Time
 
 impl Timer<'_> {
     /// When a step would run if it came next, on the units that end it soonest.
-    fn offer<'p>(&self, step: &'p u32, hold: Time) -> (Request<'p>, Slot<Time>) {
-        let (shop, mode) = (self.shop, &self.shop.modes[*step as usize]);
-        let seat = shop.operations[mode.operation].seat.as_deref();
-        let time = |request: &Request| self.time_load(request, &|_| mode.duration).0;
-        let on = |unit| Request { steps: std::slice::from_ref(step), unit, held: Default::default(), hold };
+    fn insertion<'p>(&self, mode_id: &'p u32, hold: Time) -> (BatchRequest<'p>, Slot<Time>) {
+        let shop = self.shop;
+        let mode = &self.shop.modes[*mode_id as usize];
+        let assignment = shop.operations[mode.operation].assignment.as_deref();
+        let time = |request: &BatchRequest| self.time_batch(request, &|_| mode.duration).0;
+        let on = |unit| BatchRequest { mode_ids: std::slice::from_ref(mode_id), unit, held: Default::default(), hold };
         // Where changes count, a step keeps the unit that it had.
-        let earlier = shop.earlier.as_ref().and_then(|earlier| earlier.places[mode.operation]?.unit);
-        let earlier = earlier.map(|unit| &shop.units[unit as usize]).filter(|unit| unit.owner == mode.machine);
-        let given = seat.and_then(|seat| seat.unit).or(earlier.map(|unit| unit.number));
+        let baseline = shop.baseline.as_ref().and_then(|baseline| baseline.places[mode.operation]?.unit);
+        let baseline = baseline.map(|unit| &shop.units[unit as usize]).filter(|unit| unit.owner == mode.machine);
+        let given = assignment.and_then(|assignment| assignment.unit).or(baseline.map(|unit| unit.number));
         let is_allowed = |&unit: &u32| given.is_none_or(|it| it == shop.units[unit as usize].number);
-        let offers = shop.units_of(mode.machine).filter(is_allowed).map(|unit| (on(unit), time(&on(unit))));
+        let insertions = shop.units_of(mode.machine).filter(is_allowed).map(|unit| (on(unit), time(&on(unit))));
         let (mut request, alone) =
-            offers.min_by_key(|(_, slot)| (slot.overrun, slot.end)).expect("a machine has a unit");
+            insertions.min_by_key(|(_, slot)| (slot.violation, slot.end)).expect("a machine has a unit");
         if mode.team == 0 {
             return (request, alone);
         }
-        let drawback = |holding: Holding| {
-            let slot = time(&Request { held: [holding].into_iter().collect(), ..request.clone() });
-            let is_busy = self.free[holding.unit as usize] > alone.start;
-            if slot.overrun > alone.overrun {
+        let drawback = |resource_use: ResourceUse| {
+            let slot = time(&BatchRequest { held: [resource_use].into_iter().collect(), ..request.clone() });
+            let is_busy = self.free[resource_use.unit as usize] > alone.start;
+            if slot.violation > alone.violation {
                 Drawback::NEVER
             } else {
                 Drawback { delay: slot.end - alone.end, displaces: false, is_busy }
             }
         };
-        let given = seat.and_then(|seat| seat.held.as_deref()).unwrap_or_default();
+        let given = assignment.and_then(|assignment| assignment.held.as_deref()).unwrap_or_default();
         request.held = staff(shop, &shop.teams[mode.team as usize], &[], given, drawback).unwrap_or_default();
         let slot = time(&request);
         (request, slot)
@@ -47,44 +48,45 @@ impl Timer<'_> {
 
     /// When a step would end if it came next.
     #[inline]
-    pub fn end_of(&self, step: u32) -> Time {
-        let slot = if self.shop.is_factory() { self.offer(&step, 0).1 } else { self.peek(step) };
-        slot.end + slot.overrun
+    pub fn end_of(&self, mode_id: u32) -> Time {
+        let slot = if self.shop.is_factory() { self.insertion(&mode_id, 0).1 } else { self.peek(mode_id) };
+        slot.end + slot.violation
     }
 
     /// Takes a step, with the hold that `plan` has for it, and adds it to the plan.
     #[inline]
-    pub fn append(&mut self, step: u32, plan: &mut Plan) {
-        let (shop, mode) = (self.shop, &self.shop.modes[step as usize]);
-        plan.steps.push(step);
+    pub fn append(&mut self, mode_id: u32, plan: &mut ActivityList) {
+        let shop = self.shop;
+        let mode = &self.shop.modes[mode_id as usize];
+        plan.mode_ids.push(mode_id);
         if !shop.is_factory() {
-            self.place(step, plan.hold(mode.operation));
+            self.place(mode_id, plan.hold(mode.operation));
             return;
         }
-        let (request, slot) = self.offer(&step, plan.hold(mode.operation));
-        self.take_load(&request, &slot, mode.duration);
+        let (request, slot) = self.insertion(&mode_id, plan.hold(mode.operation));
+        self.take_batch(&request, &slot, mode.duration);
         plan.book(shop, mode.operation, request.unit, false, &request.held);
     }
 
     /// Appends all steps of a flow shop's job, each held back as far as a `max_wait` after it demands. Only the job's
     /// own ends are noted while holds are tried, which is enough since it visits no machine twice.
-    pub fn append_job(&mut self, steps: &[u32], grain: Time, plan: &mut Plan) {
+    pub fn append_job(&mut self, mode_ids: &[u32], grain: Time, plan: &mut ActivityList) {
         /// Each try moves the job past one obstacle, such as a busy machine or a night.
-        const TRIES_PER_STEP: usize = 50;
+        const TRIES_PER_OPERATION: usize = 50;
         let shop = self.shop;
-        let mut timed: Vec<(Request, Slot<Time>)> = Vec::new();
-        let mut tries = if shop.has(Feature::Waits) { TRIES_PER_STEP * steps.len() } else { 0 };
-        while let Some(step) = steps.get(timed.len()).filter(|_| tries > 0) {
-            let mode = &shop.modes[*step as usize];
-            let (operation, (request, slot)) =
-                (&shop.operations[mode.operation], self.offer(step, plan.hold(mode.operation)));
+        let mut timed: Vec<(BatchRequest, Slot<Time>)> = Vec::new();
+        let mut tries = if shop.has(Feature::Waits) { TRIES_PER_OPERATION * mode_ids.len() } else { 0 };
+        while let Some(mode_id) = mode_ids.get(timed.len()).filter(|_| tries > 0) {
+            let mode = &shop.modes[*mode_id as usize];
+            let operation = &shop.operations[mode.operation];
+            let (request, slot) = self.insertion(mode_id, plan.hold(mode.operation));
             let too_early =
                 operation.max_wait.zip(timed.last()).filter(|(most, (_, before))| slot.start - before.end > *most);
             if let Some((most, (earlier, before))) =
                 too_early.filter(|_| shop.operations[mode.operation - 1].fixed.is_none())
             {
-                let (previous, calendars) =
-                    (&shop.modes[earlier.steps[0] as usize], shop.calendars(earlier.unit, &earlier.held, During::Work));
+                let previous = &shop.modes[earlier.mode_ids[0] as usize];
+                let calendars = shop.calendars(earlier.unit, &earlier.held, During::Work);
                 let hold = held_to_end(
                     Hours(&calendars),
                     previous.duration,
@@ -101,28 +103,31 @@ impl Timer<'_> {
             self.note_end(mode.operation, &request, &slot, mode.duration);
             timed.push((request, slot));
         }
-        steps.iter().for_each(|&step| self.append(step, plan));
+        mode_ids.iter().for_each(|&mode_id| self.append(mode_id, plan));
     }
 }
 
 /// The plan with units for all its steps, which are taken one by one in their order.
-pub fn booked(shop: &Shop, plan: Plan) -> Plan {
+pub fn booked(shop: &Shop, plan: ActivityList) -> ActivityList {
     if !shop.is_factory() {
         return plan;
     }
-    let (mut timer, mut booked) = (Timer::new(shop), Plan { holds: plan.holds, ..Plan::default() });
+    let mut timer = Timer::new(shop);
+    let mut booked = ActivityList { holds: plan.holds, ..ActivityList::default() };
     if shop.kind == ShopKind::Flow {
         let grain = shop.grain();
-        plan.steps.chunks(shop.jobs[0].operations.len()).for_each(|job| timer.append_job(job, grain, &mut booked));
+        plan.mode_ids.chunks(shop.jobs[0].operations.len()).for_each(|job| timer.append_job(job, grain, &mut booked));
     } else {
-        plan.steps.iter().for_each(|&step| timer.append(step, &mut booked));
+        plan.mode_ids.iter().for_each(|&mode_id| timer.append(mode_id, &mut booked));
     }
     booked
 }
 
 /// When a job would end if it had all machines and people to itself. Each step takes the way that ends it soonest.
 pub fn completion_alone(shop: &Shop, job: usize) -> Time {
-    let (earliest, mut timer, mut plan) = (earliest_times(shop).completions, Timer::on(Exact, shop), Plan::default());
+    let earliest = earliest_times(shop).completions;
+    let mut timer = Timer::on(Exact, shop);
+    let mut plan = ActivityList::default();
     shop.jobs[job].after.iter().for_each(|&earlier| timer.job_ends[earlier] = earliest[earlier]);
     let mut operations: Vec<usize> = shop.jobs[job].operations.clone().collect();
     if shop.kind == ShopKind::Open {

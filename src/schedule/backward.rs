@@ -1,35 +1,36 @@
 //! Backward planning: in a plan's order, every operation starts as late as it can.
 
 use super::Timer;
-use crate::model::{During, Hours, Load, Plan, Shop, ShopKind, Time};
+use crate::model::{ActivityList, Batch, During, Hours, Shop, ShopKind, Time};
 
 /// The plan with holds such that no job ends after the later of its due date and its completion otherwise.
-pub fn aligned_late(shop: &Shop, plan: &Plan) -> Plan {
+pub fn aligned_late(shop: &Shop, plan: &ActivityList) -> ActivityList {
     /// Each pass brings forward the operations that would wait too long for those before them.
     const MOST_PASSES: usize = 200;
     let schedule = Timer::schedule(shop, plan);
-    let (loads, completions) = (schedule.loads(), schedule.completions(shop));
+    let batches = schedule.batches();
+    let completions = schedule.completions(shop);
     let limit = |(job, completion): (&crate::model::Job, Time)| {
         job.due.unwrap_or(0).min(job.deadline.unwrap_or(Time::MAX)).max(completion)
     };
     let limits: Vec<Time> = shop.jobs.iter().zip(completions).map(limit).collect();
     let mut caps = vec![Time::MAX; shop.operations.len()];
     for pass in 0.. {
-        let spans = Pass::new(shop, &limits, &caps).run(plan, &loads);
-        let mut is_settled = true;
-        for piece in &schedule.pieces {
-            let Some(most) = shop.operations[piece.operation].max_wait else { continue };
-            let latest = shop.predecessors.of(piece.operation).map(|before| spans[before].1 + most).min();
-            if let Some(latest) = latest.filter(|&latest| latest < spans[piece.operation].0) {
-                caps[piece.operation] = if pass < MOST_PASSES { latest } else { piece.start };
-                is_settled = false;
+        let spans = Pass::new(shop, &limits, &caps).run(plan, &batches);
+        let mut keeps_all_waits = true;
+        for scheduled in &schedule.operations {
+            let Some(most) = shop.operations[scheduled.operation].max_wait else { continue };
+            let latest = shop.predecessors.of(scheduled.operation).map(|before| spans[before].1 + most).min();
+            if let Some(latest) = latest.filter(|&latest| latest < spans[scheduled.operation].0) {
+                caps[scheduled.operation] = if pass < MOST_PASSES { latest } else { scheduled.start };
+                keeps_all_waits = false;
             }
         }
-        if is_settled {
+        if keeps_all_waits {
             let hold = |(span, operation): (&(Time, Time), &crate::model::Operation)| {
                 if operation.fixed.is_some() { 0 } else { span.0 }
             };
-            return Plan { holds: spans.iter().zip(&shop.operations).map(hold).collect(), ..plan.clone() };
+            return ActivityList { holds: spans.iter().zip(&shop.operations).map(hold).collect(), ..plan.clone() };
         }
     }
     unreachable!("caps only fall, and the plan as it was keeps its waits")
@@ -52,55 +53,61 @@ struct Pass<'a> {
 
 impl<'a> Pass<'a> {
     fn new(shop: &'a Shop, limits: &'a [Time], caps: &'a [Time]) -> Self {
-        let (needed, wanted) = (vec![Time::MAX; shop.units.len()], vec![(Time::MAX, Time::MAX); shop.jobs.len()]);
+        let needed = vec![Time::MAX; shop.units.len()];
+        let wanted = vec![(Time::MAX, Time::MAX); shop.jobs.len()];
         let lots = vec![(0, 0); shop.operations.len()];
         Self { shop, limits, caps, needed, wanted, spans: lots.clone(), lots }
     }
 
-    fn run(mut self, plan: &Plan, loads: &[Load]) -> Vec<(Time, Time)> {
-        let mut load_at = vec![0; plan.steps.len()];
-        let places = loads.iter().scan(0, |place, load| Some(std::mem::replace(place, *place + load.members.len())));
+    fn run(mut self, plan: &ActivityList, batches: &[Batch]) -> Vec<(Time, Time)> {
+        let mut batch_at = vec![0; plan.mode_ids.len()];
+        let places =
+            batches.iter().scan(0, |place, batch| Some(std::mem::replace(place, *place + batch.members.len())));
         let places: Vec<usize> = places.collect();
-        places.iter().enumerate().for_each(|(index, &place)| load_at[place] = index);
-        let mut is_early = vec![false; loads.len()];
-        plan.early_setups.iter().for_each(|&(_, own)| is_early[load_at[own as usize]] = true);
-        let (blocked, mut early) = (blocked_loads(self.shop, loads), plan.early_setups.iter().rev().peekable());
+        places.iter().enumerate().for_each(|(index, &place)| batch_at[place] = index);
+        let mut is_early = vec![false; batches.len()];
+        plan.early_setups.iter().for_each(|&(_, own)| is_early[batch_at[own as usize]] = true);
+        let blocked = blocked_batches(self.shop, batches);
+        let mut early = plan.early_setups.iter().rev().peekable();
 
         // Per load, when the machine that its job comes from is needed for the next.
-        let mut vacated = vec![Time::MAX; loads.len()];
-        for (index, load) in loads.iter().enumerate().rev() {
-            if let Some(upstream) = index.checked_sub(1).map(|before| loads[before].first().unit(self.shop)) {
+        let mut vacated = vec![Time::MAX; batches.len()];
+        for (index, batch) in batches.iter().enumerate().rev() {
+            if let Some(upstream) = index.checked_sub(1).map(|before| batches[before].first().unit(self.shop)) {
                 vacated[index] = self.needed[upstream as usize];
             }
-            self.work(load, blocked[index].map_or(Time::MAX, |waiting| vacated[waiting]));
+            self.work(batch, blocked[index].map_or(Time::MAX, |waiting| vacated[waiting]));
             if !is_early[index] {
-                self.set_up(load);
+                self.set_up(batch);
             }
             while let Some(&(_, own)) = early.next_if(|setup| setup.0 as usize >= places[index]) {
-                self.set_up(&loads[load_at[own as usize]]);
+                self.set_up(&batches[batch_at[own as usize]]);
             }
         }
         self.spans
     }
 
-    fn work(&mut self, load: &Load, mut latest_start: Time) {
-        let (shop, first) = (self.shop, load.first());
-        let (calendars, work) = (load.work_calendars(shop), load.work(shop));
+    fn work(&mut self, batch: &Batch, mut latest_start: Time) {
+        let shop = self.shop;
+        let first = batch.first();
+        let calendars = batch.work_calendars(shop);
+        let work = batch.work(shop);
         let hours = Hours(&calendars);
-        let mut end = self.units_of(load, During::Work).map(|unit| self.needed[unit]).min().unwrap_or(Time::MAX);
-        for index in load.members.iter().map(|member| member.operation) {
+        let mut end = self.units_of(batch, During::Work).map(|unit| self.needed[unit]).min().unwrap_or(Time::MAX);
+        for index in batch.members.iter().map(|member| member.operation) {
             let job = shop.operations[index].job;
             let followers = shop.jobs[job].followers.iter().map(|&follower| self.wanted[follower].1);
             end = followers.fold(end.min(self.limits[job]), Time::min);
             end = if shop.kind == ShopKind::Open { end.min(self.wanted[job].0) } else { end };
             for next in shop.successors.of(index) {
                 let first_lot = hours.latest_start(self.lots[next].0, shop.operations[next].lot_of(work), false);
-                (end, latest_start) = (end.min(self.lots[next].1), latest_start.min(first_lot));
+                end = end.min(self.lots[next].1);
+                latest_start = latest_start.min(first_lot);
             }
             latest_start =
                 latest_start.min(if shop.operations[index].fixed.is_some() { first.start } else { self.caps[index] });
         }
-        let is_whole = load.members.iter().any(|member| member.mode(shop).is_some_and(|mode| mode.is_whole));
+        let is_whole = batch.members.iter().any(|member| member.mode(shop).is_some_and(|mode| mode.is_whole));
         let mut start = hours.latest_start(end, work, is_whole);
         if start > latest_start {
             // The last moment by then at which it can begin.
@@ -109,32 +116,35 @@ impl<'a> Pass<'a> {
             start = if is_whole { hours.latest_start(room, work, true) } else { opens };
         }
         let span = hours.run(start, work, is_whole).filter(|_| start > first.start).unwrap_or((first.start, first.end));
-        load.members.iter().for_each(|member| self.spans[member.operation] = span);
-        let units: Vec<usize> = self.units_of(load, During::Work).collect();
+        batch.members.iter().for_each(|member| self.spans[member.operation] = span);
+        let units: Vec<usize> = self.units_of(batch, During::Work).collect();
         units.into_iter().for_each(|unit| self.needed[unit] = self.needed[unit].min(span.0));
-        self.need_jobs(load, span.0);
+        self.need_jobs(batch, span.0);
     }
 
-    fn set_up(&mut self, load: &Load) {
-        let (shop, first) = (self.shop, load.first());
+    fn set_up(&mut self, batch: &Batch) {
+        let shop = self.shop;
+        let first = batch.first();
         if first.setup == 0 || shop.operations[first.operation].has_started() {
             return;
         }
-        let units: Vec<usize> = self.units_of(load, During::Setup).collect();
+        let units: Vec<usize> = self.units_of(batch, During::Setup).collect();
         let end = units.iter().map(|&unit| self.needed[unit]).fold(self.spans[first.operation].0, Time::min);
-        let start = Hours(&load.setup_calendars(shop)).latest_start(end, first.setup, false);
+        let start = Hours(&batch.setup_calendars(shop)).latest_start(end, first.setup, false);
         units.into_iter().for_each(|unit| self.needed[unit] = start);
-        if load.held.iter().any(|holding| holding.during == During::Both) {
-            self.need_jobs(load, start);
+        if batch.held.iter().any(|resource_use| resource_use.during == During::Both) {
+            self.need_jobs(batch, start);
         }
     }
 
-    fn need_jobs(&mut self, load: &Load, from: Time) {
+    fn need_jobs(&mut self, batch: &Batch, from: Time) {
         let shop = self.shop;
-        let (calendars, work) = (load.work_calendars(shop), load.work(shop));
-        for index in load.members.iter().map(|member| member.operation) {
+        let calendars = batch.work_calendars(shop);
+        let work = batch.work(shop);
+        for index in batch.members.iter().map(|member| member.operation) {
             let operation = &shop.operations[index];
-            let (transfer, start) = (if operation.has_started() { 0 } else { operation.transfer }, self.spans[index].0);
+            let transfer = if operation.has_started() { 0 } else { operation.transfer };
+            let start = self.spans[index].0;
             let ahead = Hours(&calendars).run(start, work - operation.lot_of(work) + 1, false).filter(|_| work > 0);
             let last_lot = if operation.overlaps() { ahead.map_or(start, |span| span.1 - 1) } else { from };
             self.lots[index] = (from - transfer, last_lot - transfer);
@@ -144,23 +154,29 @@ impl<'a> Pass<'a> {
     }
 
     /// Those that a phase of the load takes.
-    fn units_of<'l>(&self, load: &'l Load, phase: During) -> impl Iterator<Item = usize> + use<'l> {
-        let (shop, first) = (self.shop, load.first());
+    fn units_of<'l>(&self, batch: &'l Batch, phase: During) -> impl Iterator<Item = usize> + use<'l> {
+        let shop = self.shop;
+        let first = batch.first();
         let queues =
             !shop.machines[first.machine].is_unlimited && (first.end > first.start || shop.kind == ShopKind::Flow);
-        let held = load.held.iter().filter(move |holding| holding.during.overlaps(phase)).map(|holding| holding.unit);
+        let held = batch
+            .held
+            .iter()
+            .filter(move |resource_use| resource_use.during.overlaps(phase))
+            .map(|resource_use| resource_use.unit);
         queues.then(|| first.unit(shop)).into_iter().chain(held).map(|unit| unit as usize)
     }
 }
 
 /// Per load, the one whose job a full buffer keeps on its previous machine until this one starts.
-fn blocked_loads(shop: &Shop, loads: &[Load]) -> Vec<Option<usize>> {
-    let (mut blocked, mut queues) = (vec![None; loads.len()], vec![Vec::new(); shop.machines.len()]);
-    for (index, piece) in loads.iter().map(Load::first).enumerate() {
-        let Some(room) = shop.machines[piece.machine].buffer else { continue };
-        let queue = &mut queues[piece.machine];
+fn blocked_batches(shop: &Shop, batches: &[Batch]) -> Vec<Option<usize>> {
+    let mut blocked = vec![None; batches.len()];
+    let mut queues = vec![Vec::new(); shop.machines.len()];
+    for (index, scheduled) in batches.iter().map(Batch::first).enumerate() {
+        let Some(room) = shop.machines[scheduled.machine].buffer else { continue };
+        let queue = &mut queues[scheduled.machine];
         queue.push(index);
-        if let Some(ahead) = queue.len().checked_sub(room + 1).filter(|_| shop.position(piece.operation) > 0) {
+        if let Some(ahead) = queue.len().checked_sub(room + 1).filter(|_| shop.position(scheduled.operation) > 0) {
             blocked[queue[ahead]] = Some(index);
         }
     }

@@ -18,22 +18,27 @@ pub struct EarliestTimes {
 }
 
 pub fn earliest_times(shop: &Shop) -> EarliestTimes {
-    let (mut heads, mut tails) = (vec![0; shop.operations.len()], vec![0; shop.operations.len()]);
-    let (mut ends, mut first_lots, mut misfits) = (heads.clone(), heads.clone(), Vec::new());
-    let (mut completions, is_untidy) = (vec![0; shop.jobs.len()], shop.has(Feature::UntidyPast));
+    let mut heads = vec![0; shop.operations.len()];
+    let mut tails = vec![0; shop.operations.len()];
+    let mut ends = heads.clone();
+    let mut first_lots = heads.clone();
+    let mut misfits = Vec::new();
+    let mut completions = vec![0; shop.jobs.len()];
+    let is_inconsistent = shop.has(Feature::InconsistentActuals);
     for index in shop.jobs_in_precedence() {
         let job = &shop.jobs[index];
         let begin = job.after.iter().map(|&earlier| completions[earlier]).max().unwrap_or(0);
         for at in job.operations.clone() {
-            let (operation, is_first) = (&shop.operations[at], shop.predecessors.none(at));
+            let operation = &shop.operations[at];
+            let is_first = shop.predecessors.none(at);
             let mut there = arrival(&Exact, operation, if is_first { begin } else { first_lots[at] }, is_first);
             for &(material, amount) in &operation.consumes {
                 there = there.max(shop.materials[material].has_come(amount));
             }
             heads[at] = operation.fixed.map_or(there, |fixed| fixed.start);
             let last_lot = shop.predecessors.of(at).map(|before| ends[before] + operation.transfer).max().unwrap_or(0);
-            let (mut end, mut lots) =
-                (NEVER, vec![NEVER; shop.successors.of(at).filter(|&it| shop.operations[it].overlaps()).count()]);
+            let mut end = NEVER;
+            let mut lots = vec![NEVER; shop.successors.of(at).filter(|&it| shop.operations[it].overlaps()).count()];
             for mode in shop.modes_of(at) {
                 let calendar = shop.machines[mode.machine].calendar.as_deref();
                 let hours = Hours(calendar.as_slice());
@@ -61,7 +66,8 @@ pub fn earliest_times(shop: &Shop) -> EarliestTimes {
             completions[index] = ends[at].max(completions[index]);
         }
         if shop.kind == ShopKind::Open {
-            let in_turn = || job.operations.clone().filter(|&at| !(is_untidy && shop.operations[at].has_started()));
+            let in_turn =
+                || job.operations.clone().filter(|&at| !(is_inconsistent && shop.operations[at].has_started()));
             let first_start = in_turn().map(|at| heads[at]).min().unwrap_or(0);
             completions[index] =
                 completions[index].max(first_start + in_turn().map(|at| shop.shortest(at)).sum::<Time>());
@@ -70,7 +76,7 @@ pub fn earliest_times(shop: &Shop) -> EarliestTimes {
             let through = |next: usize| {
                 let operation = &shop.operations[next];
                 let transfer = if operation.fixed.is_some() { 0 } else { operation.transfer };
-                let is_free = operation.has_started() && (operation.overlaps() || is_untidy);
+                let is_free = operation.has_started() && (operation.overlaps() || is_inconsistent);
                 if is_free { 0 } else { transfer + operation.lot_of(shop.shortest(next)) + tails[next] }
             };
             tails[at] = shop.successors.of(at).map(through).max().unwrap_or(0);

@@ -1,6 +1,6 @@
 //! From times back to an order: the plan that a schedule follows.
 
-use crate::model::{During, Load, Piece, Plan, Schedule, Shop, Time};
+use crate::model::{ActivityList, Batch, During, Schedule, ScheduledOperation, Shop, Time};
 
 /// Per operation, a number that grows along every route and every `after`.
 pub fn depths(shop: &Shop) -> Vec<u32> {
@@ -18,51 +18,54 @@ pub fn turn(start: Time, end: Time, depth: u32) -> (Time, bool, u32) {
 
 /// Gives each setup that has a setter of its own its turn among the steps. `times` gives an operation's start and end,
 /// and the start of its setup if it has one.
-pub fn order_setups(shop: &Shop, plan: &mut Plan, times: impl Fn(usize) -> (Time, Time, Option<Time>)) {
-    let (mut early, mut place) = (Vec::new(), 0);
-    let times = |step: u32| times(shop.modes[step as usize].operation);
-    for load in plan.loads(shop).filter(|_| !plan.held.is_empty()) {
-        let mut held = load.iter().flat_map(|&step| plan.held_by(shop.modes[step as usize].operation));
-        if let (_, _, Some(begins)) = times(load[0])
-            && held.any(|holding| holding.during == During::Setup)
+pub fn order_setups(shop: &Shop, plan: &mut ActivityList, times: impl Fn(usize) -> (Time, Time, Option<Time>)) {
+    let mut early = Vec::new();
+    let mut place = 0;
+    let times = |mode_id: u32| times(shop.modes[mode_id as usize].operation);
+    for batch in plan.batches(shop).filter(|_| !plan.held.is_empty()) {
+        let mut held = batch.iter().flat_map(|&mode_id| plan.held_by(shop.modes[mode_id as usize].operation));
+        if let (_, _, Some(begins)) = times(batch[0])
+            && held.any(|resource_use| resource_use.during == During::Setup)
         {
-            let is_before = |&step: &u32| turn(times(step).0, times(step).1, 0) <= turn(begins, begins, 0);
-            early.push((begins, plan.steps[..place].partition_point(is_before) as u32, place as u32));
+            let is_before = |&mode_id: &u32| turn(times(mode_id).0, times(mode_id).1, 0) <= turn(begins, begins, 0);
+            early.push((begins, plan.mode_ids[..place].partition_point(is_before) as u32, place as u32));
         }
-        place += load.len();
+        place += batch.len();
     }
     early.sort_unstable();
     plan.early_setups = early.into_iter().map(|(_, before, own)| (before, own)).collect();
 }
 
 /// The plan of a job or open shop's schedule that has passed the checker, and in which no operation is split.
-pub fn plan_of(shop: &Shop, schedule: &Schedule) -> Plan {
-    let (depths, mut loads) = (depths(shop), schedule.loads());
-    loads.sort_by_key(|load| turn(load.first().start, load.first().end, depths[load.first().operation]));
-    let (mut plan, mut times) = (Plan::default(), vec![(0, 0, None); shop.operations.len()]);
-    for load in &loads {
-        for (place, piece) in load.members.iter().enumerate() {
-            plan.steps.extend(piece.step(shop));
-            book(shop, &mut plan, piece, place > 0);
-            times[piece.operation] = (piece.start, piece.end, setup_start(load));
+pub fn plan_of(shop: &Shop, schedule: &Schedule) -> ActivityList {
+    let depths = depths(shop);
+    let mut batches = schedule.batches();
+    batches.sort_by_key(|batch| turn(batch.first().start, batch.first().end, depths[batch.first().operation]));
+    let mut plan = ActivityList::default();
+    let mut times = vec![(0, 0, None); shop.operations.len()];
+    for batch in &batches {
+        for (place, scheduled) in batch.members.iter().enumerate() {
+            plan.mode_ids.extend(scheduled.mode_id(shop));
+            book(shop, &mut plan, scheduled, place > 0);
+            times[scheduled.operation] = (scheduled.start, scheduled.end, setup_start(batch));
         }
     }
     order_setups(shop, &mut plan, |operation| times[operation]);
     plan
 }
 
-fn setup_start(load: &Load) -> Option<Time> {
-    load.first().seat().setup.map(|span| span.0)
+fn setup_start(batch: &Batch) -> Option<Time> {
+    batch.first().assignment().setup.map(|span| span.0)
 }
 
 /// Gives the plan a piece's units, and the hold that it has or that a `max_wait` after it needs.
-pub fn book(shop: &Shop, plan: &mut Plan, piece: &Piece, joins: bool) {
-    plan.book(shop, piece.operation, piece.unit(shop), joins, piece.held());
-    if shop.operations[piece.operation].fixed.is_none() {
+pub fn book(shop: &Shop, plan: &mut ActivityList, scheduled: &ScheduledOperation, joins: bool) {
+    plan.book(shop, scheduled.operation, scheduled.unit(shop), joins, scheduled.held());
+    if shop.operations[scheduled.operation].fixed.is_none() {
         plan.set_hold(
             shop,
-            piece.operation,
-            if shop.is_awaited(piece.operation) { piece.start } else { piece.not_before },
+            scheduled.operation,
+            if shop.is_awaited(scheduled.operation) { scheduled.start } else { scheduled.not_before },
         );
     }
 }

@@ -3,18 +3,18 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::model::{Piece, Shop, ShopKind};
+use crate::model::{ScheduledOperation, Shop, ShopKind};
 
 /// A skipped step passes a flow shop's machine in its turn. On which of several units or in which batch, its row need
 /// not tell.
-pub fn keeps_its_place(shop: &Shop, piece: &Piece) -> bool {
-    let machine = &shop.machines[piece.machine];
+pub fn keeps_its_place(shop: &Shop, scheduled: &ScheduledOperation) -> bool {
+    let machine = &shop.machines[scheduled.machine];
     let has_one_queue = machine.more_units.is_empty() && machine.batch_size.is_none() && !machine.is_unlimited;
     shop.kind == ShopKind::Flow
         && !shop.preemptive
         && has_one_queue
-        && piece.is_skipped()
-        && !shop.operations[piece.operation].has_started()
+        && scheduled.is_skipped()
+        && !shop.operations[scheduled.operation].has_started()
 }
 
 /// A graph on the jobs. Skipped steps at one time are in no order among themselves, so the arcs from one turn to the
@@ -24,7 +24,7 @@ pub struct Precedence<'a> {
     behind: Vec<Vec<usize>>,
     waiting: Vec<usize>,
     /// The turns on either side of each further node.
-    links: Vec<[Vec<&'a Piece>; 2]>,
+    links: Vec<[Vec<&'a ScheduledOperation>; 2]>,
 }
 
 impl<'a> Precedence<'a> {
@@ -39,31 +39,35 @@ impl<'a> Precedence<'a> {
 
     /// The pieces on one unit, in order of time. Work that has begun did not wait for a step that is yet to be skipped,
     /// so that may be ahead of it however late it passes; and it is ahead, if it passes while the work goes on.
-    pub fn add_queue(&mut self, queue: &[&'a Piece]) {
+    pub fn add_queue(&mut self, queue: &[&'a ScheduledOperation]) {
         let shop = self.shop;
-        let has_begun = |piece: &Piece| shop.operations[piece.operation].has_started();
-        let only = |keeps: &dyn Fn(&Piece) -> bool| Vec::from_iter(queue.iter().copied().filter(|piece| keeps(piece)));
-        self.add_chain(&only(&|piece| !piece.is_skipped()));
-        if queue.iter().any(|piece| piece.is_skipped()) {
-            self.add_chain(&only(&|piece| !has_begun(piece)));
+        let has_begun = |scheduled: &ScheduledOperation| shop.operations[scheduled.operation].has_started();
+        let only = |keeps: &dyn Fn(&ScheduledOperation) -> bool| {
+            Vec::from_iter(queue.iter().copied().filter(|scheduled| keeps(scheduled)))
+        };
+        self.add_chain(&only(&|scheduled| !scheduled.is_skipped()));
+        if queue.iter().any(|scheduled| scheduled.is_skipped()) {
+            self.add_chain(&only(&|scheduled| !has_begun(scheduled)));
             if let Some(&last) = only(&has_begun).last() {
-                self.add_chain(&[only(&|piece| piece.is_skipped() && piece.start < last.end), vec![last]].concat());
+                self.add_chain(
+                    &[only(&|scheduled| scheduled.is_skipped() && scheduled.start < last.end), vec![last]].concat(),
+                );
             }
         }
     }
 
-    fn add_chain(&mut self, chain: &[&'a Piece]) {
-        let (shop, turns) =
-            (self.shop, || chain.chunk_by(|a, b| a.is_skipped() && b.is_skipped() && a.start == b.start));
-        let job = |piece: &Piece| shop.operations[piece.operation].job;
+    fn add_chain(&mut self, chain: &[&'a ScheduledOperation]) {
+        let shop = self.shop;
+        let turns = || chain.chunk_by(|a, b| a.is_skipped() && b.is_skipped() && a.start == b.start);
+        let job = |scheduled: &ScheduledOperation| shop.operations[scheduled.operation].job;
         for (earlier, later) in turns().zip(turns().skip(1)).filter(|(earlier, later)| job(earlier[0]) != job(later[0]))
         {
             let link = self.waiting.len();
             self.behind.push(Vec::new());
             self.waiting.push(0);
             self.links.push([earlier.into(), later.into()]);
-            earlier.iter().for_each(|piece| self.add_arc(job(piece), link));
-            later.iter().for_each(|piece| self.add_arc(link, job(piece)));
+            earlier.iter().for_each(|scheduled| self.add_arc(job(scheduled), link));
+            later.iter().for_each(|scheduled| self.add_arc(link, job(scheduled)));
         }
     }
 
@@ -89,9 +93,10 @@ impl<'a> Precedence<'a> {
     }
 
     /// Two pieces of such jobs that follow each other on a machine.
-    pub fn stuck_pair(&self) -> Option<[&'a Piece; 2]> {
-        let stuck =
-            |turn: &[&'a Piece]| turn.iter().copied().find(|it| self.is_stuck(self.shop.operations[it.operation].job));
+    pub fn stuck_pair(&self) -> Option<[&'a ScheduledOperation; 2]> {
+        let stuck = |turn: &[&'a ScheduledOperation]| {
+            turn.iter().copied().find(|it| self.is_stuck(self.shop.operations[it.operation].job))
+        };
         self.links.iter().find_map(|[earlier, later]| Some([stuck(earlier)?, stuck(later)?]))
     }
 }

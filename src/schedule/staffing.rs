@@ -2,9 +2,9 @@
 
 use smallvec::SmallVec;
 
-use crate::model::{During, Holding, Need, Shop, Team, Time};
+use crate::model::{During, Need, ResourceUse, Shop, Team, Time};
 
-pub type Held = SmallVec<[Holding; 4]>;
+pub type Held = SmallVec<[ResourceUse; 4]>;
 
 /// Among so many units the best is sought. In a larger pool, the first that are good enough will do.
 const CLOSE_LOOK: usize = 24;
@@ -28,58 +28,62 @@ impl Drawback {
 pub fn staff(
     shop: &Shop,
     team: &Team,
-    usual: &[Holding],
-    shared: &[Holding],
-    mut drawback: impl FnMut(Holding) -> Drawback,
+    usual: &[ResourceUse],
+    shared: &[ResourceUse],
+    mut drawback: impl FnMut(ResourceUse) -> Drawback,
 ) -> Option<Held> {
     let mut chosen = Held::new();
     for need in &team.needs {
         if !fill(shop, need, usual, shared, &mut chosen, &mut drawback) {
             // An earlier need took the only unit that a later one could have.
-            let clashes = |own: &Holding| shared.iter().any(|other| other != own && is_clash(own, other));
+            let clashes = |own: &ResourceUse| shared.iter().any(|other| other != own && is_clash(own, other));
             return (!team.example.iter().any(clashes)).then(|| Held::from_slice(&team.example));
         }
     }
     Some(chosen)
 }
 
-fn is_clash(a: &Holding, b: &Holding) -> bool {
+fn is_clash(a: &ResourceUse, b: &ResourceUse) -> bool {
     a.unit == b.unit && a.during.overlaps(b.during)
 }
 
 fn fill(
     shop: &Shop,
     need: &Need,
-    usual: &[Holding],
-    shared: &[Holding],
+    usual: &[ResourceUse],
+    shared: &[ResourceUse],
     chosen: &mut Held,
-    drawback: &mut impl FnMut(Holding) -> Drawback,
+    drawback: &mut impl FnMut(ResourceUse) -> Drawback,
 ) -> bool {
     let pool = &shop.pools[need.pool].units;
     if need.amount == 1 && shared.is_empty() {
-        let is_free = |holding: &Holding| !chosen.iter().any(|it| is_clash(it, holding));
+        let is_free = |resource_use: &ResourceUse| !chosen.iter().any(|it| is_clash(it, resource_use));
         let best = best_one(pool, need.during, usual, is_free, drawback);
         chosen.extend(best);
         return best.is_some();
     }
-    let serves = |holding: &&Holding| holding.during == need.during && pool.binary_search(&holding.unit).is_ok();
+    let serves = |resource_use: &&ResourceUse| {
+        resource_use.during == need.during && pool.binary_search(&resource_use.unit).is_ok()
+    };
     let mut first: SmallVec<[u32; 4]> = SmallVec::new();
-    for holding in shared.iter().chain(usual).filter(serves) {
-        first.extend((!first.contains(&holding.unit)).then_some(holding.unit));
+    for resource_use in shared.iter().chain(usual).filter(serves) {
+        first.extend((!first.contains(&resource_use.unit)).then_some(resource_use.unit));
     }
     let others = pool.iter().filter(|unit| !first.contains(unit));
 
-    let (mut found, mut perfect, mut good) = (SmallVec::<[(Drawback, u32); 8]>::new(), 0, 0);
-    for holding in first.iter().chain(others).map(|&unit| Holding { unit, during: need.during }) {
-        if chosen.iter().chain(shared.iter().filter(|&&it| it != holding)).any(|it| is_clash(it, &holding)) {
+    let mut found = SmallVec::<[(Drawback, u32); 8]>::new();
+    let mut perfect = 0;
+    let mut good = 0;
+    for resource_use in first.iter().chain(others).map(|&unit| ResourceUse { unit, during: need.during }) {
+        if chosen.iter().chain(shared.iter().filter(|&&it| it != resource_use)).any(|it| is_clash(it, &resource_use)) {
             continue;
         }
-        let own = if shared.contains(&holding) || pool.len() == need.amount {
+        let own = if shared.contains(&resource_use) || pool.len() == need.amount {
             Drawback::default()
         } else {
-            drawback(holding)
+            drawback(resource_use)
         };
-        found.push((own, holding.unit));
+        found.push((own, resource_use.unit));
         perfect += usize::from(own == Drawback::default());
         good += usize::from(!own.is_busy);
         if perfect == need.amount || (good >= need.amount && found.len() >= CLOSE_LOOK + need.amount) {
@@ -87,7 +91,7 @@ fn fill(
         }
     }
     found.sort_by_key(|candidate| candidate.0);
-    chosen.extend(found.iter().take(need.amount).map(|&(_, unit)| Holding { unit, during: need.during }));
+    chosen.extend(found.iter().take(need.amount).map(|&(_, unit)| ResourceUse { unit, during: need.during }));
     found.len() >= need.amount
 }
 
@@ -96,20 +100,22 @@ fn fill(
 fn best_one(
     pool: &[u32],
     during: During,
-    usual: &[Holding],
-    is_free: impl Fn(&Holding) -> bool,
-    drawback: &mut impl FnMut(Holding) -> Drawback,
-) -> Option<Holding> {
+    usual: &[ResourceUse],
+    is_free: impl Fn(&ResourceUse) -> bool,
+    drawback: &mut impl FnMut(ResourceUse) -> Drawback,
+) -> Option<ResourceUse> {
     if let &[unit] = pool {
-        return Some(Holding { unit, during }).filter(is_free);
+        return Some(ResourceUse { unit, during }).filter(is_free);
     }
     let usual = usual.iter().find(|it| it.during == during && pool.binary_search(&it.unit).is_ok()).map(|it| it.unit);
-    let (mut best, mut has_good) = (None::<(Drawback, Holding)>, false);
+    let mut best = None::<(Drawback, ResourceUse)>;
+    let mut has_good = false;
     for seen in 0..=pool.len() {
         let unit = if seen == 0 { usual } else { Some(pool[seen - 1]).filter(|&unit| Some(unit) != usual) };
-        let Some(holding) = unit.map(|unit| Holding { unit, during }).filter(&is_free) else { continue };
-        let own = drawback(holding);
-        (best, has_good) = (best.filter(|best| best.0 <= own).or(Some((own, holding))), has_good || !own.is_busy);
+        let Some(resource_use) = unit.map(|unit| ResourceUse { unit, during }).filter(&is_free) else { continue };
+        let own = drawback(resource_use);
+        best = best.filter(|best| best.0 <= own).or(Some((own, resource_use)));
+        has_good = has_good || !own.is_busy;
         if own == Drawback::default() || (has_good && seen > CLOSE_LOOK) {
             break;
         }
@@ -118,20 +124,21 @@ fn best_one(
 }
 
 /// One way to give each need its amount of units, such that none serves twice at once.
-pub fn first_staffing(pools: &[&[u32]], needs: &[Need]) -> Option<Vec<Holding>> {
+pub fn first_staffing(pools: &[&[u32]], needs: &[Need]) -> Option<Vec<ResourceUse>> {
     // Units for both phases are matched together with those of one, and then stay while the other is matched.
     [During::Work, During::Setup].into_iter().find_map(|first| {
         let of = |is_wanted: &dyn Fn(During) -> bool| -> Vec<usize> {
             let wanted = needs.iter().enumerate().filter(|(_, need)| is_wanted(need.during));
             wanted.flat_map(|(index, need)| std::iter::repeat_n(index, need.amount)).collect()
         };
-        let (early, late) = (of(&|during| during.overlaps(first)), of(&|during| !during.overlaps(first)));
+        let early = of(&|during| during.overlaps(first));
+        let late = of(&|during| !during.overlaps(first));
         let mut places: Vec<(usize, u32)> = early.iter().copied().zip(matched(pools, &early, &[])?).collect();
         let kept: Vec<u32> =
             places.iter().filter(|place| needs[place.0].during == During::Both).map(|it| it.1).collect();
         places.extend(late.iter().copied().zip(matched(pools, &late, &kept)?));
         places.sort_unstable();
-        Some(places.into_iter().map(|(need, unit)| Holding { unit, during: needs[need].during }).collect())
+        Some(places.into_iter().map(|(need, unit)| ResourceUse { unit, during: needs[need].during }).collect())
     })
 }
 
@@ -143,7 +150,8 @@ fn matched(pools: &[&[u32]], places: &[usize], taken: &[u32]) -> Option<Vec<u32>
     let mut units = vec![0; places.len()];
     for place in 0..places.len() {
         // Places of one need are alike, so each pool is searched once.
-        let (mut asked_by, mut is_searched) = (HashMap::new(), vec![false; pools.len()]);
+        let mut asked_by = HashMap::new();
+        let mut is_searched = vec![false; pools.len()];
         let mut queue = VecDeque::from([place]);
         let mut unit = loop {
             let asking = queue.pop_front()?;

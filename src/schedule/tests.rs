@@ -2,16 +2,20 @@ use proptest::prelude::*;
 use serde_json::{Value, json};
 
 use super::{Timer, check, lower_bound};
-use crate::model::{Hours, Objective, Plan, Schedule};
+use crate::model::{ActivityList, Hours, Objective, Schedule};
 use crate::simulation::random;
 use crate::testing::{best_values, job, mixed_instance, random_plan, seeded, shop, with};
 
 /// Start and end of each operation when the jobs go in the order given.
 fn times(instance: Value) -> Vec<(f64, f64)> {
     let shop = shop(&instance);
-    let schedule = Timer::schedule(&shop, &Plan::of_jobs(&shop, 0..shop.jobs.len()));
+    let schedule = Timer::schedule(&shop, &ActivityList::of_jobs(&shop, 0..shop.jobs.len()));
     assert_eq!(check(&shop, &schedule), []);
-    schedule.pieces.iter().map(|piece| (shop.resolution.units(piece.start), shop.resolution.units(piece.end))).collect()
+    schedule
+        .operations
+        .iter()
+        .map(|scheduled| (shop.resolution.units(scheduled.start), shop.resolution.units(scheduled.end)))
+        .collect()
 }
 
 #[test]
@@ -94,22 +98,24 @@ proptest! {
     fn timer_and_checker_agree(seed: u64) {
         let shop = shop(&mixed_instance(seed, 4, 3));
         let plan = random_plan(&shop, &mut random(seed, &[1]));
-        let (schedule, outcome) = (Timer::schedule(&shop, &plan), Timer::outcome(&shop, &plan));
-        if outcome.overrun > 0 {
+let schedule = Timer::schedule(&shop, &plan);
+let outcome = Timer::outcome(&shop, &plan);
+        if outcome.violation > 0 {
             return Ok(());
         }
         prop_assert_eq!(check(&shop, &schedule), []);
         prop_assert_eq!(schedule.outcome(&shop), outcome);
 
         let has_skipped_steps = shop.modes.iter().any(|mode| !mode.occupies);
-        for (index, piece) in schedule.pieces.iter().enumerate().filter(|_| !has_skipped_steps) {
-            let calendars = shop.calendars(piece.machine as u32, &[], crate::model::During::Work);
+        for (index, scheduled) in schedule.operations.iter().enumerate().filter(|_| !has_skipped_steps) {
+            let calendars = shop.calendars(scheduled.machine as u32, &[], crate::model::During::Work);
             let machine = Hours(&calendars);
-            let start = machine.latest_start(piece.start, 1, false);
-            if machine.open_time(start, piece.start) == 1 && !shop.has(crate::model::Feature::Buffers) {
+            let start = machine.latest_start(scheduled.start, 1, false);
+            if machine.open_time(start, scheduled.start) == 1 && !shop.has(crate::model::Feature::Buffers) {
                 let mut sooner: Schedule = schedule.clone();
-                (sooner.pieces[index].start, sooner.pieces[index].end) = (start, machine.latest_start(piece.end, 1, false));
-                prop_assert!(!check(&shop, &sooner).is_empty(), "{piece:?} could start sooner");
+sooner.operations[index].start = start;
+sooner.operations[index].end = machine.latest_start(scheduled.end, 1, false);
+                prop_assert!(!check(&shop, &sooner).is_empty(), "{scheduled:?} could start sooner");
             }
         }
     }

@@ -1,13 +1,16 @@
 //! Applies the timing rule to a plan, step by step.
 
-use super::timing::{Before, Demand, Exact, Slot, Span, Timeline, arrival, slot};
-use crate::model::{Amount, Family, Feature, Hours, Mode, Outcome, Piece, Plan, Schedule, Seat, Shop, ShopKind, Time};
+use super::timing::{Before, Demand, Exact, Interval, Slot, TimeArithmetic, arrival, slot};
+use crate::model::{
+    ActivityList, Amount, Assignment, Family, Feature, Hours, Mode, Outcome, Schedule, ScheduledOperation, Shop,
+    ShopKind, Time,
+};
 
 /// The state of a shop after some steps of a plan.
 #[derive(Clone)]
-pub struct Timer<'a, L: Timeline = Exact> {
+pub struct Timer<'a, L: TimeArithmetic = Exact> {
     pub shop: &'a Shop,
-    pub(super) line: L,
+    pub(super) arithmetic: L,
     pub job_ends: Vec<L::Point>,
     /// The machine's unit of each job's last step.
     pub(super) job_units: Vec<Option<u32>>,
@@ -23,7 +26,7 @@ pub struct Timer<'a, L: Timeline = Exact> {
 }
 
 /// Its length, its span and its overrun.
-type EarlySetup<P> = (Time, (Span<P>, Time));
+type EarlySetup<P> = (Time, (Interval<P>, Time));
 
 /// What only factories need; each part is empty in a shop without its feature.
 #[derive(Clone)]
@@ -48,25 +51,27 @@ pub struct Totals {
     /// The modes' own costs and their setups', and what the machines charge for work.
     pub certain_cost: f64,
     work_cost: f64,
-    pub overrun: Time,
+    pub violation: Time,
 }
 
-impl<'a, L: Timeline> Timer<'a, L> {
-    pub fn on(line: L, shop: &'a Shop) -> Self {
-        use Feature::{Branches, Overlaps, UntidyPast, Waits};
-        let (zero, jobs, machine_units) = (line.point(0), shop.jobs.len(), shop.machine_units().len());
+impl<'a, L: TimeArithmetic> Timer<'a, L> {
+    pub fn on(arithmetic: L, shop: &'a Shop) -> Self {
+        use Feature::{Branches, InconsistentActuals, Overlaps, Waits};
+        let zero = arithmetic.point(0);
+        let jobs = shop.jobs.len();
+        let machine_units = shop.machine_units().len();
         let count = |features: &[Feature], count| if features.iter().any(|&it| shop.has(it)) { count } else { 0 };
         let routed = if shop.kind == ShopKind::Open { 0 } else { shop.operations.len() };
         let factory = FactoryState {
-            ends: vec![zero; count(&[Branches, Overlaps, Waits, UntidyPast], routed)],
+            ends: vec![zero; count(&[Branches, Overlaps, Waits, InconsistentActuals], routed)],
             first_lots: vec![zero; count(&[Overlaps], shop.operations.len())],
             set_up: vec![None; count(&[Feature::Resources], shop.operations.len())],
             taken: vec![0; shop.materials.len()],
-            excess_waits: vec![line.span(0); count(&[Waits], jobs)],
+            excess_waits: vec![arithmetic.span(0); count(&[Waits], jobs)],
         };
         Self {
             shop,
-            line,
+            arithmetic,
             job_ends: vec![zero; jobs],
             job_units: vec![None; jobs],
             machine_ends: vec![zero; machine_units],
@@ -81,7 +86,8 @@ impl<'a, L: Timeline> Timer<'a, L> {
     /// Back to before the first step. `work` gives a mode's working time.
     #[inline(always)]
     fn rewind(&mut self, work: &impl Fn(u32) -> L::Point) {
-        let (shop, zero) = (self.shop, self.line.point(0));
+        let shop = self.shop;
+        let zero = self.arithmetic.point(0);
         self.job_units.fill(None);
         self.machine_ends.fill(zero);
         self.free.fill(zero);
@@ -89,7 +95,7 @@ impl<'a, L: Timeline> Timer<'a, L> {
         self.starts.iter_mut().for_each(Vec::clear);
         self.factory.first_lots.fill(zero);
         self.factory.taken.fill(0);
-        self.factory.excess_waits.fill(self.line.span(0));
+        self.factory.excess_waits.fill(self.arithmetic.span(0));
         self.totals = Totals::default();
         if shop.kind == ShopKind::Flow && shop.is_factory() && shop.has(Feature::Fixed) {
             self.reserve_the_past(work);
@@ -103,14 +109,19 @@ impl<'a, L: Timeline> Timer<'a, L> {
 
     /// Times a whole plan from the beginning, and shows `each` load with its slot. `work` gives a mode's working time.
     #[inline(always)]
-    pub fn run(&mut self, plan: &Plan, work: impl Fn(u32) -> L::Point, mut each: impl FnMut(&[u32], &Slot<L::Point>)) {
+    pub fn run(
+        &mut self,
+        plan: &ActivityList,
+        work: impl Fn(u32) -> L::Point,
+        mut each: impl FnMut(&[u32], &Slot<L::Point>),
+    ) {
         self.rewind(&work);
         if self.shop.is_factory() {
-            return self.run_factory(plan, &work, |_, load, slot| each(load, slot));
+            return self.run_factory(plan, &work, |_, batch, slot| each(batch, slot));
         }
-        for step in &plan.steps {
-            let hold = plan.hold(self.shop.modes[*step as usize].operation);
-            each(std::slice::from_ref(step), &self.place_with(*step, work(*step), hold));
+        for mode_id in &plan.mode_ids {
+            let hold = plan.hold(self.shop.modes[*mode_id as usize].operation);
+            each(std::slice::from_ref(mode_id), &self.place_with(*mode_id, work(*mode_id), hold));
         }
     }
 
@@ -123,7 +134,7 @@ impl<'a, L: Timeline> Timer<'a, L> {
     #[inline(always)]
     pub(super) fn prerequisites_end(&self, job: usize) -> L::Point {
         let ends = self.shop.jobs[job].after.iter().map(|&earlier| self.job_ends[earlier]);
-        ends.fold(self.line.point(0), |a, b| self.line.later(a, b))
+        ends.fold(self.arithmetic.point(0), |a, b| self.arithmetic.later(a, b))
     }
 
     /// The past was blocked by nothing.
@@ -135,17 +146,25 @@ impl<'a, L: Timeline> Timer<'a, L> {
     /// When `mode` would run if it came next and took `work`, in a shop that is no factory.
     #[inline(always)]
     fn peek_with(&self, mode: u32, work: L::Point, hold: Time) -> Slot<L::Point> {
-        let (shop, mode) = (self.shop, &self.shop.modes[mode as usize]);
-        let (operation, calendar) = (&shop.operations[mode.operation], shop.machines[mode.machine].calendar.as_deref());
+        let shop = self.shop;
+        let mode = &self.shop.modes[mode as usize];
+        let operation = &shop.operations[mode.operation];
+        let calendar = shop.machines[mode.machine].calendar.as_deref();
         let (ready, is_first) = self.job_ready(operation.job);
         let demand = Demand::alone(shop, mode, work, self.families[mode.machine], Hours(calendar.as_slice()));
-        let arrival = arrival(&self.line, operation, ready, is_first);
-        slot(&self.line, shop, &demand, &Before::job_and_machine(arrival, self.machine_free(mode, mode.machine), hold))
+        let arrival = arrival(&self.arithmetic, operation, ready, is_first);
+        slot(
+            &self.arithmetic,
+            shop,
+            &demand,
+            &Before::job_and_machine(arrival, self.machine_free(mode, mode.machine), hold),
+        )
     }
 
     #[inline(always)]
-    fn place_with(&mut self, step: u32, work: L::Point, hold: Time) -> Slot<L::Point> {
-        let (slot, mode) = (self.peek_with(step, work, hold), &self.shop.modes[step as usize]);
+    fn place_with(&mut self, mode_id: u32, work: L::Point, hold: Time) -> Slot<L::Point> {
+        let slot = self.peek_with(mode_id, work, hold);
+        let mode = &self.shop.modes[mode_id as usize];
         self.occupy(mode, mode.machine, mode.duration, &slot);
         self.advance_job(mode, mode.machine, slot.end);
         slot
@@ -154,25 +173,29 @@ impl<'a, L: Timeline> Timer<'a, L> {
     /// Gives a load, of which `mode` is a member, to a machine's unit.
     #[inline(always)]
     pub(super) fn occupy(&mut self, mode: &Mode, unit: usize, mean_work: Time, slot: &Slot<L::Point>) {
-        let (shop, totals) = (self.shop, &mut self.totals);
-        let (operation, machine) = (&shop.operations[mode.operation], &shop.machines[mode.machine]);
-        (totals.setup, totals.overrun) = (totals.setup + slot.setup, totals.overrun + slot.overrun);
+        let shop = self.shop;
+        let totals = &mut self.totals;
+        let operation = &shop.operations[mode.operation];
+        let machine = &shop.machines[mode.machine];
+        totals.setup = totals.setup + slot.setup;
+        totals.violation = totals.violation + slot.violation;
         if machine.cost_rate > 0.0 {
             totals.certain_cost += shop.charge(mode.machine, slot.setup);
             totals.work_cost += shop.charge(mode.machine, mean_work);
         }
         if !machine.is_unlimited {
-            (totals.queued_setup, totals.queued_work) =
-                (totals.queued_setup + slot.setup, totals.queued_work + mean_work);
+            totals.queued_setup = totals.queued_setup + slot.setup;
+            totals.queued_work = totals.queued_work + mean_work;
             // Overlapping work need not end in the order of its steps. Its unit has the family that it leaves already.
-            let is_untidy = shop.has(Feature::UntidyPast) && operation.has_started();
-            if mode.occupies && is_untidy {
-                self.machine_ends[unit] = self.line.later(self.machine_ends[unit], slot.end);
+            let is_inconsistent = shop.has(Feature::InconsistentActuals) && operation.has_started();
+            if mode.occupies && is_inconsistent {
+                self.machine_ends[unit] = self.arithmetic.later(self.machine_ends[unit], slot.end);
             } else if mode.occupies {
-                (self.machine_ends[unit], self.families[unit]) = (slot.end, operation.family);
+                self.machine_ends[unit] = slot.end;
+                self.families[unit] = operation.family;
             }
-            if shop.kind == ShopKind::Flow || (mode.occupies && is_untidy) {
-                self.free[unit] = self.line.later(self.free[unit], slot.end);
+            if shop.kind == ShopKind::Flow || (mode.occupies && is_inconsistent) {
+                self.free[unit] = self.arithmetic.later(self.free[unit], slot.end);
             } else if mode.occupies {
                 self.free[unit] = slot.end;
             }
@@ -185,7 +208,8 @@ impl<'a, L: Timeline> Timer<'a, L> {
     #[inline(always)]
     pub(super) fn advance_job(&mut self, mode: &Mode, unit: usize, end: L::Point) {
         let job = self.shop.operations[mode.operation].job;
-        (self.job_ends[job], self.job_units[job]) = (end, Some(unit as u32));
+        self.job_ends[job] = end;
+        self.job_units[job] = Some(unit as u32);
         self.totals.certain_cost += mode.cost;
     }
 
@@ -194,12 +218,12 @@ impl<'a, L: Timeline> Timer<'a, L> {
     fn block_upstream(&mut self, job: usize, machine: usize, room: usize, start: L::Point) {
         let starts = &mut self.starts[machine];
         // A skipped step of the past may be dated before the work that it follows.
-        starts.push(starts.last().map_or(start, |&last| self.line.later(last, start)));
+        starts.push(starts.last().map_or(start, |&last| self.arithmetic.later(last, start)));
         if let (Some(upstream), Some(ahead)) = (self.job_units[job], starts.len().checked_sub(room + 1))
             && !self.shop.machines[self.shop.units[upstream as usize].owner].is_unlimited
         {
             let free = &mut self.free[upstream as usize];
-            *free = self.line.later(*free, starts[ahead]);
+            *free = self.arithmetic.later(*free, starts[ahead]);
         }
     }
 }
@@ -214,7 +238,7 @@ impl<'a> Timer<'a> {
     #[inline]
     pub fn reset(&mut self) {
         let shop = self.shop;
-        self.rewind(&|step| shop.modes[step as usize].duration);
+        self.rewind(&|mode_id| shop.modes[mode_id as usize].duration);
     }
 
     /// In a shop that is no factory.
@@ -244,73 +268,80 @@ impl<'a> Timer<'a> {
         outcome.completions.extend(begun.map(|(&end, unit)| if unit.is_some() { end } else { 0 }));
         let open: Time = self.shop.units.iter().zip(&self.machine_ends).map(|(unit, &end)| unit.open_until(end)).sum();
         outcome.idle = open - self.totals.queued_work - self.totals.queued_setup;
-        (outcome.setup, outcome.cost) = (self.totals.setup, self.totals.certain_cost + self.totals.work_cost);
-        outcome.overrun = self.totals.overrun;
+        outcome.setup = self.totals.setup;
+        outcome.cost = self.totals.certain_cost + self.totals.work_cost;
+        outcome.violation = self.totals.violation;
         if self.shop.has(Feature::Deadlines) {
-            let late = self.shop.jobs.iter().zip(&outcome.completions).map(|(job, &end)| job.overrun(end));
-            outcome.overrun += late.sum::<Time>();
+            let late = self.shop.jobs.iter().zip(&outcome.completions).map(|(job, &end)| job.violation(end));
+            outcome.violation += late.sum::<Time>();
         }
     }
 
-    pub fn outcome(shop: &Shop, plan: &Plan) -> Outcome {
-        let (mut timer, mut outcome) = (Timer::on(Exact, shop), Outcome::default());
-        timer.run(plan, |step| shop.modes[step as usize].duration, |_, _| {});
+    pub fn outcome(shop: &Shop, plan: &ActivityList) -> Outcome {
+        let mut timer = Timer::on(Exact, shop);
+        let mut outcome = Outcome::default();
+        timer.run(plan, |mode_id| shop.modes[mode_id as usize].duration, |_, _| {});
         timer.write_outcome(&mut outcome);
-        if let Some(earlier) = &shop.earlier {
-            outcome.add_changes(earlier, earlier.changes_of_plan(shop, plan));
+        if let Some(baseline) = &shop.baseline {
+            outcome.add_changes(baseline, baseline.changes_of_plan(shop, plan));
         }
         outcome
     }
 
-    pub fn schedule(shop: &Shop, plan: &Plan) -> Schedule {
-        let (mut pieces, mut batches) = (Vec::with_capacity(plan.steps.len()), 0);
-        let add_load = |load: &[u32], slot: &Slot<Time>| {
-            let modes = || load.iter().map(|&step| &shop.modes[step as usize]);
+    pub fn schedule(shop: &Shop, plan: &ActivityList) -> Schedule {
+        let mut operations = Vec::with_capacity(plan.mode_ids.len());
+        let mut batch_numbers = 0;
+        let add_batch = |batch: &[u32], slot: &Slot<Time>| {
+            let modes = || batch.iter().map(|&mode_id| &shop.modes[mode_id as usize]);
             let is_attended = modes().any(|mode| plan.held_by(mode.operation).iter().any(|it| it.during.setup()));
             for mode in modes() {
-                let (operation, machine) = (mode.operation, &shop.machines[mode.machine]);
+                let operation = mode.operation;
+                let machine = &shop.machines[mode.machine];
                 let unit = plan.bookings.get(operation).map_or(0, |booking| shop.units[booking.unit as usize].number);
-                let held = plan.held_by(operation).iter().filter(|holding| slot.setup > 0 || holding.during.work());
+                let held =
+                    plan.held_by(operation).iter().filter(|resource_use| slot.setup > 0 || resource_use.during.work());
                 let past =
-                    shop.operations[operation].seat.as_ref().filter(|_| shop.operations[operation].has_started());
-                let seat = Seat {
+                    shop.operations[operation].assignment.as_ref().filter(|_| shop.operations[operation].has_started());
+                let assignment = Assignment {
                     alternative: mode.alternative.filter(|_| mode.has_twin),
                     unit: (!machine.more_units.is_empty()).then_some(unit),
-                    batch: (machine.batch_size.is_some() && mode.occupies).then_some(batches),
+                    batch: (machine.batch_size.is_some() && mode.occupies).then_some(batch_numbers),
                     setup: past
                         .map_or(Some(slot.setup_span), |past| past.setup)
                         .filter(|_| is_attended && slot.setup > 0),
                     held: (mode.team > 0).then(|| held.copied().collect()),
                 };
-                let (Slot { start, end, setup, .. }, not_before) = (*slot, plan.hold(operation));
-                pieces.push(Piece {
+                let Slot { start, end, setup, .. } = *slot;
+                let not_before = plan.hold(operation);
+                operations.push(ScheduledOperation {
                     operation,
                     machine: mode.machine,
                     start,
                     end,
                     setup,
                     not_before,
-                    seat: seat.boxed(),
+                    assignment: assignment.boxed(),
                 });
             }
-            batches += u32::from(pieces.last().is_some_and(|last| last.seat().batch.is_some()));
+            batch_numbers += u32::from(operations.last().is_some_and(|last| last.assignment().batch.is_some()));
         };
-        Timer::new(shop).run(plan, |step| shop.modes[step as usize].duration, add_load);
-        Schedule { pieces }
+        Timer::new(shop).run(plan, |mode_id| shop.modes[mode_id as usize].duration, add_batch);
+        Schedule { operations }
     }
 
     /// With fixed durations, a hold that delays nothing would only puzzle the reader.
-    pub fn drop_idle_holds(shop: &Shop, plan: &mut Plan) {
+    pub fn drop_idle_holds(shop: &Shop, plan: &mut ActivityList) {
         if plan.holds.is_empty() {
             return;
         }
-        let (mut timer, mut idle, work) =
-            (Timer::new(shop), Vec::new(), |step: u32| shop.modes[step as usize].duration);
-        timer.run_factory(plan, &work, |timer, load, slot| {
-            if timer.time_load(&timer.request(plan, load).unheld(), &work).0.start == slot.start {
-                idle.extend_from_slice(load);
+        let mut timer = Timer::new(shop);
+        let mut idle = Vec::new();
+        let work = |mode_id: u32| shop.modes[mode_id as usize].duration;
+        timer.run_factory(plan, &work, |timer, batch, slot| {
+            if timer.time_batch(&timer.request(plan, batch).unheld(), &work).0.start == slot.start {
+                idle.extend_from_slice(batch);
             }
         });
-        idle.into_iter().for_each(|step| plan.holds[shop.modes[step as usize].operation] = 0);
+        idle.into_iter().for_each(|mode_id| plan.holds[shop.modes[mode_id as usize].operation] = 0);
     }
 }

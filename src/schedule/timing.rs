@@ -1,9 +1,9 @@
 //! The timing rule: when a load runs, given what went before it. Every solver and the simulation use it.
 
-use crate::model::{During, Family, Feature, Holding, Hours, Mode, Operation, Shop, ShopKind, Time};
+use crate::model::{During, Family, Feature, Hours, Mode, Operation, ResourceUse, Shop, ShopKind, Time};
 
 /// The arithmetic that the rule needs, on one exact time or on a vector of scenarios.
-pub trait Timeline {
+pub trait TimeArithmetic {
     type Point: Copy;
 
     fn point(&self, time: Time) -> Self::Point;
@@ -14,21 +14,21 @@ pub trait Timeline {
     /// The part of `work` that makes one of the operation's lots.
     fn lot(&self, operation: &Operation, work: Self::Point) -> Self::Point;
     /// Start and end of `work`; see [`Hours::run`].
-    fn run(&self, hours: Hours, from: Self::Point, work: Self::Point, whole: bool) -> Option<Span<Self::Point>>;
+    fn run(&self, hours: Hours, from: Self::Point, work: Self::Point, whole: bool) -> Option<Interval<Self::Point>>;
     /// The latest start that has `work` done by `end`.
     fn latest_start(&self, hours: Hours, end: Self::Point, work: Self::Point) -> Self::Point;
     /// How far `point` makes a plan infeasible by lying after `limit`.
-    fn overrun(&self, point: Self::Point, limit: Self::Point) -> Time;
+    fn violation(&self, point: Self::Point, limit: Self::Point) -> Time;
 }
 
 /// A start and an end.
-pub type Span<P> = (P, P);
+pub type Interval<P> = (P, P);
 
 /// Whole ticks, at mean durations.
 #[derive(Clone, Copy, Debug)]
 pub struct Exact;
 
-impl Timeline for Exact {
+impl TimeArithmetic for Exact {
     type Point = Time;
 
     #[inline(always)]
@@ -62,7 +62,7 @@ impl Timeline for Exact {
     }
 
     #[inline(always)]
-    fn run(&self, hours: Hours, from: Time, work: Time, whole: bool) -> Option<Span<Time>> {
+    fn run(&self, hours: Hours, from: Time, work: Time, whole: bool) -> Option<Interval<Time>> {
         hours.run(from, work, whole)
     }
 
@@ -72,7 +72,7 @@ impl Timeline for Exact {
     }
 
     #[inline(always)]
-    fn overrun(&self, point: Time, limit: Time) -> Time {
+    fn violation(&self, point: Time, limit: Time) -> Time {
         (point - limit).max(0)
     }
 }
@@ -86,7 +86,7 @@ pub struct Demand<'a, P> {
     /// Any change of family included.
     pub setup: Time,
     pub is_whole: bool,
-    pub held: &'a [Holding],
+    pub held: &'a [ResourceUse],
     pub setup_hours: Hours<'a>,
     pub work_hours: Hours<'a>,
 }
@@ -137,153 +137,171 @@ pub struct Slot<P> {
     pub end: P,
     pub setup: Time,
     /// As early as can be; without a setup, empty.
-    pub setup_span: Span<P>,
+    pub setup_span: Interval<P>,
     /// How far it breaks a hard rule.
-    pub overrun: Time,
+    pub violation: Time,
 }
 
 /// When a job is there for an operation. `handed_over` is when the work before it ends, or has done its first lot; for
 /// the job's first, the last completion among its `after`. The past owes nothing to releases or transfers.
 #[inline(always)]
-pub fn arrival<L: Timeline>(line: &L, operation: &Operation, handed_over: L::Point, is_first: bool) -> L::Point {
+pub fn arrival<L: TimeArithmetic>(
+    arithmetic: &L,
+    operation: &Operation,
+    handed_over: L::Point,
+    is_first: bool,
+) -> L::Point {
     if operation.has_started() {
         return handed_over;
     }
     let travels = operation.transfer > 0 && !is_first;
-    let there = if travels { line.add(handed_over, line.span(operation.transfer)) } else { handed_over };
-    line.later(there, line.point(operation.earliest))
+    let there = if travels { arithmetic.add(handed_over, arithmetic.span(operation.transfer)) } else { handed_over };
+    arithmetic.later(there, arithmetic.point(operation.earliest))
 }
 
 /// When work that starts at `start` has done the first lot for the operation `next`.
 #[inline(always)]
-pub fn first_lot<L: Timeline>(line: &L, next: &Operation, hours: Hours, start: L::Point, work: L::Point) -> L::Point {
-    let lot = line.lot(next, work);
-    line.run(hours, start, lot, false).map_or(line.add(start, lot), |span| span.1)
+pub fn first_lot<L: TimeArithmetic>(
+    arithmetic: &L,
+    next: &Operation,
+    hours: Hours,
+    start: L::Point,
+    work: L::Point,
+) -> L::Point {
+    let lot = arithmetic.lot(next, work);
+    arithmetic.run(hours, start, lot, false).map_or(arithmetic.add(start, lot), |span| span.1)
 }
 
 /// The first start at which an overlapping operation still has a lot to do when the work before it has `ended`.
 #[inline(always)]
-pub fn keeping_behind<L: Timeline>(
-    line: &L,
+pub fn earliest_overlapping_start<L: TimeArithmetic>(
+    arithmetic: &L,
     operation: &Operation,
     demand: &Demand<L::Point>,
     ended: L::Point,
 ) -> L::Point {
-    let ahead = line.sub(demand.work, line.lot(operation, demand.work));
-    line.latest_start(demand.work_hours, line.add(ended, line.span(operation.transfer)), ahead)
+    let ahead = arithmetic.sub(demand.work, arithmetic.lot(operation, demand.work));
+    arithmetic.latest_start(demand.work_hours, arithmetic.add(ended, arithmetic.span(operation.transfer)), ahead)
 }
 
 /// Work for which the hours have no room goes ahead regardless, and counts as an overrun well beyond its length.
 #[inline(always)]
-fn regardless<L: Timeline>(
-    line: &L,
-    span: Option<Span<L::Point>>,
+fn regardless<L: TimeArithmetic>(
+    arithmetic: &L,
+    span: Option<Interval<L::Point>>,
     from: L::Point,
     work: L::Point,
-) -> (Span<L::Point>, Time) {
+) -> (Interval<L::Point>, Time) {
     const WEIGHT: Time = 10;
     match span {
         Some(span) => (span, 0),
-        None => ((from, line.add(from, work)), WEIGHT * line.overrun(work, line.span(0))),
+        None => ((from, arithmetic.add(from, work)), WEIGHT * arithmetic.violation(work, arithmetic.span(0))),
     }
 }
 
 /// When the setup runs, and its overrun.
 #[inline(always)]
-pub fn set_up<L: Timeline>(
-    line: &L,
+pub fn set_up<L: TimeArithmetic>(
+    arithmetic: &L,
     shop: &Shop,
     demand: &Demand<L::Point>,
     before: &Before<L::Point>,
-) -> (Span<L::Point>, Time) {
-    let mut from = line.later(before.machine_free, line.point(demand.mode.setup_floor));
+) -> (Interval<L::Point>, Time) {
+    let mut from = arithmetic.later(before.machine_free, arithmetic.point(demand.mode.setup_floor));
     if let Some(free) = before.setters_free {
-        from = line.later(from, free);
+        from = arithmetic.later(from, free);
     }
-    let holds = |during: During| demand.held.iter().any(|holding| holding.during == during);
+    let holds = |during: During| demand.held.iter().any(|resource_use| resource_use.during == during);
     if holds(During::Both) {
-        from = line.later(from, before.arrival);
+        from = arithmetic.later(from, before.arrival);
         // Nobody stands by a machine that is ready long before its work may start.
         let wanted = shop.operations[demand.mode.operation].fixed.map_or(before.hold, |fixed| fixed.start);
         if wanted > 0 && !holds(During::Setup) {
-            from = line.later(from, line.point(demand.setup_hours.latest_start(wanted, demand.setup, false)));
+            from =
+                arithmetic.later(from, arithmetic.point(demand.setup_hours.latest_start(wanted, demand.setup, false)));
         }
     }
-    let length = line.span(demand.setup);
-    regardless(line, line.run(demand.setup_hours, from, length, false), from, length)
+    let length = arithmetic.span(demand.setup);
+    regardless(arithmetic, arithmetic.run(demand.setup_hours, from, length, false), from, length)
 }
 
 #[inline(always)]
-pub fn slot<L: Timeline>(
-    line: &L,
+pub fn slot<L: TimeArithmetic>(
+    arithmetic: &L,
     shop: &Shop,
     demand: &Demand<L::Point>,
     before: &Before<L::Point>,
 ) -> Slot<L::Point> {
     let needs_setup = demand.setup > 0 && !shop.operations[demand.mode.operation].has_started();
-    slot_after(line, shop, demand, before, needs_setup.then(|| set_up(line, shop, demand, before)))
+    slot_after(arithmetic, shop, demand, before, needs_setup.then(|| set_up(arithmetic, shop, demand, before)))
 }
 
 /// As [`slot`], with what [`set_up`] gave.
 #[inline(always)]
-pub fn slot_after<L: Timeline>(
-    line: &L,
+pub fn slot_after<L: TimeArithmetic>(
+    arithmetic: &L,
     shop: &Shop,
     demand: &Demand<L::Point>,
     before: &Before<L::Point>,
-    set_up: Option<(Span<L::Point>, Time)>,
+    set_up: Option<(Interval<L::Point>, Time)>,
 ) -> Slot<L::Point> {
-    let (mode, fixed) = (demand.mode, shop.operations[demand.mode.operation].fixed);
+    let mode = demand.mode;
+    let fixed = shop.operations[demand.mode.operation].fixed;
     let mut ready = before.arrival;
     match set_up {
-        Some(((_, done), _)) => ready = line.later(ready, done),
+        Some(((_, done), _)) => ready = arithmetic.later(ready, done),
         None if mode.occupies || (shop.kind == ShopKind::Flow && !fixed.is_some_and(|fixed| fixed.has_started())) => {
-            ready = line.later(ready, before.machine_free)
+            ready = arithmetic.later(ready, before.machine_free)
         }
         None => {}
     }
     let setup = fixed.and_then(|fixed| fixed.past_setup).unwrap_or(demand.setup);
-    let slot = |(start, end): Span<L::Point>, overrun: Time| {
+    let slot = |(start, end): Interval<L::Point>, violation: Time| {
         let (setup_span, unset) = set_up.unwrap_or(((start, start), 0));
-        Slot { start, end, setup, setup_span, overrun: overrun + unset }
+        Slot { start, end, setup, setup_span, violation: violation + unset }
     };
-    let whole_run =
-        |from| regardless(line, line.run(demand.work_hours, from, demand.work, demand.is_whole), from, demand.work);
-    let waits = |ready| before.work_floor.map_or(ready, |floor| line.later(ready, floor));
+    let whole_run = |from| {
+        regardless(arithmetic, arithmetic.run(demand.work_hours, from, demand.work, demand.is_whole), from, demand.work)
+    };
+    let waits = |ready| before.work_floor.map_or(ready, |floor| arithmetic.later(ready, floor));
 
     let Some(fixed) = fixed else {
-        let ready = waits(if before.hold > 0 { line.later(ready, line.point(before.hold)) } else { ready });
-        let (span, overrun) = if mode.occupies { whole_run(ready) } else { ((ready, ready), 0) };
-        return slot(span, overrun);
+        let ready = waits(if before.hold > 0 { arithmetic.later(ready, arithmetic.point(before.hold)) } else { ready });
+        let (span, violation) = if mode.occupies { whole_run(ready) } else { ((ready, ready), 0) };
+        return slot(span, violation);
     };
-    let (wanted, machine) = (line.point(fixed.start), shop.machines[mode.machine].calendar.as_deref());
+    let wanted = arithmetic.point(fixed.start);
+    let machine = shop.machines[mode.machine].calendar.as_deref();
     let machine_hours = Hours(machine.as_slice());
     let end_from = |start| {
         let hours = if fixed.has_end { machine_hours } else { demand.work_hours };
-        let end = line.run(hours, start, demand.work, false).map_or(line.add(start, demand.work), |span| span.1);
-        match (&mode.law, mode.duration) {
+        let end =
+            arithmetic.run(hours, start, demand.work, false).map_or(arithmetic.add(start, demand.work), |span| span.1);
+        match (&mode.distribution, mode.duration) {
             (Some(_), _) => end,
-            (None, 0) => line.later(start, line.point(fixed.end)),
-            (None, _) => line.later(end, line.point(fixed.end)),
+            (None, 0) => arithmetic.later(start, arithmetic.point(fixed.end)),
+            (None, _) => arithmetic.later(end, arithmetic.point(fixed.end)),
         }
     };
     if fixed.has_started() {
         // No other work can be put before the past. An untidy one is in no order, and all plans begin with it.
-        let overrun = if shop.has(Feature::UntidyPast) { 0 } else { line.overrun(ready, wanted) };
-        return slot((wanted, end_from(wanted)), overrun);
+        let violation = if shop.has(Feature::InconsistentActuals) { 0 } else { arithmetic.violation(ready, wanted) };
+        return slot((wanted, end_from(wanted)), violation);
     }
-    let (mut start, mut impossible) = (line.later(waits(ready), wanted), 0);
+    let mut start = arithmetic.later(waits(ready), wanted);
+    let mut impossible = 0;
     if demand.is_whole || !demand.held.is_empty() {
         // A pin may lie in its machine's closed time, but must not wait for people, or for a period that it fits in.
-        let (span, overrun) = whole_run(start);
-        let opens = line.run(machine_hours, start, demand.work, false).map_or(start, |span| span.0);
-        if overrun > 0 || line.overrun(span.0, opens) > 0 {
-            (start, impossible) = (span.0, overrun);
+        let (span, violation) = whole_run(start);
+        let opens = arithmetic.run(machine_hours, start, demand.work, false).map_or(start, |span| span.0);
+        if violation > 0 || arithmetic.violation(span.0, opens) > 0 {
+            start = span.0;
+            impossible = violation;
         }
     }
     let end = end_from(start);
-    let outlasts = if fixed.has_end { line.overrun(end, line.point(fixed.end)) } else { 0 };
+    let outlasts = if fixed.has_end { arithmetic.violation(end, arithmetic.point(fixed.end)) } else { 0 };
     // Closed time stretches a delay, but only a longer member of its batch can lengthen it without one.
-    let pushed = line.overrun(start, wanted);
+    let pushed = arithmetic.violation(start, wanted);
     slot((start, end), impossible + if pushed > 0 { pushed } else { outlasts })
 }

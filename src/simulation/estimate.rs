@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::{Kernel, LANES, Lanes, Scenarios};
-use crate::model::{Objective, Plan, Risk};
+use crate::model::{ActivityList, Objective, Risk};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Estimate {
@@ -74,7 +74,7 @@ pub fn replications_within(scenarios: &Scenarios, plans: usize, risk: Risk, [usu
 /// Once it `is_late`, no more blocks begin but the first.
 pub fn forecast(
     scenarios: &Scenarios,
-    plans: &[&Plan],
+    plans: &[&ActivityList],
     objectives: &[Objective],
     risk: Risk,
     replications: usize,
@@ -83,7 +83,7 @@ pub fn forecast(
     type Sample = (Vec<Lanes>, Vec<JobForecast>);
     let run_block = |kernel: &mut Kernel, index: usize| -> Vec<Sample> {
         let block = scenarios.block(index);
-        let run_plan = |plan: &&Plan| {
+        let run_plan = |plan: &&ActivityList| {
             let mut values = vec![Lanes::ZERO; objectives.len()];
             kernel.run(plan, &block, objectives, &mut values);
             (values, kernel.job_totals().collect())
@@ -96,11 +96,12 @@ pub fn forecast(
         .map_init(|| Kernel::new(scenarios), run_block)
         .collect();
 
-    let (shop, replications) = (scenarios.shop, blocks.len() * LANES);
+    let shop = scenarios.shop;
+    let replications = blocks.len() * LANES;
     let summarise = |plan: usize| {
         let samples = || blocks.iter().map(|block| &block[plan]);
         let of_objective = |at: usize| {
-            estimate(samples().flat_map(|sample| sample.0[at].0).collect(), risk, objectives[at].baseline(shop))
+            estimate(samples().flat_map(|sample| sample.0[at].0).collect(), risk, objectives[at].offset(shop))
         };
         let of_job = |job: usize| {
             let mean = |part: fn(&JobForecast) -> Option<f64>| {
@@ -120,7 +121,7 @@ pub fn forecast(
 }
 
 /// When one job ends, over the first `replications` scenarios.
-pub fn completion(scenarios: &Scenarios, plan: &Plan, job: usize, replications: usize) -> Estimate {
+pub fn completion(scenarios: &Scenarios, plan: &ActivityList, job: usize, replications: usize) -> Estimate {
     let run_block = |kernel: &mut Kernel, index: usize| {
         kernel.run(plan, &scenarios.block(index), &[], &mut []);
         kernel.completions(job).0
@@ -159,15 +160,16 @@ fn std_dev(sample: &[f32]) -> f64 {
 fn estimate(mut sample: Vec<f32>, risk: Risk, baseline: f64) -> Estimate {
     let value = baseline + measure(&mut sample, risk);
     sample.sort_unstable_by(f32::total_cmp);
-    let (count, spread) = (sample.len(), std_dev(&sample));
+    let count = sample.len();
+    let spread = std_dev(&sample);
     let root = (count as f64).sqrt();
     let at = |level: f64| sample[rank(count, level)];
     let standard_error = match risk {
         Risk::Mean => spread / root,
         // The order statistics one binomial deviation to either side.
         Risk::Quantile(level) => {
-            let step = (level * (1.0 - level)).sqrt() / root;
-            f64::from(at(level + step) - at(level - step)) / 2.0
+            let half_width = (level * (1.0 - level)).sqrt() / root;
+            f64::from(at(level + half_width) - at(level - half_width)) / 2.0
         }
         Risk::Cvar(level) => {
             let excess: Vec<f32> = sample.iter().map(|value| (value - at(level)).max(0.0)).collect();

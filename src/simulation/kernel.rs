@@ -4,9 +4,9 @@ use fearless_simd::{Level, dispatch};
 
 use super::scale::Scale;
 use super::{JobForecast, LANES, Lanes, Scenarios, Stream};
-use crate::model::{Feature, Machine, Objective, Plan, Shop};
+use crate::model::{ActivityList, Feature, Machine, Objective, Shop};
 use crate::schedule::Timer;
-use crate::schedule::timing::Timeline;
+use crate::schedule::timing::TimeArithmetic;
 
 pub struct Kernel<'a> {
     level: Level,
@@ -30,7 +30,8 @@ impl<'a> Kernel<'a> {
     }
 
     pub(super) fn at_level(scenarios: &'a Scenarios<'a>, level: Level) -> Self {
-        let (shop, scale) = (scenarios.shop, scenarios.scale);
+        let shop = scenarios.shop;
+        let scale = scenarios.scale;
         let is_plain = shop.is_plain_but_for(&[Feature::Releases, Feature::Alternatives])
             && shop.modes.iter().all(|mode| mode.occupies);
         let places = shop.modes.iter().map(|mode| (shop.operations[mode.operation].job as u32, mode.machine as u32));
@@ -39,8 +40,8 @@ impl<'a> Kernel<'a> {
         });
         let rows = scenarios.rows.as_deref();
         let plain = (is_plain && rows.is_none()).then(|| places.collect());
-        let earlier = shop.earlier.as_ref().filter(|_| !matches!(scenarios.stream, Stream::Report));
-        let price = earlier.map_or(0.0, |earlier| earlier.price);
+        let baseline = shop.baseline.as_ref().filter(|_| !matches!(scenarios.stream, Stream::Report));
+        let price = baseline.map_or(0.0, |baseline| baseline.price);
         Self { level, rows, shop, scale, timer: Timer::on(scale, shop), plain, dates: dates.collect(), price }
     }
 
@@ -59,7 +60,7 @@ impl<'a> Kernel<'a> {
     }
 
     /// Writes each objective's value, as searches see it, in each of the block's scenarios.
-    pub fn run(&mut self, plan: &Plan, block: &[Lanes], objectives: &[Objective], values: &mut [Lanes]) {
+    pub fn run(&mut self, plan: &ActivityList, block: &[Lanes], objectives: &[Objective], values: &mut [Lanes]) {
         dispatch!(self.level, _simd => {
             self.time(plan, block);
             for (value, &objective) in values.iter_mut().zip(objectives) {
@@ -72,7 +73,13 @@ impl<'a> Kernel<'a> {
     }
 
     /// As [`Kernel::run`] for one objective, and returns the values' sum and sum of squares.
-    pub fn sums(&mut self, plan: &Plan, block: &[Lanes], objective: Objective, values: &mut Lanes) -> (f64, f64) {
+    pub fn sums(
+        &mut self,
+        plan: &ActivityList,
+        block: &[Lanes],
+        objective: Objective,
+        values: &mut Lanes,
+    ) -> (f64, f64) {
         dispatch!(self.level, _simd => {
             self.time(plan, block);
             *values = self.value(objective, plan, block);
@@ -102,32 +109,35 @@ impl<'a> Kernel<'a> {
     }
 
     #[inline(always)]
-    fn time(&mut self, plan: &Plan, block: &[Lanes]) {
+    fn time(&mut self, plan: &ActivityList, block: &[Lanes]) {
         let Some(places) = &self.plain else {
             let rows = self.rows;
-            return self.timer.run(plan, |step| work_of(step, rows, block), |_, _| {});
+            return self.timer.run(plan, |mode_id| work_of(mode_id, rows, block), |_, _| {});
         };
-        let (jobs, machines) = (&mut self.timer.job_ends[..], &mut self.timer.machine_ends[..]);
+        let jobs = &mut self.timer.job_ends[..];
+        let machines = &mut self.timer.machine_ends[..];
         for (end, date) in jobs.iter_mut().zip(&self.dates) {
             *end = Lanes::splat(date.0);
         }
         machines.fill(self.scale.point(0));
-        for &step in &plan.steps {
-            let (job, machine) = places[step as usize];
-            let (job, machine) = (&mut jobs[job as usize], &mut machines[machine as usize]);
+        for &mode_id in &plan.mode_ids {
+            let (job, machine) = places[mode_id as usize];
+            let job = &mut jobs[job as usize];
+            let machine = &mut machines[machine as usize];
             if !plan.holds.is_empty() {
-                let hold = plan.holds[self.shop.modes[step as usize].operation];
+                let hold = plan.holds[self.shop.modes[mode_id as usize].operation];
                 if hold > 0 {
                     *job = job.max(self.scale.point(hold));
                 }
             }
-            let end = job.max(*machine) + block[step as usize];
-            (*job, *machine) = (end, end);
+            let end = job.max(*machine) + block[mode_id as usize];
+            *job = end;
+            *machine = end;
         }
     }
 
     #[inline(always)]
-    fn value(&self, objective: Objective, plan: &Plan, block: &[Lanes]) -> Lanes {
+    fn value(&self, objective: Objective, plan: &ActivityList, block: &[Lanes]) -> Lanes {
         use Objective::*;
         let unit = self.scale.units_per_grain as f32;
         match objective {
@@ -147,7 +157,8 @@ impl<'a> Kernel<'a> {
                     None => continue,
                 },
             };
-            let (late, weight) = (end - Lanes::splat(since), objective.weight(job) as f32);
+            let late = end - Lanes::splat(since);
+            let weight = objective.weight(job) as f32;
             total = match objective {
                 Makespan | MaxTardiness => total.max(late),
                 TardyJobs | WeightedTardyJobs => total + late.positive() * weight,
@@ -163,42 +174,44 @@ impl<'a> Kernel<'a> {
         }
     }
 
-    fn changes(&self, plan: &Plan) -> Lanes {
-        Lanes::splat(self.shop.earlier.as_ref().map_or(0, |it| it.changes_of_plan(self.shop, plan).count) as f32)
+    fn changes(&self, plan: &ActivityList) -> Lanes {
+        Lanes::splat(self.shop.baseline.as_ref().map_or(0, |it| it.changes_of_plan(self.shop, plan).count) as f32)
     }
 
     /// Calls `each` with every load's machine and working time.
     #[inline(always)]
-    fn for_loads(&self, plan: &Plan, block: &[Lanes], mut each: impl FnMut(&Machine, Lanes)) {
-        for load in plan.loads(self.shop) {
-            let own = |step: u32| work_of(step, self.rows, block);
-            let work = load[1..].iter().fold(own(load[0]), |work, &step| work.max(own(step)));
-            each(&self.shop.machines[self.shop.modes[load[0] as usize].machine], work);
+    fn for_batches(&self, plan: &ActivityList, block: &[Lanes], mut each: impl FnMut(&Machine, Lanes)) {
+        for batch in plan.batches(self.shop) {
+            let own = |mode_id: u32| work_of(mode_id, self.rows, block);
+            let work = batch[1..].iter().fold(own(batch[0]), |work, &mode_id| work.max(own(mode_id)));
+            each(&self.shop.machines[self.shop.modes[batch[0] as usize].machine], work);
         }
     }
 
     #[inline(always)]
-    fn idle(&self, plan: &Plan, block: &[Lanes]) -> Lanes {
-        let (shop, scale) = (self.shop, &self.scale);
+    fn idle(&self, plan: &ActivityList, block: &[Lanes]) -> Lanes {
+        let shop = self.shop;
+        let scale = &self.scale;
         let mut idle = scale.span(-self.timer.totals.queued_setup);
         for (unit, &end) in
             shop.units.iter().zip(&self.timer.machine_ends).filter(|it| !shop.machines[it.0.owner].is_unlimited)
         {
-            let (mut open, before) = (end, unit.open_until(shop.origin));
+            let mut open = end;
+            let before = unit.open_until(shop.origin);
             if unit.calendar.is_some() {
                 open.0 = end.0.map(|end| scale.grains(unit.open_until(scale.time(end).max(0)) - before));
             }
             idle = idle + open;
         }
-        self.for_loads(plan, block, |machine, work| idle = if machine.is_unlimited { idle } else { idle - work });
+        self.for_batches(plan, block, |machine, work| idle = if machine.is_unlimited { idle } else { idle - work });
         if shop.origin == 0 { idle.max(Lanes::ZERO) } else { idle }
     }
 
     #[inline(always)]
-    fn cost(&self, plan: &Plan, block: &[Lanes]) -> Lanes {
-        let once = || plan.steps.iter().map(|&step| self.shop.modes[step as usize].cost).sum();
+    fn cost(&self, plan: &ActivityList, block: &[Lanes]) -> Lanes {
+        let once = || plan.mode_ids.iter().map(|&mode_id| self.shop.modes[mode_id as usize].cost).sum();
         let mut cost = Lanes::splat(if self.plain.is_some() { once() } else { self.timer.totals.certain_cost } as f32);
-        self.for_loads(plan, block, |machine, work| {
+        self.for_batches(plan, block, |machine, work| {
             cost = cost + work * (machine.cost_rate * self.scale.units_per_grain) as f32
         });
         cost
@@ -206,8 +219,8 @@ impl<'a> Kernel<'a> {
 }
 
 #[inline(always)]
-fn work_of(step: u32, rows: Option<&[u32]>, block: &[Lanes]) -> Lanes {
-    block[rows.map_or(step, |rows| rows[step as usize]) as usize]
+fn work_of(mode_id: u32, rows: Option<&[u32]>, block: &[Lanes]) -> Lanes {
+    block[rows.map_or(mode_id, |rows| rows[mode_id as usize]) as usize]
 }
 
 /// About how often work pauses for its machine's shifts in a plan.

@@ -56,7 +56,8 @@ impl Lanes {
     pub(super) fn greatest(mut self) -> f32 {
         for half in [32, 16, 8, 4, 2, 1] {
             for lane in 0..half {
-                let (a, b) = (self.0[lane], self.0[lane + half]);
+                let a = self.0[lane];
+                let b = self.0[lane + half];
                 self.0[lane] = if a > b { a } else { b };
             }
         }
@@ -71,7 +72,8 @@ impl Lanes {
     /// The sum and the sum of squares, in `f64` and in a fixed order.
     #[inline(always)]
     pub fn sums(&self) -> (f64, f64) {
-        let (mut sums, mut squares) = ([0.0; 8], [0.0; 8]);
+        let mut sums = [0.0; 8];
+        let mut squares = [0.0; 8];
         for chunk in self.0.as_chunks::<8>().0 {
             for lane in 0..8 {
                 let value = f64::from(chunk[lane]);

@@ -1,14 +1,14 @@
 //! Draws one mode's working time, repairs included.
 
 use rand::RngExt;
-use rand_distr::{Distribution, Exp1, Gamma, Poisson, StandardNormal};
+use rand_distr::{Distribution as _, Exp1, Gamma, Poisson, StandardNormal};
 
 use super::Random;
-use crate::model::{Breakdowns, Law, Mode, Shop};
+use crate::model::{Breakdowns, Distribution, Mode, Shop};
 
 /// All maths goes through `libm`, as in `rand_distr`, so that draws are the same on every platform.
 pub struct Sampler {
-    law: Law,
+    distribution: Distribution,
     /// Added to each draw of `law`.
     certain: f64,
     /// Location and scale of a lognormal's logarithm.
@@ -20,49 +20,57 @@ pub struct Sampler {
 
 impl Sampler {
     pub fn new(shop: &Shop, mode: &Mode) -> Self {
-        let (law, certain) = match mode.law.as_deref().cloned() {
-            None => (Law::Constant(shop.resolution.units(mode.duration)), 0.0),
-            Some(Law::Plus(law, certain)) => (*law, certain),
-            Some(law) => (law, 0.0),
+        let (distribution, certain) = match mode.distribution.as_deref().cloned() {
+            None => (Distribution::Constant(shop.resolution.units(mode.duration)), 0.0),
+            Some(Distribution::Plus(distribution, certain)) => (*distribution, certain),
+            Some(distribution) => (distribution, 0.0),
         };
-        let logarithm = if let Law::Beyond(whole, _) = &law { whole.logarithm() } else { law.logarithm() };
-        let elapsed = shop.operations[mode.operation].fixed.filter(|_| mode.law.is_some()).map_or(0, |it| it.elapsed);
+        let logarithm = if let Distribution::Beyond(whole, _) = &distribution {
+            whole.logarithm()
+        } else {
+            distribution.logarithm()
+        };
+        let elapsed =
+            shop.operations[mode.operation].fixed.filter(|_| mode.distribution.is_some()).map_or(0, |it| it.elapsed);
         Self {
-            law,
+            distribution,
             certain,
             logarithm,
-            breakdowns: shop.machines[mode.machine].breakdowns.filter(|_| mode.law.is_some()),
+            breakdowns: shop.machines[mode.machine].breakdowns.filter(|_| mode.distribution.is_some()),
             elapsed: shop.resolution.units(elapsed),
         }
     }
 
     /// About how many nanoseconds a draw takes.
     pub fn effort(&self) -> u64 {
-        let own = if matches!(self.law, Law::Lognormal { .. } | Law::Beyond(..)) { 15 } else { 5 };
+        let own =
+            if matches!(self.distribution, Distribution::Lognormal { .. } | Distribution::Beyond(..)) { 15 } else { 5 };
         own + if self.breakdowns.is_some() { 40 } else { 0 }
     }
 
     /// In the user's unit.
     #[inline(always)]
     pub fn draw(&self, random: &mut Random) -> f64 {
-        let drawn = match self.law {
-            Law::Constant(value) => value,
+        let drawn = match self.distribution {
+            Distribution::Constant(value) => value,
             // The mean is never negative, so at least every second draw is kept.
-            Law::Normal { mean, std_dev } => loop {
+            Distribution::Normal { mean, std_dev } => loop {
                 let value = mean + std_dev * random.sample::<f64, _>(StandardNormal);
                 if value >= 0.0 {
                     break value;
                 }
             },
-            Law::Uniform { min, max } => min + (max - min) * random.random::<f64>(),
-            Law::Exponential { mean } => mean * random.sample::<f64, _>(Exp1),
-            Law::Lognormal { .. } => {
+            Distribution::Uniform { min, max } => min + (max - min) * random.random::<f64>(),
+            Distribution::Exponential { mean } => mean * random.sample::<f64, _>(Exp1),
+            Distribution::Lognormal { .. } => {
                 libm::exp(self.logarithm.0 + self.logarithm.1 * random.sample::<f64, _>(StandardNormal))
             }
-            Law::Triangular { min, mode, max } => triangular([min, mode, max], random.random::<f64>() * (max - min)),
-            Law::Beyond(ref whole, lasted) => (self.draw_beyond(whole, lasted, random) - lasted).max(0.0),
-            Law::Empirical(ref samples) => samples[random.random_range(0..samples.len())],
-            Law::Plus(..) => unreachable!("taken apart when the sampler was made"),
+            Distribution::Triangular { min, mode, max } => {
+                triangular([min, mode, max], random.random::<f64>() * (max - min))
+            }
+            Distribution::Beyond(ref whole, lasted) => (self.draw_beyond(whole, lasted, random) - lasted).max(0.0),
+            Distribution::Empirical(ref samples) => samples[random.random_range(0..samples.len())],
+            Distribution::Plus(..) => unreachable!("taken apart when the sampler was made"),
         };
         let work = drawn + self.certain;
         match self.breakdowns {
@@ -71,11 +79,11 @@ impl Sampler {
         }
     }
 
-    fn draw_beyond(&self, whole: &Law, least: f64, random: &mut Random) -> f64 {
+    fn draw_beyond(&self, whole: &Distribution, least: f64, random: &mut Random) -> f64 {
         let (location, scale) = self.logarithm;
         match *whole {
-            Law::Normal { mean, std_dev } => mean + std_dev * normal_beyond((least - mean) / std_dev, random),
-            Law::Triangular { min, mode, max } => {
+            Distribution::Normal { mean, std_dev } => mean + std_dev * normal_beyond((least - mean) / std_dev, random),
+            Distribution::Triangular { min, mode, max } => {
                 let passed = (least - min) * (least - min) / (mode - min);
                 triangular([min, mode, max], passed + random.random::<f64>() * (max - min - passed))
             }
@@ -115,6 +123,6 @@ fn normal_beyond(least: f64, random: &mut Random) -> f64 {
 /// Failures have no memory, so their number during `work` is Poisson whatever the machine did before.
 fn repairs(breakdowns: Breakdowns, work: f64, random: &mut Random) -> f64 {
     let expected = work / breakdowns.mean_time_between;
-    let failures = Poisson::new(expected).map_or(expected, |law| law.sample(random));
-    Gamma::new(failures, breakdowns.mean_repair).map_or(0.0, |law| law.sample(random))
+    let failures = Poisson::new(expected).map_or(expected, |distribution| distribution.sample(random));
+    Gamma::new(failures, breakdowns.mean_repair).map_or(0.0, |distribution| distribution.sample(random))
 }

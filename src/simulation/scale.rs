@@ -2,7 +2,7 @@
 
 use super::{LANES, Lanes};
 use crate::model::{Hours, Operation, Shop, Time};
-use crate::schedule::timing::{Span, Timeline};
+use crate::schedule::timing::{Interval, TimeArithmetic};
 
 /// Ends a walk through closed time for a draw so far out in a tail that `f32` no longer tells gaps apart.
 const MOST_GAPS: usize = 50_000;
@@ -45,7 +45,7 @@ impl Scale {
 
     /// Stretches work over closed time.
     #[inline(always)]
-    fn stretch(&self, closed: impl Iterator<Item = (Time, Time)>, (start, end): &mut Span<Lanes>, work: Lanes) {
+    fn stretch(&self, closed: impl Iterator<Item = (Time, Time)>, (start, end): &mut Interval<Lanes>, work: Lanes) {
         for (closes, opens) in closed.take(MOST_GAPS).map(|(from, to)| (self.offset(from), self.offset(to))) {
             if end.greatest() <= closes {
                 break;
@@ -66,9 +66,12 @@ impl Scale {
     fn fitting(&self, hours: Hours, from: Lanes, work: Lanes) -> Lanes {
         /// Open periods to look through once every lane is ready: some months of shifts.
         const REACH: usize = 100;
-        let (mut start, last_ready, mut left) = (Lanes::splat(f32::INFINITY), from.greatest(), REACH);
+        let mut start = Lanes::splat(f32::INFINITY);
+        let last_ready = from.greatest();
+        let mut left = REACH;
         for (opens, closes) in hours.openings(self.time(from.least())).take(MOST_GAPS) {
-            let (opens, closes) = (self.offset(opens), self.offset(closes));
+            let opens = self.offset(opens);
+            let closes = self.offset(closes);
             for lane in 0..LANES {
                 let first = if from.0[lane] > opens { from.0[lane] } else { opens };
                 let fits = (first + work.0[lane] <= closes) & (first < start.0[lane]);
@@ -83,7 +86,7 @@ impl Scale {
     }
 }
 
-impl Timeline for Scale {
+impl TimeArithmetic for Scale {
     type Point = Lanes;
 
     #[inline(always)]
@@ -117,12 +120,13 @@ impl Timeline for Scale {
     }
 
     #[inline(always)]
-    fn run(&self, hours: Hours, from: Lanes, work: Lanes, whole: bool) -> Option<Span<Lanes>> {
+    fn run(&self, hours: Hours, from: Lanes, work: Lanes, whole: bool) -> Option<Interval<Lanes>> {
         if hours.0.is_empty() {
             return Some((from, from + work));
         }
         let from = if whole { self.fitting(hours, from, work) } else { from };
-        let (mut span, first) = ((from, from + work), self.time(from.least()));
+        let mut span = (from, from + work);
+        let first = self.time(from.least());
         match hours.0 {
             [only] if only.reopens() => {
                 self.stretch(only.gaps_after(first).map(|gap| (gap.start, gap.end)), &mut span, work)
@@ -147,7 +151,7 @@ impl Timeline for Scale {
 
     /// A hard rule holds at mean durations. In a scenario, a pin whose machine or job runs late just starts late.
     #[inline(always)]
-    fn overrun(&self, _: Lanes, _: Lanes) -> Time {
+    fn violation(&self, _: Lanes, _: Lanes) -> Time {
         0
     }
 }

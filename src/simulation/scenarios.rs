@@ -9,15 +9,15 @@ use rayon::prelude::*;
 use super::sampler::Sampler;
 use super::scale::Scale;
 use super::{LANES, Lanes};
-use crate::model::{Plan, Shop};
+use crate::model::{ActivityList, Shop};
 
 /// The one generator in use: its output is the same in every version and on every platform.
 pub type Random = rand_xoshiro::Xoshiro256PlusPlus;
 
 /// A generator of its own for each `path` under a run's seed, so that no draw depends on which thread asks first.
 pub fn random(seed: u64, path: &[u64]) -> Random {
-    let mix = |state: u64, step: &u64| {
-        let state = (state ^ (state >> 31)).wrapping_add(*step).wrapping_add(1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+    let mix = |state: u64, key: &u64| {
+        let state = (state ^ (state >> 31)).wrapping_add(*key).wrapping_add(1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
         (state ^ (state >> 29)).wrapping_mul(0xBF58_476D_1CE4_E5B9)
     };
     Random::seed_from_u64(path.iter().fold(mix(0, &seed), mix))
@@ -55,12 +55,13 @@ impl<'a> Scenarios<'a> {
     }
 
     /// The same scenarios for these plans alone, without the draws of alternatives that none of them takes.
-    pub fn for_plans(shop: &'a Shop, seed: u64, stream: Stream, plans: &[&Plan]) -> Self {
+    pub fn for_plans(shop: &'a Shop, seed: u64, stream: Stream, plans: &[&ActivityList]) -> Self {
         if !has_choices(shop) {
             return Self::new(shop, seed, stream, 0);
         }
-        let (mut rows, mut samplers) = (vec![u32::MAX; shop.modes.len()], Vec::new());
-        for mode in plans.iter().flat_map(|plan| &plan.steps).map(|&step| step as usize) {
+        let mut rows = vec![u32::MAX; shop.modes.len()];
+        let mut samplers = Vec::new();
+        for mode in plans.iter().flat_map(|plan| &plan.mode_ids).map(|&mode_id| mode_id as usize) {
             if rows[mode] == u32::MAX {
                 rows[mode] = samplers.len() as u32;
                 samplers.push((mode, Sampler::new(shop, &shop.modes[mode])));
@@ -89,8 +90,8 @@ impl<'a> Scenarios<'a> {
     }
 
     fn draw(&self, index: usize) -> Vec<Lanes> {
-        let (mut shared, grains_per_unit) =
-            (random(self.seed, &[self.stream as u64, index as u64]), 1.0 / self.scale.units_per_grain);
+        let mut shared = random(self.seed, &[self.stream as u64, index as u64]);
+        let grains_per_unit = 1.0 / self.scale.units_per_grain;
         let row = |&(mode, ref sampler): &(usize, Sampler)| {
             // A mode's draws must not depend on which others are left out.
             let mut own =

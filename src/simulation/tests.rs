@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::estimate::Estimate;
 use super::*;
 use crate::instance::generate::stochastic_job_shop;
-use crate::model::{Objective, Plan, Risk, Shop};
+use crate::model::{ActivityList, Objective, Risk, Shop};
 use crate::run::results::thin_tail_warning;
 use crate::schedule::Timer;
 use crate::testing::{job, mixed_instance, random_plan, seeded, shop, solve, solve_task, task, with, working_factory};
@@ -25,7 +25,7 @@ fn levels() -> Vec<Level> {
 }
 
 /// All paths give the same bits, and each scenario's values are those of the exact scalar timer.
-fn assert_paths_match_the_scalar_timer(shop: &Shop, plan: &Plan, seed: u64) {
+fn assert_paths_match_the_scalar_timer(shop: &Shop, plan: &ActivityList, seed: u64) {
     let scenarios = Scenarios::new(shop, seed, Stream::Search, 0);
     // Quarters of a grain are exact both in `f32` and in ticks.
     let block: Vec<Lanes> =
@@ -72,7 +72,7 @@ proptest! {
             json!({"uncertainty": {"distribution": "uniform", "cv": 0.4}}),
         ));
         let plan = random_plan(&shop, &mut random(seed, &[]));
-        if Timer::outcome(&shop, &plan).overrun == 0 {
+        if Timer::outcome(&shop, &plan).violation == 0 {
             assert_paths_match_the_scalar_timer(&shop, &plan, seed);
         }
     }
@@ -83,7 +83,8 @@ proptest! {
             working_factory(seed, 4, 3),
             json!({"uncertainty": {"distribution": "uniform", "cv": 0.2}}),
         );
-        let (shop, found) = (shop(&instance), solve(json!({"instance": instance})));
+let shop = shop(&instance);
+let found = solve(json!({"instance": instance}));
         let plan = crate::solvers::plan_as_scheduled(&shop, &found.front[0].schedule);
         assert_paths_match_the_scalar_timer(&shop, &plan, seed);
     }
@@ -91,7 +92,7 @@ proptest! {
 
 fn forecast_of(instance: Value, objective: Objective, risk: Risk) -> Forecast {
     let shop = shop(&instance);
-    let plan = Plan::of_jobs(&shop, 0..shop.jobs.len());
+    let plan = ActivityList::of_jobs(&shop, 0..shop.jobs.len());
     forecast(&Scenarios::new(&shop, 1, Stream::Report, 0), &[&plan], &[objective], risk, 1600 * LANES, &|| false)
         .remove(0)
 }
@@ -108,7 +109,7 @@ fn lone(duration: Value) -> Value {
 
 #[test]
 fn each_distribution_has_its_mean_and_spread() {
-    let laws = [
+    let distributions = [
         // The half-normal: σ√(2/π) and σ√(1 − 2/π).
         (json!({"distribution": "normal", "mean": 0, "std_dev": 10}), 7.978_846, 6.028_103),
         (json!({"distribution": "uniform", "min": 4, "max": 16}), 10.0, 12f64.sqrt()),
@@ -117,9 +118,12 @@ fn each_distribution_has_its_mean_and_spread() {
         (json!({"distribution": "triangular", "min": 0, "mode": 6, "max": 24}), 10.0, 26f64.sqrt()),
         (json!({"distribution": "empirical", "samples": [4, 4, 22]}), 10.0, 72f64.sqrt()),
     ];
-    for (law, mean, std_dev) in laws {
-        assert_eq!(shop(&lone(law.clone())).modes[0].duration, crate::model::Resolution::THOUSANDTHS.ticks(mean));
-        let forecast = forecast_of(lone(law), Objective::Makespan, Risk::Mean);
+    for (distribution, mean, std_dev) in distributions {
+        assert_eq!(
+            shop(&lone(distribution.clone())).modes[0].duration,
+            crate::model::Resolution::THOUSANDTHS.ticks(mean)
+        );
+        let forecast = forecast_of(lone(distribution), Objective::Makespan, Risk::Mean);
         assert_estimates(&forecast, mean);
         assert!((forecast.estimates[0].std_dev / std_dev - 1.0).abs() < 0.02);
     }
@@ -158,16 +162,18 @@ fn batches_depend_neither_on_threads_nor_on_how_scenarios_are_split_or_kept() {
     let shop = shop(&stochastic_job_shop(4, 3, "normal", None, 1));
     let plan = random_plan(&shop, &mut random(1, &[]));
     let run = |threads, kept, counts: &[usize]| {
-        let (scenarios, mut tally) = (Scenarios::new(&shop, 1, Stream::Search, kept), Tally::default());
+        let scenarios = Scenarios::new(&shop, 1, Stream::Search, kept);
+        let mut cost_sample = CostSample::default();
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
         for &count in counts {
             pool.install(|| {
-                replicate(&scenarios, Objective::EarlinessTardiness, &mut [(&plan, &mut tally, count)], &|| false)
+                replicate(&scenarios, Objective::EarlinessTardiness, &mut [(&plan, &mut cost_sample, count)], &|| false)
             });
         }
-        tally.moments
+        cost_sample.moments
     };
-    let (whole, parts) = (run(1, 0, &[5000]), run(1, 0, &[33, 40, 64, 70, 1030, 1031, 5000]));
+    let whole = run(1, 0, &[5000]);
+    let parts = run(1, 0, &[33, 40, 64, 70, 1030, 1031, 5000]);
     assert_eq!(run(3, 1000, &[5000]), whole);
     assert!(parts.count == 5000 && (parts.mean() - whole.mean()).abs() < 1e-9);
 
@@ -178,12 +184,14 @@ fn batches_depend_neither_on_threads_nor_on_how_scenarios_are_split_or_kept() {
 #[test]
 fn tallies_apart_meet_scenarios_of_their_own() {
     let shop = shop(&lone(json!({"distribution": "exponential", "mean": 10})));
-    let (plan, scenarios) = (Plan::of_jobs(&shop, 0..1), Scenarios::new(&shop, 1, Stream::Search, 0));
-    let mut tallies: Vec<Tally> = (0..400).map(Tally::apart).collect();
-    let mut requests: Vec<_> = tallies.iter_mut().map(|tally| (&plan, tally, 100)).collect();
+    let plan = ActivityList::of_jobs(&shop, 0..1);
+    let scenarios = Scenarios::new(&shop, 1, Stream::Search, 0);
+    let mut cost_samples: Vec<CostSample> = (0..400).map(CostSample::apart).collect();
+    let mut requests: Vec<_> = cost_samples.iter_mut().map(|cost_sample| (&plan, cost_sample, 100)).collect();
     replicate(&scenarios, Objective::Makespan, &mut requests, &|| false);
     // The mean of 100 independent draws has a hundredth of their variance.
-    let variance = tallies.iter().map(|tally| (tally.moments.mean() - 10.0).powi(2)).sum::<f64>() / 400.0;
+    let variance =
+        cost_samples.iter().map(|cost_sample| (cost_sample.moments.mean() - 10.0).powi(2)).sum::<f64>() / 400.0;
     assert!((variance - 1.0).abs() < 0.25, "{variance}");
 }
 
@@ -203,7 +211,8 @@ proptest! {
 #[test]
 fn a_forecast_that_is_late_says_how_far_it_got() {
     let shop = shop(&lone(json!({"distribution": "uniform", "min": 1, "max": 3})));
-    let (plan, scenarios) = (Plan::of_jobs(&shop, 0..1), Scenarios::new(&shop, 1, Stream::Report, 0));
+    let plan = ActivityList::of_jobs(&shop, 0..1);
+    let scenarios = Scenarios::new(&shop, 1, Stream::Report, 0);
     let late = forecast(&scenarios, &[&plan], &[Objective::Makespan], Risk::Mean, 100 * LANES, &|| true).remove(0);
     assert_eq!((late.replications(), late.jobs[0].on_time), (LANES, 1.0));
 }
@@ -228,8 +237,8 @@ fn a_thin_tail_gets_its_replications_or_a_warning() {
         let risk = json!({"measure": "cvar", "level": 0.999});
         let task = task(json!({"instance": {"jobs": jobs}, "risk": risk,  "stop": stop}));
         let forecast = solve_task(&task).front.remove(0).forecast.unwrap();
-        let (Estimate { value, standard_error, .. }, exact) =
-            (forecast.estimates[0].clone(), 1000.0 * 1000f64.ln() + 1000.0);
+        let Estimate { value, standard_error, .. } = forecast.estimates[0].clone();
+        let exact = 1000.0 * 1000f64.ln() + 1000.0;
         (thin_tail_warning(&forecast, task.risk).is_some(), (value - exact).abs() / standard_error)
     };
     let (is_warned, errors) = run(20, json!({"iterations": 1}));

@@ -67,8 +67,8 @@ impl<T> Archive<T> {
     pub fn ranges(&self) -> Vec<(f64, f64)> {
         let range = |objective: usize| {
             let values = || self.points.iter().map(|point| point.0[objective]);
-            let (least, greatest) =
-                (values().fold(f64::INFINITY, f64::min), values().fold(f64::NEG_INFINITY, f64::max));
+            let least = values().fold(f64::INFINITY, f64::min);
+            let greatest = values().fold(f64::NEG_INFINITY, f64::max);
             (least, if greatest > least { greatest - least } else { 1.0 })
         };
         (0..self.points.first().map_or(0, |point| point.0.len())).map(range).collect()
@@ -125,29 +125,30 @@ mod tests {
     use crate::testing::seeded;
 
     proptest! {
-        #![proptest_config(seeded(200))]
+            #![proptest_config(seeded(200))]
 
-        #[test]
-        fn keeps_exactly_the_undominated_and_thins_around_the_ends(raw in prop::collection::vec(
-            [0..9u8, 0..9, 0..9],
-            1..60,
-        )) {
-            let points: Vec<Vec<f64>> = raw.iter().map(|point| point.map(f64::from).to_vec()).collect();
-            let mut archive = Archive::default();
-            for point in &points {
-                archive.offer(point, || ());
-            }
-            for point in &points {
-                let copies = archive.points.iter().filter(|kept| kept.0 == *point).count();
-                prop_assert_eq!(copies, usize::from(!points.iter().any(|other| dominates(other, point))));
-            }
+            #[test]
+            fn keeps_exactly_the_undominated_and_thins_around_the_ends(raw in prop::collection::vec(
+                [0..9u8, 0..9, 0..9],
+                1..60,
+            )) {
+                let points: Vec<Vec<f64>> = raw.iter().map(|point| point.map(f64::from).to_vec()).collect();
+                let mut archive = Archive::default();
+                for point in &points {
+                    archive.offer(point, || ());
+                }
+                for point in &points {
+                    let copies = archive.points.iter().filter(|kept| kept.0 == *point).count();
+                    prop_assert_eq!(copies, usize::from(!points.iter().any(|other| dominates(other, point))));
+                }
 
-            let least = |archive: &Archive<()>| archive.ranges().iter().map(|range| range.0).collect::<Vec<_>>();
-            let (before, size) = (least(&archive), archive.points.len());
-            archive.thin(3);
-            prop_assert_eq!((least(&archive), archive.points.len()), (before, size.min(3)));
+                let least = |archive: &Archive<()>| archive.ranges().iter().map(|range| range.0).collect::<Vec<_>>();
+    let before = least(&archive);
+    let size = archive.points.len();
+                archive.thin(3);
+                prop_assert_eq!((least(&archive), archive.points.len()), (before, size.min(3)));
+            }
         }
-    }
 
     #[test]
     fn the_compromise_ignores_the_objectives_units() {

@@ -9,7 +9,7 @@ use super::archive::{Archive, covers, outweighs};
 use super::construct::{dispatch, right_shift, warm_start};
 use super::reporting::{self, Effort};
 use super::{Align, Answer, Candidate, Control, Found, StopReason, Task};
-use crate::model::{Objective, Plan, Risk, Schedule, rounded};
+use crate::model::{ActivityList, Objective, Risk, Schedule, rounded};
 use crate::schedule::{Timer, aligned_late, check, lower_bound};
 use crate::simulation::Forecast;
 
@@ -59,7 +59,7 @@ pub fn solve(task: &Task, control: &Control) -> Result<Conclusion, Failure> {
         let mut plans = [right_shift::plans(task), warm_start::plans(shop, &task.head_start)].concat();
         plans.push(dispatch::any_plan(shop));
         found.candidates.extend(plans.iter().filter_map(|plan| task.candidate(plan.clone())));
-        found.closest = found.closest.into_iter().chain(plans).min_by_key(|plan| Timer::outcome(shop, plan).overrun);
+        found.closest = found.closest.into_iter().chain(plans).min_by_key(|plan| Timer::outcome(shop, plan).violation);
     }
     let proved = found.reason == StopReason::Optimal;
     let reason = if proved { found.reason } else { control.reason().unwrap_or(found.reason) };
@@ -81,10 +81,10 @@ fn general_bounds(task: &Task) -> Vec<(Objective, f64)> {
 }
 
 fn time_to_conclude(task: &Task) -> Duration {
-    const SECONDS_PER_PIECE: f64 = 1e-6;
+    const SECONDS_PER_OPERATION: f64 = 1e-6;
     let points = if task.wants_front() { 60.0 } else { 3.0 };
     let estimating = if task.shop.is_random() { reporting::seconds_to_estimate(task, points as usize) } else { 0.0 };
-    let needed = 0.005 + estimating + points * task.shop.operations.len() as f64 * SECONDS_PER_PIECE;
+    let needed = 0.005 + estimating + points * task.shop.operations.len() as f64 * SECONDS_PER_OPERATION;
     Duration::from_secs_f64(needed.min(task.stop.seconds.unwrap_or(0.0) / 2.0))
 }
 
@@ -112,17 +112,19 @@ fn conclude(
             Answer::Plan(plan) => Some(plan),
             Answer::Split(_) => None,
         });
-        let plans: Vec<&Plan> = plans.chain(&found.plan_for_means).collect();
+        let plans: Vec<&ActivityList> = plans.chain(&found.plan_for_means).collect();
         let mut forecasts = reporting::estimate(task, control, &plans, effort).into_iter();
         let values = |forecast: &Forecast| forecast.estimates.iter().map(|estimate| rounded(estimate.value)).collect();
         for (solution, forecast) in solutions.iter_mut().zip(&mut forecasts) {
-            (solution.values, solution.forecast) = (values(&forecast), Some(forecast));
+            solution.values = values(&forecast);
+            solution.forecast = Some(forecast);
         }
         values_for_means = forecasts.next().as_ref().map(values);
     }
 
     // Fresh estimates may show a point to be dominated, but the recommendation rests on the search's own values.
-    let (mut fresh, mut as_searched) = (Archive::default(), Archive::default());
+    let mut fresh = Archive::default();
+    let mut as_searched = Archive::default();
     for (solution, candidate) in solutions.into_iter().zip(candidates) {
         fresh.offer(&solution.values.clone(), || (solution, candidate.values));
     }
@@ -143,7 +145,8 @@ fn conclude(
     let optimal =
         is_proved || (!shop.is_random() && best.values.iter().zip(bounds).all(|(value, bound)| *value <= bound));
     lower_bounds.retain(|&(objective, bound)| front.iter().all(|point| is_below(task, objective, bound, point)));
-    let (recommended, statistics) = (as_searched.compromise(), found.statistics);
+    let recommended = as_searched.compromise();
+    let statistics = found.statistics;
     Ok(Conclusion { front, recommended, reason: None, optimal, lower_bounds, values_for_means, statistics })
 }
 
@@ -153,7 +156,8 @@ fn is_below(task: &Task, objective: Objective, bound: f64, point: &Solution) -> 
     /// For rare events that a sample lacks, and the kernel's rounding.
     const UNSEEN: f64 = 1e-3;
     let column = task.objectives.iter().position(|&listed| listed == objective).unwrap_or(0);
-    let (value, estimate) = (point.values[column], point.forecast.as_ref().map(|it| &it.estimates[column]));
+    let value = point.values[column];
+    let estimate = point.forecast.as_ref().map(|it| &it.estimates[column]);
     let noise = estimate.map_or(0.0, |it| STANDARD_ERRORS * it.standard_error + UNSEEN * value.abs().max(1.0));
     debug_assert!(bound <= value + noise, "the bound {bound} of {objective:?} is above a plan's {value}");
     bound <= value
@@ -170,7 +174,7 @@ fn align_late(task: &Task, candidate: &mut Candidate) {
 }
 
 /// Which rules a plan breaks, for which jobs and by how much.
-fn broken_rules(task: &Task, closest: Option<&Plan>) -> String {
+fn broken_rules(task: &Task, closest: Option<&ActivityList>) -> String {
     const MOST_TOLD: usize = 10;
     let mut broken = closest.map_or(Vec::new(), |plan| check(&task.shop, &Timer::schedule(&task.shop, plan)));
     if broken.is_empty() {
@@ -212,6 +216,6 @@ fn checked(task: &Task, candidate: &Candidate) -> Result<Solution, Failure> {
         return Err(Failure::InvalidSchedule(violation.detail));
     }
     let values = schedule.outcome(&task.shop).reported(&task.shop, &task.objectives);
-    let plan_changes = task.earlier.as_ref().map(|earlier| earlier.changed_by(&task.shop, &schedule).len());
+    let plan_changes = task.baseline.as_ref().map(|baseline| baseline.changed_by(&task.shop, &schedule).len());
     Ok(Solution { schedule, values, forecast: None, plan_changes })
 }

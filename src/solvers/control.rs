@@ -123,7 +123,8 @@ impl Control {
 
     pub fn report(&self, phase: &'static str, fraction: f64) {
         let mut progress = self.lock();
-        (progress.phase, progress.fraction) = (phase, fraction.clamp(progress.fraction, 1.0));
+        progress.phase = phase;
+        progress.fraction = fraction.clamp(progress.fraction, 1.0);
     }
 
     /// Shows a feasible result to the owner if it is the best so far. A search never reads these back, since their
@@ -176,7 +177,8 @@ impl Control {
     }
 
     fn record(&self, progress: &mut Progress, values: Vec<f64>) {
-        let (now, history) = (self.seconds(), &mut progress.history);
+        let now = self.seconds();
+        let history = &mut progress.history;
         match history.last() {
             Some((_, last)) if *last == values => return,
             Some((_, last)) if !outweighs(&self.weights, &values, last) => {}

@@ -3,13 +3,13 @@
 mod archive;
 mod auto;
 mod catalogue;
+mod change_counter;
 mod conclusion;
 mod construct;
 mod control;
 mod parameters;
 mod published;
 mod reporting;
-mod tally;
 mod task;
 #[cfg(test)]
 mod tests;

@@ -1,7 +1,7 @@
 //! The final estimates of a run with random durations, and the time that is kept back for them.
 
 use super::{Control, Task};
-use crate::model::Plan;
+use crate::model::ActivityList;
 use crate::simulation::{
     Forecast, LANES, Scenarios, Stream, effort_per_block, forecast, replications_for, replications_within,
 };
@@ -21,15 +21,15 @@ pub fn final_effort(task: &Task) -> Effort {
 /// How long the final estimates of so many plans will take.
 pub fn seconds_to_estimate(task: &Task, plans: usize) -> f64 {
     let first_modes = task.shop.operations.iter().map(|operation| operation.modes.start as u32);
-    let plan = Plan { steps: first_modes.collect(), ..Plan::default() };
+    let plan = ActivityList { mode_ids: first_modes.collect(), ..ActivityList::default() };
     let per_block = effort_per_block(&Scenarios::for_plans(&task.shop, task.seed, Stream::Report, &[&plan]), plans);
-    let ([usual, most], for_tail) =
-        (final_effort(task), per_block.saturating_mul((replications_for(task.risk) / LANES) as u64));
+    let [usual, most] = final_effort(task);
+    let for_tail = per_block.saturating_mul((replications_for(task.risk) / LANES) as u64);
     usual.max(per_block).max(for_tail.min(most)) as f64 / 1e9
 }
 
 /// On scenarios that no search has seen. Where they take longer than reckoned, the time limit cuts them short.
-pub fn estimate(task: &Task, control: &Control, plans: &[&Plan], effort: Effort) -> Vec<Forecast> {
+pub fn estimate(task: &Task, control: &Control, plans: &[&ActivityList], effort: Effort) -> Vec<Forecast> {
     let scenarios = Scenarios::for_plans(&task.shop, task.seed, Stream::Report, plans);
     let replications = replications_within(&scenarios, plans.len(), task.risk, effort);
     let deadline = task.stop.seconds.map(|limit| limit.max(control.seconds() + effort[0] as f64 / 1e9));

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde_json::{Map, Value};
 
 use super::{Algorithm, Parameters, StopReason};
-use crate::model::{Earlier, Objective, Piece, Plan, Risk, Schedule, Shop, named};
+use crate::model::{ActivityList, Baseline, Objective, Risk, Schedule, ScheduledOperation, Shop, named};
 use crate::schedule::Timer;
 
 named!(Tradeoff { Pareto = "pareto", Lexicographic = "lexicographic", Weighted = "weighted" });
@@ -34,11 +34,11 @@ pub struct Task {
     pub insert_idle: bool,
     pub risk: Risk,
     /// An earlier schedule, as far as its operations are still in the shop.
-    pub warm_start: Vec<Piece>,
+    pub warm_start: Vec<ScheduledOperation>,
     /// That schedule, to count changes against. Where those count in the search, the shop has it too.
-    pub earlier: Option<Earlier>,
+    pub baseline: Option<Baseline>,
     /// Empty, or a schedule of this very shop that keeps its hard rules.
-    pub head_start: Vec<Piece>,
+    pub head_start: Vec<ScheduledOperation>,
 }
 
 impl Task {
@@ -47,17 +47,17 @@ impl Task {
     }
 
     pub fn change_cost(&self) -> f64 {
-        self.shop.earlier.as_ref().map_or(0.0, |earlier| earlier.price)
+        self.shop.baseline.as_ref().map_or(0.0, |baseline| baseline.price)
     }
 
     /// Has the search count its changes, at a price.
     pub fn mind_changes(&mut self, price: f64) {
-        self.shop.earlier = self.earlier.clone().map(|mut earlier| {
+        self.shop.baseline = self.baseline.clone().map(|mut baseline| {
             // The floor expects overdue work to keep its place too, though moving it is not reported.
             if !self.objectives.contains(&Objective::PlanChanges) {
-                earlier.count_overdue(&self.shop);
+                baseline.count_overdue(&self.shop);
             }
-            Arc::new(Earlier { price, ..earlier })
+            Arc::new(Baseline { price, ..baseline })
         });
     }
 
@@ -69,7 +69,10 @@ impl Task {
 
     /// Whether `auto` splits its operations.
     pub fn is_split(&self) -> bool {
-        self.shop.preemptive && self.shop.is_plain_but_for(&[]) && !self.shop.is_random() && self.shop.earlier.is_none()
+        self.shop.preemptive
+            && self.shop.is_plain_but_for(&[])
+            && !self.shop.is_random()
+            && self.shop.baseline.is_none()
     }
 
     /// A search's values as users see them.
@@ -78,10 +81,10 @@ impl Task {
     }
 
     /// The plan with its values at mean durations; `None` if it breaks a hard rule.
-    pub fn candidate(&self, plan: Plan) -> Option<Candidate> {
+    pub fn candidate(&self, plan: ActivityList) -> Option<Candidate> {
         let outcome = Timer::outcome(&self.shop, &plan);
         let values = outcome.values(&self.shop, &self.objectives);
-        (outcome.overrun == 0).then_some(Candidate { values, answer: Answer::Plan(plan) })
+        (outcome.violation == 0).then_some(Candidate { values, answer: Answer::Plan(plan) })
     }
 
     pub fn split_candidate(&self, schedule: Schedule) -> Candidate {
@@ -100,7 +103,7 @@ impl Task {
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Answer {
-    Plan(Plan),
+    Plan(ActivityList),
     /// A preemptive schedule, which no order of whole operations describes. Its times count from the shop's origin.
     Split(Schedule),
 }
@@ -122,9 +125,9 @@ pub struct Found {
     pub bounds: Vec<(Objective, f64)>,
     pub statistics: Map<String, Value>,
     /// With random durations: the best plan found for mean durations, to compare with.
-    pub plan_for_means: Option<Plan>,
+    pub plan_for_means: Option<ActivityList>,
     /// The plan that breaks the hard rules least, to say why there is no candidate.
-    pub closest: Option<Plan>,
+    pub closest: Option<ActivityList>,
 }
 
 impl Found {

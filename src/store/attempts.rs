@@ -42,8 +42,9 @@ impl Store {
         time_used: Duration,
         best: Option<&StoredResult>,
     ) -> Result<Option<bool>> {
-        let (id, progress, mut transaction) =
-            (&lease.run_id, serde_json::to_string(progress)?, self.database.begin(size(best)).await?);
+        let id = &lease.run_id;
+        let progress = serde_json::to_string(progress)?;
+        let mut transaction = self.database.begin(size(best)).await?;
         let sql = format!(
             "UPDATE runs SET progress = $3, time_used = $4, reported_at = $now WHERE {HELD} RETURNING cancel_requested"
         );
@@ -71,7 +72,8 @@ impl Store {
             phase: status.name().into(),
             best: Some(result.best.clone()),
         });
-        let (id, progress) = (&lease.run_id, progress.as_ref().map(serde_json::to_string).transpose()?);
+        let id = &lease.run_id;
+        let progress = progress.as_ref().map(serde_json::to_string).transpose()?;
         let mut transaction = self.database.begin(size(result)).await?;
         let sql = format!("UPDATE runs SET progress = COALESCE($3, progress) WHERE {HELD} RETURNING id");
         if transaction.run(&sql, arguments![id, lease.number, progress.as_deref()]).await?.is_empty() {
@@ -88,7 +90,8 @@ impl Store {
 
     /// Queues the run again, in its old place and with its best so far. False if the lease is lost.
     pub async fn hand_back(&self, lease: &Lease, time_used: Duration, best: Option<&StoredResult>) -> Result<bool> {
-        let (id, mut transaction) = (&lease.run_id, self.database.begin(size(best)).await?);
+        let id = &lease.run_id;
+        let mut transaction = self.database.begin(size(best)).await?;
         let sql = format!(
             "UPDATE runs SET status = 'queued', attempt = attempt - 1, time_used = $3 WHERE {HELD} RETURNING id"
         );

@@ -30,7 +30,7 @@ pub async fn back_up(url: &str, file: &Path) -> Result<(), Failure> {
     if let Some(taken) = PARTS.iter().map(|part| beside(file, part)).find(|part| part.exists()) {
         return Err(Failure::Refused(format!("{} exists; give the backup a new name", taken.display())));
     }
-    let copy = Draft::copy(&database, file).await?;
+    let copy = TemporaryCopy::copy(&database, file).await?;
     copy.rename(file)
 }
 
@@ -38,7 +38,7 @@ pub async fn back_up(url: &str, file: &Path) -> Result<(), Failure> {
 pub async fn restore(url: &str, backup: &Path) -> Result<Option<PathBuf>, Failure> {
     let database = file_of(url, "pg_restore --single-transaction --no-owner --dbname=URL FILE, into a new database")?;
     let database = database.canonicalize().unwrap_or(database);
-    let copy = Draft::copy(backup, &database).await?;
+    let copy = TemporaryCopy::copy(backup, &database).await?;
     if is_in_use(&database).await {
         return Err(Failure::Refused(format!("{} is in use; stop the service first", database.display())));
     }
@@ -88,9 +88,9 @@ async fn is_in_use(database: &Path) -> bool {
 }
 
 /// A checked copy under a passing name. It is deleted unless it is renamed.
-struct Draft(PathBuf);
+struct TemporaryCopy(PathBuf);
 
-impl Draft {
+impl TemporaryCopy {
     /// `VACUUM INTO` reads one snapshot, where SQLite's online backup begins again at every write.
     async fn copy(source: &Path, destination: &Path) -> Result<Self, Failure> {
         let refused = |why: &dyn std::fmt::Display| {
@@ -104,23 +104,23 @@ impl Draft {
         let mut original = SqliteConnection::connect_with(&open(source)).await.map_err(|error| refused(&error))?;
         original.execute("SELECT count(*) FROM shopwright_migrations").await.map_err(|error| refused(&error))?;
 
-        let draft = Self(std::path::absolute(beside(destination, &format!(".partial-{}", std::process::id())))?);
-        let handle = File::create_new(&draft.0).map_err(|error| failed(&error))?;
+        let temporary = Self(std::path::absolute(beside(destination, &format!(".partial-{}", std::process::id())))?);
+        let handle = File::create_new(&temporary.0).map_err(|error| failed(&error))?;
         // It holds what the original holds, so no more people may read it.
         if !permissions.readonly() {
             handle.set_permissions(permissions)?;
         }
-        let name = draft.0.to_str().ok_or_else(|| failed(&"the name is not UTF-8"))?;
+        let name = temporary.0.to_str().ok_or_else(|| failed(&"the name is not UTF-8"))?;
         sqlx::query("VACUUM INTO $1").bind(name).execute(&mut original).await.map_err(|error| failed(&error))?;
         original.close().await.map_err(|error| failed(&error))?;
 
         let check = async {
-            let mut copy = SqliteConnection::connect_with(&open(&draft.0)).await?;
+            let mut copy = SqliteConnection::connect_with(&open(&temporary.0)).await?;
             let verdict: String = sqlx::query_scalar("PRAGMA integrity_check(1)").fetch_one(&mut copy).await?;
             copy.close().await.map(|()| verdict)
         };
         match check.await.map_err(|error| failed(&error))?.as_str() {
-            "ok" => Ok(handle.sync_all().map(|()| draft)?),
+            "ok" => Ok(handle.sync_all().map(|()| temporary)?),
             damage => Err(refused(&damage)),
         }
     }
@@ -135,7 +135,7 @@ impl Draft {
     }
 }
 
-impl Drop for Draft {
+impl Drop for TemporaryCopy {
     fn drop(&mut self) {
         PARTS.iter().for_each(|part| _ = fs::remove_file(beside(&self.0, part)));
     }

@@ -25,7 +25,9 @@ pub struct InstanceOutline {
 
 impl InstanceOutline {
     pub fn of(shop: &Shop) -> Self {
-        let (jobs, machines, operations) = (shop.jobs.len(), shop.machines.len(), shop.operations.len());
+        let jobs = shop.jobs.len();
+        let machines = shop.machines.len();
+        let operations = shop.operations.len();
         let unit = shop.clock.as_ref().map(|clock| clock.unit.name().into());
         Self { name: shop.name.clone(), shop: shop.kind.name().into(), jobs, machines, operations, unit }
     }

@@ -106,7 +106,8 @@ impl Pool {
 
     /// Begins a transaction that will send so many bytes. Postgres counts the time that they travel as idle.
     pub async fn begin(self: &Arc<Self>, bytes: usize) -> Result<Session> {
-        let (mut session, pause) = (self.session().await?, TIME_TO_GO_ON + time_to_send(bytes));
+        let mut session = self.session().await?;
+        let pause = TIME_TO_GO_ON + time_to_send(bytes);
         let sql = format!("BEGIN; SET LOCAL idle_in_transaction_session_timeout = {}", pause.as_millis());
         in_time(0, session.connection.execute(AssertSqlSafe(sql))).await?;
         Ok(session)

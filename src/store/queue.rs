@@ -81,7 +81,8 @@ impl Store {
              $now), status = 'running' WHERE id = (SELECT id FROM runs WHERE {WAITING} AND id = $2 AND lease = $3 \
              $unless_locked) RETURNING lease, strikes, cancel_requested, time_used, $now - created_at AS waited"
         );
-        let (id, mut transaction) = (&waiting.run_id, self.database.begin(0).await?);
+        let id = &waiting.run_id;
+        let mut transaction = self.database.begin(0).await?;
         let Some(row) = transaction.run(&sql, arguments![waiting.silence, id, waiting.last_lease]).await?.pop() else {
             return transaction.commit().await.map(|()| Claim::Nothing);
         };

@@ -61,9 +61,11 @@ impl Store {
                               fingerprint, webhook_url, plan_id) SELECT $1, 'queued', $2, $3, $4, $5, $6, $7, $8, $9 \
                               WHERE (SELECT count(*) FROM runs WHERE status = 'queued') < $10 ON CONFLICT \
                               (idempotency_key) DO NOTHING RETURNING ";
-        let ((id, now), outline) = (self.new_id().await?, serde_json::to_string(&run.outline)?);
+        let (id, now) = self.new_id().await?;
+        let outline = serde_json::to_string(&run.outline)?;
         let (key, fingerprint) = idempotency.map(|given| (given.key.as_str(), given.fingerprint.as_str())).unzip();
-        let (label, webhook_url) = (run.label.as_deref(), run.webhook_url.as_deref());
+        let label = run.label.as_deref();
+        let webhook_url = run.webhook_url.as_deref();
         let mut transaction = self.database.begin(run.request.len()).await?;
         let values = arguments![
             &id,
@@ -110,7 +112,8 @@ impl Store {
     /// Newest first.
     pub async fn runs(&self, filter: &Filter<'_>, limit: u32) -> Result<Vec<Run>> {
         // Each combination is a statement of its own, so that each finds its index.
-        let (mut conditions, mut values) = (String::new(), vec![Argument::from(i64::from(limit))]);
+        let mut conditions = String::new();
+        let mut values = vec![Argument::from(i64::from(limit))];
         for (test, value) in
             [("status =", filter.status.map(Status::name)), ("label =", filter.label), ("id <", filter.before)]
         {

@@ -34,7 +34,7 @@ on_both_databases!(
     cancelling_ends_a_queued_run_and_tells_a_running_one,
     one_key_makes_one_run_and_a_full_queue_none,
     lists_are_filtered_and_paged,
-    an_ending_is_announced_until_it_is_settled,
+    an_ending_is_announced_until_it_is_delivered,
     only_ended_runs_pass_their_retention,
     runs_keep_their_place_in_line_and_the_time_that_they_have_used,
 );
@@ -104,7 +104,7 @@ async fn state(store: &Store, id: &str) -> (Status, i64) {
 
 async fn a_run_goes_from_queued_to_deleted(store: Store) {
     let id = create(&store, LABEL).await;
-    assert_eq!((state(&store, &id).await, store.load().await.unwrap().queued), ((Status::Queued, 0), 1));
+    assert_eq!((state(&store, &id).await, store.queue_stats().await.unwrap().queued), ((Status::Queued, 0), 1));
     let lease = start(&store, &id).await;
     assert!(store.result(&id, None).await.unwrap().is_none());
     assert_eq!(store.report(&lease, &progress(), USED, Some(&result("so far"))).await.unwrap(), Some(false));
@@ -131,7 +131,8 @@ async fn a_run_goes_from_queued_to_deleted(store: Store) {
 
 async fn a_stale_worker_changes_nothing(store: Store) {
     let id = create(&store, LABEL).await;
-    let (stale, fresh) = (start(&store, &id).await, start(&store, &id).await);
+    let stale = start(&store, &id).await;
+    let fresh = start(&store, &id).await;
     assert_eq!(store.report(&stale, &progress(), USED, Some(&result("stale"))).await.unwrap(), None);
     assert!(!store.hand_back(&stale, USED, None).await.unwrap());
     assert!(store.finish(&fresh, &Ending::Succeeded(result("fresh"))).await.unwrap().is_some());
@@ -160,7 +161,8 @@ async fn three_lost_workers_fail_a_run_but_hand_backs_and_pardons_do_not_count(s
 }
 
 async fn cancelling_ends_a_queued_run_and_tells_a_running_one(store: Store) {
-    let (queued, running) = (create(&store, LABEL).await, create(&store, LABEL).await);
+    let queued = create(&store, LABEL).await;
+    let running = create(&store, LABEL).await;
     let lease = start(&store, &running).await;
     for id in [&queued, &running, &queued, &running] {
         store.cancel(id).await.unwrap();
@@ -173,8 +175,8 @@ async fn cancelling_ends_a_queued_run_and_tells_a_running_one(store: Store) {
 }
 
 async fn one_key_makes_one_run_and_a_full_queue_none(store: Store) {
-    let (run, key) =
-        (new_run(LABEL), |fingerprint: &str| Idempotency { key: LABEL.into(), fingerprint: fingerprint.into() });
+    let run = new_run(LABEL);
+    let key = |fingerprint: &str| Idempotency { key: LABEL.into(), fingerprint: fingerprint.into() };
     let same = key("a");
     let creations =
         futures_util::future::try_join_all((0..8).map(|_| store.create_run(&run, Some(&same), 1))).await.unwrap();
@@ -216,31 +218,31 @@ async fn lists_are_filtered_and_paged(store: Store) {
     assert_eq!(found(Filter { is_latest: true, ..Filter::default() }).await, [&*replan.id, &ids[3], &ids[1]]);
 
     let warnings = [Warning::new(WarningCode::RowsLeftOut, LABEL).about_job(LABEL)];
-    let (older, newer) = (
-        store.create_instance(outline(), "1", &[]).await.unwrap(),
-        store.create_instance(outline(), "2", &warnings).await.unwrap(),
-    );
+    let older = store.create_instance(outline(), "1", &[]).await.unwrap();
+    let newer = store.create_instance(outline(), "2", &warnings).await.unwrap();
     assert_eq!(store.instance(&newer.id).await.unwrap().unwrap().warnings, warnings);
     assert_eq!(store.instances(Some(&newer.id), 9).await.unwrap(), std::slice::from_ref(&older));
     assert!(store.delete_instance(&older.id).await.unwrap() && store.instance(&older.id).await.unwrap().is_none());
     assert_eq!(store.instances(None, 9).await.unwrap(), [newer]);
 }
 
-async fn an_ending_is_announced_until_it_is_settled(store: Store) {
-    let (id, hour) = (create(&store, LABEL).await, Duration::from_secs(3600));
+async fn an_ending_is_announced_until_it_is_delivered(store: Store) {
+    let id = create(&store, LABEL).await;
+    let hour = Duration::from_secs(3600);
     assert!(store.take_announcements(9, hour).await.unwrap().is_empty());
     store.cancel(&id).await.unwrap();
     store.delete_run(&id).await.unwrap();
     assert!(store.take_announcements(9, hour).await.unwrap()[0].body.contains("run.cancelled"));
     assert!(store.take_announcements(9, hour).await.unwrap().is_empty(), "it is taken");
-    store.settle_announcement(&id, Some(Duration::ZERO)).await.unwrap();
+    store.record_delivery(&id, Some(Duration::ZERO)).await.unwrap();
     assert_eq!(store.take_announcements(9, Duration::ZERO).await.unwrap()[0].tries, 2);
-    store.settle_announcement(&id, None).await.unwrap();
-    assert_eq!(store.load().await.unwrap().pending_webhooks, 0);
+    store.record_delivery(&id, None).await.unwrap();
+    assert_eq!(store.queue_stats().await.unwrap().pending_webhooks, 0);
 }
 
 async fn only_ended_runs_pass_their_retention(store: Store) {
-    let (ended, running) = (create(&store, LABEL).await, create(&store, LABEL).await);
+    let ended = create(&store, LABEL).await;
+    let running = create(&store, LABEL).await;
     store.cancel(&ended).await.unwrap();
     start(&store, &running).await;
     for (age, count) in [(Duration::from_secs(3600), 0), (Duration::ZERO, 1)] {
@@ -250,8 +252,9 @@ async fn only_ended_runs_pass_their_retention(store: Store) {
 }
 
 async fn runs_keep_their_place_in_line_and_the_time_that_they_have_used(store: Store) {
-    let (first, second, urgent) =
-        (create(&store, LABEL).await, create(&store, LABEL).await, NewRun { priority: 1, ..new_run(LABEL) });
+    let first = create(&store, LABEL).await;
+    let second = create(&store, LABEL).await;
+    let urgent = NewRun { priority: 1, ..new_run(LABEL) };
     let Ok(Creation::Created(urgent)) = store.create_run(&urgent, None, 9).await else { panic!("not created") };
     let line =
         async |silence| store.waiting(9, silence).await.unwrap().into_iter().map(|it| it.run_id).collect::<Vec<_>>();

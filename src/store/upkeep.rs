@@ -7,7 +7,7 @@ use super::runs::DELETION_BYTES;
 use super::{Result, Store};
 
 #[derive(Debug, PartialEq)]
-pub struct Load {
+pub struct QueueStats {
     pub queued: i64,
     pub running: i64,
     pub longest_wait_seconds: f64,
@@ -19,14 +19,14 @@ impl Store {
         self.database.read("SELECT id FROM runs LIMIT 1", &[]).await.map(drop)
     }
 
-    pub async fn load(&self) -> Result<Load> {
+    pub async fn queue_stats(&self) -> Result<QueueStats> {
         const SELECT: &str = "SELECT (SELECT count(*) FROM runs WHERE status = 'queued') AS queued, (SELECT count(*) \
                               FROM runs WHERE status = 'running') AS running, (SELECT count(*) FROM webhooks) AS \
                               webhooks, (SELECT $now - created_at FROM runs WHERE status = 'queued' ORDER BY id LIMIT \
                               1) AS longest_wait";
         let row = self.database.read(SELECT, &[]).await?.remove(0);
         let longest_wait_seconds = row.get::<Option<i64>>("longest_wait")?.unwrap_or(0) as f64 / 1e3;
-        Ok(Load {
+        Ok(QueueStats {
             queued: row.get("queued")?,
             running: row.get("running")?,
             longest_wait_seconds,
@@ -38,7 +38,8 @@ impl Store {
     pub async fn delete_runs_ended_before(&self, age: Duration) -> Result<usize> {
         let sql =
             "DELETE FROM runs WHERE id IN (SELECT id FROM runs WHERE finished_at <= $now - $1 LIMIT 100) RETURNING id";
-        let (age, mut total) = (age.as_millis() as i64, 0);
+        let age = age.as_millis() as i64;
+        let mut total = 0;
         while let count @ 1.. = self.database.write_large(DELETION_BYTES, sql, arguments![age]).await?.len() {
             total += count;
         }

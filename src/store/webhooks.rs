@@ -48,7 +48,7 @@ impl Store {
     }
 
     /// Removes it, or has it tried again later.
-    pub async fn settle_announcement(&self, run_id: &str, retry_in: Option<Duration>) -> Result<()> {
+    pub async fn record_delivery(&self, run_id: &str, retry_in: Option<Duration>) -> Result<()> {
         match retry_in.map(|pause| pause.as_millis() as i64) {
             Some(pause) => {
                 self.database

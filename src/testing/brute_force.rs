@@ -1,15 +1,15 @@
 //! Every plan of a tiny shop, with none of the solvers' shortcuts.
 
-use crate::model::{Objective, Plan, Shop, ShopKind, rounded};
+use crate::model::{ActivityList, Objective, Shop, ShopKind, rounded};
 use crate::schedule::{Timer, check};
 
-pub fn next_steps(shop: &Shop, steps: &[u32]) -> Vec<u32> {
+pub fn next_modes(shop: &Shop, mode_ids: &[u32]) -> Vec<u32> {
     let mut is_done = vec![false; shop.operations.len()];
-    steps.iter().for_each(|&step| is_done[shop.modes[step as usize].operation] = true);
+    mode_ids.iter().for_each(|&mode_id| is_done[shop.modes[mode_id as usize].operation] = true);
     let is_complete = |job: usize| shop.jobs[job].operations.clone().all(|operation| is_done[operation]);
-    let last_job = steps.last().map(|&step| shop.operations[shop.modes[step as usize].operation].job);
-    let may_come = |&step: &u32| {
-        let operation = shop.modes[step as usize].operation;
+    let last_job = mode_ids.last().map(|&mode_id| shop.operations[shop.modes[mode_id as usize].operation].job);
+    let may_come = |&mode_id: &u32| {
+        let operation = shop.modes[mode_id as usize].operation;
         let job = shop.operations[operation].job;
         !is_done[operation]
             && (shop.kind == ShopKind::Open || shop.position(operation) == 0 || is_done[operation - 1])
@@ -19,16 +19,18 @@ pub fn next_steps(shop: &Shop, steps: &[u32]) -> Vec<u32> {
     (0..shop.modes.len() as u32).filter(may_come).collect()
 }
 
-pub fn all_plans(shop: &Shop) -> Vec<Plan> {
-    let longer = |steps: Vec<u32>| next_steps(shop, &steps).into_iter().map(move |step| [&steps[..], &[step]].concat());
+pub fn all_plans(shop: &Shop) -> Vec<ActivityList> {
+    let longer = |mode_ids: Vec<u32>| {
+        next_modes(shop, &mode_ids).into_iter().map(move |mode_id| [&mode_ids[..], &[mode_id]].concat())
+    };
     let all =
         shop.operations.iter().fold(vec![Vec::new()], |shorter, _| shorter.into_iter().flat_map(longer).collect());
-    all.into_iter().map(Plan::new).collect()
+    all.into_iter().map(ActivityList::new).collect()
 }
 
 /// The non-dominated values of all plans that the checker accepts, in lexicographic order.
 pub fn best_values(shop: &Shop, objectives: &[Objective]) -> Vec<Vec<f64>> {
-    let schedules = all_plans(shop).into_iter().filter(|plan| Timer::outcome(shop, plan).overrun == 0);
+    let schedules = all_plans(shop).into_iter().filter(|plan| Timer::outcome(shop, plan).violation == 0);
     let schedules =
         schedules.map(|plan| Timer::schedule(shop, &plan)).inspect(|schedule| assert_eq!(check(shop, schedule), []));
     let values = |schedule: crate::model::Schedule| {

@@ -49,7 +49,8 @@ fn machine(id: &str, random: &mut Random) -> Value {
 /// With two pieces, every operation's work is even, so that a lot of one takes whole units of time.
 fn operation(step: usize, pieces: u32, random: &mut Random) -> Value {
     let way = |machine: &str, random: &mut Random| {
-        let (work, is_per_piece) = (random.random_range(1..=4 / pieces), random.random::<bool>());
+        let work = random.random_range(1..=4 / pieces);
+        let is_per_piece = random.random::<bool>();
         let work = if machine == "oven" { work + work * pieces % 2 } else { work };
         json!({
             "machine": machine,
@@ -115,7 +116,8 @@ pub fn factory_instance(seed: u64, jobs: usize, steps: usize) -> Value {
 /// As [`factory_instance`], but always feasible, with shifts and head counts, and half the time replanned: the start of
 /// a first plan, and some more of it, is fixed.
 pub fn working_factory(seed: u64, jobs: usize, steps: usize) -> Value {
-    let (mut instance, random) = (factory_instance(seed, jobs, steps), &mut random(seed, &[1]));
+    let mut instance = factory_instance(seed, jobs, steps);
+    let random = &mut random(seed, &[1]);
     let days = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
     instance["clock"] = json!({"start": "2027-03-27T05:00:00+01:00", "unit": "hours", "time_zone": "Europe/Berlin"});
     instance["resources"][1]["shifts"] = json!([{"days": days, "from": "06:00", "to": "20:00"}]);
@@ -131,7 +133,8 @@ pub fn working_factory(seed: u64, jobs: usize, steps: usize) -> Value {
     if random.random() {
         return instance;
     }
-    let (first, now) = (answer(json!({"instance": instance, "stop": {"iterations": 20}})), random.random_range(0..8));
+    let first = answer(json!({"instance": instance, "stop": {"iterations": 20}}));
+    let now = random.random_range(0..8);
     for row in first["operations"].as_array().unwrap() {
         let is_set_up = row["setup_start"].as_f64().is_some_and(|start| start < f64::from(now));
         let is_pinned = is_set_up || (row["batch"].is_null() && random.random_ratio(1, 8));

@@ -103,7 +103,8 @@ pub fn changes(before: &Run, after: &Run, counts: impl Fn(&Value) -> bool) -> us
     let is_unlimited = |row: &Value| {
         list(&after.instance()["machines"]).iter().any(|it| it["id"] == row["machine"] && it["capacity"] == "unlimited")
     };
-    let (mut queues, mut moved) = (BTreeMap::<String, Vec<[f64; 2]>>::new(), 0);
+    let mut queues = BTreeMap::<String, Vec<[f64; 2]>>::new();
+    let mut moved = 0;
     for old in before.rows().iter().filter(|row| counts(row)) {
         let Some(new) =
             after.rows().iter().find(|new| (&new["job"], &new["operation"]) == (&old["job"], &old["operation"]))
@@ -146,8 +147,9 @@ pub fn random_events(run: &Run, now: u32, count: usize, random: &mut Random) -> 
         let job =
             list(&instance["jobs"]).iter().find(|job| job["id"].to_string().trim_matches('"') == row["job"]).unwrap();
         let machine = &list(&run.solution["machines"]).choose(random).unwrap()["id"];
-        let (at, later, length) =
-            (random.random_range(0..=now), now + random.random_range(0..12), random.random_range(1..6));
+        let at = random.random_range(0..=now);
+        let later = now + random.random_range(0..12);
+        let length = random.random_range(1..6);
         let own = |fields: Value| with(json!({"job": row["job"], "operation": row["operation"]}), fields);
         let elsewhere = random.random_ratio(1, 4).then_some(machine);
         let resource = list(&instance["resources"]).choose(random).map(|resource| &resource["id"]);
@@ -171,7 +173,8 @@ pub fn random_events(run: &Run, now: u32, count: usize, random: &mut Random) -> 
                     json!({"id": format!("new-{now}-{index}-{}", random.random::<u16>()), "deadline": null, "after": null}),
                 );
                 for operation in copy["operations"].as_array_mut().unwrap() {
-                    (operation["fixed"], operation["consumes"]) = (Value::Null, Value::Null);
+                    operation["fixed"] = Value::Null;
+                    operation["consumes"] = Value::Null;
                 }
                 json!({"type": "add_jobs", "jobs": [copy]})
             }

@@ -5,7 +5,7 @@ use rand::seq::IndexedRandom;
 use serde_json::{Value, json};
 
 use super::shop;
-use crate::model::{Plan, Shop, ShopKind};
+use crate::model::{ActivityList, Shop, ShopKind};
 use crate::schedule::Timer;
 use crate::simulation::{Random, random};
 
@@ -41,11 +41,13 @@ pub fn line_instance(seed: u64, jobs: usize, steps: usize) -> Value {
     let job = |number: usize, random: &mut Random| {
         let mut operation = |step: usize| {
             let [duration, setup, transfer] = [1..9, 0..2, 0..4].map(|range| random.random_range(range));
-            let (setup, transfer) = (setups * setup, transfers * transfer);
+            let setup = setups * setup;
+            let transfer = transfers * transfer;
             json!({"machine": format!("M{step}"), "duration": duration, "setup": setup, "transfer": transfer})
         };
         let operations: Value = (0..steps).map(&mut operation).collect();
-        let (release, due) = (2 + releases * random.random_range(0..20), random.random_range(10..50));
+        let release = 2 + releases * random.random_range(0..20);
+        let due = random.random_range(10..50);
         json!({"id": number, "operations": operations, "release": release, "due": due, "family": family(random)})
     };
     let machines: Value = (0..steps).map(|number| machine(number, random)).collect();
@@ -118,25 +120,26 @@ fn fix_some(instance: &mut Value, random: &mut Random) {
     // Work that is not fixed could not keep a setup from before `now`.
     let floor = shop.resolution.ticks(now.into());
     shop.modes.iter_mut().for_each(|mode| mode.setup_floor = floor);
-    for piece in Timer::schedule(&shop, &random_plan(&shop, random)).pieces {
-        let (start, end) = (shop.resolution.units(piece.start), shop.resolution.units(piece.end));
+    for scheduled in Timer::schedule(&shop, &random_plan(&shop, random)).operations {
+        let start = shop.resolution.units(scheduled.start);
+        let end = shop.resolution.units(scheduled.end);
         if start < f64::from(now) || random.random_ratio(1, 6) {
             let fixed = json!({
                 "start": start,
-                "machine": shop.machines[piece.machine].id,
+                "machine": shop.machines[scheduled.machine].id,
                 "end": random.random::<bool>().then_some(end),
             });
-            instance["jobs"][shop.operations[piece.operation].job]["operations"][shop.position(piece.operation)]["fixed"] =
-                fixed;
+            instance["jobs"][shop.operations[scheduled.operation].job]["operations"]
+                [shop.position(scheduled.operation)]["fixed"] = fixed;
         }
     }
 }
 
 /// It may push fixed operations.
-pub fn random_plan(shop: &Shop, random: &mut Random) -> Plan {
+pub fn random_plan(shop: &Shop, random: &mut Random) -> ActivityList {
     let mut steps = Vec::new();
-    while let Some(&step) = super::brute_force::next_steps(shop, &steps).choose(random) {
+    while let Some(&step) = super::brute_force::next_modes(shop, &steps).choose(random) {
         steps.push(step);
     }
-    Plan::new(steps)
+    ActivityList::new(steps)
 }

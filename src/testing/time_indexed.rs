@@ -115,7 +115,7 @@ pub fn factory_optimum(instance: &Value, objective: &str, limit: u32) -> Option<
     (search.limit < limit).then_some(search.limit)
 }
 
-fn ways(instance: &Value, units: &[&Value], operation: &Value, pieces: u32) -> Vec<Way> {
+fn ways(instance: &Value, units: &[&Value], operation: &Value, operations: u32) -> Vec<Way> {
     let mut ways = Vec::new();
     for fields in operation["alternatives"].as_array().map_or(std::slice::from_ref(operation), Vec::as_slice) {
         let is_named = |machine: &Value| {
@@ -142,14 +142,14 @@ fn ways(instance: &Value, units: &[&Value], operation: &Value, pieces: u32) -> V
             }
             let [duration, per_piece, setup, cost] =
                 ["duration", "per_piece", "setup", "cost"].map(|name| whole(&fields[name]).unwrap_or(0));
-            ways.push(Way { machine, work: duration + pieces * per_piece, setup, cost, staffings });
+            ways.push(Way { machine, work: duration + operations * per_piece, setup, cost, staffings });
         }
     }
     ways
 }
 
 /// Operations that run together, as one way.
-struct Load {
+struct Batch {
     members: Vec<usize>,
     way: Way,
 }
@@ -157,8 +157,9 @@ struct Load {
 impl<'a> Search<'a> {
     /// No completion of the state has a lower value. `None` if a deadline is lost.
     fn least_value(&self, state: &State) -> Option<u32> {
-        let (mut completions, mut ends, mut cost) =
-            (vec![0; list(&self.instance["jobs"]).len()], Vec::new(), state.cost);
+        let mut completions = vec![0; list(&self.instance["jobs"]).len()];
+        let mut ends = Vec::new();
+        let mut cost = state.cost;
         for (task, run) in self.tasks.iter().zip(&state.runs) {
             let waits_for_all = task.fields["transfer_batch"].is_null();
             let start = task.follows.iter().filter(|_| waits_for_all).map(|&it| ends[it]).fold(state.clock, u32::max);
@@ -176,16 +177,17 @@ impl<'a> Search<'a> {
     }
 
     /// Every set of waiting operations that could start next, in every way.
-    fn loads(&self, state: &State) -> Vec<Load> {
-        let mut loads: Vec<Load> = Vec::new();
+    fn batches(&self, state: &State) -> Vec<Batch> {
+        let mut batches: Vec<Batch> = Vec::new();
         for (index, task) in self.tasks.iter().enumerate() {
             if state.runs[index].is_some() || task.follows.iter().any(|&it| state.runs[it].is_none()) {
                 continue;
             }
-            let others = loads.len();
+            let others = batches.len();
             for way in &task.ways {
                 for other in 0..others {
-                    let (members, theirs) = ([&loads[other].members[..], &[index]].concat(), loads[other].way.clone());
+                    let members = [&batches[other].members[..], &[index]].concat();
+                    let theirs = batches[other].way.clone();
                     let size: u32 = members.iter().map(|&it| whole(&self.tasks[it].fields["size"]).unwrap()).sum();
                     let fits = size <= whole(&self.instance["machines"][way.machine]["batch_size"]).unwrap_or(0);
                     if fits
@@ -197,15 +199,17 @@ impl<'a> Search<'a> {
                             .iter()
                             .flat_map(|a| way.staffings.iter().map(move |b| [&a[..], b].concat()))
                             .collect();
-                        let (work, setup, cost) =
-                            (way.work.max(theirs.work), way.setup.max(theirs.setup), way.cost + theirs.cost);
-                        loads.push(Load { members, way: Way { machine: way.machine, work, setup, cost, staffings } });
+                        let work = way.work.max(theirs.work);
+                        let setup = way.setup.max(theirs.setup);
+                        let cost = way.cost + theirs.cost;
+                        batches
+                            .push(Batch { members, way: Way { machine: way.machine, work, setup, cost, staffings } });
                     }
                 }
-                loads.push(Load { members: vec![index], way: way.clone() });
+                batches.push(Batch { members: vec![index], way: way.clone() });
             }
         }
-        loads
+        batches
     }
 
     /// Loads are added in the order of their starts.
@@ -215,10 +219,10 @@ impl<'a> Search<'a> {
             self.limit = value;
         }
         let latest = state.runs.iter().flatten().map(|run| run.end).fold(LAST_DATE, u32::max) + LONGEST_WAIT;
-        for load in self.loads(state) {
-            let places = &state.machines[load.way.machine];
+        for batch in self.batches(state) {
+            let places = &state.machines[batch.way.machine];
             for place in (0..places.len()).filter(|&place| !places[..place].contains(&places[place])) {
-                for held in &load.way.staffings {
+                for held in &batch.way.staffings {
                     for start in state.clock..=latest.min(HORIZON - 1) {
                         if self
                             .least_value(&State { clock: start, ..state.clone() })
@@ -226,8 +230,8 @@ impl<'a> Search<'a> {
                         {
                             break;
                         }
-                        let is_last = state.runs.iter().filter(|run| run.is_none()).count() == load.members.len();
-                        if self.try_start(state, &load, place, held, start).is_some() && is_last {
+                        let is_last = state.runs.iter().filter(|run| run.is_none()).count() == batch.members.len();
+                        if self.try_start(state, &batch, place, held, start).is_some() && is_last {
                             break;
                         }
                     }
@@ -239,7 +243,7 @@ impl<'a> Search<'a> {
     fn try_start(
         &mut self,
         state: &State<'a>,
-        Load { members, way }: &Load,
+        Batch { members, way }: &Batch,
         place: usize,
         held: &[Hold],
         start: u32,
@@ -248,7 +252,8 @@ impl<'a> Search<'a> {
         let open = |phase: fn(&Hold) -> bool| {
             held.iter().filter(|it| phase(it)).fold(open_times(machine), |open, it| open & open_times(self.units[it.0]))
         };
-        let (for_setup, for_work) = (open(|it| it.1), open(|it| it.2));
+        let for_setup = open(|it| it.1);
+        let for_work = open(|it| it.2);
         let run = Run {
             start,
             end: end_of(for_work, start, way.work)?,
@@ -257,11 +262,12 @@ impl<'a> Search<'a> {
         let mut next = State { clock: start, ..state.clone() };
         let mut arrival = 0;
         for &member in members {
-            let (fields, job) = (self.tasks[member].fields, &self.instance["jobs"][self.tasks[member].job]);
+            let fields = self.tasks[member].fields;
+            let job = &self.instance["jobs"][self.tasks[member].job];
             arrival = [&fields["release"], &job["release"]].into_iter().filter_map(whole).fold(arrival, u32::max);
             for before in self.tasks[member].follows.iter().filter_map(|&it| state.runs[it]) {
-                let (transfer, in_lots) =
-                    (whole(&fields["transfer"]).unwrap_or(0), !fields["transfer_batch"].is_null());
+                let transfer = whole(&fields["transfer"]).unwrap_or(0);
+                let in_lots = !fields["transfer_batch"].is_null();
                 arrival = arrival.max(transfer + if in_lots { before.halfway } else { before.end });
                 let done_early = (for_work & span(start, (before.end + transfer).max(start))).count_ones();
                 (2 * done_early <= way.work && start <= before.end + whole(&fields["max_wait"]).unwrap_or(HORIZON))
@@ -278,8 +284,8 @@ impl<'a> Search<'a> {
             .filter_map(|it| whole(&it["quantity"]));
         (start >= arrival && next.taken <= whole(&bar["stock"]).unwrap_or(0) + received.sum::<u32>()).then_some(())?;
 
-        let ((free, last), own) =
-            (state.machines[way.machine][place], self.tasks[members[0]].fields["family"].as_str());
+        let (free, last) = state.machines[way.machine][place];
+        let own = self.tasks[members[0]].fields["family"].as_str();
         let changes = last.is_some() && own.is_some() && last != own;
         let setup = way.setup + if changes { whole(&machine["default_setup"]).unwrap_or(0) } else { 0 };
         next.machines[way.machine][place] = (run.end, own.or(last));

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use metrics::{counter, histogram};
 use tokio::task::spawn_blocking;
 
-use super::solving::{Earlier, Solving, internal};
+use super::solving::{Baseline, Solving, internal};
 use super::{PAUSE_AFTER_FAILURE, Signal, Workers};
 use crate::run::results::StoredResult;
 use crate::solvers::Candidate;
@@ -48,7 +48,8 @@ async fn persist<T, F: Future<Output = store::Result<T>>>(operation: impl Fn() -
 }
 
 pub fn record_end(run: &Run, time: Option<Duration>) {
-    let (status, algorithm) = (run.status.name(), run.outline.algorithm.clone());
+    let status = run.status.name();
+    let algorithm = run.outline.algorithm.clone();
     counter!("shopwright_runs_ended_total", "status" => status, "algorithm" => algorithm.clone()).increment(1);
     time.into_iter()
         .for_each(|time| histogram!("shopwright_run_seconds", "algorithm" => algorithm.clone()).record(time));
@@ -77,7 +78,8 @@ struct Attempt<'a> {
 
 impl Attempt<'_> {
     async fn keep(&self, outcome: Outcome) -> store::Result<()> {
-        let (store, lease) = (&self.workers.store, &self.lease);
+        let store = &self.workers.store;
+        let lease = &self.lease;
         let kept_lease = match outcome {
             Outcome::Ended(ending) => {
                 let run = persist(|| store.finish(lease, &ending)).await?;
@@ -98,14 +100,15 @@ impl Attempt<'_> {
 
     /// A restart has a `time_used`.
     async fn solve(&self, time_used: Option<Duration>, threads: usize) -> Result<Outcome, RunError> {
-        let (store, id) = (&self.workers.store, &self.lease.run_id);
+        let store = &self.workers.store;
+        let id = &self.lease.run_id;
         let Some(document) = persist(|| store.request(id)).await.map_err(internal)? else {
             return Ok(Outcome::Superseded);
         };
         let mut earlier = None;
         if let Some(time_used) = time_used {
             let saved = persist(|| store.result(id, None)).await.map_err(internal)?;
-            earlier = saved.and_then(|saved| Some(Earlier { best: saved.solution?, time_used }));
+            earlier = saved.and_then(|saved| Some(Baseline { best: saved.solution?, time_used }));
         }
         // The search's time begins here, so that a slow or absent database does not take it.
         let began = Instant::now();
@@ -131,15 +134,18 @@ impl Attempt<'_> {
 }
 
 async fn snapshot(solving: &Arc<Solving>, best: Option<Arc<Candidate>>) -> Option<StoredResult> {
-    let (solving, best) = (Arc::clone(solving), best?);
+    let solving = Arc::clone(solving);
+    let best = best?;
     spawn_blocking(move || solving.snapshot(&best)).await.ok()?
 }
 
 /// Stores progress and passes on a request to cancel, until the solver is `done` or the lease is lost.
 async fn report(store: store::Store, lease: Lease, solving: Arc<Solving>, done: Signal) {
-    let (mut stored, mut next_snapshot) = (None::<Arc<Candidate>>, Instant::now());
+    let mut stored = None::<Arc<Candidate>>;
+    let mut next_snapshot = Instant::now();
     while done.stays_down_for(REPORT_INTERVAL).await {
-        let (began, (progress, best)) = (Instant::now(), solving.progress());
+        let began = Instant::now();
+        let (progress, best) = solving.progress();
         let news = best
             .filter(|best| began >= next_snapshot && stored.as_ref().is_none_or(|stored| !Arc::ptr_eq(stored, best)));
         let best = snapshot(&solving, news.clone()).await;

@@ -39,7 +39,8 @@ pub struct Workers {
 
 impl Workers {
     pub fn new(store: Store, slots: u32, threads: usize, solver: Solver) -> Arc<Self> {
-        let (free_slots, attendance) = (Semaphore::new(slots as usize).into(), Attendance::new());
+        let free_slots = Semaphore::new(slots as usize).into();
+        let attendance = Attendance::new();
         Arc::new(Self { store, slots, threads, solver, active: AtomicUsize::new(0), free_slots, attendance })
     }
 
@@ -94,7 +95,8 @@ impl Workers {
             }
             match self.store.claim(waiting).await? {
                 Claim::Started(start) => {
-                    let (workers, stop) = (Arc::clone(self), stop.clone());
+                    let workers = Arc::clone(self);
+                    let stop = stop.clone();
                     tokio::spawn(async move {
                         attempt::make(&workers, start, stop).await;
                         drop(slots);

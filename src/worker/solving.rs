@@ -40,7 +40,7 @@ pub fn internal(detail: impl ToString) -> RunError {
 const FEWEST_SECONDS_LEFT: f64 = 1.0;
 
 /// What earlier starts of a run have left.
-pub struct Earlier {
+pub struct Baseline {
     /// A [`StoredSolution`] in JSON.
     pub best: String,
     pub time_used: Duration,
@@ -55,13 +55,19 @@ pub struct Solving {
 
 impl Solving {
     /// `auto` goes on from the earlier best. Unless that is only one point of a front, the earlier time then counts.
-    pub fn prepare(document: &str, earlier: Option<Earlier>, threads: usize, began: Instant) -> Result<Self, RunError> {
+    pub fn prepare(
+        document: &str,
+        earlier: Option<Baseline>,
+        threads: usize,
+        began: Instant,
+    ) -> Result<Self, RunError> {
         let mut request =
             request::read_stored(serde_json::from_str(document).map_err(internal)?, threads).map_err(internal)?;
-        let (task, mut seconds_before) = (&mut request.task, 0.0);
-        if let Some(Earlier { best, time_used }) = earlier.filter(|_| task.algorithm == Algorithm::Auto) {
+        let task = &mut request.task;
+        let mut seconds_before = 0.0;
+        if let Some(Baseline { best, time_used }) = earlier.filter(|_| task.algorithm == Algorithm::Auto) {
             task.head_start =
-                serde_json::from_str::<StoredSolution>(&best).map_err(internal)?.schedule(&task.shop).pieces;
+                serde_json::from_str::<StoredSolution>(&best).map_err(internal)?.schedule(&task.shop).operations;
             if let Some(limit) = task.stop.seconds.filter(|_| !task.wants_front()) {
                 seconds_before = time_used.as_secs_f64().min(limit - FEWEST_SECONDS_LEFT).max(0.0);
                 task.stop.seconds = Some(limit - seconds_before);
@@ -76,7 +82,8 @@ impl Solving {
 
     /// Starts the solver. A panic in it ends this run alone.
     pub fn start(self: &Arc<Self>, solver: Solver, most_threads: usize) -> Result<oneshot::Receiver<Ending>, RunError> {
-        let ((sender, receiver), solving) = (oneshot::channel(), Arc::clone(self));
+        let (sender, receiver) = oneshot::channel();
+        let solving = Arc::clone(self);
         thread_pool(self.request.task.threads.min(most_threads), true).map_err(internal)?.spawn(move || {
             let ending = catch_unwind(AssertUnwindSafe(|| solving.solve(solver))).unwrap_or_else(|panic| {
                 let message =
@@ -106,7 +113,8 @@ impl Solving {
     }
 
     pub fn progress(&self) -> (Progress, Option<Arc<Candidate>>) {
-        let (progress, task) = (self.control.progress(), &self.request.task);
+        let progress = self.control.progress();
+        let task = &self.request.task;
         let values = progress.values().map(|values| Values::new(&task.objectives, &task.reported(&values)));
         let solvers::Progress { fraction, phase, best, .. } = progress;
         let before = task.stop.seconds.map_or(0.0, |left| self.seconds_before / (self.seconds_before + left));

@@ -49,7 +49,8 @@ impl Webhooks {
     pub fn permit(&self, url: &str) -> Result<Url, String> {
         let url = Url::parse(url).ok().filter(|url| matches!(url.scheme(), "http" | "https"));
         let url = url.ok_or("`webhook_url` must be an http or https URL.")?;
-        let (host, port) = (url.host_str().unwrap_or_default(), url.port_or_known_default().unwrap_or_default());
+        let host = url.host_str().unwrap_or_default();
+        let port = url.port_or_known_default().unwrap_or_default();
         if !self.hosts.iter().any(|allowed| allowed == host || *allowed == format!("{host}:{port}")) {
             return Err(format!(
                 "Webhooks to {host}:{port} are not allowed. The operator can allow them with --webhook-host."
@@ -98,13 +99,14 @@ impl Webhooks {
             }
         };
         metrics::counter!("shopwright_webhooks_total", "outcome" => outcome).increment(1);
-        if let Err(error) = store.settle_announcement(&announcement.run_id, retry_in).await {
+        if let Err(error) = store.record_delivery(&announcement.run_id, retry_in).await {
             tracing::warn!(%error, "the delivery was not recorded, and will be repeated");
         }
     }
 
     async fn send(&self, client: &Client, announcement: &Announcement) -> Result<(), String> {
-        let (id, timestamp) = (format!("msg_{}", announcement.run_id), announcement.taken_at);
+        let id = format!("msg_{}", announcement.run_id);
+        let timestamp = announcement.taken_at;
         let request = (client.post(self.permit(&announcement.url)?))
             .header("content-type", "application/json")
             .header("webhook-signature", self.signatures(&id, timestamp, &announcement.body))

@@ -18,8 +18,10 @@ fn count_runs(url: &str) -> usize {
 
 #[test]
 fn a_live_backup_is_restored_after_a_crash_and_the_replaced_database_is_kept() {
-    let (database, folder) = (sqlite(), tempfile::tempdir().unwrap());
-    let (service, file) = (Process::serve(&database.url, &[]), folder.path().join("monday's.db"));
+    let database = sqlite();
+    let folder = tempfile::tempdir().unwrap();
+    let service = Process::serve(&database.url, &[]);
+    let file = folder.path().join("monday's.db");
     let (first, result) = service.solve(&tiny());
     run("backup", &file, &database.url, 0);
     assert!(run("backup", &file, &database.url, 2).contains("new name"));
@@ -37,7 +39,8 @@ fn a_live_backup_is_restored_after_a_crash_and_the_replaced_database_is_kept() {
 
 #[test]
 fn a_damaged_database_is_replaced_but_a_damaged_backup_replaces_nothing() {
-    let (database, folder) = (sqlite(), tempfile::tempdir().unwrap());
+    let database = sqlite();
+    let folder = tempfile::tempdir().unwrap();
     let [whole, cut, missing] = ["whole.db", "cut.db", "missing.db"].map(|name| folder.path().join(name));
     assert!(run("backup", &whole, &database.url, 2).contains("check the name"));
     Process::serve(&database.url, &[]).solve(&tiny());

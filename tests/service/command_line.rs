@@ -19,10 +19,8 @@ fn printed(output: &Output, code: i32) -> Value {
 #[test]
 fn a_generated_shop_is_solved_exported_and_used_as_a_warm_start() {
     let folder = tempfile::tempdir().unwrap();
-    let (run, save) = (
-        |line| run(folder.path(), line),
-        |name, value: &Value| std::fs::write(folder.path().join(name), value.to_string()).unwrap(),
-    );
+    let run = |line| run(folder.path(), line);
+    let save = |name, value: &Value| std::fs::write(folder.path().join(name), value.to_string()).unwrap();
     save("shop.json", &printed(&run("generate taillard --shop flow --jobs 8 --machines 4 --seed 873654221"), 0));
     let result = printed(
         &run("solve shop.json --algorithm pso_pareto --set swarm_size=20 --seed 3 -o plan.xlsx -o plan-{index}.svg"),
@@ -76,7 +74,8 @@ fn a_week_is_lived_without_a_server() {
 
 #[test]
 fn a_folder_of_tables_is_converted_to_a_workbook_and_back() {
-    let (folder, project) = (tempfile::tempdir().unwrap(), Path::new(env!("CARGO_MANIFEST_DIR")));
+    let folder = tempfile::tempdir().unwrap();
+    let project = Path::new(env!("CARGO_MANIFEST_DIR"));
     let plant = printed(&run(project, "convert examples/plant"), 0);
     assert!(run(folder.path(), "template plant.xlsx").status.success());
     assert_eq!(run(folder.path(), "template plant.xlsx").status.code(), Some(2), "it overwrites nothing");

@@ -56,13 +56,15 @@ fn sigterm_hands_a_run_back_and_auto_goes_on_from_its_best() {
         result.pointer(&format!("{pointer}/total_flow_time")).unwrap().as_f64().unwrap()
     };
     let by_rule = api.submit(&with(request.clone(), json!({"algorithm": {"name": "dispatch"}})));
-    let (run, worker) = (api.submit(&request), Process::worker(&database.url));
+    let run = api.submit(&request);
+    let worker = Process::worker(&database.url);
     let by_rule = cost(&api.result(&by_rule), "/solution/values");
     eventually("a better plan than the rules'", || {
         (cost(&api.result(&run), "/solution/values") < by_rule).then_some(())
     });
     worker.terminate();
-    let (handed_back, saved) = (api.get(&run).expect(200), cost(&api.result(&run), "/solution/values"));
+    let handed_back = api.get(&run).expect(200);
+    let saved = cost(&api.result(&run), "/solution/values");
     assert_eq!((&handed_back["status"], &handed_back["attempt"]), (&json!("queued"), &json!(0)));
 
     let _worker = Process::worker(&database.url);
@@ -100,7 +102,8 @@ fn a_full_disk_is_a_clear_refusal_and_passes() {
 fn ended_runs_go_after_the_retention() {
     let database = sqlite();
     let service = Process::serve(&database.url, &["--retention", "1s"]);
-    let (ended, running) = (service.submit(&tiny()), service.submit(&lasting(600.0)));
+    let ended = service.submit(&tiny());
+    let running = service.submit(&lasting(600.0));
     eventually("deletion", || (service.get(&ended).status == 404).then_some(()));
     service.get(&running).expect(200);
 }
@@ -129,7 +132,8 @@ fn processes_that_start_together_share_one_postgres() {
 #[test]
 fn a_frozen_worker_that_wakes_changes_nothing() {
     let Some(postgres) = Postgres::database() else { return };
-    let (api, frozen) = (Process::serve(&postgres.url, &["--workers", "0"]), Process::worker(&postgres.url));
+    let api = Process::serve(&postgres.url, &["--workers", "0"]);
+    let frozen = Process::worker(&postgres.url);
     let run = api.submit(&lasting(3.0));
     await_attempt(&api, &run, 1);
     frozen.signal(Signal::STOP);

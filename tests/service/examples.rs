@@ -48,7 +48,8 @@ fn the_plant_is_replanned_through_a_failure_and_a_rush_order() {
     let replan = |parent: &str, name: &str| {
         let run = service.post(&format!("{parent}/replans?wait=90"), &body(name)).expect(200);
         let path = format!("/v1/runs/{}", run["id"].as_str().unwrap());
-        let (result, instance) = (service.result(&path), service.get(&format!("{path}/instance")).expect(200));
+        let result = service.result(&path);
+        let instance = service.get(&format!("{path}/instance")).expect(200);
         let verdict = evaluation(&service, &json!({"instance": instance}), &result);
         assert_eq!((&verdict["violations"], &result["warnings"]), (&json!([]), &json!([])));
         (path, result)

@@ -105,8 +105,10 @@ impl Process {
     fn spawn(arguments: &[&str]) -> Self {
         let mut command = Command::new("/bin/sh");
         command.env_clear().args(["-c", r#"trap "" XFSZ; exec "$0" "$@""#, PROGRAM]).args(arguments);
-        let (mut child, logs) = (command.stderr(Stdio::piped()).spawn().unwrap(), Arc::new(Mutex::new(Vec::new())));
-        let (lines, kept) = (BufReader::new(child.stderr.take().unwrap()).lines(), Arc::clone(&logs));
+        let mut child = command.stderr(Stdio::piped()).spawn().unwrap();
+        let logs = Arc::new(Mutex::new(Vec::new()));
+        let lines = BufReader::new(child.stderr.take().unwrap()).lines();
+        let kept = Arc::clone(&logs);
         std::thread::spawn(move || {
             lines
                 .map_while(Result::ok)

@@ -25,7 +25,8 @@ fn a_run_that_takes_seconds_to_send_is_stored_and_solved() {
     const BYTES_A_SECOND: usize = 300_000;
     let Some(postgres) = Postgres::cluster() else { return };
     let relay = Relay::to(&postgres.url, BYTES_A_SECOND as f64);
-    let (service, mut request) = (Process::serve(&relay.url, &[]), tiny());
+    let service = Process::serve(&relay.url, &[]);
+    let mut request = tiny();
     // Five seconds: longer than a transaction may pause, and than a worker may be silent.
     let job =
         |id| with(request["instance"]["jobs"][0].clone(), json!({"id": id, "metadata": {"note": "x".repeat(2000)}}));
@@ -44,7 +45,8 @@ fn all_times_are_the_databases() {
          CREATE FUNCTION public.statement_timestamp() RETURNS timestamptz STABLE LANGUAGE sql
          AS $$ SELECT pg_catalog.statement_timestamp() + interval '1000 years' $$",
     );
-    let (service, _rival) = (Process::serve(&postgres.url, &[]), Process::worker(&postgres.url));
+    let service = Process::serve(&postgres.url, &[]);
+    let _rival = Process::worker(&postgres.url);
     let run = service.ended(&service.submit(&lasting(1.0)), "succeeded");
     assert_eq!(run["attempt"], 1);
     assert!(["created_at", "started_at", "finished_at"].iter().all(|time| run[time].as_str() > Some("3000")), "{run}");

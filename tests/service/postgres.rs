@@ -66,7 +66,8 @@ impl Postgres {
         let Some(programs) = programs() else {
             return skipped("install its server programs, or set SHOPWRIGHT_TEST_POSTGRES");
         };
-        let (folder, port) = (tempfile::tempdir().unwrap(), free_port());
+        let folder = tempfile::tempdir().unwrap();
+        let port = free_port();
         // Postgres refuses to run as root.
         const NOBODY: u32 = 65_534;
         let owner = (std::os::unix::fs::MetadataExt::uid(&folder.path().metadata().unwrap()) == 0).then_some(NOBODY);

@@ -15,15 +15,18 @@ pub struct Relay {
 
 impl Relay {
     pub fn to(url: &str, bytes_a_second: f64) -> Self {
-        let (mut url, listener) = (reqwest::Url::parse(url).unwrap(), TcpListener::bind("127.0.0.1:0").unwrap());
-        let (database, era) = (url.socket_addrs(|| None).unwrap()[0], Arc::new(AtomicUsize::new(0)));
+        let mut url = reqwest::Url::parse(url).unwrap();
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let database = url.socket_addrs(|| None).unwrap()[0];
+        let era = Arc::new(AtomicUsize::new(0));
         url.set_port(Some(listener.local_addr().unwrap().port())).unwrap();
         let relay = Self { url: url.into(), era: Arc::clone(&era) };
         std::thread::spawn(move || {
             for client in listener.incoming().flatten() {
                 let Ok(server) = TcpStream::connect(database) else { continue };
                 for (from, to) in [(client.try_clone().unwrap(), server.try_clone().unwrap()), (server, client)] {
-                    let (born, era) = (era.load(SeqCst), Arc::clone(&era));
+                    let born = era.load(SeqCst);
+                    let era = Arc::clone(&era);
                     std::thread::spawn(move || carry(from, to, bytes_a_second, || era.load(SeqCst) == born));
                 }
             }

@@ -36,7 +36,9 @@ fn receive(listener: &TcpListener, answer: &str) -> (HashMap<String, String>, St
 
 #[test]
 fn an_end_is_signed_never_redirected_and_retried_across_a_restart() {
-    let ((allowed, address), (other, other_address), database) = (receiver(), receiver(), sqlite());
+    let (allowed, address) = receiver();
+    let (other, other_address) = receiver();
+    let database = sqlite();
     let flags = ["--webhook-host", &address, "--webhook-secret", &format!("whsec_{}", STANDARD.encode(KEY))];
     let service = Process::serve(&database.url, &flags);
     let to = |address: &str| with(tiny(), json!({"webhook_url": format!("http://{address}/ended")}));
@@ -63,7 +65,8 @@ fn an_end_is_signed_never_redirected_and_retried_across_a_restart() {
 
 #[test]
 fn a_replan_is_announced_where_its_parent_was() {
-    let ((listener, address), database) = (receiver(), sqlite());
+    let (listener, address) = receiver();
+    let database = sqlite();
     let flags = ["--webhook-host", &address, "--webhook-secret", &format!("whsec_{}", STANDARD.encode(KEY))];
     let service = Process::serve(&database.url, &flags);
     let run = service.submit(&with(tiny(), json!({"webhook_url": format!("http://{address}/ended")})));
@@ -75,7 +78,8 @@ fn a_replan_is_announced_where_its_parent_was() {
 
 #[test]
 fn a_failure_is_logged_with_its_cause_and_without_its_url() {
-    let (address, database) = (receiver().1, sqlite());
+    let address = receiver().1;
+    let database = sqlite();
     let flags = ["--webhook-host", &address, "--webhook-secret", &format!("whsec_{}", STANDARD.encode(KEY))];
     let service = Process::serve(&database.url, &flags);
     service.submit(&with(tiny(), json!({"webhook_url": format!("http://{address}/token")})));

@@ -6,22 +6,24 @@ use std::ops::Range;
 
 use self::spans::{Ahead, Canvas};
 pub use self::spans::{Reason, Span, Subject};
-use crate::model::{Amount, During, Feature, Gap, Holding, Load, Piece, Schedule, Shop, ShopKind, Time};
+use crate::model::{
+    Amount, Batch, During, Feature, Gap, ResourceUse, Schedule, ScheduledOperation, Shop, ShopKind, Time,
+};
 
 #[derive(Clone, Copy)]
 struct Use {
     from: Time,
     to: Time,
-    load: usize,
+    batch: usize,
     /// The latest end among this use and those before it.
     free: Time,
 }
 
 pub struct Reasons<'a> {
     shop: &'a Shop,
-    loads: Vec<Load<'a>>,
+    batches: Vec<Batch<'a>>,
     /// Per operation, each of its pieces with its load, in order of time.
-    pieces: Vec<Vec<(&'a Piece, usize)>>,
+    operations: Vec<Vec<(&'a ScheduledOperation, usize)>>,
     /// Per unit, in order of time.
     uses: Vec<Vec<Use>>,
     /// Per material: the operations that take it, as they are listed, with when enough has come for each.
@@ -34,50 +36,55 @@ pub struct Reasons<'a> {
 impl<'a> Reasons<'a> {
     /// The schedule has every operation.
     pub fn new(shop: &'a Shop, schedule: &'a Schedule) -> Self {
-        let (loads, count) = (schedule.loads(), shop.operations.len());
-        let (mut pieces, mut uses) = (vec![Vec::new(); count], vec![Vec::new(); shop.units.len()]);
-        let (mut takers, mut turns) = (vec![Vec::new(); shop.materials.len()], vec![Vec::new(); count]);
+        let batches = schedule.batches();
+        let count = shop.operations.len();
+        let mut operations = vec![Vec::new(); count];
+        let mut uses = vec![Vec::new(); shop.units.len()];
+        let mut takers = vec![Vec::new(); shop.materials.len()];
+        let mut turns = vec![Vec::new(); count];
         let mut taken: Vec<Amount> = vec![0; shop.materials.len()];
-        for (index, load) in loads.iter().enumerate() {
-            let first = load.first();
+        for (index, batch) in batches.iter().enumerate() {
+            let first = batch.first();
             let queues =
                 !shop.machines[first.machine].is_unlimited && (first.end > first.start || shop.kind == ShopKind::Flow);
-            let machine = queues.then(|| Holding { unit: first.unit(shop), during: During::Both });
-            for holding in load.held.iter().copied().chain(machine) {
-                let (from, to) = load.span_of(shop, holding.during);
-                uses[holding.unit as usize].push(Use { from, to, load: index, free: to });
+            let machine = queues.then(|| ResourceUse { unit: first.unit(shop), during: During::Both });
+            for resource_use in batch.held.iter().copied().chain(machine) {
+                let (from, to) = batch.span_of(shop, resource_use.during);
+                uses[resource_use.unit as usize].push(Use { from, to, batch: index, free: to });
             }
-            for &member in &load.members {
-                let is_first = pieces[member.operation].is_empty();
+            for &member in &batch.members {
+                let is_first = operations[member.operation].is_empty();
                 for &(material, amount) in shop.operations[member.operation].consumes.iter().filter(|_| is_first) {
                     taken[material] += amount;
                     turns[member.operation].push((material, takers[material].len()));
                     takers[material].push((member.operation, shop.materials[material].has_come(taken[material])));
                 }
-                pieces[member.operation].push((member, index));
+                operations[member.operation].push((member, index));
             }
         }
-        pieces.iter_mut().for_each(|own| own.sort_by_key(|(piece, _)| piece.start));
+        operations.iter_mut().for_each(|own| own.sort_by_key(|(scheduled, _)| scheduled.start));
         for own in &mut uses {
-            own.sort_by_key(|it| (it.from, it.to, it.load));
+            own.sort_by_key(|it| (it.from, it.to, it.batch));
             (1..own.len()).for_each(|place| own[place].free = own[place].to.max(own[place - 1].free));
         }
-        Self { shop, loads, pieces, uses, takers, turns, completions: schedule.completions(shop) }
+        Self { shop, batches, operations, uses, takers, turns, completions: schedule.completions(shop) }
     }
 
     /// From the job's release to its completion, without gap or overlap.
     pub fn spans(&self, job: usize) -> Vec<Span> {
-        let (chain, mut time, mut spans) = (self.chain(job), self.shop.jobs[job].release, Vec::new());
-        for (place, &(piece, load)) in chain.iter().enumerate() {
-            let mut wait = Canvas::new(time..piece.start, piece.operation, &mut spans);
-            self.explain_wait(&mut wait, piece, load, place.checked_sub(1).map(|before| chain[before].0));
+        let chain = self.chain(job);
+        let mut time = self.shop.jobs[job].release;
+        let mut spans = Vec::new();
+        for (place, &(scheduled, batch)) in chain.iter().enumerate() {
+            let mut wait = Canvas::new(time..scheduled.start, scheduled.operation, &mut spans);
+            self.explain_wait(&mut wait, scheduled, batch, place.checked_sub(1).map(|before| chain[before].0));
             // Where work overlaps, the later step is the one that leads to the completion.
-            let end = chain.get(place + 1).map_or(self.completions[job], |next| next.0.start.min(piece.end));
-            time = time.max(piece.start);
-            let mut work = Canvas::new(time..end, piece.operation, &mut spans);
-            let heeds_people = self.shop.operations[piece.operation].fixed.is_none_or(|fixed| !fixed.has_end);
-            self.paint_closed(&mut work, time..end, load, heeds_people.then_some(During::Work));
-            work.paint(time..end, Reason::Work, Some(Subject::Machine(piece.machine)), Ahead::Nobody);
+            let end = chain.get(place + 1).map_or(self.completions[job], |next| next.0.start.min(scheduled.end));
+            time = time.max(scheduled.start);
+            let mut work = Canvas::new(time..end, scheduled.operation, &mut spans);
+            let heeds_people = self.shop.operations[scheduled.operation].fixed.is_none_or(|fixed| !fixed.has_end);
+            self.paint_closed(&mut work, time..end, batch, heeds_people.then_some(During::Work));
+            work.paint(time..end, Reason::Work, Some(Subject::Machine(scheduled.machine)), Ahead::Nobody);
             time = time.max(end);
         }
         spans.sort_by_key(|span| span.start);
@@ -91,9 +98,9 @@ impl<'a> Reasons<'a> {
     }
 
     /// The pieces that lead to the job's completion, each with its load.
-    fn chain(&self, job: usize) -> Vec<(&'a Piece, usize)> {
+    fn chain(&self, job: usize) -> Vec<(&'a ScheduledOperation, usize)> {
         let operations = self.shop.jobs[job].operations.clone();
-        let end = |operation: &usize| self.pieces[*operation].last().map(|last| last.0.end);
+        let end = |operation: &usize| self.operations[*operation].last().map(|last| last.0.end);
         let mut route: Vec<usize> = if self.shop.kind == ShopKind::Open {
             operations.collect()
         } else {
@@ -102,17 +109,25 @@ impl<'a> Reasons<'a> {
         };
         route.reverse();
         let mut chain: Vec<_> =
-            route.into_iter().flat_map(|operation| self.pieces[operation].iter().copied()).collect();
-        chain.sort_by_key(|(piece, _)| (piece.start, piece.end));
+            route.into_iter().flat_map(|operation| self.operations[operation].iter().copied()).collect();
+        chain.sort_by_key(|(scheduled, _)| (scheduled.start, scheduled.end));
         // In an untidy past, a piece may lie within another.
         chain.dedup_by(|next, kept| next.0.end < kept.0.end);
         chain
     }
 
     /// Each cause takes what the stronger ones have left of its time.
-    fn explain_wait(&self, wait: &mut Canvas, piece: &Piece, index: usize, previous: Option<&Piece>) {
-        let (shop, load) = (self.shop, &self.loads[index]);
-        let (operation, machine) = (&shop.operations[piece.operation], Some(Subject::Machine(piece.machine)));
+    fn explain_wait(
+        &self,
+        wait: &mut Canvas,
+        scheduled: &ScheduledOperation,
+        index: usize,
+        previous: Option<&ScheduledOperation>,
+    ) {
+        let shop = self.shop;
+        let batch = &self.batches[index];
+        let operation = &shop.operations[scheduled.operation];
+        let machine = Some(Subject::Machine(scheduled.machine));
         let until = |end: Time| Time::MIN..end;
         wait.paint(until(shop.now), Reason::Past, None, Ahead::Nobody);
         if wait.left.is_empty() {
@@ -120,29 +135,30 @@ impl<'a> Reasons<'a> {
         }
         let prerequisites = shop.jobs[operation.job].after.iter().map(|&job| self.completions[job]).max();
         wait.paint(until(prerequisites.unwrap_or(0)), Reason::Job, None, Ahead::Prerequisites);
-        let handed_over = previous.filter(|it| !operation.overlaps() && it.operation != piece.operation);
+        let handed_over = previous.filter(|it| !operation.overlaps() && it.operation != scheduled.operation);
         wait.paint(
             until(handed_over.map_or(0, |it| it.end + operation.transfer)),
             Reason::Transfer,
             None,
             Ahead::Nobody,
         );
-        wait.paint(until(self.held_until(piece)), Reason::Held, None, Ahead::Nobody);
+        wait.paint(until(self.held_until(scheduled)), Reason::Held, None, Ahead::Nobody);
 
-        let (unit, setup) = (piece.unit(shop), Some(load.setup_span(shop)).filter(|_| piece.setup > 0));
-        let from = wait.left.first().map_or(piece.start, |left| left.start);
+        let unit = scheduled.unit(shop);
+        let setup = Some(batch.setup_span(shop)).filter(|_| scheduled.setup > 0);
+        let from = wait.left.first().map_or(scheduled.start, |left| left.start);
         let gap = shop.units[unit as usize].calendar.as_ref().and_then(|calendar| calendar.gaps_after(from).next());
-        let is_closed = |gap: &Gap| gap.start <= from && piece.end > piece.start;
+        let is_closed = |gap: &Gap| gap.start <= from && scheduled.end > scheduled.start;
         wait.paint(until(gap.filter(is_closed).map_or(0, |gap| gap.end)), Reason::Closed, machine, Ahead::Nobody);
-        let turn = self.turn(Holding { unit, during: During::Both }, index);
+        let turn = self.turn(ResourceUse { unit, during: During::Both }, index);
         turn.inspect(|&(free, ahead)| wait.paint(until(free), Reason::Machine, machine, ahead));
-        if let Some((start, end)) = setup.filter(|_| piece.seat().setup.is_some()) {
+        if let Some((start, end)) = setup.filter(|_| scheduled.assignment().setup.is_some()) {
             self.paint_people(wait, start, index, During::Setup);
             self.paint_closed(wait, until(end), index, Some(During::Setup));
             wait.paint(start..end, Reason::Setup, machine, Ahead::Nobody);
         }
-        self.paint_people(wait, piece.start, index, During::Work);
-        for &(material, place) in &self.turns[piece.operation] {
+        self.paint_people(wait, scheduled.start, index, During::Work);
+        for &(material, place) in &self.turns[scheduled.operation] {
             let has_come = self.takers[material][place].1;
             wait.paint(
                 until(has_come),
@@ -151,54 +167,56 @@ impl<'a> Reasons<'a> {
                 Ahead::Taking(material, place),
             );
         }
-        let others = load.members.iter().filter(|other| other.operation != piece.operation);
+        let others = batch.members.iter().filter(|other| other.operation != scheduled.operation);
         let is_full = others.map(|other| self.ready_at(other)).max();
-        wait.paint(until(is_full.unwrap_or(0)), Reason::Batch, machine, Ahead::InLoad(index));
-        self.paint_closed(wait, until(piece.start), index, None);
+        wait.paint(until(is_full.unwrap_or(0)), Reason::Batch, machine, Ahead::InBatch(index));
+        self.paint_closed(wait, until(scheduled.start), index, None);
         setup.inspect(|span| wait.paint(span.0..span.1, Reason::Setup, machine, Ahead::Nobody));
-        self.paint_closed(wait, until(piece.start), index, Some(During::Work));
+        self.paint_closed(wait, until(scheduled.start), index, Some(During::Work));
 
-        let is_whole = load.members.iter().any(|member| member.mode(shop).is_some_and(|mode| mode.is_whole));
+        let is_whole = batch.members.iter().any(|member| member.mode(shop).is_some_and(|mode| mode.is_whole));
         let (reason, subject, ahead) = match turn {
             // The job before it had nowhere to go.
             Some((_, ahead)) if shop.has(Feature::Buffers) => (Reason::Machine, machine, ahead),
             _ if operation.overlaps() && operation.transfer > 0 => (Reason::Transfer, None, Ahead::Nobody),
             _ if is_whole => (Reason::Closed, machine, Ahead::Nobody),
-            _ if load.members.len() > 1 => (Reason::Batch, machine, Ahead::InLoad(index)),
+            _ if batch.members.len() > 1 => (Reason::Batch, machine, Ahead::InBatch(index)),
             _ => (Reason::Held, None, Ahead::Nobody),
         };
-        wait.paint(until(piece.start), reason, subject, ahead);
+        wait.paint(until(scheduled.start), reason, subject, ahead);
     }
 
-    fn held_until(&self, piece: &Piece) -> Time {
-        let operation = &self.shop.operations[piece.operation];
-        operation.fixed.map_or(operation.earliest.max(piece.not_before), |fixed| fixed.start)
+    fn held_until(&self, scheduled: &ScheduledOperation) -> Time {
+        let operation = &self.shop.operations[scheduled.operation];
+        operation.fixed.map_or(operation.earliest.max(scheduled.not_before), |fixed| fixed.start)
     }
 
     /// When an operation's job and material are there, and nothing holds it back.
-    fn ready_at(&self, piece: &Piece) -> Time {
-        let (shop, index) = (self.shop, piece.operation);
-        let ended = |other: usize| self.pieces[other].last().map(|last| last.0.end).filter(|&end| end <= piece.start);
+    fn ready_at(&self, scheduled: &ScheduledOperation) -> Time {
+        let shop = self.shop;
+        let index = scheduled.operation;
+        let ended =
+            |other: usize| self.operations[other].last().map(|last| last.0.end).filter(|&end| end <= scheduled.start);
         let own = shop.job_of(index).operations.clone().filter(|&it| shop.kind == ShopKind::Open && it != index);
         let arrivals =
             shop.predecessors.of(index).chain(own).filter_map(ended).map(|end| end + shop.operations[index].transfer);
         let supplied = self.turns[index].iter().map(|&(material, place)| self.takers[material][place].1);
         let prerequisites = shop.job_of(index).after.iter().map(|&job| self.completions[job]);
-        arrivals.chain(supplied).chain(prerequisites).fold(self.held_until(piece), Time::max)
+        arrivals.chain(supplied).chain(prerequisites).fold(self.held_until(scheduled), Time::max)
     }
 
     /// When a unit is done with all that comes before a load. `None` if nothing does.
-    fn turn(&self, holding: Holding, load: usize) -> Option<(Time, Ahead)> {
-        let (uses, (from, to)) =
-            (&self.uses[holding.unit as usize], self.loads[load].span_of(self.shop, holding.during));
-        let place = uses.binary_search_by_key(&(from, to, load), |it| (it.from, it.to, it.load)).ok()?;
-        Some((uses[place.checked_sub(1)?].free, Ahead::OnUnit(holding.unit, place)))
+    fn turn(&self, resource_use: ResourceUse, batch: usize) -> Option<(Time, Ahead)> {
+        let uses = &self.uses[resource_use.unit as usize];
+        let (from, to) = self.batches[batch].span_of(self.shop, resource_use.during);
+        let place = uses.binary_search_by_key(&(from, to, batch), |it| (it.from, it.to, it.batch)).ok()?;
+        Some((uses[place.checked_sub(1)?].free, Ahead::OnUnit(resource_use.unit, place)))
     }
 
     /// The wait for whoever of a phase is free last.
-    fn paint_people(&self, canvas: &mut Canvas, end: Time, load: usize, phase: During) {
-        let held = self.loads[load].held.iter().filter(|holding| holding.during.overlaps(phase));
-        let turns = held.filter_map(|&holding| Some((self.turn(holding, load)?, holding.unit)));
+    fn paint_people(&self, canvas: &mut Canvas, end: Time, batch: usize, phase: During) {
+        let held = self.batches[batch].held.iter().filter(|resource_use| resource_use.during.overlaps(phase));
+        let turns = held.filter_map(|&resource_use| Some((self.turn(resource_use, batch)?, resource_use.unit)));
         if let Some(((free, ahead), unit)) = turns.max_by_key(|((free, _), _)| *free) {
             let resource = Subject::Resource(self.shop.units[unit as usize].owner);
             canvas.paint(Time::MIN..free.min(end), Reason::Resource, Some(resource), ahead);
@@ -206,16 +224,21 @@ impl<'a> Reasons<'a> {
     }
 
     /// Where a load's machine is closed, or someone whom a phase holds is away.
-    fn paint_closed(&self, canvas: &mut Canvas, within: Range<Time>, load: usize, phase: Option<During>) {
-        let (shop, load) = (self.shop, &self.loads[load]);
-        let held = load.held.iter().filter(|holding| phase.is_some_and(|phase| holding.during.overlaps(phase)));
-        let people = held.map(|holding| (holding.unit, Subject::Resource(shop.units[holding.unit as usize].owner)));
-        let machine = (load.first().unit(shop), Subject::Machine(load.first().machine));
-        for (unit, subject) in std::iter::once(machine).chain(people).filter(|_| load.first().end > load.first().start)
+    fn paint_closed(&self, canvas: &mut Canvas, within: Range<Time>, batch: usize, phase: Option<During>) {
+        let shop = self.shop;
+        let batch = &self.batches[batch];
+        let held =
+            batch.held.iter().filter(|resource_use| phase.is_some_and(|phase| resource_use.during.overlaps(phase)));
+        let people = held
+            .map(|resource_use| (resource_use.unit, Subject::Resource(shop.units[resource_use.unit as usize].owner)));
+        let machine = (batch.first().unit(shop), Subject::Machine(batch.first().machine));
+        for (unit, subject) in
+            std::iter::once(machine).chain(people).filter(|_| batch.first().end > batch.first().start)
         {
             let Some(calendar) = &shop.units[unit as usize].calendar else { continue };
             for left in std::mem::take(&mut canvas.left) {
-                let (mut time, end) = (left.start, left.end.min(within.end));
+                let mut time = left.start;
+                let end = left.end.min(within.end);
                 for gap in calendar.gaps_after(left.start).take_while(|gap| gap.start < end && left.start < end) {
                     canvas.left.extend((gap.start > time).then_some(time..gap.start));
                     canvas.add(gap.start.max(time)..gap.end.min(end), Reason::Closed, Some(subject), Ahead::Nobody);
@@ -230,19 +253,22 @@ impl<'a> Reasons<'a> {
     pub fn jobs_ahead(&self, span: &Span) -> Vec<usize> {
         /// All earlier takers of a material share the blame, so the last few stand for them.
         const MOST_TAKERS: usize = 10;
-        let (shop, own) = (self.shop, self.shop.operations[span.operation].job);
+        let shop = self.shop;
+        let own = self.shop.operations[span.operation].job;
         // Of a batch, only those members are in the way that need the person or tool.
-        let jobs_of = |load: usize, unit: u32| {
-            let uses = move |it: &&&Piece| it.unit(shop) == unit || it.held().iter().any(|held| held.unit == unit);
-            self.loads[load].members.iter().filter(uses).map(|member| shop.operations[member.operation].job)
+        let jobs_of = |batch: usize, unit: u32| {
+            let uses = move |it: &&&ScheduledOperation| {
+                it.unit(shop) == unit || it.held().iter().any(|held| held.unit == unit)
+            };
+            self.batches[batch].members.iter().filter(uses).map(|member| shop.operations[member.operation].job)
         };
         let mut jobs: Vec<usize> = match span.ahead {
             Ahead::Nobody => Vec::new(),
             Ahead::Prerequisites => {
                 shop.jobs[own].after.iter().copied().filter(|&it| self.completions[it] > span.start).collect()
             }
-            Ahead::InLoad(load) => {
-                let others = self.loads[load].members.iter().filter(|other| other.operation != span.operation);
+            Ahead::InBatch(batch) => {
+                let others = self.batches[batch].members.iter().filter(|other| other.operation != span.operation);
                 let late: Vec<_> = others.clone().filter(|other| self.ready_at(other) > span.start).collect();
                 let awaited = if late.is_empty() { others.collect() } else { late };
                 awaited.into_iter().map(|other| shop.operations[other.operation].job).collect()
@@ -255,8 +281,8 @@ impl<'a> Reasons<'a> {
                 let uses = &self.uses[unit as usize][..place];
                 let ahead = &uses[uses.partition_point(|it| it.free <= span.start).min(place - 1)..];
                 let during = ahead.iter().take_while(|it| it.from < span.end).filter(|it| it.to > span.start);
-                let jobs: Vec<usize> = during.flat_map(|it| jobs_of(it.load, unit)).collect();
-                if jobs.is_empty() { jobs_of(ahead[0].load, unit).collect() } else { jobs }
+                let jobs: Vec<usize> = during.flat_map(|it| jobs_of(it.batch, unit)).collect();
+                if jobs.is_empty() { jobs_of(ahead[0].batch, unit).collect() } else { jobs }
             }
         };
         let mut is_named = std::collections::HashSet::new();

@@ -34,7 +34,7 @@ pub(super) enum Ahead {
     /// Before a place among a material's takers.
     Taking(usize, usize),
     Prerequisites,
-    InLoad(usize),
+    InBatch(usize),
 }
 
 #[derive(Clone, Copy, Debug)]

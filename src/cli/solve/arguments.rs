@@ -104,7 +104,8 @@ impl Arguments {
     /// Flags replace what the files say.
     pub fn request(&self) -> Result<Prepared, Error> {
         let read = Document::read(&self.files, &self.options)?;
-        let (refusal, Document { content: mut document, mut warnings, .. }) = (read.refusal(), read);
+        let refusal = read.refusal();
+        let Document { content: mut document, mut warnings, .. } = read;
         let is_result = document["solution"].is_object();
         let mut made = if is_result || self.events.is_some() || self.now.is_some() {
             let Replan { instance, lineage, request, .. } = self.replan(document, is_result)?;

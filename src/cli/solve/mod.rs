@@ -35,7 +35,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
     let Prepared { instance, departed_jobs, request } = arguments.request()?;
     say_warnings(&request.warnings);
 
-    let (control, request) = (Arc::new(Control::new(&request.task, Instant::now())), Arc::new(request));
+    let control = Arc::new(Control::new(&request.task, Instant::now()));
+    let request = Arc::new(request);
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().map_err(Error::failed)?;
     let conclusion = runtime.block_on(watch(&request, &control))?;
 
@@ -53,7 +54,8 @@ pub fn run(arguments: &Arguments) -> Result<(), Error> {
 /// Solves while it shows the progress. Ctrl-C ends the search with its best so far.
 async fn watch(request: &Arc<Request>, control: &Arc<Control>) -> Result<Conclusion, Error> {
     let pool = thread_pool(request.task.threads.min(cores()), false).map_err(Error::failed)?;
-    let (shared_request, shared_control) = (Arc::clone(request), Arc::clone(control));
+    let shared_request = Arc::clone(request);
+    let shared_control = Arc::clone(control);
     let mut solving =
         tokio::task::spawn_blocking(move || pool.install(|| solvers::solve(&shared_request.task, &shared_control)));
     // It stays hidden unless stderr is a terminal.

@@ -23,7 +23,8 @@ use crate::model::Clock;
 /// The instance must be valid. The error says why it does not fit a workbook.
 pub fn write(instance: &Instance) -> Result<Vec<u8>, String> {
     let clock = Times::of(&At::root(instance), None, &mut Faults::default()).clock;
-    let (clock, mut writer) = (clock.as_ref(), Writer::default());
+    let clock = clock.as_ref();
+    let mut writer = Writer::default();
     let mut sheets = work::sheets(instance, clock)
         .into_iter()
         .chain(plant::sheets(instance, clock))

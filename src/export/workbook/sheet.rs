@@ -153,7 +153,8 @@ impl Writer {
         rows: impl Iterator<Item = Vec<(usize, Cell)>>,
     ) -> Result<(), XlsxError> {
         let [day, moment] = ["yyyy-mm-dd", "yyyy-mm-dd hh:mm"].map(|code| Format::new().set_num_format(code));
-        let (mut sheet, mut dated) = (Worksheet::new(), BTreeSet::new());
+        let mut sheet = Worksheet::new();
+        let mut dated = BTreeSet::new();
         sheet
             .set_name(name)?
             .write_row_with_format(0, 0, headings, &Format::new().set_bold())?

@@ -70,7 +70,8 @@ proptest! {
         prop_assume!(crate::instance::read_document(&instance).is_ok());
         assert_reads_back(&instance);
         if seed % 4 != 2 {
-            let (run, random) = (Run::new(json!({"instance": instance, "stop": {"iterations": 2}})), &mut random(seed, &[3]));
+let run = Run::new(json!({"instance": instance, "stop": {"iterations": 2}}));
+let random = &mut random(seed, &[3]);
             let now = run.now() as u32 + random.random_range(0..5);
             assert_reads_back(run.replan(json!({"now": now, "events": random_events(&run, now, 3, random)})).instance());
         }

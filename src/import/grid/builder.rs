@@ -36,7 +36,8 @@ impl Content {
     pub const BLANK_RESULT: Self = Self(Kind::Blank, 0);
 
     fn span(self) -> std::ops::Range<usize> {
-        let (start, length) = ((self.1 >> 32) as usize, self.1 as u32 as usize);
+        let start = (self.1 >> 32) as usize;
+        let length = self.1 as u32 as usize;
         if matches!(self.0, Kind::Text | Kind::Exact | Kind::Error) { start..start + length } else { 0..0 }
     }
 
@@ -162,7 +163,9 @@ impl Book {
     pub fn end_sheet(&mut self) -> Result<(), String> {
         let Some(page) = self.pages.last_mut() else { return Ok(()) };
         sort(&mut page.cells);
-        let (merged, own, rows) = (std::mem::take(&mut page.merged), page.cells.len(), self.rows);
+        let merged = std::mem::take(&mut page.merged);
+        let own = page.cells.len();
+        let rows = self.rows;
         let mut numbers: Vec<u32> = Vec::new();
         if !merged.is_empty() {
             numbers.extend(page.cells.chunk_by(|a, b| a.row == b.row).map(|cells| cells[0].row));
@@ -200,12 +203,14 @@ impl Book {
         let mut whole = HashMap::new();
         for row in self.pages.remove(at).cells.chunk_by(|a, b| a.row == b.row).take(MOST_COLUMNS) {
             let mut texts = row.iter().map(|cell| cell.content().view(&self.text).text());
-            let (key, text) = (texts.next().unwrap_or_default().into_owned(), texts.collect::<String>());
+            let key = texts.next().unwrap_or_default().into_owned();
+            let text = texts.collect::<String>();
             whole.extend(self.text(&text)?.map(|content| (key, content)));
         }
         for cell in self.pages.iter_mut().flat_map(|page| &mut page.cells).filter(|cell| cell.kind == Kind::Text) {
             if let Some(&content) = whole.get(&self.text[cell.content().span()]) {
-                (cell.kind, cell.bits) = (content.0, content.1);
+                cell.kind = content.0;
+                cell.bits = content.1;
                 self.shown_text += content.span().len();
             }
         }

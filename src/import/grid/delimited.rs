@@ -17,9 +17,12 @@ pub fn read(
 ) -> Result<(), String> {
     book.begin_sheet(name, false, Some(delimiter))?;
     let mut parser = Parser { text, delimiter, line: 0, column: 0 };
-    let (mut rows, mut width, mut swallowed) = (0, 0, Cases::default());
+    let mut rows = 0;
+    let mut width = 0;
+    let mut swallowed = Cases::default();
     while !parser.text.is_empty() && rows < most_rows {
-        let (row, mut is_filled) = (parser.line, false);
+        let row = parser.line;
+        let mut is_filled = false;
         parser.column = 0;
         loop {
             let field = parser.field()?;
@@ -36,7 +39,8 @@ pub fn read(
                 break;
             }
         }
-        (rows, width) = (rows + usize::from(is_filled), width.max(parser.column));
+        rows = rows + usize::from(is_filled);
+        width = width.max(parser.column);
     }
     let remedy = "If they are rows of their own, remove the stray quotes.";
     swallowed.warn(faults, WarningCode::ReadingAssumed, "Lines between two quotes were read as one cell", remedy);
@@ -67,7 +71,8 @@ impl<'a> Parser<'a> {
             let quoted = bare.starts_with(' ').then(|| bare.trim().strip_prefix('"')?.strip_suffix('"')).flatten();
             return Ok(quoted.unwrap_or(bare).into());
         }
-        let (opened, mut end) = (&self.text[1..], 0);
+        let opened = &self.text[1..];
+        let mut end = 0;
         loop {
             end += opened[end..].find('"').ok_or_else(|| self.never_closed(opened))?;
             if !opened[end + 1..].starts_with('"') {

@@ -10,7 +10,8 @@ use crate::instance::iso_duration;
 
 /// False if the archive is no such document.
 pub fn read(archive: &mut Archive, book: &mut Book) -> Result<bool, String> {
-    let (mut document, first_sheet) = (Document::default(), book.sheet_count());
+    let mut document = Document::default();
+    let first_sheet = book.sheet_count();
     let is_there = archive.walk("content.xml", |node| document.visit(node, book))?;
     book.end_workbook(first_sheet).map(|()| is_there)
 }
@@ -59,7 +60,8 @@ impl Document {
             }
             Node::Close("table") => book.end_sheet()?,
             Node::Open("table-row", tag) => {
-                (self.row_repeats, self.column) = (tag.count("number-rows-repeated").unwrap_or(1), 0);
+                self.row_repeats = tag.count("number-rows-repeated").unwrap_or(1);
+                self.column = 0;
                 self.cells.clear();
             }
             Node::Close("table-row") => {
@@ -86,7 +88,8 @@ impl Document {
     }
 
     fn end_cell(&mut self, book: &mut Book) -> Result<(), String> {
-        let (cell, end) = (&self.cell, self.column.saturating_add(self.cell.repeats));
+        let cell = &self.cell;
+        let end = self.column.saturating_add(self.cell.repeats);
         if let Some(content) = cell.content(book)? {
             if end > MOST_COLUMNS {
                 return Err(too_much(MOST_COLUMNS, "columns"));
@@ -119,7 +122,8 @@ impl OpenCell {
     }
 
     fn content(&self, book: &mut Book) -> Result<Option<Content>, String> {
-        let (value, shown) = (self.value.as_deref(), self.text.trim());
+        let value = self.value.as_deref();
+        let shown = self.text.trim();
         let number = value.and_then(|value| match self.kind.as_str() {
             "float" | "percentage" | "currency" => {
                 let is_padded = shown.starts_with('0') && shown.bytes().all(|byte| byte.is_ascii_digit());

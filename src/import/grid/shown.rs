@@ -36,7 +36,8 @@ impl Shown {
     }
 
     pub fn of_format(format: &str) -> Self {
-        let (mut codes, mut letters) = (String::new(), format.chars().take(255).map(|it| it.to_ascii_lowercase()));
+        let mut codes = String::new();
+        let mut letters = format.chars().take(255).map(|it| it.to_ascii_lowercase());
         while let Some(letter) = letters.next() {
             match letter {
                 ';' => break,

@@ -104,7 +104,8 @@ struct Workbook {
 }
 
 pub fn read(bytes: &[u8], book: &mut Book) -> Result<(), String> {
-    let (mut file, mut stream) = (cfb::CompoundFile::open(Cursor::new(bytes)).map_err(unreadable)?, Vec::new());
+    let mut file = cfb::CompoundFile::open(Cursor::new(bytes)).map_err(unreadable)?;
+    let mut stream = Vec::new();
     let name = ["Workbook", "Book"].into_iter().find(|name| file.is_stream(name)).ok_or(HAS_PASSWORD)?;
     file.open_stream(name)
         .map_err(unreadable)?
@@ -112,8 +113,11 @@ pub fn read(bytes: &[u8], book: &mut Book) -> Result<(), String> {
         .read_to_end(&mut stream)
         .map_err(unreadable)?;
 
-    let (mut records, mut workbook) = (Records { own: &[], later: &stream }, Workbook::default());
-    let (first_sheet, mut depth, mut is_sheet) = (book.sheet_count(), 0usize, false);
+    let mut records = Records { own: &[], later: &stream };
+    let mut workbook = Workbook::default();
+    let first_sheet = book.sheet_count();
+    let mut depth = 0usize;
+    let mut is_sheet = false;
     while let Some(kind) = records.peek().filter(|&kind| depth > 0 || kind == record::BOF) {
         let offset = stream.len() - records.later.len();
         records.advance()?;
@@ -160,13 +164,15 @@ impl Workbook {
                 self.code_page = Encoding::for_label(label.as_bytes()).or(self.code_page);
             }
             record::FORMAT => {
-                let (number, width) = (records.take(2)?, if self.code_page.is_some() { 1 } else { 2 });
+                let number = records.take(2)?;
+                let width = if self.code_page.is_some() { 1 } else { 2 };
                 self.formats.insert(number, Shown::of_format(&records.text(width, self.code_page)?));
             }
             record::XF => self.styles.push(records.take(4)? >> 16),
             record::BOUND_SHEET if self.sheets.len() == MOST_SHEETS => return Err(too_much(MOST_SHEETS, "sheets")),
             record::BOUND_SHEET => {
-                let (offset, is_hidden) = (records.take(4)? as usize, records.byte()? & 3 > 0);
+                let offset = records.take(4)? as usize;
+                let is_hidden = records.byte()? & 3 > 0;
                 if records.byte()? == 0 {
                     self.sheets.insert(offset, (records.text(1, self.code_page)?, is_hidden));
                 }
@@ -206,7 +212,8 @@ impl Workbook {
         if ![NUMBER, RK, MUL_RK, LABEL, RICH_STRING, LABEL_SST, BOOL_ERR, FORMULA].contains(&kind) {
             return Ok(());
         }
-        let (row, mut column) = (records.take(2)? as usize, records.take(2)? as usize);
+        let row = records.take(2)? as usize;
+        let mut column = records.take(2)? as usize;
         loop {
             let style = records.take(2)?;
             let content = match kind {

@@ -23,7 +23,8 @@ pub fn read(archive: &mut Archive, book: &mut Book) -> Result<bool, String> {
     if main.ends_with(".bin") {
         return Err(unreadable("it is an .xlsb"));
     }
-    let (mut sheets, first_sheet) = (Vec::new(), book.sheet_count());
+    let mut sheets = Vec::new();
+    let first_sheet = book.sheet_count();
     let is_there = archive.walk(&main, |node| {
         match node {
             Node::Open("sheet", _) if sheets.len() == MOST_SHEETS => return Err(too_much(MOST_SHEETS, "sheets")),
@@ -41,7 +42,8 @@ pub fn read(archive: &mut Archive, book: &mut Book) -> Result<bool, String> {
     let parts = relations(archive, &main)?;
     let path =
         |kind: &str| parts.iter().find(|it| it.kind == kind).map_or(format!("xl/{kind}.xml"), |it| it.path.clone());
-    let (strings, styles) = (shared_strings(archive, &path("sharedStrings"), book)?, styles(archive, &path("styles"))?);
+    let strings = shared_strings(archive, &path("sharedStrings"), book)?;
+    let styles = styles(archive, &path("styles"))?;
     for [name, id, state] in sheets {
         let part = parts.iter().find(|part| part.id == id).ok_or_else(|| unreadable("a sheet is missing"))?;
         if part.kind == "worksheet" {
@@ -100,7 +102,8 @@ fn unescaped(text: &str) -> std::borrow::Cow<'_, str> {
     if !text.contains("_x") {
         return text.into();
     }
-    let (mut plain, mut rest) = (String::new(), text);
+    let mut plain = String::new();
+    let mut rest = text;
     while let Some(at) = rest.find("_x") {
         let code = rest.get(at + 2..at + 7).and_then(|code| u32::from_str_radix(code.strip_suffix('_')?, 16).ok());
         let (letter, length) = code.and_then(char::from_u32).map_or(('_', 1), |letter| (letter, 7));
@@ -111,7 +114,8 @@ fn unescaped(text: &str) -> std::borrow::Cow<'_, str> {
 }
 
 fn shared_strings(archive: &mut Archive, path: &str, book: &mut Book) -> Result<Vec<Option<Content>>, String> {
-    let (mut strings, mut letters) = (Vec::new(), Letters::default());
+    let mut strings = Vec::new();
+    let mut letters = Letters::default();
     archive.walk(path, |node| {
         match node {
             Node::Close("si") if strings.len() == MOST_CELLS => return Err(too_much(MOST_CELLS, "texts")),
@@ -127,7 +131,9 @@ fn shared_strings(archive: &mut Archive, path: &str, book: &mut Book) -> Result<
 }
 
 fn styles(archive: &mut Archive, path: &str) -> Result<Vec<Shown>, String> {
-    let (mut formats, mut styles, mut list) = (HashMap::new(), Vec::new(), "");
+    let mut formats = HashMap::new();
+    let mut styles = Vec::new();
+    let mut list = "";
     archive.walk(path, |node| {
         match node {
             Node::Open("numFmts", _) => list = "formats",
@@ -171,7 +177,8 @@ impl Cells<'_> {
     fn visit(&mut self, node: Node, book: &mut Book) -> Result<(), String> {
         match node {
             Node::Open("row", tag) => {
-                (self.row, self.column) = (tag.count("r").map_or(self.row, |number| number.saturating_sub(1)), 0);
+                self.row = tag.count("r").map_or(self.row, |number| number.saturating_sub(1));
+                self.column = 0;
             }
             Node::Close("row") => self.row = self.row.saturating_add(1),
             Node::Open("c", tag) => self.begin(tag)?,
@@ -197,7 +204,8 @@ impl Cells<'_> {
     fn begin(&mut self, tag: Tag) -> Result<(), String> {
         self.kind.clear();
         self.letters.text.clear();
-        (self.shown, self.is_formula) = (Shown::Plain, false);
+        self.shown = Shown::Plain;
+        self.is_formula = false;
         for (name, value) in tag.attributes() {
             match name {
                 "r" => (self.row, self.column) = position(&value).ok_or_else(|| unreadable("a cell has no place"))?,

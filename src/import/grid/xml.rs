@@ -93,7 +93,8 @@ impl<'a> Archive<'a> {
         let Some(&index) = self.places.get(&path.to_lowercase()) else { return Ok(false) };
         self.inflate(index, |part| {
             let mut reader = quick_xml::Reader::from_reader(BufReader::with_capacity(1 << 16, part));
-            let (mut buffer, mut depth) = (Vec::new(), 0usize);
+            let mut buffer = Vec::new();
+            let mut depth = 0usize;
             loop {
                 buffer.clear();
                 match reader.read_event_into(&mut buffer).map_err(unreadable)? {

@@ -99,7 +99,8 @@ fn entries(text: &str) -> Vec<String> {
 
 /// A list of durations beside a list of so many machines.
 fn own_times(values: &mut Values, line: Line, machines: usize) -> Option<Vec<f64>> {
-    let (cell, column) = (line.cell(Field::Duration)?, line.table.column(Field::Duration)?);
+    let cell = line.cell(Field::Duration)?;
+    let column = line.table.column(Field::Duration)?;
     let text = cell.typed().filter(|text| text.starts_with(['[', '{']) || (machines > 1 && !text.contains('(')))?;
     let is_list = text.starts_with(['[', '{'])
         || text.contains([';', '|'])

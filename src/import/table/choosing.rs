@@ -24,7 +24,9 @@ pub fn tables<'a>(
     let finder = Finder { mapping: &mapping, sheets: sheets.len(), knows_shop: options.shop.is_some() };
     let numbered = || sheets.iter().zip(0..).map(|(sheet, at)| (sheet.name.into(), at)).collect();
     let named = options.name.as_ref().map(|_| choose(numbered(), options, faults)).transpose()?;
-    let (mut tables, mut unknown, mut skipped) = (Vec::<Table>::new(), Vec::new(), Vec::new());
+    let mut tables = Vec::<Table>::new();
+    let mut unknown = Vec::new();
+    let mut skipped = Vec::new();
     for (at, sheet) in sheets.iter().enumerate().filter(|(_, sheet)| !sheet.rows.is_empty()) {
         let table = (!sheet.is_hidden || named == Some(at)).then(|| finder.table(sheet));
         match table {
@@ -80,8 +82,8 @@ pub fn tables<'a>(
         columns().any(|it| it.is_mapped && it.field == *field && (it.is_named(name) || key(&it.title) == key(name)))
     };
     if let Some((field, name)) = mapping.iter().find(|pair| !is_used(pair)) {
-        let (field, hint) =
-            (field.map_or("metadata", Field::name), suggestion(name, columns().map(|it| it.title.as_str())));
+        let field = field.map_or("metadata", Field::name);
+        let hint = suggestion(name, columns().map(|it| it.title.as_str()));
         return Err(format!(
             "No table that can have a `{field}` has the heading {:?}. Correct that `column`.{hint}",
             shortened(name)

@@ -44,7 +44,8 @@ impl Moment {
 fn parts(text: &str) -> Option<([Result<&str, i16>; 3], Time)> {
     let colon = text.find(':').filter(|_| text.len() < 60);
     let split = colon.map_or(Some(text.len()), |colon| text[..colon].rfind([' ', 'T']))?;
-    let (date, time) = (&text[..split], text[split..].trim_start_matches([' ', 'T']).replace('\u{202F}', " "));
+    let date = &text[..split];
+    let time = text[split..].trim_start_matches([' ', 'T']).replace('\u{202F}', " ");
     let layouts = ["%H:%M", "%H:%M:%S%.f", "%I:%M %p", "%I:%M:%S %p", "%I:%M%p"];
     let time = if colon.is_none() {
         Time::midnight()

@@ -61,7 +61,9 @@ pub struct Table<'a> {
 impl<'a> Table<'a> {
     /// With the sheet's row `at` for its header.
     pub fn new(kind: Kind, sheet: &'a Sheet<'a>, at: usize, columns: Vec<Column>, mapping: &Mapping) -> Self {
-        let (top, rows, places) = (sheet.rows[at], &sheet.rows[at + 1..], vec![None; Field::ALL.len()]);
+        let top = sheet.rows[at];
+        let rows = &sheet.rows[at + 1..];
+        let places = vec![None; Field::ALL.len()];
         let mut table = Self { kind, sheet, is_one_of_several: false, top, rows, columns, places, is_matrix: false };
         let fields = kind.fields();
         for (field, name) in mapping.iter().filter(|pair| pair.0.is_none_or(|field| fields.contains(&field))) {
@@ -112,7 +114,8 @@ impl<'a> Table<'a> {
         }
         self.columns[at].field.into_iter().for_each(|old| self.places[old as usize] = None);
         field.into_iter().for_each(|field| self.places[field as usize] = Some(at));
-        (self.columns[at].field, self.columns[at].is_doubtful) = (field, is_doubtful);
+        self.columns[at].field = field;
+        self.columns[at].is_doubtful = is_doubtful;
     }
 
     /// Returns the place of the column that had the field.

@@ -64,9 +64,11 @@ impl Heading {
         if text.len() > LONGEST_WORDS || text.starts_with(METADATA_PREFIX) {
             return Self::default();
         }
-        let (mut heading, mut text) = (Self::default(), folded(text));
+        let mut heading = Self::default();
+        let mut text = folded(text);
         if let Some((_, own)) = text.split_once('/').filter(|parts| is_among(&key(parts.0), STEP_LISTS)) {
-            (heading.is_of_step_list, text) = (true, own.into());
+            heading.is_of_step_list = true;
+            text = own.into();
         }
         // Odoo names a linked record by one of its fields.
         let linked = text.rsplit_once('/').filter(|parts| is_among(&key(parts.1), "name displayname id externalid"));
@@ -75,7 +77,8 @@ impl Heading {
             let is_of_list = is_among(&remark, STEP_LISTS);
             let is_form =
                 remark.contains("yy") || is_among(&remark, "hhmm hmm optional meinh gmein") || is_piece(&remark);
-            (heading.unit, heading.is_of_step_list) = (time_unit(&remark), heading.is_of_step_list || is_of_list);
+            heading.unit = time_unit(&remark);
+            heading.is_of_step_list = heading.is_of_step_list || is_of_list;
             heading.unit = heading.unit.or((remark == "mmss").then_some(TimeUnit::Minutes));
             text.truncate(if is_of_list || is_form || remark == "mmss" { own } else { text.len() });
         }

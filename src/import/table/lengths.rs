@@ -30,7 +30,8 @@ pub fn seconds(
 }
 
 fn with_units(mut text: &str, decimals: Decimals) -> Result<Option<(f64, Option<TimeUnit>)>, String> {
-    let (mut total, mut last) = (0.0, None);
+    let mut total = 0.0;
+    let mut last = None;
     while !text.is_empty() {
         let (amount, rest) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
         let (word, rest) = rest.split_at(rest.find(|letter: char| letter.is_ascii_digit()).unwrap_or(rest.len()));
@@ -41,7 +42,9 @@ fn with_units(mut text: &str, decimals: Decimals) -> Result<Option<(f64, Option<
             word => time_unit(word),
         };
         let Some((amount, unit)) = decimals.read(amount.trim())?.zip(unit) else { return Ok(None) };
-        (total, last, text) = (total + amount * unit.seconds(), Some(unit), rest);
+        total = total + amount * unit.seconds();
+        last = Some(unit);
+        text = rest;
     }
     Ok(last.map(|_| (total, last)))
 }

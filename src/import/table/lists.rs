@@ -17,7 +17,9 @@ pub struct Item {
 
 /// A semicolon leaves commas to the numbers and names.
 fn pieces(text: &str) -> Vec<&str> {
-    let (mut marks, mut is_quoted, mut is_escaped) = (Vec::new(), false, false);
+    let mut marks = Vec::new();
+    let mut is_quoted = false;
+    let mut is_escaped = false;
     let mut may_open = true;
     for (at, letter) in text.char_indices() {
         if letter == '"' && !is_escaped && (is_quoted || may_open) {

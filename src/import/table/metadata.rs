@@ -33,7 +33,9 @@ impl MetadataColumns {
             Field::Material | Field::Usage | Field::UsagePerPiece => !consumes,
             _ => false,
         };
-        let (mut metadata, mut keys, mut unknown) = (Self::default(), HashSet::new(), Vec::new());
+        let mut metadata = Self::default();
+        let mut keys = HashSet::new();
+        let mut unknown = Vec::new();
         let has_step_list = table.columns.iter().any(|column| column.heading.is_of_step_list);
         for column in table.columns.iter().filter(|column| column.field.is_none_or(is_kept)) {
             let is_unit = table.columns.iter().any(|other| other.unit_column == Some(column.index));

@@ -112,7 +112,8 @@ pub fn read(
 
 fn assemble(values: &mut Values, tables: &[Table], options: &Options, instance: &mut Instance) -> Result<(), String> {
     let all = |kind: Kind| tables.iter().filter(move |table| table.kind == kind);
-    let (mut plant, mut stock) = (Plant::default(), Stock::default());
+    let mut plant = Plant::default();
+    let mut stock = Stock::default();
     let mut rosters = all(Kind::Shifts).next().map(|table| Rosters::read(values, table)).unwrap_or_default();
     all(Kind::Resources).for_each(|table| plant.read_resources(values, table, &mut rosters));
     all(Kind::Machines).for_each(|table| plant.read_machines(values, table, &mut rosters));

@@ -43,15 +43,16 @@ pub struct Work<'a, 'r> {
 impl<'a> Work<'a, '_> {
     pub fn jobs(mut self, tables: &'a [Table<'a>]) -> Result<Vec<JobSpec>, String> {
         let find = |kind: Kind| tables.iter().find(|table| table.kind == kind);
-        let (orders, rows) =
-            (find(Kind::Orders), find(Kind::Operations).or(find(Kind::Routings)).map_or(0, |it| it.rows.len()));
+        let orders = find(Kind::Orders);
+        let rows = find(Kind::Operations).or(find(Kind::Routings)).map_or(0, |it| it.rows.len());
         if rows == 0 || rows > MOST_MODES {
             return Err(format!("The table has {rows} rows below its header; give 1 to {MOST_MODES}."));
         }
         self.metadata_room = (MOST_SPENT / 2).saturating_sub(600 * rows).max(1);
         let [mut own, mut routings] = [Kind::Operations, Kind::Routings]
             .map(|it| find(it).map(|it| Source::new(self.values, it, self.stock, self.same_step, orders.is_some())));
-        let (mut jobs, mut gone) = (Vec::new(), HashSet::new());
+        let mut jobs = Vec::new();
+        let mut gone = HashSet::new();
         let mut add = |id: &str, job: Option<JobSpec>| match job {
             Some(job) => jobs.push(job),
             None => _ = gone.insert(id.to_owned()),
@@ -204,8 +205,8 @@ impl<'a> Work<'a, '_> {
                 self.values.fault(it, Field::Job, "this order is in an earlier row too. Give each one row")
             });
             let route = Operation::of_matrix(self.values, self.plant, lines[0], &source.machines, self.is_flow);
-            (self.operations, self.values.spent) =
-                (self.operations + route.len(), self.values.spent + source.machines.len());
+            self.operations = self.operations + route.len();
+            self.values.spent = self.values.spent + source.machines.len();
             return route;
         }
         let (of_steps, others): (Vec<Line>, Vec<Line>) =

@@ -133,7 +133,8 @@ impl Plant {
             return all_machines();
         };
         let name = values.name(line, field)?;
-        let (machines, resource) = (self.members_of(&name), self.resources.find(&name));
+        let machines = self.members_of(&name);
+        let resource = self.resources.find(&name);
         match (machines, resource.filter(|_| line.table.kind != Kind::Setups)) {
             (Some(machines), resource) if resource.is_none() || field == Field::Machine => {
                 Some(machines.into_iter().map(Owner::Machine).collect())

@@ -57,7 +57,8 @@ fn booking(values: &mut Values, line: Line, status: Option<State>) -> (Option<St
 impl<'a> Progress<'a> {
     /// Without a `now`, it is the latest time that was booked.
     pub fn new(values: &mut Values, tables: &'a [Table<'a>], now: Option<TimeValue>) -> Self {
-        let (mut progress, mut latest) = (Self { now, ..Self::default() }, (0.0, None));
+        let mut progress = Self { now, ..Self::default() };
+        let mut latest = (0.0, None);
         let has_times =
             |table: &&Table| table.kind == Kind::Progress || table.has(Field::Started) || table.has(Field::Finished);
         for line in tables.iter().filter(has_times).flat_map(|table| lines(values, table)).collect::<Vec<_>>() {

@@ -45,7 +45,8 @@ fn choose_step(table: &mut Table) {
     table.free(Field::Step);
     let name = table.free(Field::Name);
     let is_numbered = |&(_, at): &(Fit, usize)| {
-        let (index, title) = (table.columns[at].index, table.top.get(table.columns[at].index));
+        let index = table.columns[at].index;
+        let title = table.top.get(table.columns[at].index);
         let rows = table.rows.iter().filter(|&&row| table.cell(row, Field::Machine).is_some());
         let mut cells = rows.map(|row| row.get(index)).filter(|&cell| cell != title);
         cells.all(|cell| cell.is_some_and(is_step_number))
@@ -93,7 +94,8 @@ fn choose_job(table: &mut Table, faults: &mut Faults) {
 fn likeness(table: &Table, index: usize) -> [bool; 3] {
     let text = |row: Row, index: Option<usize>| Some(row.get(index?)?.text().into_owned()).filter(|it| !is_nothing(it));
     let [step, machine] = [Field::Step, Field::Machine].map(|field| table.column(field).map(|column| column.index));
-    let (mut rows, mut runs) = (Vec::<[Option<String>; 3]>::new(), 0);
+    let mut rows = Vec::<[Option<String>; 3]>::new();
+    let mut runs = 0;
     for &row in table.rows.iter().take(SAMPLE).filter(|&&row| text(row, machine).is_some()) {
         let above = rows.last().and_then(|above| above[0].clone());
         let job = text(row, Some(index)).or(above.clone());

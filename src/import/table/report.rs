@@ -74,7 +74,8 @@ pub struct Report {
 impl Report {
     /// `cause` ends with the remedy, which is what makes two faults alike.
     pub fn fault(&mut self, table: &Table, row: u32, column: Option<usize>, cause: &str) {
-        let (address, column_at) = (std::ptr::from_ref(table.sheet).addr(), column.map(|at| &table.columns[at]));
+        let address = std::ptr::from_ref(table.sheet).addr();
+        let column_at = column.map(|at| &table.columns[at]);
         if let Some(field) = column_at.filter(|column| column.is_doubtful).and_then(|column| column.field) {
             let is_new = self.doubts.iter().all(|doubt| (doubt.0, doubt.1) != (table.kind, field));
             let what = cause.rsplit_once(". ").map_or(cause, |parts| parts.0);

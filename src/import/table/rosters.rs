@@ -24,7 +24,8 @@ pub struct Rosters {
 
 impl Rosters {
     pub fn read(values: &mut Values, table: &Table) -> Self {
-        let (mut rosters, mut name) = (Self::default(), String::new());
+        let mut rosters = Self::default();
+        let mut name = String::new();
         for line in lines(values, table).into_iter().filter(|&line| !has_owner(line)) {
             name = values.name(line, Field::Shifts).unwrap_or(name);
             if let Some(shift) = read_shift(values, line, true).filter(|_| !values.is_spent()) {
@@ -52,7 +53,8 @@ impl Rosters {
             values.remark(line, "no shift is given, so it is always open");
         }
         let shifts = values.read(line, Field::Shifts, |values, cell| {
-            let (mut shifts, text) = (Vec::new(), cell.text());
+            let mut shifts = Vec::new();
+            let text = cell.text();
             if self.named.find(&text).is_none() {
                 if is_among(&key(&text), "247 24x7 24h always continuous immer toujours siempre sempre 全天") {
                     return Ok(Vec::new());
@@ -163,7 +165,8 @@ fn days(text: &str) -> Option<Vec<Day>> {
     let mut days = Vec::new();
     for range in text.split([',', ';', '/', ' ', '+', '&', '、']).filter(|range| !range.is_empty()) {
         let (first, last) = range.split_once('-').unwrap_or((range, range));
-        let (first, last) = (weekday(&key(first))?, weekday(&key(last))?);
+        let first = weekday(&key(first))?;
+        let last = weekday(&key(last))?;
         days.extend((0..=(last + 7 - first) % 7).map(|later| Day::ALL[(first + later) % 7]));
     }
     Some(days).filter(|days| (1..=7).contains(&days.len()))

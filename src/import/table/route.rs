@@ -201,7 +201,8 @@ pub fn link(values: &mut Values, route: &mut [Operation], steps: &[Step]) {
 
 /// The operations that are left. What followed one that is gone follows what that one did.
 pub fn finish(values: &mut Values, route: Vec<Operation>) -> Vec<OperationSpec> {
-    let (mut left, mut stand_ins) = (Vec::<OperationSpec>::with_capacity(route.len()), Vec::<Vec<usize>>::new());
+    let mut left = Vec::<OperationSpec>::with_capacity(route.len());
+    let mut stand_ins = Vec::<Vec<usize>>::new();
     for (at, mut operation) in route.into_iter().enumerate() {
         let before = operation.follows.clone().unwrap_or(Vec::from_iter(at.checked_sub(1)));
         let mut earlier: Vec<usize> = before.iter().flat_map(|&other| stand_ins[other].clone()).collect();

@@ -40,7 +40,8 @@ pub fn lines<'a>(values: &mut Values, table: &'a Table<'a>) -> Vec<Line<'a>> {
 /// Anything else without a machine is an operation that lacks one.
 fn is_remark(line: Line) -> bool {
     let Some((column, Cell::Text(first))) = line.row.cells().next() else { return false };
-    let (kind, is_alone) = (line.table.kind, line.row.cells().len() == 1);
+    let kind = line.table.kind;
+    let is_alone = line.row.cells().len() == 1;
     if line.table.is_legend(line.row) || (is_alone && first.len() > 2 && first.chars().all(|it| "`-=*_~".contains(it)))
     {
         return true;
@@ -92,7 +93,9 @@ pub fn groups<'a>(values: &mut Values, table: &'a Table<'a>, owner: Field) -> Gr
         || lines.windows(2).any(|it| it[0].cell(owner).is_some() && it[0].cell(owner) == it[1].cell(owner));
     let is_nested =
         is_marked || (!table.is_matrix && lines.iter().any(|it| it.cell(owner).is_none()) && !names_twice());
-    let (mut all, mut places, mut current) = (Vec::<Group>::new(), HashMap::new(), None);
+    let mut all = Vec::<Group>::new();
+    let mut places = HashMap::new();
+    let mut current = None;
     for line in lines {
         if line.cell(owner).is_some() || !is_nested || all.is_empty() {
             current = values.required_name(line, owner).map(|id| {

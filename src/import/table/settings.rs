@@ -81,7 +81,8 @@ pub fn read(tables: &[Table], options: &Options) -> Result<(Values, Instance), S
             .report
             .warn(WarningCode::FilePartIgnored, "The option `clock_start` replaces the start in the file's settings.");
     }
-    let (zone, mut instance) = (options.time_zone.clone().or(text(&mut values, Setting::Zone)), Instance::default());
+    let zone = options.time_zone.clone().or(text(&mut values, Setting::Zone));
+    let mut instance = Instance::default();
     let name = given.get(&Setting::Name).and_then(|line| line.row.get(line.table.column(Field::Value)?.index));
     instance.name = name.map(|name| name.text().into());
     instance.shop = text(&mut values, Setting::Shop).map(|shop| Choice::named(key(&shop).trim_end_matches("shop")));

@@ -69,7 +69,8 @@ fn by_part<'a>(values: &mut Values, group: Group<'a>) -> Vec<Group<'a>> {
     if !is_mixed {
         return vec![group];
     }
-    let (mut parts, mut places) = (Vec::<Group>::new(), HashMap::new());
+    let mut parts = Vec::<Group>::new();
+    let mut places = HashMap::new();
     for line in group.lines {
         let id = format!("{}/{}", group.id, values.name(line, Field::Part).unwrap_or_default());
         let at = *places.entry(id.clone()).or_insert(parts.len());
@@ -86,7 +87,9 @@ const SEVERAL_PARTS: &str = "the order is for several parts, so each is a job of
 pub fn order_lines<'a>(values: &mut Values, table: &'a Table<'a>) -> Vec<(String, Line<'a>)> {
     let named =
         lines(values, table).into_iter().filter_map(|line| Some((values.required_name(line, Field::Job)?, line)));
-    let (mut orders, mut counts, mut seen) = (named.collect::<Vec<_>>(), HashMap::new(), HashSet::new());
+    let mut orders = named.collect::<Vec<_>>();
+    let mut counts = HashMap::new();
+    let mut seen = HashSet::new();
     orders.iter().for_each(|(id, _)| *counts.entry(id.clone()).or_insert(0) += 1);
     for (id, line) in orders.iter_mut().filter(|order| counts[&order.0] > 1) {
         if let Some(part) = values.name(*line, Field::Part) {

@@ -44,7 +44,8 @@ impl StepNumber {
 
     /// Each run of digits with the letters that follow it.
     fn parts(&self) -> Vec<(u64, String)> {
-        let (mut parts, mut rest) = (Vec::new(), self.text.trim_start_matches(|it: char| !it.is_ascii_digit()));
+        let mut parts = Vec::new();
+        let mut rest = self.text.trim_start_matches(|it: char| !it.is_ascii_digit());
         while !rest.is_empty() {
             let (digits, later) = rest.split_at(rest.find(|it: char| !it.is_ascii_digit()).unwrap_or(rest.len()));
             let (letters, later) = later.split_at(later.find(|it: char| it.is_ascii_digit()).unwrap_or(later.len()));
@@ -59,7 +60,8 @@ impl StepNumber {
 /// A rank for each of a job's numbers, equal for equal ones; and whether they could also be ordered otherwise.
 pub fn ranks(numbers: &[&StepNumber]) -> (Vec<usize>, bool) {
     let ranked = |compare: &dyn Fn(usize, usize) -> Ordering| {
-        let (mut order, mut ranks) = (Vec::from_iter(0..numbers.len()), vec![0; numbers.len()]);
+        let mut order = Vec::from_iter(0..numbers.len());
+        let mut ranks = vec![0; numbers.len()];
         order.sort_by(|&a, &b| compare(a, b));
         for pair in order.windows(2) {
             ranks[pair[1]] = ranks[pair[0]] + usize::from(compare(pair[0], pair[1]).is_lt());

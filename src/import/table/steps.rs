@@ -44,7 +44,8 @@ pub struct Numbering {
 impl Numbering {
     pub fn of(table: &Table, stated: Option<SameStep>) -> Self {
         let key = table.column(Field::Step).map_or("", |column| &column.heading.key);
-        let (is_of_erpnext, is_of_odoo) = (key == "sequenceid", key == "sequence");
+        let is_of_erpnext = key == "sequenceid";
+        let is_of_odoo = key == "sequence";
         let all_are = |number: &str| table.cells(Field::Step).all(|cell| cell.text() == number);
         let is_unset = ((is_of_erpnext || is_of_odoo) && all_are("0")) || (is_of_odoo && all_are("100"));
         Self { stated, is_of_erpnext, is_of_odoo, is_unset }
@@ -74,7 +75,8 @@ impl Numbering {
         }
         let mut steps = Vec::new();
         for same in order.chunk_by(|&a, &b| ranks[a] == ranks[b]) {
-            let (number, first) = (known[same[0]], steps.len());
+            let number = known[same[0]];
+            let first = steps.len();
             self.add_equals(values, same.iter().map(|&at| lines[at]), number.number == Some(0.0), &mut steps);
             let is_shared = steps.len() > first + 1;
             for (step, count) in steps[first..].iter_mut().zip(1..) {

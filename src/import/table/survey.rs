@@ -83,7 +83,8 @@ pub fn guess(table: &mut Table) {
     const SAMPLE: usize = 200;
     for field in table.missing() {
         let worth = |at: &usize| {
-            let (column, title) = (&table.columns[*at], key(&table.columns[*at].title));
+            let column = &table.columns[*at];
+            let title = key(&table.columns[*at].title);
             let words =
                 field.headings().split(' ').filter(|word| word.len() > 3).chain((field == Field::Job).then_some("id"));
             let likeness = |word: &str| if title.contains(word) { 1.0 } else { strsim::jaro_winkler(word, &title) };

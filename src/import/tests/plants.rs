@@ -103,7 +103,8 @@ fn the_template_and_its_tables_are_one_plant_however_they_are_sent() {
     assert_eq!(whole["machines"][1]["needs"], json!([{"skill": "Setting", "during": "setup"}]));
     assert_eq!(whole["resources"][2]["shifts"][0]["capacity"], 2);
     assert_eq!(whole["jobs"][2]["operations"][0]["fixed"]["remaining"], 90);
-    let (mut archive, mut form) = (zip::ZipWriter::new(Cursor::new(Vec::new())), String::new());
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    let mut form = String::new();
     for (name, text) in TABLES {
         archive.start_file(format!("week 9/{name}.csv"), zip::write::SimpleFileOptions::default()).unwrap();
         archive.write_all(text.as_bytes()).unwrap();

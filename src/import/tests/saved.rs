@@ -233,10 +233,8 @@ proptest! {
         style in 0..3u32,
     ) {
         static PARTS: std::sync::LazyLock<Vec<u8>> = std::sync::LazyLock::new(|| workbook(&["saw"]));
-        let (mut source, mut archive) = (
-            zip::ZipArchive::new(Cursor::new(&*PARTS)).unwrap(),
-            zip::ZipWriter::new(Cursor::new(Vec::new())),
-        );
+let mut source = zip::ZipArchive::new(Cursor::new(&*PARTS)).unwrap();
+let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
         for index in 0..source.len() {
             let part = source.by_index(index).unwrap();
             if part.name().unwrap().ends_with("sheet2.xml") {

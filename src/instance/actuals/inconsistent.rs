@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 
 use crate::json::{Cases, Faults, WarningCode};
-use crate::model::{Family, Fixed, Piece, Schedule, Shop, ShopKind, Time};
-use crate::schedule::{fixed_pieces, job_order, progress};
+use crate::model::{Family, Fixed, Schedule, ScheduledOperation, Shop, ShopKind, Time};
+use crate::schedule::{fixed_operations, job_order, progress};
 
 /// A step that was never booked, though a later one was, took no time just before that one.
 pub fn book_missing_steps(shop: &mut Shop, faults: &mut Faults) {
@@ -15,7 +15,8 @@ pub fn book_missing_steps(shop: &mut Shop, faults: &mut Faults) {
         let operation = &mut shop.operations[index];
         let Some(start) = start.filter(|_| operation.fixed.is_none()) else { continue };
         operation.fixed = Some(Fixed { start, end: start, has_end: true, past_setup: Some(0), ..Fixed::default() });
-        (operation.lot, operation.max_wait) = (1.0, None);
+        operation.lot = 1.0;
+        operation.max_wait = None;
         missing.push(index);
     }
     if missing.is_empty() {
@@ -30,8 +31,12 @@ pub fn book_missing_steps(shop: &mut Shop, faults: &mut Faults) {
         if missing.binary_search(&index).is_ok() {
             modes.truncate(first + 1);
             let mode = &mut modes[first];
-            (mode.duration, mode.setup, mode.law, mode.team, mode.occupies, mode.is_whole) =
-                (0, 0, None, 0, false, false);
+            mode.duration = 0;
+            mode.setup = 0;
+            mode.distribution = None;
+            mode.team = 0;
+            mode.occupies = false;
+            mode.is_whole = false;
         }
         operation.modes = first..modes.len();
     }
@@ -50,39 +55,42 @@ pub fn warn_of_never_booked(shop: &Shop, operations: Vec<usize>, faults: &mut Fa
 
 /// Marks the work that has begun where no plan could have put it, and says so.
 pub fn accept(shop: &mut Shop, faults: &mut Faults) {
-    let mut past = fixed_pieces(shop);
-    past.retain(|piece| shop.operations[piece.operation].has_started());
+    let mut past = fixed_operations(shop);
+    past.retain(|scheduled| shop.operations[scheduled.operation].has_started());
     if past.is_empty() {
         return;
     }
-    let off_route: Vec<&Piece> =
+    let off_route: Vec<&ScheduledOperation> =
         past.iter().filter(|it| shop.operations[it.operation].fixed.is_some_and(|it| it.is_off_route)).collect();
-    let (mut strays, mut overlaps, mut overtakers) = (Cases::default(), Cases::default(), Cases::default());
-    for piece in &off_route {
-        let machine = &shop.machines[piece.machine].id;
+    let mut strays = Cases::default();
+    let mut overlaps = Cases::default();
+    let mut overtakers = Cases::default();
+    for scheduled in &off_route {
+        let machine = &shop.machines[scheduled.machine].id;
         strays
-            .add(|| format!("{} on machine {machine:?}", shop.describe(piece.operation)))
-            .about_job(&shop.job_of(piece.operation).id)
+            .add(|| format!("{} on machine {machine:?}", shop.describe(scheduled.operation)))
+            .about_job(&shop.job_of(scheduled.operation).id)
             .about_machine(machine);
     }
-    let mut untidy: Vec<usize> =
+    let mut inconsistent: Vec<usize> =
         off_route.iter().filter(|_| shop.kind == ShopKind::Flow).map(|it| it.operation).collect();
-    let schedule = Schedule { pieces: past };
+    let schedule = Schedule { operations: past };
     for (first, second) in
-        overlaps_on_machines(shop, &schedule).into_iter().chain(overlaps_in_jobs(shop, &schedule.pieces))
+        overlaps_on_machines(shop, &schedule).into_iter().chain(overlaps_in_jobs(shop, &schedule.operations))
     {
         overlaps
             .add(|| format!("{} with {}", shop.describe(second), shop.describe(first)))
             .about_job(&shop.job_of(second).id)
             .about_job(&shop.job_of(first).id);
-        untidy.push(second);
+        inconsistent.push(second);
     }
     drop_passed_prerequisites(shop, false, faults);
-    if let Some(job) =
-        (shop.kind == ShopKind::Flow && untidy.is_empty()).then(|| overtaken(shop, &schedule.pieces)).flatten()
+    if let Some(job) = (shop.kind == ShopKind::Flow && inconsistent.is_empty())
+        .then(|| overtaken(shop, &schedule.operations))
+        .flatten()
     {
         overtakers.add(|| format!("around job {:?}", shop.jobs[job].id)).about_job(&shop.jobs[job].id);
-        untidy.push(schedule.pieces[0].operation);
+        inconsistent.push(schedule.operations[0].operation);
     }
     strays.warn(faults, WarningCode::OffRoute, "Work on a machine outside its route was taken as it happened", "");
     overlaps.warn(
@@ -97,53 +105,64 @@ pub fn accept(shop: &mut Shop, faults: &mut Faults) {
         "Jobs have overtaken each other, and go on with the furthest first",
         "",
     );
-    if !untidy.is_empty() {
-        untidy.into_iter().for_each(|at| shop.operations[at].fixed.iter_mut().for_each(|fixed| fixed.is_untidy = true));
+    if !inconsistent.is_empty() {
+        inconsistent
+            .into_iter()
+            .for_each(|at| shop.operations[at].fixed.iter_mut().for_each(|fixed| fixed.is_inconsistent = true));
         drop_passed_prerequisites(shop, true, faults);
         wait_for_the_overtaken(shop);
         let mut families = vec![None; shop.machine_units().len()];
-        let mut queued: Vec<&Piece> = schedule.pieces.iter().filter(|piece| queues(shop, piece)).collect();
-        queued.sort_by_key(|piece| piece.end);
+        let mut queued: Vec<&ScheduledOperation> =
+            schedule.operations.iter().filter(|scheduled| queues(shop, scheduled)).collect();
+        queued.sort_by_key(|scheduled| scheduled.end);
         queued.iter().for_each(|it| families[it.unit(shop) as usize] = Some(shop.operations[it.operation].family));
         leave_families(shop, &families);
     }
 }
 
-fn queues(shop: &Shop, piece: &Piece) -> bool {
-    piece.end > piece.start && !shop.machines[piece.machine].is_unlimited
+fn queues(shop: &Shop, scheduled: &ScheduledOperation) -> bool {
+    scheduled.end > scheduled.start && !shop.machines[scheduled.machine].is_unlimited
 }
 
 /// Pairs of operations, of which the second began before the first had ended.
 fn overlaps_on_machines(shop: &Shop, past: &Schedule) -> Vec<(usize, usize)> {
-    let firsts = past.loads().into_iter().map(|load| load.first()).filter(|piece| queues(shop, piece));
-    in_each_others_way(firsts.map(|piece| (piece.unit(shop) as usize, piece)), shop.units.len())
+    let firsts = past.batches().into_iter().map(|batch| batch.first()).filter(|scheduled| queues(shop, scheduled));
+    in_each_others_way(firsts.map(|scheduled| (scheduled.unit(shop) as usize, scheduled)), shop.units.len())
 }
 
-fn overlaps_in_jobs(shop: &Shop, past: &[Piece]) -> Vec<(usize, usize)> {
+fn overlaps_in_jobs(shop: &Shop, past: &[ScheduledOperation]) -> Vec<(usize, usize)> {
     if shop.kind == ShopKind::Open {
         return in_each_others_way(
-            past.iter().map(|piece| (shop.operations[piece.operation].job, piece)),
+            past.iter().map(|scheduled| (shop.operations[scheduled.operation].job, scheduled)),
             shop.jobs.len(),
         );
     }
-    let is_too_early = |before: usize, piece: &Piece| {
+    let is_too_early = |before: usize, scheduled: &ScheduledOperation| {
         let handed_over =
-            |fixed: Fixed| if shop.operations[piece.operation].overlaps() { fixed.start } else { fixed.end };
-        shop.operations[before].fixed.is_some_and(|fixed| fixed.has_started() && piece.start < handed_over(fixed))
+            |fixed: Fixed| if shop.operations[scheduled.operation].overlaps() { fixed.start } else { fixed.end };
+        shop.operations[before].fixed.is_some_and(|fixed| fixed.has_started() && scheduled.start < handed_over(fixed))
     };
-    let pairs = past.iter().flat_map(|piece| shop.predecessors.of(piece.operation).map(move |before| (before, piece)));
+    let pairs = past
+        .iter()
+        .flat_map(|scheduled| shop.predecessors.of(scheduled.operation).map(move |before| (before, scheduled)));
     pairs
-        .filter(|&(before, piece)| is_too_early(before, piece))
-        .map(|(before, piece)| (before, piece.operation))
+        .filter(|&(before, scheduled)| is_too_early(before, scheduled))
+        .map(|(before, scheduled)| (before, scheduled.operation))
         .collect()
 }
 
 /// The pieces come in order of time, each with one of so many lines.
-fn in_each_others_way<'a>(pieces: impl Iterator<Item = (usize, &'a Piece)>, lines: usize) -> Vec<(usize, usize)> {
-    let (mut latest, mut pairs) = (vec![None::<&Piece>; lines], Vec::new());
-    for (line, piece) in pieces {
-        pairs.extend(latest[line].filter(|other| piece.start < other.end).map(|it| (it.operation, piece.operation)));
-        latest[line] = latest[line].filter(|other| other.end > piece.end).or(Some(piece));
+fn in_each_others_way<'a>(
+    operations: impl Iterator<Item = (usize, &'a ScheduledOperation)>,
+    lines: usize,
+) -> Vec<(usize, usize)> {
+    let mut latest = vec![None::<&ScheduledOperation>; lines];
+    let mut pairs = Vec::new();
+    for (line, scheduled) in operations {
+        pairs.extend(
+            latest[line].filter(|other| scheduled.start < other.end).map(|it| (it.operation, scheduled.operation)),
+        );
+        latest[line] = latest[line].filter(|other| other.end > scheduled.end).or(Some(scheduled));
     }
     pairs
 }
@@ -180,7 +199,7 @@ fn drop_passed_prerequisites(shop: &mut Shop, for_all: bool, faults: &mut Faults
 }
 
 /// A job of a flow shop that no one order of jobs has room for.
-fn overtaken(shop: &Shop, past: &[Piece]) -> Option<usize> {
+fn overtaken(shop: &Shop, past: &[ScheduledOperation]) -> Option<usize> {
     let order = match job_order(shop, past, |job| -(progress(shop, job) as Time)) {
         Ok(order) => order,
         Err(stuck) => return stuck.first().copied(),
@@ -219,9 +238,10 @@ fn wait_for_the_overtaken(shop: &mut Shop) {
 
 /// Sets units up for the given families from the end of their past on, whatever its order.
 pub fn leave_families(shop: &mut Shop, families: &[Option<Family>]) {
-    for piece in fixed_pieces(shop) {
-        let family = families[piece.unit(shop) as usize].filter(|_| shop.operations[piece.operation].has_started());
-        family.inspect(|&family| shop.operations[piece.operation].family = family);
+    for scheduled in fixed_operations(shop) {
+        let family =
+            families[scheduled.unit(shop) as usize].filter(|_| shop.operations[scheduled.operation].has_started());
+        family.inspect(|&family| shop.operations[scheduled.operation].family = family);
     }
     for (unit, family) in shop.units.iter().zip(families).filter_map(|(unit, family)| Some((unit, (*family)?))) {
         let machine = &mut shop.machines[unit.owner];

@@ -11,12 +11,12 @@ use std::collections::HashMap;
 pub use self::inconsistent::warn_of_never_booked;
 use super::Instance;
 use crate::json::{At, Faults};
-use crate::model::{Family, Feature, Law, Shop, Time};
+use crate::model::{Distribution, Family, Feature, Shop, Time};
 
 /// What `fixed` says of work that has not ended at `now`.
 pub struct Running {
     /// The mean of the working time that is left, and its distribution if it is random.
-    pub remaining: Option<(Time, Option<Law>)>,
+    pub remaining: Option<(Time, Option<Distribution>)>,
 }
 
 /// `running` is by operation. `present_families` is by unit, and counts over the families of the work that has begun.

@@ -6,64 +6,72 @@ use super::Running;
 use crate::instance::Instance;
 use crate::instance::places::{OperationField, add_at_operation};
 use crate::json::{At, Cases, Faults, WarningCode};
-use crate::model::{Amount, Fixed, Hours, Law, Load, Piece, Schedule, Shop, Time};
-use crate::schedule::{OPEN_END, fixed_pieces, form_batches, seated_by_times};
+use crate::model::{Amount, Batch, Distribution, Fixed, Hours, Schedule, ScheduledOperation, Shop, Time};
+use crate::schedule::{OPEN_END, fixed_operations, form_batches, infer_assignments};
 
 pub fn resolve_fixed(shop: &mut Shop, running: &HashMap<usize, Running>, instance: &At<Instance>, faults: &mut Faults) {
-    let mut pieces = fixed_pieces(shop);
-    if pieces.is_empty() {
+    let mut operations = fixed_operations(shop);
+    if operations.is_empty() {
         return;
     }
-    pieces.iter_mut().for_each(|piece| piece.end = OPEN_END);
-    form_batches(shop, &mut pieces);
-    split_untidy_batches(shop, running, &mut pieces);
-    pieces.sort_by_key(|piece| piece.seat().batch);
+    operations.iter_mut().for_each(|scheduled| scheduled.end = OPEN_END);
+    form_batches(shop, &mut operations);
+    split_inconsistent_batches(shop, running, &mut operations);
+    operations.sort_by_key(|scheduled| scheduled.assignment().batch);
     let before = faults.count;
-    for batch in
-        pieces.chunk_by(|a, b| a.seat().batch == b.seat().batch).filter(|batch| batch[0].seat().batch.is_some())
+    for batch in operations
+        .chunk_by(|a, b| a.assignment().batch == b.assignment().batch)
+        .filter(|batch| batch[0].assignment().batch.is_some())
     {
         if let Err((operation, detail)) = resolve_batch(shop, batch) {
             add_at_operation(faults, instance, shop, operation, OperationField::Fixed, &detail);
         }
     }
     if faults.count == before {
-        pieces.iter().for_each(|piece| shop.operations[piece.operation].seat.clone_from(&piece.seat));
-        resolve_started_work(shop, running, pieces, faults);
+        operations
+            .iter()
+            .for_each(|scheduled| shop.operations[scheduled.operation].assignment.clone_from(&scheduled.assignment));
+        resolve_started_work(shop, running, operations, faults);
     }
 }
 
-fn given_end(shop: &Shop, piece: &Piece) -> Option<Fixed> {
-    shop.operations[piece.operation].fixed.filter(|fixed| fixed.has_end)
+fn given_end(shop: &Shop, scheduled: &ScheduledOperation) -> Option<Fixed> {
+    shop.operations[scheduled.operation].fixed.filter(|fixed| fixed.has_end)
 }
 
 /// Members that were booked with other times or families did not run as one load.
-fn split_untidy_batches(shop: &Shop, running: &HashMap<usize, Running>, pieces: &mut [Piece]) {
-    let (mut first_ends, mut numbers) = (HashMap::new(), HashMap::new());
-    for piece in pieces.iter() {
-        if let Some((batch, fixed)) = piece.seat().batch.zip(given_end(shop, piece)) {
-            first_ends.entry((batch, piece.start)).or_insert(fixed.end);
+fn split_inconsistent_batches(shop: &Shop, running: &HashMap<usize, Running>, operations: &mut [ScheduledOperation]) {
+    let mut first_ends = HashMap::new();
+    let mut numbers = HashMap::new();
+    for scheduled in operations.iter() {
+        if let Some((batch, fixed)) = scheduled.assignment().batch.zip(given_end(shop, scheduled)) {
+            first_ends.entry((batch, scheduled.start)).or_insert(fixed.end);
         }
     }
-    for piece in pieces {
-        let (Some(batch), operation) = (piece.seat().batch, &shop.operations[piece.operation]) else { continue };
-        let shared = first_ends.get(&(batch, piece.start)).copied().filter(|_| !running.contains_key(&piece.operation));
-        let end = given_end(shop, piece).map(|fixed| fixed.end).or(shared);
-        let key = (batch, operation.has_started().then_some((piece.start, end, operation.family)));
+    for scheduled in operations {
+        let (Some(batch), operation) = (scheduled.assignment().batch, &shop.operations[scheduled.operation]) else {
+            continue;
+        };
+        let shared =
+            first_ends.get(&(batch, scheduled.start)).copied().filter(|_| !running.contains_key(&scheduled.operation));
+        let end = given_end(shop, scheduled).map(|fixed| fixed.end).or(shared);
+        let key = (batch, operation.has_started().then_some((scheduled.start, end, operation.family)));
         let count = numbers.len() as u32;
-        piece.seat.get_or_insert_default().batch = Some(*numbers.entry(key).or_insert(count));
+        scheduled.assignment.get_or_insert_default().batch = Some(*numbers.entry(key).or_insert(count));
     }
 }
 
 /// An `end` that one member gives holds for all.
-fn resolve_batch(shop: &mut Shop, members: &[Piece]) -> Result<(), (usize, String)> {
-    let (first, machine) = (&members[0], &shop.machines[members[0].machine]);
-    let ended = members.iter().find_map(|piece| given_end(shop, piece));
-    let differs = |piece: &&Piece| {
-        let ends_apart = given_end(shop, piece).zip(ended).is_some_and(|(own, other)| own.end != other.end);
-        let families = [first, piece].map(|member| shop.operations[member.operation].family);
-        piece.start != first.start || families[0] != families[1] || ends_apart
+fn resolve_batch(shop: &mut Shop, members: &[ScheduledOperation]) -> Result<(), (usize, String)> {
+    let first = &members[0];
+    let machine = &shop.machines[members[0].machine];
+    let ended = members.iter().find_map(|scheduled| given_end(shop, scheduled));
+    let differs = |scheduled: &&ScheduledOperation| {
+        let ends_apart = given_end(shop, scheduled).zip(ended).is_some_and(|(own, other)| own.end != other.end);
+        let families = [first, scheduled].map(|member| shop.operations[member.operation].family);
+        scheduled.start != first.start || families[0] != families[1] || ends_apart
     };
-    let size: Amount = members.iter().map(|piece| shop.operations[piece.operation].size).sum();
+    let size: Amount = members.iter().map(|scheduled| shop.operations[scheduled.operation].size).sum();
     if let Some(odd) = members.iter().find(differs) {
         let with = shop.describe(first.operation);
         let detail =
@@ -78,11 +86,12 @@ fn resolve_batch(shop: &mut Shop, members: &[Piece]) -> Result<(), (usize, Strin
     }
     let Some(ended) = ended else { return Ok(()) };
     let duration = machine.open_time(ended.start, ended.end);
-    for piece in members {
-        let operation = &mut shop.operations[piece.operation];
+    for scheduled in members {
+        let operation = &mut shop.operations[scheduled.operation];
         let mode = &mut shop.modes[operation.modes.start];
         operation.fixed = operation.fixed.map(|own| Fixed { end: ended.end, has_end: true, ..own });
-        (mode.duration, mode.law) = (duration, None);
+        mode.duration = duration;
+        mode.distribution = None;
     }
     Ok(())
 }
@@ -91,33 +100,38 @@ fn resolve_batch(shop: &mut Shop, members: &[Piece]) -> Result<(), (usize, Strin
 fn resolve_started_work(
     shop: &mut Shop,
     running: &HashMap<usize, Running>,
-    mut pieces: Vec<Piece>,
+    mut operations: Vec<ScheduledOperation>,
     faults: &mut Faults,
 ) {
-    pieces.retain(|piece| shop.operations[piece.operation].has_started());
-    pieces.iter_mut().for_each(|piece| piece.end = given_end(shop, piece).map_or(OPEN_END, |fixed| fixed.end));
-    let batches: Vec<Option<u32>> = pieces.iter().map(|piece| piece.seat().batch).collect();
-    let past = seated_by_times(shop, Schedule { pieces });
-    for (piece, batch) in past.pieces.iter().zip(batches) {
-        let operation = &mut shop.operations[piece.operation];
-        operation.fixed = operation.fixed.map(|fixed| Fixed { end: piece.end, past_setup: Some(piece.setup), ..fixed });
-        operation.seat.clone_from(&piece.seat);
-        operation.seat.iter_mut().for_each(|seat| seat.batch = batch);
+    operations.retain(|scheduled| shop.operations[scheduled.operation].has_started());
+    operations
+        .iter_mut()
+        .for_each(|scheduled| scheduled.end = given_end(shop, scheduled).map_or(OPEN_END, |fixed| fixed.end));
+    let batch_numbers: Vec<Option<u32>> = operations.iter().map(|scheduled| scheduled.assignment().batch).collect();
+    let past = infer_assignments(shop, Schedule { operations });
+    for (scheduled, batch) in past.operations.iter().zip(batch_numbers) {
+        let operation = &mut shop.operations[scheduled.operation];
+        operation.fixed =
+            operation.fixed.map(|fixed| Fixed { end: scheduled.end, past_setup: Some(scheduled.setup), ..fixed });
+        operation.assignment.clone_from(&scheduled.assignment);
+        operation.assignment.iter_mut().for_each(|assignment| assignment.batch = batch);
     }
-    let (mut assumed_done, mut overdue) = (Cases::default(), Cases::default());
+    let mut assumed_done = Cases::default();
+    let mut overdue = Cases::default();
     let has_pins = shop.operations.iter().any(|it| it.fixed.is_some_and(|fixed| !fixed.has_started()));
-    let mut loads = past.loads();
-    loads.retain(|load| given_end(shop, load.first()).is_none());
-    for load in &loads {
-        let (first, is_said) = (load.first(), load.members.iter().any(|it| running.contains_key(&it.operation)));
+    let mut batches = past.batches();
+    batches.retain(|batch| given_end(shop, batch.first()).is_none());
+    for batch in &batches {
+        let first = batch.first();
+        let is_said = batch.members.iter().any(|it| running.contains_key(&it.operation));
         if is_said || first.end > shop.now {
-            if !resume(shop, load, running, has_pins) {
+            if !resume(shop, batch, running, has_pins) {
                 overdue.add_operation(shop, first.operation);
             }
             continue;
         }
-        for member in &load.members {
-            if shop.modes[shop.operations[member.operation].modes.start].law.take().is_some() {
+        for member in &batch.members {
+            if shop.modes[shop.operations[member.operation].modes.start].distribution.take().is_some() {
                 assumed_done.add_operation(shop, member.operation);
             }
         }
@@ -142,35 +156,41 @@ fn resolve_started_work(
 }
 
 /// Gives a running load the working time that it has had and the rest. False if that is a guess, as none is left.
-fn resume(shop: &mut Shop, load: &Load, running: &HashMap<usize, Running>, has_pins: bool) -> bool {
-    let (first, now, resolution) = (load.first(), shop.now, shop.resolution);
-    let elapsed = Hours(&load.work_calendars(shop)).open_time(first.start, now);
+fn resume(shop: &mut Shop, batch: &Batch, running: &HashMap<usize, Running>, has_pins: bool) -> bool {
+    let first = batch.first();
+    let now = shop.now;
+    let resolution = shop.resolution;
+    let elapsed = Hours(&batch.work_calendars(shop)).open_time(first.start, now);
     let breakdowns = shop.machines[first.machine].breakdowns;
     let slowdown = breakdowns.map_or(1.0, |breakdowns| breakdowns.slowdown());
     let told =
-        load.members.iter().filter_map(|it| running.get(&it.operation)?.remaining.as_ref()).max_by_key(|it| it.0);
+        batch.members.iter().filter_map(|it| running.get(&it.operation)?.remaining.as_ref()).max_by_key(|it| it.0);
     // Pins hold at mean durations, and a client has placed them behind the plain mean of work that it does not call
     // running.
-    let keeps_its_mean = has_pins && !load.members.iter().any(|it| running.contains_key(&it.operation));
+    let keeps_its_mean = has_pins && !batch.members.iter().any(|it| running.contains_key(&it.operation));
     let mut longest: Time = 0;
-    for member in &load.members {
+    for member in &batch.members {
         let operation = &mut shop.operations[member.operation];
         let mode = &mut shop.modes[operation.modes.start];
-        let (mut rest, law) = match (told, &mode.law) {
-            (Some((rest, law)), _) => {
-                (*rest, law.clone().or(breakdowns.map(|_| Law::Constant(resolution.units(*rest)))))
+        let (mut rest, distribution) = match (told, &mode.distribution) {
+            (Some((rest, distribution)), _) => {
+                (*rest, distribution.clone().or(breakdowns.map(|_| Distribution::Constant(resolution.units(*rest)))))
             }
-            (None, Some(law)) => (0, Some(law.rest_after(resolution.units(elapsed) / slowdown))),
+            (None, Some(distribution)) => (0, Some(distribution.rest_after(resolution.units(elapsed) / slowdown))),
             (None, None) => ((mode.duration - elapsed).max(0), None),
         };
-        mode.law = law.filter(|law| law.mean() > 0.0).map(Box::new);
-        rest = mode.law.as_ref().map_or(rest, |law| resolution.ticks(law.mean() * slowdown).max(1));
+        mode.distribution = distribution.filter(|distribution| distribution.mean() > 0.0).map(Box::new);
+        rest = mode
+            .distribution
+            .as_ref()
+            .map_or(rest, |distribution| resolution.ticks(distribution.mean() * slowdown).max(1));
         rest = if keeps_its_mean { (mode.duration - elapsed).max(0) } else { rest };
-        (mode.duration, longest) = (elapsed + rest, longest.max(rest));
+        mode.duration = elapsed + rest;
+        longest = longest.max(rest);
         operation.fixed.iter_mut().for_each(|fixed| fixed.elapsed = elapsed);
     }
-    let end = Hours(&load.work_calendars(shop)).run(now, longest, false).map_or(now + longest, |span| span.1);
-    for member in &load.members {
+    let end = Hours(&batch.work_calendars(shop)).run(now, longest, false).map_or(now + longest, |span| span.1);
+    for member in &batch.members {
         let operation = &mut shop.operations[member.operation];
         operation.fixed.iter_mut().for_each(|fixed| fixed.end = end);
         shop.modes[operation.modes.start].occupies = end > first.start;

@@ -4,7 +4,9 @@ use std::collections::HashMap;
 
 use super::Cause;
 use crate::instance::Conflict;
-use crate::model::{Calendar, During, Feature, Features, HardRule, Holding, Hours, Mode, Need, Shop, Time, quantity};
+use crate::model::{
+    Calendar, During, Feature, Features, HardRule, Hours, Mode, Need, ResourceUse, Shop, Time, quantity,
+};
 use crate::schedule::{EarliestTimes, earliest_times};
 
 pub fn check(shop: &Shop) -> Vec<Conflict> {
@@ -23,7 +25,8 @@ pub fn check(shop: &Shop) -> Vec<Conflict> {
     let is_doable = conflicts.is_empty();
     for (index, (job, &completion)) in shop.jobs.iter().zip(&earliest.completions).enumerate() {
         if let Some(deadline) = job.deadline.filter(|&deadline| deadline < completion && is_doable) {
-            let (deadline, completion) = (shop.describe_time(deadline), shop.describe_time(completion));
+            let deadline = shop.describe_time(deadline);
+            let completion = shop.describe_time(completion);
             let detail = format!(
                 "Its `deadline` is {deadline}, but even in an empty shop it ends at {completion}. Move it, or make it a `due`."
             );
@@ -43,7 +46,8 @@ fn check_materials(shop: &Shop) -> Vec<Conflict> {
     for (index, (material, wanted)) in shop.materials.iter().zip(wanted).enumerate() {
         let supplied = material.supplied.last().map_or(0, |last| last.1);
         if wanted > supplied {
-            let (wanted, supplied) = (quantity(wanted), quantity(supplied));
+            let wanted = quantity(wanted);
+            let supplied = quantity(supplied);
             let detail = format!(
                 "The operations consume {wanted}, but stock and receipts come to {supplied}. Add a receipt, or leave jobs out."
             );
@@ -55,8 +59,8 @@ fn check_materials(shop: &Shop) -> Vec<Conflict> {
 
 fn too_long(shop: &Shop, earliest: &EarliestTimes, operation: usize) -> Option<Conflict> {
     earliest.misfits.binary_search(&operation).ok()?;
-    let (work, id) =
-        (shop.resolution.shown(shop.shortest(operation)), &shop.machines[shop.modes_of(operation)[0].machine].id);
+    let work = shop.resolution.shown(shop.shortest(operation));
+    let id = &shop.machines[shop.modes_of(operation)[0].machine].id;
     let detail = format!(
         "It cannot be interrupted and takes {work}, longer than machine {id:?} is ever open at a stretch. Add `overtime`, or let \
          it be interrupted."
@@ -76,7 +80,8 @@ fn too_late(shop: &Shop, earliest: &EarliestTimes, index: usize) -> Option<Confl
     }
     let ended = |before: usize| shop.operations[before].fixed.filter(|fixed| fixed.has_end || fixed.has_started());
     let latest = shop.predecessors.of(index).filter_map(ended).map(|fixed| fixed.end + most).min()?;
-    let (start, by) = (shop.describe_time(earliest.heads[index]), shop.describe_time(latest));
+    let start = shop.describe_time(earliest.heads[index]);
+    let by = shop.describe_time(latest);
     let detail = format!(
         "After the fixed work before it, it must start by {by}, but cannot before {start}. Raise or remove its `max_wait`."
     );
@@ -103,11 +108,9 @@ impl Openings<'_> {
         };
         let lacks = shop.modes_of(operation).iter().map(&mut lacking).collect::<Option<Vec<_>>>()?;
         let &(machine, pool, is_whole) = lacks.first()?;
-        let (id, pool, how) = (
-            &shop.machines[machine].id,
-            &shop.pools[pool].name,
-            if is_whole { " for long enough at a stretch" } else { "" },
-        );
+        let id = &shop.machines[machine].id;
+        let pool = &shop.pools[pool].name;
+        let how = if is_whole { " for long enough at a stretch" } else { "" };
         let detail = format!(
             "Machine {id:?} and enough of {pool} are never open together{how}. Change their shifts, or add `overtime`."
         );
@@ -120,7 +123,8 @@ impl Openings<'_> {
         let key = (shop.machines[machine].calendar.as_deref().map(std::ptr::from_ref), *need);
         *self.longest.entry(key).or_insert_with(|| {
             let with = |&unit: &u32| {
-                let calendars = shop.calendars(machine as u32, &[Holding { unit, during: During::Work }], During::Work);
+                let calendars =
+                    shop.calendars(machine as u32, &[ResourceUse { unit, during: During::Work }], During::Work);
                 let seen_all =
                     |calendar: &&Calendar| calendar.regular_from().max(shop.now) + 2 * calendar.period().unwrap_or(0);
                 let horizon = calendars.iter().map(seen_all).max().unwrap_or(0)

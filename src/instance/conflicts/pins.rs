@@ -1,12 +1,12 @@
 //! Refuses pins that no schedule could keep. What has begun is taken as it happened.
 
 use crate::instance::Conflict;
-use crate::model::{Mode, Piece, Shop, ShopKind, Time};
+use crate::model::{Mode, ScheduledOperation, Shop, ShopKind, Time};
 use crate::schedule::timing::setup_after;
-use crate::schedule::{earliest_times, fixed_pieces, job_order};
+use crate::schedule::{earliest_times, fixed_operations, job_order};
 
 pub fn check(shop: &Shop) -> Vec<Conflict> {
-    let mut fixed = fixed_pieces(shop);
+    let mut fixed = fixed_operations(shop);
     if fixed.is_empty() {
         return Vec::new();
     }
@@ -15,24 +15,27 @@ pub fn check(shop: &Shop) -> Vec<Conflict> {
     if shop.kind == ShopKind::Flow
         && let Err(jobs) = job_order(shop, &fixed, |_| 0)
     {
-        let stuck = || fixed.iter().filter(|piece| jobs.binary_search(&shop.operations[piece.operation].job).is_ok());
+        let stuck =
+            || fixed.iter().filter(|scheduled| jobs.binary_search(&shop.operations[scheduled.operation].job).is_ok());
         let names: Vec<_> = jobs.iter().take(10).map(|&job| format!("{:?}", shop.jobs[job].id)).collect();
         let detail = format!(
             "The fixed operations of jobs {} put them in different orders, but a flow shop keeps one. Move one, or \
              set `shop` to `job`.",
             names.join(", ")
         );
-        let pin = stuck().find(|piece| !shop.operations[piece.operation].has_started());
-        found.extend(pin.or_else(|| stuck().next()).map(|piece| (piece.operation, detail)));
+        let pin = stuck().find(|scheduled| !shop.operations[scheduled.operation].has_started());
+        found.extend(pin.or_else(|| stuck().next()).map(|scheduled| (scheduled.operation, detail)));
     }
     // One member stands for its batch.
     let mut batches = std::collections::HashSet::new();
-    fixed.retain(|piece| piece.end > piece.start && !shop.machines[piece.machine].is_unlimited);
-    fixed.retain(|piece| piece.seat().batch.is_none_or(|batch| batches.insert(batch)));
-    fixed.sort_by_key(|piece| (piece.machine, !shop.operations[piece.operation].has_started()));
+    fixed.retain(|scheduled| scheduled.end > scheduled.start && !shop.machines[scheduled.machine].is_unlimited);
+    fixed.retain(|scheduled| scheduled.assignment().batch.is_none_or(|batch| batches.insert(batch)));
+    fixed.sort_by_key(|scheduled| (scheduled.machine, !shop.operations[scheduled.operation].has_started()));
     fixed.chunk_by(|a, b| a.machine == b.machine).for_each(|queue| check_capacity(shop, queue, &mut found));
-    fixed.retain(|piece| piece.seat().unit.is_some() || shop.machines[piece.machine].more_units.is_empty());
-    fixed.sort_by_key(|piece| piece.unit(shop));
+    fixed.retain(|scheduled| {
+        scheduled.assignment().unit.is_some() || shop.machines[scheduled.machine].more_units.is_empty()
+    });
+    fixed.sort_by_key(|scheduled| scheduled.unit(shop));
     let mut modes = vec![Vec::new(); shop.machines.len()];
     shop.modes.iter().filter(|mode| mode.occupies).for_each(|mode| modes[mode.machine].push(mode));
     for queue in fixed.chunk_by(|a, b| a.unit(shop) == b.unit(shop)) {
@@ -45,28 +48,29 @@ pub fn check(shop: &Shop) -> Vec<Conflict> {
 pub fn pins_in_closed_time(shop: &Shop) -> impl Iterator<Item = Conflict> {
     // A client that keeps three decimals may put a pin just before its shift.
     let rounding = shop.resolution.ticks(0.001);
-    fixed_pieces(shop).into_iter().filter_map(move |piece| {
-        let machine = &shop.machines[piece.machine];
-        let is_pin = !shop.operations[piece.operation].has_started() && piece.end > piece.start;
-        let gap = machine.calendar.as_ref().filter(|_| is_pin)?.gaps_after(piece.start).next()?;
-        (gap.start <= piece.start && piece.start + rounding <= gap.end).then(|| {
+    fixed_operations(shop).into_iter().filter_map(move |scheduled| {
+        let machine = &shop.machines[scheduled.machine];
+        let is_pin = !shop.operations[scheduled.operation].has_started() && scheduled.end > scheduled.start;
+        let gap = machine.calendar.as_ref().filter(|_| is_pin)?.gaps_after(scheduled.start).next()?;
+        (gap.start <= scheduled.start && scheduled.start + rounding <= gap.end).then(|| {
             let detail = format!(
                 "It is fixed to start at {}, but machine {:?} is closed until {}. Move it, or open the machine with \
                  `overtime` or less `downtime`.",
-                shop.describe_time(piece.start),
+                shop.describe_time(scheduled.start),
                 machine.id,
                 shop.describe_time(gap.end)
             );
-            Conflict::of_pin(piece.operation, detail)
+            Conflict::of_pin(scheduled.operation, detail)
         })
     })
 }
 
-fn check_jobs(shop: &Shop, fixed: &[Piece], found: &mut Vec<(usize, String)>) {
+fn check_jobs(shop: &Shop, fixed: &[ScheduledOperation], found: &mut Vec<(usize, String)>) {
     let earliest = earliest_times(shop);
-    let mut latest_of_job: Vec<Option<&Piece>> = vec![None; shop.jobs.len()];
-    for piece in fixed {
-        let (operation, job) = (&shop.operations[piece.operation], shop.job_of(piece.operation));
+    let mut latest_of_job: Vec<Option<&ScheduledOperation>> = vec![None; shop.jobs.len()];
+    for scheduled in fixed {
+        let operation = &shop.operations[scheduled.operation];
+        let job = shop.job_of(scheduled.operation);
         let mut limits: Vec<(Time, String)> = Vec::new();
         if !operation.has_started() {
             limits.extend([(job.release, "its job's release".into()), (operation.earliest, "its own release".into())]);
@@ -75,56 +79,61 @@ fn check_jobs(shop: &Shop, fixed: &[Piece], found: &mut Vec<(usize, String)>) {
         }
         let in_open_shop = latest_of_job[operation.job].filter(|_| shop.kind == ShopKind::Open);
         let handed_over = if operation.overlaps() { &earliest.heads } else { &earliest.ends };
-        let on_route = shop.predecessors.of(piece.operation).map(|previous| (previous, handed_over[previous]));
+        let on_route = shop.predecessors.of(scheduled.operation).map(|previous| (previous, handed_over[previous]));
         let previous = in_open_shop.map(|previous| (previous.operation, previous.end)).into_iter().chain(on_route);
         let previous = previous.filter(|&(at, _)| !(operation.has_started() && shop.operations[at].has_started()));
         limits.extend(previous.map(|(previous, end)| {
             (end + operation.transfer, format!("it can come from operation {}", shop.position(previous)))
         }));
-        if let Some((limit, reason)) = limits.into_iter().find(|(limit, _)| piece.start < *limit) {
-            let (start, limit) = (shop.describe_time(piece.start), shop.describe_time(limit));
+        if let Some((limit, reason)) = limits.into_iter().find(|(limit, _)| scheduled.start < *limit) {
+            let start = shop.describe_time(scheduled.start);
+            let limit = shop.describe_time(limit);
             let detail =
                 format!("It is fixed to start at {start}, before {reason} at {limit}. Move it, or the work before it.");
-            found.push((piece.operation, detail));
+            found.push((scheduled.operation, detail));
         }
-        if latest_of_job[operation.job].is_none_or(|latest| piece.end >= latest.end) {
-            latest_of_job[operation.job] = Some(piece);
+        if latest_of_job[operation.job].is_none_or(|latest| scheduled.end >= latest.end) {
+            latest_of_job[operation.job] = Some(scheduled);
         }
     }
 }
 
 /// A machine with several units has room for so many fixed loads at once.
-fn check_capacity(shop: &Shop, queue: &[Piece], found: &mut Vec<(usize, String)>) {
-    let (machine, mut running) = (&shop.machines[queue[0].machine], std::collections::BTreeSet::<(Time, usize)>::new());
-    for piece in queue.iter().filter(|_| !machine.more_units.is_empty()) {
-        while running.first().is_some_and(|first| first.0 <= piece.start) {
+fn check_capacity(shop: &Shop, queue: &[ScheduledOperation], found: &mut Vec<(usize, String)>) {
+    let machine = &shop.machines[queue[0].machine];
+    let mut running = std::collections::BTreeSet::<(Time, usize)>::new();
+    for scheduled in queue.iter().filter(|_| !machine.more_units.is_empty()) {
+        while running.first().is_some_and(|first| first.0 <= scheduled.start) {
             running.pop_first();
         }
         if let Some(&(end, other)) = running
             .first()
-            .filter(|_| running.len() > machine.more_units.len() && !shop.operations[piece.operation].has_started())
+            .filter(|_| running.len() > machine.more_units.len() && !shop.operations[scheduled.operation].has_started())
         {
-            let (id, other, end) = (&machine.id, shop.describe(other), shop.describe_time(end));
+            let id = &machine.id;
+            let other = shop.describe(other);
+            let end = shop.describe_time(end);
             let detail = format!(
                 "It is fixed to machine {id:?} while all its units have fixed work, such as {other} until {end}. \
                  Move one."
             );
-            found.push((piece.operation, detail));
+            found.push((scheduled.operation, detail));
         }
-        running.insert((piece.end, piece.operation));
+        running.insert((scheduled.end, scheduled.operation));
     }
 }
 
 /// `modes` are those that occupy its machine.
-fn check_unit(shop: &Shop, queue: &[Piece], modes: &[&Mode], found: &mut Vec<(usize, String)>) {
-    let (machine, unit) = (&shop.machines[queue[0].machine], shop.describe_unit(queue[0].unit(shop)));
-    let mut previous: Option<&Piece> = None;
-    for piece in queue {
-        let (family, since) = previous.map_or((shop.initial_family(piece.unit(shop)), 0), |previous| {
+fn check_unit(shop: &Shop, queue: &[ScheduledOperation], modes: &[&Mode], found: &mut Vec<(usize, String)>) {
+    let machine = &shop.machines[queue[0].machine];
+    let unit = shop.describe_unit(queue[0].unit(shop));
+    let mut previous: Option<&ScheduledOperation> = None;
+    for scheduled in queue {
+        let (family, since) = previous.map_or((shop.initial_family(scheduled.unit(shop)), 0), |previous| {
             (shop.operations[previous.operation].family, previous.end)
         });
-        let (setup, room) =
-            (setup_after(shop, family, &shop.modes_of(piece.operation)[0]), machine.open_time(since, piece.start));
+        let setup = setup_after(shop, family, &shop.modes_of(scheduled.operation)[0]);
+        let room = machine.open_time(since, scheduled.start);
         // Other work in between may shorten a setup, so only a gap too short for any is a sure contradiction.
         let fits_between = |mode: &&Mode| {
             let is_open = shop.operations[mode.operation]
@@ -132,26 +141,30 @@ fn check_unit(shop: &Shop, queue: &[Piece], modes: &[&Mode], found: &mut Vec<(us
                 .is_none_or(|fixed| !fixed.has_started() && !machine.more_units.is_empty());
             is_open && setup_after(shop, family, mode) + mode.duration <= room
         };
-        let start = || shop.describe_time(piece.start);
+        let start = || shop.describe_time(scheduled.start);
         let other = || previous.map_or("time 0".into(), |previous| shop.describe(previous.operation));
-        let is_pin = !shop.operations[piece.operation].has_started();
-        if is_pin && piece.start < since {
-            let (start, other, end) = (start(), other(), shop.describe_time(since));
+        let is_pin = !shop.operations[scheduled.operation].has_started();
+        if is_pin && scheduled.start < since {
+            let start = start();
+            let other = other();
+            let end = shop.describe_time(since);
             let detail = format!(
                 "It is fixed to start on {unit} at {start}, while {other} is fixed there until {end}. Move one, or \
                  give that one's real `end`."
             );
-            found.push((piece.operation, detail));
+            found.push((scheduled.operation, detail));
         } else if is_pin && room < setup && !modes.iter().any(fits_between) {
-            let (start, other, setup) = (start(), other(), shop.resolution.shown(setup));
+            let start = start();
+            let other = other();
+            let setup = shop.resolution.shown(setup);
             let detail = format!(
                 "It is fixed to start on {unit} at {start}, too soon after {other} for the setup of {setup}. Move \
                  it, or if it has begun set `now` after its start."
             );
-            found.push((piece.operation, detail));
+            found.push((scheduled.operation, detail));
         }
-        if piece.end >= since {
-            previous = Some(piece);
+        if scheduled.end >= since {
+            previous = Some(scheduled);
         }
     }
 }

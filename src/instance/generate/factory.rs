@@ -23,7 +23,8 @@ fn shift(from: &str, to: &str) -> Value {
 }
 
 fn machines() -> Value {
-    let (two_shifts, setter) = ([shift("06:00", "22:00")], json!([{"skill": "setting", "during": "setup"}]));
+    let two_shifts = [shift("06:00", "22:00")];
+    let setter = json!([{"skill": "setting", "during": "setup"}]);
     let lathe = |id: &str, cost_rate: f64| json!({"id": id, "groups": ["lathe"], "shifts": two_shifts, "needs": setter, "default_setup": 15, "cost_rate": cost_rate});
     json!([
         {"id": "saw", "shifts": two_shifts},
@@ -53,7 +54,8 @@ fn resources() -> Value {
 }
 
 fn turned(quantity: u32, random: &mut Random) -> [Value; 2] {
-    let (steel, per_piece) = (["16MnCr5", "42CrMo4"].choose(random), f64::from(random.random_range(15..45)) / 10.0);
+    let steel = ["16MnCr5", "42CrMo4"].choose(random);
+    let per_piece = f64::from(random.random_range(15..45)) / 10.0;
     [
         json!({"id": "saw", "machine": "saw", "setup": 10, "per_piece": 0.5, "consumes": [{"material": "bar", "quantity": quantity}]}),
         json!({"id": "turn", "machine": "lathe", "setup": 30, "per_piece": per_piece, "family": steel, "transfer_batch": 10}),
@@ -98,7 +100,8 @@ pub fn factory(orders: usize, seed: u64) -> Value {
     let random = &mut random(seed, &[]);
     let mut bars_by_day = vec![0; orders.div_ceil(ORDERS_PER_WORKING_DAY)];
     let mut order = |number: usize| {
-        let (day, quantity) = (number / ORDERS_PER_WORKING_DAY, 10 * random.random_range(2..=12));
+        let day = number / ORDERS_PER_WORKING_DAY;
+        let quantity = 10 * random.random_range(2..=12);
         let (part, route) = PARTS[random.random_range(0..PARTS.len())];
         bars_by_day[day] += quantity;
         let due_day = day + random.random_range(2..=4);

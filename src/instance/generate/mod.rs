@@ -27,7 +27,8 @@ impl Lehmer {
 
 /// Seeds lie in 1..2³¹−1. A flow shop needs no `machine_seed`.
 pub fn taillard(kind: ShopKind, jobs: usize, machines: usize, time_seed: u32, machine_seed: u32) -> Value {
-    let (mut times, mut order) = (Lehmer(time_seed.into()), Lehmer(machine_seed.into()));
+    let mut times = Lehmer(time_seed.into());
+    let mut order = Lehmer(machine_seed.into());
     let mut routes: Routes = vec![(0..machines).map(|machine| (machine, 0)).collect(); jobs];
     for draw in 0..jobs * machines {
         let (job, step) =
@@ -52,8 +53,8 @@ pub fn preemptive_open_shop(jobs: usize, machines: usize, tightness: f64, range:
     let random = &mut random(seed, &[]);
     let routes: Routes =
         (0..jobs).map(|_| (0..machines).map(|machine| (machine, random.random_range(1..=50))).collect()).collect();
-    let (mut instance, makespan) =
-        (instance(&format!("preemptive-{jobs}x{machines}-{seed}"), ShopKind::Open, &routes), load_bound(&routes));
+    let mut instance = instance(&format!("preemptive-{jobs}x{machines}-{seed}"), ShopKind::Open, &routes);
+    let makespan = workload_bound(&routes);
     instance["preemptive"] = true.into();
     for job in 0..jobs {
         let share = 1.0 - tightness + range * (random.random::<f64>() - 0.5);
@@ -73,8 +74,8 @@ pub fn stochastic_job_shop(jobs: usize, machines: usize, distribution: &str, cv:
         route
     };
     let routes: Routes = (0..jobs).map(route).collect();
-    let (mut instance, bound) =
-        (instance(&format!("{distribution}-{jobs}x{machines}-{seed}"), ShopKind::Job, &routes), load_bound(&routes));
+    let mut instance = instance(&format!("{distribution}-{jobs}x{machines}-{seed}"), ShopKind::Job, &routes);
+    let bound = workload_bound(&routes);
     instance["uncertainty"] = json!({
         "distribution": distribution,
         "cv": cv.unwrap_or(if distribution == "exponential" { 1.0 } else { 0.2 }),
@@ -102,10 +103,10 @@ fn work(route: &[(usize, u32)]) -> f64 {
     route.iter().map(|step| f64::from(step.1)).sum()
 }
 
-fn load_bound(routes: &Routes) -> f64 {
-    let mut loads = vec![0.0; routes[0].len()];
-    routes.iter().flatten().for_each(|&(machine, duration)| loads[machine] += f64::from(duration));
-    routes.iter().map(|route| work(route)).chain(loads).fold(0.0, f64::max)
+fn workload_bound(routes: &Routes) -> f64 {
+    let mut workloads = vec![0.0; routes[0].len()];
+    routes.iter().flatten().for_each(|&(machine, duration)| workloads[machine] += f64::from(duration));
+    routes.iter().map(|route| work(route)).chain(workloads).fold(0.0, f64::max)
 }
 
 #[cfg(test)]

@@ -2,9 +2,9 @@
 
 use crate::instance::{DistributionKind, DistributionSpec, Times, UncertaintySpec};
 use crate::json::{At, Choice, Faults, entries, field};
-use crate::model::Law;
+use crate::model::Distribution;
 
-pub fn read_distribution(at: &At<DistributionSpec>, times: &Times, faults: &mut Faults) -> Option<Law> {
+pub fn read_distribution(at: &At<DistributionSpec>, times: &Times, faults: &mut Faults) -> Option<Distribution> {
     use DistributionKind::{Exponential, Lognormal, Normal, Triangular, Uniform};
     let kind = Choice::of(&at.distribution)?;
     let values = read_parameters(at, kind, times, faults)?;
@@ -14,16 +14,16 @@ pub fn read_distribution(at: &At<DistributionSpec>, times: &Times, faults: &mut 
         return None;
     }
     Some(match (kind, &values[..]) {
-        (Normal, &[mean, std_dev]) => Law::Normal { mean, std_dev },
+        (Normal, &[mean, std_dev]) => Distribution::Normal { mean, std_dev },
         (Lognormal, &[mean, std_dev]) if std_dev > 100.0 * mean => {
             faults.add(&field!(at.std_dev), "A lognormal's `std_dev` may be at most 100 times its `mean`. Lower it.");
             return None;
         }
-        (Lognormal, &[mean, std_dev]) => Law::Lognormal { mean, std_dev },
-        (Uniform, &[min, max]) => Law::Uniform { min, max },
-        (Exponential, &[mean]) => Law::Exponential { mean },
-        (Triangular, &[min, mode, max]) => Law::Triangular { min, mode, max },
-        _ => Law::Empirical(values),
+        (Lognormal, &[mean, std_dev]) => Distribution::Lognormal { mean, std_dev },
+        (Uniform, &[min, max]) => Distribution::Uniform { min, max },
+        (Exponential, &[mean]) => Distribution::Exponential { mean },
+        (Triangular, &[min, mode, max]) => Distribution::Triangular { min, mode, max },
+        _ => Distribution::Empirical(values),
     })
 }
 
@@ -55,13 +55,13 @@ fn read_parameters(
 }
 
 /// Turns a certain duration into the distribution that the instance's `uncertainty` gives it.
-pub type Uncertainty = Box<dyn Fn(f64) -> Law>;
+pub type Uncertainty = Box<dyn Fn(f64) -> Distribution>;
 
 pub fn read_uncertainty(at: &At<UncertaintySpec>, faults: &mut Faults) -> Option<Uncertainty> {
     use DistributionKind::{Empirical, Exponential, Lognormal, Normal, Triangular, Uniform};
     let kind = Choice::of(&at.distribution)?;
     let cv = match (kind, at.cv) {
-        (Exponential, None | Some(1.0)) => return Some(Box::new(|mean| Law::Exponential { mean })),
+        (Exponential, None | Some(1.0)) => return Some(Box::new(|mean| Distribution::Exponential { mean })),
         (Exponential, Some(_)) => {
             let detail = "The exponential distribution always has a `cv` of 1. Leave it out, or choose lognormal.";
             faults.add(&field!(at.cv), detail);
@@ -87,11 +87,11 @@ pub fn read_uncertainty(at: &At<UncertaintySpec>, faults: &mut Faults) -> Option
         faults.add(&field!(at.cv), detail);
     }
     Some(match kind {
-        Normal => Box::new(move |mean| Law::Normal { mean, std_dev: cv * mean }),
-        Lognormal => Box::new(move |mean| Law::Lognormal { mean, std_dev: cv * mean }),
-        Uniform => Box::new(move |mean| Law::Uniform { min: mean * (1.0 - half), max: mean * (1.0 + half) }),
+        Normal => Box::new(move |mean| Distribution::Normal { mean, std_dev: cv * mean }),
+        Lognormal => Box::new(move |mean| Distribution::Lognormal { mean, std_dev: cv * mean }),
+        Uniform => Box::new(move |mean| Distribution::Uniform { min: mean * (1.0 - half), max: mean * (1.0 + half) }),
         Triangular => {
-            Box::new(move |mode| Law::Triangular { min: mode * (1.0 - half), mode, max: mode * (1.0 + half) })
+            Box::new(move |mode| Distribution::Triangular { min: mode * (1.0 - half), mode, max: mode * (1.0 + half) })
         }
         Exponential | Empirical => return None,
     })

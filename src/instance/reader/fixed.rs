@@ -5,7 +5,7 @@ use super::operations::JobTerms;
 use crate::instance::actuals::Running;
 use crate::instance::{AssignmentReader, FixedSpec, OperationSpec};
 use crate::json::{At, Faults, WarningCode, field, shortened};
-use crate::model::{Fixed, Holding, Mode, Seat, Shop, Time};
+use crate::model::{Assignment, Fixed, Mode, ResourceUse, Shop, Time};
 use crate::schedule::staff;
 
 impl Reader<'_> {
@@ -15,10 +15,11 @@ impl Reader<'_> {
         operation: &At<OperationSpec>,
         terms: &JobTerms,
         modes: &mut Vec<Mode>,
-    ) -> Option<(Fixed, Seat)> {
+    ) -> Option<(Fixed, Assignment)> {
         let at = &operation.child("fixed", operation.fixed.as_deref()?);
         let [start, end] = [field!(at.start), field!(at.end)].map(|time| self.times.point(&time, self.faults));
-        let (now, is_running) = (self.shop.now, at.running == Some(true) || field!(at.remaining).is_given(self.faults));
+        let now = self.shop.now;
+        let is_running = at.running == Some(true) || field!(at.remaining).is_given(self.faults);
         let is_own = |id: &str| modes.iter().any(|mode| self.shop.machines[mode.machine].id == id);
         let is_elsewhere = !modes.is_empty() && !at.machine.as_deref().is_none_or(is_own);
         let has_started = start.is_some_and(|it| it < now || (it == now && (is_running || end == Some(now))));
@@ -28,7 +29,7 @@ impl Reader<'_> {
             times: &self.times,
         };
         let given = at.with(&at.value.assignment);
-        let (mut seat, unknown) =
+        let (mut assignment, unknown) =
             reader.read(&given, [field!(given.setup_start), field!(given.setup_end)], self.faults);
         if let Some(unknown) = unknown {
             self.faults.add(&field!(given.resources), format!("It cannot hold these, since {unknown}. Correct them."));
@@ -36,15 +37,17 @@ impl Reader<'_> {
         let is_off_route = has_started && is_elsewhere;
         if is_off_route {
             let machine = self.machine(&field!(at.machine))?;
-            (*modes, seat.alternative) = (vec![self.mode_off_route(operation, terms, machine)], None);
+            *modes = vec![self.mode_off_route(operation, terms, machine)];
+            assignment.alternative = None;
         }
-        narrow_modes(&self.shop, at, &seat, modes, self.faults)?;
-        let (start, mode) = (start?, modes.first_mut()?);
+        narrow_modes(&self.shop, at, &assignment, modes, self.faults)?;
+        let start = start?;
+        let mode = modes.first_mut()?;
         if is_running {
             self.read_running(at, terms, has_started, end, mode);
         }
         let machine = &self.shop.machines[mode.machine];
-        if let Some(unit) = seat.unit.filter(|&unit| unit as usize > machine.more_units.len()) {
+        if let Some(unit) = assignment.unit.filter(|&unit| unit as usize > machine.more_units.len()) {
             self.faults
                 .add(&field!(given.unit), format!("Machine {:?} has no unit {unit}. Units count from 0.", machine.id));
         }
@@ -53,15 +56,17 @@ impl Reader<'_> {
                 self.faults.add(&field!(at.end), "It ends before it starts. Swap or correct `start` and `end`.");
                 return None;
             }
-            (mode.duration, mode.occupies, mode.law) = (machine.open_time(start, end), end > start, None);
+            mode.duration = machine.open_time(start, end);
+            mode.occupies = end > start;
+            mode.distribution = None;
             (mode.team, mode.setup) = if mode.occupies { (mode.team, mode.setup) } else { (0, 0) };
         }
         // It was planned before `now`, and so may its setup have been.
         mode.setup_floor = 0;
-        seat.alternative = None;
-        seat.setup = seat.setup.filter(|_| has_started);
-        seat.held = seat.held.filter(|_| mode.team > 0);
-        seat.batch = seat.batch.filter(|_| mode.occupies);
+        assignment.alternative = None;
+        assignment.setup = assignment.setup.filter(|_| has_started);
+        assignment.held = assignment.held.filter(|_| mode.team > 0);
+        assignment.batch = assignment.batch.filter(|_| mode.occupies);
         // A duration that the machine's shifts cannot hold is refused later, and is too long to walk through here.
         let fits = super::calendars::capacity(&self.shop, machine).is_none_or(|capacity| mode.duration <= capacity);
         let own_end = || if fits { machine.run(start, mode.duration).1 } else { start };
@@ -73,7 +78,7 @@ impl Reader<'_> {
             is_off_route,
             ..Fixed::default()
         };
-        Some((fixed, seat))
+        Some((fixed, assignment))
     }
 
     fn read_running(
@@ -97,7 +102,8 @@ impl Reader<'_> {
                 let remaining = has_remaining.then(|| self.read_work(&field!(at.remaining), 0.0, terms));
                 if let Some((work, _)) = &remaining {
                     // Until the past is settled, this tells the limits how long it may take.
-                    (mode.duration, mode.occupies) = (mode.duration.max(*work), mode.occupies || *work > 0);
+                    mode.duration = mode.duration.max(*work);
+                    mode.occupies = mode.occupies || *work > 0;
                 }
                 self.running.insert(mode.operation, Running { remaining });
                 return;
@@ -110,11 +116,11 @@ impl Reader<'_> {
 fn narrow_modes(
     shop: &Shop,
     at: &At<FixedSpec>,
-    seat: &Seat,
+    assignment: &Assignment,
     modes: &mut Vec<Mode>,
     faults: &mut Faults,
 ) -> Option<()> {
-    let held = seat.held.as_deref().unwrap_or_default();
+    let held = assignment.held.as_deref().unwrap_or_default();
     let mut narrow = |field: &str, keeps: &dyn Fn(&Mode) -> bool, detail: String| {
         let is_possible = modes.is_empty() || modes.iter().any(keeps);
         if is_possible {
@@ -131,7 +137,7 @@ fn narrow_modes(
         );
         narrow("machine", &|mode| shop.machines[mode.machine].id == id, detail)?;
     }
-    if let Some(position) = seat.alternative {
+    if let Some(position) = assignment.alternative {
         let detail = format!("It has no alternative {position} on that machine. Positions count from 0.");
         narrow("alternative", &|mode| mode.alternative.unwrap_or(0) == position, detail)?;
     }
@@ -154,7 +160,7 @@ fn narrow_modes(
 }
 
 /// Whether the mode's needs have a use for all that is held.
-fn can_hold(shop: &Shop, mode: &Mode, held: &[Holding]) -> bool {
+fn can_hold(shop: &Shop, mode: &Mode, held: &[ResourceUse]) -> bool {
     let staffed = staff(shop, &shop.teams[mode.team as usize], &[], held, |_| Default::default());
-    staffed.is_some_and(|staffed| held.iter().all(|holding| staffed.contains(holding)))
+    staffed.is_some_and(|staffed| held.iter().all(|resource_use| staffed.contains(resource_use)))
 }

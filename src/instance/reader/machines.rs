@@ -85,7 +85,8 @@ impl Reader<'_> {
             self.faults.add(&field!(at.batch_size), detail);
         }
         if machine.is_unlimited && machine.has_changeovers() {
-            (machine.setups, machine.default_setup) = (Vec::new(), 0);
+            machine.setups = Vec::new();
+            machine.default_setup = 0;
             self.faults.warn_at(
                 at,
                 WarningCode::FieldHasNoEffect,
@@ -177,7 +178,8 @@ impl Reader<'_> {
 
     fn read_present_families(&mut self, at: &At<MachineSpec>, machine: usize) {
         for entry in entries!(at.set_up_for) {
-            let (number, family) = (Count::of(entry.unit).unwrap_or(0), self.family(&entry.family));
+            let number = Count::of(entry.unit).unwrap_or(0);
+            let family = self.family(&entry.family);
             let detail = match self.shop.units_of(machine).nth(number) {
                 None => format!("It has no unit {number}. Units count from 0."),
                 Some(unit) if self.present_families.insert(unit, family).is_some() => {
@@ -192,7 +194,8 @@ impl Reader<'_> {
     fn read_breakdowns(&mut self, at: &At<BreakdownsSpec>) -> Option<Breakdowns> {
         let [between, repair] =
             [field!(at.mean_time_between), field!(at.mean_repair)].map(|time| self.times.length(&time, self.faults));
-        let (mean_time_between, mean_repair) = (between?, repair?);
+        let mean_time_between = between?;
+        let mean_repair = repair?;
         if mean_time_between < 0.001 || mean_repair > 1000.0 * mean_time_between {
             let detail = "`mean_time_between` must be above 0, and at least a thousandth of `mean_repair`. Raise it.";
             self.faults.add(&field!(at.mean_time_between), detail);

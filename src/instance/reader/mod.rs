@@ -121,7 +121,7 @@ impl<'a> Reader<'a> {
             teams: vec![Team::default()],
             materials: Vec::new(),
             predecessors: Arcs::default(),
-            earlier: None,
+            baseline: None,
             successors: Arcs::default(),
             features: Features::default(),
             origin: 0,

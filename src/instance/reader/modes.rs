@@ -7,12 +7,12 @@ use super::operations::JobTerms;
 use crate::instance::times::within_limit;
 use crate::instance::{AlternativeSpec, MOST_MODES, OperationSpec, WorkSpec, read_distribution};
 use crate::json::{At, entries, field};
-use crate::model::{Amount, Law, Mode, Need, Time, quantity};
+use crate::model::{Amount, Distribution, Mode, Need, Time, quantity};
 
 /// An alternative, or an operation that has none, on whichever of its machines.
 struct Alternative {
     work: Time,
-    law: Option<Law>,
+    distribution: Option<Distribution>,
     setup: Time,
     cost: f64,
     needs: Vec<Need>,
@@ -134,13 +134,13 @@ impl Reader<'_> {
         }
         let for_pieces = per_piece.map_or(0.0, |time| time * operation.quantity.or(terms.quantity).unwrap_or(1.0));
         let for_pieces = within_limit(&field!(at.per_piece), for_pieces.max(0.0), self.faults).unwrap_or(0.0);
-        let (work, law) = self.read_work(&field!(at.duration), for_pieces, terms);
+        let (work, distribution) = self.read_work(&field!(at.duration), for_pieces, terms);
         if work == 0 && setup > 0 && self.faults.is_empty() {
             let detail =
                 "It has a `setup` but no work, and a step without work is skipped. Give the time as its `duration`.";
             self.faults.add(&if at.setup.is_some() { field!(at.setup) } else { field!(shared.setup) }, detail);
         }
-        Alternative { work, law, setup, cost: at.cost.or(shared.cost).unwrap_or(0.0), needs, position }
+        Alternative { work, distribution, setup, cost: at.cost.or(shared.cost).unwrap_or(0.0), needs, position }
     }
 
     /// The mean, and the law if there is one. Nothing is random about no time at all.
@@ -149,11 +149,13 @@ impl Reader<'_> {
         duration: &At<Option<WorkSpec>>,
         for_pieces: f64,
         terms: &JobTerms,
-    ) -> (Time, Option<Law>) {
+    ) -> (Time, Option<Distribution>) {
         let resolution = self.times.resolution;
-        let law = if let Some(WorkSpec::Random(given)) = duration.value {
-            let law = read_distribution(&duration.with(&**given), &self.times, self.faults);
-            law.map(|law| if for_pieces > 0.0 { Law::Plus(Box::new(law), for_pieces) } else { law })
+        let distribution = if let Some(WorkSpec::Random(given)) = duration.value {
+            let distribution = read_distribution(&duration.with(&**given), &self.times, self.faults);
+            distribution.map(|distribution| {
+                if for_pieces > 0.0 { Distribution::Plus(Box::new(distribution), for_pieces) } else { distribution }
+            })
         } else {
             let mut work = self.times.span(duration, self.faults).unwrap_or(0);
             if for_pieces > 0.0 {
@@ -163,7 +165,9 @@ impl Reader<'_> {
             let Some(uncertainty) = terms.uncertainty else { return (work, None) };
             Some(uncertainty(resolution.units(work)))
         };
-        law.filter(|law| law.mean() > 0.0).map_or((0, None), |law| (resolution.ticks(law.mean()).max(1), Some(law)))
+        distribution
+            .filter(|distribution| distribution.mean() > 0.0)
+            .map_or((0, None), |distribution| (resolution.ticks(distribution.mean()).max(1), Some(distribution)))
     }
 
     fn mode(
@@ -174,10 +178,10 @@ impl Reader<'_> {
         machine: usize,
     ) -> Mode {
         let breakdowns = self.shop.machines[machine].breakdowns.filter(|_| alternative.work > 0);
-        let law = alternative
-            .law
+        let distribution = alternative
+            .distribution
             .clone()
-            .or(breakdowns.map(|_| Law::Constant(self.times.resolution.units(alternative.work))));
+            .or(breakdowns.map(|_| Distribution::Constant(self.times.resolution.units(alternative.work))));
         let slowdown = breakdowns.map_or(1.0, |breakdowns| breakdowns.slowdown());
         let duration = (alternative.work as f64 * slowdown).round() as Time;
         let defaults = self.defaults.get(machine).cloned().unwrap_or_default();
@@ -189,7 +193,7 @@ impl Reader<'_> {
             setup: alternative.setup,
             setup_floor: self.shop.now,
             cost: alternative.cost,
-            law: law.map(Box::new),
+            distribution: distribution.map(Box::new),
             team: if duration > 0 {
                 self.team(place, machine, [&alternative.needs[..], &defaults.needs].concat())
             } else {
@@ -209,7 +213,9 @@ impl Reader<'_> {
         if modes.iter().any(fits) {
             modes.retain(fits);
         } else if let Some(largest) = modes.iter().map(|mode| &machines[mode.machine]).max_by_key(|it| it.batch_size) {
-            let (size, id, room) = (quantity(size), &largest.id, quantity(largest.batch_size.unwrap_or(0)));
+            let size = quantity(size);
+            let id = &largest.id;
+            let room = quantity(largest.batch_size.unwrap_or(0));
             let detail = format!(
                 "Its `size` is {size}, but a batch on machine {id:?} holds {room}. Split the job, or lower it."
             );

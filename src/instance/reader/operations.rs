@@ -19,7 +19,8 @@ pub struct JobTerms<'a> {
 
 impl Reader<'_> {
     pub(super) fn read_operations(&mut self, job: &At<JobSpec>, terms: &JobTerms) {
-        let (first, mut positions) = (self.shop.operations.len(), HashMap::new());
+        let first = self.shop.operations.len();
+        let mut positions = HashMap::new();
         for (position, at) in entries!(job.operations).enumerate() {
             let earlier = self.read_follows(&at, position, &positions);
             let mut operation = self.read_operation(&at, terms);
@@ -35,8 +36,9 @@ impl Reader<'_> {
     fn read_operation(&mut self, at: &At<OperationSpec>, terms: &JobTerms) -> Operation {
         let size = amount(at.size.unwrap_or(1.0).clamp(LEAST_QUANTITY, MOST_QUANTITY));
         let mut modes = self.read_modes(at, terms, size);
-        let (fixed, seat) = self.read_fixed(at, terms, &mut modes).unzip();
-        let (family, first) = (self.family(&at.family), self.shop.modes.len());
+        let (fixed, assignment) = self.read_fixed(at, terms, &mut modes).unzip();
+        let family = self.family(&at.family);
+        let first = self.shop.modes.len();
         self.shop.modes.append(&mut modes);
         Operation {
             id: at.id.as_deref().map(Into::into),
@@ -52,7 +54,7 @@ impl Reader<'_> {
                 },
             ),
             fixed,
-            seat: seat.and_then(|seat| seat.boxed()),
+            assignment: assignment.and_then(|assignment| assignment.boxed()),
             lot: 1.0,
             max_wait: None,
             size,
@@ -141,7 +143,8 @@ impl Reader<'_> {
             // The past is not questioned: it may have waited, and overlapped by any amount.
             operation.lot = if lot < 1.0 { 0.0 } else { 1.0 };
         } else {
-            (operation.lot, operation.max_wait) = (lot, max_wait);
+            operation.lot = lot;
+            operation.max_wait = max_wait;
             if at.transfer_batch.is_some() && terms.quantity.is_none() && lot == 1.0 {
                 self.faults.warn_at(
                     at,

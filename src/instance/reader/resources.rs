@@ -10,7 +10,7 @@ use crate::model::{During, Need, Pool, Resource, Team};
 use crate::schedule::first_staffing;
 
 /// Units that all modes together may hold, and that all pools together may list. It bounds a result's size.
-const MOST_HOLDINGS: usize = 5_000_000;
+const MOST_RESOURCE_USES: usize = 5_000_000;
 
 #[derive(Default)]
 pub struct Staff {
@@ -21,7 +21,7 @@ pub struct Staff {
     pool_numbers: HashMap<(bool, String), usize>,
     /// `None` for needs that cannot all be met.
     team_numbers: HashMap<Vec<Need>, Option<u32>>,
-    holdings: usize,
+    resource_uses: usize,
 }
 
 impl Reader<'_> {
@@ -30,7 +30,8 @@ impl Reader<'_> {
             self.create_named_machines(instance);
         }
         for at in instance.resources().take(MOST_MACHINES) {
-            let (owner, first) = (self.shop.resources.len(), self.shop.units.len());
+            let owner = self.shop.resources.len();
+            let first = self.shop.units.len();
             if let Some(id) = at.id.given()
                 && self.staff.resource_numbers.insert(id.into(), owner).is_some()
             {
@@ -106,29 +107,29 @@ impl Reader<'_> {
         let able = able.inspect_err(|detail| self.faults.add(at, detail)).ok()?;
         let units: Vec<u32> =
             able.into_iter().flat_map(|resource| self.shop.resources[resource].units.clone()).collect();
-        self.count_holdings(at, units.len())?;
+        self.count_resource_uses(at, units.len())?;
         self.shop.pools.push(Pool { name: format!("{} {name:?}", if is_skill { "skill" } else { "resource" }), units });
         self.staff.pool_numbers.insert(key, self.shop.pools.len() - 1);
         Some(self.shop.pools.len() - 1)
     }
 
     /// `None` once there are too many, which is reported once.
-    fn count_holdings<T>(&mut self, at: &At<T>, more: usize) -> Option<()> {
-        if self.staff.holdings <= MOST_HOLDINGS && self.staff.holdings + more > MOST_HOLDINGS {
+    fn count_resource_uses<T>(&mut self, at: &At<T>, more: usize) -> Option<()> {
+        if self.staff.resource_uses <= MOST_RESOURCE_USES && self.staff.resource_uses + more > MOST_RESOURCE_USES {
             self.faults.add(
                 at,
                 format!(
-                    "The needs come to more than the limit of {MOST_HOLDINGS} units in all. Plan a shorter period."
+                    "The needs come to more than the limit of {MOST_RESOURCE_USES} units in all. Plan a shorter period."
                 ),
             );
         }
-        self.staff.holdings += more;
-        (self.staff.holdings <= MOST_HOLDINGS).then_some(())
+        self.staff.resource_uses += more;
+        (self.staff.resource_uses <= MOST_RESOURCE_USES).then_some(())
     }
 
     /// The number of the team with these needs, which `at` has on a machine.
     pub(super) fn team(&mut self, at: &At<AlternativeSpec>, machine: usize, mut needs: Vec<Need>) -> u32 {
-        if needs.is_empty() || self.count_holdings(at, needs.iter().map(|need| need.amount).sum()).is_none() {
+        if needs.is_empty() || self.count_resource_uses(at, needs.iter().map(|need| need.amount).sum()).is_none() {
             return 0;
         }
         let pools = &self.shop.pools;
@@ -146,7 +147,8 @@ impl Reader<'_> {
         number.unwrap_or_else(|| {
             let wanted: Vec<String> =
                 needs.iter().map(|need| format!("{} of {}", need.amount, pools[need.pool].name)).collect();
-            let (id, wanted) = (&self.shop.machines[machine].id, wanted.join(" and "));
+            let id = &self.shop.machines[machine].id;
+            let wanted = wanted.join(" and ");
             let detail = format!(
                 "On machine {id:?} it needs {wanted}, and no unit can serve twice at once. The needs of the \
                  operation, its \

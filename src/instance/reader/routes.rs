@@ -18,7 +18,8 @@ fn check_cycles(shop: &Shop, instance: &At<Instance>, faults: &mut Faults) {
     // From a job that is not free, following `after` through such jobs must come round.
     let mut walked_from = vec![usize::MAX; shop.jobs.len()];
     for origin in (0..shop.jobs.len()).filter(|&job| !is_free[job]) {
-        let (mut walk, mut job) = (Vec::new(), origin);
+        let mut walk = Vec::new();
+        let mut job = origin;
         while walked_from[job] == usize::MAX {
             walked_from[job] = origin;
             walk.push(job);
@@ -50,7 +51,9 @@ fn check_flow(shop: &Shop, instance: &At<Instance>, faults: &mut Faults) {
     let mut stages = vec![None; shop.machines.len()];
     for (job, at) in shop.jobs.iter().zip(instance.jobs()).filter(|(job, _)| !job.operations.is_empty()) {
         if job.operations.len() != model.operations.len() {
-            let (own, wanted, other) = (job.operations.len(), model.operations.len(), &model.id);
+            let own = job.operations.len();
+            let wanted = model.operations.len();
+            let other = &model.id;
             let detail = format!(
                 "It has {own} operations and job {other:?} has {wanted}, but a flow shop has one route. Give a \
                  skipped step the duration 0, or set `shop` to `job`."
@@ -66,7 +69,8 @@ fn check_flow(shop: &Shop, instance: &At<Instance>, faults: &mut Faults) {
                     || (!is_flexible && shop.modes_of(usual).first().is_some_and(|usual| usual.machine != machine))
             };
             if let Some(machine) = shop.modes_of(operation).iter().map(|mode| mode.machine).find(is_astray) {
-                let (id, other) = (&shop.machines[machine].id, &model.id);
+                let id = &shop.machines[machine].id;
+                let other = &model.id;
                 let detail = format!(
                     "Machine {id:?} is off the route of job {other:?}, or visited twice; a flow shop has one route \
                      through different machines. Correct it, or set `shop` to `job`."

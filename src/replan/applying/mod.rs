@@ -15,14 +15,14 @@ use super::revision::{OperationRef, Revision};
 use super::shape::EventKind;
 use crate::instance::{JobSpec, MOST_OPERATIONS, PeriodKind, Times, count_operations, too_many_operations};
 use crate::json::{At, Cases, Count, Faults, Name, WarningCode, entries, field, shortened};
-use crate::model::{Piece, Schedule, Shop, Time, first_pieces};
+use crate::model::{Schedule, ScheduledOperation, Shop, Time, first_parts};
 
 pub struct EventApplier<'a> {
     revision: &'a mut Revision,
     /// The shop of the earlier plan.
     shop: &'a Shop,
     /// Where the earlier plan starts each operation.
-    planned: Vec<Option<&'a Piece>>,
+    planned: Vec<Option<&'a ScheduledOperation>>,
     times: Times,
     now: Time,
     /// The jobs that left the shop with earlier replans.
@@ -46,7 +46,7 @@ impl<'a> EventApplier<'a> {
             awaited: revision.instance.jobs.iter().flat_map(prerequisites).collect(),
             revision,
             shop,
-            planned: first_pieces(shop, &earlier.pieces),
+            planned: first_parts(shop, &earlier.operations),
             times: Times::of_shop(shop),
             now,
             departed: departed.iter().map(String::as_str).collect(),

@@ -4,7 +4,7 @@ use super::EventApplier;
 use crate::instance::{AssignmentSpec, FixedSpec, MachineSpec};
 use crate::json::{At, Count, field};
 use crate::model::Time;
-use crate::replan::event::{Booking, OperationTarget, PinRequest, WorkReport};
+use crate::replan::event::{OperationTarget, PinRequest, TimeReport, WorkReport};
 use crate::replan::playback::Report;
 use crate::replan::revision::{OperationFacts, OperationRef, PinChange, WorkLeft};
 
@@ -13,13 +13,13 @@ impl EventApplier<'_> {
         self.revision.facts.entry(operation).or_default()
     }
 
-    pub(super) fn start(&mut self, event: &At<Booking>) -> Option<()> {
+    pub(super) fn start(&mut self, event: &At<TimeReport>) -> Option<()> {
         let (facts, time) = self.book(event, "a `pin`")?;
         facts.report.start = Some(time);
         Some(())
     }
 
-    pub(super) fn finish(&mut self, event: &At<Booking>) -> Option<()> {
+    pub(super) fn finish(&mut self, event: &At<TimeReport>) -> Option<()> {
         let (facts, time) = self.book(event, "what is `remaining`")?;
         facts.report.end = Some(time);
         facts.remaining = None;
@@ -27,7 +27,7 @@ impl EventApplier<'_> {
     }
 
     /// Notes the booking's machine, and returns its time. `remedy` is the event to use for a time after `now`.
-    fn book(&mut self, event: &At<Booking>, remedy: &str) -> Option<(&mut OperationFacts, Time)> {
+    fn book(&mut self, event: &At<TimeReport>, remedy: &str) -> Option<(&mut OperationFacts, Time)> {
         if let Some(id) = &event.machine {
             self.revision.create_machine_if_unlisted(id);
         }
@@ -88,7 +88,7 @@ impl EventApplier<'_> {
         let operation = operation?;
         let is_planned = operation.job < self.shop.jobs.len();
         let planned = is_planned.then(|| self.planned[operation.in_shop(self.shop)]).flatten();
-        let Some(start) = start.or(planned.map(|piece| piece.start)) else {
+        let Some(start) = start.or(planned.map(|scheduled| scheduled.start)) else {
             if !field!(event.start).is_given(self.faults) {
                 let detail = "`start` is missing, and the earlier plan does not have the operation. Add it.";
                 self.faults.add(&field!(event.start), detail);
@@ -97,7 +97,7 @@ impl EventApplier<'_> {
         };
         let able = self.able_machines(operation);
         let only = if let [only] = able[..] { Some(only) } else { None };
-        let Some(machine) = named.or(planned.map(|piece| piece.machine)).or(only) else {
+        let Some(machine) = named.or(planned.map(|scheduled| scheduled.machine)).or(only) else {
             let detail = "`machine` is missing. Say which of its alternatives it is pinned to.";
             self.faults.add(&field!(event.machine), detail);
             return None;
@@ -109,7 +109,9 @@ impl EventApplier<'_> {
             self.faults.add(&field!(event.machine), detail);
             return None;
         }
-        let alternative = planned.filter(|piece| piece.machine == machine).and_then(|piece| piece.seat().alternative);
+        let alternative = planned
+            .filter(|scheduled| scheduled.machine == machine)
+            .and_then(|scheduled| scheduled.assignment().alternative);
         let pin = FixedSpec {
             start: Some(self.revision.time(start)),
             machine: Some(id(machine).into()),

@@ -56,30 +56,33 @@ proptest! {
 #[test]
 fn a_week_of_hourly_replans_stays_feasible_and_small() {
     const HOUR: usize = 60;
-    let (mut instance, random) = (factory(48, 5), &mut random(5, &[]));
+    let mut instance = factory(48, 5);
+    let random = &mut random(5, &[]);
     let mut coming = std::mem::take(instance["jobs"].as_array_mut().unwrap());
     let mut known_by =
         |time: usize| coming.extract_if(.., |job| number(&job["release"]) <= time as f64).collect::<Vec<_>>();
     instance["jobs"] = known_by(0).into();
     let mut run = Run::new(json!({"instance": instance, "objectives": [LATENESS], "stop": {"iterations": 20}}));
-    let (mut sizes, mut seen) = (Vec::new(), [0; 3]);
+    let mut sizes = Vec::new();
+    let mut seen = [0; 3];
     for now in (1..=7 * 24).map(|hour| hour * HOUR) {
         let is_running = |row: &&Value| (number(&row["start"])..number(&row["end"])).contains(&(now as f64 - 0.5));
-        let overrun = |row: &Value| json!({"type": "remaining", "job": row["job"], "operation": row["operation"], "duration": (number(&row["end"]) - now as f64).clamp(0.0, 120.0).ceil() + 30.0});
-        let overruns: Vec<Value> =
-            run.rows().iter().filter(is_running).filter(|_| random.random_ratio(1, 8)).map(overrun).collect();
+        let violation = |row: &Value| json!({"type": "remaining", "job": row["job"], "operation": row["operation"], "duration": (number(&row["end"]) - now as f64).clamp(0.0, 120.0).ceil() + 30.0});
+        let violations: Vec<Value> =
+            run.rows().iter().filter(is_running).filter(|_| random.random_ratio(1, 8)).map(violation).collect();
         let machine = &list(&run.instance()["machines"]).choose(random).unwrap()["id"];
         let down = random
             .random_ratio(1, 6)
             .then(|| json!({"type": "down", "machine": machine, "start": now - 20, "end": now + 3 * HOUR}));
         let orders =
             Some(known_by(now)).filter(|jobs| !jobs.is_empty()).map(|jobs| json!({"type": "add_jobs", "jobs": jobs}));
-        seen = [seen[0] + overruns.len(), seen[1] + down.iter().len(), seen[2] + orders.iter().len()];
-        run = run.replan(json!({"now": now, "freeze": 2 * HOUR, "events": overruns.into_iter().chain(down).chain(orders).collect::<Value>()}));
+        seen = [seen[0] + violations.len(), seen[1] + down.iter().len(), seen[2] + orders.iter().len()];
+        run = run.replan(json!({"now": now, "freeze": 2 * HOUR, "events": violations.into_iter().chain(down).chain(orders).collect::<Value>()}));
         let downtime: usize = list(&run.instance()["machines"]).iter().map(|it| list(&it["downtime"]).len()).sum();
         sizes.push((list(&run.instance()["jobs"]).len(), downtime));
     }
-    let (most_jobs, most_downtime) = (sizes.iter().map(|it| it.0).max(), sizes.iter().map(|it| it.1).max());
+    let most_jobs = sizes.iter().map(|it| it.0).max();
+    let most_downtime = sizes.iter().map(|it| it.1).max();
     assert!(seen.iter().all(|&count| count >= 5), "{seen:?}");
     assert!(most_jobs <= Some(24) && most_downtime < Some(seen[1]), "{sizes:?}");
 }

@@ -55,7 +55,8 @@ proptest! {
         instance["now"] = Value::Null;
         for job in instance["jobs"].as_array_mut().unwrap() {
             for operation in job["operations"].as_array_mut().unwrap() {
-                (operation["fixed"], operation["max_wait"]) = (Value::Null, Value::Null);
+operation["fixed"] = Value::Null;
+operation["max_wait"] = Value::Null;
             }
         }
         let first = Run::new(json!({"instance": instance, "objectives": [LATENESS], "stop": {"iterations": 10}}));

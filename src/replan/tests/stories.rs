@@ -11,7 +11,8 @@ fn ends(run: &Run, now: u32, events: &[Value]) -> Value {
 
 #[test]
 fn the_plan_is_played_forward_under_the_events() {
-    let (first, cutting) = (two_jobs(), |kind, fields| event(kind, "urgent", 0, fields));
+    let first = two_jobs();
+    let cutting = |kind, fields| event(kind, "urgent", 0, fields);
     let both = |urgent: u32, other: u32| json!({"urgent": urgent, "other": other});
     assert_eq!(ends(&first, 5, &[]), both(7, 9));
     assert_eq!(ends(&first, 5, &[cutting("remaining", json!({"duration": 1}))]), both(9, 11));

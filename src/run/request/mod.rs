@@ -108,7 +108,7 @@ pub fn read_for(
             insert_idle: profile.is_steerable && given.insert_idle != Some(false),
             risk,
             warm_start: Vec::new(),
-            earlier: None,
+            baseline: None,
             head_start: Vec::new(),
             shop,
         };

@@ -120,7 +120,7 @@ pub fn with_defaults(task: &Task, given: &RequestSpec, is_replan: bool) -> Map<S
         threads: Some(Count(task.threads as f64)),
         insert_idle: Some(task.insert_idle),
         risk: Some(RiskSpec { measure: Some(Choice::Known(measure)), level }),
-        change_cost: task.earlier.as_ref().map(|_| task.change_cost()),
+        change_cost: task.baseline.as_ref().map(|_| task.change_cost()),
         priority: given.settings.priority.or(Some(0.0)),
         ..given.settings.clone()
     };

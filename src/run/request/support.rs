@@ -7,7 +7,9 @@ use crate::solvers::{Algorithm, Align, MOST_MEMORY, Task, Tradeoff};
 
 pub fn check(task: &Task, root: &At<RequestSpec>, is_replan: bool, faults: &mut Faults) {
     let given = &root.with(&root.value.settings);
-    let (shop, profile, name) = (&task.shop, task.algorithm.profile(), task.algorithm.name());
+    let shop = &task.shop;
+    let profile = task.algorithm.profile();
+    let name = task.algorithm.name();
     let features: Vec<Feature> = Feature::ALL.iter().copied().filter(|&feature| shop.has(feature)).collect();
     let takes_shop = |algorithm: &&Algorithm| {
         let other = algorithm.profile();
@@ -78,7 +80,8 @@ pub fn check(task: &Task, root: &At<RequestSpec>, is_replan: bool, faults: &mut 
     }
     let memory = (profile.memory)(shop, &task.parameters);
     if memory > MOST_MEMORY {
-        let (needed, most) = (memory / 1e9, MOST_MEMORY / 1e9);
+        let needed = memory / 1e9;
+        let most = MOST_MEMORY / 1e9;
         let detail = format!(
             "`{name}` would need about {needed:.1} GB for this instance; the limit is {most} GB. Lower its sizes."
         );

@@ -3,7 +3,7 @@
 use super::{Lineage, RequestSpec};
 use crate::instance::Times;
 use crate::json::{At, Faults, Warning, WarningCode, entries, field};
-use crate::model::{Earlier, Objective};
+use crate::model::{Baseline, Objective};
 use crate::run::rows::{self, Names, Strictness};
 use crate::schedule::allow_begun_setups;
 use crate::solvers::{Task, usual_change_cost};
@@ -40,7 +40,7 @@ pub fn read(task: &mut Task, root: &At<RequestSpec>, lineage: Option<&Lineage>, 
         faults.add_warning(rows.unknown.iter().fold(warning, |warning, row| warning.about_job(&row.job)));
     }
     // A replan knows which setups have begun. Without one, a pin's may have, and that of work long overdue has not.
-    for overdue in rows.schedule.pieces.iter().filter(|piece| lineage.is_none() && piece.start < shop.now) {
+    for overdue in rows.schedule.operations.iter().filter(|scheduled| lineage.is_none() && scheduled.start < shop.now) {
         rows.setup_starts.remove(&overdue.operation);
     }
     for mode in shop.modes.iter_mut().filter(|mode| lineage.is_some() && !shop.operations[mode.operation].has_started())
@@ -50,19 +50,21 @@ pub fn read(task: &mut Task, root: &At<RequestSpec>, lineage: Option<&Lineage>, 
     allow_begun_setups(shop, &rows.schedule, &rows.setup_starts);
 
     let displaced: Vec<usize> = rows.removed_machines.keys().copied().collect();
-    let mut earlier = Earlier::new(shop, &rows.schedule.pieces, &displaced);
-    freeze.inspect(|length| earlier.freeze(shop, shop.now + length));
+    let mut baseline = Baseline::new(shop, &rows.schedule.operations, &displaced);
+    freeze.inspect(|length| baseline.freeze(shop, shop.now + length));
     if let Some(lineage) = lineage {
         let names = Names::of(shop);
         let find = |(job, position): &(String, usize)| {
             names.operation(*names.jobs.get(job.as_str())?, None, Some(*position), false)
         };
-        lineage.restarted.iter().filter_map(find).for_each(|operation| earlier.set_free(operation));
+        lineage.restarted.iter().filter_map(find).for_each(|operation| baseline.set_free(operation));
         let lineage = At::root(lineage);
-        task.head_start = rows::read(entries!(lineage.head_start), shop, Strictness::Lenient, faults).schedule.pieces;
+        task.head_start =
+            rows::read(entries!(lineage.head_start), shop, Strictness::Lenient, faults).schedule.operations;
     }
-    let is_frozen = earlier.at_stake().frozen > 0;
-    (task.warm_start, task.earlier) = (rows.schedule.pieces, Some(earlier));
+    let is_frozen = baseline.at_stake().frozen > 0;
+    task.warm_start = rows.schedule.operations;
+    task.baseline = Some(baseline);
 
     // Split operations, and a front or an order of objectives that has the changes in it, need no price.
     let has_default = lineage.is_some() && task.algorithm.profile().is_steerable && !wants_count && !task.is_split();

@@ -151,11 +151,12 @@ impl RunResult {
             UncertaintyGain { plan_for_mean_durations: values(theirs), saved: values(&saved) }
         });
         let (bounded, bounds): (Vec<_>, Vec<_>) = conclusion.lower_bounds.iter().copied().unzip();
-        let ((evaluations, replications), mut own) = (control.counts(), conclusion.statistics.clone());
+        let (evaluations, replications) = control.counts();
+        let mut own = conclusion.statistics.clone();
         if request.task.shop.preemptive {
             own.insert(
                 "preemptions".into(),
-                (recommended.schedule.pieces.len() - request.task.shop.operations.len()).into(),
+                (recommended.schedule.operations.len() - request.task.shop.operations.len()).into(),
             );
         }
         let thin_tail = recommended.forecast.as_ref().and_then(|it| thin_tail_warning(it, request.task.risk));

@@ -6,7 +6,7 @@ use utoipa::ToSchema;
 
 use super::{Number, stamp, units};
 use crate::json::vocabulary;
-use crate::model::{Load, Piece, Shop};
+use crate::model::{Batch, ScheduledOperation, Shop};
 
 #[derive(Serialize, ToSchema)]
 pub struct Row {
@@ -68,36 +68,38 @@ pub struct Held {
 }
 
 impl Row {
-    pub fn new(shop: &Shop, piece: &Piece, load: &Load) -> Self {
-        let (operation, seat) = (&shop.operations[piece.operation], piece.seat());
-        let (hold, setup) =
-            (Some(piece.not_before).filter(|&hold| hold > 0), Some(piece.setup).filter(|&setup| setup > 0));
-        let (setup_start, setup_end) = setup.map(|_| load.setup_span(shop)).unzip();
-        let (number, stamp) = (|time| units(shop, time), |time| stamp(shop, time));
-        let held = |holding: &crate::model::Holding| {
-            let unit = &shop.units[holding.unit as usize];
-            Held { id: shop.resources[unit.owner].id.clone(), unit: unit.number, during: holding.during.name() }
+    pub fn new(shop: &Shop, scheduled: &ScheduledOperation, batch: &Batch) -> Self {
+        let operation = &shop.operations[scheduled.operation];
+        let assignment = scheduled.assignment();
+        let hold = Some(scheduled.not_before).filter(|&hold| hold > 0);
+        let setup = Some(scheduled.setup).filter(|&setup| setup > 0);
+        let (setup_start, setup_end) = setup.map(|_| batch.setup_span(shop)).unzip();
+        let number = |time| units(shop, time);
+        let stamp = |time| stamp(shop, time);
+        let held = |resource_use: &crate::model::ResourceUse| {
+            let unit = &shop.units[resource_use.unit as usize];
+            Held { id: shop.resources[unit.owner].id.clone(), unit: unit.number, during: resource_use.during.name() }
         };
         Self {
-            job: shop.job_of(piece.operation).id.clone(),
-            operation: shop.position(piece.operation),
+            job: shop.job_of(scheduled.operation).id.clone(),
+            operation: shop.position(scheduled.operation),
             operation_id: operation.id.clone(),
-            machine: shop.machines[piece.machine].id.clone(),
-            start: number(piece.start),
-            end: number(piece.end),
+            machine: shop.machines[scheduled.machine].id.clone(),
+            start: number(scheduled.start),
+            end: number(scheduled.end),
             setup: setup.map(number),
             setup_start: setup_start.map(number),
             not_before: hold.map(number),
-            start_at: stamp(piece.start),
-            end_at: stamp(piece.end),
+            start_at: stamp(scheduled.start),
+            end_at: stamp(scheduled.end),
             not_before_at: hold.and_then(stamp),
             setup_start_at: setup_start.and_then(stamp),
             setup_end: setup_end.map(number),
             setup_end_at: setup_end.and_then(stamp),
-            unit: seat.unit,
-            batch: seat.batch,
-            alternative: piece.mode(shop).and_then(|mode| mode.alternative),
-            resources: seat.held.as_ref().map(|all| all.iter().map(held).collect()),
+            unit: assignment.unit,
+            batch: assignment.batch,
+            alternative: scheduled.mode(shop).and_then(|mode| mode.alternative),
+            resources: assignment.held.as_ref().map(|all| all.iter().map(held).collect()),
             metadata: operation.metadata.as_deref().cloned(),
         }
     }

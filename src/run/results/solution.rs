@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 use utoipa::ToSchema;
 
-use super::utilisation::{MachineResult, loads_of};
+use super::utilisation::{MachineResult, utilisation_of};
 use super::{Number, Row, StoredSolution, Values, stamp, units};
 use crate::json::{Warning, WarningCode, vocabulary};
 use crate::model::{Objective, Risk, Schedule, Shop, Time, rounded};
@@ -96,7 +96,8 @@ pub struct Estimate {
 }
 
 pub fn thin_tail_warning(forecast: &Forecast, risk: Risk) -> Option<Warning> {
-    let (had, wanted) = (forecast.replications(), replications_for(risk));
+    let had = forecast.replications();
+    let wanted = replications_for(risk);
     (had < wanted).then(|| {
         let message = format!(
             "There was time for {had} replications, but the risk's `level` needs about {wanted}, so the values may \
@@ -122,9 +123,10 @@ impl Estimate {
 
 impl Solution {
     pub fn new(shop: &Shop, index: usize, stored: StoredSolution) -> Self {
-        let (schedule, forecasts) = (stored.schedule(shop), stored.job_forecasts());
-        let loads = schedule.loads();
-        let [machines, resources] = loads_of(shop, &loads);
+        let schedule = stored.schedule(shop);
+        let forecasts = stored.job_forecasts();
+        let batches = schedule.batches();
+        let [machines, resources] = utilisation_of(shop, &batches);
         let clock = shop.clock.as_ref().map(|clock| ClockInfo {
             start: clock.stamp(0).unwrap_or_default(),
             unit: clock.unit.name(),
@@ -136,10 +138,10 @@ impl Solution {
             estimates: stored.estimates,
             plan_changes: stored.plan_changes,
             now: (shop.now > 0).then(|| units(shop, shop.now)),
-            preemptions: shop.preemptive.then(|| schedule.pieces.len() - shop.operations.len()),
-            operations: loads
+            preemptions: shop.preemptive.then(|| schedule.operations.len() - shop.operations.len()),
+            operations: batches
                 .iter()
-                .flat_map(|load| load.members.iter().map(move |piece| Row::new(shop, piece, load)))
+                .flat_map(|batch| batch.members.iter().map(move |scheduled| Row::new(shop, scheduled, batch)))
                 .collect(),
             jobs: job_results(shop, &schedule, forecasts.as_deref()),
             machines,
@@ -152,7 +154,8 @@ impl Solution {
 pub fn job_results(shop: &Shop, schedule: &Schedule, forecasts: Option<&[JobForecast]>) -> Vec<JobResult> {
     let completions = schedule.completions(shop).into_iter().enumerate();
     let result = |(index, completion): (usize, Time)| {
-        let (job, forecast) = (&shop.jobs[index], forecasts.map(|forecasts| forecasts[index]));
+        let job = &shop.jobs[index];
+        let forecast = forecasts.map(|forecasts| forecasts[index]);
         JobResult {
             id: job.id.clone(),
             completion: units(shop, completion),

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::{Estimate, RunResult, Values};
-use crate::model::{During, Holding, Piece, Resolution, Schedule, Seat, Shop, Time};
+use crate::model::{Assignment, During, Resolution, ResourceUse, Schedule, ScheduledOperation, Shop, Time};
 use crate::run::request::Request;
 use crate::simulation::JobForecast;
 use crate::solvers::{self, Conclusion, Control, Task};
@@ -46,10 +46,12 @@ pub struct StoredSolution {
     ticks_per_unit: Time,
     /// Operation, machine, start, end, setup and hold. Operations and machines are numbered as they first appear in the
     /// instance, and times are in ticks.
-    pieces: Vec<(usize, usize, Time, Time, Time, Time)>,
+    #[serde(rename = "pieces")]
+    operations: Vec<(usize, usize, Time, Time, Time, Time)>,
     /// One per piece, or none at all.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    seats: Vec<StoredSeat>,
+    #[serde(rename = "seats")]
+    assignments: Vec<StoredAssignment>,
     pub estimates: Option<BTreeMap<String, Estimate>>,
     /// With random durations, per job: its chance of being on time, and its mean completion.
     job_forecasts: Option<Vec<(f64, f64)>>,
@@ -66,24 +68,30 @@ fn thousandths() -> Time {
 
 /// Alternative, unit, batch, setup, and for each unit held its resource, its number, and whether during setup and work.
 #[derive(Serialize, Deserialize)]
-struct StoredSeat(Option<u16>, Option<u32>, Option<u32>, Option<(Time, Time)>, Option<Vec<(usize, u32, bool, bool)>>);
+struct StoredAssignment(
+    Option<u16>,
+    Option<u32>,
+    Option<u32>,
+    Option<(Time, Time)>,
+    Option<Vec<(usize, u32, bool, bool)>>,
+);
 
-impl StoredSeat {
-    fn new(shop: &Shop, seat: &Seat) -> Self {
-        let holding = |&Holding { unit, during }: &Holding| {
+impl StoredAssignment {
+    fn new(shop: &Shop, assignment: &Assignment) -> Self {
+        let resource_use = |&ResourceUse { unit, during }: &ResourceUse| {
             (shop.units[unit as usize].owner, shop.units[unit as usize].number, during.setup(), during.work())
         };
         Self(
-            seat.alternative,
-            seat.unit,
-            seat.batch,
-            seat.setup,
-            seat.held.as_ref().map(|held| held.iter().map(holding).collect()),
+            assignment.alternative,
+            assignment.unit,
+            assignment.batch,
+            assignment.setup,
+            assignment.held.as_ref().map(|held| held.iter().map(resource_use).collect()),
         )
     }
 
-    fn seat(&self, shop: &Shop, time: impl Fn(Time) -> Time) -> Seat {
-        let holding = |&(resource, number, setup, work): &(usize, u32, bool, bool)| {
+    fn assignment(&self, shop: &Shop, time: impl Fn(Time) -> Time) -> Assignment {
+        let resource_use = |&(resource, number, setup, work): &(usize, u32, bool, bool)| {
             let during = if !work {
                 During::Setup
             } else if setup {
@@ -91,30 +99,41 @@ impl StoredSeat {
             } else {
                 During::Work
             };
-            Holding { unit: shop.resources[resource].units.start + number, during }
+            ResourceUse { unit: shop.resources[resource].units.start + number, during }
         };
-        let (setup, held) = (
-            self.3.map(|span| (time(span.0), time(span.1))),
-            self.4.as_ref().map(|held| held.iter().map(holding).collect()),
-        );
-        Seat { alternative: self.0, unit: self.1, batch: self.2, setup, held }
+        let setup = self.3.map(|span| (time(span.0), time(span.1)));
+        let held = self.4.as_ref().map(|held| held.iter().map(resource_use).collect());
+        Assignment { alternative: self.0, unit: self.1, batch: self.2, setup, held }
     }
 }
 
 impl StoredSolution {
     pub fn new(task: &Task, solution: &solvers::Solution) -> Self {
-        let (pieces, forecast) = (&solution.schedule.pieces, solution.forecast.as_ref());
-        let piece =
-            |piece: &Piece| (piece.operation, piece.machine, piece.start, piece.end, piece.setup, piece.not_before);
-        let has_seats = pieces.iter().any(|piece| piece.seat.is_some());
+        let operations = &solution.schedule.operations;
+        let forecast = solution.forecast.as_ref();
+        let scheduled = |scheduled: &ScheduledOperation| {
+            (
+                scheduled.operation,
+                scheduled.machine,
+                scheduled.start,
+                scheduled.end,
+                scheduled.setup,
+                scheduled.not_before,
+            )
+        };
+        let has_assignments = operations.iter().any(|scheduled| scheduled.assignment.is_some());
         let jobs = forecast.map_or(&[][..], |forecast| &forecast.jobs);
         let has_rules = jobs.iter().any(|job| job.keeps_deadline.or(job.keeps_waits).is_some());
         Self {
             values: Values::new(&task.objectives, &solution.values),
             ticks_per_unit: task.shop.resolution.0,
             plan_changes: solution.plan_changes,
-            pieces: pieces.iter().map(piece).collect(),
-            seats: pieces.iter().filter(|_| has_seats).map(|piece| StoredSeat::new(&task.shop, piece.seat())).collect(),
+            operations: operations.iter().map(scheduled).collect(),
+            assignments: operations
+                .iter()
+                .filter(|_| has_assignments)
+                .map(|scheduled| StoredAssignment::new(&task.shop, scheduled.assignment()))
+                .collect(),
             estimates: forecast.map(|forecast| Estimate::by_objective(&task.objectives, forecast)),
             job_forecasts: forecast.map(|_| jobs.iter().map(|job| (job.on_time, job.completion)).collect()),
             rule_forecasts: jobs
@@ -134,12 +153,13 @@ impl StoredSolution {
     pub fn schedule(&self, shop: &Shop) -> Schedule {
         let time =
             |time: Time| (i128::from(time) * i128::from(shop.resolution.0) / i128::from(self.ticks_per_unit)) as Time;
-        let piece = |(index, &(operation, machine, start, end, setup, not_before))| {
+        let scheduled = |(index, &(operation, machine, start, end, setup, not_before))| {
             let [start, end, setup, not_before] = [start, end, setup, not_before].map(time);
-            let seat = self.seats.get::<usize>(index).and_then(|stored| stored.seat(shop, time).boxed());
-            Piece { operation, machine, start, end, setup, not_before, seat }
+            let assignment =
+                self.assignments.get::<usize>(index).and_then(|stored| stored.assignment(shop, time).boxed());
+            ScheduledOperation { operation, machine, start, end, setup, not_before, assignment }
         };
-        Schedule { pieces: self.pieces.iter().enumerate().map(piece).collect() }
+        Schedule { operations: self.operations.iter().enumerate().map(scheduled).collect() }
     }
 
     pub fn job_forecasts(&self) -> Option<Vec<JobForecast>> {

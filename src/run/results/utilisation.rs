@@ -4,7 +4,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::{Number, units};
-use crate::model::{Load, Shop, Time};
+use crate::model::{Batch, Shop, Time};
 
 /// A list of closed stretches ends here, however long the schedule.
 const MOST_CLOSED: usize = 2000;
@@ -27,16 +27,18 @@ pub struct MachineResult {
 }
 
 /// The machines', and the resources'.
-pub fn loads_of(shop: &Shop, loads: &[Load]) -> [Vec<MachineResult>; 2] {
-    let (mut busy, mut end) = (vec![0; shop.units.len()], 0);
-    for load in loads {
-        let (piece, work) = (load.first(), load.work(shop));
-        busy[piece.unit(shop) as usize] += piece.setup + work;
-        for holding in &load.held {
-            busy[holding.unit as usize] +=
-                Time::from(holding.during.setup()) * piece.setup + Time::from(holding.during.work()) * work;
+pub fn utilisation_of(shop: &Shop, batches: &[Batch]) -> [Vec<MachineResult>; 2] {
+    let mut busy = vec![0; shop.units.len()];
+    let mut end = 0;
+    for batch in batches {
+        let scheduled = batch.first();
+        let work = batch.work(shop);
+        busy[scheduled.unit(shop) as usize] += scheduled.setup + work;
+        for resource_use in &batch.held {
+            busy[resource_use.unit as usize] += Time::from(resource_use.during.setup()) * scheduled.setup
+                + Time::from(resource_use.during.work()) * work;
         }
-        end = piece.end.max(end);
+        end = scheduled.end.max(end);
     }
     let first_units = (0..shop.machines.len()).filter_map(|machine| shop.units_of(machine).next());
     let first_units = first_units.chain(shop.resources.iter().map(|resource| resource.units.start));

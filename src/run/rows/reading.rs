@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::{Names, RowSpec};
 use crate::instance::{AssignmentReader, Times};
 use crate::json::{At, Count, Faults, TimeValue, field, shortened};
-use crate::model::{Mode, Piece, Schedule, Seat, Shop, Time};
+use crate::model::{Assignment, Mode, Schedule, ScheduledOperation, Shop, Time};
 use crate::schedule::{OPEN_END, complete};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -71,8 +71,8 @@ pub fn read_as_given<'a>(
         faults,
     };
     for (index, row) in rows.enumerate() {
-        let piece = reader.read(index, &row);
-        reader.rows.schedule.pieces.extend(piece);
+        let scheduled = reader.read(index, &row);
+        reader.rows.schedule.operations.extend(scheduled);
     }
     reader.rows
 }
@@ -93,7 +93,7 @@ struct RowReader<'a> {
 }
 
 impl RowReader<'_> {
-    fn read(&mut self, index: usize, row: &At<RowSpec>) -> Option<Piece> {
+    fn read(&mut self, index: usize, row: &At<RowSpec>) -> Option<ScheduledOperation> {
         let shop = self.shop;
         let [start, end, not_before] = [
             either(field!(row.start), field!(row.start_at)),
@@ -106,24 +106,26 @@ impl RowReader<'_> {
         }
         let operation = self.operation(index, row)?;
         let machine = self.machine(index, row, operation)?;
-        let seat = self.assignment(index, row, operation);
+        let assignment = self.assignment(index, row, operation);
 
         let start = start.unwrap_or(index as Time);
         let as_fixed =
             shop.operations[operation].fixed.filter(|it| it.start == start && (it.has_end || it.has_started()));
         let end = end.or(as_fixed.map(|fixed| fixed.end)).unwrap_or(OPEN_END);
         let not_before = not_before.unwrap_or(0).max(0);
-        let mut piece = Piece { operation, machine, start, end, setup: 0, not_before, seat: seat.boxed() };
+        let mut scheduled =
+            ScheduledOperation { operation, machine, start, end, setup: 0, not_before, assignment: assignment.boxed() };
         let units = shop.machines[machine].more_units.len() + 1;
         // Of a way to do it that the shop no longer has, only the unit is still of use.
-        if self.is_lenient && piece.step(shop).is_none() {
-            let unit = piece.seat().unit.filter(|&unit| units > 1 && (unit as usize) < units);
-            piece.seat = Seat { unit, ..Seat::default() }.boxed();
+        if self.is_lenient && scheduled.mode_id(shop).is_none() {
+            let unit = scheduled.assignment().unit.filter(|&unit| units > 1 && (unit as usize) < units);
+            scheduled.assignment = Assignment { unit, ..Assignment::default() }.boxed();
         }
-        let lacks_unit = piece.seat().unit.is_none() && units > 1;
-        let lacks_resources = piece.seat().held.is_none() && piece.mode(shop).is_some_and(|mode| mode.team > 0);
+        let lacks_unit = scheduled.assignment().unit.is_none() && units > 1;
+        let lacks_resources =
+            scheduled.assignment().held.is_none() && scheduled.mode(shop).is_some_and(|mode| mode.team > 0);
         self.rows.has_guessed |= lacks_unit || lacks_resources;
-        Some(piece)
+        Some(scheduled)
     }
 
     fn add_unknown(&mut self, index: usize, row: &RowSpec, reason: String) {
@@ -169,11 +171,11 @@ impl RowReader<'_> {
         Some(modes.iter().find(is_named).unwrap_or(&modes[0]).machine)
     }
 
-    fn assignment(&mut self, index: usize, row: &At<RowSpec>, operation: usize) -> Seat {
+    fn assignment(&mut self, index: usize, row: &At<RowSpec>, operation: usize) -> Assignment {
         let given = row.with(&row.value.assignment);
         let setup_start = either(field!(given.setup_start), field!(row.setup_start_at));
         let setup_end = either(field!(given.setup_end), field!(row.setup_end_at));
-        let (seat, unknown) = self.assignments.read(&given, [setup_start, setup_end], self.faults);
+        let (assignment, unknown) = self.assignments.read(&given, [setup_start, setup_end], self.faults);
         if self.is_lenient {
             // A fault in this time has just been reported.
             let time = self.times.any_point(&setup_start, &mut Faults::default());
@@ -181,6 +183,6 @@ impl RowReader<'_> {
         } else if let Some(reason) = unknown {
             self.add_unknown(index, row, reason);
         }
-        seat
+        assignment
     }
 }

@@ -3,7 +3,7 @@
 use crate::instance::{AssignmentSpec, MOST_OPERATIONS, assignment, assignment_spec};
 use crate::json::schema::{Kind, Shape, optional, required};
 use crate::json::{Count, Metadata, Name, TimeValue, json_object};
-use crate::model::{Piece, Shop};
+use crate::model::{ScheduledOperation, Shop};
 
 pub const ROWS: Kind = Kind::List { of: &Kind::Object(&ROW), least: 0, most: 2 * MOST_OPERATIONS };
 
@@ -58,16 +58,16 @@ json_object! {
 }
 
 impl RowSpec {
-    pub fn of(shop: &Shop, piece: &Piece) -> Self {
+    pub fn of(shop: &Shop, scheduled: &ScheduledOperation) -> Self {
         let time = |time| TimeValue::of(time, shop.resolution);
         Self {
-            job: shop.job_of(piece.operation).id.as_str().into(),
-            operation: Some(Count(shop.position(piece.operation) as f64)),
-            machine: Some(shop.machines[piece.machine].id.as_str().into()),
-            start: Some(time(piece.start)),
-            end: Some(time(piece.end)),
-            not_before: (piece.not_before > 0).then(|| time(piece.not_before)),
-            assignment: assignment_spec(shop, piece.seat()),
+            job: shop.job_of(scheduled.operation).id.as_str().into(),
+            operation: Some(Count(shop.position(scheduled.operation) as f64)),
+            machine: Some(shop.machines[scheduled.machine].id.as_str().into()),
+            start: Some(time(scheduled.start)),
+            end: Some(time(scheduled.end)),
+            not_before: (scheduled.not_before > 0).then(|| time(scheduled.not_before)),
+            assignment: assignment_spec(shop, scheduled.assignment()),
             ..Self::default()
         }
     }

@@ -12,7 +12,8 @@ use crate::model::{Mode, Objective, Shop, Time};
 
 /// Beyond the objective's baseline, as searches see its values.
 pub fn lower_bound(shop: &Shop, objective: Objective) -> f64 {
-    let (relaxation, per_unit) = (Relaxation::new(shop), shop.resolution.0 as f64);
+    let relaxation = Relaxation::new(shop);
+    let per_unit = shop.resolution.0 as f64;
     let releases = || shop.jobs.iter().map(|job| (job.release - shop.origin).max(0) as f64).sum::<f64>() / per_unit;
     let completion = |jobs: &[usize]| relaxation.total_completion(jobs) / per_unit;
     let tardiness = |jobs: &[usize]| relaxation.total_tardiness(jobs) / per_unit;
@@ -30,7 +31,7 @@ pub fn lower_bound(shop: &Shop, objective: Objective) -> f64 {
             by_weight(shop, objective, tardiness)
         }
         Objective::TardyJobs | Objective::WeightedTardyJobs => by_weight(shop, objective, tardy),
-        Objective::MachineIdleTime => -objective.baseline(shop),
+        Objective::MachineIdleTime => -objective.offset(shop),
         Objective::TotalSetupTime => shop.resolution.units(least_setup(shop)),
         Objective::TotalCost => least_cost(shop),
         Objective::PlanChanges => 0.0,
@@ -42,7 +43,8 @@ pub fn lower_bound(shop: &Shop, objective: Objective) -> f64 {
 
 /// The part of a setup or of a machine's time that is surely a mode's own: in a batch, its share of the room.
 fn own_share(shop: &Shop, mode: &Mode) -> f64 {
-    let (operation, room) = (&shop.operations[mode.operation], shop.machines[mode.machine].batch_size);
+    let operation = &shop.operations[mode.operation];
+    let room = shop.machines[mode.machine].batch_size;
     room.map_or(1.0, |room| if operation.has_started() { 0.0 } else { operation.size as f64 / room as f64 })
 }
 
@@ -76,7 +78,8 @@ fn by_weight(shop: &Shop, objective: Objective, unweighted: impl Fn(&[usize]) ->
     let mut levels: Vec<f64> = jobs.iter().map(|&job| weight(job)).collect();
     levels.sort_by(f64::total_cmp);
     levels.dedup();
-    let (mut below, mut total) = (0.0, 0.0);
+    let mut below = 0.0;
+    let mut total = 0.0;
     for &level in levels.iter().step_by(levels.len().div_ceil(MOST_LAYERS).max(1)) {
         let heavy: Vec<usize> = jobs.iter().copied().filter(|&job| weight(job) >= level).collect();
         total += (level - below) * unweighted(&heavy);

@@ -49,8 +49,9 @@ fn of_machines(shop: &Shop, visit: impl Fn(usize, Time) -> Visit) -> Vec<Pool> {
     const MOST_NESTED_POOLS: usize = 200;
     let queues =
         |mode: &Mode| mode.duration > 0 && !shop.machines[mode.machine].is_unlimited && !is_batched(shop, mode);
-    let (mut groups, mut everything) = (BTreeMap::<Vec<usize>, Vec<Visit>>::new(), Vec::new());
-    let may_overlap = |at: usize| shop.has(Feature::UntidyPast) && shop.operations[at].has_started();
+    let mut groups = BTreeMap::<Vec<usize>, Vec<Visit>>::new();
+    let mut everything = Vec::new();
+    let may_overlap = |at: usize| shop.has(Feature::InconsistentActuals) && shop.operations[at].has_started();
     for at in (0..shop.operations.len()).filter(|&at| shop.modes_of(at).iter().all(queues) && !may_overlap(at)) {
         let mut machines: Vec<usize> = shop.modes_of(at).iter().map(|mode| mode.machine).collect();
         machines.sort_unstable();

@@ -65,7 +65,8 @@ impl<'a> Relaxation<'a> {
             let dated = |visit: &Visit| Some(Visit { tail: visit.tail - due(visit.job)?, ..*visit });
             let mut visits: Vec<Visit> = pool.visits.iter().filter_map(dated).collect();
             visits.sort_unstable_by_key(|visit| Reverse(visit.head));
-            let (head, tail) = (visits.last()?.head, visits.iter().map(|visit| visit.tail).min()?);
+            let head = visits.last()?.head;
+            let tail = visits.iter().map(|visit| visit.tail).min()?;
             let operations: Vec<usize> =
                 visits.iter().filter(|_| pool.is_of_machines).map(|visit| visit.operation).collect();
             let busy =
@@ -77,22 +78,23 @@ impl<'a> Relaxation<'a> {
     }
 
     /// For each pool that some of `jobs` visit: each such job's work there, its first head and its last tail.
-    fn loads(&self, jobs: &[usize]) -> impl Iterator<Item = (&Pool, Vec<Visit>)> {
+    fn workloads(&self, jobs: &[usize]) -> impl Iterator<Item = (&Pool, Vec<Visit>)> {
         let mut chosen = vec![false; self.shop.jobs.len()];
         jobs.iter().for_each(|&job| chosen[job] = true);
         self.pools.iter().filter_map(move |pool| {
-            let mut loads: Vec<Visit> = pool.visits.iter().copied().filter(|visit| chosen[visit.job]).collect();
-            loads.sort_unstable_by_key(|visit| visit.job);
-            loads.dedup_by(|visit, load| {
-                let same = visit.job == load.job;
+            let mut workloads: Vec<Visit> = pool.visits.iter().copied().filter(|visit| chosen[visit.job]).collect();
+            workloads.sort_unstable_by_key(|visit| visit.job);
+            workloads.dedup_by(|visit, workload| {
+                let same = visit.job == workload.job;
                 if same {
-                    (load.head, load.tail) = (load.head.min(visit.head), load.tail.min(visit.tail));
-                    load.work += visit.work;
+                    workload.head = workload.head.min(visit.head);
+                    workload.tail = workload.tail.min(visit.tail);
+                    workload.work += visit.work;
                 }
                 same
             });
-            loads.sort_unstable_by_key(|load| load.work);
-            (!loads.is_empty()).then_some((pool, loads))
+            workloads.sort_unstable_by_key(|workload| workload.work);
+            (!workloads.is_empty()).then_some((pool, workloads))
         })
     }
 
@@ -100,11 +102,11 @@ impl<'a> Relaxation<'a> {
     fn ranked_completions(&self, jobs: &[usize]) -> Vec<Time> {
         let mut ranked: Vec<Time> = jobs.iter().map(|&job| self.completions[job]).collect();
         ranked.sort_unstable();
-        for (pool, loads) in self.loads(jobs) {
-            let (head, tail) = least_head_and_tail(&loads);
+        for (pool, workloads) in self.workloads(jobs) {
+            let (head, tail) = least_head_and_tail(&workloads);
             let mut work = 0;
-            for (bound, load) in ranked[jobs.len() - loads.len()..].iter_mut().zip(&loads) {
-                work += load.work;
+            for (bound, workload) in ranked[jobs.len() - workloads.len()..].iter_mut().zip(&workloads) {
+                work += workload.work;
                 *bound = (self.finish(pool, head, work) + tail).max(*bound);
             }
         }
@@ -114,18 +116,18 @@ impl<'a> Relaxation<'a> {
     /// Shortest first is best on identical machines, with or without preemption (McNaughton 1959).
     pub fn total_completion(&self, jobs: &[usize]) -> f64 {
         let alone: f64 = jobs.iter().map(|&job| self.completions[job] as f64).sum();
-        let in_pool = |(pool, loads): (&Pool, Vec<Visit>)| {
-            let mut ends = vec![least_head_and_tail(&loads).0; pool.size.min(loads.len())];
+        let in_pool = |(pool, workloads): (&Pool, Vec<Visit>)| {
+            let mut ends = vec![least_head_and_tail(&workloads).0; pool.size.min(workloads.len())];
             let mut total = alone;
-            for (rank, load) in loads.iter().enumerate() {
+            for (rank, workload) in workloads.iter().enumerate() {
                 let end = &mut ends[rank % pool.size];
-                *end += load.work;
-                total += (*end + load.tail - self.completions[load.job]) as f64;
+                *end += workload.work;
+                total += (*end + workload.tail - self.completions[workload.job]) as f64;
             }
             total
         };
         let ranked = self.ranked_completions(jobs).into_iter().map(|completion| completion as f64).sum();
-        self.loads(jobs).filter(|(pool, _)| pool.takes_jobs_in_turn).map(in_pool).fold(ranked, f64::max)
+        self.workloads(jobs).filter(|(pool, _)| pool.takes_jobs_in_turn).map(in_pool).fold(ranked, f64::max)
     }
 
     /// Smith's rule on each pool, in the form of Eastman, Even and Isaacs (1964).
@@ -133,19 +135,21 @@ impl<'a> Relaxation<'a> {
         let weight = |job: usize| self.shop.jobs[job].weight;
         let jobs: Vec<usize> = (0..self.shop.jobs.len()).collect();
         let alone: f64 = jobs.iter().map(|&job| weight(job) * self.completions[job] as f64).sum();
-        let in_pool = |(pool, mut loads): (&Pool, Vec<Visit>)| {
-            loads.sort_by(|a, b| (weight(b.job) / b.work as f64).total_cmp(&(weight(a.job) / a.work as f64)));
-            let (head, size) = (least_head_and_tail(&loads).0, pool.size as f64);
-            let (mut work, mut total) = (0.0, alone);
-            for load in &loads {
-                work += load.work as f64;
+        let in_pool = |(pool, mut workloads): (&Pool, Vec<Visit>)| {
+            workloads.sort_by(|a, b| (weight(b.job) / b.work as f64).total_cmp(&(weight(a.job) / a.work as f64)));
+            let head = least_head_and_tail(&workloads).0;
+            let size = pool.size as f64;
+            let mut work = 0.0;
+            let mut total = alone;
+            for workload in &workloads {
+                work += workload.work as f64;
                 let in_turn = if pool.takes_jobs_in_turn { (size - 1.0) / (2.0 * size) } else { 0.0 };
-                let end = work / size + load.work as f64 * in_turn;
-                total += weight(load.job) * (end + (head + load.tail - self.completions[load.job]) as f64);
+                let end = work / size + workload.work as f64 * in_turn;
+                total += weight(workload.job) * (end + (head + workload.tail - self.completions[workload.job]) as f64);
             }
             total
         };
-        self.loads(&jobs).map(in_pool).fold(alone, f64::max)
+        self.workloads(&jobs).map(in_pool).fold(alone, f64::max)
     }
 
     fn due(&self, job: usize) -> Time {
@@ -169,19 +173,21 @@ impl<'a> Relaxation<'a> {
     /// The jobs that are late even alone, and those that Moore and Hodgson's rule drops from the worst pool.
     pub fn tardy_jobs(&self, jobs: &[usize]) -> usize {
         let hopeful: Vec<usize> = jobs.iter().copied().filter(|&job| self.completions[job] <= self.due(job)).collect();
-        let dropped = |(pool, mut loads): (&Pool, Vec<Visit>)| {
-            loads.sort_unstable_by_key(|load| self.due(load.job) - load.tail);
-            let (head, mut work, mut kept) = (least_head_and_tail(&loads).0, 0, BinaryHeap::new());
-            for load in &loads {
-                kept.push(load.work);
-                work += load.work;
-                if self.finish(pool, head, work) > self.due(load.job) - load.tail {
+        let dropped = |(pool, mut workloads): (&Pool, Vec<Visit>)| {
+            workloads.sort_unstable_by_key(|workload| self.due(workload.job) - workload.tail);
+            let head = least_head_and_tail(&workloads).0;
+            let mut work = 0;
+            let mut kept = BinaryHeap::new();
+            for workload in &workloads {
+                kept.push(workload.work);
+                work += workload.work;
+                if self.finish(pool, head, work) > self.due(workload.job) - workload.tail {
                     work -= kept.pop().unwrap_or(0);
                 }
             }
-            loads.len() - kept.len()
+            workloads.len() - kept.len()
         };
-        jobs.len() - hopeful.len() + self.loads(&hopeful).map(dropped).max().unwrap_or(0)
+        jobs.len() - hopeful.len() + self.workloads(&hopeful).map(dropped).max().unwrap_or(0)
     }
 }
 
@@ -191,7 +197,9 @@ fn least_head_and_tail(visits: &[Visit]) -> (Time, Time) {
 
 /// The latest delivery when the longest tail always runs. `waiting` is sorted with the earliest head last.
 fn jackson(mut waiting: Vec<Visit>) -> Time {
-    let (mut time, mut latest, mut ready) = (Time::MIN, Time::MIN, BinaryHeap::new());
+    let mut time = Time::MIN;
+    let mut latest = Time::MIN;
+    let mut ready = BinaryHeap::new();
     loop {
         while let Some(visit) = waiting.pop_if(|visit| visit.head <= time) {
             ready.push((visit.tail, visit.work));

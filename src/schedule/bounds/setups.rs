@@ -34,9 +34,11 @@ impl Entries {
     /// What `operations` need on so many units beyond their shortest work, from the first start of any: their own
     /// setups, and a way into each of their families. The first on each unit may have been set up before.
     pub fn among(&self, shop: &Shop, operations: &[usize], units: usize) -> Time {
-        let (mut families, mut own) = (BTreeMap::<Family, Time>::new(), Vec::new());
+        let mut families = BTreeMap::<Family, Time>::new();
+        let mut own = Vec::new();
         for &at in operations.iter().filter(|&&at| shop.has(Feature::Setups) && !shop.operations[at].has_started()) {
-            let (family, modes) = (shop.operations[at].family, shop.modes_of(at).iter());
+            let family = shop.operations[at].family;
+            let modes = shop.modes_of(at).iter();
             let least = |entry: &dyn Fn(usize) -> Time| {
                 modes.clone().map(|it| it.duration + it.setup + entry(it.machine)).min()
             };
@@ -74,7 +76,8 @@ fn but_for_longest(mut times: Vec<Time>, spared: usize) -> Time {
 /// All machines of a line see the same job follow the same, and few pairs suit them all. So this bounds the sum of
 /// their changeovers between the first job and the last: each job is left once and entered once, but for those two.
 pub fn along_a_line(shop: &Shop) -> Option<Time> {
-    let (jobs, stages) = (shop.jobs.len(), shop.jobs[0].operations.len());
+    let jobs = shop.jobs.len();
+    let stages = shop.jobs[0].operations.len();
     let is_a_line = shop.kind == ShopKind::Flow
         && shop.has(Feature::Setups)
         && ![Feature::Alternatives, Feature::Capacities, Feature::Batches, Feature::Fixed]

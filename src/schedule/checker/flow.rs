@@ -1,28 +1,29 @@
 //! What a flow shop adds: one order of jobs, and buffers.
 
 use super::{Checker, Entry};
-use crate::model::{Load, Piece};
+use crate::model::{Batch, ScheduledOperation};
 use crate::schedule::precedence::Precedence;
 
 impl Checker<'_> {
     /// The machines' queues must fit one order of jobs: together they may form no cycle.
-    pub(super) fn check_one_job_order(&mut self, queues: &[Vec<&Load>]) {
+    pub(super) fn check_one_job_order(&mut self, queues: &[Vec<&Batch>]) {
         let mut precedence = Precedence::new(self.shop);
-        queues.iter().for_each(|queue| precedence.add_queue(&Vec::from_iter(queue.iter().map(|load| load.first()))));
+        queues.iter().for_each(|queue| precedence.add_queue(&Vec::from_iter(queue.iter().map(|batch| batch.first()))));
         precedence.take_order(|_| ());
-        if let Some([ahead, piece]) = precedence.stuck_pair() {
-            let (other, machine) = (&self.shop.job_of(ahead.operation).id, &self.shop.machines[piece.machine].id);
+        if let Some([ahead, scheduled]) = precedence.stuck_pair() {
+            let other = &self.shop.job_of(ahead.operation).id;
+            let machine = &self.shop.machines[scheduled.machine].id;
             let what = format!(
                 "follows job {other:?} on machine {machine:?}, but the order of jobs differs on another machine: \
                  a flow shop keeps one order"
             );
-            self.report("flow_order", piece.operation, what);
+            self.report("flow_order", scheduled.operation, what);
         }
     }
 
     /// A job is off its machine when the next one's setup or work starts there; from then to its own next start it is
     /// in the buffer.
-    pub(super) fn check_buffers(&mut self, queues: &[Vec<&Load>], by_operation: &[Vec<Entry>]) {
+    pub(super) fn check_buffers(&mut self, queues: &[Vec<&Batch>], by_operation: &[Vec<Entry>]) {
         let shop = self.shop;
         if shop.machines.iter().all(|machine| machine.buffer.is_none()) {
             return;
@@ -30,13 +31,18 @@ impl Checker<'_> {
         let mut events = vec![Vec::new(); shop.machines.len()];
         for queue in queues {
             // A skipped step does not push work that has begun, which may be behind it in the order.
-            let (mut next, mut next_work) = (None, None);
+            let mut next = None;
+            let mut next_work = None;
             for turn in queue.chunk_by(|a, b| a.first().start == b.first().end).rev() {
                 let first = turn[0].first();
                 let pusher = if self.has_happened(first) { next_work } else { next };
-                let goes_on = |piece: &&Piece| piece.operation + 1 < shop.job_of(piece.operation).operations.end;
-                let onward = turn.iter().map(|load| load.first()).filter(goes_on);
-                for onward in onward.filter_map(|piece| Some(by_operation[piece.operation + 1].first()?.piece)) {
+                let goes_on = |scheduled: &&ScheduledOperation| {
+                    scheduled.operation + 1 < shop.job_of(scheduled.operation).operations.end
+                };
+                let onward = turn.iter().map(|batch| batch.first()).filter(goes_on);
+                for onward in
+                    onward.filter_map(|scheduled| Some(by_operation[scheduled.operation + 1].first()?.scheduled))
+                {
                     if let Some((leaves, pushing)) = pusher.filter(|&(leaves, _)| leaves < onward.start) {
                         events[onward.machine].extend([(leaves, 1, pushing), (onward.start, -1, 0)]);
                     }
@@ -55,7 +61,8 @@ impl Checker<'_> {
             for (time, change, operation) in events {
                 waiting += change;
                 if change > 0 && waiting > room as i64 {
-                    let (time, id) = (self.at(time), &machine.id);
+                    let time = self.at(time);
+                    let id = &machine.id;
                     let what = format!(
                         "takes its machine at {time}, while that is blocked: the buffer before {id:?} holds {room}"
                     );

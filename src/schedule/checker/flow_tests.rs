@@ -6,7 +6,7 @@ use rand::seq::SliceRandom;
 use serde_json::{Value, json};
 
 use crate::analysis::evaluation::{Evaluation, evaluate};
-use crate::model::Plan;
+use crate::model::ActivityList;
 use crate::schedule::{Timer, check};
 use crate::simulation::random;
 use crate::solvers::plan_as_scheduled;
@@ -43,8 +43,8 @@ fn a_blocked_machine_is_not_set_up() {
 
 #[test]
 fn random_durations_are_simulated_in_the_order_sent() {
-    let step = |machine| json!({"machine": machine, "duration": {"distribution": "uniform", "min": 9, "max": 11}});
-    let jobs = json!([{"id": "long", "operations": [step("saw"), step("oven")]}, job("short", &[("saw", 0.0), ("oven", 0.0)])]);
+    let mode_id = |machine| json!({"machine": machine, "duration": {"distribution": "uniform", "min": 9, "max": 11}});
+    let jobs = json!([{"id": "long", "operations": [mode_id("saw"), mode_id("oven")]}, job("short", &[("saw", 0.0), ("oven", 0.0)])]);
     let starts = [("long", 0, 0), ("long", 1, 10), ("short", 0, 0), ("short", 1, 0)];
     let total = verdict(&json!({"shop": "flow", "jobs": jobs}), &starts).values.0["total_completion_time"].as_f64();
     assert!((total.unwrap() - 20.0).abs() < 0.1, "{total:?}");
@@ -56,28 +56,32 @@ proptest! {
     /// The solver's schedule of any order passes and gives that order back, and no step of it could start sooner.
     #[test]
     fn checker_and_timer_agree_on_skipped_steps(seed: u64) {
-        let (mut instance, random) = (line_instance(seed, 4, 3), &mut random(seed, &[1]));
+let mut instance = line_instance(seed, 4, 3);
+let random = &mut random(seed, &[1]);
         for job in instance["jobs"].as_array_mut().unwrap() {
-            for step in job["operations"].as_array_mut().unwrap().iter_mut().filter(|_| random.random_ratio(1, 3)) {
-                (step["duration"], step["setup"]) = (0.into(), 0.into());
+            for mode_id in job["operations"].as_array_mut().unwrap().iter_mut().filter(|_| random.random_ratio(1, 3)) {
+mode_id["duration"] = 0.into();
+mode_id["setup"] = 0.into();
             }
         }
-        let (shop, mut order) = (shop(&instance), [0, 1, 2, 3]);
+let shop = shop(&instance);
+let mut order = [0, 1, 2, 3];
         order.shuffle(random);
-        let schedule = Timer::schedule(&shop, &Plan::of_jobs(&shop, order));
+        let schedule = Timer::schedule(&shop, &ActivityList::of_jobs(&shop, order));
         prop_assert_eq!(check(&shop, &schedule), []);
         let mut again = Timer::schedule(&shop, &plan_as_scheduled(&shop, &schedule));
         prop_assert_eq!(again.outcome(&shop), schedule.outcome(&shop));
 
         let is_tied = |at: usize| {
-            let (own, others) = (&schedule.pieces[at], schedule.pieces.iter().filter(|it| it.end == it.start));
+let own = &schedule.operations[at];
+let others = schedule.operations.iter().filter(|it| it.end == it.start);
             own.end == own.start && others.filter(|it| (it.machine, it.start) == (own.machine, own.start)).count() > 1
         };
         // Steps skipped at one time may also be read in another order, which may allow more.
-        for at in (0..schedule.pieces.len()).filter(|_| !(0..schedule.pieces.len()).any(is_tied)) {
+        for at in (0..schedule.operations.len()).filter(|_| !(0..schedule.operations.len()).any(is_tied)) {
             again.clone_from(&schedule);
-            (again.pieces[at].start, again.pieces[at].end) = (again.pieces[at].start - 1, again.pieces[at].end - 1);
-            prop_assert!(!check(&shop, &again).is_empty(), "{:?} could start sooner", again.pieces[at]);
+            (again.operations[at].start, again.operations[at].end) = (again.operations[at].start - 1, again.operations[at].end - 1);
+            prop_assert!(!check(&shop, &again).is_empty(), "{:?} could start sooner", again.operations[at]);
         }
     }
 }

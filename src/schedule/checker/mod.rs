@@ -11,7 +11,7 @@ mod resources;
 mod tests;
 
 use super::precedence::keeps_its_place;
-use crate::model::{Feature, HardRule, Load, Piece, Schedule, Shop, ShopKind, Time};
+use crate::model::{Batch, Feature, HardRule, Schedule, ScheduledOperation, Shop, ShopKind, Time};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Violation {
@@ -69,17 +69,17 @@ impl Violation {
 }
 
 pub fn check(shop: &Shop, schedule: &Schedule) -> Vec<Violation> {
-    let loads = schedule.loads();
+    let batches = schedule.batches();
     let mut by_operation = vec![Vec::new(); shop.operations.len()];
     let mut queues = vec![Vec::new(); shop.machine_units().len()];
-    for load in &loads {
-        load.members.iter().for_each(|&piece| by_operation[piece.operation].push(Entry { piece, load }));
-        if load.first().end > load.first().start || keeps_its_place(shop, load.first()) {
-            queues[load.first().unit(shop) as usize].push(load);
+    for batch in &batches {
+        batch.members.iter().for_each(|&scheduled| by_operation[scheduled.operation].push(Entry { scheduled, batch }));
+        if batch.first().end > batch.first().start || keeps_its_place(shop, batch.first()) {
+            queues[batch.first().unit(shop) as usize].push(batch);
         }
     }
-    by_operation.iter_mut().for_each(|entries| entries.sort_by_key(|it| (it.piece.start, it.piece.end)));
-    queues.iter_mut().for_each(|queue| queue.sort_by_key(|load| (load.first().start, load.first().end)));
+    by_operation.iter_mut().for_each(|entries| entries.sort_by_key(|it| (it.scheduled.start, it.scheduled.end)));
+    queues.iter_mut().for_each(|queue| queue.sort_by_key(|batch| (batch.first().start, batch.first().end)));
 
     let mut checker = Checker { shop, violations: Vec::new() };
     for (operation, entries) in by_operation.iter().enumerate() {
@@ -87,13 +87,13 @@ pub fn check(shop: &Shop, schedule: &Schedule) -> Vec<Violation> {
     }
     checker.check_jobs(&by_operation);
     queues.iter().for_each(|queue| checker.check_machine(queue));
-    checker.check_units(&loads);
+    checker.check_units(&batches);
     checker.check_materials(&by_operation);
     if shop.kind == ShopKind::Flow {
-        if shop.has(Feature::UntidyPast) {
-            queues.iter_mut().for_each(|queue| queue.retain(|load| !checker.has_happened(load.first())));
+        if shop.has(Feature::InconsistentActuals) {
+            queues.iter_mut().for_each(|queue| queue.retain(|batch| !checker.has_happened(batch.first())));
         }
-        queues.retain(|queue| queue.first().is_some_and(|load| !shop.machines[load.first().machine].is_unlimited));
+        queues.retain(|queue| queue.first().is_some_and(|batch| !shop.machines[batch.first().machine].is_unlimited));
         checker.check_one_job_order(&queues);
         checker.check_buffers(&queues, &by_operation);
     }
@@ -103,8 +103,8 @@ pub fn check(shop: &Shop, schedule: &Schedule) -> Vec<Violation> {
 /// A piece, and the load that it is part of.
 #[derive(Clone, Copy)]
 struct Entry<'a> {
-    piece: &'a Piece,
-    load: &'a Load<'a>,
+    scheduled: &'a ScheduledOperation,
+    batch: &'a Batch<'a>,
 }
 
 struct Checker<'a> {
@@ -119,23 +119,29 @@ impl Checker<'_> {
         self.violations.push(Violation { code, operation, detail });
     }
 
-    fn report_early(&mut self, code: &'static str, piece: &Piece, limit: Time, reason: impl FnOnce() -> String) {
-        self.report_early_from(code, piece, piece.start, limit, reason);
+    fn report_early(
+        &mut self,
+        code: &'static str,
+        scheduled: &ScheduledOperation,
+        limit: Time,
+        reason: impl FnOnce() -> String,
+    ) {
+        self.report_early_from(code, scheduled, scheduled.start, limit, reason);
     }
 
     /// `begins` is its start, or that of a setup that must wait as the work does.
     fn report_early_from(
         &mut self,
         code: &'static str,
-        piece: &Piece,
+        scheduled: &ScheduledOperation,
         begins: Time,
         limit: Time,
         reason: impl FnOnce() -> String,
     ) {
         if begins < limit {
-            let verb = if begins == piece.start { "starts" } else { "is set up, by those who then stay with it," };
+            let verb = if begins == scheduled.start { "starts" } else { "is set up, by those who then stay with it," };
             let what = format!("{verb} at {}, before {} at {}", self.at(begins), reason(), self.at(limit));
-            self.report(code, piece.operation, what);
+            self.report(code, scheduled.operation, what);
         }
     }
 
@@ -147,7 +153,7 @@ impl Checker<'_> {
         self.shop.resolution.shown(span)
     }
 
-    fn has_happened(&self, piece: &Piece) -> bool {
-        self.shop.operations[piece.operation].has_started()
+    fn has_happened(&self, scheduled: &ScheduledOperation) -> bool {
+        self.shop.operations[scheduled.operation].has_started()
     }
 }

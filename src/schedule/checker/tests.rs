@@ -6,7 +6,8 @@ use crate::analysis::evaluation::evaluate;
 use crate::testing::with;
 
 fn feasible() -> Value {
-    let (setter, bar) = (json!([{"id": "setter", "during": "setup"}]), json!([{"material": "bar", "quantity": 1}]));
+    let setter = json!([{"id": "setter", "during": "setup"}]);
+    let bar = json!([{"material": "bar", "quantity": 1}]);
     let instance = json!({
         "machines": [
             {"id": "cnc", "capacity": 2, "needs": [{"skill": "setting", "during": "setup"}]},

@@ -17,7 +17,7 @@ mod strategy;
 mod tests;
 mod timetable;
 
-use self::engine::{Context, typical, typical_step};
+use self::engine::{Context, cost_scale, typical};
 pub use self::strategy::closest_plan;
 use super::{Control, Found, Parameter, Parameters, Task};
 use crate::model::Shop;
@@ -39,6 +39,6 @@ pub fn usual_change_cost(task: &Task) -> f64 {
     let control = Control::new(task, std::time::Instant::now());
     // Urgent jobs are what changes are made for, so they must not raise the price, even if they are half of all.
     let typical_weight = typical(task.shop.jobs.iter().map(|job| job.weight), 1).max(1e-6);
-    let cost = typical_step(&Context { typical_weight, ..Context::new(task, &control, &[]) }, task.objectives[0]);
+    let cost = cost_scale(&Context { typical_weight, ..Context::new(task, &control, &[]) }, task.objectives[0]);
     format!("{cost:.1e}").parse().unwrap_or(cost)
 }

@@ -7,7 +7,7 @@ use rand::seq::SliceRandom;
 use rand_distr::Exp1;
 
 use super::engine::{Context, Goal, Scored, Worker, effort};
-use crate::model::{Family, Feature, NO_FAMILY, Objective, Plan, Shop, ShopKind, Time};
+use crate::model::{ActivityList, Family, Feature, NO_FAMILY, Objective, Shop, ShopKind, Time};
 
 /// Temperatures, as shares of a job's mean load.
 const HOTTEST: f64 = 0.9;
@@ -30,18 +30,18 @@ pub fn suits(context: &Context, objective: Objective) -> bool {
 
 #[derive(Clone, Copy)]
 struct Stop {
-    step: u32,
+    mode_id: u32,
     job: u32,
     family: Family,
     machine: u32,
     /// What counts of its own setup and work.
-    load: Time,
+    workload: Time,
 }
 
 #[derive(Clone, Default)]
 struct Route {
     stops: Vec<Stop>,
-    load: Time,
+    workload: Time,
 }
 
 struct Search<'a> {
@@ -58,21 +58,30 @@ struct Search<'a> {
     removed: Vec<u32>,
 }
 
-pub fn ruin_and_recreate(context: &Context, goal: &Goal, start: &Plan, heat: f64, worker: &mut Worker) -> Scored {
+pub fn ruin_and_recreate(
+    context: &Context,
+    goal: &Goal,
+    start: &ActivityList,
+    heat: f64,
+    worker: &mut Worker,
+) -> Scored {
     let for_makespan = goal.sole() == Some(Objective::Makespan);
-    let (mut search, bound) = (Search::new(context, start, for_makespan), goal.least_makespan(context.shop));
+    let mut search = Search::new(context, start, for_makespan);
+    let bound = goal.least_makespan(context.shop);
     let value = |routes: &[Route]| {
-        let loads = routes.iter().filter(|route| !route.stops.is_empty()).map(|route| route.load);
-        if for_makespan { loads.max().unwrap_or(0) } else { loads.sum() }
+        let workloads = routes.iter().filter(|route| !route.stops.is_empty()).map(|route| route.workload);
+        if for_makespan { workloads.max().unwrap_or(0) } else { workloads.sum() }
     };
-    let (mut least, mut best, mut moves) = (value(&search.routes), start.clone(), 0u32);
+    let mut least = value(&search.routes);
+    let mut best = start.clone();
+    let mut moves = 0u32;
     let mut temperature = 0.0;
     while least > bound && worker.spend(effort::parallel::MOVE) {
         if moves.is_multiple_of(256) {
-            let loads: Time =
-                search.routes.iter().zip(&search.first_loads).map(|(route, first)| route.load - first).sum();
+            let workloads: Time =
+                search.routes.iter().zip(&search.first_loads).map(|(route, first)| route.workload - first).sum();
             let cooling = COLDEST * libm::pow(HOTTEST / COLDEST, heat.min(1.0) * (1.0 - worker.progress()));
-            temperature = cooling * loads as f64 / search.options.len() as f64;
+            temperature = cooling * workloads as f64 / search.options.len() as f64;
         }
         if for_makespan {
             search.target = least - context.grain;
@@ -89,25 +98,27 @@ pub fn ruin_and_recreate(context: &Context, goal: &Goal, start: &Plan, heat: f64
             && reached < least
         {
             least = reached;
-            best = Plan::new(search.routes.iter().flat_map(|route| &route.stops).map(|stop| stop.step).collect());
-            worker.spent += best.steps.len() as u64;
+            best = ActivityList::new(
+                search.routes.iter().flat_map(|route| &route.stops).map(|stop| stop.mode_id).collect(),
+            );
+            worker.spent += best.mode_ids.len() as u64;
         }
     }
     goal.conclude(context, best, worker)
 }
 
 impl<'a> Search<'a> {
-    fn new(context: &Context<'a>, start: &Plan, for_makespan: bool) -> Self {
+    fn new(context: &Context<'a>, start: &ActivityList, for_makespan: bool) -> Self {
         let shop = context.shop;
-        let stop = |step: usize| {
-            let mode = &shop.modes[step];
-            let (family, load) =
-                (shop.operations[mode.operation].family, mode.setup + if for_makespan { mode.duration } else { 0 });
-            Stop { step: step as u32, job: mode.operation as u32, family, machine: mode.machine as u32, load }
+        let stop = |mode_id: usize| {
+            let mode = &shop.modes[mode_id];
+            let family = shop.operations[mode.operation].family;
+            let workload = mode.setup + if for_makespan { mode.duration } else { 0 };
+            Stop { mode_id: mode_id as u32, job: mode.operation as u32, family, machine: mode.machine as u32, workload }
         };
         let mut options: Vec<Vec<Stop>> =
             shop.operations.iter().map(|it| it.modes.clone().map(stop).collect()).collect();
-        options.iter_mut().for_each(|stops| stops.sort_by_key(|stop| stop.load));
+        options.iter_mut().for_each(|stops| stops.sort_by_key(|stop| stop.workload));
         let first_load = |machine| if for_makespan { (context.first_free(machine) - shop.origin).max(0) } else { 0 };
         let mut search = Self {
             shop,
@@ -121,23 +132,26 @@ impl<'a> Search<'a> {
             removed: Vec::new(),
         };
         start
-            .steps
+            .mode_ids
             .iter()
-            .map(|&step| stop(step as usize))
+            .map(|&mode_id| stop(mode_id as usize))
             .for_each(|it| search.routes[it.machine as usize].stops.push(it));
         (0..shop.machines.len()).for_each(|machine| search.weigh(machine));
         search
     }
 
     fn weigh(&mut self, index: usize) {
-        let (machine, route) = (&self.shop.machines[index], &mut self.routes[index]);
-        let pass = |(load, family), stop: &Stop| (load + machine.setup(family, stop.family) + stop.load, stop.family);
-        route.load = route.stops.iter().fold((self.first_loads[index], machine.initial_family), pass).0;
+        let machine = &self.shop.machines[index];
+        let route = &mut self.routes[index];
+        let pass = |(workload, family), stop: &Stop| {
+            (workload + machine.setup(family, stop.family) + stop.workload, stop.family)
+        };
+        route.workload = route.stops.iter().fold((self.first_loads[index], machine.initial_family), pass).0;
     }
 
     #[inline]
-    fn cost(&self, load: Time) -> Time {
-        load + SURCHARGE * (load - self.target).max(0)
+    fn cost(&self, workload: Time) -> Time {
+        workload + SURCHARGE * (workload - self.target).max(0)
     }
 
     /// Keeps a route for `undo`. False if the move has changed it before.
@@ -148,7 +162,9 @@ impl<'a> Search<'a> {
         self.saved.resize_with(self.saved.len().max(self.changed + 1), Default::default);
         let (index, copy) = &mut self.saved[self.changed];
         copy.stops.clone_from(&self.routes[machine].stops);
-        (*index, copy.load, self.changed) = (machine, self.routes[machine].load, self.changed + 1);
+        *index = machine;
+        copy.workload = self.routes[machine].workload;
+        self.changed = self.changed + 1;
         true
     }
 
@@ -178,18 +194,20 @@ impl<'a> Search<'a> {
     fn recreate(&mut self, worker: &mut Worker) {
         while let Some(job) = self.removed.pop() {
             let blink = worker.random.random_range(0..BLINK_AMONG);
-            let (mut best, mut tried) = ((Time::MAX, self.options[job as usize][0], 0, 0), 0);
+            let mut best = (Time::MAX, self.options[job as usize][0], 0, 0);
+            let mut tried = 0;
             for &stop in &self.options[job as usize] {
-                let (machine, route) =
-                    (&self.shop.machines[stop.machine as usize], &self.routes[stop.machine as usize]);
-                if stop.load >= best.0 {
+                let machine = &self.shop.machines[stop.machine as usize];
+                let route = &self.routes[stop.machine as usize];
+                if stop.workload >= best.0 {
                     break;
                 }
                 worker.spent += effort::parallel::MODE;
-                if self.cost(route.load + stop.load) - self.cost(route.load) >= best.0 {
+                if self.cost(route.workload + stop.workload) - self.cost(route.workload) >= best.0 {
                     continue;
                 }
-                let (mut before, mut cheapest) = (machine.initial_family, (Time::MAX, 0));
+                let mut before = machine.initial_family;
+                let mut cheapest = (Time::MAX, 0);
                 for (place, after) in route.stops.iter().map(|it| it.family).chain([NO_FAMILY]).enumerate() {
                     let detour = machine.setup(before, stop.family) + machine.setup(stop.family, after)
                         - machine.setup(before, after);
@@ -198,21 +216,24 @@ impl<'a> Search<'a> {
                     before = after;
                 }
                 tried += route.stops.len() + 1;
-                let load = route.load + stop.load + cheapest.0;
-                let rise = self.cost(load) - self.cost(route.load);
-                best = if rise < best.0 { (rise, stop, cheapest.1, load) } else { best };
+                let workload = route.workload + stop.workload + cheapest.0;
+                let rise = self.cost(workload) - self.cost(route.workload);
+                best = if rise < best.0 { (rise, stop, cheapest.1, workload) } else { best };
             }
-            let (_, stop, place, load) = best;
+            let (_, stop, place, workload) = best;
             self.save(stop.machine as usize);
             let route = &mut self.routes[stop.machine as usize];
             route.stops.insert(place, stop);
-            route.load = load;
+            route.workload = workload;
             worker.spent += effort::of(tried + 10, effort::parallel::PLACE);
         }
     }
 
     fn rise(&self) -> Time {
-        self.saved[..self.changed].iter().map(|(at, old)| self.cost(self.routes[*at].load) - self.cost(old.load)).sum()
+        self.saved[..self.changed]
+            .iter()
+            .map(|(at, old)| self.cost(self.routes[*at].workload) - self.cost(old.workload))
+            .sum()
     }
 
     fn undo(&mut self) {

@@ -3,13 +3,13 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::model::{Piece, Plan, Schedule, Shop, ShopKind, Time};
+use crate::model::{ActivityList, Schedule, ScheduledOperation, Shop, ShopKind, Time};
 use crate::schedule::{book, booked, check, earliest_times, job_order, job_order_as_scheduled, plan_of};
-use crate::solvers::timetable::Board;
+use crate::solvers::timetable::Timetable;
 
 /// Plans that keep the schedule's machines and orders: with new work at the end, and with new work as early as may be.
 /// Each keeps the schedule's holds.
-pub fn plans(shop: &Shop, earlier: &[Piece]) -> Vec<Plan> {
+pub fn plans(shop: &Shop, earlier: &[ScheduledOperation]) -> Vec<ActivityList> {
     if earlier.is_empty() {
         return Vec::new();
     }
@@ -17,9 +17,9 @@ pub fn plans(shop: &Shop, earlier: &[Piece]) -> Vec<Plan> {
     let mut plans = vec![plan_in_order(shop, earlier, |_| Time::MAX), plan_in_order(shop, earlier, |new| heads[new])];
     plans.extend((earlier.len() == heads.len()).then(|| as_listed(shop, earlier, plans[0].clone())));
     plans.dedup();
-    let mut plans: Vec<Plan> = plans.into_iter().map(|plan| seated(shop, plan, earlier, 0)).collect();
+    let mut plans: Vec<ActivityList> = plans.into_iter().map(|plan| with_assignments(shop, plan, earlier, 0)).collect();
     if shop.is_factory() && earlier.len() == heads.len() {
-        let schedule = Schedule { pieces: earlier.to_vec() };
+        let schedule = Schedule { operations: earlier.to_vec() };
         plans.extend(check(shop, &schedule).is_empty().then(|| plan_as_scheduled(shop, &schedule)));
     }
     plans
@@ -27,40 +27,50 @@ pub fn plans(shop: &Shop, earlier: &[Piece]) -> Vec<Plan> {
 
 /// An order of steps as a plan for a factory: with units, batches and the holds for longest waits. Work keeps close to
 /// its `earlier` piece, or else takes a gap from about `near` on.
-pub fn seated(shop: &Shop, plan: Plan, earlier: &[Piece], near: Time) -> Plan {
-    let on_board =
-        (shop.is_factory() && shop.kind != ShopKind::Flow).then(|| Board::following(shop, &plan, earlier, near));
-    on_board.flatten().unwrap_or_else(|| booked(shop, plan))
+pub fn with_assignments(shop: &Shop, plan: ActivityList, earlier: &[ScheduledOperation], near: Time) -> ActivityList {
+    let on_timetable =
+        (shop.is_factory() && shop.kind != ShopKind::Flow).then(|| Timetable::following(shop, &plan, earlier, near));
+    on_timetable.flatten().unwrap_or_else(|| booked(shop, plan))
 }
 
 /// The plan that a schedule follows, if it has passed the checker and splits no operation.
-pub fn plan_as_scheduled(shop: &Shop, schedule: &Schedule) -> Plan {
+pub fn plan_as_scheduled(shop: &Shop, schedule: &Schedule) -> ActivityList {
     if shop.is_factory() && shop.kind != ShopKind::Flow {
         return plan_of(shop, schedule);
     }
-    let mut plan = plan_in_order(shop, &schedule.pieces, |_| 0);
-    if let Some(jobs) = (shop.kind == ShopKind::Flow).then(|| job_order_as_scheduled(shop, &schedule.pieces)).flatten()
+    let mut plan = plan_in_order(shop, &schedule.operations, |_| 0);
+    if let Some(jobs) =
+        (shop.kind == ShopKind::Flow).then(|| job_order_as_scheduled(shop, &schedule.operations)).flatten()
     {
         let mut places = vec![0; jobs.len()];
         jobs.into_iter().enumerate().for_each(|(place, job)| places[job] = place);
-        plan.steps.sort_by_key(|&step| places[shop.operations[shop.modes[step as usize].operation].job]);
+        plan.mode_ids.sort_by_key(|&mode_id| places[shop.operations[shop.modes[mode_id as usize].operation].job]);
     }
-    schedule.pieces.iter().filter(|_| shop.is_factory()).for_each(|piece| book(shop, &mut plan, piece, false));
+    schedule
+        .operations
+        .iter()
+        .filter(|_| shop.is_factory())
+        .for_each(|scheduled| book(shop, &mut plan, scheduled, false));
     plan
 }
 
 /// The plan in the order of the rows. Times alone do not always tell where a flow shop's skipped steps stood.
-fn as_listed(shop: &Shop, rows: &[Piece], mut plan: Plan) -> Plan {
-    let (mut ranks, mut modes) = (vec![(0, 0); rows.len()], vec![0; rows.len()]);
+fn as_listed(shop: &Shop, rows: &[ScheduledOperation], mut plan: ActivityList) -> ActivityList {
+    let mut ranks = vec![(0, 0); rows.len()];
+    let mut modes = vec![0; rows.len()];
     rows.iter().zip(0..).for_each(|(row, rank)| ranks[row.operation] = (rank, 0));
-    plan.steps.iter().for_each(|&step| modes[shop.modes[step as usize].operation] = step);
+    plan.mode_ids.iter().for_each(|&mode_id| modes[shop.modes[mode_id as usize].operation] = mode_id);
     let order = if shop.kind == ShopKind::Flow { flow_order(shop, &[], &ranks, &[]) } else { list_order(shop, &ranks) };
-    plan.steps = order.into_iter().map(|operation| modes[operation]).collect();
+    plan.mode_ids = order.into_iter().map(|operation| modes[operation]).collect();
     plan
 }
 
 /// Follows fixed starts, then `earlier`, then `start_of_new`, as far as routes and `after` allow.
-pub fn plan_in_order(shop: &Shop, earlier: &[Piece], start_of_new: impl Fn(usize) -> Time) -> Plan {
+pub fn plan_in_order(
+    shop: &Shop,
+    earlier: &[ScheduledOperation],
+    start_of_new: impl Fn(usize) -> Time,
+) -> ActivityList {
     let fastest = |operation: usize| {
         shop.operations[operation].modes.clone().min_by_key(|&mode| shop.modes[mode].duration).unwrap_or(0)
     };
@@ -68,12 +78,17 @@ pub fn plan_in_order(shop: &Shop, earlier: &[Piece], start_of_new: impl Fn(usize
     let mut modes: Vec<usize> = operations.clone().map(fastest).collect();
     let mut times: Vec<(Time, Time)> = operations.map(|new| (start_of_new(new), Time::MAX)).collect();
     let mut holds = vec![0; times.len()];
-    for piece in earlier.iter().rev() {
-        modes[piece.operation] = piece.step(shop).map_or(modes[piece.operation], |step| step as usize);
+    for scheduled in earlier.iter().rev() {
+        modes[scheduled.operation] =
+            scheduled.mode_id(shop).map_or(modes[scheduled.operation], |mode_id| mode_id as usize);
         // Of a batch the longest member goes first, so that the others find room in it.
-        let shortfall = if piece.seat().batch.is_some() { shop.modes[modes[piece.operation]].duration - 1 } else { 0 };
-        times[piece.operation] = (piece.start, piece.end - shortfall);
-        holds[piece.operation] = piece.not_before;
+        let shortfall = if scheduled.assignment().batch.is_some() {
+            shop.modes[modes[scheduled.operation]].duration - 1
+        } else {
+            0
+        };
+        times[scheduled.operation] = (scheduled.start, scheduled.end - shortfall);
+        holds[scheduled.operation] = scheduled.not_before;
     }
     for (index, operation) in shop.operations.iter().enumerate() {
         match operation.fixed {
@@ -91,15 +106,22 @@ pub fn plan_in_order(shop: &Shop, earlier: &[Piece], start_of_new: impl Fn(usize
         _ => list_order(shop, &times),
     };
     holds.truncate(if holds.iter().any(|&hold| hold > 0) { holds.len() } else { 0 });
-    Plan { steps: order.into_iter().map(|operation| modes[operation] as u32).collect(), holds, ..Plan::default() }
+    ActivityList {
+        mode_ids: order.into_iter().map(|operation| modes[operation] as u32).collect(),
+        holds,
+        ..ActivityList::default()
+    }
 }
 
-fn flow_order(shop: &Shop, modes: &[usize], times: &[(Time, Time)], earlier: &[Piece]) -> Vec<usize> {
+fn flow_order(shop: &Shop, modes: &[usize], times: &[(Time, Time)], earlier: &[ScheduledOperation]) -> Vec<usize> {
     let key = |job: usize| times[shop.jobs[job].operations.start].0;
-    let fixed = crate::schedule::fixed_pieces(shop);
-    let free = earlier.iter().filter(|piece| shop.operations[piece.operation].fixed.is_none());
-    let free = free.map(|piece| Piece { machine: shop.modes[modes[piece.operation]].machine, ..piece.clone() });
-    let all: Vec<Piece> = fixed.iter().cloned().chain(free).collect();
+    let fixed = crate::schedule::fixed_operations(shop);
+    let free = earlier.iter().filter(|scheduled| shop.operations[scheduled.operation].fixed.is_none());
+    let free = free.map(|scheduled| ScheduledOperation {
+        machine: shop.modes[modes[scheduled.operation]].machine,
+        ..scheduled.clone()
+    });
+    let all: Vec<ScheduledOperation> = fixed.iter().cloned().chain(free).collect();
     let jobs = job_order(shop, &all, key).or_else(|_| job_order(shop, &fixed, key));
     let jobs = jobs.unwrap_or_else(|_| shop.jobs_in_precedence());
     jobs.into_iter().flat_map(|job| shop.jobs[job].operations.clone()).collect()

@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use serde_json::{Value, json};
 
 use crate::instance::generate::{stochastic_job_shop, taillard};
-use crate::model::{Objective, Plan, Shop, ShopKind};
+use crate::model::{ActivityList, Objective, Shop, ShopKind};
 use crate::schedule::Timer;
 use crate::simulation::random;
 use crate::solvers::{self, Control, Failure, StopReason};
@@ -23,9 +23,9 @@ fn objectives(sizes: std::ops::RangeInclusive<usize>) -> impl Strategy<Value = V
 
 /// The least earliness and tardiness of any plan with any whole holds on the jobs' last operations.
 fn best_with_holds(shop: &Shop) -> f64 {
-    let held = |plan: Plan| {
+    let held = |plan: ActivityList| {
         (0..20i64.pow(3)).map(move |code| {
-            let mut plan = Plan { holds: vec![0; 6], ..plan.clone() };
+            let mut plan = ActivityList { holds: vec![0; 6], ..plan.clone() };
             (0..3).for_each(|job| plan.holds[2 * job + 1] = 1000 * (code / 20i64.pow(job as u32) % 20));
             Objective::EarlinessTardiness.value(shop, &Timer::outcome(shop, &plan))
         })
@@ -38,7 +38,8 @@ proptest! {
 
     #[test]
     fn equals_brute_force_on_mixed_shops(seed: u64, goals in objectives(1..=4), in_order: bool) {
-        let (instance, tradeoff) = (mixed_instance(seed, 3, 2), if in_order { "lexicographic" } else { "pareto" });
+let instance = mixed_instance(seed, 3, 2);
+let tradeoff = if in_order { "lexicographic" } else { "pareto" };
         let request = json!({
             "instance": instance,
             "objectives": names(&goals),
@@ -46,7 +47,8 @@ proptest! {
             "insert_idle": false,
             "stop": {"iterations": 2000},
         });
-        let (conclusion, mut best) = (solve(request), best_values(&shop(&instance), &goals));
+let conclusion = solve(request);
+let mut best = best_values(&shop(&instance), &goals);
         best.truncate(if in_order { 1 } else { best.len() });
         prop_assert_eq!(conclusion.front.into_iter().map(|point| point.values).collect::<Vec<_>>(), best);
         prop_assert!(conclusion.optimal && conclusion.reason == Some(StopReason::Optimal));
@@ -67,7 +69,9 @@ proptest! {
             Ok(by_rule) => prop_assert!(first.values <= by_rule.front[0].values),
             Err(failure) => prop_assert!(matches!(failure, Failure::NoFeasiblePlan(_)), "{failure}"),
         }
-        (task.warm_start, task.stop.iterations, task.seed) = (first.schedule.pieces, Some(1), 2);
+task.warm_start = first.schedule.operations;
+task.stop.iterations = Some(1);
+task.seed = 2;
         prop_assert!(solve_task(&task).front[0].values <= first.values);
     }
 }
@@ -114,10 +118,10 @@ fn holds_equal_brute_force() {
     for seed in 0..6 {
         let random = &mut random(seed, &[]);
         let mut job = |number: usize| {
-            let steps = [["saw", "mill"], ["mill", "saw"]][number / 2]
+            let mode_ids = [["saw", "mill"], ["mill", "saw"]][number / 2]
                 .map(|machine| (machine, f64::from(random.random_range(1..5))));
             with(
-                job(&number.to_string(), &steps),
+                job(&number.to_string(), &mode_ids),
                 json!({
                     "due": random.random_range(10..15),
                     "weight": random.random_range(1..4),
@@ -147,7 +151,8 @@ fn stops_at_once_on_a_proof_and_repeats_exactly() {
     let shops = [plain_instance("job", 40, 4, 1), plain_instance("job", 6, 6, 1), plain_instance("open", 5, 5, 1)];
     for instance in shops {
         let run = || solve(json!({"instance": instance, "stop": {"seconds": 600}, "threads": 3}));
-        let (first, second) = (run(), run());
+        let first = run();
+        let second = run();
         assert_eq!((first.reason, first.optimal), (Some(StopReason::Optimal), true));
         assert_eq!(first.front, second.front);
     }
@@ -197,7 +202,8 @@ fn plans_for_the_tail_when_asked_to() {
         {"machine": "new", "duration": 10},
     ]);
     let instance = json!({"jobs": [{"id": "A", "operations": [{"alternatives": alternatives}]}]});
-    let machine = |risk: Value| solve(json!({"instance": instance, "risk": risk})).front[0].schedule.pieces[0].machine;
+    let machine =
+        |risk: Value| solve(json!({"instance": instance, "risk": risk})).front[0].schedule.operations[0].machine;
     assert_eq!(machine(json!({"measure": "mean"})), 0);
     assert_eq!(machine(json!({"measure": "quantile", "level": 0.9})), 1);
     assert_eq!(machine(json!({"measure": "cvar", "level": 0.8})), 1);
@@ -210,24 +216,25 @@ fn planning_for_uncertainty_beats_the_plan_for_means_and_holds_help() {
         "objectives": ["earliness_tardiness"],
         "stop": {"iterations": 1500},
     });
-    let (held, unheld) = (solve(request.clone()), solve(with(request, json!({"insert_idle": false}))));
+    let held = solve(request.clone());
+    let unheld = solve(with(request, json!({"insert_idle": false})));
     assert!(held.front[0].values < held.values_for_means.unwrap() && held.front[0].values < unheld.front[0].values);
-    assert!(unheld.front[0].schedule.pieces.iter().all(|piece| piece.not_before == 0));
+    assert!(unheld.front[0].schedule.operations.iter().all(|scheduled| scheduled.not_before == 0));
 }
 
 #[test]
 fn a_warm_start_survives_jobs_that_came_and_went() {
     let instance = plain_instance("job", 6, 4, 1);
     let before = shop(&instance);
-    let row = |piece: &crate::model::Piece| {
+    let row = |scheduled: &crate::model::ScheduledOperation| {
         json!({
-            "job": before.job_of(piece.operation).id,
-            "operation": before.position(piece.operation),
-            "start": piece.start / 1000,
+            "job": before.job_of(scheduled.operation).id,
+            "operation": before.position(scheduled.operation),
+            "start": scheduled.start / 1000,
         })
     };
     let rows: Value =
-        Timer::schedule(&before, &random_plan(&before, &mut random(1, &[]))).pieces.iter().map(row).collect();
+        Timer::schedule(&before, &random_plan(&before, &mut random(1, &[]))).operations.iter().map(row).collect();
     let mut instance = instance;
     instance["jobs"][2]["id"] = "rush".into();
     let request = crate::run::request::read(
@@ -236,5 +243,5 @@ fn a_warm_start_survives_jobs_that_came_and_went() {
     )
     .unwrap();
     assert!(request.warnings[0].message.contains("4 rows") && request.warnings[0].message.contains("J2"));
-    assert_eq!((request.task.warm_start.len(), solve_task(&request.task).front[0].schedule.pieces.len()), (20, 24));
+    assert_eq!((request.task.warm_start.len(), solve_task(&request.task).front[0].schedule.operations.len()), (20, 24));
 }

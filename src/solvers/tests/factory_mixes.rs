@@ -15,8 +15,9 @@ fn tiny_factories_equal_the_brute_force() {
     let mut misses = Vec::new();
     for seed in 0..CASES {
         let objective = ["makespan", "total_completion_time", "total_tardiness", "total_cost"][seed as usize % 4];
-        let (jobs, steps) = [(3, 1), (1, 3), (2, 2)][seed as usize / 4 % if objective == "total_cost" { 2 } else { 3 }];
-        let instance = factory_instance(seed, jobs, steps);
+        let (jobs, mode_ids) =
+            [(3, 1), (1, 3), (2, 2)][seed as usize / 4 % if objective == "total_cost" { 2 } else { 3 }];
+        let instance = factory_instance(seed, jobs, mode_ids);
         let request = json!({"instance": instance, "objectives": [objective], "stop": {"iterations": 300}});
         let Some(found) = request::read(&request, 1).ok().and_then(|_| try_solve(request).ok()) else {
             let is_hopeless = |jobs: Value| {
@@ -65,7 +66,7 @@ proptest! {
         let again = answer(start(solution["operations"].clone()));
         prop_assert!(is_aligned || again["values"][first].as_f64() <= solution["values"][first].as_f64());
         let bare = with(start(without(&solution["operations"], &["unit", "batch", "resources"])), json!({"stop": {"iterations": 100}}));
-        prop_assert_eq!(solve(bare).front[0].schedule.pieces.len(), 15);
+        prop_assert_eq!(solve(bare).front[0].schedule.operations.len(), 15);
     }
 }
 
@@ -86,6 +87,7 @@ fn the_search_beats_the_rules_in_a_whole_factory_and_repeats_exactly() {
     let request =
         json!({"instance": generate::factory(130, 1), "objectives": ["total_flow_time"], "stop": {"iterations": 300}});
     let by_rule = solve(with(request.clone(), json!({"algorithm": {"name": "dispatch"}})));
-    let (first, second) = (solve(request.clone()), solve(request));
+    let first = solve(request.clone());
+    let second = solve(request);
     assert!(first.front[0].values < by_rule.front[0].values && first.front == second.front);
 }

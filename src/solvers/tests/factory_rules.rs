@@ -98,8 +98,8 @@ fn work_waits_for_its_material() {
 
 #[test]
 fn costs_add_up_and_weights_trade_them_against_time() {
-    let ways = [step("fast", 1, json!({"cost": 4, "setup": 1})), step("slow", 5, json!({"cost": 3}))];
-    let instance = json!({"machines": [{"id": "fast", "cost_rate": 2}, {"id": "slow"}], "jobs": jobs(json!([[{"alternatives": ways}]]))});
+    let alternatives = [step("fast", 1, json!({"cost": 4, "setup": 1})), step("slow", 5, json!({"cost": 3}))];
+    let instance = json!({"machines": [{"id": "fast", "cost_rate": 2}, {"id": "slow"}], "jobs": jobs(json!([[{"alternatives": alternatives}]]))});
     let weighted = |weight: u32| {
         let request = json!({"instance": instance, "objectives": ["makespan", "total_cost"], "tradeoff": "weighted", "weights": [weight, 1]});
         solve(request).front.remove(0).values
@@ -138,7 +138,8 @@ fn a_crew_hands_over_while_a_person_keeps_the_work() {
         let fitting = step("bench", 10, json!({"needs": [{"skill": "fitting"}]}));
         makespan(json!({"clock": monday("hours"), "resources": resources}), json!([[fitting]]))
     };
-    let (early, late) = (shift("06:00", "14:00"), shift("14:00", "22:00"));
+    let early = shift("06:00", "14:00");
+    let late = shift("14:00", "22:00");
     let counted = |shift: &Value, heads: u32| with(shift.clone(), json!({"capacity": heads}));
     let fitter = |id: &str, shifts: Value| json!({"id": id, "skills": ["fitting"], "shifts": shifts});
     assert_eq!(staffed_by(json!([fitter("crew", json!([counted(&early, 3), counted(&late, 1)]))])), 10.0);
@@ -148,7 +149,8 @@ fn a_crew_hands_over_while_a_person_keeps_the_work() {
 #[test]
 fn a_unit_serves_one_operation_at_a_time_and_needs_add_up() {
     let crew_of = |heads: u32| {
-        let (need, resources) = (json!([{"resource": "crew"}]), json!([{"id": "crew", "capacity": heads}]));
+        let need = json!([{"resource": "crew"}]);
+        let resources = json!([{"id": "crew", "capacity": heads}]);
         let routes = json!([[step("saw", 3, json!({"needs": need}))], [step("mill", 3, json!({"needs": need}))]]);
         makespan(json!({"machines": [{"id": "saw", "needs": need}, {"id": "mill"}], "resources": resources}), routes)
     };

@@ -32,7 +32,8 @@ fn arrangements(jobs: usize) -> Vec<Vec<usize>> {
 /// Solves the linear model for every completion order, or every set of jobs on time.
 fn optimum(instance: &Value, criterion: Objective) -> f64 {
     let task = task(request(instance, json!({}), criterion));
-    let (shop, control) = (&task.shop, Control::new(&task, Instant::now()));
+    let shop = &task.shop;
+    let control = Control::new(&task, Instant::now());
     let program = Program::new(shop, criterion, least_makespan(shop)).unwrap();
     let value = |first: Vec<usize>| match program.solve(&first, &control) {
         Solved::Optimum(_) if criterion.counts_jobs() => Some(
@@ -50,7 +51,8 @@ proptest! {
     #[test]
     fn the_exact_search_and_auto_prove_the_optimum(seed: u64, criterion in prop::sample::select(&OBJECTIVES[1..])) {
         let instance = preemptive_open_shop(4, 3, 0.3, 0.6, seed);
-        let (least, optimum) = (Resolution::THOUSANDTHS.units(least_makespan(&shop(&instance))), optimum(&instance, criterion));
+let least = Resolution::THOUSANDTHS.units(least_makespan(&shop(&instance)));
+let optimum = optimum(&instance, criterion);
         prop_assert!(lower_bound(&shop(&instance), criterion) <= optimum + 1e-6);
         for name in ["open_shop_exact", "auto"] {
             let Conclusion { front, optimal, lower_bounds, .. } = solve(request(
@@ -78,12 +80,12 @@ proptest! {
         criterion in prop::sample::select(&OBJECTIVES[1..]),
         algorithm in prop::sample::select(&["assignment", "bottleneck", "auto"]),
     ) {
-        let jobs = jobs.iter().enumerate().map(|(number, steps)| {
-            let steps: Vec<_> = steps.iter().map(|&(machine, work)| (
+        let jobs = jobs.iter().enumerate().map(|(number, mode_ids)| {
+            let mode_ids: Vec<_> = mode_ids.iter().map(|&(machine, work)| (
                 ["a", "b", "c", "d"][machine],
                 f64::from(work / 2) * 0.333,
             )).collect();
-            with(job(&number.to_string(), &steps), json!({"due": 3 * number, "weight": number % 3}))
+            with(job(&number.to_string(), &mode_ids), json!({"due": 3 * number, "weight": number % 3}))
         });
         let instance = json!({"shop": "open", "preemptive": true, "jobs": jobs.collect::<Value>()});
         let algorithm = if algorithm == "auto" { json!({}) } else { json!({
@@ -97,7 +99,8 @@ proptest! {
 
 #[test]
 fn a_search_cut_short_returns_its_best_plan_and_a_true_bound() {
-    let (instance, criterion) = (preemptive_open_shop(5, 5, 0.6, 0.6, 1), Objective::TotalCompletionTime);
+    let instance = preemptive_open_shop(5, 5, 0.6, 0.6, 1);
+    let criterion = Objective::TotalCompletionTime;
     let whole = solve(request(&instance, json!({"name": "open_shop_exact"}), criterion));
     let cut = solve(with(
         request(&instance, json!({"name": "open_shop_exact"}), criterion),
@@ -116,12 +119,13 @@ fn auto_beats_the_heuristic_on_a_larger_shop_with_fewer_preemptions() {
                 .front
                 .remove(0)
         };
-        let (ours, theirs) = (run("auto"), run("decrementing_set"));
+        let ours = run("auto");
+        let theirs = run("decrementing_set");
         assert!(ours.values[0] == theirs.values[0] && ours.values[1] <= theirs.values[1], "{criterion:?}");
         assert!(
-            ours.schedule.pieces.len() < 200,
+            ours.schedule.operations.len() < 200,
             "{criterion:?}: {} pieces of 100 operations",
-            ours.schedule.pieces.len()
+            ours.schedule.operations.len()
         );
     }
 }

@@ -23,7 +23,7 @@ fn a_running_duration_is_drawn_given_that_it_has_lasted() {
     fn normal([a, b]: [f64; 2]) -> f64 {
         (-2.0 * (1.0 - a).ln()).sqrt() * (std::f64::consts::TAU * b).cos()
     }
-    let laws: [(Value, Draw); 6] = [
+    let distributions: [(Value, Draw); 6] = [
         (json!({"distribution": "exponential", "mean": 10}), |[a, _]| -10.0 * (1.0 - a).ln()),
         (json!({"distribution": "uniform", "min": 4, "max": 16}), |[a, _]| 4.0 + 12.0 * a),
         (json!({"distribution": "normal", "mean": 10, "std_dev": 3}), |pair| 10.0 + 3.0 * normal(pair)),
@@ -36,13 +36,15 @@ fn a_running_duration_is_drawn_given_that_it_has_lasted() {
             10.0 / 1.25f64.sqrt() * (1.25f64.ln().sqrt() * normal(pair)).exp()
         }),
     ];
-    for ((law, draw), now) in laws.iter().flat_map(|law| [(law, 7.0), (law, 13.0)]) {
+    for ((distribution, draw), now) in
+        distributions.iter().flat_map(|distribution| [(distribution, 7.0), (distribution, 13.0)])
+    {
         let random = &mut random(1, &[]);
         let lasting: Vec<f64> = (0..200_000).map(|_| draw(random.random())).filter(|&whole| whole > now).collect();
         let mean = lasting.iter().sum::<f64>() / lasting.len() as f64;
-        let run = solved(now, &[&[step("m", law.clone(), json!({"start": 0, "running": true}))]]);
+        let run = solved(now, &[&[step("m", distribution.clone(), json!({"start": 0, "running": true}))]]);
         for got in [&run.solution["values"]["makespan"], &run.rows()[0]["end"]] {
-            assert!((number(got) / mean - 1.0).abs() < 0.01, "{law} at {now}: {got}, not {mean}");
+            assert!((number(got) / mean - 1.0).abs() < 0.01, "{distribution} at {now}: {got}, not {mean}");
         }
         assert_eq!(run.solution["jobs"][0]["on_time_probability"], 0.0);
     }
@@ -50,14 +52,15 @@ fn a_running_duration_is_drawn_given_that_it_has_lasted() {
 
 #[test]
 fn work_far_beyond_its_duration_ends_soon_or_is_taken_as_done() {
-    let law = |name: &str| json!({"distribution": name, "mean": 10, "std_dev": 0.1});
+    let distribution = |name: &str| json!({"distribution": name, "mean": 10, "std_dev": 0.1});
     for name in ["normal", "lognormal"] {
         let end = number(
-            &solved(500.0, &[&[step("m", law(name), json!({"start": 0, "running": true}))]]).solution["values"]["makespan"],
+            &solved(500.0, &[&[step("m", distribution(name), json!({"start": 0, "running": true}))]]).solution["values"]
+                ["makespan"],
         );
         assert!((500.0..500.1).contains(&end), "{name}: {end}");
     }
-    let silent = solved(500.0, &[&[step("m", law("normal"), json!({"start": 0}))]]);
+    let silent = solved(500.0, &[&[step("m", distribution("normal"), json!({"start": 0}))]]);
     assert!(silent.rows()[0]["end"] == 10 && silent.warns_of("taken as done"));
     assert!(!solved(500.0, &[&[step("m", 10, json!({"start": 0}))]]).warns_of("taken as done"));
 }
@@ -81,7 +84,8 @@ fn what_remains_pauses_for_downtime_from_now_on() {
 
 #[test]
 fn new_work_waits_for_all_of_an_untidy_past() {
-    let (long, within) = (step("m", 20, json!({"start": 0})), step("m", 2, json!({"start": 3, "end": 5})));
+    let long = step("m", 20, json!({"start": 0}));
+    let within = step("m", 2, json!({"start": 3, "end": 5}));
     let free = |machine| step(machine, 1, Value::Null);
     let run = solved(10.0, &[std::slice::from_ref(&long), &[within], &[free("m")]]);
     assert!(run.completions()["2"] == 21 && run.warns_of("overlaps"));

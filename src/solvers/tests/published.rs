@@ -25,7 +25,8 @@ fn small(name: &str) -> Value {
 #[test]
 fn the_ordinal_methods_find_the_best_of_all_plans_of_a_tiny_shop() {
     let instance = stochastic_job_shop(3, 2, "exponential", None, 2);
-    let (shop, goal) = (shop(&instance), [Objective::EarlinessTardiness]);
+    let shop = shop(&instance);
+    let goal = [Objective::EarlinessTardiness];
     let plans = all_plans(&shop);
     let all = forecast(
         &Scenarios::new(&shop, 9, Stream::Report, 0),
@@ -57,7 +58,8 @@ fn ocba_keeps_its_budget_and_the_modification_caps_super_individuals() {
             ["allocation"]
             .clone()
     };
-    let (classical, modified) = (allocation("classical"), allocation("modified"));
+    let classical = allocation("classical");
+    let modified = allocation("modified");
     let budget = 368.0 * (30.0 + 10.0 * 60.0);
     for shares in [&classical, &modified] {
         assert!((0.98 * budget..=budget).contains(&shares["replications"].as_f64().unwrap()), "{shares}");
@@ -120,7 +122,8 @@ fn a_named_rule_is_followed_and_the_default_is_the_best_rule() {
         .front
         .remove(0)
     };
-    let order = |rule: &str| by(rule).schedule.pieces.iter().map(|piece| piece.operation).collect::<Vec<_>>();
+    let order =
+        |rule: &str| by(rule).schedule.operations.iter().map(|scheduled| scheduled.operation).collect::<Vec<_>>();
     assert_eq!([order("spt"), order("edd"), order("most_work_remaining")], [[1, 2, 0], [2, 0, 1], [0, 2, 1]]);
     assert_eq!(by("best").values, [22.0]);
 }

@@ -3,8 +3,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::lines::LOOK_BACK;
-use super::{Board, State};
+use super::timelines::LOOK_BACK;
+use super::{State, Timetable};
 use crate::model::{Shop, Time};
 
 /// The turn of work that is put back before anything else moves.
@@ -12,7 +12,7 @@ pub(super) const AT_ONCE: Time = Time::MIN;
 
 /// How an operation wants to be put back.
 #[derive(Clone, Copy)]
-pub struct Wish {
+pub struct InsertionRequest {
     /// It gives way to work that starts before this, or before its arrival and so much `patience`.
     pub rank: Time,
     pub patience: Time,
@@ -30,14 +30,14 @@ pub struct Wish {
     pub keeps_turn: bool,
 }
 
-impl Wish {
+impl InsertionRequest {
     /// On its unit, directly behind the work that ends by then.
     pub fn in_turn(rank: Time) -> Self {
         Self { rank, keeps_mode: true, keeps_unit: true, keeps_turn: true, ..Self::default() }
     }
 }
 
-impl Default for Wish {
+impl Default for InsertionRequest {
     fn default() -> Self {
         Self {
             rank: 0,
@@ -73,7 +73,7 @@ pub struct Policy {
     /// How often work is held back for the sake of one `max_wait`.
     pub wait_retries: u16,
     /// After so many loads the change is given up. Work is invited to move up during the first half.
-    pub most_loads: usize,
+    pub most_batches: usize,
 }
 
 impl Policy {
@@ -87,7 +87,7 @@ impl Policy {
         keeps_units: false,
         keeps_turns: false,
         wait_retries: 200,
-        most_loads: 20_000,
+        most_batches: 20_000,
     };
     /// Displaced work only slips.
     pub const SLIPPING: Self =
@@ -97,7 +97,7 @@ impl Policy {
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Pending {
-    pub(super) wish: Wish,
+    pub(super) request: InsertionRequest,
     /// The change that the rest belongs to.
     pub(super) pass: u32,
     /// Its rank when the change began, or as a move has set it.
@@ -118,7 +118,7 @@ pub struct Agenda {
     /// Whether the change has left its window.
     pub has_strayed: bool,
     pub(super) policy: Policy,
-    pub(super) loads: usize,
+    pub(super) batches: usize,
 }
 
 impl Agenda {
@@ -131,50 +131,61 @@ impl Agenda {
             lifted: 0,
             has_strayed: false,
             policy: Policy::BUILDING,
-            loads: 0,
+            batches: 0,
         }
     }
 }
 
-impl Board<'_> {
+impl Timetable<'_> {
     /// Begins a change. Until the first, all that is put on the board is firm.
     pub fn begin(&mut self, policy: Policy) {
         let agenda = &mut self.agenda;
         agenda.turns.clear();
         agenda.has_strayed = false;
-        (agenda.pass, agenda.lifted, agenda.loads, agenda.policy) = (agenda.pass + 1, 0, 0, policy);
+        agenda.pass = agenda.pass + 1;
+        agenda.lifted = 0;
+        agenda.batches = 0;
+        agenda.policy = policy;
     }
 
     /// An operation's part in this change. Unless it is on its way already, it wishes to stay as it is.
     #[inline]
     pub(super) fn pending(&mut self, operation: u32) -> &mut Pending {
-        let (spot, pending) = (&self.spots[operation as usize], &mut self.agenda.pending[operation as usize]);
+        let placement = &self.placements[operation as usize];
+        let pending = &mut self.agenda.pending[operation as usize];
         let Policy { look_back, keeps_units: keeps_unit, keeps_turns: keeps_turn, .. } = self.agenda.policy;
-        let wish = Wish { rank: spot.slot.start, look_back, keeps_unit, keeps_turn, ..Wish::default() };
+        let request = InsertionRequest {
+            rank: placement.slot.start,
+            look_back,
+            keeps_unit,
+            keeps_turn,
+            ..InsertionRequest::default()
+        };
         if pending.pass != self.agenda.pass {
             *pending = Pending {
-                wish,
+                request,
                 pass: self.agenda.pass,
-                first_rank: wish.rank,
+                first_rank: request.rank,
                 is_queued: false,
                 is_fresh: true,
                 is_stalled: false,
                 retries: 0,
             };
-        } else if !pending.is_queued && spot.state == State::Placed {
-            pending.wish = wish;
+        } else if !pending.is_queued && placement.state == State::Placed {
+            pending.request = request;
         }
         pending
     }
 
     #[inline]
     pub(super) fn queue(&mut self, operation: u32, turn: Option<Time>) {
-        let is_open = self.spots[operation as usize].state != State::Unplanned;
+        let is_open = self.placements[operation as usize].state != State::Unplanned;
         if is_open && !self.shop.operations[operation as usize].has_started() {
             let pending = self.pending(operation);
-            let by_wish = pending.wish.gap_turn.map_or(pending.wish.rank, |turn| AT_ONCE + 1 + Time::from(turn));
+            let by_request =
+                pending.request.gap_turn.map_or(pending.request.rank, |turn| AT_ONCE + 1 + Time::from(turn));
             if !std::mem::replace(&mut pending.is_queued, true) || turn.is_some() {
-                self.agenda.turns.push(Reverse((turn.unwrap_or(by_wish), operation)));
+                self.agenda.turns.push(Reverse((turn.unwrap_or(by_request), operation)));
             }
         }
     }
@@ -185,50 +196,55 @@ impl Board<'_> {
         self.queue(operation, None);
     }
 
-    /// As [`Board::mark`], for one that may stay where it is.
+    /// As [`Timetable::mark`], for one that may stay where it is.
     #[inline]
     pub(super) fn invite(&mut self, operation: u32) {
-        if 2 * self.agenda.loads < self.agenda.policy.most_loads {
+        if 2 * self.agenda.batches < self.agenda.policy.most_batches {
             self.mark(operation);
         }
     }
 
     /// Lifts an operation that is not fixed, with its batch, to be put back as it wishes.
-    pub fn reposition(&mut self, operation: u32, wish: Wish) {
+    pub fn reposition(&mut self, operation: u32, request: InsertionRequest) {
         if !self.is_movable(operation) {
             return self.mark(operation);
         }
         let members = self.members(operation);
-        if self.spots[operation as usize].state == State::Placed {
+        if self.placements[operation as usize].state == State::Placed {
             self.take_off(&members, true);
         }
         for member in members {
             let pending = self.pending(member);
-            (pending.wish, pending.first_rank, pending.is_queued) = (wish, wish.rank, false);
+            pending.request = request;
+            pending.first_rank = request.rank;
+            pending.is_queued = false;
         }
         self.mark(operation);
     }
 
     /// Gives a lifted operation, which is in no batch, another mode.
-    pub fn set_step(&mut self, operation: u32, step: u32) {
-        self.edit(operation).step = step;
+    pub fn set_mode(&mut self, operation: u32, mode_id: u32) {
+        self.edit(operation).mode_id = mode_id;
     }
 
-    /// As [`Board::set_step`], with the unit that it is to keep.
-    pub fn set_seat(&mut self, operation: u32, step: u32, unit: u32) {
-        let spot = self.edit(operation);
-        (spot.step, spot.unit) = (step, unit);
+    /// As [`Timetable::set_mode`], with the unit that it is to keep.
+    pub fn set_assignment(&mut self, operation: u32, mode_id: u32, unit: u32) {
+        let placement = self.edit(operation);
+        placement.mode_id = mode_id;
+        placement.unit = unit;
     }
 
     /// From when on a load that keeps its turn may look: behind those that were ahead of it, and have slipped too.
     pub(super) fn turn_of(&self, operation: u32) -> Time {
-        let (unit, pending) = (self.spots[operation as usize].unit, &self.agenda.pending);
-        let (own, pass) = (&pending[operation as usize], self.agenda.pass);
-        let entries = &self.lines.of(unit)[self.lines.after(unit, own.wish.rank)..];
+        let unit = self.placements[operation as usize].unit;
+        let pending = &self.agenda.pending;
+        let own = &pending[operation as usize];
+        let pass = self.agenda.pass;
+        let entries = &self.timelines.of(unit)[self.timelines.after(unit, own.request.rank)..];
         let others = entries.iter().filter(|entry| entry.owner != operation && entry.rank != Time::MIN);
         let ahead =
             others.take_while(|entry| entry.pass == pass && pending[entry.owner as usize].first_rank <= own.first_rank);
-        ahead.last().map_or(own.wish.rank, |entry| entry.to)
+        ahead.last().map_or(own.request.rank, |entry| entry.to)
     }
 
     pub fn set_hold(&mut self, operation: u32, hold: Time) {

@@ -1,18 +1,18 @@
 //! Counts the board's changes against the shop's earlier plan.
 
-use super::{Board, State};
-use crate::solvers::tally::Tally;
+use super::{State, Timetable};
+use crate::solvers::change_counter::ChangeCounter;
 
-impl Board<'_> {
+impl Timetable<'_> {
     /// Commits.
     pub fn mind_changes(&mut self) {
-        self.tally = Tally::new(self.shop);
-        if let Some(tally) = &mut self.tally {
-            self.outcome.add_changes(tally.earlier, tally.changes);
-            self.spots
+        self.change_counter = ChangeCounter::new(self.shop);
+        if let Some(change_counter) = &mut self.change_counter {
+            self.outcome.add_changes(change_counter.baseline, change_counter.changes);
+            self.placements
                 .iter()
-                .filter(|spot| spot.state == State::Placed)
-                .for_each(|spot| tally.note(spot.step, spot.unit));
+                .filter(|placement| placement.state == State::Placed)
+                .for_each(|placement| change_counter.note(placement.mode_id, placement.unit));
         }
         self.count_changes();
         self.commit();
@@ -20,23 +20,27 @@ impl Board<'_> {
 
     /// Once, after a change has come to rest. Returns how many loads it has looked at.
     pub fn count_changes(&mut self) -> usize {
-        let Some(tally) = &mut self.tally else { return 0 };
-        for (operation, old) in &self.old_spots {
-            let spot = &self.spots[*operation as usize];
-            tally.touch(old.unit);
-            tally.note(spot.step, spot.unit);
+        let Some(change_counter) = &mut self.change_counter else { return 0 };
+        for (operation, old) in &self.old_placements {
+            let placement = &self.placements[*operation as usize];
+            change_counter.touch(old.unit);
+            change_counter.note(placement.mode_id, placement.unit);
         }
-        let (shop, earlier, spots, lines, mut seen) = (self.shop, tally.earlier, &self.spots, &self.lines, 0);
-        tally.recount(|unit, queue| {
-            seen += lines.of(unit).len();
-            for entry in lines.of(unit) {
+        let shop = self.shop;
+        let baseline = change_counter.baseline;
+        let placements = &self.placements;
+        let timelines = &self.timelines;
+        let mut seen = 0;
+        change_counter.recount(|unit, queue| {
+            seen += timelines.of(unit).len();
+            for entry in timelines.of(unit) {
                 let next = |&member: &usize| {
-                    Some(spots[member].next_member).filter(|&it| it != entry.owner).map(|it| it as usize)
+                    Some(placements[member].next_member).filter(|&it| it != entry.owner).map(|it| it as usize)
                 };
-                queue.push(shop, earlier, std::iter::successors(Some(entry.owner as usize), next));
+                queue.push(shop, baseline, std::iter::successors(Some(entry.owner as usize), next));
             }
         });
-        tally.add_rise(&mut self.outcome);
+        change_counter.add_rise(&mut self.outcome);
         seen
     }
 }

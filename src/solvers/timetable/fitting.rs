@@ -1,15 +1,15 @@
 //! The first gap for a load on given units, by the timing rule.
 
-use super::lines::{Entry, Firmness};
-use super::{Board, Members, is_attended, span_of};
-use crate::model::{During, Family, Holding, Hours, ShopKind, Time};
-use crate::schedule::timing::{Before, Demand, Exact, Slot, keeping_behind, setup_after, slot};
+use super::timelines::{Entry, Firmness};
+use super::{Members, Timetable, is_attended, span_of};
+use crate::model::{During, Family, Hours, ResourceUse, ShopKind, Time};
+use crate::schedule::timing::{Before, Demand, Exact, Slot, earliest_overlapping_start, setup_after, slot};
 use crate::schedule::{Drawback, leading_mode};
 
 /// A load that looks for a place.
 #[derive(Clone)]
-pub struct Draft {
-    pub steps: Members,
+pub struct PendingBatch {
+    pub mode_ids: Members,
     pub arrival: Time,
     /// When it has its material, but no sooner than `now`.
     pub supplied: Time,
@@ -17,7 +17,7 @@ pub struct Draft {
     pub firmness: Firmness,
 }
 
-impl Draft {
+impl PendingBatch {
     pub fn floor(&self) -> Time {
         self.arrival.max(self.supplied).max(self.hold)
     }
@@ -38,7 +38,7 @@ pub struct Fit {
     pub blames_staff: bool,
 }
 
-impl Board<'_> {
+impl Timetable<'_> {
     #[inline]
     pub(super) fn family_after(&self, unit: u32, entry: Option<&Entry>) -> Family {
         entry.map_or_else(|| self.shop.initial_family(unit), |it| self.shop.operations[it.owner as usize].family)
@@ -47,36 +47,40 @@ impl Board<'_> {
     /// The setup of the load that `owner` stands for, on a machine that is set up for `family`.
     #[inline]
     pub(super) fn setup_of(&self, owner: u32, family: Family) -> Time {
-        let own =
-            |member: u32| setup_after(self.shop, family, &self.shop.modes[self.spots[member as usize].step as usize]);
+        let own = |member: u32| {
+            setup_after(self.shop, family, &self.shop.modes[self.placements[member as usize].mode_id as usize])
+        };
         if self.is_batched(owner) { self.members(owner).into_iter().map(own).max().unwrap_or(0) } else { own(owner) }
     }
 
     /// Whether a load of `family` that ends at `end` lets the next on its unit keep its place.
     #[inline]
     pub(super) fn leaves_room(&self, unit: u32, family: Family, end: Time, next: &Entry) -> bool {
-        let (shop, spot) = (self.shop, &self.spots[next.owner as usize]);
-        let mode = &shop.modes[spot.step as usize];
-        if end > next.from || (spot.slot.setup == 0 && !shop.machines[mode.machine].has_changeovers()) {
+        let shop = self.shop;
+        let placement = &self.placements[next.owner as usize];
+        let mode = &shop.modes[placement.mode_id as usize];
+        if end > next.from || (placement.slot.setup == 0 && !shop.machines[mode.machine].has_changeovers()) {
             return end <= next.from;
         }
         let setup = self.setup_of(next.owner, family);
-        let needs_someone = self.held_by(next.owner).iter().any(|holding| holding.during.setup());
+        let needs_someone = self.held_by(next.owner).iter().any(|resource_use| resource_use.during.setup());
         // A pin cannot wait for its turn, so its setup is planned again when work is put before it.
-        if needs_someone && (setup == spot.slot.setup || next.rank != Time::MIN) {
-            return setup == spot.slot.setup;
+        if needs_someone && (setup == placement.slot.setup || next.rank != Time::MIN) {
+            return setup == placement.slot.setup;
         }
         let calendar = shop.units[unit as usize].calendar.as_deref();
         setup == 0
             || Hours(calendar.as_slice())
                 .run(end.max(mode.setup_floor), setup, false)
-                .is_some_and(|it| it.1 <= spot.slot.start)
+                .is_some_and(|it| it.1 <= placement.slot.start)
     }
 
-    pub(super) fn fit(&self, draft: &Draft, unit: u32, held: &[Holding]) -> Fit {
-        let mode = leading_mode(self.shop, &draft.steps);
-        let (shop, firmness, operation) = (self.shop, &draft.firmness, &self.shop.operations[mode.operation]);
-        let modes = || draft.steps.iter().map(|&step| &shop.modes[step as usize]);
+    pub(super) fn fit(&self, pending: &PendingBatch, unit: u32, held: &[ResourceUse]) -> Fit {
+        let mode = leading_mode(self.shop, &pending.mode_ids);
+        let shop = self.shop;
+        let firmness = &pending.firmness;
+        let operation = &self.shop.operations[mode.operation];
+        let modes = || pending.mode_ids.iter().map(|&mode_id| &shop.modes[mode_id as usize]);
         let in_work = shop.calendars(unit, held, During::Work);
         let in_setup =
             held.iter().any(|it| it.during != During::Both).then(|| shop.calendars(unit, held, During::Setup));
@@ -89,19 +93,20 @@ impl Board<'_> {
             setup_hours: Hours(in_setup.as_ref().unwrap_or(&in_work)),
             work_hours: Hours(&in_work),
         };
-        let mut work_floor = draft.supplied;
+        let mut work_floor = pending.supplied;
         for index in modes().map(|mode| mode.operation).filter(|&index| shop.operations[index].overlaps()) {
-            let ended = shop.predecessors.of(index).map(|before| self.spots[before].slot.end).max().unwrap_or(0);
-            work_floor = work_floor.max(keeping_behind(&Exact, &shop.operations[index], &demand, ended));
+            let ended = shop.predecessors.of(index).map(|before| self.placements[before].slot.end).max().unwrap_or(0);
+            work_floor = work_floor.max(earliest_overlapping_start(&Exact, &shop.operations[index], &demand, ended));
         }
-        let (mut arrival, mut setters_free) = (draft.arrival, 0);
+        let mut arrival = pending.arrival;
+        let mut setters_free = 0;
 
         let queues = shop.queues(mode);
-        let entries = if queues { self.lines.of(unit) } else { &[] };
-        let floor = draft.floor().max(work_floor).max(operation.fixed.map_or(0, |fixed| fixed.start));
+        let entries = if queues { self.timelines.of(unit) } else { &[] };
+        let floor = pending.floor().max(work_floor).max(operation.fixed.map_or(0, |fixed| fixed.start));
         let mut place = match queues {
-            true if firmness.keeps_turn => self.lines.after(unit, firmness.near),
-            true => self.lines.search_from(unit, floor, firmness.near, firmness.look_back),
+            true if firmness.keeps_turn => self.timelines.after(unit, firmness.near),
+            true => self.timelines.search_from(unit, floor, firmness.near, firmness.look_back),
             false => 0,
         };
         let mut previous = entries[..place].iter().rfind(|entry| entry.owner != firmness.own);
@@ -113,7 +118,8 @@ impl Board<'_> {
                     break;
                 }
                 if firmness.respects(entry) {
-                    (previous, place) = (Some(entry), at + 1);
+                    previous = Some(entry);
+                    place = at + 1;
                 }
             }
             let family = self.family_after(unit, previous);
@@ -123,15 +129,17 @@ impl Board<'_> {
                 machine_free: previous.map_or(0, |previous| previous.to),
                 setters_free: Some(setters_free),
                 work_floor: Some(work_floor),
-                hold: draft.hold,
+                hold: pending.hold,
             };
             let mut slot = slot(&Exact, shop, &demand, &before);
             self.tries.set(self.tries.get() + 1);
-            let (mut displaces, mut displaces_staff) = (false, false);
+            let mut displaces = false;
+            let mut displaces_staff = false;
             for (at, entry) in entries.iter().enumerate().skip(place).filter(|(_, entry)| entry.owner != firmness.own) {
                 let is_firm = firmness.respects(entry);
                 if is_firm && !self.leaves_room(unit, operation.family, slot.end, entry) {
-                    (previous, place) = (Some(entry), at + 1);
+                    previous = Some(entry);
+                    place = at + 1;
                     continue 'gaps;
                 }
                 if is_firm || entry.from >= slot.end {
@@ -139,20 +147,20 @@ impl Board<'_> {
                 }
                 displaces = true;
             }
-            for holding in held.iter().filter(|holding| slot.setup > 0 || holding.during.work()) {
-                let length = if holding.during.work() { demand.work } else { slot.setup };
-                match self.lines.clash(holding.unit, span_of(holding.during, &slot), length, firmness) {
+            for resource_use in held.iter().filter(|resource_use| slot.setup > 0 || resource_use.during.work()) {
+                let length = if resource_use.during.work() { demand.work } else { slot.setup };
+                match self.timelines.clash(resource_use.unit, span_of(resource_use.during, &slot), length, firmness) {
                     Ok(is_in_the_way) => displaces_staff |= is_in_the_way,
                     Err(free) => {
-                        setters_free = if holding.during.setup() { setters_free.max(free) } else { setters_free };
-                        work_floor = if holding.during.work() { work_floor.max(free) } else { work_floor };
+                        setters_free = if resource_use.during.setup() { setters_free.max(free) } else { setters_free };
+                        work_floor = if resource_use.during.work() { work_floor.max(free) } else { work_floor };
                         continue 'gaps;
                     }
                 }
             }
             for index in modes().map(|mode| mode.operation).filter(|_| shop.kind == ShopKind::Open) {
-                let (line, from, to) = self.job_span(index, held, &slot);
-                if let Err(free) = self.lines.clash(line, (from, to), demand.work, firmness) {
+                let (timeline, from, to) = self.job_span(index, held, &slot);
+                if let Err(free) = self.timelines.clash(timeline, (from, to), demand.work, firmness) {
                     arrival = arrival.max(free + shop.operations[index].transfer);
                     continue 'gaps;
                 }
@@ -186,14 +194,14 @@ impl Board<'_> {
 
     /// The last span in which those who set a load up are free. An early setup would keep its machine from other work.
     #[inline]
-    pub(super) fn latest_setup(&self, slot: &Slot<Time>, held: &[Holding], hours: Hours, own: u32) -> (Time, Time) {
+    pub(super) fn latest_setup(&self, slot: &Slot<Time>, held: &[ResourceUse], hours: Hours, own: u32) -> (Time, Time) {
         const MOST_TRIES: usize = 8;
         let mut end = slot.start;
         for _ in (0..MOST_TRIES).take_while(|_| slot.setup_span.1 < slot.start) {
             let start = hours.latest_start(end, slot.setup, false);
             let Some(span) = hours.run(start, slot.setup, false).filter(|_| start > slot.setup_span.0) else { break };
-            let in_the_way = |holding: &Holding| {
-                let entries = &self.lines.of(holding.unit)[self.lines.after(holding.unit, span.0)..];
+            let in_the_way = |resource_use: &ResourceUse| {
+                let entries = &self.timelines.of(resource_use.unit)[self.timelines.after(resource_use.unit, span.0)..];
                 entries
                     .iter()
                     .take_while(|entry| entry.from < span.1)
@@ -201,7 +209,7 @@ impl Board<'_> {
                     .last()
                     .map(|it| it.from)
             };
-            match held.iter().filter(|holding| holding.during == During::Setup).filter_map(in_the_way).min() {
+            match held.iter().filter(|resource_use| resource_use.during == During::Setup).filter_map(in_the_way).min() {
                 Some(taken) => end = taken,
                 None => return span,
             }
@@ -210,9 +218,9 @@ impl Board<'_> {
     }
 
     /// An open shop's operation has its job to itself, and for its transfer before that.
-    pub(super) fn job_span(&self, index: usize, held: &[Holding], slot: &Slot<Time>) -> (u32, Time, Time) {
+    pub(super) fn job_span(&self, index: usize, held: &[ResourceUse], slot: &Slot<Time>) -> (u32, Time, Time) {
         let operation = &self.shop.operations[index];
-        let stays = is_attended(held, slot) && held.iter().any(|holding| holding.during == During::Both);
+        let stays = is_attended(held, slot) && held.iter().any(|resource_use| resource_use.during == During::Both);
         let from = if operation.has_started() {
             slot.start
         } else {
@@ -223,27 +231,35 @@ impl Board<'_> {
 
     /// About how much a unit would delay a load that has this fit on its machine `alone`.
     #[inline]
-    pub(super) fn drawback(&self, draft: &Draft, unit: u32, alone: &Fit, holding: Holding) -> Drawback {
-        let (shop, slot) = (self.shop, &alone.slot);
-        let mode = &shop.modes[draft.steps[0] as usize];
-        let (mut from, length, wanted) = match holding.during {
+    pub(super) fn drawback(
+        &self,
+        pending: &PendingBatch,
+        unit: u32,
+        alone: &Fit,
+        resource_use: ResourceUse,
+    ) -> Drawback {
+        let shop = self.shop;
+        let slot = &alone.slot;
+        let mode = &shop.modes[pending.mode_ids[0] as usize];
+        let (mut from, length, wanted) = match resource_use.during {
             During::Setup if slot.setup == 0 => return Drawback::default(),
             During::Setup => (slot.setup_span.0, slot.setup, slot.start),
             During::Both if slot.setup > 0 => {
-                let from = slot.setup_span.0.max(draft.arrival).max(slot.start - slot.setup);
+                let from = slot.setup_span.0.max(pending.arrival).max(slot.start - slot.setup);
                 (from, slot.setup + alone.work, slot.end.max(from + slot.setup + alone.work))
             }
             _ => (slot.start, alone.work, slot.end),
         };
-        let (calendars, first) = (shop.calendars(unit, &[holding], holding.during), from);
+        let calendars = shop.calendars(unit, &[resource_use], resource_use.during);
+        let first = from;
         loop {
             self.tries.set(self.tries.get() + 1);
-            let is_whole = mode.is_whole && length == alone.work && holding.during.work();
+            let is_whole = mode.is_whole && length == alone.work && resource_use.during.work();
             let Some(span) = Hours(&calendars).run(from, length, is_whole) else { return Drawback::NEVER };
-            match self.lines.clash(holding.unit, span, length, &draft.firmness) {
+            match self.timelines.clash(resource_use.unit, span, length, &pending.firmness) {
                 Err(free) => from = free,
                 Ok(displaces) => {
-                    let is_pinned = holding.during.work() && shop.operations[mode.operation].fixed.is_some();
+                    let is_pinned = resource_use.during.work() && shop.operations[mode.operation].fixed.is_some();
                     let pushed = if is_pinned && span.0 > first { Time::MAX / 4 } else { 0 };
                     return Drawback { delay: pushed + (span.1 - wanted).max(0), displaces, is_busy: from > first };
                 }

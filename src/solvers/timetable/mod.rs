@@ -8,13 +8,13 @@
 mod agenda;
 mod changes;
 mod fitting;
-mod holdings;
-mod lines;
-mod offers;
+mod insertions;
 mod placing;
 mod plans;
-mod settling;
+mod propagation;
+mod resource_uses;
 mod stock;
+mod timelines;
 mod windows;
 
 use std::borrow::Cow;
@@ -22,13 +22,13 @@ use std::borrow::Cow;
 use smallvec::SmallVec;
 
 use self::agenda::Agenda;
-pub use self::agenda::{Policy, Wish};
-use self::holdings::Holdings;
-use self::lines::Lines;
-pub use self::offers::Offer;
+pub use self::agenda::{InsertionRequest, Policy};
+pub use self::insertions::Insertion;
+use self::resource_uses::ResourceUses;
 use self::stock::Stock;
-use super::tally::Tally;
-use crate::model::{During, Feature, Holding, Hours, Outcome, Shop, ShopKind, Time};
+use self::timelines::Timelines;
+use super::change_counter::ChangeCounter;
+use crate::model::{During, Feature, Hours, Outcome, ResourceUse, Shop, ShopKind, Time};
 use crate::schedule::timing::{Exact, Slot, arrival, first_lot};
 
 /// The operations of one load, or their steps.
@@ -45,9 +45,9 @@ pub enum State {
 
 /// Where an operation is, or last was.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Spot {
+pub struct Placement {
     pub state: State,
-    pub step: u32,
+    pub mode_id: u32,
     pub unit: u32,
     /// The mode for which it has that unit and those that it holds.
     staffed_for: Option<u32>,
@@ -63,22 +63,22 @@ pub struct Spot {
 }
 
 #[derive(Clone)]
-pub struct Board<'a> {
+pub struct Timetable<'a> {
     pub shop: &'a Shop,
-    pub spots: Vec<Spot>,
+    pub placements: Vec<Placement>,
     /// One per unit, and in an open shop then one per job.
-    pub lines: Lines,
-    holdings: Holdings,
+    pub timelines: Timelines,
+    resource_uses: ResourceUses,
     stock: Stock,
-    /// Present once it [minds changes](Board::mind_changes).
-    pub tally: Option<Tally<'a>>,
-    /// Its idle time is only brought up to date by [`Board::count_idle_time`].
+    /// Present once it [minds changes](Timetable::mind_changes).
+    pub change_counter: Option<ChangeCounter<'a>>,
+    /// Its idle time is only brought up to date by [`Timetable::count_idle_time`].
     pub outcome: Outcome,
     /// Work and setups on the machines that can be idle.
     busy: Time,
     agenda: Agenda,
     /// What it takes to undo the changes since the last commit.
-    old_spots: Vec<(u32, Spot)>,
+    old_placements: Vec<(u32, Placement)>,
     old_completions: Vec<(u32, Time)>,
     old_totals: (Time, f64, Time, Time, Time),
     depths: Vec<u32>,
@@ -90,25 +90,26 @@ pub struct Board<'a> {
     pub moves: u64,
 }
 
-impl<'a> Board<'a> {
+impl<'a> Timetable<'a> {
     fn empty(shop: &'a Shop) -> Self {
-        let job_lines = if shop.kind == ShopKind::Open { shop.jobs.len() } else { 0 };
-        let spot = |operation: usize| {
-            let (step, own) = (shop.first_mode(operation), operation as u32);
-            let unit = shop.modes[step as usize].machine as u32;
-            Spot { step, unit, next_member: own, owner: own, ..Spot::default() }
+        let job_timelines = if shop.kind == ShopKind::Open { shop.jobs.len() } else { 0 };
+        let placement = |operation: usize| {
+            let mode_id = shop.first_mode(operation);
+            let own = operation as u32;
+            let unit = shop.modes[mode_id as usize].machine as u32;
+            Placement { mode_id, unit, next_member: own, owner: own, ..Placement::default() }
         };
         Self {
             shop,
-            spots: (0..shop.operations.len()).map(spot).collect(),
-            lines: Lines::new(shop.units.len() + job_lines),
-            holdings: Holdings::new(shop),
+            placements: (0..shop.operations.len()).map(placement).collect(),
+            timelines: Timelines::new(shop.units.len() + job_timelines),
+            resource_uses: ResourceUses::new(shop),
             stock: Stock::new(shop),
-            tally: None,
+            change_counter: None,
             outcome: Outcome::new(shop),
             busy: 0,
             agenda: Agenda::new(shop),
-            old_spots: Vec::new(),
+            old_placements: Vec::new(),
             old_completions: Vec::new(),
             old_totals: Default::default(),
             depths: crate::schedule::depths(shop),
@@ -122,28 +123,28 @@ impl<'a> Board<'a> {
     /// The operations of its load, itself first.
     #[inline]
     pub fn members(&self, operation: u32) -> Members {
-        let (mut members, mut next) =
-            (Members::from_buf_and_len([operation; 4], 1), self.spots[operation as usize].next_member);
+        let mut members = Members::from_buf_and_len([operation; 4], 1);
+        let mut next = self.placements[operation as usize].next_member;
         while next != operation {
             members.push(next);
-            next = self.spots[next as usize].next_member;
+            next = self.placements[next as usize].next_member;
         }
         members
     }
 
     #[inline]
     pub fn is_batched(&self, operation: u32) -> bool {
-        self.spots[operation as usize].next_member != operation
+        self.placements[operation as usize].next_member != operation
     }
 
     #[inline]
-    pub fn held(&self, operation: u32) -> &[Holding] {
-        self.holdings.of(operation)
+    pub fn held(&self, operation: u32) -> &[ResourceUse] {
+        self.resource_uses.of(operation)
     }
 
     /// All that an operation's load holds, each once.
     #[inline]
-    fn held_by(&self, operation: u32) -> Cow<'_, [Holding]> {
+    fn held_by(&self, operation: u32) -> Cow<'_, [ResourceUse]> {
         if self.is_batched(operation) && !self.shop.resources.is_empty() {
             Cow::Owned(union(self.members(operation).iter().map(|&member| self.held(member))))
         } else {
@@ -154,44 +155,46 @@ impl<'a> Board<'a> {
     /// When its job is there for an operation, as the board stands. Work that was never planned counts as done.
     #[inline]
     pub fn arrival(&self, index: usize) -> Time {
-        let (shop, operation) = (self.shop, &self.shop.operations[index]);
+        let shop = self.shop;
+        let operation = &self.shop.operations[index];
         if shop.predecessors.none(index) {
             let prerequisites = shop.jobs[operation.job].after.iter().map(|&earlier| self.outcome.completions[earlier]);
             return arrival(&Exact, operation, prerequisites.max().unwrap_or(0), true);
         }
         let handed_over = |before: usize| {
-            let spot = &self.spots[before];
-            if !operation.overlaps() || spot.state == State::Unplanned {
-                return spot.slot.end;
+            let placement = &self.placements[before];
+            if !operation.overlaps() || placement.state == State::Unplanned {
+                return placement.slot.end;
             }
-            let calendars = shop.work_calendars(before, spot.unit, &self.held_by(before as u32));
-            first_lot(&Exact, operation, Hours(&calendars), spot.slot.start, spot.work)
+            let calendars = shop.work_calendars(before, placement.unit, &self.held_by(before as u32));
+            first_lot(&Exact, operation, Hours(&calendars), placement.slot.start, placement.work)
         };
         arrival(&Exact, operation, shop.predecessors.of(index).map(handed_over).max().unwrap_or(0), false)
     }
 
     /// When there is enough material for an operation that is not on the board, beside what the others take.
     pub fn supplied_at(&self, operation: usize) -> Time {
-        self.stock.earliest(self.shop, &[self.spots[operation].step], None)
+        self.stock.earliest(self.shop, &[self.placements[operation].mode_id], None)
     }
 
     /// The lines that a placed operation stands on.
-    pub fn lines_of(&self, operation: u32) -> impl Iterator<Item = u32> + use<> {
-        let spot = &self.spots[operation as usize];
-        self.spans(operation, spot.unit, &spot.slot).into_iter().map(|span| span.0)
+    pub fn timelines_of(&self, operation: u32) -> impl Iterator<Item = u32> + use<> {
+        let placement = &self.placements[operation as usize];
+        self.spans(operation, placement.unit, &placement.slot).into_iter().map(|span| span.0)
     }
 
     pub fn count_idle_time(&mut self) {
         let units = self.shop.machine_units().iter().zip(0..).filter(|it| !self.shop.machines[it.0.owner].is_unlimited);
-        let open = units.map(|(unit, line)| self.lines.of(line).last().map_or(0, |last| unit.open_until(last.to)));
+        let open =
+            units.map(|(unit, timeline)| self.timelines.of(timeline).last().map_or(0, |last| unit.open_until(last.to)));
         self.outcome.idle = open.sum::<Time>() - self.busy;
     }
 
     /// An operation's spot, to be changed.
     #[inline]
-    fn edit(&mut self, operation: u32) -> &mut Spot {
-        self.old_spots.push((operation, self.spots[operation as usize]));
-        &mut self.spots[operation as usize]
+    fn edit(&mut self, operation: u32) -> &mut Placement {
+        self.old_placements.push((operation, self.placements[operation as usize]));
+        &mut self.placements[operation as usize]
     }
 
     /// Whether it kept all hard rules at the last commit.
@@ -200,39 +203,42 @@ impl<'a> Board<'a> {
     }
 
     pub fn commit(&mut self) {
-        self.old_spots.clear();
+        self.old_placements.clear();
         self.old_completions.clear();
-        self.lines.commit();
-        self.holdings.commit();
+        self.timelines.commit();
+        self.resource_uses.commit();
         self.stock.commit();
-        self.tally.iter_mut().for_each(Tally::commit);
-        self.old_totals = (self.outcome.setup, self.outcome.cost, self.outcome.overrun, self.outcome.idle, self.busy);
+        self.change_counter.iter_mut().for_each(ChangeCounter::commit);
+        self.old_totals = (self.outcome.setup, self.outcome.cost, self.outcome.violation, self.outcome.idle, self.busy);
     }
 
     /// Goes back to the last commit.
     pub fn undo(&mut self) {
-        self.old_spots.drain(..).rev().for_each(|(operation, spot)| self.spots[operation as usize] = spot);
+        self.old_placements
+            .drain(..)
+            .rev()
+            .for_each(|(operation, placement)| self.placements[operation as usize] = placement);
         self.old_completions.drain(..).rev().for_each(|(job, end)| self.outcome.completions[job as usize] = end);
-        self.lines.undo();
-        self.holdings.undo();
+        self.timelines.undo();
+        self.resource_uses.undo();
         self.stock.undo();
-        self.tally.iter_mut().for_each(|tally| tally.undo(&mut self.outcome));
-        (self.outcome.setup, self.outcome.cost, self.outcome.overrun, self.outcome.idle, self.busy) = self.old_totals;
+        self.change_counter.iter_mut().for_each(|change_counter| change_counter.undo(&mut self.outcome));
+        (self.outcome.setup, self.outcome.cost, self.outcome.violation, self.outcome.idle, self.busy) = self.old_totals;
     }
 }
 
-fn union<'h>(all: impl Iterator<Item = &'h [Holding]>) -> Vec<Holding> {
+fn union<'h>(all: impl Iterator<Item = &'h [ResourceUse]>) -> Vec<ResourceUse> {
     let mut union = Vec::new();
-    for holding in all.flatten() {
-        union.extend((!union.contains(holding)).then_some(*holding));
+    for resource_use in all.flatten() {
+        union.extend((!union.contains(resource_use)).then_some(*resource_use));
     }
     union
 }
 
 /// Whether a setup holds someone, and so has a time of its own.
 #[inline]
-fn is_attended(held: &[Holding], slot: &Slot<Time>) -> bool {
-    slot.setup > 0 && held.iter().any(|holding| holding.during.setup())
+fn is_attended(held: &[ResourceUse], slot: &Slot<Time>) -> bool {
+    slot.setup > 0 && held.iter().any(|resource_use| resource_use.during.setup())
 }
 
 /// From when to when a unit is held.

@@ -2,26 +2,28 @@
 
 use smallvec::SmallVec;
 
-use super::lines::Entry;
-use super::{Board, Members, Offer, State, is_attended, span_of};
+use super::timelines::Entry;
+use super::{Insertion, Members, State, Timetable, is_attended, span_of};
 use crate::model::{During, Feature, Features, Hours, ShopKind, Time};
 use crate::schedule::timing::Slot;
 
 type Spans = SmallVec<[(u32, Time, Time); 4]>;
 
-impl Board<'_> {
+impl Timetable<'_> {
     /// Each line that a load stands on, from when and until when. Its machine's comes first.
     #[inline]
     pub(super) fn spans(&self, operation: u32, unit: u32, slot: &Slot<Time>) -> Spans {
-        let (shop, held, mut spans) = (self.shop, self.held_by(operation), Spans::new());
-        let mode = &shop.modes[self.spots[operation as usize].step as usize];
+        let shop = self.shop;
+        let held = self.held_by(operation);
+        let mut spans = Spans::new();
+        let mode = &shop.modes[self.placements[operation as usize].mode_id as usize];
         let machine = &shop.machines[mode.machine];
         if mode.occupies && (!machine.is_unlimited || machine.batch_size.is_some()) {
             spans.push((unit, if is_attended(&held, slot) { slot.setup_span.0 } else { slot.start }, slot.end));
         }
-        for holding in held.iter().filter(|holding| slot.setup > 0 || holding.during.work()) {
-            let (from, to) = span_of(holding.during, slot);
-            spans.push((holding.unit, from, to));
+        for resource_use in held.iter().filter(|resource_use| slot.setup > 0 || resource_use.during.work()) {
+            let (from, to) = span_of(resource_use.during, slot);
+            spans.push((resource_use.unit, from, to));
         }
         if shop.kind == ShopKind::Open {
             spans.extend(self.members(operation).iter().map(|&member| self.job_span(member as usize, &held, slot)));
@@ -30,30 +32,32 @@ impl Board<'_> {
     }
 
     #[inline]
-    fn is_machine_line(&self, line: u32) -> bool {
-        (line as usize) < self.shop.machine_units().len()
+    fn is_machine_timeline(&self, timeline: u32) -> bool {
+        (timeline as usize) < self.shop.machine_units().len()
     }
 
     /// Adds a load's share to the totals, or with a `sign` of -1 takes it out.
     #[inline]
     fn account(&mut self, members: &[u32], sign: Time) {
-        let (shop, spot) = (self.shop, &self.spots[members[0] as usize]);
-        let (machine, busy) = (shop.modes[spot.step as usize].machine, spot.work + spot.slot.setup);
+        let shop = self.shop;
+        let placement = &self.placements[members[0] as usize];
+        let machine = shop.modes[placement.mode_id as usize].machine;
+        let busy = placement.work + placement.slot.setup;
         self.busy += if shop.machines[machine].is_unlimited { 0 } else { sign * busy };
-        self.outcome.setup += sign * spot.slot.setup;
-        self.outcome.overrun += sign * spot.slot.overrun;
+        self.outcome.setup += sign * placement.slot.setup;
+        self.outcome.violation += sign * placement.slot.violation;
         self.outcome.cost += sign as f64 * shop.charge(machine, busy);
-        for spot in members.iter().map(|&member| &self.spots[member as usize]) {
-            let mode = &shop.modes[spot.step as usize];
-            self.outcome.overrun += sign * spot.excess_wait;
+        for placement in members.iter().map(|&member| &self.placements[member as usize]) {
+            let mode = &shop.modes[placement.mode_id as usize];
+            self.outcome.violation += sign * placement.excess_wait;
             self.outcome.cost += sign as f64 * mode.cost;
-            self.stock.take(shop, mode.operation, spot.slot.start, sign.into());
+            self.stock.take(shop, mode.operation, placement.slot.start, sign.into());
         }
     }
 
     /// Takes an operation's load off the board, to be put back in its turn.
     pub fn lift(&mut self, operation: u32) {
-        if self.spots[operation as usize].state == State::Placed {
+        if self.placements[operation as usize].state == State::Placed {
             self.mark(operation);
             self.take_off(&self.members(operation), true);
         }
@@ -61,22 +65,22 @@ impl Board<'_> {
 
     /// If it `vacates` its place, those behind it there may move up.
     pub(super) fn take_off(&mut self, members: &[u32], vacates: bool) {
-        let spot = &self.spots[members[0] as usize];
-        let owner = spot.owner;
+        let placement = &self.placements[members[0] as usize];
+        let owner = placement.owner;
         self.agenda.has_strayed |= self.is_frozen(owner);
-        for &(line, from, to) in &self.spans(owner, spot.unit, &spot.slot) {
-            let place = self.lines.find(line, from, owner);
-            self.lines.remove(line, place);
+        for &(timeline, from, to) in &self.spans(owner, placement.unit, &placement.slot) {
+            let place = self.timelines.find(timeline, from, owner);
+            self.timelines.remove(timeline, place);
             let Some(next) =
-                self.lines.of(line).get(place).map(|next| next.owner).filter(|&next| vacates && next != owner)
+                self.timelines.of(timeline).get(place).map(|next| next.owner).filter(|&next| vacates && next != owner)
             else {
                 continue;
             };
-            let changes_setup = self.is_machine_line(line)
-                && self.shop.machines[self.shop.units[line as usize].owner].has_changeovers();
+            let changes_setup = self.is_machine_timeline(timeline)
+                && self.shop.machines[self.shop.units[timeline as usize].owner].has_changeovers();
             if changes_setup {
                 self.mark(next);
-            } else if self.has_waited_for(next, line, to) {
+            } else if self.has_waited_for(next, timeline, to) {
                 self.invite(next);
             }
         }
@@ -87,41 +91,51 @@ impl Board<'_> {
 
     /// Whether a load has begun on a line as soon as that was `free`.
     #[inline]
-    fn has_waited_for(&self, owner: u32, line: u32, free: Time) -> bool {
-        let (spot, shop) = (&self.spots[owner as usize], self.shop);
-        let is_close = free + spot.slot.setup >= spot.slot.start || line as usize >= shop.units.len();
-        is_close || (shop.has(Feature::Calendars) && self.arrival(owner as usize) < spot.slot.start)
+    fn has_waited_for(&self, owner: u32, timeline: u32, free: Time) -> bool {
+        let placement = &self.placements[owner as usize];
+        let shop = self.shop;
+        let is_close = free + placement.slot.setup >= placement.slot.start || timeline as usize >= shop.units.len();
+        is_close || (shop.has(Feature::Calendars) && self.arrival(owner as usize) < placement.slot.start)
     }
 
     /// Puts a load that is not on the board where it was offered a place, and lifts what is in its way.
-    pub(super) fn put(&mut self, members: &[u32], offer: &Offer) {
-        let (shop, slot, owner) = (self.shop, offer.fit.slot, members[0]);
-        for (place, (&member, &step)) in members.iter().zip(&offer.steps).enumerate() {
+    pub(super) fn put(&mut self, members: &[u32], insertion: &Insertion) {
+        let shop = self.shop;
+        let slot = insertion.fit.slot;
+        let owner = members[0];
+        for (place, (&member, &mode_id)) in members.iter().zip(&insertion.mode_ids).enumerate() {
             let excess_wait = self.excess_wait(member as usize, slot.start);
             self.agenda.has_strayed |= !self.keeps_window(member, &slot);
-            self.agenda.lifted -= usize::from(self.spots[member as usize].state == State::Lifted);
-            let spot = self.edit(member);
-            (spot.state, spot.step, spot.unit, spot.owner) = (State::Placed, step, offer.unit, owner);
-            (spot.slot, spot.work, spot.excess_wait, spot.staffed_for) =
-                (slot, offer.fit.work, excess_wait, Some(step));
-            self.holdings.set(member, offer.held_by(shop, place));
+            self.agenda.lifted -= usize::from(self.placements[member as usize].state == State::Lifted);
+            let placement = self.edit(member);
+            placement.state = State::Placed;
+            placement.mode_id = mode_id;
+            placement.unit = insertion.unit;
+            placement.owner = owner;
+            placement.slot = slot;
+            placement.work = insertion.fit.work;
+            placement.excess_wait = excess_wait;
+            placement.staffed_for = Some(mode_id);
+            self.resource_uses.set(member, insertion.held_by(shop, place));
         }
         let is_fixed = members.iter().any(|&member| shop.operations[member as usize].fixed.is_some());
-        let (rank, pass) = (if is_fixed { Time::MIN } else { slot.start }, self.agenda.pass);
-        for &(line, from, to) in &self.spans(owner, offer.unit, &slot) {
-            let machine = self.is_machine_line(line).then(|| &shop.machines[shop.units[line as usize].owner]);
+        let rank = if is_fixed { Time::MIN } else { slot.start };
+        let pass = self.agenda.pass;
+        for &(timeline, from, to) in &self.spans(owner, insertion.unit, &slot) {
+            let machine =
+                self.is_machine_timeline(timeline).then(|| &shop.machines[shop.units[timeline as usize].owner]);
             let queues = machine.is_some_and(|machine| !machine.is_unlimited);
             // Its setup was planned for the load that it is to follow directly, or it has its turn there.
             let has_setups = slot.setup > 0 || machine.is_some_and(|machine| machine.has_changeovers());
-            let follows_directly = queues && (has_setups || offer.fit.keeps_turn);
+            let follows_directly = queues && (has_setups || insertion.fit.keeps_turn);
             if machine.is_none() || queues {
-                self.clear(line, (from, to), follows_directly.then_some(offer.fit.behind), owner);
+                self.clear(timeline, (from, to), follows_directly.then_some(insertion.fit.behind), owner);
             }
-            let place = self.lines.insert(line, Entry { from, to, rank, owner, pass });
-            if let Some(&next) = self.lines.of(line).get(place + 1).filter(|_| queues) {
+            let place = self.timelines.insert(timeline, Entry { from, to, rank, owner, pass });
+            if let Some(&next) = self.timelines.of(timeline).get(place + 1).filter(|_| queues) {
                 let family = shop.operations[owner as usize].family;
-                if !self.leaves_room(line, family, to, &next)
-                    || self.setup_of(next.owner, family) != self.spots[next.owner as usize].slot.setup
+                if !self.leaves_room(timeline, family, to, &next)
+                    || self.setup_of(next.owner, family) != self.placements[next.owner as usize].slot.setup
                 {
                     self.mark(next.owner);
                 }
@@ -133,16 +147,17 @@ impl Board<'_> {
     }
 
     /// Lifts all that overlaps the span, and if the load is to stand directly `behind` one, all between the two.
-    fn clear(&mut self, line: u32, (from, to): (Time, Time), behind: Option<Option<u32>>, owner: u32) {
+    fn clear(&mut self, timeline: u32, (from, to): (Time, Time), behind: Option<Option<u32>>, owner: u32) {
         loop {
-            let (entries, place) = (self.lines.of(line), self.lines.after(line, from));
+            let entries = self.timelines.of(timeline);
+            let place = self.timelines.after(timeline, from);
             let overlapping = entries.get(place).filter(|entry| entry.from < to);
             let previous = place.checked_sub(1).map(|before| &entries[before]);
             // The one that it was to follow may itself have been lifted from another line.
             let is_between = |entry: &&Entry| {
                 behind.is_some_and(|behind| {
                     behind != Some(entry.owner)
-                        && behind.is_none_or(|it| self.spots[it as usize].state == State::Placed)
+                        && behind.is_none_or(|it| self.placements[it as usize].state == State::Placed)
                 })
             };
             match overlapping.or(previous.filter(is_between)) {
@@ -154,25 +169,30 @@ impl Board<'_> {
 
     /// Puts work on the board as it was timed elsewhere. What has begun may overlap; it then keeps what is left.
     pub(super) fn put_as_timed(&mut self, members: &[u32], slot: &Slot<Time>) {
-        let (shop, owner) = (self.shop, members[0]);
+        let shop = self.shop;
+        let owner = members[0];
         let has_started = shop.operations[owner as usize].has_started();
         let is_fixed = members.iter().any(|&member| shop.operations[member as usize].fixed.is_some());
-        let work = members.iter().map(|&member| shop.modes[self.spots[member as usize].step as usize].duration).max();
+        let work =
+            members.iter().map(|&member| shop.modes[self.placements[member as usize].mode_id as usize].duration).max();
         for (&member, &next) in members.iter().zip(members.iter().cycle().skip(1)) {
             let excess_wait = self.excess_wait(member as usize, slot.start);
-            let spot = &mut self.spots[member as usize];
-            (spot.state, spot.owner, spot.next_member, spot.excess_wait) = (State::Placed, owner, next, excess_wait);
-            spot.staffed_for = Some(spot.step);
-            (spot.slot, spot.work) =
-                (Slot { overrun: if has_started { 0 } else { slot.overrun }, ..*slot }, work.unwrap_or(0));
+            let placement = &mut self.placements[member as usize];
+            placement.state = State::Placed;
+            placement.owner = owner;
+            placement.next_member = next;
+            placement.excess_wait = excess_wait;
+            placement.staffed_for = Some(placement.mode_id);
+            placement.slot = Slot { violation: if has_started { 0 } else { slot.violation }, ..*slot };
+            placement.work = work.unwrap_or(0);
         }
-        for (line, mut from, to) in self.spans(owner, self.spots[owner as usize].unit, slot) {
+        for (timeline, mut from, to) in self.spans(owner, self.placements[owner as usize].unit, slot) {
             if has_started {
-                from = self.lines.of(line).last().map_or(from, |last| last.to.max(from));
+                from = self.timelines.of(timeline).last().map_or(from, |last| last.to.max(from));
             }
             if from <= to {
-                self.lines.insert(
-                    line,
+                self.timelines.insert(
+                    timeline,
                     Entry { from, to, rank: if is_fixed { Time::MIN } else { slot.start }, owner, pass: 0 },
                 );
             }
@@ -184,20 +204,25 @@ impl Board<'_> {
 
     /// Moves the setup of the load that an operation owns as close to its work as those who do it allow.
     pub(super) fn postpone_setup(&mut self, owner: u32) {
-        let (shop, members, spot) = (self.shop, self.members(owner), &self.spots[owner as usize]);
-        let (held, old, unit) = (self.held_by(owner), spot.slot, spot.unit);
-        if spot.owner != owner || !is_attended(&held, &old) || shop.operations[owner as usize].has_started() {
+        let shop = self.shop;
+        let members = self.members(owner);
+        let placement = &self.placements[owner as usize];
+        let held = self.held_by(owner);
+        let old = placement.slot;
+        let unit = placement.unit;
+        if placement.owner != owner || !is_attended(&held, &old) || shop.operations[owner as usize].has_started() {
             return;
         }
         let calendars = shop.calendars(unit, &held, During::Setup);
         let slot = Slot { setup_span: self.latest_setup(&old, &held, Hours(&calendars), owner), ..old };
-        for (was, (line, from, to)) in self.spans(owner, unit, &old).into_iter().zip(self.spans(owner, unit, &slot)) {
-            let place = self.lines.find(line, was.1, owner);
-            let entry = self.lines.of(line)[place];
-            self.lines.remove(line, place);
-            self.lines.insert(line, Entry { from, to, ..entry });
+        for (was, (timeline, from, to)) in self.spans(owner, unit, &old).into_iter().zip(self.spans(owner, unit, &slot))
+        {
+            let place = self.timelines.find(timeline, was.1, owner);
+            let entry = self.timelines.of(timeline)[place];
+            self.timelines.remove(timeline, place);
+            self.timelines.insert(timeline, Entry { from, to, ..entry });
         }
-        members.iter().for_each(|&member| self.spots[member as usize].slot = slot);
+        members.iter().for_each(|&member| self.placements[member as usize].slot = slot);
     }
 
     /// By how much a start passes the operation's `max_wait`, after the planned work that it follows.
@@ -208,25 +233,28 @@ impl Board<'_> {
             .shop
             .predecessors
             .of(index)
-            .map(|before| &self.spots[before])
+            .map(|before| &self.placements[before])
             .filter(|it| it.state != State::Unplanned);
         before.map(|before| (start - before.slot.end - most).max(0)).sum()
     }
 
     #[inline]
     fn note_completion(&mut self, index: usize) {
-        let (shop, number) = (self.shop, self.shop.operations[index].job);
+        let shop = self.shop;
+        let number = self.shop.operations[index].job;
         if !shop.successors.none(index) && !shop.operations[index].has_started() {
             return;
         }
-        let (job, old) = (&shop.jobs[number], self.outcome.completions[number]);
-        const SIDE_BY_SIDE: Features = Features::of(&[Feature::Branches, Feature::Overlaps, Feature::UntidyPast]);
+        let job = &shop.jobs[number];
+        let old = self.outcome.completions[number];
+        const SIDE_BY_SIDE: Features =
+            Features::of(&[Feature::Branches, Feature::Overlaps, Feature::InconsistentActuals]);
         let is_one_route = shop.kind != ShopKind::Open && !shop.features.meets(SIDE_BY_SIDE);
-        let ends = self.spots[job.operations.clone()].iter().map(|spot| spot.slot.end);
-        let completion = if is_one_route { self.spots[index].slot.end } else { ends.max().unwrap_or(0) };
+        let ends = self.placements[job.operations.clone()].iter().map(|placement| placement.slot.end);
+        let completion = if is_one_route { self.placements[index].slot.end } else { ends.max().unwrap_or(0) };
         self.old_completions.push((number as u32, old));
         self.outcome.completions[number] = completion;
-        self.outcome.overrun += job.overrun(completion) - job.overrun(old);
+        self.outcome.violation += job.violation(completion) - job.violation(old);
         for &follower in job.followers.iter().filter(|_| completion != old) {
             shop.jobs[follower]
                 .operations
@@ -248,13 +276,15 @@ impl Board<'_> {
     }
 
     /// Puts an operation into the batch of `member`, in the given mode. Both are lifted.
-    pub fn join_batch(&mut self, operation: u32, step: u32, member: u32) {
+    pub fn join_batch(&mut self, operation: u32, mode_id: u32, member: u32) {
         self.leave_batch(operation);
         self.lift(operation);
         self.lift(member);
         let next = std::mem::replace(&mut self.edit(member).next_member, operation);
-        self.agenda.lifted += usize::from(self.spots[operation as usize].state == State::Unplanned);
-        let spot = self.edit(operation);
-        (spot.next_member, spot.step, spot.state) = (next, step, State::Lifted);
+        self.agenda.lifted += usize::from(self.placements[operation as usize].state == State::Unplanned);
+        let placement = self.edit(operation);
+        placement.next_member = next;
+        placement.mode_id = mode_id;
+        placement.state = State::Lifted;
     }
 }

@@ -24,20 +24,23 @@ impl Stock {
 
     /// The first start at which a load leaves no other short. `taken_at` is its start, if it is on the board.
     #[inline]
-    pub fn earliest(&self, shop: &Shop, steps: &[u32], taken_at: Option<Time>) -> Time {
+    pub fn earliest(&self, shop: &Shop, mode_ids: &[u32], taken_at: Option<Time>) -> Time {
         let of_material = |(material, amount): (usize, Amount)| {
-            let (balances, supplied) = (&self.balances[material], &shop.materials[material].supplied);
+            let balances = &self.balances[material];
+            let supplied = &shop.materials[material].supplied;
             let own = taken_at.map_or(balances.len() - 1, |start| shop.materials[material].period(start));
-            let (mut period, mut left) = (balances.len() - 1, self.left[material]);
+            let mut period = balances.len() - 1;
+            let mut left = self.left[material];
             while period > 0 && (period > own || left - balances[period] >= amount) {
-                (left, period) = (left - balances[period], period - 1);
+                left = left - balances[period];
+                period = period - 1;
             }
             supplied[period].0
         };
         if shop.materials.is_empty() {
             0
         } else {
-            consumption(shop, steps).into_iter().map(of_material).max().unwrap_or(0)
+            consumption(shop, mode_ids).into_iter().map(of_material).max().unwrap_or(0)
         }
     }
 

@@ -1,19 +1,19 @@
 //! Confines changes to windows of time, so that several searches can work on one plan at once.
 
-use super::{Board, State, is_attended};
+use super::{State, Timetable, is_attended};
 use crate::model::{During, Time};
 use crate::schedule::timing::Slot;
 
-impl Board<'_> {
+impl Timetable<'_> {
     /// From now on only work that lies within one of the windows moves, and it stays within that one.
     pub fn confine(&mut self, windows: &[(Time, Time)]) {
         let window_of = |operation: u32| {
-            let slot = &self.spots[operation as usize].slot;
+            let slot = &self.placements[operation as usize].slot;
             let from = if is_attended(&self.held_by(operation), slot) { slot.setup_span.0 } else { slot.start };
             windows.iter().copied().find(|window| window.0 <= from && slot.start < window.1 && slot.end <= window.1)
         };
-        let windows: Vec<_> = (0..self.spots.len() as u32).map(window_of).collect();
-        self.lines.freeze(|owner| windows[owner as usize].is_none());
+        let windows: Vec<_> = (0..self.placements.len() as u32).map(window_of).collect();
+        self.timelines.freeze(|owner| windows[owner as usize].is_none());
         self.windows = windows;
     }
 
@@ -30,7 +30,7 @@ impl Board<'_> {
 
     #[inline]
     pub(super) fn keeps_window(&self, operation: u32, slot: &Slot<Time>) -> bool {
-        let needs_staff = self.shop.modes[self.spots[operation as usize].step as usize].team > 0;
+        let needs_staff = self.shop.modes[self.placements[operation as usize].mode_id as usize].team > 0;
         let from = if needs_staff { slot.setup_span.0 } else { slot.start };
         let is_within = |window: (Time, Time)| window.0 <= from && slot.start < window.1 && slot.end <= window.1;
         self.windows.get(operation as usize).is_none_or(|window| window.is_some_and(is_within))
@@ -38,26 +38,31 @@ impl Board<'_> {
 
     /// Whether a frozen operation's place is still good, after changes to what it follows.
     pub(super) fn still_stands(&self, operation: u32) -> bool {
-        let (shop, index, spot) = (self.shop, operation as usize, &self.spots[operation as usize]);
-        let (mode, held) = (&shop.modes[spot.step as usize], self.held_by(operation));
-        let stays = spot.slot.setup > 0 && held.iter().any(|holding| holding.during == During::Both);
+        let shop = self.shop;
+        let index = operation as usize;
+        let placement = &self.placements[operation as usize];
+        let mode = &shop.modes[placement.mode_id as usize];
+        let held = self.held_by(operation);
+        let stays = placement.slot.setup > 0 && held.iter().any(|resource_use| resource_use.during == During::Both);
         let last_lot = shop
             .predecessors
             .of(index)
-            .map(|before| self.spots[before].slot.end + shop.operations[index].transfer)
+            .map(|before| self.placements[before].slot.end + shop.operations[index].transfer)
             .max();
-        let has_job = spot.state == State::Placed
-            && self.arrival(index) <= if stays { spot.slot.setup_span.0 } else { spot.slot.start }
-            && last_lot.is_none_or(|last_lot| last_lot <= spot.slot.start)
-            && self.excess_wait(index, spot.slot.start) == spot.excess_wait;
+        let has_job = placement.state == State::Placed
+            && self.arrival(index) <= if stays { placement.slot.setup_span.0 } else { placement.slot.start }
+            && last_lot.is_none_or(|last_lot| last_lot <= placement.slot.start)
+            && self.excess_wait(index, placement.slot.start) == placement.excess_wait;
         if !has_job || !mode.occupies || shop.machines[mode.machine].is_unlimited {
             return has_job;
         }
-        let entries = self.lines.of(spot.unit);
-        let place = self.lines.after(spot.unit, spot.slot.start);
+        let entries = self.timelines.of(placement.unit);
+        let place = self.timelines.after(placement.unit, placement.slot.start);
         let previous = place.checked_sub(1).map(|before| &entries[before]);
-        let family = self.family_after(spot.unit, previous);
-        self.setup_of(spot.owner, family) == spot.slot.setup
-            && previous.zip(entries.get(place)).is_none_or(|(it, own)| self.leaves_room(spot.unit, family, it.to, own))
+        let family = self.family_after(placement.unit, previous);
+        self.setup_of(placement.owner, family) == placement.slot.setup
+            && previous
+                .zip(entries.get(place))
+                .is_none_or(|(it, own)| self.leaves_room(placement.unit, family, it.to, own))
     }
 }

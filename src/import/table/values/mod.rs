@@ -109,7 +109,8 @@ impl Values {
 
     /// Says that a name is not among those of a sheet.
     pub fn unknown<'n>(&self, name: &str, sheet: &str, known: impl IntoIterator<Item = &'n String>) -> String {
-        let (name, known) = (shortened(name), known.into_iter().filter(|_| self.report.may_hint()).take(500));
+        let name = shortened(name);
+        let known = known.into_iter().filter(|_| self.report.may_hint()).take(500);
         let mut known: Vec<&str> = known.map(String::as_str).collect();
         known.sort_unstable();
         let hint = suggestion(&name, known).replace(" Did you mean", ", or did you mean");

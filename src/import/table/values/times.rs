@@ -129,7 +129,8 @@ impl Values {
     fn unplace(&mut self, line: Line, column: &Column, moment: &Moment) {
         let place =
             || format!("{} {}, column {:?}, has a date", line.table.locate("row"), line.row.number(), column.title);
-        let (day, range) = (moment.date(), &mut self.unplaced.range);
+        let day = moment.date();
+        let range = &mut self.unplaced.range;
         self.unplaced.place.get_or_insert_with(place);
         *range = Some(range.map_or((day, day), |(first, last)| (first.min(day), last.max(day))));
     }

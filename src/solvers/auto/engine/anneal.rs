@@ -6,12 +6,12 @@ use rand_distr::Exp1;
 
 use super::context::Context;
 use super::effort;
+use super::evaluator::{AtMeans, Evaluator};
 use super::goal::Goal;
-use super::judge::{AtMeans, Judge};
+use super::neighbourhood::{Neighbourhood, TemperatureRange};
 use super::race::Race;
 use super::rounds::{Scored, Worker};
-use super::walk::{Climate, Walk};
-use crate::model::{Objective, Plan};
+use crate::model::{ActivityList, Objective};
 use crate::solvers::archive::Archive;
 
 /// How often in a run its temperature and its price are set.
@@ -26,7 +26,7 @@ const PRICE_FALL: f64 = 0.85;
 const CHANGES_IN_HEAT: [f64; 2] = [0.8, 0.16];
 
 /// Collects every non-dominated plan on the way. Points without a plan are known already.
-pub type Sightings = Archive<Option<Plan>>;
+pub type Sightings = Archive<Option<ActivityList>>;
 
 pub struct Annealing<'a> {
     pub context: &'a Context<'a>,
@@ -52,75 +52,96 @@ impl<'a> Annealing<'a> {
     }
 
     /// Cools over the worker's remaining budget, and returns the best plan met.
-    pub fn run(self, walk: impl Walk, worker: &mut Worker) -> Scored {
-        let (context, goal, climate) = (self.context, self.goal, walk.climate());
+    pub fn run(self, neighbourhood: impl Neighbourhood, worker: &mut Worker) -> Scored {
+        let context = self.context;
+        let goal = self.goal;
+        let temperature_range = neighbourhood.temperature_range();
         let best = match context.samples {
             Some(samples) => {
-                let best = self.cool(walk, Race::new(samples, worker.budget), worker);
+                let best = self.cool(neighbourhood, Race::new(samples, worker.budget), worker);
                 worker.spent += samples.selection_effort();
                 best
             }
-            None => self.cool(walk, AtMeans(context), worker),
+            None => self.cool(neighbourhood, AtMeans(context), worker),
         };
-        if context.samples.is_some() || climate.leaves_slack || context.may_hold {
+        if context.samples.is_some() || temperature_range.leaves_slack || context.may_hold {
             goal.conclude(context, best.plan, worker)
         } else {
             best
         }
     }
 
-    fn cool(mut self, mut walk: impl Walk, mut judge: impl Judge, worker: &mut Worker) -> Scored {
-        let (context, goal, begin) = (self.context, self.goal, worker.spent);
+    fn cool(
+        mut self,
+        mut neighbourhood: impl Neighbourhood,
+        mut evaluator: impl Evaluator,
+        worker: &mut Worker,
+    ) -> Scored {
+        let context = self.context;
+        let goal = self.goal;
+        let begin = worker.spent;
         let mut values = vec![f64::INFINITY; context.bounds.len()];
-        let mut scored = Scored { plan: Plan::default(), values: values.clone(), overrun: walk.outcome().overrun };
-        walk.write_plan(&mut scored.plan);
+        let mut scored = Scored {
+            plan: ActivityList::default(),
+            values: values.clone(),
+            violation: neighbourhood.outcome().violation,
+        };
+        neighbourhood.write_plan(&mut scored.plan);
         let mut record = Record { scored, cost: f64::INFINITY, next_copy: 0 };
-        let (scale, least_price) = (goal.typical_step(context), goal.overrun_price(context));
-        let (mut energy, mut temperature, mut price, mut next_step) = (f64::INFINITY, 0.0, least_price, 0);
+        let scale = goal.cost_scale(context);
+        let least_price = goal.violation_price(context);
+        let mut energy = f64::INFINITY;
+        let mut temperature = 0.0;
+        let mut price = least_price;
+        let mut next_step = 0;
         worker.spent += effort::of(context.shop.operations.len(), effort::anneal::START_PER_OPERATION);
 
         loop {
             let goes_on = worker.spend(effort::anneal::STEP);
             if worker.spent >= next_step || !goes_on {
-                let (before, length) = (worker.spent, worker.budget.saturating_sub(begin).max(1));
+                let before = worker.spent;
+                let length = worker.budget.saturating_sub(begin).max(1);
                 let progress = ((worker.spent - begin) as f64 / length as f64).min(1.0);
                 if !goes_on && context.samples.is_some() {
                     return record.scored;
                 }
-                if judge.advance(progress, worker) {
+                if evaluator.advance(progress, worker) {
                     record.cost = f64::INFINITY;
                 }
                 let rise = if progress < 0.8 { PRICE_RISE } else { LAST_PRICE_RISE };
-                price = (price * if walk.outcome().overrun > 0 { rise } else { PRICE_FALL })
+                price = (price * if neighbourhood.outcome().violation > 0 { rise } else { PRICE_FALL })
                     .clamp(least_price, 1e6 * least_price);
-                energy = judge.energy(&walk, goal, price, f64::INFINITY, &mut values, worker).unwrap_or(f64::INFINITY);
-                judge.accept();
+                energy = evaluator
+                    .energy(&neighbourhood, goal, price, f64::INFINITY, &mut values, worker)
+                    .unwrap_or(f64::INFINITY);
+                evaluator.accept();
                 next_step = worker.spent + (length / STEPS).max(8 * (worker.spent - before));
-                temperature = self.temperature(walk.climate(), scale, progress);
+                temperature = self.temperature(neighbourhood.temperature_range(), scale, progress);
                 record.next_copy = if goes_on && record.cost.is_finite() { record.next_copy } else { 0 };
             } else {
-                let tolerance = temperature * walk.aim(goal, worker) * worker.random.sample::<f64, _>(Exp1);
-                if !walk.propose(goal, tolerance, worker) {
+                let tolerance = temperature * neighbourhood.aim(goal, worker) * worker.random.sample::<f64, _>(Exp1);
+                if !neighbourhood.propose(goal, tolerance, worker) {
                     continue;
                 }
-                let proposed = judge.energy(&walk, goal, price, energy + tolerance, &mut values, worker);
+                let proposed = evaluator.energy(&neighbourhood, goal, price, energy + tolerance, &mut values, worker);
                 if proposed.is_some() {
-                    self.sight(&walk, &values, worker);
+                    self.sight(&neighbourhood, &values, worker);
                 }
                 let Some(proposed) = proposed.filter(|&proposed| proposed <= energy + tolerance) else {
-                    walk.undo();
+                    neighbourhood.undo();
                     continue;
                 };
-                walk.commit();
-                judge.accept();
+                neighbourhood.commit();
+                evaluator.accept();
                 energy = proposed;
             }
-            self.note(&walk, &values, &mut record, worker);
+            self.note(&neighbourhood, &values, &mut record, worker);
             if !goes_on {
                 // One that never came within the rules is continued too, by a run that may.
                 if self.last_heat > 0.0 || record.cost.is_infinite() {
-                    walk.write_plan(&mut record.scored.plan);
-                    (record.scored.values, record.scored.overrun) = (values, walk.outcome().overrun);
+                    neighbourhood.write_plan(&mut record.scored.plan);
+                    record.scored.values = values;
+                    record.scored.violation = neighbourhood.outcome().violation;
                 }
                 return record.scored;
             }
@@ -128,30 +149,34 @@ impl<'a> Annealing<'a> {
     }
 
     #[inline]
-    fn sight(&mut self, walk: &impl Walk, values: &[f64], worker: &mut Worker) {
-        let Some(sightings) = self.sightings.as_mut().filter(|_| walk.outcome().overrun == 0) else { return };
+    fn sight(&mut self, neighbourhood: &impl Neighbourhood, values: &[f64], worker: &mut Worker) {
+        let Some(sightings) = self.sightings.as_mut().filter(|_| neighbourhood.outcome().violation == 0) else {
+            return;
+        };
         worker.spent += effort::anneal::SIGHTING + sightings.points.len() as u64 / 16;
         sightings.offer(values, || {
-            let mut plan = Plan::default();
-            worker.spent += walk.write_plan(&mut plan);
+            let mut plan = ActivityList::default();
+            worker.spent += neighbourhood.write_plan(&mut plan);
             Some(plan)
         });
     }
 
     #[inline]
-    fn note(&self, walk: &impl Walk, values: &[f64], record: &mut Record, worker: &mut Worker) {
+    fn note(&self, neighbourhood: &impl Neighbourhood, values: &[f64], record: &mut Record, worker: &mut Worker) {
         /// Up to this effort a copy is made at every gain. Larger ones take at most a thirtieth of the time.
         const CHEAP_COPY: u64 = 800;
-        let (goal, cost) = (self.goal, self.goal.cost(values, walk.outcome().overrun));
+        let goal = self.goal;
+        let cost = self.goal.cost(values, neighbourhood.outcome().violation);
         if cost >= record.cost
             || (self.last_heat > 0.0 && !goal.is_least(cost))
             || (worker.spent < record.next_copy && !goal.is_least(cost))
         {
             return;
         }
-        let copying = walk.write_plan(&mut record.scored.plan);
+        let copying = neighbourhood.write_plan(&mut record.scored.plan);
         record.scored.values.copy_from_slice(values);
-        (record.scored.overrun, record.cost) = (walk.outcome().overrun, cost);
+        record.scored.violation = neighbourhood.outcome().violation;
+        record.cost = cost;
         if copying > CHEAP_COPY {
             worker.spent += copying;
             record.next_copy = worker.spent + 30 * copying;
@@ -159,16 +184,16 @@ impl<'a> Annealing<'a> {
         if self.context.samples.is_some() {
             return;
         }
-        if goal.is_least(cost) && walk.climate().leaves_slack {
+        if goal.is_least(cost) && neighbourhood.temperature_range().leaves_slack {
             goal.conclude(self.context, record.scored.plan.clone(), worker);
         } else if goal.is_least(cost) {
-            worker.settle(&record.scored);
+            worker.end_with_optimum(&record.scored);
         }
         self.context.publish(&record.scored);
     }
 
     /// `scale` is the goal's typical step.
-    fn temperature(&self, climate: Climate, scale: f64, progress: f64) -> f64 {
+    fn temperature(&self, temperature_range: TemperatureRange, scale: f64, progress: f64) -> f64 {
         let (hottest, coldest) = match (self.context.samples, self.goal.main()) {
             // An expected cost has many small differences that are still worth finding.
             (Some(_), _) => (5.0, 0.1),
@@ -176,12 +201,14 @@ impl<'a> Annealing<'a> {
             (None, Some(Objective::EarlinessTardiness)) => (12.0, 0.35),
             (None, _) => (6.0, 0.35),
         };
-        let (mut hottest, mut coldest) = (scale * hottest * climate.hottest, scale * coldest * climate.coldest);
+        let mut hottest = scale * hottest * temperature_range.hottest;
+        let mut coldest = scale * coldest * temperature_range.coldest;
         // A broken rule takes heat to mend, whatever the changes.
         let price = if self.goal.seeks_feasibility() { 0.0 } else { self.goal.change_price(self.context) };
         if price > 0.0 {
             let [high, low] = CHANGES_IN_HEAT.map(|share| share * price);
-            (hottest, coldest) = (hottest.min(high), coldest.min(low));
+            hottest = hottest.min(high);
+            coldest = coldest.min(low);
         }
         let heat = self.heat + (self.last_heat - self.heat) * progress;
         let freezing = if self.last_heat > 0.0 { 1.0 } else { (20.0 * (1.0 - progress)).min(1.0) };

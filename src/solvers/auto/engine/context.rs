@@ -2,7 +2,7 @@
 
 use super::rounds::Scored;
 use super::samples::Samples;
-use crate::model::{Feature, Objective, Plan, Shop, Time};
+use crate::model::{ActivityList, Feature, Objective, Shop, Time};
 use crate::schedule::Timer;
 use crate::solvers::{Answer, Control, Task};
 
@@ -63,13 +63,13 @@ impl<'a> Context<'a> {
     }
 
     /// The plan's values at mean durations, or on the scenarios that all plans are compared on.
-    pub fn score(&self, plan: Plan) -> Scored {
+    pub fn score(&self, plan: ActivityList) -> Scored {
         let outcome = Timer::outcome(self.shop, &plan);
         let values = match self.samples {
             Some(samples) => samples.values(self.control, &[&plan]).remove(0),
             None => outcome.values(self.shop, &self.task.objectives),
         };
-        Scored { plan, values, overrun: outcome.overrun }
+        Scored { plan, values, violation: outcome.violation }
     }
 
     pub fn rescore(&self, mut plans: Vec<Scored>) -> Vec<Scored> {
@@ -85,14 +85,14 @@ impl<'a> Context<'a> {
     pub fn publish(&self, scored: &Scored) {
         if let Some(audience) = self.audience {
             audience(scored);
-        } else if scored.overrun == 0 && self.shop.is_random() == self.samples.is_some() {
+        } else if scored.violation == 0 && self.shop.is_random() == self.samples.is_some() {
             self.offer(scored);
         }
     }
 
     /// As [`Context::publish`], whatever its values are.
     pub fn offer(&self, scored: &Scored) {
-        let priced = self.shop.earlier.as_ref().filter(|earlier| earlier.price > 0.0);
+        let priced = self.shop.baseline.as_ref().filter(|baseline| baseline.price > 0.0);
         let charge = priced.map_or(0.0, |it| it.price * it.changes_of_plan(self.shop, &scored.plan).count as f64);
         self.control.offer_charged(&scored.values, charge, || Answer::Plan(scored.plan.clone()));
     }

@@ -32,10 +32,10 @@ pub mod race {
     pub const TAIL_PER_BLOCK: u64 = 300;
 }
 
-pub mod board {
+pub mod timetable {
     pub const MOVE: u64 = 1000;
     pub const TRY: u64 = 200;
-    pub const LOAD_MOVED: u64 = 1200;
+    pub const BATCH_MOVED: u64 = 1200;
     pub const PLAN_PER_OPERATION: u64 = 150;
 }
 

@@ -6,7 +6,7 @@ use super::context::{Context, typical};
 use super::effort;
 use super::retiming::with_best_holds;
 use super::rounds::{Scored, Worker};
-use crate::model::{Objective, Outcome, Plan, Shop, ShopKind, Time};
+use crate::model::{ActivityList, Objective, Outcome, Shop, ShopKind, Time};
 use crate::simulation::Random;
 
 /// The price of a cap that no search should pass, as a factor on its objective's weight.
@@ -43,17 +43,17 @@ impl Goal {
     /// One objective, with all before it held to their values in `reached`.
     pub fn under(context: &Context, objective: usize, reached: &[f64]) -> Self {
         // Low enough for a search to cut across plans that pass a cap, which it then never returns.
-        let step = |at: usize| typical_step(context, context.task.objectives[at]);
+        let scale = |at: usize| cost_scale(context, context.task.objectives[at]);
         // Changes are the exception: each can gain so much that a search would never come back.
-        let steps = |at: usize| if context.task.objectives[at] == Objective::PlanChanges { STRICT } else { 2.0 };
-        let caps = (0..objective).map(|at| (reached[at], steps(at) * step(objective) / step(at))).collect();
+        let scales = |at: usize| if context.task.objectives[at] == Objective::PlanChanges { STRICT } else { 2.0 };
+        let caps = (0..objective).map(|at| (reached[at], scales(at) * scale(objective) / scale(at))).collect();
         Self { caps, ..Self::only(context, objective) }
     }
 
     /// All objectives by their typical steps, of which none may pass its value in `reached`.
     pub fn within(context: &Context, reached: &[f64]) -> Self {
-        let steps: Vec<f64> = context.task.objectives.iter().map(|&it| typical_step(context, it)).collect();
-        let weights: Vec<f64> = steps.iter().map(|step| steps[0] / step).collect();
+        let scales: Vec<f64> = context.task.objectives.iter().map(|&it| cost_scale(context, it)).collect();
+        let weights: Vec<f64> = scales.iter().map(|scale| scales[0] / scale).collect();
         let caps =
             reached.iter().zip(&weights).filter(|_| weights.len() > 1).map(|(&most, weight)| (most, STRICT * weight));
         Self { caps: caps.collect(), ..Self::weighted(context, weights) }
@@ -61,12 +61,12 @@ impl Goal {
 
     /// What one more change against the earlier plan costs, with its caps reached.
     pub fn change_price(&self, context: &Context) -> f64 {
-        let Some(earlier) = &context.shop.earlier else { return 0.0 };
+        let Some(baseline) = &context.shop.baseline else { return 0.0 };
         if self.seeks_feasibility() {
             return CHANGE_IN_A_REPAIR * context.typical_duration as f64;
         }
         let share =
-            |at: usize| f64::from(at == 0) * earlier.price + f64::from(self.objectives[at] == Objective::PlanChanges);
+            |at: usize| f64::from(at == 0) * baseline.price + f64::from(self.objectives[at] == Objective::PlanChanges);
         let prices = self.weights.iter().copied().enumerate().chain(self.caps.iter().map(|cap| cap.1).enumerate());
         prices.map(|(at, price)| price * share(at)).sum()
     }
@@ -74,9 +74,9 @@ impl Goal {
     /// Whether its search should stay near the earlier plan, as changes are frozen or cost more than a trifle.
     pub fn is_steady(&self, context: &Context) -> bool {
         /// In typical steps.
-        const TRIFLE: f64 = 0.02;
-        let is_frozen = context.shop.earlier.as_ref().is_some_and(|earlier| earlier.at_stake().frozen > 0);
-        is_frozen || self.change_price(context) > TRIFLE * self.typical_step(context)
+        const NEGLIGIBLE: f64 = 0.02;
+        let is_frozen = context.shop.baseline.as_ref().is_some_and(|baseline| baseline.at_stake().frozen > 0);
+        is_frozen || self.change_price(context) > NEGLIGIBLE * self.cost_scale(context)
     }
 
     /// Whether its weights say all, and so mean the same in a shop whose values differ by a constant.
@@ -106,10 +106,10 @@ impl Goal {
 
     /// What plans are ranked by: infinite for one that is infeasible or passes a cap.
     #[inline]
-    pub fn cost(&self, values: &[f64], overrun: Time) -> f64 {
+    pub fn cost(&self, values: &[f64], violation: Time) -> f64 {
         if self.seeks_feasibility() {
-            overrun as f64
-        } else if overrun > 0 || self.caps.iter().zip(values).any(|(cap, value)| *value > cap.0 + 1e-7) {
+            violation as f64
+        } else if violation > 0 || self.caps.iter().zip(values).any(|(cap, value)| *value > cap.0 + 1e-7) {
             f64::INFINITY
         } else {
             self.sum(values)
@@ -117,7 +117,7 @@ impl Goal {
     }
 
     pub fn cost_of(&self, scored: &Scored) -> f64 {
-        self.cost(&scored.values, scored.overrun)
+        self.cost(&scored.values, scored.violation)
     }
 
     #[inline]
@@ -143,9 +143,9 @@ impl Goal {
         counts.map(of_objective).sum()
     }
 
-    pub fn typical_step(&self, context: &Context) -> f64 {
-        let steps: Vec<f64> = self.objectives.iter().map(|&objective| typical_step(context, objective)).collect();
-        if self.seeks_feasibility() { context.typical_duration as f64 } else { self.sum(&steps) }
+    pub fn cost_scale(&self, context: &Context) -> f64 {
+        let scales: Vec<f64> = self.objectives.iter().map(|&objective| cost_scale(context, objective)).collect();
+        if self.seeks_feasibility() { context.typical_duration as f64 } else { self.sum(&scales) }
     }
 
     pub fn is_least(&self, cost: f64) -> bool {
@@ -169,7 +169,7 @@ impl Goal {
         /// With more operations, it would take a run noticeably beyond its time limit.
         const MOST_AFTER_THE_END: usize = 5000;
         let may_pay = context.may_hold && self.counted().any(|it| it == Objective::EarlinessTardiness);
-        let is_too_late = plan.plan.steps.len() > MOST_AFTER_THE_END && context.control.stopped();
+        let is_too_late = plan.plan.mode_ids.len() > MOST_AFTER_THE_END && context.control.stopped();
         if !may_pay || is_too_late || context.samples.is_some() {
             return plan;
         }
@@ -181,11 +181,11 @@ impl Goal {
     }
 
     /// Ends a worker's search with its best plan.
-    pub fn conclude(&self, context: &Context, plan: Plan, worker: &mut Worker) -> Scored {
+    pub fn conclude(&self, context: &Context, plan: ActivityList, worker: &mut Worker) -> Scored {
         let best = self.retimed(context, context.score(plan), &mut worker.spent);
         context.publish(&best);
         if self.is_least(self.cost_of(&best)) {
-            worker.settle(&best);
+            worker.end_with_optimum(&best);
         }
         best
     }
@@ -195,13 +195,13 @@ impl Goal {
         if self.seeks_feasibility() || context.samples.is_some() {
             return self.cost_of(plan);
         }
-        self.sum(&plan.values) + self.penalty(&plan.values) + self.overrun_price(context) * plan.overrun as f64
+        self.sum(&plan.values) + self.penalty(&plan.values) + self.violation_price(context) * plan.violation as f64
     }
 
     /// The least that a tick of overrun costs: breaking a rule by one operation's length is as bad as a few steps.
-    pub fn overrun_price(&self, context: &Context) -> f64 {
+    pub fn violation_price(&self, context: &Context) -> f64 {
         const STEPS: f64 = 5.0;
-        STEPS * self.typical_step(context) / context.typical_duration as f64
+        STEPS * self.cost_scale(context) / context.typical_duration as f64
     }
 
     /// The objectives that have a weight or a cap.
@@ -232,7 +232,8 @@ impl Goal {
     pub fn pick_job(&self, shop: &Shop, outcome: &Outcome, random: &mut Random) -> Option<usize> {
         let at = (0..4).map(|_| random.random_range(0..self.objectives.len()));
         let at = { at }.find(|&at| at < self.caps.len() || self.weights.get(at).is_some_and(|&weight| weight > 0.0))?;
-        let (objective, count) = (self.objectives[at], shop.jobs.len());
+        let objective = self.objectives[at];
+        let count = shop.jobs.len();
         let lateness = |job: usize| match (objective.needs_due_dates(), shop.jobs[job].due) {
             (true, due) => due.map_or(0, |due| outcome.completions[job] - due),
             (false, _) => outcome.completions[job],
@@ -249,8 +250,9 @@ impl Goal {
 }
 
 /// The scale of an objective's small changes. Temperatures are set by it, so that no unit of time or cost matters.
-pub fn typical_step(context: &Context, objective: Objective) -> f64 {
-    let (shop, duration) = (context.shop, context.shop.resolution.units(context.typical_duration));
+pub fn cost_scale(context: &Context, objective: Objective) -> f64 {
+    let shop = context.shop;
+    let duration = context.shop.resolution.units(context.typical_duration);
     let weight = if objective.is_weighted() { context.typical_weight } else { 1.0 };
     let is_flow = shop.kind == ShopKind::Flow;
     match objective {

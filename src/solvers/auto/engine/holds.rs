@@ -4,7 +4,7 @@
 use rand::RngExt;
 
 use super::context::Context;
-use crate::model::{Hours, Plan, Shop, Time};
+use crate::model::{ActivityList, Hours, Shop, Time};
 use crate::simulation::Random;
 
 /// The `not_before` that has `mode` end at `target`.
@@ -17,36 +17,38 @@ pub fn hold_for(shop: &Shop, mode: u32, target: Time) -> Time {
     Hours(shop.machines[mode.machine].calendar.as_deref().as_slice()).latest_start(target, mode.duration, mode.is_whole)
 }
 
-fn last_steps(shop: &Shop, plan: &Plan) -> Vec<u32> {
+fn last_modes(shop: &Shop, plan: &ActivityList) -> Vec<u32> {
     let mut last = vec![0; shop.jobs.len()];
-    plan.steps.iter().for_each(|&step| last[shop.operations[shop.modes[step as usize].operation].job] = step);
+    plan.mode_ids
+        .iter()
+        .for_each(|&mode_id| last[shop.operations[shop.modes[mode_id as usize].operation].job] = mode_id);
     last
 }
 
 /// Each job's target in `plan`; 0 for none.
-pub fn targets(shop: &Shop, plan: &Plan) -> Vec<Time> {
-    let target = |step: u32| {
-        let mode = &shop.modes[step as usize];
+pub fn targets(shop: &Shop, plan: &ActivityList) -> Vec<Time> {
+    let target = |mode_id: u32| {
+        let mode = &shop.modes[mode_id as usize];
         let hold = plan.hold(mode.operation);
         if hold > 0 { shop.machines[mode.machine].run(hold, mode.duration).1 } else { 0 }
     };
-    last_steps(shop, plan).into_iter().map(target).collect()
+    last_modes(shop, plan).into_iter().map(target).collect()
 }
 
-pub fn with_targets(shop: &Shop, mut plan: Plan, targets: impl IntoIterator<Item = Time>) -> Plan {
+pub fn with_targets(shop: &Shop, mut plan: ActivityList, targets: impl IntoIterator<Item = Time>) -> ActivityList {
     plan.holds.resize(shop.operations.len(), 0);
     plan.holds
         .iter_mut()
         .enumerate()
         .filter(|(operation, _)| !shop.is_awaited(*operation))
         .for_each(|(_, hold)| *hold = 0);
-    for (step, target) in last_steps(shop, &plan).into_iter().zip(targets) {
-        plan.holds[shop.modes[step as usize].operation] = hold_for(shop, step, target);
+    for (mode_id, target) in last_modes(shop, &plan).into_iter().zip(targets) {
+        plan.holds[shop.modes[mode_id as usize].operation] = hold_for(shop, mode_id, target);
     }
     plan
 }
 
-pub fn until_due(shop: &Shop, plan: &Plan) -> Plan {
+pub fn until_due(shop: &Shop, plan: &ActivityList) -> ActivityList {
     let due = shop.jobs.iter().map(|job| job.due.filter(|_| job.earliness_weight > 0.0).unwrap_or(0));
     with_targets(shop, plan.clone(), due)
 }
@@ -58,8 +60,8 @@ pub fn moved_target(context: &Context, job: usize, target: Time, completion: Tim
         return due;
     }
     let longest = (2 * context.typical_duration) >> random.random_range(0..6);
-    let step = context.grain * random.random_range(1..=(longest / context.grain).max(1));
+    let shift = context.grain * random.random_range(1..=(longest / context.grain).max(1));
     let reach = if context.samples.is_some() { 4 * context.typical_duration } else { 0 };
     let from = target.max(completion.min(due) - reach);
-    (if random.random() { from + step } else { from - step }).max(0)
+    (if random.random() { from + shift } else { from - shift }).max(0)
 }

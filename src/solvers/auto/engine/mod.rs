@@ -5,7 +5,6 @@ pub mod effort;
 mod openings;
 mod rounds;
 mod samples;
-mod splice;
 
 mod context;
 pub mod holds;
@@ -15,25 +14,26 @@ mod retiming;
 
 mod goal;
 
-mod walk;
+mod neighbourhood;
 
-mod judge;
+mod evaluator;
 mod race;
 
 mod anneal;
 mod stages;
 
 mod population;
+mod windows;
 
 pub use anneal::{Annealing, Sightings};
 pub use context::{Context, typical};
-pub use goal::{Goal, typical_step};
+pub use goal::{Goal, cost_scale};
 pub use openings::Openings;
 pub use population::{Improver, evolve};
 pub use relink::relink;
 
-pub use rounds::{Round, Rounds, Scored, Span, Worker};
+pub use neighbourhood::{Neighbourhood, TemperatureRange, draw};
+pub use rounds::{Allowance, Round, Rounds, Scored, Worker};
 pub use samples::Samples;
-pub use splice::spliced;
 pub use stages::Stages;
-pub use walk::{Climate, Walk, draw};
+pub use windows::{Joined, Windows, gains_add_up};

@@ -20,7 +20,8 @@ impl<'a> Openings<'a> {
     /// The open time from one moment to another; negative if `to` comes first.
     #[inline(always)]
     pub fn between(&self, from: Time, to: Time) -> Time {
-        let (first, last) = (from.min(to), from.max(to));
+        let first = from.min(to);
+        let last = from.max(to);
         if self.holds(first, last) || last >= NEVER {
             to - from
         } else {

@@ -6,9 +6,9 @@ use rand::RngExt;
 use super::context::Context;
 use super::goal::Goal;
 use super::relink::{distance, distances_from, relink};
-use super::rounds::{Scored, Span, Worker};
+use super::rounds::{Allowance, Scored, Worker};
 use super::stages::Stages;
-use crate::model::Plan;
+use crate::model::ActivityList;
 use crate::schedule::Timer;
 
 const FEWEST_RUNS_TO_BREED: f64 = 24.0;
@@ -27,20 +27,27 @@ pub trait Improver: Sync {
     /// The effort after which starting anew pays more than going on.
     fn natural_effort(&self, context: &Context, goal: &Goal) -> u64;
 
-    fn improve(&self, context: &Context, goal: &Goal, start: &Plan, heat: f64, worker: &mut Worker) -> Scored;
+    fn improve(&self, context: &Context, goal: &Goal, start: &ActivityList, heat: f64, worker: &mut Worker) -> Scored;
 
     /// Where an independent run starts. Annealing forgets its start by itself, and is best off with a feasible one.
-    fn fresh(&self, _context: &Context, best: &Plan, _worker: &mut Worker) -> Plan {
+    fn fresh(&self, _context: &Context, best: &ActivityList, _worker: &mut Worker) -> ActivityList {
         best.clone()
     }
 
-    fn cross(&self, context: &Context, mother: &Plan, father: &Plan, worker: &mut Worker) -> Plan {
+    fn cross(
+        &self,
+        context: &Context,
+        mother: &ActivityList,
+        father: &ActivityList,
+        worker: &mut Worker,
+    ) -> ActivityList {
         relink(context.shop, mother, father, worker)
     }
 }
 
-pub fn evolve(stages: &mut Stages, improver: &dyn Improver, span: Span) {
-    let (effort, natural) = (span.effort(stages.rounds), improver.natural_effort(stages.context, stages.goal));
+pub fn evolve(stages: &mut Stages, improver: &dyn Improver, allowance: Allowance) {
+    let effort = allowance.effort(stages.rounds);
+    let natural = improver.natural_effort(stages.context, stages.goal);
     let runs = effort as f64 / natural as f64 * stages.rounds.workers as f64;
     while !stages.is_over() {
         if runs < FEWEST_RUNS_TO_BREED {
@@ -50,15 +57,17 @@ pub fn evolve(stages: &mut Stages, improver: &dyn Improver, span: Span) {
             let each = natural.max(effort / 2000).max(1_000_000).min(effort / 4);
             breed(stages, improver, effort, each, ((0.8 * runs.sqrt()) as usize).clamp(4, 30));
         }
-        if !matches!(span, Span::Rest) {
+        if !matches!(allowance, Allowance::Rest) {
             break;
         }
     }
 }
 
 fn chain(stages: &mut Stages, improver: &dyn Improver, effort: u64) {
-    let (context, goal) = (stages.context, stages.goal);
-    let (began, mut share) = (stages.rounds.spent(), 0);
+    let context = stages.context;
+    let goal = stages.goal;
+    let began = stages.rounds.spent();
+    let mut share = 0;
     for (percent, heat) in CHAIN {
         share += percent;
         stages.round((began + effort / 100 * share).saturating_sub(stages.rounds.spent()), |best, worker| {
@@ -68,8 +77,13 @@ fn chain(stages: &mut Stages, improver: &dyn Improver, effort: u64) {
 }
 
 fn breed(stages: &mut Stages, improver: &dyn Improver, effort: u64, each: u64, size: usize) {
-    let (context, goal, began, first) = (stages.context, stages.goal, stages.rounds.spent(), stages.best.clone());
-    let (mut members, mut offspring, mut first_spread) = (Vec::<Scored>::new(), vec![first.clone()], None);
+    let context = stages.context;
+    let goal = stages.goal;
+    let began = stages.rounds.spent();
+    let first = stages.best.clone();
+    let mut members = Vec::<Scored>::new();
+    let mut offspring = vec![first.clone()];
+    let mut first_spread = None;
     // The last fifth is a margin for machines faster than planned for.
     let end = effort + if stages.rounds.planned() <= began + effort { effort / 5 } else { 0 };
     while stages.rounds.spent() - began < end && !stages.is_over() {
@@ -93,11 +107,17 @@ fn breed(stages: &mut Stages, improver: &dyn Improver, effort: u64, each: u64, s
     }
 }
 
-fn child(context: &Context, goal: &Goal, improver: &dyn Improver, members: &[Scored], worker: &mut Worker) -> Plan {
+fn child(
+    context: &Context,
+    goal: &Goal,
+    improver: &dyn Improver,
+    members: &[Scored],
+    worker: &mut Worker,
+) -> ActivityList {
     let mother = worker.random.random_range(0..members.len());
     let father = (mother + worker.random.random_range(1..members.len())) % members.len();
     let child = improver.cross(context, &members[mother].plan, &members[father].plan, worker);
-    let is_feasible = goal.seeks_feasibility() || Timer::outcome(context.shop, &child).overrun == 0;
+    let is_feasible = goal.seeks_feasibility() || Timer::outcome(context.shop, &child).violation == 0;
     if is_feasible { child } else { members[mother].plan.clone() }
 }
 

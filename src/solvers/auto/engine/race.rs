@@ -4,12 +4,12 @@
 use rand::RngExt;
 
 use super::effort;
+use super::evaluator::Evaluator;
 use super::goal::Goal;
-use super::judge::Judge;
+use super::neighbourhood::Neighbourhood;
 use super::rounds::Worker;
 use super::samples::{Samples, column};
-use super::walk::Walk;
-use crate::model::{Plan, Risk};
+use crate::model::{ActivityList, Risk};
 use crate::simulation::{Kernel, LANES, Lanes, Moments, measure};
 
 /// The costs that a risk measure responds to, and the share of the scenarios that have them.
@@ -27,7 +27,7 @@ pub struct Race<'a> {
     most_blocks: usize,
     stage: Option<usize>,
     blocks: Vec<usize>,
-    plan: Plan,
+    plan: ActivityList,
     /// Block by block, each objective's costs: of the current plan, and of the last one judged.
     current: Vec<Lanes>,
     challenger: Vec<Lanes>,
@@ -50,7 +50,7 @@ impl<'a> Race<'a> {
             most_blocks: (for_tail * (affordable as usize).clamp(2, 48)).min(samples.search_blocks),
             stage: None,
             blocks: Vec::new(),
-            plan: Plan::default(),
+            plan: ActivityList::default(),
             current: Vec::new(),
             challenger: Vec::new(),
             bands: [Vec::new(), Vec::new()],
@@ -94,7 +94,8 @@ impl<'a> Race<'a> {
             }
             // The mean of the costs around the quantile is steadier than that one scenario.
             Risk::Quantile(level) => {
-                let (mut sample, half) = (sample(), level.min(1.0 - level) / 2.0);
+                let mut sample = sample();
+                let half = level.min(1.0 - level) / 2.0;
                 let [low, high] =
                     [level - half, level + half].map(|edge| measure(&mut sample, Risk::Quantile(edge)) as f32);
                 let inside = sample.iter().filter(|cost| (low..=high).contains(cost));
@@ -105,7 +106,7 @@ impl<'a> Race<'a> {
     }
 }
 
-impl Judge for Race<'_> {
+impl Evaluator for Race<'_> {
     fn advance(&mut self, progress: f64, worker: &mut Worker) -> bool {
         let stage = ((progress * Self::STAGES as f64) as usize).min(Self::STAGES - 1);
         if self.stage.replace(stage) == Some(stage) {
@@ -122,7 +123,7 @@ impl Judge for Race<'_> {
 
     fn energy(
         &mut self,
-        walk: &impl Walk,
+        neighbourhood: &impl Neighbourhood,
         goal: &Goal,
         _: f64,
         most: f64,
@@ -131,11 +132,12 @@ impl Judge for Race<'_> {
     ) -> Option<f64> {
         /// Standard errors by which a move must be behind to be dropped.
         const CONFIDENCE: f64 = 1.5;
-        if walk.outcome().overrun > 0 {
+        if neighbourhood.outcome().violation > 0 {
             return None;
         }
-        worker.spent += walk.write_plan(&mut self.plan);
-        let (objectives, mut rise) = (&self.samples.task.objectives, Moments::default());
+        worker.spent += neighbourhood.write_plan(&mut self.plan);
+        let objectives = &self.samples.task.objectives;
+        let mut rise = Moments::default();
         for (done, &index) in self.blocks.iter().enumerate() {
             let first = done * objectives.len();
             let costs = &mut self.challenger[first..first + objectives.len()];

@@ -4,57 +4,57 @@ use rand::RngExt;
 
 use super::rounds::Worker;
 use super::{effort, holds};
-use crate::model::{Plan, Shop, ShopKind};
+use crate::model::{ActivityList, Shop, ShopKind};
 
 /// How far operations have moved in their machines' queues; a change of machine counts as two places.
-pub fn distances_from<'a>(shop: &'a Shop, plan: &Plan) -> impl Fn(&Plan) -> f64 + use<'a> {
-    let places = |plan: &Plan, each: &mut dyn FnMut(usize, u32, u32)| {
+pub fn distances_from<'a>(shop: &'a Shop, plan: &ActivityList) -> impl Fn(&ActivityList) -> f64 + use<'a> {
+    let places = |plan: &ActivityList, each: &mut dyn FnMut(usize, u32, u32)| {
         let mut counts = vec![0; shop.machines.len()];
-        for &step in &plan.steps {
-            let mode = &shop.modes[step as usize];
-            each(mode.operation, step, counts[mode.machine]);
+        for &mode_id in &plan.mode_ids {
+            let mode = &shop.modes[mode_id as usize];
+            each(mode.operation, mode_id, counts[mode.machine]);
             counts[mode.machine] += 1;
         }
     };
     let mut own = vec![(0, 0); shop.operations.len()];
-    places(plan, &mut |operation, step, place| own[operation] = (step, place));
+    places(plan, &mut |operation, mode_id, place| own[operation] = (mode_id, place));
     move |other| {
         let mut total = 0u64;
-        places(other, &mut |operation, step, place| {
-            total += if own[operation].0 == step { u64::from(own[operation].1.abs_diff(place)) } else { 2 };
+        places(other, &mut |operation, mode_id, place| {
+            total += if own[operation].0 == mode_id { u64::from(own[operation].1.abs_diff(place)) } else { 2 };
         });
         total as f64
     }
 }
 
-pub fn distance(shop: &Shop, a: &Plan, b: &Plan) -> f64 {
+pub fn distance(shop: &Shop, a: &ActivityList, b: &ActivityList) -> f64 {
     distances_from(shop, a)(b)
 }
 
 /// Goes part of the way from one plan to the other by swapping neighbours that the other has the other way round. So
 /// every precedence on which they agree is kept, and with it every route.
-pub fn relink(shop: &Shop, from: &Plan, to: &Plan, worker: &mut Worker) -> Plan {
-    let operation = |step: &u32| shop.modes[*step as usize].operation;
+pub fn relink(shop: &Shop, from: &ActivityList, to: &ActivityList, worker: &mut Worker) -> ActivityList {
+    let operation = |mode_id: &u32| shop.modes[*mode_id as usize].operation;
     let share = worker.random.random_range(0.3..0.5);
     let mut modes = vec![0; shop.operations.len()];
-    from.steps.iter().for_each(|step| modes[operation(step)] = *step);
-    for step in &to.steps {
+    from.mode_ids.iter().for_each(|mode_id| modes[operation(mode_id)] = *mode_id);
+    for mode_id in &to.mode_ids {
         if worker.random.random_bool(share) {
-            modes[operation(step)] = *step;
+            modes[operation(mode_id)] = *mode_id;
         }
     }
 
-    let steps = if shop.kind == ShopKind::Flow {
+    let mode_ids = if shop.kind == ShopKind::Flow {
         let jobs = partway(from.job_order(shop), &to.job_order(shop), share, worker);
         jobs.into_iter().flat_map(|job| modes[shop.jobs[job].operations.clone()].to_vec()).collect()
     } else {
-        let [from, to] = [from, to].map(|plan| plan.steps.iter().map(operation).collect::<Vec<_>>());
+        let [from, to] = [from, to].map(|plan| plan.mode_ids.iter().map(operation).collect::<Vec<_>>());
         partway(from, &to, share, worker).into_iter().map(|operation| modes[operation]).collect()
     };
     if from.holds.is_empty() {
-        Plan::new(steps)
+        ActivityList::new(mode_ids)
     } else {
-        holds::with_targets(shop, Plan::new(steps), holds::targets(shop, from))
+        holds::with_targets(shop, ActivityList::new(mode_ids), holds::targets(shop, from))
     }
 }
 

@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::holds::with_targets;
-use crate::model::{Feature, Piece, Plan, Shop, ShopKind, Time};
+use crate::model::{ActivityList, Feature, ScheduledOperation, Shop, ShopKind, Time};
 use crate::schedule::Timer;
 
 /// A force below this is rounding.
@@ -41,11 +41,14 @@ struct Frame {
 }
 
 /// Also returns how many operations it has visited.
-pub fn with_best_holds(shop: &Shop, plan: &Plan) -> (Plan, usize) {
+pub fn with_best_holds(shop: &Shop, plan: &ActivityList) -> (ActivityList, usize) {
     let unheld = with_targets(shop, plan.clone(), vec![0; shop.jobs.len()]);
-    let pieces = Timer::schedule(shop, &unheld).pieces;
-    let (mut frame, mut lasts) = (Frame::new(shop, &pieces), vec![(0, 0); shop.jobs.len()]);
-    pieces.iter().for_each(|piece| lasts[shop.operations[piece.operation].job] = (piece.end, piece.operation));
+    let operations = Timer::schedule(shop, &unheld).operations;
+    let mut frame = Frame::new(shop, &operations);
+    let mut lasts = vec![(0, 0); shop.jobs.len()];
+    operations
+        .iter()
+        .for_each(|scheduled| lasts[shop.operations[scheduled.operation].job] = (scheduled.end, scheduled.operation));
     for (job, &(end, last)) in shop.jobs.iter().zip(&lasts) {
         frame.walls[last].extend(job.due.map(|due| Wall { room: due - end, bears: job.weight + job.earliness_weight }));
         frame.walls[last].extend(job.deadline.map(|deadline| Wall { room: deadline - end, bears: f64::INFINITY }));
@@ -60,11 +63,11 @@ pub fn with_best_holds(shop: &Shop, plan: &Plan) -> (Plan, usize) {
         }
     }
     let target = |&(end, last): &(Time, usize)| if frame.moved[last] > 0 { end + frame.moved[last] } else { 0 };
-    (with_targets(shop, unheld, lasts.iter().map(target)), frame.visits + pieces.len())
+    (with_targets(shop, unheld, lasts.iter().map(target)), frame.visits + operations.len())
 }
 
 impl Frame {
-    fn new(shop: &Shop, pieces: &[Piece]) -> Self {
+    fn new(shop: &Shop, operations: &[ScheduledOperation]) -> Self {
         let count = shop.operations.len();
         let mut frame = Self {
             links: Vec::new(),
@@ -74,27 +77,33 @@ impl Frame {
             reached: vec![(Time::MAX, 0); count],
             visits: 0,
         };
-        let (mut on_unit, mut of_job) = (vec![None::<&Piece>; shop.units.len()], vec![None::<&Piece>; shop.jobs.len()]);
-        let mut timed = vec![None::<&Piece>; count];
-        for piece in pieces {
-            let operation = &shop.operations[piece.operation];
-            let mut link = |before: Option<&Piece>, gap: Time| {
-                before
-                    .inspect(|before| frame.link([before.operation, piece.operation], piece.start - gap - before.end));
+        let mut on_unit = vec![None::<&ScheduledOperation>; shop.units.len()];
+        let mut of_job = vec![None::<&ScheduledOperation>; shop.jobs.len()];
+        let mut timed = vec![None::<&ScheduledOperation>; count];
+        for scheduled in operations {
+            let operation = &shop.operations[scheduled.operation];
+            let mut link = |before: Option<&ScheduledOperation>, gap: Time| {
+                before.inspect(|before| {
+                    frame.link([before.operation, scheduled.operation], scheduled.start - gap - before.end)
+                });
             };
-            if !shop.machines[piece.machine].is_unlimited && (piece.end > piece.start || shop.kind == ShopKind::Flow) {
-                link(on_unit[piece.unit(shop) as usize].replace(piece), piece.setup);
+            if !shop.machines[scheduled.machine].is_unlimited
+                && (scheduled.end > scheduled.start || shop.kind == ShopKind::Flow)
+            {
+                link(on_unit[scheduled.unit(shop) as usize].replace(scheduled), scheduled.setup);
             }
-            for holding in piece.held().iter().filter(|holding| holding.during.work()) {
-                link(on_unit[holding.unit as usize].replace(piece), 0);
+            for resource_use in scheduled.held().iter().filter(|resource_use| resource_use.during.work()) {
+                link(on_unit[resource_use.unit as usize].replace(scheduled), 0);
             }
-            match of_job[operation.job].replace(piece) {
+            match of_job[operation.job].replace(scheduled) {
                 None => shop.jobs[operation.job].after.iter().for_each(|&earlier| link(of_job[earlier], 0)),
                 previous if !shop.has(Feature::Branches) => link(previous, operation.transfer),
-                _ => shop.predecessors.of(piece.operation).for_each(|before| link(timed[before], operation.transfer)),
+                _ => {
+                    shop.predecessors.of(scheduled.operation).for_each(|before| link(timed[before], operation.transfer))
+                }
             }
-            timed[piece.operation] = Some(piece);
-            frame.walls[piece.operation].extend(operation.fixed.map(|_| Wall { room: 0, bears: f64::INFINITY }));
+            timed[scheduled.operation] = Some(scheduled);
+            frame.walls[scheduled.operation].extend(operation.fixed.map(|_| Wall { room: 0, bears: f64::INFINITY }));
         }
         frame
     }
@@ -107,7 +116,8 @@ impl Frame {
     /// Moves an operation, and all that it touches on the way, until something bears some of the force. Returns how
     /// much.
     fn push(&mut self, source: usize, force: f64) -> f64 {
-        let (mut queue, mut seen) = (BinaryHeap::from([Reverse((0, source))]), vec![source]);
+        let mut queue = BinaryHeap::from([Reverse((0, source))]);
+        let mut seen = vec![source];
         let mut nearest = (Time::MAX, source, 0);
         self.reached[source].0 = 0;
         while let Some(Reverse((distance, at))) = queue.pop().filter(|next| next.0.0 < nearest.0) {
@@ -141,13 +151,15 @@ impl Frame {
 
     /// Passes as much of the force as may be along the path that was found to a wall.
     fn route(&mut self, source: usize, end: usize, wall: usize, force: f64) -> f64 {
-        let (mut path, mut at) = (Vec::new(), end);
+        let mut path = Vec::new();
+        let mut at = end;
         while at != source {
-            let (index, [from, to]) = (self.reached[at].1, self.links[self.reached[at].1].ends);
+            let index = self.reached[at].1;
+            let [from, to] = self.links[self.reached[at].1].ends;
             path.push((index, at == to));
             at = if at == to { from } else { to };
         }
-        let eased = path.iter().filter(|step| !step.1).map(|step| self.links[step.0].force);
+        let eased = path.iter().filter(|arc| !arc.1).map(|arc| self.links[arc.0].force);
         let borne = eased.fold(force.min(self.walls[end][wall].bears), f64::min);
         path.iter().for_each(|&(index, is_forward)| self.links[index].force += if is_forward { borne } else { -borne });
         self.walls[end][wall].bears -= borne;

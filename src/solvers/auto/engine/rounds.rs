@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use rayon::prelude::*;
 
 use super::effort::{ITERATION, PER_SECOND};
-use crate::model::{Plan, Time};
+use crate::model::{ActivityList, Time};
 use crate::simulation::{Random, random};
 use crate::solvers::{Answer, Candidate, Control, StopReason, Task};
 
@@ -19,10 +19,10 @@ const COUNTED_FRACTION: u64 = 12;
 
 #[derive(Clone, Debug)]
 pub struct Scored {
-    pub plan: Plan,
+    pub plan: ActivityList,
     /// One per objective of the task.
     pub values: Vec<f64>,
-    pub overrun: Time,
+    pub violation: Time,
 }
 
 impl From<Scored> for Candidate {
@@ -33,13 +33,13 @@ impl From<Scored> for Candidate {
 
 /// How long a search may take.
 #[derive(Clone, Copy)]
-pub enum Span {
+pub enum Allowance {
     Effort(u64),
     /// Until the run ends.
     Rest,
 }
 
-impl Span {
+impl Allowance {
     /// What to pace the search by.
     pub fn effort(self, rounds: &Rounds) -> u64 {
         match self {
@@ -65,7 +65,7 @@ pub struct Rounds {
 /// What a round's workers returned, or the plan with which one of them settled the search.
 pub enum Round<R> {
     Done(Vec<R>),
-    Settled(Scored),
+    Optimal(Scored),
 }
 
 impl Rounds {
@@ -125,10 +125,11 @@ impl Rounds {
 
     pub fn run<R: Send>(&mut self, control: &Control, effort: u64, work: impl Fn(&mut Worker) -> R + Sync) -> Round<R> {
         self.number += 1;
-        let (budget, settled_at) = (effort.min(self.limit.saturating_sub(self.spent)).max(1), AtomicU64::new(u64::MAX));
+        let budget = effort.min(self.limit.saturating_sub(self.spent)).max(1);
+        let optimum_found_at = AtomicU64::new(u64::MAX);
         // Workers beyond the pool's threads take turns.
-        let (per_second, turns) =
-            (self.per_second.filter(|_| self.follows_clock), self.workers.div_ceil(rayon::current_num_threads()));
+        let per_second = self.per_second.filter(|_| self.follows_clock);
+        let turns = self.workers.div_ceil(rayon::current_num_threads());
         let seconds =
             per_second.map(|pace| (self.spent.saturating_add(budget) as f64 / pace - control.seconds()) / turns as f64);
         let as_worker = |index: usize| {
@@ -142,17 +143,17 @@ impl Rounds {
                 is_done: false,
                 evaluations: 0,
                 replications: 0,
-                settlement: None,
-                settled_at: &settled_at,
+                optimum: None,
+                optimum_found_at: &optimum_found_at,
                 control,
             };
             let result = work(&mut worker);
             control.count(worker.evaluations, worker.replications);
-            (worker.spent, worker.settlement, result)
+            (worker.spent, worker.optimum, result)
         };
         let mut ends: Vec<_> = (0..self.workers).into_par_iter().with_max_len(1).map(as_worker).collect();
         // The worker that settled with the least effort wins, whichever thread happened to be faster.
-        let winner = ends.iter_mut().filter_map(|end| end.1.take()).min_by_key(|settlement| settlement.0);
+        let winner = ends.iter_mut().filter_map(|end| end.1.take()).min_by_key(|optimum| optimum.0);
         let spent = winner.as_ref().map_or_else(|| ends.iter().map(|end| end.0).max().unwrap_or(0), |winner| winner.0);
 
         self.spent = match per_second {
@@ -163,7 +164,7 @@ impl Rounds {
             control.report("searching", self.spent as f64 / self.limit as f64);
         }
         match winner {
-            Some((_, plan)) => Round::Settled(plan),
+            Some((_, plan)) => Round::Optimal(plan),
             None => Round::Done(ends.into_iter().map(|end| end.2).collect()),
         }
     }
@@ -181,8 +182,8 @@ pub struct Worker<'a> {
     /// By the clock: when it began, and for how many seconds it may work.
     clock: Option<(f64, f64)>,
     is_done: bool,
-    settlement: Option<(u64, Scored)>,
-    settled_at: &'a AtomicU64,
+    optimum: Option<(u64, Scored)>,
+    optimum_found_at: &'a AtomicU64,
     control: &'a Control,
 }
 
@@ -199,7 +200,7 @@ impl Worker<'_> {
 
     fn look(&mut self) {
         self.next_look = self.spent + ITERATION;
-        self.is_done |= self.spent > self.settled_at.load(Relaxed) || self.control.stopped();
+        self.is_done |= self.spent > self.optimum_found_at.load(Relaxed) || self.control.stopped();
         if let Some((began, seconds)) = self.clock.filter(|_| self.spent >= ITERATION) {
             self.budget = (self.spent as f64 * seconds / (self.control.seconds() - began).max(1e-6)) as u64;
         }
@@ -211,10 +212,11 @@ impl Worker<'_> {
     }
 
     /// Ends the round with a plan that cannot be beaten.
-    pub fn settle(&mut self, best: &Scored) {
+    pub fn end_with_optimum(&mut self, best: &Scored) {
         if !self.is_done {
-            self.settled_at.fetch_min(self.spent, Relaxed);
-            (self.settlement, self.is_done) = (Some((self.spent, best.clone())), true);
+            self.optimum_found_at.fetch_min(self.spent, Relaxed);
+            self.optimum = Some((self.spent, best.clone()));
+            self.is_done = true;
         }
     }
 }

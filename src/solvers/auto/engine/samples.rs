@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use crate::model::Plan;
+use crate::model::ActivityList;
 use crate::simulation::{Kernel, LANES, Lanes, Scenarios, Stream, measure};
 use crate::solvers::{Control, Task};
 
@@ -20,7 +20,7 @@ pub struct Samples<'a> {
 
 impl<'a> Samples<'a> {
     /// `None` if the time limit leaves no room to judge plans on scenarios. `plan` is any, to measure the kernel with.
-    pub fn new(task: &'a Task, control: &Control, planned: u64, plan: &Plan) -> Option<Self> {
+    pub fn new(task: &'a Task, control: &Control, planned: u64, plan: &ActivityList) -> Option<Self> {
         /// About so many plans are scored before a search begins, which nothing interrupts.
         const FIRST_PLANS: u64 = 30;
         /// The reckoned effort stands unless the kernel takes so many times as long.
@@ -28,7 +28,8 @@ impl<'a> Samples<'a> {
         let seconds_left = control.seconds_to_search().map(|seconds| seconds - control.seconds());
         let fits = |nanoseconds: u64| seconds_left.is_none_or(|left| nanoseconds as f64 / 1e9 <= left / 3.0);
         let trial = Scenarios::new(&task.shop, task.seed, Stream::Search, 0);
-        let (drawing, mut kernel) = (trial.effort(), Kernel::new(&trial));
+        let drawing = trial.effort();
+        let mut kernel = Kernel::new(&trial);
         let mut block_effort = kernel.effort();
         if !fits(3 * drawing + FIRST_PLANS * block_effort) {
             return None;
@@ -58,12 +59,12 @@ impl<'a> Samples<'a> {
         2 * self.block_effort * self.selection_blocks as u64
     }
 
-    pub fn values(&self, control: &Control, plans: &[&Plan]) -> Vec<Vec<f64>> {
+    pub fn values(&self, control: &Control, plans: &[&ActivityList]) -> Vec<Vec<f64>> {
         let objectives = &self.task.objectives;
         let mut kernel = Kernel::new(&self.selection);
         let mut costs = vec![Lanes::ZERO; self.selection_blocks * objectives.len()];
         control.count(0, (plans.len() * self.selection_blocks * LANES) as u64);
-        let of_plan = |plan: &&Plan| {
+        let of_plan = |plan: &&ActivityList| {
             for (index, costs) in costs.chunks_mut(objectives.len()).enumerate() {
                 kernel.run(plan, &self.selection.block(index), objectives, costs);
             }

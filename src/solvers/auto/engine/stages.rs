@@ -25,7 +25,7 @@ impl<'a> Stages<'a> {
         let best = goal.best(seeds).clone();
         let mut stages =
             Self { context, rounds, goal, is_proved: goal.is_least(goal.cost_of(&best)), best, promising: None };
-        seeds.iter().filter(|seed| seed.overrun > 0).for_each(|seed| stages.offer(seed));
+        seeds.iter().filter(|seed| seed.violation > 0).for_each(|seed| stages.offer(seed));
         stages
     }
 
@@ -50,8 +50,9 @@ impl<'a> Stages<'a> {
         let start = self.start().clone();
         self.promising = None;
         match self.rounds.run(self.context.control, effort, |worker| work(&start, worker)) {
-            Round::Settled(best) => {
-                (self.best, self.is_proved) = (best, true);
+            Round::Optimal(best) => {
+                self.best = best;
+                self.is_proved = true;
                 Vec::new()
             }
             Round::Done(results) => {
@@ -63,21 +64,22 @@ impl<'a> Stages<'a> {
 
     /// Spends `effort` in steps of about `each`, and tells every step its effort and which share of the whole it
     /// covers.
-    pub fn in_steps(&mut self, effort: u64, each: u64, mut step: impl FnMut(&mut Self, u64, Range<f64>)) {
+    pub fn in_rounds(&mut self, effort: u64, each: u64, mut round: impl FnMut(&mut Self, u64, Range<f64>)) {
         let began = self.rounds.spent();
         while let done = self.rounds.spent() - began
             && done < effort
             && !self.is_over()
         {
             let length = if effort - done < each + each / 2 { effort - done } else { each };
-            step(self, length, done as f64 / effort as f64..(done + length) as f64 / effort as f64);
+            round(self, length, done as f64 / effort as f64..(done + length) as f64 / effort as f64);
         }
     }
 
     pub fn offer(&mut self, plan: &Scored) {
         if self.goal.cost_of(plan) <= self.goal.cost_of(&self.best) {
-            (self.best, self.is_proved) = (plan.clone(), self.goal.is_least(self.goal.cost_of(plan)));
-        } else if plan.overrun > 0 && self.priced(plan) < self.priced(self.promising.as_ref().unwrap_or(&self.best)) {
+            self.best = plan.clone();
+            self.is_proved = self.goal.is_least(self.goal.cost_of(plan));
+        } else if plan.violation > 0 && self.priced(plan) < self.priced(self.promising.as_ref().unwrap_or(&self.best)) {
             self.promising = Some(plan.clone());
         }
     }

@@ -44,18 +44,22 @@ fn scrambled(job: u32) -> u64 {
 
 /// The best order that survives; `None` if the budget ends or the guide prunes them all.
 pub fn beam(columns: &Columns, guide: &impl Guide, width: usize, worker: &mut Worker) -> Option<Vec<usize>> {
-    let (level, effort) = (Level::new(), node_effort(columns, guide));
+    let level = Level::new();
+    let effort = node_effort(columns, guide);
     // Per node, a hash of its set of jobs; and a table of those met among the children.
-    let (mut sets, mut met) =
-        (vec![0u64], vec![0u64; if guide.merges() { (8 * width).next_power_of_two() } else { 0 }]);
-    let (mut states, mut next_states) = (guide.root(columns), Vec::new());
+    let mut sets = vec![0u64];
+    let mut met = vec![0u64; if guide.merges() { (8 * width).next_power_of_two() } else { 0 }];
+    let mut states = guide.root(columns);
+    let mut next_states = Vec::new();
     let size = states.len();
-    let (mut unplaced, mut next_unplaced) = (columns.all_jobs(), Vec::new());
+    let mut unplaced = columns.all_jobs();
+    let mut next_unplaced = Vec::new();
     let mut scores = vec![Lanes::ZERO; columns.chunks];
     let mut levels: Vec<Vec<Child>> = Vec::new();
 
     for placed in 0..columns.jobs {
-        let (mut children, mut bar) = (Vec::new(), f32::INFINITY);
+        let mut children = Vec::new();
+        let mut bar = f32::INFINITY;
         let keep_best = |children: &mut Vec<Child>| {
             let worst = children.select_nth_unstable_by(width - 1, Child::order).1.score;
             children.truncate(width);
@@ -87,24 +91,29 @@ pub fn beam(columns: &Columns, guide: &impl Guide, width: usize, worker: &mut Wo
         if guide.merges() {
             let set_of = |child: &Child| sets[child.parent as usize].wrapping_add(scrambled(child.job));
             children.retain(|child| {
-                let (key, slots) = (set_of(child) ^ scrambled(!child.job), met.len());
+                let key = set_of(child) ^ scrambled(!child.job);
+                let slots = met.len();
                 std::mem::replace(&mut met[key as usize & (slots - 1)], key) != key
             });
             sets = children.iter().map(set_of).collect();
         }
         children.shrink_to_fit();
         for child in &children {
-            let (parent, job, from) = (child.parent as usize, child.job as usize, next_states.len());
+            let parent = child.parent as usize;
+            let job = child.job as usize;
+            let from = next_states.len();
             next_states.extend_from_slice(&states[parent * size..][..size]);
             guide.place(columns, &mut next_states[from..], job, placed);
             let words = unplaced[parent * columns.chunks..][..columns.chunks].iter().enumerate();
             next_unplaced.extend(words.map(|(chunk, word)| word & !(u64::from(chunk == job / LANES) << (job % LANES))));
         }
-        (states, unplaced) = (std::mem::take(&mut next_states), std::mem::take(&mut next_unplaced));
+        states = std::mem::take(&mut next_states);
+        unplaced = std::mem::take(&mut next_unplaced);
         levels.push(children);
     }
 
-    let (mut order, mut at) = (std::collections::VecDeque::new(), 0);
+    let mut order = std::collections::VecDeque::new();
+    let mut at = 0;
     for (placed, level) in levels.iter().enumerate().rev() {
         let child = level.get(at)?;
         if guide.is_at_back(placed) {

@@ -22,7 +22,9 @@ impl<'a> Columns<'a> {
     }
 
     pub fn new(matrix: &'a Matrix) -> Self {
-        let (jobs, machines, chunks) = (matrix.jobs, matrix.machines, matrix.jobs.div_ceil(LANES));
+        let jobs = matrix.jobs;
+        let machines = matrix.machines;
+        let chunks = matrix.jobs.div_ceil(LANES);
         let columns = |width: usize, row: &dyn Fn(usize) -> &'a [i32]| {
             let mut columns = vec![Lanes::ZERO; chunks * width];
             for job in 0..jobs {
@@ -32,13 +34,14 @@ impl<'a> Columns<'a> {
             }
             columns
         };
-        let (mut transfers, mut setups) = (Vec::new(), Vec::new());
+        let mut transfers = Vec::new();
+        let mut setups = Vec::new();
         if let Some(gaps) = &matrix.gaps {
             transfers = columns(machines, &|job| gaps.transfers(job));
             (0..=gaps.class_count).for_each(|from| setups.extend(columns(machines, &|job| gaps.setups(from, job))));
         }
-        let (durations, releases) =
-            (columns(machines, &|job| matrix.row(job)), columns(1, &|job| &matrix.releases[job..]));
+        let durations = columns(machines, &|job| matrix.row(job));
+        let releases = columns(1, &|job| &matrix.releases[job..]);
         Self { matrix, jobs, machines, chunks, durations, transfers, setups, releases }
     }
 
@@ -61,7 +64,9 @@ impl<'a> Columns<'a> {
     /// For a chunk's jobs behind a front: their completions, and the time that machines lose, each at its `price`.
     #[inline(always)]
     pub fn follow(&self, front: &[f32], chunk: usize, price: impl Fn(usize) -> f32) -> (Lanes, Lanes) {
-        let (mut end, mut lost, durations) = (self.releases[chunk], Lanes::ZERO, self.chunk(chunk));
+        let mut end = self.releases[chunk];
+        let mut lost = Lanes::ZERO;
+        let durations = self.chunk(chunk);
         let Some(gaps) = &self.matrix.gaps else {
             for (machine, &duration) in durations.iter().enumerate() {
                 let start = end.max(Lanes::splat(front[machine]));
@@ -87,13 +92,16 @@ impl<'a> Columns<'a> {
     /// Moves a front past one job, and returns the time lost as [`Columns::follow`] does.
     #[inline(always)]
     pub fn place(&self, front: &mut [f32], job: usize, price: impl Fn(usize) -> f32) -> f32 {
-        let (mut end, mut lost, gaps) = (self.matrix.releases[job] as f32, 0.0, self.matrix.gaps.as_ref());
+        let mut end = self.matrix.releases[job] as f32;
+        let mut lost = 0.0;
+        let gaps = self.matrix.gaps.as_ref();
         let rows =
             gaps.map(|gaps| (gaps.setups(front[self.machines] as usize, job), gaps.transfers(job), &gaps.blocks));
         for (machine, &duration) in self.matrix.row(job).iter().enumerate() {
             let (setup, transfer, blocks) =
                 rows.map_or((0, 0, false), |it| (it.0[machine], it.1[machine], it.2[machine]));
-            let (there, set_up) = (end + transfer as f32, front[machine] + setup as f32);
+            let there = end + transfer as f32;
+            let set_up = front[machine] + setup as f32;
             let start = if there > set_up { there } else { set_up };
             lost += (start - front[machine]) * price(machine);
             if blocks {

@@ -5,15 +5,16 @@ use rand::RngExt;
 use rand::seq::SliceRandom;
 use rand_distr::Exp1;
 
-use crate::model::Plan;
+use crate::model::ActivityList;
 use crate::solvers::auto::engine::{Context, Goal, Scored, Worker, effort};
 use crate::solvers::construct::flow::{Inserter, Matrix};
 
 /// In typical durations.
 const TEMPERATURE: f64 = 0.05;
 
-pub fn iterated_greedy(context: &Context, goal: &Goal, start: &Plan, worker: &mut Worker) -> Scored {
-    let (shop, matrix) = (context.shop, Matrix::new(context.shop, |machine| context.first_free(machine)));
+pub fn iterated_greedy(context: &Context, goal: &Goal, start: &ActivityList, worker: &mut Worker) -> Scored {
+    let shop = context.shop;
+    let matrix = Matrix::new(context.shop, |machine| context.first_free(machine));
     let temperature = TEMPERATURE * context.typical_duration as f64 / matrix.unit as f64;
     // Neighbours that suit each other's setups, or do not block each other, are best moved together.
     let (removed, longest_run) = if matrix.gaps.is_some() { (4, 3) } else { (2, 1) };
@@ -21,7 +22,8 @@ pub fn iterated_greedy(context: &Context, goal: &Goal, start: &Plan, worker: &mu
 
     let mut current = start.job_order(shop);
     let mut makespan = search.descend(&mut current, i32::MAX, worker);
-    let (mut best, mut least) = (goal.conclude(context, Plan::of_jobs(shop, current.clone()), worker), makespan);
+    let mut best = goal.conclude(context, ActivityList::of_jobs(shop, current.clone()), worker);
+    let mut least = makespan;
     while worker.spend(100) {
         let mut order = current.clone();
         let removed: Vec<usize> =
@@ -32,10 +34,12 @@ pub fn iterated_greedy(context: &Context, goal: &Goal, start: &Plan, worker: &mu
         }
         length = search.descend(&mut order, length, worker);
         if f64::from(length - makespan) <= temperature * worker.random.sample::<f64, _>(Exp1) {
-            (current, makespan) = (order, length);
+            current = order;
+            makespan = length;
         }
         if makespan < least {
-            (best, least) = (goal.conclude(context, Plan::of_jobs(shop, current.clone()), worker), makespan);
+            best = goal.conclude(context, ActivityList::of_jobs(shop, current.clone()), worker);
+            least = makespan;
         }
     }
     best
@@ -50,7 +54,8 @@ struct Insertions<'a> {
 impl Insertions<'_> {
     /// Inserts at one of the best places, at random. Some place must keep the makespan within `limit`.
     fn insert(&mut self, order: &mut Vec<usize>, run: &[usize], limit: i32, worker: &mut Worker) -> i32 {
-        let (mut best, mut ties) = ((0, limit), 0);
+        let mut best = (0, limit);
+        let mut ties = 0;
         self.inserter.scan(order, run, limit, |place, makespan| {
             ties = if makespan < best.1 { 1 } else { ties + 1 };
             if worker.random.random_ratio(1, ties) {
@@ -70,14 +75,16 @@ impl Insertions<'_> {
     fn descend(&mut self, order: &mut Vec<usize>, mut makespan: i32, worker: &mut Worker) -> i32 {
         let mut jobs = order.clone();
         jobs.shuffle(&mut worker.random);
-        let (mut failures, mut run) = (0, Vec::new());
+        let mut failures = 0;
+        let mut run = Vec::new();
         for &job in jobs.iter().cycle() {
             let place = order.iter().position(|&other| other == job).unwrap_or(0);
             let count = worker.random.random_range(1..=self.longest_run);
             run.clear();
             run.extend(order.drain(place..order.len().min(place + count)));
             let length = self.insert(order, &run, makespan, worker);
-            (failures, makespan) = (if length < makespan { 1 } else { failures + 1 }, length);
+            failures = if length < makespan { 1 } else { failures + 1 };
+            makespan = length;
             if failures >= jobs.len() || !worker.spend(0) {
                 break;
             }

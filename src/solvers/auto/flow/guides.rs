@@ -55,9 +55,10 @@ impl Makespan {
 
 impl Guide for Makespan {
     fn root(&self, columns: &Columns) -> Vec<f32> {
-        let load = |machine: usize| (0..columns.jobs).map(|job| columns.matrix.row(job)[machine]).sum::<i32>() as f32;
+        let workload =
+            |machine: usize| (0..columns.jobs).map(|job| columns.matrix.row(job)[machine]).sum::<i32>() as f32;
         let free = |machine: usize| columns.matrix.first_free[machine].max(0) as f32;
-        (0..columns.machines).flat_map(|machine| [free(machine), 0.0, 0.0, 0.0, load(machine)]).collect()
+        (0..columns.machines).flat_map(|machine| [free(machine), 0.0, 0.0, 0.0, workload(machine)]).collect()
     }
 
     fn effort_per_cell(&self) -> usize {
@@ -70,16 +71,20 @@ impl Guide for Makespan {
 
     #[inline(always)]
     fn score_children(&self, columns: &Columns, state: &[f32], free: &[u64], placed: usize, scores: &mut [Lanes]) {
-        let (at_back, left) = (self.is_at_back(placed), (columns.jobs - placed - 1) as f32);
-        let ((own, other), rest) = (if at_back { (2, 0) } else { (0, 2) }, left / columns.jobs as f32);
-        let (fading, usual_gap) = (rest.sqrt() * rest.sqrt().sqrt().sqrt(), 2.2 * self.mean_duration);
+        let at_back = self.is_at_back(placed);
+        let left = (columns.jobs - placed - 1) as f32;
+        let (own, other) = if at_back { (2, 0) } else { (0, 2) };
+        let rest = left / columns.jobs as f32;
+        let fading = rest.sqrt() * rest.sqrt().sqrt().sqrt();
+        let usual_gap = 2.2 * self.mean_duration;
         let softness = 8.0 * self.mean_duration * (0.08 * left.sqrt() + 0.1);
         let per_bound = 0.5 * fading / columns.machines as f32;
         let per_gap = self.gap_weight * self.mean_duration * usual_gap * fading;
         let per_idle = 2.6 * self.mean_duration * rest;
 
         let state = state.as_chunks::<{ Self::FIELDS }>().0;
-        let (mut of_other_end, mut reference) = (0.0, 0.0f32);
+        let mut of_other_end = 0.0;
+        let mut reference = 0.0f32;
         for (machine, fields) in state.iter().enumerate() {
             let gap = (fields[other] - state[machine.saturating_sub(1)][other]).abs();
             of_other_end +=
@@ -88,18 +93,24 @@ impl Guide for Makespan {
             reference = if bound > reference { bound } else { reference };
         }
         for (chunk, _) in free.iter().enumerate().filter(|(_, free)| **free != 0) {
-            let (mut end, mut worst, mut powers, mut sum) =
-                (Lanes::ZERO, Lanes::ZERO, Lanes::ZERO, Lanes::splat(of_other_end));
-            for step in 0..columns.machines {
-                let machine = if at_back { columns.machines - 1 - step } else { step };
-                let (fields, durations) = (&state[machine], &columns.chunk(chunk)[machine]);
-                let (beyond, per_gap) =
-                    (fields[Self::REMAINING] + fields[other], if step == 0 { 0.0 } else { per_gap });
-                let (busy, hardness) = (fields[own] - fields[own + 1], 1.0 / softness);
+            let mut end = Lanes::ZERO;
+            let mut worst = Lanes::ZERO;
+            let mut powers = Lanes::ZERO;
+            let mut sum = Lanes::splat(of_other_end);
+            for stage in 0..columns.machines {
+                let machine = if at_back { columns.machines - 1 - stage } else { stage };
+                let fields = &state[machine];
+                let durations = &columns.chunk(chunk)[machine];
+                let beyond = fields[Self::REMAINING] + fields[other];
+                let per_gap = if stage == 0 { 0.0 } else { per_gap };
+                let busy = fields[own] - fields[own + 1];
+                let hardness = 1.0 / softness;
                 for lane in 0..LANES {
                     let start = if end.0[lane] > fields[own] { end.0[lane] } else { fields[own] };
-                    let (bound, next) = (start + beyond, start + durations.0[lane]);
-                    let (gap, total) = (next - end.0[lane] + usual_gap, next + 1e-3);
+                    let bound = start + beyond;
+                    let next = start + durations.0[lane];
+                    let gap = next - end.0[lane] + usual_gap;
+                    let total = next + 1e-3;
                     sum.0[lane] +=
                         per_bound * bound + (per_gap * total + per_idle * (start - busy) * gap) / (gap * total);
                     let base = 1.0 + (bound - reference) * hardness;
@@ -116,11 +127,13 @@ impl Guide for Makespan {
     }
 
     fn place(&self, columns: &Columns, state: &mut [f32], job: usize, placed: usize) {
-        let (at_back, mut end) = (self.is_at_back(placed), 0.0f32);
+        let at_back = self.is_at_back(placed);
+        let mut end = 0.0f32;
         let own = if at_back { 2 } else { 0 };
-        for step in 0..columns.machines {
-            let machine = if at_back { columns.machines - 1 - step } else { step };
-            let (fields, duration) = (&mut state[machine * Self::FIELDS..], columns.matrix.row(job)[machine] as f32);
+        for stage in 0..columns.machines {
+            let machine = if at_back { columns.machines - 1 - stage } else { stage };
+            let fields = &mut state[machine * Self::FIELDS..];
+            let duration = columns.matrix.row(job)[machine] as f32;
             let start = if end > fields[own] { end } else { fields[own] };
             end = start + duration;
             fields[own + 1] += start - fields[own];
@@ -161,7 +174,8 @@ impl Guide for FlowTime {
 
     #[inline(always)]
     fn score_children(&self, columns: &Columns, state: &[f32], free: &[u64], placed: usize, scores: &mut [Lanes]) {
-        let (done, sums) = ((placed + 1) as f32 / columns.jobs as f32, &state[columns.machines + 1..]);
+        let done = (placed + 1) as f32 / columns.jobs as f32;
+        let sums = &state[columns.machines + 1..];
         for (chunk, _) in free.iter().enumerate().filter(|(_, free)| **free != 0) {
             let (end, idle) = columns.follow(state, chunk, |machine| self.price(columns, machine, placed));
             let idle = idle + Lanes::splat(sums[1]);

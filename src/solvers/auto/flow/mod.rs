@@ -10,12 +10,12 @@ mod beam;
 mod prices;
 
 mod greedy;
+mod neighbourhood;
 mod tour;
-mod walk;
 mod widening;
 
 pub use greedy::iterated_greedy;
+pub use neighbourhood::FlowNeighbourhood;
 pub use rows::{is_a_matrix, is_nearly_a_matrix};
 pub use tour::{anneal_tours, suits_tour};
-pub use walk::FlowWalk;
 pub use widening::widening_beams;

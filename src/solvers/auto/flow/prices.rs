@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use super::beam::{beam, beam_effort, most_width};
 use super::columns::Columns;
 use super::guides::Waste;
-use crate::model::Plan;
+use crate::model::ActivityList;
 use crate::simulation::{LANES, Lanes};
 use crate::solvers::auto::engine::Stages;
 use crate::solvers::construct::flow::Matrix;
@@ -19,9 +19,10 @@ const TRUST_BY_WORKER: [f32; 4] = [1.0, 0.3, 0.6, 0.0];
 
 /// Time lost on a busy machine is the hardest to make up.
 pub fn machine_weights(matrix: &Matrix) -> Vec<f32> {
-    let load = |machine: usize| (0..matrix.jobs).map(|job| matrix.row(job)[machine] as f32).sum::<f32>() + 1.0;
-    let heaviest = (0..matrix.machines).map(load).fold(1.0, f32::max);
-    let cubes: Vec<f32> = (0..matrix.machines).map(|machine| load(machine) / heaviest).map(|it| it * it * it).collect();
+    let workload = |machine: usize| (0..matrix.jobs).map(|job| matrix.row(job)[machine] as f32).sum::<f32>() + 1.0;
+    let heaviest = (0..matrix.machines).map(workload).fold(1.0, f32::max);
+    let cubes: Vec<f32> =
+        (0..matrix.machines).map(|machine| workload(machine) / heaviest).map(|it| it * it * it).collect();
     let total: f32 = cubes.iter().sum();
     cubes.iter().map(|cube| cube / total).collect()
 }
@@ -29,14 +30,19 @@ pub fn machine_weights(matrix: &Matrix) -> Vec<f32> {
 /// Per worker, from narrow beams: a job's price rises when it comes late and falls when it comes early, until each is
 /// as welcome as any other. Single lessons are noisy, so this is the mean over the later ones.
 pub fn learn_prices(stages: &mut Stages, columns: &Columns, effort: u64) -> Vec<Vec<Lanes>> {
-    let (context, goal, weights, zero) =
-        (stages.context, stages.goal, &machine_weights(columns.matrix), vec![Lanes::ZERO; columns.chunks]);
+    let context = stages.context;
+    let goal = stages.goal;
+    let weights = &machine_weights(columns.matrix);
+    let zero = vec![Lanes::ZERO; columns.chunks];
     let width =
         (effort / LESSONS / beam_effort(columns, &Waste { prices: &zero, weights })).clamp(1, most_width(columns));
     let duration = context.typical_duration as f32 / columns.matrix.unit as f32;
     let learnt = vec![OnceLock::new(); stages.rounds.workers];
     stages.round(effort, |best, worker| {
-        let (mut best, mut prices, mut sums, mut counted) = (best.clone(), zero.clone(), zero.clone(), 0.0f32);
+        let mut best = best.clone();
+        let mut prices = zero.clone();
+        let mut sums = zero.clone();
+        let mut counted = 0.0f32;
         for lesson in 0..LESSONS {
             let Some(order) = beam(columns, &Waste { prices: &prices, weights }, width as usize, worker) else { break };
             let rate = duration * FIRST_RATE / (1.0 + lesson as f32 / HALVED_AFTER);
@@ -47,7 +53,7 @@ pub fn learn_prices(stages: &mut Stages, columns: &Columns, effort: u64) -> Vec<
                 sums.iter_mut().zip(&prices).for_each(|(sum, &prices)| *sum = *sum + prices);
                 counted += 1.0;
             }
-            let found = goal.conclude(context, Plan::of_jobs(context.shop, order), worker);
+            let found = goal.conclude(context, ActivityList::of_jobs(context.shop, order), worker);
             best = if goal.cost_of(&found) < goal.cost_of(&best) { found } else { best };
         }
         let factor = TRUST_BY_WORKER[worker.index % TRUST_BY_WORKER.len()] / counted.max(1.0);

@@ -45,7 +45,8 @@ pub struct Rows<'a> {
 impl<'a> Rows<'a> {
     /// `None` where rows do not show all that the objectives need.
     pub fn new(context: &Context<'a>) -> Option<Self> {
-        let (shop, minds) = (context.shop, |objective| context.task.objectives.contains(&objective));
+        let shop = context.shop;
+        let minds = |objective| context.task.objectives.contains(&objective);
         let show_last_work = shop.is_plain_but_for(&[Feature::Releases]) && shop.modes.iter().all(|mode| mode.occupies);
         let lack = minds(Objective::TotalCost)
             || minds(Objective::TotalSetupTime)
@@ -95,7 +96,9 @@ impl<'a> Rows<'a> {
     /// As [`Matrix::advance`], with the stages' hours and buffers.
     #[inline]
     fn advance(&mut self, row: usize, previous: Option<usize>, job: usize) {
-        let (matrix, width, origin) = (&self.matrix, self.matrix.machines, self.shop.origin);
+        let matrix = &self.matrix;
+        let width = self.matrix.machines;
+        let origin = self.shop.origin;
         let (above, below) = self.free.proposed[row * width..][..2 * width].split_at_mut(width);
         let gaps = matrix.gaps.as_ref().map(|gaps| (gaps.setups(gaps.class(previous), job), gaps.transfers(job)));
         let mut end = origin + matrix.releases[job];

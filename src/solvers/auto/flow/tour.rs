@@ -5,7 +5,7 @@
 use rand::RngExt;
 use rand_distr::Exp1;
 
-use crate::model::{Feature, Objective, Plan, Shop, Time};
+use crate::model::{ActivityList, Feature, Objective, Shop, Time};
 use crate::schedule::booked;
 use crate::solvers::auto::engine::{Context, Goal, Scored, Stages, Worker, effort};
 use crate::solvers::construct::flow::Matrix;
@@ -35,7 +35,8 @@ pub fn suits_tour(context: &Context, objective: Objective, effort: u64) -> bool 
 }
 
 pub fn anneal_tours(stages: &mut Stages, objective: Objective, effort: u64) {
-    let (context, goal) = (stages.context, stages.goal);
+    let context = stages.context;
+    let goal = stages.goal;
     let map = Map::new(&Matrix::new(context.shop, |machine| context.first_free(machine)), objective);
     for (percent, heat) in RUNS {
         stages.round(effort / 100 * percent, |best, worker| map.anneal(context, goal, &best.plan, heat, worker));
@@ -54,7 +55,9 @@ struct Map {
 /// The time from the start of one job to that of the next, neither of which waits; or to its own end.
 fn delay(matrix: &Matrix, from: Option<usize>, to: Option<usize>) -> i32 {
     let transfer = |job: usize, machine: usize| matrix.gaps.as_ref().map_or(0, |gaps| gaps.transfers(job)[machine]);
-    let (mut end, mut start, mut delay) = (0, 0, 0);
+    let mut end = 0;
+    let mut start = 0;
+    let mut delay = 0;
     for machine in 0..matrix.machines {
         end = from.map_or(matrix.first_free[machine], |job| end + transfer(job, machine) + matrix.row(job)[machine]);
         let Some(job) = to else { continue };
@@ -68,7 +71,8 @@ fn delay(matrix: &Matrix, from: Option<usize>, to: Option<usize>) -> i32 {
 
 impl Map {
     fn new(matrix: &Matrix, objective: Objective) -> Self {
-        let (stops, job) = (matrix.jobs + 1, |stop: usize| (stop < matrix.jobs).then_some(stop));
+        let stops = matrix.jobs + 1;
+        let job = |stop: usize| (stop < matrix.jobs).then_some(stop);
         let distance = |cell: usize| match (job(cell / stops), job(cell % stops)) {
             (from, to) if objective == Objective::Makespan => delay(matrix, from, to),
             (from, to) => {
@@ -78,7 +82,8 @@ impl Map {
         let distances: Vec<i32> = (0..stops * stops).map(distance).collect();
 
         // Every tour enters and leaves each stop once, so only what an arc costs beyond the usual for its ends counts.
-        let (mut entering, mut leaving) = (vec![0.0f32; stops], vec![0.0f32; stops]);
+        let mut entering = vec![0.0f32; stops];
+        let mut leaving = vec![0.0f32; stops];
         let mut line = Vec::new();
         let mut usual = |stop: usize, count: usize, reduced: &dyn Fn(usize) -> f32| {
             line.clear();
@@ -95,18 +100,19 @@ impl Map {
                 entering[stop] = usual(stop, count, &|from| distances[from * stops + stop] as f32 - leaving[from]);
             }
         }
-        let (mut neighbours, mut steps) = (Vec::new(), 0.0);
+        let mut neighbours = Vec::new();
+        let mut rises = 0.0;
         for stop in 0..stops {
             let reduced = |&to: &u32| distances[stop * stops + to as usize] as f32 - entering[to as usize];
             // Among equals each stop prefers others, or all jobs of a family would list the same few.
             let mut others: Vec<u32> = (1..stops).map(|ahead| ((stop + ahead) % stops) as u32).collect();
             others.sort_by(|a, b| reduced(a).total_cmp(&reduced(b)));
             let dearer = others.iter().skip(NEIGHBOURS).find(|&it| reduced(it) > reduced(&others[0])).or(others.last());
-            steps += dearer.map_or(0.0, |it| f64::from(reduced(it) - reduced(&others[0])));
+            rises += dearer.map_or(0.0, |it| f64::from(reduced(it) - reduced(&others[0])));
             others.truncate(NEIGHBOURS);
             neighbours.push(others);
         }
-        Self { stops, distances, neighbours, usual_step: steps / stops as f64 }
+        Self { stops, distances, neighbours, usual_step: rises / stops as f64 }
     }
 
     #[inline(always)]
@@ -114,15 +120,17 @@ impl Map {
         Time::from(self.distances[from as usize * self.stops + to as usize])
     }
 
-    fn anneal(&self, context: &Context, goal: &Goal, start: &Plan, heat: f64, worker: &mut Worker) -> Scored {
-        const TRIES_PER_STEP: usize = 1000;
+    fn anneal(&self, context: &Context, goal: &Goal, start: &ActivityList, heat: f64, worker: &mut Worker) -> Scored {
+        const TRIES_PER_OPERATION: usize = 1000;
 
         let order = start.job_order(context.shop).into_iter().chain([self.stops - 1]).map(|stop| stop as u32).collect();
         let mut tour = Tour::new(order);
-        let (mut rise, mut least, mut best) = (0, 0, tour.order.clone());
-        while worker.spend(effort::of(TRIES_PER_STEP, effort::tour::TRY)) {
+        let mut rise = 0;
+        let mut least = 0;
+        let mut best = tour.order.clone();
+        while worker.spend(effort::of(TRIES_PER_OPERATION, effort::tour::TRY)) {
             let temperature = self.usual_step * heat * libm::pow(COLDEST / heat, worker.progress());
-            for _ in 0..TRIES_PER_STEP {
+            for _ in 0..TRIES_PER_OPERATION {
                 let Some((cuts, change)) = self.draw(&tour, worker.random.random()) else { continue };
                 if change <= 0 || (change as f64) < temperature * worker.random.sample::<f64, _>(Exp1) {
                     worker.spent += effort::tour::TRY + tour.exchange(cuts) as u64;
@@ -133,7 +141,7 @@ impl Map {
                     }
                 }
             }
-            worker.evaluations += TRIES_PER_STEP as u64;
+            worker.evaluations += TRIES_PER_OPERATION as u64;
         }
         goal.conclude(context, plan(context.shop, &best), worker)
     }
@@ -149,11 +157,14 @@ impl Map {
         };
         let before = |stop: u32| (tour.places[stop as usize] as usize).checked_sub(1).unwrap_or(self.stops - 1);
         let first = pick(lot, self.stops);
-        let (a, after_a) = (tour.order[first], tour.order[if first + 1 == self.stops { 0 } else { first + 1 }]);
+        let a = tour.order[first];
+        let after_a = tour.order[if first + 1 == self.stops { 0 } else { first + 1 }];
         let after_b = follower(a, lot >> 16);
-        let (second, b) = (before(after_b), tour.order[before(after_b)]);
+        let second = before(after_b);
+        let b = tour.order[before(after_b)];
         let after_c = follower(b, lot >> 32);
-        let (third, c) = (before(after_c), tour.order[before(after_c)]);
+        let third = before(after_c);
+        let c = tour.order[before(after_c)];
         if u8::from(first < second) + u8::from(second < third) + u8::from(third < first) != 2 {
             return None;
         }
@@ -186,7 +197,10 @@ impl Tour {
     }
 }
 
-fn plan(shop: &Shop, tour: &[u32]) -> Plan {
+fn plan(shop: &Shop, tour: &[u32]) -> ActivityList {
     let round = tour.iter().chain(tour).map(|&stop| stop as usize);
-    booked(shop, Plan::of_jobs(shop, round.skip_while(|&stop| stop < shop.jobs.len()).skip(1).take(shop.jobs.len())))
+    booked(
+        shop,
+        ActivityList::of_jobs(shop, round.skip_while(|&stop| stop < shop.jobs.len()).skip(1).take(shop.jobs.len())),
+    )
 }

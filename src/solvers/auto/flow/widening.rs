@@ -4,7 +4,7 @@ use super::beam::{beam, beam_effort, most_width};
 use super::columns::Columns;
 use super::guides::{FlowTime, Guide, Makespan, Waste};
 use super::prices::{learn_prices, machine_weights};
-use crate::model::{Feature, Plan};
+use crate::model::{ActivityList, Feature};
 use crate::schedule::Timer;
 use crate::solvers::auto::engine::{Scored, Stages};
 use crate::solvers::construct::flow::Matrix;
@@ -19,17 +19,20 @@ const SHARE_IF_LARGE: u64 = 80;
 const FEWEST_PASSES: u64 = 4000;
 
 pub fn widening_beams(stages: &mut Stages, for_makespan: bool, effort: u64) {
-    let (context, shop) = (stages.context, stages.context.shop);
+    let context = stages.context;
+    let shop = stages.context.shop;
     let matrix = Matrix::new(shop, |machine| context.first_free(machine));
     if !Columns::suits(&matrix) {
         return;
     }
     let is_large = shop.operations.len() as u64 * shop.jobs.len() as u64 * FEWEST_PASSES > effort;
-    let (columns, effort) = (Columns::new(&matrix), effort / 100 * if is_large { SHARE_IF_LARGE } else { SHARE });
+    let columns = Columns::new(&matrix);
+    let effort = effort / 100 * if is_large { SHARE_IF_LARGE } else { SHARE };
     if !for_makespan {
         widen(stages, &columns, effort, |_, variant| FlowTime::new(variant));
     } else if matrix.gaps.is_some() || shop.has(Feature::Releases) {
-        let (weights, prices) = (machine_weights(&matrix), learn_prices(stages, &columns, effort / 5));
+        let weights = machine_weights(&matrix);
+        let prices = learn_prices(stages, &columns, effort / 5);
         widen(stages, &columns, effort / 5 * 4, |_, variant| Waste { prices: &prices[variant], weights: &weights });
     } else {
         widen(stages, &columns, effort, |best, variant| {
@@ -41,11 +44,13 @@ pub fn widening_beams(stages: &mut Stages, for_makespan: bool, effort: u64) {
 
 /// Each about eight times as wide as the last, up to the widest that `effort` allows at the pace of those before.
 fn widen<G: Guide>(stages: &mut Stages, columns: &Columns, effort: u64, guide: impl Fn(&Scored, usize) -> G + Sync) {
-    let (context, goal, end) = (stages.context, stages.goal, stages.rounds.spent() + effort);
+    let context = stages.context;
+    let goal = stages.goal;
+    let end = stages.rounds.spent() + effort;
     let mut per_width = beam_effort(columns, &guide(&stages.best, 0));
-    for steps in (0..6).rev() {
+    for halvings in (0..6).rev() {
         let began = stages.rounds.spent();
-        let width = (end.saturating_sub(began) / per_width).min(most_width(columns)) >> (3 * steps);
+        let width = (end.saturating_sub(began) / per_width).min(most_width(columns)) >> (3 * halvings);
         if width == 0 {
             continue;
         }
@@ -53,7 +58,7 @@ fn widen<G: Guide>(stages: &mut Stages, columns: &Columns, effort: u64, guide: i
             let order = beam(columns, &guide(best, worker.index), width as usize, worker);
             order.map_or_else(
                 || best.clone(),
-                |order| goal.conclude(context, Plan::of_jobs(context.shop, order), worker),
+                |order| goal.conclude(context, ActivityList::of_jobs(context.shop, order), worker),
             )
         });
         if let spent = stages.rounds.spent() - began

@@ -4,8 +4,8 @@
 
 use std::ops::Range;
 
-use super::network::{Network, Way};
-use crate::model::{Family, Feature, NO_FAMILY, Plan, Shop, ShopKind, Time};
+use super::network::{Alternative, Network};
+use crate::model::{ActivityList, Family, Feature, NO_FAMILY, Shop, ShopKind, Time};
 use crate::solvers::auto::engine::Context;
 
 /// An operation's number, or beyond those the head that closes a chain into a ring.
@@ -24,7 +24,7 @@ pub struct Links {
 
 enum Change {
     Link { side: usize, node: Node, behind: Node },
-    Way { node: Node, way: u32 },
+    Alternative { node: Node, alternative: u32 },
     Place { place: u32, node: Node },
 }
 
@@ -32,7 +32,7 @@ pub struct Graph<'a> {
     pub shop: &'a Shop,
     pub network: Network<'a>,
     pub links: Vec<Links>,
-    pub ways: Vec<u32>,
+    pub alternatives: Vec<u32>,
     /// Per node; 0 for a head.
     pub durations: Vec<Time>,
     /// Per node and side, the time between it and the node before it: a setup, or a transfer.
@@ -58,8 +58,9 @@ pub struct Graph<'a> {
 }
 
 impl<'a> Graph<'a> {
-    pub fn new(context: &Context<'a>, plan: &Plan) -> Self {
-        let (shop, count) = (context.shop, context.shop.operations.len());
+    pub fn new(context: &Context<'a>, plan: &ActivityList) -> Self {
+        let shop = context.shop;
+        let count = context.shop.operations.len();
         let nodes = count + shop.units.len() + 1 + shop.jobs.len();
         let initial = shop.initial_families();
         let families = shop.operations.iter().map(|it| it.family).chain(initial).chain(std::iter::repeat(NO_FAMILY));
@@ -67,11 +68,11 @@ impl<'a> Graph<'a> {
             shop,
             network: Network::new(context),
             links: (0..nodes as Node).map(|node| Links { before: [node; 3], after: [node; 3] }).collect(),
-            ways: vec![0; count],
+            alternatives: vec![0; count],
             durations: vec![0; nodes],
             gaps: vec![[0; 3]; nodes],
             families: families.take(nodes).collect(),
-            order: plan.steps.iter().map(|&step| shop.modes[step as usize].operation as Node).collect(),
+            order: plan.mode_ids.iter().map(|&mode_id| shop.modes[mode_id as usize].operation as Node).collect(),
             places: vec![0; count],
             busy: 0,
             limits: 0..count,
@@ -83,15 +84,19 @@ impl<'a> Graph<'a> {
             is_dragged: vec![false; nodes],
             dragged: Vec::new(),
         };
-        for (place, &step) in (0..).zip(&plan.steps) {
+        for (place, &mode_id) in (0..).zip(&plan.mode_ids) {
             let node = graph.order[place as usize];
-            let (unit, staff) =
-                (plan.bookings.get(node as usize).map(|it| it.unit), plan.held_by(node as usize).first());
-            let misfit = |&way: &u32| {
-                let way = &graph.network.ways[way as usize];
-                (way.step != step, unit.is_some_and(|unit| unit != way.unit), way.staff.as_ref() != staff)
+            let unit = plan.bookings.get(node as usize).map(|it| it.unit);
+            let staff = plan.held_by(node as usize).first();
+            let misfit = |&alternative: &u32| {
+                let alternative = &graph.network.alternatives[alternative as usize];
+                (
+                    alternative.mode_id != mode_id,
+                    unit.is_some_and(|unit| unit != alternative.unit),
+                    alternative.staff.as_ref() != staff,
+                )
             };
-            graph.assign(node, graph.network.ways_of[node as usize].clone().min_by_key(misfit).unwrap_or(0));
+            graph.assign(node, graph.network.alternatives_of[node as usize].clone().min_by_key(misfit).unwrap_or(0));
             graph.places[node as usize] = place;
             for side in [MACHINE, JOB, STAFF] {
                 graph.link(side, node, graph.before(side, graph.head(side, node)));
@@ -102,7 +107,7 @@ impl<'a> Graph<'a> {
 
     #[inline]
     pub fn is_operation(&self, node: Node) -> bool {
-        (node as usize) < self.ways.len()
+        (node as usize) < self.alternatives.len()
     }
 
     #[inline]
@@ -132,8 +137,8 @@ impl<'a> Graph<'a> {
     }
 
     #[inline]
-    pub fn way(&self, node: Node) -> &Way {
-        &self.network.ways[self.ways[node as usize] as usize]
+    pub fn alternative(&self, node: Node) -> &Alternative {
+        &self.network.alternatives[self.alternatives[node as usize] as usize]
     }
 
     #[inline]
@@ -149,20 +154,21 @@ impl<'a> Graph<'a> {
 
     #[inline]
     pub fn unit_head(&self, unit: u32) -> Node {
-        self.ways.len() as Node + unit
+        self.alternatives.len() as Node + unit
     }
 
     /// Operations that are in no chain of a side all point to this spare head there, and are in no ring.
     #[inline]
     pub fn nowhere(&self) -> Node {
-        (self.ways.len() + self.shop.units.len()) as Node
+        (self.alternatives.len() + self.shop.units.len()) as Node
     }
 
     /// The heads of a way's machine, and of its person or tool.
     #[inline]
-    pub fn heads_of(&self, way: &Way) -> [Node; 2] {
-        let staff = way.staff.filter(|_| way.duration > 0).map(|holding| holding.unit);
-        [way.queues.then_some(way.unit), staff].map(|unit| unit.map_or(self.nowhere(), |unit| self.unit_head(unit)))
+    pub fn heads_of(&self, alternative: &Alternative) -> [Node; 2] {
+        let staff = alternative.staff.filter(|_| alternative.duration > 0).map(|resource_use| resource_use.unit);
+        [alternative.queues.then_some(alternative.unit), staff]
+            .map(|unit| unit.map_or(self.nowhere(), |unit| self.unit_head(unit)))
     }
 
     #[inline]
@@ -170,21 +176,22 @@ impl<'a> Graph<'a> {
         match side {
             JOB if self.shop.has(Feature::Branches) => self.nowhere(),
             JOB => self.job_head(self.job(node)),
-            _ => self.heads_of(self.way(node))[usize::from(side == STAFF)],
+            _ => self.heads_of(self.alternative(node))[usize::from(side == STAFF)],
         }
     }
 
     /// The setup of a node that is done in a `way`, directly behind another.
     #[inline(always)]
-    pub fn setup(&self, way: &Way, behind: Node, node: Node) -> Time {
+    pub fn setup(&self, alternative: &Alternative, behind: Node, node: Node) -> Time {
         if !self.has_gaps[MACHINE] {
             return 0;
         }
-        let (from, to) = (self.families[behind as usize], self.families[node as usize]);
-        way.setup
-            + match way.changeover {
+        let from = self.families[behind as usize];
+        let to = self.families[node as usize];
+        alternative.setup
+            + match alternative.changeover {
                 Some(changeover) => changeover * Time::from((from != to) & (from != NO_FAMILY) & (to != NO_FAMILY)),
-                None => self.shop.machines[way.machine as usize].setup(from, to),
+                None => self.shop.machines[alternative.machine as usize].setup(from, to),
             }
     }
 
@@ -194,10 +201,11 @@ impl<'a> Graph<'a> {
         if !self.has_gaps[side] || !self.is_operation(node) {
             return 0;
         }
-        let (way, operation) = (self.way(node), &self.shop.operations[node as usize]);
+        let alternative = self.alternative(node);
+        let operation = &self.shop.operations[node as usize];
         match side {
-            _ if !way.is_simple && operation.has_started() => 0,
-            MACHINE if way.queues => self.setup(way, behind, node),
+            _ if !alternative.is_simple && operation.has_started() => 0,
+            MACHINE if alternative.queues => self.setup(alternative, behind, node),
             JOB if self.is_operation(behind) => operation.transfer,
             _ => 0,
         }
@@ -236,19 +244,20 @@ impl<'a> Graph<'a> {
     }
 
     /// Gives `node` another way. A `relink` into that way's units must follow.
-    pub fn set_way(&mut self, node: Node, way: u32) {
-        self.journal.push(Change::Way { node, way: self.ways[node as usize] });
-        self.assign(node, way);
+    pub fn set_alternative(&mut self, node: Node, alternative: u32) {
+        self.journal.push(Change::Alternative { node, alternative: self.alternatives[node as usize] });
+        self.assign(node, alternative);
     }
 
     /// Puts `node` directly behind another in one of its chains. `mend_order` must follow.
     pub fn relink(&mut self, side: usize, node: Node, behind: Node) {
-        let (before, after) = (self.before(side, node), self.after(side, node));
+        let before = self.before(side, node);
+        let after = self.after(side, node);
         self.journal.push(Change::Link { side, node, behind: before });
         self.unlink(side, node);
         self.link(side, node, behind);
         let changed = [node, after, self.after(side, node), before, behind];
-        let count = self.ways.len() as Node;
+        let count = self.alternatives.len() as Node;
         // In a job's chain, which operation is last matters to holds and to the jobs that come after it.
         self.touched.extend(changed[..if side == JOB { 5 } else { 3 }].iter().filter(|&&node| node < count));
         if side == JOB {
@@ -262,7 +271,8 @@ impl<'a> Graph<'a> {
     /// form a cycle or reach beyond the limits; then the change must be undone.
     pub fn mend_order(&mut self, node: Node) -> bool {
         let place = self.places[node as usize];
-        let (mut latest, mut earliest) = (place, place);
+        let mut latest = place;
+        let mut earliest = place;
         let place_of = |other: Node| self.places.get(other as usize).copied().unwrap_or(place);
         self.neighbours(node, false, |before| latest = latest.max(place_of(before)));
         self.neighbours(node, true, |after| earliest = earliest.min(place_of(after)));
@@ -287,13 +297,15 @@ impl<'a> Graph<'a> {
                 self.is_dragged[other as usize] = true;
                 self.dragged.push(other);
             } else if let Some(place) = free.next() {
-                (self.order[place as usize], self.places[other as usize]) = (other, place);
+                self.order[place as usize] = other;
+                self.places[other as usize] = place;
             }
         }
         let mut is_cyclic = false;
         self.neighbours(node, !forward, |holder| is_cyclic |= self.is_dragged[holder as usize]);
         for (other, place) in self.dragged.drain(..).zip(free) {
-            (self.order[place as usize], self.places[other as usize]) = (other, place);
+            self.order[place as usize] = other;
+            self.places[other as usize] = place;
             self.is_dragged[other as usize] = false;
         }
         !is_cyclic
@@ -316,8 +328,8 @@ impl<'a> Graph<'a> {
                     self.unlink(side, node);
                     self.link(side, node, behind);
                 }
-                Change::Way { node, way } => {
-                    self.assign(node, way);
+                Change::Alternative { node, alternative } => {
+                    self.assign(node, alternative);
                     self.mend_gap(MACHINE, node);
                 }
                 Change::Place { place, node } => {
@@ -341,29 +353,31 @@ impl<'a> Graph<'a> {
         for side in [MACHINE, JOB, STAFF] {
             listed.iter().for_each(|&(node, _)| self.unlink(side, node));
         }
-        for (place, &(node, way)) in (first..).zip(listed) {
-            (self.order[place], self.places[node as usize]) = (node, place as u32);
-            self.assign(node, way);
+        for (place, &(node, alternative)) in (first..).zip(listed) {
+            self.order[place] = node;
+            self.places[node as usize] = place as u32;
+            self.assign(node, alternative);
             for side in [MACHINE, JOB, STAFF] {
                 let head = self.head(side, node);
-                let last = &mut lasts[head as usize - self.ways.len()];
+                let last = &mut lasts[head as usize - self.alternatives.len()];
                 self.link(side, node, if head == self.nowhere() { head } else { std::mem::replace(last, node) });
             }
         }
     }
 
-    pub fn write_plan(&self, plan: &mut Plan) {
+    pub fn write_plan(&self, plan: &mut ActivityList) {
         plan.clear();
-        plan.steps.extend(self.order.iter().map(|&node| self.way(node).step));
-        for node in (0..self.ways.len()).filter(|_| self.shop.needs_bookings()) {
-            let way = self.way(node as Node);
-            plan.book(self.shop, node, way.unit, false, way.staff.as_slice());
+        plan.mode_ids.extend(self.order.iter().map(|&node| self.alternative(node).mode_id));
+        for node in (0..self.alternatives.len()).filter(|_| self.shop.needs_bookings()) {
+            let alternative = self.alternative(node as Node);
+            plan.book(self.shop, node, alternative.unit, false, alternative.staff.as_slice());
         }
     }
 
-    fn assign(&mut self, node: Node, way: u32) {
-        self.busy += self.network.ways[way as usize].duration - self.durations[node as usize];
-        (self.ways[node as usize], self.durations[node as usize]) = (way, self.network.ways[way as usize].duration);
+    fn assign(&mut self, node: Node, alternative: u32) {
+        self.busy += self.network.alternatives[alternative as usize].duration - self.durations[node as usize];
+        self.alternatives[node as usize] = alternative;
+        self.durations[node as usize] = self.network.alternatives[alternative as usize].duration;
     }
 
     #[inline(always)]
@@ -376,7 +390,8 @@ impl<'a> Graph<'a> {
     }
 
     fn unlink(&mut self, side: usize, node: Node) {
-        let (before, after) = (self.before(side, node), self.after(side, node));
+        let before = self.before(side, node);
+        let after = self.after(side, node);
         self.links[before as usize].after[side] = after;
         self.links[after as usize].before[side] = before;
         self.mend_gap(side, after);
@@ -385,7 +400,8 @@ impl<'a> Graph<'a> {
     fn link(&mut self, side: usize, node: Node, behind: Node) {
         let after = self.after(side, behind);
         let links = &mut self.links[node as usize];
-        (links.before[side], links.after[side]) = (behind, after);
+        links.before[side] = behind;
+        links.after[side] = after;
         if behind != self.nowhere() {
             self.links[behind as usize].after[side] = node;
             self.links[after as usize].before[side] = node;

@@ -3,8 +3,8 @@
 use rand::RngExt;
 
 use super::chains::{JOB, MACHINE, Node};
-use super::draft::Draft;
-use super::pressure::Pressure;
+use super::delay_costs::MarginalDelayCosts;
+use super::edit::GraphEdit;
 use crate::model::{Objective, ShopKind};
 use crate::simulation::Random;
 use crate::solvers::auto::engine::{Context, Goal, Worker, effort};
@@ -29,38 +29,41 @@ impl Focus {
 
     /// An operation, and the chain in which it should wait less.
     #[inline]
-    pub fn draw(&mut self, draft: &Draft, goal: &Goal, worker: &mut Worker) -> (Node, usize) {
-        let (random, is_open) = (&mut worker.random, draft.context.shop.kind == ShopKind::Open);
-        if let Some(pressure) = draft.times.pressure.as_ref().filter(|_| draft.times.outcome.overrun == 0) {
-            let node = pressed_node(draft, pressure, random);
-            let waits_for_job = is_open && pressure.holders[node as usize] == draft.graph.before(JOB, node);
+    pub fn draw(&mut self, edit: &GraphEdit, goal: &Goal, worker: &mut Worker) -> (Node, usize) {
+        let random = &mut worker.random;
+        let is_open = edit.context.shop.kind == ShopKind::Open;
+        if let Some(delay_costs) = edit.times.delay_costs.as_ref().filter(|_| edit.times.outcome.violation == 0) {
+            let node = pressed_node(edit, delay_costs, random);
+            let waits_for_job = is_open && delay_costs.holders[node as usize] == edit.graph.before(JOB, node);
             return (node, if waits_for_job { JOB } else { MACHINE });
         }
         let is_blind = random.random_range(0..100) < self.blind_share;
         if !is_blind && (self.path.is_empty() || random.random_ratio(1, DRAWS_PER_PATH)) {
-            self.trace_path(draft, goal, random);
-            worker.spent += effort::of(self.path.len() + draft.context.shop.jobs.len() / 16, effort::graph::PATH_STEP);
+            self.trace_path(edit, goal, random);
+            worker.spent += effort::of(self.path.len() + edit.context.shop.jobs.len() / 16, effort::graph::PATH_STEP);
         }
         if is_blind || self.path.is_empty() {
-            (any_node(draft, random), if is_open && random.random() { JOB } else { MACHINE })
+            (any_node(edit, random), if is_open && random.random() { JOB } else { MACHINE })
         } else {
             self.path[random.random_range(0..self.path.len())]
         }
     }
 
-    fn trace_path(&mut self, draft: &Draft, goal: &Goal, random: &mut Random) {
-        let (graph, times, shop) = (&draft.graph, &draft.times, draft.context.shop);
+    fn trace_path(&mut self, edit: &GraphEdit, goal: &Goal, random: &mut Random) {
+        let graph = &edit.graph;
+        let times = &edit.times;
+        let shop = edit.context.shop;
         self.path.clear();
-        let last = if times.outcome.overrun > 0 {
+        let last = if times.outcome.violation > 0 {
             let first = random.random_range(0..graph.order.len());
-            (first..graph.order.len()).chain(0..first).find(|&at| times.extras[at].overrun > 0).map(|at| at as Node)
+            (first..graph.order.len()).chain(0..first).find(|&at| times.extras[at].violation > 0).map(|at| at as Node)
         } else {
             goal.pick_job(shop, &times.outcome, random).map(|job| graph.before(JOB, graph.job_head(job)))
         };
         let (Some(mut node), ties_to_machine) = (last, random.random::<bool>()) else { return };
         while graph.is_operation(node) && self.path.len() < LONGEST_PATH {
-            let (operation, [on_machine, mut in_job, _]) =
-                (&shop.operations[node as usize], graph.links[node as usize].before);
+            let operation = &shop.operations[node as usize];
+            let [on_machine, mut in_job, _] = graph.links[node as usize].before;
             if !graph.is_operation(in_job) {
                 let lasts = shop.jobs[operation.job].after.iter().map(|&job| graph.before(JOB, graph.job_head(job)));
                 in_job = lasts.max_by_key(|&last| times.ends[last as usize]).unwrap_or(in_job);
@@ -81,16 +84,17 @@ impl Focus {
 }
 
 #[inline]
-pub fn any_node(draft: &Draft, random: &mut Random) -> Node {
-    let limits = &draft.graph.limits;
-    draft.graph.order[random.random_range(limits.start as u32..limits.end as u32) as usize]
+pub fn any_node(edit: &GraphEdit, random: &mut Random) -> Node {
+    let limits = &edit.graph.limits;
+    edit.graph.order[random.random_range(limits.start as u32..limits.end as u32) as usize]
 }
 
 /// The more pressed of two, of which the first is sought for a while among those that are pressed at all.
 #[inline]
-fn pressed_node(draft: &Draft, pressure: &Pressure, random: &mut Random) -> Node {
+fn pressed_node(edit: &GraphEdit, delay_costs: &MarginalDelayCosts, random: &mut Random) -> Node {
     const TRIES: usize = 5;
-    let (total, second) = (|node: Node| pressure.total[node as usize], any_node(draft, random));
-    let first = (0..TRIES).map(|_| any_node(draft, random)).find(|&node| total(node) > 0.0);
+    let total = |node: Node| delay_costs.total[node as usize];
+    let second = any_node(edit, random);
+    let first = (0..TRIES).map(|_| any_node(edit, random)).find(|&node| total(node) > 0.0);
     first.filter(|&first| total(first) >= total(second)).unwrap_or(second)
 }

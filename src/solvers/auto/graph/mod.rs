@@ -16,26 +16,26 @@ mod tabu;
 // Annealing, for all others.
 mod worklist;
 
-mod pressure;
+mod delay_costs;
 
 mod times;
 
 mod forecast;
 mod lookahead;
 
-mod draft;
+mod edit;
 
 mod focus;
 mod moves;
 
 mod recount;
 
-mod walk;
+mod neighbourhood;
 
 mod windows;
 
+pub use neighbourhood::{GraphNeighbourhood, effort_per_move};
 pub use network::Network;
 pub use propagation::{propagate, suits_propagation};
 pub use tabu::{is_rich, tabu_search};
-pub use walk::{GraphWalk, effort_per_move};
-pub use windows::{anneal_in_stretches, suits_stretches, suits_windows, tabu_in_windows};
+pub use windows::{anneal_in_windows, suits_annealing_in_windows, suits_tabu_in_windows, tabu_in_windows};

@@ -3,22 +3,22 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use crate::model::{Arcs, Calendars, During, Feature, Holding, Mode, Shop, ShopKind, Time};
+use crate::model::{Arcs, Calendars, During, Feature, Mode, ResourceUse, Shop, ShopKind, Time};
 use crate::solvers::auto::engine::{Context, Openings};
 
 /// A mode on given units. Outside factories ways and modes are numbered alike.
 #[derive(Clone, Copy)]
-pub struct Way {
+pub struct Alternative {
     pub duration: Time,
     /// Whatever ran before.
     pub setup: Time,
     /// Present if every change of family on its machine takes the same.
     pub changeover: Option<Time>,
     setup_floor: Time,
-    pub step: u32,
+    pub mode_id: u32,
     pub machine: u32,
     pub unit: u32,
-    pub staff: Option<Holding>,
+    pub staff: Option<ResourceUse>,
     /// Places in [`Network::hours`]; the first is always open.
     setup_hours: u32,
     work_hours: u32,
@@ -30,8 +30,8 @@ pub struct Way {
 }
 
 pub struct Network<'a> {
-    pub ways: Vec<Way>,
-    pub ways_of: Vec<Range<u32>>,
+    pub alternatives: Vec<Alternative>,
+    pub alternatives_of: Vec<Range<u32>>,
     hours: Vec<Openings<'a>>,
     /// Per operation, its first start.
     pub releases: Vec<Time>,
@@ -49,7 +49,7 @@ impl<'a> Network<'a> {
         const MOST_UNITS: usize = 4;
         const MOST_ARCS_PER_OPERATION: usize = 20;
         let has_setups = shop.has(Feature::Setups);
-        let has_few_ways = |mode: &Mode| {
+        let has_few_alternatives = |mode: &Mode| {
             let staff = match shop.teams[mode.team as usize].needs[..] {
                 [] => 1,
                 [need] if need.amount == 1 && (need.during == During::Work || (need.during.work() && !has_setups)) => {
@@ -64,18 +64,20 @@ impl<'a> Network<'a> {
             let closers = shop.jobs[job].after.iter().map(|&earlier| ends(earlier, &shop.successors));
             closers.sum::<usize>() * ends(job, &shop.predecessors)
         };
-        let others = [Feature::Overlaps, Feature::Waits, Feature::Materials, Feature::Batches, Feature::UntidyPast];
+        let others =
+            [Feature::Overlaps, Feature::Waits, Feature::Materials, Feature::Batches, Feature::InconsistentActuals];
         shop.kind != ShopKind::Flow
             && !others.into_iter().any(|feature| shop.has(feature))
             && !(shop.kind == ShopKind::Open && shop.has(Feature::After))
-            && shop.modes.iter().all(has_few_ways)
+            && shop.modes.iter().all(has_few_alternatives)
             && (0..shop.jobs.len()).map(between_jobs).sum::<usize>() <= MOST_ARCS_PER_OPERATION * shop.operations.len()
     }
 
     pub fn new(context: &Context<'a>) -> Self {
         let shop = context.shop;
 
-        let (mut hours, mut known) = (vec![Openings::new(Calendars::new())], HashMap::new());
+        let mut hours = vec![Openings::new(Calendars::new())];
+        let mut known = HashMap::new();
         let mut place_of = |calendars: Calendars<'a>| {
             if calendars.is_empty() || context.stays_open {
                 return 0;
@@ -86,21 +88,22 @@ impl<'a> Network<'a> {
                 hours.len() as u32 - 1
             })
         };
-        let (mut ways, mut ways_of) = (Vec::with_capacity(shop.modes.len()), Vec::new());
+        let mut alternatives = Vec::with_capacity(shop.modes.len());
+        let mut alternatives_of = Vec::new();
         for (index, operation) in shop.operations.iter().enumerate() {
-            let first = ways.len() as u32;
-            for (step, unit, staff) in seats(shop, index) {
-                let mode = &shop.modes[step as usize];
+            let first = alternatives.len() as u32;
+            for (mode_id, unit, staff) in assignments(shop, index) {
+                let mode = &shop.modes[mode_id as usize];
                 let past = operation.fixed.filter(|fixed| fixed.has_started());
                 let in_work = shop.work_calendars(index, unit, staff.as_slice());
-                ways.push(Way {
+                alternatives.push(Alternative {
                     duration: past.map_or(mode.duration, |past| past.end - past.start),
                     setup: mode.setup,
                     changeover: Some(&shop.machines[mode.machine])
                         .filter(|it| it.setups.is_empty())
                         .map(|it| it.default_setup),
                     setup_floor: mode.setup_floor,
-                    step,
+                    mode_id,
                     machine: mode.machine as u32,
                     unit,
                     staff,
@@ -111,12 +114,12 @@ impl<'a> Network<'a> {
                     is_simple: operation.fixed.is_none() && mode.occupies && !mode.is_whole,
                 });
             }
-            ways_of.push(first..ways.len() as u32);
+            alternatives_of.push(first..alternatives.len() as u32);
         }
         let releases = shop.operations.iter().map(|it| it.fixed.map_or(it.earliest, |fixed| fixed.start)).collect();
         let first_free = |unit: usize| if unit < shop.machines.len() { context.first_free(unit) } else { 0 };
         let first_free = (0..shop.units.len()).map(first_free).collect();
-        Self { ways, ways_of, hours, releases, first_free, arcs: lasting_arcs(shop) }
+        Self { alternatives, alternatives_of, hours, releases, first_free, arcs: lasting_arcs(shop) }
     }
 
     pub fn has_calendars(&self) -> bool {
@@ -125,55 +128,56 @@ impl<'a> Network<'a> {
 
     /// When a machine that is `free` has done a setup for a way.
     #[inline(always)]
-    pub fn set_up(&self, way: &Way, free: Time, setup: Time) -> Time {
-        let from = if setup > 0 { free.max(way.setup_floor) } else { free };
-        if way.setup_hours == 0 || setup == 0 {
+    pub fn set_up(&self, alternative: &Alternative, free: Time, setup: Time) -> Time {
+        let from = if setup > 0 { free.max(alternative.setup_floor) } else { free };
+        if alternative.setup_hours == 0 || setup == 0 {
             from + setup
         } else {
-            self.hours[way.setup_hours as usize].end(from, setup, false)
+            self.hours[alternative.setup_hours as usize].end(from, setup, false)
         }
     }
 
     #[inline(always)]
-    pub fn end(&self, way: &Way, ready: Time) -> Time {
-        if way.work_hours == 0 {
-            ready + way.duration
+    pub fn end(&self, alternative: &Alternative, ready: Time) -> Time {
+        if alternative.work_hours == 0 {
+            ready + alternative.duration
         } else {
-            self.hours[way.work_hours as usize].end(ready, way.duration, way.is_whole)
+            self.hours[alternative.work_hours as usize].end(ready, alternative.duration, alternative.is_whole)
         }
     }
 
     /// The time in which a way's work can go on; negative if `to` comes first.
     #[inline(always)]
-    pub fn open_between(&self, way: &Way, from: Time, to: Time) -> Time {
-        self.hours[way.work_hours as usize].between(from, to)
+    pub fn open_between(&self, alternative: &Alternative, from: Time, to: Time) -> Time {
+        self.hours[alternative.work_hours as usize].between(from, to)
     }
 
     #[inline(always)]
-    pub fn latest_start(&self, way: &Way, end: Time) -> Time {
-        self.hours[way.work_hours as usize].latest_start(end, way.duration, way.is_whole)
+    pub fn latest_start(&self, alternative: &Alternative, end: Time) -> Time {
+        self.hours[alternative.work_hours as usize].latest_start(end, alternative.duration, alternative.is_whole)
     }
 
     #[inline(always)]
-    pub fn latest_setup(&self, way: &Way, start: Time, setup: Time) -> Time {
-        if setup == 0 { start } else { self.hours[way.setup_hours as usize].latest_start(start, setup, false) }
+    pub fn latest_setup(&self, alternative: &Alternative, start: Time, setup: Time) -> Time {
+        if setup == 0 { start } else { self.hours[alternative.setup_hours as usize].latest_start(start, setup, false) }
     }
 }
 
 /// Each mode of an operation, with each unit of its machine and each person or tool that it may have.
-fn seats(shop: &Shop, operation: usize) -> impl Iterator<Item = (u32, u32, Option<Holding>)> {
-    let seat = shop.operations[operation].seat.as_deref();
-    let (unit, held) = (seat.and_then(|seat| seat.unit), seat.and_then(|seat| seat.held.as_ref()?.first().copied()));
-    shop.operations[operation].modes.clone().flat_map(move |step| {
-        let mode = &shop.modes[step];
+fn assignments(shop: &Shop, operation: usize) -> impl Iterator<Item = (u32, u32, Option<ResourceUse>)> {
+    let assignment = shop.operations[operation].assignment.as_deref();
+    let unit = assignment.and_then(|assignment| assignment.unit);
+    let held = assignment.and_then(|assignment| assignment.held.as_ref()?.first().copied());
+    shop.operations[operation].modes.clone().flat_map(move |mode_id| {
+        let mode = &shop.modes[mode_id];
         let need = shop.teams[mode.team as usize].needs.first();
         let pool = need.filter(|_| held.is_none()).into_iter().flat_map(move |need| {
-            shop.pools[need.pool].units.iter().map(move |&unit| Some(Holding { unit, during: need.during }))
+            shop.pools[need.pool].units.iter().map(move |&unit| Some(ResourceUse { unit, during: need.during }))
         });
         let staff = pool.chain((need.is_none() || held.is_some()).then_some(held));
         let units = shop.units_of(mode.machine);
         let units = units.filter(move |&it| unit.is_none_or(|number| shop.units[it as usize].number == number));
-        staff.flat_map(move |staff| units.clone().map(move |unit| (step as u32, unit, staff)))
+        staff.flat_map(move |staff| units.clone().map(move |unit| (mode_id as u32, unit, staff)))
     })
 }
 

@@ -46,7 +46,9 @@ pub struct Paths<'a, const RICH: bool> {
 impl<'a, const RICH: bool> Paths<'a, RICH> {
     /// A call of `focus` must follow.
     pub fn new(graph: Graph<'a>, job_deliveries: Vec<Time>) -> Self {
-        let (shop, count, mut ends) = (graph.shop, graph.order.len(), vec![0; graph.links.len()]);
+        let shop = graph.shop;
+        let count = graph.order.len();
+        let mut ends = vec![0; graph.links.len()];
         ends[count..][..shop.units.len()].copy_from_slice(&graph.network.first_free);
         for (index, job) in shop.jobs.iter().enumerate().filter(|_| !RICH) {
             ends[graph.job_head(index) as usize] = graph.network.releases[job.operations.start];
@@ -66,7 +68,7 @@ impl<'a, const RICH: bool> Paths<'a, RICH> {
             length: 0,
             critical: Vec::new(),
             ranks: vec![0; count],
-            effort: effort::of(count + graph.network.ways.len(), effort::graph::BUILT),
+            effort: effort::of(count + graph.network.alternatives.len(), effort::graph::BUILT),
             graph,
         }
     }
@@ -89,13 +91,15 @@ impl<'a, const RICH: bool> Paths<'a, RICH> {
 
     /// Times the whole plan, and sets the horizon just below its value, which it returns.
     pub fn focus(&mut self, window: Range<usize>) -> Time {
-        let (shop, count) = (self.graph.shop, self.graph.order.len());
+        let shop = self.graph.shop;
+        let count = self.graph.order.len();
         self.forward(0..count);
         let of_job = |(job, delivery): (&crate::model::Job, &Time)| {
             self.ends[job.operations.clone()].iter().max().map_or(0, |end| end + delivery)
         };
         let value = shop.jobs.iter().zip(&self.job_deliveries).map(of_job).max().unwrap_or(0);
-        (self.horizon, self.window) = (value - 1, window);
+        self.horizon = value - 1;
+        self.window = window;
         let before = |limit: Option<Time>| limit.map_or(0, |limit| self.horizon - limit);
         for (index, job) in shop.jobs.iter().enumerate() {
             let delivery = self.job_deliveries[index].max(before(job.deadline));
@@ -113,19 +117,24 @@ impl<'a, const RICH: bool> Paths<'a, RICH> {
     }
 
     fn find_borders(&mut self) {
-        let (graph, count, window) = (&self.graph, self.graph.order.len(), self.window.clone());
+        let graph = &self.graph;
+        let count = self.graph.order.len();
+        let window = self.window.clone();
         self.entries = (count as Node..graph.links.len() as Node).collect();
-        let (mut exits, mut sides) = (self.entries.clone(), vec![None; self.entries.len()]);
+        let mut exits = self.entries.clone();
+        let mut sides = vec![None; self.entries.len()];
         for &side in if graph.has_staff { &[MACHINE, JOB, STAFF][..] } else { &[MACHINE, JOB] } {
             let chain = |node: Node| graph.head(side, node) as usize - count;
             graph.order[..window.start].iter().for_each(|&node| self.entries[chain(node)] = node);
             for &node in graph.order[window.end..].iter().rev() {
-                (exits[chain(node)], sides[chain(node)]) = (node, Some(side).filter(|&side| side != JOB));
+                exits[chain(node)] = node;
+                sides[chain(node)] = Some(side).filter(|&side| side != JOB);
             }
         }
         graph.order[window.clone()].iter().for_each(|&node| sides[graph.head(JOB, node) as usize - count] = Some(JOB));
         let nowhere = graph.nowhere();
-        (self.entries[nowhere as usize - count], sides[nowhere as usize - count]) = (nowhere, None);
+        self.entries[nowhere as usize - count] = nowhere;
+        sides[nowhere as usize - count] = None;
         self.exits = sides.into_iter().zip(exits).filter_map(|(side, exit)| Some((side?, exit))).collect();
         let leaving = |&node: &Node| {
             let is_last = graph.shop.has(Feature::Branches) && graph.shop.successors.none(node as usize);
@@ -153,7 +162,8 @@ impl<'a, const RICH: bool> Paths<'a, RICH> {
 
     /// Keeps the part of the list that a move has to mend short.
     pub fn sort_by_time(&mut self, places: Range<usize>) {
-        let (ends, tails) = (&self.ends, &self.tails);
+        let ends = &self.ends;
+        let tails = &self.tails;
         self.effort += effort::of(places.len(), effort::graph::SORTED);
         self.graph.sort_order(places, |node| ends[node as usize] - tails[node as usize]);
     }
@@ -175,8 +185,10 @@ impl<'a, const RICH: bool> Paths<'a, RICH> {
 
     fn forward(&mut self, places: Range<usize>) {
         self.effort += effort::of(places.len(), self.effort_per_node());
-        let (graph, network) = (&self.graph, &self.graph.network);
-        let (links, durations) = (&graph.links[..], &graph.durations[..]);
+        let graph = &self.graph;
+        let network = &self.graph.network;
+        let links = &graph.links[..];
+        let durations = &graph.durations[..];
         if !RICH {
             let ends = &mut self.ends[..];
             for &node in &graph.order[places] {
@@ -192,16 +204,21 @@ impl<'a, const RICH: bool> Paths<'a, RICH> {
                 self.arrivals[at] = network.releases[at].max(handed_over.map_or(0, |end| end + self.lag(node)));
             }
             let [machine, job, staff] = links[at].before.map(|other| self.ends[other as usize]);
-            let (way, [setup, transfer, _]) = (graph.way(node), graph.gaps[at]);
-            let ready = self.arrivals[at].max(job + transfer).max(staff).max(network.set_up(way, machine, setup));
-            self.ends[at] = network.end(way, ready);
+            let alternative = graph.alternative(node);
+            let [setup, transfer, _] = graph.gaps[at];
+            let ready =
+                self.arrivals[at].max(job + transfer).max(staff).max(network.set_up(alternative, machine, setup));
+            self.ends[at] = network.end(alternative, ready);
         }
     }
 
     fn backward(&mut self, places: Range<usize>) {
         self.effort += effort::of(places.len(), self.effort_per_node());
-        let (graph, network, horizon) = (&self.graph, &self.graph.network, self.horizon);
-        let (links, durations) = (&graph.links[..], &graph.durations[..]);
+        let graph = &self.graph;
+        let network = &self.graph.network;
+        let horizon = self.horizon;
+        let links = &graph.links[..];
+        let durations = &graph.durations[..];
         if !RICH {
             let tails = &mut self.tails[..];
             for &node in graph.order[places].iter().rev() {
@@ -211,7 +228,8 @@ impl<'a, const RICH: bool> Paths<'a, RICH> {
             return;
         }
         for &node in graph.order[places].iter().rev() {
-            let (at, mut departure) = (node as usize, self.deliveries[node as usize]);
+            let at = node as usize;
+            let mut departure = self.deliveries[node as usize];
             if let Some([_, after]) = &network.arcs {
                 departure =
                     after.of(at).map(|next| self.tails[next] + self.lag(next as Node)).fold(departure, Time::max);
@@ -219,11 +237,15 @@ impl<'a, const RICH: bool> Paths<'a, RICH> {
             self.departures[at] = departure;
             let [machine, job, staff] = links[at].after.map(|other| other as usize);
             let rest = departure.max(self.tails[job] + graph.gaps[job][JOB]).max(self.tails[staff]);
-            let (next, setup) = (self.tails[machine], graph.gaps[machine][MACHINE]);
+            let next = self.tails[machine];
+            let setup = graph.gaps[machine][MACHINE];
             self.tails[at] = if network.has_calendars() {
-                let way = graph.way(node);
+                let alternative = graph.alternative(node);
                 horizon
-                    - network.latest_start(way, network.latest_setup(way, horizon - next, setup).min(horizon - rest))
+                    - network.latest_start(
+                        alternative,
+                        network.latest_setup(alternative, horizon - next, setup).min(horizon - rest),
+                    )
             } else {
                 rest.max(next + setup) + durations[at]
             };
@@ -233,11 +255,12 @@ impl<'a, const RICH: bool> Paths<'a, RICH> {
     /// The last operation of the path that leaves the window at an exit, and that path's length.
     #[inline]
     fn through(&self, &(side, exit): &(usize, Node)) -> (Node, Time) {
-        let (graph, last) = (&self.graph, self.graph.before(side, exit));
+        let graph = &self.graph;
+        let last = self.graph.before(side, exit);
         let mut free = self.ends[last as usize];
         if RICH && graph.is_operation(exit) {
             let gap = graph.gaps[exit as usize][side];
-            free = if side == MACHINE { graph.network.set_up(graph.way(exit), free, gap) } else { free + gap };
+            free = if side == MACHINE { graph.network.set_up(graph.alternative(exit), free, gap) } else { free + gap };
         }
         (last, free + self.tails[exit as usize])
     }
@@ -250,7 +273,8 @@ impl<'a, const RICH: bool> Paths<'a, RICH> {
 
     /// The window's part of one of the longest paths, at random.
     pub fn trace_critical(&mut self, random: &mut Random) {
-        let (mut coins, count) = (random.random::<u64>(), self.exits.len() + self.leavers.len());
+        let mut coins = random.random::<u64>();
+        let count = self.exits.len() + self.leavers.len();
         let way_out = |at: usize| match self.exits.get(at) {
             Some(exit) => self.through(exit),
             None => {
@@ -278,7 +302,8 @@ impl<'a, const RICH: bool> Paths<'a, RICH> {
     /// The node that an operation waits for last. A `coin` of 1 gives a tie to its machine.
     #[inline]
     fn holder(&self, node: Node, coin: Time) -> Node {
-        let (graph, end) = (&self.graph, |node: Node| self.ends[node as usize]);
+        let graph = &self.graph;
+        let end = |node: Node| self.ends[node as usize];
         let [machine, job, staff] = graph.links[node as usize].before;
         if !RICH {
             return if end(machine) + coin > end(job) { machine } else { job };
@@ -289,7 +314,7 @@ impl<'a, const RICH: bool> Paths<'a, RICH> {
         compare(end(staff), staff);
         graph.beyond_chains(node, false, |other| compare(end(other) + self.lag(node), other));
         compare(end(job) + transfer, job);
-        let set_up = graph.network.set_up(graph.way(node), end(machine), setup);
+        let set_up = graph.network.set_up(graph.alternative(node), end(machine), setup);
         if set_up + coin > latest.0 { machine } else { latest.1 }
     }
 }

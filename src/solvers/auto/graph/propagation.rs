@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 
 use rand::RngExt;
 
-use crate::model::{Mode, Plan, Shop, ShopKind, Time};
+use crate::model::{ActivityList, Mode, Shop, ShopKind, Time};
 use crate::schedule::Timer;
 
 /// Dead ends before a restart. It grows, so that the search is complete.
@@ -18,13 +18,15 @@ pub fn suits_propagation(shop: &Shop) -> bool {
 }
 
 pub fn propagate(context: &Context, goal: &Goal, start: &Scored, worker: &mut Worker) -> Scored {
-    let (mut best, mut patience) = (start.clone(), FIRST_PATIENCE);
+    let mut best = start.clone();
+    let mut patience = FIRST_PATIENCE;
     let mut model = Model::new(context);
     loop {
         let mut guide = vec![0; model.durations.len()];
         let mut makespan = 0;
-        for piece in Timer::schedule(context.shop, &best.plan).pieces {
-            (guide[piece.operation], makespan) = (piece.start + piece.end, makespan.max(piece.end));
+        for scheduled in Timer::schedule(context.shop, &best.plan).operations {
+            guide[scheduled.operation] = scheduled.start + scheduled.end;
+            makespan = makespan.max(scheduled.end);
         }
         worker.spent += 50 * guide.len() as u64;
         if makespan - context.shop.origin <= goal.least_makespan(context.shop) {
@@ -33,7 +35,7 @@ pub fn propagate(context: &Context, goal: &Goal, start: &Scored, worker: &mut Wo
         match model.search(makespan - context.grain, &guide, patience as u64, worker) {
             Verdict::Found(plan) => (best, patience) = (goal.conclude(context, plan, worker), FIRST_PATIENCE),
             Verdict::Impossible => {
-                worker.settle(&best);
+                worker.end_with_optimum(&best);
                 return best;
             }
             Verdict::Unknown if worker.spend(0) => patience *= 1.03,
@@ -43,7 +45,7 @@ pub fn propagate(context: &Context, goal: &Goal, start: &Scored, worker: &mut Wo
 }
 
 enum Verdict {
-    Found(Plan),
+    Found(ActivityList),
     Impossible,
     Unknown,
 }
@@ -79,10 +81,14 @@ struct Model {
 
 impl Model {
     fn new(context: &Context) -> Self {
-        let (shop, count) = (context.shop, context.shop.operations.len());
-        let (mut pairs, mut routes, mut rivals) = (Vec::new(), Vec::new(), vec![Vec::new(); count]);
+        let shop = context.shop;
+        let count = context.shop.operations.len();
+        let mut pairs = Vec::new();
+        let mut routes = Vec::new();
+        let mut rivals = vec![Vec::new(); count];
         for (a, b) in (0..count).flat_map(|b| (0..b).map(move |a| (a, b))) {
-            let (first, second) = (&shop.modes[a], &shop.modes[b]);
+            let first = &shop.modes[a];
+            let second = &shop.modes[b];
             let leader = match shop.operations[a].job == shop.operations[b].job {
                 true if shop.kind == ShopKind::Open => OPEN,
                 true if a + 1 == b => 0,
@@ -94,7 +100,8 @@ impl Model {
             pairs.push([a, b]);
             routes.push(leader);
         }
-        let (durations, state) = (shop.modes.iter().map(|mode| mode.duration).collect(), State::default());
+        let durations = shop.modes.iter().map(|mode| mode.duration).collect();
+        let state = State::default();
         let release = |mode: &Mode| {
             let opens = if mode.occupies { context.first_free(mode.machine) } else { 0 };
             shop.operations[mode.operation].earliest.max(opens)
@@ -124,7 +131,8 @@ impl Model {
         }
         (0..self.durations.len()).for_each(|operation| self.mark(operation));
         // Each decision's state before it, and its other branch. States beyond `depth` only keep their memory.
-        let (mut decisions, mut depth) = (Vec::<(State, usize, Leader)>::new(), 0);
+        let mut decisions = Vec::<(State, usize, Leader)>::new();
+        let mut depth = 0;
         self.biases = self.durations.iter().map(|_| 1.0 + worker.random.random::<f32>()).collect();
         self.failures.iter_mut().for_each(|weight| *weight = 1.0 + 0.85 * (*weight - 1.0));
         loop {
@@ -142,14 +150,17 @@ impl Model {
                 let (saved, other_pair, other_leader) = &mut decisions[depth];
                 saved.windows.clone_from(&self.state.windows);
                 saved.leaders.clone_from(&self.state.leaders);
-                (*other_pair, *other_leader, depth) = (pair, 1 - leader, depth + 1);
+                *other_pair = pair;
+                *other_leader = 1 - leader;
+                depth = depth + 1;
                 (pair, leader)
             } else if depth == 0 {
                 return Verdict::Impossible;
             } else if patience == 0 {
                 return Verdict::Unknown;
             } else {
-                (depth, patience) = (depth - 1, patience - 1);
+                depth = depth - 1;
+                patience = patience - 1;
                 std::mem::swap(&mut self.state, &mut decisions[depth].0);
                 (decisions[depth].1, decisions[depth].2)
             };
@@ -182,12 +193,16 @@ impl Model {
 
     /// Returns the pair that cannot be, if any.
     fn narrow_rivals(&mut self, own: usize) -> Option<usize> {
-        let ([start, end], duration) = (self.state.windows[own], self.durations[own]);
+        let [start, end] = self.state.windows[own];
+        let duration = self.durations[own];
         for at in 0..self.rivals[own].len() {
             let (rival, pair, place) = self.rivals[own][at];
-            let (rival, pair) = (rival as usize, pair as usize);
-            let (window, both) = (self.state.windows[rival], duration + self.durations[rival]);
-            let (can_lead, can_follow) = (start + both <= window[1], window[0] + both <= end);
+            let rival = rival as usize;
+            let pair = pair as usize;
+            let window = self.state.windows[rival];
+            let both = duration + self.durations[rival];
+            let can_lead = start + both <= window[1];
+            let can_follow = window[0] + both <= end;
             if self.state.leaders[pair] == OPEN {
                 if can_lead && can_follow {
                     continue;
@@ -218,20 +233,22 @@ impl Model {
         {
             *room = (window[1] - window[0] - duration + self.grain) as f32 * bias;
         }
-        let (mut tightest, mut least) = (None, f32::INFINITY);
+        let mut tightest = None;
+        let mut least = f32::INFINITY;
         for (index, (&[a, b], &leader)) in self.pairs.iter().zip(&self.state.leaders).enumerate() {
             let room = self.rooms[a] + self.rooms[b];
             let weight = self.failures[a] + self.failures[b];
             if (room < least * weight) & (leader == OPEN) {
-                (tightest, least) = (Some(index), room / weight);
+                tightest = Some(index);
+                least = room / weight;
             }
         }
         tightest
     }
 
-    fn plan(&self) -> Plan {
-        let mut steps: Vec<u32> = (0..self.durations.len() as u32).collect();
-        steps.sort_by_key(|&step| (self.state.windows[step as usize][0], self.durations[step as usize]));
-        Plan::new(steps)
+    fn plan(&self) -> ActivityList {
+        let mut mode_ids: Vec<u32> = (0..self.durations.len() as u32).collect();
+        mode_ids.sort_by_key(|&mode_id| (self.state.windows[mode_id as usize][0], self.durations[mode_id as usize]));
+        ActivityList::new(mode_ids)
     }
 }

@@ -2,7 +2,7 @@
 //! Gambardella 2000).
 
 use super::chains::{JOB, MACHINE, Node, STAFF};
-use super::network::Way;
+use super::network::Alternative;
 use super::paths::Paths;
 use crate::model::Time;
 use crate::solvers::auto::engine::effort;
@@ -12,7 +12,7 @@ const SIDES: [usize; 2] = [MACHINE, STAFF];
 #[derive(Clone, Copy)]
 pub struct Reassignment {
     pub node: Node,
-    pub way: u32,
+    pub alternative: u32,
     /// On its machine, and with its person or tool.
     behind: [Node; 2],
 }
@@ -27,35 +27,40 @@ impl<const RICH: bool> Paths<'_, RICH> {
         mut bar: Time,
         mut each: impl FnMut(Reassignment, [Time; 2]) -> Time,
     ) -> u64 {
-        let (graph, mut passed) = (&self.graph, 0);
+        let graph = &self.graph;
+        let mut passed = 0;
 
         // Per unit, how far its chain has been followed. The path runs forward in time, and so they mostly do.
         cursors.clear();
         cursors.extend_from_slice(&self.entries[..=graph.shop.units.len()]);
         for &node in &self.critical {
-            let (at, next) = (node as usize, graph.after(JOB, node) as usize);
-            let (mut ready, mut rest) = (self.ends[graph.before(JOB, node) as usize], self.tails[next]);
+            let at = node as usize;
+            let next = graph.after(JOB, node) as usize;
+            let mut ready = self.ends[graph.before(JOB, node) as usize];
+            let mut rest = self.tails[next];
             if RICH {
                 ready = self.arrivals[at].max(ready + graph.gaps[at][JOB]);
                 rest = self.departures[at].max(rest + graph.gaps[next][JOB]);
             }
-            for index in graph.network.ways_of[at].clone().filter(|&way| way != graph.ways[at]) {
-                let way = &graph.network.ways[index as usize];
-                let surcharge = ((way.duration - graph.durations[at]) as f32 * toll) as Time;
+            for index in
+                graph.network.alternatives_of[at].clone().filter(|&alternative| alternative != graph.alternatives[at])
+            {
+                let alternative = &graph.network.alternatives[index as usize];
+                let surcharge = ((alternative.duration - graph.durations[at]) as f32 * toll) as Time;
                 passed += 1;
-                if ready + way.duration + rest + surcharge > bar {
+                if ready + alternative.duration + rest + surcharge > bar {
                     continue;
                 }
-                let heads = graph.heads_of(way);
+                let heads = graph.heads_of(alternative);
                 let mut behind = [graph.nowhere(); 2];
                 for unit in 0..if RICH && graph.has_staff { 2 } else { 1 } {
-                    let chain = heads[unit] as usize - graph.ways.len();
+                    let chain = heads[unit] as usize - graph.alternatives.len();
                     cursors[chain] = self.last_done(SIDES[unit], cursors[chain], ready, &mut passed);
                     behind[unit] =
                         if cursors[chain] == node { graph.before(SIDES[unit], node) } else { cursors[chain] };
                 }
-                let (length, behind) = self.best_place(node, way, behind, [ready, rest], &mut passed);
-                bar = each(Reassignment { node, way: index, behind }, [length, length + surcharge]);
+                let (length, behind) = self.best_place(node, alternative, behind, [ready, rest], &mut passed);
+                bar = each(Reassignment { node, alternative: index, behind }, [length, length + surcharge]);
             }
         }
         effort::of(passed, if RICH { effort::graph::TRIED_WITH_GAPS } else { effort::graph::TRIED })
@@ -72,7 +77,8 @@ impl<const RICH: bool> Paths<'_, RICH> {
             && self.ends[next as usize] <= time
             && self.is_inside(next)
         {
-            (cursor, *passed) = (next, *passed + 1);
+            cursor = next;
+            *passed = *passed + 1;
         }
         cursor
     }
@@ -82,13 +88,15 @@ impl<const RICH: bool> Paths<'_, RICH> {
     fn best_place(
         &self,
         node: Node,
-        way: &Way,
+        alternative: &Alternative,
         mut behind: [Node; 2],
         [ready, rest]: [Time; 2],
         passed: &mut usize,
     ) -> (Time, [Node; 2]) {
-        let (graph, mut best) = (&self.graph, (Time::MAX, behind));
-        let (end, tail) = (|node: Node| self.ends[node as usize], |node: Node| self.tails[node as usize]);
+        let graph = &self.graph;
+        let mut best = (Time::MAX, behind);
+        let end = |node: Node| self.ends[node as usize];
+        let tail = |node: Node| self.tails[node as usize];
         let next_in = |side: usize, behind: Node| match graph.after(side, behind) {
             next if RICH && next == node => graph.after(side, node),
             next => next,
@@ -98,28 +106,30 @@ impl<const RICH: bool> Paths<'_, RICH> {
             let mut next = [next_in(MACHINE, behind[0]), graph.nowhere()];
             let length = if RICH {
                 next[1] = next_in(STAFF, behind[1]);
-                let set_up = graph.network.set_up(way, end(behind[0]), graph.setup(way, behind[0], node));
+                let set_up =
+                    graph.network.set_up(alternative, end(behind[0]), graph.setup(alternative, behind[0], node));
                 let onward = rest.max(tail(next[1])).max(tail(next[0]) + graph.gap(MACHINE, node, next[0]));
-                graph.network.end(way, ready.max(set_up).max(end(behind[1]))) + onward
+                graph.network.end(alternative, ready.max(set_up).max(end(behind[1]))) + onward
             } else {
-                ready.max(end(behind[0])) + way.duration + rest.max(tail(next[0]))
+                ready.max(end(behind[0])) + alternative.duration + rest.max(tail(next[0]))
             };
             best = if length < best.0 { (length, behind) } else { best };
             let unit = usize::from(RICH && tail(next[1]) > tail(next[0]));
             if tail(next[unit]) <= rest
                 || !self.is_inside(next[unit])
-                || end(next[unit]) + way.duration + rest >= best.0
+                || end(next[unit]) + alternative.duration + rest >= best.0
             {
                 return best;
             }
-            (behind[unit], *passed) = (next[unit], *passed + 2);
+            behind[unit] = next[unit];
+            *passed = *passed + 2;
         }
     }
 
     /// Relinks the graph. False if that closes a cycle.
-    pub fn reassign(&mut self, Reassignment { node, way, behind }: Reassignment) -> bool {
+    pub fn reassign(&mut self, Reassignment { node, alternative, behind }: Reassignment) -> bool {
         let graph = &mut self.graph;
-        graph.set_way(node, way);
+        graph.set_alternative(node, alternative);
         // The order can be mended for one new chain at a time.
         if graph.has_staff {
             graph.relink(STAFF, node, graph.nowhere());

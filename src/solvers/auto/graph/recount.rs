@@ -3,10 +3,10 @@
 use super::chains::{Graph, MACHINE, Node};
 use crate::model::{Changes, Outcome};
 use crate::solvers::auto::engine::effort;
-use crate::solvers::tally::Tally;
+use crate::solvers::change_counter::ChangeCounter;
 
 pub struct Recount<'a> {
-    tally: Tally<'a>,
+    change_counter: ChangeCounter<'a>,
     pub price: f64,
     /// Per operation, at the last commit.
     units: Vec<u32>,
@@ -14,45 +14,45 @@ pub struct Recount<'a> {
 
 impl<'a> Recount<'a> {
     pub fn new(graph: &Graph<'a>, outcome: &mut Outcome, price: f64) -> Option<Self> {
-        let tally = Tally::new(graph.shop)?;
-        let units = (0..graph.order.len() as Node).map(|node| graph.way(node).unit).collect();
-        let mut recount = Self { tally, price, units };
+        let change_counter = ChangeCounter::new(graph.shop)?;
+        let units = (0..graph.order.len() as Node).map(|node| graph.alternative(node).unit).collect();
+        let mut recount = Self { change_counter, price, units };
         recount.count(graph, &graph.order, &mut 0);
-        outcome.add_changes(recount.tally.earlier, recount.tally.changes);
-        recount.tally.commit();
+        outcome.add_changes(recount.change_counter.baseline, recount.change_counter.changes);
+        recount.change_counter.commit();
         Some(recount)
     }
 
     /// Returns by how much a move has raised them.
     pub fn update(&mut self, graph: &Graph, spent: &mut u64) -> Changes {
         self.count(graph, &graph.touched, spent);
-        self.tally.rise()
+        self.change_counter.rise()
     }
 
     fn count(&mut self, graph: &Graph, touched: &[Node], spent: &mut u64) {
         for &node in touched {
-            self.tally.touch(self.units[node as usize]);
-            self.tally.note(graph.way(node).step, graph.way(node).unit);
+            self.change_counter.touch(self.units[node as usize]);
+            self.change_counter.note(graph.alternative(node).mode_id, graph.alternative(node).unit);
         }
-        let earlier = self.tally.earlier;
-        self.tally.recount(|unit, queue| {
+        let baseline = self.change_counter.baseline;
+        self.change_counter.recount(|unit, queue| {
             for node in graph.chain(MACHINE, graph.unit_head(unit)) {
-                queue.push(graph.shop, earlier, std::iter::once(node as usize));
+                queue.push(graph.shop, baseline, std::iter::once(node as usize));
                 *spent += effort::changes::QUEUED;
             }
         });
     }
 
     pub fn add_to(&self, outcome: &mut Outcome) {
-        self.tally.add_rise(outcome);
+        self.change_counter.add_rise(outcome);
     }
 
     pub fn commit(&mut self, graph: &Graph) {
-        graph.touched.iter().for_each(|&node| self.units[node as usize] = graph.way(node).unit);
-        self.tally.commit();
+        graph.touched.iter().for_each(|&node| self.units[node as usize] = graph.alternative(node).unit);
+        self.change_counter.commit();
     }
 
     pub fn undo(&mut self, outcome: &mut Outcome) {
-        self.tally.undo(outcome);
+        self.change_counter.undo(outcome);
     }
 }

@@ -31,7 +31,9 @@ impl<const RICH: bool> Paths<'_, RICH> {
     /// Offers those that may be no longer than what `each` last returned. Returns the effort.
     pub fn shifts(&self, mut each: impl FnMut(Shift, Time) -> Time) -> u64 {
         let mut bar = Time::MAX;
-        let (graph, path, mut passed) = (&self.graph, &self.critical, 0);
+        let graph = &self.graph;
+        let path = &self.critical;
+        let mut passed = 0;
         let (Some(&opening), Some(&closing)) = (path.first(), path.last()) else { return 0 };
         let has_setups = RICH && graph.shop.has(Feature::Setups);
         // Reordering the beginning or the end of the whole plan cannot shorten it.
@@ -49,7 +51,8 @@ impl<const RICH: bool> Paths<'_, RICH> {
                 if path.get(last + 1) == Some(&graph.after(side, path[last])) {
                     continue;
                 }
-                let (minds_first, minds_last) = (first > 0 || is_held, last + 1 < path.len() || is_awaited);
+                let minds_first = first > 0 || is_held;
+                let minds_last = last + 1 < path.len() || is_awaited;
                 for other in (first + 1..=last.min(first + REACH)).filter(|&other| minds_first || other == last) {
                     offer(other, first);
                     if other > first + 1 {
@@ -73,7 +76,8 @@ impl<const RICH: bool> Paths<'_, RICH> {
 
     /// Those within a block that save setup time. Others there change no path, and would hold the search on a plateau.
     fn inner_shifts(&self, first: usize, last: usize, offer: &mut impl FnMut(usize, usize)) {
-        let (graph, path) = (&self.graph, &self.critical);
+        let graph = &self.graph;
+        let path = &self.critical;
         let setup = |rank: usize| graph.gaps[path[rank] as usize][MACHINE];
         let gap = |behind: usize, rank: usize| graph.gap(MACHINE, path[behind], path[rank]);
         for from in first + 1..last {
@@ -93,10 +97,11 @@ impl<const RICH: bool> Paths<'_, RICH> {
     /// both, so those are passed over.
     #[inline(always)]
     fn outside(&self, shift: Shift, side: usize, node: Node, following: bool) -> Node {
-        let step = |node: Node| if following { self.graph.after(side, node) } else { self.graph.before(side, node) };
-        let mut other = step(node);
+        let neighbour =
+            |node: Node| if following { self.graph.after(side, node) } else { self.graph.before(side, node) };
+        let mut other = neighbour(node);
         while side != JOB && self.graph.has_staff && self.rank(other).is_some_and(|it| shift.ranks().contains(&it)) {
-            other = step(other);
+            other = neighbour(other);
         }
         other
     }
@@ -104,10 +109,13 @@ impl<const RICH: bool> Paths<'_, RICH> {
     /// Whether the shift may close a cycle, through something that hangs on the moved operation.
     #[inline(always)]
     fn is_risky(&self, shift: Shift) -> bool {
-        let (graph, node, target) = (&self.graph, self.critical[shift.from], self.critical[shift.to]);
+        let graph = &self.graph;
+        let node = self.critical[shift.from];
+        let target = self.critical[shift.to];
         let is_later = shift.from < shift.to;
         let leads_to = |a: Node, b: Node| {
-            let (a, b) = (a as usize, b as usize);
+            let a = a as usize;
+            let b = b as usize;
             self.tails[a] - graph.durations[a] >= self.tails[b] && self.ends[a] <= self.ends[b] - graph.durations[b]
         };
         let closes = |other: Node| {
@@ -130,14 +138,18 @@ impl<const RICH: bool> Paths<'_, RICH> {
     /// that needs no pass over the block.
     #[inline(always)]
     fn least_length(&self, Shift { side, from, to }: Shift, [previous, next]: [Node; 2]) -> Time {
-        let (graph, path) = (&self.graph, &self.critical);
+        let graph = &self.graph;
+        let path = &self.critical;
         if side != MACHINE || (RICH && (graph.network.has_calendars() || graph.has_staff)) {
             return 0;
         }
-        let (node, first, last) = (path[from], path[from.min(to)], path[from.max(to)]);
+        let node = path[from];
+        let first = path[from.min(to)];
+        let last = path[from.max(to)];
         let gap = |behind: Node, node: Node| if RICH { graph.gap(MACHINE, behind, node) } else { 0 };
         let old_gap = |node: Node| if RICH { graph.gaps[node as usize][MACHINE] } else { 0 };
-        let (end, duration) = (|node: Node| self.ends[node as usize], |node: Node| graph.durations[node as usize]);
+        let end = |node: Node| self.ends[node as usize];
+        let duration = |node: Node| graph.durations[node as usize];
         let busy = end(last) - end(first) + duration(first);
         let [job_before, job_after] = [graph.before(JOB, node), graph.after(JOB, node)];
         if from < to {
@@ -147,7 +159,8 @@ impl<const RICH: bool> Paths<'_, RICH> {
                 + gap(last, node)
                 + self.tails[job_after as usize].max(gap(node, next) + self.tails[next as usize])
         } else {
-            let (closer, start) = (path[from - 1], end(job_before).max(end(previous) + gap(previous, node)));
+            let closer = path[from - 1];
+            let start = end(job_before).max(end(previous) + gap(previous, node));
             let rest = self.tails[graph.after(JOB, closer) as usize].max(gap(closer, next) + self.tails[next as usize]);
             start + busy - old_gap(node) + gap(node, first) + rest
         }
@@ -156,31 +169,39 @@ impl<const RICH: bool> Paths<'_, RICH> {
     /// The longest path through the reordered operations (Balas and Vazacopoulos 1998). `None` if a cycle may result.
     #[inline(always)]
     fn estimate(&self, shift: Shift, bar: Time, passed: &mut usize) -> Option<Time> {
-        let (graph, path, Shift { side, from, to }) = (&self.graph, &self.critical, shift);
-        let (mut previous, next) = (graph.before(side, path[from.min(to)]), graph.after(side, path[from.max(to)]));
+        let graph = &self.graph;
+        let path = &self.critical;
+        let Shift { side, from, to } = shift;
+        let mut previous = graph.before(side, path[from.min(to)]);
+        let next = graph.after(side, path[from.max(to)]);
         *passed += 2;
         if self.least_length(shift, [previous, next]) > bar || self.is_risky(shift) {
             return None;
         }
         *passed += 2 + from.abs_diff(to);
-        let (mut time, mut longest) = (self.ends[previous as usize], 0);
+        let mut time = self.ends[previous as usize];
+        let mut longest = 0;
         let mut pass = |node: Node| {
-            let (at, links) = (node as usize, &graph.links[node as usize]);
+            let at = node as usize;
+            let links = &graph.links[node as usize];
             if !RICH {
                 time = time.max(self.ends[links.before[1 - side] as usize]) + graph.durations[at];
                 longest = longest.max(time + self.tails[links.after[1 - side] as usize]);
                 return;
             }
-            let (way, gap) = (graph.way(node), graph.gap(side, previous, node));
-            let free = if side == MACHINE { graph.network.set_up(way, time, gap) } else { time + gap };
-            let (mut ready, mut rest) = (free.max(self.arrivals[at]), self.departures[at]);
+            let alternative = graph.alternative(node);
+            let gap = graph.gap(side, previous, node);
+            let free = if side == MACHINE { graph.network.set_up(alternative, time, gap) } else { time + gap };
+            let mut ready = free.max(self.arrivals[at]);
+            let mut rest = self.departures[at];
             for other in others(side) {
                 let [before, after] =
                     [false, true].map(|following| self.outside(shift, other, node, following) as usize);
                 ready = ready.max(self.ends[before] + graph.gaps[at][other]);
                 rest = rest.max(self.tails[after] + graph.gaps[after][other]);
             }
-            (time, previous) = (graph.network.end(way, ready), node);
+            time = graph.network.end(alternative, ready);
+            previous = node;
             longest = longest.max(time + rest);
         };
         if from < to {
@@ -195,7 +216,8 @@ impl<const RICH: bool> Paths<'_, RICH> {
 
     /// Relinks the graph. False if that closes a cycle.
     pub fn shift(&mut self, shift: Shift) -> bool {
-        let (node, is_later) = (self.critical[shift.from], shift.from < shift.to);
+        let node = self.critical[shift.from];
+        let is_later = shift.from < shift.to;
         let shared = (RICH && self.graph.has_staff && shift.side != JOB).then(|| {
             let side = MACHINE + STAFF - shift.side;
             let beyond = self.outside(shift, side, node, is_later);

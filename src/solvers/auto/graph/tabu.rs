@@ -9,7 +9,7 @@ use super::chains::{Graph, MACHINE, Node, STAFF};
 use super::paths::Paths;
 use super::reassignments::Reassignment;
 use super::shifts::Shift;
-use crate::model::{Feature, Mode, Objective, Plan, Time};
+use crate::model::{ActivityList, Feature, Mode, Objective, Time};
 use crate::simulation::Random;
 use crate::solvers::auto::engine::{Context, Goal, Scored, Worker, effort};
 
@@ -40,25 +40,25 @@ impl TabuList {
     }
 
     #[inline]
-    fn forbids(&self, path: &[Node], step: Move, now: u32) -> bool {
+    fn forbids(&self, path: &[Node], candidate: Move, now: u32) -> bool {
         let is_tabu = |first, second| self.0[Self::slot(first, second)] > now;
-        match step {
+        match candidate {
             Move::Shift(Shift { from, to, .. }) if from < to => {
                 path[from + 1..=to].iter().any(|&other| is_tabu(other, path[from]))
             }
             Move::Shift(Shift { from, to, .. }) => path[to..from].iter().any(|&other| is_tabu(path[from], other)),
-            Move::Reassign(Reassignment { node, way, .. }) => is_tabu(node, !way),
+            Move::Reassign(Reassignment { node, alternative, .. }) => is_tabu(node, !alternative),
         }
     }
 
-    fn forbid_undoing(&mut self, path: &[Node], ways: &[u32], step: Move, until: u32) {
+    fn forbid_undoing(&mut self, path: &[Node], alternatives: &[u32], candidate: Move, until: u32) {
         let mut forbid = |first, second| self.0[Self::slot(first, second)] = until;
-        match step {
+        match candidate {
             Move::Shift(Shift { from, to, .. }) if from < to => {
                 path[from + 1..=to].iter().for_each(|&other| forbid(path[from], other))
             }
             Move::Shift(Shift { from, to, .. }) => path[to..from].iter().for_each(|&other| forbid(other, path[from])),
-            Move::Reassign(Reassignment { node, .. }) => forbid(node, !ways[node as usize]),
+            Move::Reassign(Reassignment { node, .. }) => forbid(node, !alternatives[node as usize]),
         }
     }
 }
@@ -75,20 +75,21 @@ struct Choice<'a> {
 
 impl Choice<'_> {
     #[inline(always)]
-    fn consider(&mut self, step: Move, estimate: Time, is_forbidden: impl FnOnce() -> bool) {
+    fn consider(&mut self, candidate: Move, estimate: Time, is_forbidden: impl FnOnce() -> bool) {
         if estimate > self.estimate {
             return;
         }
         if is_forbidden() {
             self.forbidden += 1;
             if self.best.is_none() && self.random.random_ratio(1, self.forbidden) {
-                self.fallback = Some(step);
+                self.fallback = Some(candidate);
             }
             return;
         }
         self.ties = if estimate < self.estimate { 1 } else { self.ties + 1 };
         if self.ties == 1 || self.random.random_ratio(1, self.ties) {
-            (self.estimate, self.best) = (estimate, Some(step));
+            self.estimate = estimate;
+            self.best = Some(candidate);
         }
     }
 }
@@ -122,10 +123,15 @@ pub fn is_rich(context: &Context) -> bool {
     !context.is_plain_but_for(&[Feature::Releases, Feature::Alternatives])
 }
 
-pub fn tabu_search(context: &Context, goal: &Goal, start: &Plan, worker: &mut Worker) -> Scored {
-    fn run<const RICH: bool>(context: &Context, goal: &Goal, start: &Plan, worker: &mut Worker) -> Plan {
+pub fn tabu_search(context: &Context, goal: &Goal, start: &ActivityList, worker: &mut Worker) -> Scored {
+    fn run<const RICH: bool>(
+        context: &Context,
+        goal: &Goal,
+        start: &ActivityList,
+        worker: &mut Worker,
+    ) -> ActivityList {
         let mut search = Search::<RICH>::new(context, goal, start, worker);
-        search.improve(0..start.steps.len(), u32::MAX, worker);
+        search.improve(0..start.mode_ids.len(), u32::MAX, worker);
         search.plan()
     }
     let run = if is_rich(context) { run::<true> } else { run::<false> };
@@ -137,7 +143,7 @@ impl<'a, const RICH: bool> Search<'a, RICH> {
     const ITERATIONS_PER_SORT: u32 = 128;
     const EFFORT_PER_SHOWING: u64 = 50_000_000;
 
-    pub fn new(context: &'a Context<'a>, goal: &Goal, start: &Plan, worker: &mut Worker) -> Self {
+    pub fn new(context: &'a Context<'a>, goal: &Goal, start: &ActivityList, worker: &mut Worker) -> Self {
         let shop = context.shop;
         let (zero, deliveries) = if goal.sole() == Some(Objective::Makespan) {
             (shop.origin, vec![0; shop.jobs.len()])
@@ -161,8 +167,8 @@ impl<'a, const RICH: bool> Search<'a, RICH> {
         }
     }
 
-    pub fn plan(&self) -> Plan {
-        let mut plan = Plan::default();
+    pub fn plan(&self) -> ActivityList {
+        let mut plan = ActivityList::default();
         self.paths.graph.write_plan(&mut plan);
         plan
     }
@@ -170,21 +176,25 @@ impl<'a, const RICH: bool> Search<'a, RICH> {
     /// Searches a window until so many iterations have gained nothing, and leaves it at its best. False when the whole
     /// search is to end.
     pub fn improve(&mut self, window: Range<usize>, patience: u32, worker: &mut Worker) -> bool {
-        let (value, minds_horizon) = (self.paths.focus(window.clone()), self.paths.minds_horizon());
+        let value = self.paths.focus(window.clone());
+        let minds_horizon = self.paths.minds_horizon();
         let is_whole = window.len() == self.paths.graph.order.len();
-        let (mut least, mut failures) = (if minds_horizon { value } else { self.paths.length }, 0);
+        let mut least = if minds_horizon { value } else { self.paths.length };
+        let mut failures = 0;
         let mut best = Vec::new();
         self.note(&mut best);
         while failures < patience && least > self.bound && worker.spend(std::mem::take(&mut self.paths.effort)) {
             if self.iteration.is_multiple_of(Self::ITERATIONS_PER_SORT) {
                 self.paths.sort_by_time(window.clone());
             }
-            (self.iteration, failures) = (self.iteration.wrapping_add(1), failures + 1);
-            self.step(least, worker);
+            self.iteration = self.iteration.wrapping_add(1);
+            failures = failures + 1;
+            self.iterate(least, worker);
             if self.paths.length < least {
                 let reached = if minds_horizon { self.paths.focus(window.clone()) } else { self.paths.length };
                 // Beside a window there may be a path that it cannot shorten.
-                (failures, least) = (if reached < least { 0 } else { patience }, reached);
+                failures = if reached < least { 0 } else { patience };
+                least = reached;
                 self.note(&mut best);
                 self.show(worker);
             } else if self.paths.length == least && !is_whole && !minds_horizon {
@@ -198,7 +208,9 @@ impl<'a, const RICH: bool> Search<'a, RICH> {
     fn note(&mut self, best: &mut Vec<(Node, u32)>) {
         let graph = &self.paths.graph;
         best.clear();
-        best.extend(graph.order[self.paths.window.clone()].iter().map(|&node| (node, graph.ways[node as usize])));
+        best.extend(
+            graph.order[self.paths.window.clone()].iter().map(|&node| (node, graph.alternatives[node as usize])),
+        );
         self.paths.effort += best.len() as u64;
     }
 
@@ -210,12 +222,15 @@ impl<'a, const RICH: bool> Search<'a, RICH> {
     }
 
     /// Makes the best move that is not forbidden, or that promises less than `least`.
-    fn step(&mut self, least: Time, worker: &mut Worker) {
+    fn iterate(&mut self, least: Time, worker: &mut Worker) {
         self.paths.trace_critical(&mut worker.random);
-        let (paths, random) = (&self.paths, &mut worker.random);
+        let paths = &self.paths;
+        let random = &mut worker.random;
         let mut choice = Choice { random, estimate: Time::MAX, best: None, ties: 0, fallback: None, forbidden: 0 };
-        let consider = |choice: &mut Choice, step: Move, estimate: Time, aspires: bool| {
-            choice.consider(step, estimate, || !aspires && self.tabu.forbids(&paths.critical, step, self.iteration));
+        let consider = |choice: &mut Choice, candidate: Move, estimate: Time, aspires: bool| {
+            choice.consider(candidate, estimate, || {
+                !aspires && self.tabu.forbids(&paths.critical, candidate, self.iteration)
+            });
         };
         worker.spent += paths.shifts(|shift, estimate| {
             // In a long block most shifts change nothing, and they would keep the search from ever climbing out.
@@ -223,7 +238,7 @@ impl<'a, const RICH: bool> Search<'a, RICH> {
             consider(&mut choice, Move::Shift(shift), estimate, estimate < least);
             choice.estimate
         });
-        if paths.graph.network.ways.len() > paths.graph.order.len() {
+        if paths.graph.network.alternatives.len() > paths.graph.order.len() {
             worker.spent +=
                 paths.reassignments(&mut self.cursors, self.toll, choice.estimate, |change, [length, estimate]| {
                     consider(&mut choice, Move::Reassign(change), estimate, length.max(estimate) < least);
@@ -231,26 +246,31 @@ impl<'a, const RICH: bool> Search<'a, RICH> {
                 });
         }
         let Choice { best, fallback, .. } = choice;
-        let Some(step) = best.or(fallback) else { return };
+        let Some(candidate) = best.or(fallback) else { return };
         let least = self.tenure + paths.critical.len() as u32 / PATH_PER_TENURE;
         let tenure = least + worker.random.random_range(0..=least);
-        self.tabu.forbid_undoing(&paths.critical, &paths.graph.ways, step, self.iteration.wrapping_add(tenure));
+        self.tabu.forbid_undoing(
+            &paths.critical,
+            &paths.graph.alternatives,
+            candidate,
+            self.iteration.wrapping_add(tenure),
+        );
         worker.evaluations += 1;
         // Where the cheap test missed a cycle, any other move ends the deadlock.
-        if !self.apply(step) {
-            fallback.into_iter().for_each(|step| _ = self.apply(step));
+        if !self.apply(candidate) {
+            fallback.into_iter().for_each(|candidate| _ = self.apply(candidate));
         }
     }
 
     /// False, with nothing changed, if the move closes a cycle.
-    fn apply(&mut self, step: Move) -> bool {
+    fn apply(&mut self, candidate: Move) -> bool {
         let paths = &mut self.paths;
-        let node = match step {
+        let node = match candidate {
             Move::Shift(shift) => paths.critical[shift.from],
             Move::Reassign(change) => change.node,
         };
         let left = [MACHINE, STAFF].map(|side| paths.graph.before(side, node));
-        let is_possible = match step {
+        let is_possible = match candidate {
             Move::Shift(shift) => paths.shift(shift),
             Move::Reassign(change) => paths.reassign(change),
         };

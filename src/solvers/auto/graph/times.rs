@@ -1,17 +1,18 @@
 //! A graph's times at mean durations, updated only where a change reaches.
 
 use super::chains::{Graph, JOB, MACHINE, Node};
-use super::pressure::Pressure;
+use super::delay_costs::MarginalDelayCosts;
 use super::worklist::Worklist;
 use crate::model::{Feature, Hours, Job, Objective, Outcome, Time};
 use crate::schedule::timing::{Before, Demand, Exact, arrival, slot};
-use crate::solvers::auto::engine::{Context, Goal, effort, holds::hold_for};
+use crate::solvers::auto::engine::holds::hold_for;
+use crate::solvers::auto::engine::{Context, Goal, effort};
 
 /// What timing an operation gives beside its end.
 #[derive(Clone, Copy)]
 pub struct Extras {
     pub setup: Time,
-    pub overrun: Time,
+    pub violation: Time,
     /// The node that it waits for last.
     holder: Node,
 }
@@ -37,7 +38,7 @@ pub struct Times {
     stale: Worklist,
     /// Per job, when the goal is a sum of such terms: the cost of each tick beyond a date.
     pub prices: Vec<(f64, Time)>,
-    pub pressure: Option<Pressure>,
+    pub delay_costs: Option<MarginalDelayCosts>,
     /// During an update: per node, by how much open time it ends later; and operations that have passed their holders.
     delays: Vec<Time>,
     overtakers: Vec<(Node, Node)>,
@@ -46,8 +47,10 @@ pub struct Times {
 
 impl Times {
     pub fn new(context: &Context, goal: &Goal, graph: &Graph, targets: Vec<Time>) -> Self {
-        let (shop, count) = (graph.shop, graph.order.len());
-        let (summed, sweeps) = (Self::summed_objective(context, goal), Self::can_sweep(context));
+        let shop = graph.shop;
+        let count = graph.order.len();
+        let summed = Self::summed_objective(context, goal);
+        let sweeps = Self::can_sweep(context);
         let price = |objective: Objective, job: &Job| {
             let share = if objective == Objective::MeanFlowTime { 1.0 / shop.jobs.len() as f64 } else { 1.0 };
             let weight = goal.weights.iter().sum::<f64>() * objective.weight(job) * share;
@@ -63,7 +66,7 @@ impl Times {
             delays: vec![0; ends.len()],
             overtakers: Vec::new(),
             ends,
-            extras: vec![Extras { setup: 0, overrun: 0, holder: graph.nowhere() }; count],
+            extras: vec![Extras { setup: 0, violation: 0, holder: graph.nowhere() }; count],
             targets,
             outcome: Outcome::new(shop),
             sweeps,
@@ -75,7 +78,7 @@ impl Times {
             totals_before: [0; 3],
             stale: Worklist::new(graph),
             prices: summed.iter().flat_map(|&sum| shop.jobs.iter().map(move |job| price(sum, job))).collect(),
-            pressure: (summed.is_some() && !sweeps).then(|| Pressure::new(graph)),
+            delay_costs: (summed.is_some() && !sweeps).then(|| MarginalDelayCosts::new(graph)),
             effort_per_operation: if shop.has(Feature::Calendars) {
                 effort::graph::FOLLOWED_WITH_CALENDARS
             } else {
@@ -111,16 +114,16 @@ impl Times {
     #[inline]
     pub fn hold(&self, graph: &Graph, node: Node) -> Time {
         let is_held = !self.holds.is_empty() && !graph.is_operation(graph.after(JOB, node));
-        if is_held { hold_for(graph.shop, graph.way(node).step, self.targets[graph.job(node)]) } else { 0 }
+        if is_held { hold_for(graph.shop, graph.alternative(node).mode_id, self.targets[graph.job(node)]) } else { 0 }
     }
 
     /// Retimes `touched` and whatever that moves. False if it gave up because the goal would rise by more than
     /// `tolerance`; the update must then be undone.
     pub fn update(&mut self, graph: &Graph, touched: &[Node], tolerance: f64, effort: &mut u64) -> bool {
-        self.totals_before = [self.outcome.idle, self.outcome.setup, self.outcome.overrun];
+        self.totals_before = [self.outcome.idle, self.outcome.setup, self.outcome.violation];
         self.cost_before = self.outcome.cost;
         // Mending a broken rule may be worth any rise.
-        let tolerance = if self.outcome.overrun > 0 { f64::INFINITY } else { tolerance };
+        let tolerance = if self.outcome.violation > 0 { f64::INFINITY } else { tolerance };
         let places = || touched.iter().map(|&node| graph.places[node as usize] as usize);
         if self.sweeps {
             *effort += self.sweep(graph, places().min().unwrap_or(0));
@@ -136,15 +139,15 @@ impl Times {
             let machines = graph.shop.machines.iter().zip(graph.order.len() as Node..);
             let open =
                 machines.map(|(machine, head)| machine.open_time(0, self.ends[graph.before(MACHINE, head) as usize]));
-            let work = graph.ways.iter().map(|&mode| graph.shop.modes[mode as usize].duration);
+            let work = graph.alternatives.iter().map(|&mode| graph.shop.modes[mode as usize].duration);
             self.outcome.idle = open.sum::<Time>() - work.sum::<Time>() - self.outcome.setup;
             *effort += (2 * graph.shop.machines.len() + graph.order.len() / 2) as u64;
         }
         if self.minds_cost {
-            let modes = graph.ways.iter().map(|&mode| &graph.shop.modes[mode as usize]).zip(&self.extras);
+            let modes = graph.alternatives.iter().map(|&mode| &graph.shop.modes[mode as usize]).zip(&self.extras);
             self.outcome.cost =
                 modes.map(|(mode, it)| mode.cost + graph.shop.charge(mode.machine, mode.duration + it.setup)).sum();
-            *effort += effort::of(graph.ways.len(), effort::graph::SWEPT);
+            *effort += effort::of(graph.alternatives.len(), effort::graph::SWEPT);
         }
         true
     }
@@ -157,10 +160,11 @@ impl Times {
                 self.holds[last as usize] = self.hold(graph, last);
             }
         }
-        let (ends, holds) = (&mut self.ends[..], &self.holds[..]);
+        let ends = &mut self.ends[..];
+        let holds = &self.holds[..];
         for &node in &graph.order[first..] {
-            let ([on_machine, in_job, _], hold) =
-                (graph.links[node as usize].before, holds.get(node as usize).copied());
+            let [on_machine, in_job, _] = graph.links[node as usize].before;
+            let hold = holds.get(node as usize).copied();
             let start = hold.unwrap_or(0).max(ends[on_machine as usize]).max(ends[in_job as usize]);
             ends[node as usize] = start + graph.durations[node as usize];
         }
@@ -178,26 +182,35 @@ impl Times {
     /// An operation's end and extras, from those of the nodes before it.
     #[inline(always)]
     fn time(&self, graph: &Graph, node: Node) -> (Time, Extras) {
-        let (network, way, at) = (&graph.network, graph.way(node), node as usize);
-        let ([on_machine, mut in_job, _], [setup, transfer, _]) = (graph.links[at].before, graph.gaps[at]);
+        let network = &graph.network;
+        let alternative = graph.alternative(node);
+        let at = node as usize;
+        let [on_machine, mut in_job, _] = graph.links[at].before;
+        let [setup, transfer, _] = graph.gaps[at];
         let is_first = !graph.is_operation(in_job);
         graph.beyond_chains(node, false, |other| {
             in_job = if self.ends[other as usize] > self.ends[in_job as usize] { other } else { in_job };
         });
-        let (free, handed_over) = (self.ends[on_machine as usize], self.ends[in_job as usize]);
-        let (set_up, there, hold) = (network.set_up(way, free, setup), handed_over + transfer, self.hold(graph, node));
-        let (ready, floor) = (set_up.max(there), network.releases[at].max(hold));
+        let free = self.ends[on_machine as usize];
+        let handed_over = self.ends[in_job as usize];
+        let set_up = network.set_up(alternative, free, setup);
+        let there = handed_over + transfer;
+        let hold = self.hold(graph, node);
+        let ready = set_up.max(there);
+        let floor = network.releases[at].max(hold);
         let holder = if set_up >= there { on_machine } else { in_job };
         let holder = if ready < floor { graph.nowhere() } else { holder };
-        if way.is_simple {
-            return (network.end(way, ready.max(floor)), Extras { setup, overrun: 0, holder });
+        if alternative.is_simple {
+            return (network.end(alternative, ready.max(floor)), Extras { setup, violation: 0, holder });
         }
-        let (shop, mode) = (graph.shop, &graph.shop.modes[way.step as usize]);
-        let (calendar, family) = (shop.machines[mode.machine].calendar.as_deref(), graph.families[on_machine as usize]);
+        let shop = graph.shop;
+        let mode = &graph.shop.modes[alternative.mode_id as usize];
+        let calendar = shop.machines[mode.machine].calendar.as_deref();
+        let family = graph.families[on_machine as usize];
         let demand = Demand::alone(shop, mode, mode.duration, family, Hours(calendar.as_slice()));
         let arrival = arrival(&Exact, &shop.operations[at], handed_over, is_first);
         let slot = slot(&Exact, shop, &demand, &Before::job_and_machine(arrival, free, hold));
-        (slot.end, Extras { setup: slot.setup, overrun: slot.overrun, holder })
+        (slot.end, Extras { setup: slot.setup, violation: slot.violation, holder })
     }
 
     /// Once past the place `last_touched`, the pressure gives the least that the goal can rise.
@@ -205,32 +218,36 @@ impl Times {
         let mut rise = 0.0;
         self.overtakers.clear();
         while let Some(place) = self.stale.take_first() {
-            let (node, at) = (graph.order[place], graph.order[place] as usize);
-            let ((end, mut extras), old_end, old) = (self.time(graph, node), self.ends[at], self.extras[at]);
+            let node = graph.order[place];
+            let at = graph.order[place] as usize;
+            let (end, mut extras) = self.time(graph, node);
+            let old_end = self.ends[at];
+            let old = self.extras[at];
             let job = graph.job_of_head(graph.after(JOB, node));
             if let Some(job) = job {
-                extras.overrun += graph.shop.jobs[job].overrun(end);
+                extras.violation += graph.shop.jobs[job].violation(end);
                 self.outcome.completions[job] = end;
             }
             self.journal.push((node, old));
-            (self.ends[at], self.extras[at]) = (end, extras);
+            self.ends[at] = end;
+            self.extras[at] = extras;
             self.outcome.setup += extras.setup - old.setup;
-            self.outcome.overrun += extras.overrun - old.overrun;
-            if let Some(pressure) = &self.pressure {
+            self.outcome.violation += extras.violation - old.violation;
+            if let Some(delay_costs) = &self.delay_costs {
                 // A delay that crosses a night is no longer for those who wait.
-                let delay = graph.network.open_between(graph.way(node), old_end, end);
+                let delay = graph.network.open_between(graph.alternative(node), old_end, end);
                 self.delays[at] = delay;
                 if let Some(job) = job {
-                    rise += self.job_rise(job, old_end, end) - f64::from(pressure.own[at]) * delay as f64;
+                    rise += self.job_rise(job, old_end, end) - f64::from(delay_costs.own[at]) * delay as f64;
                 }
-                rise += f64::from(pressure.total[at]) * (delay - self.delays[old.holder as usize]) as f64;
+                rise += f64::from(delay_costs.total[at]) * (delay - self.delays[old.holder as usize]) as f64;
                 if let Some(&later) = graph.places.get(old.holder as usize).filter(|&&it| it as usize > place) {
                     last_touched = last_touched.max(later as usize);
                     self.overtakers.push((node, old.holder));
                 }
                 if place >= last_touched {
                     for (node, holder) in self.overtakers.drain(..) {
-                        rise -= f64::from(pressure.total[node as usize]) * self.delays[holder as usize] as f64;
+                        rise -= f64::from(delay_costs.total[node as usize]) * self.delays[holder as usize] as f64;
                     }
                     if rise > tolerance {
                         self.stale.clear();
@@ -250,20 +267,21 @@ impl Times {
         let mut count = self.journal.len() / 2;
         for (node, _) in self.journal.drain(..) {
             let end = self.ends[node as usize];
-            (self.old_ends[node as usize], self.delays[node as usize]) = (end, 0);
-            if let Some(pressure) = &mut self.pressure {
+            self.old_ends[node as usize] = end;
+            self.delays[node as usize] = 0;
+            if let Some(delay_costs) = &mut self.delay_costs {
                 let terms = graph.job_of_head(graph.after(JOB, node)).map(|job| self.prices[job]);
                 let own = terms.filter(|&(_, date)| end > date).map_or(0.0, |(price, _)| price as f32);
-                pressure.set(graph, node, self.extras[node as usize].holder, own, &mut self.stale);
+                delay_costs.set(graph, node, self.extras[node as usize].holder, own, &mut self.stale);
             }
         }
-        count += self.pressure.as_mut().map_or(0, |pressure| pressure.spread(graph, &mut self.stale));
+        count += self.delay_costs.as_mut().map_or(0, |delay_costs| delay_costs.spread(graph, &mut self.stale));
         effort::of(count, effort::graph::PRESSED)
     }
 
     /// Takes back the last update, after the graph has been restored.
     pub fn undo(&mut self, graph: &Graph) {
-        [self.outcome.idle, self.outcome.setup, self.outcome.overrun] = self.totals_before;
+        [self.outcome.idle, self.outcome.setup, self.outcome.violation] = self.totals_before;
         self.outcome.cost = self.cost_before;
         if self.sweeps {
             std::mem::swap(&mut self.ends, &mut self.old_ends);
@@ -271,7 +289,9 @@ impl Times {
         }
         for (node, extras) in self.journal.drain(..) {
             let end = self.old_ends[node as usize];
-            (self.ends[node as usize], self.extras[node as usize], self.delays[node as usize]) = (end, extras, 0);
+            self.ends[node as usize] = end;
+            self.extras[node as usize] = extras;
+            self.delays[node as usize] = 0;
             if let Some(job) = graph.job_of_head(graph.after(JOB, node)) {
                 self.outcome.completions[job] = end;
             }

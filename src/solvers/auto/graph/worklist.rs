@@ -21,7 +21,8 @@ impl Worklist {
         if let Some(&place) = graph.places.get(node as usize) {
             let word = place as usize / 64;
             self.words[word] |= 1 << (place % 64);
-            (self.first, self.end) = (self.first.min(word), self.end.max(word + 1));
+            self.first = self.first.min(word);
+            self.end = self.end.max(word + 1);
         }
     }
 
@@ -57,6 +58,7 @@ impl Worklist {
         if self.first < self.end {
             self.words[self.first..self.end].fill(0);
         }
-        (self.first, self.end) = (usize::MAX, 0);
+        self.first = usize::MAX;
+        self.end = 0;
     }
 }

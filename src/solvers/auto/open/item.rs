@@ -6,18 +6,18 @@ use crate::solvers::auto::engine::Context;
 /// An operation, with its job's and its machine's place in a table of both.
 #[derive(Clone, Copy)]
 pub struct Item {
-    pub step: u32,
+    pub mode_id: u32,
     pub lines: [u32; 2],
     pub duration: Time,
 }
 
 impl Item {
-    pub fn new(shop: &Shop, step: u32) -> Self {
-        let mode = &shop.modes[step as usize];
+    pub fn new(shop: &Shop, mode_id: u32) -> Self {
+        let mode = &shop.modes[mode_id as usize];
         let job = shop.operations[mode.operation].job as u32;
         // A skipped step waits for its job alone.
         let machine = if mode.occupies { (shop.jobs.len() + mode.machine) as u32 } else { job };
-        Self { step, lines: [job, machine], duration: mode.duration }
+        Self { mode_id, lines: [job, machine], duration: mode.duration }
     }
 
     /// When each job, and then each machine, is first free.

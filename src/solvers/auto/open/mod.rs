@@ -2,8 +2,8 @@
 //! so its searches change the list at one place and pack all later work anew.
 
 mod item;
+mod neighbourhood;
 mod packing;
-mod walk;
 
+pub use neighbourhood::OpenNeighbourhood;
 pub use packing::repack;
-pub use walk::OpenWalk;

@@ -2,27 +2,29 @@
 
 use std::sync::Arc;
 
-use crate::model::{Calendar, Feature, Plan, Shop, ShopKind, Time};
+use crate::model::{ActivityList, Calendar, Feature, Shop, ShopKind, Time};
 use crate::schedule::Timer;
 use crate::solvers::auto::engine::Context;
 
 pub struct Past<'a> {
-    pub steps: Vec<u32>,
+    pub mode_ids: Vec<u32>,
     /// Per operation.
     is_past: Vec<bool>,
     timer: Timer<'a>,
 }
 
 impl<'a> Past<'a> {
-    pub fn new(context: &Context<'a>, plan: &Plan) -> Self {
+    pub fn new(context: &Context<'a>, plan: &ActivityList) -> Self {
         let shop = context.shop;
-        let steps = settled(context, plan).filter(|steps| steps.len() < plan.steps.len()).unwrap_or_default();
-        let (mut timer, mut is_past) = (Timer::new(shop), vec![false; shop.operations.len()]);
-        for &step in &steps {
-            timer.place(step, 0);
-            is_past[shop.modes[step as usize].operation] = true;
+        let mode_ids =
+            decided(context, plan).filter(|mode_ids| mode_ids.len() < plan.mode_ids.len()).unwrap_or_default();
+        let mut timer = Timer::new(shop);
+        let mut is_past = vec![false; shop.operations.len()];
+        for &mode_id in &mode_ids {
+            timer.place(mode_id, 0);
+            is_past[shop.modes[mode_id as usize].operation] = true;
         }
-        Self { steps, is_past, timer }
+        Self { mode_ids, is_past, timer }
     }
 
     pub fn rest_of(&self, shop: &Shop, job: usize) -> impl Iterator<Item = usize> {
@@ -30,7 +32,8 @@ impl<'a> Past<'a> {
     }
 
     pub fn earliest(&self, shop: &Shop, at: usize) -> Time {
-        let (operation, job) = (&shop.operations[at], shop.job_of(at));
+        let operation = &shop.operations[at];
+        let job = shop.job_of(at);
         let done = job.after.iter().filter(|&&earlier| self.rest_of(shop, earlier).next().is_none());
         let is_next = shop.kind == ShopKind::Open || shop.predecessors.of(at).all(|before| self.is_past[before]);
         let has_begun = is_next && job.operations.clone().any(|other| self.is_past[other]);
@@ -59,21 +62,22 @@ impl<'a> Past<'a> {
 }
 
 /// The steps about which nothing is left to decide: in a flow shop, all of each job that has begun.
-fn settled(context: &Context, plan: &Plan) -> Option<Vec<u32>> {
+fn decided(context: &Context, plan: &ActivityList) -> Option<Vec<u32>> {
     let shop = context.shop;
-    let operation = |step: &u32| shop.modes[*step as usize].operation;
-    let has_started = |step: &u32| shop.operations[operation(step)].has_started();
+    let operation = |mode_id: &u32| shop.modes[*mode_id as usize].operation;
+    let has_started = |mode_id: &u32| shop.operations[operation(mode_id)].has_started();
     if shop.kind != ShopKind::Flow {
-        let steps: Vec<u32> = plan.steps.iter().copied().filter(has_started).collect();
-        let is_closed = |step: &u32| shop.predecessors.of(operation(step)).all(|it| shop.operations[it].has_started());
-        return steps.iter().all(is_closed).then_some(steps);
+        let mode_ids: Vec<u32> = plan.mode_ids.iter().copied().filter(has_started).collect();
+        let is_closed =
+            |mode_id: &u32| shop.predecessors.of(operation(mode_id)).all(|it| shop.operations[it].has_started());
+        return mode_ids.iter().all(is_closed).then_some(mode_ids);
     }
-    let count = (plan.steps.iter().rposition(has_started)? + 1).next_multiple_of(shop.jobs[0].operations.len());
-    let (mut jobs, has_stock) =
-        (plan.steps[..count].chunks(shop.jobs[0].operations.len()), shop.machines.iter().any(|it| it.buffer > Some(0)));
-    let is_settled = jobs.all(|job| job.iter().any(has_started))
+    let count = (plan.mode_ids.iter().rposition(has_started)? + 1).next_multiple_of(shop.jobs[0].operations.len());
+    let mut jobs = plan.mode_ids[..count].chunks(shop.jobs[0].operations.len());
+    let has_stock = shop.machines.iter().any(|it| it.buffer > Some(0));
+    let is_decided = jobs.all(|job| job.iter().any(has_started))
         && !has_stock
         && !shop.has(Feature::Alternatives)
         && !context.may_hold;
-    is_settled.then(|| plan.steps[..count].to_vec())
+    is_decided.then(|| plan.mode_ids[..count].to_vec())
 }

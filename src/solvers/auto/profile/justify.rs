@@ -6,7 +6,7 @@ use rand_distr::Exp1;
 
 use super::packing::Packer;
 use super::pools::Pools;
-use crate::model::Plan;
+use crate::model::ActivityList;
 use crate::simulation::Random;
 use crate::solvers::auto::engine::{Context, Goal, Scored, Worker, draw, effort};
 
@@ -39,14 +39,24 @@ struct Search<'a> {
     typical: i32,
 }
 
-pub fn justify(context: &Context, goal: &Goal, pools: &Pools, start: &Plan, heat: f64, worker: &mut Worker) -> Scored {
-    let (count, typical) = (pools.work.len(), (context.typical_duration / pools.cell).max(1) as i32);
+pub fn justify(
+    context: &Context,
+    goal: &Goal,
+    pools: &Pools,
+    start: &ActivityList,
+    heat: f64,
+    worker: &mut Worker,
+) -> Scored {
+    let count = pools.work.len();
+    let typical = (context.typical_duration / pools.cell).max(1) as i32;
     let mut search =
         Search { pools, packer: Packer::new(pools), keys: vec![0; count], list: (0..count as u64).collect(), typical };
     let mut current = Packed { starts: vec![0; count], backward: false, length: 0 };
-    let list = start.steps.iter().map(|&step| context.shop.modes[step as usize].operation);
+    let list = start.mode_ids.iter().map(|&mode_id| context.shop.modes[mode_id as usize].operation);
     current.length = search.packer.pack(list, false, u32::MAX, &mut current.starts).unwrap_or(0);
-    let (mut best, mut mirrored, mut proposed) = (current.clone(), current.clone(), current.clone());
+    let mut best = current.clone();
+    let mut mirrored = current.clone();
+    let mut proposed = current.clone();
     let bound = (goal.least_makespan(context.shop) / pools.cell) as u32;
     while best.length > bound && worker.spend(0) {
         let temperature = f64::from(typical) * COLDEST * libm::pow(HOTTEST / COLDEST, heat * (1.0 - worker.progress()));
@@ -82,15 +92,18 @@ impl Search<'_> {
         }
     }
 
-    fn change(&mut self, step: Move, backward: bool, random: &mut Random) {
-        let (shop, keys) = (self.pools.shop, &mut self.keys);
+    fn change(&mut self, candidate: Move, backward: bool, random: &mut Random) {
+        let shop = self.pools.shop;
+        let keys = &mut self.keys;
         let operation = random.random_range(0..keys.len());
-        let (own, reach) = (shop.job_of(operation).operations.clone(), self.typical << random.random_range(0..4));
+        let own = shop.job_of(operation).operations.clone();
+        let reach = self.typical << random.random_range(0..4);
         let by = random.random_range(-reach..=reach);
-        match step {
+        match candidate {
             Move::Operation => {
                 // What it would pass of its own job goes with it.
-                let (old, new) = (keys[operation], keys[operation] + by);
+                let old = keys[operation];
+                let new = keys[operation] + by;
                 for at in own {
                     let rank = if backward { operation as i32 - at as i32 } else { at as i32 - operation as i32 };
                     keys[at] = match keys[at] {
@@ -113,7 +126,8 @@ impl Search<'_> {
         self.list.sort_unstable();
         let length =
             self.packer.pack(self.list.iter().map(|&entry| entry as u32 as usize), backward, most, &mut packed.starts);
-        (packed.backward, packed.length) = (backward, length.unwrap_or(u32::MAX));
+        packed.backward = backward;
+        packed.length = length.unwrap_or(u32::MAX);
         worker.evaluations += 1;
         worker.spent += effort::of(self.list.len(), effort::profile::PLACED + effort::profile::SORTED);
         length.is_some()

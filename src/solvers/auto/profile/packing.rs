@@ -36,10 +36,13 @@ impl<'a> Packer<'a> {
         most: u32,
         starts: &mut [u32],
     ) -> Option<u32> {
-        let (shop, work, mut length) = (self.pools.shop, &self.pools.work[..], 0);
+        let shop = self.pools.shop;
+        let work = &self.pools.work[..];
+        let mut length = 0;
         self.rows[..std::mem::take(&mut self.used_rows) * self.row_length].fill(0);
         for operation in list {
-            let (own, end) = (&work[operation], |other: usize| starts[other] + work[other].length);
+            let own = &work[operation];
+            let end = |other: usize| starts[other] + work[other].length;
             let ready = if backward {
                 shop.successors.of(operation).map(|next| end(next) + work[next].transfer).fold(0, u32::max)
             } else {

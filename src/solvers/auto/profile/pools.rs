@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use smallvec::SmallVec;
 
-use crate::model::{Feature, Holding, Mode, Plan, Shop, ShopKind, Time};
+use crate::model::{ActivityList, Feature, Mode, ResourceUse, Shop, ShopKind, Time};
 use crate::solvers::auto::engine::Context;
 
 /// Time counts in cells, of which a typical operation has at most about so many. Durations are rounded up.
@@ -49,7 +49,9 @@ impl<'a> Pools<'a> {
         let grain = shop.grain();
         let cell = grain * (context.typical_duration / grain / CELLS_PER_OPERATION + 1);
         let cells = |span: Time| ((span + cell - 1) / cell).min(MOST_CELLS) as u32;
-        let (mut pools, mut known, mut is_pooled) = (Vec::new(), HashMap::new(), vec![false; shop.units.len()]);
+        let mut pools = Vec::new();
+        let mut known = HashMap::new();
+        let mut is_pooled = vec![false; shop.units.len()];
         let mut pool_of = |units: Vec<u32>| {
             if !known.contains_key(&units) {
                 if units.iter().any(|&unit| std::mem::replace(&mut is_pooled[unit as usize], true)) {
@@ -62,7 +64,8 @@ impl<'a> Pools<'a> {
         };
         let mut work = Vec::new();
         for (index, operation) in shop.operations.iter().enumerate() {
-            let (modes, first) = (shop.modes_of(index), &shop.modes_of(index)[0]);
+            let modes = shop.modes_of(index);
+            let first = &shop.modes_of(index)[0];
             let is_alike = |mode: &Mode| {
                 (mode.duration, mode.team) == (first.duration, first.team)
                     && mode.duration > 0
@@ -78,7 +81,8 @@ impl<'a> Pools<'a> {
                     need.amount as u32,
                 ));
             }
-            let (length, release) = (cells(first.duration), cells(operation.earliest - shop.origin));
+            let length = cells(first.duration);
+            let release = cells(operation.earliest - shop.origin);
             work.push(Work { length, release, transfer: cells(operation.transfer), takes });
         }
         let total: Time = work.iter().map(|work| Time::from(work.length + work.transfer)).sum();
@@ -88,12 +92,15 @@ impl<'a> Pools<'a> {
     }
 
     /// Deals out the units to work with these starts.
-    pub fn plan(&self, starts: &[u32]) -> Plan {
-        let (shop, mut plan, mut free) = (self.shop, Plan::default(), vec![0; self.shop.units.len()]);
+    pub fn plan(&self, starts: &[u32]) -> ActivityList {
+        let shop = self.shop;
+        let mut plan = ActivityList::default();
+        let mut free = vec![0; self.shop.units.len()];
         let mut order: Vec<usize> = (0..starts.len()).collect();
         order.sort_by_key(|&operation| starts[operation]);
         for operation in order {
-            let (work, start) = (&self.work[operation], starts[operation]);
+            let work = &self.work[operation];
+            let start = starts[operation];
             let mut take = |pool: u32| {
                 let unit =
                     self.units[pool as usize].iter().copied().min_by_key(|&unit| free[unit as usize]).unwrap_or(0);
@@ -101,11 +108,12 @@ impl<'a> Pools<'a> {
                 unit
             };
             let unit = take(work.takes[0].0);
-            let step = shop.mode_on(operation, shop.units[unit as usize].owner).unwrap_or(0);
-            let needs = shop.teams[shop.modes[step].team as usize].needs.iter().zip(&work.takes[1..]);
+            let mode_id = shop.mode_on(operation, shop.units[unit as usize].owner).unwrap_or(0);
+            let needs = shop.teams[shop.modes[mode_id].team as usize].needs.iter().zip(&work.takes[1..]);
             let each_unit = needs.flat_map(|(need, &(pool, _))| std::iter::repeat_n((pool, need.during), need.amount));
-            let held: Vec<Holding> = each_unit.map(|(pool, during)| Holding { unit: take(pool), during }).collect();
-            plan.steps.push(step as u32);
+            let held: Vec<ResourceUse> =
+                each_unit.map(|(pool, during)| ResourceUse { unit: take(pool), during }).collect();
+            plan.mode_ids.push(mode_id as u32);
             plan.book(shop, operation, unit, false, &held);
         }
         plan

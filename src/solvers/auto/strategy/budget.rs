@@ -1,6 +1,6 @@
 //! How much of a run is left for one goal.
 
-use crate::solvers::auto::engine::{Rounds, Span, Stages};
+use crate::solvers::auto::engine::{Allowance, Rounds, Stages};
 
 #[derive(Clone, Copy)]
 pub struct Budget {
@@ -11,8 +11,8 @@ pub struct Budget {
 }
 
 impl Budget {
-    pub fn new(rounds: &Rounds, span: Span) -> Self {
-        Self { end: rounds.spent() + span.effort(rounds), is_open: matches!(span, Span::Rest) }
+    pub fn new(rounds: &Rounds, allowance: Allowance) -> Self {
+        Self { end: rounds.spent() + allowance.effort(rounds), is_open: matches!(allowance, Allowance::Rest) }
     }
 
     pub fn is_spent(self, stages: &Stages) -> bool {
@@ -28,8 +28,8 @@ impl Budget {
         self.left(stages) / 100 * percent
     }
 
-    pub fn rest(self, stages: &Stages) -> Span {
-        if self.is_open { Span::Rest } else { Span::Effort(self.left(stages)) }
+    pub fn rest(self, stages: &Stages) -> Allowance {
+        if self.is_open { Allowance::Rest } else { Allowance::Effort(self.left(stages)) }
     }
 
     /// Runs a search that takes the effort it is given, and again for a short while as long as time is left.

@@ -1,6 +1,6 @@
 //! Tries every plan of a tiny shop, which proves the optimum or the whole front in moments.
 
-use crate::model::{Objective, Outcome, Plan, ShopKind, Time};
+use crate::model::{ActivityList, Objective, Outcome, ShopKind, Time};
 use crate::schedule::Timer;
 use crate::solvers::archive::{Archive, outweighs};
 use crate::solvers::auto::engine::{Context, Round, Rounds, Scored, Worker};
@@ -20,10 +20,10 @@ pub fn search(context: &Context, rounds: &mut Rounds, seeds: &[Scored]) -> Optio
             let left =
                 shop.jobs.iter().enumerate().map(|(index, job)| (job.operations.len(), shop.work(index))).collect();
             let is_placed = vec![false; shop.operations.len()];
-            let mut tree = Tree { context, found: Archive::default(), steps: Vec::new(), is_placed, left };
+            let mut tree = Tree { context, found: Archive::default(), mode_ids: Vec::new(), is_placed, left };
             seeds
                 .iter()
-                .filter(|seed| seed.overrun == 0)
+                .filter(|seed| seed.violation == 0)
                 .for_each(|seed| _ = tree.found.offer(&seed.values, || seed.clone()));
             let is_complete = tree.extend(&Timer::new(shop), worker);
             (tree.found, is_complete)
@@ -31,14 +31,14 @@ pub fn search(context: &Context, rounds: &mut Rounds, seeds: &[Scored]) -> Optio
     };
     match rounds.run(context.control, (rounds.planned() / 4).min(150_000_000), explore) {
         Round::Done(results) => results.into_iter().flatten().next(),
-        Round::Settled(_) => None,
+        Round::Optimal(_) => None,
     }
 }
 
 struct Tree<'a> {
     context: &'a Context<'a>,
     found: Archive<Scored>,
-    steps: Vec<u32>,
+    mode_ids: Vec<u32>,
     is_placed: Vec<bool>,
     /// Per job, its operations and least work still to be placed.
     left: Vec<(usize, Time)>,
@@ -47,35 +47,39 @@ struct Tree<'a> {
 impl Tree<'_> {
     /// False when the budget ends first.
     fn extend(&mut self, timer: &Timer, worker: &mut Worker) -> bool {
-        let (shop, (bounds, overrun)) = (self.context.shop, self.least_values(timer));
+        let shop = self.context.shop;
+        let (bounds, violation) = self.least_values(timer);
         let is_beaten = if self.context.task.wants_front() {
             self.found.covers(&bounds)
         } else {
             self.found.points.iter().any(|point| !outweighs(&self.context.task.weights, &bounds, &point.0))
         };
-        if is_beaten || overrun > 0 {
+        if is_beaten || violation > 0 {
             return true;
         }
-        if self.steps.len() == shop.operations.len() {
-            let scored = Scored { plan: Plan::new(self.steps.clone()), values: bounds.clone(), overrun: 0 };
+        if self.mode_ids.len() == shop.operations.len() {
+            let scored =
+                Scored { plan: ActivityList::new(self.mode_ids.clone()), values: bounds.clone(), violation: 0 };
             self.context.publish(&scored);
             self.found.offer(&bounds, || scored);
             return true;
         }
-        for (step, mode) in (0..).zip(&shop.modes) {
-            if !self.may_come_next(step) {
+        for (mode_id, mode) in (0..).zip(&shop.modes) {
+            if !self.may_come_next(mode_id) {
                 continue;
             }
-            let (job, mut next) = (shop.operations[mode.operation].job, timer.clone());
+            let job = shop.operations[mode.operation].job;
+            let mut next = timer.clone();
             let before = self.left[job];
-            next.place(step, 0);
-            self.steps.push(step);
-            (self.is_placed[mode.operation], self.left[job]) =
-                (true, (before.0 - 1, before.1 - shop.shortest(mode.operation)));
+            next.place(mode_id, 0);
+            self.mode_ids.push(mode_id);
+            self.is_placed[mode.operation] = true;
+            self.left[job] = (before.0 - 1, before.1 - shop.shortest(mode.operation));
             worker.evaluations += 1;
             let is_complete = worker.spend(300 + 3 * shop.modes.len() as u64) && self.extend(&next, worker);
-            self.steps.pop();
-            (self.is_placed[mode.operation], self.left[job]) = (false, before);
+            self.mode_ids.pop();
+            self.is_placed[mode.operation] = false;
+            self.left[job] = before;
             if !is_complete {
                 return false;
             }
@@ -83,15 +87,17 @@ impl Tree<'_> {
         true
     }
 
-    fn may_come_next(&self, step: u32) -> bool {
-        let (shop, mode) = (self.context.shop, &self.context.shop.modes[step as usize]);
-        let (index, job) = (shop.operations[mode.operation].job, shop.job_of(mode.operation));
+    fn may_come_next(&self, mode_id: u32) -> bool {
+        let shop = self.context.shop;
+        let mode = &self.context.shop.modes[mode_id as usize];
+        let index = shop.operations[mode.operation].job;
+        let job = shop.job_of(mode.operation);
         let is_next_in_route = shop.kind == ShopKind::Open || mode.operation == job.operations.end - self.left[index].0;
         if self.is_placed[mode.operation] || !is_next_in_route || job.after.iter().any(|&other| self.left[other].0 > 0)
         {
             return false;
         }
-        let Some(last) = self.steps.last().map(|&last| &shop.modes[last as usize]) else { return true };
+        let Some(last) = self.mode_ids.last().map(|&last| &shop.modes[last as usize]) else { return true };
         let last_job = shop.operations[last.operation].job;
         if shop.kind == ShopKind::Flow {
             return last_job == index || self.left[last_job].0 == 0;
@@ -105,10 +111,11 @@ impl Tree<'_> {
 
     /// What no way of finishing the plan can beat; for a whole plan, its values. And its overrun so far.
     fn least_values(&self, timer: &Timer) -> (Vec<f64>, Time) {
-        let (shop, mut outcome) = (self.context.shop, Outcome::default());
+        let shop = self.context.shop;
+        let mut outcome = Outcome::default();
         timer.write_outcome(&mut outcome);
-        if let Some(earlier) = shop.earlier.as_ref().filter(|_| self.steps.len() == shop.operations.len()) {
-            outcome.add_changes(earlier, earlier.changes_of_plan(shop, &Plan::new(self.steps.clone())));
+        if let Some(baseline) = shop.baseline.as_ref().filter(|_| self.mode_ids.len() == shop.operations.len()) {
+            outcome.add_changes(baseline, baseline.changes_of_plan(shop, &ActivityList::new(self.mode_ids.clone())));
         }
         for (index, job) in shop.jobs.iter().enumerate().filter(|(index, _)| self.left[*index].0 > 0) {
             let mut end = outcome.completions[index];
@@ -122,12 +129,13 @@ impl Tree<'_> {
             outcome.completions[index] = end.max(outcome.completions[index] + self.left[index].1);
         }
         let bound = |(&objective, &general): (&Objective, &f64)| {
-            let is_open_ended = objective == Objective::EarlinessTardiness && self.steps.len() < shop.operations.len();
+            let is_open_ended =
+                objective == Objective::EarlinessTardiness && self.mode_ids.len() < shop.operations.len();
             let objective = if is_open_ended { Objective::TotalWeightedTardiness } else { objective };
             objective.value(shop, &outcome).max(general - 1e-6)
         };
         let mut values: Vec<f64> = self.context.task.objectives.iter().zip(self.context.bounds).map(bound).collect();
         values[0] += self.context.task.change_cost() * outcome.changes as f64;
-        (values, outcome.overrun)
+        (values, outcome.violation)
     }
 }

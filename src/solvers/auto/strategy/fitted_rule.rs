@@ -26,18 +26,21 @@ pub fn suits(context: &Context, goal: &Goal) -> bool {
 /// Climbs over the dials by random steps, and returns the best plan met.
 pub fn fit(context: &Context, goal: &Goal, start: &Scored, worker: &mut Worker) -> Scored {
     const MOST_TRIES: usize = 400;
-    let (shop, stopped) = (context.shop, || context.control.stopped());
+    let shop = context.shop;
+    let stopped = || context.control.stopped();
     let (Some(objective), Some(reserved)) = (goal.main(), dispatch::reserve(shop, false, &stopped)) else {
         return start.clone();
     };
     let queue = (shop.jobs.len() / shop.machines.len()).min(WINDOW);
     let effort = (shop.modes.len() * (500 + 15 * queue)) as u64;
-    let (mut best, mut dials, mut least) = (start.clone(), [0.8, 0.4, 0.4, 0.4, 0.3, 0.4], f64::INFINITY);
+    let mut best = start.clone();
+    let mut dials = [0.8, 0.4, 0.4, 0.4, 0.3, 0.4];
+    let mut least = f64::INFINITY;
     for attempt in 0..MOST_TRIES {
         let reach = if attempt == 0 { 0.0 } else { 0.5 / (1.0 + attempt as f64 / 40.0) };
         let tried: Dials = dials.map(|dial| {
-            let step = if worker.random.random() { reach * worker.random.random_range(-1.0..1.0) } else { 0.0 };
-            (dial + step).clamp(0.0, 1.0)
+            let nudge = if worker.random.random() { reach * worker.random.random_range(-1.0..1.0) } else { 0.0 };
+            (dial + nudge).clamp(0.0, 1.0)
         });
         let Some(plan) = dispatch::on_floor(reserved.clone(), &Rule::new(context, objective, tried), &stopped) else {
             break;
@@ -45,7 +48,8 @@ pub fn fit(context: &Context, goal: &Goal, start: &Scored, worker: &mut Worker) 
         let scored = context.score(plan);
         let cost = goal.priced(context, &scored);
         if cost < least {
-            (dials, least) = (tried, cost);
+            dials = tried;
+            least = cost;
         }
         context.publish(&scored);
         if cost < goal.priced(context, &best) {
@@ -74,10 +78,11 @@ impl<'a> Rule<'a> {
     fn new(context: &Context<'a>, objective: Objective, dials: Dials) -> Self {
         let shop = context.shop;
         let share = |operation: usize| shop.shortest(operation) as f64 / shop.modes_of(operation).len() as f64;
-        let mut loads = vec![0.0; shop.machines.len()];
-        shop.modes.iter().for_each(|mode| loads[mode.machine] += share(mode.operation));
-        let heaviest = loads.iter().copied().fold(1.0, f64::max);
-        let prices: Vec<f64> = loads.iter().map(|load| libm::pow(load / heaviest, 8.0 * dials[1])).collect();
+        let mut workloads = vec![0.0; shop.machines.len()];
+        shop.modes.iter().for_each(|mode| workloads[mode.machine] += share(mode.operation));
+        let heaviest = workloads.iter().copied().fold(1.0, f64::max);
+        let prices: Vec<f64> =
+            workloads.iter().map(|workload| libm::pow(workload / heaviest, 8.0 * dials[1])).collect();
         let mut ahead = vec![0.0; shop.operations.len()];
         for job in &shop.jobs {
             let mut sum = 0.0;

@@ -2,7 +2,7 @@
 //! around each point. Every plan met on the way is offered to the archive.
 
 use crate::solvers::auto::engine::{
-    Annealing, Context, Goal, Round, Rounds, Scored, Sightings, Span, Worker, typical_step,
+    Allowance, Annealing, Context, Goal, Round, Rounds, Scored, Sightings, Worker, cost_scale,
 };
 use rand::RngExt;
 use rand_distr::Exp1;
@@ -15,16 +15,21 @@ pub fn search(
     context: &Context,
     rounds: &mut Rounds,
     mut seeds: Vec<Scored>,
-    span: Span,
+    allowance: Allowance,
     size: usize,
 ) -> (Vec<Scored>, bool) {
-    let (effort, began, count) = (span.effort(rounds), rounds.spent(), context.bounds.len());
+    let effort = allowance.effort(rounds);
+    let began = rounds.spent();
+    let count = context.bounds.len();
     for objective in 0..count {
-        let share = Span::Effort(effort / 4 / count as u64);
+        let share = Allowance::Effort(effort / 4 / count as u64);
         seeds.push(minimise(context, rounds, &Goal::only(context, objective), &seeds, share).0);
     }
     let mut front = Archive::default();
-    seeds.into_iter().filter(|seed| seed.overrun == 0).for_each(|seed| _ = front.offer(&seed.values.clone(), || seed));
+    seeds
+        .into_iter()
+        .filter(|seed| seed.violation == 0)
+        .for_each(|seed| _ = front.offer(&seed.values.clone(), || seed));
 
     let capacity = (10_000_000 / context.shop.operations.len()).min(600).max(size);
     let is_ideal = |front: &Archive<Scored>| context.samples.is_none() && covers(&front.points[0].0, context.bounds);
@@ -32,7 +37,7 @@ pub fn search(
     let passes =
         [(30, 0.9), (60, 0.5), (60, 0.7), (150, 0.3), (150, 0.4), (400, 0.1), (400, 0.1), (400, 0.1), (400, 0.1)];
     for (fraction, heat) in passes.into_iter().cycle() {
-        let is_spent = rounds.spent() - began >= effort && !matches!(span, Span::Rest);
+        let is_spent = rounds.spent() - began >= effort && !matches!(allowance, Allowance::Rest);
         if is_spent || rounds.is_over(context.control) || is_ideal(&front) {
             break;
         }
@@ -41,7 +46,7 @@ pub fn search(
         else {
             continue;
         };
-        for scored in results.into_iter().flatten().filter(|scored| scored.overrun == 0) {
+        for scored in results.into_iter().flatten().filter(|scored| scored.violation == 0) {
             context.publish(&scored);
             if front.offer(&scored.values.clone(), || scored) {
                 context.control.note_improvement();
@@ -59,7 +64,7 @@ pub fn search(
 /// Anneals in a random direction, from the point that is best in it, or when cold from any point.
 fn explore(context: &Context, front: &Archive<Scored>, heat: f64, worker: &mut Worker) -> Vec<Scored> {
     let weight = |((_, span), &objective): ((f64, f64), _)| {
-        (worker.random.sample::<f64, _>(Exp1) + 1e-3) / span.max(typical_step(context, objective))
+        (worker.random.sample::<f64, _>(Exp1) + 1e-3) / span.max(cost_scale(context, objective))
     };
     let weights = front.ranges().into_iter().zip(&context.task.objectives).map(weight).collect();
     let goal = &Goal::weighted(context, weights).unbounded();
@@ -77,8 +82,8 @@ fn explore(context: &Context, front: &Archive<Scored>, heat: f64, worker: &mut W
     sightings.points = front.points.iter().map(|point| (point.0.clone(), None)).collect();
     anneal(Annealing { sightings: Some(&mut sightings), ..Annealing::new(context, goal, heat) }, &start.plan, worker);
     let sighted =
-        sightings.points.into_iter().filter_map(|(values, plan)| Some(Scored { plan: plan?, values, overrun: 0 }));
+        sightings.points.into_iter().filter_map(|(values, plan)| Some(Scored { plan: plan?, values, violation: 0 }));
     // A factory's plan may time better than it stood on the board.
     let exact = |scored: Scored| if context.shop.is_factory() { context.score(scored.plan) } else { scored };
-    sighted.map(exact).filter(|scored| scored.overrun == 0).collect()
+    sighted.map(exact).filter(|scored| scored.violation == 0).collect()
 }

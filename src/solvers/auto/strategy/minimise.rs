@@ -8,9 +8,9 @@ use super::fitted_rule;
 use super::improvers::{Annealer, IteratedGreedy, Justification, RuinAndRecreate, TabuSearch};
 use crate::model::{Feature, Objective, ShopKind};
 use crate::schedule::lower_bound;
-use crate::solvers::auto::engine::{Context, Goal, Rounds, Scored, Span, Stages, evolve};
+use crate::solvers::auto::engine::{Allowance, Context, Goal, Rounds, Scored, Stages, evolve};
 use crate::solvers::auto::graph::{self, Network};
-use crate::solvers::auto::presolve::Sketch;
+use crate::solvers::auto::presolve::Presolved;
 use crate::solvers::auto::profile::Pools;
 use crate::solvers::auto::{flow, open, parallel, timetable};
 
@@ -27,32 +27,39 @@ const FITTING: u64 = 8;
 const FREE_OF_CHANGES: u64 = 80;
 
 /// The best plan, never worse than a seed, and whether it is proved that none costs less.
-pub fn minimise(context: &Context, rounds: &mut Rounds, goal: &Goal, seeds: &[Scored], span: Span) -> (Scored, bool) {
-    let budget = Budget::new(rounds, span);
+pub fn minimise(
+    context: &Context,
+    rounds: &mut Rounds,
+    goal: &Goal,
+    seeds: &[Scored],
+    allowance: Allowance,
+) -> (Scored, bool) {
+    let budget = Budget::new(rounds, allowance);
     let mut stages = Stages::new(context, rounds, goal, seeds);
     if !stages.is_proved {
         context.control.report("searching", 0.0);
         // That leaves effort for the real shop only if nothing better is to be found in the sketch.
-        if let Some(sketch) = Sketch::new(context, goal, &stages.best) {
-            search_sketch(&mut stages, &sketch, budget);
+        if let Some(presolved) = Presolved::new(context, goal, &stages.best) {
+            search_presolved(&mut stages, &presolved, budget);
         }
-        if context.shop.earlier.is_some()
+        if context.shop.baseline.is_some()
             && !goal.is_steady(context)
             && goal.is_free_of_caps()
             && context.samples.is_none()
         {
-            let share = Budget::new(stages.rounds, Span::Effort(budget.percent(&stages, FREE_OF_CHANGES)));
-            search_sketch(&mut stages, &Sketch::without_earlier_plan(context.task), share);
+            let share = Budget::new(stages.rounds, Allowance::Effort(budget.percent(&stages, FREE_OF_CHANGES)));
+            search_presolved(&mut stages, &Presolved::without_baseline(context.task), share);
         }
         search(&mut stages, budget);
     }
     (stages.best, stages.is_proved)
 }
 
-fn search_sketch(stages: &mut Stages, sketch: &Sketch, budget: Budget) {
-    let (context, goal) = (stages.context, stages.goal);
-    let bounds: Vec<f64> = sketch.task.objectives.iter().map(|&it| lower_bound(&sketch.task.shop, it)).collect();
-    let lifted = |plan: &Scored| context.score(sketch.lift(context.shop, &plan.plan));
+fn search_presolved(stages: &mut Stages, presolved: &Presolved, budget: Budget) {
+    let context = stages.context;
+    let goal = stages.goal;
+    let bounds: Vec<f64> = presolved.task.objectives.iter().map(|&it| lower_bound(&presolved.task.shop, it)).collect();
+    let lifted = |plan: &Scored| context.score(presolved.lift(context.shop, &plan.plan));
     let least_shown = AtomicU64::new(f64::INFINITY.to_bits());
     let show = |plan: &Scored| {
         if goal.cost_of(plan) < f64::from_bits(least_shown.load(Relaxed)) {
@@ -60,9 +67,9 @@ fn search_sketch(stages: &mut Stages, sketch: &Sketch, budget: Budget) {
             context.publish(&lifted(plan));
         }
     };
-    let inner = Context { audience: Some(&show), ..Context::new(&sketch.task, context.control, &bounds) };
+    let inner = Context { audience: Some(&show), ..Context::new(&presolved.task, context.control, &bounds) };
     let inner_goal = Goal::weighted(&inner, goal.weights.clone());
-    let seed = inner.score(sketch.lower(context.shop, &stages.best.plan));
+    let seed = inner.score(presolved.lower(context.shop, &stages.best.plan));
     let mut inner_stages = Stages::new(&inner, stages.rounds, &inner_goal, &[seed]);
     search(&mut inner_stages, budget);
     let best = goal.retimed(context, lifted(&inner_stages.best), &mut 0);
@@ -73,7 +80,7 @@ fn search_sketch(stages: &mut Stages, sketch: &Sketch, budget: Budget) {
 fn search(stages: &mut Stages, budget: Budget) {
     let context = stages.context;
     // Only annealing knows of scenarios, and of changes.
-    let sole = stages.goal.sole().filter(|_| context.samples.is_none() && context.shop.earlier.is_none());
+    let sole = stages.goal.sole().filter(|_| context.samples.is_none() && context.shop.baseline.is_none());
     if budget.is_spent(stages) {
         return;
     }
@@ -87,14 +94,15 @@ fn search(stages: &mut Stages, budget: Budget) {
         return anneal(stages, budget);
     }
     if context.shop.operations.len() <= TINY && (graph::is_rich(context) || sole != Some(Objective::Makespan)) {
-        evolve(stages, &Annealer, Span::Effort(budget.percent(stages, TINY_ANNEALING)));
+        evolve(stages, &Annealer, Allowance::Effort(budget.percent(stages, TINY_ANNEALING)));
     }
     if is_parallel {
         return evolve(stages, &RuinAndRecreate, budget.rest(stages));
     }
     if let Some(pools) = pools {
-        let span = if has_paths { Span::Effort(budget.percent(stages, JUSTIFICATION)) } else { budget.rest(stages) };
-        evolve(stages, &Justification(pools), span);
+        let allowance =
+            if has_paths { Allowance::Effort(budget.percent(stages, JUSTIFICATION)) } else { budget.rest(stages) };
+        evolve(stages, &Justification(pools), allowance);
     }
     if has_paths {
         search_paths(stages, budget);
@@ -112,8 +120,8 @@ fn search_flow_shop(stages: &mut Stages, sole: Option<Objective>, budget: Budget
     if has_beams && is_a_matrix {
         flow::widening_beams(stages, sole == Some(Makespan), budget.left(stages));
     } else if has_beams && flow::is_nearly_a_matrix(context.shop) {
-        let budget = Budget::new(stages.rounds, Span::Effort(budget.percent(stages, ROUGH_ORDER)));
-        search_sketch(stages, &Sketch::without_hours_or_stock(context.task), budget);
+        let budget = Budget::new(stages.rounds, Allowance::Effort(budget.percent(stages, ROUGH_ORDER)));
+        search_presolved(stages, &Presolved::without_hours_or_stock(context.task), budget);
     }
     let is_greedy = is_a_matrix && sole == Some(Makespan);
     evolve(stages, if is_greedy { &IteratedGreedy } else { &Annealer }, budget.rest(stages));
@@ -121,7 +129,10 @@ fn search_flow_shop(stages: &mut Stages, sole: Option<Objective>, budget: Budget
 
 /// For an objective that the longest path sets.
 fn search_paths(stages: &mut Stages, budget: Budget) {
-    let (context, goal, shop, effort) = (stages.context, stages.goal, stages.context.shop, budget.left(stages));
+    let context = stages.context;
+    let goal = stages.goal;
+    let shop = stages.context.shop;
+    let effort = budget.left(stages);
     let is_plain = goal.sole() == Some(Objective::Makespan) && context.is_plain_but_for(&[Feature::Releases]);
     let may_propagate = is_plain && graph::suits_propagation(shop);
     if is_plain && shop.kind == ShopKind::Open {
@@ -129,14 +140,14 @@ fn search_paths(stages: &mut Stages, budget: Budget) {
         stages.round(share, |best, worker| open::repack(context, goal, best, worker));
     }
     if may_propagate {
-        evolve(stages, &TabuSearch, Span::Effort((effort / 20).min(PRELUDE)));
+        evolve(stages, &TabuSearch, Allowance::Effort((effort / 20).min(PRELUDE)));
         // Tabu search suits job shops better, so there propagation is mainly a try at a proof.
         let share = if shop.kind == ShopKind::Open { effort / 20 * 19 } else { effort / 4 };
         for halvings in (1..=6).rev() {
             stages.round(share >> halvings, |best, worker| graph::propagate(context, goal, best, worker));
         }
     }
-    if graph::suits_windows(context) {
+    if graph::suits_tabu_in_windows(context) {
         budget.repeat(stages, graph::tabu_in_windows);
     } else {
         evolve(stages, &TabuSearch, budget.rest(stages));
@@ -144,14 +155,15 @@ fn search_paths(stages: &mut Stages, budget: Budget) {
 }
 
 fn anneal(stages: &mut Stages, budget: Budget) {
-    let (context, goal) = (stages.context, stages.goal);
-    if context.shop.earlier.is_none() && fitted_rule::suits(context, goal) {
+    let context = stages.context;
+    let goal = stages.goal;
+    if context.shop.baseline.is_none() && fitted_rule::suits(context, goal) {
         stages.round(budget.percent(stages, FITTING), |best, worker| fitted_rule::fit(context, goal, best, worker));
     }
     if context.shop.is_factory() && timetable::suits_windows(stages) {
         budget.repeat(stages, timetable::anneal_in_windows);
-    } else if !context.shop.is_factory() && graph::suits_stretches(context, goal) {
-        budget.repeat(stages, graph::anneal_in_stretches);
+    } else if !context.shop.is_factory() && graph::suits_annealing_in_windows(context, goal) {
+        budget.repeat(stages, graph::anneal_in_windows);
     } else {
         evolve(stages, &Annealer, budget.rest(stages));
     }

@@ -16,8 +16,8 @@ mod undoing;
 use std::time::Instant;
 
 use self::undoing::Undoing;
-use super::engine::{Context, Goal, Rounds, Span};
-use crate::model::Plan;
+use super::engine::{Allowance, Context, Goal, Rounds};
+use crate::model::ActivityList;
 use crate::schedule::lower_bound;
 use crate::solvers::{Candidate, Control, Found, Task};
 
@@ -28,7 +28,8 @@ pub fn solve(task: &Task, control: &Control, front_size: usize) -> Found {
     }
     let bounds: Vec<f64> = task.objectives.iter().map(|&objective| lower_bound(shop, objective)).collect();
     let undoing = Undoing::plan(task, control);
-    let (context, mut rounds) = (Context::new(task, control, &bounds), Rounds::new(task, control));
+    let context = Context::new(task, control, &bounds);
+    let mut rounds = Rounds::new(task, control);
     control.report("dispatching", 0.0);
     let seeds = match seeds::feasible(&context, &mut rounds) {
         Ok(seeds) => seeds,
@@ -37,7 +38,7 @@ pub fn solve(task: &Task, control: &Control, front_size: usize) -> Found {
     let mut found = if shop.is_random() {
         uncertainty::plan(&context, &mut rounds, seeds, front_size)
     } else {
-        let (best, is_proved) = tradeoff::search(&context, &mut rounds, seeds, Span::Rest, front_size);
+        let (best, is_proved) = tradeoff::search(&context, &mut rounds, seeds, Allowance::Rest, front_size);
         // A search of whole operations proves nothing about schedules that split them.
         Found::new(best.into_iter().map(Candidate::from), rounds.reason(is_proved && !shop.preemptive))
     };
@@ -49,8 +50,9 @@ pub fn solve(task: &Task, control: &Control, front_size: usize) -> Found {
 }
 
 /// A plan that keeps the hard rules, found within the task's stop rule; or as the error, the one that comes closest.
-pub fn closest_plan(task: &Task) -> Result<Plan, Plan> {
-    let (control, bounds) = (Control::new(task, Instant::now()), vec![0.0; task.objectives.len()]);
+pub fn closest_plan(task: &Task) -> Result<ActivityList, ActivityList> {
+    let control = Control::new(task, Instant::now());
+    let bounds = vec![0.0; task.objectives.len()];
     let context = Context::new(task, &control, &bounds);
     let seeds = seeds::feasible(&context, &mut Rounds::new(task, &control))?;
     Ok(Goal::only(&context, 0).best(&seeds).plan.clone())

@@ -2,18 +2,19 @@
 
 use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
 
-use crate::model::{Family, Feature, Objective, Plan, Shop, ShopKind, Time};
+use crate::model::{ActivityList, Family, Feature, Objective, Shop, ShopKind, Time};
 use crate::schedule::{Timer, earliest_times};
 use crate::solvers::auto::engine::Context;
 use crate::solvers::construct::dispatch::{self, Priority, Waiting};
-use crate::solvers::construct::warm_start::{plan_in_order, seated};
+use crate::solvers::construct::warm_start::{plan_in_order, with_assignments};
 
 /// Per operation; the least goes first.
 type Ranks = Vec<Time>;
 
 /// `known` is the best plan so far.
-pub fn plans(context: &Context, known: &Plan) -> Vec<Plan> {
-    let (shop, objectives) = (context.shop, &context.task.objectives);
+pub fn plans(context: &Context, known: &ActivityList) -> Vec<ActivityList> {
+    let shop = context.shop;
+    let objectives = &context.task.objectives;
     let mut ranks = Vec::new();
     ranks.extend(shop.has(Feature::Setups).then(|| campaigns(shop, known)).flatten());
     ranks.extend(objectives.iter().filter(|it| it.counts_jobs()).map(|&objective| fewest_late(shop, objective)));
@@ -25,7 +26,7 @@ pub fn plans(context: &Context, known: &Plan) -> Vec<Plan> {
         if shop.kind == ShopKind::Flow || !shop.is_factory() {
             let first = ranks.iter().copied().min().unwrap_or(0);
             let strictly = plan_in_order(shop, &[], |operation| shop.origin + ranks[operation] - first);
-            plans.push(seated(shop, with_soonest_modes(shop, strictly), &[], 0));
+            plans.push(with_assignments(shop, with_soonest_modes(shop, strictly), &[], 0));
         }
         let reserved = (shop.kind != ShopKind::Flow).then(|| dispatch::reserve(shop, false, &stopped)).flatten();
         plans.extend(reserved.and_then(|reserved| dispatch::on_floor(reserved, &ByRank(ranks), &stopped)));
@@ -49,42 +50,44 @@ impl Priority for ByRank<'_> {
     }
 }
 
-fn with_soonest_modes(shop: &Shop, plan: Plan) -> Plan {
-    let (mut timer, mut chosen) = (Timer::new(shop), Plan::default());
-    for step in plan.steps {
-        let modes = shop.operations[shop.modes[step as usize].operation].modes.clone().map(|mode| mode as u32);
+fn with_soonest_modes(shop: &Shop, plan: ActivityList) -> ActivityList {
+    let mut timer = Timer::new(shop);
+    let mut chosen = ActivityList::default();
+    for mode_id in plan.mode_ids {
+        let modes = shop.operations[shop.modes[mode_id as usize].operation].modes.clone().map(|mode| mode as u32);
         let soonest = if modes.len() == 1 { None } else { modes.min_by_key(|&mode| timer.end_of(mode)) };
-        timer.append(soonest.unwrap_or(step), &mut chosen);
+        timer.append(soonest.unwrap_or(mode_id), &mut chosen);
     }
     chosen
 }
 
 /// Family after family, and within each as in `known`. The next is the one that the machines change to soonest, and of
 /// several such the one that keeps their loads most even, as no machine can get far ahead of those that feed it.
-fn campaigns(shop: &Shop, known: &Plan) -> Option<Ranks> {
+fn campaigns(shop: &Shop, known: &ActivityList) -> Option<Ranks> {
     const MOST_LOOKUPS: usize = 5_000_000;
     let families: BTreeSet<Family> = shop.operations.iter().map(|operation| operation.family).collect();
     if families.len().pow(2) * shop.machines.len() > MOST_LOOKUPS || families.len() < 2 {
         return None;
     }
-    let mut loads = vec![0; shop.machines.len()];
-    let mut left: BTreeMap<Family, Vec<Time>> = families.into_iter().map(|family| (family, loads.clone())).collect();
-    for mode in known.steps.iter().map(|&step| &shop.modes[step as usize]) {
+    let mut workloads = vec![0; shop.machines.len()];
+    let mut left: BTreeMap<Family, Vec<Time>> =
+        families.into_iter().map(|family| (family, workloads.clone())).collect();
+    for mode in known.mode_ids.iter().map(|&mode_id| &shop.modes[mode_id as usize]) {
         left.get_mut(&shop.operations[mode.operation].family)?[mode.machine] += mode.duration;
     }
     let mut tour: Vec<(Family, usize)> = Vec::new();
     while let Some((&next, _)) = left.iter().min_by_key(|&(&to, own)| {
         let setups = shop.machines.iter().map(|it| it.setup(tour.last().map_or(it.initial_family, |last| last.0), to));
-        let together = || loads.iter().zip(own).map(|(load, own)| load + own);
-        (setups.sum::<Time>(), together().max().unwrap_or(0) - together().sum::<Time>() / loads.len() as Time)
+        let together = || workloads.iter().zip(own).map(|(workload, own)| workload + own);
+        (setups.sum::<Time>(), together().max().unwrap_or(0) - together().sum::<Time>() / workloads.len() as Time)
     }) {
-        loads.iter_mut().zip(left.remove(&next)?).for_each(|(load, own)| *load += own);
+        workloads.iter_mut().zip(left.remove(&next)?).for_each(|(workload, own)| *workload += own);
         tour.push((next, tour.len()));
     }
     tour.sort_unstable();
     let mut ranks = vec![0; shop.operations.len()];
-    for (place, &step) in known.steps.iter().enumerate() {
-        let operation = shop.modes[step as usize].operation;
+    for (place, &mode_id) in known.mode_ids.iter().enumerate() {
+        let operation = shop.modes[mode_id as usize].operation;
         let campaign = tour[tour.partition_point(|it| it.0 < shop.operations[operation].family)].1;
         ranks[operation] = (campaign * ranks.len() + place) as Time;
     }
@@ -95,27 +98,32 @@ fn campaigns(shop: &Shop, known: &Plan) -> Option<Ranks> {
 /// work for its weight goes to the end.
 fn fewest_late(shop: &Shop, objective: Objective) -> Ranks {
     let share = |operation: usize| shop.shortest(operation) / shop.modes_of(operation).len() as Time;
-    let mut loads = vec![0; shop.machines.len()];
-    shop.modes
-        .iter()
-        .for_each(|mode| loads[mode.machine] += share(mode.operation) / shop.units_of(mode.machine).count() as Time);
-    let busiest = (0..loads.len()).max_by_key(|&machine| loads[machine]).unwrap_or(0);
-    let (machine, units, earliest) =
-        (&shop.machines[busiest], shop.units_of(busiest).count() as Time, earliest_times(shop));
+    let mut workloads = vec![0; shop.machines.len()];
+    shop.modes.iter().for_each(|mode| {
+        workloads[mode.machine] += share(mode.operation) / shop.units_of(mode.machine).count() as Time
+    });
+    let busiest = (0..workloads.len()).max_by_key(|&machine| workloads[machine]).unwrap_or(0);
+    let machine = &shop.machines[busiest];
+    let units = shop.units_of(busiest).count() as Time;
+    let earliest = earliest_times(shop);
     let visits = |job: usize| shop.jobs[job].operations.clone().filter(|&at| shop.mode_on(at, busiest).is_some());
     let due = |job: usize| Some(shop.jobs[job].due? - visits(job).map(|at| earliest.tails[at]).min().unwrap_or(0));
     let mut jobs: Vec<(Time, usize)> = (0..shop.jobs.len()).filter_map(|job| Some((due(job)?, job))).collect();
     jobs.retain(|&(_, job)| shop.jobs[job].due >= Some(earliest.completions[job]));
     jobs.sort_unstable();
-    let (mut kept, mut busy, mut is_on_time) = (BinaryHeap::new(), 0, vec![false; shop.jobs.len()]);
+    let mut kept = BinaryHeap::new();
+    let mut busy = 0;
+    let mut is_on_time = vec![false; shop.jobs.len()];
     for &(due, job) in &jobs {
         let work = visits(job).map(share).sum::<Time>() / units;
         kept.push(((work as f64 / objective.weight(&shop.jobs[job])) as Time, work, job));
-        (busy, is_on_time[job]) = (busy + work, true);
+        busy = busy + work;
+        is_on_time[job] = true;
         while machine.run(shop.origin, busy).1 > due
             && let Some((_, work, late)) = kept.pop()
         {
-            (busy, is_on_time[late]) = (busy - work, false);
+            busy = busy - work;
+            is_on_time[late] = false;
         }
     }
     let mut ranks: Ranks =
@@ -128,7 +136,8 @@ fn fewest_late(shop: &Shop, objective: Objective) -> Ranks {
 
 /// Each operation when it would have to start for its job to be on time.
 fn backward(shop: &Shop) -> Ranks {
-    let (tails, last) = (earliest_times(shop).tails, shop.jobs.iter().filter_map(|job| job.due).max().unwrap_or(0));
+    let tails = earliest_times(shop).tails;
+    let last = shop.jobs.iter().filter_map(|job| job.due).max().unwrap_or(0);
     (0..tails.len()).map(|at| shop.job_of(at).due.unwrap_or(last) - tails[at] - shop.shortest(at)).collect()
 }
 
@@ -138,7 +147,8 @@ fn abreast(shop: &Shop) -> Ranks {
     const WHOLE: f64 = 1e9;
     let mut ranks = Vec::with_capacity(shop.operations.len());
     for (index, job) in shop.jobs.iter().enumerate() {
-        let (work, mut done) = (shop.work(index).max(1) as f64, 0);
+        let work = shop.work(index).max(1) as f64;
+        let mut done = 0;
         for length in job.operations.clone().map(|at| shop.shortest(at)) {
             ranks.push((WHOLE * (done + length / 2) as f64 / work) as Time);
             done += length;

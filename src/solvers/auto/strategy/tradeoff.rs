@@ -3,18 +3,19 @@
 use super::minimise::minimise;
 use super::{exhaustive, front};
 use crate::solvers::archive::{covers, precedes};
-use crate::solvers::auto::engine::{Context, Goal, Rounds, Scored, Span};
+use crate::solvers::auto::engine::{Allowance, Context, Goal, Rounds, Scored};
 
 /// The best plan or the front, and whether that is proved.
 pub fn search(
     context: &Context,
     rounds: &mut Rounds,
     mut seeds: Vec<Scored>,
-    span: Span,
+    allowance: Allowance,
     size: usize,
 ) -> (Vec<Scored>, bool) {
-    if let Some(ideal) =
-        seeds.iter().find(|seed| context.samples.is_none() && seed.overrun == 0 && covers(&seed.values, context.bounds))
+    if let Some(ideal) = seeds
+        .iter()
+        .find(|seed| context.samples.is_none() && seed.violation == 0 && covers(&seed.values, context.bounds))
     {
         return (vec![ideal.clone()], true);
     }
@@ -26,42 +27,44 @@ pub fn search(
         seeds.extend(all.points.into_iter().map(|point| point.1));
     }
     if context.task.wants_front() {
-        return front::search(context, rounds, seeds, span, size);
+        return front::search(context, rounds, seeds, allowance, size);
     }
     let (best, is_proved) = match &context.task.weights[..] {
-        [] => in_order(context, rounds, seeds, span),
-        weights => minimise(context, rounds, &Goal::weighted(context, weights.to_vec()), &seeds, span),
+        [] => in_order(context, rounds, seeds, allowance),
+        weights => minimise(context, rounds, &Goal::weighted(context, weights.to_vec()), &seeds, allowance),
     };
     (vec![best], is_proved)
 }
 
 /// One objective after the other, each under the values that the earlier ones have reached.
-fn in_order(context: &Context, rounds: &mut Rounds, mut seeds: Vec<Scored>, span: Span) -> (Scored, bool) {
+fn in_order(context: &Context, rounds: &mut Rounds, mut seeds: Vec<Scored>, allowance: Allowance) -> (Scored, bool) {
     let best_of = |seeds: &[Scored]| {
         let best = seeds
             .iter()
-            .filter(|seed| seed.overrun == 0)
+            .filter(|seed| seed.violation == 0)
             .reduce(|best, next| if precedes(&next.values, &best.values) { next } else { best });
         best.expect("a search has a seed").clone()
     };
-    let (count, end) = (context.task.objectives.len(), rounds.spent() + span.effort(rounds));
+    let count = context.task.objectives.len();
+    let end = rounds.spent() + allowance.effort(rounds);
     let mut is_proved = true;
     for stage in 0..count {
         let left = end.saturating_sub(rounds.spent());
-        let span = match span {
-            Span::Rest if stage + 1 == count => Span::Rest,
-            _ => Span::Effort(if stage + 1 == count { left } else { left / 5 * 3 }),
+        let allowance = match allowance {
+            Allowance::Rest if stage + 1 == count => Allowance::Rest,
+            _ => Allowance::Effort(if stage + 1 == count { left } else { left / 5 * 3 }),
         };
         let goal = Goal::under(context, stage, &best_of(&seeds).values);
-        let (best, is_least) = minimise(context, rounds, &goal, &seeds, span);
+        let (best, is_least) = minimise(context, rounds, &goal, &seeds, allowance);
         seeds.push(best);
         is_proved &= is_least;
     }
     // The last stage may have met its bound while an earlier one could still gain.
-    while matches!(span, Span::Rest) && !is_proved && !rounds.is_over(context.control) {
+    while matches!(allowance, Allowance::Rest) && !is_proved && !rounds.is_over(context.control) {
         seeds = vec![best_of(&seeds)];
-        let (best, proved) = in_order(context, rounds, seeds.clone(), Span::Effort(rounds.planned() / 4));
-        (seeds, is_proved) = (vec![best], proved);
+        let (best, proved) = in_order(context, rounds, seeds.clone(), Allowance::Effort(rounds.planned() / 4));
+        seeds = vec![best];
+        is_proved = proved;
     }
     (best_of(&seeds), is_proved)
 }

@@ -3,7 +3,7 @@
 
 use super::tradeoff::search;
 use crate::model::Time;
-use crate::solvers::auto::engine::{Context, Rounds, Samples, Scored, Span};
+use crate::solvers::auto::engine::{Allowance, Context, Rounds, Samples, Scored};
 use crate::solvers::{Candidate, Found, Task};
 
 pub fn plan(context: &Context, rounds: &mut Rounds, mut seeds: Vec<Scored>, size: usize) -> Found {
@@ -24,33 +24,33 @@ pub fn plan(context: &Context, rounds: &mut Rounds, mut seeds: Vec<Scored>, size
             found
                 .into_iter()
                 .map(|it| sampled.score(it.plan))
-                .filter(|it| it.overrun == 0)
+                .filter(|it| it.violation == 0)
                 .inspect(|it| sampled.publish(it)),
         );
     }
     context.control.note_improvement();
-    let (best, _) = search(&sampled, rounds, seeds, Span::Rest, size);
+    let (best, _) = search(&sampled, rounds, seeds, Allowance::Rest, size);
     Found { plan_for_means, ..Found::new(best.into_iter().map(Candidate::from), rounds.reason(false)) }
 }
 
 /// All that there is time for in a very large shop.
 fn at_means_alone(context: &Context, rounds: &mut Rounds, seeds: Vec<Scored>, size: usize) -> Found {
     let show = |plan: &Scored| {
-        if plan.overrun == 0 {
+        if plan.violation == 0 {
             context.offer(plan);
         }
     };
     let shown = Context { audience: Some(&show), ..*context };
-    let (best, _) = search(&shown, rounds, shown.rescore(seeds), Span::Rest, size);
+    let (best, _) = search(&shown, rounds, shown.rescore(seeds), Allowance::Rest, size);
     Found::new(best.into_iter().map(Candidate::from), rounds.reason(false))
 }
 
 fn search_from(context: &Context, rounds: &mut Rounds, seeds: &[Scored], effort: u64, size: usize) -> Vec<Scored> {
     let starts: Vec<Scored> = seeds.iter().map(|seed| context.score(seed.plan.clone())).collect();
-    if starts.iter().all(|start| start.overrun > 0) {
+    if starts.iter().all(|start| start.violation > 0) {
         Vec::new()
     } else {
-        search(context, rounds, starts, Span::Effort(effort), size).0
+        search(context, rounds, starts, Allowance::Effort(effort), size).0
     }
 }
 
@@ -59,8 +59,10 @@ fn search_from(context: &Context, rounds: &mut Rounds, seeds: &[Scored], effort:
 fn padded(task: &Task) -> Option<Task> {
     let mut padded = task.clone();
     for mode in &mut padded.shop.modes {
-        mode.duration +=
-            mode.law.as_ref().map_or(0, |law| task.shop.resolution.ticks(law.spread() / 4.0).min(mode.duration));
+        mode.duration += mode
+            .distribution
+            .as_ref()
+            .map_or(0, |distribution| task.shop.resolution.ticks(distribution.spread() / 4.0).min(mode.duration));
     }
     let [before, after] = [task, &padded].map(|task| task.shop.modes.iter().map(|mode| mode.duration).sum::<Time>());
     (after > before && after - before < before / 8).then_some(padded)

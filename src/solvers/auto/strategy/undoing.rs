@@ -3,9 +3,9 @@
 use std::time::{Duration, Instant};
 
 use super::improvers::anneal;
-use crate::model::{Objective, Plan};
+use crate::model::{ActivityList, Objective};
 use crate::solvers::archive::covers;
-use crate::solvers::auto::engine::{Annealing, Context, Goal, Rounds, Samples, Scored, Stages, typical_step};
+use crate::solvers::auto::engine::{Annealing, Context, Goal, Rounds, Samples, Scored, Stages, cost_scale};
 use crate::solvers::construct::right_shift;
 use crate::solvers::{Answer, Control, Found, Stop, StopReason, Task};
 
@@ -25,7 +25,7 @@ pub struct Undoing {
 impl Undoing {
     /// Keeps its time back from the run's. `None` where there is nothing to undo, or the search minds changes itself.
     pub fn plan(task: &Task, control: &Control) -> Option<Self> {
-        task.earlier
+        task.baseline
             .as_ref()
             .filter(|_| task.change_cost() == 0.0 && !task.objectives.contains(&Objective::PlanChanges))?;
         let seconds = task.stop.seconds.map(|seconds| (SHARE * seconds).min(MOST_SECONDS));
@@ -42,8 +42,8 @@ impl Undoing {
         }
         let mut task = Task { stop: self.stop, ..original.clone() };
         let control = Control::new(&task, Instant::now());
-        let step = typical_step(&Context::new(original, &control, bounds), task.objectives[0]);
-        task.mind_changes(step * if task.shop.is_random() { PRICE_IN_SCENARIOS } else { PRICE });
+        let scale = cost_scale(&Context::new(original, &control, bounds), task.objectives[0]);
+        task.mind_changes(scale * if task.shop.is_random() { PRICE_IN_SCENARIOS } else { PRICE });
         let mut rounds = Rounds::new(&task, &control);
         let unchanged = right_shift::plans(&task);
         // Without time for scenarios, changes are undone at mean durations.
@@ -70,20 +70,21 @@ impl Undoing {
 fn with_fewer_changes(
     context: &Context,
     rounds: &mut Rounds,
-    plan: &Plan,
+    plan: &ActivityList,
     unchanged: &[Scored],
     effort: u64,
-) -> Option<Plan> {
-    let earlier = context.shop.earlier.as_deref()?;
-    let changes = |scored: &Scored| earlier.changes_of_plan(context.shop, &scored.plan).count;
+) -> Option<ActivityList> {
+    let baseline = context.shop.baseline.as_deref()?;
+    let changes = |scored: &Scored| baseline.changes_of_plan(context.shop, &scored.plan).count;
     let true_values = |scored: &Scored| {
         let mut values = scored.values.clone();
-        values[0] -= earlier.price * changes(scored) as f64;
+        values[0] -= baseline.price * changes(scored) as f64;
         values
     };
     let first = context.score(plan.clone());
-    let (goal, reached) = (Goal::within(context, &first.values).unbounded(), true_values(&first));
-    let is_as_good = |scored: &&Scored| scored.overrun == 0 && covers(&true_values(scored), &reached);
+    let goal = Goal::within(context, &first.values).unbounded();
+    let reached = true_values(&first);
+    let is_as_good = |scored: &&Scored| scored.violation == 0 && covers(&true_values(scored), &reached);
     let better = |best: Scored, others: &[Scored]| {
         others
             .iter()

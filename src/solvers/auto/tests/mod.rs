@@ -1,18 +1,18 @@
 //! The local searches on their own, without the exhaustive search that would hide their faults on tiny shops.
 
+mod presolve;
 mod real_shops;
 mod searches;
-mod sketches;
 
 use std::time::Instant;
 
 use proptest::prelude::*;
 use serde_json::{Value, json};
 
-use super::engine::{Context, Goal, Rounds, Scored, Span, Walk, Worker};
-use super::open::OpenWalk;
+use super::engine::{Allowance, Context, Goal, Neighbourhood, Rounds, Scored, Worker};
+use super::open::OpenNeighbourhood;
 use super::strategy::{fitted_rule, minimise::minimise, seeds};
-use crate::model::{Objective, Plan, rounded};
+use crate::model::{ActivityList, Objective, rounded};
 use crate::schedule::{Timer, lower_bound};
 use crate::solvers::Control;
 use crate::testing::{best_values, mixed_instance, plain_instance, seeded, task, with};
@@ -25,10 +25,12 @@ fn minimised(instance: Value, objective: Objective) -> (f64, bool, f64) {
         "insert_idle": false,
         "stop": {"iterations": 150},
     }));
-    let (control, bounds) = (Control::new(&task, Instant::now()), [lower_bound(&task.shop, objective)]);
-    let (context, rounds) = (&Context::new(&task, &control, &bounds), &mut Rounds::new(&task, &control));
+    let control = Control::new(&task, Instant::now());
+    let bounds = [lower_bound(&task.shop, objective)];
+    let context = &Context::new(&task, &control, &bounds);
+    let rounds = &mut Rounds::new(&task, &control);
     let seeds = seeds::feasible(context, rounds).unwrap();
-    let (best, is_proved) = minimise(context, rounds, &Goal::only(context, 0), &seeds, Span::Rest);
+    let (best, is_proved) = minimise(context, rounds, &Goal::only(context, 0), &seeds, Allowance::Rest);
     assert_eq!(Timer::outcome(&task.shop, &best.plan).values(&task.shop, &[objective]), best.values);
     (rounded(task.reported(&best.values)[0]), is_proved, best_values(&task.shop, &[objective])[0][0])
 }
@@ -62,9 +64,12 @@ proptest! {
 /// Runs `work` as one worker on the request, from the best of the rules' plans.
 fn from_the_rules(request: Value, work: impl Fn(&Context, &Goal, &Scored, &mut Worker) + Sync) {
     let task = task(with(request, json!({"threads": 1, "stop": {"iterations": 1000}})));
-    let (control, bounds) = (Control::new(&task, Instant::now()), vec![0.0; task.objectives.len()]);
-    let (context, rounds) = (&Context::new(&task, &control, &bounds), &mut Rounds::new(&task, &control));
-    let (seeds, goal) = (seeds::feasible(context, rounds).unwrap(), &Goal::only(context, 0));
+    let control = Control::new(&task, Instant::now());
+    let bounds = vec![0.0; task.objectives.len()];
+    let context = &Context::new(&task, &control, &bounds);
+    let rounds = &mut Rounds::new(&task, &control);
+    let seeds = seeds::feasible(context, rounds).unwrap();
+    let goal = &Goal::only(context, 0);
     rounds.run(context.control, 20_000_000, |worker| work(context, goal, goal.best(&seeds), worker));
 }
 
@@ -84,16 +89,17 @@ fn packing_moves_are_timed_as_the_timer_would() {
     instance["jobs"][2]["operations"][1]["duration"] = 0.into();
     let request = json!({"instance": instance, "objectives": ["total_flow_time", "machine_idle_time"]});
     from_the_rules(request, |context, goal, start, worker| {
-        let (mut walk, mut plan) = (OpenWalk::new(context, &start.plan), Plan::default());
+        let mut neighbourhood = OpenNeighbourhood::new(context, &start.plan);
+        let mut plan = ActivityList::default();
         for count in 0..500 {
-            walk.propose(goal, 0.0, worker);
+            neighbourhood.propose(goal, 0.0, worker);
             if count % 3 == 0 {
-                walk.undo()
+                neighbourhood.undo()
             } else {
-                walk.commit()
+                neighbourhood.commit()
             }
-            walk.write_plan(&mut plan);
-            let values = walk.outcome().values(context.shop, &context.task.objectives);
+            neighbourhood.write_plan(&mut plan);
+            let values = neighbourhood.outcome().values(context.shop, &context.task.objectives);
             assert_eq!(values, context.score(plan.clone()).values);
         }
     });

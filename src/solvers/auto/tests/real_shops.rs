@@ -17,8 +17,8 @@ fn each_job(mut instance: Value, terms: impl Fn(usize) -> Value) -> Value {
 /// In ten families, with a change of 60 on every machine.
 fn in_families(kind: &str, jobs: usize, machines: usize) -> Value {
     let instance = each_job(plain_instance(kind, jobs, machines, 1), |job| json!({"family": job % 10}));
-    let steps = instance["jobs"][0]["operations"].as_array().unwrap().iter();
-    let machines: Value = steps.map(|step| json!({"id": step["machine"], "default_setup": 60})).collect();
+    let mode_ids = instance["jobs"][0]["operations"].as_array().unwrap().iter();
+    let machines: Value = mode_ids.map(|mode_id| json!({"id": mode_id["machine"], "default_setup": 60})).collect();
     with(instance, json!({"machines": machines}))
 }
 
@@ -70,10 +70,11 @@ fn as_few_jobs_are_late_as_can_be() {
 #[test]
 fn threads_on_stretches_of_a_long_plan_beat_the_rules_and_repeat() {
     for objective in ["total_flow_time", "makespan"] {
-        let (instance, stop) = (in_families("job", 120, 5), json!({"iterations": 1000}));
+        let instance = in_families("job", 120, 5);
+        let stop = json!({"iterations": 1000});
         let request = json!({"instance": instance, "objectives": [objective], "threads": 3, "stop": stop});
-        let (found, rule) =
-            (solve(request.clone()), solve(with(request.clone(), json!({"algorithm": {"name": "dispatch"}}))));
+        let found = solve(request.clone());
+        let rule = solve(with(request.clone(), json!({"algorithm": {"name": "dispatch"}})));
         assert!(found.front[0].values[0] < 0.97 * rule.front[0].values[0], "{objective}");
         assert_eq!(found.front, solve(request).front);
     }

@@ -6,13 +6,13 @@ use rand::seq::IndexedRandom;
 use crate::model::{During, Hours, Objective, Time};
 use crate::simulation::Random;
 use crate::solvers::auto::engine::{Context, Goal};
-use crate::solvers::timetable::Board;
+use crate::solvers::timetable::Timetable;
 
 /// What a move works with.
 pub struct Scene<'a, 'b> {
     pub context: &'a Context<'a>,
     pub goal: &'b Goal,
-    pub board: &'b mut Board<'a>,
+    pub timetable: &'b mut Timetable<'a>,
     pub random: &'b mut Random,
     /// The operation to help, which is not fixed.
     pub operation: u32,
@@ -20,11 +20,11 @@ pub struct Scene<'a, 'b> {
 
 impl Scene<'_, '_> {
     pub fn start(&self, operation: u32) -> Time {
-        self.board.spots[operation as usize].slot.start
+        self.timetable.placements[operation as usize].slot.start
     }
 
     pub fn is_free(&self, operation: u32) -> bool {
-        self.board.is_movable(operation)
+        self.timetable.is_movable(operation)
     }
 
     /// A span of any size up to a few operations.
@@ -35,10 +35,10 @@ impl Scene<'_, '_> {
 
     /// The load so many places after the operation, or before it, on one of its lines.
     pub fn neighbour(&mut self, operation: u32, places: isize) -> Option<u32> {
-        let lines: smallvec::SmallVec<[u32; 4]> = self.board.lines_of(operation).collect();
-        let line = *if self.random.random() { lines.first() } else { lines.choose(self.random) }?;
-        let slot = &self.board.spots[operation as usize].slot;
-        let entries = self.board.lines.of(line);
+        let timelines: smallvec::SmallVec<[u32; 4]> = self.timetable.timelines_of(operation).collect();
+        let timeline = *if self.random.random() { timelines.first() } else { timelines.choose(self.random) }?;
+        let slot = &self.timetable.placements[operation as usize].slot;
+        let entries = self.timetable.timelines.of(timeline);
         let place = entries.partition_point(|entry| entry.from <= slot.start).checked_sub(1)?;
         Some(entries.get(place.checked_add_signed(places)?)?.owner)
     }
@@ -47,20 +47,23 @@ impl Scene<'_, '_> {
     pub fn most_patient(&mut self, operation: u32) -> Option<u32> {
         const MOST_PLACES: i64 = 10;
         const CANDIDATES: i64 = 4;
-        let (shop, goal, end) = (self.context.shop, self.goal, self.board.spots[operation as usize].slot.end);
+        let shop = self.context.shop;
+        let goal = self.goal;
+        let end = self.timetable.placements[operation as usize].slot.end;
         let reach = self.random.random_range(1..=MOST_PLACES);
         let mut best = None::<(f64, u32)>;
         for _ in 0..reach.min(CANDIDATES) {
             let places = self.random.random_range(1..=reach) as isize;
             let Some(rival) = self.neighbour(operation, -places).filter(|&rival| self.is_free(rival)) else { continue };
-            let (slot, job) = (&self.board.spots[rival as usize].slot, shop.operations[rival as usize].job);
+            let slot = &self.timetable.placements[rival as usize].slot;
+            let job = shop.operations[rival as usize].job;
             let needed = shop
                 .successors
                 .of(rival as usize)
-                .map(|next| self.board.spots[next].slot.start)
+                .map(|next| self.timetable.placements[next].slot.start)
                 .min()
                 .unwrap_or(slot.end);
-            let completion = self.board.outcome.completions[job];
+            let completion = self.timetable.outcome.completions[job];
             let loss =
                 goal.job_cost(shop, job, completion + (end - needed).max(0)) - goal.job_cost(shop, job, completion);
             let per_time = loss / (slot.end - slot.start + slot.setup + 1) as f64;
@@ -79,15 +82,16 @@ impl Scene<'_, '_> {
 }
 
 /// The load before an operation, on whichever of its lines frees it last.
-pub fn blocker(board: &Board, operation: u32) -> Option<u32> {
-    let (start, members) = (board.spots[operation as usize].slot.start, board.members(operation));
-    let before = |line: u32| {
-        let entries = board.lines.of(line);
+pub fn blocker(timetable: &Timetable, operation: u32) -> Option<u32> {
+    let start = timetable.placements[operation as usize].slot.start;
+    let members = timetable.members(operation);
+    let before = |timeline: u32| {
+        let entries = timetable.timelines.of(timeline);
         entries[..entries.partition_point(|entry| entry.from < start)]
             .iter()
             .rfind(|entry| !members.contains(&entry.owner))
     };
-    board.lines_of(operation).filter_map(before).max_by_key(|entry| entry.to).map(|entry| entry.owner)
+    timetable.timelines_of(operation).filter_map(before).max_by_key(|entry| entry.to).map(|entry| entry.owner)
 }
 
 /// The jobs and operations that cost most, as of some moves ago.
@@ -104,15 +108,15 @@ impl Focus {
     const BLIND: u32 = 8;
     const OFFENDERS: u32 = 60;
 
-    pub fn new(board: &Board) -> Self {
-        let free = (0..board.spots.len() as u32).filter(|&operation| board.is_movable(operation));
+    pub fn new(timetable: &Timetable) -> Self {
+        let free = (0..timetable.placements.len() as u32).filter(|&operation| timetable.is_movable(operation));
         Self { free: free.collect(), costly_jobs: Vec::new(), offenders: Vec::new(), draws_left: 0 }
     }
 
     /// An operation that is not fixed; `None` if there is none.
-    pub fn draw(&mut self, board: &Board, goal: &Goal, random: &mut Random) -> Option<u32> {
-        if self.draws_left == 0 || (board.outcome.overrun == 0 && !self.offenders.is_empty()) {
-            self.refresh(board, goal);
+    pub fn draw(&mut self, timetable: &Timetable, goal: &Goal, random: &mut Random) -> Option<u32> {
+        if self.draws_left == 0 || (timetable.outcome.violation == 0 && !self.offenders.is_empty()) {
+            self.refresh(timetable, goal);
         }
         self.draws_left -= 1;
         let is_blind = !goal.seeks_feasibility() && random.random_range(0..100) < Self::BLIND;
@@ -121,9 +125,9 @@ impl Focus {
             .choose(random)
             .filter(|_| goal.seeks_feasibility() || random.random_range(0..100) < Self::OFFENDERS);
         let last =
-            offender.copied().or_else(|| Some(last_operation(board, *self.costly_jobs.choose(random)? as usize)));
-        let critical = last.filter(|_| !is_blind).map(|last| on_path_to(board, last, random));
-        critical.filter(|&it| board.is_movable(it)).or_else(|| self.free.choose(random).copied())
+            offender.copied().or_else(|| Some(last_operation(timetable, *self.costly_jobs.choose(random)? as usize)));
+        let critical = last.filter(|_| !is_blind).map(|last| on_path_to(timetable, last, random));
+        critical.filter(|&it| timetable.is_movable(it)).or_else(|| self.free.choose(random).copied())
     }
 
     /// Whether most jobs cost nothing, so that one of them might take a costly one's place for less.
@@ -132,15 +136,21 @@ impl Focus {
         self.costly_jobs.len() <= 2 + self.free.len() / OPERATIONS_PER_COSTLY_JOB
     }
 
-    fn refresh(&mut self, board: &Board, goal: &Goal) {
-        let (shop, completions) = (board.shop, &board.outcome.completions);
+    fn refresh(&mut self, timetable: &Timetable, goal: &Goal) {
+        let shop = timetable.shop;
+        let completions = &timetable.outcome.completions;
         self.draws_left = 1 + shop.operations.len() / 32;
         self.offenders.clear();
-        if board.outcome.overrun > 0 {
-            let offends = board.spots.iter().zip(0..).filter(|(spot, _)| spot.slot.overrun + spot.excess_wait > 0);
-            let late = (0..shop.jobs.len()).filter(|&job| shop.jobs[job].overrun(completions[job]) > 0);
-            self.offenders.extend(offends.map(|(_, index)| index).chain(late.map(|job| last_operation(board, job))));
-            self.offenders.retain(|&it| board.is_movable(it) || shop.operations[it as usize].fixed.is_some());
+        if timetable.outcome.violation > 0 {
+            let offends = timetable
+                .placements
+                .iter()
+                .zip(0..)
+                .filter(|(placement, _)| placement.slot.violation + placement.excess_wait > 0);
+            let late = (0..shop.jobs.len()).filter(|&job| shop.jobs[job].violation(completions[job]) > 0);
+            self.offenders
+                .extend(offends.map(|(_, index)| index).chain(late.map(|job| last_operation(timetable, job))));
+            self.offenders.retain(|&it| timetable.is_movable(it) || shop.operations[it as usize].fixed.is_some());
         }
         self.costly_jobs.clear();
         for objective in goal.counted().filter(|objective| objective.is_of_completions()) {
@@ -151,62 +161,65 @@ impl Focus {
             let jobs = 0..shop.jobs.len();
             let least = if objective.is_maximum() { jobs.clone().map(cost).max().unwrap_or(0) * 19 / 20 } else { 0 };
             self.costly_jobs.extend(
-                jobs.filter(|&job| cost(job) > least.max(0) && !board.is_frozen(last_operation(board, job)))
+                jobs.filter(|&job| cost(job) > least.max(0) && !timetable.is_frozen(last_operation(timetable, job)))
                     .map(|job| job as u32),
             );
         }
     }
 }
 
-pub fn last_operation(board: &Board, job: usize) -> u32 {
-    board.shop.jobs[job].operations.clone().max_by_key(|&it| board.spots[it].slot.end).unwrap_or(0) as u32
+pub fn last_operation(timetable: &Timetable, job: usize) -> u32 {
+    timetable.shop.jobs[job].operations.clone().max_by_key(|&it| timetable.placements[it].slot.end).unwrap_or(0) as u32
 }
 
 /// One of the operations that `last` comes after in its job, the likelier the longer it waits; or work that holds one
 /// up.
-fn on_path_to(board: &Board, mut last: u32, random: &mut Random) -> u32 {
+fn on_path_to(timetable: &Timetable, mut last: u32, random: &mut Random) -> u32 {
     /// How far back along a route it looks.
     const REACH: usize = 30;
     /// What its own work counts beside its waiting.
     const OWN_WORK: f64 = 0.1;
     const CHANCE_TO_GO_FURTHER: f64 = 0.25;
-    let shop = board.shop;
+    let shop = timetable.shop;
     loop {
         let latest = |&index: &usize| {
             let job = shop.job_of(index);
-            let before = shop.predecessors.of(index).max_by_key(|&before| board.spots[before].slot.end);
-            let earlier =
-                |&other: &usize| board.spots[other].slot.end <= board.spots[index].slot.start && other != index;
+            let before = shop.predecessors.of(index).max_by_key(|&before| timetable.placements[before].slot.end);
+            let earlier = |&other: &usize| {
+                timetable.placements[other].slot.end <= timetable.placements[index].slot.start && other != index
+            };
             let in_open_shop = || {
                 job.operations
                     .clone()
                     .filter(|_| shop.kind == crate::model::ShopKind::Open)
                     .filter(earlier)
-                    .max_by_key(|&it| board.spots[it].slot.start)
+                    .max_by_key(|&it| timetable.placements[it].slot.start)
             };
             let prerequisite = || {
                 job.after
                     .iter()
-                    .max_by_key(|&&it| board.outcome.completions[it])
-                    .map(|&it| last_operation(board, it) as usize)
+                    .max_by_key(|&&it| timetable.outcome.completions[it])
+                    .map(|&it| last_operation(timetable, it) as usize)
             };
             before.or_else(in_open_shop).or_else(prerequisite)
         };
-        let (mut chosen, mut total) = (last, 0);
+        let mut chosen = last;
+        let mut total = 0;
         for index in std::iter::successors(Some(last as usize), latest)
             .take(REACH)
             .filter(|&it| !shop.operations[it].has_started())
         {
-            let spot = &board.spots[index];
+            let placement = &timetable.placements[index];
             // No other order would open its machine or bring its people sooner.
-            let calendars = shop.calendars(spot.unit, board.held(index as u32), During::Work);
-            let waiting = Hours(&calendars).open_time(board.arrival(index).min(spot.slot.start), spot.slot.start);
-            let weight = waiting + (shop.modes[spot.step as usize].duration as f64 * OWN_WORK) as Time + 1;
+            let calendars = shop.calendars(placement.unit, timetable.held(index as u32), During::Work);
+            let waiting =
+                Hours(&calendars).open_time(timetable.arrival(index).min(placement.slot.start), placement.slot.start);
+            let weight = waiting + (shop.modes[placement.mode_id as usize].duration as f64 * OWN_WORK) as Time + 1;
             total += weight.max(1);
             chosen = if random.random_range(0..total) < weight { index as u32 } else { chosen };
         }
-        let goes_further = !board.is_movable(chosen) || random.random_bool(CHANCE_TO_GO_FURTHER);
-        match blocker(board, chosen).filter(|&it| goes_further && !shop.operations[it as usize].has_started()) {
+        let goes_further = !timetable.is_movable(chosen) || random.random_bool(CHANCE_TO_GO_FURTHER);
+        match blocker(timetable, chosen).filter(|&it| goes_further && !shop.operations[it as usize].has_started()) {
             Some(blocker) if random.random() => last = blocker,
             Some(blocker) => return blocker,
             None => return chosen,

@@ -12,8 +12,8 @@ const LATENESS_TOLL: f64 = 3.0;
 /// In typical steps, for a setup as long as a typical operation.
 const SETUP_TOLL: f64 = 0.5;
 /// What each try to help a late job adds to the factor on its cost, and the most that all add.
-const INSISTENCE_PER_TRY: f64 = 0.01;
-const MOST_INSISTENCE: f64 = 5.0;
+const PENALTY_PER_TRY: f64 = 0.01;
+const MOST_PENALTY_WEIGHT: f64 = 5.0;
 
 /// Of a change against an earlier plan, in typical steps.
 const LEAST_GUIDED_PRICE: f64 = 0.1;
@@ -22,27 +22,27 @@ pub struct Guide<'a> {
     /// Per job, its date; empty where the goal needs no guide.
     dates: Vec<Option<Time>>,
     /// Per job, how much its cost counts beyond its worth.
-    insistence: &'a mut [f64],
+    penalty_weights: &'a mut [f64],
     /// Slack or lateness of this length has half of the reward or toll.
     typical_duration: f64,
-    typical_step: f64,
+    cost_scale: f64,
 }
 
 impl<'a> Guide<'a> {
-    pub fn new(context: &Context, goal: &Goal, insistence: &'a mut [f64]) -> Self {
+    pub fn new(context: &Context, goal: &Goal, penalty_weights: &'a mut [f64]) -> Self {
         let shop = context.shop;
         let leaves_free =
             |it: Objective| it != Objective::EarlinessTardiness && (it.needs_due_dates() || it.is_maximum());
         // Its rewards would drown a price that only breaks ties.
         let price = goal.change_price(context);
-        let is_only_undoing = price > 0.0 && price < LEAST_GUIDED_PRICE * goal.typical_step(context);
+        let is_only_undoing = price > 0.0 && price < LEAST_GUIDED_PRICE * goal.cost_scale(context);
         let main = goal.main().filter(|&main| leaves_free(main) && context.samples.is_none() && !is_only_undoing);
         let dates = main.iter().flat_map(|main| shop.jobs.iter().map(move |job| main.date(shop, job))).collect();
         Self {
             dates,
-            insistence,
+            penalty_weights,
             typical_duration: context.typical_duration as f64,
-            typical_step: goal.typical_step(context),
+            cost_scale: goal.cost_scale(context),
         }
     }
 
@@ -51,24 +51,24 @@ impl<'a> Guide<'a> {
     pub fn at(&self, job: usize, completion: Time, cost: f64) -> f64 {
         let Some(&Some(date)) = self.dates.get(job) else { return 0.0 };
         let late = (completion - date) as f64;
-        let levelled = self.typical_step * late / (late.abs() + self.typical_duration);
+        let levelled = self.cost_scale * late / (late.abs() + self.typical_duration);
         if late <= 0.0 {
             return SLACK_REWARD * levelled;
         }
         let toll = LATENESS_TOLL * levelled;
-        toll + self.insistence.get(job).map_or(0.0, |more| more * (toll + cost))
+        toll + self.penalty_weights.get(job).map_or(0.0, |more| more * (toll + cost))
     }
 
     /// The cost of so much setup time, which is lost to all later work.
     #[inline]
     pub fn of_setups(&self, setup: Time) -> f64 {
-        if self.dates.is_empty() { 0.0 } else { SETUP_TOLL * self.typical_step * setup as f64 / self.typical_duration }
+        if self.dates.is_empty() { 0.0 } else { SETUP_TOLL * self.cost_scale * setup as f64 / self.typical_duration }
     }
 
     /// Does nothing for a guide that was given no room to insist.
-    pub fn insist(&mut self, job: usize) {
-        if let Some(more) = self.insistence.get_mut(job) {
-            *more = (*more + INSISTENCE_PER_TRY).min(MOST_INSISTENCE);
+    pub fn raise_penalty(&mut self, job: usize) {
+        if let Some(more) = self.penalty_weights.get_mut(job) {
+            *more = (*more + PENALTY_PER_TRY).min(MOST_PENALTY_WEIGHT);
         }
     }
 }

@@ -6,13 +6,13 @@ mod campaign;
 mod focus;
 mod guide;
 mod holding;
+mod neighbourhood;
 mod overtake;
 mod reassign;
 mod reinsert;
 mod restore;
 mod rush;
-mod walk;
 mod windows;
 
-pub use walk::BoardWalk;
+pub use neighbourhood::TimetableNeighbourhood;
 pub use windows::{anneal_in_windows, suits_windows};

@@ -4,35 +4,47 @@ use rand::RngExt;
 use rand::seq::IteratorRandom;
 
 use super::focus::Scene;
-use crate::solvers::timetable::Wish;
+use crate::solvers::timetable::InsertionRequest;
 
 /// Anywhere between its arrival and its present end.
-fn any_rank(scene: &mut Scene) -> Wish {
-    let (arrival, end) =
-        (scene.board.arrival(scene.operation as usize), scene.board.spots[scene.operation as usize].slot.end);
+fn any_rank(scene: &mut Scene) -> InsertionRequest {
+    let arrival = scene.timetable.arrival(scene.operation as usize);
+    let end = scene.timetable.placements[scene.operation as usize].slot.end;
     let patience = if scene.random.random_ratio(1, 4) { -scene.while_of() } else { 0 };
-    Wish { rank: scene.random.random_range(arrival.min(end)..=end) + patience, patience, ..Wish::default() }
+    InsertionRequest {
+        rank: scene.random.random_range(arrival.min(end)..=end) + patience,
+        patience,
+        ..InsertionRequest::default()
+    }
 }
 
 pub fn change_mode(scene: &mut Scene) -> Option<()> {
-    let (operation, own) = (scene.operation, scene.board.spots[scene.operation as usize].step);
+    let operation = scene.operation;
+    let own = scene.timetable.placements[scene.operation as usize].mode_id;
     let modes = scene.context.shop.operations[operation as usize].modes.clone();
-    let step = modes.map(|step| step as u32).filter(|&step| step != own).choose(scene.random)?;
-    let wish = Wish { keeps_mode: true, ..any_rank(scene) };
-    scene.board.leave_batch(operation);
-    scene.board.reposition(operation, wish);
-    scene.board.set_step(operation, step);
+    let mode_id = modes.map(|mode_id| mode_id as u32).filter(|&mode_id| mode_id != own).choose(scene.random)?;
+    let request = InsertionRequest { keeps_mode: true, ..any_rank(scene) };
+    scene.timetable.leave_batch(operation);
+    scene.timetable.reposition(operation, request);
+    scene.timetable.set_mode(operation, mode_id);
     Some(())
 }
 
 /// What is best for one operation may take from another the only unit that suits it.
 pub fn change_unit(scene: &mut Scene) -> Option<()> {
-    let (shop, spot) = (scene.context.shop, &scene.board.spots[scene.operation as usize]);
-    let has_others = !shop.machines[shop.modes[spot.step as usize].machine].more_units.is_empty();
-    let units =
-        scene.board.held(scene.operation).iter().map(|holding| holding.unit).chain(has_others.then_some(spot.unit));
-    let (avoided, rank) = (Some(units.choose(scene.random)?), spot.slot.start);
-    let wish = if scene.random.random() { any_rank(scene) } else { Wish { rank, ..Wish::default() } };
-    scene.board.reposition(scene.operation, Wish { avoided, keeps_mode: true, ..wish });
+    let shop = scene.context.shop;
+    let placement = &scene.timetable.placements[scene.operation as usize];
+    let has_others = !shop.machines[shop.modes[placement.mode_id as usize].machine].more_units.is_empty();
+    let units = scene
+        .timetable
+        .held(scene.operation)
+        .iter()
+        .map(|resource_use| resource_use.unit)
+        .chain(has_others.then_some(placement.unit));
+    let avoided = Some(units.choose(scene.random)?);
+    let rank = placement.slot.start;
+    let request =
+        if scene.random.random() { any_rank(scene) } else { InsertionRequest { rank, ..InsertionRequest::default() } };
+    scene.timetable.reposition(scene.operation, InsertionRequest { avoided, keeps_mode: true, ..request });
     Some(())
 }

@@ -6,18 +6,19 @@ use rand::seq::{IndexedRandom, SliceRandom};
 use smallvec::SmallVec;
 
 use super::focus::{Scene, blocker};
-use crate::solvers::timetable::Wish;
+use crate::solvers::timetable::InsertionRequest;
 
 const MOST_RIVALS: usize = 5;
 
 /// `takers` has, per material, the operations that consume it.
 pub fn reinsert(scene: &mut Scene, takers: &[Vec<u32>]) -> Option<()> {
-    let (shop, own) = (scene.context.shop, scene.operation);
+    let shop = scene.context.shop;
+    let own = scene.operation;
     let mut lifted: SmallVec<[u32; 8]> = SmallVec::from_slice(&[own]);
     for _ in 0..scene.random.random_range(1..=MOST_RIVALS) {
         let near = *lifted.choose(scene.random)?;
         let rival = match scene.random.random_range(0..6) {
-            0 => blocker(scene.board, near),
+            0 => blocker(scene.timetable, near),
             1 | 2 if !shop.operations[own as usize].consumes.is_empty() => earlier_taker(scene, takers),
             3 | 4 => scene.most_patient(own),
             _ => {
@@ -41,8 +42,11 @@ pub fn reinsert(scene: &mut Scene, takers: &[Vec<u32>]) -> Option<()> {
         };
         for operation in scene.rest_of_job(first) {
             let any_mode = scene.random.random_ratio(9, 10);
-            scene.board.leave_batch(operation);
-            scene.board.reposition(operation, Wish { gap_turn: Some(turn), any_mode, ..Wish::default() });
+            scene.timetable.leave_batch(operation);
+            scene.timetable.reposition(
+                operation,
+                InsertionRequest { gap_turn: Some(turn), any_mode, ..InsertionRequest::default() },
+            );
         }
     }
     Some(())
@@ -51,7 +55,8 @@ pub fn reinsert(scene: &mut Scene, takers: &[Vec<u32>]) -> Option<()> {
 /// Of a few operations that take the same material, the last that starts before this one.
 fn earlier_taker(scene: &mut Scene, takers: &[Vec<u32>]) -> Option<u32> {
     let &(material, _) = scene.context.shop.operations[scene.operation as usize].consumes.choose(scene.random)?;
-    let (supplied, start) = (&scene.context.shop.materials[material], scene.start(scene.operation));
+    let supplied = &scene.context.shop.materials[material];
+    let start = scene.start(scene.operation);
     let receipt = supplied.supplied[supplied.period(start)].0;
     let sample: SmallVec<[u32; 8]> = (0..8).filter_map(|_| takers[material].choose(scene.random).copied()).collect();
     sample.into_iter().filter(|&taker| scene.start(taker) < receipt).max_by_key(|&taker| scene.start(taker))

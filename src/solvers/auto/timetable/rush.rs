@@ -3,16 +3,17 @@
 use rand::RngExt;
 
 use super::focus::Scene;
-use crate::solvers::timetable::Wish;
+use crate::solvers::timetable::InsertionRequest;
 
 pub fn rush(scene: &mut Scene) -> Option<()> {
     let job = scene.context.shop.job_of(scene.operation as usize);
     let first =
         scene.random.random_range(job.operations.start as u32..=scene.operation).max(scene.operation.saturating_sub(3));
-    let (any_mode, patience) = (scene.random.random_ratio(3, 4), scene.while_of() / 2 - scene.while_of() / 4);
+    let any_mode = scene.random.random_ratio(3, 4);
+    let patience = scene.while_of() / 2 - scene.while_of() / 4;
     for operation in scene.rest_of_job(first) {
-        scene.board.leave_batch(operation);
-        scene.board.reposition(operation, Wish { patience, any_mode, ..Wish::default() });
+        scene.timetable.leave_batch(operation);
+        scene.timetable.reposition(operation, InsertionRequest { patience, any_mode, ..InsertionRequest::default() });
     }
     Some(())
 }

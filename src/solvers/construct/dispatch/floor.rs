@@ -7,7 +7,7 @@ use std::collections::{BTreeSet, BinaryHeap};
 use super::rules::{Priority, Waiting};
 use crate::model::{Family, Feature, Shop, ShopKind, Time};
 use crate::schedule::timing::setup_after;
-use crate::solvers::timetable::{Board, Members, State};
+use crate::solvers::timetable::{Members, State, Timetable};
 
 /// A machine whose most urgent work cannot begin tries so much other work before it waits.
 const MOST_DEFERRALS: usize = 8;
@@ -16,18 +16,18 @@ const BATCH_WINDOW: usize = 400;
 
 /// Plans all work by the priority, or with `latest_starts` only that which has one, and by it. `None` if `stopped`.
 pub fn fill<'a>(
-    board: Board<'a>,
+    timetable: Timetable<'a>,
     priority: &dyn Priority,
     latest_starts: Option<&[Option<Time>]>,
     stopped: &impl Fn() -> bool,
-) -> Option<Board<'a>> {
-    let shop = board.shop;
+) -> Option<Timetable<'a>> {
+    let shop = timetable.shop;
     let is_contested = shop.is_factory()
         || shop.has(Feature::Uninterruptible)
-        || board.spots.iter().any(|it| it.state == State::Placed);
+        || timetable.placements.iter().any(|it| it.state == State::Placed);
     let floor = Floor {
         shop,
-        board,
+        timetable,
         priority,
         latest_starts,
         is_contested,
@@ -44,7 +44,7 @@ pub fn fill<'a>(
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Event {
-    Arrival { step: u32 },
+    Arrival { mode_id: u32 },
     Decision { machine: usize },
 }
 
@@ -70,7 +70,7 @@ impl Progress {
 
 struct Floor<'a, 'b> {
     shop: &'a Shop,
-    board: Board<'a>,
+    timetable: Timetable<'a>,
     priority: &'b dyn Priority,
     latest_starts: Option<&'b [Option<Time>]>,
     /// Whether a free machine may be unable to start what waits for it.
@@ -88,7 +88,7 @@ struct Floor<'a, 'b> {
 }
 
 impl<'a> Floor<'a, '_> {
-    fn run(mut self, stopped: &impl Fn() -> bool) -> Option<Board<'a>> {
+    fn run(mut self, stopped: &impl Fn() -> bool) -> Option<Timetable<'a>> {
         let shop = self.shop;
         (0..shop.jobs.len()).filter(|&job| shop.jobs[job].after.is_empty()).for_each(|job| self.open_job(job));
         for handled in 1u64.. {
@@ -100,7 +100,7 @@ impl<'a> Floor<'a, '_> {
                 continue;
             }
             match self.events.pop() {
-                Some(Reverse((time, Event::Arrival { step }))) => self.arrive(step, time)?,
+                Some(Reverse((time, Event::Arrival { mode_id }))) => self.arrive(mode_id, time)?,
                 Some(Reverse((time, Event::Decision { machine }))) if self.decisions[machine] == Some(time) => {
                     self.decide(machine, time)?
                 }
@@ -108,7 +108,7 @@ impl<'a> Floor<'a, '_> {
                 None => break,
             }
         }
-        Some(self.board)
+        Some(self.timetable)
     }
 
     fn open_job(&mut self, job: usize) {
@@ -116,7 +116,7 @@ impl<'a> Floor<'a, '_> {
     }
 
     fn is_planned(&self, operation: usize) -> bool {
-        self.board.spots[operation].state != State::Unplanned
+        self.timetable.placements[operation].state != State::Unplanned
     }
 
     fn release(&mut self, operation: usize) -> Option<()> {
@@ -124,14 +124,15 @@ impl<'a> Floor<'a, '_> {
             self.pass(operation);
         } else if self.shop.operations[operation].max_wait.is_some() {
             // It cannot queue, so it gets its place together with the work before it.
-            let (members, arrival) = ([operation as u32], self.arrival(operation));
-            self.board
-                .add(&members, self.board.offer(&members, true, arrival)?, arrival)
+            let members = [operation as u32];
+            let arrival = self.arrival(operation);
+            self.timetable
+                .add(&members, self.timetable.insertion(&members, true, arrival)?, arrival)
                 .then(|| self.pass(operation))?;
         } else if self.latest_starts.is_none_or(|latest| latest[operation].is_some()) {
             let arrival = self.arrival(operation);
             let arrivals =
-                self.shop.operations[operation].modes.clone().map(|step| Event::Arrival { step: step as u32 });
+                self.shop.operations[operation].modes.clone().map(|mode_id| Event::Arrival { mode_id: mode_id as u32 });
             self.events.extend(arrivals.map(|event| Reverse((arrival, event))));
         }
         Some(())
@@ -140,11 +141,11 @@ impl<'a> Floor<'a, '_> {
     fn arrival(&self, index: usize) -> Time {
         let operation = &self.shop.operations[index];
         let free = self.jobs[operation.job].busy_until.map_or(0, |end| end + operation.transfer);
-        self.board.arrival(index).max(self.board.supplied_at(index)).max(free)
+        self.timetable.arrival(index).max(self.timetable.supplied_at(index)).max(free)
     }
 
-    fn work(&self, step: u32) -> Waiting {
-        let mode = &self.shop.modes[step as usize];
+    fn work(&self, mode_id: u32) -> Waiting {
+        let mode = &self.shop.modes[mode_id as usize];
         let job = self.shop.operations[mode.operation].job;
         Waiting {
             job,
@@ -154,17 +155,17 @@ impl<'a> Floor<'a, '_> {
         }
     }
 
-    fn arrive(&mut self, step: u32, time: Time) -> Option<()> {
-        let mode = &self.shop.modes[step as usize];
+    fn arrive(&mut self, mode_id: u32, time: Time) -> Option<()> {
+        let mode = &self.shop.modes[mode_id as usize];
         if self.is_planned(mode.operation) {
             return Some(());
         }
         if !mode.occupies {
-            return self.start(&[step], time).map(drop);
+            return self.start(&[mode_id], time).map(drop);
         }
         let latest_start = self.latest_starts.and_then(|latest| latest[mode.operation]);
-        let place = latest_start.unwrap_or_else(|| self.priority.on_arrival(self.work(step)));
-        self.queues[mode.machine].insert((place, step));
+        let place = latest_start.unwrap_or_else(|| self.priority.on_arrival(self.work(mode_id)));
+        self.queues[mode.machine].insert((place, mode_id));
         self.wake(mode.machine, time);
         Some(())
     }
@@ -199,7 +200,7 @@ impl<'a> Floor<'a, '_> {
             }
             next_decision = next_decision.min(retry.unwrap_or(time));
             match retry {
-                Some(retry) => self.events.push(Reverse((retry, Event::Arrival { step: entry.1 }))),
+                Some(retry) => self.events.push(Reverse((retry, Event::Arrival { mode_id: entry.1 }))),
                 None => break,
             }
         }
@@ -209,26 +210,28 @@ impl<'a> Floor<'a, '_> {
 
     /// Also drops what has been done elsewhere, and sends back what its job or its material is not there for.
     fn most_urgent(&mut self, machine: usize, family: Family, time: Time) -> Option<(Time, u32)> {
-        let (mut best, mut present, mut absent) = (None::<(f64, (Time, u32))>, 0, Vec::new());
+        let mut best = None::<(f64, (Time, u32))>;
+        let mut present = 0;
+        let mut absent = Vec::new();
         let may_be_away = self.is_contested || self.shop.kind == ShopKind::Open;
-        for &(place, step) in &self.queues[machine] {
-            let mode = &self.shop.modes[step as usize];
+        for &(place, mode_id) in &self.queues[machine] {
+            let mode = &self.shop.modes[mode_id as usize];
             if self.is_planned(mode.operation) || (may_be_away && self.arrival(mode.operation) > time) {
-                absent.push((place, step));
+                absent.push((place, mode_id));
                 continue;
             }
-            let urgency = self.priority.now(self.work(step), place, time, setup_after(self.shop, family, mode));
-            best = best.filter(|best| best.0 <= urgency).or(Some((urgency, (place, step))));
+            let urgency = self.priority.now(self.work(mode_id), place, time, setup_after(self.shop, family, mode));
+            best = best.filter(|best| best.0 <= urgency).or(Some((urgency, (place, mode_id))));
             present += 1;
             if present == self.priority.window() {
                 break;
             }
         }
-        for (place, step) in absent {
-            self.queues[machine].remove(&(place, step));
-            let operation = self.shop.modes[step as usize].operation;
+        for (place, mode_id) in absent {
+            self.queues[machine].remove(&(place, mode_id));
+            let operation = self.shop.modes[mode_id as usize].operation;
             if !self.is_planned(operation) {
-                self.events.push(Reverse((self.arrival(operation), Event::Arrival { step })));
+                self.events.push(Reverse((self.arrival(operation), Event::Arrival { mode_id })));
             }
         }
         best.map(|best| best.1)
@@ -236,24 +239,26 @@ impl<'a> Floor<'a, '_> {
 
     /// The step, and on a batch machine the most urgent others of its family that fit beside it.
     fn batch_around(&self, first: u32, time: Time) -> Members {
-        let (shop, mut batch) = (self.shop, Members::from_slice(&[first]));
-        let (mode, operation) = (&shop.modes[first as usize], |step: u32| shop.modes[step as usize].operation);
+        let shop = self.shop;
+        let mut batch = Members::from_slice(&[first]);
+        let mode = &shop.modes[first as usize];
+        let operation = |mode_id: u32| shop.modes[mode_id as usize].operation;
         let Some(mut room) = shop.machines[mode.machine].batch_size else { return batch };
         room -= shop.operations[mode.operation].size;
-        for &(_, step) in self.queues[mode.machine].iter().take(BATCH_WINDOW) {
-            let other = &shop.operations[operation(step)];
+        for &(_, mode_id) in self.queues[mode.machine].iter().take(BATCH_WINDOW) {
+            let other = &shop.operations[operation(mode_id)];
             // An open shop's job can be in one place only.
             let clashes = |&member: &u32| {
-                operation(member) == operation(step)
+                operation(member) == operation(mode_id)
                     || (shop.kind == ShopKind::Open && shop.operations[operation(member)].job == other.job)
             };
             let fits = other.family == shop.operations[mode.operation].family && other.size <= room;
             if fits
-                && !self.is_planned(operation(step))
+                && !self.is_planned(operation(mode_id))
                 && !batch.iter().any(clashes)
-                && self.arrival(operation(step)) <= time
+                && self.arrival(operation(mode_id)) <= time
             {
-                batch.push(step);
+                batch.push(mode_id);
                 room -= other.size;
             }
         }
@@ -261,17 +266,20 @@ impl<'a> Floor<'a, '_> {
     }
 
     /// Starts a load, in whichever mode ends it soonest, or says when to try again. `None` if the board fails.
-    fn start(&mut self, steps: &[u32], time: Time) -> Option<Option<Time>> {
-        let (shop, members) = (self.shop, self.board.prefer(steps));
-        let Some(offer) = self.board.offer(&members, true, time) else { return Some(Some(time + 1)) };
-        let (mode, unit, end) = (&shop.modes[offer.steps[0] as usize], offer.unit as usize, offer.end());
-        if self.is_contested && offer.begins() > time {
-            return Some(Some(offer.begins()));
+    fn start(&mut self, mode_ids: &[u32], time: Time) -> Option<Option<Time>> {
+        let shop = self.shop;
+        let members = self.timetable.prefer(mode_ids);
+        let Some(insertion) = self.timetable.insertion(&members, true, time) else { return Some(Some(time + 1)) };
+        let mode = &shop.modes[insertion.mode_ids[0] as usize];
+        let unit = insertion.unit as usize;
+        let end = insertion.end();
+        if self.is_contested && insertion.begins() > time {
+            return Some(Some(insertion.begins()));
         }
         if mode.occupies && !shop.machines[mode.machine].is_unlimited {
             self.units[unit] = (end.max(self.units[unit].0), shop.operations[mode.operation].family);
         }
-        self.board.add(&members, offer, time).then_some(())?;
+        self.timetable.add(&members, insertion, time).then_some(())?;
         for operation in members.into_iter().map(|member| member as usize) {
             let job = &mut self.jobs[shop.operations[operation].job];
             job.busy_until = job.busy_until.max(Some(end).filter(|_| shop.kind == ShopKind::Open));
@@ -282,10 +290,11 @@ impl<'a> Floor<'a, '_> {
 
     /// Lets what waits for a planned operation go on.
     fn pass(&mut self, operation: usize) {
-        let (shop, job) = (self.shop, self.shop.operations[operation].job);
+        let shop = self.shop;
+        let job = self.shop.operations[operation].job;
         let progress = &mut self.jobs[job];
-        (progress.operations_left, progress.work_left) =
-            (progress.operations_left - 1, progress.work_left - shop.shortest(operation));
+        progress.operations_left = progress.operations_left - 1;
+        progress.work_left = progress.work_left - shop.shortest(operation);
         for next in shop.successors.of(operation) {
             self.unmet[next] -= 1;
             self.ready.extend((self.unmet[next] == 0).then_some(next));

@@ -12,10 +12,10 @@ pub use self::reservations::reserve;
 use self::rules::Urgency;
 pub use self::rules::{Priority, Rule, Waiting};
 use super::warm_start;
-use crate::model::{Feature, Plan, Shop, ShopKind, Time};
+use crate::model::{ActivityList, Feature, Shop, ShopKind, Time};
 use crate::schedule::{Timer, earliest_times};
 use crate::simulation::{Scenarios, Stream, affordable_replications, forecast};
-use crate::solvers::timetable::Board;
+use crate::solvers::timetable::Timetable;
 use crate::solvers::{Answer, Control, Found, Parameter, StopReason, Task};
 
 const RULE: Parameter = Parameter::choice(
@@ -29,11 +29,11 @@ pub fn solve(task: &Task, control: &Control) -> Found {
     let rules = Rule::named(task.parameters.choice(&RULE)).map_or(Rule::ALL.to_vec(), |rule| vec![rule]);
     let plans = plans(&task.shop, &rules, control);
     let closest =
-        plans.iter().map(|(_, plan)| plan).min_by_key(|plan| Timer::outcome(&task.shop, plan).overrun).cloned();
+        plans.iter().map(|(_, plan)| plan).min_by_key(|plan| Timer::outcome(&task.shop, plan).violation).cloned();
     let (rules, mut candidates): (Vec<Rule>, Vec<_>) =
         plans.into_iter().filter_map(|(rule, plan)| Some((rule, task.candidate(plan)?))).unzip();
     if task.shop.is_random() && candidates.len() > 1 && !control.stopped() {
-        let plans: Vec<&Plan> = candidates
+        let plans: Vec<&ActivityList> = candidates
             .iter()
             .filter_map(|found| if let Answer::Plan(plan) = &found.answer { Some(plan) } else { None })
             .collect();
@@ -43,7 +43,7 @@ pub fn solve(task: &Task, control: &Control) -> Found {
         control.count(0, forecasts.iter().map(|it| it.replications() as u64).sum());
         for (candidate, forecast) in candidates.iter_mut().zip(forecasts) {
             let estimates = forecast.estimates.iter().zip(&task.objectives);
-            candidate.values = estimates.map(|(estimate, goal)| estimate.value - goal.baseline(&task.shop)).collect();
+            candidate.values = estimates.map(|(estimate, goal)| estimate.value - goal.offset(&task.shop)).collect();
         }
     }
     let named = |values: &[f64]| -> serde_json::Map<_, _> {
@@ -60,7 +60,7 @@ pub fn solve(task: &Task, control: &Control) -> Found {
 
 /// Each rule's plan, but for those that the run's end cuts off. A plan may break a hard rule. If all do, and jobs have
 /// deadlines, two of them try again with those jobs planned first.
-pub fn plans(shop: &Shop, rules: &[Rule], control: &Control) -> Vec<(Rule, Plan)> {
+pub fn plans(shop: &Shop, rules: &[Rule], control: &Control) -> Vec<(Rule, ActivityList)> {
     let stopped = || control.stopped();
     let by_rule = |rule: Rule, with_deadlines: bool| {
         let urgency = Urgency::new(shop, rule);
@@ -71,8 +71,8 @@ pub fn plans(shop: &Shop, rules: &[Rule], control: &Control) -> Vec<(Rule, Plan)
         };
         Some((rule, plan?))
     };
-    let mut plans: Vec<(Rule, Plan)> = rules.par_iter().filter_map(|&rule| by_rule(rule, false)).collect();
-    if shop.has(Feature::Deadlines) && plans.iter().all(|(_, plan)| Timer::outcome(shop, plan).overrun > 0) {
+    let mut plans: Vec<(Rule, ActivityList)> = rules.par_iter().filter_map(|&rule| by_rule(rule, false)).collect();
+    if shop.has(Feature::Deadlines) && plans.iter().all(|(_, plan)| Timer::outcome(shop, plan).violation > 0) {
         // The reserved jobs decide whether that helps, and they are the same for all rules.
         plans.par_extend(rules.par_iter().take(2).filter_map(|&rule| by_rule(rule, true)));
     }
@@ -80,14 +80,15 @@ pub fn plans(shop: &Shop, rules: &[Rule], control: &Control) -> Vec<(Rule, Plan)
 }
 
 /// The plan that a priority makes around the reserved work of a job or open shop.
-pub fn on_floor(reserved: Board, priority: &dyn Priority, stopped: &impl Fn() -> bool) -> Option<Plan> {
+pub fn on_floor(reserved: Timetable, priority: &dyn Priority, stopped: &impl Fn() -> bool) -> Option<ActivityList> {
     Some(floor::fill(reserved, priority, None, stopped)?.plan())
 }
 
 /// A plan in about the time of one sort, whatever the shop.
-pub fn any_plan(shop: &Shop) -> Plan {
-    let (heads, latest) = (earliest_times(shop).heads, latest_starts(shop, false));
+pub fn any_plan(shop: &Shop) -> ActivityList {
+    let heads = earliest_times(shop).heads;
+    let latest = latest_starts(shop, false);
     let last_fixed = shop.operations.iter().filter_map(|operation| Some(operation.fixed?.end)).max().unwrap_or(0);
     let start = |free: usize| if latest[free].is_some() { heads[free] } else { heads[free] + last_fixed + 1 };
-    warm_start::seated(shop, warm_start::plan_in_order(shop, &[], start), &[], Time::MAX / 2)
+    warm_start::with_assignments(shop, warm_start::plan_in_order(shop, &[], start), &[], Time::MAX / 2)
 }

@@ -4,16 +4,21 @@ use std::collections::BTreeSet;
 
 use super::reservations::latest_starts;
 use super::rules::{Priority, Urgency, Waiting};
-use crate::model::{Feature, Plan, Shop, Time};
-use crate::schedule::{Timer, fixed_pieces, job_order};
+use crate::model::{ActivityList, Feature, Shop, Time};
+use crate::schedule::{Timer, fixed_operations, job_order};
 
-pub fn dispatch(shop: &Shop, urgency: &Urgency, with_deadlines: bool, stopped: &impl Fn() -> bool) -> Option<Plan> {
+pub fn dispatch(
+    shop: &Shop,
+    urgency: &Urgency,
+    with_deadlines: bool,
+    stopped: &impl Fn() -> bool,
+) -> Option<ActivityList> {
     let deadlines = latest_starts(shop, with_deadlines);
     let deadline = |job: usize| deadlines[shop.jobs[job].operations.start];
-    let mut bound = job_order(shop, &fixed_pieces(shop), |job| deadline(job).unwrap_or(Time::MAX)).ok()?;
+    let mut bound = job_order(shop, &fixed_operations(shop), |job| deadline(job).unwrap_or(Time::MAX)).ok()?;
     bound.retain(|&job| deadline(job).is_some());
-    let filled = sequence(shop, urgency, &bound, !shop.has(Feature::UntidyPast), stopped)?;
-    if bound.is_empty() || Timer::outcome(shop, &filled).overrun == 0 {
+    let filled = sequence(shop, urgency, &bound, !shop.has(Feature::InconsistentActuals), stopped)?;
+    if bound.is_empty() || Timer::outcome(shop, &filled).violation == 0 {
         return Some(filled);
     }
     sequence(shop, urgency, &bound, false, stopped)
@@ -21,7 +26,13 @@ pub fn dispatch(shop: &Shop, urgency: &Urgency, with_deadlines: bool, stopped: &
 
 /// The jobs `bound` by fixed operations or deadlines keep their order. With `fill`, others go before them where the
 /// next has room.
-fn sequence(shop: &Shop, urgency: &Urgency, bound: &[usize], fill: bool, stopped: &impl Fn() -> bool) -> Option<Plan> {
+fn sequence(
+    shop: &Shop,
+    urgency: &Urgency,
+    bound: &[usize],
+    fill: bool,
+    stopped: &impl Fn() -> bool,
+) -> Option<ActivityList> {
     let work = |job: usize| Waiting {
         job,
         operation: shop.jobs[job].operations.start,
@@ -35,7 +46,10 @@ fn sequence(shop: &Shop, urgency: &Urgency, bound: &[usize], fill: bool, stopped
     let mut coming: BTreeSet<(Time, usize)> =
         (0..shop.jobs.len()).filter(|&job| waiting[job] == 0).map(arrival).collect();
     let mut queue = BTreeSet::new();
-    let (mut timer, mut plan, mut bound, mut time) = (Timer::new(shop), Plan::default(), bound, shop.now);
+    let mut timer = Timer::new(shop);
+    let mut plan = ActivityList::default();
+    let mut bound = bound;
+    let mut time = shop.now;
     let grain = if shop.is_random() { 1 } else { shop.grain() };
 
     for placed in 0..shop.jobs.len() {
@@ -59,9 +73,11 @@ fn sequence(shop: &Shop, urgency: &Urgency, bound: &[usize], fill: bool, stopped
         let has_room = |job: usize| {
             bound.first().is_none_or(|&next| {
                 let mut trial = timer.clone();
-                [job, next].into_iter().for_each(|job| place(shop, &mut trial, job, grain, &mut Plan::default()));
-                fill && trial.totals.overrun == timer.totals.overrun
-                    && shop.jobs[next].overrun(trial.job_ends[next]) == 0
+                [job, next]
+                    .into_iter()
+                    .for_each(|job| place(shop, &mut trial, job, grain, &mut ActivityList::default()));
+                fill && trial.totals.violation == timer.totals.violation
+                    && shop.jobs[next].violation(trial.job_ends[next]) == 0
             })
         };
         let job = match scored.min_by(|a, b| a.0.total_cmp(&b.0)).filter(|&(_, _, job)| has_room(job)) {
@@ -69,7 +85,8 @@ fn sequence(shop: &Shop, urgency: &Urgency, bound: &[usize], fill: bool, stopped
             None => *bound.split_off_first()?,
         };
         place(shop, &mut timer, job, grain, &mut plan);
-        let first_machine = shop.modes[plan.steps[plan.steps.len() - shop.jobs[job].operations.len()] as usize].machine;
+        let first_machine =
+            shop.modes[plan.mode_ids[plan.mode_ids.len() - shop.jobs[job].operations.len()] as usize].machine;
         time = time.max(shop.units_of(first_machine).map(|unit| timer.machine_ends[unit as usize]).min().unwrap_or(0));
         for &follower in &shop.jobs[job].followers {
             waiting[follower] -= 1;
@@ -80,7 +97,7 @@ fn sequence(shop: &Shop, urgency: &Urgency, bound: &[usize], fill: bool, stopped
 }
 
 /// Each operation goes to the machine that ends it soonest.
-fn place(shop: &Shop, timer: &mut Timer, job: usize, grain: Time, plan: &mut Plan) {
+fn place(shop: &Shop, timer: &mut Timer, job: usize, grain: Time, plan: &mut ActivityList) {
     let soonest = |timer: &Timer, operation: usize| {
         let modes = shop.operations[operation].modes.clone().map(|mode| mode as u32);
         if modes.len() == 1 {
@@ -91,8 +108,8 @@ fn place(shop: &Shop, timer: &mut Timer, job: usize, grain: Time, plan: &mut Pla
     };
     let operations = shop.jobs[job].operations.clone();
     if shop.has(Feature::Waits) {
-        let steps: Vec<u32> = operations.map(|operation| soonest(timer, operation)).collect();
-        timer.append_job(&steps, grain, plan);
+        let mode_ids: Vec<u32> = operations.map(|operation| soonest(timer, operation)).collect();
+        timer.append_job(&mode_ids, grain, plan);
     } else {
         operations.for_each(|operation| timer.append(soonest(timer, operation), plan));
     }

@@ -4,7 +4,7 @@
 use super::floor::fill;
 use super::rules::{Rule, Urgency};
 use crate::model::{Feature, Shop, Time};
-use crate::solvers::timetable::Board;
+use crate::solvers::timetable::Timetable;
 
 /// The latest start of each operation that is fixed, or that a fixed one waits for, or `with_deadlines` a deadline.
 pub fn latest_starts(shop: &Shop, with_deadlines: bool) -> Vec<Option<Time>> {
@@ -22,10 +22,10 @@ pub fn latest_starts(shop: &Shop, with_deadlines: bool) -> Vec<Option<Time>> {
     latest
 }
 
-pub fn reserve<'a>(shop: &'a Shop, with_deadlines: bool, stopped: &impl Fn() -> bool) -> Option<Board<'a>> {
-    let board = Board::with_fixed_work(shop)?;
+pub fn reserve<'a>(shop: &'a Shop, with_deadlines: bool, stopped: &impl Fn() -> bool) -> Option<Timetable<'a>> {
+    let timetable = Timetable::with_fixed_work(shop)?;
     if !shop.has(Feature::Fixed) && !with_deadlines {
-        return Some(board);
+        return Some(timetable);
     }
-    fill(board, &Urgency::new(shop, Rule::Edd), Some(&latest_starts(shop, with_deadlines)), stopped)
+    fill(timetable, &Urgency::new(shop, Rule::Edd), Some(&latest_starts(shop, with_deadlines)), stopped)
 }

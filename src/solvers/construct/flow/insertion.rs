@@ -22,7 +22,8 @@ impl<'a> Inserter<'a> {
         let tails = vec![0; (matrix.jobs + 1) * matrix.machines];
         let mut heads = tails.clone();
         heads[..matrix.machines].copy_from_slice(&matrix.first_free);
-        let (released, trial) = (vec![0; matrix.jobs + 1], [0, 1].map(|_| matrix.first_free.clone()));
+        let released = vec![0; matrix.jobs + 1];
+        let trial = [0, 1].map(|_| matrix.first_free.clone());
         Self { matrix, heads, tails, released, known: Vec::new(), trial, rows: 0 }
     }
 
@@ -30,12 +31,14 @@ impl<'a> Inserter<'a> {
     /// last returned, and with that makespan.
     pub fn scan(&mut self, sequence: &[usize], run: &[usize], mut limit: i32, mut each: impl FnMut(usize, i32) -> i32) {
         self.update(sequence);
-        let (matrix, machines, [row, spare]) = (self.matrix, self.matrix.machines, &mut self.trial);
+        let matrix = self.matrix;
+        let machines = self.matrix.machines;
+        let [row, spare] = &mut self.trial;
         let Some((&job, earlier)) = run.split_last() else { return };
         self.rows += earlier.len() * sequence.len();
         for place in 0..=sequence.len() {
-            let (mut heads, mut previous) =
-                (&self.heads[place * machines..][..machines], sequence[..place].last().copied());
+            let mut heads = &self.heads[place * machines..][..machines];
+            let mut previous = sequence[..place].last().copied();
             for &job in earlier {
                 matrix.advance(previous.replace(job), job, heads, spare);
                 std::mem::swap(row, spare);
@@ -82,7 +85,9 @@ impl<'a> Inserter<'a> {
 /// The longest path through a job between two others; or some path longer than `limit`.
 #[inline(always)]
 fn between(matrix: &Matrix, around: [Option<usize>; 2], job: usize, [heads, tails]: [&[i32]; 2], limit: i32) -> i32 {
-    let (mut end, mut makespan, durations) = (matrix.releases[job], 0, matrix.row(job));
+    let mut end = matrix.releases[job];
+    let mut makespan = 0;
+    let durations = matrix.row(job);
     let Some(gaps) = &matrix.gaps else {
         for ((head, tail), duration) in heads.iter().zip(tails).zip(durations) {
             end = end.max(*head) + duration;
@@ -93,12 +98,15 @@ fn between(matrix: &Matrix, around: [Option<usize>; 2], job: usize, [heads, tail
         }
         return makespan;
     };
-    let (into, transfers) = (gaps.setups(gaps.class(around[0]), job), gaps.transfers(job));
-    let (out, mut upstream) = (around[1].map_or(tails, |next| gaps.setups(gaps.class(Some(job)), next)), 0);
+    let into = gaps.setups(gaps.class(around[0]), job);
+    let transfers = gaps.transfers(job);
+    let out = around[1].map_or(tails, |next| gaps.setups(gaps.class(Some(job)), next));
+    let mut upstream = 0;
     for machine in 0..matrix.machines {
         let start = (end + transfers[machine]).max(heads[machine] + into[machine]);
         let blocked = if gaps.blocks[machine] { start + upstream } else { 0 };
-        (end, upstream) = (start + durations[machine], out[machine] + tails[machine]);
+        end = start + durations[machine];
+        upstream = out[machine] + tails[machine];
         makespan = makespan.max(blocked).max(end + upstream);
         if makespan > limit {
             break;
@@ -112,7 +120,7 @@ mod tests {
     use rand::seq::SliceRandom;
 
     use super::*;
-    use crate::model::Plan;
+    use crate::model::ActivityList;
     use crate::schedule::Timer;
     use crate::simulation::random;
     use crate::testing::{line_instance, shop};
@@ -121,16 +129,18 @@ mod tests {
     fn every_insertion_has_the_makespan_of_a_full_evaluation() {
         for seed in 0..40 {
             let shop = shop(&line_instance(seed, 7, 4));
-            let (matrix, random) = (Matrix::new(&shop, |_| 0), &mut random(seed, &[]));
+            let matrix = Matrix::new(&shop, |_| 0);
+            let random = &mut random(seed, &[]);
             let mut inserter = Inserter::new(&matrix);
             let mut jobs: Vec<usize> = (0..7).collect();
             for round in 0..42 {
-                let (length, mut places) = (round % 7, 0);
+                let length = round % 7;
+                let mut places = 0;
                 jobs[length / 2..].shuffle(random);
                 let run = &jobs[length..=(length + round % 3).min(6)];
                 inserter.scan(&jobs[..length], run, i32::MAX, |place, makespan| {
                     let sequence = [&jobs[..place], run, &jobs[place..length]].concat();
-                    let completions = Timer::outcome(&shop, &Plan::of_jobs(&shop, sequence)).completions;
+                    let completions = Timer::outcome(&shop, &ActivityList::of_jobs(&shop, sequence)).completions;
                     assert_eq!(Some(shop.origin + i64::from(makespan) * matrix.unit), completions.into_iter().max());
                     places += 1;
                     i32::MAX

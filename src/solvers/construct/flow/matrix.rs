@@ -36,10 +36,12 @@ pub struct Gaps<T> {
 
 /// Per job its class, and per class one of its jobs.
 fn classes(shop: &Shop) -> (Vec<usize>, Vec<usize>) {
-    let (mut known, mut examples, has_setups) = (HashMap::new(), Vec::new(), shop.has(Feature::Setups));
+    let mut known = HashMap::new();
+    let mut examples = Vec::new();
+    let has_setups = shop.has(Feature::Setups);
     let class_of = |job: usize| {
-        let steps = shop.jobs[job].operations.clone().filter(|_| has_setups);
-        let key: Vec<_> = steps.map(|at| (shop.operations[at].family, shop.modes[at].setup)).collect();
+        let mode_ids = shop.jobs[job].operations.clone().filter(|_| has_setups);
+        let key: Vec<_> = mode_ids.map(|at| (shop.operations[at].family, shop.modes[at].setup)).collect();
         *known.entry(key).or_insert_with(|| {
             examples.push(job);
             examples.len() - 1
@@ -65,9 +67,9 @@ impl Matrix {
     /// times, while its plans are still timed exactly.
     pub fn new(shop: &Shop, first_free: impl Fn(usize) -> Time) -> Self {
         let longest_setups: Vec<Time> = shop.machines.iter().map(|machine| machine.longest_setup()).collect();
-        let steps = shop.modes.iter().zip(&shop.operations);
+        let mode_ids = shop.modes.iter().zip(&shop.operations);
         let work: Time =
-            steps.map(|(mode, it)| mode.duration + mode.setup + longest_setups[mode.machine] + it.transfer).sum();
+            mode_ids.map(|(mode, it)| mode.duration + mode.setup + longest_setups[mode.machine] + it.transfer).sum();
         let starts = shop.operations.iter().map(|it| it.earliest).chain((0..shop.machines.len()).map(&first_free));
         let total = work + starts.fold(shop.origin, Time::max) - shop.origin;
         let grain = if shop.is_random() { 1 } else { shop.grain() };
@@ -78,14 +80,16 @@ impl Matrix {
 impl<T: Number> Matrix<T> {
     pub fn in_unit(shop: &Shop, unit: Time, first_free: impl Fn(usize) -> Time) -> Self {
         let scaled = |span: Time| T::try_from((span + unit / 2).div_euclid(unit)).unwrap_or_default();
-        let (stages, machines) = (|| shop.modes[shop.jobs[0].operations.clone()].iter(), shop.jobs[0].operations.len());
+        let stages = || shop.modes[shop.jobs[0].operations.clone()].iter();
+        let machines = shop.jobs[0].operations.len();
         let gaps =
             [Feature::Setups, Feature::Transfers, Feature::Buffers].into_iter().any(|it| shop.has(it)).then(|| {
                 let (classes, examples) = classes(shop);
                 let mut setups = Vec::with_capacity((examples.len() + 1) * examples.len() * machines);
                 for from in examples.iter().map(Some).chain([None]) {
                     for (stage, at) in examples.iter().flat_map(|&to| shop.jobs[to].operations.clone().enumerate()) {
-                        let (mode, machine) = (&shop.modes[at], &shop.machines[shop.modes[at].machine]);
+                        let mode = &shop.modes[at];
+                        let machine = &shop.machines[shop.modes[at].machine];
                         let family =
                             from.map_or(machine.initial_family, |job| shop.operations[job * machines + stage].family);
                         setups.push(scaled(mode.setup + machine.setup(family, shop.operations[at].family)));
@@ -116,7 +120,8 @@ impl<T: Number> Matrix<T> {
     /// Writes the row `below` of a job that follows the row `above`, which `previous` has left.
     #[inline(always)]
     pub fn advance(&self, previous: Option<usize>, job: usize, above: &[T], below: &mut [T]) {
-        let (mut end, durations) = (self.releases[job], self.row(job));
+        let mut end = self.releases[job];
+        let durations = self.row(job);
         let Some(gaps) = &self.gaps else {
             for ((below, above), duration) in below.iter_mut().zip(above).zip(durations) {
                 end = end.max(*above) + *duration;
@@ -124,8 +129,12 @@ impl<T: Number> Matrix<T> {
             }
             return;
         };
-        let (setups, transfers, count) = (gaps.setups(gaps.class(previous), job), gaps.transfers(job), self.machines);
-        let (above, below, blocks) = (&above[..count], &mut below[..count], &gaps.blocks[..count]);
+        let setups = gaps.setups(gaps.class(previous), job);
+        let transfers = gaps.transfers(job);
+        let count = self.machines;
+        let above = &above[..count];
+        let below = &mut below[..count];
+        let blocks = &gaps.blocks[..count];
         for machine in 0..count {
             let start = (end + transfers[machine]).max(above[machine] + setups[machine]);
             if blocks[machine] {
@@ -139,7 +148,8 @@ impl<T: Number> Matrix<T> {
     /// The reverse: a row of tails has the time from a job's start on each machine to the end. That of `next` is given.
     #[inline(always)]
     pub fn retreat(&self, job: usize, next: Option<usize>, of_next: &[T], own: &mut [T]) {
-        let (mut tail, durations) = (T::default(), self.row(job));
+        let mut tail = T::default();
+        let durations = self.row(job);
         let Some(gaps) = &self.gaps else {
             for ((own, of_next), duration) in own.iter_mut().zip(of_next).zip(durations).rev() {
                 tail = tail.max(*of_next) + *duration;
@@ -147,8 +157,8 @@ impl<T: Number> Matrix<T> {
             }
             return;
         };
-        let (setups, transfers) =
-            (next.map_or(of_next, |next| gaps.setups(gaps.classes[job], next)), gaps.transfers(job));
+        let setups = next.map_or(of_next, |next| gaps.setups(gaps.classes[job], next));
+        let transfers = gaps.transfers(job);
         for machine in (0..self.machines).rev() {
             tail = tail.max(of_next[machine] + setups[machine]) + durations[machine];
             if gaps.blocks[machine] {

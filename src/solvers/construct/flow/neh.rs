@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use super::{Inserter, Matrix};
-use crate::model::{Objective, Plan};
+use crate::model::{ActivityList, Objective};
 use crate::solvers::{Control, Found, StopReason, Task};
 
 fn longest_first(matrix: &Matrix) -> Vec<usize> {
@@ -15,7 +15,9 @@ fn longest_first(matrix: &Matrix) -> Vec<usize> {
 /// For other objectives than the makespan, every place for the last job is a candidate, as in Sha and Lin's comparison.
 pub fn solve(task: &Task, control: &Control) -> Found {
     let matrix = Matrix::new(&task.shop, |_| 0);
-    let (mut inserter, mut sequence, mut last) = (Inserter::new(&matrix), Vec::new(), 0);
+    let mut inserter = Inserter::new(&matrix);
+    let mut sequence = Vec::new();
+    let mut last = 0;
     for job in longest_first(&matrix) {
         last = if control.stopped() { sequence.len() } else { inserter.best(&sequence, job).0 };
         sequence.insert(last, job);
@@ -27,7 +29,7 @@ pub fn solve(task: &Task, control: &Control) -> Found {
         let mut jobs = sequence.clone();
         let job = jobs.remove(last);
         jobs.insert(place, job);
-        if let Some(candidate) = task.candidate(Plan::of_jobs(&task.shop, jobs)) {
+        if let Some(candidate) = task.candidate(ActivityList::of_jobs(&task.shop, jobs)) {
             front.offer(&candidate.values.clone(), || candidate);
         }
     }

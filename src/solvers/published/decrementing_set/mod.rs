@@ -35,7 +35,7 @@ pub fn schedule(shop: &Shop, criterion: Objective, by_bottleneck: bool, control:
         let range = (f64::INFINITY, f64::NEG_INFINITY);
         let (least, most) = unfinished().map(|at| costs[at]).fold(range, |(a, b), cost| (a.min(cost), b.max(cost)));
         // One more operation in the set outweighs any difference in cost.
-        let scale = 1.0 / ((most - least).max(f64::MIN_POSITIVE) * (floor.loads.len() + 1) as f64);
+        let scale = 1.0 / ((most - least).max(f64::MIN_POSITIVE) * (floor.workloads.len() + 1) as f64);
         let cheapest_within = |limit: f64| {
             best_set(&floor, |operation| (costs[operation] <= limit).then(|| 1.0 - (costs[operation] - least) * scale))
         };
@@ -59,18 +59,19 @@ pub fn schedule(shop: &Shop, criterion: Objective, by_bottleneck: bool, control:
         control.report("decrementing", floor.time as f64 / floor.horizon as f64);
     }
     let mut order: Vec<usize> = (0..floor.jobs).collect();
-    order.sort_by_key(|&job| floor.loads[job]);
+    order.sort_by_key(|&job| floor.workloads[job]);
     finish_by_priority(floor, &order)
 }
 
 /// The report's table of costs, with an operation's remaining work as its p.
 fn cost(shop: &Shop, floor: &Floor, criterion: Objective, operation: usize) -> f64 {
-    let (line, job) = (floor.lines[operation][0], shop.job_of(operation));
+    let line = floor.lines[operation][0];
+    let job = shop.job_of(operation);
     let due = job.due.unwrap_or(2 * floor.horizon);
     let unweighted = match criterion {
         Objective::TardyJobs | Objective::WeightedTardyJobs => due as f64,
         Objective::TotalTardiness | Objective::TotalWeightedTardiness => {
-            (floor.horizon - floor.time - floor.loads[line]) as f64 * (due - floor.time) as f64
+            (floor.horizon - floor.time - floor.workloads[line]) as f64 * (due - floor.time) as f64
         }
         _ => floor.left[operation] as f64,
     };

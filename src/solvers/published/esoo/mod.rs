@@ -10,8 +10,8 @@ use rayon::prelude::*;
 
 use self::ocba::{Allocation, Shares};
 use super::ordinal::{CANDIDATES, EXACT_REPLICATIONS, FIRST_REPLICATIONS, Strings, exploit};
-use crate::model::{Plan, Shop};
-use crate::simulation::{Moments, Random, Scenarios, Stream, Tally, random, replicate};
+use crate::model::{ActivityList, Shop};
+use crate::simulation::{CostSample, Moments, Random, Scenarios, Stream, random, replicate};
 use crate::solvers::{Answer, Candidate, Control, Found, Parameter, Parameters, Task};
 
 const POPULATION: Parameter = Parameter::count("population", 1000, 1, 1_000_000, "Parents, μ");
@@ -74,8 +74,10 @@ pub fn solve_with_ocba(task: &Task, control: &Control) -> Found {
 }
 
 fn evolve(task: &Task, control: &Control, allocation: Allocation) -> Found {
-    let (shop, parameters) = (&task.shop, &task.parameters);
-    let (population, offspring) = (parameters.count(&POPULATION), parameters.count(&OFFSPRING));
+    let shop = &task.shop;
+    let parameters = &task.parameters;
+    let population = parameters.count(&POPULATION);
+    let offspring = parameters.count(&OFFSPRING);
     let (generations, reason) = task.rounds(parameters.count(&GENERATIONS));
     let strings = Strings::new(shop);
     let is_independent = parameters.choice(&SAMPLING) == "independent";
@@ -83,7 +85,7 @@ fn evolve(task: &Task, control: &Control, allocation: Allocation) -> Found {
     let scenarios = Scenarios::new(shop, task.seed, Stream::Search, kept);
     let mut shares = Shares::new(parameters.count(&EXACT_REPLICATIONS));
 
-    let mut parents: Vec<(f64, Plan)> = Vec::new();
+    let mut parents: Vec<(f64, ActivityList)> = Vec::new();
     for generation in 0..=generations {
         let breed = |random: &mut Random| {
             if generation == 0 {
@@ -94,7 +96,7 @@ fn evolve(task: &Task, control: &Control, allocation: Allocation) -> Found {
             strings.reinsert_job(&mut child, random.random_range(0..shop.jobs.len()), random);
             child
         };
-        let brood: Vec<(u64, Plan)> = (0..if generation == 0 { population } else { offspring })
+        let brood: Vec<(u64, ActivityList)> = (0..if generation == 0 { population } else { offspring })
             .into_par_iter()
             .filter(|_| shop.operations.len() < 500 || !control.stopped())
             .map(|index| breed(&mut random(task.seed, &[generation as u64, index as u64])))
@@ -124,12 +126,13 @@ fn estimate(
     task: &Task,
     control: &Control,
     scenarios: &Scenarios,
-    brood: &[(u64, Plan)],
+    brood: &[(u64, ActivityList)],
     first_number: Option<usize>,
     allocation: Allocation,
     shares: &mut Shares,
 ) -> Vec<f64> {
-    let (mut distinct, mut numbers) = (Vec::new(), HashMap::with_capacity(brood.len()));
+    let mut distinct = Vec::new();
+    let mut numbers = HashMap::with_capacity(brood.len());
     let mut originals = Vec::with_capacity(brood.len());
     for (index, (fingerprint, plan)) in brood.iter().enumerate() {
         originals.push(*numbers.entry((fingerprint, first_number.map(|_| index))).or_insert_with(|| {
@@ -138,8 +141,8 @@ fn estimate(
         }));
     }
 
-    let tally = |index| first_number.map_or_else(Tally::default, |first| Tally::apart(first + index));
-    let mut tallies: Vec<Tally> = (0..distinct.len()).map(tally).collect();
+    let cost_sample = |index| first_number.map_or_else(CostSample::default, |first| CostSample::apart(first + index));
+    let mut cost_samples: Vec<CostSample> = (0..distinct.len()).map(cost_sample).collect();
     let mut moments = vec![Moments::default(); distinct.len()];
     while !control.stopped()
         && let Some(extra) = allocation.next(&moments, brood.len())
@@ -147,12 +150,12 @@ fn estimate(
         let wanted = moments.iter().zip(extra).map(|(moments, extra)| moments.count + extra);
         let mut requests: Vec<_> = distinct
             .iter()
-            .zip(&mut tallies)
+            .zip(&mut cost_samples)
             .zip(wanted)
-            .map(|((plan, tally), wanted)| (*plan, tally, wanted))
+            .map(|((plan, cost_sample), wanted)| (*plan, cost_sample, wanted))
             .collect();
         control.count(0, replicate(scenarios, task.objectives[0], &mut requests, &|| control.stopped()));
-        moments = tallies.iter().map(|tally| tally.moments).collect();
+        moments = cost_samples.iter().map(|cost_sample| cost_sample.moments).collect();
     }
     control.count(brood.len() as u64, 0);
     shares.record(&moments);

@@ -17,7 +17,8 @@ pub struct Allocation {
 impl Allocation {
     /// The further replications of each plan, or `None` once the budget of a brood is spent or of no more use.
     pub fn next(&self, plans: &[Moments], brood: usize) -> Option<Vec<usize>> {
-        let (budget, spent) = (self.per_plan * brood, plans.iter().map(|plan| plan.count).sum::<usize>());
+        let budget = self.per_plan * brood;
+        let spent = plans.iter().map(|plan| plan.count).sum::<usize>();
         if spent == 0 {
             // Equal shares leave nothing to allocate, so what copies save goes to all alike.
             let each = if self.initial == self.per_plan { budget.checked_div(plans.len())? } else { self.initial };
@@ -57,7 +58,8 @@ impl Allocation {
             let greediest = (0..plans.len()).max_by(|&a, &b| ratios[a].total_cmp(&ratios[b])).unwrap_or(best);
             match self.threshold.map(|threshold| threshold as f64) {
                 Some(threshold) if budget * ratios[greediest] / total > threshold => {
-                    (aims[greediest], ratios[greediest]) = (threshold, 0.0);
+                    aims[greediest] = threshold;
+                    ratios[greediest] = 0.0;
                     budget -= threshold;
                     best_has_left |= greediest == best;
                 }

@@ -42,7 +42,9 @@ pub fn minimise(
         } else {
             secants.clear();
         }
-        (point, value, gradient) = (next, next_value, next_gradient);
+        point = next;
+        value = next_value;
+        gradient = next_gradient;
     }
     point
 }
@@ -71,7 +73,8 @@ mod tests {
     #[test]
     fn finds_the_floor_of_rosenbrocks_valley() {
         let valley = |point: &[f64]| {
-            let (off, rise) = (1.0 - point[0], point[1] - point[0] * point[0]);
+            let off = 1.0 - point[0];
+            let rise = point[1] - point[0] * point[0];
             (off * off + 100.0 * rise * rise, vec![-2.0 * off - 400.0 * point[0] * rise, 200.0 * rise])
         };
         let point = super::minimise(vec![-1.2, 1.0], valley, |step| step < 100);

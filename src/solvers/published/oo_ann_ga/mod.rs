@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use self::surrogate::Surrogate;
 use super::ordinal::{CANDIDATES, EXACT_REPLICATIONS, FIRST_REPLICATIONS, Strings, exploit};
-use crate::model::{Plan, Shop, rounded};
+use crate::model::{ActivityList, Shop, rounded};
 use crate::simulation::random;
 use crate::solvers::{Control, Found, Parameter, Parameters, Task};
 
@@ -52,8 +52,8 @@ pub fn solve(task: &Task, control: &Control) -> Found {
     let sampled = || control.progress().best.map(|best| (*best).clone());
     let Some(surrogate) = trained else { return Found::new(sampled(), reason) };
 
-    let guessed = |plan: Plan| (surrogate.guess(&plan), plan);
-    let mut population: Vec<(f64, Plan)> = (0..task.parameters.count(&POPULATION) as u64)
+    let guessed = |plan: ActivityList| (surrogate.guess(&plan), plan);
+    let mut population: Vec<(f64, ActivityList)> = (0..task.parameters.count(&POPULATION) as u64)
         .into_par_iter()
         .filter(|_| !control.stopped())
         .map(|index| guessed(strings.random(&mut random(task.seed, &[1, index]))))
@@ -75,11 +75,12 @@ fn next_generation(
     task: &Task,
     control: &Control,
     strings: &Strings,
-    population: &[(f64, Plan)],
+    population: &[(f64, ActivityList)],
     generation: u64,
-    guessed: &(impl Fn(Plan) -> (f64, Plan) + Sync),
-) -> Vec<(f64, Plan)> {
-    let (crossover, mutation) = (task.parameters.real(&CROSSOVER_RATE), task.parameters.real(&MUTATION_RATE));
+    guessed: &(impl Fn(ActivityList) -> (f64, ActivityList) + Sync),
+) -> Vec<(f64, ActivityList)> {
+    let crossover = task.parameters.real(&CROSSOVER_RATE);
+    let mutation = task.parameters.real(&MUTATION_RATE);
     // The network may guess a cost of zero or less, which has no reciprocal to spin the wheel on.
     let floor = 1e-9 + 0.01 * population.iter().map(|(cost, _)| cost.abs()).sum::<f64>() / population.len() as f64;
     let mut wheel: Vec<f64> = population.iter().map(|(cost, _)| 1.0 / cost.max(floor)).collect();
@@ -91,8 +92,9 @@ fn next_generation(
             let mark = random.random::<f64>() * wheel[wheel.len() - 1];
             &population[wheel.partition_point(|&edge| edge < mark).min(wheel.len() - 1)].1
         };
-        let (mother, father) = (spin(), spin());
-        let cut = random.random_bool(crossover).then(|| random.random_range(0..mother.steps.len()));
+        let mother = spin();
+        let father = spin();
+        let cut = random.random_bool(crossover).then(|| random.random_range(0..mother.mode_ids.len()));
         [[mother, father], [father, mother]].map(|parents| {
             let mut child =
                 cut.map_or_else(|| parents[0].clone(), |cut| strings.one_point_crossover(parents, cut, random));

@@ -4,7 +4,7 @@ use rand::RngExt;
 use rayon::prelude::*;
 
 use super::lbfgs::{add_scaled, dot};
-use crate::model::Plan;
+use crate::model::ActivityList;
 use crate::simulation::Random;
 
 /// Its weights lie in rows of `hidden`: one row per input, the units' biases, the output's weights; then its bias.
@@ -24,13 +24,13 @@ impl Network {
         row * self.hidden..(row + 1) * self.hidden
     }
 
-    fn inputs(&self, plan: &Plan) -> impl Iterator<Item = (usize, f64)> {
+    fn inputs(&self, plan: &ActivityList) -> impl Iterator<Item = (usize, f64)> {
         let step = 2.0 / self.inputs as f64;
-        plan.steps.iter().enumerate().map(move |(position, &input)| (input as usize, position as f64 * step - 1.0))
+        plan.mode_ids.iter().enumerate().map(move |(position, &input)| (input as usize, position as f64 * step - 1.0))
     }
 
     /// Leaves the units' activations in `units`.
-    pub fn output(&self, weights: &[f64], plan: &Plan, units: &mut [f64]) -> f64 {
+    pub fn output(&self, weights: &[f64], plan: &ActivityList, units: &mut [f64]) -> f64 {
         units.copy_from_slice(&weights[self.row(self.inputs)]);
         for (input, value) in self.inputs(plan) {
             add_scaled(units, value, &weights[self.row(input)]);
@@ -43,14 +43,16 @@ impl Network {
     pub fn loss_and_gradient(
         &self,
         weights: &[f64],
-        samples: &[(&Plan, f64)],
+        samples: &[(&ActivityList, f64)],
         stopped: &(impl Fn() -> bool + Sync),
     ) -> (f64, Vec<f64>) {
         // A fixed number of parts, summed in order, keeps the result the same on any number of threads.
         const PARTS: usize = 16;
         let share = 1.0 / samples.len() as f64;
-        let of_part = |part: &[(&Plan, f64)]| {
-            let (mut loss, mut gradient, mut units) = (0.0, vec![0.0; weights.len()], vec![0.0; self.hidden]);
+        let of_part = |part: &[(&ActivityList, f64)]| {
+            let mut loss = 0.0;
+            let mut gradient = vec![0.0; weights.len()];
+            let mut units = vec![0.0; self.hidden];
             for &(plan, target) in part.iter().take_while(|_| !stopped()) {
                 let error = self.output(weights, plan, &mut units) - target;
                 loss += share * error * error / 2.0;
@@ -81,7 +83,7 @@ mod tests {
     #[test]
     fn the_gradient_matches_central_differences() {
         let network = Network { inputs: 4, hidden: 3 };
-        let plans = [vec![0, 1, 2, 3], vec![2, 0, 3, 1], vec![3, 2, 1, 0]].map(Plan::new);
+        let plans = [vec![0, 1, 2, 3], vec![2, 0, 3, 1], vec![3, 2, 1, 0]].map(ActivityList::new);
         let samples: Vec<_> = plans.iter().zip([0.5, -1.0, 2.0]).collect();
         let weights = network.initial_weights(&mut random(1, &[]));
         let (_, gradient) = network.loss_and_gradient(&weights, &samples, &|| false);

@@ -4,8 +4,8 @@ use rayon::prelude::*;
 
 use super::network::Network;
 use super::{HIDDEN_UNITS, TRAINING_ITERATIONS, TRAINING_PLANS, TRAINING_REPLICATIONS, lbfgs};
-use crate::model::Plan;
-use crate::simulation::{Scenarios, Stream, Tally, random, replicate};
+use crate::model::ActivityList;
+use crate::simulation::{CostSample, Scenarios, Stream, random, replicate};
 use crate::solvers::published::ordinal::Strings;
 use crate::solvers::{Answer, Control, Task};
 
@@ -22,20 +22,22 @@ pub struct Surrogate {
 impl Surrogate {
     /// `None` when the run is stopped meanwhile.
     pub fn train(task: &Task, control: &Control, strings: &Strings) -> Option<Self> {
-        let (parameters, stopped) = (&task.parameters, || control.stopped());
-        let (seen, replications) = (parameters.count(&TRAINING_PLANS), parameters.count(&TRAINING_REPLICATIONS));
+        let parameters = &task.parameters;
+        let stopped = || control.stopped();
+        let seen = parameters.count(&TRAINING_PLANS);
+        let replications = parameters.count(&TRAINING_REPLICATIONS);
         control.report("sampling", 0.0);
-        let plans: Vec<Plan> = (0..(seen + (seen / 10).max(2)) as u64)
+        let plans: Vec<ActivityList> = (0..(seen + (seen / 10).max(2)) as u64)
             .into_par_iter()
             .filter(|_| !stopped())
             .map(|index| strings.random(&mut random(task.seed, &[0, index])))
             .collect();
         let scenarios = Scenarios::new(&task.shop, task.seed, Stream::Search, replications);
-        let mut tallies = vec![Tally::default(); plans.len()];
+        let mut cost_samples = vec![CostSample::default(); plans.len()];
         let mut requests: Vec<_> =
-            plans.iter().zip(&mut tallies).map(|(plan, tally)| (plan, tally, replications)).collect();
+            plans.iter().zip(&mut cost_samples).map(|(plan, cost_sample)| (plan, cost_sample, replications)).collect();
         control.count(plans.len() as u64, replicate(&scenarios, task.objectives[0], &mut requests, &stopped));
-        let costs: Vec<f64> = tallies.iter().map(|tally| tally.moments.mean()).collect();
+        let costs: Vec<f64> = cost_samples.iter().map(|cost_sample| cost_sample.moments.mean()).collect();
         for (plan, &cost) in plans.iter().zip(&costs).filter(|(_, cost)| cost.is_finite()) {
             control.offer(&[cost], || Answer::Plan(plan.clone()));
         }
@@ -45,16 +47,16 @@ impl Surrogate {
 
         let mean = costs[..seen].iter().sum::<f64>() / seen as f64;
         let spread = (costs[..seen].iter().map(|cost| (cost - mean) * (cost - mean)).sum::<f64>() / seen as f64).sqrt();
-        let samples: Vec<(&Plan, f64)> =
+        let samples: Vec<(&ActivityList, f64)> =
             plans[..seen].iter().zip(&costs).map(|(plan, cost)| (plan, (cost - mean) / spread.max(1e-9))).collect();
         let network = Network { inputs: task.shop.operations.len(), hidden: parameters.count(&HIDDEN_UNITS) };
-        let steps = parameters.count(&TRAINING_ITERATIONS);
+        let iterations = parameters.count(&TRAINING_ITERATIONS);
         let weights = lbfgs::minimise(
             network.initial_weights(&mut random(task.seed, &[3])),
             |weights| network.loss_and_gradient(weights, &samples, &stopped),
-            |step| {
-                control.report("training", 0.1 + 0.6 * step as f64 / steps as f64);
-                step < steps && !stopped()
+            |iteration| {
+                control.report("training", 0.1 + 0.6 * iteration as f64 / iterations as f64);
+                iteration < iterations && !stopped()
             },
         );
 
@@ -65,7 +67,7 @@ impl Surrogate {
         (!stopped()).then_some(surrogate)
     }
 
-    pub fn guess(&self, plan: &Plan) -> f64 {
+    pub fn guess(&self, plan: &ActivityList) -> f64 {
         self.mean + self.spread * self.network.output(&self.weights, plan, &mut vec![0.0; self.network.hidden])
     }
 }
@@ -78,7 +80,8 @@ fn rank_correlation(a: &[f64], b: &[f64]) -> f64 {
         let twice = |value: &f64| sorted.partition_point(|x| x < value) + sorted.partition_point(|x| x <= value);
         values.iter().map(|value| twice(value) as f64 - values.len() as f64).collect()
     };
-    let (a, b) = (ranks(a), ranks(b));
+    let a = ranks(a);
+    let b = ranks(b);
     lbfgs::dot(&a, &b) / (lbfgs::dot(&a, &a) * lbfgs::dot(&b, &b)).sqrt().max(1e-12)
 }
 

@@ -7,7 +7,8 @@ use crate::model::Objective;
 use crate::solvers::{Control, Found, StopReason, Task};
 
 pub fn solve(task: &Task, control: &Control) -> Found {
-    let (shop, criterion) = (&task.shop, task.objectives[task.objectives.len() - 1]);
+    let shop = &task.shop;
+    let criterion = task.objectives[task.objectives.len() - 1];
     let heuristic = |by_bottleneck| decrementing_set::schedule(shop, criterion, by_bottleneck, control);
     let (by_assignment, by_bottleneck) = rayon::join(|| heuristic(false), || heuristic(true));
     control.offer_candidate(&task.split_candidate(by_assignment.clone()));

@@ -5,12 +5,12 @@ use super::Floor;
 /// Of the matchings that cover the most tight lines, the one with the greatest total `gain`. Gains lie between -1 and
 /// 1; an operation without one may not run.
 pub fn best_set(floor: &Floor, gain: impl Fn(usize) -> Option<f64>) -> Vec<usize> {
-    let busy = |lines: std::ops::Range<usize>| lines.filter(|&line| floor.loads[line] > 0).collect::<Vec<_>>();
-    let mut sides = [busy(0..floor.jobs), busy(floor.jobs..floor.loads.len())];
+    let busy = |lines: std::ops::Range<usize>| lines.filter(|&line| floor.workloads[line] > 0).collect::<Vec<_>>();
+    let mut sides = [busy(0..floor.jobs), busy(floor.jobs..floor.workloads.len())];
     let row_side = usize::from(sides[0].len() > sides[1].len());
     sides.rotate_left(row_side);
     let [rows, columns] = sides;
-    let mut column_of = vec![0; floor.loads.len()];
+    let mut column_of = vec![0; floor.workloads.len()];
     columns.iter().enumerate().for_each(|(column, &line)| column_of[line] = column);
 
     // A cell of cost 0 stands for leaving its row and column idle.
@@ -24,7 +24,8 @@ pub fn best_set(floor: &Floor, gain: impl Fn(usize) -> Option<f64>) -> Vec<usize
             let cell = row * columns.len() + column_of[floor.lines[operation][1 - row_side]];
             let cost = -gain - per_tight_line * tight as f64;
             if cost < costs[cell] {
-                (costs[cell], operations[cell]) = (cost, Some(operation));
+                costs[cell] = cost;
+                operations[cell] = Some(operation);
             }
         }
     }
@@ -34,32 +35,41 @@ pub fn best_set(floor: &Floor, gain: impl Fn(usize) -> Option<f64>) -> Vec<usize
 
 /// Each column's row in a cheapest assignment of all rows, by shortest augmenting paths. `rows` is at most `columns`.
 fn assign(rows: usize, columns: usize, costs: &[f64]) -> Vec<Option<usize>> {
-    let (mut row_prices, mut column_prices) = (vec![0.0; rows], vec![0.0; columns]);
+    let mut row_prices = vec![0.0; rows];
+    let mut column_prices = vec![0.0; columns];
     let mut owners: Vec<Option<usize>> = vec![None; columns];
-    let (mut distances, mut came_from) = (vec![0.0; columns], vec![None; columns]);
-    let (mut is_settled, mut settled) = (vec![false; columns], Vec::new());
+    let mut distances = vec![0.0; columns];
+    let mut came_from = vec![None; columns];
+    let mut is_settled = vec![false; columns];
+    let mut settled = Vec::new();
     for newcomer in 0..rows {
         distances.fill(f64::INFINITY);
-        let (mut row, mut through, mut reach) = (newcomer, None, 0.0);
+        let mut row = newcomer;
+        let mut through = None;
+        let mut reach = 0.0;
         let mut free = loop {
-            let (mut nearest, mut least) = (0, f64::INFINITY);
+            let mut nearest = 0;
+            let mut least = f64::INFINITY;
             for (column, cost) in costs[row * columns..][..columns].iter().enumerate() {
                 if is_settled[column] {
                     continue;
                 }
                 let distance = reach + cost - row_prices[row] - column_prices[column];
                 if distance < distances[column] {
-                    (distances[column], came_from[column]) = (distance, through);
+                    distances[column] = distance;
+                    came_from[column] = through;
                 }
                 if distances[column] < least || (distances[column] == least && owners[column].is_none()) {
-                    (nearest, least) = (column, distances[column]);
+                    nearest = column;
+                    least = distances[column];
                 }
             }
             reach = least;
             let Some(owner) = owners[nearest] else { break nearest };
             is_settled[nearest] = true;
             settled.push((nearest, owner));
-            (row, through) = (owner, Some(nearest));
+            row = owner;
+            through = Some(nearest);
         };
         row_prices[newcomer] += reach;
         for (column, owner) in settled.drain(..) {

@@ -1,11 +1,11 @@
 //! A preemptive schedule in the making. Running only sets that cover all that is tight meets the horizon
 //! (Gonzalez and Sahni 1976).
 
-use crate::model::{Piece, Schedule, Shop, Time};
+use crate::model::{Schedule, ScheduledOperation, Shop, Time};
 
 /// The heaviest job or machine.
 pub fn least_makespan(shop: &Shop) -> Time {
-    Floor::new(shop, 0).loads.into_iter().max().unwrap_or(0)
+    Floor::new(shop, 0).workloads.into_iter().max().unwrap_or(0)
 }
 
 /// Jobs and machines are both *lines* of the work matrix: the jobs first, then the machines.
@@ -18,38 +18,43 @@ pub struct Floor {
     pub lines: Vec<[usize; 2]>,
     pub left: Vec<Time>,
     /// Per line: its remaining work, and its unfinished operations.
-    pub loads: Vec<Time>,
+    pub workloads: Vec<Time>,
     pub unfinished: Vec<Vec<usize>>,
     operations_left: usize,
-    last_piece: Vec<usize>,
-    pieces: Vec<Piece>,
+    last_scheduled: Vec<usize>,
+    operations: Vec<ScheduledOperation>,
     covered: Vec<bool>,
 }
 
 impl Floor {
     pub fn new(shop: &Shop, horizon: Time) -> Self {
-        let (jobs, count) = (shop.jobs.len(), shop.jobs.len() + shop.machines.len());
+        let jobs = shop.jobs.len();
+        let count = shop.jobs.len() + shop.machines.len();
         let mut floor = Self {
             jobs,
             time: 0,
             horizon,
             lines: shop.modes.iter().map(|mode| [shop.operations[mode.operation].job, jobs + mode.machine]).collect(),
             left: shop.modes.iter().map(|mode| mode.duration).collect(),
-            loads: vec![0; count],
+            workloads: vec![0; count],
             unfinished: vec![Vec::new(); count],
             operations_left: 0,
-            last_piece: vec![usize::MAX; shop.modes.len()],
-            pieces: Vec::new(),
+            last_scheduled: vec![usize::MAX; shop.modes.len()],
+            operations: Vec::new(),
             covered: vec![false; count],
         };
         for (operation, mode) in shop.modes.iter().enumerate() {
             if mode.duration == 0 {
-                floor.pieces.push(Piece { operation, machine: mode.machine, ..Piece::default() });
+                floor.operations.push(ScheduledOperation {
+                    operation,
+                    machine: mode.machine,
+                    ..ScheduledOperation::default()
+                });
                 continue;
             }
             floor.operations_left += 1;
             for line in floor.lines[operation] {
-                floor.loads[line] += mode.duration;
+                floor.workloads[line] += mode.duration;
                 floor.unfinished[line].push(operation);
             }
         }
@@ -62,44 +67,51 @@ impl Floor {
 
     #[inline]
     pub fn is_tight(&self, line: usize) -> bool {
-        self.loads[line] == self.horizon - self.time
+        self.workloads[line] == self.horizon - self.time
     }
 
     pub fn is_running(&self, operation: usize) -> bool {
-        self.pieces.get(self.last_piece[operation]).is_some_and(|piece| piece.end == self.time)
+        self.operations.get(self.last_scheduled[operation]).is_some_and(|scheduled| scheduled.end == self.time)
     }
 
     /// Runs a matching until one of its operations ends, a line left out becomes tight, or `most` has passed.
     pub fn run(&mut self, set: &[usize], most: Time) {
         set.iter().flat_map(|&operation| self.lines[operation]).for_each(|line| self.covered[line] = true);
-        let left_out = self.loads.iter().zip(&self.covered).map(|(&load, &covered)| if covered { 0 } else { load });
+        let left_out =
+            self.workloads.iter().zip(&self.covered).map(|(&workload, &covered)| if covered { 0 } else { workload });
         let slack = self.horizon - self.time - left_out.max().unwrap_or(0);
-        let step = set.iter().map(|&operation| self.left[operation]).fold(most.min(slack), Time::min);
-        assert!(step > 0 && !set.is_empty(), "a decrementing set covers all that is tight");
+        let advance = set.iter().map(|&operation| self.left[operation]).fold(most.min(slack), Time::min);
+        assert!(advance > 0 && !set.is_empty(), "a decrementing set covers all that is tight");
 
         for &operation in set {
-            let end = self.time + step;
+            let end = self.time + advance;
             if self.is_running(operation) {
-                self.pieces[self.last_piece[operation]].end = end;
+                self.operations[self.last_scheduled[operation]].end = end;
             } else {
-                self.last_piece[operation] = self.pieces.len();
+                self.last_scheduled[operation] = self.operations.len();
                 let machine = self.lines[operation][1] - self.jobs;
-                self.pieces.push(Piece { operation, machine, start: self.time, end, ..Piece::default() });
+                self.operations.push(ScheduledOperation {
+                    operation,
+                    machine,
+                    start: self.time,
+                    end,
+                    ..ScheduledOperation::default()
+                });
             }
-            self.left[operation] -= step;
+            self.left[operation] -= advance;
             self.operations_left -= usize::from(self.left[operation] == 0);
             for line in self.lines[operation] {
-                self.loads[line] -= step;
+                self.workloads[line] -= advance;
                 self.covered[line] = false;
                 if self.left[operation] == 0 {
                     self.unfinished[line].retain(|&other| other != operation);
                 }
             }
         }
-        self.time += step;
+        self.time += advance;
     }
 
     pub fn into_schedule(self) -> Schedule {
-        Schedule { pieces: self.pieces }
+        Schedule { operations: self.operations }
     }
 }

@@ -6,7 +6,7 @@ use crate::model::{Schedule, Time};
 
 /// Finishes the schedule. At all times the tight lines run, and then as many of the first jobs in `order` as can.
 pub fn finish_by_priority(mut floor: Floor, order: &[usize]) -> Schedule {
-    let mut order: Vec<usize> = order.iter().copied().filter(|&job| floor.loads[job] > 0).collect();
+    let mut order: Vec<usize> = order.iter().copied().filter(|&job| floor.workloads[job] > 0).collect();
     let mut matcher = Matcher::new(&floor, &order);
     let mut set = Vec::new();
     while !floor.is_done() {
@@ -16,8 +16,9 @@ pub fn finish_by_priority(mut floor: Floor, order: &[usize]) -> Schedule {
         floor.run(&set, Time::MAX);
         for &operation in set.iter().filter(|&&operation| floor.left[operation] == 0) {
             let [job, machine] = floor.lines[operation];
-            (matcher.running[job], matcher.running[machine]) = (None, None);
-            if floor.loads[job] == 0 {
+            matcher.running[job] = None;
+            matcher.running[machine] = None;
+            if floor.workloads[job] == 0 {
                 order.retain(|&other| other != job);
             }
         }
@@ -38,7 +39,7 @@ struct Matcher {
 
 impl Matcher {
     fn new(floor: &Floor, order: &[usize]) -> Self {
-        let lines = floor.loads.len();
+        let lines = floor.workloads.len();
         let mut ranks = vec![1; lines];
         order.iter().zip(1..).for_each(|(&job, rank)| ranks[job] = rank);
         Self { running: vec![None; lines], ranks, reached: vec![(0, 0); lines], search: 1, frontier: Vec::new() }
@@ -49,7 +50,7 @@ impl Matcher {
     }
 
     fn mend(&mut self, floor: &Floor, order: &[usize]) {
-        let machines = floor.jobs..floor.loads.len();
+        let machines = floor.jobs..floor.workloads.len();
         for &job in order.iter().filter(|&&job| floor.is_tight(job)) {
             if self.running[job].is_none() {
                 self.search += 1;
@@ -59,7 +60,7 @@ impl Matcher {
         // Machines that one job searched in vain are of no use to a weaker one, so the marks stay until a success.
         self.search += 1;
         let weakest = |matcher: &Self| {
-            let busy = machines.clone().filter(|&machine| floor.loads[machine] > 0);
+            let busy = machines.clone().filter(|&machine| floor.workloads[machine] > 0);
             busy.map(|machine| matcher.running[machine].map_or(usize::MAX, |own| matcher.ranks[floor.lines[own][0]]))
                 .max()
         };
@@ -84,7 +85,8 @@ impl Matcher {
     /// Gives `line` work along the shortest alternating path to an idle partner, or else at the cost of the weakest
     /// line of its `side` within reach, if that is weaker.
     fn claim(&mut self, floor: &Floor, line: usize, side: usize) -> bool {
-        let (mut end, mut weakest) = (None, self.rank(floor, line));
+        let mut end = None;
+        let mut weakest = self.rank(floor, line);
         self.frontier.clear();
         self.frontier.push(line);
         let mut next = 0;
@@ -99,9 +101,10 @@ impl Matcher {
                 let rival = self.running[partner].map(|own| floor.lines[own][side]);
                 let rank = rival.map_or(usize::MAX, |rival| self.rank(floor, rival));
                 let is_heavier =
-                    || rival.is_none() && end.is_some_and(|end: usize| floor.loads[partner] > floor.loads[end]);
+                    || rival.is_none() && end.is_some_and(|end: usize| floor.workloads[partner] > floor.workloads[end]);
                 if rank > weakest || is_heavier() {
-                    (end, weakest) = (Some(partner), rank);
+                    end = Some(partner);
+                    weakest = rank;
                 }
                 self.frontier.extend(rival);
             }

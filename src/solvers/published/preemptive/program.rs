@@ -53,7 +53,8 @@ impl<'a> Program<'a> {
     /// lower bound. For a criterion that counts jobs, those of `first` must be on time instead.
     pub fn solve(&self, first: &[usize], control: &Control) -> Solved {
         use ComparisonOp::{Eq, Le};
-        let (shop, scaled) = (self.shop, |time: Time| time as f64 / self.unit);
+        let shop = self.shop;
+        let scaled = |time: Time| time as f64 / self.unit;
         let count = (first.len() + 1).min(shop.jobs.len());
         let mut last_interval = vec![count - 1; shop.jobs.len()];
         first.iter().enumerate().for_each(|(interval, &job)| last_interval[job] = interval);
@@ -68,7 +69,7 @@ impl<'a> Program<'a> {
         problem.add_constraint(end_of(count), Le, scaled(self.horizon));
 
         let lines = shop.jobs.len() + shop.machines.len();
-        let mut loads = vec![Vec::new(); count * lines];
+        let mut workloads = vec![Vec::new(); count * lines];
         let mut work = Vec::new();
         for mode in &shop.modes {
             let job = shop.operations[mode.operation].job;
@@ -76,13 +77,13 @@ impl<'a> Program<'a> {
                 (0..=last_interval[job]).map(|_| (problem.add_var(0.0, (0.0, f64::INFINITY)), 1.0)).collect();
             problem.add_constraint(&parts, Eq, scaled(mode.duration));
             for (interval, &part) in parts.iter().enumerate() {
-                loads[interval * lines + job].push(part);
-                loads[interval * lines + shop.jobs.len() + mode.machine].push(part);
+                workloads[interval * lines + job].push(part);
+                workloads[interval * lines + shop.jobs.len() + mode.machine].push(part);
             }
             work.push(parts);
         }
-        for (index, load) in loads.iter().enumerate().filter(|(_, load)| !load.is_empty()) {
-            problem.add_constraint(load.iter().copied().chain([(lengths[index / lines], -1.0)]), Le, 0.0);
+        for (index, workload) in workloads.iter().enumerate().filter(|(_, workload)| !workload.is_empty()) {
+            problem.add_constraint(workload.iter().copied().chain([(lengths[index / lines], -1.0)]), Le, 0.0);
         }
 
         for (index, job) in shop.jobs.iter().enumerate() {
@@ -90,7 +91,7 @@ impl<'a> Program<'a> {
             let is_listed = last_interval[index] < first.len();
             let mut completion = end_of(last_interval[index] + usize::from(is_listed));
             if !is_listed {
-                completion.extend(&loads[(count - 1) * lines + index]);
+                completion.extend(&workloads[(count - 1) * lines + index]);
             }
             if !self.criterion.counts_jobs() {
                 completion.push((problem.add_var(self.criterion.weight(job), (0.0, f64::INFINITY)), -1.0));
@@ -119,33 +120,34 @@ impl<'a> Program<'a> {
     /// to ticks can delay a completion but never the makespan.
     pub fn schedule(&self, intervals: &Intervals) -> Schedule {
         let mut floor = Floor::new(self.shop, self.horizon);
-        let small = 0.1 / floor.loads.len() as f64;
+        let small = 0.1 / floor.workloads.len() as f64;
         for remaining in &intervals.remaining {
             loop {
                 let quotas: Vec<Time> =
                     floor.left.iter().zip(remaining).map(|(left, later)| (left - later).max(0)).collect();
-                let mut loads = vec![0; floor.loads.len()];
+                let mut workloads = vec![0; floor.workloads.len()];
                 floor
                     .lines
                     .iter()
                     .zip(&quotas)
-                    .for_each(|(lines, quota)| lines.iter().for_each(|&line| loads[line] += quota));
-                let length = loads.iter().copied().max().unwrap_or(0);
+                    .for_each(|(lines, quota)| lines.iter().for_each(|&line| workloads[line] += quota));
+                let length = workloads.iter().copied().max().unwrap_or(0);
                 if length == 0 {
                     break;
                 }
                 let set = best_set(&floor, |operation| {
-                    let pressing = floor.lines[operation].iter().filter(|&&line| loads[line] == length).count() as f64;
+                    let pressing =
+                        floor.lines[operation].iter().filter(|&&line| workloads[line] == length).count() as f64;
                     let comfort = small * if floor.is_running(operation) { 1.0 } else { 0.3 };
                     Some(if quotas[operation] > 0 { 0.4 * pressing + comfort } else { -small })
                 });
-                let mut step = length;
+                let mut advance = length;
                 for &operation in set.iter().filter(|&&operation| quotas[operation] > 0) {
-                    step = step.min(quotas[operation]);
-                    floor.lines[operation].iter().for_each(|&line| loads[line] = 0);
+                    advance = advance.min(quotas[operation]);
+                    floor.lines[operation].iter().for_each(|&line| workloads[line] = 0);
                 }
-                let slack = loads.iter().map(|load| length - load).filter(|&slack| slack > 0).min();
-                floor.run(&set, slack.map_or(step, |slack| step.min(slack)));
+                let slack = workloads.iter().map(|workload| length - workload).filter(|&slack| slack > 0).min();
+                floor.run(&set, slack.map_or(advance, |slack| advance.min(slack)));
             }
         }
         finish_by_priority(floor, &[])
@@ -167,7 +169,8 @@ fn optimise(mut problem: Problem, stopped: impl Fn() -> bool) -> Result<Solution
 
 /// In a large model the solver can go seconds without a pause. A run that is stopped leaves it to end by itself.
 fn optimise_aside(problem: Problem, control: &Control) -> Result<Solution, Solved> {
-    let ((sender, receiver), waiting) = (mpsc::channel(), Arc::new(()));
+    let (sender, receiver) = mpsc::channel();
+    let waiting = Arc::new(());
     let waiter = Arc::downgrade(&waiting);
     std::thread::spawn(move || _ = sender.send(optimise(problem, || waiter.strong_count() == 0)));
     loop {

@@ -22,9 +22,10 @@ impl Incumbent {
     pub fn offer(&mut self, task: &Task, control: &Control, schedule: Schedule) {
         let outcome = schedule.outcome(&task.shop);
         let value = self.criterion.value(&task.shop, &outcome);
-        if (value, schedule.pieces.len()) < (self.value, self.schedule.pieces.len()) {
+        if (value, schedule.operations.len()) < (self.value, self.schedule.operations.len()) {
             control.offer(&outcome.values(&task.shop, &task.objectives), || Answer::Split(schedule.clone()));
-            (self.value, self.schedule) = (value, schedule);
+            self.value = value;
+            self.schedule = schedule;
         }
     }
 
@@ -52,14 +53,14 @@ pub fn prove(
 ) -> f64 {
     let root = lower_bound(&task.shop, incumbent.criterion);
     let mut search =
-        Search { task, control, program, least: incumbent.value, incumbent, afford, unsettled: f64::INFINITY };
+        Search { task, control, program, least: incumbent.value, incumbent, afford, least_open_bound: f64::INFINITY };
     if search.incumbent.criterion.counts_jobs() {
         search.branch_on_time_sets(root);
     } else {
         search.descend();
         search.branch_on_orders(root);
     }
-    search.least.min(search.unsettled).max(root)
+    search.least.min(search.least_open_bound).max(root)
 }
 
 struct Search<'a> {
@@ -71,7 +72,7 @@ struct Search<'a> {
     /// The least value of a schedule in real numbers so far.
     least: f64,
     /// The least bound of the branches that were left open.
-    unsettled: f64,
+    least_open_bound: f64,
 }
 
 impl Search<'_> {
@@ -101,7 +102,8 @@ impl Search<'_> {
     fn descend(&mut self) {
         let mut order = self.incumbent.completion_order(&self.task.shop);
         let Some(mut value) = self.try_order(&order) else { return };
-        let (pairs, mut failures) = (order.len() - 1, 0);
+        let pairs = order.len() - 1;
+        let mut failures = 0;
         for at in (0..pairs).cycle() {
             order.swap(at, at + 1);
             match self.try_order(&order) {
@@ -135,7 +137,7 @@ impl Search<'_> {
                     None
                 };
                 if value.is_none() {
-                    self.unsettled = self.unsettled.min(bound);
+                    self.least_open_bound = self.least_open_bound.min(bound);
                     break;
                 }
             }
@@ -145,7 +147,8 @@ impl Search<'_> {
 
     /// Decides the jobs by due date, each on time if the model allows. Jobs on time may as well complete in that order.
     fn branch_on_time_sets(&mut self, root: f64) {
-        let (shop, criterion) = (&self.task.shop, self.incumbent.criterion);
+        let shop = &self.task.shop;
+        let criterion = self.incumbent.criterion;
         let mut dated: Vec<usize> = (0..shop.jobs.len()).filter(|&job| shop.jobs[job].due.is_some()).collect();
         dated.sort_by_key(|&job| shop.jobs[job].due);
         let weight = |job: usize| criterion.weight(&shop.jobs[job]);
@@ -168,7 +171,7 @@ impl Search<'_> {
                     open.push((decided + 1, cost, on_time));
                 }
                 Solved::Infeasible => {}
-                Solved::Unknown => self.unsettled = self.unsettled.min(cost),
+                Solved::Unknown => self.least_open_bound = self.least_open_bound.min(cost),
             }
         }
     }

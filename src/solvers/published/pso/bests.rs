@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use crate::model::Plan;
+use crate::model::ActivityList;
 use crate::solvers::archive::{Archive, dominates};
 
 pub struct Best {
     pub values: Vec<f64>,
-    pub plan: Plan,
+    pub plan: ActivityList,
     pub places: Vec<u32>,
 }
 
@@ -56,7 +56,8 @@ impl Bests {
             return false;
         }
         if self.archive.points.len() > self.capacity {
-            let (points, extremes) = (&self.archive.points, self.archive.extremes());
+            let points = &self.archive.points;
+            let extremes = self.archive.extremes();
             let distance = |&index: &usize| -> u64 {
                 points[index].1.places.iter().zip(&new.places).map(|(a, b)| u64::from(a.abs_diff(*b)).pow(2)).sum()
             };
@@ -76,7 +77,11 @@ mod tests {
         let mut bests = Bests::new(4);
         let points = [([0.0, 9.0], 90), ([9.0, 0.0], 80), ([3.0, 6.0], 50), ([6.0, 3.0], 10), ([5.0, 5.0], 0)];
         for (particle, (values, place)) in points.into_iter().enumerate() {
-            bests.update(particle, Best { values: values.to_vec(), plan: Plan::default(), places: vec![place] }, true);
+            bests.update(
+                particle,
+                Best { values: values.to_vec(), plan: ActivityList::default(), places: vec![place] },
+                true,
+            );
         }
         assert_eq!(bests.archive.points.iter().map(|point| point.1.places[0]).collect::<Vec<_>>(), [90, 80, 10, 0]);
     }

@@ -1,13 +1,14 @@
 //! From preferences to active schedules. Without alternatives, a mode's number is its operation's.
 
-use crate::model::{Plan, Shop, Time};
+use crate::model::{ActivityList, Shop, Time};
 use crate::schedule::Timer;
 use crate::solvers::Control;
 
 /// Giffler and Thompson 1960: of the operations that could start on a machine before the earliest possible end there,
 /// take the one with the least `places`.
-pub fn giffler_thompson(shop: &Shop, places: &[u32], control: &Control) -> Option<Plan> {
-    let (mut timer, mut steps) = (Timer::new(shop), Vec::with_capacity(places.len()));
+pub fn giffler_thompson(shop: &Shop, places: &[u32], control: &Control) -> Option<ActivityList> {
+    let mut timer = Timer::new(shop);
+    let mut mode_ids = Vec::with_capacity(places.len());
     let mut queues: Vec<Vec<u32>> = vec![Vec::new(); shop.machines.len()];
     let mut earliest_ends = vec![Time::MAX; shop.machines.len()];
     let mut arrivals: Vec<usize> = shop.jobs.iter().map(|job| job.operations.start).collect();
@@ -20,14 +21,14 @@ pub fn giffler_thompson(shop: &Shop, places: &[u32], control: &Control) -> Optio
                 earliest_ends[mode.machine] = timer.peek(operation as u32).end.min(earliest_ends[mode.machine]);
             } else {
                 timer.place(operation as u32, 0);
-                steps.push(operation as u32);
+                mode_ids.push(operation as u32);
                 arrivals.extend(following(operation));
             }
         }
-        if steps.len() == places.len() {
-            return Some(Plan::new(steps));
+        if mode_ids.len() == places.len() {
+            return Some(ActivityList::new(mode_ids));
         }
-        if steps.len() % 64 == 63 && control.stopped() {
+        if mode_ids.len() % 64 == 63 && control.stopped() {
             return None;
         }
         let (machine, &end) = earliest_ends.iter().enumerate().min_by_key(|entry| entry.1)?;
@@ -35,7 +36,7 @@ pub fn giffler_thompson(shop: &Shop, places: &[u32], control: &Control) -> Optio
         let in_conflict = (0..queue.len()).filter(|&at| timer.peek(queue[at]).start < end);
         let chosen = queue.swap_remove(in_conflict.min_by_key(|&at| places[queue[at] as usize])?);
         timer.place(chosen, 0);
-        steps.push(chosen);
+        mode_ids.push(chosen);
         earliest_ends[machine] = queue.iter().map(|&waiting| timer.peek(waiting).end).min().unwrap_or(Time::MAX);
         arrivals.extend(following(chosen as usize));
     }
@@ -43,14 +44,15 @@ pub fn giffler_thompson(shop: &Shop, places: &[u32], control: &Control) -> Optio
 
 /// Takes the first in `order` of the operations that start within `delay` of the way from the earliest possible start
 /// to the earliest possible end.
-pub fn parameterised_active(shop: &Shop, order: &[usize], delay: f64, control: &Control) -> Option<Plan> {
+pub fn parameterised_active(shop: &Shop, order: &[usize], delay: f64, control: &Control) -> Option<ActivityList> {
     /// Looking no further down the list keeps large shops linear.
     const WINDOW: usize = 400;
-    let (mut timer, mut steps) = (Timer::new(shop), Vec::with_capacity(order.len()));
+    let mut timer = Timer::new(shop);
+    let mut mode_ids = Vec::with_capacity(order.len());
     let mut coming = order.iter().map(|&operation| operation as u32);
     let mut window = Vec::new();
-    while steps.len() < order.len() {
-        if steps.len() % 64 == 63 && control.stopped() {
+    while mode_ids.len() < order.len() {
+        if mode_ids.len() % 64 == 63 && control.stopped() {
             return None;
         }
         window.extend(coming.by_ref().take(WINDOW - window.len()).map(|operation| (operation, timer.peek(operation))));
@@ -59,15 +61,16 @@ pub fn parameterised_active(shop: &Shop, order: &[usize], delay: f64, control: &
         let latest = start + (((end - start) as f64 * delay) as Time - 1).max(0);
         let (chosen, _) = window.remove(window.iter().position(|(_, slot)| slot.start <= latest)?);
         timer.place(chosen, 0);
-        steps.push(chosen);
-        let (machine, job) = (shop.modes[chosen as usize].machine, &shop.job_of(chosen as usize).operations);
+        mode_ids.push(chosen);
+        let machine = shop.modes[chosen as usize].machine;
+        let job = &shop.job_of(chosen as usize).operations;
         for (operation, slot) in &mut window {
             if job.contains(&(*operation as usize)) || shop.modes[*operation as usize].machine == machine {
                 *slot = timer.peek(*operation);
             }
         }
     }
-    Some(Plan::new(steps))
+    Some(ActivityList::new(mode_ids))
 }
 
 #[cfg(test)]
@@ -85,8 +88,11 @@ mod tests {
         let jobs = [job("1", &[("M1", 5.0), ("M2", 4.0)]), job("2", &[("M2", 4.0), ("M1", 3.0)])];
         let task = task(json!({"instance": {"jobs": jobs}}));
         let plan = giffler_thompson(&task.shop, &[1, 0, 1, 0], &Control::new(&task, Instant::now())).unwrap();
-        let starts: Vec<_> =
-            Timer::schedule(&task.shop, &plan).pieces.iter().map(|piece| (piece.operation, piece.start)).collect();
+        let starts: Vec<_> = Timer::schedule(&task.shop, &plan)
+            .operations
+            .iter()
+            .map(|scheduled| (scheduled.operation, scheduled.start))
+            .collect();
         assert_eq!(starts, [(2, 0), (3, 4000), (0, 7000), (1, 12_000)]);
     }
 }

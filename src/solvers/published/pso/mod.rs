@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use self::bests::{Best, Bests};
 use self::preferences::Preferences;
 use self::priorities::Priorities;
-use crate::model::{Objective, Plan, Shop, ShopKind};
+use crate::model::{ActivityList, Objective, Shop, ShopKind};
 use crate::schedule::Timer;
 use crate::simulation::{Random, random};
 use crate::solvers::{Answer, Candidate, Control, Found, Parameter, Parameters, Task};
@@ -61,7 +61,7 @@ trait Particle: Send {
     fn random(shop: &Shop, random: &mut Random) -> Self;
     fn fly(&mut self, pull: &Pull, random: &mut Random);
     /// Its plan, and each item's place there. `None` when the run is stopped meanwhile.
-    fn decode(&self, task: &Task, control: &Control) -> Option<(Plan, Vec<u32>)>;
+    fn decode(&self, task: &Task, control: &Control) -> Option<(ActivityList, Vec<u32>)>;
 }
 
 pub fn solve(task: &Task, control: &Control) -> Found {
@@ -72,10 +72,13 @@ pub fn solve(task: &Task, control: &Control) -> Found {
 }
 
 fn swarm<P: Particle>(task: &Task, control: &Control) -> Found {
-    let (shop, parameters) = (&task.shop, &task.parameters);
+    let shop = &task.shop;
+    let parameters = &task.parameters;
     let (iterations, reason) = task.rounds(parameters.count(&ITERATIONS));
-    let (c1, c2) = (parameters.real(&C1), parameters.real(&C2));
-    let (first_inertia, last_inertia) = (parameters.real(&INERTIA_START), parameters.real(&INERTIA_END));
+    let c1 = parameters.real(&C1);
+    let c2 = parameters.real(&C2);
+    let first_inertia = parameters.real(&INERTIA_START);
+    let last_inertia = parameters.real(&INERTIA_END);
     let mut particles: Vec<(P, Random)> = (0..parameters.count(&SWARM_SIZE) as u64)
         .take_while(|_| !control.stopped())
         .map(|index| random(task.seed, &[index]))
@@ -86,7 +89,7 @@ fn swarm<P: Particle>(task: &Task, control: &Control) -> Found {
     for iteration in (0..=iterations).take_while(|_| !control.stopped()) {
         let progress = iteration as f64 / iterations.max(1) as f64;
         let inertia = first_inertia + (last_inertia - first_inertia) * progress;
-        let step = |(index, (particle, random)): (usize, &mut (P, Random))| {
+        let fly = |(index, (particle, random)): (usize, &mut (P, Random))| {
             if control.stopped() {
                 return None;
             }
@@ -97,7 +100,7 @@ fn swarm<P: Particle>(task: &Task, control: &Control) -> Found {
             let (plan, places) = particle.decode(task, control)?;
             Some(Best { values: Timer::outcome(shop, &plan).values(shop, &task.objectives), plan, places })
         };
-        let landed: Vec<Best> = particles.par_iter_mut().enumerate().filter_map(step).collect();
+        let landed: Vec<Best> = particles.par_iter_mut().enumerate().filter_map(fly).collect();
         control.count(landed.len() as u64, 0);
         for (index, best) in landed.into_iter().enumerate() {
             control.offer(&best.values, || Answer::Plan(best.plan.clone()));

@@ -4,7 +4,7 @@ use rand::RngExt;
 use rand::seq::SliceRandom;
 
 use super::{Particle, Pull, decoders};
-use crate::model::{Plan, Shop};
+use crate::model::{ActivityList, Shop};
 use crate::simulation::Random;
 use crate::solvers::{Control, Task};
 
@@ -19,7 +19,8 @@ impl Preferences {
     /// Swaps the operation at `place` to where `best` has it, unless it or the one there is moving.
     fn swap_towards(&mut self, machine: usize, place: usize, best: &[u32]) {
         let list = &mut self.lists[machine];
-        let (operation, target) = (list[place], best[list[place]] as usize);
+        let operation = list[place];
+        let target = best[list[place]] as usize;
         if !self.moving[operation] && !self.moving[list[target]] && target != place {
             list.swap(place, target);
             self.moving[operation] = true;
@@ -31,9 +32,11 @@ impl Preferences {
         let machine = random.random_range(0..self.lists.len());
         let list = &mut self.lists[machine];
         if list.len() > 1 {
-            let (a, b) = (random.random_range(0..list.len()), random.random_range(0..list.len()));
+            let a = random.random_range(0..list.len());
+            let b = random.random_range(0..list.len());
             list.swap(a, b);
-            (self.moving[list[a]], self.moving[list[b]]) = (true, true);
+            self.moving[list[a]] = true;
+            self.moving[list[b]] = true;
         }
     }
 }
@@ -63,16 +66,16 @@ impl Particle for Preferences {
     }
 
     /// The places are those of the decoded schedule, not of the lists.
-    fn decode(&self, task: &Task, control: &Control) -> Option<(Plan, Vec<u32>)> {
+    fn decode(&self, task: &Task, control: &Control) -> Option<(ActivityList, Vec<u32>)> {
         let mut places = vec![0; self.moving.len()];
         for list in &self.lists {
             list.iter().zip(0..).for_each(|(&operation, place)| places[operation] = place);
         }
         let plan = decoders::giffler_thompson(&task.shop, &places, control)?;
         let mut counts = vec![0; self.lists.len()];
-        for &step in &plan.steps {
-            let count = &mut counts[task.shop.modes[step as usize].machine];
-            places[step as usize] = *count;
+        for &mode_id in &plan.mode_ids {
+            let count = &mut counts[task.shop.modes[mode_id as usize].machine];
+            places[mode_id as usize] = *count;
             *count += 1;
         }
         Some((plan, places))

@@ -4,7 +4,7 @@ use rand::RngExt;
 use rand::seq::SliceRandom;
 
 use super::{DELAY, Particle, Pull, decoders};
-use crate::model::{Plan, Shop, ShopKind};
+use crate::model::{ActivityList, Shop, ShopKind};
 use crate::simulation::Random;
 use crate::solvers::{Control, Task};
 
@@ -34,9 +34,11 @@ impl Priorities {
 
     /// Throws one item into the other half of the sequence.
     fn mutate(&mut self, random: &mut Random) {
-        let (item, half) = (random.random_range(0..self.values.len()), self.values.len() as f64 / 2.0);
+        let item = random.random_range(0..self.values.len());
+        let half = self.values.len() as f64 / 2.0;
         let (base, velocity) = if self.values[item] <= half { (half, 1) } else { (0.0, -1) };
-        (self.values[item], self.velocities[item]) = (base + half * random.random::<f64>(), velocity);
+        self.values[item] = base + half * random.random::<f64>();
+        self.velocities[item] = velocity;
     }
 }
 
@@ -56,11 +58,11 @@ impl Particle for Priorities {
         self.mutate(random);
     }
 
-    fn decode(&self, task: &Task, control: &Control) -> Option<(Plan, Vec<u32>)> {
+    fn decode(&self, task: &Task, control: &Control) -> Option<(ActivityList, Vec<u32>)> {
         let mut order: Vec<usize> = (0..self.values.len()).collect();
         order.sort_by(|&a, &b| self.values[a].total_cmp(&self.values[b]));
         let plan = if task.shop.kind == ShopKind::Flow {
-            Plan::of_jobs(&task.shop, order.iter().copied())
+            ActivityList::of_jobs(&task.shop, order.iter().copied())
         } else {
             decoders::parameterised_active(&task.shop, &order, task.parameters.real(&DELAY), control)?
         };

@@ -4,7 +4,7 @@ use rand::RngExt;
 
 use crate::solvers::auto::engine::{Worker, effort};
 use crate::solvers::auto::graph::chains::{Graph, MACHINE, Node};
-use crate::solvers::auto::graph::draft::Draft;
+use crate::solvers::auto::graph::edit::GraphEdit;
 use crate::solvers::auto::graph::forecast::{DOUBT, Forecast};
 
 /// Bounds a move's time where runs of one family are long.
@@ -22,22 +22,25 @@ pub enum Pass {
 }
 
 /// Either `node` goes ahead, or what it waits for falls back.
-pub fn shift(draft: &mut Draft, side: usize, node: Node, pass: Pass, tolerance: f64, worker: &mut Worker) -> bool {
-    let (graph, segment, random) = (&mut draft.graph, &mut draft.segment, &mut worker.random);
-    let (later, steps) = (random.random(), 1 + (random.random::<u32>() | 1 << 12).trailing_zeros());
-    let steps = if random.random_ratio(1, 16) { 3 * steps } else { steps } + u32::from(pass == Pass::Swap);
+pub fn shift(edit: &mut GraphEdit, side: usize, node: Node, pass: Pass, tolerance: f64, worker: &mut Worker) -> bool {
+    let graph = &mut edit.graph;
+    let segment = &mut edit.segment;
+    let random = &mut worker.random;
+    let later = random.random();
+    let mode_ids = 1 + (random.random::<u32>() | 1 << 12).trailing_zeros();
+    let mode_ids = if random.random_ratio(1, 16) { 3 * mode_ids } else { mode_ids } + u32::from(pass == Pass::Swap);
     let node = if later { graph.before(side, node) } else { node };
-    let Some((passed, around)) = gather(graph, side, node, later, pass, steps, segment) else { return false };
+    let Some((passed, around)) = gather(graph, side, node, later, pass, mode_ids, segment) else { return false };
     let furthest = segment[passed - 1];
     if pass == Pass::Swap {
         segment[..passed].rotate_right(1);
     }
     let in_order = |at: usize| segment[if later { at } else { segment.len() - 1 - at }];
-    let rise = if let Some(lookahead) = &mut draft.lookahead {
-        lookahead.rise(graph, &draft.times, (0..segment.len()).map(in_order), around, &mut worker.spent)
-    } else if let Some(forecast) = Forecast::new(graph, &draft.times, draft.thrift).filter(|_| side == MACHINE) {
+    let rise = if let Some(lookahead) = &mut edit.lookahead {
+        lookahead.rise(graph, &edit.times, (0..segment.len()).map(in_order), around, &mut worker.spent)
+    } else if let Some(forecast) = Forecast::new(graph, &edit.times, edit.thrift).filter(|_| side == MACHINE) {
         worker.spent += effort::of(segment.len() + 1, effort::graph::FORECAST);
-        forecast.rise(around, (0..segment.len()).map(in_order).map(|node| (node, graph.way(node)))) / DOUBT
+        forecast.rise(around, (0..segment.len()).map(in_order).map(|node| (node, graph.alternative(node)))) / DOUBT
     } else {
         0.0
     };
@@ -62,29 +65,31 @@ fn gather(
     mut node: Node,
     later: bool,
     pass: Pass,
-    mut steps: u32,
+    mut distance: u32,
     segment: &mut Vec<Node>,
 ) -> Option<(usize, [Node; 2])> {
-    let step = |other: Node, later: bool| if later { graph.after(side, other) } else { graph.before(side, other) };
+    let neighbour = |other: Node, later: bool| if later { graph.after(side, other) } else { graph.before(side, other) };
     let is_kin = |a: Node, b: Node| graph.is_operation(b) && graph.families[a as usize] == graph.families[b as usize];
-    let (by_runs, takes_kin) = (matches!(pass, Pass::Runs | Pass::RunPastRuns), pass == Pass::RunPastRuns);
+    let by_runs = matches!(pass, Pass::Runs | Pass::RunPastRuns);
+    let takes_kin = pass == Pass::RunPastRuns;
     if !graph.is_operation(node) {
         return None;
     }
-    while takes_kin && is_kin(node, step(node, later)) {
-        node = step(node, later);
+    while takes_kin && is_kin(node, neighbour(node, later)) {
+        node = neighbour(node, later);
     }
     segment.clear();
-    let mut next = step(node, later);
-    while graph.is_operation(next) && steps > 0 && segment.len() < MOST_PASSED {
+    let mut next = neighbour(node, later);
+    while graph.is_operation(next) && distance > 0 && segment.len() < MOST_PASSED {
         segment.push(next);
-        steps -= u32::from(!(by_runs && is_kin(next, step(next, later))));
-        next = step(next, later);
+        distance -= u32::from(!(by_runs && is_kin(next, neighbour(next, later))));
+        next = neighbour(next, later);
     }
-    let (passed, mut back) = (segment.len(), step(node, !later));
+    let passed = segment.len();
+    let mut back = neighbour(node, !later);
     while takes_kin && is_kin(node, back) && segment.len() < 2 * MOST_PASSED {
         segment.push(back);
-        back = step(back, !later);
+        back = neighbour(back, !later);
     }
     segment[passed..].reverse();
     segment.push(node);

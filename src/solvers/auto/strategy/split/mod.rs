@@ -15,10 +15,10 @@ use crate::solvers::{Answer, Candidate, Control, Found, StopReason, Task, Tradeo
 /// A warm start that is still feasible as it stands, with its operations split as they were.
 pub fn warm_start(task: &Task) -> Option<Candidate> {
     let mut schedule =
-        Schedule { pieces: if task.head_start.is_empty() { &task.warm_start } else { &task.head_start }.clone() };
-    schedule.pieces.sort_by_key(|piece| (piece.start, piece.end));
+        Schedule { operations: if task.head_start.is_empty() { &task.warm_start } else { &task.head_start }.clone() };
+    schedule.operations.sort_by_key(|scheduled| (scheduled.start, scheduled.end));
     let may_split =
-        task.shop.preemptive && !task.shop.is_random() && !task.shop.is_factory() && task.shop.earlier.is_none();
+        task.shop.preemptive && !task.shop.is_random() && !task.shop.is_factory() && task.shop.baseline.is_none();
     let values = (may_split && check(&task.shop, &schedule).is_empty())
         .then(|| task.split_candidate(schedule.clone()).values)?;
     Some(Candidate { values, answer: Answer::Split(schedule.shifted(-task.shop.origin)) })
@@ -26,11 +26,13 @@ pub fn warm_start(task: &Task) -> Option<Candidate> {
 
 /// Matchings begin at time 0, so the shop is moved there. For a weighted trade-off it finds a front to choose from.
 pub fn solve(original: &Task, control: &Control, front_size: usize) -> Found {
-    let (mut task, origin) = (original.clone(), original.shop.origin);
+    let mut task = original.clone();
+    let origin = original.shop.origin;
     task.tradeoff = if task.tradeoff == Tradeoff::Weighted { Tradeoff::Pareto } else { task.tradeoff };
     task.shop.operations.iter_mut().for_each(|operation| operation.earliest = 0);
     for job in &mut task.shop.jobs {
-        (job.release, job.due) = (0, job.due.map(|due| due - origin));
+        job.release = 0;
+        job.due = job.due.map(|due| due - origin);
     }
     task.shop.now = 0;
     task.shop.index();
@@ -46,7 +48,8 @@ pub fn solve(original: &Task, control: &Control, front_size: usize) -> Found {
 }
 
 fn search(context: &Context, rounds: &mut Rounds, warm_start: Option<Candidate>, size: usize) -> Found {
-    let (task, shop) = (context.task, context.shop);
+    let task = context.task;
+    let shop = context.shop;
     let least = least_makespan(shop);
     let criteria = task.objectives.iter().copied().filter(|&objective| objective != Objective::Makespan);
     let criteria: Vec<Objective> = criteria.collect();
@@ -73,7 +76,7 @@ fn search(context: &Context, rounds: &mut Rounds, warm_start: Option<Candidate>,
     let share = rounds.planned() / aims.len() as u64;
     for pass in 0.. {
         for (best, &(criterion, horizon)) in bests.iter_mut().zip(&aims) {
-            if search.is_settled() || rounds.is_over(context.control) {
+            if search.is_proved_optimal() || rounds.is_over(context.control) {
                 return search.found(rounds);
             }
             let improve = |worker: &mut Worker| match pass {
@@ -107,10 +110,11 @@ impl Search<'_> {
     fn keep(&mut self, candidates: impl IntoIterator<Item = Candidate>) {
         for candidate in candidates {
             self.context.control.offer_candidate(&candidate);
-            let pieces = |answer: &Answer| if let Answer::Split(schedule) = answer { schedule.pieces.len() } else { 0 };
+            let operations =
+                |answer: &Answer| if let Answer::Split(schedule) = answer { schedule.operations.len() } else { 0 };
             let is_beaten = self.front.points.iter().any(|point| precedes(&point.0, &candidate.values));
             match self.front.points.iter_mut().find(|point| point.0 == candidate.values) {
-                Some(twin) if pieces(&candidate.answer) < pieces(&twin.1) => twin.1 = candidate.answer,
+                Some(twin) if operations(&candidate.answer) < operations(&twin.1) => twin.1 = candidate.answer,
                 _ if is_beaten && !self.context.task.wants_front() => {}
                 _ => _ = self.front.offer(&candidate.values, || candidate.answer),
             }
@@ -118,14 +122,16 @@ impl Search<'_> {
         self.front.thin(self.size.max(self.context.bounds.len() + 1));
     }
 
-    fn is_settled(&self) -> bool {
+    fn is_proved_optimal(&self) -> bool {
         self.is_proved || self.front.points.iter().any(|point| covers(&point.0, self.context.bounds))
     }
 
     /// Runs the exact search where the model is small enough to be solved many times. The report's heuristic goes
     /// first, so that `auto` is never behind it on such shops.
     fn prove(&mut self, rounds: &mut Rounds, best: &Ranked, criterion: Objective, horizon: Time, effort: u64) {
-        let (task, shop, control) = (self.context.task, self.context.shop, self.context.control);
+        let task = self.context.task;
+        let shop = self.context.shop;
+        let control = self.context.control;
         let program =
             Program::new(shop, criterion, horizon).filter(|program| 20 * program.effort(shop.jobs.len()) < effort);
         let (Some(program), Answer::Split(schedule)) = (program, &best.candidate.answer) else { return };
@@ -147,7 +153,7 @@ impl Search<'_> {
     }
 
     fn found(mut self, rounds: &Rounds) -> Found {
-        let reason = if self.is_settled() { StopReason::Optimal } else { rounds.reason(false) };
+        let reason = if self.is_proved_optimal() { StopReason::Optimal } else { rounds.reason(false) };
         if self.context.task.wants_front() {
             self.front.thin(self.size);
         }

@@ -6,7 +6,7 @@ use rand_distr::Exp1;
 use crate::model::{Objective, Outcome, Schedule, Time};
 use crate::simulation::Random;
 use crate::solvers::archive::precedes;
-use crate::solvers::auto::engine::{Context, Worker, typical_step};
+use crate::solvers::auto::engine::{Context, Worker, cost_scale};
 use crate::solvers::published::preemptive::{Floor, finish_by_priority};
 use crate::solvers::{Answer, Candidate};
 
@@ -23,14 +23,15 @@ pub struct Ranked {
 
 impl Ranked {
     fn new(context: &Context, criterion: Objective, horizon: Time, order: Vec<usize>) -> Self {
-        let (task, shop) = (context.task, context.shop);
+        let task = context.task;
+        let shop = context.shop;
         let mut schedule = finish_by_priority(Floor::new(shop, horizon), &order);
         if context.may_hold {
             schedule = delayed(context, schedule);
         }
         let outcome = schedule.outcome(shop);
         let values = outcome.values(shop, &task.objectives);
-        let tie_breaks = [nearness(context, criterion, &outcome), schedule.pieces.len() as f64];
+        let tie_breaks = [nearness(context, criterion, &outcome), schedule.operations.len() as f64];
         let rank = [&[criterion.value(shop, &outcome)], &values[..], &tie_breaks].concat();
         Self { criterion, horizon, order, rank, candidate: Candidate { values, answer: Answer::Split(schedule) } }
     }
@@ -50,18 +51,20 @@ impl Ranked {
 /// Moves each early job's last piece towards its due date, as far as its machine is free.
 fn delayed(context: &Context, mut schedule: Schedule) -> Schedule {
     let shop = context.shop;
-    let makespan = schedule.pieces.iter().map(|piece| piece.end).max().unwrap_or(0);
+    let makespan = schedule.operations.iter().map(|scheduled| scheduled.end).max().unwrap_or(0);
     let limit = if context.task.objectives[0] == Objective::Makespan { makespan } else { Time::MAX };
-    let (mut next_starts, mut is_seen) = (vec![limit; shop.machines.len()], vec![false; shop.jobs.len()]);
-    for piece in schedule.pieces.iter_mut().rev().filter(|piece| piece.end > piece.start) {
-        let job = shop.operations[piece.operation].job;
+    let mut next_starts = vec![limit; shop.machines.len()];
+    let mut is_seen = vec![false; shop.jobs.len()];
+    for scheduled in schedule.operations.iter_mut().rev().filter(|scheduled| scheduled.end > scheduled.start) {
+        let job = shop.operations[scheduled.operation].job;
         if !std::mem::replace(&mut is_seen[job], true) {
-            let delay = (shop.jobs[job].due.unwrap_or(0).min(next_starts[piece.machine]) - piece.end).max(0);
-            (piece.start, piece.end) = (piece.start + delay, piece.end + delay);
+            let delay = (shop.jobs[job].due.unwrap_or(0).min(next_starts[scheduled.machine]) - scheduled.end).max(0);
+            scheduled.start = scheduled.start + delay;
+            scheduled.end = scheduled.end + delay;
         }
-        next_starts[piece.machine] = piece.start;
+        next_starts[scheduled.machine] = scheduled.start;
     }
-    schedule.pieces.sort_by_key(|piece| (piece.start, piece.end));
+    schedule.operations.sort_by_key(|scheduled| (scheduled.start, scheduled.end));
     schedule
 }
 
@@ -89,7 +92,8 @@ pub fn first_orders(context: &Context, criterion: Objective, horizon: Time) -> R
 
 fn moved(order: &[usize], random: &mut Random) -> Vec<usize> {
     let (mut order, count) = (order.to_vec(), order.len());
-    let (from, reach) = (random.random_range(0..count), (count >> random.random_range(0..4)).max(3));
+    let from = random.random_range(0..count);
+    let reach = (count >> random.random_range(0..4)).max(3);
     let to = random.random_range(from.saturating_sub(reach)..count.min(from + reach + 1));
     if random.random() {
         order.swap(from, to);
@@ -114,35 +118,40 @@ pub fn climb(context: &Context, start: &Ranked, worker: &mut Worker) -> Ranked {
 /// Anneals on a model that takes microseconds: at most as many jobs run at once as there are machines, and a job
 /// completes no sooner than each machine has done its work on it and on all jobs before it.
 pub fn anneal_model(context: &Context, start: &Ranked, worker: &mut Worker) -> Ranked {
-    let (shop, criterion) = (context.shop, start.criterion);
+    let shop = context.shop;
+    let criterion = start.criterion;
     let works: Vec<Time> = (0..shop.jobs.len()).map(|job| shop.work(job)).collect();
-    let (mut outcome, mut loads) = (Outcome::new(shop), vec![0; shop.machines.len()]);
-    let mut lanes = loads.clone();
+    let mut outcome = Outcome::new(shop);
+    let mut workloads = vec![0; shop.machines.len()];
+    let mut lanes = workloads.clone();
     // Real schedules lose some time to conflicts. Workers assume different losses.
     let loss = context.typical_duration / 2 * (worker.index as Time % 4);
     let mut cost = |order: &[usize]| {
-        loads.fill(0);
+        workloads.fill(0);
         lanes.fill(0);
         for &job in order {
             let mut end = lanes[0] + works[job];
             for mode in &shop.modes[shop.jobs[job].operations.clone()] {
-                loads[mode.machine] += mode.duration;
-                end = end.max(loads[mode.machine]);
+                workloads[mode.machine] += mode.duration;
+                end = end.max(workloads[mode.machine]);
             }
             let place = lanes.partition_point(|&other| other <= end).max(1) - 1;
             lanes.copy_within(1..=place, 0);
-            (lanes[place], outcome.completions[job]) = (end, end + loss.min(end - works[job]));
+            lanes[place] = end;
+            outcome.completions[job] = end + loss.min(end - works[job]);
         }
         criterion.value(shop, &outcome) + 0.5 * nearness(context, criterion, &outcome)
     };
-    let (mut order, mut energy) = (start.order.clone(), cost(&start.order));
-    let hottest = if criterion.counts_jobs() { 5.0 } else { 0.5 } * typical_step(context, criterion);
+    let mut order = start.order.clone();
+    let mut energy = cost(&start.order);
+    let hottest = if criterion.counts_jobs() { 5.0 } else { 0.5 } * cost_scale(context, criterion);
     while worker.spend((100 + 2 * shop.operations.len() + 20 * shop.jobs.len()) as u64) {
         let temperature = hottest * (1.0 - worker.spent as f64 / worker.budget as f64);
         let next = moved(&order, &mut worker.random);
         let proposed = cost(&next);
         if proposed <= energy + temperature * worker.random.sample::<f64, _>(Exp1) {
-            (order, energy) = (next, proposed);
+            order = next;
+            energy = proposed;
         }
     }
     if context.control.stopped() { start.clone() } else { start.reordered(context, order, worker) }

@@ -1,44 +1,45 @@
 //! The units that each operation holds, or last held.
 
-use crate::model::{During, Holding, Shop};
+use crate::model::{During, ResourceUse, Shop};
 
 /// One vector, with room for each operation's largest team.
 #[derive(Clone)]
-pub struct Holdings {
-    all: Vec<Holding>,
+pub struct ResourceUses {
+    all: Vec<ResourceUse>,
     /// Per operation: where its part begins, and how much of that is in use.
     parts: Vec<(u32, u32)>,
     old_parts: Vec<(u32, u32)>,
-    old_holdings: Vec<Holding>,
+    old_resource_uses: Vec<ResourceUse>,
 }
 
-impl Holdings {
+impl ResourceUses {
     pub fn new(shop: &Shop) -> Self {
-        let (mut parts, mut size) = (Vec::with_capacity(shop.operations.len()), 0);
+        let mut parts = Vec::with_capacity(shop.operations.len());
+        let mut size = 0;
         for (index, operation) in shop.operations.iter().enumerate() {
             let of_teams = shop.modes_of(index).iter().map(|mode| shop.teams[mode.team as usize].example.len());
             parts.push((size as u32, 0));
             size += of_teams
-                .chain(operation.seat.as_ref().and_then(|seat| Some(seat.held.as_ref()?.len())))
+                .chain(operation.assignment.as_ref().and_then(|assignment| Some(assignment.held.as_ref()?.len())))
                 .max()
                 .unwrap_or(0);
         }
-        let all = vec![Holding { unit: 0, during: During::Both }; size];
-        Self { all, parts, old_parts: Vec::new(), old_holdings: Vec::new() }
+        let all = vec![ResourceUse { unit: 0, during: During::Both }; size];
+        Self { all, parts, old_parts: Vec::new(), old_resource_uses: Vec::new() }
     }
 
     #[inline]
-    pub fn of(&self, operation: u32) -> &[Holding] {
+    pub fn of(&self, operation: u32) -> &[ResourceUse] {
         let (first, count) = self.parts[operation as usize];
         &self.all[first as usize..][..count as usize]
     }
 
     #[inline]
-    pub fn set(&mut self, operation: u32, held: &[Holding]) {
+    pub fn set(&mut self, operation: u32, held: &[ResourceUse]) {
         let (first, count) = self.parts[operation as usize];
         if self.of(operation) != held {
             self.old_parts.push((operation, count));
-            self.old_holdings.extend_from_slice(&self.all[first as usize..][..count as usize]);
+            self.old_resource_uses.extend_from_slice(&self.all[first as usize..][..count as usize]);
             self.all[first as usize..][..held.len()].copy_from_slice(held);
             self.parts[operation as usize].1 = held.len() as u32;
         }
@@ -46,14 +47,15 @@ impl Holdings {
 
     pub fn commit(&mut self) {
         self.old_parts.clear();
-        self.old_holdings.clear();
+        self.old_resource_uses.clear();
     }
 
     pub fn undo(&mut self) {
         for (operation, count) in self.old_parts.drain(..).rev() {
-            let (first, kept) = (self.parts[operation as usize].0, self.old_holdings.len() - count as usize);
-            self.all[first as usize..][..count as usize].copy_from_slice(&self.old_holdings[kept..]);
-            self.old_holdings.truncate(kept);
+            let first = self.parts[operation as usize].0;
+            let kept = self.old_resource_uses.len() - count as usize;
+            self.all[first as usize..][..count as usize].copy_from_slice(&self.old_resource_uses[kept..]);
+            self.old_resource_uses.truncate(kept);
             self.parts[operation as usize].1 = count;
         }
     }

@@ -1,25 +1,28 @@
 //! Puts new jobs into a flow shop's order, each as far ahead as the jobs behind it can slip.
 
 use super::Ground;
-use crate::model::{Plan, Time};
+use crate::model::{ActivityList, Time};
 use crate::schedule::{Timer, booked, progress};
 
 /// The steps that all tries together may time: this many, and so many more per operation.
 const STEPS: usize = 100_000;
 const STEPS_PER_OPERATION: usize = 30;
 
-pub fn insert(ground: &Ground, limits: &[Time]) -> Plan {
-    let (shop, mut plan, mut limits) = (&ground.shop, ground.plan.clone(), limits.to_vec());
+pub fn insert(ground: &Ground, limits: &[Time]) -> ActivityList {
+    let shop = &ground.shop;
+    let mut plan = ground.plan.clone();
+    let mut limits = limits.to_vec();
     let stages = shop.jobs[0].operations.len();
     let tries = (STEPS / shop.operations.len() + STEPS_PER_OPERATION) / ground.new_jobs.len();
     for &job in &ground.new_jobs {
         if tries == 0 {
-            plan.steps.extend(shop.jobs[job].operations.clone().map(|operation| shop.first_mode(operation)));
+            plan.mode_ids.extend(shop.jobs[job].operations.clone().map(|operation| shop.first_mode(operation)));
             continue;
         }
         let order = plan.job_order(shop);
         let is_ahead = |&other: &usize| progress(shop, other) > 0 || shop.jobs[job].after.contains(&other);
-        let (mut first, mut last) = (order.iter().rposition(is_ahead).map_or(0, |place| place + 1), order.len());
+        let mut first = order.iter().rposition(is_ahead).map_or(0, |place| place + 1);
+        let mut last = order.len();
         let mut best = with_job_at(ground, &plan, job, last * stages);
         let harmless = ground.harm(&best, &limits);
         // Further ahead it mostly harms more, so where not all places can be tried, bisection finds a good one.
@@ -30,7 +33,8 @@ pub fn insert(ground: &Ground, limits: &[Time]) -> Plan {
             let place = if last - first <= left { first } else { (first + last) / 2 };
             let tried = with_job_at(ground, &plan, job, place * stages);
             if ground.harm(&tried, &limits) <= harmless {
-                (best, last) = (tried, place);
+                best = tried;
+                last = place;
             } else {
                 first = place + 1;
             }
@@ -42,19 +46,25 @@ pub fn insert(ground: &Ground, limits: &[Time]) -> Plan {
 }
 
 /// Each of its operations goes to the machine that ends it soonest.
-fn with_job_at(ground: &Ground, plan: &Plan, job: usize, place: usize) -> Plan {
-    let (shop, mut steps) = (&ground.shop, plan.steps[..place].to_vec());
+fn with_job_at(ground: &Ground, plan: &ActivityList, job: usize, place: usize) -> ActivityList {
+    let shop = &ground.shop;
+    let mut mode_ids = plan.mode_ids[..place].to_vec();
     let operations = shop.jobs[job].operations.clone();
     if operations.clone().all(|operation| shop.operations[operation].modes.len() == 1) {
-        steps.extend(operations.map(|operation| shop.first_mode(operation)));
+        mode_ids.extend(operations.map(|operation| shop.first_mode(operation)));
     } else {
-        let (mut timer, mut tried) = (Timer::new(shop), Plan::default());
-        timer.run(&Plan { steps: steps.clone(), ..plan.clone() }, |step| shop.modes[step as usize].duration, |_, _| {});
+        let mut timer = Timer::new(shop);
+        let mut tried = ActivityList::default();
+        timer.run(
+            &ActivityList { mode_ids: mode_ids.clone(), ..plan.clone() },
+            |mode_id| shop.modes[mode_id as usize].duration,
+            |_, _| {},
+        );
         for modes in operations.map(|operation| shop.operations[operation].modes.clone()) {
             timer.append(modes.map(|mode| mode as u32).min_by_key(|&mode| timer.end_of(mode)).unwrap_or(0), &mut tried);
         }
-        steps.extend(tried.steps);
+        mode_ids.extend(tried.mode_ids);
     }
-    steps.extend_from_slice(&plan.steps[place..]);
-    booked(shop, Plan { holds: plan.holds.clone(), ..Plan::new(steps) })
+    mode_ids.extend_from_slice(&plan.mode_ids[place..]);
+    booked(shop, ActivityList { holds: plan.holds.clone(), ..ActivityList::new(mode_ids) })
 }

@@ -3,7 +3,7 @@
 use std::f64::consts::{FRAC_1_SQRT_2, TAU};
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Law {
+pub enum Distribution {
     /// A fixed duration that only its machine's breakdowns make random.
     Constant(f64),
     /// Truncated at 0; the parameters are the parent's.
@@ -29,12 +29,12 @@ pub enum Law {
     },
     Empirical(Vec<f64>),
     /// A random part, and the certain time for the pieces.
-    Plus(Box<Law>, f64),
+    Plus(Box<Distribution>, f64),
     /// What is left of a normal, lognormal or triangular duration that has lasted so long.
-    Beyond(Box<Law>, f64),
+    Beyond(Box<Distribution>, f64),
 }
 
-impl Law {
+impl Distribution {
     pub fn mean(&self) -> f64 {
         match *self {
             Self::Normal { mean, std_dev } if std_dev > 0.0 => mean + std_dev * normal_hazard(-mean / std_dev),
@@ -45,8 +45,8 @@ impl Law {
             Self::Uniform { min, max } => (min + max) / 2.0,
             Self::Triangular { min, mode, max } => (min + mode + max) / 3.0,
             Self::Empirical(ref samples) => samples.iter().sum::<f64>() / samples.len().max(1) as f64,
-            Self::Plus(ref law, certain) => law.mean() + certain,
-            Self::Beyond(ref law, lasted) => (law.mean_beyond(lasted) - lasted).max(0.0),
+            Self::Plus(ref distribution, certain) => distribution.mean() + certain,
+            Self::Beyond(ref distribution, lasted) => (distribution.mean_beyond(lasted) - lasted).max(0.0),
         }
     }
 
@@ -67,9 +67,11 @@ impl Law {
                 let rests: Vec<f64> = samples.iter().map(|&whole| left(whole)).filter(|&rest| rest > 0.0).collect();
                 if rests.is_empty() { Self::Constant(0.0) } else { Self::Empirical(rests) }
             }
-            Self::Plus(ref law, certain) if lasted <= certain => Self::Plus(law.clone(), certain - lasted),
-            Self::Plus(ref law, certain) => law.rest_after(lasted - certain),
-            Self::Beyond(ref law, before) => law.rest_after(before + lasted),
+            Self::Plus(ref distribution, certain) if lasted <= certain => {
+                Self::Plus(distribution.clone(), certain - lasted)
+            }
+            Self::Plus(ref distribution, certain) => distribution.rest_after(lasted - certain),
+            Self::Beyond(ref distribution, before) => distribution.rest_after(before + lasted),
             _ if lasted == 0.0 => self.clone(),
             _ => Self::Beyond(Box::new(self.clone()), lasted),
         }
@@ -115,7 +117,7 @@ impl Law {
             Self::Uniform { min, max } => (max - min) / 12f64.sqrt(),
             Self::Triangular { min, mode, max } => (squares(&[min, mode, max]) / 12.0).sqrt(),
             Self::Empirical(ref samples) => (squares(samples) / samples.len().max(1) as f64).sqrt(),
-            Self::Plus(ref law, _) | Self::Beyond(ref law, _) => law.spread(),
+            Self::Plus(ref distribution, _) | Self::Beyond(ref distribution, _) => distribution.spread(),
         }
     }
 }

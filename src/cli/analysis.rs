@@ -95,7 +95,7 @@ pub fn run(question: &Question) -> Result<(), Error> {
         }
         Question::Load { result, per, instance } => {
             let plan = instance.plan_in(result)?;
-            print_json(&utilisation::load(&plan.shop, &plan.schedule, per.as_deref()).map_err(Error::invalid)?)
+            print_json(&utilisation::utilisation(&plan.shop, &plan.schedule, per.as_deref()).map_err(Error::invalid)?)
         }
         Question::Compare { before, after, instance } => {
             print_json(&comparison::compare(&instance.plan_in(before)?, &instance.plan_in(after)?))

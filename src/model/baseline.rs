@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Piece, Plan, Schedule, Shop, Time, first_pieces};
+use super::{ActivityList, Schedule, ScheduledOperation, Shop, Time, first_parts};
 
 /// Where the earlier plan had an operation.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -42,7 +42,7 @@ impl std::ops::Sub for Changes {
 }
 
 #[derive(Clone, Debug)]
-pub struct Earlier {
+pub struct Baseline {
     /// Per operation.
     pub places: Vec<Option<Place>>,
     /// What a change adds to the first objective while plans are compared.
@@ -51,15 +51,15 @@ pub struct Earlier {
     pub breach: Time,
 }
 
-impl Earlier {
+impl Baseline {
     /// From an earlier schedule's pieces, of which `homeless` names those whose machine is gone.
-    pub fn new(shop: &Shop, pieces: &[Piece], homeless: &[usize]) -> Self {
-        let place = |piece: &Piece| {
-            let unit = shop.units_of(piece.machine).nth(piece.seat().unit.unwrap_or(0) as usize);
-            Place { unit, start: piece.start, counts: piece.start >= shop.now, is_frozen: false }
+    pub fn new(shop: &Shop, operations: &[ScheduledOperation], homeless: &[usize]) -> Self {
+        let place = |scheduled: &ScheduledOperation| {
+            let unit = shop.units_of(scheduled.machine).nth(scheduled.assignment().unit.unwrap_or(0) as usize);
+            Place { unit, start: scheduled.start, counts: scheduled.start >= shop.now, is_frozen: false }
         };
         let mut places: Vec<Option<Place>> =
-            first_pieces(shop, pieces).into_iter().map(|piece| piece.map(place)).collect();
+            first_parts(shop, operations).into_iter().map(|scheduled| scheduled.map(place)).collect();
         homeless.iter().for_each(|&operation| places[operation].iter_mut().for_each(|place| place.unit = None));
         let work: Time = (0..places.len()).map(|operation| shop.shortest(operation)).sum();
         Self { breach: (work / places.len() as Time).max(1), places, price: 0.0 }
@@ -110,12 +110,12 @@ impl Earlier {
         if stays { self.stake(operation) } else { Changes::default() }
     }
 
-    pub fn changes_of_plan(&self, shop: &Shop, plan: &Plan) -> Changes {
+    pub fn changes_of_plan(&self, shop: &Shop, plan: &ActivityList) -> Changes {
         let mut changes = self.at_stake();
         let mut queues: Vec<Queue> = (0..shop.machine_units().len() as u32).map(Queue::new).collect();
-        for load in plan.loads(shop) {
-            let (first, members) =
-                (&shop.modes[load[0] as usize], load.iter().map(|&it| shop.modes[it as usize].operation));
+        for batch in plan.batches(shop) {
+            let first = &shop.modes[batch[0] as usize];
+            let members = batch.iter().map(|&it| shop.modes[it as usize].operation);
             let unit = plan.unit_of(first);
             if shop.queues(first) {
                 queues[unit as usize].push(shop, self, members);
@@ -129,13 +129,14 @@ impl Earlier {
     /// The operations that a schedule changes, in order: those on another unit, and the fewest without which each
     /// unit has its old order.
     pub fn changed_by(&self, shop: &Shop, schedule: &Schedule) -> Vec<usize> {
-        let (mut changed, mut queued) = (Vec::new(), Vec::new());
-        for piece in first_pieces(shop, &schedule.pieces).into_iter().flatten() {
-            let Some(place) = self.places[piece.operation].filter(|place| place.counts) else { continue };
-            if place.unit != Some(piece.unit(shop)) {
-                changed.push(piece.operation);
-            } else if piece.mode(shop).is_some_and(|mode| shop.queues(mode)) {
-                queued.push((place.unit, piece.start, place.start, piece.operation));
+        let mut changed = Vec::new();
+        let mut queued = Vec::new();
+        for scheduled in first_parts(shop, &schedule.operations).into_iter().flatten() {
+            let Some(place) = self.places[scheduled.operation].filter(|place| place.counts) else { continue };
+            if place.unit != Some(scheduled.unit(shop)) {
+                changed.push(scheduled.operation);
+            } else if scheduled.mode(shop).is_some_and(|mode| shop.queues(mode)) {
+                queued.push((place.unit, scheduled.start, place.start, scheduled.operation));
             }
         }
         queued.sort_unstable();
@@ -182,13 +183,16 @@ impl Queue {
 
     pub fn restart(&mut self, unit: u32) {
         self.tails.clear();
-        (self.unit, self.latest, self.frozen) = (unit, Time::MIN, 0);
+        self.unit = unit;
+        self.latest = Time::MIN;
+        self.frozen = 0;
     }
 
     #[inline]
-    pub fn push(&mut self, shop: &Shop, earlier: &Earlier, members: impl Iterator<Item = usize>) {
-        let (mut starts, before) = (SmallVec::<[Time; 4]>::new(), self.latest);
-        for (member, place) in members.filter_map(|member| Some((member, earlier.places[member]?))) {
+    pub fn push(&mut self, shop: &Shop, baseline: &Baseline, members: impl Iterator<Item = usize>) {
+        let mut starts = SmallVec::<[Time; 4]>::new();
+        let before = self.latest;
+        for (member, place) in members.filter_map(|member| Some((member, baseline.places[member]?))) {
             let stays = place.unit == Some(self.unit);
             self.frozen += i64::from(place.is_frozen && stays && before <= place.start);
             if shop.operations[member].fixed.is_none() {

@@ -5,13 +5,13 @@ use axum::response::Response;
 use serde::Deserialize;
 use utoipa::IntoParams;
 
-use super::capacity::Room;
+use super::capacity::MemoryPermit;
 use super::extract::{Query, invalid_query};
 use super::results::{as_json, fetch, planned};
 use super::{Code, Problem, Result};
 use crate::analysis::comparison::{Comparison, compare, compare_with_own_start};
 use crate::analysis::explanation::{Explanation, explain};
-use crate::analysis::utilisation::{LoadReport, load};
+use crate::analysis::utilisation::{LoadReport, utilisation};
 
 #[derive(Deserialize, IntoParams)]
 #[into_params(parameter_in = Query)]
@@ -32,17 +32,17 @@ pub struct ExplanationQuery {
     ),
 )]
 pub async fn get_explanation(
-    mut room: Room,
+    mut permit: MemoryPermit,
     Path(id): Path<String>,
     Query(query): Query<ExplanationQuery>,
 ) -> Result<Response> {
-    let fetched = fetch(&mut room, &id, query.solution).await?;
+    let fetched = fetch(&mut permit, &id, query.solution).await?;
     let answer = move || {
         let plan = planned(&fetched)?;
         let explanation = explain(&plan.shop, &plan.schedule, query.job.as_deref());
         as_json(serde_json::to_vec(&explanation.map_err(|detail| Problem::new(Code::NotFound, detail))?))
     };
-    room.compute(answer).await
+    permit.compute(answer).await
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -63,15 +63,19 @@ pub struct LoadQuery {
         (status = 409, description = "There is no result, or none yet"),
     ),
 )]
-pub async fn get_load(mut room: Room, Path(id): Path<String>, Query(query): Query<LoadQuery>) -> Result<Response> {
-    let fetched = fetch(&mut room, &id, query.solution).await?;
+pub async fn get_load(
+    mut permit: MemoryPermit,
+    Path(id): Path<String>,
+    Query(query): Query<LoadQuery>,
+) -> Result<Response> {
+    let fetched = fetch(&mut permit, &id, query.solution).await?;
     let answer = move || {
         let plan = planned(&fetched)?;
         as_json(serde_json::to_vec(
-            &load(&plan.shop, &plan.schedule, query.per.as_deref()).map_err(|why| invalid_query(&why))?,
+            &utilisation(&plan.shop, &plan.schedule, query.per.as_deref()).map_err(|why| invalid_query(&why))?,
         ))
     };
-    room.compute(answer).await
+    permit.compute(answer).await
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -95,22 +99,22 @@ pub struct ComparisonQuery {
     ),
 )]
 pub async fn get_comparison(
-    mut room: Room,
+    mut permit: MemoryPermit,
     Path(id): Path<String>,
     Query(query): Query<ComparisonQuery>,
 ) -> Result<Response> {
-    let later = fetch(&mut room, &id, query.solution).await?;
+    let later = fetch(&mut permit, &id, query.solution).await?;
     let earlier = match (&query.with, query.with_solution) {
-        (Some(other), index) => Some(fetch(&mut room, other, index).await?),
+        (Some(other), index) => Some(fetch(&mut permit, other, index).await?),
         (None, None) => None,
         (None, Some(_)) => return Err(invalid_query("`with_solution` needs `with`")),
     };
     let answer = move || {
         let (after, before) = rayon::join(|| planned(&later), || earlier.as_ref().map(planned).transpose());
-        let (after, no_start) =
-            (after?, || invalid_query("the run did not start from an earlier plan, so give `with`"));
+        let after = after?;
+        let no_start = || invalid_query("the run did not start from an earlier plan, so give `with`");
         let comparison = before?.map(|before| compare(&before, &after)).or_else(|| compare_with_own_start(&after));
         as_json(serde_json::to_vec(&comparison.ok_or_else(no_start)?))
     };
-    room.compute(answer).await
+    permit.compute(answer).await
 }

@@ -5,7 +5,7 @@
 use super::chains::{Graph, Node};
 use super::worklist::Worklist;
 
-pub struct Pressure {
+pub struct MarginalDelayCosts {
     /// Per operation: the node that it waits for last, its own price if it ends its job, and the sum with all that
     /// waits for it.
     pub holders: Vec<Node>,
@@ -13,13 +13,13 @@ pub struct Pressure {
     pub total: Vec<f32>,
 }
 
-impl Pressure {
+impl MarginalDelayCosts {
     pub fn new(graph: &Graph) -> Self {
         let nodes = graph.links.len();
         Self { holders: vec![graph.nowhere(); nodes], own: vec![0.0; nodes], total: vec![0.0; nodes] }
     }
 
-    /// Notes an operation's new holder and price. [`Pressure::spread`] must follow.
+    /// Notes an operation's new holder and price. [`MarginalDelayCosts::spread`] must follow.
     #[inline]
     pub fn set(&mut self, graph: &Graph, node: Node, holder: Node, own: f32, stale: &mut Worklist) {
         let old = std::mem::replace(&mut self.holders[node as usize], holder);
@@ -36,7 +36,8 @@ impl Pressure {
     pub fn spread(&mut self, graph: &Graph, stale: &mut Worklist) -> usize {
         let mut count = 0;
         while let Some(place) = stale.take_last() {
-            let (node, mut previous) = (graph.order[place], graph.nowhere());
+            let node = graph.order[place];
+            let mut previous = graph.nowhere();
             let mut total = self.own[node as usize];
             graph.neighbours(node, true, |next| {
                 let is_new = std::mem::replace(&mut previous, next) != next;

@@ -7,7 +7,7 @@ use super::times::Times;
 use crate::model::{ShopKind, Time};
 use crate::solvers::auto::engine::Context;
 
-pub struct Draft<'a> {
+pub struct GraphEdit<'a> {
     pub context: &'a Context<'a>,
     pub graph: Graph<'a>,
     /// Those before the move.
@@ -21,7 +21,7 @@ pub struct Draft<'a> {
     pub segment: Vec<Node>,
 }
 
-impl<'a> Draft<'a> {
+impl<'a> GraphEdit<'a> {
     #[inline]
     pub fn forecast(&self) -> Option<Forecast<'_, 'a>> {
         Forecast::new(&self.graph, &self.times, self.thrift)
@@ -47,8 +47,8 @@ impl<'a> Draft<'a> {
 
     /// Puts `node` behind another on the machine of `way`, and in an open shop among its job's operations at about
     /// `time`.
-    pub fn place(&mut self, node: Node, way: u32, behind: Node, time: Time) -> bool {
-        self.graph.set_way(node, way);
+    pub fn place(&mut self, node: Node, alternative: u32, behind: Node, time: Time) -> bool {
+        self.graph.set_alternative(node, alternative);
         self.graph.relink(MACHINE, node, behind);
         if self.context.shop.kind == ShopKind::Open {
             self.graph.relink(JOB, node, self.slot_at(JOB, node, node, time));

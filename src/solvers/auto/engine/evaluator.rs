@@ -3,10 +3,10 @@
 use super::context::Context;
 use super::effort;
 use super::goal::Goal;
+use super::neighbourhood::Neighbourhood;
 use super::rounds::Worker;
-use super::walk::Walk;
 
-pub trait Judge {
+pub trait Evaluator {
     /// Called as a search advances from 0 to 1. True when costs from before are no longer comparable.
     fn advance(&mut self, _progress: f64, _worker: &mut Worker) -> bool {
         false
@@ -16,7 +16,7 @@ pub trait Judge {
     /// which it breaks hard rules costs `price`.
     fn energy(
         &mut self,
-        walk: &impl Walk,
+        neighbourhood: &impl Neighbourhood,
         goal: &Goal,
         price: f64,
         most: f64,
@@ -31,29 +31,30 @@ pub trait Judge {
 /// Judges at mean durations.
 pub struct AtMeans<'a>(pub &'a Context<'a>);
 
-impl Judge for AtMeans<'_> {
+impl Evaluator for AtMeans<'_> {
     #[inline]
     fn energy(
         &mut self,
-        walk: &impl Walk,
+        neighbourhood: &impl Neighbourhood,
         goal: &Goal,
         price: f64,
         _: f64,
         values: &mut [f64],
         worker: &mut Worker,
     ) -> Option<f64> {
-        let (context, outcome) = (self.0, walk.outcome());
+        let context = self.0;
+        let outcome = neighbourhood.outcome();
         outcome.write_values(context.shop, &context.task.objectives, values);
         worker.spent += effort::of(values.len() * (context.shop.jobs.len() + 5), effort::anneal::VALUE_PER_JOB);
         if goal.seeks_feasibility() {
-            return Some(goal.cost(values, outcome.overrun) + goal.change_price(context) * outcome.changes as f64);
+            return Some(goal.cost(values, outcome.violation) + goal.change_price(context) * outcome.changes as f64);
         }
         Some(
             goal.sum(values)
                 + goal.penalty(values)
                 + goal.slope(context, outcome)
-                + walk.guidance()
-                + price * outcome.overrun as f64,
+                + neighbourhood.guidance()
+                + price * outcome.violation as f64,
         )
     }
 }

@@ -1,12 +1,12 @@
 //! The annealer's moves in a flow shop: a job goes elsewhere, two swap, or an operation changes its machine.
 
-use crate::solvers::auto::engine::{Context, Goal, Walk, Worker, effort, holds};
 use rand::RngExt;
 
 use super::rows::Rows;
-use crate::model::{Earlier, Feature, Outcome, Plan, Time};
-use crate::schedule::{Timer, untidy_order};
+use crate::model::{ActivityList, Baseline, Feature, Outcome, Time};
+use crate::schedule::{Timer, order_of_started_jobs};
 use crate::simulation::Random;
+use crate::solvers::auto::engine::{Context, Goal, Neighbourhood, Worker, effort, holds};
 
 #[derive(Clone, Copy)]
 enum Move {
@@ -16,7 +16,7 @@ enum Move {
     Target { job: usize, target: Time },
 }
 
-pub struct FlowWalk<'a> {
+pub struct FlowNeighbourhood<'a> {
     context: &'a Context<'a>,
     jobs: Vec<usize>,
     modes: Vec<u32>,
@@ -25,51 +25,53 @@ pub struct FlowWalk<'a> {
     flexible: Vec<usize>,
     has_prerequisites: bool,
     /// How many jobs keep their places at the front.
-    settled: usize,
+    started_jobs: usize,
     reverse: Move,
     /// Of the current plan, and of the one before the last move.
     outcomes: [Outcome; 2],
     timer: Timer<'a>,
     /// Likewise, unless there are rows.
-    plans: [Plan; 2],
+    plans: [ActivityList; 2],
     rows: Option<Rows<'a>>,
 }
 
-impl<'a> FlowWalk<'a> {
-    pub fn new(context: &'a Context<'a>, plan: &Plan) -> Self {
+impl<'a> FlowNeighbourhood<'a> {
+    pub fn new(context: &'a Context<'a>, plan: &ActivityList) -> Self {
         let shop = context.shop;
         let mut modes = vec![0; shop.operations.len()];
-        plan.steps.iter().for_each(|&step| modes[shop.modes[step as usize].operation] = step);
-        let mut walk = Self {
+        plan.mode_ids.iter().for_each(|&mode_id| modes[shop.modes[mode_id as usize].operation] = mode_id);
+        let mut neighbourhood = Self {
             context,
             jobs: plan.job_order(shop),
             modes,
             targets: holds::targets(shop, plan),
             flexible: (0..shop.operations.len()).filter(|&at| shop.operations[at].modes.len() > 1).collect(),
             has_prerequisites: shop.has(Feature::After),
-            settled: untidy_order(shop).len(),
+            started_jobs: order_of_started_jobs(shop).len(),
             reverse: Move::Swap(0, 0),
             outcomes: [Outcome::new(shop), Outcome::new(shop)],
             timer: Timer::new(shop),
             plans: Default::default(),
             rows: Rows::new(context),
         };
-        walk.retime(0);
-        walk.commit();
-        walk
+        neighbourhood.retime(0);
+        neighbourhood.commit();
+        neighbourhood
     }
 
     fn draw_move(&self, random: &mut Random) -> Move {
-        let (shop, count) = (self.context.shop, self.jobs.len());
+        let shop = self.context.shop;
+        let count = self.jobs.len();
         if self.context.may_hold && random.random_ratio(1, 4) {
             let job = random.random_range(0..count);
-            let (old, completion) = (self.targets[job], self.outcomes[0].completions[job]);
+            let old = self.targets[job];
+            let completion = self.outcomes[0].completions[job];
             return Move::Target { job, target: holds::moved_target(self.context, job, old, completion, random) };
         }
-        if let Some(step) =
-            shop.earlier.as_ref().filter(|_| random.random_ratio(1, 6)).and_then(|it| self.way_back(it, random))
+        if let Some(candidate) =
+            shop.baseline.as_ref().filter(|_| random.random_ratio(1, 6)).and_then(|it| self.way_back(it, random))
         {
-            return step;
+            return candidate;
         }
         if !self.flexible.is_empty() && random.random() {
             let operation = self.flexible[random.random_range(0..self.flexible.len())];
@@ -78,16 +80,18 @@ impl<'a> FlowWalk<'a> {
                 mode: random.random_range(shop.operations[operation].modes.clone()) as u32,
             };
         }
-        let (from, reach) = (random.random_range(0..count), (count >> random.random_range(0..4)).max(4));
+        let from = random.random_range(0..count);
+        let reach = (count >> random.random_range(0..4)).max(4);
         let to = random.random_range(from.saturating_sub(reach)..count.min(from + reach + 1));
         if random.random_ratio(2, 5) { Move::Swap(from, to) } else { Move::Insert { from, to } }
     }
 
     /// A job goes behind the one that it followed in the earlier plan.
-    fn way_back(&self, earlier: &Earlier, random: &mut Random) -> Option<Move> {
+    fn way_back(&self, baseline: &Baseline, random: &mut Random) -> Option<Move> {
         let start =
-            |place: usize| Some(earlier.places[self.context.shop.jobs[self.jobs[place]].operations.start]?.start);
-        let (count, first) = (self.jobs.len(), random.random_range(0..self.jobs.len()));
+            |place: usize| Some(baseline.places[self.context.shop.jobs[self.jobs[place]].operations.start]?.start);
+        let count = self.jobs.len();
+        let first = random.random_range(0..self.jobs.len());
         let is_fall = |&place: &usize| start(place - 1).zip(start(place)).is_some_and(|(before, own)| before > own);
         let from = (first.max(1)..count).chain(1..first).find(is_fall)? - usize::from(random.random::<bool>());
         let before = (0..count)
@@ -97,8 +101,8 @@ impl<'a> FlowWalk<'a> {
     }
 
     /// Returns the move that takes it back.
-    fn apply(&mut self, step: Move) -> Move {
-        match step {
+    fn apply(&mut self, candidate: Move) -> Move {
+        match candidate {
             Move::Insert { from, to } => {
                 if from < to {
                     self.jobs[from..=to].rotate_left(1)
@@ -109,7 +113,7 @@ impl<'a> FlowWalk<'a> {
             }
             Move::Swap(a, b) => {
                 self.jobs.swap(a, b);
-                step
+                candidate
             }
             Move::Mode { operation, mode } => {
                 Move::Mode { operation, mode: std::mem::replace(&mut self.modes[operation], mode) }
@@ -121,13 +125,16 @@ impl<'a> FlowWalk<'a> {
     }
 
     fn keeps_prerequisites(&self, first: usize, last: usize) -> bool {
-        let (jobs, moved) = (&self.context.shop.jobs, &self.jobs[first..=last]);
-        let (front, back) = (&jobs[self.jobs[first]], &jobs[self.jobs[last]]);
+        let jobs = &self.context.shop.jobs;
+        let moved = &self.jobs[first..=last];
+        let front = &jobs[self.jobs[first]];
+        let back = &jobs[self.jobs[last]];
         !self.has_prerequisites || !front.after.iter().chain(&back.followers).any(|job| moved.contains(job))
     }
 
     fn hold(&self, operation: usize) -> Time {
-        let (shop, job) = (self.context.shop, self.context.shop.operations[operation].job);
+        let shop = self.context.shop;
+        let job = self.context.shop.operations[operation].job;
         let is_last = operation + 1 == shop.jobs[job].operations.end;
         if is_last { holds::hold_for(shop, self.modes[operation], self.targets[job]) } else { 0 }
     }
@@ -158,15 +165,16 @@ impl<'a> FlowWalk<'a> {
 
     /// Returns the effort.
     fn retime(&mut self, first: usize) -> u64 {
-        let (shop, effort) = (self.context.shop, self.time(first));
-        let Some(earlier) = &shop.earlier else { return effort };
-        let mut listed = Plan::default();
+        let shop = self.context.shop;
+        let effort = self.time(first);
+        let Some(baseline) = &shop.baseline else { return effort };
+        let mut listed = ActivityList::default();
         if self.rows.is_some() {
             self.write_plan(&mut listed);
-            self.outcomes[0].overrun = 0;
+            self.outcomes[0].violation = 0;
         }
-        let changes = earlier.changes_of_plan(shop, if self.rows.is_some() { &listed } else { &self.plans[0] });
-        self.outcomes[0].add_changes(earlier, changes);
+        let changes = baseline.changes_of_plan(shop, if self.rows.is_some() { &listed } else { &self.plans[0] });
+        self.outcomes[0].add_changes(baseline, changes);
         effort + effort::of(self.modes.len(), effort::changes::PLANNED)
     }
 
@@ -180,14 +188,14 @@ impl<'a> FlowWalk<'a> {
     }
 }
 
-impl Walk for FlowWalk<'_> {
+impl Neighbourhood for FlowNeighbourhood<'_> {
     fn propose(&mut self, _: &Goal, _: f64, worker: &mut Worker) -> bool {
         worker.evaluations += 1;
-        let step = self.draw_move(&mut worker.random);
-        self.reverse = self.apply(step);
-        let first = match step {
+        let candidate = self.draw_move(&mut worker.random);
+        self.reverse = self.apply(candidate);
+        let first = match candidate {
             Move::Insert { from: a, to: b } | Move::Swap(a, b)
-                if a == b || a.min(b) < self.settled || !self.keeps_prerequisites(a.min(b), a.max(b)) =>
+                if a == b || a.min(b) < self.started_jobs || !self.keeps_prerequisites(a.min(b), a.max(b)) =>
             {
                 self.apply(self.reverse);
                 return false;
@@ -213,15 +221,15 @@ impl Walk for FlowWalk<'_> {
         &self.outcomes[0]
     }
 
-    fn write_plan(&self, plan: &mut Plan) -> u64 {
+    fn write_plan(&self, plan: &mut ActivityList) -> u64 {
         if self.rows.is_none() {
             plan.clone_from(&self.plans[0]);
         } else {
             plan.clear();
             self.jobs.iter().for_each(|&job| {
-                plan.steps.extend_from_slice(&self.modes[self.context.shop.jobs[job].operations.clone()])
+                plan.mode_ids.extend_from_slice(&self.modes[self.context.shop.jobs[job].operations.clone()])
             });
         }
-        2 * plan.steps.len() as u64
+        2 * plan.mode_ids.len() as u64
     }
 }

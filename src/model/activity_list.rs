@@ -2,19 +2,19 @@
 
 use std::ops::Range;
 
-use super::{Holding, Mode, Shop, Time};
+use super::{Mode, ResourceUse, Shop, Time};
 
 /// An order of work. Timing it starts each operation as soon as the shop and its hold allow.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Plan {
+pub struct ActivityList {
     /// One mode per operation, each behind all that it waits for. In a flow shop, job by job.
-    pub steps: Vec<u32>,
+    pub mode_ids: Vec<u32>,
     /// Per operation, its `not_before`; empty when nothing is held.
     pub holds: Vec<Time>,
     /// Per operation, where the shop [needs them](Shop::needs_bookings); else empty.
     pub bookings: Vec<Booking>,
     /// What the bookings hold.
-    pub held: Vec<Holding>,
+    pub held: Vec<ResourceUse>,
     /// Setters need not go round in the order of the work. For each setup that takes its turn early, in order: the
     /// place in `steps` before which it does, and the place of its own step.
     pub early_setups: Vec<(u32, u32)>,
@@ -30,9 +30,9 @@ pub struct Booking {
     pub held: Range<u32>,
 }
 
-impl Plan {
-    pub fn new(steps: Vec<u32>) -> Self {
-        Self { steps, ..Self::default() }
+impl ActivityList {
+    pub fn new(mode_ids: Vec<u32>) -> Self {
+        Self { mode_ids, ..Self::default() }
     }
 
     /// Whole jobs in the given order, each operation in its first mode.
@@ -43,7 +43,7 @@ impl Plan {
 
     /// The jobs in the order of their first operations' steps.
     pub fn job_order(&self, shop: &Shop) -> Vec<usize> {
-        let operations = self.steps.iter().map(|&mode| shop.modes[mode as usize].operation);
+        let operations = self.mode_ids.iter().map(|&mode| shop.modes[mode as usize].operation);
         operations.filter(|&operation| shop.position(operation) == 0).map(|first| shop.operations[first].job).collect()
     }
 
@@ -66,12 +66,12 @@ impl Plan {
     }
 
     #[inline]
-    pub fn held_by(&self, operation: usize) -> &[Holding] {
+    pub fn held_by(&self, operation: usize) -> &[ResourceUse] {
         let held = self.bookings.get(operation).map_or(0..0, |booking| booking.held.clone());
         &self.held[held.start as usize..held.end as usize]
     }
 
-    pub fn book(&mut self, shop: &Shop, operation: usize, unit: u32, joins: bool, held: &[Holding]) {
+    pub fn book(&mut self, shop: &Shop, operation: usize, unit: u32, joins: bool, held: &[ResourceUse]) {
         if shop.needs_bookings() {
             let first = self.held.len() as u32;
             self.held.extend_from_slice(held);
@@ -81,7 +81,7 @@ impl Plan {
     }
 
     pub fn clear(&mut self) {
-        self.steps.clear();
+        self.mode_ids.clear();
         self.holds.clear();
         self.bookings.clear();
         self.held.clear();
@@ -90,15 +90,16 @@ impl Plan {
 
     /// The step at `place` and those that join it: what its machine takes at once.
     #[inline]
-    pub fn load_at(&self, shop: &Shop, place: usize) -> &[u32] {
-        let joins = |step: &&u32| self.bookings[shop.modes[**step as usize].operation].joins;
-        let more = if self.bookings.is_empty() { 0 } else { self.steps[place + 1..].iter().take_while(joins).count() };
-        &self.steps[place..=place + more]
+    pub fn batch_at(&self, shop: &Shop, place: usize) -> &[u32] {
+        let joins = |mode_id: &&u32| self.bookings[shop.modes[**mode_id as usize].operation].joins;
+        let more =
+            if self.bookings.is_empty() { 0 } else { self.mode_ids[place + 1..].iter().take_while(joins).count() };
+        &self.mode_ids[place..=place + more]
     }
 
     #[inline]
-    pub fn loads<'a>(&'a self, shop: &'a Shop) -> impl Iterator<Item = &'a [u32]> {
-        let joins = |step: u32| self.bookings.get(shop.modes[step as usize].operation).is_some_and(|it| it.joins);
-        self.steps.chunk_by(move |_, &next| joins(next))
+    pub fn batches<'a>(&'a self, shop: &'a Shop) -> impl Iterator<Item = &'a [u32]> {
+        let joins = |mode_id: u32| self.bookings.get(shop.modes[mode_id as usize].operation).is_some_and(|it| it.joins);
+        self.mode_ids.chunk_by(move |_, &next| joins(next))
     }
 }

@@ -10,7 +10,8 @@ const FAINT: Time = 200;
 
 /// When any better plan has ended, or very likely so.
 pub fn horizon(context: &Context, goal: &Goal, best: &Outcome) -> Time {
-    let (shop, end) = (context.shop, best.completions.iter().copied().max().unwrap_or(0));
+    let shop = context.shop;
+    let end = best.completions.iter().copied().max().unwrap_or(0);
     let dues = shop.jobs.iter().filter_map(|job| job.due).filter(|_| context.may_hold);
     let end = dues.fold(end, Time::max);
     if goal.sole() == Some(Objective::Makespan) { end } else { end + (end - shop.origin).max(0) }
@@ -56,7 +57,8 @@ pub fn leave_out(shop: &mut Shop, context: &Context, goal: &Goal, horizon: Time)
 
 fn open_from(shop: &mut Shop, machine: usize, time: Time) {
     let calendar = (time > shop.now).then(|| Arc::new(Calendar::new(vec![(0, time)])));
-    (shop.machines[machine].calendar, shop.units[machine].calendar) = (calendar.clone(), calendar);
+    shop.machines[machine].calendar = calendar.clone();
+    shop.units[machine].calendar = calendar;
 }
 
 /// Where all machines keep the same hours once they are free, nothing at all happens outside these, and the order that

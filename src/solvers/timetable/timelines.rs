@@ -39,26 +39,26 @@ impl Firmness {
 
 /// A line's entries do not overlap, but on an unlimited machine.
 #[derive(Clone)]
-pub struct Lines {
-    lines: Vec<Vec<Entry>>,
+pub struct Timelines {
+    timelines: Vec<Vec<Entry>>,
     /// A line, a place, and the entry if it was removed from there rather than put there.
     journal: Vec<(u32, u32, Option<Entry>)>,
 }
 
-impl Lines {
+impl Timelines {
     pub fn new(count: usize) -> Self {
-        Self { lines: vec![Vec::new(); count], journal: Vec::new() }
+        Self { timelines: vec![Vec::new(); count], journal: Vec::new() }
     }
 
     #[inline]
-    pub fn of(&self, line: u32) -> &[Entry] {
-        &self.lines[line as usize]
+    pub fn of(&self, timeline: u32) -> &[Entry] {
+        &self.timelines[timeline as usize]
     }
 
     /// The place of the first entry that ends after `time`.
     #[inline]
-    pub fn after(&self, line: u32, time: Time) -> usize {
-        let entries = self.of(line);
+    pub fn after(&self, timeline: u32, time: Time) -> usize {
+        let entries = self.of(timeline);
         // Plans are built at their ends.
         if entries.last().is_none_or(|last| last.to <= time) {
             entries.len()
@@ -69,17 +69,25 @@ impl Lines {
 
     /// Where a search for a gap from `time` on begins.
     #[inline]
-    pub fn search_from(&self, line: u32, time: Time, near: Time, look_back: usize) -> usize {
-        let (place, entries) = (self.after(line, time), self.of(line));
+    pub fn search_from(&self, timeline: u32, time: Time, near: Time, look_back: usize) -> usize {
+        let place = self.after(timeline, time);
+        let entries = self.of(timeline);
         let is_far = entries.get(place + look_back).is_some_and(|entry| entry.to <= near);
-        if is_far { self.after(line, near) - look_back } else { place }
+        if is_far { self.after(timeline, near) - look_back } else { place }
     }
 
     /// If firm work overlaps the span: the first time after it at which `length` could fit. Else whether other work
     /// does.
     #[inline]
-    pub fn clash(&self, line: u32, (from, to): (Time, Time), length: Time, firmness: &Firmness) -> Result<bool, Time> {
-        let (entries, place) = (self.of(line), self.search_from(line, from, firmness.near, LOOK_BACK.into()));
+    pub fn clash(
+        &self,
+        timeline: u32,
+        (from, to): (Time, Time),
+        length: Time,
+        firmness: &Firmness,
+    ) -> Result<bool, Time> {
+        let entries = self.of(timeline);
+        let place = self.search_from(timeline, from, firmness.near, LOOK_BACK.into());
         let mut free = place.checked_sub(1).map(|before| entries[before].to).filter(|&free| free > from);
         let mut displaces = false;
         for entry in &entries[place..] {
@@ -96,32 +104,36 @@ impl Lines {
 
     /// Makes the entries of some owners firm for all.
     pub fn freeze(&mut self, is_frozen: impl Fn(u32) -> bool) {
-        self.lines.iter_mut().flatten().filter(|entry| is_frozen(entry.owner)).for_each(|entry| entry.rank = Time::MIN);
+        self.timelines
+            .iter_mut()
+            .flatten()
+            .filter(|entry| is_frozen(entry.owner))
+            .for_each(|entry| entry.rank = Time::MIN);
     }
 
     #[inline]
-    pub fn insert(&mut self, line: u32, entry: Entry) -> usize {
-        let entries = &mut self.lines[line as usize];
+    pub fn insert(&mut self, timeline: u32, entry: Entry) -> usize {
+        let entries = &mut self.timelines[timeline as usize];
         let is_before = |other: &Entry| (other.from, other.to) <= (entry.from, entry.to);
         let place =
             if entries.last().is_none_or(is_before) { entries.len() } else { entries.partition_point(is_before) };
         entries.insert(place, entry);
-        self.journal.push((line, place as u32, None));
+        self.journal.push((timeline, place as u32, None));
         place
     }
 
     /// The place of the owner's entry that begins at `from`.
     #[inline]
-    pub fn find(&self, line: u32, from: Time, owner: u32) -> usize {
-        let entries = self.of(line);
+    pub fn find(&self, timeline: u32, from: Time, owner: u32) -> usize {
+        let entries = self.of(timeline);
         let first = entries.partition_point(|entry| entry.from < from);
         first + entries[first..].iter().position(|entry| entry.owner == owner).expect("a placed load is on its lines")
     }
 
     #[inline]
-    pub fn remove(&mut self, line: u32, place: usize) {
-        let entry = self.lines[line as usize].remove(place);
-        self.journal.push((line, place as u32, Some(entry)));
+    pub fn remove(&mut self, timeline: u32, place: usize) {
+        let entry = self.timelines[timeline as usize].remove(place);
+        self.journal.push((timeline, place as u32, Some(entry)));
     }
 
     pub fn commit(&mut self) {
@@ -129,10 +141,10 @@ impl Lines {
     }
 
     pub fn undo(&mut self) {
-        for (line, place, removed) in self.journal.drain(..).rev() {
+        for (timeline, place, removed) in self.journal.drain(..).rev() {
             match removed {
-                Some(entry) => self.lines[line as usize].insert(place as usize, entry),
-                None => _ = self.lines[line as usize].remove(place as usize),
+                Some(entry) => self.timelines[timeline as usize].insert(place as usize, entry),
+                None => _ = self.timelines[timeline as usize].remove(place as usize),
             }
         }
     }

@@ -4,14 +4,14 @@ use proptest::prelude::*;
 use serde_json::{Value, json};
 
 use super::from_the_rules;
-use crate::model::{Feature, Objective, Plan, Shop};
+use crate::model::{ActivityList, Feature, Objective, Shop};
 use crate::schedule::Timer;
 use crate::simulation::random;
 use crate::solvers::auto::engine::Context;
-use crate::solvers::auto::presolve::Sketch;
+use crate::solvers::auto::presolve::Presolved;
 use crate::testing::{mixed_instance, plain_instance, random_plan, seeded, with};
 
-fn end(shop: &Shop, plan: &Plan) -> i64 {
+fn end(shop: &Shop, plan: &ActivityList) -> i64 {
     Timer::outcome(shop, plan).completions.into_iter().max().unwrap()
 }
 
@@ -22,10 +22,12 @@ proptest! {
     fn the_best_plan_so_far_is_timed_alike_without_its_past(seed: u64) {
         let request = json!({"instance": mixed_instance(seed, 4, 3), "objectives": ["total_flow_time"]});
         from_the_rules(request, |context, goal, start, _| {
-            let Some(sketch) = Sketch::new(context, goal, start) else { return };
-            let (real, own, lowered) = (context.shop, &sketch.task.shop, sketch.lower(context.shop, &start.plan));
+            let Some(presolved) = Presolved::new(context, goal, start) else { return };
+let real = context.shop;
+let own = &presolved.task.shop;
+let lowered = presolved.lower(context.shop, &start.plan);
             let outcome = Timer::outcome(real, &start.plan);
-            assert_eq!(Timer::outcome(real, &sketch.lift(real, &lowered)), outcome);
+            assert_eq!(Timer::outcome(real, &presolved.lift(real, &lowered)), outcome);
             for (job, completion) in own.jobs.iter().zip(Timer::outcome(own, &lowered).completions) {
                 assert_eq!(completion, outcome.completions[real.jobs.iter().position(|it| it.id == job.id).unwrap()]);
             }
@@ -50,9 +52,9 @@ fn trifles_and_the_past_leave_a_plain_shop() {
     let useless = json!({"machine": instance["jobs"][3]["operations"][1]["machine"], "duration": 99_999});
     instance["jobs"][3]["operations"][0] = json!({"alternatives": [usual, useless]});
     from_the_rules(json!({"instance": instance}), |context, goal, start, _| {
-        let sketch = Sketch::new(context, goal, start).unwrap();
-        assert!(Context::new(&sketch.task, context.control, &[]).is_plain_but_for(&[Feature::Releases]));
-        assert_eq!(sketch.task.shop.operations.len(), 23);
+        let presolved = Presolved::new(context, goal, start).unwrap();
+        assert!(Context::new(&presolved.task, context.control, &[]).is_plain_but_for(&[Feature::Releases]));
+        assert_eq!(presolved.task.shop.operations.len(), 23);
     });
 }
 
@@ -63,7 +65,7 @@ fn a_faint_delay_is_kept_where_it_can_make_a_job_late() {
     from_the_rules(
         json!({"instance": instance, "objectives": [Objective::TardyJobs.name()]}),
         |context, goal, start, _| {
-            assert!(Sketch::new(context, goal, start).is_none());
+            assert!(Presolved::new(context, goal, start).is_none());
         },
     );
 }
@@ -74,12 +76,13 @@ fn hours_that_all_machines_share_only_stretch_the_makespan() {
     let mut instance = with_machines(plain_instance("job", 5, 3, 1), json!({"downtime": nights}));
     instance["jobs"][1]["release"] = 150.into();
     from_the_rules(json!({"instance": instance}), |context, goal, start, _| {
-        let (sketch, day) = (Sketch::new(context, goal, start).unwrap(), 100 * context.shop.resolution.0);
-        assert!(!sketch.task.shop.has(Feature::Calendars));
+        let presolved = Presolved::new(context, goal, start).unwrap();
+        let day = 100 * context.shop.resolution.0;
+        assert!(!presolved.task.shop.has(Feature::Calendars));
         for seed in 0..20 {
-            let plan = random_plan(&sketch.task.shop, &mut random(seed, &[]));
-            let real_end = end(context.shop, &sketch.lift(context.shop, &plan));
-            assert_eq!(end(&sketch.task.shop, &plan), real_end / day * (day * 2 / 5) + real_end % day);
+            let plan = random_plan(&presolved.task.shop, &mut random(seed, &[]));
+            let real_end = end(context.shop, &presolved.lift(context.shop, &plan));
+            assert_eq!(end(&presolved.task.shop, &plan), real_end / day * (day * 2 / 5) + real_end % day);
         }
     });
 }

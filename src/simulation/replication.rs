@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use rayon::prelude::*;
 
 use super::{Kernel, LANES, Lanes, Scenarios};
-use crate::model::{Objective, Plan};
+use crate::model::{ActivityList, Objective};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Moments {
@@ -41,14 +41,14 @@ impl Moments {
 
 /// A plan's costs in the first scenarios.
 #[derive(Clone, Debug, Default)]
-pub struct Tally {
+pub struct CostSample {
     pub moments: Moments,
     /// The costs in the block that the count ends in. A few more replications then need no simulation.
     last_block: Option<Lanes>,
     first_block: usize,
 }
 
-impl Tally {
+impl CostSample {
     /// One whose scenarios no tally of another `number` meets.
     pub fn apart(number: usize) -> Self {
         /// Far more than any plan gets.
@@ -58,30 +58,30 @@ impl Tally {
 }
 
 /// Raises each plan's tally to its wanted count, or as far as it gets before `stopped` says so; such a tally cannot be
-/// raised again. Either all tallies are [apart](Tally::apart), or none. Returns the replications added.
+/// raised again. Either all tallies are [apart](CostSample::apart), or none. Returns the replications added.
 pub fn replicate(
     scenarios: &Scenarios,
     objective: Objective,
-    requests: &mut [(&Plan, &mut Tally, usize)],
+    requests: &mut [(&ActivityList, &mut CostSample, usize)],
     stopped: &(impl Fn() -> bool + Sync),
 ) -> u64 {
     // A task runs a batch of plans over a stretch of blocks, one block at a time, while that block is in cache.
     const PLANS_PER_TASK: usize = 64;
     const STRETCH: usize = 16 * LANES;
-    let total = |requests: &[(&Plan, &mut Tally, usize)]| {
+    let total = |requests: &[(&ActivityList, &mut CostSample, usize)]| {
         requests.iter().map(|request| request.1.moments.count as u64).sum::<u64>()
     };
     let before = total(requests);
     let mut stretches = vec![Vec::new(); requests.iter().map(|request| request.2).max().unwrap_or(0).div_ceil(STRETCH)];
-    for (index, (_, tally, wanted)) in
+    for (index, (_, cost_sample, wanted)) in
         requests.iter_mut().enumerate().filter(|(_, request)| request.2 > request.1.moments.count)
     {
-        let used = tally.moments.count % LANES;
-        if let Some(costs) = tally.last_block.as_ref().filter(|_| used > 0) {
-            tally.moments.add(Moments::of(&costs.0[used..LANES.min(used + *wanted - tally.moments.count)]));
+        let used = cost_sample.moments.count % LANES;
+        if let Some(costs) = cost_sample.last_block.as_ref().filter(|_| used > 0) {
+            cost_sample.moments.add(Moments::of(&costs.0[used..LANES.min(used + *wanted - cost_sample.moments.count)]));
         }
-        if tally.moments.count < *wanted {
-            stretches[tally.moments.count / STRETCH..wanted.div_ceil(STRETCH)]
+        if cost_sample.moments.count < *wanted {
+            stretches[cost_sample.moments.count / STRETCH..wanted.div_ceil(STRETCH)]
                 .iter_mut()
                 .for_each(|users| users.push(index));
         }
@@ -92,21 +92,23 @@ pub fn replicate(
 
     scenarios.draw_ahead(requests.iter().map(|request| request.2).min().unwrap_or(0), stopped);
     let run_task = |kernel: &mut Kernel, &(begin, batch): &(usize, &[usize])| {
-        let mut parts = vec![Tally::default(); batch.len()];
+        let mut parts = vec![CostSample::default(); batch.len()];
         for first in (begin..begin + STRETCH).step_by(LANES) {
             let mut block = None;
-            for (part, (plan, tally, wanted)) in parts.iter_mut().zip(batch.iter().map(|&index| &requests[index])) {
-                if !(tally.moments.count..*wanted).contains(&first) {
+            for (part, (plan, cost_sample, wanted)) in parts.iter_mut().zip(batch.iter().map(|&index| &requests[index]))
+            {
+                if !(cost_sample.moments.count..*wanted).contains(&first) {
                     continue;
                 }
-                if tally.first_block > 0 {
+                if cost_sample.first_block > 0 {
                     block = None;
                 }
-                if (block.is_none() || plan.steps.len() > 2000) && stopped() {
+                if (block.is_none() || plan.mode_ids.len() > 2000) && stopped() {
                     break;
                 }
-                let index = tally.first_block + first / LANES;
-                let (block, mut costs) = (block.get_or_insert_with(|| warmed(scenarios.block(index))), Lanes::ZERO);
+                let index = cost_sample.first_block + first / LANES;
+                let block = block.get_or_insert_with(|| warmed(scenarios.block(index)));
+                let mut costs = Lanes::ZERO;
                 let sums = kernel.sums(plan, block, objective, &mut costs);
                 if wanted - first >= LANES {
                     part.moments.add(Moments::new(LANES, sums));
@@ -118,7 +120,7 @@ pub fn replicate(
         }
         parts
     };
-    let parts: Vec<Vec<Tally>> = tasks.par_iter().map_init(|| Kernel::new(scenarios), run_task).collect();
+    let parts: Vec<Vec<CostSample>> = tasks.par_iter().map_init(|| Kernel::new(scenarios), run_task).collect();
     for (&index, part) in tasks.iter().flat_map(|task| task.1).zip(parts.into_iter().flatten()) {
         requests[index].1.moments.add(part.moments);
         requests[index].1.last_block = part.last_block;
@@ -130,6 +132,6 @@ pub fn replicate(
 /// than meeting each as a cache miss.
 fn warmed(block: Cow<[Lanes]>) -> Cow<[Lanes]> {
     let lines = block.iter().flat_map(|row| row.0.as_chunks::<16>().0);
-    std::hint::black_box(lines.fold(0, |bits, line| bits | line[0].to_bits()));
+    std::hint::black_box(lines.fold(0, |bits, arithmetic| bits | arithmetic[0].to_bits()));
     block
 }

@@ -1,13 +1,13 @@
 //! The annealer's moves on the list.
 
-use crate::solvers::auto::engine::{Context, Goal, Walk, Worker};
 use rand::RngExt;
 
 use super::item::Item;
-use crate::model::{Feature, Outcome, Plan, ShopKind, Time};
+use crate::model::{ActivityList, Feature, Outcome, ShopKind, Time};
 use crate::schedule::Timer;
+use crate::solvers::auto::engine::{Context, Goal, Neighbourhood, Worker};
 
-pub struct OpenWalk<'a> {
+pub struct OpenNeighbourhood<'a> {
     context: &'a Context<'a>,
     /// Of the current plan, and of the one before the last move.
     items: [Vec<Item>; 2],
@@ -17,7 +17,7 @@ pub struct OpenWalk<'a> {
     work: Time,
 }
 
-impl<'a> OpenWalk<'a> {
+impl<'a> OpenNeighbourhood<'a> {
     pub fn suits(context: &Context) -> bool {
         let shop = context.shop;
         // Packing keeps a place in the low bits of a time.
@@ -25,16 +25,18 @@ impl<'a> OpenWalk<'a> {
         shop.kind == ShopKind::Open
             && is_short
             && !context.may_hold
-            && shop.earlier.is_none()
+            && shop.baseline.is_none()
             && context.is_plain_but_for(&[Feature::Releases])
     }
 
-    pub fn new(context: &'a Context<'a>, plan: &Plan) -> Self {
-        let (shop, mut timer) = (context.shop, Timer::new(context.shop));
-        let mut timed: Vec<_> = plan.steps.iter().map(|&step| (timer.place(step, 0).start, step)).collect();
+    pub fn new(context: &'a Context<'a>, plan: &ActivityList) -> Self {
+        let shop = context.shop;
+        let mut timer = Timer::new(context.shop);
+        let mut timed: Vec<_> = plan.mode_ids.iter().map(|&mode_id| (timer.place(mode_id, 0).start, mode_id)).collect();
         timed.sort_by_key(|entry| entry.0);
-        let items: Vec<Item> = timed.into_iter().map(|(_, step)| Item::new(shop, step)).collect();
-        let (outcome, first_free) = (Timer::outcome(shop, plan), Item::first_free(context));
+        let items: Vec<Item> = timed.into_iter().map(|(_, mode_id)| Item::new(shop, mode_id)).collect();
+        let outcome = Timer::outcome(shop, plan);
+        let first_free = Item::first_free(context);
         Self {
             context,
             work: items.iter().map(|item| item.duration).sum(),
@@ -47,10 +49,12 @@ impl<'a> OpenWalk<'a> {
 
     /// Keeps the first items. Each next one is that which starts soonest, at a `toll` for each item that it passes.
     fn pack(&mut self, kept: usize, toll: Time) -> u64 {
-        let (items, ends) = (&mut self.items[0], &mut self.ends[..]);
+        let items = &mut self.items[0];
+        let ends = &mut self.ends[..];
         ends.copy_from_slice(&self.first_free);
         items[..kept].iter().for_each(|item| item.place(ends));
-        let (window, mut effort) = ((2 * ends.len()).min(256), 3 * items.len());
+        let window = (2 * ends.len()).min(256);
+        let mut effort = 3 * items.len();
         for next in kept..items.len() {
             let coming = &items[next..items.len().min(next + window)];
             // The low bits hold the place, so that one minimum finds it.
@@ -66,18 +70,20 @@ impl<'a> OpenWalk<'a> {
             item.place(ends);
         }
         let (completions, machine_ends) = ends.split_at(self.outcomes[0].completions.len());
-        let (origin, outcome) = (self.context.shop.origin, &mut self.outcomes[0]);
+        let origin = self.context.shop.origin;
+        let outcome = &mut self.outcomes[0];
         outcome.completions.iter_mut().zip(completions).for_each(|(completion, end)| *completion = origin + end);
         outcome.idle = machine_ends.iter().filter(|&&end| end > 0).map(|end| origin + end).sum::<Time>() - self.work;
         effort as u64
     }
 }
 
-impl Walk for OpenWalk<'_> {
+impl Neighbourhood for OpenNeighbourhood<'_> {
     fn propose(&mut self, _: &Goal, _: f64, worker: &mut Worker) -> bool {
         self.items.swap(0, 1);
         self.outcomes.swap(0, 1);
-        let ([items, before], random) = (&mut self.items, &mut worker.random);
+        let [items, before] = &mut self.items;
+        let random = &mut worker.random;
         items.copy_from_slice(before);
         let first = random.random_range(0..items.len());
         let reach = self.ends.len() << random.random_range(0..3);
@@ -85,7 +91,8 @@ impl Walk for OpenWalk<'_> {
         let other = random.random_range(0..rest.len().min(reach));
         let mut kept = first;
         if random.random_ratio(1, 4) {
-            let (job, by) = (rest[other].lines[0], random.random_range(-(reach as i64)..=reach as i64));
+            let job = rest[other].lines[0];
+            let by = random.random_range(-(reach as i64)..=reach as i64);
             let mut keyed: Vec<_> =
                 (0..).zip(&*rest).map(|(at, &item)| (at + if item.lines[0] == job { by } else { 0 }, item)).collect();
             keyed.sort_by_key(|entry| entry.0);
@@ -114,9 +121,9 @@ impl Walk for OpenWalk<'_> {
         &self.outcomes[0]
     }
 
-    fn write_plan(&self, plan: &mut Plan) -> u64 {
+    fn write_plan(&self, plan: &mut ActivityList) -> u64 {
         plan.clear();
-        plan.steps.extend(self.items[0].iter().map(|item| item.step));
-        2 * plan.steps.len() as u64
+        plan.mode_ids.extend(self.items[0].iter().map(|item| item.mode_id));
+        2 * plan.mode_ids.len() as u64
     }
 }

@@ -5,11 +5,11 @@ use rand::RngExt;
 use super::focus::{Focus, Scene};
 use super::guide::Guide;
 use super::{batching, campaign, holding, overtake, reassign, reinsert, restore, rush};
-use crate::model::{Feature, Objective, Outcome, Plan, Time};
+use crate::model::{ActivityList, Feature, Objective, Outcome, Time};
 use crate::schedule::earliest_times;
 use crate::simulation::Random;
-use crate::solvers::auto::engine::{Climate, Context, Goal, Walk, Worker, draw, effort};
-use crate::solvers::timetable::{Board, Policy};
+use crate::solvers::auto::engine::{Context, Goal, Neighbourhood, TemperatureRange, Worker, draw, effort};
+use crate::solvers::timetable::{Policy, Timetable};
 
 #[derive(Clone, Copy)]
 enum Move {
@@ -44,11 +44,11 @@ fn shares(context: &Context, change_price: f64) -> Vec<(Move, u32)> {
         (Move::ShiftTarget, 20, context.may_hold),
         (Move::Restore, 60, change_price > 0.0),
     ];
-    table.into_iter().filter(|entry| entry.2).map(|(step, share, _)| (step, share)).collect()
+    table.into_iter().filter(|entry| entry.2).map(|(kind, share, _)| (kind, share)).collect()
 }
 
 /// A change that has not come to rest after so many loads is given up.
-const MOST_LOADS: usize = 400;
+const MOST_BATCHES: usize = 400;
 /// How often work is held back for one `max_wait` before the excess is left to its price.
 const WAIT_RETRIES: u16 = 8;
 /// Beyond so many operations, time is too short to mend all that heat and long changes break.
@@ -62,16 +62,16 @@ const MOST_SETUP_PRICE: Time = 4;
 const SLIPPING: f64 = 0.35;
 const STAYING: f64 = 0.8;
 
-pub struct BoardWalk<'a> {
+pub struct TimetableNeighbourhood<'a> {
     context: &'a Context<'a>,
-    board: Board<'a>,
+    timetable: Timetable<'a>,
     shares: Vec<(Move, u32)>,
     focus: Focus,
     /// Per material, the operations that consume it.
     takers: Vec<Vec<u32>>,
     /// Per job, its completion in an empty shop.
     alone: Vec<Time>,
-    typical_step: f64,
+    cost_scale: f64,
     change_price: f64,
     /// Whether displaced work should mostly keep its place.
     is_steady: bool,
@@ -83,36 +83,43 @@ pub struct BoardWalk<'a> {
     committed_guidance: f64,
 }
 
-impl<'a> BoardWalk<'a> {
+impl<'a> TimetableNeighbourhood<'a> {
     /// Roughly, and without any simulation.
     pub fn effort_per_move(context: &Context) -> u64 {
-        effort::of(context.shop.operations.len().min(40), effort::board::LOAD_MOVED + 2 * effort::board::TRY) / 2
+        effort::of(context.shop.operations.len().min(40), effort::timetable::BATCH_MOVED + 2 * effort::timetable::TRY)
+            / 2
     }
 
     /// `insistence` is the guide's, with a place for each job or none.
-    pub fn new(context: &'a Context<'a>, goal: &Goal, mut board: Board<'a>, insistence: &'a mut [f64]) -> Self {
+    pub fn new(
+        context: &'a Context<'a>,
+        goal: &Goal,
+        mut timetable: Timetable<'a>,
+        penalty_weights: &'a mut [f64],
+    ) -> Self {
         let shop = context.shop;
-        board.count_idle_time();
-        board.mind_changes();
+        timetable.count_idle_time();
+        timetable.mind_changes();
         let change_price = goal.change_price(context);
         let mut takers = vec![Vec::new(); shop.materials.len()];
         for (operation, index) in shop.operations.iter().zip(0..) {
             operation.consumes.iter().for_each(|&(material, _)| takers[material].push(index));
         }
-        let (focus, alone) = (Focus::new(&board), earliest_times(shop).completions);
+        let focus = Focus::new(&timetable);
+        let alone = earliest_times(shop).completions;
         Self {
             context,
-            board,
+            timetable,
             shares: shares(context, change_price),
             change_price,
             is_steady: change_price > 0.0 || goal.is_steady(context),
             focus,
             takers,
             alone,
-            guide: Guide::new(context, goal, insistence),
+            guide: Guide::new(context, goal, penalty_weights),
             guidance: 0.0,
             committed_guidance: 0.0,
-            typical_step: goal.typical_step(context),
+            cost_scale: goal.cost_scale(context),
             boldness: libm::cbrt(SMALL_SHOP / shop.operations.len() as f64).clamp(LEAST_BOLDNESS, 1.0),
         }
     }
@@ -128,13 +135,13 @@ impl<'a> BoardWalk<'a> {
             keeps_units: false,
             keeps_turns: false,
             wait_retries: WAIT_RETRIES,
-            most_loads: MOST_LOADS,
+            most_batches: MOST_BATCHES,
         };
         match self.is_steady.then(|| random.random::<f64>()) {
             Some(lot) if lot < SLIPPING => Policy {
                 late_members_leave: free.late_members_leave,
                 wait_retries: WAIT_RETRIES,
-                most_loads: MOST_LOADS,
+                most_batches: MOST_BATCHES,
                 ..Policy::SLIPPING
             },
             Some(lot) if lot < STAYING => Policy { reconsiders_modes: false, keeps_units: true, ..free },
@@ -142,20 +149,22 @@ impl<'a> BoardWalk<'a> {
         }
     }
 
-    fn settle(&mut self, goal: &Goal, helped: usize, tolerance: f64) -> bool {
-        let (shop, is_feasible) = (self.context.shop, self.board.was_feasible());
+    fn propagate(&mut self, goal: &Goal, helped: usize, tolerance: f64) -> bool {
+        let shop = self.context.shop;
+        let is_feasible = self.timetable.was_feasible();
         let cost = |job: usize, completion: Time| goal.job_cost(shop, job, completion);
-        if self.focus.has_few_costly_jobs() && cost(helped, self.board.outcome.completions[helped]) > 0.0 {
-            self.guide.insist(helped);
+        if self.focus.has_few_costly_jobs() && cost(helped, self.timetable.outcome.completions[helped]) > 0.0 {
+            self.guide.raise_penalty(helped);
         }
-        let (guide, guidance) = (&self.guide, &mut self.guidance);
+        let guide = &self.guide;
+        let guidance = &mut self.guidance;
         // The job that a move is for may gain only after others have lost.
         let guided = |job: usize, completion: Time| guide.at(job, completion, cost(job, completion));
         let total = |completion: Time| cost(helped, completion) + guided(helped, completion);
-        let mut hope = (total(self.board.outcome.completions[helped]) - total(self.alone[helped])).max(0.0);
-        let mut allowance = 2.0 * tolerance + self.boldness * self.typical_step;
+        let mut hope = (total(self.timetable.outcome.completions[helped]) - total(self.alone[helped])).max(0.0);
+        let mut allowance = 2.0 * tolerance + self.boldness * self.cost_scale;
         let is_certain = is_feasible && self.context.samples.is_none();
-        self.board.settle(|job, old, new| {
+        self.timetable.propagate(|job, old, new| {
             let guided = guided(job, new) - guided(job, old);
             *guidance += guided;
             allowance -= cost(job, new) - cost(job, old) + guided;
@@ -165,17 +174,19 @@ impl<'a> BoardWalk<'a> {
     }
 }
 
-impl Walk for BoardWalk<'_> {
+impl Neighbourhood for TimetableNeighbourhood<'_> {
     fn propose(&mut self, goal: &Goal, tolerance: f64, worker: &mut Worker) -> bool {
-        let (context, random) = (self.context, &mut worker.random);
-        let (tries, moves) = (self.board.tries.get(), self.board.moves);
-        worker.spent += effort::board::MOVE;
-        let Some(operation) = self.focus.draw(&self.board, goal, random) else { return false };
-        self.board.begin(self.policy(goal, random));
-        let step = draw(&self.shares, random);
+        let context = self.context;
+        let random = &mut worker.random;
+        let tries = self.timetable.tries.get();
+        let moves = self.timetable.moves;
+        worker.spent += effort::timetable::MOVE;
+        let Some(operation) = self.focus.draw(&self.timetable, goal, random) else { return false };
+        self.timetable.begin(self.policy(goal, random));
+        let kind = draw(&self.shares, random);
         let mut regained = 0;
-        let scene = &mut Scene { context, goal, board: &mut self.board, random, operation };
-        let made = match step {
+        let scene = &mut Scene { context, goal, timetable: &mut self.timetable, random, operation };
+        let made = match kind {
             Move::Advance => overtake::advance(scene),
             Move::StepBack => overtake::step_back(scene),
             Move::MakeWay => overtake::make_way(scene),
@@ -189,63 +200,63 @@ impl Walk for BoardWalk<'_> {
             Move::ShiftTarget => holding::move_target(scene),
             Move::Restore => restore::restore(scene).map(|count| regained = count),
         };
-        let (helped, tolerance) = (
-            context.shop.operations[scene.operation as usize].job,
-            tolerance + self.change_price * regained as f64 / 2.0,
-        );
-        let mut is_made = made.is_some() && self.settle(goal, helped, tolerance);
+        let helped = context.shop.operations[scene.operation as usize].job;
+        let tolerance = tolerance + self.change_price * regained as f64 / 2.0;
+        let mut is_made = made.is_some() && self.propagate(goal, helped, tolerance);
         if is_made {
-            worker.spent += effort::of(self.board.count_changes(), effort::changes::QUEUED);
-            is_made = self.board.tally.as_ref().is_none_or(|tally| tally.rise().frozen <= 0);
+            worker.spent += effort::of(self.timetable.count_changes(), effort::changes::QUEUED);
+            is_made =
+                self.timetable.change_counter.as_ref().is_none_or(|change_counter| change_counter.rise().frozen <= 0);
         }
         worker.evaluations += u64::from(made.is_some());
-        worker.spent += (self.board.tries.get() - tries) * effort::board::TRY
-            + (self.board.moves - moves) * effort::board::LOAD_MOVED;
+        worker.spent += (self.timetable.tries.get() - tries) * effort::timetable::TRY
+            + (self.timetable.moves - moves) * effort::timetable::BATCH_MOVED;
         if !is_made {
             self.undo();
         } else if context.task.objectives.contains(&Objective::MachineIdleTime) {
-            self.board.count_idle_time();
+            self.timetable.count_idle_time();
         }
         is_made
     }
 
     fn commit(&mut self) {
-        self.board.commit();
+        self.timetable.commit();
         self.committed_guidance = self.guidance;
-        debug_assert!(self.board.spots.len() > 40 || self.is_backed_by_timer(), "the board's times are wrong");
+        debug_assert!(self.timetable.placements.len() > 40 || self.is_backed_by_timer(), "the board's times are wrong");
     }
 
     fn undo(&mut self) {
-        self.board.undo();
+        self.timetable.undo();
         self.guidance = self.committed_guidance;
     }
 
     fn outcome(&self) -> &Outcome {
-        &self.board.outcome
+        &self.timetable.outcome
     }
 
-    fn write_plan(&self, plan: &mut Plan) -> u64 {
-        self.board.write_plan(plan);
-        effort::of(plan.steps.len(), effort::board::PLAN_PER_OPERATION)
+    fn write_plan(&self, plan: &mut ActivityList) -> u64 {
+        self.timetable.write_plan(plan);
+        effort::of(plan.mode_ids.len(), effort::timetable::PLAN_PER_OPERATION)
     }
 
     fn guidance(&self) -> f64 {
-        self.guidance + self.guide.of_setups(self.board.outcome.setup)
+        self.guidance + self.guide.of_setups(self.timetable.outcome.setup)
     }
 
-    fn climate(&self) -> Climate {
-        Climate { hottest: 0.1 * self.boldness, coldest: 0.05, leaves_slack: true }
+    fn temperature_range(&self) -> TemperatureRange {
+        TemperatureRange { hottest: 0.1 * self.boldness, coldest: 0.05, leaves_slack: true }
     }
 }
 
-impl BoardWalk<'_> {
+impl TimetableNeighbourhood<'_> {
     /// Whether a feasible board's plan is feasible too, with the same setups and no later completion.
     fn is_backed_by_timer(&self) -> bool {
-        let (own, timed) = (self.outcome(), crate::schedule::Timer::outcome(self.context.shop, &self.board.plan()));
+        let own = self.outcome();
+        let timed = crate::schedule::Timer::outcome(self.context.shop, &self.timetable.plan());
         let is_no_later = timed.completions.iter().zip(&own.completions).all(|(timed, own)| timed <= own);
-        own.overrun > 0
-            || (timed.overrun == 0
-                && (timed.changes == own.changes || self.context.shop.has(Feature::UntidyPast))
+        own.violation > 0
+            || (timed.violation == 0
+                && (timed.changes == own.changes || self.context.shop.has(Feature::InconsistentActuals))
                 && timed.setup == own.setup
                 && (timed.cost - own.cost).abs() < 1e-6
                 && is_no_later)

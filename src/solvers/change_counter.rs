@@ -1,11 +1,11 @@
 //! A changing plan's changes against the earlier one, counted anew only on the units that a move touches.
 
-use crate::model::{Changes, Earlier, Outcome, Queue, Shop};
+use crate::model::{Baseline, Changes, Outcome, Queue, Shop};
 
 #[derive(Clone)]
-pub struct Tally<'a> {
+pub struct ChangeCounter<'a> {
     shop: &'a Shop,
-    pub earlier: &'a Earlier,
+    pub baseline: &'a Baseline,
     /// What is kept in each unit's queue, and then by each operation that waits in none.
     kept: Vec<Changes>,
     journal: Vec<(usize, Changes)>,
@@ -17,15 +17,18 @@ pub struct Tally<'a> {
     committed: Changes,
 }
 
-impl<'a> Tally<'a> {
+impl<'a> ChangeCounter<'a> {
     /// `None` if changes do not count. Every operation has yet to be noted.
     pub fn new(shop: &'a Shop) -> Option<Self> {
-        let earlier = shop.earlier.as_deref()?;
-        let (kept, changes) = (vec![Changes::default(); shop.units.len() + shop.operations.len()], earlier.at_stake());
+        let baseline = shop.baseline.as_deref()?;
+        let kept = vec![Changes::default(); shop.units.len() + shop.operations.len()];
+        let changes = baseline.at_stake();
 
-        let (journal, touched, is_touched, queue) =
-            (Vec::new(), Vec::new(), vec![false; shop.units.len()], Queue::new(0));
-        Some(Self { shop, earlier, kept, journal, touched, is_touched, queue, changes, committed: changes })
+        let journal = Vec::new();
+        let touched = Vec::new();
+        let is_touched = vec![false; shop.units.len()];
+        let queue = Queue::new(0);
+        Some(Self { shop, baseline, kept, journal, touched, is_touched, queue, changes, committed: changes })
     }
 
     /// Something has left the unit.
@@ -39,10 +42,10 @@ impl<'a> Tally<'a> {
 
     /// Where a step is now.
     #[inline]
-    pub fn note(&mut self, step: u32, unit: u32) {
-        let mode = &self.shop.modes[step as usize];
+    pub fn note(&mut self, mode_id: u32, unit: u32) {
+        let mode = &self.shop.modes[mode_id as usize];
         let queues = self.shop.queues(mode);
-        let aside = if queues { Changes::default() } else { self.earlier.kept_aside(mode.operation, unit) };
+        let aside = if queues { Changes::default() } else { self.baseline.kept_aside(mode.operation, unit) };
         self.set(self.shop.units.len() + mode.operation, aside);
         if queues {
             self.touch(unit);
@@ -76,7 +79,7 @@ impl<'a> Tally<'a> {
 
     /// Brings an outcome that has the changes of the last commit up to date.
     pub fn add_rise(&self, outcome: &mut Outcome) {
-        outcome.add_changes(self.earlier, Changes { count: self.changes.count, frozen: self.rise().frozen });
+        outcome.add_changes(self.baseline, Changes { count: self.changes.count, frozen: self.rise().frozen });
     }
 
     pub fn commit(&mut self) {
@@ -87,6 +90,7 @@ impl<'a> Tally<'a> {
     /// The outcome's overrun is for its owner to restore.
     pub fn undo(&mut self, outcome: &mut Outcome) {
         self.journal.drain(..).rev().for_each(|(slot, kept)| self.kept[slot] = kept);
-        (self.changes, outcome.changes) = (self.committed, self.committed.count);
+        self.changes = self.committed;
+        outcome.changes = self.committed.count;
     }
 }

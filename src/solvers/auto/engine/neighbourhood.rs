@@ -4,11 +4,11 @@ use rand::RngExt;
 
 use super::goal::Goal;
 use super::rounds::Worker;
-use crate::model::{Outcome, Plan};
+use crate::model::{ActivityList, Outcome};
 use crate::simulation::Random;
 
 /// A plan that changes by small random moves, timed at mean durations.
-pub trait Walk {
+pub trait Neighbourhood {
     /// Settles where the next move will be, and returns the factor on the temperature there.
     fn aim(&mut self, _goal: &Goal, _worker: &mut Worker) -> f64 {
         1.0
@@ -21,21 +21,21 @@ pub trait Walk {
     fn undo(&mut self);
     fn outcome(&self) -> &Outcome;
     /// Returns the effort.
-    fn write_plan(&self, plan: &mut Plan) -> u64;
+    fn write_plan(&self, plan: &mut ActivityList) -> u64;
 
     /// A small cost of the walk's own, which leads it across the goal's plateaus. Only its changes matter.
     fn guidance(&self) -> f64 {
         0.0
     }
 
-    fn climate(&self) -> Climate {
-        Climate::USUAL
+    fn temperature_range(&self) -> TemperatureRange {
+        TemperatureRange::USUAL
     }
 }
 
 /// How a walk's annealing differs from the usual.
 #[derive(Clone, Copy)]
-pub struct Climate {
+pub struct TemperatureRange {
     /// Factors on the first temperature and on the last.
     pub hottest: f64,
     pub coldest: f64,
@@ -43,7 +43,7 @@ pub struct Climate {
     pub leaves_slack: bool,
 }
 
-impl Climate {
+impl TemperatureRange {
     pub const USUAL: Self = Self { hottest: 1.0, coldest: 1.0, leaves_slack: false };
 }
 

@@ -1,0 +1,305 @@
+//! The timer's steps in a factory, where a load may be a batch, hold people and tools, take material, and follow
+//! several operations or overlap them.
+
+use smallvec::SmallVec;
+
+use super::Timer;
+use super::timing::{
+    Before, Demand, Slot, TimeArithmetic, arrival, earliest_overlapping_start, first_lot, set_up, setup_after, slot,
+    slot_after,
+};
+use crate::model::{ActivityList, Amount, Assignment, During, Feature, Hours, Mode, ResourceUse, Shop, Time};
+
+/// A load with its place in the shop.
+#[derive(Clone)]
+pub struct BatchRequest<'p> {
+    pub mode_ids: &'p [u32],
+    pub unit: u32,
+    pub held: SmallVec<[ResourceUse; 4]>,
+    pub hold: Time,
+}
+
+impl BatchRequest<'_> {
+    pub fn unheld(self) -> Self {
+        Self { hold: 0, ..self }
+    }
+}
+
+/// The member of a load that speaks for it: a fixed one if there is any.
+#[inline(always)]
+pub fn leading_mode<'a>(shop: &'a Shop, mode_ids: &[u32]) -> &'a Mode {
+    let modes = || mode_ids.iter().map(|&mode_id| &shop.modes[mode_id as usize]);
+    let fixed = modes().filter(|_| mode_ids.len() > 1).find(|mode| shop.operations[mode.operation].fixed.is_some());
+    fixed.unwrap_or(&shop.modes[mode_ids[0] as usize])
+}
+
+/// Each material that a load takes, with the amount.
+pub fn consumption(shop: &Shop, mode_ids: &[u32]) -> SmallVec<[(usize, Amount); 2]> {
+    let mut totals = SmallVec::<[(usize, Amount); 2]>::new();
+    for &mode_id in mode_ids {
+        for &(material, amount) in &shop.operations[shop.modes[mode_id as usize].operation].consumes {
+            match totals.iter_mut().filter(|_| mode_ids.len() > 1).find(|total| total.0 == material) {
+                Some(total) => total.1 += amount,
+                None => totals.push((material, amount)),
+            }
+        }
+    }
+    totals
+}
+
+impl<'a, L: TimeArithmetic> Timer<'a, L> {
+    /// `each` sees the timer before it takes a load.
+    #[inline(always)]
+    pub(super) fn run_factory(
+        &mut self,
+        plan: &ActivityList,
+        work: &impl Fn(u32) -> L::Point,
+        mut each: impl FnMut(&Self, &[u32], &Slot<L::Point>),
+    ) {
+        let mut early = plan.early_setups.iter().peekable();
+        let mut place = 0;
+        for batch in plan.batches(self.shop) {
+            while let Some(&(_, own)) = early.next_if(|setup| setup.0 as usize <= place) {
+                self.set_up_early(&self.request(plan, plan.batch_at(self.shop, own as usize)), work);
+            }
+            let request = self.request(plan, batch);
+            let (slot, length) = self.time_batch(&request, work);
+            each(self, batch, &slot);
+            self.take_batch(&request, &slot, length);
+            place += batch.len();
+        }
+    }
+
+    /// A flow shop's plan goes job by job, so work that is yet to come may stand before some that has begun. It must
+    /// not take that work's people, nor in an untidy past its machine.
+    #[inline(always)]
+    pub(super) fn reserve_the_past(&mut self, work: &impl Fn(u32) -> L::Point) {
+        let shop = self.shop;
+        for (index, operation) in shop.operations.iter().enumerate() {
+            let Some(fixed) = operation.fixed.filter(|fixed| fixed.has_started()) else { continue };
+            let mode = &shop.modes_of(index)[0];
+            let assignment = operation.assignment.as_deref().unwrap_or(Assignment::OPEN);
+            let unit =
+                shop.units_of(mode.machine).nth(assignment.unit.unwrap_or(0) as usize).unwrap_or(mode.machine as u32);
+            let held = assignment.held.as_deref().unwrap_or_default();
+            let mut end = self.arithmetic.point(fixed.end);
+            if mode.distribution.is_some() {
+                let calendars = shop.work_calendars(index, unit, held);
+                let start = self.arithmetic.point(fixed.start);
+                let span = self.arithmetic.run(Hours(&calendars), start, work(shop.first_mode(index)), false);
+                end = span.map_or(end, |span| span.1);
+            }
+            let machine = (shop.has(Feature::InconsistentActuals) && shop.queues(mode)).then_some(unit);
+            for unit in held.iter().filter(|it| it.during.work()).map(|it| it.unit).chain(machine) {
+                self.free[unit as usize] = self.arithmetic.later(self.free[unit as usize], end);
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn request<'p>(&self, plan: &ActivityList, mode_ids: &'p [u32]) -> BatchRequest<'p> {
+        let first = &self.shop.modes[mode_ids[0] as usize];
+        let mut request = BatchRequest { mode_ids, unit: plan.unit_of(first), held: SmallVec::new(), hold: 0 };
+        for operation in mode_ids.iter().map(|&mode_id| self.shop.modes[mode_id as usize].operation) {
+            request.held.extend_from_slice(plan.held_by(operation));
+            request.hold = request.hold.max(plan.hold(operation));
+        }
+        request
+    }
+
+    /// When an operation's job is there for it.
+    #[inline(always)]
+    pub fn arrival_at(&self, index: usize) -> L::Point {
+        let operation = &self.shop.operations[index];
+        let (handed_over, is_first) = if self.factory.ends.is_empty() {
+            self.job_ready(operation.job)
+        } else if self.shop.predecessors.none(index) {
+            (self.prerequisites_end(operation.job), true)
+        } else if operation.overlaps() {
+            (self.factory.first_lots[index], false)
+        } else {
+            (self.last_end_before(index), false)
+        };
+        arrival(&self.arithmetic, operation, handed_over, is_first)
+    }
+
+    #[inline(always)]
+    fn last_end_before(&self, index: usize) -> L::Point {
+        let ends = self.shop.predecessors.of(index).map(|before| self.factory.ends[before]);
+        ends.fold(self.arithmetic.point(0), |a, b| self.arithmetic.later(a, b))
+    }
+
+    /// Calls `then` with what the timing rule needs to know of a load.
+    #[inline(always)]
+    fn with_terms<R>(
+        &self,
+        request: &BatchRequest,
+        work: &impl Fn(u32) -> L::Point,
+        then: impl FnOnce(&Demand<L::Point>, &mut Before<L::Point>) -> R,
+    ) -> R {
+        let shop = self.shop;
+        let arithmetic = &self.arithmetic;
+        let unit = request.unit as usize;
+        let mode = leading_mode(shop, request.mode_ids);
+        let first = &shop.modes[request.mode_ids[0] as usize];
+        let mut length = work(request.mode_ids[0]);
+        let mut arrival = self.arrival_at(first.operation);
+        let mut setup = setup_after(shop, self.families[unit], first);
+        let mut is_whole = first.is_whole;
+        for &mode_id in &request.mode_ids[1..] {
+            let member = &shop.modes[mode_id as usize];
+            length = arithmetic.later(length, work(mode_id));
+            arrival = arithmetic.later(arrival, self.arrival_at(member.operation));
+            setup = setup.max(setup_after(shop, self.families[unit], member));
+            is_whole = is_whole | member.is_whole;
+        }
+        let [in_setup, in_work] =
+            [During::Setup, During::Work].map(|phase| shop.calendars(request.unit, &request.held, phase));
+        let setup_hours = Hours(&in_setup);
+        let work_hours = Hours(&in_work);
+        let demand = Demand { mode, work: length, setup, is_whole, held: &request.held, setup_hours, work_hours };
+        let mut before = Before::job_and_machine(arrival, self.machine_free(mode, unit), request.hold);
+        for resource_use in &request.held {
+            let free = self.free[resource_use.unit as usize];
+            if resource_use.during.setup() {
+                self.raise(&mut before.setters_free, free);
+            }
+            if resource_use.during.work() {
+                self.raise(&mut before.work_floor, free);
+            }
+        }
+        then(&demand, &mut before)
+    }
+
+    #[inline(always)]
+    fn raise(&self, floor: &mut Option<L::Point>, to: L::Point) {
+        *floor = Some(floor.map_or(to, |floor| self.arithmetic.later(floor, to)));
+    }
+
+    #[inline(always)]
+    pub fn set_up_early(&mut self, request: &BatchRequest, work: &impl Fn(u32) -> L::Point) {
+        let index = self.shop.modes[request.mode_ids[0] as usize].operation;
+        let operation = &self.shop.operations[index];
+        let setters = request.held.iter().filter(|it| it.during == During::Setup);
+        if operation.has_started() {
+            let end = self
+                .arithmetic
+                .point(operation.assignment.as_ref().and_then(|assignment| assignment.setup).map_or(0, |span| span.1));
+            return setters
+                .for_each(|it| self.free[it.unit as usize] = self.arithmetic.later(self.free[it.unit as usize], end));
+        }
+        let timed = self.with_terms(
+            request,
+            work,
+            #[inline(always)]
+            |demand, before| {
+                (demand.setup > 0).then(|| (demand.setup, set_up(&self.arithmetic, self.shop, demand, before)))
+            },
+        );
+        if let Some((_, ((_, end), _))) = timed {
+            setters.for_each(|it| self.free[it.unit as usize] = end);
+        }
+        self.factory.set_up[index] = timed;
+    }
+
+    /// When a load would run if it came next, and its working time.
+    #[inline(always)]
+    pub fn time_batch(&self, request: &BatchRequest, work: &impl Fn(u32) -> L::Point) -> (Slot<L::Point>, L::Point) {
+        let shop = self.shop;
+        let arithmetic = &self.arithmetic;
+        self.with_terms(
+            request,
+            work,
+            #[inline(always)]
+            |demand, before| {
+                for index in request.mode_ids.iter().map(|&mode_id| shop.modes[mode_id as usize].operation) {
+                    if shop.operations[index].earliest < shop.now {
+                        self.raise(&mut before.work_floor, arithmetic.point(shop.now));
+                    }
+                    if shop.operations[index].overlaps() {
+                        let behind = earliest_overlapping_start(
+                            arithmetic,
+                            &shop.operations[index],
+                            demand,
+                            self.last_end_before(index),
+                        );
+                        self.raise(&mut before.work_floor, behind);
+                    }
+                }
+                for (material, amount) in consumption(shop, request.mode_ids) {
+                    let has_come = shop.materials[material].has_come(self.factory.taken[material] + amount);
+                    self.raise(&mut before.work_floor, arithmetic.point(has_come));
+                }
+                let slot = match self.factory.set_up.get(shop.modes[request.mode_ids[0] as usize].operation) {
+                    Some(&Some((setup, early))) => {
+                        slot_after(arithmetic, shop, &Demand { setup, ..*demand }, before, Some(early))
+                    }
+                    _ => slot(arithmetic, shop, demand, before),
+                };
+                (slot, demand.work)
+            },
+        )
+    }
+
+    /// Takes a load as [`Timer::time_batch`] has timed it.
+    #[inline(always)]
+    pub fn take_batch(&mut self, request: &BatchRequest, slot: &Slot<L::Point>, length: L::Point) {
+        let shop = self.shop;
+        let unit = request.unit as usize;
+        let modes = || request.mode_ids.iter().map(|&mode_id| &shop.modes[mode_id as usize]);
+        let first = &shop.modes[request.mode_ids[0] as usize];
+        let was_early = self.factory.set_up.get_mut(first.operation).is_some_and(|early| early.take().is_some());
+        let past_setup = shop.operations[first.operation].assignment.as_ref().and_then(|assignment| assignment.setup);
+        let set_up = past_setup.map_or(slot.setup_span.1, |span| self.arithmetic.point(span.1));
+        for resource_use in &request.held {
+            let free = &mut self.free[resource_use.unit as usize];
+            if resource_use.during.work() {
+                *free = self.arithmetic.later(*free, slot.end);
+            } else if slot.setup > 0 && !was_early {
+                *free = self.arithmetic.later(*free, set_up);
+            }
+        }
+        self.occupy(first, unit, modes().map(|mode| mode.duration).max().unwrap_or(0), slot);
+        for mode in modes() {
+            let operation = &shop.operations[mode.operation];
+            operation.consumes.iter().for_each(|&(material, amount)| self.factory.taken[material] += amount);
+            let mut job_end = slot.end;
+            if !self.factory.ends.is_empty() {
+                self.note_waits(mode.operation, slot.start);
+                self.note_end(mode.operation, request, slot, length);
+            }
+            if !self.factory.ends.is_empty() || shop.has(Feature::InconsistentActuals) {
+                job_end = self.arithmetic.later(job_end, self.job_ready(operation.job).0);
+            }
+            self.advance_job(mode, unit, job_end);
+        }
+    }
+
+    #[inline(always)]
+    fn note_waits(&mut self, index: usize, start: L::Point) {
+        let arithmetic = &self.arithmetic;
+        let state = &mut self.factory;
+        let operation = &self.shop.operations[index];
+        let Some(most) = operation.max_wait else { return };
+        for before in self.shop.predecessors.of(index) {
+            let limit = arithmetic.add(state.ends[before], arithmetic.span(most));
+            self.totals.violation += arithmetic.violation(start, limit);
+            let excess = &mut state.excess_waits[operation.job];
+            *excess = arithmetic.later(*excess, arithmetic.sub(start, limit));
+        }
+    }
+
+    /// Notes when an operation gives its job on.
+    #[inline(always)]
+    pub(super) fn note_end(&mut self, index: usize, request: &BatchRequest, slot: &Slot<L::Point>, length: L::Point) {
+        let shop = self.shop;
+        let arithmetic = &self.arithmetic;
+        let state = &mut self.factory;
+        state.ends[index] = slot.end;
+        for next in shop.successors.of(index).filter(|&next| shop.operations[next].overlaps()) {
+            let calendars = shop.work_calendars(index, request.unit, &request.held);
+            let lot = first_lot(arithmetic, &shop.operations[next], Hours(&calendars), slot.start, length);
+            state.first_lots[next] = arithmetic.later(state.first_lots[next], lot);
+        }
+    }
+}

@@ -1,0 +1,140 @@
+//! Puts new jobs into a job or open shop's plan: each operation into the first gap, and then as far ahead as the work
+//! that it pushes can slip.
+
+use super::Ground;
+use crate::model::{ActivityList, Time};
+use crate::schedule::Timer;
+use crate::solvers::timetable::{InsertionRequest, Policy, Timetable};
+
+/// The loads that all tries together may move: this many, and so many more per operation.
+const BATCHES: u64 = 10_000;
+const BATCHES_PER_OPERATION: u64 = 2;
+/// A try that pushes more is given up.
+const MOST_BATCHES: usize = 1500;
+/// On each of so many units, so many places in a row are tried, and then ever fewer.
+const MOST_UNITS: usize = 8;
+const PLACES_IN_A_ROW: usize = 6;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Manner {
+    Pushing,
+    InGaps,
+    Behind,
+}
+
+pub fn insert(ground: &Ground, limits: &[Time]) -> ActivityList {
+    let harmless = ground.harm(&ground.plan, limits);
+    let mut best = None;
+    for plan in [Manner::Pushing, Manner::InGaps, Manner::Behind].into_iter().filter_map(|it| build(ground, limits, it))
+    {
+        let harm = ground.harm(&plan, limits);
+        if harm <= harmless {
+            return plan;
+        }
+        best = best.filter(|best: &(_, ActivityList)| best.0 <= harm).or(Some((harm, plan)));
+    }
+    best.map_or_else(|| appended(ground), |best| best.1)
+}
+
+fn appended(ground: &Ground) -> ActivityList {
+    let shop = &ground.shop;
+    let mut plan = ground.plan.clone();
+    let mut timer = Timer::new(shop);
+    timer.run(&ground.plan, |mode_id| shop.modes[mode_id as usize].duration, |_, _| {});
+    let operations = ground.new_jobs.iter().flat_map(|&job| shop.jobs[job].operations.clone());
+    operations.for_each(|operation| timer.append(shop.first_mode(operation), &mut plan));
+    plan
+}
+
+fn build(ground: &Ground, limits: &[Time], manner: Manner) -> Option<ActivityList> {
+    let shop = &ground.shop;
+    let mut limits = limits.to_vec();
+    let mut timetable = Timetable::of_plan(shop, &ground.plan);
+    timetable.mind_changes();
+    let last_move = timetable.moves + BATCHES + BATCHES_PER_OPERATION * shop.operations.len() as u64;
+    for &job in &ground.new_jobs {
+        for index in shop.jobs[job].operations.clone() {
+            let operation = index as u32;
+            if manner == Manner::Behind && shop.predecessors.none(index) {
+                timetable.placements[index].hold = timetable.outcome.completions.iter().copied().max().unwrap_or(0);
+            }
+            timetable.begin(Policy::SLIPPING);
+            let arrival = timetable.arrival(index);
+            timetable.add(&[operation], timetable.insertion(&[operation], true, arrival)?, arrival).then_some(())?;
+            if manner == Manner::Pushing && timetable.moves < last_move {
+                Pusher { ground, timetable: &mut timetable, limits: &limits, operation, last_move }.advance();
+            }
+        }
+        // One promise must not be broken for the next.
+        limits[job] = timetable.outcome.completions[job].max(shop.jobs[job].due.unwrap_or(0));
+    }
+    Some(timetable.plan())
+}
+
+/// A mode, a unit, and the time before which work stays ahead.
+type Assignment = (u32, u32, Time);
+
+struct Pusher<'a, 'b> {
+    ground: &'b Ground,
+    timetable: &'b mut Timetable<'a>,
+    limits: &'b [Time],
+    operation: u32,
+    last_move: u64,
+}
+
+impl Pusher<'_, '_> {
+    fn advance(&mut self) {
+        let shop = self.timetable.shop;
+        let index = self.operation as usize;
+        let arrival = self.timetable.arrival(index).max(self.timetable.placements[index].hold);
+        let mode_ids = shop.operations[index].modes.clone().filter(|&mode_id| shop.modes[mode_id].occupies);
+        let assignments = mode_ids
+            .flat_map(|mode_id| shop.units_of(shop.modes[mode_id].machine).map(move |unit| (mode_id as u32, unit)));
+        let mut end = self.timetable.placements[index].slot.end;
+        let mut best = None;
+        for (mode_id, unit) in assignments.take(MOST_UNITS) {
+            for rank in self.ranks(unit, arrival) {
+                if rank + shop.modes[mode_id as usize].duration >= end || self.timetable.moves >= self.last_move {
+                    break;
+                }
+                let found = self.push((mode_id, unit, rank));
+                self.timetable.undo();
+                if let Some(found) = found {
+                    (end, best) = if found < end { (found, Some((mode_id, unit, rank))) } else { (end, best) };
+                    break;
+                }
+            }
+        }
+        match best.and_then(|assignment| self.push(assignment)) {
+            Some(_) => self.timetable.commit(),
+            None => self.timetable.undo(),
+        }
+    }
+
+    /// Ahead of the load that is under way at its arrival, and then behind each.
+    fn ranks(&self, unit: u32, arrival: Time) -> Vec<Time> {
+        let entries = &self.timetable.timelines.of(unit)[self.timetable.timelines.after(unit, arrival)..];
+        let is_past = |owner: u32| self.timetable.shop.operations[owner as usize].has_started();
+        let first = entries.first().filter(|entry| !is_past(entry.owner)).map_or(arrival, |it| it.from.min(arrival));
+        let places = std::iter::successors(Some(0), |&place| Some(place + 1 + place / PLACES_IN_A_ROW));
+        std::iter::once(first).chain(places.map_while(|place| entries.get(place)).map(|entry| entry.to)).collect()
+    }
+
+    /// The operation's end there, if that harms nobody.
+    fn push(&mut self, (mode_id, unit, rank): Assignment) -> Option<Time> {
+        let ground = self.ground;
+        let timetable = &mut *self.timetable;
+        let operation = self.operation;
+        let violation =
+            |timetable: &Timetable| timetable.outcome.violation - ground.own_violation(&timetable.outcome.completions);
+        let before = (violation(timetable), timetable.outcome.changes);
+        timetable.begin(Policy { most_batches: MOST_BATCHES, ..Policy::SLIPPING });
+        timetable.leave_batch(operation);
+        timetable.reposition(operation, InsertionRequest::in_turn(rank));
+        timetable.set_assignment(operation, mode_id, unit);
+        timetable.propagate(|job, old, new| new <= self.limits[job].max(old)).then_some(())?;
+        timetable.count_changes();
+        (violation(timetable) <= before.0 && timetable.outcome.changes <= before.1)
+            .then(|| timetable.placements[operation as usize].slot.end)
+    }
+}

@@ -1,0 +1,275 @@
+//! The best place for a load: its mode, its units, or a batch to join.
+
+use super::fitting::{Fit, PendingBatch};
+use super::{Members, State, Timetable, is_attended, union};
+use crate::model::{Amount, ResourceUse, Shop, Time};
+use crate::schedule::{Drawback, Held, staff};
+
+/// Among so many units of a machine the best is sought; with more, the first that is free will do.
+const CLOSE_LOOK: usize = 24;
+/// How many batches ahead an operation looks for room.
+const BATCHES_IN_SIGHT: usize = 8;
+
+#[derive(Clone)]
+pub struct Insertion {
+    pub mode_ids: Members,
+    pub unit: u32,
+    /// Member by member.
+    held: Held,
+    pub(super) fit: Fit,
+    /// A member of the batch that it would join, whose fit this is.
+    pub(super) joins: Option<u32>,
+}
+
+impl Insertion {
+    /// When its setup could begin, or else its work.
+    pub fn begins(&self) -> Time {
+        self.fit.slot.setup_span.0
+    }
+
+    pub fn end(&self) -> Time {
+        self.fit.slot.end
+    }
+
+    /// What the member at a place holds.
+    #[inline]
+    pub(super) fn held_by(&self, shop: &Shop, place: usize) -> &[ResourceUse] {
+        let count = |mode_id: &u32| shop.teams[shop.modes[*mode_id as usize].team as usize].example.len();
+        &self.held[self.mode_ids[..place].iter().map(count).sum::<usize>()..][..count(&self.mode_ids[place])]
+    }
+
+    fn rank(&self) -> (Time, Time, bool, bool, Time) {
+        (self.fit.slot.violation, self.end(), self.joins.is_none(), self.fit.displaces, self.fit.slot.setup)
+    }
+
+    fn or_better(self, other: Option<Self>) -> Self {
+        other.filter(|other| other.rank() < self.rank()).unwrap_or(self)
+    }
+}
+
+/// What a load may choose.
+#[derive(Clone, Copy, Default)]
+pub struct InsertionOptions {
+    /// If it may take any of its modes: what a unit of setup time counts beside one of delay.
+    pub any_mode: Option<Time>,
+    /// A unit to do without, if it can.
+    pub avoided: Option<u32>,
+    pub stays_alone: bool,
+    pub keeps_unit: bool,
+}
+
+impl Timetable<'_> {
+    /// `None` if the members of a batch need what they cannot share.
+    pub(super) fn best_insertion(&self, pending: &PendingBatch, options: InsertionOptions) -> Option<Insertion> {
+        let mut best = self.insertion_in_mode(pending, options)?;
+        let (Some(price), &[own]) = (options.any_mode, &pending.mode_ids[..]) else { return Some(best) };
+        let rank = |insertion: &Insertion| {
+            let setup = if insertion.joins.is_some() { 0 } else { insertion.fit.slot.setup };
+            (insertion.fit.slot.violation, insertion.end() + price * setup)
+        };
+        for mode_id in self.shop.operations[self.shop.modes[own as usize].operation].modes.clone() {
+            if mode_id != own as usize && (0, pending.floor() + self.shop.modes[mode_id].duration) < rank(&best) {
+                let insertion = self.insertion_in_mode(
+                    &PendingBatch { mode_ids: Members::from_slice(&[mode_id as u32]), ..pending.clone() },
+                    options,
+                );
+                best = insertion.filter(|insertion| rank(insertion) < rank(&best)).unwrap_or(best);
+            }
+        }
+        Some(best)
+    }
+
+    #[inline]
+    fn insertion_in_mode(&self, pending: &PendingBatch, options: InsertionOptions) -> Option<Insertion> {
+        let shop = self.shop;
+        let mode = &self.shop.modes[pending.mode_ids[0] as usize];
+        let is_free = pending
+            .mode_ids
+            .iter()
+            .all(|&mode_id| shop.operations[shop.modes[mode_id as usize].operation].fixed.is_none());
+        let kept = Some(self.placements[mode.operation].unit)
+            .filter(|&unit| options.keeps_unit && is_free && shop.units[unit as usize].owner == mode.machine);
+        let insertion = match self.as_usual(pending).filter(|_| options.avoided.is_none()) {
+            None => self.on_best_units(pending, options.avoided, kept)?,
+            Some(usual) => {
+                let fit = &usual.fit;
+                let old = &self.placements[mode.operation];
+                let mut needs = shop.teams[mode.team as usize].needs.iter();
+                let tries_units =
+                    kept.is_none() && fit.blames_machine && !shop.machines[mode.machine].more_units.is_empty();
+                let tries_staff = fit.blames_staff && needs.any(|need| shop.pools[need.pool].units.len() > need.amount);
+                let is_content = old.state == State::Placed && fit.slot.end <= old.slot.end && !fit.displaces;
+                if fit.slot.violation == 0 && (is_content || !(tries_units || tries_staff)) {
+                    usual
+                } else {
+                    // Units are chosen one by one, so together they may do worse than those that it had.
+                    let others = self.on_best_units(pending, None, (!tries_units).then_some(usual.unit));
+                    usual.or_better(others)
+                }
+            }
+        };
+        if pending.mode_ids.len() > 1 || options.stays_alone || shop.machines[mode.machine].batch_size.is_none() {
+            return Some(insertion);
+        }
+        let joining = self.free_ride(pending, insertion.end());
+        Some(insertion.or_better(joining))
+    }
+
+    /// On the units that a lone operation last had, if that was in the same mode.
+    #[inline]
+    fn as_usual(&self, pending: &PendingBatch) -> Option<Insertion> {
+        let &[mode_id] = &pending.mode_ids[..] else { return None };
+        let shop = self.shop;
+        let mode = &self.shop.modes[mode_id as usize];
+        let placement = &self.placements[mode.operation];
+        let held = self.held(mode.operation as u32);
+        let is_staffed =
+            placement.staffed_for == Some(mode_id) && held.len() == shop.teams[mode.team as usize].example.len();
+        let on_them = || Insertion {
+            mode_ids: Members::from_slice(&[mode_id]),
+            unit: placement.unit,
+            held: Held::from_slice(held),
+            fit: self.fit(pending, placement.unit, held),
+            joins: None,
+        };
+        is_staffed.then(on_them)
+    }
+
+    fn on_best_units(&self, pending: &PendingBatch, avoided: Option<u32>, unit: Option<u32>) -> Option<Insertion> {
+        let shop = self.shop;
+        let modes = || pending.mode_ids.iter().map(|&mode_id| &shop.modes[mode_id as usize]);
+        let (unit, alone) =
+            unit.map_or_else(|| self.best_unit(pending, avoided), |unit| (unit, self.fit(pending, unit, &[])));
+        let mut insertion = Insertion {
+            mode_ids: Members::from_slice(&pending.mode_ids),
+            unit,
+            held: Held::new(),
+            fit: alone,
+            joins: None,
+        };
+        if modes().all(|mode| mode.team == 0) {
+            return Some(insertion);
+        }
+        let drawback = |resource_use: ResourceUse| {
+            if avoided == Some(resource_use.unit) {
+                Drawback::NEVER
+            } else {
+                self.drawback(pending, unit, &alone, resource_use)
+            }
+        };
+        let mut shared = Held::new();
+        for given in modes().filter_map(|mode| shop.operations[mode.operation].assignment.as_ref()?.held.as_ref()) {
+            shared.extend_from_slice(given);
+        }
+        for mode in modes() {
+            let held =
+                staff(shop, &shop.teams[mode.team as usize], self.held(mode.operation as u32), &shared, drawback)?;
+            insertion.held.extend_from_slice(&held);
+            shared.extend_from_slice(&held);
+        }
+        insertion.fit = match pending.mode_ids.len() {
+            1 => self.fit(pending, unit, &insertion.held),
+            _ => self.fit(pending, unit, &union(std::iter::once(&insertion.held[..]))),
+        };
+        Some(insertion)
+    }
+
+    /// The unit of its machine on which a load would end soonest if it needed nothing else.
+    #[inline]
+    fn best_unit(&self, pending: &PendingBatch, avoided: Option<u32>) -> (u32, Fit) {
+        let shop = self.shop;
+        let mode = &self.shop.modes[pending.mode_ids[0] as usize];
+        let on = |unit: u32| (unit, self.fit(pending, unit, &[]));
+        if shop.machines[mode.machine].more_units.is_empty() {
+            return on(mode.machine as u32);
+        }
+        let assignments = pending
+            .mode_ids
+            .iter()
+            .filter_map(|&mode_id| shop.operations[shop.modes[mode_id as usize].operation].assignment.as_ref());
+        if let Some(unit) =
+            { assignments }.find_map(|assignment| shop.units_of(mode.machine).nth(assignment.unit? as usize))
+        {
+            return on(unit);
+        }
+        let usual =
+            Some(self.placements[mode.operation].unit).filter(|&unit| shop.units[unit as usize].owner == mode.machine);
+        let units = usual.into_iter().chain(shop.units_of(mode.machine).filter(|&unit| Some(unit) != usual));
+        let soonest = shop.machines[mode.machine].run(pending.floor(), mode.duration).0;
+        let rank = |fit: &Fit| (fit.slot.violation, fit.slot.end, fit.displaces, fit.slot.setup);
+        let mut best: Option<(u32, Fit)> = None;
+        for (seen, (unit, fit)) in units.filter(|&unit| Some(unit) != avoided).map(on).enumerate() {
+            let (_, fit) = *best.insert(best.filter(|best| rank(&best.1) <= rank(&fit)).unwrap_or((unit, fit)));
+            if fit.slot.start <= soonest && (seen >= CLOSE_LOOK || (!fit.displaces && fit.slot.setup <= mode.setup)) {
+                break;
+            }
+        }
+        best.expect("a machine with more units has one that is not avoided")
+    }
+
+    /// Whether an operation fits into the batch of `member` by family and size, and waits for no member of it.
+    pub fn has_room(&self, mode_id: u32, member: u32) -> bool {
+        let shop = self.shop;
+        let mode = &self.shop.modes[mode_id as usize];
+        let operation = &shop.operations[mode.operation];
+        let members = self.members(member);
+        let others = || members.iter().map(|&member| &shop.operations[member as usize]);
+        let size: Amount = others().map(|other| other.size).sum();
+        let is_open = others().all(|other| other.family == operation.family && !other.has_started());
+        is_open
+            && mode.occupies
+            && shop.machines[mode.machine].batch_size.is_some_and(|room| size + operation.size <= room)
+    }
+
+    /// A batch that ends by `latest`, and that an operation can join without changing it.
+    fn free_ride(&self, pending: &PendingBatch, latest: Time) -> Option<Insertion> {
+        let shop = self.shop;
+        let mode_id = pending.mode_ids[0];
+        let mode = &shop.modes[mode_id as usize];
+        let operation = &shop.operations[shop.modes[mode_id as usize].operation];
+        let takes = |owner: u32| {
+            let placement = &self.placements[owner as usize];
+            let members = self.members(owner);
+            let modes = || members.iter().map(|&member| &shop.modes[self.placements[member as usize].mode_id as usize]);
+            let is_related = |job: usize| job == operation.job || shop.jobs[operation.job].followers.contains(&job);
+            let needs_job_at = if is_attended(&self.held_by(owner), &placement.slot) {
+                placement.slot.setup_span.0
+            } else {
+                placement.slot.start
+            };
+            self.has_room(mode_id, owner)
+                && needs_job_at >= pending.floor()
+                && placement.work >= mode.duration
+                && (!mode.is_whole || placement.slot.end - placement.slot.start == placement.work)
+                && modes().any(|other| other.team == mode.team && other.setup >= mode.setup)
+                && !modes().any(|other| is_related(shop.operations[other.operation].job))
+        };
+        let in_unit = |unit: u32| {
+            let entries = self.timelines.of(unit);
+            let ahead =
+                entries[entries.partition_point(|entry| entry.from < pending.floor())..].iter().take(BATCHES_IN_SIGHT);
+            ahead
+                .take_while(|entry| entry.from < latest)
+                .find(|entry| entry.owner != pending.firmness.own && takes(entry.owner))
+        };
+        let units = shop.units_of(mode.machine).filter(|_| operation.fixed.is_none() && !operation.overlaps());
+        let owner = units.filter_map(in_unit).min_by_key(|entry| entry.to)?.owner;
+        let placement = &self.placements[owner as usize];
+        let fit = Fit {
+            slot: crate::schedule::timing::Slot { violation: 0, ..placement.slot },
+            work: placement.work,
+            behind: None,
+            keeps_turn: false,
+            displaces: false,
+            blames_machine: false,
+            blames_staff: false,
+        };
+        Some(Insertion {
+            mode_ids: pending.mode_ids.clone(),
+            unit: placement.unit,
+            held: Held::new(),
+            fit,
+            joins: Some(owner),
+        })
+    }
+}
