@@ -6,7 +6,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use crate::json::{At, Faults, entries};
-use crate::model::{Assignment, Baseline, ScheduledOperation, Time, first_parts};
+use crate::model::{Assignment, Baseline, OperationId, ScheduledOperation, Time, first_parts};
 use crate::run::planned::Planned;
 use crate::run::results::{Number, Values, stamp, units};
 use crate::run::rows::{self, Names, Strictness};
@@ -76,7 +76,7 @@ pub struct ChangedJob {
 struct Before {
     operations: Vec<ScheduledOperation>,
     /// The operations whose machine is gone, with its name.
-    removed_machines: HashMap<usize, String>,
+    removed_machines: HashMap<OperationId, String>,
     values: Values,
     removed: Vec<String>,
 }
@@ -104,7 +104,7 @@ pub fn compare(before: &Planned, after: &Planned) -> Comparison {
         let assignment = Assignment { unit: scheduled.assignment().unit, ..Assignment::default() }.boxed();
         let machine = names.machines.get(name.as_str()).copied();
         earlier.removed_machines.extend(machine.is_none().then(|| (operation, name.clone())));
-        let machine = machine.unwrap_or(0);
+        let machine = machine.unwrap_or_default();
         let start = time(scheduled.start);
         let end = time(scheduled.end);
         earlier.operations.push(ScheduledOperation {
@@ -152,7 +152,7 @@ fn comparison(before: Before, after: &Planned) -> Comparison {
         start_at: stamp(shop, scheduled.start),
         end_at: stamp(shop, scheduled.end),
     };
-    let changed = |index: usize| {
+    let changed = |index: OperationId| {
         let job = &shop.job_of(index).id;
         let position = shop.position(index);
         let id = &shop.operations[index].id;

@@ -9,7 +9,7 @@ use utoipa::ToSchema;
 use super::reasons::{Reason, Reasons, Span, Subject};
 use crate::json::wording::{length, listed, moment};
 use crate::json::{shortened, suggestion};
-use crate::model::{Schedule, Shop, Time};
+use crate::model::{JobId, Schedule, Shop, Time};
 use crate::run::results::{Number, stamp, units};
 use crate::schedule::completion_alone;
 
@@ -116,20 +116,20 @@ impl Named {
 pub fn explain(shop: &Shop, schedule: &Schedule, job: Option<&str>) -> Result<Explanation, String> {
     let reasons = Reasons::new(shop, schedule);
     let Some(id) = job else { return Ok(Explanation::Shop(of_shop(shop, &reasons))) };
-    let job = shop.jobs.iter().position(|job| job.id == id).ok_or_else(|| {
+    let job = shop.jobs.ids().find(|&job| shop.jobs[job].id == id).ok_or_else(|| {
         let hint = suggestion(id, shop.jobs.iter().map(|job| job.id.as_str()));
         format!("The plan has no job {:?}. It may have been finished before this replan.{hint}", shortened(id))
     })?;
     Ok(Explanation::Job(of_job(shop, &reasons, job)))
 }
 
-fn of_job(shop: &Shop, reasons: &Reasons, index: usize) -> JobExplanation {
+fn of_job(shop: &Shop, reasons: &Reasons, index: JobId) -> JobExplanation {
     let job = &shop.jobs[index];
     let completion = reasons.completions[index];
-    let spans: Vec<(Span, Vec<usize>)> =
+    let spans: Vec<(Span, Vec<JobId>)> =
         reasons.spans(index).into_iter().map(|it| (it, reasons.jobs_ahead(&it))).collect();
     let alone = completion_alone(shop, index).min(completion);
-    let result = |(span, ahead): &(Span, Vec<usize>)| {
+    let result = |(span, ahead): &(Span, Vec<JobId>)| {
         let is_for_others =
             matches!(span.reason, Reason::Machine | Reason::Resource | Reason::Material | Reason::Job | Reason::Batch);
         SpanResult {
@@ -157,7 +157,7 @@ fn of_job(shop: &Shop, reasons: &Reasons, index: usize) -> JobExplanation {
     }
 }
 
-fn summary(shop: &Shop, index: usize, [completion, alone]: [Time; 2], spans: &[(Span, Vec<usize>)]) -> String {
+fn summary(shop: &Shop, index: JobId, [completion, alone]: [Time; 2], spans: &[(Span, Vec<JobId>)]) -> String {
     const MOST_CAUSES: usize = 3;
     let job = &shop.jobs[index];
     let against_due = job.due.map_or(String::new(), |due| match completion - due {
@@ -170,7 +170,7 @@ fn summary(shop: &Shop, index: usize, [completion, alone]: [Time; 2], spans: &[(
         let verdict = if job.due.is_some_and(|due| due < alone) { ", which is late too" } else { "" };
         text += &format!(" In an empty shop it would end at {}{verdict}.", moment(shop, alone));
     }
-    let mut causes = BTreeMap::<_, (Time, Vec<usize>)>::new();
+    let mut causes = BTreeMap::<_, (Time, Vec<JobId>)>::new();
     for (span, ahead) in spans.iter().filter(|(span, _)| !matches!(span.reason, Reason::Work | Reason::Past)) {
         let cause = causes.entry((span.reason, span.subject)).or_default();
         cause.0 += span.end - span.start;
@@ -203,11 +203,10 @@ fn summary(shop: &Shop, index: usize, [completion, alone]: [Time; 2], spans: &[(
 }
 
 fn of_shop(shop: &Shop, reasons: &Reasons) -> ShopExplanation {
-    let late: Vec<usize> = (0..shop.jobs.len())
-        .filter(|&job| shop.jobs[job].due.is_some_and(|due| due < reasons.completions[job]))
-        .collect();
+    let late: Vec<JobId> =
+        shop.jobs.ids().filter(|&job| shop.jobs[job].due.is_some_and(|due| due < reasons.completions[job])).collect();
     // Its waiting, the closed part of it, its late jobs, and the last of those.
-    let mut totals = BTreeMap::<Subject, (Time, Time, usize, Option<usize>)>::new();
+    let mut totals = BTreeMap::<Subject, (Time, Time, usize, Option<JobId>)>::new();
     for (job, span) in late.iter().flat_map(|&job| reasons.spans(job).into_iter().map(move |span| (job, span))) {
         let Some(subject) = span.subject.filter(|_| span.reason != Reason::Work) else { continue };
         let total = totals.entry(subject).or_default();

@@ -5,7 +5,7 @@ use serde_json::Value;
 use utoipa::ToSchema;
 
 use crate::json::{Faults, Pointer, Warning};
-use crate::model::{Schedule, rounded};
+use crate::model::{JobId, OperationId, Schedule, rounded};
 use crate::replan::{fill_gaps, with_job};
 use crate::run::planned::Planned;
 use crate::run::results::{Number, Row, stamp, units};
@@ -51,16 +51,16 @@ pub fn quote(planned: Planned, body: &Value) -> Result<Quote, Faults> {
     let request = with_job(planned, body)?.request;
     let task = &request.task;
     let shop = &request.task.shop;
-    let job = request.task.shop.jobs.len() - 1;
+    let job = request.task.shop.jobs.next_id() - 1;
     let planned = Schedule { operations: task.warm_start.clone() };
     let plan = (!(is_split && task.is_split())).then(|| promise(task)).flatten();
     let schedule = match &plan {
         Some(plan) => Timer::schedule(shop, plan),
         None => Schedule { operations: fill_gaps(shop, &planned.operations, job) },
     };
-    let is_own = |operation: usize| shop.operations[operation].job == job;
+    let is_own = |operation: OperationId| shop.operations[operation].job == job;
     let has_rules =
-        shop.operations[shop.jobs[job].operations.clone()].iter().any(|it| it.max_wait.is_some() || it.fixed.is_some());
+        shop.operations.slice(&shop.jobs[job].operations).iter().any(|it| it.max_wait.is_some() || it.fixed.is_some());
     if let Some(broken) =
         has_rules.then(|| check(shop, &schedule).into_iter().find(|it| is_own(it.operation))).flatten()
     {
@@ -83,7 +83,7 @@ pub fn quote(planned: Planned, body: &Value) -> Result<Quote, Faults> {
     let own = batches.iter().flat_map(|batch| {
         batch.members.iter().filter(|it| is_own(it.operation)).map(move |it| Row::new(shop, it, batch))
     });
-    let delayed = |other: usize| DelayedJob {
+    let delayed = |other: JobId| DelayedJob {
         id: shop.jobs[other].id.clone(),
         before: units(shop, before[other]),
         after: units(shop, after[other]),
@@ -95,7 +95,7 @@ pub fn quote(planned: Planned, body: &Value) -> Result<Quote, Faults> {
         p90,
         p95,
         operations: own.collect(),
-        delayed: (0..job).filter(|&other| after[other] > before[other]).map(delayed).collect(),
+        delayed: JobId::all(job.index()).filter(|&other| after[other] > before[other]).map(delayed).collect(),
         warnings: Warning::messages(&request.warnings),
         warning_details: request.warnings.clone(),
     })

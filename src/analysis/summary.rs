@@ -3,7 +3,7 @@
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use crate::model::{Shop, Time};
+use crate::model::{OperationId, Shop, Time};
 use crate::run::results::{Number, units};
 
 #[derive(Serialize, ToSchema)]
@@ -19,8 +19,9 @@ pub struct Summary {
 
 impl Summary {
     pub fn of(shop: &Shop) -> Self {
-        let quickest = |at: usize| shop.modes_of(at).iter().map(|mode| mode.duration + mode.setup).min().unwrap_or(0);
-        let to_do = (0..shop.operations.len()).filter(|&at| !shop.operations[at].has_started());
+        let quickest =
+            |at: OperationId| shop.modes_of(at).iter().map(|mode| mode.duration + mode.setup).min().unwrap_or(0);
+        let to_do = shop.operations.ids().filter(|&at| !shop.operations[at].has_started());
         let begun = shop.operations.len() - to_do.clone().count();
         Self {
             work: units(shop, to_do.map(quickest).sum::<Time>()),

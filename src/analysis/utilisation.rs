@@ -6,7 +6,7 @@ use utoipa::ToSchema;
 
 use crate::instance::Times;
 use crate::json::{At, Faults, TimeValue};
-use crate::model::{Clock, During, Hours, Schedule, Shop, Time};
+use crate::model::{Clock, During, Hours, Schedule, Shop, Time, UnitId};
 use crate::run::results::{Number, stamp, units};
 
 /// Periods times machines and resources.
@@ -56,9 +56,8 @@ pub fn utilisation(shop: &Shop, schedule: &Schedule, per: Option<&str>) -> Resul
     let first = batches.iter().map(|batch| batch.span_of(shop, During::Both).0).fold(shop.now, Time::min).max(0);
     let last = schedule.operations.iter().map(|scheduled| scheduled.end).fold(first + 1, Time::max);
     let borders = borders(shop, per, first, last)?;
-    let owner = |unit: u32| {
-        shop.units[unit as usize].owner
-            + if (unit as usize) < shop.machine_units().len() { 0 } else { shop.machines.len() }
+    let owner = |unit: UnitId| {
+        shop.units[unit].owner + if unit.index() < shop.machine_units().len() { 0 } else { shop.machines.len() }
     };
     let mut busy = vec![vec![[0 as Time; 2]; borders.len() - 1]; shop.machines.len() + shop.resources.len()];
     for batch in &batches {
@@ -89,12 +88,10 @@ pub fn utilisation(shop: &Shop, schedule: &Schedule, per: Option<&str>) -> Resul
             }
         }
     }
-    let own = |id: &String, own: Vec<u32>, is_unlimited: bool| {
+    let own = |id: &String, own: Vec<UnitId>, is_unlimited: bool| {
         let period = |(pair, &[setup, working]): (&[Time], &[Time; 2])| {
-            let open = own
-                .iter()
-                .map(|&unit| &shop.units[unit as usize])
-                .map(|it| it.open_until(pair[1]) - it.open_until(pair[0]));
+            let open =
+                own.iter().map(|&unit| &shop.units[unit]).map(|it| it.open_until(pair[1]) - it.open_until(pair[0]));
             let [start, end, open, setup, working] =
                 [pair[0], pair[1], open.sum(), setup, working].map(|time| units(shop, time));
             PeriodLoad { start, end, open, setup, working }
@@ -112,9 +109,8 @@ pub fn utilisation(shop: &Shop, schedule: &Schedule, per: Option<&str>) -> Resul
         periods: borders.windows(2).map(period).collect(),
         machines: shop
             .machines
-            .iter()
-            .zip(0..)
-            .map(|(it, index)| own(&it.id, shop.units_of(index).collect(), it.is_unlimited))
+            .with_ids()
+            .map(|(index, it)| own(&it.id, shop.units_of(index).collect(), it.is_unlimited))
             .collect(),
         resources: shop.resources.iter().map(|it| own(&it.id, it.units.clone().collect(), false)).collect(),
     })

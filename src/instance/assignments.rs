@@ -61,7 +61,7 @@ impl AssignmentReader<'_> {
 pub fn assignment_spec(shop: &Shop, assignment: &Assignment) -> AssignmentSpec {
     let time = |time: Time| TimeValue::of(time, shop.resolution);
     let resource_use = |resource_use: &ResourceUse| {
-        let unit = &shop.units[resource_use.unit as usize];
+        let unit = &shop.units[resource_use.unit];
         ResourceUseSpec {
             id: shop.resources[unit.owner].id.as_str().into(),
             unit: Some(Count(unit.number.into())),

@@ -2,7 +2,7 @@
 
 use super::{Instance, OperationSpec};
 use crate::json::{At, Faults};
-use crate::model::Shop;
+use crate::model::{OperationId, Shop};
 
 /// The fields of an operation that a check of the finished shop can find fault with.
 #[derive(Clone, Copy)]
@@ -34,7 +34,7 @@ pub fn add_at_operation(
     faults: &mut Faults,
     instance: &At<Instance>,
     shop: &Shop,
-    operation: usize,
+    operation: OperationId,
     field: OperationField,
     detail: &str,
 ) {

@@ -3,6 +3,7 @@ use serde_json::{Value, json};
 
 use super::read_document;
 use crate::json::WarningCode;
+use crate::model::{JobId, MachineId, ModeId};
 use crate::testing::{job, mixed_instance, seeded, shop, with};
 
 /// Asserts the faults' pointers, and that each detail has its words.
@@ -99,9 +100,12 @@ fn dates_and_durations_count_in_the_clocks_unit() {
     });
     let shop = shop(&json!({"clock": {"start": "2027-01-04T07:00:00+01:00", "unit": "minutes"}, "jobs": [job]}));
     // A minute has 3,000 ticks, so that seconds and thousandths are both whole.
-    assert_eq!((shop.jobs[0].release, shop.jobs[0].due, shop.modes[0].duration), (-180_000, Some(450_000), 4_324_500));
     assert_eq!(
-        (shop.machines[0].id.as_str(), shop.clock.unwrap().stamp(1500).unwrap().as_str()),
+        (shop.jobs[JobId::new(0)].release, shop.jobs[JobId::new(0)].due, shop.modes[ModeId::new(0)].duration),
+        (-180_000, Some(450_000), 4_324_500)
+    );
+    assert_eq!(
+        (shop.machines[MachineId::new(0)].id.as_str(), shop.clock.unwrap().stamp(1500).unwrap().as_str()),
         ("7", "2027-01-04T07:00:30+01:00")
     );
 }

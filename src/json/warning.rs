@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
 use super::Faults;
-use crate::model::Shop;
+use crate::model::{OperationId, Shop};
 
 /// Says what a warning is about, for programs. A code keeps its meaning, and later releases may add codes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
@@ -131,7 +131,7 @@ impl Cases {
         self
     }
 
-    pub fn add_operation(&mut self, shop: &Shop, operation: usize) -> &mut Self {
+    pub fn add_operation(&mut self, shop: &Shop, operation: OperationId) -> &mut Self {
         self.add(|| shop.describe(operation)).about_job(&shop.job_of(operation).id)
     }
 

@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use super::{Mode, ResourceUse, Shop, Time};
+use super::{JobId, Mode, ModeId, OperationId, ResourceUse, Shop, Time, UnitId};
 
 /// An order of work. Timing it starts each operation as soon as the shop and its hold allow.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct ActivityList {
     /// One mode per operation, each behind all that it waits for. In a flow shop, job by job.
-    pub mode_ids: Vec<u32>,
+    pub mode_ids: Vec<ModeId>,
     /// Per operation, its `not_before`; empty when nothing is held.
     pub holds: Vec<Time>,
     /// Per operation, where the shop [needs them](Shop::needs_bookings); else empty.
@@ -24,35 +24,35 @@ pub struct ActivityList {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Booking {
     /// Of its machine, in the shop's numbering.
-    pub unit: u32,
+    pub unit: UnitId,
     /// Whether it is in one batch with the step before it.
     pub joins: bool,
     pub held: Range<u32>,
 }
 
 impl ActivityList {
-    pub fn new(mode_ids: Vec<u32>) -> Self {
+    pub fn new(mode_ids: Vec<ModeId>) -> Self {
         Self { mode_ids, ..Self::default() }
     }
 
     /// Whole jobs in the given order, each operation in its first mode.
-    pub fn of_jobs(shop: &Shop, jobs: impl IntoIterator<Item = usize>) -> Self {
+    pub fn of_jobs(shop: &Shop, jobs: impl IntoIterator<Item = JobId>) -> Self {
         let operations = jobs.into_iter().flat_map(|job| shop.jobs[job].operations.clone());
         Self::new(operations.map(|operation| shop.first_mode(operation)).collect())
     }
 
     /// The jobs in the order of their first operations' steps.
-    pub fn job_order(&self, shop: &Shop) -> Vec<usize> {
-        let operations = self.mode_ids.iter().map(|&mode| shop.modes[mode as usize].operation);
+    pub fn job_order(&self, shop: &Shop) -> Vec<JobId> {
+        let operations = self.mode_ids.iter().map(|&mode| shop.modes[mode].operation);
         operations.filter(|&operation| shop.position(operation) == 0).map(|first| shop.operations[first].job).collect()
     }
 
     #[inline]
-    pub fn hold(&self, operation: usize) -> Time {
-        self.holds.get(operation).copied().unwrap_or(0)
+    pub fn hold(&self, operation: OperationId) -> Time {
+        self.holds.get(operation.index()).copied().unwrap_or(0)
     }
 
-    pub fn set_hold(&mut self, shop: &Shop, operation: usize, hold: Time) {
+    pub fn set_hold(&mut self, shop: &Shop, operation: OperationId, hold: Time) {
         if hold > 0 || !self.holds.is_empty() {
             self.holds.resize(shop.operations.len(), 0);
             self.holds[operation] = hold;
@@ -61,17 +61,17 @@ impl ActivityList {
 
     /// The unit of its machine that one of its steps has.
     #[inline]
-    pub fn unit_of(&self, mode: &Mode) -> u32 {
-        self.bookings.get(mode.operation).map_or(mode.machine as u32, |booking| booking.unit)
+    pub fn unit_of(&self, mode: &Mode) -> UnitId {
+        self.bookings.get(mode.operation.index()).map_or(mode.machine.first_unit(), |booking| booking.unit)
     }
 
     #[inline]
-    pub fn held_by(&self, operation: usize) -> &[ResourceUse] {
-        let held = self.bookings.get(operation).map_or(0..0, |booking| booking.held.clone());
+    pub fn held_by(&self, operation: OperationId) -> &[ResourceUse] {
+        let held = self.bookings.get(operation.index()).map_or(0..0, |booking| booking.held.clone());
         &self.held[held.start as usize..held.end as usize]
     }
 
-    pub fn book(&mut self, shop: &Shop, operation: usize, unit: u32, joins: bool, held: &[ResourceUse]) {
+    pub fn book(&mut self, shop: &Shop, operation: OperationId, unit: UnitId, joins: bool, held: &[ResourceUse]) {
         if shop.needs_bookings() {
             let first = self.held.len() as u32;
             self.held.extend_from_slice(held);
@@ -90,16 +90,17 @@ impl ActivityList {
 
     /// The step at `place` and those that join it: what its machine takes at once.
     #[inline]
-    pub fn batch_at(&self, shop: &Shop, place: usize) -> &[u32] {
-        let joins = |mode_id: &&u32| self.bookings[shop.modes[**mode_id as usize].operation].joins;
+    pub fn batch_at(&self, shop: &Shop, place: usize) -> &[ModeId] {
+        let joins = |mode_id: &&ModeId| self.bookings[shop.modes[**mode_id].operation].joins;
         let more =
             if self.bookings.is_empty() { 0 } else { self.mode_ids[place + 1..].iter().take_while(joins).count() };
         &self.mode_ids[place..=place + more]
     }
 
     #[inline]
-    pub fn batches<'a>(&'a self, shop: &'a Shop) -> impl Iterator<Item = &'a [u32]> {
-        let joins = |mode_id: u32| self.bookings.get(shop.modes[mode_id as usize].operation).is_some_and(|it| it.joins);
+    pub fn batches<'a>(&'a self, shop: &'a Shop) -> impl Iterator<Item = &'a [ModeId]> {
+        let joins =
+            |mode_id: ModeId| self.bookings.get(shop.modes[mode_id].operation.index()).is_some_and(|it| it.joins);
         self.mode_ids.chunk_by(move |_, &next| joins(next))
     }
 }

@@ -2,13 +2,13 @@
 
 use smallvec::SmallVec;
 
-use super::{ActivityList, Schedule, ScheduledOperation, Shop, Time, first_parts};
+use super::{ActivityList, EnumerateAs, OperationId, Schedule, ScheduledOperation, Shop, Time, UnitId, first_parts};
 
 /// Where the earlier plan had an operation.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Place {
     /// `None` if the shop no longer has it.
-    pub unit: Option<u32>,
+    pub unit: Option<UnitId>,
     pub start: Time,
     /// Whether leaving its unit, or its turn there, is a change.
     pub counts: bool,
@@ -53,7 +53,7 @@ pub struct Baseline {
 
 impl Baseline {
     /// From an earlier schedule's pieces, of which `homeless` names those whose machine is gone.
-    pub fn new(shop: &Shop, operations: &[ScheduledOperation], homeless: &[usize]) -> Self {
+    pub fn new(shop: &Shop, operations: &[ScheduledOperation], homeless: &[OperationId]) -> Self {
         let place = |scheduled: &ScheduledOperation| {
             let unit = shop.units_of(scheduled.machine).nth(scheduled.assignment().unit.unwrap_or(0) as usize);
             Place { unit, start: scheduled.start, counts: scheduled.start >= shop.now, is_frozen: false }
@@ -61,7 +61,7 @@ impl Baseline {
         let mut places: Vec<Option<Place>> =
             first_parts(shop, operations).into_iter().map(|scheduled| scheduled.map(place)).collect();
         homeless.iter().for_each(|&operation| places[operation].iter_mut().for_each(|place| place.unit = None));
-        let work: Time = (0..places.len()).map(|operation| shop.shortest(operation)).sum();
+        let work: Time = OperationId::all(places.len()).map(|operation| shop.shortest(operation)).sum();
         Self { breach: (work / places.len() as Time).max(1), places, price: 0.0 }
     }
 
@@ -69,18 +69,20 @@ impl Baseline {
     pub fn freeze(&mut self, shop: &Shop, end: Time) {
         // Work that is pinned for later takes the rest of its job along.
         let mut is_dragged = vec![false; self.places.len()];
-        for (index, place) in self.places.iter_mut().enumerate().filter_map(|(at, it)| Some((at, it.as_mut()?))) {
+        for (index, place) in
+            self.places.iter_mut().enumerate_as::<OperationId>().filter_map(|(at, it)| Some((at, it.as_mut()?)))
+        {
             let fixed = shop.operations[index].fixed;
             is_dragged[index] = fixed.is_some_and(|fixed| !fixed.has_started() && fixed.start > place.start)
                 || shop.predecessors.of(index).any(|before| is_dragged[before]);
-            let can_stay = |unit: u32| shop.mode_on(index, shop.units[unit as usize].owner).is_some();
+            let can_stay = |unit: UnitId| shop.mode_on(index, shop.machine_of(unit)).is_some();
             place.is_frozen =
                 place.start < end && fixed.is_none() && !is_dragged[index] && place.unit.is_some_and(can_stay);
         }
     }
 
     /// An operation that is planned anew is not frozen, nor overdue.
-    pub fn set_free(&mut self, operation: usize) {
+    pub fn set_free(&mut self, operation: OperationId) {
         self.places[operation] =
             self.places[operation].filter(|it| it.counts).map(|it| Place { is_frozen: false, ..it });
     }
@@ -94,31 +96,33 @@ impl Baseline {
 
     /// The changes of a plan that keeps nothing.
     pub fn at_stake(&self) -> Changes {
-        (0..self.places.len()).map(|operation| self.stake(operation)).fold(Changes::default(), |a, b| a + b)
+        OperationId::all(self.places.len())
+            .map(|operation| self.stake(operation))
+            .fold(Changes::default(), |a, b| a + b)
     }
 
     #[inline]
-    fn stake(&self, operation: usize) -> Changes {
+    fn stake(&self, operation: OperationId) -> Changes {
         let stake = |place: Place| Changes { count: place.counts.into(), frozen: place.is_frozen.into() };
         self.places[operation].map_or(Changes::default(), stake)
     }
 
     /// What an operation that waits in no queue keeps on a unit.
     #[inline]
-    pub fn kept_aside(&self, operation: usize, unit: u32) -> Changes {
+    pub fn kept_aside(&self, operation: OperationId, unit: UnitId) -> Changes {
         let stays = self.places[operation].is_some_and(|place| place.unit == Some(unit));
         if stays { self.stake(operation) } else { Changes::default() }
     }
 
     pub fn changes_of_plan(&self, shop: &Shop, plan: &ActivityList) -> Changes {
         let mut changes = self.at_stake();
-        let mut queues: Vec<Queue> = (0..shop.machine_units().len() as u32).map(Queue::new).collect();
+        let mut queues: Vec<Queue> = shop.machine_unit_ids().map(Queue::new).collect();
         for batch in plan.batches(shop) {
-            let first = &shop.modes[batch[0] as usize];
-            let members = batch.iter().map(|&it| shop.modes[it as usize].operation);
+            let first = &shop.modes[batch[0]];
+            let members = batch.iter().map(|&it| shop.modes[it].operation);
             let unit = plan.unit_of(first);
             if shop.queues(first) {
-                queues[unit as usize].push(shop, self, members);
+                queues[unit].push(shop, self, members);
             } else {
                 changes = members.fold(changes, |changes, member| changes - self.kept_aside(member, unit));
             }
@@ -128,7 +132,7 @@ impl Baseline {
 
     /// The operations that a schedule changes, in order: those on another unit, and the fewest without which each
     /// unit has its old order.
-    pub fn changed_by(&self, shop: &Shop, schedule: &Schedule) -> Vec<usize> {
+    pub fn changed_by(&self, shop: &Shop, schedule: &Schedule) -> Vec<OperationId> {
         let mut changed = Vec::new();
         let mut queued = Vec::new();
         for scheduled in first_parts(shop, &schedule.operations).into_iter().flatten() {
@@ -169,7 +173,7 @@ fn extend_longest(tails: &mut Vec<Time>, time: Time) -> usize {
 /// Counts, load by load, the operations that keep their turn on one unit.
 #[derive(Clone)]
 pub struct Queue {
-    unit: u32,
+    unit: UnitId,
     tails: Vec<Time>,
     /// The latest earlier start so far, which frozen work must not come behind. Pins and new work may go anywhere.
     latest: Time,
@@ -177,11 +181,11 @@ pub struct Queue {
 }
 
 impl Queue {
-    pub fn new(unit: u32) -> Self {
+    pub fn new(unit: UnitId) -> Self {
         Self { unit, tails: Vec::new(), latest: Time::MIN, frozen: 0 }
     }
 
-    pub fn restart(&mut self, unit: u32) {
+    pub fn restart(&mut self, unit: UnitId) {
         self.tails.clear();
         self.unit = unit;
         self.latest = Time::MIN;
@@ -189,7 +193,7 @@ impl Queue {
     }
 
     #[inline]
-    pub fn push(&mut self, shop: &Shop, baseline: &Baseline, members: impl Iterator<Item = usize>) {
+    pub fn push(&mut self, shop: &Shop, baseline: &Baseline, members: impl Iterator<Item = OperationId>) {
         let mut starts = SmallVec::<[Time; 4]>::new();
         let before = self.latest;
         for (member, place) in members.filter_map(|member| Some((member, baseline.places[member]?))) {

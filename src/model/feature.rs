@@ -1,6 +1,6 @@
 //! What a shop has beyond the textbook's.
 
-use super::{Machine, Mode, Operation, Shop, ShopKind, named};
+use super::{Machine, Mode, Operation, OperationId, Shop, ShopKind, named};
 
 named!(
     /// Something that an algorithm may or may not honour.
@@ -83,10 +83,10 @@ impl Feature {
     }
 
     /// The first operation that has it.
-    pub fn operation_in(self, shop: &Shop) -> Option<usize> {
+    pub fn operation_in(self, shop: &Shop) -> Option<OperationId> {
         let people_close = self == Self::Calendars && shop.resources.iter().any(|it| shop.closes(it.units.clone()));
-        let stages = shop.jobs.first().map_or(0, |job| job.operations.len());
-        let has = |(at, operation): (usize, &Operation)| {
+
+        let has = |(at, operation): (OperationId, &Operation)| {
             let job = &shop.jobs[operation.job];
             let in_mode = |has: fn(&Mode) -> bool| shop.modes_of(at).iter().any(has);
             match self {
@@ -95,8 +95,10 @@ impl Feature {
                 Self::LateStart => shop.origin > 0,
                 // A flow shop's jobs may use different machines at a stage, though none has a choice.
                 Self::Alternatives => {
-                    let machine = |at: usize| shop.modes_of(at).first().map(|mode| mode.machine);
-                    operation.modes.len() > 1 || (shop.kind == ShopKind::Flow && machine(at) != machine(at % stages))
+                    let machine = |at: OperationId| shop.modes_of(at).first().map(|mode| mode.machine);
+                    operation.modes.len() > 1
+                        || (shop.kind == ShopKind::Flow
+                            && machine(at) != machine(OperationId::new(at.index() % shop.stages())))
                 }
                 Self::Transfers => operation.transfer > 0,
                 Self::Setups => in_mode(|mode| mode.setup > 0),
@@ -118,6 +120,6 @@ impl Feature {
                 Self::Breakdowns | Self::Buffers | Self::Preemption | Self::Capacities | Self::Batches => false,
             }
         };
-        shop.operations.iter().enumerate().position(has)
+        shop.operations.with_ids().find(|&entry| has(entry)).map(|(operation, _)| operation)
     }
 }

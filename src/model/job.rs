@@ -1,10 +1,8 @@
 //! Jobs, their operations, and the ways in which each operation can be done.
 
-use std::ops::Range;
-
 use serde_json::{Map, Value};
 
-use super::{Amount, Assignment, Distribution, Family, Time};
+use super::{Amount, Assignment, Distribution, Family, IdRange, JobId, MachineId, ModeId, OperationId, Time};
 
 /// The user's own text and numbers, which results echo.
 pub type Metadata = Option<Box<Map<String, Value>>>;
@@ -18,11 +16,11 @@ pub struct Job {
     pub weight: f64,
     pub earliness_weight: f64,
     pub quantity: Option<f64>,
-    pub operations: Range<usize>,
+    pub operations: IdRange<OperationId>,
     /// The jobs that must be complete before this one starts.
-    pub after: Vec<usize>,
+    pub after: Vec<JobId>,
     /// The jobs that list this one in their `after`.
-    pub followers: Vec<usize>,
+    pub followers: Vec<JobId>,
     pub metadata: Metadata,
 }
 
@@ -59,8 +57,8 @@ impl Fixed {
 #[derive(Clone, Debug)]
 pub struct Operation {
     pub id: Option<String>,
-    pub job: usize,
-    pub modes: Range<usize>,
+    pub job: JobId,
+    pub modes: IdRange<ModeId>,
     pub transfer: Time,
     pub family: Family,
     /// The latest of its own release, its job's, and `now`. The last is left out where someone who stays with it may
@@ -100,8 +98,8 @@ impl Operation {
 /// One way to do an operation. A fixed operation has only the mode that it is fixed to.
 #[derive(Clone, Debug)]
 pub struct Mode {
-    pub operation: usize,
-    pub machine: usize,
+    pub operation: OperationId,
+    pub machine: MachineId,
     /// Working time; when random its mean, expected repairs included.
     pub duration: Time,
     /// Setup time whatever ran before.

@@ -1,9 +1,8 @@
 //! A machine with its setups, calendar, capacity, buffer and breakdowns.
 
-use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Amount, Calendar, Time};
+use super::{Amount, Calendar, IdRange, Time, UnitId};
 
 /// A family's number in its shop.
 pub type Family = u32;
@@ -39,7 +38,7 @@ pub struct Machine {
     pub buffer: Option<usize>,
     pub breakdowns: Option<Breakdowns>,
     /// Its units beyond the first, in the shop's numbering.
-    pub more_units: Range<u32>,
+    pub more_units: IdRange<UnitId>,
     /// Whether it takes any amount of work at once, with no queue and no changes of family.
     pub is_unlimited: bool,
     pub batch_size: Option<Amount>,
@@ -59,7 +58,7 @@ impl Machine {
             calendar: None,
             buffer: None,
             breakdowns: None,
-            more_units: 0..0,
+            more_units: IdRange::default(),
             is_unlimited: false,
             batch_size: None,
             cost_rate: 0.0,

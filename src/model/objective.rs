@@ -179,7 +179,8 @@ impl Objective {
 
 /// The open time of all machines with queues before the origin.
 fn idle_offset(shop: &Shop) -> Time {
-    let queued = shop.machine_units().iter().filter(|unit| shop.origin > 0 && !shop.machines[unit.owner].is_unlimited);
+    let queued =
+        shop.machine_units().iter().filter(|unit| shop.origin > 0 && !shop.machines[unit.machine()].is_unlimited);
     queued.map(|unit| unit.open_until(shop.origin)).sum()
 }
 

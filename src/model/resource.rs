@@ -1,9 +1,8 @@
 //! People and tools, and what operations need of them.
 
-use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Calendar, Time, named};
+use super::{Calendar, IdRange, MachineId, Time, UnitId, named};
 
 /// What serves one operation at a time: one of a machine's places, a person, a tool. A shop numbers its machines' first
 /// units as it does the machines; their further units follow, and then those of its resources.
@@ -18,6 +17,12 @@ pub struct Unit {
 }
 
 impl Unit {
+    /// Its machine, if it is not a resource's unit.
+    #[inline]
+    pub fn machine(&self) -> MachineId {
+        MachineId::new(self.owner)
+    }
+
     /// Its open time from 0 to `time`.
     #[inline]
     pub fn open_until(&self, time: Time) -> Time {
@@ -28,7 +33,7 @@ impl Unit {
 #[derive(Clone, Debug)]
 pub struct Resource {
     pub id: String,
-    pub units: Range<u32>,
+    pub units: IdRange<UnitId>,
 }
 
 named!(During { Both = "both", Work = "work", Setup = "setup" });
@@ -54,7 +59,7 @@ pub struct Pool {
     /// As messages call it, such as `skill "welding"`.
     pub name: String,
     /// Ascending.
-    pub units: Vec<u32>,
+    pub units: Vec<UnitId>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -67,7 +72,7 @@ pub struct Need {
 /// A unit that an operation holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct ResourceUse {
-    pub unit: u32,
+    pub unit: UnitId,
     pub during: During,
 }
 

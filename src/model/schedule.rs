@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::{Calendars, During, Hours, Mode, Outcome, ResourceUse, Shop, Time};
+use super::{Calendars, During, Hours, MachineId, Mode, ModeId, OperationId, Outcome, ResourceUse, Shop, Time, UnitId};
 
 /// Where in a factory an operation runs, beyond its machine. In what a user sends, any part may be left open.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -29,8 +29,8 @@ impl Assignment {
 /// An operation, or part of a split one, on a machine.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct ScheduledOperation {
-    pub operation: usize,
-    pub machine: usize,
+    pub operation: OperationId,
+    pub machine: MachineId,
     pub start: Time,
     pub end: Time,
     /// The working time that the machine spends on setting up for it, or for its batch.
@@ -54,19 +54,21 @@ impl ScheduledOperation {
     }
 
     /// Its mode's number; `None` if the operation cannot be done so.
-    pub fn mode_id(&self, shop: &Shop) -> Option<u32> {
+    pub fn mode_id(&self, shop: &Shop) -> Option<ModeId> {
         let named = |mode: &Mode| self.assignment().alternative.zip(mode.alternative).is_none_or(|(a, b)| a == b);
-        let fits = |&mode: &usize| shop.modes[mode].machine == self.machine && named(&shop.modes[mode]);
-        shop.operations[self.operation].modes.clone().find(fits).map(|mode| mode as u32)
+        let fits = |&mode: &ModeId| shop.modes[mode].machine == self.machine && named(&shop.modes[mode]);
+        shop.operations[self.operation].modes.clone().find(fits)
     }
 
     pub fn mode<'a>(&self, shop: &'a Shop) -> Option<&'a Mode> {
-        self.mode_id(shop).map(|mode_id| &shop.modes[mode_id as usize])
+        self.mode_id(shop).map(|mode_id| &shop.modes[mode_id])
     }
 
     /// Its machine's unit in the shop's numbering; the first, if it names none that exists.
-    pub fn unit(&self, shop: &Shop) -> u32 {
-        shop.units_of(self.machine).nth(self.assignment().unit.unwrap_or(0) as usize).unwrap_or(self.machine as u32)
+    pub fn unit(&self, shop: &Shop) -> UnitId {
+        shop.units_of(self.machine)
+            .nth(self.assignment().unit.unwrap_or(0) as usize)
+            .unwrap_or(self.machine.first_unit())
     }
 }
 
@@ -186,7 +188,7 @@ impl Schedule {
             outcome.setup += scheduled.setup;
             outcome.cost += shop.charge(scheduled.machine, busy);
             if !shop.machines[scheduled.machine].is_unlimited {
-                let last_end = &mut last_ends[scheduled.unit(shop) as usize];
+                let last_end = &mut last_ends[scheduled.unit(shop)];
                 *last_end = scheduled.end.max(*last_end);
                 outcome.idle = outcome.idle - busy;
             }

@@ -6,8 +6,9 @@ use smallvec::SmallVec;
 
 use super::time::greatest_common_divisor;
 use super::{
-    Arcs, Baseline, Calendar, Clock, Distribution, During, Family, Feature, Features, Job, Machine, Material, Mode,
-    Operation, Pool, Resolution, Resource, ResourceUse, Team, Time, Unit, named,
+    Arcs, Baseline, Calendar, Clock, Distribution, During, Family, Feature, Features, IdRange, IdVec, Job, JobId,
+    Machine, MachineId, Material, Mode, ModeId, Operation, OperationId, Pool, Resolution, Resource, ResourceUse, Team,
+    Time, Unit, UnitId, named,
 };
 
 named!(ShopKind { Job = "job", Flow = "flow", Open = "open" });
@@ -23,12 +24,12 @@ pub struct Shop {
     pub now: Time,
     pub clock: Option<Clock>,
     pub resolution: Resolution,
-    pub jobs: Vec<Job>,
-    pub machines: Vec<Machine>,
-    pub operations: Vec<Operation>,
-    pub modes: Vec<Mode>,
+    pub jobs: IdVec<JobId, Job>,
+    pub machines: IdVec<MachineId, Machine>,
+    pub operations: IdVec<OperationId, Operation>,
+    pub modes: IdVec<ModeId, Mode>,
     pub families: Vec<String>,
-    pub units: Vec<Unit>,
+    pub units: IdVec<UnitId, Unit>,
     pub resources: Vec<Resource>,
     pub pools: Vec<Pool>,
     pub teams: Vec<Team>,
@@ -81,66 +82,78 @@ impl Shop {
         Feature::ALL.iter().all(|&feature| !timing(feature) || allowed.contains(&feature) || !self.has(feature))
     }
 
+    /// The operation that is so many places earlier in its job, or else the job's first.
+    #[inline]
+    pub fn back_along_route(&self, operation: OperationId, places: usize) -> OperationId {
+        operation - places.min(self.position(operation))
+    }
+
+    /// The number of operations of each job, in a flow shop.
+    #[inline]
+    pub fn stages(&self) -> usize {
+        self.jobs.first().map_or(0, |job| job.operations.len())
+    }
+
     pub fn has_costs(&self) -> bool {
         self.modes.iter().any(|mode| mode.cost > 0.0 || self.machines[mode.machine].cost_rate > 0.0)
     }
 
     /// An operation's place in its job, from 0.
-    pub fn position(&self, operation: usize) -> usize {
-        operation - self.job_of(operation).operations.start
+    pub fn position(&self, operation: OperationId) -> usize {
+        operation.index() - self.job_of(operation).operations.start.index()
     }
 
     #[inline]
-    pub fn job_of(&self, operation: usize) -> &Job {
+    pub fn job_of(&self, operation: OperationId) -> &Job {
         &self.jobs[self.operations[operation].job]
     }
 
     #[inline]
-    pub fn modes_of(&self, operation: usize) -> &[Mode] {
-        &self.modes[self.operations[operation].modes.clone()]
+    pub fn modes_of(&self, operation: OperationId) -> &[Mode] {
+        self.modes.slice(&self.operations[operation].modes)
     }
 
-    pub fn first_mode(&self, operation: usize) -> u32 {
-        self.operations[operation].modes.start as u32
+    pub fn first_mode(&self, operation: OperationId) -> ModeId {
+        self.operations[operation].modes.start
     }
 
     /// The operation's first mode on the machine.
-    pub fn mode_on(&self, operation: usize, machine: usize) -> Option<usize> {
+    pub fn mode_on(&self, operation: OperationId, machine: MachineId) -> Option<ModeId> {
         self.operations[operation].modes.clone().find(|&mode| self.modes[mode].machine == machine)
     }
 
-    pub fn shortest(&self, operation: usize) -> Time {
+    pub fn shortest(&self, operation: OperationId) -> Time {
         self.modes_of(operation).iter().map(|mode| mode.duration).min().unwrap_or(0)
     }
 
     /// A job's least total working time.
-    pub fn work(&self, job: usize) -> Time {
+    pub fn work(&self, job: JobId) -> Time {
         self.jobs[job].operations.clone().map(|operation| self.shortest(operation)).sum()
     }
 
     /// Whether the operation must end close to the start of one that follows it.
     #[inline]
-    pub fn is_awaited(&self, operation: usize) -> bool {
+    pub fn is_awaited(&self, operation: OperationId) -> bool {
         self.has(Feature::Waits) && self.successors.of(operation).any(|next| self.operations[next].max_wait.is_some())
     }
 
     /// A machine's units, in the order of their numbers.
     #[inline]
-    pub fn units_of(&self, machine: usize) -> impl Iterator<Item = u32> + Clone + use<> {
-        std::iter::once(machine as u32).chain(self.machines[machine].more_units.clone())
+    pub fn units_of(&self, machine: MachineId) -> impl Iterator<Item = UnitId> + Clone + use<> {
+        std::iter::once(machine.first_unit()).chain(self.machines[machine].more_units.clone())
     }
 
     /// What a machine's unit is set up for before its first work.
     #[inline]
-    pub fn initial_family(&self, unit: u32) -> Family {
-        let Unit { owner, number, .. } = self.units[unit as usize];
-        let machine = &self.machines[owner];
+    pub fn initial_family(&self, unit: UnitId) -> Family {
+        let number = self.units[unit].number;
+        let machine = &self.machines[self.machine_of(unit)];
         machine.more_families.get((number as usize).wrapping_sub(1)).copied().unwrap_or(machine.initial_family)
     }
 
     /// The same for all units of machines, in their order.
     pub fn initial_families(&self) -> impl Iterator<Item = Family> {
-        (0..self.machine_units().len() as u32).map(|unit| self.initial_family(unit))
+        self.machine_unit_ids().map(|unit| self.initial_family(unit))
     }
 
     /// Whether a mode takes its turn on a unit of its machine.
@@ -151,22 +164,35 @@ impl Shop {
 
     /// The units before those of the resources.
     pub fn machine_units(&self) -> &[Unit] {
-        &self.units[..self.resources.first().map_or(self.units.len(), |first| first.units.start as usize)]
+        self.units.slice(&self.machine_unit_ids())
     }
 
-    pub(super) fn closes(&self, units: std::ops::Range<u32>) -> bool {
-        units.into_iter().any(|unit| self.units[unit as usize].calendar.is_some())
+    pub fn machine_unit_ids(&self) -> IdRange<UnitId> {
+        IdRange {
+            start: UnitId::new(0),
+            end: self.resources.first().map_or(self.units.next_id(), |first| first.units.start),
+        }
+    }
+
+    /// The machine of a unit that is not a resource's.
+    #[inline]
+    pub fn machine_of(&self, unit: UnitId) -> MachineId {
+        MachineId::new(self.units[unit].owner)
+    }
+
+    pub(super) fn closes(&self, units: IdRange<UnitId>) -> bool {
+        units.into_iter().any(|unit| self.units[unit].calendar.is_some())
     }
 
     /// Those that must be open for a `phase` on a machine's `unit` with the units `held`.
     #[inline]
-    pub fn calendars(&self, unit: u32, held: &[ResourceUse], phase: During) -> Calendars<'_> {
+    pub fn calendars(&self, unit: UnitId, held: &[ResourceUse], phase: During) -> Calendars<'_> {
         let mut calendars = Calendars::new();
         let held = held
             .iter()
             .filter(|resource_use| resource_use.during.overlaps(phase))
             .map(|resource_use| resource_use.unit);
-        for calendar in held.chain([unit]).filter_map(|unit| self.units[unit as usize].calendar.as_deref()) {
+        for calendar in held.chain([unit]).filter_map(|unit| self.units[unit].calendar.as_deref()) {
             if !calendars.iter().any(|&known| std::ptr::eq(known, calendar)) {
                 calendars.push(calendar);
             }
@@ -176,23 +202,23 @@ impl Shop {
 
     /// Those by which an operation's work goes on. An `end` that is fixed says nothing of pauses for people.
     #[inline]
-    pub fn work_calendars(&self, operation: usize, unit: u32, held: &[ResourceUse]) -> Calendars<'_> {
+    pub fn work_calendars(&self, operation: OperationId, unit: UnitId, held: &[ResourceUse]) -> Calendars<'_> {
         match self.operations[operation].fixed {
-            Some(fixed) if fixed.has_end => self.calendars(self.units[unit as usize].owner as u32, &[], During::Work),
+            Some(fixed) if fixed.has_end => self.calendars(self.machine_of(unit).first_unit(), &[], During::Work),
             _ => self.calendars(unit, held, During::Work),
         }
     }
 
     /// What a machine charges for so much setup and work.
     #[inline]
-    pub fn charge(&self, machine: usize, busy: Time) -> f64 {
+    pub fn charge(&self, machine: MachineId, busy: Time) -> f64 {
         self.machines[machine].cost_rate * self.resolution.units(busy)
     }
 
     /// The jobs, each behind those it must come after. Jobs on or behind a cycle are left out.
-    pub fn jobs_in_precedence(&self) -> Vec<usize> {
+    pub fn jobs_in_precedence(&self) -> Vec<JobId> {
         let mut waiting: Vec<usize> = self.jobs.iter().map(|job| job.after.len()).collect();
-        let mut order: Vec<usize> = (0..self.jobs.len()).filter(|&job| waiting[job] == 0).collect();
+        let mut order: Vec<JobId> = self.jobs.ids().filter(|&job| waiting[job] == 0).collect();
         let mut next = 0;
         while let Some(&job) = order.get(next) {
             for &follower in &self.jobs[job].followers {
@@ -241,15 +267,16 @@ impl Shop {
     }
 
     /// How messages name an operation.
-    pub fn describe(&self, operation: usize) -> String {
+    pub fn describe(&self, operation: OperationId) -> String {
         format!("operation {} of job {:?}", self.position(operation), self.job_of(operation).id)
     }
 
     /// How messages name a unit.
-    pub fn describe_unit(&self, unit: u32) -> String {
-        let Unit { owner, number, .. } = self.units[unit as usize];
-        let (kind, id, has_several) = if (unit as usize) < self.machine_units().len() {
-            ("machine", &self.machines[owner].id, !self.machines[owner].more_units.is_empty())
+    pub fn describe_unit(&self, unit: UnitId) -> String {
+        let Unit { owner, number, .. } = self.units[unit];
+        let (kind, id, has_several) = if unit.index() < self.machine_units().len() {
+            let machine = &self.machines[self.machine_of(unit)];
+            ("machine", &machine.id, !machine.more_units.is_empty())
         } else {
             ("resource", &self.resources[owner].id, self.resources[owner].units.len() > 1)
         };

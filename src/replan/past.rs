@@ -8,7 +8,7 @@ use super::split_playback::work_left;
 use super::work_content::WorkContent;
 use crate::instance::{FixedSpec, Times, WorkSpec, assignment_spec, warn_of_never_booked};
 use crate::json::{At, Cases, Faults, TimeValue, WarningCode};
-use crate::model::{During, Hours, Schedule, ScheduledOperation, Shop, Time};
+use crate::model::{During, EnumerateAs, Hours, MachineId, OperationId, Schedule, ScheduledOperation, Shop, Time};
 
 /// The earlier plan up to `now`, in the shop as the events have left it.
 pub struct Past<'a> {
@@ -28,7 +28,7 @@ impl Past<'_> {
         let mut never_booked = Vec::new();
         let mut planned_anew = Cases::default();
         let mut batches = HashMap::new();
-        for (index, (own, report)) in played.iter().zip(&reports).enumerate() {
+        for (index, (own, report)) in played.iter().zip(&reports).enumerate_as::<OperationId>() {
             let fixed = &mut revision.operation_mut(OperationRef::of(shop, index)).fixed;
             let Some(scheduled) = own.scheduled.as_ref().filter(|_| !own.is_reset) else {
                 if own.scheduled.is_some() && !report.is_afresh {
@@ -63,7 +63,7 @@ impl Past<'_> {
         let shop = self.shop;
         let left = work_left(shop, self.earlier, &self.reports(revision, faults), self.now, self.as_planned);
         let mut played = vec![Playback::default(); left.len()];
-        for (index, left) in left.into_iter().enumerate() {
+        for (index, left) in left.into_iter().enumerate_as::<OperationId>() {
             let operation = OperationRef::of(shop, index);
             let machine = shop.modes_of(index)[0].machine;
             if left != shop.shortest(index) {
@@ -79,9 +79,10 @@ impl Past<'_> {
     }
 
     /// For each operation, its machine in the earlier plan, or else its first one.
-    fn planned_machines(&self) -> Vec<usize> {
+    fn planned_machines(&self) -> Vec<MachineId> {
         let shop = self.shop;
-        let mut machines: Vec<usize> = shop.operations.iter().map(|it| shop.modes[it.modes.start].machine).collect();
+        let mut machines: Vec<MachineId> =
+            shop.operations.iter().map(|it| shop.modes[it.modes.start].machine).collect();
         self.earlier.operations.iter().for_each(|scheduled| machines[scheduled.operation] = scheduled.machine);
         machines
     }
@@ -143,7 +144,7 @@ impl Past<'_> {
         let mut too_late = Cases::default();
         let mut not_pinned = Cases::default();
         let mut passed = Cases::default();
-        for (index, own) in played.iter().enumerate() {
+        for (index, own) in played.iter().enumerate_as::<OperationId>() {
             let operation = OperationRef::of(shop, index);
             let change = revision.facts.get(&operation).and_then(|facts| facts.pin.clone());
             let has_begun = own.scheduled.is_some() && !own.is_reset;

@@ -3,7 +3,8 @@
 use std::collections::VecDeque;
 
 use crate::model::{
-    ActivityList, Assignment, During, Family, Hours, Schedule, ScheduledOperation, Shop, ShopKind, Time,
+    ActivityList, Assignment, During, EnumerateAs, Family, Hours, JobId, MachineId, ModeId, OperationId, Schedule,
+    ScheduledOperation, Shop, ShopKind, Time, UnitId,
 };
 use crate::schedule::timing::Slot;
 use crate::schedule::{Timer, book, plan_of};
@@ -15,7 +16,7 @@ pub struct Report {
     pub end: Option<Time>,
     /// The working time left at `now`.
     pub remaining: Option<Time>,
-    pub machine: Option<usize>,
+    pub machine: Option<MachineId>,
     /// Whether what was known of it before no longer counts.
     pub is_afresh: bool,
 }
@@ -47,7 +48,7 @@ pub struct Playback {
 /// `as_planned`, only what is reported has begun.
 pub fn play(shop: &Shop, earlier: &Schedule, reports: &[Report], now: Time, as_planned: bool) -> Vec<Playback> {
     let mut player = Player::new(shop, earlier, reports, now, as_planned);
-    for index in 0..shop.operations.len() {
+    for index in shop.operations.ids() {
         let report = player.reports[index];
         if let Some(start) =
             report.start.or_else(|| (!as_planned || player.is_astray(index)).then(|| player.likely_start(index))?)
@@ -78,7 +79,7 @@ impl<'a> Player<'a> {
         let count = shop.operations.len();
         let mut reports = given.to_vec();
         let mut planned = vec![None; count];
-        let mut works = (0..count).map(|at| shop.shortest(at)).collect::<Vec<_>>();
+        let mut works = OperationId::all(count).map(|at| shop.shortest(at)).collect::<Vec<_>>();
         for batch in earlier.batches() {
             let work = batch.members.iter().filter_map(|it| it.mode(shop)).map(|mode| mode.duration).max().unwrap_or(0);
             let stays = |report: &Report| report.machine.is_none_or(|machine| machine == batch.first().machine);
@@ -94,7 +95,7 @@ impl<'a> Player<'a> {
             }
         }
         let mut played = vec![Playback::default(); count];
-        for (index, (operation, report)) in shop.operations.iter().zip(&mut reports).enumerate() {
+        for (index, (operation, report)) in shop.operations.iter().zip(&mut reports).enumerate_as::<OperationId>() {
             played[index].is_reset = report.is_restart() || shop.predecessors.of(index).any(|it| played[it].is_reset);
             let Some(fixed) =
                 operation.fixed.filter(|it| it.has_started() && !(report.is_afresh && report.has_begun()))
@@ -111,13 +112,13 @@ impl<'a> Player<'a> {
     }
 
     /// Whether the earlier schedule has it on another machine, or not at all.
-    fn is_astray(&self, index: usize) -> bool {
+    fn is_astray(&self, index: OperationId) -> bool {
         self.planned[index]
             .is_none_or(|scheduled| self.reports[index].machine.is_some_and(|machine| machine != scheduled.machine))
     }
 
     /// On its reported machine, without any times.
-    fn with_assignments(&self, index: usize) -> ScheduledOperation {
+    fn with_assignments(&self, index: OperationId) -> ScheduledOperation {
         match self.planned[index].filter(|_| !self.is_astray(index)) {
             Some(planned) => ScheduledOperation { not_before: 0, ..planned.clone() },
             None => {
@@ -135,14 +136,19 @@ impl<'a> Player<'a> {
     }
 
     /// For work of which only the end or the rest is reported: as planned if that can be, and else by its duration.
-    fn likely_start(&self, index: usize) -> Option<Time> {
+    fn likely_start(&self, index: OperationId) -> Option<Time> {
         let planned = self.planned[index].filter(|_| !self.is_astray(index)).map(|scheduled| scheduled.start);
         let arrivals = self.shop.predecessors.of(index).filter_map(|before| self.reports[before].end);
         self.start_before(index, planned, arrivals)
     }
 
     /// `expected` if that is early enough for what is reported. No `floor` that is early enough is passed.
-    fn start_before(&self, index: usize, expected: Option<Time>, floors: impl Iterator<Item = Time>) -> Option<Time> {
+    fn start_before(
+        &self,
+        index: OperationId,
+        expected: Option<Time>,
+        floors: impl Iterator<Item = Time>,
+    ) -> Option<Time> {
         let report = Some(self.reports[index]).filter(Report::has_begun)?;
         let until = report.end.unwrap_or(self.now);
         let backdated = || {
@@ -154,7 +160,7 @@ impl<'a> Player<'a> {
         Some(floors.filter(|&floor| floor < until).fold(start, Time::max))
     }
 
-    fn reported(&self, index: usize, start: Time) -> ScheduledOperation {
+    fn reported(&self, index: OperationId, start: Time) -> ScheduledOperation {
         let report = self.reports[index];
         let mut scheduled = self.with_assignments(index);
         let fixed = self.shop.operations[index]
@@ -179,17 +185,17 @@ impl<'a> Player<'a> {
             plan.mode_ids.extend(scheduled.mode_id(&shop));
             book(&shop, &mut plan, scheduled, false);
         }
-        let is_redone = |job: &usize| self.played[shop.jobs[*job].operations.clone()].iter().any(|it| it.is_reset);
+        let is_redone = |job: &JobId| self.played[shop.jobs[*job].operations.indices()].iter().any(|it| it.is_reset);
         let waits: Vec<bool> = shop.jobs.iter().map(|job| job.after.iter().any(is_redone)).collect();
         for batch in earlier.batches() {
             let setup_start = (batch.first().setup > 0).then(|| batch.setup_span(self.shop).0);
             for scheduled in &batch.members {
                 let index = scheduled.operation;
-                let mode_id = scheduled.mode_id(self.shop).unwrap_or(0);
+                let mode_id = scheduled.mode_id(self.shop).unwrap_or_default();
                 let is_behind_restart = self.played[index].is_reset && !self.reports[index].is_afresh;
                 let is_blocked = is_behind_restart || waits[shop.operations[index].job];
                 plan.set_hold(&shop, index, if is_blocked { scheduled.start.max(self.now) } else { scheduled.start });
-                shop.modes[mode_id as usize].setup_floor = setup_start.unwrap_or(shop.now);
+                shop.modes[mode_id].setup_floor = setup_start.unwrap_or(shop.now);
             }
         }
         for operation in &mut shop.operations {
@@ -207,26 +213,26 @@ impl<'a> Player<'a> {
     fn follow(&mut self, earlier: &Schedule) {
         let (shop, plan) = self.unfixed(earlier);
         let mut timer = Timer::new(&shop);
-        let work = |mode_id: u32| shop.modes[mode_id as usize].duration;
+        let work = |mode_id: ModeId| shop.modes[mode_id].duration;
         let mut booked = self.bookings();
         let mut early = plan.early_setups.iter().peekable();
         let mut place = 0;
         for batch in plan.batches(&shop) {
             while let Some(&(_, own)) = early.next_if(|setup| setup.0 as usize <= place) {
                 let mode_ids = plan.batch_at(&shop, own as usize);
-                if self.played[shop.modes[mode_ids[0] as usize].operation].scheduled.is_none() {
+                if self.played[shop.modes[mode_ids[0]].operation].scheduled.is_none() {
                     timer.set_up_early(&timer.request(&plan, mode_ids), &work);
                 }
             }
             place += batch.len();
             // Members of which different things are reported did not run together.
             let mut mode_ids = batch.to_vec();
-            let report = |mode_id: u32| self.reports[shop.modes[mode_id as usize].operation];
-            let key = |mode_id: &u32| {
+            let report = |mode_id: ModeId| self.reports[shop.modes[mode_id].operation];
+            let key = |mode_id: &ModeId| {
                 (report(*mode_id).start, report(*mode_id).end, report(*mode_id).remaining, report(*mode_id).machine)
             };
             mode_ids.sort_by_key(key);
-            let parts: Vec<Vec<u32>> = mode_ids.chunk_by(|a, b| key(a) == key(b)).map(<[u32]>::to_vec).collect();
+            let parts: Vec<Vec<ModeId>> = mode_ids.chunk_by(|a, b| key(a) == key(b)).map(<[ModeId]>::to_vec).collect();
             parts.iter().for_each(|part| self.take(&mut timer, &plan, part, &mut booked));
         }
     }
@@ -242,11 +248,7 @@ impl<'a> Player<'a> {
         {
             let machine = (!self.shop.machines[scheduled.machine].is_unlimited).then(|| scheduled.unit(self.shop));
             for unit in scheduled.held().iter().filter(|it| it.during.work()).map(|it| it.unit).chain(machine) {
-                booked[unit as usize].push((
-                    scheduled.start,
-                    scheduled.end,
-                    self.shop.operations[scheduled.operation].family,
-                ));
+                booked[unit].push((scheduled.start, scheduled.end, self.shop.operations[scheduled.operation].family));
             }
         }
         booked.iter_mut().for_each(|uses| uses.sort_unstable());
@@ -257,21 +259,20 @@ impl<'a> Player<'a> {
         &mut self,
         timer: &mut Timer,
         plan: &ActivityList,
-        mode_ids: &[u32],
+        mode_ids: &[ModeId],
         booked: &mut [VecDeque<(Time, Time, Family)>],
     ) {
         let shop = timer.shop;
         let request = timer.request(plan, mode_ids);
-        let first = shop.modes[mode_ids[0] as usize].operation;
-        let work = |mode_id: u32| shop.modes[mode_id as usize].duration;
-        let units: Vec<usize> =
-            request.held.iter().map(|it| it.unit).chain([request.unit]).map(|it| it as usize).collect();
+        let first = shop.modes[mode_ids[0]].operation;
+        let work = |mode_id: ModeId| shop.modes[mode_id].duration;
+        let units: Vec<UnitId> = request.held.iter().map(|it| it.unit).chain([request.unit]).collect();
         let known = self.played[first].scheduled.as_ref().map(|scheduled| (scheduled.start, scheduled.end));
         let (mut slot, length) = loop {
             let (slot, length) = timer.time_batch(&request, &work);
             // Reported work that took one of its units first goes first.
             let is_ahead =
-                |&&unit: &&usize| booked[unit].front().is_some_and(|it| known.is_none() && it.0 <= slot.start);
+                |&&unit: &&UnitId| booked[unit].front().is_some_and(|it| known.is_none() && it.0 <= slot.start);
             let Some((unit, (_, end, family))) =
                 units.iter().find(is_ahead).and_then(|&it| Some((it, booked[it].pop_front()?)))
             else {
@@ -279,11 +280,11 @@ impl<'a> Player<'a> {
             };
             if end > timer.free[unit] {
                 timer.free[unit] = end;
-                timer.families.get_mut(unit).into_iter().for_each(|own| *own = family);
+                timer.families.get_mut(unit.index()).into_iter().for_each(|own| *own = family);
             }
         };
         let before: Vec<Time> = units.iter().map(|&unit| timer.free[unit]).collect();
-        let floors = [timer.arrival_at(first), timer.free[request.unit as usize]];
+        let floors = [timer.arrival_at(first), timer.free[request.unit]];
         let told = known.or_else(|| {
             let scheduled = self.reported(first, self.start_before(first, Some(slot.start), floors.into_iter())?);
             Some((scheduled.start, scheduled.end))
@@ -292,16 +293,15 @@ impl<'a> Player<'a> {
             let is_set_up = start == slot.start;
             slot = Slot { start, end, setup_span: if is_set_up { slot.setup_span } else { (start, start) }, ..slot };
         }
-        let family = timer.families[request.unit as usize];
+        let family = timer.families[request.unit];
         timer.take_batch(&request, &slot, length);
         for (&unit, before) in units.iter().zip(before) {
             timer.free[unit] = if self.is_astray(first) { before } else { timer.free[unit].max(before) };
         }
         if self.is_astray(first) {
-            timer.families[request.unit as usize] = family;
+            timer.families[request.unit] = family;
         }
-        for index in mode_ids.iter().map(|&mode_id| shop.modes[mode_id as usize].operation).filter(|_| known.is_none())
-        {
+        for index in mode_ids.iter().map(|&mode_id| shop.modes[mode_id].operation).filter(|_| known.is_none()) {
             if told.is_some() || slot.start < self.now {
                 let mut scheduled =
                     ScheduledOperation { start: slot.start, end: slot.end, ..self.with_assignments(index) };
@@ -321,8 +321,8 @@ impl<'a> Player<'a> {
     fn conclude(mut self) -> Vec<Playback> {
         let shop = self.shop;
         let now = self.now;
-        for index in (0..self.played.len()).rev() {
-            let begun = |next: usize| {
+        for index in OperationId::all(self.played.len()).rev() {
+            let begun = |next: OperationId| {
                 self.played[next].scheduled.as_ref().filter(|_| !self.played[next].is_reset).map(|it| (next, it.start))
             };
             let followed = shop.successors.of(index).filter_map(begun).map(|it| it.1).min();

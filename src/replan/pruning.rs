@@ -7,12 +7,12 @@ use super::playback::Playback;
 use super::revision::{OperationRef, Revision};
 use crate::instance::{PeriodSpec, PresentFamilySpec, ReceiptSpec, Times};
 use crate::json::{At, Count, Faults, Name, Pointer, Warning, WarningCode};
-use crate::model::{Amount, Family, NO_FAMILY, ScheduledOperation, Shop, Time, quantity};
+use crate::model::{Amount, Family, JobId, NO_FAMILY, OperationId, ScheduledOperation, Shop, Time, UnitId, quantity};
 
 /// Returns for each job of the shop whether it has left.
 pub fn prune(revision: &mut Revision, shop: &Shop, played: &[Playback], now: Time, faults: &mut Faults) -> Vec<bool> {
     let leaves = leaving_jobs(revision, shop, played, faults);
-    let stays = |index: usize| !leaves[shop.operations[index].job] && !played[index].is_reset;
+    let stays = |index: OperationId| !leaves[shop.operations[index].job] && !played[index].is_reset;
     let begun: Vec<&ScheduledOperation> = played.iter().filter_map(|own| own.scheduled.as_ref()).collect();
     keep_families(revision, shop, &begun, &stays);
     keep_stock(revision, shop, &begun, &stays, now);
@@ -27,13 +27,13 @@ pub fn prune(revision: &mut Revision, shop: &Shop, played: &[Playback], now: Tim
 }
 
 fn leaving_jobs(revision: &Revision, shop: &Shop, played: &[Playback], faults: &mut Faults) -> Vec<bool> {
-    let of_job = |job: usize| played[shop.jobs[job].operations.clone()].iter();
+    let of_job = |job: JobId| played[shop.jobs[job].operations.indices()].iter();
     let is_done = |own: &Playback| own.scheduled.is_some() && !own.is_running && !own.is_reset;
-    let is_over = |job: usize| revision.cancelled.contains(&job) || of_job(job).all(is_done);
-    let mut leaves: Vec<bool> = (0..shop.jobs.len()).map(is_over).collect();
+    let is_over = |job: JobId| revision.cancelled.contains(&job) || of_job(job).all(is_done);
+    let mut leaves: Vec<bool> = shop.jobs.ids().map(is_over).collect();
     if leaves.iter().all(|&leaves| leaves) {
-        let end = |&job: &usize| of_job(job).filter_map(|own| Some(own.scheduled.as_ref()?.end)).max();
-        if let Some(last) = (0..leaves.len()).filter(|job| !revision.cancelled.contains(job)).max_by_key(end) {
+        let end = |&job: &JobId| of_job(job).filter_map(|own| Some(own.scheduled.as_ref()?.end)).max();
+        if let Some(last) = shop.jobs.ids().filter(|job| !revision.cancelled.contains(job)).max_by_key(end) {
             leaves[last] = false;
             let id = &shop.jobs[last].id;
             let message = format!("All work is done. Job {id:?} stays, as a shop needs one.");
@@ -47,7 +47,12 @@ fn leaving_jobs(revision: &Revision, shop: &Shop, played: &[Playback], faults: &
 }
 
 /// Says what each unit is set up for, wherever the work that stays in the instance would suggest something else.
-fn keep_families(revision: &mut Revision, shop: &Shop, begun: &[&ScheduledOperation], stays: &impl Fn(usize) -> bool) {
+fn keep_families(
+    revision: &mut Revision,
+    shop: &Shop,
+    begun: &[&ScheduledOperation],
+    stays: &impl Fn(OperationId) -> bool,
+) {
     let mut worked: Vec<&&ScheduledOperation> =
         begun.iter().filter(|scheduled| scheduled.end > scheduled.start).collect();
     worked.sort_by_key(|scheduled| (scheduled.end, scheduled.start));
@@ -55,7 +60,7 @@ fn keep_families(revision: &mut Revision, shop: &Shop, begun: &[&ScheduledOperat
     // For each unit that keeps some work in the instance, the family of the last such work.
     let mut last_kept: Vec<Option<Option<Name>>> = vec![None; shop.units.len()];
     for scheduled in worked {
-        let unit = scheduled.unit(shop) as usize;
+        let unit = scheduled.unit(shop);
         present[unit] = shop.operations[scheduled.operation].family;
         if stays(scheduled.operation) {
             // In the shop, `set_up_for` may have replaced this family, so it is taken from the instance.
@@ -64,16 +69,16 @@ fn keep_families(revision: &mut Revision, shop: &Shop, begun: &[&ScheduledOperat
             last_kept[unit] = Some(revision.operation(operation).family.clone().or(of_job.clone()));
         }
     }
-    let family = |unit: u32| {
-        let present = present[unit as usize];
+    let family = |unit: UnitId| {
+        let present = present[unit];
         (present != NO_FAMILY).then(|| Name::from(shop.families[present as usize].as_str()))
     };
-    for (index, machine) in shop.machines.iter().enumerate().filter(|(_, machine)| machine.has_changeovers()) {
+    for (index, machine) in shop.machines.with_ids().filter(|(_, machine)| machine.has_changeovers()) {
         let written = &mut revision.machines_mut()[index];
         if machine.more_units.is_empty() && last_kept[index].is_none() {
-            written.initial_family = family(index as u32);
+            written.initial_family = family(index.first_unit());
         }
-        let implied = |unit: u32| last_kept[unit as usize].as_ref().unwrap_or(&written.initial_family);
+        let implied = |unit: UnitId| last_kept[unit].as_ref().unwrap_or(&written.initial_family);
         let differing = shop.units_of(index).zip(0u32..).filter(|&(unit, _)| family(unit) != *implied(unit));
         let entry = |(unit, number)| PresentFamilySpec { unit: Some(Count(f64::from(number))), family: family(unit) };
         written.set_up_for = differing.map(entry).collect();
@@ -85,7 +90,7 @@ fn keep_stock(
     revision: &mut Revision,
     shop: &Shop,
     begun: &[&ScheduledOperation],
-    stays: &impl Fn(usize) -> bool,
+    stays: &impl Fn(OperationId) -> bool,
     now: Time,
 ) {
     let mut consumed: Vec<Amount> = vec![0; shop.materials.len()];

@@ -57,7 +57,7 @@ impl Relaxation {
         let mut task =
             Task { stop: Stop { iterations: Some(iterations), ..Stop::default() }, threads: 2, ..task.clone() };
         // An old promise is not given up for a new one.
-        for job in 0..task.shop.jobs.len() {
+        for job in task.shop.jobs.ids() {
             task.shop.jobs[job].deadline =
                 task.shop.jobs[job].deadline.filter(|_| may_release(revision, &task.shop, HardRule::Deadline(job)));
         }

@@ -9,7 +9,7 @@ use super::shape::Progress;
 use super::{Replan, pruning, settings};
 use crate::instance::Times;
 use crate::json::{At, Choice, Faults, TimeValue, WarningCode, field, json_object};
-use crate::model::{Feature, Objective, Schedule, ScheduledOperation, Shop, Time};
+use crate::model::{Feature, JobId, Objective, Schedule, ScheduledOperation, Shop, Time};
 use crate::run::planned::Planned;
 use crate::run::request::{self, Lineage, RequestSpec, Settings, StoredWarnings, WarmStartSpec};
 use crate::run::rows::RowSpec;
@@ -64,10 +64,10 @@ impl Replanner {
         let leaves = pruning::prune(&mut revision, &shop, &played, now, &mut self.faults);
         revision.instance.now = Some(revision.time(now));
 
-        let id = |job: usize| shop.jobs[job].id.clone();
+        let id = |job: JobId| shop.jobs[job].id.clone();
         let just_departed = leaves.iter().filter(|&&leaves| leaves).count();
         departed.drain(..(departed.len() + just_departed).saturating_sub(MOST_DEPARTED).min(departed.len()));
-        departed.extend((0..leaves.len()).filter(|&job| leaves[job]).map(id));
+        departed.extend(shop.jobs.ids().filter(|&job| leaves[job]).map(id));
         let restarted = revision.facts.iter().filter(|(_, facts)| facts.report.is_afresh);
         let restarted = restarted.map(|(operation, _)| (id(operation.job), operation.position)).collect();
         let lineage = Lineage { parent_values: values.0, restarted, departed, just_departed, ..Lineage::default() };
@@ -164,14 +164,14 @@ fn starting_from(rows: Vec<RowSpec>, settings: Settings) -> RequestSpec {
 
 /// The changed shop, and the schedule with the numbers that it has there.
 fn carried_over(shop: &Shop, mut schedule: Schedule, mut changed: Shop) -> (Shop, Schedule) {
-    let new_units = (changed.machine_units().len() - shop.machine_units().len()) as u32;
+    let new_units = changed.machine_units().len() - shop.machine_units().len();
     let assignments =
         schedule.operations.iter_mut().filter_map(|scheduled| scheduled.assignment.as_mut()?.held.as_mut());
-    assignments.flatten().for_each(|resource_use| resource_use.unit += new_units);
+    assignments.flatten().for_each(|resource_use| resource_use.unit = resource_use.unit + new_units);
     // An `end` that was expected stands for so much work, which new downtime puts off.
-    for (index, operation) in shop.operations.iter().enumerate() {
+    for (index, operation) in shop.operations.with_ids() {
         let Some(fixed) = operation.fixed.filter(|fixed| fixed.has_end && fixed.end > shop.now) else { continue };
-        let step = changed.first_mode(index) as usize;
+        let step = changed.first_mode(index);
         let mode = &shop.modes_of(index)[0];
         let end = changed.machines[mode.machine].run(fixed.start, mode.duration).1.max(fixed.end);
         changed.modes[step].duration = mode.duration;

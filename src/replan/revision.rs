@@ -5,22 +5,22 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use super::playback::Report;
 use crate::instance::{FixedSpec, Instance, MachineSpec, OperationSpec, ReadOptions, read_shop};
 use crate::json::{At, Faults, Pointer, Segment, TimeValue, Warning};
-use crate::model::{Resolution, Shop, Time};
+use crate::model::{EnumerateAs, JobId, MachineId, OperationId, Resolution, Shop, Time};
 
 /// An operation by its job's position in the instance and its own in the job. Unlike its number in a shop, this also
 /// names operations that no shop has yet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct OperationRef {
-    pub job: usize,
+    pub job: JobId,
     pub position: usize,
 }
 
 impl OperationRef {
-    pub fn of(shop: &Shop, operation: usize) -> Self {
+    pub fn of(shop: &Shop, operation: OperationId) -> Self {
         Self { job: shop.operations[operation].job, position: shop.position(operation) }
     }
 
-    pub fn in_shop(self, shop: &Shop) -> usize {
+    pub fn in_shop(self, shop: &Shop) -> OperationId {
         shop.jobs[self.job].operations.start + self.position
     }
 }
@@ -44,7 +44,7 @@ pub struct OperationFacts {
     /// Its machine and its remaining time are still missing here, since only the new shop gives them a meaning.
     pub report: Report,
     /// The position of the machine that it ran on, if an event names one.
-    pub machine: Option<usize>,
+    pub machine: Option<MachineId>,
     pub remaining: Option<WorkLeft>,
     /// The work with which it is planned anew, if that is not all of it.
     pub restart_with: Option<WorkLeft>,
@@ -68,10 +68,10 @@ pub struct Revision {
     /// Whether the earlier instance listed its machines.
     lists_machines: bool,
     /// The positions of the jobs and of the machines, by id. Cancelled jobs are not among them.
-    pub jobs: HashMap<String, usize>,
-    pub machines: HashMap<String, usize>,
+    pub jobs: HashMap<String, JobId>,
+    pub machines: HashMap<String, MachineId>,
     /// The positions of the cancelled jobs. They stay until the past is written, since their work may have begun.
-    pub cancelled: BTreeSet<usize>,
+    pub cancelled: BTreeSet<JobId>,
     pub facts: BTreeMap<OperationRef, OperationFacts>,
     /// One for each job of the instance.
     pub origins: Vec<JobOrigin>,
@@ -90,8 +90,8 @@ impl Revision {
             instance,
             resolution: shop.resolution,
             lists_machines,
-            jobs: shop.jobs.iter().map(|job| job.id.clone()).zip(0..).collect(),
-            machines: shop.machines.iter().map(|machine| machine.id.clone()).zip(0..).collect(),
+            jobs: shop.jobs.iter().map(|job| job.id.clone()).zip(shop.jobs.ids()).collect(),
+            machines: shop.machines.iter().map(|machine| machine.id.clone()).zip(shop.machines.ids()).collect(),
             cancelled: BTreeSet::new(),
             facts: BTreeMap::new(),
             changes_the_shop: false,
@@ -118,7 +118,7 @@ impl Revision {
     /// Where the earlier instance did not list its machines, naming one creates it.
     pub fn create_machine_if_unlisted(&mut self, id: &str) {
         if !self.lists_machines && !self.machines.contains_key(id) {
-            self.machines.insert(id.into(), self.machines.len());
+            self.machines.insert(id.into(), MachineId::new(self.machines.len()));
             self.machines_mut().push(MachineSpec::named(id));
         }
     }
@@ -127,8 +127,8 @@ impl Revision {
     pub fn remove_jobs(&mut self, leaves: &[bool]) {
         let mut gone = BTreeSet::new();
         let jobs = std::mem::take(&mut self.instance.jobs).into_iter().zip(std::mem::take(&mut self.origins));
-        for (position, (job, origin)) in jobs.enumerate() {
-            if leaves.get(position) != Some(&true) {
+        for (position, (job, origin)) in jobs.enumerate_as::<JobId>() {
+            if leaves.get(position.index()) != Some(&true) {
                 self.instance.jobs.push(job);
                 self.origins.push(origin);
             } else if !self.cancelled.contains(&position) {

@@ -1,11 +1,11 @@
 //! A schedule of split operations has no one order to play forward or add to, so its pieces are taken as they lie.
 
 use super::playback::Report;
-use crate::model::{Schedule, ScheduledOperation, Shop, Time};
+use crate::model::{EnumerateAs, JobId, OperationId, Schedule, ScheduledOperation, Shop, Time};
 
 /// Per operation of the schedule, the working time that is left at `now`.
 pub fn work_left(shop: &Shop, earlier: &Schedule, reports: &[Report], now: Time, as_planned: bool) -> Vec<Time> {
-    let whole: Vec<Time> = (0..shop.operations.len()).map(|operation| shop.shortest(operation)).collect();
+    let whole: Vec<Time> = shop.operations.ids().map(|operation| shop.shortest(operation)).collect();
     let mut left = whole.clone();
     let mut operations = earlier.operations.iter().filter(|_| as_planned).collect::<Vec<_>>();
     operations.sort_by_key(|scheduled| (scheduled.start, scheduled.end));
@@ -20,18 +20,18 @@ pub fn work_left(shop: &Shop, earlier: &Schedule, reports: &[Report], now: Time,
         machines_free[scheduled.machine] = end;
         jobs_free[job] = end;
     }
-    let as_reported = |(operation, report): (usize, &Report)| {
+    let as_reported = |(operation, report): (OperationId, &Report)| {
         let machine = &shop.machines[shop.modes_of(operation)[0].machine];
         let since_start =
             report.start.filter(|_| !as_planned).map(|start| whole[operation] - machine.open_time(start, now));
         let told = report.end.map(|_| 0).or(report.remaining).or(report.is_afresh.then_some(whole[operation]));
         told.or(since_start).unwrap_or(left[operation]).max(0)
     };
-    reports.iter().enumerate().map(as_reported).collect()
+    reports.iter().enumerate_as().map(as_reported).collect()
 }
 
 /// A new job's pieces, one operation after the other, in the time from `now` on that the schedule leaves.
-pub fn fill_gaps(shop: &Shop, earlier: &[ScheduledOperation], job: usize) -> Vec<ScheduledOperation> {
+pub fn fill_gaps(shop: &Shop, earlier: &[ScheduledOperation], job: JobId) -> Vec<ScheduledOperation> {
     let mut operations = Vec::new();
     let mut time = shop.now.max(shop.jobs[job].release);
     for operation in shop.jobs[job].operations.clone() {

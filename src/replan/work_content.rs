@@ -5,7 +5,7 @@ use crate::instance::{
     AlternativeSpec, LARGEST_TIME, LEAST_QUANTITY, MOST_QUANTITY, OperationSpec, Times, WorkSpec, read_distribution,
 };
 use crate::json::{At, Faults, TimeValue};
-use crate::model::{Shop, Time};
+use crate::model::{MachineId, Shop, Time};
 
 /// An operation's work on one machine, in the user's unit.
 pub struct WorkContent {
@@ -18,7 +18,7 @@ pub struct WorkContent {
 
 impl WorkContent {
     /// On a machine outside its route, an operation has the times of its first alternative.
-    pub fn of(revision: &Revision, shop: &Shop, operation: OperationRef, machine: usize) -> Self {
+    pub fn of(revision: &Revision, shop: &Shop, operation: OperationRef, machine: MachineId) -> Self {
         let job = &revision.instance.jobs[operation.job];
         let operation = revision.operation(operation);
         let machine = &revision.instance.listed_machines()[machine];

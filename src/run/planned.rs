@@ -92,7 +92,7 @@ fn read_schedule(shop: &Shop, solution: &At) -> Result<Schedule, Faults> {
     let read = rows::read(solution.entries("operations", &typed), shop, Strictness::Strict, &mut faults);
     let mut is_listed = vec![false; shop.operations.len()];
     read.schedule.operations.iter().for_each(|scheduled| is_listed[scheduled.operation] = true);
-    let missing = is_listed.iter().position(|is_listed| !is_listed).map(|it| format!("it lacks {}", shop.describe(it)));
+    let missing = shop.operations.ids().find(|&at| !is_listed[at]).map(|it| format!("it lacks {}", shop.describe(it)));
     let misplaced = read
         .schedule
         .operations

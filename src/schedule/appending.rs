@@ -5,7 +5,9 @@ use super::batches::BatchRequest;
 use super::staffing::{Drawback, staff};
 use super::timing::{Exact, Slot};
 use super::{Timer, earliest_times};
-use crate::model::{ActivityList, During, Feature, Hours, ResourceUse, Shop, ShopKind, Time};
+use crate::model::{
+    ActivityList, During, Feature, Hours, JobId, ModeId, OperationId, ResourceUse, Shop, ShopKind, Time, UnitId,
+};
 
 /// The first start of work that ends no sooner than `end`, and later than it does from `start`.
 pub fn held_to_end(hours: Hours, work: Time, whole: bool, start: Time, end: Time, grain: Time) -> Time {
@@ -14,17 +16,17 @@ pub fn held_to_end(hours: Hours, work: Time, whole: bool, start: Time, end: Time
 
 impl Timer<'_> {
     /// When a step would run if it came next, on the units that end it soonest.
-    fn insertion<'p>(&self, mode_id: &'p u32, hold: Time) -> (BatchRequest<'p>, Slot<Time>) {
+    fn insertion<'p>(&self, mode_id: &'p ModeId, hold: Time) -> (BatchRequest<'p>, Slot<Time>) {
         let shop = self.shop;
-        let mode = &self.shop.modes[*mode_id as usize];
+        let mode = &self.shop.modes[*mode_id];
         let assignment = shop.operations[mode.operation].assignment.as_deref();
         let time = |request: &BatchRequest| self.time_batch(request, &|_| mode.duration).0;
         let on = |unit| BatchRequest { mode_ids: std::slice::from_ref(mode_id), unit, held: Default::default(), hold };
         // Where changes count, a step keeps the unit that it had.
         let baseline = shop.baseline.as_ref().and_then(|baseline| baseline.places[mode.operation]?.unit);
-        let baseline = baseline.map(|unit| &shop.units[unit as usize]).filter(|unit| unit.owner == mode.machine);
+        let baseline = baseline.map(|unit| &shop.units[unit]).filter(|unit| unit.machine() == mode.machine);
         let given = assignment.and_then(|assignment| assignment.unit).or(baseline.map(|unit| unit.number));
-        let is_allowed = |&unit: &u32| given.is_none_or(|it| it == shop.units[unit as usize].number);
+        let is_allowed = |&unit: &UnitId| given.is_none_or(|it| it == shop.units[unit].number);
         let insertions = shop.units_of(mode.machine).filter(is_allowed).map(|unit| (on(unit), time(&on(unit))));
         let (mut request, alone) =
             insertions.min_by_key(|(_, slot)| (slot.violation, slot.end)).expect("a machine has a unit");
@@ -33,7 +35,7 @@ impl Timer<'_> {
         }
         let drawback = |resource_use: ResourceUse| {
             let slot = time(&BatchRequest { held: [resource_use].into_iter().collect(), ..request.clone() });
-            let is_busy = self.free[resource_use.unit as usize] > alone.start;
+            let is_busy = self.free[resource_use.unit] > alone.start;
             if slot.violation > alone.violation {
                 Drawback::NEVER
             } else {
@@ -48,16 +50,16 @@ impl Timer<'_> {
 
     /// When a step would end if it came next.
     #[inline]
-    pub fn end_of(&self, mode_id: u32) -> Time {
+    pub fn end_of(&self, mode_id: ModeId) -> Time {
         let slot = if self.shop.is_factory() { self.insertion(&mode_id, 0).1 } else { self.peek(mode_id) };
         slot.end + slot.violation
     }
 
     /// Takes a step, with the hold that `plan` has for it, and adds it to the plan.
     #[inline]
-    pub fn append(&mut self, mode_id: u32, plan: &mut ActivityList) {
+    pub fn append(&mut self, mode_id: ModeId, plan: &mut ActivityList) {
         let shop = self.shop;
-        let mode = &self.shop.modes[mode_id as usize];
+        let mode = &self.shop.modes[mode_id];
         plan.mode_ids.push(mode_id);
         if !shop.is_factory() {
             self.place(mode_id, plan.hold(mode.operation));
@@ -70,14 +72,14 @@ impl Timer<'_> {
 
     /// Appends all steps of a flow shop's job, each held back as far as a `max_wait` after it demands. Only the job's
     /// own ends are noted while holds are tried, which is enough since it visits no machine twice.
-    pub fn append_job(&mut self, mode_ids: &[u32], grain: Time, plan: &mut ActivityList) {
+    pub fn append_job(&mut self, mode_ids: &[ModeId], grain: Time, plan: &mut ActivityList) {
         /// Each try moves the job past one obstacle, such as a busy machine or a night.
         const TRIES_PER_OPERATION: usize = 50;
         let shop = self.shop;
         let mut timed: Vec<(BatchRequest, Slot<Time>)> = Vec::new();
         let mut tries = if shop.has(Feature::Waits) { TRIES_PER_OPERATION * mode_ids.len() } else { 0 };
         while let Some(mode_id) = mode_ids.get(timed.len()).filter(|_| tries > 0) {
-            let mode = &shop.modes[*mode_id as usize];
+            let mode = &shop.modes[*mode_id];
             let operation = &shop.operations[mode.operation];
             let (request, slot) = self.insertion(mode_id, plan.hold(mode.operation));
             let too_early =
@@ -85,7 +87,7 @@ impl Timer<'_> {
             if let Some((most, (earlier, before))) =
                 too_early.filter(|_| shop.operations[mode.operation - 1].fixed.is_none())
             {
-                let previous = &shop.modes[earlier.mode_ids[0] as usize];
+                let previous = &shop.modes[earlier.mode_ids[0]];
                 let calendars = shop.calendars(earlier.unit, &earlier.held, During::Work);
                 let hold = held_to_end(
                     Hours(&calendars),
@@ -116,7 +118,7 @@ pub fn booked(shop: &Shop, plan: ActivityList) -> ActivityList {
     let mut booked = ActivityList { holds: plan.holds, ..ActivityList::default() };
     if shop.kind == ShopKind::Flow {
         let grain = shop.grain();
-        plan.mode_ids.chunks(shop.jobs[0].operations.len()).for_each(|job| timer.append_job(job, grain, &mut booked));
+        plan.mode_ids.chunks(shop.stages()).for_each(|job| timer.append_job(job, grain, &mut booked));
     } else {
         plan.mode_ids.iter().for_each(|&mode_id| timer.append(mode_id, &mut booked));
     }
@@ -124,17 +126,17 @@ pub fn booked(shop: &Shop, plan: ActivityList) -> ActivityList {
 }
 
 /// When a job would end if it had all machines and people to itself. Each step takes the way that ends it soonest.
-pub fn completion_alone(shop: &Shop, job: usize) -> Time {
+pub fn completion_alone(shop: &Shop, job: JobId) -> Time {
     let earliest = earliest_times(shop).completions;
     let mut timer = Timer::on(Exact, shop);
     let mut plan = ActivityList::default();
     shop.jobs[job].after.iter().for_each(|&earlier| timer.job_ends[earlier] = earliest[earlier]);
-    let mut operations: Vec<usize> = shop.jobs[job].operations.clone().collect();
+    let mut operations: Vec<OperationId> = shop.jobs[job].operations.clone().collect();
     if shop.kind == ShopKind::Open {
         operations.sort_by_key(|&operation| shop.operations[operation].fixed.map_or(shop.now, |fixed| fixed.start - 1));
     }
     for modes in operations.into_iter().map(|operation| shop.operations[operation].modes.clone()) {
-        timer.append(modes.map(|mode| mode as u32).min_by_key(|&mode| timer.end_of(mode)).unwrap_or(0), &mut plan);
+        timer.append(modes.min_by_key(|&mode| timer.end_of(mode)).unwrap_or_default(), &mut plan);
     }
     timer.job_ends[job].max(earliest[job])
 }

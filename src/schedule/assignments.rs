@@ -6,7 +6,8 @@ use std::collections::{BTreeMap, HashMap};
 use super::staffing::{Drawback, Held, staff};
 use super::timing::setup_after;
 use crate::model::{
-    Amount, Assignment, During, Family, Feature, Hours, Mode, ResourceUse, Schedule, ScheduledOperation, Shop, Time,
+    Amount, Assignment, During, Family, Feature, Hours, Mode, OperationId, ResourceUse, Schedule, ScheduledOperation,
+    Shop, Time, UnitId,
 };
 
 /// A piece with this `end` ends when its work is done.
@@ -88,13 +89,13 @@ pub fn infer_assignments(shop: &Shop, mut schedule: Schedule) -> Schedule {
 
 /// No setup is planned before `now`, but for those that a completed earlier schedule had begun by then. `given` has,
 /// for some operations, when it said so.
-pub fn allow_begun_setups(shop: &mut Shop, earlier: &Schedule, given: &HashMap<usize, Time>) {
+pub fn allow_begun_setups(shop: &mut Shop, earlier: &Schedule, given: &HashMap<OperationId, Time>) {
     let now = shop.now;
     for batch in earlier.batches().iter().filter(|_| shop.has(Feature::Setups)).collect::<Vec<_>>() {
         let derived = || (batch.first().setup > 0 && batch.first().start >= now).then(|| batch.setup_span(shop).0);
         let Some(begun) = given.get(&batch.first().operation).copied().or_else(derived) else { continue };
         for mode_id in batch.members.iter().filter_map(|scheduled| scheduled.mode_id(shop)).collect::<Vec<_>>() {
-            let mode = &mut shop.modes[mode_id as usize];
+            let mode = &mut shop.modes[mode_id];
             mode.setup_floor = begun.clamp(0, mode.setup_floor);
             // Such a setup waits for its job, which was there already.
             let stays = shop.teams[mode.team as usize].needs.iter().any(|need| need.during == During::Both);
@@ -111,13 +112,13 @@ struct Assigner<'a> {
     /// Per unit of a machine: the end and the family of its last load.
     last: Vec<(Time, Family)>,
     /// For each unit that is held, and each time from which it is: until when, and by which operation.
-    taken: BTreeMap<(u32, Time), (Time, usize)>,
+    taken: BTreeMap<(UnitId, Time), (Time, OperationId)>,
 }
 
 /// A load in one choice of modes, on one unit.
 struct Trial<'a> {
     modes: Vec<&'a Mode>,
-    unit: u32,
+    unit: UnitId,
     work: Time,
     setup: Time,
 }
@@ -140,7 +141,7 @@ impl<'a> Assigner<'a> {
     }
 
     /// The end of a use by others that overlaps the span.
-    fn clash(&self, unit: u32, (from, to): (Time, Time), batch: &[ScheduledOperation]) -> Option<Time> {
+    fn clash(&self, unit: UnitId, (from, to): (Time, Time), batch: &[ScheduledOperation]) -> Option<Time> {
         let mut uses = self.taken.range((unit, Time::MIN)..(unit, to)).rev().map(|entry| entry.1);
         uses.find(|it| batch.iter().all(|scheduled| scheduled.operation != it.1))
             .map(|it| it.0)
@@ -171,7 +172,7 @@ impl<'a> Assigner<'a> {
         let machine = &shop.machines[first.machine];
         let family = shop.operations[first.operation].family;
         if end > first.start && !machine.is_unlimited {
-            self.last[trial.unit as usize] = (end.max(self.last[trial.unit as usize].0), family);
+            self.last[trial.unit] = (end.max(self.last[trial.unit].0), family);
         }
         for ((scheduled, mode), held) in batch.iter_mut().zip(&trial.modes).zip(held) {
             let assignment = Assignment {
@@ -179,7 +180,7 @@ impl<'a> Assigner<'a> {
                 unit: scheduled
                     .assignment()
                     .unit
-                    .or(Some(shop.units[trial.unit as usize].number).filter(|_| !machine.more_units.is_empty())),
+                    .or(Some(shop.units[trial.unit].number).filter(|_| !machine.more_units.is_empty())),
                 batch: scheduled.assignment().batch,
                 setup,
                 held: (mode.team > 0 || !held.is_empty()).then(|| held.to_vec()),
@@ -206,14 +207,18 @@ impl<'a> Assigner<'a> {
     fn on_best_unit(&self, batch: &[ScheduledOperation], modes: Vec<&'a Mode>) -> Trial<'a> {
         let shop = self.shop;
         let scheduled = &batch[0];
-        let mut trial =
-            Trial { work: modes.iter().map(|mode| mode.duration).max().unwrap_or(0), modes, unit: 0, setup: 0 };
+        let mut trial = Trial {
+            work: modes.iter().map(|mode| mode.duration).max().unwrap_or(0),
+            modes,
+            unit: UnitId::new(0),
+            setup: 0,
+        };
         let mut best = None;
         for unit in shop
             .units_of(scheduled.machine)
             .filter(|&unit| scheduled.assignment().unit.is_none() || unit == scheduled.unit(shop))
         {
-            let (free, family) = self.last[unit as usize];
+            let (free, family) = self.last[unit];
             let room =
                 Hours(&shop.calendars(unit, &[], During::Work)).open_time(free.min(scheduled.start), scheduled.start);
             let wanted = trial.modes.iter().map(|mode| setup_after(shop, family, mode)).max().unwrap_or(0);
@@ -230,7 +235,7 @@ impl<'a> Assigner<'a> {
                 best = Some((rank, unit, setup));
             }
         }
-        (trial.unit, trial.setup) = best.map_or((scheduled.machine as u32, 0), |(_, unit, setup)| (unit, setup));
+        (trial.unit, trial.setup) = best.map_or((scheduled.machine.first_unit(), 0), |(_, unit, setup)| (unit, setup));
         trial
     }
 
@@ -307,11 +312,8 @@ impl<'a> Assigner<'a> {
             };
         }
         let stays = held.iter().any(|resource_use| resource_use.during == During::Both);
-        let mut from = self.last[trial.unit as usize].0.max(if stays {
-            latest.0
-        } else {
-            trial.modes[0].setup_floor.min(latest.0)
-        });
+        let mut from =
+            self.last[trial.unit].0.max(if stays { latest.0 } else { trial.modes[0].setup_floor.min(latest.0) });
         while let Some(span) = run(from).filter(|span| span.1 <= scheduled.start) {
             match clash(span) {
                 Some(until) => from = until,

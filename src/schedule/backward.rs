@@ -1,7 +1,7 @@
 //! Backward planning: in a plan's order, every operation starts as late as it can.
 
 use super::Timer;
-use crate::model::{ActivityList, Batch, During, Hours, Shop, ShopKind, Time};
+use crate::model::{ActivityList, Batch, During, Hours, Shop, ShopKind, Time, UnitId};
 
 /// The plan with holds such that no job ends after the later of its due date and its completion otherwise.
 pub fn aligned_late(shop: &Shop, plan: &ActivityList) -> ActivityList {
@@ -74,7 +74,7 @@ impl<'a> Pass<'a> {
         let mut vacated = vec![Time::MAX; batches.len()];
         for (index, batch) in batches.iter().enumerate().rev() {
             if let Some(upstream) = index.checked_sub(1).map(|before| batches[before].first().unit(self.shop)) {
-                vacated[index] = self.needed[upstream as usize];
+                vacated[index] = self.needed[upstream];
             }
             self.work(batch, blocked[index].map_or(Time::MAX, |waiting| vacated[waiting]));
             if !is_early[index] {
@@ -117,7 +117,7 @@ impl<'a> Pass<'a> {
         }
         let span = hours.run(start, work, is_whole).filter(|_| start > first.start).unwrap_or((first.start, first.end));
         batch.members.iter().for_each(|member| self.spans[member.operation] = span);
-        let units: Vec<usize> = self.units_of(batch, During::Work).collect();
+        let units: Vec<UnitId> = self.units_of(batch, During::Work).collect();
         units.into_iter().for_each(|unit| self.needed[unit] = self.needed[unit].min(span.0));
         self.need_jobs(batch, span.0);
     }
@@ -128,7 +128,7 @@ impl<'a> Pass<'a> {
         if first.setup == 0 || shop.operations[first.operation].has_started() {
             return;
         }
-        let units: Vec<usize> = self.units_of(batch, During::Setup).collect();
+        let units: Vec<UnitId> = self.units_of(batch, During::Setup).collect();
         let end = units.iter().map(|&unit| self.needed[unit]).fold(self.spans[first.operation].0, Time::min);
         let start = Hours(&batch.setup_calendars(shop)).latest_start(end, first.setup, false);
         units.into_iter().for_each(|unit| self.needed[unit] = start);
@@ -154,7 +154,7 @@ impl<'a> Pass<'a> {
     }
 
     /// Those that a phase of the load takes.
-    fn units_of<'l>(&self, batch: &'l Batch, phase: During) -> impl Iterator<Item = usize> + use<'l> {
+    fn units_of<'l>(&self, batch: &'l Batch, phase: During) -> impl Iterator<Item = UnitId> + use<'l> {
         let shop = self.shop;
         let first = batch.first();
         let queues =
@@ -164,7 +164,7 @@ impl<'a> Pass<'a> {
             .iter()
             .filter(move |resource_use| resource_use.during.overlaps(phase))
             .map(|resource_use| resource_use.unit);
-        queues.then(|| first.unit(shop)).into_iter().chain(held).map(|unit| unit as usize)
+        queues.then(|| first.unit(shop)).into_iter().chain(held)
     }
 }
 

@@ -8,13 +8,16 @@ use super::timing::{
     Before, Demand, Slot, TimeArithmetic, arrival, earliest_overlapping_start, first_lot, set_up, setup_after, slot,
     slot_after,
 };
-use crate::model::{ActivityList, Amount, Assignment, During, Feature, Hours, Mode, ResourceUse, Shop, Time};
+use crate::model::{
+    ActivityList, Amount, Assignment, During, Feature, Hours, Mode, ModeId, OperationId, ResourceUse, Shop, Time,
+    UnitId,
+};
 
 /// A load with its place in the shop.
 #[derive(Clone)]
 pub struct BatchRequest<'p> {
-    pub mode_ids: &'p [u32],
-    pub unit: u32,
+    pub mode_ids: &'p [ModeId],
+    pub unit: UnitId,
     pub held: SmallVec<[ResourceUse; 4]>,
     pub hold: Time,
 }
@@ -27,17 +30,17 @@ impl BatchRequest<'_> {
 
 /// The member of a load that speaks for it: a fixed one if there is any.
 #[inline(always)]
-pub fn leading_mode<'a>(shop: &'a Shop, mode_ids: &[u32]) -> &'a Mode {
-    let modes = || mode_ids.iter().map(|&mode_id| &shop.modes[mode_id as usize]);
+pub fn leading_mode<'a>(shop: &'a Shop, mode_ids: &[ModeId]) -> &'a Mode {
+    let modes = || mode_ids.iter().map(|&mode_id| &shop.modes[mode_id]);
     let fixed = modes().filter(|_| mode_ids.len() > 1).find(|mode| shop.operations[mode.operation].fixed.is_some());
-    fixed.unwrap_or(&shop.modes[mode_ids[0] as usize])
+    fixed.unwrap_or(&shop.modes[mode_ids[0]])
 }
 
 /// Each material that a load takes, with the amount.
-pub fn consumption(shop: &Shop, mode_ids: &[u32]) -> SmallVec<[(usize, Amount); 2]> {
+pub fn consumption(shop: &Shop, mode_ids: &[ModeId]) -> SmallVec<[(usize, Amount); 2]> {
     let mut totals = SmallVec::<[(usize, Amount); 2]>::new();
     for &mode_id in mode_ids {
-        for &(material, amount) in &shop.operations[shop.modes[mode_id as usize].operation].consumes {
+        for &(material, amount) in &shop.operations[shop.modes[mode_id].operation].consumes {
             match totals.iter_mut().filter(|_| mode_ids.len() > 1).find(|total| total.0 == material) {
                 Some(total) => total.1 += amount,
                 None => totals.push((material, amount)),
@@ -53,8 +56,8 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
     pub(super) fn run_factory(
         &mut self,
         plan: &ActivityList,
-        work: &impl Fn(u32) -> L::Point,
-        mut each: impl FnMut(&Self, &[u32], &Slot<L::Point>),
+        work: &impl Fn(ModeId) -> L::Point,
+        mut each: impl FnMut(&Self, &[ModeId], &Slot<L::Point>),
     ) {
         let mut early = plan.early_setups.iter().peekable();
         let mut place = 0;
@@ -73,14 +76,16 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
     /// A flow shop's plan goes job by job, so work that is yet to come may stand before some that has begun. It must
     /// not take that work's people, nor in an untidy past its machine.
     #[inline(always)]
-    pub(super) fn reserve_the_past(&mut self, work: &impl Fn(u32) -> L::Point) {
+    pub(super) fn reserve_the_past(&mut self, work: &impl Fn(ModeId) -> L::Point) {
         let shop = self.shop;
-        for (index, operation) in shop.operations.iter().enumerate() {
+        for (index, operation) in shop.operations.with_ids() {
             let Some(fixed) = operation.fixed.filter(|fixed| fixed.has_started()) else { continue };
             let mode = &shop.modes_of(index)[0];
             let assignment = operation.assignment.as_deref().unwrap_or(Assignment::OPEN);
-            let unit =
-                shop.units_of(mode.machine).nth(assignment.unit.unwrap_or(0) as usize).unwrap_or(mode.machine as u32);
+            let unit = shop
+                .units_of(mode.machine)
+                .nth(assignment.unit.unwrap_or(0) as usize)
+                .unwrap_or(mode.machine.first_unit());
             let held = assignment.held.as_deref().unwrap_or_default();
             let mut end = self.arithmetic.point(fixed.end);
             if mode.distribution.is_some() {
@@ -91,16 +96,16 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
             }
             let machine = (shop.has(Feature::InconsistentActuals) && shop.queues(mode)).then_some(unit);
             for unit in held.iter().filter(|it| it.during.work()).map(|it| it.unit).chain(machine) {
-                self.free[unit as usize] = self.arithmetic.later(self.free[unit as usize], end);
+                self.free[unit] = self.arithmetic.later(self.free[unit], end);
             }
         }
     }
 
     #[inline(always)]
-    pub fn request<'p>(&self, plan: &ActivityList, mode_ids: &'p [u32]) -> BatchRequest<'p> {
-        let first = &self.shop.modes[mode_ids[0] as usize];
+    pub fn request<'p>(&self, plan: &ActivityList, mode_ids: &'p [ModeId]) -> BatchRequest<'p> {
+        let first = &self.shop.modes[mode_ids[0]];
         let mut request = BatchRequest { mode_ids, unit: plan.unit_of(first), held: SmallVec::new(), hold: 0 };
-        for operation in mode_ids.iter().map(|&mode_id| self.shop.modes[mode_id as usize].operation) {
+        for operation in mode_ids.iter().map(|&mode_id| self.shop.modes[mode_id].operation) {
             request.held.extend_from_slice(plan.held_by(operation));
             request.hold = request.hold.max(plan.hold(operation));
         }
@@ -109,7 +114,7 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
 
     /// When an operation's job is there for it.
     #[inline(always)]
-    pub fn arrival_at(&self, index: usize) -> L::Point {
+    pub fn arrival_at(&self, index: OperationId) -> L::Point {
         let operation = &self.shop.operations[index];
         let (handed_over, is_first) = if self.factory.ends.is_empty() {
             self.job_ready(operation.job)
@@ -124,7 +129,7 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
     }
 
     #[inline(always)]
-    fn last_end_before(&self, index: usize) -> L::Point {
+    fn last_end_before(&self, index: OperationId) -> L::Point {
         let ends = self.shop.predecessors.of(index).map(|before| self.factory.ends[before]);
         ends.fold(self.arithmetic.point(0), |a, b| self.arithmetic.later(a, b))
     }
@@ -134,20 +139,20 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
     fn with_terms<R>(
         &self,
         request: &BatchRequest,
-        work: &impl Fn(u32) -> L::Point,
+        work: &impl Fn(ModeId) -> L::Point,
         then: impl FnOnce(&Demand<L::Point>, &mut Before<L::Point>) -> R,
     ) -> R {
         let shop = self.shop;
         let arithmetic = &self.arithmetic;
-        let unit = request.unit as usize;
+        let unit = request.unit;
         let mode = leading_mode(shop, request.mode_ids);
-        let first = &shop.modes[request.mode_ids[0] as usize];
+        let first = &shop.modes[request.mode_ids[0]];
         let mut length = work(request.mode_ids[0]);
         let mut arrival = self.arrival_at(first.operation);
         let mut setup = setup_after(shop, self.families[unit], first);
         let mut is_whole = first.is_whole;
         for &mode_id in &request.mode_ids[1..] {
-            let member = &shop.modes[mode_id as usize];
+            let member = &shop.modes[mode_id];
             length = arithmetic.later(length, work(mode_id));
             arrival = arithmetic.later(arrival, self.arrival_at(member.operation));
             setup = setup.max(setup_after(shop, self.families[unit], member));
@@ -160,7 +165,7 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
         let demand = Demand { mode, work: length, setup, is_whole, held: &request.held, setup_hours, work_hours };
         let mut before = Before::job_and_machine(arrival, self.machine_free(mode, unit), request.hold);
         for resource_use in &request.held {
-            let free = self.free[resource_use.unit as usize];
+            let free = self.free[resource_use.unit];
             if resource_use.during.setup() {
                 self.raise(&mut before.setters_free, free);
             }
@@ -177,16 +182,15 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
     }
 
     #[inline(always)]
-    pub fn set_up_early(&mut self, request: &BatchRequest, work: &impl Fn(u32) -> L::Point) {
-        let index = self.shop.modes[request.mode_ids[0] as usize].operation;
+    pub fn set_up_early(&mut self, request: &BatchRequest, work: &impl Fn(ModeId) -> L::Point) {
+        let index = self.shop.modes[request.mode_ids[0]].operation;
         let operation = &self.shop.operations[index];
         let setters = request.held.iter().filter(|it| it.during == During::Setup);
         if operation.has_started() {
             let end = self
                 .arithmetic
                 .point(operation.assignment.as_ref().and_then(|assignment| assignment.setup).map_or(0, |span| span.1));
-            return setters
-                .for_each(|it| self.free[it.unit as usize] = self.arithmetic.later(self.free[it.unit as usize], end));
+            return setters.for_each(|it| self.free[it.unit] = self.arithmetic.later(self.free[it.unit], end));
         }
         let timed = self.with_terms(
             request,
@@ -197,14 +201,14 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
             },
         );
         if let Some((_, ((_, end), _))) = timed {
-            setters.for_each(|it| self.free[it.unit as usize] = end);
+            setters.for_each(|it| self.free[it.unit] = end);
         }
         self.factory.set_up[index] = timed;
     }
 
     /// When a load would run if it came next, and its working time.
     #[inline(always)]
-    pub fn time_batch(&self, request: &BatchRequest, work: &impl Fn(u32) -> L::Point) -> (Slot<L::Point>, L::Point) {
+    pub fn time_batch(&self, request: &BatchRequest, work: &impl Fn(ModeId) -> L::Point) -> (Slot<L::Point>, L::Point) {
         let shop = self.shop;
         let arithmetic = &self.arithmetic;
         self.with_terms(
@@ -212,7 +216,7 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
             work,
             #[inline(always)]
             |demand, before| {
-                for index in request.mode_ids.iter().map(|&mode_id| shop.modes[mode_id as usize].operation) {
+                for index in request.mode_ids.iter().map(|&mode_id| shop.modes[mode_id].operation) {
                     if shop.operations[index].earliest < shop.now {
                         self.raise(&mut before.work_floor, arithmetic.point(shop.now));
                     }
@@ -230,7 +234,7 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
                     let has_come = shop.materials[material].has_come(self.factory.taken[material] + amount);
                     self.raise(&mut before.work_floor, arithmetic.point(has_come));
                 }
-                let slot = match self.factory.set_up.get(shop.modes[request.mode_ids[0] as usize].operation) {
+                let slot = match self.factory.set_up.get(shop.modes[request.mode_ids[0]].operation.index()) {
                     Some(&Some((setup, early))) => {
                         slot_after(arithmetic, shop, &Demand { setup, ..*demand }, before, Some(early))
                     }
@@ -245,14 +249,15 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
     #[inline(always)]
     pub fn take_batch(&mut self, request: &BatchRequest, slot: &Slot<L::Point>, length: L::Point) {
         let shop = self.shop;
-        let unit = request.unit as usize;
-        let modes = || request.mode_ids.iter().map(|&mode_id| &shop.modes[mode_id as usize]);
-        let first = &shop.modes[request.mode_ids[0] as usize];
-        let was_early = self.factory.set_up.get_mut(first.operation).is_some_and(|early| early.take().is_some());
+        let unit = request.unit;
+        let modes = || request.mode_ids.iter().map(|&mode_id| &shop.modes[mode_id]);
+        let first = &shop.modes[request.mode_ids[0]];
+        let was_early =
+            self.factory.set_up.get_mut(first.operation.index()).is_some_and(|early| early.take().is_some());
         let past_setup = shop.operations[first.operation].assignment.as_ref().and_then(|assignment| assignment.setup);
         let set_up = past_setup.map_or(slot.setup_span.1, |span| self.arithmetic.point(span.1));
         for resource_use in &request.held {
-            let free = &mut self.free[resource_use.unit as usize];
+            let free = &mut self.free[resource_use.unit];
             if resource_use.during.work() {
                 *free = self.arithmetic.later(*free, slot.end);
             } else if slot.setup > 0 && !was_early {
@@ -276,7 +281,7 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
     }
 
     #[inline(always)]
-    fn note_waits(&mut self, index: usize, start: L::Point) {
+    fn note_waits(&mut self, index: OperationId, start: L::Point) {
         let arithmetic = &self.arithmetic;
         let state = &mut self.factory;
         let operation = &self.shop.operations[index];
@@ -291,7 +296,13 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
 
     /// Notes when an operation gives its job on.
     #[inline(always)]
-    pub(super) fn note_end(&mut self, index: usize, request: &BatchRequest, slot: &Slot<L::Point>, length: L::Point) {
+    pub(super) fn note_end(
+        &mut self,
+        index: OperationId,
+        request: &BatchRequest,
+        slot: &Slot<L::Point>,
+        length: L::Point,
+    ) {
         let shop = self.shop;
         let arithmetic = &self.arithmetic;
         let state = &mut self.factory;

@@ -1,7 +1,7 @@
 //! How soon each operation and job could be done in an empty shop.
 
 use super::timing::{Exact, arrival, first_lot};
-use crate::model::{Feature, Hours, Shop, ShopKind, Time};
+use crate::model::{Feature, Hours, OperationId, Shop, ShopKind, Time};
 
 /// Of an operation for which no machine ever has room. Far beyond any real time, and safe to add to.
 const NEVER: Time = 1 << 60;
@@ -14,7 +14,7 @@ pub struct EarliestTimes {
     /// The least time from each operation's end to its job's completion.
     pub tails: Vec<Time>,
     /// The operations that must stay whole, and fit in no open period of any of their machines.
-    pub misfits: Vec<usize>,
+    pub misfits: Vec<OperationId>,
 }
 
 pub fn earliest_times(shop: &Shop) -> EarliestTimes {
@@ -73,7 +73,7 @@ pub fn earliest_times(shop: &Shop) -> EarliestTimes {
                 completions[index].max(first_start + in_turn().map(|at| shop.shortest(at)).sum::<Time>());
         }
         for at in job.operations.clone().rev() {
-            let through = |next: usize| {
+            let through = |next: OperationId| {
                 let operation = &shop.operations[next];
                 let transfer = if operation.fixed.is_some() { 0 } else { operation.transfer };
                 let is_free = operation.has_started() && (operation.overlaps() || is_inconsistent);

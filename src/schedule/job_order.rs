@@ -3,11 +3,11 @@
 use std::cmp::Reverse;
 
 use super::precedence::{Precedence, keeps_its_place};
-use crate::model::{Feature, ScheduledOperation, Shop, Time};
+use crate::model::{Feature, JobId, OperationId, ScheduledOperation, Shop, Time};
 
 /// As [`job_order`] for a schedule that has passed the checker, whose skipped steps keep their places too. Where times
 /// leave the order open, it is that of the rows.
-pub fn job_order_as_scheduled(shop: &Shop, operations: &[ScheduledOperation]) -> Option<Vec<usize>> {
+pub fn job_order_as_scheduled(shop: &Shop, operations: &[ScheduledOperation]) -> Option<Vec<JobId>> {
     let mut keys = vec![(Time::MAX, 0); shop.jobs.len()];
     for (row, scheduled) in operations.iter().enumerate() {
         let key = &mut keys[shop.operations[scheduled.operation].job];
@@ -22,8 +22,8 @@ pub fn job_order_as_scheduled(shop: &Shop, operations: &[ScheduledOperation]) ->
 pub fn job_order(
     shop: &Shop,
     operations: &[ScheduledOperation],
-    key: impl Fn(usize) -> Time,
-) -> Result<Vec<usize>, Vec<usize>> {
+    key: impl Fn(JobId) -> Time,
+) -> Result<Vec<JobId>, Vec<JobId>> {
     order_by(shop, operations, |scheduled| !scheduled.is_skipped(), key)
 }
 
@@ -31,10 +31,10 @@ fn order_by<K: Ord>(
     shop: &Shop,
     operations: &[ScheduledOperation],
     is_queued: impl Fn(&ScheduledOperation) -> bool,
-    key: impl Fn(usize) -> K,
-) -> Result<Vec<usize>, Vec<usize>> {
+    key: impl Fn(JobId) -> K,
+) -> Result<Vec<JobId>, Vec<JobId>> {
     let mut precedence = Precedence::new(shop);
-    for (index, job) in shop.jobs.iter().enumerate() {
+    for (index, job) in shop.jobs.with_ids() {
         job.followers.iter().for_each(|&follower| precedence.add_arc(index, follower));
     }
     let has_queue = |scheduled: &ScheduledOperation| {
@@ -48,7 +48,7 @@ fn order_by<K: Ord>(
         .iter()
         .filter(|scheduled| is_queued(scheduled) && has_queue(scheduled) && has_order(scheduled))
         .collect();
-    let others = (0..shop.jobs.len()).filter(|&job| !begun.is_empty() && progress(shop, job) == 0);
+    let others = shop.jobs.ids().filter(|&job| !begun.is_empty() && progress(shop, job) == 0);
     for (first, second) in
         begun.windows(2).map(|pair| (pair[0], pair[1])).chain(others.map(|it| (begun[begun.len() - 1], it)))
     {
@@ -57,31 +57,31 @@ fn order_by<K: Ord>(
     operations.sort_by_key(|scheduled| (scheduled.unit(shop), scheduled.start, !scheduled.is_skipped()));
     operations.chunk_by(|a, b| a.unit(shop) == b.unit(shop)).for_each(|queue| precedence.add_queue(queue));
     let order = precedence.take_order(key);
-    let jobs = 0..shop.jobs.len();
+    let jobs = shop.jobs.ids();
     if order.len() == jobs.len() { Ok(order) } else { Err(jobs.filter(|&job| precedence.is_stuck(job)).collect()) }
 }
 
 /// How many of a job's operations have begun.
-pub fn progress(shop: &Shop, job: usize) -> usize {
-    shop.operations[shop.jobs[job].operations.clone()].iter().filter(|operation| operation.has_started()).count()
+pub fn progress(shop: &Shop, job: JobId) -> usize {
+    shop.operations.slice(&shop.jobs[job].operations).iter().filter(|operation| operation.has_started()).count()
 }
 
 /// An untidy past implies no order, so the jobs that have begun go first, the furthest ahead. Else empty.
-pub fn order_of_started_jobs(shop: &Shop) -> Vec<usize> {
-    let key = |job: usize| {
+pub fn order_of_started_jobs(shop: &Shop) -> Vec<JobId> {
+    let key = |job: JobId| {
         let count = progress(shop, job);
         let last = shop.operations[shop.jobs[job].operations.start + count.checked_sub(1)?].fixed?;
         Some((Reverse(count), last.start, job))
     };
     let mut begun: Vec<_> =
-        (0..shop.jobs.len()).filter(|_| shop.has(Feature::InconsistentActuals)).filter_map(key).collect();
+        shop.jobs.ids().filter(|_| shop.has(Feature::InconsistentActuals)).filter_map(key).collect();
     begun.sort_unstable();
     begun.into_iter().map(|key| key.2).collect()
 }
 
 /// The fixed operations, in order of time.
 pub fn fixed_operations(shop: &Shop) -> Vec<ScheduledOperation> {
-    let scheduled = |operation: usize| {
+    let scheduled = |operation: OperationId| {
         let fixed = shop.operations[operation].fixed?;
         let machine = shop.modes_of(operation)[0].machine;
         let assignment = shop.operations[operation].assignment.clone();
@@ -94,7 +94,7 @@ pub fn fixed_operations(shop: &Shop) -> Vec<ScheduledOperation> {
             ..ScheduledOperation::default()
         })
     };
-    let mut operations: Vec<ScheduledOperation> = (0..shop.operations.len()).filter_map(scheduled).collect();
+    let mut operations: Vec<ScheduledOperation> = shop.operations.ids().filter_map(scheduled).collect();
     operations.sort_by_key(|scheduled| (scheduled.start, scheduled.end));
     operations
 }

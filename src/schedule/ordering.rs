@@ -1,6 +1,6 @@
 //! From times back to an order: the plan that a schedule follows.
 
-use crate::model::{ActivityList, Batch, During, Schedule, ScheduledOperation, Shop, Time};
+use crate::model::{ActivityList, Batch, During, ModeId, OperationId, Schedule, ScheduledOperation, Shop, Time};
 
 /// Per operation, a number that grows along every route and every `after`.
 pub fn depths(shop: &Shop) -> Vec<u32> {
@@ -18,16 +18,16 @@ pub fn turn(start: Time, end: Time, depth: u32) -> (Time, bool, u32) {
 
 /// Gives each setup that has a setter of its own its turn among the steps. `times` gives an operation's start and end,
 /// and the start of its setup if it has one.
-pub fn order_setups(shop: &Shop, plan: &mut ActivityList, times: impl Fn(usize) -> (Time, Time, Option<Time>)) {
+pub fn order_setups(shop: &Shop, plan: &mut ActivityList, times: impl Fn(OperationId) -> (Time, Time, Option<Time>)) {
     let mut early = Vec::new();
     let mut place = 0;
-    let times = |mode_id: u32| times(shop.modes[mode_id as usize].operation);
+    let times = |mode_id: ModeId| times(shop.modes[mode_id].operation);
     for batch in plan.batches(shop).filter(|_| !plan.held.is_empty()) {
-        let mut held = batch.iter().flat_map(|&mode_id| plan.held_by(shop.modes[mode_id as usize].operation));
+        let mut held = batch.iter().flat_map(|&mode_id| plan.held_by(shop.modes[mode_id].operation));
         if let (_, _, Some(begins)) = times(batch[0])
             && held.any(|resource_use| resource_use.during == During::Setup)
         {
-            let is_before = |&mode_id: &u32| turn(times(mode_id).0, times(mode_id).1, 0) <= turn(begins, begins, 0);
+            let is_before = |&mode_id: &ModeId| turn(times(mode_id).0, times(mode_id).1, 0) <= turn(begins, begins, 0);
             early.push((begins, plan.mode_ids[..place].partition_point(is_before) as u32, place as u32));
         }
         place += batch.len();

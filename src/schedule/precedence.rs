@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::model::{ScheduledOperation, Shop, ShopKind};
+use crate::model::{JobId, ScheduledOperation, Shop, ShopKind};
 
 /// A skipped step passes a flow shop's machine in its turn. On which of several units or in which batch, its row need
 /// not tell.
@@ -32,7 +32,12 @@ impl<'a> Precedence<'a> {
         Self { shop, behind: vec![Vec::new(); shop.jobs.len()], waiting: vec![0; shop.jobs.len()], links: Vec::new() }
     }
 
-    pub fn add_arc(&mut self, first: usize, second: usize) {
+    pub fn add_arc(&mut self, first: JobId, second: JobId) {
+        self.link(first.index(), second.index());
+    }
+
+    /// A node is the index of a job, or a further one behind those.
+    fn link(&mut self, first: usize, second: usize) {
         self.behind[first].push(second);
         self.waiting[second] += 1;
     }
@@ -66,19 +71,20 @@ impl<'a> Precedence<'a> {
             self.behind.push(Vec::new());
             self.waiting.push(0);
             self.links.push([earlier.into(), later.into()]);
-            earlier.iter().for_each(|scheduled| self.add_arc(job(scheduled), link));
-            later.iter().for_each(|scheduled| self.add_arc(link, job(scheduled)));
+            earlier.iter().for_each(|scheduled| self.link(job(scheduled).index(), link));
+            later.iter().for_each(|scheduled| self.link(link, job(scheduled).index()));
         }
     }
 
     /// The jobs in an order that keeps all arcs, and otherwise follows `key`. Those in or behind a cycle are left out.
-    pub fn take_order<K: Ord>(&mut self, key: impl Fn(usize) -> K) -> Vec<usize> {
-        let jobs = 0..self.shop.jobs.len();
-        let entry = |node: usize| Reverse((jobs.contains(&node).then(|| key(node)), node));
-        let mut free: BinaryHeap<_> = jobs.clone().filter(|&job| self.waiting[job] == 0).map(entry).collect();
+    pub fn take_order<K: Ord>(&mut self, key: impl Fn(JobId) -> K) -> Vec<JobId> {
+        let jobs = self.shop.jobs.ids();
+        let job = |node: usize| Some(JobId::new(node)).filter(|job| jobs.contains(job));
+        let entry = |node: usize| Reverse((job(node).map(&key), node));
+        let mut free: BinaryHeap<_> = jobs.indices().filter(|&job| self.waiting[job] == 0).map(entry).collect();
         let mut order = Vec::with_capacity(jobs.len());
         while let Some(Reverse((_, node))) = free.pop() {
-            order.extend(jobs.contains(&node).then_some(node));
+            order.extend(job(node));
             for &next in &self.behind[node] {
                 self.waiting[next] -= 1;
                 free.extend((self.waiting[next] == 0).then(|| entry(next)));
@@ -88,7 +94,7 @@ impl<'a> Precedence<'a> {
     }
 
     /// Whether [`Precedence::take_order`] has left the job out.
-    pub fn is_stuck(&self, job: usize) -> bool {
+    pub fn is_stuck(&self, job: JobId) -> bool {
         self.waiting[job] > 0
     }
 

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::model::{During, Need, ResourceUse, Shop, Team, Time};
+use crate::model::{During, Need, ResourceUse, Shop, Team, Time, UnitId};
 
 pub type Held = SmallVec<[ResourceUse; 4]>;
 
@@ -65,13 +65,13 @@ fn fill(
     let serves = |resource_use: &&ResourceUse| {
         resource_use.during == need.during && pool.binary_search(&resource_use.unit).is_ok()
     };
-    let mut first: SmallVec<[u32; 4]> = SmallVec::new();
+    let mut first: SmallVec<[UnitId; 4]> = SmallVec::new();
     for resource_use in shared.iter().chain(usual).filter(serves) {
         first.extend((!first.contains(&resource_use.unit)).then_some(resource_use.unit));
     }
     let others = pool.iter().filter(|unit| !first.contains(unit));
 
-    let mut found = SmallVec::<[(Drawback, u32); 8]>::new();
+    let mut found = SmallVec::<[(Drawback, UnitId); 8]>::new();
     let mut perfect = 0;
     let mut good = 0;
     for resource_use in first.iter().chain(others).map(|&unit| ResourceUse { unit, during: need.during }) {
@@ -98,7 +98,7 @@ fn fill(
 /// What [`fill`] does for the usual need, of one unit.
 #[inline]
 fn best_one(
-    pool: &[u32],
+    pool: &[UnitId],
     during: During,
     usual: &[ResourceUse],
     is_free: impl Fn(&ResourceUse) -> bool,
@@ -124,7 +124,7 @@ fn best_one(
 }
 
 /// One way to give each need its amount of units, such that none serves twice at once.
-pub fn first_staffing(pools: &[&[u32]], needs: &[Need]) -> Option<Vec<ResourceUse>> {
+pub fn first_staffing(pools: &[&[UnitId]], needs: &[Need]) -> Option<Vec<ResourceUse>> {
     // Units for both phases are matched together with those of one, and then stay while the other is matched.
     [During::Work, During::Setup].into_iter().find_map(|first| {
         let of = |is_wanted: &dyn Fn(During) -> bool| -> Vec<usize> {
@@ -133,8 +133,8 @@ pub fn first_staffing(pools: &[&[u32]], needs: &[Need]) -> Option<Vec<ResourceUs
         };
         let early = of(&|during| during.overlaps(first));
         let late = of(&|during| !during.overlaps(first));
-        let mut places: Vec<(usize, u32)> = early.iter().copied().zip(matched(pools, &early, &[])?).collect();
-        let kept: Vec<u32> =
+        let mut places: Vec<(usize, UnitId)> = early.iter().copied().zip(matched(pools, &early, &[])?).collect();
+        let kept: Vec<UnitId> =
             places.iter().filter(|place| needs[place.0].during == During::Both).map(|it| it.1).collect();
         places.extend(late.iter().copied().zip(matched(pools, &late, &kept)?));
         places.sort_unstable();
@@ -143,11 +143,11 @@ pub fn first_staffing(pools: &[&[u32]], needs: &[Need]) -> Option<Vec<ResourceUs
 }
 
 /// A different unit from its pool for each place, by augmenting paths; none of those `taken`.
-fn matched(pools: &[&[u32]], places: &[usize], taken: &[u32]) -> Option<Vec<u32>> {
+fn matched(pools: &[&[UnitId]], places: &[usize], taken: &[UnitId]) -> Option<Vec<UnitId>> {
     use std::collections::{HashMap, VecDeque};
     const NOBODY: usize = usize::MAX;
-    let mut holders: HashMap<u32, usize> = taken.iter().map(|&unit| (unit, NOBODY)).collect();
-    let mut units = vec![0; places.len()];
+    let mut holders: HashMap<UnitId, usize> = taken.iter().map(|&unit| (unit, NOBODY)).collect();
+    let mut units = vec![UnitId::default(); places.len()];
     for place in 0..places.len() {
         // Places of one need are alike, so each pool is searched once.
         let mut asked_by = HashMap::new();

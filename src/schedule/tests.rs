@@ -9,7 +9,7 @@ use crate::testing::{best_values, job, mixed_instance, random_plan, seeded, shop
 /// Start and end of each operation when the jobs go in the order given.
 fn times(instance: Value) -> Vec<(f64, f64)> {
     let shop = shop(&instance);
-    let schedule = Timer::schedule(&shop, &ActivityList::of_jobs(&shop, 0..shop.jobs.len()));
+    let schedule = Timer::schedule(&shop, &ActivityList::of_jobs(&shop, shop.jobs.ids()));
     assert_eq!(check(&shop, &schedule), []);
     schedule
         .operations
@@ -108,7 +108,7 @@ let outcome = Timer::outcome(&shop, &plan);
 
         let has_skipped_steps = shop.modes.iter().any(|mode| !mode.occupies);
         for (index, scheduled) in schedule.operations.iter().enumerate().filter(|_| !has_skipped_steps) {
-            let calendars = shop.calendars(scheduled.machine as u32, &[], crate::model::During::Work);
+            let calendars = shop.calendars(scheduled.machine.first_unit(), &[], crate::model::During::Work);
             let machine = Hours(&calendars);
             let start = machine.latest_start(scheduled.start, 1, false);
             if machine.open_time(start, scheduled.start) == 1 && !shop.has(crate::model::Feature::Buffers) {

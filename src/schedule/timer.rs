@@ -2,8 +2,8 @@
 
 use super::timing::{Before, Demand, Exact, Interval, Slot, TimeArithmetic, arrival, slot};
 use crate::model::{
-    ActivityList, Amount, Assignment, Family, Feature, Hours, Mode, Outcome, Schedule, ScheduledOperation, Shop,
-    ShopKind, Time,
+    ActivityList, Amount, Assignment, Family, Feature, Hours, JobId, MachineId, Mode, ModeId, Outcome, Schedule,
+    ScheduledOperation, Shop, ShopKind, Time, UnitId,
 };
 
 /// The state of a shop after some steps of a plan.
@@ -13,7 +13,7 @@ pub struct Timer<'a, L: TimeArithmetic = Exact> {
     pub(super) arithmetic: L,
     pub job_ends: Vec<L::Point>,
     /// The machine's unit of each job's last step.
-    pub(super) job_units: Vec<Option<u32>>,
+    pub(super) job_units: Vec<Option<UnitId>>,
     /// The end of the last work on each unit of a machine.
     pub machine_ends: Vec<L::Point>,
     /// Per unit. Later than its end while a flow shop's machine is blocked or passed by a skipped step.
@@ -85,7 +85,7 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
 
     /// Back to before the first step. `work` gives a mode's working time.
     #[inline(always)]
-    fn rewind(&mut self, work: &impl Fn(u32) -> L::Point) {
+    fn rewind(&mut self, work: &impl Fn(ModeId) -> L::Point) {
         let shop = self.shop;
         let zero = self.arithmetic.point(0);
         self.job_units.fill(None);
@@ -112,42 +112,42 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
     pub fn run(
         &mut self,
         plan: &ActivityList,
-        work: impl Fn(u32) -> L::Point,
-        mut each: impl FnMut(&[u32], &Slot<L::Point>),
+        work: impl Fn(ModeId) -> L::Point,
+        mut each: impl FnMut(&[ModeId], &Slot<L::Point>),
     ) {
         self.rewind(&work);
         if self.shop.is_factory() {
             return self.run_factory(plan, &work, |_, batch, slot| each(batch, slot));
         }
         for mode_id in &plan.mode_ids {
-            let hold = plan.hold(self.shop.modes[*mode_id as usize].operation);
+            let hold = plan.hold(self.shop.modes[*mode_id].operation);
             each(std::slice::from_ref(mode_id), &self.place_with(*mode_id, work(*mode_id), hold));
         }
     }
 
     /// When a job has done its steps so far, or before its first when its `after` are complete; and whether that is so.
     #[inline(always)]
-    pub(super) fn job_ready(&self, job: usize) -> (L::Point, bool) {
+    pub(super) fn job_ready(&self, job: JobId) -> (L::Point, bool) {
         if self.job_units[job].is_some() { (self.job_ends[job], false) } else { (self.prerequisites_end(job), true) }
     }
 
     #[inline(always)]
-    pub(super) fn prerequisites_end(&self, job: usize) -> L::Point {
+    pub(super) fn prerequisites_end(&self, job: JobId) -> L::Point {
         let ends = self.shop.jobs[job].after.iter().map(|&earlier| self.job_ends[earlier]);
         ends.fold(self.arithmetic.point(0), |a, b| self.arithmetic.later(a, b))
     }
 
     /// The past was blocked by nothing.
     #[inline(always)]
-    pub(super) fn machine_free(&self, mode: &Mode, unit: usize) -> L::Point {
+    pub(super) fn machine_free(&self, mode: &Mode, unit: UnitId) -> L::Point {
         if self.shop.operations[mode.operation].has_started() { self.machine_ends[unit] } else { self.free[unit] }
     }
 
     /// When `mode` would run if it came next and took `work`, in a shop that is no factory.
     #[inline(always)]
-    fn peek_with(&self, mode: u32, work: L::Point, hold: Time) -> Slot<L::Point> {
+    fn peek_with(&self, mode: ModeId, work: L::Point, hold: Time) -> Slot<L::Point> {
         let shop = self.shop;
-        let mode = &self.shop.modes[mode as usize];
+        let mode = &self.shop.modes[mode];
         let operation = &shop.operations[mode.operation];
         let calendar = shop.machines[mode.machine].calendar.as_deref();
         let (ready, is_first) = self.job_ready(operation.job);
@@ -157,22 +157,22 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
             &self.arithmetic,
             shop,
             &demand,
-            &Before::job_and_machine(arrival, self.machine_free(mode, mode.machine), hold),
+            &Before::job_and_machine(arrival, self.machine_free(mode, mode.machine.first_unit()), hold),
         )
     }
 
     #[inline(always)]
-    fn place_with(&mut self, mode_id: u32, work: L::Point, hold: Time) -> Slot<L::Point> {
+    fn place_with(&mut self, mode_id: ModeId, work: L::Point, hold: Time) -> Slot<L::Point> {
         let slot = self.peek_with(mode_id, work, hold);
-        let mode = &self.shop.modes[mode_id as usize];
-        self.occupy(mode, mode.machine, mode.duration, &slot);
-        self.advance_job(mode, mode.machine, slot.end);
+        let mode = &self.shop.modes[mode_id];
+        self.occupy(mode, mode.machine.first_unit(), mode.duration, &slot);
+        self.advance_job(mode, mode.machine.first_unit(), slot.end);
         slot
     }
 
     /// Gives a load, of which `mode` is a member, to a machine's unit.
     #[inline(always)]
-    pub(super) fn occupy(&mut self, mode: &Mode, unit: usize, mean_work: Time, slot: &Slot<L::Point>) {
+    pub(super) fn occupy(&mut self, mode: &Mode, unit: UnitId, mean_work: Time, slot: &Slot<L::Point>) {
         let shop = self.shop;
         let totals = &mut self.totals;
         let operation = &shop.operations[mode.operation];
@@ -206,23 +206,23 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
     }
 
     #[inline(always)]
-    pub(super) fn advance_job(&mut self, mode: &Mode, unit: usize, end: L::Point) {
+    pub(super) fn advance_job(&mut self, mode: &Mode, unit: UnitId, end: L::Point) {
         let job = self.shop.operations[mode.operation].job;
         self.job_ends[job] = end;
-        self.job_units[job] = Some(unit as u32);
+        self.job_units[job] = Some(unit);
         self.totals.certain_cost += mode.cost;
     }
 
     /// A job leaves its previous machine once the job `room` places ahead of it starts on `machine`.
     #[inline(always)]
-    fn block_upstream(&mut self, job: usize, machine: usize, room: usize, start: L::Point) {
+    fn block_upstream(&mut self, job: JobId, machine: MachineId, room: usize, start: L::Point) {
         let starts = &mut self.starts[machine];
         // A skipped step of the past may be dated before the work that it follows.
         starts.push(starts.last().map_or(start, |&last| self.arithmetic.later(last, start)));
         if let (Some(upstream), Some(ahead)) = (self.job_units[job], starts.len().checked_sub(room + 1))
-            && !self.shop.machines[self.shop.units[upstream as usize].owner].is_unlimited
+            && !self.shop.machines[self.shop.machine_of(upstream)].is_unlimited
         {
-            let free = &mut self.free[upstream as usize];
+            let free = &mut self.free[upstream];
             *free = self.arithmetic.later(*free, starts[ahead]);
         }
     }
@@ -238,26 +238,26 @@ impl<'a> Timer<'a> {
     #[inline]
     pub fn reset(&mut self) {
         let shop = self.shop;
-        self.rewind(&|mode_id| shop.modes[mode_id as usize].duration);
+        self.rewind(&|mode_id| shop.modes[mode_id].duration);
     }
 
     /// In a shop that is no factory.
     #[inline]
-    pub fn peek(&self, mode: u32) -> Slot<Time> {
-        self.peek_with(mode, self.shop.modes[mode as usize].duration, 0)
+    pub fn peek(&self, mode: ModeId) -> Slot<Time> {
+        self.peek_with(mode, self.shop.modes[mode].duration, 0)
     }
 
     /// In a shop that is no factory.
     #[inline]
-    pub fn place(&mut self, mode: u32, hold: Time) -> Slot<Time> {
-        self.place_with(mode, self.shop.modes[mode as usize].duration, hold)
+    pub fn place(&mut self, mode: ModeId, hold: Time) -> Slot<Time> {
+        self.place_with(mode, self.shop.modes[mode].duration, hold)
     }
 
-    pub fn free_at(&self, machine: usize) -> Time {
+    pub fn free_at(&self, machine: MachineId) -> Time {
         self.free[machine]
     }
 
-    pub fn family(&self, machine: usize) -> Family {
+    pub fn family(&self, machine: MachineId) -> Family {
         self.families[machine]
     }
 
@@ -280,7 +280,7 @@ impl<'a> Timer<'a> {
     pub fn outcome(shop: &Shop, plan: &ActivityList) -> Outcome {
         let mut timer = Timer::on(Exact, shop);
         let mut outcome = Outcome::default();
-        timer.run(plan, |mode_id| shop.modes[mode_id as usize].duration, |_, _| {});
+        timer.run(plan, |mode_id| shop.modes[mode_id].duration, |_, _| {});
         timer.write_outcome(&mut outcome);
         if let Some(baseline) = &shop.baseline {
             outcome.add_changes(baseline, baseline.changes_of_plan(shop, plan));
@@ -291,13 +291,13 @@ impl<'a> Timer<'a> {
     pub fn schedule(shop: &Shop, plan: &ActivityList) -> Schedule {
         let mut operations = Vec::with_capacity(plan.mode_ids.len());
         let mut batch_numbers = 0;
-        let add_batch = |batch: &[u32], slot: &Slot<Time>| {
-            let modes = || batch.iter().map(|&mode_id| &shop.modes[mode_id as usize]);
+        let add_batch = |batch: &[ModeId], slot: &Slot<Time>| {
+            let modes = || batch.iter().map(|&mode_id| &shop.modes[mode_id]);
             let is_attended = modes().any(|mode| plan.held_by(mode.operation).iter().any(|it| it.during.setup()));
             for mode in modes() {
                 let operation = mode.operation;
                 let machine = &shop.machines[mode.machine];
-                let unit = plan.bookings.get(operation).map_or(0, |booking| shop.units[booking.unit as usize].number);
+                let unit = plan.bookings.get(operation.index()).map_or(0, |booking| shop.units[booking.unit].number);
                 let held =
                     plan.held_by(operation).iter().filter(|resource_use| slot.setup > 0 || resource_use.during.work());
                 let past =
@@ -325,7 +325,7 @@ impl<'a> Timer<'a> {
             }
             batch_numbers += u32::from(operations.last().is_some_and(|last| last.assignment().batch.is_some()));
         };
-        Timer::new(shop).run(plan, |mode_id| shop.modes[mode_id as usize].duration, add_batch);
+        Timer::new(shop).run(plan, |mode_id| shop.modes[mode_id].duration, add_batch);
         Schedule { operations }
     }
 
@@ -336,12 +336,12 @@ impl<'a> Timer<'a> {
         }
         let mut timer = Timer::new(shop);
         let mut idle = Vec::new();
-        let work = |mode_id: u32| shop.modes[mode_id as usize].duration;
+        let work = |mode_id: ModeId| shop.modes[mode_id].duration;
         timer.run_factory(plan, &work, |timer, batch, slot| {
             if timer.time_batch(&timer.request(plan, batch).unheld(), &work).0.start == slot.start {
                 idle.extend_from_slice(batch);
             }
         });
-        idle.into_iter().for_each(|mode_id| plan.holds[shop.modes[mode_id as usize].operation] = 0);
+        idle.into_iter().for_each(|mode_id| plan.holds[shop.modes[mode_id].operation] = 0);
     }
 }

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::{Kernel, LANES, Lanes, Scenarios};
-use crate::model::{ActivityList, Objective, Risk};
+use crate::model::{ActivityList, JobId, Objective, Risk};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Estimate {
@@ -103,7 +103,7 @@ pub fn forecast(
         let of_objective = |at: usize| {
             estimate(samples().flat_map(|sample| sample.0[at].0).collect(), risk, objectives[at].offset(shop))
         };
-        let of_job = |job: usize| {
+        let of_job = |job: JobId| {
             let mean = |part: fn(&JobForecast) -> Option<f64>| {
                 Some(samples().map(|sample| part(&sample.1[job])).sum::<Option<f64>>()? / replications as f64)
             };
@@ -114,14 +114,14 @@ pub fn forecast(
                 keeps_waits: mean(|sums| sums.keeps_waits),
             }
         };
-        let jobs = (0..shop.jobs.len()).map(of_job).collect();
+        let jobs = shop.jobs.ids().map(of_job).collect();
         Forecast { estimates: (0..objectives.len()).map(of_objective).collect(), jobs }
     };
     (0..plans.len()).into_par_iter().map(summarise).collect()
 }
 
 /// When one job ends, over the first `replications` scenarios.
-pub fn completion(scenarios: &Scenarios, plan: &ActivityList, job: usize, replications: usize) -> Estimate {
+pub fn completion(scenarios: &Scenarios, plan: &ActivityList, job: JobId, replications: usize) -> Estimate {
     let run_block = |kernel: &mut Kernel, index: usize| {
         kernel.run(plan, &scenarios.block(index), &[], &mut []);
         kernel.completions(job).0

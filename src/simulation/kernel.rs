@@ -4,7 +4,7 @@ use fearless_simd::{Level, dispatch};
 
 use super::scale::Scale;
 use super::{JobForecast, LANES, Lanes, Scenarios, Stream};
-use crate::model::{ActivityList, Feature, Machine, Objective, Shop};
+use crate::model::{ActivityList, Feature, JobId, Machine, MachineId, ModeId, Objective, OperationId, Shop};
 use crate::schedule::Timer;
 use crate::schedule::timing::TimeArithmetic;
 
@@ -17,7 +17,7 @@ pub struct Kernel<'a> {
     /// Holds the state of either path.
     timer: Timer<'a, Scale>,
     /// In a shop where a step is one maximum and one sum: each mode's job and machine.
-    plain: Option<Vec<(u32, u32)>>,
+    plain: Option<Vec<(JobId, MachineId)>>,
     /// Each job's earliest start and its due date, on the lanes' scale.
     dates: Vec<(f32, Option<f32>)>,
     /// Of a change against the earlier plan; 0 in a report.
@@ -34,7 +34,7 @@ impl<'a> Kernel<'a> {
         let scale = scenarios.scale;
         let is_plain = shop.is_plain_but_for(&[Feature::Releases, Feature::Alternatives])
             && shop.modes.iter().all(|mode| mode.occupies);
-        let places = shop.modes.iter().map(|mode| (shop.operations[mode.operation].job as u32, mode.machine as u32));
+        let places = shop.modes.iter().map(|mode| (shop.operations[mode.operation].job, mode.machine));
         let dates = shop.jobs.iter().map(|job| {
             (scale.offset(shop.operations[job.operations.start].earliest), job.due.map(|due| scale.offset(due)))
         });
@@ -88,7 +88,7 @@ impl<'a> Kernel<'a> {
     }
 
     /// A job's completions in the last run, in the user's unit and from the origin.
-    pub fn completions(&self, job: usize) -> Lanes {
+    pub fn completions(&self, job: JobId) -> Lanes {
         self.timer.job_ends[job] * self.scale.units_per_grain as f32
     }
 
@@ -96,7 +96,7 @@ impl<'a> Kernel<'a> {
     pub fn job_totals(&self) -> impl Iterator<Item = JobForecast> {
         let within = |lanes: &Lanes, limit: f32| lanes.0.iter().filter(|&&value| value <= limit).count() as f64;
         (self.shop.jobs.iter().zip(&self.timer.job_ends).enumerate()).map(move |(index, (job, ends))| {
-            let limits_waits = || self.shop.operations[job.operations.clone()].iter().any(|it| it.max_wait.is_some());
+            let limits_waits = || self.shop.operations.slice(&job.operations).iter().any(|it| it.max_wait.is_some());
             let waits = self.timer.excess_waits().get(index).filter(|_| limits_waits());
             JobForecast {
                 on_time: self.dates[index].1.map_or(LANES as f64, |due| within(ends, due)),
@@ -121,16 +121,16 @@ impl<'a> Kernel<'a> {
         }
         machines.fill(self.scale.point(0));
         for &mode_id in &plan.mode_ids {
-            let (job, machine) = places[mode_id as usize];
-            let job = &mut jobs[job as usize];
-            let machine = &mut machines[machine as usize];
+            let (job, machine) = places[mode_id];
+            let job = &mut jobs[job];
+            let machine = &mut machines[machine];
             if !plan.holds.is_empty() {
-                let hold = plan.holds[self.shop.modes[mode_id as usize].operation];
+                let hold = plan.holds[self.shop.modes[mode_id].operation];
                 if hold > 0 {
                     *job = job.max(self.scale.point(hold));
                 }
             }
-            let end = job.max(*machine) + block[mode_id as usize];
+            let end = job.max(*machine) + block[mode_id];
             *job = end;
             *machine = end;
         }
@@ -182,9 +182,9 @@ impl<'a> Kernel<'a> {
     #[inline(always)]
     fn for_batches(&self, plan: &ActivityList, block: &[Lanes], mut each: impl FnMut(&Machine, Lanes)) {
         for batch in plan.batches(self.shop) {
-            let own = |mode_id: u32| work_of(mode_id, self.rows, block);
+            let own = |mode_id: ModeId| work_of(mode_id, self.rows, block);
             let work = batch[1..].iter().fold(own(batch[0]), |work, &mode_id| work.max(own(mode_id)));
-            each(&self.shop.machines[self.shop.modes[batch[0] as usize].machine], work);
+            each(&self.shop.machines[self.shop.modes[batch[0]].machine], work);
         }
     }
 
@@ -194,7 +194,7 @@ impl<'a> Kernel<'a> {
         let scale = &self.scale;
         let mut idle = scale.span(-self.timer.totals.queued_setup);
         for (unit, &end) in
-            shop.units.iter().zip(&self.timer.machine_ends).filter(|it| !shop.machines[it.0.owner].is_unlimited)
+            shop.units.iter().zip(&self.timer.machine_ends).filter(|it| !shop.machines[it.0.machine()].is_unlimited)
         {
             let mut open = end;
             let before = unit.open_until(shop.origin);
@@ -209,7 +209,7 @@ impl<'a> Kernel<'a> {
 
     #[inline(always)]
     fn cost(&self, plan: &ActivityList, block: &[Lanes]) -> Lanes {
-        let once = || plan.mode_ids.iter().map(|&mode_id| self.shop.modes[mode_id as usize].cost).sum();
+        let once = || plan.mode_ids.iter().map(|&mode_id| self.shop.modes[mode_id].cost).sum();
         let mut cost = Lanes::splat(if self.plain.is_some() { once() } else { self.timer.totals.certain_cost } as f32);
         self.for_batches(plan, block, |machine, work| {
             cost = cost + work * (machine.cost_rate * self.scale.units_per_grain) as f32
@@ -219,17 +219,17 @@ impl<'a> Kernel<'a> {
 }
 
 #[inline(always)]
-fn work_of(mode_id: u32, rows: Option<&[u32]>, block: &[Lanes]) -> Lanes {
-    block[rows.map_or(mode_id, |rows| rows[mode_id as usize]) as usize]
+fn work_of(mode_id: ModeId, rows: Option<&[u32]>, block: &[Lanes]) -> Lanes {
+    block[rows.map_or(mode_id.index(), |rows| rows[mode_id] as usize)]
 }
 
 /// About how often work pauses for its machine's shifts in a plan.
 fn gaps_crossed(shop: &Shop) -> u64 {
-    let of_operation = |operation: usize| {
+    let of_operation = |operation: OperationId| {
         let mode = &shop.modes_of(operation)[0];
         let calendar = shop.machines[mode.machine].calendar.as_ref().filter(|it| it.period().is_some())?;
         let gaps = calendar.listed_gaps();
         Some(mode.duration as f64 * gaps.len() as f64 / calendar.open_until(gaps.last()?.start).max(1) as f64)
     };
-    (0..shop.operations.len()).filter_map(of_operation).sum::<f64>().min(1e12) as u64
+    shop.operations.ids().filter_map(of_operation).sum::<f64>().min(1e12) as u64
 }

@@ -17,7 +17,7 @@ pub fn sample_as_it_goes(shop: &Shop, plans: &[ActivityList], replications: usiz
             jobs.fill(0.0);
             machines.fill(0.0);
             for &mode_id in &plan.mode_ids {
-                let (job, machine, ref sampler) = mode_ids[mode_id as usize];
+                let (job, machine, ref sampler) = mode_ids[mode_id];
                 let end = jobs[job].max(machines[machine]) + sampler.draw(random);
                 jobs[job] = end;
                 machines[machine] = end;

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::sampler::Sampler;
 use super::scale::Scale;
 use super::{LANES, Lanes};
-use crate::model::{ActivityList, Shop};
+use crate::model::{ActivityList, EnumerateAs, ModeId, Shop};
 
 /// The one generator in use: its output is the same in every version and on every platform.
 pub type Random = rand_xoshiro::Xoshiro256PlusPlus;
@@ -37,7 +37,7 @@ pub struct Scenarios<'a> {
     seed: u64,
     pub(super) stream: Stream,
     /// One per row of a block, with its mode.
-    samplers: Vec<(usize, Sampler)>,
+    samplers: Vec<(ModeId, Sampler)>,
     /// Each mode's row, where not every mode has one.
     pub(super) rows: Option<Vec<u32>>,
     kept: Vec<OnceLock<Vec<Lanes>>>,
@@ -50,7 +50,7 @@ impl<'a> Scenarios<'a> {
     /// Keeps up to the first `kept` scenarios once they are drawn.
     pub fn new(shop: &'a Shop, seed: u64, stream: Stream, kept: usize) -> Self {
         let blocks = kept.div_ceil(LANES).min(Self::MOST_KEPT_BYTES / (shop.modes.len() * size_of::<Lanes>()));
-        let samplers = shop.modes.iter().map(|mode| Sampler::new(shop, mode)).enumerate().collect();
+        let samplers = shop.modes.iter().map(|mode| Sampler::new(shop, mode)).enumerate_as().collect();
         Self { shop, scale: Scale::of(shop), seed, stream, samplers, rows: None, kept: vec![OnceLock::new(); blocks] }
     }
 
@@ -61,7 +61,7 @@ impl<'a> Scenarios<'a> {
         }
         let mut rows = vec![u32::MAX; shop.modes.len()];
         let mut samplers = Vec::new();
-        for mode in plans.iter().flat_map(|plan| &plan.mode_ids).map(|&mode_id| mode_id as usize) {
+        for mode in plans.iter().flat_map(|plan| &plan.mode_ids).map(|&mode_id| mode_id) {
             if rows[mode] == u32::MAX {
                 rows[mode] = samplers.len() as u32;
                 samplers.push((mode, Sampler::new(shop, &shop.modes[mode])));
@@ -92,10 +92,10 @@ impl<'a> Scenarios<'a> {
     fn draw(&self, index: usize) -> Vec<Lanes> {
         let mut shared = random(self.seed, &[self.stream as u64, index as u64]);
         let grains_per_unit = 1.0 / self.scale.units_per_grain;
-        let row = |&(mode, ref sampler): &(usize, Sampler)| {
+        let row = |&(mode, ref sampler): &(ModeId, Sampler)| {
             // A mode's draws must not depend on which others are left out.
-            let mut own =
-                has_choices(self.shop).then(|| random(self.seed, &[self.stream as u64, index as u64, mode as u64]));
+            let mut own = has_choices(self.shop)
+                .then(|| random(self.seed, &[self.stream as u64, index as u64, mode.index() as u64]));
             let random = own.as_mut().unwrap_or(&mut shared);
             Lanes(std::array::from_fn(|_| (sampler.draw(random) * grains_per_unit) as f32))
         };

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::estimate::Estimate;
 use super::*;
 use crate::instance::generate::stochastic_job_shop;
-use crate::model::{ActivityList, Objective, Risk, Shop};
+use crate::model::{ActivityList, JobId, ModeId, Objective, Risk, Shop};
 use crate::run::results::thin_tail_warning;
 use crate::schedule::Timer;
 use crate::testing::{job, mixed_instance, random_plan, seeded, shop, solve, solve_task, task, with, working_factory};
@@ -92,7 +92,7 @@ let found = solve(json!({"instance": instance}));
 
 fn forecast_of(instance: Value, objective: Objective, risk: Risk) -> Forecast {
     let shop = shop(&instance);
-    let plan = ActivityList::of_jobs(&shop, 0..shop.jobs.len());
+    let plan = ActivityList::of_jobs(&shop, shop.jobs.ids());
     forecast(&Scenarios::new(&shop, 1, Stream::Report, 0), &[&plan], &[objective], risk, 1600 * LANES, &|| false)
         .remove(0)
 }
@@ -120,7 +120,7 @@ fn each_distribution_has_its_mean_and_spread() {
     ];
     for (distribution, mean, std_dev) in distributions {
         assert_eq!(
-            shop(&lone(distribution.clone())).modes[0].duration,
+            shop(&lone(distribution.clone())).modes[ModeId::new(0)].duration,
             crate::model::Resolution::THOUSANDTHS.ticks(mean)
         );
         let forecast = forecast_of(lone(distribution), Objective::Makespan, Risk::Mean);
@@ -184,7 +184,7 @@ fn batches_depend_neither_on_threads_nor_on_how_scenarios_are_split_or_kept() {
 #[test]
 fn tallies_apart_meet_scenarios_of_their_own() {
     let shop = shop(&lone(json!({"distribution": "exponential", "mean": 10})));
-    let plan = ActivityList::of_jobs(&shop, 0..1);
+    let plan = ActivityList::of_jobs(&shop, JobId::all(1));
     let scenarios = Scenarios::new(&shop, 1, Stream::Search, 0);
     let mut cost_samples: Vec<CostSample> = (0..400).map(CostSample::apart).collect();
     let mut requests: Vec<_> = cost_samples.iter_mut().map(|cost_sample| (&plan, cost_sample, 100)).collect();
@@ -211,7 +211,7 @@ proptest! {
 #[test]
 fn a_forecast_that_is_late_says_how_far_it_got() {
     let shop = shop(&lone(json!({"distribution": "uniform", "min": 1, "max": 3})));
-    let plan = ActivityList::of_jobs(&shop, 0..1);
+    let plan = ActivityList::of_jobs(&shop, JobId::all(1));
     let scenarios = Scenarios::new(&shop, 1, Stream::Report, 0);
     let late = forecast(&scenarios, &[&plan], &[Objective::Makespan], Risk::Mean, 100 * LANES, &|| true).remove(0);
     assert_eq!((late.replications(), late.jobs[0].on_time), (LANES, 1.0));

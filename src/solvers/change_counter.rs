@@ -1,6 +1,6 @@
 //! A changing plan's changes against the earlier one, counted anew only on the units that a move touches.
 
-use crate::model::{Baseline, Changes, Outcome, Queue, Shop};
+use crate::model::{Baseline, Changes, ModeId, Outcome, Queue, Shop, UnitId};
 
 #[derive(Clone)]
 pub struct ChangeCounter<'a> {
@@ -9,7 +9,7 @@ pub struct ChangeCounter<'a> {
     /// What is kept in each unit's queue, and then by each operation that waits in none.
     kept: Vec<Changes>,
     journal: Vec<(usize, Changes)>,
-    touched: Vec<u32>,
+    touched: Vec<UnitId>,
     is_touched: Vec<bool>,
     queue: Queue,
     /// Now, and at the last commit.
@@ -27,26 +27,26 @@ impl<'a> ChangeCounter<'a> {
         let journal = Vec::new();
         let touched = Vec::new();
         let is_touched = vec![false; shop.units.len()];
-        let queue = Queue::new(0);
+        let queue = Queue::new(UnitId::new(0));
         Some(Self { shop, baseline, kept, journal, touched, is_touched, queue, changes, committed: changes })
     }
 
     /// Something has left the unit.
     #[inline]
-    pub fn touch(&mut self, unit: u32) {
-        let queues = !self.shop.machines[self.shop.units[unit as usize].owner].is_unlimited;
-        if queues && !std::mem::replace(&mut self.is_touched[unit as usize], true) {
+    pub fn touch(&mut self, unit: UnitId) {
+        let queues = !self.shop.machines[self.shop.machine_of(unit)].is_unlimited;
+        if queues && !std::mem::replace(&mut self.is_touched[unit], true) {
             self.touched.push(unit);
         }
     }
 
     /// Where a step is now.
     #[inline]
-    pub fn note(&mut self, mode_id: u32, unit: u32) {
-        let mode = &self.shop.modes[mode_id as usize];
+    pub fn note(&mut self, mode_id: ModeId, unit: UnitId) {
+        let mode = &self.shop.modes[mode_id];
         let queues = self.shop.queues(mode);
         let aside = if queues { Changes::default() } else { self.baseline.kept_aside(mode.operation, unit) };
-        self.set(self.shop.units.len() + mode.operation, aside);
+        self.set(self.shop.units.len() + mode.operation.index(), aside);
         if queues {
             self.touch(unit);
         }
@@ -54,12 +54,12 @@ impl<'a> ChangeCounter<'a> {
 
     /// Has `fill` list each touched unit's loads.
     #[inline]
-    pub fn recount(&mut self, mut fill: impl FnMut(u32, &mut Queue)) {
+    pub fn recount(&mut self, mut fill: impl FnMut(UnitId, &mut Queue)) {
         while let Some(unit) = self.touched.pop() {
-            self.is_touched[unit as usize] = false;
+            self.is_touched[unit] = false;
             self.queue.restart(unit);
             fill(unit, &mut self.queue);
-            self.set(unit as usize, self.queue.kept());
+            self.set(unit.index(), self.queue.kept());
         }
     }
 

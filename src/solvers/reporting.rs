@@ -20,7 +20,7 @@ pub fn final_effort(task: &Task) -> Effort {
 
 /// How long the final estimates of so many plans will take.
 pub fn seconds_to_estimate(task: &Task, plans: usize) -> f64 {
-    let first_modes = task.shop.operations.iter().map(|operation| operation.modes.start as u32);
+    let first_modes = task.shop.operations.iter().map(|operation| operation.modes.start);
     let plan = ActivityList { mode_ids: first_modes.collect(), ..ActivityList::default() };
     let per_block = effort_per_block(&Scenarios::for_plans(&task.shop, task.seed, Stream::Report, &[&plan]), plans);
     let [usual, most] = final_effort(task);

@@ -1,26 +1,26 @@
 //! Every plan of a tiny shop, with none of the solvers' shortcuts.
 
-use crate::model::{ActivityList, Objective, Shop, ShopKind, rounded};
+use crate::model::{ActivityList, JobId, ModeId, Objective, Shop, ShopKind, rounded};
 use crate::schedule::{Timer, check};
 
-pub fn next_modes(shop: &Shop, mode_ids: &[u32]) -> Vec<u32> {
+pub fn next_modes(shop: &Shop, mode_ids: &[ModeId]) -> Vec<ModeId> {
     let mut is_done = vec![false; shop.operations.len()];
-    mode_ids.iter().for_each(|&mode_id| is_done[shop.modes[mode_id as usize].operation] = true);
-    let is_complete = |job: usize| shop.jobs[job].operations.clone().all(|operation| is_done[operation]);
-    let last_job = mode_ids.last().map(|&mode_id| shop.operations[shop.modes[mode_id as usize].operation].job);
-    let may_come = |&mode_id: &u32| {
-        let operation = shop.modes[mode_id as usize].operation;
+    mode_ids.iter().for_each(|&mode_id| is_done[shop.modes[mode_id].operation] = true);
+    let is_complete = |job: JobId| shop.jobs[job].operations.clone().all(|operation| is_done[operation]);
+    let last_job = mode_ids.last().map(|&mode_id| shop.operations[shop.modes[mode_id].operation].job);
+    let may_come = |&mode_id: &ModeId| {
+        let operation = shop.modes[mode_id].operation;
         let job = shop.operations[operation].job;
         !is_done[operation]
             && (shop.kind == ShopKind::Open || shop.position(operation) == 0 || is_done[operation - 1])
             && (shop.kind != ShopKind::Flow || last_job.is_none_or(|last| last == job || is_complete(last)))
             && shop.jobs[job].after.iter().all(|&earlier| is_complete(earlier))
     };
-    (0..shop.modes.len() as u32).filter(may_come).collect()
+    shop.modes.ids().filter(may_come).collect()
 }
 
 pub fn all_plans(shop: &Shop) -> Vec<ActivityList> {
-    let longer = |mode_ids: Vec<u32>| {
+    let longer = |mode_ids: Vec<ModeId>| {
         next_modes(shop, &mode_ids).into_iter().map(move |mode_id| [&mode_ids[..], &[mode_id]].concat())
     };
     let all =

@@ -129,7 +129,7 @@ fn fix_some(instance: &mut Value, random: &mut Random) {
                 "machine": shop.machines[scheduled.machine].id,
                 "end": random.random::<bool>().then_some(end),
             });
-            instance["jobs"][shop.operations[scheduled.operation].job]["operations"]
+            instance["jobs"][shop.operations[scheduled.operation].job.index()]["operations"]
                 [shop.position(scheduled.operation)]["fixed"] = fixed;
         }
     }

@@ -7,7 +7,8 @@ use std::ops::Range;
 use self::spans::{Ahead, Canvas};
 pub use self::spans::{Reason, Span, Subject};
 use crate::model::{
-    Amount, Batch, During, Feature, Gap, ResourceUse, Schedule, ScheduledOperation, Shop, ShopKind, Time,
+    Amount, Batch, During, Feature, Gap, JobId, OperationId, ResourceUse, Schedule, ScheduledOperation, Shop, ShopKind,
+    Time, UnitId,
 };
 
 #[derive(Clone, Copy)]
@@ -27,7 +28,7 @@ pub struct Reasons<'a> {
     /// Per unit, in order of time.
     uses: Vec<Vec<Use>>,
     /// Per material: the operations that take it, as they are listed, with when enough has come for each.
-    takers: Vec<Vec<(usize, Time)>>,
+    takers: Vec<Vec<(OperationId, Time)>>,
     /// Per operation and material that it takes, its place among those.
     turns: Vec<Vec<(usize, usize)>>,
     pub completions: Vec<Time>,
@@ -50,7 +51,7 @@ impl<'a> Reasons<'a> {
             let machine = queues.then(|| ResourceUse { unit: first.unit(shop), during: During::Both });
             for resource_use in batch.held.iter().copied().chain(machine) {
                 let (from, to) = batch.span_of(shop, resource_use.during);
-                uses[resource_use.unit as usize].push(Use { from, to, batch: index, free: to });
+                uses[resource_use.unit].push(Use { from, to, batch: index, free: to });
             }
             for &member in &batch.members {
                 let is_first = operations[member.operation].is_empty();
@@ -71,7 +72,7 @@ impl<'a> Reasons<'a> {
     }
 
     /// From the job's release to its completion, without gap or overlap.
-    pub fn spans(&self, job: usize) -> Vec<Span> {
+    pub fn spans(&self, job: JobId) -> Vec<Span> {
         let chain = self.chain(job);
         let mut time = self.shop.jobs[job].release;
         let mut spans = Vec::new();
@@ -98,13 +99,13 @@ impl<'a> Reasons<'a> {
     }
 
     /// The pieces that lead to the job's completion, each with its load.
-    fn chain(&self, job: usize) -> Vec<(&'a ScheduledOperation, usize)> {
+    fn chain(&self, job: JobId) -> Vec<(&'a ScheduledOperation, usize)> {
         let operations = self.shop.jobs[job].operations.clone();
-        let end = |operation: &usize| self.operations[*operation].last().map(|last| last.0.end);
-        let mut route: Vec<usize> = if self.shop.kind == ShopKind::Open {
+        let end = |operation: &OperationId| self.operations[*operation].last().map(|last| last.0.end);
+        let mut route: Vec<OperationId> = if self.shop.kind == ShopKind::Open {
             operations.collect()
         } else {
-            let latest_before = |&operation: &usize| self.shop.predecessors.of(operation).max_by_key(end);
+            let latest_before = |&operation: &OperationId| self.shop.predecessors.of(operation).max_by_key(end);
             std::iter::successors(operations.max_by_key(end), latest_before).collect()
         };
         route.reverse();
@@ -147,7 +148,7 @@ impl<'a> Reasons<'a> {
         let unit = scheduled.unit(shop);
         let setup = Some(batch.setup_span(shop)).filter(|_| scheduled.setup > 0);
         let from = wait.left.first().map_or(scheduled.start, |left| left.start);
-        let gap = shop.units[unit as usize].calendar.as_ref().and_then(|calendar| calendar.gaps_after(from).next());
+        let gap = shop.units[unit].calendar.as_ref().and_then(|calendar| calendar.gaps_after(from).next());
         let is_closed = |gap: &Gap| gap.start <= from && scheduled.end > scheduled.start;
         wait.paint(until(gap.filter(is_closed).map_or(0, |gap| gap.end)), Reason::Closed, machine, Ahead::Nobody);
         let turn = self.turn(ResourceUse { unit, during: During::Both }, index);
@@ -195,8 +196,9 @@ impl<'a> Reasons<'a> {
     fn ready_at(&self, scheduled: &ScheduledOperation) -> Time {
         let shop = self.shop;
         let index = scheduled.operation;
-        let ended =
-            |other: usize| self.operations[other].last().map(|last| last.0.end).filter(|&end| end <= scheduled.start);
+        let ended = |other: OperationId| {
+            self.operations[other].last().map(|last| last.0.end).filter(|&end| end <= scheduled.start)
+        };
         let own = shop.job_of(index).operations.clone().filter(|&it| shop.kind == ShopKind::Open && it != index);
         let arrivals =
             shop.predecessors.of(index).chain(own).filter_map(ended).map(|end| end + shop.operations[index].transfer);
@@ -207,7 +209,7 @@ impl<'a> Reasons<'a> {
 
     /// When a unit is done with all that comes before a load. `None` if nothing does.
     fn turn(&self, resource_use: ResourceUse, batch: usize) -> Option<(Time, Ahead)> {
-        let uses = &self.uses[resource_use.unit as usize];
+        let uses = &self.uses[resource_use.unit];
         let (from, to) = self.batches[batch].span_of(self.shop, resource_use.during);
         let place = uses.binary_search_by_key(&(from, to, batch), |it| (it.from, it.to, it.batch)).ok()?;
         Some((uses[place.checked_sub(1)?].free, Ahead::OnUnit(resource_use.unit, place)))
@@ -218,7 +220,7 @@ impl<'a> Reasons<'a> {
         let held = self.batches[batch].held.iter().filter(|resource_use| resource_use.during.overlaps(phase));
         let turns = held.filter_map(|&resource_use| Some((self.turn(resource_use, batch)?, resource_use.unit)));
         if let Some(((free, ahead), unit)) = turns.max_by_key(|((free, _), _)| *free) {
-            let resource = Subject::Resource(self.shop.units[unit as usize].owner);
+            let resource = Subject::Resource(self.shop.units[unit].owner);
             canvas.paint(Time::MIN..free.min(end), Reason::Resource, Some(resource), ahead);
         }
     }
@@ -229,13 +231,13 @@ impl<'a> Reasons<'a> {
         let batch = &self.batches[batch];
         let held =
             batch.held.iter().filter(|resource_use| phase.is_some_and(|phase| resource_use.during.overlaps(phase)));
-        let people = held
-            .map(|resource_use| (resource_use.unit, Subject::Resource(shop.units[resource_use.unit as usize].owner)));
+        let people =
+            held.map(|resource_use| (resource_use.unit, Subject::Resource(shop.units[resource_use.unit].owner)));
         let machine = (batch.first().unit(shop), Subject::Machine(batch.first().machine));
         for (unit, subject) in
             std::iter::once(machine).chain(people).filter(|_| batch.first().end > batch.first().start)
         {
-            let Some(calendar) = &shop.units[unit as usize].calendar else { continue };
+            let Some(calendar) = &shop.units[unit].calendar else { continue };
             for left in std::mem::take(&mut canvas.left) {
                 let mut time = left.start;
                 let end = left.end.min(within.end);
@@ -250,19 +252,19 @@ impl<'a> Reasons<'a> {
     }
 
     /// Those that a span waits for, each once.
-    pub fn jobs_ahead(&self, span: &Span) -> Vec<usize> {
+    pub fn jobs_ahead(&self, span: &Span) -> Vec<JobId> {
         /// All earlier takers of a material share the blame, so the last few stand for them.
         const MOST_TAKERS: usize = 10;
         let shop = self.shop;
         let own = self.shop.operations[span.operation].job;
         // Of a batch, only those members are in the way that need the person or tool.
-        let jobs_of = |batch: usize, unit: u32| {
+        let jobs_of = |batch: usize, unit: UnitId| {
             let uses = move |it: &&&ScheduledOperation| {
                 it.unit(shop) == unit || it.held().iter().any(|held| held.unit == unit)
             };
             self.batches[batch].members.iter().filter(uses).map(|member| shop.operations[member.operation].job)
         };
-        let mut jobs: Vec<usize> = match span.ahead {
+        let mut jobs: Vec<JobId> = match span.ahead {
             Ahead::Nobody => Vec::new(),
             Ahead::Prerequisites => {
                 shop.jobs[own].after.iter().copied().filter(|&it| self.completions[it] > span.start).collect()
@@ -278,10 +280,10 @@ impl<'a> Reasons<'a> {
                 before.iter().map(|taker| shop.operations[taker.0].job).collect()
             }
             Ahead::OnUnit(unit, place) => {
-                let uses = &self.uses[unit as usize][..place];
+                let uses = &self.uses[unit][..place];
                 let ahead = &uses[uses.partition_point(|it| it.free <= span.start).min(place - 1)..];
                 let during = ahead.iter().take_while(|it| it.from < span.end).filter(|it| it.to > span.start);
-                let jobs: Vec<usize> = during.flat_map(|it| jobs_of(it.batch, unit)).collect();
+                let jobs: Vec<JobId> = during.flat_map(|it| jobs_of(it.batch, unit)).collect();
                 if jobs.is_empty() { jobs_of(ahead[0].batch, unit).collect() } else { jobs }
             }
         };

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::model::{Time, named};
+use crate::model::{MachineId, OperationId, Time, UnitId, named};
 
 named!(Reason {
     Work = "work",
@@ -20,7 +20,7 @@ named!(Reason {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Subject {
-    Machine(usize),
+    Machine(MachineId),
     Resource(usize),
     Material(usize),
 }
@@ -30,7 +30,7 @@ pub enum Subject {
 pub(super) enum Ahead {
     Nobody,
     /// Before a place among a unit's uses.
-    OnUnit(u32, usize),
+    OnUnit(UnitId, usize),
     /// Before a place among a material's takers.
     Taking(usize, usize),
     Prerequisites,
@@ -43,7 +43,7 @@ pub struct Span {
     pub end: Time,
     pub reason: Reason,
     /// The one that is worked on, or waits.
-    pub operation: usize,
+    pub operation: OperationId,
     pub subject: Option<Subject>,
     pub(super) ahead: Ahead,
 }
@@ -52,12 +52,12 @@ pub struct Span {
 pub(super) struct Canvas<'s> {
     /// What no reason has taken yet, in order.
     pub left: Vec<Range<Time>>,
-    operation: usize,
+    operation: OperationId,
     spans: &'s mut Vec<Span>,
 }
 
 impl<'s> Canvas<'s> {
-    pub fn new(time: Range<Time>, operation: usize, spans: &'s mut Vec<Span>) -> Self {
+    pub fn new(time: Range<Time>, operation: OperationId, spans: &'s mut Vec<Span>) -> Self {
         Self { left: (!time.is_empty()).then_some(time).into_iter().collect(), operation, spans }
     }
 

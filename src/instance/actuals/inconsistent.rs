@@ -3,14 +3,16 @@
 use std::collections::HashSet;
 
 use crate::json::{Cases, Faults, WarningCode};
-use crate::model::{Family, Fixed, Schedule, ScheduledOperation, Shop, ShopKind, Time};
+use crate::model::{
+    EnumerateAs, Family, Fixed, IdRange, JobId, OperationId, Schedule, ScheduledOperation, Shop, ShopKind, Time,
+};
 use crate::schedule::{fixed_operations, job_order, progress};
 
 /// A step that was never booked, though a later one was, took no time just before that one.
 pub fn book_missing_steps(shop: &mut Shop, faults: &mut Faults) {
     let mut missing = Vec::new();
-    for index in (0..shop.operations.len()).rev() {
-        let begun = |next: usize| shop.operations[next].fixed.filter(|fixed| fixed.has_started());
+    for index in shop.operations.ids().rev() {
+        let begun = |next: OperationId| shop.operations[next].fixed.filter(|fixed| fixed.has_started());
         let start = shop.successors.of(index).filter_map(begun).map(|fixed| fixed.start).min();
         let operation = &mut shop.operations[index];
         let Some(start) = start.filter(|_| operation.fixed.is_none()) else { continue };
@@ -25,9 +27,9 @@ pub fn book_missing_steps(shop: &mut Shop, faults: &mut Faults) {
     // Fixed work has one mode.
     missing.reverse();
     let mut modes = Vec::with_capacity(shop.modes.len());
-    for (index, operation) in shop.operations.iter_mut().enumerate() {
+    for (index, operation) in shop.operations.iter_mut().enumerate_as::<OperationId>() {
         let first = modes.len();
-        modes.extend_from_slice(&shop.modes[operation.modes.clone()]);
+        modes.extend_from_slice(shop.modes.slice(&operation.modes));
         if missing.binary_search(&index).is_ok() {
             modes.truncate(first + 1);
             let mode = &mut modes[first];
@@ -38,13 +40,13 @@ pub fn book_missing_steps(shop: &mut Shop, faults: &mut Faults) {
             mode.occupies = false;
             mode.is_whole = false;
         }
-        operation.modes = first..modes.len();
+        operation.modes = IdRange::new(first..modes.len());
     }
-    shop.modes = modes;
+    shop.modes = modes.into();
     warn_of_never_booked(shop, missing, faults);
 }
 
-pub fn warn_of_never_booked(shop: &Shop, operations: Vec<usize>, faults: &mut Faults) {
+pub fn warn_of_never_booked(shop: &Shop, operations: Vec<OperationId>, faults: &mut Faults) {
     let mut cases = Cases::default();
     for operation in operations {
         cases.add_operation(shop, operation);
@@ -72,7 +74,7 @@ pub fn accept(shop: &mut Shop, faults: &mut Faults) {
             .about_job(&shop.job_of(scheduled.operation).id)
             .about_machine(machine);
     }
-    let mut inconsistent: Vec<usize> =
+    let mut inconsistent: Vec<OperationId> =
         off_route.iter().filter(|_| shop.kind == ShopKind::Flow).map(|it| it.operation).collect();
     let schedule = Schedule { operations: past };
     for (first, second) in
@@ -115,7 +117,7 @@ pub fn accept(shop: &mut Shop, faults: &mut Faults) {
         let mut queued: Vec<&ScheduledOperation> =
             schedule.operations.iter().filter(|scheduled| queues(shop, scheduled)).collect();
         queued.sort_by_key(|scheduled| scheduled.end);
-        queued.iter().for_each(|it| families[it.unit(shop) as usize] = Some(shop.operations[it.operation].family));
+        queued.iter().for_each(|it| families[it.unit(shop)] = Some(shop.operations[it.operation].family));
         leave_families(shop, &families);
     }
 }
@@ -125,19 +127,19 @@ fn queues(shop: &Shop, scheduled: &ScheduledOperation) -> bool {
 }
 
 /// Pairs of operations, of which the second began before the first had ended.
-fn overlaps_on_machines(shop: &Shop, past: &Schedule) -> Vec<(usize, usize)> {
+fn overlaps_on_machines(shop: &Shop, past: &Schedule) -> Vec<(OperationId, OperationId)> {
     let firsts = past.batches().into_iter().map(|batch| batch.first()).filter(|scheduled| queues(shop, scheduled));
-    in_each_others_way(firsts.map(|scheduled| (scheduled.unit(shop) as usize, scheduled)), shop.units.len())
+    in_each_others_way(firsts.map(|scheduled| (scheduled.unit(shop).index(), scheduled)), shop.units.len())
 }
 
-fn overlaps_in_jobs(shop: &Shop, past: &[ScheduledOperation]) -> Vec<(usize, usize)> {
+fn overlaps_in_jobs(shop: &Shop, past: &[ScheduledOperation]) -> Vec<(OperationId, OperationId)> {
     if shop.kind == ShopKind::Open {
         return in_each_others_way(
-            past.iter().map(|scheduled| (shop.operations[scheduled.operation].job, scheduled)),
+            past.iter().map(|scheduled| (shop.operations[scheduled.operation].job.index(), scheduled)),
             shop.jobs.len(),
         );
     }
-    let is_too_early = |before: usize, scheduled: &ScheduledOperation| {
+    let is_too_early = |before: OperationId, scheduled: &ScheduledOperation| {
         let handed_over =
             |fixed: Fixed| if shop.operations[scheduled.operation].overlaps() { fixed.start } else { fixed.end };
         shop.operations[before].fixed.is_some_and(|fixed| fixed.has_started() && scheduled.start < handed_over(fixed))
@@ -155,7 +157,7 @@ fn overlaps_in_jobs(shop: &Shop, past: &[ScheduledOperation]) -> Vec<(usize, usi
 fn in_each_others_way<'a>(
     operations: impl Iterator<Item = (usize, &'a ScheduledOperation)>,
     lines: usize,
-) -> Vec<(usize, usize)> {
+) -> Vec<(OperationId, OperationId)> {
     let mut latest = vec![None::<&ScheduledOperation>; lines];
     let mut pairs = Vec::new();
     for (line, scheduled) in operations {
@@ -169,11 +171,11 @@ fn in_each_others_way<'a>(
 
 /// A job that has begun no longer waits for others: for those that it did not wait for, or `for_all`.
 fn drop_passed_prerequisites(shop: &mut Shop, for_all: bool, faults: &mut Faults) {
-    let begun = |shop: &Shop, at: usize| shop.operations[at].fixed.filter(|fixed| fixed.has_started());
+    let begun = |shop: &Shop, at: OperationId| shop.operations[at].fixed.filter(|fixed| fixed.has_started());
     let end =
-        |job: usize| shop.jobs[job].operations.clone().map(|at| begun(shop, at).map_or(Time::MAX, |it| it.end)).max();
-    let (ends, mut passed): (Vec<_>, _) = ((0..shop.jobs.len()).map(end).collect(), Cases::default());
-    for job in 0..shop.jobs.len() {
+        |job: JobId| shop.jobs[job].operations.clone().map(|at| begun(shop, at).map_or(Time::MAX, |it| it.end)).max();
+    let (ends, mut passed): (Vec<_>, _) = (shop.jobs.ids().map(end).collect(), Cases::default());
+    for job in shop.jobs.ids() {
         let Some(start) = shop.jobs[job].operations.clone().filter_map(|at| Some(begun(shop, at)?.start)).min() else {
             continue;
         };
@@ -199,7 +201,7 @@ fn drop_passed_prerequisites(shop: &mut Shop, for_all: bool, faults: &mut Faults
 }
 
 /// A job of a flow shop that no one order of jobs has room for.
-fn overtaken(shop: &Shop, past: &[ScheduledOperation]) -> Option<usize> {
+fn overtaken(shop: &Shop, past: &[ScheduledOperation]) -> Option<JobId> {
     let order = match job_order(shop, past, |job| -(progress(shop, job) as Time)) {
         Ok(order) => order,
         Err(stuck) => return stuck.first().copied(),
@@ -211,8 +213,9 @@ fn overtaken(shop: &Shop, past: &[ScheduledOperation]) -> Option<usize> {
         .filter(|it| queues(shop, it))
         .for_each(|it| units[shop.operations[it.operation].job].push(it.unit(shop)));
     order.into_iter().rev().find(|&job| {
-        let has_no_room =
-            |at: usize| shop.modes_of(at).iter().flat_map(|it| shop.units_of(it.machine)).all(|it| taken.contains(&it));
+        let has_no_room = |at: OperationId| {
+            shop.modes_of(at).iter().flat_map(|it| shop.units_of(it.machine)).all(|it| taken.contains(&it))
+        };
         let is_stuck =
             shop.jobs[job].operations.clone().any(|at| !shop.operations[at].has_started() && has_no_room(at));
         taken.extend(units[job].iter().copied());
@@ -223,8 +226,9 @@ fn overtaken(shop: &Shop, past: &[ScheduledOperation]) -> Option<usize> {
 /// Work that is yet to come also waits for what still runs further back in its route.
 fn wait_for_the_overtaken(shop: &mut Shop) {
     let mut ends = vec![0; shop.operations.len()];
-    for index in 0..ends.len() {
-        let own_end = |at: usize| shop.operations[at].fixed.filter(|fixed| fixed.has_started()).map(|fixed| fixed.end);
+    for index in OperationId::all(ends.len()) {
+        let own_end =
+            |at: OperationId| shop.operations[at].fixed.filter(|fixed| fixed.has_started()).map(|fixed| fixed.end);
         let before = shop.predecessors.of(index);
         let beyond =
             before.clone().filter(|&at| own_end(at).is_some_and(|end| end < ends[at])).map(|at| ends[at]).max();
@@ -239,12 +243,11 @@ fn wait_for_the_overtaken(shop: &mut Shop) {
 /// Sets units up for the given families from the end of their past on, whatever its order.
 pub fn leave_families(shop: &mut Shop, families: &[Option<Family>]) {
     for scheduled in fixed_operations(shop) {
-        let family =
-            families[scheduled.unit(shop) as usize].filter(|_| shop.operations[scheduled.operation].has_started());
+        let family = families[scheduled.unit(shop)].filter(|_| shop.operations[scheduled.operation].has_started());
         family.inspect(|&family| shop.operations[scheduled.operation].family = family);
     }
     for (unit, family) in shop.units.iter().zip(families).filter_map(|(unit, family)| Some((unit, (*family)?))) {
-        let machine = &mut shop.machines[unit.owner];
+        let machine = &mut shop.machines[unit.machine()];
         machine.more_families.resize(machine.more_units.len(), machine.initial_family);
         match unit.number.checked_sub(1) {
             Some(further) => machine.more_families[further as usize] = family,

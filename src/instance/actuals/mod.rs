@@ -11,7 +11,7 @@ use std::collections::HashMap;
 pub use self::inconsistent::warn_of_never_booked;
 use super::Instance;
 use crate::json::{At, Faults};
-use crate::model::{Distribution, Family, Feature, Shop, Time};
+use crate::model::{Distribution, Family, Feature, OperationId, Shop, Time, UnitId};
 
 /// What `fixed` says of work that has not ended at `now`.
 pub struct Running {
@@ -22,8 +22,8 @@ pub struct Running {
 /// `running` is by operation. `present_families` is by unit, and counts over the families of the work that has begun.
 pub fn complete(
     shop: &mut Shop,
-    running: &HashMap<usize, Running>,
-    present_families: &HashMap<u32, Family>,
+    running: &HashMap<OperationId, Running>,
+    present_families: &HashMap<UnitId, Family>,
     instance: &At<Instance>,
     faults: &mut Faults,
 ) {
@@ -34,7 +34,7 @@ pub fn complete(
     resolving::resolve_fixed(shop, running, instance, faults);
     inconsistent::accept(shop, faults);
     if !present_families.is_empty() {
-        let families: Vec<_> = (0..shop.units.len() as u32).map(|unit| present_families.get(&unit).copied()).collect();
+        let families: Vec<_> = shop.units.ids().map(|unit| present_families.get(&unit).copied()).collect();
         inconsistent::leave_families(shop, &families);
     }
     shop.index();

@@ -6,10 +6,15 @@ use super::Running;
 use crate::instance::Instance;
 use crate::instance::places::{OperationField, add_at_operation};
 use crate::json::{At, Cases, Faults, WarningCode};
-use crate::model::{Amount, Batch, Distribution, Fixed, Hours, Schedule, ScheduledOperation, Shop, Time};
+use crate::model::{Amount, Batch, Distribution, Fixed, Hours, OperationId, Schedule, ScheduledOperation, Shop, Time};
 use crate::schedule::{OPEN_END, fixed_operations, form_batches, infer_assignments};
 
-pub fn resolve_fixed(shop: &mut Shop, running: &HashMap<usize, Running>, instance: &At<Instance>, faults: &mut Faults) {
+pub fn resolve_fixed(
+    shop: &mut Shop,
+    running: &HashMap<OperationId, Running>,
+    instance: &At<Instance>,
+    faults: &mut Faults,
+) {
     let mut operations = fixed_operations(shop);
     if operations.is_empty() {
         return;
@@ -40,7 +45,11 @@ fn given_end(shop: &Shop, scheduled: &ScheduledOperation) -> Option<Fixed> {
 }
 
 /// Members that were booked with other times or families did not run as one load.
-fn split_inconsistent_batches(shop: &Shop, running: &HashMap<usize, Running>, operations: &mut [ScheduledOperation]) {
+fn split_inconsistent_batches(
+    shop: &Shop,
+    running: &HashMap<OperationId, Running>,
+    operations: &mut [ScheduledOperation],
+) {
     let mut first_ends = HashMap::new();
     let mut numbers = HashMap::new();
     for scheduled in operations.iter() {
@@ -62,7 +71,7 @@ fn split_inconsistent_batches(shop: &Shop, running: &HashMap<usize, Running>, op
 }
 
 /// An `end` that one member gives holds for all.
-fn resolve_batch(shop: &mut Shop, members: &[ScheduledOperation]) -> Result<(), (usize, String)> {
+fn resolve_batch(shop: &mut Shop, members: &[ScheduledOperation]) -> Result<(), (OperationId, String)> {
     let first = &members[0];
     let machine = &shop.machines[members[0].machine];
     let ended = members.iter().find_map(|scheduled| given_end(shop, scheduled));
@@ -99,7 +108,7 @@ fn resolve_batch(shop: &mut Shop, members: &[ScheduledOperation]) -> Result<(), 
 /// Gives the work that has begun its units, its end, and the setup that there was room for.
 fn resolve_started_work(
     shop: &mut Shop,
-    running: &HashMap<usize, Running>,
+    running: &HashMap<OperationId, Running>,
     mut operations: Vec<ScheduledOperation>,
     faults: &mut Faults,
 ) {
@@ -149,14 +158,15 @@ fn resolve_started_work(
         "Give what is `remaining`.",
     );
     for job in &mut shop.jobs {
-        let is_over = |at: usize| shop.operations[at].fixed.is_some_and(|it| it.has_started() && it.end <= shop.now);
+        let is_over =
+            |at: OperationId| shop.operations[at].fixed.is_some_and(|it| it.has_started() && it.end <= shop.now);
         // What is complete can no longer meet or miss anything.
         job.deadline = job.deadline.filter(|_| !job.operations.clone().all(is_over));
     }
 }
 
 /// Gives a running load the working time that it has had and the rest. False if that is a guess, as none is left.
-fn resume(shop: &mut Shop, batch: &Batch, running: &HashMap<usize, Running>, has_pins: bool) -> bool {
+fn resume(shop: &mut Shop, batch: &Batch, running: &HashMap<OperationId, Running>, has_pins: bool) -> bool {
     let first = batch.first();
     let now = shop.now;
     let resolution = shop.resolution;

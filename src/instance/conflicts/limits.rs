@@ -5,7 +5,8 @@ use std::collections::HashMap;
 use super::Cause;
 use crate::instance::Conflict;
 use crate::model::{
-    Calendar, During, Feature, Features, HardRule, Hours, Mode, Need, ResourceUse, Shop, Time, quantity,
+    Calendar, During, EnumerateAs, Feature, Features, HardRule, Hours, JobId, MachineId, Mode, Need, OperationId,
+    ResourceUse, Shop, Time, UnitId, quantity,
 };
 use crate::schedule::{EarliestTimes, earliest_times};
 
@@ -17,13 +18,13 @@ pub fn check(shop: &Shop) -> Vec<Conflict> {
     let earliest = earliest_times(shop);
     let mut conflicts = check_materials(shop);
     let mut openings = Openings { shop, longest: HashMap::new() };
-    for operation in (0..shop.operations.len()).filter(|&at| !shop.operations[at].has_started()) {
+    for operation in shop.operations.ids().filter(|&at| !shop.operations[at].has_started()) {
         let found = too_long(shop, &earliest, operation).or_else(|| openings.unattended(operation));
         conflicts.extend(found.or_else(|| too_late(shop, &earliest, operation)));
     }
     // Earliest completions mean little while something cannot be done at all.
     let is_doable = conflicts.is_empty();
-    for (index, (job, &completion)) in shop.jobs.iter().zip(&earliest.completions).enumerate() {
+    for (index, (job, &completion)) in shop.jobs.iter().zip(&earliest.completions).enumerate_as::<JobId>() {
         if let Some(deadline) = job.deadline.filter(|&deadline| deadline < completion && is_doable) {
             let deadline = shop.describe_time(deadline);
             let completion = shop.describe_time(completion);
@@ -57,7 +58,7 @@ fn check_materials(shop: &Shop) -> Vec<Conflict> {
     conflicts
 }
 
-fn too_long(shop: &Shop, earliest: &EarliestTimes, operation: usize) -> Option<Conflict> {
+fn too_long(shop: &Shop, earliest: &EarliestTimes, operation: OperationId) -> Option<Conflict> {
     earliest.misfits.binary_search(&operation).ok()?;
     let work = shop.resolution.shown(shop.shortest(operation));
     let id = &shop.machines[shop.modes_of(operation)[0].machine].id;
@@ -68,7 +69,7 @@ fn too_long(shop: &Shop, earliest: &EarliestTimes, operation: usize) -> Option<C
     Some(Conflict { cause: Cause::Uninterruptible(operation), detail })
 }
 
-fn too_late(shop: &Shop, earliest: &EarliestTimes, index: usize) -> Option<Conflict> {
+fn too_late(shop: &Shop, earliest: &EarliestTimes, index: OperationId) -> Option<Conflict> {
     let operation = &shop.operations[index];
     let most = operation.max_wait?;
     let cause = Cause::Rule(HardRule::MaxWait(index));
@@ -78,7 +79,8 @@ fn too_late(shop: &Shop, earliest: &EarliestTimes, index: usize) -> Option<Confl
             detail: "Its `transfer` is longer than its `max_wait`. Change one of them.".into(),
         });
     }
-    let ended = |before: usize| shop.operations[before].fixed.filter(|fixed| fixed.has_end || fixed.has_started());
+    let ended =
+        |before: OperationId| shop.operations[before].fixed.filter(|fixed| fixed.has_end || fixed.has_started());
     let latest = shop.predecessors.of(index).filter_map(ended).map(|fixed| fixed.end + most).min()?;
     let start = shop.describe_time(earliest.heads[index]);
     let by = shop.describe_time(latest);
@@ -96,7 +98,7 @@ struct Openings<'a> {
 
 impl Openings<'_> {
     /// Says so if in none of the operation's modes everyone is there for long enough.
-    fn unattended(&mut self, operation: usize) -> Option<Conflict> {
+    fn unattended(&mut self, operation: OperationId) -> Option<Conflict> {
         let shop = self.shop;
         let mut lacking = |mode: &Mode| {
             let mut needs =
@@ -118,13 +120,13 @@ impl Openings<'_> {
     }
 
     /// The longest stretch from `now` on that each of enough units shares with the machine.
-    fn longest(&mut self, machine: usize, need: &Need) -> Time {
+    fn longest(&mut self, machine: MachineId, need: &Need) -> Time {
         let shop = self.shop;
         let key = (shop.machines[machine].calendar.as_deref().map(std::ptr::from_ref), *need);
         *self.longest.entry(key).or_insert_with(|| {
-            let with = |&unit: &u32| {
+            let with = |&unit: &UnitId| {
                 let calendars =
-                    shop.calendars(machine as u32, &[ResourceUse { unit, during: During::Work }], During::Work);
+                    shop.calendars(machine.first_unit(), &[ResourceUse { unit, during: During::Work }], During::Work);
                 let seen_all =
                     |calendar: &&Calendar| calendar.regular_from().max(shop.now) + 2 * calendar.period().unwrap_or(0);
                 let horizon = calendars.iter().map(seen_all).max().unwrap_or(0)

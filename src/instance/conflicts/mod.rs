@@ -10,15 +10,15 @@ pub use self::pins::pins_in_closed_time;
 use super::Instance;
 use super::places::{OperationField, add_at_operation};
 use crate::json::{At, Faults, field};
-use crate::model::{HardRule, Shop};
+use crate::model::{HardRule, OperationId, Shop};
 
 #[derive(Clone, Copy)]
 enum Cause {
     Rule(HardRule),
     /// The operation may not be interrupted, and its machine is never open for long enough.
-    Uninterruptible(usize),
+    Uninterruptible(OperationId),
     /// The operation's machine and people are never there together.
-    Needs(usize),
+    Needs(OperationId),
     /// More of the material is consumed than ever comes.
     Material(usize),
 }
@@ -30,7 +30,7 @@ pub struct Conflict {
 }
 
 impl Conflict {
-    fn of_pin(operation: usize, detail: String) -> Self {
+    fn of_pin(operation: OperationId, detail: String) -> Self {
         Self { cause: Cause::Rule(HardRule::Pin(operation)), detail }
     }
 

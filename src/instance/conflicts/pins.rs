@@ -1,7 +1,7 @@
 //! Refuses pins that no schedule could keep. What has begun is taken as it happened.
 
 use crate::instance::Conflict;
-use crate::model::{Mode, ScheduledOperation, Shop, ShopKind, Time};
+use crate::model::{JobId, Mode, OperationId, ScheduledOperation, Shop, ShopKind, Time};
 use crate::schedule::timing::setup_after;
 use crate::schedule::{earliest_times, fixed_operations, job_order};
 
@@ -65,7 +65,7 @@ pub fn pins_in_closed_time(shop: &Shop) -> impl Iterator<Item = Conflict> {
     })
 }
 
-fn check_jobs(shop: &Shop, fixed: &[ScheduledOperation], found: &mut Vec<(usize, String)>) {
+fn check_jobs(shop: &Shop, fixed: &[ScheduledOperation], found: &mut Vec<(OperationId, String)>) {
     let earliest = earliest_times(shop);
     let mut latest_of_job: Vec<Option<&ScheduledOperation>> = vec![None; shop.jobs.len()];
     for scheduled in fixed {
@@ -74,7 +74,7 @@ fn check_jobs(shop: &Shop, fixed: &[ScheduledOperation], found: &mut Vec<(usize,
         let mut limits: Vec<(Time, String)> = Vec::new();
         if !operation.has_started() {
             limits.extend([(job.release, "its job's release".into()), (operation.earliest, "its own release".into())]);
-            let is_complete = |other: usize| format!("job {:?} can be complete", shop.jobs[other].id);
+            let is_complete = |other: JobId| format!("job {:?} can be complete", shop.jobs[other].id);
             limits.extend(job.after.iter().map(|&other| (earliest.completions[other], is_complete(other))));
         }
         let in_open_shop = latest_of_job[operation.job].filter(|_| shop.kind == ShopKind::Open);
@@ -99,9 +99,9 @@ fn check_jobs(shop: &Shop, fixed: &[ScheduledOperation], found: &mut Vec<(usize,
 }
 
 /// A machine with several units has room for so many fixed loads at once.
-fn check_capacity(shop: &Shop, queue: &[ScheduledOperation], found: &mut Vec<(usize, String)>) {
+fn check_capacity(shop: &Shop, queue: &[ScheduledOperation], found: &mut Vec<(OperationId, String)>) {
     let machine = &shop.machines[queue[0].machine];
-    let mut running = std::collections::BTreeSet::<(Time, usize)>::new();
+    let mut running = std::collections::BTreeSet::<(Time, OperationId)>::new();
     for scheduled in queue.iter().filter(|_| !machine.more_units.is_empty()) {
         while running.first().is_some_and(|first| first.0 <= scheduled.start) {
             running.pop_first();
@@ -124,7 +124,7 @@ fn check_capacity(shop: &Shop, queue: &[ScheduledOperation], found: &mut Vec<(us
 }
 
 /// `modes` are those that occupy its machine.
-fn check_unit(shop: &Shop, queue: &[ScheduledOperation], modes: &[&Mode], found: &mut Vec<(usize, String)>) {
+fn check_unit(shop: &Shop, queue: &[ScheduledOperation], modes: &[&Mode], found: &mut Vec<(OperationId, String)>) {
     let machine = &shop.machines[queue[0].machine];
     let unit = shop.describe_unit(queue[0].unit(shop));
     let mut previous: Option<&ScheduledOperation> = None;

@@ -8,8 +8,7 @@ use jiff::civil::{self, Weekday};
 use crate::instance::shape::MOST_SHIFTS;
 use crate::instance::times::Times;
 use crate::instance::{Day, HoursSpec, Instance, PeriodKind, PeriodSpec, ShiftSpec};
-use crate::json::Typed;
-use crate::json::{At, Choice, Count, Faults, WarningCode, entries, field, shortened};
+use crate::json::{At, Choice, Count, Faults, Typed, WarningCode, entries, field, shortened};
 use crate::model::{Calendar, Clock, Machine, Shift, Shop, Time, complement};
 
 /// Shifts follow their zone's clock changes for this long. After that the last week repeats.

@@ -9,14 +9,14 @@ use super::distributions::read_uncertainty;
 use super::operations::JobTerms;
 use crate::instance::{Instance, JobSpec, MOST_MODES, MOST_OPERATIONS};
 use crate::json::{self, At, TimeValue, entries, field, shortened};
-use crate::model::{Job, Metadata, Time};
+use crate::model::{EnumerateAs, IdRange, Job, JobId, Metadata, Time};
 
 impl Reader<'_> {
     /// `cancelled` is as in [`super::ReadOptions`].
-    pub(super) fn read_jobs(&mut self, instance: &At<Instance>, cancelled: &[usize]) {
+    pub(super) fn read_jobs(&mut self, instance: &At<Instance>, cancelled: &[JobId]) {
         let uncertainty = field!(instance.uncertainty).present().and_then(|at| read_uncertainty(&at, self.faults));
         let mut numbers = HashMap::new();
-        for (number, at) in instance.jobs().enumerate().take(MOST_OPERATIONS) {
+        for (number, at) in instance.jobs().enumerate_as::<JobId>().take(MOST_OPERATIONS) {
             if let Some(id) = at.value.id.given().filter(|_| cancelled.binary_search(&number).is_err())
                 && numbers.insert(id, number).is_some()
             {
@@ -24,7 +24,7 @@ impl Reader<'_> {
             }
             let release = self.read_release(field!(at.release)).unwrap_or(0);
             let family = self.family(&at.family);
-            let first = self.shop.operations.len();
+            let first = self.shop.operations.next_id();
             let terms = JobTerms { family, release, quantity: at.quantity, uncertainty: uncertainty.as_ref() };
             self.read_operations(&at, &terms);
             self.shop.jobs.push(Job {
@@ -36,7 +36,7 @@ impl Reader<'_> {
                 metadata: read_metadata(&at.metadata),
                 weight: at.weight.unwrap_or(1.0),
                 earliness_weight: at.earliness_weight.unwrap_or(1.0),
-                operations: first..self.shop.operations.len(),
+                operations: IdRange { start: first, end: self.shop.operations.next_id() },
                 after: Vec::new(),
                 followers: Vec::new(),
             });
@@ -47,7 +47,7 @@ impl Reader<'_> {
             );
             self.faults.add(&field!(instance.jobs), detail);
         }
-        for (job, at) in instance.jobs().enumerate().take(MOST_OPERATIONS) {
+        for (job, at) in instance.jobs().enumerate_as::<JobId>().take(MOST_OPERATIONS) {
             self.read_after(job, &at, &numbers);
         }
     }
@@ -60,7 +60,7 @@ impl Reader<'_> {
         }
     }
 
-    fn read_after(&mut self, job: usize, at: &At<JobSpec>, numbers: &HashMap<&str, usize>) {
+    fn read_after(&mut self, job: JobId, at: &At<JobSpec>, numbers: &HashMap<&str, JobId>) {
         let mut earlier = Vec::new();
         for entry in entries!(at.after) {
             let Some(id) = entry.given() else { continue };

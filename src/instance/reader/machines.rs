@@ -5,7 +5,7 @@ use super::calendars::Roster;
 use crate::instance::shape::MOST_UNITS;
 use crate::instance::{BreakdownsSpec, Capacity, HoursSpec, Instance, MOST_MACHINES, MachineSpec};
 use crate::json::{At, Count, Name, WarningCode, entries, field, shortened};
-use crate::model::{Breakdowns, Machine, NO_FAMILY, Need, ShopKind, Unit, amount};
+use crate::model::{Breakdowns, EnumerateAs, IdRange, Machine, MachineId, NO_FAMILY, Need, ShopKind, Unit, amount};
 
 /// What a machine gives to all its operations.
 #[derive(Clone, Default)]
@@ -19,7 +19,7 @@ impl Reader<'_> {
         let mut further = Vec::new();
         let count = instance.machines().len().min(MOST_MACHINES);
         for at in instance.machines().take(count) {
-            let owner = self.shop.machines.len();
+            let owner = self.shop.machines.next_id();
             if let Some(id) = at.id.given()
                 && self.machine_numbers.insert(id.into(), owner).is_some()
             {
@@ -27,12 +27,13 @@ impl Reader<'_> {
             }
             let mut machine = Machine::new(at.id.to_string());
             self.read_setups(&at, &mut machine);
-            let mut units =
-                self.read_units(&at.with(&at.value.hours), at.capacity, owner, count + further.len()).into_iter();
+            let mut units = self
+                .read_units(&at.with(&at.value.hours), at.capacity, owner.index(), count + further.len())
+                .into_iter();
             self.shop.units.extend(units.next());
-            machine.calendar = self.shop.units[owner].calendar.clone();
-            let first = (count + further.len()) as u32;
-            machine.more_units = first..first + units.len() as u32;
+            machine.calendar = self.shop.units[owner.first_unit()].calendar.clone();
+            let first = count + further.len();
+            machine.more_units = IdRange::new(first..first + units.len());
             further.extend(units);
             machine.breakdowns =
                 field!(at.breakdowns).present().and_then(|breakdowns| self.read_breakdowns(&breakdowns));
@@ -41,8 +42,12 @@ impl Reader<'_> {
             self.shop.machines.push(machine);
             self.read_present_families(&at, owner);
         }
-        self.shop.units.append(&mut further);
-        instance.machines().take(count).enumerate().for_each(|(number, at)| self.read_groups(&at, number));
+        self.shop.units.extend(further);
+        instance
+            .machines()
+            .take(count)
+            .enumerate_as::<MachineId>()
+            .for_each(|(number, at)| self.read_groups(&at, number));
     }
 
     /// The units of a machine or a resource: at least one. `known` are counted already.
@@ -95,7 +100,7 @@ impl Reader<'_> {
         }
     }
 
-    fn read_groups(&mut self, owner: &At<MachineSpec>, machine: usize) {
+    fn read_groups(&mut self, owner: &At<MachineSpec>, machine: MachineId) {
         for at in entries!(owner.groups) {
             let Some(name) = at.given() else { continue };
             if self.machine_numbers.contains_key(name) {
@@ -117,13 +122,13 @@ impl Reader<'_> {
     }
 
     /// The machine that `at` names, or all of a group.
-    pub(super) fn machines(&mut self, at: &At<Option<Name>>) -> Vec<usize> {
+    pub(super) fn machines(&mut self, at: &At<Option<Name>>) -> Vec<MachineId> {
         let group = at.as_deref().and_then(|name| self.groups.get(name).cloned());
         group.unwrap_or_else(|| self.machine(at).into_iter().collect())
     }
 
     /// The number of the machine that `at` names. Unless machines are declared, naming one creates it.
-    pub(super) fn machine(&mut self, at: &At<Option<Name>>) -> Option<usize> {
+    pub(super) fn machine(&mut self, at: &At<Option<Name>>) -> Option<MachineId> {
         let id = at.as_deref()?;
         if let Some(&number) = self.machine_numbers.get(id) {
             return Some(number);
@@ -146,10 +151,10 @@ impl Reader<'_> {
         Some(self.create_machine(id))
     }
 
-    pub(super) fn create_machine(&mut self, id: &str) -> usize {
-        let number = self.shop.machines.len();
+    pub(super) fn create_machine(&mut self, id: &str) -> MachineId {
+        let number = self.shop.machines.next_id();
         self.machine_numbers.insert(id.into(), number);
-        self.shop.units.push(Unit { owner: number, number: 0, calendar: None });
+        self.shop.units.push(Unit { owner: number.index(), number: 0, calendar: None });
         self.shop.machines.push(Machine::new(id.into()));
         number
     }
@@ -176,7 +181,7 @@ impl Reader<'_> {
         machine.setups = setups.into_iter().collect();
     }
 
-    fn read_present_families(&mut self, at: &At<MachineSpec>, machine: usize) {
+    fn read_present_families(&mut self, at: &At<MachineSpec>, machine: MachineId) {
         for entry in entries!(at.set_up_for) {
             let number = Count::of(entry.unit).unwrap_or(0);
             let family = self.family(&entry.family);

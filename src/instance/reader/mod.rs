@@ -26,7 +26,9 @@ pub use self::spelling::warn_of_similar_names;
 use super::actuals::{self, Running};
 use super::{Instance, MOST_OPERATIONS, Times, too_many_operations};
 use crate::json::{At, Choice, Faults, Name, field};
-use crate::model::{Arcs, Family, Features, NO_FAMILY, Resolution, Shop, ShopKind, Team};
+use crate::model::{
+    Arcs, Family, Features, IdVec, JobId, MachineId, NO_FAMILY, OperationId, Resolution, Shop, ShopKind, Team, UnitId,
+};
 
 #[derive(Clone, Copy, Default)]
 pub struct ReadOptions<'a> {
@@ -34,7 +36,7 @@ pub struct ReadOptions<'a> {
     pub resolution: Option<Resolution>,
     /// The positions of the jobs that a replan has cancelled, in ascending order. They are still read, since their
     /// work may have begun, but no other job can wait for them, and another job may have their id.
-    pub cancelled: &'a [usize],
+    pub cancelled: &'a [JobId],
     /// Whether the instance has faults of shape that `faults` does not list, as they were reported in another place.
     pub is_misshapen: bool,
 }
@@ -84,20 +86,20 @@ struct Reader<'a> {
     shop: Shop,
     faults: &'a mut Faults,
     times: Times,
-    machine_numbers: HashMap<String, usize>,
+    machine_numbers: HashMap<String, MachineId>,
     family_numbers: HashMap<String, Family>,
     declares_machines: bool,
     calendars: Calendars,
     /// The machines of each group.
-    groups: BTreeMap<String, Vec<usize>>,
+    groups: BTreeMap<String, Vec<MachineId>>,
     /// What each machine gives to all its operations.
     defaults: Vec<machines::Defaults>,
     staff: resources::Staff,
     material_numbers: HashMap<String, usize>,
     /// The operations that are said to be running.
-    running: HashMap<usize, Running>,
+    running: HashMap<OperationId, Running>,
     /// The family of each unit that `set_up_for` lists.
-    present_families: HashMap<u32, Family>,
+    present_families: HashMap<UnitId, Family>,
 }
 
 impl<'a> Reader<'a> {
@@ -109,13 +111,13 @@ impl<'a> Reader<'a> {
             preemptive: instance.preemptive == Some(true),
             now: times.point(&field!(instance.now), faults).unwrap_or(0),
             clock: times.clock.clone(),
-            jobs: Vec::new(),
-            machines: Vec::new(),
-            operations: Vec::new(),
-            modes: Vec::new(),
+            jobs: IdVec::default(),
+            machines: IdVec::default(),
+            operations: IdVec::default(),
+            modes: IdVec::default(),
             families: Vec::new(),
             resolution: times.resolution,
-            units: Vec::new(),
+            units: IdVec::default(),
             resources: Vec::new(),
             pools: Vec::new(),
             teams: vec![Team::default()],

@@ -7,7 +7,7 @@ use super::operations::JobTerms;
 use crate::instance::times::within_limit;
 use crate::instance::{AlternativeSpec, MOST_MODES, OperationSpec, WorkSpec, read_distribution};
 use crate::json::{At, entries, field};
-use crate::model::{Amount, Distribution, Mode, Need, Time, quantity};
+use crate::model::{Amount, Distribution, MachineId, Mode, Need, Time, quantity};
 
 /// An alternative, or an operation that has none, on whichever of its machines.
 struct Alternative {
@@ -55,7 +55,7 @@ impl Reader<'_> {
         }
         self.drop_modes_too_small(at, size, &mut modes);
         if places.len() > 1 {
-            let mut counts = HashMap::<usize, usize>::new();
+            let mut counts = HashMap::<MachineId, usize>::new();
             modes.iter().for_each(|mode| *counts.entry(mode.machine).or_default() += 1);
             modes.iter_mut().for_each(|mode| mode.has_twin = counts[&mode.machine] > 1);
         }
@@ -63,7 +63,7 @@ impl Reader<'_> {
     }
 
     /// The mode of work that ran on a machine outside its route. It has the times of its first alternative.
-    pub(super) fn mode_off_route(&mut self, at: &At<OperationSpec>, terms: &JobTerms, machine: usize) -> Mode {
+    pub(super) fn mode_off_route(&mut self, at: &At<OperationSpec>, terms: &JobTerms, machine: MachineId) -> Mode {
         // The operation is read a second time, and its faults must not be reported twice.
         let reported = std::mem::take(self.faults);
         let common = self.read_common(at);
@@ -175,7 +175,7 @@ impl Reader<'_> {
         operation: &OperationSpec,
         place: &At<AlternativeSpec>,
         alternative: &Alternative,
-        machine: usize,
+        machine: MachineId,
     ) -> Mode {
         let breakdowns = self.shop.machines[machine].breakdowns.filter(|_| alternative.work > 0);
         let distribution = alternative
@@ -184,10 +184,10 @@ impl Reader<'_> {
             .or(breakdowns.map(|_| Distribution::Constant(self.times.resolution.units(alternative.work))));
         let slowdown = breakdowns.map_or(1.0, |breakdowns| breakdowns.slowdown());
         let duration = (alternative.work as f64 * slowdown).round() as Time;
-        let defaults = self.defaults.get(machine).cloned().unwrap_or_default();
+        let defaults = self.defaults.get(machine.index()).cloned().unwrap_or_default();
         let is_whole = operation.interruptible.map_or(defaults.is_whole, |may_pause| !may_pause);
         Mode {
-            operation: self.shop.operations.len(),
+            operation: self.shop.operations.next_id(),
             machine,
             duration,
             setup: alternative.setup,

@@ -7,7 +7,7 @@ use super::distributions::Uncertainty;
 use super::jobs::read_metadata;
 use crate::instance::{JobSpec, LEAST_QUANTITY, MOST_QUANTITY, OperationSpec};
 use crate::json::{At, WarningCode, entries, field, shortened};
-use crate::model::{Family, NO_FAMILY, Operation, ShopKind, Time, amount};
+use crate::model::{Family, IdRange, NO_FAMILY, Operation, ShopKind, Time, amount};
 
 /// What a job gives to all its operations.
 pub struct JobTerms<'a> {
@@ -19,7 +19,7 @@ pub struct JobTerms<'a> {
 
 impl Reader<'_> {
     pub(super) fn read_operations(&mut self, job: &At<JobSpec>, terms: &JobTerms) {
-        let first = self.shop.operations.len();
+        let first = self.shop.operations.next_id();
         let mut positions = HashMap::new();
         for (position, at) in entries!(job.operations).enumerate() {
             let earlier = self.read_follows(&at, position, &positions);
@@ -38,12 +38,12 @@ impl Reader<'_> {
         let mut modes = self.read_modes(at, terms, size);
         let (fixed, assignment) = self.read_fixed(at, terms, &mut modes).unzip();
         let family = self.family(&at.family);
-        let first = self.shop.modes.len();
-        self.shop.modes.append(&mut modes);
+        let first = self.shop.modes.next_id();
+        self.shop.modes.extend(modes);
         Operation {
             id: at.id.as_deref().map(Into::into),
-            job: self.shop.jobs.len(),
-            modes: first..self.shop.modes.len(),
+            job: self.shop.jobs.next_id(),
+            modes: IdRange { start: first, end: self.shop.modes.next_id() },
             transfer: self.times.span(&field!(at.transfer), self.faults).unwrap_or(0),
             family: if family == NO_FAMILY { terms.family } else { family },
             earliest: self.read_release(field!(at.release)).unwrap_or(0).max(terms.release).max(

@@ -6,7 +6,7 @@ use super::{Reader, spelling};
 use crate::instance::shape::MOST_NEEDS;
 use crate::instance::{AlternativeSpec, Instance, MOST_MACHINES, NeedSpec, OperationSpec};
 use crate::json::{At, Choice, Count, Name, field, shortened};
-use crate::model::{During, Need, Pool, Resource, Team};
+use crate::model::{During, IdRange, MachineId, Need, Pool, Resource, Team, UnitId};
 use crate::schedule::first_staffing;
 
 /// Units that all modes together may hold, and that all pools together may list. It bounds a result's size.
@@ -45,7 +45,7 @@ impl Reader<'_> {
             self.shop.units.extend(units);
             self.shop
                 .resources
-                .push(Resource { id: at.id.to_string(), units: first as u32..self.shop.units.len() as u32 });
+                .push(Resource { id: at.id.to_string(), units: IdRange::new(first..self.shop.units.len()) });
         }
         spelling::warn_among("skills", self.staff.skills.keys(), |warning, _| warning, self.faults);
     }
@@ -105,7 +105,7 @@ impl Reader<'_> {
             }),
         };
         let able = able.inspect_err(|detail| self.faults.add(at, detail)).ok()?;
-        let units: Vec<u32> =
+        let units: Vec<UnitId> =
             able.into_iter().flat_map(|resource| self.shop.resources[resource].units.clone()).collect();
         self.count_resource_uses(at, units.len())?;
         self.shop.pools.push(Pool { name: format!("{} {name:?}", if is_skill { "skill" } else { "resource" }), units });
@@ -128,7 +128,7 @@ impl Reader<'_> {
     }
 
     /// The number of the team with these needs, which `at` has on a machine.
-    pub(super) fn team(&mut self, at: &At<AlternativeSpec>, machine: usize, mut needs: Vec<Need>) -> u32 {
+    pub(super) fn team(&mut self, at: &At<AlternativeSpec>, machine: MachineId, mut needs: Vec<Need>) -> u32 {
         if needs.is_empty() || self.count_resource_uses(at, needs.iter().map(|need| need.amount).sum()).is_none() {
             return 0;
         }
@@ -140,7 +140,7 @@ impl Reader<'_> {
             is_same
         });
         let number = *self.staff.team_numbers.entry(needs.clone()).or_insert_with(|| {
-            let units: Vec<&[u32]> = needs.iter().map(|need| &pools[need.pool].units[..]).collect();
+            let units: Vec<&[UnitId]> = needs.iter().map(|need| &pools[need.pool].units[..]).collect();
             self.shop.teams.push(Team { example: first_staffing(&units, &needs)?, needs: needs.clone() });
             Some(self.shop.teams.len() as u32 - 1)
         });

@@ -3,7 +3,7 @@
 use crate::instance::Instance;
 use crate::instance::places::{OperationField, add_at_operation};
 use crate::json::{At, Faults, Warning, WarningCode, field};
-use crate::model::{Shop, ShopKind};
+use crate::model::{MachineId, OperationId, Shop, ShopKind};
 
 pub fn check(shop: &Shop, instance: &At<Instance>, faults: &mut Faults) {
     check_cycles(shop, instance, faults);
@@ -16,16 +16,16 @@ fn check_cycles(shop: &Shop, instance: &At<Instance>, faults: &mut Faults) {
     let mut is_free = vec![false; shop.jobs.len()];
     shop.jobs_in_precedence().into_iter().for_each(|job| is_free[job] = true);
     // From a job that is not free, following `after` through such jobs must come round.
-    let mut walked_from = vec![usize::MAX; shop.jobs.len()];
-    for origin in (0..shop.jobs.len()).filter(|&job| !is_free[job]) {
+    let mut walked_from = vec![None; shop.jobs.len()];
+    for origin in shop.jobs.ids().filter(|&job| !is_free[job]) {
         let mut walk = Vec::new();
         let mut job = origin;
-        while walked_from[job] == usize::MAX {
-            walked_from[job] = origin;
+        while walked_from[job].is_none() {
+            walked_from[job] = Some(origin);
             walk.push(job);
             job = shop.jobs[job].after.iter().copied().find(|&earlier| !is_free[earlier]).unwrap_or(job);
         }
-        if walked_from[job] == origin {
+        if walked_from[job] == Some(origin) {
             let cycle = walk.iter().skip_while(|&&other| other != job).take(20).chain([&job]);
             let names: Vec<String> = cycle.map(|&job| format!("{:?}", shop.jobs[job].id)).collect();
             let detail =
@@ -44,9 +44,9 @@ fn check_flow(shop: &Shop, instance: &At<Instance>, faults: &mut Faults) {
     let is_flexible =
         instance.jobs.iter().flat_map(|job| &job.operations).any(|operation| operation.alternatives.is_some())
             || instance.listed_machines().iter().any(|machine| machine.groups.is_some());
-    let is_on_route = |at: &usize| shop.operations[*at].fixed.is_none_or(|fixed| !fixed.is_off_route);
+    let is_on_route = |at: &OperationId| shop.operations[*at].fixed.is_none_or(|fixed| !fixed.is_off_route);
     let usual = |stage: usize| shop.jobs.iter().filter_map(|job| job.operations.clone().nth(stage)).find(is_on_route);
-    let usual: Vec<usize> =
+    let usual: Vec<OperationId> =
         model.operations.clone().enumerate().map(|(stage, own)| usual(stage).unwrap_or(own)).collect();
     let mut stages = vec![None; shop.machines.len()];
     for (job, at) in shop.jobs.iter().zip(instance.jobs()).filter(|(job, _)| !job.operations.is_empty()) {
@@ -64,7 +64,7 @@ fn check_flow(shop: &Shop, instance: &At<Instance>, faults: &mut Faults) {
         for (stage, (operation, &usual)) in
             job.operations.clone().zip(&usual).enumerate().filter(|it| is_on_route(&it.1.0))
         {
-            let is_astray = |&machine: &usize| {
+            let is_astray = |&machine: &MachineId| {
                 *stages[machine].get_or_insert(stage) != stage
                     || (!is_flexible && shop.modes_of(usual).first().is_some_and(|usual| usual.machine != machine))
             };
@@ -81,7 +81,7 @@ fn check_flow(shop: &Shop, instance: &At<Instance>, faults: &mut Faults) {
         }
     }
     let has_buffers = shop.machines.iter().any(|machine| machine.buffer.is_some());
-    if let Some(overlapping) = shop.operations.iter().position(|operation| has_buffers && operation.overlaps()) {
+    if let Some(overlapping) = shop.operations.ids().find(|&at| has_buffers && shop.operations[at].overlaps()) {
         let detail =
             "A buffer holds whole jobs, so it cannot be combined with lots. Remove this, or the machines' `buffer`.";
         add_at_operation(faults, instance, shop, overlapping, OperationField::TransferBatch, detail);

@@ -17,7 +17,7 @@ pub use self::work::{
     OperationSpec, ResourceUseSpec, WorkSpec,
 };
 use crate::json::{At, Choice, TimeValue, entries, json_object};
-use crate::model::{ShopKind, TimeUnit};
+use crate::model::{JobId, ShopKind, TimeUnit};
 
 json_object! {
     pub struct Instance {
@@ -59,13 +59,13 @@ impl Instance {
 
 /// These give each entry with its place, and with the id by which messages name it.
 impl At<'_, Instance> {
-    pub fn job(&self, index: usize) -> At<'_, JobSpec> {
-        let job = &self.value.jobs[index];
-        self.entry("jobs", index, job).with_id(&job.id)
+    pub fn job(&self, id: JobId) -> At<'_, JobSpec> {
+        let job = &self.value.jobs[id];
+        self.entry("jobs", id.index(), job).with_id(&job.id)
     }
 
     pub fn jobs(&self) -> impl ExactSizeIterator<Item = At<'_, JobSpec>> {
-        (0..self.value.jobs.len()).map(|index| self.job(index))
+        JobId::all(self.value.jobs.len()).map(|index| self.job(index))
     }
 
     pub fn machines(&self) -> impl ExactSizeIterator<Item = At<'_, MachineSpec>> {

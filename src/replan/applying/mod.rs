@@ -15,7 +15,7 @@ use super::revision::{OperationRef, Revision};
 use super::shape::EventKind;
 use crate::instance::{JobSpec, MOST_OPERATIONS, PeriodKind, Times, count_operations, too_many_operations};
 use crate::json::{At, Cases, Count, Faults, Name, WarningCode, entries, field, shortened};
-use crate::model::{Schedule, ScheduledOperation, Shop, Time, first_parts};
+use crate::model::{JobId, MachineId, Schedule, ScheduledOperation, Shop, Time, first_parts};
 
 pub struct EventApplier<'a> {
     revision: &'a mut Revision,
@@ -107,7 +107,7 @@ impl<'a> EventApplier<'a> {
     }
 
     /// The position of the job that an event names. `event` is the event's place, with the value of its `job`.
-    fn job(&mut self, event: &At<Option<Name>>) -> Option<usize> {
+    fn job(&mut self, event: &At<Option<Name>>) -> Option<JobId> {
         let id = event.as_deref()?;
         if let Some(&job) = self.revision.jobs.get(id) {
             return Some(job);
@@ -148,7 +148,7 @@ impl<'a> EventApplier<'a> {
     }
 
     /// The position of the machine that a field names.
-    fn machine(&mut self, at: &At<Option<Name>>) -> Option<usize> {
+    fn machine(&mut self, at: &At<Option<Name>>) -> Option<MachineId> {
         let position = self.revision.machines.get(at.as_deref()?).copied();
         if position.is_none() {
             add_unknown(self.faults, at, "machine", self.shop.machines.iter().map(|machine| machine.id.as_str()));

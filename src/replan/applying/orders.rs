@@ -3,6 +3,7 @@
 use super::{EventApplier, prerequisites};
 use crate::instance::{JobSpec, OperationSpec};
 use crate::json::{At, Name, Warning, WarningCode, field};
+use crate::model::JobId;
 use crate::replan::event::JobChange;
 use crate::replan::revision::JobOrigin;
 
@@ -23,7 +24,7 @@ impl EventApplier<'_> {
             after.retain(|id| revision.jobs.contains_key(id.as_str()) || !self.departed.contains(id.as_str()));
         }
         self.awaited.extend(prerequisites(&job));
-        revision.jobs.insert(id.into(), revision.instance.jobs.len());
+        revision.jobs.insert(id.into(), JobId::new(revision.instance.jobs.len()));
         revision.origins.push(JobOrigin { added_at: Some(at.pointer()), has_new_deadline: true, ..Default::default() });
         revision.instance.jobs.push(job);
     }

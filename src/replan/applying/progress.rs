@@ -3,7 +3,7 @@
 use super::EventApplier;
 use crate::instance::{AssignmentSpec, FixedSpec, MachineSpec};
 use crate::json::{At, Count, field};
-use crate::model::Time;
+use crate::model::{MachineId, Time};
 use crate::replan::event::{OperationTarget, PinRequest, TimeReport, WorkReport};
 use crate::replan::playback::Report;
 use crate::replan::revision::{OperationFacts, OperationRef, PinChange, WorkLeft};
@@ -86,7 +86,7 @@ impl EventApplier<'_> {
         let start = self.times.point(&field!(event.start), self.faults);
         let named = self.machine(&field!(event.machine));
         let operation = operation?;
-        let is_planned = operation.job < self.shop.jobs.len();
+        let is_planned = self.shop.jobs.ids().contains(&operation.job);
         let planned = is_planned.then(|| self.planned[operation.in_shop(self.shop)]).flatten();
         let Some(start) = start.or(planned.map(|scheduled| scheduled.start)) else {
             if !field!(event.start).is_given(self.faults) {
@@ -102,7 +102,7 @@ impl EventApplier<'_> {
             self.faults.add(&field!(event.machine), detail);
             return None;
         };
-        let id = |machine: usize| self.revision.instance.listed_machines()[machine].id.as_str();
+        let id = |machine: MachineId| self.revision.instance.listed_machines()[machine].id.as_str();
         if event.machine.is_some() && !able.contains(&machine) {
             let able: Vec<&str> = able.into_iter().take(10).map(id).collect();
             let detail = format!("Machine {:?} cannot do it. Give one of {able:?}.", id(machine));
@@ -129,12 +129,12 @@ impl EventApplier<'_> {
     }
 
     /// The positions of the machines that can do an operation, whatever it is fixed to.
-    fn able_machines(&self, operation: OperationRef) -> Vec<usize> {
+    fn able_machines(&self, operation: OperationRef) -> Vec<MachineId> {
         let alternatives = self.revision.operation(operation).all_alternatives();
         let is_able = |machine: &MachineSpec| {
             machine.names().any(|name| alternatives.iter().any(|it| it.machine.as_ref() == Some(name)))
         };
         let machines = self.revision.instance.listed_machines();
-        (0..machines.len()).filter(|&machine| is_able(&machines[machine])).collect()
+        MachineId::all(machines.len()).filter(|&machine| is_able(&machines[machine])).collect()
     }
 }

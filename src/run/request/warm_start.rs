@@ -3,7 +3,7 @@
 use super::{Lineage, RequestSpec};
 use crate::instance::Times;
 use crate::json::{At, Faults, Warning, WarningCode, entries, field};
-use crate::model::{Baseline, Objective};
+use crate::model::{Baseline, Objective, OperationId};
 use crate::run::rows::{self, Names, Strictness};
 use crate::schedule::allow_begun_setups;
 use crate::solvers::{Task, usual_change_cost};
@@ -49,7 +49,7 @@ pub fn read(task: &mut Task, root: &At<RequestSpec>, lineage: Option<&Lineage>, 
     }
     allow_begun_setups(shop, &rows.schedule, &rows.setup_starts);
 
-    let displaced: Vec<usize> = rows.removed_machines.keys().copied().collect();
+    let displaced: Vec<OperationId> = rows.removed_machines.keys().copied().collect();
     let mut baseline = Baseline::new(shop, &rows.schedule.operations, &displaced);
     freeze.inspect(|length| baseline.freeze(shop, shop.now + length));
     if let Some(lineage) = lineage {

@@ -77,7 +77,7 @@ impl Row {
         let number = |time| units(shop, time);
         let stamp = |time| stamp(shop, time);
         let held = |resource_use: &crate::model::ResourceUse| {
-            let unit = &shop.units[resource_use.unit as usize];
+            let unit = &shop.units[resource_use.unit];
             Held { id: shop.resources[unit.owner].id.clone(), unit: unit.number, during: resource_use.during.name() }
         };
         Self {

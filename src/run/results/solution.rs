@@ -9,7 +9,7 @@ use utoipa::ToSchema;
 use super::utilisation::{MachineResult, utilisation_of};
 use super::{Number, Row, StoredSolution, Values, stamp, units};
 use crate::json::{Warning, WarningCode, vocabulary};
-use crate::model::{Objective, Risk, Schedule, Shop, Time, rounded};
+use crate::model::{EnumerateAs, JobId, Objective, Risk, Schedule, Shop, Time, rounded};
 use crate::simulation::{Forecast, JobForecast, replications_for};
 
 #[derive(Serialize, ToSchema)]
@@ -152,8 +152,8 @@ impl Solution {
 }
 
 pub fn job_results(shop: &Shop, schedule: &Schedule, forecasts: Option<&[JobForecast]>) -> Vec<JobResult> {
-    let completions = schedule.completions(shop).into_iter().enumerate();
-    let result = |(index, completion): (usize, Time)| {
+    let completions = schedule.completions(shop).into_iter().enumerate_as();
+    let result = |(index, completion): (JobId, Time)| {
         let job = &shop.jobs[index];
         let forecast = forecasts.map(|forecasts| forecasts[index]);
         JobResult {

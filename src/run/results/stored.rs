@@ -7,7 +7,9 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::{Estimate, RunResult, Values};
-use crate::model::{Assignment, During, Resolution, ResourceUse, Schedule, ScheduledOperation, Shop, Time};
+use crate::model::{
+    Assignment, During, MachineId, OperationId, Resolution, ResourceUse, Schedule, ScheduledOperation, Shop, Time,
+};
 use crate::run::request::Request;
 use crate::simulation::JobForecast;
 use crate::solvers::{self, Conclusion, Control, Task};
@@ -44,13 +46,10 @@ pub struct StoredSolution {
     pub values: Values,
     #[serde(default = "thousandths")]
     ticks_per_unit: Time,
-    /// Operation, machine, start, end, setup and hold. Operations and machines are numbered as they first appear in the
-    /// instance, and times are in ticks.
     #[serde(rename = "pieces")]
-    operations: Vec<(usize, usize, Time, Time, Time, Time)>,
+    operations: Vec<StoredOperation>,
     /// One per piece, or none at all.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    #[serde(rename = "seats")]
+    #[serde(rename = "seats", default, skip_serializing_if = "Vec::is_empty")]
     assignments: Vec<StoredAssignment>,
     pub estimates: Option<BTreeMap<String, Estimate>>,
     /// With random durations, per job: its chance of being on time, and its mean completion.
@@ -66,44 +65,86 @@ fn thousandths() -> Time {
     Resolution::THOUSANDTHS.0
 }
 
-/// Alternative, unit, batch, setup, and for each unit held its resource, its number, and whether during setup and work.
-#[derive(Serialize, Deserialize)]
-struct StoredAssignment(
-    Option<u16>,
-    Option<u32>,
-    Option<u32>,
-    Option<(Time, Time)>,
-    Option<Vec<(usize, u32, bool, bool)>>,
-);
+/// Declares a struct that is stored as a JSON array of its fields, which takes far less room than an object.
+macro_rules! stored_as_array {
+    ($(#[$doc:meta])* struct $name:ident { $($field:ident: $type:ty,)+ }) => {
+        $(#[$doc])*
+        #[derive(Deserialize)]
+        struct $name { $($field: $type,)+ }
+
+        impl Serialize for $name {
+            fn serialize<S: serde::Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+                ($(&self.$field,)+).serialize(out)
+            }
+        }
+    };
+}
+
+stored_as_array! {
+    /// Operations and machines are numbered as they first appear in the instance, and times are in ticks.
+    struct StoredOperation {
+        operation: usize,
+        machine: usize,
+        start: Time,
+        end: Time,
+        setup: Time,
+        not_before: Time,
+    }
+}
+
+stored_as_array! {
+    struct StoredAssignment {
+        alternative: Option<u16>,
+        unit: Option<u32>,
+        batch: Option<u32>,
+        setup: Option<(Time, Time)>,
+        held: Option<Vec<StoredResourceUse>>,
+    }
+}
+
+stored_as_array! {
+    struct StoredResourceUse {
+        resource: usize,
+        unit: u32,
+        in_setup: bool,
+        in_work: bool,
+    }
+}
 
 impl StoredAssignment {
     fn new(shop: &Shop, assignment: &Assignment) -> Self {
-        let resource_use = |&ResourceUse { unit, during }: &ResourceUse| {
-            (shop.units[unit as usize].owner, shop.units[unit as usize].number, during.setup(), during.work())
+        let resource_use = |&ResourceUse { unit, during }: &ResourceUse| StoredResourceUse {
+            resource: shop.units[unit].owner,
+            unit: shop.units[unit].number,
+            in_setup: during.setup(),
+            in_work: during.work(),
         };
-        Self(
-            assignment.alternative,
-            assignment.unit,
-            assignment.batch,
-            assignment.setup,
-            assignment.held.as_ref().map(|held| held.iter().map(resource_use).collect()),
-        )
+        let Assignment { alternative, unit, batch, setup, ref held } = *assignment;
+        Self {
+            alternative,
+            unit,
+            batch,
+            setup,
+            held: held.as_ref().map(|held| held.iter().map(resource_use).collect()),
+        }
     }
 
     fn assignment(&self, shop: &Shop, time: impl Fn(Time) -> Time) -> Assignment {
-        let resource_use = |&(resource, number, setup, work): &(usize, u32, bool, bool)| {
-            let during = if !work {
-                During::Setup
-            } else if setup {
-                During::Both
-            } else {
-                During::Work
+        let resource_use = |stored: &StoredResourceUse| {
+            let during = match (stored.in_setup, stored.in_work) {
+                (_, false) => During::Setup,
+                (true, true) => During::Both,
+                (false, true) => During::Work,
             };
-            ResourceUse { unit: shop.resources[resource].units.start + number, during }
+            ResourceUse { unit: shop.resources[stored.resource].units.start + stored.unit as usize, during }
         };
-        let setup = self.3.map(|span| (time(span.0), time(span.1)));
-        let held = self.4.as_ref().map(|held| held.iter().map(resource_use).collect());
-        Assignment { alternative: self.0, unit: self.1, batch: self.2, setup, held }
+        Assignment {
+            alternative: self.alternative,
+            unit: self.unit,
+            batch: self.batch,
+            setup: self.setup.map(|(start, end)| (time(start), time(end))),
+            held: self.held.as_ref().map(|held| held.iter().map(resource_use).collect()),
+        }
     }
 }
 
@@ -111,16 +152,17 @@ impl StoredSolution {
     pub fn new(task: &Task, solution: &solvers::Solution) -> Self {
         let operations = &solution.schedule.operations;
         let forecast = solution.forecast.as_ref();
-        let scheduled = |scheduled: &ScheduledOperation| {
-            (
-                scheduled.operation,
-                scheduled.machine,
-                scheduled.start,
-                scheduled.end,
-                scheduled.setup,
-                scheduled.not_before,
-            )
-        };
+        let stored =
+            |&ScheduledOperation { operation, machine, start, end, setup, not_before, .. }: &ScheduledOperation| {
+                StoredOperation {
+                    operation: operation.index(),
+                    machine: machine.index(),
+                    start,
+                    end,
+                    setup,
+                    not_before,
+                }
+            };
         let has_assignments = operations.iter().any(|scheduled| scheduled.assignment.is_some());
         let jobs = forecast.map_or(&[][..], |forecast| &forecast.jobs);
         let has_rules = jobs.iter().any(|job| job.keeps_deadline.or(job.keeps_waits).is_some());
@@ -128,7 +170,7 @@ impl StoredSolution {
             values: Values::new(&task.objectives, &solution.values),
             ticks_per_unit: task.shop.resolution.0,
             plan_changes: solution.plan_changes,
-            operations: operations.iter().map(scheduled).collect(),
+            operations: operations.iter().map(stored).collect(),
             assignments: operations
                 .iter()
                 .filter(|_| has_assignments)
@@ -153,10 +195,11 @@ impl StoredSolution {
     pub fn schedule(&self, shop: &Shop) -> Schedule {
         let time =
             |time: Time| (i128::from(time) * i128::from(shop.resolution.0) / i128::from(self.ticks_per_unit)) as Time;
-        let scheduled = |(index, &(operation, machine, start, end, setup, not_before))| {
-            let [start, end, setup, not_before] = [start, end, setup, not_before].map(time);
-            let assignment =
-                self.assignments.get::<usize>(index).and_then(|stored| stored.assignment(shop, time).boxed());
+        let scheduled = |(index, stored): (usize, &StoredOperation)| {
+            let operation = OperationId::new(stored.operation);
+            let machine = MachineId::new(stored.machine);
+            let [start, end, setup, not_before] = [stored.start, stored.end, stored.setup, stored.not_before].map(time);
+            let assignment = self.assignments.get(index).and_then(|stored| stored.assignment(shop, time).boxed());
             ScheduledOperation { operation, machine, start, end, setup, not_before, assignment }
         };
         Schedule { operations: self.operations.iter().enumerate().map(scheduled).collect() }

@@ -4,7 +4,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::{Number, units};
-use crate::model::{Batch, Shop, Time};
+use crate::model::{Batch, Shop, Time, UnitId};
 
 /// A list of closed stretches ends here, however long the schedule.
 const MOST_CLOSED: usize = 2000;
@@ -33,34 +33,30 @@ pub fn utilisation_of(shop: &Shop, batches: &[Batch]) -> [Vec<MachineResult>; 2]
     for batch in batches {
         let scheduled = batch.first();
         let work = batch.work(shop);
-        busy[scheduled.unit(shop) as usize] += scheduled.setup + work;
+        busy[scheduled.unit(shop)] += scheduled.setup + work;
         for resource_use in &batch.held {
-            busy[resource_use.unit as usize] += Time::from(resource_use.during.setup()) * scheduled.setup
+            busy[resource_use.unit] += Time::from(resource_use.during.setup()) * scheduled.setup
                 + Time::from(resource_use.during.work()) * work;
         }
         end = scheduled.end.max(end);
     }
-    let first_units = (0..shop.machines.len()).filter_map(|machine| shop.units_of(machine).next());
+    let first_units = shop.machines.ids().filter_map(|machine| shop.units_of(machine).next());
     let first_units = first_units.chain(shop.resources.iter().map(|resource| resource.units.start));
-    let lists = first_units.filter(|&unit| shop.units[unit as usize].calendar.is_some()).count();
+    let lists = first_units.filter(|&unit| shop.units[unit].calendar.is_some()).count();
     let most = MOST_CLOSED.min(MOST_CLOSED_IN_ALL / lists.max(1));
-    let result = |id: &String, own: Vec<u32>| {
-        let calendar = shop.units[own[0] as usize].calendar.iter();
+    let result = |id: &String, own: Vec<UnitId>| {
+        let calendar = shop.units[own[0]].calendar.iter();
         let mut gaps = calendar.flat_map(|calendar| calendar.gaps_after(0)).take_while(|gap| gap.start < end);
         MachineResult {
             id: id.clone(),
-            busy: units(shop, own.iter().map(|&unit| busy[unit as usize]).sum()),
+            busy: units(shop, own.iter().map(|&unit| busy[unit]).sum()),
             closed: gaps.by_ref().take(most).map(|gap| vec![units(shop, gap.start), units(shop, gap.end)]).collect(),
             closed_is_cut: gaps.next().map(|_| true),
             capacity: Some(own.len()).filter(|&count| count > 1),
         }
     };
     [
-        shop.machines
-            .iter()
-            .enumerate()
-            .map(|(index, machine)| result(&machine.id, shop.units_of(index).collect()))
-            .collect(),
+        shop.machines.with_ids().map(|(index, machine)| result(&machine.id, shop.units_of(index).collect())).collect(),
         shop.resources.iter().map(|resource| result(&resource.id, resource.units.clone().collect())).collect(),
     ]
 }

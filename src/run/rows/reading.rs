@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::{Names, RowSpec};
 use crate::instance::{AssignmentReader, Times};
 use crate::json::{At, Count, Faults, TimeValue, field, shortened};
-use crate::model::{Assignment, Mode, Schedule, ScheduledOperation, Shop, Time};
+use crate::model::{Assignment, MachineId, Mode, OperationId, Schedule, ScheduledOperation, Shop, Time};
 use crate::schedule::{OPEN_END, complete};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -31,9 +31,9 @@ pub struct Rows {
     pub has_guessed: bool,
     pub unknown: Vec<UnknownRow>,
     /// By operation, the name of its machine if the shop no longer has that.
-    pub removed_machines: HashMap<usize, String>,
+    pub removed_machines: HashMap<OperationId, String>,
     /// By operation, when its setup begins, if its row says so.
-    pub setup_starts: HashMap<usize, Time>,
+    pub setup_starts: HashMap<OperationId, Time>,
 }
 
 /// Reads the rows, and fills in all that they leave open.
@@ -132,7 +132,7 @@ impl RowReader<'_> {
         self.rows.unknown.push(UnknownRow { index, job: row.job.to_string(), reason });
     }
 
-    fn operation(&mut self, index: usize, row: &At<RowSpec>) -> Option<usize> {
+    fn operation(&mut self, index: usize, row: &At<RowSpec>) -> Option<OperationId> {
         if !field!(row.operation).is_given(self.faults) && !field!(row.operation_id).is_given(self.faults) {
             let detail = "`operation` is missing. Give its position in the job, from 0, or its `operation_id`.";
             self.faults.add(&field!(row.operation), detail);
@@ -150,7 +150,7 @@ impl RowReader<'_> {
         operation
     }
 
-    fn machine(&mut self, index: usize, row: &At<RowSpec>, operation: usize) -> Option<usize> {
+    fn machine(&mut self, index: usize, row: &At<RowSpec>, operation: OperationId) -> Option<MachineId> {
         let modes = self.shop.modes_of(operation);
         let alternative = row.assignment.alternative;
         if let Some(name) = row.machine.as_deref() {
@@ -171,7 +171,7 @@ impl RowReader<'_> {
         Some(modes.iter().find(is_named).unwrap_or(&modes[0]).machine)
     }
 
-    fn assignment(&mut self, index: usize, row: &At<RowSpec>, operation: usize) -> Assignment {
+    fn assignment(&mut self, index: usize, row: &At<RowSpec>, operation: OperationId) -> Assignment {
         let given = row.with(&row.value.assignment);
         let setup_start = either(field!(given.setup_start), field!(row.setup_start_at));
         let setup_end = either(field!(given.setup_end), field!(row.setup_end_at));

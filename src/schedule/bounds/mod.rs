@@ -5,19 +5,18 @@ mod pools;
 mod relaxation;
 mod setups;
 
-use self::setups::{Entries, along_a_line};
-
 use self::relaxation::Relaxation;
-use crate::model::{Mode, Objective, Shop, Time};
+use self::setups::{Entries, along_a_line};
+use crate::model::{JobId, Mode, Objective, Shop, Time};
 
 /// Beyond the objective's baseline, as searches see its values.
 pub fn lower_bound(shop: &Shop, objective: Objective) -> f64 {
     let relaxation = Relaxation::new(shop);
     let per_unit = shop.resolution.0 as f64;
     let releases = || shop.jobs.iter().map(|job| (job.release - shop.origin).max(0) as f64).sum::<f64>() / per_unit;
-    let completion = |jobs: &[usize]| relaxation.total_completion(jobs) / per_unit;
-    let tardiness = |jobs: &[usize]| relaxation.total_tardiness(jobs) / per_unit;
-    let tardy = |jobs: &[usize]| relaxation.tardy_jobs(jobs) as f64;
+    let completion = |jobs: &[JobId]| relaxation.total_completion(jobs) / per_unit;
+    let tardiness = |jobs: &[JobId]| relaxation.total_tardiness(jobs) / per_unit;
+    let tardy = |jobs: &[JobId]| relaxation.tardy_jobs(jobs) as f64;
     let bound = match objective {
         Objective::Makespan => shop.resolution.units(relaxation.makespan()),
         Objective::MaxTardiness => {
@@ -53,7 +52,7 @@ fn least_cost(shop: &Shop) -> f64 {
         let setup = if shop.operations[mode.operation].has_started() { 0 } else { mode.setup };
         mode.cost + own_share(shop, mode) * shop.charge(mode.machine, mode.duration + setup)
     };
-    (0..shop.operations.len()).map(|at| shop.modes_of(at).iter().map(cost).fold(f64::INFINITY, f64::min)).sum()
+    shop.operations.ids().map(|at| shop.modes_of(at).iter().map(cost).fold(f64::INFINITY, f64::min)).sum()
 }
 
 /// The setups that have happened, the operations' own, and the changes of family that no order avoids.
@@ -62,7 +61,7 @@ fn least_setup(shop: &Shop) -> Time {
         let past = shop.operations[mode.operation].fixed.and_then(|fixed| fixed.past_setup);
         (own_share(shop, mode) * past.unwrap_or(mode.setup) as f64) as Time
     };
-    let own: Time = (0..shop.operations.len()).filter_map(|at| shop.modes_of(at).iter().map(own).min()).sum();
+    let own: Time = shop.operations.ids().filter_map(|at| shop.modes_of(at).iter().map(own).min()).sum();
     if shop.operations.iter().any(|operation| operation.has_started()) {
         return own;
     }
@@ -70,18 +69,18 @@ fn least_setup(shop: &Shop) -> Time {
 }
 
 /// A weighted sum is a stack of unweighted ones: each layer of weight counts the jobs that are at least so heavy.
-fn by_weight(shop: &Shop, objective: Objective, unweighted: impl Fn(&[usize]) -> f64) -> f64 {
+fn by_weight(shop: &Shop, objective: Objective, unweighted: impl Fn(&[JobId]) -> f64) -> f64 {
     const MOST_LAYERS: usize = 12;
-    let weight = |job: usize| objective.weight(&shop.jobs[job]);
-    let counts = |job: &usize| !objective.needs_due_dates() || shop.jobs[*job].due.is_some();
-    let jobs: Vec<usize> = (0..shop.jobs.len()).filter(counts).collect();
+    let weight = |job: JobId| objective.weight(&shop.jobs[job]);
+    let counts = |job: &JobId| !objective.needs_due_dates() || shop.jobs[*job].due.is_some();
+    let jobs: Vec<JobId> = shop.jobs.ids().filter(counts).collect();
     let mut levels: Vec<f64> = jobs.iter().map(|&job| weight(job)).collect();
     levels.sort_by(f64::total_cmp);
     levels.dedup();
     let mut below = 0.0;
     let mut total = 0.0;
     for &level in levels.iter().step_by(levels.len().div_ceil(MOST_LAYERS).max(1)) {
-        let heavy: Vec<usize> = jobs.iter().copied().filter(|&job| weight(job) >= level).collect();
+        let heavy: Vec<JobId> = jobs.iter().copied().filter(|&job| weight(job) >= level).collect();
         total += (level - below) * unweighted(&heavy);
         below = level;
     }

@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use crate::model::{Feature, Mode, Shop, Time};
+use crate::model::{Feature, JobId, MachineId, Mode, OperationId, Shop, Time, UnitId};
 use crate::schedule::earliest::EarliestTimes;
 
 #[derive(Clone, Copy)]
 pub struct Visit {
-    pub job: usize,
-    pub operation: usize,
+    pub job: JobId,
+    pub operation: OperationId,
     /// From the shop's origin.
     pub head: Time,
     pub work: Time,
@@ -19,7 +19,7 @@ pub struct Visit {
 pub struct Pool {
     pub size: usize,
     /// Present if it has just one.
-    pub only_unit: Option<u32>,
+    pub only_unit: Option<UnitId>,
     /// Whether its units are machines, which need setups.
     pub is_of_machines: bool,
     /// Whether no job ever has two of its units at once.
@@ -28,7 +28,7 @@ pub struct Pool {
 }
 
 pub fn pools(shop: &Shop, earliest: &EarliestTimes) -> Vec<Pool> {
-    let visit = |at: usize, work: Time| Visit {
+    let visit = |at: OperationId, work: Time| Visit {
         job: shop.operations[at].job,
         operation: at,
         head: earliest.heads[at] - shop.origin,
@@ -45,37 +45,37 @@ fn is_batched(shop: &Shop, mode: &Mode) -> bool {
     shop.machines[mode.machine].batch_size.is_some()
 }
 
-fn of_machines(shop: &Shop, visit: impl Fn(usize, Time) -> Visit) -> Vec<Pool> {
+fn of_machines(shop: &Shop, visit: impl Fn(OperationId, Time) -> Visit) -> Vec<Pool> {
     const MOST_NESTED_POOLS: usize = 200;
     let queues =
         |mode: &Mode| mode.duration > 0 && !shop.machines[mode.machine].is_unlimited && !is_batched(shop, mode);
-    let mut groups = BTreeMap::<Vec<usize>, Vec<Visit>>::new();
+    let mut groups = BTreeMap::<Vec<MachineId>, Vec<Visit>>::new();
     let mut everything = Vec::new();
-    let may_overlap = |at: usize| shop.has(Feature::InconsistentActuals) && shop.operations[at].has_started();
-    for at in (0..shop.operations.len()).filter(|&at| shop.modes_of(at).iter().all(queues) && !may_overlap(at)) {
-        let mut machines: Vec<usize> = shop.modes_of(at).iter().map(|mode| mode.machine).collect();
+    let may_overlap = |at: OperationId| shop.has(Feature::InconsistentActuals) && shop.operations[at].has_started();
+    for at in shop.operations.ids().filter(|&at| shop.modes_of(at).iter().all(queues) && !may_overlap(at)) {
+        let mut machines: Vec<MachineId> = shop.modes_of(at).iter().map(|mode| mode.machine).collect();
         machines.sort_unstable();
         machines.dedup();
         groups.entry(machines).or_default().push(visit(at, shop.shortest(at)));
         everything.push(visit(at, shop.shortest(at)));
     }
-    let pool = |machines: &[usize], visits: Vec<Visit>| {
+    let pool = |machines: &[MachineId], visits: Vec<Visit>| {
         let size = machines.iter().map(|&machine| 1 + shop.machines[machine].more_units.len()).sum();
         let takes_jobs_in_turn = size == 1 || !(shop.has(Feature::Branches) || shop.has(Feature::Overlaps));
         Pool {
             size,
-            only_unit: (size == 1).then(|| machines[0] as u32),
+            only_unit: (size == 1).then(|| machines[0].first_unit()),
             is_of_machines: true,
             takes_jobs_in_turn,
             visits,
         }
     };
-    let with_inner = |(machines, own): (&Vec<usize>, &Vec<Visit>)| {
+    let with_inner = |(machines, own): (&Vec<MachineId>, &Vec<Visit>)| {
         let nests = machines.len() > 1 && groups.len() <= MOST_NESTED_POOLS;
         let inside = groups.iter().filter(|(inner, _)| inner.iter().all(|machine| machines.contains(machine)));
         pool(machines, if nests { inside.flat_map(|(_, visits)| visits).copied().collect() } else { own.clone() })
     };
-    let mut used: Vec<usize> = groups.keys().flatten().copied().collect();
+    let mut used: Vec<MachineId> = groups.keys().flatten().copied().collect();
     used.sort_unstable();
     used.dedup();
     groups.iter().map(with_inner).chain((!used.is_empty()).then(|| pool(&used, everything))).collect()
@@ -83,10 +83,10 @@ fn of_machines(shop: &Shop, visit: impl Fn(usize, Time) -> Visit) -> Vec<Pool> {
 
 /// Counts the work of an operation that needs a pool in all its modes. Fixed work may have been recorded without
 /// pauses.
-fn of_resources(shop: &Shop, visit: impl Fn(usize, Time) -> Visit) -> impl Iterator<Item = Pool> {
+fn of_resources(shop: &Shop, visit: impl Fn(OperationId, Time) -> Visit) -> impl Iterator<Item = Pool> {
     let needs = |mode: &Mode| shop.teams[mode.team as usize].needs.iter().filter(|need| need.during.work());
     let mut visits = vec![Vec::new(); shop.pools.len()];
-    for at in (0..shop.operations.len()).filter(|&at| shop.operations[at].fixed.is_none()) {
+    for at in shop.operations.ids().filter(|&at| shop.operations[at].fixed.is_none()) {
         let mut wanted: Vec<usize> = needs(&shop.modes_of(at)[0]).map(|need| need.pool).collect();
         wanted.sort_unstable();
         wanted.dedup();

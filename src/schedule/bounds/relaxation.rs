@@ -6,7 +6,7 @@ use std::collections::BinaryHeap;
 
 use super::pools::{Pool, Visit, pools};
 use super::setups::{Entries, along_a_line};
-use crate::model::{Feature, Hours, Shop, Time};
+use crate::model::{EnumerateAs, Feature, Hours, JobId, OperationId, Shop, Time};
 use crate::schedule::earliest_times;
 
 pub struct Relaxation<'a> {
@@ -33,7 +33,7 @@ impl<'a> Relaxation<'a> {
     fn finish(&self, pool: &Pool, head: Time, work: Time) -> Time {
         let origin = self.shop.origin;
         if let Some(unit) = pool.only_unit {
-            let calendar = self.shop.units[unit as usize].calendar.as_deref();
+            let calendar = self.shop.units[unit].calendar.as_deref();
             return Hours(calendar.as_slice())
                 .run(origin + head, work, false)
                 .map_or(head + work, |span| span.1 - origin);
@@ -44,7 +44,7 @@ impl<'a> Relaxation<'a> {
     }
 
     pub fn makespan(&self) -> Time {
-        let machines = self.shop.jobs[0].operations.len();
+        let machines = self.shop.stages();
         let on_average = along_a_line(self.shop).map(|setups| {
             let alone = |pool: &Pool| {
                 let (head, tail) = least_head_and_tail(&pool.visits);
@@ -58,8 +58,12 @@ impl<'a> Relaxation<'a> {
     }
 
     /// On one machine without setups this equals Jackson's preemptive schedule.
-    pub fn max_lateness(&self, due: impl Fn(usize) -> Option<Time>) -> Time {
-        let alone = self.completions.iter().enumerate().filter_map(|(job, completion)| Some(completion - due(job)?));
+    pub fn max_lateness(&self, due: impl Fn(JobId) -> Option<Time>) -> Time {
+        let alone = self
+            .completions
+            .iter()
+            .enumerate_as::<JobId>()
+            .filter_map(|(job, completion)| Some(completion - due(job)?));
         let entries = Entries::new(self.shop);
         let in_pool = |pool: &Pool| {
             let dated = |visit: &Visit| Some(Visit { tail: visit.tail - due(visit.job)?, ..*visit });
@@ -67,7 +71,7 @@ impl<'a> Relaxation<'a> {
             visits.sort_unstable_by_key(|visit| Reverse(visit.head));
             let head = visits.last()?.head;
             let tail = visits.iter().map(|visit| visit.tail).min()?;
-            let operations: Vec<usize> =
+            let operations: Vec<OperationId> =
                 visits.iter().filter(|_| pool.is_of_machines).map(|visit| visit.operation).collect();
             let busy =
                 visits.iter().map(|visit| visit.work).sum::<Time>() + entries.among(self.shop, &operations, pool.size);
@@ -78,7 +82,7 @@ impl<'a> Relaxation<'a> {
     }
 
     /// For each pool that some of `jobs` visit: each such job's work there, its first head and its last tail.
-    fn workloads(&self, jobs: &[usize]) -> impl Iterator<Item = (&Pool, Vec<Visit>)> {
+    fn workloads(&self, jobs: &[JobId]) -> impl Iterator<Item = (&Pool, Vec<Visit>)> {
         let mut chosen = vec![false; self.shop.jobs.len()];
         jobs.iter().for_each(|&job| chosen[job] = true);
         self.pools.iter().filter_map(move |pool| {
@@ -99,7 +103,7 @@ impl<'a> Relaxation<'a> {
     }
 
     /// The k-th completion needs the k-th shortest job, and the k shortest loads of every pool.
-    fn ranked_completions(&self, jobs: &[usize]) -> Vec<Time> {
+    fn ranked_completions(&self, jobs: &[JobId]) -> Vec<Time> {
         let mut ranked: Vec<Time> = jobs.iter().map(|&job| self.completions[job]).collect();
         ranked.sort_unstable();
         for (pool, workloads) in self.workloads(jobs) {
@@ -114,7 +118,7 @@ impl<'a> Relaxation<'a> {
     }
 
     /// Shortest first is best on identical machines, with or without preemption (McNaughton 1959).
-    pub fn total_completion(&self, jobs: &[usize]) -> f64 {
+    pub fn total_completion(&self, jobs: &[JobId]) -> f64 {
         let alone: f64 = jobs.iter().map(|&job| self.completions[job] as f64).sum();
         let in_pool = |(pool, workloads): (&Pool, Vec<Visit>)| {
             let mut ends = vec![least_head_and_tail(&workloads).0; pool.size.min(workloads.len())];
@@ -132,8 +136,8 @@ impl<'a> Relaxation<'a> {
 
     /// Smith's rule on each pool, in the form of Eastman, Even and Isaacs (1964).
     pub fn weighted_completion(&self) -> f64 {
-        let weight = |job: usize| self.shop.jobs[job].weight;
-        let jobs: Vec<usize> = (0..self.shop.jobs.len()).collect();
+        let weight = |job: JobId| self.shop.jobs[job].weight;
+        let jobs: Vec<JobId> = self.shop.jobs.ids().collect();
         let alone: f64 = jobs.iter().map(|&job| weight(job) * self.completions[job] as f64).sum();
         let in_pool = |(pool, mut workloads): (&Pool, Vec<Visit>)| {
             workloads.sort_by(|a, b| (weight(b.job) / b.work as f64).total_cmp(&(weight(a.job) / a.work as f64)));
@@ -152,17 +156,17 @@ impl<'a> Relaxation<'a> {
         self.workloads(&jobs).map(in_pool).fold(alone, f64::max)
     }
 
-    fn due(&self, job: usize) -> Time {
+    fn due(&self, job: JobId) -> Time {
         self.shop.jobs[job].due.map_or(Time::MAX / 2, |due| due - self.shop.origin)
     }
 
-    fn dues(&self, jobs: &[usize]) -> Vec<Time> {
+    fn dues(&self, jobs: &[JobId]) -> Vec<Time> {
         let mut dues: Vec<Time> = jobs.iter().map(|&job| self.due(job)).collect();
         dues.sort_unstable();
         dues
     }
 
-    pub fn total_tardiness(&self, jobs: &[usize]) -> f64 {
+    pub fn total_tardiness(&self, jobs: &[JobId]) -> f64 {
         let dues = self.dues(jobs);
         let alone: f64 = jobs.iter().map(|&job| (self.completions[job] - self.due(job)).max(0) as f64).sum();
         let ranked = self.ranked_completions(jobs).into_iter().zip(&dues).map(|(end, due)| (end - due).max(0) as f64);
@@ -171,8 +175,8 @@ impl<'a> Relaxation<'a> {
     }
 
     /// The jobs that are late even alone, and those that Moore and Hodgson's rule drops from the worst pool.
-    pub fn tardy_jobs(&self, jobs: &[usize]) -> usize {
-        let hopeful: Vec<usize> = jobs.iter().copied().filter(|&job| self.completions[job] <= self.due(job)).collect();
+    pub fn tardy_jobs(&self, jobs: &[JobId]) -> usize {
+        let hopeful: Vec<JobId> = jobs.iter().copied().filter(|&job| self.completions[job] <= self.due(job)).collect();
         let dropped = |(pool, mut workloads): (&Pool, Vec<Visit>)| {
             workloads.sort_unstable_by_key(|workload| self.due(workload.job) - workload.tail);
             let head = least_head_and_tail(&workloads).0;

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::model::{Family, Feature, Machine, NO_FAMILY, Shop, ShopKind, Time};
+use crate::model::{Family, Feature, Machine, MachineId, NO_FAMILY, OperationId, Shop, ShopKind, Time};
 
 /// Beyond so many setups to compare, a bound would delay the first plan.
 const MOST_LOOKUPS: usize = 6_000_000;
@@ -33,13 +33,13 @@ impl Entries {
 
     /// What `operations` need on so many units beyond their shortest work, from the first start of any: their own
     /// setups, and a way into each of their families. The first on each unit may have been set up before.
-    pub fn among(&self, shop: &Shop, operations: &[usize], units: usize) -> Time {
+    pub fn among(&self, shop: &Shop, operations: &[OperationId], units: usize) -> Time {
         let mut families = BTreeMap::<Family, Time>::new();
         let mut own = Vec::new();
         for &at in operations.iter().filter(|&&at| shop.has(Feature::Setups) && !shop.operations[at].has_started()) {
             let family = shop.operations[at].family;
             let modes = shop.modes_of(at).iter();
-            let least = |entry: &dyn Fn(usize) -> Time| {
+            let least = |entry: &dyn Fn(MachineId) -> Time| {
                 modes.clone().map(|it| it.duration + it.setup + entry(it.machine)).min()
             };
             let alone = least(&|_| 0).unwrap_or(0);
@@ -56,7 +56,7 @@ impl Entries {
         for mode in shop.modes.iter().filter(|mode| mode.occupies && shop.modes_of(mode.operation).len() == 1) {
             certain[mode.machine].insert(shop.operations[mode.operation].family);
         }
-        let on_machine = |(index, machine): (usize, &Machine)| {
+        let on_machine = |(index, machine): (MachineId, &Machine)| {
             let entries = certain[index].iter().filter_map(|&to| Some((to, *self.0[index].get(&to)?)));
             match if machine.more_families.is_empty() { machine.initial_family } else { NO_FAMILY } {
                 NO_FAMILY => but_for_longest(entries.map(|it| it.1).collect(), 1 + machine.more_units.len()),
@@ -64,7 +64,7 @@ impl Entries {
                 first => entries.map(|(to, entry)| entry.min(machine.setup(first, to))).sum(),
             }
         };
-        shop.machines.iter().enumerate().map(on_machine).sum()
+        shop.machines.with_ids().map(on_machine).sum()
     }
 }
 
@@ -77,7 +77,7 @@ fn but_for_longest(mut times: Vec<Time>, spared: usize) -> Time {
 /// their changeovers between the first job and the last: each job is left once and entered once, but for those two.
 pub fn along_a_line(shop: &Shop) -> Option<Time> {
     let jobs = shop.jobs.len();
-    let stages = shop.jobs[0].operations.len();
+    let stages = shop.stages();
     let is_a_line = shop.kind == ShopKind::Flow
         && shop.has(Feature::Setups)
         && ![Feature::Alternatives, Feature::Capacities, Feature::Batches, Feature::Fixed]
@@ -88,7 +88,7 @@ pub fn along_a_line(shop: &Shop) -> Option<Time> {
         return None;
     }
     let mut changes = vec![0; jobs * jobs];
-    for (stage, mode) in shop.modes[..stages].iter().enumerate() {
+    for (stage, mode) in shop.modes.iter().take(stages).enumerate() {
         let families: Vec<Family> = shop.operations.iter().skip(stage).step_by(stages).map(|it| it.family).collect();
         for (row, &from) in changes.chunks_mut(jobs).zip(&families) {
             row.iter_mut().zip(&families).for_each(|(sum, &to)| *sum += shop.machines[mode.machine].setup(from, to));

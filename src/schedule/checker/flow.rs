@@ -44,7 +44,7 @@ impl Checker<'_> {
                     onward.filter_map(|scheduled| Some(by_operation[scheduled.operation + 1].first()?.scheduled))
                 {
                     if let Some((leaves, pushing)) = pusher.filter(|&(leaves, _)| leaves < onward.start) {
-                        events[onward.machine].extend([(leaves, 1, pushing), (onward.start, -1, 0)]);
+                        events[onward.machine].extend([(leaves, 1, pushing), (onward.start, -1, onward.operation)]);
                     }
                 }
                 if !self.has_happened(first) {

@@ -6,7 +6,7 @@ use rand::seq::SliceRandom;
 use serde_json::{Value, json};
 
 use crate::analysis::evaluation::{Evaluation, evaluate};
-use crate::model::ActivityList;
+use crate::model::{ActivityList, JobId};
 use crate::schedule::{Timer, check};
 use crate::simulation::random;
 use crate::solvers::plan_as_scheduled;
@@ -43,8 +43,8 @@ fn a_blocked_machine_is_not_set_up() {
 
 #[test]
 fn random_durations_are_simulated_in_the_order_sent() {
-    let mode_id = |machine| json!({"machine": machine, "duration": {"distribution": "uniform", "min": 9, "max": 11}});
-    let jobs = json!([{"id": "long", "operations": [mode_id("saw"), mode_id("oven")]}, job("short", &[("saw", 0.0), ("oven", 0.0)])]);
+    let step = |machine| json!({"machine": machine, "duration": {"distribution": "uniform", "min": 9, "max": 11}});
+    let jobs = json!([{"id": "long", "operations": [step("saw"), step("oven")]}, job("short", &[("saw", 0.0), ("oven", 0.0)])]);
     let starts = [("long", 0, 0), ("long", 1, 10), ("short", 0, 0), ("short", 1, 0)];
     let total = verdict(&json!({"shop": "flow", "jobs": jobs}), &starts).values.0["total_completion_time"].as_f64();
     assert!((total.unwrap() - 20.0).abs() < 0.1, "{total:?}");
@@ -59,15 +59,15 @@ proptest! {
 let mut instance = line_instance(seed, 4, 3);
 let random = &mut random(seed, &[1]);
         for job in instance["jobs"].as_array_mut().unwrap() {
-            for mode_id in job["operations"].as_array_mut().unwrap().iter_mut().filter(|_| random.random_ratio(1, 3)) {
-mode_id["duration"] = 0.into();
-mode_id["setup"] = 0.into();
+            for step in job["operations"].as_array_mut().unwrap().iter_mut().filter(|_| random.random_ratio(1, 3)) {
+step["duration"] = 0.into();
+step["setup"] = 0.into();
             }
         }
 let shop = shop(&instance);
 let mut order = [0, 1, 2, 3];
         order.shuffle(random);
-        let schedule = Timer::schedule(&shop, &ActivityList::of_jobs(&shop, order));
+        let schedule = Timer::schedule(&shop, &ActivityList::of_jobs(&shop, order.into_iter().map(JobId::new)));
         prop_assert_eq!(check(&shop, &schedule), []);
         let mut again = Timer::schedule(&shop, &plan_as_scheduled(&shop, &schedule));
         prop_assert_eq!(again.outcome(&shop), schedule.outcome(&shop));

@@ -6,7 +6,7 @@ use crate::model::{During, Hours, Job, ShopKind, Time};
 impl Checker<'_> {
     pub(super) fn check_jobs(&mut self, by_operation: &[Vec<Entry>]) {
         let shop = self.shop;
-        let entries_of = |job: &Job| by_operation[job.operations.clone()].iter().flatten().copied();
+        let entries_of = |job: &Job| by_operation[job.operations.indices()].iter().flatten().copied();
         let completions: Vec<_> =
             shop.jobs.iter().map(|job| entries_of(job).map(|it| it.scheduled.end).max()).collect();
         for job in &shop.jobs {

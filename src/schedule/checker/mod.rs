@@ -11,12 +11,14 @@ mod resources;
 mod tests;
 
 use super::precedence::keeps_its_place;
-use crate::model::{Batch, Feature, HardRule, Schedule, ScheduledOperation, Shop, ShopKind, Time};
+use crate::model::{
+    Batch, EnumerateAs, Feature, HardRule, OperationId, Schedule, ScheduledOperation, Shop, ShopKind, Time,
+};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Violation {
     pub code: &'static str,
-    pub operation: usize,
+    pub operation: OperationId,
     pub detail: String,
 }
 
@@ -75,14 +77,14 @@ pub fn check(shop: &Shop, schedule: &Schedule) -> Vec<Violation> {
     for batch in &batches {
         batch.members.iter().for_each(|&scheduled| by_operation[scheduled.operation].push(Entry { scheduled, batch }));
         if batch.first().end > batch.first().start || keeps_its_place(shop, batch.first()) {
-            queues[batch.first().unit(shop) as usize].push(batch);
+            queues[batch.first().unit(shop)].push(batch);
         }
     }
     by_operation.iter_mut().for_each(|entries| entries.sort_by_key(|it| (it.scheduled.start, it.scheduled.end)));
     queues.iter_mut().for_each(|queue| queue.sort_by_key(|batch| (batch.first().start, batch.first().end)));
 
     let mut checker = Checker { shop, violations: Vec::new() };
-    for (operation, entries) in by_operation.iter().enumerate() {
+    for (operation, entries) in by_operation.iter().enumerate_as::<OperationId>() {
         checker.check_operation(operation, entries);
     }
     checker.check_jobs(&by_operation);
@@ -113,7 +115,7 @@ struct Checker<'a> {
 }
 
 impl Checker<'_> {
-    fn report(&mut self, code: &'static str, operation: usize, what: String) {
+    fn report(&mut self, code: &'static str, operation: OperationId, what: String) {
         debug_assert!(Violation::CODES.contains(&code));
         let detail = format!("{} {what}", self.shop.describe(operation));
         self.violations.push(Violation { code, operation, detail });

@@ -1,10 +1,10 @@
 //! Each operation on its own: that it is there, where it may be, and for as long as it takes.
 
 use super::{Checker, Entry};
-use crate::model::{Hours, Mode, ScheduledOperation, Time};
+use crate::model::{Hours, Mode, OperationId, ScheduledOperation, Time};
 
 impl Checker<'_> {
-    pub(super) fn check_operation(&mut self, index: usize, entries: &[Entry]) {
+    pub(super) fn check_operation(&mut self, index: OperationId, entries: &[Entry]) {
         let shop = self.shop;
         let operation = &self.shop.operations[index];
         let (Some(&entry), Some(last)) = (entries.first(), entries.last().map(|last| last.scheduled)) else {

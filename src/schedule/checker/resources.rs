@@ -1,7 +1,7 @@
 //! People, tools and materials.
 
 use super::{Checker, Entry};
-use crate::model::{Batch, Mode, Need, ResourceUse, ScheduledOperation, Shop, Time, quantity};
+use crate::model::{Batch, Mode, Need, ResourceUse, ScheduledOperation, Shop, Time, UnitId, quantity};
 
 impl Checker<'_> {
     /// The units that a row holds must be its needs', no more and no fewer.
@@ -38,7 +38,7 @@ impl Checker<'_> {
     /// No unit serves two at once, unless that has already happened.
     pub(super) fn check_units(&mut self, batches: &[Batch]) {
         let shop = self.shop;
-        let mut uses: Vec<(u32, (Time, Time), &ScheduledOperation)> = Vec::new();
+        let mut uses: Vec<(UnitId, (Time, Time), &ScheduledOperation)> = Vec::new();
         for batch in batches {
             uses.extend(
                 batch

@@ -34,7 +34,7 @@ fn feasible() -> Value {
             ]},
         ],
     });
-    let row = |job: &str, operation: u32, machine: &str, start: u32, end: u32, more: Value| {
+    let row = |job: &str, operation: usize, machine: &str, start: u32, end: u32, more: Value| {
         with(json!({"job": job, "operation": operation, "machine": machine, "start": start, "end": end}), more)
     };
     let rows = [

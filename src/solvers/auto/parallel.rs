@@ -7,7 +7,7 @@ use rand::seq::SliceRandom;
 use rand_distr::Exp1;
 
 use super::engine::{Context, Goal, Scored, Worker, effort};
-use crate::model::{ActivityList, Family, Feature, NO_FAMILY, Objective, Shop, ShopKind, Time};
+use crate::model::{ActivityList, Family, Feature, MachineId, ModeId, NO_FAMILY, Objective, Shop, ShopKind, Time};
 
 /// Temperatures, as shares of a job's mean load.
 const HOTTEST: f64 = 0.9;
@@ -30,7 +30,7 @@ pub fn suits(context: &Context, objective: Objective) -> bool {
 
 #[derive(Clone, Copy)]
 struct Stop {
-    mode_id: u32,
+    mode_id: ModeId,
     job: u32,
     family: Family,
     machine: u32,
@@ -110,11 +110,17 @@ pub fn ruin_and_recreate(
 impl<'a> Search<'a> {
     fn new(context: &Context<'a>, start: &ActivityList, for_makespan: bool) -> Self {
         let shop = context.shop;
-        let stop = |mode_id: usize| {
+        let stop = |mode_id: ModeId| {
             let mode = &shop.modes[mode_id];
             let family = shop.operations[mode.operation].family;
             let workload = mode.setup + if for_makespan { mode.duration } else { 0 };
-            Stop { mode_id: mode_id as u32, job: mode.operation as u32, family, machine: mode.machine as u32, workload }
+            Stop {
+                mode_id: mode_id,
+                job: mode.operation.index() as u32,
+                family,
+                machine: mode.machine.index() as u32,
+                workload,
+            }
         };
         let mut options: Vec<Vec<Stop>> =
             shop.operations.iter().map(|it| it.modes.clone().map(stop).collect()).collect();
@@ -124,7 +130,7 @@ impl<'a> Search<'a> {
             shop,
             options,
             routes: vec![Route::default(); shop.machines.len()],
-            first_loads: (0..shop.machines.len()).map(first_load).collect(),
+            first_loads: shop.machines.ids().map(first_load).collect(),
             target: Time::MAX,
 
             saved: Vec::new(),
@@ -134,14 +140,14 @@ impl<'a> Search<'a> {
         start
             .mode_ids
             .iter()
-            .map(|&mode_id| stop(mode_id as usize))
+            .map(|&mode_id| stop(mode_id))
             .for_each(|it| search.routes[it.machine as usize].stops.push(it));
         (0..shop.machines.len()).for_each(|machine| search.weigh(machine));
         search
     }
 
     fn weigh(&mut self, index: usize) {
-        let machine = &self.shop.machines[index];
+        let machine = &self.shop.machines[MachineId::new(index)];
         let route = &mut self.routes[index];
         let pass = |(workload, family), stop: &Stop| {
             (workload + machine.setup(family, stop.family) + stop.workload, stop.family)
@@ -197,7 +203,7 @@ impl<'a> Search<'a> {
             let mut best = (Time::MAX, self.options[job as usize][0], 0, 0);
             let mut tried = 0;
             for &stop in &self.options[job as usize] {
-                let machine = &self.shop.machines[stop.machine as usize];
+                let machine = &self.shop.machines[MachineId::new(stop.machine as usize)];
                 let route = &self.routes[stop.machine as usize];
                 if stop.workload >= best.0 {
                     break;

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::model::{ActivityList, Schedule, ScheduledOperation, Shop, ShopKind, Time};
+use crate::model::{ActivityList, JobId, ModeId, OperationId, Schedule, ScheduledOperation, Shop, ShopKind, Time};
 use crate::schedule::{book, booked, check, earliest_times, job_order, job_order_as_scheduled, plan_of};
 use crate::solvers::timetable::Timetable;
 
@@ -44,7 +44,7 @@ pub fn plan_as_scheduled(shop: &Shop, schedule: &Schedule) -> ActivityList {
     {
         let mut places = vec![0; jobs.len()];
         jobs.into_iter().enumerate().for_each(|(place, job)| places[job] = place);
-        plan.mode_ids.sort_by_key(|&mode_id| places[shop.operations[shop.modes[mode_id as usize].operation].job]);
+        plan.mode_ids.sort_by_key(|&mode_id| places[shop.operations[shop.modes[mode_id].operation].job]);
     }
     schedule
         .operations
@@ -57,9 +57,9 @@ pub fn plan_as_scheduled(shop: &Shop, schedule: &Schedule) -> ActivityList {
 /// The plan in the order of the rows. Times alone do not always tell where a flow shop's skipped steps stood.
 fn as_listed(shop: &Shop, rows: &[ScheduledOperation], mut plan: ActivityList) -> ActivityList {
     let mut ranks = vec![(0, 0); rows.len()];
-    let mut modes = vec![0; rows.len()];
+    let mut modes = vec![ModeId::default(); rows.len()];
     rows.iter().zip(0..).for_each(|(row, rank)| ranks[row.operation] = (rank, 0));
-    plan.mode_ids.iter().for_each(|&mode_id| modes[shop.modes[mode_id as usize].operation] = mode_id);
+    plan.mode_ids.iter().for_each(|&mode_id| modes[shop.modes[mode_id].operation] = mode_id);
     let order = if shop.kind == ShopKind::Flow { flow_order(shop, &[], &ranks, &[]) } else { list_order(shop, &ranks) };
     plan.mode_ids = order.into_iter().map(|operation| modes[operation]).collect();
     plan
@@ -69,18 +69,17 @@ fn as_listed(shop: &Shop, rows: &[ScheduledOperation], mut plan: ActivityList) -
 pub fn plan_in_order(
     shop: &Shop,
     earlier: &[ScheduledOperation],
-    start_of_new: impl Fn(usize) -> Time,
+    start_of_new: impl Fn(OperationId) -> Time,
 ) -> ActivityList {
-    let fastest = |operation: usize| {
-        shop.operations[operation].modes.clone().min_by_key(|&mode| shop.modes[mode].duration).unwrap_or(0)
+    let fastest = |operation: OperationId| {
+        shop.operations[operation].modes.clone().min_by_key(|&mode| shop.modes[mode].duration).unwrap_or_default()
     };
-    let operations = 0..shop.operations.len();
-    let mut modes: Vec<usize> = operations.clone().map(fastest).collect();
+    let operations = shop.operations.ids();
+    let mut modes: Vec<ModeId> = operations.clone().map(fastest).collect();
     let mut times: Vec<(Time, Time)> = operations.map(|new| (start_of_new(new), Time::MAX)).collect();
     let mut holds = vec![0; times.len()];
     for scheduled in earlier.iter().rev() {
-        modes[scheduled.operation] =
-            scheduled.mode_id(shop).map_or(modes[scheduled.operation], |mode_id| mode_id as usize);
+        modes[scheduled.operation] = scheduled.mode_id(shop).map_or(modes[scheduled.operation], |mode_id| mode_id);
         // Of a batch the longest member goes first, so that the others find room in it.
         let shortfall = if scheduled.assignment().batch.is_some() {
             shop.modes[modes[scheduled.operation]].duration - 1
@@ -90,7 +89,7 @@ pub fn plan_in_order(
         times[scheduled.operation] = (scheduled.start, scheduled.end - shortfall);
         holds[scheduled.operation] = scheduled.not_before;
     }
-    for (index, operation) in shop.operations.iter().enumerate() {
+    for (index, operation) in shop.operations.with_ids() {
         match operation.fixed {
             // Work that began at `now` itself also goes before all that has not.
             Some(fixed) if fixed.has_started() && fixed.start == shop.now => {
@@ -107,14 +106,19 @@ pub fn plan_in_order(
     };
     holds.truncate(if holds.iter().any(|&hold| hold > 0) { holds.len() } else { 0 });
     ActivityList {
-        mode_ids: order.into_iter().map(|operation| modes[operation] as u32).collect(),
+        mode_ids: order.into_iter().map(|operation| modes[operation]).collect(),
         holds,
         ..ActivityList::default()
     }
 }
 
-fn flow_order(shop: &Shop, modes: &[usize], times: &[(Time, Time)], earlier: &[ScheduledOperation]) -> Vec<usize> {
-    let key = |job: usize| times[shop.jobs[job].operations.start].0;
+fn flow_order(
+    shop: &Shop,
+    modes: &[ModeId],
+    times: &[(Time, Time)],
+    earlier: &[ScheduledOperation],
+) -> Vec<OperationId> {
+    let key = |job: JobId| times[shop.jobs[job].operations.start].0;
     let fixed = crate::schedule::fixed_operations(shop);
     let free = earlier.iter().filter(|scheduled| shop.operations[scheduled.operation].fixed.is_none());
     let free = free.map(|scheduled| ScheduledOperation {
@@ -128,13 +132,14 @@ fn flow_order(shop: &Shop, modes: &[usize], times: &[(Time, Time)], earlier: &[S
 }
 
 /// By `times`, as far as routes and `after` allow.
-pub(super) fn list_order(shop: &Shop, times: &[(Time, Time)]) -> Vec<usize> {
-    let entry = |operation: usize| Reverse((times[operation], operation));
-    let openers = |job: usize| shop.jobs[job].operations.clone().filter(|&it| shop.predecessors.none(it)).map(entry);
-    let mut unmet: Vec<usize> = (0..times.len()).map(|operation| shop.predecessors.of(operation).len()).collect();
+pub(super) fn list_order(shop: &Shop, times: &[(Time, Time)]) -> Vec<OperationId> {
+    let entry = |operation: OperationId| Reverse((times[operation], operation));
+    let openers = |job: JobId| shop.jobs[job].operations.clone().filter(|&it| shop.predecessors.none(it)).map(entry);
+    let mut unmet: Vec<usize> =
+        OperationId::all(times.len()).map(|operation| shop.predecessors.of(operation).len()).collect();
     let mut waiting: Vec<usize> = shop.jobs.iter().map(|job| job.after.len()).collect();
     let mut left: Vec<usize> = shop.jobs.iter().map(|job| job.operations.len()).collect();
-    let mut ready: BinaryHeap<_> = (0..shop.jobs.len()).filter(|&job| waiting[job] == 0).flat_map(openers).collect();
+    let mut ready: BinaryHeap<_> = shop.jobs.ids().filter(|&job| waiting[job] == 0).flat_map(openers).collect();
     let mut order = Vec::with_capacity(times.len());
     while let Some(Reverse((_, operation))) = ready.pop() {
         order.push(operation);

@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use serde_json::{Value, json};
 
 use crate::instance::generate::{stochastic_job_shop, taillard};
-use crate::model::{ActivityList, Objective, Shop, ShopKind};
+use crate::model::{ActivityList, MachineId, Objective, Shop, ShopKind};
 use crate::schedule::Timer;
 use crate::simulation::random;
 use crate::solvers::{self, Control, Failure, StopReason};
@@ -118,10 +118,10 @@ fn holds_equal_brute_force() {
     for seed in 0..6 {
         let random = &mut random(seed, &[]);
         let mut job = |number: usize| {
-            let mode_ids = [["saw", "mill"], ["mill", "saw"]][number / 2]
+            let steps = [["saw", "mill"], ["mill", "saw"]][number / 2]
                 .map(|machine| (machine, f64::from(random.random_range(1..5))));
             with(
-                job(&number.to_string(), &mode_ids),
+                job(&number.to_string(), &steps),
                 json!({
                     "due": random.random_range(10..15),
                     "weight": random.random_range(1..4),
@@ -204,9 +204,9 @@ fn plans_for_the_tail_when_asked_to() {
     let instance = json!({"jobs": [{"id": "A", "operations": [{"alternatives": alternatives}]}]});
     let machine =
         |risk: Value| solve(json!({"instance": instance, "risk": risk})).front[0].schedule.operations[0].machine;
-    assert_eq!(machine(json!({"measure": "mean"})), 0);
-    assert_eq!(machine(json!({"measure": "quantile", "level": 0.9})), 1);
-    assert_eq!(machine(json!({"measure": "cvar", "level": 0.8})), 1);
+    assert_eq!(machine(json!({"measure": "mean"})), MachineId::new(0));
+    assert_eq!(machine(json!({"measure": "quantile", "level": 0.9})), MachineId::new(1));
+    assert_eq!(machine(json!({"measure": "cvar", "level": 0.8})), MachineId::new(1));
 }
 
 #[test]

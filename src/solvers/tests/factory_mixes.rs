@@ -15,9 +15,8 @@ fn tiny_factories_equal_the_brute_force() {
     let mut misses = Vec::new();
     for seed in 0..CASES {
         let objective = ["makespan", "total_completion_time", "total_tardiness", "total_cost"][seed as usize % 4];
-        let (jobs, mode_ids) =
-            [(3, 1), (1, 3), (2, 2)][seed as usize / 4 % if objective == "total_cost" { 2 } else { 3 }];
-        let instance = factory_instance(seed, jobs, mode_ids);
+        let (jobs, steps) = [(3, 1), (1, 3), (2, 2)][seed as usize / 4 % if objective == "total_cost" { 2 } else { 3 }];
+        let instance = factory_instance(seed, jobs, steps);
         let request = json!({"instance": instance, "objectives": [objective], "stop": {"iterations": 300}});
         let Some(found) = request::read(&request, 1).ok().and_then(|_| try_solve(request).ok()) else {
             let is_hopeless = |jobs: Value| {

@@ -37,7 +37,11 @@ fn optimum(instance: &Value, criterion: Objective) -> f64 {
     let program = Program::new(shop, criterion, least_makespan(shop)).unwrap();
     let value = |first: Vec<usize>| match program.solve(&first, &control) {
         Solved::Optimum(_) if criterion.counts_jobs() => Some(
-            (0..shop.jobs.len()).filter(|job| !first.contains(job)).map(|job| criterion.weight(&shop.jobs[job])).sum(),
+            shop.jobs
+                .ids()
+                .filter(|job| !first.contains(&job.index()))
+                .map(|job| criterion.weight(&shop.jobs[job]))
+                .sum(),
         ),
         Solved::Optimum(intervals) => (first.len() == shop.jobs.len()).then_some(intervals.value),
         _ => None,
@@ -80,12 +84,12 @@ proptest! {
         criterion in prop::sample::select(&OBJECTIVES[1..]),
         algorithm in prop::sample::select(&["assignment", "bottleneck", "auto"]),
     ) {
-        let jobs = jobs.iter().enumerate().map(|(number, mode_ids)| {
-            let mode_ids: Vec<_> = mode_ids.iter().map(|&(machine, work)| (
+        let jobs = jobs.iter().enumerate().map(|(number, steps)| {
+            let steps: Vec<_> = steps.iter().map(|&(machine, work)| (
                 ["a", "b", "c", "d"][machine],
                 f64::from(work / 2) * 0.333,
             )).collect();
-            with(job(&number.to_string(), &mode_ids), json!({"due": 3 * number, "weight": number % 3}))
+            with(job(&number.to_string(), &steps), json!({"due": 3 * number, "weight": number % 3}))
         });
         let instance = json!({"shop": "open", "preemptive": true, "jobs": jobs.collect::<Value>()});
         let algorithm = if algorithm == "auto" { json!({}) } else { json!({

@@ -122,8 +122,9 @@ fn a_named_rule_is_followed_and_the_default_is_the_best_rule() {
         .front
         .remove(0)
     };
-    let order =
-        |rule: &str| by(rule).schedule.operations.iter().map(|scheduled| scheduled.operation).collect::<Vec<_>>();
+    let order = |rule: &str| {
+        by(rule).schedule.operations.iter().map(|scheduled| scheduled.operation.index()).collect::<Vec<_>>()
+    };
     assert_eq!([order("spt"), order("edd"), order("most_work_remaining")], [[1, 2, 0], [2, 0, 1], [0, 2, 1]]);
     assert_eq!(by("best").values, [22.0]);
 }

@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use super::timelines::LOOK_BACK;
 use super::{State, Timetable};
-use crate::model::{Shop, Time};
+use crate::model::{ModeId, OperationId, Shop, Time, UnitId};
 
 /// The turn of work that is put back before anything else moves.
 pub(super) const AT_ONCE: Time = Time::MIN;
@@ -23,7 +23,7 @@ pub struct InsertionRequest {
     pub keeps_mode: bool,
     /// How many loads before its turn it looks for a gap.
     pub look_back: u8,
-    pub avoided: Option<u32>,
+    pub avoided: Option<UnitId>,
     pub stays_alone: bool,
     /// Whether it stays on its unit, and whether it also takes its place there by its rank alone, however late it is.
     pub keeps_unit: bool,
@@ -111,7 +111,7 @@ pub(super) struct Pending {
 
 #[derive(Clone)]
 pub struct Agenda {
-    pub(super) turns: BinaryHeap<Reverse<(Time, u32)>>,
+    pub(super) turns: BinaryHeap<Reverse<(Time, OperationId)>>,
     pub(super) pending: Vec<Pending>,
     pub pass: u32,
     pub lifted: usize,
@@ -150,9 +150,9 @@ impl Timetable<'_> {
 
     /// An operation's part in this change. Unless it is on its way already, it wishes to stay as it is.
     #[inline]
-    pub(super) fn pending(&mut self, operation: u32) -> &mut Pending {
-        let placement = &self.placements[operation as usize];
-        let pending = &mut self.agenda.pending[operation as usize];
+    pub(super) fn pending(&mut self, operation: OperationId) -> &mut Pending {
+        let placement = &self.placements[operation];
+        let pending = &mut self.agenda.pending[operation];
         let Policy { look_back, keeps_units: keeps_unit, keeps_turns: keeps_turn, .. } = self.agenda.policy;
         let request = InsertionRequest {
             rank: placement.slot.start,
@@ -178,9 +178,9 @@ impl Timetable<'_> {
     }
 
     #[inline]
-    pub(super) fn queue(&mut self, operation: u32, turn: Option<Time>) {
-        let is_open = self.placements[operation as usize].state != State::Unplanned;
-        if is_open && !self.shop.operations[operation as usize].has_started() {
+    pub(super) fn queue(&mut self, operation: OperationId, turn: Option<Time>) {
+        let is_open = self.placements[operation].state != State::Unplanned;
+        if is_open && !self.shop.operations[operation].has_started() {
             let pending = self.pending(operation);
             let by_request =
                 pending.request.gap_turn.map_or(pending.request.rank, |turn| AT_ONCE + 1 + Time::from(turn));
@@ -192,25 +192,25 @@ impl Timetable<'_> {
 
     /// Has an operation look at its place again, in its turn.
     #[inline]
-    pub(super) fn mark(&mut self, operation: u32) {
+    pub(super) fn mark(&mut self, operation: OperationId) {
         self.queue(operation, None);
     }
 
     /// As [`Timetable::mark`], for one that may stay where it is.
     #[inline]
-    pub(super) fn invite(&mut self, operation: u32) {
+    pub(super) fn invite(&mut self, operation: OperationId) {
         if 2 * self.agenda.batches < self.agenda.policy.most_batches {
             self.mark(operation);
         }
     }
 
     /// Lifts an operation that is not fixed, with its batch, to be put back as it wishes.
-    pub fn reposition(&mut self, operation: u32, request: InsertionRequest) {
+    pub fn reposition(&mut self, operation: OperationId, request: InsertionRequest) {
         if !self.is_movable(operation) {
             return self.mark(operation);
         }
         let members = self.members(operation);
-        if self.placements[operation as usize].state == State::Placed {
+        if self.placements[operation].state == State::Placed {
             self.take_off(&members, true);
         }
         for member in members {
@@ -223,31 +223,30 @@ impl Timetable<'_> {
     }
 
     /// Gives a lifted operation, which is in no batch, another mode.
-    pub fn set_mode(&mut self, operation: u32, mode_id: u32) {
+    pub fn set_mode(&mut self, operation: OperationId, mode_id: ModeId) {
         self.edit(operation).mode_id = mode_id;
     }
 
     /// As [`Timetable::set_mode`], with the unit that it is to keep.
-    pub fn set_assignment(&mut self, operation: u32, mode_id: u32, unit: u32) {
+    pub fn set_assignment(&mut self, operation: OperationId, mode_id: ModeId, unit: UnitId) {
         let placement = self.edit(operation);
         placement.mode_id = mode_id;
         placement.unit = unit;
     }
 
     /// From when on a load that keeps its turn may look: behind those that were ahead of it, and have slipped too.
-    pub(super) fn turn_of(&self, operation: u32) -> Time {
-        let unit = self.placements[operation as usize].unit;
+    pub(super) fn turn_of(&self, operation: OperationId) -> Time {
+        let unit = self.placements[operation].unit;
         let pending = &self.agenda.pending;
-        let own = &pending[operation as usize];
+        let own = &pending[operation];
         let pass = self.agenda.pass;
         let entries = &self.timelines.of(unit)[self.timelines.after(unit, own.request.rank)..];
         let others = entries.iter().filter(|entry| entry.owner != operation && entry.rank != Time::MIN);
-        let ahead =
-            others.take_while(|entry| entry.pass == pass && pending[entry.owner as usize].first_rank <= own.first_rank);
+        let ahead = others.take_while(|entry| entry.pass == pass && pending[entry.owner].first_rank <= own.first_rank);
         ahead.last().map_or(own.request.rank, |entry| entry.to)
     }
 
-    pub fn set_hold(&mut self, operation: u32, hold: Time) {
+    pub fn set_hold(&mut self, operation: OperationId, hold: Time) {
         self.edit(operation).hold = hold;
         self.pending(operation).is_fresh = false;
         self.mark(operation);

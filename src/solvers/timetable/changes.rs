@@ -1,6 +1,7 @@
 //! Counts the board's changes against the shop's earlier plan.
 
 use super::{State, Timetable};
+use crate::model::OperationId;
 use crate::solvers::change_counter::ChangeCounter;
 
 impl Timetable<'_> {
@@ -22,7 +23,7 @@ impl Timetable<'_> {
     pub fn count_changes(&mut self) -> usize {
         let Some(change_counter) = &mut self.change_counter else { return 0 };
         for (operation, old) in &self.old_placements {
-            let placement = &self.placements[*operation as usize];
+            let placement = &self.placements[*operation];
             change_counter.touch(old.unit);
             change_counter.note(placement.mode_id, placement.unit);
         }
@@ -34,10 +35,8 @@ impl Timetable<'_> {
         change_counter.recount(|unit, queue| {
             seen += timelines.of(unit).len();
             for entry in timelines.of(unit) {
-                let next = |&member: &usize| {
-                    Some(placements[member].next_member).filter(|&it| it != entry.owner).map(|it| it as usize)
-                };
-                queue.push(shop, baseline, std::iter::successors(Some(entry.owner as usize), next));
+                let next = |&member: &OperationId| Some(placements[member].next_member).filter(|&it| it != entry.owner);
+                queue.push(shop, baseline, std::iter::successors(Some(entry.owner), next));
             }
         });
         change_counter.add_rise(&mut self.outcome);

@@ -1,15 +1,15 @@
 //! The first gap for a load on given units, by the timing rule.
 
 use super::timelines::{Entry, Firmness};
-use super::{Members, Timetable, is_attended, span_of};
-use crate::model::{During, Family, Hours, ResourceUse, ShopKind, Time};
+use super::{MemberModes, Timetable, is_attended, span_of};
+use crate::model::{During, Family, Hours, OperationId, ResourceUse, ShopKind, Time, UnitId};
 use crate::schedule::timing::{Before, Demand, Exact, Slot, earliest_overlapping_start, setup_after, slot};
 use crate::schedule::{Drawback, leading_mode};
 
 /// A load that looks for a place.
 #[derive(Clone)]
 pub struct PendingBatch {
-    pub mode_ids: Members,
+    pub mode_ids: MemberModes,
     pub arrival: Time,
     /// When it has its material, but no sooner than `now`.
     pub supplied: Time,
@@ -28,7 +28,7 @@ pub struct Fit {
     pub slot: Slot<Time>,
     pub work: Time,
     /// The owner of the load before it on its machine.
-    pub behind: Option<u32>,
+    pub behind: Option<OperationId>,
     /// Whether no other may stay between the two.
     pub keeps_turn: bool,
     /// Whether work that is not firm is in its way.
@@ -40,25 +40,24 @@ pub struct Fit {
 
 impl Timetable<'_> {
     #[inline]
-    pub(super) fn family_after(&self, unit: u32, entry: Option<&Entry>) -> Family {
-        entry.map_or_else(|| self.shop.initial_family(unit), |it| self.shop.operations[it.owner as usize].family)
+    pub(super) fn family_after(&self, unit: UnitId, entry: Option<&Entry>) -> Family {
+        entry.map_or_else(|| self.shop.initial_family(unit), |it| self.shop.operations[it.owner].family)
     }
 
     /// The setup of the load that `owner` stands for, on a machine that is set up for `family`.
     #[inline]
-    pub(super) fn setup_of(&self, owner: u32, family: Family) -> Time {
-        let own = |member: u32| {
-            setup_after(self.shop, family, &self.shop.modes[self.placements[member as usize].mode_id as usize])
-        };
+    pub(super) fn setup_of(&self, owner: OperationId, family: Family) -> Time {
+        let own =
+            |member: OperationId| setup_after(self.shop, family, &self.shop.modes[self.placements[member].mode_id]);
         if self.is_batched(owner) { self.members(owner).into_iter().map(own).max().unwrap_or(0) } else { own(owner) }
     }
 
     /// Whether a load of `family` that ends at `end` lets the next on its unit keep its place.
     #[inline]
-    pub(super) fn leaves_room(&self, unit: u32, family: Family, end: Time, next: &Entry) -> bool {
+    pub(super) fn leaves_room(&self, unit: UnitId, family: Family, end: Time, next: &Entry) -> bool {
         let shop = self.shop;
-        let placement = &self.placements[next.owner as usize];
-        let mode = &shop.modes[placement.mode_id as usize];
+        let placement = &self.placements[next.owner];
+        let mode = &shop.modes[placement.mode_id];
         if end > next.from || (placement.slot.setup == 0 && !shop.machines[mode.machine].has_changeovers()) {
             return end <= next.from;
         }
@@ -68,19 +67,19 @@ impl Timetable<'_> {
         if needs_someone && (setup == placement.slot.setup || next.rank != Time::MIN) {
             return setup == placement.slot.setup;
         }
-        let calendar = shop.units[unit as usize].calendar.as_deref();
+        let calendar = shop.units[unit].calendar.as_deref();
         setup == 0
             || Hours(calendar.as_slice())
                 .run(end.max(mode.setup_floor), setup, false)
                 .is_some_and(|it| it.1 <= placement.slot.start)
     }
 
-    pub(super) fn fit(&self, pending: &PendingBatch, unit: u32, held: &[ResourceUse]) -> Fit {
+    pub(super) fn fit(&self, pending: &PendingBatch, unit: UnitId, held: &[ResourceUse]) -> Fit {
         let mode = leading_mode(self.shop, &pending.mode_ids);
         let shop = self.shop;
         let firmness = &pending.firmness;
         let operation = &self.shop.operations[mode.operation];
-        let modes = || pending.mode_ids.iter().map(|&mode_id| &shop.modes[mode_id as usize]);
+        let modes = || pending.mode_ids.iter().map(|&mode_id| &shop.modes[mode_id]);
         let in_work = shop.calendars(unit, held, During::Work);
         let in_setup =
             held.iter().any(|it| it.during != During::Both).then(|| shop.calendars(unit, held, During::Setup));
@@ -173,9 +172,7 @@ impl Timetable<'_> {
             let blames_machine = displaces
                 || is_behind
                 || slot.setup > mode.setup
-                || (is_slowed
-                    && !shop.machines[mode.machine].more_units.is_empty()
-                    && shop.units[unit as usize].number > 0);
+                || (is_slowed && !shop.machines[mode.machine].more_units.is_empty() && shop.units[unit].number > 0);
             let blames_staff = displaces_staff || is_late_setup || is_slowed;
             if is_attended(held, &slot) {
                 slot.setup_span = self.latest_setup(&slot, held, demand.setup_hours, firmness.own);
@@ -194,7 +191,13 @@ impl Timetable<'_> {
 
     /// The last span in which those who set a load up are free. An early setup would keep its machine from other work.
     #[inline]
-    pub(super) fn latest_setup(&self, slot: &Slot<Time>, held: &[ResourceUse], hours: Hours, own: u32) -> (Time, Time) {
+    pub(super) fn latest_setup(
+        &self,
+        slot: &Slot<Time>,
+        held: &[ResourceUse],
+        hours: Hours,
+        own: OperationId,
+    ) -> (Time, Time) {
         const MOST_TRIES: usize = 8;
         let mut end = slot.start;
         for _ in (0..MOST_TRIES).take_while(|_| slot.setup_span.1 < slot.start) {
@@ -218,7 +221,7 @@ impl Timetable<'_> {
     }
 
     /// An open shop's operation has its job to itself, and for its transfer before that.
-    pub(super) fn job_span(&self, index: usize, held: &[ResourceUse], slot: &Slot<Time>) -> (u32, Time, Time) {
+    pub(super) fn job_span(&self, index: OperationId, held: &[ResourceUse], slot: &Slot<Time>) -> (UnitId, Time, Time) {
         let operation = &self.shop.operations[index];
         let stays = is_attended(held, slot) && held.iter().any(|resource_use| resource_use.during == During::Both);
         let from = if operation.has_started() {
@@ -226,7 +229,7 @@ impl Timetable<'_> {
         } else {
             (if stays { slot.setup_span.0 } else { slot.start }) - operation.transfer
         };
-        ((self.shop.units.len() + operation.job) as u32, from, slot.end)
+        (self.shop.units.next_id() + operation.job.index(), from, slot.end)
     }
 
     /// About how much a unit would delay a load that has this fit on its machine `alone`.
@@ -234,13 +237,13 @@ impl Timetable<'_> {
     pub(super) fn drawback(
         &self,
         pending: &PendingBatch,
-        unit: u32,
+        unit: UnitId,
         alone: &Fit,
         resource_use: ResourceUse,
     ) -> Drawback {
         let shop = self.shop;
         let slot = &alone.slot;
-        let mode = &shop.modes[pending.mode_ids[0] as usize];
+        let mode = &shop.modes[pending.mode_ids[0]];
         let (mut from, length, wanted) = match resource_use.during {
             During::Setup if slot.setup == 0 => return Drawback::default(),
             During::Setup => (slot.setup_span.0, slot.setup, slot.start),

@@ -1,8 +1,8 @@
 //! The best place for a load: its mode, its units, or a batch to join.
 
 use super::fitting::{Fit, PendingBatch};
-use super::{Members, State, Timetable, is_attended, union};
-use crate::model::{Amount, ResourceUse, Shop, Time};
+use super::{MemberModes, State, Timetable, is_attended, union};
+use crate::model::{Amount, JobId, ModeId, OperationId, ResourceUse, Shop, Time, UnitId};
 use crate::schedule::{Drawback, Held, staff};
 
 /// Among so many units of a machine the best is sought; with more, the first that is free will do.
@@ -12,13 +12,13 @@ const BATCHES_IN_SIGHT: usize = 8;
 
 #[derive(Clone)]
 pub struct Insertion {
-    pub mode_ids: Members,
-    pub unit: u32,
+    pub mode_ids: MemberModes,
+    pub unit: UnitId,
     /// Member by member.
     held: Held,
     pub(super) fit: Fit,
     /// A member of the batch that it would join, whose fit this is.
-    pub(super) joins: Option<u32>,
+    pub(super) joins: Option<OperationId>,
 }
 
 impl Insertion {
@@ -34,7 +34,7 @@ impl Insertion {
     /// What the member at a place holds.
     #[inline]
     pub(super) fn held_by(&self, shop: &Shop, place: usize) -> &[ResourceUse] {
-        let count = |mode_id: &u32| shop.teams[shop.modes[*mode_id as usize].team as usize].example.len();
+        let count = |mode_id: &ModeId| shop.teams[shop.modes[*mode_id].team as usize].example.len();
         &self.held[self.mode_ids[..place].iter().map(count).sum::<usize>()..][..count(&self.mode_ids[place])]
     }
 
@@ -53,7 +53,7 @@ pub struct InsertionOptions {
     /// If it may take any of its modes: what a unit of setup time counts beside one of delay.
     pub any_mode: Option<Time>,
     /// A unit to do without, if it can.
-    pub avoided: Option<u32>,
+    pub avoided: Option<UnitId>,
     pub stays_alone: bool,
     pub keeps_unit: bool,
 }
@@ -67,10 +67,10 @@ impl Timetable<'_> {
             let setup = if insertion.joins.is_some() { 0 } else { insertion.fit.slot.setup };
             (insertion.fit.slot.violation, insertion.end() + price * setup)
         };
-        for mode_id in self.shop.operations[self.shop.modes[own as usize].operation].modes.clone() {
-            if mode_id != own as usize && (0, pending.floor() + self.shop.modes[mode_id].duration) < rank(&best) {
+        for mode_id in self.shop.operations[self.shop.modes[own].operation].modes.clone() {
+            if mode_id != own && (0, pending.floor() + self.shop.modes[mode_id].duration) < rank(&best) {
                 let insertion = self.insertion_in_mode(
-                    &PendingBatch { mode_ids: Members::from_slice(&[mode_id as u32]), ..pending.clone() },
+                    &PendingBatch { mode_ids: MemberModes::from_slice(&[mode_id]), ..pending.clone() },
                     options,
                 );
                 best = insertion.filter(|insertion| rank(insertion) < rank(&best)).unwrap_or(best);
@@ -82,13 +82,11 @@ impl Timetable<'_> {
     #[inline]
     fn insertion_in_mode(&self, pending: &PendingBatch, options: InsertionOptions) -> Option<Insertion> {
         let shop = self.shop;
-        let mode = &self.shop.modes[pending.mode_ids[0] as usize];
-        let is_free = pending
-            .mode_ids
-            .iter()
-            .all(|&mode_id| shop.operations[shop.modes[mode_id as usize].operation].fixed.is_none());
+        let mode = &self.shop.modes[pending.mode_ids[0]];
+        let is_free =
+            pending.mode_ids.iter().all(|&mode_id| shop.operations[shop.modes[mode_id].operation].fixed.is_none());
         let kept = Some(self.placements[mode.operation].unit)
-            .filter(|&unit| options.keeps_unit && is_free && shop.units[unit as usize].owner == mode.machine);
+            .filter(|&unit| options.keeps_unit && is_free && shop.machine_of(unit) == mode.machine);
         let insertion = match self.as_usual(pending).filter(|_| options.avoided.is_none()) {
             None => self.on_best_units(pending, options.avoided, kept)?,
             Some(usual) => {
@@ -120,13 +118,13 @@ impl Timetable<'_> {
     fn as_usual(&self, pending: &PendingBatch) -> Option<Insertion> {
         let &[mode_id] = &pending.mode_ids[..] else { return None };
         let shop = self.shop;
-        let mode = &self.shop.modes[mode_id as usize];
+        let mode = &self.shop.modes[mode_id];
         let placement = &self.placements[mode.operation];
-        let held = self.held(mode.operation as u32);
+        let held = self.held(mode.operation);
         let is_staffed =
             placement.staffed_for == Some(mode_id) && held.len() == shop.teams[mode.team as usize].example.len();
         let on_them = || Insertion {
-            mode_ids: Members::from_slice(&[mode_id]),
+            mode_ids: MemberModes::from_slice(&[mode_id]),
             unit: placement.unit,
             held: Held::from_slice(held),
             fit: self.fit(pending, placement.unit, held),
@@ -135,13 +133,18 @@ impl Timetable<'_> {
         is_staffed.then(on_them)
     }
 
-    fn on_best_units(&self, pending: &PendingBatch, avoided: Option<u32>, unit: Option<u32>) -> Option<Insertion> {
+    fn on_best_units(
+        &self,
+        pending: &PendingBatch,
+        avoided: Option<UnitId>,
+        unit: Option<UnitId>,
+    ) -> Option<Insertion> {
         let shop = self.shop;
-        let modes = || pending.mode_ids.iter().map(|&mode_id| &shop.modes[mode_id as usize]);
+        let modes = || pending.mode_ids.iter().map(|&mode_id| &shop.modes[mode_id]);
         let (unit, alone) =
             unit.map_or_else(|| self.best_unit(pending, avoided), |unit| (unit, self.fit(pending, unit, &[])));
         let mut insertion = Insertion {
-            mode_ids: Members::from_slice(&pending.mode_ids),
+            mode_ids: MemberModes::from_slice(&pending.mode_ids),
             unit,
             held: Held::new(),
             fit: alone,
@@ -162,8 +165,7 @@ impl Timetable<'_> {
             shared.extend_from_slice(given);
         }
         for mode in modes() {
-            let held =
-                staff(shop, &shop.teams[mode.team as usize], self.held(mode.operation as u32), &shared, drawback)?;
+            let held = staff(shop, &shop.teams[mode.team as usize], self.held(mode.operation), &shared, drawback)?;
             insertion.held.extend_from_slice(&held);
             shared.extend_from_slice(&held);
         }
@@ -176,28 +178,27 @@ impl Timetable<'_> {
 
     /// The unit of its machine on which a load would end soonest if it needed nothing else.
     #[inline]
-    fn best_unit(&self, pending: &PendingBatch, avoided: Option<u32>) -> (u32, Fit) {
+    fn best_unit(&self, pending: &PendingBatch, avoided: Option<UnitId>) -> (UnitId, Fit) {
         let shop = self.shop;
-        let mode = &self.shop.modes[pending.mode_ids[0] as usize];
-        let on = |unit: u32| (unit, self.fit(pending, unit, &[]));
+        let mode = &self.shop.modes[pending.mode_ids[0]];
+        let on = |unit: UnitId| (unit, self.fit(pending, unit, &[]));
         if shop.machines[mode.machine].more_units.is_empty() {
-            return on(mode.machine as u32);
+            return on(mode.machine.first_unit());
         }
         let assignments = pending
             .mode_ids
             .iter()
-            .filter_map(|&mode_id| shop.operations[shop.modes[mode_id as usize].operation].assignment.as_ref());
+            .filter_map(|&mode_id| shop.operations[shop.modes[mode_id].operation].assignment.as_ref());
         if let Some(unit) =
             { assignments }.find_map(|assignment| shop.units_of(mode.machine).nth(assignment.unit? as usize))
         {
             return on(unit);
         }
-        let usual =
-            Some(self.placements[mode.operation].unit).filter(|&unit| shop.units[unit as usize].owner == mode.machine);
+        let usual = Some(self.placements[mode.operation].unit).filter(|&unit| shop.machine_of(unit) == mode.machine);
         let units = usual.into_iter().chain(shop.units_of(mode.machine).filter(|&unit| Some(unit) != usual));
         let soonest = shop.machines[mode.machine].run(pending.floor(), mode.duration).0;
         let rank = |fit: &Fit| (fit.slot.violation, fit.slot.end, fit.displaces, fit.slot.setup);
-        let mut best: Option<(u32, Fit)> = None;
+        let mut best: Option<(UnitId, Fit)> = None;
         for (seen, (unit, fit)) in units.filter(|&unit| Some(unit) != avoided).map(on).enumerate() {
             let (_, fit) = *best.insert(best.filter(|best| rank(&best.1) <= rank(&fit)).unwrap_or((unit, fit)));
             if fit.slot.start <= soonest && (seen >= CLOSE_LOOK || (!fit.displaces && fit.slot.setup <= mode.setup)) {
@@ -208,12 +209,12 @@ impl Timetable<'_> {
     }
 
     /// Whether an operation fits into the batch of `member` by family and size, and waits for no member of it.
-    pub fn has_room(&self, mode_id: u32, member: u32) -> bool {
+    pub fn has_room(&self, mode_id: ModeId, member: OperationId) -> bool {
         let shop = self.shop;
-        let mode = &self.shop.modes[mode_id as usize];
+        let mode = &self.shop.modes[mode_id];
         let operation = &shop.operations[mode.operation];
         let members = self.members(member);
-        let others = || members.iter().map(|&member| &shop.operations[member as usize]);
+        let others = || members.iter().map(|&member| &shop.operations[member]);
         let size: Amount = others().map(|other| other.size).sum();
         let is_open = others().all(|other| other.family == operation.family && !other.has_started());
         is_open
@@ -225,13 +226,13 @@ impl Timetable<'_> {
     fn free_ride(&self, pending: &PendingBatch, latest: Time) -> Option<Insertion> {
         let shop = self.shop;
         let mode_id = pending.mode_ids[0];
-        let mode = &shop.modes[mode_id as usize];
-        let operation = &shop.operations[shop.modes[mode_id as usize].operation];
-        let takes = |owner: u32| {
-            let placement = &self.placements[owner as usize];
+        let mode = &shop.modes[mode_id];
+        let operation = &shop.operations[shop.modes[mode_id].operation];
+        let takes = |owner: OperationId| {
+            let placement = &self.placements[owner];
             let members = self.members(owner);
-            let modes = || members.iter().map(|&member| &shop.modes[self.placements[member as usize].mode_id as usize]);
-            let is_related = |job: usize| job == operation.job || shop.jobs[operation.job].followers.contains(&job);
+            let modes = || members.iter().map(|&member| &shop.modes[self.placements[member].mode_id]);
+            let is_related = |job: JobId| job == operation.job || shop.jobs[operation.job].followers.contains(&job);
             let needs_job_at = if is_attended(&self.held_by(owner), &placement.slot) {
                 placement.slot.setup_span.0
             } else {
@@ -244,7 +245,7 @@ impl Timetable<'_> {
                 && modes().any(|other| other.team == mode.team && other.setup >= mode.setup)
                 && !modes().any(|other| is_related(shop.operations[other.operation].job))
         };
-        let in_unit = |unit: u32| {
+        let in_unit = |unit: UnitId| {
             let entries = self.timelines.of(unit);
             let ahead =
                 entries[entries.partition_point(|entry| entry.from < pending.floor())..].iter().take(BATCHES_IN_SIGHT);
@@ -254,7 +255,7 @@ impl Timetable<'_> {
         };
         let units = shop.units_of(mode.machine).filter(|_| operation.fixed.is_none() && !operation.overlaps());
         let owner = units.filter_map(in_unit).min_by_key(|entry| entry.to)?.owner;
-        let placement = &self.placements[owner as usize];
+        let placement = &self.placements[owner];
         let fit = Fit {
             slot: crate::schedule::timing::Slot { violation: 0, ..placement.slot },
             work: placement.work,

@@ -28,11 +28,15 @@ use self::resource_uses::ResourceUses;
 use self::stock::Stock;
 use self::timelines::Timelines;
 use super::change_counter::ChangeCounter;
-use crate::model::{During, Feature, Hours, Outcome, ResourceUse, Shop, ShopKind, Time};
+use crate::model::{
+    During, Feature, Hours, JobId, ModeId, OperationId, Outcome, ResourceUse, Shop, ShopKind, Time, UnitId,
+};
 use crate::schedule::timing::{Exact, Slot, arrival, first_lot};
 
-/// The operations of one load, or their steps.
-pub type Members = SmallVec<[u32; 4]>;
+/// The operations of one batch.
+pub type Members = SmallVec<[OperationId; 4]>;
+/// The modes of those operations.
+pub type MemberModes = SmallVec<[ModeId; 4]>;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum State {
@@ -47,10 +51,10 @@ pub enum State {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Placement {
     pub state: State,
-    pub mode_id: u32,
-    pub unit: u32,
+    pub mode_id: ModeId,
+    pub unit: UnitId,
     /// The mode for which it has that unit and those that it holds.
-    staffed_for: Option<u32>,
+    staffed_for: Option<ModeId>,
     /// Its load's, with that load's working time.
     pub slot: Slot<Time>,
     work: Time,
@@ -58,8 +62,8 @@ pub struct Placement {
     /// How far its waits pass its `max_wait`.
     pub excess_wait: Time,
     /// The members of a batch form a ring, and stand on the lines under the name of one, its owner.
-    next_member: u32,
-    owner: u32,
+    next_member: OperationId,
+    owner: OperationId,
 }
 
 #[derive(Clone)]
@@ -78,8 +82,8 @@ pub struct Timetable<'a> {
     busy: Time,
     agenda: Agenda,
     /// What it takes to undo the changes since the last commit.
-    old_placements: Vec<(u32, Placement)>,
-    old_completions: Vec<(u32, Time)>,
+    old_placements: Vec<(OperationId, Placement)>,
+    old_completions: Vec<(JobId, Time)>,
     old_totals: (Time, f64, Time, Time, Time),
     depths: Vec<u32>,
     grain: Time,
@@ -93,15 +97,15 @@ pub struct Timetable<'a> {
 impl<'a> Timetable<'a> {
     fn empty(shop: &'a Shop) -> Self {
         let job_timelines = if shop.kind == ShopKind::Open { shop.jobs.len() } else { 0 };
-        let placement = |operation: usize| {
+        let placement = |operation: OperationId| {
             let mode_id = shop.first_mode(operation);
-            let own = operation as u32;
-            let unit = shop.modes[mode_id as usize].machine as u32;
+            let own = operation;
+            let unit = shop.modes[mode_id].machine.first_unit();
             Placement { mode_id, unit, next_member: own, owner: own, ..Placement::default() }
         };
         Self {
             shop,
-            placements: (0..shop.operations.len()).map(placement).collect(),
+            placements: shop.operations.ids().map(placement).collect(),
             timelines: Timelines::new(shop.units.len() + job_timelines),
             resource_uses: ResourceUses::new(shop),
             stock: Stock::new(shop),
@@ -122,29 +126,29 @@ impl<'a> Timetable<'a> {
 
     /// The operations of its load, itself first.
     #[inline]
-    pub fn members(&self, operation: u32) -> Members {
+    pub fn members(&self, operation: OperationId) -> Members {
         let mut members = Members::from_buf_and_len([operation; 4], 1);
-        let mut next = self.placements[operation as usize].next_member;
+        let mut next = self.placements[operation].next_member;
         while next != operation {
             members.push(next);
-            next = self.placements[next as usize].next_member;
+            next = self.placements[next].next_member;
         }
         members
     }
 
     #[inline]
-    pub fn is_batched(&self, operation: u32) -> bool {
-        self.placements[operation as usize].next_member != operation
+    pub fn is_batched(&self, operation: OperationId) -> bool {
+        self.placements[operation].next_member != operation
     }
 
     #[inline]
-    pub fn held(&self, operation: u32) -> &[ResourceUse] {
+    pub fn held(&self, operation: OperationId) -> &[ResourceUse] {
         self.resource_uses.of(operation)
     }
 
     /// All that an operation's load holds, each once.
     #[inline]
-    fn held_by(&self, operation: u32) -> Cow<'_, [ResourceUse]> {
+    fn held_by(&self, operation: OperationId) -> Cow<'_, [ResourceUse]> {
         if self.is_batched(operation) && !self.shop.resources.is_empty() {
             Cow::Owned(union(self.members(operation).iter().map(|&member| self.held(member))))
         } else {
@@ -154,37 +158,42 @@ impl<'a> Timetable<'a> {
 
     /// When its job is there for an operation, as the board stands. Work that was never planned counts as done.
     #[inline]
-    pub fn arrival(&self, index: usize) -> Time {
+    pub fn arrival(&self, index: OperationId) -> Time {
         let shop = self.shop;
         let operation = &self.shop.operations[index];
         if shop.predecessors.none(index) {
             let prerequisites = shop.jobs[operation.job].after.iter().map(|&earlier| self.outcome.completions[earlier]);
             return arrival(&Exact, operation, prerequisites.max().unwrap_or(0), true);
         }
-        let handed_over = |before: usize| {
+        let handed_over = |before: OperationId| {
             let placement = &self.placements[before];
             if !operation.overlaps() || placement.state == State::Unplanned {
                 return placement.slot.end;
             }
-            let calendars = shop.work_calendars(before, placement.unit, &self.held_by(before as u32));
+            let calendars = shop.work_calendars(before, placement.unit, &self.held_by(before));
             first_lot(&Exact, operation, Hours(&calendars), placement.slot.start, placement.work)
         };
         arrival(&Exact, operation, shop.predecessors.of(index).map(handed_over).max().unwrap_or(0), false)
     }
 
     /// When there is enough material for an operation that is not on the board, beside what the others take.
-    pub fn supplied_at(&self, operation: usize) -> Time {
+    pub fn supplied_at(&self, operation: OperationId) -> Time {
         self.stock.earliest(self.shop, &[self.placements[operation].mode_id], None)
     }
 
     /// The lines that a placed operation stands on.
-    pub fn timelines_of(&self, operation: u32) -> impl Iterator<Item = u32> + use<> {
-        let placement = &self.placements[operation as usize];
+    pub fn timelines_of(&self, operation: OperationId) -> impl Iterator<Item = UnitId> + use<> {
+        let placement = &self.placements[operation];
         self.spans(operation, placement.unit, &placement.slot).into_iter().map(|span| span.0)
     }
 
     pub fn count_idle_time(&mut self) {
-        let units = self.shop.machine_units().iter().zip(0..).filter(|it| !self.shop.machines[it.0.owner].is_unlimited);
+        let units = self
+            .shop
+            .machine_units()
+            .iter()
+            .zip(self.shop.machine_unit_ids())
+            .filter(|it| !self.shop.machines[it.0.machine()].is_unlimited);
         let open =
             units.map(|(unit, timeline)| self.timelines.of(timeline).last().map_or(0, |last| unit.open_until(last.to)));
         self.outcome.idle = open.sum::<Time>() - self.busy;
@@ -192,9 +201,9 @@ impl<'a> Timetable<'a> {
 
     /// An operation's spot, to be changed.
     #[inline]
-    fn edit(&mut self, operation: u32) -> &mut Placement {
-        self.old_placements.push((operation, self.placements[operation as usize]));
-        &mut self.placements[operation as usize]
+    fn edit(&mut self, operation: OperationId) -> &mut Placement {
+        self.old_placements.push((operation, self.placements[operation]));
+        &mut self.placements[operation]
     }
 
     /// Whether it kept all hard rules at the last commit.
@@ -214,11 +223,8 @@ impl<'a> Timetable<'a> {
 
     /// Goes back to the last commit.
     pub fn undo(&mut self) {
-        self.old_placements
-            .drain(..)
-            .rev()
-            .for_each(|(operation, placement)| self.placements[operation as usize] = placement);
-        self.old_completions.drain(..).rev().for_each(|(job, end)| self.outcome.completions[job as usize] = end);
+        self.old_placements.drain(..).rev().for_each(|(operation, placement)| self.placements[operation] = placement);
+        self.old_completions.drain(..).rev().for_each(|(job, end)| self.outcome.completions[job] = end);
         self.timelines.undo();
         self.resource_uses.undo();
         self.stock.undo();

@@ -4,19 +4,19 @@ use smallvec::SmallVec;
 
 use super::timelines::Entry;
 use super::{Insertion, Members, State, Timetable, is_attended, span_of};
-use crate::model::{During, Feature, Features, Hours, ShopKind, Time};
+use crate::model::{During, Feature, Features, Hours, ModeId, OperationId, ShopKind, Time, UnitId};
 use crate::schedule::timing::Slot;
 
-type Spans = SmallVec<[(u32, Time, Time); 4]>;
+type Spans = SmallVec<[(UnitId, Time, Time); 4]>;
 
 impl Timetable<'_> {
     /// Each line that a load stands on, from when and until when. Its machine's comes first.
     #[inline]
-    pub(super) fn spans(&self, operation: u32, unit: u32, slot: &Slot<Time>) -> Spans {
+    pub(super) fn spans(&self, operation: OperationId, unit: UnitId, slot: &Slot<Time>) -> Spans {
         let shop = self.shop;
         let held = self.held_by(operation);
         let mut spans = Spans::new();
-        let mode = &shop.modes[self.placements[operation as usize].mode_id as usize];
+        let mode = &shop.modes[self.placements[operation].mode_id];
         let machine = &shop.machines[mode.machine];
         if mode.occupies && (!machine.is_unlimited || machine.batch_size.is_some()) {
             spans.push((unit, if is_attended(&held, slot) { slot.setup_span.0 } else { slot.start }, slot.end));
@@ -26,29 +26,29 @@ impl Timetable<'_> {
             spans.push((resource_use.unit, from, to));
         }
         if shop.kind == ShopKind::Open {
-            spans.extend(self.members(operation).iter().map(|&member| self.job_span(member as usize, &held, slot)));
+            spans.extend(self.members(operation).iter().map(|&member| self.job_span(member, &held, slot)));
         }
         spans
     }
 
     #[inline]
-    fn is_machine_timeline(&self, timeline: u32) -> bool {
-        (timeline as usize) < self.shop.machine_units().len()
+    fn is_machine_timeline(&self, timeline: UnitId) -> bool {
+        timeline.index() < self.shop.machine_units().len()
     }
 
     /// Adds a load's share to the totals, or with a `sign` of -1 takes it out.
     #[inline]
-    fn account(&mut self, members: &[u32], sign: Time) {
+    fn account(&mut self, members: &[OperationId], sign: Time) {
         let shop = self.shop;
-        let placement = &self.placements[members[0] as usize];
-        let machine = shop.modes[placement.mode_id as usize].machine;
+        let placement = &self.placements[members[0]];
+        let machine = shop.modes[placement.mode_id].machine;
         let busy = placement.work + placement.slot.setup;
         self.busy += if shop.machines[machine].is_unlimited { 0 } else { sign * busy };
         self.outcome.setup += sign * placement.slot.setup;
         self.outcome.violation += sign * placement.slot.violation;
         self.outcome.cost += sign as f64 * shop.charge(machine, busy);
-        for placement in members.iter().map(|&member| &self.placements[member as usize]) {
-            let mode = &shop.modes[placement.mode_id as usize];
+        for placement in members.iter().map(|&member| &self.placements[member]) {
+            let mode = &shop.modes[placement.mode_id];
             self.outcome.violation += sign * placement.excess_wait;
             self.outcome.cost += sign as f64 * mode.cost;
             self.stock.take(shop, mode.operation, placement.slot.start, sign.into());
@@ -56,16 +56,16 @@ impl Timetable<'_> {
     }
 
     /// Takes an operation's load off the board, to be put back in its turn.
-    pub fn lift(&mut self, operation: u32) {
-        if self.placements[operation as usize].state == State::Placed {
+    pub fn lift(&mut self, operation: OperationId) {
+        if self.placements[operation].state == State::Placed {
             self.mark(operation);
             self.take_off(&self.members(operation), true);
         }
     }
 
     /// If it `vacates` its place, those behind it there may move up.
-    pub(super) fn take_off(&mut self, members: &[u32], vacates: bool) {
-        let placement = &self.placements[members[0] as usize];
+    pub(super) fn take_off(&mut self, members: &[OperationId], vacates: bool) {
+        let placement = &self.placements[members[0]];
         let owner = placement.owner;
         self.agenda.has_strayed |= self.is_frozen(owner);
         for &(timeline, from, to) in &self.spans(owner, placement.unit, &placement.slot) {
@@ -77,7 +77,7 @@ impl Timetable<'_> {
                 continue;
             };
             let changes_setup = self.is_machine_timeline(timeline)
-                && self.shop.machines[self.shop.units[timeline as usize].owner].has_changeovers();
+                && self.shop.machines[self.shop.machine_of(timeline)].has_changeovers();
             if changes_setup {
                 self.mark(next);
             } else if self.has_waited_for(next, timeline, to) {
@@ -91,22 +91,22 @@ impl Timetable<'_> {
 
     /// Whether a load has begun on a line as soon as that was `free`.
     #[inline]
-    fn has_waited_for(&self, owner: u32, timeline: u32, free: Time) -> bool {
-        let placement = &self.placements[owner as usize];
+    fn has_waited_for(&self, owner: OperationId, timeline: UnitId, free: Time) -> bool {
+        let placement = &self.placements[owner];
         let shop = self.shop;
-        let is_close = free + placement.slot.setup >= placement.slot.start || timeline as usize >= shop.units.len();
-        is_close || (shop.has(Feature::Calendars) && self.arrival(owner as usize) < placement.slot.start)
+        let is_close = free + placement.slot.setup >= placement.slot.start || timeline >= shop.units.next_id();
+        is_close || (shop.has(Feature::Calendars) && self.arrival(owner) < placement.slot.start)
     }
 
     /// Puts a load that is not on the board where it was offered a place, and lifts what is in its way.
-    pub(super) fn put(&mut self, members: &[u32], insertion: &Insertion) {
+    pub(super) fn put(&mut self, members: &[OperationId], insertion: &Insertion) {
         let shop = self.shop;
         let slot = insertion.fit.slot;
         let owner = members[0];
         for (place, (&member, &mode_id)) in members.iter().zip(&insertion.mode_ids).enumerate() {
-            let excess_wait = self.excess_wait(member as usize, slot.start);
+            let excess_wait = self.excess_wait(member, slot.start);
             self.agenda.has_strayed |= !self.keeps_window(member, &slot);
-            self.agenda.lifted -= usize::from(self.placements[member as usize].state == State::Lifted);
+            self.agenda.lifted -= usize::from(self.placements[member].state == State::Lifted);
             let placement = self.edit(member);
             placement.state = State::Placed;
             placement.mode_id = mode_id;
@@ -118,12 +118,11 @@ impl Timetable<'_> {
             placement.staffed_for = Some(mode_id);
             self.resource_uses.set(member, insertion.held_by(shop, place));
         }
-        let is_fixed = members.iter().any(|&member| shop.operations[member as usize].fixed.is_some());
+        let is_fixed = members.iter().any(|&member| shop.operations[member].fixed.is_some());
         let rank = if is_fixed { Time::MIN } else { slot.start };
         let pass = self.agenda.pass;
         for &(timeline, from, to) in &self.spans(owner, insertion.unit, &slot) {
-            let machine =
-                self.is_machine_timeline(timeline).then(|| &shop.machines[shop.units[timeline as usize].owner]);
+            let machine = self.is_machine_timeline(timeline).then(|| &shop.machines[shop.machine_of(timeline)]);
             let queues = machine.is_some_and(|machine| !machine.is_unlimited);
             // Its setup was planned for the load that it is to follow directly, or it has its turn there.
             let has_setups = slot.setup > 0 || machine.is_some_and(|machine| machine.has_changeovers());
@@ -133,9 +132,9 @@ impl Timetable<'_> {
             }
             let place = self.timelines.insert(timeline, Entry { from, to, rank, owner, pass });
             if let Some(&next) = self.timelines.of(timeline).get(place + 1).filter(|_| queues) {
-                let family = shop.operations[owner as usize].family;
+                let family = shop.operations[owner].family;
                 if !self.leaves_room(timeline, family, to, &next)
-                    || self.setup_of(next.owner, family) != self.placements[next.owner as usize].slot.setup
+                    || self.setup_of(next.owner, family) != self.placements[next.owner].slot.setup
                 {
                     self.mark(next.owner);
                 }
@@ -143,11 +142,17 @@ impl Timetable<'_> {
         }
         self.account(members, 1);
         self.moves += 1;
-        members.iter().for_each(|&member| self.note_completion(member as usize));
+        members.iter().for_each(|&member| self.note_completion(member));
     }
 
     /// Lifts all that overlaps the span, and if the load is to stand directly `behind` one, all between the two.
-    fn clear(&mut self, timeline: u32, (from, to): (Time, Time), behind: Option<Option<u32>>, owner: u32) {
+    fn clear(
+        &mut self,
+        timeline: UnitId,
+        (from, to): (Time, Time),
+        behind: Option<Option<OperationId>>,
+        owner: OperationId,
+    ) {
         loop {
             let entries = self.timelines.of(timeline);
             let place = self.timelines.after(timeline, from);
@@ -156,8 +161,7 @@ impl Timetable<'_> {
             // The one that it was to follow may itself have been lifted from another line.
             let is_between = |entry: &&Entry| {
                 behind.is_some_and(|behind| {
-                    behind != Some(entry.owner)
-                        && behind.is_none_or(|it| self.placements[it as usize].state == State::Placed)
+                    behind != Some(entry.owner) && behind.is_none_or(|it| self.placements[it].state == State::Placed)
                 })
             };
             match overlapping.or(previous.filter(is_between)) {
@@ -168,16 +172,15 @@ impl Timetable<'_> {
     }
 
     /// Puts work on the board as it was timed elsewhere. What has begun may overlap; it then keeps what is left.
-    pub(super) fn put_as_timed(&mut self, members: &[u32], slot: &Slot<Time>) {
+    pub(super) fn put_as_timed(&mut self, members: &[OperationId], slot: &Slot<Time>) {
         let shop = self.shop;
         let owner = members[0];
-        let has_started = shop.operations[owner as usize].has_started();
-        let is_fixed = members.iter().any(|&member| shop.operations[member as usize].fixed.is_some());
-        let work =
-            members.iter().map(|&member| shop.modes[self.placements[member as usize].mode_id as usize].duration).max();
+        let has_started = shop.operations[owner].has_started();
+        let is_fixed = members.iter().any(|&member| shop.operations[member].fixed.is_some());
+        let work = members.iter().map(|&member| shop.modes[self.placements[member].mode_id].duration).max();
         for (&member, &next) in members.iter().zip(members.iter().cycle().skip(1)) {
-            let excess_wait = self.excess_wait(member as usize, slot.start);
-            let placement = &mut self.placements[member as usize];
+            let excess_wait = self.excess_wait(member, slot.start);
+            let placement = &mut self.placements[member];
             placement.state = State::Placed;
             placement.owner = owner;
             placement.next_member = next;
@@ -186,7 +189,7 @@ impl Timetable<'_> {
             placement.slot = Slot { violation: if has_started { 0 } else { slot.violation }, ..*slot };
             placement.work = work.unwrap_or(0);
         }
-        for (timeline, mut from, to) in self.spans(owner, self.placements[owner as usize].unit, slot) {
+        for (timeline, mut from, to) in self.spans(owner, self.placements[owner].unit, slot) {
             if has_started {
                 from = self.timelines.of(timeline).last().map_or(from, |last| last.to.max(from));
             }
@@ -198,19 +201,19 @@ impl Timetable<'_> {
             }
         }
         self.account(members, 1);
-        members.iter().for_each(|&member| self.note_completion(member as usize));
+        members.iter().for_each(|&member| self.note_completion(member));
         self.commit();
     }
 
     /// Moves the setup of the load that an operation owns as close to its work as those who do it allow.
-    pub(super) fn postpone_setup(&mut self, owner: u32) {
+    pub(super) fn postpone_setup(&mut self, owner: OperationId) {
         let shop = self.shop;
         let members = self.members(owner);
-        let placement = &self.placements[owner as usize];
+        let placement = &self.placements[owner];
         let held = self.held_by(owner);
         let old = placement.slot;
         let unit = placement.unit;
-        if placement.owner != owner || !is_attended(&held, &old) || shop.operations[owner as usize].has_started() {
+        if placement.owner != owner || !is_attended(&held, &old) || shop.operations[owner].has_started() {
             return;
         }
         let calendars = shop.calendars(unit, &held, During::Setup);
@@ -222,12 +225,12 @@ impl Timetable<'_> {
             self.timelines.remove(timeline, place);
             self.timelines.insert(timeline, Entry { from, to, ..entry });
         }
-        members.iter().for_each(|&member| self.placements[member as usize].slot = slot);
+        members.iter().for_each(|&member| self.placements[member].slot = slot);
     }
 
     /// By how much a start passes the operation's `max_wait`, after the planned work that it follows.
     #[inline]
-    pub(super) fn excess_wait(&self, index: usize, start: Time) -> Time {
+    pub(super) fn excess_wait(&self, index: OperationId, start: Time) -> Time {
         let Some(most) = self.shop.operations[index].max_wait else { return 0 };
         let before = self
             .shop
@@ -239,7 +242,7 @@ impl Timetable<'_> {
     }
 
     #[inline]
-    fn note_completion(&mut self, index: usize) {
+    fn note_completion(&mut self, index: OperationId) {
         let shop = self.shop;
         let number = self.shop.operations[index].job;
         if !shop.successors.none(index) && !shop.operations[index].has_started() {
@@ -250,9 +253,9 @@ impl Timetable<'_> {
         const SIDE_BY_SIDE: Features =
             Features::of(&[Feature::Branches, Feature::Overlaps, Feature::InconsistentActuals]);
         let is_one_route = shop.kind != ShopKind::Open && !shop.features.meets(SIDE_BY_SIDE);
-        let ends = self.placements[job.operations.clone()].iter().map(|placement| placement.slot.end);
+        let ends = self.placements[job.operations.indices()].iter().map(|placement| placement.slot.end);
         let completion = if is_one_route { self.placements[index].slot.end } else { ends.max().unwrap_or(0) };
-        self.old_completions.push((number as u32, old));
+        self.old_completions.push((number, old));
         self.outcome.completions[number] = completion;
         self.outcome.violation += job.violation(completion) - job.violation(old);
         for &follower in job.followers.iter().filter(|_| completion != old) {
@@ -260,12 +263,12 @@ impl Timetable<'_> {
                 .operations
                 .clone()
                 .filter(|&it| shop.predecessors.none(it))
-                .for_each(|it| self.mark(it as u32));
+                .for_each(|it| self.mark(it));
         }
     }
 
     /// Takes an operation out of its batch, which is lifted.
-    pub fn leave_batch(&mut self, operation: u32) {
+    pub fn leave_batch(&mut self, operation: OperationId) {
         let members: Members = self.members(operation);
         let [_, next, ..] = members[..] else { return };
         self.lift(operation);
@@ -276,12 +279,12 @@ impl Timetable<'_> {
     }
 
     /// Puts an operation into the batch of `member`, in the given mode. Both are lifted.
-    pub fn join_batch(&mut self, operation: u32, mode_id: u32, member: u32) {
+    pub fn join_batch(&mut self, operation: OperationId, mode_id: ModeId, member: OperationId) {
         self.leave_batch(operation);
         self.lift(operation);
         self.lift(member);
         let next = std::mem::replace(&mut self.edit(member).next_member, operation);
-        self.agenda.lifted += usize::from(self.placements[operation as usize].state == State::Unplanned);
+        self.agenda.lifted += usize::from(self.placements[operation].state == State::Unplanned);
         let placement = self.edit(operation);
         placement.next_member = next;
         placement.mode_id = mode_id;

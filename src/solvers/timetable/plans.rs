@@ -2,7 +2,7 @@
 
 use super::insertions::InsertionOptions;
 use super::{Insertion, Members, State, Timetable, is_attended};
-use crate::model::{ActivityList, Feature, ScheduledOperation, Shop, ShopKind, Time};
+use crate::model::{ActivityList, EnumerateAs, Feature, ModeId, OperationId, ScheduledOperation, Shop, ShopKind, Time};
 use crate::schedule::timing::Slot;
 use crate::schedule::{Timer, fixed_operations, order_setups, turn};
 
@@ -30,7 +30,7 @@ impl<'a> Timetable<'a> {
             operations.chunk_by(|a, b| a.assignment().batch.is_some() && a.assignment().batch == b.assignment().batch)
         {
             let (members, scheduled): (Members, _) =
-                (batch.iter().map(|scheduled| scheduled.operation as u32).collect(), &batch[0]);
+                (batch.iter().map(|scheduled| scheduled.operation).collect(), &batch[0]);
             let Some(setup) = shop.operations[scheduled.operation].fixed.and_then(|fixed| fixed.past_setup) else {
                 timetable
                     .add(&members, timetable.insertion(&members, false, scheduled.start)?, scheduled.start)
@@ -39,7 +39,7 @@ impl<'a> Timetable<'a> {
             };
             for scheduled in batch {
                 timetable.placements[scheduled.operation].unit = scheduled.unit(shop);
-                timetable.resource_uses.set(scheduled.operation as u32, scheduled.held());
+                timetable.resource_uses.set(scheduled.operation, scheduled.held());
             }
             let setup_span = scheduled.assignment().setup.unwrap_or((scheduled.start, scheduled.start));
             timetable.put_as_timed(
@@ -52,28 +52,24 @@ impl<'a> Timetable<'a> {
 
     pub fn of_plan(shop: &'a Shop, plan: &ActivityList) -> Self {
         let mut timetable = Self::empty(shop);
-        let place = |batch: &[u32], slot: &Slot<Time>| {
-            let members: Members = batch.iter().map(|&mode_id| shop.modes[mode_id as usize].operation as u32).collect();
+        let place = |batch: &[ModeId], slot: &Slot<Time>| {
+            let members: Members = batch.iter().map(|&mode_id| shop.modes[mode_id].operation).collect();
             for (&mode_id, &member) in batch.iter().zip(&members) {
-                let index = member as usize;
-                let placement = &mut timetable.placements[member as usize];
-                placement.unit = plan.unit_of(&shop.modes[mode_id as usize]);
+                let index = member;
+                let placement = &mut timetable.placements[member];
+                placement.unit = plan.unit_of(&shop.modes[mode_id]);
                 placement.mode_id = mode_id;
                 placement.hold = plan.hold(index);
                 timetable.resource_uses.set(member, plan.held_by(index));
             }
-            let past = shop.operations[members[0] as usize].assignment.as_ref().and_then(|assignment| assignment.setup);
+            let past = shop.operations[members[0]].assignment.as_ref().and_then(|assignment| assignment.setup);
             timetable.put_as_timed(&members, &Slot { setup_span: past.unwrap_or(slot.setup_span), ..*slot });
         };
-        Timer::new(shop).run(plan, |mode_id| shop.modes[mode_id as usize].duration, place);
-        for batch in plan
-            .mode_ids
-            .iter()
-            .rev()
-            .filter(|_| !plan.held.is_empty())
-            .map(|&mode_id| shop.modes[mode_id as usize].operation)
+        Timer::new(shop).run(plan, |mode_id| shop.modes[mode_id].duration, place);
+        for batch in
+            plan.mode_ids.iter().rev().filter(|_| !plan.held.is_empty()).map(|&mode_id| shop.modes[mode_id].operation)
         {
-            timetable.postpone_setup(batch as u32);
+            timetable.postpone_setup(batch);
         }
         timetable.commit();
         timetable
@@ -93,13 +89,11 @@ impl<'a> Timetable<'a> {
             placement.hold = scheduled.start;
             placement.unit = scheduled.unit(shop);
             let room = scheduled.mode(shop).map_or(0, |mode| shop.teams[mode.team as usize].example.len());
-            timetable
-                .resource_uses
-                .set(scheduled.operation as u32, &scheduled.held()[..scheduled.held().len().min(room)]);
+            timetable.resource_uses.set(scheduled.operation, &scheduled.held()[..scheduled.held().len().min(room)]);
         }
         for &mode_id in &plan.mode_ids {
-            let index = shop.modes[mode_id as usize].operation;
-            let operation = shop.modes[mode_id as usize].operation as u32;
+            let index = shop.modes[mode_id].operation;
+            let operation = shop.modes[mode_id].operation;
             let placement = &mut timetable.placements[index];
             if placement.state == State::Unplanned {
                 placement.mode_id = mode_id;
@@ -110,13 +104,13 @@ impl<'a> Timetable<'a> {
         timetable
             .placements
             .iter_mut()
-            .enumerate()
+            .enumerate_as::<OperationId>()
             .for_each(|(operation, placement)| placement.hold = plan.hold(operation));
         Some(timetable.plan())
     }
 
     /// Where unplanned operations could run as one load, in a gap from about `near` on.
-    pub fn insertion(&self, members: &[u32], any_mode: bool, near: Time) -> Option<Insertion> {
+    pub fn insertion(&self, members: &[OperationId], any_mode: bool, near: Time) -> Option<Insertion> {
         // Where a setter makes the setups, each one delays other machines too.
         let setup_price = Time::from(self.shop.has(Feature::Resources));
         self.best_insertion(
@@ -126,20 +120,20 @@ impl<'a> Timetable<'a> {
     }
 
     /// Gives unplanned operations their modes, for an offer.
-    pub fn prefer(&mut self, mode_ids: &[u32]) -> Members {
-        let prefer = |&mode_id: &u32| {
-            let operation = self.shop.modes[mode_id as usize].operation;
+    pub fn prefer(&mut self, mode_ids: &[ModeId]) -> Members {
+        let prefer = |&mode_id: &ModeId| {
+            let operation = self.shop.modes[mode_id].operation;
             self.placements[operation].mode_id = mode_id;
-            operation as u32
+            operation
         };
         mode_ids.iter().map(prefer).collect()
     }
 
     /// Takes an offer, while all on the board is firm. False if the board does not come to rest, and is of no more use.
-    pub fn add(&mut self, members: &[u32], insertion: Insertion, near: Time) -> bool {
+    pub fn add(&mut self, members: &[OperationId], insertion: Insertion, near: Time) -> bool {
         for ((&member, &next), &mode_id) in members.iter().zip(members.iter().cycle().skip(1)).zip(&insertion.mode_ids)
         {
-            let placement = &mut self.placements[member as usize];
+            let placement = &mut self.placements[member];
             placement.next_member = next;
             placement.mode_id = mode_id;
             self.keep_hold(member);
@@ -157,7 +151,7 @@ impl<'a> Timetable<'a> {
     /// Timing it gives the board's times, or earlier ones where work was left standing.
     pub fn write_plan(&self, plan: &mut ActivityList) {
         let shop = self.shop;
-        let key = |index: usize| {
+        let key = |index: OperationId| {
             let slot = &self.placements[index].slot;
             let operation = &shop.operations[index];
             // Of an open shop's skipped steps at one moment, only the first can have had a transfer.
@@ -166,16 +160,16 @@ impl<'a> Timetable<'a> {
             } else {
                 self.depths[index]
             };
-            (turn(slot.start, slot.end, depth), operation.transfer == 0, index as u32)
+            (turn(slot.start, slot.end, depth), operation.transfer == 0, index)
         };
-        let owners = (0..self.placements.len()).filter(|&index| self.placements[index].owner as usize == index);
+        let owners = OperationId::all(self.placements.len()).filter(|&index| self.placements[index].owner == index);
         let mut batches: Vec<_> = owners.map(key).collect();
         batches.sort_unstable();
         plan.clear();
         for (_, _, owner) in batches {
             for member in self.members(owner) {
-                let index = member as usize;
-                let placement = &self.placements[member as usize];
+                let index = member;
+                let placement = &self.placements[member];
                 plan.mode_ids.push(placement.mode_id);
                 plan.book(shop, index, placement.unit, member != owner, self.held(member));
                 let is_awaited = shop.is_awaited(index) && shop.operations[index].fixed.is_none();
@@ -184,7 +178,7 @@ impl<'a> Timetable<'a> {
         }
         order_setups(shop, plan, |operation| {
             let slot = &self.placements[operation].slot;
-            let is_attended = slot.setup > 0 && is_attended(&self.held_by(operation as u32), slot);
+            let is_attended = slot.setup > 0 && is_attended(&self.held_by(operation), slot);
             (slot.start, slot.end, is_attended.then_some(slot.setup_span.0))
         });
     }

@@ -6,16 +6,19 @@ use super::agenda::{AT_ONCE, InsertionRequest, Policy};
 use super::fitting::PendingBatch;
 use super::insertions::InsertionOptions;
 use super::timelines::{Firmness, LOOK_BACK};
-use super::{Insertion, Members, State, Timetable, is_attended};
-use crate::model::{Hours, Time};
+use super::{Insertion, MemberModes, State, Timetable, is_attended};
+use crate::model::{Hours, JobId, OperationId, Time};
 use crate::schedule::held_to_end;
+
+/// Stands where no operation of the shop is meant.
+const NO_OPERATION: OperationId = OperationId::new(u32::MAX as usize);
 
 impl Timetable<'_> {
     /// Puts everything back, and tells `goes_on` each job's old and new completion. False if that says no, or the
     /// change does not come to rest; it must then be undone.
-    pub fn propagate(&mut self, mut goes_on: impl FnMut(usize, Time, Time) -> bool) -> bool {
+    pub fn propagate(&mut self, mut goes_on: impl FnMut(JobId, Time, Time) -> bool) -> bool {
         while let Some(Reverse((turn, operation))) = self.agenda.turns.pop() {
-            if !std::mem::take(&mut self.agenda.pending[operation as usize].is_queued) {
+            if !std::mem::take(&mut self.agenda.pending[operation].is_queued) {
                 continue;
             }
             let told = self.old_completions.len();
@@ -23,13 +26,10 @@ impl Timetable<'_> {
             self.retime(operation, turn);
             // Members of a batch may be of one job, whose completion then changes twice.
             let changes = &self.old_completions[told..];
-            let new = |at: usize, job: u32| {
-                changes[at + 1..]
-                    .iter()
-                    .find(|it| it.0 == job)
-                    .map_or(self.outcome.completions[job as usize], |it| it.1)
+            let new = |at: usize, job: JobId| {
+                changes[at + 1..].iter().find(|it| it.0 == job).map_or(self.outcome.completions[job], |it| it.1)
             };
-            if !changes.iter().enumerate().all(|(at, &(job, old))| goes_on(job as usize, old, new(at, job)))
+            if !changes.iter().enumerate().all(|(at, &(job, old))| goes_on(job, old, new(at, job)))
                 || self.agenda.batches > self.agenda.policy.most_batches
                 || self.agenda.has_strayed
             {
@@ -39,13 +39,13 @@ impl Timetable<'_> {
         self.agenda.lifted == 0 && !self.agenda.has_strayed
     }
 
-    fn retime(&mut self, operation: u32, turn: Time) {
+    fn retime(&mut self, operation: OperationId, turn: Time) {
         let shop = self.shop;
         let policy = self.agenda.policy;
         let members = self.members(operation);
-        let is_free = |member: u32| shop.operations[member as usize].fixed.is_none();
+        let is_free = |member: OperationId| shop.operations[member].fixed.is_none();
         let waits =
-            |&member: &u32| shop.predecessors.of(member as usize).any(|it| self.placements[it].state == State::Lifted);
+            |&member: &OperationId| shop.predecessors.of(member).any(|it| self.placements[it].state == State::Lifted);
         if members.iter().any(waits) {
             members.iter().for_each(|&member| self.pending(member).is_stalled = true);
             return;
@@ -54,23 +54,23 @@ impl Timetable<'_> {
             self.agenda.has_strayed |= !self.still_stands(operation);
             return;
         }
-        let placement = &self.placements[operation as usize];
-        let request = self.agenda.pending[operation as usize].request;
+        let placement = &self.placements[operation];
+        let request = self.agenda.pending[operation].request;
         let was_placed = placement.state == State::Placed;
         let start = placement.slot.start;
         if members.len() > 1
             && was_placed
             && policy.late_members_leave
             && is_free(operation)
-            && self.arrival(operation as usize) > start
+            && self.arrival(operation) > start
         {
             return self.leave_batch(operation);
         }
         for &member in &members {
             // A hold for a `max_wait` may no longer be needed.
             if std::mem::take(&mut self.pending(member).is_fresh)
-                && self.placements[member as usize].hold > 0
-                && shop.is_awaited(member as usize)
+                && self.placements[member].hold > 0
+                && shop.is_awaited(member)
             {
                 self.edit(member).hold = 0;
             }
@@ -92,7 +92,7 @@ impl Timetable<'_> {
             return self.lift(operation);
         }
 
-        let has_few_modes = shop.operations[operation as usize].modes.len() <= Policy::FEW_MODES;
+        let has_few_modes = shop.operations[operation].modes.len() <= Policy::FEW_MODES;
         let any_mode = request.any_mode
             || (policy.reconsiders_modes
                 && !request.keeps_mode
@@ -117,37 +117,39 @@ impl Timetable<'_> {
     }
 
     /// A gap in which displaced work disturbs nothing more, nor delays what follows it or its job's due date.
-    fn within_slack(&self, members: &[u32], pending: &PendingBatch, options: InsertionOptions) -> Option<Insertion> {
+    fn within_slack(
+        &self,
+        members: &[OperationId],
+        pending: &PendingBatch,
+        options: InsertionOptions,
+    ) -> Option<Insertion> {
         let shop = self.shop;
-        let latest_end = |&member: &u32| {
+        let latest_end = |&member: &OperationId| {
             let needed = shop
                 .successors
-                .of(member as usize)
+                .of(member)
                 .map(|next| self.placements[next].slot.start - shop.operations[next].transfer);
-            needed
-                .min()
-                .or(shop.job_of(member as usize).due.filter(|_| self.agenda.policy.minds_due_dates))
-                .unwrap_or(0)
+            needed.min().or(shop.job_of(member).due.filter(|_| self.agenda.policy.minds_due_dates)).unwrap_or(0)
         };
         let latest_end = members
             .iter()
             .map(latest_end)
             .min()
-            .filter(|&end| end >= pending.floor() + self.placements[members[0] as usize].work)?;
+            .filter(|&end| end >= pending.floor() + self.placements[members[0]].work)?;
         let pending = PendingBatch { firmness: Firmness { before: Time::MAX, ..pending.firmness }, ..pending.clone() };
         self.best_insertion(&pending, options)
             .filter(|insertion| insertion.end() <= latest_end && insertion.fit.slot.violation == 0)
     }
 
     /// A load that gives way to all, and looks for a gap from about `near` on.
-    pub(super) fn pending_batch(&self, members: &[u32], near: Time) -> PendingBatch {
-        let placements = || members.iter().map(|&member| &self.placements[member as usize]);
-        let first = &self.placements[members[0] as usize];
-        let mut mode_ids = Members::from_buf_and_len([first.mode_id; 4], 1);
+    pub(super) fn pending_batch(&self, members: &[OperationId], near: Time) -> PendingBatch {
+        let placements = || members.iter().map(|&member| &self.placements[member]);
+        let first = &self.placements[members[0]];
+        let mut mode_ids = MemberModes::from_buf_and_len([first.mode_id; 4], 1);
         let is_placed = first.state == State::Placed;
         placements().skip(1).for_each(|placement| mode_ids.push(placement.mode_id));
         PendingBatch {
-            arrival: members.iter().map(|&member| self.arrival(member as usize)).max().unwrap_or(0),
+            arrival: members.iter().map(|&member| self.arrival(member)).max().unwrap_or(0),
             supplied: self
                 .stock
                 .earliest(self.shop, &mode_ids, is_placed.then_some(first.slot.start))
@@ -156,7 +158,7 @@ impl Timetable<'_> {
             firmness: Firmness {
                 before: Time::MAX,
                 pass: self.agenda.pass,
-                own: if is_placed { first.owner } else { u32::MAX },
+                own: if is_placed { first.owner } else { NO_OPERATION },
                 near,
                 look_back: LOOK_BACK.into(),
                 keeps_turn: false,
@@ -165,7 +167,7 @@ impl Timetable<'_> {
         }
     }
 
-    pub(super) fn insert(&mut self, members: &[u32], insertion: &Insertion) {
+    pub(super) fn insert(&mut self, members: &[OperationId], insertion: &Insertion) {
         if let Some(member) = insertion.joins {
             self.join_batch(members[0], insertion.mode_ids[0], member);
             self.pending(members[0]).request = self.pending(member).request;
@@ -174,11 +176,11 @@ impl Timetable<'_> {
         if self.holds_back_for(members, insertion) {
             return;
         }
-        let old = &self.placements[members[0] as usize];
+        let old = &self.placements[members[0]];
         let new = &insertion.fit.slot;
         let was_placed = old.state == State::Placed;
         let old_span = (old.slot.start, old.slot.end);
-        let placements = || members.iter().map(|&member| &self.placements[member as usize]);
+        let placements = || members.iter().map(|&member| &self.placements[member]);
         let keeps_assignment = was_placed
             && old.unit == insertion.unit
             && placements().zip(&insertion.mode_ids).all(|(placement, &mode_id)| placement.mode_id == mode_id)
@@ -191,7 +193,7 @@ impl Timetable<'_> {
         let keeps_waits = members
             .iter()
             .zip(placements())
-            .all(|(&it, placement)| placement.excess_wait == self.excess_wait(it as usize, new.start));
+            .all(|(&it, placement)| placement.excess_wait == self.excess_wait(it, new.start));
         let stays = keeps_assignment && old_span == (new.start, new.end);
         if stays && keeps_setup && keeps_waits && old.slot.violation == new.violation {
             return;
@@ -201,7 +203,7 @@ impl Timetable<'_> {
             self.take_off(members, !only_slips);
         }
         self.put(members, insertion);
-        for next in members.iter().filter(|_| !stays).flat_map(|&member| self.shop.successors.of(member as usize)) {
+        for next in members.iter().filter(|_| !stays).flat_map(|&member| self.shop.successors.of(member)) {
             let later = &self.placements[next];
             let operation = &self.shop.operations[next];
             let has_slack = later.state == State::Placed
@@ -214,30 +216,30 @@ impl Timetable<'_> {
                 || operation.max_wait.is_some()
                 || later.slot.violation > 0
             {
-                self.queue(next as u32, operation.max_wait.map(|_| AT_ONCE));
+                self.queue(next, operation.max_wait.map(|_| AT_ONCE));
             }
         }
     }
 
     /// Where the offer comes too long after the work before it, holds that back and has both try again.
-    fn holds_back_for(&mut self, members: &[u32], insertion: &Insertion) -> bool {
+    fn holds_back_for(&mut self, members: &[OperationId], insertion: &Insertion) -> bool {
         /// From this try on, the work that is held back leaves its batch.
         const ALONE_FROM: u16 = 3;
         let shop = self.shop;
         let policy = self.agenda.policy;
         let mut is_held = false;
         for &member in members {
-            let Some(most) = shop.operations[member as usize].max_wait else { continue };
+            let Some(most) = shop.operations[member].max_wait else { continue };
             let wanted_end = insertion.fit.slot.start - most;
             let retries = self.pending(member).retries;
-            for before in shop.predecessors.of(member as usize).filter(|_| retries < policy.wait_retries) {
+            for before in shop.predecessors.of(member).filter(|_| retries < policy.wait_retries) {
                 let placement = &self.placements[before];
-                let earlier = before as u32;
+                let earlier = before;
                 if placement.state != State::Placed || placement.slot.end >= wanted_end || !self.is_movable(earlier) {
                     continue;
                 }
                 let calendars = shop.work_calendars(before, placement.unit, self.held(earlier));
-                let is_whole = shop.modes[placement.mode_id as usize].is_whole;
+                let is_whole = shop.modes[placement.mode_id].is_whole;
                 let hold = held_to_end(
                     Hours(&calendars),
                     placement.work,
@@ -256,10 +258,8 @@ impl Timetable<'_> {
             }
         }
         if is_held {
-            for &member in members
-                .iter()
-                .filter(|&&member| self.placements[member as usize].state == State::Unplanned)
-                .collect::<Vec<_>>()
+            for &member in
+                members.iter().filter(|&&member| self.placements[member].state == State::Unplanned).collect::<Vec<_>>()
             {
                 self.edit(member).state = State::Lifted;
                 self.agenda.lifted += 1;
@@ -270,11 +270,9 @@ impl Timetable<'_> {
     }
 
     /// Puts back what adding one load has disturbed, while a plan is built. False if that does not come to rest.
-    pub(super) fn propagate_addition(&mut self, members: &[u32], near: Time, any_mode: bool) -> bool {
-        for &member in members
-            .iter()
-            .filter(|&&member| self.placements[member as usize].state != State::Placed)
-            .collect::<Vec<_>>()
+    pub(super) fn propagate_addition(&mut self, members: &[OperationId], near: Time, any_mode: bool) -> bool {
+        for &member in
+            members.iter().filter(|&&member| self.placements[member].state != State::Placed).collect::<Vec<_>>()
         {
             self.pending(member).request = InsertionRequest { rank: near, any_mode, ..InsertionRequest::default() };
         }
@@ -285,7 +283,7 @@ impl Timetable<'_> {
     }
 
     /// Keeps a hold that a plan is built with.
-    pub(super) fn keep_hold(&mut self, operation: u32) {
+    pub(super) fn keep_hold(&mut self, operation: OperationId) {
         self.pending(operation).is_fresh = false;
     }
 }

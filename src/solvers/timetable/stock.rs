@@ -1,6 +1,6 @@
 //! How much of each material the board's operations leave.
 
-use crate::model::{Amount, Shop, Time};
+use crate::model::{Amount, ModeId, OperationId, Shop, Time};
 use crate::schedule::consumption;
 
 #[derive(Clone)]
@@ -24,7 +24,7 @@ impl Stock {
 
     /// The first start at which a load leaves no other short. `taken_at` is its start, if it is on the board.
     #[inline]
-    pub fn earliest(&self, shop: &Shop, mode_ids: &[u32], taken_at: Option<Time>) -> Time {
+    pub fn earliest(&self, shop: &Shop, mode_ids: &[ModeId], taken_at: Option<Time>) -> Time {
         let of_material = |(material, amount): (usize, Amount)| {
             let balances = &self.balances[material];
             let supplied = &shop.materials[material].supplied;
@@ -46,7 +46,7 @@ impl Stock {
 
     /// Takes an operation's material at `start`, or with a `sign` of -1 gives it back.
     #[inline]
-    pub fn take(&mut self, shop: &Shop, operation: usize, start: Time, sign: Amount) {
+    pub fn take(&mut self, shop: &Shop, operation: OperationId, start: Time, sign: Amount) {
         for &(material, amount) in &shop.operations[operation].consumes {
             let period = shop.materials[material].period(start);
             self.change(material, period, -sign * amount);

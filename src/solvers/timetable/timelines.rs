@@ -1,6 +1,6 @@
 //! What each unit serves, in order of time.
 
-use crate::model::Time;
+use crate::model::{OperationId, Time, UnitId};
 
 /// How many entries before its turn a load usually looks for a gap.
 pub const LOOK_BACK: u8 = 16;
@@ -11,7 +11,7 @@ pub struct Entry {
     pub to: Time,
     /// Its load's start, or for fixed work the least time there is.
     pub rank: Time,
-    pub owner: u32,
+    pub owner: OperationId,
     /// The change in which it was last put here.
     pub pass: u32,
 }
@@ -22,7 +22,7 @@ pub struct Firmness {
     pub before: Time,
     pub pass: u32,
     /// Its own entries are not in its way.
-    pub own: u32,
+    pub own: OperationId,
     /// It looks for no gap on its machine more than so many entries before this time.
     pub near: Time,
     pub look_back: usize,
@@ -42,7 +42,7 @@ impl Firmness {
 pub struct Timelines {
     timelines: Vec<Vec<Entry>>,
     /// A line, a place, and the entry if it was removed from there rather than put there.
-    journal: Vec<(u32, u32, Option<Entry>)>,
+    journal: Vec<(UnitId, u32, Option<Entry>)>,
 }
 
 impl Timelines {
@@ -51,13 +51,13 @@ impl Timelines {
     }
 
     #[inline]
-    pub fn of(&self, timeline: u32) -> &[Entry] {
-        &self.timelines[timeline as usize]
+    pub fn of(&self, timeline: UnitId) -> &[Entry] {
+        &self.timelines[timeline]
     }
 
     /// The place of the first entry that ends after `time`.
     #[inline]
-    pub fn after(&self, timeline: u32, time: Time) -> usize {
+    pub fn after(&self, timeline: UnitId, time: Time) -> usize {
         let entries = self.of(timeline);
         // Plans are built at their ends.
         if entries.last().is_none_or(|last| last.to <= time) {
@@ -69,7 +69,7 @@ impl Timelines {
 
     /// Where a search for a gap from `time` on begins.
     #[inline]
-    pub fn search_from(&self, timeline: u32, time: Time, near: Time, look_back: usize) -> usize {
+    pub fn search_from(&self, timeline: UnitId, time: Time, near: Time, look_back: usize) -> usize {
         let place = self.after(timeline, time);
         let entries = self.of(timeline);
         let is_far = entries.get(place + look_back).is_some_and(|entry| entry.to <= near);
@@ -81,7 +81,7 @@ impl Timelines {
     #[inline]
     pub fn clash(
         &self,
-        timeline: u32,
+        timeline: UnitId,
         (from, to): (Time, Time),
         length: Time,
         firmness: &Firmness,
@@ -103,7 +103,7 @@ impl Timelines {
     }
 
     /// Makes the entries of some owners firm for all.
-    pub fn freeze(&mut self, is_frozen: impl Fn(u32) -> bool) {
+    pub fn freeze(&mut self, is_frozen: impl Fn(OperationId) -> bool) {
         self.timelines
             .iter_mut()
             .flatten()
@@ -112,8 +112,8 @@ impl Timelines {
     }
 
     #[inline]
-    pub fn insert(&mut self, timeline: u32, entry: Entry) -> usize {
-        let entries = &mut self.timelines[timeline as usize];
+    pub fn insert(&mut self, timeline: UnitId, entry: Entry) -> usize {
+        let entries = &mut self.timelines[timeline];
         let is_before = |other: &Entry| (other.from, other.to) <= (entry.from, entry.to);
         let place =
             if entries.last().is_none_or(is_before) { entries.len() } else { entries.partition_point(is_before) };
@@ -124,15 +124,15 @@ impl Timelines {
 
     /// The place of the owner's entry that begins at `from`.
     #[inline]
-    pub fn find(&self, timeline: u32, from: Time, owner: u32) -> usize {
+    pub fn find(&self, timeline: UnitId, from: Time, owner: OperationId) -> usize {
         let entries = self.of(timeline);
         let first = entries.partition_point(|entry| entry.from < from);
         first + entries[first..].iter().position(|entry| entry.owner == owner).expect("a placed load is on its lines")
     }
 
     #[inline]
-    pub fn remove(&mut self, timeline: u32, place: usize) {
-        let entry = self.timelines[timeline as usize].remove(place);
+    pub fn remove(&mut self, timeline: UnitId, place: usize) {
+        let entry = self.timelines[timeline].remove(place);
         self.journal.push((timeline, place as u32, Some(entry)));
     }
 
@@ -143,8 +143,8 @@ impl Timelines {
     pub fn undo(&mut self) {
         for (timeline, place, removed) in self.journal.drain(..).rev() {
             match removed {
-                Some(entry) => self.timelines[timeline as usize].insert(place as usize, entry),
-                None => _ = self.timelines[timeline as usize].remove(place as usize),
+                Some(entry) => self.timelines[timeline].insert(place as usize, entry),
+                None => _ = self.timelines[timeline].remove(place as usize),
             }
         }
     }

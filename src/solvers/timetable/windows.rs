@@ -1,47 +1,47 @@
 //! Confines changes to windows of time, so that several searches can work on one plan at once.
 
 use super::{State, Timetable, is_attended};
-use crate::model::{During, Time};
+use crate::model::{During, OperationId, Time};
 use crate::schedule::timing::Slot;
 
 impl Timetable<'_> {
     /// From now on only work that lies within one of the windows moves, and it stays within that one.
     pub fn confine(&mut self, windows: &[(Time, Time)]) {
-        let window_of = |operation: u32| {
-            let slot = &self.placements[operation as usize].slot;
+        let window_of = |operation: OperationId| {
+            let slot = &self.placements[operation].slot;
             let from = if is_attended(&self.held_by(operation), slot) { slot.setup_span.0 } else { slot.start };
             windows.iter().copied().find(|window| window.0 <= from && slot.start < window.1 && slot.end <= window.1)
         };
-        let windows: Vec<_> = (0..self.placements.len() as u32).map(window_of).collect();
-        self.timelines.freeze(|owner| windows[owner as usize].is_none());
+        let windows: Vec<_> = self.shop.operations.ids().map(window_of).collect();
+        self.timelines.freeze(|owner| windows[owner].is_none());
         self.windows = windows;
     }
 
     #[inline]
-    pub fn is_frozen(&self, operation: u32) -> bool {
-        self.windows.get(operation as usize).is_some_and(Option::is_none)
+    pub fn is_frozen(&self, operation: OperationId) -> bool {
+        self.windows.get(operation.index()).is_some_and(Option::is_none)
     }
 
     /// Whether it is neither fixed nor outside the windows.
     #[inline]
-    pub fn is_movable(&self, operation: u32) -> bool {
-        self.shop.operations[operation as usize].fixed.is_none() && !self.is_frozen(operation)
+    pub fn is_movable(&self, operation: OperationId) -> bool {
+        self.shop.operations[operation].fixed.is_none() && !self.is_frozen(operation)
     }
 
     #[inline]
-    pub(super) fn keeps_window(&self, operation: u32, slot: &Slot<Time>) -> bool {
-        let needs_staff = self.shop.modes[self.placements[operation as usize].mode_id as usize].team > 0;
+    pub(super) fn keeps_window(&self, operation: OperationId, slot: &Slot<Time>) -> bool {
+        let needs_staff = self.shop.modes[self.placements[operation].mode_id].team > 0;
         let from = if needs_staff { slot.setup_span.0 } else { slot.start };
         let is_within = |window: (Time, Time)| window.0 <= from && slot.start < window.1 && slot.end <= window.1;
-        self.windows.get(operation as usize).is_none_or(|window| window.is_some_and(is_within))
+        self.windows.get(operation.index()).is_none_or(|window| window.is_some_and(is_within))
     }
 
     /// Whether a frozen operation's place is still good, after changes to what it follows.
-    pub(super) fn still_stands(&self, operation: u32) -> bool {
+    pub(super) fn still_stands(&self, operation: OperationId) -> bool {
         let shop = self.shop;
-        let index = operation as usize;
-        let placement = &self.placements[operation as usize];
-        let mode = &shop.modes[placement.mode_id as usize];
+        let index = operation;
+        let placement = &self.placements[operation];
+        let mode = &shop.modes[placement.mode_id];
         let held = self.held_by(operation);
         let stays = placement.slot.setup > 0 && held.iter().any(|resource_use| resource_use.during == During::Both);
         let last_lot = shop

@@ -2,7 +2,7 @@
 
 use super::rounds::Scored;
 use super::samples::Samples;
-use crate::model::{ActivityList, Feature, Objective, Shop, Time};
+use crate::model::{ActivityList, Feature, MachineId, Objective, Shop, Time};
 use crate::schedule::Timer;
 use crate::solvers::{Answer, Control, Task};
 
@@ -31,7 +31,7 @@ impl<'a> Context<'a> {
     pub fn new(task: &'a Task, control: &'a Control, bounds: &'a [f64]) -> Self {
         let shop = &task.shop;
 
-        let free = (0..shop.operations.len()).filter(|&operation| shop.operations[operation].fixed.is_none());
+        let free = shop.operations.ids().filter(|&operation| shop.operations[operation].fixed.is_none());
         let durations =
             free.map(|operation| typical(shop.modes_of(operation).iter().map(|mode| mode.duration as f64), 0));
         Self {
@@ -58,7 +58,7 @@ impl<'a> Context<'a> {
     }
 
     /// When a machine opens if all stay open, and else 0.
-    pub fn first_free(&self, machine: usize) -> Time {
+    pub fn first_free(&self, machine: MachineId) -> Time {
         self.shop.machines[machine].opens_for_good().filter(|_| self.stays_open).unwrap_or(0)
     }
 

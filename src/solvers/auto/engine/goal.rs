@@ -6,7 +6,7 @@ use super::context::{Context, typical};
 use super::effort;
 use super::retiming::with_best_holds;
 use super::rounds::{Scored, Worker};
-use crate::model::{ActivityList, Objective, Outcome, Shop, ShopKind, Time};
+use crate::model::{ActivityList, JobId, Objective, Outcome, Shop, ShopKind, Time};
 use crate::simulation::Random;
 
 /// The price of a cap that no search should pass, as a factor on its objective's weight.
@@ -213,7 +213,7 @@ impl Goal {
 
     /// What a completion adds to the objectives that are sums over jobs.
     #[inline]
-    pub fn job_cost(&self, shop: &Shop, job: usize, completion: Time) -> f64 {
+    pub fn job_cost(&self, shop: &Shop, job: JobId, completion: Time) -> f64 {
         let term = |(objective, weight): (&Objective, &f64)| weight * objective.term(shop, &shop.jobs[job], completion);
         self.objectives.iter().zip(&self.weights).map(term).sum()
     }
@@ -229,12 +229,12 @@ impl Goal {
     }
 
     /// A job that should complete sooner, or `None` when any operation is as good a one to move.
-    pub fn pick_job(&self, shop: &Shop, outcome: &Outcome, random: &mut Random) -> Option<usize> {
+    pub fn pick_job(&self, shop: &Shop, outcome: &Outcome, random: &mut Random) -> Option<JobId> {
         let at = (0..4).map(|_| random.random_range(0..self.objectives.len()));
         let at = { at }.find(|&at| at < self.caps.len() || self.weights.get(at).is_some_and(|&weight| weight > 0.0))?;
         let objective = self.objectives[at];
         let count = shop.jobs.len();
-        let lateness = |job: usize| match (objective.needs_due_dates(), shop.jobs[job].due) {
+        let lateness = |job: JobId| match (objective.needs_due_dates(), shop.jobs[job].due) {
             (true, due) => due.map_or(0, |due| outcome.completions[job] - due),
             (false, _) => outcome.completions[job],
         };
@@ -242,9 +242,9 @@ impl Goal {
             _ if !objective.is_of_completions() => None,
             _ if objective.is_maximum() => {
                 let first = random.random_range(0..count);
-                (first..count).chain(0..first).max_by_key(|&job| lateness(job))
+                (first..count).chain(0..first).map(JobId::new).max_by_key(|&job| lateness(job))
             }
-            _ => (0..count.min(30)).map(|_| random.random_range(0..count)).find(|&job| lateness(job) > 0),
+            _ => (0..count.min(30)).map(|_| shop.jobs.ids().draw(random)).find(|&job| lateness(job) > 0),
         }
     }
 }

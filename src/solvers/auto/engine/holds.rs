@@ -4,31 +4,29 @@
 use rand::RngExt;
 
 use super::context::Context;
-use crate::model::{ActivityList, Hours, Shop, Time};
+use crate::model::{ActivityList, EnumerateAs, Hours, JobId, ModeId, OperationId, Shop, Time};
 use crate::simulation::Random;
 
 /// The `not_before` that has `mode` end at `target`.
 #[inline]
-pub fn hold_for(shop: &Shop, mode: u32, target: Time) -> Time {
-    let mode = &shop.modes[mode as usize];
+pub fn hold_for(shop: &Shop, mode: ModeId, target: Time) -> Time {
+    let mode = &shop.modes[mode];
     if target <= 0 || shop.operations[mode.operation].fixed.is_some() {
         return 0;
     }
     Hours(shop.machines[mode.machine].calendar.as_deref().as_slice()).latest_start(target, mode.duration, mode.is_whole)
 }
 
-fn last_modes(shop: &Shop, plan: &ActivityList) -> Vec<u32> {
-    let mut last = vec![0; shop.jobs.len()];
-    plan.mode_ids
-        .iter()
-        .for_each(|&mode_id| last[shop.operations[shop.modes[mode_id as usize].operation].job] = mode_id);
+fn last_modes(shop: &Shop, plan: &ActivityList) -> Vec<ModeId> {
+    let mut last = vec![ModeId::default(); shop.jobs.len()];
+    plan.mode_ids.iter().for_each(|&mode_id| last[shop.operations[shop.modes[mode_id].operation].job] = mode_id);
     last
 }
 
 /// Each job's target in `plan`; 0 for none.
 pub fn targets(shop: &Shop, plan: &ActivityList) -> Vec<Time> {
-    let target = |mode_id: u32| {
-        let mode = &shop.modes[mode_id as usize];
+    let target = |mode_id: ModeId| {
+        let mode = &shop.modes[mode_id];
         let hold = plan.hold(mode.operation);
         if hold > 0 { shop.machines[mode.machine].run(hold, mode.duration).1 } else { 0 }
     };
@@ -39,11 +37,11 @@ pub fn with_targets(shop: &Shop, mut plan: ActivityList, targets: impl IntoItera
     plan.holds.resize(shop.operations.len(), 0);
     plan.holds
         .iter_mut()
-        .enumerate()
+        .enumerate_as::<OperationId>()
         .filter(|(operation, _)| !shop.is_awaited(*operation))
         .for_each(|(_, hold)| *hold = 0);
     for (mode_id, target) in last_modes(shop, &plan).into_iter().zip(targets) {
-        plan.holds[shop.modes[mode_id as usize].operation] = hold_for(shop, mode_id, target);
+        plan.holds[shop.modes[mode_id].operation] = hold_for(shop, mode_id, target);
     }
     plan
 }
@@ -54,7 +52,7 @@ pub fn until_due(shop: &Shop, plan: &ActivityList) -> ActivityList {
 }
 
 /// Another target for a job: its due date, or a step of any size from where the present one takes effect.
-pub fn moved_target(context: &Context, job: usize, target: Time, completion: Time, random: &mut Random) -> Time {
+pub fn moved_target(context: &Context, job: JobId, target: Time, completion: Time, random: &mut Random) -> Time {
     let Some(due) = context.shop.jobs[job].due else { return 0 };
     if random.random_ratio(1, 6) {
         return due;

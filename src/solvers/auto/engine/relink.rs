@@ -4,19 +4,19 @@ use rand::RngExt;
 
 use super::rounds::Worker;
 use super::{effort, holds};
-use crate::model::{ActivityList, Shop, ShopKind};
+use crate::model::{ActivityList, Id, ModeId, OperationId, Shop, ShopKind};
 
 /// How far operations have moved in their machines' queues; a change of machine counts as two places.
 pub fn distances_from<'a>(shop: &'a Shop, plan: &ActivityList) -> impl Fn(&ActivityList) -> f64 + use<'a> {
-    let places = |plan: &ActivityList, each: &mut dyn FnMut(usize, u32, u32)| {
+    let places = |plan: &ActivityList, each: &mut dyn FnMut(OperationId, ModeId, u32)| {
         let mut counts = vec![0; shop.machines.len()];
         for &mode_id in &plan.mode_ids {
-            let mode = &shop.modes[mode_id as usize];
+            let mode = &shop.modes[mode_id];
             each(mode.operation, mode_id, counts[mode.machine]);
             counts[mode.machine] += 1;
         }
     };
-    let mut own = vec![(0, 0); shop.operations.len()];
+    let mut own = vec![(ModeId::default(), 0u32); shop.operations.len()];
     places(plan, &mut |operation, mode_id, place| own[operation] = (mode_id, place));
     move |other| {
         let mut total = 0u64;
@@ -34,9 +34,9 @@ pub fn distance(shop: &Shop, a: &ActivityList, b: &ActivityList) -> f64 {
 /// Goes part of the way from one plan to the other by swapping neighbours that the other has the other way round. So
 /// every precedence on which they agree is kept, and with it every route.
 pub fn relink(shop: &Shop, from: &ActivityList, to: &ActivityList, worker: &mut Worker) -> ActivityList {
-    let operation = |mode_id: &u32| shop.modes[*mode_id as usize].operation;
+    let operation = |mode_id: &ModeId| shop.modes[*mode_id].operation;
     let share = worker.random.random_range(0.3..0.5);
-    let mut modes = vec![0; shop.operations.len()];
+    let mut modes = vec![ModeId::default(); shop.operations.len()];
     from.mode_ids.iter().for_each(|mode_id| modes[operation(mode_id)] = *mode_id);
     for mode_id in &to.mode_ids {
         if worker.random.random_bool(share) {
@@ -46,7 +46,7 @@ pub fn relink(shop: &Shop, from: &ActivityList, to: &ActivityList, worker: &mut 
 
     let mode_ids = if shop.kind == ShopKind::Flow {
         let jobs = partway(from.job_order(shop), &to.job_order(shop), share, worker);
-        jobs.into_iter().flat_map(|job| modes[shop.jobs[job].operations.clone()].to_vec()).collect()
+        jobs.into_iter().flat_map(|job| modes[shop.jobs[job].operations.indices()].to_vec()).collect()
     } else {
         let [from, to] = [from, to].map(|plan| plan.mode_ids.iter().map(operation).collect::<Vec<_>>());
         partway(from, &to, share, worker).into_iter().map(|operation| modes[operation]).collect()
@@ -58,10 +58,10 @@ pub fn relink(shop: &Shop, from: &ActivityList, to: &ActivityList, worker: &mut 
     }
 }
 
-fn partway(from: Vec<usize>, to: &[usize], share: f64, worker: &mut Worker) -> Vec<usize> {
+fn partway<I: Id>(from: Vec<I>, to: &[I], share: f64, worker: &mut Worker) -> Vec<I> {
     let mut places = vec![0; to.len()];
-    to.iter().enumerate().for_each(|(place, &item)| places[item] = place);
-    let mut order: Vec<usize> = from.into_iter().map(|item| places[item]).collect();
+    to.iter().enumerate().for_each(|(place, &item)| places[item.to_index()] = place);
+    let mut order: Vec<usize> = from.into_iter().map(|item| places[item.to_index()]).collect();
     let remaining = |order: &[usize]| order.iter().enumerate().map(|(at, &place)| at.abs_diff(place)).sum::<usize>();
     let wanted = (remaining(&order) as f64 * (1.0 - share)) as usize;
     while remaining(&order) > wanted && worker.spend(effort::of(order.len(), effort::anneal::RELINK_PER_ITEM)) {

@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::holds::with_targets;
-use crate::model::{ActivityList, Feature, ScheduledOperation, Shop, ShopKind, Time};
+use crate::model::{ActivityList, Feature, JobId, OperationId, ScheduledOperation, Shop, ShopKind, Time};
 use crate::schedule::Timer;
 
 /// A force below this is rounding.
@@ -46,14 +46,14 @@ pub fn with_best_holds(shop: &Shop, plan: &ActivityList) -> (ActivityList, usize
     let operations = Timer::schedule(shop, &unheld).operations;
     let mut frame = Frame::new(shop, &operations);
     let mut lasts = vec![(0, 0); shop.jobs.len()];
-    operations
-        .iter()
-        .for_each(|scheduled| lasts[shop.operations[scheduled.operation].job] = (scheduled.end, scheduled.operation));
+    operations.iter().for_each(|scheduled| {
+        lasts[shop.operations[scheduled.operation].job] = (scheduled.end, scheduled.operation.index())
+    });
     for (job, &(end, last)) in shop.jobs.iter().zip(&lasts) {
         frame.walls[last].extend(job.due.map(|due| Wall { room: due - end, bears: job.weight + job.earliness_weight }));
         frame.walls[last].extend(job.deadline.map(|deadline| Wall { room: deadline - end, bears: f64::INFINITY }));
     }
-    let mut dated: Vec<usize> = (0..shop.jobs.len()).filter(|&job| shop.jobs[job].due.is_some()).collect();
+    let mut dated: Vec<JobId> = shop.jobs.ids().filter(|&job| shop.jobs[job].due.is_some()).collect();
     // Those ahead make room first, which keeps the paths short.
     dated.sort_by_key(|&job| Reverse(lasts[job].0));
     for job in dated {
@@ -84,16 +84,19 @@ impl Frame {
             let operation = &shop.operations[scheduled.operation];
             let mut link = |before: Option<&ScheduledOperation>, gap: Time| {
                 before.inspect(|before| {
-                    frame.link([before.operation, scheduled.operation], scheduled.start - gap - before.end)
+                    frame.link(
+                        [before.operation, scheduled.operation].map(OperationId::index),
+                        scheduled.start - gap - before.end,
+                    )
                 });
             };
             if !shop.machines[scheduled.machine].is_unlimited
                 && (scheduled.end > scheduled.start || shop.kind == ShopKind::Flow)
             {
-                link(on_unit[scheduled.unit(shop) as usize].replace(scheduled), scheduled.setup);
+                link(on_unit[scheduled.unit(shop)].replace(scheduled), scheduled.setup);
             }
             for resource_use in scheduled.held().iter().filter(|resource_use| resource_use.during.work()) {
-                link(on_unit[resource_use.unit as usize].replace(scheduled), 0);
+                link(on_unit[resource_use.unit].replace(scheduled), 0);
             }
             match of_job[operation.job].replace(scheduled) {
                 None => shop.jobs[operation.job].after.iter().for_each(|&earlier| link(of_job[earlier], 0)),

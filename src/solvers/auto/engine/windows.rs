@@ -80,22 +80,22 @@ fn spliced(shop: &Shop, parts: &[&ActivityList], borders: &[usize]) -> ActivityL
     let mut early = Vec::new();
     for (pair, part) in borders.windows(2).zip(parts.iter().cycle()) {
         for &mode_id in &part.mode_ids[pair[0]..pair[1]] {
-            let operation = shop.modes[mode_id as usize].operation;
+            let operation = shop.modes[mode_id].operation;
             plan.mode_ids.push(mode_id);
             plan.set_hold(shop, operation, part.hold(operation));
             part.bookings
-                .get(operation)
+                .get(operation.index())
                 .inspect(|it| plan.book(shop, operation, it.unit, it.joins, part.held_by(operation)));
         }
         let within = part.early_setups.iter().filter(|setup| (pair[0]..pair[1]).contains(&(setup.0 as usize)));
-        early.extend(within.map(|&(before, own)| (before, shop.modes[part.mode_ids[own as usize] as usize].operation)));
+        early.extend(within.map(|&(before, own)| (before, shop.modes[part.mode_ids[own as usize]].operation)));
     }
     let mut places = vec![0; plan.mode_ids.len()];
-    plan.mode_ids.iter().zip(0..).for_each(|(&mode_id, place)| places[shop.modes[mode_id as usize].operation] = place);
+    plan.mode_ids.iter().zip(0..).for_each(|(&mode_id, place)| places[shop.modes[mode_id].operation] = place);
     // A setup at a border is listed by the parts on both sides, or by none, which then gives it its work's turn.
     let mut is_listed = vec![false; places.len()];
     early.retain(|&(before, operation)| {
-        let is_first = plan.bookings.get(operation).is_some_and(|booking| !booking.joins);
+        let is_first = plan.bookings.get(operation.index()).is_some_and(|booking| !booking.joins);
         is_first && before <= places[operation] && !std::mem::replace(&mut is_listed[operation], true)
     });
     plan.early_setups = early.into_iter().map(|(before, operation)| (before, places[operation])).collect();

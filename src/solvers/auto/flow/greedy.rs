@@ -5,7 +5,7 @@ use rand::RngExt;
 use rand::seq::SliceRandom;
 use rand_distr::Exp1;
 
-use crate::model::ActivityList;
+use crate::model::{ActivityList, JobId, MachineId};
 use crate::solvers::auto::engine::{Context, Goal, Scored, Worker, effort};
 use crate::solvers::construct::flow::{Inserter, Matrix};
 
@@ -14,15 +14,15 @@ const TEMPERATURE: f64 = 0.05;
 
 pub fn iterated_greedy(context: &Context, goal: &Goal, start: &ActivityList, worker: &mut Worker) -> Scored {
     let shop = context.shop;
-    let matrix = Matrix::new(context.shop, |machine| context.first_free(machine));
+    let matrix = Matrix::new(context.shop, |machine| context.first_free(MachineId::new(machine)));
     let temperature = TEMPERATURE * context.typical_duration as f64 / matrix.unit as f64;
     // Neighbours that suit each other's setups, or do not block each other, are best moved together.
     let (removed, longest_run) = if matrix.gaps.is_some() { (4, 3) } else { (2, 1) };
     let mut search = Insertions { inserter: Inserter::new(&matrix), matrix: &matrix, longest_run };
 
-    let mut current = start.job_order(shop);
+    let mut current: Vec<usize> = start.job_order(shop).into_iter().map(JobId::index).collect();
     let mut makespan = search.descend(&mut current, i32::MAX, worker);
-    let mut best = goal.conclude(context, ActivityList::of_jobs(shop, current.clone()), worker);
+    let mut best = goal.conclude(context, ActivityList::of_jobs(shop, current.iter().copied().map(JobId::new)), worker);
     let mut least = makespan;
     while worker.spend(100) {
         let mut order = current.clone();
@@ -38,7 +38,7 @@ pub fn iterated_greedy(context: &Context, goal: &Goal, start: &ActivityList, wor
             makespan = length;
         }
         if makespan < least {
-            best = goal.conclude(context, ActivityList::of_jobs(shop, current.clone()), worker);
+            best = goal.conclude(context, ActivityList::of_jobs(shop, current.iter().copied().map(JobId::new)), worker);
             least = makespan;
         }
     }

@@ -3,7 +3,7 @@
 use rand::RngExt;
 
 use super::rows::Rows;
-use crate::model::{ActivityList, Baseline, Feature, Outcome, Time};
+use crate::model::{ActivityList, Baseline, Feature, JobId, ModeId, OperationId, Outcome, Time};
 use crate::schedule::{Timer, order_of_started_jobs};
 use crate::simulation::Random;
 use crate::solvers::auto::engine::{Context, Goal, Neighbourhood, Worker, effort, holds};
@@ -12,17 +12,17 @@ use crate::solvers::auto::engine::{Context, Goal, Neighbourhood, Worker, effort,
 enum Move {
     Insert { from: usize, to: usize },
     Swap(usize, usize),
-    Mode { operation: usize, mode: u32 },
+    Mode { operation: OperationId, mode: ModeId },
     Target { job: usize, target: Time },
 }
 
 pub struct FlowNeighbourhood<'a> {
     context: &'a Context<'a>,
     jobs: Vec<usize>,
-    modes: Vec<u32>,
+    modes: Vec<ModeId>,
     targets: Vec<Time>,
     /// The operations that have alternatives.
-    flexible: Vec<usize>,
+    flexible: Vec<OperationId>,
     has_prerequisites: bool,
     /// How many jobs keep their places at the front.
     started_jobs: usize,
@@ -38,14 +38,14 @@ pub struct FlowNeighbourhood<'a> {
 impl<'a> FlowNeighbourhood<'a> {
     pub fn new(context: &'a Context<'a>, plan: &ActivityList) -> Self {
         let shop = context.shop;
-        let mut modes = vec![0; shop.operations.len()];
-        plan.mode_ids.iter().for_each(|&mode_id| modes[shop.modes[mode_id as usize].operation] = mode_id);
+        let mut modes = vec![ModeId::default(); shop.operations.len()];
+        plan.mode_ids.iter().for_each(|&mode_id| modes[shop.modes[mode_id].operation] = mode_id);
         let mut neighbourhood = Self {
             context,
-            jobs: plan.job_order(shop),
+            jobs: plan.job_order(shop).into_iter().map(JobId::index).collect(),
             modes,
             targets: holds::targets(shop, plan),
-            flexible: (0..shop.operations.len()).filter(|&at| shop.operations[at].modes.len() > 1).collect(),
+            flexible: shop.operations.ids().filter(|&at| shop.operations[at].modes.len() > 1).collect(),
             has_prerequisites: shop.has(Feature::After),
             started_jobs: order_of_started_jobs(shop).len(),
             reverse: Move::Swap(0, 0),
@@ -66,7 +66,10 @@ impl<'a> FlowNeighbourhood<'a> {
             let job = random.random_range(0..count);
             let old = self.targets[job];
             let completion = self.outcomes[0].completions[job];
-            return Move::Target { job, target: holds::moved_target(self.context, job, old, completion, random) };
+            return Move::Target {
+                job,
+                target: holds::moved_target(self.context, JobId::new(job), old, completion, random),
+            };
         }
         if let Some(candidate) =
             shop.baseline.as_ref().filter(|_| random.random_ratio(1, 6)).and_then(|it| self.way_back(it, random))
@@ -75,10 +78,7 @@ impl<'a> FlowNeighbourhood<'a> {
         }
         if !self.flexible.is_empty() && random.random() {
             let operation = self.flexible[random.random_range(0..self.flexible.len())];
-            return Move::Mode {
-                operation,
-                mode: random.random_range(shop.operations[operation].modes.clone()) as u32,
-            };
+            return Move::Mode { operation, mode: shop.operations[operation].modes.draw(random) };
         }
         let from = random.random_range(0..count);
         let reach = (count >> random.random_range(0..4)).max(4);
@@ -88,8 +88,9 @@ impl<'a> FlowNeighbourhood<'a> {
 
     /// A job goes behind the one that it followed in the earlier plan.
     fn way_back(&self, baseline: &Baseline, random: &mut Random) -> Option<Move> {
-        let start =
-            |place: usize| Some(baseline.places[self.context.shop.jobs[self.jobs[place]].operations.start]?.start);
+        let start = |place: usize| {
+            Some(baseline.places[self.context.shop.jobs[JobId::new(self.jobs[place])].operations.start]?.start)
+        };
         let count = self.jobs.len();
         let first = random.random_range(0..self.jobs.len());
         let is_fall = |&place: &usize| start(place - 1).zip(start(place)).is_some_and(|(before, own)| before > own);
@@ -127,12 +128,12 @@ impl<'a> FlowNeighbourhood<'a> {
     fn keeps_prerequisites(&self, first: usize, last: usize) -> bool {
         let jobs = &self.context.shop.jobs;
         let moved = &self.jobs[first..=last];
-        let front = &jobs[self.jobs[first]];
-        let back = &jobs[self.jobs[last]];
-        !self.has_prerequisites || !front.after.iter().chain(&back.followers).any(|job| moved.contains(job))
+        let front = &jobs[JobId::new(self.jobs[first])];
+        let back = &jobs[JobId::new(self.jobs[last])];
+        !self.has_prerequisites || !front.after.iter().chain(&back.followers).any(|job| moved.contains(&job.index()))
     }
 
-    fn hold(&self, operation: usize) -> Time {
+    fn hold(&self, operation: OperationId) -> Time {
         let shop = self.context.shop;
         let job = self.context.shop.operations[operation].job;
         let is_last = operation + 1 == shop.jobs[job].operations.end;
@@ -151,7 +152,7 @@ impl<'a> FlowNeighbourhood<'a> {
         self.timer.reset();
         for &job in &self.jobs {
             self.timer.append_job(
-                &self.modes[shop.jobs[job].operations.clone()],
+                &self.modes[shop.jobs[JobId::new(job)].operations.indices()],
                 self.context.grain,
                 &mut self.plans[0],
             );
@@ -227,7 +228,8 @@ impl Neighbourhood for FlowNeighbourhood<'_> {
         } else {
             plan.clear();
             self.jobs.iter().for_each(|&job| {
-                plan.mode_ids.extend_from_slice(&self.modes[self.context.shop.jobs[job].operations.clone()])
+                plan.mode_ids
+                    .extend_from_slice(&self.modes[self.context.shop.jobs[JobId::new(job)].operations.indices()])
             });
         }
         2 * plan.mode_ids.len() as u64

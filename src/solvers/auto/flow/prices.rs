@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use super::beam::{beam, beam_effort, most_width};
 use super::columns::Columns;
 use super::guides::Waste;
-use crate::model::ActivityList;
+use crate::model::{ActivityList, JobId};
 use crate::simulation::{LANES, Lanes};
 use crate::solvers::auto::engine::Stages;
 use crate::solvers::construct::flow::Matrix;
@@ -53,7 +53,8 @@ pub fn learn_prices(stages: &mut Stages, columns: &Columns, effort: u64) -> Vec<
                 sums.iter_mut().zip(&prices).for_each(|(sum, &prices)| *sum = *sum + prices);
                 counted += 1.0;
             }
-            let found = goal.conclude(context, ActivityList::of_jobs(context.shop, order), worker);
+            let found =
+                goal.conclude(context, ActivityList::of_jobs(context.shop, order.into_iter().map(JobId::new)), worker);
             best = if goal.cost_of(&found) < goal.cost_of(&best) { found } else { best };
         }
         let factor = TRUST_BY_WORKER[worker.index % TRUST_BY_WORKER.len()] / counted.max(1.0);

@@ -1,6 +1,6 @@
 //! When each machine has done the first k jobs of an order. A move leaves the rows before it as they are.
 
-use crate::model::{During, Feature, Objective, Outcome, Shop, Time};
+use crate::model::{During, Feature, MachineId, Objective, Outcome, Shop, Time};
 use crate::solvers::auto::engine::{Context, Openings, effort};
 use crate::solvers::construct::flow::Matrix;
 
@@ -54,11 +54,11 @@ impl<'a> Rows<'a> {
         if context.may_hold || lack || !is_nearly_a_matrix(shop) {
             return None;
         }
-        let matrix = Matrix::in_unit(shop, 1, |machine| context.first_free(machine));
+        let matrix = Matrix::in_unit(shop, 1, |machine| context.first_free(MachineId::new(machine)));
         let machines =
-            shop.modes[..if is_a_matrix(context) { 0 } else { matrix.machines }].iter().map(|mode| mode.machine);
-        let stage = |machine: usize| Stage {
-            hours: Openings::new(shop.calendars(machine as u32, &[], During::Work)),
+            shop.modes.iter().take(if is_a_matrix(context) { 0 } else { matrix.machines }).map(|mode| mode.machine);
+        let stage = |machine: MachineId| Stage {
+            hours: Openings::new(shop.calendars(machine.first_unit(), &[], During::Work)),
             buffer: shop.machines[machine].buffer,
         };
         let (stages, free): (Vec<_>, _) = (machines.map(stage).collect(), matrix.first_free.repeat(matrix.jobs + 1));

@@ -5,7 +5,7 @@
 use rand::RngExt;
 use rand_distr::Exp1;
 
-use crate::model::{ActivityList, Feature, Objective, Shop, Time};
+use crate::model::{ActivityList, Feature, JobId, MachineId, Objective, OperationId, Shop, Time};
 use crate::schedule::booked;
 use crate::solvers::auto::engine::{Context, Goal, Scored, Stages, Worker, effort};
 use crate::solvers::construct::flow::Matrix;
@@ -18,8 +18,10 @@ const COLDEST: f64 = 0.04;
 
 pub fn suits_tour(context: &Context, objective: Objective, effort: u64) -> bool {
     let shop = context.shop;
-    let is_rigid =
-        |at: usize| shop.position(at) == 0 || shop.operations[at].max_wait == Some(shop.operations[at].transfer);
+    let is_rigid = |at: usize| {
+        shop.position(OperationId::new(at)) == 0
+            || shop.operations[OperationId::new(at)].max_wait == Some(shop.operations[OperationId::new(at)].transfer)
+    };
     let is_a_tour = match objective {
         Objective::Makespan => {
             let features = [Feature::Waits, Feature::Setups, Feature::Transfers];
@@ -37,7 +39,7 @@ pub fn suits_tour(context: &Context, objective: Objective, effort: u64) -> bool 
 pub fn anneal_tours(stages: &mut Stages, objective: Objective, effort: u64) {
     let context = stages.context;
     let goal = stages.goal;
-    let map = Map::new(&Matrix::new(context.shop, |machine| context.first_free(machine)), objective);
+    let map = Map::new(&Matrix::new(context.shop, |machine| context.first_free(MachineId::new(machine))), objective);
     for (percent, heat) in RUNS {
         stages.round(effort / 100 * percent, |best, worker| map.anneal(context, goal, &best.plan, heat, worker));
     }
@@ -123,7 +125,13 @@ impl Map {
     fn anneal(&self, context: &Context, goal: &Goal, start: &ActivityList, heat: f64, worker: &mut Worker) -> Scored {
         const TRIES_PER_OPERATION: usize = 1000;
 
-        let order = start.job_order(context.shop).into_iter().chain([self.stops - 1]).map(|stop| stop as u32).collect();
+        let order = start
+            .job_order(context.shop)
+            .into_iter()
+            .map(JobId::index)
+            .chain([self.stops - 1])
+            .map(|stop| stop as u32)
+            .collect();
         let mut tour = Tour::new(order);
         let mut rise = 0;
         let mut least = 0;
@@ -201,6 +209,9 @@ fn plan(shop: &Shop, tour: &[u32]) -> ActivityList {
     let round = tour.iter().chain(tour).map(|&stop| stop as usize);
     booked(
         shop,
-        ActivityList::of_jobs(shop, round.skip_while(|&stop| stop < shop.jobs.len()).skip(1).take(shop.jobs.len())),
+        ActivityList::of_jobs(
+            shop,
+            round.skip_while(|&stop| stop < shop.jobs.len()).skip(1).take(shop.jobs.len()).map(JobId::new),
+        ),
     )
 }

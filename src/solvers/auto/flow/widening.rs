@@ -4,7 +4,7 @@ use super::beam::{beam, beam_effort, most_width};
 use super::columns::Columns;
 use super::guides::{FlowTime, Guide, Makespan, Waste};
 use super::prices::{learn_prices, machine_weights};
-use crate::model::{ActivityList, Feature};
+use crate::model::{ActivityList, Feature, JobId, MachineId};
 use crate::schedule::Timer;
 use crate::solvers::auto::engine::{Scored, Stages};
 use crate::solvers::construct::flow::Matrix;
@@ -21,7 +21,7 @@ const FEWEST_PASSES: u64 = 4000;
 pub fn widening_beams(stages: &mut Stages, for_makespan: bool, effort: u64) {
     let context = stages.context;
     let shop = stages.context.shop;
-    let matrix = Matrix::new(shop, |machine| context.first_free(machine));
+    let matrix = Matrix::new(shop, |machine| context.first_free(MachineId::new(machine)));
     if !Columns::suits(&matrix) {
         return;
     }
@@ -58,7 +58,13 @@ fn widen<G: Guide>(stages: &mut Stages, columns: &Columns, effort: u64, guide: i
             let order = beam(columns, &guide(best, worker.index), width as usize, worker);
             order.map_or_else(
                 || best.clone(),
-                |order| goal.conclude(context, ActivityList::of_jobs(context.shop, order), worker),
+                |order: Vec<usize>| {
+                    goal.conclude(
+                        context,
+                        ActivityList::of_jobs(context.shop, order.into_iter().map(JobId::new)),
+                        worker,
+                    )
+                },
             )
         });
         if let spent = stages.rounds.spent() - began

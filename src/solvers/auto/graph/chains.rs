@@ -5,11 +5,24 @@
 use std::ops::Range;
 
 use super::network::{Alternative, Network};
-use crate::model::{ActivityList, Family, Feature, NO_FAMILY, Shop, ShopKind, Time};
+use crate::model::{
+    ActivityList, Family, Feature, JobId, MachineId, NO_FAMILY, OperationId, Shop, ShopKind, Time, UnitId,
+};
 use crate::solvers::auto::engine::Context;
 
 /// An operation's number, or beyond those the head that closes a chain into a ring.
 pub type Node = u32;
+
+/// The operation of a node that is one.
+#[inline(always)]
+pub fn operation_of(node: Node) -> OperationId {
+    OperationId::new(node as usize)
+}
+
+#[inline(always)]
+pub fn node_of(operation: OperationId) -> Node {
+    operation.index() as Node
+}
 
 pub const MACHINE: usize = 0;
 pub const JOB: usize = 1;
@@ -72,7 +85,7 @@ impl<'a> Graph<'a> {
             durations: vec![0; nodes],
             gaps: vec![[0; 3]; nodes],
             families: families.take(nodes).collect(),
-            order: plan.mode_ids.iter().map(|&mode_id| shop.modes[mode_id as usize].operation as Node).collect(),
+            order: plan.mode_ids.iter().map(|&mode_id| node_of(shop.modes[mode_id].operation)).collect(),
             places: vec![0; count],
             busy: 0,
             limits: 0..count,
@@ -87,7 +100,7 @@ impl<'a> Graph<'a> {
         for (place, &mode_id) in (0..).zip(&plan.mode_ids) {
             let node = graph.order[place as usize];
             let unit = plan.bookings.get(node as usize).map(|it| it.unit);
-            let staff = plan.held_by(node as usize).first();
+            let staff = plan.held_by(operation_of(node)).first();
             let misfit = |&alternative: &u32| {
                 let alternative = &graph.network.alternatives[alternative as usize];
                 (
@@ -132,8 +145,8 @@ impl<'a> Graph<'a> {
     }
 
     #[inline]
-    pub fn job(&self, node: Node) -> usize {
-        self.shop.operations[node as usize].job
+    pub fn job(&self, node: Node) -> JobId {
+        self.shop.operations[operation_of(node)].job
     }
 
     #[inline]
@@ -142,19 +155,19 @@ impl<'a> Graph<'a> {
     }
 
     #[inline]
-    pub fn job_head(&self, job: usize) -> Node {
-        self.nowhere() + 1 + job as Node
+    pub fn job_head(&self, job: JobId) -> Node {
+        self.nowhere() + 1 + job.index() as Node
     }
 
     /// Present for a job's head.
     #[inline]
     pub fn job_of_head(&self, node: Node) -> Option<usize> {
-        node.checked_sub(self.job_head(0)).map(|job| job as usize)
+        node.checked_sub(self.job_head(JobId::new(0))).map(|job| job as usize)
     }
 
     #[inline]
-    pub fn unit_head(&self, unit: u32) -> Node {
-        self.alternatives.len() as Node + unit
+    pub fn unit_head(&self, unit: UnitId) -> Node {
+        self.alternatives.len() as Node + unit.index() as Node
     }
 
     /// Operations that are in no chain of a side all point to this spare head there, and are in no ring.
@@ -191,7 +204,7 @@ impl<'a> Graph<'a> {
         alternative.setup
             + match alternative.changeover {
                 Some(changeover) => changeover * Time::from((from != to) & (from != NO_FAMILY) & (to != NO_FAMILY)),
-                None => self.shop.machines[alternative.machine as usize].setup(from, to),
+                None => self.shop.machines[MachineId::new(alternative.machine as usize)].setup(from, to),
             }
     }
 
@@ -202,7 +215,7 @@ impl<'a> Graph<'a> {
             return 0;
         }
         let alternative = self.alternative(node);
-        let operation = &self.shop.operations[node as usize];
+        let operation = &self.shop.operations[operation_of(node)];
         match side {
             _ if !alternative.is_simple && operation.has_started() => 0,
             MACHINE if alternative.queues => self.setup(alternative, behind, node),
@@ -235,9 +248,9 @@ impl<'a> Graph<'a> {
     pub fn beyond_chains(&self, node: Node, following: bool, mut each: impl FnMut(Node)) {
         let in_job = |node: Node| if following { self.after(JOB, node) } else { self.before(JOB, node) };
         if let Some(arcs) = &self.network.arcs {
-            arcs[usize::from(following)].of(node as usize).for_each(|other| each(other as Node));
+            arcs[usize::from(following)].of(operation_of(node)).for_each(|other| each(node_of(other)));
         } else if self.has_open_prerequisites && !self.is_operation(in_job(node)) {
-            let job = self.shop.job_of(node as usize);
+            let job = self.shop.job_of(operation_of(node));
             let others = if following { &job.followers } else { &job.after };
             others.iter().for_each(|&other| each(in_job(self.job_head(other))));
         }
@@ -261,7 +274,7 @@ impl<'a> Graph<'a> {
         // In a job's chain, which operation is last matters to holds and to the jobs that come after it.
         self.touched.extend(changed[..if side == JOB { 5 } else { 3 }].iter().filter(|&&node| node < count));
         if side == JOB {
-            for &follower in &self.shop.job_of(node as usize).followers {
+            for &follower in &self.shop.job_of(operation_of(node)).followers {
                 self.touched.push(self.after(JOB, self.job_head(follower)));
             }
         }
@@ -370,7 +383,7 @@ impl<'a> Graph<'a> {
         plan.mode_ids.extend(self.order.iter().map(|&node| self.alternative(node).mode_id));
         for node in (0..self.alternatives.len()).filter(|_| self.shop.needs_bookings()) {
             let alternative = self.alternative(node as Node);
-            plan.book(self.shop, node, alternative.unit, false, alternative.staff.as_slice());
+            plan.book(self.shop, OperationId::new(node), alternative.unit, false, alternative.staff.as_slice());
         }
     }
 

@@ -4,7 +4,7 @@ use super::chains::{Graph, JOB, MACHINE, Node};
 use super::forecast::Forecast;
 use super::lookahead::Lookahead;
 use super::times::Times;
-use crate::model::{ShopKind, Time};
+use crate::model::{JobId, ShopKind, Time};
 use crate::solvers::auto::engine::Context;
 
 pub struct GraphEdit<'a> {
@@ -16,7 +16,7 @@ pub struct GraphEdit<'a> {
     /// The price of each tick that a machine is busy, which leads to short setups and fast machines.
     pub thrift: f64,
     /// A job's target before the move.
-    pub old_target: Option<(usize, Time)>,
+    pub old_target: Option<(JobId, Time)>,
     /// Kept for its memory.
     pub segment: Vec<Node>,
 }

@@ -2,7 +2,7 @@
 
 use rand::RngExt;
 
-use super::chains::{JOB, MACHINE, Node};
+use super::chains::{JOB, MACHINE, Node, operation_of};
 use super::delay_costs::MarginalDelayCosts;
 use super::edit::GraphEdit;
 use crate::model::{Objective, ShopKind};
@@ -62,7 +62,7 @@ impl Focus {
         };
         let (Some(mut node), ties_to_machine) = (last, random.random::<bool>()) else { return };
         while graph.is_operation(node) && self.path.len() < LONGEST_PATH {
-            let operation = &shop.operations[node as usize];
+            let operation = &shop.operations[operation_of(node)];
             let [on_machine, mut in_job, _] = graph.links[node as usize].before;
             if !graph.is_operation(in_job) {
                 let lasts = shop.jobs[operation.job].after.iter().map(|&job| graph.before(JOB, graph.job_head(job)));

@@ -1,13 +1,13 @@
 //! Most shifts are far too costly to accept. With the longest path from every operation to every job's completion, a
 //! job per vector lane, their cost is known without making them (Mati, Dauzère-Pérès and Lahlou 2011).
 
-use crate::solvers::auto::engine::{Context, Goal};
 use fearless_simd::{Level, dispatch};
 
 use super::chains::{Graph, JOB, Node};
 use super::times::Times;
-use crate::model::{ShopKind, Time};
+use crate::model::{JobId, ShopKind, Time};
 use crate::simulation::{LANES, Lanes};
+use crate::solvers::auto::engine::{Context, Goal};
 
 const NO_PATH: f32 = -1e18;
 
@@ -38,7 +38,7 @@ impl Lookahead {
         let mut prices = Lanes::ZERO;
         let mut dates = Lanes::ZERO;
         for (job, &(price, date)) in times.prices.iter().enumerate() {
-            tails[graph.job_head(job) as usize].0[job] = 0.0;
+            tails[graph.job_head(JobId::new(job)) as usize].0[job] = 0.0;
             prices.0[job] = price as f32 * grain;
             dates.0[job] = date.saturating_sub(graph.shop.origin) as f32 / grain;
         }

@@ -228,7 +228,7 @@ impl Neighbourhood for GraphNeighbourhood<'_> {
         graph.write_plan(plan);
         if context.may_hold {
             plan.holds.resize(plan.mode_ids.len(), 0);
-            for last in (0..context.shop.jobs.len()).map(|job| graph.before(JOB, graph.job_head(job))) {
+            for last in context.shop.jobs.ids().map(|job| graph.before(JOB, graph.job_head(job))) {
                 plan.holds[last as usize] = times.hold(graph, last);
             }
         }

@@ -3,7 +3,9 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use crate::model::{Arcs, Calendars, During, Feature, Mode, ResourceUse, Shop, ShopKind, Time};
+use crate::model::{
+    Arcs, Calendars, During, Feature, JobId, Mode, ModeId, OperationId, ResourceUse, Shop, ShopKind, Time, UnitId,
+};
 use crate::solvers::auto::engine::{Context, Openings};
 
 /// A mode on given units. Outside factories ways and modes are numbered alike.
@@ -15,9 +17,9 @@ pub struct Alternative {
     /// Present if every change of family on its machine takes the same.
     pub changeover: Option<Time>,
     setup_floor: Time,
-    pub mode_id: u32,
+    pub mode_id: ModeId,
     pub machine: u32,
-    pub unit: u32,
+    pub unit: UnitId,
     pub staff: Option<ResourceUse>,
     /// Places in [`Network::hours`]; the first is always open.
     setup_hours: u32,
@@ -59,9 +61,11 @@ impl<'a> Network<'a> {
             };
             staff * shop.units_of(mode.machine).count() <= MOST_UNITS
         };
-        let ends = |job: usize, arcs: &Arcs| shop.jobs[job].operations.clone().filter(|&it| arcs.none(it)).count();
+        let ends =
+            |job: usize, arcs: &Arcs| shop.jobs[JobId::new(job)].operations.clone().filter(|&it| arcs.none(it)).count();
         let between_jobs = |job: usize| {
-            let closers = shop.jobs[job].after.iter().map(|&earlier| ends(earlier, &shop.successors));
+            let closers =
+                shop.jobs[JobId::new(job)].after.iter().map(|&earlier| ends(earlier.index(), &shop.successors));
             closers.sum::<usize>() * ends(job, &shop.predecessors)
         };
         let others =
@@ -90,10 +94,10 @@ impl<'a> Network<'a> {
         };
         let mut alternatives = Vec::with_capacity(shop.modes.len());
         let mut alternatives_of = Vec::new();
-        for (index, operation) in shop.operations.iter().enumerate() {
+        for (index, operation) in shop.operations.with_ids() {
             let first = alternatives.len() as u32;
             for (mode_id, unit, staff) in assignments(shop, index) {
-                let mode = &shop.modes[mode_id as usize];
+                let mode = &shop.modes[mode_id];
                 let past = operation.fixed.filter(|fixed| fixed.has_started());
                 let in_work = shop.work_calendars(index, unit, staff.as_slice());
                 alternatives.push(Alternative {
@@ -104,7 +108,7 @@ impl<'a> Network<'a> {
                         .map(|it| it.default_setup),
                     setup_floor: mode.setup_floor,
                     mode_id,
-                    machine: mode.machine as u32,
+                    machine: mode.machine.index() as u32,
                     unit,
                     staff,
                     setup_hours: place_of(shop.calendars(unit, &[], During::Setup)),
@@ -117,8 +121,10 @@ impl<'a> Network<'a> {
             alternatives_of.push(first..alternatives.len() as u32);
         }
         let releases = shop.operations.iter().map(|it| it.fixed.map_or(it.earliest, |fixed| fixed.start)).collect();
-        let first_free = |unit: usize| if unit < shop.machines.len() { context.first_free(unit) } else { 0 };
-        let first_free = (0..shop.units.len()).map(first_free).collect();
+        let first_free = |unit: UnitId| {
+            if unit.index() < shop.machines.len() { context.first_free(shop.machine_of(unit)) } else { 0 }
+        };
+        let first_free = shop.units.ids().map(first_free).collect();
         Self { alternatives, alternatives_of, hours, releases, first_free, arcs: lasting_arcs(shop) }
     }
 
@@ -164,7 +170,7 @@ impl<'a> Network<'a> {
 }
 
 /// Each mode of an operation, with each unit of its machine and each person or tool that it may have.
-fn assignments(shop: &Shop, operation: usize) -> impl Iterator<Item = (u32, u32, Option<ResourceUse>)> {
+fn assignments(shop: &Shop, operation: OperationId) -> impl Iterator<Item = (ModeId, UnitId, Option<ResourceUse>)> {
     let assignment = shop.operations[operation].assignment.as_deref();
     let unit = assignment.and_then(|assignment| assignment.unit);
     let held = assignment.and_then(|assignment| assignment.held.as_ref()?.first().copied());
@@ -176,8 +182,8 @@ fn assignments(shop: &Shop, operation: usize) -> impl Iterator<Item = (u32, u32,
         });
         let staff = pool.chain((need.is_none() || held.is_some()).then_some(held));
         let units = shop.units_of(mode.machine);
-        let units = units.filter(move |&it| unit.is_none_or(|number| shop.units[it as usize].number == number));
-        staff.flat_map(move |staff| units.clone().map(move |unit| (mode_id as u32, unit, staff)))
+        let units = units.filter(move |&it| unit.is_none_or(|number| shop.units[it].number == number));
+        staff.flat_map(move |staff| units.clone().map(move |unit| (mode_id, unit, staff)))
     })
 }
 
@@ -187,7 +193,7 @@ fn lasting_arcs(shop: &Shop) -> Option<[Arcs; 2]> {
         return None;
     }
     let mut before = Arcs::default();
-    for operation in 0..shop.operations.len() {
+    for operation in shop.operations.ids() {
         let jobs = shop.job_of(operation).after.iter().filter(|_| shop.predecessors.none(operation));
         let closers = jobs.flat_map(|&job| shop.jobs[job].operations.clone()).filter(|&it| shop.successors.none(it));
         before.push(closers.chain(shop.predecessors.of(operation).filter(|_| branches)));

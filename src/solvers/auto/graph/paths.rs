@@ -10,8 +10,8 @@ use std::ops::Range;
 
 use rand::RngExt;
 
-use super::chains::{Graph, JOB, MACHINE, Node, STAFF};
-use crate::model::{Feature, Time};
+use super::chains::{Graph, JOB, MACHINE, Node, STAFF, node_of, operation_of};
+use crate::model::{Feature, OperationId, Time};
 use crate::simulation::Random;
 use crate::solvers::auto::engine::effort;
 
@@ -50,8 +50,8 @@ impl<'a, const RICH: bool> Paths<'a, RICH> {
         let count = graph.order.len();
         let mut ends = vec![0; graph.links.len()];
         ends[count..][..shop.units.len()].copy_from_slice(&graph.network.first_free);
-        for (index, job) in shop.jobs.iter().enumerate().filter(|_| !RICH) {
-            ends[graph.job_head(index) as usize] = graph.network.releases[job.operations.start];
+        for (job_id, job) in shop.jobs.with_ids().filter(|_| !RICH) {
+            ends[graph.job_head(job_id) as usize] = graph.network.releases[job.operations.start];
         }
         Self {
             tails: vec![0; ends.len()],
@@ -95,15 +95,15 @@ impl<'a, const RICH: bool> Paths<'a, RICH> {
         let count = self.graph.order.len();
         self.forward(0..count);
         let of_job = |(job, delivery): (&crate::model::Job, &Time)| {
-            self.ends[job.operations.clone()].iter().max().map_or(0, |end| end + delivery)
+            self.ends[job.operations.indices()].iter().max().map_or(0, |end| end + delivery)
         };
         let value = shop.jobs.iter().zip(&self.job_deliveries).map(of_job).max().unwrap_or(0);
         self.horizon = value - 1;
         self.window = window;
         let before = |limit: Option<Time>| limit.map_or(0, |limit| self.horizon - limit);
-        for (index, job) in shop.jobs.iter().enumerate() {
-            let delivery = self.job_deliveries[index].max(before(job.deadline));
-            self.tails[self.graph.job_head(index) as usize] = delivery;
+        for (job_id, job) in shop.jobs.with_ids() {
+            let delivery = self.job_deliveries[job_id].max(before(job.deadline));
+            self.tails[self.graph.job_head(job_id) as usize] = delivery;
             for at in job.operations.clone().filter(|_| RICH) {
                 let closes = shop.has(Feature::Branches) && shop.successors.none(at);
                 let pinned = before(shop.operations[at].fixed.map(|fixed| fixed.end));
@@ -137,7 +137,7 @@ impl<'a, const RICH: bool> Paths<'a, RICH> {
         sides[nowhere as usize - count] = None;
         self.exits = sides.into_iter().zip(exits).filter_map(|(side, exit)| Some((side?, exit))).collect();
         let leaving = |&node: &Node| {
-            let is_last = graph.shop.has(Feature::Branches) && graph.shop.successors.none(node as usize);
+            let is_last = graph.shop.has(Feature::Branches) && graph.shop.successors.none(operation_of(node));
             let mut beyond = Some(self.deliveries[node as usize]).filter(|&delivery| is_last || delivery > 0);
             graph.beyond_chains(node, true, |next| {
                 beyond = beyond.max((!self.is_inside(next)).then(|| self.tails[next as usize] + self.lag(next)));
@@ -152,9 +152,9 @@ impl<'a, const RICH: bool> Paths<'a, RICH> {
     #[inline]
     fn lag(&self, node: Node) -> Time {
         let shop = self.graph.shop;
-        let travels = shop.has(Feature::Transfers) && !shop.predecessors.none(node as usize);
-        if travels && !shop.operations[node as usize].has_started() {
-            shop.operations[node as usize].transfer
+        let travels = shop.has(Feature::Transfers) && !shop.predecessors.none(operation_of(node));
+        if travels && !shop.operations[operation_of(node)].has_started() {
+            shop.operations[operation_of(node)].transfer
         } else {
             0
         }
@@ -200,7 +200,7 @@ impl<'a, const RICH: bool> Paths<'a, RICH> {
         for &node in &graph.order[places] {
             let at = node as usize;
             if let Some([before, _]) = &network.arcs {
-                let handed_over = before.of(at).map(|other| self.ends[other]).max();
+                let handed_over = before.of(OperationId::new(at)).map(|other| self.ends[other]).max();
                 self.arrivals[at] = network.releases[at].max(handed_over.map_or(0, |end| end + self.lag(node)));
             }
             let [machine, job, staff] = links[at].before.map(|other| self.ends[other as usize]);
@@ -231,8 +231,10 @@ impl<'a, const RICH: bool> Paths<'a, RICH> {
             let at = node as usize;
             let mut departure = self.deliveries[node as usize];
             if let Some([_, after]) = &network.arcs {
-                departure =
-                    after.of(at).map(|next| self.tails[next] + self.lag(next as Node)).fold(departure, Time::max);
+                departure = after
+                    .of(OperationId::new(at))
+                    .map(|next| self.tails[next] + self.lag(node_of(next)))
+                    .fold(departure, Time::max);
             }
             self.departures[at] = departure;
             let [machine, job, staff] = links[at].after.map(|other| other as usize);

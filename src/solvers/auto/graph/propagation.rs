@@ -2,13 +2,13 @@
 //! propagation of start windows, weighted degrees, restarts, and the best plan as the guide (Grimes, Hebrard and
 //! Malapert 2009). It finds the tight packings of open shops that local search misses, and proves small shops optimal.
 
-use crate::solvers::auto::engine::{Context, Goal, Scored, Worker};
 use std::collections::VecDeque;
 
 use rand::RngExt;
 
-use crate::model::{ActivityList, Mode, Shop, ShopKind, Time};
+use crate::model::{ActivityList, Mode, ModeId, Shop, ShopKind, Time};
 use crate::schedule::Timer;
+use crate::solvers::auto::engine::{Context, Goal, Scored, Worker};
 
 /// Dead ends before a restart. It grows, so that the search is complete.
 const FIRST_PATIENCE: f64 = 100.0;
@@ -87,9 +87,8 @@ impl Model {
         let mut routes = Vec::new();
         let mut rivals = vec![Vec::new(); count];
         for (a, b) in (0..count).flat_map(|b| (0..b).map(move |a| (a, b))) {
-            let first = &shop.modes[a];
-            let second = &shop.modes[b];
-            let leader = match shop.operations[a].job == shop.operations[b].job {
+            let [first, second] = [a, b].map(|at| &shop.modes[ModeId::new(at)]);
+            let leader = match shop.operations[first.operation].job == shop.operations[second.operation].job {
                 true if shop.kind == ShopKind::Open => OPEN,
                 true if a + 1 == b => 0,
                 false if first.machine == second.machine && first.occupies && second.occupies => OPEN,
@@ -247,8 +246,8 @@ impl Model {
     }
 
     fn plan(&self) -> ActivityList {
-        let mut mode_ids: Vec<u32> = (0..self.durations.len() as u32).collect();
-        mode_ids.sort_by_key(|&mode_id| (self.state.windows[mode_id as usize][0], self.durations[mode_id as usize]));
+        let mut mode_ids: Vec<ModeId> = ModeId::all(self.durations.len()).collect();
+        mode_ids.sort_by_key(|&mode_id| (self.state.windows[mode_id][0], self.durations[mode_id]));
         ActivityList::new(mode_ids)
     }
 }

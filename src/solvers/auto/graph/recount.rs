@@ -1,7 +1,7 @@
 //! Counts the graph's changes against the shop's earlier plan.
 
-use super::chains::{Graph, MACHINE, Node};
-use crate::model::{Changes, Outcome};
+use super::chains::{Graph, MACHINE, Node, operation_of};
+use crate::model::{Changes, Outcome, UnitId};
 use crate::solvers::auto::engine::effort;
 use crate::solvers::change_counter::ChangeCounter;
 
@@ -9,7 +9,7 @@ pub struct Recount<'a> {
     change_counter: ChangeCounter<'a>,
     pub price: f64,
     /// Per operation, at the last commit.
-    units: Vec<u32>,
+    units: Vec<UnitId>,
 }
 
 impl<'a> Recount<'a> {
@@ -37,7 +37,7 @@ impl<'a> Recount<'a> {
         let baseline = self.change_counter.baseline;
         self.change_counter.recount(|unit, queue| {
             for node in graph.chain(MACHINE, graph.unit_head(unit)) {
-                queue.push(graph.shop, baseline, std::iter::once(node as usize));
+                queue.push(graph.shop, baseline, std::iter::once(operation_of(node)));
                 *spent += effort::changes::QUEUED;
             }
         });

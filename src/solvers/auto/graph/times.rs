@@ -3,7 +3,7 @@
 use super::chains::{Graph, JOB, MACHINE, Node};
 use super::delay_costs::MarginalDelayCosts;
 use super::worklist::Worklist;
-use crate::model::{Feature, Hours, Job, Objective, Outcome, Time};
+use crate::model::{Feature, Hours, Job, JobId, ModeId, Objective, OperationId, Outcome, Time};
 use crate::schedule::timing::{Before, Demand, Exact, arrival, slot};
 use crate::solvers::auto::engine::holds::hold_for;
 use crate::solvers::auto::engine::{Context, Goal, effort};
@@ -58,8 +58,8 @@ impl Times {
         };
         let mut ends = vec![0; graph.links.len()];
         ends[count..][..shop.units.len()].copy_from_slice(&graph.network.first_free);
-        for (index, job) in shop.jobs.iter().enumerate().filter(|_| sweeps) {
-            ends[graph.job_head(index) as usize] = shop.operations[job.operations.start].earliest;
+        for (job_id, job) in shop.jobs.with_ids().filter(|_| sweeps) {
+            ends[graph.job_head(job_id) as usize] = shop.operations[job.operations.start].earliest;
         }
         let mut times = Self {
             old_ends: ends.clone(),
@@ -139,12 +139,13 @@ impl Times {
             let machines = graph.shop.machines.iter().zip(graph.order.len() as Node..);
             let open =
                 machines.map(|(machine, head)| machine.open_time(0, self.ends[graph.before(MACHINE, head) as usize]));
-            let work = graph.alternatives.iter().map(|&mode| graph.shop.modes[mode as usize].duration);
+            let work = graph.alternatives.iter().map(|&mode| graph.shop.modes[ModeId::new(mode as usize)].duration);
             self.outcome.idle = open.sum::<Time>() - work.sum::<Time>() - self.outcome.setup;
             *effort += (2 * graph.shop.machines.len() + graph.order.len() / 2) as u64;
         }
         if self.minds_cost {
-            let modes = graph.alternatives.iter().map(|&mode| &graph.shop.modes[mode as usize]).zip(&self.extras);
+            let modes =
+                graph.alternatives.iter().map(|&mode| &graph.shop.modes[ModeId::new(mode as usize)]).zip(&self.extras);
             self.outcome.cost =
                 modes.map(|(mode, it)| mode.cost + graph.shop.charge(mode.machine, mode.duration + it.setup)).sum();
             *effort += effort::of(graph.alternatives.len(), effort::graph::SWEPT);
@@ -156,7 +157,7 @@ impl Times {
         self.old_ends.copy_from_slice(&self.ends);
         if !self.holds.is_empty() {
             self.holds.fill(0);
-            for last in (0..self.targets.len()).map(|job| graph.before(JOB, graph.job_head(job))) {
+            for last in JobId::all(self.targets.len()).map(|job| graph.before(JOB, graph.job_head(job))) {
                 self.holds[last as usize] = self.hold(graph, last);
             }
         }
@@ -173,7 +174,7 @@ impl Times {
     }
 
     fn read_completions(&mut self, graph: &Graph) {
-        let heads = &graph.links[graph.job_head(0) as usize..];
+        let heads = &graph.links[graph.job_head(JobId::new(0)) as usize..];
         for (completion, head) in self.outcome.completions.iter_mut().zip(heads) {
             *completion = self.ends[head.before[JOB] as usize];
         }
@@ -204,11 +205,11 @@ impl Times {
             return (network.end(alternative, ready.max(floor)), Extras { setup, violation: 0, holder });
         }
         let shop = graph.shop;
-        let mode = &graph.shop.modes[alternative.mode_id as usize];
+        let mode = &graph.shop.modes[alternative.mode_id];
         let calendar = shop.machines[mode.machine].calendar.as_deref();
         let family = graph.families[on_machine as usize];
         let demand = Demand::alone(shop, mode, mode.duration, family, Hours(calendar.as_slice()));
-        let arrival = arrival(&Exact, &shop.operations[at], handed_over, is_first);
+        let arrival = arrival(&Exact, &shop.operations[OperationId::new(at)], handed_over, is_first);
         let slot = slot(&Exact, shop, &demand, &Before::job_and_machine(arrival, free, hold));
         (slot.end, Extras { setup: slot.setup, violation: slot.violation, holder })
     }
@@ -225,7 +226,7 @@ impl Times {
             let old = self.extras[at];
             let job = graph.job_of_head(graph.after(JOB, node));
             if let Some(job) = job {
-                extras.violation += graph.shop.jobs[job].violation(end);
+                extras.violation += graph.shop.jobs[JobId::new(job)].violation(end);
                 self.outcome.completions[job] = end;
             }
             self.journal.push((node, old));

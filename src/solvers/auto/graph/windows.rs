@@ -7,7 +7,9 @@ use rand::RngExt;
 use super::neighbourhood::GraphNeighbourhood;
 use super::tabu::{Search, is_rich};
 use crate::model::{ActivityList, ShopKind};
-use crate::solvers::auto::engine::{Annealing, Context, Goal, Joined, Neighbourhood, Scored, Stages, Windows, Worker, effort, gains_add_up};
+use crate::solvers::auto::engine::{
+    Annealing, Context, Goal, Joined, Neighbourhood, Scored, Stages, Windows, Worker, effort, gains_add_up,
+};
 
 /// Of a round, per operation. Threads spoil each other's work the less the more often they meet, and a meeting takes
 /// about a thirtieth of this.

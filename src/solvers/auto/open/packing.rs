@@ -11,7 +11,7 @@ use crate::schedule::Timer;
 
 pub fn repack(context: &Context, goal: &Goal, start: &Scored, worker: &mut Worker) -> Scored {
     let shop = context.shop;
-    let mut current: Vec<Item> = (0..shop.modes.len() as u32).map(|mode_id| Item::new(shop, mode_id)).collect();
+    let mut current: Vec<Item> = shop.modes.ids().map(|mode_id| Item::new(shop, mode_id)).collect();
     let mut best = start.clone();
     let mut excess = Time::MAX;
     let mut failures = 0;

@@ -6,17 +6,19 @@ mod past;
 
 use self::past::Past;
 use super::engine::{Context, Goal, Scored};
-use crate::model::{ActivityList, Arcs, Feature, Job, Mode, Objective, Operation, Shop};
+use crate::model::{
+    ActivityList, Arcs, EnumerateAs, Feature, IdRange, IdVec, Job, JobId, Mode, ModeId, Objective, Operation, Shop,
+};
 use crate::schedule::Timer;
 use crate::solvers::Task;
 
 pub struct Presolved {
     pub task: Task,
     /// The real shop's steps that go before all of the sketch's.
-    past: Vec<u32>,
+    past: Vec<ModeId>,
     /// Per mode of the sketch the real one, and per real mode the sketch's unless it is past.
-    real_modes: Vec<u32>,
-    own_modes: Vec<Option<u32>>,
+    real_modes: Vec<ModeId>,
+    own_modes: Vec<Option<ModeId>>,
 }
 
 impl Presolved {
@@ -58,7 +60,7 @@ impl Presolved {
     }
 
     fn step_for_step(task: Task) -> Self {
-        let mode_ids = 0..task.shop.modes.len() as u32;
+        let mode_ids = task.shop.modes.ids();
         Self { task, past: Vec::new(), real_modes: mode_ids.clone().collect(), own_modes: mode_ids.map(Some).collect() }
     }
 
@@ -68,31 +70,32 @@ impl Presolved {
         let shop = &mut task.shop;
         let mut real_modes = Vec::new();
         let mut own_modes = vec![None; real.modes.len()];
-        let kept: Vec<usize> = (0..real.jobs.len()).filter(|&job| past.rest_of(real, job).next().is_some()).collect();
-        let renumbered = |jobs: &[usize]| jobs.iter().filter_map(|job| kept.binary_search(job).ok()).collect();
-        shop.jobs = Vec::new();
-        shop.operations = Vec::new();
-        shop.modes = Vec::new();
+        let kept: Vec<JobId> = real.jobs.ids().filter(|&job| past.rest_of(real, job).next().is_some()).collect();
+        let renumbered =
+            |jobs: &[JobId]| jobs.iter().filter_map(|job| kept.binary_search(job).ok()).map(JobId::new).collect();
+        shop.jobs = IdVec::default();
+        shop.operations = IdVec::default();
+        shop.modes = IdVec::default();
         shop.predecessors = Arcs::default();
-        for (index, &job) in kept.iter().enumerate() {
-            let first = shop.operations.len();
+        for (index, &job) in kept.iter().enumerate_as::<JobId>() {
+            let first = shop.operations.next_id();
             let release = past.release(real, job);
             for at in past.rest_of(real, job) {
-                let operation = shop.operations.len();
-                let first_mode = shop.modes.len();
+                let operation = shop.operations.next_id();
+                let first_mode = shop.modes.next_id();
                 for mode_id in real.operations[at].modes.clone() {
                     let is_kept = is_useful(&real.modes[mode_id]);
-                    own_modes[mode_id] = Some(if is_kept { shop.modes.len() } else { first_mode } as u32);
+                    own_modes[mode_id] = Some(if is_kept { shop.modes.next_id() } else { first_mode });
                     shop.modes.extend(is_kept.then(|| Mode { operation, ..real.modes[mode_id].clone() }));
-                    real_modes.extend(is_kept.then_some(mode_id as u32));
+                    real_modes.extend(is_kept.then_some(mode_id));
                 }
-                let modes = first_mode..shop.modes.len();
+                let modes = IdRange { start: first_mode, end: shop.modes.next_id() };
                 let earliest = past.earliest(real, at).max(release);
                 shop.operations.push(Operation { job: index, modes, earliest, ..real.operations[at].clone() });
                 shop.predecessors.push((operation > first && !real.predecessors.none(at)).then(|| operation - 1));
             }
             let job = &real.jobs[job];
-            let operations = first..shop.operations.len();
+            let operations = IdRange { start: first, end: shop.operations.next_id() };
             let after = renumbered(&job.after);
             let followers = renumbered(&job.followers);
             shop.jobs.push(Job { release, operations, after, followers, ..job.clone() });
@@ -114,18 +117,17 @@ impl Presolved {
 fn translated(
     [from, to]: [&Shop; 2],
     plan: &ActivityList,
-    first: Vec<u32>,
-    mode_for: impl Fn(usize) -> Option<u32>,
+    first: Vec<ModeId>,
+    mode_for: impl Fn(ModeId) -> Option<ModeId>,
 ) -> ActivityList {
     // Only a sketch with the same steps is ever made of a factory.
     if from.is_factory() {
         return plan.clone();
     }
     let mut translated = ActivityList::new(first);
-    for (old, new) in plan.mode_ids.iter().filter_map(|&mode_id| Some((mode_id as usize, mode_for(mode_id as usize)?)))
-    {
+    for (old, new) in plan.mode_ids.iter().filter_map(|&mode_id| Some((mode_id, mode_for(mode_id)?))) {
         translated.mode_ids.push(new);
-        translated.set_hold(to, to.modes[new as usize].operation, plan.hold(from.modes[old].operation));
+        translated.set_hold(to, to.modes[new].operation, plan.hold(from.modes[old].operation));
     }
     translated
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::model::{Calendar, Feature, Objective, Outcome, Shop, Time};
+use crate::model::{Calendar, EnumerateAs, Feature, MachineId, Objective, Outcome, Shop, Time};
 use crate::solvers::auto::engine::{Context, Goal};
 
 /// A setup, a transfer or all of a machine's downtime is faint below this fraction of a typical operation.
@@ -41,7 +41,7 @@ pub fn leave_out(shop: &mut Shop, context: &Context, goal: &Goal, horizon: Time)
     }
     shop.index();
     let counts_open_time = !is_sharp && goal.sole() == Some(Objective::Makespan) && count_open_time_only(shop, horizon);
-    for index in 0..shop.machines.len() {
+    for index in shop.machines.ids() {
         let machine = &shop.machines[index];
         let opens = machine.run(shop.now, 1).0;
         // A pin's setup may lie in an opening that has passed.
@@ -55,17 +55,17 @@ pub fn leave_out(shop: &mut Shop, context: &Context, goal: &Goal, horizon: Time)
     has_changed || counts_open_time
 }
 
-fn open_from(shop: &mut Shop, machine: usize, time: Time) {
+fn open_from(shop: &mut Shop, machine: MachineId, time: Time) {
     let calendar = (time > shop.now).then(|| Arc::new(Calendar::new(vec![(0, time)])));
     shop.machines[machine].calendar = calendar.clone();
-    shop.units[machine].calendar = calendar;
+    shop.units[machine.first_unit()].calendar = calendar;
 }
 
 /// Where all machines keep the same hours once they are free, nothing at all happens outside these, and the order that
 /// ends first on a clock that stops then also does on the real one. Returns whether that is so, and has set that clock.
 fn count_open_time_only(shop: &mut Shop, horizon: Time) -> bool {
     let opens: Vec<Time> = shop.machines.iter().map(|machine| machine.run(shop.now, 1).0).collect();
-    let Some(first) = (0..opens.len()).min_by_key(|&machine| opens[machine]) else { return false };
+    let Some(first) = MachineId::all(opens.len()).min_by_key(|&machine| opens[machine]) else { return false };
     let gaps = |calendar: Option<&Calendar>, from: Time| -> Vec<(Time, Time)> {
         let gaps = calendar.into_iter().flat_map(|calendar| calendar.gaps_after(from));
         gaps.take_while(|gap| gap.start < horizon).map(|gap| (gap.start, gap.end)).collect()
@@ -81,6 +81,9 @@ fn count_open_time_only(shop: &mut Shop, horizon: Time) -> bool {
     shop.jobs.iter_mut().for_each(|job| job.release = hours.open_until(job.release));
     shop.operations.iter_mut().for_each(|operation| operation.earliest = hours.open_until(operation.earliest));
     shop.modes.iter_mut().for_each(|mode| mode.setup_floor = hours.open_until(mode.setup_floor));
-    opens.into_iter().enumerate().for_each(|(machine, time)| open_from(shop, machine, hours.open_until(time)));
+    opens
+        .into_iter()
+        .enumerate_as::<MachineId>()
+        .for_each(|(machine, time)| open_from(shop, machine, hours.open_until(time)));
     true
 }

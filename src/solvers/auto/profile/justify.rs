@@ -6,7 +6,7 @@ use rand_distr::Exp1;
 
 use super::packing::Packer;
 use super::pools::Pools;
-use crate::model::ActivityList;
+use crate::model::{ActivityList, OperationId};
 use crate::simulation::Random;
 use crate::solvers::auto::engine::{Context, Goal, Scored, Worker, draw, effort};
 
@@ -52,7 +52,7 @@ pub fn justify(
     let mut search =
         Search { pools, packer: Packer::new(pools), keys: vec![0; count], list: (0..count as u64).collect(), typical };
     let mut current = Packed { starts: vec![0; count], backward: false, length: 0 };
-    let list = start.mode_ids.iter().map(|&mode_id| context.shop.modes[mode_id as usize].operation);
+    let list = start.mode_ids.iter().map(|&mode_id| context.shop.modes[mode_id].operation.index());
     current.length = search.packer.pack(list, false, u32::MAX, &mut current.starts).unwrap_or(0);
     let mut best = current.clone();
     let mut mirrored = current.clone();
@@ -96,7 +96,7 @@ impl Search<'_> {
         let shop = self.pools.shop;
         let keys = &mut self.keys;
         let operation = random.random_range(0..keys.len());
-        let own = shop.job_of(operation).operations.clone();
+        let own = shop.job_of(OperationId::new(operation)).operations.clone();
         let reach = self.typical << random.random_range(0..4);
         let by = random.random_range(-reach..=reach);
         match candidate {
@@ -104,7 +104,7 @@ impl Search<'_> {
                 // What it would pass of its own job goes with it.
                 let old = keys[operation];
                 let new = keys[operation] + by;
-                for at in own {
+                for at in own.indices() {
                     let rank = if backward { operation as i32 - at as i32 } else { at as i32 - operation as i32 };
                     keys[at] = match keys[at] {
                         key if by > 0 && key >= old && rank >= 0 => key.max(new + rank),
@@ -113,7 +113,7 @@ impl Search<'_> {
                     };
                 }
             }
-            Move::Job => keys[own].iter_mut().for_each(|key| *key += by),
+            Move::Job => keys[own.indices()].iter_mut().for_each(|key| *key += by),
         }
     }
 

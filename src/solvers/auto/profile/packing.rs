@@ -1,6 +1,7 @@
 //! Puts each operation of a list into the first gap that all its pools have for it, from the beginning or from the end.
 
 use super::pools::{Pools, Work};
+use crate::model::OperationId;
 
 const WORD: u32 = u64::BITS;
 
@@ -44,9 +45,15 @@ impl<'a> Packer<'a> {
             let own = &work[operation];
             let end = |other: usize| starts[other] + work[other].length;
             let ready = if backward {
-                shop.successors.of(operation).map(|next| end(next) + work[next].transfer).fold(0, u32::max)
+                shop.successors
+                    .of(OperationId::new(operation))
+                    .map(|next| end(next.index()) + work[next].transfer)
+                    .fold(0, u32::max)
             } else {
-                shop.predecessors.of(operation).map(|before| end(before) + own.transfer).fold(own.release, u32::max)
+                shop.predecessors
+                    .of(OperationId::new(operation))
+                    .map(|before| end(before.index()) + own.transfer)
+                    .fold(own.release, u32::max)
             };
             starts[operation] = self.first_gap(own, ready);
             self.book(own, starts[operation]);

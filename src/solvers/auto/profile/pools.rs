@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use smallvec::SmallVec;
 
-use crate::model::{ActivityList, Feature, Mode, ResourceUse, Shop, ShopKind, Time};
+use crate::model::{ActivityList, Feature, Mode, OperationId, ResourceUse, Shop, ShopKind, Time, UnitId};
 use crate::solvers::auto::engine::Context;
 
 /// Time counts in cells, of which a typical operation has at most about so many. Durations are rounded up.
@@ -27,7 +27,7 @@ pub struct Pools<'a> {
     pub cell: Time,
     pub work: Vec<Work>,
     /// Per pool.
-    pub units: Vec<Vec<u32>>,
+    pub units: Vec<Vec<UnitId>>,
     /// No plan without needless idle time is longer.
     pub horizon: u32,
 }
@@ -52,9 +52,9 @@ impl<'a> Pools<'a> {
         let mut pools = Vec::new();
         let mut known = HashMap::new();
         let mut is_pooled = vec![false; shop.units.len()];
-        let mut pool_of = |units: Vec<u32>| {
+        let mut pool_of = |units: Vec<UnitId>| {
             if !known.contains_key(&units) {
-                if units.iter().any(|&unit| std::mem::replace(&mut is_pooled[unit as usize], true)) {
+                if units.iter().any(|&unit| std::mem::replace(&mut is_pooled[unit], true)) {
                     return None;
                 }
                 known.insert(units.clone(), pools.len() as u32);
@@ -64,14 +64,14 @@ impl<'a> Pools<'a> {
         };
         let mut work = Vec::new();
         for (index, operation) in shop.operations.iter().enumerate() {
-            let modes = shop.modes_of(index);
-            let first = &shop.modes_of(index)[0];
+            let modes = shop.modes_of(OperationId::new(index));
+            let first = &shop.modes_of(OperationId::new(index))[0];
             let is_alike = |mode: &Mode| {
                 (mode.duration, mode.team) == (first.duration, first.team)
                     && mode.duration > 0
                     && !shop.machines[mode.machine].is_unlimited
             };
-            let mut units: Vec<u32> = modes.iter().flat_map(|mode| shop.units_of(mode.machine)).collect();
+            let mut units: Vec<UnitId> = modes.iter().flat_map(|mode| shop.units_of(mode.machine)).collect();
             units.sort_unstable();
             let mut takes = SmallVec::from_slice(&[(pool_of(units).filter(|_| modes.iter().all(is_alike))?, 1)]);
             for need in &shop.teams[first.team as usize].needs {
@@ -102,19 +102,18 @@ impl<'a> Pools<'a> {
             let work = &self.work[operation];
             let start = starts[operation];
             let mut take = |pool: u32| {
-                let unit =
-                    self.units[pool as usize].iter().copied().min_by_key(|&unit| free[unit as usize]).unwrap_or(0);
-                free[unit as usize] = start + work.length;
+                let unit = self.units[pool as usize].iter().copied().min_by_key(|&unit| free[unit]).unwrap_or_default();
+                free[unit] = start + work.length;
                 unit
             };
             let unit = take(work.takes[0].0);
-            let mode_id = shop.mode_on(operation, shop.units[unit as usize].owner).unwrap_or(0);
+            let mode_id = shop.mode_on(OperationId::new(operation), shop.machine_of(unit)).unwrap_or_default();
             let needs = shop.teams[shop.modes[mode_id].team as usize].needs.iter().zip(&work.takes[1..]);
             let each_unit = needs.flat_map(|(need, &(pool, _))| std::iter::repeat_n((pool, need.during), need.amount));
             let held: Vec<ResourceUse> =
                 each_unit.map(|(pool, during)| ResourceUse { unit: take(pool), during }).collect();
-            plan.mode_ids.push(mode_id as u32);
-            plan.book(shop, operation, unit, false, &held);
+            plan.mode_ids.push(mode_id);
+            plan.book(shop, OperationId::new(operation), unit, false, &held);
         }
         plan
     }

@@ -1,6 +1,6 @@
 //! Tries every plan of a tiny shop, which proves the optimum or the whole front in moments.
 
-use crate::model::{ActivityList, Objective, Outcome, ShopKind, Time};
+use crate::model::{ActivityList, ModeId, Objective, Outcome, ShopKind, Time};
 use crate::schedule::Timer;
 use crate::solvers::archive::{Archive, outweighs};
 use crate::solvers::auto::engine::{Context, Round, Rounds, Scored, Worker};
@@ -17,8 +17,7 @@ pub fn search(context: &Context, rounds: &mut Rounds, seeds: &[Scored]) -> Optio
     let explore = |worker: &mut Worker| {
         // One tree is enough; the other workers would only repeat it.
         (worker.index == 0).then(|| {
-            let left =
-                shop.jobs.iter().enumerate().map(|(index, job)| (job.operations.len(), shop.work(index))).collect();
+            let left = shop.jobs.with_ids().map(|(index, job)| (job.operations.len(), shop.work(index))).collect();
             let is_placed = vec![false; shop.operations.len()];
             let mut tree = Tree { context, found: Archive::default(), mode_ids: Vec::new(), is_placed, left };
             seeds
@@ -38,7 +37,7 @@ pub fn search(context: &Context, rounds: &mut Rounds, seeds: &[Scored]) -> Optio
 struct Tree<'a> {
     context: &'a Context<'a>,
     found: Archive<Scored>,
-    mode_ids: Vec<u32>,
+    mode_ids: Vec<ModeId>,
     is_placed: Vec<bool>,
     /// Per job, its operations and least work still to be placed.
     left: Vec<(usize, Time)>,
@@ -64,7 +63,7 @@ impl Tree<'_> {
             self.found.offer(&bounds, || scored);
             return true;
         }
-        for (mode_id, mode) in (0..).zip(&shop.modes) {
+        for (mode_id, mode) in shop.modes.with_ids() {
             if !self.may_come_next(mode_id) {
                 continue;
             }
@@ -87,9 +86,9 @@ impl Tree<'_> {
         true
     }
 
-    fn may_come_next(&self, mode_id: u32) -> bool {
+    fn may_come_next(&self, mode_id: ModeId) -> bool {
         let shop = self.context.shop;
-        let mode = &self.context.shop.modes[mode_id as usize];
+        let mode = &self.context.shop.modes[mode_id];
         let index = shop.operations[mode.operation].job;
         let job = shop.job_of(mode.operation);
         let is_next_in_route = shop.kind == ShopKind::Open || mode.operation == job.operations.end - self.left[index].0;
@@ -97,7 +96,7 @@ impl Tree<'_> {
         {
             return false;
         }
-        let Some(last) = self.mode_ids.last().map(|&last| &shop.modes[last as usize]) else { return true };
+        let Some(last) = self.mode_ids.last().map(|&last| &shop.modes[last]) else { return true };
         let last_job = shop.operations[last.operation].job;
         if shop.kind == ShopKind::Flow {
             return last_job == index || self.left[last_job].0 == 0;
@@ -117,7 +116,7 @@ impl Tree<'_> {
         if let Some(baseline) = shop.baseline.as_ref().filter(|_| self.mode_ids.len() == shop.operations.len()) {
             outcome.add_changes(baseline, baseline.changes_of_plan(shop, &ActivityList::new(self.mode_ids.clone())));
         }
-        for (index, job) in shop.jobs.iter().enumerate().filter(|(index, _)| self.left[*index].0 > 0) {
+        for (index, job) in shop.jobs.with_ids().filter(|(index, _)| self.left[*index].0 > 0) {
             let mut end = outcome.completions[index];
             let unplaced = job.operations.clone().filter(|&operation| !self.is_placed[operation]);
             for operation in unplaced.filter(|_| shop.kind != ShopKind::Open) {

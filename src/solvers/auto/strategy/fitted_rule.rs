@@ -3,7 +3,7 @@
 
 use rand::RngExt;
 
-use crate::model::{Objective, Shop, ShopKind, Time};
+use crate::model::{Objective, OperationId, Shop, ShopKind, Time};
 use crate::solvers::auto::engine::{Context, Goal, Scored, Worker};
 use crate::solvers::construct::dispatch::{self, Priority, Waiting};
 
@@ -77,7 +77,7 @@ struct Rule<'a> {
 impl<'a> Rule<'a> {
     fn new(context: &Context<'a>, objective: Objective, dials: Dials) -> Self {
         let shop = context.shop;
-        let share = |operation: usize| shop.shortest(operation) as f64 / shop.modes_of(operation).len() as f64;
+        let share = |operation: OperationId| shop.shortest(operation) as f64 / shop.modes_of(operation).len() as f64;
         let mut workloads = vec![0.0; shop.machines.len()];
         shop.modes.iter().for_each(|mode| workloads[mode.machine] += share(mode.operation));
         let heaviest = workloads.iter().copied().fold(1.0, f64::max);
@@ -91,7 +91,7 @@ impl<'a> Rule<'a> {
                 ahead[at] = sum;
             }
         }
-        let shortest = (0..shop.operations.len()).map(|at| shop.shortest(at)).collect();
+        let shortest = shop.operations.ids().map(|at| shop.shortest(at)).collect();
         Self { shop, objective, dials, mean_duration: context.typical_duration as f64, shortest, ahead }
     }
 

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
 
-use crate::model::{ActivityList, Family, Feature, Objective, Shop, ShopKind, Time};
+use crate::model::{ActivityList, Family, Feature, JobId, Objective, OperationId, Shop, ShopKind, Time};
 use crate::schedule::{Timer, earliest_times};
 use crate::solvers::auto::engine::Context;
 use crate::solvers::construct::dispatch::{self, Priority, Waiting};
@@ -54,7 +54,7 @@ fn with_soonest_modes(shop: &Shop, plan: ActivityList) -> ActivityList {
     let mut timer = Timer::new(shop);
     let mut chosen = ActivityList::default();
     for mode_id in plan.mode_ids {
-        let modes = shop.operations[shop.modes[mode_id as usize].operation].modes.clone().map(|mode| mode as u32);
+        let modes = shop.operations[shop.modes[mode_id].operation].modes.clone();
         let soonest = if modes.len() == 1 { None } else { modes.min_by_key(|&mode| timer.end_of(mode)) };
         timer.append(soonest.unwrap_or(mode_id), &mut chosen);
     }
@@ -72,7 +72,7 @@ fn campaigns(shop: &Shop, known: &ActivityList) -> Option<Ranks> {
     let mut workloads = vec![0; shop.machines.len()];
     let mut left: BTreeMap<Family, Vec<Time>> =
         families.into_iter().map(|family| (family, workloads.clone())).collect();
-    for mode in known.mode_ids.iter().map(|&mode_id| &shop.modes[mode_id as usize]) {
+    for mode in known.mode_ids.iter().map(|&mode_id| &shop.modes[mode_id]) {
         left.get_mut(&shop.operations[mode.operation].family)?[mode.machine] += mode.duration;
     }
     let mut tour: Vec<(Family, usize)> = Vec::new();
@@ -87,7 +87,7 @@ fn campaigns(shop: &Shop, known: &ActivityList) -> Option<Ranks> {
     tour.sort_unstable();
     let mut ranks = vec![0; shop.operations.len()];
     for (place, &mode_id) in known.mode_ids.iter().enumerate() {
-        let operation = shop.modes[mode_id as usize].operation;
+        let operation = shop.modes[mode_id].operation;
         let campaign = tour[tour.partition_point(|it| it.0 < shop.operations[operation].family)].1;
         ranks[operation] = (campaign * ranks.len() + place) as Time;
     }
@@ -97,18 +97,18 @@ fn campaigns(shop: &Shop, known: &ActivityList) -> Option<Ranks> {
 /// Moore and Hodgson (1968) on the busiest machine: by due date, and when a job would be late, the one with the most
 /// work for its weight goes to the end.
 fn fewest_late(shop: &Shop, objective: Objective) -> Ranks {
-    let share = |operation: usize| shop.shortest(operation) / shop.modes_of(operation).len() as Time;
+    let share = |operation: OperationId| shop.shortest(operation) / shop.modes_of(operation).len() as Time;
     let mut workloads = vec![0; shop.machines.len()];
     shop.modes.iter().for_each(|mode| {
         workloads[mode.machine] += share(mode.operation) / shop.units_of(mode.machine).count() as Time
     });
-    let busiest = (0..workloads.len()).max_by_key(|&machine| workloads[machine]).unwrap_or(0);
+    let busiest = shop.machines.ids().max_by_key(|&machine| workloads[machine]).unwrap_or_default();
     let machine = &shop.machines[busiest];
     let units = shop.units_of(busiest).count() as Time;
     let earliest = earliest_times(shop);
-    let visits = |job: usize| shop.jobs[job].operations.clone().filter(|&at| shop.mode_on(at, busiest).is_some());
-    let due = |job: usize| Some(shop.jobs[job].due? - visits(job).map(|at| earliest.tails[at]).min().unwrap_or(0));
-    let mut jobs: Vec<(Time, usize)> = (0..shop.jobs.len()).filter_map(|job| Some((due(job)?, job))).collect();
+    let visits = |job: JobId| shop.jobs[job].operations.clone().filter(|&at| shop.mode_on(at, busiest).is_some());
+    let due = |job: JobId| Some(shop.jobs[job].due? - visits(job).map(|at| earliest.tails[at]).min().unwrap_or(0));
+    let mut jobs: Vec<(Time, JobId)> = shop.jobs.ids().filter_map(|job| Some((due(job)?, job))).collect();
     jobs.retain(|&(_, job)| shop.jobs[job].due >= Some(earliest.completions[job]));
     jobs.sort_unstable();
     let mut kept = BinaryHeap::new();
@@ -127,9 +127,9 @@ fn fewest_late(shop: &Shop, objective: Objective) -> Ranks {
         }
     }
     let mut ranks: Ranks =
-        (0..shop.operations.len()).map(|at| (jobs.len() + shop.operations[at].job) as Time).collect();
+        shop.operations.ids().map(|at| (jobs.len() + shop.operations[at].job.index()) as Time).collect();
     for (rank, &(_, job)) in (0..).zip(&jobs).filter(|(_, it)| is_on_time[it.1]) {
-        ranks[shop.jobs[job].operations.clone()].fill(rank);
+        ranks[shop.jobs[job].operations.indices()].fill(rank);
     }
     ranks
 }
@@ -138,7 +138,9 @@ fn fewest_late(shop: &Shop, objective: Objective) -> Ranks {
 fn backward(shop: &Shop) -> Ranks {
     let tails = earliest_times(shop).tails;
     let last = shop.jobs.iter().filter_map(|job| job.due).max().unwrap_or(0);
-    (0..tails.len()).map(|at| shop.job_of(at).due.unwrap_or(last) - tails[at] - shop.shortest(at)).collect()
+    OperationId::all(tails.len())
+        .map(|at| shop.job_of(at).due.unwrap_or(last) - tails[at] - shop.shortest(at))
+        .collect()
 }
 
 /// All jobs advance by equal shares of their work. Where routes are long, a rule that looks at the work left lets the
@@ -146,7 +148,7 @@ fn backward(shop: &Shop) -> Ranks {
 fn abreast(shop: &Shop) -> Ranks {
     const WHOLE: f64 = 1e9;
     let mut ranks = Vec::with_capacity(shop.operations.len());
-    for (index, job) in shop.jobs.iter().enumerate() {
+    for (index, job) in shop.jobs.with_ids() {
         let work = shop.work(index).max(1) as f64;
         let mut done = 0;
         for length in job.operations.clone().map(|at| shop.shortest(at)) {

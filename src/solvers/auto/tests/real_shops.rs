@@ -17,8 +17,8 @@ fn each_job(mut instance: Value, terms: impl Fn(usize) -> Value) -> Value {
 /// In ten families, with a change of 60 on every machine.
 fn in_families(kind: &str, jobs: usize, machines: usize) -> Value {
     let instance = each_job(plain_instance(kind, jobs, machines, 1), |job| json!({"family": job % 10}));
-    let mode_ids = instance["jobs"][0]["operations"].as_array().unwrap().iter();
-    let machines: Value = mode_ids.map(|mode_id| json!({"id": mode_id["machine"], "default_setup": 60})).collect();
+    let steps = instance["jobs"][0]["operations"].as_array().unwrap().iter();
+    let machines: Value = steps.map(|step| json!({"id": step["machine"], "default_setup": 60})).collect();
     with(instance, json!({"machines": machines}))
 }
 

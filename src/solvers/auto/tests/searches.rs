@@ -5,7 +5,7 @@ use rand::RngExt;
 use serde_json::{Value, json};
 
 use super::from_the_rules;
-use crate::model::{ActivityList, Objective, Shop};
+use crate::model::{ActivityList, JobId, Objective, Shop};
 use crate::schedule::{Timer, check, lower_bound};
 use crate::simulation::random;
 use crate::solvers::auto::engine::{Neighbourhood, holds};
@@ -23,16 +23,10 @@ fn orders(count: usize) -> Vec<Vec<usize>> {
 }
 
 /// With routes as drawn by `step`, from a stream of numbers below the one given.
-fn job_shop(
-    seed: u64,
-    jobs: usize,
-    mode_ids: usize,
-    mode_id: impl Fn(usize, &mut dyn FnMut(u32) -> u32) -> Value,
-) -> Value {
+fn job_shop(seed: u64, jobs: usize, steps: usize, step: impl Fn(usize, &mut dyn FnMut(u32) -> u32) -> Value) -> Value {
     let random = &mut random(seed, &[]);
     let mut job = |number: usize| {
-        let operations: Value =
-            (0..mode_ids).map(|at| mode_id(at, &mut |below| random.random_range(0..below))).collect();
+        let operations: Value = (0..steps).map(|at| step(at, &mut |below| random.random_range(0..below))).collect();
         let [family, due, weight, earliness] = [0..3, 3..25, 1..4, 0..4].map(|range| random.random_range(range));
         let terms = json!({"family": family, "due": due, "weight": weight, "earliness_weight": earliness});
         with(json!({"id": number, "operations": operations, "quantity": 1}), terms)
@@ -69,13 +63,13 @@ proptest! {
 
     #[test]
     fn justification_equals_brute_force_with_a_crew(seed: u64) {
-        let mode_id = |_, below: &mut dyn FnMut(u32) -> u32| {
+        let step = |_, below: &mut dyn FnMut(u32) -> u32| {
             let needs = [json!({"resource": "crew", "during": "both", "amount": 1 + below(4) / 3})];
             json!({"machine": below(3), "duration": 1 + below(4), "transfer": below(2), "size": 1, "needs": needs})
         };
         let machines = [0, 1, 2].map(|id| json!({"id": id}));
         let crew = [json!({"id": "crew", "capacity": 2})];
-        let instance = with(job_shop(seed, 3, 2, mode_id), json!({"machines": machines, "resources": crew}));
+        let instance = with(job_shop(seed, 3, 2, step), json!({"machines": machines, "resources": crew}));
         let optimum = factory_optimum(&instance, Objective::Makespan.name(), 40).map(f64::from);
         from_the_rules(json!({"instance": instance}), |context, goal, start, worker| {
             let found = justify(context, goal, &Pools::new(context).unwrap(), &start.plan, 1.0, worker);
@@ -85,12 +79,12 @@ proptest! {
 
     #[test]
     fn a_tour_is_the_best_order_of_a_line_without_waiting(seed: u64) {
-        let mode_id = |at: usize, below: &mut dyn FnMut(u32) -> u32| {
+        let step = |at: usize, below: &mut dyn FnMut(u32) -> u32| {
             json!({"machine": at, "duration": 1 + below(9), "max_wait": (at > 0).then_some(0)})
         };
-        let instance = with(job_shop(seed, 6, 3, mode_id), json!({"shop": "flow"}));
-        let work = |job: usize, mode_ids: usize| {
-            (0..mode_ids).map(|at| instance["jobs"][job]["operations"][at]["duration"].as_i64().unwrap()).sum::<i64>()
+        let instance = with(job_shop(seed, 6, 3, step), json!({"shop": "flow"}));
+        let work = |job: usize, stages: usize| {
+            (0..stages).map(|at| instance["jobs"][job]["operations"][at]["duration"].as_i64().unwrap()).sum::<i64>()
         };
         let delay = |pair: &[usize]| (0..3).map(|at| work(pair[0], at + 1) - work(pair[1], at)).max().unwrap();
         let least = orders(6).iter().map(|order| order.windows(2).map(delay).sum::<i64>() + work(order[5], 3)).min();
@@ -101,7 +95,7 @@ proptest! {
     fn bounds_on_a_line_with_setups_hold(seed: u64) {
         let shop = shop(&line_instance(seed, 5, 3));
         for objective in [Objective::Makespan, Objective::TotalSetupTime, Objective::MaxTardiness] {
-            let value = |order| objective.value(&shop, &Timer::outcome(&shop, &ActivityList::of_jobs(&shop, order)));
+            let value = |order: Vec<usize>| objective.value(&shop, &Timer::outcome(&shop, &ActivityList::of_jobs(&shop, order.into_iter().map(JobId::new))));
             prop_assert!(lower_bound(&shop, objective) <= orders(5).into_iter().map(value).fold(f64::MAX, f64::min));
         }
     }
@@ -129,10 +123,10 @@ let mut plan = ActivityList::default();
 
     #[test]
     fn the_best_holds_equal_a_trial_of_all(seed: u64) {
-        let mode_id = |_, below: &mut dyn FnMut(u32) -> u32| {
+        let step = |_, below: &mut dyn FnMut(u32) -> u32| {
             json!({"machine": below(2), "duration": 1 + below(3), "transfer": below(2)})
         };
-        let mut instance = with_setups(job_shop(seed, 3, 3, mode_id), 2);
+        let mut instance = with_setups(job_shop(seed, 3, 3, step), 2);
         instance["jobs"][0]["earliness_weight"] = 2.into();
         from_the_rules(json!({"instance": instance, "objectives": ["earliness_tardiness"]}), |context, goal, _, _| {
 let shop = context.shop;
@@ -165,9 +159,9 @@ fn tabu_search_finds_nearly_all_optima_of_mixed_shops() {
 
 #[test]
 fn a_move_that_is_dropped_early_would_rarely_have_paid() {
-    let mode_id = |_, below: &mut dyn FnMut(u32) -> u32| json!({"machine": below(4), "duration": 1 + below(9)});
+    let step = |_, below: &mut dyn FnMut(u32) -> u32| json!({"machine": below(4), "duration": 1 + below(9)});
     let request =
-        json!({"instance": with_setups(job_shop(1, 15, 4, mode_id), 4), "objectives": ["total_weighted_tardiness"]});
+        json!({"instance": with_setups(job_shop(1, 15, 4, step), 4), "objectives": ["total_weighted_tardiness"]});
     from_the_rules(request, |context, goal, start, worker| {
         let mut neighbourhood = GraphNeighbourhood::new(context, goal, &start.plan);
         let mut gains = 0;

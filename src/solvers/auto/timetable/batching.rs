@@ -15,8 +15,7 @@ pub fn join(scene: &mut Scene) -> Option<()> {
     let (mode_id, mut host) = kin(scene, |machine| machine.batch_size.is_some())?;
     let members = scene.timetable.members(host);
     let rank = scene.start(host);
-    let has_own_job =
-        members.iter().any(|&member| shop.operations[member as usize].job == shop.operations[own as usize].job);
+    let has_own_job = members.iter().any(|&member| shop.operations[member].job == shop.operations[own].job);
     if has_own_job && (shop.kind == ShopKind::Open || !shop.has(crate::model::Feature::Branches)) {
         return None;
     }

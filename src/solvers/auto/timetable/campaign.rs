@@ -4,16 +4,17 @@ use rand::RngExt;
 use rand::seq::IteratorRandom;
 
 use super::focus::Scene;
+use crate::model::{ModeId, OperationId};
 use crate::solvers::timetable::InsertionRequest;
 
 /// How many loads to either side are looked through.
 const REACH: usize = 8;
 
 /// A mode of the operation, and a load of its family near it in time on that mode's machine.
-pub fn kin(scene: &mut Scene, suits: impl Fn(&crate::model::Machine) -> bool) -> Option<(u32, u32)> {
+pub fn kin(scene: &mut Scene, suits: impl Fn(&crate::model::Machine) -> bool) -> Option<(ModeId, OperationId)> {
     let shop = scene.context.shop;
     let own = scene.operation;
-    let operation = &shop.operations[own as usize];
+    let operation = &shop.operations[own];
     let mode_id = operation
         .modes
         .clone()
@@ -26,16 +27,16 @@ pub fn kin(scene: &mut Scene, suits: impl Fn(&crate::model::Machine) -> bool) ->
     let near =
         entries[place.saturating_sub(reach)..entries.len().min(place + reach + 1)].iter().map(|entry| entry.owner);
     let other = near
-        .filter(|&it| shop.operations[it as usize].family == operation.family && !members.contains(&it))
+        .filter(|&it| shop.operations[it].family == operation.family && !members.contains(&it))
         .choose(scene.random)?;
-    Some((mode_id as u32, other))
+    Some((mode_id, other))
 }
 
 pub fn join_campaign(scene: &mut Scene) -> Option<()> {
     let (mode_id, other) = kin(scene, |machine| machine.has_changeovers())?;
     let own = scene.operation;
     let rank = scene.start(other) + i64::from(scene.random.random_ratio(2, 3));
-    let patience = (rank - scene.timetable.arrival(own as usize)).min(0);
+    let patience = (rank - scene.timetable.arrival(own)).min(0);
     // Gaps that it would fit in earlier are of no use to it.
     let request = InsertionRequest { rank, patience, keeps_mode: true, look_back: 0, ..InsertionRequest::default() };
     scene.timetable.leave_batch(own);

@@ -3,7 +3,7 @@
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
-use crate::model::{During, Hours, Objective, Time};
+use crate::model::{During, EnumerateAs, Hours, IdRange, JobId, Objective, OperationId, Time, UnitId};
 use crate::simulation::Random;
 use crate::solvers::auto::engine::{Context, Goal};
 use crate::solvers::timetable::Timetable;
@@ -15,15 +15,15 @@ pub struct Scene<'a, 'b> {
     pub timetable: &'b mut Timetable<'a>,
     pub random: &'b mut Random,
     /// The operation to help, which is not fixed.
-    pub operation: u32,
+    pub operation: OperationId,
 }
 
 impl Scene<'_, '_> {
-    pub fn start(&self, operation: u32) -> Time {
-        self.timetable.placements[operation as usize].slot.start
+    pub fn start(&self, operation: OperationId) -> Time {
+        self.timetable.placements[operation].slot.start
     }
 
-    pub fn is_free(&self, operation: u32) -> bool {
+    pub fn is_free(&self, operation: OperationId) -> bool {
         self.timetable.is_movable(operation)
     }
 
@@ -34,32 +34,32 @@ impl Scene<'_, '_> {
     }
 
     /// The load so many places after the operation, or before it, on one of its lines.
-    pub fn neighbour(&mut self, operation: u32, places: isize) -> Option<u32> {
-        let timelines: smallvec::SmallVec<[u32; 4]> = self.timetable.timelines_of(operation).collect();
+    pub fn neighbour(&mut self, operation: OperationId, places: isize) -> Option<OperationId> {
+        let timelines: smallvec::SmallVec<[UnitId; 4]> = self.timetable.timelines_of(operation).collect();
         let timeline = *if self.random.random() { timelines.first() } else { timelines.choose(self.random) }?;
-        let slot = &self.timetable.placements[operation as usize].slot;
+        let slot = &self.timetable.placements[operation].slot;
         let entries = self.timetable.timelines.of(timeline);
         let place = entries.partition_point(|entry| entry.from <= slot.start).checked_sub(1)?;
         Some(entries.get(place.checked_add_signed(places)?)?.owner)
     }
 
     /// Of a few loads ahead of the operation on one of its lines, the one that would lose least by going behind it.
-    pub fn most_patient(&mut self, operation: u32) -> Option<u32> {
+    pub fn most_patient(&mut self, operation: OperationId) -> Option<OperationId> {
         const MOST_PLACES: i64 = 10;
         const CANDIDATES: i64 = 4;
         let shop = self.context.shop;
         let goal = self.goal;
-        let end = self.timetable.placements[operation as usize].slot.end;
+        let end = self.timetable.placements[operation].slot.end;
         let reach = self.random.random_range(1..=MOST_PLACES);
-        let mut best = None::<(f64, u32)>;
+        let mut best = None::<(f64, OperationId)>;
         for _ in 0..reach.min(CANDIDATES) {
             let places = self.random.random_range(1..=reach) as isize;
             let Some(rival) = self.neighbour(operation, -places).filter(|&rival| self.is_free(rival)) else { continue };
-            let slot = &self.timetable.placements[rival as usize].slot;
-            let job = shop.operations[rival as usize].job;
+            let slot = &self.timetable.placements[rival].slot;
+            let job = shop.operations[rival].job;
             let needed = shop
                 .successors
-                .of(rival as usize)
+                .of(rival)
                 .map(|next| self.timetable.placements[next].slot.start)
                 .min()
                 .unwrap_or(slot.end);
@@ -73,19 +73,19 @@ impl Scene<'_, '_> {
     }
 
     /// The operations of its job from this one on, as far as they are not fixed.
-    pub fn rest_of_job(&self, operation: u32) -> smallvec::SmallVec<[u32; 12]> {
+    pub fn rest_of_job(&self, operation: OperationId) -> smallvec::SmallVec<[OperationId; 12]> {
         /// A very long job is moved in parts.
         const MOST: usize = 12;
-        let rest = operation..self.context.shop.job_of(operation as usize).operations.end as u32;
+        let rest = IdRange { start: operation, end: self.context.shop.job_of(operation).operations.end };
         rest.filter(|&later| self.is_free(later)).take(MOST).collect()
     }
 }
 
 /// The load before an operation, on whichever of its lines frees it last.
-pub fn blocker(timetable: &Timetable, operation: u32) -> Option<u32> {
-    let start = timetable.placements[operation as usize].slot.start;
+pub fn blocker(timetable: &Timetable, operation: OperationId) -> Option<OperationId> {
+    let start = timetable.placements[operation].slot.start;
     let members = timetable.members(operation);
-    let before = |timeline: u32| {
+    let before = |timeline: UnitId| {
         let entries = timetable.timelines.of(timeline);
         entries[..entries.partition_point(|entry| entry.from < start)]
             .iter()
@@ -96,10 +96,10 @@ pub fn blocker(timetable: &Timetable, operation: u32) -> Option<u32> {
 
 /// The jobs and operations that cost most, as of some moves ago.
 pub struct Focus {
-    free: Vec<u32>,
-    costly_jobs: Vec<u32>,
+    free: Vec<OperationId>,
+    costly_jobs: Vec<JobId>,
     /// Operations that break a hard rule.
-    offenders: Vec<u32>,
+    offenders: Vec<OperationId>,
     draws_left: usize,
 }
 
@@ -109,12 +109,12 @@ impl Focus {
     const OFFENDERS: u32 = 60;
 
     pub fn new(timetable: &Timetable) -> Self {
-        let free = (0..timetable.placements.len() as u32).filter(|&operation| timetable.is_movable(operation));
+        let free = OperationId::all(timetable.placements.len()).filter(|&operation| timetable.is_movable(operation));
         Self { free: free.collect(), costly_jobs: Vec::new(), offenders: Vec::new(), draws_left: 0 }
     }
 
     /// An operation that is not fixed; `None` if there is none.
-    pub fn draw(&mut self, timetable: &Timetable, goal: &Goal, random: &mut Random) -> Option<u32> {
+    pub fn draw(&mut self, timetable: &Timetable, goal: &Goal, random: &mut Random) -> Option<OperationId> {
         if self.draws_left == 0 || (timetable.outcome.violation == 0 && !self.offenders.is_empty()) {
             self.refresh(timetable, goal);
         }
@@ -124,8 +124,7 @@ impl Focus {
             .offenders
             .choose(random)
             .filter(|_| goal.seeks_feasibility() || random.random_range(0..100) < Self::OFFENDERS);
-        let last =
-            offender.copied().or_else(|| Some(last_operation(timetable, *self.costly_jobs.choose(random)? as usize)));
+        let last = offender.copied().or_else(|| Some(last_operation(timetable, *self.costly_jobs.choose(random)?)));
         let critical = last.filter(|_| !is_blind).map(|last| on_path_to(timetable, last, random));
         critical.filter(|&it| timetable.is_movable(it)).or_else(|| self.free.choose(random).copied())
     }
@@ -145,36 +144,35 @@ impl Focus {
             let offends = timetable
                 .placements
                 .iter()
-                .zip(0..)
-                .filter(|(placement, _)| placement.slot.violation + placement.excess_wait > 0);
-            let late = (0..shop.jobs.len()).filter(|&job| shop.jobs[job].violation(completions[job]) > 0);
+                .enumerate_as()
+                .filter(|(_, placement)| placement.slot.violation + placement.excess_wait > 0);
+            let late = shop.jobs.ids().filter(|&job| shop.jobs[job].violation(completions[job]) > 0);
             self.offenders
-                .extend(offends.map(|(_, index)| index).chain(late.map(|job| last_operation(timetable, job))));
-            self.offenders.retain(|&it| timetable.is_movable(it) || shop.operations[it as usize].fixed.is_some());
+                .extend(offends.map(|(index, _)| index).chain(late.map(|job| last_operation(timetable, job))));
+            self.offenders.retain(|&it| timetable.is_movable(it) || shop.operations[it].fixed.is_some());
         }
         self.costly_jobs.clear();
         for objective in goal.counted().filter(|objective| objective.is_of_completions()) {
-            let lateness = |job: usize| objective.date(shop, &shop.jobs[job]).map_or(0, |date| completions[job] - date);
-            let cost = |job: usize| {
+            let lateness = |job: JobId| objective.date(shop, &shop.jobs[job]).map_or(0, |date| completions[job] - date);
+            let cost = |job: JobId| {
                 if objective == Objective::EarlinessTardiness { lateness(job).abs() } else { lateness(job) }
             };
-            let jobs = 0..shop.jobs.len();
+            let jobs = shop.jobs.ids();
             let least = if objective.is_maximum() { jobs.clone().map(cost).max().unwrap_or(0) * 19 / 20 } else { 0 };
             self.costly_jobs.extend(
-                jobs.filter(|&job| cost(job) > least.max(0) && !timetable.is_frozen(last_operation(timetable, job)))
-                    .map(|job| job as u32),
+                jobs.filter(|&job| cost(job) > least.max(0) && !timetable.is_frozen(last_operation(timetable, job))),
             );
         }
     }
 }
 
-pub fn last_operation(timetable: &Timetable, job: usize) -> u32 {
-    timetable.shop.jobs[job].operations.clone().max_by_key(|&it| timetable.placements[it].slot.end).unwrap_or(0) as u32
+pub fn last_operation(timetable: &Timetable, job: JobId) -> OperationId {
+    timetable.shop.jobs[job].operations.clone().max_by_key(|&it| timetable.placements[it].slot.end).unwrap_or_default()
 }
 
 /// One of the operations that `last` comes after in its job, the likelier the longer it waits; or work that holds one
 /// up.
-fn on_path_to(timetable: &Timetable, mut last: u32, random: &mut Random) -> u32 {
+fn on_path_to(timetable: &Timetable, mut last: OperationId, random: &mut Random) -> OperationId {
     /// How far back along a route it looks.
     const REACH: usize = 30;
     /// What its own work counts beside its waiting.
@@ -182,10 +180,10 @@ fn on_path_to(timetable: &Timetable, mut last: u32, random: &mut Random) -> u32 
     const CHANCE_TO_GO_FURTHER: f64 = 0.25;
     let shop = timetable.shop;
     loop {
-        let latest = |&index: &usize| {
+        let latest = |&index: &OperationId| {
             let job = shop.job_of(index);
             let before = shop.predecessors.of(index).max_by_key(|&before| timetable.placements[before].slot.end);
-            let earlier = |&other: &usize| {
+            let earlier = |&other: &OperationId| {
                 timetable.placements[other].slot.end <= timetable.placements[index].slot.start && other != index
             };
             let in_open_shop = || {
@@ -199,27 +197,26 @@ fn on_path_to(timetable: &Timetable, mut last: u32, random: &mut Random) -> u32 
                 job.after
                     .iter()
                     .max_by_key(|&&it| timetable.outcome.completions[it])
-                    .map(|&it| last_operation(timetable, it) as usize)
+                    .map(|&it| last_operation(timetable, it))
             };
             before.or_else(in_open_shop).or_else(prerequisite)
         };
         let mut chosen = last;
         let mut total = 0;
-        for index in std::iter::successors(Some(last as usize), latest)
-            .take(REACH)
-            .filter(|&it| !shop.operations[it].has_started())
+        for index in
+            std::iter::successors(Some(last), latest).take(REACH).filter(|&it| !shop.operations[it].has_started())
         {
             let placement = &timetable.placements[index];
             // No other order would open its machine or bring its people sooner.
-            let calendars = shop.calendars(placement.unit, timetable.held(index as u32), During::Work);
+            let calendars = shop.calendars(placement.unit, timetable.held(index), During::Work);
             let waiting =
                 Hours(&calendars).open_time(timetable.arrival(index).min(placement.slot.start), placement.slot.start);
-            let weight = waiting + (shop.modes[placement.mode_id as usize].duration as f64 * OWN_WORK) as Time + 1;
+            let weight = waiting + (shop.modes[placement.mode_id].duration as f64 * OWN_WORK) as Time + 1;
             total += weight.max(1);
-            chosen = if random.random_range(0..total) < weight { index as u32 } else { chosen };
+            chosen = if random.random_range(0..total) < weight { index } else { chosen };
         }
         let goes_further = !timetable.is_movable(chosen) || random.random_bool(CHANCE_TO_GO_FURTHER);
-        match blocker(timetable, chosen).filter(|&it| goes_further && !shop.operations[it as usize].has_started()) {
+        match blocker(timetable, chosen).filter(|&it| goes_further && !shop.operations[it].has_started()) {
             Some(blocker) if random.random() => last = blocker,
             Some(blocker) => return blocker,
             None => return chosen,

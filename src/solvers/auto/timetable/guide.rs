@@ -3,7 +3,7 @@
 //! rewards slack, the more the nearer a job is to its date, and insists on the jobs that stay late, as breakout local
 //! search does (Morris 1993).
 
-use crate::model::{Objective, Time};
+use crate::model::{JobId, Objective, Time};
 use crate::solvers::auto::engine::{Context, Goal};
 
 /// In typical steps: the most that slack is worth, and the most that being late costs beyond its true cost.
@@ -48,15 +48,15 @@ impl<'a> Guide<'a> {
 
     /// For a completion whose true cost is `cost`.
     #[inline]
-    pub fn at(&self, job: usize, completion: Time, cost: f64) -> f64 {
-        let Some(&Some(date)) = self.dates.get(job) else { return 0.0 };
+    pub fn at(&self, job: JobId, completion: Time, cost: f64) -> f64 {
+        let Some(&Some(date)) = self.dates.get(job.index()) else { return 0.0 };
         let late = (completion - date) as f64;
         let levelled = self.cost_scale * late / (late.abs() + self.typical_duration);
         if late <= 0.0 {
             return SLACK_REWARD * levelled;
         }
         let toll = LATENESS_TOLL * levelled;
-        toll + self.penalty_weights.get(job).map_or(0.0, |more| more * (toll + cost))
+        toll + self.penalty_weights.get(job.index()).map_or(0.0, |more| more * (toll + cost))
     }
 
     /// The cost of so much setup time, which is lost to all later work.
@@ -66,8 +66,8 @@ impl<'a> Guide<'a> {
     }
 
     /// Does nothing for a guide that was given no room to insist.
-    pub fn raise_penalty(&mut self, job: usize) {
-        if let Some(more) = self.penalty_weights.get_mut(job) {
+    pub fn raise_penalty(&mut self, job: JobId) {
+        if let Some(more) = self.penalty_weights.get_mut(job.index()) {
             *more = (*more + PENALTY_PER_TRY).min(MOST_PENALTY_WEIGHT);
         }
     }

@@ -5,7 +5,7 @@ use rand::RngExt;
 use super::focus::{Focus, Scene};
 use super::guide::Guide;
 use super::{batching, campaign, holding, overtake, reassign, reinsert, restore, rush};
-use crate::model::{ActivityList, Feature, Objective, Outcome, Time};
+use crate::model::{ActivityList, Feature, JobId, Objective, OperationId, Outcome, Time};
 use crate::schedule::earliest_times;
 use crate::simulation::Random;
 use crate::solvers::auto::engine::{Context, Goal, Neighbourhood, TemperatureRange, Worker, draw, effort};
@@ -68,7 +68,7 @@ pub struct TimetableNeighbourhood<'a> {
     shares: Vec<(Move, u32)>,
     focus: Focus,
     /// Per material, the operations that consume it.
-    takers: Vec<Vec<u32>>,
+    takers: Vec<Vec<OperationId>>,
     /// Per job, its completion in an empty shop.
     alone: Vec<Time>,
     cost_scale: f64,
@@ -102,7 +102,7 @@ impl<'a> TimetableNeighbourhood<'a> {
         timetable.mind_changes();
         let change_price = goal.change_price(context);
         let mut takers = vec![Vec::new(); shop.materials.len()];
-        for (operation, index) in shop.operations.iter().zip(0..) {
+        for (index, operation) in shop.operations.with_ids() {
             operation.consumes.iter().for_each(|&(material, _)| takers[material].push(index));
         }
         let focus = Focus::new(&timetable);
@@ -149,17 +149,17 @@ impl<'a> TimetableNeighbourhood<'a> {
         }
     }
 
-    fn propagate(&mut self, goal: &Goal, helped: usize, tolerance: f64) -> bool {
+    fn propagate(&mut self, goal: &Goal, helped: JobId, tolerance: f64) -> bool {
         let shop = self.context.shop;
         let is_feasible = self.timetable.was_feasible();
-        let cost = |job: usize, completion: Time| goal.job_cost(shop, job, completion);
+        let cost = |job: JobId, completion: Time| goal.job_cost(shop, job, completion);
         if self.focus.has_few_costly_jobs() && cost(helped, self.timetable.outcome.completions[helped]) > 0.0 {
             self.guide.raise_penalty(helped);
         }
         let guide = &self.guide;
         let guidance = &mut self.guidance;
         // The job that a move is for may gain only after others have lost.
-        let guided = |job: usize, completion: Time| guide.at(job, completion, cost(job, completion));
+        let guided = |job: JobId, completion: Time| guide.at(job, completion, cost(job, completion));
         let total = |completion: Time| cost(helped, completion) + guided(helped, completion);
         let mut hope = (total(self.timetable.outcome.completions[helped]) - total(self.alone[helped])).max(0.0);
         let mut allowance = 2.0 * tolerance + self.boldness * self.cost_scale;
@@ -200,7 +200,7 @@ impl Neighbourhood for TimetableNeighbourhood<'_> {
             Move::ShiftTarget => holding::move_target(scene),
             Move::Restore => restore::restore(scene).map(|count| regained = count),
         };
-        let helped = context.shop.operations[scene.operation as usize].job;
+        let helped = context.shop.operations[scene.operation].job;
         let tolerance = tolerance + self.change_price * regained as f64 / 2.0;
         let mut is_made = made.is_some() && self.propagate(goal, helped, tolerance);
         if is_made {

@@ -18,7 +18,7 @@ pub fn advance(scene: &mut Scene) -> Option<()> {
 
 /// Half the time the rest of its job hurries too.
 fn advance_to(scene: &mut Scene, rank: Time) {
-    let arrival = scene.timetable.arrival(scene.operation as usize);
+    let arrival = scene.timetable.arrival(scene.operation);
     if scene.random.random() {
         for later in scene.rest_of_job(scene.operation).into_iter().skip(1) {
             let patience = scene.while_of() / 2;

@@ -8,8 +8,8 @@ use crate::solvers::timetable::InsertionRequest;
 
 /// Anywhere between its arrival and its present end.
 fn any_rank(scene: &mut Scene) -> InsertionRequest {
-    let arrival = scene.timetable.arrival(scene.operation as usize);
-    let end = scene.timetable.placements[scene.operation as usize].slot.end;
+    let arrival = scene.timetable.arrival(scene.operation);
+    let end = scene.timetable.placements[scene.operation].slot.end;
     let patience = if scene.random.random_ratio(1, 4) { -scene.while_of() } else { 0 };
     InsertionRequest {
         rank: scene.random.random_range(arrival.min(end)..=end) + patience,
@@ -20,9 +20,9 @@ fn any_rank(scene: &mut Scene) -> InsertionRequest {
 
 pub fn change_mode(scene: &mut Scene) -> Option<()> {
     let operation = scene.operation;
-    let own = scene.timetable.placements[scene.operation as usize].mode_id;
-    let modes = scene.context.shop.operations[operation as usize].modes.clone();
-    let mode_id = modes.map(|mode_id| mode_id as u32).filter(|&mode_id| mode_id != own).choose(scene.random)?;
+    let own = scene.timetable.placements[scene.operation].mode_id;
+    let modes = scene.context.shop.operations[operation].modes.clone();
+    let mode_id = modes.filter(|&mode_id| mode_id != own).choose(scene.random)?;
     let request = InsertionRequest { keeps_mode: true, ..any_rank(scene) };
     scene.timetable.leave_batch(operation);
     scene.timetable.reposition(operation, request);
@@ -33,8 +33,8 @@ pub fn change_mode(scene: &mut Scene) -> Option<()> {
 /// What is best for one operation may take from another the only unit that suits it.
 pub fn change_unit(scene: &mut Scene) -> Option<()> {
     let shop = scene.context.shop;
-    let placement = &scene.timetable.placements[scene.operation as usize];
-    let has_others = !shop.machines[shop.modes[placement.mode_id as usize].machine].more_units.is_empty();
+    let placement = &scene.timetable.placements[scene.operation];
+    let has_others = !shop.machines[shop.modes[placement.mode_id].machine].more_units.is_empty();
     let units = scene
         .timetable
         .held(scene.operation)

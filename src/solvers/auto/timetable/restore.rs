@@ -4,7 +4,7 @@ use rand::RngExt;
 use smallvec::SmallVec;
 
 use super::focus::Scene;
-use crate::model::{Baseline, Time};
+use crate::model::{Baseline, OperationId, Time};
 use crate::solvers::timetable::{InsertionRequest, Timetable};
 
 /// How many operations are looked at for one that has strayed.
@@ -14,49 +14,45 @@ const LOOKS: usize = 40;
 pub fn restore(scene: &mut Scene) -> Option<usize> {
     let shop = scene.context.shop;
     let baseline = scene.context.shop.baseline.as_deref()?;
-    let count = shop.operations.len() as u32;
-    let mut looked_at = std::iter::repeat_with(|| scene.random.random_range(0..count)).take(LOOKS);
+
+    let mut looked_at = std::iter::repeat_with(|| shop.operations.ids().draw(scene.random)).take(LOOKS);
     scene.operation = looked_at.find(|&operation| has_strayed(scene.timetable, baseline, operation))?;
-    let route = shop.job_of(scene.operation as usize).operations.start as u32;
     let mut strays = SmallVec::from_slice(&[scene.operation]);
     if scene.random.random() {
-        strays = scene.rest_of_job(route.max(scene.operation.saturating_sub(6)));
+        strays = scene.rest_of_job(shop.back_along_route(scene.operation, 6));
         strays.retain(|operation| has_strayed(scene.timetable, baseline, *operation));
     }
     Some(strays.into_iter().filter_map(|operation| send_back(scene, baseline, operation)).count()).filter(|&it| it > 0)
 }
 
 /// Whether it is on another unit, or out of turn with a neighbour.
-fn has_strayed(timetable: &Timetable, baseline: &Baseline, operation: u32) -> bool {
-    let Some(place) = baseline.places[operation as usize].filter(|it| it.counts && timetable.is_movable(operation))
-    else {
+fn has_strayed(timetable: &Timetable, baseline: &Baseline, operation: OperationId) -> bool {
+    let Some(place) = baseline.places[operation].filter(|it| it.counts && timetable.is_movable(operation)) else {
         return false;
     };
-    let placement = &timetable.placements[operation as usize];
-    if place.unit != Some(placement.unit) || !timetable.shop.queues(&timetable.shop.modes[placement.mode_id as usize]) {
+    let placement = &timetable.placements[operation];
+    if place.unit != Some(placement.unit) || !timetable.shop.queues(&timetable.shop.modes[placement.mode_id]) {
         return place.unit != Some(placement.unit);
     }
     let entries = timetable.timelines.of(placement.unit);
     let at = timetable.timelines.after(placement.unit, placement.slot.start);
-    let start = |owner: u32| baseline.places[owner as usize].filter(|it| it.unit == place.unit).map(|it| it.start);
+    let start = |owner: OperationId| baseline.places[owner].filter(|it| it.unit == place.unit).map(|it| it.start);
     let before = entries[..at].iter().rev().find_map(|entry| start(entry.owner));
     let after = entries.iter().skip(at + 1).find_map(|entry| start(entry.owner));
     before.is_some_and(|start| start > place.start) || after.is_some_and(|start| start < place.start)
 }
 
-fn send_back(scene: &mut Scene, baseline: &Baseline, operation: u32) -> Option<()> {
+fn send_back(scene: &mut Scene, baseline: &Baseline, operation: OperationId) -> Option<()> {
     let shop = scene.context.shop;
     let timetable = &mut *scene.timetable;
-    let index = operation as usize;
+    let index = operation;
     let place = baseline.places[index]?;
     let own = timetable.placements[index].mode_id;
-    let (unit, machine) = place.unit.map(|unit| (unit, shop.units[unit as usize].owner))?;
-    let mode_id = if shop.modes[own as usize].machine == machine { own } else { shop.mode_on(index, machine)? as u32 };
+    let (unit, machine) = place.unit.map(|unit| (unit, shop.machine_of(unit)))?;
+    let mode_id = if shop.modes[own].machine == machine { own } else { shop.mode_on(index, machine)? };
     // Each load there with its earlier start, and the times between which it stands now.
     let neighbours = timetable.timelines.of(unit).iter().filter(|entry| entry.owner != operation).filter_map(|entry| {
-        baseline.places[entry.owner as usize]
-            .filter(|it| it.unit == place.unit)
-            .map(|it| (it.start, entry.from, entry.to))
+        baseline.places[entry.owner].filter(|it| it.unit == place.unit).map(|it| (it.start, entry.from, entry.to))
     });
     let behind = neighbours.clone().filter(|it| it.0 <= place.start).max().map(|it| it.2);
     let ahead = neighbours.filter(|it| it.0 > place.start).min().map(|it| it.1);

@@ -3,12 +3,13 @@
 use rand::RngExt;
 
 use super::focus::Scene;
+use crate::model::OperationId;
 use crate::solvers::timetable::InsertionRequest;
 
 pub fn rush(scene: &mut Scene) -> Option<()> {
-    let job = scene.context.shop.job_of(scene.operation as usize);
-    let first =
-        scene.random.random_range(job.operations.start as u32..=scene.operation).max(scene.operation.saturating_sub(3));
+    let job = scene.context.shop.job_of(scene.operation);
+    let first = OperationId::new(scene.random.random_range(job.operations.start.index()..=scene.operation.index()))
+        .max(scene.context.shop.back_along_route(scene.operation, 3));
     let any_mode = scene.random.random_ratio(3, 4);
     let patience = scene.while_of() / 2 - scene.while_of() / 4;
     for operation in scene.rest_of_job(first) {

@@ -5,7 +5,7 @@ use std::sync::{Mutex, PoisonError};
 use rand::RngExt;
 
 use super::TimetableNeighbourhood;
-use crate::model::{ActivityList, Time};
+use crate::model::{ActivityList, OperationId, Time};
 use crate::schedule::Timer;
 use crate::simulation::random;
 use crate::solvers::auto::engine::{Annealing, Context, Goal, Scored, Stages, Windows, Worker, effort, gains_add_up};
@@ -101,7 +101,7 @@ fn cuts(context: &Context, goal: &Goal, plan: &ActivityList, count: usize, offse
     let shop = context.shop;
     let schedule = Timer::schedule(context.shop, plan);
     let completions = schedule.completions(shop);
-    let weight = |operation: usize| match (&shop.operations[operation], shop.operations[operation].job) {
+    let weight = |operation: OperationId| match (&shop.operations[operation], shop.operations[operation].job) {
         (operation, _) if operation.fixed.is_some() => 0.0,
         (_, job) if goal.job_cost(shop, job, completions[job]) > 0.0 => COSTLY,
         _ => 1.0,

@@ -5,9 +5,9 @@ use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
 
 use super::rules::{Priority, Waiting};
-use crate::model::{Family, Feature, Shop, ShopKind, Time};
+use crate::model::{Family, Feature, JobId, MachineId, ModeId, OperationId, Shop, ShopKind, Time};
 use crate::schedule::timing::setup_after;
-use crate::solvers::timetable::{Members, State, Timetable};
+use crate::solvers::timetable::{MemberModes, State, Timetable};
 
 /// A machine whose most urgent work cannot begin tries so much other work before it waits.
 const MOST_DEFERRALS: usize = 8;
@@ -36,16 +36,16 @@ pub fn fill<'a>(
         decisions: vec![None; shop.machines.len()],
         units: shop.initial_families().map(|family| (0, family)).collect(),
         ready: Vec::new(),
-        unmet: (0..shop.operations.len()).map(|operation| shop.predecessors.of(operation).len()).collect(),
-        jobs: (0..shop.jobs.len()).map(|job| Progress::new(shop, job)).collect(),
+        unmet: shop.operations.ids().map(|operation| shop.predecessors.of(operation).len()).collect(),
+        jobs: shop.jobs.ids().map(|job| Progress::new(shop, job)).collect(),
     };
     floor.run(stopped)
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Event {
-    Arrival { mode_id: u32 },
-    Decision { machine: usize },
+    Arrival { mode_id: ModeId },
+    Decision { machine: MachineId },
 }
 
 struct Progress {
@@ -57,7 +57,7 @@ struct Progress {
 }
 
 impl Progress {
-    fn new(shop: &Shop, index: usize) -> Self {
+    fn new(shop: &Shop, index: JobId) -> Self {
         let job = &shop.jobs[index];
         Self {
             operations_left: job.operations.len(),
@@ -77,12 +77,12 @@ struct Floor<'a, 'b> {
     is_contested: bool,
     events: BinaryHeap<Reverse<(Time, Event)>>,
     /// Per machine: the modes that wait for it by urgency, and the time of its next decision.
-    queues: Vec<BTreeSet<(Time, u32)>>,
+    queues: Vec<BTreeSet<(Time, ModeId)>>,
     decisions: Vec<Option<Time>>,
     /// Per unit of a machine: the end and the family of the last load that the floor has started there.
     units: Vec<(Time, Family)>,
     /// Operations that wait for nothing unplanned any more, and per operation how many it still does.
-    ready: Vec<usize>,
+    ready: Vec<OperationId>,
     unmet: Vec<usize>,
     jobs: Vec<Progress>,
 }
@@ -90,7 +90,7 @@ struct Floor<'a, 'b> {
 impl<'a> Floor<'a, '_> {
     fn run(mut self, stopped: &impl Fn() -> bool) -> Option<Timetable<'a>> {
         let shop = self.shop;
-        (0..shop.jobs.len()).filter(|&job| shop.jobs[job].after.is_empty()).for_each(|job| self.open_job(job));
+        shop.jobs.ids().filter(|&job| shop.jobs[job].after.is_empty()).for_each(|job| self.open_job(job));
         for handled in 1u64.. {
             if handled.is_multiple_of(1024) && stopped() {
                 return None;
@@ -111,20 +111,20 @@ impl<'a> Floor<'a, '_> {
         Some(self.timetable)
     }
 
-    fn open_job(&mut self, job: usize) {
+    fn open_job(&mut self, job: JobId) {
         self.ready.extend(self.shop.jobs[job].operations.clone().filter(|&it| self.shop.predecessors.none(it)));
     }
 
-    fn is_planned(&self, operation: usize) -> bool {
+    fn is_planned(&self, operation: OperationId) -> bool {
         self.timetable.placements[operation].state != State::Unplanned
     }
 
-    fn release(&mut self, operation: usize) -> Option<()> {
+    fn release(&mut self, operation: OperationId) -> Option<()> {
         if self.is_planned(operation) {
             self.pass(operation);
         } else if self.shop.operations[operation].max_wait.is_some() {
             // It cannot queue, so it gets its place together with the work before it.
-            let members = [operation as u32];
+            let members = [operation];
             let arrival = self.arrival(operation);
             self.timetable
                 .add(&members, self.timetable.insertion(&members, true, arrival)?, arrival)
@@ -132,20 +132,20 @@ impl<'a> Floor<'a, '_> {
         } else if self.latest_starts.is_none_or(|latest| latest[operation].is_some()) {
             let arrival = self.arrival(operation);
             let arrivals =
-                self.shop.operations[operation].modes.clone().map(|mode_id| Event::Arrival { mode_id: mode_id as u32 });
+                self.shop.operations[operation].modes.clone().map(|mode_id| Event::Arrival { mode_id: mode_id });
             self.events.extend(arrivals.map(|event| Reverse((arrival, event))));
         }
         Some(())
     }
 
-    fn arrival(&self, index: usize) -> Time {
+    fn arrival(&self, index: OperationId) -> Time {
         let operation = &self.shop.operations[index];
         let free = self.jobs[operation.job].busy_until.map_or(0, |end| end + operation.transfer);
         self.timetable.arrival(index).max(self.timetable.supplied_at(index)).max(free)
     }
 
-    fn work(&self, mode_id: u32) -> Waiting {
-        let mode = &self.shop.modes[mode_id as usize];
+    fn work(&self, mode_id: ModeId) -> Waiting {
+        let mode = &self.shop.modes[mode_id];
         let job = self.shop.operations[mode.operation].job;
         Waiting {
             job,
@@ -155,8 +155,8 @@ impl<'a> Floor<'a, '_> {
         }
     }
 
-    fn arrive(&mut self, mode_id: u32, time: Time) -> Option<()> {
-        let mode = &self.shop.modes[mode_id as usize];
+    fn arrive(&mut self, mode_id: ModeId, time: Time) -> Option<()> {
+        let mode = &self.shop.modes[mode_id];
         if self.is_planned(mode.operation) {
             return Some(());
         }
@@ -171,11 +171,11 @@ impl<'a> Floor<'a, '_> {
     }
 
     /// The end and the family of the last load on the machine's unit that is free first.
-    fn freest(&self, machine: usize) -> (Time, Family) {
-        self.shop.units_of(machine).map(|unit| self.units[unit as usize]).min().unwrap_or_default()
+    fn freest(&self, machine: MachineId) -> (Time, Family) {
+        self.shop.units_of(machine).map(|unit| self.units[unit]).min().unwrap_or_default()
     }
 
-    fn wake(&mut self, machine: usize, time: Time) {
+    fn wake(&mut self, machine: MachineId, time: Time) {
         let time = self.shop.machines[machine].run(time.max(self.freest(machine).0), 1).0;
         if self.decisions[machine].is_none_or(|planned| time < planned) && !self.queues[machine].is_empty() {
             self.decisions[machine] = Some(time);
@@ -183,7 +183,7 @@ impl<'a> Floor<'a, '_> {
         }
     }
 
-    fn decide(&mut self, machine: usize, time: Time) -> Option<()> {
+    fn decide(&mut self, machine: MachineId, time: Time) -> Option<()> {
         self.decisions[machine] = None;
         let (free, family) = self.freest(machine);
         let mut next_decision = Time::MAX;
@@ -209,13 +209,13 @@ impl<'a> Floor<'a, '_> {
     }
 
     /// Also drops what has been done elsewhere, and sends back what its job or its material is not there for.
-    fn most_urgent(&mut self, machine: usize, family: Family, time: Time) -> Option<(Time, u32)> {
-        let mut best = None::<(f64, (Time, u32))>;
+    fn most_urgent(&mut self, machine: MachineId, family: Family, time: Time) -> Option<(Time, ModeId)> {
+        let mut best = None::<(f64, (Time, ModeId))>;
         let mut present = 0;
         let mut absent = Vec::new();
         let may_be_away = self.is_contested || self.shop.kind == ShopKind::Open;
         for &(place, mode_id) in &self.queues[machine] {
-            let mode = &self.shop.modes[mode_id as usize];
+            let mode = &self.shop.modes[mode_id];
             if self.is_planned(mode.operation) || (may_be_away && self.arrival(mode.operation) > time) {
                 absent.push((place, mode_id));
                 continue;
@@ -229,7 +229,7 @@ impl<'a> Floor<'a, '_> {
         }
         for (place, mode_id) in absent {
             self.queues[machine].remove(&(place, mode_id));
-            let operation = self.shop.modes[mode_id as usize].operation;
+            let operation = self.shop.modes[mode_id].operation;
             if !self.is_planned(operation) {
                 self.events.push(Reverse((self.arrival(operation), Event::Arrival { mode_id })));
             }
@@ -238,17 +238,17 @@ impl<'a> Floor<'a, '_> {
     }
 
     /// The step, and on a batch machine the most urgent others of its family that fit beside it.
-    fn batch_around(&self, first: u32, time: Time) -> Members {
+    fn batch_around(&self, first: ModeId, time: Time) -> MemberModes {
         let shop = self.shop;
-        let mut batch = Members::from_slice(&[first]);
-        let mode = &shop.modes[first as usize];
-        let operation = |mode_id: u32| shop.modes[mode_id as usize].operation;
+        let mut batch = MemberModes::from_slice(&[first]);
+        let mode = &shop.modes[first];
+        let operation = |mode_id: ModeId| shop.modes[mode_id].operation;
         let Some(mut room) = shop.machines[mode.machine].batch_size else { return batch };
         room -= shop.operations[mode.operation].size;
         for &(_, mode_id) in self.queues[mode.machine].iter().take(BATCH_WINDOW) {
             let other = &shop.operations[operation(mode_id)];
             // An open shop's job can be in one place only.
-            let clashes = |&member: &u32| {
+            let clashes = |&member: &ModeId| {
                 operation(member) == operation(mode_id)
                     || (shop.kind == ShopKind::Open && shop.operations[operation(member)].job == other.job)
             };
@@ -266,12 +266,12 @@ impl<'a> Floor<'a, '_> {
     }
 
     /// Starts a load, in whichever mode ends it soonest, or says when to try again. `None` if the board fails.
-    fn start(&mut self, mode_ids: &[u32], time: Time) -> Option<Option<Time>> {
+    fn start(&mut self, mode_ids: &[ModeId], time: Time) -> Option<Option<Time>> {
         let shop = self.shop;
         let members = self.timetable.prefer(mode_ids);
         let Some(insertion) = self.timetable.insertion(&members, true, time) else { return Some(Some(time + 1)) };
-        let mode = &shop.modes[insertion.mode_ids[0] as usize];
-        let unit = insertion.unit as usize;
+        let mode = &shop.modes[insertion.mode_ids[0]];
+        let unit = insertion.unit;
         let end = insertion.end();
         if self.is_contested && insertion.begins() > time {
             return Some(Some(insertion.begins()));
@@ -280,7 +280,7 @@ impl<'a> Floor<'a, '_> {
             self.units[unit] = (end.max(self.units[unit].0), shop.operations[mode.operation].family);
         }
         self.timetable.add(&members, insertion, time).then_some(())?;
-        for operation in members.into_iter().map(|member| member as usize) {
+        for operation in members.into_iter() {
             let job = &mut self.jobs[shop.operations[operation].job];
             job.busy_until = job.busy_until.max(Some(end).filter(|_| shop.kind == ShopKind::Open));
             self.pass(operation);
@@ -289,7 +289,7 @@ impl<'a> Floor<'a, '_> {
     }
 
     /// Lets what waits for a planned operation go on.
-    fn pass(&mut self, operation: usize) {
+    fn pass(&mut self, operation: OperationId) {
         let shop = self.shop;
         let job = self.shop.operations[operation].job;
         let progress = &mut self.jobs[job];

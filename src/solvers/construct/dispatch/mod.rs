@@ -12,7 +12,7 @@ pub use self::reservations::reserve;
 use self::rules::Urgency;
 pub use self::rules::{Priority, Rule, Waiting};
 use super::warm_start;
-use crate::model::{ActivityList, Feature, Shop, ShopKind, Time};
+use crate::model::{ActivityList, Feature, OperationId, Shop, ShopKind, Time};
 use crate::schedule::{Timer, earliest_times};
 use crate::simulation::{Scenarios, Stream, affordable_replications, forecast};
 use crate::solvers::timetable::Timetable;
@@ -89,6 +89,6 @@ pub fn any_plan(shop: &Shop) -> ActivityList {
     let heads = earliest_times(shop).heads;
     let latest = latest_starts(shop, false);
     let last_fixed = shop.operations.iter().filter_map(|operation| Some(operation.fixed?.end)).max().unwrap_or(0);
-    let start = |free: usize| if latest[free].is_some() { heads[free] } else { heads[free] + last_fixed + 1 };
+    let start = |free: OperationId| if latest[free].is_some() { heads[free] } else { heads[free] + last_fixed + 1 };
     warm_start::with_assignments(shop, warm_start::plan_in_order(shop, &[], start), &[], Time::MAX / 2)
 }

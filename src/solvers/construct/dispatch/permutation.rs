@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::reservations::latest_starts;
 use super::rules::{Priority, Urgency, Waiting};
-use crate::model::{ActivityList, Feature, Shop, Time};
+use crate::model::{ActivityList, Feature, JobId, ModeId, OperationId, Shop, Time};
 use crate::schedule::{Timer, fixed_operations, job_order};
 
 pub fn dispatch(
@@ -14,7 +14,7 @@ pub fn dispatch(
     stopped: &impl Fn() -> bool,
 ) -> Option<ActivityList> {
     let deadlines = latest_starts(shop, with_deadlines);
-    let deadline = |job: usize| deadlines[shop.jobs[job].operations.start];
+    let deadline = |job: JobId| deadlines[shop.jobs[job].operations.start];
     let mut bound = job_order(shop, &fixed_operations(shop), |job| deadline(job).unwrap_or(Time::MAX)).ok()?;
     bound.retain(|&job| deadline(job).is_some());
     let filled = sequence(shop, urgency, &bound, !shop.has(Feature::InconsistentActuals), stopped)?;
@@ -29,22 +29,21 @@ pub fn dispatch(
 fn sequence(
     shop: &Shop,
     urgency: &Urgency,
-    bound: &[usize],
+    bound: &[JobId],
     fill: bool,
     stopped: &impl Fn() -> bool,
 ) -> Option<ActivityList> {
-    let work = |job: usize| Waiting {
+    let work = |job: JobId| Waiting {
         job,
         operation: shop.jobs[job].operations.start,
         duration: shop.work(job),
         remaining: shop.work(job),
     };
-    let works: Vec<Waiting> = (0..shop.jobs.len()).map(work).collect();
+    let works: Vec<Waiting> = shop.jobs.ids().map(work).collect();
     let mut waiting: Vec<usize> = shop.jobs.iter().map(|job| job.after.len()).collect();
     bound.iter().for_each(|&job| waiting[job] = usize::MAX);
-    let arrival = |job: usize| (shop.operations[shop.jobs[job].operations.start].earliest, job);
-    let mut coming: BTreeSet<(Time, usize)> =
-        (0..shop.jobs.len()).filter(|&job| waiting[job] == 0).map(arrival).collect();
+    let arrival = |job: JobId| (shop.operations[shop.jobs[job].operations.start].earliest, job);
+    let mut coming: BTreeSet<(Time, JobId)> = shop.jobs.ids().filter(|&job| waiting[job] == 0).map(arrival).collect();
     let mut queue = BTreeSet::new();
     let mut timer = Timer::new(shop);
     let mut plan = ActivityList::default();
@@ -70,7 +69,7 @@ fn sequence(
             });
             (urgency.now(works[job], key, time, setups.max().unwrap_or(0)), key, job)
         });
-        let has_room = |job: usize| {
+        let has_room = |job: JobId| {
             bound.first().is_none_or(|&next| {
                 let mut trial = timer.clone();
                 [job, next]
@@ -85,9 +84,8 @@ fn sequence(
             None => *bound.split_off_first()?,
         };
         place(shop, &mut timer, job, grain, &mut plan);
-        let first_machine =
-            shop.modes[plan.mode_ids[plan.mode_ids.len() - shop.jobs[job].operations.len()] as usize].machine;
-        time = time.max(shop.units_of(first_machine).map(|unit| timer.machine_ends[unit as usize]).min().unwrap_or(0));
+        let first_machine = shop.modes[plan.mode_ids[plan.mode_ids.len() - shop.jobs[job].operations.len()]].machine;
+        time = time.max(shop.units_of(first_machine).map(|unit| timer.machine_ends[unit]).min().unwrap_or(0));
         for &follower in &shop.jobs[job].followers {
             waiting[follower] -= 1;
             coming.extend((waiting[follower] == 0).then(|| arrival(follower)));
@@ -97,18 +95,18 @@ fn sequence(
 }
 
 /// Each operation goes to the machine that ends it soonest.
-fn place(shop: &Shop, timer: &mut Timer, job: usize, grain: Time, plan: &mut ActivityList) {
-    let soonest = |timer: &Timer, operation: usize| {
-        let modes = shop.operations[operation].modes.clone().map(|mode| mode as u32);
+fn place(shop: &Shop, timer: &mut Timer, job: JobId, grain: Time, plan: &mut ActivityList) {
+    let soonest = |timer: &Timer, operation: OperationId| {
+        let modes = shop.operations[operation].modes.clone();
         if modes.len() == 1 {
             shop.first_mode(operation)
         } else {
-            modes.min_by_key(|&mode| timer.end_of(mode)).unwrap_or(0)
+            modes.min_by_key(|&mode| timer.end_of(mode)).unwrap_or_default()
         }
     };
     let operations = shop.jobs[job].operations.clone();
     if shop.has(Feature::Waits) {
-        let mode_ids: Vec<u32> = operations.map(|operation| soonest(timer, operation)).collect();
+        let mode_ids: Vec<ModeId> = operations.map(|operation| soonest(timer, operation)).collect();
         timer.append_job(&mode_ids, grain, plan);
     } else {
         operations.for_each(|operation| timer.append(soonest(timer, operation), plan));

@@ -1,6 +1,6 @@
 //! The priority rules. The least number goes first.
 
-use crate::model::{Shop, ShopKind, Time, named};
+use crate::model::{JobId, OperationId, Shop, ShopKind, Time, named};
 
 named!(Rule {
     /// Apparent tardiness cost, with setups.
@@ -23,8 +23,8 @@ pub struct Urgency<'a> {
 /// Work that waits for a machine: an operation, or in a flow shop a whole job.
 #[derive(Clone, Copy)]
 pub struct Waiting {
-    pub job: usize,
-    pub operation: usize,
+    pub job: JobId,
+    pub operation: OperationId,
     pub duration: Time,
     /// All that its job has left, this included.
     pub remaining: Time,
@@ -41,7 +41,7 @@ pub trait Priority {
 
 impl<'a> Urgency<'a> {
     pub fn new(shop: &'a Shop, rule: Rule) -> Self {
-        let work: Time = (0..shop.jobs.len()).map(|job| shop.work(job)).sum();
+        let work: Time = shop.jobs.ids().map(|job| shop.work(job)).sum();
         let items = if shop.kind == ShopKind::Flow { shop.jobs.len() } else { shop.operations.len() };
         let mut setups: Vec<Time> = shop.machines.iter().map(|machine| machine.longest_setup()).collect();
         let mut own = vec![0; setups.len()];
@@ -53,7 +53,7 @@ impl<'a> Urgency<'a> {
         Self { shop, rule, mean_duration: (work as f64 / items as f64).max(1.0), mean_setup: mean_setup.max(1.0), far }
     }
 
-    fn due(&self, job: usize) -> Time {
+    fn due(&self, job: JobId) -> Time {
         let job = &self.shop.jobs[job];
         job.due.into_iter().chain(job.deadline).min().unwrap_or(self.far)
     }

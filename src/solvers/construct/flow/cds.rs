@@ -1,7 +1,7 @@
 //! Campbell, Dudek and Smith 1970: Johnson's rule on the first k and the last k machines, for each k.
 
 use super::Matrix;
-use crate::model::ActivityList;
+use crate::model::{ActivityList, JobId};
 use crate::solvers::archive::Archive;
 use crate::solvers::{Control, Found, StopReason, Task};
 
@@ -20,7 +20,7 @@ pub fn solve(task: &Task, control: &Control) -> Found {
             (_, second) => (1, -second),
         });
         control.count(1, 0);
-        if let Some(candidate) = task.candidate(ActivityList::of_jobs(&task.shop, jobs)) {
+        if let Some(candidate) = task.candidate(ActivityList::of_jobs(&task.shop, jobs.into_iter().map(JobId::new))) {
             front.offer(&candidate.values.clone(), || candidate);
         }
     }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::ops::Add;
 
-use crate::model::{Feature, Shop, Time};
+use crate::model::{Feature, JobId, OperationId, Shop, Time};
 
 pub trait Number: Copy + Ord + Default + Add<Output = Self> + TryFrom<Time> {}
 impl Number for i32 {}
@@ -40,8 +40,8 @@ fn classes(shop: &Shop) -> (Vec<usize>, Vec<usize>) {
     let mut examples = Vec::new();
     let has_setups = shop.has(Feature::Setups);
     let class_of = |job: usize| {
-        let mode_ids = shop.jobs[job].operations.clone().filter(|_| has_setups);
-        let key: Vec<_> = mode_ids.map(|at| (shop.operations[at].family, shop.modes[at].setup)).collect();
+        let operations = shop.jobs[JobId::new(job)].operations.clone().filter(|_| has_setups);
+        let key: Vec<_> = operations.map(|at| (shop.operations[at].family, shop.modes[at.only_mode()].setup)).collect();
         *known.entry(key).or_insert_with(|| {
             examples.push(job);
             examples.len() - 1
@@ -60,16 +60,16 @@ impl Matrix {
         const MOST_SETUPS: usize = 6_000_000;
         let skips = shop.modes.iter().any(|mode| !mode.occupies);
         !(skips && (shop.has(Feature::Setups) || shop.has(Feature::Buffers)))
-            && classes(shop).1.len().pow(2) * shop.jobs[0].operations.len() <= MOST_SETUPS
+            && classes(shop).1.len().pow(2) * shop.stages() <= MOST_SETUPS
     }
 
     /// In the times' common divisor. Where the total would not fit, in a coarser unit: the search then sees rounded
     /// times, while its plans are still timed exactly.
     pub fn new(shop: &Shop, first_free: impl Fn(usize) -> Time) -> Self {
         let longest_setups: Vec<Time> = shop.machines.iter().map(|machine| machine.longest_setup()).collect();
-        let mode_ids = shop.modes.iter().zip(&shop.operations);
+        let operations = shop.modes.iter().zip(&shop.operations);
         let work: Time =
-            mode_ids.map(|(mode, it)| mode.duration + mode.setup + longest_setups[mode.machine] + it.transfer).sum();
+            operations.map(|(mode, it)| mode.duration + mode.setup + longest_setups[mode.machine] + it.transfer).sum();
         let starts = shop.operations.iter().map(|it| it.earliest).chain((0..shop.machines.len()).map(&first_free));
         let total = work + starts.fold(shop.origin, Time::max) - shop.origin;
         let grain = if shop.is_random() { 1 } else { shop.grain() };
@@ -80,34 +80,41 @@ impl Matrix {
 impl<T: Number> Matrix<T> {
     pub fn in_unit(shop: &Shop, unit: Time, first_free: impl Fn(usize) -> Time) -> Self {
         let scaled = |span: Time| T::try_from((span + unit / 2).div_euclid(unit)).unwrap_or_default();
-        let stages = || shop.modes[shop.jobs[0].operations.clone()].iter();
-        let machines = shop.jobs[0].operations.len();
+        let stages = || shop.modes.iter().take(shop.stages());
+        let machines = shop.stages();
         let gaps =
             [Feature::Setups, Feature::Transfers, Feature::Buffers].into_iter().any(|it| shop.has(it)).then(|| {
                 let (classes, examples) = classes(shop);
                 let mut setups = Vec::with_capacity((examples.len() + 1) * examples.len() * machines);
                 for from in examples.iter().map(Some).chain([None]) {
-                    for (stage, at) in examples.iter().flat_map(|&to| shop.jobs[to].operations.clone().enumerate()) {
-                        let mode = &shop.modes[at];
-                        let machine = &shop.machines[shop.modes[at].machine];
-                        let family =
-                            from.map_or(machine.initial_family, |job| shop.operations[job * machines + stage].family);
+                    for (stage, at) in
+                        examples.iter().flat_map(|&to| shop.jobs[JobId::new(to)].operations.clone().enumerate())
+                    {
+                        let mode = &shop.modes[at.only_mode()];
+                        let machine = &shop.machines[shop.modes[at.only_mode()].machine];
+                        let family = from.map_or(machine.initial_family, |job| {
+                            shop.operations[OperationId::new(job * machines + stage)].family
+                        });
                         setups.push(scaled(mode.setup + machine.setup(family, shop.operations[at].family)));
                     }
                 }
-                let transfer = |at: usize| if at.is_multiple_of(machines) { 0 } else { shop.operations[at].transfer };
+                let transfer = |at: usize| {
+                    if at.is_multiple_of(machines) { 0 } else { shop.operations[OperationId::new(at)].transfer }
+                };
                 let transfers = (0..shop.operations.len()).map(transfer).map(scaled).collect();
                 let blocks = stages().enumerate().map(|(at, it)| at > 0 && shop.machines[it.machine].buffer == Some(0));
                 Gaps { classes, class_count: examples.len(), setups, transfers, blocks: blocks.collect() }
             });
-        let release = |job: usize| scaled(shop.operations[job * machines].earliest - shop.origin);
+        let release = |job: usize| scaled(shop.operations[OperationId::new(job * machines)].earliest - shop.origin);
         Self {
             jobs: shop.jobs.len(),
             machines,
             unit,
             durations: shop.modes.iter().map(|mode| scaled(mode.duration)).collect(),
             releases: (0..shop.jobs.len()).map(release).collect(),
-            first_free: stages().map(|mode| scaled(first_free(mode.machine).max(shop.now) - shop.origin)).collect(),
+            first_free: stages()
+                .map(|mode| scaled(first_free(mode.machine.index()).max(shop.now) - shop.origin))
+                .collect(),
             gaps,
         }
     }

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use super::{Inserter, Matrix};
-use crate::model::{ActivityList, Objective};
+use crate::model::{ActivityList, JobId, Objective};
 use crate::solvers::{Control, Found, StopReason, Task};
 
 fn longest_first(matrix: &Matrix) -> Vec<usize> {
@@ -29,7 +29,7 @@ pub fn solve(task: &Task, control: &Control) -> Found {
         let mut jobs = sequence.clone();
         let job = jobs.remove(last);
         jobs.insert(place, job);
-        if let Some(candidate) = task.candidate(ActivityList::of_jobs(&task.shop, jobs)) {
+        if let Some(candidate) = task.candidate(ActivityList::of_jobs(&task.shop, jobs.into_iter().map(JobId::new))) {
             front.offer(&candidate.values.clone(), || candidate);
         }
     }

@@ -1,7 +1,7 @@
 //! Puts new jobs into a flow shop's order, each as far ahead as the jobs behind it can slip.
 
 use super::Ground;
-use crate::model::{ActivityList, Time};
+use crate::model::{ActivityList, JobId, Time};
 use crate::schedule::{Timer, booked, progress};
 
 /// The steps that all tries together may time: this many, and so many more per operation.
@@ -12,7 +12,7 @@ pub fn insert(ground: &Ground, limits: &[Time]) -> ActivityList {
     let shop = &ground.shop;
     let mut plan = ground.plan.clone();
     let mut limits = limits.to_vec();
-    let stages = shop.jobs[0].operations.len();
+    let stages = shop.stages();
     let tries = (STEPS / shop.operations.len() + STEPS_PER_OPERATION) / ground.new_jobs.len();
     for &job in &ground.new_jobs {
         if tries == 0 {
@@ -20,7 +20,7 @@ pub fn insert(ground: &Ground, limits: &[Time]) -> ActivityList {
             continue;
         }
         let order = plan.job_order(shop);
-        let is_ahead = |&other: &usize| progress(shop, other) > 0 || shop.jobs[job].after.contains(&other);
+        let is_ahead = |&other: &JobId| progress(shop, other) > 0 || shop.jobs[job].after.contains(&other);
         let mut first = order.iter().rposition(is_ahead).map_or(0, |place| place + 1);
         let mut last = order.len();
         let mut best = with_job_at(ground, &plan, job, last * stages);
@@ -46,7 +46,7 @@ pub fn insert(ground: &Ground, limits: &[Time]) -> ActivityList {
 }
 
 /// Each of its operations goes to the machine that ends it soonest.
-fn with_job_at(ground: &Ground, plan: &ActivityList, job: usize, place: usize) -> ActivityList {
+fn with_job_at(ground: &Ground, plan: &ActivityList, job: JobId, place: usize) -> ActivityList {
     let shop = &ground.shop;
     let mut mode_ids = plan.mode_ids[..place].to_vec();
     let operations = shop.jobs[job].operations.clone();
@@ -57,11 +57,11 @@ fn with_job_at(ground: &Ground, plan: &ActivityList, job: usize, place: usize) -
         let mut tried = ActivityList::default();
         timer.run(
             &ActivityList { mode_ids: mode_ids.clone(), ..plan.clone() },
-            |mode_id| shop.modes[mode_id as usize].duration,
+            |mode_id| shop.modes[mode_id].duration,
             |_, _| {},
         );
         for modes in operations.map(|operation| shop.operations[operation].modes.clone()) {
-            timer.append(modes.map(|mode| mode as u32).min_by_key(|&mode| timer.end_of(mode)).unwrap_or(0), &mut tried);
+            timer.append(modes.min_by_key(|&mode| timer.end_of(mode)).unwrap_or_default(), &mut tried);
         }
         mode_ids.extend(tried.mode_ids);
     }

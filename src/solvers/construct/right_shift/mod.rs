@@ -4,7 +4,7 @@ mod in_flow_shop;
 mod old_order;
 mod on_timetable;
 
-use crate::model::{ActivityList, Shop, ShopKind, Time};
+use crate::model::{ActivityList, JobId, Shop, ShopKind, Time};
 use crate::schedule::Timer;
 use crate::solvers::Task;
 
@@ -29,7 +29,7 @@ struct Ground {
     plan: ActivityList,
     completions: Vec<Time>,
     /// The most urgent first, but each behind its `after`.
-    new_jobs: Vec<usize>,
+    new_jobs: Vec<JobId>,
 }
 
 impl Ground {
@@ -77,9 +77,9 @@ impl Ground {
 }
 
 /// Those of which nothing is planned or fixed, and for which no other waits.
-fn new_jobs(task: &Task) -> Vec<usize> {
+fn new_jobs(task: &Task) -> Vec<JobId> {
     let shop = &task.shop;
-    let is_free = |job: &crate::model::Job| shop.operations[job.operations.clone()].iter().all(|it| it.fixed.is_none());
+    let is_free = |job: &crate::model::Job| shop.operations.slice(&job.operations).iter().all(|it| it.fixed.is_none());
     let mut is_new: Vec<bool> = shop.jobs.iter().map(is_free).collect();
     task.warm_start.iter().for_each(|scheduled| is_new[shop.operations[scheduled.operation].job] = false);
     let mut jobs = shop.jobs_in_precedence();

@@ -2,18 +2,21 @@
 
 use std::collections::HashMap;
 
-use crate::model::{ActivityList, Amount, Feature, Hours, ScheduledOperation, Shop, ShopKind, Time, first_parts};
+use crate::model::{
+    ActivityList, Amount, EnumerateAs, Feature, Hours, JobId, OperationId, ScheduledOperation, Shop, ShopKind, Time,
+    first_parts,
+};
 use crate::schedule::{Held, Timer, booked, check, earliest_times, held_to_end, order_setups, staff};
 use crate::solvers::construct::warm_start::{list_order, plan_in_order};
 
 /// It lacks the jobs that are `left_out`.
-pub fn without(shop: &Shop, earlier: &[ScheduledOperation], keeps_holds: bool, left_out: &[usize]) -> ActivityList {
+pub fn without(shop: &Shop, earlier: &[ScheduledOperation], keeps_holds: bool, left_out: &[JobId]) -> ActivityList {
     let mut is_left_out = vec![false; shop.jobs.len()];
     left_out.iter().for_each(|&job| is_left_out[job] = true);
     let heads = earliest_times(shop).heads;
     let mut rough = plan_in_order(shop, earlier, |new| heads[new]);
-    rough.mode_ids.retain(|&mode_id| !is_left_out[shop.operations[shop.modes[mode_id as usize].operation].job]);
-    for (operation, hold) in rough.holds.iter_mut().enumerate() {
+    rough.mode_ids.retain(|&mode_id| !is_left_out[shop.operations[shop.modes[mode_id].operation].job]);
+    for (operation, hold) in rough.holds.iter_mut().enumerate_as::<OperationId>() {
         *hold = if keeps_holds || shop.is_awaited(operation) { *hold } else { 0 };
     }
     if shop.kind == ShopKind::Flow {
@@ -49,11 +52,12 @@ fn in_batches(
 ) -> ActivityList {
     const LONG_AGO: Time = Time::MIN / 2;
     let mut mode_ids = vec![None; operations.len()];
-    rough.mode_ids.iter().for_each(|&mode_id| mode_ids[shop.modes[mode_id as usize].operation] = Some(mode_id));
-    let stays =
-        |operation: usize| operations[operation].filter(|scheduled| scheduled.mode_id(shop) == mode_ids[operation]);
+    rough.mode_ids.iter().for_each(|&mode_id| mode_ids[shop.modes[mode_id].operation] = Some(mode_id));
+    let stays = |operation: OperationId| {
+        operations[operation].filter(|scheduled| scheduled.mode_id(shop) == mode_ids[operation])
+    };
     let mut batch_numbers = HashMap::new();
-    let mut turn = |index: usize| {
+    let mut turn = |index: OperationId| {
         let operation = &shop.operations[index];
         let scheduled = stays(index);
         let start = operation.fixed.map(|it| it.start).or(operations[index].map(|it| it.start)).unwrap_or(heads[index]);
@@ -62,25 +66,25 @@ fn in_batches(
             as_planned.and_then(|scheduled| Some((Some(scheduled.unit(shop)), scheduled.assignment().batch?)));
         let number =
             planned_batch.or(operation.assignment.as_ref().and_then(|assignment| Some((None, assignment.batch?))));
-        let batch = number.map_or(index, |number| *batch_numbers.entry(number).or_insert(index));
-        let takes_time = mode_ids[index].is_some_and(|mode_id| shop.modes[mode_id as usize].occupies);
-        (if operation.has_started() { LONG_AGO + start } else { start }, if takes_time { batch as Time } else { -1 })
+        let number = number.map_or(index, |number| *batch_numbers.entry(number).or_insert(index)).index();
+        let takes_time = mode_ids[index].is_some_and(|mode_id| shop.modes[mode_id].occupies);
+        (if operation.has_started() { LONG_AGO + start } else { start }, if takes_time { number as Time } else { -1 })
     };
-    let turns: Vec<(Time, Time)> = (0..operations.len()).map(&mut turn).collect();
+    let turns: Vec<(Time, Time)> = shop.operations.ids().map(&mut turn).collect();
 
     let mut plan = ActivityList { holds: rough.holds, ..ActivityList::default() };
-    let mut batch = Vec::<usize>::new();
+    let mut batch = Vec::<OperationId>::new();
     let mut size = 0 as Amount;
     let mut shared = Held::new();
     for (index, mode_id) in list_order(shop, &turns).into_iter().filter_map(|index| Some((index, mode_ids[index]?))) {
         let operation = &shop.operations[index];
-        let mode = &shop.modes[mode_id as usize];
+        let mode = &shop.modes[mode_id];
         let assignments =
             || operation.assignment.as_deref().into_iter().chain(stays(index).map(ScheduledOperation::assignment));
         let number = assignments().find_map(|assignment| assignment.unit).unwrap_or(0);
-        let unit = shop.units_of(mode.machine).nth(number as usize).unwrap_or(mode.machine as u32);
+        let unit = shop.units_of(mode.machine).nth(number as usize).unwrap_or(mode.machine.first_unit());
         let fits = shop.machines[mode.machine].batch_size.is_some_and(|room| size + operation.size <= room);
-        let is_alike = |&other: &usize| {
+        let is_alike = |&other: &OperationId| {
             let waits = shop.predecessors.of(index).any(|it| it == other)
                 || shop.job_of(index).after.contains(&shop.operations[other].job);
             turns[other] == turns[index] && shop.operations[other].family == operation.family && !waits

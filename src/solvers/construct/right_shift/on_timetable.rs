@@ -2,7 +2,7 @@
 //! that it pushes can slip.
 
 use super::Ground;
-use crate::model::{ActivityList, Time};
+use crate::model::{ActivityList, ModeId, OperationId, Time, UnitId};
 use crate::schedule::Timer;
 use crate::solvers::timetable::{InsertionRequest, Policy, Timetable};
 
@@ -40,7 +40,7 @@ fn appended(ground: &Ground) -> ActivityList {
     let shop = &ground.shop;
     let mut plan = ground.plan.clone();
     let mut timer = Timer::new(shop);
-    timer.run(&ground.plan, |mode_id| shop.modes[mode_id as usize].duration, |_, _| {});
+    timer.run(&ground.plan, |mode_id| shop.modes[mode_id].duration, |_, _| {});
     let operations = ground.new_jobs.iter().flat_map(|&job| shop.jobs[job].operations.clone());
     operations.for_each(|operation| timer.append(shop.first_mode(operation), &mut plan));
     plan
@@ -54,7 +54,7 @@ fn build(ground: &Ground, limits: &[Time], manner: Manner) -> Option<ActivityLis
     let last_move = timetable.moves + BATCHES + BATCHES_PER_OPERATION * shop.operations.len() as u64;
     for &job in &ground.new_jobs {
         for index in shop.jobs[job].operations.clone() {
-            let operation = index as u32;
+            let operation = index;
             if manner == Manner::Behind && shop.predecessors.none(index) {
                 timetable.placements[index].hold = timetable.outcome.completions.iter().copied().max().unwrap_or(0);
             }
@@ -72,29 +72,29 @@ fn build(ground: &Ground, limits: &[Time], manner: Manner) -> Option<ActivityLis
 }
 
 /// A mode, a unit, and the time before which work stays ahead.
-type Assignment = (u32, u32, Time);
+type Assignment = (ModeId, UnitId, Time);
 
 struct Pusher<'a, 'b> {
     ground: &'b Ground,
     timetable: &'b mut Timetable<'a>,
     limits: &'b [Time],
-    operation: u32,
+    operation: OperationId,
     last_move: u64,
 }
 
 impl Pusher<'_, '_> {
     fn advance(&mut self) {
         let shop = self.timetable.shop;
-        let index = self.operation as usize;
+        let index = self.operation;
         let arrival = self.timetable.arrival(index).max(self.timetable.placements[index].hold);
         let mode_ids = shop.operations[index].modes.clone().filter(|&mode_id| shop.modes[mode_id].occupies);
-        let assignments = mode_ids
-            .flat_map(|mode_id| shop.units_of(shop.modes[mode_id].machine).map(move |unit| (mode_id as u32, unit)));
+        let assignments =
+            mode_ids.flat_map(|mode_id| shop.units_of(shop.modes[mode_id].machine).map(move |unit| (mode_id, unit)));
         let mut end = self.timetable.placements[index].slot.end;
         let mut best = None;
         for (mode_id, unit) in assignments.take(MOST_UNITS) {
             for rank in self.ranks(unit, arrival) {
-                if rank + shop.modes[mode_id as usize].duration >= end || self.timetable.moves >= self.last_move {
+                if rank + shop.modes[mode_id].duration >= end || self.timetable.moves >= self.last_move {
                     break;
                 }
                 let found = self.push((mode_id, unit, rank));
@@ -112,9 +112,9 @@ impl Pusher<'_, '_> {
     }
 
     /// Ahead of the load that is under way at its arrival, and then behind each.
-    fn ranks(&self, unit: u32, arrival: Time) -> Vec<Time> {
+    fn ranks(&self, unit: UnitId, arrival: Time) -> Vec<Time> {
         let entries = &self.timetable.timelines.of(unit)[self.timetable.timelines.after(unit, arrival)..];
-        let is_past = |owner: u32| self.timetable.shop.operations[owner as usize].has_started();
+        let is_past = |owner: OperationId| self.timetable.shop.operations[owner].has_started();
         let first = entries.first().filter(|entry| !is_past(entry.owner)).map_or(arrival, |it| it.from.min(arrival));
         let places = std::iter::successors(Some(0), |&place| Some(place + 1 + place / PLACES_IN_A_ROW));
         std::iter::once(first).chain(places.map_while(|place| entries.get(place)).map(|entry| entry.to)).collect()
@@ -135,6 +135,6 @@ impl Pusher<'_, '_> {
         timetable.propagate(|job, old, new| new <= self.limits[job].max(old)).then_some(())?;
         timetable.count_changes();
         (violation(timetable) <= before.0 && timetable.outcome.changes <= before.1)
-            .then(|| timetable.placements[operation as usize].slot.end)
+            .then(|| timetable.placements[operation].slot.end)
     }
 }

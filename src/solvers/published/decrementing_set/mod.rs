@@ -4,7 +4,7 @@
 use rayon::prelude::*;
 
 use super::preemptive::{Floor, best_set, finish_by_priority, least_makespan};
-use crate::model::{Objective, Schedule, Shop, Time};
+use crate::model::{Objective, OperationId, Schedule, Shop, Time};
 use crate::solvers::{Control, Found, Parameter, StopReason, Task};
 
 const SELECTION: Parameter = Parameter::choice(
@@ -41,7 +41,7 @@ pub fn schedule(shop: &Shop, criterion: Objective, by_bottleneck: bool, control:
         };
         let mut set = cheapest_within(most);
         if by_bottleneck {
-            let coverage = |set: &[usize]| {
+            let coverage = |set: &[OperationId]| {
                 (set.len(), set.iter().flat_map(|&at| floor.lines[at]).filter(|&line| floor.is_tight(line)).count())
             };
             // The cheapest set is often the best by its largest cost too, so each round tries just below the last.
@@ -64,7 +64,7 @@ pub fn schedule(shop: &Shop, criterion: Objective, by_bottleneck: bool, control:
 }
 
 /// The report's table of costs, with an operation's remaining work as its p.
-fn cost(shop: &Shop, floor: &Floor, criterion: Objective, operation: usize) -> f64 {
+fn cost(shop: &Shop, floor: &Floor, criterion: Objective, operation: OperationId) -> f64 {
     let line = floor.lines[operation][0];
     let job = shop.job_of(operation);
     let due = job.due.unwrap_or(2 * floor.horizon);

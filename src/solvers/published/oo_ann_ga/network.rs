@@ -4,7 +4,7 @@ use rand::RngExt;
 use rayon::prelude::*;
 
 use super::lbfgs::{add_scaled, dot};
-use crate::model::ActivityList;
+use crate::model::{ActivityList, ModeId};
 use crate::simulation::Random;
 
 /// Its weights lie in rows of `hidden`: one row per input, the units' biases, the output's weights; then its bias.
@@ -26,7 +26,7 @@ impl Network {
 
     fn inputs(&self, plan: &ActivityList) -> impl Iterator<Item = (usize, f64)> {
         let step = 2.0 / self.inputs as f64;
-        plan.mode_ids.iter().enumerate().map(move |(position, &input)| (input as usize, position as f64 * step - 1.0))
+        plan.mode_ids.iter().enumerate().map(move |(position, &input)| (input.index(), position as f64 * step - 1.0))
     }
 
     /// Leaves the units' activations in `units`.
@@ -83,7 +83,8 @@ mod tests {
     #[test]
     fn the_gradient_matches_central_differences() {
         let network = Network { inputs: 4, hidden: 3 };
-        let plans = [vec![0, 1, 2, 3], vec![2, 0, 3, 1], vec![3, 2, 1, 0]].map(ActivityList::new);
+        let plans =
+            [[0, 1, 2, 3], [2, 0, 3, 1], [3, 2, 1, 0]].map(|order| ActivityList::new(order.map(ModeId::new).into()));
         let samples: Vec<_> = plans.iter().zip([0.5, -1.0, 2.0]).collect();
         let weights = network.initial_weights(&mut random(1, &[]));
         let (_, gradient) = network.loss_and_gradient(&weights, &samples, &|| false);

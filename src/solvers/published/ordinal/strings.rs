@@ -3,18 +3,18 @@
 use rand::seq::SliceRandom;
 use rand::{Rng, RngExt};
 
-use crate::model::{ActivityList, Shop};
+use crate::model::{ActivityList, JobId, ModeId, OperationId, Shop};
 use crate::simulation::Random;
 
 /// The genetic operators, for a job shop without alternatives. There, a mode's number is its operation's.
 pub struct Strings<'a> {
     shop: &'a Shop,
-    jobs: Vec<u32>,
+    jobs: Vec<JobId>,
 }
 
 impl<'a> Strings<'a> {
     pub fn new(shop: &'a Shop) -> Self {
-        Self { shop, jobs: shop.operations.iter().map(|operation| operation.job as u32).collect() }
+        Self { shop, jobs: shop.operations.iter().map(|operation| operation.job).collect() }
     }
 
     pub fn random(&self, random: &mut Random) -> ActivityList {
@@ -29,27 +29,27 @@ impl<'a> Strings<'a> {
         for (mothers, fathers) in parents[0].mode_ids.chunks(64).zip(parents[1].mode_ids.chunks(64)) {
             let coins = random.next_u64();
             let genes = mothers.iter().zip(fathers).enumerate();
-            string.extend(genes.map(|(at, (&a, &b))| self.jobs[[a, b][(coins >> at & 1) as usize] as usize]));
+            string.extend(genes.map(|(at, (&a, &b))| self.jobs[[a, b][(coins >> at & 1) as usize]]));
         }
         self.repaired(string, random)
     }
 
     pub fn one_point_crossover(&self, parents: [&ActivityList; 2], cut: usize, random: &mut Random) -> ActivityList {
         let genes = parents[0].mode_ids[..cut].iter().chain(&parents[1].mode_ids[cut..]);
-        self.repaired(genes.map(|&mode_id| self.jobs[mode_id as usize]).collect(), random)
+        self.repaired(genes.map(|&mode_id| self.jobs[mode_id]).collect(), random)
     }
 
     /// Takes out all of a job's operations, and puts them back at random places in route order.
     pub fn reinsert_job(&self, plan: &mut ActivityList, job: usize, random: &mut Random) {
-        let own = self.shop.jobs[job].operations.clone();
+        let own = self.shop.jobs[JobId::new(job)].operations.clone();
         let mut others = plan.mode_ids.len() - own.len();
         let mut places: Vec<usize> = own.clone().map(|_| random.random_range(0..=others)).collect();
         places.sort_unstable();
-        plan.mode_ids.retain(|&mode_id| !own.contains(&(mode_id as usize)));
-        plan.mode_ids.resize(self.jobs.len(), 0);
+        plan.mode_ids.retain(|&mode_id| !own.indices().contains(&mode_id.index()));
+        plan.mode_ids.resize(self.jobs.len(), ModeId::new(0));
         for (earlier, &place) in places.iter().enumerate().rev() {
             plan.mode_ids.copy_within(place..others, place + earlier + 1);
-            plan.mode_ids[place + earlier] = (own.start + earlier) as u32;
+            plan.mode_ids[place + earlier] = (own.start + earlier).only_mode();
             others = place;
         }
     }
@@ -58,38 +58,39 @@ impl<'a> Strings<'a> {
     pub fn fingerprint(&self, plan: &ActivityList) -> u64 {
         let mut orders = vec![0u64; self.shop.machines.len()];
         for &mode_id in &plan.mode_ids {
-            let order = &mut orders[self.shop.modes[mode_id as usize].machine];
-            *order = (order.rotate_left(23) ^ (u64::from(mode_id) + 1)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+            let order = &mut orders[self.shop.modes[mode_id].machine];
+            *order = (order.rotate_left(23) ^ (mode_id.index() as u64 + 1)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
         }
         orders.into_iter().fold(0, u64::wrapping_add)
     }
 
     /// Gives each job's surplus appearances to the jobs that lack some, at random.
-    fn repaired(&self, mut string: Vec<u32>, random: &mut Random) -> ActivityList {
+    fn repaired(&self, mut string: Vec<JobId>, random: &mut Random) -> ActivityList {
         let mut lacking: Vec<i32> = self.shop.jobs.iter().map(|job| job.operations.len() as i32).collect();
         let mut surplus = Vec::with_capacity(string.len() / 4);
         // Starting anywhere keeps the repair from always falling on the string's end.
         let origin = random.random_range(0..string.len());
         for at in (origin..string.len()).chain(0..origin) {
-            lacking[string[at] as usize] -= 1;
-            if lacking[string[at] as usize] < 0 {
+            lacking[string[at]] -= 1;
+            if lacking[string[at]] < 0 {
                 surplus.push(at);
             }
         }
         surplus.shuffle(random);
-        let missing = (0..).zip(lacking).flat_map(|(job, count)| std::iter::repeat_n(job, count.max(0) as usize));
+        let missing =
+            self.shop.jobs.ids().zip(lacking).flat_map(|(job, count)| std::iter::repeat_n(job, count.max(0) as usize));
         surplus.into_iter().zip(missing).for_each(|(at, job)| string[at] = job);
         self.decoded(string)
     }
 
-    fn decoded(&self, mut string: Vec<u32>) -> ActivityList {
-        let mut next: Vec<u32> = self.shop.jobs.iter().map(|job| job.operations.start as u32).collect();
-        for gene in &mut string {
-            let mode_id = &mut next[*gene as usize];
-            *gene = *mode_id;
-            *mode_id += 1;
-        }
-        ActivityList::new(string)
+    fn decoded(&self, string: Vec<JobId>) -> ActivityList {
+        let mut next: Vec<OperationId> = self.shop.jobs.iter().map(|job| job.operations.start).collect();
+        let decode = |job: JobId| {
+            let operation = next[job];
+            next[job] = operation + 1;
+            operation.only_mode()
+        };
+        ActivityList::new(string.into_iter().map(decode).collect())
     }
 }
 
@@ -110,8 +111,9 @@ mod tests {
             let father = strings.random(random);
             let mut mutant = mother.clone();
             strings.reinsert_job(&mut mutant, 0, random);
-            let others =
-                |plan: &ActivityList| plan.mode_ids.iter().copied().filter(|&mode_id| mode_id >= 8).collect::<Vec<_>>();
+            let others = |plan: &ActivityList| {
+                plan.mode_ids.iter().copied().filter(|&mode_id| mode_id >= ModeId::new(8)).collect::<Vec<_>>()
+            };
             assert_eq!(others(&mutant), others(&mother));
             let mixed = strings.discrete_recombination([&mother, &father], random);
             for plan in [mutant, mixed, strings.one_point_crossover([&mother, &father], cut, random)] {

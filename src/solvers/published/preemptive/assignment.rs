@@ -1,10 +1,11 @@
 //! The decrementing set of the greatest gain, as an assignment problem.
 
 use super::Floor;
+use crate::model::OperationId;
 
 /// Of the matchings that cover the most tight lines, the one with the greatest total `gain`. Gains lie between -1 and
 /// 1; an operation without one may not run.
-pub fn best_set(floor: &Floor, gain: impl Fn(usize) -> Option<f64>) -> Vec<usize> {
+pub fn best_set(floor: &Floor, gain: impl Fn(usize) -> Option<f64>) -> Vec<OperationId> {
     let busy = |lines: std::ops::Range<usize>| lines.filter(|&line| floor.workloads[line] > 0).collect::<Vec<_>>();
     let mut sides = [busy(0..floor.jobs), busy(floor.jobs..floor.workloads.len())];
     let row_side = usize::from(sides[0].len() > sides[1].len());
@@ -19,7 +20,7 @@ pub fn best_set(floor: &Floor, gain: impl Fn(usize) -> Option<f64>) -> Vec<usize
     let mut operations = vec![None; costs.len()];
     for (row, &line) in rows.iter().enumerate() {
         for &operation in &floor.unfinished[line] {
-            let Some(gain) = gain(operation) else { continue };
+            let Some(gain) = gain(operation.index()) else { continue };
             let tight = floor.lines[operation].iter().filter(|&&line| floor.is_tight(line)).count();
             let cell = row * columns.len() + column_of[floor.lines[operation][1 - row_side]];
             let cost = -gain - per_tight_line * tight as f64;

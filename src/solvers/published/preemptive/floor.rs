@@ -1,7 +1,7 @@
 //! A preemptive schedule in the making. Running only sets that cover all that is tight meets the horizon
 //! (Gonzalez and Sahni 1976).
 
-use crate::model::{Schedule, ScheduledOperation, Shop, Time};
+use crate::model::{MachineId, OperationId, Schedule, ScheduledOperation, Shop, Time};
 
 /// The heaviest job or machine.
 pub fn least_makespan(shop: &Shop) -> Time {
@@ -19,7 +19,7 @@ pub struct Floor {
     pub left: Vec<Time>,
     /// Per line: its remaining work, and its unfinished operations.
     pub workloads: Vec<Time>,
-    pub unfinished: Vec<Vec<usize>>,
+    pub unfinished: Vec<Vec<OperationId>>,
     operations_left: usize,
     last_scheduled: Vec<usize>,
     operations: Vec<ScheduledOperation>,
@@ -34,7 +34,11 @@ impl Floor {
             jobs,
             time: 0,
             horizon,
-            lines: shop.modes.iter().map(|mode| [shop.operations[mode.operation].job, jobs + mode.machine]).collect(),
+            lines: shop
+                .modes
+                .iter()
+                .map(|mode| [shop.operations[mode.operation].job.index(), jobs + mode.machine.index()])
+                .collect(),
             left: shop.modes.iter().map(|mode| mode.duration).collect(),
             workloads: vec![0; count],
             unfinished: vec![Vec::new(); count],
@@ -43,7 +47,8 @@ impl Floor {
             operations: Vec::new(),
             covered: vec![false; count],
         };
-        for (operation, mode) in shop.modes.iter().enumerate() {
+        for mode in &shop.modes {
+            let operation = mode.operation;
             if mode.duration == 0 {
                 floor.operations.push(ScheduledOperation {
                     operation,
@@ -70,12 +75,12 @@ impl Floor {
         self.workloads[line] == self.horizon - self.time
     }
 
-    pub fn is_running(&self, operation: usize) -> bool {
+    pub fn is_running(&self, operation: OperationId) -> bool {
         self.operations.get(self.last_scheduled[operation]).is_some_and(|scheduled| scheduled.end == self.time)
     }
 
     /// Runs a matching until one of its operations ends, a line left out becomes tight, or `most` has passed.
-    pub fn run(&mut self, set: &[usize], most: Time) {
+    pub fn run(&mut self, set: &[OperationId], most: Time) {
         set.iter().flat_map(|&operation| self.lines[operation]).for_each(|line| self.covered[line] = true);
         let left_out =
             self.workloads.iter().zip(&self.covered).map(|(&workload, &covered)| if covered { 0 } else { workload });
@@ -92,7 +97,7 @@ impl Floor {
                 let machine = self.lines[operation][1] - self.jobs;
                 self.operations.push(ScheduledOperation {
                     operation,
-                    machine,
+                    machine: MachineId::new(machine),
                     start: self.time,
                     end,
                     ..ScheduledOperation::default()

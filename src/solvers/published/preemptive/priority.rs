@@ -2,17 +2,17 @@
 //! and interrupts few operations.
 
 use super::Floor;
-use crate::model::{Schedule, Time};
+use crate::model::{OperationId, Schedule, Time};
 
 /// Finishes the schedule. At all times the tight lines run, and then as many of the first jobs in `order` as can.
 pub fn finish_by_priority(mut floor: Floor, order: &[usize]) -> Schedule {
     let mut order: Vec<usize> = order.iter().copied().filter(|&job| floor.workloads[job] > 0).collect();
     let mut matcher = Matcher::new(&floor, &order);
-    let mut set = Vec::new();
+    let mut set: Vec<OperationId> = Vec::new();
     while !floor.is_done() {
         matcher.mend(&floor, &order);
         set.clear();
-        set.extend(matcher.running[floor.jobs..].iter().flatten());
+        set.extend(matcher.running[floor.jobs..].iter().flatten().copied().map(OperationId::new));
         floor.run(&set, Time::MAX);
         for &operation in set.iter().filter(|&&operation| floor.left[operation] == 0) {
             let [job, machine] = floor.lines[operation];
@@ -97,7 +97,7 @@ impl Matcher {
                 if self.reached[partner].0 == self.search {
                     continue;
                 }
-                self.reached[partner] = (self.search, operation);
+                self.reached[partner] = (self.search, operation.index());
                 let rival = self.running[partner].map(|own| floor.lines[own][side]);
                 let rank = rival.map_or(usize::MAX, |rival| self.rank(floor, rival));
                 let is_heavier =

@@ -8,7 +8,7 @@ use std::time::Duration;
 use microlp::{ComparisonOp, Error, OptimizationDirection, Problem, Solution, Variable};
 
 use super::{Floor, best_set, finish_by_priority};
-use crate::model::{Objective, Schedule, Shop, Time};
+use crate::model::{Objective, OperationId, Schedule, Shop, Time};
 use crate::solvers::Control;
 
 pub struct Program<'a> {
@@ -77,8 +77,8 @@ impl<'a> Program<'a> {
                 (0..=last_interval[job]).map(|_| (problem.add_var(0.0, (0.0, f64::INFINITY)), 1.0)).collect();
             problem.add_constraint(&parts, Eq, scaled(mode.duration));
             for (interval, &part) in parts.iter().enumerate() {
-                workloads[interval * lines + job].push(part);
-                workloads[interval * lines + shop.jobs.len() + mode.machine].push(part);
+                workloads[interval * lines + job.index()].push(part);
+                workloads[interval * lines + shop.jobs.len() + mode.machine.index()].push(part);
             }
             work.push(parts);
         }
@@ -138,7 +138,7 @@ impl<'a> Program<'a> {
                 let set = best_set(&floor, |operation| {
                     let pressing =
                         floor.lines[operation].iter().filter(|&&line| workloads[line] == length).count() as f64;
-                    let comfort = small * if floor.is_running(operation) { 1.0 } else { 0.3 };
+                    let comfort = small * if floor.is_running(OperationId::new(operation)) { 1.0 } else { 0.3 };
                     Some(if quotas[operation] > 0 { 0.4 * pressing + comfort } else { -small })
                 });
                 let mut advance = length;

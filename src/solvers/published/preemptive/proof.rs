@@ -1,7 +1,7 @@
 //! Branch and bound on the linear model: over completion orders, or over sets of jobs on time.
 
 use super::{Program, Solved};
-use crate::model::{Objective, Schedule, Shop};
+use crate::model::{JobId, Objective, Schedule, Shop};
 use crate::schedule::lower_bound;
 use crate::solvers::{Answer, Control, Task};
 
@@ -149,11 +149,12 @@ impl Search<'_> {
     fn branch_on_time_sets(&mut self, root: f64) {
         let shop = &self.task.shop;
         let criterion = self.incumbent.criterion;
-        let mut dated: Vec<usize> = (0..shop.jobs.len()).filter(|&job| shop.jobs[job].due.is_some()).collect();
-        dated.sort_by_key(|&job| shop.jobs[job].due);
-        let weight = |job: usize| criterion.weight(&shop.jobs[job]);
+        let mut dated: Vec<usize> =
+            (0..shop.jobs.len()).filter(|&job| shop.jobs[JobId::new(job)].due.is_some()).collect();
+        dated.sort_by_key(|&job| shop.jobs[JobId::new(job)].due);
+        let weight = |job: usize| criterion.weight(&shop.jobs[JobId::new(job)]);
         let (hopeful, hopeless): (Vec<usize>, _) =
-            dated.iter().partition(|&&job| shop.jobs[job].due >= Some(shop.work(job)));
+            dated.iter().partition(|&&job| shop.jobs[JobId::new(job)].due >= Some(shop.work(JobId::new(job))));
 
         let mut open = vec![(0, hopeless.iter().map(|&job| weight(job)).sum::<f64>(), Vec::new())];
         while let Some((decided, cost, on_time)) = open.pop() {

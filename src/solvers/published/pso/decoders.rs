@@ -1,6 +1,6 @@
 //! From preferences to active schedules. Without alternatives, a mode's number is its operation's.
 
-use crate::model::{ActivityList, Shop, Time};
+use crate::model::{ActivityList, OperationId, Shop, Time};
 use crate::schedule::Timer;
 use crate::solvers::Control;
 
@@ -9,19 +9,20 @@ use crate::solvers::Control;
 pub fn giffler_thompson(shop: &Shop, places: &[u32], control: &Control) -> Option<ActivityList> {
     let mut timer = Timer::new(shop);
     let mut mode_ids = Vec::with_capacity(places.len());
-    let mut queues: Vec<Vec<u32>> = vec![Vec::new(); shop.machines.len()];
+    let mut queues: Vec<Vec<OperationId>> = vec![Vec::new(); shop.machines.len()];
     let mut earliest_ends = vec![Time::MAX; shop.machines.len()];
-    let mut arrivals: Vec<usize> = shop.jobs.iter().map(|job| job.operations.start).collect();
-    let following = |operation: usize| Some(operation + 1).filter(|&next| next < shop.job_of(operation).operations.end);
+    let mut arrivals: Vec<OperationId> = shop.jobs.iter().map(|job| job.operations.start).collect();
+    let following =
+        |operation: OperationId| Some(operation + 1).filter(|&next| next < shop.job_of(operation).operations.end);
     loop {
         while let Some(operation) = arrivals.pop() {
-            let mode = &shop.modes[operation];
+            let mode = &shop.modes[operation.only_mode()];
             if mode.occupies {
-                queues[mode.machine].push(operation as u32);
-                earliest_ends[mode.machine] = timer.peek(operation as u32).end.min(earliest_ends[mode.machine]);
+                queues[mode.machine].push(operation);
+                earliest_ends[mode.machine] = timer.peek(operation.only_mode()).end.min(earliest_ends[mode.machine]);
             } else {
-                timer.place(operation as u32, 0);
-                mode_ids.push(operation as u32);
+                timer.place(operation.only_mode(), 0);
+                mode_ids.push(operation.only_mode());
                 arrivals.extend(following(operation));
             }
         }
@@ -33,12 +34,13 @@ pub fn giffler_thompson(shop: &Shop, places: &[u32], control: &Control) -> Optio
         }
         let (machine, &end) = earliest_ends.iter().enumerate().min_by_key(|entry| entry.1)?;
         let queue = &mut queues[machine];
-        let in_conflict = (0..queue.len()).filter(|&at| timer.peek(queue[at]).start < end);
-        let chosen = queue.swap_remove(in_conflict.min_by_key(|&at| places[queue[at] as usize])?);
-        timer.place(chosen, 0);
-        mode_ids.push(chosen);
-        earliest_ends[machine] = queue.iter().map(|&waiting| timer.peek(waiting).end).min().unwrap_or(Time::MAX);
-        arrivals.extend(following(chosen as usize));
+        let in_conflict = (0..queue.len()).filter(|&at| timer.peek(queue[at].only_mode()).start < end);
+        let chosen = queue.swap_remove(in_conflict.min_by_key(|&at| places[queue[at]])?);
+        timer.place(chosen.only_mode(), 0);
+        mode_ids.push(chosen.only_mode());
+        earliest_ends[machine] =
+            queue.iter().map(|&waiting| timer.peek(waiting.only_mode()).end).min().unwrap_or(Time::MAX);
+        arrivals.extend(following(chosen));
     }
 }
 
@@ -49,24 +51,26 @@ pub fn parameterised_active(shop: &Shop, order: &[usize], delay: f64, control: &
     const WINDOW: usize = 400;
     let mut timer = Timer::new(shop);
     let mut mode_ids = Vec::with_capacity(order.len());
-    let mut coming = order.iter().map(|&operation| operation as u32);
+    let mut coming = order.iter().copied().map(OperationId::new);
     let mut window = Vec::new();
     while mode_ids.len() < order.len() {
         if mode_ids.len() % 64 == 63 && control.stopped() {
             return None;
         }
-        window.extend(coming.by_ref().take(WINDOW - window.len()).map(|operation| (operation, timer.peek(operation))));
+        window.extend(
+            coming.by_ref().take(WINDOW - window.len()).map(|operation| (operation, timer.peek(operation.only_mode()))),
+        );
         let (start, end) =
             window.iter().fold((Time::MAX, Time::MAX), |(a, b), (_, slot)| (slot.start.min(a), slot.end.min(b)));
         let latest = start + (((end - start) as f64 * delay) as Time - 1).max(0);
         let (chosen, _) = window.remove(window.iter().position(|(_, slot)| slot.start <= latest)?);
-        timer.place(chosen, 0);
-        mode_ids.push(chosen);
-        let machine = shop.modes[chosen as usize].machine;
-        let job = &shop.job_of(chosen as usize).operations;
+        timer.place(chosen.only_mode(), 0);
+        mode_ids.push(chosen.only_mode());
+        let machine = shop.modes[chosen.only_mode()].machine;
+        let job = &shop.job_of(chosen).operations;
         for (operation, slot) in &mut window {
-            if job.contains(&(*operation as usize)) || shop.modes[*operation as usize].machine == machine {
-                *slot = timer.peek(*operation);
+            if job.contains(operation) || shop.modes[operation.only_mode()].machine == machine {
+                *slot = timer.peek(operation.only_mode());
             }
         }
     }
@@ -91,7 +95,7 @@ mod tests {
         let starts: Vec<_> = Timer::schedule(&task.shop, &plan)
             .operations
             .iter()
-            .map(|scheduled| (scheduled.operation, scheduled.start))
+            .map(|scheduled| (scheduled.operation.index(), scheduled.start))
             .collect();
         assert_eq!(starts, [(2, 0), (3, 4000), (0, 7000), (1, 12_000)]);
     }

@@ -4,13 +4,13 @@ use rand::RngExt;
 use rand::seq::SliceRandom;
 
 use super::{Particle, Pull, decoders};
-use crate::model::{ActivityList, Shop};
+use crate::model::{ActivityList, OperationId, Shop};
 use crate::simulation::Random;
 use crate::solvers::{Control, Task};
 
 pub struct Preferences {
     /// Each machine's operations, the preferred first.
-    lists: Vec<Vec<usize>>,
+    lists: Vec<Vec<OperationId>>,
     /// Per operation: whether it has just been moved, and is left where it is while its inertia lasts.
     moving: Vec<bool>,
 }
@@ -74,8 +74,8 @@ impl Particle for Preferences {
         let plan = decoders::giffler_thompson(&task.shop, &places, control)?;
         let mut counts = vec![0; self.lists.len()];
         for &mode_id in &plan.mode_ids {
-            let count = &mut counts[task.shop.modes[mode_id as usize].machine];
-            places[mode_id as usize] = *count;
+            let count = &mut counts[task.shop.modes[mode_id].machine];
+            places[mode_id] = *count;
             *count += 1;
         }
         Some((plan, places))
@@ -89,11 +89,12 @@ mod tests {
     /// The paper's example, with jobs from 0. It marks job 1 as moving and then swaps it, so here none is moving.
     #[test]
     fn swaps_as_in_the_papers_example() {
-        let mut particle = Preferences { lists: vec![vec![3, 1, 0, 2, 5, 4]], moving: vec![false; 6] };
+        let mut particle =
+            Preferences { lists: vec![[3, 1, 0, 2, 5, 4].map(OperationId::new).to_vec()], moving: vec![false; 6] };
         let places_in_gbest = [5, 1, 0, 3, 4, 2];
         particle.swap_towards(0, 2, &places_in_gbest);
-        assert_eq!(particle.lists[0], [3, 1, 4, 2, 5, 0]);
+        assert_eq!(particle.lists[0], [3, 1, 4, 2, 5, 0].map(OperationId::new));
         particle.swap_towards(0, 5, &[0, 1, 2, 3, 4, 5]);
-        assert_eq!(particle.lists[0], [3, 1, 4, 2, 5, 0], "a moving job stays");
+        assert_eq!(particle.lists[0], [3, 1, 4, 2, 5, 0].map(OperationId::new), "a moving job stays");
     }
 }

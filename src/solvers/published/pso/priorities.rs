@@ -4,7 +4,7 @@ use rand::RngExt;
 use rand::seq::SliceRandom;
 
 use super::{DELAY, Particle, Pull, decoders};
-use crate::model::{ActivityList, Shop, ShopKind};
+use crate::model::{ActivityList, JobId, Shop, ShopKind};
 use crate::simulation::Random;
 use crate::solvers::{Control, Task};
 
@@ -62,7 +62,7 @@ impl Particle for Priorities {
         let mut order: Vec<usize> = (0..self.values.len()).collect();
         order.sort_by(|&a, &b| self.values[a].total_cmp(&self.values[b]));
         let plan = if task.shop.kind == ShopKind::Flow {
-            ActivityList::of_jobs(&task.shop, order.iter().copied())
+            ActivityList::of_jobs(&task.shop, order.iter().copied().map(JobId::new))
         } else {
             decoders::parameterised_active(&task.shop, &order, task.parameters.real(&DELAY), control)?
         };

@@ -2,8 +2,9 @@
 
 use rand::RngExt;
 
+use crate::model::UnitId;
 use crate::simulation::Random;
-use crate::solvers::auto::graph::chains::{MACHINE, Node};
+use crate::solvers::auto::graph::chains::{MACHINE, Node, operation_of};
 use crate::solvers::auto::graph::edit::GraphEdit;
 use crate::solvers::auto::graph::focus::any_node;
 
@@ -20,9 +21,9 @@ fn way_back(edit: &GraphEdit, random: &mut Random) -> Option<(Node, u32, Node)> 
     let graph = &edit.graph;
     let baseline = edit.context.shop.baseline.as_deref()?;
     let place_of = |node: Node| baseline.places.get(node as usize).copied().flatten();
-    let start_on = |unit: Option<u32>, node: Node| place_of(node).filter(|it| it.unit == unit).map(|it| it.start);
+    let start_on = |unit: Option<UnitId>, node: Node| place_of(node).filter(|it| it.unit == unit).map(|it| it.start);
     let has_strayed = |&node: &Node| {
-        place_of(node).filter(|it| it.counts && graph.shop.operations[node as usize].fixed.is_none()).is_some_and(
+        place_of(node).filter(|it| it.counts && graph.shop.operations[operation_of(node)].fixed.is_none()).is_some_and(
             |place| {
                 let [before, after] = graph.around(node).map(|other| start_on(place.unit, other));
                 place.unit != Some(graph.alternative(node).unit)

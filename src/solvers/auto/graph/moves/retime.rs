@@ -2,18 +2,20 @@
 
 use rand::RngExt;
 
+use crate::model::JobId;
 use crate::simulation::Random;
 use crate::solvers::auto::engine::holds;
-use crate::solvers::auto::graph::chains::{JOB, MACHINE, Node};
+use crate::solvers::auto::graph::chains::{JOB, MACHINE, Node, operation_of};
 use crate::solvers::auto::graph::edit::GraphEdit;
 
 /// Moves all of a job by the same time, since one operation alone gains nothing while the others hold it.
-pub fn shift_job(edit: &mut GraphEdit, job: usize, random: &mut Random) -> bool {
+pub fn shift_job(edit: &mut GraphEdit, job: JobId, random: &mut Random) -> bool {
     const MOST_OPERATIONS: usize = 50;
     let graph = &edit.graph;
     let reach = edit.context.typical_duration << random.random_range(0..4);
     let by = random.random_range(-reach..=reach);
-    let may_move = |&node: &Node| graph.is_within_limits(node) && graph.shop.operations[node as usize].fixed.is_none();
+    let may_move =
+        |&node: &Node| graph.is_within_limits(node) && graph.shop.operations[operation_of(node)].fixed.is_none();
     let mut nodes: Vec<Node> = graph.chain(JOB, graph.job_head(job)).filter(may_move).take(MOST_OPERATIONS).collect();
     if by > 0 {
         nodes.reverse();
@@ -39,7 +41,7 @@ pub fn place_anytime(edit: &mut GraphEdit, node: Node, random: &mut Random) -> b
 }
 
 /// Holds a job for another completion.
-pub fn move_target(edit: &mut GraphEdit, job: usize, random: &mut Random) -> bool {
+pub fn move_target(edit: &mut GraphEdit, job: JobId, random: &mut Random) -> bool {
     let old = edit.times.targets[job];
     let completion = edit.times.outcome.completions[job];
     edit.times.targets[job] = holds::moved_target(edit.context, job, old, completion, random);

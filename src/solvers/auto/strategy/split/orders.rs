@@ -3,7 +3,7 @@
 use rand::RngExt;
 use rand_distr::Exp1;
 
-use crate::model::{Objective, Outcome, Schedule, Time};
+use crate::model::{JobId, Objective, Outcome, Schedule, Time};
 use crate::simulation::Random;
 use crate::solvers::archive::precedes;
 use crate::solvers::auto::engine::{Context, Worker, cost_scale};
@@ -78,8 +78,8 @@ fn nearness(context: &Context, criterion: Objective, outcome: &Outcome) -> f64 {
 /// The better of shortest first and earliest due date.
 pub fn first_orders(context: &Context, criterion: Objective, horizon: Time) -> Ranked {
     let shop = context.shop;
-    let by = |key: &dyn Fn(usize) -> f64| {
-        let mut keyed: Vec<(f64, usize)> = (0..shop.jobs.len()).map(|job| (key(job), job)).collect();
+    let by = |key: &dyn Fn(JobId) -> f64| {
+        let mut keyed: Vec<(f64, usize)> = shop.jobs.ids().map(|job| (key(job), job.index())).collect();
         keyed.sort_by(|a, b| a.0.total_cmp(&b.0));
         Ranked::new(context, criterion, horizon, keyed.into_iter().map(|(_, job)| job).collect())
     };
@@ -120,7 +120,7 @@ pub fn climb(context: &Context, start: &Ranked, worker: &mut Worker) -> Ranked {
 pub fn anneal_model(context: &Context, start: &Ranked, worker: &mut Worker) -> Ranked {
     let shop = context.shop;
     let criterion = start.criterion;
-    let works: Vec<Time> = (0..shop.jobs.len()).map(|job| shop.work(job)).collect();
+    let works: Vec<Time> = shop.jobs.ids().map(|job| shop.work(job)).collect();
     let mut outcome = Outcome::new(shop);
     let mut workloads = vec![0; shop.machines.len()];
     let mut lanes = workloads.clone();
@@ -131,7 +131,9 @@ pub fn anneal_model(context: &Context, start: &Ranked, worker: &mut Worker) -> R
         lanes.fill(0);
         for &job in order {
             let mut end = lanes[0] + works[job];
-            for mode in &shop.modes[shop.jobs[job].operations.clone()] {
+            for mode in
+                shop.jobs[JobId::new(job)].operations.clone().map(|operation| &shop.modes[operation.only_mode()])
+            {
                 workloads[mode.machine] += mode.duration;
                 end = end.max(workloads[mode.machine]);
             }
