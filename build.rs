@@ -17,7 +17,7 @@ const FOLDERS: [(&str, &str); 4] = [
     ("examples", "examples.rs"),
 ];
 
-/// Editors and operating systems leave other files in a folder, and type declarations are of no use to a browser.
+/// Editors and operating systems may leave other files in a folder.
 const EMBEDDED_ENDINGS: [&str; 7] = ["sql", "html", "js", "css", "svg", "json", "csv"];
 
 fn main() -> Result<()> {

@@ -13,19 +13,20 @@ use crate::run::rows::{self, Names, Strictness};
 
 #[derive(Serialize, ToSchema)]
 pub struct Comparison {
-    /// The number of `operations`.
+    /// The length of `operations`.
     plan_changes: usize,
     values: BothValues,
-    /// Those that both plans have and the earlier had not begun by `now`: on another unit, or out of its order.
+    /// The operations that are on another unit, or out of their earlier order. Only those count that both plans have,
+    /// and that the earlier plan had not begun by `now`.
     operations: Vec<ChangedOperation>,
-    /// Those that both have, with another completion.
+    /// The jobs that both plans have, with different completions.
     jobs: Vec<ChangedJob>,
     /// The ids of the jobs that only the later plan has, and that only the earlier has.
     added: Vec<String>,
     removed: Vec<String>,
 }
 
-/// Each for the objectives and the jobs of its own run.
+/// The values of both plans. Each is for the objectives and the jobs of its own run.
 #[derive(Serialize, ToSchema)]
 pub struct BothValues {
     /// Empty if the earlier plan was given as rows.
@@ -85,7 +86,7 @@ pub fn compare(before: &Planned, after: &Planned) -> Comparison {
     let old = &before.shop;
     let new = &after.shop;
     let names = Names::of(&after.shop);
-    // Where both have a clock the dates count, not the numbers.
+    // Where both shops have a clock, times are compared as dates, not as numbers.
     let time = |time: Time| match old.clock.as_ref().zip(new.clock.as_ref()) {
         Some((from, to)) if (from.start, from.unit) != (to.start, to.unit) => {
             from.zoned(time).map_or(time, |it| to.time(it.timestamp()))
@@ -119,7 +120,7 @@ pub fn compare(before: &Planned, after: &Planned) -> Comparison {
     comparison(earlier, after)
 }
 
-/// With the plan that it started from, as its own request keeps it. `None` if there was none.
+/// Compares a plan with the one that it started from, as its own request keeps that. Returns `None` if there was none.
 pub fn compare_with_own_start(after: &Planned) -> Option<Comparison> {
     let warm_start = after.warm_start().filter(|warm_start| warm_start.operations.is_some())?;
     let at = At::root(&warm_start);

@@ -43,9 +43,9 @@ json_object! {
 #[derive(Serialize, ToSchema)]
 pub struct Evaluation {
     pub feasible: bool,
-    /// The first 1,000.
+    /// The first 1,000 violations.
     pub violations: Vec<Violation>,
-    /// Empty while operations are missing. With random durations, estimated if the schedule is feasible.
+    /// It is empty while operations are missing. With random durations, a feasible schedule's values are estimates.
     pub values: Values,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub estimates: Option<BTreeMap<String, Estimate>>,
@@ -148,9 +148,9 @@ pub fn evaluate(document: &Value) -> Result<Evaluation, Faults> {
     })
 }
 
-/// The schedule is taken as a plan: its order and its `not_before`, not its times.
+/// Simulates the schedule's order and its `not_before` times. Its other times play no part.
 fn simulate(shop: &Shop, schedule: &Schedule, objectives: &[Objective], risk: Risk, seed: u64) -> Forecast {
-    /// In nanoseconds of one thread: as a rule, and at most for a thin tail.
+    /// The usual effort, and the most for a thin tail, in nanoseconds of one thread.
     const EFFORT: [u64; 2] = [150_000_000, 2_000_000_000];
     let plan = plan_as_scheduled(shop, schedule);
     let scenarios = Scenarios::for_plans(shop, seed, Stream::Report, &[&plan]);

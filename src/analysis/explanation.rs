@@ -39,7 +39,8 @@ pub struct JobExplanation {
     #[serde(skip_serializing_if = "Option::is_none")]
     earliest_alone_at: Option<String>,
     summary: String,
-    /// From its release to its completion, without gap or overlap. Of branches, they follow the one that ends last.
+    /// They cover the time from its release to its completion, without gap or overlap. Where the route branches, they
+    /// follow the branch that ends last.
     spans: Vec<SpanResult>,
 }
 
@@ -53,7 +54,7 @@ pub struct SpanResult {
     operation: usize,
     #[serde(flatten)]
     subject: Named,
-    /// Those that it waits for.
+    /// The jobs that it waits for.
     #[serde(skip_serializing_if = "Option::is_none")]
     jobs: Option<Vec<String>>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -62,7 +63,7 @@ pub struct SpanResult {
     end_at: Option<String>,
 }
 
-/// At most one of them.
+/// The machine, resource or material that is meant. At most one is present.
 #[derive(Default, Serialize, ToSchema)]
 pub struct Named {
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -85,11 +86,11 @@ pub struct ShopExplanation {
 pub struct Bottleneck {
     #[serde(flatten)]
     subject: Named,
-    /// All spans of late jobs that name it, but for their work.
+    /// The time that late jobs spend waiting for it.
     waiting: Number,
-    /// The part of that in which it is closed.
+    /// The part of `waiting` in which it is closed.
     closed: Number,
-    /// How many of them wait for it.
+    /// How many late jobs wait for it.
     late_jobs: usize,
 }
 
@@ -112,7 +113,7 @@ impl Named {
     }
 }
 
-/// Of one job, or else of the shop. The error says what is wrong with the job's id.
+/// Explains one job, or else the whole shop. The error says what is wrong with the job's id.
 pub fn explain(shop: &Shop, schedule: &Schedule, job: Option<&str>) -> Result<Explanation, String> {
     let reasons = Reasons::new(shop, schedule);
     let Some(id) = job else { return Ok(Explanation::Shop(of_shop(shop, &reasons))) };

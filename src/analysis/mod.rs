@@ -1,5 +1,11 @@
-//! What can be asked of a plan: why a job ends when it does, how busy the shop is, how it differs from another, and
-//! when one more job could be done.
+//! Answers questions about a plan or an instance. Each file answers one:
+//!
+//! - `explanation`: why does a job end when it does? `reasons` divides the job's time among the causes.
+//! - `utilisation`: how busy is the shop, period by period?
+//! - `comparison`: how does a plan differ from an earlier one?
+//! - `quote`: when could one more job be done?
+//! - `evaluation`: is a client's schedule feasible, and what does it cost?
+//! - `summary`: was an instance understood as it was meant?
 
 pub mod comparison;
 pub mod evaluation;

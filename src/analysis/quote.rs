@@ -18,7 +18,8 @@ const SIMULATION_EFFORT: u64 = 25_000_000;
 
 #[derive(Serialize, ToSchema)]
 pub struct Quote {
-    /// The earliest that was found, at mean durations. A replan that adds the job with this deadline keeps it.
+    /// The earliest completion that was found, at mean durations. A replan that adds the job with this deadline keeps
+    /// it.
     completion: Number,
     #[serde(skip_serializing_if = "Option::is_none")]
     completion_at: Option<String>,
@@ -29,9 +30,9 @@ pub struct Quote {
     p90: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     p95: Option<f64>,
-    /// The job's own.
+    /// The operations of the new job.
     operations: Vec<Row>,
-    /// The jobs that end later than planned for it, though not after their due dates.
+    /// The jobs that would end later than planned, though not after their due dates.
     delayed: Vec<DelayedJob>,
     warnings: Vec<String>,
     /// One for each of `warnings`, with a code and with the jobs and machines that it is about.

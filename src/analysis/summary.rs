@@ -8,7 +8,7 @@ use crate::run::results::{Number, units};
 
 #[derive(Serialize, ToSchema)]
 pub struct Summary {
-    /// The setups and work of the operations that have not begun, each in its quickest way and at its mean.
+    /// The setups and work of the operations that have not begun, each in its quickest mode and at its mean duration.
     work: Number,
     /// The operations that are finished or running, and those that are pinned.
     begun: usize,

@@ -1,3 +1,5 @@
+//! Explanations, comparisons, utilisation and quotes, by hand and on random runs.
+
 use proptest::prelude::*;
 use rand::RngExt;
 use serde_json::{Value, json};

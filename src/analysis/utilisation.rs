@@ -9,12 +9,12 @@ use crate::json::{At, Faults, TimeValue};
 use crate::model::{Clock, During, Hours, Schedule, Shop, Time, UnitId};
 use crate::run::results::{Number, stamp, units};
 
-/// Periods times machines and resources.
+/// The limit on the number of periods times the number of machines and resources.
 const MOST_CELLS: usize = 500_000;
 
 #[derive(Serialize, ToSchema)]
 pub struct LoadReport {
-    /// From the one with the plan's first work, or `now`, to the one with its last.
+    /// They run from the period with the plan's first work, or with `now`, to the period with its last work.
     periods: Vec<Period>,
     machines: Vec<OwnLoad>,
     resources: Vec<OwnLoad>,
@@ -39,7 +39,7 @@ pub struct OwnLoad {
     periods: Vec<PeriodLoad>,
 }
 
-/// Summed over all units. A batch counts once.
+/// Times are summed over all units. A batch counts once.
 #[derive(Serialize, ToSchema)]
 pub struct PeriodLoad {
     start: Number,
@@ -116,7 +116,7 @@ pub fn utilisation(shop: &Shop, schedule: &Schedule, per: Option<&str>) -> Resul
     })
 }
 
-/// Of the periods that cover the time from `first` to `last`.
+/// The borders of the periods that cover the time from `first` to `last`.
 fn borders(shop: &Shop, per: Option<&str>, first: Time, last: Time) -> Result<Vec<Time>, String> {
     let all: Box<dyn Iterator<Item = Time>> = match (per, &shop.clock) {
         (None, None) => return Ok(vec![first, last]),
@@ -146,7 +146,7 @@ fn borders(shop: &Shop, per: Option<&str>, first: Time, last: Time) -> Result<Ve
     Err(format!("the plan has more than the limit of {most} such periods, so give a longer `per`"))
 }
 
-/// In the clock's zone, from the last one before `time` on; `weekly`, only those that begin a Monday.
+/// The midnights in the clock's zone, from the last one before `time` on. If `weekly`, only those that begin a Monday.
 fn midnights(clock: &Clock, time: Time, weekly: bool) -> impl Iterator<Item = Time> {
     let today = clock.zoned(time).map(|zoned| zoned.date());
     let back = |date: jiff::civil::Date| if weekly { i64::from(date.weekday().to_monday_zero_offset()) } else { 0 };

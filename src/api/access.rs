@@ -14,7 +14,7 @@ use tower_http::cors::CorsLayer;
 use super::{Code, Problem, Result, State};
 
 pub struct Access {
-    /// Digests have one length, so comparing them tells nothing of a key's.
+    /// The keys' digests. They all have one length, so comparing them reveals nothing about a key's length.
     key_digests: Vec<[u8; 32]>,
     origins: Vec<HeaderValue>,
     hosts: Vec<String>,

@@ -15,18 +15,18 @@ use crate::json::MOST_BYTES;
 /// Sizes are bytes of text. Parsed, a document takes about thirty times as much.
 const LARGEST_SMALL: usize = 2 << 20;
 const SMALL_AT_ONCE: usize = 8 << 20;
-/// One request that is larger still goes alone.
+/// The most bytes that large requests work on at once. A single request that is larger still goes alone.
 const LARGE_AT_ONCE: usize = 16 << 20;
-/// Large bodies that are arriving or waiting. Further ones are not read until there is room.
+/// The most bytes of large bodies that are arriving or waiting. Further bodies are not read until there is room.
 const BODIES_AT_ONCE: usize = 2 * MOST_BYTES;
 
 pub struct Capacity {
     small: Arc<Semaphore>,
     large: Arc<Semaphore>,
     bodies: Arc<Semaphore>,
-    /// For the small lane.
+    /// Limits how many small requests compute at once.
     processors: Arc<Semaphore>,
-    /// So that no more large requests work at once than there are cores.
+    /// The least that a large request reserves, so that no more of them work at once than there are cores.
     least_of_large: usize,
 }
 
@@ -47,7 +47,7 @@ impl Capacity {
     }
 }
 
-/// One request's share, which it holds for as long as it holds its documents.
+/// The memory that one request has reserved, for as long as it holds its documents.
 pub struct MemoryPermit {
     pub service: Arc<Service>,
     bytes: usize,
@@ -59,8 +59,8 @@ impl MemoryPermit {
         Self { service: Arc::clone(service), bytes: 0, share: None }
     }
 
-    /// Waits for room for so many more bytes. A large request keeps the share that it has: were it to wait for more
-    /// with its documents in memory, nothing would bound those.
+    /// Waits until this many more bytes can be reserved. A large request keeps its reservation as it is. If it waited
+    /// for more with its documents in memory, nothing would bound those.
     pub async fn grow(&mut self, bytes: usize) -> Result<()> {
         let capacity = &self.service.capacity;
         let was_large = self.bytes > LARGEST_SMALL;
@@ -76,8 +76,8 @@ impl MemoryPermit {
         Ok(())
     }
 
-    /// Runs work away from the threads that answer requests. It keeps the share until it is done, even if the client
-    /// has hung up.
+    /// Runs work away from the threads that answer requests. The reservation is kept until the work is done, even if
+    /// the client has hung up.
     pub async fn compute<T: Send + 'static>(&self, work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
         let is_large = self.bytes > LARGEST_SMALL;
         let processor = take(&self.service.capacity.processors, usize::from(!is_large)).await?;
@@ -114,7 +114,7 @@ impl FromRequestParts<Arc<Service>> for MemoryPermit {
     }
 }
 
-/// A request's body, and the room to work on it.
+/// A request's body, and the memory that is reserved for working on it.
 pub struct Body(pub Vec<u8>, pub MemoryPermit);
 
 impl FromRequest<Arc<Service>> for Body {

@@ -27,7 +27,7 @@ fn parse_query<T: DeserializeOwned>(uri: &Uri) -> Result<T> {
     query.map_err(|why| invalid_query(why.body_text().trim_start_matches("Failed to deserialize query string: ")))
 }
 
-/// Apart from `Query`, since `column` may be repeated.
+/// The options for reading a file. They are not read by `Query`, since `column` may be repeated.
 pub struct FileOptions(pub Options);
 
 impl<S: Sync> FromRequestParts<S> for FileOptions {
@@ -55,7 +55,7 @@ pub fn known_id<'a>(id: &'a str, what: &str) -> Result<&'a str> {
     if is_id(id) { Ok(id) } else { Err(not_found(what)) }
 }
 
-/// Whatever its content type says: `curl -d @file` calls JSON a form.
+/// Parses the body as JSON whatever its content type says, since `curl -d @file` calls JSON a form.
 pub fn parse_body(body: &[u8]) -> Result<Value> {
     json::parse(body).map_err(|detail| Problem::new(Code::MalformedJson, detail))
 }

@@ -30,10 +30,10 @@ pub struct StoredInstance {
     warnings: Vec<String>,
     /// One for each of `warnings`, with a code and with the jobs and machines that it is about.
     warning_details: Vec<Warning>,
-    /// On creation.
+    /// Present in the answer that creates the instance.
     #[serde(skip_serializing_if = "Option::is_none")]
     summary: Option<Summary>,
-    /// On creation from tables.
+    /// Present in the answer that creates the instance from tables.
     #[serde(skip_serializing_if = "Option::is_none")]
     reading: Option<Reading>,
 }

@@ -1,4 +1,10 @@
 //! The HTTP interface. Each route's request, response, OpenAPI annotation and handler stand side by side.
+//!
+//! - The routes are in `submission`, `runs`, `watching`, `results`, `downloads`, `instances`, `replans`, `analysis`,
+//!   `evaluations` and `service`.
+//! - All of them use `access` for keys, `capacity` for memory, `extract` for a request's parts and `problem` for
+//!   errors.
+//! - `openapi` assembles the specification.
 
 mod access;
 mod analysis;
@@ -123,7 +129,8 @@ fn layered(routes: Router<Arc<Service>>, service: Arc<Service>) -> Router {
         .layer(from_fn_with_state(Arc::clone(&service), access::guard))
         .layer(from_fn(service::count_requests))
         .with_state(Arc::clone(&service));
-    // Around the whole router, so that its own 404 and 405 are complete before they are rewritten.
+    // This layer goes around the whole router, so that the router's own 404 and 405 are complete before they are
+    // rewritten.
     let whole = Router::new().fallback_service(routes).layer(from_fn(problem::for_every_error));
     match service.access.cors() {
         Some(cors) => whole.layer(cors).layer(outer),

@@ -65,7 +65,7 @@ fn document() -> String {
     format!("{document:#}\n")
 }
 
-/// In answers, every field that ends in `_at` is one.
+/// In answers, every field that ends in `_at` is a time stamp.
 fn mark_time_stamps(schema: &mut Value) {
     match schema {
         Value::Array(parts) => parts.iter_mut().for_each(mark_time_stamps),

@@ -92,7 +92,7 @@ pub async fn count_requests(request: Request, next: Next) -> Response {
     response
 }
 
-/// Once per process, within its runtime.
+/// It must be called once per process, within its runtime.
 pub fn install_metrics() -> std::result::Result<PrometheusHandle, BuildError> {
     let buckets = [0.001, 0.005, 0.025, 0.1, 0.5, 1.0, 2.5, 5.0, 11.0, 30.0, 65.0, 310.0, 1800.0];
     let handle = PrometheusBuilder::new().set_buckets(&buckets)?.install_recorder()?;

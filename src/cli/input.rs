@@ -63,7 +63,7 @@ impl Document {
         move |faults| Error::invalid(if is_of_tables { faults.without_repeats() } else { faults })
     }
 
-    /// Be it a request or a result. The warnings go to stderr.
+    /// The document's instance, whether it is a request or a result. The warnings go to stderr.
     pub fn into_instance(mut self) -> Value {
         super::say_warnings(&self.warnings);
         if self.content["instance"].is_null() { self.content } else { self.content["instance"].take() }

@@ -1,4 +1,7 @@
 //! The command line.
+//!
+//! `serve` starts the service with its `settings`. `solve`, `analysis`, `convert` and `generate` work without a server,
+//! on files that `input` reads. `backup` and `health` are for operators.
 
 mod analysis;
 mod backup;

@@ -1,4 +1,4 @@
-//! Deals a solution's bars out to lanes, so that none hides another.
+//! Assigns a solution's bars to lanes, so that none hides another.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -18,7 +18,7 @@ pub struct Bar<'a> {
     pub share: (usize, usize),
 }
 
-/// One per machine, or per unit of it in use, and then one per unit of a resource in use.
+/// One lane per machine, or per unit of it that is in use, and then one per unit of a resource that is in use.
 pub fn lanes(solution: &Solution) -> Vec<Lane<'_>> {
     let mut rows: Vec<&Row> = solution.operations.iter().filter(|row| row.end.0 > row.start.0).collect();
     rows.sort_by(|a, b| a.start.0.total_cmp(&b.start.0));

@@ -1,4 +1,7 @@
-//! A solution as a dispatch list or a Gantt chart, and an instance as a workbook. Names stay text in each.
+//! Writes a solution as a dispatch list or a Gantt chart, and an instance as a workbook. Names stay text in each.
+//!
+//! `dispatch_list` writes the `columns` as CSV, and `printed` as a workbook for paper. `gantt` draws the `lanes` as
+//! SVG. `workbook` writes instances.
 
 mod columns;
 mod dispatch_list;

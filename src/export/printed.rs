@@ -13,9 +13,9 @@ use crate::json::wording::in_words;
 use crate::model::TimeUnit;
 use crate::run::results::{Row, Solution};
 
-/// More of them would make the print too small. The others are hidden.
+/// More metadata columns than this would make the print too small. The others are hidden.
 const MOST_PRINTED_METADATA: usize = 6;
-/// In digits' widths. Longer text wraps.
+/// The widest column, in widths of a digit. Longer text wraps.
 const WIDEST: usize = 20;
 /// Longer headings wrap, unless their cells are as wide.
 const WIDEST_HEADING: usize = 8;

@@ -1,3 +1,5 @@
+//! Dispatch lists and charts show their solution, and keep names as text.
+
 use serde_json::json;
 
 use super::Format;

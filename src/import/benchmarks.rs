@@ -1,4 +1,5 @@
-//! The research field's text formats. Sizes in a header are only compared with what follows, never allocated by.
+//! Reads the text formats of benchmark instances. A size in a header is only compared with what follows, and never
+//! decides how much memory is allocated.
 
 use serde_json::{Value, json};
 
@@ -12,7 +13,7 @@ struct Line {
     numbers: Vec<f64>,
 }
 
-/// Per job and step, each alternative's machine and duration.
+/// For each job and step, each alternative's machine and duration.
 type Jobs = Vec<Vec<Vec<(usize, f64)>>>;
 
 /// One instance: its line of sizes, and the lines of numbers that follow.

@@ -20,9 +20,9 @@ pub fn sheet_name(path: &str) -> &str {
     name.rsplit_once('.').map_or(name, |parts| parts.0)
 }
 
-/// Their places in the archive, and their names.
+/// The positions of the archive's tables, and their names.
 pub fn tables_in(archive: &Archive, faults: &mut Faults) -> Result<Vec<(usize, String)>, String> {
-    // Folders, and what operating systems add.
+    // Folders are skipped, and so are the files that operating systems add.
     let is_own =
         |name: &str| !name.ends_with('/') && !name.split('/').any(|it| it.starts_with('.') || it == "__MACOSX");
     let is_table = |name: &str| [".csv", ".tsv", ".txt"].iter().any(|ending| name.to_lowercase().ends_with(ending));
@@ -43,7 +43,7 @@ fn find(bytes: &[u8], part: &[u8]) -> Option<usize> {
     (0..bytes.len()).find(|&at| bytes[at] == part[0] && bytes[at..].starts_with(part))
 }
 
-/// `None` unless it is `multipart/form-data` from its first line to its last.
+/// Returns `None` unless the bytes are `multipart/form-data` from their first line to their last.
 pub fn parts_of_form(bytes: &[u8]) -> Option<Vec<File<'_>>> {
     const LONGEST_HEAD: usize = 2000;
     const MOST_PARTS: usize = 1000;

@@ -1,4 +1,7 @@
 //! Recognises a file by its content, and turns it into an instance in JSON.
+//!
+//! `bundle` unpacks archives and forms, and `benchmarks` reads the research formats. `grid` turns any table file into
+//! sheets of cells, and `table` makes an instance of those. `options` has what the user can say about a file.
 
 mod benchmarks;
 mod bundle;
@@ -19,17 +22,18 @@ pub use self::table::Reading;
 use crate::json::{self, Faults, Typed, Warning, WarningCode, decode};
 
 const ZIP_MARK: &[u8] = b"PK\x03\x04";
-/// So much of a text is tried with each delimiter.
+/// This much of a text is tried with each delimiter.
 const SAMPLE_BYTES: usize = 1 << 20;
 
 pub struct Upload {
-    /// As JSON, not yet validated, with the warnings. A JSON file may hold an instance or a whole run request.
+    /// The document as JSON, not yet validated, with the warnings. A JSON file may hold an instance or a whole run
+    /// request.
     pub document: Result<(Value, Vec<Warning>), Faults>,
-    /// Of a file that has tables.
+    /// Present for a file that has tables.
     pub reading: Option<Reading>,
 }
 
-/// One file, which may be a zip archive or a form with several; or several tables that make one instance.
+/// Reads one file, which may be a zip archive or a form with several, or else several tables that make one instance.
 pub fn read(files: &[File], options: &Options) -> Upload {
     let mut reader = Reader { options, faults: Faults::default(), book: Book::default(), reading: None };
     options.check(&mut reader.faults);
@@ -68,7 +72,7 @@ impl Reader<'_> {
             .map(Typed::into_json)
     }
 
-    /// Adds one of so many files to the sheets. A file that stands alone may be a whole document instead.
+    /// Adds one of `count` files to the sheets. A single file may be a whole document instead, which is then returned.
     fn add(&mut self, file: &File, count: usize) -> Result<Option<Value>, String> {
         let format = self.options.format.as_deref();
         if file.bytes.starts_with(grid::XLS_MARK) {
@@ -120,13 +124,14 @@ impl Reader<'_> {
         Ok(decoded.text)
     }
 
-    /// With whichever delimiter makes the best table. Unless it `must`, it adds none that is not known.
+    /// Adds a text with whichever delimiter makes the best table. Unless it `must`, it adds no table of an unknown
+    /// kind.
     fn add_text(&mut self, file: &str, text: &str, count: usize, must: bool) -> Result<bool, String> {
         let name = bundle::sheet_name(file);
         let sample = &text[..text.floor_char_boundary(SAMPLE_BYTES / count)];
         let likeness = |&delimiter: &u8| {
             let mut book = Book::default();
-            // What is read before a fault is enough to tell.
+            // The rows before a fault are enough to judge the delimiter.
             _ = delimited::read(&mut book, name, sample, (delimiter, 2 * table::DEPTH), &mut Faults::default());
             book.sheets().first().map(|sheet| table::likeness(sheet, count, self.options)).unwrap_or_default()
         };

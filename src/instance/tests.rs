@@ -1,3 +1,5 @@
+//! Valid instances are read exactly, and each fault is located.
+
 use proptest::prelude::*;
 use serde_json::{Value, json};
 

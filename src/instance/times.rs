@@ -8,7 +8,7 @@ use super::{ClockSpec, Instance, PeriodKind, PeriodSpec, WorkSpec};
 use crate::json::{At, Choice, Faults, TimeValue, WarningCode, field, shortened};
 use crate::model::{Clock, Resolution, Shop, Time};
 
-/// In the user's unit. Sums of this many stay exact in ticks.
+/// The largest time, in the user's unit. Sums of such times stay exact in ticks.
 pub const LARGEST_TIME: f64 = 1e10;
 
 /// A field that may hold a time.
@@ -46,7 +46,7 @@ pub struct Times {
 }
 
 impl Times {
-    /// In the given resolution, or else in the clock's own.
+    /// Reads an instance's clock. Times are in the given resolution, or else in the clock's own.
     pub fn of(instance: &At<Instance>, resolution: Option<Resolution>, faults: &mut Faults) -> Self {
         let clock = field!(instance.clock).present().and_then(|clock| read_clock(&clock, faults));
         let resolution = resolution.or(clock.as_ref().map(|clock| clock.resolution)).unwrap_or(Resolution::THOUSANDTHS);

@@ -5,7 +5,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 pub struct Decoded {
     pub text: String,
-    /// A warning, if the bytes left room for doubt.
+    /// A warning, if the encoding had to be guessed.
     pub doubt: Option<String>,
 }
 
@@ -37,7 +37,8 @@ pub fn decode(bytes: &[u8], declared: Option<&'static Encoding>) -> Result<Decod
     Ok(Decoded { text, doubt: known.is_none().then_some(doubt) })
 }
 
-/// UTF-8 into which a few bytes of a code page have been pasted. Text in a code page is seldom valid UTF-8 by chance.
+/// Decodes UTF-8 into which a few bytes of a code page have been pasted. Text in a code page is seldom valid UTF-8 by
+/// chance.
 fn with_stray_bytes(bytes: &[u8], is_declared: bool) -> Option<Decoded> {
     let strays: usize = bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
     let wide: usize = bytes.utf8_chunks().map(|it| it.valid().chars().filter(|it| !it.is_ascii()).count()).sum();

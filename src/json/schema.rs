@@ -65,7 +65,7 @@ pub const fn required(name: &'static str, kind: Kind, about: &'static str) -> Fi
     Field { name, kind, about, is_required: true }
 }
 
-/// `N` is the sum of their lengths.
+/// Joins two lists of fields. `N` must be the sum of their lengths.
 pub const fn joined<const N: usize>(first: &[Field], second: &[Field]) -> [Field; N] {
     let mut fields = [first[0]; N];
     let mut index = 0;

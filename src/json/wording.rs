@@ -2,7 +2,7 @@
 
 use crate::model::{Shop, Time};
 
-/// With a clock, its two largest units, such as `3 d 4 h`.
+/// A length of time in words. With a clock it has its two largest units, such as `3 d 4 h`.
 pub fn length(shop: &Shop, span: Time) -> String {
     let Some(clock) = &shop.clock else { return shop.resolution.shown(span).to_string() };
     in_words(shop.resolution.units(span) * clock.unit.seconds())
@@ -22,7 +22,7 @@ pub fn moment(shop: &Shop, time: Time) -> String {
     zoned.map_or_else(|| shop.resolution.shown(time).to_string(), |it| it.strftime("%a %Y-%m-%d %H:%M").to_string())
 }
 
-/// `a, b and c`, with the first few in full.
+/// Joins items as `a, b and c`. Beyond the first `most`, they are only counted.
 pub fn listed(mut items: Vec<String>, most: usize) -> String {
     if items.len() > most + 1 {
         let more = items.len() - most;

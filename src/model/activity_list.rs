@@ -1,31 +1,31 @@
-//! What solvers decide.
+//! What solvers decide: the order of the work, and the units that do it.
 
 use std::ops::Range;
 
 use super::{JobId, Mode, ModeId, OperationId, ResourceUse, Shop, Time, UnitId};
 
-/// An order of work. Timing it starts each operation as soon as the shop and its hold allow.
+/// An order of all operations. Timing it starts each operation as soon as the shop and its hold allow.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct ActivityList {
-    /// One mode per operation, each behind all that it waits for. In a flow shop, job by job.
+    /// One mode per operation, each listed after all that it waits for. In a flow shop, the list goes job by job.
     pub mode_ids: Vec<ModeId>,
-    /// Per operation, its `not_before`; empty when nothing is held.
+    /// Each operation's `not_before`. It is empty when nothing is held.
     pub holds: Vec<Time>,
-    /// Per operation, where the shop [needs them](Shop::needs_bookings); else empty.
+    /// One per operation if the shop [needs them](Shop::needs_bookings), and otherwise empty.
     pub bookings: Vec<Booking>,
-    /// What the bookings hold.
+    /// The people and tools of all bookings, each of which has a range of this list.
     pub held: Vec<ResourceUse>,
-    /// Setters need not go round in the order of the work. For each setup that takes its turn early, in order: the
-    /// place in `steps` before which it does, and the place of its own step.
+    /// Setters need not do setups in the order of the work. Each entry is a setup that is done out of turn: the
+    /// position in `mode_ids` before which it is done, and the position of its own operation. The entries are sorted.
     pub early_setups: Vec<(u32, u32)>,
 }
 
 /// An operation's units and batch.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Booking {
-    /// Of its machine, in the shop's numbering.
+    /// The unit of its machine.
     pub unit: UnitId,
-    /// Whether it is in one batch with the step before it.
+    /// Whether it is in one batch with the operation that is listed before it.
     pub joins: bool,
     pub held: Range<u32>,
 }
@@ -41,7 +41,7 @@ impl ActivityList {
         Self::new(operations.map(|operation| shop.first_mode(operation)).collect())
     }
 
-    /// The jobs in the order of their first operations' steps.
+    /// The jobs in the order in which their first operations are listed.
     pub fn job_order(&self, shop: &Shop) -> Vec<JobId> {
         let operations = self.mode_ids.iter().map(|&mode| shop.modes[mode].operation);
         operations.filter(|&operation| shop.position(operation) == 0).map(|first| shop.operations[first].job).collect()
@@ -59,7 +59,7 @@ impl ActivityList {
         }
     }
 
-    /// The unit of its machine that one of its steps has.
+    /// The unit of its machine that the list gives to one of its modes.
     #[inline]
     pub fn unit_of(&self, mode: &Mode) -> UnitId {
         self.bookings.get(mode.operation.index()).map_or(mode.machine.first_unit(), |booking| booking.unit)
@@ -88,7 +88,7 @@ impl ActivityList {
         self.early_setups.clear();
     }
 
-    /// The step at `place` and those that join it: what its machine takes at once.
+    /// The mode at position `place` and those that join it in one batch.
     #[inline]
     pub fn batch_at(&self, shop: &Shop, place: usize) -> &[ModeId] {
         let joins = |mode_id: &&ModeId| self.bookings[shop.modes[**mode_id].operation].joins;

@@ -1,18 +1,18 @@
-//! An earlier plan, and how far another departs from it.
+//! The baseline is an earlier plan to stay close to. This file counts how far another plan departs from it.
 
 use smallvec::SmallVec;
 
 use super::{ActivityList, EnumerateAs, OperationId, Schedule, ScheduledOperation, Shop, Time, UnitId, first_parts};
 
-/// Where the earlier plan had an operation.
+/// Where the baseline has an operation.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Place {
-    /// `None` if the shop no longer has it.
+    /// It is `None` if the shop no longer has that unit.
     pub unit: Option<UnitId>,
     pub start: Time,
-    /// Whether leaving its unit, or its turn there, is a change.
+    /// Whether it counts as a change if the operation leaves its unit, or its place in that unit's order.
     pub counts: bool,
-    /// Whether it may do neither.
+    /// Whether the operation must keep both its unit and its place in the order.
     pub is_frozen: bool,
 }
 
@@ -43,16 +43,16 @@ impl std::ops::Sub for Changes {
 
 #[derive(Clone, Debug)]
 pub struct Baseline {
-    /// Per operation.
+    /// One per operation.
     pub places: Vec<Option<Place>>,
     /// What a change adds to the first objective while plans are compared.
     pub price: f64,
-    /// The overrun that a change of frozen work counts as.
+    /// The violation that one change of frozen work counts as.
     pub breach: Time,
 }
 
 impl Baseline {
-    /// From an earlier schedule's pieces, of which `homeless` names those whose machine is gone.
+    /// Makes the baseline of an earlier schedule. `homeless` lists the operations whose machine no longer exists.
     pub fn new(shop: &Shop, operations: &[ScheduledOperation], homeless: &[OperationId]) -> Self {
         let place = |scheduled: &ScheduledOperation| {
             let unit = shop.units_of(scheduled.machine).nth(scheduled.assignment().unit.unwrap_or(0) as usize);
@@ -65,9 +65,10 @@ impl Baseline {
         Self { breach: (work / places.len() as Time).max(1), places, price: 0.0 }
     }
 
-    /// Freezes what it starts before `end`, as far as that is still to be planned and can stay where it is.
+    /// Freezes the operations that the baseline starts before `end`, unless they have begun or cannot stay where they
+    /// are.
     pub fn freeze(&mut self, shop: &Shop, end: Time) {
-        // Work that is pinned for later takes the rest of its job along.
+        // Work that is pinned to a later time delays the rest of its job, which therefore cannot be frozen.
         let mut is_dragged = vec![false; self.places.len()];
         for (index, place) in
             self.places.iter_mut().enumerate_as::<OperationId>().filter_map(|(at, it)| Some((at, it.as_mut()?)))
@@ -81,20 +82,20 @@ impl Baseline {
         }
     }
 
-    /// An operation that is planned anew is not frozen, nor overdue.
+    /// Marks an operation that is planned anew as neither frozen nor overdue.
     pub fn set_free(&mut self, operation: OperationId) {
         self.places[operation] =
             self.places[operation].filter(|it| it.counts).map(|it| Place { is_frozen: false, ..it });
     }
 
-    /// Also counts the work that it had begun by `now`, but the floor has not.
+    /// Also counts changes to the work that the baseline starts before `now`, but that has not really begun.
     pub fn count_overdue(&mut self, shop: &Shop) {
         for (place, operation) in self.places.iter_mut().zip(&shop.operations) {
             place.iter_mut().for_each(|place| place.counts |= !operation.has_started());
         }
     }
 
-    /// The changes of a plan that keeps nothing.
+    /// The most changes that a plan can have.
     pub fn at_stake(&self) -> Changes {
         OperationId::all(self.places.len())
             .map(|operation| self.stake(operation))
@@ -107,7 +108,7 @@ impl Baseline {
         self.places[operation].map_or(Changes::default(), stake)
     }
 
-    /// What an operation that waits in no queue keeps on a unit.
+    /// Whether an operation that waits in no queue is unchanged on this unit, as a count of 0 or 1.
     #[inline]
     pub fn kept_aside(&self, operation: OperationId, unit: UnitId) -> Changes {
         let stays = self.places[operation].is_some_and(|place| place.unit == Some(unit));
@@ -130,8 +131,8 @@ impl Baseline {
         queues.iter().fold(changes, |changes, queue| changes - queue.kept())
     }
 
-    /// The operations that a schedule changes, in order: those on another unit, and the fewest without which each
-    /// unit has its old order.
+    /// The operations that a schedule changes, sorted. They are those on another unit, and the fewest operations
+    /// without which each unit has its old order.
     pub fn changed_by(&self, shop: &Shop, schedule: &Schedule) -> Vec<OperationId> {
         let mut changed = Vec::new();
         let mut queued = Vec::new();
@@ -157,8 +158,8 @@ impl Baseline {
     }
 }
 
-/// `tails` has, for each length, the least last time of a run that never falls. Returns the length of the longest
-/// that ends with `time`.
+/// One step in finding a longest non-decreasing subsequence. For each length, `tails` has the least time with which
+/// such a subsequence can end. Returns the length of the longest one that ends with `time`.
 #[inline]
 fn extend_longest(tails: &mut Vec<Time>, time: Time) -> usize {
     if tails.last().is_none_or(|&last| last <= time) {
@@ -170,12 +171,13 @@ fn extend_longest(tails: &mut Vec<Time>, time: Time) -> usize {
     place + 1
 }
 
-/// Counts, load by load, the operations that keep their turn on one unit.
+/// Counts, batch by batch, the operations that keep their place in one unit's order.
 #[derive(Clone)]
 pub struct Queue {
     unit: UnitId,
     tails: Vec<Time>,
-    /// The latest earlier start so far, which frozen work must not come behind. Pins and new work may go anywhere.
+    /// The latest baseline start so far. Frozen work must not come after work that started later than itself. Pins and
+    /// new work may go anywhere.
     latest: Time,
     frozen: i64,
 }

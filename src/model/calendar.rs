@@ -1,4 +1,4 @@
-//! When a machine or a person is not there, and how work stretches over those gaps.
+//! When a machine or a person is not available, and how work stretches over those gaps.
 
 use super::Time;
 
@@ -17,7 +17,7 @@ struct Recurrence {
     period: Time,
     horizon: Time,
     closed: Time,
-    /// Nothing but the shifts closes it from then on.
+    /// From this time on, only the shifts close the calendar.
     regular_from: Time,
 }
 
@@ -25,13 +25,14 @@ struct Recurrence {
 pub struct Calendar {
     gaps: Vec<Gap>,
     recurrence: Option<Recurrence>,
-    /// For each `1 << bucket_bits` ticks, the first gap that ends after their beginning.
+    /// An index into the gaps. For each `1 << bucket_bits` ticks, it has the first gap that ends after those ticks
+    /// begin.
     buckets: Vec<u32>,
     bucket_bits: u32,
 }
 
 impl Calendar {
-    /// Closed in the given spans, which may overlap, and open ever after.
+    /// A calendar that is closed in the given spans, which may overlap, and open ever after.
     pub fn new(closed: Vec<(Time, Time)>) -> Self {
         Self::indexed(merged(closed))
     }
@@ -50,7 +51,7 @@ impl Calendar {
         Self { recurrence, ..Self::indexed(clipped(0, seam).chain(clipped(seam, horizon)).collect()) }
     }
 
-    /// The same, but closed all the time before `time`.
+    /// The same calendar, but closed all the time before `time`.
     pub fn closed_until(&self, time: Time) -> Self {
         let spans = |until: Time| {
             let gaps = self.gaps_after(0).take_while(|gap| gap.start < until);
@@ -82,12 +83,12 @@ impl Calendar {
         self.recurrence.map(|recurrence| recurrence.period)
     }
 
-    /// From then on it only repeats itself.
+    /// The time from which the calendar only repeats itself.
     pub fn regular_from(&self) -> Time {
         self.recurrence.map_or(self.gaps.last().map_or(0, |last| last.end), |recurrence| recurrence.regular_from)
     }
 
-    /// False for a place in a crew that only overtime ever fills.
+    /// Whether it always opens again. That is false for a member of a crew who only ever works overtime.
     #[inline]
     pub fn reopens(&self) -> bool {
         self.recurrence.is_none_or(|recurrence| recurrence.closed < recurrence.period)
@@ -97,7 +98,7 @@ impl Calendar {
         &self.gaps
     }
 
-    /// The gaps that end after `time`, in order. Endless for a recurring calendar.
+    /// The gaps that end after `time`, in order. For a recurring calendar they never end.
     #[inline]
     pub fn gaps_after(&self, time: Time) -> impl Iterator<Item = Gap> {
         (self.first_ending_after(time.max(0))..).map_while(|index| self.gap(index))
@@ -110,8 +111,8 @@ impl Calendar {
         self.gap(next).filter(|gap| gap.start < time).or_else(|| self.gap(next.checked_sub(1)?))
     }
 
-    /// Start and end of `work` that may begin at `from`. It pauses in gaps, and may end as one begins. The calendar
-    /// must [reopen](Calendar::reopens).
+    /// The start and end of `work` that may begin at `from`. The work pauses in gaps, and may end just as one begins.
+    /// The calendar must [reopen](Calendar::reopens).
     #[inline]
     pub fn run(&self, from: Time, work: Time) -> (Time, Time) {
         let mut start = from;

@@ -16,7 +16,7 @@ impl TimeUnit {
         [1.0, 60.0, 3600.0, 86_400.0][self as usize]
     }
 
-    /// The coarsest in which both a thousandth of the unit and a second are whole ticks.
+    /// The coarsest resolution in which both a thousandth of the unit and a second are whole ticks.
     pub fn resolution(self) -> Resolution {
         let seconds = self.seconds() as Time;
         let thousandths = Resolution::THOUSANDTHS.0;
@@ -32,7 +32,8 @@ pub struct Shift {
     pub to: civil::Time,
 }
 
-/// By its IANA name, from the data in the program: the host's may be older, and would give other plans.
+/// Finds a zone by its IANA name. The data is built into the program, since the host's may be older and give other
+/// plans.
 pub fn time_zone(name: &str) -> Option<TimeZone> {
     static ZONES: LazyLock<TimeZoneDatabase> = LazyLock::new(TimeZoneDatabase::bundled);
     ZONES.get(name).ok().filter(|zone| !zone.is_unknown())
@@ -67,13 +68,13 @@ impl Clock {
         self.span(stamp.duration_since(self.start))
     }
 
-    /// `None` beyond the year 9999.
+    /// The date and time in the clock's zone, or `None` beyond the year 9999.
     pub fn zoned(&self, time: Time) -> Option<jiff::ZonedDateTime> {
         let elapsed = SignedDuration::from_millis(time.checked_mul(self.milliseconds_per_tick())?);
         Some(self.start.checked_add(elapsed).ok()?.to_zoned_datetime(self.zone.clone()))
     }
 
-    /// RFC 3339, in the clock's zone.
+    /// The time as RFC 3339 text, in the clock's zone.
     pub fn stamp(&self, time: Time) -> Option<String> {
         self.zoned(time).map(|zoned| zoned.timestamp().display_with_offset(zoned.offset()).to_string())
     }

@@ -28,9 +28,9 @@ pub enum Distribution {
         max: f64,
     },
     Empirical(Vec<f64>),
-    /// A random part, and the certain time for the pieces.
+    /// The sum of a random part and of the certain time for the job's quantity.
     Plus(Box<Distribution>, f64),
-    /// What is left of a normal, lognormal or triangular duration that has lasted so long.
+    /// What is left of a normal, lognormal or triangular duration that has already lasted the given time.
     Beyond(Box<Distribution>, f64),
 }
 
@@ -50,7 +50,7 @@ impl Distribution {
         }
     }
 
-    /// What is left of it, given that it has lasted so long. Nothing is, if it cannot last that long.
+    /// The distribution of what is left after the duration has `lasted` so long. It is 0 if it cannot last that long.
     pub fn rest_after(&self, lasted: f64) -> Self {
         let left = |whole: f64| (whole - lasted).max(0.0);
         match *self {
@@ -84,7 +84,7 @@ impl Distribution {
             Self::Lognormal { mean, .. } => {
                 let (location, scale) = self.logarithm();
                 let z = (libm::log(least) - location) / scale;
-                // Far out both tails vanish, but the ratio of their hazards does not.
+                // Far from the mean both tails underflow, but the ratio of their hazard rates does not.
                 if z > 0.0 {
                     least * normal_hazard(z) / normal_hazard(z - scale)
                 } else {
@@ -99,14 +99,15 @@ impl Distribution {
         }
     }
 
-    /// Of a lognormal law, the location and the scale of its logarithm.
+    /// The location and the scale of a lognormal distribution's logarithm.
     pub fn logarithm(&self) -> (f64, f64) {
         let Self::Lognormal { mean, std_dev } = *self else { return (0.0, 0.0) };
         let variance = libm::log1p((std_dev / mean) * (std_dev / mean));
         (libm::log(mean) - variance / 2.0, variance.sqrt())
     }
 
-    /// The standard deviation; of a normal law its parent's, and of a rest that of the whole.
+    /// The standard deviation before any truncation: a normal distribution's parent's, and for a remainder the whole
+    /// duration's.
     pub fn spread(&self) -> f64 {
         let mean = self.mean();
         let squares = |values: &[f64]| values.iter().map(|value| (value - mean) * (value - mean)).sum::<f64>();
@@ -128,7 +129,7 @@ fn normal_tail(z: f64) -> f64 {
 
 /// The mean of a standard normal beyond `z`.
 fn normal_hazard(z: f64) -> f64 {
-    /// Further out its density underflows, and a continued fraction takes over.
+    /// Beyond this the density underflows, and a continued fraction is used instead.
     const FAR: f64 = 30.0;
     if z < FAR { libm::exp(-z * z / 2.0) / TAU.sqrt() / normal_tail(z) } else { z + 1.0 / (z + 2.0 / (z + 3.0 / z)) }
 }

@@ -28,7 +28,7 @@ named!(
         Capacities = "capacities",
         Batches = "batches",
         Resources = "resources",
-        /// Work that has begun is in no order that a plan could have.
+        /// Work that has begun overlaps or overtakes other work, so that no plan could have produced it.
         InconsistentActuals = "untidy_past",
     }
 );
@@ -38,10 +38,11 @@ named!(
 pub struct Features(u32);
 
 impl Features {
-    /// Those with which a plan must say which units and which batch each operation has.
+    /// The features with which an activity list must say which units and which batch each operation has.
     pub const BOOKED: Self = Self::of(&[Feature::Capacities, Feature::Batches, Feature::Resources]);
 
-    /// Those with which an operation waits for more than the end of one step of its job and one on its machine.
+    /// The features that make a shop a factory. With them, an operation waits for more than the previous operation of
+    /// its job and the previous one on its machine.
     pub const FACTORY: Self = {
         use Feature::{Branches, InconsistentActuals, Materials, Overlaps, Waits};
         Self(Self::BOOKED.0 | Self::of(&[Branches, Overlaps, Waits, Materials, InconsistentActuals]).0)
@@ -69,7 +70,7 @@ impl Features {
 }
 
 impl Feature {
-    /// The first machine that has it.
+    /// The first machine that has the feature.
     pub fn machine_in(self, shop: &Shop) -> Option<&Machine> {
         shop.machines.iter().find(|machine| match self {
             Self::Breakdowns => machine.breakdowns.is_some(),
@@ -82,7 +83,7 @@ impl Feature {
         })
     }
 
-    /// The first operation that has it.
+    /// The first operation that has the feature.
     pub fn operation_in(self, shop: &Shop) -> Option<OperationId> {
         let people_close = self == Self::Calendars && shop.resources.iter().any(|it| shop.closes(it.units.clone()));
 

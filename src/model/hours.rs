@@ -1,14 +1,14 @@
-//! The time in which several calendars are all open: a machine's, and those of the people and tools that it waits for.
-//! They are walked side by side, since a table for every combination would outgrow the shop.
+//! The time in which several calendars are all open: a machine's, and those of the people and tools that an operation
+//! needs. The calendars are read side by side, since a table for every combination would be larger than the shop.
 
 use super::{Calendar, Time};
 
-/// No calendar at all is always open.
+/// The calendars that must all be open. An empty list is always open.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Hours<'a>(pub &'a [&'a Calendar]);
 
 impl Hours<'_> {
-    /// Work that shifts would stretch over more of their weeks than this counts as impossible.
+    /// Work that would stretch over more weeks of shifts than this counts as impossible.
     const MOST_PERIODS: Time = 5220;
 
     /// Start and end of `work` that may begin at `from`. It pauses while closed, unless it must stay `whole`. `None` if
@@ -28,7 +28,8 @@ impl Hours<'_> {
         let mut left = work;
         let mut time = from;
         loop {
-            // A period without room for whole work brings it no nearer.
+            // Work that must stay whole makes no progress in a period that is too short, so its wait counts from
+            // `from`.
             let (opens, closes) = self.opening(time, if whole { from } else { time })?;
             if left <= closes - opens {
                 return Some((start.unwrap_or(opens), opens + left));
@@ -48,8 +49,8 @@ impl Hours<'_> {
         self.0.iter().find_map(|calendar| calendar.period())
     }
 
-    /// The first open stretch from `time` on. Once all calendars only repeat themselves, two periods since
-    /// `waiting_since` have shown all that they will ever offer.
+    /// The first open stretch from `time` on. The search gives up two periods after `waiting_since` once all calendars
+    /// only repeat themselves, since later periods offer nothing new.
     #[inline]
     fn opening(self, mut time: Time, waiting_since: Time) -> Option<(Time, Time)> {
         loop {

@@ -35,12 +35,14 @@ impl Job {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Fixed {
     pub start: Time,
-    /// As given, or else at the mean duration. A pin's people may make that later.
+    /// The given end, or else the end at the mean duration. The hours of a pinned operation's people may make it later.
     pub end: Time,
     pub has_end: bool,
-    /// Present when it began before `now`: the setup that there was room for. What has happened is not questioned.
+    /// Present if the operation began before `now`. It is as much of the setup as there was time for, since work that
+    /// has begun is accepted as reported.
     pub past_setup: Option<Time>,
-    /// Of running work with a random duration, the working time that has passed. Its law is that of the rest.
+    /// The working time that has passed, for running work with a random duration. The mode's distribution is then that
+    /// of the remainder.
     pub elapsed: Time,
     /// Whether it ran on a machine that is not one of its own.
     pub is_off_route: bool,
@@ -61,17 +63,17 @@ pub struct Operation {
     pub modes: IdRange<ModeId>,
     pub transfer: Time,
     pub family: Family,
-    /// The latest of its own release, its job's, and `now`. The last is left out where someone who stays with it may
-    /// have begun its setup.
+    /// The latest of its own release, its job's release, and `now`. `now` is left out if someone who attends both setup
+    /// and work may have begun the setup already.
     pub earliest: Time,
     pub fixed: Option<Fixed>,
     /// What is fixed besides its time and machine.
     pub assignment: Option<Box<Assignment>>,
-    /// The share of the job's pieces that come at once; 1 without a `transfer_batch`.
+    /// The share of the job's quantity that arrives at once. It is 1 without a `transfer_batch`.
     pub lot: f64,
     pub max_wait: Option<Time>,
     pub size: Amount,
-    /// Each material at most once.
+    /// The materials that it takes, each at most once.
     pub consumes: Vec<(usize, Amount)>,
     pub metadata: Metadata,
 }
@@ -87,7 +89,7 @@ impl Operation {
         self.lot < 1.0
     }
 
-    /// One lot's part of `work`, rounded up: no piece is done sooner.
+    /// The part of `work` that one transfer batch takes, rounded up so that nothing is handed over early.
     #[inline]
     pub fn lot_of(&self, work: Time) -> Time {
         let exact = self.lot * work as f64;
@@ -100,17 +102,19 @@ impl Operation {
 pub struct Mode {
     pub operation: OperationId,
     pub machine: MachineId,
-    /// Working time; when random its mean, expected repairs included.
+    /// The working time. For a random duration it is the mean, with the expected repairs.
     pub duration: Time,
-    /// Setup time whatever ran before.
+    /// The setup time that is needed whatever ran before.
     pub setup: Time,
-    /// No setup for it begins earlier: `now`, unless it is fixed or an earlier plan had begun that setup.
+    /// The earliest start of its setup. That is `now`, unless the operation is fixed or an earlier plan had begun the
+    /// setup.
     pub setup_floor: Time,
     pub cost: f64,
     pub distribution: Option<Box<Distribution>>,
-    /// Its place in the shop's teams; the first needs nothing.
+    /// An index into the shop's teams. Team 0 needs nobody.
     pub team: u32,
-    /// Its position in `alternatives`, and whether another of them has its machine too.
+    /// Its position in the operation's `alternatives`. `has_twin` says whether another alternative has the same
+    /// machine.
     pub alternative: Option<u16>,
     pub has_twin: bool,
     /// False for a skipped step, which takes no time and no setup, and leaves the machine's family as it is.

@@ -27,22 +27,22 @@ pub struct Machine {
     /// Sorted by `(from, to)`.
     pub setups: Vec<((Family, Family), Time)>,
     pub default_setup: Time,
-    /// Where `setups` lists many of its families' pairs: how many families, and all their setups row by row.
+    /// A dense copy of `setups`, where that lists many pairs: the number of families, and all their setups row by row.
     setup_table: (Family, Vec<Time>),
-    /// Of its first unit, and of those that `more_families` leaves out.
+    /// The family that its first unit is set up for, and so is any unit that `more_families` leaves out.
     pub initial_family: Family,
-    /// Empty, or one for each further unit.
+    /// The initial families of its further units. It is either empty or has one for each.
     pub more_families: Vec<Family>,
-    /// Of its first unit, which is open whenever any is. `None` when always open.
+    /// The calendar of its first unit, which is open whenever any unit is. It is `None` if the machine is always open.
     pub calendar: Option<Arc<Calendar>>,
     pub buffer: Option<usize>,
     pub breakdowns: Option<Breakdowns>,
-    /// Its units beyond the first, in the shop's numbering.
+    /// Its units beyond the first.
     pub more_units: IdRange<UnitId>,
     /// Whether it takes any amount of work at once, with no queue and no changes of family.
     pub is_unlimited: bool,
     pub batch_size: Option<Amount>,
-    /// Per unit of the user's time.
+    /// The cost per unit of the user's time.
     pub cost_rate: f64,
 }
 
@@ -95,7 +95,7 @@ impl Machine {
         self.setup_table = (side as Family, table);
     }
 
-    /// Present if it is closed at first, if at all, and then never again.
+    /// The time at which the machine opens, if it never closes again after that.
     pub fn opens_for_good(&self) -> Option<Time> {
         let Some(calendar) = &self.calendar else { return Some(0) };
         match calendar.listed_gaps() {

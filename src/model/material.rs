@@ -16,12 +16,12 @@ pub fn quantity(amount: Amount) -> f64 {
 #[derive(Clone, Debug)]
 pub struct Material {
     pub id: String,
-    /// From time 0 and from each later receipt on: all that has come so far.
+    /// The total supply so far, at time 0 and at each later receipt.
     pub supplied: Vec<(Time, Amount)>,
 }
 
 impl Material {
-    /// When so much has come in all. Instances that take more than ever comes are refused.
+    /// The time by which the supply has reached `total`. Instances that consume more than is ever supplied are refused.
     #[inline]
     pub fn has_come(&self, total: Amount) -> Time {
         let period = self.supplied.partition_point(|&(_, come)| come < total);

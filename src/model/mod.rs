@@ -1,4 +1,11 @@
-//! The validated shop, indexed for speed; plans and schedules; objectives.
+//! The validated shop, indexed for speed, with the schedules and objectives that are defined on it.
+//!
+//! - `shop` holds everything. Its parts are in `job`, `routes`, `machine`, `resource` and `material`, and `id` numbers
+//!   them. `feature` says what a shop has beyond the textbook's, and `hard_rule` names what a plan must keep.
+//! - `time` counts in ticks, and `clock` ties ticks to dates. `calendar` says when one unit is closed, and `hours` when
+//!   several are all open. `distribution` describes random durations.
+//! - `activity_list` is what a solver decides, and `schedule` is the same with times. `objective` values a schedule,
+//!   and `baseline` counts its changes against an earlier one.
 
 mod activity_list;
 mod baseline;

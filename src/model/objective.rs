@@ -27,10 +27,9 @@ pub struct Outcome {
     pub idle: Time,
     pub setup: Time,
     pub cost: f64,
-    /// Against the shop's earlier plan, if it has one.
+    /// The number of changes against the shop's baseline, if it has one.
     pub changes: i64,
-    /// By how much time the hard rules are broken in all: pins, deadlines, longest waits and a freeze. A feasible plan
-    /// has 0.
+    /// The total time by which pins, deadlines, longest waits and a freeze are broken. It is 0 for a feasible plan.
     pub violation: Time,
 }
 
@@ -39,14 +38,14 @@ impl Outcome {
         Self { completions: vec![0; shop.jobs.len()], ..Self::default() }
     }
 
-    /// Takes a plan's count of changes, and adds those of frozen work to the overrun.
+    /// Notes a plan's changes, and adds those of frozen work to the violation.
     #[inline]
     pub fn add_changes(&mut self, baseline: &Baseline, changes: Changes) {
         self.changes = changes.count;
         self.violation = self.violation + changes.frozen * baseline.breach;
     }
 
-    /// As searches see them: the first with the price of the changes.
+    /// The objectives' values as searches see them. The first includes the price of the changes.
     pub fn values(&self, shop: &Shop, objectives: &[Objective]) -> Vec<f64> {
         let mut values = vec![0.0; objectives.len()];
         self.write_values(shop, objectives, &mut values);
@@ -59,14 +58,14 @@ impl Outcome {
         values[0] += shop.baseline.as_ref().map_or(0.0, |baseline| baseline.price * self.changes as f64);
     }
 
-    /// As users see them.
+    /// The objectives' values as users see them.
     pub fn reported(&self, shop: &Shop, objectives: &[Objective]) -> Vec<f64> {
         objectives.iter().map(|objective| objective.reported(shop, objective.value(shop, self))).collect()
     }
 }
 
 impl Objective {
-    /// All but the last, which compares two.
+    /// All objectives but `plan_changes`, which compares two plans.
     pub const OF_ONE_PLAN: &[Self] = Self::ALL.split_at(Self::PlanChanges as usize).0;
 
     pub fn needs_due_dates(self) -> bool {
@@ -107,7 +106,7 @@ impl Objective {
     }
 
     /// What the time before the shop's origin adds to every schedule's value. Searches and simulations leave it out, so
-    /// that they do the same whatever the date, and results add it.
+    /// that they behave the same whatever the date, and results add it back.
     pub fn offset(self, shop: &Shop) -> f64 {
         let before_release = || shop.jobs.iter().map(|job| (shop.origin - job.release).max(0) as f64).sum::<f64>();
         let ticks = match self {
@@ -132,7 +131,7 @@ impl Objective {
         if self.is_weighted() { job.weight } else { 1.0 }
     }
 
-    /// What a job's completion adds to the value, if that is a sum over jobs; else 0.
+    /// What a job's completion adds to the value, if the objective is a sum over jobs. Otherwise it is 0.
     #[inline]
     pub fn term(self, shop: &Shop, job: &Job, completion: Time) -> f64 {
         let Some(date) = self.date(shop, job).filter(|_| !self.is_maximum()) else { return 0.0 };
@@ -145,7 +144,7 @@ impl Objective {
         }
     }
 
-    /// Beyond the [baseline](Objective::offset).
+    /// The value without the [offset](Objective::offset).
     pub fn value(self, shop: &Shop, outcome: &Outcome) -> f64 {
         let jobs = || shop.jobs.iter().zip(outcome.completions.iter().copied());
         let lateness = || jobs().map(|(job, completion)| (job, job.due.map_or(0, |due| completion - due)));
@@ -177,7 +176,7 @@ impl Objective {
     }
 }
 
-/// The open time of all machines with queues before the origin.
+/// The open time before the origin, summed over all machines that have a queue.
 fn idle_offset(shop: &Shop) -> Time {
     let queued =
         shop.machine_units().iter().filter(|unit| shop.origin > 0 && !shop.machines[unit.machine()].is_unlimited);

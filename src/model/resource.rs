@@ -4,15 +4,15 @@ use std::sync::Arc;
 
 use super::{Calendar, IdRange, MachineId, Time, UnitId, named};
 
-/// What serves one operation at a time: one of a machine's places, a person, a tool. A shop numbers its machines' first
-/// units as it does the machines; their further units follow, and then those of its resources.
+/// What serves one operation at a time: a place on a machine, a person or a tool. [`UnitId`] says how units are
+/// numbered.
 #[derive(Clone, Debug)]
 pub struct Unit {
-    /// Its machine's number, or its resource's.
+    /// The index of its machine, or of its resource.
     pub owner: usize,
-    /// Among its owner's units.
+    /// Its number among its owner's units, from 0.
     pub number: u32,
-    /// `None` when always open.
+    /// It is `None` if the unit is always open.
     pub calendar: Option<Arc<Calendar>>,
 }
 
@@ -47,7 +47,7 @@ impl During {
         self != Self::Setup
     }
 
-    /// Whether one unit could not serve both.
+    /// Whether the two phases overlap, so that one unit cannot serve both.
     pub fn overlaps(self, other: Self) -> bool {
         self == other || self == Self::Both || other == Self::Both
     }
@@ -56,9 +56,9 @@ impl During {
 /// The units that can meet a need: a resource's, or those of all resources with a skill.
 #[derive(Clone, Debug)]
 pub struct Pool {
-    /// As messages call it, such as `skill "welding"`.
+    /// What messages call the pool, such as `skill "welding"`.
     pub name: String,
-    /// Ascending.
+    /// In ascending order.
     pub units: Vec<UnitId>,
 }
 
@@ -79,8 +79,8 @@ pub struct ResourceUse {
 /// All that a mode needs. Modes with the same needs share one team.
 #[derive(Clone, Debug, Default)]
 pub struct Team {
-    /// Those for both phases first, and then the narrowest: the order in which to fill them.
+    /// In the order in which to fill them: needs for both phases first, and then those with the smallest pools.
     pub needs: Vec<Need>,
-    /// One way to fill them, need by need.
+    /// One valid way to fill the needs, in their order.
     pub example: Vec<ResourceUse>,
 }

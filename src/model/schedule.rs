@@ -1,18 +1,19 @@
-//! What users get.
+//! A schedule says when and where each operation runs.
 
 use std::collections::HashMap;
 
 use super::{Calendars, During, Hours, MachineId, Mode, ModeId, OperationId, Outcome, ResourceUse, Shop, Time, UnitId};
 
-/// Where in a factory an operation runs, beyond its machine. In what a user sends, any part may be left open.
+/// The unit, batch, people and tools of an operation in a factory. In a schedule that a user sends, any part may be
+/// left open.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Assignment {
     pub alternative: Option<u16>,
-    /// Among its machine's units.
+    /// The unit's number among its machine's units.
     pub unit: Option<u32>,
     /// A number that the members of a batch on one machine share.
     pub batch: Option<u32>,
-    /// Start and end of a setup that holds people or tools. Other setups have no time of their own.
+    /// The start and end of a setup that holds people or tools. Other setups are only given a length.
     pub setup: Option<(Time, Time)>,
     pub held: Option<Vec<ResourceUse>>,
 }
@@ -20,13 +21,13 @@ pub struct Assignment {
 impl Assignment {
     pub const OPEN: &Self = &Self { alternative: None, unit: None, batch: None, setup: None, held: None };
 
-    /// Most shops have none, and their pieces stay small.
+    /// Returns `None` for an empty assignment, which keeps the operations of most shops small.
     pub fn boxed(self) -> Option<Box<Self>> {
         (&self != Self::OPEN).then(|| Box::new(self))
     }
 }
 
-/// An operation, or part of a split one, on a machine.
+/// An operation, or one part of a split operation, on a machine.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct ScheduledOperation {
     pub operation: OperationId,
@@ -35,7 +36,7 @@ pub struct ScheduledOperation {
     pub end: Time,
     /// The working time that the machine spends on setting up for it, or for its batch.
     pub setup: Time,
-    /// 0 when it is not held.
+    /// It is 0 when the operation is not held.
     pub not_before: Time,
     pub assignment: Option<Box<Assignment>>,
 }
@@ -53,7 +54,7 @@ impl ScheduledOperation {
         self.assignment().held.as_deref().unwrap_or_default()
     }
 
-    /// Its mode's number; `None` if the operation cannot be done so.
+    /// The mode in which it runs, or `None` if the operation has no such mode.
     pub fn mode_id(&self, shop: &Shop) -> Option<ModeId> {
         let named = |mode: &Mode| self.assignment().alternative.zip(mode.alternative).is_none_or(|(a, b)| a == b);
         let fits = |&mode: &ModeId| shop.modes[mode].machine == self.machine && named(&shop.modes[mode]);
@@ -64,7 +65,7 @@ impl ScheduledOperation {
         self.mode_id(shop).map(|mode_id| &shop.modes[mode_id])
     }
 
-    /// Its machine's unit in the shop's numbering; the first, if it names none that exists.
+    /// The unit that it runs on. That is its machine's first, if it names none that exists.
     pub fn unit(&self, shop: &Shop) -> UnitId {
         shop.units_of(self.machine)
             .nth(self.assignment().unit.unwrap_or(0) as usize)
@@ -72,11 +73,11 @@ impl ScheduledOperation {
     }
 }
 
-/// What a machine takes at once: one piece, or the members of a batch.
+/// What a machine's unit processes at once: a single operation, or several together.
 #[derive(Clone, Debug)]
 pub struct Batch<'a> {
     pub members: Vec<&'a ScheduledOperation>,
-    /// All that they hold, each once.
+    /// The people and tools that its members hold, each once.
     pub held: Vec<ResourceUse>,
 }
 
@@ -94,12 +95,13 @@ impl<'a> Batch<'a> {
         shop.work_calendars(fixed.unwrap_or(&self.first()).operation, self.first().unit(shop), &self.held)
     }
 
-    /// The time in which its work goes on.
+    /// Its working time, without pauses.
     pub fn work(&self, shop: &Shop) -> Time {
         Hours(&self.work_calendars(shop)).open_time(self.first().start, self.first().end.max(self.first().start))
     }
 
-    /// Start and end of its setup: as planned where it holds someone, and else as late as can be.
+    /// The start and end of its setup. A setup that holds someone is where it was planned, and any other as late as
+    /// possible.
     pub fn setup_span(&self, shop: &Shop) -> (Time, Time) {
         let scheduled = self.first();
         scheduled.assignment().setup.unwrap_or_else(|| {
@@ -123,14 +125,14 @@ impl<'a> Batch<'a> {
     }
 }
 
-/// Pieces, each listed behind all that it waits for.
+/// The scheduled operations, each listed after all that it waits for.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Schedule {
     pub operations: Vec<ScheduledOperation>,
 }
 
 impl Schedule {
-    /// So much later. Only for pieces without seats.
+    /// Moves all operations later by the same time. They must have no assignments.
     pub fn shifted(mut self, by: Time) -> Self {
         self.operations
             .iter_mut()
@@ -138,7 +140,7 @@ impl Schedule {
         self
     }
 
-    /// In the order of their first members.
+    /// The batches, in the order of their first members.
     pub fn batches(&self) -> Vec<Batch<'_>> {
         let mut batches = Vec::<Batch>::with_capacity(self.operations.len());
         let mut batch_numbers = HashMap::new();
@@ -163,7 +165,7 @@ impl Schedule {
         batches
     }
 
-    /// Per job.
+    /// Each job's completion.
     pub fn completions(&self, shop: &Shop) -> Vec<Time> {
         let mut completions = vec![0; shop.jobs.len()];
         for scheduled in &self.operations {
@@ -199,7 +201,7 @@ impl Schedule {
     }
 }
 
-/// Per operation, the piece that starts first.
+/// For each operation, its part that starts first.
 pub fn first_parts<'a>(shop: &Shop, operations: &'a [ScheduledOperation]) -> Vec<Option<&'a ScheduledOperation>> {
     let mut firsts = vec![None::<&ScheduledOperation>; shop.operations.len()];
     for scheduled in operations {

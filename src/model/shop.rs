@@ -13,7 +13,7 @@ use super::{
 
 named!(ShopKind { Job = "job", Flow = "flow", Open = "open" });
 
-/// The distinct calendars of a phase; see [`super::Hours`].
+/// The distinct calendars that must be open for a setup or for work; see [`super::Hours`].
 pub type Calendars<'a> = SmallVec<[&'a Calendar; 4]>;
 
 #[derive(Clone, Debug)]
@@ -34,11 +34,11 @@ pub struct Shop {
     pub pools: Vec<Pool>,
     pub teams: Vec<Team>,
     pub materials: Vec<Material>,
-    /// What each operation follows: always earlier operations of its job, and in an open shop none.
+    /// The operations that each operation follows. They are always earlier ones of its job, and an open shop has none.
     pub predecessors: Arcs,
     /// Present if changes against an earlier plan count in the search.
     pub baseline: Option<Arc<Baseline>>,
-    /// The rest is derived by [`Shop::index`].
+    /// This field and those below it are derived by [`Shop::index`].
     pub successors: Arcs,
     pub features: Features,
     /// The first moment at which any work can still start. Searches and simulations count from it.
@@ -74,8 +74,8 @@ impl Shop {
         self.has(Feature::RandomDurations)
     }
 
-    /// Whether, at mean durations, with no operation split and from the origin on, only `allowed` features bear on the
-    /// timing.
+    /// Whether only the `allowed` features affect the timing, given mean durations, no split operations, and time
+    /// counted from the origin.
     pub fn is_plain_but_for(&self, allowed: &[Feature]) -> bool {
         use Feature::{Breakdowns, LateStart, Preemption, RandomDurations};
         let timing = |feature| !matches!(feature, RandomDurations | Breakdowns | Preemption | LateStart);
@@ -131,7 +131,7 @@ impl Shop {
         self.jobs[job].operations.clone().map(|operation| self.shortest(operation)).sum()
     }
 
-    /// Whether the operation must end close to the start of one that follows it.
+    /// Whether an operation that follows this one has a `max_wait`.
     #[inline]
     pub fn is_awaited(&self, operation: OperationId) -> bool {
         self.has(Feature::Waits) && self.successors.of(operation).any(|next| self.operations[next].max_wait.is_some())
@@ -151,18 +151,18 @@ impl Shop {
         machine.more_families.get((number as usize).wrapping_sub(1)).copied().unwrap_or(machine.initial_family)
     }
 
-    /// The same for all units of machines, in their order.
+    /// The initial family of each unit of a machine, in the order of the units.
     pub fn initial_families(&self) -> impl Iterator<Item = Family> {
         self.machine_unit_ids().map(|unit| self.initial_family(unit))
     }
 
-    /// Whether a mode takes its turn on a unit of its machine.
+    /// Whether a mode has to queue for a unit of its machine.
     #[inline]
     pub fn queues(&self, mode: &Mode) -> bool {
         mode.occupies && !self.machines[mode.machine].is_unlimited
     }
 
-    /// The units before those of the resources.
+    /// The units of the machines, which come before those of the resources.
     pub fn machine_units(&self) -> &[Unit] {
         self.units.slice(&self.machine_unit_ids())
     }
@@ -184,7 +184,7 @@ impl Shop {
         units.into_iter().any(|unit| self.units[unit].calendar.is_some())
     }
 
-    /// Those that must be open for a `phase` on a machine's `unit` with the units `held`.
+    /// The calendars that must be open for a `phase` on a machine's `unit`, with the people and tools that are `held`.
     #[inline]
     pub fn calendars(&self, unit: UnitId, held: &[ResourceUse], phase: During) -> Calendars<'_> {
         let mut calendars = Calendars::new();
@@ -200,7 +200,7 @@ impl Shop {
         calendars
     }
 
-    /// Those by which an operation's work goes on. An `end` that is fixed says nothing of pauses for people.
+    /// The calendars that govern an operation's work. Work with a fixed `end` is not paused by its people's calendars.
     #[inline]
     pub fn work_calendars(&self, operation: OperationId, unit: UnitId, held: &[ResourceUse]) -> Calendars<'_> {
         match self.operations[operation].fixed {
@@ -209,13 +209,13 @@ impl Shop {
         }
     }
 
-    /// What a machine charges for so much setup and work.
+    /// What a machine costs for the time in which it is `busy` with setups and work.
     #[inline]
     pub fn charge(&self, machine: MachineId, busy: Time) -> f64 {
         self.machines[machine].cost_rate * self.resolution.units(busy)
     }
 
-    /// The jobs, each behind those it must come after. Jobs on or behind a cycle are left out.
+    /// The jobs, each after those that it must follow. Jobs on or after a cycle are left out.
     pub fn jobs_in_precedence(&self) -> Vec<JobId> {
         let mut waiting: Vec<usize> = self.jobs.iter().map(|job| job.after.len()).collect();
         let mut order: Vec<JobId> = self.jobs.ids().filter(|&job| waiting[job] == 0).collect();

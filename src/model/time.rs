@@ -20,7 +20,7 @@ impl Resolution {
         time as f64 / self.0 as f64
     }
 
-    /// As users see it. Six decimals tell all ticks apart, so it reads back to the same time.
+    /// The time as users see it. Six decimals tell all ticks apart, so the number reads back to the same time.
     pub fn shown(self, time: Time) -> f64 {
         rounded(self.units(time))
     }

@@ -9,7 +9,7 @@ use crate::model::{
 use crate::schedule::timing::Slot;
 use crate::schedule::{Timer, book, plan_of};
 
-/// What the floor says of an operation.
+/// What the shop floor has reported about an operation.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Report {
     pub start: Option<Time>,
@@ -17,7 +17,7 @@ pub struct Report {
     /// The working time left at `now`.
     pub remaining: Option<Time>,
     pub machine: Option<MachineId>,
-    /// Whether what was known of it before no longer counts.
+    /// Whether everything that was known of it before is void.
     pub is_afresh: bool,
 }
 
@@ -31,10 +31,10 @@ impl Report {
     }
 }
 
-/// Per operation.
+/// What has become of one operation by `now`.
 #[derive(Clone, Debug, Default)]
 pub struct Playback {
-    /// Present if it was worked on before `now`. Work that goes on ends as far as can be told.
+    /// Present if it was worked on before `now`. Running work has its expected end.
     pub scheduled: Option<ScheduledOperation>,
     pub is_running: bool,
     /// Whether it is to be planned anew, whatever was done.
@@ -44,8 +44,8 @@ pub struct Playback {
     pub setup: Option<(Time, Time)>,
 }
 
-/// `shop` is the schedule's, but for its hours and receipts, and for jobs and machines behind its own. Unless
-/// `as_planned`, only what is reported has begun.
+/// Plays the `earlier` schedule forward to `now`. `shop` is that schedule's shop, but it may have other hours and
+/// receipts, and further jobs and machines. Unless `as_planned`, only the work that is reported has begun.
 pub fn play(shop: &Shop, earlier: &Schedule, reports: &[Report], now: Time, as_planned: bool) -> Vec<Playback> {
     let mut player = Player::new(shop, earlier, reports, now, as_planned);
     for index in shop.operations.ids() {
@@ -65,9 +65,9 @@ pub fn play(shop: &Shop, earlier: &Schedule, reports: &[Report], now: Time, as_p
 struct Player<'a> {
     shop: &'a Shop,
     planned: Vec<Option<&'a ScheduledOperation>>,
-    /// With all that the shop had fixed in its own past.
+    /// The events' reports, together with all the work that the shop had already fixed as begun.
     reports: Vec<Report>,
-    /// The longest working time in each operation's load.
+    /// The longest working time in each operation's batch.
     works: Vec<Time>,
     played: Vec<Playback>,
     now: Time,
@@ -88,7 +88,7 @@ impl<'a> Player<'a> {
             for &member in &batch.members {
                 planned[member.operation] = Some(member);
                 works[member.operation] = work;
-                // What is said of one member of a batch holds for those of which nothing is.
+                // A report about one member of a batch also holds for the members that have no report of their own.
                 if let Some(told) = told.filter(|_| as_planned && given[member.operation] == Report::default()) {
                     reports[member.operation] = Report { is_afresh: false, ..told };
                 }
@@ -117,7 +117,7 @@ impl<'a> Player<'a> {
             .is_none_or(|scheduled| self.reports[index].machine.is_some_and(|machine| machine != scheduled.machine))
     }
 
-    /// On its reported machine, without any times.
+    /// The operation on its reported machine, without any times.
     fn with_assignments(&self, index: OperationId) -> ScheduledOperation {
         match self.planned[index].filter(|_| !self.is_astray(index)) {
             Some(planned) => ScheduledOperation { not_before: 0, ..planned.clone() },
@@ -128,21 +128,23 @@ impl<'a> Player<'a> {
         }
     }
 
-    /// Calls `then` with the hours and the working time that it has there.
+    /// Calls `then` with the operation's hours and working time on its machine.
     fn with_hours<R>(&self, scheduled: &ScheduledOperation, then: impl FnOnce(Hours, Time) -> R) -> R {
         let own = scheduled.mode(self.shop).filter(|_| self.is_astray(scheduled.operation)).map(|mode| mode.duration);
         let calendars = self.shop.calendars(scheduled.unit(self.shop), scheduled.held(), During::Work);
         then(Hours(&calendars), own.unwrap_or(self.works[scheduled.operation]))
     }
 
-    /// For work of which only the end or the rest is reported: as planned if that can be, and else by its duration.
+    /// The start of work for which only the end or the remaining time is reported. It is the planned start if that is
+    /// possible, and otherwise follows from the duration.
     fn likely_start(&self, index: OperationId) -> Option<Time> {
         let planned = self.planned[index].filter(|_| !self.is_astray(index)).map(|scheduled| scheduled.start);
         let arrivals = self.shop.predecessors.of(index).filter_map(|before| self.reports[before].end);
         self.start_before(index, planned, arrivals)
     }
 
-    /// `expected` if that is early enough for what is reported. No `floor` that is early enough is passed.
+    /// Returns `expected` if that is early enough for what is reported, and otherwise an earlier start. The result is
+    /// not before `floor`, if that is early enough itself.
     fn start_before(
         &self,
         index: OperationId,
@@ -200,7 +202,7 @@ impl<'a> Player<'a> {
         }
         for operation in &mut shop.operations {
             let job = &self.shop.jobs[operation.job];
-            // Its hold stands for `now`, before which a setup may have begun.
+            // The operation's hold takes the place of `now`, since its setup may have begun earlier.
             operation.earliest = if operation.earliest > self.shop.now { operation.earliest } else { job.release };
             operation.fixed = None;
             operation.assignment = None;
@@ -225,7 +227,7 @@ impl<'a> Player<'a> {
                 }
             }
             place += batch.len();
-            // Members of which different things are reported did not run together.
+            // Members with different reports did not run together.
             let mut mode_ids = batch.to_vec();
             let report = |mode_id: ModeId| self.reports[shop.modes[mode_id].operation];
             let key = |mode_id: &ModeId| {
@@ -237,7 +239,7 @@ impl<'a> Player<'a> {
         }
     }
 
-    /// Per unit: start, end and family of the work that is known to have been there, in order.
+    /// For each unit, the start, end and family of the work that is known to have been there, in order.
     fn bookings(&self) -> Vec<VecDeque<(Time, Time, Family)>> {
         let mut booked = vec![Vec::new(); self.shop.units.len()];
         for scheduled in self
@@ -317,7 +319,7 @@ impl<'a> Player<'a> {
         }
     }
 
-    /// A step that a later one has followed is done, whether or not anyone said so.
+    /// An operation counts as done once a later one of its job has begun, whether or not that was reported.
     fn conclude(mut self) -> Vec<Playback> {
         let shop = self.shop;
         let now = self.now;

@@ -1,9 +1,10 @@
-//! A schedule of split operations has no one order to play forward or add to, so its pieces are taken as they lie.
+//! Plays back and extends a schedule whose operations are split. It follows no single order, so its parts stay where
+//! they are.
 
 use super::playback::Report;
 use crate::model::{EnumerateAs, JobId, OperationId, Schedule, ScheduledOperation, Shop, Time};
 
-/// Per operation of the schedule, the working time that is left at `now`.
+/// For each operation of the schedule, the working time that is left at `now`.
 pub fn work_left(shop: &Shop, earlier: &Schedule, reports: &[Report], now: Time, as_planned: bool) -> Vec<Time> {
     let whole: Vec<Time> = shop.operations.ids().map(|operation| shop.shortest(operation)).collect();
     let mut left = whole.clone();
@@ -30,7 +31,7 @@ pub fn work_left(shop: &Shop, earlier: &Schedule, reports: &[Report], now: Time,
     reports.iter().enumerate_as().map(as_reported).collect()
 }
 
-/// A new job's pieces, one operation after the other, in the time from `now` on that the schedule leaves.
+/// Schedules a new job's operations, one after the other, in the gaps that the schedule leaves from `now` on.
 pub fn fill_gaps(shop: &Shop, earlier: &[ScheduledOperation], job: JobId) -> Vec<ScheduledOperation> {
     let mut operations = Vec::new();
     let mut time = shop.now.max(shop.jobs[job].release);

@@ -27,7 +27,7 @@ pub struct AlgorithmInfo {
     features: Vec<&'static str>,
     /// Whether it only takes preemptive instances.
     needs_preemption: bool,
-    /// By name.
+    /// Its parameters, by name.
     #[schema(value_type = std::collections::HashMap<String, ParameterInfo>)]
     parameters: Map<String, Value>,
 }

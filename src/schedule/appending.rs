@@ -1,5 +1,5 @@
-//! Builds a plan step by step at its end, and chooses on the way what an order of steps leaves open: each one's units,
-//! and the holds that keep its job's waits short enough.
+//! Builds an activity list by adding operations at its end. On the way it chooses what an order leaves open: each
+//! operation's units, and the holds that keep its job's waits short enough.
 
 use super::batches::BatchRequest;
 use super::staffing::{Drawback, staff};
@@ -9,20 +9,20 @@ use crate::model::{
     ActivityList, During, Feature, Hours, JobId, ModeId, OperationId, ResourceUse, Shop, ShopKind, Time, UnitId,
 };
 
-/// The first start of work that ends no sooner than `end`, and later than it does from `start`.
+/// The earliest start at which the work ends no sooner than `end`, and later than it does when it begins at `start`.
 pub fn held_to_end(hours: Hours, work: Time, whole: bool, start: Time, end: Time, grain: Time) -> Time {
     hours.latest_start(end, work, whole).max(start + grain)
 }
 
 impl Timer<'_> {
-    /// When a step would run if it came next, on the units that end it soonest.
+    /// When a mode would run if it came next, on the units that end it soonest.
     fn insertion<'p>(&self, mode_id: &'p ModeId, hold: Time) -> (BatchRequest<'p>, Slot<Time>) {
         let shop = self.shop;
         let mode = &self.shop.modes[*mode_id];
         let assignment = shop.operations[mode.operation].assignment.as_deref();
         let time = |request: &BatchRequest| self.time_batch(request, &|_| mode.duration).0;
         let on = |unit| BatchRequest { mode_ids: std::slice::from_ref(mode_id), unit, held: Default::default(), hold };
-        // Where changes count, a step keeps the unit that it had.
+        // Where changes count, an operation keeps the unit that it has in the baseline.
         let baseline = shop.baseline.as_ref().and_then(|baseline| baseline.places[mode.operation]?.unit);
         let baseline = baseline.map(|unit| &shop.units[unit]).filter(|unit| unit.machine() == mode.machine);
         let given = assignment.and_then(|assignment| assignment.unit).or(baseline.map(|unit| unit.number));
@@ -48,14 +48,14 @@ impl Timer<'_> {
         (request, slot)
     }
 
-    /// When a step would end if it came next.
+    /// When a mode would end if it came next.
     #[inline]
     pub fn end_of(&self, mode_id: ModeId) -> Time {
         let slot = if self.shop.is_factory() { self.insertion(&mode_id, 0).1 } else { self.peek(mode_id) };
         slot.end + slot.violation
     }
 
-    /// Takes a step, with the hold that `plan` has for it, and adds it to the plan.
+    /// Times a mode, with the hold that `plan` has for it, and adds it to the plan.
     #[inline]
     pub fn append(&mut self, mode_id: ModeId, plan: &mut ActivityList) {
         let shop = self.shop;
@@ -70,8 +70,8 @@ impl Timer<'_> {
         plan.book(shop, mode.operation, request.unit, false, &request.held);
     }
 
-    /// Appends all steps of a flow shop's job, each held back as far as a `max_wait` after it demands. Only the job's
-    /// own ends are noted while holds are tried, which is enough since it visits no machine twice.
+    /// Appends all operations of a flow shop's job, each held back as far as a later `max_wait` demands. While holds
+    /// are tried, only the job's own ends are noted. That is enough, since it visits no machine twice.
     pub fn append_job(&mut self, mode_ids: &[ModeId], grain: Time, plan: &mut ActivityList) {
         /// Each try moves the job past one obstacle, such as a busy machine or a night.
         const TRIES_PER_OPERATION: usize = 50;
@@ -109,7 +109,7 @@ impl Timer<'_> {
     }
 }
 
-/// The plan with units for all its steps, which are taken one by one in their order.
+/// The same list with units for all its operations, which are chosen one by one in the list's order.
 pub fn booked(shop: &Shop, plan: ActivityList) -> ActivityList {
     if !shop.is_factory() {
         return plan;
@@ -125,7 +125,8 @@ pub fn booked(shop: &Shop, plan: ActivityList) -> ActivityList {
     booked
 }
 
-/// When a job would end if it had all machines and people to itself. Each step takes the way that ends it soonest.
+/// When a job would end if it had all machines and people to itself. Each operation takes the mode that ends it
+/// soonest.
 pub fn completion_alone(shop: &Shop, job: JobId) -> Time {
     let earliest = earliest_times(shop).completions;
     let mut timer = Timer::on(Exact, shop);

@@ -1,5 +1,5 @@
-//! Fills in what a schedule from outside leaves open: batches, alternatives, units, setups, and whom each row holds.
-//! The choices are made one load after the other in order of time, and never revised.
+//! Infers what a client's schedule leaves open: batches, alternatives, units, setups, and the people and tools of each
+//! operation. The choices are made batch by batch in order of time, and are never revised.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -10,10 +10,10 @@ use crate::model::{
     Shop, Time, UnitId,
 };
 
-/// A piece with this `end` ends when its work is done.
+/// An operation with this `end` ends when its work is done.
 pub const OPEN_END: Time = Time::MIN;
 
-/// Puts pieces without a `batch` that start together on a batch machine into as few batches as first fit finds, and
+/// Groups operations that have no `batch` and start together on a batch machine into batches, by first fit. Then it
 /// numbers all batches anew.
 pub fn form_batches(shop: &Shop, operations: &mut [ScheduledOperation]) {
     let mut open = HashMap::<_, Vec<(u32, Amount)>>::new();
@@ -49,7 +49,7 @@ pub fn form_batches(shop: &Shop, operations: &mut [ScheduledOperation]) {
     }
 }
 
-/// The schedule with all that its times imply.
+/// The schedule with all the assignments and setups that its times imply.
 pub fn complete(shop: &Shop, schedule: Schedule) -> Schedule {
     let mut schedule = infer_assignments(shop, schedule);
     for scheduled in &mut schedule.operations {
@@ -59,7 +59,7 @@ pub fn complete(shop: &Shop, schedule: Schedule) -> Schedule {
     schedule
 }
 
-/// As [`complete`], for a shop whose past has no setups yet.
+/// As [`complete`], for a shop in which the setups of work that has begun are not known yet.
 pub fn infer_assignments(shop: &Shop, mut schedule: Schedule) -> Schedule {
     let operations = &mut schedule.operations;
     for scheduled in operations.iter_mut() {
@@ -87,8 +87,8 @@ pub fn infer_assignments(shop: &Shop, mut schedule: Schedule) -> Schedule {
     schedule
 }
 
-/// No setup is planned before `now`, but for those that a completed earlier schedule had begun by then. `given` has,
-/// for some operations, when it said so.
+/// Lets the setups that a completed `earlier` schedule had begun by `now` keep their starts. No other setup is planned
+/// before `now`. `given` has the setup starts that the schedule's rows stated themselves.
 pub fn allow_begun_setups(shop: &mut Shop, earlier: &Schedule, given: &HashMap<OperationId, Time>) {
     let now = shop.now;
     for batch in earlier.batches().iter().filter(|_| shop.has(Feature::Setups)).collect::<Vec<_>>() {
@@ -97,7 +97,7 @@ pub fn allow_begun_setups(shop: &mut Shop, earlier: &Schedule, given: &HashMap<O
         for mode_id in batch.members.iter().filter_map(|scheduled| scheduled.mode_id(shop)).collect::<Vec<_>>() {
             let mode = &mut shop.modes[mode_id];
             mode.setup_floor = begun.clamp(0, mode.setup_floor);
-            // Such a setup waits for its job, which was there already.
+            // A setup by someone who stays for the work waits for its job, so the job must have been there already.
             let stays = shop.teams[mode.team as usize].needs.iter().any(|need| need.during == During::Both);
             let operation = &mut shop.operations[mode.operation];
             if stays && operation.earliest == now && operation.fixed.is_none() {
@@ -109,13 +109,13 @@ pub fn allow_begun_setups(shop: &mut Shop, earlier: &Schedule, given: &HashMap<O
 
 struct Assigner<'a> {
     shop: &'a Shop,
-    /// Per unit of a machine: the end and the family of its last load.
+    /// For each unit of a machine, the end and the family of its last batch.
     last: Vec<(Time, Family)>,
-    /// For each unit that is held, and each time from which it is: until when, and by which operation.
+    /// The uses of people and tools. The key is the unit and the start, and the value the end and the operation.
     taken: BTreeMap<(UnitId, Time), (Time, OperationId)>,
 }
 
-/// A load in one choice of modes, on one unit.
+/// A batch with one choice of modes, on one unit.
 struct Trial<'a> {
     modes: Vec<&'a Mode>,
     unit: UnitId,
@@ -140,7 +140,7 @@ impl<'a> Assigner<'a> {
         }
     }
 
-    /// The end of a use by others that overlaps the span.
+    /// If another batch uses the unit within the span, the end of that use.
     fn clash(&self, unit: UnitId, (from, to): (Time, Time), batch: &[ScheduledOperation]) -> Option<Time> {
         let mut uses = self.taken.range((unit, Time::MIN)..(unit, to)).rev().map(|entry| entry.1);
         uses.find(|it| batch.iter().all(|scheduled| scheduled.operation != it.1))
@@ -203,7 +203,8 @@ impl<'a> Assigner<'a> {
             .unwrap_or((scheduled.start + 1, scheduled.start + trial.work))
     }
 
-    /// A unit that is free, open as long as the load says, and set up in time; of those, one with the least setup.
+    /// Chooses a unit that is free, is open for as long as the batch's times imply, and can be set up in time. Among
+    /// those, it takes the one with the least setup.
     fn on_best_unit(&self, batch: &[ScheduledOperation], modes: Vec<&'a Mode>) -> Trial<'a> {
         let shop = self.shop;
         let scheduled = &batch[0];
@@ -239,7 +240,7 @@ impl<'a> Assigner<'a> {
         trial
     }
 
-    /// What each member holds, and how badly that fits the load's times and needs.
+    /// The people and tools that each member holds, and how badly they fit the batch's times and needs.
     fn staffed(&self, batch: &[ScheduledOperation], trial: &Trial) -> (Vec<Held>, usize) {
         let shop = self.shop;
         let drawback = |resource_use: ResourceUse| {
@@ -253,7 +254,8 @@ impl<'a> Assigner<'a> {
                 setup.is_some_and(|setup| setup.is_err()) || self.clash(resource_use.unit, span, batch).is_some();
             let is_off = resource_use.during.work()
                 && (opens > scheduled.start || (scheduled.end != OPEN_END && end > scheduled.end));
-            // Of those who fit, the one whose pauses explain the given end, or who is done first.
+            // Among the people who fit, prefer the one whose pauses explain the given end, or else the one who is done
+            // first.
             let gap = if !resource_use.during.work() {
                 0
             } else if scheduled.end == OPEN_END {
@@ -276,7 +278,7 @@ impl<'a> Assigner<'a> {
             held.retain(|resource_use| trial.setup > 0 || resource_use.during.work());
             if let Some(given) = &scheduled.assignment().held {
                 misfits += 4 * given.iter().filter(|resource_use| !held.contains(resource_use)).count();
-                // What has happened is not questioned, so there the rest is filled in.
+                // Work that has begun is accepted as reported, so its remaining needs are filled even if nobody fits.
                 if !shop.operations[scheduled.operation].has_started() {
                     held = Held::from_slice(given);
                 }
@@ -290,7 +292,8 @@ impl<'a> Assigner<'a> {
         (all, misfits)
     }
 
-    /// When those `held` can do the setup; failing that, as the error, when it would have to run at the latest.
+    /// When the people who are `held` can do the setup. If they cannot, the error is the latest span in which it could
+    /// run.
     fn setup_span(
         &self,
         batch: &[ScheduledOperation],

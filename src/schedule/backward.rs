@@ -1,9 +1,9 @@
-//! Backward planning: in a plan's order, every operation starts as late as it can.
+//! Backward planning: every operation starts as late as it can without changing the plan's order.
 
 use super::Timer;
 use crate::model::{ActivityList, Batch, During, Hours, Shop, ShopKind, Time, UnitId};
 
-/// The plan with holds such that no job ends after the later of its due date and its completion otherwise.
+/// Adds holds that start everything as late as possible. No job then ends after its due date, unless it did so before.
 pub fn aligned_late(shop: &Shop, plan: &ActivityList) -> ActivityList {
     /// Each pass brings forward the operations that would wait too long for those before them.
     const MOST_PASSES: usize = 200;
@@ -36,17 +36,17 @@ pub fn aligned_late(shop: &Shop, plan: &ActivityList) -> ActivityList {
     unreachable!("caps only fall, and the plan as it was keeps its waits")
 }
 
-/// One sweep from the plan's last load to its first.
+/// One sweep from the plan's last batch to its first.
 struct Pass<'a> {
     shop: &'a Shop,
     limits: &'a [Time],
-    /// Per operation, a start not to pass.
+    /// For each operation, the latest start that is allowed.
     caps: &'a [Time],
-    /// Per unit, when it must be free.
+    /// For each unit, the time by which it must be free.
     needed: Vec<Time>,
-    /// Per job, when its operations so far need it: their transfer included, and not.
+    /// For each job, the time by which its later operations need it: before their transfer, and after it.
     wanted: Vec<(Time, Time)>,
-    /// Per operation: when it needs its first lot and its last, and its start and end.
+    /// For each operation, when it needs its first transfer batch and its last.
     lots: Vec<(Time, Time)>,
     spans: Vec<(Time, Time)>,
 }
@@ -70,7 +70,7 @@ impl<'a> Pass<'a> {
         let blocked = blocked_batches(self.shop, batches);
         let mut early = plan.early_setups.iter().rev().peekable();
 
-        // Per load, when the machine that its job comes from is needed for the next.
+        // For each batch, when the machine that its job comes from is needed for the next job.
         let mut vacated = vec![Time::MAX; batches.len()];
         for (index, batch) in batches.iter().enumerate().rev() {
             if let Some(upstream) = index.checked_sub(1).map(|before| batches[before].first().unit(self.shop)) {
@@ -110,7 +110,7 @@ impl<'a> Pass<'a> {
         let is_whole = batch.members.iter().any(|member| member.mode(shop).is_some_and(|mode| mode.is_whole));
         let mut start = hours.latest_start(end, work, is_whole);
         if start > latest_start {
-            // The last moment by then at which it can begin.
+            // The last moment, up to that time, at which the work can begin.
             let opens = hours.latest_start(latest_start + 1, work.min(1), false).min(latest_start);
             let room = hours.openings(opens).next().map_or(opens, |open| open.1.min(opens + work));
             start = if is_whole { hours.latest_start(room, work, true) } else { opens };
@@ -153,7 +153,7 @@ impl<'a> Pass<'a> {
         }
     }
 
-    /// Those that a phase of the load takes.
+    /// The units that the batch holds in a phase.
     fn units_of<'l>(&self, batch: &'l Batch, phase: During) -> impl Iterator<Item = UnitId> + use<'l> {
         let shop = self.shop;
         let first = batch.first();
@@ -168,7 +168,7 @@ impl<'a> Pass<'a> {
     }
 }
 
-/// Per load, the one whose job a full buffer keeps on its previous machine until this one starts.
+/// For each batch, the batch whose job a full buffer keeps on its previous machine until this one starts.
 fn blocked_batches(shop: &Shop, batches: &[Batch]) -> Vec<Option<usize>> {
     let mut blocked = vec![None; batches.len()];
     let mut queues = vec![Vec::new(); shop.machines.len()];

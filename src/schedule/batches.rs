@@ -1,5 +1,5 @@
-//! The timer's steps in a factory, where a load may be a batch, hold people and tools, take material, and follow
-//! several operations or overlap them.
+//! What the timer does in a factory, where a batch may have several members, hold people and tools, take material, and
+//! follow or overlap several operations.
 
 use smallvec::SmallVec;
 
@@ -13,7 +13,7 @@ use crate::model::{
     UnitId,
 };
 
-/// A load with its place in the shop.
+/// A batch that is to be timed, with the units that it takes.
 #[derive(Clone)]
 pub struct BatchRequest<'p> {
     pub mode_ids: &'p [ModeId],
@@ -28,7 +28,7 @@ impl BatchRequest<'_> {
     }
 }
 
-/// The member of a load that speaks for it: a fixed one if there is any.
+/// The mode that represents a batch: that of a fixed member if there is one, and otherwise the first.
 #[inline(always)]
 pub fn leading_mode<'a>(shop: &'a Shop, mode_ids: &[ModeId]) -> &'a Mode {
     let modes = || mode_ids.iter().map(|&mode_id| &shop.modes[mode_id]);
@@ -36,7 +36,7 @@ pub fn leading_mode<'a>(shop: &'a Shop, mode_ids: &[ModeId]) -> &'a Mode {
     fixed.unwrap_or(&shop.modes[mode_ids[0]])
 }
 
-/// Each material that a load takes, with the amount.
+/// Each material that a batch takes, with the amount.
 pub fn consumption(shop: &Shop, mode_ids: &[ModeId]) -> SmallVec<[(usize, Amount); 2]> {
     let mut totals = SmallVec::<[(usize, Amount); 2]>::new();
     for &mode_id in mode_ids {
@@ -51,7 +51,7 @@ pub fn consumption(shop: &Shop, mode_ids: &[ModeId]) -> SmallVec<[(usize, Amount
 }
 
 impl<'a, L: TimeArithmetic> Timer<'a, L> {
-    /// `each` sees the timer before it takes a load.
+    /// Times a whole list. `each` is called for every batch, before the timer takes it.
     #[inline(always)]
     pub(super) fn run_factory(
         &mut self,
@@ -73,8 +73,9 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
         }
     }
 
-    /// A flow shop's plan goes job by job, so work that is yet to come may stand before some that has begun. It must
-    /// not take that work's people, nor in an untidy past its machine.
+    /// Reserves the units of work that has begun. A flow shop's list goes job by job, so future work may be listed
+    /// before work that has begun. It must not take that work's people, nor its machine if the actuals are
+    /// inconsistent.
     #[inline(always)]
     pub(super) fn reserve_the_past(&mut self, work: &impl Fn(ModeId) -> L::Point) {
         let shop = self.shop;
@@ -112,7 +113,7 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
         request
     }
 
-    /// When an operation's job is there for it.
+    /// When an operation's job has arrived at its machine.
     #[inline(always)]
     pub fn arrival_at(&self, index: OperationId) -> L::Point {
         let operation = &self.shop.operations[index];
@@ -134,7 +135,7 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
         ends.fold(self.arithmetic.point(0), |a, b| self.arithmetic.later(a, b))
     }
 
-    /// Calls `then` with what the timing rule needs to know of a load.
+    /// Calls `then` with what the timing rule needs to know of a batch.
     #[inline(always)]
     fn with_terms<R>(
         &self,
@@ -206,7 +207,7 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
         self.factory.set_up[index] = timed;
     }
 
-    /// When a load would run if it came next, and its working time.
+    /// When a batch would run if it came next, and its working time.
     #[inline(always)]
     pub fn time_batch(&self, request: &BatchRequest, work: &impl Fn(ModeId) -> L::Point) -> (Slot<L::Point>, L::Point) {
         let shop = self.shop;
@@ -245,7 +246,7 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
         )
     }
 
-    /// Takes a load as [`Timer::time_batch`] has timed it.
+    /// Records a batch in the slot that [`Timer::time_batch`] has given it.
     #[inline(always)]
     pub fn take_batch(&mut self, request: &BatchRequest, slot: &Slot<L::Point>, length: L::Point) {
         let shop = self.shop;
@@ -294,7 +295,7 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
         }
     }
 
-    /// Notes when an operation gives its job on.
+    /// Notes when an operation hands its job on to its successors.
     #[inline(always)]
     pub(super) fn note_end(
         &mut self,

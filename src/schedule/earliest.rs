@@ -3,7 +3,7 @@
 use super::timing::{Exact, arrival, first_lot};
 use crate::model::{Feature, Hours, OperationId, Shop, ShopKind, Time};
 
-/// Of an operation for which no machine ever has room. Far beyond any real time, and safe to add to.
+/// The time of an operation that fits on no machine. It is far beyond any real time, and safe to add to.
 const NEVER: Time = 1 << 60;
 
 /// When each operation could start and end, and each job be complete, if no job ever waited for a machine.

@@ -17,7 +17,7 @@ pub fn job_order_as_scheduled(shop: &Shop, operations: &[ScheduledOperation]) ->
     order_by(shop, operations, is_queued, |job| keys[job]).ok()
 }
 
-/// All jobs, in an order that keeps `after` and every machine's order of `pieces`, and otherwise follows `key`.
+/// All jobs, in an order that keeps `after` and every machine's order of `operations`, and otherwise follows `key`.
 /// When there is no such order, the error holds the jobs that could not be placed.
 pub fn job_order(
     shop: &Shop,
@@ -66,7 +66,8 @@ pub fn progress(shop: &Shop, job: JobId) -> usize {
     shop.operations.slice(&shop.jobs[job].operations).iter().filter(|operation| operation.has_started()).count()
 }
 
-/// An untidy past implies no order, so the jobs that have begun go first, the furthest ahead. Else empty.
+/// Inconsistent actuals imply no order, so the jobs that have begun go first, led by the most advanced. With consistent
+/// actuals, the list is empty.
 pub fn order_of_started_jobs(shop: &Shop) -> Vec<JobId> {
     let key = |job: JobId| {
         let count = progress(shop, job);

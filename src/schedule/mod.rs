@@ -1,5 +1,12 @@
-//! Orders into times, and back; the checker that verifies them independently; lower bounds; and what a
-//! schedule says of the past and of its waits.
+//! Turns activity lists into schedules and back, verifies schedules, and bounds their values.
+//!
+//! - `timing` is the rule that says when one batch runs. `timer` applies it to a whole list, with `batches` for
+//!   factories.
+//! - `appending` builds a list and chooses its units, with `staffing` for people and tools. `backward` adds the holds
+//!   that start everything as late as possible.
+//! - `assignments` infers what a client's schedule leaves open. `ordering` recovers the list that a schedule follows,
+//!   and so do `job_order` and `precedence` for flow shops.
+//! - `checker` verifies a schedule independently of the rule. `earliest` and `bounds` say what no schedule can beat.
 
 mod appending;
 mod assignments;

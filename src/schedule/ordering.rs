@@ -1,8 +1,8 @@
-//! From times back to an order: the plan that a schedule follows.
+//! Recovers the activity list that a schedule follows.
 
 use crate::model::{ActivityList, Batch, During, ModeId, OperationId, Schedule, ScheduledOperation, Shop, Time};
 
-/// Per operation, a number that grows along every route and every `after`.
+/// For each operation, a number that grows along every route and every `after`.
 pub fn depths(shop: &Shop) -> Vec<u32> {
     let mut depths = vec![0; shop.operations.len()];
     let in_order = shop.jobs_in_precedence().into_iter().flat_map(|job| shop.jobs[job].operations.clone());
@@ -10,14 +10,15 @@ pub fn depths(shop: &Shop) -> Vec<u32> {
     depths
 }
 
-/// Where a load stands among others that it may have to wait for. Skipped steps go before work that starts with them.
+/// A key that sorts a batch after all that it may have to wait for. Skipped steps go before work that starts at the
+/// same time.
 #[inline]
 pub fn turn(start: Time, end: Time, depth: u32) -> (Time, bool, u32) {
     (start, end > start, depth)
 }
 
-/// Gives each setup that has a setter of its own its turn among the steps. `times` gives an operation's start and end,
-/// and the start of its setup if it has one.
+/// Finds the position in the list of each setup that has a setter of its own. `times` gives an operation's start and
+/// end, and the start of its setup if it has one.
 pub fn order_setups(shop: &Shop, plan: &mut ActivityList, times: impl Fn(OperationId) -> (Time, Time, Option<Time>)) {
     let mut early = Vec::new();
     let mut place = 0;
@@ -58,7 +59,7 @@ fn setup_start(batch: &Batch) -> Option<Time> {
     batch.first().assignment().setup.map(|span| span.0)
 }
 
-/// Gives the plan a piece's units, and the hold that it has or that a `max_wait` after it needs.
+/// Gives the plan an operation's units, and the hold that it has or that a later `max_wait` needs.
 pub fn book(shop: &Shop, plan: &mut ActivityList, scheduled: &ScheduledOperation, joins: bool) {
     plan.book(shop, scheduled.operation, scheduled.unit(shop), joins, scheduled.held());
     if shop.operations[scheduled.operation].fixed.is_none() {

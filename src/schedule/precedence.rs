@@ -5,8 +5,8 @@ use std::collections::BinaryHeap;
 
 use crate::model::{JobId, ScheduledOperation, Shop, ShopKind};
 
-/// A skipped step passes a flow shop's machine in its turn. On which of several units or in which batch, its row need
-/// not tell.
+/// Whether an operation has a place in its machine's order. A skipped step passes a flow shop's machine in its turn,
+/// but its row need not say on which of several units or in which batch.
 pub fn keeps_its_place(shop: &Shop, scheduled: &ScheduledOperation) -> bool {
     let machine = &shop.machines[scheduled.machine];
     let has_one_queue = machine.more_units.is_empty() && machine.batch_size.is_none() && !machine.is_unlimited;
@@ -17,13 +17,13 @@ pub fn keeps_its_place(shop: &Shop, scheduled: &ScheduledOperation) -> bool {
         && !shop.operations[scheduled.operation].has_started()
 }
 
-/// A graph on the jobs. Skipped steps at one time are in no order among themselves, so the arcs from one turn to the
-/// next go through a node of their own, numbered behind the jobs.
+/// A graph of which job precedes which. Skipped steps at one time have no order among themselves, so the arcs from one
+/// such group to the next go through an extra node. Extra nodes are numbered after the jobs.
 pub struct Precedence<'a> {
     shop: &'a Shop,
     behind: Vec<Vec<usize>>,
     waiting: Vec<usize>,
-    /// The turns on either side of each further node.
+    /// The groups of operations on either side of each extra node.
     links: Vec<[Vec<&'a ScheduledOperation>; 2]>,
 }
 
@@ -36,14 +36,15 @@ impl<'a> Precedence<'a> {
         self.link(first.index(), second.index());
     }
 
-    /// A node is the index of a job, or a further one behind those.
+    /// Adds an arc. A node is a job's index, or the number of an extra node.
     fn link(&mut self, first: usize, second: usize) {
         self.behind[first].push(second);
         self.waiting[second] += 1;
     }
 
-    /// The pieces on one unit, in order of time. Work that has begun did not wait for a step that is yet to be skipped,
-    /// so that may be ahead of it however late it passes; and it is ahead, if it passes while the work goes on.
+    /// Adds the order of one unit's operations, which are given in order of time. Work that has begun did not wait for
+    /// a step that is yet to be skipped. That step may therefore precede it however late it passes, and must precede it
+    /// if it passes while the work goes on.
     pub fn add_queue(&mut self, queue: &[&'a ScheduledOperation]) {
         let shop = self.shop;
         let has_begun = |scheduled: &ScheduledOperation| shop.operations[scheduled.operation].has_started();
@@ -98,7 +99,7 @@ impl<'a> Precedence<'a> {
         self.waiting[job] > 0
     }
 
-    /// Two pieces of such jobs that follow each other on a machine.
+    /// Two operations of jobs that were left out, which follow each other on a machine.
     pub fn stuck_pair(&self) -> Option<[&'a ScheduledOperation; 2]> {
         let stuck = |turn: &[&'a ScheduledOperation]| {
             turn.iter().copied().find(|it| self.is_stuck(self.shop.operations[it.operation].job))

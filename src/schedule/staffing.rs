@@ -6,7 +6,7 @@ use crate::model::{During, Need, ResourceUse, Shop, Team, Time, UnitId};
 
 pub type Held = SmallVec<[ResourceUse; 4]>;
 
-/// Among so many units the best is sought. In a larger pool, the first that are good enough will do.
+/// The best unit is sought among this many. In a larger pool, the first that are good enough will do.
 const CLOSE_LOOK: usize = 24;
 
 /// What taking a unit would cost. Less is better, and 0 cannot be beaten.
@@ -23,8 +23,8 @@ impl Drawback {
     pub const NEVER: Self = Self { delay: Time::MAX, displaces: true, is_busy: true };
 }
 
-/// Fills the team's needs with the units of least drawback, and of equals with the `usual` ones. The units that other
-/// members of its batch hold, `shared`, come before all others. `None` if those leave no way.
+/// Fills the team's needs with the units of least drawback, and prefers the `usual` ones among equals. Units that other
+/// members of the batch hold, `shared`, come before all others. Returns `None` if those make it impossible.
 pub fn staff(
     shop: &Shop,
     team: &Team,
@@ -95,7 +95,7 @@ fn fill(
     found.len() >= need.amount
 }
 
-/// What [`fill`] does for the usual need, of one unit.
+/// A faster [`fill`] for the most common need, which is for one unit.
 #[inline]
 fn best_one(
     pool: &[UnitId],
@@ -125,7 +125,8 @@ fn best_one(
 
 /// One way to give each need its amount of units, such that none serves twice at once.
 pub fn first_staffing(pools: &[&[UnitId]], needs: &[Need]) -> Option<Vec<ResourceUse>> {
-    // Units for both phases are matched together with those of one, and then stay while the other is matched.
+    // Units for both phases are matched together with those for one phase. They then stay fixed while the other phase
+    // is matched.
     [During::Work, During::Setup].into_iter().find_map(|first| {
         let of = |is_wanted: &dyn Fn(During) -> bool| -> Vec<usize> {
             let wanted = needs.iter().enumerate().filter(|(_, need)| is_wanted(need.during));
@@ -142,7 +143,8 @@ pub fn first_staffing(pools: &[&[UnitId]], needs: &[Need]) -> Option<Vec<Resourc
     })
 }
 
-/// A different unit from its pool for each place, by augmenting paths; none of those `taken`.
+/// Matches each place with a different unit from its pool, by augmenting paths. The units that are `taken` are left
+/// out.
 fn matched(pools: &[&[UnitId]], places: &[usize], taken: &[UnitId]) -> Option<Vec<UnitId>> {
     use std::collections::{HashMap, VecDeque};
     const NOBODY: usize = usize::MAX;

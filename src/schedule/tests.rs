@@ -1,3 +1,5 @@
+//! The timing rule in cases that can be worked out by hand, and against the checker.
+
 use proptest::prelude::*;
 use serde_json::{Value, json};
 

@@ -1,4 +1,4 @@
-//! Applies the timing rule to a plan, step by step.
+//! Applies the timing rule to an activity list, one operation after the other.
 
 use super::timing::{Before, Demand, Exact, Interval, Slot, TimeArithmetic, arrival, slot};
 use crate::model::{
@@ -6,17 +6,18 @@ use crate::model::{
     ScheduledOperation, Shop, ShopKind, Time, UnitId,
 };
 
-/// The state of a shop after some steps of a plan.
+/// The state of a shop after the first operations of an activity list.
 #[derive(Clone)]
 pub struct Timer<'a, L: TimeArithmetic = Exact> {
     pub shop: &'a Shop,
     pub(super) arithmetic: L,
     pub job_ends: Vec<L::Point>,
-    /// The machine's unit of each job's last step.
+    /// The unit on which each job's latest operation ran.
     pub(super) job_units: Vec<Option<UnitId>>,
     /// The end of the last work on each unit of a machine.
     pub machine_ends: Vec<L::Point>,
-    /// Per unit. Later than its end while a flow shop's machine is blocked or passed by a skipped step.
+    /// When each unit is free. That is later than the end of its work while a flow shop's machine is blocked, or is
+    /// passed by a skipped step.
     pub free: Vec<L::Point>,
     pub families: Vec<Family>,
     /// The starts on each machine that has a buffer.
@@ -25,30 +26,31 @@ pub struct Timer<'a, L: TimeArithmetic = Exact> {
     pub totals: Totals,
 }
 
-/// Its length, its span and its overrun.
+/// A setup that was done out of turn: its working time, and then its span and its violation.
 type EarlySetup<P> = (Time, (Interval<P>, Time));
 
 /// What only factories need; each part is empty in a shop without its feature.
 #[derive(Clone)]
 pub(super) struct FactoryState<P> {
-    /// Per operation: its end, and when all that it follows has done a first lot.
+    /// For each operation, its end. `first_lots` has the time by which all its predecessors have done a first transfer
+    /// batch.
     pub ends: Vec<P>,
     pub first_lots: Vec<P>,
-    /// Per operation, a setup that took its turn early.
+    /// For each operation, its setup if that was done out of turn.
     pub set_up: Vec<Option<EarlySetup<P>>>,
     pub taken: Vec<Amount>,
-    /// Per job, the most by which a wait passes its limit.
+    /// For each job, the most by which a wait exceeds its limit.
     pub excess_waits: Vec<P>,
 }
 
-/// At mean durations.
+/// Sums over the operations so far, at mean durations.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Totals {
     pub setup: Time,
-    /// On machines with queues, which alone can be idle.
+    /// The setups on machines with queues, since only those machines can be idle.
     pub queued_setup: Time,
     queued_work: Time,
-    /// The modes' own costs and their setups', and what the machines charge for work.
+    /// The costs that do not depend on random durations: the modes' own, and those of setups.
     pub certain_cost: f64,
     work_cost: f64,
     pub violation: Time,
@@ -83,7 +85,7 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
         }
     }
 
-    /// Back to before the first step. `work` gives a mode's working time.
+    /// Returns to the state before the first operation. `work` gives a mode's working time.
     #[inline(always)]
     fn rewind(&mut self, work: &impl Fn(ModeId) -> L::Point) {
         let shop = self.shop;
@@ -107,7 +109,8 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
         &self.factory.excess_waits
     }
 
-    /// Times a whole plan from the beginning, and shows `each` load with its slot. `work` gives a mode's working time.
+    /// Times a whole list from the beginning, and calls `each` with every batch and its slot. `work` gives a mode's
+    /// working time.
     #[inline(always)]
     pub fn run(
         &mut self,
@@ -125,7 +128,8 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
         }
     }
 
-    /// When a job has done its steps so far, or before its first when its `after` are complete; and whether that is so.
+    /// When a job is ready for its next operation, and whether that is its first. The first waits for the jobs in its
+    /// `after`.
     #[inline(always)]
     pub(super) fn job_ready(&self, job: JobId) -> (L::Point, bool) {
         if self.job_units[job].is_some() { (self.job_ends[job], false) } else { (self.prerequisites_end(job), true) }
@@ -137,7 +141,7 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
         ends.fold(self.arithmetic.point(0), |a, b| self.arithmetic.later(a, b))
     }
 
-    /// The past was blocked by nothing.
+    /// When the unit is free for a mode. Work that has begun is not subject to blocking.
     #[inline(always)]
     pub(super) fn machine_free(&self, mode: &Mode, unit: UnitId) -> L::Point {
         if self.shop.operations[mode.operation].has_started() { self.machine_ends[unit] } else { self.free[unit] }
@@ -170,7 +174,7 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
         slot
     }
 
-    /// Gives a load, of which `mode` is a member, to a machine's unit.
+    /// Records that a batch, of which `mode` is a member, takes a machine's unit.
     #[inline(always)]
     pub(super) fn occupy(&mut self, mode: &Mode, unit: UnitId, mean_work: Time, slot: &Slot<L::Point>) {
         let shop = self.shop;
@@ -186,7 +190,8 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
         if !machine.is_unlimited {
             totals.queued_setup = totals.queued_setup + slot.setup;
             totals.queued_work = totals.queued_work + mean_work;
-            // Overlapping work need not end in the order of its steps. Its unit has the family that it leaves already.
+            // Work that overlaps in the actuals need not end in the order of the list. Its unit's initial family is
+            // already the one that it leaves.
             let is_inconsistent = shop.has(Feature::InconsistentActuals) && operation.has_started();
             if mode.occupies && is_inconsistent {
                 self.machine_ends[unit] = self.arithmetic.later(self.machine_ends[unit], slot.end);
@@ -217,7 +222,7 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
     #[inline(always)]
     fn block_upstream(&mut self, job: JobId, machine: MachineId, room: usize, start: L::Point) {
         let starts = &mut self.starts[machine];
-        // A skipped step of the past may be dated before the work that it follows.
+        // A skipped step that has been reported may be dated before the work that it follows.
         starts.push(starts.last().map_or(start, |&last| self.arithmetic.later(last, start)));
         if let (Some(upstream), Some(ahead)) = (self.job_units[job], starts.len().checked_sub(room + 1))
             && !self.shop.machines[self.shop.machine_of(upstream)].is_unlimited
@@ -241,13 +246,13 @@ impl<'a> Timer<'a> {
         self.rewind(&|mode_id| shop.modes[mode_id].duration);
     }
 
-    /// In a shop that is no factory.
+    /// When a mode would run if it came next. The shop must not be a factory.
     #[inline]
     pub fn peek(&self, mode: ModeId) -> Slot<Time> {
         self.peek_with(mode, self.shop.modes[mode].duration, 0)
     }
 
-    /// In a shop that is no factory.
+    /// Times a mode as the next one. The shop must not be a factory.
     #[inline]
     pub fn place(&mut self, mode: ModeId, hold: Time) -> Slot<Time> {
         self.place_with(mode, self.shop.modes[mode].duration, hold)
@@ -261,7 +266,7 @@ impl<'a> Timer<'a> {
         self.families[machine]
     }
 
-    /// What the steps so far amount to, but for changes. A job that has not begun completes at 0.
+    /// Writes the outcome of the operations so far, without counting changes. A job that has not begun completes at 0.
     pub fn write_outcome(&self, outcome: &mut Outcome) {
         outcome.completions.clear();
         let begun = self.job_ends.iter().zip(&self.job_units);
@@ -329,7 +334,7 @@ impl<'a> Timer<'a> {
         Schedule { operations }
     }
 
-    /// With fixed durations, a hold that delays nothing would only puzzle the reader.
+    /// Removes the holds that delay nothing. With fixed durations, they would only puzzle the reader.
     pub fn drop_idle_holds(shop: &Shop, plan: &mut ActivityList) {
         if plan.holds.is_empty() {
             return;

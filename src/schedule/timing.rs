@@ -1,4 +1,4 @@
-//! The timing rule: when a load runs, given what went before it. Every solver and the simulation use it.
+//! The timing rule: when a batch runs, given what went before it. Every solver and the simulation use it.
 
 use crate::model::{During, Family, Feature, Hours, Mode, Operation, ResourceUse, Shop, ShopKind, Time};
 
@@ -11,7 +11,7 @@ pub trait TimeArithmetic {
     fn add(&self, point: Self::Point, span: Self::Point) -> Self::Point;
     fn sub(&self, point: Self::Point, span: Self::Point) -> Self::Point;
     fn later(&self, a: Self::Point, b: Self::Point) -> Self::Point;
-    /// The part of `work` that makes one of the operation's lots.
+    /// The part of `work` that one of the operation's transfer batches takes.
     fn lot(&self, operation: &Operation, work: Self::Point) -> Self::Point;
     /// Start and end of `work`; see [`Hours::run`].
     fn run(&self, hours: Hours, from: Self::Point, work: Self::Point, whole: bool) -> Option<Interval<Self::Point>>;
@@ -80,10 +80,10 @@ impl TimeArithmetic for Exact {
 /// What a machine is asked to do: one operation, or a batch.
 #[derive(Clone, Copy)]
 pub struct Demand<'a, P> {
-    /// Of its first member; in a batch with a fixed member, of that one.
+    /// The mode of its first member, or of a fixed member if it has one.
     pub mode: &'a Mode,
     pub work: P,
-    /// Any change of family included.
+    /// The whole setup time, including any change of family.
     pub setup: Time,
     pub is_whole: bool,
     pub held: &'a [ResourceUse],
@@ -110,15 +110,15 @@ pub fn setup_after(shop: &Shop, family: Family, mode: &Mode) -> Time {
     }
 }
 
-/// What a load waits for.
+/// What a batch waits for.
 #[derive(Clone, Copy)]
 pub struct Before<P> {
     /// When its jobs are there; see [`arrival`].
     pub arrival: P,
     pub machine_free: P,
-    /// When the units that it holds during its setup are free; `None` if there are none.
+    /// When the people and tools for its setup are free, or `None` if it needs none.
     pub setters_free: Option<P>,
-    /// What else its work waits for: the units that it holds, its material, its job's last lot.
+    /// What else its work waits for: its people and tools, its material, and its job's last transfer batch.
     pub work_floor: Option<P>,
     /// Its `not_before`, or 0.
     pub hold: Time,
@@ -136,14 +136,15 @@ pub struct Slot<P> {
     pub start: P,
     pub end: P,
     pub setup: Time,
-    /// As early as can be; without a setup, empty.
+    /// The setup runs as early as it can. Without a setup, the span is empty.
     pub setup_span: Interval<P>,
     /// How far it breaks a hard rule.
     pub violation: Time,
 }
 
-/// When a job is there for an operation. `handed_over` is when the work before it ends, or has done its first lot; for
-/// the job's first, the last completion among its `after`. The past owes nothing to releases or transfers.
+/// When a job arrives for an operation. `handed_over` is when the previous work ends, or has done its first transfer
+/// batch. For the job's first operation, it is the last completion among the jobs in its `after`. Work that has already
+/// started is not checked against releases or transfer times.
 #[inline(always)]
 pub fn arrival<L: TimeArithmetic>(
     arithmetic: &L,
@@ -159,7 +160,7 @@ pub fn arrival<L: TimeArithmetic>(
     arithmetic.later(there, arithmetic.point(operation.earliest))
 }
 
-/// When work that starts at `start` has done the first lot for the operation `next`.
+/// When work that begins at `start` has done the first transfer batch for the operation `next`.
 #[inline(always)]
 pub fn first_lot<L: TimeArithmetic>(
     arithmetic: &L,
@@ -172,7 +173,8 @@ pub fn first_lot<L: TimeArithmetic>(
     arithmetic.run(hours, start, lot, false).map_or(arithmetic.add(start, lot), |span| span.1)
 }
 
-/// The first start at which an overlapping operation still has a lot to do when the work before it has `ended`.
+/// The earliest start at which an overlapping operation still has one transfer batch left to do when its predecessor
+/// has `ended`.
 #[inline(always)]
 pub fn earliest_overlapping_start<L: TimeArithmetic>(
     arithmetic: &L,
@@ -184,7 +186,7 @@ pub fn earliest_overlapping_start<L: TimeArithmetic>(
     arithmetic.latest_start(demand.work_hours, arithmetic.add(ended, arithmetic.span(operation.transfer)), ahead)
 }
 
-/// Work for which the hours have no room goes ahead regardless, and counts as an overrun well beyond its length.
+/// Work that fits nowhere in its hours is placed anyway, with a violation that is a multiple of its length.
 #[inline(always)]
 fn regardless<L: TimeArithmetic>(
     arithmetic: &L,
@@ -199,7 +201,7 @@ fn regardless<L: TimeArithmetic>(
     }
 }
 
-/// When the setup runs, and its overrun.
+/// When the setup runs, and its violation.
 #[inline(always)]
 pub fn set_up<L: TimeArithmetic>(
     arithmetic: &L,
@@ -214,7 +216,7 @@ pub fn set_up<L: TimeArithmetic>(
     let holds = |during: During| demand.held.iter().any(|resource_use| resource_use.during == during);
     if holds(During::Both) {
         from = arithmetic.later(from, before.arrival);
-        // Nobody stands by a machine that is ready long before its work may start.
+        // Someone who stays for the work does not set up long before the work may start.
         let wanted = shop.operations[demand.mode.operation].fixed.map_or(before.hold, |fixed| fixed.start);
         if wanted > 0 && !holds(During::Setup) {
             from =
@@ -236,7 +238,7 @@ pub fn slot<L: TimeArithmetic>(
     slot_after(arithmetic, shop, demand, before, needs_setup.then(|| set_up(arithmetic, shop, demand, before)))
 }
 
-/// As [`slot`], with what [`set_up`] gave.
+/// As [`slot`], for a setup that [`set_up`] has already timed.
 #[inline(always)]
 pub fn slot_after<L: TimeArithmetic>(
     arithmetic: &L,
@@ -284,7 +286,8 @@ pub fn slot_after<L: TimeArithmetic>(
         }
     };
     if fixed.has_started() {
-        // No other work can be put before the past. An untidy one is in no order, and all plans begin with it.
+        // It is a violation to list other work before work that has begun. Inconsistent actuals have no order, and
+        // every list begins with them.
         let violation = if shop.has(Feature::InconsistentActuals) { 0 } else { arithmetic.violation(ready, wanted) };
         return slot((wanted, end_from(wanted)), violation);
     }
@@ -301,7 +304,7 @@ pub fn slot_after<L: TimeArithmetic>(
     }
     let end = end_from(start);
     let outlasts = if fixed.has_end { arithmetic.violation(end, arithmetic.point(fixed.end)) } else { 0 };
-    // Closed time stretches a delay, but only a longer member of its batch can lengthen it without one.
+    // Closed time can stretch a delay. Without a delay, only a longer member of its batch can make the pin end later.
     let pushed = arithmetic.violation(start, wanted);
     slot((start, end), impossible + if pushed > 0 { pushed } else { outlasts })
 }

@@ -7,7 +7,7 @@ use crate::model::{ActivityList, JobId, Objective, Risk};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Estimate {
-    /// Under the chosen risk measure; `standard_error` is this number's.
+    /// The value under the chosen risk measure. `standard_error` refers to this number.
     pub value: f64,
     pub standard_error: f64,
     pub replications: usize,
@@ -64,14 +64,14 @@ pub fn replications_for(risk: Risk) -> usize {
     ((FEWEST_IN_TAIL / tail).round() as usize).next_multiple_of(LANES)
 }
 
-/// Those that are affordable with the `usual` effort, and more for a thin tail, as far as the `most` allows.
+/// The replications that the `usual` effort affords. A thin tail gets more, as far as the `most` effort allows.
 pub fn replications_within(scenarios: &Scenarios, plans: usize, risk: Risk, [usual, most]: [u64; 2]) -> usize {
     let affordable = |nanoseconds| affordable_replications(scenarios, plans, nanoseconds);
     affordable(usual).max(replications_for(risk).min(affordable(most)))
 }
 
-/// Runs all plans through the first `replications` scenarios, a whole number of blocks. Values are as users see them.
-/// Once it `is_late`, no more blocks begin but the first.
+/// Runs all plans through the first `replications` scenarios, which must be whole blocks. Values are as users see them.
+/// Once `is_late` says so, no further block begins, but the first always runs.
 pub fn forecast(
     scenarios: &Scenarios,
     plans: &[&ActivityList],
@@ -166,7 +166,7 @@ fn estimate(mut sample: Vec<f32>, risk: Risk, baseline: f64) -> Estimate {
     let at = |level: f64| sample[rank(count, level)];
     let standard_error = match risk {
         Risk::Mean => spread / root,
-        // The order statistics one binomial deviation to either side.
+        // The error is estimated from the order statistics that lie one binomial standard deviation to either side.
         Risk::Quantile(level) => {
             let half_width = (level * (1.0 - level)).sqrt() / root;
             f64::from(at(level + half_width) - at(level - half_width)) / 2.0
@@ -176,7 +176,8 @@ fn estimate(mut sample: Vec<f32>, risk: Risk, baseline: f64) -> Estimate {
             std_dev(&excess) / ((1.0 - level) * root)
         }
     };
-    // A level beyond nearly all of the sample is as unsure as its outermost values are far apart.
+    // For a level beyond nearly all of the sample, the error is estimated from the spread of this many outermost
+    // values.
     const OUTERMOST: usize = 5;
     let standard_error = match risk {
         Risk::Quantile(level) | Risk::Cvar(level) if (1.0 - level) * (count as f64) < OUTERMOST as f64 => {

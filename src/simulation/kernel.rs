@@ -14,13 +14,13 @@ pub struct Kernel<'a> {
     rows: Option<&'a [u32]>,
     shop: &'a Shop,
     scale: Scale,
-    /// Holds the state of either path.
+    /// Holds the state of both the general path and the fast path for plain shops.
     timer: Timer<'a, Scale>,
-    /// In a shop where a step is one maximum and one sum: each mode's job and machine.
+    /// Each mode's job and machine, if the shop is so plain that timing an operation is one maximum and one sum.
     plain: Option<Vec<(JobId, MachineId)>>,
     /// Each job's earliest start and its due date, on the lanes' scale.
     dates: Vec<(f32, Option<f32>)>,
-    /// Of a change against the earlier plan; 0 in a report.
+    /// The price of a change against the baseline. It is 0 when the values are to be reported.
     price: f64,
 }
 
@@ -47,7 +47,7 @@ impl<'a> Kernel<'a> {
 
     /// About how many nanoseconds a plan takes in one block.
     pub fn effort(&self) -> u64 {
-        /// With those that lie between the earliest and the latest scenario.
+        /// The effort for each gap in a calendar, including the gaps between the earliest and the latest scenario.
         const PER_GAP: u64 = 200;
         let per_step = match self.plain {
             Some(_) => 7,
@@ -102,7 +102,7 @@ impl<'a> Kernel<'a> {
                 on_time: self.dates[index].1.map_or(LANES as f64, |due| within(ends, due)),
                 completion: ends.sums().0 * self.scale.units_per_grain,
                 keeps_deadline: job.deadline.map(|deadline| within(ends, self.scale.offset(deadline))),
-                // A wait of exactly its limit is kept, whatever the rounding of the times that it lies between.
+                // A wait of exactly its limit counts as kept, however the times at its ends were rounded.
                 keeps_waits: waits.map(|excess| within(excess, 4.0 * f32::EPSILON * ends.greatest().abs())),
             }
         })
@@ -178,7 +178,7 @@ impl<'a> Kernel<'a> {
         Lanes::splat(self.shop.baseline.as_ref().map_or(0, |it| it.changes_of_plan(self.shop, plan).count) as f32)
     }
 
-    /// Calls `each` with every load's machine and working time.
+    /// Calls `each` with every batch's machine and working time.
     #[inline(always)]
     fn for_batches(&self, plan: &ActivityList, block: &[Lanes], mut each: impl FnMut(&Machine, Lanes)) {
         for batch in plan.batches(self.shop) {

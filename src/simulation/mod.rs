@@ -1,4 +1,9 @@
-//! Monte Carlo: scenarios of random durations, the vector kernel that runs plans through them, and estimates.
+//! Monte Carlo simulation of plans under random durations.
+//!
+//! `sampler` draws one duration, and `scenarios` draws them in blocks that all plans share. `kernel` runs a plan
+//! through a block, by the timing rule with the arithmetic of `scale` on the vectors of `lanes`. `replication` does so
+//! for many plans on all threads, and `estimate` turns the costs into reported values. `reference` is the plain
+//! simulation that the kernel is measured against.
 
 mod estimate;
 mod kernel;

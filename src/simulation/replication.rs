@@ -43,13 +43,13 @@ impl Moments {
 #[derive(Clone, Debug, Default)]
 pub struct CostSample {
     pub moments: Moments,
-    /// The costs in the block that the count ends in. A few more replications then need no simulation.
+    /// The costs in the last block that was simulated, so that a few more replications need no simulation.
     last_block: Option<Lanes>,
     first_block: usize,
 }
 
 impl CostSample {
-    /// One whose scenarios no tally of another `number` meets.
+    /// A sample whose scenarios are independent of those of every sample with another `number`.
     pub fn apart(number: usize) -> Self {
         /// Far more than any plan gets.
         const BLOCKS_EACH: usize = 1 << 24;
@@ -57,15 +57,16 @@ impl CostSample {
     }
 }
 
-/// Raises each plan's tally to its wanted count, or as far as it gets before `stopped` says so; such a tally cannot be
-/// raised again. Either all tallies are [apart](CostSample::apart), or none. Returns the replications added.
+/// Extends each plan's sample to its wanted size, and returns the number of replications added. It ends early once
+/// `stopped` says so, and the samples cannot be extended after that. Either all samples are [apart](CostSample::apart),
+/// or none is.
 pub fn replicate(
     scenarios: &Scenarios,
     objective: Objective,
     requests: &mut [(&ActivityList, &mut CostSample, usize)],
     stopped: &(impl Fn() -> bool + Sync),
 ) -> u64 {
-    // A task runs a batch of plans over a stretch of blocks, one block at a time, while that block is in cache.
+    // A task runs this many plans over a stretch of blocks, one block at a time, while that block is in cache.
     const PLANS_PER_TASK: usize = 64;
     const STRETCH: usize = 16 * LANES;
     let total = |requests: &[(&ActivityList, &mut CostSample, usize)]| {

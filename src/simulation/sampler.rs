@@ -9,12 +9,12 @@ use crate::model::{Breakdowns, Distribution, Mode, Shop};
 /// All maths goes through `libm`, as in `rand_distr`, so that draws are the same on every platform.
 pub struct Sampler {
     distribution: Distribution,
-    /// Added to each draw of `law`.
+    /// The time that is added to each draw of the distribution.
     certain: f64,
     /// Location and scale of a lognormal's logarithm.
     logarithm: (f64, f64),
     breakdowns: Option<Breakdowns>,
-    /// Of running work. It has had its repairs.
+    /// The working time that running work has had so far. No further repairs are drawn for that part.
     elapsed: f64,
 }
 
@@ -48,7 +48,7 @@ impl Sampler {
         own + if self.breakdowns.is_some() { 40 } else { 0 }
     }
 
-    /// In the user's unit.
+    /// Draws a working time, in the user's unit.
     #[inline(always)]
     pub fn draw(&self, random: &mut Random) -> f64 {
         let drawn = match self.distribution {
@@ -92,7 +92,7 @@ impl Sampler {
     }
 }
 
-/// The value below which lies a `share` of the law, as a part of its width.
+/// The quantile of a triangular distribution at `share`, as a fraction of its width.
 #[inline(always)]
 fn triangular([min, mode, max]: [f64; 3], share: f64) -> f64 {
     if share < mode - min {
@@ -102,7 +102,7 @@ fn triangular([min, mode, max]: [f64; 3], share: f64) -> f64 {
     }
 }
 
-/// A standard normal above `least`. In the upper half, by rejection from an exponential (Robert 1995).
+/// Draws a standard normal above `least`. In the upper half it uses rejection from an exponential (Robert 1995).
 fn normal_beyond(least: f64, random: &mut Random) -> f64 {
     let rate = (least + (least * least + 4.0).sqrt()) / 2.0;
     loop {

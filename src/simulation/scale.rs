@@ -4,7 +4,7 @@ use super::{LANES, Lanes};
 use crate::model::{Hours, Operation, Shop, Time};
 use crate::schedule::timing::{Interval, TimeArithmetic};
 
-/// Ends a walk through closed time for a draw so far out in a tail that `f32` no longer tells gaps apart.
+/// Ends the pass through closed time for a draw that is so far out in a tail that `f32` no longer tells gaps apart.
 const MOST_GAPS: usize = 50_000;
 
 /// Lanes count the shop's grains from its origin. The times that are not random are then small whole numbers,
@@ -64,7 +64,7 @@ impl Scale {
     /// reach starts when it can, and pauses.
     #[inline(always)]
     fn fitting(&self, hours: Hours, from: Lanes, work: Lanes) -> Lanes {
-        /// Open periods to look through once every lane is ready: some months of shifts.
+        /// How many open periods to look through once every lane is ready. That is some months of shifts.
         const REACH: usize = 100;
         let mut start = Lanes::splat(f32::INFINITY);
         let last_ready = from.greatest();

@@ -23,7 +23,7 @@ pub fn random(seed: u64, path: &[u64]) -> Random {
     Random::seed_from_u64(path.iter().fold(mix(0, &seed), mix))
 }
 
-/// What scenarios are for. Streams never share one, so a report is not biased by the search.
+/// What scenarios are used for. No two streams share a scenario, so a report is not biased by the search.
 #[derive(Clone, Copy, Debug)]
 pub enum Stream {
     Search = 0x5CE0,

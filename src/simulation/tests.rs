@@ -1,3 +1,5 @@
+//! The kernel against the exact timer, and estimates against known distributions.
+
 use fearless_simd::{Level, Simd};
 use proptest::prelude::*;
 use serde_json::{Value, json};

@@ -1,6 +1,6 @@
 //! Comparing points with several objectives, and keeping those that nothing dominates.
 
-/// Sums of the same numbers in another order differ by less than this.
+/// Compares with a tolerance, since the same numbers summed in another order may differ slightly.
 fn is_below(a: f64, b: f64) -> bool {
     a + 1e-7 + 1e-13 * a.abs() < b
 }
@@ -33,7 +33,7 @@ pub fn dominates(a: &[f64], b: &[f64]) -> bool {
 #[derive(Clone, Debug)]
 pub struct Archive<T> {
     pub points: Vec<(Vec<f64>, T)>,
-    /// The point that last refused one. A search's next offer is usually refused by the same.
+    /// The point that last rejected an offer. A search's next offer is usually rejected by the same point.
     last_refuser: usize,
 }
 
@@ -53,7 +53,7 @@ impl<T> Archive<T> {
         refuser.is_some()
     }
 
-    /// Adds a point as the last, unless one is at least as good.
+    /// Adds a point at the end, unless another is at least as good.
     pub fn offer(&mut self, values: &[f64], item: impl FnOnce() -> T) -> bool {
         if self.covers(values) {
             return false;
@@ -95,7 +95,8 @@ impl<T> Archive<T> {
         (0..distances.len()).min_by(|&a, &b| distances[a].total_cmp(&distances[b])).unwrap_or(0)
     }
 
-    /// Keeps `size` points: each objective's best, then again and again the point that those kept stand in for worst.
+    /// Keeps `size` points. It takes each objective's best, and then repeatedly the point that those kept represent
+    /// worst.
     pub fn thin(&mut self, size: usize) {
         if self.points.len() <= size {
             return;

@@ -1,4 +1,4 @@
-//! A changing plan's changes against the earlier one, counted anew only on the units that a move touches.
+//! Counts a changing plan's changes against the baseline. Only the units that a move touches are counted anew.
 
 use crate::model::{Baseline, Changes, ModeId, Outcome, Queue, Shop, UnitId};
 
@@ -6,19 +6,20 @@ use crate::model::{Baseline, Changes, ModeId, Outcome, Queue, Shop, UnitId};
 pub struct ChangeCounter<'a> {
     shop: &'a Shop,
     pub baseline: &'a Baseline,
-    /// What is kept in each unit's queue, and then by each operation that waits in none.
+    /// How many operations are unchanged in each unit's queue. After those comes an entry for each operation that waits
+    /// in no queue.
     kept: Vec<Changes>,
     journal: Vec<(usize, Changes)>,
     touched: Vec<UnitId>,
     is_touched: Vec<bool>,
     queue: Queue,
-    /// Now, and at the last commit.
+    /// The current changes. The next field has those at the last commit.
     pub changes: Changes,
     committed: Changes,
 }
 
 impl<'a> ChangeCounter<'a> {
-    /// `None` if changes do not count. Every operation has yet to be noted.
+    /// Returns `None` if changes do not count. The caller must then note every operation.
     pub fn new(shop: &'a Shop) -> Option<Self> {
         let baseline = shop.baseline.as_deref()?;
         let kept = vec![Changes::default(); shop.units.len() + shop.operations.len()];
@@ -31,7 +32,7 @@ impl<'a> ChangeCounter<'a> {
         Some(Self { shop, baseline, kept, journal, touched, is_touched, queue, changes, committed: changes })
     }
 
-    /// Something has left the unit.
+    /// Notes that an operation has left the unit.
     #[inline]
     pub fn touch(&mut self, unit: UnitId) {
         let queues = !self.shop.machines[self.shop.machine_of(unit)].is_unlimited;
@@ -40,7 +41,7 @@ impl<'a> ChangeCounter<'a> {
         }
     }
 
-    /// Where a step is now.
+    /// Notes where an operation is now.
     #[inline]
     pub fn note(&mut self, mode_id: ModeId, unit: UnitId) {
         let mode = &self.shop.modes[mode_id];
@@ -52,7 +53,7 @@ impl<'a> ChangeCounter<'a> {
         }
     }
 
-    /// Has `fill` list each touched unit's loads.
+    /// Counts the touched units again. `fill` must list a unit's batches.
     #[inline]
     pub fn recount(&mut self, mut fill: impl FnMut(UnitId, &mut Queue)) {
         while let Some(unit) = self.touched.pop() {
@@ -72,7 +73,7 @@ impl<'a> ChangeCounter<'a> {
         }
     }
 
-    /// Since the last commit.
+    /// The rise in changes since the last commit.
     pub fn rise(&self) -> Changes {
         self.changes - self.committed
     }
@@ -87,7 +88,7 @@ impl<'a> ChangeCounter<'a> {
         self.committed = self.changes;
     }
 
-    /// The outcome's overrun is for its owner to restore.
+    /// Returns to the last commit. The caller restores the outcome's violation.
     pub fn undo(&mut self, outcome: &mut Outcome) {
         self.journal.drain(..).rev().for_each(|(slot, kept)| self.kept[slot] = kept);
         self.changes = self.committed;

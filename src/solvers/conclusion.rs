@@ -15,7 +15,7 @@ use crate::simulation::Forecast;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Solution {
-    /// At mean durations.
+    /// Its times at mean durations.
     pub schedule: Schedule,
     pub values: Vec<f64>,
     pub forecast: Option<Forecast>,
@@ -25,7 +25,7 @@ pub struct Solution {
 
 #[derive(Debug)]
 pub struct Conclusion {
-    /// Best first in the objectives' order.
+    /// Sorted by the objectives in their order, best first.
     pub front: Vec<Solution>,
     pub recommended: usize,
     /// `None` while the search goes on.
@@ -55,7 +55,7 @@ pub fn solve(task: &Task, control: &Control) -> Result<Conclusion, Failure> {
     control.reserve(time_to_conclude(task));
     let mut found = (task.algorithm.profile().run)(task, control);
     if found.candidates.is_empty() {
-        // Stopped before its first plan: any plan serves the user better than none.
+        // The run was stopped before its first plan, and any plan serves the user better than none.
         let mut plans = [right_shift::plans(task), warm_start::plans(shop, &task.head_start)].concat();
         plans.push(dispatch::any_plan(shop));
         found.candidates.extend(plans.iter().filter_map(|plan| task.candidate(plan.clone())));
@@ -74,7 +74,8 @@ pub fn snapshot(task: &Task, control: &Control, best: &Candidate) -> Result<Conc
 }
 
 fn general_bounds(task: &Task) -> Vec<(Objective, f64)> {
-    // By Jensen's inequality a bound at mean durations holds for an expected cost, if the cost is convex in them.
+    // By Jensen's inequality, a bound at mean durations holds for an expected cost if the cost is convex in the
+    // durations.
     let is_convex = !task.shop.has(crate::model::Feature::Calendars) && !matches!(task.risk, Risk::Quantile(_));
     let holds = |objective: &Objective| !task.shop.is_random() || (is_convex && !objective.counts_jobs());
     task.objectives.iter().copied().filter(holds).map(|goal| (goal, lower_bound(&task.shop, goal))).collect()
@@ -153,7 +154,7 @@ fn conclude(
 /// Sampling noise can take an estimate below a tight bound, which would only confuse. More than that is a bug.
 fn is_below(task: &Task, objective: Objective, bound: f64, point: &Solution) -> bool {
     const STANDARD_ERRORS: f64 = 6.0;
-    /// For rare events that a sample lacks, and the kernel's rounding.
+    /// A margin for rare events that a sample lacks, and for the kernel's rounding.
     const UNSEEN: f64 = 1e-3;
     let column = task.objectives.iter().position(|&listed| listed == objective).unwrap_or(0);
     let value = point.values[column];

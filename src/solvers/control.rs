@@ -1,4 +1,4 @@
-//! The line between a running search and its owner: when to stop, and how far it has come.
+//! What a running search and its owner share: when to stop, and how far the search has come.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
@@ -23,14 +23,14 @@ pub struct Progress {
     pub phase: &'static str,
     /// The best in the objectives' order, or by their weights. Its values, and the history's, are as searches see them.
     pub best: Option<Arc<Candidate>>,
-    /// What its changes add to its first value. The history is without that.
+    /// What the best plan's changes add to its first value. The history does not include that.
     pub charge: f64,
-    /// Seconds, and the best values then; for a front, each objective's best.
+    /// Each entry has a time in seconds, and the best values then. For a front, they are each objective's best.
     pub history: Vec<(f64, Vec<f64>)>,
 }
 
 impl Progress {
-    /// Those of the best, without the charge.
+    /// The best plan's values, without the charge for changes.
     pub fn values(&self) -> Option<Vec<f64>> {
         self.best.as_ref().map(|best| uncharged(&best.values, self.charge))
     }
@@ -74,7 +74,7 @@ impl Control {
         self.halted.get_or_init(|| StopReason::Cancelled);
     }
 
-    /// Keeps so much more back from the time limit.
+    /// Keeps this much more time back from the time limit.
     pub fn reserve(&self, time: Duration) {
         self.reserve.fetch_add(time.as_nanos() as u64, Relaxed);
     }
@@ -84,7 +84,7 @@ impl Control {
         self.stop.seconds.map(|seconds| seconds - self.reserve.load(Relaxed) as f64 / 1e9)
     }
 
-    /// Cheap enough to ask every few microseconds. Once true, it stays true.
+    /// Whether to stop. It is cheap enough to ask every few microseconds, and once true it stays true.
     pub fn stopped(&self) -> bool {
         if self.halted.get().is_some() {
             return true;
@@ -116,7 +116,7 @@ impl Control {
         self.replications.fetch_add(replications, Relaxed);
     }
 
-    /// Evaluations and replications.
+    /// The numbers of evaluations and of replications.
     pub fn counts(&self) -> (u64, u64) {
         (self.evaluations.load(Relaxed), self.replications.load(Relaxed))
     }

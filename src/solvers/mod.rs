@@ -1,4 +1,11 @@
-//! The algorithms, one folder each, and what they share.
+//! The algorithms, and what they share.
+//!
+//! - `auto` is the default solver, `construct` builds plans without a search, and `published` has the papers' methods.
+//!   `timetable` holds a factory's plan for both `auto` and `construct`.
+//! - `catalogue` says what each algorithm supports, and `parameters` declares its settings.
+//! - `task` is what an algorithm is given and returns, and `control` stops it. `conclusion` checks and values its
+//!   plans, with `reporting` for random durations.
+//! - `archive` keeps non-dominated points, and `change_counter` counts changes against a baseline during a search.
 
 mod archive;
 mod auto;

@@ -6,10 +6,10 @@ use crate::simulation::{
     Forecast, LANES, Scenarios, Stream, effort_per_block, forecast, replications_for, replications_within,
 };
 
-/// In nanoseconds of one thread: as a rule, and at most for a thin tail.
+/// The usual effort, and the most for a thin tail, in nanoseconds of one thread.
 pub type Effort = [u64; 2];
 
-/// For the best so far.
+/// The effort for estimating the best plan so far, while the run goes on.
 pub const IN_PASSING: Effort = [2_000_000; 2];
 
 pub fn final_effort(task: &Task) -> Effort {
@@ -28,7 +28,7 @@ pub fn seconds_to_estimate(task: &Task, plans: usize) -> f64 {
     usual.max(per_block).max(for_tail.min(most)) as f64 / 1e9
 }
 
-/// On scenarios that no search has seen. Where they take longer than reckoned, the time limit cuts them short.
+/// Estimates on scenarios that no search has seen. If that takes longer than expected, the time limit cuts it short.
 pub fn estimate(task: &Task, control: &Control, plans: &[&ActivityList], effort: Effort) -> Vec<Forecast> {
     let scenarios = Scenarios::for_plans(&task.shop, task.seed, Stream::Report, plans);
     let replications = replications_within(&scenarios, plans.len(), task.risk, effort);

@@ -25,7 +25,7 @@ pub struct Task {
     pub parameters: Parameters,
     pub objectives: Vec<Objective>,
     pub tradeoff: Tradeoff,
-    /// One per objective with a weighted trade-off; else empty.
+    /// One per objective with a weighted trade-off, and otherwise empty.
     pub weights: Vec<f64>,
     pub align: Align,
     pub stop: Stop,
@@ -50,10 +50,11 @@ impl Task {
         self.shop.baseline.as_ref().map_or(0.0, |baseline| baseline.price)
     }
 
-    /// Has the search count its changes, at a price.
+    /// Makes the search count its changes, at a price.
     pub fn mind_changes(&mut self, price: f64) {
         self.shop.baseline = self.baseline.clone().map(|mut baseline| {
-            // The floor expects overdue work to keep its place too, though moving it is not reported.
+            // The shop floor expects overdue work to keep its place too, although moving it is not reported as a
+            // change.
             if !self.objectives.contains(&Objective::PlanChanges) {
                 baseline.count_overdue(&self.shop);
             }

@@ -60,7 +60,7 @@ impl Store {
         Ok(Some(row.get::<i64>("cancel_requested")? == 1))
     }
 
-    /// `None` if the lease is lost. Safe to repeat.
+    /// Stores how the run ended. Returns `None` if the lease is lost. It is safe to repeat.
     pub async fn finish(&self, lease: &Lease, ending: &Ending) -> Result<Option<Run>> {
         let (status, result, error) = match ending {
             Ending::Succeeded(result) => (Status::Succeeded, Some(result), None),

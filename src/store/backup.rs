@@ -8,7 +8,8 @@ use sqlx::{Connection, Executor, SqliteConnection};
 
 use super::database::Place;
 
-/// The files that belong to a database, by what follows its name. A log that is left would be replayed onto another.
+/// The endings of the files that belong to a database. A log that was left behind would be replayed onto the restored
+/// one.
 const PARTS: [&str; 4] = ["", "-wal", "-shm", "-journal"];
 
 #[derive(Debug)]
@@ -34,7 +35,8 @@ pub async fn back_up(url: &str, file: &Path) -> Result<(), Failure> {
     copy.rename(file)
 }
 
-/// Puts a backup in the place of a database that no process has open. Returns where that is kept, if there was one.
+/// Replaces a database that no process has open with a backup. Returns where the old database is kept, if there was
+/// one.
 pub async fn restore(url: &str, backup: &Path) -> Result<Option<PathBuf>, Failure> {
     let database = file_of(url, "pg_restore --single-transaction --no-owner --dbname=URL FILE, into a new database")?;
     let database = database.canonicalize().unwrap_or(database);
@@ -87,7 +89,7 @@ async fn is_in_use(database: &Path) -> bool {
     code.is_some_and(|code| code & 0xFF == SQLITE_BUSY)
 }
 
-/// A checked copy under a passing name. It is deleted unless it is renamed.
+/// A checked copy under a temporary name. It is deleted unless it is renamed.
 struct TemporaryCopy(PathBuf);
 
 impl TemporaryCopy {
@@ -127,7 +129,7 @@ impl TemporaryCopy {
 
     fn rename(self, name: &Path) -> Result<(), Failure> {
         fs::rename(&self.0, name)?;
-        // Makes the new name last. Not every system can open a folder.
+        // Syncing the folder makes the new name durable. Not every system can open a folder.
         if let Some(Ok(folder)) = self.0.parent().map(File::open) {
             folder.sync_all()?;
         }

@@ -196,7 +196,7 @@ impl Database {
         self.read_large(0, sql, arguments).await
     }
 
-    /// With the time for an answer of so many bytes.
+    /// Reads with a deadline that allows for an answer of this many bytes.
     pub async fn read_large(&self, bytes: usize, sql: &str, arguments: &[Argument<'_>]) -> Result<Vec<Row>> {
         match self {
             Self::Sqlite { readers, .. } => on_sqlite(readers, sql, arguments).await,
@@ -205,7 +205,7 @@ impl Database {
         .inspect_err(Error::count)
     }
 
-    /// The sum of the one column `bytes`.
+    /// Returns the sum of the statement's one column, `bytes`.
     pub async fn measure(&self, sql: &str, arguments: &[Argument<'_>]) -> Result<usize> {
         let sql = format!("SELECT CAST(COALESCE(sum(bytes), 0) AS BIGINT) AS bytes FROM ({sql}) AS parts");
         self.read(&sql, arguments).await?.iter().map(|row| Ok(row.get::<i64>("bytes")? as usize)).sum()
@@ -215,7 +215,7 @@ impl Database {
         self.write_large(0, sql, arguments).await
     }
 
-    /// With the time for so many bytes more than its arguments have.
+    /// Writes with a deadline that allows for this many bytes beyond those of the arguments.
     pub async fn write_large(&self, bytes: usize, sql: &str, arguments: &[Argument<'_>]) -> Result<Vec<Row>> {
         match self {
             Self::Sqlite { writer, .. } => on_sqlite(writer, sql, arguments).await,
@@ -224,7 +224,7 @@ impl Database {
         .inspect_err(Error::count)
     }
 
-    /// For a transaction that will send about so many bytes.
+    /// Begins a transaction that will send about this many bytes.
     pub async fn begin(&self, bytes: usize) -> Result<Transaction> {
         match self {
             Self::Sqlite { writer, .. } => {

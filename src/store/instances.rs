@@ -17,7 +17,7 @@ pub struct InstanceOutline {
     pub jobs: usize,
     pub machines: usize,
     pub operations: usize,
-    /// Of its clock, if it has one.
+    /// The unit of its clock, if it has one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<vocabulary::TimeUnit>)]
     pub unit: Option<String>,
@@ -46,7 +46,7 @@ pub struct InstanceRecord {
     pub info: InstanceInfo,
     /// In JSON.
     pub document: String,
-    /// Of the reader of its file.
+    /// The warnings from reading its file.
     pub warnings: Vec<Warning>,
 }
 

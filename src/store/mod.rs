@@ -1,4 +1,9 @@
-//! Runs, instances and results in SQLite or Postgres, with the same SQL for both.
+//! Keeps runs, instances and results in SQLite or Postgres, with the same SQL for both.
+//!
+//! - `database` runs statements on either, with `postgres` for its connections, `migrations` and `error`.
+//! - `runs`, `instances` and `results` serve clients, and `run` is what they see of a run.
+//! - `queue`, `attempts` and `webhooks` serve workers.
+//! - `upkeep` and `backup` serve operators.
 
 mod attempts;
 pub mod backup;

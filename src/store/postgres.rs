@@ -17,7 +17,7 @@ const TIME_TO_CONNECT: Duration = Duration::from_secs(5);
 const TIME_TO_PING: Duration = Duration::from_secs(1);
 const TIME_TO_ANSWER: Duration = Duration::from_secs(10);
 const TIME_TO_MIGRATE: Duration = Duration::from_secs(600);
-/// A process that freezes within a transaction must not keep its locks from the others for longer.
+/// A process that freezes within a transaction loses its locks after this long, so that others can go on.
 const TIME_TO_GO_ON: Duration = Duration::from_secs(4);
 const LONGEST_IDLE: Duration = Duration::from_secs(600);
 /// Deadlines allow for a link of 2 Mbit/s.
@@ -38,12 +38,12 @@ pub async fn in_time<T>(bytes: usize, call: impl Future<Output = sqlx::Result<T>
 
 pub struct Pool {
     options: PgConnectOptions,
-    /// With the time since when. The last is used first, so that spare ones grow old.
+    /// The idle connections, each with the time since when. The last is used first, so that spare ones can expire.
     idle: Mutex<Vec<(PgConnection, Instant)>>,
     places: Arc<Semaphore>,
 }
 
-/// Unless it is released it is closed, which also rolls its transaction back.
+/// A connection in use. Unless it is released it is closed, which also rolls its transaction back.
 pub struct Session {
     pub connection: PgConnection,
     pool: Arc<Pool>,
@@ -95,7 +95,7 @@ impl Pool {
             if within(TIME_TO_PING, connection.ping()).await.is_ok() {
                 return Ok(connection);
             }
-            // What ended one has most likely ended all.
+            // Whatever ended this connection has most likely ended all the others.
             self.idle().clear();
         }
         let mut connection = PgConnection::connect_with(&self.options).await?;

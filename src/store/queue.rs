@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::database::{Row, Transaction, arguments};
 use super::{Database, Result, Run, RunError, Status, Store};
 
-/// How many workers a run may take down.
+/// How many workers may die while solving a run before the run is failed.
 const MOST_STRIKES: i64 = 3;
 const CHANNEL: &str = "shopwright_runs";
 /// The run `$1` is still running under the lease `$2`.
@@ -34,7 +34,7 @@ pub struct Start {
     pub lease: Lease,
     pub waited_seconds: f64,
     pub is_restart: bool,
-    /// By its earlier starts.
+    /// The time that its earlier attempts have used.
     pub time_used: Duration,
 }
 
@@ -72,7 +72,7 @@ impl Store {
         self.database.read(&sql, arguments![silence, most as i64]).await?.iter().map(waiting).collect()
     }
 
-    /// The new lease shuts an earlier worker out. The new ticket does that for the queue of a process of the first
+    /// Claims a run. The new lease shuts out an earlier worker. The new ticket does the same for a process of the first
     /// release, which may still be running during an upgrade.
     pub async fn claim(&self, waiting: &Waiting) -> Result<Claim> {
         let sql = format!(
@@ -122,7 +122,7 @@ impl Store {
         self.database.write(&sql, arguments![&lease.run_id, lease.number]).await.map(drop)
     }
 
-    /// A worker that finds its run taken over is alive, so the run did not kill it.
+    /// Takes back a strike. A worker that finds its run taken over is alive, so the run did not kill it.
     pub async fn pardon(&self, lease: &Lease) -> Result<()> {
         let sql = "UPDATE runs SET strikes = strikes - 1 WHERE id = $1 AND lease > $2 AND strikes > 0 AND finished_at \
                    IS NULL";

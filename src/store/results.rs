@@ -4,7 +4,7 @@ use super::database::{Transaction, arguments};
 use super::{Error, Result, Store};
 use crate::run::results::{FORMAT_VERSION, StoredResult};
 
-/// Of the run `$1`, with the point `$2`, or the recommended one if that is negative.
+/// Selects the result of the run `$1` with the point `$2`, or with the recommended one if that is negative.
 const OF_RESULT: &str = "FROM results JOIN runs ON runs.id = results.run_id JOIN requests ON requests.run_id = \
                          results.run_id LEFT JOIN solutions ON solutions.run_id = results.run_id AND point = CASE WHEN \
                          $2 < 0 THEN recommended ELSE $2 END WHERE results.run_id = $1";
@@ -31,13 +31,14 @@ impl Transaction {
             )
             .await?;
         }
-        // Sending them may have taken longer than a worker may be silent.
+        // Sending the results may have taken longer than a worker may be silent.
         self.run("UPDATE runs SET reported_at = $now WHERE id = $1", arguments![id]).await.map(drop)
     }
 }
 
 impl Store {
-    /// With the solution at `index`, or else the recommended one. One statement, so that the parts belong together.
+    /// Fetches a result with the solution at `index`, or else the recommended one. It is one statement, so that the
+    /// parts belong together.
     pub async fn result(&self, id: &str, index: Option<u32>) -> Result<Option<Fetched>> {
         const SELECT: &str = "SELECT status, format_version, recommended, summary, requests.document AS request, \
                               solutions.document AS solution";

@@ -9,7 +9,7 @@ pub(super) const DELETION_BYTES: usize = 16 << 20;
 
 pub struct NewRun {
     pub outline: Outline,
-    /// Of the run that it replans.
+    /// The `plan_id` of the run that it replans.
     pub plan_id: Option<String>,
     pub label: Option<String>,
     pub priority: i64,
@@ -19,7 +19,7 @@ pub struct NewRun {
 
 pub struct Idempotency {
     pub key: String,
-    /// Of the request's body.
+    /// A hash of the request's body.
     pub fingerprint: String,
 }
 

@@ -34,7 +34,7 @@ impl Store {
         })
     }
 
-    /// In small batches, so that other writers get their turns. Returns how many were deleted.
+    /// Deletes in small batches, so that other writers get their turns. Returns how many runs were deleted.
     pub async fn delete_runs_ended_before(&self, age: Duration) -> Result<usize> {
         let sql =
             "DELETE FROM runs WHERE id IN (SELECT id FROM runs WHERE finished_at <= $now - $1 LIMIT 100) RETURNING id";

@@ -12,7 +12,7 @@ pub struct Announcement {
     pub run_id: String,
     pub url: String,
     pub body: String,
-    /// This one included.
+    /// The number of tries, including this one.
     pub tries: u32,
     /// In seconds since 1970.
     pub taken_at: i64,
@@ -28,7 +28,8 @@ impl Transaction {
 }
 
 impl Store {
-    /// Takes up to `most` that are due. Unless settled they fall due again after `lease`, so a crash loses none.
+    /// Takes up to `most` announcements that are due. Unless their delivery is recorded they fall due again after
+    /// `lease`, so a crash loses none.
     pub async fn take_announcements(&self, most: usize, lease: Duration) -> Result<Vec<Announcement>> {
         // Of two processes that pick the same row, the second finds the outer condition no longer true.
         const TAKE: &str = "UPDATE webhooks SET tries = tries + 1, due_at = $now + $1 WHERE due_at <= $now AND run_id \
@@ -47,7 +48,7 @@ impl Store {
         rows.iter().map(announcement).collect()
     }
 
-    /// Removes it, or has it tried again later.
+    /// Removes an announcement, or schedules its next try.
     pub async fn record_delivery(&self, run_id: &str, retry_in: Option<Duration>) -> Result<()> {
         match retry_in.map(|pause| pause.as_millis() as i64) {
             Some(pause) => {

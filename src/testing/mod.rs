@@ -1,4 +1,7 @@
 //! What the unit tests share.
+//!
+//! `shops` and `factories` make random instances, and `runs` chains replans. `brute_force` and `time_indexed` find
+//! optima without any of the solvers' code.
 
 mod brute_force;
 mod factories;

@@ -212,7 +212,7 @@ impl<'a> Search<'a> {
         batches
     }
 
-    /// Loads are added in the order of their starts.
+    /// Batches are added in the order of their starts.
     fn extend(&mut self, state: &State<'a>) {
         let Some(value) = self.least_value(state).filter(|&value| value < self.limit) else { return };
         if state.runs.iter().all(Option::is_some) {

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use metrics::{counter, histogram};
 use tokio::task::spawn_blocking;
 
-use super::solving::{Baseline, Solving, internal};
+use super::solving::{EarlierAttempts, Solving, internal};
 use super::{PAUSE_AFTER_FAILURE, Signal, Workers};
 use crate::run::results::StoredResult;
 use crate::solvers::Candidate;
@@ -98,7 +98,7 @@ impl Attempt<'_> {
         Ok(())
     }
 
-    /// A restart has a `time_used`.
+    /// `time_used` is present for a restart.
     async fn solve(&self, time_used: Option<Duration>, threads: usize) -> Result<Outcome, RunError> {
         let store = &self.workers.store;
         let id = &self.lease.run_id;
@@ -108,7 +108,7 @@ impl Attempt<'_> {
         let mut earlier = None;
         if let Some(time_used) = time_used {
             let saved = persist(|| store.result(id, None)).await.map_err(internal)?;
-            earlier = saved.and_then(|saved| Some(Baseline { best: saved.solution?, time_used }));
+            earlier = saved.and_then(|saved| Some(EarlierAttempts { best: saved.solution?, time_used }));
         }
         // The search's time begins here, so that a slow or absent database does not take it.
         let began = Instant::now();

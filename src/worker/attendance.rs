@@ -28,7 +28,7 @@ impl State {
     }
 }
 
-/// The run is attended until this is dropped.
+/// The run gets heartbeats until this is dropped.
 pub struct Attending<'a>(&'a Attendance, Lease);
 
 impl Drop for Attending<'_> {
@@ -55,8 +55,8 @@ impl Attendance {
         self.state().leases.iter().any(|lease| lease.run_id == run_id)
     }
 
-    /// After which silence another worker's run may be taken. After an outage all workers have been silent, so they get
-    /// that long again to be heard.
+    /// How long another worker must have been silent before its run may be taken. After an outage all workers have been
+    /// silent, so they get that long again to be heard.
     pub fn fatal_silence(&self) -> Option<Duration> {
         let state = self.state();
         (!state.has_missed_a_beat() && state.last_gap.is_none_or(|gap| gap.elapsed() > SILENCE)).then_some(SILENCE)

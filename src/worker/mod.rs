@@ -1,4 +1,7 @@
 //! Takes runs from the queue, solves them on rayon, and reports their progress.
+//!
+//! `attempt` follows one start of a run, whose solver runs in `solving`. `attendance` sends the heartbeats. `webhooks`
+//! announces runs' ends, `upkeep` deletes old runs, and `signal` stops them all.
 
 mod attempt;
 mod attendance;
@@ -20,7 +23,7 @@ pub use self::signal::Signal;
 pub use self::solving::{Solver, thread_pool};
 use crate::store::{self, Claim, Store};
 
-/// For runs that nothing announces: those of dead workers, and on SQLite those of other processes.
+/// How often to poll for runs that nothing announces: those of dead workers, and on SQLite those of other processes.
 const POLL_INTERVAL: Duration = Duration::from_millis(250);
 const PAUSE_AFTER_FAILURE: Duration = Duration::from_millis(500);
 /// So many runs are looked at, since other workers may be claiming the first ones.
@@ -28,7 +31,7 @@ const CANDIDATES: usize = 8;
 
 pub struct Workers {
     store: Store,
-    /// Runs at once, and the threads that they share.
+    /// How many runs are solved at once. The next field has the threads that they share.
     slots: u32,
     threads: usize,
     solver: Solver,
@@ -78,7 +81,7 @@ impl Workers {
         }
     }
 
-    /// `None` once told to stop.
+    /// Returns `None` once told to stop.
     async fn take_slots(&self, count: u32, stop: &Signal) -> Option<OwnedSemaphorePermit> {
         let slots = Arc::clone(&self.free_slots).acquire_many_owned(count).await;
         slots.ok().filter(|_| !stop.is_raised())
@@ -88,7 +91,7 @@ impl Workers {
     async fn start_next(self: &Arc<Self>, mut slots: OwnedSemaphorePermit, stop: &Signal) -> store::Result<bool> {
         let line = self.store.waiting(CANDIDATES, self.attendance.fatal_silence()).await?;
         for waiting in line.iter().filter(|waiting| !self.attendance.attends(&waiting.run_id)) {
-            // It may be what kills its workers, so it runs alone, and takes no other run with it.
+            // The run may be what kills its workers, so it runs alone and takes no other run with it.
             if waiting.is_on_last_chance {
                 let Some(others) = self.take_slots(self.slots - 1, stop).await else { break };
                 slots.merge(others);

@@ -39,8 +39,8 @@ pub fn internal(detail: impl ToString) -> RunError {
 /// A restart gets at least this much of its time limit, to read, check and store the plan.
 const FEWEST_SECONDS_LEFT: f64 = 1.0;
 
-/// What earlier starts of a run have left.
-pub struct Baseline {
+/// What earlier attempts at a run have left.
+pub struct EarlierAttempts {
     /// A [`StoredSolution`] in JSON.
     pub best: String,
     pub time_used: Duration,
@@ -54,10 +54,11 @@ pub struct Solving {
 }
 
 impl Solving {
-    /// `auto` goes on from the earlier best. Unless that is only one point of a front, the earlier time then counts.
+    /// `auto` goes on from the earlier attempts' best plan. Their time then counts, unless that plan is only one point
+    /// of a front.
     pub fn prepare(
         document: &str,
-        earlier: Option<Baseline>,
+        earlier: Option<EarlierAttempts>,
         threads: usize,
         began: Instant,
     ) -> Result<Self, RunError> {
@@ -65,7 +66,7 @@ impl Solving {
             request::read_stored(serde_json::from_str(document).map_err(internal)?, threads).map_err(internal)?;
         let task = &mut request.task;
         let mut seconds_before = 0.0;
-        if let Some(Baseline { best, time_used }) = earlier.filter(|_| task.algorithm == Algorithm::Auto) {
+        if let Some(EarlierAttempts { best, time_used }) = earlier.filter(|_| task.algorithm == Algorithm::Auto) {
             task.head_start =
                 serde_json::from_str::<StoredSolution>(&best).map_err(internal)?.schedule(&task.shop).operations;
             if let Some(limit) = task.stop.seconds.filter(|_| !task.wants_front()) {

@@ -1,8 +1,10 @@
+//! A restarted run goes on from what its earlier attempts have left.
+
 use std::time::Instant;
 
 use serde_json::json;
 
-use super::solving::{Baseline, Solving};
+use super::solving::{EarlierAttempts, Solving};
 use super::*;
 use crate::run::results::StoredSolution;
 use crate::store::{Creation, InstanceOutline, NewRun, Outline, Run, Status};
@@ -50,7 +52,7 @@ fn earlier_time_counts_where_the_search_goes_on_from_its_best() {
         let request = with(json!({"instance": plain_instance("job", 2, 2, 1), "stop": {"seconds": 20}}), settings);
         let solved = task(with(request.clone(), json!({"stop": {"iterations": 1}})));
         let best = serde_json::to_string(&StoredSolution::new(&solved, &solve_task(&solved).front[0])).unwrap();
-        let earlier = Baseline { best, time_used: Duration::from_secs(used) };
+        let earlier = EarlierAttempts { best, time_used: Duration::from_secs(used) };
         let solving = Solving::prepare(&request.to_string(), Some(earlier), 1, Instant::now()).unwrap();
         assert_eq!(solving.request.settings["stop"]["seconds"], 20);
         solving.request.task.stop.seconds.unwrap()

@@ -14,4 +14,5 @@ mod replans;
 mod runs;
 mod stored_data;
 mod tables;
+mod tutorial;
 mod webhooks;

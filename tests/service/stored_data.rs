@@ -7,7 +7,7 @@ use sqlx::{AssertSqlSafe, Connection, SqliteConnection};
 use crate::harness::{Process, project_file, sqlite};
 use crate::postgres::{Postgres, execute};
 
-const VERSIONS: [&str; 3] = ["format-1", "format-2", "format-3"];
+const VERSIONS: [&str; 4] = ["format-1", "format-2", "format-3", "format-4"];
 
 /// Later releases may add fields.
 fn holds(answer: &Value, earlier: &Value) -> bool {

@@ -1,10 +1,10 @@
-//! Why a job ends when it does: its time in the shop, read from the schedule as spans of work and of waiting.
+//! Why a job ends when it does. Its time in the shop is read from the schedule as `spans` of work and of waiting.
 
 mod spans;
 
 use std::ops::Range;
 
-use self::spans::{Ahead, Canvas};
+use self::spans::{Ahead, Wait};
 pub use self::spans::{Reason, Span, Subject};
 use crate::model::{
     Amount, Batch, During, Feature, Gap, JobId, OperationId, ResourceUse, Schedule, ScheduledOperation, Shop, ShopKind,
@@ -23,19 +23,20 @@ struct Use {
 pub struct Reasons<'a> {
     shop: &'a Shop,
     batches: Vec<Batch<'a>>,
-    /// Per operation, each of its pieces with its load, in order of time.
+    /// For each operation, its parts with their batches, in order of time.
     operations: Vec<Vec<(&'a ScheduledOperation, usize)>>,
-    /// Per unit, in order of time.
+    /// The uses of each unit, in order of time.
     uses: Vec<Vec<Use>>,
-    /// Per material: the operations that take it, as they are listed, with when enough has come for each.
+    /// For each material, the operations that take it in the schedule's order, each with the time by which enough has
+    /// come.
     takers: Vec<Vec<(OperationId, Time)>>,
-    /// Per operation and material that it takes, its place among those.
+    /// For each operation, the materials that it takes, each with the operation's position in `takers`.
     turns: Vec<Vec<(usize, usize)>>,
     pub completions: Vec<Time>,
 }
 
 impl<'a> Reasons<'a> {
-    /// The schedule has every operation.
+    /// The schedule must have every operation.
     pub fn new(shop: &'a Shop, schedule: &'a Schedule) -> Self {
         let batches = schedule.batches();
         let count = shop.operations.len();
@@ -71,21 +72,21 @@ impl<'a> Reasons<'a> {
         Self { shop, batches, operations, uses, takers, turns, completions: schedule.completions(shop) }
     }
 
-    /// From the job's release to its completion, without gap or overlap.
+    /// The spans from the job's release to its completion, without gap or overlap.
     pub fn spans(&self, job: JobId) -> Vec<Span> {
         let chain = self.chain(job);
         let mut time = self.shop.jobs[job].release;
         let mut spans = Vec::new();
         for (place, &(scheduled, batch)) in chain.iter().enumerate() {
-            let mut wait = Canvas::new(time..scheduled.start, scheduled.operation, &mut spans);
+            let mut wait = Wait::new(time..scheduled.start, scheduled.operation, &mut spans);
             self.explain_wait(&mut wait, scheduled, batch, place.checked_sub(1).map(|before| chain[before].0));
             // Where work overlaps, the later step is the one that leads to the completion.
             let end = chain.get(place + 1).map_or(self.completions[job], |next| next.0.start.min(scheduled.end));
             time = time.max(scheduled.start);
-            let mut work = Canvas::new(time..end, scheduled.operation, &mut spans);
+            let mut work = Wait::new(time..end, scheduled.operation, &mut spans);
             let heeds_people = self.shop.operations[scheduled.operation].fixed.is_none_or(|fixed| !fixed.has_end);
-            self.paint_closed(&mut work, time..end, batch, heeds_people.then_some(During::Work));
-            work.paint(time..end, Reason::Work, Some(Subject::Machine(scheduled.machine)), Ahead::Nobody);
+            self.attribute_to_closed_time(&mut work, time..end, batch, heeds_people.then_some(During::Work));
+            work.attribute(time..end, Reason::Work, Some(Subject::Machine(scheduled.machine)), Ahead::Nobody);
             time = time.max(end);
         }
         spans.sort_by_key(|span| span.start);
@@ -98,7 +99,7 @@ impl<'a> Reasons<'a> {
         spans
     }
 
-    /// The pieces that lead to the job's completion, each with its load.
+    /// The operations that lead to the job's completion, each with its batch.
     fn chain(&self, job: JobId) -> Vec<(&'a ScheduledOperation, usize)> {
         let operations = self.shop.jobs[job].operations.clone();
         let end = |operation: &OperationId| self.operations[*operation].last().map(|last| last.0.end);
@@ -112,15 +113,15 @@ impl<'a> Reasons<'a> {
         let mut chain: Vec<_> =
             route.into_iter().flat_map(|operation| self.operations[operation].iter().copied()).collect();
         chain.sort_by_key(|(scheduled, _)| (scheduled.start, scheduled.end));
-        // In an untidy past, a piece may lie within another.
+        // With inconsistent actuals, one operation may lie within another.
         chain.dedup_by(|next, kept| next.0.end < kept.0.end);
         chain
     }
 
-    /// Each cause takes what the stronger ones have left of its time.
+    /// Divides a wait among its causes. Each cause takes the time that the stronger ones have left.
     fn explain_wait(
         &self,
-        wait: &mut Canvas,
+        wait: &mut Wait,
         scheduled: &ScheduledOperation,
         index: usize,
         previous: Option<&ScheduledOperation>,
@@ -130,38 +131,38 @@ impl<'a> Reasons<'a> {
         let operation = &shop.operations[scheduled.operation];
         let machine = Some(Subject::Machine(scheduled.machine));
         let until = |end: Time| Time::MIN..end;
-        wait.paint(until(shop.now), Reason::Past, None, Ahead::Nobody);
+        wait.attribute(until(shop.now), Reason::Past, None, Ahead::Nobody);
         if wait.left.is_empty() {
             return;
         }
         let prerequisites = shop.jobs[operation.job].after.iter().map(|&job| self.completions[job]).max();
-        wait.paint(until(prerequisites.unwrap_or(0)), Reason::Job, None, Ahead::Prerequisites);
+        wait.attribute(until(prerequisites.unwrap_or(0)), Reason::Job, None, Ahead::Prerequisites);
         let handed_over = previous.filter(|it| !operation.overlaps() && it.operation != scheduled.operation);
-        wait.paint(
+        wait.attribute(
             until(handed_over.map_or(0, |it| it.end + operation.transfer)),
             Reason::Transfer,
             None,
             Ahead::Nobody,
         );
-        wait.paint(until(self.held_until(scheduled)), Reason::Held, None, Ahead::Nobody);
+        wait.attribute(until(self.held_until(scheduled)), Reason::Held, None, Ahead::Nobody);
 
         let unit = scheduled.unit(shop);
         let setup = Some(batch.setup_span(shop)).filter(|_| scheduled.setup > 0);
         let from = wait.left.first().map_or(scheduled.start, |left| left.start);
         let gap = shop.units[unit].calendar.as_ref().and_then(|calendar| calendar.gaps_after(from).next());
         let is_closed = |gap: &Gap| gap.start <= from && scheduled.end > scheduled.start;
-        wait.paint(until(gap.filter(is_closed).map_or(0, |gap| gap.end)), Reason::Closed, machine, Ahead::Nobody);
+        wait.attribute(until(gap.filter(is_closed).map_or(0, |gap| gap.end)), Reason::Closed, machine, Ahead::Nobody);
         let turn = self.turn(ResourceUse { unit, during: During::Both }, index);
-        turn.inspect(|&(free, ahead)| wait.paint(until(free), Reason::Machine, machine, ahead));
+        turn.inspect(|&(free, ahead)| wait.attribute(until(free), Reason::Machine, machine, ahead));
         if let Some((start, end)) = setup.filter(|_| scheduled.assignment().setup.is_some()) {
-            self.paint_people(wait, start, index, During::Setup);
-            self.paint_closed(wait, until(end), index, Some(During::Setup));
-            wait.paint(start..end, Reason::Setup, machine, Ahead::Nobody);
+            self.attribute_to_people(wait, start, index, During::Setup);
+            self.attribute_to_closed_time(wait, until(end), index, Some(During::Setup));
+            wait.attribute(start..end, Reason::Setup, machine, Ahead::Nobody);
         }
-        self.paint_people(wait, scheduled.start, index, During::Work);
+        self.attribute_to_people(wait, scheduled.start, index, During::Work);
         for &(material, place) in &self.turns[scheduled.operation] {
             let has_come = self.takers[material][place].1;
-            wait.paint(
+            wait.attribute(
                 until(has_come),
                 Reason::Material,
                 Some(Subject::Material(material)),
@@ -170,10 +171,10 @@ impl<'a> Reasons<'a> {
         }
         let others = batch.members.iter().filter(|other| other.operation != scheduled.operation);
         let is_full = others.map(|other| self.ready_at(other)).max();
-        wait.paint(until(is_full.unwrap_or(0)), Reason::Batch, machine, Ahead::InBatch(index));
-        self.paint_closed(wait, until(scheduled.start), index, None);
-        setup.inspect(|span| wait.paint(span.0..span.1, Reason::Setup, machine, Ahead::Nobody));
-        self.paint_closed(wait, until(scheduled.start), index, Some(During::Work));
+        wait.attribute(until(is_full.unwrap_or(0)), Reason::Batch, machine, Ahead::InBatch(index));
+        self.attribute_to_closed_time(wait, until(scheduled.start), index, None);
+        setup.inspect(|span| wait.attribute(span.0..span.1, Reason::Setup, machine, Ahead::Nobody));
+        self.attribute_to_closed_time(wait, until(scheduled.start), index, Some(During::Work));
 
         let is_whole = batch.members.iter().any(|member| member.mode(shop).is_some_and(|mode| mode.is_whole));
         let (reason, subject, ahead) = match turn {
@@ -184,7 +185,7 @@ impl<'a> Reasons<'a> {
             _ if batch.members.len() > 1 => (Reason::Batch, machine, Ahead::InBatch(index)),
             _ => (Reason::Held, None, Ahead::Nobody),
         };
-        wait.paint(until(scheduled.start), reason, subject, ahead);
+        wait.attribute(until(scheduled.start), reason, subject, ahead);
     }
 
     fn held_until(&self, scheduled: &ScheduledOperation) -> Time {
@@ -207,7 +208,7 @@ impl<'a> Reasons<'a> {
         arrivals.chain(supplied).chain(prerequisites).fold(self.held_until(scheduled), Time::max)
     }
 
-    /// When a unit is done with all that comes before a load. `None` if nothing does.
+    /// When a unit is done with all that comes before a batch, or `None` if nothing does.
     fn turn(&self, resource_use: ResourceUse, batch: usize) -> Option<(Time, Ahead)> {
         let uses = &self.uses[resource_use.unit];
         let (from, to) = self.batches[batch].span_of(self.shop, resource_use.during);
@@ -215,18 +216,18 @@ impl<'a> Reasons<'a> {
         Some((uses[place.checked_sub(1)?].free, Ahead::OnUnit(resource_use.unit, place)))
     }
 
-    /// The wait for whoever of a phase is free last.
-    fn paint_people(&self, canvas: &mut Canvas, end: Time, batch: usize, phase: During) {
+    /// Explains the wait for the person or tool of a phase that is free last.
+    fn attribute_to_people(&self, wait: &mut Wait, end: Time, batch: usize, phase: During) {
         let held = self.batches[batch].held.iter().filter(|resource_use| resource_use.during.overlaps(phase));
         let turns = held.filter_map(|&resource_use| Some((self.turn(resource_use, batch)?, resource_use.unit)));
         if let Some(((free, ahead), unit)) = turns.max_by_key(|((free, _), _)| *free) {
             let resource = Subject::Resource(self.shop.units[unit].owner);
-            canvas.paint(Time::MIN..free.min(end), Reason::Resource, Some(resource), ahead);
+            wait.attribute(Time::MIN..free.min(end), Reason::Resource, Some(resource), ahead);
         }
     }
 
-    /// Where a load's machine is closed, or someone whom a phase holds is away.
-    fn paint_closed(&self, canvas: &mut Canvas, within: Range<Time>, batch: usize, phase: Option<During>) {
+    /// Explains the time in which a batch's machine is closed, or someone whom a phase needs is away.
+    fn attribute_to_closed_time(&self, wait: &mut Wait, within: Range<Time>, batch: usize, phase: Option<During>) {
         let shop = self.shop;
         let batch = &self.batches[batch];
         let held =
@@ -238,26 +239,26 @@ impl<'a> Reasons<'a> {
             std::iter::once(machine).chain(people).filter(|_| batch.first().end > batch.first().start)
         {
             let Some(calendar) = &shop.units[unit].calendar else { continue };
-            for left in std::mem::take(&mut canvas.left) {
+            for left in std::mem::take(&mut wait.left) {
                 let mut time = left.start;
                 let end = left.end.min(within.end);
                 for gap in calendar.gaps_after(left.start).take_while(|gap| gap.start < end && left.start < end) {
-                    canvas.left.extend((gap.start > time).then_some(time..gap.start));
-                    canvas.add(gap.start.max(time)..gap.end.min(end), Reason::Closed, Some(subject), Ahead::Nobody);
+                    wait.left.extend((gap.start > time).then_some(time..gap.start));
+                    wait.add(gap.start.max(time)..gap.end.min(end), Reason::Closed, Some(subject), Ahead::Nobody);
                     time = gap.end.min(end);
                 }
-                canvas.left.extend((time < left.end).then_some(time..left.end));
+                wait.left.extend((time < left.end).then_some(time..left.end));
             }
         }
     }
 
-    /// Those that a span waits for, each once.
+    /// The jobs that a span waits for, each once.
     pub fn jobs_ahead(&self, span: &Span) -> Vec<JobId> {
         /// All earlier takers of a material share the blame, so the last few stand for them.
         const MOST_TAKERS: usize = 10;
         let shop = self.shop;
         let own = self.shop.operations[span.operation].job;
-        // Of a batch, only those members are in the way that need the person or tool.
+        // Only those members of a batch are in the way that need the person or tool themselves.
         let jobs_of = |batch: usize, unit: UnitId| {
             let uses = move |it: &&&ScheduledOperation| {
                 it.unit(shop) == unit || it.held().iter().any(|held| held.unit == unit)

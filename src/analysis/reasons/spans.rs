@@ -29,9 +29,9 @@ pub enum Subject {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Ahead {
     Nobody,
-    /// Before a place among a unit's uses.
+    /// Before this position among a unit's uses.
     OnUnit(UnitId, usize),
-    /// Before a place among a material's takers.
+    /// Before this position among the operations that take a material.
     Taking(usize, usize),
     Prerequisites,
     InBatch(usize),
@@ -42,21 +42,21 @@ pub struct Span {
     pub start: Time,
     pub end: Time,
     pub reason: Reason,
-    /// The one that is worked on, or waits.
+    /// The operation that is worked on, or waits.
     pub operation: OperationId,
     pub subject: Option<Subject>,
     pub(super) ahead: Ahead,
 }
 
 /// A stretch of time that is being explained.
-pub(super) struct Canvas<'s> {
+pub(super) struct Wait<'s> {
     /// What no reason has taken yet, in order.
     pub left: Vec<Range<Time>>,
     operation: OperationId,
     spans: &'s mut Vec<Span>,
 }
 
-impl<'s> Canvas<'s> {
+impl<'s> Wait<'s> {
     pub fn new(time: Range<Time>, operation: OperationId, spans: &'s mut Vec<Span>) -> Self {
         Self { left: (!time.is_empty()).then_some(time).into_iter().collect(), operation, spans }
     }
@@ -65,8 +65,8 @@ impl<'s> Canvas<'s> {
         self.spans.push(Span { start: time.start, end: time.end, reason, operation: self.operation, subject, ahead });
     }
 
-    /// Gives the reason what is left of the time.
-    pub fn paint(&mut self, time: Range<Time>, reason: Reason, subject: Option<Subject>, ahead: Ahead) {
+    /// Gives the reason that part of the time which no other reason has taken yet.
+    pub fn attribute(&mut self, time: Range<Time>, reason: Reason, subject: Option<Subject>, ahead: Ahead) {
         for left in std::mem::take(&mut self.left) {
             let taken = time.start.max(left.start)..time.end.min(left.end);
             if taken.is_empty() {

@@ -189,7 +189,7 @@ impl Arguments {
     }
 }
 
-/// From a result, or from one solution.
+/// Reads a warm start from a result, or from one solution.
 fn warm_start(path: &Path) -> Result<Value, Error> {
     let earlier = read_json(path)?;
     let rows = earlier.get("solution").unwrap_or(&earlier).get("operations");

@@ -1,4 +1,4 @@
-//! `shopwright solve`: one run, without a server.
+//! `shopwright solve`: one run, without a server. `arguments` makes its request, and `outputs` writes its files.
 
 mod arguments;
 mod outputs;

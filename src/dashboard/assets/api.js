@@ -5,7 +5,10 @@ import { element, field, notice } from "./dom.js";
 const KEY = "shopwright-api-key";
 
 export class Refusal extends Error {
-  /** @param {number} status 0 when there was no answer. @param {Problem} problem */
+  /**
+   * @param {number} status 0 when there was no answer.
+   * @param {Pick<Problem, "detail" | "errors" | "reading">} problem
+   */
   constructor(status, problem) {
     super(problem.detail);
     this.status = status;

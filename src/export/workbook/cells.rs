@@ -26,7 +26,7 @@ impl Cell {
         Self::Text(format!("=\"{text}\""))
     }
 
-    /// Text that would be trimmed, or unwrapped, is wrapped.
+    /// Text that the reader would trim or unwrap is written as `="…"`.
     pub fn text(text: &str) -> Self {
         let is_plain = !text.is_empty() && trimmed(text) == text && !text.starts_with("=\"") && !text.starts_with('→');
         if is_plain { Self::Text(text.into()) } else { Self::exact(text) }
@@ -46,7 +46,7 @@ impl Cell {
         (!items.is_empty()).then(|| Self::Text(items.join(", ")))
     }
 
-    /// On the wall clock, where that shows it but once.
+    /// A point in time, on the wall clock unless a clock change makes that ambiguous.
     pub fn point(field: Field, text: &str, clock: Option<&Clock>) -> Self {
         let local = text.parse::<Timestamp>().ok().zip(clock).and_then(|(stamp, clock)| {
             let local = clock.zone.to_datetime(stamp);

@@ -1,4 +1,6 @@
-//! An instance as a workbook, which reads back to the same instance.
+//! Writes an instance as a workbook that reads back to the same instance.
+//!
+//! `work` and `plant` fill each `sheet`, with values that `cells` spells. `template` is the example for planners.
 
 mod cells;
 mod plant;

@@ -33,7 +33,7 @@ pub struct Sheet<'a> {
 }
 
 impl<'a> Sheet<'a> {
-    /// `order` begins its columns.
+    /// `order` lists the columns that come first.
     pub fn new(kind: Kind, order: &'static [Field], clock: Option<&'a Clock>) -> Self {
         Self { kind, order, clock, rows: Vec::new(), keys: HashMap::new() }
     }
@@ -115,7 +115,7 @@ impl<'a> Sheet<'a> {
             let is_alone = row.len() == 1;
             let place = |(column, cell): (Column, Cell)| {
                 let at = columns.binary_search(&column).unwrap_or(0);
-                // Alone in its row, it could pass for a note or for the header.
+                // A cell that is alone in its row could be mistaken for a note or for the header.
                 match cell {
                     Cell::Text(text)
                         if is_alone && !text.starts_with("=\"") && (text.contains(' ') || text == headings[at]) =>

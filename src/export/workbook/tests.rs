@@ -1,3 +1,5 @@
+//! Every instance reads back from its workbook unchanged.
+
 use proptest::prelude::*;
 use rand::RngExt;
 use serde_json::{Value, json};

@@ -9,9 +9,10 @@ pub const MOST_CELLS: usize = 10_000_000;
 pub const MOST_COLUMNS: usize = 16_384;
 pub const MOST_SHEETS: usize = 200;
 const MOST_ROWS: usize = 1_500_000;
-/// Both of what is kept, and of all cells' text however much of it is shared.
+/// The limit on the text that is kept, and also on the text of all cells when shared text is counted for each.
 const MOST_TEXT: usize = 128 << 20;
-/// The sheet for text that no cell holds. A row has the words that stand for it elsewhere, and then its pieces.
+/// The sheet for texts that are too long for a cell. Each row has the placeholder that stands for a text, and then its
+/// pieces.
 pub const LONG_TEXTS: &str = "Long texts";
 
 #[derive(Clone, Copy, PartialEq)]
@@ -20,9 +21,9 @@ enum Kind {
     Exact,
     Error,
     Number(Shown),
-    /// A formula's 0, which some programs store for want of a value.
+    /// A formula's 0, which some programs store when they have not computed a value.
     Zero(Shown),
-    /// A formula's empty text, likewise.
+    /// A formula's empty text, which may mean the same.
     Blank,
     Uncomputed,
 }
@@ -76,7 +77,7 @@ struct Page {
     is_hidden: bool,
     delimiter: Option<u8>,
     cells: Vec<Stored>,
-    /// Column, first row and last row.
+    /// Each merged range's column, first row and last row.
     merged: Vec<(u16, u32, u32)>,
 }
 
@@ -106,7 +107,7 @@ impl Book {
         if self.pages.len() > MOST_SHEETS { Err(too_much(MOST_SHEETS, "sheets")) } else { Ok(()) }
     }
 
-    /// `None` if it is blank.
+    /// Stores a text. Returns `None` if it is blank.
     pub fn text(&mut self, text: &str) -> Result<Option<Content>, String> {
         let text = trimmed(text);
         // Exports write ="007" to keep a spreadsheet from dropping the zeros.
@@ -136,7 +137,7 @@ impl Book {
         }
     }
 
-    /// Both count from 0.
+    /// Stores a cell. Rows and columns count from 0.
     pub fn put(&mut self, row: usize, column: usize, content: Content) -> Result<(), String> {
         let page = self.pages.last_mut().ok_or_else(|| super::unreadable("a cell stands outside its sheets"))?;
         self.cells += 1;
@@ -152,7 +153,7 @@ impl Book {
         Ok(())
     }
 
-    /// The first row's cell counts for all. Merging across columns changes nothing.
+    /// Merges cells of a column, so that the first row's cell counts for all. Merging across columns changes nothing.
     pub fn merge(&mut self, column: usize, first: usize, last: usize) {
         if let Some(page) = self.pages.last_mut().filter(|page| last > first && page.merged.len() < MOST_CELLS) {
             let [first, last] = [first, last].map(|row| row.min(u32::MAX as usize) as u32);
@@ -185,7 +186,7 @@ impl Book {
         Ok(())
     }
 
-    /// After a workbook's last sheet.
+    /// Must be called after a workbook's last sheet.
     pub fn end_workbook(&mut self, first_sheet: usize) -> Result<(), String> {
         let pages = self.pages[first_sheet..].iter_mut();
         if std::mem::take(&mut self.is_computed) {

@@ -48,7 +48,7 @@ pub fn read(
 }
 
 struct Parser<'a> {
-    /// What is left of it.
+    /// The text that has not been read yet.
     text: &'a str,
     delimiter: u8,
     line: usize,
@@ -56,7 +56,7 @@ struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    /// Up to the next delimiter or line break.
+    /// Reads a cell without quotes, up to the next delimiter or line break.
     fn bare(&mut self) -> &'a str {
         let end = self.text.bytes().position(|byte| byte == self.delimiter || byte == b'\n' || byte == b'\r');
         let bare;
@@ -67,7 +67,7 @@ impl<'a> Parser<'a> {
     fn field(&mut self) -> Result<Cow<'a, str>, String> {
         if !self.text.starts_with('"') {
             let bare = self.bare();
-            // As after `, `.
+            // A quoted cell may begin with a space, as after `, `.
             let quoted = bare.starts_with(' ').then(|| bare.trim().strip_prefix('"')?.strip_suffix('"')).flatten();
             return Ok(quoted.unwrap_or(bare).into());
         }
@@ -104,7 +104,7 @@ impl<'a> Parser<'a> {
         )
     }
 
-    /// False at the row's end, which it passes.
+    /// Moves to the next column. At the row's end it moves to the next row, and returns false.
     fn next_column(&mut self) -> bool {
         let goes_on = self.text.as_bytes().first() == Some(&self.delimiter);
         self.text = &self.text[if self.text.starts_with("\r\n") { 2 } else { self.text.len().min(1) }..];

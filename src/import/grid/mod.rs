@@ -1,5 +1,8 @@
 //! Sheets of cells, from any kind of file. The readers are this project's own, since they count cells and text as they
-//! go: a file's size is bounded by what it holds, not by what it claims or repeats.
+//! go. A file's memory is then bounded by what it holds, not by what it claims or repeats.
+//!
+//! `delimited`, `xlsx`, `xls` and `ods` each read one format into the `builder`. `xml` reads the parts of zipped
+//! workbooks, and `shown` interprets number formats.
 
 mod builder;
 pub mod delimited;
@@ -22,7 +25,7 @@ use crate::json::shortened;
 pub enum Cell<'a> {
     /// Trimmed, and not empty.
     Text(&'a str),
-    /// Written as `="…"`: neither trimmed, nor split, nor a word for nothing.
+    /// Text that was written as `="…"`. It is not trimmed or split, and never stands for an empty cell.
     Exact(&'a str),
     Number(f64),
     /// Shown with leading zeros, in so many digits.
@@ -39,7 +42,7 @@ pub enum Cell<'a> {
 }
 
 impl<'a> Cell<'a> {
-    /// As a person sees it.
+    /// The cell's text as a person sees it.
     pub fn text(self) -> Cow<'a, str> {
         let clock = |seconds: f64| format!("{}:{:02}", (seconds / 3600.0).trunc(), (seconds / 60.0 % 60.0).trunc());
         match self {
@@ -54,7 +57,7 @@ impl<'a> Cell<'a> {
         }
     }
 
-    /// If it was typed as text.
+    /// The cell's text, if it was typed as text.
     pub fn typed(self) -> Option<&'a str> {
         if let Self::Text(text) | Self::Exact(text) = self { Some(text) } else { None }
     }
@@ -64,7 +67,7 @@ impl<'a> Cell<'a> {
     }
 }
 
-/// One that is not empty.
+/// A row that is not empty.
 #[derive(Clone, Copy)]
 pub struct Row<'a> {
     cells: &'a [Stored],
@@ -72,7 +75,7 @@ pub struct Row<'a> {
 }
 
 impl<'a> Row<'a> {
-    /// In the file, from 1.
+    /// Its number in the file, from 1.
     pub fn number(self) -> u32 {
         self.cells[0].row + 1
     }
@@ -82,7 +85,7 @@ impl<'a> Row<'a> {
         Some(self.cells[at].content().view(self.text))
     }
 
-    /// Those that are not empty, with their columns.
+    /// Its cells that are not empty, with their columns.
     pub fn cells(self) -> impl DoubleEndedIterator<Item = (usize, Cell<'a>)> + ExactSizeIterator {
         self.cells.iter().map(move |cell| (cell.column.into(), cell.content().view(self.text)))
     }
@@ -92,11 +95,11 @@ pub struct Sheet<'a> {
     pub name: &'a str,
     pub rows: Vec<Row<'a>>,
     pub is_hidden: bool,
-    /// For delimited text.
+    /// Present for delimited text.
     pub delimiter: Option<u8>,
 }
 
-/// Adds the sheets of a workbook. False if the archive is none.
+/// Adds the sheets of a zipped workbook. Returns false if the archive is not a workbook.
 pub fn read_zipped(archive: &mut Archive, book: &mut Book) -> Result<bool, String> {
     Ok(xlsx::read(archive, book)? || ods::read(archive, book)?)
 }

@@ -38,7 +38,8 @@ struct Document {
     /// The row so far.
     cells: Vec<(usize, Content)>,
     cell: OpenCell,
-    /// How deep it is in paragraphs; and in comments and drawings, whose text is not the cell's.
+    /// How deeply the reader is nested in paragraphs. The next field counts comments and drawings, whose text is not
+    /// the cell's.
     paragraphs: usize,
     asides: usize,
 }

@@ -7,9 +7,9 @@ use super::Cell;
 
 /// Day 0 of a spreadsheet's dates, for all after February 1900.
 const EPOCH: DateTime = datetime(1899, 12, 30, 0, 0, 0, 0);
-/// Between that and day 0 of a workbook that counts from 1904.
+/// The days between that and day 0 of a workbook that counts from 1904.
 pub const DAYS_TO_1904: f64 = 1462.0;
-/// A time of more days is a date whose day is not shown.
+/// A time of more days than this is a date whose day is not shown.
 const LONGEST_TIME: f64 = 3650.0;
 const DAY: f64 = 86_400.0;
 

@@ -70,7 +70,7 @@ impl Records<'_> {
         (0..bytes).try_fold(0, |number, at| Ok(number | (u64::from(self.byte()?) << (8 * at))))
     }
 
-    /// `width` is that of its length. Before Excel 97, text is in a code page.
+    /// Reads a text whose length takes `width` bytes. Before Excel 97, text is in a code page.
     fn text(&mut self, width: u32, code_page: Option<&'static Encoding>) -> Result<String, String> {
         let length = self.take(width)?;
         if let Some(code_page) = code_page {
@@ -97,7 +97,7 @@ struct Workbook {
     /// By style, the number of its format.
     styles: Vec<u64>,
     strings: Vec<Option<Content>>,
-    /// By where a worksheet begins: its name, and whether it is hidden.
+    /// Each worksheet's name and whether it is hidden, by the offset at which it begins.
     sheets: HashMap<usize, (String, bool)>,
     /// The formula whose text comes next.
     awaited: Option<(usize, usize)>,

@@ -7,7 +7,7 @@ use super::shown::Shown;
 use super::xml::{Archive, Node, Tag, append};
 use super::{Book, Content, unreadable};
 
-/// Of relations, formats and styles. Excel allows fewer.
+/// The most relations, formats and styles. Excel allows fewer.
 const MOST_ENTRIES: usize = 1 << 17;
 
 struct Relation {

@@ -19,13 +19,13 @@ pub struct Archive<'a> {
     zip: zip::ZipArchive<Cursor<&'a [u8]>>,
     /// In the archive's order.
     pub names: Vec<String>,
-    /// By name in lower case.
+    /// Each part's position, by its name in lower case.
     places: HashMap<String, usize>,
     room: u64,
 }
 
 pub enum Node<'a> {
-    /// Names have no prefix.
+    /// An opening tag, whose name is given without its prefix.
     Open(&'a str, Tag<'a>),
     Close(&'a str),
     Text(&'a str),

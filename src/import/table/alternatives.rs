@@ -36,7 +36,7 @@ impl<'a> MachineNames<'a> {
         let by_slash: Vec<String> = text.split('/').map(|name| name.trim().into()).collect();
         let names: Vec<String> =
             Item::names(Cell::Text(&text.replace('|', ";"))).into_iter().map(|it| it.name).collect();
-        // As in `Press, 200 t` and `Saw, large`.
+        // A comma may introduce a description, as in `Press, 200 t` and `Saw, large`.
         let is_described = text.starts_with(char::is_uppercase)
             && !text.contains([';', '|'])
             && names.iter().skip(1).any(|name| name.starts_with(|it: char| it.is_lowercase() || it.is_ascii_digit()));
@@ -48,7 +48,7 @@ impl<'a> MachineNames<'a> {
         }
     }
 
-    /// One for each machine of the row.
+    /// The row's alternatives, one for each of its machines.
     pub fn alternatives(&self, values: &mut Values, plant: &mut Plant, line: Line) -> Vec<AlternativeSpec> {
         let field = if line.cell(Field::Machine).is_none() && line.cell(Field::Groups).is_some() {
             Field::Groups
@@ -84,7 +84,7 @@ impl<'a> MachineNames<'a> {
     }
 }
 
-/// Of a list as a program prints it.
+/// The entries of a list as a program prints it.
 fn entries(text: &str) -> Vec<String> {
     let separators: &[char] = if text.contains(';') {
         &[';']

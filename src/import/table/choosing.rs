@@ -13,7 +13,7 @@ use crate::import::options::{Options, choose};
 use crate::json::{Faults, WarningCode, shortened, suggestion};
 use crate::model::TimeUnit;
 
-/// At most one of each kind, but for those whose rows simply add up.
+/// Chooses at most one table of each kind, except for kinds whose rows simply add up.
 pub fn tables<'a>(
     sheets: &'a [Sheet<'a>],
     options: &Options,

@@ -8,13 +8,13 @@ pub enum Type {
     Number,
     Flag,
     Length,
-    /// A length, or a distribution.
+    /// A length of time, or a distribution.
     Work,
     Point,
-    /// A point, of which a day alone means that day's end.
+    /// A point in time, where a date without a time means the end of that day.
     Until,
     Needs,
-    /// Its reader knows.
+    /// The field has a reader of its own.
     Own,
 }
 
@@ -32,8 +32,8 @@ macro_rules! fields {
                 [$($title),+][self as usize]
             }
 
-            /// In lower case without accents, spaces and signs, the surest first. One with a `?` often means something
-            /// else, so its column becomes metadata if it cannot be read.
+            /// The headings that can mean this field, the surest first, in lower case without accents, spaces and
+            /// signs. One with a `?` often means something else, so its column becomes metadata if it cannot be read.
             pub fn headings(self) -> &'static str {
                 [$($headings),+][self as usize]
             }

@@ -15,7 +15,7 @@ const MOST_TRIED: usize = 50_000;
 
 pub struct Finder<'m> {
     pub mapping: &'m Mapping,
-    /// Of the whole file.
+    /// The number of sheets in the whole file.
     pub sheets: usize,
     /// The user has said what kind of shop it is.
     pub knows_shop: bool,

@@ -13,7 +13,7 @@ const MOST_HEADINGS: usize = 1000;
 #[derive(Clone)]
 pub struct Column {
     pub index: usize,
-    /// As it is written.
+    /// The heading as it is written.
     pub title: String,
     pub heading: Heading,
     pub field: Option<Field>,
@@ -52,14 +52,14 @@ pub struct Table<'a> {
     pub top: Row<'a>,
     pub rows: &'a [Row<'a>],
     pub columns: Vec<Column>,
-    /// By field, its place in `columns`.
+    /// Each field's position in `columns`.
     places: Vec<Option<usize>>,
     /// Whether a column stands for each machine, or in a sheet of setups for each family.
     pub is_matrix: bool,
 }
 
 impl<'a> Table<'a> {
-    /// With the sheet's row `at` for its header.
+    /// Makes a table whose header is the sheet's row `at`.
     pub fn new(kind: Kind, sheet: &'a Sheet<'a>, at: usize, columns: Vec<Column>, mapping: &Mapping) -> Self {
         let top = sheet.rows[at];
         let rows = &sheet.rows[at + 1..];
@@ -81,7 +81,7 @@ impl<'a> Table<'a> {
         table
     }
 
-    /// As one of so many sheets.
+    /// Tells the table how many sheets its file has.
     pub fn among(self, sheets: usize) -> Self {
         Self { is_one_of_several: sheets > 1, ..self }
     }
@@ -118,7 +118,7 @@ impl<'a> Table<'a> {
         self.columns[at].is_doubtful = is_doubtful;
     }
 
-    /// Returns the place of the column that had the field.
+    /// Takes the field from its column, and returns that column's position.
     pub fn free(&mut self, field: Field) -> Option<usize> {
         self.places[field as usize].take().inspect(|&at| self.columns[at].field = None)
     }
@@ -154,7 +154,7 @@ impl<'a> Table<'a> {
         self.kind.required().iter().filter(lacks).map(|fields| fields[0]).collect()
     }
 
-    /// Such as `Sheet "Orders", row`.
+    /// How a message names a place, such as `Sheet "Orders", row`.
     pub fn locate(&self, what: &str) -> String {
         match self.is_one_of_several {
             true => format!("Sheet {:?}, {what}", self.sheet.name),
@@ -214,7 +214,7 @@ impl<'a> Table<'a> {
                 }
             }
         }
-        // As under `min/pc`.
+        // A unit such as `min/pc` makes the duration a time per piece.
         if let Some(at) = self.place(Field::Duration).filter(|&at| self.columns[at].heading.is_per_piece)
             && !self.columns[at].is_mapped
             && !self.has(Field::PerPiece)

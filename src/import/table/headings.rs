@@ -15,20 +15,20 @@ pub const METADATA_PREFIX: &str = "Metadata: ";
 const STEP_LISTS: &str = "workorders workorderids operations operationids arbeitsauftrage vorgange ordresdetravail \
                           ordenesdetrabajo operaciones ordensdeservico ordensdetrabalho operacoes 工单 工序";
 const OF_ODOO: &str = "durationexpected expectedduration";
-/// Odoo's in other languages, where a planner may well mean another unit.
+/// Odoo's headings in other languages, under which a planner may well mean another unit.
 const PERHAPS_OF_ODOO: &str =
     "erwartetedauer dureeattendue dureeprevue duracionesperada duracaoesperada 预计时长 预计持续时间";
 
 #[derive(Clone, Default)]
 pub struct Heading {
-    /// With all that only remarks on it taken off, and with its unit taken off too.
+    /// The heading without its remarks. The next field is without its unit too.
     pub key: String,
     stem: String,
     pub unit: Option<TimeUnit>,
     /// Its system counts in minutes, though the heading does not say so.
     pub suggests_minutes: bool,
     pub is_per_piece: bool,
-    /// As in `Work Orders/Work Center` and `Time (Operations)`.
+    /// Whether it marks a column of an order's steps, as `Work Orders/Work Center` and `Time (Operations)` do.
     pub is_of_step_list: bool,
 }
 

@@ -61,7 +61,7 @@ const OF_STEP: &[Field] = &[
 const BOOKED: &[Field] = &[Status, Started, Finished, Remaining, Spent];
 
 impl Kind {
-    /// Where a heading fits two, the earlier field gets it.
+    /// The fields that a sheet of this kind can have. Where a heading fits two, the earlier field gets it.
     pub fn fields(self) -> Vec<Field> {
         let lists: &[&[Field]] = match self {
             Self::Operations => &[OF_ORDER, OF_STEP, BOOKED],
@@ -90,7 +90,7 @@ impl Kind {
         lists.concat()
     }
 
-    /// It needs one field of each list.
+    /// A sheet of this kind needs one field of each list.
     pub fn required(self) -> &'static [&'static [Field]] {
         match self {
             Self::Operations => &[&[Job], &[Machine], TIME],

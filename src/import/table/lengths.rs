@@ -6,7 +6,7 @@ use crate::import::grid::Cell;
 use crate::instance::iso_duration;
 use crate::model::TimeUnit;
 
-/// Its seconds, and the smallest unit that it names. Under a heading in minutes, `60:00` is an hour.
+/// Returns a length's seconds, and the smallest unit that it names. Under a heading in minutes, `60:00` is an hour.
 pub fn seconds(
     cell: Cell,
     counts_minutes: bool,
@@ -37,7 +37,7 @@ fn with_units(mut text: &str, decimals: Decimals) -> Result<Option<(f64, Option<
         let (word, rest) = rest.split_at(rest.find(|letter: char| letter.is_ascii_digit()).unwrap_or(rest.len()));
         let unit = match key(word).as_str() {
             "m" => Some(TimeUnit::Minutes),
-            // As in `1h30`.
+            // A bare number after hours is minutes, as in `1h30`.
             "" if last == Some(TimeUnit::Hours) => Some(TimeUnit::Minutes),
             word => time_unit(word),
         };

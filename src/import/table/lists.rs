@@ -15,7 +15,7 @@ pub struct Item {
     pub remark: Option<String>,
 }
 
-/// A semicolon leaves commas to the numbers and names.
+/// Splits a list. If it has a semicolon, its commas belong to the numbers and names.
 fn pieces(text: &str) -> Vec<&str> {
     let mut marks = Vec::new();
     let mut is_quoted = false;
@@ -71,7 +71,7 @@ impl Item {
         }
     }
 
-    /// Without counts, numbers and remarks.
+    /// The items' names, without counts, numbers and remarks.
     pub fn names(cell: Cell) -> Vec<Self> {
         match cell {
             Cell::Text(text) => pieces(text).into_iter().map(Self::named).collect(),

@@ -1,4 +1,14 @@
-//! A planner's sheets, or a system's export, into an instance.
+//! Makes an instance of a planner's sheets or a system's export. It works in four stages:
+//!
+//! 1. `finding` and `choosing` decide which sheets hold tables of which `kinds`. `header` gives each column one of the
+//! `fields`, by its `headings` and with `refining` by its cells.
+//! 2. `settings` reads what holds for the whole file. `values` then reads cells, with `numbers`, `lengths`, `dates`,
+//! `lists` and `words`.
+//! 3. `plant`, `rosters`, `exceptions` and `stock` read the machines, people and materials, each into a `register`.
+//! 4. `orders` makes the jobs. `rows` and `source` group their rows, `steps` and `step_numbers` order them, and `route`
+//! and `alternatives` make operations of them. `progress` and `metadata` add the rest.
+//!
+//! `report` gathers the faults and warnings, and `survey` tells the client what was seen.
 
 mod alternatives;
 mod choosing;
@@ -60,8 +70,8 @@ pub mod spelling {
     pub use super::words::{is_nothing, is_total};
 }
 
-/// How well a sheet's first rows make a table, to choose among delimiters: whether it is a known one, and how many of
-/// its columns have a field, and a heading.
+/// How well a sheet's first rows make a table, to choose among delimiters. Returns whether the table is of a known
+/// kind, how many of its columns have a field, and how many have a heading.
 pub fn likeness(sheet: &Sheet, sheets: usize, options: &Options) -> (bool, usize, usize) {
     let mapping = options.mapping().unwrap_or_default();
     let finder = Finder { mapping: &mapping, sheets, knows_shop: options.shop.is_some() };

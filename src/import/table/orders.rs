@@ -35,7 +35,7 @@ pub struct Work<'a, 'r> {
     pub machine_names: MachineNames<'a>,
     pub same_step: Option<SameStep>,
     pub is_flow: bool,
-    /// The operations so far, and what metadata may still take.
+    /// The number of operations so far. The next field has the bytes that metadata may still take.
     pub operations: usize,
     pub metadata_room: usize,
 }
@@ -143,7 +143,7 @@ impl<'a> Work<'a, '_> {
         lines.iter().filter(|&&line| is_over(self.values, line, status)).count() > 0
     }
 
-    /// `None` if nothing of it is left to plan.
+    /// Makes an order's job. Returns `None` if nothing of it is left to plan.
     fn job(&mut self, id: &str, order: Option<Line<'a>>, source: &Source<'a>, group: usize) -> Option<JobSpec> {
         let own = &source.groups[group].lines;
         let of_order = own.iter().copied().filter(|line| line.table.kind == Kind::Operations);

@@ -22,7 +22,7 @@ pub struct Plant {
     groups: Register<Vec<usize>>,
     /// Whether a sheet lists the machines.
     pub is_listed: bool,
-    /// Whether that sheet says so much of them that a machine which it lacks would be planned wrongly.
+    /// Whether that sheet says so much about the machines that one which it lacks would be planned wrongly.
     is_described: bool,
 }
 

@@ -35,7 +35,7 @@ pub fn state(values: &mut Values, line: Line, field: Field) -> Option<State> {
     })
 }
 
-/// Says why, if work in this state is not planned.
+/// Whether work in this state is left out of the plan. If so, it warns.
 pub fn is_over(values: &mut Values, line: Line, state: Option<State>) -> bool {
     match state {
         Some(State::Finished) => values.leave_out(line, "as finished"),
@@ -45,7 +45,7 @@ pub fn is_over(values: &mut Values, line: Line, state: Option<State>) -> bool {
     true
 }
 
-/// A row's state, with its start and end. Times that were booked show the state, where no status does.
+/// A row's state, with its start and end. Without a status, the booked times show the state.
 fn booking(values: &mut Values, line: Line, status: Option<State>) -> (Option<State>, [Option<TimeValue>; 2]) {
     let [started, finished, start, end] =
         [Field::Started, Field::Finished, Field::Start, Field::End].map(|it| values.get::<TimeValue>(line, it));
@@ -55,7 +55,7 @@ fn booking(values: &mut Values, line: Line, status: Option<State>) -> (Option<St
 }
 
 impl<'a> Progress<'a> {
-    /// Without a `now`, it is the latest time that was booked.
+    /// If no `now` is given, it is the latest time that was booked.
     pub fn new(values: &mut Values, tables: &'a [Table<'a>], now: Option<TimeValue>) -> Self {
         let mut progress = Self { now, ..Self::default() };
         let mut latest = (0.0, None);
@@ -95,7 +95,7 @@ impl<'a> Progress<'a> {
     /// Applies the status of the operations' own rows, and then the sheet of progress.
     pub fn apply(&mut self, values: &mut Values, plant: &Plant, job: &str, route: &mut [Operation<'a>]) {
         let is_booked = |it: &Operation| it.line.table.kind == Kind::Operations;
-        // Of alternatives, the one that has got furthest counts, and a step is only cancelled if all are.
+        // Among alternatives, the one that has got furthest counts. A step is only cancelled if all of them are.
         let mut furthest = |operation: &mut Operation<'a>| {
             let all = [operation.line]
                 .into_iter()
@@ -149,7 +149,7 @@ impl<'a> Progress<'a> {
         }
     }
 
-    /// Once all orders are read.
+    /// Warns of the rows that named no operation. It must be called after all orders have been read.
     pub fn name_the_unused(&mut self, values: &mut Values) {
         let mut unused: Vec<Line> = self.booked.drain().flat_map(|entry| entry.1).collect();
         unused.sort_by_key(|line| line.row.number());

@@ -11,7 +11,7 @@ use super::words::is_nothing;
 use crate::import::grid::Row;
 use crate::json::{Faults, WarningCode};
 
-/// So many rows show which column is the job.
+/// This many rows are examined to find the job's column.
 const SAMPLE: usize = 5000;
 
 /// `kinds` are those of the file's other tables.

@@ -1,4 +1,4 @@
-//! What is wrong with rows, and what was made of them. Each kind is told once, with its rows.
+//! Gathers what is wrong with rows, and what was made of them. Each kind of message is given once, with all its rows.
 
 use super::fields::Field;
 use super::header::Table;
@@ -13,7 +13,7 @@ const MOST_FAULTS: usize = 50_000;
 #[derive(Default)]
 struct Rows {
     ranges: Vec<(u32, u32)>,
-    /// Those beyond the ranges.
+    /// The number of rows beyond the ranges.
     more: usize,
 }
 
@@ -27,7 +27,7 @@ impl Rows {
         }
     }
 
-    /// Their number, and such as `rows 3–5, 9`.
+    /// The number of rows, and a phrase such as `rows 3–5, 9`.
     fn told(mut self) -> (usize, String) {
         self.ranges.sort_unstable();
         self.ranges.dedup_by(|later, earlier| {
@@ -123,7 +123,7 @@ impl Report {
         self.fault_count > 0
     }
 
-    /// Looking for a like name takes a while.
+    /// Whether to suggest a similar name, which takes a while to find.
     pub fn may_hint(&self) -> bool {
         self.fault_count < 1000 && self.doubts.is_empty()
     }

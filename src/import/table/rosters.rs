@@ -42,7 +42,7 @@ impl Rosters {
         self.named.entries[at].iter().take(MOST_SHIFTS + 1).cloned()
     }
 
-    /// Of a machine, person or tool. `None` for one that is always open.
+    /// The shifts of a machine, person or tool, or `None` if it is always open.
     pub fn of_owner(&mut self, values: &mut Values, line: Line) -> Option<Vec<ShiftSpec>> {
         let has_column = line.table.has(Field::Shifts) || line.table.has(Field::From);
         self.machines_choose |= has_column && line.table.has(Field::Machine);

@@ -19,9 +19,9 @@ pub struct Operation<'a> {
     pub line: Line<'a>,
     /// The rows of its further alternatives.
     pub others: Vec<Line<'a>>,
-    /// Its step's, which others may share.
+    /// Its step number, which other operations may share.
     pub number: Option<String>,
-    /// Positions in the route, where that is not just the previous one.
+    /// The positions of the operations that it follows, unless that is just the previous one.
     pub follows: Option<Vec<usize>>,
     /// It is over, and is not planned.
     pub is_gone: bool,
@@ -113,7 +113,7 @@ pub fn machine_columns(table: &Table) -> Vec<usize> {
     (0..table.columns.len()).filter(|&at| table.is_matrix && is_machine_column(table, &table.columns[at])).collect()
 }
 
-/// What several rows say of one thing: in one of them, or the same in all.
+/// The value that several rows give for one thing. It must stand in only one of them, or be the same in all.
 pub fn shared<'a, T: FromCell + PartialEq>(
     values: &mut Values,
     lines: impl Iterator<Item = Line<'a>>,
@@ -158,7 +158,7 @@ impl Finder {
         Self(names)
     }
 
-    /// By its id, as `#1` by its position, or by a number or name that no other has.
+    /// Finds an operation by its id, by its position as `#1`, or by a number or name that no other has.
     pub fn find(&self, name: &str, is_quoted: bool) -> Option<usize> {
         let by_position = (!is_quoted && name.starts_with('#')).then(|| name.to_owned());
         let keys = by_position
@@ -199,7 +199,7 @@ pub fn link(values: &mut Values, route: &mut [Operation], steps: &[Step]) {
     }
 }
 
-/// The operations that are left. What followed one that is gone follows what that one did.
+/// The operations that remain. One that followed a removed operation now follows what that one followed.
 pub fn finish(values: &mut Values, route: Vec<Operation>) -> Vec<OperationSpec> {
     let mut left = Vec::<OperationSpec>::with_capacity(route.len());
     let mut stand_ins = Vec::<Vec<usize>>::new();

@@ -9,7 +9,7 @@ use super::values::{Line, Values};
 use super::words::is_total;
 use crate::import::grid::Cell;
 
-/// Without repeated headers, totals and notes.
+/// The table's rows, without repeated headers, totals and notes.
 pub fn lines<'a>(values: &mut Values, table: &'a Table<'a>) -> Vec<Line<'a>> {
     let width = table.top.cells().next_back().map_or(0, |cell| cell.0);
     let is_header = |line: &Line| line.row.number() != table.top.number() && line.row.cells().eq(table.top.cells());
@@ -37,7 +37,7 @@ pub fn lines<'a>(values: &mut Values, table: &'a Table<'a>) -> Vec<Line<'a>> {
     lines
 }
 
-/// Anything else without a machine is an operation that lacks one.
+/// Whether a row is only a remark. Any other row without a machine is an operation that lacks one.
 fn is_remark(line: Line) -> bool {
     let Some((column, Cell::Text(first))) = line.row.cells().next() else { return false };
     let kind = line.table.kind;
@@ -84,7 +84,7 @@ pub struct Groups<'a> {
     pub is_nested: bool,
 }
 
-/// By the order or the part that `owner` names.
+/// Groups the rows by the order or the part that the field `owner` names.
 pub fn groups<'a>(values: &mut Values, table: &'a Table<'a>, owner: Field) -> Groups<'a> {
     let lines = lines(values, table);
     let is_marked = table.columns.iter().any(|column| column.heading.is_of_step_list);

@@ -49,7 +49,7 @@ fn texts<'a>(tables: &'a [Table<'a>], wanted: fn(Field) -> bool) -> impl Iterato
     tables.iter().flat_map(of_table).filter_map(Cell::typed)
 }
 
-/// The reader of the file's cells, and the instance's own fields. The options count before the sheet.
+/// Returns the reader of the file's cells, and the instance's own fields. The options override the sheet.
 pub fn read(tables: &[Table], options: &Options) -> Result<(Values, Instance), String> {
     let is_amount = |it: Field| it.is_length() || it.is_point() || it.of_type() == Type::Number;
     let delimiter = tables.iter().find_map(|table| table.sheet.delimiter);
@@ -129,7 +129,7 @@ fn given<'a>(values: &mut Values, tables: &'a [Table<'a>]) -> HashMap<Setting, L
     given
 }
 
-/// That of the headings; or that of the cells, if each of them has one.
+/// The unit that the headings name, or else the cells' if each of them has one.
 fn evident_unit(values: &mut Values, tables: &[Table]) -> Option<TimeUnit> {
     let mut columns: Vec<(&Table, &Column)> =
         tables.iter().flat_map(|table| table.columns.iter().map(move |it| (table, it))).collect();

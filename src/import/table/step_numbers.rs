@@ -9,7 +9,7 @@ use crate::import::grid::Cell;
 
 const LONGEST_STEP: usize = 40;
 
-/// Under a heading such as `Op`, only these are steps. `Drill 8` is a name.
+/// Whether a cell is a step number. Under a heading such as `Op`, a text such as `Drill 8` is a name instead.
 pub fn is_step_number(cell: Cell) -> bool {
     let Some(text) = cell.typed() else { return matches!(cell, Cell::Number(_) | Cell::Padded(..)) };
     let text = narrowed(&text[..text.floor_char_boundary(LONGEST_STEP)]).to_lowercase();
@@ -76,7 +76,7 @@ pub fn ranks(numbers: &[&StepNumber]) -> (Vec<usize>, bool) {
     }
     let parts: Vec<_> = numbers.iter().map(|it| it.parts()).collect();
     let as_outline = ranked(&|a, b| parts[a].cmp(&parts[b]));
-    // Nobody writes the fraction 1.1 as 1.10 beside 1.2; but 1.25 between the rows of 1 and 1.5 is one.
+    // Nobody writes the fraction 1.1 as 1.10 beside 1.2. But 1.25 between the rows of 1 and 1.5 is a fraction.
     let has_tenth = numbers.iter().zip(&parts).any(|(it, parts)| parts.len() > 1 && it.text.ends_with('0'));
     match as_amounts.filter(|ranks| *ranks != as_outline) {
         Some(ranks) if ranks.is_sorted() && !has_tenth => (ranks, true),

@@ -10,13 +10,13 @@ use crate::import::grid::Cell;
 use crate::import::options::SameStep;
 
 pub struct Step<'a> {
-    /// As its rows have it.
+    /// Its number, as its rows have it.
     pub number: Option<String>,
     /// That number, made unique.
     pub id: Option<String>,
     /// One per alternative.
     pub lines: Vec<Line<'a>>,
-    /// Rows that say it again, for another component.
+    /// Rows that repeat the step, each for another component.
     pub repeats: Vec<Line<'a>>,
     /// Whether it runs beside the step before it.
     pub is_parallel: bool,
@@ -146,7 +146,8 @@ impl Numbering {
     }
 }
 
-/// Without a number that means something, only another component shows that a like row is no second visit.
+/// Whether a row repeats an operation. Without a meaningful step number, only another component shows that a similar
+/// row is not a second visit.
 fn is_repeat(first: Line, line: Line, is_unnumbered: bool) -> bool {
     use Field::*;
     let is_same = |field: &Field| first.cell(*field) == line.cell(*field);

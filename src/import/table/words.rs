@@ -10,7 +10,7 @@ use crate::model::TimeUnit;
 /// No word or heading that is known is longer, in bytes.
 pub const LONGEST_WORDS: usize = 120;
 
-/// With full-width digits and signs as plain ones.
+/// The text with full-width digits and signs replaced by plain ones.
 pub fn narrowed(text: &str) -> Cow<'_, str> {
     let narrow = |letter: char| match letter {
         '！'..='～' => char::from((letter as u32 - 0xFEE0) as u8),
@@ -20,7 +20,7 @@ pub fn narrowed(text: &str) -> Cow<'_, str> {
     if text.is_ascii() { text.into() } else { text.chars().map(narrow).collect() }
 }
 
-/// In lower case, without accents.
+/// The text in lower case, without accents.
 pub fn folded(text: &str) -> String {
     let text = &text[..text.floor_char_boundary(LONGEST_WORDS)];
     if text.is_ascii() {
@@ -29,7 +29,7 @@ pub fn folded(text: &str) -> String {
     text.nfkd().filter(|&letter| !is_combining_mark(letter)).flat_map(char::to_lowercase).collect()
 }
 
-/// Only its letters and digits, folded.
+/// Only the text's letters and digits, folded.
 pub fn key(text: &str) -> String {
     let mut key = folded(text);
     key.retain(char::is_alphanumeric);
@@ -120,7 +120,7 @@ pub fn state(text: &str) -> Option<State> {
         .or_else(|| text.split_whitespace().take(20).map(key).filter(is_code).filter_map(|it| find(&it)).max())
 }
 
-/// From 0 for Monday.
+/// The day of the week that a word names, from 0 for Monday.
 pub fn weekday(key: &str) -> Option<usize> {
     const WEEKS: [&str; 6] = [
         "monday tuesday wednesday thursday friday saturday sunday",

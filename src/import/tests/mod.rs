@@ -1,3 +1,5 @@
+//! Whole files, from their bytes to valid instances.
+
 mod exports;
 mod plants;
 mod saved;

@@ -1,4 +1,4 @@
-//! The floor's bookings are taken as they happened: with steps left out, on other machines, and in each other's way.
+//! Accepts the shop floor's reports as they are, even with steps left out, on other machines, or overlapping.
 
 use std::collections::HashSet;
 
@@ -8,7 +8,7 @@ use crate::model::{
 };
 use crate::schedule::{fixed_operations, job_order, progress};
 
-/// A step that was never booked, though a later one was, took no time just before that one.
+/// A step that was never reported, although a later one was, is recorded as taking no time just before that one.
 pub fn book_missing_steps(shop: &mut Shop, faults: &mut Faults) {
     let mut missing = Vec::new();
     for index in shop.operations.ids().rev() {
@@ -55,7 +55,7 @@ pub fn warn_of_never_booked(shop: &Shop, operations: Vec<OperationId>, faults: &
     cases.warn(faults, WarningCode::NeverBooked, what, "");
 }
 
-/// Marks the work that has begun where no plan could have put it, and says so.
+/// Marks the work that has begun where no plan could have put it, and warns of it.
 pub fn accept(shop: &mut Shop, faults: &mut Faults) {
     let mut past = fixed_operations(shop);
     past.retain(|scheduled| shop.operations[scheduled.operation].has_started());
@@ -153,7 +153,7 @@ fn overlaps_in_jobs(shop: &Shop, past: &[ScheduledOperation]) -> Vec<(OperationI
         .collect()
 }
 
-/// The pieces come in order of time, each with one of so many lines.
+/// The pairs of operations that overlap. They are given in order of time, each with the number of its unit or job.
 fn in_each_others_way<'a>(
     operations: impl Iterator<Item = (usize, &'a ScheduledOperation)>,
     lines: usize,
@@ -169,7 +169,7 @@ fn in_each_others_way<'a>(
     pairs
 }
 
-/// A job that has begun no longer waits for others: for those that it did not wait for, or `for_all`.
+/// A job that has begun stops waiting for the jobs that it did not wait for, or `for_all` of its `after`.
 fn drop_passed_prerequisites(shop: &mut Shop, for_all: bool, faults: &mut Faults) {
     let begun = |shop: &Shop, at: OperationId| shop.operations[at].fixed.filter(|fixed| fixed.has_started());
     let end =
@@ -200,13 +200,13 @@ fn drop_passed_prerequisites(shop: &mut Shop, for_all: bool, faults: &mut Faults
     );
 }
 
-/// A job of a flow shop that no one order of jobs has room for.
+/// Finds a job of a flow shop whose reported work fits no single order of jobs.
 fn overtaken(shop: &Shop, past: &[ScheduledOperation]) -> Option<JobId> {
     let order = match job_order(shop, past, |job| -(progress(shop, job) as Time)) {
         Ok(order) => order,
         Err(stuck) => return stuck.first().copied(),
     };
-    // Going backward: the units that later jobs have had already.
+    // The units that later jobs have already used, as the loop goes backward.
     let mut taken = HashSet::new();
     let mut units = vec![Vec::new(); shop.jobs.len()];
     past.iter()
@@ -223,7 +223,7 @@ fn overtaken(shop: &Shop, past: &[ScheduledOperation]) -> Option<JobId> {
     })
 }
 
-/// Work that is yet to come also waits for what still runs further back in its route.
+/// Makes future work also wait for operations that still run further back in its route.
 fn wait_for_the_overtaken(shop: &mut Shop) {
     let mut ends = vec![0; shop.operations.len()];
     for index in OperationId::all(ends.len()) {
@@ -240,7 +240,7 @@ fn wait_for_the_overtaken(shop: &mut Shop) {
     }
 }
 
-/// Sets units up for the given families from the end of their past on, whatever its order.
+/// Makes the given families those that units are set up for once their reported work has ended, whatever its order.
 pub fn leave_families(shop: &mut Shop, families: &[Option<Family>]) {
     for scheduled in fixed_operations(shop) {
         let family = families[scheduled.unit(shop)].filter(|_| shop.operations[scheduled.operation].has_started());

@@ -1,4 +1,4 @@
-//! Settles what fixed work leaves open: its batches, and all about the work that has begun.
+//! Infers what fixed work leaves open: its batches, and the units, ends and setups of the work that has begun.
 
 use std::collections::HashMap;
 
@@ -44,7 +44,7 @@ fn given_end(shop: &Shop, scheduled: &ScheduledOperation) -> Option<Fixed> {
     shop.operations[scheduled.operation].fixed.filter(|fixed| fixed.has_end)
 }
 
-/// Members that were booked with other times or families did not run as one load.
+/// Splits batches whose members were reported with different times or families, since those did not run together.
 fn split_inconsistent_batches(
     shop: &Shop,
     running: &HashMap<OperationId, Running>,
@@ -105,7 +105,7 @@ fn resolve_batch(shop: &mut Shop, members: &[ScheduledOperation]) -> Result<(), 
     Ok(())
 }
 
-/// Gives the work that has begun its units, its end, and the setup that there was room for.
+/// Gives the work that has begun its units, its end, and as much of its setup as there was time for.
 fn resolve_started_work(
     shop: &mut Shop,
     running: &HashMap<OperationId, Running>,
@@ -160,12 +160,13 @@ fn resolve_started_work(
     for job in &mut shop.jobs {
         let is_over =
             |at: OperationId| shop.operations[at].fixed.is_some_and(|it| it.has_started() && it.end <= shop.now);
-        // What is complete can no longer meet or miss anything.
+        // A job that is complete can no longer meet or miss a deadline.
         job.deadline = job.deadline.filter(|_| !job.operations.clone().all(is_over));
     }
 }
 
-/// Gives a running load the working time that it has had and the rest. False if that is a guess, as none is left.
+/// Gives a running batch its elapsed and its remaining working time. Returns false if it had none left, so that the
+/// remainder is a guess.
 fn resume(shop: &mut Shop, batch: &Batch, running: &HashMap<OperationId, Running>, has_pins: bool) -> bool {
     let first = batch.first();
     let now = shop.now;
@@ -175,8 +176,8 @@ fn resume(shop: &mut Shop, batch: &Batch, running: &HashMap<OperationId, Running
     let slowdown = breakdowns.map_or(1.0, |breakdowns| breakdowns.slowdown());
     let told =
         batch.members.iter().filter_map(|it| running.get(&it.operation)?.remaining.as_ref()).max_by_key(|it| it.0);
-    // Pins hold at mean durations, and a client has placed them behind the plain mean of work that it does not call
-    // running.
+    // Pins hold at mean durations. A client that does not mark work as running has placed its pins after that work's
+    // plain mean.
     let keeps_its_mean = has_pins && !batch.members.iter().any(|it| running.contains_key(&it.operation));
     let mut longest: Time = 0;
     for member in &batch.members {

@@ -97,7 +97,8 @@ struct Openings<'a> {
 }
 
 impl Openings<'_> {
-    /// Says so if in none of the operation's modes everyone is there for long enough.
+    /// Reports a conflict if, in each of the operation's modes, its machine and people are never all open for long
+    /// enough.
     fn unattended(&mut self, operation: OperationId) -> Option<Conflict> {
         let shop = self.shop;
         let mut lacking = |mode: &Mode| {

@@ -1,4 +1,4 @@
-//! Refuses pins that no schedule could keep. What has begun is taken as it happened.
+//! Refuses pins that no schedule could keep. Work that has begun is accepted as reported.
 
 use crate::instance::Conflict;
 use crate::model::{JobId, Mode, OperationId, ScheduledOperation, Shop, ShopKind, Time};
@@ -98,7 +98,7 @@ fn check_jobs(shop: &Shop, fixed: &[ScheduledOperation], found: &mut Vec<(Operat
     }
 }
 
-/// A machine with several units has room for so many fixed loads at once.
+/// Checks that no more fixed batches run on a machine at once than it has units.
 fn check_capacity(shop: &Shop, queue: &[ScheduledOperation], found: &mut Vec<(OperationId, String)>) {
     let machine = &shop.machines[queue[0].machine];
     let mut running = std::collections::BTreeSet::<(Time, OperationId)>::new();
@@ -123,7 +123,7 @@ fn check_capacity(shop: &Shop, queue: &[ScheduledOperation], found: &mut Vec<(Op
     }
 }
 
-/// `modes` are those that occupy its machine.
+/// Checks the fixed work on one unit. `modes` are all the modes that occupy its machine.
 fn check_unit(shop: &Shop, queue: &[ScheduledOperation], modes: &[&Mode], found: &mut Vec<(OperationId, String)>) {
     let machine = &shop.machines[queue[0].machine];
     let unit = shop.describe_unit(queue[0].unit(shop));

@@ -8,7 +8,7 @@ use crate::simulation::{Random, random};
 
 /// No order has more operations.
 pub const LONGEST_ROUTE: usize = 6;
-/// So many keep the lathes and their setters well loaded.
+/// This many keep the lathes and their setters busy.
 const ORDERS_PER_WORKING_DAY: usize = 8;
 const DAY: usize = 24 * 60;
 const WEEKDAYS: [&str; 5] = ["mon", "tue", "wed", "thu", "fri"];

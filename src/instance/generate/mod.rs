@@ -1,4 +1,4 @@
-//! Test instances: by Taillard's generator (1993), by the papers' recipes, and of a whole factory.
+//! Test instances: by Taillard's generator (1993), by the papers' recipes, and of a whole `factory`.
 
 mod factory;
 
@@ -10,7 +10,7 @@ pub use self::factory::{LONGEST_ROUTE, factory};
 use crate::model::ShopKind;
 use crate::simulation::random;
 
-/// Per job, each step's machine and duration.
+/// For each job, each step's machine and duration.
 pub type Routes = Vec<Vec<(usize, u32)>>;
 
 /// The minimal standard generator of Lewis, Goodman and Miller, as Taillard uses it.

@@ -16,9 +16,10 @@ const WEEKS: Time = 522;
 /// Where many calendars differ they are listed for fewer weeks, to keep to about so many gaps.
 const PLANNED_GAPS: usize = 5_000_000;
 const MOST_GAPS: usize = 2 * PLANNED_GAPS;
-/// What walking a week's dates for a shift costs, in gaps. It keeps many patterns from taking long to read.
+/// The effort of listing one shift's dates for a week, counted in gaps. It keeps many patterns from taking long to
+/// read.
 const GAPS_PER_SHIFT: usize = 2;
-/// Plans seldom reach further, so only fewer weeks are worth a warning.
+/// Plans seldom reach further than this, so only fewer weeks are worth a warning.
 const AMPLE_WEEKS: Time = 104;
 
 type Spans = Vec<(Time, Time)>;
@@ -71,7 +72,7 @@ struct Terms {
 #[derive(Default)]
 pub struct Calendars {
     made: HashMap<Terms, Arc<Calendar>>,
-    /// For a set of shifts and a horizon, when they are worked.
+    /// The times at which a set of shifts is worked, up to a horizon.
     worked: HashMap<(Vec<Shift>, Time), Spans>,
     holidays: Vec<civil::Date>,
     gaps: usize,
@@ -114,7 +115,7 @@ impl Calendars {
         }
     }
 
-    /// Of each of so many units. Unit k works the shifts that have more than k.
+    /// The calendar of each of an owner's units. Unit k works the shifts whose head count is more than k.
     pub fn of_units(
         &mut self,
         owner: &At<HoursSpec>,

@@ -61,7 +61,7 @@ impl Reader<'_> {
             mode.distribution = None;
             (mode.team, mode.setup) = if mode.occupies { (mode.team, mode.setup) } else { (0, 0) };
         }
-        // It was planned before `now`, and so may its setup have been.
+        // It was planned before `now`, so its setup may lie before `now` too.
         mode.setup_floor = 0;
         assignment.alternative = None;
         assignment.setup = assignment.setup.filter(|_| has_started);
@@ -101,7 +101,7 @@ impl Reader<'_> {
             None => {
                 let remaining = has_remaining.then(|| self.read_work(&field!(at.remaining), 0.0, terms));
                 if let Some((work, _)) = &remaining {
-                    // Until the past is settled, this tells the limits how long it may take.
+                    // Until the actuals are resolved, this tells the checks of limits how long the operation may take.
                     mode.duration = mode.duration.max(*work);
                     mode.occupies = mode.occupies || *work > 0;
                 }

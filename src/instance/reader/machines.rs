@@ -50,7 +50,8 @@ impl Reader<'_> {
             .for_each(|(number, at)| self.read_groups(&at, number));
     }
 
-    /// The units of a machine or a resource: at least one. `known` are counted already.
+    /// Reads the units of a machine or a resource, of which there is at least one. `known` is the number of all units
+    /// so far.
     pub(super) fn read_units(
         &mut self,
         at: &At<HoursSpec>,

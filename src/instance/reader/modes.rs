@@ -49,7 +49,7 @@ impl Reader<'_> {
                     format!("Machine {id:?} is among the alternatives twice. Remove one."),
                 );
             }
-            // Beyond the limit, which is reported for all jobs at once, groups are no longer spelt out.
+            // Groups are not expanded beyond the limit on modes, which is reported for all jobs at once.
             let count = if self.shop.modes.len() + modes.len() > MOST_MODES { 1 } else { machines.len() };
             modes.extend(machines.into_iter().take(count).map(|machine| self.mode(at, place, &alternative, machine)));
         }
@@ -143,7 +143,7 @@ impl Reader<'_> {
         Alternative { work, distribution, setup, cost: at.cost.or(shared.cost).unwrap_or(0.0), needs, position }
     }
 
-    /// The mean, and the law if there is one. Nothing is random about no time at all.
+    /// Returns the mean, and the distribution if there is one. A duration of 0 is never random.
     pub(super) fn read_work(
         &mut self,
         duration: &At<Option<WorkSpec>>,
@@ -159,7 +159,7 @@ impl Reader<'_> {
         } else {
             let mut work = self.times.span(duration, self.faults).unwrap_or(0);
             if for_pieces > 0.0 {
-                // Times per piece are seldom round, so their product is rounded without a word, but never aalternative.
+                // Times per piece are seldom round, so their product is rounded without a warning, but never to 0.
                 work += resolution.ticks(for_pieces).max(1);
             }
             let Some(uncertainty) = terms.uncertainty else { return (work, None) };
@@ -202,7 +202,7 @@ impl Reader<'_> {
             alternative: alternative.position,
             has_twin: false,
             occupies: duration > 0,
-            // Where nothing could interrupt it, the rule would only cost the shop its fastest searches.
+            // Where nothing could interrupt the work, this rule would only keep the shop from its fastest searches.
             is_whole: is_whole && duration > 0 && (self.shop.preemptive || self.calendars.has_any()),
         }
     }

@@ -107,7 +107,7 @@ impl Reader<'_> {
         earlier
     }
 
-    /// How it takes its job over from what it follows.
+    /// Reads how an operation takes its job over from those that it follows.
     fn read_handover(&mut self, at: &At<OperationSpec>, terms: &JobTerms, is_first: bool, operation: &mut Operation) {
         let max_wait = self.times.span(&field!(at.max_wait), self.faults);
         let lot = at.transfer_batch.map_or(1.0, |size| (size / terms.quantity.unwrap_or(1.0)).clamp(1e-18, 1.0));
@@ -140,7 +140,7 @@ impl Reader<'_> {
                 );
             }
         } else if operation.has_started() {
-            // The past is not questioned: it may have waited, and overlapped by any amount.
+            // Work that has begun is accepted as reported. It may have waited, and overlapped by any amount.
             operation.lot = if lot < 1.0 { 0.0 } else { 1.0 };
         } else {
             operation.lot = lot;

@@ -9,7 +9,7 @@ use crate::json::{At, Choice, Count, Name, field, shortened};
 use crate::model::{During, IdRange, MachineId, Need, Pool, Resource, Team, UnitId};
 use crate::schedule::first_staffing;
 
-/// Units that all modes together may hold, and that all pools together may list. It bounds a result's size.
+/// The most units that all modes together may hold, and that all pools together may list. It bounds a result's size.
 const MOST_RESOURCE_USES: usize = 5_000_000;
 
 #[derive(Default)]
@@ -17,9 +17,9 @@ pub struct Staff {
     pub resource_numbers: HashMap<String, usize>,
     /// The resources that have each skill.
     skills: BTreeMap<String, Vec<usize>>,
-    /// By whether it is a skill's, and by name.
+    /// The number of each pool, by whether it is a skill's and by its name.
     pool_numbers: HashMap<(bool, String), usize>,
-    /// `None` for needs that cannot all be met.
+    /// The number of each team. It is `None` for needs that cannot all be met.
     team_numbers: HashMap<Vec<Need>, Option<u32>>,
     resource_uses: usize,
 }
@@ -113,7 +113,7 @@ impl Reader<'_> {
         Some(self.shop.pools.len() - 1)
     }
 
-    /// `None` once there are too many, which is reported once.
+    /// Counts more uses. Returns `None` once there are too many, which is reported once.
     fn count_resource_uses<T>(&mut self, at: &At<T>, more: usize) -> Option<()> {
         if self.staff.resource_uses <= MOST_RESOURCE_USES && self.staff.resource_uses + more > MOST_RESOURCE_USES {
             self.faults.add(

@@ -15,7 +15,7 @@ pub fn check(shop: &Shop, instance: &At<Instance>, faults: &mut Faults) {
 fn check_cycles(shop: &Shop, instance: &At<Instance>, faults: &mut Faults) {
     let mut is_free = vec![false; shop.jobs.len()];
     shop.jobs_in_precedence().into_iter().for_each(|job| is_free[job] = true);
-    // From a job that is not free, following `after` through such jobs must come round.
+    // Following `after` from a job that is blocked, through other blocked jobs, must lead into a cycle.
     let mut walked_from = vec![None; shop.jobs.len()];
     for origin in shop.jobs.ids().filter(|&job| !is_free[job]) {
         let mut walk = Vec::new();

@@ -1,4 +1,4 @@
-//! The fields of an instance.
+//! The fields of an instance, for validation and for OpenAPI. `work` has those of jobs, and `plant` those of all else.
 
 mod plant;
 mod work;
@@ -13,7 +13,7 @@ use crate::model::{ShopKind, TimeUnit};
 pub const MOST_OPERATIONS: usize = 250_000;
 pub const MOST_MODES: usize = 1_000_000;
 pub const MOST_MACHINES: usize = 10_000;
-/// Of all machines and resources together.
+/// The most units of all machines and resources together.
 pub const MOST_UNITS: usize = 100_000;
 pub const MOST_SHIFTS: usize = 100;
 pub const MOST_NEEDS: usize = 100;

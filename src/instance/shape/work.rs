@@ -112,7 +112,8 @@ const CONSUMPTION: Shape = Shape {
     fields: &[required("material", Name, "one of the `materials`"), required("quantity", QUANTITY, "how much of it")],
 };
 
-/// What a result's row says of its seat. Fixed work, evaluations and warm starts take the same.
+/// What a result's row says of its units, batch and setup. Fixed work, evaluations and warm starts take the same
+/// fields.
 pub mod assignment {
     use super::*;
 

@@ -1,3 +1,5 @@
+//! The typed instance keeps every field that its shape allows.
+
 use serde_json::json;
 
 use super::Instance;

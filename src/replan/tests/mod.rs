@@ -1,3 +1,5 @@
+//! Replans that go through the stored form of their runs.
+
 mod chains;
 mod changes;
 mod stories;

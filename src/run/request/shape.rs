@@ -20,7 +20,7 @@ pub const SOLUTION: Field = optional(
 );
 const SECONDS: Kind = Number { least: 0.001, most: 604_800.0 };
 
-/// What a replan may say too.
+/// The fields that a replan has too.
 pub const SETTINGS: &[Field] = &[
     optional("algorithm", Custom("AlgorithmSettings"), "its `name` and parameters; default `auto`"),
     optional("objectives", OBJECTIVES, "what to minimise; default: a paper's own, else `makespan`"),

@@ -69,7 +69,7 @@ pub fn check(task: &Task, root: &At<RequestSpec>, is_replan: bool, faults: &mut 
             "Split operations have no one order to plan backward in. Remove it, or `preemptive`.",
         );
     }
-    // The last job with a due date may just have left.
+    // The last job with a due date may just have left the shop.
     if is_replan
         && task.objectives.iter().any(|it| it.needs_due_dates())
         && shop.jobs.iter().all(|job| job.due.is_none())

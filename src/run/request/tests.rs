@@ -1,3 +1,5 @@
+//! The defaults of a run request, and the faults that it is refused for.
+
 use serde_json::{Value, json};
 
 use super::{REQUEST, RequestSpec, read};

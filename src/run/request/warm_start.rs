@@ -39,7 +39,8 @@ pub fn read(task: &mut Task, root: &At<RequestSpec>, lineage: Option<&Lineage>, 
         let warning = Warning::new(WarningCode::WarmStartRowsIgnored, message);
         faults.add_warning(rows.unknown.iter().fold(warning, |warning, row| warning.about_job(&row.job)));
     }
-    // A replan knows which setups have begun. Without one, a pin's may have, and that of work long overdue has not.
+    // A replan knows which setups have begun. In a plain warm start, a pin's setup may have begun, and that of long
+    // overdue work has not.
     for overdue in rows.schedule.operations.iter().filter(|scheduled| lineage.is_none() && scheduled.start < shop.now) {
         rows.setup_starts.remove(&overdue.operation);
     }
@@ -66,7 +67,7 @@ pub fn read(task: &mut Task, root: &At<RequestSpec>, lineage: Option<&Lineage>, 
     task.warm_start = rows.schedule.operations;
     task.baseline = Some(baseline);
 
-    // Split operations, and a front or an order of objectives that has the changes in it, need no price.
+    // Changes get no default price if operations are split, or if `plan_changes` is itself an objective.
     let has_default = lineage.is_some() && task.algorithm.profile().is_steerable && !wants_count && !task.is_split();
     let cost = given.change_cost.or_else(|| has_default.then(|| usual_change_cost(task))).unwrap_or(0.0);
     if cost > 0.0 || wants_count || is_frozen {

@@ -1,4 +1,7 @@
 //! Results and solutions, as they are stored and as clients see them.
+//!
+//! This file has a run's result. `stored` is the compact form of its solutions, and `solution` expands one for clients,
+//! with a `row` per operation and the `utilisation` of each machine.
 
 mod row;
 mod solution;
@@ -57,7 +60,7 @@ impl Values {
 
 #[derive(Serialize, Deserialize, ToSchema)]
 pub struct RunResult {
-    /// False while the run goes on: this is then its best so far.
+    /// It is false while the run goes on. The result is then the best so far.
     #[serde(rename = "final")]
     pub is_final: bool,
     #[schema(value_type = Vec<vocabulary::Objective>)]
@@ -90,7 +93,7 @@ pub struct RunResult {
     pub warning_details: Vec<Warning>,
 }
 
-/// A stored summary has null in its place.
+/// A stored summary has null in place of the solution.
 fn not_stored<'de, D: serde::Deserializer<'de>>(input: D) -> Result<Option<Solution>, D::Error> {
     serde::de::IgnoredAny::deserialize(input).map(|_| None)
 }
@@ -124,7 +127,7 @@ pub struct Statistics {
 #[derive(Serialize, Deserialize, ToSchema)]
 pub struct Improvement {
     pub seconds: f64,
-    /// As the search saw them; for a front, each objective's best.
+    /// The values as the search saw them. For a front, they are each objective's best.
     pub best: Values,
 }
 
@@ -135,7 +138,7 @@ impl RunResult {
         Ok(Self { warning_details: Warning::restore(&result.warnings, result.warning_details), ..result })
     }
 
-    /// Without its `solution`.
+    /// The result without its `solution`.
     pub fn new(request: &Request, conclusion: &Conclusion, control: &Control) -> Self {
         let objectives = &request.task.objectives;
         let values = |values: &[f64]| Values::new(objectives, values);

@@ -51,7 +51,7 @@ pub struct Row {
     /// One entry per unit held, where it has needs.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub resources: Option<Vec<Held>>,
-    /// The operation's own; its job's stands with the job.
+    /// The operation's own metadata. The job's is given with the job.
     #[schema(value_type = Option<vocabulary::Metadata>)]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub metadata: Option<Map<String, Value>>,
@@ -59,7 +59,7 @@ pub struct Row {
 
 #[derive(Serialize, ToSchema)]
 pub struct Held {
-    /// The resource's.
+    /// The id of the resource.
     pub id: String,
     /// Which of its units, from 0.
     pub unit: u32,

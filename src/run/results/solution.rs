@@ -25,14 +25,14 @@ pub struct Solution {
     /// With an earlier plan: the operations that it had not begun, and that are on another unit or out of its order.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub plan_changes: Option<usize>,
-    /// The instance's, where that is not 0.
+    /// The instance's `now`, unless that is 0.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub now: Option<Number>,
-    /// Each behind all that it waits for. A split operation appears once per piece.
+    /// Each operation is listed after all that it waits for. A split operation appears once per part.
     pub operations: Vec<Row>,
     pub jobs: Vec<JobResult>,
     pub machines: Vec<MachineResult>,
-    /// The load of people and tools, where the instance has any.
+    /// How busy the people and tools are, if the instance has any.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub resources: Option<Vec<MachineResult>>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -83,7 +83,7 @@ pub struct ClockInfo {
 
 #[derive(Clone, Serialize, Deserialize, ToSchema)]
 pub struct Estimate {
-    /// Of the number in `values`.
+    /// The standard error of the number in `values`.
     pub standard_error: f64,
     pub replications: usize,
     pub mean: f64,

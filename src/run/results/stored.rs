@@ -48,13 +48,13 @@ pub struct StoredSolution {
     ticks_per_unit: Time,
     #[serde(rename = "pieces")]
     operations: Vec<StoredOperation>,
-    /// One per piece, or none at all.
+    /// Either one per operation, or none at all.
     #[serde(rename = "seats", default, skip_serializing_if = "Vec::is_empty")]
     assignments: Vec<StoredAssignment>,
     pub estimates: Option<BTreeMap<String, Estimate>>,
     /// With random durations, per job: its chance of being on time, and its mean completion.
     job_forecasts: Option<Vec<(f64, f64)>>,
-    /// Likewise, its chances of keeping its deadline and its longest waits.
+    /// With random durations, each job's chances of keeping its deadline and its longest waits.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     rule_forecasts: Vec<(Option<f64>, Option<f64>)>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -186,12 +186,12 @@ impl StoredSolution {
         }
     }
 
-    /// That in which its instance was read.
+    /// The resolution in which its instance was read.
     pub fn resolution(&self) -> Resolution {
         Resolution(self.ticks_per_unit)
     }
 
-    /// In the shop's resolution.
+    /// The schedule, converted to the shop's resolution.
     pub fn schedule(&self, shop: &Shop) -> Schedule {
         let time =
             |time: Time| (i128::from(time) * i128::from(shop.resolution.0) / i128::from(self.ticks_per_unit)) as Time;

@@ -8,7 +8,7 @@ use crate::model::{Batch, Shop, Time, UnitId};
 
 /// A list of closed stretches ends here, however long the schedule.
 const MOST_CLOSED: usize = 2000;
-/// And sooner, where all lists together might be longer than this.
+/// Lists end sooner if all of them together might be longer than this.
 const MOST_CLOSED_IN_ALL: usize = 500_000;
 
 #[derive(Serialize, ToSchema)]
@@ -26,7 +26,7 @@ pub struct MachineResult {
     pub capacity: Option<usize>,
 }
 
-/// The machines', and the resources'.
+/// The utilisation of the machines, and that of the resources.
 pub fn utilisation_of(shop: &Shop, batches: &[Batch]) -> [Vec<MachineResult>; 2] {
     let mut busy = vec![0; shop.units.len()];
     let mut end = 0;

@@ -22,7 +22,8 @@ impl<'a> Names<'a> {
         }
     }
 
-    /// By its id, or else by its position. Where the route `may_have_changed`, not one with another id.
+    /// Finds an operation by its id, or else by its position. If the route `may_have_changed`, an operation with
+    /// another id does not match.
     pub fn operation(
         &self,
         job: JobId,

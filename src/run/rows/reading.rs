@@ -116,7 +116,7 @@ impl RowReader<'_> {
         let mut scheduled =
             ScheduledOperation { operation, machine, start, end, setup: 0, not_before, assignment: assignment.boxed() };
         let units = shop.machines[machine].more_units.len() + 1;
-        // Of a way to do it that the shop no longer has, only the unit is still of use.
+        // If the shop no longer has this mode, only the row's unit is still of use.
         if self.is_lenient && scheduled.mode_id(shop).is_none() {
             let unit = scheduled.assignment().unit.filter(|&unit| units > 1 && (unit as usize) < units);
             scheduled.assignment = Assignment { unit, ..Assignment::default() }.boxed();

@@ -1,5 +1,8 @@
-//! Values that no schedule can beat. None assumes that operations stay in one piece, so they hold for preemptive shops
-//! too.
+//! Lower bounds: values that no schedule can beat. None assumes that operations stay in one piece, so they hold for
+//! preemptive shops too.
+//!
+//! `pools` finds the groups of units that some work cannot avoid, and `setups` the changes of family that no order
+//! avoids. `relaxation` derives bounds from one pool at a time, and this file chooses among them for each objective.
 
 mod pools;
 mod relaxation;
@@ -9,7 +12,7 @@ use self::relaxation::Relaxation;
 use self::setups::{Entries, along_a_line};
 use crate::model::{JobId, Mode, Objective, Shop, Time};
 
-/// Beyond the objective's baseline, as searches see its values.
+/// The bound is without the objective's offset, as searches see its values.
 pub fn lower_bound(shop: &Shop, objective: Objective) -> f64 {
     let relaxation = Relaxation::new(shop);
     let per_unit = shop.resolution.0 as f64;
@@ -35,12 +38,13 @@ pub fn lower_bound(shop: &Shop, objective: Objective) -> f64 {
         Objective::TotalCost => least_cost(shop),
         Objective::PlanChanges => 0.0,
     };
-    // Layers leave some weight out, which only lowers the bound if no job completes before the origin.
+    // Layering ignores some weight. That gives a valid bound only if no job completes before the origin.
     let is_layered = objective == Objective::TotalWeightedCompletionTime && relaxation.completes_after_origin();
     if is_layered { bound.max(by_weight(shop, objective, completion)) } else { bound }
 }
 
-/// The part of a setup or of a machine's time that is surely a mode's own: in a batch, its share of the room.
+/// The share of a setup or of a machine's time that surely belongs to one mode. In a batch, that is its share of the
+/// size.
 fn own_share(shop: &Shop, mode: &Mode) -> f64 {
     let operation = &shop.operations[mode.operation];
     let room = shop.machines[mode.machine].batch_size;
@@ -68,7 +72,8 @@ fn least_setup(shop: &Shop) -> Time {
     own + Entries::new(shop).least_changeovers(shop).max(along_a_line(shop).unwrap_or(0))
 }
 
-/// A weighted sum is a stack of unweighted ones: each layer of weight counts the jobs that are at least so heavy.
+/// Bounds a weighted sum by a sum of unweighted ones. Each layer of weight counts the jobs that are at least that
+/// heavy.
 fn by_weight(shop: &Shop, objective: Objective, unweighted: impl Fn(&[JobId]) -> f64) -> f64 {
     const MOST_LAYERS: usize = 12;
     let weight = |job: JobId| objective.weight(&shop.jobs[job]);

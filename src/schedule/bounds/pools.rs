@@ -9,7 +9,7 @@ use crate::schedule::earliest::EarliestTimes;
 pub struct Visit {
     pub job: JobId,
     pub operation: OperationId,
-    /// From the shop's origin.
+    /// The earliest start, counted from the shop's origin.
     pub head: Time,
     pub work: Time,
     pub tail: Time,
@@ -18,7 +18,7 @@ pub struct Visit {
 /// Units, and the work that can go nowhere else.
 pub struct Pool {
     pub size: usize,
-    /// Present if it has just one.
+    /// Present if the pool has just one unit.
     pub only_unit: Option<UnitId>,
     /// Whether its units are machines, which need setups.
     pub is_of_machines: bool,
@@ -40,7 +40,7 @@ pub fn pools(shop: &Shop, earliest: &EarliestTimes) -> Vec<Pool> {
     pools
 }
 
-/// In a batch, work shares its time and all that it holds.
+/// Whether the mode can run in a batch, whose members share the time and all that is held.
 fn is_batched(shop: &Shop, mode: &Mode) -> bool {
     shop.machines[mode.machine].batch_size.is_some()
 }
@@ -81,8 +81,8 @@ fn of_machines(shop: &Shop, visit: impl Fn(OperationId, Time) -> Visit) -> Vec<P
     groups.iter().map(with_inner).chain((!used.is_empty()).then(|| pool(&used, everything))).collect()
 }
 
-/// Counts the work of an operation that needs a pool in all its modes. Fixed work may have been recorded without
-/// pauses.
+/// The pools of people and tools. An operation counts towards a pool if all its modes need it. Fixed work may have been
+/// recorded without pauses.
 fn of_resources(shop: &Shop, visit: impl Fn(OperationId, Time) -> Visit) -> impl Iterator<Item = Pool> {
     let needs = |mode: &Mode| shop.teams[mode.team as usize].needs.iter().filter(|need| need.during.work());
     let mut visits = vec![Vec::new(); shop.pools.len()];

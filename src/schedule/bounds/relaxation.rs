@@ -38,7 +38,7 @@ impl<'a> Relaxation<'a> {
                 .run(origin + head, work, false)
                 .map_or(head + work, |span| span.1 - origin);
         }
-        // The past need not lie on the grid.
+        // Work that has begun need not lie on the grid.
         let grain = if head < 0 { 1 } else { self.grain };
         head + (work as u64).div_ceil(pool.size as u64 * grain as u64) as Time * grain
     }
@@ -102,7 +102,7 @@ impl<'a> Relaxation<'a> {
         })
     }
 
-    /// The k-th completion needs the k-th shortest job, and the k shortest loads of every pool.
+    /// The k-th completion is no earlier than the k-th shortest job, or than the k shortest workloads on any pool.
     fn ranked_completions(&self, jobs: &[JobId]) -> Vec<Time> {
         let mut ranked: Vec<Time> = jobs.iter().map(|&job| self.completions[job]).collect();
         ranked.sort_unstable();

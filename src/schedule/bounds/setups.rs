@@ -4,10 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::model::{Family, Feature, Machine, MachineId, NO_FAMILY, OperationId, Shop, ShopKind, Time};
 
-/// Beyond so many setups to compare, a bound would delay the first plan.
+/// With more setups than this to compare, the bound would delay the first plan.
 const MOST_LOOKUPS: usize = 6_000_000;
 
-/// Per machine, the least change into each family that it can run, from another.
+/// For each machine and each family that it can run, the shortest setup into that family from another.
 pub struct Entries(Vec<BTreeMap<Family, Time>>);
 
 impl Entries {
@@ -24,15 +24,16 @@ impl Entries {
             families.iter().filter(|_| is_known).map(|&to| (to, entry(to).unwrap_or(0))).collect()
         };
         let mut entries: Vec<BTreeMap<_, _>> = shop.machines.iter().zip(&possible).map(on_machine).collect();
-        // The past need not have had time for its setups.
+        // Work that has begun may have had less than its full setup.
         for mode in shop.modes.iter().filter(|mode| shop.operations[mode.operation].has_started()) {
             entries[mode.machine].remove(&shop.operations[mode.operation].family);
         }
         Self(entries)
     }
 
-    /// What `operations` need on so many units beyond their shortest work, from the first start of any: their own
-    /// setups, and a way into each of their families. The first on each unit may have been set up before.
+    /// The least setup time that `operations` need on so many units, after the first of them has started. It counts
+    /// their own setups and one changeover into each family, but the first operation on each unit may have been set up
+    /// before.
     pub fn among(&self, shop: &Shop, operations: &[OperationId], units: usize) -> Time {
         let mut families = BTreeMap::<Family, Time>::new();
         let mut own = Vec::new();
@@ -50,7 +51,8 @@ impl Entries {
         but_for_longest(own, units) + but_for_longest(families.into_values().collect(), units)
     }
 
-    /// Of all machines together. Each family that one must run has to be entered, from its first state or another.
+    /// The least time for changeovers on all machines together. Each family that a machine must run has to be entered
+    /// once, from its initial family or from another.
     pub fn least_changeovers(&self, shop: &Shop) -> Time {
         let mut certain = vec![BTreeSet::new(); shop.machines.len()];
         for mode in shop.modes.iter().filter(|mode| mode.occupies && shop.modes_of(mode.operation).len() == 1) {
@@ -73,8 +75,9 @@ fn but_for_longest(mut times: Vec<Time>, spared: usize) -> Time {
     times.iter().rev().skip(spared).sum()
 }
 
-/// All machines of a line see the same job follow the same, and few pairs suit them all. So this bounds the sum of
-/// their changeovers between the first job and the last: each job is left once and entered once, but for those two.
+/// Bounds the sum of a flow shop's changeovers between the first job and the last. All its machines see the same pairs
+/// of consecutive jobs, and few pairs are cheap on them all. Each job but the first is entered once, and each but the
+/// last is left once.
 pub fn along_a_line(shop: &Shop) -> Option<Time> {
     let jobs = shop.jobs.len();
     let stages = shop.stages();

@@ -21,8 +21,8 @@ impl Checker<'_> {
         }
     }
 
-    /// A job is off its machine when the next one's setup or work starts there; from then to its own next start it is
-    /// in the buffer.
+    /// A job has left its machine when the next job's setup or work starts there. From then until its own next start,
+    /// it is in the buffer.
     pub(super) fn check_buffers(&mut self, queues: &[Vec<&Batch>], by_operation: &[Vec<Entry>]) {
         let shop = self.shop;
         if shop.machines.iter().all(|machine| machine.buffer.is_none()) {
@@ -30,7 +30,7 @@ impl Checker<'_> {
         }
         let mut events = vec![Vec::new(); shop.machines.len()];
         for queue in queues {
-            // A skipped step does not push work that has begun, which may be behind it in the order.
+            // A skipped step does not delay work that has begun, even if that work comes after it in the order.
             let mut next = None;
             let mut next_work = None;
             for turn in queue.chunk_by(|a, b| a.first().start == b.first().end).rev() {

@@ -53,7 +53,8 @@ fn random_durations_are_simulated_in_the_order_sent() {
 proptest! {
     #![proptest_config(seeded(500))]
 
-    /// The solver's schedule of any order passes and gives that order back, and no step of it could start sooner.
+    /// The timer's schedule of any order passes the checker and implies that same order, and no operation of it could
+    /// start sooner.
     #[test]
     fn checker_and_timer_agree_on_skipped_steps(seed: u64) {
 let mut instance = line_instance(seed, 4, 3);

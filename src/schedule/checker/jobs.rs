@@ -17,7 +17,7 @@ impl Checker<'_> {
             });
             self.check_beginning(job, &own, &completions);
             if shop.kind == ShopKind::Open {
-                // What has begun may overlap, so the last to start need not be the last to end.
+                // Work that has begun may overlap, so the last operation to start need not be the last to end.
                 own.iter().copied().reduce(|last, next| {
                     self.check_handover(last, next);
                     if next.scheduled.end >= last.scheduled.end { next } else { last }
@@ -42,7 +42,8 @@ impl Checker<'_> {
         }
     }
 
-    /// From when the job must be there: a setup by someone who stays waits for it.
+    /// The time from which the job must be at the machine. A setup by someone who stays for the work cannot begin
+    /// without it.
     fn needs_job_at(&self, entry: Entry) -> Time {
         let stays = entry.scheduled.setup > 0
             && entry.batch.held.iter().any(|resource_use| resource_use.during == During::Both);
@@ -117,7 +118,7 @@ impl Checker<'_> {
     }
 
     fn check_overlap(&mut self, before: Entry, entry: Entry, begins: Time, transfer: Time) {
-        /// Of a tick, for shares that floats cannot hold exactly.
+        /// The share of a tick that is tolerated, since floats cannot hold all shares exactly.
         const SLACK: f64 = 0.01;
         let shop = self.shop;
         let previous = before.scheduled;

@@ -4,7 +4,7 @@ use super::Checker;
 use crate::model::{Amount, Batch, Family, Hours, ScheduledOperation, Time, quantity};
 
 impl Checker<'_> {
-    /// The loads on one unit, in order of time.
+    /// Checks the batches on one unit, which are given in order of time.
     pub(super) fn check_machine(&mut self, queue: &[&Batch]) {
         let shop = self.shop;
         let mut latest = None::<&Batch>;
@@ -74,7 +74,7 @@ impl Checker<'_> {
         }
     }
 
-    /// The unit is set up for `family`, and `free` from then on.
+    /// Checks a batch's setup on a unit that is set up for `family`, and is idle from `free` on.
     fn check_setup(&mut self, batch: &Batch, family: Family, free: Time) {
         let shop = self.shop;
         let scheduled = batch.first();

@@ -1,4 +1,6 @@
 //! Verifies a schedule against its shop. It only compares the given times, and shares no code with the timing rule.
+//!
+//! Each file checks one side of the schedule: `operations`, `jobs`, `machines`, `resources`, and `flow` for flow shops.
 
 mod flow;
 #[cfg(test)]
@@ -102,7 +104,7 @@ pub fn check(shop: &Shop, schedule: &Schedule) -> Vec<Violation> {
     checker.violations
 }
 
-/// A piece, and the load that it is part of.
+/// A scheduled operation, and the batch that it is part of.
 #[derive(Clone, Copy)]
 struct Entry<'a> {
     scheduled: &'a ScheduledOperation,
@@ -131,7 +133,7 @@ impl Checker<'_> {
         self.report_early_from(code, scheduled, scheduled.start, limit, reason);
     }
 
-    /// `begins` is its start, or that of a setup that must wait as the work does.
+    /// `begins` is the operation's start, or the start of a setup that has to wait for the same things as the work.
     fn report_early_from(
         &mut self,
         code: &'static str,

@@ -53,7 +53,7 @@ impl Checker<'_> {
         let first = entry.scheduled;
         let operation = &self.shop.operations[entry.scheduled.operation];
         let Some(fixed) = operation.fixed else { return true };
-        // People and other members of its batch may make a pin take longer.
+        // People, and other members of its batch, may make a pinned operation take longer.
         let is_alone = mode.team == 0 && first.assignment().unit.unwrap_or(0) == 0 && entry.batch.members.len() == 1;
         let knows_end = mode.distribution.is_none() && (fixed.has_end || fixed.has_started() || is_alone);
         let has_assignment =

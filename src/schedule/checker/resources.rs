@@ -4,7 +4,7 @@ use super::{Checker, Entry};
 use crate::model::{Batch, Mode, Need, ResourceUse, ScheduledOperation, Shop, Time, UnitId, quantity};
 
 impl Checker<'_> {
-    /// The units that a row holds must be its needs', no more and no fewer.
+    /// The units that a row holds must meet its needs exactly.
     pub(super) fn check_needs(&mut self, entry: Entry, mode: &Mode) {
         let shop = self.shop;
         let scheduled = entry.scheduled;
@@ -35,7 +35,7 @@ impl Checker<'_> {
         }
     }
 
-    /// No unit serves two at once, unless that has already happened.
+    /// Checks that no unit serves two batches at once, unless both have already begun.
     pub(super) fn check_units(&mut self, batches: &[Batch]) {
         let shop = self.shop;
         let mut uses: Vec<(UnitId, (Time, Time), &ScheduledOperation)> = Vec::new();
@@ -97,7 +97,7 @@ impl Checker<'_> {
     }
 }
 
-/// Gives the holding to a need, if need be in place of one that can go to another.
+/// Matches a held unit to a need. If necessary it takes the place of a unit that can meet another need.
 fn deal(
     shop: &Shop,
     resource_use: ResourceUse,

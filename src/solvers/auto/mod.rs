@@ -1,9 +1,9 @@
 //! The default solver; `docs/auto.md` has the overview. Imports run one way through its three layers:
 //!
-//! - `engine`: what all searches share, such as the budget, the goal, annealing and the population;
-//! - `graph`, `board`, `flow`, `open`, `parallel` and `profile`: each a representation of plans, with its moves; and
-//!   `sketch`, a simpler shop to search in;
-//! - `strategy`: which of them runs when, and what is built on top: fronts, uncertainty and preemption.
+//! - `engine` has what all searches share, such as the budget, the goal, annealing and the population.
+//! - `graph`, `timetable`, `flow`, `open`, `parallel` and `profile` are each a representation of plans, with its moves.
+//!   `presolve` makes a simpler shop to search in.
+//! - `strategy` says which of them runs when, and builds fronts, random durations and preemption on top of them.
 
 mod engine;
 mod flow;
@@ -34,7 +34,7 @@ pub fn solve(task: &Task, control: &Control) -> Found {
     strategy::solve(task, control, task.parameters.count(&FRONT_SIZE))
 }
 
-/// What a change should gain in the task's first objective: a typical step, to two digits.
+/// What a change should gain in the task's first objective. It is the cost scale, rounded to two digits.
 pub fn usual_change_cost(task: &Task) -> f64 {
     let control = Control::new(task, std::time::Instant::now());
     // Urgent jobs are what changes are made for, so they must not raise the price, even if they are half of all.

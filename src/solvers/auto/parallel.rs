@@ -1,6 +1,6 @@
 //! Jobs of one operation on parallel machines with setups: routes, as of vehicles. Annealing takes a few strings of
 //! jobs out and puts each job back where it costs least (Christiaens and Vanden Berghe 2020). The makespan hides all
-//! progress but on one machine, so the cost is the sum of all loads, with a surcharge on what lies beyond a target.
+//! progress but on one machine, so the cost is the sum of all workloads, with a surcharge on what lies beyond a target.
 
 use rand::RngExt;
 use rand::seq::SliceRandom;
@@ -9,14 +9,14 @@ use rand_distr::Exp1;
 use super::engine::{Context, Goal, Scored, Worker, effort};
 use crate::model::{ActivityList, Family, Feature, MachineId, ModeId, NO_FAMILY, Objective, Shop, ShopKind, Time};
 
-/// Temperatures, as shares of a job's mean load.
+/// The first and the last temperature, as shares of a job's mean workload.
 const HOTTEST: f64 = 0.9;
 const COLDEST: f64 = 0.1;
-/// What a tick beyond the target costs more.
+/// The extra cost of each tick beyond the target.
 const SURCHARGE: Time = 5;
 const MOST_STRINGS: usize = 4;
 const LONGEST_STRING: usize = 3;
-/// One of so many first places is passed over, which leads to orders that greed alone would never build.
+/// One in this many best places is skipped, which leads to orders that a greedy choice alone would never build.
 const BLINK_AMONG: usize = 30;
 
 pub fn suits(context: &Context, objective: Objective) -> bool {
@@ -46,13 +46,13 @@ struct Route {
 
 struct Search<'a> {
     shop: &'a Shop,
-    /// Per job, the lightest first.
+    /// The machines that each job can go to, with the least workload first.
     options: Vec<Vec<Stop>>,
     routes: Vec<Route>,
     first_loads: Vec<Time>,
     target: Time,
 
-    /// The routes that the move has changed, as they were. Those beyond `changed` only keep their memory.
+    /// The routes that the move has changed, as they were. Those beyond `changed` are only kept to reuse their memory.
     saved: Vec<(usize, Route)>,
     changed: usize,
     removed: Vec<u32>,

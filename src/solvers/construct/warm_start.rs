@@ -25,8 +25,8 @@ pub fn plans(shop: &Shop, earlier: &[ScheduledOperation]) -> Vec<ActivityList> {
     plans
 }
 
-/// An order of steps as a plan for a factory: with units, batches and the holds for longest waits. Work keeps close to
-/// its `earlier` piece, or else takes a gap from about `near` on.
+/// Completes an order of modes into a factory's plan, with units, batches and the holds for longest waits. Work stays
+/// close to its `earlier` place, or else takes a gap from about `near` on.
 pub fn with_assignments(shop: &Shop, plan: ActivityList, earlier: &[ScheduledOperation], near: Time) -> ActivityList {
     let on_timetable =
         (shop.is_factory() && shop.kind != ShopKind::Flow).then(|| Timetable::following(shop, &plan, earlier, near));
@@ -80,7 +80,7 @@ pub fn plan_in_order(
     let mut holds = vec![0; times.len()];
     for scheduled in earlier.iter().rev() {
         modes[scheduled.operation] = scheduled.mode_id(shop).map_or(modes[scheduled.operation], |mode_id| mode_id);
-        // Of a batch the longest member goes first, so that the others find room in it.
+        // The longest member of a batch goes first, so that the others find room in it.
         let shortfall = if scheduled.assignment().batch.is_some() {
             shop.modes[modes[scheduled.operation]].duration - 1
         } else {

@@ -1,3 +1,5 @@
+//! Whole runs of `auto`, against brute force and known values.
+
 use std::time::Instant;
 
 use proptest::prelude::*;

@@ -1,3 +1,5 @@
+//! The methods for preemptive open shops, against the linear model.
+
 use std::time::Instant;
 
 use proptest::prelude::*;

@@ -1,3 +1,5 @@
+//! The published methods honour or refuse each feature, and find known optima.
+
 use std::time::Instant;
 
 use proptest::prelude::*;

@@ -1,9 +1,15 @@
-//! A planning board for job and open shops: every operation has a time, and every unit a line of what it serves.
+//! A timetable for job and open shops: every operation has a time, and every unit a timeline of what it serves.
 //!
 //! An operation is put into the first gap that its machine, people, tools and material leave it, on whichever of their
 //! units end it soonest. It respects the work that is *firm* for it, and displaces the rest, which is then put back in
-//! the same way. So one change spreads only as far as it matters, and units are dealt out anew wherever it passes.
-//! Dispatching builds plans on it, and `auto` searches on it.
+//! the same way. So one change spreads only as far as it matters, and units are assigned anew wherever it passes.
+//! Dispatching builds plans on a timetable, and `auto` searches on one.
+//!
+//! - `timelines`, `resource_uses` and `stock` record who has what. `fitting` and `insertions` find gaps, and `placing`
+//!   takes one.
+//! - `propagation` puts displaced work back, in the order of the `agenda`.
+//! - `plans` converts to and from activity lists, `changes` counts changes, and `windows` confines a search to a
+//!   stretch of time.
 
 mod agenda;
 mod changes;
@@ -42,7 +48,7 @@ pub type MemberModes = SmallVec<[ModeId; 4]>;
 pub enum State {
     #[default]
     Unplanned,
-    /// Taken off the board, and waiting to be put back.
+    /// Taken off the timetable, and waiting to be put back.
     Lifted,
     Placed,
 }
@@ -55,13 +61,13 @@ pub struct Placement {
     pub unit: UnitId,
     /// The mode for which it has that unit and those that it holds.
     staffed_for: Option<ModeId>,
-    /// Its load's, with that load's working time.
+    /// The slot of its batch. `work` is that batch's working time.
     pub slot: Slot<Time>,
     work: Time,
     pub hold: Time,
     /// How far its waits pass its `max_wait`.
     pub excess_wait: Time,
-    /// The members of a batch form a ring, and stand on the lines under the name of one, its owner.
+    /// The members of a batch form a ring. They are listed on the timelines under one of them, its owner.
     next_member: OperationId,
     owner: OperationId,
 }
@@ -70,7 +76,7 @@ pub struct Placement {
 pub struct Timetable<'a> {
     pub shop: &'a Shop,
     pub placements: Vec<Placement>,
-    /// One per unit, and in an open shop then one per job.
+    /// One timeline per unit. In an open shop each job has one too, which is numbered as a further unit.
     pub timelines: Timelines,
     resource_uses: ResourceUses,
     stock: Stock,
@@ -89,7 +95,7 @@ pub struct Timetable<'a> {
     grain: Time,
     /// Per operation, the time that it must stay within, or none if it must not move; empty without such limits.
     windows: Vec<Option<(Time, Time)>>,
-    /// Gaps tried and loads moved so far, as a measure of effort.
+    /// The gaps tried and the batches moved so far, as a measure of effort.
     pub tries: std::cell::Cell<u64>,
     pub moves: u64,
 }
@@ -124,7 +130,7 @@ impl<'a> Timetable<'a> {
         }
     }
 
-    /// The operations of its load, itself first.
+    /// The operations of its batch, itself first.
     #[inline]
     pub fn members(&self, operation: OperationId) -> Members {
         let mut members = Members::from_buf_and_len([operation; 4], 1);
@@ -146,7 +152,7 @@ impl<'a> Timetable<'a> {
         self.resource_uses.of(operation)
     }
 
-    /// All that an operation's load holds, each once.
+    /// The people and tools that an operation's batch holds, each once.
     #[inline]
     fn held_by(&self, operation: OperationId) -> Cow<'_, [ResourceUse]> {
         if self.is_batched(operation) && !self.shop.resources.is_empty() {
@@ -156,7 +162,7 @@ impl<'a> Timetable<'a> {
         }
     }
 
-    /// When its job is there for an operation, as the board stands. Work that was never planned counts as done.
+    /// When an operation's job arrives for it, as the timetable stands. Work that was never planned counts as done.
     #[inline]
     pub fn arrival(&self, index: OperationId) -> Time {
         let shop = self.shop;
@@ -176,12 +182,12 @@ impl<'a> Timetable<'a> {
         arrival(&Exact, operation, shop.predecessors.of(index).map(handed_over).max().unwrap_or(0), false)
     }
 
-    /// When there is enough material for an operation that is not on the board, beside what the others take.
+    /// When there is enough material for an operation that is not on the timetable, beside what the others take.
     pub fn supplied_at(&self, operation: OperationId) -> Time {
         self.stock.earliest(self.shop, &[self.placements[operation].mode_id], None)
     }
 
-    /// The lines that a placed operation stands on.
+    /// The timelines on which a placed operation is listed.
     pub fn timelines_of(&self, operation: OperationId) -> impl Iterator<Item = UnitId> + use<> {
         let placement = &self.placements[operation];
         self.spans(operation, placement.unit, &placement.slot).into_iter().map(|span| span.0)
@@ -199,7 +205,7 @@ impl<'a> Timetable<'a> {
         self.outcome.idle = open.sum::<Time>() - self.busy;
     }
 
-    /// An operation's spot, to be changed.
+    /// An operation's placement, to be changed.
     #[inline]
     fn edit(&mut self, operation: OperationId) -> &mut Placement {
         self.old_placements.push((operation, self.placements[operation]));

@@ -19,7 +19,7 @@ const FORMATS = { xlsx: "Excel", csv: "CSV", svg: "SVG", json: "JSON" };
 
 /** The rows that a freeze refers to, if their run is still there. @param {Result} result @returns {Promise<Row[] | undefined>} */
 async function frozenRows({ settings: { freeze, warm_start: start } }) {
-  if (!freeze || !start?.run_id) return start?.operations;
+  if (!freeze || !start?.run_id) return /** @type {Row[] | undefined} */ (start?.operations);
   return (await get(`/v1/runs/${start.run_id}/solutions/${start.solution}`).catch(() => ({}))).operations;
 }
 

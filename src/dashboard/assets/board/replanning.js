@@ -41,7 +41,7 @@ export class Replanner {
 
   /** @param {string} note @param {object} news @param {boolean} [wantsRepairs] */
   report(note, news, wantsRepairs = false) {
-    const seconds = Math.max(THOROUGH.seconds, this.plan().result.settings.stop.seconds ?? 0);
+    const seconds = Math.max(THOROUGH.seconds, this.plan().result.settings.stop?.seconds ?? 0);
     const front = { objectives: [this.#aims().objectives[0], "plan_changes"], tradeoff: "pareto" };
     return this.#send(note, { ...news, stop: { ...THOROUGH, seconds }, ...(wantsRepairs && front) });
   }

@@ -11,7 +11,7 @@ const [LATE, ON_TIME, NEUTRAL] = ["#EE8866", "#8fd0bb", "#cfd5dd"];
  * `from` to `to`. `reach` is the latest `to` of its lane so far.
  * @typedef {{row: Row, owner: Job, label: string, colour: string, state: WorkState, isMatch: boolean, lane: number,
  *   share: [number, number], during: During, from: number, to: number, reach: number}} Bar
- * @typedef {{label: string, kind: "machines" | "resources" | "jobs", id: string, closed: [number, number][],
+ * @typedef {{label: string, kind: "machines" | "resources" | "jobs", id: string, closed: number[][],
  *   down: [number, number][], bars: Bar[]}} Lane
  * @typedef {{rows: string, colour: string, only: string, sought: string}} Look
  * @typedef {import("../plan.js").Plan} Plan

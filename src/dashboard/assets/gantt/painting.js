@@ -58,7 +58,7 @@ export function paintLanes(pen, scene, standsOut) {
       pen.globalAlpha = standsOut(bar) ? 1 : DIMMED;
       paintBar(pen, scene, bar, colour, overdue);
     }
-    /** @param {[number, number][]} spans @param {string | CanvasPattern} style @param {number} alpha */
+    /** @param {number[][]} spans @param {string | CanvasPattern} style @param {number} alpha */
     const cover = (spans, style, alpha) => {
       [pen.fillStyle, pen.globalAlpha] = [style, alpha];
       for (const [from, to] of spans)

@@ -36,7 +36,8 @@ function calendar({ instance, machines }, times) {
 export function understood(name, stored, warnings) {
   const { instance, summary, reading } = stored;
   const times = new Times(instance.clock);
-  const unit = instance.clock ? times.unit / 36e5 : reading?.unit && UNIT_MILLISECONDS[reading.unit] / 36e5;
+  const tableUnit = /** @type {Unit | undefined} */ (reading?.unit);
+  const unit = instance.clock ? times.unit / 36e5 : tableUnit && UNIT_MILLISECONDS[tableUnit] / 36e5;
   const people = instance.resources?.length;
   /** @type {[string, number, (string | false | undefined | 0)?][]} */
   const figures = [

@@ -1,4 +1,5 @@
-//! Reads cells as names, numbers, lengths of time and dates, and reports each fault by row and column.
+//! Reads cells as names, numbers, lengths of time and dates, and reports each fault by row and column. `times` reads
+//! the times, and `typed` the types of an instance's fields.
 
 mod times;
 mod typed;
@@ -20,7 +21,7 @@ use crate::json::schema::LONGEST_NAME;
 use crate::json::{Typed, shortened, suggestion};
 use crate::model::{Clock, TimeUnit};
 
-/// With the cells themselves, this keeps a file within a gigabyte.
+/// The most bytes to spend. Together with the cells themselves, this keeps a file within a gigabyte.
 pub const MOST_SPENT: usize = 560 << 20;
 /// About what an empty JSON object takes in memory.
 const OBJECT_BYTES: usize = 100;
@@ -49,7 +50,7 @@ impl<'a> Line<'a> {
 /// The dates of a table that has no clock.
 #[derive(Default)]
 pub struct Unplaced {
-    /// Where the first is.
+    /// The place of the first date.
     pub place: Option<String>,
     pub range: Option<(civil::Date, civil::Date)>,
 }
@@ -60,7 +61,7 @@ pub struct Values {
     pub decimals: Decimals,
     pub dates: Dates,
     pub unit: Option<TimeUnit>,
-    /// Of numbers whose heading names none, if that is not `unit`.
+    /// The unit of numbers whose heading names none, if that is not `unit`.
     pub plain_unit: Option<TimeUnit>,
     pub unplaced: Unplaced,
     /// The ids of people and tools, and their skills.
@@ -172,7 +173,7 @@ impl Values {
 
     pub fn number(&mut self, line: Line, field: Field) -> Option<f64> {
         self.read(line, field, |values, cell| {
-            // As in `10 pcs`.
+            // A number may be followed by a word, as in `10 pcs`.
             let counted = cell.typed().and_then(|text| text.rsplit_once(' ')).filter(|parts| is_piece(&key(parts.1)));
             let number = values.plain_number(counted.map_or(cell, |parts| Cell::Text(parts.0)))?;
             let number = number.ok_or_else(|| format!("{} is not a number. Correct it", cell.quoted()))?;

@@ -135,7 +135,7 @@ impl Values {
         *range = Some(range.map_or((day, day), |(first, last)| (first.min(day), last.max(day))));
     }
 
-    /// In the table's unit since its start.
+    /// A point in time, in the table's unit since its start.
     pub fn amount_of(&self, point: &TimeValue) -> Option<f64> {
         match point {
             TimeValue::Number(amount) => Some(*amount),

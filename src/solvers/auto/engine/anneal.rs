@@ -1,5 +1,5 @@
-//! Simulated annealing on any walk. Hard rules have a price, which rises while the walk breaks them and falls while it
-//! does not, so that it can cross plans that it would never return.
+//! Simulated annealing on any neighbourhood. Broken hard rules have a price, which rises while the current plan breaks
+//! them and falls while it does not. The search can so pass through infeasible plans, but never returns one.
 
 use rand::RngExt;
 use rand_distr::Exp1;
@@ -14,26 +14,27 @@ use super::rounds::{Scored, Worker};
 use crate::model::{ActivityList, Objective};
 use crate::solvers::archive::Archive;
 
-/// How often in a run its temperature and its price are set.
+/// How often in a run the temperature and the price of violations are updated.
 const STEPS: u64 = 200;
-/// The factors on the price at each step. It rises faster than it falls, so that most of the time is spent within the
-/// rules, and faster still when the run is nearly over.
+/// The factors on the price at each update. It rises faster than it falls, so that most of the time is spent on
+/// feasible plans, and faster still when the run is nearly over.
 const PRICE_RISE: f64 = 1.6;
 const LAST_PRICE_RISE: f64 = 3.0;
 const PRICE_FALL: f64 = 0.85;
-/// Where changes have a price, the highest first and last temperatures as shares of it. A plan that melted would not
-/// find its way back to the earlier one.
+/// Where changes have a price, the first and the last temperature are at most these shares of it. A hotter search would
+/// not find its way back to the baseline.
 const CHANGES_IN_HEAT: [f64; 2] = [0.8, 0.16];
 
-/// Collects every non-dominated plan on the way. Points without a plan are known already.
+/// Collects every non-dominated plan that a run meets. Points without a plan were known before.
 pub type Sightings = Archive<Option<ActivityList>>;
 
 pub struct Annealing<'a> {
     pub context: &'a Context<'a>,
     pub goal: &'a Goal,
-    /// From 1, which forgets the start, to 0, which only polishes it.
+    /// How hot the run starts: from 1, which forgets the starting plan, to 0, which only polishes it.
     pub heat: f64,
-    /// Where it ends. Above 0, another run is to go on from there, so it returns its last plan rather than its best.
+    /// How hot the run ends. Above 0 another run is to go on from there, so this one returns its last plan, not its
+    /// best.
     pub last_heat: f64,
     pub sightings: Option<&'a mut Sightings>,
 }
@@ -137,7 +138,7 @@ impl<'a> Annealing<'a> {
             }
             self.note(&neighbourhood, &values, &mut record, worker);
             if !goes_on {
-                // One that never came within the rules is continued too, by a run that may.
+                // A run that never became feasible returns its last plan too, so that the next run can go on from it.
                 if self.last_heat > 0.0 || record.cost.is_infinite() {
                     neighbourhood.write_plan(&mut record.scored.plan);
                     record.scored.values = values;
@@ -163,7 +164,8 @@ impl<'a> Annealing<'a> {
 
     #[inline]
     fn note(&self, neighbourhood: &impl Neighbourhood, values: &[f64], record: &mut Record, worker: &mut Worker) {
-        /// Up to this effort a copy is made at every gain. Larger ones take at most a thirtieth of the time.
+        /// A plan whose copy takes up to this effort is copied at every gain. Larger copies take at most a thirtieth of
+        /// the time.
         const CHEAP_COPY: u64 = 800;
         let goal = self.goal;
         let cost = self.goal.cost(values, neighbourhood.outcome().violation);
@@ -192,18 +194,18 @@ impl<'a> Annealing<'a> {
         self.context.publish(&record.scored);
     }
 
-    /// `scale` is the goal's typical step.
+    /// `scale` is the goal's cost scale.
     fn temperature(&self, temperature_range: TemperatureRange, scale: f64, progress: f64) -> f64 {
         let (hottest, coldest) = match (self.context.samples, self.goal.main()) {
             // An expected cost has many small differences that are still worth finding.
             (Some(_), _) => (5.0, 0.1),
-            // Its steps are small, but which jobs are late is as hard to change as with tardiness alone.
+            // Its cost scale is small, but which jobs are late is as hard to change as with tardiness alone.
             (None, Some(Objective::EarlinessTardiness)) => (12.0, 0.35),
             (None, _) => (6.0, 0.35),
         };
         let mut hottest = scale * hottest * temperature_range.hottest;
         let mut coldest = scale * coldest * temperature_range.coldest;
-        // A broken rule takes heat to mend, whatever the changes.
+        // Mending a broken rule takes a high temperature, whatever the changes cost.
         let price = if self.goal.seeks_feasibility() { 0.0 } else { self.goal.change_price(self.context) };
         if price > 0.0 {
             let [high, low] = CHANGES_IN_HEAT.map(|share| share * price);

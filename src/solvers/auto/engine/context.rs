@@ -1,4 +1,4 @@
-//! What every part of a search reads, and how it shows its plans.
+//! What every part of a search reads, and how it reports its plans.
 
 use super::rounds::Scored;
 use super::samples::Samples;
@@ -11,19 +11,19 @@ pub struct Context<'a> {
     pub task: &'a Task,
     pub shop: &'a Shop,
     pub control: &'a Control,
-    /// Per objective, at mean durations.
+    /// Each objective's lower bound, at mean durations.
     pub bounds: &'a [f64],
     /// Present while plans are judged on scenarios.
     pub samples: Option<&'a Samples<'a>>,
     /// Whether holding work back is allowed, and could pay.
     pub may_hold: bool,
-    /// Of the work still to be planned.
+    /// The typical duration of the work that is still to be planned.
     pub typical_duration: Time,
     pub typical_weight: f64,
     pub grain: Time,
     /// Whether no machine closes once it has opened, so that calendars only say when each is first free.
     pub stays_open: bool,
-    /// In a search on a stand-in for the run's shop: who is shown its plans.
+    /// In a search on a presolved shop, this receives its plans in place of the run's owner.
     pub audience: Option<&'a (dyn Fn(&Scored) + Sync)>,
 }
 
@@ -57,7 +57,7 @@ impl<'a> Context<'a> {
         self.shop.is_plain_but_for(&[allowed, if self.stays_open { &[Feature::Calendars] } else { &[] }].concat())
     }
 
-    /// When a machine opens if all stay open, and else 0.
+    /// When a machine opens, if all machines stay open, and otherwise 0.
     pub fn first_free(&self, machine: MachineId) -> Time {
         self.shop.machines[machine].opens_for_good().filter(|_| self.stays_open).unwrap_or(0)
     }
@@ -98,8 +98,8 @@ impl<'a> Context<'a> {
     }
 }
 
-/// A mean that no outlier can spoil: a value counts as at most a few times the positive one at so many quarters of
-/// their order.
+/// A mean that outliers cannot distort. Each value is capped at a few times a quartile of the positive values, and
+/// `quarters` says which quartile.
 pub fn typical(values: impl Iterator<Item = f64>, quarters: usize) -> f64 {
     const MOST_TIMES: f64 = 4.0;
     let values: Vec<f64> = values.collect();

@@ -1,7 +1,7 @@
 //! What each kind of work costs, in units of about a nanosecond on one core. Searches count these, so that runs repeat
 //! exactly. The figures come from profiles; a wrong one only skews a search's pace.
 
-/// One of `stop.iterations`, per thread.
+/// The effort of one of `stop.iterations`, per thread.
 pub const ITERATION: u64 = 100_000;
 pub const PER_SECOND: f64 = 1e9;
 
@@ -21,7 +21,7 @@ pub mod anneal {
 }
 
 pub mod changes {
-    /// Per load in a queue that is counted, and per step of a whole plan.
+    /// The effort for each batch of a queue whose changes are counted, and for each operation of a whole plan.
     pub const QUEUED: u64 = 8;
     pub const PLANNED: u64 = 15;
 }
@@ -61,7 +61,7 @@ pub mod graph {
 
 pub mod flow {
     pub const MOVE: u64 = 30;
-    /// Per ten cells of a row.
+    /// The effort for ten cells of a row.
     pub const CELL: u64 = 9;
     pub const ROW_CELL: u64 = 7;
     pub const CELL_WITH_CALENDARS: u64 = 30;

@@ -7,13 +7,13 @@ use super::neighbourhood::Neighbourhood;
 use super::rounds::Worker;
 
 pub trait Evaluator {
-    /// Called as a search advances from 0 to 1. True when costs from before are no longer comparable.
+    /// Called as a search advances from 0 to 1. Returns true when earlier costs are no longer comparable.
     fn advance(&mut self, _progress: f64, _worker: &mut Worker) -> bool {
         false
     }
 
-    /// The walk's energy, having written its values; or `None` once that is surely more than `most`. Each tick by
-    /// which it breaks hard rules costs `price`.
+    /// Writes the current plan's values and returns its energy, or `None` once that is surely more than `most`. Each
+    /// tick of violation costs `price`.
     fn energy(
         &mut self,
         neighbourhood: &impl Neighbourhood,
@@ -24,11 +24,11 @@ pub trait Evaluator {
         worker: &mut Worker,
     ) -> Option<f64>;
 
-    /// The plan last judged is now the current one.
+    /// Makes the plan that was last evaluated the current one.
     fn accept(&mut self) {}
 }
 
-/// Judges at mean durations.
+/// Evaluates plans at mean durations.
 pub struct AtMeans<'a>(pub &'a Context<'a>);
 
 impl Evaluator for AtMeans<'_> {

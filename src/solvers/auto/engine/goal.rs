@@ -11,7 +11,7 @@ use crate::simulation::Random;
 
 /// The price of a cap that no search should pass, as a factor on its objective's weight.
 const STRICT: f64 = 1000.0;
-/// While the hard rules are broken, a change counts as so much of a typical operation's length in overrun.
+/// While hard rules are broken, a change costs as much as a violation of this share of a typical operation.
 const CHANGE_IN_A_REPAIR: f64 = 0.02;
 
 /// A weighted sum of the task's objectives, some of which may be capped; or, with no weights, feasibility.
@@ -19,9 +19,9 @@ const CHANGE_IN_A_REPAIR: f64 = 0.02;
 pub struct Goal {
     objectives: Vec<Objective>,
     pub weights: Vec<f64>,
-    /// For the first objectives: a value not to pass, and the price of each unit beyond it.
+    /// For each of the first objectives, a value not to exceed, and the price of each unit beyond it.
     caps: Vec<(f64, f64)>,
-    /// No plan costs less.
+    /// A lower bound on the cost.
     floor: f64,
 }
 
@@ -40,17 +40,17 @@ impl Goal {
         Self::weighted(context, (0..context.bounds.len()).map(|at| f64::from(at == objective)).collect())
     }
 
-    /// One objective, with all before it held to their values in `reached`.
+    /// Minimises one objective, with all before it capped at their values in `reached`.
     pub fn under(context: &Context, objective: usize, reached: &[f64]) -> Self {
-        // Low enough for a search to cut across plans that pass a cap, which it then never returns.
+        // The price is low enough for a search to pass through plans that exceed a cap. It never returns them.
         let scale = |at: usize| cost_scale(context, context.task.objectives[at]);
-        // Changes are the exception: each can gain so much that a search would never come back.
+        // A cap on changes is strict, since each change can gain so much that a search would never come back.
         let scales = |at: usize| if context.task.objectives[at] == Objective::PlanChanges { STRICT } else { 2.0 };
         let caps = (0..objective).map(|at| (reached[at], scales(at) * scale(objective) / scale(at))).collect();
         Self { caps, ..Self::only(context, objective) }
     }
 
-    /// All objectives by their typical steps, of which none may pass its value in `reached`.
+    /// Minimises all objectives, each weighted by its cost scale and capped at its value in `reached`.
     pub fn within(context: &Context, reached: &[f64]) -> Self {
         let scales: Vec<f64> = context.task.objectives.iter().map(|&it| cost_scale(context, it)).collect();
         let weights: Vec<f64> = scales.iter().map(|scale| scales[0] / scale).collect();
@@ -59,7 +59,7 @@ impl Goal {
         Self { caps: caps.collect(), ..Self::weighted(context, weights) }
     }
 
-    /// What one more change against the earlier plan costs, with its caps reached.
+    /// What one more change against the baseline costs, once the caps are reached.
     pub fn change_price(&self, context: &Context) -> f64 {
         let Some(baseline) = &context.shop.baseline else { return 0.0 };
         if self.seeks_feasibility() {
@@ -71,15 +71,15 @@ impl Goal {
         prices.map(|(at, price)| price * share(at)).sum()
     }
 
-    /// Whether its search should stay near the earlier plan, as changes are frozen or cost more than a trifle.
+    /// Whether the search should stay near the baseline, because work is frozen or changes have a real price.
     pub fn is_steady(&self, context: &Context) -> bool {
-        /// In typical steps.
+        /// A price below this share of the cost scale does not count.
         const NEGLIGIBLE: f64 = 0.02;
         let is_frozen = context.shop.baseline.as_ref().is_some_and(|baseline| baseline.at_stake().frozen > 0);
         is_frozen || self.change_price(context) > NEGLIGIBLE * self.cost_scale(context)
     }
 
-    /// Whether its weights say all, and so mean the same in a shop whose values differ by a constant.
+    /// Whether it has no caps. It then means the same in a shop whose values differ by a constant.
     pub fn is_free_of_caps(&self) -> bool {
         self.caps.is_empty() && !self.seeks_feasibility()
     }
@@ -104,7 +104,7 @@ impl Goal {
         counted.next().filter(|_| counted.next().is_none()).map(|(objective, _)| *objective)
     }
 
-    /// What plans are ranked by: infinite for one that is infeasible or passes a cap.
+    /// The cost by which plans are ranked. It is infinite for a plan that is infeasible or exceeds a cap.
     #[inline]
     pub fn cost(&self, values: &[f64], violation: Time) -> f64 {
         if self.seeks_feasibility() {
@@ -158,7 +158,7 @@ impl Goal {
         self.floor == 0.0
     }
 
-    /// Whether a search from this plan will hardly meet the bound. One of 0, such as no job late, is often met.
+    /// Whether a search from this plan is unlikely to meet the bound. A bound of 0, such as no job late, is often met.
     pub fn is_far_from_least(&self, plan: &Scored) -> bool {
         const FAR: f64 = 1.06;
         self.floor > 0.0 && self.cost_of(plan) > FAR * self.floor
@@ -166,7 +166,7 @@ impl Goal {
 
     /// The plan with the best holds for its order, if those are better than its own.
     pub fn retimed(&self, context: &Context, plan: Scored, spent: &mut u64) -> Scored {
-        /// With more operations, it would take a run noticeably beyond its time limit.
+        /// With more operations than this, retiming would take a run noticeably beyond its time limit.
         const MOST_AFTER_THE_END: usize = 5000;
         let may_pay = context.may_hold && self.counted().any(|it| it == Objective::EarlinessTardiness);
         let is_too_late = plan.plan.mode_ids.len() > MOST_AFTER_THE_END && context.control.stopped();
@@ -198,7 +198,8 @@ impl Goal {
         self.sum(&plan.values) + self.penalty(&plan.values) + self.violation_price(context) * plan.violation as f64
     }
 
-    /// The least that a tick of overrun costs: breaking a rule by one operation's length is as bad as a few steps.
+    /// The least price of a tick of violation. Breaking a rule by one operation's length costs a few times the cost
+    /// scale.
     pub fn violation_price(&self, context: &Context) -> f64 {
         const STEPS: f64 = 5.0;
         STEPS * self.cost_scale(context) / context.typical_duration as f64
@@ -218,7 +219,7 @@ impl Goal {
         self.objectives.iter().zip(&self.weights).map(term).sum()
     }
 
-    /// For a goal that is the makespan alone: its lower bound, from the shop's origin.
+    /// The lower bound of a goal that is the makespan alone, counted from the shop's origin.
     pub fn least_makespan(&self, shop: &Shop) -> Time {
         let weight: f64 = self.weights.iter().sum();
         (self.floor / weight * shop.resolution.0 as f64 + 1e-3).floor().max(-1e18) as Time
@@ -228,7 +229,7 @@ impl Goal {
         plans.iter().min_by(|a, b| self.cost_of(a).total_cmp(&self.cost_of(b))).expect("a search has a seed")
     }
 
-    /// A job that should complete sooner, or `None` when any operation is as good a one to move.
+    /// Draws a job that should complete sooner. Returns `None` when no job is a better choice than another.
     pub fn pick_job(&self, shop: &Shop, outcome: &Outcome, random: &mut Random) -> Option<JobId> {
         let at = (0..4).map(|_| random.random_range(0..self.objectives.len()));
         let at = { at }.find(|&at| at < self.caps.len() || self.weights.get(at).is_some_and(|&weight| weight > 0.0))?;

@@ -23,7 +23,7 @@ fn last_modes(shop: &Shop, plan: &ActivityList) -> Vec<ModeId> {
     last
 }
 
-/// Each job's target in `plan`; 0 for none.
+/// Each job's target in `plan`, or 0 if it has none.
 pub fn targets(shop: &Shop, plan: &ActivityList) -> Vec<Time> {
     let target = |mode_id: ModeId| {
         let mode = &shop.modes[mode_id];
@@ -51,7 +51,7 @@ pub fn until_due(shop: &Shop, plan: &ActivityList) -> ActivityList {
     with_targets(shop, plan.clone(), due)
 }
 
-/// Another target for a job: its due date, or a step of any size from where the present one takes effect.
+/// Draws another target for a job: its due date, or a shift of any size from where the present target takes effect.
 pub fn moved_target(context: &Context, job: JobId, target: Time, completion: Time, random: &mut Random) -> Time {
     let Some(due) = context.shop.jobs[job].due else { return 0 };
     if random.random_ratio(1, 6) {

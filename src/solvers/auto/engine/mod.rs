@@ -1,4 +1,11 @@
-//! The machinery that all searches share. Each file imports only those before it here.
+//! The machinery that all searches share. Each file imports only those that are declared before it here.
+//!
+//! - `effort` counts work, `rounds` deals it out to the threads, and `stages` chains rounds into a search for one
+//!   `goal`. `context` is what they all read.
+//! - `anneal` moves through a `neighbourhood` and asks an `evaluator` for costs. With random durations that is the
+//!   `race`, on the scenarios of `samples`.
+//! - `population` combines many runs with `relink`, and `windows` divides a long plan among the threads.
+//! - `holds` and `retiming` insert idle time. `openings` answers repeated questions about calendars quickly.
 
 pub mod effort;
 

@@ -9,21 +9,21 @@ use crate::simulation::Random;
 
 /// A plan that changes by small random moves, timed at mean durations.
 pub trait Neighbourhood {
-    /// Settles where the next move will be, and returns the factor on the temperature there.
+    /// Chooses where the next move will be, and returns the factor on the temperature there.
     fn aim(&mut self, _goal: &Goal, _worker: &mut Worker) -> f64 {
         1.0
     }
 
-    /// Makes a move, to be followed by `commit` or `undo`. False, with nothing changed, when the one it drew was
-    /// impossible or soon proved to cost more than `tolerance`.
+    /// Makes a move, which must be followed by `commit` or `undo`. Returns false, with nothing changed, if the move
+    /// that it drew is impossible or clearly costs more than `tolerance`.
     fn propose(&mut self, goal: &Goal, tolerance: f64, worker: &mut Worker) -> bool;
     fn commit(&mut self);
     fn undo(&mut self);
     fn outcome(&self) -> &Outcome;
-    /// Returns the effort.
+    /// Writes the current plan, and returns the effort that took.
     fn write_plan(&self, plan: &mut ActivityList) -> u64;
 
-    /// A small cost of the walk's own, which leads it across the goal's plateaus. Only its changes matter.
+    /// A small extra cost that leads the search across the goal's plateaus. Only its changes matter.
     fn guidance(&self) -> f64 {
         0.0
     }
@@ -33,13 +33,13 @@ pub trait Neighbourhood {
     }
 }
 
-/// How a walk's annealing differs from the usual.
+/// How the annealing of one neighbourhood differs from the usual.
 #[derive(Clone, Copy)]
 pub struct TemperatureRange {
     /// Factors on the first temperature and on the last.
     pub hottest: f64,
     pub coldest: f64,
-    /// Whether timing its plans may give better values than it knows of.
+    /// Whether the timing rule may give its plans better values than the neighbourhood computes.
     pub leaves_slack: bool,
 }
 

@@ -1,10 +1,11 @@
-//! Calendars, with the open stretch that they were last asked about. Work is timed in order, so it mostly serves again.
+//! Calendars that remember the open stretch which they were last asked about. Work is timed in order, so the next
+//! question is mostly about the same stretch.
 
 use std::cell::Cell;
 
 use crate::model::{Calendars, Hours, Time};
 
-/// The end of work for which there is no room. Far beyond any real time, and safe to add to.
+/// The end of work that fits nowhere. It is far beyond any real time, and safe to add to.
 const NEVER: Time = 1 << 58;
 
 pub struct Openings<'a> {
@@ -76,7 +77,8 @@ impl<'a> Openings<'a> {
         end
     }
 
-    /// Negative by what is missing, if there is not enough time before `end`.
+    /// The latest start that ends the work by `end`. If there is not enough time, it is negative by the amount that is
+    /// missing.
     #[inline(always)]
     pub fn latest_start(&self, end: Time, work: Time, whole: bool) -> Time {
         if self.holds(end - work, end) { end - work } else { self.look_up_start(end, work, whole) }

@@ -12,12 +12,12 @@ use crate::model::ActivityList;
 use crate::schedule::Timer;
 
 const FEWEST_RUNS_TO_BREED: f64 = 24.0;
-/// Ever longer runs, so that a good plan is there early, also on a machine slower than planned for: each one's percent
-/// of the effort, and its heat.
+/// Each run's percent of the effort, and its heat. The first runs are short, so that a good plan is found early even on
+/// a slow machine.
 const CHAIN: [(u64, f64); 5] = [(2, 0.0), (8, 0.4), (50, 0.8), (25, 0.4), (15, 0.2)];
 /// Workers differ in heat, as the best one depends on the shop.
 const HEAT_BY_WORKER: [f64; 4] = [1.0, 0.6, 1.2, 0.3];
-/// Warm enough to mend a child, and too cold to forget its parents.
+/// The heat for a child of two members. It is enough to repair the child, and too little to forget its parents.
 const CHILD_HEAT: f64 = 0.55;
 /// The distance that members keep at first, as a share of that between fresh ones.
 const FIRST_SPACING: f64 = 0.4;
@@ -29,7 +29,8 @@ pub trait Improver: Sync {
 
     fn improve(&self, context: &Context, goal: &Goal, start: &ActivityList, heat: f64, worker: &mut Worker) -> Scored;
 
-    /// Where an independent run starts. Annealing forgets its start by itself, and is best off with a feasible one.
+    /// The plan from which an independent run starts. Annealing forgets its start anyway, and does best with a feasible
+    /// one.
     fn fresh(&self, _context: &Context, best: &ActivityList, _worker: &mut Worker) -> ActivityList {
         best.clone()
     }
@@ -53,7 +54,7 @@ pub fn evolve(stages: &mut Stages, improver: &dyn Improver, allowance: Allowance
         if runs < FEWEST_RUNS_TO_BREED {
             chain(stages, improver, effort);
         } else {
-            // Small shops get longer runs rather than a population beyond use.
+            // Small shops get longer runs, since a larger population would be of no use.
             let each = natural.max(effort / 2000).max(1_000_000).min(effort / 4);
             breed(stages, improver, effort, each, ((0.8 * runs.sqrt()) as usize).clamp(4, 30));
         }

@@ -28,7 +28,7 @@ pub struct Race<'a> {
     stage: Option<usize>,
     blocks: Vec<usize>,
     plan: ActivityList,
-    /// Block by block, each objective's costs: of the current plan, and of the last one judged.
+    /// Each objective's costs, block by block, for the current plan and for the one last evaluated.
     current: Vec<Lanes>,
     challenger: Vec<Lanes>,
     bands: [Vec<Band>; 2],
@@ -130,7 +130,7 @@ impl Evaluator for Race<'_> {
         values: &mut [f64],
         worker: &mut Worker,
     ) -> Option<f64> {
-        /// Standard errors by which a move must be behind to be dropped.
+        /// A move is dropped once it is behind by this many standard errors.
         const CONFIDENCE: f64 = 1.5;
         if neighbourhood.outcome().violation > 0 {
             return None;

@@ -31,8 +31,8 @@ pub fn distance(shop: &Shop, a: &ActivityList, b: &ActivityList) -> f64 {
     distances_from(shop, a)(b)
 }
 
-/// Goes part of the way from one plan to the other by swapping neighbours that the other has the other way round. So
-/// every precedence on which they agree is kept, and with it every route.
+/// Goes part of the way from one plan to the other, by swapping neighbours that the other plan has in reverse order.
+/// Every precedence on which they agree is kept, and so is every route.
 pub fn relink(shop: &Shop, from: &ActivityList, to: &ActivityList, worker: &mut Worker) -> ActivityList {
     let operation = |mode_id: &ModeId| shop.modes[*mode_id].operation;
     let share = worker.random.random_range(0.3..0.5);

@@ -10,14 +10,14 @@ use super::holds::with_targets;
 use crate::model::{ActivityList, Feature, JobId, OperationId, ScheduledOperation, Shop, ShopKind, Time};
 use crate::schedule::Timer;
 
-/// A force below this is rounding.
+/// A force below this is a rounding error.
 const NO_FORCE: f64 = 1e-9;
 /// Bounds the time in huge shops. Jobs that have not pushed by then keep the holds that the others give them.
 const MOST_VISITS: usize = 5_000_000;
 
 struct Link {
     ends: [usize; 2],
-    /// Between the two before either has moved.
+    /// The idle time between the two operations before either has moved.
     slack: Time,
     force: f64,
 }
@@ -31,7 +31,7 @@ struct Wall {
 
 struct Frame {
     links: Vec<Link>,
-    /// Per operation.
+    /// The links of each operation.
     links_at: Vec<Vec<usize>>,
     walls: Vec<Vec<Wall>>,
     moved: Vec<Time>,
@@ -40,7 +40,7 @@ struct Frame {
     visits: usize,
 }
 
-/// Also returns how many operations it has visited.
+/// Returns the plan with its best holds, and the number of operations visited.
 pub fn with_best_holds(shop: &Shop, plan: &ActivityList) -> (ActivityList, usize) {
     let unheld = with_targets(shop, plan.clone(), vec![0; shop.jobs.len()]);
     let operations = Timer::schedule(shop, &unheld).operations;
@@ -54,7 +54,7 @@ pub fn with_best_holds(shop: &Shop, plan: &ActivityList) -> (ActivityList, usize
         frame.walls[last].extend(job.deadline.map(|deadline| Wall { room: deadline - end, bears: f64::INFINITY }));
     }
     let mut dated: Vec<JobId> = shop.jobs.ids().filter(|&job| shop.jobs[job].due.is_some()).collect();
-    // Those ahead make room first, which keeps the paths short.
+    // The jobs that end last move first, which keeps the paths short.
     dated.sort_by_key(|&job| Reverse(lasts[job].0));
     for job in dated {
         let mut force = shop.jobs[job].earliness_weight;
@@ -116,8 +116,8 @@ impl Frame {
         self.links.push(Link { ends, slack: slack.max(0), force: 0.0 });
     }
 
-    /// Moves an operation, and all that it touches on the way, until something bears some of the force. Returns how
-    /// much.
+    /// Delays an operation, and all that it touches on the way, until something bears part of the force. Returns that
+    /// part.
     fn push(&mut self, source: usize, force: f64) -> f64 {
         let mut queue = BinaryHeap::from([Reverse((0, source))]);
         let mut seen = vec![source];

@@ -11,10 +11,11 @@ use crate::model::{ActivityList, Time};
 use crate::simulation::{Random, random};
 use crate::solvers::{Answer, Candidate, Control, StopReason, Task};
 
-/// Of a time limit, what searches plan for: by the clock, and by a count of effort, with a margin for slower machines.
+/// The share of a time limit that searches plan for when paced by the clock. The share for pacing by effort has a
+/// margin for slower machines.
 const TIMED_SHARE: f64 = 0.985;
 const COUNTED_SHARE: f64 = 0.8;
-/// Most proofs come within this fraction of the effort, in which the clock is left alone.
+/// Most proofs come within this fraction of the effort, so the clock is not consulted before.
 const COUNTED_FRACTION: u64 = 12;
 
 #[derive(Clone, Debug)]
@@ -40,7 +41,7 @@ pub enum Allowance {
 }
 
 impl Allowance {
-    /// What to pace the search by.
+    /// The effort by which to pace the search.
     pub fn effort(self, rounds: &Rounds) -> u64 {
         match self {
             Self::Effort(effort) => effort,
@@ -56,13 +57,13 @@ pub struct Rounds {
     spent: u64,
     number: u64,
     seed: u64,
-    /// Present if only its time limit bounds the run: the effort that a second then stands for.
+    /// The effort that one second stands for. It is present if only a time limit bounds the run.
     per_second: Option<f64>,
     follows_clock: bool,
     pub workers: usize,
 }
 
-/// What a round's workers returned, or the plan with which one of them settled the search.
+/// What a round's workers returned, or the optimal plan with which one of them ended the search.
 pub enum Round<R> {
     Done(Vec<R>),
     Optimal(Scored),
@@ -91,7 +92,7 @@ impl Rounds {
         }
     }
 
-    /// For a search that is unlikely to end with a proof.
+    /// Paces the search by the clock from now on. This is for a search that is unlikely to end with a proof.
     pub fn follow_clock(&mut self) {
         self.follows_clock |= self.per_second.is_some() && self.spent >= self.planned / COUNTED_FRACTION;
     }
@@ -152,7 +153,7 @@ impl Rounds {
             (worker.spent, worker.optimum, result)
         };
         let mut ends: Vec<_> = (0..self.workers).into_par_iter().with_max_len(1).map(as_worker).collect();
-        // The worker that settled with the least effort wins, whichever thread happened to be faster.
+        // The worker that found an optimum with the least effort wins, whichever thread happened to be faster.
         let winner = ends.iter_mut().filter_map(|end| end.1.take()).min_by_key(|optimum| optimum.0);
         let spent = winner.as_ref().map_or_else(|| ends.iter().map(|end| end.0).max().unwrap_or(0), |winner| winner.0);
 
@@ -173,13 +174,13 @@ impl Rounds {
 pub struct Worker<'a> {
     pub index: usize,
     pub random: Random,
-    /// By the clock, what its pace so far allows.
+    /// The effort that it may spend. When it is paced by the clock, this follows from its speed so far.
     pub budget: u64,
     pub spent: u64,
     pub evaluations: u64,
     pub replications: u64,
     next_look: u64,
-    /// By the clock: when it began, and for how many seconds it may work.
+    /// When it is paced by the clock, the time at which it began and the seconds for which it may work.
     clock: Option<(f64, f64)>,
     is_done: bool,
     optimum: Option<(u64, Scored)>,

@@ -14,16 +14,17 @@ pub struct Samples<'a> {
     /// The results of all searches are compared on its first `selection_blocks`.
     selection: Scenarios<'a>,
     selection_blocks: usize,
-    /// Of one plan in one block.
+    /// The effort of running one plan through one block.
     pub block_effort: u64,
 }
 
 impl<'a> Samples<'a> {
-    /// `None` if the time limit leaves no room to judge plans on scenarios. `plan` is any, to measure the kernel with.
+    /// Returns `None` if the time limit leaves no room to evaluate plans on scenarios. `plan` can be any plan, and is
+    /// used to measure the kernel.
     pub fn new(task: &'a Task, control: &Control, planned: u64, plan: &ActivityList) -> Option<Self> {
         /// About so many plans are scored before a search begins, which nothing interrupts.
         const FIRST_PLANS: u64 = 30;
-        /// The reckoned effort stands unless the kernel takes so many times as long.
+        /// The estimated effort is used unless the kernel takes this many times as long.
         const MOST_MISJUDGED: u64 = 3;
         let seconds_left = control.seconds_to_search().map(|seconds| seconds - control.seconds());
         let fits = |nanoseconds: u64| seconds_left.is_none_or(|left| nanoseconds as f64 / 1e9 <= left / 3.0);

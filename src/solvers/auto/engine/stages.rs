@@ -38,8 +38,8 @@ impl<'a> Stages<'a> {
         self.is_proved || self.rounds.is_over(self.context.control)
     }
 
-    /// Lets every worker start from the best plan, which the best of theirs replaces unless it is worse. Returns
-    /// theirs.
+    /// Lets every worker start from the best plan, and returns their results. The best result becomes the best plan,
+    /// unless it is worse.
     pub fn round(&mut self, effort: u64, work: impl Fn(&Scored, &mut Worker) -> Scored + Sync) -> Vec<Scored> {
         if self.is_over() {
             return Vec::new();
@@ -62,7 +62,7 @@ impl<'a> Stages<'a> {
         }
     }
 
-    /// Spends `effort` in steps of about `each`, and tells every step its effort and which share of the whole it
+    /// Spends `effort` in rounds of about `each`. Every round is told its effort, and which share of the whole it
     /// covers.
     pub fn in_rounds(&mut self, effort: u64, each: u64, mut round: impl FnMut(&mut Self, u64, Range<f64>)) {
         let began = self.rounds.spent();

@@ -8,7 +8,7 @@ use super::guides::Guide;
 use crate::simulation::{LANES, Lanes};
 use crate::solvers::auto::engine::Worker;
 
-/// Of one unit of width.
+/// The effort for each unit of a beam's width.
 pub fn beam_effort(columns: &Columns, guide: &impl Guide) -> u64 {
     columns.jobs as u64 * node_effort(columns, guide)
 }
@@ -17,7 +17,7 @@ fn node_effort(columns: &Columns, guide: &impl Guide) -> u64 {
     (150 + columns.chunks * (60 + guide.effort_per_cell() * columns.machines) + 6 * columns.machines) as u64
 }
 
-/// Beyond it, a beam would take too much memory, or hold more orders than are worth trying.
+/// A wider beam would take too much memory, or hold more orders than are worth trying.
 pub fn most_width(columns: &Columns) -> u64 {
     const MOST_NODES: u64 = 6_000_000;
     let by_memory = MOST_NODES / columns.jobs.max(4 * columns.machines) as u64;
@@ -46,7 +46,7 @@ fn scrambled(job: u32) -> u64 {
 pub fn beam(columns: &Columns, guide: &impl Guide, width: usize, worker: &mut Worker) -> Option<Vec<usize>> {
     let level = Level::new();
     let effort = node_effort(columns, guide);
-    // Per node, a hash of its set of jobs; and a table of those met among the children.
+    // A hash of each node's set of jobs, and a table of the sets that have been met among the children.
     let mut sets = vec![0u64];
     let mut met = vec![0u64; if guide.merges() { (8 * width).next_power_of_two() } else { 0 }];
     let mut states = guide.root(columns);
@@ -86,7 +86,7 @@ pub fn beam(columns: &Columns, guide: &impl Guide, width: usize, worker: &mut Wo
         if children.len() > width {
             keep_best(&mut children);
         }
-        // The best parents come first, so that the bar falls early.
+        // The best parents come first, so that the score which a child must beat falls early.
         children.sort_unstable_by(Child::order);
         if guide.merges() {
             let set_of = |child: &Child| sets[child.parent as usize].wrapping_add(scrambled(child.job));

@@ -8,7 +8,8 @@ pub struct Columns<'a> {
     pub jobs: usize,
     pub machines: usize,
     pub chunks: usize,
-    /// Machine by machine, for each chunk of `LANES` jobs; the setups so for each class before. Empty without gaps.
+    /// The durations, machine by machine, for each chunk of `LANES` jobs. The setups are laid out likewise for each
+    /// preceding class, and are empty in a shop without gaps.
     durations: Vec<Lanes>,
     transfers: Vec<Lanes>,
     setups: Vec<Lanes>,
@@ -55,13 +56,14 @@ impl<'a> Columns<'a> {
         &self.durations[chunk * self.machines..][..self.machines]
     }
 
-    /// Before any job. A *front* has the time at which each machine is free, and then the last job's class.
+    /// The front before any job. A *front* has the time at which each machine is free, and then the last job's class.
     pub fn front(&self) -> Vec<f32> {
         let class = self.matrix.gaps.as_ref().map_or(0, |gaps| gaps.class(None));
         self.matrix.first_free.iter().map(|&free| free as f32).chain([class as f32]).collect()
     }
 
-    /// For a chunk's jobs behind a front: their completions, and the time that machines lose, each at its `price`.
+    /// Tries each job of a chunk after a front. Returns their completions, and the time that machines lose, each at its
+    /// `price`.
     #[inline(always)]
     pub fn follow(&self, front: &[f32], chunk: usize, price: impl Fn(usize) -> f32) -> (Lanes, Lanes) {
         let mut end = self.releases[chunk];

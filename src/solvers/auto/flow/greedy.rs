@@ -9,7 +9,7 @@ use crate::model::{ActivityList, JobId, MachineId};
 use crate::solvers::auto::engine::{Context, Goal, Scored, Worker, effort};
 use crate::solvers::construct::flow::{Inserter, Matrix};
 
-/// In typical durations.
+/// The temperature, in typical durations.
 const TEMPERATURE: f64 = 0.05;
 
 pub fn iterated_greedy(context: &Context, goal: &Goal, start: &ActivityList, worker: &mut Worker) -> Scored {

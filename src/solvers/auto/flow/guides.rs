@@ -17,7 +17,7 @@ pub trait Guide {
         false
     }
 
-    /// Of scoring one node's children and placing one, per chunk and machine.
+    /// The effort of scoring one node's children and placing one, per chunk and machine.
     fn effort_per_cell(&self) -> usize;
 
     /// Writes a score per job that is `free`; infinite for a hopeless one.
@@ -146,7 +146,7 @@ impl Guide for Makespan {
 /// Builds from the front. A state has the [front](Columns::front), the sum of completions, and the weighted time that
 /// machines have not worked.
 pub struct FlowTime {
-    /// Workers differ in it.
+    /// The weight of idle time, which differs among the workers.
     idle_weight: f32,
 }
 
@@ -194,7 +194,7 @@ impl Guide for FlowTime {
 /// that fit in badly would all be left for the end. A state has the front, and that score.
 pub struct Waste<'a> {
     pub prices: &'a [Lanes],
-    /// Per machine; they add up to 1.
+    /// One per machine. They add up to 1.
     pub weights: &'a [f32],
 }
 

@@ -1,4 +1,10 @@
-//! Searches on a flow shop's order of jobs. Each file imports only those before it here.
+//! Searches on a flow shop's order of jobs. Each file imports only those that are declared before it here.
+//!
+//! - `beam` builds many orders side by side on the `columns`, ranked by the `guides` with their `prices`. `widening`
+//!   runs it with growing widths.
+//! - `greedy` is iterated greedy for the makespan.
+//! - `neighbourhood` has the annealer's moves, which `rows` times quickly.
+//! - `tour` is for shops in which an order is a travelling salesman's tour.
 
 mod columns;
 mod rows;

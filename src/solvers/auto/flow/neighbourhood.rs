@@ -27,10 +27,10 @@ pub struct FlowNeighbourhood<'a> {
     /// How many jobs keep their places at the front.
     started_jobs: usize,
     reverse: Move,
-    /// Of the current plan, and of the one before the last move.
+    /// The outcomes of the current plan, and of the plan before the last move.
     outcomes: [Outcome; 2],
     timer: Timer<'a>,
-    /// Likewise, unless there are rows.
+    /// Those two plans. They are not kept up to date while `rows` does the timing.
     plans: [ActivityList; 2],
     rows: Option<Rows<'a>>,
 }
@@ -86,7 +86,7 @@ impl<'a> FlowNeighbourhood<'a> {
         if random.random_ratio(2, 5) { Move::Swap(from, to) } else { Move::Insert { from, to } }
     }
 
-    /// A job goes behind the one that it followed in the earlier plan.
+    /// A move that puts a job after the one that it followed in the baseline.
     fn way_back(&self, baseline: &Baseline, random: &mut Random) -> Option<Move> {
         let start = |place: usize| {
             Some(baseline.places[self.context.shop.jobs[JobId::new(self.jobs[place])].operations.start]?.start)
@@ -101,7 +101,7 @@ impl<'a> FlowNeighbourhood<'a> {
         Some(Move::Insert { from, to: before.map_or(0, |place| place + usize::from(place < from)) })
     }
 
-    /// Returns the move that takes it back.
+    /// Makes a move, and returns the move that takes it back.
     fn apply(&mut self, candidate: Move) -> Move {
         match candidate {
             Move::Insert { from, to } => {

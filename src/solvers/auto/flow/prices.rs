@@ -11,7 +11,7 @@ use crate::solvers::auto::engine::Stages;
 use crate::solvers::construct::flow::Matrix;
 
 const LESSONS: u64 = 100;
-/// The first steps of a price, in typical durations; they have halved after so many lessons.
+/// The first adjustments of a price, in typical durations. They have halved after the number of beams below.
 const FIRST_RATE: f32 = 0.1;
 const HALVED_AFTER: f32 = 10.0;
 /// Prices pay where jobs block each other, and hardly with setups. So workers differ in how far they trust them.
@@ -27,8 +27,8 @@ pub fn machine_weights(matrix: &Matrix) -> Vec<f32> {
     cubes.iter().map(|cube| cube / total).collect()
 }
 
-/// Per worker, from narrow beams: a job's price rises when it comes late and falls when it comes early, until each is
-/// as welcome as any other. Single lessons are noisy, so this is the mean over the later ones.
+/// Learns each worker's prices from narrow beams. A job's price rises when it comes late in the order and falls when it
+/// comes early, until no job is avoided. Single beams are noisy, so the result is the mean over the later ones.
 pub fn learn_prices(stages: &mut Stages, columns: &Columns, effort: u64) -> Vec<Vec<Lanes>> {
     let context = stages.context;
     let goal = stages.goal;

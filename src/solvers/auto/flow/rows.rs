@@ -4,7 +4,7 @@ use crate::model::{During, Feature, MachineId, Objective, Outcome, Shop, Time};
 use crate::solvers::auto::engine::{Context, Openings, effort};
 use crate::solvers::construct::flow::Matrix;
 
-/// Whether a [`Matrix`] says all about the shop.
+/// Whether a [`Matrix`] describes the shop completely.
 pub fn is_a_matrix(context: &Context) -> bool {
     let shop = context.shop;
     context.is_plain_but_for(&Matrix::FEATURES)
@@ -12,7 +12,7 @@ pub fn is_a_matrix(context: &Context) -> bool {
         && Matrix::suits(shop)
 }
 
-/// Whether it does but for calendars and buffers with room.
+/// Whether a [`Matrix`] describes the shop, apart from calendars and buffers that hold jobs.
 pub fn is_nearly_a_matrix(shop: &Shop) -> bool {
     shop.is_plain_but_for(&[&Matrix::FEATURES[..], &[Feature::Calendars]].concat()) && Matrix::suits(shop)
 }
@@ -22,7 +22,7 @@ struct Stage<'a> {
     buffer: Option<usize>,
 }
 
-/// Of the current order, and of the proposed one from its first change on.
+/// The rows of the current order, and those of the proposed order from its first change on.
 #[derive(Clone)]
 struct Table {
     kept: Vec<Time>,
@@ -32,13 +32,13 @@ struct Table {
 pub struct Rows<'a> {
     shop: &'a Shop,
     matrix: Matrix<Time>,
-    /// Empty where the matrix says all.
+    /// It is empty if the matrix describes the shop completely.
     stages: Vec<Stage<'a>>,
     free: Table,
     /// With stages only, and without the row before the first job.
     starts: Table,
     first_proposed: usize,
-    /// What the last row's sum lacks to the idle time.
+    /// The difference between the idle time and the sum of the last row.
     idle_offset: Time,
 }
 

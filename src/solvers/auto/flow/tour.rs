@@ -12,7 +12,7 @@ use crate::solvers::construct::flow::Matrix;
 
 const MOST_JOBS: usize = 2000;
 const NEIGHBOURS: usize = 10;
-/// Ever longer runs: each one's percent of the effort, and its first temperature in usual steps between neighbours.
+/// Each run's percent of the effort, and its first temperature in typical arc lengths.
 const RUNS: [(u64, f64); 4] = [(2, 0.3), (48, 0.3), (25, 0.18), (25, 0.12)];
 const COLDEST: f64 = 0.04;
 
@@ -106,7 +106,8 @@ impl Map {
         let mut rises = 0.0;
         for stop in 0..stops {
             let reduced = |&to: &u32| distances[stop * stops + to as usize] as f32 - entering[to as usize];
-            // Among equals each stop prefers others, or all jobs of a family would list the same few.
+            // Each stop breaks ties in another order. Otherwise all jobs of a family would list the same few
+            // neighbours.
             let mut others: Vec<u32> = (1..stops).map(|ahead| ((stop + ahead) % stops) as u32).collect();
             others.sort_by(|a, b| reduced(a).total_cmp(&reduced(b)));
             let dearer = others.iter().skip(NEIGHBOURS).find(|&it| reduced(it) > reduced(&others[0])).or(others.last());

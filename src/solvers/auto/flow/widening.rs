@@ -9,11 +9,11 @@ use crate::schedule::Timer;
 use crate::solvers::auto::engine::{Scored, Stages};
 use crate::solvers::construct::flow::Matrix;
 
-/// Less effort than this says nothing about a beam's pace.
+/// A beam that took less effort than this says nothing about the speed of wider ones.
 const SPARE_EFFORT: u64 = 10_000_000;
 
-/// Percent of the effort for beams. Local search gets more than the remains only where the effort suffices for so many
-/// passes in which it tries each job at every place.
+/// The percent of the effort that beams get. Local search gets a share of its own only if the effort is enough for the
+/// given number of passes, each of which tries every job at every place.
 const SHARE: u64 = 65;
 const SHARE_IF_LARGE: u64 = 80;
 const FEWEST_PASSES: u64 = 4000;
@@ -42,7 +42,7 @@ pub fn widening_beams(stages: &mut Stages, for_makespan: bool, effort: u64) {
     }
 }
 
-/// Each about eight times as wide as the last, up to the widest that `effort` allows at the pace of those before.
+/// Runs beams that are each about eight times as wide as the last, up to the widest that `effort` allows.
 fn widen<G: Guide>(stages: &mut Stages, columns: &Columns, effort: u64, guide: impl Fn(&Scored, usize) -> G + Sync) {
     let context = stages.context;
     let goal = stages.goal;

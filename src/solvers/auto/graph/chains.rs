@@ -13,7 +13,7 @@ use crate::solvers::auto::engine::Context;
 /// An operation's number, or beyond those the head that closes a chain into a ring.
 pub type Node = u32;
 
-/// The operation of a node that is one.
+/// The operation of a node, which must not be a head.
 #[inline(always)]
 pub fn operation_of(node: Node) -> OperationId {
     OperationId::new(node as usize)
@@ -46,13 +46,13 @@ pub struct Graph<'a> {
     pub network: Network<'a>,
     pub links: Vec<Links>,
     pub alternatives: Vec<u32>,
-    /// Per node; 0 for a head.
+    /// Each node's duration. A head's is 0.
     pub durations: Vec<Time>,
     /// Per node and side, the time between it and the node before it: a setup, or a transfer.
     pub gaps: Vec<[Time; 3]>,
-    /// All durations and setups.
+    /// The sum of all durations and setups.
     pub busy: Time,
-    /// Per node; for a machine's head, its initial one.
+    /// Each node's family. A machine's head has the machine's initial family.
     pub families: Vec<Family>,
     pub order: Vec<Node>,
     pub places: Vec<u32>,
@@ -159,7 +159,7 @@ impl<'a> Graph<'a> {
         self.nowhere() + 1 + job.index() as Node
     }
 
-    /// Present for a job's head.
+    /// The job whose head this node is, if it is one.
     #[inline]
     pub fn job_of_head(&self, node: Node) -> Option<usize> {
         node.checked_sub(self.job_head(JobId::new(0))).map(|job| job as usize)
@@ -176,7 +176,7 @@ impl<'a> Graph<'a> {
         (self.alternatives.len() + self.shop.units.len()) as Node
     }
 
-    /// The heads of a way's machine, and of its person or tool.
+    /// The heads of an alternative's machine, and of its person or tool.
     #[inline]
     pub fn heads_of(&self, alternative: &Alternative) -> [Node; 2] {
         let staff = alternative.staff.filter(|_| alternative.duration > 0).map(|resource_use| resource_use.unit);
@@ -193,7 +193,7 @@ impl<'a> Graph<'a> {
         }
     }
 
-    /// The setup of a node that is done in a `way`, directly behind another.
+    /// The setup of a node that is done in this alternative, directly after the node `behind`.
     #[inline(always)]
     pub fn setup(&self, alternative: &Alternative, behind: Node, node: Node) -> Time {
         if !self.has_gaps[MACHINE] {
@@ -208,7 +208,8 @@ impl<'a> Graph<'a> {
             }
     }
 
-    /// What `node`'s gap would be behind another. The past owes nothing to setups or transfers.
+    /// What `node`'s gap would be after the node `behind`. Work that has begun is not checked against setups or
+    /// transfers.
     #[inline(always)]
     pub fn gap(&self, side: usize, behind: Node, node: Node) -> Time {
         if !self.has_gaps[side] || !self.is_operation(node) {
@@ -256,7 +257,7 @@ impl<'a> Graph<'a> {
         }
     }
 
-    /// Gives `node` another way. A `relink` into that way's units must follow.
+    /// Gives `node` another alternative. A `relink` into that alternative's units must follow.
     pub fn set_alternative(&mut self, node: Node, alternative: u32) {
         self.journal.push(Change::Alternative { node, alternative: self.alternatives[node as usize] });
         self.assign(node, alternative);
@@ -298,7 +299,8 @@ impl<'a> Graph<'a> {
         }
     }
 
-    /// Moves `node`, the first of `window`, and all there that hangs on it, past the window's other operations.
+    /// Moves `node`, which is the first of `window`, past the window's other operations. All that depends on it moves
+    /// with it.
     fn drag(&mut self, node: Node, window: impl Iterator<Item = u32> + Clone, forward: bool) -> bool {
         let mut free = window.clone();
         for place in window {
@@ -359,8 +361,8 @@ impl<'a> Graph<'a> {
         places.for_each(|place| self.places[self.order[place] as usize] = place as u32);
     }
 
-    /// Lists the operations from the place `first` on as given, each with its way. `entries` has, per head, the last
-    /// node of its chain before them.
+    /// Lists the operations from the place `first` on as given, each with its alternative. `entries` has, for each
+    /// head, the last node of its chain before them.
     pub fn rearrange(&mut self, first: usize, listed: &[(Node, u32)], entries: &[Node]) {
         let mut lasts = entries.to_vec();
         for side in [MACHINE, JOB, STAFF] {

@@ -6,8 +6,8 @@ use super::chains::{Graph, Node};
 use super::worklist::Worklist;
 
 pub struct MarginalDelayCosts {
-    /// Per operation: the node that it waits for last, its own price if it ends its job, and the sum with all that
-    /// waits for it.
+    /// For each operation, the node that it waits for last. The next fields have its own price if it ends its job, and
+    /// the sum of that with the prices of all that waits for it.
     pub holders: Vec<Node>,
     pub own: Vec<f32>,
     pub total: Vec<f32>,

@@ -10,14 +10,14 @@ use crate::solvers::auto::engine::Context;
 pub struct GraphEdit<'a> {
     pub context: &'a Context<'a>,
     pub graph: Graph<'a>,
-    /// Those before the move.
+    /// The times before the move.
     pub times: Times,
     pub lookahead: Option<Lookahead>,
     /// The price of each tick that a machine is busy, which leads to short setups and fast machines.
     pub thrift: f64,
     /// A job's target before the move.
     pub old_target: Option<(JobId, Time)>,
-    /// Kept for its memory.
+    /// A scratch list, which is kept to reuse its memory.
     pub segment: Vec<Node>,
 }
 
@@ -45,8 +45,8 @@ impl<'a> GraphEdit<'a> {
         if behind == node { graph.before(side, node) } else { behind }
     }
 
-    /// Puts `node` behind another on the machine of `way`, and in an open shop among its job's operations at about
-    /// `time`.
+    /// Puts `node` after another on the alternative's machine. In an open shop, it also goes among its job's operations
+    /// at about `time`.
     pub fn place(&mut self, node: Node, alternative: u32, behind: Node, time: Time) -> bool {
         self.graph.set_alternative(node, alternative);
         self.graph.relink(MACHINE, node, behind);

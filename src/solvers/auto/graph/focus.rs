@@ -10,7 +10,7 @@ use crate::simulation::Random;
 use crate::solvers::auto::engine::{Context, Goal, Worker, effort};
 
 const LONGEST_PATH: usize = 300;
-/// On average, before another path is traced.
+/// How many operations are drawn on average before another path is traced.
 const DRAWS_PER_PATH: u32 = 12;
 
 pub struct Focus {
@@ -89,7 +89,8 @@ pub fn any_node(edit: &GraphEdit, random: &mut Random) -> Node {
     edit.graph.order[random.random_range(limits.start as u32..limits.end as u32) as usize]
 }
 
-/// The more pressed of two, of which the first is sought for a while among those that are pressed at all.
+/// Draws two operations, and returns the one with the higher marginal delay cost. The first is drawn again a few times
+/// while its cost is 0.
 #[inline]
 fn pressed_node(edit: &GraphEdit, delay_costs: &MarginalDelayCosts, random: &mut Random) -> Node {
     const TRIES: usize = 5;

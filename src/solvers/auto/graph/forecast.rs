@@ -1,5 +1,5 @@
-//! What a change of some machine's order would cost, from the pressure on the operations right behind it. Most moves
-//! end here, before the graph has been touched.
+//! What a change of some machine's order would cost, from the marginal delay costs of the operations right after it.
+//! Most moves are rejected here, before the graph has been touched.
 
 use super::chains::{Graph, JOB, MACHINE, Node};
 use super::delay_costs::MarginalDelayCosts;
@@ -7,7 +7,7 @@ use super::network::Alternative;
 use super::times::Times;
 use crate::model::Time;
 
-/// A forecast may be too high, so a move is only dropped when that is so many times what it may cost.
+/// A forecast may be too high, so a move is only dropped when its forecast is this many times what it may cost.
 pub const DOUBT: f64 = 2.0;
 
 pub struct Forecast<'a, 's> {
@@ -19,7 +19,7 @@ pub struct Forecast<'a, 's> {
 }
 
 impl<'a, 's> Forecast<'a, 's> {
-    /// `None` where it would miss what a move gains.
+    /// Returns `None` where a forecast would miss what a move gains.
     #[inline]
     pub fn new(graph: &'a Graph<'s>, times: &'a Times, thrift: f64) -> Option<Self> {
         let delay_costs =

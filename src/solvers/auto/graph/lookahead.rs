@@ -13,7 +13,7 @@ const NO_PATH: f32 = -1e18;
 
 pub struct Lookahead {
     level: Level,
-    /// Per node, from its start to each job's completion.
+    /// For each node, the longest paths from its start to each job's completion.
     tails: Vec<Lanes>,
     pub is_stale: bool,
     /// Lanes count in this many ticks.
@@ -25,7 +25,7 @@ pub struct Lookahead {
 }
 
 impl Lookahead {
-    /// In a small, plain job shop whose goal is a sum over its jobs.
+    /// It suits a small, plain job shop whose goal is a sum over its jobs.
     pub fn suits(context: &Context, goal: &Goal) -> bool {
         let shop = context.shop;
         let is_small = shop.jobs.len() <= LANES && Times::can_sweep(context);

@@ -1,4 +1,12 @@
-//! Job and open shops as a disjunctive graph, and the searches on it. Each file imports only those before it here.
+//! Job and open shops as a disjunctive graph, and the searches on it. Each file imports only those that are declared
+//! before it here.
+//!
+//! - `network` has what no plan changes, and `chains` the graph of one plan.
+//! - `tabu` search moves along the critical path that `paths` finds, with `shifts` and `reassignments`.
+//! - `neighbourhood` is the annealer's side. It draws an operation with `focus`, applies one of the `moves` through an
+//!   `edit`, and updates the `times` with a `worklist`. `delay_costs`, `forecast` and `lookahead` reject most moves
+//!   before they are made, and `recount` counts changes.
+//! - `windows` runs either search on parts of a long plan. `propagation` is a complete search for small shops.
 
 mod network;
 

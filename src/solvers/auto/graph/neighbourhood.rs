@@ -33,16 +33,16 @@ enum Move {
 pub struct GraphNeighbourhood<'a> {
     edit: GraphEdit<'a>,
     focus: Focus,
-    /// Present if changes against an earlier plan count.
+    /// Present if changes against a baseline count.
     recount: Option<Recount<'a>>,
     aimed: (Node, usize),
     temperature_range: TemperatureRange,
     commits: usize,
-    /// Of commits, until the next move counts it.
+    /// The effort of commits, which the next move adds to its own.
     unpaid_effort: u64,
 }
 
-/// Roughly, and without any simulation.
+/// A rough figure, without the effort of any simulation.
 pub fn effort_per_move(context: &Context, goal: &Goal) -> u64 {
     let size = context.shop.operations.len() as u64;
     match (Times::can_sweep(context), Lookahead::suits(context, goal)) {
@@ -70,7 +70,8 @@ impl<'a> GraphNeighbourhood<'a> {
         neighbourhood
     }
 
-    /// For one stretch of a long plan that is listed in order of time: only the work at these places moves.
+    /// The neighbourhood of one window in a long plan that is listed in order of time. Only the work at these places
+    /// moves.
     pub fn within(context: &'a Context<'a>, goal: &Goal, plan: &ActivityList, places: Range<usize>, heat: f64) -> Self {
         let mut neighbourhood = Self::as_listed(context, goal, plan);
         let prices: f64 = neighbourhood.edit.times.prices.iter().map(|(price, _)| price).sum();
@@ -114,7 +115,7 @@ impl<'a> GraphNeighbourhood<'a> {
         let may_shift = side == MACHINE || is_open;
         let has_runs = side == MACHINE && graph.alternative(node).changeover != Some(0);
         let only_if = |condition: bool, share: u32| if condition { share } else { 0 };
-        // Where other moves are priced without being made, that of a whole job is dear beside them.
+        // Where other moves are priced without being made, moving a whole job is expensive in comparison.
         let of_jobs = if times.delay_costs.is_some() {
             2
         } else if lookahead.is_some() {

@@ -1,4 +1,4 @@
-//! The shop as the graph sees it: the ways to do each operation, the arcs that no plan changes, and quick calendars.
+//! The shop as the graph sees it: each operation's alternatives, the arcs that no plan changes, and quick calendars.
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -8,11 +8,11 @@ use crate::model::{
 };
 use crate::solvers::auto::engine::{Context, Openings};
 
-/// A mode on given units. Outside factories ways and modes are numbered alike.
+/// A mode on given units. Outside factories, alternatives and modes are numbered alike.
 #[derive(Clone, Copy)]
 pub struct Alternative {
     pub duration: Time,
-    /// Whatever ran before.
+    /// The setup that is needed whatever ran before.
     pub setup: Time,
     /// Present if every change of family on its machine takes the same.
     pub changeover: Option<Time>,
@@ -21,7 +21,7 @@ pub struct Alternative {
     pub machine: u32,
     pub unit: UnitId,
     pub staff: Option<ResourceUse>,
-    /// Places in [`Network::hours`]; the first is always open.
+    /// Indices into [`Network::hours`], whose first entry is always open.
     setup_hours: u32,
     work_hours: u32,
     /// False for work that waits for no machine.
@@ -35,17 +35,18 @@ pub struct Network<'a> {
     pub alternatives: Vec<Alternative>,
     pub alternatives_of: Vec<Range<u32>>,
     hours: Vec<Openings<'a>>,
-    /// Per operation, its first start.
+    /// Each operation's earliest start.
     pub releases: Vec<Time>,
-    /// Per unit.
+    /// When each unit is first free.
     pub first_free: Vec<Time>,
-    /// Per operation, what it follows and what follows it outside its chains: all of its route if routes branch, and
-    /// in a job shop the jobs that it comes after.
+    /// Each operation's predecessors and successors outside its chains. They are all those of its route if routes
+    /// branch, and in a job shop also those that its job's `after` implies.
     pub arcs: Option<[Arcs; 2]>,
 }
 
 impl<'a> Network<'a> {
-    /// Where each operation holds at most one person or tool, while it is worked on, and has few units to choose from.
+    /// A graph suits a shop in which each operation holds at most one person or tool, only during its work, and has few
+    /// units to choose from.
     pub fn suits(shop: &Shop) -> bool {
         /// With more like units, the choice among them would take all of a search's time.
         const MOST_UNITS: usize = 4;
@@ -132,7 +133,7 @@ impl<'a> Network<'a> {
         self.hours.len() > 1
     }
 
-    /// When a machine that is `free` has done a setup for a way.
+    /// When a machine that is `free` from some time has done the setup for an alternative.
     #[inline(always)]
     pub fn set_up(&self, alternative: &Alternative, free: Time, setup: Time) -> Time {
         let from = if setup > 0 { free.max(alternative.setup_floor) } else { free };
@@ -152,7 +153,7 @@ impl<'a> Network<'a> {
         }
     }
 
-    /// The time in which a way's work can go on; negative if `to` comes first.
+    /// The time in which an alternative's work can go on. It is negative if `to` comes first.
     #[inline(always)]
     pub fn open_between(&self, alternative: &Alternative, from: Time, to: Time) -> Time {
         self.hours[alternative.work_hours as usize].between(from, to)

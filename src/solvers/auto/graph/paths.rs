@@ -17,13 +17,13 @@ use crate::solvers::auto::engine::effort;
 
 pub struct Paths<'a, const RICH: bool> {
     pub graph: Graph<'a>,
-    /// Per node: the longest path to its end, and from its start.
+    /// For each node, the longest path to its end. `tails` has the longest path from its start.
     pub ends: Vec<Time>,
     pub tails: Vec<Time>,
-    /// Per operation, the same outside its chains: to its start, and from its end.
+    /// For each operation, the longest paths outside its chains: to its start, and in the next field from its end.
     pub arrivals: Vec<Time>,
     pub departures: Vec<Time>,
-    /// Per job, for the objective; per operation, with the hard rules.
+    /// Each job's delivery for the objective. The operations' deliveries include the hard rules too.
     job_deliveries: Vec<Time>,
     deliveries: Vec<Time>,
     horizon: Time,
@@ -31,15 +31,15 @@ pub struct Paths<'a, const RICH: bool> {
     pub window: Range<usize>,
     /// Per head, the last node of its chain before the window.
     pub entries: Vec<Node>,
-    /// Where paths leave the window: along a chain to a node, or from an operation with so much to come.
+    /// Where paths leave the window: a side, and the node that they go to or the operation that they end at.
     exits: Vec<(usize, Node)>,
     leavers: Vec<(Node, Time)>,
-    /// Of the longest path through the window.
+    /// The length of the longest path through the window.
     pub length: Time,
     pub critical: Vec<Node>,
     /// Per operation, its place on the critical path if it is there.
     ranks: Vec<u32>,
-    /// Since this was last taken.
+    /// The effort since this field was last read and reset.
     pub effort: u64,
 }
 
@@ -160,7 +160,7 @@ impl<'a, const RICH: bool> Paths<'a, RICH> {
         }
     }
 
-    /// Keeps the part of the list that a move has to mend short.
+    /// Sorts the list by time, which keeps short the part of it that a move has to mend.
     pub fn sort_by_time(&mut self, places: Range<usize>) {
         let ends = &self.ends;
         let tails = &self.tails;
@@ -168,7 +168,7 @@ impl<'a, const RICH: bool> Paths<'a, RICH> {
         self.graph.sort_order(places, |node| ends[node as usize] - tails[node as usize]);
     }
 
-    /// After a change between two places.
+    /// Updates the paths after a change between two places.
     pub fn retime(&mut self, first: usize, last: usize) {
         self.forward(first.max(self.window.start)..self.window.end);
         self.backward(self.window.start..self.window.end.min(last + 1));

@@ -10,7 +10,7 @@ use crate::model::{ActivityList, Mode, ModeId, Shop, ShopKind, Time};
 use crate::schedule::Timer;
 use crate::solvers::auto::engine::{Context, Goal, Scored, Worker};
 
-/// Dead ends before a restart. It grows, so that the search is complete.
+/// The number of dead ends before the first restart. It grows, so that the search is complete.
 const FIRST_PATIENCE: f64 = 100.0;
 
 pub fn suits_propagation(shop: &Shop) -> bool {
@@ -74,7 +74,7 @@ struct Model {
     /// Per operation: how often it has lately ended a branch.
     failures: Vec<f32>,
     rooms: Vec<f32>,
-    /// Drawn at each restart, so that no two take the same way.
+    /// They are drawn anew at each restart, so that no two restarts search alike.
     biases: Vec<f32>,
     grain: Time,
 }
@@ -129,7 +129,8 @@ impl Model {
             return Verdict::Impossible;
         }
         (0..self.durations.len()).for_each(|operation| self.mark(operation));
-        // Each decision's state before it, and its other branch. States beyond `depth` only keep their memory.
+        // For each decision, the state before it and its other branch. States beyond `depth` are only kept to reuse
+        // their memory.
         let mut decisions = Vec::<(State, usize, Leader)>::new();
         let mut depth = 0;
         self.biases = self.durations.iter().map(|_| 1.0 + worker.random.random::<f32>()).collect();
@@ -190,7 +191,7 @@ impl Model {
         true
     }
 
-    /// Returns the pair that cannot be, if any.
+    /// Returns the pair for which neither order is possible, if there is one.
     fn narrow_rivals(&mut self, own: usize) -> Option<usize> {
         let [start, end] = self.state.windows[own];
         let duration = self.durations[own];
@@ -225,7 +226,7 @@ impl Model {
         None
     }
 
-    /// The open pair with the least room for its failures.
+    /// The undecided pair with the least slack per recent failure.
     fn tightest_pair(&mut self) -> Option<usize> {
         for (((room, window), duration), bias) in
             self.rooms.iter_mut().zip(&self.state.windows).zip(&self.durations).zip(&self.biases)

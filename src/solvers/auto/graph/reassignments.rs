@@ -1,5 +1,5 @@
-//! An operation of the critical path is done in another way, at the best place in that way's chains (Mastrolilli and
-//! Gambardella 2000).
+//! An operation of the critical path gets another alternative, at the best place in that alternative's chains
+//! (Mastrolilli and Gambardella 2000).
 
 use super::chains::{JOB, MACHINE, Node, STAFF};
 use super::network::Alternative;
@@ -13,13 +13,14 @@ const SIDES: [usize; 2] = [MACHINE, STAFF];
 pub struct Reassignment {
     pub node: Node,
     pub alternative: u32,
-    /// On its machine, and with its person or tool.
+    /// The nodes that it follows on its machine, and with its person or tool.
     behind: [Node; 2],
 }
 
 impl<const RICH: bool> Paths<'_, RICH> {
-    /// Offers each with its path's length, and that plus a `toll` on longer work, which takes time from all other
-    /// paths. The latter may be at most what `each` last returned, or at first `bar`. Returns the effort.
+    /// Calls `each` with every reassignment, its path's length, and its score. The score adds a `toll` on longer work,
+    /// which takes time from all other paths. It may be at most what `each` last returned, or at first `bar`. Returns
+    /// the effort.
     pub fn reassignments(
         &self,
         cursors: &mut Vec<Node>,
@@ -30,7 +31,7 @@ impl<const RICH: bool> Paths<'_, RICH> {
         let graph = &self.graph;
         let mut passed = 0;
 
-        // Per unit, how far its chain has been followed. The path runs forward in time, and so they mostly do.
+        // How far each unit's chain has been followed. The path runs forward in time, so the cursors mostly do too.
         cursors.clear();
         cursors.extend_from_slice(&self.entries[..=graph.shop.units.len()]);
         for &node in &self.critical {

@@ -1,4 +1,4 @@
-//! Counts the graph's changes against the shop's earlier plan.
+//! Counts the graph's changes against the shop's baseline.
 
 use super::chains::{Graph, MACHINE, Node, operation_of};
 use crate::model::{Changes, Outcome, UnitId};
@@ -8,7 +8,7 @@ use crate::solvers::change_counter::ChangeCounter;
 pub struct Recount<'a> {
     change_counter: ChangeCounter<'a>,
     pub price: f64,
-    /// Per operation, at the last commit.
+    /// Each operation's unit at the last commit.
     units: Vec<UnitId>,
 }
 
@@ -23,7 +23,7 @@ impl<'a> Recount<'a> {
         Some(recount)
     }
 
-    /// Returns by how much a move has raised them.
+    /// Returns by how much a move has raised the number of changes.
     pub fn update(&mut self, graph: &Graph, spent: &mut u64) -> Changes {
         self.count(graph, &graph.touched, spent);
         self.change_counter.rise()

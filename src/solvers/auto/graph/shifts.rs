@@ -74,7 +74,8 @@ impl<const RICH: bool> Paths<'_, RICH> {
         effort::of(passed + path.len() / 2, if RICH { effort::graph::PASSED_WITH_GAPS } else { effort::graph::PASSED })
     }
 
-    /// Those within a block that save setup time. Others there change no path, and would hold the search on a plateau.
+    /// The shifts inside a block that save setup time. Other inner shifts change no path, and would hold the search on
+    /// a plateau.
     fn inner_shifts(&self, first: usize, last: usize, offer: &mut impl FnMut(usize, usize)) {
         let graph = &self.graph;
         let path = &self.critical;
@@ -106,7 +107,7 @@ impl<const RICH: bool> Paths<'_, RICH> {
         other
     }
 
-    /// Whether the shift may close a cycle, through something that hangs on the moved operation.
+    /// Whether the shift may close a cycle, through an operation that depends on the moved one.
     #[inline(always)]
     fn is_risky(&self, shift: Shift) -> bool {
         let graph = &self.graph;

@@ -1,5 +1,5 @@
-//! Tabu search for the makespan or the maximum tardiness. A move may not restore an order of two operations, or a way,
-//! that a recent move gave up.
+//! Tabu search for the makespan or the maximum tardiness. A move may not restore an order of two operations, or an
+//! alternative, that a recent move gave up.
 
 use std::ops::Range;
 
@@ -33,7 +33,8 @@ struct TabuList(Vec<u32>);
 impl TabuList {
     const BITS: u32 = 13;
 
-    /// A pair of nodes is an order; a node paired with the complement of a way is an assignment.
+    /// A pair of nodes stands for an order. A node with the complement of an alternative's number stands for an
+    /// assignment.
     #[inline]
     fn slot(first: Node, second: u32) -> usize {
         ((u64::from(first) << 32 | u64::from(second)).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - Self::BITS)) as usize
@@ -102,7 +103,7 @@ pub struct Search<'a, const RICH: bool> {
     tenure: u32,
     toll: f32,
     cursors: Vec<Node>,
-    /// No plan's value is less.
+    /// A lower bound on the value.
     bound: Time,
     next_showing: u64,
 }
@@ -192,7 +193,7 @@ impl<'a, const RICH: bool> Search<'a, RICH> {
             self.iterate(least, worker);
             if self.paths.length < least {
                 let reached = if minds_horizon { self.paths.focus(window.clone()) } else { self.paths.length };
-                // Beside a window there may be a path that it cannot shorten.
+                // A longer path may lie outside the window, which the search cannot shorten.
                 failures = if reached < least { 0 } else { patience };
                 least = reached;
                 self.note(&mut best);

@@ -13,12 +13,13 @@ use crate::solvers::auto::engine::{Context, Goal, effort};
 pub struct Extras {
     pub setup: Time,
     pub violation: Time,
-    /// The node that it waits for last.
+    /// The node that the operation waits for last.
     holder: Node,
 }
 
 pub struct Times {
-    /// Per node. A job's head ends at the job's earliest start where times are swept, and a machine's when it opens.
+    /// Each node's end. A job's head ends at the job's earliest start where times are swept, and a machine's head when
+    /// it opens.
     pub ends: Vec<Time>,
     pub extras: Vec<Extras>,
     /// Per job, the completion that it is held for.
@@ -39,7 +40,8 @@ pub struct Times {
     /// Per job, when the goal is a sum of such terms: the cost of each tick beyond a date.
     pub prices: Vec<(f64, Time)>,
     pub delay_costs: Option<MarginalDelayCosts>,
-    /// During an update: per node, by how much open time it ends later; and operations that have passed their holders.
+    /// During an update, by how much open time each node ends later. The next field lists the operations that have
+    /// overtaken what they waited for.
     delays: Vec<Time>,
     overtakers: Vec<(Node, Node)>,
     effort_per_operation: u64,
@@ -214,7 +216,8 @@ impl Times {
         (slot.end, Extras { setup: slot.setup, violation: slot.violation, holder })
     }
 
-    /// Once past the place `last_touched`, the pressure gives the least that the goal can rise.
+    /// Once the update is past the place `last_touched`, the marginal delay costs give the least that the goal can
+    /// rise.
     fn follow(&mut self, graph: &Graph, mut last_touched: usize, tolerance: f64) -> bool {
         let mut rise = 0.0;
         self.overtakers.clear();
@@ -235,7 +238,7 @@ impl Times {
             self.outcome.setup += extras.setup - old.setup;
             self.outcome.violation += extras.violation - old.violation;
             if let Some(delay_costs) = &self.delay_costs {
-                // A delay that crosses a night is no longer for those who wait.
+                // A delay counts in open time, since crossing a night does not lengthen it for the work that waits.
                 let delay = graph.network.open_between(graph.alternative(node), old_end, end);
                 self.delays[at] = delay;
                 if let Some(job) = job {

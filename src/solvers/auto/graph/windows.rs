@@ -11,11 +11,12 @@ use crate::solvers::auto::engine::{
     Annealing, Context, Goal, Joined, Neighbourhood, Scored, Stages, Windows, Worker, effort, gains_add_up,
 };
 
-/// Of a round, per operation. Threads spoil each other's work the less the more often they meet, and a meeting takes
-/// about a thirtieth of this.
+/// The effort of a round, per operation. The more often threads join their work, the less they spoil each other's.
+/// Joining takes about a thirtieth of this.
 const ROUND_EFFORT: u64 = 20_000;
 const SHORTEST_WINDOW: usize = 200;
-/// Once a cooling has come so far, stretches clash if the joined plan costs this share more than the best of theirs.
+/// Once the cooling has come this far, windows clash if the joined plan costs the share below more than the best single
+/// one.
 const NEARLY_COOLED: f64 = 0.75;
 const CLASH: f64 = 0.005;
 
@@ -73,7 +74,7 @@ fn improve_window<const RICH: bool>(
     }
 }
 
-/// For sums over the jobs or the setups, in a plan that is too long for many runs.
+/// It suits sums over the jobs or the setups, in a plan that is too long for many runs.
 pub fn suits_annealing_in_windows(context: &Context, goal: &Goal) -> bool {
     let is_long = context.shop.kind == ShopKind::Job && context.shop.operations.len() >= 2 * SHORTEST_WINDOW;
     is_long && !goal.seeks_feasibility() && gains_add_up(context, goal)
@@ -81,7 +82,7 @@ pub fn suits_annealing_in_windows(context: &Context, goal: &Goal) -> bool {
 
 /// Cools once over all rounds, from a heat that there is time to recover from.
 pub fn anneal_in_windows(stages: &mut Stages, effort: u64) {
-    /// With so much effort per operation it only polishes, and each tenfold of that allows more heat.
+    /// With this effort per operation the search only polishes. Each tenfold increase allows more heat.
     const EFFORT_TO_POLISH: f64 = 2e4;
     const HEAT_PER_TENFOLD: f64 = 0.3;
     /// The rounds beyond this share of the effort only polish.

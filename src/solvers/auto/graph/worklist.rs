@@ -15,7 +15,7 @@ impl Worklist {
         Self { words: vec![0; graph.order.len().div_ceil(64)], first: usize::MAX, end: 0 }
     }
 
-    /// Ignores a head.
+    /// Adds an operation. A head is ignored.
     #[inline(always)]
     pub fn add(&mut self, graph: &Graph, node: Node) {
         if let Some(&place) = graph.places.get(node as usize) {

@@ -1,5 +1,8 @@
-//! Plain open shops as a list of operations that is packed from the front. Any small change to a dense plan tears gaps,
-//! so its searches change the list at one place and pack all later work anew.
+//! Plain open shops as a list of operations that is packed from the front. Any small change to a dense plan opens gaps,
+//! so these searches change the list at one place and pack all later work anew.
+//!
+//! `item` is an entry of the list. `neighbourhood` has the annealer's moves, and `packing` a search that aims at the
+//! load bound.
 
 mod item;
 mod neighbourhood;

@@ -9,7 +9,7 @@ use crate::solvers::auto::engine::{Context, Goal, Neighbourhood, Worker};
 
 pub struct OpenNeighbourhood<'a> {
     context: &'a Context<'a>,
-    /// Of the current plan, and of the one before the last move.
+    /// The lists of the current plan, and of the plan before the last move.
     items: [Vec<Item>; 2],
     outcomes: [Outcome; 2],
     first_free: Vec<Time>,

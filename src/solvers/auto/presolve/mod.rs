@@ -1,5 +1,7 @@
-//! A simpler shop that stands in for the real one during a search, so that what hardly bears on the best order does not
-//! slow the search down. Its plans are timed on the real shop before anyone sees them.
+//! Makes a simpler shop to search in, so that what hardly affects the best order does not slow the search down. Its
+//! plans are timed on the real shop before anyone sees them.
+//!
+//! `past` removes the work that has begun, and `negligible` what is too short or too far away to matter.
 
 mod negligible;
 mod past;
@@ -14,15 +16,15 @@ use crate::solvers::Task;
 
 pub struct Presolved {
     pub task: Task,
-    /// The real shop's steps that go before all of the sketch's.
+    /// The real shop's modes that go before all those of the presolved shop.
     past: Vec<ModeId>,
-    /// Per mode of the sketch the real one, and per real mode the sketch's unless it is past.
+    /// The real mode for each mode of the presolved shop. The next field has the reverse, for the modes that remain.
     real_modes: Vec<ModeId>,
     own_modes: Vec<Option<ModeId>>,
 }
 
 impl Presolved {
-    /// For plans that are better than `best`. `None` if nothing can be left out.
+    /// The presolved shop is valid for plans that are better than `best`. Returns `None` if nothing can be left out.
     pub fn new(context: &Context, goal: &Goal, best: &Scored) -> Option<Self> {
         let shop = context.shop;
         let is_simple = shop.is_plain_but_for(&[Feature::Releases]);
@@ -40,7 +42,8 @@ impl Presolved {
         (is_smaller || is_simpler).then_some(presolved)
     }
 
-    /// A rough one, for a first order: machines are always open, and a buffer that has any room has enough.
+    /// A rough simplification, for finding a first order. Machines are always open, and a buffer with any room is
+    /// unlimited.
     pub fn without_hours_or_stock(task: &Task) -> Self {
         let mut task = task.clone();
         for (machine, unit) in task.shop.machines.iter_mut().zip(&mut task.shop.units) {
@@ -52,7 +55,7 @@ impl Presolved {
         Self::step_for_step(task)
     }
 
-    /// The shop itself, in which changes against the earlier plan are free.
+    /// The same shop, but changes against the baseline are free.
     pub fn without_baseline(task: &Task) -> Self {
         let mut task = task.clone();
         task.shop.baseline = None;
@@ -120,7 +123,7 @@ fn translated(
     first: Vec<ModeId>,
     mode_for: impl Fn(ModeId) -> Option<ModeId>,
 ) -> ActivityList {
-    // Only a sketch with the same steps is ever made of a factory.
+    // A factory is only ever presolved into a shop with the same modes.
     if from.is_factory() {
         return plan.clone();
     }

@@ -1,14 +1,14 @@
-//! What a sketch leaves out because it is too short, or too far away, to change which plan is best.
+//! What presolving leaves out because it is too short, or too far away, to change which plan is best.
 
 use std::sync::Arc;
 
 use crate::model::{Calendar, EnumerateAs, Feature, MachineId, Objective, Outcome, Shop, Time};
 use crate::solvers::auto::engine::{Context, Goal};
 
-/// A setup, a transfer or all of a machine's downtime is faint below this fraction of a typical operation.
+/// A setup, a transfer or all of a machine's downtime is negligible below this fraction of a typical operation.
 const FAINT: Time = 200;
 
-/// When any better plan has ended, or very likely so.
+/// A time by which any better plan has very likely ended.
 pub fn horizon(context: &Context, goal: &Goal, best: &Outcome) -> Time {
     let shop = context.shop;
     let end = best.completions.iter().copied().max().unwrap_or(0);
@@ -17,7 +17,7 @@ pub fn horizon(context: &Context, goal: &Goal, best: &Outcome) -> Time {
     if goal.sole() == Some(Objective::Makespan) { end } else { end + (end - shop.origin).max(0) }
 }
 
-/// Returns whether anything has gone.
+/// Returns whether anything was left out.
 pub fn leave_out(shop: &mut Shop, context: &Context, goal: &Goal, horizon: Time) -> bool {
     let mut has_changed = false;
     for job in &mut shop.jobs {
@@ -61,8 +61,9 @@ fn open_from(shop: &mut Shop, machine: MachineId, time: Time) {
     shop.units[machine.first_unit()].calendar = calendar;
 }
 
-/// Where all machines keep the same hours once they are free, nothing at all happens outside these, and the order that
-/// ends first on a clock that stops then also does on the real one. Returns whether that is so, and has set that clock.
+/// Where all machines keep the same hours once they are free, nothing happens outside those hours. The order that ends
+/// first on a clock that stops outside them also ends first on the real one. If that is so, this sets such a clock and
+/// returns true.
 fn count_open_time_only(shop: &mut Shop, horizon: Time) -> bool {
     let opens: Vec<Time> = shop.machines.iter().map(|machine| machine.run(shop.now, 1).0).collect();
     let Some(first) = MachineId::all(opens.len()).min_by_key(|&machine| opens[machine]) else { return false };

@@ -1,4 +1,4 @@
-//! Work that has begun only says when jobs and machines are free, and what machines are set up for.
+//! Removes the work that has begun. It only decides when jobs and machines are free, and what machines are set up for.
 
 use std::sync::Arc;
 
@@ -10,7 +10,7 @@ use crate::solvers::auto::engine::Context;
 
 pub struct Past<'a> {
     pub mode_ids: Vec<ModeId>,
-    /// Per operation.
+    /// Whether each operation is removed.
     is_past: Vec<bool>,
     timer: Timer<'a>,
 }
@@ -43,7 +43,7 @@ impl<'a> Past<'a> {
         done.map(|&earlier| self.timer.job_ends[earlier]).chain(there).fold(operation.earliest, Time::max)
     }
 
-    /// Of what is left of a job.
+    /// The release of what is left of a job.
     pub fn release(&self, shop: &Shop, job: JobId) -> Time {
         let firsts = if shop.kind == ShopKind::Open { usize::MAX } else { 1 };
         self.rest_of(shop, job).take(firsts).map(|at| self.earliest(shop, at)).min().unwrap_or(0)
@@ -63,7 +63,7 @@ impl<'a> Past<'a> {
     }
 }
 
-/// The steps about which nothing is left to decide: in a flow shop, all of each job that has begun.
+/// The modes about which nothing is left to decide. In a flow shop, they are all those of each job that has begun.
 fn decided(context: &Context, plan: &ActivityList) -> Option<Vec<ModeId>> {
     let shop = context.shop;
     let operation = |mode_id: &ModeId| shop.modes[*mode_id].operation;

@@ -17,7 +17,7 @@ enum Move {
 }
 
 const MOVES: [(Move, u32); 2] = [(Move::Operation, 5), (Move::Job, 3)];
-/// Temperatures, in typical durations.
+/// The first and the last temperature, in typical durations.
 const HOTTEST: f64 = 0.25;
 const COLDEST: f64 = 0.03;
 /// Packing back seldom gains more typical durations than this.
@@ -33,7 +33,7 @@ struct Packed {
 struct Search<'a> {
     pools: &'a Pools<'a>,
     packer: Packer<'a>,
-    /// Per operation, its turn in the next packing.
+    /// Each operation's priority in the next packing.
     keys: Vec<i32>,
     list: Vec<u64>,
     typical: i32,
@@ -85,7 +85,7 @@ pub fn justify(
 }
 
 impl Search<'_> {
-    /// Gives work its turns for a packing from the other end.
+    /// Sets the priorities for a packing from the other end.
     fn mirror(&mut self, packed: &Packed) {
         for ((key, start), work) in self.keys.iter_mut().zip(&packed.starts).zip(&self.pools.work) {
             *key = (packed.length - start - work.length) as i32;
@@ -101,7 +101,7 @@ impl Search<'_> {
         let by = random.random_range(-reach..=reach);
         match candidate {
             Move::Operation => {
-                // What it would pass of its own job goes with it.
+                // The operations of its own job that it would pass move with it.
                 let old = keys[operation];
                 let new = keys[operation] + by;
                 for at in own.indices() {
@@ -117,7 +117,7 @@ impl Search<'_> {
         }
     }
 
-    /// False if it is longer than `most`.
+    /// Returns false if the plan is longer than `most`.
     fn pack(&mut self, backward: bool, most: u32, packed: &mut Packed, worker: &mut Worker) -> bool {
         for entry in &mut self.list {
             let operation = *entry as u32;

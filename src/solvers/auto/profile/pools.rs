@@ -10,7 +10,7 @@ use crate::solvers::auto::engine::Context;
 /// Time counts in cells, of which a typical operation has at most about so many. Durations are rounded up.
 const CELLS_PER_OPERATION: Time = 80;
 const MOST_CELLS: Time = 1 << 20;
-/// Work is booked unit by unit.
+/// The most units, since work is booked unit by unit.
 const MOST_UNITS: usize = 400;
 
 pub struct Work {
@@ -23,10 +23,10 @@ pub struct Work {
 
 pub struct Pools<'a> {
     pub shop: &'a Shop,
-    /// In ticks.
+    /// The length of a cell, in ticks.
     pub cell: Time,
     pub work: Vec<Work>,
-    /// Per pool.
+    /// The units of each pool.
     pub units: Vec<Vec<UnitId>>,
     /// No plan without needless idle time is longer.
     pub horizon: u32,
@@ -91,7 +91,7 @@ impl<'a> Pools<'a> {
         is_worth_it.then_some(Self { shop, cell, work, units: pools, horizon: horizon as u32 })
     }
 
-    /// Deals out the units to work with these starts.
+    /// Assigns units to work with these starts.
     pub fn plan(&self, starts: &[u32]) -> ActivityList {
         let shop = self.shop;
         let mut plan = ActivityList::default();

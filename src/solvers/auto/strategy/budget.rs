@@ -4,7 +4,7 @@ use crate::solvers::auto::engine::{Allowance, Rounds, Stages};
 
 #[derive(Clone, Copy)]
 pub struct Budget {
-    /// In the effort spent since the run began.
+    /// Where the budget ends, counted in effort since the run began.
     end: u64,
     /// Whether a search goes on beyond that while time is left.
     is_open: bool,
@@ -23,7 +23,7 @@ impl Budget {
         self.end.saturating_sub(stages.rounds.spent())
     }
 
-    /// Of what is left.
+    /// This percentage of the effort that is left.
     pub fn percent(self, stages: &Stages, percent: u64) -> u64 {
         self.left(stages) / 100 * percent
     }

@@ -5,7 +5,8 @@ use crate::schedule::Timer;
 use crate::solvers::archive::{Archive, outweighs};
 use crate::solvers::auto::engine::{Context, Round, Rounds, Scored, Worker};
 
-/// The non-dominated plans found, and whether all were tried. `None` where that is hopeless or would prove nothing.
+/// Returns the non-dominated plans found, and whether all plans were tried. Returns `None` where trying is hopeless or
+/// would prove nothing.
 pub fn search(context: &Context, rounds: &mut Rounds, seeds: &[Scored]) -> Option<(Archive<Scored>, bool)> {
     let shop = context.shop;
     let choices = if shop.kind == ShopKind::Flow { 2 * shop.jobs.len() } else { shop.operations.len() };
@@ -101,14 +102,15 @@ impl Tree<'_> {
         if shop.kind == ShopKind::Flow {
             return last_job == index || self.left[last_job].0 == 0;
         }
-        // Two steps that do not affect each other give the same schedule either way round.
+        // Two operations that do not affect each other give the same schedule in either order.
         last.operation < mode.operation
             || last_job == index
             || last.machine == mode.machine
             || job.after.contains(&last_job)
     }
 
-    /// What no way of finishing the plan can beat; for a whole plan, its values. And its overrun so far.
+    /// The values that no completion of the plan can beat, and its violation so far. For a whole plan, they are its
+    /// values.
     fn least_values(&self, timer: &Timer) -> (Vec<f64>, Time) {
         let shop = self.context.shop;
         let mut outcome = Outcome::default();

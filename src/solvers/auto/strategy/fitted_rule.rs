@@ -1,4 +1,4 @@
-//! Fits a dispatching rule to the shop at hand. In a large shop the rule settles which jobs go first, which moves of
+//! Fits a dispatching rule to the shop at hand. In a large shop the rule decides which jobs go first, which moves of
 //! single operations would take too long to find out.
 
 use rand::RngExt;
@@ -9,9 +9,9 @@ use crate::solvers::construct::dispatch::{self, Priority, Waiting};
 
 const WINDOW: usize = 60;
 
-/// Each from 0 to 1: how much the rest of the job counts against the next operation, how much more work on busy
-/// machines counts, and the pull of slack, lead time, setups and faster alternatives.
-type Dials = [f64; 6];
+/// The rule's parameters, each from 0 to 1. They are the weights of the rest of the job against the next operation, of
+/// work on busy machines, and of slack, lead time, setups and faster alternatives.
+type RuleWeights = [f64; 6];
 
 pub fn suits(context: &Context, goal: &Goal) -> bool {
     let is_sum_over_jobs = |objective: Objective| !objective.is_maximum() && objective.is_of_completions();
@@ -23,7 +23,7 @@ pub fn suits(context: &Context, goal: &Goal) -> bool {
         && goal.main().is_some_and(is_sum_over_jobs)
 }
 
-/// Climbs over the dials by random steps, and returns the best plan met.
+/// Hill-climbs over the parameters, and returns the best plan met.
 pub fn fit(context: &Context, goal: &Goal, start: &Scored, worker: &mut Worker) -> Scored {
     const MOST_TRIES: usize = 400;
     let shop = context.shop;
@@ -34,13 +34,13 @@ pub fn fit(context: &Context, goal: &Goal, start: &Scored, worker: &mut Worker) 
     let queue = (shop.jobs.len() / shop.machines.len()).min(WINDOW);
     let effort = (shop.modes.len() * (500 + 15 * queue)) as u64;
     let mut best = start.clone();
-    let mut dials = [0.8, 0.4, 0.4, 0.4, 0.3, 0.4];
+    let mut weights = [0.8, 0.4, 0.4, 0.4, 0.3, 0.4];
     let mut least = f64::INFINITY;
     for attempt in 0..MOST_TRIES {
         let reach = if attempt == 0 { 0.0 } else { 0.5 / (1.0 + attempt as f64 / 40.0) };
-        let tried: Dials = dials.map(|dial| {
+        let tried: RuleWeights = weights.map(|weight| {
             let nudge = if worker.random.random() { reach * worker.random.random_range(-1.0..1.0) } else { 0.0 };
-            (dial + nudge).clamp(0.0, 1.0)
+            (weight + nudge).clamp(0.0, 1.0)
         });
         let Some(plan) = dispatch::on_floor(reserved.clone(), &Rule::new(context, objective, tried), &stopped) else {
             break;
@@ -48,7 +48,7 @@ pub fn fit(context: &Context, goal: &Goal, start: &Scored, worker: &mut Worker) 
         let scored = context.score(plan);
         let cost = goal.priced(context, &scored);
         if cost < least {
-            dials = tried;
+            weights = tried;
             least = cost;
         }
         context.publish(&scored);
@@ -67,7 +67,7 @@ pub fn fit(context: &Context, goal: &Goal, start: &Scored, worker: &mut Worker) 
 struct Rule<'a> {
     shop: &'a Shop,
     objective: Objective,
-    dials: Dials,
+    weights: RuleWeights,
     mean_duration: f64,
     /// Per operation: its shortest duration, and the priced work from it to its job's end.
     shortest: Vec<Time>,
@@ -75,14 +75,14 @@ struct Rule<'a> {
 }
 
 impl<'a> Rule<'a> {
-    fn new(context: &Context<'a>, objective: Objective, dials: Dials) -> Self {
+    fn new(context: &Context<'a>, objective: Objective, weights: RuleWeights) -> Self {
         let shop = context.shop;
         let share = |operation: OperationId| shop.shortest(operation) as f64 / shop.modes_of(operation).len() as f64;
         let mut workloads = vec![0.0; shop.machines.len()];
         shop.modes.iter().for_each(|mode| workloads[mode.machine] += share(mode.operation));
         let heaviest = workloads.iter().copied().fold(1.0, f64::max);
         let prices: Vec<f64> =
-            workloads.iter().map(|workload| libm::pow(workload / heaviest, 8.0 * dials[1])).collect();
+            workloads.iter().map(|workload| libm::pow(workload / heaviest, 8.0 * weights[1])).collect();
         let mut ahead = vec![0.0; shop.operations.len()];
         for job in &shop.jobs {
             let mut sum = 0.0;
@@ -92,16 +92,16 @@ impl<'a> Rule<'a> {
             }
         }
         let shortest = shop.operations.ids().map(|at| shop.shortest(at)).collect();
-        Self { shop, objective, dials, mean_duration: context.typical_duration as f64, shortest, ahead }
+        Self { shop, objective, weights, mean_duration: context.typical_duration as f64, shortest, ahead }
     }
 
     /// The logarithm of the work that it takes to get a unit of weight done.
     fn burden(&self, work: Waiting) -> f64 {
         let rest = if self.shop.kind == ShopKind::Open { work.remaining as f64 } else { self.ahead[work.operation] };
-        let blend = self.dials[0] * rest + (1.0 - self.dials[0]) * work.duration as f64;
+        let blend = self.weights[0] * rest + (1.0 - self.weights[0]) * work.duration as f64;
         let detour = (work.duration - self.shortest[work.operation]) as f64 / self.mean_duration;
         libm::log((blend + 1.0) / self.objective.weight(&self.shop.jobs[work.job]).max(1e-9))
-            + 6.0 * self.dials[5] * detour
+            + 6.0 * self.weights[5] * detour
     }
 }
 
@@ -115,15 +115,16 @@ impl Priority for Rule<'_> {
     }
 
     fn now(&self, work: Waiting, place: Time, time: Time, setup: Time) -> f64 {
-        let [_, _, slack_dial, lead_dial, setup_dial, _] = self.dials;
+        let [_, _, slack_weight, lead_weight, setup_weight, _] = self.weights;
         let slack = match (self.objective.needs_due_dates(), self.shop.jobs[work.job].due) {
             (false, _) => 0.0,
             (true, Some(due)) if !(self.objective.counts_jobs() && time + work.remaining > due) => {
-                ((due - time) as f64 - (1.0 + 3.0 * lead_dial) * work.remaining as f64).max(0.0)
+                ((due - time) as f64 - (1.0 + 3.0 * lead_weight) * work.remaining as f64).max(0.0)
             }
             // The job costs the same whenever it ends.
             _ => 1e3 * self.mean_duration,
         };
-        place as f64 / 1e6 + (slack_dial * slack_dial * slack + 10.0 * setup_dial * setup as f64) / self.mean_duration
+        place as f64 / 1e6
+            + (slack_weight * slack_weight * slack + 10.0 * setup_weight * setup as f64) / self.mean_duration
     }
 }

@@ -83,7 +83,7 @@ fn explore(context: &Context, front: &Archive<Scored>, heat: f64, worker: &mut W
     anneal(Annealing { sightings: Some(&mut sightings), ..Annealing::new(context, goal, heat) }, &start.plan, worker);
     let sighted =
         sightings.points.into_iter().filter_map(|(values, plan)| Some(Scored { plan: plan?, values, violation: 0 }));
-    // A factory's plan may time better than it stood on the board.
+    // The timing rule may give a factory's plan better values than it had on the timetable.
     let exact = |scored: Scored| if context.shop.is_factory() { context.score(scored.plan) } else { scored };
     sighted.map(exact).filter(|scored| scored.violation == 0).collect()
 }

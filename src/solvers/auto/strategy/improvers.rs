@@ -20,7 +20,7 @@ pub fn anneal(annealing: Annealing, start: &ActivityList, worker: &mut Worker) -
     match context.shop.kind {
         ShopKind::Flow => annealing.run(FlowNeighbourhood::new(context, start), worker),
         _ if context.shop.is_factory() => {
-            // A run that only polishes must not be led astray.
+            // A run that only polishes gets no penalty weights, which would lead it away from the best plan.
             let mut penalty_weights = vec![0.0; if annealing.heat > 0.2 { context.shop.jobs.len() } else { 0 }];
             annealing.run(
                 TimetableNeighbourhood::new(
@@ -67,7 +67,7 @@ impl Improver for Annealer {
         father: &ActivityList,
         worker: &mut Worker,
     ) -> ActivityList {
-        // Dealing out units anew would change them.
+        // Assigning units anew would count as changes.
         if context.shop.baseline.is_some() && context.shop.is_factory() && context.shop.kind != ShopKind::Flow {
             return mother.clone();
         }
@@ -84,7 +84,7 @@ pub struct TabuSearch;
 
 impl Improver for TabuSearch {
     fn natural_effort(&self, context: &Context, _: &Goal) -> u64 {
-        /// Per operation.
+        /// The iterations per operation.
         const ITERATIONS: u64 = 36;
         let size = context.shop.operations.len() as u64;
         ITERATIONS * size * (600 + 4 * size) * if graph::is_rich(context) { 3 } else { 1 }
@@ -143,7 +143,7 @@ pub struct Justification<'a>(pub Pools<'a>);
 
 impl Improver for Justification<'_> {
     fn natural_effort(&self, context: &Context, _: &Goal) -> u64 {
-        /// Per operation.
+        /// The packings per operation.
         const PACKINGS: u64 = 100;
         PACKINGS * (effort::profile::PLACED + effort::profile::SORTED) * (context.shop.operations.len() as u64).pow(2)
     }

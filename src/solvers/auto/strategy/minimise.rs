@@ -16,14 +16,15 @@ use crate::solvers::auto::{flow, open, parallel, timetable};
 
 /// The most effort for a search that only prepares another.
 const PRELUDE: u64 = 100_000_000;
-/// Up to so many operations annealing has a part in every search, as only its moves reach all plans of a real shop.
+/// Up to this many operations, annealing has a part in every search, since only its moves reach all plans of a real
+/// shop.
 const TINY: usize = 40;
-/// Percent of the effort for what goes before the main search.
+/// The percent of the effort for each search that goes before the main one.
 const TINY_ANNEALING: u64 = 40;
 const ROUGH_ORDER: u64 = 50;
 const JUSTIFICATION: u64 = 50;
 const FITTING: u64 = 8;
-/// Where changes cost next to nothing, for the searches that do not count them.
+/// The percent of the effort for searches that do not count changes, where changes cost next to nothing.
 const FREE_OF_CHANGES: u64 = 80;
 
 /// The best plan, never worse than a seed, and whether it is proved that none costs less.
@@ -38,7 +39,7 @@ pub fn minimise(
     let mut stages = Stages::new(context, rounds, goal, seeds);
     if !stages.is_proved {
         context.control.report("searching", 0.0);
-        // That leaves effort for the real shop only if nothing better is to be found in the sketch.
+        // Effort is left for the real shop only if nothing better can be found in the presolved one.
         if let Some(presolved) = Presolved::new(context, goal, &stages.best) {
             search_presolved(&mut stages, &presolved, budget);
         }
@@ -127,7 +128,7 @@ fn search_flow_shop(stages: &mut Stages, sole: Option<Objective>, budget: Budget
     evolve(stages, if is_greedy { &IteratedGreedy } else { &Annealer }, budget.rest(stages));
 }
 
-/// For an objective that the longest path sets.
+/// The searches for an objective that the longest path sets.
 fn search_paths(stages: &mut Stages, budget: Budget) {
     let context = stages.context;
     let goal = stages.goal;

@@ -1,4 +1,9 @@
-//! Which searches run, in which order, for which share of the effort.
+//! Which searches run, in which order, and for which share of the effort.
+//!
+//! - `seeds` gathers the first plans, among them those of `planner`. `exhaustive` solves tiny shops outright.
+//! - `minimise` pursues one goal within a `budget`, with the `improvers` and the `fitted_rule`.
+//! - `tradeoff` and `front` handle several objectives, `uncertainty` random durations, and `split` preemption.
+//! - `undoing` takes back needless changes at the end.
 
 mod budget;
 mod exhaustive;
@@ -49,7 +54,8 @@ pub fn solve(task: &Task, control: &Control, front_size: usize) -> Found {
     found
 }
 
-/// A plan that keeps the hard rules, found within the task's stop rule; or as the error, the one that comes closest.
+/// A plan that keeps the hard rules, found within the task's stop rule. If there is none, the error is the plan that
+/// comes closest.
 pub fn closest_plan(task: &Task) -> Result<ActivityList, ActivityList> {
     let control = Control::new(task, Instant::now());
     let bounds = vec![0.0; task.objectives.len()];

@@ -8,7 +8,7 @@ use crate::solvers::auto::engine::Context;
 use crate::solvers::construct::dispatch::{self, Priority, Waiting};
 use crate::solvers::construct::warm_start::{plan_in_order, with_assignments};
 
-/// Per operation; the least goes first.
+/// A rank for each operation. The least goes first.
 type Ranks = Vec<Time>;
 
 /// `known` is the best plan so far.
@@ -61,8 +61,9 @@ fn with_soonest_modes(shop: &Shop, plan: ActivityList) -> ActivityList {
     chosen
 }
 
-/// Family after family, and within each as in `known`. The next is the one that the machines change to soonest, and of
-/// several such the one that keeps their loads most even, as no machine can get far ahead of those that feed it.
+/// Runs family after family, each in the order of `known`. The next family is the one with the shortest changeover.
+/// Among equals it is the one that keeps the machines' workloads most even, since no machine can get far ahead of those
+/// that feed it.
 fn campaigns(shop: &Shop, known: &ActivityList) -> Option<Ranks> {
     const MOST_LOOKUPS: usize = 5_000_000;
     let families: BTreeSet<Family> = shop.operations.iter().map(|operation| operation.family).collect();
@@ -134,7 +135,7 @@ fn fewest_late(shop: &Shop, objective: Objective) -> Ranks {
     ranks
 }
 
-/// Each operation when it would have to start for its job to be on time.
+/// Ranks each operation by when it would have to start for its job to be on time.
 fn backward(shop: &Shop) -> Ranks {
     let tails = earliest_times(shop).tails;
     let last = shop.jobs.iter().filter_map(|job| job.due).max().unwrap_or(0);

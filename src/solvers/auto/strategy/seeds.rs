@@ -8,8 +8,8 @@ use crate::solvers::auto::engine::{Allowance, Context, Goal, Rounds, Scored, hol
 use crate::solvers::construct::dispatch::{self, Rule};
 use crate::solvers::construct::{right_shift, warm_start};
 
-/// The warm start, the rules' plans and a planner's, of which at least one is feasible, if need be after a repair.
-/// Failing that, the plan that comes closest.
+/// The warm start and the plans of the rules and of `planner`. At least one of them is feasible, if need be after a
+/// repair. Otherwise the error is the plan that comes closest.
 pub fn feasible(context: &Context, rounds: &mut Rounds) -> Result<Vec<Scored>, ActivityList> {
     let shop = context.shop;
     let first = Goal::only(context, 0);
@@ -18,7 +18,7 @@ pub fn feasible(context: &Context, rounds: &mut Rounds) -> Result<Vec<Scored>, A
         [right_shift::plans(context.task), warm_start::plans(shop, &context.task.head_start), from_warm_start(context)]
             .concat();
     let mut seeds = context.rescore(scored(own).collect());
-    // No search finds its way back to the earlier plan from one that is far from it.
+    // No search finds its way back to the baseline from a plan that is far from it.
     if first.is_steady(context) && seeds.iter().any(|seed| seed.violation == 0) {
         return Ok(seeds);
     }

@@ -1,5 +1,5 @@
-//! Plans for random durations in three steps, each dearer per plan than the last: at mean durations, at padded ones,
-//! and on scenarios.
+//! Plans for random durations in three stages, each more expensive per plan than the last: at mean durations, at padded
+//! ones, and on scenarios.
 
 use super::tradeoff::search;
 use crate::model::Time;
@@ -33,7 +33,7 @@ pub fn plan(context: &Context, rounds: &mut Rounds, mut seeds: Vec<Scored>, size
     Found { plan_for_means, ..Found::new(best.into_iter().map(Candidate::from), rounds.reason(false)) }
 }
 
-/// All that there is time for in a very large shop.
+/// Searches at mean durations only, which is all that there is time for in a very large shop.
 fn at_means_alone(context: &Context, rounds: &mut Rounds, seeds: Vec<Scored>, size: usize) -> Found {
     let show = |plan: &Scored| {
         if plan.violation == 0 {

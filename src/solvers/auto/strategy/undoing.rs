@@ -1,4 +1,4 @@
-//! Where changes against the earlier plan are free, a short search at the end takes back those that gain nothing.
+//! Where changes against the baseline are free, a short search at the end takes back those that gain nothing.
 
 use std::time::{Duration, Instant};
 
@@ -14,7 +14,8 @@ const SHARE: f64 = 0.08;
 const MOST_SECONDS: f64 = 2.0;
 const ITERATIONS_PER_OPERATION: u64 = 8;
 const FEWEST_ITERATIONS: u64 = 100;
-/// The price of a change in typical steps: below any real gain, but in scenarios above their rounding.
+/// The price of a change, as a share of the cost scale. It is below any real gain, but in scenarios above their
+/// rounding.
 const PRICE: f64 = 1e-5;
 const PRICE_IN_SCENARIOS: f64 = 1e-3;
 
@@ -23,7 +24,8 @@ pub struct Undoing {
 }
 
 impl Undoing {
-    /// Keeps its time back from the run's. `None` where there is nothing to undo, or the search minds changes itself.
+    /// Reserves its time from the run's. Returns `None` where there is nothing to undo, or the search counts changes
+    /// itself.
     pub fn plan(task: &Task, control: &Control) -> Option<Self> {
         task.baseline
             .as_ref()
@@ -66,7 +68,8 @@ impl Undoing {
     }
 }
 
-/// One that is nowhere worse. It is sought from both ends: from the plan itself, and from one without changes.
+/// A plan that is no worse in any objective. It is sought from both ends: from the plan itself, and from one without
+/// changes.
 fn with_fewer_changes(
     context: &Context,
     rounds: &mut Rounds,

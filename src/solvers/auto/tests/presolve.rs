@@ -1,4 +1,4 @@
-//! A sketch must rank plans as the real shop does.
+//! A presolved shop must rank plans as the real shop does.
 
 use proptest::prelude::*;
 use serde_json::{Value, json};

@@ -1,5 +1,8 @@
-//! Annealing on the planning board, for shops with people, tools, batches and the like. A move lifts a few operations
-//! and says how they want to be put back; the board does the rest.
+//! Annealing on the timetable, for shops with people, tools, batches and the like. A move lifts a few operations and
+//! says where they should go, and the timetable puts them and all that they displace back.
+//!
+//! `neighbourhood` draws an operation with `focus`, and applies one of the moves, which have a file each. `guide` adds
+//! small costs that lead across plateaus, and `windows` divides a long plan among the threads.
 
 mod batching;
 mod campaign;

@@ -222,7 +222,10 @@ impl Neighbourhood for TimetableNeighbourhood<'_> {
     fn commit(&mut self) {
         self.timetable.commit();
         self.committed_guidance = self.guidance;
-        debug_assert!(self.timetable.placements.len() > 40 || self.is_backed_by_timer(), "the board's times are wrong");
+        debug_assert!(
+            self.timetable.placements.len() > 40 || self.is_backed_by_timer(),
+            "the timetable's times are wrong"
+        );
     }
 
     fn undo(&mut self) {

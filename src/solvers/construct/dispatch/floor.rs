@@ -1,5 +1,5 @@
-//! Dispatching in job and open shops, as a simulation of the floor from event to event. Work that is on the board
-//! already stands as reservations, and other work is only started where it fits between them.
+//! Dispatching in job and open shops, as a simulation of the shop floor from event to event. Work that is on the
+//! timetable already is reserved, and other work is only started where it fits in between.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
@@ -9,12 +9,13 @@ use crate::model::{Family, Feature, JobId, MachineId, ModeId, OperationId, Shop,
 use crate::schedule::timing::setup_after;
 use crate::solvers::timetable::{MemberModes, State, Timetable};
 
-/// A machine whose most urgent work cannot begin tries so much other work before it waits.
+/// A machine whose most urgent work cannot begin tries this many other operations before it waits.
 const MOST_DEFERRALS: usize = 8;
 /// How far down its queue a batch machine looks for work to fill a batch with.
 const BATCH_WINDOW: usize = 400;
 
-/// Plans all work by the priority, or with `latest_starts` only that which has one, and by it. `None` if `stopped`.
+/// Plans all work by the priority. With `latest_starts`, it plans only the work that has one, in that order. Returns
+/// `None` if `stopped`.
 pub fn fill<'a>(
     timetable: Timetable<'a>,
     priority: &dyn Priority,
@@ -76,12 +77,13 @@ struct Floor<'a, 'b> {
     /// Whether a free machine may be unable to start what waits for it.
     is_contested: bool,
     events: BinaryHeap<Reverse<(Time, Event)>>,
-    /// Per machine: the modes that wait for it by urgency, and the time of its next decision.
+    /// For each machine, the modes that wait for it, by urgency. The next field has the time of its next decision.
     queues: Vec<BTreeSet<(Time, ModeId)>>,
     decisions: Vec<Option<Time>>,
-    /// Per unit of a machine: the end and the family of the last load that the floor has started there.
+    /// For each unit of a machine, the end and the family of the last batch that was started there.
     units: Vec<(Time, Family)>,
-    /// Operations that wait for nothing unplanned any more, and per operation how many it still does.
+    /// The operations whose predecessors are all planned. The next field counts each operation's unplanned
+    /// predecessors.
     ready: Vec<OperationId>,
     unmet: Vec<usize>,
     jobs: Vec<Progress>,
@@ -123,7 +125,7 @@ impl<'a> Floor<'a, '_> {
         if self.is_planned(operation) {
             self.pass(operation);
         } else if self.shop.operations[operation].max_wait.is_some() {
-            // It cannot queue, so it gets its place together with the work before it.
+            // An operation with a `max_wait` cannot queue, so it is placed together with the work before it.
             let members = [operation];
             let arrival = self.arrival(operation);
             self.timetable
@@ -170,7 +172,7 @@ impl<'a> Floor<'a, '_> {
         Some(())
     }
 
-    /// The end and the family of the last load on the machine's unit that is free first.
+    /// The end and the family of the last batch on the machine's unit that is free first.
     fn freest(&self, machine: MachineId) -> (Time, Family) {
         self.shop.units_of(machine).map(|unit| self.units[unit]).min().unwrap_or_default()
     }
@@ -208,7 +210,8 @@ impl<'a> Floor<'a, '_> {
         Some(())
     }
 
-    /// Also drops what has been done elsewhere, and sends back what its job or its material is not there for.
+    /// The most urgent mode in a machine's queue. On the way it drops what has been done elsewhere, and defers work
+    /// whose job or material is not there.
     fn most_urgent(&mut self, machine: MachineId, family: Family, time: Time) -> Option<(Time, ModeId)> {
         let mut best = None::<(f64, (Time, ModeId))>;
         let mut present = 0;
@@ -237,7 +240,7 @@ impl<'a> Floor<'a, '_> {
         best.map(|best| best.1)
     }
 
-    /// The step, and on a batch machine the most urgent others of its family that fit beside it.
+    /// The mode, and on a batch machine the most urgent others of its family that fit beside it.
     fn batch_around(&self, first: ModeId, time: Time) -> MemberModes {
         let shop = self.shop;
         let mut batch = MemberModes::from_slice(&[first]);
@@ -265,7 +268,8 @@ impl<'a> Floor<'a, '_> {
         batch
     }
 
-    /// Starts a load, in whichever mode ends it soonest, or says when to try again. `None` if the board fails.
+    /// Starts a batch in whichever mode ends it soonest, or says when to try again. Returns `None` if it fits nowhere
+    /// on the timetable.
     fn start(&mut self, mode_ids: &[ModeId], time: Time) -> Option<Option<Time>> {
         let shop = self.shop;
         let members = self.timetable.prefer(mode_ids);
@@ -288,7 +292,7 @@ impl<'a> Floor<'a, '_> {
         Some(None)
     }
 
-    /// Lets what waits for a planned operation go on.
+    /// Releases the operations that waited for one that is now planned.
     fn pass(&mut self, operation: OperationId) {
         let shop = self.shop;
         let job = self.shop.operations[operation].job;

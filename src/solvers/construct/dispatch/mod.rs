@@ -1,4 +1,7 @@
 //! Priority rules: whenever a machine is free, it takes the most urgent of the work that waits for it.
+//!
+//! `rules` has the priorities. `floor` applies them in job and open shops, around the work that `reservations` plans
+//! first. `permutation` applies them in flow shops.
 
 mod floor;
 mod permutation;
@@ -58,8 +61,8 @@ pub fn solve(task: &Task, control: &Control) -> Found {
     Found { closest, ..Found::new(candidates, StopReason::Completed) }.with("rules", by_rule)
 }
 
-/// Each rule's plan, but for those that the run's end cuts off. A plan may break a hard rule. If all do, and jobs have
-/// deadlines, two of them try again with those jobs planned first.
+/// Each rule's plan, except for those that the run's end cuts off. A plan may break a hard rule. If all do, and jobs
+/// have deadlines, two rules try again with those jobs planned first.
 pub fn plans(shop: &Shop, rules: &[Rule], control: &Control) -> Vec<(Rule, ActivityList)> {
     let stopped = || control.stopped();
     let by_rule = |rule: Rule, with_deadlines: bool| {

@@ -24,8 +24,8 @@ pub fn dispatch(
     sequence(shop, urgency, &bound, false, stopped)
 }
 
-/// The jobs `bound` by fixed operations or deadlines keep their order. With `fill`, others go before them where the
-/// next has room.
+/// The jobs that are `bound` by fixed operations or deadlines keep their order. With `fill`, other jobs go before the
+/// next of them if it has enough slack.
 fn sequence(
     shop: &Shop,
     urgency: &Urgency,

@@ -6,7 +6,8 @@ use super::rules::{Rule, Urgency};
 use crate::model::{Feature, Shop, Time};
 use crate::solvers::timetable::Timetable;
 
-/// The latest start of each operation that is fixed, or that a fixed one waits for, or `with_deadlines` a deadline.
+/// The latest start of each operation that is fixed, or that a fixed one waits for. If `with_deadlines`, deadlines
+/// count too.
 pub fn latest_starts(shop: &Shop, with_deadlines: bool) -> Vec<Option<Time>> {
     let mut latest: Vec<Option<Time>> = vec![None; shop.operations.len()];
     for job in shop.jobs_in_precedence().into_iter().rev().map(|job| &shop.jobs[job]) {

@@ -16,7 +16,7 @@ pub struct Urgency<'a> {
     rule: Rule,
     mean_duration: f64,
     mean_setup: f64,
-    /// Stands in for a missing due date.
+    /// A time that is used for a missing due date.
     far: Time,
 }
 
@@ -26,7 +26,7 @@ pub struct Waiting {
     pub job: JobId,
     pub operation: OperationId,
     pub duration: Time,
-    /// All that its job has left, this included.
+    /// The work that its job has left, including this.
     pub remaining: Time,
 }
 

@@ -1,7 +1,6 @@
 //! Taillard's acceleration (1990): the makespans of all insertions of one job, for the price of three evaluations.
 
 use super::Matrix;
-use crate::model::JobId;
 
 pub struct Inserter<'a> {
     matrix: &'a Matrix,
@@ -141,9 +140,11 @@ mod tests {
                 let run = &jobs[length..=(length + round % 3).min(6)];
                 inserter.scan(&jobs[..length], run, i32::MAX, |place, makespan| {
                     let sequence = [&jobs[..place], run, &jobs[place..length]].concat();
-                    let completions =
-                        Timer::outcome(&shop, &ActivityList::of_jobs(&shop, sequence.into_iter().map(JobId::new)))
-                            .completions;
+                    let completions = Timer::outcome(
+                        &shop,
+                        &ActivityList::of_jobs(&shop, sequence.into_iter().map(crate::model::JobId::new)),
+                    )
+                    .completions;
                     assert_eq!(Some(shop.origin + i64::from(makespan) * matrix.unit), completions.into_iter().max());
                     places += 1;
                     i32::MAX

@@ -12,9 +12,9 @@ impl Number for Time {}
 pub struct Matrix<T = i32> {
     pub jobs: usize,
     pub machines: usize,
-    /// In ticks. Times count from the shop's origin.
+    /// The unit of the numbers, in ticks. Times count from the shop's origin.
     pub unit: Time,
-    /// Job by job.
+    /// The durations, job by job.
     durations: Vec<T>,
     pub releases: Vec<T>,
     /// The row before any job.
@@ -24,17 +24,18 @@ pub struct Matrix<T = i32> {
 
 /// What keeps operations apart beyond their durations.
 pub struct Gaps<T> {
-    /// Per job. Those of a class have the same setups. One more class is the shop's first state.
+    /// Each job's class. Jobs of one class have the same setups, and one further class stands for the shop's initial
+    /// state.
     classes: Vec<usize>,
     pub class_count: usize,
     /// By the class before, the class after, and the machine.
     setups: Vec<T>,
     transfers: Vec<T>,
-    /// Per machine: whether it has no buffer, so that a job keeps the machine before until it starts there.
+    /// Whether each machine has no buffer, so that a job blocks the previous machine until it starts on this one.
     pub blocks: Vec<bool>,
 }
 
-/// Per job its class, and per class one of its jobs.
+/// Each job's class, and one job of each class.
 fn classes(shop: &Shop) -> (Vec<usize>, Vec<usize>) {
     let mut known = HashMap::new();
     let mut examples = Vec::new();
@@ -55,7 +56,8 @@ impl Matrix {
     /// those without room.
     pub const FEATURES: [Feature; 4] = [Feature::Releases, Feature::Setups, Feature::Transfers, Feature::Buffers];
 
-    /// Not with a skipped step among setups or buffers, which makes a row depend on more than the last job.
+    /// A matrix does not suit a shop with skipped steps and also setups or buffers, since a row then depends on more
+    /// than the last job.
     pub fn suits(shop: &Shop) -> bool {
         const MOST_SETUPS: usize = 6_000_000;
         let skips = shop.modes.iter().any(|mode| !mode.occupies);
@@ -63,8 +65,8 @@ impl Matrix {
             && classes(shop).1.len().pow(2) * shop.stages() <= MOST_SETUPS
     }
 
-    /// In the times' common divisor. Where the total would not fit, in a coarser unit: the search then sees rounded
-    /// times, while its plans are still timed exactly.
+    /// The unit is the times' greatest common divisor, or a coarser one if the total would not fit. The search then
+    /// sees rounded times, but its plans are still timed exactly.
     pub fn new(shop: &Shop, first_free: impl Fn(usize) -> Time) -> Self {
         let longest_setups: Vec<Time> = shop.machines.iter().map(|machine| machine.longest_setup()).collect();
         let operations = shop.modes.iter().zip(&shop.operations);

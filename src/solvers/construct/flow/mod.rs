@@ -1,4 +1,5 @@
-//! Permutation flow shops: their matrix, and the two classic constructive heuristics.
+//! The two classic constructive heuristics for permutation flow shops, `neh` and `cds`. `matrix` holds the shop as rows
+//! of numbers, and `insertion` finds the best place for a job quickly.
 
 mod cds;
 mod insertion;

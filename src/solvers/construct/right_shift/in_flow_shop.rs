@@ -1,20 +1,20 @@
 //! Puts new jobs into a flow shop's order, each as far ahead as the jobs behind it can slip.
 
-use super::Ground;
+use super::Repaired;
 use crate::model::{ActivityList, JobId, Time};
 use crate::schedule::{Timer, booked, progress};
 
-/// The steps that all tries together may time: this many, and so many more per operation.
+/// How many operations all tries together may time: this many, and the number below for each operation of the shop.
 const STEPS: usize = 100_000;
 const STEPS_PER_OPERATION: usize = 30;
 
-pub fn insert(ground: &Ground, limits: &[Time]) -> ActivityList {
-    let shop = &ground.shop;
-    let mut plan = ground.plan.clone();
+pub fn insert(repaired: &Repaired, limits: &[Time]) -> ActivityList {
+    let shop = &repaired.shop;
+    let mut plan = repaired.plan.clone();
     let mut limits = limits.to_vec();
     let stages = shop.stages();
-    let tries = (STEPS / shop.operations.len() + STEPS_PER_OPERATION) / ground.new_jobs.len();
-    for &job in &ground.new_jobs {
+    let tries = (STEPS / shop.operations.len() + STEPS_PER_OPERATION) / repaired.new_jobs.len();
+    for &job in &repaired.new_jobs {
         if tries == 0 {
             plan.mode_ids.extend(shop.jobs[job].operations.clone().map(|operation| shop.first_mode(operation)));
             continue;
@@ -23,16 +23,17 @@ pub fn insert(ground: &Ground, limits: &[Time]) -> ActivityList {
         let is_ahead = |&other: &JobId| progress(shop, other) > 0 || shop.jobs[job].after.contains(&other);
         let mut first = order.iter().rposition(is_ahead).map_or(0, |place| place + 1);
         let mut last = order.len();
-        let mut best = with_job_at(ground, &plan, job, last * stages);
-        let harmless = ground.harm(&best, &limits);
-        // Further ahead it mostly harms more, so where not all places can be tried, bisection finds a good one.
+        let mut best = with_job_at(repaired, &plan, job, last * stages);
+        let harmless = repaired.harm(&best, &limits);
+        // A place further ahead mostly does more harm. So where not all places can be tried, bisection finds a good
+        // one.
         for left in (1..tries).rev() {
             if first >= last {
                 break;
             }
             let place = if last - first <= left { first } else { (first + last) / 2 };
-            let tried = with_job_at(ground, &plan, job, place * stages);
-            if ground.harm(&tried, &limits) <= harmless {
+            let tried = with_job_at(repaired, &plan, job, place * stages);
+            if repaired.harm(&tried, &limits) <= harmless {
                 best = tried;
                 last = place;
             } else {
@@ -45,9 +46,9 @@ pub fn insert(ground: &Ground, limits: &[Time]) -> ActivityList {
     if tries == 0 { booked(shop, plan) } else { plan }
 }
 
-/// Each of its operations goes to the machine that ends it soonest.
-fn with_job_at(ground: &Ground, plan: &ActivityList, job: JobId, place: usize) -> ActivityList {
-    let shop = &ground.shop;
+/// Inserts a job at a place. Each of its operations goes to the machine that ends it soonest.
+fn with_job_at(repaired: &Repaired, plan: &ActivityList, job: JobId, place: usize) -> ActivityList {
+    let shop = &repaired.shop;
     let mut mode_ids = plan.mode_ids[..place].to_vec();
     let operations = shop.jobs[job].operations.clone();
     if operations.clone().all(|operation| shop.operations[operation].modes.len() == 1) {

@@ -1,4 +1,6 @@
-//! Plans that change nothing of an earlier one: its work slips as far as it must, and new jobs go in between.
+//! Right-shift repair: the baseline's work keeps its order and slips as far as it must, and new jobs go in between.
+//!
+//! `old_order` recovers the baseline as a plan for today's shop. `in_flow_shop` and `on_timetable` insert the new jobs.
 
 mod in_flow_shop;
 mod old_order;
@@ -8,31 +10,33 @@ use crate::model::{ActivityList, JobId, Shop, ShopKind, Time};
 use crate::schedule::Timer;
 use crate::solvers::Task;
 
-/// Empty without an earlier plan. The first delays no job for the sake of a new one.
+/// The repaired plans, or none without an earlier plan. The first delays no job for the sake of a new one.
 pub fn plans(task: &Task) -> Vec<ActivityList> {
-    let Some(ground) = Ground::new(task) else { return Vec::new() };
-    let mut plans = vec![ground.with_new_jobs(&ground.limits(task))];
-    plans.extend((!ground.new_jobs.is_empty()).then(|| ground.with_new_jobs(&vec![Time::MAX; task.shop.jobs.len()])));
+    let Some(repaired) = Repaired::new(task) else { return Vec::new() };
+    let mut plans = vec![repaired.with_new_jobs(&repaired.limits(task))];
+    plans.extend(
+        (!repaired.new_jobs.is_empty()).then(|| repaired.with_new_jobs(&vec![Time::MAX; task.shop.jobs.len()])),
+    );
     plans
 }
 
-/// The plan in which the new jobs end as soon as was found, while no other ends after both its due date and its
-/// completion otherwise.
+/// The plan in which the new jobs end as soon as possible without harm. A job is harmed if it ends both after its due
+/// date and later than it otherwise would.
 pub fn promise(task: &Task) -> Option<ActivityList> {
-    Ground::new(task).map(|ground| ground.with_new_jobs(&ground.limits(task)))
+    Repaired::new(task).map(|repaired| repaired.with_new_jobs(&repaired.limits(task)))
 }
 
 /// The earlier plan in today's shop, before the new jobs are added.
-struct Ground {
-    /// It counts changes, whether or not the task does.
+struct Repaired {
+    /// This shop counts changes, whether or not the task does.
     shop: Shop,
     plan: ActivityList,
     completions: Vec<Time>,
-    /// The most urgent first, but each behind its `after`.
+    /// The most urgent job comes first, but each comes after the jobs in its `after`.
     new_jobs: Vec<JobId>,
 }
 
-impl Ground {
+impl Repaired {
     fn new(task: &Task) -> Option<Self> {
         let mut shop = task.shop.clone();
         let mut baseline = task.baseline.clone()?;
@@ -43,7 +47,7 @@ impl Ground {
         Some(Self { completions: Timer::outcome(&shop, &plan).completions, shop, plan, new_jobs })
     }
 
-    /// Per job, the latest completion that harms nobody.
+    /// For each job, the latest completion that does it no harm.
     fn limits(&self, task: &Task) -> Vec<Time> {
         let mut limits = self.completions.clone();
         for scheduled in &task.warm_start {
@@ -76,7 +80,7 @@ impl Ground {
     }
 }
 
-/// Those of which nothing is planned or fixed, and for which no other waits.
+/// The jobs of which nothing is planned or fixed, and for which no other job waits.
 fn new_jobs(task: &Task) -> Vec<JobId> {
     let shop = &task.shop;
     let is_free = |job: &crate::model::Job| shop.operations.slice(&job.operations).iter().all(|it| it.fixed.is_none());

@@ -9,7 +9,7 @@ use crate::model::{
 use crate::schedule::{Held, Timer, booked, check, earliest_times, held_to_end, order_setups, staff};
 use crate::solvers::construct::warm_start::{list_order, plan_in_order};
 
-/// It lacks the jobs that are `left_out`.
+/// The earlier schedule as a plan, without the jobs that are `left_out`.
 pub fn without(shop: &Shop, earlier: &[ScheduledOperation], keeps_holds: bool, left_out: &[JobId]) -> ActivityList {
     let mut is_left_out = vec![false; shop.jobs.len()];
     left_out.iter().for_each(|&job| is_left_out[job] = true);
@@ -24,7 +24,7 @@ pub fn without(shop: &Shop, earlier: &[ScheduledOperation], keeps_holds: bool, l
     }
     let operations = first_parts(shop, earlier);
     let plain = in_batches(shop, rough, &operations, &heads);
-    // Setters keep their rounds, unless what has happened since is in their way.
+    // Setters keep their order of setups, unless what has happened since is in their way.
     let mut with_rounds = plain.clone();
     order_setups(shop, &mut with_rounds, |operation| match (shop.operations[operation].fixed, operations[operation]) {
         (Some(fixed), _) if fixed.has_started() => (
@@ -43,7 +43,7 @@ pub fn without(shop: &Shop, earlier: &[ScheduledOperation], keeps_holds: bool, l
     if is_sound(&with_rounds) { with_rounds } else { held_for_waits(shop, plain) }
 }
 
-/// The steps of `rough` in the earlier order, and with the earlier bookings.
+/// The modes of `rough` in the earlier order, and with the earlier bookings.
 fn in_batches(
     shop: &Shop,
     rough: ActivityList,

@@ -1,17 +1,17 @@
 //! Puts new jobs into a job or open shop's plan: each operation into the first gap, and then as far ahead as the work
 //! that it pushes can slip.
 
-use super::Ground;
+use super::Repaired;
 use crate::model::{ActivityList, ModeId, OperationId, Time, UnitId};
 use crate::schedule::Timer;
 use crate::solvers::timetable::{InsertionRequest, Policy, Timetable};
 
-/// The loads that all tries together may move: this many, and so many more per operation.
+/// How many batches all tries together may move: this many, and the number below for each operation of the shop.
 const BATCHES: u64 = 10_000;
 const BATCHES_PER_OPERATION: u64 = 2;
-/// A try that pushes more is given up.
+/// A try that pushes more batches than this is given up.
 const MOST_BATCHES: usize = 1500;
-/// On each of so many units, so many places in a row are tried, and then ever fewer.
+/// Places are tried on this many units. On each, the first places are all tried, and later ones ever more sparsely.
 const MOST_UNITS: usize = 8;
 const PLACES_IN_A_ROW: usize = 6;
 
@@ -22,37 +22,38 @@ enum Manner {
     Behind,
 }
 
-pub fn insert(ground: &Ground, limits: &[Time]) -> ActivityList {
-    let harmless = ground.harm(&ground.plan, limits);
+pub fn insert(repaired: &Repaired, limits: &[Time]) -> ActivityList {
+    let harmless = repaired.harm(&repaired.plan, limits);
     let mut best = None;
-    for plan in [Manner::Pushing, Manner::InGaps, Manner::Behind].into_iter().filter_map(|it| build(ground, limits, it))
+    for plan in
+        [Manner::Pushing, Manner::InGaps, Manner::Behind].into_iter().filter_map(|it| build(repaired, limits, it))
     {
-        let harm = ground.harm(&plan, limits);
+        let harm = repaired.harm(&plan, limits);
         if harm <= harmless {
             return plan;
         }
         best = best.filter(|best: &(_, ActivityList)| best.0 <= harm).or(Some((harm, plan)));
     }
-    best.map_or_else(|| appended(ground), |best| best.1)
+    best.map_or_else(|| appended(repaired), |best| best.1)
 }
 
-fn appended(ground: &Ground) -> ActivityList {
-    let shop = &ground.shop;
-    let mut plan = ground.plan.clone();
+fn appended(repaired: &Repaired) -> ActivityList {
+    let shop = &repaired.shop;
+    let mut plan = repaired.plan.clone();
     let mut timer = Timer::new(shop);
-    timer.run(&ground.plan, |mode_id| shop.modes[mode_id].duration, |_, _| {});
-    let operations = ground.new_jobs.iter().flat_map(|&job| shop.jobs[job].operations.clone());
+    timer.run(&repaired.plan, |mode_id| shop.modes[mode_id].duration, |_, _| {});
+    let operations = repaired.new_jobs.iter().flat_map(|&job| shop.jobs[job].operations.clone());
     operations.for_each(|operation| timer.append(shop.first_mode(operation), &mut plan));
     plan
 }
 
-fn build(ground: &Ground, limits: &[Time], manner: Manner) -> Option<ActivityList> {
-    let shop = &ground.shop;
+fn build(repaired: &Repaired, limits: &[Time], manner: Manner) -> Option<ActivityList> {
+    let shop = &repaired.shop;
     let mut limits = limits.to_vec();
-    let mut timetable = Timetable::of_plan(shop, &ground.plan);
+    let mut timetable = Timetable::of_plan(shop, &repaired.plan);
     timetable.mind_changes();
     let last_move = timetable.moves + BATCHES + BATCHES_PER_OPERATION * shop.operations.len() as u64;
-    for &job in &ground.new_jobs {
+    for &job in &repaired.new_jobs {
         for index in shop.jobs[job].operations.clone() {
             let operation = index;
             if manner == Manner::Behind && shop.predecessors.none(index) {
@@ -62,7 +63,7 @@ fn build(ground: &Ground, limits: &[Time], manner: Manner) -> Option<ActivityLis
             let arrival = timetable.arrival(index);
             timetable.add(&[operation], timetable.insertion(&[operation], true, arrival)?, arrival).then_some(())?;
             if manner == Manner::Pushing && timetable.moves < last_move {
-                Pusher { ground, timetable: &mut timetable, limits: &limits, operation, last_move }.advance();
+                Pusher { repaired, timetable: &mut timetable, limits: &limits, operation, last_move }.advance();
             }
         }
         // One promise must not be broken for the next.
@@ -75,7 +76,7 @@ fn build(ground: &Ground, limits: &[Time], manner: Manner) -> Option<ActivityLis
 type Assignment = (ModeId, UnitId, Time);
 
 struct Pusher<'a, 'b> {
-    ground: &'b Ground,
+    repaired: &'b Repaired,
     timetable: &'b mut Timetable<'a>,
     limits: &'b [Time],
     operation: OperationId,
@@ -111,7 +112,8 @@ impl Pusher<'_, '_> {
         }
     }
 
-    /// Ahead of the load that is under way at its arrival, and then behind each.
+    /// The places to try on a unit: ahead of the batch that is under way at the job's arrival, and then after each
+    /// batch.
     fn ranks(&self, unit: UnitId, arrival: Time) -> Vec<Time> {
         let entries = &self.timetable.timelines.of(unit)[self.timetable.timelines.after(unit, arrival)..];
         let is_past = |owner: OperationId| self.timetable.shop.operations[owner].has_started();
@@ -120,13 +122,14 @@ impl Pusher<'_, '_> {
         std::iter::once(first).chain(places.map_while(|place| entries.get(place)).map(|entry| entry.to)).collect()
     }
 
-    /// The operation's end there, if that harms nobody.
+    /// Inserts the operation at a place, and returns its end if that harms nobody.
     fn push(&mut self, (mode_id, unit, rank): Assignment) -> Option<Time> {
-        let ground = self.ground;
+        let repaired = self.repaired;
         let timetable = &mut *self.timetable;
         let operation = self.operation;
-        let violation =
-            |timetable: &Timetable| timetable.outcome.violation - ground.own_violation(&timetable.outcome.completions);
+        let violation = |timetable: &Timetable| {
+            timetable.outcome.violation - repaired.own_violation(&timetable.outcome.completions)
+        };
         let before = (violation(timetable), timetable.outcome.changes);
         timetable.begin(Policy { most_batches: MOST_BATCHES, ..Policy::SLIPPING });
         timetable.leave_batch(operation);

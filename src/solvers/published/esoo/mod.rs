@@ -1,5 +1,5 @@
 //! ESOO (Horng, Lin and Yang 2012) and ESOO-OCBA (Yang et al. 2014): a (μ+λ) evolution strategy on rough estimates,
-//! then exploitation.
+//! then exploitation. `ocba` shares out the replications.
 
 mod ocba;
 

@@ -1,4 +1,6 @@
 //! Horng and Man 2009: a genetic algorithm on a neural network's guess of each plan's cost, then exploitation.
+//!
+//! `network` is the network, which `surrogate` trains with `lbfgs`.
 
 mod lbfgs;
 mod network;
@@ -48,7 +50,7 @@ pub fn solve(task: &Task, control: &Control) -> Found {
     let (generations, reason) = task.rounds(task.parameters.count(&GENERATIONS));
     let strings = Strings::new(&task.shop);
     let trained = Surrogate::train(task, control, &strings);
-    // Stopped early, the best plan that was simulated for training is all there is.
+    // If the run is stopped early, the best plan that was simulated for training is the only result.
     let sampled = || control.progress().best.map(|best| (*best).clone());
     let Some(surrogate) = trained else { return Found::new(sampled(), reason) };
 

@@ -4,7 +4,7 @@ use rand::RngExt;
 use rayon::prelude::*;
 
 use super::lbfgs::{add_scaled, dot};
-use crate::model::{ActivityList, ModeId};
+use crate::model::ActivityList;
 use crate::simulation::Random;
 
 /// Its weights lie in rows of `hidden`: one row per input, the units' biases, the output's weights; then its bias.
@@ -78,6 +78,7 @@ impl Network {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::model::ModeId;
     use crate::simulation::random;
 
     #[test]

@@ -15,7 +15,7 @@ pub struct Surrogate {
     /// The network learns standardised costs.
     mean: f64,
     spread: f64,
-    /// Spearman's, between guessed and simulated costs of plans that it never saw.
+    /// Spearman's correlation between guessed and simulated costs, for plans that it was not trained on.
     pub rank_correlation: f64,
 }
 

@@ -1,4 +1,4 @@
-//! What the ordinal optimisation methods share: plans as strings of jobs, and the exploitation stage.
+//! What the ordinal optimisation methods share: plans as `strings` of jobs, and the `exploitation` stage.
 
 mod exploitation;
 mod strings;

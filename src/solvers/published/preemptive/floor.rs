@@ -1,9 +1,9 @@
-//! A preemptive schedule in the making. Running only sets that cover all that is tight meets the horizon
+//! A preemptive schedule while it is built. It meets the horizon as long as each set that runs covers all tight lines
 //! (Gonzalez and Sahni 1976).
 
 use crate::model::{MachineId, OperationId, Schedule, ScheduledOperation, Shop, Time};
 
-/// The heaviest job or machine.
+/// The workload of the busiest job or machine.
 pub fn least_makespan(shop: &Shop) -> Time {
     Floor::new(shop, 0).workloads.into_iter().max().unwrap_or(0)
 }

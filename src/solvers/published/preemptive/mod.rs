@@ -1,4 +1,7 @@
-//! Preemptive open shops without real-shop features: decrementing sets, matchings, the linear model and its search.
+//! What the methods for plain preemptive open shops share.
+//!
+//! `floor` builds a schedule from decrementing sets, which `assignment` or `priority` chooses. `program` is the linear
+//! model, and `proof` the branch and bound on it.
 
 mod assignment;
 mod floor;

@@ -29,7 +29,7 @@ pub fn finish_by_priority(mut floor: Floor, order: &[usize]) -> Schedule {
 struct Matcher {
     /// Per line, the operation that it runs.
     running: Vec<Option<usize>>,
-    /// Per line: the lower, the stronger its claim. Machines rank alike.
+    /// Each line's rank. A lower rank has the stronger claim, and all machines rank alike.
     ranks: Vec<usize>,
     /// Per line of the far side: the search that last reached it, and by which operation.
     reached: Vec<(u64, usize)>,

@@ -18,7 +18,7 @@ impl Incumbent {
         Self { criterion, value: criterion.value(shop, &schedule.outcome(shop)), schedule }
     }
 
-    /// Keeps the better, or of two equal the one in fewer pieces.
+    /// Keeps the better schedule, or of two equal ones that with fewer parts.
     pub fn offer(&mut self, task: &Task, control: &Control, schedule: Schedule) {
         let outcome = schedule.outcome(&task.shop);
         let value = self.criterion.value(&task.shop, &outcome);

@@ -1,4 +1,7 @@
 //! Sha and Lin's multi-objective particle swarm (2009, 2010).
+//!
+//! A particle is `preferences` in a job shop, and `priorities` in a flow or open shop. `decoders` turn particles into
+//! schedules, and `bests` is the swarm's memory.
 
 mod bests;
 mod decoders;

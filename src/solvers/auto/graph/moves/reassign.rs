@@ -8,10 +8,11 @@ use crate::solvers::auto::graph::edit::GraphEdit;
 use crate::solvers::auto::graph::forecast::DOUBT;
 use crate::solvers::auto::graph::network::Alternative;
 
-/// With more operations per machine, a place on one is not sought from its beginning.
+/// With more operations per machine than this, the search for a place does not start at the machine's first operation.
 const LONG_CHAIN: usize = 40;
 
-/// If it `exchanges`, a neighbour there takes its old place where it can, which keeps both machines as busy as before.
+/// Moves an operation to another machine. If it `exchanges`, a neighbour there takes its old place where possible,
+/// which keeps both machines as busy as before.
 pub fn reassign(edit: &mut GraphEdit, node: Node, exchanges: bool, tolerance: f64, worker: &mut Worker) -> bool {
     let graph = &edit.graph;
     let network = &edit.graph.network;
@@ -57,7 +58,8 @@ pub fn reassign(edit: &mut GraphEdit, node: Node, exchanges: bool, tolerance: f6
         })
 }
 
-/// An operation on a way's machine that is close to `node` in the list, and so in time; or else that machine's head.
+/// An operation on an alternative's machine that is close to `node` in the list, and so in time. Without one, that
+/// machine's head.
 #[inline]
 fn near_on(graph: &Graph, alternative: &Alternative, node: Node) -> Node {
     let before = graph.order[..graph.places[node as usize] as usize].iter().rev();

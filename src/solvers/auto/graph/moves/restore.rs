@@ -1,4 +1,4 @@
-//! An operation goes back to the machine and the turn that the earlier plan gave it.
+//! An operation goes back to the machine and the place that it has in the baseline.
 
 use rand::RngExt;
 
@@ -8,7 +8,7 @@ use crate::solvers::auto::graph::chains::{MACHINE, Node, operation_of};
 use crate::solvers::auto::graph::edit::GraphEdit;
 use crate::solvers::auto::graph::focus::any_node;
 
-/// How many operations are looked at for one that has strayed.
+/// How many operations are drawn in search of one that differs from the baseline.
 const LOOKS: usize = 20;
 
 pub fn restore(edit: &mut GraphEdit, random: &mut Random) -> bool {
@@ -16,7 +16,8 @@ pub fn restore(edit: &mut GraphEdit, random: &mut Random) -> bool {
     edit.place(node, alternative, behind, edit.times.ends[behind as usize])
 }
 
-/// An operation that is on another machine or out of turn with a neighbour, its old way, and whom it followed there.
+/// Finds an operation that is on another machine than in the baseline, or out of order with a neighbour. Returns it
+/// with its old alternative, and the node that it followed there.
 fn way_back(edit: &GraphEdit, random: &mut Random) -> Option<(Node, u32, Node)> {
     let graph = &edit.graph;
     let baseline = edit.context.shop.baseline.as_deref()?;

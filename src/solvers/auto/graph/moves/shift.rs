@@ -13,11 +13,11 @@ const MOST_PASSED: usize = 40;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Pass {
     Operations,
-    /// The furthest of those passed takes its place.
+    /// The operation swaps places with the furthest of those that it passes.
     Swap,
-    /// Whole runs of one family, so that none is split.
+    /// It passes whole runs of one family, so that none is split.
     Runs,
-    /// The same, with all of its own run.
+    /// It passes whole runs, and takes its own run along.
     RunPastRuns,
 }
 

@@ -102,7 +102,7 @@ struct Search<'a> {
     front: Archive<Answer>,
     bounds: Vec<(Objective, f64)>,
     is_proved: bool,
-    /// The most points on the front.
+    /// The most points that the front may have.
     size: usize,
 }
 

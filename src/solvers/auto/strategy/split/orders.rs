@@ -16,7 +16,8 @@ pub struct Ranked {
     criterion: Objective,
     horizon: Time,
     order: Vec<usize>,
-    /// The criterion, the task's objectives, how nearly late jobs are on time, and the number of pieces.
+    /// What orders are compared by: the criterion, the task's objectives, how nearly late jobs are on time, and the
+    /// number of parts.
     rank: Vec<f64>,
     pub candidate: Candidate,
 }
@@ -68,7 +69,7 @@ fn delayed(context: &Context, mut schedule: Schedule) -> Schedule {
     schedule
 }
 
-/// For a count of late jobs: less when some are nearly on time.
+/// A tie-break for a count of late jobs, which is less when some of them are nearly on time.
 fn nearness(context: &Context, criterion: Objective, outcome: &Outcome) -> f64 {
     let jobs = context.shop.jobs.iter().zip(&outcome.completions).filter(|_| criterion.counts_jobs());
     let lateness = jobs.map(|(job, end)| (criterion.weight(job), job.due.map_or(0, |due| (end - due).max(0))));
