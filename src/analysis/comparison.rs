@@ -6,8 +6,8 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use crate::json::{At, Faults, entries};
-use crate::model::{Assignment, Baseline, OperationId, ScheduledOperation, Time, first_parts};
-use crate::run::planned::Planned;
+use crate::model::{Assignment, Baseline, JobId, OperationId, ScheduledOperation, Time, first_parts};
+use crate::run::planned::{Planned, values_of_jobs};
 use crate::run::results::{Number, Values, stamp, units};
 use crate::run::rows::{self, Names, Strictness};
 
@@ -26,10 +26,11 @@ pub struct Comparison {
     removed: Vec<String>,
 }
 
-/// The values of both plans. Each is for the objectives and the jobs of its own run.
+/// The values of both plans, each for the objectives of its own run.
 #[derive(Serialize, ToSchema)]
 pub struct BothValues {
-    /// Empty if the earlier plan was given as rows.
+    /// It leaves out the jobs that are `removed`, so that a late job which has finished does not show as a gain. It is
+    /// empty if the earlier plan was given as rows.
     before: Values,
     after: Values,
 }
@@ -95,7 +96,9 @@ pub fn compare(before: &Planned, after: &Planned) -> Comparison {
     };
     let removed =
         old.jobs.iter().map(|job| job.id.clone()).filter(|id| !names.jobs.contains_key(id.as_str())).collect();
-    let mut earlier = Before { values: before.values.clone(), removed, ..Before::default() };
+    let stays = |job: JobId| names.jobs.contains_key(old.jobs[job].id.as_str());
+    let values = values_of_jobs(old, &before.schedule, &before.values, stays);
+    let mut earlier = Before { values, removed, ..Before::default() };
     for scheduled in &before.schedule.operations {
         let id = old.operations[scheduled.operation].id.as_deref();
         let position = old.position(scheduled.operation);

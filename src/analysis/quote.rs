@@ -9,7 +9,7 @@ use crate::model::{JobId, OperationId, Schedule, rounded};
 use crate::replan::{fill_gaps, with_job};
 use crate::run::planned::Planned;
 use crate::run::results::{Number, Row, stamp, units};
-use crate::schedule::{Timer, check};
+use crate::schedule::{Timer, check, postpone_setups};
 use crate::simulation::{Scenarios, Stream, affordable_replications, completion};
 use crate::solvers::promise;
 
@@ -56,7 +56,11 @@ pub fn quote(planned: Planned, body: &Value) -> Result<Quote, Faults> {
     let planned = Schedule { operations: task.warm_start.clone() };
     let plan = (!(is_split && task.is_split())).then(|| promise(task)).flatten();
     let schedule = match &plan {
-        Some(plan) => Timer::schedule(shop, plan),
+        Some(plan) => {
+            let mut schedule = Timer::schedule(shop, plan);
+            postpone_setups(shop, &mut schedule);
+            schedule
+        }
         None => Schedule { operations: fill_gaps(shop, &planned.operations, job) },
     };
     let is_own = |operation: OperationId| shop.operations[operation].job == job;

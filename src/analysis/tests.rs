@@ -104,8 +104,11 @@ let mut time = job["release"].as_f64().unwrap_or(0.0);
             }
             prop_assert!(time == last && number(&why["earliest_alone"]) <= number(&why["completion"]), "{why}");
         }
-        let shares: Vec<f64> = list(&explanation(&run, None)["bottlenecks"]).iter().map(|it| number(&it["waiting"])).collect();
-        prop_assert!((shares.iter().sum::<f64>() - waiting).abs() < 1e-3 && shares.is_sorted_by(|a, b| a >= b));
+        let whole = explanation(&run, None);
+        let all = |name: &'static str| list(&whole["bottlenecks"]).iter().map(move |it| number(&it[name]));
+        let sum = |name| all(name).sum::<f64>();
+        prop_assert!((sum("waiting") - waiting).abs() < 1e-3 && all("avoidable").is_sorted_by(|a, b| a >= b));
+        prop_assert!((sum("avoidable") + sum("idle") + sum("closed") - sum("downtime") - waiting).abs() < 1e-3);
     }
 
     #[test]

@@ -66,7 +66,7 @@ pub fn read(document: &At, faults: &mut Faults) -> Option<Shop> {
     let instance = document.with(&instance);
     let shop = read_in_any_resolution(&instance, faults)?;
     let before = faults.count;
-    pins_in_closed_time(&shop).for_each(|conflict| conflict.report(&shop, &instance, faults));
+    pins_in_closed_time(&shop).iter().for_each(|conflict| conflict.report(&shop, &instance, faults));
     (faults.count == before).then_some(shop)
 }
 

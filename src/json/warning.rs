@@ -43,6 +43,7 @@ pub enum WarningCode {
     // About a replan.
     EventHasNoEffect,
     QuantityChangedAlone,
+    PiecesNotMade,
     WorkPlannedAnew,
     AllWorkDone,
     PinPassed,

@@ -29,6 +29,8 @@ pub struct Calendar {
     /// begin.
     buckets: Vec<u32>,
     bucket_bits: u32,
+    /// A calendar that is closed only where downtime takes away time that would be open. Explanations need it.
+    downtime: Option<Box<Calendar>>,
 }
 
 impl Calendar {
@@ -64,6 +66,18 @@ impl Calendar {
         Self::recurring(spans(horizon), horizon, period, regular_from.max(time))
     }
 
+    /// Notes which of its closed time is due to `downtime`. It would be closed anyway when it is `off_shift`.
+    pub fn with_downtime(self, downtime: &[(Time, Time)], off_shift: &[(Time, Time)]) -> Self {
+        let Some(horizon) = downtime.iter().map(|&(_, end)| end).max() else { return self };
+        let off_shift = off_shift.iter().copied().take_while(|&(start, _)| start < horizon);
+        let otherwise = complement(downtime.to_vec(), horizon).into_iter().chain(off_shift).collect();
+        Self { downtime: Some(Box::new(Self::new(complement(otherwise, horizon)))), ..self }
+    }
+
+    pub fn downtime(&self) -> Option<&Self> {
+        self.downtime.as_deref()
+    }
+
     fn indexed(spans: Vec<(Time, Time)>) -> Self {
         let mut closed = 0;
         let mut gaps = Vec::with_capacity(spans.len());
@@ -75,7 +89,7 @@ impl Calendar {
         let bucket_bits = (last / (2 * gaps.len() as Time + 1)).max(1).ilog2();
         let first_after = |bucket: Time| gaps.partition_point(|gap| gap.end <= bucket << bucket_bits) as u32;
         let buckets = (0..=(last >> bucket_bits) + 1).map(first_after).collect();
-        Self { gaps, recurrence: None, buckets, bucket_bits }
+        Self { gaps, recurrence: None, buckets, bucket_bits, downtime: None }
     }
 
     #[inline]

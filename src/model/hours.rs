@@ -76,6 +76,12 @@ impl Hours<'_> {
         std::iter::successors(self.opening(time, time), next)
     }
 
+    /// The start of the open stretch that `time` lies in.
+    pub fn opening_before(self, time: Time) -> Time {
+        let gaps = self.0.iter().filter_map(|calendar| calendar.gap_before(time + 1));
+        gaps.map(|gap| gap.end.min(time)).max().unwrap_or(0)
+    }
+
     pub fn open_time(self, from: Time, to: Time) -> Time {
         match self.0 {
             [] => to - from,

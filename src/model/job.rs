@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value};
 
-use super::{Amount, Assignment, Distribution, Family, IdRange, JobId, MachineId, ModeId, OperationId, Time};
+use super::{Amount, Assignment, Distribution, Family, IdRange, JobId, MachineId, ModeId, OperationId, Time, UnitId};
 
 /// The user's own text and numbers, which results echo.
 pub type Metadata = Option<Box<Map<String, Value>>>;
@@ -109,6 +109,8 @@ pub struct Mode {
     /// The earliest start of its setup. That is `now`, unless the operation is fixed or an earlier plan had begun the
     /// setup.
     pub setup_floor: Time,
+    /// The unit on which an earlier plan had begun its setup. On any other unit, the setup cannot begin before `now`.
+    pub setup_begun_on: Option<UnitId>,
     pub cost: f64,
     pub distribution: Option<Box<Distribution>>,
     /// An index into the shop's teams. Team 0 needs nobody.

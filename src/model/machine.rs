@@ -1,5 +1,6 @@
 //! A machine with its setups, calendar, capacity, buffer and breakdowns.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::{Amount, Calendar, IdRange, Time, UnitId};
@@ -19,6 +20,15 @@ impl Breakdowns {
     pub fn slowdown(self) -> f64 {
         1.0 + self.mean_repair / self.mean_time_between
     }
+}
+
+/// A change of family that has begun on some unit, and has not ended by `now`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct UnfinishedChangeover {
+    /// A family that no operation has, and that stands for the unit's state between the two.
+    pub state: Family,
+    pub from: Family,
+    pub to: Family,
 }
 
 #[derive(Clone, Debug)]
@@ -82,6 +92,16 @@ impl Machine {
         }
         let listed = self.setups.binary_search_by_key(&(from, to), |entry| entry.0);
         listed.map_or(self.default_setup, |index| self.setups[index].1)
+    }
+
+    /// Adds the setups out of an unfinished changeover's state, which must be the highest family so far. The unit is
+    /// ready for neither family, so any other takes the longer of the changeovers from the two.
+    pub fn add_setups_from(&mut self, UnfinishedChangeover { state, from, to }: UnfinishedChangeover) {
+        let listed = self.setups.iter().filter(|((before, _), _)| [from, to].contains(before));
+        let targets: BTreeSet<Family> = listed.map(|&((_, after), _)| after).chain([from, to]).collect();
+        let setup = |target: Family| ((state, target), self.setup(from, target).max(self.setup(to, target)));
+        let setups: Vec<_> = targets.into_iter().map(setup).collect();
+        self.setups.extend(setups);
     }
 
     pub(super) fn tabulate_setups(&mut self) {

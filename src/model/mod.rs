@@ -28,7 +28,7 @@ mod time;
 
 pub use activity_list::ActivityList;
 pub use baseline::{Baseline, Changes, Queue};
-pub use calendar::{Calendar, Gap, complement};
+pub use calendar::{Calendar, complement};
 pub use clock::{Clock, Shift, TimeUnit, time_zone};
 pub use distribution::Distribution;
 pub use feature::{Feature, Features};
@@ -36,7 +36,7 @@ pub use hard_rule::HardRule;
 pub use hours::Hours;
 pub use id::{EnumerateAs, Id, IdRange, IdVec, JobId, MachineId, ModeId, OperationId, UnitId};
 pub use job::{Fixed, Job, Metadata, Mode, Operation};
-pub use machine::{Breakdowns, Family, Machine, NO_FAMILY};
+pub use machine::{Breakdowns, Family, Machine, NO_FAMILY, UnfinishedChangeover};
 pub use material::{Amount, Material, amount, quantity};
 pub use objective::{Objective, Outcome, Risk};
 pub use resource::{During, Need, Pool, Resource, ResourceUse, Team, Unit};

@@ -8,7 +8,7 @@ use super::time::greatest_common_divisor;
 use super::{
     Arcs, Baseline, Calendar, Clock, Distribution, During, Family, Feature, Features, IdRange, IdVec, Job, JobId,
     Machine, MachineId, Material, Mode, ModeId, Operation, OperationId, Pool, Resolution, Resource, ResourceUse, Team,
-    Time, Unit, UnitId, named,
+    Time, UnfinishedChangeover, Unit, UnitId, named,
 };
 
 named!(ShopKind { Job = "job", Flow = "flow", Open = "open" });
@@ -29,6 +29,7 @@ pub struct Shop {
     pub operations: IdVec<OperationId, Operation>,
     pub modes: IdVec<ModeId, Mode>,
     pub families: Vec<String>,
+    pub unfinished_changeovers: Vec<UnfinishedChangeover>,
     pub units: IdVec<UnitId, Unit>,
     pub resources: Vec<Resource>,
     pub pools: Vec<Pool>,
@@ -154,6 +155,12 @@ impl Shop {
     /// The initial family of each unit of a machine, in the order of the units.
     pub fn initial_families(&self) -> impl Iterator<Item = Family> {
         self.machine_unit_ids().map(|unit| self.initial_family(unit))
+    }
+
+    /// The earliest start of a mode's setup on one of its machine's units.
+    #[inline(always)]
+    pub fn setup_floor(&self, mode: &Mode, unit: UnitId) -> Time {
+        if mode.setup_begun_on.is_none_or(|begun_on| begun_on == unit) { mode.setup_floor } else { self.now }
     }
 
     /// Whether a mode has to queue for a unit of its machine.

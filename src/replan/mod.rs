@@ -6,13 +6,14 @@
 //! 1. `applying` applies each `event`, whose fields `shape` lists.
 //! 2. `playback` plays the earlier plan forward to `now`, or `split_playback` does if the plan splits operations.
 //!    `past` fixes the work that has begun, and asks `work_content` what is left of an operation.
-//! 3. `pruning` removes what is over.
+//! 3. `pruning` removes what is over, and has `families` note what each unit is left set up for.
 //! 4. `relaxation` releases the hard rules that no plan can keep any longer.
 //!
 //! `settings` says which of the parent's settings go on.
 
 mod applying;
 mod event;
+mod families;
 mod past;
 mod playback;
 mod pruning;
@@ -62,7 +63,8 @@ pub fn replan(parent: Planned, body: &Value, threads: usize) -> Result<Replan, F
     let mut faults = Faults::default();
     conform_fields(&root, REPLAN.fields, &mut faults);
     let given = ReplanSpec::from_json(body).unwrap_or_default();
-    let replanner = Replanner { given, threads, searches: true, faults };
+    let has_events = root.field("events").items().len() > 0;
+    let replanner = Replanner { given, threads, searches: true, has_events, faults };
     replanner.replan(parent, |applier| applier.apply_all(&root.field("events")))
 }
 
@@ -79,6 +81,6 @@ pub fn with_job(mut parent: Planned, body: &Value) -> Result<Replan, Faults> {
     let is_misshapen = faults.may_lie_inside(&at.pointer());
     parent.settings.algorithm = None;
     let given = ReplanSpec { now: Typed::from_json(&body["now"]), ..ReplanSpec::default() };
-    let replanner = Replanner { given, threads: 1, searches: false, faults };
+    let replanner = Replanner { given, threads: 1, searches: false, has_events: true, faults };
     replanner.replan(parent, |applier| applier.add_only(&at.with(&job), is_misshapen))
 }

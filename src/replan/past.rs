@@ -2,21 +2,24 @@
 
 use std::collections::HashMap;
 
-use super::playback::{Playback, Report, play};
+use super::playback::{Course, Playback, Report, play};
 use super::revision::{OperationRef, PinChange, Revision, WorkLeft};
 use super::split_playback::work_left;
 use super::work_content::WorkContent;
 use crate::instance::{FixedSpec, Times, WorkSpec, assignment_spec, warn_of_never_booked};
 use crate::json::{At, Cases, Faults, TimeValue, WarningCode};
-use crate::model::{During, EnumerateAs, Hours, MachineId, OperationId, Schedule, ScheduledOperation, Shop, Time};
+use crate::model::{
+    During, EnumerateAs, Feature, Hours, JobId, MachineId, OperationId, Schedule, ScheduledOperation, Shop, ShopKind,
+    Time,
+};
 
 /// The earlier plan up to `now`, in the shop as the events have left it.
 pub struct Past<'a> {
     pub shop: &'a Shop,
     pub earlier: &'a Schedule,
     pub now: Time,
-    /// Whether work that no event mentions has gone on as planned.
-    pub as_planned: bool,
+    /// The same plan in its own shop, if work that no event mentions has gone on as planned.
+    pub as_planned: Option<(&'a Shop, &'a Schedule)>,
 }
 
 impl Past<'_> {
@@ -24,7 +27,8 @@ impl Past<'_> {
     pub fn write(&self, revision: &mut Revision, faults: &mut Faults) -> Vec<Playback> {
         let shop = self.shop;
         let reports = self.reports(revision, faults);
-        let played = play(shop, self.earlier, &reports, self.now, self.as_planned);
+        let course = self.as_planned.map(|(shop, schedule)| Course::undisturbed(shop, schedule));
+        let played = play(shop, self.earlier, &reports, self.now, course);
         let mut never_booked = Vec::new();
         let mut planned_anew = Cases::default();
         let mut batches = HashMap::new();
@@ -61,7 +65,7 @@ impl Past<'_> {
     /// For a plan that splits its operations. Nothing is fixed, and each operation keeps the work that it has left.
     pub fn write_split(&self, revision: &mut Revision, faults: &mut Faults) -> Vec<Playback> {
         let shop = self.shop;
-        let left = work_left(shop, self.earlier, &self.reports(revision, faults), self.now, self.as_planned);
+        let left = work_left(shop, self.earlier, &self.reports(revision, faults), self.now, self.as_planned.is_some());
         let mut played = vec![Playback::default(); left.len()];
         for (index, left) in left.into_iter().enumerate_as::<OperationId>() {
             let operation = OperationRef::of(shop, index);
@@ -76,6 +80,54 @@ impl Past<'_> {
         self.shorten_restarts(revision);
         self.write_pins(revision, &played, faults);
         played
+    }
+
+    /// Whether a flow shop's plan, with the jobs that stay, goes on in another order than its work has begun in. The
+    /// reports that allowed this may leave with their jobs, and the rest would then overrule the plan's order.
+    pub fn is_overtaken(&self, played: &[Playback], leaves: &[bool]) -> bool {
+        let shop = self.shop;
+        if shop.kind != ShopKind::Flow || !shop.has(Feature::InconsistentActuals) {
+            return false;
+        }
+        let mut last_starts = vec![Time::MIN; shop.units.len()];
+        let mut staying = self.earlier.operations.iter().filter(|it| !leaves[shop.operations[it.operation].job]);
+        // A flow shop's rows are listed in the plan's order of jobs.
+        staying.any(|planned| {
+            let begun = played[planned.operation].scheduled.as_ref().filter(|_| !played[planned.operation].is_reset);
+            let start = begun.map_or(planned.start.max(self.now), |scheduled| scheduled.start);
+            let unit = begun.unwrap_or(planned).unit(shop);
+            !shop.machines[planned.machine].is_unlimited && start < std::mem::replace(&mut last_starts[unit], start)
+        })
+    }
+
+    /// Warns of jobs whose `quantity` was raised too late for some of their operations. `before` is the earlier shop.
+    pub fn warn_of_pieces_not_made(
+        &self,
+        before: &Shop,
+        revision: &Revision,
+        played: &[Playback],
+        faults: &mut Faults,
+    ) {
+        let mut cases = Cases::default();
+        let is_raised =
+            |job: &JobId| self.shop.jobs[*job].quantity.unwrap_or(1.0) > before.jobs[*job].quantity.unwrap_or(1.0);
+        for job in before.jobs.ids().filter(is_raised).filter(|job| !revision.cancelled.contains(job)) {
+            for index in before.jobs[job].operations.clone() {
+                let own = &played[index];
+                let operation = OperationRef::of(before, index);
+                let written = revision.operation(operation);
+                // Running work goes on for the new quantity, unless an earlier report fixed what it has left.
+                let is_told_now = revision.facts.get(&operation).is_some_and(|facts| facts.remaining.is_some());
+                let has_set_length = written.fixed.as_ref().is_some_and(|fixed| fixed.remaining.is_some());
+                let is_over = own.scheduled.is_some() && !own.is_reset && !own.is_running;
+                if before.shortest(index) > 0 && (is_over || (has_set_length && !is_told_now)) {
+                    cases.add_operation(before, index);
+                }
+            }
+        }
+        let what = "A `quantity` was raised, but no further pieces are planned for work that is already done";
+        let remedy = "Add a job for the further pieces, or `restart` that work.";
+        cases.warn(faults, WarningCode::PiecesNotMade, what, remedy);
     }
 
     /// For each operation, its machine in the earlier plan, or else its first one.

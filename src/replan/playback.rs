@@ -7,7 +7,7 @@ use crate::model::{
     ScheduledOperation, Shop, ShopKind, Time, UnitId,
 };
 use crate::schedule::timing::Slot;
-use crate::schedule::{Timer, book, plan_of};
+use crate::schedule::{BatchRequest, Timer, book, plan_of};
 
 /// What the shop floor has reported about an operation.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -41,25 +41,64 @@ pub struct Playback {
     pub is_reset: bool,
     pub is_never_booked: bool,
     /// Present if only its setup has begun.
-    pub setup: Option<(Time, Time)>,
+    pub setup: Option<BegunSetup>,
+}
+
+/// A setup that has begun by `now`, for work that has not. Its change of family is taken to come first.
+#[derive(Clone, Copy, Debug)]
+pub struct BegunSetup {
+    pub unit: UnitId,
+    pub start: Time,
+    pub end: Time,
+    pub changeover: Changeover,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Changeover {
+    NotNeeded,
+    Unfinished,
+    /// The operation's own setup, if it has one, goes on from this time.
+    Finished(Time),
+}
+
+impl BegunSetup {
+    /// The start of the part that the next plan still lists. A finished changeover belongs to the past.
+    pub fn listed_start(&self) -> Time {
+        match self.changeover {
+            Changeover::Finished(time) => time,
+            Changeover::NotNeeded | Changeover::Unfinished => self.start,
+        }
+    }
 }
 
 /// Plays the `earlier` schedule forward to `now`. `shop` is that schedule's shop, but it may have other hours and
-/// receipts, and further jobs and machines. Unless `as_planned`, only the work that is reported has begun.
-pub fn play(shop: &Shop, earlier: &Schedule, reports: &[Report], now: Time, as_planned: bool) -> Vec<Playback> {
-    let mut player = Player::new(shop, earlier, reports, now, as_planned);
-    for index in shop.operations.ids() {
-        let report = player.reports[index];
-        if let Some(start) =
-            report.start.or_else(|| (!as_planned || player.is_astray(index)).then(|| player.likely_start(index))?)
-        {
-            player.played[index].scheduled = Some(player.reported(index, start));
-        }
-    }
-    if as_planned {
-        player.follow(earlier);
-    }
+/// receipts, and further jobs and machines. Without a `course`, only the work that is reported has begun.
+pub fn play(shop: &Shop, earlier: &Schedule, reports: &[Report], now: Time, course: Option<Course>) -> Vec<Playback> {
+    let mut player = Player::new(shop, earlier, reports, now, course);
+    player.run(earlier);
     player.conclude()
+}
+
+/// The slot that playing a schedule forward gives each operation when nothing has happened.
+///
+/// That is not always the planned one, since the actuals in a shop bend the timing rule, and playing forward does not
+/// know how. So work counts as delayed only where events make its slot differ from this one.
+#[derive(Default)]
+pub struct Course(Vec<Option<Slot<Time>>>);
+
+impl Course {
+    pub fn undisturbed(shop: &Shop, schedule: &Schedule) -> Self {
+        let reports = vec![Report::default(); shop.operations.len()];
+        let mut player = Player::new(shop, schedule, &reports, shop.now, Some(Self::default()));
+        player.run(schedule);
+        player.course.unwrap_or_default()
+    }
+
+    /// Whether an operation has the slot that it has when nothing happens. The first slot that it is given is that one.
+    fn is_kept(&mut self, operation: OperationId, slot: Slot<Time>) -> bool {
+        self.0.resize(self.0.len().max(operation.index() + 1), None);
+        *self.0[operation].get_or_insert(slot) == slot
+    }
 }
 
 struct Player<'a> {
@@ -71,11 +110,13 @@ struct Player<'a> {
     works: Vec<Time>,
     played: Vec<Playback>,
     now: Time,
-    as_planned: bool,
+    /// Present if work that no event mentions has gone on as planned.
+    course: Option<Course>,
 }
 
 impl<'a> Player<'a> {
-    fn new(shop: &'a Shop, earlier: &'a Schedule, given: &[Report], now: Time, as_planned: bool) -> Self {
+    fn new(shop: &'a Shop, earlier: &'a Schedule, given: &[Report], now: Time, course: Option<Course>) -> Self {
+        let as_planned = course.is_some();
         let count = shop.operations.len();
         let mut reports = given.to_vec();
         let mut planned = vec![None; count];
@@ -108,7 +149,22 @@ impl<'a> Player<'a> {
             report.start = report.start.or(Some(fixed.start));
             report.machine = report.machine.or(Some(shop.modes_of(index)[0].machine));
         }
-        Self { shop, planned, reports, works, played, now, as_planned }
+        Self { shop, planned, reports, works, played, now, course }
+    }
+
+    fn run(&mut self, earlier: &Schedule) {
+        let as_planned = self.course.is_some();
+        for index in self.shop.operations.ids() {
+            let is_out_of_plan = !as_planned || self.is_astray(index);
+            if let Some(start) =
+                self.reports[index].start.or_else(|| is_out_of_plan.then(|| self.likely_start(index))?)
+            {
+                self.played[index].scheduled = Some(self.reported(index, start));
+            }
+        }
+        if as_planned {
+            self.follow(earlier);
+        }
     }
 
     /// Whether the earlier schedule has it on another machine, or not at all.
@@ -273,8 +329,12 @@ impl<'a> Player<'a> {
         let (mut slot, length) = loop {
             let (slot, length) = timer.time_batch(&request, &work);
             // Reported work that took one of its units first goes first.
-            let is_ahead =
-                |&&unit: &&UnitId| booked[unit].front().is_some_and(|it| known.is_none() && it.0 <= slot.start);
+            let is_ahead = |&&unit: &&UnitId| {
+                let only_sets_up =
+                    unit != request.unit && !request.held.iter().any(|it| it.unit == unit && it.during.work());
+                let last_moment = if only_sets_up { slot.setup_span.1 - 1 } else { slot.start };
+                booked[unit].front().is_some_and(|&(start, ..)| known.is_none() && start <= last_moment)
+            };
             let Some((unit, (_, end, family))) =
                 units.iter().find(is_ahead).and_then(|&it| Some((it, booked[it].pop_front()?)))
             else {
@@ -285,6 +345,16 @@ impl<'a> Player<'a> {
                 timer.families.get_mut(unit.index()).into_iter().for_each(|own| *own = family);
             }
         };
+        if let Some(planned) = self.planned[first].filter(|_| known.is_none())
+            && self.course.as_mut().is_some_and(|course| course.is_kept(first, slot))
+        {
+            let span = planned.assignment().setup.unwrap_or(if planned.setup == slot.setup {
+                slot.setup_span
+            } else {
+                (planned.start, planned.start)
+            });
+            slot = Slot { start: planned.start, end: planned.end, setup_span: span, ..slot };
+        }
         let before: Vec<Time> = units.iter().map(|&unit| timer.free[unit]).collect();
         let floors = [timer.arrival_at(first), timer.free[request.unit]];
         let told = known.or_else(|| {
@@ -314,9 +384,23 @@ impl<'a> Player<'a> {
                 && slot.setup_span.0 < self.now
                 && self.planned[index].is_some_and(|it| it.setup > 0)
             {
-                self.played[index].setup = Some(slot.setup_span);
+                self.played[index].setup = Some(self.begun_setup(&request, family, slot.setup_span));
             }
         }
+    }
+
+    /// `family` is what the unit was set up for before.
+    fn begun_setup(&self, request: &BatchRequest, family: Family, (start, end): (Time, Time)) -> BegunSetup {
+        let shop = self.shop;
+        let mode = &shop.modes[request.mode_ids[0]];
+        let length = shop.machines[mode.machine].setup(family, shop.operations[mode.operation].family);
+        let calendars = shop.calendars(request.unit, &request.held, During::Setup);
+        let changeover = match Hours(&calendars).run(start, length, false) {
+            _ if length == 0 => Changeover::NotNeeded,
+            Some((_, done)) if done <= self.now => Changeover::Finished(done),
+            _ => Changeover::Unfinished,
+        };
+        BegunSetup { unit: request.unit, start, end, changeover }
     }
 
     /// An operation counts as done once a later one of its job has begun, whether or not that was reported.
@@ -332,7 +416,7 @@ impl<'a> Player<'a> {
                 .successors
                 .of(index)
                 .filter_map(begun)
-                .filter(|it| !shop.operations[it.0].overlaps())
+                .filter(|&(next, _)| !shop.operations[next].overlaps() && !shop.operations[next].has_started())
                 .map(|it| it.1)
                 .min();
             let report = self.reports[index];
@@ -360,7 +444,7 @@ impl<'a> Player<'a> {
                 Some(start) => scheduled.end = scheduled.end.min(start),
                 None => {
                     own.is_running =
-                        scheduled.end > now || (is_open && !self.as_planned && scheduled.end > scheduled.start)
+                        scheduled.end > now || (is_open && self.course.is_none() && scheduled.end > scheduled.start)
                 }
             }
         }

@@ -3,24 +3,25 @@
 
 use std::collections::BTreeMap;
 
+use super::families;
 use super::playback::Playback;
 use super::revision::{OperationRef, Revision};
-use crate::instance::{PeriodSpec, PresentFamilySpec, ReceiptSpec, Times};
-use crate::json::{At, Count, Faults, Name, Pointer, Warning, WarningCode};
-use crate::model::{Amount, Family, JobId, NO_FAMILY, OperationId, ScheduledOperation, Shop, Time, UnitId, quantity};
+use crate::instance::{PeriodSpec, ReceiptSpec, Times};
+use crate::json::{At, Faults, Pointer, Warning, WarningCode};
+use crate::model::{Amount, JobId, OperationId, ScheduledOperation, Shop, Time, quantity};
 
 /// Returns for each job of the shop whether it has left.
 pub fn prune(revision: &mut Revision, shop: &Shop, played: &[Playback], now: Time, faults: &mut Faults) -> Vec<bool> {
     let leaves = leaving_jobs(revision, shop, played, faults);
     let stays = |index: OperationId| !leaves[shop.operations[index].job] && !played[index].is_reset;
     let begun: Vec<&ScheduledOperation> = played.iter().filter_map(|own| own.scheduled.as_ref()).collect();
-    keep_families(revision, shop, &begun, &stays);
+    families::keep(revision, shop, played, &stays);
     keep_stock(revision, shop, &begun, &stays, now);
     let first_moment = |scheduled: &&ScheduledOperation| {
         scheduled.assignment().setup.map_or(scheduled.start - scheduled.setup, |(start, _)| start)
     };
     let starts = begun.iter().filter(|scheduled| stays(scheduled.operation)).map(first_moment);
-    let setups = played.iter().filter_map(|own| own.setup).map(|(start, _)| start);
+    let setups = played.iter().filter_map(|own| own.setup).map(|setup| setup.start);
     drop_periods_before(revision, shop, starts.chain(setups).fold(now, Time::min));
     revision.remove_jobs(&leaves);
     leaves
@@ -44,45 +45,6 @@ fn leaving_jobs(revision: &Revision, shop: &Shop, played: &[Playback], faults: &
         }
     }
     leaves
-}
-
-/// Says what each unit is set up for, wherever the work that stays in the instance would suggest something else.
-fn keep_families(
-    revision: &mut Revision,
-    shop: &Shop,
-    begun: &[&ScheduledOperation],
-    stays: &impl Fn(OperationId) -> bool,
-) {
-    let mut worked: Vec<&&ScheduledOperation> =
-        begun.iter().filter(|scheduled| scheduled.end > scheduled.start).collect();
-    worked.sort_by_key(|scheduled| (scheduled.end, scheduled.start));
-    let mut present: Vec<Family> = shop.initial_families().collect();
-    // For each unit that keeps some work in the instance, the family of the last such work.
-    let mut last_kept: Vec<Option<Option<Name>>> = vec![None; shop.units.len()];
-    for scheduled in worked {
-        let unit = scheduled.unit(shop);
-        present[unit] = shop.operations[scheduled.operation].family;
-        if stays(scheduled.operation) {
-            // In the shop, `set_up_for` may have replaced this family, so it is taken from the instance.
-            let operation = OperationRef::of(shop, scheduled.operation);
-            let of_job = &revision.instance.jobs[operation.job].family;
-            last_kept[unit] = Some(revision.operation(operation).family.clone().or(of_job.clone()));
-        }
-    }
-    let family = |unit: UnitId| {
-        let present = present[unit];
-        (present != NO_FAMILY).then(|| Name::from(shop.families[present as usize].as_str()))
-    };
-    for (index, machine) in shop.machines.with_ids().filter(|(_, machine)| machine.has_changeovers()) {
-        let written = &mut revision.machines_mut()[index];
-        if machine.more_units.is_empty() && last_kept[index].is_none() {
-            written.initial_family = family(index.first_unit());
-        }
-        let implied = |unit: UnitId| last_kept[unit].as_ref().unwrap_or(&written.initial_family);
-        let differing = shop.units_of(index).zip(0u32..).filter(|&(unit, _)| family(unit) != *implied(unit));
-        let entry = |(unit, number)| PresentFamilySpec { unit: Some(Count(f64::from(number))), family: family(unit) };
-        written.set_up_for = differing.map(entry).collect();
-    }
 }
 
 /// Adds to the stock what has been received, and takes from it what the instance no longer lists as consumed.

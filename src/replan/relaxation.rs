@@ -8,7 +8,9 @@ use crate::schedule::{Timer, check};
 use crate::solvers::{Stop, Task, closest_plan};
 
 /// The search for a plan that keeps all rules gets a base of iterations and more for each operation, up to a limit.
+/// A tiny shop gets less than the base.
 const ITERATIONS: u64 = 2000;
+const ITERATIONS_PER_OPERATION_OF_A_TINY_SHOP: u64 = 30;
 const ITERATIONS_PER_OPERATION: u64 = 5;
 const MOST_ITERATIONS: u64 = 15_000;
 
@@ -52,8 +54,9 @@ impl Relaxation {
         if !has_pins && !is_frozen && !task.shop.features.meets(Features::of(&[Feature::Deadlines, Feature::Waits])) {
             return Verdict::Kept(None);
         }
-        let iterations =
-            (ITERATIONS + ITERATIONS_PER_OPERATION * task.shop.operations.len() as u64).min(MOST_ITERATIONS);
+        let operations = task.shop.operations.len() as u64;
+        let base = ITERATIONS.min(ITERATIONS_PER_OPERATION_OF_A_TINY_SHOP * operations);
+        let iterations = (base + ITERATIONS_PER_OPERATION * operations).min(MOST_ITERATIONS);
         let mut task =
             Task { stop: Stop { iterations: Some(iterations), ..Stop::default() }, threads: 2, ..task.clone() };
         // An old promise is not given up for a new one.

@@ -10,7 +10,7 @@ use super::{Replan, pruning, settings};
 use crate::instance::Times;
 use crate::json::{At, Choice, Faults, TimeValue, WarningCode, field, json_object};
 use crate::model::{Feature, JobId, Objective, Schedule, ScheduledOperation, Shop, Time};
-use crate::run::planned::Planned;
+use crate::run::planned::{Planned, values_of_jobs};
 use crate::run::request::{self, Lineage, RequestSpec, Settings, StoredWarnings, WarmStartSpec};
 use crate::run::rows::RowSpec;
 
@@ -31,37 +31,39 @@ pub struct Replanner {
     pub threads: usize,
     /// Whether to release also those hard rules that only a search shows to be impossible.
     pub searches: bool,
+    pub has_events: bool,
     pub faults: Faults,
 }
 
 impl Replanner {
     pub fn replan(mut self, parent: Planned, apply_events: impl FnOnce(EventApplier)) -> Result<Replan, Faults> {
-        let Planned { instance, shop, schedule, values, settings, lineage, .. } = parent;
+        let Planned { instance, shop: parent_shop, schedule: parent_schedule, values, settings, lineage, .. } = parent;
+        let shop = &parent_shop;
         let settings = settings::inherit(settings, self.given.settings.clone());
         let mut departed = lineage.map_or(Vec::new(), |lineage| lineage.departed);
-        let now = self.read_now(&shop);
-        let mut revision = Revision::new(instance, &shop);
-        apply_events(EventApplier::new(&mut revision, &shop, &schedule, &departed, now, &mut self.faults));
+        let now = self.read_now(shop);
+        let mut revision = Revision::new(instance, shop);
+        apply_events(EventApplier::new(&mut revision, shop, &parent_schedule, &departed, now, &mut self.faults));
         let is_changed = revision.changes_the_shop || !self.faults.is_empty();
         let changed = is_changed.then(|| revision.read(Some(shop.resolution), &mut self.faults)).flatten();
         if !self.faults.is_empty() {
-            return Err(self.with_faults_of_settings(shop, settings));
+            return Err(self.with_faults_of_settings(parent_shop, settings));
         }
 
-        let is_split = schedule.operations.len() > shop.operations.len()
+        let is_split = parent_schedule.operations.len() > shop.operations.len()
             || (shop.preemptive && shop.is_plain_but_for(&[]) && !shop.is_random());
-        let (shop, earlier) = match changed {
-            Some((changed, _)) => carried_over(&shop, schedule, changed),
-            None => (shop, schedule),
-        };
+        let changed = changed.map(|(changed, _)| carried_over(shop, parent_schedule.clone(), changed, now));
+        let (shop, earlier) = changed.as_ref().map_or((shop, &parent_schedule), |(shop, schedule)| (shop, schedule));
         let as_planned = Choice::of(&self.given.progress) != Some(Progress::Reported);
-        let past = Past { shop: &shop, earlier: &earlier, now, as_planned };
+        let past = Past { shop, earlier, now, as_planned: as_planned.then_some((&parent_shop, &parent_schedule)) };
         let played = if is_split {
             past.write_split(&mut revision, &mut self.faults)
         } else {
             past.write(&mut revision, &mut self.faults)
         };
-        let leaves = pruning::prune(&mut revision, &shop, &played, now, &mut self.faults);
+        past.warn_of_pieces_not_made(&parent_shop, &revision, &played, &mut self.faults);
+        let leaves = pruning::prune(&mut revision, shop, &played, now, &mut self.faults);
+        revision.instance.overtaken = past.is_overtaken(&played, &leaves).then_some(true);
         revision.instance.now = Some(revision.time(now));
 
         let id = |job: JobId| shop.jobs[job].id.clone();
@@ -70,8 +72,10 @@ impl Replanner {
         departed.extend(shop.jobs.ids().filter(|&job| leaves[job]).map(id));
         let restarted = revision.facts.iter().filter(|(_, facts)| facts.report.is_afresh);
         let restarted = restarted.map(|(operation, _)| (id(operation.job), operation.position)).collect();
-        let lineage = Lineage { parent_values: values.0, restarted, departed, just_departed, ..Lineage::default() };
-        let spec = starting_from(warm_start_rows(&shop, &earlier, &played, &leaves, now), settings);
+        let keeps_plan = as_planned && !self.has_events && !settings::asks_for_a_search(&self.given.settings);
+        let parent_values = values_of_jobs(&parent_shop, &parent_schedule, &values, |job| !leaves[job]).0;
+        let lineage = Lineage { parent_values, restarted, departed, just_departed, keeps_plan, ..Lineage::default() };
+        let spec = starting_from(warm_start_rows(shop, earlier, &played, &leaves, now), settings);
         self.relax_until_feasible(revision, spec, lineage)
     }
 
@@ -163,11 +167,19 @@ fn starting_from(rows: Vec<RowSpec>, settings: Settings) -> RequestSpec {
 }
 
 /// The changed shop, and the schedule with the numbers that it has there.
-fn carried_over(shop: &Shop, mut schedule: Schedule, mut changed: Shop) -> (Shop, Schedule) {
+fn carried_over(shop: &Shop, mut schedule: Schedule, mut changed: Shop, now: Time) -> (Shop, Schedule) {
     let new_units = changed.machine_units().len() - shop.machine_units().len();
     let assignments =
         schedule.operations.iter_mut().filter_map(|scheduled| scheduled.assignment.as_mut()?.held.as_mut());
     assignments.flatten().for_each(|resource_use| resource_use.unit = resource_use.unit + new_units);
+    // A new quantity holds from `now` on. It does not change how long the work took that was done by then.
+    for scheduled in schedule.operations.iter().filter(|scheduled| scheduled.end <= now) {
+        let job = shop.operations[scheduled.operation].job;
+        let modes = scheduled.mode_id(shop).zip(scheduled.mode_id(&changed));
+        if let Some((old, new)) = modes.filter(|_| shop.jobs[job].quantity != changed.jobs[job].quantity) {
+            changed.modes[new].duration = shop.modes[old].duration;
+        }
+    }
     // An `end` that was expected stands for so much work, which new downtime puts off.
     for (index, operation) in shop.operations.with_ids() {
         let Some(fixed) = operation.fixed.filter(|fixed| fixed.has_end && fixed.end > shop.now) else { continue };
@@ -187,7 +199,7 @@ fn warm_start_rows(shop: &Shop, earlier: &Schedule, played: &[Playback], leaves:
         let mut row = RowSpec::of(shop, scheduled);
         let own = &played[scheduled.operation];
         if shop.has(Feature::Setups) && (own.scheduled.is_none() || own.is_reset) {
-            let (start, end) = own.setup.unzip();
+            let (start, end) = own.setup.map(|setup| (setup.listed_start(), setup.end)).unzip();
             let planned = scheduled.assignment().setup.map(|(start, _)| start).filter(|&start| start >= now);
             row.assignment.setup_start = Some(time(start.or(planned).unwrap_or(now)));
             row.assignment.setup_end = end.map(time).or(row.assignment.setup_end);

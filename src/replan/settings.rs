@@ -31,6 +31,16 @@ pub fn inherit(parent: Settings, own: Settings) -> Settings {
     }
 }
 
+/// Whether a replan's own settings could lead to another plan.
+pub fn asks_for_a_search(own: &Settings) -> bool {
+    let Settings {
+        algorithm, objectives, tradeoff, weights, align, stop, seed, insert_idle, risk, change_cost, ..
+    } = own;
+    let goal = [objectives.is_some(), tradeoff.is_some(), weights.is_some(), risk.is_some(), change_cost.is_some()];
+    let search = [algorithm.is_some(), align.is_some(), stop.is_some(), seed.is_some(), insert_idle.is_some()];
+    goal.contains(&true) || search.contains(&true)
+}
+
 /// Lets `auto` take the place of an inherited algorithm that knows nothing of work that has begun, or of changes. It
 /// then minimises the parent's objectives, which may have been that algorithm's defaults.
 pub fn replace_unfit_algorithm(

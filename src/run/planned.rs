@@ -10,8 +10,8 @@ use super::results::{StoredSolution, Values};
 use super::rows::{self, RowSpec, Strictness};
 use crate::instance::{Instance, read_document, read_solved};
 use crate::json::schema::conform;
-use crate::json::{At, Faults, Typed};
-use crate::model::{Schedule, Shop};
+use crate::json::{At, Faults, Typed, number};
+use crate::model::{Job, JobId, Objective, Outcome, Schedule, Shop, rounded};
 
 pub struct Planned {
     pub instance: Instance,
@@ -74,6 +74,35 @@ impl Planned {
     pub fn warm_start(&self) -> Option<WarmStartSpec> {
         WarmStartSpec::from_json(&serde_json::from_str(self.warm_start.as_ref()?.get()).ok()?)
     }
+}
+
+/// What a plan's `values` come to without the jobs that do not `stay`, so that they can be compared with a later plan's.
+/// An estimate for random durations falls by what those jobs cost at mean durations.
+pub fn values_of_jobs(shop: &Shop, schedule: &Schedule, values: &Values, stays: impl Fn(JobId) -> bool) -> Values {
+    if shop.jobs.ids().all(&stays) {
+        return values.clone();
+    }
+    let mut operations = schedule.operations.clone();
+    operations.retain(|scheduled| stays(shop.operations[scheduled.operation].job));
+    let mut outcome = Schedule { operations }.outcome(shop);
+    outcome.completions = shop.jobs.ids().filter(|&job| stays(job)).map(|job| outcome.completions[job]).collect();
+    let jobs: Vec<Job> = shop.jobs.with_ids().filter(|&(id, _)| stays(id)).map(|(_, job)| job.clone()).collect();
+    // Objectives read a shop's jobs, but not their operations, so these need no new numbers.
+    let smaller = Shop { jobs: jobs.into(), ..shop.clone() };
+    let whole = schedule.outcome(shop);
+    let value = |objective: Objective, given: f64| {
+        let at_means = |shop: &Shop, outcome: &Outcome| objective.reported(shop, objective.value(shop, outcome));
+        let of_the_rest = if smaller.jobs.is_empty() { 0.0 } else { at_means(&smaller, &outcome) };
+        let for_chance = if shop.is_random() { given - at_means(shop, &whole) } else { 0.0 };
+        rounded(of_the_rest + for_chance).max(0.0)
+    };
+    let entry = |(name, given): (&String, &Value)| match Objective::named(name).zip(given.as_f64()) {
+        Some((objective, given)) if objective != Objective::PlanChanges => {
+            (name.clone(), number(value(objective, given)))
+        }
+        _ => (name.clone(), given.clone()),
+    };
+    Values(values.0.iter().map(entry).collect())
 }
 
 /// The rows of a solution, which must have every operation of the shop and no other.

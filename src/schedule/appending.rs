@@ -1,10 +1,10 @@
 //! Builds an activity list by adding operations at its end. On the way it chooses what an order leaves open: each
 //! operation's units, and the holds that keep its job's waits short enough.
 
+use super::Timer;
 use super::batches::BatchRequest;
 use super::staffing::{Drawback, staff};
 use super::timing::{Exact, Slot};
-use super::{Timer, earliest_times};
 use crate::model::{
     ActivityList, During, Feature, Hours, JobId, ModeId, OperationId, ResourceUse, Shop, ShopKind, Time, UnitId,
 };
@@ -22,14 +22,20 @@ impl Timer<'_> {
         let assignment = shop.operations[mode.operation].assignment.as_deref();
         let time = |request: &BatchRequest| self.time_batch(request, &|_| mode.duration).0;
         let on = |unit| BatchRequest { mode_ids: std::slice::from_ref(mode_id), unit, held: Default::default(), hold };
+        // Work that has begun cannot wait, so a job that is listed before it must leave it its unit.
+        let is_taken = |unit: UnitId| self.factory.begun_but_unlisted.get(unit.index()).is_some_and(|&count| count > 0);
         // Where changes count, an operation keeps the unit that it has in the baseline.
         let baseline = shop.baseline.as_ref().and_then(|baseline| baseline.places[mode.operation]?.unit);
-        let baseline = baseline.map(|unit| &shop.units[unit]).filter(|unit| unit.machine() == mode.machine);
+        let baseline = baseline
+            .filter(|&unit| !is_taken(unit))
+            .map(|unit| &shop.units[unit])
+            .filter(|unit| unit.machine() == mode.machine);
         let given = assignment.and_then(|assignment| assignment.unit).or(baseline.map(|unit| unit.number));
         let is_allowed = |&unit: &UnitId| given.is_none_or(|it| it == shop.units[unit].number);
         let insertions = shop.units_of(mode.machine).filter(is_allowed).map(|unit| (on(unit), time(&on(unit))));
-        let (mut request, alone) =
-            insertions.min_by_key(|(_, slot)| (slot.violation, slot.end)).expect("a machine has a unit");
+        let (mut request, alone) = insertions
+            .min_by_key(|(request, slot)| (is_taken(request.unit), slot.violation, slot.end))
+            .expect("a machine has a unit");
         if mode.team == 0 {
             return (request, alone);
         }
@@ -68,6 +74,26 @@ impl Timer<'_> {
         let (request, slot) = self.insertion(&mode_id, plan.hold(mode.operation));
         self.take_batch(&request, &slot, mode.duration);
         plan.book(shop, mode.operation, request.unit, false, &request.held);
+    }
+
+    /// Appends a flow shop's job, with each operation on the machine that ends it soonest.
+    pub fn append_soonest(&mut self, job: JobId, grain: Time, plan: &mut ActivityList) {
+        let shop = self.shop;
+        let soonest = |timer: &Self, operation: OperationId| {
+            let modes = shop.operations[operation].modes.clone();
+            if modes.len() == 1 {
+                modes.start
+            } else {
+                modes.min_by_key(|&mode| timer.end_of(mode)).unwrap_or_default()
+            }
+        };
+        let operations = shop.jobs[job].operations.clone();
+        if shop.has(Feature::Waits) {
+            let mode_ids: Vec<ModeId> = operations.map(|operation| soonest(self, operation)).collect();
+            self.append_job(&mode_ids, grain, plan);
+        } else {
+            operations.for_each(|operation| self.append(soonest(self, operation), plan));
+        }
     }
 
     /// Appends all operations of a flow shop's job, each held back as far as a later `max_wait` demands. While holds
@@ -126,9 +152,8 @@ pub fn booked(shop: &Shop, plan: ActivityList) -> ActivityList {
 }
 
 /// When a job would end if it had all machines and people to itself. Each operation takes the mode that ends it
-/// soonest.
-pub fn completion_alone(shop: &Shop, job: JobId) -> Time {
-    let earliest = earliest_times(shop).completions;
+/// soonest. `earliest` has the completions of [`super::earliest_times`].
+pub fn completion_alone(shop: &Shop, earliest: &[Time], job: JobId) -> Time {
     let mut timer = Timer::on(Exact, shop);
     let mut plan = ActivityList::default();
     shop.jobs[job].after.iter().for_each(|&earlier| timer.job_ends[earlier] = earliest[earlier]);

@@ -94,11 +94,13 @@ pub fn allow_begun_setups(shop: &mut Shop, earlier: &Schedule, given: &HashMap<O
     for batch in earlier.batches().iter().filter(|_| shop.has(Feature::Setups)).collect::<Vec<_>>() {
         let derived = || (batch.first().setup > 0 && batch.first().start >= now).then(|| batch.setup_span(shop).0);
         let Some(begun) = given.get(&batch.first().operation).copied().or_else(derived) else { continue };
+        let unit = batch.first().unit(shop);
+        let stays = batch.held.iter().any(|resource_use| resource_use.during == During::Both);
         for mode_id in batch.members.iter().filter_map(|scheduled| scheduled.mode_id(shop)).collect::<Vec<_>>() {
             let mode = &mut shop.modes[mode_id];
             mode.setup_floor = begun.clamp(0, mode.setup_floor);
+            mode.setup_begun_on = (begun < now).then_some(unit);
             // A setup by someone who stays for the work waits for its job, so the job must have been there already.
-            let stays = shop.teams[mode.team as usize].needs.iter().any(|need| need.during == During::Both);
             let operation = &mut shop.operations[mode.operation];
             if stays && operation.earliest == now && operation.fixed.is_none() {
                 operation.earliest = mode.setup_floor.max(shop.jobs[operation.job].release);

@@ -108,12 +108,18 @@ impl<'a> Pass<'a> {
                 latest_start.min(if shop.operations[index].fixed.is_some() { first.start } else { self.caps[index] });
         }
         let is_whole = batch.members.iter().any(|member| member.mode(shop).is_some_and(|mode| mode.is_whole));
+        let is_capped = batch.members.iter().any(|member| self.caps[member.operation] == latest_start);
         let mut start = hours.latest_start(end, work, is_whole);
         if start > latest_start {
             // The last moment, up to that time, at which the work can begin.
             let opens = hours.latest_start(latest_start + 1, work.min(1), false).min(latest_start);
             let room = hours.openings(opens).next().map_or(opens, |open| open.1.min(opens + work));
             start = if is_whole { hours.latest_start(room, work, true) } else { opens };
+            if opens < latest_start || is_capped {
+                // Work that began a moment before closing time would keep its limit in name only. It starts early
+                // enough to end within its open period instead, or else with that period.
+                start = start.min(hours.latest_start(room, work.min(room - hours.opening_before(opens)), is_whole));
+            }
         }
         let span = hours.run(start, work, is_whole).filter(|_| start > first.start).unwrap_or((first.start, first.end));
         batch.members.iter().for_each(|member| self.spans[member.operation] = span);

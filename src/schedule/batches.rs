@@ -4,13 +4,14 @@
 use smallvec::SmallVec;
 
 use super::Timer;
+use super::timer::EarlySetup;
 use super::timing::{
     Before, Demand, Slot, TimeArithmetic, arrival, earliest_overlapping_start, first_lot, set_up, setup_after, slot,
     slot_after,
 };
 use crate::model::{
-    ActivityList, Amount, Assignment, During, Feature, Hours, Mode, ModeId, OperationId, ResourceUse, Shop, Time,
-    UnitId,
+    ActivityList, Amount, Assignment, During, Feature, Hours, Mode, ModeId, Operation, OperationId, ResourceUse, Shop,
+    ShopKind, Time, UnitId,
 };
 
 /// A batch that is to be timed, with the units that it takes.
@@ -95,6 +96,9 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
                 let span = self.arithmetic.run(Hours(&calendars), start, work(shop.first_mode(index)), false);
                 end = span.map_or(end, |span| span.1);
             }
+            if let Some(count) = self.factory.begun_but_unlisted.get_mut(unit.index()) {
+                *count += u32::from(shop.queues(mode) && !shop.has(Feature::InconsistentActuals));
+            }
             let machine = (shop.has(Feature::InconsistentActuals) && shop.queues(mode)).then_some(unit);
             for unit in held.iter().filter(|it| it.during.work()).map(|it| it.unit).chain(machine) {
                 self.free[unit] = self.arithmetic.later(self.free[unit], end);
@@ -163,11 +167,13 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
             [During::Setup, During::Work].map(|phase| shop.calendars(request.unit, &request.held, phase));
         let setup_hours = Hours(&in_setup);
         let work_hours = Hours(&in_work);
-        let demand = Demand { mode, work: length, setup, is_whole, held: &request.held, setup_hours, work_hours };
+        let setup_floor = shop.setup_floor(mode, unit);
+        let demand =
+            Demand { mode, work: length, setup, setup_floor, is_whole, held: &request.held, setup_hours, work_hours };
         let mut before = Before::job_and_machine(arrival, self.machine_free(mode, unit), request.hold);
         for resource_use in &request.held {
             let free = self.free[resource_use.unit];
-            if resource_use.during.setup() {
+            if resource_use.during.setup() && !(shop.kind == ShopKind::Flow && self.is_set_up(&demand, &before)) {
                 self.raise(&mut before.setters_free, free);
             }
             if resource_use.during.work() {
@@ -175,6 +181,17 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
             }
         }
         then(&demand, &mut before)
+    }
+
+    /// Whether the setup was done before `now`, and so no longer waits for those who did it. A flow shop's list cannot
+    /// put it ahead of the work that they have begun since.
+    #[inline(always)]
+    fn is_set_up(&self, demand: &Demand<L::Point>, before: &Before<L::Point>) -> bool {
+        let start = demand.setup_floor;
+        demand.mode.setup_begun_on.is_some()
+            && demand.held.iter().all(|resource_use| resource_use.during != During::Both)
+            && self.arithmetic.violation(before.machine_free, self.arithmetic.point(start)) == 0
+            && demand.setup_hours.run(start, demand.setup, false).is_some_and(|(_, end)| end <= self.shop.now)
     }
 
     #[inline(always)]
@@ -198,13 +215,27 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
             work,
             #[inline(always)]
             |demand, before| {
-                (demand.setup > 0).then(|| (demand.setup, set_up(&self.arithmetic, self.shop, demand, before)))
+                let (span, violation) =
+                    (demand.setup > 0).then(|| set_up(&self.arithmetic, self.shop, demand, before))?;
+                Some(EarlySetup { length: demand.setup, span, violation })
             },
         );
-        if let Some((_, ((_, end), _))) = timed {
+        if let Some(EarlySetup { span: (_, end), .. }) = timed {
             setters.for_each(|it| self.free[it.unit] = end);
         }
+        self.undo_early_setup(request);
+        self.factory.set_up_for[request.unit] = Some(index);
         self.factory.set_up[index] = timed;
+    }
+
+    /// A unit that takes other work or another setup first must be set up again for the work that it was ready for.
+    #[inline(always)]
+    fn undo_early_setup(&mut self, request: &BatchRequest) {
+        if self.shop.queues(&self.shop.modes[request.mode_ids[0]])
+            && let Some(ready_for) = self.factory.set_up_for.get_mut(request.unit.index()).and_then(Option::take)
+        {
+            self.factory.set_up[ready_for] = None;
+        }
     }
 
     /// When a batch would run if it came next, and its working time.
@@ -236,9 +267,13 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
                     self.raise(&mut before.work_floor, arithmetic.point(has_come));
                 }
                 let slot = match self.factory.set_up.get(shop.modes[request.mode_ids[0]].operation.index()) {
-                    Some(&Some((setup, early))) => {
-                        slot_after(arithmetic, shop, &Demand { setup, ..*demand }, before, Some(early))
-                    }
+                    Some(&Some(EarlySetup { length, span, violation })) => slot_after(
+                        arithmetic,
+                        shop,
+                        &Demand { setup: length, ..*demand },
+                        before,
+                        Some((span, violation)),
+                    ),
                     _ => slot(arithmetic, shop, demand, before),
                 };
                 (slot, demand.work)
@@ -255,6 +290,7 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
         let first = &shop.modes[request.mode_ids[0]];
         let was_early =
             self.factory.set_up.get_mut(first.operation.index()).is_some_and(|early| early.take().is_some());
+        self.undo_early_setup(request);
         let past_setup = shop.operations[first.operation].assignment.as_ref().and_then(|assignment| assignment.setup);
         let set_up = past_setup.map_or(slot.setup_span.1, |span| self.arithmetic.point(span.1));
         for resource_use in &request.held {
@@ -265,10 +301,16 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
                 *free = self.arithmetic.later(*free, set_up);
             }
         }
+        if let Some(count) = self.factory.begun_but_unlisted.get_mut(unit.index()) {
+            *count =
+                count.saturating_sub(u32::from(shop.queues(first) && shop.operations[first.operation].has_started()));
+        }
         self.occupy(first, unit, modes().map(|mode| mode.duration).max().unwrap_or(0), slot);
         for mode in modes() {
             let operation = &shop.operations[mode.operation];
-            operation.consumes.iter().for_each(|&(material, amount)| self.factory.taken[material] += amount);
+            if !operation.has_started() {
+                self.take_material(operation);
+            }
             let mut job_end = slot.end;
             if !self.factory.ends.is_empty() {
                 self.note_waits(mode.operation, slot.start);
@@ -279,6 +321,11 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
             }
             self.advance_job(mode, unit, job_end);
         }
+    }
+
+    #[inline(always)]
+    pub(super) fn take_material(&mut self, operation: &Operation) {
+        operation.consumes.iter().for_each(|&(material, amount)| self.factory.taken[material] += amount);
     }
 
     #[inline(always)]

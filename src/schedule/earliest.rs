@@ -1,7 +1,7 @@
 //! How soon each operation and job could be done in an empty shop.
 
 use super::timing::{Exact, arrival, first_lot};
-use crate::model::{Feature, Hours, OperationId, Shop, ShopKind, Time};
+use crate::model::{Feature, Hours, Mode, OperationId, Shop, ShopKind, Time};
 
 /// The time of an operation that fits on no machine. It is far beyond any real time, and safe to add to.
 const NEVER: Time = 1 << 60;
@@ -18,6 +18,20 @@ pub struct EarliestTimes {
 }
 
 pub fn earliest_times(shop: &Shop) -> EarliestTimes {
+    // In a batch, an operation may share a setup that has begun for another.
+    earliest_times_with(
+        shop,
+        |mode| if shop.machines[mode.machine].batch_size.is_some() { 0 } else { mode.setup_floor },
+    )
+}
+
+/// As [`earliest_times`], but any setup may have begun before `now`. Only an earlier plan can tell which have, so a
+/// check of the instance alone must allow for them all.
+pub fn earliest_times_of_instance(shop: &Shop) -> EarliestTimes {
+    earliest_times_with(shop, |_| 0)
+}
+
+fn earliest_times_with(shop: &Shop, setup_floor: impl Fn(&Mode) -> Time) -> EarliestTimes {
     let mut heads = vec![0; shop.operations.len()];
     let mut tails = vec![0; shop.operations.len()];
     let mut ends = heads.clone();
@@ -43,7 +57,7 @@ pub fn earliest_times(shop: &Shop) -> EarliestTimes {
                 let calendar = shop.machines[mode.machine].calendar.as_deref();
                 let hours = Hours(calendar.as_slice());
                 let is_whole = mode.is_whole && !operation.has_started();
-                let set_up = shop.machines[mode.machine].run(mode.setup_floor, mode.setup).1;
+                let set_up = shop.machines[mode.machine].run(setup_floor(mode), mode.setup).1;
                 let from = if operation.fixed.is_none() && mode.setup > 0 { heads[at].max(set_up) } else { heads[at] };
                 let Some((start, own_end)) = hours.run(from, mode.duration, is_whole) else { continue };
                 end = end.min(own_end.max(last_lot + operation.lot_of(mode.duration)));

@@ -48,15 +48,12 @@ fn order_by<K: Ord>(
         .iter()
         .filter(|scheduled| is_queued(scheduled) && has_queue(scheduled) && has_order(scheduled))
         .collect();
-    let others = shop.jobs.ids().filter(|&job| !begun.is_empty() && progress(shop, job) == 0);
-    for (first, second) in
-        begun.windows(2).map(|pair| (pair[0], pair[1])).chain(others.map(|it| (begun[begun.len() - 1], it)))
-    {
-        precedence.add_arc(first, second);
-    }
+    // The jobs that have begun go first, unless pins say otherwise.
+    let mut leads = vec![begun.len(); shop.jobs.len()];
+    begun.iter().enumerate().for_each(|(place, &job)| leads[job] = place);
     operations.sort_by_key(|scheduled| (scheduled.unit(shop), scheduled.start, !scheduled.is_skipped()));
     operations.chunk_by(|a, b| a.unit(shop) == b.unit(shop)).for_each(|queue| precedence.add_queue(queue));
-    let order = precedence.take_order(key);
+    let order = precedence.take_order(|job| (leads[job], key(job)));
     let jobs = shop.jobs.ids();
     if order.len() == jobs.len() { Ok(order) } else { Err(jobs.filter(|&job| precedence.is_stuck(job)).collect()) }
 }

@@ -1,12 +1,22 @@
 //! Recovers the activity list that a schedule follows.
 
-use crate::model::{ActivityList, Batch, During, ModeId, OperationId, Schedule, ScheduledOperation, Shop, Time};
+use crate::model::{
+    ActivityList, Batch, During, ModeId, OperationId, Schedule, ScheduledOperation, Shop, ShopKind, Time,
+};
 
 /// For each operation, a number that grows along every route and every `after`.
 pub fn depths(shop: &Shop) -> Vec<u32> {
     let mut depths = vec![0; shop.operations.len()];
-    let in_order = shop.jobs_in_precedence().into_iter().flat_map(|job| shop.jobs[job].operations.clone());
-    in_order.zip(0..).for_each(|(operation, depth)| depths[operation] = depth);
+    let mut in_order = Vec::with_capacity(depths.len());
+    for job in shop.jobs_in_precedence() {
+        let first = in_order.len();
+        in_order.extend(shop.jobs[job].operations.clone());
+        if shop.kind == ShopKind::Open {
+            // Of an open shop's skipped steps at one moment, only the first can have had a transfer.
+            in_order[first..].sort_by_key(|&operation| shop.operations[operation].transfer == 0);
+        }
+    }
+    in_order.into_iter().zip(0..).for_each(|(operation, depth)| depths[operation] = depth);
     depths
 }
 

@@ -2,8 +2,8 @@
 
 use super::timing::{Before, Demand, Exact, Interval, Slot, TimeArithmetic, arrival, slot};
 use crate::model::{
-    ActivityList, Amount, Assignment, Family, Feature, Hours, JobId, MachineId, Mode, ModeId, Outcome, Schedule,
-    ScheduledOperation, Shop, ShopKind, Time, UnitId,
+    ActivityList, Amount, Assignment, Family, Feature, Hours, JobId, MachineId, Mode, ModeId, OperationId, Outcome,
+    Schedule, ScheduledOperation, Shop, ShopKind, Time, UnitId,
 };
 
 /// The state of a shop after the first operations of an activity list.
@@ -26,8 +26,13 @@ pub struct Timer<'a, L: TimeArithmetic = Exact> {
     pub totals: Totals,
 }
 
-/// A setup that was done out of turn: its working time, and then its span and its violation.
-type EarlySetup<P> = (Time, (Interval<P>, Time));
+/// A setup that was done out of turn.
+#[derive(Clone, Copy)]
+pub(super) struct EarlySetup<P> {
+    pub length: Time,
+    pub span: Interval<P>,
+    pub violation: Time,
+}
 
 /// What only factories need; each part is empty in a shop without its feature.
 #[derive(Clone)]
@@ -38,6 +43,10 @@ pub(super) struct FactoryState<P> {
     pub first_lots: Vec<P>,
     /// For each operation, its setup if that was done out of turn.
     pub set_up: Vec<Option<EarlySetup<P>>>,
+    /// For each unit of a machine, the operation that it was last set up for out of turn.
+    pub set_up_for: Vec<Option<OperationId>>,
+    /// For each unit of a flow shop's machine, how many operations that have begun on it are still to be listed.
+    pub begun_but_unlisted: Vec<u32>,
     pub taken: Vec<Amount>,
     /// For each job, the most by which a wait exceeds its limit.
     pub excess_waits: Vec<P>,
@@ -68,6 +77,15 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
             ends: vec![zero; count(&[Branches, Overlaps, Waits, InconsistentActuals], routed)],
             first_lots: vec![zero; count(&[Overlaps], shop.operations.len())],
             set_up: vec![None; count(&[Feature::Resources], shop.operations.len())],
+            set_up_for: vec![None; count(&[Feature::Resources], machine_units)],
+            begun_but_unlisted: vec![
+                0;
+                if shop.kind == ShopKind::Flow {
+                    count(&[Feature::Capacities], machine_units)
+                } else {
+                    0
+                }
+            ],
             taken: vec![0; shop.materials.len()],
             excess_waits: vec![arithmetic.span(0); count(&[Waits], jobs)],
         };
@@ -96,9 +114,15 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
         self.families.iter_mut().zip(shop.initial_families()).for_each(|(family, initial)| *family = initial);
         self.starts.iter_mut().for_each(Vec::clear);
         self.factory.first_lots.fill(zero);
+        self.factory.set_up_for.fill(None);
+        self.factory.begun_but_unlisted.fill(0);
         self.factory.taken.fill(0);
         self.factory.excess_waits.fill(self.arithmetic.span(0));
         self.totals = Totals::default();
+        if shop.has(Feature::Materials) && shop.has(Feature::Fixed) {
+            // Work that has begun has had its material, wherever a flow shop's order of jobs lists it.
+            shop.operations.iter().filter(|it| it.has_started()).for_each(|operation| self.take_material(operation));
+        }
         if shop.kind == ShopKind::Flow && shop.is_factory() && shop.has(Feature::Fixed) {
             self.reserve_the_past(work);
         }

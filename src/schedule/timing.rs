@@ -21,6 +21,10 @@ pub trait TimeArithmetic {
     fn violation(&self, point: Self::Point, limit: Self::Point) -> Time;
 }
 
+/// The factor on a violation that no release of a hard rule could mend. A search that finds no feasible plan must end
+/// with one that only breaks pins, deadlines and longest waits.
+const UNRELEASABLE: Time = 100;
+
 /// A start and an end.
 pub type Interval<P> = (P, P);
 
@@ -85,6 +89,8 @@ pub struct Demand<'a, P> {
     pub work: P,
     /// The whole setup time, including any change of family.
     pub setup: Time,
+    /// The earliest start of the setup; see [`Shop::setup_floor`].
+    pub setup_floor: Time,
     pub is_whole: bool,
     pub held: &'a [ResourceUse],
     pub setup_hours: Hours<'a>,
@@ -96,7 +102,16 @@ impl<'a, P> Demand<'a, P> {
     #[inline(always)]
     pub fn alone(shop: &Shop, mode: &'a Mode, work: P, family: Family, hours: Hours<'a>) -> Self {
         let setup = setup_after(shop, family, mode);
-        Self { mode, work, setup, is_whole: mode.is_whole, held: &[], setup_hours: hours, work_hours: hours }
+        Self {
+            mode,
+            work,
+            setup,
+            setup_floor: mode.setup_floor,
+            is_whole: mode.is_whole,
+            held: &[],
+            setup_hours: hours,
+            work_hours: hours,
+        }
     }
 }
 
@@ -194,10 +209,9 @@ fn regardless<L: TimeArithmetic>(
     from: L::Point,
     work: L::Point,
 ) -> (Interval<L::Point>, Time) {
-    const WEIGHT: Time = 10;
     match span {
         Some(span) => (span, 0),
-        None => ((from, arithmetic.add(from, work)), WEIGHT * arithmetic.violation(work, arithmetic.span(0))),
+        None => ((from, arithmetic.add(from, work)), UNRELEASABLE * arithmetic.violation(work, arithmetic.span(0))),
     }
 }
 
@@ -209,7 +223,7 @@ pub fn set_up<L: TimeArithmetic>(
     demand: &Demand<L::Point>,
     before: &Before<L::Point>,
 ) -> (Interval<L::Point>, Time) {
-    let mut from = arithmetic.later(before.machine_free, arithmetic.point(demand.mode.setup_floor));
+    let mut from = arithmetic.later(before.machine_free, arithmetic.point(demand.setup_floor));
     if let Some(free) = before.setters_free {
         from = arithmetic.later(from, free);
     }
@@ -288,13 +302,15 @@ pub fn slot_after<L: TimeArithmetic>(
     if fixed.has_started() {
         // It is a violation to list other work before work that has begun. Inconsistent actuals have no order, and
         // every list begins with them.
-        let violation = if shop.has(Feature::InconsistentActuals) { 0 } else { arithmetic.violation(ready, wanted) };
+        let violation =
+            if shop.has(Feature::InconsistentActuals) { 0 } else { UNRELEASABLE * arithmetic.violation(ready, wanted) };
         return slot((wanted, end_from(wanted)), violation);
     }
     let mut start = arithmetic.later(waits(ready), wanted);
     let mut impossible = 0;
-    if demand.is_whole || !demand.held.is_empty() {
-        // A pin may lie in its machine's closed time, but must not wait for people, or for a period that it fits in.
+    if demand.is_whole || !demand.held.is_empty() || !shop.machines[mode.machine].more_units.is_empty() {
+        // A pin may lie in its machine's closed time. It must not wait for its own unit to be staffed, for its people,
+        // or for a period that it fits in.
         let (span, violation) = whole_run(start);
         let opens = arithmetic.run(machine_hours, start, demand.work, false).map_or(start, |span| span.0);
         if violation > 0 || arithmetic.violation(span.0, opens) > 0 {

@@ -51,7 +51,7 @@ pub fn effort_per_block(scenarios: &Scenarios, plans: usize) -> u64 {
 
 /// How many replications of `plans` fit into about `nanoseconds` of one thread: whole blocks, 256 to 102,400.
 pub fn affordable_replications(scenarios: &Scenarios, plans: usize, nanoseconds: u64) -> usize {
-    (nanoseconds / effort_per_block(scenarios, plans)).clamp(FEWEST_BLOCKS, MOST_BLOCKS) as usize * LANES
+    (nanoseconds / effort_per_block(scenarios, plans).max(1)).clamp(FEWEST_BLOCKS, MOST_BLOCKS) as usize * LANES
 }
 
 /// How many replications it takes to trust an estimate of this measure, in whole blocks.

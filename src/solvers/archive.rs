@@ -89,22 +89,28 @@ impl<T> Archive<T> {
         self.points.iter().map(|point| scale(&point.0)).collect()
     }
 
-    /// The point nearest to the ideal, with each objective scaled to the front's range.
-    pub fn compromise(&self) -> usize {
-        let distances: Vec<f64> = self.scaled().iter().map(|point| point.iter().map(|x| x * x).sum()).collect();
-        (0..distances.len()).min_by(|&a, &b| distances[a].total_cmp(&distances[b])).unwrap_or(0)
+    /// The point with the least sum by the `weights`. Without any, it is the point nearest to the ideal, with each
+    /// objective scaled to the front's range.
+    pub fn recommended(&self, weights: Option<&[f64]>) -> usize {
+        let sum = |values: &[f64], weights: &[f64]| values.iter().zip(weights).map(|(a, b)| a * b).sum();
+        let costs: Vec<f64> = match weights {
+            Some(weights) => self.points.iter().map(|(values, _)| sum(values, weights)).collect(),
+            None => self.scaled().iter().map(|point| sum(point, point)).collect(),
+        };
+        (0..costs.len()).min_by(|&a, &b| costs[a].total_cmp(&costs[b])).unwrap_or(0)
     }
 
     /// Keeps `size` points. It takes each objective's best, and then repeatedly the point that those kept represent
-    /// worst.
-    pub fn thin(&mut self, size: usize) {
+    /// worst. With `weights`, the point that they recommend comes before all others.
+    pub fn thin(&mut self, size: usize, weights: Option<&[f64]>) {
         if self.points.len() <= size {
             return;
         }
         let scaled = self.scaled();
         // How much the nearest kept point would have to improve to dominate each point.
         let mut shortfalls = vec![f64::INFINITY; scaled.len()];
-        let mut forced = if size == 1 { vec![self.compromise()] } else { self.extremes() }.into_iter();
+        let recommended = (size == 1 || weights.is_some()).then(|| self.recommended(weights));
+        let mut forced = recommended.into_iter().chain(self.extremes());
         for _ in 0..size {
             let neediest = || (0..scaled.len()).max_by(|&a, &b| shortfalls[a].total_cmp(&shortfalls[b]));
             let Some(kept) = forced.find(|&index| shortfalls[index] >= 0.0).or_else(neediest) else { break };
@@ -146,7 +152,7 @@ mod tests {
                 let least = |archive: &Archive<()>| archive.ranges().iter().map(|range| range.0).collect::<Vec<_>>();
     let before = least(&archive);
     let size = archive.points.len();
-                archive.thin(3);
+                archive.thin(3, None);
                 prop_assert_eq!((least(&archive), archive.points.len()), (before, size.min(3)));
             }
         }
@@ -157,6 +163,22 @@ mod tests {
         for point in [[0.0, 1000.0], [1.0, 0.0], [0.3, 300.0], [0.9, 50.0]] {
             archive.offer(&point, || ());
         }
-        assert_eq!(archive.compromise(), 2);
+        assert_eq!(archive.recommended(None), 2);
+    }
+
+    #[test]
+    fn with_weights_a_far_end_does_not_change_the_recommended_point() {
+        let weights = [0.1, 1.0];
+        let mut archive = Archive::default();
+        for values in [[900.0, 0.0], [500.0, 2.0], [100.0, 11.0], [95.0, 14.0]] {
+            archive.offer(&values, || ());
+        }
+        let chosen = |archive: &Archive<()>| archive.points[archive.recommended(Some(&weights))].0.clone();
+        assert_eq!(chosen(&archive), [100.0, 11.0]);
+        archive.offer(&[94.0, 400.0], || ());
+        archive.offer(&[90_000.0, -1.0], || ());
+        assert_eq!(chosen(&archive), [100.0, 11.0]);
+        archive.thin(1, Some(&weights));
+        assert_eq!(archive.points[0].0, [100.0, 11.0]);
     }
 }

@@ -8,9 +8,9 @@ use serde_json::{Map, Value};
 use super::archive::{Archive, covers, outweighs};
 use super::construct::{dispatch, right_shift, warm_start};
 use super::reporting::{self, Effort};
-use super::{Align, Answer, Candidate, Control, Found, StopReason, Task};
+use super::{Align, Answer, Candidate, Control, Found, StopReason, Task, auto};
 use crate::model::{ActivityList, Objective, Risk, Schedule, rounded};
-use crate::schedule::{Timer, aligned_late, check, lower_bound};
+use crate::schedule::{Timer, aligned_late, check, lower_bound, postpone_setups};
 use crate::simulation::Forecast;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -53,6 +53,12 @@ pub fn solve(task: &Task, control: &Control) -> Result<Conclusion, Failure> {
     let shop = &task.shop;
     let bounds = general_bounds(task);
     control.reserve(time_to_conclude(task));
+    if let Some(candidate) = kept_warm_start(task) {
+        let found = Found::new([candidate], StopReason::Completed);
+        let task = &Task { align: Align::Early, ..task.clone() };
+        let conclusion = conclude(task, found, bounds, reporting::final_effort(task), control)?;
+        return Ok(Conclusion { reason: Some(StopReason::Completed), ..conclusion });
+    }
     let mut found = (task.algorithm.profile().run)(task, control);
     if found.candidates.is_empty() {
         // The run was stopped before its first plan, and any plan serves the user better than none.
@@ -65,6 +71,15 @@ pub fn solve(task: &Task, control: &Control) -> Result<Conclusion, Failure> {
     let reason = if proved { found.reason } else { control.reason().unwrap_or(found.reason) };
     control.report("checking", 0.0);
     Ok(Conclusion { reason: Some(reason), ..conclude(task, found, bounds, reporting::final_effort(task), control)? })
+}
+
+/// The warm start as it stands, if the task asks for that and it is still feasible. A front is always searched anew.
+fn kept_warm_start(task: &Task) -> Option<Candidate> {
+    match task {
+        _ if !task.keeps_warm_start || task.wants_front() => None,
+        _ if task.is_split() => auto::split_warm_start(task),
+        _ => task.candidate(right_shift::unchanged(task)?),
+    }
 }
 
 /// The best so far of a running search, as a conclusion of its own.
@@ -146,7 +161,7 @@ fn conclude(
     let optimal =
         is_proved || (!shop.is_random() && best.values.iter().zip(bounds).all(|(value, bound)| *value <= bound));
     lower_bounds.retain(|&(objective, bound)| front.iter().all(|point| is_below(task, objective, bound, point)));
-    let recommended = as_searched.compromise();
+    let recommended = as_searched.recommended(auto::repair_weights(task).as_deref());
     let statistics = found.statistics;
     Ok(Conclusion { front, recommended, reason: None, optimal, lower_bounds, values_for_means, statistics })
 }
@@ -204,7 +219,7 @@ fn best_of(task: &Task, candidates: Vec<Candidate>) -> Vec<Candidate> {
 }
 
 fn checked(task: &Task, candidate: &Candidate) -> Result<Solution, Failure> {
-    let schedule = match &candidate.answer {
+    let mut schedule = match &candidate.answer {
         Answer::Plan(plan) if task.shop.is_random() || plan.holds.is_empty() => Timer::schedule(&task.shop, plan),
         Answer::Plan(plan) => {
             let mut plan = plan.clone();
@@ -213,6 +228,7 @@ fn checked(task: &Task, candidate: &Candidate) -> Result<Solution, Failure> {
         }
         Answer::Split(schedule) => schedule.clone().shifted(task.shop.origin),
     };
+    postpone_setups(&task.shop, &mut schedule);
     if let Some(violation) = check(&task.shop, &schedule).into_iter().next() {
         return Err(Failure::InvalidSchedule(violation.detail));
     }

@@ -39,6 +39,8 @@ pub struct Task {
     pub baseline: Option<Baseline>,
     /// Empty, or a schedule of this very shop that keeps its hard rules.
     pub head_start: Vec<ScheduledOperation>,
+    /// Whether the warm start is to be the answer as it stands, since nothing has happened and no search was asked for.
+    pub keeps_warm_start: bool,
 }
 
 impl Task {

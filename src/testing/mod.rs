@@ -1,10 +1,11 @@
 //! What the unit tests share.
 //!
-//! `shops` and `factories` make random instances, and `runs` chains replans. `brute_force` and `time_indexed` find
+//! `shops`, `factories` and `plants` make random instances, and `runs` chains replans. `brute_force` and `time_indexed` find
 //! optima without any of the solvers' code.
 
 mod brute_force;
 mod factories;
+mod plants;
 #[path = "../../tests/service/postgres.rs"]
 pub mod postgres;
 mod runs;
@@ -18,6 +19,7 @@ use serde_json::{Value, json};
 
 pub use self::brute_force::{all_plans, best_values};
 pub use self::factories::{factory_instance, working_factory};
+pub use self::plants::any_plant;
 pub use self::runs::{Run, changes, list, number, random_events};
 pub use self::shops::{line_instance, mixed_instance, random_plan};
 pub use self::time_indexed::factory_optimum;

@@ -1,12 +1,13 @@
 //! Runs that go through their stored form, as a service's do, and what may happen between two of them.
 
 use std::collections::BTreeMap;
+use std::time::Instant;
 
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 use serde_json::{Value, json};
 
-use super::{solve_task, with};
+use super::with;
 use crate::analysis::evaluation::evaluate;
 use crate::json::{Faults, Warning};
 use crate::replan::replan;
@@ -14,6 +15,7 @@ use crate::run::planned::Planned;
 use crate::run::request::read_stored;
 use crate::run::results::{Solution, StoredSolution};
 use crate::simulation::Random;
+use crate::solvers::{self, Control, Failure};
 
 pub fn list(value: &Value) -> &[Value] {
     value.as_array().map_or(&[], Vec::as_slice)
@@ -22,6 +24,17 @@ pub fn list(value: &Value) -> &[Value] {
 #[track_caller]
 pub fn number(value: &Value) -> f64 {
     value.as_f64().unwrap_or_else(|| panic!("{value} is no number"))
+}
+
+/// Says which input made the code under test panic.
+struct ShownOnPanic(Value);
+
+impl Drop for ShownOnPanic {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            eprintln!("{}", self.0);
+        }
+    }
 }
 
 pub struct Run {
@@ -37,17 +50,23 @@ pub struct Run {
 impl Run {
     pub fn new(request: Value) -> Self {
         let document = with(json!({"seed": 1, "stop": {"iterations": 60}}), request);
-        let request = read_stored(document.clone(), 2).unwrap_or_else(|faults| panic!("{faults}\n{document}"));
-        let conclusion = solve_task(&request.task);
+        Self::try_new(document.clone()).unwrap_or_else(|failure| panic!("{failure}\n{document}"))
+    }
+
+    /// The request must be valid, but its run may fail.
+    pub fn try_new(document: Value) -> Result<Self, Failure> {
+        let _shown = ShownOnPanic(document.clone());
+        let request = read_stored(document.clone(), 2).unwrap_or_else(|faults| panic!("{faults}"));
+        let conclusion = solvers::solve(&request.task, &Control::new(&request.task, Instant::now()))?;
         let stored = json!(StoredSolution::new(&request.task, &conclusion.front[conclusion.recommended])).to_string();
-        Self {
+        Ok(Self {
             solution: json!(Solution::new(&request.task.shop, 0, serde_json::from_str(&stored).unwrap())),
             front: conclusion.front.into_iter().map(|point| point.values).collect(),
             settings: request.settings.into(),
             warnings: request.warnings,
             request: document,
             stored,
-        }
+        })
     }
 
     pub fn planned(&self) -> Planned {
@@ -55,6 +74,7 @@ impl Run {
     }
 
     pub fn try_replan(&self, body: &Value) -> Result<Self, Faults> {
+        let _shown = [json!({"request": self.request, "rows": self.rows()}), body.clone()].map(ShownOnPanic);
         let (document, _) = replan(self.planned(), body, 2)?.into_stored();
         Ok(Self::new(document))
     }
@@ -153,7 +173,7 @@ pub fn random_events(run: &Run, now: u32, count: usize, random: &mut Random) -> 
         let own = |fields: Value| with(json!({"job": row["job"], "operation": row["operation"]}), fields);
         let elsewhere = random.random_ratio(1, 4).then_some(machine);
         let resource = list(&instance["resources"]).choose(random).map(|resource| &resource["id"]);
-        Some(match random.random_range(0..14) {
+        Some(match random.random_range(0..19) {
             0 | 1 => own(json!({"type": "started", "at": at, "machine": elsewhere})),
             2 | 3 => own(json!({"type": "finished", "at": at, "machine": elsewhere})),
             4 => own(json!({"type": "remaining", "duration": length - 1})),
@@ -167,6 +187,15 @@ pub fn random_events(run: &Run, now: u32, count: usize, random: &mut Random) -> 
                 json!({"type": "change_job", "job": row["job"], "due": later, "release": random.random::<bool>().then_some(later)})
             }
             12 if index == 0 && list(&instance["jobs"]).len() > 1 => json!({"type": "cancel_job", "job": row["job"]}),
+            13 => json!({"type": "overtime", "machine": machine, "start": at, "end": later}),
+            14 => json!({"type": "overtime", "resource": resource?, "start": at, "end": later}),
+            15 => {
+                json!({"type": "receipt", "material": list(&instance["materials"]).first()?["id"], "at": later, "quantity": 1})
+            }
+            16 => {
+                json!({"type": "change_job", "job": row["job"], "quantity": random.random_range(1..4), "weight": length})
+            }
+            17 => own(json!({"type": "pin"})),
             _ => {
                 let mut copy = with(
                     job.clone(),

@@ -44,6 +44,7 @@ fn settings<'a>(instance: &Instance, clock: Option<&'a Clock>) -> Sheet<'a> {
     let cells = [
         (Setting::Name, plain(&instance.name)),
         (Setting::Shop, plain(&instance.shop)),
+        (Setting::Overtaken, plain(&instance.overtaken)),
         (Setting::Preemptive, plain(&instance.preemptive)),
         (Setting::Start, start),
         (Setting::Zone, plain(&given.time_zone)),

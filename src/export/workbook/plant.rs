@@ -6,6 +6,7 @@ use super::cells::{Cell, item};
 use super::sheet::Sheet;
 use crate::import::table::fields::Field;
 use crate::import::table::spelling::Kind;
+use crate::import::table::spelling::UNFINISHED;
 use crate::instance::{Day, HoursSpec, Instance, MachineSpec, PresentFamilySpec, ShiftSpec};
 use crate::json::{Choice, Name, Typed};
 use crate::model::Clock;
@@ -95,9 +96,10 @@ pub fn sheets<'a>(instance: &Instance, clock: Option<&'a Clock>) -> Vec<Sheet<'a
 }
 
 fn write_machine(row: &mut Sheet, machine: &MachineSpec) {
-    let present = |entry: &PresentFamilySpec| match &entry.family {
-        Some(family) => item(None, family, entry.unit, &[]),
-        None => format!("- #{}", entry.unit.unwrap_or_default().0),
+    let present = |entry: &PresentFamilySpec| match (&entry.family, entry.unfinished == Some(true)) {
+        (Some(family), is_unfinished) => item(None, family, entry.unit, &[is_unfinished.then_some(UNFINISHED)]),
+        (None, false) => format!("- #{}", entry.unit.unwrap_or_default().0),
+        (None, true) => format!("- #{} ({UNFINISHED})", entry.unit.unwrap_or_default().0),
     };
     row.value(Field::Machine, &machine.id)
         .value(Field::Groups, &machine.groups)

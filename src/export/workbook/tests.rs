@@ -27,7 +27,7 @@ fn assert_reads_back(instance: &Value) {
         // Holding nobody and not saying whom are both left to the solver.
         format!("{:?}", shop(&document))
             .replace("held: Some([])", "held: None")
-            .replace("Some(Seat { alternative: None, unit: None, batch: None, setup: None, held: None })", "None")
+            .replace("Some(Assignment { alternative: None, unit: None, batch: None, setup: None, held: None })", "None")
     });
     let same = before.bytes().zip(after.bytes()).take_while(|pair| pair.0 == pair.1).count();
     let around = |text: &str| {
@@ -49,7 +49,7 @@ fn named([a, b, c, d, e]: [&str; 5]) -> Value {
         "name": a,
         "machines": [
             {"id": a, "groups": [c, d], "capacity": 2, "setups": [{"from": d, "to": e, "duration": 1}], "initial_family": e,
-             "set_up_for": [{"unit": 0, "family": d}, {"unit": 1}]},
+             "set_up_for": [{"unit": 0, "family": d}, {"unit": 1}, {"unit": 0, "family": e, "unfinished": true}]},
             {"id": b, "downtime": [{"start": 1, "end": 2}]},
         ],
         "resources": [{"id": a, "skills": [a, e], "capacity": 2, "downtime": [{"start": 3, "end": 4}]}, {"id": b}],

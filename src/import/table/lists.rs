@@ -5,6 +5,9 @@ use crate::import::grid::{Cell, trimmed};
 
 const SEPARATORS: [char; 6] = [',', ';', '\n', '，', '；', '、'];
 
+/// The remark on a family that a unit is still being changed to.
+pub const UNFINISHED: &str = "unfinished";
+
 /// `2 x name #1 (remark)`, of which only the name is needed. A name in quotes is JSON text.
 #[derive(Debug, Default, PartialEq)]
 pub struct Item {

@@ -65,7 +65,7 @@ pub mod spelling {
     pub use super::headings::{METADATA_PREFIX, is_known};
     pub use super::kinds::Kind;
 
-    pub use super::lists::Item;
+    pub use super::lists::{Item, UNFINISHED};
     pub use super::settings::Setting;
     pub use super::words::{is_nothing, is_total};
 }

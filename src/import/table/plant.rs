@@ -3,7 +3,7 @@
 use super::fields::Field;
 use super::header::Table;
 use super::kinds::Kind;
-use super::lists::Item;
+use super::lists::{Item, UNFINISHED};
 use super::register::Register;
 use super::rosters::Rosters;
 use super::rows::lines;
@@ -197,6 +197,7 @@ fn read_machine(values: &mut Values, line: Line, rosters: &mut Rosters) -> Machi
     }
     let present = |item: Item| PresentFamilySpec {
         unit: Some(Count(item.number.unwrap_or(0) as f64)),
+        unfinished: (item.remark.as_deref() == Some(UNFINISHED)).then_some(true),
         family: (item.is_quoted || item.name != "-").then(|| item.name.into()),
     };
     let items = line.cell(Field::SetUpFor).map(|cell| Item::all(cell, |_| false));

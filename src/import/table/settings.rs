@@ -27,9 +27,10 @@ named!(Setting {
     Now = "Now",
     Uncertainty = "Uncertainty",
     Variation = "Variation",
+    Overtaken = "Overtaken",
 });
 
-const SYNONYMS: [&str; 9] = [
+const SYNONYMS: [&str; 10] = [
     "name planname title",
     "shop shoptype kindofshop",
     "preemptive",
@@ -39,6 +40,7 @@ const SYNONYMS: [&str; 9] = [
     "now asof currentdate jetzt maintenant ahora agora 当前时间",
     "uncertainty distribution",
     "variation cv",
+    "overtaken",
 ];
 
 fn texts<'a>(tables: &'a [Table<'a>], wanted: fn(Field) -> bool) -> impl Iterator<Item = &'a str> {
@@ -86,6 +88,8 @@ pub fn read(tables: &[Table], options: &Options) -> Result<(Values, Instance), S
     let name = given.get(&Setting::Name).and_then(|line| line.row.get(line.table.column(Field::Value)?.index));
     instance.name = name.map(|name| name.text().into());
     instance.shop = text(&mut values, Setting::Shop).map(|shop| Choice::named(key(&shop).trim_end_matches("shop")));
+    instance.overtaken =
+        given.get(&Setting::Overtaken).and_then(|&line| values.read(line, Field::Value, |_, cell| flag(cell)));
     instance.preemptive =
         given.get(&Setting::Preemptive).and_then(|&line| values.read(line, Field::Value, |_, cell| flag(cell)));
 

@@ -2,9 +2,10 @@
 
 use std::collections::HashSet;
 
+use super::families::leave_families;
 use crate::json::{Cases, Faults, WarningCode};
 use crate::model::{
-    EnumerateAs, Family, Fixed, IdRange, JobId, OperationId, Schedule, ScheduledOperation, Shop, ShopKind, Time,
+    EnumerateAs, Fixed, IdRange, JobId, OperationId, Schedule, ScheduledOperation, Shop, ShopKind, Time,
 };
 use crate::schedule::{fixed_operations, job_order, progress};
 
@@ -55,8 +56,9 @@ pub fn warn_of_never_booked(shop: &Shop, operations: Vec<OperationId>, faults: &
     cases.warn(faults, WarningCode::NeverBooked, what, "");
 }
 
-/// Marks the work that has begun where no plan could have put it, and warns of it.
-pub fn accept(shop: &mut Shop, faults: &mut Faults) {
+/// Marks the work that has begun where no plan could have put it, and warns of it. If a flow shop `is_overtaken`,
+/// its past counts as such even though it shows no contradiction.
+pub fn accept(shop: &mut Shop, is_overtaken: bool, faults: &mut Faults) {
     let mut past = fixed_operations(shop);
     past.retain(|scheduled| shop.operations[scheduled.operation].has_started());
     if past.is_empty() {
@@ -94,6 +96,7 @@ pub fn accept(shop: &mut Shop, faults: &mut Faults) {
         overtakers.add(|| format!("around job {:?}", shop.jobs[job].id)).about_job(&shop.jobs[job].id);
         inconsistent.push(schedule.operations[0].operation);
     }
+    inconsistent.extend(is_overtaken.then_some(schedule.operations[0].operation));
     strays.warn(faults, WarningCode::OffRoute, "Work on a machine outside its route was taken as it happened", "");
     overlaps.warn(
         faults,
@@ -236,22 +239,6 @@ fn wait_for_the_overtaken(shop: &mut Shop) {
         let operation = &mut shop.operations[index];
         if operation.fixed.is_none() && operation.max_wait.is_none() && !operation.overlaps() {
             operation.earliest = operation.earliest.max(beyond.unwrap_or(0));
-        }
-    }
-}
-
-/// Makes the given families those that units are set up for once their reported work has ended, whatever its order.
-pub fn leave_families(shop: &mut Shop, families: &[Option<Family>]) {
-    for scheduled in fixed_operations(shop) {
-        let family = families[scheduled.unit(shop)].filter(|_| shop.operations[scheduled.operation].has_started());
-        family.inspect(|&family| shop.operations[scheduled.operation].family = family);
-    }
-    for (unit, family) in shop.units.iter().zip(families).filter_map(|(unit, family)| Some((unit, (*family)?))) {
-        let machine = &mut shop.machines[unit.machine()];
-        machine.more_families.resize(machine.more_units.len(), machine.initial_family);
-        match unit.number.checked_sub(1) {
-            Some(further) => machine.more_families[further as usize] = family,
-            None => machine.initial_family = family,
         }
     }
 }

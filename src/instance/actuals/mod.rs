@@ -2,16 +2,19 @@
 //!
 //! `resolving` finds the batches, units and ends that the user left open. `inconsistent` accepts reports that no plan
 //! could have caused, such as a step that was never booked or two operations on one machine at once.
+//! `families` says what the units are left set up for.
 
+mod families;
 mod inconsistent;
 mod resolving;
 
 use std::collections::HashMap;
 
+pub use self::families::PresentFamilies;
 pub use self::inconsistent::warn_of_never_booked;
 use super::Instance;
 use crate::json::{At, Faults};
-use crate::model::{Distribution, Family, Feature, OperationId, Shop, Time, UnitId};
+use crate::model::{Distribution, Feature, OperationId, Shop, Time};
 
 /// What `fixed` says of work that has not ended at `now`.
 pub struct Running {
@@ -19,11 +22,11 @@ pub struct Running {
     pub remaining: Option<(Time, Option<Distribution>)>,
 }
 
-/// `running` is by operation. `present_families` is by unit, and counts over the families of the work that has begun.
+/// `present_families` overrides the families of the work that has begun.
 pub fn complete(
     shop: &mut Shop,
     running: &HashMap<OperationId, Running>,
-    present_families: &HashMap<UnitId, Family>,
+    present_families: &PresentFamilies,
     instance: &At<Instance>,
     faults: &mut Faults,
 ) {
@@ -32,10 +35,9 @@ pub fn complete(
     }
     inconsistent::book_missing_steps(shop, faults);
     resolving::resolve_fixed(shop, running, instance, faults);
-    inconsistent::accept(shop, faults);
+    inconsistent::accept(shop, instance.overtaken == Some(true), faults);
     if !present_families.is_empty() {
-        let families: Vec<_> = shop.units.ids().map(|unit| present_families.get(&unit).copied()).collect();
-        inconsistent::leave_families(shop, &families);
+        present_families.apply(shop);
     }
     shop.index();
 }

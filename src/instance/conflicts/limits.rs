@@ -8,14 +8,14 @@ use crate::model::{
     Calendar, During, EnumerateAs, Feature, Features, HardRule, Hours, JobId, MachineId, Mode, Need, OperationId,
     ResourceUse, Shop, Time, UnitId, quantity,
 };
-use crate::schedule::{EarliestTimes, earliest_times};
+use crate::schedule::{EarliestTimes, earliest_times_of_instance};
 
 pub fn check(shop: &Shop) -> Vec<Conflict> {
     use Feature::{Deadlines, Materials, Resources, Uninterruptible, Waits};
     if !shop.features.meets(Features::of(&[Deadlines, Materials, Resources, Uninterruptible, Waits])) {
         return Vec::new();
     }
-    let earliest = earliest_times(shop);
+    let earliest = earliest_times_of_instance(shop);
     let mut conflicts = check_materials(shop);
     let mut openings = Openings { shop, longest: HashMap::new() };
     for operation in shop.operations.ids().filter(|&at| !shop.operations[at].has_started()) {

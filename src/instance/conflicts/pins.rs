@@ -1,9 +1,11 @@
 //! Refuses pins that no schedule could keep. Work that has begun is accepted as reported.
 
+use std::collections::HashSet;
+
 use crate::instance::Conflict;
-use crate::model::{JobId, Mode, OperationId, ScheduledOperation, Shop, ShopKind, Time};
+use crate::model::{JobId, Mode, OperationId, ScheduledOperation, Shop, ShopKind, Time, UnitId};
 use crate::schedule::timing::setup_after;
-use crate::schedule::{earliest_times, fixed_operations, job_order};
+use crate::schedule::{earliest_times_of_instance, fixed_operations, job_order};
 
 pub fn check(shop: &Shop) -> Vec<Conflict> {
     let mut fixed = fixed_operations(shop);
@@ -27,7 +29,7 @@ pub fn check(shop: &Shop) -> Vec<Conflict> {
         found.extend(pin.or_else(|| stuck().next()).map(|scheduled| (scheduled.operation, detail)));
     }
     // One member stands for its batch.
-    let mut batches = std::collections::HashSet::new();
+    let mut batches = HashSet::new();
     fixed.retain(|scheduled| scheduled.end > scheduled.start && !shop.machines[scheduled.machine].is_unlimited);
     fixed.retain(|scheduled| scheduled.assignment().batch.is_none_or(|batch| batches.insert(batch)));
     fixed.sort_by_key(|scheduled| (scheduled.machine, !shop.operations[scheduled.operation].has_started()));
@@ -44,29 +46,49 @@ pub fn check(shop: &Shop) -> Vec<Conflict> {
     found.into_iter().map(|(operation, detail)| Conflict::of_pin(operation, detail)).collect()
 }
 
-/// The pins that start while their machine is closed.
-pub fn pins_in_closed_time(shop: &Shop) -> impl Iterator<Item = Conflict> {
+/// The pins that start while their machine or their unit is closed, or together with more pins than units are staffed.
+pub fn pins_in_closed_time(shop: &Shop) -> Vec<Conflict> {
+    let mut pins = fixed_operations(shop);
+    pins.retain(|scheduled| !scheduled.is_skipped() && !shop.operations[scheduled.operation].has_started());
+    pins.sort_by_key(|scheduled| (scheduled.start, scheduled.machine));
+    let mut conflicts = Vec::new();
+    for together in pins.chunk_by(|a, b| (a.start, a.machine) == (b.start, b.machine)) {
+        let ScheduledOperation { machine, start, .. } = together[0];
+        let id = &shop.machines[machine].id;
+        let staffed = shop.units_of(machine).filter(|&unit| closed_until(shop, unit, start).is_none()).count();
+        let has_closed_units = staffed < shop.units_of(machine).count();
+        let mut batches = HashSet::new();
+        for pin in together.iter().filter(|_| has_closed_units) {
+            batches.insert(pin.assignment().batch.ok_or(pin.operation));
+            let what = if staffed == 0 { format!("machine {id:?}") } else { shop.describe_unit(pin.unit(shop)) };
+            let cause = match closed_until(shop, pin.unit(shop), start) {
+                Some(until) => format!("{what} is closed until {}", shop.describe_time(until)),
+                None if batches.len() > staffed => {
+                    format!("only {staffed} of the units of machine {id:?} are staffed then, and other pins take those")
+                }
+                None => continue,
+            };
+            let detail = format!(
+                "It is fixed to start at {}, but {cause}. Move it, or open the machine with `overtime` or less \
+                 `downtime`.",
+                shop.describe_time(start)
+            );
+            conflicts.push(Conflict::of_pin(pin.operation, detail));
+        }
+    }
+    conflicts
+}
+
+/// When a unit opens, if it is closed at `time`.
+fn closed_until(shop: &Shop, unit: UnitId, time: Time) -> Option<Time> {
     // A client that keeps three decimals may put a pin just before its shift.
     let rounding = shop.resolution.ticks(0.001);
-    fixed_operations(shop).into_iter().filter_map(move |scheduled| {
-        let machine = &shop.machines[scheduled.machine];
-        let is_pin = !shop.operations[scheduled.operation].has_started() && scheduled.end > scheduled.start;
-        let gap = machine.calendar.as_ref().filter(|_| is_pin)?.gaps_after(scheduled.start).next()?;
-        (gap.start <= scheduled.start && scheduled.start + rounding <= gap.end).then(|| {
-            let detail = format!(
-                "It is fixed to start at {}, but machine {:?} is closed until {}. Move it, or open the machine with \
-                 `overtime` or less `downtime`.",
-                shop.describe_time(scheduled.start),
-                machine.id,
-                shop.describe_time(gap.end)
-            );
-            Conflict::of_pin(scheduled.operation, detail)
-        })
-    })
+    let gap = shop.units[unit].calendar.as_ref()?.gaps_after(time).next()?;
+    (gap.start <= time && time + rounding <= gap.end).then_some(gap.end)
 }
 
 fn check_jobs(shop: &Shop, fixed: &[ScheduledOperation], found: &mut Vec<(OperationId, String)>) {
-    let earliest = earliest_times(shop);
+    let earliest = earliest_times_of_instance(shop);
     let mut latest_of_job: Vec<Option<&ScheduledOperation>> = vec![None; shop.jobs.len()];
     for scheduled in fixed {
         let operation = &shop.operations[scheduled.operation];

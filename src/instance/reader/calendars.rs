@@ -159,7 +159,7 @@ impl Calendars {
             return Some(Arc::clone(calendar));
         }
         let calendar = match times.clock.as_ref().zip(key.shifts.as_ref()) {
-            None => Calendar::new(roster.downtime.clone()),
+            None => Calendar::new(roster.downtime.clone()).with_downtime(&roster.downtime, &[]),
             Some((clock, shifts)) => self.weekly(clock, shifts, roster).or_else(|| {
                 let detail = "Its shifts would have to be known for over 100 years, or beyond the year 9999. End its \
                               downtime, overtime and holidays sooner, or move the clock.";
@@ -192,7 +192,8 @@ impl Calendars {
             clock.on_shift(shifts, &self.holidays, horizon)
         });
         let off = complement([&worked[..], &roster.overtime].concat(), horizon);
-        Some(Calendar::recurring([&roster.downtime[..], &off].concat(), horizon, clock.week(), regular_from))
+        let calendar = Calendar::recurring([&roster.downtime[..], &off].concat(), horizon, clock.week(), regular_from);
+        Some(calendar.with_downtime(&roster.downtime, &off))
     }
 }
 

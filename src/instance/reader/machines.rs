@@ -2,6 +2,7 @@
 
 use super::Reader;
 use super::calendars::Roster;
+use crate::instance::actuals::PresentFamilies;
 use crate::instance::shape::MOST_UNITS;
 use crate::instance::{BreakdownsSpec, Capacity, HoursSpec, Instance, MOST_MACHINES, MachineSpec};
 use crate::json::{At, Count, Name, WarningCode, entries, field, shortened};
@@ -186,9 +187,11 @@ impl Reader<'_> {
         for entry in entries!(at.set_up_for) {
             let number = Count::of(entry.unit).unwrap_or(0);
             let family = self.family(&entry.family);
+            let PresentFamilies { finished, unfinished } = &mut self.present_families;
+            let listed = if entry.unfinished == Some(true) { unfinished } else { finished };
             let detail = match self.shop.units_of(machine).nth(number) {
                 None => format!("It has no unit {number}. Units count from 0."),
-                Some(unit) if self.present_families.insert(unit, family).is_some() => {
+                Some(unit) if listed.insert(unit, family).is_some() => {
                     format!("Unit {number} is listed twice. Remove one.")
                 }
                 Some(_) => continue,

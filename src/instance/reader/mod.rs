@@ -23,11 +23,11 @@ use std::collections::{BTreeMap, HashMap};
 use self::calendars::Calendars;
 pub use self::distributions::read_distribution;
 pub use self::spelling::warn_of_similar_names;
-use super::actuals::{self, Running};
+use super::actuals::{self, PresentFamilies, Running};
 use super::{Instance, MOST_OPERATIONS, Times, too_many_operations};
 use crate::json::{At, Choice, Faults, Name, field};
 use crate::model::{
-    Arcs, Family, Features, IdVec, JobId, MachineId, NO_FAMILY, OperationId, Resolution, Shop, ShopKind, Team, UnitId,
+    Arcs, Family, Features, IdVec, JobId, MachineId, NO_FAMILY, OperationId, Resolution, Shop, ShopKind, Team,
 };
 
 #[derive(Clone, Copy, Default)]
@@ -68,6 +68,12 @@ pub fn read_shop(instance: &At<Instance>, options: ReadOptions, faults: &mut Fau
         let detail = "Only an open shop can be `preemptive`. Set `shop` to `open`, or remove it.";
         faults.add(&field!(instance.preemptive), detail);
     }
+    if instance.overtaken == Some(true) && shop.kind != ShopKind::Flow {
+        faults.add(
+            &field!(instance.overtaken),
+            "Only a flow shop can be `overtaken`. Set `shop` to `flow`, or remove it.",
+        );
+    }
     routes::check(&shop, instance, faults);
     // The later checks would only repeat the faults so far in other words.
     if is_misshapen || faults.count > before || shop.jobs.is_empty() {
@@ -98,8 +104,7 @@ struct Reader<'a> {
     material_numbers: HashMap<String, usize>,
     /// The operations that are said to be running.
     running: HashMap<OperationId, Running>,
-    /// The family of each unit that `set_up_for` lists.
-    present_families: HashMap<UnitId, Family>,
+    present_families: PresentFamilies,
 }
 
 impl<'a> Reader<'a> {
@@ -116,6 +121,7 @@ impl<'a> Reader<'a> {
             operations: IdVec::default(),
             modes: IdVec::default(),
             families: Vec::new(),
+            unfinished_changeovers: Vec::new(),
             resolution: times.resolution,
             units: IdVec::default(),
             resources: Vec::new(),
@@ -140,7 +146,7 @@ impl<'a> Reader<'a> {
             staff: resources::Staff::default(),
             material_numbers: HashMap::new(),
             running: HashMap::new(),
-            present_families: HashMap::new(),
+            present_families: PresentFamilies::default(),
             faults,
         }
     }

@@ -192,6 +192,7 @@ impl Reader<'_> {
             duration,
             setup: alternative.setup,
             setup_floor: self.shop.now,
+            setup_begun_on: None,
             cost: alternative.cost,
             distribution: distribution.map(Box::new),
             team: if duration > 0 {

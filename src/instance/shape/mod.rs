@@ -34,6 +34,7 @@ pub const INSTANCE: Shape = Shape {
         optional("name", Text { longest: 200 }, "what to call the instance"),
         optional("shop", Choice(ShopKind::NAMES), "`job` (default), `flow` or `open`"),
         optional("preemptive", Flag, "open shops only: whether operations may be split"),
+        optional("overtaken", Flag, "flow shops only: the work that has begun does not bind the order of the jobs"),
         required("jobs", list(&Object(&JOB), 1, MOST_OPERATIONS), "the orders to schedule"),
         optional(
             "machines",

@@ -51,6 +51,7 @@ const PRESENT_FAMILY: Shape = Shape {
     fields: &[
         optional("unit", COUNT, "which of the machine's units, from 0; default 0"),
         optional("family", Name, "left out for none"),
+        optional("unfinished", Flag, "true: the change to this family has begun, and has not ended by `now`"),
     ],
 };
 

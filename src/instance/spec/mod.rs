@@ -24,6 +24,7 @@ json_object! {
         pub name: Option<String>,
         pub shop: Option<Choice<ShopKind>>,
         pub preemptive: Option<bool>,
+        pub overtaken: Option<bool>,
         pub clock: Option<ClockSpec>,
         pub uncertainty: Option<UncertaintySpec>,
         pub now: Option<TimeValue>,

@@ -118,6 +118,7 @@ json_object! {
     pub struct PresentFamilySpec {
         pub unit: Option<Count>,
         pub family: Option<Name>,
+        pub unfinished: Option<bool>,
     }
 }
 

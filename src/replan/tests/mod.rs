@@ -1,7 +1,10 @@
 //! Replans that go through the stored form of their runs.
 
+mod any_chain;
 mod chains;
 mod changes;
+mod setups;
+mod steadiness;
 mod stories;
 mod warnings;
 

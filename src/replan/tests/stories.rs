@@ -111,7 +111,7 @@ fn all_faults_of_a_request_are_told_at_their_events() {
         event("remaining", "other", 0, json!({})),
     ]});
     let faults = two_jobs().try_replan(&body).err().unwrap();
-    let wanted = "/sead /events/0/job /events/1/operation /events/1/at /events/2/machine /events/2/end /events/3/type \
+    let wanted = "/sead /events/0/job /events/1/operation /events/1/at /events/2/end /events/2/machine /events/3/type \
                   /events/4/machine /events/5/jobs/0/id /events/7/duration /events/6/due \
                   /events/5/jobs/1/operations/0/duration /weights";
     assert_eq!(

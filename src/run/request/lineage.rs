@@ -9,7 +9,7 @@ use crate::run::rows::RowSpec;
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Lineage {
-    /// The parent's value for each of its objectives.
+    /// The parent's value for each of its objectives, without the jobs that left with this replan.
     pub parent_values: Map<String, Value>,
     #[serde(flatten)]
     pub warnings: StoredWarnings,
@@ -22,6 +22,8 @@ pub struct Lineage {
     pub departed: Vec<String>,
     /// How many of those left with this replan.
     pub just_departed: usize,
+    /// Whether the replan has no events and asks for no search, so that the parent's plan stays as it is.
+    pub keeps_plan: bool,
 }
 
 impl Lineage {

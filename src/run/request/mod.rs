@@ -110,6 +110,7 @@ pub fn read_for(
             warm_start: Vec::new(),
             baseline: None,
             head_start: Vec::new(),
+            keeps_warm_start: lineage.is_some_and(|lineage| lineage.keeps_plan),
             shop,
         };
         warm_start::read(&mut task, &root, lineage, &mut faults);

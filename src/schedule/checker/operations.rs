@@ -1,7 +1,7 @@
 //! Each operation on its own: that it is there, where it may be, and for as long as it takes.
 
 use super::{Checker, Entry};
-use crate::model::{Hours, Mode, OperationId, ScheduledOperation, Time};
+use crate::model::{During, Hours, Mode, OperationId, ResourceUse, ScheduledOperation, Time, UnitId};
 
 impl Checker<'_> {
     pub(super) fn check_operation(&mut self, index: OperationId, entries: &[Entry]) {
@@ -46,6 +46,24 @@ impl Checker<'_> {
         }
         if !operation.has_started() {
             self.check_needs(entry, mode);
+        }
+        if operation.fixed.is_some() && !operation.has_started() && !first.is_skipped() {
+            self.check_pin_is_staffed(entry);
+        }
+    }
+
+    /// A pin's unit and people must be there when its machine lets it begin.
+    fn check_pin_is_staffed(&mut self, Entry { scheduled, batch }: Entry) {
+        let shop = self.shop;
+        let opens = |unit: UnitId, held: &[ResourceUse]| {
+            let calendars = shop.calendars(unit, held, During::Work);
+            Hours(&calendars).openings(scheduled.start).next().map(|(opens, _)| opens)
+        };
+        if opens(scheduled.unit(shop), &batch.held) != opens(scheduled.machine.first_unit(), &[]) {
+            let unit = shop.describe_unit(scheduled.unit(shop));
+            let what =
+                format!("is pinned to {}, when {unit} or someone whom it needs is away", self.at(scheduled.start));
+            self.report("closed", scheduled.operation, what);
         }
     }
 

@@ -54,7 +54,9 @@ impl Checker<'_> {
             for next in &of_unit[1..] {
                 let &(unit, (from, to), scheduled) = next;
                 let &(_, (_, free), other) = latest;
-                if from < free && !(self.has_happened(scheduled) && self.has_happened(other)) {
+                let is_past =
+                    |scheduled: &ScheduledOperation, end: Time| self.has_happened(scheduled) || end <= shop.now;
+                if from < free && !(is_past(scheduled, to) && is_past(other, free)) {
                     let unit = shop.describe_unit(unit);
                     let other = shop.describe(other.operation);
                     let from = self.at(from);

@@ -17,8 +17,9 @@ mod strategy;
 mod tests;
 mod timetable;
 
-use self::engine::{Context, cost_scale, typical};
+pub use self::engine::{repair_weights, usual_change_cost};
 pub use self::strategy::closest_plan;
+pub use self::strategy::split_warm_start;
 use super::{Control, Found, Parameter, Parameters, Task};
 use crate::model::Shop;
 
@@ -32,13 +33,4 @@ pub fn memory(shop: &Shop, parameters: &Parameters) -> f64 {
 
 pub fn solve(task: &Task, control: &Control) -> Found {
     strategy::solve(task, control, task.parameters.count(&FRONT_SIZE))
-}
-
-/// What a change should gain in the task's first objective. It is the cost scale, rounded to two digits.
-pub fn usual_change_cost(task: &Task) -> f64 {
-    let control = Control::new(task, std::time::Instant::now());
-    // Urgent jobs are what changes are made for, so they must not raise the price, even if they are half of all.
-    let typical_weight = typical(task.shop.jobs.iter().map(|job| job.weight), 1).max(1e-6);
-    let cost = cost_scale(&Context { typical_weight, ..Context::new(task, &control, &[]) }, task.objectives[0]);
-    format!("{cost:.1e}").parse().unwrap_or(cost)
 }

@@ -70,7 +70,7 @@ impl Timetable<'_> {
         let calendar = shop.units[unit].calendar.as_deref();
         setup == 0
             || Hours(calendar.as_slice())
-                .run(end.max(mode.setup_floor), setup, false)
+                .run(end.max(shop.setup_floor(mode, unit)), setup, false)
                 .is_some_and(|it| it.1 <= placement.slot.start)
     }
 
@@ -87,6 +87,7 @@ impl Timetable<'_> {
             mode,
             work: modes().map(|mode| mode.duration).max().unwrap_or(0),
             setup: 0,
+            setup_floor: shop.setup_floor(mode, unit),
             is_whole: modes().any(|mode| mode.is_whole),
             held,
             setup_hours: Hours(in_setup.as_ref().unwrap_or(&in_work)),

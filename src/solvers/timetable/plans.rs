@@ -2,7 +2,7 @@
 
 use super::insertions::InsertionOptions;
 use super::{Insertion, Members, State, Timetable, is_attended};
-use crate::model::{ActivityList, EnumerateAs, Feature, ModeId, OperationId, ScheduledOperation, Shop, ShopKind, Time};
+use crate::model::{ActivityList, EnumerateAs, Feature, ModeId, OperationId, ScheduledOperation, Shop, Time};
 use crate::schedule::timing::Slot;
 use crate::schedule::{Timer, fixed_operations, order_setups, turn};
 
@@ -153,20 +153,13 @@ impl<'a> Timetable<'a> {
         let shop = self.shop;
         let key = |index: OperationId| {
             let slot = &self.placements[index].slot;
-            let operation = &shop.operations[index];
-            // Of an open shop's skipped steps at one moment, only the first can have had a transfer.
-            let depth = if shop.kind == ShopKind::Open {
-                self.depths[shop.jobs[operation.job].operations.start]
-            } else {
-                self.depths[index]
-            };
-            (turn(slot.start, slot.end, depth), operation.transfer == 0, index)
+            (turn(slot.start, slot.end, self.depths[index]), index)
         };
         let owners = OperationId::all(self.placements.len()).filter(|&index| self.placements[index].owner == index);
         let mut batches: Vec<_> = owners.map(key).collect();
         batches.sort_unstable();
         plan.clear();
-        for (_, _, owner) in batches {
+        for (_, owner) in batches {
             for member in self.members(owner) {
                 let index = member;
                 let placement = &self.placements[member];

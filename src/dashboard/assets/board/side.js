@@ -30,14 +30,15 @@ function pairs(rows) {
 function overview(plan, { summary, bottlenecks }, actions) {
   const late = plan.solution.jobs.filter((job) => job.tardiness > 0).sort((a, b) => b.tardiness - a.tardiness);
   const worst = bottlenecks
+    .filter(({ avoidable }) => avoidable > 0)
     .slice(0, MOST_BOTTLENECKS)
-    .map(({ machine, resource, material, waiting, late_jobs }) => [
+    .map(({ machine, resource, material, avoidable, late_jobs }) => [
       element("div", {}, machine ?? resource ?? material, note(`holds up ${counted(late_jobs, "late order")}`)),
       element(
         "div",
         {},
-        plan.times.length(waiting),
-        element("meter", { value: waiting, max: bottlenecks[0].waiting, "aria-hidden": "true" }),
+        plan.times.length(avoidable),
+        element("meter", { value: avoidable, max: bottlenecks[0].avoidable, "aria-hidden": "true" }),
       ),
     ]);
   return [
@@ -56,12 +57,13 @@ function reasons(plan, { summary, spans }, actions) {
   const waits = spans.filter((span) => span.jobs?.length || span.reason === "material");
   const longest = waits.toSorted((a, b) => b.end - b.start - (a.end - a.start)).slice(0, MOST_WAITS);
   /** @param {Explanation["spans"][number]} span */
-  const wait = ({ start, end, machine, resource, material, jobs = [] }) => {
+  const wait = ({ start, end, machine, resource, material, idle = 0, jobs = [] }) => {
     const ahead = jobs
       .slice(0, 4)
       .flatMap((job, at) => [at > 0 ? ", " : " behind ", link(job, () => actions.showJob(job))]);
     const words = `${plan.times.length(end - start)} for ${machine ?? resource ?? material ?? "other orders"}`;
-    return element("li", {}, words, ...ahead, jobs.length > 4 && ` and ${jobs.length - 4} more`);
+    const more = jobs.length > 4 && ` and ${jobs.length - 4} more`;
+    return element("li", {}, words, ...ahead, more, idle > 0 && `; it is idle for ${plan.times.length(idle)} of that`);
   };
   return [
     element("p", {}, summary),

@@ -1,7 +1,7 @@
 //! The machinery that all searches share. Each file imports only those that are declared before it here.
 //!
 //! - `effort` counts work, `rounds` deals it out to the threads, and `stages` chains rounds into a search for one
-//!   `goal`. `context` is what they all read.
+//!   `goal`. `context` is what they all read, and `change_price` weighs changes against objectives.
 //! - `anneal` moves through a `neighbourhood` and asks an `evaluator` for costs. With random durations that is the
 //!   `race`, on the scenarios of `samples`.
 //! - `population` combines many runs with `relink`, and `windows` divides a long plan among the threads.
@@ -21,6 +21,7 @@ mod retiming;
 
 mod goal;
 
+mod change_price;
 mod neighbourhood;
 
 mod evaluator;
@@ -33,7 +34,8 @@ mod population;
 mod windows;
 
 pub use anneal::{Annealing, Sightings};
-pub use context::{Context, typical};
+pub use change_price::{repair_weights, usual_change_cost};
+pub use context::Context;
 pub use goal::{Goal, cost_scale};
 pub use openings::Openings;
 pub use population::{Improver, evolve};

@@ -107,7 +107,7 @@ impl<'a> Network<'a> {
                     changeover: Some(&shop.machines[mode.machine])
                         .filter(|it| it.setups.is_empty())
                         .map(|it| it.default_setup),
-                    setup_floor: mode.setup_floor,
+                    setup_floor: shop.setup_floor(mode, unit),
                     mode_id,
                     machine: mode.machine.index() as u32,
                     unit,

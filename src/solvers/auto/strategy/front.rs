@@ -1,15 +1,16 @@
 //! Pareto fronts: a strong search for each end, annealing on weighted sums between them, and last a local search
 //! around each point. Every plan met on the way is offered to the archive.
 
-use crate::solvers::auto::engine::{
-    Allowance, Annealing, Context, Goal, Round, Rounds, Scored, Sightings, Worker, cost_scale,
-};
 use rand::RngExt;
 use rand_distr::Exp1;
 
 use super::improvers::anneal;
 use super::minimise::minimise;
 use crate::solvers::archive::{Archive, covers};
+use crate::solvers::auto::engine::repair_weights;
+use crate::solvers::auto::engine::{
+    Allowance, Annealing, Context, Goal, Round, Rounds, Scored, Sightings, Worker, cost_scale,
+};
 
 pub fn search(
     context: &Context,
@@ -53,11 +54,11 @@ pub fn search(
             }
         }
         if front.points.len() > capacity + capacity / 2 {
-            front.thin(capacity);
+            front.thin(capacity, repair_weights(context.task).as_deref());
         }
     }
     let is_proved = is_ideal(&front);
-    front.thin(size);
+    front.thin(size, repair_weights(context.task).as_deref());
     (front.points.into_iter().map(|point| point.1).collect(), is_proved)
 }
 

@@ -26,6 +26,8 @@ use crate::model::ActivityList;
 use crate::schedule::lower_bound;
 use crate::solvers::{Candidate, Control, Found, Task};
 
+pub use self::split::warm_start as split_warm_start;
+
 pub fn solve(task: &Task, control: &Control, front_size: usize) -> Found {
     let shop = &task.shop;
     if task.is_split() {

@@ -3,6 +3,7 @@
 use super::minimise::minimise;
 use super::{exhaustive, front};
 use crate::solvers::archive::{covers, precedes};
+use crate::solvers::auto::engine::repair_weights;
 use crate::solvers::auto::engine::{Allowance, Context, Goal, Rounds, Scored};
 
 /// The best plan or the front, and whether that is proved.
@@ -21,7 +22,10 @@ pub fn search(
     }
     if let Some((mut all, is_complete)) = exhaustive::search(context, rounds, &seeds) {
         if is_complete {
-            all.thin(if context.task.wants_front() { size } else { usize::MAX });
+            all.thin(
+                if context.task.wants_front() { size } else { usize::MAX },
+                repair_weights(context.task).as_deref(),
+            );
             return (all.points.into_iter().map(|point| point.1).collect(), true);
         }
         seeds.extend(all.points.into_iter().map(|point| point.1));

@@ -163,7 +163,9 @@ impl<'a> Floor<'a, '_> {
             return Some(());
         }
         if !mode.occupies {
-            return self.start(&[mode_id], time).map(drop);
+            let retry = self.start(&[mode_id], time)?;
+            self.events.extend(retry.map(|retry| Reverse((retry, Event::Arrival { mode_id }))));
+            return Some(());
         }
         let latest_start = self.latest_starts.and_then(|latest| latest[mode.operation]);
         let place = latest_start.unwrap_or_else(|| self.priority.on_arrival(self.work(mode_id)));

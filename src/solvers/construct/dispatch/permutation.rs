@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::reservations::latest_starts;
 use super::rules::{Priority, Urgency, Waiting};
-use crate::model::{ActivityList, Feature, JobId, ModeId, OperationId, Shop, Time};
+use crate::model::{ActivityList, Feature, JobId, Shop, Time};
 use crate::schedule::{Timer, fixed_operations, job_order};
 
 pub fn dispatch(
@@ -72,9 +72,7 @@ fn sequence(
         let has_room = |job: JobId| {
             bound.first().is_none_or(|&next| {
                 let mut trial = timer.clone();
-                [job, next]
-                    .into_iter()
-                    .for_each(|job| place(shop, &mut trial, job, grain, &mut ActivityList::default()));
+                [job, next].into_iter().for_each(|job| trial.append_soonest(job, grain, &mut ActivityList::default()));
                 fill && trial.totals.violation == timer.totals.violation
                     && shop.jobs[next].violation(trial.job_ends[next]) == 0
             })
@@ -83,7 +81,7 @@ fn sequence(
             Some((_, key, job)) => queue.take(&(key, job))?.1,
             None => *bound.split_off_first()?,
         };
-        place(shop, &mut timer, job, grain, &mut plan);
+        timer.append_soonest(job, grain, &mut plan);
         let first_machine = shop.modes[plan.mode_ids[plan.mode_ids.len() - shop.jobs[job].operations.len()]].machine;
         time = time.max(shop.units_of(first_machine).map(|unit| timer.machine_ends[unit]).min().unwrap_or(0));
         for &follower in &shop.jobs[job].followers {
@@ -92,23 +90,4 @@ fn sequence(
         }
     }
     Some(plan)
-}
-
-/// Each operation goes to the machine that ends it soonest.
-fn place(shop: &Shop, timer: &mut Timer, job: JobId, grain: Time, plan: &mut ActivityList) {
-    let soonest = |timer: &Timer, operation: OperationId| {
-        let modes = shop.operations[operation].modes.clone();
-        if modes.len() == 1 {
-            shop.first_mode(operation)
-        } else {
-            modes.min_by_key(|&mode| timer.end_of(mode)).unwrap_or_default()
-        }
-    };
-    let operations = shop.jobs[job].operations.clone();
-    if shop.has(Feature::Waits) {
-        let mode_ids: Vec<ModeId> = operations.map(|operation| soonest(timer, operation)).collect();
-        timer.append_job(&mode_ids, grain, plan);
-    } else {
-        operations.for_each(|operation| timer.append(soonest(timer, operation), plan));
-    }
 }

@@ -1,8 +1,9 @@
 //! Puts new jobs into a flow shop's order, each as far ahead as the jobs behind it can slip.
 
 use super::Repaired;
+use super::old_order::held_for_waits;
 use crate::model::{ActivityList, JobId, Time};
-use crate::schedule::{Timer, booked, progress};
+use crate::schedule::{Timer, progress};
 
 /// How many operations all tries together may time: this many, and the number below for each operation of the shop.
 const STEPS: usize = 100_000;
@@ -14,11 +15,13 @@ pub fn insert(repaired: &Repaired, limits: &[Time]) -> ActivityList {
     let mut limits = limits.to_vec();
     let stages = shop.stages();
     let tries = (STEPS / shop.operations.len() + STEPS_PER_OPERATION) / repaired.new_jobs.len();
+    if tries == 0 {
+        let mut timer = Timer::new(shop);
+        timer.run(&plan, |mode_id| shop.modes[mode_id].duration, |_, _| {});
+        repaired.new_jobs.iter().for_each(|&job| timer.append_soonest(job, repaired.grain, &mut plan));
+        return plan;
+    }
     for &job in &repaired.new_jobs {
-        if tries == 0 {
-            plan.mode_ids.extend(shop.jobs[job].operations.clone().map(|operation| shop.first_mode(operation)));
-            continue;
-        }
         let order = plan.job_order(shop);
         let is_ahead = |&other: &JobId| progress(shop, other) > 0 || shop.jobs[job].after.contains(&other);
         let mut first = order.iter().rposition(is_ahead).map_or(0, |place| place + 1);
@@ -43,29 +46,17 @@ pub fn insert(repaired: &Repaired, limits: &[Time]) -> ActivityList {
         limits[job] = Timer::outcome(shop, &best).completions[job].max(shop.jobs[job].due.unwrap_or(0));
         plan = best;
     }
-    if tries == 0 { booked(shop, plan) } else { plan }
+    plan
 }
 
-/// Inserts a job at a place. Each of its operations goes to the machine that ends it soonest.
+/// Inserts a job at a place. Each of its operations goes to the machine that ends it soonest, and all other work keeps
+/// its units.
 fn with_job_at(repaired: &Repaired, plan: &ActivityList, job: JobId, place: usize) -> ActivityList {
     let shop = &repaired.shop;
-    let mut mode_ids = plan.mode_ids[..place].to_vec();
-    let operations = shop.jobs[job].operations.clone();
-    if operations.clone().all(|operation| shop.operations[operation].modes.len() == 1) {
-        mode_ids.extend(operations.map(|operation| shop.first_mode(operation)));
-    } else {
-        let mut timer = Timer::new(shop);
-        let mut tried = ActivityList::default();
-        timer.run(
-            &ActivityList { mode_ids: mode_ids.clone(), ..plan.clone() },
-            |mode_id| shop.modes[mode_id].duration,
-            |_, _| {},
-        );
-        for modes in operations.map(|operation| shop.operations[operation].modes.clone()) {
-            timer.append(modes.min_by_key(|&mode| timer.end_of(mode)).unwrap_or_default(), &mut tried);
-        }
-        mode_ids.extend(tried.mode_ids);
-    }
-    mode_ids.extend_from_slice(&plan.mode_ids[place..]);
-    booked(shop, ActivityList { holds: plan.holds.clone(), ..ActivityList::new(mode_ids) })
+    let mut inserted = ActivityList { mode_ids: plan.mode_ids[..place].to_vec(), ..plan.clone() };
+    let mut timer = Timer::new(shop);
+    timer.run(&inserted, |mode_id| shop.modes[mode_id].duration, |_, _| {});
+    timer.append_soonest(job, repaired.grain, &mut inserted);
+    inserted.mode_ids.extend_from_slice(&plan.mode_ids[place..]);
+    held_for_waits(shop, inserted)
 }

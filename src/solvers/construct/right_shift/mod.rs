@@ -6,7 +6,7 @@ mod in_flow_shop;
 mod old_order;
 mod on_timetable;
 
-use crate::model::{ActivityList, JobId, Shop, ShopKind, Time};
+use crate::model::{ActivityList, Feature, JobId, ScheduledOperation, Shop, ShopKind, Time};
 use crate::schedule::Timer;
 use crate::solvers::Task;
 
@@ -18,6 +18,18 @@ pub fn plans(task: &Task) -> Vec<ActivityList> {
         (!repaired.new_jobs.is_empty()).then(|| repaired.with_new_jobs(&vec![Time::MAX; task.shop.jobs.len()])),
     );
     plans
+}
+
+/// The earlier plan with all its times, if it still keeps the hard rules. With random durations, only its order and its
+/// holds are kept, since running work may now be expected to take longer.
+pub fn unchanged(task: &Task) -> Option<ActivityList> {
+    let shop = &task.shop;
+    let mut plan = old_order::without(shop, &task.warm_start, true, &[]);
+    let is_free = |scheduled: &&ScheduledOperation| shop.operations[scheduled.operation].fixed.is_none();
+    for scheduled in task.warm_start.iter().filter(is_free).filter(|_| !shop.is_random()) {
+        plan.set_hold(shop, scheduled.operation, scheduled.start);
+    }
+    (Timer::outcome(shop, &plan).violation == 0).then_some(plan)
 }
 
 /// The plan in which the new jobs end as soon as possible without harm. A job is harmed if it ends both after its due
@@ -32,6 +44,8 @@ struct Repaired {
     shop: Shop,
     plan: ActivityList,
     completions: Vec<Time>,
+    /// The least time by which a hold grows.
+    grain: Time,
     /// The most urgent job comes first, but each comes after the jobs in its `after`.
     new_jobs: Vec<JobId>,
 }
@@ -44,7 +58,8 @@ impl Repaired {
         shop.baseline = Some(baseline.into());
         let new_jobs = new_jobs(task);
         let plan = old_order::without(&shop, &task.warm_start, task.may_hold(), &new_jobs);
-        Some(Self { completions: Timer::outcome(&shop, &plan).completions, shop, plan, new_jobs })
+        let grain = if shop.has(Feature::Waits) && !shop.is_random() { shop.grain() } else { 1 };
+        Some(Self { grain, completions: Timer::outcome(&shop, &plan).completions, shop, plan, new_jobs })
     }
 
     /// For each job, the latest completion that does it no harm.

@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 
 use crate::model::{
-    ActivityList, Amount, EnumerateAs, Feature, Hours, JobId, OperationId, ScheduledOperation, Shop, ShopKind, Time,
-    first_parts,
+    ActivityList, Amount, EnumerateAs, Feature, Hours, Job, JobId, Mode, ModeId, OperationId, ResourceUse,
+    ScheduledOperation, Shop, ShopKind, Time, UnitId, first_parts,
 };
-use crate::schedule::{Held, Timer, booked, check, earliest_times, held_to_end, order_setups, staff};
+use crate::schedule::{Held, Timer, Violation, booked, check, earliest_times, held_to_end, order_setups, staff};
 use crate::solvers::construct::warm_start::{list_order, plan_in_order};
 
 /// The earlier schedule as a plan, without the jobs that are `left_out`.
@@ -20,7 +20,7 @@ pub fn without(shop: &Shop, earlier: &[ScheduledOperation], keeps_holds: bool, l
         *hold = if keeps_holds || shop.is_awaited(operation) { *hold } else { 0 };
     }
     if shop.kind == ShopKind::Flow {
-        return booked(shop, rough);
+        return in_flow_shop(shop, rough, earlier);
     }
     let operations = first_parts(shop, earlier);
     let plain = in_batches(shop, rough, &operations, &heads);
@@ -35,12 +35,68 @@ pub fn without(shop: &Shop, earlier: &[ScheduledOperation], keeps_holds: bool, l
         (_, Some(scheduled)) => (scheduled.start, scheduled.end, scheduled.assignment().setup.map(|span| span.0)),
         (_, None) => (heads[operation], Time::MAX, None),
     });
-    let is_sound = |plan: &ActivityList| {
-        let is_excused = |it: &crate::schedule::Violation| it.is_of_a_hard_rule() || it.code == "missing";
-        plan.early_setups.is_empty() || check(shop, &Timer::schedule(shop, plan)).iter().all(is_excused)
-    };
     let with_rounds = held_for_waits(shop, with_rounds);
-    if is_sound(&with_rounds) { with_rounds } else { held_for_waits(shop, plain) }
+    if with_rounds.early_setups.is_empty() || is_sound(shop, &with_rounds) {
+        with_rounds
+    } else {
+        held_for_waits(shop, plain)
+    }
+}
+
+/// Whether the plan breaks nothing but hard rules, and lacks nothing but whole operations.
+fn is_sound(shop: &Shop, plan: &ActivityList) -> bool {
+    let is_excused = |violation: &Violation| violation.is_of_a_hard_rule() || violation.code == "missing";
+    check(shop, &Timer::schedule(shop, plan)).iter().all(is_excused)
+}
+
+/// A result lists its rows in the plan's own order of jobs, which their times do not always show. That order and the
+/// rows' units are kept, unless `rough` with new bookings breaks the hard rules less.
+fn in_flow_shop(shop: &Shop, rough: ActivityList, earlier: &[ScheduledOperation]) -> ActivityList {
+    let rows = first_parts(shop, earlier);
+    let mut ranks = vec![Time::MAX; shop.jobs.len()];
+    for (rank, scheduled) in earlier.iter().enumerate().rev() {
+        ranks[shop.operations[scheduled.operation].job] = rank as Time;
+    }
+    let rebooked = booked(shop, rough.clone());
+    let waits_for_later_job = |(index, job): (JobId, &Job)| job.after.iter().any(|&other| ranks[other] >= ranks[index]);
+    let is_listed = |mode_id: &ModeId| rows[shop.modes[*mode_id].operation].is_some();
+    if !rough.mode_ids.iter().all(is_listed)
+        || shop.jobs.with_ids().filter(|&(id, _)| ranks[id] < Time::MAX).any(waits_for_later_job)
+    {
+        return rebooked;
+    }
+    let mut listed = rough;
+    listed.mode_ids.sort_by_key(|&mode_id| ranks[shop.operations[shop.modes[mode_id].operation].job]);
+    for mode_id in listed.mode_ids.clone() {
+        let mode = &shop.modes[mode_id];
+        let row = rows[mode.operation].filter(|scheduled| scheduled.mode_id(shop) == Some(mode_id));
+        let (unit, held) = earlier_booking(shop, mode, row, &[]);
+        listed.book(shop, mode.operation, unit, false, &held);
+    }
+    let listed = held_for_waits(shop, listed);
+    let violation = |plan: &ActivityList| Timer::outcome(shop, plan).violation;
+    if violation(&listed) <= violation(&rebooked) && is_sound(shop, &listed) { listed } else { rebooked }
+}
+
+/// The unit, people and tools that an operation is fixed to, or else had in its earlier `row`. Those that other members
+/// of its batch hold are `shared`.
+fn earlier_booking(
+    shop: &Shop,
+    mode: &Mode,
+    row: Option<&ScheduledOperation>,
+    shared: &[ResourceUse],
+) -> (UnitId, Held) {
+    let operation = &shop.operations[mode.operation];
+    let assignments = || operation.assignment.as_deref().into_iter().chain(row.map(ScheduledOperation::assignment));
+    let number = assignments().find_map(|assignment| assignment.unit).unwrap_or(0);
+    let unit = shop.units_of(mode.machine).nth(number as usize).unwrap_or(mode.machine.first_unit());
+    let given = assignments().find_map(|assignment| assignment.held.as_deref()).unwrap_or_default();
+    if operation.has_started() {
+        return (unit, Held::from_slice(given));
+    }
+    let team = &shop.teams[mode.team as usize];
+    let held = staff(shop, team, given, &[shared, given].concat(), |_| Default::default());
+    (unit, held.unwrap_or_else(|| Held::from_slice(&team.example)))
 }
 
 /// The modes of `rough` in the earlier order, and with the earlier bookings.
@@ -67,8 +123,13 @@ fn in_batches(
         let number =
             planned_batch.or(operation.assignment.as_ref().and_then(|assignment| Some((None, assignment.batch?))));
         let number = number.map_or(index, |number| *batch_numbers.entry(number).or_insert(index)).index();
+        // Of an open shop's skipped steps at one moment, only the first can have had a transfer.
+        let skipped = if operation.transfer > 0 { -2 } else { -1 };
         let takes_time = mode_ids[index].is_some_and(|mode_id| shop.modes[mode_id].occupies);
-        (if operation.has_started() { LONG_AGO + start } else { start }, if takes_time { number as Time } else { -1 })
+        (
+            if operation.has_started() { LONG_AGO + start } else { start },
+            if takes_time { number as Time } else { skipped },
+        )
     };
     let turns: Vec<(Time, Time)> = shop.operations.ids().map(&mut turn).collect();
 
@@ -79,10 +140,6 @@ fn in_batches(
     for (index, mode_id) in list_order(shop, &turns).into_iter().filter_map(|index| Some((index, mode_ids[index]?))) {
         let operation = &shop.operations[index];
         let mode = &shop.modes[mode_id];
-        let assignments =
-            || operation.assignment.as_deref().into_iter().chain(stays(index).map(ScheduledOperation::assignment));
-        let number = assignments().find_map(|assignment| assignment.unit).unwrap_or(0);
-        let unit = shop.units_of(mode.machine).nth(number as usize).unwrap_or(mode.machine.first_unit());
         let fits = shop.machines[mode.machine].batch_size.is_some_and(|room| size + operation.size <= room);
         let is_alike = |&other: &OperationId| {
             let waits = shop.predecessors.of(index).any(|it| it == other)
@@ -96,12 +153,9 @@ fn in_batches(
             size = 0;
             shared = Held::new();
         }
-        let given = assignments().find_map(|assignment| assignment.held.as_deref()).unwrap_or_default();
-        let team = &shop.teams[mode.team as usize];
-        let held = staff(shop, team, given, &[&shared[..], given].concat(), |_| Default::default());
-        let held = held.unwrap_or_else(|| Held::from_slice(&team.example));
+        let (unit, held) = earlier_booking(shop, mode, stays(index), &shared);
         plan.mode_ids.push(mode_id);
-        plan.book(shop, index, unit, joins, if operation.has_started() { given } else { &held });
+        plan.book(shop, index, unit, joins, &held);
         shared.extend_from_slice(&held);
         size += operation.size;
         batch.push(index);
@@ -110,7 +164,7 @@ fn in_batches(
 }
 
 /// Holds work back for the waits that have grown too long. One hold may call for the next, and in some orders for ever.
-fn held_for_waits(shop: &Shop, mut plan: ActivityList) -> ActivityList {
+pub fn held_for_waits(shop: &Shop, mut plan: ActivityList) -> ActivityList {
     const MOST_PASSES: usize = 30;
     let mut best = None::<(Time, ActivityList)>;
     let grain = if shop.has(Feature::Waits) && !shop.is_random() { shop.grain() } else { 1 };

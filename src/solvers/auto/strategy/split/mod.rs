@@ -4,24 +4,35 @@
 mod orders;
 
 use self::orders::{Ranked, anneal_model, climb, first_orders};
-use crate::model::{Objective, Schedule, Time};
+use crate::model::{Objective, Schedule, ScheduledOperation, Time};
 use crate::schedule::{check, lower_bound};
 use crate::solvers::archive::{Archive, covers, precedes};
+use crate::solvers::auto::Shop;
 use crate::solvers::auto::engine::{Context, Round, Rounds, Worker};
 use crate::solvers::published::decrementing_set;
 use crate::solvers::published::preemptive::{Incumbent, OBJECTIVES, Program, least_makespan, prove};
 use crate::solvers::{Answer, Candidate, Control, Found, StopReason, Task, Tradeoff};
 
-/// A warm start that is still feasible as it stands, with its operations split as they were.
+/// The rest of a warm start that is still feasible as it stands, with its operations split as they were.
 pub fn warm_start(task: &Task) -> Option<Candidate> {
-    let mut schedule =
-        Schedule { operations: if task.head_start.is_empty() { &task.warm_start } else { &task.head_start }.clone() };
+    let rows = if task.head_start.is_empty() { &task.warm_start } else { &task.head_start };
+    let mut schedule = Schedule { operations: from_now_on(&task.shop, rows) };
     schedule.operations.sort_by_key(|scheduled| (scheduled.start, scheduled.end));
     let may_split =
         task.shop.preemptive && !task.shop.is_random() && !task.shop.is_factory() && task.shop.baseline.is_none();
     let values = (may_split && check(&task.shop, &schedule).is_empty())
         .then(|| task.split_candidate(schedule.clone()).values)?;
     Some(Candidate { values, answer: Answer::Split(schedule.shifted(-task.shop.origin)) })
+}
+
+/// What is left of each part at `now`. An operation that is done keeps one part without any work.
+fn from_now_on(shop: &Shop, rows: &[ScheduledOperation]) -> Vec<ScheduledOperation> {
+    let mut is_listed = vec![false; shop.operations.len()];
+    rows.iter().for_each(|part| is_listed[part.operation] |= part.end > shop.now);
+    let parts = rows.iter().filter(|it| it.end > shop.now || !std::mem::replace(&mut is_listed[it.operation], true));
+    parts
+        .map(|it| ScheduledOperation { start: it.start.max(shop.now), end: it.end.max(shop.now), ..it.clone() })
+        .collect()
 }
 
 /// Matchings begin at time 0, so the shop is moved there. For a weighted trade-off it finds a front to choose from.
@@ -119,7 +130,7 @@ impl Search<'_> {
                 _ => _ = self.front.offer(&candidate.values, || candidate.answer),
             }
         }
-        self.front.thin(self.size.max(self.context.bounds.len() + 1));
+        self.front.thin(self.size.max(self.context.bounds.len() + 1), None);
     }
 
     fn is_proved_optimal(&self) -> bool {
@@ -155,7 +166,7 @@ impl Search<'_> {
     fn found(mut self, rounds: &Rounds) -> Found {
         let reason = if self.is_proved_optimal() { StopReason::Optimal } else { rounds.reason(false) };
         if self.context.task.wants_front() {
-            self.front.thin(self.size);
+            self.front.thin(self.size, None);
         }
         let candidates = self.front.points.into_iter().map(|(values, answer)| Candidate { values, answer });
         Found { bounds: self.bounds, ..Found::new(candidates, reason) }
