@@ -47,7 +47,7 @@ fn is_true(run: &Run, job: &Value, span: &Value) -> bool {
     let has_buffers = list(&run.instance()["machines"]).iter().any(|machine| !machine["buffer"].is_null());
     let is_right = match span["reason"].as_str().unwrap() {
         "work" => at(row, "start") <= from && to <= at(row, "end") && span["machine"] == row["machine"],
-        "setup" => at(row, "setup_start") <= from && to <= at(row, "setup_end"),
+        "setup" => to - from <= at(row, "setup") && to <= at(row, "start"),
         "past" => to <= run.now(),
         "machine" => {
             let is_there = |other: &Value| (&other["machine"], &other["unit"]) == (&row["machine"], &row["unit"]);

@@ -19,10 +19,10 @@ pub fn job_order_as_scheduled(shop: &Shop, operations: &[ScheduledOperation]) ->
 
 /// All jobs, in an order that keeps `after` and every machine's order of `operations`, and otherwise follows `key`.
 /// When there is no such order, the error holds the jobs that could not be placed.
-pub fn job_order(
+pub fn job_order<K: Ord>(
     shop: &Shop,
     operations: &[ScheduledOperation],
-    key: impl Fn(JobId) -> Time,
+    key: impl Fn(JobId) -> K,
 ) -> Result<Vec<JobId>, Vec<JobId>> {
     order_by(shop, operations, |scheduled| !scheduled.is_skipped(), key)
 }

@@ -81,21 +81,19 @@ impl Reasons<'_> {
         if let Some((free, ahead)) = self.turn(ResourceUse { unit, during: During::Both }, index) {
             wait.attribute_until(free, Why::of(Reason::Machine, machine).behind(ahead));
         }
-        if let Some((start, end)) = setup.filter(|_| scheduled.assignment().setup.is_some()) {
-            // A setup is planned just before its work, so whatever delays the work is the cause of the time before it.
-            self.attribute_to_material(wait, scheduled.operation, start);
-            self.attribute_to_people(wait, start, index, During::Setup);
-            self.attribute_to_closed_time(wait, end, index, Some(During::Setup));
-            wait.attribute(start..end, Why::of(Reason::Setup, machine));
-        }
         self.attribute_to_people(wait, scheduled.start, index, During::Work);
-        self.attribute_to_material(wait, scheduled.operation, scheduled.start);
+        self.attribute_to_material(wait, scheduled.operation);
         let others = batch.members.iter().filter(|other| other.operation != scheduled.operation);
         let is_full = others.map(|other| self.ready_at(other)).max();
         wait.attribute_until(is_full.unwrap_or(0), Why::of(Reason::Batch, machine).behind(Ahead::InBatch(index)));
         self.attribute_to_closed_time(wait, scheduled.start, index, None);
-        setup.inspect(|&(start, end)| wait.attribute(start..end, Why::of(Reason::Setup, machine)));
         self.attribute_to_closed_time(wait, scheduled.start, index, Some(During::Work));
+        // A setup is planned just before its work, so it only explains the time in which the work could have run.
+        if let Some((start, end)) = setup {
+            self.attribute_to_people(wait, start, index, During::Setup);
+            self.attribute_to_closed_time(wait, scheduled.start, index, Some(During::Setup));
+            wait.attribute(start..end, Why::of(Reason::Setup, machine));
+        }
     }
 
     /// What explains a wait in which nothing that the operation needs is busy or closed.
@@ -113,6 +111,8 @@ impl Reasons<'_> {
             _ if operation.overlaps() && operation.transfer > 0 => Some(Why::plain(Reason::Transfer)),
             _ if is_whole => Some(Why::of(Reason::Closed, machine).because(Cause::DoesNotFit)),
             _ if batch.members.len() > 1 => Some(Why::of(Reason::Batch, machine).behind(Ahead::InBatch(index))),
+            // Its setup lies in time that other causes have taken, and would have been due in this.
+            _ if scheduled.setup > 0 => Some(Why::of(Reason::Setup, machine)),
             _ => None,
         }
     }
@@ -145,11 +145,11 @@ impl Reasons<'_> {
         Some((uses[place.checked_sub(1)?].free, Ahead::OnUnit(resource_use.unit, place)))
     }
 
-    fn attribute_to_material(&self, wait: &mut Wait, operation: OperationId, end: Time) {
+    fn attribute_to_material(&self, wait: &mut Wait, operation: OperationId) {
         for &(material, place) in &self.turns[operation] {
             let (_, has_come) = self.takers[material][place];
             let why = Why::of(Reason::Material, Subject::Material(material)).behind(Ahead::Taking(material, place));
-            wait.attribute_until(has_come.min(end), why);
+            wait.attribute_until(has_come, why);
         }
     }
 

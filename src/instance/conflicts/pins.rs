@@ -141,7 +141,14 @@ fn check_capacity(shop: &Shop, queue: &[ScheduledOperation], found: &mut Vec<(Op
             );
             found.push((scheduled.operation, detail));
         }
-        running.insert((scheduled.end, scheduled.operation));
+        // Work that has begun may overlap on one unit, which it then takes only once.
+        let shares_unit = |&&(_, other): &&(Time, OperationId)| {
+            let unit = |operation: OperationId| shop.operations[operation].assignment.as_ref().and_then(|it| it.unit);
+            shop.operations[scheduled.operation].has_started() && unit(other) == unit(scheduled.operation)
+        };
+        let own = (scheduled.end, scheduled.operation);
+        let earlier = running.iter().find(shares_unit).copied().and_then(|entry| running.take(&entry));
+        running.insert(earlier.map_or(own, |earlier| earlier.max(own)));
     }
 }
 

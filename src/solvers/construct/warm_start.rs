@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::model::{ActivityList, JobId, ModeId, OperationId, Schedule, ScheduledOperation, Shop, ShopKind, Time};
-use crate::schedule::{book, booked, check, earliest_times, job_order, job_order_as_scheduled, plan_of};
+use crate::schedule::{book, booked, check, earliest_times, job_order, job_order_as_scheduled, plan_of, progress};
 use crate::solvers::timetable::Timetable;
 
 /// Plans that keep the schedule's machines and orders: with new work at the end, and with new work as early as may be.
@@ -126,7 +126,10 @@ fn flow_order(
         ..scheduled.clone()
     });
     let all: Vec<ScheduledOperation> = fixed.iter().cloned().chain(free).collect();
-    let jobs = job_order(shop, &all, key).or_else(|_| job_order(shop, &fixed, key));
+    // Where the earlier rows give no order, the most advanced jobs go first. Their fixed work alone may not say so.
+    let by_progress = || job_order(shop, &fixed, |job| (Reverse(progress(shop, job)), key(job)));
+    let jobs =
+        if all.len() > fixed.len() { job_order(shop, &all, key).or_else(|_| by_progress()) } else { by_progress() };
     let jobs = jobs.unwrap_or_else(|_| shop.jobs_in_precedence());
     jobs.into_iter().flat_map(|job| shop.jobs[job].operations.clone()).collect()
 }

@@ -36,7 +36,7 @@ pub fn insert(repaired: &Repaired, limits: &[Time]) -> ActivityList {
             }
             let place = if last - first <= left { first } else { (first + last) / 2 };
             let tried = with_job_at(repaired, &plan, job, place * stages);
-            if repaired.harm(&tried, &limits) <= harmless {
+            if repaired.harm(&tried, &limits).is_within(harmless) {
                 best = tried;
                 last = place;
             } else {

@@ -50,6 +50,21 @@ struct Repaired {
     new_jobs: Vec<JobId>,
 }
 
+/// What a plan with new jobs does to the hard rules and to the old work.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+struct Harm {
+    violation: Time,
+    changes: i64,
+    /// The number of jobs that end after their limits.
+    late: usize,
+}
+
+impl Harm {
+    fn is_within(self, limit: Self) -> bool {
+        self.violation <= limit.violation && self.changes <= limit.changes && self.late <= limit.late
+    }
+}
+
 impl Repaired {
     fn new(task: &Task) -> Option<Self> {
         let mut shop = task.shop.clone();
@@ -82,12 +97,11 @@ impl Repaired {
         }
     }
 
-    /// How much a plan harms the old work: by its changes, the rules that it breaks, and the limits that it passes.
     /// The new jobs' deadlines do not count, so that a promise does not depend on them.
-    fn harm(&self, plan: &ActivityList, limits: &[Time]) -> (Time, i64, usize) {
+    fn harm(&self, plan: &ActivityList, limits: &[Time]) -> Harm {
         let outcome = Timer::outcome(&self.shop, plan);
         let late = outcome.completions.iter().zip(limits).filter(|(completion, limit)| completion > limit).count();
-        (outcome.violation - self.own_violation(&outcome.completions), outcome.changes, late)
+        Harm { violation: outcome.violation - self.own_violation(&outcome.completions), changes: outcome.changes, late }
     }
 
     fn own_violation(&self, completions: &[Time]) -> Time {

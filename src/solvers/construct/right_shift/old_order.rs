@@ -112,6 +112,8 @@ fn in_batches(
     let stays = |operation: OperationId| {
         operations[operation].filter(|scheduled| scheduled.mode_id(shop) == mode_ids[operation])
     };
+    let is_overdue = |row: &&ScheduledOperation| row.start < shop.now && !shop.operations[row.operation].has_started();
+    let has_overdue_work = operations.iter().flatten().any(is_overdue);
     let mut batch_numbers = HashMap::new();
     let mut turn = |index: OperationId| {
         let operation = &shop.operations[index];
@@ -126,10 +128,11 @@ fn in_batches(
         // Of an open shop's skipped steps at one moment, only the first can have had a transfer.
         let skipped = if operation.transfer > 0 { -2 } else { -1 };
         let takes_time = mode_ids[index].is_some_and(|mode_id| shop.modes[mode_id].occupies);
-        (
-            if operation.has_started() { LONG_AGO + start } else { start },
-            if takes_time { number as Time } else { skipped },
-        )
+        // Work that has begun goes first. Only a skipped step at `now` may precede work that began just then.
+        let is_ahead = operation.has_started() && (start < shop.now || has_overdue_work);
+        let time = if is_ahead { LONG_AGO + start } else { start };
+        let rank = number + if operation.has_started() { 0 } else { operations.len() };
+        (time, if takes_time { rank as Time } else { skipped })
     };
     let turns: Vec<(Time, Time)> = shop.operations.ids().map(&mut turn).collect();
 

@@ -29,7 +29,7 @@ pub fn insert(repaired: &Repaired, limits: &[Time]) -> ActivityList {
         [Manner::Pushing, Manner::InGaps, Manner::Behind].into_iter().filter_map(|it| build(repaired, limits, it))
     {
         let harm = repaired.harm(&plan, limits);
-        if harm <= harmless {
+        if harm.is_within(harmless) {
             return plan;
         }
         best = best.filter(|best: &(_, ActivityList)| best.0 <= harm).or(Some((harm, plan)));

@@ -1,107 +1,16 @@
-//! What has begun by a later `now`: an earlier schedule played forward, under what the floor reports.
+//! Times an earlier schedule again in its own order, with the reported work where it was reported.
 
 use std::collections::VecDeque;
 
+use super::{BegunSetup, Changeover, Course, Playback, Report};
 use crate::model::{
-    ActivityList, Assignment, During, EnumerateAs, Family, Hours, JobId, MachineId, ModeId, OperationId, Schedule,
+    ActivityList, Assignment, During, EnumerateAs, Family, Hours, JobId, ModeId, OperationId, Schedule,
     ScheduledOperation, Shop, ShopKind, Time, UnitId,
 };
 use crate::schedule::timing::Slot;
 use crate::schedule::{BatchRequest, Timer, book, plan_of};
 
-/// What the shop floor has reported about an operation.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Report {
-    pub start: Option<Time>,
-    pub end: Option<Time>,
-    /// The working time left at `now`.
-    pub remaining: Option<Time>,
-    pub machine: Option<MachineId>,
-    /// Whether everything that was known of it before is void.
-    pub is_afresh: bool,
-}
-
-impl Report {
-    pub fn has_begun(&self) -> bool {
-        self.start.or(self.end).or(self.remaining).is_some()
-    }
-
-    fn is_restart(&self) -> bool {
-        self.is_afresh && !self.has_begun()
-    }
-}
-
-/// What has become of one operation by `now`.
-#[derive(Clone, Debug, Default)]
-pub struct Playback {
-    /// Present if it was worked on before `now`. Running work has its expected end.
-    pub scheduled: Option<ScheduledOperation>,
-    pub is_running: bool,
-    /// Whether it is to be planned anew, whatever was done.
-    pub is_reset: bool,
-    pub is_never_booked: bool,
-    /// Present if only its setup has begun.
-    pub setup: Option<BegunSetup>,
-}
-
-/// A setup that has begun by `now`, for work that has not. Its change of family is taken to come first.
-#[derive(Clone, Copy, Debug)]
-pub struct BegunSetup {
-    pub unit: UnitId,
-    pub start: Time,
-    pub end: Time,
-    pub changeover: Changeover,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Changeover {
-    NotNeeded,
-    Unfinished,
-    /// The operation's own setup, if it has one, goes on from this time.
-    Finished(Time),
-}
-
-impl BegunSetup {
-    /// The start of the part that the next plan still lists. A finished changeover belongs to the past.
-    pub fn listed_start(&self) -> Time {
-        match self.changeover {
-            Changeover::Finished(time) => time,
-            Changeover::NotNeeded | Changeover::Unfinished => self.start,
-        }
-    }
-}
-
-/// Plays the `earlier` schedule forward to `now`. `shop` is that schedule's shop, but it may have other hours and
-/// receipts, and further jobs and machines. Without a `course`, only the work that is reported has begun.
-pub fn play(shop: &Shop, earlier: &Schedule, reports: &[Report], now: Time, course: Option<Course>) -> Vec<Playback> {
-    let mut player = Player::new(shop, earlier, reports, now, course);
-    player.run(earlier);
-    player.conclude()
-}
-
-/// The slot that playing a schedule forward gives each operation when nothing has happened.
-///
-/// That is not always the planned one, since the actuals in a shop bend the timing rule, and playing forward does not
-/// know how. So work counts as delayed only where events make its slot differ from this one.
-#[derive(Default)]
-pub struct Course(Vec<Option<Slot<Time>>>);
-
-impl Course {
-    pub fn undisturbed(shop: &Shop, schedule: &Schedule) -> Self {
-        let reports = vec![Report::default(); shop.operations.len()];
-        let mut player = Player::new(shop, schedule, &reports, shop.now, Some(Self::default()));
-        player.run(schedule);
-        player.course.unwrap_or_default()
-    }
-
-    /// Whether an operation has the slot that it has when nothing happens. The first slot that it is given is that one.
-    fn is_kept(&mut self, operation: OperationId, slot: Slot<Time>) -> bool {
-        self.0.resize(self.0.len().max(operation.index() + 1), None);
-        *self.0[operation].get_or_insert(slot) == slot
-    }
-}
-
-struct Player<'a> {
+pub(super) struct Player<'a> {
     shop: &'a Shop,
     planned: Vec<Option<&'a ScheduledOperation>>,
     /// The events' reports, together with all the work that the shop had already fixed as begun.
@@ -111,11 +20,11 @@ struct Player<'a> {
     played: Vec<Playback>,
     now: Time,
     /// Present if work that no event mentions has gone on as planned.
-    course: Option<Course>,
+    pub course: Option<Course>,
 }
 
 impl<'a> Player<'a> {
-    fn new(shop: &'a Shop, earlier: &'a Schedule, given: &[Report], now: Time, course: Option<Course>) -> Self {
+    pub fn new(shop: &'a Shop, earlier: &'a Schedule, given: &[Report], now: Time, course: Option<Course>) -> Self {
         let as_planned = course.is_some();
         let count = shop.operations.len();
         let mut reports = given.to_vec();
@@ -152,7 +61,7 @@ impl<'a> Player<'a> {
         Self { shop, planned, reports, works, played, now, course }
     }
 
-    fn run(&mut self, earlier: &Schedule) {
+    pub fn run(&mut self, earlier: &Schedule) {
         let as_planned = self.course.is_some();
         for index in self.shop.operations.ids() {
             let is_out_of_plan = !as_planned || self.is_astray(index);
@@ -404,7 +313,7 @@ impl<'a> Player<'a> {
     }
 
     /// An operation counts as done once a later one of its job has begun, whether or not that was reported.
-    fn conclude(mut self) -> Vec<Playback> {
+    pub fn conclude(mut self) -> Vec<Playback> {
         let shop = self.shop;
         let now = self.now;
         for index in OperationId::all(self.played.len()).rev() {
