@@ -24,6 +24,7 @@ pub struct Faults {
     pub count: usize,
     pub warnings: Vec<Warning>,
     /// The places of the listed faults.
+    #[expect(clippy::box_collection, reason = "it keeps the many results that may hold faults small")]
     places: Box<HashSet<Pointer>>,
     has_oversized_list: bool,
 }

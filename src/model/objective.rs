@@ -42,7 +42,7 @@ impl Outcome {
     #[inline]
     pub fn add_changes(&mut self, baseline: &Baseline, changes: Changes) {
         self.changes = changes.count;
-        self.violation = self.violation + changes.frozen * baseline.breach;
+        self.violation += changes.frozen * baseline.breach;
     }
 
     /// The objectives' values as searches see them. The first includes the price of the changes.

@@ -192,7 +192,7 @@ impl Schedule {
             if !shop.machines[scheduled.machine].is_unlimited {
                 let last_end = &mut last_ends[scheduled.unit(shop)];
                 *last_end = scheduled.end.max(*last_end);
-                outcome.idle = outcome.idle - busy;
+                outcome.idle -= busy;
             }
         }
         outcome.idle += shop.units.iter().zip(last_ends).map(|(unit, end)| unit.open_until(end)).sum::<Time>();

@@ -183,10 +183,10 @@ fn carried_over(shop: &Shop, mut schedule: Schedule, mut changed: Shop, now: Tim
     // An `end` that was expected stands for so much work, which new downtime puts off.
     for (index, operation) in shop.operations.with_ids() {
         let Some(fixed) = operation.fixed.filter(|fixed| fixed.has_end && fixed.end > shop.now) else { continue };
-        let step = changed.first_mode(index);
+        let mode_id = changed.first_mode(index);
         let mode = &shop.modes_of(index)[0];
         let end = changed.machines[mode.machine].run(fixed.start, mode.duration).1.max(fixed.end);
-        changed.modes[step].duration = mode.duration;
+        changed.modes[mode_id].duration = mode.duration;
         changed.operations[index].fixed.iter_mut().for_each(|fixed| fixed.end = end);
     }
     (changed, schedule)

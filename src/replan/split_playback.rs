@@ -53,8 +53,8 @@ pub fn fill_gaps(shop: &Shop, earlier: &[ScheduledOperation], job: JobId) -> Vec
             let length = left.min(from - time);
             if length > 0 {
                 operations.push(scheduled(mode.machine, time, time + length));
-                left = left - length;
-                time = time + length;
+                left -= length;
+                time += length;
             }
             time = if left > 0 { time.max(to) } else { time };
         }

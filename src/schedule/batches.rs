@@ -161,7 +161,7 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
             length = arithmetic.later(length, work(mode_id));
             arrival = arithmetic.later(arrival, self.arrival_at(member.operation));
             setup = setup.max(setup_after(shop, self.families[unit], member));
-            is_whole = is_whole | member.is_whole;
+            is_whole |= member.is_whole;
         }
         let [in_setup, in_work] =
             [During::Setup, During::Work].map(|phase| shop.calendars(request.unit, &request.held, phase));

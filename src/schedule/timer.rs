@@ -205,15 +205,15 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
         let totals = &mut self.totals;
         let operation = &shop.operations[mode.operation];
         let machine = &shop.machines[mode.machine];
-        totals.setup = totals.setup + slot.setup;
-        totals.violation = totals.violation + slot.violation;
+        totals.setup += slot.setup;
+        totals.violation += slot.violation;
         if machine.cost_rate > 0.0 {
             totals.certain_cost += shop.charge(mode.machine, slot.setup);
             totals.work_cost += shop.charge(mode.machine, mean_work);
         }
         if !machine.is_unlimited {
-            totals.queued_setup = totals.queued_setup + slot.setup;
-            totals.queued_work = totals.queued_work + mean_work;
+            totals.queued_setup += slot.setup;
+            totals.queued_work += mean_work;
             // Work that overlaps in the actuals need not end in the order of the list. Its unit's initial family is
             // already the one that it leaves.
             let is_inconsistent = shop.has(Feature::InconsistentActuals) && operation.has_started();

@@ -61,7 +61,7 @@ impl<'a> Scenarios<'a> {
         }
         let mut rows = vec![u32::MAX; shop.modes.len()];
         let mut samplers = Vec::new();
-        for mode in plans.iter().flat_map(|plan| &plan.mode_ids).map(|&mode_id| mode_id) {
+        for mode in plans.iter().flat_map(|plan| &plan.mode_ids).copied() {
             if rows[mode] == u32::MAX {
                 rows[mode] = samplers.len() as u32;
                 samplers.push((mode, Sampler::new(shop, &shop.modes[mode])));

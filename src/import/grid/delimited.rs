@@ -39,7 +39,7 @@ pub fn read(
                 break;
             }
         }
-        rows = rows + usize::from(is_filled);
+        rows += usize::from(is_filled);
         width = width.max(parser.column);
     }
     let remedy = "If they are rows of their own, remove the stray quotes.";

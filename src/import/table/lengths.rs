@@ -42,7 +42,7 @@ fn with_units(mut text: &str, decimals: Decimals) -> Result<Option<(f64, Option<
             word => time_unit(word),
         };
         let Some((amount, unit)) = decimals.read(amount.trim())?.zip(unit) else { return Ok(None) };
-        total = total + amount * unit.seconds();
+        total += amount * unit.seconds();
         last = Some(unit);
         text = rest;
     }

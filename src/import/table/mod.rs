@@ -1,12 +1,12 @@
 //! Makes an instance of a planner's sheets or a system's export. It works in four stages:
 //!
 //! 1. `finding` and `choosing` decide which sheets hold tables of which `kinds`. `header` gives each column one of the
-//! `fields`, by its `headings` and with `refining` by its cells.
+//!    `fields`, by its `headings` and with `refining` by its cells.
 //! 2. `settings` reads what holds for the whole file. `values` then reads cells, with `numbers`, `lengths`, `dates`,
-//! `lists` and `words`.
+//!    `lists` and `words`.
 //! 3. `plant`, `rosters`, `exceptions` and `stock` read the machines, people and materials, each into a `register`.
 //! 4. `orders` makes the jobs. `rows` and `source` group their rows, `steps` and `step_numbers` order them, and `route`
-//! and `alternatives` make operations of them. `progress` and `metadata` add the rest.
+//!    and `alternatives` make operations of them. `progress` and `metadata` add the rest.
 //!
 //! `report` gathers the faults and warnings, and `survey` tells the client what was seen.
 

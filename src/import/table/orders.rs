@@ -205,8 +205,8 @@ impl<'a> Work<'a, '_> {
                 self.values.fault(it, Field::Job, "this order is in an earlier row too. Give each one row")
             });
             let route = Operation::of_matrix(self.values, self.plant, lines[0], &source.machines, self.is_flow);
-            self.operations = self.operations + route.len();
-            self.values.spent = self.values.spent + source.machines.len();
+            self.operations += route.len();
+            self.values.spent += source.machines.len();
             return route;
         }
         let (of_steps, others): (Vec<Line>, Vec<Line>) =

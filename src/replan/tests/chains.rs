@@ -67,17 +67,17 @@ fn a_week_of_hourly_replans_stays_feasible_and_small() {
     let mut seen = [0; 3];
     for now in (1..=7 * 24).map(|hour| hour * HOUR) {
         let is_running = |row: &&Value| (number(&row["start"])..number(&row["end"])).contains(&(now as f64 - 0.5));
-        let violation = |row: &Value| json!({"type": "remaining", "job": row["job"], "operation": row["operation"], "duration": (number(&row["end"]) - now as f64).clamp(0.0, 120.0).ceil() + 30.0});
-        let violations: Vec<Value> =
-            run.rows().iter().filter(is_running).filter(|_| random.random_ratio(1, 8)).map(violation).collect();
+        let overrun = |row: &Value| json!({"type": "remaining", "job": row["job"], "operation": row["operation"], "duration": (number(&row["end"]) - now as f64).clamp(0.0, 120.0).ceil() + 30.0});
+        let overruns: Vec<Value> =
+            run.rows().iter().filter(is_running).filter(|_| random.random_ratio(1, 8)).map(overrun).collect();
         let machine = &list(&run.instance()["machines"]).choose(random).unwrap()["id"];
         let down = random
             .random_ratio(1, 6)
             .then(|| json!({"type": "down", "machine": machine, "start": now - 20, "end": now + 3 * HOUR}));
         let orders =
             Some(known_by(now)).filter(|jobs| !jobs.is_empty()).map(|jobs| json!({"type": "add_jobs", "jobs": jobs}));
-        seen = [seen[0] + violations.len(), seen[1] + down.iter().len(), seen[2] + orders.iter().len()];
-        run = run.replan(json!({"now": now, "freeze": 2 * HOUR, "events": violations.into_iter().chain(down).chain(orders).collect::<Value>()}));
+        seen = [seen[0] + overruns.len(), seen[1] + down.iter().len(), seen[2] + orders.iter().len()];
+        run = run.replan(json!({"now": now, "freeze": 2 * HOUR, "events": overruns.into_iter().chain(down).chain(orders).collect::<Value>()}));
         let downtime: usize = list(&run.instance()["machines"]).iter().map(|it| list(&it["downtime"]).len()).sum();
         sizes.push((list(&run.instance()["jobs"]).len(), downtime));
     }

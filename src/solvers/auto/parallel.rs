@@ -114,13 +114,7 @@ impl<'a> Search<'a> {
             let mode = &shop.modes[mode_id];
             let family = shop.operations[mode.operation].family;
             let workload = mode.setup + if for_makespan { mode.duration } else { 0 };
-            Stop {
-                mode_id: mode_id,
-                job: mode.operation.index() as u32,
-                family,
-                machine: mode.machine.index() as u32,
-                workload,
-            }
+            Stop { mode_id, job: mode.operation.index() as u32, family, machine: mode.machine.index() as u32, workload }
         };
         let mut options: Vec<Vec<Stop>> =
             shop.operations.iter().map(|it| it.modes.clone().map(stop).collect()).collect();
@@ -170,7 +164,7 @@ impl<'a> Search<'a> {
         copy.stops.clone_from(&self.routes[machine].stops);
         *index = machine;
         copy.workload = self.routes[machine].workload;
-        self.changed = self.changed + 1;
+        self.changed += 1;
         true
     }
 

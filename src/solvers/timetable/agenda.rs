@@ -142,7 +142,7 @@ impl Timetable<'_> {
         let agenda = &mut self.agenda;
         agenda.turns.clear();
         agenda.has_strayed = false;
-        agenda.pass = agenda.pass + 1;
+        agenda.pass += 1;
         agenda.lifted = 0;
         agenda.batches = 0;
         agenda.policy = policy;

@@ -105,9 +105,8 @@ impl<'a> Timetable<'a> {
         let job_timelines = if shop.kind == ShopKind::Open { shop.jobs.len() } else { 0 };
         let placement = |operation: OperationId| {
             let mode_id = shop.first_mode(operation);
-            let own = operation;
             let unit = shop.modes[mode_id].machine.first_unit();
-            Placement { mode_id, unit, next_member: own, owner: own, ..Placement::default() }
+            Placement { mode_id, unit, next_member: operation, owner: operation, ..Placement::default() }
         };
         Self {
             shop,

@@ -55,12 +55,11 @@ impl<'a> Timetable<'a> {
         let place = |batch: &[ModeId], slot: &Slot<Time>| {
             let members: Members = batch.iter().map(|&mode_id| shop.modes[mode_id].operation).collect();
             for (&mode_id, &member) in batch.iter().zip(&members) {
-                let index = member;
                 let placement = &mut timetable.placements[member];
                 placement.unit = plan.unit_of(&shop.modes[mode_id]);
                 placement.mode_id = mode_id;
-                placement.hold = plan.hold(index);
-                timetable.resource_uses.set(member, plan.held_by(index));
+                placement.hold = plan.hold(member);
+                timetable.resource_uses.set(member, plan.held_by(member));
             }
             let past = shop.operations[members[0]].assignment.as_ref().and_then(|assignment| assignment.setup);
             timetable.put_as_timed(&members, &Slot { setup_span: past.unwrap_or(slot.setup_span), ..*slot });
@@ -92,12 +91,11 @@ impl<'a> Timetable<'a> {
             timetable.resource_uses.set(scheduled.operation, &scheduled.held()[..scheduled.held().len().min(room)]);
         }
         for &mode_id in &plan.mode_ids {
-            let index = shop.modes[mode_id].operation;
             let operation = shop.modes[mode_id].operation;
-            let placement = &mut timetable.placements[index];
+            let placement = &mut timetable.placements[operation];
             if placement.state == State::Unplanned {
                 placement.mode_id = mode_id;
-                placement.hold = placement.hold.max(plan.hold(index));
+                placement.hold = placement.hold.max(plan.hold(operation));
                 timetable.add(&[operation], timetable.insertion(&[operation], false, near)?, near).then_some(())?;
             }
         }
@@ -161,12 +159,11 @@ impl<'a> Timetable<'a> {
         plan.clear();
         for (_, owner) in batches {
             for member in self.members(owner) {
-                let index = member;
                 let placement = &self.placements[member];
                 plan.mode_ids.push(placement.mode_id);
-                plan.book(shop, index, placement.unit, member != owner, self.held(member));
-                let is_awaited = shop.is_awaited(index) && shop.operations[index].fixed.is_none();
-                plan.set_hold(shop, index, if is_awaited { placement.slot.start } else { placement.hold });
+                plan.book(shop, member, placement.unit, member != owner, self.held(member));
+                let is_awaited = shop.is_awaited(member) && shop.operations[member].fixed.is_none();
+                plan.set_hold(shop, member, if is_awaited { placement.slot.start } else { placement.hold });
             }
         }
         order_setups(shop, plan, |operation| {

@@ -234,11 +234,10 @@ impl Timetable<'_> {
             let retries = self.pending(member).retries;
             for before in shop.predecessors.of(member).filter(|_| retries < policy.wait_retries) {
                 let placement = &self.placements[before];
-                let earlier = before;
-                if placement.state != State::Placed || placement.slot.end >= wanted_end || !self.is_movable(earlier) {
+                if placement.state != State::Placed || placement.slot.end >= wanted_end || !self.is_movable(before) {
                     continue;
                 }
-                let calendars = shop.work_calendars(before, placement.unit, self.held(earlier));
+                let calendars = shop.work_calendars(before, placement.unit, self.held(before));
                 let is_whole = shop.modes[placement.mode_id].is_whole;
                 let hold = held_to_end(
                     Hours(&calendars),
@@ -249,10 +248,10 @@ impl Timetable<'_> {
                     self.grain,
                 );
                 if policy.late_members_leave || retries >= ALONE_FROM {
-                    self.leave_batch(earlier);
+                    self.leave_batch(before);
                 }
-                self.set_hold(earlier, hold);
-                self.queue(earlier, Some(AT_ONCE));
+                self.set_hold(before, hold);
+                self.queue(before, Some(AT_ONCE));
                 self.pending(member).retries = retries + 1;
                 is_held = true;
             }

@@ -32,8 +32,8 @@ impl Stock {
             let mut period = balances.len() - 1;
             let mut left = self.left[material];
             while period > 0 && (period > own || left - balances[period] >= amount) {
-                left = left - balances[period];
-                period = period - 1;
+                left -= balances[period];
+                period -= 1;
             }
             supplied[period].0
         };

@@ -39,20 +39,19 @@ impl Timetable<'_> {
     /// Whether a frozen operation's place is still good, after changes to what it follows.
     pub(super) fn still_stands(&self, operation: OperationId) -> bool {
         let shop = self.shop;
-        let index = operation;
         let placement = &self.placements[operation];
         let mode = &shop.modes[placement.mode_id];
         let held = self.held_by(operation);
         let stays = placement.slot.setup > 0 && held.iter().any(|resource_use| resource_use.during == During::Both);
         let last_lot = shop
             .predecessors
-            .of(index)
-            .map(|before| self.placements[before].slot.end + shop.operations[index].transfer)
+            .of(operation)
+            .map(|before| self.placements[before].slot.end + shop.operations[operation].transfer)
             .max();
         let has_job = placement.state == State::Placed
-            && self.arrival(index) <= if stays { placement.slot.setup_span.0 } else { placement.slot.start }
+            && self.arrival(operation) <= if stays { placement.slot.setup_span.0 } else { placement.slot.start }
             && last_lot.is_none_or(|last_lot| last_lot <= placement.slot.start)
-            && self.excess_wait(index, placement.slot.start) == placement.excess_wait;
+            && self.excess_wait(operation, placement.slot.start) == placement.excess_wait;
         if !has_job || !mode.occupies || shop.machines[mode.machine].is_unlimited {
             return has_job;
         }

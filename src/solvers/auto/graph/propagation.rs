@@ -152,15 +152,15 @@ impl Model {
                 saved.leaders.clone_from(&self.state.leaders);
                 *other_pair = pair;
                 *other_leader = 1 - leader;
-                depth = depth + 1;
+                depth += 1;
                 (pair, leader)
             } else if depth == 0 {
                 return Verdict::Impossible;
             } else if patience == 0 {
                 return Verdict::Unknown;
             } else {
-                depth = depth - 1;
-                patience = patience - 1;
+                depth -= 1;
+                patience -= 1;
                 std::mem::swap(&mut self.state, &mut decisions[depth].0);
                 (decisions[depth].1, decisions[depth].2)
             };

@@ -79,7 +79,7 @@ impl<const RICH: bool> Paths<'_, RICH> {
             && self.is_inside(next)
         {
             cursor = next;
-            *passed = *passed + 1;
+            *passed += 1;
         }
         cursor
     }
@@ -123,7 +123,7 @@ impl<const RICH: bool> Paths<'_, RICH> {
                 return best;
             }
             behind[unit] = next[unit];
-            *passed = *passed + 2;
+            *passed += 2;
         }
     }
 

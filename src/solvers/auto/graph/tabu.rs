@@ -189,7 +189,7 @@ impl<'a, const RICH: bool> Search<'a, RICH> {
                 self.paths.sort_by_time(window.clone());
             }
             self.iteration = self.iteration.wrapping_add(1);
-            failures = failures + 1;
+            failures += 1;
             self.iterate(least, worker);
             if self.paths.length < least {
                 let reached = if minds_horizon { self.paths.focus(window.clone()) } else { self.paths.length };

@@ -118,12 +118,12 @@ fn fewest_late(shop: &Shop, objective: Objective) -> Ranks {
     for &(due, job) in &jobs {
         let work = visits(job).map(share).sum::<Time>() / units;
         kept.push(((work as f64 / objective.weight(&shop.jobs[job])) as Time, work, job));
-        busy = busy + work;
+        busy += work;
         is_on_time[job] = true;
         while machine.run(shop.origin, busy).1 > due
             && let Some((_, work, late)) = kept.pop()
         {
-            busy = busy - work;
+            busy -= work;
             is_on_time[late] = false;
         }
     }

@@ -45,11 +45,10 @@ fn has_strayed(timetable: &Timetable, baseline: &Baseline, operation: OperationI
 fn send_back(scene: &mut Scene, baseline: &Baseline, operation: OperationId) -> Option<()> {
     let shop = scene.context.shop;
     let timetable = &mut *scene.timetable;
-    let index = operation;
-    let place = baseline.places[index]?;
-    let own = timetable.placements[index].mode_id;
+    let place = baseline.places[operation]?;
+    let own = timetable.placements[operation].mode_id;
     let (unit, machine) = place.unit.map(|unit| (unit, shop.machine_of(unit)))?;
-    let mode_id = if shop.modes[own].machine == machine { own } else { shop.mode_on(index, machine)? };
+    let mode_id = if shop.modes[own].machine == machine { own } else { shop.mode_on(operation, machine)? };
     // Each load there with its earlier start, and the times between which it stands now.
     let neighbours = timetable.timelines.of(unit).iter().filter(|entry| entry.owner != operation).filter_map(|entry| {
         baseline.places[entry.owner].filter(|it| it.unit == place.unit).map(|it| (it.start, entry.from, entry.to))

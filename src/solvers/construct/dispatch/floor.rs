@@ -133,8 +133,7 @@ impl<'a> Floor<'a, '_> {
                 .then(|| self.pass(operation))?;
         } else if self.latest_starts.is_none_or(|latest| latest[operation].is_some()) {
             let arrival = self.arrival(operation);
-            let arrivals =
-                self.shop.operations[operation].modes.clone().map(|mode_id| Event::Arrival { mode_id: mode_id });
+            let arrivals = self.shop.operations[operation].modes.clone().map(|mode_id| Event::Arrival { mode_id });
             self.events.extend(arrivals.map(|event| Reverse((arrival, event))));
         }
         Some(())
@@ -299,8 +298,8 @@ impl<'a> Floor<'a, '_> {
         let shop = self.shop;
         let job = self.shop.operations[operation].job;
         let progress = &mut self.jobs[job];
-        progress.operations_left = progress.operations_left - 1;
-        progress.work_left = progress.work_left - shop.shortest(operation);
+        progress.operations_left -= 1;
+        progress.work_left -= shop.shortest(operation);
         for next in shop.successors.of(operation) {
             self.unmet[next] -= 1;
             self.ready.extend((self.unmet[next] == 0).then_some(next));

@@ -54,13 +54,12 @@ fn build(repaired: &Repaired, limits: &[Time], manner: Manner) -> Option<Activit
     timetable.mind_changes();
     let last_move = timetable.moves + BATCHES + BATCHES_PER_OPERATION * shop.operations.len() as u64;
     for &job in &repaired.new_jobs {
-        for index in shop.jobs[job].operations.clone() {
-            let operation = index;
-            if manner == Manner::Behind && shop.predecessors.none(index) {
-                timetable.placements[index].hold = timetable.outcome.completions.iter().copied().max().unwrap_or(0);
+        for operation in shop.jobs[job].operations.clone() {
+            if manner == Manner::Behind && shop.predecessors.none(operation) {
+                timetable.placements[operation].hold = timetable.outcome.completions.iter().copied().max().unwrap_or(0);
             }
             timetable.begin(Policy::SLIPPING);
-            let arrival = timetable.arrival(index);
+            let arrival = timetable.arrival(operation);
             timetable.add(&[operation], timetable.insertion(&[operation], true, arrival)?, arrival).then_some(())?;
             if manner == Manner::Pushing && timetable.moves < last_move {
                 Pusher { repaired, timetable: &mut timetable, limits: &limits, operation, last_move }.advance();

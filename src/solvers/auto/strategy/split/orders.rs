@@ -60,8 +60,8 @@ fn delayed(context: &Context, mut schedule: Schedule) -> Schedule {
         let job = shop.operations[scheduled.operation].job;
         if !std::mem::replace(&mut is_seen[job], true) {
             let delay = (shop.jobs[job].due.unwrap_or(0).min(next_starts[scheduled.machine]) - scheduled.end).max(0);
-            scheduled.start = scheduled.start + delay;
-            scheduled.end = scheduled.end + delay;
+            scheduled.start += delay;
+            scheduled.end += delay;
         }
         next_starts[scheduled.machine] = scheduled.start;
     }
