@@ -76,7 +76,8 @@ fn a_plan_gives_reasons_and_promises() {
     let service = Process::serve(&database.url, &[]);
     let (run, _) = service.solve(&line());
     let ask = |question: &str| service.get(&format!("{run}/{question}"));
-    let wait = json!({"start": 0, "end": 6, "reason": "machine", "operation": 0, "machine": "saw", "jobs": ["A"]});
+    let wait = json!({"start": 0, "end": 6, "reason": "machine", "operation": 0, "machine": "saw", "jobs": ["A"],
+        "idle": 0, "closed": 0});
     assert_eq!(ask("explanation?job=B").expect(200)["spans"][0], wait);
     assert_eq!(ask("load?per=5").expect(200)["machines"][0]["periods"][1]["working"], 4);
     ask("explanation?job=C").problem(404, "not_found");
