@@ -90,6 +90,11 @@ impl Objective {
         matches!(self, Self::Makespan | Self::MaxTardiness)
     }
 
+    /// Whether it is a sum over jobs that no earlier completion makes worse.
+    pub fn is_regular_sum(self) -> bool {
+        self.is_of_completions() && !self.is_maximum() && self != Self::EarlinessTardiness
+    }
+
     /// Whether it follows from the jobs' completions alone.
     pub fn is_of_completions(self) -> bool {
         !matches!(self, Self::MachineIdleTime | Self::TotalSetupTime | Self::TotalCost | Self::PlanChanges)

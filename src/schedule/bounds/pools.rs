@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::model::{Feature, JobId, MachineId, Mode, OperationId, Shop, Time, UnitId};
+use crate::model::{Amount, Feature, JobId, MachineId, Mode, OperationId, Shop, Time, UnitId};
 use crate::schedule::earliest::EarliestTimes;
 
 #[derive(Clone, Copy)]
@@ -20,7 +20,7 @@ pub struct Pool {
     pub size: usize,
     /// Present if the pool has just one unit.
     pub only_unit: Option<UnitId>,
-    /// Whether its units are machines, which need setups.
+    /// Whether its units are machines that need a setup for each operation.
     pub is_of_machines: bool,
     /// Whether no job ever has two of its units at once.
     pub takes_jobs_in_turn: bool,
@@ -36,6 +36,7 @@ pub fn pools(shop: &Shop, earliest: &EarliestTimes) -> Vec<Pool> {
         tail: earliest.tails[at],
     };
     let mut pools = of_machines(shop, visit);
+    pools.extend(of_batch_machines(shop, visit));
     pools.extend(of_resources(shop, visit));
     pools
 }
@@ -79,6 +80,41 @@ fn of_machines(shop: &Shop, visit: impl Fn(OperationId, Time) -> Visit) -> Vec<P
     used.sort_unstable();
     used.dedup();
     groups.iter().map(with_inner).chain((!used.is_empty()).then(|| pool(&used, everything))).collect()
+}
+
+/// The pools of machines that run batches. A member keeps its machine busy for a share of its duration, and the shares of
+/// a batch add up to at most 1. Each pool is listed with two such shares: by size, and with members that fill more than
+/// half of a batch counted as all of it.
+fn of_batch_machines(shop: &Shop, visit: impl Fn(OperationId, Time) -> Visit) -> Vec<Pool> {
+    let queues = |mode: &Mode| shop.queues(mode) && is_batched(shop, mode);
+    let mut groups = BTreeMap::<Vec<MachineId>, Vec<OperationId>>::new();
+    for at in
+        shop.operations.ids().filter(|&at| shop.operations[at].fixed.is_none() && shop.modes_of(at).iter().all(queues))
+    {
+        let mut machines: Vec<MachineId> = shop.modes_of(at).iter().map(|mode| mode.machine).collect();
+        machines.sort_unstable();
+        machines.dedup();
+        groups.entry(machines).or_default().push(at);
+    }
+    let by_size = |size: Amount, _room: Amount| size;
+    let by_large_members = |size: Amount, room: Amount| if 2 * size > room { room } else { 0 };
+    let mut pools = Vec::new();
+    for (machines, operations) in groups {
+        for counted_size in [by_size, by_large_members] {
+            let work = |mode: &Mode| {
+                let room = shop.machines[mode.machine].batch_size.unwrap_or(1);
+                let share = counted_size(shop.operations[mode.operation].size, room) as f64 / room as f64;
+                (share * mode.duration as f64 * (1.0 - 1e-12)) as Time
+            };
+            let least_work = |at: OperationId| shop.modes_of(at).iter().map(work).min().filter(|&work| work > 0);
+            let visits: Vec<Visit> = operations.iter().filter_map(|&at| Some(visit(at, least_work(at)?))).collect();
+            let size = machines.iter().map(|&machine| shop.units_of(machine).count()).sum();
+            let only_unit = (size == 1).then(|| machines[0].first_unit());
+            let pool = Pool { size, only_unit, is_of_machines: false, takes_jobs_in_turn: size == 1, visits };
+            pools.extend(Some(pool).filter(|pool| !pool.visits.is_empty()));
+        }
+    }
+    pools
 }
 
 /// The pools of people and tools. An operation counts towards a pool if all its modes need it. Fixed work may have been

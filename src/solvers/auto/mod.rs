@@ -1,17 +1,17 @@
 //! The default solver; `docs/auto.md` has the overview. Imports run one way through its three layers:
 //!
 //! - `engine` has what all searches share, such as the budget, the goal, annealing and the population.
-//! - `graph`, `timetable`, `flow`, `open`, `parallel` and `profile` are each a representation of plans, with its moves.
+//! - `graph`, `timetable`, `serial`, `bottleneck`, `flow` and `open` are each a representation of plans, with its moves.
 //!   `presolve` makes a simpler shop to search in.
 //! - `strategy` says which of them runs when, and builds fronts, random durations and preemption on top of them.
 
+mod bottleneck;
 mod engine;
 mod flow;
 mod graph;
 mod open;
-mod parallel;
 mod presolve;
-mod profile;
+mod serial;
 mod strategy;
 #[cfg(test)]
 mod tests;

@@ -68,7 +68,8 @@ impl Timetable<'_> {
             (insertion.fit.slot.violation, insertion.end() + price * setup)
         };
         for mode_id in self.shop.operations[self.shop.modes[own].operation].modes.clone() {
-            if mode_id != own && (0, pending.floor() + self.shop.modes[mode_id].duration) < rank(&best) {
+            let may_be_better = (0, pending.floor() + self.shop.modes[mode_id].duration) < rank(&best);
+            if mode_id != own && may_be_better && !self.is_no_better(mode_id, &best) {
                 let insertion = self.insertion_in_mode(
                     &PendingBatch { mode_ids: MemberModes::from_slice(&[mode_id]), ..pending.clone() },
                     options,
@@ -77,6 +78,19 @@ impl Timetable<'_> {
             }
         }
         Some(best)
+    }
+
+    /// Whether a mode is no faster than that of an insertion, and needs the same people and tools that the insertion
+    /// waits for.
+    #[inline]
+    fn is_no_better(&self, mode_id: ModeId, insertion: &Insertion) -> bool {
+        let [mode, chosen] = [mode_id, insertion.mode_ids[0]].map(|mode_id| &self.shop.modes[mode_id]);
+        let [machine, chosen_machine] = [mode, chosen].map(|mode| &self.shop.machines[mode.machine]);
+        let Fit { slot, behind, displaces, .. } = insertion.fit;
+        let had_its_machine = !displaces && behind.is_none_or(|before| self.placements[before].slot.end < slot.start);
+        let is_plain =
+            slot.setup == 0 && chosen_machine.calendar.is_none() && machine.batch_size.is_none() && !chosen.is_whole;
+        chosen.team > 0 && mode.team == chosen.team && mode.duration >= chosen.duration && had_its_machine && is_plain
     }
 
     #[inline]

@@ -8,7 +8,8 @@
 //! - `timelines`, `resource_uses` and `stock` record who has what. `fitting` and `insertions` find gaps, and `placing`
 //!   takes one.
 //! - `propagation` puts displaced work back, in the order of the `agenda`.
-//! - `plans` converts to and from activity lists, `changes` counts changes, and `windows` confines a search to a
+//! - `plans` converts to and from activity lists, `steps` follows the decisions of another search,
+//!   `changes` counts changes, and `windows` confines a search to a
 //!   stretch of time.
 
 mod agenda;
@@ -19,6 +20,7 @@ mod placing;
 mod plans;
 mod propagation;
 mod resource_uses;
+mod steps;
 mod stock;
 mod timelines;
 mod windows;
@@ -31,6 +33,7 @@ use self::agenda::Agenda;
 pub use self::agenda::{InsertionRequest, Policy};
 pub use self::insertions::Insertion;
 use self::resource_uses::ResourceUses;
+pub use self::steps::Step;
 use self::stock::Stock;
 use self::timelines::Timelines;
 use super::change_counter::ChangeCounter;

@@ -199,8 +199,8 @@ impl<'a> Annealing<'a> {
         let (hottest, coldest) = match (self.context.samples, self.goal.main()) {
             // An expected cost has many small differences that are still worth finding.
             (Some(_), _) => (5.0, 0.1),
-            // Its cost scale is small, but which jobs are late is as hard to change as with tardiness alone.
-            (None, Some(Objective::EarlinessTardiness)) => (12.0, 0.35),
+            // Earliness and tardiness have many small differences too.
+            (None, Some(Objective::EarlinessTardiness)) => (6.0, 0.2),
             (None, _) => (6.0, 0.35),
         };
         let mut hottest = scale * hottest * temperature_range.hottest;

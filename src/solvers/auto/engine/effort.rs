@@ -35,6 +35,7 @@ pub mod race {
 pub mod timetable {
     pub const MOVE: u64 = 1000;
     pub const TRY: u64 = 200;
+    pub const DISPATCHED: u64 = 7000;
     pub const BATCH_MOVED: u64 = 1200;
     pub const PLAN_PER_OPERATION: u64 = 150;
 }
@@ -46,6 +47,7 @@ pub mod graph {
     pub const PATH_STEP: u64 = 8;
     pub const BUILT: u64 = 40;
     pub const SWEPT: u64 = 2;
+    pub const ALIGNED: u64 = 4;
     pub const SWEPT_WITH_GAPS: u64 = 6;
     pub const SWEPT_WITH_CALENDARS: u64 = 14;
     pub const PASSED: u64 = 6;
@@ -75,13 +77,20 @@ pub mod tour {
     pub const TRY: u64 = 16;
 }
 
-pub mod parallel {
-    pub const MOVE: u64 = 200;
-    pub const MODE: u64 = 10;
-    pub const PLACE: u64 = 5;
+pub mod bottleneck {
+    pub const MOVE: u64 = 100;
+    pub const CUTS: u64 = 60;
+    pub const TIMED: u64 = 9;
+    pub const FORMED: u64 = 50;
 }
 
-pub mod profile {
-    pub const PLACED: u64 = 38;
-    pub const SORTED: u64 = 10;
+pub mod serial {
+    pub const SORTED: u64 = 12;
+    pub const ARC: u64 = 1;
+    pub const SEARCH: u64 = 32;
+    pub const STEP: u64 = 2;
+    pub const NAMED_STEP: u64 = 6;
+    pub const POST: u64 = 40;
+    pub const BOOKED: u64 = 25;
+    pub const NAMED_AT_THE_END: u64 = 100;
 }

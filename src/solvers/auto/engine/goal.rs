@@ -153,15 +153,27 @@ impl Goal {
         cost - 1e-13 * cost.abs() - 1e-7 * scale <= self.floor
     }
 
+    pub fn weight_of(&self, objective: Objective) -> f64 {
+        self.objectives.iter().zip(&self.weights).filter(|(own, _)| **own == objective).map(|(_, weight)| weight).sum()
+    }
+
+    /// A lower bound on the cost.
+    pub fn floor(&self) -> f64 {
+        self.floor
+    }
+
     /// Whether, for all that is known, a plan may cost nothing.
     pub fn has_no_bound(&self) -> bool {
         self.floor == 0.0
     }
 
-    /// Whether a search from this plan is unlikely to meet the bound. A bound of 0, such as no job late, is often met.
-    pub fn is_far_from_least(&self, plan: &Scored) -> bool {
+    /// Whether a search from this plan is unlikely to meet the bound. A bound of 0, such as no job late, is often met
+    /// unless the plan costs many times the cost scale.
+    pub fn is_far_from_least(&self, context: &Context, plan: &Scored) -> bool {
         const FAR: f64 = 1.06;
-        self.floor > 0.0 && self.cost_of(plan) > FAR * self.floor
+        const FAR_FROM_NOTHING: f64 = 50.0;
+        let near = if self.has_no_bound() { FAR_FROM_NOTHING * self.cost_scale(context) } else { FAR * self.floor };
+        self.floor >= 0.0 && !self.seeks_feasibility() && self.cost_of(plan) > near
     }
 
     /// The plan with the best holds for its order, if those are better than its own.

@@ -57,9 +57,25 @@ pub fn moved_target(context: &Context, job: JobId, target: Time, completion: Tim
     if random.random_ratio(1, 6) {
         return due;
     }
-    let longest = (2 * context.typical_duration) >> random.random_range(0..6);
-    let shift = context.grain * random.random_range(1..=(longest / context.grain).max(1));
+    let shift = any_shift(context, random);
     let reach = if context.samples.is_some() { 4 * context.typical_duration } else { 0 };
     let from = target.max(completion.min(due) - reach);
     (if random.random() { from + shift } else { from - shift }).max(0)
+}
+
+/// As [`moved_target`], where jobs are moved to their due dates without a target. A target then makes a job late on
+/// purpose, so that early work before it can wait too.
+pub fn moved_late_target(context: &Context, job: JobId, target: Time, completion: Time, random: &mut Random) -> Time {
+    let due = context.shop.jobs[job].due.unwrap_or(Time::MAX);
+    if completion < due || (target > 0 && random.random_ratio(1, 3)) {
+        return 0;
+    }
+    let shift = any_shift(context, random);
+    let moved = if target == completion && random.random() { completion - shift } else { completion + shift };
+    if moved > due { moved } else { 0 }
+}
+
+fn any_shift(context: &Context, random: &mut Random) -> Time {
+    let longest = (2 * context.typical_duration) >> random.random_range(0..6);
+    context.grain * random.random_range(1..=(longest / context.grain).max(1))
 }

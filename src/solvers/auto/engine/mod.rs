@@ -5,13 +5,15 @@
 //! - `anneal` moves through a `neighbourhood` and asks an `evaluator` for costs. With random durations that is the
 //!   `race`, on the scenarios of `samples`.
 //! - `population` combines many runs with `relink`, and `windows` divides a long plan among the threads.
-//! - `holds` and `retiming` insert idle time. `openings` answers repeated questions about calendars quickly.
+//! - `holds` and `retiming` insert idle time. `openings` answers repeated questions about calendars quickly, and
+//!   `shared_hours` joins the calendars of units that can stand in for each other.
 
 pub mod effort;
 
 mod openings;
 mod rounds;
 mod samples;
+mod shared_hours;
 
 mod context;
 pub mod holds;
@@ -44,5 +46,6 @@ pub use relink::relink;
 pub use neighbourhood::{Neighbourhood, TemperatureRange, draw};
 pub use rounds::{Allowance, Round, Rounds, Scored, Worker};
 pub use samples::Samples;
+pub use shared_hours::any_open;
 pub use stages::Stages;
 pub use windows::{Joined, Windows, gains_add_up};

@@ -2,8 +2,9 @@
 //! question is mostly about the same stretch.
 
 use std::cell::Cell;
+use std::sync::Arc;
 
-use crate::model::{Calendars, Hours, Time};
+use crate::model::{Calendar, Calendars, Hours, Time};
 
 /// The end of work that fits nowhere. It is far beyond any real time, and safe to add to.
 const NEVER: Time = 1 << 58;
@@ -16,6 +17,10 @@ pub struct Openings<'a> {
 impl<'a> Openings<'a> {
     pub fn new(calendars: Calendars<'a>) -> Self {
         Self { last: Cell::new(if calendars.is_empty() { (Time::MIN, Time::MAX) } else { (0, 0) }), calendars }
+    }
+
+    pub fn of(calendars: &'a [Arc<Calendar>]) -> Self {
+        Self::new(calendars.iter().map(|calendar| &**calendar).collect())
     }
 
     /// The open time from one moment to another; negative if `to` comes first.

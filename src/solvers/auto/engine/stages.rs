@@ -44,7 +44,9 @@ impl<'a> Stages<'a> {
         if self.is_over() {
             return Vec::new();
         }
-        if self.context.shop.operations.len() > MOST_OPERATIONS_TO_PROVE && self.goal.is_far_from_least(&self.best) {
+        if self.context.shop.operations.len() > MOST_OPERATIONS_TO_PROVE
+            && self.goal.is_far_from_least(self.context, &self.best)
+        {
             self.rounds.follow_clock();
         }
         let start = self.start().clone();

@@ -1,7 +1,8 @@
 //! How the beam search ranks partial orders. All children of a node are scored at once, a job per vector lane.
 
 use super::columns::Columns;
-use crate::simulation::{LANES, Lanes};
+use crate::simulation::{LANES, Lanes, random};
+use rand::RngExt;
 
 /// A node's state is a slice of numbers whose meaning is the guide's.
 pub trait Guide {
@@ -44,11 +45,13 @@ impl Makespan {
     const FIELDS: usize = 5;
     const REMAINING: usize = 4;
 
-    pub fn new(columns: &Columns, incumbent: f32, variant: usize) -> Self {
+    pub fn new(columns: &Columns, incumbent: f32, variant: usize, seed: u64) -> Self {
         let work: f64 =
             (0..columns.jobs).flat_map(|job| columns.matrix.row(job)).map(|&duration| f64::from(duration)).sum();
         let mean_duration = (work / (columns.jobs * columns.machines) as f64).max(1e-3) as f32;
         let gap_weight = [0.7, 0.45, 0.95, 0.3][variant % 4] * (1.0 + 0.04 * (variant / 4) as f32);
+        // The seed shifts the price a little, so that another run finds other orders.
+        let gap_weight = gap_weight * random(seed, &[variant as u64]).random_range(0.95..1.05);
         Self { incumbent, mean_duration, first_end: variant % 2, gap_weight }
     }
 }

@@ -15,7 +15,7 @@ const SPARE_EFFORT: u64 = 10_000_000;
 /// The percent of the effort that beams get. Local search gets a share of its own only if the effort is enough for the
 /// given number of passes, each of which tries every job at every place.
 const SHARE: u64 = 65;
-const SHARE_IF_LARGE: u64 = 80;
+const SHARE_IF_LARGE: u64 = 90;
 const FEWEST_PASSES: u64 = 4000;
 
 pub fn widening_beams(stages: &mut Stages, for_makespan: bool, effort: u64) {
@@ -35,9 +35,10 @@ pub fn widening_beams(stages: &mut Stages, for_makespan: bool, effort: u64) {
         let prices = learn_prices(stages, &columns, effort / 5);
         widen(stages, &columns, effort / 5 * 4, |_, variant| Waste { prices: &prices[variant], weights: &weights });
     } else {
+        let seed = context.task.seed;
         widen(stages, &columns, effort, |best, variant| {
             let end = Timer::outcome(shop, &best.plan).completions.into_iter().max().unwrap_or(0);
-            Makespan::new(&columns, ((end - shop.origin) / matrix.unit) as f32, variant)
+            Makespan::new(&columns, ((end - shop.origin) / matrix.unit) as f32, variant, seed)
         });
     }
 }

@@ -13,6 +13,9 @@ const LONGEST_PATH: usize = 300;
 /// How many operations are drawn on average before another path is traced.
 const DRAWS_PER_PATH: u32 = 12;
 
+/// Delay costs say nothing of early jobs, so in an aligned plan one in so many draws ignores them.
+const DRAWS_PER_EARLY_JOB: u32 = 10;
+
 pub struct Focus {
     /// Operations of a critical path, each with the chain in which it waits for its predecessor.
     pub path: Vec<(Node, usize)>,
@@ -33,7 +36,8 @@ impl Focus {
         let random = &mut worker.random;
         let is_open = edit.context.shop.kind == ShopKind::Open;
         if let Some(delay_costs) = edit.times.delay_costs.as_ref().filter(|_| edit.times.outcome.violation == 0) {
-            let node = pressed_node(edit, delay_costs, random);
+            let is_blind = edit.times.alignment.is_some() && random.random_ratio(1, DRAWS_PER_EARLY_JOB);
+            let node = if is_blind { any_node(edit, random) } else { pressed_node(edit, delay_costs, random) };
             let waits_for_job = is_open && delay_costs.holders[node as usize] == edit.graph.before(JOB, node);
             return (node, if waits_for_job { JOB } else { MACHINE });
         }

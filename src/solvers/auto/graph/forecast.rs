@@ -22,8 +22,10 @@ impl<'a, 's> Forecast<'a, 's> {
     /// Returns `None` where a forecast would miss what a move gains.
     #[inline]
     pub fn new(graph: &'a Graph<'s>, times: &'a Times, thrift: f64) -> Option<Self> {
-        let delay_costs =
-            times.delay_costs.as_ref().filter(|_| times.outcome.violation == 0 && graph.network.arcs.is_none())?;
+        let delay_costs = times
+            .delay_costs
+            .as_ref()
+            .filter(|_| times.outcome.violation == 0 && times.alignment.is_none() && graph.network.arcs.is_none())?;
         Some(Self { graph, times, delay_costs, thrift })
     }
 

@@ -5,7 +5,7 @@
 //! - `tabu` search moves along the critical path that `paths` finds, with `shifts` and `reassignments`.
 //! - `neighbourhood` is the annealer's side. It draws an operation with `focus`, applies one of the `moves` through an
 //!   `edit`, and updates the `times` with a `worklist`. `delay_costs`, `forecast` and `lookahead` reject most moves
-//!   before they are made, and `recount` counts changes.
+//!   before they are made, and `recount` counts changes. `alignment` moves early jobs towards their due dates.
 //! - `windows` runs either search on parts of a long plan. `propagation` is a complete search for small shops.
 
 mod network;
@@ -22,6 +22,7 @@ mod shifts;
 mod tabu;
 
 // Annealing, for all others.
+mod alignment;
 mod worklist;
 
 mod delay_costs;

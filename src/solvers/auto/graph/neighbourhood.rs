@@ -9,7 +9,7 @@ use super::lookahead::Lookahead;
 use super::moves::{self, Pass};
 use super::recount::Recount;
 use super::times::Times;
-use crate::model::{ActivityList, Changes, Outcome, ShopKind};
+use crate::model::{ActivityList, Changes, EnumerateAs, Outcome, ShopKind};
 use crate::schedule::Timer;
 use crate::solvers::auto::engine::{Context, Goal, Neighbourhood, TemperatureRange, Worker, draw, effort, holds};
 
@@ -115,8 +115,11 @@ impl<'a> GraphNeighbourhood<'a> {
         let may_shift = side == MACHINE || is_open;
         let has_runs = side == MACHINE && graph.alternative(node).changeover != Some(0);
         let only_if = |condition: bool, share: u32| if condition { share } else { 0 };
+        // Where earliness costs, an operation can seldom move without the rest of its job.
         // Where other moves are priced without being made, moving a whole job is expensive in comparison.
-        let of_jobs = if times.delay_costs.is_some() {
+        let of_jobs = if times.alignment.is_some() {
+            40
+        } else if times.delay_costs.is_some() {
             2
         } else if lookahead.is_some() {
             4
@@ -132,7 +135,7 @@ impl<'a> GraphNeighbourhood<'a> {
             (Move::Reassign, only_if(is_flexible, 15)),
             (Move::ShiftJob, only_if(may_shift, of_jobs)),
             (Move::PlaceAnytime, only_if(is_open, 30)),
-            (Move::Hold, only_if(context.may_hold, 25)),
+            (Move::Hold, only_if(context.may_hold, if times.alignment.is_some() { 4 } else { 25 })),
             (Move::Restore, only_if(self.recount.as_ref().is_some_and(|it| it.price > 0.0), 25)),
         ]
     }
@@ -154,7 +157,7 @@ impl<'a> GraphNeighbourhood<'a> {
         }
     }
 
-    fn agrees_with_timer(&self) -> bool {
+    pub fn agrees_with_timer(&self) -> bool {
         let mut plan = ActivityList::default();
         self.write_plan(&mut plan);
         let shop = self.edit.context.shop;
@@ -177,6 +180,8 @@ impl Neighbourhood for GraphNeighbourhood<'_> {
         let guidance = self.guidance();
         let is_possible = self.make_move(tolerance, worker);
         let tolerance = tolerance + guidance - self.guidance();
+        // A later target always adds tardiness, and only the alignment shows what it saves.
+        let tolerance = if self.edit.old_target.is_some() { f64::INFINITY } else { tolerance };
         let GraphEdit { graph, times, .. } = &mut self.edit;
         worker.spent +=
             effort::graph::MOVE + effort::graph::CHANGE * graph.changes() + std::mem::take(&mut self.unpaid_effort);
@@ -229,8 +234,12 @@ impl Neighbourhood for GraphNeighbourhood<'_> {
         graph.write_plan(plan);
         if context.may_hold {
             plan.holds.resize(plan.mode_ids.len(), 0);
-            for last in context.shop.jobs.ids().map(|job| graph.before(JOB, graph.job_head(job))) {
-                plan.holds[last as usize] = times.hold(graph, last);
+            for (job, &completion) in times.outcome.completions.iter().enumerate_as() {
+                let last = graph.before(JOB, graph.job_head(job));
+                plan.holds[last as usize] = match completion > times.ends[last as usize] {
+                    true => holds::hold_for(context.shop, graph.alternative(last).mode_id, completion),
+                    false => times.hold(graph, last),
+                };
             }
         }
         effort::of(plan.mode_ids.len(), effort::graph::SWEPT)

@@ -1,5 +1,6 @@
 //! A graph's times at mean durations, updated only where a change reaches.
 
+use super::alignment::Alignment;
 use super::chains::{Graph, JOB, MACHINE, Node};
 use super::delay_costs::MarginalDelayCosts;
 use super::worklist::Worklist;
@@ -29,6 +30,8 @@ pub struct Times {
     sweeps: bool,
     /// Per operation during a sweep; empty where nothing is ever held.
     holds: Vec<Time>,
+    /// If present, the completions are those of the aligned plan, and only a target beyond a due date holds its job.
+    pub alignment: Option<Alignment>,
     minds_idle: bool,
     minds_cost: bool,
     cost_before: f64,
@@ -48,11 +51,15 @@ pub struct Times {
 }
 
 impl Times {
-    pub fn new(context: &Context, goal: &Goal, graph: &Graph, targets: Vec<Time>) -> Self {
+    pub fn new(context: &Context, goal: &Goal, graph: &Graph, mut targets: Vec<Time>) -> Self {
         let shop = graph.shop;
         let count = graph.order.len();
         let summed = Self::summed_objective(context, goal);
-        let sweeps = Self::can_sweep(context);
+        let alignment = Alignment::suits(context, goal).then(|| Alignment::new(context, goal, graph));
+        if alignment.is_some() {
+            targets.fill(0);
+        }
+        let sweeps = Self::can_sweep(context) && alignment.is_none();
         let price = |objective: Objective, job: &Job| {
             let share = if objective == Objective::MeanFlowTime { 1.0 / shop.jobs.len() as f64 } else { 1.0 };
             let weight = goal.weights.iter().sum::<f64>() * objective.weight(job) * share;
@@ -64,6 +71,7 @@ impl Times {
             ends[graph.job_head(job_id) as usize] = shop.operations[job.operations.start].earliest;
         }
         let mut times = Self {
+            alignment,
             old_ends: ends.clone(),
             delays: vec![0; ends.len()],
             overtakers: Vec::new(),
@@ -92,11 +100,10 @@ impl Times {
         times
     }
 
-    /// The goal's one objective, if it is a price per tick beyond a date for each job.
+    /// The goal's one objective, if it is a price per tick beyond a date for each job. In an aligned plan, those prices
+    /// are the tardiness alone.
     pub fn summed_objective(context: &Context, goal: &Goal) -> Option<Objective> {
-        let is_linear = |it: &Objective| {
-            it.is_of_completions() && !it.is_maximum() && !it.counts_jobs() && *it != Objective::EarlinessTardiness
-        };
+        let is_linear = |it: &Objective| (it.is_regular_sum() && !it.counts_jobs()) || Alignment::suits(context, goal);
         goal.sole().filter(|_| context.samples.is_none()).filter(is_linear)
     }
 
@@ -115,7 +122,8 @@ impl Times {
 
     #[inline]
     pub fn hold(&self, graph: &Graph, node: Node) -> Time {
-        let is_held = !self.holds.is_empty() && !graph.is_operation(graph.after(JOB, node));
+        let is_held =
+            !self.holds.is_empty() && self.targets[graph.job(node)] > 0 && !graph.is_operation(graph.after(JOB, node));
         if is_held { hold_for(graph.shop, graph.alternative(node).mode_id, self.targets[graph.job(node)]) } else { 0 }
     }
 
@@ -131,11 +139,16 @@ impl Times {
             *effort += self.sweep(graph, places().min().unwrap_or(0));
         } else {
             touched.iter().for_each(|&node| self.stale.add(graph, node));
-            let is_whole = self.follow(graph, places().max().unwrap_or(0), tolerance + 1e-6);
+            let saving =
+                self.alignment.as_ref().map_or(0.0, |it| it.likely_saving(graph, touched, &self.outcome.completions));
+            let is_whole = self.follow(graph, places().max().unwrap_or(0), tolerance + saving + 1e-6);
             *effort += effort::of(self.journal.len(), self.effort_per_operation);
             if !is_whole {
                 return false;
             }
+        }
+        if let Some(alignment) = &mut self.alignment {
+            *effort += alignment.align(graph, &self.ends, &mut self.outcome.completions);
         }
         if self.minds_idle {
             let machines = graph.shop.machines.iter().zip(graph.order.len() as Node..);
@@ -179,6 +192,13 @@ impl Times {
         let heads = &graph.links[graph.job_head(JobId::new(0)) as usize..];
         for (completion, head) in self.outcome.completions.iter_mut().zip(heads) {
             *completion = self.ends[head.before[JOB] as usize];
+        }
+    }
+
+    #[inline(always)]
+    fn note_completion(&mut self, job: usize, end: Time) {
+        if self.alignment.is_none() {
+            self.outcome.completions[job] = end;
         }
     }
 
@@ -230,7 +250,7 @@ impl Times {
             let job = graph.job_of_head(graph.after(JOB, node));
             if let Some(job) = job {
                 extras.violation += graph.shop.jobs[JobId::new(job)].violation(end);
-                self.outcome.completions[job] = end;
+                self.note_completion(job, end);
             }
             self.journal.push((node, old));
             self.ends[at] = end;
@@ -268,6 +288,7 @@ impl Times {
 
     /// Returns the effort.
     pub fn commit(&mut self, graph: &Graph) -> u64 {
+        self.alignment.iter_mut().for_each(Alignment::commit);
         let mut count = self.journal.len() / 2;
         for (node, _) in self.journal.drain(..) {
             let end = self.ends[node as usize];
@@ -291,13 +312,14 @@ impl Times {
             std::mem::swap(&mut self.ends, &mut self.old_ends);
             self.read_completions(graph);
         }
-        for (node, extras) in self.journal.drain(..) {
+        self.alignment.iter_mut().for_each(|alignment| alignment.undo(&mut self.outcome.completions));
+        while let Some((node, extras)) = self.journal.pop() {
             let end = self.old_ends[node as usize];
             self.ends[node as usize] = end;
             self.extras[node as usize] = extras;
             self.delays[node as usize] = 0;
             if let Some(job) = graph.job_of_head(graph.after(JOB, node)) {
-                self.outcome.completions[job] = end;
+                self.note_completion(job, end);
             }
         }
     }

@@ -62,6 +62,16 @@ impl Presolved {
         Self::step_for_step(task)
     }
 
+    /// The same shop, but earliness is free. Where most jobs are late, that finds their order much sooner.
+    pub fn without_earliness(task: &Task) -> Self {
+        let mut task = task.clone();
+        task.objectives
+            .iter_mut()
+            .filter(|it| **it == Objective::EarlinessTardiness)
+            .for_each(|it| *it = Objective::TotalWeightedTardiness);
+        Self::step_for_step(task)
+    }
+
     fn step_for_step(task: Task) -> Self {
         let mode_ids = task.shop.modes.ids();
         Self { task, past: Vec::new(), real_modes: mode_ids.clone().collect(), own_modes: mode_ids.map(Some).collect() }

@@ -4,12 +4,10 @@ use rand::RngExt;
 
 use crate::model::{ActivityList, ShopKind};
 use crate::schedule::{Timer, booked};
-use crate::solvers::auto::engine::{Annealing, Context, Goal, Improver, Scored, Worker, effort, relink};
+use crate::solvers::auto::engine::{Annealing, Context, Goal, Improver, Scored, Worker, relink};
 use crate::solvers::auto::flow::{self, FlowNeighbourhood};
 use crate::solvers::auto::graph::{self, GraphNeighbourhood};
 use crate::solvers::auto::open::OpenNeighbourhood;
-use crate::solvers::auto::parallel;
-use crate::solvers::auto::profile::{self, Pools};
 use crate::solvers::auto::timetable::TimetableNeighbourhood;
 use crate::solvers::construct::warm_start::{plan_in_order, with_assignments};
 use crate::solvers::timetable::Timetable;
@@ -123,42 +121,5 @@ impl Improver for IteratedGreedy {
 
     fn fresh(&self, context: &Context, _: &ActivityList, worker: &mut Worker) -> ActivityList {
         random_plan(context, worker)
-    }
-}
-
-pub struct RuinAndRecreate;
-
-impl Improver for RuinAndRecreate {
-    fn natural_effort(&self, context: &Context, _: &Goal) -> u64 {
-        // One long cooling beats a population in all but tiny shops.
-        (context.shop.jobs.len() as u64).saturating_pow(3).saturating_mul(20_000)
-    }
-
-    fn improve(&self, context: &Context, goal: &Goal, start: &ActivityList, heat: f64, worker: &mut Worker) -> Scored {
-        parallel::ruin_and_recreate(context, goal, start, heat, worker)
-    }
-}
-
-pub struct Justification<'a>(pub Pools<'a>);
-
-impl Improver for Justification<'_> {
-    fn natural_effort(&self, context: &Context, _: &Goal) -> u64 {
-        /// The packings per operation.
-        const PACKINGS: u64 = 100;
-        PACKINGS * (effort::profile::PLACED + effort::profile::SORTED) * (context.shop.operations.len() as u64).pow(2)
-    }
-
-    fn improve(&self, context: &Context, goal: &Goal, start: &ActivityList, heat: f64, worker: &mut Worker) -> Scored {
-        profile::justify(context, goal, &self.0, start, heat, worker)
-    }
-
-    fn cross(
-        &self,
-        context: &Context,
-        mother: &ActivityList,
-        father: &ActivityList,
-        worker: &mut Worker,
-    ) -> ActivityList {
-        booked(context.shop, relink(context.shop, mother, father, worker))
     }
 }

@@ -5,14 +5,15 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::budget::Budget;
 use super::fitted_rule;
-use super::improvers::{Annealer, IteratedGreedy, Justification, RuinAndRecreate, TabuSearch};
+use super::improvers::{Annealer, IteratedGreedy, TabuSearch};
 use crate::model::{Feature, Objective, ShopKind};
-use crate::schedule::lower_bound;
-use crate::solvers::auto::engine::{Allowance, Context, Goal, Rounds, Scored, Stages, evolve};
+use crate::schedule::{Timer, lower_bound};
+use crate::solvers::auto::bottleneck::{self, BottleneckSearch};
+use crate::solvers::auto::engine::{Allowance, Context, Goal, Improver, Rounds, Scored, Stages, evolve};
 use crate::solvers::auto::graph::{self, Network};
 use crate::solvers::auto::presolve::Presolved;
-use crate::solvers::auto::profile::Pools;
-use crate::solvers::auto::{flow, open, parallel, timetable};
+use crate::solvers::auto::serial::{self, SerialSearch};
+use crate::solvers::auto::{flow, open, timetable};
 
 /// The most effort for a search that only prepares another.
 const PRELUDE: u64 = 100_000_000;
@@ -22,8 +23,12 @@ const TINY: usize = 40;
 /// The percent of the effort for each search that goes before the main one.
 const TINY_ANNEALING: u64 = 40;
 const ROUGH_ORDER: u64 = 50;
-const JUSTIFICATION: u64 = 50;
+const BESIDE_TABU_SEARCH: u64 = 50;
 const FITTING: u64 = 8;
+const WITHOUT_EARLINESS: u64 = 25;
+/// The percent of the effort for each try of a search on a model that leaves something out.
+const TRIES_OF_A_MODEL: [u64; 3] = [10, 20, 45];
+const TRY_OF_ANNEALING: u64 = 4;
 /// The percent of the effort for searches that do not count changes, where changes cost next to nothing.
 const FREE_OF_CHANGES: u64 = 80;
 
@@ -51,9 +56,25 @@ pub fn minimise(
             let share = Budget::new(stages.rounds, Allowance::Effort(budget.percent(&stages, FREE_OF_CHANGES)));
             search_presolved(&mut stages, &Presolved::without_baseline(context.task), share);
         }
+        if is_mostly_tardiness(&stages) {
+            let share = Budget::new(stages.rounds, Allowance::Effort(budget.percent(&stages, WITHOUT_EARLINESS)));
+            search_presolved(&mut stages, &Presolved::without_earliness(context.task), share);
+        }
         search(&mut stages, budget);
     }
     (stages.best, stages.is_proved)
+}
+
+/// Whether the goal is earliness and tardiness, of which the best plan so far has mostly the latter.
+fn is_mostly_tardiness(stages: &Stages) -> bool {
+    const MOSTLY: f64 = 0.85;
+    let Context { shop, samples, .. } = *stages.context;
+    let outcome = || Timer::outcome(shop, &stages.best.plan);
+    stages.goal.sole() == Some(Objective::EarlinessTardiness)
+        && samples.is_none()
+        && shop.operations.len() > TINY
+        && Objective::TotalWeightedTardiness.value(shop, &outcome())
+            > MOSTLY * Objective::EarlinessTardiness.value(shop, &outcome())
 }
 
 fn search_presolved(stages: &mut Stages, presolved: &Presolved, budget: Budget) {
@@ -88,25 +109,64 @@ fn search(stages: &mut Stages, budget: Budget) {
     if context.shop.kind == ShopKind::Flow {
         return search_flow_shop(stages, sole, budget);
     }
-    let is_parallel = sole.is_some_and(|objective| parallel::suits(context, objective));
     let has_paths = sole.is_some_and(Objective::is_maximum) && Network::suits(context.shop);
-    let pools = sole.filter(|&objective| objective == Objective::Makespan).and_then(|_| Pools::new(context));
-    if !is_parallel && !has_paths && pools.is_none() {
-        return anneal(stages, budget);
-    }
-    if context.shop.operations.len() <= TINY && (graph::is_rich(context) || sole != Some(Objective::Makespan)) {
-        evolve(stages, &Annealer, Allowance::Effort(budget.percent(stages, TINY_ANNEALING)));
-    }
-    if is_parallel {
-        return evolve(stages, &RuinAndRecreate, budget.rest(stages));
-    }
-    if let Some(pools) = pools {
-        let allowance =
-            if has_paths { Allowance::Effort(budget.percent(stages, JUSTIFICATION)) } else { budget.rest(stages) };
-        evolve(stages, &Justification(pools), allowance);
+    let may_model = context.samples.is_none() && context.shop.baseline.is_none() && stages.goal.is_free_of_caps();
+    let is_rich = graph::is_rich(context) || sole != Some(Objective::Makespan);
+    let anneal_if_tiny = |stages: &mut Stages| {
+        if context.shop.operations.len() <= TINY && is_rich {
+            evolve(stages, &Annealer, Allowance::Effort(budget.percent(stages, TINY_ANNEALING)));
+        }
+    };
+    match may_model.then(|| bottleneck::Model::new(context, stages.goal, &stages.best.plan)).flatten() {
+        Some(model) if model.is_exact => {
+            anneal_if_tiny(stages);
+            return evolve(stages, &BottleneckSearch(&model), budget.rest(stages));
+        }
+        Some(model) if !has_paths => search_while_it_pays(stages, &BottleneckSearch(&model), budget),
+        _ => {}
     }
     if has_paths {
-        search_paths(stages, budget);
+        anneal_if_tiny(stages);
+    }
+    if may_model && serial::suits(context, stages.goal) && !budget.is_spent(stages) {
+        let model = serial::Model::new(context.shop, sole, &stages.best.plan);
+        let search = &SerialSearch(&model);
+        match (model.is_exact && sole.is_some_and(Objective::is_maximum), has_paths) {
+            (_, true) if !model.has_like_units() => {}
+            (true, true) => evolve(stages, search, Allowance::Effort(budget.percent(stages, BESIDE_TABU_SEARCH))),
+            (true, false) => {
+                anneal_if_tiny(stages);
+                return evolve(stages, search, budget.rest(stages));
+            }
+            (false, _) => search_while_it_pays(stages, search, budget),
+        }
+    }
+    if has_paths { search_paths(stages, budget) } else { anneal(stages, budget) }
+}
+
+/// Runs a search on a model that leaves something out, for longer and longer while its plans are better. If annealing
+/// finds next to nothing to improve in its first plan, the model is close enough to get that effort at once.
+fn search_while_it_pays(stages: &mut Stages, improver: &dyn Improver, budget: Budget) {
+    const NEXT_TO_NOTHING: f64 = 0.005;
+    let context = stages.context;
+    let goal = stages.goal;
+    let effort = budget.left(stages);
+    let gain = |stages: &mut Stages, improver: &dyn Improver, percent: u64, heat: f64| {
+        let before = goal.cost_of(&stages.best);
+        stages.round(effort / 100 * percent, |best, worker| improver.improve(context, goal, &best.plan, heat, worker));
+        1.0 - goal.cost_of(&stages.best) / before
+    };
+    let [first, later @ ..] = TRIES_OF_A_MODEL;
+    if gain(stages, improver, first, 1.0) <= 0.0 {
+        return;
+    }
+    if gain(stages, &Annealer, TRY_OF_ANNEALING, 0.0) < NEXT_TO_NOTHING {
+        return evolve(stages, improver, Allowance::Effort(effort / 100 * later.iter().sum::<u64>()));
+    }
+    for percent in later {
+        if gain(stages, improver, percent, 1.0) <= 0.0 {
+            return;
+        }
     }
 }
 

@@ -2,9 +2,10 @@
 
 use super::minimise::minimise;
 use super::planner;
-use crate::model::{ActivityList, ScheduledOperation, ShopKind};
+use crate::model::{ActivityList, Objective, ScheduledOperation, Shop, ShopKind};
 use crate::schedule::order_of_started_jobs;
 use crate::solvers::auto::engine::{Allowance, Context, Goal, Rounds, Scored, holds};
+use crate::solvers::auto::serial;
 use crate::solvers::construct::dispatch::{self, Rule};
 use crate::solvers::construct::{right_shift, warm_start};
 
@@ -22,7 +23,18 @@ pub fn feasible(context: &Context, rounds: &mut Rounds) -> Result<Vec<Scored>, A
     if first.is_steady(context) && seeds.iter().any(|seed| seed.violation == 0) {
         return Ok(seeds);
     }
-    seeds.extend(context.rescore(scored(vec![dispatch::any_plan(shop)]).collect()));
+    let any_plan = dispatch::any_plan(shop);
+    let project = (shop.kind == ShopKind::Job && has_many_choices(shop))
+        .then(|| serial::Model::new(shop, first.sole(), &any_plan));
+    let packed = project.as_ref().and_then(|model| serial::first_plan(context, &first, model));
+    seeds.extend(context.rescore(scored([any_plan].into_iter().chain(packed).collect()).collect()));
+    // Dispatching names every unit at every try, and would take most of a short run for plans that are no better.
+    let is_close = first.sole() == Some(Objective::Makespan) && !has_changeovers_or_batches(shop);
+    let is_modelled =
+        project.is_some_and(|model| (model.is_exact || is_close) && model.alternatives.len() == shop.operations.len());
+    if is_modelled && !context.may_hold && seeds.iter().any(|seed| seed.violation == 0) {
+        return Ok(seeds);
+    }
     seeds.extend(dispatch::plans(shop, Rule::ALL, context.control).into_iter().map(|(_, plan)| context.score(plan)));
     let known = first.best(&seeds).plan.clone();
     let begun = if shop.kind == ShopKind::Flow { order_of_started_jobs(shop) } else { Vec::new() };
@@ -42,6 +54,17 @@ pub fn feasible(context: &Context, rounds: &mut Rounds) -> Result<Vec<Scored>, A
         seeds.push(repaired);
     }
     Ok(context.rescore(seeds))
+}
+
+/// Whether the usual operation has many machines to choose from, or needs many people and tools.
+fn has_many_choices(shop: &Shop) -> bool {
+    const MANY: usize = 12;
+    let team_size = |operation| shop.teams[shop.modes_of(operation)[0].team as usize].example.len();
+    shop.modes.len() + shop.operations.ids().map(team_size).sum::<usize>() > MANY * shop.operations.len()
+}
+
+fn has_changeovers_or_batches(shop: &Shop) -> bool {
+    shop.machines.iter().any(|machine| machine.has_changeovers() || machine.batch_size.is_some())
 }
 
 fn from_warm_start(context: &Context) -> Vec<ActivityList> {

@@ -1,14 +1,18 @@
 //! The local searches on their own, without the exhaustive search that would hide their faults on tiny shops.
 
+mod bottleneck;
+mod large_plans;
 mod presolve;
 mod real_shops;
 mod searches;
+mod serial;
 
 use std::time::Instant;
 
 use proptest::prelude::*;
 use serde_json::{Value, json};
 
+pub(super) use self::bottleneck::one_stage;
 use super::engine::{Allowance, Context, Goal, Neighbourhood, Rounds, Scored, Worker};
 use super::open::OpenNeighbourhood;
 use super::strategy::{fitted_rule, minimise::minimise, seeds};
@@ -62,7 +66,7 @@ proptest! {
 }
 
 /// Runs `work` as one worker on the request, from the best of the rules' plans.
-fn from_the_rules(request: Value, work: impl Fn(&Context, &Goal, &Scored, &mut Worker) + Sync) {
+pub(super) fn from_the_rules(request: Value, work: impl Fn(&Context, &Goal, &Scored, &mut Worker) + Sync) {
     let task = task(with(request, json!({"threads": 1, "stop": {"iterations": 1000}})));
     let control = Control::new(&task, Instant::now());
     let bounds = vec![0.0; task.objectives.len()];
@@ -103,4 +107,20 @@ fn packing_moves_are_timed_as_the_timer_would() {
             assert_eq!(values, context.score(plan.clone()).values);
         }
     });
+}
+
+#[test]
+fn a_fitted_rule_beats_the_fixed_ones_in_an_overloaded_factory() {
+    let mut instance = crate::instance::generate::factory(80, 1);
+    for job in instance["jobs"].as_array_mut().unwrap() {
+        *job = with(job.clone(), json!({"release": 0, "due": job["due"].as_f64().unwrap() / 3.0, "deadline": null}));
+    }
+    from_the_rules(
+        json!({"instance": instance, "objectives": ["total_weighted_tardiness"]}),
+        |context, goal, start, worker| {
+            worker.budget = 300_000_000;
+            assert!(fitted_rule::suits(context, goal));
+            assert!(fitted_rule::fit(context, goal, start, worker).values[0] < 0.97 * start.values[0]);
+        },
+    );
 }

@@ -11,19 +11,20 @@ use crate::simulation::random;
 use crate::solvers::auto::engine::{Neighbourhood, holds};
 use crate::solvers::auto::flow::FlowNeighbourhood;
 use crate::solvers::auto::graph::{self, GraphNeighbourhood, Network};
-use crate::solvers::auto::parallel;
-use crate::solvers::auto::profile::{Pools, justify};
-use crate::testing::{
-    best_values, factory_optimum, line_instance, mixed_instance, random_plan, seeded, shop, solve, with,
-};
+use crate::testing::{best_values, line_instance, mixed_instance, random_plan, seeded, shop, solve, with};
 
-fn orders(count: usize) -> Vec<Vec<usize>> {
+pub fn orders(count: usize) -> Vec<Vec<usize>> {
     let longer = |order: Vec<usize>| (0..count).map(move |at| [&order[..at], &[count - 1], &order[at..]].concat());
     if count == 0 { vec![Vec::new()] } else { orders(count - 1).into_iter().flat_map(longer).collect() }
 }
 
 /// With routes as drawn by `step`, from a stream of numbers below the one given.
-fn job_shop(seed: u64, jobs: usize, steps: usize, step: impl Fn(usize, &mut dyn FnMut(u32) -> u32) -> Value) -> Value {
+pub fn job_shop(
+    seed: u64,
+    jobs: usize,
+    steps: usize,
+    step: impl Fn(usize, &mut dyn FnMut(u32) -> u32) -> Value,
+) -> Value {
     let random = &mut random(seed, &[]);
     let mut job = |number: usize| {
         let operations: Value = (0..steps).map(|at| step(at, &mut |below| random.random_range(0..below))).collect();
@@ -34,48 +35,19 @@ fn job_shop(seed: u64, jobs: usize, steps: usize, step: impl Fn(usize, &mut dyn 
     json!({"jobs": (0..jobs).map(&mut job).collect::<Value>()})
 }
 
-fn with_setups(instance: Value, machines: usize) -> Value {
+pub fn with_setups(instance: Value, machines: usize) -> Value {
     let machine =
         |id: usize| json!({"id": id, "default_setup": 1 + id, "setups": [{"from": 0, "to": 1, "duration": 5}]});
     with(instance, json!({"machines": (0..machines).map(machine).collect::<Value>()}))
 }
 
-fn makespan(shop: &Shop, plan: &ActivityList) -> f64 {
+pub fn makespan(shop: &Shop, plan: &ActivityList) -> f64 {
     assert_eq!(check(shop, &Timer::schedule(shop, plan)).len(), 0);
     Timer::outcome(shop, plan).reported(shop, &[Objective::Makespan])[0]
 }
 
 proptest! {
     #![proptest_config(seeded(40))]
-
-    #[test]
-    fn ruin_and_recreate_equals_brute_force(seed: u64) {
-        let modes = |_, below: &mut dyn FnMut(u32) -> u32| {
-            json!({"alternatives": ([0, 1].map(|machine| json!({"machine": machine, "duration": 1 + below(9)})))})
-        };
-        let instance = with_setups(job_shop(seed, 5, 1, modes), 2);
-        from_the_rules(json!({"instance": instance}), |context, goal, start, worker| {
-            assert!(parallel::suits(context, Objective::Makespan));
-            let found = parallel::ruin_and_recreate(context, goal, &start.plan, 1.0, worker);
-            assert_eq!(makespan(context.shop, &found.plan), best_values(context.shop, &[Objective::Makespan])[0][0]);
-        });
-    }
-
-    #[test]
-    fn justification_equals_brute_force_with_a_crew(seed: u64) {
-        let step = |_, below: &mut dyn FnMut(u32) -> u32| {
-            let needs = [json!({"resource": "crew", "during": "both", "amount": 1 + below(4) / 3})];
-            json!({"machine": below(3), "duration": 1 + below(4), "transfer": below(2), "size": 1, "needs": needs})
-        };
-        let machines = [0, 1, 2].map(|id| json!({"id": id}));
-        let crew = [json!({"id": "crew", "capacity": 2})];
-        let instance = with(job_shop(seed, 3, 2, step), json!({"machines": machines, "resources": crew}));
-        let optimum = factory_optimum(&instance, Objective::Makespan.name(), 40).map(f64::from);
-        from_the_rules(json!({"instance": instance}), |context, goal, start, worker| {
-            let found = justify(context, goal, &Pools::new(context).unwrap(), &start.plan, 1.0, worker);
-            assert_eq!(Some(makespan(context.shop, &found.plan)), optimum);
-        });
-    }
 
     #[test]
     fn a_tour_is_the_best_order_of_a_line_without_waiting(seed: u64) {

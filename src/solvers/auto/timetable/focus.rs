@@ -124,9 +124,16 @@ impl Focus {
             .offenders
             .choose(random)
             .filter(|_| goal.seeks_feasibility() || random.random_range(0..100) < Self::OFFENDERS);
-        let last = offender.copied().or_else(|| Some(last_operation(timetable, *self.costly_jobs.choose(random)?)));
+        let last = offender.copied().or_else(|| Some(last_operation(timetable, self.costly_job(timetable, random)?)));
         let critical = last.filter(|_| !is_blind).map(|last| on_path_to(timetable, last, random));
         critical.filter(|&it| timetable.is_movable(it)).or_else(|| self.free.choose(random).copied())
+    }
+
+    /// The heavier of two costly jobs.
+    fn costly_job(&self, timetable: &Timetable, random: &mut Random) -> Option<JobId> {
+        let [first, second] = [*self.costly_jobs.choose(random)?, *self.costly_jobs.choose(random)?];
+        let jobs = &timetable.shop.jobs;
+        Some(if jobs[second].weight > jobs[first].weight { second } else { first })
     }
 
     /// Whether most jobs cost nothing, so that one of them might take a costly one's place for less.

@@ -15,6 +15,8 @@ const SETUP_TOLL: f64 = 0.5;
 const PENALTY_PER_TRY: f64 = 0.01;
 const MOST_PENALTY_WEIGHT: f64 = 5.0;
 
+/// Where most jobs are late, tardiness leads the search well enough, and this share of the reward and the toll is left.
+const LEAST_STRENGTH: f64 = 0.1;
 /// Of a change against an earlier plan, in typical steps.
 const LEAST_GUIDED_PRICE: f64 = 0.1;
 
@@ -26,10 +28,12 @@ pub struct Guide<'a> {
     /// Slack or lateness of this length has half of the reward or toll.
     typical_duration: f64,
     cost_scale: f64,
+    /// The share of the reward and the toll that applies.
+    strength: f64,
 }
 
 impl<'a> Guide<'a> {
-    pub fn new(context: &Context, goal: &Goal, penalty_weights: &'a mut [f64]) -> Self {
+    pub fn new(context: &Context, goal: &Goal, overload: f64, penalty_weights: &'a mut [f64]) -> Self {
         let shop = context.shop;
         let leaves_free =
             |it: Objective| it != Objective::EarlinessTardiness && (it.needs_due_dates() || it.is_maximum());
@@ -39,6 +43,7 @@ impl<'a> Guide<'a> {
         let main = goal.main().filter(|&main| leaves_free(main) && context.samples.is_none() && !is_only_undoing);
         let dates = main.iter().flat_map(|main| shop.jobs.iter().map(move |job| main.date(shop, job))).collect();
         Self {
+            strength: (1.0 - overload).max(LEAST_STRENGTH),
             dates,
             penalty_weights,
             typical_duration: context.typical_duration as f64,
@@ -51,7 +56,7 @@ impl<'a> Guide<'a> {
     pub fn at(&self, job: JobId, completion: Time, cost: f64) -> f64 {
         let Some(&Some(date)) = self.dates.get(job.index()) else { return 0.0 };
         let late = (completion - date) as f64;
-        let levelled = self.cost_scale * late / (late.abs() + self.typical_duration);
+        let levelled = self.strength * self.cost_scale * late / (late.abs() + self.typical_duration);
         if late <= 0.0 {
             return SLACK_REWARD * levelled;
         }

@@ -58,9 +58,26 @@ const LEAST_BOLDNESS: f64 = 0.35;
 const LOOK_BACK: u8 = 2;
 /// In a choice of mode, setup time counts up to so many times as much as delay.
 const MOST_SETUP_PRICE: Time = 4;
+/// The share of the moves in which a batch does not wait for a member that comes late.
+const LATE_MEMBERS_LEAVE: f64 = 0.8;
+/// The factors on the first and the last temperature. In an overloaded shop every move shifts costs among many jobs, and
+/// it takes more heat to get anywhere.
+const HEAT: [f64; 2] = [0.1, 0.05];
+const HEAT_IF_OVERLOADED: [f64; 2] = [2.0, 0.23];
+/// A shop is overloaded if this share of its jobs costs something.
+const OVERLOADED: f64 = 0.6;
 /// Where changes cost: in this share of the moves displaced work only slips, and up to the next it keeps its unit.
 const SLIPPING: f64 = 0.35;
 const STAYING: f64 = 0.8;
+
+/// From 0 to 1, how overloaded the shop is. It is 0 unless the goal is a sum at mean durations in which each tick counts.
+fn overload(context: &Context, goal: &Goal, completions: &[Time]) -> f64 {
+    let shop = context.shop;
+    let is_a_sum = goal.main().is_some_and(|main| main.is_regular_sum() && !main.counts_jobs());
+    let costly = shop.jobs.ids().filter(|&job| goal.job_cost(shop, job, completions[job]) > 0.0).count();
+    let applies = is_a_sum && context.samples.is_none() && !goal.is_steady(context);
+    if applies { (costly as f64 / shop.jobs.len() as f64 / OVERLOADED).min(1.0) } else { 0.0 }
+}
 
 pub struct TimetableNeighbourhood<'a> {
     context: &'a Context<'a>,
@@ -77,6 +94,7 @@ pub struct TimetableNeighbourhood<'a> {
     is_steady: bool,
     /// Up to 1. It scales the heat, and is the loss in typical steps that a change may show on its way and still go on.
     boldness: f64,
+    overload: f64,
     guide: Guide<'a>,
     /// The guide's sum, from the start, now and at the last commit.
     guidance: f64,
@@ -106,6 +124,7 @@ impl<'a> TimetableNeighbourhood<'a> {
             operation.consumes.iter().for_each(|&(material, _)| takers[material].push(index));
         }
         let focus = Focus::new(&timetable);
+        let overload = overload(context, goal, &timetable.outcome.completions);
         let alone = earliest_times(shop).completions;
         Self {
             context,
@@ -116,7 +135,8 @@ impl<'a> TimetableNeighbourhood<'a> {
             focus,
             takers,
             alone,
-            guide: Guide::new(context, goal, penalty_weights),
+            guide: Guide::new(context, goal, overload, penalty_weights),
+            overload,
             guidance: 0.0,
             committed_guidance: 0.0,
             cost_scale: goal.cost_scale(context),
@@ -128,7 +148,7 @@ impl<'a> TimetableNeighbourhood<'a> {
         let free = Policy {
             reconsiders_modes: random.random(),
             setup_price: random.random_range(1..=MOST_SETUP_PRICE),
-            late_members_leave: random.random(),
+            late_members_leave: random.random_bool(LATE_MEMBERS_LEAVE),
             is_gentle: random.random(),
             minds_due_dates: goal.counted().all(Objective::needs_due_dates),
             look_back: LOOK_BACK,
@@ -247,13 +267,15 @@ impl Neighbourhood for TimetableNeighbourhood<'_> {
     }
 
     fn temperature_range(&self) -> TemperatureRange {
-        TemperatureRange { hottest: 0.1 * self.boldness, coldest: 0.05, leaves_slack: true }
+        let [hottest, coldest] =
+            [0, 1].map(|end| HEAT[end] * libm::pow(HEAT_IF_OVERLOADED[end] / HEAT[end], self.overload));
+        TemperatureRange { hottest: hottest * self.boldness, coldest, leaves_slack: true }
     }
 }
 
 impl TimetableNeighbourhood<'_> {
     /// Whether a feasible board's plan is feasible too, with the same setups and no later completion.
-    fn is_backed_by_timer(&self) -> bool {
+    pub fn is_backed_by_timer(&self) -> bool {
         let own = self.outcome();
         let timed = crate::schedule::Timer::outcome(self.context.shop, &self.timetable.plan());
         let is_no_later = timed.completions.iter().zip(&own.completions).all(|(timed, own)| timed <= own);

@@ -15,7 +15,10 @@ use crate::solvers::timetable::Timetable;
 const ROUNDS: u64 = 24;
 /// The rounds that end beyond this share of the effort keep the best plan that they meet, and insist on no job.
 const COOLED: f64 = 0.93;
-const FIRST_HEAT: f64 = 0.7;
+/// With this effort per operation the search only polishes. Each tenfold increase allows more heat, up to a limit.
+const EFFORT_TO_POLISH: f64 = 1e5;
+const HEAT_PER_TENFOLD: f64 = 0.33;
+const MOST_HEAT: f64 = 0.8;
 /// The share of the guide's insistence that lasts into the next round.
 const PENALTY_KEPT: f64 = 0.8;
 const FEWEST_OPERATIONS_PER_WINDOW: usize = 300;
@@ -65,12 +68,14 @@ fn cool(stages: &mut Stages, mut current: Scored, effort: u64) {
     let context = stages.context;
     let goal = stages.goal;
     let count = window_count(stages).max(1);
+    let per_operation = effort as f64 * count as f64 / context.shop.operations.len() as f64;
+    let first_heat = (libm::log10(per_operation / EFFORT_TO_POLISH) * HEAT_PER_TENFOLD).clamp(0.0, MOST_HEAT);
     let mut penalty_weights = vec![0.0; context.shop.jobs.len()];
     stages.in_rounds(effort, (effort / ROUNDS).max(effort::ITERATION), |stages, effort, progress| {
         let offset = random(context.task.seed, &[stages.rounds.spent()]).random_range(0.0..1.0);
         let (cuts, places) = cuts(context, goal, &current.plan, count, offset);
         let is_polishing = progress.end > COOLED;
-        let [heat, last_heat] = [progress.start, progress.end].map(|done| FIRST_HEAT * (1.0 - done));
+        let [heat, last_heat] = [progress.start, progress.end].map(|done| first_heat * (1.0 - done));
         let raised_weights = Mutex::new(penalty_weights.clone());
         let anneal = |window: usize, worker: &mut Worker| {
             let own = cuts.windows(2).enumerate().filter(|(segment, _)| segment % count == window);

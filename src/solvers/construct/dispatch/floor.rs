@@ -4,6 +4,8 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
 
+use smallvec::SmallVec;
+
 use super::rules::{Priority, Waiting};
 use crate::model::{Family, Feature, JobId, MachineId, ModeId, OperationId, Shop, ShopKind, Time};
 use crate::schedule::timing::setup_after;
@@ -13,6 +15,9 @@ use crate::solvers::timetable::{MemberModes, State, Timetable};
 const MOST_DEFERRALS: usize = 8;
 /// How far down its queue a batch machine looks for work to fill a batch with.
 const BATCH_WINDOW: usize = 400;
+
+/// Entries of a queue, each with its urgency.
+type Urgent = SmallVec<[(f64, (Time, ModeId)); MOST_DEFERRALS]>;
 
 /// Plans all work by the priority. With `latest_starts`, it plans only the work that has one, in that order. Returns
 /// `None` if `stopped`.
@@ -37,6 +42,7 @@ pub fn fill<'a>(
         decisions: vec![None; shop.machines.len()],
         units: shop.initial_families().map(|family| (0, family)).collect(),
         ready: Vec::new(),
+        deferred_until: vec![0; shop.operations.len()],
         unmet: shop.operations.ids().map(|operation| shop.predecessors.of(operation).len()).collect(),
         jobs: shop.jobs.ids().map(|job| Progress::new(shop, job)).collect(),
     };
@@ -87,6 +93,9 @@ struct Floor<'a, 'b> {
     ready: Vec<OperationId>,
     unmet: Vec<usize>,
     jobs: Vec<Progress>,
+    /// For each operation that could not begin when it was last tried, when to try again. A try looks at all its modes,
+    /// so its other machines need not repeat it.
+    deferred_until: Vec<Time>,
 }
 
 impl<'a> Floor<'a, '_> {
@@ -142,7 +151,7 @@ impl<'a> Floor<'a, '_> {
     fn arrival(&self, index: OperationId) -> Time {
         let operation = &self.shop.operations[index];
         let free = self.jobs[operation.job].busy_until.map_or(0, |end| end + operation.transfer);
-        self.timetable.arrival(index).max(self.timetable.supplied_at(index)).max(free)
+        self.timetable.arrival(index).max(self.timetable.supplied_at(index)).max(free).max(self.deferred_until[index])
     }
 
     fn work(&self, mode_id: ModeId) -> Waiting {
@@ -151,6 +160,7 @@ impl<'a> Floor<'a, '_> {
         Waiting {
             job,
             operation: mode.operation,
+            machine: mode.machine,
             duration: mode.duration,
             remaining: self.jobs[job].work_left.max(mode.duration),
         }
@@ -190,9 +200,12 @@ impl<'a> Floor<'a, '_> {
         self.decisions[machine] = None;
         let (free, family) = self.freest(machine);
         let mut next_decision = Time::MAX;
+        let mut urgent = SmallVec::new();
         for _ in 0..MOST_DEFERRALS {
-            let urgent = (free <= time).then(|| self.most_urgent(machine, family, time)).flatten();
-            let Some(entry) = urgent.filter(|entry| self.queues[machine].remove(entry)) else {
+            if urgent.is_empty() && free <= time {
+                urgent = self.most_urgent(machine, family, time);
+            }
+            let Some((_, entry)) = urgent.pop().filter(|(_, entry)| self.queues[machine].remove(entry)) else {
                 next_decision = time;
                 break;
             };
@@ -211,21 +224,31 @@ impl<'a> Floor<'a, '_> {
         Some(())
     }
 
-    /// The most urgent mode in a machine's queue. On the way it drops what has been done elsewhere, and defers work
-    /// whose job or material is not there.
-    fn most_urgent(&mut self, machine: MachineId, family: Family, time: Time) -> Option<(Time, ModeId)> {
-        let mut best = None::<(f64, (Time, ModeId))>;
+    /// The most urgent entries of a machine's queue, each with its urgency, and the most urgent last. On the way it drops
+    /// what has been done elsewhere, and defers work whose job or material is not there.
+    fn most_urgent(&mut self, machine: MachineId, family: Family, time: Time) -> Urgent {
+        let most = if self.is_contested { MOST_DEFERRALS } else { 1 };
+        let mut urgent = Urgent::new();
         let mut present = 0;
         let mut absent = Vec::new();
         let may_be_away = self.is_contested || self.shop.kind == ShopKind::Open;
         for &(place, mode_id) in &self.queues[machine] {
             let mode = &self.shop.modes[mode_id];
-            if self.is_planned(mode.operation) || (may_be_away && self.arrival(mode.operation) > time) {
+            if self.is_planned(mode.operation) {
                 absent.push((place, mode_id));
                 continue;
             }
             let urgency = self.priority.now(self.work(mode_id), place, time, setup_after(self.shop, family, mode));
-            best = best.filter(|best| best.0 <= urgency).or(Some((urgency, (place, mode_id))));
+            if urgent.len() < most || urgency < urgent[0].0 {
+                if may_be_away && self.arrival(mode.operation) > time {
+                    absent.push((place, mode_id));
+                    continue;
+                }
+                if urgent.len() == most {
+                    urgent.remove(0);
+                }
+                urgent.insert(urgent.partition_point(|other| other.0 > urgency), (urgency, (place, mode_id)));
+            }
             present += 1;
             if present == self.priority.window() {
                 break;
@@ -238,7 +261,7 @@ impl<'a> Floor<'a, '_> {
                 self.events.push(Reverse((self.arrival(operation), Event::Arrival { mode_id })));
             }
         }
-        best.map(|best| best.1)
+        urgent
     }
 
     /// The mode, and on a batch machine the most urgent others of its family that fit beside it.
@@ -279,6 +302,9 @@ impl<'a> Floor<'a, '_> {
         let unit = insertion.unit;
         let end = insertion.end();
         if self.is_contested && insertion.begins() > time {
+            if let [only] = members[..] {
+                self.deferred_until[only] = insertion.begins();
+            }
             return Some(Some(insertion.begins()));
         }
         if mode.occupies && !shop.machines[mode.machine].is_unlimited {

@@ -36,6 +36,7 @@ fn sequence(
     let work = |job: JobId| Waiting {
         job,
         operation: shop.jobs[job].operations.start,
+        machine: shop.modes_of(shop.jobs[job].operations.start)[0].machine,
         duration: shop.work(job),
         remaining: shop.work(job),
     };

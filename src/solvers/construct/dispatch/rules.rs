@@ -1,6 +1,6 @@
 //! The priority rules. The least number goes first.
 
-use crate::model::{JobId, OperationId, Shop, ShopKind, Time, named};
+use crate::model::{JobId, MachineId, OperationId, Shop, ShopKind, Time, named};
 
 named!(Rule {
     /// Apparent tardiness cost, with setups.
@@ -25,6 +25,7 @@ pub struct Urgency<'a> {
 pub struct Waiting {
     pub job: JobId,
     pub operation: OperationId,
+    pub machine: MachineId,
     pub duration: Time,
     /// The work that its job has left, including this.
     pub remaining: Time,

@@ -1,8 +1,11 @@
 //! Moves that draw a time, and give work the places that go with it.
 
 use rand::RngExt;
+use rand::seq::IndexedRandom;
+use smallvec::SmallVec;
 
 use crate::model::JobId;
+use crate::model::{Feature, Shop};
 use crate::simulation::Random;
 use crate::solvers::auto::engine::holds;
 use crate::solvers::auto::graph::chains::{JOB, MACHINE, Node, operation_of};
@@ -12,11 +15,14 @@ use crate::solvers::auto::graph::edit::GraphEdit;
 pub fn shift_job(edit: &mut GraphEdit, job: JobId, random: &mut Random) -> bool {
     const MOST_OPERATIONS: usize = 50;
     let graph = &edit.graph;
-    let reach = edit.context.typical_duration << random.random_range(0..4);
+    let reach =
+        edit.context.typical_duration << random.random_range(0..if edit.times.alignment.is_some() { 5 } else { 4 });
     let by = random.random_range(-reach..=reach);
     let may_move =
         |&node: &Node| graph.is_within_limits(node) && graph.shop.operations[operation_of(node)].fixed.is_none();
-    let mut nodes: Vec<Node> = graph.chain(JOB, graph.job_head(job)).filter(may_move).take(MOST_OPERATIONS).collect();
+    let jobs = chain_of_jobs(graph.shop, job, MOST_OPERATIONS, random);
+    let operations = jobs.into_iter().flat_map(|job| graph.chain(JOB, graph.job_head(job)));
+    let mut nodes: Vec<Node> = operations.filter(may_move).take(MOST_OPERATIONS).collect();
     if by > 0 {
         nodes.reverse();
     }
@@ -33,6 +39,25 @@ pub fn shift_job(edit: &mut GraphEdit, job: JobId, random: &mut Random) -> bool 
     !edit.graph.touched.is_empty()
 }
 
+/// The job, and a chain of the jobs that it comes `after` or that come after it, or both, in their order.
+fn chain_of_jobs(shop: &Shop, job: JobId, most: usize, random: &mut Random) -> SmallVec<[JobId; 16]> {
+    let mut chain = SmallVec::from_slice(&[job]);
+    if shop.has(Feature::After) {
+        let sides = random.random_range(1..4);
+        while let Some(&earlier) =
+            shop.jobs[chain[0]].after.choose(random).filter(|_| sides & 1 != 0 && 2 * chain.len() < most)
+        {
+            chain.insert(0, earlier);
+        }
+        while let Some(&later) =
+            shop.jobs[chain[chain.len() - 1]].followers.choose(random).filter(|_| sides & 2 != 0 && chain.len() < most)
+        {
+            chain.push(later);
+        }
+    }
+    chain
+}
+
 /// In an open shop, moves an operation in both its chains to any time within its job's stay.
 pub fn place_anytime(edit: &mut GraphEdit, node: Node, random: &mut Random) -> bool {
     let last = edit.times.outcome.completions[edit.graph.job(node)] + edit.context.typical_duration;
@@ -44,7 +69,10 @@ pub fn place_anytime(edit: &mut GraphEdit, node: Node, random: &mut Random) -> b
 pub fn move_target(edit: &mut GraphEdit, job: JobId, random: &mut Random) -> bool {
     let old = edit.times.targets[job];
     let completion = edit.times.outcome.completions[job];
-    edit.times.targets[job] = holds::moved_target(edit.context, job, old, completion, random);
+    edit.times.targets[job] = match edit.times.alignment.is_some() {
+        true => holds::moved_late_target(edit.context, job, old, completion, random),
+        false => holds::moved_target(edit.context, job, old, completion, random),
+    };
     edit.old_target = Some((job, old));
     edit.graph.touched.push(edit.graph.before(JOB, edit.graph.job_head(job)));
     edit.times.targets[job] != old
