@@ -3,13 +3,14 @@
 import argparse
 from pathlib import Path
 
-from . import frontier, growth, load, papers, quality, records, week
+from . import frontier, growth, industry, load, papers, quality, records, week
 from .protocol import Protocol
 
 BENCHMARKS = {
     "papers": papers.PARTS,
     "quality": quality.PARTS,
     "records": records.PARTS,
+    "industry": industry.PARTS,
     "frontier": frontier.PARTS,
     "week": week.PARTS,
     "load": load.PARTS,
@@ -18,7 +19,7 @@ BENCHMARKS = {
 
 parser = argparse.ArgumentParser(prog="benches/run", description=__doc__)
 parser.add_argument("benchmark", choices=BENCHMARKS)
-parser.add_argument("--instances", type=Path, help="the folder of public instances, for papers, quality and records")
+parser.add_argument("--instances", type=Path, help="the folder of public instances, for the benchmarks that read them")
 parser.add_argument("--only", nargs="+", metavar="PART", help="run only these parts")
 parser.add_argument(
     "--match", default="", metavar="REGEX", help="only the instances, or laws of durations, with such a name"
@@ -30,7 +31,7 @@ arguments = parser.parse_args()
 parts = BENCHMARKS[arguments.benchmark]
 if unknown := set(arguments.only or []) - set(parts):
     parser.error(f"there is no part {', '.join(unknown)}; choose from {', '.join(parts)}")
-if arguments.benchmark in ("papers", "quality", "records") and not (
+if arguments.benchmark in ("papers", "quality", "records", "industry") and not (
     arguments.instances and arguments.instances.is_dir()
 ):
     parser.error("--instances must name the folder of public instances")

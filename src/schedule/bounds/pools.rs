@@ -82,9 +82,9 @@ fn of_machines(shop: &Shop, visit: impl Fn(OperationId, Time) -> Visit) -> Vec<P
     groups.iter().map(with_inner).chain((!used.is_empty()).then(|| pool(&used, everything))).collect()
 }
 
-/// The pools of machines that run batches. A member keeps its machine busy for a share of its duration, and the shares of
-/// a batch add up to at most 1. Each pool is listed with two such shares: by size, and with members that fill more than
-/// half of a batch counted as all of it.
+/// The pools of machines that run batches. A member keeps its machine busy for a share of its duration, and the shares
+/// of a batch add up to at most 1. Each pool is listed with two such shares: by size, and with members that fill more
+/// than half of a batch counted as all of it.
 fn of_batch_machines(shop: &Shop, visit: impl Fn(OperationId, Time) -> Visit) -> Vec<Pool> {
     let queues = |mode: &Mode| shop.queues(mode) && is_batched(shop, mode);
     let mut groups = BTreeMap::<Vec<MachineId>, Vec<OperationId>>::new();
@@ -103,8 +103,8 @@ fn of_batch_machines(shop: &Shop, visit: impl Fn(OperationId, Time) -> Visit) ->
         for counted_size in [by_size, by_large_members] {
             let work = |mode: &Mode| {
                 let room = shop.machines[mode.machine].batch_size.unwrap_or(1);
-                let share = counted_size(shop.operations[mode.operation].size, room) as f64 / room as f64;
-                (share * mode.duration as f64 * (1.0 - 1e-12)) as Time
+                let size = counted_size(shop.operations[mode.operation].size, room);
+                size.checked_mul(mode.duration.into()).map_or(0, |area| (area / room) as Time)
             };
             let least_work = |at: OperationId| shop.modes_of(at).iter().map(work).min().filter(|&work| work > 0);
             let visits: Vec<Visit> = operations.iter().filter_map(|&at| Some(visit(at, least_work(at)?))).collect();

@@ -1,8 +1,8 @@
 //! The default solver; `docs/auto.md` has the overview. Imports run one way through its three layers:
 //!
 //! - `engine` has what all searches share, such as the budget, the goal, annealing and the population.
-//! - `graph`, `timetable`, `serial`, `bottleneck`, `flow` and `open` are each a representation of plans, with its moves.
-//!   `presolve` makes a simpler shop to search in.
+//! - `graph`, `timetable`, `serial`, `bottleneck`, `flow` and `open` are each a representation of plans, with its
+//!   moves. `presolve` makes a simpler shop to search in.
 //! - `strategy` says which of them runs when, and builds fronts, random durations and preemption on top of them.
 
 mod bottleneck;

@@ -1,4 +1,4 @@
-//! The work that a change has lifted or disturbed, and how each piece of it wishes to be put back.
+//! The work that a change has lifted or disturbed, and how each piece of it asks to be put back.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -21,7 +21,7 @@ pub struct InsertionRequest {
     /// Whether it takes any of its modes, or keeps the one that it has whatever the policy.
     pub any_mode: bool,
     pub keeps_mode: bool,
-    /// How many loads before its turn it looks for a gap.
+    /// How many batches before its turn it looks for a gap.
     pub look_back: u8,
     pub avoided: Option<UnitId>,
     pub stays_alone: bool,
@@ -66,13 +66,13 @@ pub struct Policy {
     /// Whether displaced work first looks for a gap within its slack, and whether a due date gives it any.
     pub is_gentle: bool,
     pub minds_due_dates: bool,
-    /// Those of work that has no wish of its own.
+    /// Those of work that has no request of its own.
     pub look_back: u8,
     pub keeps_units: bool,
     pub keeps_turns: bool,
     /// How often work is held back for the sake of one `max_wait`.
     pub wait_retries: u16,
-    /// After so many loads the change is given up. Work is invited to move up during the first half.
+    /// After so many batches the change is given up. Work is invited to move up during the first half.
     pub most_batches: usize,
 }
 
@@ -137,7 +137,7 @@ impl Agenda {
 }
 
 impl Timetable<'_> {
-    /// Begins a change. Until the first, all that is put on the board is firm.
+    /// Begins a change. Until the first, all that is put on the timetable is firm.
     pub fn begin(&mut self, policy: Policy) {
         let agenda = &mut self.agenda;
         agenda.turns.clear();
@@ -148,7 +148,7 @@ impl Timetable<'_> {
         agenda.policy = policy;
     }
 
-    /// An operation's part in this change. Unless it is on its way already, it wishes to stay as it is.
+    /// An operation's part in this change. Unless it is on its way already, it asks to stay as it is.
     #[inline]
     pub(super) fn pending(&mut self, operation: OperationId) -> &mut Pending {
         let placement = &self.placements[operation];
@@ -204,7 +204,7 @@ impl Timetable<'_> {
         }
     }
 
-    /// Lifts an operation that is not fixed, with its batch, to be put back as it wishes.
+    /// Lifts an operation that is not fixed, with its batch, to be put back as it asks.
     pub fn reposition(&mut self, operation: OperationId, request: InsertionRequest) {
         if !self.is_movable(operation) {
             return self.mark(operation);
@@ -234,7 +234,7 @@ impl Timetable<'_> {
         placement.unit = unit;
     }
 
-    /// From when on a load that keeps its turn may look: behind those that were ahead of it, and have slipped too.
+    /// From when on a batch that keeps its turn may look: behind those that were ahead of it, and have slipped too.
     pub(super) fn turn_of(&self, operation: OperationId) -> Time {
         let unit = self.placements[operation].unit;
         let pending = &self.agenda.pending;

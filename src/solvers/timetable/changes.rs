@@ -1,4 +1,4 @@
-//! Counts the board's changes against the shop's earlier plan.
+//! Counts the timetable's changes against the shop's earlier plan.
 
 use super::{State, Timetable};
 use crate::model::OperationId;
@@ -19,7 +19,7 @@ impl Timetable<'_> {
         self.commit();
     }
 
-    /// Once, after a change has come to rest. Returns how many loads it has looked at.
+    /// Once, after a change has come to rest. Returns how many batches it has looked at.
     pub fn count_changes(&mut self) -> usize {
         let Some(change_counter) = &mut self.change_counter else { return 0 };
         for (operation, old) in &self.old_placements {

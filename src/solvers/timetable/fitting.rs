@@ -1,4 +1,4 @@
-//! The first gap for a load on given units, by the timing rule.
+//! The first gap for a batch on given units, by the timing rule.
 
 use super::timelines::{Entry, Firmness};
 use super::{MemberModes, Timetable, is_attended, span_of};
@@ -6,7 +6,7 @@ use crate::model::{During, Family, Hours, OperationId, ResourceUse, ShopKind, Ti
 use crate::schedule::timing::{Before, Demand, Exact, Slot, earliest_overlapping_start, setup_after, slot};
 use crate::schedule::{Drawback, leading_mode};
 
-/// A load that looks for a place.
+/// A batch that looks for a place.
 #[derive(Clone)]
 pub struct PendingBatch {
     pub mode_ids: MemberModes,
@@ -27,7 +27,7 @@ impl PendingBatch {
 pub struct Fit {
     pub slot: Slot<Time>,
     pub work: Time,
-    /// The owner of the load before it on its machine.
+    /// The owner of the batch before it on its machine.
     pub behind: Option<OperationId>,
     /// Whether no other may stay between the two.
     pub keeps_turn: bool,
@@ -44,7 +44,7 @@ impl Timetable<'_> {
         entry.map_or_else(|| self.shop.initial_family(unit), |it| self.shop.operations[it.owner].family)
     }
 
-    /// The setup of the load that `owner` stands for, on a machine that is set up for `family`.
+    /// The setup of the batch that `owner` stands for, on a machine that is set up for `family`.
     #[inline]
     pub(super) fn setup_of(&self, owner: OperationId, family: Family) -> Time {
         let own =
@@ -52,7 +52,7 @@ impl Timetable<'_> {
         if self.is_batched(owner) { self.members(owner).into_iter().map(own).max().unwrap_or(0) } else { own(owner) }
     }
 
-    /// Whether a load of `family` that ends at `end` lets the next on its unit keep its place.
+    /// Whether a batch of `family` that ends at `end` lets the next on its unit keep its place.
     #[inline]
     pub(super) fn leaves_room(&self, unit: UnitId, family: Family, end: Time, next: &Entry) -> bool {
         let shop = self.shop;
@@ -190,7 +190,7 @@ impl Timetable<'_> {
         }
     }
 
-    /// The last span in which those who set a load up are free. An early setup would keep its machine from other work.
+    /// The last span in which those who set a batch up are free. An early setup would keep its machine from other work.
     #[inline]
     pub(super) fn latest_setup(
         &self,
@@ -233,7 +233,7 @@ impl Timetable<'_> {
         (self.shop.units.next_id() + operation.job.index(), from, slot.end)
     }
 
-    /// About how much a unit would delay a load that has this fit on its machine `alone`.
+    /// About how much a unit would delay a batch that has this fit on its machine `alone`.
     #[inline]
     pub(super) fn drawback(
         &self,

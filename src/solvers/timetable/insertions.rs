@@ -1,4 +1,4 @@
-//! The best place for a load: its mode, its units, or a batch to join.
+//! The best place for a batch: its mode, its units, or a batch to join.
 
 use super::fitting::{Fit, PendingBatch};
 use super::{MemberModes, State, Timetable, is_attended, union};
@@ -47,7 +47,7 @@ impl Insertion {
     }
 }
 
-/// What a load may choose.
+/// What a batch may choose.
 #[derive(Clone, Copy, Default)]
 pub struct InsertionOptions {
     /// If it may take any of its modes: what a unit of setup time counts beside one of delay.
@@ -190,7 +190,7 @@ impl Timetable<'_> {
         Some(insertion)
     }
 
-    /// The unit of its machine on which a load would end soonest if it needed nothing else.
+    /// The unit of its machine on which a batch would end soonest if it needed nothing else.
     #[inline]
     fn best_unit(&self, pending: &PendingBatch, avoided: Option<UnitId>) -> (UnitId, Fit) {
         let shop = self.shop;

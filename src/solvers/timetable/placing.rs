@@ -1,4 +1,4 @@
-//! Putting loads on the board and taking them off, with all that this sets in motion.
+//! Putting batches on the timetable and taking them off, with all that this sets in motion.
 
 use smallvec::SmallVec;
 
@@ -10,7 +10,7 @@ use crate::schedule::timing::Slot;
 type Spans = SmallVec<[(UnitId, Time, Time); 4]>;
 
 impl Timetable<'_> {
-    /// Each line that a load stands on, from when and until when. Its machine's comes first.
+    /// Each timeline that a batch stands on, from when and until when. Its machine's comes first.
     #[inline]
     pub(super) fn spans(&self, operation: OperationId, unit: UnitId, slot: &Slot<Time>) -> Spans {
         let shop = self.shop;
@@ -36,7 +36,7 @@ impl Timetable<'_> {
         timeline.index() < self.shop.machine_units().len()
     }
 
-    /// Adds a load's share to the totals, or with a `sign` of -1 takes it out.
+    /// Adds a batch's share to the totals, or with a `sign` of -1 takes it out.
     #[inline]
     fn account(&mut self, members: &[OperationId], sign: Time) {
         let shop = self.shop;
@@ -55,7 +55,7 @@ impl Timetable<'_> {
         }
     }
 
-    /// Takes an operation's load off the board, to be put back in its turn.
+    /// Takes an operation's batch off the timetable, to be put back in its turn.
     pub fn lift(&mut self, operation: OperationId) {
         if self.placements[operation].state == State::Placed {
             self.mark(operation);
@@ -89,7 +89,7 @@ impl Timetable<'_> {
         self.agenda.lifted += members.len();
     }
 
-    /// Whether a load has begun on a line as soon as that was `free`.
+    /// Whether a batch has begun on a timeline as soon as that was `free`.
     #[inline]
     fn has_waited_for(&self, owner: OperationId, timeline: UnitId, free: Time) -> bool {
         let placement = &self.placements[owner];
@@ -98,7 +98,7 @@ impl Timetable<'_> {
         is_close || (shop.has(Feature::Calendars) && self.arrival(owner) < placement.slot.start)
     }
 
-    /// Puts a load that is not on the board where it was offered a place, and lifts what is in its way.
+    /// Puts a batch that is not on the timetable where it was offered a place, and lifts what is in its way.
     pub(super) fn put(&mut self, members: &[OperationId], insertion: &Insertion) {
         let shop = self.shop;
         let slot = insertion.fit.slot;
@@ -124,7 +124,7 @@ impl Timetable<'_> {
         for &(timeline, from, to) in &self.spans(owner, insertion.unit, &slot) {
             let machine = self.is_machine_timeline(timeline).then(|| &shop.machines[shop.machine_of(timeline)]);
             let queues = machine.is_some_and(|machine| !machine.is_unlimited);
-            // Its setup was planned for the load that it is to follow directly, or it has its turn there.
+            // Its setup was planned for the batch that it is to follow directly, or it has its turn there.
             let has_setups = slot.setup > 0 || machine.is_some_and(|machine| machine.has_changeovers());
             let follows_directly = queues && (has_setups || insertion.fit.keeps_turn);
             if machine.is_none() || queues {
@@ -145,7 +145,7 @@ impl Timetable<'_> {
         members.iter().for_each(|&member| self.note_completion(member));
     }
 
-    /// Lifts all that overlaps the span, and if the load is to stand directly `behind` one, all between the two.
+    /// Lifts all that overlaps the span, and if the batch is to stand directly `behind` one, all between the two.
     fn clear(
         &mut self,
         timeline: UnitId,
@@ -158,7 +158,7 @@ impl Timetable<'_> {
             let place = self.timelines.after(timeline, from);
             let overlapping = entries.get(place).filter(|entry| entry.from < to);
             let previous = place.checked_sub(1).map(|before| &entries[before]);
-            // The one that it was to follow may itself have been lifted from another line.
+            // The one that it was to follow may itself have been lifted from another timeline.
             let is_between = |entry: &&Entry| {
                 behind.is_some_and(|behind| {
                     behind != Some(entry.owner) && behind.is_none_or(|it| self.placements[it].state == State::Placed)
@@ -171,7 +171,7 @@ impl Timetable<'_> {
         }
     }
 
-    /// Puts work on the board as it was timed elsewhere. What has begun may overlap; it then keeps what is left.
+    /// Puts work on the timetable as it was timed elsewhere. What has begun may overlap; it then keeps what is left.
     pub(super) fn put_as_timed(&mut self, members: &[OperationId], slot: &Slot<Time>) {
         let shop = self.shop;
         let owner = members[0];
@@ -205,7 +205,7 @@ impl Timetable<'_> {
         self.commit();
     }
 
-    /// Moves the setup of the load that an operation owns as close to its work as those who do it allow.
+    /// Moves the setup of the batch that an operation owns as close to its work as those who do it allow.
     pub(super) fn postpone_setup(&mut self, owner: OperationId) {
         let shop = self.shop;
         let members = self.members(owner);

@@ -1,4 +1,4 @@
-//! From plans to boards and back, and building a board load by load.
+//! From plans to timetables and back, and building a timetable batch by batch.
 
 use super::insertions::InsertionOptions;
 use super::{Insertion, Members, State, Timetable, is_attended};
@@ -107,7 +107,7 @@ impl<'a> Timetable<'a> {
         Some(timetable.plan())
     }
 
-    /// Where unplanned operations could run as one load, in a gap from about `near` on.
+    /// Where unplanned operations could run as one batch, in a gap from about `near` on.
     pub fn insertion(&self, members: &[OperationId], any_mode: bool, near: Time) -> Option<Insertion> {
         // Where a setter makes the setups, each one delays other machines too.
         let setup_price = Time::from(self.shop.has(Feature::Resources));
@@ -117,7 +117,7 @@ impl<'a> Timetable<'a> {
         )
     }
 
-    /// Gives unplanned operations their modes, for an offer.
+    /// Gives unplanned operations their modes, for an insertion.
     pub fn prefer(&mut self, mode_ids: &[ModeId]) -> Members {
         let prefer = |&mode_id: &ModeId| {
             let operation = self.shop.modes[mode_id].operation;
@@ -127,7 +127,8 @@ impl<'a> Timetable<'a> {
         mode_ids.iter().map(prefer).collect()
     }
 
-    /// Takes an offer, while all on the board is firm. False if the board does not come to rest, and is of no more use.
+    /// Takes an insertion, while all on the timetable is firm. False if the timetable does not come to rest, and is of
+    /// no more use.
     pub fn add(&mut self, members: &[OperationId], insertion: Insertion, near: Time) -> bool {
         for ((&member, &next), &mode_id) in members.iter().zip(members.iter().cycle().skip(1)).zip(&insertion.mode_ids)
         {
@@ -146,7 +147,7 @@ impl<'a> Timetable<'a> {
         plan
     }
 
-    /// Timing it gives the board's times, or earlier ones where work was left standing.
+    /// Timing it gives the timetable's times, or earlier ones where work was left standing.
     pub fn write_plan(&self, plan: &mut ActivityList) {
         let shop = self.shop;
         let key = |index: OperationId| {

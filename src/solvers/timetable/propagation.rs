@@ -141,7 +141,7 @@ impl Timetable<'_> {
             .filter(|insertion| insertion.end() <= latest_end && insertion.fit.slot.violation == 0)
     }
 
-    /// A load that gives way to all, and looks for a gap from about `near` on.
+    /// A batch that gives way to all, and looks for a gap from about `near` on.
     pub(super) fn pending_batch(&self, members: &[OperationId], near: Time) -> PendingBatch {
         let placements = || members.iter().map(|&member| &self.placements[member]);
         let first = &self.placements[members[0]];
@@ -221,7 +221,7 @@ impl Timetable<'_> {
         }
     }
 
-    /// Where the offer comes too long after the work before it, holds that back and has both try again.
+    /// Where the insertion comes too long after the work before it, holds that back and has both try again.
     fn holds_back_for(&mut self, members: &[OperationId], insertion: &Insertion) -> bool {
         /// From this try on, the work that is held back leaves its batch.
         const ALONE_FROM: u16 = 3;
@@ -268,7 +268,7 @@ impl Timetable<'_> {
         is_held
     }
 
-    /// Puts back what adding one load has disturbed, while a plan is built. False if that does not come to rest.
+    /// Puts back what adding one batch has disturbed, while a plan is built. False if that does not come to rest.
     pub(super) fn propagate_addition(&mut self, members: &[OperationId], near: Time, any_mode: bool) -> bool {
         for &member in
             members.iter().filter(|&&member| self.placements[member].state != State::Placed).collect::<Vec<_>>()

@@ -1,4 +1,4 @@
-//! How much of each material the board's operations leave.
+//! How much of each material the timetable's operations leave.
 
 use crate::model::{Amount, ModeId, OperationId, Shop, Time};
 use crate::schedule::consumption;
@@ -22,7 +22,7 @@ impl Stock {
         Self { left: balances.iter().map(|all| all.iter().sum()).collect(), balances, journal: Vec::new() }
     }
 
-    /// The first start at which a load leaves no other short. `taken_at` is its start, if it is on the board.
+    /// The first start at which a batch leaves no other short. `taken_at` is its start, if it is on the timetable.
     #[inline]
     pub fn earliest(&self, shop: &Shop, mode_ids: &[ModeId], taken_at: Option<Time>) -> Time {
         let of_material = |(material, amount): (usize, Amount)| {

@@ -2,21 +2,21 @@
 
 use crate::model::{OperationId, Time, UnitId};
 
-/// How many entries before its turn a load usually looks for a gap.
+/// How many entries before its turn a batch usually looks for a gap.
 pub const LOOK_BACK: u8 = 16;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Entry {
     pub from: Time,
     pub to: Time,
-    /// Its load's start, or for fixed work the least time there is.
+    /// Its batch's start, or for fixed work the least time there is.
     pub rank: Time,
     pub owner: OperationId,
     /// The change in which it was last put here.
     pub pass: u32,
 }
 
-/// What a load must respect: the work that starts before a time, and all that this change has moved already.
+/// What a batch must respect: the work that starts before a time, and all that this change has moved already.
 #[derive(Clone, Copy)]
 pub struct Firmness {
     pub before: Time,
@@ -37,11 +37,11 @@ impl Firmness {
     }
 }
 
-/// A line's entries do not overlap, but on an unlimited machine.
+/// A timeline's entries do not overlap, but on an unlimited machine.
 #[derive(Clone)]
 pub struct Timelines {
     timelines: Vec<Vec<Entry>>,
-    /// A line, a place, and the entry if it was removed from there rather than put there.
+    /// A timeline, a place, and the entry if it was removed from there rather than put there.
     journal: Vec<(UnitId, u32, Option<Entry>)>,
 }
 
@@ -127,7 +127,11 @@ impl Timelines {
     pub fn find(&self, timeline: UnitId, from: Time, owner: OperationId) -> usize {
         let entries = self.of(timeline);
         let first = entries.partition_point(|entry| entry.from < from);
-        first + entries[first..].iter().position(|entry| entry.owner == owner).expect("a placed load is on its lines")
+        first
+            + entries[first..]
+                .iter()
+                .position(|entry| entry.owner == owner)
+                .expect("a placed batch is on its timelines")
     }
 
     #[inline]

@@ -1,5 +1,5 @@
-//! A shop's bottlenecks as sequences of batches, which a search can change millions of times a second. Each file imports
-//! only those that are declared before it here.
+//! A shop's bottlenecks as sequences of batches, which a search can change millions of times a second. Each file
+//! imports only those that are declared before it here.
 //!
 //! - `choice` finds the bottlenecks, and `model` describes the shop as they see it.
 //! - `batch` and `sequences` hold a solution and price its changes, which `moves` draws.

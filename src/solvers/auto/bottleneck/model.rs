@@ -145,7 +145,7 @@ fn visits(shop: &Shop, goal: &Goal, operations: &[OperationId]) -> Vec<Visit> {
                 ways: ways(shop, index),
             };
             // Each visit bears a share of its job's cost by its work, which makes them all equally urgent.
-            let share = shop.shortest(index) as f64 / work as f64;
+            let share = shop.shortest(index) as f64 / work.max(1) as f64;
             for objective in goal.counted().filter(|objective| objective.is_regular_sum()) {
                 let weight = share * goal.weight_of(objective) * objective.weight(job);
                 let per_tick = weight / shop.resolution.0 as f64;

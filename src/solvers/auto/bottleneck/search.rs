@@ -7,7 +7,7 @@ use super::model::{Model, NO_DATE};
 use super::moves::{self, Scene};
 use super::plans::Planned;
 use super::sequences::{Change, Prices, Sequences};
-use crate::model::{ActivityList, Objective, Time};
+use crate::model::{ActivityList, Feature, Objective, Time};
 use crate::simulation::Random;
 use crate::solvers::auto::engine::{Context, Goal, Improver, Scored, Worker, draw, effort, relink};
 
@@ -28,8 +28,9 @@ const REDRAWN: f64 = 0.7;
 /// The effort after which a new run pays more than going on, for each way to cut a sequence in three places.
 const EFFORT_PER_THREE_CUTS: u64 = 2000;
 
-/// How a run cools, and for a maximum how it prices lateness. A maximum hides all progress but at one batch, so the search
-/// pays for each tick that a station is busy, and for all lateness beyond a target that lies below the best so far.
+/// How a run cools, and for a maximum how it prices lateness. A maximum hides all progress but at one batch, so the
+/// search pays for each tick that a station is busy, and for all lateness beyond a target that lies below the best so
+/// far.
 #[derive(Clone, Copy)]
 struct Settings {
     /// The first temperature as a share of the scale, and as a multiple of the last.
@@ -152,12 +153,13 @@ impl<'a> Annealer<'a> {
         self.scale * heat * if model.has_changeovers() { HEAT_WITH_CHANGEOVERS } else { 1.0 }
     }
 
-    /// The value at which the run may end. Only an exact model's value can be compared with the goal's bound.
+    /// The value at which the run may end. Only an exact model's value can be compared with the goal's bound, and a
+    /// sum only if it has all jobs.
     fn least_value(&self) -> f64 {
         let model = self.sequences.model;
         match model.is_for_maximum {
             true if model.is_exact => self.goal.least_makespan(model.shop) as f64,
-            false if model.is_exact => self.goal.floor(),
+            false if model.is_exact && !model.shop.has(Feature::Fixed) => self.goal.floor(),
             true => f64::NEG_INFINITY,
             false => 0.0,
         }
@@ -290,7 +292,7 @@ mod tests {
     #[test]
     fn moves_in_long_sequences_cost_what_the_timing_rule_says() {
         let objectives =
-            ["total_weighted_tardiness", "total_flow_time", "weighted_tardy_jobs", "max_tardiness", "makespan"];
+            ["total_weighted_tardiness", "total_completion_time", "weighted_tardy_jobs", "max_tardiness", "makespan"];
         for (seed, objective) in (0..20).zip(objectives.iter().cycle()) {
             check_moves(one_stage(seed, 200, seed % 2 == 0, seed % 4 < 2), objective);
         }

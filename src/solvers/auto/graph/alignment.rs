@@ -60,7 +60,8 @@ impl Alignment {
         }
     }
 
-    /// Replaces the completions by those of the aligned plan, given each operation's `earliest` end. Returns the effort.
+    /// Replaces the completions by those of the aligned plan, given each operation's `earliest` end. Returns the
+    /// effort.
     pub fn align(&mut self, graph: &Graph, earliest: &[Time], completions: &mut Vec<Time>) -> u64 {
         let network = &graph.network;
         for &node in graph.order.iter().rev() {
@@ -75,7 +76,8 @@ impl Alignment {
             } else {
                 let alternative = graph.alternative(node);
                 let [setup, transfer, _] = graph.gaps[at];
-                let start = network.latest_start(alternative, end);
+                let fixed = graph.shop.operations[operation_of(node)].fixed;
+                let start = fixed.map_or_else(|| network.latest_start(alternative, end), |fixed| fixed.start);
                 self.needed[at] = [network.latest_setup(alternative, start, setup), start - transfer];
                 if end > earliest[at] && graph.durations[at] > 0 {
                     end = graph.shop.machines[graph.shop.machine_of(alternative.unit)]

@@ -21,8 +21,8 @@ const HEAT_OF_A_SUM: f64 = 4.0;
 /// the other end may well make a plan worse, only this share of the moves does so.
 const HEAT_WITH_CHAINS: f64 = 3.0;
 const TURNS_WITH_CHAINS: f64 = 0.3;
-/// The shares of the shifts that may cross the whole plan. The others are at most a typical length that is doubled fewer
-/// times than `NEAR_DOUBLINGS`.
+/// The shares of the shifts that may cross the whole plan. The others are at most a typical length that is doubled
+/// fewer times than `NEAR_DOUBLINGS`.
 const FAR_SHIFTS: f64 = 0.05;
 const FAR_SHIFTS_IF_ALONE: f64 = 0.6;
 const NEAR_DOUBLINGS: u32 = 4;
@@ -30,8 +30,6 @@ const NEAR_DOUBLINGS: u32 = 4;
 const MOST_GAIN: f64 = 2.0;
 /// The price of a tick by which a hard rule is broken, in ticks of the plan's length.
 const VIOLATION_PRICE: f64 = 10.0;
-/// The backward start of work that has no date to meet. It is far from any real time.
-const UNDATED: Time = -(1 << 50);
 
 #[derive(Clone, Copy)]
 enum Move {
@@ -53,6 +51,8 @@ pub struct Search<'a> {
     keys: Vec<Time>,
     list: Vec<u64>,
     completions: Vec<Time>,
+    /// The last end of the plan that the keys were taken from. Backward, work without a date may end by then.
+    last_end: Time,
     dragged: Vec<usize>,
     /// The typical length of a chain, and how often it can be doubled within the plan that is being annealed.
     typical: Time,
@@ -77,6 +77,7 @@ impl<'a> Search<'a> {
             keys: Vec::new(),
             list: Vec::new(),
             completions: vec![0; context.shop.jobs.len()],
+            last_end: 0,
             dragged: Vec::new(),
             typical: context.typical_duration * model.project.activities.len() as Time / model.project.chains() as Time,
             doublings: 1,
@@ -205,6 +206,9 @@ impl<'a> Search<'a> {
         } else {
             self.keys.extend((0..packed.spans.len()).map(|activity| packed.span(activity, direction).0));
         }
+        if self.goal.sole() == Some(Objective::MaxTardiness) {
+            self.last_end = (0..packed.spans.len()).map(|it| packed.span(it, Direction::Forward).1).max().unwrap_or(0);
+        }
         if !self.is_for_length && direction == Direction::Backward {
             self.note_completions(project, packed);
         }
@@ -307,7 +311,7 @@ impl<'a> Search<'a> {
                 let activity = &activities[activity];
                 let job = || shop.operations[activity.operation].job;
                 let latest = match self.is_for_length {
-                    true if activity.tail == NO_TAIL => -UNDATED,
+                    true if activity.tail == NO_TAIL => self.last_end,
                     true => length - activity.tail,
                     false => latest_free_completion(self.context, self.goal, job(), self.completions[job()]),
                 };

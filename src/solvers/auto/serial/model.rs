@@ -120,10 +120,10 @@ fn alternatives_of(shop: &Shop, operation: OperationId, pools: &mut Pools, horiz
     let share = 1.0 / groups.len() as f64;
     let alternative = |mode_ids: Vec<ModeId>| {
         let mode = &shop.modes[mode_ids[0]];
-        if !mode.occupies {
+        let length = mode.setup + mode.duration;
+        if !mode.occupies || length == 0 {
             return Alternative { mode_ids, ..Alternative::default() };
         }
-        let length = mode.setup + mode.duration;
         let mut add =
             |units: &[UnitId], amount: usize| pools.add(shop, units, share * length as f64 * amount as f64, horizon);
         let mut units: Vec<UnitId> = mode_ids.iter().flat_map(|&it| shop.units_of(shop.modes[it].machine)).collect();
@@ -141,8 +141,8 @@ impl Alternative {
     /// Works out what it takes from the profiles, and in which hours. Returns false if that leaves something out.
     fn find_places(&mut self, shop: &Shop, pools: &Pools, hours: &mut Vec<Vec<Arc<Calendar>>>) -> bool {
         let mode = &shop.modes[self.mode_ids[0]];
-        let mut calendars = Vec::from_iter(shop.machines[mode.machine].calendar.clone().filter(|_| mode.occupies));
-        let mut is_complete = mode.occupies || mode.team == 0;
+        let mut calendars = Vec::from_iter(shop.machines[mode.machine].calendar.clone().filter(|_| self.length > 0));
+        let mut is_complete = self.length > 0 || (!mode.occupies && mode.team == 0);
         for (pool, amount) in self.machines.map(|pool| (pool, 1)).into_iter().chain(self.needs.iter().copied()) {
             if let Some(demand) = pools.demand(pool, amount) {
                 match self.demands.iter_mut().find(|other| other.profile == demand.profile) {

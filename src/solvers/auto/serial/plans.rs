@@ -44,8 +44,8 @@ impl Model<'_> {
         (keys, packed)
     }
 
-    /// The plan that follows a packing. Where the model leaves something out, the timetable may choose better units than
-    /// the packing has. Returns `None` if there is fixed work, and the timetable finds no place around it.
+    /// The plan that follows a packing. Where the model leaves something out, the timetable may choose better units
+    /// than the packing has. Returns `None` if there is fixed work, and the timetable finds no place around it.
     pub fn plan(&self, context: &Context, goal: &Goal, packed: &Packed) -> Option<ActivityList> {
         let start = |activity: usize| packed.span(activity, Direction::Forward).0;
         let mut order: Vec<usize> = (0..packed.spans.len()).collect();

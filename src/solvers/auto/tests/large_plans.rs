@@ -1,4 +1,5 @@
-//! The fast paths against the timing rule, in plans of hundreds of operations. Debug builds only do that for small ones.
+//! The fast paths against the timing rule, in plans of hundreds of operations. Debug builds only do that for small
+//! ones.
 
 use serde_json::{Value, json};
 

@@ -7,10 +7,10 @@ use super::focus::Scene;
 use crate::model::{ModeId, OperationId};
 use crate::solvers::timetable::InsertionRequest;
 
-/// How many loads to either side are looked through.
+/// How many batches to either side are looked through.
 const REACH: usize = 8;
 
-/// A mode of the operation, and a load of its family near it in time on that mode's machine.
+/// A mode of the operation, and a batch of its family near it in time on that mode's machine.
 pub fn kin(scene: &mut Scene, suits: impl Fn(&crate::model::Machine) -> bool) -> Option<(ModeId, OperationId)> {
     let shop = scene.context.shop;
     let own = scene.operation;

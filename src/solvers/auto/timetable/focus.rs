@@ -33,7 +33,7 @@ impl Scene<'_, '_> {
         self.random.random_range(0..=longest)
     }
 
-    /// The load so many places after the operation, or before it, on one of its lines.
+    /// The batch so many places after the operation, or before it, on one of its timelines.
     pub fn neighbour(&mut self, operation: OperationId, places: isize) -> Option<OperationId> {
         let timelines: smallvec::SmallVec<[UnitId; 4]> = self.timetable.timelines_of(operation).collect();
         let timeline = *if self.random.random() { timelines.first() } else { timelines.choose(self.random) }?;
@@ -43,7 +43,8 @@ impl Scene<'_, '_> {
         Some(entries.get(place.checked_add_signed(places)?)?.owner)
     }
 
-    /// Of a few loads ahead of the operation on one of its lines, the one that would lose least by going behind it.
+    /// Of a few batches ahead of the operation on one of its timelines, the one that would lose least by going behind
+    /// it.
     pub fn most_patient(&mut self, operation: OperationId) -> Option<OperationId> {
         const MOST_PLACES: i64 = 10;
         const CANDIDATES: i64 = 4;
@@ -81,7 +82,7 @@ impl Scene<'_, '_> {
     }
 }
 
-/// The load before an operation, on whichever of its lines frees it last.
+/// The batch before an operation, on whichever of its timelines frees it last.
 pub fn blocker(timetable: &Timetable, operation: OperationId) -> Option<OperationId> {
     let start = timetable.placements[operation].slot.start;
     let members = timetable.members(operation);

@@ -1,15 +1,16 @@
 //! A due date or the makespan leaves most jobs' completions free, so that a search would let them drift and waste the
-//! shop's time, and would give up on a late job that only another's lateness can save. This cost of the walk's own
-//! rewards slack, the more the nearer a job is to its date, and insists on the jobs that stay late, as breakout local
-//! search does (Morris 1993).
+//! shop's time, and would give up on a late job that only another's lateness can save. This cost of the search's own
+//! rewards slack, the more the nearer a job is to its date, and raises the weights of the jobs that stay late, as
+//! breakout local search does (Morris 1993).
 
 use crate::model::{JobId, Objective, Time};
 use crate::solvers::auto::engine::{Context, Goal};
 
-/// In typical steps: the most that slack is worth, and the most that being late costs beyond its true cost.
+/// In multiples of the cost scale: the most that slack is worth, and the most that being late costs beyond its true
+/// cost.
 const SLACK_REWARD: f64 = 0.3;
 const LATENESS_TOLL: f64 = 3.0;
-/// In typical steps, for a setup as long as a typical operation.
+/// In multiples of the cost scale, for a setup as long as a typical operation.
 const SETUP_TOLL: f64 = 0.5;
 /// What each try to help a late job adds to the factor on its cost, and the most that all add.
 const PENALTY_PER_TRY: f64 = 0.01;
@@ -17,7 +18,7 @@ const MOST_PENALTY_WEIGHT: f64 = 5.0;
 
 /// Where most jobs are late, tardiness leads the search well enough, and this share of the reward and the toll is left.
 const LEAST_STRENGTH: f64 = 0.1;
-/// Of a change against an earlier plan, in typical steps.
+/// Of a change against an earlier plan, in multiples of the cost scale.
 const LEAST_GUIDED_PRICE: f64 = 0.1;
 
 pub struct Guide<'a> {
@@ -70,7 +71,7 @@ impl<'a> Guide<'a> {
         if self.dates.is_empty() { 0.0 } else { SETUP_TOLL * self.cost_scale * setup as f64 / self.typical_duration }
     }
 
-    /// Does nothing for a guide that was given no room to insist.
+    /// Does nothing for a guide that was given no penalty weights.
     pub fn raise_penalty(&mut self, job: JobId) {
         if let Some(more) = self.penalty_weights.get_mut(job.index()) {
             *more = (*more + PENALTY_PER_TRY).min(MOST_PENALTY_WEIGHT);

@@ -1,4 +1,4 @@
-//! Draws a move, and lets the board settle for as long as the move can still pay.
+//! Draws a move, and lets the timetable propagate it for as long as the move can still pay.
 
 use rand::RngExt;
 
@@ -47,21 +47,21 @@ fn shares(context: &Context, change_price: f64) -> Vec<(Move, u32)> {
     table.into_iter().filter(|entry| entry.2).map(|(kind, share, _)| (kind, share)).collect()
 }
 
-/// A change that has not come to rest after so many loads is given up.
+/// A change that has not come to rest after so many batches is given up.
 const MOST_BATCHES: usize = 400;
 /// How often work is held back for one `max_wait` before the excess is left to its price.
 const WAIT_RETRIES: u16 = 8;
 /// Beyond so many operations, time is too short to mend all that heat and long changes break.
 const SMALL_SHOP: f64 = 400.0;
 const LEAST_BOLDNESS: f64 = 0.35;
-/// How many loads before its turn displaced work looks for a gap.
+/// How many batches before its turn displaced work looks for a gap.
 const LOOK_BACK: u8 = 2;
 /// In a choice of mode, setup time counts up to so many times as much as delay.
 const MOST_SETUP_PRICE: Time = 4;
 /// The share of the moves in which a batch does not wait for a member that comes late.
 const LATE_MEMBERS_LEAVE: f64 = 0.8;
-/// The factors on the first and the last temperature. In an overloaded shop every move shifts costs among many jobs, and
-/// it takes more heat to get anywhere.
+/// The factors on the first and the last temperature. In an overloaded shop every move shifts costs among many jobs,
+/// and it takes more heat to get anywhere.
 const HEAT: [f64; 2] = [0.1, 0.05];
 const HEAT_IF_OVERLOADED: [f64; 2] = [2.0, 0.23];
 /// A shop is overloaded if this share of its jobs costs something.
@@ -70,7 +70,8 @@ const OVERLOADED: f64 = 0.6;
 const SLIPPING: f64 = 0.35;
 const STAYING: f64 = 0.8;
 
-/// From 0 to 1, how overloaded the shop is. It is 0 unless the goal is a sum at mean durations in which each tick counts.
+/// From 0 to 1, how overloaded the shop is. It is 0 unless the goal is a sum at mean durations in which each tick
+/// counts.
 fn overload(context: &Context, goal: &Goal, completions: &[Time]) -> f64 {
     let shop = context.shop;
     let is_a_sum = goal.main().is_some_and(|main| main.is_regular_sum() && !main.counts_jobs());
@@ -92,7 +93,8 @@ pub struct TimetableNeighbourhood<'a> {
     change_price: f64,
     /// Whether displaced work should mostly keep its place.
     is_steady: bool,
-    /// Up to 1. It scales the heat, and is the loss in typical steps that a change may show on its way and still go on.
+    /// Up to 1. It scales the heat, and is the loss in multiples of the cost scale that a change may show on its way
+    /// and still go on.
     boldness: f64,
     overload: f64,
     guide: Guide<'a>,
@@ -108,7 +110,7 @@ impl<'a> TimetableNeighbourhood<'a> {
             / 2
     }
 
-    /// `insistence` is the guide's, with a place for each job or none.
+    /// `penalty_weights` are the guide's, with one for each job or none.
     pub fn new(
         context: &'a Context<'a>,
         goal: &Goal,
@@ -274,7 +276,7 @@ impl Neighbourhood for TimetableNeighbourhood<'_> {
 }
 
 impl TimetableNeighbourhood<'_> {
-    /// Whether a feasible board's plan is feasible too, with the same setups and no later completion.
+    /// Whether a feasible timetable's plan is feasible too, with the same setups and no later completion.
     pub fn is_backed_by_timer(&self) -> bool {
         let own = self.outcome();
         let timed = crate::schedule::Timer::outcome(self.context.shop, &self.timetable.plan());

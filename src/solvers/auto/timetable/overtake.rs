@@ -6,7 +6,7 @@ use super::focus::{Scene, blocker};
 use crate::model::Time;
 use crate::solvers::timetable::InsertionRequest;
 
-/// The operation goes ahead of the load that it waits for, or of some more.
+/// The operation goes ahead of the batch that it waits for, or of some more.
 pub fn advance(scene: &mut Scene) -> Option<()> {
     let mut ahead = blocker(scene.timetable, scene.operation)?;
     while scene.random.random_ratio(2, 5) {
@@ -31,7 +31,7 @@ fn advance_to(scene: &mut Scene, rank: Time) {
     );
 }
 
-/// The load that the operation waits for goes behind it, or behind some more.
+/// The batch that the operation waits for goes behind it, or behind some more.
 pub fn step_back(scene: &mut Scene) -> Option<()> {
     let yielding = blocker(scene.timetable, scene.operation).filter(|&it| scene.is_free(it))?;
     let mut behind = scene.operation;

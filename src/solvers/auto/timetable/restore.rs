@@ -49,7 +49,7 @@ fn send_back(scene: &mut Scene, baseline: &Baseline, operation: OperationId) -> 
     let own = timetable.placements[operation].mode_id;
     let (unit, machine) = place.unit.map(|unit| (unit, shop.machine_of(unit)))?;
     let mode_id = if shop.modes[own].machine == machine { own } else { shop.mode_on(operation, machine)? };
-    // Each load there with its earlier start, and the times between which it stands now.
+    // Each batch there with its earlier start, and the times between which it stands now.
     let neighbours = timetable.timelines.of(unit).iter().filter(|entry| entry.owner != operation).filter_map(|entry| {
         baseline.places[entry.owner].filter(|it| it.unit == place.unit).map(|it| (it.start, entry.from, entry.to))
     });

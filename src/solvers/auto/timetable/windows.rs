@@ -13,13 +13,13 @@ use crate::solvers::timetable::Timetable;
 
 /// Each has other borders, across which nothing moves while it lasts.
 const ROUNDS: u64 = 24;
-/// The rounds that end beyond this share of the effort keep the best plan that they meet, and insist on no job.
+/// The rounds that end beyond this share of the effort keep the best plan that they meet, and use no penalty weights.
 const COOLED: f64 = 0.93;
 /// With this effort per operation the search only polishes. Each tenfold increase allows more heat, up to a limit.
 const EFFORT_TO_POLISH: f64 = 1e5;
 const HEAT_PER_TENFOLD: f64 = 0.33;
 const MOST_HEAT: f64 = 0.8;
-/// The share of the guide's insistence that lasts into the next round.
+/// The share of the guide's penalty weights that lasts into the next round.
 const PENALTY_KEPT: f64 = 0.8;
 const FEWEST_OPERATIONS_PER_WINDOW: usize = 300;
 /// A window must be so many times as long as the usual job's stay, or too many jobs cross its borders.
@@ -42,7 +42,7 @@ fn window_count(stages: &Stages) -> usize {
     stages.rounds.workers.min(by_time as usize).min(shop.operations.len() / FEWEST_OPERATIONS_PER_WINDOW)
 }
 
-/// Even with one window: the rounds cool once, and keep the guide's insistence, which pays more than several runs.
+/// Even with one window: the rounds cool once, and keep the guide's penalty weights, which pays more than several runs.
 pub fn suits_windows(stages: &Stages) -> bool {
     let is_large = stages.context.shop.operations.len() >= FEWEST_OPERATIONS_PER_WINDOW;
     is_large && gains_add_up(stages.context, stages.goal)

@@ -224,8 +224,8 @@ impl<'a> Floor<'a, '_> {
         Some(())
     }
 
-    /// The most urgent entries of a machine's queue, each with its urgency, and the most urgent last. On the way it drops
-    /// what has been done elsewhere, and defers work whose job or material is not there.
+    /// The most urgent entries of a machine's queue, each with its urgency, and the most urgent last. On the way it
+    /// drops what has been done elsewhere, and defers work whose job or material is not there.
     fn most_urgent(&mut self, machine: MachineId, family: Family, time: Time) -> Urgent {
         let most = if self.is_contested { MOST_DEFERRALS } else { 1 };
         let mut urgent = Urgent::new();

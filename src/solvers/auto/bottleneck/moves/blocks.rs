@@ -1,5 +1,5 @@
-//! Moves of consecutive batches. A move that adds long changeovers hardly ever pays. So each cut is the best among a few
-//! neighbouring ones, and most moves that still add changeovers are dropped before they are priced.
+//! Moves of consecutive batches. A move that adds long changeovers hardly ever pays. So each cut is the best among a
+//! few neighbouring ones, and most moves that still add changeovers are dropped before they are priced.
 
 use std::ops::Range;
 
@@ -12,8 +12,8 @@ use crate::solvers::auto::bottleneck::batch::Batch;
 
 /// The most cuts that one is chosen from.
 const MOST_CUTS: usize = 32;
-/// A move is priced if it adds about so many mean changeovers or fewer. One in so many others is too, so that every order
-/// can be reached.
+/// A move is priced if it adds about so many mean changeovers or fewer. One in so many others is too, so that every
+/// order can be reached.
 const ALLOWED_CHANGEOVERS: f64 = 2.0;
 const MOVES_PER_EXCEPTION: usize = 64;
 /// The longest block that changes places with another, unless it is the whole rest of a sequence.
