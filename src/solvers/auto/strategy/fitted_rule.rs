@@ -32,6 +32,8 @@ pub fn suits(context: &Context, goal: &Goal) -> bool {
 /// Hill-climbs over the parameters, and returns the best plan met.
 pub fn fit(context: &Context, goal: &Goal, start: &Scored, worker: &mut Worker) -> Scored {
     const MOST_TRIES: usize = 400;
+    /// In a factory, so many tries without a gain end the search.
+    const PATIENCE: usize = 25;
     let shop = context.shop;
     let stopped = || context.control.stopped();
     let (Some(objective), Some(reserved)) = (goal.main(), dispatch::reserve(shop, false, &stopped)) else {
@@ -44,6 +46,7 @@ pub fn fit(context: &Context, goal: &Goal, start: &Scored, worker: &mut Worker) 
     let mut best = start.clone();
     let (mut weights, first_reach) = if shop.is_factory() { START_IN_A_FACTORY } else { START };
     let mut least = f64::INFINITY;
+    let mut last_gain = 0;
     for attempt in 0..MOST_TRIES {
         let reach = if attempt == 0 { 0.0 } else { first_reach / (1.0 + attempt as f64 / 40.0) };
         let tried: RuleWeights = weights.map(|weight| {
@@ -57,13 +60,15 @@ pub fn fit(context: &Context, goal: &Goal, start: &Scored, worker: &mut Worker) 
         if cost < least {
             weights = tried;
             least = cost;
+            last_gain = attempt;
         }
         context.publish(&scored);
         if cost < goal.priced(context, &best) {
             best = scored;
         }
         worker.evaluations += 1;
-        if !worker.spend(effort) || goal.is_least(goal.cost_of(&best)) {
+        let is_stuck = shop.is_factory() && attempt - last_gain >= PATIENCE;
+        if !worker.spend(effort) || is_stuck || goal.is_least(goal.cost_of(&best)) {
             break;
         }
     }

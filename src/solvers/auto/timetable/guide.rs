@@ -10,6 +10,8 @@ use crate::solvers::auto::engine::{Context, Goal};
 /// cost.
 const SLACK_REWARD: f64 = 0.3;
 const LATENESS_TOLL: f64 = 3.0;
+/// A sum of tardiness is searched with more heat, which a higher toll must withstand.
+const TOLL_IN_A_SUM: f64 = 6.0;
 /// In multiples of the cost scale, for a setup as long as a typical operation.
 const SETUP_TOLL: f64 = 0.5;
 /// What each try to help a late job adds to the factor on its cost, and the most that all add.
@@ -31,10 +33,11 @@ pub struct Guide<'a> {
     cost_scale: f64,
     /// The share of the reward and the toll that applies.
     strength: f64,
+    toll: f64,
 }
 
 impl<'a> Guide<'a> {
-    pub fn new(context: &Context, goal: &Goal, overload: f64, penalty_weights: &'a mut [f64]) -> Self {
+    pub fn new(context: &Context, goal: &Goal, overload: Option<f64>, penalty_weights: &'a mut [f64]) -> Self {
         let shop = context.shop;
         let leaves_free =
             |it: Objective| it != Objective::EarlinessTardiness && (it.needs_due_dates() || it.is_maximum());
@@ -44,7 +47,8 @@ impl<'a> Guide<'a> {
         let main = goal.main().filter(|&main| leaves_free(main) && context.samples.is_none() && !is_only_undoing);
         let dates = main.iter().flat_map(|main| shop.jobs.iter().map(move |job| main.date(shop, job))).collect();
         Self {
-            strength: (1.0 - overload).max(LEAST_STRENGTH),
+            strength: (1.0 - overload.unwrap_or(0.0)).max(LEAST_STRENGTH),
+            toll: if overload.is_some() { TOLL_IN_A_SUM } else { LATENESS_TOLL },
             dates,
             penalty_weights,
             typical_duration: context.typical_duration as f64,
@@ -61,7 +65,7 @@ impl<'a> Guide<'a> {
         if late <= 0.0 {
             return SLACK_REWARD * levelled;
         }
-        let toll = LATENESS_TOLL * levelled;
+        let toll = self.toll * levelled;
         toll + self.penalty_weights.get(job.index()).map_or(0.0, |more| more * (toll + cost))
     }
 

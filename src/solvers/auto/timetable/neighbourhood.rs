@@ -35,7 +35,7 @@ fn shares(context: &Context, change_price: f64) -> Vec<(Move, u32)> {
         (Move::StepBack, 15, true),
         (Move::MakeWay, 40, true),
         (Move::Rush, 10, true),
-        (Move::Reinsert, 20, true),
+        (Move::Reinsert, 40, true),
         (Move::ChangeMode, 15, has(Feature::Alternatives)),
         (Move::ChangeUnit, 5, has(Feature::Resources) || has(Feature::Capacities)),
         (Move::JoinCampaign, 10, has(Feature::Setups)),
@@ -58,26 +58,30 @@ const LEAST_BOLDNESS: f64 = 0.35;
 const LOOK_BACK: u8 = 2;
 /// In a choice of mode, setup time counts up to so many times as much as delay.
 const MOST_SETUP_PRICE: Time = 4;
-/// The share of the moves in which a batch does not wait for a member that comes late.
-const LATE_MEMBERS_LEAVE: f64 = 0.8;
-/// The factors on the first and the last temperature. In an overloaded shop every move shifts costs among many jobs,
-/// and it takes more heat to get anywhere.
+/// The share of the moves in which displaced work first looks for a gap within its slack.
+const GENTLE: f64 = 0.7;
+/// The share of the moves in which a batch does not wait for a member that comes late, and what overload adds to it.
+const LATE_MEMBERS_LEAVE: f64 = 0.5;
+const MORE_IF_OVERLOADED: f64 = 0.3;
+/// The factors on the first and the last temperature: as usual, for a sum over jobs, and for that in an overloaded
+/// shop. There every move shifts costs among many jobs, and it takes more heat to get anywhere.
 const HEAT: [f64; 2] = [0.1, 0.05];
-const HEAT_IF_OVERLOADED: [f64; 2] = [2.0, 0.23];
+const HEAT_OF_A_SUM: [f64; 2] = [0.4, 0.05];
+const HEAT_IF_OVERLOADED: [f64; 2] = [2.5, 0.23];
 /// A shop is overloaded if this share of its jobs costs something.
 const OVERLOADED: f64 = 0.6;
 /// Where changes cost: in this share of the moves displaced work only slips, and up to the next it keeps its unit.
 const SLIPPING: f64 = 0.35;
 const STAYING: f64 = 0.8;
 
-/// From 0 to 1, how overloaded the shop is. It is 0 unless the goal is a sum at mean durations in which each tick
+/// From 0 to 1, how overloaded the shop is. It is `None` unless the goal is a sum at mean durations in which each tick
 /// counts.
-fn overload(context: &Context, goal: &Goal, completions: &[Time]) -> f64 {
+fn overload(context: &Context, goal: &Goal, completions: &[Time]) -> Option<f64> {
     let shop = context.shop;
     let is_a_sum = goal.main().is_some_and(|main| main.is_regular_sum() && !main.counts_jobs());
     let costly = shop.jobs.ids().filter(|&job| goal.job_cost(shop, job, completions[job]) > 0.0).count();
     let applies = is_a_sum && context.samples.is_none() && !goal.is_steady(context);
-    if applies { (costly as f64 / shop.jobs.len() as f64 / OVERLOADED).min(1.0) } else { 0.0 }
+    applies.then(|| (costly as f64 / shop.jobs.len() as f64 / OVERLOADED).min(1.0))
 }
 
 pub struct TimetableNeighbourhood<'a> {
@@ -96,7 +100,7 @@ pub struct TimetableNeighbourhood<'a> {
     /// Up to 1. It scales the heat, and is the loss in multiples of the cost scale that a change may show on its way
     /// and still go on.
     boldness: f64,
-    overload: f64,
+    overload: Option<f64>,
     guide: Guide<'a>,
     /// The guide's sum, from the start, now and at the last commit.
     guidance: f64,
@@ -150,8 +154,9 @@ impl<'a> TimetableNeighbourhood<'a> {
         let free = Policy {
             reconsiders_modes: random.random(),
             setup_price: random.random_range(1..=MOST_SETUP_PRICE),
-            late_members_leave: random.random_bool(LATE_MEMBERS_LEAVE),
-            is_gentle: random.random(),
+            late_members_leave: random
+                .random_bool(LATE_MEMBERS_LEAVE + MORE_IF_OVERLOADED * self.overload.unwrap_or(0.0)),
+            is_gentle: random.random_bool(GENTLE),
             minds_due_dates: goal.counted().all(Objective::needs_due_dates),
             look_back: LOOK_BACK,
             keeps_units: false,
@@ -269,8 +274,10 @@ impl Neighbourhood for TimetableNeighbourhood<'_> {
     }
 
     fn temperature_range(&self) -> TemperatureRange {
-        let [hottest, coldest] =
-            [0, 1].map(|end| HEAT[end] * libm::pow(HEAT_IF_OVERLOADED[end] / HEAT[end], self.overload));
+        let between = |overload| {
+            [0, 1].map(|end| HEAT_OF_A_SUM[end] * libm::pow(HEAT_IF_OVERLOADED[end] / HEAT_OF_A_SUM[end], overload))
+        };
+        let [hottest, coldest] = self.overload.map_or(HEAT, between);
         TemperatureRange { hottest: hottest * self.boldness, coldest, leaves_slack: true }
     }
 }
