@@ -199,3 +199,40 @@ impl Priority for Rule<'_> {
         place as f64 / 1e6 + (slack_weight * slack_weight * slack + lost) / self.mean_duration
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::model::JobId;
+    use crate::solvers::auto::tests::from_the_rules;
+
+    /// The lathe runs around the clock, and its setter works from 06:00 to 14:00.
+    #[test]
+    fn the_last_work_of_the_setters_day_is_long() {
+        let days = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
+        let order = |minutes: u32| json!({"id": minutes, "operations": [{"machine": "lathe", "setup": 30, "duration": minutes}]});
+        let instance = json!({
+            "clock": {"start": "2027-03-01T06:00:00Z", "unit": "minutes"},
+            "machines": [{"id": "lathe", "needs": [{"resource": "setter", "during": "setup"}]}],
+            "resources": [{"id": "setter", "shifts": [{"days": days, "from": "06:00", "to": "14:00"}]}],
+            "jobs": [order(60), order(400)],
+        });
+        from_the_rules(json!({"instance": instance, "objectives": ["total_flow_time"]}), |context, _, _, _| {
+            let minutes = |count: Time| count * context.shop.resolution.0;
+            let machines = Machines::new(context.shop, minutes(1440));
+            let rule = Rule::new(context, Objective::TotalFlowTime, &machines, [0.8, 0.7, 0.2, 0.6, 0.4, 0.6, 0.8]);
+            let [short, long] = [(0, 60), (1, 400)].map(|(job, length)| Waiting {
+                job: JobId::new(job),
+                operation: OperationId::new(job),
+                machine: MachineId::new(0),
+                duration: minutes(length),
+                remaining: minutes(length),
+            });
+            assert_eq!([30, 180, 470].map(|start| rule.unattended(long, minutes(start))), [0, 100, 390].map(minutes));
+            let urgency = |work: Waiting, time: Time| rule.now(work, rule.on_arrival(work), minutes(time), minutes(30));
+            assert!(urgency(short, 0) < urgency(long, 0) && urgency(long, 440) < urgency(short, 440));
+        });
+    }
+}

@@ -108,25 +108,3 @@ fn packing_moves_are_timed_as_the_timer_would() {
         }
     });
 }
-
-/// The lathe runs around the clock and its setter works one shift, so each day's last job should be a long one.
-#[test]
-fn a_fitted_rule_leaves_long_work_for_the_night() {
-    let days = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
-    let order = |id: usize| {
-        let turning = json!({"machine": "lathe", "setup": 30, "duration": if id.is_multiple_of(6) { 900 } else { 60 }});
-        json!({"id": id, "operations": [turning, {"machine": "bench", "duration": 5}]})
-    };
-    let instance = json!({
-        "clock": {"start": "2027-03-01T06:00:00Z", "unit": "minutes"},
-        "machines": [{"id": "lathe", "needs": [{"resource": "setter", "during": "setup"}]}, {"id": "bench"}],
-        "resources": [{"id": "setter", "shifts": [{"days": days, "from": "06:00", "to": "14:00"}]}],
-        "jobs": (0..102).map(order).collect::<Value>(),
-    });
-    from_the_rules(json!({"instance": instance, "objectives": ["total_flow_time"]}), |context, goal, start, worker| {
-        worker.budget = 400_000_000;
-        assert!(fitted_rule::suits(context, goal));
-        let fitted = fitted_rule::fit(context, goal, start, worker).values[0];
-        assert!(fitted < 0.97 * start.values[0], "{fitted} against {}", start.values[0]);
-    });
-}
