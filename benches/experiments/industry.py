@@ -13,7 +13,7 @@ from .product import Json, Service, generate, running
 from .protocol import Parts, Protocol, heading, row
 from .quality import TARDINESS
 
-PER_SET = 3
+PER_SET = 2
 # The length of what `additions` adds. It is too short to change what the best plan is worth.
 TRIFLE = 0.001
 

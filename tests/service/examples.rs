@@ -55,7 +55,7 @@ fn the_plant_is_replanned_through_a_failure_and_a_rush_order() {
         (path, result)
     };
     let (second, _) = replan(&first, "2-machine-failure");
-    service.get(&format!("{second}/explanation?job=flanges")).expect(200);
+    service.get(&format!("{second}/explanation?job=gearbox-A")).expect(200);
     let quote = service.post(&format!("{second}/quotes"), &body("3-quote")).expect(200);
     let (_, rush) = replan(&second, "4-rush-order");
     let spindle = rush["solution"]["jobs"].as_array().unwrap().last().unwrap();
