@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from . import frontier, growth, industry, load, papers, quality, records, week
+from . import frontier, growth, industry, load, papers, products, quality, records, week
 from .protocol import Protocol
 
 BENCHMARKS = {
@@ -15,6 +15,7 @@ BENCHMARKS = {
     "week": week.PARTS,
     "load": load.PARTS,
     "growth": growth.PARTS,
+    "products": products.PARTS,
 }
 
 parser = argparse.ArgumentParser(prog="benches/run", description=__doc__)

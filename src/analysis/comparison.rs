@@ -6,17 +6,17 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use crate::json::{At, Faults, entries};
-use crate::model::{Assignment, Baseline, JobId, OperationId, ScheduledOperation, Time, first_parts};
+use crate::model::{Assignment, Baseline, JobId, OperationId, RouteChoice, ScheduledOperation, Time, first_parts};
 use crate::run::planned::{Planned, values_of_jobs};
 use crate::run::results::{Number, Values, stamp, units};
-use crate::run::rows::{self, Names, Strictness};
+use crate::run::rows::{self, Names, OperationName, Strictness};
 
 #[derive(Serialize, ToSchema)]
 pub struct Comparison {
     /// The length of `operations`.
     plan_changes: usize,
     values: BothValues,
-    /// The operations that are on another unit, or out of their earlier order. Only those count that both plans have,
+    /// The operations that are on another unit or route, or out of their earlier order. Only those count that both plans have,
     /// and that the earlier plan had not begun by `now`.
     operations: Vec<ChangedOperation>,
     /// The jobs that both plans have, with different completions.
@@ -37,13 +37,16 @@ pub struct BothValues {
 
 #[derive(Serialize, ToSchema)]
 pub struct ChangedOperation {
-    /// The job's id, a slash, and the operation's id or else its position.
+    /// The job's id, a slash, and the operation's id or else its position. A lot's number follows after another slash.
     id: String,
     job: String,
     operation: usize,
     #[serde(skip_serializing_if = "Option::is_none")]
     operation_id: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    lot: Option<usize>,
     before: Placing,
+    /// If its job has taken another route, this is the operation at the same position there, or else the last.
     after: Placing,
 }
 
@@ -58,6 +61,8 @@ pub struct Placing {
     start_at: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     end_at: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    route: Option<String>,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -100,10 +105,9 @@ pub fn compare(before: &Planned, after: &Planned) -> Comparison {
     let values = values_of_jobs(old, &before.schedule, &before.values, stays);
     let mut earlier = Before { values, removed, ..Before::default() };
     for scheduled in &before.schedule.operations {
-        let id = old.operations[scheduled.operation].id.as_deref();
-        let position = old.position(scheduled.operation);
+        let name = OperationName::of(old, scheduled.operation);
         let job = names.jobs.get(old.job_of(scheduled.operation).id.as_str());
-        let Some(operation) = job.and_then(|&job| names.operation(job, id, Some(position), true)) else { continue };
+        let Some(operation) = job.and_then(|&job| names.operation(job, name, true)) else { continue };
         let name = &old.machines[scheduled.machine].id;
         let assignment = Assignment { unit: scheduled.assignment().unit, ..Assignment::default() }.boxed();
         let machine = names.machines.get(name.as_str()).copied();
@@ -155,18 +159,25 @@ fn comparison(before: Before, after: &Planned) -> Comparison {
         end: units(shop, scheduled.end),
         start_at: stamp(shop, scheduled.start),
         end_at: stamp(shop, scheduled.end),
+        route: shop.route_id(scheduled.operation).map(Into::into),
     };
+    let routes = RouteChoice::of_schedule(shop, &after.schedule);
     let changed = |index: OperationId| {
         let job = &shop.job_of(index).id;
         let position = shop.position(index);
         let id = &shop.operations[index].id;
+        let lot = shop.lot_number(index);
+        let of_lot = lot.map_or(String::new(), |lot| format!("/{lot}"));
+        let taken = shop.job_of(index).operations_of_lot(routes.route_of(shop.operations[index].job), lot.unwrap_or(0));
+        let counterpart = taken.start + position.min(taken.len() - 1);
         Some(ChangedOperation {
-            id: format!("{job}/{}", id.clone().unwrap_or(position.to_string())),
+            id: format!("{job}/{}{of_lot}", id.clone().unwrap_or(position.to_string())),
+            lot,
             job: job.clone(),
             operation: position,
             operation_id: id.clone(),
             before: placing(old[index]?, before.removed_machines.get(&index)),
-            after: placing(new[index]?, None),
+            after: placing(new[counterpart]?, None),
         })
     };
     let operations: Vec<_> = baseline.changed_by(shop, &after.schedule).into_iter().filter_map(changed).collect();

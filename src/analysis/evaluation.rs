@@ -63,6 +63,10 @@ pub struct Violation {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub operation: Option<usize>,
     pub detail: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub lot: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub route: Option<String>,
 }
 
 /// Simulates on the current rayon pool.
@@ -108,17 +112,21 @@ pub fn evaluate(document: &Value) -> Result<Evaluation, Faults> {
         code: "unknown",
         job: row.job,
         operation: None,
+        lot: None,
+        route: None,
         detail: format!("Row {} does not belong here: {}.", row.index, row.reason),
     });
     let broken = found.into_iter().map(|violation| Violation {
         code: violation.code,
         job: shop.job_of(violation.operation).id.clone(),
         operation: Some(shop.position(violation.operation)),
+        lot: shop.lot_number(violation.operation),
+        route: shop.route_id(violation.operation).map(Into::into),
         detail: format!("O{}.", &violation.detail[1..]),
     });
     let violations: Vec<Violation> = unknown.chain(broken).take(1000).collect();
 
-    let is_whole = schedule.operations.len() == shop.operations.len();
+    let is_whole = schedule.operations.len() <= shop.operations.len();
     if shop.is_random() && !(violations.is_empty() && is_whole) {
         warnings.push(Warning::new(
             WarningCode::NotSimulated,

@@ -1,15 +1,15 @@
-//! When a new job could be done, without harm to those that are planned.
+//! When a new job and those that make its parts could be done, without harm to those that are planned.
 
 use serde::Serialize;
 use serde_json::Value;
 use utoipa::ToSchema;
 
 use crate::json::{Faults, Pointer, Warning};
-use crate::model::{JobId, OperationId, Schedule, rounded};
-use crate::replan::{fill_gaps, with_job};
+use crate::model::{Feature, Features, IdRange, JobId, OperationId, Schedule, rounded};
+use crate::replan::{Replan, fill_gaps, with_jobs};
 use crate::run::planned::Planned;
 use crate::run::results::{Number, Row, stamp, units};
-use crate::schedule::{Timer, check, postpone_setups};
+use crate::schedule::{Pegging, Timer, check, postpone_setups};
 use crate::simulation::{Scenarios, Stream, affordable_replications, completion};
 use crate::solvers::promise;
 
@@ -18,8 +18,8 @@ const SIMULATION_EFFORT: u64 = 25_000_000;
 
 #[derive(Serialize, ToSchema)]
 pub struct Quote {
-    /// The earliest completion that was found, at mean durations. A replan that adds the job with this deadline keeps
-    /// it.
+    /// The earliest completion that was found for all the new jobs, at mean durations. A replan that adds them with this
+    /// deadline keeps it.
     completion: Number,
     #[serde(skip_serializing_if = "Option::is_none")]
     completion_at: Option<String>,
@@ -30,7 +30,7 @@ pub struct Quote {
     p90: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     p95: Option<f64>,
-    /// The operations of the new job.
+    /// The operations of the new jobs.
     operations: Vec<Row>,
     /// The jobs that would end later than planned, though not after their due dates.
     delayed: Vec<DelayedJob>,
@@ -49,10 +49,10 @@ pub struct DelayedJob {
 /// Simulates on the current rayon pool.
 pub fn quote(planned: Planned, body: &Value) -> Result<Quote, Faults> {
     let is_split = planned.schedule.operations.len() > planned.shop.operations.len();
-    let request = with_job(planned, body)?.request;
+    let (Replan { request, .. }, count) = with_jobs(planned, body)?;
     let task = &request.task;
     let shop = &request.task.shop;
-    let job = request.task.shop.jobs.next_id() - 1;
+    let new_jobs = IdRange { start: shop.jobs.next_id() - count, end: shop.jobs.next_id() };
     let planned = Schedule { operations: task.warm_start.clone() };
     let plan = (!(is_split && task.is_split())).then(|| promise(task)).flatten();
     let schedule = match &plan {
@@ -61,21 +61,28 @@ pub fn quote(planned: Planned, body: &Value) -> Result<Quote, Faults> {
             postpone_setups(shop, &mut schedule);
             schedule
         }
-        None => Schedule { operations: fill_gaps(shop, &planned.operations, job) },
+        None => Schedule {
+            operations: new_jobs.clone().fold(planned.operations.clone(), |all, job| fill_gaps(shop, &all, job)),
+        },
     };
-    let is_own = |operation: OperationId| shop.operations[operation].job == job;
+    let is_own = |operation: OperationId| new_jobs.contains(&shop.operations[operation].job);
+    let mut own = shop.operations.iter().filter(|operation| new_jobs.contains(&operation.job));
+    let may_not_fit =
+        [Feature::Production, Feature::AlternativeMaterials, Feature::Routes, Feature::ForbiddenChangeovers];
     let has_rules =
-        shop.operations.slice(&shop.jobs[job].operations).iter().any(|it| it.max_wait.is_some() || it.fixed.is_some());
+        own.any(|it| it.limits_a_wait() || it.fixed.is_some()) || shop.features.meets(Features::of(&may_not_fit));
     if let Some(broken) =
         has_rules.then(|| check(shop, &schedule).into_iter().find(|it| is_own(it.operation))).flatten()
     {
         let mut faults = Faults::default();
         faults.add_at(
-            Pointer::to(&["job"]),
+            Pointer::to(&[if body["job"].is_null() { "jobs" } else { "job" }]),
             format!("No room was found for it: {}. Ease that, or add it in a replan.", broken.detail),
         );
         return Err(faults);
     }
+    let after = schedule.completions(shop);
+    let job = new_jobs.clone().max_by_key(|&job| after[job]).unwrap_or_default();
     let estimate = plan.as_ref().filter(|_| shop.is_random()).map(|plan| {
         let scenarios = Scenarios::for_plans(shop, task.seed, Stream::Report, &[plan]);
         completion(&scenarios, plan, job, affordable_replications(&scenarios, 1, SIMULATION_EFFORT))
@@ -83,10 +90,10 @@ pub fn quote(planned: Planned, body: &Value) -> Result<Quote, Faults> {
     let [p50, p90, p95] = [50, 90, 95]
         .map(|percent| estimate.as_ref().map(|it| rounded((it.percentiles[percent - 1] * 1e3).round() / 1e3)));
     let before = planned.completions(shop);
-    let after = schedule.completions(shop);
+    let pegging = &Pegging::new(shop, &schedule);
     let batches = schedule.batches();
     let own = batches.iter().flat_map(|batch| {
-        batch.members.iter().filter(|it| is_own(it.operation)).map(move |it| Row::new(shop, it, batch))
+        batch.members.iter().filter(|it| is_own(it.operation)).map(move |it| Row::new(shop, it, batch, pegging))
     });
     let delayed = |other: JobId| DelayedJob {
         id: shop.jobs[other].id.clone(),
@@ -100,7 +107,10 @@ pub fn quote(planned: Planned, body: &Value) -> Result<Quote, Faults> {
         p90,
         p95,
         operations: own.collect(),
-        delayed: JobId::all(job.index()).filter(|&other| after[other] > before[other]).map(delayed).collect(),
+        delayed: JobId::all(new_jobs.start.index())
+            .filter(|&other| after[other] > before[other])
+            .map(delayed)
+            .collect(),
         warnings: Warning::messages(&request.warnings),
         warning_details: request.warnings.clone(),
     })

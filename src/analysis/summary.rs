@@ -3,12 +3,13 @@
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use crate::model::{OperationId, Shop, Time};
+use crate::model::{OperationId, RouteChoice, Shop, Time};
 use crate::run::results::{Number, units};
 
 #[derive(Serialize, ToSchema)]
 pub struct Summary {
     /// The setups and work of the operations that have not begun, each in its quickest mode and at its mean duration.
+    /// A job with `routes` counts with the first that it may take.
     work: Number,
     /// The operations that are finished or running, and those that are pinned.
     begun: usize,
@@ -21,8 +22,9 @@ impl Summary {
     pub fn of(shop: &Shop) -> Self {
         let quickest =
             |at: OperationId| shop.modes_of(at).iter().map(|mode| mode.duration + mode.setup).min().unwrap_or(0);
-        let to_do = shop.operations.ids().filter(|&at| !shop.operations[at].has_started());
-        let begun = shop.operations.len() - to_do.clone().count();
+        let routes = RouteChoice::new(shop, |_| 0);
+        let to_do = shop.operations.ids().filter(|&at| !shop.operations[at].has_started() && routes.includes(shop, at));
+        let begun = shop.operations.iter().filter(|operation| operation.has_started()).count();
         Self {
             work: units(shop, to_do.map(quickest).sum::<Time>()),
             begun,

@@ -72,6 +72,14 @@ pub enum Recipe {
         #[arg(long, default_value_t = 1)]
         seed: u64,
     },
+    /// A bicycle works with products of three levels, lots, scrap and a choice of routes
+    Products {
+        /// Each has four orders: for tube sets, frames, wheels and bicycles
+        #[arg(long, value_parser = value_parser!(u32).range(1..=(MOST_OPERATIONS / generate::OPERATIONS_PER_DELIVERY) as i64))]
+        deliveries: u32,
+        #[arg(long, default_value_t = 1)]
+        seed: u64,
+    },
 }
 
 impl Size {
@@ -109,6 +117,7 @@ pub fn run(recipe: &Recipe) -> Result<(), Error> {
             generate::stochastic_job_shop(jobs, machines, distribution, cv, seed)
         }
         Recipe::Factory { jobs, seed } => generate::factory(jobs as usize, seed),
+        Recipe::Products { deliveries, seed } => generate::products(deliveries as usize, seed),
     };
     read_document(&instance).map_err(Error::invalid)?;
     print_json(&instance)

@@ -83,6 +83,12 @@ pub fn columns(solution: &Solution, lines: &[Line]) -> Vec<Column> {
     }
     optional.extend(metadata_columns("job", lines, |line| line.job.metadata.as_ref()));
     optional.extend(metadata_columns("operation", lines, |line| line.row.metadata.as_ref()));
+    optional.extend([
+        column("route", |it| it.row.route.clone().map_or(Cell::Empty, Cell::Text)),
+        column("lot", |it| count(it.row.lot.map(|lot| lot as f64))),
+        column("pieces", |it| number(it.row.quantity)),
+        column("supplied_by", |it| supplies(it.row)),
+    ]);
     let is_used = |column: &Column| lines.iter().any(|line| !matches!((column.cell)(line), Cell::Empty));
     columns.extend(optional.into_iter().filter(is_used));
     columns
@@ -93,6 +99,17 @@ fn held(row: &Row) -> Cell {
     let names: Vec<_> =
         row.resources.iter().flatten().map(|it| format!("{} #{} ({})", it.id, it.unit, it.during)).collect();
     if names.is_empty() { Cell::Empty } else { Cell::Text(names.join(", ")) }
+}
+
+/// Such as `40 x frame (WO-1)`.
+fn supplies(row: &Row) -> Cell {
+    let all: Vec<_> = row
+        .supplied_by
+        .iter()
+        .flatten()
+        .map(|it| format!("{} x {} ({})", it.quantity.0, it.material, it.job))
+        .collect();
+    if all.is_empty() { Cell::Empty } else { Cell::Text(all.join(", ")) }
 }
 
 type Metadata = for<'a> fn(&Line<'a>) -> Option<&'a Map<String, Value>>;

@@ -7,7 +7,8 @@
 //! 3. `reader` resolves names, times and calendars, and builds the shop. `times` and `assignments` read the values
 //!    that requests have as well.
 //! 4. `actuals` completes what the instance says of work that has begun.
-//! 5. `conflicts` finds the hard rules that no schedule could keep.
+//! 5. `conflicts` finds the hard rules that no schedule could keep, and `shortages` the materials that none has
+//!    enough of.
 //!
 //! `generate` makes instances for tests and benchmarks.
 
@@ -18,6 +19,7 @@ pub mod generate;
 mod places;
 mod reader;
 mod shape;
+mod shortages;
 mod spec;
 #[cfg(test)]
 mod tests;
@@ -30,14 +32,14 @@ pub use self::assignments::{AssignmentReader, assignment_spec};
 pub use self::conflicts::{Conflict, find_conflicts, pins_in_closed_time};
 pub use self::reader::{ReadOptions, read_distribution, read_shop};
 pub use self::shape::{
-    INSTANCE, JOB, LEAST_QUANTITY, MOST_MACHINES, MOST_MODES, MOST_OPERATIONS, MOST_QUANTITY, MOST_SHIFTS, POSITIVE,
-    QUANTITY, WEIGHT, assignment,
+    INSTANCE, JOB, LEAST_QUANTITY, LOT, MOST_MACHINES, MOST_MODES, MOST_OPERATIONS, MOST_QUANTITY, MOST_SHIFTS,
+    POSITIVE, QUANTITY, ROUTE_ID, WEIGHT, assignment,
 };
 pub use self::spec::{
-    AlternativeSpec, AssignmentSpec, BreakdownsSpec, Capacity, ClockSpec, ConsumptionSpec, Day, DistributionKind,
-    DistributionSpec, FixedSpec, HoursSpec, Instance, JobSpec, MachineSpec, MaterialSpec, NeedSpec, OperationSpec,
-    PeriodKind, PeriodSpec, PresentFamilySpec, ReceiptSpec, ResourceSpec, ResourceUseSpec, SetupSpec, ShiftSpec,
-    UncertaintySpec, WorkSpec,
+    AfterEntry, AlternativeSpec, AssignmentSpec, BreakdownsSpec, Capacity, ClockSpec, Day, DistributionKind,
+    DistributionSpec, FixedSpec, FlowSpec, HoursSpec, Instance, JobSpec, LotSpec, MachineSpec, MaterialSpec, NeedSpec,
+    OperationSpec, PeriodKind, PeriodSpec, PrerequisiteSpec, PresentFamilySpec, ReceiptSpec, ResourceSpec,
+    ResourceUseSpec, RouteSpec, SetupSpec, ShiftSpec, UncertaintySpec, WorkSpec,
 };
 pub use self::times::{LARGEST_TIME, Times, iso_duration};
 use crate::json::schema::conform_fields;
@@ -89,11 +91,15 @@ fn typed(document: &At, faults: &mut Faults) -> Option<Instance> {
 
 /// Counts the operations of a list of jobs that has no types yet.
 pub fn count_operations(jobs: &At) -> usize {
-    jobs.items().map(|job| job.field("operations").items().len()).sum()
+    let listed = |owner: &At| owner.field("operations").items().len();
+    jobs.items().map(|job| listed(&job) + job.field("routes").items().map(|route| listed(&route)).sum::<usize>()).sum()
 }
 
 pub fn too_many_operations(count: usize) -> String {
-    format!("The instance has {count} operations; the limit is {MOST_OPERATIONS}. Plan a shorter period.")
+    format!(
+        "The instance has {count} operations, each counted once for every lot; the limit is {MOST_OPERATIONS}. Plan a \
+         shorter period."
+    )
 }
 
 /// A client that keeps three decimals may fix work back to back that overlaps when it is read to the second. Such an

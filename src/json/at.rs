@@ -40,6 +40,8 @@ pub(super) struct Owner<'a> {
     index: usize,
     /// The position of the operation, if the place lies in one.
     operation: Option<usize>,
+    /// The position of the route, if the place lies in one.
+    route: Option<usize>,
 }
 
 /// A value that knows its place in its document. The value is either plain JSON or part of a typed document.
@@ -67,7 +69,7 @@ impl<T> Deref for At<'_, T> {
 /// `field!(job.due)` is the field of a typed value, with its place.
 macro_rules! field {
     ($at:ident.$field:ident) => {
-        $at.child(stringify!($field), &$at.value.$field)
+        $at.child($crate::json::wire_name(stringify!($field)), &$at.value.$field)
     };
 }
 pub(crate) use field;
@@ -224,8 +226,9 @@ impl<'a> Path<'a> {
         match (list, outer) {
             // The `resources` inside a job are those that its fixed work holds.
             ("jobs" | "machines" | "materials", _) | ("resources", None) => {
-                Some(Owner { list, id: id(), index, operation: None })
+                Some(Owner { list, id: id(), index, operation: None, route: None })
             }
+            ("routes", Some(job)) => Some(Owner { route: Some(index), ..job }),
             ("operations", Some(job)) => Some(Owner { operation: Some(index), ..job }),
             (_, outer) => outer,
         }
@@ -243,6 +246,7 @@ impl Owner<'_> {
         };
         let name = self.id.as_ref().map_or(self.index.to_string(), |id| format!("{:?}", shortened(id)));
         let operation = self.operation.map_or(String::new(), |position| format!(", operation {position}"));
-        format!("{kind} {name}{operation}: ")
+        let route = self.route.map_or(String::new(), |position| format!(", route {position}"));
+        format!("{kind} {name}{route}{operation}: ")
     }
 }

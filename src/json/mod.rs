@@ -29,6 +29,6 @@ pub use self::parsing::{MOST_BYTES, number, parse, parse_text};
 pub use self::pointer::{Pointer, Segment};
 pub use self::scalars::{Choice, Count, Metadata, Name, TimeValue};
 pub(crate) use self::typed::json_object;
-pub use self::typed::{FIELD_BYTES, Typed, as_json, footprint_of, object};
+pub use self::typed::{FIELD_BYTES, Typed, as_json, footprint_of, object, wire_name};
 pub use self::warning::{Cases, Warning, WarningCode};
-pub use self::wording::{shortened, suggestion};
+pub use self::wording::{listed, shortened, suggestion};

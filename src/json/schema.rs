@@ -39,6 +39,8 @@ pub enum Kind {
     Time,
     /// As `Time`, or an object of this shape.
     TimeOr(&'static Shape),
+    /// As `Name`, or an object of this shape.
+    NameOr(&'static Shape),
     List {
         of: &'static Kind,
         least: usize,
@@ -105,7 +107,10 @@ pub fn conform(at: &At, kind: Kind, faults: &mut Faults) {
     let value = at.value;
     let wanted = match kind {
         Kind::Object(shape) => return conform_fields(at, shape.fields, faults),
-        Kind::TimeOr(shape) if value.is_object() => return conform_fields(at, shape.fields, faults),
+        Kind::TimeOr(shape) | Kind::NameOr(shape) if value.is_object() => {
+            return conform_fields(at, shape.fields, faults);
+        }
+        Kind::NameOr(_) => return conform(at, Kind::Name, faults),
         Kind::List { of, least, most } => match value.as_array().map(Vec::len) {
             Some(length) if (least..=most).contains(&length) => {
                 return at.items().for_each(|item| conform(&item, *of, faults));
@@ -223,6 +228,9 @@ pub fn describe(kind: Kind, schemas: &mut Map<String, Value>) -> Value {
         Kind::TimeOr(shape) => {
             json!({"anyOf": [describe(Kind::Time, schemas), describe(Kind::Object(shape), schemas)]})
         }
+        Kind::NameOr(shape) => {
+            json!({"anyOf": [describe(Kind::Name, schemas), describe(Kind::Object(shape), schemas)]})
+        }
         Kind::List { of, least, most } => {
             json!({"type": "array", "items": describe(*of, schemas), "minItems": least, "maxItems": most})
         }
@@ -248,7 +256,7 @@ fn full_example(kind: Kind) -> Value {
         Kind::Metadata | Kind::Custom(_) => json!({"key": "value"}),
         Kind::Choice(words) => json!(words[0]),
         Kind::List { of, .. } => json!([full_example(*of)]),
-        Kind::TimeOr(shape) | Kind::Object(shape) => full_object(shape.fields),
+        Kind::TimeOr(shape) | Kind::NameOr(shape) | Kind::Object(shape) => full_object(shape.fields),
     }
 }
 

@@ -40,6 +40,11 @@ pub fn object(fields: Vec<(String, Value)>) -> Value {
     Value::Object(fields.into_iter().collect())
 }
 
+/// The name of a field in JSON. A name that Rust keeps for itself, such as `yield`, has a prefix in the struct.
+pub const fn wire_name(field: &'static str) -> &'static str {
+    if matches!(field.as_bytes(), [b'r', b'#', ..]) { field.split_at(2).1 } else { field }
+}
+
 /// Declares a struct that converts to and from a JSON object with the same field names. A field that is `as inline`
 /// holds another such struct, whose fields stand in this object.
 macro_rules! json_object {
@@ -62,7 +67,7 @@ macro_rules! json_object {
                 let mut typed = Self::default();
                 for (name, given) in value.as_object()? {
                     match name.as_str() {
-                        $(stringify!($field) => typed.$field = $crate::json::Typed::from_json(given).unwrap_or_default(),)+
+                        $(name if name == const { $crate::json::wire_name(stringify!($field)) } => typed.$field = $crate::json::Typed::from_json(given).unwrap_or_default(),)+
                         _ => {}
                     }
                 }
@@ -86,7 +91,7 @@ macro_rules! json_object {
     };
     (@write $self:ident $fields:ident $field:ident) => {
         if !$crate::json::Typed::is_absent(&$self.$field) {
-            $fields.push((stringify!($field).into(), $crate::json::Typed::into_json($self.$field)));
+            $fields.push(($crate::json::wire_name(stringify!($field)).into(), $crate::json::Typed::into_json($self.$field)));
         }
     };
     (@write $self:ident $fields:ident $field:ident inline) => { $self.$field.write_fields($fields) };

@@ -24,6 +24,7 @@ pub enum WarningCode {
     TimesRounded,
     ClockChangesIgnored,
     AmbiguousReference,
+    MaterialShort,
     // About work that has begun.
     AssumedFinished,
     RunningOverdue,
@@ -44,6 +45,7 @@ pub enum WarningCode {
     EventHasNoEffect,
     QuantityChangedAlone,
     PiecesNotMade,
+    LotsDropped,
     WorkPlannedAnew,
     AllWorkDone,
     PinPassed,

@@ -76,7 +76,8 @@ impl Baseline {
             let fixed = shop.operations[index].fixed;
             is_dragged[index] = fixed.is_some_and(|fixed| !fixed.has_started() && fixed.start > place.start)
                 || shop.predecessors.of(index).any(|before| is_dragged[before]);
-            let can_stay = |unit: UnitId| shop.mode_on(index, shop.machine_of(unit)).is_some();
+            let has_route = shop.job_of(index).open_routes().contains(&shop.operations[index].key.route);
+            let can_stay = |unit: UnitId| has_route && shop.mode_on(index, shop.machine_of(unit)).is_some();
             place.is_frozen =
                 place.start < end && fixed.is_none() && !is_dragged[index] && place.unit.is_some_and(can_stay);
         }
@@ -131,12 +132,16 @@ impl Baseline {
         queues.iter().fold(changes, |changes, queue| changes - queue.kept())
     }
 
-    /// The operations that a schedule changes, sorted. They are those on another unit, and the fewest operations
-    /// without which each unit has its old order.
+    /// The operations that a schedule changes, sorted. They are those on another unit or on a route that it does not
+    /// take, and the fewest operations without which each unit has its old order.
     pub fn changed_by(&self, shop: &Shop, schedule: &Schedule) -> Vec<OperationId> {
-        let mut changed = Vec::new();
+        let firsts = first_parts(shop, &schedule.operations);
+        let is_dropped = |&it: &OperationId| {
+            firsts[it].is_none() && !shop.is_certain(it) && self.places[it].is_some_and(|place| place.counts)
+        };
+        let mut changed: Vec<OperationId> = shop.operations.ids().filter(is_dropped).collect();
         let mut queued = Vec::new();
-        for scheduled in first_parts(shop, &schedule.operations).into_iter().flatten() {
+        for scheduled in firsts.into_iter().flatten() {
             let Some(place) = self.places[scheduled.operation].filter(|place| place.counts) else { continue };
             if place.unit != Some(scheduled.unit(shop)) {
                 changed.push(scheduled.operation);

@@ -50,6 +50,24 @@ impl Distribution {
         }
     }
 
+    /// The distribution of so many times the duration.
+    pub fn scaled(&self, factor: f64) -> Self {
+        let inner = |distribution: &Self| Box::new(distribution.scaled(factor));
+        match self {
+            Self::Constant(whole) => Self::Constant(whole * factor),
+            Self::Normal { mean, std_dev } => Self::Normal { mean: mean * factor, std_dev: std_dev * factor },
+            Self::Uniform { min, max } => Self::Uniform { min: min * factor, max: max * factor },
+            Self::Exponential { mean } => Self::Exponential { mean: mean * factor },
+            Self::Lognormal { mean, std_dev } => Self::Lognormal { mean: mean * factor, std_dev: std_dev * factor },
+            Self::Triangular { min, mode, max } => {
+                Self::Triangular { min: min * factor, mode: mode * factor, max: max * factor }
+            }
+            Self::Empirical(samples) => Self::Empirical(samples.iter().map(|sample| sample * factor).collect()),
+            Self::Plus(distribution, certain) => Self::Plus(inner(distribution), certain * factor),
+            Self::Beyond(distribution, lasted) => Self::Beyond(inner(distribution), lasted * factor),
+        }
+    }
+
     /// The distribution of what is left after the duration has `lasted` so long. It is 0 if it cannot last that long.
     pub fn rest_after(&self, lasted: f64) -> Self {
         let left = |whole: f64| (whole - lasted).max(0.0);

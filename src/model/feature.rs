@@ -1,6 +1,6 @@
 //! What a shop has beyond the textbook's.
 
-use super::{Machine, Mode, Operation, OperationId, Shop, ShopKind, named};
+use super::{Machine, Mode, Operation, OperationId, Shop, ShopKind, Time, named};
 
 named!(
     /// Something that an algorithm may or may not honour.
@@ -30,6 +30,14 @@ named!(
         Resources = "resources",
         /// Work that has begun overlaps or overtakes other work, so that no plan could have produced it.
         InconsistentActuals = "untidy_past",
+        /// Some operations make a material that others take.
+        Production = "produces",
+        /// An operation's alternatives differ in their materials.
+        AlternativeMaterials = "alternative_materials",
+        OperationAfter = "operation_after",
+        Lots = "lots",
+        Routes = "routes",
+        ForbiddenChangeovers = "forbidden_changeovers",
     }
 );
 
@@ -44,8 +52,9 @@ impl Features {
     /// The features that make a shop a factory. With them, an operation waits for more than the previous operation of
     /// its job and the previous one on its machine.
     pub const FACTORY: Self = {
-        use Feature::{Branches, InconsistentActuals, Materials, Overlaps, Waits};
-        Self(Self::BOOKED.0 | Self::of(&[Branches, Overlaps, Waits, Materials, InconsistentActuals]).0)
+        use Feature::*;
+        let of_jobs = Self::of(&[Branches, Overlaps, Waits, OperationAfter, Lots, Routes]);
+        Self(Self::BOOKED.0 | of_jobs.0 | Self::of(&[Materials, ForbiddenChangeovers, InconsistentActuals]).0)
     };
 
     pub const fn of(features: &[Feature]) -> Self {
@@ -79,6 +88,7 @@ impl Feature {
             Self::Buffers => machine.buffer.is_some(),
             Self::Capacities => machine.is_unlimited || !machine.more_units.is_empty(),
             Self::Batches => machine.batch_size.is_some(),
+            Self::ForbiddenChangeovers => machine.forbidden_setup < Time::MAX,
             _ => false,
         })
     }
@@ -90,6 +100,7 @@ impl Feature {
         let has = |(at, operation): (OperationId, &Operation)| {
             let job = &shop.jobs[operation.job];
             let in_mode = |has: fn(&Mode) -> bool| shop.modes_of(at).iter().any(has);
+            let flows = || shop.modes_of(at).iter().map(|mode| shop.flows_of(mode));
             match self {
                 Self::RandomDurations => in_mode(|mode| mode.distribution.is_some()),
                 Self::Releases => operation.earliest > shop.origin,
@@ -111,14 +122,26 @@ impl Feature {
                 Self::Uninterruptible => in_mode(|mode| mode.is_whole),
                 Self::Deadlines => job.deadline.is_some(),
                 Self::Branches => {
-                    let previous = (at > job.operations.start && shop.kind != ShopKind::Open).then(|| at - 1);
+                    let previous = (operation.key.position > 0 && shop.kind != ShopKind::Open).then(|| at - 1);
                     !shop.predecessors.of(at).eq(previous)
                 }
                 Self::Overlaps => operation.overlaps(),
-                Self::Waits => operation.max_wait.is_some(),
-                Self::Materials => !operation.consumes.is_empty(),
+                Self::Waits => operation.limits_a_wait(),
+                Self::Materials => flows().any(|flows| !flows.consumes.is_empty()),
+                Self::Production => flows().flat_map(|it| &it.produces).any(|it| shop.materials[it.0].is_made),
+                Self::AlternativeMaterials => {
+                    !shop.materials.is_empty() && flows().zip(flows().skip(1)).any(|(one, next)| one != next)
+                }
+                Self::OperationAfter => !operation.after.is_empty(),
+                Self::Lots => operation.key.lot > 0,
+                Self::Routes => operation.key.route > 0,
                 Self::Resources => in_mode(|mode| mode.team > 0),
-                Self::Breakdowns | Self::Buffers | Self::Preemption | Self::Capacities | Self::Batches => false,
+                Self::Breakdowns
+                | Self::Buffers
+                | Self::Preemption
+                | Self::Capacities
+                | Self::Batches
+                | Self::ForbiddenChangeovers => false,
             }
         };
         shop.operations.with_ids().find(|&entry| has(entry)).map(|(operation, _)| operation)

@@ -9,6 +9,8 @@ pub enum HardRule {
     Pin(OperationId),
     /// The operation starts soon enough after those that it follows.
     MaxWait(OperationId),
+    /// The operation starts soon enough after a job in its `after`.
+    MaxWaitAfter(OperationId, JobId),
     /// The job is complete by its deadline.
     Deadline(JobId),
 }

@@ -2,12 +2,15 @@
 
 use serde_json::{Map, Value};
 
-use super::{Amount, Assignment, Distribution, Family, IdRange, JobId, MachineId, ModeId, OperationId, Time, UnitId};
+use super::{
+    Amount, Assignment, Distribution, Family, IdRange, JobId, MachineId, ModeId, OperationId, OperationKey, Route,
+    Time, UnitId,
+};
 
 /// The user's own text and numbers, which results echo.
 pub type Metadata = Option<Box<Map<String, Value>>>;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Job {
     pub id: String,
     pub release: Time,
@@ -16,12 +19,26 @@ pub struct Job {
     pub weight: f64,
     pub earliness_weight: f64,
     pub quantity: Option<f64>,
+    /// They are listed route by route, and within a route lot by lot.
     pub operations: IdRange<OperationId>,
+    /// It is empty for a job that has only its `operations`.
+    pub routes: Vec<Route>,
+    /// The number of its lots, if it has a `lot_size`.
+    pub lots: Option<usize>,
+    /// Whether an operation works on more pieces than must come out.
+    pub has_scrap: bool,
     /// The jobs that must be complete before this one starts.
     pub after: Vec<JobId>,
     /// The jobs that list this one in their `after`.
     pub followers: Vec<JobId>,
     pub metadata: Metadata,
+    /// The route that its fixed work is on. This field and those below it are derived by [`super::Shop::index`].
+    pub settled_route: Option<usize>,
+    /// The operations that list this job in their `after`.
+    pub awaited_by: Vec<OperationId>,
+    /// The jobs in the `after` of this job or of any of its operations. The next field has the reverse.
+    pub earlier_jobs: Vec<JobId>,
+    pub later_jobs: Vec<JobId>,
 }
 
 impl Job {
@@ -56,10 +73,22 @@ impl Fixed {
     }
 }
 
+/// A job that must be complete before an operation starts.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Prerequisite {
+    pub job: JobId,
+    /// The least and the most time from its completion to the operation's start.
+    pub transfer: Time,
+    pub max_wait: Option<Time>,
+}
+
 #[derive(Clone, Debug)]
 pub struct Operation {
     pub id: Option<String>,
     pub job: JobId,
+    pub key: OperationKey,
+    /// The number of pieces that it works on.
+    pub pieces: f64,
     pub modes: IdRange<ModeId>,
     pub transfer: Time,
     pub family: Family,
@@ -69,12 +98,12 @@ pub struct Operation {
     pub fixed: Option<Fixed>,
     /// What is fixed besides its time and machine.
     pub assignment: Option<Box<Assignment>>,
-    /// The share of the job's quantity that arrives at once. It is 1 without a `transfer_batch`.
-    pub lot: f64,
+    /// The share of its lot's or job's quantity that arrives at once. It is 1 without a `transfer_batch`.
+    pub transfer_share: f64,
     pub max_wait: Option<Time>,
     pub size: Amount,
-    /// The materials that it takes, each at most once.
-    pub consumes: Vec<(usize, Amount)>,
+    /// Each job is listed at most once. Work that has begun has none.
+    pub after: Vec<Prerequisite>,
     pub metadata: Metadata,
 }
 
@@ -84,15 +113,21 @@ impl Operation {
         self.fixed.is_some_and(|fixed| fixed.has_started())
     }
 
+    /// Whether it must start within some time after an operation or a job.
+    #[inline]
+    pub fn limits_a_wait(&self) -> bool {
+        self.max_wait.is_some() || self.after.iter().any(|prerequisite| prerequisite.max_wait.is_some())
+    }
+
     #[inline]
     pub fn overlaps(&self) -> bool {
-        self.lot < 1.0
+        self.transfer_share < 1.0
     }
 
     /// The part of `work` that one transfer batch takes, rounded up so that nothing is handed over early.
     #[inline]
-    pub fn lot_of(&self, work: Time) -> Time {
-        let exact = self.lot * work as f64;
+    pub fn transfer_batch_of(&self, work: Time) -> Time {
+        let exact = self.transfer_share * work as f64;
         ((exact * (1.0 - 1e-14)).ceil() as Time).min(work)
     }
 }
@@ -115,6 +150,8 @@ pub struct Mode {
     pub distribution: Option<Box<Distribution>>,
     /// An index into the shop's teams. Team 0 needs nobody.
     pub team: u32,
+    /// An index into the shop's flows. Entry 0 takes and makes nothing.
+    pub flows: u32,
     /// Its position in the operation's `alternatives`. `has_twin` says whether another alternative has the same
     /// machine.
     pub alternative: Option<u16>,

@@ -37,6 +37,12 @@ pub struct Machine {
     /// Sorted by `(from, to)`.
     pub setups: Vec<((Family, Family), Time)>,
     pub default_setup: Time,
+    /// The length that `setups` gives a forbidden change of family, or else the greatest time. It is longer than any
+    /// allowed setup with an operation's own. So the length tells that the rule is broken, and all that avoids long
+    /// setups avoids this one too.
+    pub forbidden_setup: Time,
+    /// Whether lots can share a setup here. It is derived by [`super::Shop::index`].
+    pub has_lots_with_setups: bool,
     /// A dense copy of `setups`, where that lists many pairs: the number of families, and all their setups row by row.
     setup_table: (Family, Vec<Time>),
     /// The family that its first unit is set up for, and so is any unit that `more_families` leaves out.
@@ -62,6 +68,8 @@ impl Machine {
             id,
             setups: Vec::new(),
             default_setup: 0,
+            forbidden_setup: Time::MAX,
+            has_lots_with_setups: false,
             setup_table: (0, Vec::new()),
             initial_family: NO_FAMILY,
             more_families: Vec::new(),
@@ -76,6 +84,18 @@ impl Machine {
     }
 
     /// Whether what ran before can bear on a setup.
+    #[inline]
+    pub fn has_sequence_dependent_setups(&self) -> bool {
+        self.has_changeovers() || self.has_lots_with_setups
+    }
+
+    /// Whether a whole setup of this length includes a forbidden change of family.
+    #[inline(always)]
+    pub fn forbids(&self, setup: Time) -> bool {
+        setup >= self.forbidden_setup
+    }
+
+    /// Whether a change of family can take time.
     #[inline]
     pub fn has_changeovers(&self) -> bool {
         self.default_setup > 0 || !self.setups.is_empty()

@@ -6,9 +6,9 @@ use smallvec::SmallVec;
 
 use super::time::greatest_common_divisor;
 use super::{
-    Arcs, Baseline, Calendar, Clock, Distribution, During, Family, Feature, Features, IdRange, IdVec, Job, JobId,
-    Machine, MachineId, Material, Mode, ModeId, Operation, OperationId, Pool, Resolution, Resource, ResourceUse, Team,
-    Time, UnfinishedChangeover, Unit, UnitId, named,
+    Arcs, Baseline, Calendar, Clock, Distribution, During, Family, Feature, Features, Flows, IdRange, IdVec, Job,
+    JobId, Machine, MachineId, Material, Mode, ModeId, Operation, OperationId, Pool, Resolution, Resource, ResourceUse,
+    Team, Time, UnfinishedChangeover, Unit, UnitId, named,
 };
 
 named!(ShopKind { Job = "job", Flow = "flow", Open = "open" });
@@ -35,7 +35,8 @@ pub struct Shop {
     pub pools: Vec<Pool>,
     pub teams: Vec<Team>,
     pub materials: Vec<Material>,
-    /// The operations that each operation follows. They are always earlier ones of its job, and an open shop has none.
+    pub flows: Vec<Flows>,
+    /// The operations that each operation follows. They are always earlier ones of its lot, and an open shop has none.
     pub predecessors: Arcs,
     /// Present if changes against an earlier plan count in the search.
     pub baseline: Option<Arc<Baseline>>,
@@ -50,7 +51,16 @@ impl Shop {
     /// Derives what follows from the other fields.
     pub fn index(&mut self) {
         self.successors = self.predecessors.reversed();
+        self.link_jobs();
+        self.index_materials();
         self.machines.iter_mut().for_each(Machine::tabulate_setups);
+        for job in self.jobs.iter_mut().filter(|job| !job.routes.is_empty()) {
+            job.settled_route =
+                self.operations.slice(&job.operations).iter().find(|it| it.fixed.is_some()).map(|it| it.key.route);
+        }
+        for mode in self.modes.iter().filter(|mode| mode.setup > 0 && self.operations[mode.operation].key.lot > 0) {
+            self.machines[mode.machine].has_lots_with_setups = true;
+        }
         let to_come = self.operations.iter().filter(|operation| !operation.has_started());
         self.origin = to_come.map(|operation| operation.earliest).min().unwrap_or(0).max(self.now);
         self.features = Features::found_in(self);
@@ -71,6 +81,12 @@ impl Shop {
         self.features.meets(Features::BOOKED)
     }
 
+    /// Whether a job's operations may be other than one chain.
+    #[inline]
+    pub fn has_several_chains(&self) -> bool {
+        self.features.meets(Features::of(&[Feature::Branches, Feature::Lots, Feature::Routes]))
+    }
+
     pub fn is_random(&self) -> bool {
         self.has(Feature::RandomDurations)
     }
@@ -83,7 +99,7 @@ impl Shop {
         Feature::ALL.iter().all(|&feature| !timing(feature) || allowed.contains(&feature) || !self.has(feature))
     }
 
-    /// The operation that is so many places earlier in its job, or else the job's first.
+    /// The operation that is so many places earlier in its route, or else the route's first.
     #[inline]
     pub fn back_along_route(&self, operation: OperationId, places: usize) -> OperationId {
         operation - places.min(self.position(operation))
@@ -99,9 +115,10 @@ impl Shop {
         self.modes.iter().any(|mode| mode.cost > 0.0 || self.machines[mode.machine].cost_rate > 0.0)
     }
 
-    /// An operation's place in its job, from 0.
+    /// An operation's place in its route, from 0.
+    #[inline]
     pub fn position(&self, operation: OperationId) -> usize {
-        operation.index() - self.job_of(operation).operations.start.index()
+        self.operations[operation].key.position
     }
 
     #[inline]
@@ -129,13 +146,35 @@ impl Shop {
 
     /// A job's least total working time.
     pub fn work(&self, job: JobId) -> Time {
-        self.jobs[job].operations.clone().map(|operation| self.shortest(operation)).sum()
+        let job = &self.jobs[job];
+        let on_route = |route: usize| job.operations_on(route).map(|operation| self.shortest(operation)).sum();
+        job.open_routes().map(on_route).min().unwrap_or(0)
     }
 
-    /// Whether an operation that follows this one has a `max_wait`.
+    /// The part of a mode's own setup that is surely needed. Lots may all share that of one of them.
+    #[inline]
+    pub fn least_setup(&self, mode: &Mode) -> Time {
+        let may_share = self.has(Feature::Lots)
+            && self.job_of(mode.operation).lots.is_some()
+            && (self.operations[mode.operation].key.lot > 0 || self.has(Feature::Fixed));
+        if may_share { 0 } else { mode.setup }
+    }
+
+    /// The operations that must start soon after this one ends, or after the job that it may complete. Each comes with
+    /// its `max_wait`.
+    #[inline]
+    pub fn awaiting(&self, operation: OperationId) -> impl Iterator<Item = (OperationId, Time)> {
+        let job = self.operations[operation].job;
+        let in_job = self.successors.of(operation).filter_map(|next| Some((next, self.operations[next].max_wait?)));
+        let others = if self.successors.none(operation) { &self.jobs[job].awaited_by[..] } else { &[] };
+        let limit = move |other: OperationId| self.operations[other].after.iter().find(|it| it.job == job)?.max_wait;
+        in_job.chain(others.iter().filter_map(move |&other| Some((other, limit(other)?))))
+    }
+
+    /// Whether some operation is [awaiting](Shop::awaiting) this one.
     #[inline]
     pub fn is_awaited(&self, operation: OperationId) -> bool {
-        self.has(Feature::Waits) && self.successors.of(operation).any(|next| self.operations[next].max_wait.is_some())
+        self.has(Feature::Waits) && self.awaiting(operation).next().is_some()
     }
 
     /// A machine's units, in the order of their numbers.
@@ -222,23 +261,6 @@ impl Shop {
         self.machines[machine].cost_rate * self.resolution.units(busy)
     }
 
-    /// The jobs, each after those that it must follow. Jobs on or after a cycle are left out.
-    pub fn jobs_in_precedence(&self) -> Vec<JobId> {
-        let mut waiting: Vec<usize> = self.jobs.iter().map(|job| job.after.len()).collect();
-        let mut order: Vec<JobId> = self.jobs.ids().filter(|&job| waiting[job] == 0).collect();
-        let mut next = 0;
-        while let Some(&job) = order.get(next) {
-            for &follower in &self.jobs[job].followers {
-                waiting[follower] -= 1;
-                if waiting[follower] == 0 {
-                    order.push(follower);
-                }
-            }
-            next += 1;
-        }
-        order
-    }
-
     /// The largest span that divides every duration that is not random, and every date's distance from the origin.
     pub fn grain(&self) -> Time {
         let since = |date: Time| (date - self.origin).max(0);
@@ -249,14 +271,22 @@ impl Shop {
         };
         let has_setups = self.has(Feature::Setups);
         let modes = self.modes.iter().flat_map(|mode| {
-            let lots = self.successors.of(mode.operation).map(|next| self.operations[next].lot_of(certain(mode)));
+            let transfers =
+                self.successors.of(mode.operation).map(|next| self.operations[next].transfer_batch_of(certain(mode)));
             let floor = if has_setups { self.origin - mode.setup_floor.max(self.now) } else { 0 };
-            lots.chain([certain(mode), self.operations[mode.operation].lot_of(certain(mode)), mode.setup, floor])
+            transfers.chain([
+                certain(mode),
+                self.operations[mode.operation].transfer_batch_of(certain(mode)),
+                mode.setup,
+                floor,
+            ])
         });
         let jobs = self.jobs.iter().flat_map(|job| [job.due, job.deadline]).flatten().map(since);
         let operations = self.operations.iter().flat_map(|operation| {
             let (start, end) = operation.fixed.map_or((0, 0), |fixed| (fixed.start, fixed.end));
-            [operation.transfer, operation.max_wait.unwrap_or(0), since(operation.earliest), since(start), since(end)]
+            let after = operation.after.iter().flat_map(|it| [it.transfer, it.max_wait.unwrap_or(0)]);
+            let waits = after.chain([operation.transfer, operation.max_wait.unwrap_or(0)]);
+            waits.chain([operation.earliest, start, end].map(since))
         });
         let setups = |machine: &Machine| {
             machine.setups.iter().map(|it| it.1).fold(machine.default_setup, greatest_common_divisor)
@@ -275,7 +305,9 @@ impl Shop {
 
     /// How messages name an operation.
     pub fn describe(&self, operation: OperationId) -> String {
-        format!("operation {} of job {:?}", self.position(operation), self.job_of(operation).id)
+        let lot = self.lot_number(operation).map_or(String::new(), |lot| format!(" of lot {lot}"));
+        let route = self.route_id(operation).map_or(String::new(), |id| format!(" on route {id:?}"));
+        format!("operation {}{lot} of job {:?}{route}", self.position(operation), self.job_of(operation).id)
     }
 
     /// How messages name a unit.

@@ -62,6 +62,8 @@ json_object! {
         pub job: Option<Name>,
         pub operation: Option<Count>,
         pub operation_id: Option<Name>,
+        pub lot: Option<Count>,
+        pub route: Option<Name>,
     }
 }
 

@@ -3,15 +3,17 @@
 //! A replan is an ordinary run with a new instance, and with the earlier plan as its warm start. `replanner` leads
 //! through these steps, all of which change the `revision`:
 //!
-//! 1. `applying` applies each `event`, whose fields `shape` lists.
+//! 1. `applying` applies each `event`, whose fields `shape` lists. `carrying` brings the earlier plan into the
+//!    changed shop.
 //! 2. `playback` plays the earlier plan forward to `now`, or `split_playback` does if the plan splits operations.
 //!    `past` fixes the work that has begun, and asks `work_content` what is left of an operation.
-//! 3. `pruning` removes what is over, and has `families` note what each unit is left set up for.
+//! 3. `pruning` removes what is over, and has `families` and `stock` note what that leaves behind.
 //! 4. `relaxation` releases the hard rules that no plan can keep any longer.
 //!
 //! `settings` says which of the parent's settings go on.
 
 mod applying;
+mod carrying;
 mod event;
 mod families;
 mod past;
@@ -23,6 +25,7 @@ mod revision;
 mod settings;
 mod shape;
 mod split_playback;
+mod stock;
 #[cfg(test)]
 mod tests;
 mod work_content;
@@ -68,19 +71,28 @@ pub fn replan(parent: Planned, body: &Value, threads: usize) -> Result<Replan, F
     replanner.replan(parent, |applier| applier.apply_all(&root.field("events")))
 }
 
-/// The replan that only adds the job of a quote request, without its deadline.
-pub fn with_job(mut parent: Planned, body: &Value) -> Result<Replan, Faults> {
+/// The replan that only adds the jobs of a quote request, without their deadlines. They are the last of its shop, and
+/// the second value is their number.
+pub fn with_jobs(mut parent: Planned, body: &Value) -> Result<(Replan, usize), Faults> {
     let root = At::root(body);
     let mut faults = Faults::default();
     conform_fields(&root, QUOTE.fields, &mut faults);
+    let [single, list] = ["job", "jobs"].map(|name| root.field(name));
+    if root.has("job") && root.has("jobs") {
+        faults.add(&list, "`jobs` cannot stand beside `job`. Make that one of them.");
+    } else if root.is_object() && !root.has("job") && !root.has("jobs") {
+        faults.add(&single, "`job` is missing. Add it: the new job. Or give `jobs`.");
+    }
     if faults.stop_reading() {
         return Err(faults);
     }
-    let at = root.field("job");
-    let job = JobSpec { deadline: None, ..JobSpec::from_json(&at).unwrap_or_default() };
-    let is_misshapen = faults.may_lie_inside(&at.pointer());
+    let places: Vec<At> = if root.has("job") { vec![single] } else { list.items().collect() };
+    let read = |at: &At| JobSpec { deadline: None, ..JobSpec::from_json(at).unwrap_or_default() };
+    let jobs: Vec<JobSpec> = places.iter().map(read).collect();
+    let is_misshapen = places.iter().any(|at| faults.may_lie_inside(&at.pointer()));
     parent.settings.algorithm = None;
     let given = ReplanSpec { now: Typed::from_json(&body["now"]), ..ReplanSpec::default() };
     let replanner = Replanner { given, threads: 1, searches: false, has_events: true, faults };
-    replanner.replan(parent, |applier| applier.add_only(&at.with(&job), is_misshapen))
+    let added = places.iter().zip(&jobs).map(|(at, job)| at.with(job));
+    Ok((replanner.replan(parent, |applier| applier.add_only(added, is_misshapen))?, jobs.len()))
 }

@@ -6,7 +6,9 @@ use super::playback::{Course, Playback, Report, play};
 use super::revision::{OperationRef, PinChange, Revision, WorkLeft};
 use super::split_playback::work_left;
 use super::work_content::WorkContent;
-use crate::instance::{FixedSpec, Times, WorkSpec, assignment_spec, warn_of_never_booked};
+use crate::instance::{
+    FixedSpec, LEAST_QUANTITY, OperationSpec, Times, WorkSpec, assignment_spec, warn_of_never_booked,
+};
 use crate::json::{At, Cases, Faults, TimeValue, WarningCode};
 use crate::model::{
     During, EnumerateAs, Feature, Hours, JobId, MachineId, OperationId, Schedule, ScheduledOperation, Shop, ShopKind,
@@ -27,19 +29,20 @@ impl Past<'_> {
     pub fn write(&self, revision: &mut Revision, faults: &mut Faults) -> Vec<Playback> {
         let shop = self.shop;
         let reports = self.reports(revision, faults);
-        let course = self.as_planned.map(|(shop, schedule)| Course::undisturbed(shop, schedule));
+        let course =
+            self.as_planned.map(|(parent, schedule)| Course::undisturbed(parent, schedule).renumbered(parent, shop));
         let played = play(shop, self.earlier, &reports, self.now, course);
         let mut never_booked = Vec::new();
         let mut planned_anew = Cases::default();
         let mut batches = HashMap::new();
         for (index, (own, report)) in played.iter().zip(&reports).enumerate_as::<OperationId>() {
-            let fixed = &mut revision.operation_mut(OperationRef::of(shop, index)).fixed;
+            let operation = OperationRef::of(shop, index);
             let Some(scheduled) = own.scheduled.as_ref().filter(|_| !own.is_reset) else {
                 if own.scheduled.is_some() && !report.is_afresh {
                     planned_anew.add_operation(shop, index);
                 }
                 if own.is_reset && (own.scheduled.is_some() || report.is_afresh) {
-                    *fixed = None;
+                    revision.set_fixed(operation, None);
                 }
                 continue;
             };
@@ -49,9 +52,14 @@ impl Past<'_> {
             let is_batched = shop.machines[scheduled.machine].batch_size.is_some() && scheduled.end > scheduled.start;
             scheduled.assignment.get_or_insert_default().batch =
                 is_batched.then(|| *batches.entry(together).or_insert(count));
-            let has_own_length = fixed.as_ref().is_some_and(|it| it.end.is_some() || it.remaining.is_some());
+            let has_own_length = revision.fixed(operation).is_some_and(|it| it.end.is_some() || it.remaining.is_some());
             let expected = (has_own_length && scheduled.end > self.now).then(|| self.work_after_now(&scheduled));
-            *fixed = Some(Box::new(self.fixed_spec(&scheduled, own.is_running, report.remaining.or(expected))));
+            let mut fixed = self.fixed_spec(&scheduled, own.is_running, report.remaining.or(expected));
+            // What finished work has taken and made must not follow a later change of quantity.
+            let counts_pieces = !own.is_running
+                && (shop.job_of(index).lots.is_some() || has_flows_per_piece(revision.operation(operation)));
+            fixed.quantity = counts_pieces.then_some(shop.operations[index].pieces).filter(|&it| it >= LEAST_QUANTITY);
+            revision.set_fixed(operation, Some(Box::new(fixed)));
             never_booked.extend(own.is_never_booked.then_some(index));
         }
         warn_of_never_booked(shop, never_booked, faults);
@@ -68,11 +76,10 @@ impl Past<'_> {
         let left = work_left(shop, self.earlier, &self.reports(revision, faults), self.now, self.as_planned.is_some());
         let mut played = vec![Playback::default(); left.len()];
         for (index, left) in left.into_iter().enumerate_as::<OperationId>() {
-            let operation = OperationRef::of(shop, index);
             let machine = shop.modes_of(index)[0].machine;
             if left != shop.shortest(index) {
-                let content = WorkContent::of(revision, shop, operation, machine);
-                content.shorten(revision.operation_mut(operation), WorkLeft::Duration(left));
+                let content = WorkContent::of(revision, shop, index, machine);
+                content.shorten(revision, WorkLeft::Duration(left));
             }
             played[index].scheduled =
                 (left == 0).then(|| ScheduledOperation { operation: index, machine, ..ScheduledOperation::default() });
@@ -112,13 +119,16 @@ impl Past<'_> {
         let is_raised =
             |job: &JobId| self.shop.jobs[*job].quantity.unwrap_or(1.0) > before.jobs[*job].quantity.unwrap_or(1.0);
         for job in before.jobs.ids().filter(is_raised).filter(|job| !revision.cancelled.contains(job)) {
-            for index in before.jobs[job].operations.clone() {
-                let own = &played[index];
+            // Of a job with lots, only a last lot that was not full has grown.
+            let written = &revision.instance.jobs[job];
+            let full_lots =
+                written.lot_size.map_or(0, |size| (before.jobs[job].quantity.unwrap_or(1.0) / size + 1e-9) as usize);
+            for index in before.jobs[job].operations.clone().filter(|&it| before.operations[it].key.lot >= full_lots) {
                 let operation = OperationRef::of(before, index);
-                let written = revision.operation(operation);
+                let Some(own) = operation.in_shop(self.shop).map(|it| &played[it]) else { continue };
                 // Running work goes on for the new quantity, unless an earlier report fixed what it has left.
                 let is_told_now = revision.facts.get(&operation).is_some_and(|facts| facts.remaining.is_some());
-                let has_set_length = written.fixed.as_ref().is_some_and(|fixed| fixed.remaining.is_some());
+                let has_set_length = revision.fixed(operation).is_some_and(|fixed| fixed.remaining.is_some());
                 let is_over = own.scheduled.is_some() && !own.is_reset && !own.is_running;
                 if before.shortest(index) > 0 && (is_over || (has_set_length && !is_told_now)) {
                     cases.add_operation(before, index);
@@ -144,9 +154,8 @@ impl Past<'_> {
         let mut reports = vec![Report::default(); self.shop.operations.len()];
         let mut reversed = Cases::default();
         let machines = self.planned_machines();
-        for (&operation, facts) in &revision.facts {
-            let index = operation.in_shop(self.shop);
-            let content = WorkContent::of(revision, self.shop, operation, facts.machine.unwrap_or(machines[index]));
+        for (index, facts) in revision.facts.iter().filter_map(|(it, facts)| Some((it.in_shop(self.shop)?, facts))) {
+            let content = WorkContent::of(revision, self.shop, index, facts.machine.unwrap_or(machines[index]));
             let remaining = facts.remaining.map(|left| content.time_for(left));
             reports[index] = Report { machine: facts.machine, remaining, ..facts.report };
             if facts.report.start.zip(facts.report.end).is_some_and(|(start, end)| end < start) {
@@ -168,7 +177,7 @@ impl Past<'_> {
             assignment: assignment_spec(self.shop, scheduled.assignment()),
             running: is_running.then_some(true),
             remaining: remaining.filter(|_| is_running).map(|left| WorkSpec::Certain(time(left))),
-            metadata: None,
+            ..FixedSpec::default()
         }
     }
 
@@ -182,11 +191,13 @@ impl Past<'_> {
     }
 
     fn shorten_restarts(&self, revision: &mut Revision) {
-        let restarts = revision.facts.iter().filter_map(|(&operation, facts)| Some((operation, facts.restart_with?)));
+        let restarts = revision
+            .facts
+            .iter()
+            .filter_map(|(&operation, facts)| Some((operation.in_shop(self.shop)?, facts.restart_with?)));
         let machines = self.planned_machines();
         for (operation, left) in restarts.collect::<Vec<_>>() {
-            let content = WorkContent::of(revision, self.shop, operation, machines[operation.in_shop(self.shop)]);
-            content.shorten(revision.operation_mut(operation), left);
+            WorkContent::of(revision, self.shop, operation, machines[operation]).shorten(revision, left);
         }
     }
 
@@ -196,27 +207,45 @@ impl Past<'_> {
         let mut too_late = Cases::default();
         let mut not_pinned = Cases::default();
         let mut passed = Cases::default();
-        for (index, own) in played.iter().enumerate_as::<OperationId>() {
+        let mut off_route = Cases::default();
+        let has_begun = |index: OperationId| played[index].scheduled.is_some() && !played[index].is_reset;
+        let mut begun_routes = vec![None; shop.jobs.len()];
+        for operation in shop.operations.ids().filter(|&it| has_begun(it)).map(|it| &shop.operations[it]) {
+            begun_routes[operation.job] = Some(operation.key.route);
+        }
+        for index in shop.operations.ids() {
             let operation = OperationRef::of(shop, index);
-            let change = revision.facts.get(&operation).and_then(|facts| facts.pin.clone());
-            let has_begun = own.scheduled.is_some() && !own.is_reset;
-            let fixed = &mut revision.operation_mut(operation).fixed;
-            match change {
-                Some(_) if has_begun => _ = too_late.add_operation(shop, index),
-                Some(PinChange::Unpin) if fixed.is_none() => _ = not_pinned.add_operation(shop, index),
-                Some(PinChange::Unpin) => *fixed = None,
-                Some(PinChange::Pin(pin)) => *fixed = Some(pin),
+            match revision.facts.get(&operation).and_then(|facts| facts.pin.clone()) {
+                Some(_) if has_begun(index) => _ = too_late.add_operation(shop, index),
+                Some(PinChange::Unpin) if revision.fixed(operation).is_none() => {
+                    _ = not_pinned.add_operation(shop, index)
+                }
+                Some(PinChange::Unpin) => revision.set_fixed(operation, None),
+                Some(PinChange::Pin(pin)) => revision.set_fixed(operation, Some(pin)),
                 None => {}
             }
-            let start = fixed.as_ref().and_then(|fixed| times.point(&At::root(&fixed.start), faults));
-            if !has_begun && start.is_some_and(|start| start < self.now) {
-                *fixed = None;
+            let Some(pin) = revision.fixed(operation).filter(|_| !has_begun(index)) else { continue };
+            if times.point(&At::root(&pin.start), faults).is_some_and(|start| start < self.now) {
+                revision.set_fixed(operation, None);
                 passed.add_operation(shop, index);
+            } else if begun_routes[operation.job].is_some_and(|route| route != operation.key.route) {
+                revision.set_fixed(operation, None);
+                off_route.add_operation(shop, index);
             }
         }
+        off_route.warn(
+            faults,
+            WarningCode::PinReleased,
+            "Pins were released, as their jobs have begun on another route",
+            "",
+        );
         too_late.warn(faults, WarningCode::EventHasNoEffect, "Work that has begun was neither pinned nor unpinned", "");
         not_pinned.warn(faults, WarningCode::EventHasNoEffect, "There was no pin to release", "");
         let what = "Pins were released, as their start has passed and the work has not begun";
         passed.warn(faults, WarningCode::PinPassed, what, "");
     }
+}
+
+fn has_flows_per_piece(operation: &OperationSpec) -> bool {
+    operation.parts().flat_map(|part| part.consumes.iter().chain(&part.produces)).any(|flow| flow.per_piece.is_some())
 }

@@ -1,14 +1,12 @@
 //! Removes what is over from the revision, so that a chain of replans does not grow: finished and cancelled jobs, and
 //! old downtime, overtime and receipts. Their effects stay, as each unit's family and as the stock.
 
-use std::collections::BTreeMap;
-
-use super::families;
 use super::playback::Playback;
-use super::revision::{OperationRef, Revision};
-use crate::instance::{PeriodSpec, ReceiptSpec, Times};
+use super::revision::Revision;
+use super::{families, stock};
+use crate::instance::{PeriodSpec, Times};
 use crate::json::{At, Faults, Pointer, Warning, WarningCode};
-use crate::model::{Amount, JobId, OperationId, ScheduledOperation, Shop, Time, quantity};
+use crate::model::{Job, JobId, OperationId, ScheduledOperation, Shop, Time};
 
 /// Returns for each job of the shop whether it has left.
 pub fn prune(revision: &mut Revision, shop: &Shop, played: &[Playback], now: Time, faults: &mut Faults) -> Vec<bool> {
@@ -16,7 +14,7 @@ pub fn prune(revision: &mut Revision, shop: &Shop, played: &[Playback], now: Tim
     let stays = |index: OperationId| !leaves[shop.operations[index].job] && !played[index].is_reset;
     let begun: Vec<&ScheduledOperation> = played.iter().filter_map(|own| own.scheduled.as_ref()).collect();
     families::keep(revision, shop, played, &stays);
-    keep_stock(revision, shop, &begun, &stays, now);
+    stock::keep(revision, shop, played, &leaves, now);
     let first_moment = |scheduled: &&ScheduledOperation| {
         scheduled.assignment().setup.map_or(scheduled.start - scheduled.setup, |(start, _)| start)
     };
@@ -30,7 +28,19 @@ pub fn prune(revision: &mut Revision, shop: &Shop, played: &[Playback], now: Tim
 fn leaving_jobs(revision: &Revision, shop: &Shop, played: &[Playback], faults: &mut Faults) -> Vec<bool> {
     let of_job = |job: JobId| played[shop.jobs[job].operations.indices()].iter();
     let is_done = |own: &Playback| own.scheduled.is_some() && !own.is_running && !own.is_reset;
-    let is_over = |job: JobId| revision.cancelled.contains(&job) || of_job(job).all(is_done);
+    let is_done_on = |job: &Job, route: usize| played[job.operations_on(route).indices()].iter().all(is_done);
+    let is_complete = |job: &Job| (0..job.routes.len().max(1)).any(|route| is_done_on(job, route));
+    // A `transfer` or a `max_wait` counts from the job's completion, so the job stays until that work has begun.
+    let counts_from = |job: JobId, other: &OperationId| {
+        let operation = &shop.operations[*other];
+        let has_times = operation.after.iter().any(|it| it.job == job && (it.transfer > 0 || it.max_wait.is_some()));
+        let is_over = revision.cancelled.contains(&operation.job) || is_complete(&shop.jobs[operation.job]);
+        has_times && !is_over && (played[*other].scheduled.is_none() || played[*other].is_reset)
+    };
+    let is_over = |job: JobId| {
+        let is_awaited = || shop.jobs[job].awaited_by.iter().any(|other| counts_from(job, other));
+        revision.cancelled.contains(&job) || (is_complete(&shop.jobs[job]) && !is_awaited())
+    };
     let mut leaves: Vec<bool> = shop.jobs.ids().map(is_over).collect();
     if leaves.iter().all(|&leaves| leaves) {
         let end = |&job: &JobId| of_job(job).filter_map(|own| Some(own.scheduled.as_ref()?.end)).max();
@@ -45,33 +55,6 @@ fn leaving_jobs(revision: &Revision, shop: &Shop, played: &[Playback], faults: &
         }
     }
     leaves
-}
-
-/// Adds to the stock what has been received, and takes from it what the instance no longer lists as consumed.
-fn keep_stock(
-    revision: &mut Revision,
-    shop: &Shop,
-    begun: &[&ScheduledOperation],
-    stays: &impl Fn(OperationId) -> bool,
-    now: Time,
-) {
-    let mut consumed: Vec<Amount> = vec![0; shop.materials.len()];
-    for index in begun.iter().map(|scheduled| scheduled.operation).filter(|&index| !stays(index)) {
-        shop.operations[index].consumes.iter().for_each(|&(material, amount)| consumed[material] += amount);
-        // Work that starts again has had its material already.
-        revision.operation_mut(OperationRef::of(shop, index)).consumes.clear();
-    }
-    for (index, (material, consumed)) in shop.materials.iter().zip(consumed).enumerate() {
-        // If the past took more than there was, the next receipts make up for it.
-        let totals: BTreeMap<Time, Amount> =
-            material.supplied.iter().map(|&(at, total)| (at.max(now), (total - consumed).max(0))).collect();
-        let increases = totals.values().zip(totals.iter().skip(1)).map(|(before, (&at, total))| (at, total - before));
-        let receipt = |(at, amount)| ReceiptSpec { at: Some(revision.time(at)), quantity: Some(quantity(amount)) };
-        let receipts = increases.filter(|&(_, amount)| amount > 0).map(receipt).collect();
-        let written = &mut revision.instance.materials[index];
-        written.stock = totals.values().next().copied().map(quantity);
-        written.receipts = Some(receipts);
-    }
 }
 
 fn drop_periods_before(revision: &mut Revision, shop: &Shop, time: Time) {

@@ -1,6 +1,7 @@
 //! Releases the hard rules that the events have made impossible, so that a replan does not fail for what the floor did.
 
 use super::revision::{OperationRef, Revision};
+use super::stock;
 use crate::instance::{Conflict, find_conflicts, pins_in_closed_time};
 use crate::json::{At, Cases, Faults, WarningCode};
 use crate::model::{ActivityList, Feature, Features, HardRule, Schedule, Shop, Time};
@@ -37,6 +38,10 @@ impl Relaxation {
     /// the remaining conflicts are the request's faults.
     pub fn release_conflicting(&mut self, revision: &mut Revision, shop: &Shop, faults: &mut Faults) -> bool {
         let conflicts: Vec<Conflict> = find_conflicts(shop).into_iter().chain(pins_in_closed_time(shop)).collect();
+        let short = conflicts.iter().filter_map(Conflict::material);
+        if short.filter(|&material| stock::cover_shortage(revision, material)).count() > 0 {
+            return true;
+        }
         let rules = conflicts.iter().filter_map(Conflict::hard_rule);
         let rules: Vec<HardRule> = rules.filter(|&rule| may_release(revision, shop, rule)).collect();
         if rules.is_empty() {
@@ -97,11 +102,16 @@ impl Relaxation {
         for &rule in &rules {
             match rule {
                 HardRule::Pin(operation) => {
-                    revision.operation_mut(OperationRef::of(shop, operation)).fixed = None;
+                    revision.set_fixed(OperationRef::of(shop, operation), None);
                     self.pins.add_operation(shop, operation);
                 }
                 HardRule::MaxWait(operation) => {
                     revision.operation_mut(OperationRef::of(shop, operation)).max_wait = None;
+                    self.waits.add_operation(shop, operation);
+                }
+                HardRule::MaxWaitAfter(operation, job) => {
+                    let entries = revision.operation_mut(OperationRef::of(shop, operation)).after.iter_mut();
+                    entries.filter(|it| it.0.job.as_str() == shop.jobs[job].id).for_each(|it| it.0.max_wait = None);
                     self.waits.add_operation(shop, operation);
                 }
                 HardRule::Deadline(index) => {
@@ -138,6 +148,7 @@ fn may_release(revision: &Revision, shop: &Shop, rule: HardRule) -> bool {
             let operation = &shop.operations[operation];
             revision.origins[operation.job].added_at.is_none() || operation.max_wait >= Some(operation.transfer)
         }
+        HardRule::MaxWaitAfter(..) => true,
         HardRule::Deadline(job) => !revision.origins[job].has_new_deadline,
     }
 }

@@ -1,11 +1,14 @@
 //! The steps from an earlier plan to the request of the next one.
 
 use super::applying::EventApplier;
+use super::carrying::carried_over;
 use super::past::Past;
 use super::playback::Playback;
 use super::relaxation::{Relaxation, Verdict};
+use super::revision::OperationRef;
 use super::revision::Revision;
 use super::shape::Progress;
+use super::stock;
 use super::{Replan, pruning, settings};
 use crate::instance::Times;
 use crate::json::{At, Choice, Faults, TimeValue, WarningCode, field, json_object};
@@ -50,9 +53,11 @@ impl Replanner {
             return Err(self.with_faults_of_settings(parent_shop, settings));
         }
 
+        revision.sort_lots();
+        revision.shortage_covered_at = stock::cover_times(&revision, shop, &parent_schedule, now);
         let is_split = parent_schedule.operations.len() > shop.operations.len()
             || (shop.preemptive && shop.is_plain_but_for(&[]) && !shop.is_random());
-        let changed = changed.map(|(changed, _)| carried_over(shop, parent_schedule.clone(), changed, now));
+        let changed = changed.map(|(changed, _)| carried_over(shop, parent_schedule.clone(), changed, &revision, now));
         let (shop, earlier) = changed.as_ref().map_or((shop, &parent_schedule), |(shop, schedule)| (shop, schedule));
         let as_planned = Choice::of(&self.given.progress) != Some(Progress::Reported);
         let past = Past { shop, earlier, now, as_planned: as_planned.then_some((&parent_shop, &parent_schedule)) };
@@ -71,7 +76,9 @@ impl Replanner {
         departed.drain(..(departed.len() + just_departed).saturating_sub(MOST_DEPARTED).min(departed.len()));
         departed.extend(shop.jobs.ids().filter(|&job| leaves[job]).map(id));
         let restarted = revision.facts.iter().filter(|(_, facts)| facts.report.is_afresh);
-        let restarted = restarted.map(|(operation, _)| (id(operation.job), operation.position)).collect();
+        let place = |it: &OperationRef| Some(it.in_shop(shop)?.index() - shop.jobs[it.job].operations.start.index());
+        let restarted =
+            restarted.filter_map(|(operation, _)| place(operation).map(|it| (id(operation.job), it))).collect();
         let keeps_plan = as_planned && !self.has_events && !settings::asks_for_a_search(&self.given.settings);
         let parent_values = values_of_jobs(&parent_shop, &parent_schedule, &values, |job| !leaves[job]).0;
         let lineage = Lineage { parent_values, restarted, departed, just_departed, keeps_plan, ..Lineage::default() };
@@ -164,32 +171,6 @@ impl Replanner {
 fn starting_from(rows: Vec<RowSpec>, settings: Settings) -> RequestSpec {
     let warm_start = WarmStartSpec { operations: Some(rows), ..WarmStartSpec::default() };
     RequestSpec { instance_id: None, settings, warm_start: Some(warm_start) }
-}
-
-/// The changed shop, and the schedule with the numbers that it has there.
-fn carried_over(shop: &Shop, mut schedule: Schedule, mut changed: Shop, now: Time) -> (Shop, Schedule) {
-    let new_units = changed.machine_units().len() - shop.machine_units().len();
-    let assignments =
-        schedule.operations.iter_mut().filter_map(|scheduled| scheduled.assignment.as_mut()?.held.as_mut());
-    assignments.flatten().for_each(|resource_use| resource_use.unit = resource_use.unit + new_units);
-    // A new quantity holds from `now` on. It does not change how long the work took that was done by then.
-    for scheduled in schedule.operations.iter().filter(|scheduled| scheduled.end <= now) {
-        let job = shop.operations[scheduled.operation].job;
-        let modes = scheduled.mode_id(shop).zip(scheduled.mode_id(&changed));
-        if let Some((old, new)) = modes.filter(|_| shop.jobs[job].quantity != changed.jobs[job].quantity) {
-            changed.modes[new].duration = shop.modes[old].duration;
-        }
-    }
-    // An `end` that was expected stands for so much work, which new downtime puts off.
-    for (index, operation) in shop.operations.with_ids() {
-        let Some(fixed) = operation.fixed.filter(|fixed| fixed.has_end && fixed.end > shop.now) else { continue };
-        let mode_id = changed.first_mode(index);
-        let mode = &shop.modes_of(index)[0];
-        let end = changed.machines[mode.machine].run(fixed.start, mode.duration).1.max(fixed.end);
-        changed.modes[mode_id].duration = mode.duration;
-        changed.operations[index].fixed.iter_mut().for_each(|fixed| fixed.end = end);
-    }
-    (changed, schedule)
 }
 
 /// The earlier plan, for the jobs that stay. A setup starts before `now` in these rows only if it has really begun.

@@ -3,25 +3,26 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::playback::Report;
-use crate::instance::{FixedSpec, Instance, MachineSpec, OperationSpec, ReadOptions, read_shop};
-use crate::json::{At, Faults, Pointer, Segment, TimeValue, Warning};
-use crate::model::{EnumerateAs, JobId, MachineId, OperationId, Resolution, Shop, Time};
+use crate::instance::{FixedSpec, Instance, JobSpec, LotSpec, MachineSpec, OperationSpec, ReadOptions, read_shop};
+use crate::json::{At, Count, Faults, Pointer, Segment, TimeValue, Warning};
+use crate::model::{EnumerateAs, JobId, MachineId, OperationId, OperationKey, Resolution, Shop, Time};
 
-/// An operation by its job's position in the instance and its own in the job. Unlike its number in a shop, this also
+/// An operation by its job's position in the instance and its key in the job. Unlike its number in a shop, this also
 /// names operations that no shop has yet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct OperationRef {
     pub job: JobId,
-    pub position: usize,
+    pub key: OperationKey,
 }
 
 impl OperationRef {
     pub fn of(shop: &Shop, operation: OperationId) -> Self {
-        Self { job: shop.operations[operation].job, position: shop.position(operation) }
+        Self { job: shop.operations[operation].job, key: shop.operations[operation].key }
     }
 
-    pub fn in_shop(self, shop: &Shop) -> OperationId {
-        shop.jobs[self.job].operations.start + self.position
+    /// It is `None` if the shop lacks its job or its lot.
+    pub fn in_shop(self, shop: &Shop) -> Option<OperationId> {
+        shop.jobs.get(self.job.index())?.operation(self.key)
     }
 }
 
@@ -79,6 +80,9 @@ pub struct Revision {
     pub changes_the_shop: bool,
     /// Whether an event put a value into the instance that has failed the check of its shape.
     pub is_misshapen: bool,
+    /// For each material, the time from which a shortage is covered, if one turns out. It is `None` where a shortage
+    /// would be this request's own fault.
+    pub shortage_covered_at: Vec<Option<Time>>,
 }
 
 impl Revision {
@@ -96,6 +100,7 @@ impl Revision {
             facts: BTreeMap::new(),
             changes_the_shop: false,
             is_misshapen: false,
+            shortage_covered_at: Vec::new(),
         }
     }
 
@@ -104,11 +109,54 @@ impl Revision {
     }
 
     pub fn operation(&self, operation: OperationRef) -> &OperationSpec {
-        &self.instance.jobs[operation.job].operations[operation.position]
+        &self.instance.jobs[operation.job].operations_on(operation.key.route)[operation.key.position]
     }
 
     pub fn operation_mut(&mut self, operation: OperationRef) -> &mut OperationSpec {
-        &mut self.instance.jobs[operation.job].operations[operation.position]
+        &mut self.instance.jobs[operation.job].operations_on_mut(operation.key.route)[operation.key.position]
+    }
+
+    /// Moves all that operations say of single lots into their `lots`, in order. The methods for lots rely on that.
+    pub fn sort_lots(&mut self) {
+        for job in &mut self.instance.jobs {
+            let has_lots = job.lot_size.is_some();
+            for operation in job.all_operations_mut().filter(|it| has_lots || !it.lots.is_empty()) {
+                operation.lots.sort_by_key(|entry| Count::of(entry.lot));
+                if let Some(mut fixed) = operation.fixed.take() {
+                    let lot = Count::of(fixed.lot.take()).unwrap_or(0);
+                    lot_entry(operation, lot).fixed = Some(fixed);
+                }
+            }
+        }
+    }
+
+    /// Whether what holds for the operation alone is written in its `lots`.
+    fn is_in_lots(&self, operation: OperationRef) -> bool {
+        self.instance.jobs[operation.job].lot_size.is_some() || !self.operation(operation).lots.is_empty()
+    }
+
+    pub fn lot(&self, operation: OperationRef) -> Option<&LotSpec> {
+        let lots = &self.operation(operation).lots;
+        Some(&lots[lots.binary_search_by_key(&Some(operation.key.lot), |entry| Count::of(entry.lot)).ok()?])
+    }
+
+    /// The entry for the operation's lot, or `None` if its job has no lots.
+    pub fn lot_mut(&mut self, operation: OperationRef) -> Option<&mut LotSpec> {
+        self.is_in_lots(operation).then(|| lot_entry(self.operation_mut(operation), operation.key.lot))
+    }
+
+    pub fn fixed(&self, operation: OperationRef) -> Option<&FixedSpec> {
+        self.lot(operation).map_or(&self.operation(operation).fixed, |lot| &lot.fixed).as_deref()
+    }
+
+    pub fn set_fixed(&mut self, operation: OperationRef, fixed: Option<Box<FixedSpec>>) {
+        if fixed.is_none() && self.fixed(operation).is_none() {
+            return;
+        }
+        match self.lot_mut(operation) {
+            Some(lot) => lot.fixed = fixed,
+            None => self.operation_mut(operation).fixed = fixed,
+        }
     }
 
     pub fn machines_mut(&mut self) -> &mut Vec<MachineSpec> {
@@ -136,9 +184,7 @@ impl Revision {
                 gone.insert(job.id.to_string());
             }
         }
-        for after in self.instance.jobs.iter_mut().filter_map(|job| job.after.as_mut()) {
-            after.retain(|id| !gone.contains(id.as_str()));
-        }
+        self.instance.jobs.iter_mut().for_each(|job| _ = job.stop_waiting_for(|id| gone.contains(id)));
         self.cancelled.clear();
     }
 
@@ -181,10 +227,21 @@ impl Revision {
     pub fn into_instance(mut self, shop: &Shop) -> Instance {
         let mut is_used = vec![false; shop.machines.len()];
         shop.modes.iter().for_each(|mode| is_used[mode.machine] = true);
+        for operation in self.instance.jobs.iter_mut().flat_map(JobSpec::all_operations_mut) {
+            operation.lots.retain(|entry| *entry != LotSpec { lot: entry.lot, ..LotSpec::default() });
+        }
         let are_bare = self.instance.listed_machines().iter().all(MachineSpec::is_bare);
         if !self.lists_machines && are_bare && is_used.iter().all(|&is_used| is_used) {
             self.instance.machines = None;
         }
         self.instance
     }
+}
+
+fn lot_entry(operation: &mut OperationSpec, lot: usize) -> &mut LotSpec {
+    let place = operation.lots.binary_search_by_key(&Some(lot), |entry| Count::of(entry.lot)).unwrap_or_else(|place| {
+        operation.lots.insert(place, LotSpec { lot: Some(Count(lot as f64)), ..LotSpec::default() });
+        place
+    });
+    &mut operation.lots[place]
 }

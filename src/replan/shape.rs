@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
-use crate::instance::{JOB, MOST_OPERATIONS, POSITIVE, QUANTITY, WEIGHT};
+use crate::instance::{JOB, LOT, MOST_OPERATIONS, POSITIVE, QUANTITY, WEIGHT};
 use crate::json::schema::Kind::*;
 use crate::json::schema::{Field, Shape, describe_fields, joined, optional, required};
 use crate::model::named;
@@ -46,8 +46,19 @@ const OWN: &[Field] = &[
 pub const REPLAN: Shape =
     Shape { name: "ReplanRequest", fields: &joined::<{ OWN.len() + SETTINGS.len() }>(OWN, SETTINGS) };
 
-pub const QUOTE: Shape =
-    Shape { name: "QuoteRequest", fields: &[required("job", Object(&JOB), "the new job"), NOW, SOLUTION] };
+pub const QUOTE: Shape = Shape {
+    name: "QuoteRequest",
+    fields: &[
+        optional("job", Object(&JOB), "the new job; or give `jobs`"),
+        optional(
+            "jobs",
+            List { of: &Object(&JOB), least: 1, most: MOST_OPERATIONS },
+            "the new job, and those that make its parts",
+        ),
+        NOW,
+        SOLUTION,
+    ],
+};
 
 impl EventKind {
     pub fn fields(self) -> Vec<Field> {
@@ -60,6 +71,8 @@ impl EventKind {
                 "the position in the job, from 0",
             ),
             optional("operation_id", Name, "names the operation; it counts before `operation`"),
+            LOT,
+            optional("route", Name, "the id of one of its job's `routes`; default: as planned"),
         ];
         let of_operation = |own: &[Field]| [&operation[..], own].concat();
         let own = match self {

@@ -2,13 +2,16 @@
 
 use super::revision::{OperationRef, Revision, WorkLeft};
 use crate::instance::{
-    AlternativeSpec, LARGEST_TIME, LEAST_QUANTITY, MOST_QUANTITY, OperationSpec, Times, WorkSpec, read_distribution,
+    AlternativeSpec, LARGEST_TIME, LEAST_QUANTITY, LotSpec, MOST_QUANTITY, OperationSpec, Times, WorkSpec,
+    read_distribution,
 };
 use crate::json::{At, Faults, TimeValue};
-use crate::model::{MachineId, Shop, Time};
+use crate::model::{MachineId, OperationId, Shop, Time};
 
 /// An operation's work on one machine, in the user's unit.
 pub struct WorkContent {
+    operation: OperationRef,
+    efficiency: f64,
     /// The mean of the part that does not depend on the quantity.
     duration: f64,
     per_piece: f64,
@@ -18,9 +21,10 @@ pub struct WorkContent {
 
 impl WorkContent {
     /// On a machine outside its route, an operation has the times of its first alternative.
-    pub fn of(revision: &Revision, shop: &Shop, operation: OperationRef, machine: MachineId) -> Self {
-        let job = &revision.instance.jobs[operation.job];
-        let operation = revision.operation(operation);
+    pub fn of(revision: &Revision, shop: &Shop, index: OperationId, machine: MachineId) -> Self {
+        let reference = OperationRef::of(shop, index);
+        let operation = revision.operation(reference);
+        let share_left = |share: fn(&LotSpec) -> Option<f64>| revision.lot(reference).and_then(share).unwrap_or(1.0);
         let machine = &revision.instance.listed_machines()[machine];
         let alternatives = operation.all_alternatives();
         let is_on_machine = |it: &&AlternativeSpec| machine.names().any(|name| it.machine.as_ref() == Some(name));
@@ -35,9 +39,11 @@ impl WorkContent {
         };
         let per_piece = alternative.per_piece.as_ref().or(operation.own.per_piece.as_ref());
         Self {
-            duration: duration.unwrap_or(0.0),
+            operation: reference,
+            efficiency: machine.efficiency.unwrap_or(1.0),
+            duration: duration.unwrap_or(0.0) * share_left(|lot| lot.duration_share),
             per_piece: per_piece.and_then(|time| length(time, &times)).unwrap_or(0.0),
-            pieces: operation.quantity.or(job.quantity).unwrap_or(1.0),
+            pieces: shop.operations[index].pieces * share_left(|lot| lot.per_piece_share),
             times,
         }
     }
@@ -48,24 +54,32 @@ impl WorkContent {
             WorkLeft::Duration(time) => time,
             WorkLeft::Quantity(pieces) => {
                 let each = if self.per_piece > 0.0 { self.per_piece } else { self.duration / self.pieces };
-                self.times.resolution.ticks((pieces * each).min(LARGEST_TIME))
+                self.times.resolution.ticks((pieces * each / self.efficiency).min(LARGEST_TIME))
             }
         }
     }
 
     /// Leaves the operation so much work on this machine, and the same share of its work on its other machines.
-    pub fn shorten(&self, operation: &mut OperationSpec, left: WorkLeft) {
+    pub fn shorten(&self, revision: &mut Revision, left: WorkLeft) {
         let resolution = self.times.resolution;
         let whole = self.duration + self.per_piece * self.pieces;
         let share = match left {
             WorkLeft::Quantity(pieces) => pieces / self.pieces,
-            WorkLeft::Duration(time) if whole > 0.0 => resolution.units(time) / whole,
+            WorkLeft::Duration(time) if whole > 0.0 => resolution.units(time) * self.efficiency / whole,
             WorkLeft::Duration(_) => 1.0,
         };
         let is_by_quantity = matches!(left, WorkLeft::Quantity(_));
         // However few pieces are left, the part that does not depend on their number is needed again.
         let share_of_duration = if is_by_quantity && self.per_piece > 0.0 { 1.0 } else { share };
-        for alternative in std::iter::once(&mut operation.own).chain(operation.alternatives.iter_mut().flatten()) {
+        if let Some(lot) = revision.lot_mut(self.operation) {
+            let times = |old: Option<f64>, share: f64| Some((old.unwrap_or(1.0) * share).min(MOST_QUANTITY));
+            lot.duration_share = times(lot.duration_share, share_of_duration);
+            lot.per_piece_share = times(lot.per_piece_share, share);
+            return;
+        }
+        let operation = revision.operation_mut(self.operation);
+        self.keep_output(operation);
+        for alternative in operation.parts_mut() {
             match &mut alternative.duration {
                 Some(WorkSpec::Certain(time)) => self.scale(time, share_of_duration),
                 Some(WorkSpec::Random(given)) => given.values_mut().for_each(|it| self.scale(it, share_of_duration)),
@@ -84,6 +98,14 @@ impl WorkContent {
             operation.own.per_piece = None;
         } else if self.per_piece > 0.0 || is_by_quantity {
             operation.quantity = Some((share * self.pieces).clamp(LEAST_QUANTITY, MOST_QUANTITY));
+        }
+    }
+
+    /// An operation that starts again with fewer pieces still delivers all that it was to make.
+    fn keep_output(&self, operation: &mut OperationSpec) {
+        let good = operation.good_pieces(self.pieces);
+        for flow in operation.parts_mut().flat_map(|part| &mut part.produces) {
+            flow.quantity = flow.per_piece.take().map(|each| each * good).or(flow.quantity);
         }
     }
 

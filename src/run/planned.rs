@@ -11,7 +11,7 @@ use super::rows::{self, RowSpec, Strictness};
 use crate::instance::{Instance, read_document, read_solved};
 use crate::json::schema::conform;
 use crate::json::{At, Faults, Typed, number};
-use crate::model::{Job, JobId, Objective, Outcome, Schedule, Shop, rounded};
+use crate::model::{Job, JobId, Objective, Outcome, RouteChoice, Schedule, Shop, rounded};
 
 pub struct Planned {
     pub instance: Instance,
@@ -121,7 +121,12 @@ fn read_schedule(shop: &Shop, solution: &At) -> Result<Schedule, Faults> {
     let read = rows::read(solution.entries("operations", &typed), shop, Strictness::Strict, &mut faults);
     let mut is_listed = vec![false; shop.operations.len()];
     read.schedule.operations.iter().for_each(|scheduled| is_listed[scheduled.operation] = true);
-    let missing = shop.operations.ids().find(|&at| !is_listed[at]).map(|it| format!("it lacks {}", shop.describe(it)));
+    let routes = RouteChoice::of_schedule(shop, &read.schedule);
+    let missing =
+        shop.operations.ids().find(|&at| is_listed[at] != routes.includes(shop, at)).map(|it| match is_listed[it] {
+            true => format!("{} is not on the route that its job takes", shop.describe(it)),
+            false => format!("it lacks {}", shop.describe(it)),
+        });
     let misplaced = read
         .schedule
         .operations

@@ -1,10 +1,10 @@
 //! Builds an activity list by adding operations at its end. On the way it chooses what an order leaves open: each
 //! operation's units, and the holds that keep its job's waits short enough.
 
-use super::Timer;
 use super::batches::BatchRequest;
 use super::staffing::{Drawback, staff};
 use super::timing::{Exact, Slot};
+use super::{EarliestTimes, Timer};
 use crate::model::{
     ActivityList, During, Feature, Hours, JobId, ModeId, OperationId, ResourceUse, Shop, ShopKind, Time, UnitId,
 };
@@ -57,8 +57,16 @@ impl Timer<'_> {
     /// When a mode would end if it came next.
     #[inline]
     pub fn end_of(&self, mode_id: ModeId) -> Time {
-        let slot = if self.shop.is_factory() { self.insertion(&mode_id, 0).1 } else { self.peek(mode_id) };
-        slot.end + slot.violation
+        if !self.shop.is_factory() {
+            let slot = self.peek(mode_id);
+            return slot.end + slot.violation;
+        }
+        let (_, slot) = self.insertion(&mode_id, 0);
+        let shop = self.shop;
+        let taken = shop.flows_of(&shop.modes[mode_id]).consumes.iter();
+        let shortage: Time =
+            taken.map(|&(material, amount)| self.factory.supply.violation(shop, material, amount)).sum();
+        slot.end + slot.violation + shortage
     }
 
     /// Times a mode, with the hold that `plan` has for it, and adds it to the plan.
@@ -151,18 +159,27 @@ pub fn booked(shop: &Shop, plan: ActivityList) -> ActivityList {
     booked
 }
 
-/// When a job would end if it had all machines and people to itself. Each operation takes the mode that ends it
-/// soonest. `earliest` has the completions of [`super::earliest_times`].
-pub fn completion_alone(shop: &Shop, earliest: &[Time], job: JobId) -> Time {
-    let mut timer = Timer::on(Exact, shop);
-    let mut plan = ActivityList::default();
-    shop.jobs[job].after.iter().for_each(|&earlier| timer.job_ends[earlier] = earliest[earlier]);
-    let mut operations: Vec<OperationId> = shop.jobs[job].operations.clone().collect();
-    if shop.kind == ShopKind::Open {
-        operations.sort_by_key(|&operation| shop.operations[operation].fixed.map_or(shop.now, |fixed| fixed.start - 1));
-    }
-    for modes in operations.into_iter().map(|operation| shop.operations[operation].modes.clone()) {
-        timer.append(modes.min_by_key(|&mode| timer.end_of(mode)).unwrap_or_default(), &mut plan);
-    }
-    timer.job_ends[job].max(earliest[job])
+/// When a job would end if it had all machines and people to itself, on the route that ends it soonest. Each operation
+/// takes the mode that ends it soonest. `earliest` is what [`super::earliest_times`] gives.
+pub fn completion_alone(shop: &Shop, earliest: &EarliestTimes, job: JobId) -> Time {
+    let on_route = |route: usize| {
+        let mut timer = Timer::on(Exact, shop);
+        timer.factory.supply.reset(&Exact, shop);
+        let mut plan = ActivityList::default();
+        shop.jobs[job].earlier_jobs.iter().for_each(|&other| timer.job_ends[other] = earliest.completions[other]);
+        let mut operations: Vec<OperationId> = shop.jobs[job].operations_on(route).collect();
+        if shop.kind == ShopKind::Open {
+            operations.sort_by_key(|&it| shop.operations[it].fixed.map_or(shop.now, |fixed| fixed.start - 1));
+        }
+        for operation in operations {
+            // The timer lacks the work that makes its materials, so the earliest start stands in for that.
+            if shop.has(Feature::Production) && shop.operations[operation].fixed.is_none() {
+                plan.set_hold(shop, operation, earliest.heads[operation]);
+            }
+            let modes = shop.operations[operation].modes.clone();
+            timer.append(modes.min_by_key(|&mode| timer.end_of(mode)).unwrap_or_default(), &mut plan);
+        }
+        timer.job_ends[job]
+    };
+    shop.jobs[job].open_routes().map(on_route).min().unwrap_or(0).max(earliest.completions[job])
 }

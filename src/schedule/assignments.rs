@@ -4,10 +4,10 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::staffing::{Drawback, Held, staff};
-use super::timing::setup_after;
+use super::timing::SetupState;
 use crate::model::{
-    Amount, Assignment, During, Family, Feature, Hours, Mode, OperationId, ResourceUse, Schedule, ScheduledOperation,
-    Shop, Time, UnitId,
+    Amount, Assignment, During, Feature, Hours, Mode, OperationId, ResourceUse, Schedule, ScheduledOperation, Shop,
+    Time, UnitId,
 };
 
 /// An operation with this `end` ends when its work is done.
@@ -111,8 +111,8 @@ pub fn allow_begun_setups(shop: &mut Shop, earlier: &Schedule, given: &HashMap<O
 
 struct Assigner<'a> {
     shop: &'a Shop,
-    /// For each unit of a machine, the end and the family of its last batch.
-    last: Vec<(Time, Family)>,
+    /// For each unit of a machine, the end of its last batch and the state that this leaves.
+    last: Vec<(Time, SetupState)>,
     /// The uses of people and tools. The key is the unit and the start, and the value the end and the operation.
     taken: BTreeMap<(UnitId, Time), (Time, OperationId)>,
 }
@@ -127,7 +127,7 @@ struct Trial<'a> {
 
 impl<'a> Assigner<'a> {
     fn new(shop: &'a Shop, operations: &[ScheduledOperation]) -> Self {
-        let last = shop.initial_families().map(|family| (0, family)).collect();
+        let last = shop.machine_unit_ids().map(|unit| (0, SetupState::initial(shop, unit))).collect();
         let mut assigner = Self { shop, last, taken: BTreeMap::new() };
         operations.iter().for_each(|scheduled| assigner.take(scheduled));
         assigner
@@ -172,9 +172,9 @@ impl<'a> Assigner<'a> {
         let is_attended = trial.setup > 0 && all.iter().any(|resource_use| resource_use.during.setup());
         let setup = is_attended.then(|| self.setup_span(batch, &trial, &all).unwrap_or_else(|latest| latest));
         let machine = &shop.machines[first.machine];
-        let family = shop.operations[first.operation].family;
         if end > first.start && !machine.is_unlimited {
-            self.last[trial.unit] = (end.max(self.last[trial.unit].0), family);
+            let state = SetupState::after(shop, first.operation, || batch.iter().map(|it| it.operation).collect());
+            self.last[trial.unit] = (end.max(self.last[trial.unit].0), state);
         }
         for ((scheduled, mode), held) in batch.iter_mut().zip(&trial.modes).zip(held) {
             let assignment = Assignment {
@@ -221,10 +221,13 @@ impl<'a> Assigner<'a> {
             .units_of(scheduled.machine)
             .filter(|&unit| scheduled.assignment().unit.is_none() || unit == scheduled.unit(shop))
         {
-            let (free, family) = self.last[unit];
+            let (free, ref state) = self.last[unit];
             let room =
                 Hours(&shop.calendars(unit, &[], During::Work)).open_time(free.min(scheduled.start), scheduled.start);
-            let wanted = trial.modes.iter().map(|mode| setup_after(shop, family, mode)).max().unwrap_or(0);
+            let wanted = trial.modes.iter().map(|mode| state.setup_for(shop, mode)).max().unwrap_or(0);
+            // A forbidden change of family has no real length.
+            let is_forbidden = shop.machines[scheduled.machine].forbids(wanted);
+            let wanted = wanted - if is_forbidden { shop.machines[scheduled.machine].forbidden_setup } else { 0 };
             let setup = match shop.operations[scheduled.operation].has_started() {
                 _ if scheduled.end == scheduled.start => 0,
                 true => wanted.min(room),
@@ -233,7 +236,8 @@ impl<'a> Assigner<'a> {
             trial.unit = unit;
             let (opens, end) = self.end_of_work(scheduled, &trial, &[]);
             let is_off = opens > scheduled.start || (scheduled.end != OPEN_END && end > scheduled.end);
-            let rank = (free > scheduled.start, is_off, room < wanted, setup != scheduled.setup, setup, -free);
+            let rank =
+                (free > scheduled.start, is_off, is_forbidden || room < wanted, setup != scheduled.setup, setup, -free);
             if best.is_none_or(|(best, _, _)| rank < best) {
                 best = Some((rank, unit, setup));
             }

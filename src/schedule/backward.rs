@@ -1,26 +1,33 @@
 //! Backward planning: every operation starts as late as it can without changing the plan's order.
 
-use super::Timer;
-use crate::model::{ActivityList, Batch, During, Hours, Shop, ShopKind, Time, UnitId};
+use super::{Pegging, Timer, plan_of};
+use crate::model::{
+    ActivityList, Batch, During, Feature, Hours, JobId, Mode, OperationId, Schedule, Shop, ShopKind, Time, UnitId,
+};
 
 /// Adds holds that start everything as late as possible. No job then ends after its due date, unless it did so before.
 pub fn aligned_late(shop: &Shop, plan: &ActivityList) -> ActivityList {
     /// Each pass brings forward the operations that would wait too long for those before them.
     const MOST_PASSES: usize = 200;
+    // Material is taken in the order of the list. In the order of time, that agrees with the pegging.
+    let in_order_of_time = (shop.has(Feature::Production) && shop.kind != ShopKind::Flow)
+        .then(|| plan_of(shop, &Timer::schedule(shop, plan)));
+    let plan = in_order_of_time.as_ref().unwrap_or(plan);
     let schedule = Timer::schedule(shop, plan);
     let batches = schedule.batches();
-    let completions = schedule.completions(shop);
-    let limit = |(job, completion): (&crate::model::Job, Time)| {
-        job.due.unwrap_or(0).min(job.deadline.unwrap_or(Time::MAX)).max(completion)
-    };
-    let limits: Vec<Time> = shop.jobs.iter().zip(completions).map(limit).collect();
+    let pegging = Pegging::new(shop, &schedule);
+    let limits = latest_completions(shop, &schedule, &pegging);
     let mut caps = vec![Time::MAX; shop.operations.len()];
     for pass in 0.. {
-        let spans = Pass::new(shop, &limits, &caps).run(plan, &batches);
+        let spans = Pass::new(shop, &limits, &caps, &pegging).run(plan, &batches);
         let mut keeps_all_waits = true;
         for scheduled in &schedule.operations {
-            let Some(most) = shop.operations[scheduled.operation].max_wait else { continue };
-            let latest = shop.predecessors.of(scheduled.operation).map(|before| spans[before].1 + most).min();
+            let operation = &shop.operations[scheduled.operation];
+            let end_of = |job: JobId| shop.jobs[job].operations.clone().map(|it| spans[it].1).max();
+            let in_job =
+                shop.predecessors.of(scheduled.operation).filter_map(|it| Some(spans[it].1 + operation.max_wait?));
+            let latest =
+                in_job.chain(operation.after.iter().filter_map(|it| Some(it.max_wait? + end_of(it.job)?))).min();
             if let Some(latest) = latest.filter(|&latest| latest < spans[scheduled.operation].0) {
                 caps[scheduled.operation] = if pass < MOST_PASSES { latest } else { scheduled.start };
                 keeps_all_waits = false;
@@ -36,6 +43,22 @@ pub fn aligned_late(shop: &Shop, plan: &ActivityList) -> ActivityList {
     unreachable!("caps only fall, and the plan as it was keeps its waits")
 }
 
+/// For each job, the latest completion that is allowed. One that only feeds others may end whenever they need it.
+fn latest_completions(shop: &Shop, schedule: &Schedule, pegging: &Pegging) -> Vec<Time> {
+    let completions = schedule.completions(shop);
+    let mut dates: Vec<Option<Time>> = shop.jobs.iter().map(|job| job.due).collect();
+    let last = dates.iter().flatten().chain(&completions).copied().max();
+    for operation in schedule.operations.iter().map(|scheduled| scheduled.operation) {
+        let makers = pegging.of(operation).iter().map(|peg| shop.operations[peg.maker].job);
+        let feeders = makers.chain(shop.operations[operation].after.iter().map(|prerequisite| prerequisite.job));
+        for job in feeders.filter(|&job| job != shop.operations[operation].job) {
+            dates[job] = dates[job].or(last);
+        }
+    }
+    let limit = |job: JobId| dates[job].unwrap_or(0).min(shop.jobs[job].deadline.unwrap_or(Time::MAX));
+    shop.jobs.ids().map(|job| limit(job).max(completions[job])).collect()
+}
+
 /// One sweep from the plan's last batch to its first.
 struct Pass<'a> {
     shop: &'a Shop,
@@ -47,16 +70,34 @@ struct Pass<'a> {
     /// For each job, the time by which its later operations need it: before their transfer, and after it.
     wanted: Vec<(Time, Time)>,
     /// For each operation, when it needs its first transfer batch and its last.
-    lots: Vec<(Time, Time)>,
+    transfers: Vec<(Time, Time)>,
     spans: Vec<(Time, Time)>,
+    pegging: &'a Pegging,
+    /// For each material, the first start among its takers so far.
+    first_taken: Vec<Time>,
+    /// For each operation and each job, when other jobs need what it makes, or need it to be complete.
+    output_needed: Vec<Time>,
+    completion_needed: Vec<Time>,
 }
 
 impl<'a> Pass<'a> {
-    fn new(shop: &'a Shop, limits: &'a [Time], caps: &'a [Time]) -> Self {
+    fn new(shop: &'a Shop, limits: &'a [Time], caps: &'a [Time], pegging: &'a Pegging) -> Self {
         let needed = vec![Time::MAX; shop.units.len()];
         let wanted = vec![(Time::MAX, Time::MAX); shop.jobs.len()];
-        let lots = vec![(0, 0); shop.operations.len()];
-        Self { shop, limits, caps, needed, wanted, spans: lots.clone(), lots }
+        let transfers = vec![(0, 0); shop.operations.len()];
+        Self {
+            shop,
+            limits,
+            caps,
+            needed,
+            wanted,
+            spans: transfers.clone(),
+            transfers,
+            pegging,
+            first_taken: vec![Time::MAX; shop.materials.len()],
+            output_needed: vec![Time::MAX; shop.operations.len()],
+            completion_needed: vec![Time::MAX; shop.jobs.len()],
+        }
     }
 
     fn run(mut self, plan: &ActivityList, batches: &[Batch]) -> Vec<(Time, Time)> {
@@ -98,11 +139,13 @@ impl<'a> Pass<'a> {
             let job = shop.operations[index].job;
             let followers = shop.jobs[job].followers.iter().map(|&follower| self.wanted[follower].1);
             end = followers.fold(end.min(self.limits[job]), Time::min);
+            end = end.min(self.output_needed[index]).min(self.completion_needed[job]);
             end = if shop.kind == ShopKind::Open { end.min(self.wanted[job].0) } else { end };
             for next in shop.successors.of(index) {
-                let first_lot = hours.latest_start(self.lots[next].0, shop.operations[next].lot_of(work), false);
-                end = end.min(self.lots[next].1);
-                latest_start = latest_start.min(first_lot);
+                let first_transfer =
+                    hours.latest_start(self.transfers[next].0, shop.operations[next].transfer_batch_of(work), false);
+                end = end.min(self.transfers[next].1);
+                latest_start = latest_start.min(first_transfer);
             }
             latest_start =
                 latest_start.min(if shop.operations[index].fixed.is_some() { first.start } else { self.caps[index] });
@@ -126,6 +169,20 @@ impl<'a> Pass<'a> {
         let units: Vec<UnitId> = self.units_of(batch, During::Work).collect();
         units.into_iter().for_each(|unit| self.needed[unit] = self.needed[unit].min(span.0));
         self.need_jobs(batch, span.0);
+        for (member, mode) in batch.members.iter().filter_map(|member| Some((member.operation, member.mode(shop)?))) {
+            self.need_materials(member, mode, span.0);
+        }
+    }
+
+    /// A taker waits for all that is supplied before its own share. So its makers must also be done for every taker
+    /// that is listed later.
+    fn need_materials(&mut self, taker: OperationId, mode: &Mode, start: Time) {
+        for &(material, _) in &self.shop.flows_of(mode).consumes {
+            self.first_taken[material] = self.first_taken[material].min(start);
+        }
+        for peg in self.pegging.of(taker) {
+            self.output_needed[peg.maker] = self.output_needed[peg.maker].min(self.first_taken[peg.material]);
+        }
     }
 
     fn set_up(&mut self, batch: &Batch) {
@@ -151,9 +208,14 @@ impl<'a> Pass<'a> {
             let operation = &shop.operations[index];
             let transfer = if operation.has_started() { 0 } else { operation.transfer };
             let start = self.spans[index].0;
-            let ahead = Hours(&calendars).run(start, work - operation.lot_of(work) + 1, false).filter(|_| work > 0);
-            let last_lot = if operation.overlaps() { ahead.map_or(start, |span| span.1 - 1) } else { from };
-            self.lots[index] = (from - transfer, last_lot - transfer);
+            let ahead =
+                Hours(&calendars).run(start, work - operation.transfer_batch_of(work) + 1, false).filter(|_| work > 0);
+            let last_transfer = if operation.overlaps() { ahead.map_or(start, |span| span.1 - 1) } else { from };
+            self.transfers[index] = (from - transfer, last_transfer - transfer);
+            for prerequisite in &operation.after {
+                let needed = &mut self.completion_needed[prerequisite.job];
+                *needed = (from - prerequisite.transfer).min(*needed);
+            }
             let wanted = &mut self.wanted[operation.job];
             *wanted = (wanted.0.min(from - transfer), wanted.1.min(from));
         }

@@ -4,14 +4,15 @@
 use smallvec::SmallVec;
 
 use super::Timer;
+use super::supply::consumption;
 use super::timer::EarlySetup;
 use super::timing::{
-    Before, Demand, Slot, TimeArithmetic, arrival, earliest_overlapping_start, first_lot, set_up, setup_after, slot,
-    slot_after,
+    Before, Demand, Slot, TimeArithmetic, arrival, earliest_overlapping_start, first_transfer, set_up, setup_behind,
+    slot, slot_after,
 };
 use crate::model::{
-    ActivityList, Amount, Assignment, During, Feature, Hours, Mode, ModeId, Operation, OperationId, ResourceUse, Shop,
-    ShopKind, Time, UnitId,
+    ActivityList, Assignment, During, Feature, Hours, Mode, ModeId, OperationId, ResourceUse, Shop, ShopKind, Time,
+    UnitId,
 };
 
 /// A batch that is to be timed, with the units that it takes.
@@ -35,20 +36,6 @@ pub fn leading_mode<'a>(shop: &'a Shop, mode_ids: &[ModeId]) -> &'a Mode {
     let modes = || mode_ids.iter().map(|&mode_id| &shop.modes[mode_id]);
     let fixed = modes().filter(|_| mode_ids.len() > 1).find(|mode| shop.operations[mode.operation].fixed.is_some());
     fixed.unwrap_or(&shop.modes[mode_ids[0]])
-}
-
-/// Each material that a batch takes, with the amount.
-pub fn consumption(shop: &Shop, mode_ids: &[ModeId]) -> SmallVec<[(usize, Amount); 2]> {
-    let mut totals = SmallVec::<[(usize, Amount); 2]>::new();
-    for &mode_id in mode_ids {
-        for &(material, amount) in &shop.operations[shop.modes[mode_id].operation].consumes {
-            match totals.iter_mut().filter(|_| mode_ids.len() > 1).find(|total| total.0 == material) {
-                Some(total) => total.1 += amount,
-                None => totals.push((material, amount)),
-            }
-        }
-    }
-    totals
 }
 
 impl<'a, L: TimeArithmetic> Timer<'a, L> {
@@ -126,11 +113,16 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
         } else if self.shop.predecessors.none(index) {
             (self.prerequisites_end(operation.job), true)
         } else if operation.overlaps() {
-            (self.factory.first_lots[index], false)
+            (self.factory.first_transfers[index], false)
         } else {
             (self.last_end_before(index), false)
         };
-        arrival(&self.arithmetic, operation, handed_over, is_first)
+        let mut there = arrival(&self.arithmetic, operation, handed_over, is_first);
+        for prerequisite in &operation.after {
+            let transfer = self.arithmetic.span(prerequisite.transfer);
+            there = self.arithmetic.later(there, self.arithmetic.add(self.job_ends[prerequisite.job], transfer));
+        }
+        there
     }
 
     #[inline(always)]
@@ -154,13 +146,14 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
         let first = &shop.modes[request.mode_ids[0]];
         let mut length = work(request.mode_ids[0]);
         let mut arrival = self.arrival_at(first.operation);
-        let mut setup = setup_after(shop, self.families[unit], first);
+        let previous = self.factory.last_batches.get(unit.index()).map_or(&[][..], |members| members);
+        let mut setup = setup_behind(shop, self.families[unit], previous, first);
         let mut is_whole = first.is_whole;
         for &mode_id in &request.mode_ids[1..] {
             let member = &shop.modes[mode_id];
             length = arithmetic.later(length, work(mode_id));
             arrival = arithmetic.later(arrival, self.arrival_at(member.operation));
-            setup = setup.max(setup_after(shop, self.families[unit], member));
+            setup = setup.max(setup_behind(shop, self.families[unit], previous, member));
             is_whole |= member.is_whole;
         }
         let [in_setup, in_work] =
@@ -263,8 +256,8 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
                     }
                 }
                 for (material, amount) in consumption(shop, request.mode_ids) {
-                    let has_come = shop.materials[material].has_come(self.factory.taken[material] + amount);
-                    self.raise(&mut before.work_floor, arithmetic.point(has_come));
+                    let available = self.factory.supply.available_at(arithmetic, shop, material, amount);
+                    self.raise(&mut before.work_floor, available);
                 }
                 let slot = match self.factory.set_up.get(shop.modes[request.mode_ids[0]].operation.index()) {
                     Some(&Some(EarlySetup { length, span, violation })) => slot_after(
@@ -306,10 +299,16 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
                 count.saturating_sub(u32::from(shop.queues(first) && shop.operations[first.operation].has_started()));
         }
         self.occupy(first, unit, modes().map(|mode| mode.duration).max().unwrap_or(0), slot);
+        if let Some(last) = self.factory.last_batches.get_mut(unit.index()).filter(|_| shop.queues(first)) {
+            *last = modes().map(|mode| mode.operation).collect();
+        }
+        if !shop.materials.is_empty() {
+            self.move_materials(request.mode_ids, slot.end);
+        }
         for mode in modes() {
             let operation = &shop.operations[mode.operation];
-            if !operation.has_started() {
-                self.take_material(operation);
+            if !operation.after.is_empty() {
+                self.note_waits_for_jobs(mode.operation, slot.start);
             }
             let mut job_end = slot.end;
             if !self.factory.ends.is_empty() {
@@ -323,23 +322,49 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
         }
     }
 
+    /// Takes a batch's materials, and adds what it makes.
     #[inline(always)]
-    pub(super) fn take_material(&mut self, operation: &Operation) {
-        operation.consumes.iter().for_each(|&(material, amount)| self.factory.taken[material] += amount);
+    fn move_materials(&mut self, mode_ids: &[ModeId], end: L::Point) {
+        let shop = self.shop;
+        let state = &mut self.factory;
+        let modes = || mode_ids.iter().map(|&mode_id| &shop.modes[mode_id]).filter(|mode| mode.flows > 0);
+        for mode in modes().filter(|mode| !shop.operations[mode.operation].has_started()) {
+            for &(material, amount) in &shop.flows_of(mode).consumes {
+                self.totals.violation += state.supply.violation(shop, material, amount);
+                state.supply.take(material, amount);
+            }
+        }
+        for mode in modes().filter(|_| shop.has(Feature::Production)) {
+            let at = self.arithmetic.exact(end).unwrap_or_else(|| state.mean_ends[mode.operation]);
+            state.supply.add_output(&self.arithmetic, shop, mode, at, end);
+        }
     }
 
     #[inline(always)]
     fn note_waits(&mut self, index: OperationId, start: L::Point) {
-        let arithmetic = &self.arithmetic;
-        let state = &mut self.factory;
-        let operation = &self.shop.operations[index];
-        let Some(most) = operation.max_wait else { return };
-        for before in self.shop.predecessors.of(index) {
-            let limit = arithmetic.add(state.ends[before], arithmetic.span(most));
-            self.totals.violation += arithmetic.violation(start, limit);
-            let excess = &mut state.excess_waits[operation.job];
-            *excess = arithmetic.later(*excess, arithmetic.sub(start, limit));
+        let shop = self.shop;
+        let Some(most) = shop.operations[index].max_wait else { return };
+        for before in shop.predecessors.of(index) {
+            self.note_wait(index, self.factory.ends[before], start, most);
         }
+    }
+
+    #[inline(always)]
+    fn note_waits_for_jobs(&mut self, index: OperationId, start: L::Point) {
+        let shop = self.shop;
+        for (job, most) in shop.operations[index].after.iter().filter_map(|it| Some((it.job, it.max_wait?))) {
+            self.note_wait(index, self.job_ends[job], start, most);
+        }
+    }
+
+    /// Notes by how much an operation's wait from `ended` to its `start` is longer than `most`.
+    #[inline(always)]
+    fn note_wait(&mut self, index: OperationId, ended: L::Point, start: L::Point, most: Time) {
+        let arithmetic = &self.arithmetic;
+        let limit = arithmetic.add(ended, arithmetic.span(most));
+        self.totals.violation += arithmetic.violation(start, limit);
+        let excess = &mut self.factory.excess_waits[self.shop.operations[index].job];
+        *excess = arithmetic.later(*excess, arithmetic.sub(start, limit));
     }
 
     /// Notes when an operation hands its job on to its successors.
@@ -357,8 +382,8 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
         state.ends[index] = slot.end;
         for next in shop.successors.of(index).filter(|&next| shop.operations[next].overlaps()) {
             let calendars = shop.work_calendars(index, request.unit, &request.held);
-            let lot = first_lot(arithmetic, &shop.operations[next], Hours(&calendars), slot.start, length);
-            state.first_lots[next] = arithmetic.later(state.first_lots[next], lot);
+            let handed = first_transfer(arithmetic, &shop.operations[next], Hours(&calendars), slot.start, length);
+            state.first_transfers[next] = arithmetic.later(state.first_transfers[next], handed);
         }
     }
 }

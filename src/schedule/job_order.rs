@@ -35,7 +35,7 @@ fn order_by<K: Ord>(
 ) -> Result<Vec<JobId>, Vec<JobId>> {
     let mut precedence = Precedence::new(shop);
     for (index, job) in shop.jobs.with_ids() {
-        job.followers.iter().for_each(|&follower| precedence.add_arc(index, follower));
+        job.later_jobs.iter().for_each(|&follower| precedence.add_arc(index, follower));
     }
     let has_queue = |scheduled: &ScheduledOperation| {
         let machine = &shop.machines[scheduled.machine];

@@ -1,9 +1,12 @@
 //! Applies the timing rule to an activity list, one operation after the other.
 
+use smallvec::SmallVec;
+
+use super::supply::Supply;
 use super::timing::{Before, Demand, Exact, Interval, Slot, TimeArithmetic, arrival, slot};
 use crate::model::{
-    ActivityList, Amount, Assignment, Family, Feature, Hours, JobId, MachineId, Mode, ModeId, OperationId, Outcome,
-    Schedule, ScheduledOperation, Shop, ShopKind, Time, UnitId,
+    ActivityList, Assignment, Family, Feature, Hours, JobId, MachineId, Mode, ModeId, OperationId, Outcome, Schedule,
+    ScheduledOperation, Shop, ShopKind, Time, UnitId,
 };
 
 /// The state of a shop after the first operations of an activity list.
@@ -37,17 +40,21 @@ pub(super) struct EarlySetup<P> {
 /// What only factories need; each part is empty in a shop without its feature.
 #[derive(Clone)]
 pub(super) struct FactoryState<P> {
-    /// For each operation, its end. `first_lots` has the time by which all its predecessors have done a first transfer
+    /// For each operation, its end. `first_transfers` has the time by which all its predecessors have done a first transfer
     /// batch.
     pub ends: Vec<P>,
-    pub first_lots: Vec<P>,
+    pub first_transfers: Vec<P>,
     /// For each operation, its setup if that was done out of turn.
     pub set_up: Vec<Option<EarlySetup<P>>>,
     /// For each unit of a machine, the operation that it was last set up for out of turn.
     pub set_up_for: Vec<Option<OperationId>>,
     /// For each unit of a flow shop's machine, how many operations that have begun on it are still to be listed.
     pub begun_but_unlisted: Vec<u32>,
-    pub taken: Vec<Amount>,
+    pub supply: Supply<P>,
+    /// For each operation, its end at mean durations. It is only needed for made materials in scenarios.
+    pub mean_ends: Vec<Time>,
+    /// For each unit of a machine, the members of its last batch. They are only kept in a shop with lots.
+    pub last_batches: Vec<SmallVec<[OperationId; 4]>>,
     /// For each job, the most by which a wait exceeds its limit.
     pub excess_waits: Vec<P>,
 }
@@ -67,15 +74,15 @@ pub struct Totals {
 
 impl<'a, L: TimeArithmetic> Timer<'a, L> {
     pub fn on(arithmetic: L, shop: &'a Shop) -> Self {
-        use Feature::{Branches, InconsistentActuals, Overlaps, Waits};
+        use Feature::{Branches, InconsistentActuals, Lots, Overlaps, Routes, Waits};
         let zero = arithmetic.point(0);
         let jobs = shop.jobs.len();
         let machine_units = shop.machine_units().len();
         let count = |features: &[Feature], count| if features.iter().any(|&it| shop.has(it)) { count } else { 0 };
         let routed = if shop.kind == ShopKind::Open { 0 } else { shop.operations.len() };
         let factory = FactoryState {
-            ends: vec![zero; count(&[Branches, Overlaps, Waits, InconsistentActuals], routed)],
-            first_lots: vec![zero; count(&[Overlaps], shop.operations.len())],
+            ends: vec![zero; count(&[Branches, Lots, Routes, Overlaps, Waits, InconsistentActuals], routed)],
+            first_transfers: vec![zero; count(&[Overlaps], shop.operations.len())],
             set_up: vec![None; count(&[Feature::Resources], shop.operations.len())],
             set_up_for: vec![None; count(&[Feature::Resources], machine_units)],
             begun_but_unlisted: vec![
@@ -86,7 +93,9 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
                     0
                 }
             ],
-            taken: vec![0; shop.materials.len()],
+            supply: Supply::new(shop),
+            mean_ends: Vec::new(),
+            last_batches: vec![SmallVec::new(); count(&[Lots], machine_units)],
             excess_waits: vec![arithmetic.span(0); count(&[Waits], jobs)],
         };
         Self {
@@ -113,15 +122,20 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
         self.free.fill(zero);
         self.families.iter_mut().zip(shop.initial_families()).for_each(|(family, initial)| *family = initial);
         self.starts.iter_mut().for_each(Vec::clear);
-        self.factory.first_lots.fill(zero);
+        self.factory.first_transfers.fill(zero);
         self.factory.set_up_for.fill(None);
         self.factory.begun_but_unlisted.fill(0);
-        self.factory.taken.fill(0);
+        self.factory.supply.reset(&self.arithmetic, shop);
+        self.factory.last_batches.iter_mut().for_each(SmallVec::clear);
         self.factory.excess_waits.fill(self.arithmetic.span(0));
         self.totals = Totals::default();
         if shop.has(Feature::Materials) && shop.has(Feature::Fixed) {
             // Work that has begun has had its material, wherever a flow shop's order of jobs lists it.
-            shop.operations.iter().filter(|it| it.has_started()).for_each(|operation| self.take_material(operation));
+            let begun =
+                shop.modes.iter().filter(|mode| mode.flows > 0 && shop.operations[mode.operation].has_started());
+            for &(material, amount) in begun.flat_map(|mode| &shop.flows_of(mode).consumes) {
+                self.factory.supply.take(material, amount);
+            }
         }
         if shop.kind == ShopKind::Flow && shop.is_factory() && shop.has(Feature::Fixed) {
             self.reserve_the_past(work);
@@ -143,6 +157,9 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
         mut each: impl FnMut(&[ModeId], &Slot<L::Point>),
     ) {
         self.rewind(&work);
+        if self.shop.has(Feature::Production) && self.arithmetic.exact(self.arithmetic.point(0)).is_none() {
+            write_mean_ends(self.shop, plan, &mut self.factory.mean_ends);
+        }
         if self.shop.is_factory() {
             return self.run_factory(plan, &work, |_, batch, slot| each(batch, slot));
         }
@@ -255,6 +272,15 @@ impl<'a, L: TimeArithmetic> Timer<'a, L> {
             *free = self.arithmetic.later(*free, starts[ahead]);
         }
     }
+}
+
+#[inline(never)]
+fn write_mean_ends(shop: &Shop, plan: &ActivityList, ends: &mut Vec<Time>) {
+    ends.resize(shop.operations.len(), 0);
+    let note = |_: &Timer, batch: &[ModeId], slot: &Slot<Time>| {
+        batch.iter().for_each(|&mode_id| ends[shop.modes[mode_id].operation] = slot.end);
+    };
+    Timer::new(shop).run_factory(plan, &|mode_id| shop.modes[mode_id].duration, note);
 }
 
 impl<'a> Timer<'a> {

@@ -1,18 +1,24 @@
 //! The timing rule: when a batch runs, given what went before it. Every solver and the simulation use it.
 
-use crate::model::{During, Family, Feature, Hours, Mode, Operation, ResourceUse, Shop, ShopKind, Time};
+use smallvec::SmallVec;
+
+use crate::model::{
+    During, Family, Feature, Hours, Mode, Operation, OperationId, ResourceUse, Shop, ShopKind, Time, UnitId,
+};
 
 /// The arithmetic that the rule needs, on one exact time or on a vector of scenarios.
 pub trait TimeArithmetic {
     type Point: Copy;
 
     fn point(&self, time: Time) -> Self::Point;
+    /// The point as one time, unless it differs between scenarios.
+    fn exact(&self, point: Self::Point) -> Option<Time>;
     fn span(&self, span: Time) -> Self::Point;
     fn add(&self, point: Self::Point, span: Self::Point) -> Self::Point;
     fn sub(&self, point: Self::Point, span: Self::Point) -> Self::Point;
     fn later(&self, a: Self::Point, b: Self::Point) -> Self::Point;
     /// The part of `work` that one of the operation's transfer batches takes.
-    fn lot(&self, operation: &Operation, work: Self::Point) -> Self::Point;
+    fn transfer_batch(&self, operation: &Operation, work: Self::Point) -> Self::Point;
     /// Start and end of `work`; see [`Hours::run`].
     fn run(&self, hours: Hours, from: Self::Point, work: Self::Point, whole: bool) -> Option<Interval<Self::Point>>;
     /// The latest start that has `work` done by `end`.
@@ -41,6 +47,11 @@ impl TimeArithmetic for Exact {
     }
 
     #[inline(always)]
+    fn exact(&self, point: Time) -> Option<Time> {
+        Some(point)
+    }
+
+    #[inline(always)]
     fn span(&self, span: Time) -> Time {
         span
     }
@@ -61,8 +72,8 @@ impl TimeArithmetic for Exact {
     }
 
     #[inline(always)]
-    fn lot(&self, operation: &Operation, work: Time) -> Time {
-        operation.lot_of(work)
+    fn transfer_batch(&self, operation: &Operation, work: Time) -> Time {
+        operation.transfer_batch_of(work)
     }
 
     #[inline(always)]
@@ -125,6 +136,43 @@ pub fn setup_after(shop: &Shop, family: Family, mode: &Mode) -> Time {
     }
 }
 
+/// As [`setup_after`], directly behind the batch `previous`. A lot shares its own setup with another lot of its step.
+#[inline(always)]
+pub fn setup_behind(shop: &Shop, family: Family, previous: &[OperationId], mode: &Mode) -> Time {
+    // Inconsistent actuals do not tell which work was last.
+    let is_known =
+        |before: OperationId| !(shop.has(Feature::InconsistentActuals) && shop.operations[before].has_started());
+    let is_shared = |&before: &OperationId| shop.are_lots_of_one_step(before, mode.operation) && is_known(before);
+    setup_after(shop, family, mode) - if mode.occupies && previous.iter().any(is_shared) { mode.setup } else { 0 }
+}
+
+/// What the next setup on a unit depends on.
+#[derive(Clone)]
+pub struct SetupState {
+    pub family: Family,
+    /// The members of the last batch. They are only kept in a shop with lots.
+    pub members: SmallVec<[OperationId; 4]>,
+}
+
+impl SetupState {
+    #[inline]
+    pub fn initial(shop: &Shop, unit: UnitId) -> Self {
+        Self { family: shop.initial_family(unit), members: SmallVec::new() }
+    }
+
+    /// After the batch of `first`. `members` gives all its members.
+    #[inline]
+    pub fn after(shop: &Shop, first: OperationId, members: impl FnOnce() -> SmallVec<[OperationId; 4]>) -> Self {
+        let members = if shop.has(Feature::Lots) { members() } else { SmallVec::new() };
+        Self { family: shop.operations[first].family, members }
+    }
+
+    #[inline(always)]
+    pub fn setup_for(&self, shop: &Shop, mode: &Mode) -> Time {
+        setup_behind(shop, self.family, &self.members, mode)
+    }
+}
+
 /// What a batch waits for.
 #[derive(Clone, Copy)]
 pub struct Before<P> {
@@ -177,15 +225,15 @@ pub fn arrival<L: TimeArithmetic>(
 
 /// When work that begins at `start` has done the first transfer batch for the operation `next`.
 #[inline(always)]
-pub fn first_lot<L: TimeArithmetic>(
+pub fn first_transfer<L: TimeArithmetic>(
     arithmetic: &L,
     next: &Operation,
     hours: Hours,
     start: L::Point,
     work: L::Point,
 ) -> L::Point {
-    let lot = arithmetic.lot(next, work);
-    arithmetic.run(hours, start, lot, false).map_or(arithmetic.add(start, lot), |span| span.1)
+    let handed = arithmetic.transfer_batch(next, work);
+    arithmetic.run(hours, start, handed, false).map_or(arithmetic.add(start, handed), |span| span.1)
 }
 
 /// The earliest start at which an overlapping operation still has one transfer batch left to do when its predecessor
@@ -197,7 +245,7 @@ pub fn earliest_overlapping_start<L: TimeArithmetic>(
     demand: &Demand<L::Point>,
     ended: L::Point,
 ) -> L::Point {
-    let ahead = arithmetic.sub(demand.work, arithmetic.lot(operation, demand.work));
+    let ahead = arithmetic.sub(demand.work, arithmetic.transfer_batch(operation, demand.work));
     arithmetic.latest_start(demand.work_hours, arithmetic.add(ended, arithmetic.span(operation.transfer)), ahead)
 }
 
@@ -238,7 +286,10 @@ pub fn set_up<L: TimeArithmetic>(
         }
     }
     let length = arithmetic.span(demand.setup);
-    regardless(arithmetic, arithmetic.run(demand.setup_hours, from, length, false), from, length)
+    let (span, violation) =
+        regardless(arithmetic, arithmetic.run(demand.setup_hours, from, length, false), from, length);
+    let is_forbidden = shop.machines[demand.mode.machine].forbids(demand.setup);
+    (span, violation + if is_forbidden { UNRELEASABLE * demand.setup } else { 0 })
 }
 
 #[inline(always)]

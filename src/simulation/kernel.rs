@@ -51,6 +51,7 @@ impl<'a> Kernel<'a> {
         const PER_GAP: u64 = 200;
         let per_step = match self.plain {
             Some(_) => 7,
+            None if self.shop.has(Feature::Production) => 450,
             None if self.shop.is_factory() && self.shop.has(Feature::Calendars) => 300,
             None if self.shop.is_factory() || self.shop.has(Feature::Calendars) => 150,
             None => 40,
@@ -96,7 +97,7 @@ impl<'a> Kernel<'a> {
     pub fn job_totals(&self) -> impl Iterator<Item = JobForecast> {
         let within = |lanes: &Lanes, limit: f32| lanes.0.iter().filter(|&&value| value <= limit).count() as f64;
         (self.shop.jobs.iter().zip(&self.timer.job_ends).enumerate()).map(move |(index, (job, ends))| {
-            let limits_waits = || self.shop.operations.slice(&job.operations).iter().any(|it| it.max_wait.is_some());
+            let limits_waits = || self.shop.operations.slice(&job.operations).iter().any(|it| it.limits_a_wait());
             let waits = self.timer.excess_waits().get(index).filter(|_| limits_waits());
             JobForecast {
                 on_time: self.dates[index].1.map_or(LANES as f64, |due| within(ends, due)),

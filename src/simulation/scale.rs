@@ -95,6 +95,11 @@ impl TimeArithmetic for Scale {
     }
 
     #[inline(always)]
+    fn exact(&self, _: Lanes) -> Option<Time> {
+        None
+    }
+
+    #[inline(always)]
     fn span(&self, span: Time) -> Lanes {
         Lanes::splat(self.grains(span))
     }
@@ -115,8 +120,8 @@ impl TimeArithmetic for Scale {
     }
 
     #[inline(always)]
-    fn lot(&self, operation: &Operation, work: Lanes) -> Lanes {
-        work.zip(work, |work, _| (f64::from(work) * operation.lot) as f32)
+    fn transfer_batch(&self, operation: &Operation, work: Lanes) -> Lanes {
+        work.zip(work, |work, _| (f64::from(work) * operation.transfer_share) as f32)
     }
 
     #[inline(always)]

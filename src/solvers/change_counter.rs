@@ -1,6 +1,6 @@
 //! Counts a changing plan's changes against the baseline. Only the units that a move touches are counted anew.
 
-use crate::model::{Baseline, Changes, ModeId, Outcome, Queue, Shop, UnitId};
+use crate::model::{Baseline, Changes, ModeId, OperationId, Outcome, Queue, Shop, UnitId};
 
 #[derive(Clone)]
 pub struct ChangeCounter<'a> {
@@ -51,6 +51,11 @@ impl<'a> ChangeCounter<'a> {
         if queues {
             self.touch(unit);
         }
+    }
+
+    /// Notes that an operation is not in the plan, since its job takes another route.
+    pub fn note_absence(&mut self, operation: OperationId) {
+        self.set(self.shop.units.len() + operation.index(), Changes::default());
     }
 
     /// Counts the touched units again. `fill` must list a unit's batches.

@@ -1,13 +1,14 @@
 //! What the unit tests share.
 //!
-//! `shops`, `factories` and `plants` make random instances, and `runs` chains replans. `brute_force` and `time_indexed` find
-//! optima without any of the solvers' code.
-
+//! `shops`, `factories`, `plants` and `products` make random instances, and `runs` chains replans. `brute_force`,
+//! `time_indexed` and `product_optimum` find optima without any of the solvers' code.
 mod brute_force;
 mod factories;
 mod plants;
 #[path = "../../tests/service/postgres.rs"]
 pub mod postgres;
+mod product_optimum;
+mod products;
 mod runs;
 mod shops;
 mod time_indexed;
@@ -20,7 +21,9 @@ use serde_json::{Value, json};
 pub use self::brute_force::{all_plans, best_values};
 pub use self::factories::{factory_instance, working_factory};
 pub use self::plants::any_plant;
-pub use self::runs::{Run, changes, list, number, random_events};
+pub use self::product_optimum::product_optimum;
+pub use self::products::{operation_of, operations_mut, tiny_products, with_products};
+pub use self::runs::{Run, changes, list, name_of, number, random_events};
 pub use self::shops::{line_instance, mixed_instance, random_plan};
 pub use self::time_indexed::factory_optimum;
 use crate::instance::{self, generate};

@@ -7,7 +7,7 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 use serde_json::{Value, json};
 
-use super::with;
+use super::{operations_mut, with};
 use crate::analysis::evaluation::evaluate;
 use crate::json::{Faults, Warning};
 use crate::replan::replan;
@@ -24,6 +24,11 @@ pub fn list(value: &Value) -> &[Value] {
 #[track_caller]
 pub fn number(value: &Value) -> f64 {
     value.as_f64().unwrap_or_else(|| panic!("{value} is no number"))
+}
+
+/// The fields by which an event names a row's operation.
+pub fn name_of(row: &Value) -> Value {
+    json!({"job": row["job"], "route": row["route"], "lot": row["lot"], "operation": row["operation"]})
 }
 
 /// Says which input made the code under test panic.
@@ -126,9 +131,7 @@ pub fn changes(before: &Run, after: &Run, counts: impl Fn(&Value) -> bool) -> us
     let mut queues = BTreeMap::<String, Vec<[f64; 2]>>::new();
     let mut moved = 0;
     for old in before.rows().iter().filter(|row| counts(row)) {
-        let Some(new) =
-            after.rows().iter().find(|new| (&new["job"], &new["operation"]) == (&old["job"], &old["operation"]))
-        else {
+        let Some(new) = after.rows().iter().find(|new| name_of(new) == name_of(old)) else {
             continue;
         };
         if (&old["machine"], &old["unit"]) != (&new["machine"], &new["unit"]) {
@@ -170,7 +173,7 @@ pub fn random_events(run: &Run, now: u32, count: usize, random: &mut Random) -> 
         let at = random.random_range(0..=now);
         let later = now + random.random_range(0..12);
         let length = random.random_range(1..6);
-        let own = |fields: Value| with(json!({"job": row["job"], "operation": row["operation"]}), fields);
+        let own = |fields: Value| with(name_of(row), fields);
         let elsewhere = random.random_ratio(1, 4).then_some(machine);
         let resource = list(&instance["resources"]).choose(random).map(|resource| &resource["id"]);
         Some(match random.random_range(0..19) {
@@ -201,9 +204,8 @@ pub fn random_events(run: &Run, now: u32, count: usize, random: &mut Random) -> 
                     job.clone(),
                     json!({"id": format!("new-{now}-{index}-{}", random.random::<u16>()), "deadline": null, "after": null}),
                 );
-                for operation in copy["operations"].as_array_mut().unwrap() {
-                    operation["fixed"] = Value::Null;
-                    operation["consumes"] = Value::Null;
+                for operation in operations_mut(&mut copy) {
+                    ["fixed", "lots", "consumes", "after"].into_iter().for_each(|it| operation[it] = Value::Null);
                 }
                 json!({"type": "add_jobs", "jobs": [copy]})
             }

@@ -1,4 +1,4 @@
-//! The commands of the tutorial print what the page shows.
+//! The commands of the pages that teach by example print what those pages show.
 
 use std::path::Path;
 use std::process::Command;
@@ -23,7 +23,16 @@ fn blocks(page: &str) -> Vec<(&str, &str)> {
 
 #[test]
 fn the_tutorial_shows_what_its_commands_print() {
-    let page = project_file("docs/tutorial.md");
+    assert_shows_what_it_prints("docs/tutorial.md");
+}
+
+#[test]
+fn the_page_on_products_shows_what_its_commands_print() {
+    assert_shows_what_it_prints("docs/products.md");
+}
+
+fn assert_shows_what_it_prints(path: &str) {
+    let page = project_file(path);
     let blocks = blocks(&page);
     let script: String = blocks.iter().map(|(commands, _)| format!("{commands}echo '{SEPARATOR}'\n")).collect();
     let programs = Path::new(env!("CARGO_BIN_EXE_shopwright")).parent().unwrap();

@@ -48,8 +48,8 @@ pub struct JobExplanation {
     #[serde(skip_serializing_if = "Option::is_none")]
     earliest_alone_at: Option<String>,
     summary: String,
-    /// They cover the time from its release to its completion, without gap or overlap. Where the route branches, they
-    /// follow the branch that ends last.
+    /// They cover the time from its release to its completion, without gap or overlap. Where there are branches or
+    /// lots, they follow the one that ends last.
     spans: Vec<SpanResult>,
 }
 
@@ -59,12 +59,15 @@ pub struct SpanResult {
     end: Number,
     #[schema(value_type = vocabulary::Reason)]
     reason: &'static str,
-    /// Tells the cases of `closed` and of `held` apart, and marks a machine that a full buffer blocks.
+    /// Tells the cases of `closed` and of `held` apart, and marks a machine that a full buffer blocks and a
+    /// material that the `jobs` are still making.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<vocabulary::Cause>)]
     cause: Option<&'static str>,
     /// The position of the operation that is worked on, or waits.
     operation: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    lot: Option<usize>,
     #[serde(flatten)]
     subject: Named,
     /// The jobs that it waits for.
@@ -147,7 +150,7 @@ fn of_job(shop: &Shop, reasons: &Reasons, index: JobId) -> JobExplanation {
     let job = &shop.jobs[index];
     let completion = reasons.completions[index];
     let spans = reasons.spans(index);
-    let alone = completion_alone(shop, &earliest_times(shop).completions, index).min(completion);
+    let alone = completion_alone(shop, &earliest_times(shop), index).min(completion);
     JobExplanation {
         job: job.id.clone(),
         release: units(shop, job.release),
@@ -177,6 +180,7 @@ impl SpanResult {
             reason: shown_reason.name(),
             cause: cause.map(Cause::name),
             operation: shop.position(span.operation),
+            lot: shop.lot_number(span.operation),
             subject: Named::new(shop, subject),
             jobs: matches!(reason, Machine | Resource | Material | Job | Batch).then(jobs),
             idle: shares.map(|shares| units(shop, shares.idle)),
@@ -190,10 +194,10 @@ impl SpanResult {
 fn of_shop(shop: &Shop, reasons: &Reasons) -> ShopExplanation {
     let is_late = |job: JobId, completion: Time| shop.jobs[job].due.is_some_and(|due| due < completion);
     let late: Vec<JobId> = shop.jobs.ids().filter(|&job| is_late(job, reasons.completions[job])).collect();
-    let earliest = earliest_times(shop).completions;
+    let earliest = earliest_times(shop);
     // Each job is timed in a shop of its own, which takes too long for very many of them. The bound is nearly as good.
     let is_exact = late.len() * (shop.operations.len() + shop.units.len()) <= MOST_EFFORT_FOR_JOBS_ALONE;
-    let alone = |job: JobId| if is_exact { completion_alone(shop, &earliest, job) } else { earliest[job] };
+    let alone = |job: JobId| if is_exact { completion_alone(shop, &earliest, job) } else { earliest.completions[job] };
     let late_alone = late.iter().filter(|&&job| is_late(job, alone(job))).count();
 
     let mut totals = BTreeMap::<Subject, (Shares, BTreeSet<JobId>)>::new();

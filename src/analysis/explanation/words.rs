@@ -86,6 +86,7 @@ fn wait(shop: &Shop, kind: Kind, shares: Shares, mut ahead: Vec<JobId>) -> Strin
         (_, Some(Cause::MaxWait)) => "so that its next operation can follow within its `max_wait`".into(),
         (_, Some(Cause::NotBefore)) => "because the plan holds it back".into(),
         (_, Some(Cause::Blocked)) => format!("while {subject} is blocked by {ahead}"),
+        (_, Some(Cause::BeingMade)) => format!("for {subject} to be made by {ahead}"),
         (Reason::Setup, None) => format!("for its setup on {subject}"),
         (Reason::Transfer, None) => "in transfer".into(),
         (Reason::Job, None) => format!("for {ahead} to be complete"),

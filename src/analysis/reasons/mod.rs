@@ -13,6 +13,7 @@ use self::uses::Uses;
 use crate::model::{
     Amount, Batch, During, JobId, OperationId, Schedule, ScheduledOperation, Shop, ShopKind, Time, UnitId,
 };
+use crate::schedule::Pegging;
 
 pub struct Reasons<'a> {
     shop: &'a Shop,
@@ -25,6 +26,7 @@ pub struct Reasons<'a> {
     takers: Vec<Vec<(OperationId, Time)>>,
     /// For each operation, the materials that it takes, each with the operation's position in `takers`.
     turns: Vec<Vec<(usize, usize)>>,
+    pegging: Pegging,
     pub completions: Vec<Time>,
 }
 
@@ -33,6 +35,7 @@ impl<'a> Reasons<'a> {
     pub fn new(shop: &'a Shop, schedule: &'a Schedule) -> Self {
         let batches = schedule.batches();
         let count = shop.operations.len();
+        let pegging = Pegging::new(shop, schedule);
         let mut operations = vec![Vec::new(); count];
         let mut takers = vec![Vec::new(); shop.materials.len()];
         let mut turns = vec![Vec::new(); count];
@@ -40,17 +43,23 @@ impl<'a> Reasons<'a> {
         for (index, batch) in batches.iter().enumerate() {
             for &member in &batch.members {
                 let is_first = operations[member.operation].is_empty();
-                for &(material, amount) in shop.operations[member.operation].consumes.iter().filter(|_| is_first) {
+                for &(material, amount) in
+                    member.mode(shop).filter(|_| is_first).into_iter().flat_map(|it| &shop.flows_of(it).consumes)
+                {
                     taken[material] += amount;
                     turns[member.operation].push((material, takers[material].len()));
-                    takers[material].push((member.operation, shop.materials[material].has_come(taken[material])));
+                    let has_come = match &shop.materials[material] {
+                        made if made.is_made => pegging.complete_at(member.operation, material),
+                        received => received.has_come(taken[material]),
+                    };
+                    takers[material].push((member.operation, has_come));
                 }
                 operations[member.operation].push((member, index));
             }
         }
         operations.iter_mut().for_each(|own| own.sort_by_key(|(scheduled, _)| scheduled.start));
         let uses = Uses::new(shop, &batches);
-        Self { shop, batches, operations, uses, takers, turns, completions: schedule.completions(shop) }
+        Self { shop, batches, operations, uses, takers, turns, pegging, completions: schedule.completions(shop) }
     }
 
     /// The spans from the job's release to its completion, without gap or overlap.
@@ -126,7 +135,19 @@ impl<'a> Reasons<'a> {
         let mut jobs: Vec<JobId> = match span.why.ahead {
             Ahead::Nobody => Vec::new(),
             Ahead::Prerequisites => {
-                shop.jobs[own].after.iter().copied().filter(|&it| self.completions[it] > span.start).collect()
+                let of_operation = shop.operations[span.operation].after.iter().map(|prerequisite| &prerequisite.job);
+                shop.jobs[own]
+                    .after
+                    .iter()
+                    .chain(of_operation)
+                    .copied()
+                    .filter(|&it| self.completions[it] > span.start)
+                    .collect()
+            }
+            Ahead::Making(material) => {
+                let pegs = self.pegging.of(span.operation).iter().rev();
+                let awaited = pegs.filter(|peg| peg.material == material && peg.made_at > span.start);
+                awaited.map(|peg| shop.operations[peg.maker].job).collect()
             }
             Ahead::InBatch(batch) => {
                 let others = self.batches[batch].members.iter().filter(|other| other.operation != span.operation);

@@ -30,6 +30,7 @@ named!(
         MaxWait = "max_wait",
         NotBefore = "not_before",
         Blocked = "blocked",
+    BeingMade = "being_made",
     }
 );
 
@@ -49,6 +50,8 @@ pub(super) enum Ahead {
     /// Before this position among the operations that take a material.
     Taking(usize, usize),
     Prerequisites,
+    /// Those that make what an operation takes of a material.
+    Making(usize),
     InBatch(usize),
 }
 

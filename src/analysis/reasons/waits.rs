@@ -25,8 +25,10 @@ impl Reasons<'_> {
         if wait.left.is_empty() {
             return;
         }
-        let prerequisites = shop.jobs[operation.job].after.iter().map(|&job| self.completions[job]).max();
+        let awaited = shop.jobs[operation.job].after.iter().chain(operation.after.iter().map(|it| &it.job));
+        let prerequisites = awaited.map(|&job| self.completions[job]).max();
         wait.attribute_until(prerequisites.unwrap_or(0), Why::plain(Reason::Job).behind(Ahead::Prerequisites));
+        wait.attribute_until(self.arrival_from_jobs(scheduled.operation), Why::plain(Reason::Transfer));
         if let Some(previous) = previous.filter(|it| !operation.overlaps() && it.operation != scheduled.operation) {
             wait.attribute_until(previous.end + operation.transfer, Why::plain(Reason::Transfer));
         }
@@ -54,9 +56,8 @@ impl Reasons<'_> {
         let shop = self.shop;
         let tightest_follower = |batch: usize| {
             let members = self.batches[batch].members.iter().filter(|member| member.not_before > 0);
-            let followers = members.flat_map(|member| shop.successors.of(member.operation));
-            let with_limit =
-                followers.filter_map(|it| Some((*self.operations[it].first()?, shop.operations[it].max_wait?)));
+            let followers = members.flat_map(|member| shop.awaiting(member.operation));
+            let with_limit = followers.filter_map(|(it, most)| Some((*self.operations[it].first()?, most)));
             with_limit.max_by_key(|((later, _), most)| later.start - most).map(|(follower, _)| follower)
         };
         let first = tightest_follower(index).filter(|_| scheduled.not_before > 0);
@@ -134,7 +135,13 @@ impl Reasons<'_> {
             shop.predecessors.of(index).chain(own).filter_map(ended).map(|end| end + shop.operations[index].transfer);
         let supplied = self.turns[index].iter().map(|&(material, place)| self.takers[material][place].1);
         let prerequisites = shop.job_of(index).after.iter().map(|&job| self.completions[job]);
-        arrivals.chain(supplied).chain(prerequisites).fold(self.held_until(scheduled), Time::max)
+        let first = self.held_until(scheduled).max(self.arrival_from_jobs(index));
+        arrivals.chain(supplied).chain(prerequisites).fold(first, Time::max)
+    }
+
+    /// When the jobs in an operation's own `after` have arrived.
+    fn arrival_from_jobs(&self, operation: OperationId) -> Time {
+        self.shop.operations[operation].after.iter().map(|it| self.completions[it.job] + it.transfer).max().unwrap_or(0)
     }
 
     /// When a unit is done with all that comes before a batch, or `None` if nothing does.
@@ -148,8 +155,13 @@ impl Reasons<'_> {
     fn attribute_to_material(&self, wait: &mut Wait, operation: OperationId) {
         for &(material, place) in &self.turns[operation] {
             let (_, has_come) = self.takers[material][place];
-            let why = Why::of(Reason::Material, Subject::Material(material)).behind(Ahead::Taking(material, place));
-            wait.attribute_until(has_come, why);
+            let why = Why::of(Reason::Material, Subject::Material(material));
+            let made = self.pegging.of(operation).iter().filter(|peg| peg.material == material).map(|peg| peg.made_at);
+            wait.attribute_until(
+                made.max().unwrap_or(0),
+                why.because(Cause::BeingMade).behind(Ahead::Making(material)),
+            );
+            wait.attribute_until(has_come, why.behind(Ahead::Taking(material, place)));
         }
     }
 

@@ -5,8 +5,8 @@ use jiff::civil::{self, DateTime};
 
 use crate::import::grid::trimmed;
 use crate::import::table::fields::{Field, Type};
-use crate::import::table::spelling::{Item, is_nothing, is_total};
-use crate::instance::{Capacity, NeedSpec, WorkSpec};
+use crate::import::table::spelling::{Item, PER_PIECE, is_nothing, is_total};
+use crate::instance::{AfterEntry, Capacity, FlowSpec, NeedSpec, WorkSpec};
 use crate::json::{Choice, Count, Name, TimeValue};
 use crate::model::{Clock, Named};
 
@@ -91,6 +91,8 @@ cells! {
     Name => |name| Cell::name(name);
     Vec<Name> => |names| Cell::list(names.iter().map(|name| Item::written(name)));
     Vec<NeedSpec> => |needs| Cell::list(needs.iter().map(need));
+    Vec<FlowSpec> => |flows| Cell::list(flows.iter().map(flow));
+    Vec<AfterEntry> => |entries| Cell::list(entries.iter().map(after_entry));
     f64 => |number| Cell::Number(*number);
     Count => |count| Cell::Number(count.0);
     bool => |flag| Cell::text(if *flag { "yes" } else { "no" });
@@ -122,9 +124,7 @@ impl ToCell for WorkSpec {
             Self::Certain(time) => return time.to_cell(field, clock),
             Self::Random(distribution) => distribution,
         };
-        let written =
-            |time: &TimeValue| if let TimeValue::Text(text) = time { text.to_string() } else { time.to_string() };
-        let values: Vec<String> = distribution.values().map(written).collect();
+        let values: Vec<String> = distribution.values().map(unquoted).collect();
         Some(Cell::Text(format!("{}({})", distribution.distribution.as_ref()?.word(), values.join("; "))))
     }
 }
@@ -142,4 +142,18 @@ fn need(need: &NeedSpec) -> String {
     let name = need.resource.as_deref().or(need.skill.as_deref()).unwrap_or_default();
     let remarks = [need.resource.is_none().then_some("skill"), need.during.as_ref().map(Choice::word)];
     item(need.amount.map(|amount| amount.0), name, None, &remarks)
+}
+
+fn flow(flow: &FlowSpec) -> String {
+    item(flow.quantity.or(flow.per_piece), &flow.material, None, &[flow.per_piece.map(|_| PER_PIECE)])
+}
+
+fn after_entry(entry: &AfterEntry) -> String {
+    let times = [("transfer", &entry.0.transfer), ("max_wait", &entry.0.max_wait)]
+        .map(|(name, time)| time.as_ref().map(|time| format!("{name}={}", unquoted(time))));
+    item(None, &entry.0.job, None, &times.each_ref().map(Option::as_deref))
+}
+
+fn unquoted(time: &TimeValue) -> String {
+    if let TimeValue::Text(text) = time { text.to_string() } else { time.to_string() }
 }

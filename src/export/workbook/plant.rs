@@ -5,8 +5,7 @@ use std::collections::HashMap;
 use super::cells::{Cell, item};
 use super::sheet::Sheet;
 use crate::import::table::fields::Field;
-use crate::import::table::spelling::Kind;
-use crate::import::table::spelling::UNFINISHED;
+use crate::import::table::spelling::{FORBIDDEN, Kind, UNFINISHED};
 use crate::instance::{Day, HoursSpec, Instance, MachineSpec, PresentFamilySpec, ShiftSpec};
 use crate::json::{Choice, Name, Typed};
 use crate::model::Clock;
@@ -68,6 +67,7 @@ pub fn sheets<'a>(instance: &Instance, clock: Option<&'a Clock>) -> Vec<Sheet<'a
         for setup in &machine.setups {
             let row = setups.row().value(Field::Machine, &machine.id).value(Field::Duration, &setup.duration);
             row.value(Field::FromFamily, &setup.from).value(Field::ToFamily, &setup.to);
+            row.put(Field::Duration, (setup.forbidden == Some(true)).then(|| Cell::text(FORBIDDEN)));
         }
     }
     let mut resources = sheet(Kind::Resources, &[Field::Resource, Field::Skills, Field::Shifts]);
@@ -82,7 +82,8 @@ pub fn sheets<'a>(instance: &Instance, clock: Option<&'a Clock>) -> Vec<Sheet<'a
     let mut materials = sheet(Kind::Materials, &[Field::Material]);
     let mut receipts = sheet(Kind::Receipts, &[Field::Material, Field::At]);
     for material in &instance.materials {
-        materials.row().value(Field::Material, &material.id).value(Field::Stock, &material.stock);
+        let row = materials.row().value(Field::Material, &material.id).value(Field::Stock, &material.stock);
+        row.value(Field::Issued, &material.issued).value(Field::CoveredAt, &material.shortage_covered_at);
         for receipt in material.receipts.iter().flatten() {
             let row = receipts.row().value(Field::Material, &material.id);
             row.value(Field::At, &receipt.at).value(Field::Quantity, &receipt.quantity);
@@ -108,6 +109,7 @@ fn write_machine(row: &mut Sheet, machine: &MachineSpec) {
         .value(Field::Needs, &machine.needs)
         .value(Field::Interruptible, &machine.interruptible)
         .value(Field::CostRate, &machine.cost_rate)
+        .value(Field::Efficiency, &machine.efficiency)
         .value(Field::Buffer, &machine.buffer)
         .value(Field::DefaultSetup, &machine.default_setup)
         .value(Field::InitialFamily, &machine.initial_family)

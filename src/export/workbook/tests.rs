@@ -7,11 +7,12 @@ use serde_json::{Value, json};
 use super::write;
 use crate::import::{self, File, Options};
 use crate::instance::Instance;
-use crate::instance::generate::factory;
+use crate::instance::generate::{factory, products};
 use crate::json::Typed;
 use crate::simulation::random;
 use crate::testing::{
-    Run, factory_instance, job, line_instance, mixed_instance, random_events, seeded, shop, with, working_factory,
+    Run, any_plant, factory_instance, job, line_instance, mixed_instance, random_events, seeded, shop, with,
+    with_products, working_factory,
 };
 
 /// Compares all that the solvers, results and exports can see.
@@ -36,6 +37,12 @@ fn assert_reads_back(instance: &Value) {
     assert!(before == after, "{}\n{}\n{instance}\n{again}", around(&before), around(&after));
 }
 
+fn assert_reads_back_after_a_replan(run: &Run, seed: u64) {
+    let random = &mut random(seed, &[3]);
+    let now = run.now() as u32 + random.random_range(0..5);
+    assert_reads_back(run.replan(json!({"now": now, "events": random_events(run, now, 3, random)})).instance());
+}
+
 /// Has every field that holds a name, with these five.
 fn named([a, b, c, d, e]: [&str; 5]) -> Value {
     let needs = json!([{"skill": a, "amount": 2, "during": "setup"}, {"resource": b}]);
@@ -45,6 +52,8 @@ fn named([a, b, c, d, e]: [&str; 5]) -> Value {
         {"id": b, "machine": b, "duration": 1, "follows": [], "consumes": [{"material": e, "quantity": 1.125}], "metadata": {a: b, c: 1.5}},
         {"id": c, "alternatives": [{"machine": a, "duration": 1}], "setup": 1, "needs": needs, "follows": [a, b]},
     ]);
+    let made = json!([{"material": d, "per_piece": 2}]);
+    let with_links = json!({"alternatives": [{"machine": b, "duration": 1, "produces": made}], "after": [d, {"job": e, "transfer": 0.5}]});
     json!({
         "name": a,
         "machines": [
@@ -54,7 +63,8 @@ fn named([a, b, c, d, e]: [&str; 5]) -> Value {
         ],
         "resources": [{"id": a, "skills": [a, e], "capacity": 2, "downtime": [{"start": 3, "end": 4}]}, {"id": b}],
         "materials": [{"id": e, "receipts": [{"at": 1, "quantity": 2}]}, {"id": d}],
-        "jobs": [{"id": d, "family": e, "metadata": {d: e}, "operations": operations}, with(job(e, &[(b, 1.0)]), json!({"after": [d]}))],
+        "jobs": [{"id": d, "family": e, "metadata": {d: e}, "operations": operations}, with(job(e, &[(b, 1.0)]), json!({"after": [d]})),
+                 {"id": a, "routes": [{"id": b, "operations": [with_links]}, {"id": c, "operations": [with_links]}]}],
     })
 }
 
@@ -72,14 +82,23 @@ proptest! {
         prop_assume!(crate::instance::read_document(&instance).is_ok());
         assert_reads_back(&instance);
         if seed % 4 != 2 {
-let run = Run::new(json!({"instance": instance, "stop": {"iterations": 2}}));
-let random = &mut random(seed, &[3]);
-            let now = run.now() as u32 + random.random_range(0..5);
-            assert_reads_back(run.replan(json!({"now": now, "events": random_events(&run, now, 3, random)})).instance());
+            assert_reads_back_after_a_replan(&Run::new(json!({"instance": instance, "stop": {"iterations": 2}})), seed);
         }
     }
 
     #[test]
+    fn made_parts_lots_and_routes_read_back_the_same(seed: u64) {
+        let plant = any_plant(seed, 4);
+        prop_assume!(plant["shop"] == "job");
+        let instance = with_products(plant, seed);
+        prop_assume!(crate::instance::read_document(&instance).is_ok());
+        assert_reads_back(&instance);
+        if let Ok(run) = Run::try_new(json!({"instance": instance, "seed": 1, "stop": {"iterations": 2}})) {
+            assert_reads_back_after_a_replan(&run, seed);
+        }
+    }
+
+#[test]
     fn no_name_is_mistaken_for_anything_else(names in prop::collection::btree_set(prop_oneof![
         "[ ,;|#=\"()\\[\\]x1/\\\\\n\r\u{1}→_-]{0,4}[ax1\"#][ ,;\"()]{0,2}",
         "Total|none|-|-1|0|007|1\\.10|n/a|Order|Machine|Due|Unit|min|24/7|2 x a|a x2|all|=1\\+1|_x000D_|a b c d \
@@ -96,6 +115,7 @@ let random = &mut random(seed, &[3]);
 #[test]
 fn dates_distributions_and_long_lists_read_back() {
     assert_reads_back(&factory(9, 1));
+    assert_reads_back(&products(3, 1));
     let laws = [
         json!({"distribution": "triangular", "min": 1.125, "mode": "PT2H", "max": 3}),
         json!({"distribution": "empirical", "samples": (1..9000).collect::<Vec<_>>()}),

@@ -6,13 +6,14 @@ use super::cells::{Cell, item};
 use super::sheet::Sheet;
 use crate::import::table::fields::Field;
 use crate::import::table::spelling::{Item, Kind};
-use crate::instance::{AlternativeSpec, FixedSpec, Instance, JobSpec, MachineSpec, OperationSpec};
+use crate::instance::{AlternativeSpec, FixedSpec, Instance, JobSpec, LotSpec, MachineSpec, OperationSpec};
 use crate::json::{Choice, Name};
 use crate::model::Clock;
 
 pub fn sheets<'a>(instance: &Instance, clock: Option<&'a Clock>) -> [Sheet<'a>; 3] {
     use Field::{
-        Alternative, Due, Duration, End, Job, Label, Machine, PerPiece, Quantity, Release, Setup, Start, Status, Step,
+        Alternative, Due, Duration, End, Job, Label, Machine, PerPiece, Quantity, Release, Route, Setup, Start, Status,
+        Step,
     };
     let mut orders = Sheet::new(Kind::Orders, &[Job, Quantity, Release, Due], clock);
     let mut operations =
@@ -20,35 +21,60 @@ pub fn sheets<'a>(instance: &Instance, clock: Option<&'a Clock>) -> [Sheet<'a>; 
     let mut progress = Sheet::new(Kind::Progress, &[Job, Step, Machine, Status, Start, End], clock);
     let declared: HashSet<&str> =
         instance.listed_machines().iter().flat_map(MachineSpec::names).map(Name::as_str).collect();
-    let is_numbered = instance.jobs.iter().all(|job| has_rising_numbers(&job.operations));
+    let is_numbered = instance.jobs.iter().flat_map(routes).all(|(_, operations)| has_rising_numbers(operations));
     for job in &instance.jobs {
         write_job(orders.row(), job);
-        for (position, operation) in job.operations.iter().enumerate() {
-            for (alternative, number) in operation.all_alternatives().iter().zip(1..) {
-                let row = operations.row().value(Job, &job.id);
-                row.put(Machine, alternative.machine.as_ref().map(|name| machine(name, &declared)));
-                match step_number(operation).filter(|_| is_numbered) {
-                    Some(step) => row.put(Step, Cell::Number(step.into())),
-                    None => row.value(Label, &operation.id),
-                };
-                row.put(Alternative, operation.alternatives.is_some().then(|| Cell::Number(number.into())));
-                write_alternative(row, operation, alternative);
-                if number == 1 {
-                    write_operation(row, operation, &job.operations[..position]);
+        for (route, all) in routes(job) {
+            for (position, operation) in all.iter().enumerate() {
+                for (alternative, number) in operation.all_alternatives().iter().zip(1..) {
+                    let row = operations.row().value(Job, &job.id).value(Route, &route);
+                    row.put(Machine, alternative.machine.as_ref().map(|name| machine(name, &declared)));
+                    match step_number(operation).filter(|_| is_numbered) {
+                        Some(step) => row.put(Step, Cell::Number(step.into())),
+                        None => row.value(Label, &operation.id),
+                    };
+                    row.put(Alternative, operation.alternatives.is_some().then(|| Cell::Number(number.into())));
+                    write_alternative(row, operation, alternative);
+                    if number == 1 {
+                        write_operation(row, operation, &all[..position]);
+                    }
                 }
-            }
-            if let Some(fixed) = &operation.fixed {
                 let step = operation.id.as_deref().map_or(Cell::Text(format!("#{}", position + 1)), Cell::name);
-                write_fixed(progress.row().value(Job, &job.id).put(Step, step), fixed);
+                for lot in lot_entries(operation) {
+                    write_lot(
+                        progress.row().value(Job, &job.id).value(Route, &route).put(Step, step.clone()),
+                        &lot,
+                        job,
+                    );
+                }
             }
         }
     }
     [orders, operations, progress]
 }
 
+fn routes(job: &JobSpec) -> impl Iterator<Item = (Option<Name>, &[OperationSpec])> {
+    let own = job.routes.is_empty().then_some((None, &job.operations[..]));
+    own.into_iter().chain(job.routes.iter().map(|route| (Some(route.id.clone()), &route.operations[..])))
+}
+
+/// The operation's `lots`, with its own `fixed` among them.
+fn lot_entries(operation: &OperationSpec) -> Vec<LotSpec> {
+    let mut entries = operation.lots.clone();
+    if let Some(fixed) = &operation.fixed {
+        let is_same = |entry: &&mut LotSpec| entry.lot.unwrap_or_default() == fixed.lot.unwrap_or_default();
+        match entries.iter_mut().find(is_same) {
+            Some(entry) => entry.fixed = Some(fixed.clone()),
+            None => entries.push(LotSpec { lot: fixed.lot, fixed: Some(fixed.clone()), ..LotSpec::default() }),
+        }
+    }
+    entries
+}
+
 fn write_job(row: &mut Sheet, job: &JobSpec) {
     row.value(Field::Job, &job.id)
         .value(Field::Quantity, &job.quantity)
+        .value(Field::LotSize, &job.lot_size)
         .value(Field::Release, &job.release)
         .value(Field::Due, &job.due)
         .value(Field::Deadline, &job.deadline)
@@ -61,7 +87,6 @@ fn write_job(row: &mut Sheet, job: &JobSpec) {
 
 /// `earlier` are the operations before it in its job.
 fn write_operation(row: &mut Sheet, operation: &OperationSpec, earlier: &[OperationSpec]) {
-    let consumed = operation.consumes.iter().map(|it| item(it.quantity, &it.material, None, &[]));
     row.value(Field::OwnQuantity, &operation.quantity)
         .value(Field::OwnRelease, &operation.release)
         .value(Field::OwnFamily, &operation.family)
@@ -71,7 +96,10 @@ fn write_operation(row: &mut Sheet, operation: &OperationSpec, earlier: &[Operat
         .value(Field::Interruptible, &operation.interruptible)
         .value(Field::Size, &operation.size)
         .put(Field::Follows, operation.follows.as_ref().map(|names| follows(names, earlier)))
-        .put(Field::Consumes, Cell::list(consumed))
+        .value(Field::Yield, &operation.r#yield)
+        .value(Field::OwnAfter, &operation.after)
+        .value(Field::Consumes, &operation.own.consumes)
+        .value(Field::Produces, &operation.own.produces)
         .metadata(&operation.metadata);
 }
 
@@ -85,6 +113,20 @@ fn write_alternative(row: &mut Sheet, operation: &OperationSpec, own: &Alternati
         .value(Field::PerPiece, &own.per_piece.clone().or(shared.per_piece.clone()))
         .value(Field::Cost, &own.cost.or(shared.cost))
         .value(Field::Needs, &needs);
+    if operation.alternatives.is_some() {
+        row.value(Field::OwnConsumes, &own.consumes).value(Field::OwnProduces, &own.produces);
+    }
+}
+
+fn write_lot(row: &mut Sheet, lot: &LotSpec, job: &JobSpec) {
+    row.value(Field::Lot, &job.lot_size.and(lot.lot))
+        .value(Field::DurationShare, &lot.duration_share)
+        .value(Field::PerPieceShare, &lot.per_piece_share)
+        .value(Field::HasMaterial, &lot.has_material);
+    match &lot.fixed {
+        Some(fixed) => write_fixed(row, fixed),
+        None => _ = row.put(Field::Status, Cell::text("open")),
+    }
 }
 
 fn write_fixed(row: &mut Sheet, fixed: &FixedSpec) {

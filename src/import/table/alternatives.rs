@@ -119,12 +119,12 @@ fn own_times(values: &mut Values, line: Line, machines: usize) -> Option<Vec<f64
 fn times(values: &mut Values, line: Line, with_duration: bool) -> AlternativeSpec {
     use Field::{Base, Cost, Duration, Needs, PerPiece, Rate, Setup, StdDev};
     let mut times = AlternativeSpec {
-        machine: None,
         setup: values.get(line, Setup),
         per_piece: values.get(line, PerPiece),
         cost: values.get(line, Cost),
         needs: values.get(line, Needs).unwrap_or_default(),
         duration: with_duration.then(|| values.get(line, Duration)).flatten(),
+        ..AlternativeSpec::default()
     };
     times.needs.extend(values.tools_and_skills(line));
     if let Some(rate) = values.number(line, Rate) {

@@ -9,10 +9,13 @@ use super::rosters::{has_owner, read_shift};
 use super::rows::lines;
 use super::values::{Line, Values};
 use super::words::is_nothing;
+use crate::import::grid::Cell;
 use crate::instance::{PeriodKind, PeriodSpec, SetupSpec, WorkSpec};
 use crate::json::{Typed, footprint_of};
 
 const MOST_HOLIDAYS: usize = 10_000;
+/// In place of a setup's duration, this forbids the change of family.
+pub const FORBIDDEN: &str = "X";
 
 /// Calls `add` with a copy of the entry for each machine, person or tool that the row names.
 fn give<T: Typed + Clone>(
@@ -67,29 +70,44 @@ pub fn read_own_shifts(values: &mut Values, table: &Table, plant: &mut Plant) {
     }
 }
 
+fn is_forbidden(cell: Cell) -> bool {
+    cell.typed().is_some_and(|text| [FORBIDDEN, "×", "forbidden"].iter().any(|word| text.eq_ignore_ascii_case(word)))
+}
+
 pub fn read_setups(values: &mut Values, table: &Table, plant: &mut Plant) {
     for line in lines(values, table) {
         let Some(from) = values.required_name(line, Field::FromFamily) else { continue };
         let mut changes = Vec::new();
         if table.is_matrix {
             for (at, column) in table.columns.iter().enumerate().filter(|(_, it)| it.field.is_none() && !it.is_mapped) {
-                let cell = line.row.get(column.index).filter(|cell| !is_nothing(&cell.text()));
-                let time = cell
-                    .and_then(|cell| values.read_at(line, at, cell, |values, cell| values.length(line, column, cell)));
-                changes.extend(time.map(|time| (column.title.clone(), WorkSpec::units(time))));
+                let Some(cell) = line.row.get(column.index).filter(|cell| !is_nothing(&cell.text())) else { continue };
+                if is_forbidden(cell) {
+                    // People cross out the diagonal, because nothing changes there.
+                    changes.extend((column.title != from).then(|| (column.title.clone(), None)));
+                } else if let Some(time) =
+                    values.read_at(line, at, cell, |values, cell| values.length(line, column, cell))
+                {
+                    changes.push((column.title.clone(), Some(WorkSpec::units(time))));
+                }
             }
         } else {
             values.require(line, Field::Duration);
-            changes.extend(values.required_name(line, Field::ToFamily).zip(values.get(line, Field::Duration)));
+            let to = values.required_name(line, Field::ToFamily);
+            let is_forbidden = line.cell(Field::Duration).is_some_and(is_forbidden);
+            changes.extend(to.zip(if is_forbidden { Some(None) } else { values.get(line, Field::Duration).map(Some) }));
         }
-        for (to, duration) in
-            changes.into_iter().filter(|(to, duration)| *to != from || *duration != WorkSpec::units(0.0))
-        {
-            let WorkSpec::Certain(duration) = duration else {
-                values.fault(line, Field::Duration, "a setup cannot be random. Give a plain length of time");
-                continue;
+        changes.retain(|(to, duration)| *to != from || *duration != Some(WorkSpec::units(0.0)));
+        for (to, duration) in changes {
+            let duration = match duration {
+                Some(WorkSpec::Certain(duration)) => Some(duration),
+                Some(WorkSpec::Random(_)) => {
+                    values.fault(line, Field::Duration, "a setup cannot be random. Give a plain length of time");
+                    continue;
+                }
+                None => None,
             };
-            let setup = SetupSpec { from: Some(from.as_str().into()), to: Some(to.into()), duration: Some(duration) };
+            let forbidden = duration.is_none().then_some(true);
+            let setup = SetupSpec { from: Some(from.as_str().into()), to: Some(to.into()), duration, forbidden };
             give(values, plant, line, Some(setup), |plant, owner, setup| {
                 if let Owner::Machine(at) = owner {
                     plant.machines.entries[at].setups.push(setup);

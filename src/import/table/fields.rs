@@ -96,9 +96,14 @@ fields! {
     Quantity = "quantity", Number, "Quantity",
         "quantity qty orderquantity orderqty quantitytoproduce productqty qtytomanufacture targetquantity \
          totalquantity \
-         lotsize pieces pcs gamng menge auftragsmenge sollmenge gesamtmenge stuckzahl losgroße zuproduzierendemenge \
+         pieces pcs gamng menge auftragsmenge sollmenge gesamtmenge stuckzahl zuproduzierendemenge \
          quantite qte quantiteaproduire cantidad cantidadaproducir quantidade quantidadeaproduzir 数量 生产数量 订单数量 \
-         operationquantity mgvrg vorgangsmenge";
+         lotsize losgroße operationquantity mgvrg vorgangsmenge";
+    LotSize = "lot_size", Number, "Lot size", "?lotsize ?losgroße ?tailledelot ?tamanodelote ?tamanhodolote ?批量";
+    Route = "route", Name, "Route id",
+        "routeid routingversion routeversion productionversion alternativerouting verid fertigungsversion \
+         arbeitsplanversion ?version";
+    Yield = "yield", Own, "Yield", "?yield ?ausbeute ?rendement ?rendimiento ?rendimento ?良率";
     OwnQuantity = "step_quantity", Number, "Step quantity", "stepquantity";
     Due = "due", Until, "Due date",
         "due duedate duetime deadline datedeadline deliverydate expecteddeliverydate termin dueby dueat duedatetime \
@@ -120,6 +125,9 @@ fields! {
     OwnFamily = "step_family", Name, "Step family", "stepfamily";
     StdDev = "std_dev", Length, "Standard deviation", "stddev standarddeviation stdev sd sigma standardabweichung";
     After = "after", Names, "After orders", "afterorders afterorder afterjobs ?after ?dependson ?waitsfor";
+    OwnAfter = "step_after", Own, "Step after orders", "stepafterorders stepafterorder";
+    Parent = "parent", Name, "Parent order",
+        "parentorder parentjob parentworkorder superiororder maufnr ubergeordneterauftrag ordreparent";
     Follows = "follows", Own, "Follows", "follows ?predecessors ?predecessor ?vorganger";
     Transfer = "transfer", Length, "Transfer time", "transfertime ?transfer ?movetime ?transporttime ?transportzeit";
     TransferBatch = "transfer_batch", Number, "Transfer batch", "transferbatch sendaheadquantity";
@@ -132,6 +140,9 @@ fields! {
     Tool = "tool", Needs, "Tool", "?tool ?tools ?mould ?mold ?fixture ?werkzeug ?outil ?herramienta ?ferramenta ?模具";
     Skill = "skill", Needs, "Skill", "?skill ?skills ?qualification ?qualifikation";
     Consumes = "consumes", Own, "Consumes", "consumes";
+    Produces = "produces", Own, "Produces", "produces";
+    OwnConsumes = "alternative_consumes", Own, "Alternative consumes", "alternativeconsumes";
+    OwnProduces = "alternative_produces", Own, "Alternative produces", "alternativeproduces";
     Material = "material", Name, "Material",
         "material materialid materialno materialnumber matnr materialnummer component componentid componentno \
          components \
@@ -154,6 +165,10 @@ fields! {
     Held = "held", Own, "Holds", "holds";
     SetupStart = "setup_start", Point, "Setup start", "setupstart";
     SetupEnd = "setup_end", Point, "Setup end", "setupend";
+    Lot = "lot", Number, "Lot", "?lot ?lotno";
+    DurationShare = "duration_share", Number, "Duration share", "durationshare";
+    PerPieceShare = "per_piece_share", Number, "Piece time share", "piecetimeshare";
+    HasMaterial = "has_material", Flag, "Has material", "hasmaterial";
     Groups = "groups", Names, "Group",
         "group groups machinegroup workcenter workcentre workcenterid gruppe maschinengruppe arbeitsplatz groupe \
          grupo 组 \
@@ -165,6 +180,8 @@ fields! {
          ?capacidad";
     BatchSize = "batch_size", Number, "Batch size", "batchsize batchcapacity chargengroße";
     CostRate = "cost_rate", Number, "Cost rate", "costrate costperhour hourlyrate hourrate stundensatz";
+    Efficiency = "efficiency", Own, "Efficiency factor",
+        "efficiencyfactor ?efficiency ?timeefficiency ?zeitgrad ?effizienz ?efficacite ?eficiencia ?效率";
     Buffer = "buffer", Number, "Buffer", "buffer";
     DefaultSetup = "default_setup", Length, "Default setup", "defaultsetup defaultsetuptime defaultchangeover";
     InitialFamily = "initial_family", Name, "Initial family", "initialfamily";
@@ -187,6 +204,8 @@ fields! {
     FromFamily = "from_family", Name, "From family", "fromfamily from fromproduct von de desde";
     ToFamily = "to_family", Name, "To family", "tofamily to toproduct nach vers a para";
     Stock = "stock", Number, "Stock", "stock onhand instock inventory bestand existencias estoque 库存";
+    Issued = "issued", Number, "Issued to finished work", "issuedtofinishedwork";
+    CoveredAt = "shortage_covered_at", Point, "Shortage covered", "shortagecovered";
     Setting = "setting", Name, "Setting", "setting settings parameter key option einstellung parametre parametro 参数";
     Value = "value", Own, "Value", "value wert valeur valor 值";
     MoreMetadata = "more_metadata", Own, "More metadata", "moremetadata";

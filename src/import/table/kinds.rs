@@ -24,8 +24,22 @@ named!(Kind {
 });
 
 const TIME: &[Field] = &[Duration, PerPiece, Rate];
-pub const OF_ORDER: &[Field] =
-    &[Job, Part, Quantity, Due, Deadline, Release, Weight, EarlinessWeight, Family, After, OrderStatus];
+pub const OF_ORDER: &[Field] = &[
+    Job,
+    Part,
+    Quantity,
+    LotSize,
+    Route,
+    Due,
+    Deadline,
+    Release,
+    Weight,
+    EarlinessWeight,
+    Family,
+    After,
+    Parent,
+    OrderStatus,
+];
 const OF_STEP: &[Field] = &[
     Machine,
     Groups,
@@ -41,6 +55,8 @@ const OF_STEP: &[Field] = &[
     OwnQuantity,
     OwnRelease,
     OwnFamily,
+    OwnAfter,
+    Yield,
     StdDev,
     Follows,
     Transfer,
@@ -53,6 +69,9 @@ const OF_STEP: &[Field] = &[
     Tool,
     Skill,
     Consumes,
+    Produces,
+    OwnConsumes,
+    OwnProduces,
     Material,
     Usage,
     UsagePerPiece,
@@ -65,23 +84,24 @@ impl Kind {
     pub fn fields(self) -> Vec<Field> {
         let lists: &[&[Field]] = match self {
             Self::Operations => &[OF_ORDER, OF_STEP, BOOKED],
-            Self::Routings => &[&[Part, Family], OF_STEP],
+            Self::Routings => &[&[Part, Route, Family], OF_STEP],
             Self::Orders => &[OF_ORDER, &[Status, MoreMetadata]],
             Self::Progress => &[
                 &[Job, Step, Name, Machine],
                 BOOKED,
                 &[Start, End, Alternative, Unit, Batch, Held, SetupStart, SetupEnd],
+                &[Route, Lot, DurationShare, PerPieceShare, HasMaterial],
             ],
             Self::Setups => &[&[Machine, FromFamily, ToFamily, Duration]],
             Self::Shifts => &[&[Shifts, Machine, Resource, Days, From, To, Capacity]],
             Self::Machines => &[
                 &[Machine, Groups, Shifts, Days, From, To, Capacity, BatchSize, Needs, Tool, Skill, Interruptible],
-                &[CostRate, Buffer, DefaultSetup, InitialFamily, SetUpFor, TimeBetween, Repair],
+                &[CostRate, Efficiency, Buffer, DefaultSetup, InitialFamily, SetUpFor, TimeBetween, Repair],
             ],
             Self::Groups => &[&[Groups, Machine]],
             Self::Resources => &[&[Resource, Skills, Shifts, Days, From, To, Capacity]],
             Self::Components => &[&[Job, Part, Step, Material, UsagePerPiece, Usage]],
-            Self::Materials => &[&[Material, Stock, At, Quantity]],
+            Self::Materials => &[&[Material, Stock, At, Quantity, Issued, CoveredAt]],
             Self::Receipts => &[&[Material, At, Quantity]],
             Self::Holidays => &[&[Start, End]],
             Self::Downtime | Self::Overtime => &[&[Machine, Resource, Start, End]],

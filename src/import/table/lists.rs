@@ -7,6 +7,8 @@ const SEPARATORS: [char; 6] = [',', ';', '\n', '，', '；', '、'];
 
 /// The remark on a family that a unit is still being changed to.
 pub const UNFINISHED: &str = "unfinished";
+/// The remark on a material whose quantity is that for each piece.
+pub const PER_PIECE: &str = "per piece";
 
 /// `2 x name #1 (remark)`, of which only the name is needed. A name in quotes is JSON text.
 #[derive(Debug, Default, PartialEq)]
@@ -41,7 +43,7 @@ fn pieces(text: &str) -> Vec<&str> {
 }
 
 impl Item {
-    fn named(text: &str) -> Self {
+    pub fn named(text: &str) -> Self {
         let quoted = text.starts_with('"').then(|| serde_json::from_str(text).ok()).flatten();
         Self { is_quoted: quoted.is_some(), name: quoted.unwrap_or_else(|| text.into()), ..Self::default() }
     }

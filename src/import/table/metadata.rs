@@ -11,6 +11,7 @@ use super::headings::METADATA_PREFIX;
 use super::kinds::Kind;
 use super::rows::Groups;
 use super::values::{Line, Values};
+use super::versions::has_route_ids;
 use crate::import::grid::Cell;
 use crate::json::schema::{LONGEST_METADATA, LONGEST_NAME, MOST_METADATA};
 use crate::json::{self, WarningCode, footprint_of, number};
@@ -30,6 +31,7 @@ impl MetadataColumns {
         let is_kept = |field: Field| match field {
             Field::Part => table.kind != Kind::Routings,
             Field::Name | Field::Groups => true,
+            Field::Route => !has_route_ids(table),
             Field::Material | Field::Usage | Field::UsagePerPiece => !consumes,
             _ => false,
         };
@@ -43,8 +45,9 @@ impl MetadataColumns {
                 continue;
             }
             let name = column.title.strip_prefix(METADATA_PREFIX);
-            let is_meant =
-                name.is_some() || column.is_mapped || matches!(column.field, Some(Field::Part | Field::Name));
+            let is_meant = name.is_some()
+                || column.is_mapped
+                || matches!(column.field, Some(Field::Part | Field::Name | Field::Route));
             unknown.extend((!is_meant).then_some(column.title.as_str()));
             let name: String = name.unwrap_or(&column.title).chars().take(LONGEST_NAME).collect();
             let key = if keys.contains(&name) { format!("column {}", column.index + 1) } else { name };

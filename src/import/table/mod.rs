@@ -5,8 +5,9 @@
 //! 2. `settings` reads what holds for the whole file. `values` then reads cells, with `numbers`, `lengths`, `dates`,
 //!    `lists` and `words`.
 //! 3. `plant`, `rosters`, `exceptions` and `stock` read the machines, people and materials, each into a `register`.
-//! 4. `orders` makes the jobs. `rows` and `source` group their rows, `steps` and `step_numbers` order them, and `route`
-//!    and `alternatives` make operations of them. `progress` and `metadata` add the rest.
+//! 4. `orders` makes the jobs. `rows`, `source` and `versions` group their rows, `steps` and `step_numbers` order them,
+//!    and `route` and `alternatives` make operations of them. `progress` and `metadata` add the rest, and `levels` ties
+//!    the jobs to each other.
 //!
 //! `report` gathers the faults and warnings, and `survey` tells the client what was seen.
 
@@ -20,6 +21,7 @@ mod header;
 mod headings;
 mod kinds;
 mod lengths;
+mod levels;
 mod lists;
 mod metadata;
 mod numbers;
@@ -39,6 +41,7 @@ mod steps;
 mod stock;
 mod survey;
 mod values;
+mod versions;
 mod words;
 
 use self::alternatives::MachineNames;
@@ -62,10 +65,10 @@ use crate::model::ShopKind;
 
 /// What a writer must know, so that its sheets are read as it means them.
 pub mod spelling {
+    pub use super::exceptions::FORBIDDEN;
     pub use super::headings::{METADATA_PREFIX, is_known};
     pub use super::kinds::Kind;
-
-    pub use super::lists::{Item, UNFINISHED};
+    pub use super::lists::{Item, PER_PIECE, UNFINISHED};
     pub use super::settings::Setting;
     pub use super::words::{is_nothing, is_total};
 }
@@ -130,6 +133,7 @@ fn assemble(values: &mut Values, tables: &[Table], options: &Options, instance: 
     all(Kind::Groups).for_each(|table| plant.read_groups(values, table));
     all(Kind::Materials).chain(all(Kind::Receipts)).for_each(|table| stock.read(values, table));
     all(Kind::Components).for_each(|table| stock.read_components(values, table));
+    stock.read_products(values, tables);
 
     let mut progress = Progress::new(values, tables, instance.now.take());
     let work = Work {

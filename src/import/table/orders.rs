@@ -6,25 +6,27 @@ use super::MachineNames;
 use super::fields::Field;
 use super::header::Table;
 use super::kinds::Kind;
+use super::levels::{self, Order};
 use super::metadata::{self, MetadataColumns};
 use super::plant::Plant;
 use super::progress::{Progress, is_over, state};
-use super::route::{self, Finder, Operation, shared};
+use super::route::{self, Finder, Operation, Route, shared};
 use super::rows::is_step;
 use super::source::{Source, order_lines};
 use super::steps::Step;
 use super::stock::Stock;
 use super::values::{Line, MOST_SPENT, Values};
-use crate::import::grid::Cell;
+use super::versions;
 use crate::import::options::SameStep;
-use crate::instance::{JobSpec, MOST_MODES, MOST_OPERATIONS};
-use crate::json::{Name, WarningCode, footprint_of};
+use crate::instance::{JobSpec, MOST_MODES, MOST_OPERATIONS, RouteSpec};
+use crate::json::{WarningCode, footprint_of};
 
 /// Which of an order's fields differ from row to row, and so belong to each operation.
 #[derive(Clone, Copy)]
 struct PerStep {
     quantity: bool,
     family: bool,
+    after: bool,
 }
 
 pub struct Work<'a, 'r> {
@@ -51,26 +53,26 @@ impl<'a> Work<'a, '_> {
         self.metadata_room = (MOST_SPENT / 2).saturating_sub(600 * rows).max(1);
         let [mut own, mut routings] = [Kind::Operations, Kind::Routings]
             .map(|it| find(it).map(|it| Source::new(self.values, it, self.stock, self.same_step, orders.is_some())));
-        let mut jobs = Vec::new();
+        let mut planned = Vec::new();
         let mut gone = HashSet::new();
-        let mut add = |id: &str, job: Option<JobSpec>| match job {
-            Some(job) => jobs.push(job),
+        let mut add = |id: &str, order: Option<Order<'a>>| match order {
+            Some(order) => planned.push(order),
             None => _ = gone.insert(id.to_owned()),
         };
         if let Some(table) = orders {
             let metadata = MetadataColumns::of(self.values, table, None, false);
             for (id, line) in order_lines(self.values, table) {
-                let job = self.ordered(&id, line, own.as_mut(), routings.as_mut()).map(|mut job| {
+                let order = self.ordered(&id, line, own.as_mut(), routings.as_mut()).map(|mut order| {
                     metadata::add(
                         self.values,
                         &metadata.of_job,
                         [line].into_iter(),
                         &mut self.metadata_room,
-                        &mut job.metadata,
+                        &mut order.job.metadata,
                     );
-                    job
+                    order
                 });
-                add(&id, job);
+                add(&id, order);
             }
         }
         if orders.is_none() && own.is_none() {
@@ -100,11 +102,7 @@ impl<'a> Work<'a, '_> {
                 "The file has more than the limit of {MOST_OPERATIONS} operations. Plan a shorter period."
             ));
         }
-        for after in jobs.iter_mut().filter_map(|job| job.after.as_mut()) {
-            after.retain(|id| !gone.contains(id.as_str()));
-        }
-        check_after(self.values, tables, &jobs, &gone);
-        Ok(jobs)
+        Ok(levels::tie(self.values, self.stock, tables, planned, &gone))
     }
 
     /// The job of a row in the sheet of orders.
@@ -114,7 +112,7 @@ impl<'a> Work<'a, '_> {
         line: Line<'a>,
         own: Option<&mut Source<'a>>,
         routings: Option<&mut Source<'a>>,
-    ) -> Option<JobSpec> {
+    ) -> Option<Order<'a>> {
         if let Some((at, source)) = own.and_then(|source| Some((source.take(id)?, source))) {
             return self.job(id, Some(line), source, at);
         }
@@ -144,7 +142,7 @@ impl<'a> Work<'a, '_> {
     }
 
     /// Makes an order's job. Returns `None` if nothing of it is left to plan.
-    fn job(&mut self, id: &str, order: Option<Line<'a>>, source: &Source<'a>, group: usize) -> Option<JobSpec> {
+    fn job(&mut self, id: &str, order: Option<Line<'a>>, source: &Source<'a>, group: usize) -> Option<Order<'a>> {
         let own = &source.groups[group].lines;
         let of_order = own.iter().copied().filter(|line| line.table.kind == Kind::Operations);
         let all: Vec<Line> = order.into_iter().chain(of_order).collect();
@@ -160,37 +158,55 @@ impl<'a> Work<'a, '_> {
         let per_step = PerStep {
             quantity: varies(Field::Quantity),
             family: varies(Field::Family) || own[0].table.kind == Kind::Routings,
+            // What stands only in an order's first row is the order's.
+            after: own
+                .iter()
+                .any(|line| line.cell(Field::After).is_some_and(|it| Some(it) != own[0].cell(Field::After))),
         };
         let lines =
             |is_per_step: bool| all.iter().copied().filter(move |it| it.table.kind == Kind::Orders || !is_per_step);
         let mut job = JobSpec {
             id: id.into(),
             quantity: shared(self.values, lines(per_step.quantity), Field::Quantity),
+            lot_size: shared(self.values, lines(false), Field::LotSize),
             release: shared(self.values, lines(false), Field::Release),
             due: shared(self.values, lines(false), Field::Due),
             deadline: shared(self.values, lines(false), Field::Deadline),
             weight: shared(self.values, lines(false), Field::Weight),
             earliness_weight: shared(self.values, lines(false), Field::EarlinessWeight),
             family: shared(self.values, lines(per_step.family), Field::Family),
-            after: shared(self.values, lines(false), Field::After),
+            after: shared(self.values, lines(per_step.after), Field::After),
             ..JobSpec::default()
         };
         self.values.spend_on(&job);
-        let mut route = self.route(source, own, job.quantity, per_step);
-        if route.is_empty() {
+        let part = all.iter().find_map(|line| line.cell(Field::Part)).map(|part| part.text().into_owned());
+        let mut routes = Vec::new();
+        for version in versions::of(self.values, own, order, source.is_nested) {
+            let operations = self.route(source, &version.lines, job.quantity, per_step);
+            routes.extend((!operations.is_empty()).then_some(Route { id: version.id, operations }));
+        }
+        if routes.is_empty() {
             all.iter().for_each(|&line| self.values.leave_out(line, "as the order has no operations"));
             return None;
         }
-        self.add_components(id, &all, &job, &mut route);
-        self.progress.apply(self.values, self.plant, id, &mut route);
-        if route.iter().all(|operation| operation.is_gone) {
+        self.add_components(&job, part.as_deref(), &mut routes);
+        self.progress.apply(self.values, self.plant, &job, &mut routes);
+        if routes.iter().any(|route| route.operations.iter().all(|operation| operation.is_gone)) {
             return None;
         }
-        route.iter_mut().filter(|operation| operation.is_gone && self.is_flow).for_each(Operation::skip);
         let of_job = own.iter().copied().filter(|_| !source.metadata.of_job.is_empty());
         metadata::add(self.values, &source.metadata.of_job, of_job, &mut self.metadata_room, &mut job.metadata);
-        job.operations = route::finish(self.values, route);
-        Some(job)
+        for Route { id, mut operations } in routes {
+            operations.iter_mut().filter(|operation| operation.is_gone && self.is_flow).for_each(Operation::skip);
+            let operations = route::finish(self.values, operations);
+            match id {
+                Some(id) => job.routes.push(RouteSpec { id: id.into(), operations }),
+                None => job.operations = operations,
+            }
+        }
+        let parent = shared(self.values, lines(false), Field::Parent);
+        let parent = parent.zip(lines(false).find(|line| line.cell(Field::Parent).is_some()));
+        Some(Order { job, part, parent })
     }
 
     fn route(
@@ -230,10 +246,18 @@ impl<'a> Work<'a, '_> {
         pieces: Option<f64>,
         per_step: PerStep,
     ) -> Operation<'a> {
-        let alternatives = step.lines.iter().flat_map(|&line| {
-            self.machine_names.alternatives(self.values, self.plant, line).into_iter().map(move |it| (line, it))
-        });
-        let alternatives = alternatives.collect();
+        let mut alternatives = Vec::new();
+        for &line in &step.lines {
+            let [consumes, produces] =
+                [Field::OwnConsumes, Field::OwnProduces].map(|field| self.stock.listed(self.values, line, field));
+            for mut alternative in self.machine_names.alternatives(self.values, self.plant, line) {
+                self.values.spent += footprint_of("", &consumes) + footprint_of("", &produces);
+                if !self.values.is_spent() {
+                    (alternative.consumes, alternative.produces) = (consumes.clone(), produces.clone());
+                }
+                alternatives.push((line, alternative));
+            }
+        }
         let mut operation = Operation::new(self.values, step, alternatives);
         let spec = &mut operation.spec;
         if per_step.quantity {
@@ -241,6 +265,10 @@ impl<'a> Work<'a, '_> {
         }
         if per_step.family {
             spec.family = shared(self.values, step.lines.iter().copied(), Field::Family).or(spec.family.take());
+        }
+        if per_step.after {
+            spec.after
+                .extend(shared::<Vec<_>>(self.values, step.lines.iter().copied(), Field::After).into_iter().flatten());
         }
         let pieces = spec.quantity.or(pieces);
         let line = operation.line;
@@ -258,12 +286,20 @@ impl<'a> Work<'a, '_> {
                 )
             });
         }
-        step.all_lines()
-            .for_each(|line| self.stock.consume(self.values, line, pieces.unwrap_or(1.0), &mut spec.consumes));
-        if step.lines.len() > 1 {
-            spec.consumes.dedup();
+        let own = &mut spec.own;
+        for (at, line) in step.all_lines().enumerate() {
+            let mut consumes = self.stock.listed(self.values, line, Field::Consumes);
+            consumes.extend(self.stock.component(self.values, line, pieces.unwrap_or(1.0)));
+            let produces = self.stock.listed(self.values, line, Field::Produces);
+            self.values.spent += footprint_of("consumes", &consumes) + footprint_of("produces", &produces);
+            // The row of each alternative may repeat what the step takes and makes.
+            let is_alternative = (1..step.lines.len()).contains(&at);
+            for (all, more) in [(&mut own.consumes, consumes), (&mut own.produces, produces)] {
+                if !(is_alternative && all.ends_with(&more)) {
+                    all.extend(more);
+                }
+            }
         }
-        self.values.spent += footprint_of("consumes", &spec.consumes);
         metadata::add(
             self.values,
             &source.metadata.of_operation,
@@ -274,31 +310,25 @@ impl<'a> Work<'a, '_> {
         operation
     }
 
-    /// A component without a step is needed by the first.
-    fn add_components(&mut self, id: &str, lines: &[Line], job: &JobSpec, route: &mut [Operation]) {
-        let part = lines.iter().find_map(|line| line.cell(Field::Part)).map(Cell::text);
-        let components = self.stock.components_of(id, part.as_deref());
-        let finder = (!components.is_empty()).then(|| Finder::new(route));
-        for (line, finder) in components.into_iter().filter_map(|line| Some((line, finder.as_ref()?))) {
-            self.values.spent += 600;
-            let pieces = job.quantity.unwrap_or(1.0);
-            match line.cell(Field::Step).map_or(Some(0), |step| finder.find(&step.text(), false)) {
-                Some(at) => self.stock.consume(self.values, line, pieces, &mut route[at].spec.consumes),
-                None => self.values.fault(line, Field::Step, "its order has no such step. Correct it"),
-            }
+    /// A component without a step is needed by the first. One with a step is needed on each route that has that step.
+    fn add_components(&mut self, job: &JobSpec, part: Option<&str>, routes: &mut [Route]) {
+        let components = self.stock.components_of(&job.id, part);
+        if components.is_empty() {
+            return;
         }
-    }
-}
-
-/// A column such as `After` may name other things than orders.
-fn check_after(values: &mut Values, tables: &[Table], jobs: &[JobSpec], gone: &HashSet<String>) {
-    for table in tables.iter().filter(|table| table.column(Field::After).is_some_and(|column| column.is_doubtful)) {
-        let ids: HashSet<&str> =
-            jobs.iter().map(|job| job.id.as_str()).chain(gone.iter().map(String::as_str)).collect();
-        for line in table.rows.iter().map(|&row| Line { table, row }) {
-            let named: Vec<Name> = values.get(line, Field::After).unwrap_or_default();
-            if let Some(unknown) = named.iter().map(Name::as_str).find(|id| !ids.contains(id)) {
-                return values.fault(line, Field::After, format!("{unknown:?} is no order. Correct it"));
+        let finders: Vec<Finder> = routes.iter().map(|route| Finder::new(&route.operations)).collect();
+        for line in components {
+            self.values.spent += 600 * routes.len();
+            let Some(flow) = self.stock.component(self.values, line, job.quantity.unwrap_or(1.0)) else { continue };
+            let mut is_placed = false;
+            for (route, finder) in routes.iter_mut().zip(&finders).filter(|_| !self.values.is_spent()) {
+                if let Some(at) = line.cell(Field::Step).map_or(Some(0), |step| finder.find(&step.text(), false)) {
+                    route.operations[at].spec.own.consumes.push(flow.clone());
+                    is_placed = true;
+                }
+            }
+            if !is_placed && !self.values.is_spent() {
+                self.values.fault(line, Field::Step, "its order has no such step. Correct it");
             }
         }
     }

@@ -179,6 +179,7 @@ fn read_machine(values: &mut Values, line: Line, rosters: &mut Rosters) -> Machi
         needs: values.get(line, Field::Needs).unwrap_or_default(),
         interruptible: values.get(line, Field::Interruptible),
         cost_rate: values.get(line, Field::CostRate),
+        efficiency: values.share(line, Field::Efficiency),
         buffer: values.get(line, Field::Buffer),
         default_setup: values.get(line, Field::DefaultSetup),
         initial_family: values.get(line, Field::InitialFamily),

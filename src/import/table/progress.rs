@@ -7,12 +7,12 @@ use super::header::Table;
 use super::kinds::Kind;
 use super::lists::Item;
 use super::plant::Plant;
-use super::route::{Finder, Operation};
+use super::route::{Finder, Operation, Route};
 use super::rows::lines;
 use super::values::{Line, Values};
 use super::words::{self, State};
 use crate::import::grid::Cell;
-use crate::instance::{AssignmentSpec, FixedSpec, ResourceUseSpec, WorkSpec};
+use crate::instance::{AssignmentSpec, FixedSpec, JobSpec, LotSpec, ResourceUseSpec, WorkSpec};
 use crate::json::{Choice, Count, TimeValue, WarningCode};
 use crate::model::rounded;
 
@@ -93,7 +93,25 @@ impl<'a> Progress<'a> {
     }
 
     /// Applies the status of the operations' own rows, and then the sheet of progress.
-    pub fn apply(&mut self, values: &mut Values, plant: &Plant, job: &str, route: &mut [Operation<'a>]) {
+    pub fn apply(&mut self, values: &mut Values, plant: &Plant, job: &JobSpec, routes: &mut Vec<Route<'a>>) {
+        routes.iter_mut().for_each(|route| self.apply_own_rows(values, plant, job, &mut route.operations));
+        if let Some(lines) = self.booked.remove(job.id.as_str()) {
+            let finders: Vec<Finder> = routes.iter().map(|route| Finder::new(&route.operations)).collect();
+            lines.into_iter().for_each(|line| self.apply_booking(values, plant, job, line, routes, &finders));
+        }
+        // A finished step is left out, so nothing else would keep the order on its route.
+        let has_begun = |route: &Route| route.operations.iter().any(|operation| operation.is_finished);
+        if routes.iter().any(has_begun) {
+            routes.retain(has_begun);
+        }
+        // A version whose steps are all cancelled is not the end of the order.
+        let is_open = |route: &Route| has_begun(route) || route.operations.iter().any(|operation| !operation.is_gone);
+        if routes.iter().any(is_open) {
+            routes.retain(is_open);
+        }
+    }
+
+    fn apply_own_rows(&mut self, values: &mut Values, plant: &Plant, job: &JobSpec, route: &mut [Operation<'a>]) {
         let is_booked = |it: &Operation| it.line.table.kind == Kind::Operations;
         // Among alternatives, the one that has got furthest counts. A step is only cancelled if all of them are.
         let mut furthest = |operation: &mut Operation<'a>| {
@@ -121,31 +139,48 @@ impl<'a> Progress<'a> {
             states.fill(None);
         }
         for (operation, status) in route.iter_mut().zip(states).filter(|it| is_booked(it.0)) {
-            self.book(values, plant, operation.line, status, operation);
+            self.book(values, plant, job, operation.line, status, operation);
             for &other in operation.others.iter().filter(|_| operation.is_gone) {
                 values.leave_out(other, "as its step is over");
             }
         }
-        let Some(lines) = self.booked.remove(job) else { return };
-        let finder = Finder::new(route);
-        for line in lines {
-            let status = state(values, line, Field::Status);
-            let field = [Field::Step, Field::Name].into_iter().find(|&field| line.cell(field).is_some());
-            let found = field
-                .and_then(|field| line.cell(field))
-                .map(|it| finder.find(&it.text(), matches!(it, Cell::Exact(_))));
-            match found.or((route.len() == 1).then_some(Some(0))) {
-                Some(Some(at)) => self.book(values, plant, line, status, &mut route[at]),
-                Some(None) => values.fault(
-                    line,
-                    field.unwrap_or(Field::Step),
-                    "its order has no such step, or several. Give the step's number, or its position as #1",
-                ),
-                None if is_over(values, line, status) => {
-                    route.iter_mut().for_each(|operation| operation.is_gone = true)
-                }
-                None => values.fault(line, Field::Step, "no step is named. Give its number"),
+    }
+
+    /// Applies a row of the sheet of progress. `finders` has one entry for each route.
+    fn apply_booking(
+        &mut self,
+        values: &mut Values,
+        plant: &Plant,
+        job: &JobSpec,
+        line: Line,
+        routes: &mut [Route<'a>],
+        finders: &[Finder],
+    ) {
+        values.spent += routes.len();
+        let status = state(values, line, Field::Status);
+        let named = values.name(line, Field::Route);
+        let is_meant = |&at: &usize| named.is_none() || routes[at].id.is_none() || routes[at].id == named;
+        let field = [Field::Step, Field::Name].into_iter().find(|&field| line.cell(field).is_some());
+        let step = field.and_then(|field| line.cell(field));
+        let find = |at: usize| match step {
+            Some(step) => finders[at].find(&step.text(), matches!(step, Cell::Exact(_))),
+            None => (routes[at].operations.len() == 1).then_some(0),
+        };
+        let found: Vec<_> = (0..routes.len()).filter(is_meant).filter_map(|at| Some((at, find(at)?))).collect();
+        match (&found[..], field) {
+            (&[(route, at)], _) => self.book(values, plant, job, line, status, &mut routes[route].operations[at]),
+            ([], Some(field)) => values.fault(
+                line,
+                field,
+                "its order has no such step, or several. Give the step's number, or its position as #1",
+            ),
+            (_, Some(field)) => {
+                values.fault(line, field, "several routes of its order have this step. Add a column `Routing version`")
             }
+            (_, None) if is_over(values, line, status) => {
+                routes.iter_mut().flat_map(|route| &mut route.operations).for_each(|it| it.is_gone = true)
+            }
+            (_, None) => values.fault(line, Field::Step, "no step is named. Give its number"),
         }
     }
 
@@ -160,14 +195,41 @@ impl<'a> Progress<'a> {
         &mut self,
         values: &mut Values,
         plant: &Plant,
+        job: &JobSpec,
         line: Line,
         status: Option<State>,
         operation: &mut Operation,
     ) {
+        let mut lot = lot_entry(values, job, line);
+        let fixed = self.fixed(values, plant, line, status, operation, lot.is_some());
+        if lot.is_none() && fixed.is_some() && job.lots().is_some_and(|lots| lots > 1) {
+            let (state, _) = booking(values, line, status);
+            if is_over(values, line, state) {
+                return operation.leave_out(state);
+            }
+            values.remark(line, "the order has several lots and the row names none, so the first was taken");
+            lot = Some(LotSpec { lot: Some(Count(0.0)), ..LotSpec::default() });
+        }
+        match lot {
+            Some(lot) => operation.spec.lots.push(LotSpec { fixed: fixed.map(Box::new), ..lot }),
+            None => operation.spec.fixed = fixed.map(Box::new).or(operation.spec.fixed.take()),
+        }
+    }
+
+    /// Where and when a row puts its work. Returns `None` if the work is open, or is over and left out.
+    fn fixed(
+        &mut self,
+        values: &mut Values,
+        plant: &Plant,
+        line: Line,
+        status: Option<State>,
+        operation: &mut Operation,
+        is_of_one_lot: bool,
+    ) -> Option<FixedSpec> {
         let (state, [start, end]) = booking(values, line, status);
         let is_own_sheet = line.table.kind == Kind::Progress;
         if matches!(state, None | Some(State::Open)) && !(is_own_sheet && start.is_some()) {
-            return;
+            return None;
         }
         // What lies before the plan's start cannot be fixed.
         let start =
@@ -193,13 +255,20 @@ impl<'a> Progress<'a> {
                 }
                 self.resume(values, line, start.is_some(), operation, &mut fixed);
             }
-            _ if is_over(values, line, state) => return operation.is_gone = true,
+            Some(State::Finished | State::Cancelled) if is_of_one_lot => {
+                values.fault(line, Field::Lot, "one lot cannot be left out. Give its machine, its start and its end");
+                return None;
+            }
+            _ if is_over(values, line, state) => {
+                operation.leave_out(state);
+                return None;
+            }
             _ => {}
         }
         fixed.start = Some(start.or(self.now.clone()).unwrap_or(TimeValue::ZERO));
         fixed.end = end.filter(|_| fixed.remaining.is_none());
         values.spend_on(&fixed);
-        operation.spec.fixed = Some(Box::new(fixed));
+        Some(fixed)
     }
 
     fn resume(&self, values: &mut Values, line: Line, has_start: bool, operation: &Operation, fixed: &mut FixedSpec) {
@@ -219,6 +288,21 @@ impl<'a> Progress<'a> {
             ),
         }
     }
+}
+
+/// What a row says of one lot. A column `Lot` is only read for an order that has lots.
+fn lot_entry(values: &mut Values, job: &JobSpec, line: Line) -> Option<LotSpec> {
+    let entry = LotSpec {
+        lot: job.lot_size.and_then(|_| values.get(line, Field::Lot)),
+        fixed: None,
+        duration_share: values.get(line, Field::DurationShare),
+        per_piece_share: values.get(line, Field::PerPieceShare),
+        has_material: values.get(line, Field::HasMaterial),
+    };
+    if job.lot_size.is_none() && line.cell(Field::Lot).is_some() {
+        values.remark(line, "the order has no lot size, so the lot was not used");
+    }
+    (entry != LotSpec::default()).then_some(entry)
 }
 
 /// Where a row of a sheet of progress puts its operation, and with whom.

@@ -27,6 +27,10 @@ impl<T: Default> Register<T> {
         self.places.get(id).or_else(|| self.by_lower_case.get(&id.to_lowercase())).copied()
     }
 
+    pub fn find_or_add(&mut self, id: &str) -> usize {
+        self.find(id).unwrap_or_else(|| self.add(id))
+    }
+
     pub fn id(&self, place: usize) -> &str {
         &self.ids[place]
     }

@@ -8,8 +8,8 @@ use super::header::Table;
 use super::lists::Item;
 use super::plant::Plant;
 use super::steps::Step;
-use super::values::{FromCell, Line, Values};
-use super::words::is_nothing;
+use super::values::{FromCell, Line, Share, Values};
+use super::words::{State, is_nothing};
 use crate::import::grid::Cell;
 use crate::instance::{AlternativeSpec, OperationSpec, WorkSpec};
 use crate::json::{Name, Typed};
@@ -25,6 +25,14 @@ pub struct Operation<'a> {
     pub follows: Option<Vec<usize>>,
     /// It is over, and is not planned.
     pub is_gone: bool,
+    /// It is over because it was done, and not because it was cancelled.
+    pub is_finished: bool,
+}
+
+/// One way through the shop. It has an id if its order has `routes`.
+pub struct Route<'a> {
+    pub id: Option<String>,
+    pub operations: Vec<Operation<'a>>,
 }
 
 impl<'a> Operation<'a> {
@@ -42,6 +50,8 @@ impl<'a> Operation<'a> {
             max_wait: shared(values, lines(), Field::MaxWait),
             interruptible: shared(values, lines(), Field::Interruptible),
             size: shared(values, lines(), Field::Size),
+            r#yield: shared::<Share>(values, lines(), Field::Yield).map(|share| share.0),
+            after: shared(values, lines(), Field::OwnAfter).unwrap_or_default(),
             ..OperationSpec::default()
         };
         values.spend_on(&spec);
@@ -69,6 +79,7 @@ impl<'a> Operation<'a> {
             number: step.number.clone(),
             follows: None,
             is_gone: false,
+            is_finished: false,
         }
     }
 
@@ -89,9 +100,22 @@ impl<'a> Operation<'a> {
             let machine = plant.machine(values, line, column.title.clone())?;
             let spec = on_machine(Some(machine.into()), duration);
             values.spend_on(&spec);
-            Some(Self { spec, line, others: Vec::new(), number: None, follows: None, is_gone: false })
+            Some(Self {
+                spec,
+                line,
+                others: Vec::new(),
+                number: None,
+                follows: None,
+                is_gone: false,
+                is_finished: false,
+            })
         };
         machines.iter().filter_map(operation).collect()
+    }
+
+    pub fn leave_out(&mut self, state: Option<State>) {
+        self.is_gone = true;
+        self.is_finished = state == Some(State::Finished);
     }
 
     /// Keeps its place in a flow shop's one route, with nothing to do.

@@ -1,23 +1,34 @@
-//! Materials, their receipts, and what operations consume.
+//! Materials, their receipts, and what operations consume and produce.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use super::fields::Field;
 use super::header::Table;
 use super::kinds::Kind;
-use super::lists::Item;
+use super::lists::{Item, PER_PIECE};
 use super::register::Register;
 use super::rows::lines;
 use super::values::{Line, Values};
-use crate::instance::{ConsumptionSpec, MaterialSpec, ReceiptSpec};
-use crate::json::FIELD_BYTES;
+use super::words::is_nothing;
+use crate::import::grid::Cell;
+use crate::instance::{FlowSpec, MaterialSpec, ReceiptSpec};
+use crate::json::{FIELD_BYTES, WarningCode, listed, shortened};
+
+/// A warning names so many components.
+const MOST_NAMED: usize = 20;
 
 #[derive(Default)]
 pub struct Stock<'a> {
     pub materials: Register<MaterialSpec>,
+    /// The parts that some order is for.
+    pub ordered: Register<()>,
+    /// The components that nothing stocks, receives or makes.
+    available: BTreeSet<String>,
+    /// With a yield, the pieces that an operation works on are not those of its order.
+    has_yields: bool,
     /// The rows of a sheet of components, by their order or part.
     components: HashMap<(Field, String), Vec<Line<'a>>>,
-    is_used: std::collections::HashSet<(Field, String)>,
+    is_used: HashSet<(Field, String)>,
 }
 
 impl<'a> Stock<'a> {
@@ -32,6 +43,9 @@ impl<'a> Stock<'a> {
             {
                 values.fault(line, Field::Stock, "an earlier row gives this material another stock. Give it one");
             }
+            let material = &mut self.materials.entries[at];
+            material.issued = values.get(line, Field::Issued).or(material.issued);
+            material.shortage_covered_at = values.get(line, Field::CoveredAt).or(material.shortage_covered_at.take());
             if line.cell(Field::At).is_some() || line.cell(Field::Quantity).is_some() {
                 let receipt = ReceiptSpec {
                     at: values.required(line, Field::At),
@@ -40,6 +54,23 @@ impl<'a> Stock<'a> {
                 self.materials.entries[at].receipts.get_or_insert_default().push(receipt);
             }
             values.spent += 4 * FIELD_BYTES;
+        }
+    }
+
+    /// Notes what the tables make, since a row may consume it before the row that makes it is read.
+    pub fn read_products(&mut self, values: &mut Values, tables: &[Table]) {
+        self.has_yields = tables.iter().any(|table| table.has(Field::Yield));
+        let has_components = tables.iter().any(|it| has_usage(it) || it.has(Field::Consumes));
+        for table in tables {
+            let is_of_orders = matches!(table.kind, Kind::Orders | Kind::Operations);
+            for part in table.cells(Field::Part).filter(|_| is_of_orders && has_components) {
+                self.ordered.find_or_add(&part.text());
+            }
+            for cell in table.cells(Field::Produces).chain(table.cells(Field::OwnProduces)) {
+                values.spent += FIELD_BYTES * cell.text().len();
+                let items = if values.is_spent() || is_nothing(&cell.text()) { Vec::new() } else { self.items(cell) };
+                items.iter().for_each(|item| _ = self.materials.find_or_add(&item.name));
+            }
         }
     }
 
@@ -69,41 +100,80 @@ impl<'a> Stock<'a> {
             self.components.iter().filter(|it| !self.is_used.contains(it.0)).flat_map(|it| it.1.clone()).collect();
         unused.sort_by_key(|line| line.row.number());
         unused.into_iter().for_each(|line| values.leave_out(line, "as no order needs it"));
-    }
-
-    /// Adds what a row says that an operation of so many pieces consumes.
-    pub fn consume(&self, values: &mut Values, line: Line, pieces: f64, consumes: &mut Vec<ConsumptionSpec>) {
-        let mut add = |values: &mut Values, field: Field, name: &str, quantity: f64| match self.materials.find(name) {
-            Some(at) => {
-                consumes.push(ConsumptionSpec { material: self.materials.id(at).into(), quantity: Some(quantity) });
-            }
-            None => values.fault(line, field, values.unknown(name, "materials", self.materials.places.keys())),
-        };
-        let listed =
-            values.read(line, Field::Consumes, |_, cell| Ok(Item::all(cell, |it| self.materials.find(it).is_some())));
-        listed
-            .into_iter()
-            .flatten()
-            .for_each(|item| add(values, Field::Consumes, &item.name, item.count.unwrap_or(1.0)));
-        if self.is_consumed_in(line.table)
-            && let Some(name) = values.name(line, Field::Material)
-        {
-            let each = values.number(line, Field::UsagePerPiece).map(|each| each * pieces);
-            // A part's components can only be meant per piece.
-            let is_of_part = line.table.kind == Kind::Routings
-                || (line.table.kind == Kind::Components && line.cell(Field::Job).is_none());
-            match each.or(values.number(line, Field::Usage).map(|all| if is_of_part { all * pieces } else { all })) {
-                Some(quantity) => add(values, Field::Material, &name, crate::model::rounded(quantity)),
-                None => values.fault(line, Field::Material, "its quantity is missing. Fill it in"),
-            }
-            if is_of_part && each.is_none() {
-                values.remark(line, "the material's quantity was taken per piece");
-            }
+        if !self.available.is_empty() {
+            let names = listed(self.available.iter().map(|name| format!("{name:?}")).collect(), MOST_NAMED);
+            let message = format!(
+                "No sheet stocks, receives or makes these components, so they were taken as available: {names}. If \
+                 one is scarce, list it in a sheet `Materials`."
+            );
+            values.report.warn(WarningCode::ReadingAssumed, message);
         }
     }
 
-    /// Without a stock, a table's components are only metadata.
-    pub fn is_consumed_in(&self, table: &Table) -> bool {
-        !self.materials.entries.is_empty() && (table.has(Field::Usage) || table.has(Field::UsagePerPiece))
+    /// The spelling under which a material is stocked or ordered.
+    pub fn id_of(&self, name: &str) -> Option<&str> {
+        let stocked = self.materials.find(name).map(|at| self.materials.id(at));
+        stocked.or_else(|| self.ordered.find(name).map(|at| self.ordered.id(at)))
     }
+
+    fn items(&self, cell: Cell) -> Vec<Item> {
+        Item::all(cell, |name| self.id_of(name).is_some())
+    }
+
+    /// The materials in a cell such as `2 x frame (per piece), 5 x paint`.
+    pub fn listed(&self, values: &mut Values, line: Line, field: Field) -> Vec<FlowSpec> {
+        let flow = |values: &Values, item: Item| {
+            let unknown = || values.unknown(&item.name, "materials", self.materials.places.keys());
+            let material = self.id_of(&item.name).ok_or_else(unknown)?.into();
+            let count = Some(item.count.unwrap_or(1.0));
+            Ok(match item.remark.as_deref() {
+                Some(PER_PIECE) => FlowSpec { material, quantity: None, per_piece: count },
+                _ => FlowSpec { material, quantity: count, per_piece: None },
+            })
+        };
+        let flows =
+            values.read(line, field, |values, cell| self.items(cell).into_iter().map(|it| flow(values, it)).collect());
+        flows.unwrap_or_default()
+    }
+
+    /// What a row's columns for a component say that an operation of so many pieces consumes.
+    pub fn component(&mut self, values: &mut Values, line: Line, pieces: f64) -> Option<FlowSpec> {
+        let name = line.cell(Field::Material).filter(|_| has_usage(line.table))?.text();
+        let Some(material) = self.id_of(&name) else {
+            self.take_as_available(values, &name);
+            return None;
+        };
+        // A part's components can only be meant per piece.
+        let is_of_part = line.table.kind == Kind::Routings
+            || (line.table.kind == Kind::Components && line.cell(Field::Job).is_none());
+        let [mut per_piece, mut quantity] =
+            [Field::UsagePerPiece, Field::Usage].map(|field| values.number(line, field));
+        if per_piece.is_none() && is_of_part {
+            values.remark(line, "the material's quantity was taken per piece");
+            per_piece = quantity;
+        }
+        if let Some(each) = per_piece {
+            let follows_pieces = self.has_yields || self.ordered.find(material).is_some();
+            quantity = (!follows_pieces).then(|| crate::model::rounded(each * pieces));
+            per_piece = follows_pieces.then_some(each);
+        } else if quantity.is_none() {
+            values.fault(line, Field::Material, "its quantity is missing. Fill it in");
+            return None;
+        }
+        Some(FlowSpec { material: material.into(), quantity, per_piece })
+    }
+
+    pub fn take_as_available(&mut self, values: &mut Values, name: &str) {
+        values.spent += name.len();
+        self.available.insert(shortened(name).to_string());
+    }
+
+    /// Without a stock, a table's components are also kept as metadata.
+    pub fn is_consumed_in(&self, table: &Table) -> bool {
+        !self.materials.entries.is_empty() && has_usage(table)
+    }
+}
+
+fn has_usage(table: &Table) -> bool {
+    table.has(Field::Usage) || table.has(Field::UsagePerPiece)
 }

@@ -2,6 +2,7 @@
 
 mod exports;
 mod plants;
+mod products;
 mod saved;
 mod workbooks;
 
@@ -21,6 +22,11 @@ fn read(bytes: impl AsRef<[u8]>, options: Value) -> Result<(Value, Vec<String>),
     upload(&[("", bytes.as_ref())], options)
         .document
         .map(|(document, warnings)| (document, Warning::messages(&warnings)))
+}
+
+fn of_tables(tables: &[(&str, &str)], options: Value) -> Result<(Value, Vec<String>), Faults> {
+    let files: Vec<_> = tables.iter().map(|(name, text)| (*name, text.as_bytes())).collect();
+    upload(&files, options).document.map(|(document, warnings)| (document, Warning::messages(&warnings)))
 }
 
 /// Also asserts that it is valid.

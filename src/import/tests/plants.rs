@@ -5,10 +5,9 @@ use std::io::{Cursor, Write};
 use proptest::prelude::*;
 use serde_json::{Value, json};
 
-use super::{accepted, berlin, instance, read, routes, upload};
+use super::{accepted, berlin, instance, of_tables, read, routes};
 use crate::export::workbook::{TABLES, template};
 use crate::instance::read_document;
-use crate::json::{Faults, Warning};
 use crate::testing::seeded;
 
 const ORDERS: (&str, &str) = ("orders.csv", "Order,Item,Qty\nS1,chair,4\nS2,chair,2");
@@ -16,11 +15,6 @@ const ROUTINGS: (&str, &str) = (
     "routings.csv",
     "Item,Op,Name,Work centre,Minutes per piece\nchair,20,Oil,Booth,3\nchair,10,Cut,Saws,2\nbed,10,Cut,Saws,9",
 );
-
-fn of_tables(tables: &[(&str, &str)], options: Value) -> Result<(Value, Vec<String>), Faults> {
-    let files: Vec<_> = tables.iter().map(|(name, text)| (*name, text.as_bytes())).collect();
-    upload(&files, options).document.map(|(document, warnings)| (document, Warning::messages(&warnings)))
-}
 
 #[track_caller]
 fn plant(more: &[(&str, &str)]) -> Value {

@@ -18,8 +18,9 @@ pub fn book_missing_steps(shop: &mut Shop, faults: &mut Faults) {
         let operation = &mut shop.operations[index];
         let Some(start) = start.filter(|_| operation.fixed.is_none()) else { continue };
         operation.fixed = Some(Fixed { start, end: start, has_end: true, past_setup: Some(0), ..Fixed::default() });
-        operation.lot = 1.0;
+        operation.transfer_share = 1.0;
         operation.max_wait = None;
+        operation.after.clear();
         missing.push(index);
     }
     if missing.is_empty() {

@@ -161,7 +161,7 @@ fn resolve_started_work(
         let is_over =
             |at: OperationId| shop.operations[at].fixed.is_some_and(|it| it.has_started() && it.end <= shop.now);
         // A job that is complete can no longer meet or miss a deadline.
-        job.deadline = job.deadline.filter(|_| !job.operations.clone().all(is_over));
+        job.deadline = job.deadline.filter(|_| !job.operations_on(job.open_routes().start).all(is_over));
     }
 }
 

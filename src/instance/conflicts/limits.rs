@@ -4,9 +4,11 @@ use std::collections::HashMap;
 
 use super::Cause;
 use crate::instance::Conflict;
+use crate::instance::shortages::{self, Deadlock};
+use crate::json::listed;
 use crate::model::{
     Calendar, During, EnumerateAs, Feature, Features, HardRule, Hours, JobId, MachineId, Mode, Need, OperationId,
-    ResourceUse, Shop, Time, UnitId, quantity,
+    Prerequisite, ResourceUse, Shop, Time, UnitId, quantity,
 };
 use crate::schedule::{EarliestTimes, earliest_times_of_instance};
 
@@ -18,9 +20,11 @@ pub fn check(shop: &Shop) -> Vec<Conflict> {
     let earliest = earliest_times_of_instance(shop);
     let mut conflicts = check_materials(shop);
     let mut openings = Openings { shop, longest: HashMap::new() };
-    for operation in shop.operations.ids().filter(|&at| !shop.operations[at].has_started()) {
+    let is_open = |at: OperationId| shop.job_of(at).open_routes().contains(&shop.operations[at].key.route);
+    for operation in shop.operations.ids().filter(|&at| !shop.operations[at].has_started() && is_open(at)) {
         let found = too_long(shop, &earliest, operation).or_else(|| openings.unattended(operation));
         conflicts.extend(found.or_else(|| too_late(shop, &earliest, operation)));
+        conflicts.extend(too_late_after_jobs(shop, &earliest, operation));
     }
     // Earliest completions mean little while something cannot be done at all.
     let is_doable = conflicts.is_empty();
@@ -39,23 +43,45 @@ pub fn check(shop: &Shop) -> Vec<Conflict> {
 
 fn check_materials(shop: &Shop) -> Vec<Conflict> {
     let mut conflicts = Vec::new();
-    let mut wanted = vec![0; shop.materials.len()];
-    shop.operations
-        .iter()
-        .flat_map(|operation| &operation.consumes)
-        .for_each(|&(material, amount)| wanted[material] += amount);
-    for (index, (material, wanted)) in shop.materials.iter().zip(wanted).enumerate() {
-        let supplied = material.supplied.last().map_or(0, |last| last.1);
-        if wanted > supplied {
-            let wanted = quantity(wanted);
-            let supplied = quantity(supplied);
-            let detail = format!(
-                "The operations consume {wanted}, but stock and receipts come to {supplied}. Add a receipt, or leave jobs out."
-            );
+    for (index, (material, used)) in shop.materials.iter().zip(shortages::least_uses(shop)).enumerate() {
+        if used > material.total() {
+            let [used, supplied] = [used, material.total()].map(quantity);
+            let detail = if material.is_made {
+                format!(
+                    "The operations consume {used} more than they make, but stock and receipts come to {supplied}. \
+                     Add a job that makes it or a receipt, or leave jobs out."
+                )
+            } else {
+                format!(
+                    "The operations consume {used}, but stock and receipts come to {supplied}. Add a receipt, or \
+                     leave jobs out."
+                )
+            };
             conflicts.push(Conflict { cause: Cause::Material(index), detail });
         }
     }
-    conflicts
+    if conflicts.is_empty() { check_deadlocks(shop) } else { conflicts }
+}
+
+/// One conflict for each material that jobs wait for in a circle.
+fn check_deadlocks(shop: &Shop) -> Vec<Conflict> {
+    const MOST_NAMED: usize = 10;
+    let mut deadlocks = shortages::deadlocks(shop);
+    let mut jobs: Vec<JobId> = deadlocks.iter().map(|deadlock| shop.operations[deadlock.operation].job).collect();
+    jobs.dedup();
+    let jobs = listed(jobs.into_iter().map(|job| format!("{:?}", shop.jobs[job].id)).collect(), MOST_NAMED);
+    deadlocks.sort_by_key(|deadlock| deadlock.material);
+    deadlocks.dedup_by_key(|deadlock| deadlock.material);
+    let conflict = |Deadlock { operation, material, missing }| {
+        let detail = format!(
+            "It lacks {} of material {:?}, which only work that can never start would make. These jobs wait for each \
+             other or for themselves: {jobs}. Give one of their materials a `stock` or a receipt.",
+            quantity(missing),
+            shop.materials[material].id
+        );
+        Conflict { cause: Cause::Deadlock(operation, material), detail }
+    };
+    deadlocks.into_iter().map(conflict).collect()
 }
 
 fn too_long(shop: &Shop, earliest: &EarliestTimes, operation: OperationId) -> Option<Conflict> {
@@ -88,6 +114,27 @@ fn too_late(shop: &Shop, earliest: &EarliestTimes, index: OperationId) -> Option
         "After the fixed work before it, it must start by {by}, but cannot before {start}. Raise or remove its `max_wait`."
     );
     (earliest.heads[index] > latest).then_some(Conflict { cause, detail })
+}
+
+/// The jobs in an operation's `after` that are fixed to end too long before it can start.
+fn too_late_after_jobs(shop: &Shop, earliest: &EarliestTimes, index: OperationId) -> Vec<Conflict> {
+    let end = |operation: OperationId| {
+        shop.operations[operation].fixed.filter(|fixed| fixed.has_end || fixed.has_started()).map(|fixed| fixed.end)
+    };
+    let conflict = |prerequisite: &Prerequisite| {
+        let most = prerequisite.max_wait.filter(|_| shop.is_certain(index))?;
+        let job = &shop.jobs[prerequisite.job];
+        let mut operations = job.operations_on(job.open_routes().start);
+        let latest = most + operations.try_fold(0, |last: Time, operation| Some(last.max(end(operation)?)))?;
+        let [by, start] = [latest, earliest.heads[index]].map(|time| shop.describe_time(time));
+        let detail = format!(
+            "After job {:?}, it must start by {by}, but cannot before {start}. Raise or remove that `max_wait`.",
+            job.id
+        );
+        let cause = Cause::Rule(HardRule::MaxWaitAfter(index, prerequisite.job));
+        (earliest.heads[index] > latest).then_some(Conflict { cause, detail })
+    };
+    shop.operations[index].after.iter().filter_map(conflict).collect()
 }
 
 /// How long machines and those whom they need are open together.

@@ -21,6 +21,8 @@ enum Cause {
     Needs(OperationId),
     /// More of the material is consumed than ever comes.
     Material(usize),
+    /// The operation needs more of the material than can be made before it.
+    Deadlock(OperationId, usize),
 }
 
 pub struct Conflict {
@@ -42,11 +44,21 @@ impl Conflict {
         }
     }
 
+    /// The material of which more would end the conflict, if there is one.
+    pub fn material(&self) -> Option<usize> {
+        match self.cause {
+            Cause::Material(material) | Cause::Deadlock(_, material) => Some(material),
+            _ => None,
+        }
+    }
+
     /// Adds it as a fault, at the place in the instance that causes it.
     pub fn report(&self, shop: &Shop, instance: &At<Instance>, faults: &mut Faults) {
         let (operation, field) = match self.cause {
             Cause::Rule(HardRule::Pin(operation)) => (operation, OperationField::Fixed),
             Cause::Rule(HardRule::MaxWait(operation)) => (operation, OperationField::MaxWait),
+            Cause::Rule(HardRule::MaxWaitAfter(operation, _)) => (operation, OperationField::After),
+            Cause::Deadlock(operation, _) => (operation, OperationField::Consumes),
             Cause::Uninterruptible(operation) => (operation, OperationField::Interruptible),
             Cause::Needs(operation) => (operation, OperationField::Needs),
             Cause::Rule(HardRule::Deadline(job)) => {

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use crate::instance::Conflict;
 use crate::model::{JobId, Mode, OperationId, ScheduledOperation, Shop, ShopKind, Time, UnitId};
-use crate::schedule::timing::setup_after;
+use crate::schedule::timing::setup_behind;
 use crate::schedule::{earliest_times_of_instance, fixed_operations, job_order};
 
 pub fn check(shop: &Shop) -> Vec<Conflict> {
@@ -98,6 +98,9 @@ fn check_jobs(shop: &Shop, fixed: &[ScheduledOperation], found: &mut Vec<(Operat
             limits.extend([(job.release, "its job's release".into()), (operation.earliest, "its own release".into())]);
             let is_complete = |other: JobId| format!("job {:?} can be complete", shop.jobs[other].id);
             limits.extend(job.after.iter().map(|&other| (earliest.completions[other], is_complete(other))));
+            limits.extend(
+                operation.after.iter().map(|it| (earliest.completions[it.job] + it.transfer, is_complete(it.job))),
+            );
         }
         let in_open_shop = latest_of_job[operation.job].filter(|_| shop.kind == ShopKind::Open);
         let handed_over = if operation.overlaps() { &earliest.heads } else { &earliest.ends };
@@ -161,14 +164,15 @@ fn check_unit(shop: &Shop, queue: &[ScheduledOperation], modes: &[&Mode], found:
         let (family, since) = previous.map_or((shop.initial_family(scheduled.unit(shop)), 0), |previous| {
             (shop.operations[previous.operation].family, previous.end)
         });
-        let setup = setup_after(shop, family, &shop.modes_of(scheduled.operation)[0]);
+        let before = previous.map(|previous| previous.operation);
+        let setup = setup_behind(shop, family, before.as_slice(), &shop.modes_of(scheduled.operation)[0]);
         let room = machine.open_time(since, scheduled.start);
         // Other work in between may shorten a setup, so only a gap too short for any is a sure contradiction.
         let fits_between = |mode: &&Mode| {
             let is_open = shop.operations[mode.operation]
                 .fixed
                 .is_none_or(|fixed| !fixed.has_started() && !machine.more_units.is_empty());
-            is_open && setup_after(shop, family, mode) + mode.duration <= room
+            is_open && setup_behind(shop, family, before.as_slice(), mode) + mode.duration <= room
         };
         let start = || shop.describe_time(scheduled.start);
         let other = || previous.map_or("time 0".into(), |previous| shop.describe(previous.operation));
@@ -182,13 +186,16 @@ fn check_unit(shop: &Shop, queue: &[ScheduledOperation], modes: &[&Mode], found:
                  give that one's real `end`."
             );
             found.push((scheduled.operation, detail));
-        } else if is_pin && room < setup && !modes.iter().any(fits_between) {
+        } else if is_pin && (room < setup || machine.forbids(setup)) && !modes.iter().any(fits_between) {
             let start = start();
             let other = other();
-            let setup = shop.resolution.shown(setup);
+            let why = if machine.forbids(setup) {
+                format!("directly after {other}, whose family it must not follow")
+            } else {
+                format!("too soon after {other} for the setup of {}", shop.resolution.shown(setup))
+            };
             let detail = format!(
-                "It is fixed to start on {unit} at {start}, too soon after {other} for the setup of {setup}. Move \
-                 it, or if it has begun set `now` after its start."
+                "It is fixed to start on {unit} at {start}, {why}. Move it, or if it has begun set `now` after its start."
             );
             found.push((scheduled.operation, detail));
         }

@@ -1,12 +1,15 @@
-//! Test instances: by Taillard's generator (1993), by the papers' recipes, and of a whole `factory`.
+//! Test instances: by Taillard's generator (1993), by the papers' recipes, of a whole `factory`, and of
+//! `products` with three levels.
 
 mod factory;
+mod products;
 
 use rand::RngExt;
 use rand::seq::SliceRandom;
 use serde_json::{Value, json};
 
 pub use self::factory::{LONGEST_ROUTE, factory};
+pub use self::products::{OPERATIONS_PER_DELIVERY, products};
 use crate::model::ShopKind;
 use crate::simulation::random;
 

@@ -1,7 +1,7 @@
 //! Reads fixed work.
 
 use super::Reader;
-use super::operations::JobTerms;
+use super::operations::LotTerms;
 use crate::instance::actuals::Running;
 use crate::instance::{AssignmentReader, FixedSpec, OperationSpec};
 use crate::json::{At, Faults, WarningCode, field, shortened};
@@ -13,10 +13,14 @@ impl Reader<'_> {
     pub(super) fn read_fixed(
         &mut self,
         operation: &At<OperationSpec>,
-        terms: &JobTerms,
+        terms: &LotTerms,
         modes: &mut Vec<Mode>,
     ) -> Option<(Fixed, Assignment)> {
-        let at = &operation.child("fixed", operation.fixed.as_deref()?);
+        let entry = operation.entry("lots", terms.entry.position, &());
+        let at = &match terms.entry.own.and_then(|lot| lot.fixed.as_deref()) {
+            Some(fixed) => entry.child("fixed", fixed),
+            None => operation.child("fixed", terms.entry.fixed?),
+        };
         let [start, end] = [field!(at.start), field!(at.end)].map(|time| self.times.point(&time, self.faults));
         let now = self.shop.now;
         let is_running = at.running == Some(true) || field!(at.remaining).is_given(self.faults);
@@ -84,7 +88,7 @@ impl Reader<'_> {
     fn read_running(
         &mut self,
         at: &At<FixedSpec>,
-        terms: &JobTerms,
+        terms: &LotTerms,
         has_started: bool,
         end: Option<Time>,
         mode: &mut Mode,
@@ -99,7 +103,7 @@ impl Reader<'_> {
             }
             Some(_) => return,
             None => {
-                let remaining = has_remaining.then(|| self.read_work(&field!(at.remaining), 0.0, terms));
+                let remaining = has_remaining.then(|| self.read_work(&field!(at.remaining), 1.0, 0.0, terms));
                 if let Some((work, _)) = &remaining {
                     // Until the actuals are resolved, this tells the checks of limits how long the operation may take.
                     mode.duration = mode.duration.max(*work);

@@ -13,6 +13,7 @@ use crate::model::{Breakdowns, EnumerateAs, IdRange, Machine, MachineId, NO_FAMI
 pub struct Defaults {
     pub needs: Vec<Need>,
     pub is_whole: bool,
+    pub efficiency: Option<f64>,
 }
 
 impl Reader<'_> {
@@ -117,8 +118,11 @@ impl Reader<'_> {
     /// Needs name resources, so they are read after those.
     pub(super) fn read_machine_defaults(&mut self, instance: &At<Instance>) {
         for at in instance.machines().take(MOST_MACHINES) {
-            let defaults =
-                Defaults { needs: self.read_needs(entries!(at.needs)), is_whole: at.interruptible == Some(false) };
+            let defaults = Defaults {
+                needs: self.read_needs(entries!(at.needs)),
+                is_whole: at.interruptible == Some(false),
+                efficiency: at.efficiency.filter(|&factor| factor > 0.0),
+            };
             self.defaults.push(defaults);
         }
     }
@@ -168,19 +172,52 @@ impl Reader<'_> {
         for setup in entries!(at.setups) {
             let change = (self.family(&setup.from), self.family(&setup.to));
             let duration = self.times.span(&field!(setup.duration), self.faults).unwrap_or(0);
+            let is_forbidden = setup.forbidden == Some(true);
+            if is_forbidden && setup.duration.is_some() {
+                self.faults.add(
+                    &field!(setup.duration),
+                    "A change that is `forbidden` has no `duration`. Remove one of the two.",
+                );
+            } else if !is_forbidden && !field!(setup.duration).is_given(self.faults) && !self.faults.has_one_at(&setup)
+            {
+                let detail =
+                    "`duration` is missing. Add it: the working time that the change takes. Or make it `forbidden`.";
+                self.faults.add(&field!(setup.duration), detail);
+            }
             if change.0 == NO_FAMILY || change.1 == NO_FAMILY {
                 continue;
             }
-            if change.0 == change.1 && duration > 0 {
+            if change.0 == change.1 && (duration > 0 || is_forbidden) {
                 self.faults.add(
                     &setup,
                     "There is no setup within a family. Remove this one, or add its time to the operations.",
                 );
             } else if setups.insert(change, duration).is_some() {
                 self.faults.add(&setup, "This change of family is listed twice. Remove one.");
+            } else if is_forbidden {
+                self.forbidden.push((self.shop.machines.next_id(), change));
             }
         }
         machine.setups = setups.into_iter().collect();
+    }
+
+    /// Gives each forbidden change its [length](Machine::forbidden_setup), which depends on the machine's operations.
+    pub(super) fn set_forbidden_setups(&mut self) {
+        if self.forbidden.is_empty() {
+            return;
+        }
+        let mut lengths = vec![self.shop.resolution.0; self.shop.machines.len()];
+        for mode in self.shop.modes.iter() {
+            lengths[mode.machine] = lengths[mode.machine].max(mode.setup + mode.duration.max(1));
+        }
+        lengths.iter_mut().zip(&self.shop.machines).for_each(|(length, machine)| *length += machine.longest_setup());
+        for &(index, change) in &self.forbidden {
+            let machine = &mut self.shop.machines[index];
+            if let Ok(place) = machine.setups.binary_search_by_key(&change, |entry| entry.0) {
+                machine.setups[place].1 = lengths[index];
+                machine.forbidden_setup = lengths[index];
+            }
+        }
     }
 
     fn read_present_families(&mut self, at: &At<MachineSpec>, machine: MachineId) {

@@ -1,7 +1,8 @@
 //! Builds a shop from an instance, and reports every fault of meaning on the way.
 //!
 //! `Reader` holds the shop under construction. Each part of the instance has a file that extends it: `machines`,
-//! `resources` and `materials` first, and then `jobs`, which goes down through `operations` to `modes` and `fixed`.
+//! `resources` and `materials` first, and then `jobs`, which goes down through `lots` and `operations` to `modes`
+//! and `fixed`.
 //! `calendars` and `distributions` read values that several parts have. `routes`, `totals` and `spelling` check the
 //! shop as a whole.
 
@@ -9,6 +10,7 @@ mod calendars;
 mod distributions;
 mod fixed;
 mod jobs;
+mod lots;
 mod machines;
 mod materials;
 mod modes;
@@ -24,10 +26,11 @@ use self::calendars::Calendars;
 pub use self::distributions::read_distribution;
 pub use self::spelling::warn_of_similar_names;
 use super::actuals::{self, PresentFamilies, Running};
+use super::shortages;
 use super::{Instance, MOST_OPERATIONS, Times, too_many_operations};
 use crate::json::{At, Choice, Faults, Name, field};
 use crate::model::{
-    Arcs, Family, Features, IdVec, JobId, MachineId, NO_FAMILY, OperationId, Resolution, Shop, ShopKind, Team,
+    Arcs, Family, Features, Flows, IdVec, JobId, MachineId, NO_FAMILY, OperationId, Resolution, Shop, ShopKind, Team,
 };
 
 #[derive(Clone, Copy, Default)]
@@ -51,7 +54,8 @@ impl ReadOptions<'_> {
 pub fn read_shop(instance: &At<Instance>, options: ReadOptions, faults: &mut Faults) -> Option<Shop> {
     let before = faults.count;
     let is_misshapen = options.is_misshapen || faults.may_lie_inside(&instance.pointer());
-    let operations: usize = instance.jobs.iter().map(|job| job.operations.len()).sum();
+    let operations: usize =
+        instance.jobs.iter().map(|job| job.all_operations().count() * lots::count(job).unwrap_or(1)).sum();
     if operations > MOST_OPERATIONS {
         faults.add(&field!(instance.jobs), too_many_operations(operations));
         return None;
@@ -63,6 +67,7 @@ pub fn read_shop(instance: &At<Instance>, options: ReadOptions, faults: &mut Fau
     reader.calendars.warn_of_limits(instance, reader.faults);
     reader.read_materials(instance);
     reader.read_jobs(instance, options.cancelled);
+    reader.set_forbidden_setups();
     let Reader { mut shop, faults, running, present_families, .. } = reader;
     if shop.preemptive && shop.kind != ShopKind::Open {
         let detail = "Only an open shop can be `preemptive`. Set `shop` to `open`, or remove it.";
@@ -74,6 +79,7 @@ pub fn read_shop(instance: &At<Instance>, options: ReadOptions, faults: &mut Fau
             "Only a flow shop can be `overtaken`. Set `shop` to `flow`, or remove it.",
         );
     }
+    shop.link_jobs();
     routes::check(&shop, instance, faults);
     // The later checks would only repeat the faults so far in other words.
     if is_misshapen || faults.count > before || shop.jobs.is_empty() {
@@ -83,6 +89,7 @@ pub fn read_shop(instance: &At<Instance>, options: ReadOptions, faults: &mut Fau
     totals::check(&shop, instance, faults);
     if faults.count == before {
         actuals::complete(&mut shop, &running, &present_families, instance, faults);
+        shortages::cover(&mut shop, faults);
     }
     (faults.count == before).then_some(shop)
 }
@@ -102,6 +109,9 @@ struct Reader<'a> {
     defaults: Vec<machines::Defaults>,
     staff: resources::Staff,
     material_numbers: HashMap<String, usize>,
+    job_numbers: BTreeMap<String, JobId>,
+    /// The changes of family that machines forbid.
+    forbidden: Vec<(MachineId, (Family, Family))>,
     /// The operations that are said to be running.
     running: HashMap<OperationId, Running>,
     present_families: PresentFamilies,
@@ -128,6 +138,7 @@ impl<'a> Reader<'a> {
             pools: Vec::new(),
             teams: vec![Team::default()],
             materials: Vec::new(),
+            flows: vec![Flows::default()],
             predecessors: Arcs::default(),
             baseline: None,
             successors: Arcs::default(),
@@ -145,6 +156,8 @@ impl<'a> Reader<'a> {
             defaults: Vec::new(),
             staff: resources::Staff::default(),
             material_numbers: HashMap::new(),
+            job_numbers: BTreeMap::new(),
+            forbidden: Vec::new(),
             running: HashMap::new(),
             present_families: PresentFamilies::default(),
             faults,

@@ -3,9 +3,9 @@
 use std::collections::{HashMap, HashSet};
 
 use super::Reader;
-use super::operations::JobTerms;
+use super::operations::LotTerms;
 use crate::instance::times::within_limit;
-use crate::instance::{AlternativeSpec, MOST_MODES, OperationSpec, WorkSpec, read_distribution};
+use crate::instance::{AlternativeSpec, LotSpec, MOST_MODES, OperationSpec, WorkSpec, read_distribution};
 use crate::json::{At, entries, field};
 use crate::model::{Amount, Distribution, MachineId, Mode, Need, Time, quantity};
 
@@ -16,6 +16,7 @@ struct Alternative {
     setup: Time,
     cost: f64,
     needs: Vec<Need>,
+    flows: u32,
     /// Its place in `alternatives`, if it is listed there.
     position: Option<u16>,
 }
@@ -26,12 +27,19 @@ struct Common {
     per_piece: Option<f64>,
     setup: Time,
     needs: Vec<Need>,
+    flows: u32,
+}
+
+/// So many times a working time. Work keeps at least one tick, and stays far below the largest time.
+fn scaled(work: Time, factor: f64) -> Time {
+    const LONGEST: f64 = 1e18;
+    if factor == 1.0 || work == 0 { work } else { (work as f64 * factor).round().clamp(1.0, LONGEST) as Time }
 }
 
 impl Reader<'_> {
-    pub(super) fn read_modes(&mut self, at: &At<OperationSpec>, terms: &JobTerms, size: Amount) -> Vec<Mode> {
+    pub(super) fn read_modes(&mut self, at: &At<OperationSpec>, terms: &LotTerms, size: Amount) -> Vec<Mode> {
         self.check_presence(at);
-        let common = self.read_common(at);
+        let common = self.read_common(at, terms);
         let mut modes = Vec::new();
         let mut seen = HashSet::new();
         let is_listed = field!(at.alternatives).is_given(self.faults);
@@ -41,7 +49,13 @@ impl Reader<'_> {
             let alternative = self.read_alternative(at, place, is_listed.then_some(position as u16), &common, terms);
             if let [machine] = machines[..]
                 && places.len() > 1
-                && !seen.insert((machine, alternative.needs.clone(), alternative.setup, alternative.cost.to_bits()))
+                && !seen.insert((
+                    machine,
+                    alternative.needs.clone(),
+                    alternative.setup,
+                    alternative.cost.to_bits(),
+                    alternative.flows,
+                ))
             {
                 let id = &self.shop.machines[machine].id;
                 self.faults.add(
@@ -63,10 +77,10 @@ impl Reader<'_> {
     }
 
     /// The mode of work that ran on a machine outside its route. It has the times of its first alternative.
-    pub(super) fn mode_off_route(&mut self, at: &At<OperationSpec>, terms: &JobTerms, machine: MachineId) -> Mode {
+    pub(super) fn mode_off_route(&mut self, at: &At<OperationSpec>, terms: &LotTerms, machine: MachineId) -> Mode {
         // The operation is read a second time, and its faults must not be reported twice.
         let reported = std::mem::take(self.faults);
-        let common = self.read_common(at);
+        let common = self.read_common(at, terms);
         let own = at.with(&at.value.own);
         let first = entries!(at.alternatives).next();
         let alternative = self.read_alternative(at, &first.unwrap_or(own), first.map(|_| 0), &common, terms);
@@ -75,12 +89,13 @@ impl Reader<'_> {
         mode
     }
 
-    fn read_common(&mut self, operation: &At<OperationSpec>) -> Common {
+    fn read_common(&mut self, operation: &At<OperationSpec>, terms: &LotTerms) -> Common {
         let at = operation.with(&operation.value.own);
         Common {
             per_piece: self.times.length(&field!(at.per_piece), self.faults),
             setup: self.times.span(&field!(at.setup), self.faults).unwrap_or(0),
             needs: self.read_needs(entries!(at.needs)),
+            flows: self.read_flows(&at, 0, terms),
         }
     }
 
@@ -116,14 +131,15 @@ impl Reader<'_> {
         at: &At<AlternativeSpec>,
         position: Option<u16>,
         common: &Common,
-        terms: &JobTerms,
+        terms: &LotTerms,
     ) -> Alternative {
         let shared = operation.with(&operation.value.own);
-        let Common { mut per_piece, mut setup, mut needs } = common.clone();
+        let Common { mut per_piece, mut setup, mut needs, mut flows } = common.clone();
         if position.is_some() {
             per_piece = self.times.length(&field!(at.per_piece), self.faults).or(per_piece);
             setup = self.times.span(&field!(at.setup), self.faults).unwrap_or(setup);
             needs.extend(self.read_needs(entries!(at.needs)));
+            flows = self.read_flows(at, flows, terms);
             let has_time = field!(at.duration).is_given(self.faults)
                 || field!(at.per_piece).is_given(self.faults)
                 || field!(shared.per_piece).is_given(self.faults);
@@ -132,37 +148,41 @@ impl Reader<'_> {
                 self.faults.add(&field!(at.duration), detail);
             }
         }
-        let for_pieces = per_piece.map_or(0.0, |time| time * operation.quantity.or(terms.quantity).unwrap_or(1.0));
+        let share_left = |share: fn(&LotSpec) -> Option<f64>| terms.entry.own.and_then(share).unwrap_or(1.0);
+        let for_pieces = per_piece.unwrap_or(0.0) * terms.pieces.worked * share_left(|lot| lot.per_piece_share);
         let for_pieces = within_limit(&field!(at.per_piece), for_pieces.max(0.0), self.faults).unwrap_or(0.0);
-        let (work, distribution) = self.read_work(&field!(at.duration), for_pieces, terms);
+        let share = share_left(|lot| lot.duration_share);
+        let (work, distribution) = self.read_work(&field!(at.duration), share, for_pieces, terms);
         if work == 0 && setup > 0 && self.faults.is_empty() {
             let detail =
                 "It has a `setup` but no work, and a step without work is skipped. Give the time as its `duration`.";
             self.faults.add(&if at.setup.is_some() { field!(at.setup) } else { field!(shared.setup) }, detail);
         }
-        Alternative { work, distribution, setup, cost: at.cost.or(shared.cost).unwrap_or(0.0), needs, position }
+        Alternative { work, distribution, setup, cost: at.cost.or(shared.cost).unwrap_or(0.0), needs, flows, position }
     }
 
-    /// Returns the mean, and the distribution if there is one. A duration of 0 is never random.
+    /// Returns the mean of a `share` of the duration with the time `for_pieces`, and the distribution if there is one.
+    /// A duration of 0 is never random.
     pub(super) fn read_work(
         &mut self,
         duration: &At<Option<WorkSpec>>,
+        share: f64,
         for_pieces: f64,
-        terms: &JobTerms,
+        terms: &LotTerms,
     ) -> (Time, Option<Distribution>) {
         let resolution = self.times.resolution;
         let distribution = if let Some(WorkSpec::Random(given)) = duration.value {
             let distribution = read_distribution(&duration.with(&**given), &self.times, self.faults);
-            distribution.map(|distribution| {
+            distribution.map(|distribution| distribution.scaled(share)).map(|distribution| {
                 if for_pieces > 0.0 { Distribution::Plus(Box::new(distribution), for_pieces) } else { distribution }
             })
         } else {
-            let mut work = self.times.span(duration, self.faults).unwrap_or(0);
+            let mut work = scaled(self.times.span(duration, self.faults).unwrap_or(0), share);
             if for_pieces > 0.0 {
                 // Times per piece are seldom round, so their product is rounded without a warning, but never to 0.
                 work += resolution.ticks(for_pieces).max(1);
             }
-            let Some(uncertainty) = terms.uncertainty else { return (work, None) };
+            let Some(uncertainty) = terms.job.uncertainty else { return (work, None) };
             Some(uncertainty(resolution.units(work)))
         };
         distribution
@@ -177,14 +197,17 @@ impl Reader<'_> {
         alternative: &Alternative,
         machine: MachineId,
     ) -> Mode {
-        let breakdowns = self.shop.machines[machine].breakdowns.filter(|_| alternative.work > 0);
+        let defaults = self.defaults.get(machine.index()).cloned().unwrap_or_default();
+        let factor = defaults.efficiency.map_or(1.0, f64::recip);
+        let work = scaled(alternative.work, factor);
+        let breakdowns = self.shop.machines[machine].breakdowns.filter(|_| work > 0);
         let distribution = alternative
             .distribution
-            .clone()
-            .or(breakdowns.map(|_| Distribution::Constant(self.times.resolution.units(alternative.work))));
+            .as_ref()
+            .map(|distribution| distribution.scaled(factor))
+            .or(breakdowns.map(|_| Distribution::Constant(self.times.resolution.units(work))));
         let slowdown = breakdowns.map_or(1.0, |breakdowns| breakdowns.slowdown());
-        let duration = (alternative.work as f64 * slowdown).round() as Time;
-        let defaults = self.defaults.get(machine.index()).cloned().unwrap_or_default();
+        let duration = (work as f64 * slowdown).round() as Time;
         let is_whole = operation.interruptible.map_or(defaults.is_whole, |may_pause| !may_pause);
         Mode {
             operation: self.shop.operations.next_id(),
@@ -200,6 +223,7 @@ impl Reader<'_> {
             } else {
                 0
             },
+            flows: alternative.flows,
             alternative: alternative.position,
             has_twin: false,
             occupies: duration > 0,

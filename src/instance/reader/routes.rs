@@ -7,7 +7,8 @@ use crate::model::{MachineId, OperationId, Shop, ShopKind};
 
 pub fn check(shop: &Shop, instance: &At<Instance>, faults: &mut Faults) {
     check_cycles(shop, instance, faults);
-    if shop.kind == ShopKind::Flow {
+    // Lots and routes have been refused already, and would only be reported again.
+    if shop.kind == ShopKind::Flow && shop.jobs.iter().all(|job| job.routes.is_empty() && job.lots.is_none()) {
         check_flow(shop, instance, faults);
     }
 }
@@ -23,7 +24,7 @@ fn check_cycles(shop: &Shop, instance: &At<Instance>, faults: &mut Faults) {
         while walked_from[job].is_none() {
             walked_from[job] = Some(origin);
             walk.push(job);
-            job = shop.jobs[job].after.iter().copied().find(|&earlier| !is_free[earlier]).unwrap_or(job);
+            job = shop.jobs[job].earlier_jobs.iter().copied().find(|&earlier| !is_free[earlier]).unwrap_or(job);
         }
         if walked_from[job] == Some(origin) {
             let cycle = walk.iter().skip_while(|&&other| other != job).take(20).chain([&job]);
@@ -31,7 +32,7 @@ fn check_cycles(shop: &Shop, instance: &At<Instance>, faults: &mut Faults) {
             let detail =
                 format!("The jobs wait for each other in a circle: {}. Remove one `after`.", names.join(" after "));
             let job = instance.job(job);
-            faults.add(&field!(job.after), detail);
+            faults.add(&if job.after.is_some() { job.child("after", &()) } else { job.with(&()) }, detail);
         }
     }
 }
@@ -82,8 +83,7 @@ fn check_flow(shop: &Shop, instance: &At<Instance>, faults: &mut Faults) {
     }
     let has_buffers = shop.machines.iter().any(|machine| machine.buffer.is_some());
     if let Some(overlapping) = shop.operations.ids().find(|&at| has_buffers && shop.operations[at].overlaps()) {
-        let detail =
-            "A buffer holds whole jobs, so it cannot be combined with lots. Remove this, or the machines' `buffer`.";
+        let detail = "A buffer holds whole jobs, so it cannot be combined with transfer batches. Remove this, or the machines' `buffer`.";
         add_at_operation(faults, instance, shop, overlapping, OperationField::TransferBatch, detail);
     }
     for (machine, _) in shop.machines.iter().zip(stages).filter(|(it, stage)| it.buffer.is_some() && *stage == Some(0))

@@ -3,7 +3,7 @@
 use super::calendars;
 use crate::instance::Instance;
 use crate::json::{At, Faults, WarningCode, field};
-use crate::model::{Feature, Mode, NO_FAMILY, OperationId, Shop};
+use crate::model::{Feature, Mode, NO_FAMILY, Operation, OperationId, Shop, Time};
 
 /// Below this many of the user's units, every time that a schedule can reach is exact as a JSON number.
 const LONGEST_SCHEDULE: f64 = 1e12;
@@ -13,7 +13,10 @@ pub fn check(shop: &Shop, instance: &At<Instance>, faults: &mut Faults) {
     let setups: Vec<f64> = shop.machines.iter().map(|machine| to_units(machine.longest_setup())).collect();
     let time_of = |mode: &Mode| to_units(mode.duration + mode.setup) + setups[mode.machine];
     let longest = |at: OperationId| shop.modes_of(at).iter().map(time_of).fold(0.0, f64::max);
-    let total: f64 = shop.operations.ids().map(|at| longest(at) + to_units(shop.operations[at].transfer)).sum();
+    let transfers = |operation: &Operation| {
+        to_units(operation.after.iter().map(|prerequisite| prerequisite.transfer).fold(operation.transfer, Time::max))
+    };
+    let total: f64 = shop.operations.ids().map(|at| longest(at) + transfers(&shop.operations[at])).sum();
     if total > LONGEST_SCHEDULE {
         let detail =
             format!("All work together takes more than the limit of {LONGEST_SCHEDULE} time units. Use a larger unit.");

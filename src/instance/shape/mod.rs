@@ -4,13 +4,16 @@ mod plant;
 mod work;
 
 use self::plant::{MACHINE, MATERIAL, RESOURCE};
-pub use self::work::{JOB, WEIGHT, assignment};
+pub use self::work::{JOB, LOT, ROUTE_ID, WEIGHT, assignment};
 use super::DistributionKind;
 use crate::json::schema::Kind::{self, *};
 use crate::json::schema::{Shape, optional, required};
 use crate::model::{ShopKind, TimeUnit};
 
 pub const MOST_OPERATIONS: usize = 250_000;
+/// The most lots of one job.
+pub const MOST_LOTS: usize = 10_000;
+pub const MOST_ROUTES: usize = 100;
 pub const MOST_MODES: usize = 1_000_000;
 pub const MOST_MACHINES: usize = 10_000;
 /// The most units of all machines and resources together.
@@ -42,7 +45,7 @@ pub const INSTANCE: Shape = Shape {
             "all machines; without it the operations name them",
         ),
         optional("resources", list(&Object(&RESOURCE), 0, MOST_MACHINES), "the people and tools that operations need"),
-        optional("materials", list(&Object(&MATERIAL), 0, MOST_UNITS), "what operations consume"),
+        optional("materials", list(&Object(&MATERIAL), 0, MOST_UNITS), "what operations take and make"),
         optional(
             "holidays",
             list(&Text { longest: 10 }, 0, 10_000),

@@ -43,6 +43,11 @@ pub const MACHINE: Shape = Shape {
         optional("needs", NEEDS, "the people and tools that all its operations hold"),
         optional("interruptible", Flag, "false: work must fit in one open period, unless its operation says otherwise"),
         optional("cost_rate", QUANTITY, "cost per unit of time of setup and work"),
+        optional(
+            "efficiency",
+            Kind::Number { least: 0.001, most: 1000.0 },
+            "work takes its time divided by this, and setups do not; default 1",
+        ),
     ],
 };
 
@@ -60,7 +65,8 @@ const SETUP: Shape = Shape {
     fields: &[
         required("from", Name, "the family before"),
         required("to", Name, "the family after"),
-        required("duration", Time, "the working time that the change takes"),
+        optional("duration", Time, "the working time that the change takes"),
+        optional("forbidden", Flag, "true, in place of `duration`: that family never directly follows the other"),
     ],
 };
 
@@ -120,6 +126,12 @@ pub const MATERIAL: Shape = Shape {
         required("id", Name, "a name of its own"),
         optional("stock", QUANTITY, "what there is at time 0; default 0"),
         optional("receipts", list(&Object(&RECEIPT), 0, 10_000), "what comes later"),
+        optional("issued", QUANTITY, "what finished jobs have taken of the output that listed operations have made"),
+        optional(
+            "shortage_covered_at",
+            Time,
+            "whatever is short in all counts as received then, with a warning; without this, a shortage is refused",
+        ),
     ],
 };
 

@@ -1,7 +1,7 @@
 //! The fields of jobs and operations.
 
 use super::plant::NEEDS;
-use super::{COUNT, MOST_MACHINES, MOST_OPERATIONS, MOST_UNITS, POSITIVE, QUANTITY, list};
+use super::{COUNT, MOST_LOTS, MOST_MACHINES, MOST_OPERATIONS, MOST_ROUTES, MOST_UNITS, POSITIVE, QUANTITY, list};
 use crate::instance::DistributionKind;
 use crate::json::schema::Kind::{self, *};
 use crate::json::schema::{Field, Shape, optional, required};
@@ -9,11 +9,23 @@ use crate::model::During;
 
 pub const WEIGHT: Kind = Number { least: 0.0, most: 1e6 };
 
+const OPERATIONS: Kind = list(&Object(&OPERATION), 1, MOST_OPERATIONS);
+const FLOWS: Kind = list(&Object(&FLOW), 0, 1000);
+const LOT_NUMBER: Kind = Integer { least: 0, most: MOST_LOTS as i128 - 1 };
+/// The fields by which rows and events tell apart the operations at one position of a job.
+pub const LOT: Field = optional("lot", LOT_NUMBER, "which of its job's lots, from 0");
+pub const ROUTE_ID: Field = optional("route", Name, "the id of one of its job's `routes`");
+
 pub const JOB: Shape = Shape {
     name: "Job",
     fields: &[
         required("id", Name, "a name of its own"),
-        required("operations", list(&Object(&OPERATION), 1, MOST_OPERATIONS), "the job's steps, in route order"),
+        optional("operations", OPERATIONS, "the job's steps, in route order; or give `routes`"),
+        optional(
+            "routes",
+            list(&Object(&ROUTE), 1, MOST_ROUTES),
+            "in place of `operations`: the job takes one of them",
+        ),
         optional("release", Time, "its earliest start; default 0"),
         optional("due", Time, "when it should be complete"),
         optional(
@@ -26,7 +38,20 @@ pub const JOB: Shape = Shape {
         optional("after", list(&Name, 0, MOST_OPERATIONS), "jobs that must be complete before it starts"),
         optional("deadline", Time, "a completion that must be met"),
         optional("quantity", POSITIVE, "its number of pieces; default 1"),
+        optional(
+            "lot_size",
+            POSITIVE,
+            "its `quantity` goes through the route in lots of this size, each planned on its own",
+        ),
         optional("metadata", Metadata, "your own text and numbers, echoed in results and exports"),
+    ],
+};
+
+const ROUTE: Shape = Shape {
+    name: "Route",
+    fields: &[
+        required("id", Name, "a name of its own within the job"),
+        required("operations", OPERATIONS, "its steps, in order"),
     ],
 };
 
@@ -54,12 +79,24 @@ const OPERATION: Shape = Shape {
         optional(
             "transfer_batch",
             POSITIVE,
-            "pieces come to it in lots of this size, so that it overlaps what it follows",
+            "pieces come to it in batches of this size, so that it overlaps what it follows",
         ),
         optional("max_wait", Time, "most elapsed time from the end of what it follows to its start"),
         optional("interruptible", Flag, "false: its work must fit in one open period; default: as its machine says"),
         optional("size", POSITIVE, "the room that it takes in a batch; default 1"),
-        optional("consumes", list(&Object(&CONSUMPTION), 0, 1000), "the materials that it takes at its start"),
+        optional("consumes", FLOWS, "the materials that it takes at its start"),
+        optional("produces", FLOWS, "the materials that come into stock at its end"),
+        optional("after", list(&Kind::NameOr(&PREREQUISITE), 0, 1000), "jobs that must be complete before it starts"),
+        optional(
+            "yield",
+            Number { least: 0.001, most: 1.0 },
+            "the share of good pieces, for which it works on more; default 1",
+        ),
+        optional(
+            "lots",
+            list(&Object(&LOT_OF_OPERATION), 0, MOST_LOTS),
+            "what holds for single lots, such as being fixed",
+        ),
         optional("metadata", Metadata, "your own text and numbers, echoed in results and exports"),
     ],
 };
@@ -73,6 +110,8 @@ const ALTERNATIVE: Shape = Shape {
         optional("setup", Time, "in place of the operation's"),
         optional("cost", QUANTITY, "in place of the operation's"),
         optional("needs", NEEDS, "on top of the operation's and the machine's"),
+        optional("consumes", FLOWS, "on top of the operation's"),
+        optional("produces", FLOWS, "on top of the operation's"),
     ],
 };
 
@@ -97,6 +136,8 @@ const FIXED: Shape = Shape {
         optional("end", Time, "when it ends or ended; overrides its duration"),
         optional("running", Flag, "true: it has not ended at `now`, however long it was meant to take"),
         optional("remaining", TimeOr(&DISTRIBUTION), "the working time that running work has left at `now`"),
+        LOT,
+        optional("quantity", POSITIVE, "the pieces that it worked on, if its job's `quantity` has changed since"),
         assignment::UNIT,
         assignment::BATCH,
         assignment::ALTERNATIVE,
@@ -107,9 +148,38 @@ const FIXED: Shape = Shape {
     ],
 };
 
-const CONSUMPTION: Shape = Shape {
+/// Generated clients know it under the name that it had before operations could make material.
+const FLOW: Shape = Shape {
     name: "Consumption",
-    fields: &[required("material", Name, "one of the `materials`"), required("quantity", QUANTITY, "how much of it")],
+    fields: &[
+        required("material", Name, "one of the `materials`"),
+        optional("quantity", QUANTITY, "how much of it, for the whole job; or give `per_piece`"),
+        optional(
+            "per_piece",
+            QUANTITY,
+            "how much for each piece that the operation works on, or for each good one that it makes",
+        ),
+    ],
+};
+
+const PREREQUISITE: Shape = Shape {
+    name: "Prerequisite",
+    fields: &[
+        required("job", Name, "the job that must be complete"),
+        optional("transfer", Time, "least elapsed time from its completion to the operation's start"),
+        optional("max_wait", Time, "most elapsed time between the two, as for a shelf life"),
+    ],
+};
+
+const LOT_OF_OPERATION: Shape = Shape {
+    name: "Lot",
+    fields: &[
+        required("lot", LOT_NUMBER, "which of the job's lots, from 0"),
+        optional("fixed", Object(&FIXED), "done, running or pinned: it stays there"),
+        optional("duration_share", QUANTITY, "after a restart, the share of its `duration` that is left; default 1"),
+        optional("per_piece_share", QUANTITY, "after a restart, the share of its pieces that is left; default 1"),
+        optional("has_material", Flag, "true: it took its material before a restart, and takes none again"),
+    ],
 };
 
 /// What a result's row says of its units, batch and setup. Fixed work, evaluations and warm starts take the same

@@ -13,8 +13,8 @@ pub use self::plant::{
     PresentFamilySpec, ReceiptSpec, ResourceSpec, SetupSpec, ShiftSpec,
 };
 pub use self::work::{
-    AlternativeSpec, AssignmentSpec, ConsumptionSpec, DistributionKind, DistributionSpec, FixedSpec, JobSpec,
-    OperationSpec, ResourceUseSpec, WorkSpec,
+    AfterEntry, AlternativeSpec, AssignmentSpec, DistributionKind, DistributionSpec, FixedSpec, FlowSpec, JobSpec,
+    LotSpec, OperationSpec, PrerequisiteSpec, ResourceUseSpec, RouteSpec, WorkSpec,
 };
 use crate::json::{At, Choice, TimeValue, entries, json_object};
 use crate::model::{JobId, ShopKind, TimeUnit};

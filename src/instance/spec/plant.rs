@@ -14,6 +14,7 @@ json_object! {
         pub needs: Vec<NeedSpec>,
         pub interruptible: Option<bool>,
         pub cost_rate: Option<f64>,
+        pub efficiency: Option<f64>,
         pub buffer: Option<Count>,
         pub breakdowns: Option<BreakdownsSpec>,
         pub hours: HoursSpec as inline,
@@ -111,6 +112,7 @@ json_object! {
         pub from: Option<Name>,
         pub to: Option<Name>,
         pub duration: Option<TimeValue>,
+        pub forbidden: Option<bool>,
     }
 }
 
@@ -152,6 +154,8 @@ json_object! {
         pub id: Name,
         pub stock: Option<f64>,
         pub receipts: Option<Vec<ReceiptSpec>>,
+        pub issued: Option<f64>,
+        pub shortage_covered_at: Option<TimeValue>,
     }
 }
 

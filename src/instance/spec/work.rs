@@ -6,10 +6,14 @@ use super::NeedSpec;
 use crate::json::{Choice, Count, Metadata, Name, TimeValue, Typed, json_object};
 use crate::model::{During, named};
 
+/// A number of pieces or lots that misses a whole one by less than this does so by an error of rounding.
+const ROUNDING: f64 = 1e-9;
+
 json_object! {
     pub struct JobSpec {
         pub id: Name,
         pub quantity: Option<f64>,
+        pub lot_size: Option<f64>,
         pub release: Option<TimeValue>,
         pub due: Option<TimeValue>,
         pub deadline: Option<TimeValue>,
@@ -18,6 +22,47 @@ json_object! {
         pub family: Option<Name>,
         pub after: Option<Vec<Name>>,
         pub metadata: Option<Metadata>,
+        pub operations: Vec<OperationSpec>,
+        pub routes: Vec<RouteSpec>,
+    }
+}
+
+impl JobSpec {
+    /// The operations of a route. A job without `routes` has only route 0.
+    pub fn operations_on(&self, route: usize) -> &[OperationSpec] {
+        self.routes.get(route).map_or(&self.operations, |route| &route.operations)
+    }
+
+    pub fn operations_on_mut(&mut self, route: usize) -> &mut [OperationSpec] {
+        self.routes.get_mut(route).map_or(&mut self.operations, |route| &mut route.operations)
+    }
+
+    /// The operations of all its routes.
+    pub fn all_operations(&self) -> impl Iterator<Item = &OperationSpec> {
+        self.operations.iter().chain(self.routes.iter().flat_map(|route| &route.operations))
+    }
+
+    pub fn all_operations_mut(&mut self) -> impl Iterator<Item = &mut OperationSpec> {
+        self.operations.iter_mut().chain(self.routes.iter_mut().flat_map(|route| &mut route.operations))
+    }
+
+    /// Removes the entries for some jobs from its own `after` and from its operations'. Returns whether there were any.
+    pub fn stop_waiting_for(&mut self, is_meant: impl Fn(&str) -> bool) -> bool {
+        let own = self.after.as_mut().map_or(0, |after| after.extract_if(.., |id| is_meant(id)).count());
+        let remove =
+            |operation: &mut OperationSpec| operation.after.extract_if(.., |entry| is_meant(&entry.0.job)).count();
+        own + self.all_operations_mut().map(remove).sum::<usize>() > 0
+    }
+
+    /// The number of its lots, if it has a `lot_size`.
+    pub fn lots(&self) -> Option<usize> {
+        Some(((self.quantity.unwrap_or(1.0) / self.lot_size? - ROUNDING).ceil() as usize).max(1))
+    }
+}
+
+json_object! {
+    pub struct RouteSpec {
+        pub id: Name,
         pub operations: Vec<OperationSpec>,
     }
 }
@@ -37,8 +82,10 @@ json_object! {
         pub max_wait: Option<TimeValue>,
         pub interruptible: Option<bool>,
         pub size: Option<f64>,
-        pub consumes: Vec<ConsumptionSpec>,
+        pub r#yield: Option<f64>,
+        pub after: Vec<AfterEntry>,
         pub fixed: Option<Box<FixedSpec>>,
+        pub lots: Vec<LotSpec>,
         pub metadata: Option<Metadata>,
     }
 }
@@ -49,9 +96,32 @@ impl OperationSpec {
         self.alternatives.as_deref().unwrap_or(std::slice::from_ref(&self.own))
     }
 
+    /// How many pieces it must work on for so many to be good. With a `yield`, pieces are whole.
+    pub fn pieces_for(&self, good: f64) -> f64 {
+        self.partial_yield().map_or(good, |share| (good / share - ROUNDING).ceil())
+    }
+
+    pub fn good_pieces(&self, worked: f64) -> f64 {
+        self.partial_yield().map_or(worked, |share| (worked * share + ROUNDING).floor())
+    }
+
+    fn partial_yield(&self) -> Option<f64> {
+        self.r#yield.filter(|&share| share > 0.0 && share < 1.0)
+    }
+
+    /// What it says for all its alternatives, and then each of those.
+    pub fn parts(&self) -> impl Iterator<Item = &AlternativeSpec> {
+        std::iter::once(&self.own).chain(self.alternatives.iter().flatten())
+    }
+
+    pub fn parts_mut(&mut self) -> impl Iterator<Item = &mut AlternativeSpec> {
+        std::iter::once(&mut self.own).chain(self.alternatives.iter_mut().flatten())
+    }
+
     /// The machines and groups that its alternatives name, and the machine that it is fixed to.
     pub fn named_machines(&self) -> impl Iterator<Item = &Name> {
-        let fixed = self.fixed.iter().filter_map(|fixed| fixed.machine.as_ref());
+        let all_fixed = self.fixed.iter().chain(self.lots.iter().flat_map(|lot| &lot.fixed));
+        let fixed = all_fixed.filter_map(|fixed| fixed.machine.as_ref());
         self.all_alternatives().iter().filter_map(|alternative| alternative.machine.as_ref()).chain(fixed)
     }
 }
@@ -65,6 +135,54 @@ json_object! {
         pub setup: Option<TimeValue>,
         pub cost: Option<f64>,
         pub needs: Vec<NeedSpec>,
+        pub consumes: Vec<FlowSpec>,
+        pub produces: Vec<FlowSpec>,
+    }
+}
+
+json_object! {
+    /// What holds for one lot of an operation alone.
+    pub struct LotSpec {
+        pub lot: Option<Count>,
+        pub fixed: Option<Box<FixedSpec>>,
+        pub duration_share: Option<f64>,
+        pub per_piece_share: Option<f64>,
+        pub has_material: Option<bool>,
+    }
+}
+
+json_object! {
+    pub struct PrerequisiteSpec {
+        pub job: Name,
+        pub transfer: Option<TimeValue>,
+        pub max_wait: Option<TimeValue>,
+    }
+}
+
+/// An entry of an operation's `after`. One without times is written as the job's id alone.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct AfterEntry(pub PrerequisiteSpec);
+
+impl AfterEntry {
+    pub fn of_job(job: Name) -> Self {
+        Self(PrerequisiteSpec { job, ..PrerequisiteSpec::default() })
+    }
+}
+
+impl Typed for AfterEntry {
+    fn from_json(value: &Value) -> Option<Self> {
+        Name::from_json(value).map(Self::of_job).or_else(|| Typed::from_json(value).map(Self))
+    }
+
+    fn into_json(self) -> Value {
+        match self.0 {
+            PrerequisiteSpec { job, transfer: None, max_wait: None } => job.into_json(),
+            with_times => with_times.into_json(),
+        }
+    }
+
+    fn footprint(&self) -> usize {
+        self.0.footprint()
     }
 }
 
@@ -174,6 +292,8 @@ impl DistributionSpec {
 json_object! {
     /// Work that is finished, running or pinned.
     pub struct FixedSpec {
+        pub lot: Option<Count>,
+        pub quantity: Option<f64>,
         pub machine: Option<Name>,
         pub start: Option<TimeValue>,
         pub end: Option<TimeValue>,
@@ -205,8 +325,10 @@ json_object! {
 }
 
 json_object! {
-    pub struct ConsumptionSpec {
+    /// An entry of `consumes` or of `produces`.
+    pub struct FlowSpec {
         pub material: Name,
         pub quantity: Option<f64>,
+        pub per_piece: Option<f64>,
     }
 }

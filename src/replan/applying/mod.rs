@@ -15,7 +15,9 @@ use super::revision::{OperationRef, Revision};
 use super::shape::EventKind;
 use crate::instance::{JobSpec, MOST_OPERATIONS, PeriodKind, Times, count_operations, too_many_operations};
 use crate::json::{At, Cases, Count, Faults, Name, WarningCode, entries, field, shortened};
-use crate::model::{JobId, MachineId, Schedule, ScheduledOperation, Shop, Time, first_parts};
+use crate::model::{
+    JobId, MachineId, OperationKey, RouteChoice, Schedule, ScheduledOperation, Shop, Time, first_parts,
+};
 
 pub struct EventApplier<'a> {
     revision: &'a mut Revision,
@@ -23,6 +25,7 @@ pub struct EventApplier<'a> {
     shop: &'a Shop,
     /// Where the earlier plan starts each operation.
     planned: Vec<Option<&'a ScheduledOperation>>,
+    routes: RouteChoice,
     times: Times,
     now: Time,
     /// The jobs that left the shop with earlier replans.
@@ -47,6 +50,7 @@ impl<'a> EventApplier<'a> {
             revision,
             shop,
             planned: first_parts(shop, &earlier.operations),
+            routes: RouteChoice::of_schedule(shop, earlier),
             times: Times::of_shop(shop),
             now,
             departed: departed.iter().map(String::as_str).collect(),
@@ -78,10 +82,10 @@ impl<'a> EventApplier<'a> {
         self.for_departed_jobs.warn(self.faults, WarningCode::EventHasNoEffect, what, remedy);
     }
 
-    /// Adds one job, in place of any events. `is_misshapen` says whether it has failed the check of its shape.
-    pub fn add_only(mut self, job: &At<JobSpec>, is_misshapen: bool) {
+    /// Adds jobs, in place of any events. `is_misshapen` says whether they have failed the check of their shape.
+    pub fn add_only<'j>(mut self, jobs: impl Iterator<Item = At<'j, JobSpec>>, is_misshapen: bool) {
         self.revision.is_misshapen = is_misshapen;
-        self.add_job(job);
+        jobs.for_each(|job| self.add_job(&job));
     }
 
     fn apply(&mut self, at: &At<Event>) -> Option<()> {
@@ -130,11 +134,13 @@ impl<'a> EventApplier<'a> {
         let name = event.operation_id.as_deref();
         let position = Count::of(event.operation);
         let job = self.job(&event.with(&event.value.job)).filter(|_| name.is_some() || position.is_some())?;
-        let JobSpec { id, operations: route, .. } = &self.revision.instance.jobs[job];
+        let [number, lot] = [self.route(job, &field!(event.route)), self.lot(job, &field!(event.lot))];
+        let id = &self.revision.instance.jobs[job].id;
+        let route = self.revision.instance.jobs[job].operations_on(number?);
         let by_id = name.and_then(|name| route.iter().position(|operation| operation.id.as_deref() == Some(name)));
         let by_position = position.filter(|&at| at < route.len() && (name.is_none() || route[at].id.is_none()));
         if let Some(position) = by_id.or(by_position) {
-            return Some(OperationRef { job, position });
+            return Some(OperationRef { job, key: OperationKey { route: number?, lot: lot?, position } });
         }
         let id = id.as_str();
         if let Some(name) = name {
@@ -144,6 +150,48 @@ impl<'a> EventApplier<'a> {
             let detail = format!("Job {id:?} has {} operations. Positions count from 0.", route.len());
             self.faults.add(&field!(event.operation), detail);
         }
+        None
+    }
+
+    /// The position of the route that an event names, or else of the one that the earlier plan takes.
+    fn route(&mut self, job: JobId, at: &At<Option<Name>>) -> Option<usize> {
+        let JobSpec { id, routes, .. } = &self.revision.instance.jobs[job];
+        let planned = self.shop.jobs.ids().contains(&job).then(|| self.routes.route_of(job));
+        let has_begun =
+            |route: usize| self.shop.jobs[job].operations_on(route).any(|it| self.shop.operations[it].has_started());
+        let id = id.as_str();
+        let detail = match at.as_deref().map(|name| (name, routes.iter().position(|route| route.id.as_str() == name))) {
+            None if planned.is_some() || routes.len() <= 1 => return Some(planned.unwrap_or(0)),
+            None => format!("`route` is missing. Say which of the {} of job {id:?}.", routes.len()),
+            Some((name, None)) => {
+                format!("Job {id:?} has no route {:?}. Give the id of one of its `routes`.", shortened(name))
+            }
+            Some((_, Some(route))) => match planned.filter(|&other| other != route && has_begun(other)) {
+                Some(begun) => format!(
+                    "Job {id:?} has begun on route {:?}. Name that one, or `restart` its work in an earlier replan.",
+                    routes[begun].id.as_str()
+                ),
+                None => return Some(route),
+            },
+        };
+        if !self.faults.has_one_at(at) {
+            self.faults.add(at, detail);
+        }
+        None
+    }
+
+    fn lot(&mut self, job: JobId, at: &At<Option<Count>>) -> Option<usize> {
+        let job = &self.revision.instance.jobs[job];
+        let lots = job.lots().unwrap_or(1);
+        let id = job.id.as_str();
+        let detail = match Count::of(*at.value) {
+            _ if self.faults.has_one_at(at) => return None,
+            Some(lot) if lot < lots => return Some(lot),
+            None if lots == 1 => return Some(0),
+            Some(lot) => format!("Job {id:?} has no lot {lot}. Its lots count from 0 to {}.", lots - 1),
+            None => format!("`lot` is missing. Say which of the {lots} of job {id:?}, from 0."),
+        };
+        self.faults.add(at, detail);
         None
     }
 
@@ -164,5 +212,6 @@ fn add_unknown<'n>(faults: &mut Faults, at: &At<Option<Name>>, what: &str, known
 }
 
 fn prerequisites(job: &JobSpec) -> impl Iterator<Item = String> {
-    job.after.iter().flatten().map(|id| id.to_string())
+    let of_operations = job.all_operations().flat_map(|operation| &operation.after).map(|entry| &entry.0.job);
+    job.after.iter().flatten().chain(of_operations).map(|id| id.to_string())
 }

@@ -2,27 +2,25 @@
 
 use super::{EventApplier, prerequisites};
 use crate::instance::{JobSpec, OperationSpec};
-use crate::json::{At, Name, Warning, WarningCode, field};
-use crate::model::JobId;
+use crate::json::{At, Cases, Count, Name, Warning, WarningCode, field};
+use crate::model::{JobId, OperationId};
 use crate::replan::event::JobChange;
 use crate::replan::revision::JobOrigin;
 
 impl EventApplier<'_> {
     pub(super) fn add_job(&mut self, at: &At<JobSpec>) {
-        let Some(id) = at.id.given().filter(|_| !at.operations.is_empty()) else { return };
+        let Some(id) = at.id.given().filter(|_| !self.faults.has_one_at(&field!(at.operations))) else { return };
         let revision = &mut *self.revision;
         if revision.jobs.contains_key(id) {
             let detail = format!("Job {id:?} is in the shop already. Give another id, or change or cancel that job.");
             return self.faults.add_at(field!(at.id).pointer(), detail);
         }
-        for machine in at.operations.iter().flat_map(OperationSpec::named_machines) {
+        for machine in at.all_operations().flat_map(OperationSpec::named_machines) {
             revision.create_machine_if_unlisted(machine);
         }
         let mut job = at.value.clone();
         // A job that has left the shop need not be waited for.
-        if let Some(after) = &mut job.after {
-            after.retain(|id| revision.jobs.contains_key(id.as_str()) || !self.departed.contains(id.as_str()));
-        }
+        job.stop_waiting_for(|id| !revision.jobs.contains_key(id) && self.departed.contains(id));
         self.awaited.extend(prerequisites(&job));
         revision.jobs.insert(id.into(), JobId::new(revision.instance.jobs.len()));
         revision.origins.push(JobOrigin { added_at: Some(at.pointer()), has_new_deadline: true, ..Default::default() });
@@ -38,8 +36,7 @@ impl EventApplier<'_> {
             return Some(());
         }
         for other in &mut self.revision.instance.jobs {
-            let Some(after) = &mut other.after else { continue };
-            if after.extract_if(.., |awaited| awaited.as_str() == id).count() > 0 {
+            if other.stop_waiting_for(|awaited| awaited == id) {
                 let message =
                     format!("Job {:?} no longer waits for job {id:?}, which was cancelled.", other.id.as_str());
                 self.faults.add_warning(Warning::new(WarningCode::PrerequisiteDropped, message).about_job(&other.id));
@@ -73,12 +70,44 @@ impl EventApplier<'_> {
         job.release = release.or(job.release.take());
         job.weight = weight.or(job.weight);
         job.quantity = quantity.or(job.quantity);
-        let is_sized = |operation: &OperationSpec| !operation.consumes.is_empty() || operation.size.is_some();
-        if quantity.is_some() && job.operations.iter().any(is_sized) {
+        let is_sized = |operation: &OperationSpec| {
+            let mut flows = operation.parts().flat_map(|part| part.consumes.iter().chain(&part.produces));
+            operation.size.is_some() || flows.any(|flow| flow.quantity.is_some())
+        };
+        if quantity.is_some() && job.all_operations().any(is_sized) {
             let id = job.id.as_str();
-            let message = format!("Job {id:?} has a new `quantity`, but its `consumes` and `size` stay as they were.");
+            let message = format!(
+                "Job {id:?} has a new `quantity`, but its `size` and the materials that are not `per_piece` stay as they were."
+            );
             self.faults.add_warning(Warning::new(WarningCode::QuantityChangedAlone, message).about_job(id));
         }
+        if quantity.is_some() {
+            self.drop_lots(position, &field!(event.quantity));
+        }
         Some(())
+    }
+
+    /// Removes what the instance says of the lots that a job no longer has. `quantity` is the place of its new one.
+    fn drop_lots(&mut self, job: JobId, quantity: &At<Option<f64>>) {
+        let shop = self.shop;
+        let written = &mut self.revision.instance.jobs[job];
+        let Some(lots) = written.lots().filter(|_| shop.jobs.ids().contains(&job)) else { return };
+        let dropped = || shop.jobs[job].operations.clone().filter(|&it| shop.operations[it].key.lot >= lots);
+        if let Some(begun) = dropped().rfind(|&it| shop.operations[it].has_started()) {
+            let detail = format!("It leaves only {lots} lots, but {} has begun. Raise it.", shop.describe(begun));
+            self.faults.add(quantity, detail);
+        }
+        let mut cases = Cases::default();
+        let was_due = |operation: OperationId| self.planned[operation].is_some_and(|it| it.start < self.now);
+        for operation in dropped().filter(|&it| shop.operations[it].fixed.is_some() || was_due(it)) {
+            cases.add_operation(shop, operation);
+        }
+        let what = "A lower `quantity` has removed work that was pinned, or planned to begin before `now`";
+        cases.warn(self.faults, WarningCode::LotsDropped, what, "It counts as never begun.");
+        let stays = |lot: Option<Count>| Count::of(lot).is_none_or(|lot| lot < lots);
+        for operation in written.all_operations_mut() {
+            operation.lots.retain(|entry| stays(entry.lot));
+            operation.fixed.take_if(|fixed| !stays(fixed.lot));
+        }
     }
 }

@@ -86,8 +86,7 @@ impl EventApplier<'_> {
         let start = self.times.point(&field!(event.start), self.faults);
         let named = self.machine(&field!(event.machine));
         let operation = operation?;
-        let is_planned = self.shop.jobs.ids().contains(&operation.job);
-        let planned = is_planned.then(|| self.planned[operation.in_shop(self.shop)]).flatten();
+        let planned = operation.in_shop(self.shop).and_then(|index| self.planned[index]);
         let Some(start) = start.or(planned.map(|scheduled| scheduled.start)) else {
             if !field!(event.start).is_given(self.faults) {
                 let detail = "`start` is missing, and the earlier plan does not have the operation. Add it.";

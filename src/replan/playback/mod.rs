@@ -93,6 +93,15 @@ impl Course {
         player.course.unwrap_or_default()
     }
 
+    /// The same course with the numbers that the operations of `old` have in `new`.
+    pub fn renumbered(self, old: &Shop, new: &Shop) -> Self {
+        let mut slots = vec![None; new.operations.len()];
+        for (operation, slot) in old.operations.iter().zip(self.0) {
+            new.jobs[operation.job].operation(operation.key).inspect(|&it| slots[it] = slot);
+        }
+        Self(slots)
+    }
+
     /// Whether an operation has the slot that it has when nothing happens. The first slot that it is given is that one.
     fn is_kept(&mut self, operation: OperationId, slot: Slot<Time>) -> bool {
         self.0.resize(self.0.len().max(operation.index() + 1), None);

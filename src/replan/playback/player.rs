@@ -4,11 +4,11 @@ use std::collections::VecDeque;
 
 use super::{BegunSetup, Changeover, Course, Playback, Report};
 use crate::model::{
-    ActivityList, Assignment, During, EnumerateAs, Family, Hours, JobId, ModeId, OperationId, Schedule,
+    ActivityList, Assignment, During, EnumerateAs, Family, Hours, Job, ModeId, OperationId, Schedule,
     ScheduledOperation, Shop, ShopKind, Time, UnitId,
 };
 use crate::schedule::timing::Slot;
-use crate::schedule::{BatchRequest, Timer, book, plan_of};
+use crate::schedule::{BatchRequest, Pegging, Timer, book, plan_of};
 
 pub(super) struct Player<'a> {
     shop: &'a Shop,
@@ -152,15 +152,20 @@ impl<'a> Player<'a> {
             plan.mode_ids.extend(scheduled.mode_id(&shop));
             book(&shop, &mut plan, scheduled, false);
         }
-        let is_redone = |job: &JobId| self.played[shop.jobs[*job].operations.indices()].iter().any(|it| it.is_reset);
-        let waits: Vec<bool> = shop.jobs.iter().map(|job| job.after.iter().any(is_redone)).collect();
+        let is_redone = |job: &Job| self.played[job.operations.indices()].iter().any(|it| it.is_reset);
+        let is_redone: Vec<bool> = shop.jobs.iter().map(is_redone).collect();
+        let waits: Vec<bool> = shop.jobs.iter().map(|job| job.after.iter().any(|&other| is_redone[other])).collect();
+        let pegging = Pegging::new(self.shop, earlier);
         for batch in earlier.batches() {
             let setup_start = (batch.first().setup > 0).then(|| batch.setup_span(self.shop).0);
             for scheduled in &batch.members {
                 let index = scheduled.operation;
                 let mode_id = scheduled.mode_id(self.shop).unwrap_or_default();
                 let is_behind_restart = self.played[index].is_reset && !self.reports[index].is_afresh;
-                let is_blocked = is_behind_restart || waits[shop.operations[index].job];
+                let lacks_material = pegging.of(index).iter().any(|peg| self.played[peg.maker].is_reset);
+                let lacks_job = waits[shop.operations[index].job]
+                    || shop.operations[index].after.iter().any(|it| is_redone[it.job]);
+                let is_blocked = is_behind_restart || lacks_job || lacks_material;
                 plan.set_hold(&shop, index, if is_blocked { scheduled.start.max(self.now) } else { scheduled.start });
                 shop.modes[mode_id].setup_floor = setup_start.unwrap_or(shop.now);
             }

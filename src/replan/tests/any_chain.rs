@@ -16,7 +16,9 @@ use crate::instance::generate::factory;
 use crate::instance::read_document;
 use crate::simulation::{Random, random};
 use crate::solvers::Failure;
-use crate::testing::{Run, any_plant, list, number, random_events, with};
+use crate::testing::{
+    Run, any_plant, list, name_of, number, operation_of, operations_mut, random_events, with, with_products,
+};
 
 const USUAL_CHAINS: u64 = 100;
 const GEAR_WORKS_ONCE_IN: u64 = 25;
@@ -87,6 +89,9 @@ fn first_run(seed: u64, random: &mut Random) -> Option<Run> {
     } else {
         any_plant(seed, random.random_range(2..7))
     };
+    if instance["shop"] == "job" && !seed.is_multiple_of(3) {
+        instance = with_products(instance, seed);
+    }
     instance["uncertainty"] = random.random_ratio(1, 8).then(|| json!({"distribution": "lognormal", "cv": 0.3})).into();
     read_document(&instance).ok()?;
     let is_late = instance["preemptive"] != true && random.random_ratio(1, 3);
@@ -136,10 +141,11 @@ fn with_promises(run: &Run, random: &mut Random) -> Run {
         let event = json!({"type": "change_job", "job": job["id"], "deadline": job["completion"]});
         events.extend(random.random_ratio(1, 2).then_some(event));
     }
-    let is_whole = run.rows().len()
-        == list(&run.instance()["jobs"]).iter().map(|job| list(&job["operations"]).len()).sum::<usize>();
+    let is_whole = run.instance()["preemptive"] != true
+        || run.rows().len()
+            == list(&run.instance()["jobs"]).iter().map(|job| list(&job["operations"]).len()).sum::<usize>();
     for row in run.rows().iter().filter(|row| is_whole && number(&row["start"]) > run.now()) {
-        let event = json!({"type": "pin", "job": row["job"], "operation": row["operation"]});
+        let event = with(name_of(row), json!({"type": "pin"}));
         events.extend(random.random_ratio(1, 8).then_some(event));
     }
     let next = run.replan(json!({"events": events}));
@@ -156,10 +162,11 @@ fn hard_rules(run: &Run, of: &Run) -> Vec<String> {
             rules.push(format!("{} by {}", job["id"], job["deadline"]));
         }
         for row in rows().filter(|row| number(&row["start"]) > of.now()) {
-            let operation = &job["operations"][number(&row["operation"]) as usize];
-            let given = [&operation["fixed"]["start"], &operation["max_wait"]].into_iter().zip(["at", "within"]);
+            let operation = operation_of(job, row);
+            let own_lot = list(&operation["lots"]).iter().find(|lot| lot["lot"] == row["lot"]).unwrap_or(operation);
+            let given = [&own_lot["fixed"]["start"], &operation["max_wait"]].into_iter().zip(["at", "within"]);
             let given = given.filter(|(value, _)| !value.is_null());
-            rules.extend(given.map(|(value, word)| format!("{}/{} {word} {value}", job["id"], row["operation"])));
+            rules.extend(given.map(|(value, word)| format!("{} {word} {value}", name_of(row))));
         }
     }
     rules
@@ -183,7 +190,7 @@ fn assert_same_times_and_rules(before: &Run, after: &Run) {
     assert_same_rules(before, after);
     // A split operation that has begun is listed with what is left of it.
     let place = |row: &Value| {
-        let fields = ["job", "operation", "machine", "unit"].map(|name| row[name].to_string());
+        let fields = ["job", "route", "lot", "operation", "machine", "unit"].map(|name| row[name].to_string());
         (fields, ["start", "end"].map(|name| number(&row[name]).max(after.now()).to_string()))
     };
     let places = |run: &Run| {
@@ -198,10 +205,14 @@ fn assert_same_times_and_rules(before: &Run, after: &Run) {
 fn assert_quote_harms_nobody(run: &Run, quiet: &Run, now: f64, random: &mut Random) {
     let model = list(&run.instance()["jobs"]).choose(random).unwrap().clone();
     let mut job = with(model, json!({"id": "asked", "after": null, "deadline": null}));
-    for operation in job["operations"].as_array_mut().unwrap() {
-        operation["fixed"] = Value::Null;
+    let mut has_waits = false;
+    for operation in operations_mut(&mut job) {
+        ["fixed", "lots", "after"].into_iter().for_each(|field| operation[field] = Value::Null);
+        has_waits |= !operation["max_wait"].is_null();
+        // The other jobs' parts are spoken for.
+        operation["consumes"] =
+            list(&operation["consumes"]).iter().filter(|it| it["material"] != "part").cloned().collect();
     }
-    let has_waits = list(&job["operations"]).iter().any(|operation| !operation["max_wait"].is_null());
     let body = json!({"job": job, "now": now});
     let promised = match quote(run.planned(), &body) {
         Ok(promised) => json!(promised),

@@ -3,6 +3,7 @@
 mod any_chain;
 mod chains;
 mod changes;
+mod products;
 mod setups;
 mod steadiness;
 mod stories;

@@ -13,7 +13,7 @@ pub struct Lineage {
     pub parent_values: Map<String, Value>,
     #[serde(flatten)]
     pub warnings: StoredWarnings,
-    /// The operations that are planned anew, each by its job's id and its position.
+    /// The operations that are planned anew, each by its job's id and its place among all that job's operations.
     pub restarted: Vec<(String, usize)>,
     /// The rows of a schedule that keeps the hard rules, if one had to be searched for.
     #[serde(with = "as_json")]

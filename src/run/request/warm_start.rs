@@ -55,9 +55,8 @@ pub fn read(task: &mut Task, root: &At<RequestSpec>, lineage: Option<&Lineage>, 
     freeze.inspect(|length| baseline.freeze(shop, shop.now + length));
     if let Some(lineage) = lineage {
         let names = Names::of(shop);
-        let find = |(job, position): &(String, usize)| {
-            names.operation(*names.jobs.get(job.as_str())?, None, Some(*position), false)
-        };
+        let find =
+            |(job, place): &(String, usize)| shop.jobs[*names.jobs.get(job.as_str())?].operations.clone().nth(*place);
         lineage.restarted.iter().filter_map(find).for_each(|operation| baseline.set_free(operation));
         let lineage = At::root(lineage);
         task.head_start =

@@ -1,17 +1,20 @@
 //! One operation of a solution.
 
+use std::collections::HashMap;
+
 use serde::Serialize;
 use serde_json::{Map, Value};
 use utoipa::ToSchema;
 
 use super::{Number, stamp, units};
 use crate::json::vocabulary;
-use crate::model::{Batch, ScheduledOperation, Shop};
+use crate::model::{Amount, Batch, JobId, OperationId, ScheduledOperation, Shop, quantity, rounded};
+use crate::schedule::Pegging;
 
 #[derive(Serialize, ToSchema)]
 pub struct Row {
     pub job: String,
-    /// The position in the job, from 0.
+    /// The position in the job's route, from 0.
     pub operation: usize,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub operation_id: Option<String>,
@@ -55,6 +58,47 @@ pub struct Row {
     #[schema(value_type = Option<vocabulary::Metadata>)]
     #[serde(skip_serializing_if = "Option::is_none")]
     pub metadata: Option<Map<String, Value>>,
+    /// Which of its job's lots, from 0, if the job has a `lot_size`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub lot: Option<usize>,
+    /// The pieces that it works on, if its job has a `lot_size` or loses pieces.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub quantity: Option<Number>,
+    /// The route that its job takes, if the job has `routes`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub route: Option<String>,
+    /// The jobs that make the material which it takes, first in, first out. The rest is from stock and receipts.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub supplied_by: Option<Vec<Supply>>,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct Supply {
+    pub material: String,
+    pub job: String,
+    pub quantity: Number,
+}
+
+impl Supply {
+    /// One for each material and each job that makes it, however many of that job's operations do.
+    fn of_taker(shop: &Shop, pegging: &Pegging, taker: OperationId) -> Vec<Self> {
+        let mut totals = Vec::<((usize, JobId), Amount)>::new();
+        let mut places = HashMap::new();
+        for peg in pegging.of(taker) {
+            let source = (peg.material, shop.operations[peg.maker].job);
+            let place = *places.entry(source).or_insert_with(|| {
+                totals.push((source, 0));
+                totals.len() - 1
+            });
+            totals[place].1 += peg.amount;
+        }
+        let supply = |((material, job), amount): ((usize, JobId), Amount)| Self {
+            material: shop.materials[material].id.clone(),
+            job: shop.jobs[job].id.clone(),
+            quantity: Number(quantity(amount)),
+        };
+        totals.into_iter().map(supply).collect()
+    }
 }
 
 #[derive(Serialize, ToSchema)]
@@ -68,7 +112,8 @@ pub struct Held {
 }
 
 impl Row {
-    pub fn new(shop: &Shop, scheduled: &ScheduledOperation, batch: &Batch) -> Self {
+    pub fn new(shop: &Shop, scheduled: &ScheduledOperation, batch: &Batch, pegging: &Pegging) -> Self {
+        let job = shop.job_of(scheduled.operation);
         let operation = &shop.operations[scheduled.operation];
         let assignment = scheduled.assignment();
         let hold = Some(scheduled.not_before).filter(|&hold| hold > 0);
@@ -81,7 +126,7 @@ impl Row {
             Held { id: shop.resources[unit.owner].id.clone(), unit: unit.number, during: resource_use.during.name() }
         };
         Self {
-            job: shop.job_of(scheduled.operation).id.clone(),
+            job: job.id.clone(),
             operation: shop.position(scheduled.operation),
             operation_id: operation.id.clone(),
             machine: shop.machines[scheduled.machine].id.clone(),
@@ -101,6 +146,10 @@ impl Row {
             alternative: scheduled.mode(shop).and_then(|mode| mode.alternative),
             resources: assignment.held.as_ref().map(|all| all.iter().map(held).collect()),
             metadata: operation.metadata.as_deref().cloned(),
+            lot: shop.lot_number(scheduled.operation),
+            quantity: (job.lots.is_some() || job.has_scrap).then(|| Number(rounded(operation.pieces))),
+            route: shop.route_id(scheduled.operation).map(Into::into),
+            supplied_by: Some(Supply::of_taker(shop, pegging, scheduled.operation)).filter(|all| !all.is_empty()),
         }
     }
 }

@@ -9,7 +9,8 @@ use utoipa::ToSchema;
 use super::utilisation::{MachineResult, utilisation_of};
 use super::{Number, Row, StoredSolution, Values, stamp, units};
 use crate::json::{Warning, WarningCode, vocabulary};
-use crate::model::{EnumerateAs, JobId, Objective, Risk, Schedule, Shop, Time, rounded};
+use crate::model::{EnumerateAs, JobId, Objective, Risk, RouteChoice, Schedule, Shop, Time, rounded};
+use crate::schedule::Pegging;
 use crate::simulation::{Forecast, JobForecast, replications_for};
 
 #[derive(Serialize, ToSchema)]
@@ -69,6 +70,9 @@ pub struct JobResult {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(value_type = Option<vocabulary::Metadata>)]
     pub metadata: Option<Map<String, Value>>,
+    /// The route that it takes, if it has `routes`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub route: Option<String>,
 }
 
 #[derive(Serialize, ToSchema)]
@@ -126,6 +130,7 @@ impl Solution {
         let schedule = stored.schedule(shop);
         let forecasts = stored.job_forecasts();
         let batches = schedule.batches();
+        let pegging = &Pegging::new(shop, &schedule);
         let [machines, resources] = utilisation_of(shop, &batches);
         let clock = shop.clock.as_ref().map(|clock| ClockInfo {
             start: clock.stamp(0).unwrap_or_default(),
@@ -141,7 +146,7 @@ impl Solution {
             preemptions: shop.preemptive.then(|| schedule.operations.len() - shop.operations.len()),
             operations: batches
                 .iter()
-                .flat_map(|batch| batch.members.iter().map(move |scheduled| Row::new(shop, scheduled, batch)))
+                .flat_map(|batch| batch.members.iter().map(move |scheduled| Row::new(shop, scheduled, batch, pegging)))
                 .collect(),
             jobs: job_results(shop, &schedule, forecasts.as_deref()),
             machines,
@@ -152,6 +157,7 @@ impl Solution {
 }
 
 pub fn job_results(shop: &Shop, schedule: &Schedule, forecasts: Option<&[JobForecast]>) -> Vec<JobResult> {
+    let routes = RouteChoice::of_schedule(shop, schedule);
     let completions = schedule.completions(shop).into_iter().enumerate_as();
     let result = |(index, completion): (JobId, Time)| {
         let job = &shop.jobs[index];
@@ -170,6 +176,7 @@ pub fn job_results(shop: &Shop, schedule: &Schedule, forecasts: Option<&[JobFore
             max_wait_probability: forecast.and_then(|forecast| forecast.keeps_waits).map(rounded),
             quantity: job.quantity.map(Number),
             metadata: job.metadata.as_deref().cloned(),
+            route: job.routes.get(routes.route_of(index)).map(|route| route.id.clone()),
         }
     };
     completions.map(result).collect()

@@ -7,6 +7,6 @@ mod names;
 mod reading;
 mod spec;
 
-pub use self::names::Names;
+pub use self::names::{Names, OperationName};
 pub use self::reading::{Strictness, read, read_as_given};
 pub use self::spec::{ROWS, RowSpec};

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::names::OperationName;
 use super::{Names, RowSpec};
 use crate::instance::{AssignmentReader, Times};
 use crate::json::{At, Count, Faults, TimeValue, field, shortened};
@@ -142,8 +143,23 @@ impl RowReader<'_> {
             self.add_unknown(index, row, format!("the instance has no job {:?}", shortened(id)));
             return None;
         };
-        let operation =
-            self.names.operation(job, row.operation_id.as_deref(), Count::of(row.operation), self.is_lenient);
+        let choices = [("route", self.shop.jobs[job].routes.len()), ("lot", self.shop.jobs[job].lots.unwrap_or(1))];
+        let is_given = [field!(row.route).is_given(self.faults), field!(row.lot).is_given(self.faults)];
+        for ((name, count), _) in choices
+            .into_iter()
+            .zip(is_given)
+            .filter(|((_, count), is_given)| *count > 1 && !is_given && !self.is_lenient)
+        {
+            self.faults
+                .add(&row.child(name, &()), format!("`{name}` is missing. Say which of the {count} of job {id:?}."));
+        }
+        let name = OperationName {
+            route: row.route.as_deref(),
+            lot: Count::of(row.lot),
+            id: row.operation_id.as_deref(),
+            position: Count::of(row.operation),
+        };
+        let operation = self.names.operation(job, name, self.is_lenient);
         if operation.is_none() {
             self.add_unknown(index, row, format!("job {id:?} has no such operation"));
         }

@@ -1,6 +1,6 @@
 //! One row of a schedule, as clients write it.
 
-use crate::instance::{AssignmentSpec, MOST_OPERATIONS, assignment, assignment_spec};
+use crate::instance::{AssignmentSpec, LOT, MOST_OPERATIONS, QUANTITY, ROUTE_ID, assignment, assignment_spec};
 use crate::json::schema::{Kind, Shape, optional, required};
 use crate::json::{Count, Metadata, Name, TimeValue, json_object};
 use crate::model::{ScheduledOperation, Shop};
@@ -17,6 +17,14 @@ const ROW: Shape = Shape {
             "the position in the job, from 0",
         ),
         optional("operation_id", Kind::Name, "names the operation; it counts before `operation`"),
+        LOT,
+        ROUTE_ID,
+        optional("quantity", QUANTITY, "accepted as a result gives it; derived anew"),
+        optional(
+            "supplied_by",
+            Kind::List { of: &Kind::Object(&SUPPLY), least: 0, most: MOST_OPERATIONS },
+            "accepted as a result gives it; derived anew",
+        ),
         optional("machine", Kind::Name, "may be left out where the operation has one machine"),
         optional("start", Kind::Time, "when it starts"),
         optional("end", Kind::Time, "when it ends; default: after its duration"),
@@ -37,11 +45,24 @@ const ROW: Shape = Shape {
     ],
 };
 
+const SUPPLY: Shape = Shape {
+    name: "SupplyIn",
+    fields: &[
+        required("material", Kind::Name, "what the operation takes"),
+        required("job", Kind::Name, "the job that makes it"),
+        required("quantity", QUANTITY, "how much of it"),
+    ],
+};
+
 json_object! {
     pub struct RowSpec {
         pub job: Name,
         pub operation: Option<Count>,
         pub operation_id: Option<Name>,
+        pub lot: Option<Count>,
+        pub route: Option<Name>,
+        pub quantity: Option<f64>,
+        pub supplied_by: Option<serde_json::Value>,
         pub machine: Option<Name>,
         pub start: Option<TimeValue>,
         pub end: Option<TimeValue>,
@@ -63,6 +84,8 @@ impl RowSpec {
         Self {
             job: shop.job_of(scheduled.operation).id.as_str().into(),
             operation: Some(Count(shop.position(scheduled.operation) as f64)),
+            lot: shop.lot_number(scheduled.operation).map(|lot| Count(lot as f64)),
+            route: shop.route_id(scheduled.operation).map(Name::from),
             machine: Some(shop.machines[scheduled.machine].id.as_str().into()),
             start: Some(time(scheduled.start)),
             end: Some(time(scheduled.end)),

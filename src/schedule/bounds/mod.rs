@@ -10,7 +10,7 @@ mod setups;
 
 use self::relaxation::Relaxation;
 use self::setups::{Entries, along_a_line};
-use crate::model::{JobId, Mode, Objective, Shop, Time};
+use crate::model::{Job, JobId, Mode, Objective, OperationId, Shop, Time};
 
 /// The bound is without the objective's offset, as searches see its values.
 pub fn lower_bound(shop: &Shop, objective: Objective) -> f64 {
@@ -53,19 +53,26 @@ fn own_share(shop: &Shop, mode: &Mode) -> f64 {
 
 fn least_cost(shop: &Shop) -> f64 {
     let cost = |mode: &Mode| {
-        let setup = if shop.operations[mode.operation].has_started() { 0 } else { mode.setup };
+        let setup = if shop.operations[mode.operation].has_started() { 0 } else { shop.least_setup(mode) };
         mode.cost + own_share(shop, mode) * shop.charge(mode.machine, mode.duration + setup)
     };
-    shop.operations.ids().map(|at| shop.modes_of(at).iter().map(cost).fold(f64::INFINITY, f64::min)).sum()
+    on_best_routes(shop, cost)
+}
+
+/// The least sum of a value over the modes of a plan.
+fn on_best_routes(shop: &Shop, value: impl Fn(&Mode) -> f64) -> f64 {
+    let least = |at: OperationId| shop.modes_of(at).iter().map(&value).fold(f64::INFINITY, f64::min);
+    let on_route = |job: &Job, route: usize| job.operations_on(route).map(least).sum::<f64>();
+    shop.jobs.iter().map(|job| job.open_routes().map(|it| on_route(job, it)).fold(f64::INFINITY, f64::min)).sum()
 }
 
 /// The setups that have happened, the operations' own, and the changes of family that no order avoids.
 fn least_setup(shop: &Shop) -> Time {
     let own = |mode: &Mode| {
         let past = shop.operations[mode.operation].fixed.and_then(|fixed| fixed.past_setup);
-        (own_share(shop, mode) * past.unwrap_or(mode.setup) as f64) as Time
+        (own_share(shop, mode) * past.unwrap_or(shop.least_setup(mode)) as f64).floor()
     };
-    let own: Time = shop.operations.ids().filter_map(|at| shop.modes_of(at).iter().map(own).min()).sum();
+    let own = on_best_routes(shop, own) as Time;
     if shop.operations.iter().any(|operation| operation.has_started()) {
         return own;
     }

@@ -41,6 +41,11 @@ pub fn pools(shop: &Shop, earliest: &EarliestTimes) -> Vec<Pool> {
     pools
 }
 
+/// The operations that every plan has.
+fn certain(shop: &Shop) -> impl Iterator<Item = OperationId> {
+    shop.operations.ids().filter(|&operation| shop.is_certain(operation))
+}
+
 /// Whether the mode can run in a batch, whose members share the time and all that is held.
 fn is_batched(shop: &Shop, mode: &Mode) -> bool {
     shop.machines[mode.machine].batch_size.is_some()
@@ -53,7 +58,7 @@ fn of_machines(shop: &Shop, visit: impl Fn(OperationId, Time) -> Visit) -> Vec<P
     let mut groups = BTreeMap::<Vec<MachineId>, Vec<Visit>>::new();
     let mut everything = Vec::new();
     let may_overlap = |at: OperationId| shop.has(Feature::InconsistentActuals) && shop.operations[at].has_started();
-    for at in shop.operations.ids().filter(|&at| shop.modes_of(at).iter().all(queues) && !may_overlap(at)) {
+    for at in certain(shop).filter(|&at| shop.modes_of(at).iter().all(queues) && !may_overlap(at)) {
         let mut machines: Vec<MachineId> = shop.modes_of(at).iter().map(|mode| mode.machine).collect();
         machines.sort_unstable();
         machines.dedup();
@@ -62,7 +67,7 @@ fn of_machines(shop: &Shop, visit: impl Fn(OperationId, Time) -> Visit) -> Vec<P
     }
     let pool = |machines: &[MachineId], visits: Vec<Visit>| {
         let size = machines.iter().map(|&machine| 1 + shop.machines[machine].more_units.len()).sum();
-        let takes_jobs_in_turn = size == 1 || !(shop.has(Feature::Branches) || shop.has(Feature::Overlaps));
+        let takes_jobs_in_turn = size == 1 || !(shop.has_several_chains() || shop.has(Feature::Overlaps));
         Pool {
             size,
             only_unit: (size == 1).then(|| machines[0].first_unit()),
@@ -88,9 +93,7 @@ fn of_machines(shop: &Shop, visit: impl Fn(OperationId, Time) -> Visit) -> Vec<P
 fn of_batch_machines(shop: &Shop, visit: impl Fn(OperationId, Time) -> Visit) -> Vec<Pool> {
     let queues = |mode: &Mode| shop.queues(mode) && is_batched(shop, mode);
     let mut groups = BTreeMap::<Vec<MachineId>, Vec<OperationId>>::new();
-    for at in
-        shop.operations.ids().filter(|&at| shop.operations[at].fixed.is_none() && shop.modes_of(at).iter().all(queues))
-    {
+    for at in certain(shop).filter(|&at| shop.operations[at].fixed.is_none() && shop.modes_of(at).iter().all(queues)) {
         let mut machines: Vec<MachineId> = shop.modes_of(at).iter().map(|mode| mode.machine).collect();
         machines.sort_unstable();
         machines.dedup();
@@ -122,7 +125,7 @@ fn of_batch_machines(shop: &Shop, visit: impl Fn(OperationId, Time) -> Visit) ->
 fn of_resources(shop: &Shop, visit: impl Fn(OperationId, Time) -> Visit) -> impl Iterator<Item = Pool> {
     let needs = |mode: &Mode| shop.teams[mode.team as usize].needs.iter().filter(|need| need.during.work());
     let mut visits = vec![Vec::new(); shop.pools.len()];
-    for at in shop.operations.ids().filter(|&at| shop.operations[at].fixed.is_none()) {
+    for at in certain(shop).filter(|&at| shop.operations[at].fixed.is_none()) {
         let mut wanted: Vec<usize> = needs(&shop.modes_of(at)[0]).map(|need| need.pool).collect();
         wanted.sort_unstable();
         wanted.dedup();

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::model::{Family, Feature, Machine, MachineId, NO_FAMILY, OperationId, Shop, ShopKind, Time};
+use crate::model::{Family, Feature, Machine, MachineId, Mode, NO_FAMILY, OperationId, Shop, ShopKind, Time};
 
 /// With more setups than this to compare, the bound would delay the first plan.
 const MOST_LOOKUPS: usize = 6_000_000;
@@ -41,7 +41,7 @@ impl Entries {
             let family = shop.operations[at].family;
             let modes = shop.modes_of(at).iter();
             let least = |entry: &dyn Fn(MachineId) -> Time| {
-                modes.clone().map(|it| it.duration + it.setup + entry(it.machine)).min()
+                modes.clone().map(|it| it.duration + shop.least_setup(it) + entry(it.machine)).min()
             };
             let alone = least(&|_| 0).unwrap_or(0);
             let entry = least(&|machine| self.0[machine].get(&family).copied().unwrap_or(0)).unwrap_or(0) - alone;
@@ -55,7 +55,8 @@ impl Entries {
     /// once, from its initial family or from another.
     pub fn least_changeovers(&self, shop: &Shop) -> Time {
         let mut certain = vec![BTreeSet::new(); shop.machines.len()];
-        for mode in shop.modes.iter().filter(|mode| mode.occupies && shop.modes_of(mode.operation).len() == 1) {
+        let is_certain = |mode: &&Mode| shop.modes_of(mode.operation).len() == 1 && shop.is_certain(mode.operation);
+        for mode in shop.modes.iter().filter(|mode| mode.occupies).filter(is_certain) {
             certain[mode.machine].insert(shop.operations[mode.operation].family);
         }
         let on_machine = |(index, machine): (MachineId, &Machine)| {

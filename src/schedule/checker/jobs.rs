@@ -1,9 +1,24 @@
 //! Each job's way through the shop.
 
 use super::{Checker, Entry};
-use crate::model::{During, Hours, Job, ShopKind, Time};
+use crate::model::{During, Hours, IdRange, Job, OperationId, Route, ShopKind, Time};
 
 impl Checker<'_> {
+    /// Checks that a job takes one route, which is that of its fixed work. Returns the operations that it must have.
+    pub(super) fn check_route(&mut self, job: &Job, by_operation: &[Vec<Entry>]) -> IdRange<OperationId> {
+        let first_listed = |route: &Route| route.operations.clone().find(|&it| !by_operation[it].is_empty());
+        let has_fixed_work =
+            |route: &&Route| route.operations.clone().any(|it| self.shop.operations[it].fixed.is_some());
+        let listed = || job.routes.iter().find(|route| first_listed(route).is_some());
+        let Some(taken) = job.routes.iter().find(has_fixed_work).or_else(listed).or(job.routes.first()) else {
+            return job.operations.clone();
+        };
+        for stray in job.routes.iter().filter(|route| route.id != taken.id).filter_map(first_listed) {
+            self.report("route", stray, format!("is in the schedule, but its job takes route {:?}", taken.id));
+        }
+        taken.operations.clone()
+    }
+
     pub(super) fn check_jobs(&mut self, by_operation: &[Vec<Entry>]) {
         let shop = self.shop;
         let entries_of = |job: &Job| by_operation[job.operations.indices()].iter().flatten().copied();
@@ -26,6 +41,7 @@ impl Checker<'_> {
             for entry in &own {
                 let earlier = shop.predecessors.of(entry.scheduled.operation).filter_map(|it| by_operation[it].last());
                 earlier.for_each(|&before| self.check_handover(before, *entry));
+                self.check_prerequisites(*entry, &completions);
             }
             if let Some((deadline, last)) = job.deadline.zip(own.iter().map(|it| it.scheduled).max_by_key(|it| it.end))
                 && last.end > deadline
@@ -84,6 +100,35 @@ impl Checker<'_> {
         }
     }
 
+    /// Checks the jobs in an operation's own `after`.
+    fn check_prerequisites(&mut self, entry: Entry, completions: &[Option<Time>]) {
+        let shop = self.shop;
+        let scheduled = entry.scheduled;
+        for prerequisite in &shop.operations[scheduled.operation].after {
+            let Some(completion) = completions[prerequisite.job] else { continue };
+            let id = &shop.jobs[prerequisite.job].id;
+            let reason = || match prerequisite.transfer {
+                0 => format!("job {id:?} is complete"),
+                _ => format!("job {id:?} has arrived"),
+            };
+            let begins = self.needs_job_at(entry);
+            self.report_early_from(
+                "before_prerequisite",
+                scheduled,
+                begins,
+                completion + prerequisite.transfer,
+                reason,
+            );
+            if let Some(most) = prerequisite.max_wait.filter(|&most| scheduled.start - completion > most) {
+                let waits = self.length(scheduled.start - completion);
+                let by = self.length(scheduled.start - completion - most);
+                let what = format!("waits {waits} after job {id:?}, {by} more than its `max_wait`");
+                self.report("max_wait", scheduled.operation, what);
+                self.violations.last_mut().into_iter().for_each(|it| it.prerequisite = Some(prerequisite.job));
+            }
+        }
+    }
+
     fn check_handover(&mut self, before: Entry, entry: Entry) {
         let shop = self.shop;
         let previous = before.scheduled;
@@ -123,7 +168,7 @@ impl Checker<'_> {
         let shop = self.shop;
         let previous = before.scheduled;
         let scheduled = entry.scheduled;
-        let share = shop.operations[scheduled.operation].lot;
+        let share = shop.operations[scheduled.operation].transfer_share;
         let position = shop.position(previous.operation);
         let done_by = |entry: Entry, time: Time| {
             let until = time.clamp(entry.scheduled.start, entry.scheduled.end.max(entry.scheduled.start));
@@ -131,15 +176,18 @@ impl Checker<'_> {
         };
         let part = |entry: Entry, share: f64| share * entry.batch.work(shop) as f64 * (1.0 - 1e-13);
         if begins - transfer < previous.start || done_by(before, begins - transfer) + SLACK < part(before, share) {
-            let what = format!("begins at {}, before the first lot comes from operation {position}", self.at(begins));
+            let what = format!(
+                "begins at {}, before the first transfer batch comes from operation {position}",
+                self.at(begins)
+            );
             self.report("first_lot", scheduled.operation, what);
         } else if !self.has_happened(scheduled) {
-            let last_lot = previous.end + transfer;
-            let left = entry.batch.work(shop) as f64 - done_by(entry, last_lot);
-            if scheduled.end < last_lot || left + SLACK < part(entry, share) {
+            let last_transfer = previous.end + transfer;
+            let left = entry.batch.work(shop) as f64 - done_by(entry, last_transfer);
+            if scheduled.end < last_transfer || left + SLACK < part(entry, share) {
                 let what = format!(
-                    "runs out of pieces: the last lot comes from operation {position} at {}",
-                    self.at(last_lot)
+                    "runs out of pieces: the last transfer batch comes from operation {position} at {}",
+                    self.at(last_transfer)
                 );
                 self.report("last_lot", scheduled.operation, what);
             }

@@ -28,7 +28,7 @@ impl Checker<'_> {
                 };
                 self.report_early("machine_overlap", scheduled, other.end, reason);
             } else if !self.has_happened(scheduled) && !scheduled.is_skipped() {
-                self.check_setup(batch, family, free.max(last_skipped));
+                self.check_setup(batch, latest, family, free.max(last_skipped));
             }
             if scheduled.is_skipped() {
                 last_skipped = scheduled.start;
@@ -74,13 +74,28 @@ impl Checker<'_> {
         }
     }
 
-    /// Checks a batch's setup on a unit that is set up for `family`, and is idle from `free` on.
-    fn check_setup(&mut self, batch: &Batch, family: Family, free: Time) {
+    /// Checks a batch's setup on a unit that has run `previous`, is set up for `family`, and is idle from `free` on.
+    fn check_setup(&mut self, batch: &Batch, previous: Option<&Batch>, family: Family, free: Time) {
         let shop = self.shop;
         let scheduled = batch.first();
         let machine = &shop.machines[scheduled.machine];
-        let own = batch.members.iter().filter_map(|member| member.mode(shop)).map(|mode| mode.setup).max().unwrap_or(0);
-        let setup = own + machine.setup(family, shop.operations[scheduled.operation].family);
+        let step = |member: &ScheduledOperation| {
+            let operation = &shop.operations[member.operation];
+            (operation.job, operation.key.route, operation.key.position)
+        };
+        let is_new = |member: &&&ScheduledOperation| {
+            shop.preemptive
+                || previous.is_none_or(|before| before.members.iter().all(|other| step(other) != step(member)))
+        };
+        let own = batch.members.iter().filter(is_new).filter_map(|it| it.mode(shop)).map(|mode| mode.setup).max();
+        let target = shop.operations[scheduled.operation].family;
+        let changeover = machine.setup(family, target);
+        if changeover == machine.forbidden_setup {
+            let [from, to] = [family, target].map(|family| &shop.families[family as usize]);
+            let what = format!("is of family {to:?}, which must not follow {from:?} on machine {:?}", machine.id);
+            return self.report("forbidden", scheduled.operation, what);
+        }
+        let setup = own.unwrap_or(0) + changeover;
         if setup == 0 {
             return;
         }

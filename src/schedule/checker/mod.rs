@@ -1,27 +1,29 @@
 //! Verifies a schedule against its shop. It only compares the given times, and shares no code with the timing rule.
 //!
-//! Each file checks one side of the schedule: `operations`, `jobs`, `machines`, `resources`, and `flow` for flow shops.
+//! Each file checks one side of the schedule: `operations`, `jobs`, `machines`, `resources`, `materials`, and `flow`
+//! for flow shops.
 
 mod flow;
 #[cfg(test)]
 mod flow_tests;
 mod jobs;
 mod machines;
+mod materials;
 mod operations;
 mod resources;
 #[cfg(test)]
 mod tests;
 
 use super::precedence::keeps_its_place;
-use crate::model::{
-    Batch, EnumerateAs, Feature, HardRule, OperationId, Schedule, ScheduledOperation, Shop, ShopKind, Time,
-};
+use crate::model::{Batch, Feature, HardRule, JobId, OperationId, Schedule, ScheduledOperation, Shop, ShopKind, Time};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Violation {
     pub code: &'static str,
     pub operation: OperationId,
     pub detail: String,
+    /// The job in the operation's `after` that it is about, if it is about one.
+    prerequisite: Option<JobId>,
 }
 
 impl Violation {
@@ -38,6 +40,7 @@ impl Violation {
         "first_lot",
         "fixed_moved",
         "flow_order",
+        "forbidden",
         "interrupted",
         "job_order",
         "last_lot",
@@ -47,6 +50,7 @@ impl Violation {
         "missing",
         "needs",
         "resource_overlap",
+        "route",
         "setup",
         "split",
         "transfer",
@@ -60,7 +64,10 @@ impl Violation {
     pub fn hard_rule(&self, shop: &Shop) -> Option<HardRule> {
         match self.code {
             "fixed_moved" => Some(HardRule::Pin(self.operation)),
-            "max_wait" => Some(HardRule::MaxWait(self.operation)),
+            "max_wait" => Some(match self.prerequisite {
+                Some(job) => HardRule::MaxWaitAfter(self.operation, job),
+                None => HardRule::MaxWait(self.operation),
+            }),
             "deadline" => Some(HardRule::Deadline(shop.operations[self.operation].job)),
             _ => None,
         }
@@ -68,7 +75,7 @@ impl Violation {
 
     /// Whether a plan can cause it even though it is timed correctly.
     pub fn is_of_a_hard_rule(&self) -> bool {
-        matches!(self.code, "deadline" | "max_wait" | "fixed_moved" | "interrupted")
+        matches!(self.code, "deadline" | "max_wait" | "fixed_moved" | "interrupted" | "forbidden" | "material")
     }
 }
 
@@ -86,8 +93,10 @@ pub fn check(shop: &Shop, schedule: &Schedule) -> Vec<Violation> {
     queues.iter_mut().for_each(|queue| queue.sort_by_key(|batch| (batch.first().start, batch.first().end)));
 
     let mut checker = Checker { shop, violations: Vec::new() };
-    for (operation, entries) in by_operation.iter().enumerate_as::<OperationId>() {
-        checker.check_operation(operation, entries);
+    for job in &shop.jobs {
+        for operation in checker.check_route(job, &by_operation) {
+            checker.check_operation(operation, &by_operation[operation]);
+        }
     }
     checker.check_jobs(&by_operation);
     queues.iter().for_each(|queue| checker.check_machine(queue));
@@ -120,7 +129,7 @@ impl Checker<'_> {
     fn report(&mut self, code: &'static str, operation: OperationId, what: String) {
         debug_assert!(Violation::CODES.contains(&code));
         let detail = format!("{} {what}", self.shop.describe(operation));
-        self.violations.push(Violation { code, operation, detail });
+        self.violations.push(Violation { code, operation, detail, prerequisite: None });
     }
 
     fn report_early(

@@ -1,7 +1,7 @@
-//! People, tools and materials.
+//! People and tools.
 
 use super::{Checker, Entry};
-use crate::model::{Batch, Mode, Need, ResourceUse, ScheduledOperation, Shop, Time, UnitId, quantity};
+use crate::model::{Batch, Mode, Need, ResourceUse, ScheduledOperation, Shop, Time, UnitId};
 
 impl Checker<'_> {
     /// The units that a row holds must meet its needs exactly.
@@ -68,32 +68,6 @@ impl Checker<'_> {
                     );
                 }
                 latest = if to > free { next } else { latest };
-            }
-        }
-    }
-
-    pub(super) fn check_materials(&mut self, by_operation: &[Vec<Entry>]) {
-        let shop = self.shop;
-        let firsts = by_operation.iter().filter_map(|entries| Some(entries.first()?.scheduled));
-        let mut takers: Vec<&ScheduledOperation> =
-            firsts.filter(|scheduled| !shop.operations[scheduled.operation].consumes.is_empty()).collect();
-        takers.sort_by_key(|scheduled| scheduled.start);
-        let mut taken = vec![0; shop.materials.len()];
-        for scheduled in takers {
-            for &(number, amount) in &shop.operations[scheduled.operation].consumes {
-                let material = &shop.materials[number];
-                let receipts = material.supplied.partition_point(|&(at, _)| at <= scheduled.start);
-                let come = material.supplied[..receipts].last().map_or(0, |supplied| supplied.1);
-                taken[number] += amount;
-                if taken[number] > come && !self.has_happened(scheduled) {
-                    let at = self.at(scheduled.start);
-                    let short = quantity(taken[number] - come);
-                    self.report(
-                        "material",
-                        scheduled.operation,
-                        format!("starts at {at}, when material {:?} is {short} short", material.id),
-                    );
-                }
             }
         }
     }

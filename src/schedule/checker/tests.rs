@@ -101,3 +101,56 @@ fn rows_need_not_name_units_batches_or_people() {
     }
     assert_eq!(codes(&request), [""; 0]);
 }
+
+fn feasible_with_products() -> Value {
+    let gear = json!([{"material": "gear", "per_piece": 1}]);
+    let instance = json!({
+        "machines": [{"id": "hob"}, {"id": "bench"}, {"id": "supplier"}],
+        "materials": [{"id": "gear"}],
+        "jobs": [
+            {"id": "gears", "quantity": 4, "lot_size": 2, "family": "steel", "operations": [
+                {"machine": "hob", "setup": 1, "per_piece": 1, "produces": gear},
+            ]},
+            {"id": "box", "quantity": 2, "family": "brass", "routes": [
+                {"id": "make", "operations": [
+                    {"machine": "bench", "duration": 2, "consumes": gear},
+                    {"machine": "hob", "duration": 1, "after": [{"job": "gears", "transfer": 1, "max_wait": 2}]},
+                ]},
+                {"id": "buy", "operations": [{"machine": "supplier", "duration": 9}]},
+            ]},
+        ],
+    });
+    let rows = json!([
+        {"job": "gears", "lot": 0, "operation": 0, "machine": "hob", "start": 1, "end": 3},
+        {"job": "gears", "lot": 1, "operation": 0, "machine": "hob", "start": 3, "end": 5},
+        {"job": "box", "route": "make", "operation": 0, "machine": "bench", "start": 3, "end": 5},
+        {"job": "box", "route": "make", "operation": 1, "machine": "hob", "start": 6, "end": 7},
+    ]);
+    json!({"instance": instance, "operations": rows})
+}
+
+#[test]
+fn each_broken_rule_of_products_is_named_and_no_other() {
+    assert_eq!(codes(&feasible_with_products()), [""; 0]);
+    let cases = [
+        ("material", "/operations/2", json!({"start": 2, "end": 4})),
+        ("before_prerequisite", "/operations/3", json!({"start": 5, "end": 6})),
+        ("max_wait", "/operations/3", json!({"start": 8, "end": 9})),
+        ("setup", "/operations/0", json!({"start": 0, "end": 2})),
+        ("wrong_duration", "/instance/machines/1", json!({"efficiency": 0.5})),
+        ("wrong_duration", "/instance/jobs/0/operations/0", json!({"yield": 0.8})),
+        ("forbidden", "/instance/machines/0", json!({"setups": [{"from": "steel", "to": "brass", "forbidden": true}]})),
+    ];
+    for (code, pointer, change) in cases {
+        let mut request = feasible_with_products();
+        let place = request.pointer_mut(pointer).unwrap();
+        *place = with(place.take(), change);
+        assert_eq!(codes(&request), [code]);
+    }
+    let mut request = feasible_with_products();
+    let bought = json!({"job": "box", "route": "buy", "operation": 0, "machine": "supplier", "start": 0, "end": 9});
+    request["operations"].as_array_mut().unwrap().push(bought);
+    assert_eq!(codes(&request), ["route"]);
+    request["operations"].as_array_mut().unwrap().retain(|row| row["route"] != "buy" && row["lot"] != 1);
+    assert!(codes(&request).contains(&"missing"), "{:?}", codes(&request));
+}

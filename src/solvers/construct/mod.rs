@@ -7,5 +7,7 @@
 
 pub mod dispatch;
 pub mod flow;
+pub mod listing;
 pub mod right_shift;
+pub mod routing;
 pub mod warm_start;

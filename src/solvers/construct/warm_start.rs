@@ -1,9 +1,12 @@
 //! Turns an earlier schedule into plans for today's shop.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 
-use crate::model::{ActivityList, JobId, ModeId, OperationId, Schedule, ScheduledOperation, Shop, ShopKind, Time};
+use super::listing::{list_order, suppliers_first};
+use super::routing;
+use crate::model::{
+    ActivityList, JobId, ModeId, OperationId, RouteChoice, Schedule, ScheduledOperation, Shop, ShopKind, Time,
+};
 use crate::schedule::{book, booked, check, earliest_times, job_order, job_order_as_scheduled, plan_of, progress};
 use crate::solvers::timetable::Timetable;
 
@@ -15,10 +18,11 @@ pub fn plans(shop: &Shop, earlier: &[ScheduledOperation]) -> Vec<ActivityList> {
     }
     let heads = earliest_times(shop).heads;
     let mut plans = vec![plan_in_order(shop, earlier, |_| Time::MAX), plan_in_order(shop, earlier, |new| heads[new])];
-    plans.extend((earlier.len() == heads.len()).then(|| as_listed(shop, earlier, plans[0].clone())));
+    let is_complete = earlier.len() == plans[0].mode_ids.len();
+    plans.extend(is_complete.then(|| as_listed(shop, earlier, plans[0].clone())));
     plans.dedup();
     let mut plans: Vec<ActivityList> = plans.into_iter().map(|plan| with_assignments(shop, plan, earlier, 0)).collect();
-    if shop.is_factory() && earlier.len() == heads.len() {
+    if shop.is_factory() && is_complete {
         let schedule = Schedule { operations: earlier.to_vec() };
         plans.extend(check(shop, &schedule).is_empty().then(|| plan_as_scheduled(shop, &schedule)));
     }
@@ -56,18 +60,37 @@ pub fn plan_as_scheduled(shop: &Shop, schedule: &Schedule) -> ActivityList {
 
 /// The plan in the order of the rows. Times alone do not always tell where a flow shop's skipped steps stood.
 fn as_listed(shop: &Shop, rows: &[ScheduledOperation], mut plan: ActivityList) -> ActivityList {
-    let mut ranks = vec![(0, 0); rows.len()];
-    let mut modes = vec![ModeId::default(); rows.len()];
+    let mut ranks = vec![(0, 0); shop.operations.len()];
+    let mut modes = vec![ModeId::default(); ranks.len()];
     rows.iter().zip(0..).for_each(|(row, rank)| ranks[row.operation] = (rank, 0));
     plan.mode_ids.iter().for_each(|&mode_id| modes[shop.modes[mode_id].operation] = mode_id);
-    let order = if shop.kind == ShopKind::Flow { flow_order(shop, &[], &ranks, &[]) } else { list_order(shop, &ranks) };
+    let order = if shop.kind == ShopKind::Flow {
+        flow_order(shop, &modes, &ranks, &[])
+    } else {
+        list_order(shop, &RouteChoice::of_plan(shop, &plan), &ranks, |operation| Some(modes[operation]))
+    };
     plan.mode_ids = order.into_iter().map(|operation| modes[operation]).collect();
     plan
 }
 
-/// Follows fixed starts, then `earlier`, then `start_of_new`, as far as routes and `after` allow.
+/// Follows fixed starts, then `earlier`, then `start_of_new`, as far as routes, `after` and materials allow.
 pub fn plan_in_order(
     shop: &Shop,
+    earlier: &[ScheduledOperation],
+    start_of_new: impl Fn(OperationId) -> Time,
+) -> ActivityList {
+    plan_on_routes(shop, &routes_of(shop, earlier), earlier, start_of_new)
+}
+
+/// The routes of an earlier schedule, and balanced ones for the jobs that it lacks.
+pub fn routes_of(shop: &Shop, earlier: &[ScheduledOperation]) -> RouteChoice {
+    routing::balanced(shop).following(shop, earlier.iter().map(|scheduled| scheduled.operation))
+}
+
+/// As [`plan_in_order`], on the given routes.
+pub fn plan_on_routes(
+    shop: &Shop,
+    routes: &RouteChoice,
     earlier: &[ScheduledOperation],
     start_of_new: impl Fn(OperationId) -> Time,
 ) -> ActivityList {
@@ -100,9 +123,10 @@ pub fn plan_in_order(
             None => {}
         }
     }
+    routing::keep_within_stock(shop, routes, &mut modes);
     let order = match shop.kind {
         ShopKind::Flow => flow_order(shop, &modes, &times, earlier),
-        _ => list_order(shop, &times),
+        _ => list_order(shop, routes, &times, |operation| Some(modes[operation])),
     };
     holds.truncate(if holds.iter().any(|&hold| hold > 0) { holds.len() } else { 0 });
     ActivityList {
@@ -130,36 +154,6 @@ fn flow_order(
     let by_progress = || job_order(shop, &fixed, |job| (Reverse(progress(shop, job)), key(job)));
     let jobs =
         if all.len() > fixed.len() { job_order(shop, &all, key).or_else(|_| by_progress()) } else { by_progress() };
-    let jobs = jobs.unwrap_or_else(|_| shop.jobs_in_precedence());
+    let jobs = suppliers_first(shop, jobs.unwrap_or_else(|_| shop.jobs_in_precedence()), modes);
     jobs.into_iter().flat_map(|job| shop.jobs[job].operations.clone()).collect()
-}
-
-/// By `times`, as far as routes and `after` allow.
-pub(super) fn list_order(shop: &Shop, times: &[(Time, Time)]) -> Vec<OperationId> {
-    let entry = |operation: OperationId| Reverse((times[operation], operation));
-    let openers = |job: JobId| shop.jobs[job].operations.clone().filter(|&it| shop.predecessors.none(it)).map(entry);
-    let mut unmet: Vec<usize> =
-        OperationId::all(times.len()).map(|operation| shop.predecessors.of(operation).len()).collect();
-    let mut waiting: Vec<usize> = shop.jobs.iter().map(|job| job.after.len()).collect();
-    let mut left: Vec<usize> = shop.jobs.iter().map(|job| job.operations.len()).collect();
-    let mut ready: BinaryHeap<_> = shop.jobs.ids().filter(|&job| waiting[job] == 0).flat_map(openers).collect();
-    let mut order = Vec::with_capacity(times.len());
-    while let Some(Reverse((_, operation))) = ready.pop() {
-        order.push(operation);
-        let job = shop.operations[operation].job;
-        left[job] -= 1;
-        if left[job] == 0 {
-            for &follower in &shop.jobs[job].followers {
-                waiting[follower] -= 1;
-                if waiting[follower] == 0 {
-                    ready.extend(openers(follower));
-                }
-            }
-        }
-        for next in shop.successors.of(operation) {
-            unmet[next] -= 1;
-            ready.extend((unmet[next] == 0).then(|| entry(next)));
-        }
-    }
-    order
 }

@@ -5,4 +5,6 @@ mod factory_mixes;
 mod factory_rules;
 mod preemptive;
 mod present;
+mod product_mixes;
+mod product_rules;
 mod published;

@@ -74,6 +74,8 @@ pub struct Policy {
     pub wait_retries: u16,
     /// After so many batches the change is given up. Work is invited to move up during the first half.
     pub most_batches: usize,
+    /// After so many batches, work that need not move is no longer invited to use the room that was freed.
+    pub most_inviting: usize,
 }
 
 impl Policy {
@@ -88,6 +90,7 @@ impl Policy {
         keeps_turns: false,
         wait_retries: 200,
         most_batches: 20_000,
+        most_inviting: usize::MAX,
     };
     /// Displaced work only slips.
     pub const SLIPPING: Self =
@@ -199,7 +202,8 @@ impl Timetable<'_> {
     /// As [`Timetable::mark`], for one that may stay where it is.
     #[inline]
     pub(super) fn invite(&mut self, operation: OperationId) {
-        if 2 * self.agenda.batches < self.agenda.policy.most_batches {
+        let policy = &self.agenda.policy;
+        if self.agenda.batches < policy.most_inviting.min(policy.most_batches / 2) {
             self.mark(operation);
         }
     }

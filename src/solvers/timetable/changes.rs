@@ -25,7 +25,11 @@ impl Timetable<'_> {
         for (operation, old) in &self.old_placements {
             let placement = &self.placements[*operation];
             change_counter.touch(old.unit);
-            change_counter.note(placement.mode_id, placement.unit);
+            if placement.state == State::Unplanned {
+                change_counter.note_absence(*operation);
+            } else {
+                change_counter.note(placement.mode_id, placement.unit);
+            }
         }
         let shop = self.shop;
         let baseline = change_counter.baseline;

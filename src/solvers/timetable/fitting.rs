@@ -1,9 +1,10 @@
 //! The first gap for a batch on given units, by the timing rule.
 
+use super::materials::{Claim, Supplied};
 use super::timelines::{Entry, Firmness};
 use super::{MemberModes, Timetable, is_attended, span_of};
-use crate::model::{During, Family, Hours, OperationId, ResourceUse, ShopKind, Time, UnitId};
-use crate::schedule::timing::{Before, Demand, Exact, Slot, earliest_overlapping_start, setup_after, slot};
+use crate::model::{During, Hours, OperationId, ResourceUse, ShopKind, Time, UnitId};
+use crate::schedule::timing::{Before, Demand, Exact, SetupState, Slot, earliest_overlapping_start, slot};
 use crate::schedule::{Drawback, leading_mode};
 
 /// A batch that looks for a place.
@@ -11,15 +12,15 @@ use crate::schedule::{Drawback, leading_mode};
 pub struct PendingBatch {
     pub mode_ids: MemberModes,
     pub arrival: Time,
-    /// When it has its material, but no sooner than `now`.
-    pub supplied: Time,
+    pub claim: Claim,
+    pub supplied: Supplied,
     pub hold: Time,
     pub firmness: Firmness,
 }
 
 impl PendingBatch {
     pub fn floor(&self) -> Time {
-        self.arrival.max(self.supplied).max(self.hold)
+        self.arrival.max(self.supplied.at).max(self.hold)
     }
 }
 
@@ -40,28 +41,33 @@ pub struct Fit {
 
 impl Timetable<'_> {
     #[inline]
-    pub(super) fn family_after(&self, unit: UnitId, entry: Option<&Entry>) -> Family {
-        entry.map_or_else(|| self.shop.initial_family(unit), |it| self.shop.operations[it.owner].family)
+    pub(super) fn state_after(&self, unit: UnitId, entry: Option<&Entry>) -> SetupState {
+        let after = |entry: &Entry| SetupState::after(self.shop, entry.owner, || self.members(entry.owner));
+        entry.map_or_else(|| SetupState::initial(self.shop, unit), after)
     }
 
-    /// The setup of the batch that `owner` stands for, on a machine that is set up for `family`.
+    /// The setup of the batch that `owner` stands for, on a unit in this state.
     #[inline]
-    pub(super) fn setup_of(&self, owner: OperationId, family: Family) -> Time {
-        let own =
-            |member: OperationId| setup_after(self.shop, family, &self.shop.modes[self.placements[member].mode_id]);
+    pub(super) fn setup_of(&self, owner: OperationId, state: &SetupState) -> Time {
+        let own = |member: OperationId| state.setup_for(self.shop, &self.shop.modes[self.placements[member].mode_id]);
         if self.is_batched(owner) { self.members(owner).into_iter().map(own).max().unwrap_or(0) } else { own(owner) }
     }
 
-    /// Whether a batch of `family` that ends at `end` lets the next on its unit keep its place.
+    /// Whether a batch that ends at `end` and leaves this state lets the next on its unit keep its place.
     #[inline]
-    pub(super) fn leaves_room(&self, unit: UnitId, family: Family, end: Time, next: &Entry) -> bool {
+    pub(super) fn leaves_room(&self, unit: UnitId, state: &SetupState, end: Time, next: &Entry) -> bool {
         let shop = self.shop;
         let placement = &self.placements[next.owner];
         let mode = &shop.modes[placement.mode_id];
-        if end > next.from || (placement.slot.setup == 0 && !shop.machines[mode.machine].has_changeovers()) {
+        if end > next.from
+            || (placement.slot.setup == 0 && !shop.machines[mode.machine].has_sequence_dependent_setups())
+        {
             return end <= next.from;
         }
-        let setup = self.setup_of(next.owner, family);
+        let setup = self.setup_of(next.owner, state);
+        if shop.machines[mode.machine].forbids(setup) {
+            return false;
+        }
         let needs_someone = self.held_by(next.owner).iter().any(|resource_use| resource_use.during.setup());
         // A pin cannot wait for its turn, so its setup is planned again when work is put before it.
         if needs_someone && (setup == placement.slot.setup || next.rank != Time::MIN) {
@@ -93,7 +99,7 @@ impl Timetable<'_> {
             setup_hours: Hours(in_setup.as_ref().unwrap_or(&in_work)),
             work_hours: Hours(&in_work),
         };
-        let mut work_floor = pending.supplied;
+        let mut work_floor = pending.supplied.at;
         for index in modes().map(|mode| mode.operation).filter(|&index| shop.operations[index].overlaps()) {
             let ended = shop.predecessors.of(index).map(|before| self.placements[before].slot.end).max().unwrap_or(0);
             work_floor = work_floor.max(earliest_overlapping_start(&Exact, &shop.operations[index], &demand, ended));
@@ -110,6 +116,8 @@ impl Timetable<'_> {
             false => 0,
         };
         let mut previous = entries[..place].iter().rfind(|entry| entry.owner != firmness.own);
+        let members = || modes().map(|mode| mode.operation).collect();
+        let own_state = SetupState::after(shop, mode.operation, members);
         'gaps: loop {
             // Firm work that leaves no room at all is passed without a closer look.
             for (at, entry) in entries.iter().enumerate().skip(place) {
@@ -122,8 +130,16 @@ impl Timetable<'_> {
                     place = at + 1;
                 }
             }
-            let family = self.family_after(unit, previous);
-            demand.setup = modes().map(|mode| setup_after(shop, family, mode)).max().unwrap_or(0);
+            let state = self.state_after(unit, previous);
+            demand.setup = modes().map(|mode| state.setup_for(shop, mode)).max().unwrap_or(0);
+            if shop.machines[mode.machine].forbids(demand.setup)
+                && operation.fixed.is_none()
+                && let Some(next) = (place..entries.len()).find(|&at| entries[at].owner != firmness.own)
+            {
+                previous = Some(&entries[next]);
+                place = next + 1;
+                continue;
+            }
             let before = Before {
                 arrival,
                 machine_free: previous.map_or(0, |previous| previous.to),
@@ -137,7 +153,7 @@ impl Timetable<'_> {
             let mut displaces_staff = false;
             for (at, entry) in entries.iter().enumerate().skip(place).filter(|(_, entry)| entry.owner != firmness.own) {
                 let is_firm = firmness.respects(entry);
-                if is_firm && !self.leaves_room(unit, operation.family, slot.end, entry) {
+                if is_firm && !self.leaves_room(unit, &own_state, slot.end, entry) {
                     previous = Some(entry);
                     place = at + 1;
                     continue 'gaps;
@@ -172,7 +188,7 @@ impl Timetable<'_> {
             let is_slowed = slot.end > ready + demand.work;
             let blames_machine = displaces
                 || is_behind
-                || slot.setup > mode.setup
+                || slot.setup > shop.least_setup(mode)
                 || (is_slowed && !shop.machines[mode.machine].more_units.is_empty() && shop.units[unit].number > 0);
             let blames_staff = displaces_staff || is_late_setup || is_slowed;
             if is_attended(held, &slot) {

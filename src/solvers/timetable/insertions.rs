@@ -2,7 +2,7 @@
 
 use super::fitting::{Fit, PendingBatch};
 use super::{MemberModes, State, Timetable, is_attended, union};
-use crate::model::{Amount, JobId, ModeId, OperationId, ResourceUse, Shop, Time, UnitId};
+use crate::model::{Amount, ModeId, OperationId, ResourceUse, Shop, Time, UnitId};
 use crate::schedule::{Drawback, Held, staff};
 
 /// Among so many units of a machine the best is sought; with more, the first that is free will do.
@@ -63,18 +63,23 @@ impl Timetable<'_> {
     pub(super) fn best_insertion(&self, pending: &PendingBatch, options: InsertionOptions) -> Option<Insertion> {
         let mut best = self.insertion_in_mode(pending, options)?;
         let (Some(price), &[own]) = (options.any_mode, &pending.mode_ids[..]) else { return Some(best) };
-        let rank = |insertion: &Insertion| {
+        let shop = self.shop;
+        let rank = |insertion: &Insertion, pending: &PendingBatch| {
             let setup = if insertion.joins.is_some() { 0 } else { insertion.fit.slot.setup };
-            (insertion.fit.slot.violation, insertion.end() + price * setup)
+            (pending.supplied.lacks.is_some(), insertion.fit.slot.violation, insertion.end() + price * setup)
         };
-        for mode_id in self.shop.operations[self.shop.modes[own].operation].modes.clone() {
-            let may_be_better = (0, pending.floor() + self.shop.modes[mode_id].duration) < rank(&best);
-            if mode_id != own && may_be_better && !self.is_no_better(mode_id, &best) {
-                let insertion = self.insertion_in_mode(
-                    &PendingBatch { mode_ids: MemberModes::from_slice(&[mode_id]), ..pending.clone() },
-                    options,
-                );
-                best = insertion.filter(|insertion| rank(insertion) < rank(&best)).unwrap_or(best);
+        let mut least = rank(&best, pending);
+        for mode_id in shop.operations[shop.modes[own].operation].modes.clone().filter(|&mode_id| mode_id != own) {
+            let has_other_flows = shop.modes[mode_id].flows != shop.modes[own].flows;
+            let supplied = if has_other_flows { self.supplied(&[mode_id], pending.claim) } else { pending.supplied };
+            let floor = pending.arrival.max(supplied.at).max(pending.hold);
+            let may_be_better = (supplied.lacks.is_some(), 0, floor + shop.modes[mode_id].duration) < least;
+            if may_be_better && !self.is_no_better(mode_id, &best) {
+                let other = PendingBatch { mode_ids: MemberModes::from_slice(&[mode_id]), supplied, ..pending.clone() };
+                if let Some(better) = self.insertion_in_mode(&other, options).filter(|it| rank(it, &other) < least) {
+                    least = rank(&better, &other);
+                    best = better;
+                }
             }
         }
         Some(best)
@@ -90,7 +95,11 @@ impl Timetable<'_> {
         let had_its_machine = !displaces && behind.is_none_or(|before| self.placements[before].slot.end < slot.start);
         let is_plain =
             slot.setup == 0 && chosen_machine.calendar.is_none() && machine.batch_size.is_none() && !chosen.is_whole;
-        chosen.team > 0 && mode.team == chosen.team && mode.duration >= chosen.duration && had_its_machine && is_plain
+        chosen.team > 0
+            && (mode.team, mode.flows) == (chosen.team, chosen.flows)
+            && mode.duration >= chosen.duration
+            && had_its_machine
+            && is_plain
     }
 
     #[inline]
@@ -215,7 +224,9 @@ impl Timetable<'_> {
         let mut best: Option<(UnitId, Fit)> = None;
         for (seen, (unit, fit)) in units.filter(|&unit| Some(unit) != avoided).map(on).enumerate() {
             let (_, fit) = *best.insert(best.filter(|best| rank(&best.1) <= rank(&fit)).unwrap_or((unit, fit)));
-            if fit.slot.start <= soonest && (seen >= CLOSE_LOOK || (!fit.displaces && fit.slot.setup <= mode.setup)) {
+            if fit.slot.start <= soonest
+                && (seen >= CLOSE_LOOK || (!fit.displaces && fit.slot.setup <= shop.least_setup(mode)))
+            {
                 break;
             }
         }
@@ -246,7 +257,11 @@ impl Timetable<'_> {
             let placement = &self.placements[owner];
             let members = self.members(owner);
             let modes = || members.iter().map(|&member| &shop.modes[self.placements[member].mode_id]);
-            let is_related = |job: JobId| job == operation.job || shop.jobs[operation.job].followers.contains(&job);
+            let is_related = |other: OperationId| {
+                let job = shop.operations[other].job;
+                (job == operation.job && !shop.are_lots_of_one_step(other, mode.operation))
+                    || shop.jobs[operation.job].later_jobs.contains(&job)
+            };
             let needs_job_at = if is_attended(&self.held_by(owner), &placement.slot) {
                 placement.slot.setup_span.0
             } else {
@@ -257,7 +272,7 @@ impl Timetable<'_> {
                 && placement.work >= mode.duration
                 && (!mode.is_whole || placement.slot.end - placement.slot.start == placement.work)
                 && modes().any(|other| other.team == mode.team && other.setup >= mode.setup)
-                && !modes().any(|other| is_related(shop.operations[other.operation].job))
+                && !modes().any(|other| is_related(other.operation))
         };
         let in_unit = |unit: UnitId| {
             let entries = self.timelines.of(unit);

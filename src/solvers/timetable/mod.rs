@@ -5,21 +5,23 @@
 //! the same way. So one change spreads only as far as it matters, and units are assigned anew wherever it passes.
 //! Dispatching builds plans on a timetable, and `auto` searches on one.
 //!
-//! - `timelines`, `resource_uses` and `stock` record who has what. `fitting` and `insertions` find gaps, and `placing`
-//!   takes one.
-//! - `propagation` puts displaced work back, in the order of the `agenda`.
-//! - `plans` converts to and from activity lists, `steps` follows the decisions of another search,
-//!   `changes` counts changes, and `windows` confines a search to a
-//!   stretch of time.
+//! - `timelines`, `resource_uses`, `stock` and `levels` record who has what. `materials`, `fitting` and `insertions`
+//!   find gaps, and `placing` takes one.
+//! - `propagation` puts displaced work back, in the order of the `agenda`. `routes` exchanges a job's operations.
+//! - `plans` converts to and from activity lists, `steps` follows the decisions of another search, `changes` counts
+//!   changes, and `windows` confines a search to a stretch of time.
 
 mod agenda;
 mod changes;
 mod fitting;
 mod insertions;
+mod levels;
+mod materials;
 mod placing;
 mod plans;
 mod propagation;
 mod resource_uses;
+mod routes;
 mod steps;
 mod stock;
 mod timelines;
@@ -32,15 +34,17 @@ use smallvec::SmallVec;
 use self::agenda::Agenda;
 pub use self::agenda::{InsertionRequest, Policy};
 pub use self::insertions::Insertion;
+use self::levels::Levels;
 use self::resource_uses::ResourceUses;
 pub use self::steps::Step;
 use self::stock::Stock;
 use self::timelines::Timelines;
 use super::change_counter::ChangeCounter;
 use crate::model::{
-    During, Feature, Hours, JobId, ModeId, OperationId, Outcome, ResourceUse, Shop, ShopKind, Time, UnitId,
+    During, Feature, Hours, JobId, ModeId, OperationId, Outcome, Prerequisite, ResourceUse, Shop, ShopKind, Time,
+    UnitId,
 };
-use crate::schedule::timing::{Exact, Slot, arrival, first_lot};
+use crate::schedule::timing::{Exact, Slot, arrival, first_transfer};
 
 /// The operations of one batch.
 pub type Members = SmallVec<[OperationId; 4]>;
@@ -49,6 +53,7 @@ pub type MemberModes = SmallVec<[ModeId; 4]>;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum State {
+    /// Not added yet, or on a route that is not taken.
     #[default]
     Unplanned,
     /// Taken off the timetable, and waiting to be put back.
@@ -83,6 +88,7 @@ pub struct Timetable<'a> {
     pub timelines: Timelines,
     resource_uses: ResourceUses,
     stock: Stock,
+    levels: Levels,
     /// Present once it [minds changes](Timetable::mind_changes).
     pub change_counter: Option<ChangeCounter<'a>>,
     /// Its idle time is only brought up to date by [`Timetable::count_idle_time`].
@@ -117,6 +123,7 @@ impl<'a> Timetable<'a> {
             timelines: Timelines::new(shop.units.len() + job_timelines),
             resource_uses: ResourceUses::new(shop),
             stock: Stock::new(shop),
+            levels: Levels::new(shop),
             change_counter: None,
             outcome: Outcome::new(shop),
             busy: 0,
@@ -167,6 +174,14 @@ impl<'a> Timetable<'a> {
     /// When an operation's job arrives for it, as the timetable stands. Work that was never planned counts as done.
     #[inline]
     pub fn arrival(&self, index: OperationId) -> Time {
+        let prerequisites = self.shop.operations[index].after.iter();
+        prerequisites
+            .map(|it| self.outcome.completions[it.job] + it.transfer)
+            .fold(self.arrival_on_route(index), Time::max)
+    }
+
+    #[inline]
+    fn arrival_on_route(&self, index: OperationId) -> Time {
         let shop = self.shop;
         let operation = &self.shop.operations[index];
         if shop.predecessors.none(index) {
@@ -179,14 +194,23 @@ impl<'a> Timetable<'a> {
                 return placement.slot.end;
             }
             let calendars = shop.work_calendars(before, placement.unit, &self.held_by(before));
-            first_lot(&Exact, operation, Hours(&calendars), placement.slot.start, placement.work)
+            first_transfer(&Exact, operation, Hours(&calendars), placement.slot.start, placement.work)
         };
         arrival(&Exact, operation, shop.predecessors.of(index).map(handed_over).max().unwrap_or(0), false)
     }
 
-    /// When there is enough material for an operation that is not on the timetable, beside what the others take.
-    pub fn supplied_at(&self, operation: OperationId) -> Time {
-        self.stock.earliest(self.shop, &[self.placements[operation].mode_id], None)
+    /// The operation of a job that ends last.
+    pub fn last_operation(&self, job: JobId) -> OperationId {
+        self.shop.jobs[job].operations.clone().max_by_key(|&it| self.placements[it].slot.end).unwrap_or_default()
+    }
+
+    /// The operations that this one must start soon after, each with its `max_wait`.
+    #[inline]
+    fn limited_waits(&self, index: OperationId) -> SmallVec<[(OperationId, Time); 2]> {
+        let operation = &self.shop.operations[index];
+        let in_job = self.shop.predecessors.of(index).filter_map(|before| Some((before, operation.max_wait?)));
+        let of_job = |it: &Prerequisite| it.max_wait.map(|most| (self.last_operation(it.job), most));
+        in_job.chain(operation.after.iter().filter_map(of_job)).collect()
     }
 
     /// The timelines on which a placed operation is listed.
@@ -225,6 +249,7 @@ impl<'a> Timetable<'a> {
         self.timelines.commit();
         self.resource_uses.commit();
         self.stock.commit();
+        self.levels.commit();
         self.change_counter.iter_mut().for_each(ChangeCounter::commit);
         self.old_totals = (self.outcome.setup, self.outcome.cost, self.outcome.violation, self.outcome.idle, self.busy);
     }
@@ -236,6 +261,7 @@ impl<'a> Timetable<'a> {
         self.timelines.undo();
         self.resource_uses.undo();
         self.stock.undo();
+        self.levels.undo(self.shop);
         self.change_counter.iter_mut().for_each(|change_counter| change_counter.undo(&mut self.outcome));
         (self.outcome.setup, self.outcome.cost, self.outcome.violation, self.outcome.idle, self.busy) = self.old_totals;
     }

@@ -4,8 +4,8 @@ use smallvec::SmallVec;
 
 use super::timelines::Entry;
 use super::{Insertion, Members, State, Timetable, is_attended, span_of};
-use crate::model::{During, Feature, Features, Hours, ModeId, OperationId, ShopKind, Time, UnitId};
-use crate::schedule::timing::Slot;
+use crate::model::{During, Feature, Hours, ModeId, OperationId, ShopKind, Time, UnitId};
+use crate::schedule::timing::{SetupState, Slot};
 
 type Spans = SmallVec<[(UnitId, Time, Time); 4]>;
 
@@ -51,7 +51,9 @@ impl Timetable<'_> {
             let mode = &shop.modes[placement.mode_id];
             self.outcome.violation += sign * placement.excess_wait;
             self.outcome.cost += sign as f64 * mode.cost;
-            self.stock.take(shop, mode.operation, placement.slot.start, sign.into());
+            if mode.flows > 0 {
+                self.outcome.violation += self.stock.take(shop, mode, placement.slot.start, sign.into());
+            }
         }
     }
 
@@ -77,7 +79,7 @@ impl Timetable<'_> {
                 continue;
             };
             let changes_setup = self.is_machine_timeline(timeline)
-                && self.shop.machines[self.shop.machine_of(timeline)].has_changeovers();
+                && self.shop.machines[self.shop.machine_of(timeline)].has_sequence_dependent_setups();
             if changes_setup {
                 self.mark(next);
             } else if self.has_waited_for(next, timeline, to) {
@@ -103,6 +105,7 @@ impl Timetable<'_> {
         let shop = self.shop;
         let slot = insertion.fit.slot;
         let owner = members[0];
+        let old_ends: SmallVec<[Time; 4]> = members.iter().map(|&member| self.placements[member].slot.end).collect();
         for (place, (&member, &mode_id)) in members.iter().zip(&insertion.mode_ids).enumerate() {
             let excess_wait = self.excess_wait(member, slot.start);
             self.agenda.has_strayed |= !self.keeps_window(member, &slot);
@@ -125,16 +128,16 @@ impl Timetable<'_> {
             let machine = self.is_machine_timeline(timeline).then(|| &shop.machines[shop.machine_of(timeline)]);
             let queues = machine.is_some_and(|machine| !machine.is_unlimited);
             // Its setup was planned for the batch that it is to follow directly, or it has its turn there.
-            let has_setups = slot.setup > 0 || machine.is_some_and(|machine| machine.has_changeovers());
+            let has_setups = slot.setup > 0 || machine.is_some_and(|machine| machine.has_sequence_dependent_setups());
             let follows_directly = queues && (has_setups || insertion.fit.keeps_turn);
             if machine.is_none() || queues {
                 self.clear(timeline, (from, to), follows_directly.then_some(insertion.fit.behind), owner);
             }
             let place = self.timelines.insert(timeline, Entry { from, to, rank, owner, pass });
             if let Some(&next) = self.timelines.of(timeline).get(place + 1).filter(|_| queues) {
-                let family = shop.operations[owner].family;
-                if !self.leaves_room(timeline, family, to, &next)
-                    || self.setup_of(next.owner, family) != self.placements[next.owner].slot.setup
+                let state = &SetupState::after(shop, owner, || members.into());
+                if !self.leaves_room(timeline, state, to, &next)
+                    || self.setup_of(next.owner, state) != self.placements[next.owner].slot.setup
                 {
                     self.mark(next.owner);
                 }
@@ -142,7 +145,10 @@ impl Timetable<'_> {
         }
         self.account(members, 1);
         self.moves += 1;
-        members.iter().for_each(|&member| self.note_completion(member));
+        for (&member, old_end) in members.iter().zip(old_ends) {
+            self.note_completion(member, old_end);
+            self.relist_and_notify(member);
+        }
     }
 
     /// Lifts all that overlaps the span, and if the batch is to stand directly `behind` one, all between the two.
@@ -201,7 +207,10 @@ impl Timetable<'_> {
             }
         }
         self.account(members, 1);
-        members.iter().for_each(|&member| self.note_completion(member));
+        for &member in members {
+            self.note_completion(member, 0);
+            self.relist(member);
+        }
         self.commit();
     }
 
@@ -231,30 +240,32 @@ impl Timetable<'_> {
     /// By how much a start passes the operation's `max_wait`, after the planned work that it follows.
     #[inline]
     pub(super) fn excess_wait(&self, index: OperationId, start: Time) -> Time {
-        let Some(most) = self.shop.operations[index].max_wait else { return 0 };
-        let before = self
-            .shop
-            .predecessors
-            .of(index)
-            .map(|before| &self.placements[before])
-            .filter(|it| it.state != State::Unplanned);
-        before.map(|before| (start - before.slot.end - most).max(0)).sum()
+        if !self.shop.operations[index].limits_a_wait() {
+            return 0;
+        }
+        let waits = self.limited_waits(index).into_iter().map(|(before, most)| (&self.placements[before], most));
+        let planned = waits.filter(|(before, _)| before.state != State::Unplanned);
+        planned.map(|(before, most)| (start - before.slot.end - most).max(0)).sum()
     }
 
+    /// Brings a job's completion up to date, after one of its operations has moved from `old_end`.
     #[inline]
-    fn note_completion(&mut self, index: OperationId) {
+    fn note_completion(&mut self, index: OperationId, old_end: Time) {
         let shop = self.shop;
         let number = self.shop.operations[index].job;
-        if !shop.successors.none(index) && !shop.operations[index].has_started() {
+        let may_be_last =
+            |operation: &OperationId| shop.successors.none(*operation) || shop.operations[*operation].has_started();
+        if !may_be_last(&index) {
             return;
         }
         let job = &shop.jobs[number];
         let old = self.outcome.completions[number];
-        const SIDE_BY_SIDE: Features =
-            Features::of(&[Feature::Branches, Feature::Overlaps, Feature::InconsistentActuals]);
-        let is_one_route = shop.kind != ShopKind::Open && !shop.features.meets(SIDE_BY_SIDE);
-        let ends = self.placements[job.operations.indices()].iter().map(|placement| placement.slot.end);
-        let completion = if is_one_route { self.placements[index].slot.end } else { ends.max().unwrap_or(0) };
+        let end = self.placements[index].slot.end;
+        let completion = if end >= old || old_end < old {
+            end.max(old)
+        } else {
+            job.operations.clone().filter(may_be_last).map(|it| self.placements[it].slot.end).max().unwrap_or(0)
+        };
         self.old_completions.push((number, old));
         self.outcome.completions[number] = completion;
         self.outcome.violation += job.violation(completion) - job.violation(old);
@@ -265,6 +276,7 @@ impl Timetable<'_> {
                 .filter(|&it| shop.predecessors.none(it))
                 .for_each(|it| self.mark(it));
         }
+        job.awaited_by.iter().filter(|_| completion != old).for_each(|&it| self.mark(it));
     }
 
     /// Takes an operation out of its batch, which is lifted.

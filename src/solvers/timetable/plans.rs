@@ -154,7 +154,8 @@ impl<'a> Timetable<'a> {
             let slot = &self.placements[index].slot;
             (turn(slot.start, slot.end, self.depths[index]), index)
         };
-        let owners = OperationId::all(self.placements.len()).filter(|&index| self.placements[index].owner == index);
+        let owners = OperationId::all(self.placements.len())
+            .filter(|&index| self.placements[index].owner == index && self.placements[index].state != State::Unplanned);
         let mut batches: Vec<_> = owners.map(key).collect();
         batches.sort_unstable();
         plan.clear();

@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use super::agenda::{AT_ONCE, InsertionRequest, Policy};
 use super::fitting::PendingBatch;
 use super::insertions::InsertionOptions;
+use super::materials::Claim;
 use super::timelines::{Firmness, LOOK_BACK};
 use super::{Insertion, MemberModes, State, Timetable, is_attended};
 use crate::model::{Hours, JobId, OperationId, Time};
@@ -75,7 +76,8 @@ impl Timetable<'_> {
                 self.edit(member).hold = 0;
             }
         }
-        let mut pending = self.pending_batch(&members, request.rank);
+        let respects_until = if request.gap_turn.is_some() { Time::MAX } else { request.rank };
+        let mut pending = self.pending_batch_with(&members, request.rank, respects_until);
         let keeps_turn = request.keeps_turn && members.iter().all(|&member| is_free(member));
         let own_turn = if keeps_turn { request.rank } else { request.rank.max(pending.floor() + request.patience) };
         pending.firmness.near = if keeps_turn { self.turn_of(operation) } else { own_turn };
@@ -129,7 +131,11 @@ impl Timetable<'_> {
                 .successors
                 .of(member)
                 .map(|next| self.placements[next].slot.start - shop.operations[next].transfer);
-            needed.min().or(shop.job_of(member).due.filter(|_| self.agenda.policy.minds_due_dates)).unwrap_or(0)
+            needed
+                .chain(self.output_needed_at(member))
+                .min()
+                .or(shop.job_of(member).due.filter(|_| self.agenda.policy.minds_due_dates))
+                .unwrap_or(0)
         };
         let latest_end = members
             .iter()
@@ -143,17 +149,23 @@ impl Timetable<'_> {
 
     /// A batch that gives way to all, and looks for a gap from about `near` on.
     pub(super) fn pending_batch(&self, members: &[OperationId], near: Time) -> PendingBatch {
+        self.pending_batch_with(members, near, Time::MAX)
+    }
+
+    /// The same batch, but it may take made material from work that starts after `respects_until`.
+    #[inline]
+    fn pending_batch_with(&self, members: &[OperationId], near: Time, respects_until: Time) -> PendingBatch {
         let placements = || members.iter().map(|&member| &self.placements[member]);
         let first = &self.placements[members[0]];
         let mut mode_ids = MemberModes::from_buf_and_len([first.mode_id; 4], 1);
         let is_placed = first.state == State::Placed;
         placements().skip(1).for_each(|placement| mode_ids.push(placement.mode_id));
+        let arrival = members.iter().map(|&member| self.arrival(member)).max().unwrap_or(0);
+        let claim = Claim { arrival, near, respects_until };
         PendingBatch {
-            arrival: members.iter().map(|&member| self.arrival(member)).max().unwrap_or(0),
-            supplied: self
-                .stock
-                .earliest(self.shop, &mode_ids, is_placed.then_some(first.slot.start))
-                .max(self.shop.now),
+            arrival,
+            claim,
+            supplied: self.supplied(&mode_ids, claim),
             hold: placements().map(|placement| placement.hold).max().unwrap_or(0),
             firmness: Firmness {
                 before: Time::MAX,
@@ -228,11 +240,10 @@ impl Timetable<'_> {
         let shop = self.shop;
         let policy = self.agenda.policy;
         let mut is_held = false;
-        for &member in members {
-            let Some(most) = shop.operations[member].max_wait else { continue };
-            let wanted_end = insertion.fit.slot.start - most;
+        for &member in members.iter().filter(|&&member| shop.operations[member].limits_a_wait()) {
             let retries = self.pending(member).retries;
-            for before in shop.predecessors.of(member).filter(|_| retries < policy.wait_retries) {
+            for (before, most) in self.limited_waits(member).into_iter().filter(|_| retries < policy.wait_retries) {
+                let wanted_end = insertion.fit.slot.start - most;
                 let placement = &self.placements[before];
                 if placement.state != State::Placed || placement.slot.end >= wanted_end || !self.is_movable(before) {
                     continue;

@@ -1,7 +1,6 @@
-//! How much of each material the timetable's operations leave.
+//! How much the timetable's operations leave of each material that only stock and receipts supply.
 
-use crate::model::{Amount, ModeId, OperationId, Shop, Time};
-use crate::schedule::consumption;
+use crate::model::{Amount, Material, Mode, ModeId, Shop, Time};
 
 #[derive(Clone)]
 pub struct Stock {
@@ -14,44 +13,55 @@ pub struct Stock {
 
 impl Stock {
     pub fn new(shop: &Shop) -> Self {
-        let receipts = |supplied: &[(Time, Amount)]| {
-            let before = std::iter::once(0).chain(supplied.iter().map(|total| total.1));
-            supplied.iter().zip(before).map(|(total, before)| total.1 - before).collect::<Vec<_>>()
-        };
-        let balances: Vec<_> = shop.materials.iter().map(|material| receipts(&material.supplied)).collect();
+        let receipts = |material: &Material| material.receipts().map(|(_, amount)| amount).collect::<Vec<_>>();
+        let balances: Vec<_> = shop.materials.iter().map(receipts).collect();
         Self { left: balances.iter().map(|all| all.iter().sum()).collect(), balances, journal: Vec::new() }
     }
 
-    /// The first start at which a batch leaves no other short. `taken_at` is its start, if it is on the timetable.
+    /// The first start at which a batch can take an amount and leave no other short, or `None` if too little is left.
+    /// `placed` has the modes and the start with which its members are on the timetable.
     #[inline]
-    pub fn earliest(&self, shop: &Shop, mode_ids: &[ModeId], taken_at: Option<Time>) -> Time {
-        let of_material = |(material, amount): (usize, Amount)| {
-            let balances = &self.balances[material];
-            let supplied = &shop.materials[material].supplied;
-            let own = taken_at.map_or(balances.len() - 1, |start| shop.materials[material].period(start));
-            let mut period = balances.len() - 1;
-            let mut left = self.left[material];
-            while period > 0 && (period > own || left - balances[period] >= amount) {
-                left -= balances[period];
-                period -= 1;
-            }
-            supplied[period].0
-        };
-        if shop.materials.is_empty() {
-            0
-        } else {
-            consumption(shop, mode_ids).into_iter().map(of_material).max().unwrap_or(0)
+    pub fn earliest(
+        &self,
+        shop: &Shop,
+        material: usize,
+        amount: Amount,
+        placed: impl Iterator<Item = (ModeId, Time)>,
+    ) -> Option<Time> {
+        let balances = &self.balances[material];
+        let mut own = (0, 0);
+        for (mode_id, start) in placed {
+            own =
+                (shop.materials[material].period(start), own.1 + shop.flows_of(&shop.modes[mode_id]).net_use(material));
         }
+        let balance = |period: usize| balances[period] + if period == own.0 { own.1 } else { 0 };
+        let mut period = balances.len() - 1;
+        let mut left = Some(self.left[material] + own.1).filter(|&left| left >= amount)?;
+        while period > 0 && left - balance(period) >= amount {
+            left -= balance(period);
+            period -= 1;
+        }
+        Some(shop.materials[material].supplied[period].0)
     }
 
-    /// Takes an operation's material at `start`, or with a `sign` of -1 gives it back.
+    /// Takes a mode's material at `start`, or with a `sign` of -1 gives it back. Returns by how much that raises the
+    /// violation.
     #[inline]
-    pub fn take(&mut self, shop: &Shop, operation: OperationId, start: Time, sign: Amount) {
-        for &(material, amount) in &shop.operations[operation].consumes {
-            let period = shop.materials[material].period(start);
-            self.change(material, period, -sign * amount);
-            self.journal.push((material, period, sign * amount));
+    pub fn take(&mut self, shop: &Shop, mode: &Mode, start: Time, sign: Amount) -> Time {
+        let mut rise = 0;
+        for &(number, amount) in shop.flows_of(mode).consumes.iter().filter(|it| !shop.materials[it.0].is_made) {
+            let material = &shop.materials[number];
+            let period = material.period(start);
+            rise -= material.violation(-self.left[number]);
+            self.change(number, period, -sign * amount);
+            rise += material.violation(-self.left[number]);
+            self.journal.push((number, period, sign * amount));
         }
+        rise
+    }
+
+    pub fn is_short(&self, material: usize) -> bool {
+        self.left[material] < 0
     }
 
     fn change(&mut self, material: usize, period: usize, by: Amount) {

@@ -22,10 +22,12 @@ impl Timetable<'_> {
         self.windows.get(operation.index()).is_some_and(Option::is_none)
     }
 
-    /// Whether it is neither fixed nor outside the windows.
+    /// Whether it is planned, and neither fixed nor outside the windows.
     #[inline]
     pub fn is_movable(&self, operation: OperationId) -> bool {
-        self.shop.operations[operation].fixed.is_none() && !self.is_frozen(operation)
+        self.shop.operations[operation].fixed.is_none()
+            && !self.is_frozen(operation)
+            && self.placements[operation].state != State::Unplanned
     }
 
     #[inline]
@@ -43,14 +45,14 @@ impl Timetable<'_> {
         let mode = &shop.modes[placement.mode_id];
         let held = self.held_by(operation);
         let stays = placement.slot.setup > 0 && held.iter().any(|resource_use| resource_use.during == During::Both);
-        let last_lot = shop
+        let last_transfer = shop
             .predecessors
             .of(operation)
             .map(|before| self.placements[before].slot.end + shop.operations[operation].transfer)
             .max();
         let has_job = placement.state == State::Placed
             && self.arrival(operation) <= if stays { placement.slot.setup_span.0 } else { placement.slot.start }
-            && last_lot.is_none_or(|last_lot| last_lot <= placement.slot.start)
+            && last_transfer.is_none_or(|last_transfer| last_transfer <= placement.slot.start)
             && self.excess_wait(operation, placement.slot.start) == placement.excess_wait;
         if !has_job || !mode.occupies || shop.machines[mode.machine].is_unlimited {
             return has_job;
@@ -58,10 +60,10 @@ impl Timetable<'_> {
         let entries = self.timelines.of(placement.unit);
         let place = self.timelines.after(placement.unit, placement.slot.start);
         let previous = place.checked_sub(1).map(|before| &entries[before]);
-        let family = self.family_after(placement.unit, previous);
-        self.setup_of(placement.owner, family) == placement.slot.setup
+        let state = &self.state_after(placement.unit, previous);
+        self.setup_of(placement.owner, state) == placement.slot.setup
             && previous
                 .zip(entries.get(place))
-                .is_none_or(|(it, own)| self.leaves_room(placement.unit, family, it.to, own))
+                .is_none_or(|(it, own)| self.leaves_room(placement.unit, state, it.to, own))
     }
 }

@@ -8,7 +8,7 @@ use std::collections::HashSet;
 
 use jiff::civil;
 
-pub use self::typed::FromCell;
+pub use self::typed::{FromCell, Share};
 use super::dates::Dates;
 use super::fields::{Field, Type};
 use super::header::Table;
@@ -26,6 +26,8 @@ pub const MOST_SPENT: usize = 560 << 20;
 /// About what an empty JSON object takes in memory.
 const OBJECT_BYTES: usize = 100;
 const LONGEST_CELL: usize = 4 << 20;
+/// A larger efficiency is taken as a percentage, unless its heading calls it a factor.
+const LARGEST_PLAIN_EFFICIENCY: f64 = 5.0;
 
 /// A row of a table.
 #[derive(Clone, Copy)]
@@ -179,13 +181,38 @@ impl Values {
             let number = number.ok_or_else(|| format!("{} is not a number. Correct it", cell.quoted()))?;
             let is_receipt = line.table.has(Field::At);
             match field {
-                Field::Quantity | Field::Rate | Field::Base | Field::Size if number <= 0.0 && !is_receipt => {
+                Field::Quantity | Field::LotSize | Field::Rate | Field::Base | Field::Size
+                    if number <= 0.0 && !is_receipt =>
+                {
                     Err(format!("{number} is not above 0. Raise it, or remove the row"))
                 }
                 _ if number < 0.0 => Err(format!("{number} is negative. Give 0 or more")),
                 _ => Ok(number),
             }
         })
+    }
+
+    /// Reads a yield or an efficiency, which may be written as 0.95 or as 95%.
+    pub fn share(&mut self, line: Line, field: Field) -> Option<f64> {
+        let column = line.table.column(field)?;
+        let share = self.read(line, field, |values, cell| {
+            let percent = cell.typed().and_then(|text| text.strip_suffix('%')).map(|text| Cell::Text(text.trim_end()));
+            let number = values.plain_number(percent.unwrap_or(cell))?.filter(|&number| number > 0.0);
+            let number = number.ok_or_else(|| format!("{} is not a number above 0. Correct it", cell.quoted()))?;
+            let is_guessed = field == Field::Efficiency
+                && !column.heading.key.ends_with("factor")
+                && number > LARGEST_PLAIN_EFFICIENCY;
+            let is_percent = percent.is_some() || (column.title.contains('%') && number > 1.0);
+            if is_guessed && !is_percent {
+                values.remark(line, "the efficiency was read as a percentage");
+            }
+            Ok(if is_percent || is_guessed { number / 100.0 } else { number })
+        })?;
+        // Some systems call the number of good pieces the yield.
+        if field == Field::Yield && share > 1.0 {
+            self.fault(line, field, "a yield is the share of good pieces. Write it as 0.95 or as 95%");
+        }
+        Some(share)
     }
 
     /// Reads a cell as the type that its field has in an instance.

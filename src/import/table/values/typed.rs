@@ -5,7 +5,7 @@ use crate::import::grid::Cell;
 use crate::import::table::fields::Field;
 use crate::import::table::lists::Item;
 use crate::import::table::words::key;
-use crate::instance::{NeedSpec, WorkSpec};
+use crate::instance::{AfterEntry, NeedSpec, PrerequisiteSpec, WorkSpec};
 use crate::json::{Choice, Count, Name, TimeValue};
 use crate::model::During;
 
@@ -29,6 +29,16 @@ impl FromCell for Vec<Name> {
 impl FromCell for f64 {
     fn from_cell(values: &mut Values, line: Line, field: Field) -> Option<Self> {
         values.number(line, field)
+    }
+}
+
+/// A number that may be written as a percentage.
+#[derive(PartialEq)]
+pub struct Share(pub f64);
+
+impl FromCell for Share {
+    fn from_cell(values: &mut Values, line: Line, field: Field) -> Option<Self> {
+        values.share(line, field).map(Self)
     }
 }
 
@@ -89,4 +99,29 @@ fn needs(values: &Values, cell: Cell) -> Result<Vec<NeedSpec>, String> {
         Ok(need)
     };
     Item::all(cell, |name| resources.contains(name) || skills.contains(name)).into_iter().map(need).collect()
+}
+
+impl FromCell for Vec<AfterEntry> {
+    fn from_cell(values: &mut Values, line: Line, field: Field) -> Option<Self> {
+        values.read(line, field, |_, cell| Item::names(cell).into_iter().map(after_entry).collect())
+    }
+}
+
+/// An order, which may have times behind it, as in `WO-1 (transfer=5 max_wait=PT2H)`.
+fn after_entry(item: Item) -> Result<AfterEntry, String> {
+    let parts = item.name.strip_suffix(')').and_then(|rest| rest.rsplit_once('('));
+    let Some((job, times)) = parts.filter(|parts| !item.is_quoted && parts.1.contains('=')) else {
+        return Ok(AfterEntry::of_job(item.name.into()));
+    };
+    let mut entry = PrerequisiteSpec { job: Item::named(job.trim_end()).name.into(), ..PrerequisiteSpec::default() };
+    for word in times.split_whitespace() {
+        let (place, time) = match word.split_once('=') {
+            Some(("transfer", time)) => (&mut entry.transfer, time),
+            Some(("max_wait", time)) => (&mut entry.max_wait, time),
+            _ => return Err(format!("{word:?} is not known. Write the times as in (transfer=5 max_wait=30)")),
+        };
+        let number = time.parse().ok().filter(|number: &f64| number.is_finite());
+        *place = Some(number.map_or_else(|| TimeValue::Text(time.into()), TimeValue::Number));
+    }
+    Ok(AfterEntry(entry))
 }

@@ -9,10 +9,11 @@ use std::sync::Arc;
 
 use super::choice::bottleneck_operations;
 use crate::model::{
-    ActivityList, Amount, Calendar, During, Family, Feature, Machine, MachineId, ModeId, Need, Objective, OperationId,
-    Schedule, Shop, ShopKind, Time, UnitId,
+    ActivityList, Amount, Calendar, During, Family, Feature, Job, Machine, MachineId, ModeId, Need, Objective,
+    OperationId, RouteChoice, Schedule, Shop, ShopKind, Time, UnitId,
 };
 use crate::schedule::{Timer, earliest_times};
+use crate::schedule::{Urgency, urgencies};
 use crate::solvers::auto::engine::{Context, Goal, any_open};
 
 /// A date that no end reaches. It is safe to add to.
@@ -97,13 +98,23 @@ impl<'a> Model<'a> {
         if shop.kind != ShopKind::Job || !goal.is_free_of_caps() || !(is_for_maximum || goal.counted().all(is_a_sum)) {
             return None;
         }
+        // The visits are those of one choice of routes, and the annealing between two runs may change that.
+        if shop.has(Feature::Routes) {
+            return None;
+        }
         let known = Timer::schedule(shop, known);
         let end = known.operations.iter().map(|scheduled| scheduled.end).fold(shop.origin + 1, Time::max);
         let visits = visits(shop, goal, &bottleneck_operations(shop, &known)?);
         let stations = stations(shop, &visits, &known, 2 * end - shop.origin);
         let mut stations_of = vec![Vec::new(); shop.machines.len()];
         stations.iter().enumerate().for_each(|(index, station)| stations_of[station.machine_id].push(index));
-        let relaxed = [Feature::Resources, Feature::Materials, Feature::After];
+        let relaxed = [
+            Feature::Resources,
+            Feature::Materials,
+            Feature::After,
+            Feature::OperationAfter,
+            Feature::ForbiddenChangeovers,
+        ];
         let is_exact = !relaxed.into_iter().any(|feature| shop.has(feature))
             && shop.operations.len() == shop.jobs.len()
             && visits.len() == shop.operations.iter().filter(|operation| !operation.has_started()).count();
@@ -123,9 +134,11 @@ impl<'a> Model<'a> {
 
 fn visits(shop: &Shop, goal: &Goal, operations: &[OperationId]) -> Vec<Visit> {
     let earliest = earliest_times(shop);
+    let urgencies = urgencies(shop, &RouteChoice::default(), |job| job.due);
     let mut visits = Vec::<Visit>::new();
     for of_job in operations.chunk_by(|&a, &b| shop.operations[a].job == shop.operations[b].job) {
-        let job = shop.job_of(of_job[0]);
+        let Urgency { date: due, weight } = urgencies[shop.operations[of_job[0]].job];
+        let job = &Job { due, weight, deadline: shop.job_of(of_job[0]).deadline, ..Job::default() };
         let work: Time = of_job.iter().map(|&operation| shop.shortest(operation)).sum();
         for &index in of_job {
             let operation = &shop.operations[index];

@@ -2,7 +2,7 @@
 
 use super::batch::{Batch, Members};
 use super::model::Model;
-use crate::model::{ActivityList, ModeId, OperationId, Time};
+use crate::model::{ActivityList, ModeId, OperationId, Shop, Time};
 use crate::solvers::construct::warm_start::plan_in_order;
 use crate::solvers::timetable::{MemberModes, Step, Timetable};
 
@@ -63,8 +63,9 @@ impl Model<'_> {
                     // A member that still waits for other work runs later, in a batch of its own.
                     let is_ready = |own: OperationId| {
                         let prerequisites =
-                            shop.job_of(own).after.iter().flat_map(|&job| shop.jobs[job].operations.clone());
+                            shop.job_of(own).earlier_jobs.iter().flat_map(|&job| shop.jobs[job].operations.clone());
                         !is_listed[own]
+                            && (own == operation || !takes_made_material(shop, own))
                             && shop.predecessors.of(own).chain(prerequisites).all(|before| is_listed[before])
                     };
                     let members = batch.members.iter().map(|&member| &self.visits[member as usize]);
@@ -87,7 +88,7 @@ impl Model<'_> {
         let shop = self.shop;
         let mut starts: Vec<Option<Time>> = batch_of.iter().map(|batch| batch.map(|batch| batch.start)).collect();
         for job in shop.jobs_in_precedence().into_iter().rev().map(|job| &shop.jobs[job]) {
-            let followers = job.followers.iter().flat_map(|&follower| shop.jobs[follower].operations.clone());
+            let followers = job.later_jobs.iter().flat_map(|&follower| shop.jobs[follower].operations.clone());
             let needed_by_followers = followers.filter_map(|operation| starts[operation]).min();
             let first_visit = job.operations.clone().find(|&operation| batch_of[operation].is_some());
             for operation in job.operations.clone().rev().filter(|&it| first_visit.is_none_or(|first| it < first)) {
@@ -109,4 +110,8 @@ impl Model<'_> {
         }
         wanted
     }
+}
+
+fn takes_made_material(shop: &Shop, operation: OperationId) -> bool {
+    shop.best_flows(operation).consumes.iter().any(|&(material, _)| shop.materials[material].is_made)
 }

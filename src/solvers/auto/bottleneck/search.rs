@@ -9,7 +9,7 @@ use super::plans::Planned;
 use super::sequences::{Change, Prices, Sequences};
 use crate::model::{ActivityList, Feature, Objective, Time};
 use crate::simulation::Random;
-use crate::solvers::auto::engine::{Context, Goal, Improver, Scored, Worker, draw, effort, relink};
+use crate::solvers::auto::engine::{Context, Goal, Improver, Scored, Worker, draw, effort, freezing, relink};
 
 /// How often in a run the temperature is updated.
 const STEPS: u64 = 200;
@@ -19,8 +19,6 @@ const HEAT_PER_JOB: f64 = 0.16;
 const LEAST_HEAT: f64 = 0.5;
 const MOST_HEAT: f64 = 8.0;
 const HEAT_WITH_CHANGEOVERS: f64 = 1.5;
-/// The temperature falls to 0 in this last share of a run.
-const FREEZING: f64 = 0.05;
 /// The price of a tick beyond a deadline, in ticks of lateness.
 const VIOLATION_PRICE: f64 = 10.0;
 /// Behind the last batch that costs anything there is little to gain, so this share of the draws there is repeated.
@@ -65,7 +63,7 @@ impl Improver for BottleneckSearch<'_> {
     }
 
     fn improve(&self, context: &Context, goal: &Goal, start: &ActivityList, heat: f64, worker: &mut Worker) -> Scored {
-        let batches = Annealer::new(context, goal, self.0, start).run(heat, worker);
+        let batches = SequenceAnnealing::new(context, goal, self.0, start).run(heat, worker);
         worker.spent += effort::of(context.shop.operations.len(), effort::timetable::BATCH_MOVED);
         goal.conclude(context, self.0.plan(&batches).unwrap_or_else(|| start.clone()), worker)
     }
@@ -82,7 +80,7 @@ impl Improver for BottleneckSearch<'_> {
     }
 }
 
-struct Annealer<'a> {
+struct SequenceAnnealing<'a> {
     context: &'a Context<'a>,
     goal: &'a Goal,
     sequences: Sequences<'a>,
@@ -96,7 +94,7 @@ struct Annealer<'a> {
     record: (Time, f64),
 }
 
-impl<'a> Annealer<'a> {
+impl<'a> SequenceAnnealing<'a> {
     fn new(context: &'a Context<'a>, goal: &'a Goal, model: &'a Model<'a>, start: &ActivityList) -> Self {
         let settings = match goal.sole() {
             Some(Objective::Makespan) if !model.has_batches() => FOR_WORKLOADS,
@@ -179,7 +177,7 @@ impl<'a> Annealer<'a> {
             if worker.spent >= next_step {
                 next_step = worker.spent + (worker.budget / STEPS).max(effort::of(model.visits.len(), 100));
                 let left = 1.0 - worker.progress();
-                temperature = coldest * libm::pow(self.settings.cooling, heat * left) * (left / FREEZING).min(1.0);
+                temperature = coldest * libm::pow(self.settings.cooling, heat * left) * freezing(worker.progress());
                 self.margin = self.context.grain.max((depth * temperature) as Time);
                 self.set_target();
             }
@@ -265,7 +263,7 @@ mod tests {
         from_the_rules(json!({"instance": instance, "objectives": [objective]}), |context, goal, start, worker| {
             let model = Model::new(context, goal, &start.plan).unwrap();
             assert!(model.is_exact);
-            let mut annealer = Annealer::new(context, goal, &model, &start.plan);
+            let mut annealer = SequenceAnnealing::new(context, goal, &model, &start.plan);
             let shares = annealer.shares();
             let mut change = Change::default();
             let mut made = 0;

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::batch::Batch;
-use super::model::{Model, NO_DATE, Station, Visit};
+use super::model::{Model, NO_DATE, Station};
 use crate::model::{Family, Time};
 use crate::solvers::auto::engine::Openings;
 
@@ -79,7 +79,6 @@ pub struct Prices {
 
 pub struct Sequences<'a> {
     pub model: &'a Model<'a>,
-    pub visits: &'a [Visit],
     pub all: Vec<Sequence<'a>>,
     pub prices: Prices,
     /// How many batches it has timed, as a measure of effort.
@@ -101,7 +100,7 @@ impl<'a> Sequences<'a> {
             }
         };
         let all = model.stations.iter().zip(batches).map(sequence).collect();
-        let mut sequences = Self { model, visits: &model.visits, all, prices, timed: 0 };
+        let mut sequences = Self { model, all, prices, timed: 0 };
         sequences.retime_all();
         sequences
     }
@@ -127,13 +126,16 @@ impl<'a> Sequences<'a> {
     fn after(&self, station: usize, before: &Progress, batch: &Batch) -> Progress {
         let prices = &self.prices;
         let (setup, end) = self.time(station, before, batch);
-        let (mut cost, mut slope) = batch.cost(self.visits, end, self.model.shop.origin);
+        let (mut cost, mut slope) = batch.cost(&self.model.visits, end, self.model.shop.origin);
         cost += self.model.setup_rate * setup as f64 + prices.busy * (setup + batch.duration) as f64;
         for (limit, price) in [(batch.date + prices.target, prices.excess), (batch.deadline, prices.violation)] {
             if end > limit {
                 cost += price * (end - limit) as f64;
                 slope += price;
             }
+        }
+        if self.model.stations[station].machine.forbids(setup) {
+            cost += prices.violation * setup as f64;
         }
         let changeovers = before.changeovers + setup - batch.setup;
         Progress {
@@ -193,6 +195,14 @@ impl<'a> Sequences<'a> {
         Some(least[0] + least[1])
     }
 
+    #[inline(always)]
+    fn batches_in<'s>(&'s self, change: &'s Change, block: &Block) -> &'s [Batch] {
+        match *block {
+            Block::New(index) => &change.new[index..=index],
+            Block::Kept { station, first, end } => &self.all[station].batches[first..end],
+        }
+    }
+
     /// The blocks of an edit, and then the rest of its station's sequence.
     #[inline(always)]
     fn blocks_to_the_end(&self, change: &Change, edit: &Edit) -> impl Iterator<Item = Block> {
@@ -238,10 +248,7 @@ impl<'a> Sequences<'a> {
         let mut state = own.progress[edit.replaced.start];
         let mut timed = 0;
         for block in &change.blocks[edit.blocks.clone()] {
-            let batches = match *block {
-                Block::New(index) => &change.new[index..=index],
-                Block::Kept { station, first, end } => &self.all[station].batches[first..end],
-            };
+            let batches = self.batches_in(change, block);
             batches.iter().for_each(|batch| state = self.after(edit.station, &state, batch));
             timed += batches.len();
         }
@@ -263,10 +270,7 @@ impl<'a> Sequences<'a> {
         let batches_of = |edit: &Edit| {
             let mut batches = Vec::new();
             for block in &change.blocks[edit.blocks.clone()] {
-                batches.extend_from_slice(match *block {
-                    Block::New(index) => &change.new[index..=index],
-                    Block::Kept { station, first, end } => &self.all[station].batches[first..end],
-                });
+                batches.extend_from_slice(self.batches_in(change, block));
             }
             batches
         };

@@ -213,7 +213,13 @@ impl<'a> Annealing<'a> {
             coldest = coldest.min(low);
         }
         let heat = self.heat + (self.last_heat - self.heat) * progress;
-        let freezing = if self.last_heat > 0.0 { 1.0 } else { (20.0 * (1.0 - progress)).min(1.0) };
+        let freezing = if self.last_heat > 0.0 { 1.0 } else { freezing(progress) };
         coldest * libm::pow(hottest / coldest, heat) * freezing
     }
+}
+
+/// The factor on the temperature that takes it to 0 at the very end of a run.
+pub fn freezing(progress: f64) -> f64 {
+    const LAST_SHARE: f64 = 0.05;
+    ((1.0 - progress) / LAST_SHARE).min(1.0)
 }

@@ -35,7 +35,7 @@ mod stages;
 mod population;
 mod windows;
 
-pub use anneal::{Annealing, Sightings};
+pub use anneal::{Annealing, Sightings, freezing};
 pub use change_price::{repair_weights, usual_change_cost};
 pub use context::Context;
 pub use goal::{Goal, cost_scale};

@@ -4,7 +4,7 @@ use rand::RngExt;
 
 use super::rounds::Worker;
 use super::{effort, holds};
-use crate::model::{ActivityList, Id, ModeId, OperationId, Shop, ShopKind};
+use crate::model::{ActivityList, Id, ModeId, OperationId, RouteChoice, Shop, ShopKind};
 
 /// How far operations have moved in their machines' queues; a change of machine counts as two places.
 pub fn distances_from<'a>(shop: &'a Shop, plan: &ActivityList) -> impl Fn(&ActivityList) -> f64 + use<'a> {
@@ -35,6 +35,10 @@ pub fn distance(shop: &Shop, a: &ActivityList, b: &ActivityList) -> f64 {
 /// Every precedence on which they agree is kept, and so is every route.
 pub fn relink(shop: &Shop, from: &ActivityList, to: &ActivityList, worker: &mut Worker) -> ActivityList {
     let operation = |mode_id: &ModeId| shop.modes[*mode_id].operation;
+    // Plans on different routes have different operations.
+    if RouteChoice::of_plan(shop, from) != RouteChoice::of_plan(shop, to) {
+        return from.clone();
+    }
     let share = worker.random.random_range(0.3..0.5);
     let mut modes = vec![ModeId::default(); shop.operations.len()];
     from.mode_ids.iter().for_each(|mode_id| modes[operation(mode_id)] = *mode_id);
@@ -59,7 +63,7 @@ pub fn relink(shop: &Shop, from: &ActivityList, to: &ActivityList, worker: &mut 
 }
 
 fn partway<I: Id>(from: Vec<I>, to: &[I], share: f64, worker: &mut Worker) -> Vec<I> {
-    let mut places = vec![0; to.len()];
+    let mut places = vec![0; to.iter().map(|item| item.to_index() + 1).max().unwrap_or(0)];
     to.iter().enumerate().for_each(|(place, &item)| places[item.to_index()] = place);
     let mut order: Vec<usize> = from.into_iter().map(|item| places[item.to_index()]).collect();
     let remaining = |order: &[usize]| order.iter().enumerate().map(|(at, &place)| at.abs_diff(place)).sum::<usize>();

@@ -7,8 +7,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::holds::with_targets;
-use crate::model::{ActivityList, Feature, JobId, OperationId, ScheduledOperation, Shop, ShopKind, Time};
-use crate::schedule::Timer;
+use crate::model::{ActivityList, JobId, OperationId, ScheduledOperation, Shop, ShopKind, Time};
+use crate::schedule::{Pegging, Timer};
 
 /// A force below this is a rounding error.
 const NO_FORCE: f64 = 1e-9;
@@ -43,8 +43,9 @@ struct Frame {
 /// Returns the plan with its best holds, and the number of operations visited.
 pub fn with_best_holds(shop: &Shop, plan: &ActivityList) -> (ActivityList, usize) {
     let unheld = with_targets(shop, plan.clone(), vec![0; shop.jobs.len()]);
-    let operations = Timer::schedule(shop, &unheld).operations;
-    let mut frame = Frame::new(shop, &operations);
+    let schedule = Timer::schedule(shop, &unheld);
+    let mut frame = Frame::new(shop, &schedule.operations, &Pegging::new(shop, &schedule));
+    let operations = schedule.operations;
     let mut lasts = vec![(0, 0); shop.jobs.len()];
     operations.iter().for_each(|scheduled| {
         lasts[shop.operations[scheduled.operation].job] = (scheduled.end, scheduled.operation.index())
@@ -67,7 +68,7 @@ pub fn with_best_holds(shop: &Shop, plan: &ActivityList) -> (ActivityList, usize
 }
 
 impl Frame {
-    fn new(shop: &Shop, operations: &[ScheduledOperation]) -> Self {
+    fn new(shop: &Shop, operations: &[ScheduledOperation], pegging: &Pegging) -> Self {
         let count = shop.operations.len();
         let mut frame = Self {
             links: Vec::new(),
@@ -100,11 +101,13 @@ impl Frame {
             }
             match of_job[operation.job].replace(scheduled) {
                 None => shop.jobs[operation.job].after.iter().for_each(|&earlier| link(of_job[earlier], 0)),
-                previous if !shop.has(Feature::Branches) => link(previous, operation.transfer),
+                previous if !shop.has_several_chains() => link(previous, operation.transfer),
                 _ => {
                     shop.predecessors.of(scheduled.operation).for_each(|before| link(timed[before], operation.transfer))
                 }
             }
+            operation.after.iter().for_each(|prerequisite| link(of_job[prerequisite.job], prerequisite.transfer));
+            pegging.of(scheduled.operation).iter().for_each(|peg| link(timed[peg.maker], 0));
             timed[scheduled.operation] = Some(scheduled);
             frame.walls[scheduled.operation].extend(operation.fixed.map(|_| Wall { room: 0, bears: f64::INFINITY }));
         }

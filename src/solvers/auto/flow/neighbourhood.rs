@@ -46,7 +46,7 @@ impl<'a> FlowNeighbourhood<'a> {
             modes,
             targets: holds::targets(shop, plan),
             flexible: shop.operations.ids().filter(|&at| shop.operations[at].modes.len() > 1).collect(),
-            has_prerequisites: shop.has(Feature::After),
+            has_prerequisites: shop.has(Feature::After) || shop.has(Feature::OperationAfter),
             started_jobs: order_of_started_jobs(shop).len(),
             reverse: Move::Swap(0, 0),
             outcomes: [Outcome::new(shop), Outcome::new(shop)],
@@ -130,7 +130,8 @@ impl<'a> FlowNeighbourhood<'a> {
         let moved = &self.jobs[first..=last];
         let front = &jobs[JobId::new(self.jobs[first])];
         let back = &jobs[JobId::new(self.jobs[last])];
-        !self.has_prerequisites || !front.after.iter().chain(&back.followers).any(|job| moved.contains(&job.index()))
+        !self.has_prerequisites
+            || !front.earlier_jobs.iter().chain(&back.later_jobs).any(|job| moved.contains(&job.index()))
     }
 
     fn hold(&self, operation: OperationId) -> Time {

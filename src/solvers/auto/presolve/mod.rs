@@ -9,7 +9,8 @@ mod past;
 use self::past::Past;
 use super::engine::{Context, Goal, Scored};
 use crate::model::{
-    ActivityList, Arcs, EnumerateAs, Feature, IdRange, IdVec, Job, JobId, Mode, ModeId, Objective, Operation, Shop,
+    ActivityList, Arcs, EnumerateAs, Feature, IdRange, IdVec, Job, JobId, Mode, ModeId, Objective, Operation,
+    OperationKey, Shop,
 };
 use crate::schedule::Timer;
 use crate::solvers::Task;
@@ -104,14 +105,23 @@ impl Presolved {
                 }
                 let modes = IdRange { start: first_mode, end: shop.modes.next_id() };
                 let earliest = past.earliest(real, at).max(release);
-                shop.operations.push(Operation { job: index, modes, earliest, ..real.operations[at].clone() });
+                let key = OperationKey { position: operation.index() - first.index(), ..OperationKey::default() };
+                shop.operations.push(Operation { job: index, key, modes, earliest, ..real.operations[at].clone() });
                 shop.predecessors.push((operation > first && !real.predecessors.none(at)).then(|| operation - 1));
             }
             let job = &real.jobs[job];
             let operations = IdRange { start: first, end: shop.operations.next_id() };
             let after = renumbered(&job.after);
             let followers = renumbered(&job.followers);
-            shop.jobs.push(Job { release, operations, after, followers, ..job.clone() });
+            shop.jobs.push(Job {
+                release,
+                operations,
+                after,
+                followers,
+                routes: Vec::new(),
+                lots: None,
+                ..job.clone()
+            });
         }
         past.leave_machines(shop);
         shop.index();

@@ -11,6 +11,7 @@ use super::project::{Direction, NO_TAIL, Project, Tie};
 use crate::model::{Feature, JobId, Objective, Time};
 use crate::simulation::Random;
 use crate::solvers::auto::engine::{Context, Goal, Worker, draw, effort};
+use crate::solvers::construct::routing::Balances;
 
 /// The first and the last temperature, in typical durations.
 const HOTTEST: f64 = 0.22;
@@ -245,7 +246,10 @@ impl<'a> Search<'a> {
         let by = random.random_range(-reach..=reach);
         match kind {
             Move::ChangeAlternative => {
-                packed.alternatives[own] = random.random_range(activities[own].alternatives.clone())
+                packed.alternatives[own] = random.random_range(activities[own].alternatives.clone());
+                if self.model.shop.has(Feature::AlternativeMaterials) {
+                    self.keep_within_stock(project, own, packed, random);
+                }
             }
             Move::Restaff => packed.units[own] = random.random(),
             Move::ShiftActivity | Move::ShiftJob | Move::DelayChain => {}
@@ -280,6 +284,27 @@ impl<'a> Search<'a> {
                     self.keys[other] = key;
                     self.dragged.push(other);
                 }
+            }
+        }
+    }
+
+    /// Changes the alternatives of a few activities other than `own`, until no material is short in all. Work that is
+    /// not in a hurry can so hand material over to work that is.
+    fn keep_within_stock(&self, project: &Project, own: usize, packed: &mut Packed, random: &mut Random) {
+        const MOST_TRIES: usize = 30;
+        let mode_id = |alternative: u32| self.model.alternatives[alternative as usize].mode_ids[0];
+        let mut balances = Balances::new(self.model.shop, packed.alternatives.iter().map(|&it| mode_id(it)));
+        for _ in 0..MOST_TRIES {
+            if !balances.is_short() {
+                return;
+            }
+            let other = random.random_range(0..project.activities.len());
+            let [old, new] =
+                [packed.alternatives[other], random.random_range(project.activities[other].alternatives.clone())];
+            if balances.exchange(mode_id(old), mode_id(new)) < 0 && other != own {
+                packed.alternatives[other] = new;
+            } else {
+                balances.exchange(mode_id(new), mode_id(old));
             }
         }
     }

@@ -26,4 +26,4 @@ mod windows;
 mod search;
 
 pub use model::Model;
-pub use search::{SerialSearch, first_plan, suits};
+pub use search::{SerialSearch, first_plan, has_few_arcs, suits};

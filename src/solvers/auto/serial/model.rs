@@ -12,7 +12,7 @@ use super::profile::{Demand, Span};
 use super::project::{Project, Tie};
 use super::staffing::Post;
 use crate::model::{
-    ActivityList, Calendar, Feature, Mode, ModeId, Objective, OperationId, Schedule, Shop, Time, UnitId,
+    ActivityList, Calendar, Feature, Mode, ModeId, Objective, OperationId, RouteChoice, Schedule, Shop, Time, UnitId,
 };
 use crate::schedule::Timer;
 
@@ -49,9 +49,10 @@ pub struct Model<'a> {
 }
 
 impl<'a> Model<'a> {
-    /// `known` is some plan, which gives fixed work its units and says how far ahead calendars matter. Due dates count
-    /// if the objective is the greatest tardiness.
+    /// `known` is some plan. It gives jobs their routes and fixed work its units, and says how far ahead calendars
+    /// matter. Due dates count if the objective is the greatest tardiness.
     pub fn new(shop: &'a Shop, objective: Option<Objective>, known: &ActivityList) -> Self {
+        let routes = RouteChoice::of_plan(shop, known);
         let known = Timer::schedule(shop, known);
         let horizon = 2 * known.operations.iter().map(|it| it.end).fold(shop.origin, Time::max) - shop.origin;
         let mut pools = Pools::default();
@@ -75,14 +76,15 @@ impl<'a> Model<'a> {
         let mut reserved = pools.absences(shop, horizon);
         reserved.extend(fixed_uses(shop, &known));
         let mirrored = reserved.iter().map(|&(unit, (start, end))| (unit, (-end, -start)));
-        let project = Project::of_shop(shop, objective, &ranges, |at| alternatives[at as usize].length);
+        let project = Project::of_shop(shop, &routes, objective, &ranges, |at| alternatives[at as usize].length);
         let ties = project.activities.iter().filter(|activity| matches!(activity.tie, Tie::Follows(_))).count();
         let relaxed = [Feature::Setups, Feature::Batches, Feature::Overlaps, Feature::Fixed];
         let is_exact = has_all_pools
             && reserved.is_empty()
             && !relaxed.into_iter().any(|feature| shop.has(feature))
             && shop.teams.iter().flat_map(|team| &team.needs).all(|need| need.during.work())
-            && ties == shop.operations.iter().filter(|operation| operation.max_wait.is_some()).count();
+            && ties == shop.operations.iter().filter(|operation| operation.max_wait.is_some()).count()
+            && shop.operations.iter().flat_map(|operation| &operation.after).all(|it| it.max_wait.is_none());
         let dated = [Feature::Calendars, Feature::Fixed, Feature::Materials, Feature::Deadlines];
         Self {
             shop,
@@ -94,6 +96,12 @@ impl<'a> Model<'a> {
             is_exact,
             is_movable: !dated.into_iter().any(|feature| shop.has(feature)),
         }
+    }
+
+    /// One of an alternative's modes, which all take and make the same materials.
+    #[inline]
+    pub fn mode_of(&self, alternative: u32) -> &'a Mode {
+        &self.shop.modes[self.alternatives[alternative as usize].mode_ids[0]]
     }
 
     pub fn has_named_units(&self) -> bool {
@@ -109,7 +117,9 @@ impl<'a> Model<'a> {
 fn alternatives_of(shop: &Shop, operation: OperationId, pools: &mut Pools, horizon: Time) -> Vec<Alternative> {
     let takes_a_unit = |mode: &Mode| shop.queues(mode) && shop.machines[mode.machine].batch_size.is_none();
     let calendar = |mode: &Mode| shop.machines[mode.machine].calendar.as_ref().map(Arc::as_ptr);
-    let terms = |mode: &Mode| (mode.duration, mode.setup, mode.team, mode.is_whole, takes_a_unit(mode), calendar(mode));
+    let terms = |mode: &Mode| {
+        (mode.duration, mode.setup, mode.team, mode.flows, mode.is_whole, takes_a_unit(mode), calendar(mode))
+    };
     let mut groups: Vec<Vec<ModeId>> = Vec::new();
     for mode_id in shop.operations[operation].modes.clone() {
         match groups.iter_mut().find(|group| terms(&shop.modes[group[0]]) == terms(&shop.modes[mode_id])) {
@@ -120,7 +130,7 @@ fn alternatives_of(shop: &Shop, operation: OperationId, pools: &mut Pools, horiz
     let share = 1.0 / groups.len() as f64;
     let alternative = |mode_ids: Vec<ModeId>| {
         let mode = &shop.modes[mode_ids[0]];
-        let length = mode.setup + mode.duration;
+        let length = shop.least_setup(mode) + mode.duration;
         if !mode.occupies || length == 0 {
             return Alternative { mode_ids, ..Alternative::default() };
         }

@@ -6,7 +6,9 @@ use super::pools::{KINDS, Profiles};
 use super::profile::Span;
 use super::project::{Direction, Project, Tie};
 use super::staffing::{UnitSet, staff};
-use crate::model::{Amount, Feature, Time};
+use crate::model::{Feature, Time};
+use crate::schedule::Supply;
+use crate::schedule::timing::Exact;
 use crate::solvers::auto::engine::{Openings, effort};
 
 /// A chain that still fits nowhere after so many tries for each member is given up. Calendars can rule out every place.
@@ -30,7 +32,7 @@ pub struct Packed {
     pub units: Vec<[UnitSet; KINDS]>,
     /// The greatest sum of an end and its tail.
     pub length: Time,
-    /// How far fixed work comes too early for what it follows.
+    /// How far fixed work comes too early for what it follows, and what the materials that are short count for.
     pub violation: Time,
 }
 
@@ -79,7 +81,7 @@ pub struct Packer<'a> {
     model: &'a Model<'a>,
     profiles: Profiles,
     hours: Vec<Openings<'a>>,
-    taken: Vec<Amount>,
+    supply: Supply<Time>,
     /// For the activity that was last fitted, the step at which it starts in each of its counted profiles, and in each
     /// named one.
     counted_steps: Vec<usize>,
@@ -95,7 +97,7 @@ impl<'a> Packer<'a> {
             model,
             profiles: model.reserved[0].clone(),
             hours: model.hours.iter().map(|all| Openings::of(all)).collect(),
-            taken: vec![0; model.shop.materials.len()],
+            supply: Supply::new(model.shop),
             counted_steps: vec![0; model.reserved[0].counted.len()],
             named_steps: [0; KINDS],
             links: Vec::new(),
@@ -142,6 +144,17 @@ impl<'a> Packer<'a> {
                 self.fit_chain(project, chain.clone(), &floor, packed)?;
                 chain.clone().for_each(|member| self.book(member, packed, true));
             }
+            if self.model.shop.has(Feature::Production) && packed.direction == Direction::Forward {
+                for (member, end) in chain.clone().map(|member| (member, packed.spans[member].1)) {
+                    self.supply.add_output(
+                        &Exact,
+                        self.model.shop,
+                        self.model.mode_of(packed.alternatives[member]),
+                        end,
+                        end,
+                    );
+                }
+            }
             packed.length = chain.map(|member| length(member, packed.spans[member].1)).fold(packed.length, Time::max);
             if packed.length > most {
                 return None;
@@ -154,35 +167,43 @@ impl<'a> Packer<'a> {
         let reserved = &self.model.reserved[direction as usize];
         self.profiles.counted.iter_mut().zip(&reserved.counted).for_each(|(profile, other)| profile.reset_to(other));
         self.profiles.named.iter_mut().zip(&reserved.named).for_each(|(profile, other)| profile.reset_to(other));
-        self.taken.fill(0);
         let shop = self.model.shop;
-        for operation in shop.operations.iter().filter(|_| shop.has(Feature::Materials)).filter(|it| it.fixed.is_some())
-        {
-            operation.consumes.iter().for_each(|&(material, amount)| self.taken[material] += amount);
+        self.supply.reset(&Exact, shop);
+        let modes = if shop.has(Feature::Fixed) && shop.has(Feature::Materials) {
+            shop.modes.slice(&shop.modes.ids())
+        } else {
+            &[]
+        };
+        let fixed = modes.iter().filter(|mode| shop.operations[mode.operation].fixed.is_some());
+        for &(material, amount) in fixed.flat_map(|it| &shop.flows_of(it).consumes) {
+            self.supply.take(material, amount);
         }
     }
 
     /// When all that an activity waits for is done. Going forward, it also takes its material in the list's order.
     #[inline(always)]
-    fn ready(&mut self, project: &Project, activity: usize, packed: &Packed) -> Time {
+    fn ready(&mut self, project: &Project, activity: usize, packed: &mut Packed) -> Time {
         let arcs = project.waits_for(activity, packed.direction);
         self.effort += effort::of(arcs.len(), effort::serial::ARC);
         let ready = arcs.iter().map(|arc| packed.spans[arc.other as usize].1 + arc.lag).fold(-NEVER, Time::max);
-        if self.taken.is_empty() || project.activities[activity].fixed.is_some() {
+        let takes_material = self.model.shop.has(Feature::Materials) && packed.direction == Direction::Forward;
+        if !takes_material || project.activities[activity].fixed.is_some() {
             return ready;
         }
-        ready.max(self.take_material(project, activity, packed.direction))
+        ready.max(self.take_material(activity, packed))
     }
 
     /// Returns when the material has come.
-    fn take_material(&mut self, project: &Project, activity: usize, direction: Direction) -> Time {
+    fn take_material(&mut self, activity: usize, packed: &mut Packed) -> Time {
         let shop = self.model.shop;
-        let consumes = &shop.operations[project.activities[activity].operation].consumes;
-        let take = |&(material, amount): &(usize, Amount)| {
-            self.taken[material] += amount;
-            shop.materials[material].has_come(self.taken[material])
-        };
-        consumes.iter().filter(|_| direction == Direction::Forward).map(take).fold(-NEVER, Time::max)
+        let mut available = -NEVER;
+        for &(material, amount) in &shop.flows_of(self.model.mode_of(packed.alternatives[activity])).consumes {
+            available = available.max(self.supply.available_at(&Exact, shop, material, amount));
+            packed.violation += self.supply.violation(shop, material, amount);
+            self.supply.take(material, amount);
+            self.effort += effort::serial::SEARCH;
+        }
+        available
     }
 
     /// Finds an activity's first gap from `ready` on, and notes it in `packed`.

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::profile::Span;
-use crate::model::{Objective, OperationId, Shop, Time};
+use crate::model::{Objective, OperationId, RouteChoice, Shop, Time};
 
 /// The tail of work whose end does not matter. It is safe to add to.
 pub const NO_TAIL: Time = Time::MIN / 4;
@@ -61,12 +61,13 @@ impl Project {
     /// `alternatives` has each operation's, and `length` gives theirs.
     pub fn of_shop(
         shop: &Shop,
+        routes: &RouteChoice,
         objective: Option<Objective>,
         alternatives: &[Range<u32>],
         length: impl Fn(u32) -> Time,
     ) -> Self {
         let shortest = |operation: OperationId| alternatives[operation].clone().map(&length).min().unwrap_or(0);
-        let operations = shop.jobs_in_precedence().into_iter().flat_map(|job| shop.jobs[job].operations.clone());
+        let operations = shop.jobs_in_precedence().into_iter().flat_map(|job| routes.operations_of(shop, job));
         let mut numbers = vec![0; shop.operations.len()];
         let mut activities = Vec::<Activity>::new();
         let mut arcs = Vec::new();
@@ -76,15 +77,16 @@ impl Project {
             let operation = &shop.operations[index];
             let job = shop.job_of(index);
             // The setup is part of the activity, but may run before the job arrives.
-            let setup = shop.modes_of(index).iter().map(|mode| mode.setup).min().unwrap_or(0);
-            let prerequisites = job.after.iter().filter(|_| shop.predecessors.none(index));
-            let closers =
-                prerequisites.flat_map(|&it| shop.jobs[it].operations.clone()).filter(|&it| shop.successors.none(it));
-            let in_job = shop.predecessors.of(index).map(|before| (before, operation.transfer));
-            for (before, transfer) in in_job.chain(closers.map(|closer| (closer, 0))) {
+            let setup = shop.modes_of(index).iter().map(|mode| shop.least_setup(mode)).min().unwrap_or(0);
+            let of_job = job.after.iter().filter(|_| shop.predecessors.none(index)).map(|&earlier| (earlier, 0));
+            let prerequisites = of_job.chain(operation.after.iter().map(|it| (it.job, it.transfer)));
+            let closers = prerequisites.flat_map(|(earlier, transfer)| {
+                routes.operations_of(shop, earlier).filter(|&it| shop.successors.none(it)).map(move |it| (it, transfer))
+            });
+            for (before, transfer) in shop.predecessors.of(index).map(|it| (it, operation.transfer)).chain(closers) {
                 let shorter = shortest(before).min(shortest(index));
                 // The order of the starts must remain one in which activities can be packed, so the lag has a limit.
-                let lag = (transfer - setup - (shorter - operation.lot_of(shorter))).max(-shorter);
+                let lag = (transfer - setup - (shorter - operation.transfer_batch_of(shorter))).max(-shorter);
                 arcs.push((numbers[before], number, lag));
             }
             let is_free = |operation: OperationId| shop.operations[operation].fixed.is_none();

@@ -5,7 +5,7 @@ use super::model::Model;
 use super::packing::Packed;
 use super::project::{Direction, NO_TAIL};
 use super::windows::{improve_windows, window_size};
-use crate::model::{ActivityList, Feature, Objective, ShopKind, Time};
+use crate::model::{ActivityList, Feature, JobId, Objective, Shop, ShopKind, Time};
 use crate::solvers::auto::engine::{Context, Goal, Improver, Scored, Worker, effort, relink};
 
 /// The effort after which a new run pays more than going on, for each pair of operations.
@@ -25,7 +25,18 @@ pub fn suits(context: &Context, goal: &Goal) -> bool {
         goal.counted().all(Objective::is_regular_sum) && shop.operations.len() <= MOST_OPERATIONS_FOR_A_SUM;
     let has_pools = [Feature::Capacities, Feature::Resources, Feature::Waits].into_iter().any(|it| shop.has(it));
     let has_like_machines = is_for_length && shop.has(Feature::Alternatives);
-    shop.kind == ShopKind::Job && (is_for_length || is_for_a_sum) && (has_pools || has_like_machines)
+    shop.kind == ShopKind::Job
+        && has_few_arcs(shop)
+        && (is_for_length || is_for_a_sum)
+        && (has_pools || has_like_machines)
+}
+
+/// Between two jobs that wait for each other, a project has an arc for each pair of their lots.
+pub fn has_few_arcs(shop: &Shop) -> bool {
+    const MOST_PAIRS: usize = 1_000_000;
+    let lots = |job: &JobId| shop.jobs[*job].lots.unwrap_or(1);
+    shop.jobs.ids().map(|job| lots(&job) * shop.jobs[job].earlier_jobs.iter().map(lots).sum::<usize>()).sum::<usize>()
+        <= MOST_PAIRS
 }
 
 /// Where jobs pass through long routes, the makespan is decided at the ends of the plan, by the order of whole jobs.
@@ -35,7 +46,11 @@ fn suits_windows(context: &Context, goal: &Goal) -> bool {
     const TOO_LONG: usize = 3000;
     let shop = context.shop;
     let has_long_routes = !shop.has(Feature::Branches) && shop.operations.len() >= LONG_ROUTE * shop.jobs.len();
-    goal.sole() == Some(Objective::Makespan) && (!has_long_routes || shop.operations.len() > TOO_LONG)
+    // A window does not know what the rest of the plan takes and makes.
+    let has_free_materials = shop.has(Feature::Production) || shop.has(Feature::AlternativeMaterials);
+    goal.sole() == Some(Objective::Makespan)
+        && !has_free_materials
+        && (!has_long_routes || shop.operations.len() > TOO_LONG)
 }
 
 /// The plan of a rule: the activity that must start soonest goes first, in its shortest alternative.

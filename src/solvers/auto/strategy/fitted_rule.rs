@@ -5,8 +5,10 @@ use std::sync::Arc;
 
 use rand::RngExt;
 
-use crate::model::{Calendar, During, Machine, MachineId, Mode, Objective, OperationId, Shop, ShopKind, Time};
-use crate::schedule::Timer;
+use crate::model::{
+    Calendar, During, Machine, MachineId, Mode, Objective, OperationId, RouteChoice, Shop, ShopKind, Time,
+};
+use crate::schedule::{Timer, Urgency, urgencies};
 use crate::solvers::auto::engine::{Context, Goal, Openings, Scored, Worker, any_open, effort};
 use crate::solvers::construct::dispatch::{self, Priority, Waiting};
 
@@ -36,7 +38,9 @@ pub fn fit(context: &Context, goal: &Goal, start: &Scored, worker: &mut Worker) 
     const PATIENCE: usize = 25;
     let shop = context.shop;
     let stopped = || context.control.stopped();
-    let (Some(objective), Some(reserved)) = (goal.main(), dispatch::reserve(shop, false, &stopped)) else {
+    let routes = &RouteChoice::of_plan(shop, &start.plan);
+    let urgencies = urgencies(shop, routes, |job| job.due);
+    let (Some(objective), Some(reserved)) = (goal.main(), dispatch::reserve(shop, routes, false, &stopped)) else {
         return start.clone();
     };
     let machines = Machines::new(shop, Timer::outcome(shop, &start.plan).completions.into_iter().max().unwrap_or(0));
@@ -53,8 +57,8 @@ pub fn fit(context: &Context, goal: &Goal, start: &Scored, worker: &mut Worker) 
             let nudge = if worker.random.random() { reach * worker.random.random_range(-1.0..1.0) } else { 0.0 };
             (weight + nudge).clamp(0.0, 1.0)
         });
-        let rule = Rule::new(context, objective, &machines, tried);
-        let Some(plan) = dispatch::on_floor(reserved.clone(), &rule, &stopped) else { break };
+        let rule = Rule::new(context, objective, &machines, &urgencies, tried);
+        let Some(plan) = dispatch::on_floor(reserved.clone(), routes, &rule, &stopped) else { break };
         let scored = context.score(plan);
         let cost = goal.priced(context, &scored);
         if cost < least {
@@ -125,6 +129,7 @@ fn share_of_batch(shop: &Shop, mode: &Mode) -> f64 {
 struct Rule<'a> {
     shop: &'a Shop,
     objective: Objective,
+    urgencies: &'a [Urgency],
     weights: RuleWeights,
     mean_duration: f64,
     /// For each operation, its shortest duration, and the priced work from it to its job's end.
@@ -134,13 +139,22 @@ struct Rule<'a> {
 }
 
 impl<'a> Rule<'a> {
-    fn new(context: &Context<'a>, objective: Objective, machines: &'a Machines, weights: RuleWeights) -> Self {
+    fn new(
+        context: &Context<'a>,
+        objective: Objective,
+        machines: &'a Machines,
+        urgencies: &'a [Urgency],
+        weights: RuleWeights,
+    ) -> Self {
         let shop = context.shop;
         let prices: Vec<f64> = machines.utilisations.iter().map(|&it| libm::pow(it, 8.0 * weights[1])).collect();
         let mut ahead = vec![0.0; shop.operations.len()];
         for job in &shop.jobs {
             let mut sum = 0.0;
             for at in job.operations.clone().rev() {
+                // The lots of a job add up, and its routes do not.
+                let route = shop.operations[at].key.route;
+                sum = if at + 1 == job.operations_on(route).end { 0.0 } else { sum };
                 let price = |mode: &Mode| prices[mode.machine] * share_of_batch(shop, mode);
                 sum += share_of_work(shop, at) * shop.modes_of(at).iter().map(price).sum::<f64>();
                 ahead[at] = sum;
@@ -148,7 +162,16 @@ impl<'a> Rule<'a> {
         }
         let shortest = shop.operations.ids().map(|at| shop.shortest(at)).collect();
         let setup_hours = machines.setup_hours.iter().map(|hours| Openings::of(hours)).collect();
-        Self { shop, objective, setup_hours, weights, mean_duration: context.typical_duration as f64, shortest, ahead }
+        Self {
+            shop,
+            objective,
+            urgencies,
+            setup_hours,
+            weights,
+            mean_duration: context.typical_duration as f64,
+            shortest,
+            ahead,
+        }
     }
 
     /// The logarithm of the work that it takes to get a unit of weight done.
@@ -156,8 +179,8 @@ impl<'a> Rule<'a> {
         let rest = if self.shop.kind == ShopKind::Open { work.remaining as f64 } else { self.ahead[work.operation] };
         let blend = self.weights[0] * rest + (1.0 - self.weights[0]) * work.duration as f64;
         let detour = (work.duration - self.shortest[work.operation]) as f64 / self.mean_duration;
-        libm::log((blend + 1.0) / self.objective.weight(&self.shop.jobs[work.job]).max(1e-9))
-            + 6.0 * self.weights[5] * detour
+        let weight = if self.objective.is_weighted() { self.urgencies[work.job].weight } else { 1.0 };
+        libm::log((blend + 1.0) / weight.max(1e-9)) + 6.0 * self.weights[5] * detour
     }
 
     /// How much of the work would be done while no setter is there, if it began at `start`. The machine would stand
@@ -182,11 +205,10 @@ impl Priority for Rule<'_> {
 
     fn now(&self, work: Waiting, place: Time, time: Time, setup: Time) -> f64 {
         let [_, _, slack_weight, lead_weight, setup_weight, _, unattended_weight] = self.weights;
-        let job = &self.shop.jobs[work.job];
         // In a factory, work also waits for shifts, people and batches.
         let most_lead = if self.shop.is_factory() { 6.0 } else { 3.0 };
         let lead = (1.0 + most_lead * lead_weight) * work.remaining as f64;
-        let slack = match (self.objective.needs_due_dates(), job.due) {
+        let slack = match (self.objective.needs_due_dates(), self.urgencies[work.job].date) {
             (false, _) => 0.0,
             (true, Some(due)) if !(self.objective.counts_jobs() && time + work.remaining > due) => {
                 ((due - time) as f64 - lead).max(0.0)
@@ -222,7 +244,14 @@ mod tests {
         from_the_rules(json!({"instance": instance, "objectives": ["total_flow_time"]}), |context, _, _, _| {
             let minutes = |count: Time| count * context.shop.resolution.0;
             let machines = Machines::new(context.shop, minutes(1440));
-            let rule = Rule::new(context, Objective::TotalFlowTime, &machines, [0.8, 0.7, 0.2, 0.6, 0.4, 0.6, 0.8]);
+            let urgencies = urgencies(context.shop, &RouteChoice::default(), |job| job.due);
+            let rule = Rule::new(
+                context,
+                Objective::TotalFlowTime,
+                &machines,
+                &urgencies,
+                [0.8, 0.7, 0.2, 0.6, 0.4, 0.6, 0.8],
+            );
             let [short, long] = [(0, 60), (1, 400)].map(|(job, length)| Waiting {
                 job: JobId::new(job),
                 operation: OperationId::new(job),

@@ -131,7 +131,9 @@ fn search(stages: &mut Stages, budget: Budget) {
     if may_model && serial::suits(context, stages.goal) && !budget.is_spent(stages) {
         let model = serial::Model::new(context.shop, sole, &stages.best.plan);
         let search = &SerialSearch(&model);
-        match (model.is_exact && sole.is_some_and(Objective::is_maximum), has_paths) {
+        // The list search keeps the routes that it starts with.
+        let is_enough = model.is_exact && sole.is_some_and(Objective::is_maximum) && !context.shop.has(Feature::Routes);
+        match (is_enough, has_paths) {
             (_, true) if !model.has_like_units() => {}
             (true, true) => evolve(stages, search, Allowance::Effort(budget.percent(stages, BESIDE_TABU_SEARCH))),
             (true, false) => {

@@ -3,12 +3,13 @@
 //! - `seeds` gathers the first plans, among them those of `planner`. `exhaustive` solves tiny shops outright.
 //! - `minimise` pursues one goal within a `budget`, with the `improvers` and the `fitted_rule`.
 //! - `tradeoff` and `front` handle several objectives, `uncertainty` random durations, and `split` preemption.
-//! - `undoing` takes back needless changes at the end.
+//! - `undoing` takes back needless changes at the end, and `gathering` brings lots together.
 
 mod budget;
 mod exhaustive;
 pub(super) mod fitted_rule;
 mod front;
+mod gathering;
 mod improvers;
 pub(super) mod minimise;
 mod planner;
@@ -20,6 +21,7 @@ mod undoing;
 
 use std::time::Instant;
 
+use self::gathering::Gathering;
 use self::undoing::Undoing;
 use super::engine::{Allowance, Context, Goal, Rounds};
 use crate::model::ActivityList;
@@ -35,6 +37,7 @@ pub fn solve(task: &Task, control: &Control, front_size: usize) -> Found {
     }
     let bounds: Vec<f64> = task.objectives.iter().map(|&objective| lower_bound(shop, objective)).collect();
     let undoing = Undoing::plan(task, control);
+    let gathering = Gathering::plan(task, control);
     let context = Context::new(task, control, &bounds);
     let mut rounds = Rounds::new(task, control);
     control.report("dispatching", 0.0);
@@ -49,6 +52,9 @@ pub fn solve(task: &Task, control: &Control, front_size: usize) -> Found {
         // A search of whole operations proves nothing about schedules that split them.
         Found::new(best.into_iter().map(Candidate::from), rounds.reason(is_proved && !shop.preemptive))
     };
+    if let Some(gathering) = gathering {
+        gathering.apply(task, control, &bounds, &mut found);
+    }
     if let Some(undoing) = undoing {
         undoing.apply(task, control, &bounds, &mut found);
     }

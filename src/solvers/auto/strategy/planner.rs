@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
 
-use crate::model::{ActivityList, Family, Feature, JobId, Objective, OperationId, Shop, ShopKind, Time};
+use crate::model::{ActivityList, Family, Feature, JobId, Objective, OperationId, RouteChoice, Shop, ShopKind, Time};
 use crate::schedule::{Timer, earliest_times};
 use crate::solvers::auto::engine::Context;
 use crate::solvers::construct::dispatch::{self, Priority, Waiting};
@@ -21,6 +21,7 @@ pub fn plans(context: &Context, known: &ActivityList) -> Vec<ActivityList> {
     ranks.extend(objectives.contains(&Objective::EarlinessTardiness).then(|| backward(shop)));
     ranks.extend((objectives.contains(&Objective::Makespan) && shop.kind == ShopKind::Job).then(|| abreast(shop)));
     let stopped = || context.control.stopped();
+    let routes = &RouteChoice::of_plan(shop, known);
     let mut plans = Vec::new();
     for ranks in ranks.iter().take_while(|_| !stopped()) {
         if shop.kind == ShopKind::Flow || !shop.is_factory() {
@@ -28,8 +29,9 @@ pub fn plans(context: &Context, known: &ActivityList) -> Vec<ActivityList> {
             let strictly = plan_in_order(shop, &[], |operation| shop.origin + ranks[operation] - first);
             plans.push(with_assignments(shop, with_soonest_modes(shop, strictly), &[], 0));
         }
-        let reserved = (shop.kind != ShopKind::Flow).then(|| dispatch::reserve(shop, false, &stopped)).flatten();
-        plans.extend(reserved.and_then(|reserved| dispatch::on_floor(reserved, &ByRank(ranks), &stopped)));
+        let reserved =
+            (shop.kind != ShopKind::Flow).then(|| dispatch::reserve(shop, routes, false, &stopped)).flatten();
+        plans.extend(reserved.and_then(|reserved| dispatch::on_floor(reserved, routes, &ByRank(ranks), &stopped)));
     }
     plans
 }

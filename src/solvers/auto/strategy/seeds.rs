@@ -2,7 +2,7 @@
 
 use super::minimise::minimise;
 use super::planner;
-use crate::model::{ActivityList, Objective, ScheduledOperation, Shop, ShopKind};
+use crate::model::{ActivityList, Feature, Objective, ScheduledOperation, Shop, ShopKind};
 use crate::schedule::order_of_started_jobs;
 use crate::solvers::auto::engine::{Allowance, Context, Goal, Rounds, Scored, holds};
 use crate::solvers::auto::serial;
@@ -24,14 +24,15 @@ pub fn feasible(context: &Context, rounds: &mut Rounds) -> Result<Vec<Scored>, A
         return Ok(seeds);
     }
     let any_plan = dispatch::any_plan(shop);
-    let project = (shop.kind == ShopKind::Job && has_many_choices(shop))
+    let project = (shop.kind == ShopKind::Job && has_many_choices(shop) && serial::has_few_arcs(shop))
         .then(|| serial::Model::new(shop, first.sole(), &any_plan));
     let packed = project.as_ref().and_then(|model| serial::first_plan(context, &first, model));
     seeds.extend(context.rescore(scored([any_plan].into_iter().chain(packed).collect()).collect()));
     // Dispatching names every unit at every try, and would take most of a short run for plans that are no better.
     let is_close = first.sole() == Some(Objective::Makespan) && !has_changeovers_or_batches(shop);
-    let is_modelled =
-        project.is_some_and(|model| (model.is_exact || is_close) && model.alternatives.len() == shop.operations.len());
+    let is_modelled = !shop.has(Feature::Routes)
+        && project
+            .is_some_and(|model| (model.is_exact || is_close) && model.alternatives.len() == shop.operations.len());
     if is_modelled && !context.may_hold && seeds.iter().any(|seed| seed.violation == 0) {
         return Ok(seeds);
     }

@@ -34,8 +34,13 @@ fn walk<N: Neighbourhood>(mut neighbourhood: N, goal: &Goal, worker: &mut Worker
 
 #[test]
 fn a_large_timetable_is_timed_as_by_the_rule() {
-    for (seed, objective) in [(1, "total_weighted_tardiness"), (2, "makespan")] {
-        let request = json!({"instance": generate::factory(120, seed), "objectives": [objective]});
+    let cases = [
+        (generate::factory(120, 1), "total_weighted_tardiness"),
+        (generate::factory(120, 2), "makespan"),
+        (generate::products(40, 1), "total_flow_time"),
+    ];
+    for (instance, objective) in cases {
+        let request = json!({"instance": instance, "objectives": [objective]});
         from_the_rules(request, |context, goal, start, worker| {
             let timetable = Timetable::of_plan(context.shop, &start.plan);
             let neighbourhood = TimetableNeighbourhood::new(context, goal, timetable, &mut []);

@@ -16,7 +16,7 @@ pub fn join(scene: &mut Scene) -> Option<()> {
     let members = scene.timetable.members(host);
     let rank = scene.start(host);
     let has_own_job = members.iter().any(|&member| shop.operations[member].job == shop.operations[own].job);
-    if has_own_job && (shop.kind == ShopKind::Open || !shop.has(crate::model::Feature::Branches)) {
+    if has_own_job && (shop.kind == ShopKind::Open || !shop.has_several_chains()) {
         return None;
     }
     if !scene.timetable.has_room(mode_id, host) {

@@ -6,7 +6,7 @@ use rand::seq::IndexedRandom;
 use crate::model::{During, EnumerateAs, Hours, IdRange, JobId, Objective, OperationId, Time, UnitId};
 use crate::simulation::Random;
 use crate::solvers::auto::engine::{Context, Goal};
-use crate::solvers::timetable::Timetable;
+use crate::solvers::timetable::{State, Timetable};
 
 /// What a move works with.
 pub struct Scene<'a, 'b> {
@@ -73,11 +73,11 @@ impl Scene<'_, '_> {
         best.map(|best| best.1)
     }
 
-    /// The operations of its job from this one on, as far as they are not fixed.
+    /// The operations of its job or lot from this one on, as far as they are not fixed.
     pub fn rest_of_job(&self, operation: OperationId) -> smallvec::SmallVec<[OperationId; 12]> {
         /// A very long job is moved in parts.
         const MOST: usize = 12;
-        let rest = IdRange { start: operation, end: self.context.shop.job_of(operation).operations.end };
+        let rest = IdRange { start: operation, end: self.context.shop.lot_of(operation).end };
         rest.filter(|&later| self.is_free(later)).take(MOST).collect()
     }
 }
@@ -110,11 +110,14 @@ impl Focus {
     const OFFENDERS: u32 = 60;
 
     pub fn new(timetable: &Timetable) -> Self {
-        let free = OperationId::all(timetable.placements.len()).filter(|&operation| timetable.is_movable(operation));
+        let shop = timetable.shop;
+        let may_be_taken = |it: OperationId| !shop.is_certain(it) && shop.job_of(it).settled_route.is_none();
+        let free =
+            shop.operations.ids().filter(|&operation| timetable.is_movable(operation) || may_be_taken(operation));
         Self { free: free.collect(), costly_jobs: Vec::new(), offenders: Vec::new(), draws_left: 0 }
     }
 
-    /// An operation that is not fixed; `None` if there is none.
+    /// An operation that is planned and not fixed, or `None` if the draw finds none.
     pub fn draw(&mut self, timetable: &Timetable, goal: &Goal, random: &mut Random) -> Option<OperationId> {
         if self.draws_left == 0 || (timetable.outcome.violation == 0 && !self.offenders.is_empty()) {
             self.refresh(timetable, goal);
@@ -125,16 +128,14 @@ impl Focus {
             .offenders
             .choose(random)
             .filter(|_| goal.seeks_feasibility() || random.random_range(0..100) < Self::OFFENDERS);
-        let last = offender.copied().or_else(|| Some(last_operation(timetable, self.costly_job(timetable, random)?)));
+        let last = offender
+            .copied()
+            .filter(|&it| timetable.placements[it].state == State::Placed)
+            .or_else(|| Some(timetable.last_operation(*self.costly_jobs.choose(random)?)));
         let critical = last.filter(|_| !is_blind).map(|last| on_path_to(timetable, last, random));
-        critical.filter(|&it| timetable.is_movable(it)).or_else(|| self.free.choose(random).copied())
-    }
-
-    /// The heavier of two costly jobs.
-    fn costly_job(&self, timetable: &Timetable, random: &mut Random) -> Option<JobId> {
-        let [first, second] = [*self.costly_jobs.choose(random)?, *self.costly_jobs.choose(random)?];
-        let jobs = &timetable.shop.jobs;
-        Some(if jobs[second].weight > jobs[first].weight { second } else { first })
+        critical
+            .filter(|&it| timetable.is_movable(it))
+            .or_else(|| self.free.choose(random).copied().filter(|&it| timetable.is_movable(it)))
     }
 
     /// Whether most jobs cost nothing, so that one of them might take a costly one's place for less.
@@ -153,10 +154,10 @@ impl Focus {
                 .placements
                 .iter()
                 .enumerate_as()
-                .filter(|(_, placement)| placement.slot.violation + placement.excess_wait > 0);
+                .filter(|(_, it)| it.slot.violation + it.excess_wait > 0 && it.state == State::Placed);
             let late = shop.jobs.ids().filter(|&job| shop.jobs[job].violation(completions[job]) > 0);
-            self.offenders
-                .extend(offends.map(|(index, _)| index).chain(late.map(|job| last_operation(timetable, job))));
+            self.offenders.extend(offends.map(|(index, _)| index).chain(late.map(|job| timetable.last_operation(job))));
+            self.offenders.extend(timetable.short_takers());
             self.offenders.retain(|&it| timetable.is_movable(it) || shop.operations[it].fixed.is_some());
         }
         self.costly_jobs.clear();
@@ -168,17 +169,13 @@ impl Focus {
             let jobs = shop.jobs.ids();
             let least = if objective.is_maximum() { jobs.clone().map(cost).max().unwrap_or(0) * 19 / 20 } else { 0 };
             self.costly_jobs.extend(
-                jobs.filter(|&job| cost(job) > least.max(0) && !timetable.is_frozen(last_operation(timetable, job))),
+                jobs.filter(|&job| cost(job) > least.max(0) && !timetable.is_frozen(timetable.last_operation(job))),
             );
         }
     }
 }
 
-pub fn last_operation(timetable: &Timetable, job: JobId) -> OperationId {
-    timetable.shop.jobs[job].operations.clone().max_by_key(|&it| timetable.placements[it].slot.end).unwrap_or_default()
-}
-
-/// One of the operations that `last` comes after in its job, the likelier the longer it waits; or work that holds one
+/// One of the operations that `last` comes after or is supplied by, the likelier the longer it waits; or work that holds one
 /// up.
 fn on_path_to(timetable: &Timetable, mut last: OperationId, random: &mut Random) -> OperationId {
     /// How far back along a route it looks.
@@ -205,9 +202,12 @@ fn on_path_to(timetable: &Timetable, mut last: OperationId, random: &mut Random)
                 job.after
                     .iter()
                     .max_by_key(|&&it| timetable.outcome.completions[it])
-                    .map(|&it| last_operation(timetable, it))
+                    .map(|&it| timetable.last_operation(it))
             };
-            before.or_else(in_open_shop).or_else(prerequisite)
+            let own = before.or_else(in_open_shop).or_else(prerequisite);
+            let awaited = shop.operations[index].after.iter().map(|it| timetable.last_operation(it.job));
+            let others = awaited.chain(timetable.last_maker_for(index).filter(|&maker| maker != index));
+            own.into_iter().chain(others).max_by_key(|&it| timetable.placements[it].slot.end)
         };
         let mut chosen = last;
         let mut total = 0;
@@ -217,8 +217,9 @@ fn on_path_to(timetable: &Timetable, mut last: OperationId, random: &mut Random)
             let placement = &timetable.placements[index];
             // No other order would open its machine or bring its people sooner.
             let calendars = shop.calendars(placement.unit, timetable.held(index), During::Work);
-            let waiting =
-                Hours(&calendars).open_time(timetable.arrival(index).min(placement.slot.start), placement.slot.start);
+            let made = timetable.last_maker_for(index).map_or(0, |maker| timetable.placements[maker].slot.end);
+            let arrival = timetable.arrival(index).max(made).min(placement.slot.start);
+            let waiting = Hours(&calendars).open_time(arrival, placement.slot.start);
             let weight = waiting + (shop.modes[placement.mode_id].duration as f64 * OWN_WORK) as Time + 1;
             total += weight.max(1);
             chosen = if random.random_range(0..total) < weight { index } else { chosen };

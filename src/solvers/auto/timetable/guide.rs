@@ -6,20 +6,27 @@
 use crate::model::{JobId, Objective, Time};
 use crate::solvers::auto::engine::{Context, Goal};
 
-/// In multiples of the cost scale: the most that slack is worth, and the most that being late costs beyond its true
-/// cost.
-const SLACK_REWARD: f64 = 0.3;
-const LATENESS_TOLL: f64 = 3.0;
+/// The guide's rewards and tolls, in multiples of the cost scale.
+#[derive(Clone, Copy)]
+struct Weights {
+    /// The most that slack is worth.
+    slack_reward: f64,
+    /// The most that being late costs beyond its true cost.
+    lateness_toll: f64,
+    /// For a setup as long as a typical operation.
+    setup_toll: f64,
+    /// What each try to help a late job adds to the factor on its cost.
+    penalty_per_try: f64,
+}
+
+const USUAL: Weights = Weights { slack_reward: 0.3, lateness_toll: 3.0, setup_toll: 0.5, penalty_per_try: 0.01 };
 /// A sum of tardiness is searched with more heat, which a higher toll must withstand.
-const TOLL_IN_A_SUM: f64 = 6.0;
-/// In multiples of the cost scale, for a setup as long as a typical operation.
-const SETUP_TOLL: f64 = 0.5;
-/// What each try to help a late job adds to the factor on its cost, and the most that all add.
-const PENALTY_PER_TRY: f64 = 0.01;
+const IN_A_SUM: Weights = Weights { slack_reward: 0.07, lateness_toll: 13.0, setup_toll: 0.4, penalty_per_try: 0.04 };
+/// The most that all tries add to the factor on a job's cost.
 const MOST_PENALTY_WEIGHT: f64 = 5.0;
 
 /// Where most jobs are late, tardiness leads the search well enough, and this share of the reward and the toll is left.
-const LEAST_STRENGTH: f64 = 0.1;
+const LEAST_STRENGTH: f64 = 0.05;
 /// Of a change against an earlier plan, in multiples of the cost scale.
 const LEAST_GUIDED_PRICE: f64 = 0.1;
 
@@ -33,7 +40,7 @@ pub struct Guide<'a> {
     cost_scale: f64,
     /// The share of the reward and the toll that applies.
     strength: f64,
-    toll: f64,
+    weights: Weights,
 }
 
 impl<'a> Guide<'a> {
@@ -48,7 +55,7 @@ impl<'a> Guide<'a> {
         let dates = main.iter().flat_map(|main| shop.jobs.iter().map(move |job| main.date(shop, job))).collect();
         Self {
             strength: (1.0 - overload.unwrap_or(0.0)).max(LEAST_STRENGTH),
-            toll: if overload.is_some() { TOLL_IN_A_SUM } else { LATENESS_TOLL },
+            weights: if overload.is_some() { IN_A_SUM } else { USUAL },
             dates,
             penalty_weights,
             typical_duration: context.typical_duration as f64,
@@ -63,22 +70,26 @@ impl<'a> Guide<'a> {
         let late = (completion - date) as f64;
         let levelled = self.strength * self.cost_scale * late / (late.abs() + self.typical_duration);
         if late <= 0.0 {
-            return SLACK_REWARD * levelled;
+            return self.weights.slack_reward * levelled;
         }
-        let toll = self.toll * levelled;
+        let toll = self.weights.lateness_toll * levelled;
         toll + self.penalty_weights.get(job.index()).map_or(0.0, |more| more * (toll + cost))
     }
 
     /// The cost of so much setup time, which is lost to all later work.
     #[inline]
     pub fn of_setups(&self, setup: Time) -> f64 {
-        if self.dates.is_empty() { 0.0 } else { SETUP_TOLL * self.cost_scale * setup as f64 / self.typical_duration }
+        if self.dates.is_empty() {
+            0.0
+        } else {
+            self.weights.setup_toll * self.cost_scale * setup as f64 / self.typical_duration
+        }
     }
 
     /// Does nothing for a guide that was given no penalty weights.
     pub fn raise_penalty(&mut self, job: JobId) {
         if let Some(more) = self.penalty_weights.get_mut(job.index()) {
-            *more = (*more + PENALTY_PER_TRY).min(MOST_PENALTY_WEIGHT);
+            *more = (*more + self.weights.penalty_per_try).min(MOST_PENALTY_WEIGHT);
         }
     }
 }

@@ -1,13 +1,13 @@
 //! A job's last operation is held for another completion.
 
-use super::focus::{Scene, last_operation};
+use super::focus::Scene;
 use crate::model::Hours;
 use crate::solvers::auto::engine::holds::moved_target;
 
 pub fn move_target(scene: &mut Scene) -> Option<()> {
     let shop = scene.context.shop;
     let job = scene.context.shop.operations[scene.operation].job;
-    let last = Some(last_operation(scene.timetable, job)).filter(|&last| scene.is_free(last))?;
+    let last = Some(scene.timetable.last_operation(job)).filter(|&last| scene.is_free(last))?;
     let placement = &scene.timetable.placements[last];
     let target = moved_target(
         scene.context,

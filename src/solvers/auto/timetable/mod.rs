@@ -9,13 +9,16 @@ mod campaign;
 mod focus;
 mod guide;
 mod holding;
+mod lots;
 mod neighbourhood;
 mod overtake;
 mod reassign;
 mod reinsert;
+mod reroute;
 mod restore;
 mod rush;
 mod windows;
 
+pub use lots::keep_lots_together;
 pub use neighbourhood::TimetableNeighbourhood;
 pub use windows::{anneal_in_windows, suits_windows};

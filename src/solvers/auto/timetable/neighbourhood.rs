@@ -4,7 +4,7 @@ use rand::RngExt;
 
 use super::focus::{Focus, Scene};
 use super::guide::Guide;
-use super::{batching, campaign, holding, overtake, reassign, reinsert, restore, rush};
+use super::{batching, campaign, holding, lots, overtake, reassign, reinsert, reroute, restore, rush};
 use crate::model::{ActivityList, Feature, JobId, Objective, OperationId, Outcome, Time};
 use crate::schedule::earliest_times;
 use crate::simulation::Random;
@@ -20,6 +20,8 @@ enum Move {
     Reinsert,
     ChangeMode,
     ChangeUnit,
+    ChangeRoute,
+    JoinLots,
     JoinCampaign,
     JoinBatch,
     LeaveBatch,
@@ -38,6 +40,8 @@ fn shares(context: &Context, change_price: f64) -> Vec<(Move, u32)> {
         (Move::Reinsert, 40, true),
         (Move::ChangeMode, 15, has(Feature::Alternatives)),
         (Move::ChangeUnit, 5, has(Feature::Resources) || has(Feature::Capacities)),
+        (Move::ChangeRoute, 25, has(Feature::Routes)),
+        (Move::JoinLots, 25, has(Feature::Lots)),
         (Move::JoinCampaign, 10, has(Feature::Setups)),
         (Move::JoinBatch, 15, has(Feature::Batches)),
         (Move::LeaveBatch, 8, has(Feature::Batches)),
@@ -49,6 +53,8 @@ fn shares(context: &Context, change_price: f64) -> Vec<(Move, u32)> {
 
 /// A change that has not come to rest after so many batches is given up.
 const MOST_BATCHES: usize = 400;
+/// In a sum over jobs, many short moves gain more than a few that pull all later work forward.
+const MOST_INVITING_IN_A_SUM: usize = 24;
 /// How often work is held back for one `max_wait` before the excess is left to its price.
 const WAIT_RETRIES: u16 = 8;
 /// Beyond so many operations, time is too short to mend all that heat and long changes break.
@@ -60,14 +66,15 @@ const LOOK_BACK: u8 = 2;
 const MOST_SETUP_PRICE: Time = 4;
 /// The share of the moves in which displaced work first looks for a gap within its slack.
 const GENTLE: f64 = 0.7;
+const GENTLE_IN_A_SUM: f64 = 0.55;
 /// The share of the moves in which a batch does not wait for a member that comes late, and what overload adds to it.
 const LATE_MEMBERS_LEAVE: f64 = 0.5;
 const MORE_IF_OVERLOADED: f64 = 0.3;
 /// The factors on the first and the last temperature: as usual, for a sum over jobs, and for that in an overloaded
 /// shop. There every move shifts costs among many jobs, and it takes more heat to get anywhere.
 const HEAT: [f64; 2] = [0.1, 0.05];
-const HEAT_OF_A_SUM: [f64; 2] = [0.4, 0.05];
-const HEAT_IF_OVERLOADED: [f64; 2] = [2.5, 0.23];
+const HEAT_OF_A_SUM: [f64; 2] = [0.4, 0.16];
+const HEAT_IF_OVERLOADED: [f64; 2] = [3.4, 0.25];
 /// A shop is overloaded if this share of its jobs costs something.
 const OVERLOADED: f64 = 0.6;
 /// Where changes cost: in this share of the moves displaced work only slips, and up to the next it keeps its unit.
@@ -126,9 +133,10 @@ impl<'a> TimetableNeighbourhood<'a> {
         timetable.mind_changes();
         let change_price = goal.change_price(context);
         let mut takers = vec![Vec::new(); shop.materials.len()];
-        for (index, operation) in shop.operations.with_ids() {
-            operation.consumes.iter().for_each(|&(material, _)| takers[material].push(index));
+        for mode in shop.modes.iter().filter(|mode| mode.flows > 0) {
+            shop.flows_of(mode).consumes.iter().for_each(|&(material, _)| takers[material].push(mode.operation));
         }
+        takers.iter_mut().for_each(Vec::dedup);
         let focus = Focus::new(&timetable);
         let overload = overload(context, goal, &timetable.outcome.completions);
         let alone = earliest_times(shop).completions;
@@ -156,13 +164,14 @@ impl<'a> TimetableNeighbourhood<'a> {
             setup_price: random.random_range(1..=MOST_SETUP_PRICE),
             late_members_leave: random
                 .random_bool(LATE_MEMBERS_LEAVE + MORE_IF_OVERLOADED * self.overload.unwrap_or(0.0)),
-            is_gentle: random.random_bool(GENTLE),
+            is_gentle: random.random_bool(if self.overload.is_some() { GENTLE_IN_A_SUM } else { GENTLE }),
             minds_due_dates: goal.counted().all(Objective::needs_due_dates),
             look_back: LOOK_BACK,
             keeps_units: false,
             keeps_turns: false,
             wait_retries: WAIT_RETRIES,
             most_batches: MOST_BATCHES,
+            most_inviting: if self.overload.is_some() { MOST_INVITING_IN_A_SUM } else { MOST_BATCHES },
         };
         match self.is_steady.then(|| random.random::<f64>()) {
             Some(lot) if lot < SLIPPING => Policy {
@@ -221,6 +230,8 @@ impl Neighbourhood for TimetableNeighbourhood<'_> {
             Move::Reinsert => reinsert::reinsert(scene, &self.takers),
             Move::ChangeMode => reassign::change_mode(scene),
             Move::ChangeUnit => reassign::change_unit(scene),
+            Move::ChangeRoute => reroute::change_route(scene),
+            Move::JoinLots => lots::join_lots(scene),
             Move::JoinCampaign => campaign::join_campaign(scene),
             Move::JoinBatch => batching::join(scene),
             Move::LeaveBatch => batching::leave(scene),

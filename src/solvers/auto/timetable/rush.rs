@@ -7,8 +7,8 @@ use crate::model::OperationId;
 use crate::solvers::timetable::InsertionRequest;
 
 pub fn rush(scene: &mut Scene) -> Option<()> {
-    let job = scene.context.shop.job_of(scene.operation);
-    let first = OperationId::new(scene.random.random_range(job.operations.start.index()..=scene.operation.index()))
+    let lot = scene.context.shop.lot_of(scene.operation);
+    let first = OperationId::new(scene.random.random_range(lot.start.index()..=scene.operation.index()))
         .max(scene.context.shop.back_along_route(scene.operation, 3));
     let any_mode = scene.random.random_ratio(3, 4);
     let patience = scene.while_of() / 2 - scene.while_of() / 4;

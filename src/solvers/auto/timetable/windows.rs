@@ -5,7 +5,7 @@ use std::sync::{Mutex, PoisonError};
 use rand::RngExt;
 
 use super::TimetableNeighbourhood;
-use crate::model::{ActivityList, OperationId, Time};
+use crate::model::{ActivityList, Feature, OperationId, Time};
 use crate::schedule::Timer;
 use crate::simulation::random;
 use crate::solvers::auto::engine::{Annealing, Context, Goal, Scored, Stages, Windows, Worker, effort, gains_add_up};
@@ -45,7 +45,8 @@ fn window_count(stages: &Stages) -> usize {
 /// Even with one window: the rounds cool once, and keep the guide's penalty weights, which pays more than several runs.
 pub fn suits_windows(stages: &Stages) -> bool {
     let is_large = stages.context.shop.operations.len() >= FEWEST_OPERATIONS_PER_WINDOW;
-    is_large && gains_add_up(stages.context, stages.goal)
+    // A change of route would change which operations a window has.
+    is_large && !stages.context.shop.has(Feature::Routes) && gains_add_up(stages.context, stages.goal)
 }
 
 /// A plan without cost is mostly found soon or never, as a run gets caught with one job that has no room. So where

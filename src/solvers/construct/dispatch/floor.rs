@@ -7,8 +7,9 @@ use std::collections::{BTreeSet, BinaryHeap};
 use smallvec::SmallVec;
 
 use super::rules::{Priority, Waiting};
-use crate::model::{Family, Feature, JobId, MachineId, ModeId, OperationId, Shop, ShopKind, Time};
-use crate::schedule::timing::setup_after;
+use crate::model::{Feature, JobId, MachineId, ModeId, OperationId, RouteChoice, Shop, ShopKind, Time};
+use crate::schedule::timing::SetupState;
+use crate::schedule::{Backorders, Readiness};
 use crate::solvers::timetable::{MemberModes, State, Timetable};
 
 /// A machine whose most urgent work cannot begin tries this many other operations before it waits.
@@ -20,9 +21,10 @@ const BATCH_WINDOW: usize = 400;
 type Urgent = SmallVec<[(f64, (Time, ModeId)); MOST_DEFERRALS]>;
 
 /// Plans all work by the priority. With `latest_starts`, it plans only the work that has one, in that order. Returns
-/// `None` if `stopped`.
+/// `None` if `stopped`, or if some work is left without its material.
 pub fn fill<'a>(
     timetable: Timetable<'a>,
+    routes: &RouteChoice,
     priority: &dyn Priority,
     latest_starts: Option<&[Option<Time>]>,
     stopped: &impl Fn() -> bool,
@@ -31,6 +33,7 @@ pub fn fill<'a>(
     let is_contested = shop.is_factory()
         || shop.has(Feature::Uninterruptible)
         || timetable.placements.iter().any(|it| it.state == State::Placed);
+    let readiness = Readiness::new(shop, routes);
     let floor = Floor {
         shop,
         timetable,
@@ -40,13 +43,18 @@ pub fn fill<'a>(
         events: BinaryHeap::new(),
         queues: vec![BTreeSet::new(); shop.machines.len()],
         decisions: vec![None; shop.machines.len()],
-        units: shop.initial_families().map(|family| (0, family)).collect(),
-        ready: Vec::new(),
+        units: shop.machine_unit_ids().map(|unit| (0, SetupState::initial(shop, unit))).collect(),
+        ready: readiness.first().collect(),
+        readiness,
+        backorders: Backorders::new(shop),
+        avoids_forbidden: shop.has(Feature::ForbiddenChangeovers),
         deferred_until: vec![0; shop.operations.len()],
-        unmet: shop.operations.ids().map(|operation| shop.predecessors.of(operation).len()).collect(),
-        jobs: shop.jobs.ids().map(|job| Progress::new(shop, job)).collect(),
+        jobs: shop.jobs.ids().map(|job| Progress::new(shop, routes, job)).collect(),
     };
-    floor.run(stopped)
+    let timetable = floor.run(stopped)?;
+    let is_planned = |operation: OperationId| timetable.placements[operation].state != State::Unplanned;
+    let is_complete = shop.operations.ids().filter(|&it| routes.includes(shop, it)).all(is_planned);
+    (is_complete || latest_starts.is_some()).then_some(timetable)
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -56,26 +64,18 @@ enum Event {
 }
 
 struct Progress {
-    operations_left: usize,
     work_left: Time,
-    prerequisites_left: usize,
     /// In an open shop, the end of the last operation that the floor has started.
     busy_until: Option<Time>,
 }
 
 impl Progress {
-    fn new(shop: &Shop, index: JobId) -> Self {
-        let job = &shop.jobs[index];
-        Self {
-            operations_left: job.operations.len(),
-            work_left: shop.work(index),
-            prerequisites_left: job.after.len(),
-            busy_until: None,
-        }
+    fn new(shop: &Shop, routes: &RouteChoice, job: JobId) -> Self {
+        Self { work_left: routes.operations_of(shop, job).map(|it| shop.shortest(it)).sum(), busy_until: None }
     }
 }
 
-struct Floor<'a, 'b> {
+struct Floor<'a: 'b, 'b> {
     shop: &'a Shop,
     timetable: Timetable<'a>,
     priority: &'b dyn Priority,
@@ -86,12 +86,15 @@ struct Floor<'a, 'b> {
     /// For each machine, the modes that wait for it, by urgency. The next field has the time of its next decision.
     queues: Vec<BTreeSet<(Time, ModeId)>>,
     decisions: Vec<Option<Time>>,
-    /// For each unit of a machine, the end and the family of the last batch that was started there.
-    units: Vec<(Time, Family)>,
-    /// The operations whose predecessors are all planned. The next field counts each operation's unplanned
-    /// predecessors.
+    /// For each unit of a machine, the end of the last batch that was started there, and the state that it leaves.
+    units: Vec<(Time, SetupState)>,
+    /// The operations that wait for no unplanned work, and have not been released yet.
     ready: Vec<OperationId>,
-    unmet: Vec<usize>,
+    readiness: Readiness<'b>,
+    /// The modes that wait for more material to be made, by their places in their queues.
+    backorders: Backorders<(Time, ModeId)>,
+    /// Whether a machine rather waits than make a forbidden change of family. It does until nothing else can go on.
+    avoids_forbidden: bool,
     jobs: Vec<Progress>,
     /// For each operation that could not begin when it was last tried, when to try again. A try looks at all its modes,
     /// so its other machines need not repeat it.
@@ -100,8 +103,7 @@ struct Floor<'a, 'b> {
 
 impl<'a> Floor<'a, '_> {
     fn run(mut self, stopped: &impl Fn() -> bool) -> Option<Timetable<'a>> {
-        let shop = self.shop;
-        shop.jobs.ids().filter(|&job| shop.jobs[job].after.is_empty()).for_each(|job| self.open_job(job));
+        let mut now = self.shop.now;
         for handled in 1u64.. {
             if handled.is_multiple_of(1024) && stopped() {
                 return None;
@@ -110,20 +112,29 @@ impl<'a> Floor<'a, '_> {
                 self.release(operation)?;
                 continue;
             }
-            match self.events.pop() {
-                Some(Reverse((time, Event::Arrival { mode_id }))) => self.arrive(mode_id, time)?,
-                Some(Reverse((time, Event::Decision { machine }))) if self.decisions[machine] == Some(time) => {
-                    self.decide(machine, time)?
-                }
-                Some(_) => {}
-                None => break,
+            let Some(Reverse((time, event))) = self.events.pop() else {
+                if self.resume(now) { continue } else { break }
+            };
+            now = time;
+            match event {
+                Event::Arrival { mode_id } => self.arrive(mode_id, time)?,
+                Event::Decision { machine } if self.decisions[machine] == Some(time) => self.decide(machine, time)?,
+                Event::Decision { .. } => {}
             }
         }
         Some(self.timetable)
     }
 
-    fn open_job(&mut self, job: JobId) {
-        self.ready.extend(self.shop.jobs[job].operations.clone().filter(|&it| self.shop.predecessors.none(it)));
+    /// Gives up waiting, once nothing else can happen. Returns whether that lets any work go on.
+    fn resume(&mut self, time: Time) -> bool {
+        let timetable = &self.timetable;
+        let can_start = |(_, mode_id): (Time, ModeId)| timetable.supply_for(mode_id, time).lacks.is_none();
+        if let Some((_, mode_id)) = self.backorders.release_any(can_start) {
+            self.events.push(Reverse((self.arrival(mode_id, time), Event::Arrival { mode_id })));
+        } else if std::mem::take(&mut self.avoids_forbidden) {
+            self.shop.machines.ids().for_each(|machine| self.wake(machine, time));
+        }
+        !self.events.is_empty()
     }
 
     fn is_planned(&self, operation: OperationId) -> bool {
@@ -136,22 +147,62 @@ impl<'a> Floor<'a, '_> {
         } else if self.shop.operations[operation].max_wait.is_some() {
             // An operation with a `max_wait` cannot queue, so it is placed together with the work before it.
             let members = [operation];
-            let arrival = self.arrival(operation);
+            let arrival = self.arrival(self.timetable.placements[operation].mode_id, 0);
             self.timetable
                 .add(&members, self.timetable.insertion(&members, true, arrival)?, arrival)
                 .then(|| self.pass(operation))?;
         } else if self.latest_starts.is_none_or(|latest| latest[operation].is_some()) {
-            let arrival = self.arrival(operation);
-            let arrivals = self.shop.operations[operation].modes.clone().map(|mode_id| Event::Arrival { mode_id });
-            self.events.extend(arrivals.map(|event| Reverse((arrival, event))));
+            self.shop.operations[operation].modes.clone().for_each(|mode_id| self.expect(mode_id, self.shop.now));
         }
         Some(())
     }
 
-    fn arrival(&self, index: OperationId) -> Time {
+    /// When a mode has its job and its material, as seen at about `time`. It is never if too little material is left.
+    fn arrival(&self, mode_id: ModeId, time: Time) -> Time {
+        let index = self.shop.modes[mode_id].operation;
         let operation = &self.shop.operations[index];
         let free = self.jobs[operation.job].busy_until.map_or(0, |end| end + operation.transfer);
-        self.timetable.arrival(index).max(self.timetable.supplied_at(index)).max(free).max(self.deferred_until[index])
+        let there = self.timetable.arrival(index).max(free).max(self.deferred_until[index]);
+        let supplied = self.timetable.supply_for(mode_id, time.max(there));
+        if supplied.lacks.is_some() && operation.max_wait.is_none() { Time::MAX } else { there.max(supplied.at) }
+    }
+
+    /// Has a mode arrive when it can, or else wait until more of its material is made.
+    fn expect(&mut self, mode_id: ModeId, time: Time) {
+        match self.timetable.supply_for(mode_id, time).lacks {
+            None => self.events.push(Reverse((self.arrival(mode_id, time), Event::Arrival { mode_id }))),
+            Some((material, amount)) => self.backorders.add(material, (self.place_in_queue(mode_id), mode_id), amount),
+        }
+    }
+
+    /// Lets the most urgent work go on that a made material is enough for.
+    fn release_backorders(&mut self, material: usize, time: Time) {
+        loop {
+            let mut released = Vec::new();
+            self.backorders.release(material, self.timetable.left_of(material), |(_, mode_id)| released.push(mode_id));
+            let count = self.events.len() + released.len();
+            released.retain(|&mode_id| !self.is_planned(self.shop.modes[mode_id].operation));
+            released.into_iter().for_each(|mode_id| self.expect(mode_id, time));
+            // Work that is done already, or lacks another material, leaves its share to the next in line.
+            if self.events.len() == count {
+                return;
+            }
+        }
+    }
+
+    fn place_in_queue(&self, mode_id: ModeId) -> Time {
+        let latest_start = self.latest_starts.and_then(|latest| latest[self.shop.modes[mode_id].operation]);
+        latest_start.unwrap_or_else(|| self.priority.on_arrival(self.work(mode_id)))
+    }
+
+    /// The work that an operation's job has left. The steps of its lots overlap, and so count as about one.
+    fn remaining(&self, operation: OperationId) -> Time {
+        let shop = self.shop;
+        let left = self.jobs[shop.operations[operation].job].work_left;
+        match shop.job_of(operation).lots {
+            Some(2..) => left / shop.lot_of(operation).len() as Time + shop.shortest(operation),
+            _ => left,
+        }
     }
 
     fn work(&self, mode_id: ModeId) -> Waiting {
@@ -162,7 +213,7 @@ impl<'a> Floor<'a, '_> {
             operation: mode.operation,
             machine: mode.machine,
             duration: mode.duration,
-            remaining: self.jobs[job].work_left.max(mode.duration),
+            remaining: self.remaining(mode.operation).max(mode.duration),
         }
     }
 
@@ -171,21 +222,25 @@ impl<'a> Floor<'a, '_> {
         if self.is_planned(mode.operation) {
             return Some(());
         }
+        if !mode.occupies && self.arrival(mode_id, time) > time {
+            self.expect(mode_id, time);
+            return Some(());
+        }
         if !mode.occupies {
             let retry = self.start(&[mode_id], time)?;
             self.events.extend(retry.map(|retry| Reverse((retry, Event::Arrival { mode_id }))));
             return Some(());
         }
-        let latest_start = self.latest_starts.and_then(|latest| latest[mode.operation]);
-        let place = latest_start.unwrap_or_else(|| self.priority.on_arrival(self.work(mode_id)));
+        let place = self.place_in_queue(mode_id);
         self.queues[mode.machine].insert((place, mode_id));
         self.wake(mode.machine, time);
         Some(())
     }
 
-    /// The end and the family of the last batch on the machine's unit that is free first.
-    fn freest(&self, machine: MachineId) -> (Time, Family) {
-        self.shop.units_of(machine).map(|unit| self.units[unit]).min().unwrap_or_default()
+    /// The machine's unit that is free first.
+    fn freest(&self, machine: MachineId) -> &(Time, SetupState) {
+        let units = self.shop.units_of(machine).map(|unit| &self.units[unit]);
+        units.min_by_key(|(free, state)| (*free, state.family)).expect("a machine has a unit")
     }
 
     fn wake(&mut self, machine: MachineId, time: Time) {
@@ -198,12 +253,16 @@ impl<'a> Floor<'a, '_> {
 
     fn decide(&mut self, machine: MachineId, time: Time) -> Option<()> {
         self.decisions[machine] = None;
-        let (free, family) = self.freest(machine);
+        let (free, state) = self.freest(machine).clone();
         let mut next_decision = Time::MAX;
         let mut urgent = SmallVec::new();
         for _ in 0..MOST_DEFERRALS {
             if urgent.is_empty() && free <= time {
-                urgent = self.most_urgent(machine, family, time);
+                urgent = self.most_urgent(machine, &state, time);
+                // What is left in the queue must not follow the last work, so the machine waits for the next arrival.
+                if urgent.is_empty() && !self.queues[machine].is_empty() {
+                    return Some(());
+                }
             }
             let Some((_, entry)) = urgent.pop().filter(|(_, entry)| self.queues[machine].remove(entry)) else {
                 next_decision = time;
@@ -226,7 +285,7 @@ impl<'a> Floor<'a, '_> {
 
     /// The most urgent entries of a machine's queue, each with its urgency, and the most urgent last. On the way it
     /// drops what has been done elsewhere, and defers work whose job or material is not there.
-    fn most_urgent(&mut self, machine: MachineId, family: Family, time: Time) -> Urgent {
+    fn most_urgent(&mut self, machine: MachineId, state: &SetupState, time: Time) -> Urgent {
         let most = if self.is_contested { MOST_DEFERRALS } else { 1 };
         let mut urgent = Urgent::new();
         let mut present = 0;
@@ -238,9 +297,13 @@ impl<'a> Floor<'a, '_> {
                 absent.push((place, mode_id));
                 continue;
             }
-            let urgency = self.priority.now(self.work(mode_id), place, time, setup_after(self.shop, family, mode));
+            let setup = state.setup_for(self.shop, mode);
+            if self.avoids_forbidden && self.shop.machines[machine].forbids(setup) {
+                continue;
+            }
+            let urgency = self.priority.now(self.work(mode_id), place, time, setup);
             if urgent.len() < most || urgency < urgent[0].0 {
-                if may_be_away && self.arrival(mode.operation) > time {
+                if may_be_away && self.arrival(mode_id, time) > time {
                     absent.push((place, mode_id));
                     continue;
                 }
@@ -258,7 +321,7 @@ impl<'a> Floor<'a, '_> {
             self.queues[machine].remove(&(place, mode_id));
             let operation = self.shop.modes[mode_id].operation;
             if !self.is_planned(operation) {
-                self.events.push(Reverse((self.arrival(operation), Event::Arrival { mode_id })));
+                self.expect(mode_id, time);
             }
         }
         urgent
@@ -283,7 +346,8 @@ impl<'a> Floor<'a, '_> {
             if fits
                 && !self.is_planned(operation(mode_id))
                 && !batch.iter().any(clashes)
-                && self.arrival(operation(mode_id)) <= time
+                && self.arrival(mode_id, time) <= time
+                && self.timetable.has_materials_for(&[&batch[..], &[mode_id]].concat(), time)
             {
                 batch.push(mode_id);
                 room -= other.size;
@@ -308,7 +372,8 @@ impl<'a> Floor<'a, '_> {
             return Some(Some(insertion.begins()));
         }
         if mode.occupies && !shop.machines[mode.machine].is_unlimited {
-            self.units[unit] = (end.max(self.units[unit].0), shop.operations[mode.operation].family);
+            self.units[unit] =
+                (end.max(self.units[unit].0), SetupState::after(shop, mode.operation, || members.clone()));
         }
         self.timetable.add(&members, insertion, time).then_some(())?;
         for operation in members.into_iter() {
@@ -322,20 +387,12 @@ impl<'a> Floor<'a, '_> {
     /// Releases the operations that waited for one that is now planned.
     fn pass(&mut self, operation: OperationId) {
         let shop = self.shop;
-        let job = self.shop.operations[operation].job;
-        let progress = &mut self.jobs[job];
-        progress.operations_left -= 1;
-        progress.work_left -= shop.shortest(operation);
-        for next in shop.successors.of(operation) {
-            self.unmet[next] -= 1;
-            self.ready.extend((self.unmet[next] == 0).then_some(next));
-        }
-        let is_complete = self.jobs[job].operations_left == 0;
-        for &follower in shop.jobs[job].followers.iter().filter(|_| is_complete) {
-            self.jobs[follower].prerequisites_left -= 1;
-            if self.jobs[follower].prerequisites_left == 0 {
-                self.open_job(follower);
-            }
+        self.jobs[shop.operations[operation].job].work_left -= shop.shortest(operation);
+        self.readiness.pass(operation, |next| self.ready.push(next));
+        let placement = self.timetable.placements[operation];
+        let made = shop.flows_of(&shop.modes[placement.mode_id]).produces.iter();
+        for &(material, _) in made.filter(|entry| shop.materials[entry.0].is_made) {
+            self.release_backorders(material, placement.slot.end);
         }
     }
 }

@@ -12,14 +12,15 @@ use rayon::prelude::*;
 
 use self::reservations::latest_starts;
 pub use self::reservations::reserve;
-use self::rules::Urgency;
+use self::rules::PriorityRule;
 pub use self::rules::{Priority, Rule, Waiting};
+use super::routing;
 use super::warm_start;
-use crate::model::{ActivityList, Feature, OperationId, Shop, ShopKind, Time};
+use crate::model::{ActivityList, Feature, OperationId, RouteChoice, Shop, ShopKind, Time};
 use crate::schedule::{Timer, earliest_times};
 use crate::simulation::{Scenarios, Stream, affordable_replications, forecast};
 use crate::solvers::timetable::Timetable;
-use crate::solvers::{Answer, Control, Found, Parameter, StopReason, Task};
+use crate::solvers::{Answer, Candidate, Control, Found, Parameter, StopReason, Task};
 
 const RULE: Parameter = Parameter::choice(
     "rule",
@@ -57,34 +58,52 @@ pub fn solve(task: &Task, control: &Control) -> Found {
             .collect()
     };
     let by_rule: serde_json::Map<_, _> =
-        rules.iter().zip(&candidates).map(|(rule, found)| (rule.name().into(), named(&found.values).into())).collect();
+        best_by_rule(&rules, &candidates).map(|(rule, values)| (rule.name().into(), named(values).into())).collect();
     Found { closest, ..Found::new(candidates, StopReason::Completed) }.with("rules", by_rule)
+}
+
+/// For each rule, the values of its best plan, as it may have made one for each choice of routes.
+fn best_by_rule<'a>(rules: &'a [Rule], candidates: &'a [Candidate]) -> impl Iterator<Item = (Rule, &'a [f64])> {
+    Rule::ALL.iter().filter_map(move |&rule| {
+        let own = rules.iter().zip(candidates).filter(|entry| *entry.0 == rule).map(|entry| &entry.1.values[..]);
+        Some((rule, own.reduce(|best, next| if next < best { next } else { best })?))
+    })
 }
 
 /// Each rule's plan, except for those that the run's end cuts off. A plan may break a hard rule. If all do, and jobs
 /// have deadlines, two rules try again with those jobs planned first.
 pub fn plans(shop: &Shop, rules: &[Rule], control: &Control) -> Vec<(Rule, ActivityList)> {
     let stopped = || control.stopped();
-    let by_rule = |rule: Rule, with_deadlines: bool| {
-        let urgency = Urgency::new(shop, rule);
+    let by_rule = |rule: Rule, routes: &RouteChoice, with_deadlines: bool| {
+        let urgency = PriorityRule::new(shop, routes, rule);
         control.count(1, 0);
         let plan = match shop.kind {
             ShopKind::Flow => permutation::dispatch(shop, &urgency, with_deadlines, &stopped),
-            _ => on_floor(reserve(shop, with_deadlines, &stopped)?, &urgency, &stopped),
+            _ => on_floor(reserve(shop, routes, with_deadlines, &stopped)?, routes, &urgency, &stopped),
         };
         Some((rule, plan?))
     };
-    let mut plans: Vec<(Rule, ActivityList)> = rules.par_iter().filter_map(|&rule| by_rule(rule, false)).collect();
+    let choices = routing::choices(shop);
+    let with_routes =
+        |rules: &[Rule]| Vec::from_iter(choices.iter().flat_map(|it| rules.iter().map(move |&rule| (rule, it))));
+    let mut plans: Vec<(Rule, ActivityList)> =
+        with_routes(rules).into_par_iter().filter_map(|(rule, routes)| by_rule(rule, routes, false)).collect();
     if shop.has(Feature::Deadlines) && plans.iter().all(|(_, plan)| Timer::outcome(shop, plan).violation > 0) {
         // The reserved jobs decide whether that helps, and they are the same for all rules.
-        plans.par_extend(rules.par_iter().take(2).filter_map(|&rule| by_rule(rule, true)));
+        let tries = with_routes(&rules[..rules.len().min(2)]);
+        plans.par_extend(tries.into_par_iter().filter_map(|(rule, routes)| by_rule(rule, routes, true)));
     }
     plans
 }
 
 /// The plan that a priority makes around the reserved work of a job or open shop.
-pub fn on_floor(reserved: Timetable, priority: &dyn Priority, stopped: &impl Fn() -> bool) -> Option<ActivityList> {
-    Some(floor::fill(reserved, priority, None, stopped)?.plan())
+pub fn on_floor(
+    reserved: Timetable,
+    routes: &RouteChoice,
+    priority: &dyn Priority,
+    stopped: &impl Fn() -> bool,
+) -> Option<ActivityList> {
+    Some(floor::fill(reserved, routes, priority, None, stopped)?.plan())
 }
 
 /// A plan in about the time of one sort, whatever the shop.

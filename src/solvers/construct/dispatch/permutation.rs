@@ -3,13 +3,14 @@
 use std::collections::BTreeSet;
 
 use super::reservations::latest_starts;
-use super::rules::{Priority, Urgency, Waiting};
+use super::rules::{Priority, PriorityRule, Waiting};
 use crate::model::{ActivityList, Feature, JobId, Shop, Time};
-use crate::schedule::{Timer, fixed_operations, job_order};
+use crate::schedule::{Timer, booked, fixed_operations, job_order};
+use crate::solvers::construct::listing::suppliers_first;
 
 pub fn dispatch(
     shop: &Shop,
-    urgency: &Urgency,
+    urgency: &PriorityRule,
     with_deadlines: bool,
     stopped: &impl Fn() -> bool,
 ) -> Option<ActivityList> {
@@ -28,7 +29,7 @@ pub fn dispatch(
 /// next of them if it has enough slack.
 fn sequence(
     shop: &Shop,
-    urgency: &Urgency,
+    urgency: &PriorityRule,
     bound: &[JobId],
     fill: bool,
     stopped: &impl Fn() -> bool,
@@ -41,7 +42,7 @@ fn sequence(
         remaining: shop.work(job),
     };
     let works: Vec<Waiting> = shop.jobs.ids().map(work).collect();
-    let mut waiting: Vec<usize> = shop.jobs.iter().map(|job| job.after.len()).collect();
+    let mut waiting: Vec<usize> = shop.jobs.iter().map(|job| job.earlier_jobs.len()).collect();
     bound.iter().for_each(|&job| waiting[job] = usize::MAX);
     let arrival = |job: JobId| (shop.operations[shop.jobs[job].operations.start].earliest, job);
     let mut coming: BTreeSet<(Time, JobId)> = shop.jobs.ids().filter(|&job| waiting[job] == 0).map(arrival).collect();
@@ -85,10 +86,18 @@ fn sequence(
         timer.append_soonest(job, grain, &mut plan);
         let first_machine = shop.modes[plan.mode_ids[plan.mode_ids.len() - shop.jobs[job].operations.len()]].machine;
         time = time.max(shop.units_of(first_machine).map(|unit| timer.machine_ends[unit]).min().unwrap_or(0));
-        for &follower in &shop.jobs[job].followers {
+        for &follower in &shop.jobs[job].later_jobs {
             waiting[follower] -= 1;
             coming.extend((waiting[follower] == 0).then(|| arrival(follower)));
         }
     }
-    Some(plan)
+    Some(if shop.has(Feature::Production) { with_suppliers_first(shop, &plan) } else { plan })
+}
+
+fn with_suppliers_first(shop: &Shop, plan: &ActivityList) -> ActivityList {
+    let mut modes = plan.mode_ids.clone();
+    modes.sort_unstable();
+    let jobs = suppliers_first(shop, plan.job_order(shop), &modes);
+    let mode_ids = jobs.into_iter().flat_map(|job| shop.jobs[job].operations.clone()).map(|operation| modes[operation]);
+    booked(shop, ActivityList::new(mode_ids.collect()))
 }

@@ -1,6 +1,7 @@
 //! The priority rules. The least number goes first.
 
-use crate::model::{JobId, MachineId, OperationId, Shop, ShopKind, Time, named};
+use crate::model::{JobId, MachineId, OperationId, RouteChoice, Shop, ShopKind, Time, named};
+use crate::schedule::{Urgency, urgencies};
 
 named!(Rule {
     /// Apparent tardiness cost, with setups.
@@ -11,13 +12,13 @@ named!(Rule {
     CriticalRatio = "critical_ratio",
 });
 
-pub struct Urgency<'a> {
-    shop: &'a Shop,
+pub struct PriorityRule {
     rule: Rule,
     mean_duration: f64,
     mean_setup: f64,
     /// A time that is used for a missing due date.
     far: Time,
+    urgencies: Vec<Urgency>,
 }
 
 /// Work that waits for a machine: an operation, or in a flow shop a whole job.
@@ -40,8 +41,8 @@ pub trait Priority {
     fn now(&self, work: Waiting, place: Time, time: Time, setup: Time) -> f64;
 }
 
-impl<'a> Urgency<'a> {
-    pub fn new(shop: &'a Shop, rule: Rule) -> Self {
+impl PriorityRule {
+    pub fn new(shop: &Shop, routes: &RouteChoice, rule: Rule) -> Self {
         let work: Time = shop.jobs.ids().map(|job| shop.work(job)).sum();
         let items = if shop.kind == ShopKind::Flow { shop.jobs.len() } else { shop.operations.len() };
         let mut setups: Vec<Time> = shop.machines.iter().map(|machine| machine.longest_setup()).collect();
@@ -51,16 +52,22 @@ impl<'a> Urgency<'a> {
         setups.retain(|&setup| setup > 0);
         let far = shop.jobs.iter().filter_map(|job| job.due.or(job.deadline)).fold(shop.origin, Time::max) + work;
         let mean_setup = setups.iter().sum::<Time>() as f64 / setups.len().max(1) as f64;
-        Self { shop, rule, mean_duration: (work as f64 / items as f64).max(1.0), mean_setup: mean_setup.max(1.0), far }
+        let urgencies = urgencies(shop, routes, |job| job.due.into_iter().chain(job.deadline).min());
+        Self {
+            urgencies,
+            rule,
+            mean_duration: (work as f64 / items as f64).max(1.0),
+            mean_setup: mean_setup.max(1.0),
+            far,
+        }
     }
 
     fn due(&self, job: JobId) -> Time {
-        let job = &self.shop.jobs[job];
-        job.due.into_iter().chain(job.deadline).min().unwrap_or(self.far)
+        self.urgencies[job].date.unwrap_or(self.far)
     }
 }
 
-impl Priority for Urgency<'_> {
+impl Priority for PriorityRule {
     fn window(&self) -> usize {
         if matches!(self.rule, Rule::Atc | Rule::CriticalRatio) { 100 } else { 1 }
     }
@@ -83,7 +90,7 @@ impl Priority for Urgency<'_> {
             Rule::CriticalRatio => left as f64 / work.remaining.max(1) as f64,
             Rule::Atc => {
                 let slack = (left - work.duration - LEAD_TIME * (work.remaining - work.duration)).max(0) as f64;
-                let cost = libm::log(work.duration.max(1) as f64 / self.shop.jobs[work.job].weight.max(1e-9));
+                let cost = libm::log(work.duration.max(1) as f64 / self.urgencies[work.job].weight.max(1e-9));
                 cost + slack / (LOOK_AHEAD * self.mean_duration) + setup as f64 / self.mean_setup
             }
             _ => place as f64,

@@ -2,7 +2,7 @@
 
 use super::Repaired;
 use super::old_order::held_for_waits;
-use crate::model::{ActivityList, JobId, Time};
+use crate::model::{ActivityList, JobId, RouteChoice, Time};
 use crate::schedule::{Timer, progress};
 
 /// How many operations all tries together may time: this many, and the number below for each operation of the shop.
@@ -14,16 +14,18 @@ pub fn insert(repaired: &Repaired, limits: &[Time]) -> ActivityList {
     let mut plan = repaired.plan.clone();
     let mut limits = limits.to_vec();
     let stages = shop.stages();
+    let lasts = repaired.new_operations(&RouteChoice::default()).into_iter().filter(|&it| shop.successors.none(it));
+    let jobs: Vec<JobId> = lasts.map(|last| shop.operations[last].job).collect();
     let tries = (STEPS / shop.operations.len() + STEPS_PER_OPERATION) / repaired.new_jobs.len();
     if tries == 0 {
         let mut timer = Timer::new(shop);
         timer.run(&plan, |mode_id| shop.modes[mode_id].duration, |_, _| {});
-        repaired.new_jobs.iter().for_each(|&job| timer.append_soonest(job, repaired.grain, &mut plan));
+        jobs.iter().for_each(|&job| timer.append_soonest(job, repaired.grain, &mut plan));
         return plan;
     }
-    for &job in &repaired.new_jobs {
+    for job in jobs {
         let order = plan.job_order(shop);
-        let is_ahead = |&other: &JobId| progress(shop, other) > 0 || shop.jobs[job].after.contains(&other);
+        let is_ahead = |&other: &JobId| progress(shop, other) > 0 || shop.jobs[job].earlier_jobs.contains(&other);
         let mut first = order.iter().rposition(is_ahead).map_or(0, |place| place + 1);
         let mut last = order.len();
         let mut best = with_job_at(repaired, &plan, job, last * stages);

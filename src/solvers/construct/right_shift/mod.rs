@@ -6,8 +6,14 @@ mod in_flow_shop;
 mod old_order;
 mod on_timetable;
 
-use crate::model::{ActivityList, Feature, JobId, ScheduledOperation, Shop, ShopKind, Time};
+use super::listing::list_order;
+use super::routing::{self, Balances};
+use super::warm_start::routes_of;
+use crate::model::{
+    ActivityList, Feature, JobId, Mode, ModeId, OperationId, RouteChoice, ScheduledOperation, Shop, ShopKind, Time,
+};
 use crate::schedule::Timer;
+use crate::schedule::urgencies;
 use crate::solvers::Task;
 
 /// The repaired plans, or none without an earlier plan. The first delays no job for the sake of a new one.
@@ -46,7 +52,7 @@ struct Repaired {
     completions: Vec<Time>,
     /// The least time by which a hold grows.
     grain: Time,
-    /// The most urgent job comes first, but each comes after the jobs in its `after`.
+    /// The most urgent job comes first.
     new_jobs: Vec<JobId>,
 }
 
@@ -93,8 +99,47 @@ impl Repaired {
         match self.shop.kind {
             _ if self.new_jobs.is_empty() => self.plan.clone(),
             ShopKind::Flow => in_flow_shop::insert(self, limits),
-            ShopKind::Job | ShopKind::Open => on_timetable::insert(self, limits),
+            ShopKind::Job | ShopKind::Open => {
+                let plans = self.route_choices().into_iter().map(|routes| on_timetable::insert(self, &routes, limits));
+                let harmless = self.harm(&self.plan, limits);
+                let rank = |plan: &ActivityList| {
+                    let outcome = Timer::outcome(&self.shop, plan);
+                    let completions: Time = self.new_jobs.iter().map(|&job| outcome.completions[job]).sum();
+                    (!self.harm(plan, limits).is_within(harmless), completions)
+                };
+                plans
+                    .reduce(|best, next| if rank(&next) < rank(&best) { next } else { best })
+                    .expect("there is a choice")
+            }
         }
+    }
+
+    /// The earlier plan's routes, with balanced ones for the new jobs, and then with each of their first few.
+    fn route_choices(&self) -> Vec<RouteChoice> {
+        const MOST_ROUTES: usize = 4;
+        let shop = &self.shop;
+        let planned = || self.plan.mode_ids.iter().map(|&mode_id| shop.modes[mode_id].operation);
+        let numbered = (0..MOST_ROUTES).map(|it| RouteChoice::new(shop, |job| it.min(shop.jobs[job].routes.len() - 1)));
+        let mut choices = Vec::new();
+        for choice in std::iter::once(routing::balanced(shop)).chain(numbered).map(|it| it.following(shop, planned())) {
+            choices.extend((!choices.contains(&choice)).then_some(choice));
+        }
+        choices
+    }
+
+    /// The new jobs' operations, job by job as far as `after` and materials allow.
+    fn new_operations(&self, routes: &RouteChoice) -> Vec<OperationId> {
+        let shop = &self.shop;
+        let mut times = vec![(-1, 0); shop.operations.len()];
+        self.new_jobs
+            .iter()
+            .zip(0..)
+            .for_each(|(&job, rank)| times[shop.jobs[job].operations.indices()].fill((rank, 0)));
+        let mut modes: Vec<ModeId> = shop.operations.ids().map(|operation| shop.first_mode(operation)).collect();
+        self.plan.mode_ids.iter().for_each(|&mode_id| modes[shop.modes[mode_id].operation] = mode_id);
+        let mut order = list_order(shop, routes, &times, |operation| Some(modes[operation]));
+        order.retain(|&operation| times[operation].0 >= 0);
+        order
     }
 
     /// The new jobs' deadlines do not count, so that a promise does not depend on them.
@@ -109,21 +154,31 @@ impl Repaired {
     }
 }
 
-/// The jobs of which nothing is planned or fixed, and for which no other job waits.
+/// The jobs of which nothing is planned or fixed, and which no other job waits for or needs the output of.
 fn new_jobs(task: &Task) -> Vec<JobId> {
     let shop = &task.shop;
     let is_free = |job: &crate::model::Job| shop.operations.slice(&job.operations).iter().all(|it| it.fixed.is_none());
     let mut is_new: Vec<bool> = shop.jobs.iter().map(is_free).collect();
     task.warm_start.iter().for_each(|scheduled| is_new[shop.operations[scheduled.operation].job] = false);
-    let mut jobs = shop.jobs_in_precedence();
-    let mut dates = vec![0; shop.jobs.len()];
-    for &index in jobs.iter().rev() {
-        let job = &shop.jobs[index];
-        is_new[index] &= job.followers.iter().all(|&follower| is_new[follower]);
-        let later = job.followers.iter().map(|&follower| dates[follower]);
-        dates[index] = later.chain(job.deadline).chain(job.due).min().unwrap_or(Time::MAX);
+    let routes = routes_of(shop, &task.warm_start);
+    let mut balances = Balances::new(shop, std::iter::empty());
+    let has_made_material = |mode: &&Mode| shop.has(Feature::Production) && routes.includes(shop, mode.operation);
+    let first_modes =
+        |job: JobId| shop.jobs[job].operations.clone().map(|it| &shop.modes_of(it)[0]).filter(has_made_material);
+    for job in shop.jobs.ids().filter(|&job| !is_new[job]) {
+        first_modes(job).for_each(|mode| _ = balances.add(shop.first_mode(mode.operation), 1));
     }
+    let mut jobs = shop.jobs_in_precedence();
+    for &job in jobs.iter().rev() {
+        let mut outputs = first_modes(job).flat_map(|mode| &shop.flows_of(mode).produces);
+        let is_needed = shop.jobs[job].later_jobs.iter().any(|&later| !is_new[later])
+            || outputs.any(|&(material, _)| balances.left(material) < 0);
+        if is_needed && std::mem::take(&mut is_new[job]) {
+            first_modes(job).for_each(|mode| _ = balances.add(shop.first_mode(mode.operation), 1));
+        }
+    }
+    let urgencies = urgencies(shop, &routes, |job| job.due.into_iter().chain(job.deadline).min());
     jobs.retain(|&job| is_new[job]);
-    jobs.sort_by_key(|&job| dates[job]);
+    jobs.sort_by_key(|&job| urgencies[job].date.unwrap_or(Time::MAX));
     jobs
 }

@@ -3,18 +3,22 @@
 use std::collections::HashMap;
 
 use crate::model::{
-    ActivityList, Amount, EnumerateAs, Feature, Hours, Job, JobId, Mode, ModeId, OperationId, ResourceUse,
+    ActivityList, Amount, EnumerateAs, Feature, Hours, Job, JobId, Mode, ModeId, OperationId, ResourceUse, RouteChoice,
     ScheduledOperation, Shop, ShopKind, Time, UnitId, first_parts,
 };
 use crate::schedule::{Held, Timer, Violation, booked, check, earliest_times, held_to_end, order_setups, staff};
-use crate::solvers::construct::warm_start::{list_order, plan_in_order};
+use crate::solvers::construct::listing::list_order;
+use crate::solvers::construct::warm_start::{plan_on_routes, routes_of};
 
 /// The earlier schedule as a plan, without the jobs that are `left_out`.
 pub fn without(shop: &Shop, earlier: &[ScheduledOperation], keeps_holds: bool, left_out: &[JobId]) -> ActivityList {
     let mut is_left_out = vec![false; shop.jobs.len()];
     left_out.iter().for_each(|&job| is_left_out[job] = true);
     let heads = earliest_times(shop).heads;
-    let mut rough = plan_in_order(shop, earlier, |new| heads[new]);
+    let routes = routes_of(shop, earlier);
+    let mut rough = plan_on_routes(shop, &routes, earlier, |new| {
+        if is_left_out[shop.operations[new].job] { Time::MAX } else { heads[new] }
+    });
     rough.mode_ids.retain(|&mode_id| !is_left_out[shop.operations[shop.modes[mode_id].operation].job]);
     for (operation, hold) in rough.holds.iter_mut().enumerate_as::<OperationId>() {
         *hold = if keeps_holds || shop.is_awaited(operation) { *hold } else { 0 };
@@ -23,7 +27,7 @@ pub fn without(shop: &Shop, earlier: &[ScheduledOperation], keeps_holds: bool, l
         return in_flow_shop(shop, rough, earlier);
     }
     let operations = first_parts(shop, earlier);
-    let plain = in_batches(shop, rough, &operations, &heads);
+    let plain = in_batches(shop, rough, &routes, &operations, &heads);
     // Setters keep their order of setups, unless what has happened since is in their way.
     let mut with_rounds = plain.clone();
     order_setups(shop, &mut with_rounds, |operation| match (shop.operations[operation].fixed, operations[operation]) {
@@ -58,7 +62,8 @@ fn in_flow_shop(shop: &Shop, rough: ActivityList, earlier: &[ScheduledOperation]
         ranks[shop.operations[scheduled.operation].job] = rank as Time;
     }
     let rebooked = booked(shop, rough.clone());
-    let waits_for_later_job = |(index, job): (JobId, &Job)| job.after.iter().any(|&other| ranks[other] >= ranks[index]);
+    let waits_for_later_job =
+        |(index, job): (JobId, &Job)| job.earlier_jobs.iter().any(|&other| ranks[other] >= ranks[index]);
     let is_listed = |mode_id: &ModeId| rows[shop.modes[*mode_id].operation].is_some();
     if !rough.mode_ids.iter().all(is_listed)
         || shop.jobs.with_ids().filter(|&(id, _)| ranks[id] < Time::MAX).any(waits_for_later_job)
@@ -103,6 +108,7 @@ fn earlier_booking(
 fn in_batches(
     shop: &Shop,
     rough: ActivityList,
+    routes: &RouteChoice,
     operations: &[Option<&ScheduledOperation>],
     heads: &[Time],
 ) -> ActivityList {
@@ -140,13 +146,16 @@ fn in_batches(
     let mut batch = Vec::<OperationId>::new();
     let mut size = 0 as Amount;
     let mut shared = Held::new();
-    for (index, mode_id) in list_order(shop, &turns).into_iter().filter_map(|index| Some((index, mode_ids[index]?))) {
+    for (index, mode_id) in list_order(shop, routes, &turns, |it| mode_ids[it])
+        .into_iter()
+        .filter_map(|index| Some((index, mode_ids[index]?)))
+    {
         let operation = &shop.operations[index];
         let mode = &shop.modes[mode_id];
         let fits = shop.machines[mode.machine].batch_size.is_some_and(|room| size + operation.size <= room);
         let is_alike = |&other: &OperationId| {
             let waits = shop.predecessors.of(index).any(|it| it == other)
-                || shop.job_of(index).after.contains(&shop.operations[other].job);
+                || shop.job_of(index).earlier_jobs.contains(&shop.operations[other].job);
             turns[other] == turns[index] && shop.operations[other].family == operation.family && !waits
         };
         let joins =
@@ -179,15 +188,18 @@ pub fn held_for_waits(shop: &Shop, mut plan: ActivityList) -> ActivityList {
         }
         let batches = schedule.batches();
         let mut starts = vec![0; shop.operations.len()];
+        let completions = schedule.completions(shop);
         let mut is_held = false;
         schedule.operations.iter().for_each(|scheduled| starts[scheduled.operation] = scheduled.start);
         for (batch, scheduled) in
             batches.iter().flat_map(|batch| batch.members.iter().map(move |scheduled| (batch, scheduled)))
         {
-            let wanted = shop
-                .successors
-                .of(scheduled.operation)
-                .filter_map(|it| Some(starts[it] - shop.operations[it].max_wait?));
+            // Of a job that others wait for, only the operation that ends last is held back.
+            let job = shop.operations[scheduled.operation].job;
+            let concerns = |&(other, _): &(OperationId, Time)| {
+                shop.operations[other].job == job || scheduled.end == completions[job]
+            };
+            let wanted = shop.awaiting(scheduled.operation).filter(concerns).map(|(other, most)| starts[other] - most);
             if let Some(end) =
                 wanted.max().filter(|&end| end > scheduled.end && shop.operations[scheduled.operation].fixed.is_none())
             {

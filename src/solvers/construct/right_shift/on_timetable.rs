@@ -2,7 +2,7 @@
 //! that it pushes can slip.
 
 use super::Repaired;
-use crate::model::{ActivityList, ModeId, OperationId, Time, UnitId};
+use crate::model::{ActivityList, ModeId, OperationId, RouteChoice, Time, UnitId};
 use crate::schedule::Timer;
 use crate::solvers::timetable::{InsertionRequest, Policy, Timetable};
 
@@ -22,11 +22,13 @@ enum Manner {
     Behind,
 }
 
-pub fn insert(repaired: &Repaired, limits: &[Time]) -> ActivityList {
+pub fn insert(repaired: &Repaired, routes: &RouteChoice, limits: &[Time]) -> ActivityList {
+    let operations = repaired.new_operations(routes);
     let harmless = repaired.harm(&repaired.plan, limits);
     let mut best = None;
-    for plan in
-        [Manner::Pushing, Manner::InGaps, Manner::Behind].into_iter().filter_map(|it| build(repaired, limits, it))
+    for plan in [Manner::Pushing, Manner::InGaps, Manner::Behind]
+        .into_iter()
+        .filter_map(|it| build(repaired, &operations, limits, it))
     {
         let harm = repaired.harm(&plan, limits);
         if harm.is_within(harmless) {
@@ -34,27 +36,28 @@ pub fn insert(repaired: &Repaired, limits: &[Time]) -> ActivityList {
         }
         best = best.filter(|best: &(_, ActivityList)| best.0 <= harm).or(Some((harm, plan)));
     }
-    best.map_or_else(|| appended(repaired), |best| best.1)
+    best.map_or_else(|| appended(repaired, &operations), |best| best.1)
 }
 
-fn appended(repaired: &Repaired) -> ActivityList {
+fn appended(repaired: &Repaired, operations: &[OperationId]) -> ActivityList {
     let shop = &repaired.shop;
     let mut plan = repaired.plan.clone();
     let mut timer = Timer::new(shop);
     timer.run(&repaired.plan, |mode_id| shop.modes[mode_id].duration, |_, _| {});
-    let operations = repaired.new_jobs.iter().flat_map(|&job| shop.jobs[job].operations.clone());
-    operations.for_each(|operation| timer.append(shop.first_mode(operation), &mut plan));
+    operations.iter().for_each(|&operation| timer.append(shop.first_mode(operation), &mut plan));
     plan
 }
 
-fn build(repaired: &Repaired, limits: &[Time], manner: Manner) -> Option<ActivityList> {
+fn build(repaired: &Repaired, operations: &[OperationId], limits: &[Time], manner: Manner) -> Option<ActivityList> {
     let shop = &repaired.shop;
     let mut limits = limits.to_vec();
     let mut timetable = Timetable::of_plan(shop, &repaired.plan);
     timetable.mind_changes();
     let last_move = timetable.moves + BATCHES + BATCHES_PER_OPERATION * shop.operations.len() as u64;
-    for &job in &repaired.new_jobs {
-        for operation in shop.jobs[job].operations.clone() {
+    for of_job in operations.chunk_by(|&a, &b| shop.operations[a].job == shop.operations[b].job) {
+        let job = shop.operations[of_job[0]].job;
+        limits[job] = Time::MAX;
+        for &operation in of_job {
             if manner == Manner::Behind && shop.predecessors.none(operation) {
                 timetable.placements[operation].hold = timetable.outcome.completions.iter().copied().max().unwrap_or(0);
             }

@@ -78,7 +78,7 @@ impl Scene<'_, '_> {
             return Some(());
         }
         for batch in &sequences.all[from].batches[places] {
-            self.change.add(Batch::new(sequences.visits, &stations[to], batch.members.clone())?);
+            self.change.add(Batch::new(&sequences.model.visits, &stations[to], batch.members.clone())?);
         }
         Some(())
     }

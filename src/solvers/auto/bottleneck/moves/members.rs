@@ -36,7 +36,7 @@ impl Scene<'_, '_> {
     }
 
     fn size(&self, members: &Members) -> Amount {
-        members.iter().map(|&member| self.sequences.visits[member as usize].size).sum()
+        members.iter().map(|&member| self.sequences.model.visits[member as usize].size).sum()
     }
 
     fn room(&self, station: usize) -> Option<Amount> {
@@ -45,7 +45,7 @@ impl Scene<'_, '_> {
 
     /// Sorts by one of the things that members of a good batch have in common.
     fn sort(&mut self, members: &mut Members) {
-        let visits = &self.sequences.visits;
+        let visits = &self.sequences.model.visits;
         let key: fn(&Visit) -> Time = match self.below(3) {
             0 => |visit| visit.release,
             1 => |visit| visit.due.min(visit.date),
@@ -58,7 +58,11 @@ impl Scene<'_, '_> {
     #[inline]
     fn form(&mut self, station: usize, members: Members) -> Option<()> {
         if !members.is_empty() {
-            self.change.add(Batch::new(self.sequences.visits, &self.sequences.model.stations[station], members)?);
+            self.change.add(Batch::new(
+                &self.sequences.model.visits,
+                &self.sequences.model.stations[station],
+                members,
+            )?);
         }
         Some(())
     }
@@ -95,7 +99,7 @@ pub fn exchange_members(scene: &mut Scene) -> Option<()> {
     let mut own = scene.members((scene.station, scene.place));
     let mut others = scene.members(kin);
     let leaving = own.swap_remove(scene.below(own.len()));
-    let size = scene.sequences.visits[leaving as usize].size;
+    let size = scene.sequences.model.visits[leaving as usize].size;
     let mut swaps_anyway = scene.random.random_ratio(1, 4);
     while !others.is_empty() && (std::mem::take(&mut swaps_anyway) || scene.size(&others) + size > room) {
         own.push(others.swap_remove(scene.below(others.len())));
@@ -118,7 +122,7 @@ pub fn repack(scene: &mut Scene) -> Option<()> {
     let mut own = Members::new();
     let mut others = Members::new();
     for member in members {
-        let size = scene.sequences.visits[member as usize].size;
+        let size = scene.sequences.model.visits[member as usize].size;
         if size <= room && own.len() < most {
             room -= size;
             own.push(member);

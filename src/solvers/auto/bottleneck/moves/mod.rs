@@ -43,7 +43,7 @@ impl Scene<'_, '_> {
     #[inline(always)]
     fn other_station(&mut self) -> usize {
         let sequences = self.sequences;
-        let ways = &sequences.visits[sequences.all[self.station].batches[self.place].members[0] as usize].ways;
+        let ways = &sequences.model.visits[sequences.all[self.station].batches[self.place].members[0] as usize].ways;
         let mut way = &ways[self.below(ways.len())];
         // Where machines differ in speed, most are of no use.
         for _ in 0..self.below(ways.len().min(MOST_DRAWS_OF_A_MACHINE)) {
