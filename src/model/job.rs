@@ -65,6 +65,8 @@ pub struct Fixed {
     pub is_off_route: bool,
     /// Whether it overlaps or overtakes other work that has begun, or in a flow shop is off the route.
     pub is_inconsistent: bool,
+    /// Where work that has begun is inconsistent, its order says nothing. This is then the one that ends last on its unit.
+    pub last_on_unit: Option<OperationId>,
 }
 
 impl Fixed {

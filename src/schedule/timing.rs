@@ -139,10 +139,12 @@ pub fn setup_after(shop: &Shop, family: Family, mode: &Mode) -> Time {
 /// As [`setup_after`], directly behind the batch `previous`. A lot shares its own setup with another lot of its step.
 #[inline(always)]
 pub fn setup_behind(shop: &Shop, family: Family, previous: &[OperationId], mode: &Mode) -> Time {
-    // Inconsistent actuals do not tell which work was last.
-    let is_known =
-        |before: OperationId| !(shop.has(Feature::InconsistentActuals) && shop.operations[before].has_started());
-    let is_shared = |&before: &OperationId| shop.are_lots_of_one_step(before, mode.operation) && is_known(before);
+    let last = |before: OperationId| match shop.operations[before].fixed {
+        Some(fixed) if fixed.has_started() && shop.has(Feature::InconsistentActuals) => fixed.last_on_unit,
+        _ => Some(before),
+    };
+    let is_shared =
+        |&before: &OperationId| last(before).is_some_and(|it| shop.are_lots_of_one_step(it, mode.operation));
     setup_after(shop, family, mode) - if mode.occupies && previous.iter().any(is_shared) { mode.setup } else { 0 }
 }
 

@@ -1,7 +1,7 @@
 //! Random job shops with made parts, lots and routes.
 
 use rand::RngExt;
-use rand::seq::IndexedRandom;
+use rand::seq::{IndexedRandom, SliceRandom};
 use serde_json::{Value, json};
 
 use super::{list, with};
@@ -111,17 +111,22 @@ pub fn tiny_products(seed: u64) -> Value {
 
 fn tiny_operation(job: usize, step: usize, random: &mut Random) -> Value {
     let part = |random: &mut Random| random.random_ratio(1, 3).then(|| json!([{"material": "part", "per_piece": 1}]));
-    let way = |random: &mut Random| {
+    let mut machines = ["a", "b", "c"];
+    machines.shuffle(random);
+    let way = |at: usize, random: &mut Random| {
         json!({
-            "machine": (["a", "b", "c"].choose(random)),
+            "machine": machines[at],
             "duration": random.random_range(0..3),
             "per_piece": random.random_range(1..3),
             "setup": random.random_range(0..3),
             "consumes": part(random),
         })
     };
-    let ways =
-        if random.random_ratio(1, 4) { json!({"alternatives": [way(random), way(random)]}) } else { way(random) };
+    let ways = if random.random_ratio(1, 4) {
+        json!({"alternatives": [way(0, random), way(1, random)]})
+    } else {
+        way(0, random)
+    };
     let after = (job > 0 && random.random_ratio(1, 6))
         .then(|| json!([{"job": format!("J{}", job - 1), "transfer": random.random_range(0..3)}]));
     let share = (step == 0 && random.random_ratio(1, 6)).then_some(0.5);

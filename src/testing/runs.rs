@@ -195,7 +195,8 @@ pub fn random_events(run: &Run, now: u32, count: usize, random: &mut Random) -> 
             15 => {
                 json!({"type": "receipt", "material": list(&instance["materials"]).first()?["id"], "at": later, "quantity": 1})
             }
-            16 => {
+            // A later event could name a lot that this removes.
+            16 if row["lot"].is_null() || index + 1 == count => {
                 json!({"type": "change_job", "job": row["job"], "quantity": random.random_range(1..4), "weight": length})
             }
             17 => own(json!({"type": "pin"})),

@@ -123,6 +123,24 @@ pub fn accept(shop: &mut Shop, is_overtaken: bool, faults: &mut Faults) {
         queued.sort_by_key(|scheduled| scheduled.end);
         queued.iter().for_each(|it| families[it.unit(shop)] = Some(shop.operations[it.operation].family));
         leave_families(shop, &families);
+        note_last_on_units(shop, &queued);
+    }
+}
+
+/// `queued` is in order of its ends. Where two that are no batch end last together, neither counts.
+fn note_last_on_units(shop: &mut Shop, queued: &[&ScheduledOperation]) {
+    let mut last = vec![(Time::MIN, None, None); shop.machine_units().len()];
+    for scheduled in queued {
+        let (end, batch, operation) = &mut last[scheduled.unit(shop)];
+        if *end < scheduled.end {
+            (*end, *batch, *operation) = (scheduled.end, scheduled.assignment().batch, Some(scheduled.operation));
+        } else if batch.is_none() || *batch != scheduled.assignment().batch {
+            *operation = None;
+        }
+    }
+    for scheduled in queued {
+        let (.., operation) = last[scheduled.unit(shop)];
+        shop.operations[scheduled.operation].fixed.iter_mut().for_each(|fixed| fixed.last_on_unit = operation);
     }
 }
 

@@ -82,21 +82,34 @@ impl EventApplier<'_> {
             self.faults.add_warning(Warning::new(WarningCode::QuantityChangedAlone, message).about_job(id));
         }
         if quantity.is_some() {
-            self.drop_lots(position, &field!(event.quantity));
+            self.keep_begun_lots(position);
+            self.drop_lots(position);
         }
         Some(())
     }
 
-    /// Removes what the instance says of the lots that a job no longer has. `quantity` is the place of its new one.
-    fn drop_lots(&mut self, job: JobId, quantity: &At<Option<f64>>) {
+    /// Raises a job's new quantity as far as the lots that have begun require.
+    fn keep_begun_lots(&mut self, job: JobId) {
+        let shop = self.shop;
+        let written = &mut self.revision.instance.jobs[job];
+        let Some((lots, size)) = written.lots().zip(written.lot_size).filter(|_| shop.jobs.ids().contains(&job)) else {
+            return;
+        };
+        let begun = shop.jobs[job].operations.clone().filter(|&it| shop.operations[it].has_started());
+        let Some(last) = begun.map(|it| shop.operations[it].key.lot).max().filter(|&last| last >= lots) else { return };
+        let quantity = ((last + 1) as f64 * size).min(shop.jobs[job].quantity.unwrap_or(f64::MAX));
+        written.quantity = Some(quantity);
+        let id = written.id.as_str();
+        let message = format!("Lot {last} of job {id:?} has begun, so its `quantity` cannot go below {quantity}.");
+        self.faults.add_warning(Warning::new(WarningCode::EventHasNoEffect, message).about_job(id));
+    }
+
+    /// Removes what the instance says of the lots that a job no longer has.
+    fn drop_lots(&mut self, job: JobId) {
         let shop = self.shop;
         let written = &mut self.revision.instance.jobs[job];
         let Some(lots) = written.lots().filter(|_| shop.jobs.ids().contains(&job)) else { return };
         let dropped = || shop.jobs[job].operations.clone().filter(|&it| shop.operations[it].key.lot >= lots);
-        if let Some(begun) = dropped().rfind(|&it| shop.operations[it].has_started()) {
-            let detail = format!("It leaves only {lots} lots, but {} has begun. Raise it.", shop.describe(begun));
-            self.faults.add(quantity, detail);
-        }
         let mut cases = Cases::default();
         let was_due = |operation: OperationId| self.planned[operation].is_some_and(|it| it.start < self.now);
         for operation in dropped().filter(|&it| shop.operations[it].fixed.is_some() || was_due(it)) {

@@ -205,10 +205,11 @@ fn assert_same_times_and_rules(before: &Run, after: &Run) {
 fn assert_quote_harms_nobody(run: &Run, quiet: &Run, now: f64, random: &mut Random) {
     let model = list(&run.instance()["jobs"]).choose(random).unwrap().clone();
     let mut job = with(model, json!({"id": "asked", "after": null, "deadline": null}));
-    let mut has_waits = false;
+    let mut setups = list(&run.instance()["machines"]).iter().flat_map(|machine| list(&machine["setups"]));
+    let mut may_not_fit = setups.any(|setup| setup["forbidden"] == true);
     for operation in operations_mut(&mut job) {
         ["fixed", "lots", "after"].into_iter().for_each(|field| operation[field] = Value::Null);
-        has_waits |= !operation["max_wait"].is_null();
+        may_not_fit |= !operation["max_wait"].is_null();
         // The other jobs' parts are spoken for.
         operation["consumes"] =
             list(&operation["consumes"]).iter().filter(|it| it["material"] != "part").cloned().collect();
@@ -216,7 +217,7 @@ fn assert_quote_harms_nobody(run: &Run, quiet: &Run, now: f64, random: &mut Rand
     let body = json!({"job": job, "now": now});
     let promised = match quote(run.planned(), &body) {
         Ok(promised) => json!(promised),
-        Err(faults) if has_waits && faults.listed.iter().all(|fault| fault.pointer == "/job") => return,
+        Err(faults) if may_not_fit && faults.listed.iter().all(|fault| fault.pointer == "/job") => return,
         Err(faults) => panic!("the quote was refused: {faults}\n{body}\n{}", story(run)),
     };
     if !is_certain(run) {

@@ -188,7 +188,7 @@ fn what_cannot_be_planned_is_refused_by_name() {
 #[test]
 fn the_published_methods_refuse_lots() {
     let job = with(order("A", &[step("m", 1, json!({}))]), json!({"quantity": 2, "lot_size": 1, "due": 3}));
-    for name in ["mopso", "esoo_ocba"] {
+    for name in ["pso_pareto", "esoo_ocba"] {
         let message = refusal(json!({"instance": {"jobs": [job]}, "algorithm": {"name": name}}));
         assert!(message.contains("lot"), "{message}");
     }

@@ -71,8 +71,9 @@ impl<'a> Network<'a> {
         };
         let others =
             [Feature::Overlaps, Feature::Waits, Feature::Materials, Feature::Batches, Feature::InconsistentActuals];
+        let of_products = [Feature::OperationAfter, Feature::Lots, Feature::Routes, Feature::ForbiddenChangeovers];
         shop.kind != ShopKind::Flow
-            && !others.into_iter().any(|feature| shop.has(feature))
+            && !others.into_iter().chain(of_products).any(|feature| shop.has(feature))
             && !(shop.kind == ShopKind::Open && shop.has(Feature::After))
             && shop.modes.iter().all(has_few_alternatives)
             && (0..shop.jobs.len()).map(between_jobs).sum::<usize>() <= MOST_ARCS_PER_OPERATION * shop.operations.len()

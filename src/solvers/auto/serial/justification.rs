@@ -22,6 +22,12 @@ const HEAT_OF_A_SUM: f64 = 4.0;
 /// the other end may well make a plan worse, only this share of the moves does so.
 const HEAT_WITH_CHAINS: f64 = 3.0;
 const TURNS_WITH_CHAINS: f64 = 0.3;
+/// Where alternatives share a stock, the length alone does not tell which use of it is best. A tick of the pools' load
+/// then has this price, in ticks of the length, and the search needs less heat.
+const LOAD_PRICE: f64 = 0.4;
+const HEAT_WITH_SHARED_STOCK: f64 = 0.4;
+/// A move that would have to gain more typical lengths than this, to pay for its load, is not tried.
+const USUAL_GAIN: f64 = 0.3;
 /// The shares of the shifts that may cross the whole plan. The others are at most a typical length that is doubled
 /// fewer times than `NEAR_DOUBLINGS`.
 const FAR_SHIFTS: f64 = 0.05;
@@ -117,18 +123,27 @@ impl<'a> Search<'a> {
         let scale = self.scale() * if has_chains { HEAT_WITH_CHAINS } else { 1.0 };
         let moves = self.shares(project);
         self.doublings = (current.packed.duration() / self.typical).max(1).ilog2() + 1;
+        let shares_stock = self.is_for_length && self.model.shop.has(Feature::AlternativeMaterials);
+        let scale = if shares_stock { scale * HEAT_WITH_SHARED_STOCK } else { scale };
         let began = worker.spent;
         let mut best = current.clone();
         let mut proposed = current.clone();
         while best.cost > least && worker.spend(0) && worker.spent < until {
             let progress = (worker.spent - began) as f64 / (until.min(worker.budget) - began) as f64;
             let temperature = scale * COLDEST * libm::pow(HOTTEST / COLDEST, heat * (1.0 - progress));
-            let most = current.cost + temperature * worker.random.sample::<f64, _>(Exp1);
+            let mut most = current.cost + temperature * worker.random.sample::<f64, _>(Exp1);
             let turns = self.is_for_length && (!has_chains || worker.random.random_bool(TURNS_WITH_CHAINS));
             let direction = if turns { current.packed.direction.opposite() } else { current.packed.direction };
             self.take_order(project, &current.packed, direction);
             proposed.packed.take_choices(&current.packed, direction);
             self.change(project, draw(&moves, &mut worker.random), direction, &mut proposed.packed, &mut worker.random);
+            if shares_stock {
+                most -= LOAD_PRICE * self.load_rise(&current.packed, &proposed.packed);
+            }
+            if most < current.cost - USUAL_GAIN * self.typical as f64 {
+                worker.spent += effort::of(project.activities.len(), effort::serial::SORTED);
+                continue;
+            }
             worker.evaluations += 1;
             if self.improve(project, direction, current.packed.length, most, &mut proposed, &mut worker.spent) {
                 std::mem::swap(&mut current, &mut proposed);
@@ -138,6 +153,13 @@ impl<'a> Search<'a> {
             }
         }
         if current.cost <= best.cost { current } else { best }
+    }
+
+    /// By how much the alternatives of `new` load the pools more than those of `old`.
+    fn load_rise(&self, old: &Packed, new: &Packed) -> f64 {
+        let load = |alternative: u32| self.model.alternatives[alternative as usize].load;
+        let changed = old.alternatives.iter().zip(&new.alternatives).filter(|(old, new)| old != new);
+        changed.map(|(&old, &new)| load(new) - load(old)).sum()
     }
 
     /// The size of a small change in the cost.

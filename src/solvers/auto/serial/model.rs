@@ -31,6 +31,8 @@ pub struct Alternative {
     pub machines: Option<usize>,
     /// The pool and the amount of each need that lasts through the work.
     pub needs: Vec<(usize, usize)>,
+    /// Its length times the share of each pool that it takes, summed over the pools.
+    pub load: f64,
 }
 
 pub struct Model<'a> {
@@ -154,6 +156,7 @@ impl Alternative {
         let mut calendars = Vec::from_iter(shop.machines[mode.machine].calendar.clone().filter(|_| self.length > 0));
         let mut is_complete = self.length > 0 || (!mode.occupies && mode.team == 0);
         for (pool, amount) in self.machines.map(|pool| (pool, 1)).into_iter().chain(self.needs.iter().copied()) {
+            self.load += self.length as f64 * amount as f64 / pools.pools[pool].units.len() as f64;
             if let Some(demand) = pools.demand(pool, amount) {
                 match self.demands.iter_mut().find(|other| other.profile == demand.profile) {
                     Some(other) => {

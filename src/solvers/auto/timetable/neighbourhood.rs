@@ -9,7 +9,7 @@ use crate::model::{ActivityList, Feature, JobId, Objective, OperationId, Outcome
 use crate::schedule::earliest_times;
 use crate::simulation::Random;
 use crate::solvers::auto::engine::{Context, Goal, Neighbourhood, TemperatureRange, Worker, draw, effort};
-use crate::solvers::timetable::{Policy, Timetable};
+use crate::solvers::timetable::{Policy, State, Timetable};
 
 #[derive(Clone, Copy)]
 enum Move {
@@ -298,8 +298,19 @@ impl TimetableNeighbourhood<'_> {
     pub fn is_backed_by_timer(&self) -> bool {
         let own = self.outcome();
         let timed = crate::schedule::Timer::outcome(self.context.shop, &self.timetable.plan());
+        // On a timetable, steps without work that run at one moment can feed each other in a circle.
+        let shop = self.context.shop;
+        let takes_at_once = self
+            .timetable
+            .placements
+            .iter()
+            .filter(|it| it.state == State::Placed && it.slot.start == it.slot.end)
+            .any(|it| {
+                shop.flows_of(&shop.modes[it.mode_id]).consumes.iter().any(|taken| shop.materials[taken.0].is_made)
+            });
         let is_no_later = timed.completions.iter().zip(&own.completions).all(|(timed, own)| timed <= own);
         own.violation > 0
+            || takes_at_once
             || (timed.violation == 0
                 && (timed.changes == own.changes || self.context.shop.has(Feature::InconsistentActuals))
                 && timed.setup == own.setup

@@ -154,8 +154,10 @@ fn in_batches(
         let mode = &shop.modes[mode_id];
         let fits = shop.machines[mode.machine].batch_size.is_some_and(|room| size + operation.size <= room);
         let is_alike = |&other: &OperationId| {
+            let job = shop.operations[other].job;
             let waits = shop.predecessors.of(index).any(|it| it == other)
-                || shop.job_of(index).earlier_jobs.contains(&shop.operations[other].job);
+                || shop.job_of(index).after.contains(&job)
+                || operation.after.iter().any(|prerequisite| prerequisite.job == job);
             turns[other] == turns[index] && shop.operations[other].family == operation.family && !waits
         };
         let joins =
