@@ -1,7 +1,9 @@
 """A planner's seven tasks, in the browser. What the page shows is checked against the API."""
 
+import json
 import re
 from datetime import datetime
+from pathlib import Path
 
 import plant
 import pytest
@@ -254,3 +256,20 @@ def test_labels_keep_what_tells_names_apart(page, service):
         [["WO-27001", "WO-27002", "WO-27113"], ["bracket-left", "bracket-right", "shaft-long"]],
     )
     assert fitted == [["…7001", "…7002", "…7113"], ["br…ft", "br…ht", "shaf…"]]
+
+
+def test_one_lot_on_a_route_is_reported_by_itself(page, service):
+    request = json.loads((Path(__file__).parents[2] / "examples/bicycles.json").read_text())
+    request["instance"]["clock"] = {"start": "2027-03-01T06:00:00+01:00", "unit": "minutes"}
+    run = service.call("/v1/runs?wait=90", {**request, "seed": 1, "stop": {"iterations": 100}})
+    page.goto(f"http://127.0.0.1:{service.port}/#/runs/{run['id']}")
+    page.get_by_role("button", name="Report and replan").click()
+    page.get_by_label("Now").fill("2027-03-01T12:00")
+    page.get_by_role("button", name="+ Still running").click()
+    page.get_by_label("Order", exact=True).fill("black-bicycles")
+    page.get_by_role("dialog").get_by_label("Step").select_option("0/1")
+    page.get_by_label("Work left").fill("9")
+    page.get_by_role("button", name="Replan", exact=True).click()
+    plan = reached(page, service, "2: Still running: black-bicycles, step 1 of lot 2")
+    ends = {row["lot"]: row["end"] for row in plan["operations"] if row["job"] == "black-bicycles"}
+    assert ends[1] == (6 + 9) * 60 != ends[0]

@@ -69,7 +69,8 @@ export function figure(objective, value, unit) {
   return length(value, unitOf(objective, unit));
 }
 
-/** @param {{operation: number, operation_id?: string}} row */
+/** @param {{operation: number, operation_id?: string, lot?: number}} row */
 export function stepName(row) {
-  return row.operation_id === undefined ? `step ${row.operation + 1}` : `step ${row.operation_id}`;
+  const step = `step ${row.operation_id ?? row.operation + 1}`;
+  return row.lot === undefined ? step : `${step} of lot ${row.lot + 1}`;
 }

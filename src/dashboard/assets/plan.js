@@ -2,9 +2,9 @@
 
 import { Times } from "./times.js";
 
-/** @param {{job: string, operation: number}} row */
+/** @param {{job: string, operation: number, lot?: number}} row */
 export function keyOf(row) {
-  return `${row.operation} ${row.job}`;
+  return `${row.operation} ${row.lot ?? 0} ${row.job}`;
 }
 
 export class Plan {
@@ -40,12 +40,15 @@ export class Plan {
 
   /** @param {Row} row */
   step(row) {
-    return this.orders.get(row.job)?.operations[row.operation];
+    const order = this.orders.get(row.job);
+    return (order?.routes?.find(({ id }) => String(id) === row.route) ?? order)?.operations?.[row.operation];
   }
 
   /** @param {Row} row @returns {WorkState} */
   state(row) {
-    const fixed = this.step(row)?.fixed;
+    const step = this.step(row);
+    const isOwn = (/** @type {{lot?: number | null}} */ { lot }) => (lot ?? 0) === (row.lot ?? 0);
+    const fixed = step?.fixed && isOwn(step.fixed) ? step.fixed : step?.lots?.find(isOwn)?.fixed;
     if (this.now > 0 && row.end <= this.now) return "done";
     if (row.start < this.now || fixed?.running || fixed?.remaining != null) return "running";
     return fixed ? "pinned" : this.frozen.has(keyOf(row)) ? "frozen" : "planned";

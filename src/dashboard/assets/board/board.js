@@ -78,6 +78,7 @@ export class Board {
       const sent = replanner.adjust(`${row.job}, ${stepName(row)} ${what}`, {
         job: row.job,
         operation: row.operation,
+        lot: row.lot,
         ...event,
       });
       this.#attempt("The plan was not changed", sent).then(() => (this.view.inert = false));

@@ -3,6 +3,7 @@
 import { failure, get } from "../api.js";
 import { card, choice, element, field, fill, link, note, table } from "../dom.js";
 import { counted, figure, moment, number, runName, stepName, title } from "../format.js";
+import { keyOf } from "../plan.js";
 import { versionName } from "./history.js";
 
 /** @typedef {import("../plan.js").Plan} Plan */
@@ -96,7 +97,7 @@ function details(plan, { jobs, operations }, reveal) {
   };
   const place = (/** @type {Placing} */ { machine, start }) => `${machine}, ${times.point(start)}`;
   const moved = operations.map((it) => [
-    link(`${it.job}, ${stepName(it)}`, () => reveal(routes.get(it.job)?.find((row) => row.operation === it.operation))),
+    link(`${it.job}, ${stepName(it)}`, () => reveal(routes.get(it.job)?.find((row) => keyOf(row) === keyOf(it)))),
     place(it.before),
     place(it.after),
   ]);

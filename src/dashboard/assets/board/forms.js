@@ -118,19 +118,25 @@ export function orderControl(plan, job = "", required = true) {
   return { view, value: () => view.value || undefined };
 }
 
-/** Follows the order's control. @param {Plan} plan @param {Control} order @param {number} [position] @returns {Control} */
-export function stepControl(plan, order, position) {
+/**
+ * Follows the order's control. Its value has the `operation` and the `lot`.
+ * @param {Plan} plan @param {Control} order @param {Row} [chosen] @returns {Control}
+ */
+export function stepControl(plan, order, chosen) {
   const view = element("select", { required: true });
+  const valueOf = (/** @type {Row} */ row) => [row.operation, row.lot ?? []].flat().join("/");
   const offer = () => {
     const route = plan.routes.get(order.value()) ?? [];
-    fill(
-      view,
-      ...route.map((row) => element("option", { value: row.operation }, `${stepName(row)} on ${row.machine}`)),
-    );
-    view.value = String(position ?? route.find((row) => plan.state(row) !== "done")?.operation ?? 0);
-    position = undefined;
+    fill(view, ...route.map((row) => element("option", { value: valueOf(row) }, `${stepName(row)} on ${row.machine}`)));
+    const likely = chosen ?? route.find((row) => plan.state(row) !== "done") ?? route[0];
+    view.value = likely ? valueOf(likely) : "";
+    chosen = undefined;
   };
   order.view.addEventListener("input", offer);
   offer();
-  return { view, value: () => Number(view.value) };
+  const value = () => {
+    const [operation, lot] = view.value.split("/").map(Number);
+    return { operation, lot };
+  };
+  return { view, value };
 }

@@ -17,17 +17,34 @@ import { likelyNow } from "./report.js";
 /** A rush order counts so many times as much as the most important one. */
 const RUSH_FACTOR = 10;
 
-/** Its route for another quantity, without all that has happened to it. @param {Order} order @param {number | undefined} quantity */
-function routeLike(order, quantity) {
+/**
+ * Its routes for another quantity, without all that has happened to it and without its ties to other orders.
+ * @param {Order} order @param {number | undefined} quantity @param {object[]} more The steps to add to each route.
+ */
+function routesLike(order, quantity, more) {
   const factor = (quantity ?? order.quantity ?? 1) / (order.quantity ?? 1);
-  return order.operations.map((step) => ({
-    ...step,
-    fixed: undefined,
-    release: undefined,
-    quantity: undefined,
-    size: step.size && step.size * factor,
-    consumes: step.consumes?.map((use) => ({ ...use, quantity: use.quantity * factor })),
-  }));
+  /** @template {{quantity?: number | null}} Flow @param {Flow[] | null} [flows] */
+  const scaled = (flows) => flows?.map((flow) => ({ ...flow, quantity: flow.quantity && flow.quantity * factor }));
+  /** @param {NonNullable<Order["operations"]>} steps */
+  const afresh = (steps) => [
+    ...steps.map((step) => ({
+      ...step,
+      fixed: undefined,
+      lots: undefined,
+      after: undefined,
+      release: undefined,
+      quantity: undefined,
+      size: step.size && step.size * factor,
+      consumes: scaled(step.consumes),
+      produces: scaled(step.produces),
+    })),
+    ...more,
+  ];
+  return {
+    lot_size: order.lot_size,
+    operations: order.operations && afresh(order.operations),
+    routes: order.routes?.map((route) => ({ ...route, operations: afresh(route.operations) })),
+  };
 }
 
 /** @param {import("../plan.js").Plan} plan */
@@ -118,9 +135,13 @@ export function openNewOrder(replanner, likely) {
   );
   const attempt = openDialog("New order", [inputs, answer, orderList(plan)], "When could it be done?", async () => {
     const model = plan.orders.get(like.value());
-    const operations = [...(model ? routeLike(model, quantity.value()) : []), ...steps.value()];
-    if (operations.length === 0) throw new Error("Name an order with the same route, or add steps.");
-    const job = { id: name.value, family: model?.family, quantity: quantity.value() ?? model?.quantity, operations };
+    const job = {
+      id: name.value,
+      family: model?.family,
+      quantity: quantity.value() ?? model?.quantity,
+      ...(model ? routesLike(model, quantity.value(), steps.value()) : { operations: steps.value() }),
+    };
+    if (job.operations?.length === 0) throw new Error("Name an order with the same route, or add steps.");
     /** @type {Quote} */
     const quote = await post(
       `/v1/runs/${plan.run.id}/quotes`,

@@ -23,7 +23,7 @@ import {
 /** @param {Context} context @returns {Fields} */
 function operation({ plan, row }) {
   const order = orderControl(plan, row?.job);
-  return { job: ["Order", order], operation: ["Step", stepControl(plan, order, row?.operation)] };
+  return { job: ["Order", order], step: ["Step", stepControl(plan, order, row)] };
 }
 
 /** @param {Context} context @returns {Fields} */
@@ -90,16 +90,16 @@ export function likelyNow({ now, times, solution }) {
 
 /** @param {string} type @param {Fields} fields */
 function eventOf(type, fields) {
-  const { owner, ...event } = Object.fromEntries(
+  const { owner, step, ...event } = Object.fromEntries(
     Object.entries(fields).map(([name, [, control]]) => [name, control.value()]),
   );
   const [, kind, id] = /^(\w+) (.*)$/s.exec(owner ?? "") ?? [];
-  return /** @type {Record<string, any>} */ ({ type, ...event, ...(kind && { [kind]: id }) });
+  return /** @type {Record<string, any>} */ ({ type, ...event, ...step, ...(kind && { [kind]: id }) });
 }
 
 /** @param {Plan} plan @param {Record<string, any>} event */
 function inWords(plan, event) {
-  const row = plan.routes.get(event.job)?.find(({ operation }) => operation === event.operation);
+  const row = plan.routes.get(event.job)?.find((it) => it.operation === event.operation && it.lot === event.lot);
   const subject = event.job ?? event.machine ?? event.resource ?? event.material;
   return `${KINDS[event.type][0]}: ${subject}${row ? `, ${stepName(row)}` : ""}`;
 }

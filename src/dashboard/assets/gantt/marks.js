@@ -25,8 +25,8 @@ export function paintChain(pen, { viewport, bars }, { job, spans }) {
   const x = (/** @type {number} */ time) => Math.max(-9, Math.min(viewport.width + 9, viewport.x(time)));
   /** @type {number | undefined} */
   let above;
-  for (const { start, end, reason, operation } of spans.filter((span) => span.reason !== "past")) {
-    const bar = bars.get(keyOf({ job, operation }));
+  for (const { start, end, reason, operation, lot } of spans.filter((span) => span.reason !== "past")) {
+    const bar = bars.get(keyOf({ job, operation, lot }));
     if (!bar) continue;
     const y = viewport.y(bar.lane + 1) - 2;
     line(pen, colour.ink, 1.5);
