@@ -129,7 +129,9 @@ pub fn svg(solution: &Solution) -> String {
 fn about(row: &Row, job: &JobResult) -> String {
     let [from, to] = [(&row.start_at, row.start), (&row.end_at, row.end)]
         .map(|(stamp, time)| stamp.clone().unwrap_or(time.0.to_string()));
-    let mut text = format!("{}, operation {}: {from} to {to}", row.job, row.operation);
+    let route = row.route.as_ref().map_or(String::new(), |route| format!(", route {route}"));
+    let lot = row.lot.map_or(String::new(), |lot| format!(", lot {lot}"));
+    let mut text = format!("{}{route}{lot}, operation {}: {from} to {to}", row.job, row.operation);
     for (key, value) in job.metadata.iter().chain(&row.metadata).flatten() {
         text += &format!(" · {key}: {}", value.as_str().map_or_else(|| value.to_string(), Into::into));
     }

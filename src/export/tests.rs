@@ -26,6 +26,19 @@ fn a_factorys_columns_stand_behind_the_others_and_stay_text() {
 }
 
 #[test]
+fn routes_and_lots_stand_behind_the_metadata_and_in_the_chart() {
+    let routes = [job("=saw", &[("saw", 2.0)])];
+    let order = json!({"id": "A", "quantity": 3, "lot_size": 3, "metadata": {"no": 5}, "routes": routes});
+    let solution = solution(json!({"instance": {"jobs": [order]}}));
+    let [csv, svg] = [Format::Csv, Format::Svg].map(|it| String::from_utf8(it.write(&solution).unwrap()).unwrap());
+    assert_eq!(
+        csv,
+        format!("{FIRST_COLUMNS},quantity,job.no,route,lot,pieces\r\nsaw,1,A,0,,0,2,,,,,3,5,'=saw,0,3\r\n")
+    );
+    assert!(svg.contains("A, route =saw, lot 0, operation 0: 0 to 2"), "{svg}");
+}
+
+#[test]
 fn a_plain_shop_gains_no_column() {
     let instance = json!({"jobs": [with(job("A", &[("saw", 2.0)]), json!({"due": 1}))]});
     let csv = Format::Csv.write(&solution(json!({"instance": instance}))).unwrap();

@@ -54,23 +54,26 @@ fn write(revision: &mut Revision, index: usize, material: &Material, used: Amoun
 }
 
 /// See [`Revision::shortage_covered_at`]. A shortage is covered from when the earlier plan had made the last of the
-/// material. It is the request's own fault if that adds or changes a job which takes the material, and cancels none
-/// that makes it.
+/// material. It is the request's own fault if that adds or changes a job which takes the material, and neither
+/// cancels nor changes one that makes it.
 pub fn cover_times(revision: &Revision, shop: &Shop, earlier: &Schedule, now: Time) -> Vec<Option<Time>> {
     let mut times = vec![now; shop.materials.len()];
     for (end, mode) in earlier.operations.iter().filter_map(|it| Some((it.end, it.mode(shop)?))) {
         shop.flows_of(mode).produces.iter().for_each(|&(material, _)| times[material] = times[material].max(end));
     }
     let mut newly_taken = HashSet::new();
-    let mut no_longer_made = HashSet::new();
+    let mut made_less = HashSet::new();
     for (index, (job, origin)) in revision.instance.jobs.iter().zip(&revision.origins).enumerate_as::<JobId>() {
-        if revision.cancelled.contains(&index) {
-            no_longer_made.extend(materials(job, |part| &part.produces));
-        } else if origin.added_at.is_some() || origin.changed_at.contains_key("quantity") {
+        let [is_cancelled, is_resized] =
+            [revision.cancelled.contains(&index), origin.changed_at.contains_key("quantity")];
+        if is_cancelled || (is_resized && origin.added_at.is_none()) {
+            made_less.extend(materials(job, |part| &part.produces));
+        }
+        if !is_cancelled && (is_resized || origin.added_at.is_some()) {
             newly_taken.extend(materials(job, |part| &part.consumes));
         }
     }
-    let is_covered = |id: &str| no_longer_made.contains(id) || !newly_taken.contains(id);
+    let is_covered = |id: &str| made_less.contains(id) || !newly_taken.contains(id);
     shop.materials.iter().zip(times).map(|(material, time)| is_covered(&material.id).then_some(time)).collect()
 }
 

@@ -52,6 +52,13 @@ fn cancelling_a_maker_names_the_orders_that_are_short() {
 }
 
 #[test]
+fn a_maker_that_shrinks_more_than_its_taker_leaves_it_short() {
+    let change = |job: &str, quantity: u32| json!({"type": "change_job", "job": job, "quantity": quantity});
+    let next = two_levels().replan(json!({"now": 0, "events": [change("S", 2), change("P", 3)]}));
+    assert!(next.warns_of("\"P\"") && next.warns_of("\"shaft\""), "{:?}", next.warnings);
+}
+
+#[test]
 fn a_new_quantity_changes_the_lots_and_what_they_make() {
     let next = two_levels().replan(json!({"now": 1, "events": [{"type": "change_job", "job": "S", "quantity": 5}]}));
     assert_eq!(next.rows().iter().filter(|row| row["job"] == "S").count(), 3);

@@ -175,8 +175,8 @@ impl Focus {
     }
 }
 
-/// One of the operations that `last` comes after or is supplied by, the likelier the longer it waits; or work that holds one
-/// up.
+/// One of the operations that `last` comes after or is supplied by, the likelier the longer it waits; or work that
+/// holds one up.
 fn on_path_to(timetable: &Timetable, mut last: OperationId, random: &mut Random) -> OperationId {
     /// How far back along a route it looks.
     const REACH: usize = 30;
