@@ -41,7 +41,7 @@ pub struct Deadlock {
     pub missing: Amount,
 }
 
-/// The deadlocks that remain even if every operation had all that could be made, and no other took any. Only those of
+/// The deadlocks that remain even if every operation had all that could be made, and only begun work took any. Only those of
 /// jobs that cannot be completed on any route are listed.
 pub fn deadlocks(shop: &Shop) -> Vec<Deadlock> {
     if !shop.has(Feature::Production) {
@@ -78,7 +78,9 @@ struct Reach<'a> {
 
 impl<'a> Reach<'a> {
     fn new(shop: &'a Shop) -> Self {
-        let made: Vec<Amount> = shop.materials.iter().map(|material| material.total()).collect();
+        let mut made: Vec<Amount> = shop.materials.iter().map(|material| material.total()).collect();
+        let begun = shop.operations.ids().filter(|&operation| shop.operations[operation].has_started());
+        begun.flat_map(|it| shop.best_flows(it).consumes).for_each(|(material, amount)| made[material] -= amount);
         let mut waiting = vec![BinaryHeap::new(); made.len()];
         let mut unmet = Vec::with_capacity(shop.operations.len());
         for (index, operation) in shop.operations.with_ids() {

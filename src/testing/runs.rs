@@ -84,6 +84,12 @@ impl Run {
         Ok(Self::new(document))
     }
 
+    /// Whether a replan's run fails because it would need a forbidden changeover.
+    pub fn is_stopped_by_a_changeover(&self, body: &Value) -> bool {
+        let Ok(next) = replan(self.planned(), body, 2) else { return false };
+        Self::try_new(next.into_stored().0).is_err_and(|failure| failure.to_string().contains("must not follow"))
+    }
+
     /// Also asserts that the new plan is feasible for its instance, as anyone can check.
     #[track_caller]
     pub fn replan(&self, body: Value) -> Self {

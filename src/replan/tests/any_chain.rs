@@ -66,6 +66,9 @@ fn chain(seed: u64) -> bool {
         }
         assert_quote_harms_nobody(&run, &quiet, now, random);
         let events = random_events(&run, now as u32, random.random_range(0..5), random);
+        if has_forbidden_changeovers(&run) && run.is_stopped_by_a_changeover(&json!({"now": now, "events": events})) {
+            break;
+        }
         if random.random_ratio(1, 10) {
             let objectives = json!([run.settings["objectives"][0], "plan_changes"]);
             run.replan(json!({"now": now, "events": events, "algorithm": {"name": "auto"}, "objectives": objectives}));
@@ -121,6 +124,11 @@ fn gear_works(seed: u64) -> Value {
 /// With random durations, running work is expected to take longer the longer it has lasted, so times do change.
 fn is_certain(run: &Run) -> bool {
     run.instance()["uncertainty"].is_null()
+}
+
+fn has_forbidden_changeovers(run: &Run) -> bool {
+    let mut setups = list(&run.instance()["machines"]).iter().flat_map(|machine| list(&machine["setups"]));
+    setups.any(|setup| setup["forbidden"] == true)
 }
 
 /// Mostly a moment in or at the edge of some work or setup, since that is where a replan can go wrong.
@@ -205,8 +213,7 @@ fn assert_same_times_and_rules(before: &Run, after: &Run) {
 fn assert_quote_harms_nobody(run: &Run, quiet: &Run, now: f64, random: &mut Random) {
     let model = list(&run.instance()["jobs"]).choose(random).unwrap().clone();
     let mut job = with(model, json!({"id": "asked", "after": null, "deadline": null}));
-    let mut setups = list(&run.instance()["machines"]).iter().flat_map(|machine| list(&machine["setups"]));
-    let mut may_not_fit = setups.any(|setup| setup["forbidden"] == true);
+    let mut may_not_fit = has_forbidden_changeovers(run);
     for operation in operations_mut(&mut job) {
         ["fixed", "lots", "after"].into_iter().for_each(|field| operation[field] = Value::Null);
         may_not_fit |= !operation["max_wait"].is_null();
