@@ -62,7 +62,7 @@ fn a_maker_that_shrinks_more_than_its_taker_leaves_it_short() {
 fn begun_work_that_took_a_borrowed_part_leaves_the_borrower_short() {
     let mould = json!([{"material": "mould", "quantity": 1}]);
     let borrower = json!({"id": "B", "release": 5, "operations": [{"machine": "press", "duration": 2, "consumes": mould, "produces": mould}]});
-    let buyer = json!({"id": "S", "operations": [{"machine": "dock", "duration": 9, "consumes": mould}]});
+    let buyer = json!({"id": "S", "due": 20, "operations": [{"machine": "dock", "duration": 9, "consumes": mould}]});
     let run = planned(json!({"materials": [{"id": "mould", "stock": 1}], "jobs": [borrower, buyer]}));
     let next = run.replan(json!({"now": 2, "events": [event("started", "S", 0, json!({"at": 1}))]}));
     assert!(next.warns_of("\"mould\" is 1 short"), "{:?}", next.warnings);
