@@ -57,7 +57,7 @@ pub struct ProcessSettings {
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum LogFormat {
     Text,
-    Typed,
+    Json,
 }
 
 #[derive(Args)]

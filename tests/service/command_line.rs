@@ -153,3 +153,11 @@ fn the_hosts_time_zone_data_is_not_used() {
     let output = solve.env("TZDIR", folder.path()).current_dir(&folder).args(["solve", "shop.json"]).output().unwrap();
     assert_eq!(printed(&output, 0)["solution"]["operations"][0]["start_at"], "2027-01-04T06:00:00+01:00");
 }
+
+#[test]
+fn logs_are_in_json_when_that_is_asked_for() {
+    let database = sqlite();
+    let service = Process::serve(&database.url, &["--log-format", "json"]);
+    service.address();
+    assert!(service.logs().iter().all(Value::is_object));
+}
