@@ -1,6 +1,7 @@
 //! Creating a run: look up what it refers to, validate, store.
 
 use std::collections::BTreeMap;
+use std::time::{Duration, Instant};
 
 use axum::Json;
 use axum::http::{HeaderMap, StatusCode, header};
@@ -53,6 +54,7 @@ pub async fn submit<F: Future<Output = Result<(NewRun, MemoryPermit)>>>(
     scope: &str,
     validate: impl FnOnce(MemoryPermit, Value) -> F,
 ) -> Result<Response> {
+    let received = Instant::now();
     let wait = wait.duration()?;
     let key = idempotency_key(headers)?;
     let scope = scope.to_owned();
@@ -66,6 +68,7 @@ pub async fn submit<F: Future<Output = Result<(NewRun, MemoryPermit)>>>(
         }
         None => {
             let (run, _permit) = validate(permit, document).await?;
+            let run = NewRun { time_used: received.elapsed(), ..run };
             service.store.create_run(&run, idempotency.as_ref(), service.most_queued).await?
         }
     };
@@ -161,6 +164,7 @@ pub fn new_run(mut document: Value, task: &Task) -> NewRun {
         priority: root["priority"].as_f64().unwrap_or(0.0) as i64,
         webhook_url: root.text("webhook_url").map(Into::into),
         request: document.to_string(),
+        time_used: Duration::ZERO,
     }
 }
 

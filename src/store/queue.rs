@@ -34,7 +34,7 @@ pub struct Start {
     pub lease: Lease,
     pub waited_seconds: f64,
     pub is_restart: bool,
-    /// The time that its earlier attempts have used.
+    /// The time that its earlier attempts have used, or at its first start the time that accepting it took.
     pub time_used: Duration,
 }
 

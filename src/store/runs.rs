@@ -1,5 +1,7 @@
 //! What clients do to runs.
 
+use std::time::Duration;
+
 use super::database::{Argument, arguments};
 use super::run::COLUMNS;
 use super::{Outline, Result, Run, Status, Store};
@@ -15,6 +17,8 @@ pub struct NewRun {
     pub priority: i64,
     pub webhook_url: Option<String>,
     pub request: String,
+    /// How long it took to read and check the request.
+    pub time_used: Duration,
 }
 
 pub struct Idempotency {
@@ -58,9 +62,9 @@ impl Store {
         most_queued: u32,
     ) -> Result<Creation> {
         const INSERT: &str = "INSERT INTO runs (id, status, label, priority, outline, created_at, idempotency_key, \
-                              fingerprint, webhook_url, plan_id) SELECT $1, 'queued', $2, $3, $4, $5, $6, $7, $8, $9 \
-                              WHERE (SELECT count(*) FROM runs WHERE status = 'queued') < $10 ON CONFLICT \
-                              (idempotency_key) DO NOTHING RETURNING ";
+                              fingerprint, webhook_url, plan_id, time_used) SELECT $1, 'queued', $2, $3, $4, $5, $6, \
+                              $7, $8, $9, $10 WHERE (SELECT count(*) FROM runs WHERE status = 'queued') < $11 ON \
+                              CONFLICT (idempotency_key) DO NOTHING RETURNING ";
         let (id, now) = self.new_id().await?;
         let outline = serde_json::to_string(&run.outline)?;
         let (key, fingerprint) = idempotency.map(|given| (given.key.as_str(), given.fingerprint.as_str())).unzip();
@@ -77,6 +81,7 @@ impl Store {
             fingerprint,
             webhook_url,
             run.plan_id.as_deref(),
+            run.time_used.as_millis() as i64,
             i64::from(most_queued)
         ];
         // Of two requests with one key, the second waits here for the first to commit, and then inserts nothing.

@@ -63,6 +63,7 @@ fn new_run(label: &str) -> NewRun {
         priority: -3,
         webhook_url: Some("http://mes.example/".into()),
         request: "{}".into(),
+        time_used: Duration::ZERO,
     }
 }
 

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use metrics::{counter, histogram};
 use tokio::task::spawn_blocking;
 
-use super::solving::{EarlierAttempts, Solving, internal};
+use super::solving::{Before, Solving, internal};
 use super::{PAUSE_AFTER_FAILURE, Signal, Workers};
 use crate::run::results::StoredResult;
 use crate::solvers::Candidate;
@@ -27,7 +27,7 @@ pub async fn make(workers: &Workers, start: Start, leave: Signal) {
     }
     let attempt = Attempt { workers, lease, leave, began: Instant::now() };
     let sharers = workers.active.fetch_add(1, Relaxed) + 1;
-    let outcome = attempt.solve(is_restart.then_some(time_used), (workers.threads / sharers).max(1)).await;
+    let outcome = attempt.solve(is_restart, time_used, (workers.threads / sharers).max(1)).await;
     workers.active.fetch_sub(1, Relaxed);
     if let Err(error) = attempt.keep(outcome.unwrap_or_else(|error| Outcome::Ended(Ending::Failed(error)))).await {
         tracing::error!(%error, "its end was not stored, so it will be started again");
@@ -98,21 +98,21 @@ impl Attempt<'_> {
         Ok(())
     }
 
-    /// `time_used` is present for a restart.
-    async fn solve(&self, time_used: Option<Duration>, threads: usize) -> Result<Outcome, RunError> {
+    async fn solve(&self, is_restart: bool, time_used: Duration, threads: usize) -> Result<Outcome, RunError> {
         let store = &self.workers.store;
         let id = &self.lease.run_id;
         let Some(document) = persist(|| store.request(id)).await.map_err(internal)? else {
             return Ok(Outcome::Superseded);
         };
-        let mut earlier = None;
-        if let Some(time_used) = time_used {
-            let saved = persist(|| store.result(id, None)).await.map_err(internal)?;
-            earlier = saved.and_then(|saved| Some(EarlierAttempts { best: saved.solution?, time_used }));
-        }
+        let before = if is_restart {
+            let best = persist(|| store.result(id, None)).await.map_err(internal)?.and_then(|saved| saved.solution);
+            best.map_or(Before::Accepting(Duration::ZERO), |best| Before::Attempts { best, time_used })
+        } else {
+            Before::Accepting(time_used)
+        };
         // The search's time begins here, so that a slow or absent database does not take it.
         let began = Instant::now();
-        let prepare = move || Solving::prepare(&document, earlier, threads, began);
+        let prepare = move || Solving::prepare(&document, before, threads, began);
         let solving = Arc::new(spawn_blocking(prepare).await.map_err(internal)??);
         let mut ending = solving.start(self.workers.solver, self.workers.threads)?;
 

@@ -39,41 +39,46 @@ pub fn internal(detail: impl ToString) -> RunError {
 /// A restart gets at least this much of its time limit, to read, check and store the plan.
 const FEWEST_SECONDS_LEFT: f64 = 1.0;
 
-/// What earlier attempts at a run have left.
-pub struct EarlierAttempts {
-    /// A [`StoredSolution`] in JSON.
-    pub best: String,
-    pub time_used: Duration,
+/// Reading and checking a large request takes a while, and its client counts that as part of the time limit. The search
+/// gives up at most this share of the limit for it.
+const MOST_SHARE_FOR_ACCEPTING: f64 = 0.2;
+
+/// What has used a run's time before this start.
+pub enum Before {
+    Accepting(Duration),
+    /// `best` is the best plan of the earlier attempts, as a [`StoredSolution`] in JSON.
+    Attempts {
+        best: String,
+        time_used: Duration,
+    },
 }
 
 pub struct Solving {
     pub request: Request,
     pub control: Control,
-    /// The part of the time limit that earlier starts have used.
+    /// The part of the time limit that was used before this start.
     seconds_before: f64,
 }
 
 impl Solving {
     /// `auto` goes on from the earlier attempts' best plan. Their time then counts, unless that plan is only one point
     /// of a front.
-    pub fn prepare(
-        document: &str,
-        earlier: Option<EarlierAttempts>,
-        threads: usize,
-        began: Instant,
-    ) -> Result<Self, RunError> {
+    pub fn prepare(document: &str, before: Before, threads: usize, began: Instant) -> Result<Self, RunError> {
         let mut request =
             request::read_stored(serde_json::from_str(document).map_err(internal)?, threads).map_err(internal)?;
         let task = &mut request.task;
-        let mut seconds_before = 0.0;
-        if let Some(EarlierAttempts { best, time_used }) = earlier.filter(|_| task.algorithm == Algorithm::Auto) {
-            task.head_start =
-                serde_json::from_str::<StoredSolution>(&best).map_err(internal)?.schedule(&task.shop).operations;
-            if let Some(limit) = task.stop.seconds.filter(|_| !task.wants_front()) {
-                seconds_before = time_used.as_secs_f64().min(limit - FEWEST_SECONDS_LEFT).max(0.0);
-                task.stop.seconds = Some(limit - seconds_before);
+        let limit = task.stop.seconds.unwrap_or(0.0);
+        let seconds_before = match before {
+            Before::Accepting(time) => time.as_secs_f64().min(MOST_SHARE_FOR_ACCEPTING * limit),
+            Before::Attempts { best, time_used } if task.algorithm == Algorithm::Auto => {
+                let best: StoredSolution = serde_json::from_str(&best).map_err(internal)?;
+                task.head_start = best.schedule(&task.shop).operations;
+                let counted = if task.wants_front() { 0.0 } else { time_used.as_secs_f64() };
+                counted.min(limit - FEWEST_SECONDS_LEFT).max(0.0)
             }
-        }
+            Before::Attempts { .. } => 0.0,
+        };
+        task.stop.seconds.iter_mut().for_each(|limit| *limit -= seconds_before);
         Ok(Self { control: Control::new(task, began), request, seconds_before })
     }
 

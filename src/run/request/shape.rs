@@ -68,7 +68,7 @@ pub const REQUEST: Shape =
 const STOP: Shape = Shape {
     name: "Stop",
     fields: &[
-        optional("seconds", SECONDS, "from the run's start to its result"),
+        optional("seconds", SECONDS, "for checking the request and solving it, without its time in the queue"),
         optional(
             "iterations",
             Integer { least: 1, most: 1_000_000_000_000 },
