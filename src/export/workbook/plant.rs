@@ -24,7 +24,8 @@ impl HoursSheets<'_> {
     fn add(&mut self, field: Field, id: &Name, hours: &HoursSpec) -> Cell {
         for (sheet, periods) in [(&mut self.downtime, &hours.downtime), (&mut self.overtime, &hours.overtime)] {
             for period in periods {
-                sheet.row().value(field, id).value(Field::Start, &period.start).value(Field::End, &period.end);
+                let row = sheet.row().value(field, id).value(Field::Start, &period.start);
+                row.value(Field::End, &period.end).value(Field::Capacity, &period.amount);
             }
         }
         Cell::list(hours.shifts.iter().flatten().map(|shift| self.name_of(shift))).unwrap_or(Cell::text("24/7"))

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use jiff::civil::{self, Weekday};
 
+use super::head_counts::{self, HeadCountChange};
 use crate::instance::shape::MOST_SHIFTS;
 use crate::instance::times::Times;
 use crate::instance::{Day, HoursSpec, Instance, PeriodKind, PeriodSpec, ShiftSpec};
@@ -30,14 +31,22 @@ pub struct Roster {
     shifts: Vec<(Shift, Option<usize>)>,
     overtime: Spans,
     downtime: Spans,
+    /// What the periods with an `amount` do together. They are not among those above.
+    head_count_changes: Vec<HeadCountChange>,
 }
 
 impl Roster {
     pub fn read(hours: &At<HoursSpec>, times: &Times, faults: &mut Faults) -> Self {
-        let downtime =
-            entries!(hours.downtime).filter_map(|at| read_period(&at, PeriodKind::Downtime, times, faults)).collect();
-        let overtime =
-            entries!(hours.overtime).filter_map(|at| read_period(&at, PeriodKind::Overtime, times, faults)).collect();
+        let mut with_amounts = Vec::new();
+        let mut read_period = |at: At<PeriodSpec>, kind: PeriodKind| {
+            let (start, end) = times.period(&at, kind, faults).filter(|&(start, end)| end > start.max(0))?;
+            let Some(amount) = Count::of(at.amount) else { return Some((start, end)) };
+            let units = if kind == PeriodKind::Overtime { amount as isize } else { -(amount as isize) };
+            with_amounts.push(HeadCountChange { start: start.max(0), end, units });
+            None
+        };
+        let downtime = entries!(hours.downtime).filter_map(|at| read_period(at, PeriodKind::Downtime)).collect();
+        let overtime = entries!(hours.overtime).filter_map(|at| read_period(at, PeriodKind::Overtime)).collect();
         let shift = |at: At<ShiftSpec>| Some((read_shift(&at, faults)?, Count::of(at.capacity).map(|it| it.max(1))));
         let shifts = entries!(hours.shifts).take(MOST_SHIFTS).filter_map(shift).collect();
         let has_shifts = field!(hours.shifts).is_given(faults);
@@ -51,7 +60,22 @@ impl Roster {
             let message = "`overtime` has no effect on what has no `shifts`, and so is always open.";
             faults.warn_at(hours, WarningCode::FieldHasNoEffect, message);
         }
-        Self { shifts, overtime, downtime }
+        with_amounts.retain(|change| has_shifts || change.units < 0);
+        Self { shifts, overtime, downtime, head_count_changes: head_counts::summed(&with_amounts) }
+    }
+
+    pub fn changes_head_count(&self) -> bool {
+        !self.head_count_changes.is_empty()
+    }
+
+    /// The terms of one unit, without the changes of the head count.
+    fn terms_of(&self, unit: usize) -> Terms {
+        let own = self.shifts.iter().filter(|shift| shift.1.is_none_or(|count| unit < count));
+        Terms {
+            shifts: (!self.shifts.is_empty()).then(|| own.map(|shift| shift.0.clone()).collect()),
+            overtime: self.overtime.clone(),
+            downtime: self.downtime.clone(),
+        }
     }
 
     pub fn largest_head_count(&self) -> Option<usize> {
@@ -124,50 +148,61 @@ impl Calendars {
         times: &Times,
         faults: &mut Faults,
     ) -> Vec<Option<Arc<Calendar>>> {
-        let mut calendars: Vec<Option<Arc<Calendar>>> = Vec::with_capacity(count);
+        if roster.downtime.is_empty() && roster.shifts.is_empty() && !roster.changes_head_count() {
+            return vec![None; count];
+        }
+        let mut usual: Vec<Option<Arc<Calendar>>> = Vec::with_capacity(count);
         for unit in 0..count {
             let is_like_last = unit > 0 && roster.shifts.iter().all(|shift| shift.1 != Some(unit));
             let calendar = if is_like_last {
-                calendars[unit - 1].clone()
+                usual[unit - 1].clone()
             } else {
-                self.of_unit(owner, roster, unit, times, faults)
+                self.of_terms(owner, roster.terms_of(unit), times, faults)
             };
-            calendars.push(calendar);
+            usual.push(calendar);
         }
-        calendars
+        let known: Option<Vec<&Calendar>> = usual.iter().map(Option::as_deref).collect();
+        let Some(known) = known.filter(|_| roster.changes_head_count()) else { return usual };
+        let of_unit = |unit: usize| {
+            let room = MOST_GAPS.checked_sub(self.gaps)?;
+            let own = head_counts::periods_of(unit, &known, &roster.head_count_changes, room + 1);
+            let mut terms = roster.terms_of(unit);
+            terms.downtime.extend(own.downtime);
+            terms.overtime.extend(own.overtime);
+            self.count_gaps(own.effort + terms.downtime.len() + terms.overtime.len(), owner, faults);
+            self.of_terms(owner, terms, times, faults)
+        };
+        (0..count).map(of_unit).collect()
     }
 
-    fn of_unit(
+    fn of_terms(
         &mut self,
         owner: &At<HoursSpec>,
-        roster: &Roster,
-        unit: usize,
+        key: Terms,
         times: &Times,
         faults: &mut Faults,
     ) -> Option<Arc<Calendar>> {
-        if (roster.downtime.is_empty() && roster.shifts.is_empty()) || self.gaps > MOST_GAPS {
+        if self.gaps > MOST_GAPS {
             return None;
         }
-        let own =
-            roster.shifts.iter().filter(|shift| shift.1.is_none_or(|count| unit < count)).map(|shift| shift.0.clone());
-        let key = Terms {
-            shifts: (!roster.shifts.is_empty()).then(|| own.collect()),
-            overtime: roster.overtime.clone(),
-            downtime: roster.downtime.clone(),
-        };
         if let Some(calendar) = self.made.get(&key) {
             return Some(Arc::clone(calendar));
         }
         let calendar = match times.clock.as_ref().zip(key.shifts.as_ref()) {
-            None => Calendar::new(roster.downtime.clone()).with_downtime(&roster.downtime, &[]),
-            Some((clock, shifts)) => self.weekly(clock, shifts, roster).or_else(|| {
+            None => Calendar::new(key.downtime.clone()).with_downtime(&key.downtime, &[]),
+            Some((clock, shifts)) => self.weekly(clock, shifts, &key).or_else(|| {
                 let detail = "Its shifts would have to be known for over 100 years, or beyond the year 9999. End its \
                               downtime, overtime and holidays sooner, or move the clock.";
                 faults.add(owner, detail);
                 None
             })?,
         };
-        self.gaps += calendar.listed_gaps().len();
+        self.count_gaps(calendar.listed_gaps().len(), owner, faults);
+        Some(Arc::clone(self.made.entry(key).or_insert(Arc::new(calendar))))
+    }
+
+    fn count_gaps(&mut self, count: usize, owner: &At<HoursSpec>, faults: &mut Faults) {
+        self.gaps += count;
         if self.gaps > MOST_GAPS {
             let detail = format!(
                 "The calendars have more than the limit of {MOST_GAPS} closed stretches. Give more machines and \
@@ -175,15 +210,14 @@ impl Calendars {
             );
             faults.add(owner, detail);
         }
-        Some(Arc::clone(self.made.entry(key).or_insert(Arc::new(calendar))))
     }
 
-    fn weekly(&mut self, clock: &Clock, shifts: &[Shift], roster: &Roster) -> Option<Calendar> {
+    fn weekly(&mut self, clock: &Clock, shifts: &[Shift], terms: &Terms) -> Option<Calendar> {
         let midnight = |date: &civil::Date| clock.zone.to_timestamp(date.to_datetime(civil::Time::midnight())).ok();
         let last_holiday =
             self.holidays.last().map_or(Some(0), |date| Some(clock.time(midnight(date)?) + clock.week() / 2))?;
         let regular_from =
-            roster.downtime.iter().chain(&roster.overtime).map(|span| span.1).fold(last_holiday.max(0), Time::max);
+            terms.downtime.iter().chain(&terms.overtime).map(|span| span.1).fold(last_holiday.max(0), Time::max);
         let weeks = (regular_from / clock.week() + 3).max(self.weeks);
         clock.zoned((weeks + 1) * clock.week()).filter(|_| weeks <= 10 * WEEKS)?;
         let horizon = weeks * clock.week();
@@ -191,9 +225,9 @@ impl Calendars {
             self.gaps += GAPS_PER_SHIFT * shifts.len() * weeks as usize;
             clock.on_shift(shifts, &self.holidays, horizon)
         });
-        let off = complement([&worked[..], &roster.overtime].concat(), horizon);
-        let calendar = Calendar::recurring([&roster.downtime[..], &off].concat(), horizon, clock.week(), regular_from);
-        Some(calendar.with_downtime(&roster.downtime, &off))
+        let off = complement([&worked[..], &terms.overtime].concat(), horizon);
+        let calendar = Calendar::recurring([&terms.downtime[..], &off].concat(), horizon, clock.week(), regular_from);
+        Some(calendar.with_downtime(&terms.downtime, &off))
     }
 }
 
@@ -212,10 +246,6 @@ fn affordable_weeks(instance: &Instance) -> Time {
         }
     }
     ((PLANNED_GAPS / gaps_a_week) as Time).min(WEEKS)
-}
-
-fn read_period(at: &At<PeriodSpec>, kind: PeriodKind, times: &Times, faults: &mut Faults) -> Option<(Time, Time)> {
-    times.period(at, kind, faults).filter(|&(start, end)| end > start.max(0))
 }
 
 fn read_shift(at: &At<ShiftSpec>, faults: &mut Faults) -> Option<Shift> {

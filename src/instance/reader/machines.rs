@@ -74,6 +74,10 @@ impl Reader<'_> {
                 format!("Machines and resources have more than the limit of {MOST_UNITS} units in all. Lower it.");
             self.faults.add(&at.child("capacity", &capacity), detail);
         }
+        if roster.changes_head_count() && capacity == Some(Capacity::Unlimited) {
+            let detail = "Its downtime or overtime has an `amount`, but unlimited units cannot be counted. Remove it.";
+            self.faults.add(&at.child("capacity", &capacity), detail);
+        }
         if !self.faults.is_empty() {
             count = count.min(MOST_UNITS.saturating_sub(known).max(1));
         }

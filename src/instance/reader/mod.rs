@@ -7,6 +7,7 @@
 //! shop as a whole.
 
 mod calendars;
+mod head_counts;
 mod distributions;
 mod fixed;
 mod jobs;

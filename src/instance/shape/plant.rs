@@ -6,7 +6,7 @@ use crate::json::schema::Kind::{self, *};
 use crate::json::schema::{Field, Shape, optional, required};
 use crate::model::During;
 
-const CAPACITY: Kind = Integer { least: 1, most: MOST_UNITS as i128 };
+pub const CAPACITY: Kind = Integer { least: 1, most: MOST_UNITS as i128 };
 pub const NEEDS: Kind = list(&Object(&NEED), 0, MOST_NEEDS);
 
 const SHIFTS: Field =
@@ -72,7 +72,11 @@ const SETUP: Shape = Shape {
 
 const DOWNTIME: Shape = Shape {
     name: "Downtime",
-    fields: &[required("start", Time, "when it closes"), required("end", Time, "when it opens again")],
+    fields: &[
+        required("start", Time, "when it closes"),
+        required("end", Time, "when it opens again"),
+        optional("amount", CAPACITY, "how many of the units that would be open are closed; default all"),
+    ],
 };
 
 const SHIFT: Shape = Shape {
@@ -117,7 +121,11 @@ const NEED: Shape = Shape {
 
 const OVERTIME: Shape = Shape {
     name: "Overtime",
-    fields: &[required("start", Time, "when it opens"), required("end", Time, "when it closes again")],
+    fields: &[
+        required("start", Time, "when it opens"),
+        required("end", Time, "when it closes again"),
+        optional("amount", CAPACITY, "how many more units are open than the shifts have; default all"),
+    ],
 };
 
 pub const MATERIAL: Shape = Shape {

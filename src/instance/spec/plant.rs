@@ -104,6 +104,7 @@ json_object! {
     pub struct PeriodSpec {
         pub start: Option<TimeValue>,
         pub end: Option<TimeValue>,
+        pub amount: Option<Count>,
     }
 }
 

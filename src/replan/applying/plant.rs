@@ -16,7 +16,7 @@ impl EventApplier<'_> {
         let ids = self.revision.instance.resources.iter().map(|resource| resource.id.as_str());
         let resource = find(&field!(event.resource), "resource", ids, self.faults);
         let (start, end) = period?;
-        let period = PeriodSpec { start: Some(self.revision.time(start)), end: Some(self.revision.time(end)) };
+        let period = PeriodSpec { start: Some(self.revision.time(start)), end: Some(self.revision.time(end)), amount: None };
         let hours = match machine {
             Some(machine) => &mut self.revision.machines_mut()[machine].hours,
             None => &mut self.revision.instance.resources[resource?].hours,
