@@ -32,7 +32,7 @@ pub use self::assignments::{AssignmentReader, assignment_spec};
 pub use self::conflicts::{Conflict, find_conflicts, pins_in_closed_time};
 pub use self::reader::{ReadOptions, read_distribution, read_shop};
 pub use self::shape::{
-    INSTANCE, JOB, LEAST_QUANTITY, LOT, MOST_MACHINES, MOST_MODES, MOST_OPERATIONS, MOST_QUANTITY, MOST_SHIFTS,
+    CAPACITY, EFFICIENCY, MACHINE_CAPACITY, SHIFTS, SKILLS, WORK, INSTANCE, JOB, LEAST_QUANTITY, LOT, MOST_MACHINES, MOST_MODES, MOST_OPERATIONS, MOST_QUANTITY, MOST_SHIFTS,
     POSITIVE, QUANTITY, ROUTE_ID, WEIGHT, assignment,
 };
 pub use self::spec::{

@@ -1,6 +1,6 @@
 //! What the floor and the office report, in types. `shape` says what each field means.
 
-use crate::instance::{JobSpec, PeriodSpec, ReceiptSpec};
+use crate::instance::{Capacity, JobSpec, PeriodSpec, ReceiptSpec, ShiftSpec, WorkSpec};
 use crate::json::schema::{Kind, conform, conform_fields};
 use crate::json::{At, Count, Faults, Name, TimeValue, Typed, json_object};
 
@@ -20,6 +20,10 @@ pub enum Event {
     ChangeJob(JobChange),
     Pin(PinRequest),
     Unpin(OperationTarget),
+    Up(Repair),
+    ChangeMachine(MachineChange),
+    ChangeResource(ResourceChange),
+    ChangeOperation(OperationChange),
 }
 
 impl Event {
@@ -47,6 +51,10 @@ impl Event {
             EventKind::ChangeJob => Self::ChangeJob(Typed::from_json(value)?),
             EventKind::Pin => Self::Pin(Typed::from_json(value)?),
             EventKind::Unpin => Self::Unpin(Typed::from_json(value)?),
+            EventKind::Up => Self::Up(Typed::from_json(value)?),
+            EventKind::ChangeMachine => Self::ChangeMachine(Typed::from_json(value)?),
+            EventKind::ChangeResource => Self::ChangeResource(Typed::from_json(value)?),
+            EventKind::ChangeOperation => Self::ChangeOperation(Typed::from_json(value)?),
         })
     }
 }
@@ -86,10 +94,54 @@ json_object! {
 }
 
 json_object! {
-    pub struct HoursChange {
+    /// Whose hours an event is about.
+    pub struct OwnerTarget {
+        /// A machine, or a group of machines.
         pub machine: Option<Name>,
         pub resource: Option<Name>,
+    }
+}
+
+json_object! {
+    pub struct HoursChange {
+        pub owner: OwnerTarget as inline,
         pub period: PeriodSpec as inline,
+    }
+}
+
+json_object! {
+    /// The end of a downtime.
+    pub struct Repair {
+        pub owner: OwnerTarget as inline,
+        pub at: Option<TimeValue>,
+    }
+}
+
+json_object! {
+    pub struct MachineChange {
+        pub machine: Option<Name>,
+        pub shifts: Option<Vec<ShiftSpec>>,
+        pub capacity: Option<Capacity>,
+        pub efficiency: Option<f64>,
+    }
+}
+
+json_object! {
+    pub struct ResourceChange {
+        pub resource: Option<Name>,
+        pub shifts: Option<Vec<ShiftSpec>>,
+        pub capacity: Option<Capacity>,
+        pub skills: Option<Vec<Name>>,
+    }
+}
+
+json_object! {
+    pub struct OperationChange {
+        pub target: OperationTarget as inline,
+        pub machine: Option<Name>,
+        pub duration: Option<WorkSpec>,
+        pub per_piece: Option<TimeValue>,
+        pub setup: Option<TimeValue>,
     }
 }
 
@@ -144,6 +196,10 @@ mod tests {
                 Event::ChangeJob(event) => event.into_json(),
                 Event::Pin(event) => event.into_json(),
                 Event::Unpin(event) => event.into_json(),
+                Event::Up(event) => event.into_json(),
+                Event::ChangeMachine(event) => event.into_json(),
+                Event::ChangeResource(event) => event.into_json(),
+                Event::ChangeOperation(event) => event.into_json(),
             };
             document.as_object_mut().unwrap().remove("type");
             assert_eq!(written, document, "{kind:?}");

@@ -8,10 +8,12 @@
 //! 2. `playback` plays the earlier plan forward to `now`, or `split_playback` does if the plan splits operations.
 //!    `past` fixes the work that has begun, and asks `work_content` what is left of an operation.
 //! 3. `pruning` removes what is over, and has `families` and `stock` note what that leaves behind.
-//! 4. `relaxation` releases the hard rules that no plan can keep any longer.
+//! 4. `amending` changes the master data from `now` on.
+//! 5. `relaxation` releases the hard rules that no plan can keep any longer.
 //!
 //! `settings` says which of the parent's settings go on.
 
+mod amending;
 mod applying;
 mod carrying;
 mod event;

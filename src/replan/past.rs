@@ -129,8 +129,7 @@ impl Past<'_> {
                 // Running work goes on for the new quantity, unless an earlier report fixed what it has left.
                 let is_told_now = revision.facts.get(&operation).is_some_and(|facts| facts.remaining.is_some());
                 let has_set_length = revision.fixed(operation).is_some_and(|fixed| fixed.remaining.is_some());
-                let is_over = own.scheduled.is_some() && !own.is_reset && !own.is_running;
-                if before.shortest(index) > 0 && (is_over || (has_set_length && !is_told_now)) {
+                if before.shortest(index) > 0 && (own.is_finished() || (has_set_length && !is_told_now)) {
                     cases.add_operation(before, index);
                 }
             }
@@ -182,7 +181,7 @@ impl Past<'_> {
     }
 
     /// The working time between `now` and the end of the work, without the repairs that are expected in it.
-    fn work_after_now(&self, scheduled: &ScheduledOperation) -> Time {
+    pub fn work_after_now(&self, scheduled: &ScheduledOperation) -> Time {
         let calendars = self.shop.calendars(scheduled.unit(self.shop), scheduled.held(), During::Work);
         let is_random = self.shop.modes_of(scheduled.operation)[0].distribution.is_some();
         let breakdowns = self.shop.machines[scheduled.machine].breakdowns.filter(|_| is_random);

@@ -27,8 +27,7 @@ pub fn prune(revision: &mut Revision, shop: &Shop, played: &[Playback], now: Tim
 
 fn leaving_jobs(revision: &Revision, shop: &Shop, played: &[Playback], faults: &mut Faults) -> Vec<bool> {
     let of_job = |job: JobId| played[shop.jobs[job].operations.indices()].iter();
-    let is_done = |own: &Playback| own.scheduled.is_some() && !own.is_running && !own.is_reset;
-    let is_done_on = |job: &Job, route: usize| played[job.operations_on(route).indices()].iter().all(is_done);
+    let is_done_on = |job: &Job, route: usize| played[job.operations_on(route).indices()].iter().all(Playback::is_finished);
     let is_complete = |job: &Job| (0..job.routes.len().max(1)).any(|route| is_done_on(job, route));
     // A `transfer` or a `max_wait` counts from the job's completion, so the job stays until that work has begun.
     let counts_from = |job: JobId, other: &OperationId| {

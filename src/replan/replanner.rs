@@ -1,5 +1,6 @@
 //! The steps from an earlier plan to the request of the next one.
 
+use super::amending::{FormerPlant, apply_edits};
 use super::applying::EventApplier;
 use super::carrying::carried_over;
 use super::past::Past;
@@ -82,8 +83,14 @@ impl Replanner {
         let keeps_plan = as_planned && !self.has_events && !settings::asks_for_a_search(&self.given.settings);
         let parent_values = values_of_jobs(&parent_shop, &parent_schedule, &values, |job| !leaves[job]).0;
         let lineage = Lineage { parent_values, restarted, departed, just_departed, keeps_plan, ..Lineage::default() };
-        let spec = starting_from(warm_start_rows(shop, earlier, &played, &leaves, now), settings);
-        self.relax_until_feasible(revision, spec, lineage)
+        let mut rows = warm_start_rows(shop, earlier, &played, &leaves, now);
+        if !revision.edits.is_empty() {
+            let former = FormerPlant::of(&revision.instance);
+            apply_edits(&mut revision, &past, &played, &leaves, &mut self.faults);
+            former.keep_running_work(&mut revision, &past, &played, &leaves);
+            former.drop_lost_units(&mut revision.instance, &mut rows);
+        }
+        self.relax_until_feasible(revision, starting_from(rows, settings), lineage)
     }
 
     fn read_now(&mut self, shop: &Shop) -> Time {

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
+use super::amending::Edit;
 use super::playback::Report;
 use crate::instance::{FixedSpec, Instance, JobSpec, LotSpec, MachineSpec, OperationSpec, ReadOptions, read_shop};
 use crate::json::{At, Count, Faults, Pointer, Segment, TimeValue, Warning};
@@ -18,6 +19,10 @@ pub struct OperationRef {
 impl OperationRef {
     pub fn of(shop: &Shop, operation: OperationId) -> Self {
         Self { job: shop.operations[operation].job, key: shop.operations[operation].key }
+    }
+
+    pub fn in_lot(self, lot: usize) -> Self {
+        Self { key: OperationKey { lot, ..self.key }, ..self }
     }
 
     /// It is `None` if the shop lacks its job or its lot.
@@ -76,6 +81,10 @@ pub struct Revision {
     pub facts: BTreeMap<OperationRef, OperationFacts>,
     /// One for each job of the instance.
     pub origins: Vec<JobOrigin>,
+    /// The changes of master data that are still to be applied, each with the place of its event.
+    pub edits: Vec<(Edit, Pointer)>,
+    /// The places in the instance that such changes were applied to, each with the place of its event.
+    pub edited_at: Vec<(Pointer, Pointer)>,
     /// Whether an event did more than add jobs.
     pub changes_the_shop: bool,
     /// Whether an event put a value into the instance that has failed the check of its shape.
@@ -98,6 +107,8 @@ impl Revision {
             machines: shop.machines.iter().map(|machine| machine.id.clone()).zip(shop.machines.ids()).collect(),
             cancelled: BTreeSet::new(),
             facts: BTreeMap::new(),
+            edits: Vec::new(),
+            edited_at: Vec::new(),
             changes_the_shop: false,
             is_misshapen: false,
             shortage_covered_at: Vec::new(),
@@ -217,6 +228,13 @@ impl Revision {
 
     /// The place in the request that gave a place in the instance its value.
     fn cause_of(&self, place: &Pointer) -> Option<Pointer> {
+        if let Some((edited, event)) = self.edited_at.iter().rev().find(|(edited, _)| place.lies_in(edited)) {
+            let inside = match &place.0[edited.0.len()..] {
+                [Segment::Field(list), Segment::Index(_), inside @ ..] if list == "alternatives" => inside,
+                inside => inside,
+            };
+            return Some(Pointer([&event.0, inside].concat()));
+        }
         let [Segment::Field(list), Segment::Index(job), inside @ ..] = &place.0[..] else { return None };
         let origin = self.origins.get(*job).filter(|_| list == "jobs" && !inside.is_empty())?;
         let changed = if let [Segment::Field(name)] = inside { origin.changed_at.get(name.as_str()) } else { None };

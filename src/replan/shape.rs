@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
-use crate::instance::{JOB, LOT, MOST_OPERATIONS, POSITIVE, QUANTITY, WEIGHT};
+use crate::instance::{CAPACITY, EFFICIENCY, MACHINE_CAPACITY, SHIFTS, SKILLS, WORK, JOB, LOT, MOST_OPERATIONS, POSITIVE, QUANTITY, WEIGHT};
 use crate::json::schema::Kind::*;
 use crate::json::schema::{Field, Shape, describe_fields, joined, optional, required};
 use crate::model::named;
@@ -23,6 +23,10 @@ named!(EventKind {
     ChangeJob = "change_job",
     Pin = "pin",
     Unpin = "unpin",
+    Up = "up",
+    ChangeMachine = "change_machine",
+    ChangeResource = "change_resource",
+    ChangeOperation = "change_operation",
 });
 
 const NOW: Field = optional("now", Time, "the moment from which to plan; default: that of the earlier plan");
@@ -61,6 +65,11 @@ pub const QUOTE: Shape = Shape {
 };
 
 impl EventKind {
+    /// Whether its values go into the instance as they are given.
+    pub fn writes_values(self) -> bool {
+        matches!(self, Self::AddJobs | Self::ChangeJob)
+    }
+
     pub fn fields(self) -> Vec<Field> {
         let job = required("job", Name, "the job's id");
         let operation = [
@@ -75,6 +84,11 @@ impl EventKind {
             optional("route", Name, "the id of one of its job's `routes`; default: as planned"),
         ];
         let of_operation = |own: &[Field]| [&operation[..], own].concat();
+        let owner = [
+            optional("machine", Name, "a machine, or a group of machines; or give `resource`"),
+            optional("resource", Name, "the person or tool"),
+        ];
+        let of_owner = |own: &[Field]| [&owner[..], own].concat();
         let own = match self {
             Self::Started | Self::Finished => of_operation(&[
                 required("at", Time, "when that happened"),
@@ -84,12 +98,29 @@ impl EventKind {
                 optional("duration", Time, "the working time left at `now`"),
                 optional("quantity", QUANTITY, "the pieces left at `now`"),
             ]),
-            Self::Down | Self::Overtime => vec![
-                optional("machine", Name, "the machine; or give `resource`"),
-                optional("resource", Name, "the person or tool"),
+            Self::Down | Self::Overtime => of_owner(&[
                 required("start", Time, "from when"),
                 required("end", Time, "until when"),
+                optional("amount", CAPACITY, "how many of its units; default all"),
+            ]),
+            Self::Up => of_owner(&[
+                required("at", Time, "the downtime that it is in ends then"),
+            ]),
+            Self::ChangeMachine => {
+                vec![required("machine", Name, "a machine, or a group of machines"), SHIFTS, MACHINE_CAPACITY, EFFICIENCY]
+            }
+            Self::ChangeResource => vec![
+                required("resource", Name, "the person or tool"),
+                SHIFTS,
+                optional("capacity", CAPACITY, "its number of units"),
+                SKILLS,
             ],
+            Self::ChangeOperation => of_operation(&[
+                optional("machine", Name, "changes only the alternatives on this machine or group; default: all"),
+                optional("duration", WORK, "its new working time, whatever the quantity"),
+                optional("per_piece", Time, "its new working time for each piece"),
+                optional("setup", Time, "its new setup time"),
+            ]),
             Self::Receipt => vec![
                 required("material", Name, "one of the `materials`"),
                 required("at", Time, "from when it can be used"),

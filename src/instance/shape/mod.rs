@@ -4,7 +4,8 @@ mod plant;
 mod work;
 
 use self::plant::{MACHINE, MATERIAL, RESOURCE};
-pub use self::work::{JOB, LOT, ROUTE_ID, WEIGHT, assignment};
+pub use self::plant::{CAPACITY, EFFICIENCY, MACHINE_CAPACITY, SHIFTS, SKILLS};
+pub use self::work::{JOB, LOT, ROUTE_ID, WEIGHT, WORK, assignment};
 use super::DistributionKind;
 use crate::json::schema::Kind::{self, *};
 use crate::json::schema::{Shape, optional, required};

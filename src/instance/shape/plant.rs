@@ -9,12 +9,24 @@ use crate::model::During;
 pub const CAPACITY: Kind = Integer { least: 1, most: MOST_UNITS as i128 };
 pub const NEEDS: Kind = list(&Object(&NEED), 0, MOST_NEEDS);
 
-const SHIFTS: Field =
+pub const SHIFTS: Field =
     optional("shifts", list(&Object(&SHIFT), 0, MOST_SHIFTS), "when it is open each week, in the clock's zone");
 const CLOSED: Field =
     optional("downtime", list(&Object(&DOWNTIME), 0, 100_000), "when it is closed; work pauses and resumes");
 const OPEN: Field =
     optional("overtime", list(&Object(&OVERTIME), 0, 100_000), "when it is open besides its shifts; `downtime` wins");
+
+pub const MACHINE_CAPACITY: Field = optional(
+    "capacity",
+    CountOr { most: MOST_UNITS as i128, word: Capacity::UNLIMITED },
+    "its number of identical units; `unlimited` has no queue, as for outside work",
+);
+pub const EFFICIENCY: Field = optional(
+    "efficiency",
+    Kind::Number { least: 0.001, most: 1000.0 },
+    "work takes its time divided by this, and setups do not; default 1",
+);
+pub const SKILLS: Field = optional("skills", list(&Name, 0, 1000), "what it can do");
 
 pub const MACHINE: Shape = Shape {
     name: "Machine",
@@ -34,20 +46,12 @@ pub const MACHINE: Shape = Shape {
         optional("buffer", Integer { least: 0, most: 1_000_000 }, "flow shops: how many jobs can wait before it"),
         optional("breakdowns", Object(&BREAKDOWNS), "random failures; work resumes after repair"),
         optional("groups", list(&Name, 0, 1000), "names under which operations can ask for it"),
-        optional(
-            "capacity",
-            CountOr { most: MOST_UNITS as i128, word: Capacity::UNLIMITED },
-            "its number of identical units; `unlimited` has no queue, as for outside work",
-        ),
+        MACHINE_CAPACITY,
         optional("batch_size", POSITIVE, "operations of one family may run together, up to this total `size`"),
         optional("needs", NEEDS, "the people and tools that all its operations hold"),
         optional("interruptible", Flag, "false: work must fit in one open period, unless its operation says otherwise"),
         optional("cost_rate", QUANTITY, "cost per unit of time of setup and work"),
-        optional(
-            "efficiency",
-            Kind::Number { least: 0.001, most: 1000.0 },
-            "work takes its time divided by this, and setups do not; default 1",
-        ),
+        EFFICIENCY,
     ],
 };
 
@@ -101,7 +105,7 @@ pub const RESOURCE: Shape = Shape {
     name: "Resource",
     fields: &[
         required("id", Name, "a name of its own"),
-        optional("skills", list(&Name, 0, 1000), "what it can do"),
+        SKILLS,
         optional("capacity", CAPACITY, "its number of units; default 1, or its shifts' largest head count"),
         SHIFTS,
         CLOSED,

@@ -7,6 +7,8 @@ use crate::json::schema::Kind::{self, *};
 use crate::json::schema::{Field, Shape, optional, required};
 use crate::model::During;
 
+/// A working time, which is either certain or random.
+pub const WORK: Kind = TimeOr(&DISTRIBUTION);
 pub const WEIGHT: Kind = Number { least: 0.0, most: 1e6 };
 
 const OPERATIONS: Kind = list(&Object(&OPERATION), 1, MOST_OPERATIONS);
@@ -60,7 +62,7 @@ const OPERATION: Shape = Shape {
     fields: &[
         optional("id", Name, "echoed as `operation_id`"),
         optional("machine", Name, "where it is done: a machine, or a group for any machine in it"),
-        optional("duration", TimeOr(&DISTRIBUTION), "its working time, beside any `per_piece`"),
+        optional("duration", WORK, "its working time, beside any `per_piece`"),
         optional("alternatives", list(&Object(&ALTERNATIVE), 1, MOST_MACHINES), "in place of `machine` and `duration`"),
         optional("transfer", Time, "least elapsed time from what it follows"),
         optional("family", Name, "its setup family, in place of the job's"),
@@ -105,7 +107,7 @@ const ALTERNATIVE: Shape = Shape {
     name: "Alternative",
     fields: &[
         required("machine", Name, "a machine that can do the operation, or a group of them"),
-        optional("duration", TimeOr(&DISTRIBUTION), "the working time there, beside any `per_piece`"),
+        optional("duration", WORK, "the working time there, beside any `per_piece`"),
         optional("per_piece", Time, "in place of the operation's"),
         optional("setup", Time, "in place of the operation's"),
         optional("cost", QUANTITY, "in place of the operation's"),
@@ -135,7 +137,7 @@ const FIXED: Shape = Shape {
         optional("machine", Name, "which of its alternatives it runs on; once it has begun, any machine"),
         optional("end", Time, "when it ends or ended; overrides its duration"),
         optional("running", Flag, "true: it has not ended at `now`, however long it was meant to take"),
-        optional("remaining", TimeOr(&DISTRIBUTION), "the working time that running work has left at `now`"),
+        optional("remaining", WORK, "the working time that running work has left at `now`"),
         LOT,
         optional("quantity", POSITIVE, "the pieces that it worked on, if its job's `quantity` has changed since"),
         assignment::UNIT,

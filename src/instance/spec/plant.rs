@@ -35,6 +35,10 @@ impl MachineSpec {
         *self == Self::named(&self.id)
     }
 
+    pub fn units(&self) -> usize {
+        self.hours.units(self.capacity)
+    }
+
     /// The names by which an operation can ask for it: those of its groups, and its id.
     pub fn names(&self) -> impl Iterator<Item = &Name> {
         self.groups.iter().flatten().chain([&self.id])
@@ -81,6 +85,13 @@ named!(
 );
 
 impl HoursSpec {
+    /// The number of units of an owner that has these hours and that `capacity`.
+    pub fn units(&self, capacity: Option<Capacity>) -> usize {
+        let given = if let Some(Capacity::Units(count)) = capacity { Count::of(Some(count)) } else { None };
+        let head_counts = self.shifts.iter().flatten().filter_map(|shift| Count::of(shift.capacity));
+        given.or(head_counts.max()).unwrap_or(1).max(1)
+    }
+
     pub fn periods_mut(&mut self, kind: PeriodKind) -> &mut Vec<PeriodSpec> {
         match kind {
             PeriodKind::Downtime => &mut self.downtime,

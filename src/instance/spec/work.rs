@@ -118,6 +118,11 @@ impl OperationSpec {
         std::iter::once(&mut self.own).chain(self.alternatives.iter_mut().flatten())
     }
 
+    /// Its own fixed work, and that of its lots.
+    pub fn all_fixed_mut(&mut self) -> impl Iterator<Item = &mut FixedSpec> {
+        self.fixed.as_deref_mut().into_iter().chain(self.lots.iter_mut().filter_map(|lot| lot.fixed.as_deref_mut()))
+    }
+
     /// The machines and groups that its alternatives name, and the machine that it is fixed to.
     pub fn named_machines(&self) -> impl Iterator<Item = &Name> {
         let all_fixed = self.fixed.iter().chain(self.lots.iter().flat_map(|lot| &lot.fixed));

@@ -1,9 +1,10 @@
 //! Applies events to the revision, one after the other.
 //!
 //! This file finds what an event names. `progress` applies the events about operations, `plant` those about hours and
-//! materials, and `orders` those about whole jobs. Each method returns `None` if a fault, which has been reported,
+//! materials, `orders` those about whole jobs, and `master_data` those that change machines, resources or routings. Each method returns `None` if a fault, which has been reported,
 //! keeps its event from being applied.
 
+mod master_data;
 mod orders;
 mod plant;
 mod progress;
@@ -12,8 +13,7 @@ use std::collections::HashSet;
 
 use super::event::{Event, OperationTarget};
 use super::revision::{OperationRef, Revision};
-use super::shape::EventKind;
-use crate::instance::{JobSpec, MOST_OPERATIONS, PeriodKind, Times, count_operations, too_many_operations};
+use crate::instance::{JobSpec, MachineSpec, MOST_OPERATIONS, PeriodKind, Times, count_operations, too_many_operations};
 use crate::json::{At, Cases, Count, Faults, Name, WarningCode, entries, field, shortened};
 use crate::model::{
     JobId, MachineId, OperationKey, RouteChoice, Schedule, ScheduledOperation, Shop, Time, first_parts,
@@ -71,7 +71,7 @@ impl<'a> EventApplier<'a> {
             if self.faults.stop_reading() {
                 continue;
             }
-            let writes_values = matches!(kind, EventKind::AddJobs | EventKind::ChangeJob);
+            let writes_values = kind.writes_values();
             self.revision.is_misshapen |= writes_values && self.faults.count > before;
             if let Some(event) = Event::from_json(kind, &at) {
                 self.apply(&at.with(&event));
@@ -107,6 +107,10 @@ impl<'a> EventApplier<'a> {
             Event::ChangeJob(change) => self.change_job(&at.with(change)),
             Event::Pin(pin) => self.pin(&at.with(pin)),
             Event::Unpin(target) => self.unpin(&at.with(target)),
+            Event::Up(repair) => self.end_downtime(&at.with(repair)),
+            Event::ChangeMachine(change) => self.change_machine(&at.with(change)),
+            Event::ChangeResource(change) => self.change_resource(&at.with(change)),
+            Event::ChangeOperation(change) => self.change_operation(&at.with(change)),
         }
     }
 
@@ -127,6 +131,11 @@ impl<'a> EventApplier<'a> {
     }
 
     fn operation(&mut self, event: &At<OperationTarget>) -> Option<OperationRef> {
+        self.operation_or_lot(event, true)
+    }
+
+    /// Without `needs_lot`, the event is about all lots, and the first stands for them.
+    fn operation_or_lot(&mut self, event: &At<OperationTarget>, needs_lot: bool) -> Option<OperationRef> {
         if !field!(event.operation).is_given(self.faults) && !field!(event.operation_id).is_given(self.faults) {
             let detail = "`operation` is missing. Give its position in the job, from 0, or its `operation_id`.";
             self.faults.add(&field!(event.operation), detail);
@@ -134,7 +143,8 @@ impl<'a> EventApplier<'a> {
         let name = event.operation_id.as_deref();
         let position = Count::of(event.operation);
         let job = self.job(&event.with(&event.value.job)).filter(|_| name.is_some() || position.is_some())?;
-        let [number, lot] = [self.route(job, &field!(event.route)), self.lot(job, &field!(event.lot))];
+        let number = self.route(job, &field!(event.route));
+        let lot = if needs_lot { self.lot(job, &field!(event.lot)) } else { Some(0) };
         let id = &self.revision.instance.jobs[job].id;
         let route = self.revision.instance.jobs[job].operations_on(number?);
         let by_id = name.and_then(|name| route.iter().position(|operation| operation.id.as_deref() == Some(name)));
@@ -203,6 +213,45 @@ impl<'a> EventApplier<'a> {
         }
         position
     }
+
+    /// The positions of the machines that a field names, by an id or by a group.
+    fn machines(&mut self, at: &At<Option<Name>>) -> Option<Vec<MachineId>> {
+        let name = at.value.as_ref()?;
+        let listed = self.revision.instance.listed_machines();
+        let members: Vec<_> = MachineId::all(listed.len()).filter(|&it| listed[it].names().any(|own| own == name)).collect();
+        if members.is_empty() {
+            add_unknown(self.faults, at, "machine", listed.iter().flat_map(MachineSpec::names).map(Name::as_str));
+        }
+        Some(members).filter(|members| !members.is_empty())
+    }
+
+    /// The position of the resource that a field names.
+    fn resource(&mut self, at: &At<Option<Name>>) -> Option<usize> {
+        find(at, "resource", self.revision.instance.resources.iter().map(|resource| resource.id.as_str()), self.faults)
+    }
+
+    /// Refuses an event that gives none of its optional `fields`, each of which comes with whether it is given.
+    fn require_one<T>(&mut self, event: &At<T>, fields: &[(&str, bool)]) {
+        if fields.iter().all(|(_, is_given)| !is_given) {
+            let names: Vec<&str> = fields.iter().map(|&(name, _)| name).collect();
+            self.faults.add(event, format!("It changes nothing. Add one of `{}`.", names.join("`, `")));
+        }
+    }
+}
+
+/// The position among `ids` of the one that a field names.
+fn find<'n>(
+    at: &At<Option<Name>>,
+    what: &str,
+    ids: impl Iterator<Item = &'n str> + Clone,
+    faults: &mut Faults,
+) -> Option<usize> {
+    let wanted = at.as_deref()?;
+    let position = ids.clone().position(|id| id == wanted);
+    if position.is_none() {
+        add_unknown(faults, at, what, ids);
+    }
+    position
 }
 
 fn add_unknown<'n>(faults: &mut Faults, at: &At<Option<Name>>, what: &str, known: impl Iterator<Item = &'n str>) {

@@ -53,10 +53,7 @@ impl EventApplier<'_> {
             ("weight", field!(event.weight).is_given(self.faults)),
             ("quantity", field!(event.quantity).is_given(self.faults)),
         ];
-        if fields.iter().all(|(_, is_given)| !is_given) {
-            let names = fields.map(|(name, _)| name).join("`, `");
-            self.faults.add(event, format!("It changes nothing. Add one of `{names}`."));
-        }
+        self.require_one(event, &fields);
         let position = self.job(&event.with(&event.value.job))?;
         let origin = &mut self.revision.origins[position];
         let given = fields.into_iter().filter(|&(_, is_given)| is_given);

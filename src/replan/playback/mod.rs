@@ -43,6 +43,12 @@ pub struct Playback {
     pub setup: Option<BegunSetup>,
 }
 
+impl Playback {
+    pub fn is_finished(&self) -> bool {
+        self.scheduled.is_some() && !self.is_running && !self.is_reset
+    }
+}
+
 /// A setup that has begun by `now`, for work that has not. Its change of family is taken to come first.
 #[derive(Clone, Copy, Debug)]
 pub struct BegunSetup {
