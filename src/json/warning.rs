@@ -54,6 +54,13 @@ pub enum WarningCode {
     DeadlineReleased,
     FreezeShortened,
     AlgorithmReplaced,
+    // About a plan in force.
+    FactVoid,
+    SettingsDropped,
+    FreezeDelayed,
+    ExportOverrules,
+    ExportNotFollowed,
+    NotInForce,
     // About an evaluation.
     UnitsAssumed,
     NotSimulated,

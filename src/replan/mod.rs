@@ -11,13 +11,20 @@
 //! 4. `amending` changes the master data from `now` on.
 //! 5. `relaxation` releases the hard rules that no plan can keep any longer.
 //!
-//! `settings` says which of the parent's settings go on.
+//! `settings` says which of the parent's settings go on, and `departures` notes the jobs that have left.
+//!
+//! A plan in force builds on this. `intake` makes one replan of all the reports that wait, `export` finds what a fresh
+//! export changes, and `freeze` makes a freeze last.
 
 mod amending;
 mod applying;
 mod carrying;
+mod departures;
 mod event;
+mod export;
 mod families;
+mod freeze;
+pub mod intake;
 mod past;
 mod playback;
 mod pruning;
@@ -34,14 +41,16 @@ mod work_content;
 
 use serde_json::{Value, json};
 
+pub use self::departures::FinishedJob;
+pub use self::export::{Preview, preview};
 use self::replanner::{ReplanSpec, Replanner};
-pub use self::shape::{QUOTE, REPLAN, event_schema};
+pub use self::shape::{EventKind, FACTS, QUOTE, REPLAN, UPDATE, event_schema};
 pub use self::split_playback::fill_gaps;
 use crate::instance::{Instance, JobSpec};
 use crate::json::schema::conform_fields;
-use crate::json::{At, Faults, Typed};
+use crate::json::{At, Faults, Typed, Warning};
 use crate::run::planned::Planned;
-use crate::run::request::{Lineage, Request, RequestSpec};
+use crate::run::request::{Lineage, Request, RequestSpec, StoredWarnings};
 
 pub struct Replan {
     pub instance: Instance,
@@ -50,9 +59,19 @@ pub struct Replan {
     pub lineage: Lineage,
     /// The same request, validated.
     pub request: Request,
+    /// The jobs that leave the shop with it because they are done.
+    pub finished: Vec<FinishedJob>,
+    /// Whether its events only book work about as planned, and its settings ask for no search.
+    is_as_planned: bool,
 }
 
 impl Replan {
+    /// Puts these before its own warnings.
+    fn add_warnings(&mut self, warnings: Vec<Warning>) {
+        self.lineage.warnings = StoredWarnings::new(&[&warnings[..], &self.lineage.warnings.restore()].concat());
+        self.request.warnings.splice(..0, warnings);
+    }
+
     /// The request in the form in which it is stored, and in the validated one.
     pub fn into_stored(self) -> (Value, Request) {
         let mut document = self.spec.into_json();
@@ -69,7 +88,7 @@ pub fn replan(parent: Planned, body: &Value, threads: usize) -> Result<Replan, F
     conform_fields(&root, REPLAN.fields, &mut faults);
     let given = ReplanSpec::from_json(body).unwrap_or_default();
     let has_events = root.field("events").items().len() > 0;
-    let replanner = Replanner { given, threads, searches: true, has_events, faults };
+    let replanner = Replanner { threads, has_events, ..Replanner::new(given, faults) };
     replanner.replan(parent, |applier| applier.apply_all(&root.field("events")))
 }
 
@@ -94,7 +113,7 @@ pub fn with_jobs(mut parent: Planned, body: &Value) -> Result<(Replan, usize), F
     let is_misshapen = places.iter().any(|at| faults.may_lie_inside(&at.pointer()));
     parent.settings.algorithm = None;
     let given = ReplanSpec { now: Typed::from_json(&body["now"]), ..ReplanSpec::default() };
-    let replanner = Replanner { given, threads: 1, searches: false, has_events: true, faults };
+    let replanner = Replanner { searches: false, ..Replanner::new(given, faults) };
     let added = places.iter().zip(&jobs).map(|(at, job)| at.with(job));
     Ok((replanner.replan(parent, |applier| applier.add_only(added, is_misshapen))?, jobs.len()))
 }

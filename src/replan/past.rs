@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::playback::{Course, Playback, Report, play};
+use super::playback::{Course, Playback, OperationReport, play};
 use super::revision::{OperationRef, PinChange, Revision, WorkLeft};
 use super::split_playback::work_left;
 use super::work_content::WorkContent;
@@ -149,14 +149,25 @@ impl Past<'_> {
     }
 
     /// One report for each operation, with the work that is left as a time.
-    fn reports(&self, revision: &Revision, faults: &mut Faults) -> Vec<Report> {
-        let mut reports = vec![Report::default(); self.shop.operations.len()];
+    fn reports(&self, revision: &Revision, faults: &mut Faults) -> Vec<OperationReport> {
+        let mut reports = vec![OperationReport::default(); self.shop.operations.len()];
         let mut reversed = Cases::default();
         let machines = self.planned_machines();
         for (index, facts) in revision.facts.iter().filter_map(|(it, facts)| Some((it.in_shop(self.shop)?, facts))) {
-            let content = WorkContent::of(revision, self.shop, index, facts.machine.unwrap_or(machines[index]));
-            let remaining = facts.remaining.map(|left| content.time_for(left));
-            reports[index] = Report { machine: facts.machine, remaining, ..facts.report };
+            let machine = facts.machine.unwrap_or(machines[index]);
+            let report = &mut reports[index];
+            *report = OperationReport { machine: facts.machine, ..facts.report };
+            if let Some((left, as_of)) = facts.remaining {
+                // Reports that share a replan have their own `now`, and the work has gone on since.
+                let left = WorkContent::of(revision, self.shop, index, machine).time_for(left);
+                let machine = &self.shop.machines[machine];
+                let done_since = machine.open_time(as_of, self.now);
+                if left < done_since && self.as_planned.is_some() {
+                    report.end = Some(machine.run(as_of, left).1);
+                } else {
+                    report.remaining = Some((left - done_since).max(0));
+                }
+            }
             if facts.report.start.zip(facts.report.end).is_some_and(|(start, end)| end < start) {
                 reversed.add_operation(self.shop, index);
             }

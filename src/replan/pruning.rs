@@ -25,10 +25,16 @@ pub fn prune(revision: &mut Revision, shop: &Shop, played: &[Playback], now: Tim
     leaves
 }
 
+/// When the job's last operation ended, if all on one of its routes have.
+pub fn completion(job: &Job, played: &[Playback]) -> Option<Time> {
+    let mut routes = (0..job.routes.len().max(1)).map(|route| &played[job.operations_on(route).indices()]);
+    let done = routes.find(|operations| operations.iter().all(Playback::is_finished))?;
+    done.iter().filter_map(|own| Some(own.scheduled.as_ref()?.end)).max()
+}
+
 fn leaving_jobs(revision: &Revision, shop: &Shop, played: &[Playback], faults: &mut Faults) -> Vec<bool> {
     let of_job = |job: JobId| played[shop.jobs[job].operations.indices()].iter();
-    let is_done_on = |job: &Job, route: usize| played[job.operations_on(route).indices()].iter().all(Playback::is_finished);
-    let is_complete = |job: &Job| (0..job.routes.len().max(1)).any(|route| is_done_on(job, route));
+    let is_complete = |job: &Job| completion(job, played).is_some();
     // A `transfer` or a `max_wait` counts from the job's completion, so the job stays until that work has begun.
     let counts_from = |job: JobId, other: &OperationId| {
         let operation = &shop.operations[*other];
@@ -41,7 +47,8 @@ fn leaving_jobs(revision: &Revision, shop: &Shop, played: &[Playback], faults: &
         revision.cancelled.contains(&job) || (is_complete(&shop.jobs[job]) && !is_awaited())
     };
     let mut leaves: Vec<bool> = shop.jobs.ids().map(is_over).collect();
-    if leaves.iter().all(|&leaves| leaves) {
+    let has_new_jobs = revision.adds_jobs_later || revision.instance.jobs.len() > shop.jobs.len();
+    if !has_new_jobs && leaves.iter().all(|&leaves| leaves) {
         let end = |&job: &JobId| of_job(job).filter_map(|own| Some(own.scheduled.as_ref()?.end)).max();
         if let Some(last) = shop.jobs.ids().filter(|job| !revision.cancelled.contains(job)).max_by_key(end) {
             leaves[last] = false;

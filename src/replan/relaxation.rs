@@ -59,11 +59,7 @@ impl Relaxation {
         if !has_pins && !is_frozen && !task.shop.features.meets(Features::of(&[Feature::Deadlines, Feature::Waits])) {
             return Verdict::Kept(None);
         }
-        let operations = task.shop.operations.len() as u64;
-        let base = ITERATIONS.min(ITERATIONS_PER_OPERATION_OF_A_TINY_SHOP * operations);
-        let iterations = (base + ITERATIONS_PER_OPERATION * operations).min(MOST_ITERATIONS);
-        let mut task =
-            Task { stop: Stop { iterations: Some(iterations), ..Stop::default() }, threads: 2, ..task.clone() };
+        let mut task = bounded(task);
         // An old promise is not given up for a new one.
         for job in task.shop.jobs.ids() {
             task.shop.jobs[job].deadline =
@@ -137,6 +133,22 @@ impl Relaxation {
         let remedy = "They count as due dates, unless the job has an earlier one.";
         self.deadlines.warn(faults, WarningCode::DeadlineReleased, what, remedy);
     }
+}
+
+/// The task with a stop rule that does not depend on the time, so that a replan of the same events finds the same.
+fn bounded(task: &Task) -> Task {
+    let operations = task.shop.operations.len() as u64;
+    let base = ITERATIONS.min(ITERATIONS_PER_OPERATION_OF_A_TINY_SHOP * operations);
+    let iterations = (base + ITERATIONS_PER_OPERATION * operations).min(MOST_ITERATIONS);
+    Task { stop: Stop { iterations: Some(iterations), ..Stop::default() }, threads: 2, ..task.clone() }
+}
+
+/// A schedule that keeps all of the task's hard rules, if a short search finds one. It does not depend on the seed, so
+/// a remedy that was tried with it holds in every draft with the same events.
+pub fn plan_within_rules(task: &Task) -> Option<Schedule> {
+    let mut task = Task { seed: 0, ..bounded(task) };
+    task.mind_changes(task.change_cost().max(crate::solvers::usual_change_cost(&task)));
+    closest_plan(&task).ok().map(|plan| Timer::schedule(&task.shop, &plan))
 }
 
 /// Work that has begun stays fixed. A deadline that this very request gives is not released either, and neither is a

@@ -1,25 +1,24 @@
 //! The steps from an earlier plan to the request of the next one.
 
+use std::collections::HashSet;
+
+use super::export::Difference;
 use super::amending::{FormerPlant, apply_edits};
 use super::applying::EventApplier;
 use super::carrying::carried_over;
 use super::past::Past;
 use super::playback::Playback;
-use super::relaxation::{Relaxation, Verdict};
-use super::revision::OperationRef;
-use super::revision::Revision;
+use super::relaxation::{Relaxation, Verdict, plan_within_rules};
+use super::revision::{JobOrigin, OperationRef, Revision};
 use super::shape::Progress;
 use super::stock;
-use super::{Replan, pruning, settings};
+use super::{Replan, departures, freeze, pruning, settings};
 use crate::instance::Times;
 use crate::json::{At, Choice, Faults, TimeValue, WarningCode, field, json_object};
-use crate::model::{Feature, JobId, Objective, Schedule, ScheduledOperation, Shop, Time};
+use crate::model::{Feature, Job, Objective, Schedule, ScheduledOperation, Shop, Time};
 use crate::run::planned::{Planned, values_of_jobs};
 use crate::run::request::{self, Lineage, RequestSpec, Settings, StoredWarnings, WarmStartSpec};
 use crate::run::rows::RowSpec;
-
-/// A job that has left the shop is remembered until so many others have left after it.
-const MOST_DEPARTED: usize = 2000;
 
 json_object! {
     /// A replan request without its events, which are read one by one.
@@ -30,24 +29,38 @@ json_object! {
     }
 }
 
-pub struct Replanner {
+pub struct Replanner<'a> {
     pub given: ReplanSpec,
     pub threads: usize,
     /// Whether to release also those hard rules that only a search shows to be impossible.
     pub searches: bool,
     pub has_events: bool,
+    /// What a fresh export changes beside its events.
+    pub export: Option<&'a Difference>,
+    /// The jobs that the plan in force has, if the earlier plan is a step beyond it. The others have no place to keep.
+    pub jobs_in_force: Option<&'a HashSet<String>>,
     pub faults: Faults,
 }
 
-impl Replanner {
+impl Replanner<'_> {
+    /// A replanner that searches if it must, for a request that has events.
+    pub fn new(given: ReplanSpec, faults: Faults) -> Self {
+        Self { given, threads: 1, searches: true, has_events: true, export: None, jobs_in_force: None, faults }
+    }
+
     pub fn replan(mut self, parent: Planned, apply_events: impl FnOnce(EventApplier)) -> Result<Replan, Faults> {
-        let Planned { instance, shop: parent_shop, schedule: parent_schedule, values, settings, lineage, .. } = parent;
+        let Planned { instance, shop: parent_shop, schedule: parent_schedule, values, freeze_lasts, .. } = parent;
         let shop = &parent_shop;
-        let settings = settings::inherit(settings, self.given.settings.clone());
-        let mut departed = lineage.map_or(Vec::new(), |lineage| lineage.departed);
+        let parent_lineage = parent.lineage.unwrap_or_default();
         let now = self.read_now(shop);
+        let lasting = freeze::rest_of(parent.settings.freeze.as_ref().filter(|_| freeze_lasts), shop.now, now, shop);
+        let mut settings = settings::inherit(parent.settings, self.given.settings.clone());
+        settings.freeze = settings.freeze.or(lasting.filter(|length| *length != TimeValue::ZERO));
+
         let mut revision = Revision::new(instance, shop);
-        apply_events(EventApplier::new(&mut revision, shop, &parent_schedule, &departed, now, &mut self.faults));
+        self.export.inspect(|export| export.change_before_now(&mut revision));
+        let departed = &parent_lineage.departed;
+        apply_events(EventApplier::new(&mut revision, shop, &parent_schedule, departed, now, &mut self.faults));
         let is_changed = revision.changes_the_shop || !self.faults.is_empty();
         let changed = is_changed.then(|| revision.read(Some(shop.resolution), &mut self.faults)).flatten();
         if !self.faults.is_empty() {
@@ -72,25 +85,29 @@ impl Replanner {
         revision.instance.overtaken = past.is_overtaken(&played, &leaves).then_some(true);
         revision.instance.now = Some(revision.time(now));
 
-        let id = |job: JobId| shop.jobs[job].id.clone();
-        let just_departed = leaves.iter().filter(|&&leaves| leaves).count();
-        departed.drain(..(departed.len() + just_departed).saturating_sub(MOST_DEPARTED).min(departed.len()));
-        departed.extend(shop.jobs.ids().filter(|&job| leaves[job]).map(id));
-        let restarted = revision.facts.iter().filter(|(_, facts)| facts.report.is_afresh);
-        let place = |it: &OperationRef| Some(it.in_shop(shop)?.index() - shop.jobs[it.job].operations.start.index());
-        let restarted =
-            restarted.filter_map(|(operation, _)| place(operation).map(|it| (id(operation.job), it))).collect();
-        let keeps_plan = as_planned && !self.has_events && !settings::asks_for_a_search(&self.given.settings);
-        let parent_values = values_of_jobs(&parent_shop, &parent_schedule, &values, |job| !leaves[job]).0;
-        let lineage = Lineage { parent_values, restarted, departed, just_departed, keeps_plan, ..Lineage::default() };
+        let (mut lineage, finished) = departures::record(parent_lineage, shop, &played, &leaves);
+        let asks_for_a_search = settings::asks_for_a_search(&self.given.settings);
+        lineage.restarted = restarted(&revision, shop);
+        lineage.keeps_plan = as_planned && !self.has_events && !asks_for_a_search;
+        lineage.parent_values = values_of_jobs(&parent_shop, &parent_schedule, &values, |job| !leaves[job]).0;
         let mut rows = warm_start_rows(shop, earlier, &played, &leaves, now);
-        if !revision.edits.is_empty() {
+        rows.retain(|row| self.jobs_in_force.is_none_or(|jobs| jobs.contains(row.job.as_str())));
+        if !revision.edits.is_empty() || self.export.is_some() {
             let former = FormerPlant::of(&revision.instance);
             apply_edits(&mut revision, &past, &played, &leaves, &mut self.faults);
+            self.export.inspect(|export| export.change_plant(&mut revision, &mut self.faults));
             former.keep_running_work(&mut revision, &past, &played, &leaves);
+            self.export.inspect(|it| it.change_orders(&mut revision, &mut rows, &lineage, now, &mut self.faults));
             former.drop_lost_units(&mut revision.instance, &mut rows);
         }
-        self.relax_until_feasible(revision, starting_from(rows, settings), lineage)
+
+        let is_as_planned = revision.is_as_planned && !asks_for_a_search;
+        let (threads, searches) = (self.threads, self.searches);
+        let mut replan = self.relax_until_feasible(revision, starting_from(rows, settings), lineage)?;
+        if freeze_lasts {
+            freeze::keep_times(&mut replan, threads, searches);
+        }
+        Ok(Replan { finished, is_as_planned, ..replan })
     }
 
     fn read_now(&mut self, shop: &Shop) -> Time {
@@ -143,10 +160,7 @@ impl Replanner {
             let mut request = request::read_for(Some(shop), &spec, Some(&lineage), self.threads, faults)?;
             let verdict =
                 if self.searches { relaxation.search(&mut revision, &request.task) } else { Verdict::Kept(None) };
-            let shop = &request.task.shop;
-            let rows = |schedule: &Schedule| {
-                schedule.operations.iter().map(|scheduled| RowSpec::of(shop, scheduled)).collect()
-            };
+            let rows = |schedule: &Schedule| RowSpec::all_of(&request.task.shop, schedule);
             match verdict {
                 Verdict::Kept(None) => break request,
                 Verdict::Kept(Some(schedule)) => {
@@ -161,10 +175,17 @@ impl Replanner {
                 }
             }
         };
+        let gives_deadline = |(job, origin): (&Job, &JobOrigin)| job.deadline.is_some() && origin.has_new_deadline;
+        let gives_deadlines = request.task.shop.jobs.iter().zip(&revision.origins).any(gives_deadline);
+        if let Some(schedule) = (self.searches && gives_deadlines).then(|| plan_within_rules(&request.task)).flatten() {
+            lineage.head_start = RowSpec::all_of(&request.task.shop, &schedule);
+            request.task.head_start = schedule.operations;
+        }
         relaxation.warn(&mut self.faults);
         lineage.warnings = StoredWarnings::new(&self.faults.warnings);
         request.warnings.splice(..0, self.faults.warnings);
-        Ok(Replan { instance: revision.into_instance(&request.task.shop), spec, lineage, request })
+        let instance = revision.into_instance(&request.task.shop);
+        Ok(Replan { instance, spec, lineage, request, finished: Vec::new(), is_as_planned: false })
     }
 
     /// A freeze may be shortened more than once, and only its last length is of interest.
@@ -173,6 +194,16 @@ impl Replanner {
         let message = format!("The `freeze` was shortened to {length}, to keep pins, deadlines or longest waits.");
         self.faults.warn(WarningCode::FreezeShortened, message);
     }
+}
+
+/// See [`Lineage::restarted`].
+fn restarted(revision: &Revision, shop: &Shop) -> Vec<(String, usize)> {
+    let entry = |operation: &OperationRef| {
+        let index = operation.in_shop(shop)?;
+        let job = &shop.jobs[operation.job];
+        Some((job.id.clone(), index.index() - job.operations.start.index()))
+    };
+    revision.facts.iter().filter(|(_, facts)| facts.report.is_afresh).filter_map(|(it, _)| entry(it)).collect()
 }
 
 fn starting_from(rows: Vec<RowSpec>, settings: Settings) -> RequestSpec {

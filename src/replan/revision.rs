@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::amending::Edit;
-use super::playback::Report;
+use super::playback::OperationReport;
 use crate::instance::{FixedSpec, Instance, JobSpec, LotSpec, MachineSpec, OperationSpec, ReadOptions, read_shop};
 use crate::json::{At, Count, Faults, Pointer, Segment, TimeValue, Warning};
 use crate::model::{EnumerateAs, JobId, MachineId, OperationId, OperationKey, Resolution, Shop, Time};
@@ -48,10 +48,11 @@ pub enum PinChange {
 #[derive(Clone, Default)]
 pub struct OperationFacts {
     /// Its machine and its remaining time are still missing here, since only the new shop gives them a meaning.
-    pub report: Report,
+    pub report: OperationReport,
     /// The position of the machine that it ran on, if an event names one.
     pub machine: Option<MachineId>,
-    pub remaining: Option<WorkLeft>,
+    /// The work that was left, and when that was.
+    pub remaining: Option<(WorkLeft, Time)>,
     /// The work with which it is planned anew, if that is not all of it.
     pub restart_with: Option<WorkLeft>,
     pub pin: Option<PinChange>,
@@ -85,8 +86,12 @@ pub struct Revision {
     pub edits: Vec<(Edit, Pointer)>,
     /// The places in the instance that such changes were applied to, each with the place of its event.
     pub edited_at: Vec<(Pointer, Pointer)>,
-    /// Whether an event did more than add jobs.
+    /// Whether the events only book work at about its planned times and on its planned machines.
+    pub is_as_planned: bool,
+    /// Whether an event may have a bearing on the past. New jobs and new master data have none.
     pub changes_the_shop: bool,
+    /// Whether a fresh export will add jobs once the past has been written.
+    pub adds_jobs_later: bool,
     /// Whether an event put a value into the instance that has failed the check of its shape.
     pub is_misshapen: bool,
     /// For each material, the time from which a shortage is covered, if one turns out. It is `None` where a shortage
@@ -109,6 +114,8 @@ impl Revision {
             facts: BTreeMap::new(),
             edits: Vec::new(),
             edited_at: Vec::new(),
+            is_as_planned: true,
+            adds_jobs_later: false,
             changes_the_shop: false,
             is_misshapen: false,
             shortage_covered_at: Vec::new(),

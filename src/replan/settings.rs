@@ -2,10 +2,11 @@
 
 use crate::json::{Choice, Faults, WarningCode};
 use crate::model::{Feature, Objective, Shop};
-use crate::run::request::Settings;
+use crate::run::request::{SETTINGS, Settings};
 use crate::solvers::Tradeoff;
 
-/// The replan's own settings, and for the rest the parent's as far as they go with those. A freeze holds only once.
+/// The replan's own settings, and for the rest the parent's as far as they go with those. A freeze is not
+/// inherited as it is, since its length counts from the parent's `now`.
 pub fn inherit(parent: Settings, own: Settings) -> Settings {
     let has_new_objectives = own.objectives.is_some() && own.objectives != parent.objectives;
     let is_weighted = |tradeoff: &Choice<Tradeoff>| tradeoff.known() == Some(Tradeoff::Weighted);
@@ -52,7 +53,7 @@ pub fn replace_unfit_algorithm(
 ) {
     let Some(algorithm) = settings.named_algorithm().filter(|_| own.algorithm.is_none()) else { return };
     let profile = algorithm.profile();
-    let counts_changes = own.has_freeze()
+    let counts_changes = settings.has_freeze()
         || own.change_cost.is_some_and(|cost| cost != 0.0)
         || own.objectives.iter().flatten().any(|objective| objective.known() == Some(Objective::PlanChanges));
     let lacks = |feature: &Feature| shop.has(*feature) && !profile.features.contains(feature);
@@ -62,4 +63,9 @@ pub fn replace_unfit_algorithm(
         settings.algorithm = None;
         settings.objectives.get_or_insert_with(|| parent_objectives.to_vec());
     }
+}
+
+/// Whether a field of a request is a setting.
+pub fn is_one(name: &str) -> bool {
+    SETTINGS.iter().any(|field| field.name == name)
 }

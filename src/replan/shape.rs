@@ -1,12 +1,12 @@
-//! The fields of a replan, of its events, and of a quote.
+//! The fields of a replan, of a report to a plan, of their events, and of a quote.
 
 use serde_json::{Map, Value, json};
 
-use crate::instance::{CAPACITY, EFFICIENCY, MACHINE_CAPACITY, SHIFTS, SKILLS, WORK, JOB, LOT, MOST_OPERATIONS, POSITIVE, QUANTITY, WEIGHT};
+use crate::instance::{CAPACITY, EFFICIENCY, MACHINE_CAPACITY, SHIFTS, SKILLS, WORK, INSTANCE, JOB, LOT, MOST_OPERATIONS, POSITIVE, QUANTITY, WEIGHT};
 use crate::json::schema::Kind::*;
 use crate::json::schema::{Field, Shape, describe_fields, joined, optional, required};
 use crate::model::named;
-use crate::run::request::{SETTINGS, SOLUTION};
+use crate::run::request::{ID, SETTINGS, SOLUTION};
 
 named!(Progress { AsPlanned = "as_planned", Reported = "reported" });
 
@@ -30,25 +30,45 @@ named!(EventKind {
 });
 
 const NOW: Field = optional("now", Time, "the moment from which to plan; default: that of the earlier plan");
-const OWN: &[Field] = &[
-    NOW,
-    optional(
-        "events",
-        List { of: &Custom("Event"), least: 0, most: 2 * MOST_OPERATIONS },
-        "what has happened; of two that disagree, the later counts",
-    ),
-    optional(
-        "progress",
-        Choice(Progress::NAMES),
-        "`as_planned` (default): the earlier plan has gone on under the events; `reported`: only what they say has \
-         begun",
-    ),
-    optional("note", Text { longest: 500 }, "what has happened, in your words; the new run shows it"),
-    SOLUTION,
-];
+const EVENTS: Field = optional(
+    "events",
+    List { of: &Custom("Event"), least: 0, most: 2 * MOST_OPERATIONS },
+    "what has happened; of two that disagree, the later counts",
+);
+const PROGRESS: Field = optional(
+    "progress",
+    Choice(Progress::NAMES),
+    "`as_planned` (default): the earlier plan has gone on under the events; `reported`: only what they say has begun",
+);
+const NOTE: Field = optional("note", Text { longest: 500 }, "what has happened, in your words; the new run shows it");
+const BY: Field = optional("by", Text { longest: 200 }, "who reports it; the version or draft shows it");
 
+const OF_REPLAN: &[Field] = &[NOW, EVENTS, PROGRESS, NOTE, SOLUTION];
 pub const REPLAN: Shape =
-    Shape { name: "ReplanRequest", fields: &joined::<{ OWN.len() + SETTINGS.len() }>(OWN, SETTINGS) };
+    Shape { name: "ReplanRequest", fields: &joined::<{ OF_REPLAN.len() + SETTINGS.len() }>(OF_REPLAN, SETTINGS) };
+
+const OF_FACTS: &[Field] = &[
+    optional("now", Time, "the moment from which to plan; never before the plan's, and by default its last booking"),
+    EVENTS,
+    PROGRESS,
+    NOTE,
+    BY,
+];
+pub const FACTS: Shape =
+    Shape { name: "FactsRequest", fields: &joined::<{ OF_FACTS.len() + SETTINGS.len() }>(OF_FACTS, SETTINGS) };
+
+const OF_UPDATE: &[Field] = &[
+    optional("instance", Object(&INSTANCE), "the fresh export; or give `instance_id`"),
+    optional("instance_id", ID, "a stored instance that is the fresh export"),
+    optional("draft", Flag, "true: it makes a draft, and nothing in force changes"),
+    optional("now", Time, "the moment from which to plan, on the plan's clock; default: the export's"),
+    EVENTS,
+    PROGRESS,
+    NOTE,
+    BY,
+];
+pub const UPDATE: Shape =
+    Shape { name: "UpdateRequest", fields: &joined::<{ OF_UPDATE.len() + SETTINGS.len() }>(OF_UPDATE, SETTINGS) };
 
 pub const QUOTE: Shape = Shape {
     name: "QuoteRequest",
@@ -65,6 +85,16 @@ pub const QUOTE: Shape = Shape {
 };
 
 impl EventKind {
+    /// Whether it says what the shop floor sees for itself, so that an operator may report it.
+    pub fn is_from_the_floor(self) -> bool {
+        matches!(self, Self::Started | Self::Finished | Self::Remaining | Self::Down | Self::Up)
+    }
+
+    /// Whether it takes effect only after the past has been written.
+    pub fn changes_master_data(self) -> bool {
+        matches!(self, Self::ChangeMachine | Self::ChangeResource | Self::ChangeOperation)
+    }
+
     /// Whether its values go into the instance as they are given.
     pub fn writes_values(self) -> bool {
         matches!(self, Self::AddJobs | Self::ChangeJob)

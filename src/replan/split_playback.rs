@@ -1,11 +1,11 @@
 //! Plays back and extends a schedule whose operations are split. It follows no single order, so its parts stay where
 //! they are.
 
-use super::playback::Report;
+use super::playback::OperationReport;
 use crate::model::{EnumerateAs, JobId, OperationId, Schedule, ScheduledOperation, Shop, Time};
 
 /// For each operation of the schedule, the working time that is left at `now`.
-pub fn work_left(shop: &Shop, earlier: &Schedule, reports: &[Report], now: Time, as_planned: bool) -> Vec<Time> {
+pub fn work_left(shop: &Shop, earlier: &Schedule, reports: &[OperationReport], now: Time, as_planned: bool) -> Vec<Time> {
     let whole: Vec<Time> = shop.operations.ids().map(|operation| shop.shortest(operation)).collect();
     let mut left = whole.clone();
     let mut operations = earlier.operations.iter().filter(|_| as_planned).collect::<Vec<_>>();
@@ -21,7 +21,7 @@ pub fn work_left(shop: &Shop, earlier: &Schedule, reports: &[Report], now: Time,
         machines_free[scheduled.machine] = end;
         jobs_free[job] = end;
     }
-    let as_reported = |(operation, report): (OperationId, &Report)| {
+    let as_reported = |(operation, report): (OperationId, &OperationReport)| {
         let machine = &shop.machines[shop.modes_of(operation)[0].machine];
         let since_start =
             report.start.filter(|_| !as_planned).map(|start| whole[operation] - machine.open_time(start, now));

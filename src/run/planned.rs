@@ -13,6 +13,7 @@ use crate::json::schema::conform;
 use crate::json::{At, Faults, Typed, number};
 use crate::model::{Job, JobId, Objective, Outcome, RouteChoice, Schedule, Shop, rounded};
 
+#[derive(Clone)]
 pub struct Planned {
     pub instance: Instance,
     pub shop: Shop,
@@ -21,6 +22,8 @@ pub struct Planned {
     /// The settings as its request gave them.
     pub settings: Settings,
     pub lineage: Option<Lineage>,
+    /// Whether it belongs to a plan in force. There a freeze holds until its end, and new work may not delay it.
+    pub freeze_lasts: bool,
     /// It stays unparsed, since few callers need its many rows.
     warm_start: Option<Box<RawValue>>,
 }
@@ -45,6 +48,7 @@ impl Planned {
             values: stored.values,
             instance,
             shop,
+            freeze_lasts: false,
             warm_start,
         })
     }
@@ -66,6 +70,7 @@ impl Planned {
             values: Values(solution["values"].as_object().cloned().unwrap_or_default()),
             settings,
             lineage: Some(Lineage { departed, ..Lineage::default() }),
+            freeze_lasts: false,
             warm_start: None,
         })
     }

@@ -73,10 +73,10 @@ pub fn solve(task: &Task, control: &Control) -> Result<Conclusion, Failure> {
     Ok(Conclusion { reason: Some(reason), ..conclude(task, found, bounds, reporting::final_effort(task), control)? })
 }
 
-/// The warm start as it stands, if the task asks for that and it is still feasible. A front is always searched anew.
+/// The warm start as it stands, if the task asks for that and it is still feasible.
 fn kept_warm_start(task: &Task) -> Option<Candidate> {
     match task {
-        _ if !task.keeps_warm_start || task.wants_front() => None,
+        _ if !task.keeps_warm_start => None,
         _ if task.is_split() => auto::split_warm_start(task),
         _ => task.candidate(right_shift::unchanged(task)?),
     }

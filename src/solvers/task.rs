@@ -39,7 +39,7 @@ pub struct Task {
     pub baseline: Option<Baseline>,
     /// Empty, or a schedule of this very shop that keeps its hard rules.
     pub head_start: Vec<ScheduledOperation>,
-    /// Whether the warm start is to be the answer as it stands, since nothing has happened and no search was asked for.
+    /// Whether the warm start is to be the answer as it stands, if it still keeps the hard rules.
     pub keeps_warm_start: bool,
 }
 

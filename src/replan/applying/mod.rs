@@ -13,8 +13,9 @@ use std::collections::HashSet;
 
 use super::event::{Event, OperationTarget};
 use super::revision::{OperationRef, Revision};
+use super::shape::EventKind;
 use crate::instance::{JobSpec, MachineSpec, MOST_OPERATIONS, PeriodKind, Times, count_operations, too_many_operations};
-use crate::json::{At, Cases, Count, Faults, Name, WarningCode, entries, field, shortened};
+use crate::json::{At, Cases, Count, Faults, Name, Pointer, WarningCode, entries, field, shortened};
 use crate::model::{
     JobId, MachineId, OperationKey, RouteChoice, Schedule, ScheduledOperation, Shop, Time, first_parts,
 };
@@ -27,6 +28,7 @@ pub struct EventApplier<'a> {
     planned: Vec<Option<&'a ScheduledOperation>>,
     routes: RouteChoice,
     times: Times,
+    /// The `now` of the request whose events are being applied.
     now: Time,
     /// The jobs that left the shop with earlier replans.
     departed: HashSet<&'a str>,
@@ -59,8 +61,31 @@ impl<'a> EventApplier<'a> {
         }
     }
 
-    /// Reads each event of a request's list, and applies it.
-    pub fn apply_all(mut self, events: &At) {
+    /// Applies the events of one request.
+    pub fn apply_all(self, events: &At) {
+        let now = self.now;
+        self.apply_lists([(events, now)]);
+    }
+
+    /// Applies the events that a fresh export stands for. Nobody is there to correct its deadlines, so they may be
+    /// released like old ones.
+    pub fn apply_export(mut self, events: &At) {
+        self.apply_list(events);
+        self.revision.origins.iter_mut().for_each(|origin| origin.has_new_deadline = false);
+    }
+
+    /// Applies the events of several requests, each of which comes with its own `now`.
+    pub fn apply_lists<'e>(mut self, lists: impl IntoIterator<Item = (&'e At<'e>, Time)>) {
+        for (events, now) in lists {
+            self.now = now;
+            self.apply_list(events);
+        }
+        let what = "Events had no effect, as their jobs have left the shop";
+        let remedy = "If work is left, add the job again.";
+        self.for_departed_jobs.warn(self.faults, WarningCode::EventHasNoEffect, what, remedy);
+    }
+
+    fn apply_list(&mut self, events: &At) {
         let added: usize = events.items().map(|event| count_operations(&event.field("jobs"))).sum();
         if added > MOST_OPERATIONS {
             return self.faults.add(events, too_many_operations(self.shop.operations.len() + added));
@@ -73,13 +98,12 @@ impl<'a> EventApplier<'a> {
             }
             let writes_values = kind.writes_values();
             self.revision.is_misshapen |= writes_values && self.faults.count > before;
+            self.revision.changes_the_shop |= kind != EventKind::AddJobs && !kind.changes_master_data();
+            self.revision.is_as_planned &= matches!(kind, EventKind::Started | EventKind::Finished);
             if let Some(event) = Event::from_json(kind, &at) {
                 self.apply(&at.with(&event));
             }
         }
-        let what = "Events had no effect, as their jobs have left the shop";
-        let remedy = "If work is left, add the job again.";
-        self.for_departed_jobs.warn(self.faults, WarningCode::EventHasNoEffect, what, remedy);
     }
 
     /// Adds jobs, in place of any events. `is_misshapen` says whether they have failed the check of their shape.
@@ -89,7 +113,6 @@ impl<'a> EventApplier<'a> {
     }
 
     fn apply(&mut self, at: &At<Event>) -> Option<()> {
-        self.revision.changes_the_shop |= !matches!(at.value, Event::AddJobs(_));
         match at.value {
             Event::Started(booking) => self.start(&at.with(booking)),
             Event::Finished(booking) => self.finish(&at.with(booking)),
@@ -122,7 +145,10 @@ impl<'a> EventApplier<'a> {
         }
         let Revision { instance, cancelled, .. } = &self.revision;
         if self.departed.contains(id) || cancelled.iter().any(|&job| instance.jobs[job].id.as_str() == id) {
-            self.for_departed_jobs.add(|| format!("{} for job {id:?}", event.pointer())).about_job(id);
+            // The positions of the reports that share a replan mean nothing to their senders.
+            let pointer = event.pointer().0;
+            let place = Pointer(pointer[pointer.len().saturating_sub(2)..].to_vec());
+            self.for_departed_jobs.add(|| format!("{place} for job {id:?}")).about_job(id);
         } else {
             let known = self.shop.jobs.iter().map(|job| job.id.as_str());
             add_unknown(self.faults, &event.child("job", event.value), "job", known);

@@ -3,10 +3,13 @@
 use super::EventApplier;
 use crate::instance::{AssignmentSpec, FixedSpec, MachineSpec};
 use crate::json::{At, Count, field};
-use crate::model::{MachineId, Time};
+use crate::model::{MachineId, ScheduledOperation, Time};
 use crate::replan::event::{OperationTarget, PinRequest, TimeReport, WorkReport};
-use crate::replan::playback::Report;
+use crate::replan::playback::OperationReport;
 use crate::replan::revision::{OperationFacts, OperationRef, PinChange, WorkLeft};
+
+/// A booking counts as planned if it is off by at most this share of the operation's length.
+const BOOKING_TOLERANCE: f64 = 0.05;
 
 impl EventApplier<'_> {
     fn facts(&mut self, operation: OperationRef) -> &mut OperationFacts {
@@ -14,20 +17,21 @@ impl EventApplier<'_> {
     }
 
     pub(super) fn start(&mut self, event: &At<TimeReport>) -> Option<()> {
-        let (facts, time) = self.book(event, "a `pin`")?;
+        let (facts, time) = self.book(event, |planned| planned.start, "a `pin`")?;
         facts.report.start = Some(time);
         Some(())
     }
 
     pub(super) fn finish(&mut self, event: &At<TimeReport>) -> Option<()> {
-        let (facts, time) = self.book(event, "what is `remaining`")?;
+        let (facts, time) = self.book(event, |planned| planned.end, "what is `remaining`")?;
         facts.report.end = Some(time);
         facts.remaining = None;
         Some(())
     }
 
-    /// Notes the booking's machine, and returns its time. `remedy` is the event to use for a time after `now`.
-    fn book(&mut self, event: &At<TimeReport>, remedy: &str) -> Option<(&mut OperationFacts, Time)> {
+    /// Notes the booking's machine, and returns its time. `expected` is the time that the earlier plan has for it,
+    /// and `remedy` the event to use for a time after `now`.
+    fn book(&mut self, event: &At<TimeReport>, expected: fn(&ScheduledOperation) -> Time, remedy: &str) -> Option<(&mut OperationFacts, Time)> {
         if let Some(id) = &event.machine {
             self.revision.create_machine_if_unlisted(id);
         }
@@ -38,6 +42,11 @@ impl EventApplier<'_> {
             self.faults.add(&field!(event.at), format!("`at` is after `now`. Move `now`, or give {remedy}."));
             return None;
         }
+        let planned = operation?.in_shop(self.shop).and_then(|index| self.planned[index]);
+        self.revision.is_as_planned &= planned.is_some_and(|planned| {
+            let tolerance = BOOKING_TOLERANCE * (planned.end - planned.start) as f64;
+            machine.is_none_or(|it| it == planned.machine) && (time - expected(planned)).abs() as f64 <= tolerance
+        });
         let facts = self.facts(operation?);
         facts.machine = machine.or(facts.machine);
         Some((facts, time))
@@ -49,8 +58,9 @@ impl EventApplier<'_> {
             self.faults.add(&field!(event.duration), "Nothing says what is left. Add a `duration` or a `quantity`.");
         }
         let left = self.work_left(event)?;
+        let now = self.now;
         let facts = self.facts(operation?);
-        facts.remaining = Some(left);
+        facts.remaining = Some((left, now));
         facts.report.end = None;
         Some(())
     }
@@ -63,7 +73,7 @@ impl EventApplier<'_> {
             Some(WorkLeft::Duration(0)) => self.faults.add(&field!(event.duration), detail),
             Some(WorkLeft::Quantity(0.0)) => self.faults.add(&field!(event.quantity), detail),
             _ => {
-                let report = Report { is_afresh: true, ..Report::default() };
+                let report = OperationReport { is_afresh: true, ..OperationReport::default() };
                 *self.facts(operation?) = OperationFacts { report, restart_with: left, ..OperationFacts::default() };
                 return Some(());
             }

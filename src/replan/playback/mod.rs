@@ -10,7 +10,7 @@ use crate::schedule::timing::Slot;
 
 /// What the shop floor has reported about an operation.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Report {
+pub struct OperationReport {
     pub start: Option<Time>,
     pub end: Option<Time>,
     /// The working time left at `now`.
@@ -20,7 +20,7 @@ pub struct Report {
     pub is_afresh: bool,
 }
 
-impl Report {
+impl OperationReport {
     pub fn has_begun(&self) -> bool {
         self.start.or(self.end).or(self.remaining).is_some()
     }
@@ -78,7 +78,7 @@ impl BegunSetup {
 
 /// Plays the `earlier` schedule forward to `now`. `shop` is that schedule's shop, but it may have other hours and
 /// receipts, and further jobs and machines. Without a `course`, only the work that is reported has begun.
-pub fn play(shop: &Shop, earlier: &Schedule, reports: &[Report], now: Time, course: Option<Course>) -> Vec<Playback> {
+pub fn play(shop: &Shop, earlier: &Schedule, reports: &[OperationReport], now: Time, course: Option<Course>) -> Vec<Playback> {
     let mut player = Player::new(shop, earlier, reports, now, course);
     player.run(earlier);
     player.conclude()
@@ -93,7 +93,7 @@ pub struct Course(Vec<Option<Slot<Time>>>);
 
 impl Course {
     pub fn undisturbed(shop: &Shop, schedule: &Schedule) -> Self {
-        let reports = vec![Report::default(); shop.operations.len()];
+        let reports = vec![OperationReport::default(); shop.operations.len()];
         let mut player = Player::new(shop, schedule, &reports, shop.now, Some(Self::default()));
         player.run(schedule);
         player.course.unwrap_or_default()

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::{BegunSetup, Changeover, Course, Playback, Report};
+use super::{BegunSetup, Changeover, Course, Playback, OperationReport};
 use crate::model::{
     ActivityList, Assignment, During, EnumerateAs, Family, Hours, Job, ModeId, OperationId, Schedule,
     ScheduledOperation, Shop, ShopKind, Time, UnitId,
@@ -14,7 +14,7 @@ pub(super) struct Player<'a> {
     shop: &'a Shop,
     planned: Vec<Option<&'a ScheduledOperation>>,
     /// The events' reports, together with all the work that the shop had already fixed as begun.
-    reports: Vec<Report>,
+    reports: Vec<OperationReport>,
     /// The longest working time in each operation's batch.
     works: Vec<Time>,
     played: Vec<Playback>,
@@ -24,7 +24,7 @@ pub(super) struct Player<'a> {
 }
 
 impl<'a> Player<'a> {
-    pub fn new(shop: &'a Shop, earlier: &'a Schedule, given: &[Report], now: Time, course: Option<Course>) -> Self {
+    pub fn new(shop: &'a Shop, earlier: &'a Schedule, given: &[OperationReport], now: Time, course: Option<Course>) -> Self {
         let as_planned = course.is_some();
         let count = shop.operations.len();
         let mut reports = given.to_vec();
@@ -32,15 +32,15 @@ impl<'a> Player<'a> {
         let mut works = OperationId::all(count).map(|at| shop.shortest(at)).collect::<Vec<_>>();
         for batch in earlier.batches() {
             let work = batch.members.iter().filter_map(|it| it.mode(shop)).map(|mode| mode.duration).max().unwrap_or(0);
-            let stays = |report: &Report| report.machine.is_none_or(|machine| machine == batch.first().machine);
+            let stays = |report: &OperationReport| report.machine.is_none_or(|machine| machine == batch.first().machine);
             let told =
                 batch.members.iter().map(|member| given[member.operation]).find(|it| it.has_begun() && stays(it));
             for &member in &batch.members {
                 planned[member.operation] = Some(member);
                 works[member.operation] = work;
                 // A report about one member of a batch also holds for the members that have no report of their own.
-                if let Some(told) = told.filter(|_| as_planned && given[member.operation] == Report::default()) {
-                    reports[member.operation] = Report { is_afresh: false, ..told };
+                if let Some(told) = told.filter(|_| as_planned && given[member.operation] == OperationReport::default()) {
+                    reports[member.operation] = OperationReport { is_afresh: false, ..told };
                 }
             }
         }
@@ -116,7 +116,7 @@ impl<'a> Player<'a> {
         expected: Option<Time>,
         floors: impl Iterator<Item = Time>,
     ) -> Option<Time> {
-        let report = Some(self.reports[index]).filter(Report::has_begun)?;
+        let report = Some(self.reports[index]).filter(OperationReport::has_begun)?;
         let until = report.end.unwrap_or(self.now);
         let backdated = || {
             self.with_hours(&self.with_assignments(index), |hours, work| {

@@ -1,9 +1,12 @@
 //! What a replan keeps beside its request, so that it does not depend on its parent.
 
+use std::collections::HashMap;
+
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use crate::json::{Warning, as_json};
+use crate::instance::{AssignmentSpec, FixedSpec, Instance, LotSpec};
+use crate::json::{Count, Warning, as_json};
 use crate::run::rows::RowSpec;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -24,6 +27,14 @@ pub struct Lineage {
     pub just_departed: usize,
     /// Whether the replan has no events and asks for no search, so that the parent's plan stays as it is.
     pub keeps_plan: bool,
+    /// Whether the parent's plan only slips as far as it must, without a search, even if a front is asked for.
+    pub skips_search: bool,
+    /// Those of the `departed` jobs that were cancelled before they were done.
+    pub cancelled: Vec<String>,
+    /// The rows of the work that a lasting freeze keeps at its times. The search takes them for pins. They are not
+    /// written into the instance, since they are not the user's and must not outlive the freeze.
+    #[serde(with = "as_json")]
+    pub frozen: Vec<RowSpec>,
 }
 
 impl Lineage {
@@ -32,6 +43,29 @@ impl Lineage {
 
     pub fn take_from(document: &mut Value) -> Option<Self> {
         serde_json::from_value(document.as_object_mut()?.remove(Self::FIELD)?).ok()
+    }
+
+    pub fn pin_frozen_work(&self, instance: &mut Instance) {
+        let mut jobs: HashMap<String, _> = instance.jobs.iter_mut().map(|job| (job.id.to_string(), job)).collect();
+        for row in &self.frozen {
+            let Some(job) = jobs.get_mut(row.job.as_str()) else { continue };
+            let route = job.routes.iter().position(|route| Some(&route.id) == row.route.as_ref()).unwrap_or(0);
+            let Some(operation) = job.operations_on_mut(route).get_mut(Count::of(row.operation).unwrap_or(0)) else {
+                continue;
+            };
+            let pin = Some(Box::new(FixedSpec {
+                machine: row.machine.clone(),
+                start: row.start.clone(),
+                assignment: AssignmentSpec { setup_start: None, setup_end: None, ..row.assignment.clone() },
+                ..FixedSpec::default()
+            }));
+            let lot = row.lot.or((!operation.lots.is_empty()).then_some(Count(0.0)));
+            match operation.lots.iter_mut().find(|entry| entry.lot == lot) {
+                Some(entry) => entry.fixed = pin,
+                None if lot.is_some() => operation.lots.push(LotSpec { lot, fixed: pin, ..LotSpec::default() }),
+                None => operation.fixed = pin,
+            }
+        }
     }
 }
 

@@ -20,7 +20,7 @@ pub use self::settings::{new_seed, read_objectives, read_risk};
 pub use self::shape::{ID, MOST_THREADS, OBJECTIVES, REQUEST, RISK, SEED, SETTINGS, SOLUTION, parameter_field};
 pub use self::spec::{RequestSpec, Settings, WarmStartSpec};
 pub use self::support::check_objectives;
-use crate::instance;
+use crate::instance::{self, Instance};
 use crate::json::schema::conform_fields;
 use crate::json::{At, Choice, Count, Faults, Typed, Warning, WarningCode};
 use crate::model::{Objective, Shop, ShopKind};
@@ -65,6 +65,11 @@ pub fn read_stored(mut document: Value, threads: usize) -> Result<Request, Fault
     let details = serde_json::from_value(document[FILE_WARNING_DETAILS].clone()).unwrap_or_default();
     let mut faults = Faults::default();
     faults.warnings = Warning::restore(&messages, details);
+    if let Some(lineage) = lineage.as_ref().filter(|lineage| !lineage.frozen.is_empty()) {
+        let mut pinned = Instance::from_json(&document["instance"]).unwrap_or_default();
+        lineage.pin_frozen_work(&mut pinned);
+        document["instance"] = pinned.into_json();
+    }
     let shop = instance::read_accepted(&At::root(&document).field("instance"), &mut faults);
     read_for(shop, &RequestSpec::from_json(&document).unwrap_or_default(), lineage.as_ref(), threads, faults)
 }
@@ -110,9 +115,10 @@ pub fn read_for(
             warm_start: Vec::new(),
             baseline: None,
             head_start: Vec::new(),
-            keeps_warm_start: lineage.is_some_and(|lineage| lineage.keeps_plan),
+            keeps_warm_start: false,
             shop,
         };
+        task.keeps_warm_start = lineage.is_some_and(|it| it.skips_search || (it.keeps_plan && !task.wants_front()));
         warm_start::read(&mut task, &root, lineage, &mut faults);
         support::check(&task, &root, lineage.is_some(), &mut faults);
         task

@@ -3,7 +3,7 @@
 use crate::instance::{AssignmentSpec, LOT, MOST_OPERATIONS, QUANTITY, ROUTE_ID, assignment, assignment_spec};
 use crate::json::schema::{Kind, Shape, optional, required};
 use crate::json::{Count, Metadata, Name, TimeValue, json_object};
-use crate::model::{ScheduledOperation, Shop};
+use crate::model::{Schedule, ScheduledOperation, Shop};
 
 pub const ROWS: Kind = Kind::List { of: &Kind::Object(&ROW), least: 0, most: 2 * MOST_OPERATIONS };
 
@@ -79,6 +79,10 @@ json_object! {
 }
 
 impl RowSpec {
+    pub fn all_of(shop: &Shop, schedule: &Schedule) -> Vec<Self> {
+        schedule.operations.iter().map(|scheduled| Self::of(shop, scheduled)).collect()
+    }
+
     pub fn of(shop: &Shop, scheduled: &ScheduledOperation) -> Self {
         let time = |time| TimeValue::of(time, shop.resolution);
         Self {

@@ -44,6 +44,11 @@ pub fn promise(task: &Task) -> Option<ActivityList> {
     Repaired::new(task).map(|repaired| repaired.with_new_jobs(&repaired.limits(task)))
 }
 
+/// The earlier plan in today's shop, without the new jobs.
+pub fn repaired(task: &Task) -> Option<ActivityList> {
+    Repaired::new(task).map(|repaired| repaired.plan)
+}
+
 /// The earlier plan in today's shop, before the new jobs are added.
 struct Repaired {
     /// This shop counts changes, whether or not the task does.
