@@ -36,7 +36,7 @@ pub struct Replanner<'a> {
     pub searches: bool,
     pub has_events: bool,
     /// What a fresh export changes beside its events.
-    pub export: Option<&'a Difference>,
+    pub export: Option<&'a Difference<'a>>,
     /// The jobs that the plan in force has, if the earlier plan is a step beyond it. The others have no place to keep.
     pub jobs_in_force: Option<&'a HashSet<String>>,
     pub faults: Faults,
@@ -97,7 +97,7 @@ impl Replanner<'_> {
             apply_edits(&mut revision, &past, &played, &leaves, &mut self.faults);
             self.export.inspect(|export| export.change_plant(&mut revision, &mut self.faults));
             former.keep_running_work(&mut revision, &past, &played, &leaves);
-            self.export.inspect(|it| it.change_orders(&mut revision, &mut rows, &lineage, now, &mut self.faults));
+            self.export.inspect(|it| it.change_orders(&mut revision, &mut rows, &lineage, &mut self.faults));
             former.drop_lost_units(&mut revision.instance, &mut rows);
         }
 

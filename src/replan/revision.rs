@@ -183,10 +183,18 @@ impl Revision {
 
     /// Where the earlier instance did not list its machines, naming one creates it.
     pub fn create_machine_if_unlisted(&mut self, id: &str) {
-        if !self.lists_machines && !self.machines.contains_key(id) {
+        if !self.lists_machines {
+            self.create_machine(id);
+        }
+    }
+
+    /// The position of a machine, which is added if it is new.
+    pub fn create_machine(&mut self, id: &str) -> MachineId {
+        if !self.machines.contains_key(id) {
             self.machines.insert(id.into(), MachineId::new(self.machines.len()));
             self.machines_mut().push(MachineSpec::named(id));
         }
+        self.machines[id]
     }
 
     /// Removes the jobs that leave, and the waits for them. Jobs beyond the end of `leaves` stay.

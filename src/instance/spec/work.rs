@@ -118,6 +118,18 @@ impl OperationSpec {
         std::iter::once(&mut self.own).chain(self.alternatives.iter_mut().flatten())
     }
 
+    /// Sets or removes its fixed work. `lot` is `None` in a job without lots. What it says of single lots must all be
+    /// in `lots`.
+    pub fn set_fixed(&mut self, lot: Option<usize>, fixed: Option<FixedSpec>) {
+        let fixed = fixed.map(Box::new);
+        let lot = lot.or((!self.lots.is_empty()).then_some(0)).map(|lot| Count(lot as f64));
+        match self.lots.iter_mut().find(|entry| entry.lot == lot) {
+            Some(entry) => entry.fixed = fixed,
+            None if lot.is_some() => self.lots.push(LotSpec { lot, fixed, ..LotSpec::default() }),
+            None => self.fixed = fixed,
+        }
+    }
+
     /// Its own fixed work, and that of its lots.
     pub fn all_fixed_mut(&mut self) -> impl Iterator<Item = &mut FixedSpec> {
         self.fixed.as_deref_mut().into_iter().chain(self.lots.iter_mut().filter_map(|lot| lot.fixed.as_deref_mut()))

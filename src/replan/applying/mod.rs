@@ -67,10 +67,15 @@ impl<'a> EventApplier<'a> {
         self.apply_lists([(events, now)]);
     }
 
-    /// Applies the events that a fresh export stands for. Nobody is there to correct its deadlines, so they may be
-    /// released like old ones.
+    /// Applies the events that a fresh export stands for. Nobody is there to correct them, so one that does not hold
+    /// is left out with a warning, and their deadlines may be released like old ones.
     pub fn apply_export(mut self, events: &At) {
         self.apply_list(events);
+        let Faults { listed, warnings, .. } = std::mem::take(self.faults);
+        self.faults.warnings = warnings;
+        let mut left_out = Cases::default();
+        listed.into_iter().for_each(|fault| _ = left_out.add(|| fault.detail.trim_end_matches('.').into()));
+        left_out.warn(self.faults, WarningCode::ExportNotFollowed, "Some of the export's progress was left out", "");
         self.revision.origins.iter_mut().for_each(|origin| origin.has_new_deadline = false);
     }
 

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-use crate::instance::{AssignmentSpec, FixedSpec, Instance, LotSpec};
+use crate::instance::{AssignmentSpec, FixedSpec, Instance};
 use crate::json::{Count, Warning, as_json};
 use crate::run::rows::RowSpec;
 
@@ -53,18 +53,13 @@ impl Lineage {
             let Some(operation) = job.operations_on_mut(route).get_mut(Count::of(row.operation).unwrap_or(0)) else {
                 continue;
             };
-            let pin = Some(Box::new(FixedSpec {
+            let pin = FixedSpec {
                 machine: row.machine.clone(),
                 start: row.start.clone(),
                 assignment: AssignmentSpec { setup_start: None, setup_end: None, ..row.assignment.clone() },
                 ..FixedSpec::default()
-            }));
-            let lot = row.lot.or((!operation.lots.is_empty()).then_some(Count(0.0)));
-            match operation.lots.iter_mut().find(|entry| entry.lot == lot) {
-                Some(entry) => entry.fixed = pin,
-                None if lot.is_some() => operation.lots.push(LotSpec { lot, fixed: pin, ..LotSpec::default() }),
-                None => operation.fixed = pin,
-            }
+            };
+            operation.set_fixed(Count::of(row.lot), Some(pin));
         }
     }
 }
