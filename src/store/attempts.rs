@@ -15,7 +15,7 @@ pub enum Ending {
 }
 
 impl Transaction {
-    /// Also queues the run's webhook, so that its end is announced if and only if it is stored.
+    /// Also changes the run's plan and queues its webhook, so that both happen if and only if its end is stored.
     pub(super) async fn end_run(&mut self, id: &str, status: Status, error: Option<&RunError>) -> Result<Option<Run>> {
         let sql = format!(
             "UPDATE runs SET status = $2, error = $3, finished_at = $now WHERE id = $1 RETURNING webhook_url, {COLUMNS}"
@@ -25,6 +25,7 @@ impl Transaction {
             return Ok(None);
         };
         let run = Run::from_row(&row)?;
+        self.settle(&run).await?;
         if let Some(url) = row.get("webhook_url")? {
             self.announce(&run, url).await?;
         }
@@ -60,7 +61,8 @@ impl Store {
         Ok(Some(row.get::<i64>("cancel_requested")? == 1))
     }
 
-    /// Stores how the run ended. Returns `None` if the lease is lost. It is safe to repeat.
+    /// Stores how the run ended. Returns `None` if the lease is lost. It is safe to repeat. A run that has
+    /// taken facts into a version which is no longer in force does not end, but is queued again.
     pub async fn finish(&self, lease: &Lease, ending: &Ending) -> Result<Option<Run>> {
         let (status, result, error) = match ending {
             Ending::Succeeded(result) => (Status::Succeeded, Some(result), None),
@@ -82,9 +84,15 @@ impl Store {
         if let Some(result) = result {
             transaction.replace_result(id, result).await?;
         }
-        let run = transaction.end_run(id, status, error).await?;
+        let run = if status == Status::Succeeded && transaction.requeue_if_outdated(id).await? {
+            Some(transaction.read_run(id).await?)
+        } else {
+            transaction.end_run(id, status, error).await?
+        };
         transaction.commit().await?;
         self.changed(id);
+        // A plan's next run may have been waiting for this one.
+        _ = self.enqueued.send(());
         Ok(run)
     }
 

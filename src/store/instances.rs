@@ -5,7 +5,7 @@ use utoipa::ToSchema;
 
 use super::database::{Row, arguments};
 use super::run::stamp;
-use super::{Result, Store};
+use super::{AFTER_EVERY_ID, Result, Store};
 use crate::json::{Warning, vocabulary};
 use crate::model::Shop;
 
@@ -48,6 +48,8 @@ pub struct InstanceRecord {
     pub document: String,
     /// The warnings from reading its file.
     pub warnings: Vec<Warning>,
+    /// How its file was read, in JSON.
+    pub file_options: String,
 }
 
 impl InstanceInfo {
@@ -62,25 +64,28 @@ impl Store {
         outline: InstanceOutline,
         document: &str,
         warnings: &[Warning],
+        file_options: &str,
     ) -> Result<InstanceInfo> {
         let (id, created_at) = self.new_id().await?;
-        let sql = "INSERT INTO instances (id, created_at, outline, document, warnings, warning_details) \
-                   VALUES ($1, $2, $3, $4, $5, $6)";
+        let sql = "INSERT INTO instances (id, created_at, outline, document, warnings, warning_details, \
+                   file_options) VALUES ($1, $2, $3, $4, $5, $6, $7)";
         let outlined = serde_json::to_string(&outline)?;
         let messages = serde_json::to_string(&Warning::messages(warnings))?;
         let details = serde_json::to_string(warnings)?;
-        self.database.write(sql, arguments![&id, created_at, &outlined, document, &messages, &details]).await?;
+        self.database.write(sql, arguments![&id, created_at, &outlined, document, &messages, &details, file_options]).await?;
         Ok(InstanceInfo { id, created_at: stamp(created_at)?, outline })
     }
 
     pub async fn instance(&self, id: &str) -> Result<Option<InstanceRecord>> {
-        let sql = "SELECT id, created_at, outline, document, warnings, warning_details FROM instances WHERE id = $1";
+        let sql = "SELECT id, created_at, outline, document, warnings, warning_details, file_options FROM \
+                   instances WHERE id = $1";
         let instance = |row: &Row| {
             let messages: Vec<String> = row.json("warnings")?;
             Ok(InstanceRecord {
                 info: InstanceInfo::from_row(row)?,
                 document: row.get("document")?,
                 warnings: Warning::restore(&messages, row.json("warning_details")?),
+                file_options: row.get("file_options")?,
             })
         };
         let bytes = self.size_of_instance(id).await?;
@@ -95,7 +100,6 @@ impl Store {
 
     /// Newest first.
     pub async fn instances(&self, before: Option<&str>, limit: u32) -> Result<Vec<InstanceInfo>> {
-        const AFTER_EVERY_ID: &str = "g";
         let sql = "SELECT id, created_at, outline FROM instances WHERE id < $1 ORDER BY id DESC LIMIT $2";
         let rows = self.database.read(sql, arguments![before.unwrap_or(AFTER_EVERY_ID), i64::from(limit)]).await?;
         rows.iter().map(InstanceInfo::from_row).collect()

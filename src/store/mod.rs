@@ -3,6 +3,7 @@
 //! - `database` runs statements on either, with `postgres` for its connections, `migrations` and `error`.
 //! - `runs`, `instances` and `results` serve clients, and `run` is what they see of a run.
 //! - `queue`, `attempts` and `webhooks` serve workers.
+//! - `plans` keeps the plans in force, for both.
 //! - `upkeep` and `backup` serve operators.
 
 mod attempts;
@@ -11,6 +12,7 @@ mod database;
 mod error;
 mod instances;
 mod migrations;
+pub mod plans;
 mod postgres;
 mod queue;
 mod results;
@@ -28,12 +30,13 @@ use uuid::{ContextV7, Timestamp, Uuid};
 
 pub use self::attempts::Ending;
 pub use self::database::Database;
+use self::database::{Row, Transaction};
 pub use self::error::{CAUSES, Error, Result};
 pub use self::instances::{InstanceInfo, InstanceOutline, InstanceRecord};
 pub use self::queue::{Claim, Lease, Start};
 pub use self::results::Fetched;
 pub use self::run::{Outline, Progress, Run, RunError, Status};
-pub use self::runs::{Creation, Deletion, Filter, Idempotency, NewRun};
+pub use self::runs::{Creation, Deletion, Filter, Idempotency, NewRun, Parent};
 pub use self::webhooks::Announcement;
 
 #[derive(Clone)]
@@ -65,14 +68,28 @@ impl Store {
         _ = self.changes.send(id.into());
     }
 
-    /// A new id, and the database's time that is in it, so that the order of ids is that of creation on every host.
     async fn new_id(&self) -> Result<(String, i64)> {
-        static ORDER: Mutex<ContextV7> = Mutex::new(ContextV7::new());
-        let now: i64 = self.database.read("SELECT $now AS now", &[]).await?.remove(0).get("now")?;
-        let order = ORDER.lock().unwrap_or_else(PoisonError::into_inner);
-        let time = Timestamp::from_unix(&*order, now as u64 / 1000, (now % 1000) as u32 * 1_000_000);
-        Ok((Uuid::new_v7(time).to_string(), now))
+        id_at(&self.database.read(NOW, &[]).await?[0])
     }
+}
+
+impl Transaction {
+    async fn new_id(&mut self) -> Result<(String, i64)> {
+        id_at(&self.run(NOW, &[]).await?[0])
+    }
+}
+
+const NOW: &str = "SELECT $now AS now";
+const AFTER_EVERY_ID: &str = "g";
+
+/// A new id, and the database's time that is in it, so that the order of ids is that of creation on every host. The
+/// row is the answer to [`NOW`].
+fn id_at(row: &Row) -> Result<(String, i64)> {
+    static ORDER: Mutex<ContextV7> = Mutex::new(ContextV7::new());
+    let now: i64 = row.get("now")?;
+    let order = ORDER.lock().unwrap_or_else(PoisonError::into_inner);
+    let time = Timestamp::from_unix(&*order, now as u64 / 1000, (now % 1000) as u32 * 1_000_000);
+    Ok((Uuid::new_v7(time).to_string(), now))
 }
 
 pub struct Watch {

@@ -10,8 +10,10 @@ const MOST_STRIKES: i64 = 3;
 const CHANNEL: &str = "shopwright_runs";
 /// The run `$1` is still running under the lease `$2`.
 pub(super) const HELD: &str = "id = $1 AND lease = $2 AND status = 'running'";
-/// The run is queued, or its worker has been silent for `$1` milliseconds.
-const WAITING: &str = "finished_at IS NULL AND (status = 'queued' OR reported_at <= $now - $1)";
+/// The run is queued, or its worker has been silent for `$1` milliseconds. A plan's next run waits for the one
+/// before it.
+const WAITING: &str = "finished_at IS NULL AND (status = 'queued' OR reported_at <= $now - $1) AND NOT EXISTS (SELECT 1 \
+                       FROM plans WHERE next_run = runs.id AND (intake_run IS NOT NULL OR paused_until > $now))";
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Lease {

@@ -2,12 +2,20 @@
 
 use std::time::Duration;
 
-use super::database::{Argument, arguments};
+use serde_json::Value;
+
+use super::database::{Argument, Row, arguments};
+use super::plans::{NewReport, PlanInfo, Tie};
 use super::run::COLUMNS;
-use super::{Outline, Result, Run, Status, Store};
+use super::{InstanceOutline, Outline, Result, Run, Status, Store};
+use crate::json::{At, Count};
+use crate::replan::Replan;
+use crate::solvers::Task;
 
 /// Deleting runs gets the time of a call that moves so many bytes, since their results may be large.
 pub(super) const DELETION_BYTES: usize = 16 << 20;
+
+pub(super) const NOT_IN_FORCE: &str = "NOT EXISTS (SELECT 1 FROM plans WHERE current_run = runs.id)";
 
 pub struct NewRun {
     pub outline: Outline,
@@ -19,12 +27,67 @@ pub struct NewRun {
     pub request: String,
     /// How long it took to read and check the request.
     pub time_used: Duration,
+    pub tie: Option<Tie>,
+}
+
+impl NewRun {
+    /// `task` is what the request was read into.
+    pub fn new(mut request: Value, task: &Task) -> Self {
+        // Every attempt must use the same seed.
+        request["seed"] = task.seed.into();
+        let root = At::root(&request);
+        let instance = InstanceOutline::of(&task.shop);
+        let objectives = task.objectives.iter().map(|objective| objective.name().into()).collect();
+        Self {
+            outline: Outline { algorithm: task.algorithm.name().into(), objectives, instance, parent_id: None, note: None },
+            plan_id: None,
+            label: root.text("label").map(Into::into),
+            priority: root["priority"].as_f64().unwrap_or(0.0) as i64,
+            webhook_url: root.text("webhook_url").map(Into::into),
+            request: request.to_string(),
+            time_used: Duration::ZERO,
+            tie: None,
+        }
+    }
+
+    /// The run of a replan. If its chain has a plan in force, the `tie` holds there.
+    pub fn of_replan(mut replan: Replan, parent: &Parent, note: Option<String>, tie: Tie) -> Self {
+        let warm_start = replan.spec.warm_start.get_or_insert_default();
+        warm_start.run_id = Some(parent.run_id.clone());
+        warm_start.solution = Some(Count(parent.solution.into()));
+        let tie = Some(Tie { finished: std::mem::take(&mut replan.finished), ..tie });
+        let (document, request) = replan.into_stored();
+        let run = Self::new(document, &request.task);
+        let outline = Outline { parent_id: Some(parent.run_id.clone()), note, ..run.outline };
+        Self { outline, plan_id: Some(parent.plan_id.clone()), tie, ..run }
+    }
+}
+
+/// The result that a replan starts from.
+pub struct Parent {
+    pub plan_id: String,
+    pub run_id: String,
+    pub solution: u32,
+}
+
+impl From<&PlanInfo> for Parent {
+    fn from(plan: &PlanInfo) -> Self {
+        Self { plan_id: plan.id.clone(), run_id: plan.current.clone(), solution: plan.solution }
+    }
 }
 
 pub struct Idempotency {
     pub key: String,
     /// A hash of the request's body.
     pub fingerprint: String,
+}
+
+impl Idempotency {
+    /// What a request comes to whose key has come before. The row has that request's `fingerprint` and its run.
+    pub(super) fn repeats(&self, row: &Row) -> Result<Creation> {
+        let is_same = row.get::<&str>("fingerprint")? == self.fingerprint;
+        Ok(if is_same { Creation::Repeated(Run::from_row(row)?) } else { Creation::KeyReused })
+    }
 }
 
 #[derive(Debug)]
@@ -40,6 +103,7 @@ pub enum Creation {
 pub enum Deletion {
     Deleted,
     NotEnded,
+    InForce,
     Missing,
 }
 
@@ -70,7 +134,8 @@ impl Store {
         let (key, fingerprint) = idempotency.map(|given| (given.key.as_str(), given.fingerprint.as_str())).unzip();
         let label = run.label.as_deref();
         let webhook_url = run.webhook_url.as_deref();
-        let mut transaction = self.database.begin(run.request.len()).await?;
+        let of_report = run.tie.as_ref().and_then(|tie| tie.report.as_ref()).map_or(0, NewReport::size);
+        let mut transaction = self.database.begin(run.request.len() + of_report).await?;
         let values = arguments![
             &id,
             label,
@@ -92,6 +157,7 @@ impl Store {
         transaction
             .run("INSERT INTO requests (run_id, document) VALUES ($1, $2)", arguments![&id, &run.request])
             .await?;
+        transaction.tie(&id, run).await?;
         transaction.call_workers().await?;
         transaction.commit().await?;
         _ = self.enqueued.send(());
@@ -99,14 +165,9 @@ impl Store {
     }
 
     pub async fn earlier_creation(&self, idempotency: Option<&Idempotency>) -> Result<Option<Creation>> {
-        let Some(Idempotency { key, fingerprint }) = idempotency else { return Ok(None) };
+        let Some(given) = idempotency else { return Ok(None) };
         let sql = format!("SELECT fingerprint, {COLUMNS} FROM runs WHERE idempotency_key = $1");
-        let Some(row) = self.database.read(&sql, arguments![key]).await?.pop() else { return Ok(None) };
-        Ok(Some(if row.get::<&str>("fingerprint")? == fingerprint {
-            Creation::Repeated(Run::from_row(&row)?)
-        } else {
-            Creation::KeyReused
-        }))
+        self.database.read(&sql, arguments![&given.key]).await?.first().map(|row| given.repeats(row)).transpose()
     }
 
     pub async fn run(&self, id: &str) -> Result<Option<Run>> {
@@ -156,10 +217,14 @@ impl Store {
     }
 
     pub async fn delete_run(&self, id: &str) -> Result<Deletion> {
-        let sql = "DELETE FROM runs WHERE id = $1 AND finished_at IS NOT NULL RETURNING id";
-        if !self.database.write_large(DELETION_BYTES, sql, arguments![id]).await?.is_empty() {
+        let sql = format!("DELETE FROM runs WHERE id = $1 AND finished_at IS NOT NULL AND {NOT_IN_FORCE} RETURNING id");
+        if !self.database.write_large(DELETION_BYTES, &sql, arguments![id]).await?.is_empty() {
             return Ok(Deletion::Deleted);
         }
-        Ok(if self.run(id).await?.is_some() { Deletion::NotEnded } else { Deletion::Missing })
+        Ok(match self.run(id).await? {
+            Some(run) if run.status.has_ended() => Deletion::InForce,
+            Some(_) => Deletion::NotEnded,
+            None => Deletion::Missing,
+        })
     }
 }

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::database::arguments;
-use super::runs::DELETION_BYTES;
+use super::runs::{DELETION_BYTES, NOT_IN_FORCE};
 use super::{Result, Store};
 
 #[derive(Debug, PartialEq)]
@@ -34,15 +34,18 @@ impl Store {
         })
     }
 
-    /// Deletes in small batches, so that other writers get their turns. Returns how many runs were deleted.
+    /// Deletes in small batches, so that other writers get their turns. Versions in force stay. Returns how many runs were deleted.
     pub async fn delete_runs_ended_before(&self, age: Duration) -> Result<usize> {
-        let sql =
-            "DELETE FROM runs WHERE id IN (SELECT id FROM runs WHERE finished_at <= $now - $1 LIMIT 100) RETURNING id";
+        let sql = format!(
+            "DELETE FROM runs WHERE id IN (SELECT id FROM runs WHERE finished_at <= $now - $1 AND {NOT_IN_FORCE} LIMIT \
+             100) RETURNING id"
+        );
         let age = age.as_millis() as i64;
         let mut total = 0;
-        while let count @ 1.. = self.database.write_large(DELETION_BYTES, sql, arguments![age]).await?.len() {
+        while let count @ 1.. = self.database.write_large(DELETION_BYTES, &sql, arguments![age]).await?.len() {
             total += count;
         }
+        self.delete_unused_exports().await?;
         Ok(total)
     }
 }

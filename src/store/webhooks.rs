@@ -1,8 +1,8 @@
-//! The outbox of announcements that runs have ended.
+//! The outbox of announcements that runs have ended, or that plans have new versions.
 
 use std::time::Duration;
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::database::{Transaction, arguments};
 use super::{Result, Run, Store};
@@ -20,10 +20,14 @@ pub struct Announcement {
 
 impl Transaction {
     pub(super) async fn announce(&mut self, run: &Run, url: &str) -> Result<()> {
-        let body = json!({"type": format!("run.{}", run.status.name()), "timestamp": run.finished_at, "data": run})
-            .to_string();
+        let body = json!({"type": format!("run.{}", run.status.name()), "timestamp": run.finished_at, "data": run});
+        self.queue_webhook(&run.id, url, &body).await
+    }
+
+    /// The column `run_id` holds the message's `id`, which for a run's end is that of the run.
+    pub(super) async fn queue_webhook(&mut self, id: &str, url: &str, body: &Value) -> Result<()> {
         let sql = "INSERT INTO webhooks (run_id, url, body, due_at) VALUES ($1, $2, $3, $now)";
-        self.run(sql, arguments![&run.id, url, &body]).await.map(drop)
+        self.run(sql, arguments![id, url, &body.to_string()]).await.map(drop)
     }
 }
 

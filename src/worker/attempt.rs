@@ -7,13 +7,15 @@ use std::time::{Duration, Instant};
 use metrics::{counter, histogram};
 use tokio::task::spawn_blocking;
 
-use super::solving::{Before, Solving, internal};
-use super::{PAUSE_AFTER_FAILURE, Signal, Workers};
+use super::solving::{Before, Solving, internal, thread_pool};
+use super::{PAUSE_AFTER_FAILURE, Signal, Workers, intake};
 use crate::run::results::StoredResult;
 use crate::solvers::Candidate;
 use crate::store::{self, Ending, Lease, Run, RunError, Start};
 
 const REPORT_INTERVAL: Duration = Duration::from_millis(200);
+/// The short search for a plan that keeps the hard rules has no use for more.
+const THREADS_FOR_INTAKE: usize = 2;
 
 #[tracing::instrument(name = "run", skip_all, fields(run_id = start.lease.run_id))]
 pub async fn make(workers: &Workers, start: Start, leave: Signal) {
@@ -83,7 +85,12 @@ impl Attempt<'_> {
         let kept_lease = match outcome {
             Outcome::Ended(ending) => {
                 let run = persist(|| store.finish(lease, &ending)).await?;
-                run.inspect(|run| record_end(run, Some(self.began.elapsed()))).is_some()
+                match &run {
+                    Some(run) if run.status.has_ended() => record_end(run, Some(self.began.elapsed())),
+                    Some(_) => tracing::info!("the plan has moved on, so its facts are taken in anew"),
+                    None => {}
+                }
+                run.is_some()
             }
             Outcome::Left(time_used, best) => {
                 tracing::info!("handing the run back");
@@ -98,10 +105,30 @@ impl Attempt<'_> {
         Ok(())
     }
 
+    /// Makes and stores the request of a run for a plan's facts. Returns `None` if the lease is lost.
+    async fn take_reports_in(&self) -> Result<Option<String>, RunError> {
+        let store = &self.workers.store;
+        let (intake, in_force) = loop {
+            let intake = persist(|| store.begin_intake(&self.lease)).await.map_err(internal)?;
+            let intake = intake.ok_or_else(|| internal("Its plan has been deleted."))?;
+            let plan = &intake.waiting.plan;
+            // The result is only gone if its version was replaced and deleted just now.
+            if let Some(in_force) = persist(|| store.result(&plan.current, Some(plan.solution))).await.map_err(internal)? {
+                break (intake, in_force);
+            }
+            tokio::time::sleep(PAUSE_AFTER_FAILURE).await;
+        };
+        let pool = thread_pool(self.workers.threads.min(THREADS_FOR_INTAKE), true).map_err(internal)?;
+        let run = spawn_blocking(move || pool.install(|| intake::make_run(intake, &in_force))).await.map_err(internal)??;
+        let is_stored = persist(|| store.store_request(&self.lease, &run)).await.map_err(internal)?;
+        Ok(is_stored.then_some(run.request))
+    }
+
     async fn solve(&self, is_restart: bool, time_used: Duration, threads: usize) -> Result<Outcome, RunError> {
         let store = &self.workers.store;
         let id = &self.lease.run_id;
-        let Some(document) = persist(|| store.request(id)).await.map_err(internal)? else {
+        let stored = persist(|| store.request(id)).await.map_err(internal)?;
+        let Some(document) = (if stored.is_some() { stored } else { self.take_reports_in().await? }) else {
             return Ok(Outcome::Superseded);
         };
         let before = if is_restart {

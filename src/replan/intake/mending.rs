@@ -44,6 +44,8 @@ impl<'a> Mender<'a> {
         };
         let what = "Reported deadlines were released, as no plan was found that keeps them";
         self.released_deadlines.warn(&mut self.notes, WarningCode::DeadlineReleased, what, "They count as due dates.");
+        let of_files = self.reports.into_iter().flat_map(|report| report.warnings);
+        of_files.for_each(|warning| self.notes.add_warning(warning));
         intake.replan.add_warnings(self.notes.warnings);
         Ok(intake)
     }

@@ -17,7 +17,7 @@ use super::shape::{EventKind, FACTS};
 use super::Replan;
 use crate::instance::{Instance, Times};
 use crate::json::schema::conform_fields;
-use crate::json::{At, Faults, TimeValue, Typed};
+use crate::json::{At, Faults, TimeValue, Typed, Warning};
 use crate::model::{Shop, Time};
 use crate::run::planned::Planned;
 use crate::run::request::SETTINGS;
@@ -28,9 +28,15 @@ pub struct Report {
     /// It has the shape of [`FACTS`].
     pub body: Value,
     pub export: Option<Arc<Instance>>,
+    /// What the reader of the export's file warned of.
+    pub warnings: Vec<Warning>,
 }
 
 impl Report {
+    pub fn of_facts(body: Value) -> Self {
+        Self { body, export: None, warnings: Vec::new() }
+    }
+
     fn events(&self) -> &[Value] {
         self.body["events"].as_array().map_or(&[], Vec::as_slice)
     }
