@@ -8,14 +8,43 @@ use axum::http::{HeaderMap, HeaderName, HeaderValue, Method, header};
 use axum::middleware::Next;
 use axum::response::Response;
 use sha2::{Digest, Sha256};
-use subtle::{Choice, ConstantTimeEq};
+use subtle::ConstantTimeEq;
 use tower_http::cors::CorsLayer;
 
 use super::{Code, Problem, Result, State};
 
+/// What a key may do. Each role may do all that those before it may.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Role {
+    /// It reads, and asks for quotes.
+    Viewer,
+    /// It also reports what the shop floor sees.
+    Operator,
+    Planner,
+}
+
+impl Role {
+    /// The least role that may call a route. The route of facts checks an operator's events itself.
+    fn needed_for(method: &Method, path: &str) -> Self {
+        match (method, &path.split('/').collect::<Vec<_>>()[..]) {
+            (&Method::GET | &Method::HEAD, _) | (&Method::POST, ["", "v1", "runs", _, "quotes"]) => Self::Viewer,
+            (&Method::POST, ["", "v1", "plans", _, "events"]) => Self::Operator,
+            _ => Self::Planner,
+        }
+    }
+
+    pub fn refusal(self) -> Problem {
+        let rights = match self {
+            Self::Viewer => "read, and ask for quotes",
+            _ => "read, ask for quotes, and post the facts `started`, `finished`, `remaining`, `down` and `up` without settings",
+        };
+        Problem::new(Code::Forbidden, format!("This key may only {rights}. Use a key with more rights."))
+    }
+}
+
 pub struct Access {
     /// The keys' digests. They all have one length, so comparing them reveals nothing about a key's length.
-    key_digests: Vec<[u8; 32]>,
+    key_digests: Vec<([u8; 32], Role)>,
     origins: Vec<HeaderValue>,
     hosts: Vec<String>,
     /// Whether the operator has opened a service without keys to the network.
@@ -24,13 +53,16 @@ pub struct Access {
 
 impl Access {
     pub fn new(
-        keys: &[String],
+        keys: &[(String, Role)],
         origins: &[String],
         hosts: &[String],
         is_exposed: bool,
     ) -> std::result::Result<Self, String> {
-        if keys.iter().any(|key| key.len() < 16 || !key.bytes().all(|byte| byte.is_ascii_graphic())) {
+        if keys.iter().any(|(key, _)| key.len() < 16 || !key.bytes().all(|byte| byte.is_ascii_graphic())) {
             return Err("an API key needs at least 16 characters, without spaces, as from: openssl rand -hex 24".into());
+        }
+        if keys.iter().any(|(key, role)| keys.iter().any(|other| other.0 == *key && other.1 != *role)) {
+            return Err("one key is given for two roles; give each role keys of its own".into());
         }
         let origin = |text: &String| {
             let origin = reqwest::Url::parse(text).ok().filter(|url| url.path() == "/" && url.origin().is_tuple());
@@ -38,7 +70,7 @@ impl Access {
             value.ok_or_else(|| format!("--cors-origin takes an origin such as https://mes.example, not {text:?}"))
         };
         Ok(Self {
-            key_digests: keys.iter().map(|key| Sha256::digest(key).into()).collect(),
+            key_digests: keys.iter().map(|(key, role)| (Sha256::digest(key).into(), *role)).collect(),
             origins: origins.iter().map(origin).collect::<std::result::Result<_, _>>()?,
             hosts: hosts.to_vec(),
             is_exposed,
@@ -59,17 +91,14 @@ impl Access {
         (!self.origins.is_empty()).then_some(cors)
     }
 
-    fn check_key(&self, headers: &HeaderMap) -> Result<()> {
+    fn check_key(&self, headers: &HeaderMap) -> Result<Role> {
         let credentials = headers.get(header::AUTHORIZATION).and_then(|value| value.to_str().ok()?.split_once(' '));
         let key =
             credentials.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer")).map_or("", |(_, key)| key.trim());
         let digest: [u8; 32] = Sha256::digest(key).into();
-        let is_known = self.key_digests.iter().fold(Choice::from(0), |known, other| known | other.ct_eq(&digest));
-        if is_known.into() {
-            Ok(())
-        } else {
-            Err(Problem::new(Code::Unauthorized, "Send a valid API key as `Authorization: Bearer KEY`."))
-        }
+        let matching = self.key_digests.iter().filter(|(other, _)| other.ct_eq(&digest).into());
+        let role = matching.map(|&(_, role)| role).max();
+        role.ok_or_else(|| Problem::new(Code::Unauthorized, "Send a valid API key as `Authorization: Bearer KEY`."))
     }
 
     /// Without keys, any page in the user's browser could reach the service: directly, or under a name of its own that
@@ -112,14 +141,19 @@ impl Access {
     }
 }
 
-pub async fn guard(service: State, request: Request, next: Next) -> Result<Response> {
+pub async fn guard(service: State, mut request: Request, next: Next) -> Result<Response> {
     let access = &service.access;
     let path = request.uri().path();
+    let mut role = Role::Planner;
     if access.key_digests.is_empty() && !matches!(path, "/healthz" | "/readyz") {
         access.check_caller(request.headers())?;
     } else if needs_key(path) {
-        access.check_key(request.headers())?;
+        role = access.check_key(request.headers())?;
     }
+    if role < Role::needed_for(request.method(), path) {
+        return Err(role.refusal());
+    }
+    request.extensions_mut().insert(role);
     Ok(next.run(request).await)
 }
 

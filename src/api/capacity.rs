@@ -26,6 +26,8 @@ pub struct Capacity {
     bodies: Arc<Semaphore>,
     /// Limits how many small requests compute at once.
     processors: Arc<Semaphore>,
+    /// Limits the requests that search for seconds. They run at a low priority, and hold none of the other lanes.
+    long_searches: Arc<Semaphore>,
     /// The least that a large request reserves, so that no more of them work at once than there are cores.
     least_of_large: usize,
 }
@@ -42,8 +44,14 @@ impl Capacity {
             large: lane(LARGE_AT_ONCE),
             bodies: lane(BODIES_AT_ONCE),
             processors: lane(2 * cores),
+            long_searches: lane(cores.max(2)),
             least_of_large: LARGE_AT_ONCE / cores,
         }
+    }
+
+    /// A turn for a request that searches for seconds, if one is free.
+    pub fn long_search(&self) -> Option<OwnedSemaphorePermit> {
+        Arc::clone(&self.long_searches).try_acquire_owned().ok()
     }
 }
 

@@ -7,7 +7,7 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 use super::capacity::MemoryPermit;
-use super::{Code, Problem, Result, not_found};
+use super::{Code, Problem, Result, Service, not_found};
 use crate::import::Options;
 use crate::json::{self, Faults, Pointer, Warning};
 use crate::store::{Fetched, InstanceRecord, is_id};
@@ -65,6 +65,10 @@ pub fn page(limit: Option<u32>, cursor: Option<&str>) -> Result<u32> {
     if cursor.is_some_and(|cursor| !is_id(cursor)) {
         return Err(invalid_query("`cursor` must be the `next_cursor` of an earlier page"));
     }
+    page_size(limit)
+}
+
+pub fn page_size(limit: Option<u32>) -> Result<u32> {
     Some(limit.unwrap_or(50))
         .filter(|limit| (1..=500).contains(limit))
         .ok_or_else(|| invalid_query("`limit` must be from 1 to 500"))
@@ -75,6 +79,15 @@ pub fn next_cursor<T>(entries: &mut Vec<T>, limit: u32, id: impl Fn(&T) -> &Stri
     let has_more = entries.len() > limit as usize;
     entries.truncate(limit as usize);
     entries.last().filter(|_| has_more).map(|last| id(last).clone())
+}
+
+impl Service {
+    /// Adds a fault if a request's `webhook_url` is one that the operator has not allowed.
+    pub(super) fn check_webhook(&self, url: Option<&str>, faults: &mut Faults) {
+        if let Some(Err(detail)) = url.map(|url| self.webhooks.permit(url)) {
+            faults.add_at(Pointer::to(&["webhook_url"]), detail);
+        }
+    }
 }
 
 impl MemoryPermit {

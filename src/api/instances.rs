@@ -74,6 +74,7 @@ pub async fn create_instance(
     FileOptions(options): FileOptions,
     Body(body, permit): Body,
 ) -> Result<Response> {
+    let file_options = serde_json::to_string(&options).map_err(Problem::internal)?;
     let read = move || {
         let Upload { document, reading } = import::read(&[File::unnamed(&body)], &options);
         drop(body);
@@ -97,7 +98,7 @@ pub async fn create_instance(
         })
     };
     let Accepted { outline, instance, of_file, warnings, summary, reading } = permit.compute(read).await?;
-    let info = service.store.create_instance(outline, instance.get(), &of_file).await?;
+    let info = service.store.create_instance(outline, instance.get(), &of_file, &file_options).await?;
     let location = [(header::LOCATION, format!("/v1/instances/{}", info.id))];
     let stored = StoredInstance {
         info,
@@ -184,7 +185,7 @@ pub async fn get_instance(
 ) -> Result<Response> {
     let is_workbook = query.is_workbook()?;
     let stored = permit.instance(known_id(&id, "instance")?).await?.ok_or_else(|| not_found("instance"))?;
-    let InstanceRecord { info, document, warnings } = stored;
+    let InstanceRecord { info, document, warnings, .. } = stored;
     let answer = move || {
         if is_workbook {
             let instance = serde_json::from_str(&document).map_err(Problem::internal)?;

@@ -1,7 +1,7 @@
 //! The HTTP interface. Each route's request, response, OpenAPI annotation and handler stand side by side.
 //!
-//! - The routes are in `submission`, `runs`, `watching`, `results`, `downloads`, `instances`, `replans`, `analysis`,
-//!   `evaluations` and `service`.
+//! - The routes are in `submission`, `runs`, `watching`, `results`, `downloads`, `instances`, `replans`, `remedies`,
+//!   `plans`, `analysis`, `evaluations` and `service`.
 //! - All of them use `access` for keys, `capacity` for memory, `extract` for a request's parts and `problem` for
 //!   errors.
 //! - `openapi` assembles the specification.
@@ -14,7 +14,9 @@ mod evaluations;
 mod extract;
 mod instances;
 mod openapi;
+mod plans;
 mod problem;
+mod remedies;
 mod replans;
 mod results;
 mod runs;
@@ -42,7 +44,8 @@ use tower_http::trace::TraceLayer;
 use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
-pub use self::access::Access;
+pub use self::access::{Access, Role};
+pub use self::plans::VersionCache;
 pub use self::capacity::Capacity;
 use self::problem::{Code, Problem};
 pub use self::service::install_metrics;
@@ -61,6 +64,7 @@ pub struct Service {
     /// Ends the answers that are being held, so that the process can stop.
     pub stop: Signal,
     pub capacity: Capacity,
+    pub versions: VersionCache,
 }
 
 type State = axum::extract::State<Arc<Service>>;
@@ -77,6 +81,8 @@ fn data_routes() -> OpenApiRouter<Arc<Service>> {
         .routes(routes!(results::get_run_instance))
         .routes(routes!(replans::create_replan))
         .routes(routes!(replans::create_quote))
+        .routes(routes!(remedies::find_remedies))
+        .merge(plans::routes())
         .routes(routes!(analysis::get_explanation))
         .routes(routes!(analysis::get_load))
         .routes(routes!(analysis::get_comparison))

@@ -10,7 +10,9 @@ use utoipa_swagger_ui::{Config, SwaggerUi};
 use super::{Problem, access, problem};
 use crate::analysis::evaluation::EVALUATION_REQUEST;
 use crate::json::schema::{Kind, describe, describe_fields};
-use crate::replan::{QUOTE, REPLAN, event_schema};
+use crate::analysis::remedies::REMEDIES;
+use super::plans::{NEW_PLAN, PUBLISH, UNDO};
+use crate::replan::{FACTS, UPDATE, QUOTE, REPLAN, event_schema};
 use crate::run::algorithms::settings_schema;
 use crate::run::request::REQUEST;
 
@@ -33,7 +35,7 @@ fn document() -> String {
     document["components"]["schemas"]["Statistics"]["additionalProperties"] = true.into();
     // Requests are described by the same shapes that validate them.
     let mut schemas = Map::new();
-    for shape in [&REQUEST, &EVALUATION_REQUEST, &REPLAN, &QUOTE] {
+    for shape in [&REQUEST, &EVALUATION_REQUEST, &REPLAN, &QUOTE, &REMEDIES, &FACTS, &UPDATE, &NEW_PLAN, &PUBLISH, &UNDO] {
         describe(Kind::Object(shape), &mut schemas);
     }
     let settings = settings_schema(&mut schemas);
@@ -101,7 +103,7 @@ fn add_common_errors(path: &str, operation: &mut Value) {
     let common = [
         (is_guarded, "400", "The query, a header or the JSON is malformed"),
         (is_guarded, "401", "The API key is missing or wrong"),
-        (is_guarded, "403", "The service has no keys, and the Origin or Host is foreign"),
+        (is_guarded, "403", "The key lacks the right; or the service has no keys, and the Origin or Host is foreign"),
         (path.contains("{id}"), "404", "There is no such resource"),
         (has_body, "413", "The body is too large"),
         (path.starts_with("/v1/"), "503", "The database is unavailable"),

@@ -34,6 +34,10 @@ pub enum Code {
     QueueFull,
     InternalError,
     StorageUnavailable,
+    Forbidden,
+    PlanExists,
+    PlanConflict,
+    RunInForce,
 }
 
 impl Code {
@@ -41,11 +45,11 @@ impl Code {
         match self {
             Self::BadRequest | Self::MalformedJson | Self::InvalidQuery => StatusCode::BAD_REQUEST,
             Self::Unauthorized => StatusCode::UNAUTHORIZED,
-            Self::ForeignOrigin | Self::ForeignHost => StatusCode::FORBIDDEN,
+            Self::Forbidden | Self::ForeignOrigin | Self::ForeignHost => StatusCode::FORBIDDEN,
             Self::NotFound => StatusCode::NOT_FOUND,
             Self::MethodNotAllowed => StatusCode::METHOD_NOT_ALLOWED,
             Self::RequestTimeout => StatusCode::REQUEST_TIMEOUT,
-            Self::NoResult | Self::RunNotEnded => StatusCode::CONFLICT,
+            Self::NoResult | Self::RunNotEnded | Self::PlanExists | Self::PlanConflict | Self::RunInForce => StatusCode::CONFLICT,
             Self::BodyTooLarge => StatusCode::PAYLOAD_TOO_LARGE,
             Self::InvalidContent | Self::IdempotencyKeyReused => StatusCode::UNPROCESSABLE_ENTITY,
             Self::QueueFull => StatusCode::TOO_MANY_REQUESTS,

@@ -130,7 +130,7 @@ pub async fn get_solution(
     responses((status = 200, description = "The instance", content(
         (ref("#/components/schemas/Instance") = "application/json"),
         ("application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"),
-    ))),
+    )), (status = 409, description = "It is a run for a plan's facts, and has not started")),
 )]
 pub async fn get_run_instance(
     mut permit: MemoryPermit,
@@ -139,7 +139,11 @@ pub async fn get_run_instance(
 ) -> Result<Response> {
     let is_workbook = query.is_workbook()?;
     permit.grow(permit.service.store.size_of_request(known_id(&id, "run")?).await?).await?;
-    let request = permit.service.store.request(&id).await?.ok_or_else(|| not_found("run"))?;
+    let Some(request) = permit.service.store.request(&id).await? else {
+        permit.service.store.run(&id).await?.ok_or_else(|| not_found("run"))?;
+        let detail = "A run for a plan's facts gets its instance when it starts, and this one has not. Wait for it.";
+        return Err(Problem::new(Code::NoResult, detail));
+    };
     let answer = move || match instance_of(&request)? {
         instance if is_workbook => as_workbook(&format!("instance-{id}"), workbook::write(&typed(instance)?)),
         instance => as_json(serde_json::to_vec(&instance)),

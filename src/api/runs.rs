@@ -87,12 +87,13 @@ pub async fn cancel_run(service: State, Path(id): Path<String>, Query(wait): Que
 /// Delete a run and its result
 #[utoipa::path(
     delete, path = "/v1/runs/{id}", tag = "Runs", params(("id" = String, Path)),
-    responses((status = 204, description = "Deleted"), (status = 409, description = "The run has not ended")),
+    responses((status = 204, description = "Deleted"), (status = 409, description = "The run has not ended, or is in force")),
 )]
 pub async fn delete_run(service: State, Path(id): Path<String>, _: Query<Nothing>) -> Result<StatusCode> {
     match service.store.delete_run(known_id(&id, "run")?).await? {
         Deletion::Deleted => Ok(StatusCode::NO_CONTENT),
         Deletion::NotEnded => Err(Problem::new(Code::RunNotEnded, "The run has not ended. Cancel it first.")),
+        Deletion::InForce => Err(Problem::new(Code::RunInForce, "The run is a plan's version in force. Undo it, or delete the plan.")),
         Deletion::Missing => Err(not_found("run")),
     }
 }

@@ -14,11 +14,10 @@ use super::capacity::{Body, MemoryPermit};
 use super::extract::{Query, insert_instance, parse_body};
 use super::results::solution_of;
 use super::watching::{Wait, wait_for_end};
-use super::{Code, Problem, Result};
+use super::{Code, Problem, Result, Service};
 use crate::json::{At, Faults, Pointer};
 use crate::run::request;
-use crate::solvers::Task;
-use crate::store::{Creation, Fetched, Idempotency, InstanceOutline, NewRun, Outline, Run, is_id};
+use crate::store::{Creation, Fetched, Idempotency, NewRun, Run, is_id};
 
 /// Create a run
 ///
@@ -72,6 +71,11 @@ pub async fn submit<F: Future<Output = Result<(NewRun, MemoryPermit)>>>(
             service.store.create_run(&run, idempotency.as_ref(), service.most_queued).await?
         }
     };
+    answer(service, creation, wait).await
+}
+
+/// Answers with the run, after waiting for its end if the client has asked for that.
+pub async fn answer(service: &Service, creation: Creation, wait: Option<Duration>) -> Result<Response> {
     let mut run = match creation {
         Creation::Created(run) | Creation::Repeated(run) => run,
         Creation::KeyReused => {
@@ -83,7 +87,7 @@ pub async fn submit<F: Future<Output = Result<(NewRun, MemoryPermit)>>>(
         Creation::QueueFull => {
             return Err(Problem::new(
                 Code::QueueFull,
-                format!("{} runs are waiting already. Try again later.", service.most_queued),
+                format!("{} runs or reports are waiting already. Try again later.", service.most_queued),
             ));
         }
     };
@@ -93,10 +97,14 @@ pub async fn submit<F: Future<Output = Result<(NewRun, MemoryPermit)>>>(
         run = wait_for_end(service, &run.id, wait).await.unwrap_or(run);
     }
     let status = if wait.is_some() && run.status.has_ended() { StatusCode::OK } else { StatusCode::ACCEPTED };
-    Ok((status, [(header::LOCATION, format!("/v1/runs/{}", run.id))], Json(run)).into_response())
+    Ok(with_location(status, run))
 }
 
-fn idempotency_key(headers: &HeaderMap) -> Result<Option<String>> {
+pub fn with_location(status: StatusCode, run: Run) -> Response {
+    (status, [(header::LOCATION, format!("/v1/runs/{}", run.id))], Json(run)).into_response()
+}
+
+pub fn idempotency_key(headers: &HeaderMap) -> Result<Option<String>> {
     let text = |value: &header::HeaderValue| {
         let key = value.to_str().ok().filter(|key| (1..=255).contains(&key.len())).map(Into::into);
         key.ok_or_else(|| Problem::new(Code::BadRequest, "Idempotency-Key must be 1 to 255 ASCII characters."))
@@ -104,14 +112,17 @@ fn idempotency_key(headers: &HeaderMap) -> Result<Option<String>> {
     headers.get("idempotency-key").map(text).transpose()
 }
 
-/// Bodies that differ only in spacing or in the order of fields are the same request.
-fn read_body(body: &[u8], key: Option<String>, scope: &str) -> Result<(Value, Option<Idempotency>)> {
+pub fn read_body(body: &[u8], key: Option<String>, scope: &str) -> Result<(Value, Option<Idempotency>)> {
     let document = parse_body(body)?;
-    let Some(key) = key else { return Ok((document, None)) };
-    let sorted = serde_json::to_vec(&Sorted(&document)).map_err(Problem::internal)?;
+    let idempotency = key.map(|key| idempotency(key, scope, &document)).transpose()?;
+    Ok((document, idempotency))
+}
+
+/// Bodies that differ only in spacing or in the order of fields are the same request.
+pub fn idempotency(key: String, scope: &str, document: &Value) -> Result<Idempotency> {
+    let sorted = serde_json::to_vec(&Sorted(document)).map_err(Problem::internal)?;
     let digest = Sha256::new().chain_update(scope).chain_update(sorted).finalize();
-    let fingerprint = digest.iter().map(|byte| format!("{byte:02x}")).collect();
-    Ok((document, Some(Idempotency { key, fingerprint })))
+    Ok(Idempotency { key, fingerprint: digest.iter().map(|byte| format!("{byte:02x}")).collect() })
 }
 
 /// Written with each object's fields in order, without a copy of the document.
@@ -133,9 +144,7 @@ async fn validate(mut permit: MemoryPermit, mut document: Value) -> Result<(NewR
     let mut faults = Faults::default();
     let instance = permit.referenced_instance(&document, &mut faults).await?;
     let earlier = referenced_solution(&mut permit, &document, &mut faults).await?;
-    if let Some(Err(detail)) = document["webhook_url"].as_str().map(|url| permit.service.webhooks.permit(url)) {
-        faults.add_at(Pointer::to(&["webhook_url"]), detail);
-    }
+    permit.service.check_webhook(document["webhook_url"].as_str(), &mut faults);
     let read = move || {
         let of_file = insert_instance(&mut document, instance)?;
         if let Some(earlier) = earlier {
@@ -146,26 +155,9 @@ async fn validate(mut permit: MemoryPermit, mut document: Value) -> Result<(NewR
             read => return Err(faults.and(read.err()).into()),
         };
         request::add_file_warnings(&mut document, &of_file);
-        Ok(new_run(document, &task))
+        Ok(NewRun::new(document, &task))
     };
     Ok((permit.compute(read).await?, permit))
-}
-
-pub fn new_run(mut document: Value, task: &Task) -> NewRun {
-    // Every attempt must use the same seed.
-    document["seed"] = task.seed.into();
-    let root = At::root(&document);
-    let instance = InstanceOutline::of(&task.shop);
-    let objectives = task.objectives.iter().map(|objective| objective.name().into()).collect();
-    NewRun {
-        outline: Outline { algorithm: task.algorithm.name().into(), objectives, instance, parent_id: None, note: None },
-        plan_id: None,
-        label: root.text("label").map(Into::into),
-        priority: root["priority"].as_f64().unwrap_or(0.0) as i64,
-        webhook_url: root.text("webhook_url").map(Into::into),
-        request: document.to_string(),
-        time_used: Duration::ZERO,
-    }
 }
 
 async fn referenced_solution(

@@ -28,6 +28,10 @@ pub struct Wait {
 }
 
 impl Wait {
+    pub fn new(wait: Option<f64>) -> Self {
+        Self { wait }
+    }
+
     pub fn duration(&self) -> Result<Option<Duration>> {
         let checked = |seconds: f64| (0.0..=LONGEST_WAIT).contains(&seconds).then(|| Duration::from_secs_f64(seconds));
         let invalid = || invalid_query(&format!("`wait` must be from 0 to {LONGEST_WAIT} seconds"));

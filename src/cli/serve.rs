@@ -13,7 +13,7 @@ use tracing_subscriber::EnvFilter;
 
 use super::settings::{AccessSettings, ApiSettings, LogFormat, ProcessSettings, listed};
 use super::{Error, cores};
-use crate::api::{self, Access, Capacity, Service};
+use crate::api::{self, Access, Capacity, Role, Service, VersionCache};
 use crate::solvers;
 use crate::store::{self, Store};
 use crate::worker::webhooks::{self, Webhooks};
@@ -29,7 +29,8 @@ pub fn run(
     access: AccessSettings,
     api: Option<ApiSettings>,
 ) -> Result<(), Error> {
-    let keys = listed(&access.api_keys);
+    let roles = [(&access.api_keys, Role::Planner), (&access.operator_keys, Role::Operator), (&access.viewer_keys, Role::Viewer)];
+    let keys: Vec<_> = roles.into_iter().flat_map(|(keys, role)| listed(keys).into_iter().map(move |key| (key, role))).collect();
     let has_api = api.is_some();
     let is_exposed = listen.is_some_and(|address| !address.ip().is_loopback());
     if is_exposed && keys.is_empty() && !access.allow_anonymous {
@@ -86,6 +87,7 @@ pub fn run(
                 metrics,
                 stop: stop.clone(),
                 capacity: Capacity::new(cores()),
+                versions: VersionCache::default(),
             });
             parts.spawn(answer(
                 listener,

@@ -46,7 +46,7 @@ pub struct ProcessSettings {
     /// Solver threads; a run that is alone gets them all [default: all cores]
     #[arg(long, env = "SHOPWRIGHT_THREADS", value_parser = value_parser!(u16).range(1..=256))]
     pub threads: Option<u16>,
-    /// Delete runs this long after their end, such as 30d or 12h [default: keep them]
+    /// Delete runs this long after their end, such as 30d or 12h, but for those in force [default: keep them]
     #[arg(long, env = "SHOPWRIGHT_RETENTION", value_parser = duration)]
     pub retention: Option<Duration>,
     /// [default: text on a terminal, else json]
@@ -71,6 +71,12 @@ pub struct AccessSettings {
         hide_env_values = true
     )]
     pub api_keys: Vec<String>,
+    /// A key that only reads, and asks for quotes
+    #[arg(long = "viewer-key", env = "SHOPWRIGHT_VIEWER_KEYS", value_name = "KEY", value_delimiter = ',', hide_env_values = true)]
+    pub viewer_keys: Vec<String>,
+    /// A viewer's key that may also report started, finished, remaining, down and up to a plan
+    #[arg(long = "operator-key", env = "SHOPWRIGHT_OPERATOR_KEYS", value_name = "KEY", value_delimiter = ',', hide_env_values = true)]
+    pub operator_keys: Vec<String>,
     /// Listen beyond loopback although there is no key
     #[arg(long, env = "SHOPWRIGHT_ALLOW_ANONYMOUS")]
     pub allow_anonymous: bool,

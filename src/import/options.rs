@@ -1,7 +1,7 @@
 //! What a file may leave open.
 
 use encoding_rs::Encoding;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use utoipa::IntoParams;
 
 use super::table::fields::Field;
@@ -15,7 +15,7 @@ pub type Mapping = [(Option<Field>, String)];
 
 const FORMATS: &[&str] = &["json", "csv", "xlsx", "xls", "ods", "standard", "orlib", "taillard", "fjs", "matrix"];
 
-#[derive(Clone, Debug, Default, Deserialize, IntoParams, clap::Args)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, IntoParams, clap::Args)]
 #[into_params(parameter_in = Query)]
 #[serde(deny_unknown_fields)]
 #[command(next_help_heading = "Reading the file")]

@@ -44,7 +44,7 @@ use serde_json::{Value, json};
 pub use self::departures::FinishedJob;
 pub use self::export::{Preview, preview};
 use self::replanner::{ReplanSpec, Replanner};
-pub use self::shape::{EventKind, FACTS, QUOTE, REPLAN, UPDATE, event_schema};
+pub use self::shape::{BY, FACTS, NOTE, QUOTE, REPLAN, UPDATE, event_schema};
 pub use self::split_playback::fill_gaps;
 use crate::instance::{Instance, JobSpec};
 use crate::json::schema::conform_fields;

@@ -40,8 +40,8 @@ const PROGRESS: Field = optional(
     Choice(Progress::NAMES),
     "`as_planned` (default): the earlier plan has gone on under the events; `reported`: only what they say has begun",
 );
-const NOTE: Field = optional("note", Text { longest: 500 }, "what has happened, in your words; the new run shows it");
-const BY: Field = optional("by", Text { longest: 200 }, "who reports it; the version or draft shows it");
+pub const NOTE: Field = optional("note", Text { longest: 500 }, "what has happened, in your words; the new run shows it");
+pub const BY: Field = optional("by", Text { longest: 200 }, "who reports it; the version or draft shows it");
 
 const OF_REPLAN: &[Field] = &[NOW, EVENTS, PROGRESS, NOTE, SOLUTION];
 pub const REPLAN: Shape =

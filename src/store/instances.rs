@@ -92,6 +92,12 @@ impl Store {
         self.database.read_large(bytes, sql, arguments![id]).await?.first().map(instance).transpose()
     }
 
+    /// How the instance's file was read, in JSON.
+    pub async fn file_options_of_instance(&self, id: &str) -> Result<Option<String>> {
+        let rows = self.database.read("SELECT file_options FROM instances WHERE id = $1", arguments![id]).await?;
+        rows.first().map(|row| row.get("file_options")).transpose()
+    }
+
     pub async fn size_of_instance(&self, id: &str) -> Result<usize> {
         self.database
             .measure("SELECT octet_length(document) AS bytes FROM instances WHERE id = $1", arguments![id])

@@ -5,7 +5,7 @@ use utoipa::ToSchema;
 
 use super::{Entry, Exports, ListChanges};
 use crate::instance::Instance;
-use crate::json::{Faults, listed};
+use crate::json::{Faults, Warning, listed};
 use crate::model::Shop;
 
 /// The summary names so many entries of each kind, and counts the rest.
@@ -22,10 +22,14 @@ pub struct Preview {
     changed: Vec<String>,
     /// The same in words, with machines, people and tools, and materials.
     summary: String,
+    /// What the reader of its file warned of.
+    warnings: Vec<String>,
+    /// One for each of `warnings`, with a code and with the jobs and machines that it is about.
+    warning_details: Vec<Warning>,
 }
 
 /// `plan` is the shop of the version in force.
-pub fn preview(plan: &Shop, last: &Instance, fresh: &Instance) -> Result<Preview, Faults> {
+pub fn preview(plan: &Shop, last: &Instance, fresh: &Instance, of_file: Vec<Warning>) -> Result<Preview, Faults> {
     let Exports { last, fresh, .. } = Exports::new(plan, last, fresh)?;
     let jobs = ids(&last.jobs, &fresh.jobs);
     let lists = [
@@ -40,7 +44,7 @@ pub fn preview(plan: &Shop, last: &Instance, fresh: &Instance) -> Result<Preview
     sentences.extend((terms(&last) != terms(&fresh)).then(|| "Settings of the whole shop have changed.".into()));
     let summary = if sentences.is_empty() { "Nothing has changed.".into() } else { sentences.join(" ") };
     let [added, removed, changed] = jobs;
-    Ok(Preview { added, removed, changed, summary })
+    Ok(Preview { added, removed, changed, summary, warnings: Warning::messages(&of_file), warning_details: of_file })
 }
 
 /// The ids of the added, the removed and the changed entries.

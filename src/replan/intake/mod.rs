@@ -115,7 +115,7 @@ pub fn check(base: Base, mut waiting: Vec<Report>, report: Report) -> Result<(),
 
 /// Whether a report only books progress that the version in force has a place for. That is far quicker to see than
 /// what [`check`] finds, and it is what nearly all reports are.
-pub fn is_plain_booking(planned: &Planned, report: &Report) -> bool {
+pub fn is_plain(planned: &Planned, report: &Report) -> bool {
     use EventKind::{Finished, Started, Up};
     let is_plain = report.is_from_the_floor() && report.kinds().all(|it| matches!(it, Some(Started | Finished | Up)));
     if !is_plain || check_shape(report, planned).is_err() {
