@@ -4,6 +4,7 @@
 //! - `utilisation`: how busy is the shop, period by period?
 //! - `comparison`: how does a plan differ from an earlier one?
 //! - `quote`: when could one more job be done?
+//! - `remedies`: what would get a late job on time?
 //! - `evaluation`: is a client's schedule feasible, and what does it cost?
 //! - `summary`: was an instance understood as it was meant?
 
@@ -12,6 +13,7 @@ pub mod evaluation;
 pub mod explanation;
 pub mod quote;
 pub mod reasons;
+pub mod remedies;
 pub mod summary;
 #[cfg(test)]
 mod tests;

@@ -1,20 +1,26 @@
 //! When a new job and those that make its parts could be done, without harm to those that are planned.
 
+use std::time::{Duration, Instant};
+
 use serde::Serialize;
 use serde_json::Value;
 use utoipa::ToSchema;
 
 use crate::json::{Faults, Pointer, Warning};
-use crate::model::{Feature, Features, IdRange, JobId, OperationId, Schedule, rounded};
+use crate::model::{Feature, Features, IdRange, JobId, OperationId, Schedule, Time, rounded};
 use crate::replan::{Replan, fill_gaps, with_jobs};
 use crate::run::planned::Planned;
 use crate::run::results::{Number, Row, stamp, units};
 use crate::schedule::{Pegging, Timer, check, postpone_setups};
 use crate::simulation::{Scenarios, Stream, affordable_replications, completion};
-use crate::solvers::promise;
+use crate::solvers::{Task, promise};
+use crate::instance::find_conflicts;
+use crate::replan::trial::Effort;
 
 /// Nanoseconds of one thread for the percentiles.
 const SIMULATION_EFFORT: u64 = 25_000_000;
+/// Someone is waiting for a quote, so the search for a plan that keeps the wanted date ends after this time.
+const TIME_FOR_DUE_DATE: Duration = Duration::from_millis(500);
 
 #[derive(Serialize, ToSchema)]
 pub struct Quote {
@@ -23,6 +29,10 @@ pub struct Quote {
     completion: Number,
     #[serde(skip_serializing_if = "Option::is_none")]
     completion_at: Option<String>,
+    /// Present if a new job has a `due`: whether a plan was found that keeps all those dates if other work may be
+    /// reordered, with no other job ending after both its due date and its planned completion.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    meets_due: Option<bool>,
     /// With random durations: the completion that half, 90% and 95% of the scenarios keep.
     #[serde(skip_serializing_if = "Option::is_none")]
     p50: Option<f64>,
@@ -103,6 +113,7 @@ pub fn quote(planned: Planned, body: &Value) -> Result<Quote, Faults> {
     Ok(Quote {
         completion: units(shop, after[job]),
         completion_at: stamp(shop, after[job]),
+        meets_due: meets_due(task, new_jobs.clone(), &after),
         p50,
         p90,
         p95,
@@ -114,4 +125,16 @@ pub fn quote(planned: Planned, body: &Value) -> Result<Quote, Faults> {
         warnings: Warning::messages(&request.warnings),
         warning_details: request.warnings.clone(),
     })
+}
+
+/// `completions` are those with the other work in its planned order.
+fn meets_due(task: &Task, new_jobs: IdRange<JobId>, completions: &[Time]) -> Option<bool> {
+    let dated: Vec<(JobId, Time)> = new_jobs.filter_map(|job| Some((job, task.shop.jobs[job].due?))).collect();
+    let with_reordering = || {
+        let mut task = task.clone();
+        dated.iter().for_each(|&(job, due)| task.shop.jobs[job].deadline = Some(due));
+        let effort = Effort { until: Some(Instant::now() + TIME_FOR_DUE_DATE), ..Effort::FULL };
+        !task.is_split() && find_conflicts(&task.shop).is_empty() && effort.without_harm(&task).is_some()
+    };
+    (!dated.is_empty()).then(|| dated.iter().all(|&(job, due)| completions[job] <= due) || with_reordering())
 }

@@ -1,6 +1,7 @@
-//! `shopwright explain`, `load`, `compare`, `quote` and `evaluate`: questions about a plan, without a server.
+//! `shopwright explain`, `load`, `compare`, `quote`, `remedies`, `preview` and `evaluate`: questions about a plan, without a server.
 
 use std::path::{Path, PathBuf};
+use std::time::Instant;
 
 use clap::builder::PossibleValuesParser;
 use serde_json::{Value, json};
@@ -8,9 +9,11 @@ use serde_json::{Value, json};
 use super::input::{Document, in_file, planned, read_json};
 use super::solve::time;
 use super::{Error, print_json};
-use crate::analysis::{comparison, evaluation, explanation, quote, utilisation};
-use crate::import;
-use crate::model::Objective;
+use crate::analysis::{comparison, evaluation, explanation, quote, remedies, utilisation};
+use crate::{import, instance};
+use crate::json::{Typed, Warning};
+use crate::model::{Objective, Shop};
+use crate::replan::preview;
 use crate::run::planned::Planned;
 
 #[derive(clap::Subcommand)]
@@ -55,6 +58,28 @@ pub enum Question {
         now: Option<Value>,
         #[command(flatten)]
         instance: Instance,
+    },
+    /// Say what would get a late job on time, or the most late jobs
+    Remedies {
+        /// A result, as `solve` printed it
+        result: PathBuf,
+        /// The job's id [default: as many of the late jobs as possible]
+        #[arg(long)]
+        job: Option<String>,
+        /// The longest time to search [default: 5]
+        #[arg(long)]
+        seconds: Option<f64>,
+        #[command(flatten)]
+        instance: Instance,
+    },
+    /// Say what is new, gone and changed in a fresh export
+    Preview {
+        /// The last export, in any form that `solve` reads
+        last: PathBuf,
+        /// The fresh export, which is read in the same way
+        fresh: PathBuf,
+        #[command(flatten)]
+        options: import::Options,
     },
     /// Check and value anyone's schedule. Exits with 1 if it is not feasible
     Evaluate {
@@ -108,8 +133,26 @@ pub fn run(question: &Question) -> Result<(), Error> {
             now.iter().for_each(|now| body["now"] = now.clone());
             print_json(&quote::quote(instance.plan_in(result)?, &body).map_err(|faults| in_file(job, faults))?)
         }
+        Question::Remedies { result, job, seconds, instance } => {
+            let body = json!({"job": job, "seconds": seconds});
+            print_json(&remedies::find(&instance.plan_in(result)?, &body, Instant::now()).map_err(Error::invalid)?)
+        }
+        Question::Preview { last, fresh, options } => {
+            let (last, shop, _) = read_export(last, options)?;
+            let (export, _, warnings) = read_export(fresh, options)?;
+            print_json(&preview(&shop, &last, &export, warnings).map_err(|faults| in_file(fresh, faults))?)
+        }
         Question::Evaluate { schedule, objectives, instance } => evaluate(schedule, objectives, instance),
     }
+}
+
+/// A file's instance, its shop, and the warnings about the file.
+fn read_export(path: &Path, options: &import::Options) -> Result<(instance::Instance, Shop, Vec<Warning>), Error> {
+    let mut document = Document::read(&[path.into()], options)?;
+    let warnings = std::mem::take(&mut document.warnings);
+    let content = document.into_instance();
+    let (shop, _) = instance::read_document(&content).map_err(|faults| in_file(path, faults))?;
+    Ok((Typed::from_json(&content).unwrap_or_default(), shop, warnings))
 }
 
 fn evaluate(path: &Path, objectives: &[String], instance: &Instance) -> Result<(), Error> {

@@ -1,7 +1,6 @@
 //! The freeze of a plan in force. It holds until its end, and keeps the frozen work's times as well as its order.
 
 use super::Replan;
-use super::relaxation::plan_within_rules;
 use crate::instance::{ReadOptions, Times, find_conflicts, read_shop};
 use crate::json::{At, Count, Faults, TimeValue, Warning, WarningCode};
 use crate::model::{Schedule, Shop, Time};
@@ -16,30 +15,25 @@ pub fn rest_of(length: Option<&TimeValue>, start: Time, now: Time, shop: &Shop) 
     Some(TimeValue::of((start + length).saturating_sub(now).max(0), shop.resolution))
 }
 
-/// Keeps new work from delaying the frozen work. If the hard rules do not allow that, only its order is kept.
-pub fn keep_times(replan: &mut Replan, threads: usize, searches: bool) {
+/// Keeps new work from delaying the frozen work, and returns whether there is such. If `head_start` finds no schedule
+/// that allows it, only the order is kept.
+pub fn keep_times(replan: &mut Replan, threads: usize, head_start: impl Fn(&Task) -> Option<Schedule>) -> bool {
     let frozen = frozen_rows(&replan.request.task);
     if frozen.is_empty() {
-        return;
+        return false;
     }
-    let mut lineage = Lineage { frozen, head_start: Vec::new(), ..replan.lineage.clone() };
-    let pinned = with_pins(replan, &lineage, threads).and_then(|request| {
-        let schedule = if searches { plan_within_rules(&request.task)? } else { Schedule::default() };
-        Some((request, schedule))
-    });
-    match pinned {
-        Some((mut request, schedule)) => {
-            lineage.head_start = RowSpec::all_of(&request.task.shop, &schedule);
-            request.task.head_start = schedule.operations;
-            request.warnings = std::mem::take(&mut replan.request.warnings);
-            (replan.lineage, replan.request) = (lineage, request);
-        }
-        None => replan.add_warnings(vec![Warning::new(
-            WarningCode::FreezeDelayed,
-            "Frozen work keeps its order but may be delayed, as no plan was found that keeps both its times and all \
-             pins, deadlines and longest waits.",
-        )]),
-    }
+    let lineage = Lineage { frozen, head_start: Vec::new(), ..replan.lineage.clone() };
+    let pinned = with_pins(replan, &lineage, threads).and_then(|request| Some((head_start(&request.task)?, request)));
+    let Some((schedule, mut request)) = pinned else {
+        let message = "Frozen work keeps its order but may be delayed, as no plan was found that keeps both its times \
+                       and all pins, deadlines and longest waits.";
+        replan.add_warnings(vec![Warning::new(WarningCode::FreezeDelayed, message)]);
+        return false;
+    };
+    request.warnings = std::mem::take(&mut replan.request.warnings);
+    (replan.lineage, replan.request) = (lineage, request);
+    replan.start_from(schedule);
+    true
 }
 
 /// The frozen work, as late as breakdowns, overruns and pins make it.

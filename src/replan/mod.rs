@@ -9,7 +9,7 @@
 //!    `past` fixes the work that has begun, and asks `work_content` what is left of an operation.
 //! 3. `pruning` removes what is over, and has `families` and `stock` note what that leaves behind.
 //! 4. `amending` changes the master data from `now` on.
-//! 5. `relaxation` releases the hard rules that no plan can keep any longer.
+//! 5. `relaxation` releases the hard rules that no plan can keep any longer. `trial` has its search.
 //!
 //! `settings` says which of the parent's settings go on, and `departures` notes the jobs that have left.
 //!
@@ -37,6 +37,7 @@ mod split_playback;
 mod stock;
 #[cfg(test)]
 mod tests;
+pub mod trial;
 mod work_content;
 
 use serde_json::{Value, json};
@@ -49,6 +50,9 @@ pub use self::split_playback::fill_gaps;
 use crate::instance::{Instance, JobSpec};
 use crate::json::schema::conform_fields;
 use crate::json::{At, Faults, Typed, Warning};
+use crate::model::Schedule;
+use crate::solvers::Task;
+use crate::run::rows::RowSpec;
 use crate::run::planned::Planned;
 use crate::run::request::{Lineage, Request, RequestSpec, StoredWarnings};
 
@@ -66,6 +70,12 @@ pub struct Replan {
 }
 
 impl Replan {
+    /// Gives its search a schedule that keeps the hard rules.
+    fn start_from(&mut self, schedule: Schedule) {
+        self.lineage.head_start = RowSpec::all_of(&self.request.task.shop, &schedule);
+        self.request.task.head_start = schedule.operations;
+    }
+
     /// Puts these before its own warnings.
     fn add_warnings(&mut self, warnings: Vec<Warning>) {
         self.lineage.warnings = StoredWarnings::new(&[&warnings[..], &self.lineage.warnings.restore()].concat());
@@ -90,6 +100,12 @@ pub fn replan(parent: Planned, body: &Value, threads: usize) -> Result<Replan, F
     let has_events = root.field("events").items().len() > 0;
     let replanner = Replanner { threads, has_events, ..Replanner::new(given, faults) };
     replanner.replan(parent, |applier| applier.apply_all(&root.field("events")))
+}
+
+/// The task of a replan with these events. It is made without any search, so the task may have no feasible plan.
+pub fn task_with(parent: Planned, events: &Value) -> Result<Task, Faults> {
+    let replanner = Replanner { searches: false, ..Replanner::new(ReplanSpec::default(), Faults::default()) };
+    Ok(replanner.replan(parent, |applier| applier.apply_all(&At::root(events)))?.request.task)
 }
 
 /// The replan that only adds the jobs of a quote request, without their deadlines. They are the last of its shop, and

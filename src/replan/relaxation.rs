@@ -2,18 +2,12 @@
 
 use super::revision::{OperationRef, Revision};
 use super::stock;
+use super::trial::Effort;
 use crate::instance::{Conflict, find_conflicts, pins_in_closed_time};
 use crate::json::{At, Cases, Faults, WarningCode};
 use crate::model::{ActivityList, Feature, Features, HardRule, Schedule, Shop, Time};
 use crate::schedule::{Timer, check};
-use crate::solvers::{Stop, Task, closest_plan};
-
-/// The search for a plan that keeps all rules gets a base of iterations and more for each operation, up to a limit.
-/// A tiny shop gets less than the base.
-const ITERATIONS: u64 = 2000;
-const ITERATIONS_PER_OPERATION_OF_A_TINY_SHOP: u64 = 30;
-const ITERATIONS_PER_OPERATION: u64 = 5;
-const MOST_ITERATIONS: u64 = 15_000;
+use crate::solvers::{Task, closest_plan};
 
 /// The hard rules that have been released so far.
 #[derive(Default)]
@@ -59,7 +53,7 @@ impl Relaxation {
         if !has_pins && !is_frozen && !task.shop.features.meets(Features::of(&[Feature::Deadlines, Feature::Waits])) {
             return Verdict::Kept(None);
         }
-        let mut task = bounded(task);
+        let mut task = Effort::FULL.task(task);
         // An old promise is not given up for a new one.
         for job in task.shop.jobs.ids() {
             task.shop.jobs[job].deadline =
@@ -68,7 +62,7 @@ impl Relaxation {
         let price = task.change_cost().max(crate::solvers::usual_change_cost(&task));
         task.mind_changes(price);
         let schedule = |task: &Task, plan: &ActivityList| Timer::schedule(&task.shop, plan);
-        let mut closest = match closest_plan(&task) {
+        let mut closest = match closest_plan(&task, None) {
             Ok(plan) => return Verdict::Kept(Some(schedule(&task, &plan))),
             Err(plan) => plan,
         };
@@ -76,7 +70,7 @@ impl Relaxation {
             let mut unfrozen = task.clone();
             unfrozen.baseline.iter_mut().for_each(|baseline| baseline.freeze(&task.shop, Time::MIN));
             unfrozen.mind_changes(price);
-            let free = closest_plan(&unfrozen).unwrap_or_else(|plan| plan);
+            let free = closest_plan(&unfrozen, None).unwrap_or_else(|plan| plan);
             let violation = |plan| Timer::outcome(&unfrozen.shop, plan).violation;
             let is_better = violation(&free) < violation(&closest);
             closest = if is_better { free.clone() } else { closest };
@@ -133,22 +127,6 @@ impl Relaxation {
         let remedy = "They count as due dates, unless the job has an earlier one.";
         self.deadlines.warn(faults, WarningCode::DeadlineReleased, what, remedy);
     }
-}
-
-/// The task with a stop rule that does not depend on the time, so that a replan of the same events finds the same.
-fn bounded(task: &Task) -> Task {
-    let operations = task.shop.operations.len() as u64;
-    let base = ITERATIONS.min(ITERATIONS_PER_OPERATION_OF_A_TINY_SHOP * operations);
-    let iterations = (base + ITERATIONS_PER_OPERATION * operations).min(MOST_ITERATIONS);
-    Task { stop: Stop { iterations: Some(iterations), ..Stop::default() }, threads: 2, ..task.clone() }
-}
-
-/// A schedule that keeps all of the task's hard rules, if a short search finds one. It does not depend on the seed, so
-/// a remedy that was tried with it holds in every draft with the same events.
-pub fn plan_within_rules(task: &Task) -> Option<Schedule> {
-    let mut task = Task { seed: 0, ..bounded(task) };
-    task.mind_changes(task.change_cost().max(crate::solvers::usual_change_cost(&task)));
-    closest_plan(&task).ok().map(|plan| Timer::schedule(&task.shop, &plan))
 }
 
 /// Work that has begun stays fixed. A deadline that this very request gives is not released either, and neither is a

@@ -8,17 +8,19 @@ use super::applying::EventApplier;
 use super::carrying::carried_over;
 use super::past::Past;
 use super::playback::Playback;
-use super::relaxation::{Relaxation, Verdict, plan_within_rules};
-use super::revision::{JobOrigin, OperationRef, Revision};
+use super::relaxation::{Relaxation, Verdict};
+use super::revision::{OperationRef, Revision};
 use super::shape::Progress;
 use super::stock;
+use super::trial::Effort;
 use super::{Replan, departures, freeze, pruning, settings};
 use crate::instance::Times;
 use crate::json::{At, Choice, Faults, TimeValue, WarningCode, field, json_object};
-use crate::model::{Feature, Job, Objective, Schedule, ScheduledOperation, Shop, Time};
+use crate::model::{Feature, Objective, Schedule, ScheduledOperation, Shop, Time};
 use crate::run::planned::{Planned, values_of_jobs};
 use crate::run::request::{self, Lineage, RequestSpec, Settings, StoredWarnings, WarmStartSpec};
 use crate::run::rows::RowSpec;
+use crate::solvers::Task;
 
 json_object! {
     /// A replan request without its events, which are read one by one.
@@ -102,10 +104,15 @@ impl Replanner<'_> {
         }
 
         let is_as_planned = revision.is_as_planned && !asks_for_a_search;
+        let mut jobs = revision.instance.jobs.iter().zip(&revision.origins);
+        let has_new_deadlines = jobs.any(|(job, origin)| job.deadline.is_some() && origin.has_new_deadline);
+        let trial = if has_new_deadlines { Effort::for_new_deadlines } else { Effort::within_rules };
         let (threads, searches) = (self.threads, self.searches);
+        let head_start = |task: &Task| if searches { trial(Effort::FULL, task) } else { Some(Schedule::default()) };
         let mut replan = self.relax_until_feasible(revision, starting_from(rows, settings), lineage)?;
-        if freeze_lasts {
-            freeze::keep_times(&mut replan, threads, searches);
+        let keeps_times = freeze_lasts && freeze::keep_times(&mut replan, threads, head_start);
+        if let Some(schedule) = (has_new_deadlines && !keeps_times).then(|| head_start(&replan.request.task)).flatten() {
+            replan.start_from(schedule);
         }
         Ok(Replan { finished, is_as_planned, ..replan })
     }
@@ -175,12 +182,6 @@ impl Replanner<'_> {
                 }
             }
         };
-        let gives_deadline = |(job, origin): (&Job, &JobOrigin)| job.deadline.is_some() && origin.has_new_deadline;
-        let gives_deadlines = request.task.shop.jobs.iter().zip(&revision.origins).any(gives_deadline);
-        if let Some(schedule) = (self.searches && gives_deadlines).then(|| plan_within_rules(&request.task)).flatten() {
-            lineage.head_start = RowSpec::all_of(&request.task.shop, &schedule);
-            request.task.head_start = schedule.operations;
-        }
         relaxation.warn(&mut self.faults);
         lineage.warnings = StoredWarnings::new(&self.faults.warnings);
         request.warnings.splice(..0, self.faults.warnings);

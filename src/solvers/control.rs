@@ -70,6 +70,11 @@ impl Control {
         }
     }
 
+    pub fn stopping_at(mut self, end: Option<Instant>) -> Self {
+        self.stop.seconds = end.map(|end| end.duration_since(self.began).as_secs_f64()).or(self.stop.seconds);
+        self
+    }
+
     pub fn cancel(&self) {
         self.halted.get_or_init(|| StopReason::Cancelled);
     }

@@ -22,7 +22,7 @@ mod task;
 mod tests;
 mod timetable;
 
-pub use self::construct::right_shift::{promise, repaired, unchanged};
+pub use self::construct::right_shift::{harmless_completions, promise, repaired, unchanged};
 pub use self::construct::warm_start::plan_as_scheduled;
 #[cfg(any(test, feature = "bench"))]
 pub use self::construct::warm_start::plan_in_order;

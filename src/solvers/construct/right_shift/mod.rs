@@ -44,6 +44,11 @@ pub fn promise(task: &Task) -> Option<ActivityList> {
     Repaired::new(task).map(|repaired| repaired.with_new_jobs(&repaired.limits(task)))
 }
 
+/// For each job, the latest completion that does it no harm. New jobs have none.
+pub fn harmless_completions(task: &Task) -> Option<Vec<Time>> {
+    Repaired::new(task).map(|repaired| repaired.limits(task))
+}
+
 /// The earlier plan in today's shop, without the new jobs.
 pub fn repaired(task: &Task) -> Option<ActivityList> {
     Repaired::new(task).map(|repaired| repaired.plan)
