@@ -6,16 +6,16 @@ use serde::Serialize;
 use serde_json::Value;
 use utoipa::ToSchema;
 
+use crate::instance::find_conflicts;
 use crate::json::{Faults, Pointer, Warning};
 use crate::model::{Feature, Features, IdRange, JobId, OperationId, Schedule, Time, rounded};
+use crate::replan::trial::Effort;
 use crate::replan::{Replan, fill_gaps, with_jobs};
 use crate::run::planned::Planned;
 use crate::run::results::{Number, Row, stamp, units};
 use crate::schedule::{Pegging, Timer, check, postpone_setups};
 use crate::simulation::{Scenarios, Stream, affordable_replications, completion};
 use crate::solvers::{Task, promise};
-use crate::instance::find_conflicts;
-use crate::replan::trial::Effort;
 
 /// Nanoseconds of one thread for the percentiles.
 const SIMULATION_EFFORT: u64 = 25_000_000;

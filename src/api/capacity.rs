@@ -183,6 +183,7 @@ mod tests {
             metrics: metrics_exporter_prometheus::PrometheusBuilder::new().build_recorder().handle(),
             stop: crate::worker::Signal::default(),
             capacity: Capacity::new(2),
+            versions: Default::default(),
         });
         let mut first = MemoryPermit::new(&service);
         let (finish, finished) = std::sync::mpsc::channel::<()>();

@@ -45,8 +45,8 @@ use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 
 pub use self::access::{Access, Role};
-pub use self::plans::VersionCache;
 pub use self::capacity::Capacity;
+pub use self::plans::VersionCache;
 use self::problem::{Code, Problem};
 pub use self::service::install_metrics;
 use crate::dashboard;

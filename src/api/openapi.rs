@@ -7,12 +7,12 @@ use serde_json::{Map, Value, json};
 use utoipa::OpenApi;
 use utoipa_swagger_ui::{Config, SwaggerUi};
 
+use super::plans::{NEW_PLAN, PUBLISH, UNDO};
 use super::{Problem, access, problem};
 use crate::analysis::evaluation::EVALUATION_REQUEST;
-use crate::json::schema::{Kind, describe, describe_fields};
 use crate::analysis::remedies::REMEDIES;
-use super::plans::{NEW_PLAN, PUBLISH, UNDO};
-use crate::replan::{FACTS, UPDATE, QUOTE, REPLAN, event_schema};
+use crate::json::schema::{Kind, describe, describe_fields};
+use crate::replan::{FACTS, QUOTE, REPLAN, UPDATE, event_schema};
 use crate::run::algorithms::settings_schema;
 use crate::run::request::REQUEST;
 
@@ -35,7 +35,9 @@ fn document() -> String {
     document["components"]["schemas"]["Statistics"]["additionalProperties"] = true.into();
     // Requests are described by the same shapes that validate them.
     let mut schemas = Map::new();
-    for shape in [&REQUEST, &EVALUATION_REQUEST, &REPLAN, &QUOTE, &REMEDIES, &FACTS, &UPDATE, &NEW_PLAN, &PUBLISH, &UNDO] {
+    for shape in
+        [&REQUEST, &EVALUATION_REQUEST, &REPLAN, &QUOTE, &REMEDIES, &FACTS, &UPDATE, &NEW_PLAN, &PUBLISH, &UNDO]
+    {
         describe(Kind::Object(shape), &mut schemas);
     }
     let settings = settings_schema(&mut schemas);

@@ -49,7 +49,9 @@ impl Code {
             Self::NotFound => StatusCode::NOT_FOUND,
             Self::MethodNotAllowed => StatusCode::METHOD_NOT_ALLOWED,
             Self::RequestTimeout => StatusCode::REQUEST_TIMEOUT,
-            Self::NoResult | Self::RunNotEnded | Self::PlanExists | Self::PlanConflict | Self::RunInForce => StatusCode::CONFLICT,
+            Self::NoResult | Self::RunNotEnded | Self::PlanExists | Self::PlanConflict | Self::RunInForce => {
+                StatusCode::CONFLICT
+            }
             Self::BodyTooLarge => StatusCode::PAYLOAD_TOO_LARGE,
             Self::InvalidContent | Self::IdempotencyKeyReused => StatusCode::UNPROCESSABLE_ENTITY,
             Self::QueueFull => StatusCode::TOO_MANY_REQUESTS,

@@ -29,7 +29,11 @@ const THREADS: usize = 2;
         (status = 429, description = "As many searches for remedies are under way as the process allows"),
     ),
 )]
-pub async fn find_remedies(Path(id): Path<String>, _: Query<Nothing>, Body(body, mut permit): Body) -> Result<Response> {
+pub async fn find_remedies(
+    Path(id): Path<String>,
+    _: Query<Nothing>,
+    Body(body, mut permit): Body,
+) -> Result<Response> {
     let received = Instant::now();
     let detail = "Other searches for remedies are under way. Try again in a few seconds.";
     let turn = permit.service.capacity.long_search().ok_or_else(|| Problem::new(Code::QueueFull, detail))?;

@@ -93,7 +93,9 @@ pub async fn delete_run(service: State, Path(id): Path<String>, _: Query<Nothing
     match service.store.delete_run(known_id(&id, "run")?).await? {
         Deletion::Deleted => Ok(StatusCode::NO_CONTENT),
         Deletion::NotEnded => Err(Problem::new(Code::RunNotEnded, "The run has not ended. Cancel it first.")),
-        Deletion::InForce => Err(Problem::new(Code::RunInForce, "The run is a plan's version in force. Undo it, or delete the plan.")),
+        Deletion::InForce => {
+            Err(Problem::new(Code::RunInForce, "The run is a plan's version in force. Undo it, or delete the plan."))
+        }
         Deletion::Missing => Err(not_found("run")),
     }
 }

@@ -10,11 +10,11 @@ use super::input::{Document, in_file, planned, read_json};
 use super::solve::time;
 use super::{Error, print_json};
 use crate::analysis::{comparison, evaluation, explanation, quote, remedies, utilisation};
-use crate::{import, instance};
 use crate::json::{Typed, Warning};
 use crate::model::{Objective, Shop};
 use crate::replan::preview;
 use crate::run::planned::Planned;
+use crate::{import, instance};
 
 #[derive(clap::Subcommand)]
 pub enum Question {

@@ -29,8 +29,13 @@ pub fn run(
     access: AccessSettings,
     api: Option<ApiSettings>,
 ) -> Result<(), Error> {
-    let roles = [(&access.api_keys, Role::Planner), (&access.operator_keys, Role::Operator), (&access.viewer_keys, Role::Viewer)];
-    let keys: Vec<_> = roles.into_iter().flat_map(|(keys, role)| listed(keys).into_iter().map(move |key| (key, role))).collect();
+    let roles = [
+        (&access.api_keys, Role::Planner),
+        (&access.operator_keys, Role::Operator),
+        (&access.viewer_keys, Role::Viewer),
+    ];
+    let keys: Vec<_> =
+        roles.into_iter().flat_map(|(keys, role)| listed(keys).into_iter().map(move |key| (key, role))).collect();
     let has_api = api.is_some();
     let is_exposed = listen.is_some_and(|address| !address.ip().is_loopback());
     if is_exposed && keys.is_empty() && !access.allow_anonymous {

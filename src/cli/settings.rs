@@ -72,10 +72,22 @@ pub struct AccessSettings {
     )]
     pub api_keys: Vec<String>,
     /// A key that only reads, and asks for quotes
-    #[arg(long = "viewer-key", env = "SHOPWRIGHT_VIEWER_KEYS", value_name = "KEY", value_delimiter = ',', hide_env_values = true)]
+    #[arg(
+        long = "viewer-key",
+        env = "SHOPWRIGHT_VIEWER_KEYS",
+        value_name = "KEY",
+        value_delimiter = ',',
+        hide_env_values = true
+    )]
     pub viewer_keys: Vec<String>,
     /// A viewer's key that may also report started, finished, remaining, down and up to a plan
-    #[arg(long = "operator-key", env = "SHOPWRIGHT_OPERATOR_KEYS", value_name = "KEY", value_delimiter = ',', hide_env_values = true)]
+    #[arg(
+        long = "operator-key",
+        env = "SHOPWRIGHT_OPERATOR_KEYS",
+        value_name = "KEY",
+        value_delimiter = ',',
+        hide_env_values = true
+    )]
     pub operator_keys: Vec<String>,
     /// Listen beyond loopback although there is no key
     #[arg(long, env = "SHOPWRIGHT_ALLOW_ANONYMOUS")]

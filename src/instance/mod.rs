@@ -32,8 +32,9 @@ pub use self::assignments::{AssignmentReader, assignment_spec};
 pub use self::conflicts::{Conflict, find_conflicts, pins_in_closed_time};
 pub use self::reader::{ReadOptions, read_distribution, read_shop};
 pub use self::shape::{
-    CAPACITY, EFFICIENCY, MACHINE_CAPACITY, SHIFTS, SKILLS, WORK, INSTANCE, JOB, LEAST_QUANTITY, LOT, MOST_MACHINES, MOST_MODES, MOST_OPERATIONS, MOST_QUANTITY, MOST_SHIFTS,
-    POSITIVE, QUANTITY, ROUTE_ID, WEIGHT, assignment,
+    CAPACITY, EFFICIENCY, INSTANCE, JOB, LEAST_QUANTITY, LOT, MACHINE_CAPACITY, MOST_MACHINES, MOST_MODES,
+    MOST_OPERATIONS, MOST_QUANTITY, MOST_SHIFTS, POSITIVE, QUANTITY, ROUTE_ID, SHIFTS, SKILLS, WEIGHT, WORK,
+    assignment,
 };
 pub use self::spec::{
     AfterEntry, AlternativeSpec, AssignmentSpec, BreakdownsSpec, Capacity, ClockSpec, Day, DistributionKind,

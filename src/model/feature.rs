@@ -65,6 +65,10 @@ impl Features {
     }
 
     #[inline]
+    pub fn with(self, feature: Feature) -> Self {
+        Self(self.0 | Self::of(&[feature]).0)
+    }
+
     pub fn meets(self, other: Self) -> bool {
         self.0 & other.0 != 0
     }

@@ -32,7 +32,7 @@ mod time;
 pub use activity_list::ActivityList;
 pub use arcs::Arcs;
 pub use baseline::{Baseline, Changes, Queue};
-pub use calendar::{Calendar, complement};
+pub use calendar::{Calendar, Gap, complement};
 pub use clock::{Clock, Shift, TimeUnit, time_zone};
 pub use distribution::Distribution;
 pub use feature::{Feature, Features};

@@ -41,20 +41,27 @@ impl FormerPlant {
     pub fn keep_running_work(&self, revision: &mut Revision, past: &Past, played: &[Playback], leaves: &[bool]) {
         let shop = past.shop;
         let positions = positions_after(leaves);
-        for (index, own) in played.iter().enumerate_as::<OperationId>().filter(|(_, it)| it.is_running && !it.is_reset) {
+        for (index, own) in played.iter().enumerate_as::<OperationId>().filter(|(_, it)| it.is_running && !it.is_reset)
+        {
             let OperationRef { job, key } = OperationRef::of(shop, index);
             let Some((scheduled, job)) = own.scheduled.as_ref().zip(positions[job]) else { continue };
             let operation = OperationRef { job, key };
             let former = &self.machines[scheduled.machine];
             let machine = revision.instance.listed_machines().iter().find(|it| it.id == former.id).unwrap_or(former);
             let has_other_shifts = |former: &ResourceSpec| {
-                revision.instance.resources.iter().any(|it| it.id == former.id && it.hours.shifts != former.hours.shifts)
+                revision
+                    .instance
+                    .resources
+                    .iter()
+                    .any(|it| it.id == former.id && it.hours.shifts != former.hours.shifts)
             };
             let mut held = scheduled.held().iter().map(|it| &self.resources[shop.units[it.unit].owner]);
             let slowdown = former.efficiency.unwrap_or(1.0) / machine.efficiency.unwrap_or(1.0);
-            let is_changed = slowdown != 1.0 || machine.hours.shifts != former.hours.shifts || held.any(has_other_shifts);
+            let is_changed =
+                slowdown != 1.0 || machine.hours.shifts != former.hours.shifts || held.any(has_other_shifts);
             let is_random = shop.modes_of(index).iter().any(|mode| mode.distribution.is_some());
-            let Some(fixed) = revision.fixed(operation).filter(|it| is_changed && (!is_random || it.remaining.is_some()))
+            let Some(fixed) =
+                revision.fixed(operation).filter(|it| is_changed && (!is_random || it.remaining.is_some()))
             else {
                 continue;
             };
@@ -135,7 +142,8 @@ pub fn apply_edits(revision: &mut Revision, past: &Past, played: &[Playback], le
                 change_times(revision.operation_mut(operation), change);
                 let has_routes = !revision.instance.jobs[job].routes.is_empty();
                 let route = has_routes.then(|| entry("routes", operation.key.route));
-                let entries = [Some(entry("jobs", job.index())), route, Some(entry("operations", operation.key.position))];
+                let entries =
+                    [Some(entry("jobs", job.index())), route, Some(entry("operations", operation.key.position))];
                 entries.into_iter().flatten().flatten().collect()
             }
         };

@@ -51,10 +51,10 @@ use crate::instance::{Instance, JobSpec};
 use crate::json::schema::conform_fields;
 use crate::json::{At, Faults, Typed, Warning};
 use crate::model::Schedule;
-use crate::solvers::Task;
-use crate::run::rows::RowSpec;
 use crate::run::planned::Planned;
 use crate::run::request::{Lineage, Request, RequestSpec, StoredWarnings};
+use crate::run::rows::RowSpec;
+use crate::solvers::Task;
 
 pub struct Replan {
     pub instance: Instance,

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::playback::{Course, Playback, OperationReport, play};
+use super::playback::{Course, OperationReport, Playback, play};
 use super::revision::{OperationRef, PinChange, Revision, WorkLeft};
 use super::split_playback::work_left;
 use super::work_content::WorkContent;

@@ -2,10 +2,10 @@
 
 use std::collections::HashSet;
 
-use super::export::Difference;
 use super::amending::{FormerPlant, apply_edits};
 use super::applying::EventApplier;
 use super::carrying::carried_over;
+use super::export::Difference;
 use super::past::Past;
 use super::playback::Playback;
 use super::relaxation::{Relaxation, Verdict};
@@ -111,7 +111,8 @@ impl Replanner<'_> {
         let head_start = |task: &Task| if searches { trial(Effort::FULL, task) } else { Some(Schedule::default()) };
         let mut replan = self.relax_until_feasible(revision, starting_from(rows, settings), lineage)?;
         let keeps_times = freeze_lasts && freeze::keep_times(&mut replan, threads, head_start);
-        if let Some(schedule) = (has_new_deadlines && !keeps_times).then(|| head_start(&replan.request.task)).flatten() {
+        if let Some(schedule) = (has_new_deadlines && !keeps_times).then(|| head_start(&replan.request.task)).flatten()
+        {
             replan.start_from(schedule);
         }
         Ok(Replan { finished, is_as_planned, ..replan })

@@ -2,7 +2,10 @@
 
 use serde_json::{Map, Value, json};
 
-use crate::instance::{CAPACITY, EFFICIENCY, MACHINE_CAPACITY, SHIFTS, SKILLS, WORK, INSTANCE, JOB, LOT, MOST_OPERATIONS, POSITIVE, QUANTITY, WEIGHT};
+use crate::instance::{
+    CAPACITY, EFFICIENCY, INSTANCE, JOB, LOT, MACHINE_CAPACITY, MOST_OPERATIONS, POSITIVE, QUANTITY, SHIFTS, SKILLS,
+    WEIGHT, WORK,
+};
 use crate::json::schema::Kind::*;
 use crate::json::schema::{Field, Shape, describe_fields, joined, optional, required};
 use crate::model::named;
@@ -40,7 +43,8 @@ const PROGRESS: Field = optional(
     Choice(Progress::NAMES),
     "`as_planned` (default): the earlier plan has gone on under the events; `reported`: only what they say has begun",
 );
-pub const NOTE: Field = optional("note", Text { longest: 500 }, "what has happened, in your words; the new run shows it");
+pub const NOTE: Field =
+    optional("note", Text { longest: 500 }, "what has happened, in your words; the new run shows it");
 pub const BY: Field = optional("by", Text { longest: 200 }, "who reports it; the version or draft shows it");
 
 const OF_REPLAN: &[Field] = &[NOW, EVENTS, PROGRESS, NOTE, SOLUTION];
@@ -133,11 +137,14 @@ impl EventKind {
                 required("end", Time, "until when"),
                 optional("amount", CAPACITY, "how many of its units; default all"),
             ]),
-            Self::Up => of_owner(&[
-                required("at", Time, "the downtime that it is in ends then"),
-            ]),
+            Self::Up => of_owner(&[required("at", Time, "the downtime that it is in ends then")]),
             Self::ChangeMachine => {
-                vec![required("machine", Name, "a machine, or a group of machines"), SHIFTS, MACHINE_CAPACITY, EFFICIENCY]
+                vec![
+                    required("machine", Name, "a machine, or a group of machines"),
+                    SHIFTS,
+                    MACHINE_CAPACITY,
+                    EFFICIENCY,
+                ]
             }
             Self::ChangeResource => vec![
                 required("resource", Name, "the person or tool"),

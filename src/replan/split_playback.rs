@@ -5,7 +5,13 @@ use super::playback::OperationReport;
 use crate::model::{EnumerateAs, JobId, OperationId, Schedule, ScheduledOperation, Shop, Time};
 
 /// For each operation of the schedule, the working time that is left at `now`.
-pub fn work_left(shop: &Shop, earlier: &Schedule, reports: &[OperationReport], now: Time, as_planned: bool) -> Vec<Time> {
+pub fn work_left(
+    shop: &Shop,
+    earlier: &Schedule,
+    reports: &[OperationReport],
+    now: Time,
+    as_planned: bool,
+) -> Vec<Time> {
     let whole: Vec<Time> = shop.operations.ids().map(|operation| shop.shortest(operation)).collect();
     let mut left = whole.clone();
     let mut operations = earlier.operations.iter().filter(|_| as_planned).collect::<Vec<_>>();

@@ -47,7 +47,7 @@ impl Effort {
         for (job, limit) in task.shop.jobs.iter_mut().zip(limits).filter(|&(_, limit)| limit < Time::MAX) {
             job.deadline = Some(job.deadline.map_or(limit, |deadline| deadline.min(limit)));
         }
-        task.shop.features.insert(Feature::Deadlines);
+        task.shop.features = task.shop.features.with(Feature::Deadlines);
         self.search(task)
     }
 

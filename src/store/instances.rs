@@ -72,7 +72,9 @@ impl Store {
         let outlined = serde_json::to_string(&outline)?;
         let messages = serde_json::to_string(&Warning::messages(warnings))?;
         let details = serde_json::to_string(warnings)?;
-        self.database.write(sql, arguments![&id, created_at, &outlined, document, &messages, &details, file_options]).await?;
+        self.database
+            .write(sql, arguments![&id, created_at, &outlined, document, &messages, &details, file_options])
+            .await?;
         Ok(InstanceInfo { id, created_at: stamp(created_at)?, outline })
     }
 

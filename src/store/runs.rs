@@ -39,7 +39,13 @@ impl NewRun {
         let instance = InstanceOutline::of(&task.shop);
         let objectives = task.objectives.iter().map(|objective| objective.name().into()).collect();
         Self {
-            outline: Outline { algorithm: task.algorithm.name().into(), objectives, instance, parent_id: None, note: None },
+            outline: Outline {
+                algorithm: task.algorithm.name().into(),
+                objectives,
+                instance,
+                parent_id: None,
+                note: None,
+            },
             plan_id: None,
             label: root.text("label").map(Into::into),
             priority: root["priority"].as_f64().unwrap_or(0.0) as i64,

@@ -64,6 +64,7 @@ fn new_run(label: &str) -> NewRun {
         webhook_url: Some("http://mes.example/".into()),
         request: "{}".into(),
         time_used: Duration::ZERO,
+        tie: None,
     }
 }
 
@@ -219,8 +220,8 @@ async fn lists_are_filtered_and_paged(store: Store) {
     assert_eq!(found(Filter { is_latest: true, ..Filter::default() }).await, [&*replan.id, &ids[3], &ids[1]]);
 
     let warnings = [Warning::new(WarningCode::RowsLeftOut, LABEL).about_job(LABEL)];
-    let older = store.create_instance(outline(), "1", &[]).await.unwrap();
-    let newer = store.create_instance(outline(), "2", &warnings).await.unwrap();
+    let older = store.create_instance(outline(), "1", &[], "{}").await.unwrap();
+    let newer = store.create_instance(outline(), "2", &warnings, "{}").await.unwrap();
     assert_eq!(store.instance(&newer.id).await.unwrap().unwrap().warnings, warnings);
     assert_eq!(store.instances(Some(&newer.id), 9).await.unwrap(), std::slice::from_ref(&older));
     assert!(store.delete_instance(&older.id).await.unwrap() && store.instance(&older.id).await.unwrap().is_none());

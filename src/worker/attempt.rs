@@ -113,13 +113,16 @@ impl Attempt<'_> {
             let intake = intake.ok_or_else(|| internal("Its plan has been deleted."))?;
             let plan = &intake.waiting.plan;
             // The result is only gone if its version was replaced and deleted just now.
-            if let Some(in_force) = persist(|| store.result(&plan.current, Some(plan.solution))).await.map_err(internal)? {
+            if let Some(in_force) =
+                persist(|| store.result(&plan.current, Some(plan.solution))).await.map_err(internal)?
+            {
                 break (intake, in_force);
             }
             tokio::time::sleep(PAUSE_AFTER_FAILURE).await;
         };
         let pool = thread_pool(self.workers.threads.min(THREADS_FOR_INTAKE), true).map_err(internal)?;
-        let run = spawn_blocking(move || pool.install(|| intake::make_run(intake, &in_force))).await.map_err(internal)??;
+        let run =
+            spawn_blocking(move || pool.install(|| intake::make_run(intake, &in_force))).await.map_err(internal)??;
         let is_stored = persist(|| store.store_request(&self.lease, &run)).await.map_err(internal)?;
         Ok(is_stored.then_some(run.request))
     }

@@ -15,9 +15,11 @@ const MOST_NAMED: usize = 3;
 
 /// `in_force` is the result of the version in force. This may search, on the current rayon pool.
 pub fn make_run(Intake { waiting, failures }: Intake, in_force: &Fetched) -> Result<NewRun, RunError> {
-    let planned = Planned::stored(&in_force.request, in_force.solution.as_deref().unwrap_or_default()).map_err(internal)?;
+    let planned =
+        Planned::stored(&in_force.request, in_force.solution.as_deref().unwrap_or_default()).map_err(internal)?;
     let last_export = waiting.last_export().map_err(internal)?;
-    let reports: Vec<Report> = waiting.reports.iter().map(StoredReport::parse).collect::<Result<_, _>>().map_err(internal)?;
+    let reports: Vec<Report> =
+        waiting.reports.iter().map(StoredReport::parse).collect::<Result<_, _>>().map_err(internal)?;
     let [note, by] = ["note", "by"].map(|field| together(&reports, field));
     let base = Base { planned: &planned, last_export: last_export.as_ref() };
     let taken = intake::take_in(base, reports, failures).map_err(internal)?;

@@ -39,6 +39,7 @@ async fn a_solvers_panic_fails_that_run_alone() {
             webhook_url: None,
             request,
             time_used: Duration::ZERO,
+            tie: None,
         };
         let Creation::Created(mut run) = store.create_run(&new, None, 9).await.unwrap() else { panic!("not created") };
         while !run.status.has_ended() {

@@ -88,7 +88,8 @@ impl Measure {
 
 /// A point in time as an event gives it: a time stamp where that is exact, since people read these events too.
 pub fn point(shop: &Shop, time: Time) -> Value {
-    let is_exact = |text: &String| shop.clock.as_ref().zip(text.parse().ok()).is_some_and(|(clock, it)| clock.time(it) == time);
+    let is_exact =
+        |text: &String| shop.clock.as_ref().zip(text.parse().ok()).is_some_and(|(clock, it)| clock.time(it) == time);
     stamp(shop, time).filter(is_exact).map_or_else(|| json!(units(shop, time)), Value::from)
 }
 
@@ -106,7 +107,8 @@ pub fn sets_for(planned: &Planned, jobs: &[JobId]) -> Vec<Vec<Measure>> {
     let mut machines: Vec<MachineId> = time_spent.keys().copied().collect();
     machines.sort_by_key(|machine| Reverse(time_spent[machine]));
     let overtime_on = |machines: &[MachineId]| -> Vec<Measure> {
-        let on_them = planned.schedule.operations.iter().filter(|it| it.end > shop.now && machines.contains(&it.machine));
+        let on_them =
+            planned.schedule.operations.iter().filter(|it| it.end > shop.now && machines.contains(&it.machine));
         let people = on_them.flat_map(|it| it.held()).map(|held| Owner::Resource(shop.units[held.unit].owner));
         let owners: BTreeSet<Owner> = machines.iter().map(|&it| Owner::Machine(it)).chain(people).collect();
         owners.into_iter().flat_map(|owner| closed_stretches(shop, owner, until)).collect()

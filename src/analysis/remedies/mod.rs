@@ -77,7 +77,8 @@ pub fn find(planned: &Planned, body: &Value, began: Instant) -> Result<Remedies,
     let (job, seconds) = read(body, shop)?;
     let completions = planned.schedule.completions(shop);
     let tardiness = |job: JobId| shop.jobs[job].due.map_or(0, |due| completions[job] - due);
-    let mut late: Vec<JobId> = shop.jobs.ids().filter(|&it| tardiness(it) > 0 && job.is_none_or(|job| job == it)).collect();
+    let mut late: Vec<JobId> =
+        shop.jobs.ids().filter(|&it| tardiness(it) > 0 && job.is_none_or(|job| job == it)).collect();
     late.sort_by_key(|&job| tardiness(job));
     let search = Search::new(planned, began + Duration::from_secs_f64(seconds * SHARE_FOR_SEARCHING));
     let mut found = if late.is_empty() { Vec::new() } else { try_all(&search, &late) };
@@ -96,10 +97,12 @@ fn read(body: &Value, shop: &Shop) -> Result<(Option<JobId>, f64), Faults> {
     match (id, job) {
         (Some(id), None) => {
             let hint = faults.suggest(id, shop.jobs.iter().map(|job| job.id.as_str()));
-            faults.add(&root.field("job"), format!("There is no job {:?}. Give one of the plan's.{hint}", shortened(id)));
+            faults
+                .add(&root.field("job"), format!("There is no job {:?}. Give one of the plan's.{hint}", shortened(id)));
         }
         (Some(id), Some(job)) if shop.jobs[job].due.is_none() => {
-            faults.add(&root.field("job"), format!("Job {id:?} has no `due`, so it cannot be late. Give it one first."));
+            faults
+                .add(&root.field("job"), format!("Job {id:?} has no `due`, so it cannot be late. Give it one first."));
         }
         _ => {}
     }

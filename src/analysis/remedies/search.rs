@@ -40,19 +40,24 @@ pub struct Solved {
 
 impl Solved {
     pub fn overtime(&self) -> Time {
-        let of = |it: &Measure| if let Kind::Overtime { units, .. } = it.kind { it.length() * units.unwrap_or(1) as Time } else { 0 };
+        let of = |it: &Measure| {
+            if let Kind::Overtime { units, .. } = it.kind { it.length() * units.unwrap_or(1) as Time } else { 0 }
+        };
         self.measures.iter().map(of).sum()
     }
 
     /// Whether it saves as many jobs with no more of the same kinds of measure.
     pub fn is_as_good_as(&self, other: &Self) -> bool {
         let owners = |solved: &Self| solved.measures.iter().map(Measure::owner).collect::<BTreeSet<_>>();
-        self.saved.len() >= other.saved.len() && self.overtime() <= other.overtime() && owners(self).is_subset(&owners(other))
+        self.saved.len() >= other.saved.len()
+            && self.overtime() <= other.overtime()
+            && owners(self).is_subset(&owners(other))
     }
 }
 
 pub fn events(shop: &Shop, measures: &[Measure], targets: &[Target]) -> Vec<Value> {
-    let deadline = |&(job, time): &Target| json!({"type": "change_job", "job": shop.jobs[job].id, "deadline": point(shop, time)});
+    let deadline =
+        |&(job, time): &Target| json!({"type": "change_job", "job": shop.jobs[job].id, "deadline": point(shop, time)});
     measures.iter().map(|measure| measure.event(shop)).chain(targets.iter().map(deadline)).collect()
 }
 
@@ -79,7 +84,8 @@ impl<'a> Search<'a> {
         let now = Instant::now();
         let time = self.end.duration_since(now).mul_f64((SHARES_OF_TIME / (sharers + 1) as f64).min(1.0));
         let part = |share: f64| Effort { share: SHARE_ON_THE_WAY, until: Some(now + time.mul_f64(share)) };
-        let generous = self.save_most(measures, jobs, part(PART_FOR_REDUCING / 2.0)).filter(|it| it.saved.len() > to_beat)?;
+        let generous =
+            self.save_most(measures, jobs, part(PART_FOR_REDUCING / 2.0)).filter(|it| it.saved.len() > to_beat)?;
         let steps = self.reduce(generous, part(PART_FOR_REDUCING));
         steps.iter().rev().take(2).find_map(|solved| self.confirm(solved, Effort::without_harm))
     }
@@ -125,7 +131,8 @@ impl<'a> Search<'a> {
         // Finds by bisection how far the measures that are `chosen` can be shortened.
         let shorten = |steps: &mut Vec<Solved>, chosen: &dyn Fn(&Measure) -> bool| {
             let whole = current(steps);
-            let (mut too_short, mut enough) = (0, whole.iter().filter(|it| chosen(it)).map(Measure::length).max().unwrap_or(0));
+            let (mut too_short, mut enough) =
+                (0, whole.iter().filter(|it| chosen(it)).map(Measure::length).max().unwrap_or(0));
             while enough - too_short > self.grain().max((enough as f64 * PRECISION) as Time) {
                 let length = ((too_short + enough) / 2 / self.grain()).max(too_short / self.grain() + 1) * self.grain();
                 let shorter = whole.iter().map(|it| if chosen(it) { it.shortened(length) } else { *it }).collect();
@@ -182,7 +189,8 @@ impl<'a> Search<'a> {
         let schedule = trial(effort, &task)?;
         let shop = &task.shop;
         // Finished jobs leave with a replan, so the others may have new positions.
-        let ends: HashMap<&str, Time> = shop.jobs.iter().map(|job| job.id.as_str()).zip(schedule.completions(shop)).collect();
+        let ends: HashMap<&str, Time> =
+            shop.jobs.iter().map(|job| job.id.as_str()).zip(schedule.completions(shop)).collect();
         let end = |job: JobId| ends.get(before.jobs[job].id.as_str()).copied().unwrap_or(self.completions[job]);
         let is_late = |job: &JobId| before.jobs[*job].due.is_some_and(|due| end(*job) > due);
         let is_delayed = |&job: &JobId| end(job) > self.completions[job].max(before.jobs[job].due.unwrap_or(0));
@@ -207,8 +215,11 @@ fn used_part(shop: &Shop, schedule: &Schedule, measures: &[Measure]) -> Vec<Meas
     }
     let used = |measure: &Measure| {
         let Kind::Overtime { owner, precedes_shift, .. } = measure.kind else { return Some(*measure) };
-        let inside = |&(start, end): &(Time, Time)| Some((start.max(measure.start), end.min(measure.end))).filter(|it| it.0 < it.1);
-        let spans: Vec<Vec<(Time, Time)>> = owner.units(shop).iter().map(|&unit| busy[unit].iter().filter_map(inside).collect()).collect();
+        let inside = |&(start, end): &(Time, Time)| {
+            Some((start.max(measure.start), end.min(measure.end))).filter(|it| it.0 < it.1)
+        };
+        let spans: Vec<Vec<(Time, Time)>> =
+            owner.units(shop).iter().map(|&unit| busy[unit].iter().filter_map(inside).collect()).collect();
         let (start, end) = spans.iter().flatten().copied().reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))?;
         let is_counted = spans.len() > 1 && !matches!(owner, Owner::Machine(it) if shop.machines[it].is_unlimited);
         let units = is_counted.then(|| spans.iter().filter(|own| !own.is_empty()).count());

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::measures::{Kind, Measure, Owner};
 use super::search::Solved;
-use crate::json::{length, listed, moment};
+use crate::json::wording::{length, listed, moment};
 use crate::model::{JobId, Shop, Time, quantity};
 
 /// A sentence names so many jobs or measures, and counts the rest.
@@ -25,9 +25,12 @@ pub fn of_remedy(shop: &Shop, solved: &Solved) -> String {
     for measure in &solved.measures {
         match measure.kind {
             Kind::Overtime { owner, .. } => by_owner.entry(owner).or_default().push(measure),
-            Kind::Receipt { material, amount } => {
-                parts.push(format!("{} of {} by {}", quantity(amount), shop.materials[material].id, moment(shop, measure.start)))
-            }
+            Kind::Receipt { material, amount } => parts.push(format!(
+                "{} of {} by {}",
+                quantity(amount),
+                shop.materials[material].id,
+                moment(shop, measure.start)
+            )),
         }
     }
     parts.extend(by_owner.iter().map(|(&owner, periods)| overtime(shop, owner, periods)));
@@ -38,7 +41,10 @@ pub fn of_remedy(shop: &Shop, solved: &Solved) -> String {
         1 => format!("{} ends later", names(shop, solved.delayed.iter().copied())),
         _ => format!("{} end later", names(shop, solved.delayed.iter().copied())),
     };
-    format!("With {means}, {saved} {} on time. {changes}, and {harm}.", if solved.saved.len() == 1 { "is" } else { "are" })
+    format!(
+        "With {means}, {saved} {} on time. {changes}, and {harm}.",
+        if solved.saved.len() == 1 { "is" } else { "are" }
+    )
 }
 
 fn overtime(shop: &Shop, owner: Owner, periods: &[&Measure]) -> String {
@@ -57,14 +63,22 @@ pub fn of_answer(shop: &Shop, job: Option<JobId>, late: &[JobId], found: usize, 
     match job {
         Some(_) if late.is_empty() => format!("{subject} is on time already."),
         None if late.is_empty() => "No order is late.".into(),
-        Some(_) if found > 0 => format!("{} to get {subject} on time.", counted(found, "way was found", "ways were found")),
+        Some(_) if found > 0 => {
+            format!("{} to get {subject} on time.", counted(found, "way was found", "ways were found"))
+        }
         None if found > 0 => {
-            format!("{}, and {} to save some or all.", counted(late.len(), "order is late", "orders are late"), counted(found, "way was found", "ways were found"))
+            format!(
+                "{}, and {} to save some or all.",
+                counted(late.len(), "order is late", "orders are late"),
+                counted(found, "way was found", "ways were found")
+            )
         }
         _ if late.iter().all(|&job| shop.jobs[job].due <= Some(shop.now)) => {
             format!("Nothing can get {subject} on time, as its due date has passed. Agree on a new one.")
         }
-        _ if is_out_of_time => format!("The time ran out before a way was found to get {subject} on time. Give more `seconds`."),
+        _ if is_out_of_time => {
+            format!("The time ran out before a way was found to get {subject} on time. Give more `seconds`.")
+        }
         _ => format!(
             "No way was found to get {subject} on time: neither a higher priority, nor overtime around the clock where \
              its work is done, nor earlier material is enough. Its work may take longer than there is time."

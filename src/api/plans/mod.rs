@@ -140,7 +140,8 @@ pub async fn create_plan(_: Query<Nothing>, Body(body, mut permit): Body) -> Res
     let path = format!("/v1/plans/{}", run.plan_id);
     if !store.create_plan(&plan).await? {
         store.run(&run.id).await?.ok_or_else(|| not_found("run"))?;
-        let detail = format!("The run's chain of replans has a plan already, at {path}. Publish a draft there, or delete it.");
+        let detail =
+            format!("The run's chain of replans has a plan already, at {path}. Publish a draft there, or delete it.");
         return Err(Problem::new(Code::PlanExists, detail));
     }
     let plan = read_plan(&permit.service, &run.plan_id, i64::MAX, 1).await?;

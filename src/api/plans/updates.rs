@@ -120,7 +120,11 @@ fn read_request(body: &[u8], options: &Options) -> Result<(Value, Vec<Warning>)>
 }
 
 /// Checks the export by itself, and parts it from the rest of the request.
-async fn validate(permit: &mut MemoryPermit, mut document: Value, of_file: Vec<Warning>) -> Result<(Report, NewReport)> {
+async fn validate(
+    permit: &mut MemoryPermit,
+    mut document: Value,
+    of_file: Vec<Warning>,
+) -> Result<(Report, NewReport)> {
     let mut faults = Faults::default();
     let stored = permit.referenced_instance(&document, &mut faults).await?;
     // An instance that was posted as JSON says nothing of how files are read.

@@ -7,9 +7,9 @@
 //! shop as a whole.
 
 mod calendars;
-mod head_counts;
 mod distributions;
 mod fixed;
+mod head_counts;
 mod jobs;
 mod lots;
 mod machines;

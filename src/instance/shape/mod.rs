@@ -3,8 +3,8 @@
 mod plant;
 mod work;
 
-use self::plant::{MACHINE, MATERIAL, RESOURCE};
 pub use self::plant::{CAPACITY, EFFICIENCY, MACHINE_CAPACITY, SHIFTS, SKILLS};
+use self::plant::{MACHINE, MATERIAL, RESOURCE};
 pub use self::work::{JOB, LOT, ROUTE_ID, WEIGHT, WORK, assignment};
 use super::DistributionKind;
 use crate::json::schema::Kind::{self, *};

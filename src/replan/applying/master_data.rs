@@ -41,7 +41,8 @@ impl EventApplier<'_> {
         self.require_one(event, &fields);
         let target = event.with(&event.value.target);
         if target.lot.is_some() {
-            let detail = "The times of an operation hold for all its lots. Remove `lot`, or report what is `remaining`.";
+            let detail =
+                "The times of an operation hold for all its lots. Remove `lot`, or report what is `remaining`.";
             self.faults.add(&field!(target.lot), detail);
         }
         let operation = self.operation_or_lot(&target, false)?;

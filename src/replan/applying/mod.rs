@@ -14,7 +14,9 @@ use std::collections::HashSet;
 use super::event::{Event, OperationTarget};
 use super::revision::{OperationRef, Revision};
 use super::shape::EventKind;
-use crate::instance::{JobSpec, MachineSpec, MOST_OPERATIONS, PeriodKind, Times, count_operations, too_many_operations};
+use crate::instance::{
+    JobSpec, MOST_OPERATIONS, MachineSpec, PeriodKind, Times, count_operations, too_many_operations,
+};
 use crate::json::{At, Cases, Count, Faults, Name, Pointer, WarningCode, entries, field, shortened};
 use crate::model::{
     JobId, MachineId, OperationKey, RouteChoice, Schedule, ScheduledOperation, Shop, Time, first_parts,
@@ -249,7 +251,8 @@ impl<'a> EventApplier<'a> {
     fn machines(&mut self, at: &At<Option<Name>>) -> Option<Vec<MachineId>> {
         let name = at.value.as_ref()?;
         let listed = self.revision.instance.listed_machines();
-        let members: Vec<_> = MachineId::all(listed.len()).filter(|&it| listed[it].names().any(|own| own == name)).collect();
+        let members: Vec<_> =
+            MachineId::all(listed.len()).filter(|&it| listed[it].names().any(|own| own == name)).collect();
         if members.is_empty() {
             add_unknown(self.faults, at, "machine", listed.iter().flat_map(MachineSpec::names).map(Name::as_str));
         }

@@ -58,7 +58,8 @@ impl EventApplier<'_> {
         }
         if !was_down {
             let name = event.owner.machine.as_deref().or(event.owner.resource.as_deref()).unwrap_or_default();
-            let message = format!("An `up` had no effect, as {name:?} is not down at {}.", self.shop.describe_time(time));
+            let message =
+                format!("An `up` had no effect, as {name:?} is not down at {}.", self.shop.describe_time(time));
             self.faults.warn(WarningCode::EventHasNoEffect, message);
         }
         Some(())

@@ -31,7 +31,12 @@ impl EventApplier<'_> {
 
     /// Notes the booking's machine, and returns its time. `expected` is the time that the earlier plan has for it,
     /// and `remedy` the event to use for a time after `now`.
-    fn book(&mut self, event: &At<TimeReport>, expected: fn(&ScheduledOperation) -> Time, remedy: &str) -> Option<(&mut OperationFacts, Time)> {
+    fn book(
+        &mut self,
+        event: &At<TimeReport>,
+        expected: fn(&ScheduledOperation) -> Time,
+        remedy: &str,
+    ) -> Option<(&mut OperationFacts, Time)> {
         if let Some(id) = &event.machine {
             self.revision.create_machine_if_unlisted(id);
         }

@@ -87,7 +87,8 @@ impl Progress<'_> {
                     events.extend(self.bookings(fixed, |kind| event(kind, lot)));
                 }
                 // A pin of the last export that has passed is no booking that the fresh one takes back.
-                let was_booked = |it: &FixedSpec| it.end.is_some() || it.running == Some(true) || it.remaining.is_some();
+                let was_booked =
+                    |it: &FixedSpec| it.end.is_some() || it.running == Some(true) || it.remaining.is_some();
                 let is_taken_back = |lot: usize| !after.iter().filter(has_begun).any(|entry| entry.0 == lot);
                 let taken_back = before.iter().filter(has_begun).filter(|it| was_booked(it.1) && is_taken_back(it.0));
                 events.extend(taken_back.map(|&(lot, _)| event("restart", lot)));

@@ -61,7 +61,11 @@ pub fn list<T: Typed + Clone>(planned: &mut Vec<T>, last: &[T], fresh: &[T], as_
     let key = |entry: &T| entry.clone().into_json().to_string();
     let planned_keys: Vec<Option<String>> = planned.iter().map(|entry| as_exported(entry).as_ref().map(key)).collect();
     let mut counts: HashMap<String, [f64; 3]> = HashMap::new();
-    let sides = [planned_keys.iter().flatten().cloned().collect(), last.iter().map(key).collect(), Vec::from_iter(fresh.iter().map(key))];
+    let sides = [
+        planned_keys.iter().flatten().cloned().collect(),
+        last.iter().map(key).collect(),
+        Vec::from_iter(fresh.iter().map(key)),
+    ];
     for (side, keys) in sides.into_iter().enumerate() {
         keys.into_iter().for_each(|key| counts.entry(key).or_default()[side] += 1.0);
     }

@@ -14,16 +14,30 @@ use crate::run::rows::RowSpec;
 
 impl Difference<'_> {
     /// `rows` are those of the earlier plan, which follow their operations to their new positions.
-    pub fn change_orders(&self, revision: &mut Revision, rows: &mut Vec<RowSpec>, lineage: &Lineage, faults: &mut Faults) {
+    pub fn change_orders(
+        &self,
+        revision: &mut Revision,
+        rows: &mut Vec<RowSpec>,
+        lineage: &Lineage,
+        faults: &mut Faults,
+    ) {
         let counted = self.change_stock(revision, lineage);
         let changes = ListChanges::between(&self.exports.last.jobs, &self.exports.fresh.jobs);
         let instance = &mut revision.instance;
         let positions: HashMap<String, usize> = instance.jobs.iter().map(|job| job.id.to_string()).zip(0..).collect();
         let machines = instance.machines.as_deref().unwrap_or_default();
-        let mut merger = JobMerger { difference: self, machines, counted, has_lots: false, moves: HashMap::new(), notes: Notes::default() };
+        let mut merger = JobMerger {
+            difference: self,
+            machines,
+            counted,
+            has_lots: false,
+            moves: HashMap::new(),
+            notes: Notes::default(),
+        };
         for (last, fresh) in changes.added_or_changed() {
             let id = fresh.id.as_str();
-            let was_finished = || lineage.departed.iter().any(|it| it == id) && !lineage.cancelled.iter().any(|it| it == id);
+            let was_finished =
+                || lineage.departed.iter().any(|it| it == id) && !lineage.cancelled.iter().any(|it| it == id);
             match (positions.get(id), last) {
                 (Some(&position), _) => merger.merge(&mut instance.jobs[position], last, fresh),
                 (None, None) if !was_finished() => {
@@ -130,7 +144,8 @@ impl JobMerger<'_> {
             if routing(job) != routing(last) {
                 self.notes.conflicts.add(&["operations"], || format!("job {id:?}"), Some(id));
             }
-            JobSpec { lot_size: job.lot_size, operations: job.operations, routes: job.routes, .. } = with_own_batches(fresh);
+            JobSpec { lot_size: job.lot_size, operations: job.operations, routes: job.routes, .. } =
+                with_own_batches(fresh);
             self.moves.insert(id.into(), Vec::new());
         }
     }
@@ -141,7 +156,8 @@ impl JobMerger<'_> {
     }
 
     fn has_begun(&self, operation: &OperationSpec) -> bool {
-        let is_past = |fixed: &FixedSpec| self.difference.exports.of_plan.time(&fixed.start) <= Some(self.difference.now);
+        let is_past =
+            |fixed: &FixedSpec| self.difference.exports.of_plan.time(&fixed.start) <= Some(self.difference.now);
         fixed_by_lot(operation).iter().any(|(_, fixed)| !Self::is_pin(fixed) && is_past(fixed))
     }
 
@@ -156,7 +172,9 @@ impl JobMerger<'_> {
         let old = std::mem::take(planned);
         let mut moves = vec![None; old.len()];
         let matched: HashSet<usize> = counterparts.iter().flatten().map(|&(_, in_plan)| in_plan).collect();
-        for (position, operation) in old.iter().enumerate().filter(|(at, it)| !matched.contains(at) && self.has_begun(it)) {
+        for (position, operation) in
+            old.iter().enumerate().filter(|(at, it)| !matched.contains(at) && self.has_begun(it))
+        {
             moves[position] = Some(Move { position: planned.len(), has_new_alternatives: false });
             planned.push(self.as_done(operation));
         }
@@ -199,7 +217,13 @@ impl JobMerger<'_> {
     }
 
     /// Sets and releases the pins that the export has changed. Returns whether the plan had changed one of those too.
-    fn merge_pins(&mut self, job: &str, planned: &mut OperationSpec, last: &OperationSpec, fresh: &OperationSpec) -> bool {
+    fn merge_pins(
+        &mut self,
+        job: &str,
+        planned: &mut OperationSpec,
+        last: &OperationSpec,
+        fresh: &OperationSpec,
+    ) -> bool {
         let Difference { exports, now, .. } = self.difference;
         let [before, after] = [last, fresh].map(fixed_by_lot);
         let lots: HashSet<usize> = before.iter().chain(&after).map(|&(lot, _)| lot).collect();
@@ -209,7 +233,9 @@ impl JobMerger<'_> {
                 all.iter().find(|it| it.0 == lot).map(|it| FixedSpec { lot: None, ..it.1.clone() })
             };
             let (old, own, mut pin) = (of_lot(&before), of_lot(&fixed_by_lot(planned)), of_lot(&after));
-            let is_begun = own.as_ref().is_some_and(|own| exports.of_plan.time(&own.start) < Some(*now) || own.running == Some(true));
+            let is_begun = own
+                .as_ref()
+                .is_some_and(|own| exports.of_plan.time(&own.start) < Some(*now) || own.running == Some(true));
             if old == pin || is_begun || pin.as_ref().is_some_and(|it| has_begun(it, exports, *now)) {
                 continue;
             }

@@ -73,7 +73,13 @@ impl Difference<'_> {
         let (last, fresh) = (&self.exports.last, &self.exports.fresh);
         self.warnings.iter().for_each(|warning| faults.add_warning(warning.clone()));
         let mut conflicts = Conflicts::default();
-        merge_owners(revision.machines_mut(), last.listed_machines(), fresh.listed_machines(), "machine", &mut conflicts);
+        merge_owners(
+            revision.machines_mut(),
+            last.listed_machines(),
+            fresh.listed_machines(),
+            "machine",
+            &mut conflicts,
+        );
         let instance = &mut revision.instance;
         merge_owners(&mut instance.resources, &last.resources, &fresh.resources, "resource", &mut conflicts);
         conflicts.warn(faults);
@@ -153,7 +159,8 @@ impl Difference<'_> {
 
         let named: HashSet<&str> = operations().flat_map(OperationSpec::named_machines).map(Name::as_str).collect();
         let [dropped, staying] = [last, fresh].map(|export| by_id(export.listed_machines()));
-        let offered: HashSet<&str> = fresh.listed_machines().iter().flat_map(MachineSpec::names).map(Name::as_str).collect();
+        let offered: HashSet<&str> =
+            fresh.listed_machines().iter().flat_map(MachineSpec::names).map(Name::as_str).collect();
         machines.retain_mut(|machine| {
             if !dropped.contains_key(machine.id.as_str()) || staying.contains_key(machine.id.as_str()) {
                 return true;
@@ -168,8 +175,9 @@ impl Difference<'_> {
         let skills: HashSet<&str> = fresh.resources.iter().flat_map(|it| &it.skills).map(Name::as_str).collect();
         for dropped in ListChanges::between(&last.resources, &fresh.resources).removed {
             let is_last_with = |skill: &Name| dropped.skills.contains(skill) && !skills.contains(skill.as_str());
-            let is_needed =
-                needs().any(|need| need.resource.as_ref() == Some(&dropped.id) || need.skill.as_ref().is_some_and(is_last_with));
+            let is_needed = needs().any(|need| {
+                need.resource.as_ref() == Some(&dropped.id) || need.skill.as_ref().is_some_and(is_last_with)
+            });
             if !stays(is_needed, "resource", &dropped.id) {
                 resources.retain(|resource| resource.id != dropped.id);
             }
@@ -179,7 +187,8 @@ impl Difference<'_> {
         let in_use: HashSet<&str> = flows.map(|flow| flow.material.as_str()).collect();
         for dropped in ListChanges::between(&last.materials, &fresh.materials).removed {
             let position = materials.iter().position(|material| material.id == dropped.id);
-            if let Some(position) = position.filter(|_| !stays(in_use.contains(dropped.id()), "material", &dropped.id)) {
+            if let Some(position) = position.filter(|_| !stays(in_use.contains(dropped.id()), "material", &dropped.id))
+            {
                 materials.remove(position);
                 revision.shortage_covered_at.remove(position);
             }

@@ -56,6 +56,7 @@ fn ids<T: Entry>(last: &[T], fresh: &[T]) -> [Vec<String>; 3] {
 
 fn sentence(title: &str, ids: [Vec<String>; 3]) -> Option<String> {
     let kinds = ids.into_iter().zip(["new", "gone", "changed"]).filter(|(ids, _)| !ids.is_empty());
-    let parts: Vec<String> = kinds.map(|(ids, kind)| format!("{} {kind} ({})", ids.len(), listed(ids, MOST_NAMED))).collect();
+    let parts: Vec<String> =
+        kinds.map(|(ids, kind)| format!("{} {kind} ({})", ids.len(), listed(ids, MOST_NAMED))).collect();
     (!parts.is_empty()).then(|| format!("{title}: {}.", parts.join(", ")))
 }

@@ -88,7 +88,8 @@ impl<'a> Mender<'a> {
                 let written = &mut self.reports[report].body["events"][*event];
                 let is_new_job = written["type"] == "add_jobs";
                 let job = job.filter(|_| is_new_job);
-                (fault.pointer.ends_in_field("deadline") && release_deadlines(written, job, &mut self.released_deadlines))
+                (fault.pointer.ends_in_field("deadline")
+                    && release_deadlines(written, job, &mut self.released_deadlines))
                     || self.drop_event(report, *event, job, &fault.detail)
             }
             _ => false,
@@ -120,7 +121,8 @@ impl<'a> Mender<'a> {
         let Some(kind) = written["type"].as_str().map(str::to_owned) else { return false };
         let jobs = written["jobs"].as_array_mut().filter(|jobs| jobs.len() > 1 && job < Some(jobs.len()));
         let dropped = jobs.zip(job).map(|(jobs, job)| jobs.remove(job)).unwrap_or_else(|| written.take());
-        let names = [&dropped["id"], &dropped["job"], &dropped["jobs"][0]["id"], &dropped["machine"], &dropped["resource"]];
+        let names =
+            [&dropped["id"], &dropped["job"], &dropped["jobs"][0]["id"], &dropped["machine"], &dropped["resource"]];
         let name = names.iter().position(|name| name.is_string());
         let subject = name.map_or(String::new(), |at| format!(" for {}", names[at]));
         let message = format!("The fact `{kind}`{subject}{sender} no longer holds, and was left out. {reason}");
@@ -184,7 +186,10 @@ fn indices(pointer: &Pointer) -> Vec<usize> {
 fn as_of_one_report(faults: Faults) -> Faults {
     let mut own = Faults::default();
     for fault in &faults.listed {
-        own.add_at(place_of(fault).map_or(fault.pointer.clone(), |(_, inside)| Pointer(inside.to_vec())), &fault.detail);
+        own.add_at(
+            place_of(fault).map_or(fault.pointer.clone(), |(_, inside)| Pointer(inside.to_vec())),
+            &fault.detail,
+        );
     }
     own.count = faults.count;
     own

@@ -11,10 +11,10 @@ use std::sync::Arc;
 use serde_json::Value;
 
 use self::mending::Mender;
+use super::Replan;
 use super::applying::EventApplier;
 use super::revision::Revision;
 use super::shape::{EventKind, FACTS};
-use super::Replan;
 use crate::instance::{Instance, Times};
 use crate::json::schema::conform_fields;
 use crate::json::{At, Faults, TimeValue, Typed, Warning};

@@ -111,7 +111,8 @@ impl Chain<'_> {
         (replanner.searches, replanner.jobs_in_force) = (self.searches, self.jobs_in_force);
         let root = At::root(&());
         let Some(position) = step.export else {
-            let places: Vec<At> = step.reports.iter().map(|&(at, _)| root.entry(REPORTS, at, &self.reports[at].body)).collect();
+            let places: Vec<At> =
+                step.reports.iter().map(|&(at, _)| root.entry(REPORTS, at, &self.reports[at].body)).collect();
             let lists: Vec<At> = places.iter().map(|report| report.field("events")).collect();
             replanner.has_events = lists.iter().any(|events| events.items().len() > 0);
             let nows = step.reports.iter().map(|&(_, now)| now);

@@ -78,7 +78,13 @@ impl BegunSetup {
 
 /// Plays the `earlier` schedule forward to `now`. `shop` is that schedule's shop, but it may have other hours and
 /// receipts, and further jobs and machines. Without a `course`, only the work that is reported has begun.
-pub fn play(shop: &Shop, earlier: &Schedule, reports: &[OperationReport], now: Time, course: Option<Course>) -> Vec<Playback> {
+pub fn play(
+    shop: &Shop,
+    earlier: &Schedule,
+    reports: &[OperationReport],
+    now: Time,
+    course: Option<Course>,
+) -> Vec<Playback> {
     let mut player = Player::new(shop, earlier, reports, now, course);
     player.run(earlier);
     player.conclude()

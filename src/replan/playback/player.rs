@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::{BegunSetup, Changeover, Course, Playback, OperationReport};
+use super::{BegunSetup, Changeover, Course, OperationReport, Playback};
 use crate::model::{
     ActivityList, Assignment, During, EnumerateAs, Family, Hours, Job, ModeId, OperationId, Schedule,
     ScheduledOperation, Shop, ShopKind, Time, UnitId,
@@ -24,7 +24,13 @@ pub(super) struct Player<'a> {
 }
 
 impl<'a> Player<'a> {
-    pub fn new(shop: &'a Shop, earlier: &'a Schedule, given: &[OperationReport], now: Time, course: Option<Course>) -> Self {
+    pub fn new(
+        shop: &'a Shop,
+        earlier: &'a Schedule,
+        given: &[OperationReport],
+        now: Time,
+        course: Option<Course>,
+    ) -> Self {
         let as_planned = course.is_some();
         let count = shop.operations.len();
         let mut reports = given.to_vec();
@@ -32,14 +38,16 @@ impl<'a> Player<'a> {
         let mut works = OperationId::all(count).map(|at| shop.shortest(at)).collect::<Vec<_>>();
         for batch in earlier.batches() {
             let work = batch.members.iter().filter_map(|it| it.mode(shop)).map(|mode| mode.duration).max().unwrap_or(0);
-            let stays = |report: &OperationReport| report.machine.is_none_or(|machine| machine == batch.first().machine);
+            let stays =
+                |report: &OperationReport| report.machine.is_none_or(|machine| machine == batch.first().machine);
             let told =
                 batch.members.iter().map(|member| given[member.operation]).find(|it| it.has_begun() && stays(it));
             for &member in &batch.members {
                 planned[member.operation] = Some(member);
                 works[member.operation] = work;
                 // A report about one member of a batch also holds for the members that have no report of their own.
-                if let Some(told) = told.filter(|_| as_planned && given[member.operation] == OperationReport::default()) {
+                if let Some(told) = told.filter(|_| as_planned && given[member.operation] == OperationReport::default())
+                {
                     reports[member.operation] = OperationReport { is_afresh: false, ..told };
                 }
             }

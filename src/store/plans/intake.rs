@@ -67,7 +67,9 @@ impl Transaction {
         let (note, parent) = (run.outline.note.as_deref(), run.outline.parent_id.as_deref());
         let finished = serde_json::to_string(&tie.finished)?;
         let export_id = own_export.as_deref().or(tie.export_id.as_deref());
-        self.run(sql, arguments![id, plan, standing, note, tie.by.as_deref(), parent, &finished, export_id]).await.map(drop)
+        self.run(sql, arguments![id, plan, standing, note, tie.by.as_deref(), parent, &finished, export_id])
+            .await
+            .map(drop)
     }
 
     /// Queues a run again that has taken reports in, if the version that it started from is no longer in force. It will
@@ -82,7 +84,8 @@ impl Transaction {
         for table in ["results", "requests", "plan_runs"] {
             self.run(&format!("DELETE FROM {table} WHERE run_id = $1"), arguments![id]).await?;
         }
-        let sql = "UPDATE runs SET status = 'queued', attempt = attempt - 1, progress = NULL, time_used = 0 WHERE id = $1";
+        let sql =
+            "UPDATE runs SET status = 'queued', attempt = attempt - 1, progress = NULL, time_used = 0 WHERE id = $1";
         self.run(sql, arguments![id]).await?;
         self.call_workers().await.map(|()| true)
     }
@@ -90,7 +93,9 @@ impl Transaction {
     /// Does to its plan what the end of a run means.
     pub(in crate::store) async fn settle(&mut self, run: &Run) -> Result<()> {
         let is_replan = run.plan_id != run.id;
-        let Some(mut plan) = (if is_replan { self.lock_plan(&run.plan_id).await? } else { None }) else { return Ok(()) };
+        let Some(mut plan) = (if is_replan { self.lock_plan(&run.plan_id).await? } else { None }) else {
+            return Ok(());
+        };
         let takes_reports = [&plan.intake_run, &plan.next_run].into_iter().flatten().any(|id| *id == run.id);
         if takes_reports {
             return self.settle_intake(&mut plan, run).await;
@@ -124,9 +129,12 @@ impl Transaction {
             Status::Failed => plan.failures + 1,
             _ => plan.failures,
         };
-        let pause = if run.status == Status::Failed { (FIRST_PAUSE << (failures - 1).min(16)).min(LONGEST_PAUSE) } else { 0 };
-        let sql = "UPDATE plans SET intake_run = $2, next_run = $3, failures = $4, paused_until = $now + $5 WHERE id = $1";
-        self.run(sql, arguments![&plan.id, plan.intake_run.as_deref(), plan.next_run.as_deref(), failures, pause]).await?;
+        let pause =
+            if run.status == Status::Failed { (FIRST_PAUSE << (failures - 1).min(16)).min(LONGEST_PAUSE) } else { 0 };
+        let sql =
+            "UPDATE plans SET intake_run = $2, next_run = $3, failures = $4, paused_until = $now + $5 WHERE id = $1";
+        self.run(sql, arguments![&plan.id, plan.intake_run.as_deref(), plan.next_run.as_deref(), failures, pause])
+            .await?;
         if run.status == Status::Succeeded {
             self.put_in_force(plan, std::slice::from_ref(&run.id), None).await?;
         } else {
@@ -143,7 +151,9 @@ impl Transaction {
         for (list, entry) in [("warnings", json!(warning.message)), ("warning_details", json!(warning))] {
             summary[list].as_array_mut().into_iter().for_each(|list| list.insert(0, entry.clone()));
         }
-        self.run("UPDATE results SET summary = $2 WHERE run_id = $1", arguments![id, &summary.to_string()]).await.map(drop)
+        self.run("UPDATE results SET summary = $2 WHERE run_id = $1", arguments![id, &summary.to_string()])
+            .await
+            .map(drop)
     }
 }
 
@@ -167,7 +177,8 @@ impl Store {
              RETURNING id"
         );
         let outline = serde_json::to_string(&run.outline)?;
-        let values = arguments![id, lease.number, &outline, run.label.as_deref(), run.priority, run.webhook_url.as_deref()];
+        let values =
+            arguments![id, lease.number, &outline, run.label.as_deref(), run.priority, run.webhook_url.as_deref()];
         if transaction.run(&sql, values).await?.is_empty() {
             return Ok(false);
         }

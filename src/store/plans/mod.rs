@@ -158,7 +158,8 @@ impl Store {
     /// Newest first.
     pub async fn plans(&self, before: Option<&str>, limit: u32) -> Result<Vec<PlanInfo>> {
         let sql = format!("SELECT {PLAN_COLUMNS} FROM {PLANS} WHERE plans.id < $1 ORDER BY plans.id DESC LIMIT $2");
-        let rows = self.database.read(&sql, arguments![before.unwrap_or(super::AFTER_EVERY_ID), i64::from(limit)]).await?;
+        let rows =
+            self.database.read(&sql, arguments![before.unwrap_or(super::AFTER_EVERY_ID), i64::from(limit)]).await?;
         rows.iter().map(PlanInfo::from_row).collect()
     }
 

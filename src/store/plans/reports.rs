@@ -46,7 +46,8 @@ impl StoredReport {
 }
 
 fn parse_export(document: &str) -> Result<Instance> {
-    Instance::from_json(&serde_json::from_str(document)?).ok_or_else(|| Error::Unreadable("an export is no object".into()))
+    Instance::from_json(&serde_json::from_str(document)?)
+        .ok_or_else(|| Error::Unreadable("an export is no object".into()))
 }
 
 /// A plan at one moment, with the reports that it has not taken in.
@@ -96,7 +97,8 @@ impl Transaction {
         };
         let sql = "UPDATE plans SET last_report = last_report + 1, file_options = COALESCE($2, file_options) WHERE id = \
                    $1 RETURNING last_report";
-        let number: i64 = self.run(sql, arguments![plan, report.file_options.as_deref()]).await?.remove(0).get("last_report")?;
+        let number: i64 =
+            self.run(sql, arguments![plan, report.file_options.as_deref()]).await?.remove(0).get("last_report")?;
         let (key, fingerprint) = idempotency.map(|given| (given.key.as_str(), given.fingerprint.as_str())).unzip();
         let warnings = serde_json::to_string(&report.warnings)?;
         let sql = "INSERT INTO reports (plan_id, number, run_id, body, export_id, warnings, idempotency_key, \
@@ -113,7 +115,8 @@ impl Transaction {
             return Ok(id.clone());
         }
         let (id, now) = self.new_id().await?;
-        let current = self.run("SELECT outline FROM runs WHERE id = $1", arguments![&plan.current_run]).await?.remove(0);
+        let current =
+            self.run("SELECT outline FROM runs WHERE id = $1", arguments![&plan.current_run]).await?.remove(0);
         let outline = Outline { parent_id: Some(plan.current_run.clone()), note: None, ..current.json("outline")? };
         let sql = "INSERT INTO runs (id, status, label, priority, outline, created_at, plan_id) SELECT $1, 'queued', \
                    label, priority, $2, $3, $4 FROM runs WHERE id = $5";
@@ -160,12 +163,21 @@ impl Store {
     pub async fn earlier_report(&self, idempotency: Option<&Idempotency>) -> Result<Option<Creation>> {
         let Some(given) = idempotency else { return Ok(None) };
         let of_report = |column: &str| format!("(SELECT {column} FROM reports WHERE idempotency_key = $1)");
-        let sql = format!("SELECT {} AS fingerprint, {COLUMNS} FROM runs WHERE id = {}", of_report("fingerprint"), of_report("run_id"));
+        let sql = format!(
+            "SELECT {} AS fingerprint, {COLUMNS} FROM runs WHERE id = {}",
+            of_report("fingerprint"),
+            of_report("run_id")
+        );
         self.database.read(&sql, arguments![&given.key]).await?.first().map(|row| given.repeats(row)).transpose()
     }
 
     /// One statement reads the plan and its reports, so that none is missed between two versions.
-    pub async fn waiting_reports(&self, plan: &str, selection: Selection, wants_export: bool) -> Result<Option<Waiting>> {
+    pub async fn waiting_reports(
+        &self,
+        plan: &str,
+        selection: Selection,
+        wants_export: bool,
+    ) -> Result<Option<Waiting>> {
         let runs = match selection {
             Selection::None => "FALSE",
             Selection::OfIntake => "reports.run_id = intake_run",
@@ -183,7 +195,8 @@ impl Store {
         );
         let rows = self.database.read_large(bytes, &sql, arguments![plan]).await?;
         let Some(first) = rows.first() else { return Ok(None) };
-        let reports: Vec<StoredReport> = rows.iter().filter_map(|row| stored_report(row).transpose()).collect::<Result<_>>()?;
+        let reports: Vec<StoredReport> =
+            rows.iter().filter_map(|row| stored_report(row).transpose()).collect::<Result<_>>()?;
         let last_export = if wants_export || reports.iter().any(|report| report.export.is_some()) {
             self.export(first.get("last_export")?).await?
         } else {
@@ -195,7 +208,8 @@ impl Store {
     async fn export(&self, id: &str) -> Result<Option<String>> {
         let size = "SELECT octet_length(document) AS bytes FROM exports WHERE id = $1";
         let bytes = self.database.measure(size, arguments![id]).await?;
-        let rows = self.database.read_large(bytes, "SELECT document FROM exports WHERE id = $1", arguments![id]).await?;
+        let rows =
+            self.database.read_large(bytes, "SELECT document FROM exports WHERE id = $1", arguments![id]).await?;
         rows.first().map(|row| row.get("document")).transpose()
     }
 

@@ -88,7 +88,8 @@ impl Transaction {
                        last_report FROM plans WHERE id = $1) + row_number() OVER (ORDER BY number), $2, body, export_id, \
                        warnings FROM reports WHERE run_id = $3 RETURNING number";
             let count = self.run(sql, arguments![&plan.id, &next, run]).await?.len() as i64;
-            self.run("UPDATE plans SET last_report = last_report + $2 WHERE id = $1", arguments![&plan.id, count]).await?;
+            self.run("UPDATE plans SET last_report = last_report + $2 WHERE id = $1", arguments![&plan.id, count])
+                .await?;
             let sql = "UPDATE plan_runs SET standing = 'published', published_as = (SELECT last_report FROM plans WHERE \
                        id = $2) WHERE run_id = $1";
             self.run(sql, arguments![run, &plan.id]).await?;
@@ -122,7 +123,9 @@ impl Store {
             _ if row.get::<Option<i64>>("finished_at")?.is_none() => return Ok(Err(Refusal::NotEnded)),
             ("draft" | "undone", _) => match transaction.chain_of(id).await? {
                 None => return Ok(Err(Refusal::BaseDeleted)),
-                Some((chain, base)) if base == plan.current_run && plan.intake_run.is_none() && plan.next_run.is_none() => {
+                Some((chain, base))
+                    if base == plan.current_run && plan.intake_run.is_none() && plan.next_run.is_none() =>
+                {
                     transaction.put_in_force(&mut plan, &chain, point).await?;
                     id.into()
                 }
