@@ -1,11 +1,12 @@
 //! Valid instances are read exactly, and each fault is located.
 
 use proptest::prelude::*;
+use rand::RngExt;
 use serde_json::{Value, json};
 
 use super::read_document;
 use crate::json::WarningCode;
-use crate::model::{JobId, MachineId, ModeId};
+use crate::model::{JobId, MachineId, ModeId, UnitId};
 use crate::testing::{job, mixed_instance, seeded, shop, with};
 
 /// Asserts the faults' pointers, and that each detail has its words.
@@ -188,4 +189,38 @@ fn thousands_of_machines_may_each_have_their_own_shifts_and_their_result_stays_s
     // The weekend of the change to summer time is an hour shorter.
     assert_eq!([last.closed[10][0].0, last.closed[10][1].0], [118.0, 173.0]);
     assert_eq!((last.closed.len(), last.closed_is_cut), (500_000 / MACHINES, Some(true)));
+}
+
+#[test]
+fn amounts_change_how_many_of_a_crew_are_there_hour_by_hour() {
+    const DAYS: [&str; 7] = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
+    for seed in 0..40 {
+        let random = &mut crate::simulation::random(seed, &[]);
+        let mut periods = |count: usize| -> Vec<[i64; 3]> {
+            let mut period = |start: i64| [start, start + random.random_range(1..40), random.random_range(1..4)];
+            (0..count as i64).map(|number| period(9 * number + seed as i64 % 7)).collect()
+        };
+        let (downtime, overtime) = (periods(3), periods(2));
+        let written = |all: &[[i64; 3]]| {
+            Vec::from_iter(all.iter().map(|it| json!({"start": it[0], "end": it[1], "amount": it[2]})))
+        };
+        let shifts = json!([
+            {"days": DAYS, "from": "06:00", "to": "14:00", "capacity": 4},
+            {"days": DAYS, "from": "14:00", "to": "22:00", "capacity": 2},
+        ]);
+        let shop = shop(&json!({
+            "clock": {"start": "2027-01-04T00:00:00Z", "unit": "hours", "time_zone": "UTC"},
+            "resources": [{"id": "crew", "shifts": shifts, "downtime": written(&downtime), "overtime": written(&overtime)}],
+            "jobs": [job("A", &[("saw", 1.0)])],
+        }));
+        for hour in 0..96 {
+            let total =
+                |all: &[[i64; 3]]| all.iter().filter(|it| (it[0]..it[1]).contains(&hour)).map(|it| it[2]).sum::<i64>();
+            let on_shift = [0, 4, 2, 0][((hour % 24 + 2) / 8) as usize];
+            let time = shop.resolution.ticks(hour as f64);
+            let is_open = |unit: &UnitId| shop.units[*unit].calendar.as_ref().unwrap().run(time, 1).0 == time;
+            let open = shop.resources[0].units.clone().filter(is_open).count() as i64;
+            assert_eq!(open, (on_shift + total(&overtime) - total(&downtime)).clamp(0, 4), "seed {seed}, hour {hour}");
+        }
+    }
 }

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use super::{operations_mut, with};
 use crate::analysis::evaluation::evaluate;
-use crate::json::{Faults, Warning};
+use crate::json::{Faults, Warning, WarningCode};
 use crate::replan::replan;
 use crate::run::planned::Planned;
 use crate::run::request::read_stored;
@@ -93,11 +93,16 @@ impl Run {
     /// Also asserts that the new plan is feasible for its instance, as anyone can check.
     #[track_caller]
     pub fn replan(&self, body: Value) -> Self {
-        let next = self.try_replan(&body).unwrap_or_else(|faults| panic!("{faults}\n{body}\n{}", self.instance()));
-        let request = json!({"instance": next.instance(), "operations": next.rows(), "objectives": ["makespan"]});
+        self.try_replan(&body).unwrap_or_else(|faults| panic!("{faults}\n{body}\n{}", self.instance())).checked()
+    }
+
+    /// Asserts that its plan is feasible for its instance.
+    #[track_caller]
+    pub fn checked(self) -> Self {
+        let request = json!({"instance": self.instance(), "operations": self.rows(), "objectives": ["makespan"]});
         let verdict = json!(evaluate(&request).unwrap_or_else(|faults| panic!("{faults}\n{request}")));
         assert_eq!(verdict["violations"], json!([]), "{request}");
-        next
+        self
     }
 
     pub fn instance(&self) -> &Value {
@@ -121,6 +126,10 @@ impl Run {
             .iter()
             .map(|job| (job["id"].as_str().unwrap(), job["completion"].clone()))
             .collect()
+    }
+
+    pub fn has_warning(&self, code: WarningCode) -> bool {
+        self.warnings.iter().any(|warning| warning.code == code)
     }
 
     pub fn warns_of(&self, words: &str) -> bool {

@@ -181,6 +181,20 @@ impl Process {
             .expect(200)
     }
 
+    /// Puts the result of a request in force. Returns the plan's path.
+    pub fn put_in_force(&self, request: &Value) -> String {
+        let run = self.ended(&self.submit(request), "succeeded");
+        let reply = self.post("/v1/plans", &json!({"run_id": run["id"]}));
+        reply.expect(201);
+        reply.headers["location"].to_str().unwrap().into()
+    }
+
+    /// The path of the run in force, once no facts wait any longer.
+    pub fn in_force(&self, plan: &str) -> String {
+        let settled = || Some(self.get(plan).expect(200)).filter(|plan| plan["pending"] == json!([]));
+        format!("/v1/runs/{}", eventually("the facts in force", settled)["current"].as_str().unwrap())
+    }
+
     /// The run's path, and its result.
     pub fn solve(&self, request: &Value) -> (String, Value) {
         let run = self.submit(request);

@@ -8,6 +8,8 @@ mod durability;
 mod examples;
 mod harness;
 mod network;
+mod plans;
+mod plans_under_kills;
 mod postgres;
 mod relay;
 mod replans;

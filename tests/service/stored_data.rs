@@ -1,7 +1,7 @@
 //! Each folder of `tests/dumps` holds databases that one format version wrote, and what it answered from them. They are
 //! never regenerated: every later release must open them and give those answers still.
 
-use serde_json::Value;
+use serde_json::{Value, json};
 use sqlx::{AssertSqlSafe, Connection, SqliteConnection};
 
 use crate::harness::{Process, project_file, sqlite};
@@ -32,6 +32,14 @@ fn assert_opens_whole(url: &str, dump: &str) {
     let queued = api.get("/v1/runs?status=queued").expect(200)["runs"][0]["id"].as_str().unwrap().to_owned();
     let _worker = Process::worker(url);
     api.ended(&format!("/v1/runs/{queued}"), "succeeded");
+
+    // Every chain of replans can be put in force, if it is not yet, and goes on from there.
+    for run in api.get("/v1/runs?status=succeeded&latest=true").expect(200)["runs"].as_array().unwrap() {
+        let created = api.post("/v1/plans", &json!({"run_id": run["id"]}));
+        assert!(created.status == 201 || created.problem(409, "plan_exists").is_object());
+        let facts = format!("/v1/plans/{}/events?wait=90", run["plan_id"].as_str().unwrap());
+        assert_eq!(api.post(&facts, &json!({"stop": {"iterations": 5}})).expect(200)["status"], "succeeded");
+    }
 }
 
 #[tokio::test]

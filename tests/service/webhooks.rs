@@ -87,3 +87,20 @@ fn a_failure_is_logged_with_its_cause_and_without_its_url() {
     let error = eventually("a failure", || service.logs().into_iter().find(is_failure))["error"].to_string();
     assert!(error.contains("refused") && !error.contains("token"), "{error}");
 }
+
+#[test]
+fn each_new_version_of_a_plan_is_announced() {
+    let (listener, address) = receiver();
+    let database = sqlite();
+    let flags = ["--webhook-host", &address, "--webhook-secret", &format!("whsec_{}", STANDARD.encode(KEY))];
+    let service = Process::serve(&database.url, &flags);
+    let first = service.ended(&service.submit(&tiny()), "succeeded")["id"].take();
+    service.post("/v1/plans", &json!({"run_id": first, "webhook_url": format!("http://{address}/plan")})).expect(201);
+    let plan = format!("/v1/plans/{}", first.as_str().unwrap());
+    let announced = || receive(&listener, "204 No Content").1.parse::<Value>().unwrap();
+    let second = service.post(&format!("{plan}/events"), &json!({"now": 0.1})).expect(202)["id"].take();
+    let event = announced();
+    assert_eq!((&event["type"], &event["data"]["current"]), (&json!("plan.updated"), &second));
+    service.post(&format!("{plan}/undo"), &json!({"run_id": second})).expect(200);
+    assert_eq!(announced()["data"]["current"], first);
+}

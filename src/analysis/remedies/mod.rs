@@ -6,6 +6,8 @@
 
 mod measures;
 mod search;
+#[cfg(test)]
+mod tests;
 mod words;
 
 use std::time::{Duration, Instant};

@@ -1,5 +1,7 @@
 //! One suite, run on both databases.
 
+mod plans;
+
 use std::time::Duration;
 
 use super::*;
@@ -26,6 +28,7 @@ macro_rules! on_both_databases {
         })*
     };
 }
+use on_both_databases;
 
 on_both_databases!(
     a_run_goes_from_queued_to_deleted,
