@@ -26,7 +26,8 @@ fn crew_of_three() -> Run {
         json!({"id": id, "due": 0, "operations": [operation]})
     };
     let resources = json!([{"id": "crew", "capacity": 3, "skills": ["weld"]}, {"id": "learner"}]);
-    planned(json!({"resources": resources, "jobs": ["a", "b", "c"].map(of_crew)}))
+    let jobs = ["a", "b", "c"].map(of_crew);
+    planned(json!({"resources": resources, "jobs": jobs}))
 }
 
 fn sorted_ends(run: &Run) -> Vec<f64> {
