@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from . import frontier, growth, industry, load, papers, products, quality, records, week
+from . import frontier, growth, industry, load, papers, plans, products, quality, records, week
 from .protocol import Protocol
 
 BENCHMARKS = {
@@ -13,6 +13,7 @@ BENCHMARKS = {
     "industry": industry.PARTS,
     "frontier": frontier.PARTS,
     "week": week.PARTS,
+    "plans": plans.PARTS,
     "load": load.PARTS,
     "growth": growth.PARTS,
     "products": products.PARTS,

@@ -1,4 +1,4 @@
-"""Clients that are generated from the specification get from a table to a replan."""
+"""Clients that are generated from the specification get from a table to a plan in force, and report to it."""
 
 import json
 import os
@@ -28,7 +28,9 @@ def test_the_python_example_of_the_docs_runs_on_a_generated_client(service, tmp_
 
     replan, first = service.call("/v1/runs")["runs"]
     rows = service.call(f"/v1/runs/{first['id']}/result")["solution"]["operations"]
-    assert printed.splitlines() == [f"{row['job']} {row['machine']} {row['start']}" for row in rows]
+    *listed, summary = printed.splitlines()
+    assert listed == [f"{row['job']} {row['machine']} {row['start']}" for row in rows]
+    assert summary == "Nothing has changed."
     assert (replan["parent_id"], replan["status"]) == (first["id"], "succeeded")
     assert b"WO-1041" in zipfile.ZipFile(tmp_path / "plan.xlsx").read("xl/sharedStrings.xml")
 
@@ -44,3 +46,5 @@ def test_a_generated_typescript_client_compiles_and_runs(service):
     operations = service.call("/v1/instances")["instances"][0]["operations"]
     assert (seen["seed"], seen["operations"], len(seen["list"].splitlines())) == (7, operations, operations + 1)
     assert seen["firstSawing"] >= 1000
+    assert (seen["authors"], seen["changed"], seen["finished"]) == (["planner", "MES", None, None], [], 0)
+    assert seen["remedies"]

@@ -31,7 +31,7 @@ NO_WAITING = '[parameters]\n"query.wait" = 0\n'
 
 def test_generated_requests_get_no_5xx_and_no_answer_outside_the_specification(tmp_path):
     with running("--threads", "1", "--workers", "0") as service:
-        fuzz(service, tmp_path, "--phases", "examples,fuzzing", "--exclude-path-regex", "events", settings=NO_WAITING)
+        fuzz(service, tmp_path, "--phases", "examples,fuzzing", "--exclude-path-regex", "runs/.*/events", settings=NO_WAITING)
 
 
 def test_real_results_match_the_specification(tmp_path):
@@ -90,5 +90,13 @@ def test_answers_have_no_field_that_the_specification_lacks(service):
         for question in ("", "/result", "/instance", "/explanation", "/load", "/comparison"):
             call("/v1/runs/{id}" + question, id=run)
         call("/v1/runs/{id}/explanation", query=f"?job={quote(rows[-1]['job'])}", id=run)
-    for route in ("/v1/runs", "/v1/instances", "/v1/algorithms", "/readyz"):
+        call("/v1/runs/{id}/remedies", {"seconds": 1}, id=run)
+        plan = call("/v1/plans", {"run_id": run})["id"]
+        call("/v1/plans/{id}/drafts", {}, "?wait=60", id=plan)
+        call("/v1/plans/{id}/updates", {"instance": request["instance"]}, "?preview=true", id=plan)
+        last = call("/v1/plans/{id}/events", {"now": 100_000}, "?wait=60", id=plan)["id"]
+        call("/v1/plans/{id}/finished", id=plan)
+        call("/v1/plans/{id}/undo", {"run_id": last}, id=plan)
+        call("/v1/plans/{id}", id=plan)
+    for route in ("/v1/runs", "/v1/plans", "/v1/instances", "/v1/algorithms", "/readyz"):
         call(route)
