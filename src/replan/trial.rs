@@ -1,13 +1,15 @@
 //! The short searches for a plan that keeps a replan's hard rules.
 //!
 //! They depend neither on the clock nor on the seed. What one has found for some events, it finds again for every draft
-//! with those events, whose own search then starts from there. That is why remedies and quotes can be relied on.
+//! with those events. That is why remedies and quotes can be relied on.
 
 use std::time::Instant;
 
 use crate::model::{Feature, Schedule, Time};
 use crate::schedule::Timer;
-use crate::solvers::{Stop, Task, closest_plan, harmless_completions, usual_change_cost};
+use crate::solvers::{
+    Algorithm, Align, Control, Stop, Task, closest_plan, harmless_completions, solve, usual_change_cost,
+};
 
 /// The search for a plan that keeps all rules gets a base of iterations and more for each operation, up to a limit.
 /// A tiny shop gets less than the base.
@@ -15,6 +17,8 @@ const ITERATIONS: u64 = 2000;
 const ITERATIONS_PER_OPERATION_OF_A_TINY_SHOP: u64 = 30;
 const ITERATIONS_PER_OPERATION: u64 = 5;
 const MOST_ITERATIONS: u64 = 15_000;
+/// Improving that plan gets this share of those iterations once more.
+const SHARE_FOR_IMPROVING: f64 = 0.3;
 
 #[derive(Clone, Copy)]
 pub struct Effort {
@@ -37,30 +41,62 @@ impl Effort {
 
     /// A schedule that keeps all hard rules.
     pub fn within_rules(self, task: &Task) -> Option<Schedule> {
-        self.search(self.task(task))
+        self.first_schedule(&self.repeatable(task))
     }
 
     /// A schedule that also harms no job: none ends after both its due date and its planned completion.
     pub fn without_harm(self, task: &Task) -> Option<Schedule> {
+        self.first_schedule(&self.harmless(task)?)
+    }
+
+    /// The schedule from which a replan with new deadlines starts. It harms no job if that is found possible.
+    pub fn for_new_deadlines(self, task: &Task) -> Option<Schedule> {
+        self.good_without_harm(task).or_else(|| self.good_schedule(self.repeatable(task)))
+    }
+
+    /// As [`Effort::for_new_deadlines`], where that harms no job.
+    pub fn good_without_harm(self, task: &Task) -> Option<Schedule> {
+        self.good_schedule(self.harmless(task)?)
+    }
+
+    fn repeatable(self, task: &Task) -> Task {
+        let mut task = Task { seed: 0, head_start: Vec::new(), kept: None, ..self.task(task) };
+        task.mind_changes(task.change_cost().max(usual_change_cost(&task)));
+        task
+    }
+
+    fn harmless(self, task: &Task) -> Option<Task> {
         let limits = harmless_completions(task)?;
-        let mut task = self.task(task);
+        let mut task = self.repeatable(task);
         for (job, limit) in task.shop.jobs.iter_mut().zip(limits).filter(|&(_, limit)| limit < Time::MAX) {
             job.deadline = Some(job.deadline.map_or(limit, |deadline| deadline.min(limit)));
         }
         task.shop.features = task.shop.features.with(Feature::Deadlines);
-        self.search(task)
+        Some(task)
     }
 
-    /// The schedule from which a replan with new deadlines starts.
-    pub fn for_new_deadlines(self, task: &Task) -> Option<Schedule> {
-        self.without_harm(task).or_else(|| self.within_rules(task))
+    fn first_schedule(self, task: &Task) -> Option<Schedule> {
+        let plan = closest_plan(task, self.until).ok().filter(|_| self.is_in_time())?;
+        Some(Timer::schedule(&task.shop, &plan))
     }
 
-    fn search(self, mut task: Task) -> Option<Schedule> {
-        (task.seed, task.head_start) = (0, Vec::new());
-        task.mind_changes(task.change_cost().max(usual_change_cost(&task)));
-        let plan = closest_plan(&task, self.until).ok()?;
-        let is_in_time = self.until.is_none_or(|until| Instant::now() < until);
-        is_in_time.then(|| Timer::schedule(&task.shop, &plan))
+    /// The first schedule that keeps the rules pays little heed to changes, so a search with the objectives follows.
+    /// Fronts and random durations would take too long for that.
+    fn good_schedule(self, task: Task) -> Option<Schedule> {
+        let first = self.first_schedule(&task)?;
+        if task.algorithm != Algorithm::Auto || task.wants_front() || task.shop.is_random() {
+            return Some(first);
+        }
+        let iterations = task.stop.iterations.map(|all| (all as f64 * SHARE_FOR_IMPROVING).ceil() as u64);
+        let stop = Stop { iterations, ..task.stop };
+        let task = Task { head_start: first.operations.clone(), align: Align::Early, stop, ..task };
+        let improved = solve(&task, &Control::new(&task, Instant::now()).stopping_at(self.until));
+        let best = improved.map_or(first, |mut it| it.front.swap_remove(it.recommended).schedule);
+        self.is_in_time().then_some(best)
+    }
+
+    /// A search that was cut short is not the one that a draft repeats.
+    fn is_in_time(self) -> bool {
+        self.until.is_none_or(|until| Instant::now() < until)
     }
 }

@@ -5,6 +5,7 @@ use std::time::Duration;
 use rayon::prelude::*;
 use serde_json::{Map, Value};
 
+use super::Kept;
 use super::archive::{Archive, covers, outweighs};
 use super::construct::{dispatch, right_shift, warm_start};
 use super::reporting::{self, Effort};
@@ -53,7 +54,7 @@ pub fn solve(task: &Task, control: &Control) -> Result<Conclusion, Failure> {
     let shop = &task.shop;
     let bounds = general_bounds(task);
     control.reserve(time_to_conclude(task));
-    if let Some(candidate) = kept_warm_start(task) {
+    if let Some(candidate) = kept_candidate(task) {
         let found = Found::new([candidate], StopReason::Completed);
         let task = &Task { align: Align::Early, ..task.clone() };
         let conclusion = conclude(task, found, bounds, reporting::final_effort(task), control)?;
@@ -73,12 +74,14 @@ pub fn solve(task: &Task, control: &Control) -> Result<Conclusion, Failure> {
     Ok(Conclusion { reason: Some(reason), ..conclude(task, found, bounds, reporting::final_effort(task), control)? })
 }
 
-/// The warm start as it stands, if the task asks for that and it is still feasible.
-fn kept_warm_start(task: &Task) -> Option<Candidate> {
-    match task {
-        _ if !task.keeps_warm_start => None,
-        _ if task.is_split() => auto::split_warm_start(task),
-        _ => task.candidate(right_shift::unchanged(task)?),
+/// The schedule that the task asks to keep, if it is still feasible.
+fn kept_candidate(task: &Task) -> Option<Candidate> {
+    match task.kept? {
+        Kept::WarmStart if task.is_split() => auto::split_warm_start(task),
+        Kept::WarmStart => task.candidate(right_shift::unchanged(task)?),
+        Kept::HeadStart => {
+            task.candidate(warm_start::plan_as_scheduled(&task.shop, &Schedule { operations: task.head_start.clone() }))
+        }
     }
 }
 

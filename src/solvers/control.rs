@@ -43,6 +43,8 @@ fn uncharged(values: &[f64], charge: f64) -> Vec<f64> {
 pub struct Control {
     began: Instant,
     stop: Stop,
+    /// The seconds after which to stop, though the search does not pace itself by them.
+    cut_off: Option<f64>,
     tracks_each_objective: bool,
     weights: Vec<f64>,
     halted: OnceLock<StopReason>,
@@ -59,6 +61,7 @@ impl Control {
         Self {
             began,
             stop: task.stop,
+            cut_off: None,
             tracks_each_objective: task.wants_front(),
             weights: task.weights.clone(),
             halted: OnceLock::new(),
@@ -70,9 +73,9 @@ impl Control {
         }
     }
 
-    pub fn stopping_at(mut self, end: Option<Instant>) -> Self {
-        self.stop.seconds = end.map(|end| end.duration_since(self.began).as_secs_f64()).or(self.stop.seconds);
-        self
+    /// Unlike a time limit in the stop rule, this cuts a search short without changing its course until then.
+    pub fn stopping_at(self, end: Option<Instant>) -> Self {
+        Self { cut_off: end.map(|end| end.duration_since(self.began).as_secs_f64()), ..self }
     }
 
     pub fn cancel(&self) {
@@ -96,7 +99,7 @@ impl Control {
         }
         let now = self.nanoseconds();
         let passed = |limit: Option<f64>, time: u64| limit.is_some_and(|seconds| time as f64 >= seconds * 1e9);
-        let reason = if passed(self.stop.seconds, now + self.reserve.load(Relaxed)) {
+        let reason = if passed(self.stop.seconds, now + self.reserve.load(Relaxed)) || passed(self.cut_off, now) {
             StopReason::TimeLimit
         } else if passed(self.stop.unimproved_seconds, now.saturating_sub(self.improved_at.load(Relaxed))) {
             StopReason::Unimproved

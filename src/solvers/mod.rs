@@ -31,4 +31,4 @@ pub use catalogue::{Algorithm, MOST_MEMORY};
 pub use conclusion::{Conclusion, Failure, Solution, snapshot, solve};
 pub use control::{Control, Progress, StopReason};
 pub use parameters::{Parameter, Parameters, Range};
-pub use task::{Align, Answer, Candidate, Found, Stop, Task, Tradeoff};
+pub use task::{Align, Answer, Candidate, Found, Kept, Stop, Task, Tradeoff};

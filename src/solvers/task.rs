@@ -39,8 +39,15 @@ pub struct Task {
     pub baseline: Option<Baseline>,
     /// Empty, or a schedule of this very shop that keeps its hard rules.
     pub head_start: Vec<ScheduledOperation>,
-    /// Whether the warm start is to be the answer as it stands, if it still keeps the hard rules.
-    pub keeps_warm_start: bool,
+    /// The schedule that is to be the answer without a search, if it keeps the hard rules.
+    pub kept: Option<Kept>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Kept {
+    /// It slips as far as it must.
+    WarmStart,
+    HeadStart,
 }
 
 impl Task {

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::{Value, json};
 
+use crate::json::number;
 use crate::model::{Amount, Gap, JobId, MachineId, ScheduledOperation, Shop, Time, UnitId, quantity};
 use crate::run::planned::Planned;
 use crate::run::results::{stamp, units};
@@ -80,7 +81,7 @@ impl Measure {
                 event
             }
             Kind::Receipt { material, amount } => {
-                json!({"type": "receipt", "material": shop.materials[material].id, "at": start, "quantity": quantity(amount)})
+                json!({"type": "receipt", "material": shop.materials[material].id, "at": start, "quantity": number(quantity(amount))})
             }
         }
     }

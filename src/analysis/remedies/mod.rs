@@ -21,7 +21,7 @@ use self::search::{Search, Solved};
 use crate::json::schema::Kind::{Name, Number as Real};
 use crate::json::schema::{Shape, conform_fields, optional};
 use crate::json::{At, Faults, shortened};
-use crate::model::{JobId, Shop, Time};
+use crate::model::{JobId, Shop};
 use crate::run::planned::Planned;
 use crate::run::request::SOLUTION;
 use crate::run::results::{Number, stamp, units};
@@ -51,18 +51,19 @@ pub struct Remedies {
 #[derive(Serialize, ToSchema)]
 pub struct Remedy {
     summary: String,
-    /// A draft or a replan takes them as they are. They give each saved job its completion as a deadline.
+    /// A draft with just these events is the very plan that is described here. They make each saved job's due date its
+    /// deadline.
     #[schema(schema_with = events_schema)]
     events: Vec<Value>,
     /// The late jobs that it gets on time.
     saved_jobs: Vec<String>,
     /// The jobs that end after both their due dates and their planned completions.
     delayed_jobs: Vec<String>,
-    /// The latest completion of the saved jobs. A draft with the events keeps it.
+    /// The latest completion of the saved jobs.
     completion: Number,
     #[serde(skip_serializing_if = "Option::is_none")]
     completion_at: Option<String>,
-    /// The late jobs of the whole plan that was found. A draft's search starts from that plan.
+    /// The late jobs of the whole plan.
     tardy_jobs: usize,
     plan_changes: usize,
     /// The length of all its overtime, for each machine and each person.
@@ -135,14 +136,13 @@ fn try_all(search: &Search, late: &[JobId]) -> Vec<Solved> {
 impl Remedy {
     fn new(shop: &Shop, solved: &Solved) -> Self {
         let ids = |jobs: &mut dyn Iterator<Item = JobId>| jobs.map(|job| shop.jobs[job].id.clone()).collect();
-        let completion: Time = solved.saved.iter().map(|&(_, deadline)| deadline).max().unwrap_or(0);
         Self {
             summary: words::of_remedy(shop, solved),
             events: search::events(shop, &solved.measures, &solved.saved),
             saved_jobs: ids(&mut solved.saved.iter().map(|&(job, _)| job)),
             delayed_jobs: ids(&mut solved.delayed.iter().copied()),
-            completion: units(shop, completion),
-            completion_at: stamp(shop, completion),
+            completion: units(shop, solved.completion),
+            completion_at: stamp(shop, solved.completion),
             tardy_jobs: solved.tardy_jobs,
             plan_changes: solved.plan_changes,
             overtime: units(shop, solved.overtime()),

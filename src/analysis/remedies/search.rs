@@ -34,8 +34,8 @@ pub struct Solved {
     pub plan_changes: usize,
     /// The same measures, without the overtime that this plan does not use.
     used: Vec<Measure>,
-    /// The saved jobs with their completions in this plan.
-    reached: Vec<Target>,
+    /// The latest completion of the saved jobs.
+    pub completion: Time,
 }
 
 impl Solved {
@@ -87,7 +87,7 @@ impl<'a> Search<'a> {
         let generous =
             self.save_most(measures, jobs, part(PART_FOR_REDUCING / 2.0)).filter(|it| it.saved.len() > to_beat)?;
         let steps = self.reduce(generous, part(PART_FOR_REDUCING));
-        steps.iter().rev().take(2).find_map(|solved| self.confirm(solved, Effort::without_harm))
+        steps.iter().rev().take(2).find_map(|solved| self.confirm(solved, Effort::good_without_harm))
     }
 
     /// A plan in which the job is on time, though others end later for it.
@@ -168,15 +168,14 @@ impl<'a> Search<'a> {
         shop.clock.as_ref().map_or_else(|| shop.grain(), |clock| clock.span(jiff::SignedDuration::from_mins(15))).max(1)
     }
 
-    /// Repeats the trial as a draft will run it: in full, with only the overtime that was used, and with the
-    /// completions that were reached as deadlines. If that fails, the due dates are tried as deadlines.
+    /// Repeats the trial as a draft will run it, in full and with only the overtime that was used.
     fn confirm(&self, solved: &Solved, trial: Trial) -> Option<Solved> {
         let effort = Effort { until: Some(self.end), ..Effort::FULL };
-        let solve = |measures: &[Measure], targets: &[Target]| self.solve(measures, targets, effort, trial);
-        let mut best = solve(&solved.used, &solved.reached).or_else(|| solve(&solved.used, &solved.saved))?;
+        let solve = |measures: &[Measure]| self.solve(measures, &solved.saved, effort, trial);
+        let mut best = solve(&solved.used)?;
         // Each pass has less overtime than the one before.
         while best.used != best.measures {
-            let Some(tighter) = solve(&best.used, &best.saved) else { break };
+            let Some(tighter) = solve(&best.used) else { break };
             best = tighter;
         }
         Some(best)
@@ -201,7 +200,7 @@ impl<'a> Search<'a> {
             tardy_jobs: before.jobs.ids().filter(is_late).count(),
             plan_changes: task.baseline.as_ref().map_or(0, |baseline| baseline.changed_by(shop, &schedule).len()),
             used: used_part(shop, &schedule, measures),
-            reached: targets.iter().map(|&(job, _)| (job, end(job))).collect(),
+            completion: targets.iter().map(|&(job, _)| end(job)).max().unwrap_or(0),
         })
     }
 }

@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 use super::find;
 use crate::analysis::quote::quote;
 use crate::instance::generate::factory;
+use crate::replan::intake::{Base, Report, draft};
 use crate::testing::{Run, job, list, number, with};
 
 fn planned(instance: Value) -> Run {
@@ -31,12 +32,15 @@ fn on_early_shift(jobs: Value, more: Value) -> Run {
     planned(with(json!({"clock": clock, "machines": machines, "resources": resources, "jobs": jobs}), more))
 }
 
-/// Asserts that a draft with the remedy's events keeps its completion, and that each overtime is worked in.
+/// Asserts that a draft with the remedy's events has its figures.
 fn assert_holds(run: &Run, remedy: &Value) {
-    let draft = run.replan(json!({"events": remedy["events"]}));
-    for job in list(&remedy["saved_jobs"]) {
-        assert!(number(&draft.completions()[job.as_str().unwrap()]) <= number(&remedy["completion"]), "{remedy}");
-    }
+    let report = Report::of_facts(json!({"events": remedy["events"]}));
+    let made = draft(Base { planned: &run.planned(), last_export: None }, report).unwrap();
+    let draft = Run::new(made.replan.into_stored().0).checked();
+    let ends = list(&remedy["saved_jobs"]).iter().map(|job| number(&draft.completions()[job.as_str().unwrap()]));
+    let late = list(&draft.solution["jobs"]).iter().filter(|job| number(&job["tardiness"]) > 0.0).count();
+    let figures = [ends.fold(0.0, f64::max), late as f64, number(&draft.solution["plan_changes"])];
+    assert_eq!(figures, ["completion", "tardy_jobs", "plan_changes"].map(|name| number(&remedy[name])), "{remedy}");
 }
 
 #[test]

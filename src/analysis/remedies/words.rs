@@ -35,7 +35,10 @@ pub fn of_remedy(shop: &Shop, solved: &Solved) -> String {
     }
     parts.extend(by_owner.iter().map(|(&owner, periods)| overtime(shop, owner, periods)));
     let means = if parts.is_empty() { "a higher priority".into() } else { listed(parts, MOST_NAMED) };
-    let changes = counted(solved.plan_changes, "operation changes its place", "operations change their places");
+    let changes = match solved.plan_changes {
+        0 => "All work keeps its place".into(),
+        count => counted(count, "operation changes its place", "operations change their places"),
+    };
     let harm = match solved.delayed.len() {
         0 => "no other order suffers".into(),
         1 => format!("{} ends later", names(shop, solved.delayed.iter().copied())),

@@ -55,6 +55,18 @@ impl Report {
         self.export.is_none() && !self.has_settings() && self.kinds().all(is_allowed)
     }
 
+    /// Whether it only gives jobs deadlines, and overtime or material to keep them.
+    fn is_remedy(&self) -> bool {
+        let gives_deadline = |event: &Value| {
+            let others = ["due", "release", "weight", "quantity"];
+            event["type"] == "change_job" && others.iter().all(|name| event[name].is_null())
+        };
+        let helps = |event: &Value| event["type"] == "overtime" || event["type"] == "receipt";
+        let has_only_events = self.export.is_none() && !self.has_settings() && self.body["now"].is_null();
+        let events = || self.events().iter();
+        has_only_events && events().any(gives_deadline) && events().all(|event| gives_deadline(event) || helps(event))
+    }
+
     fn given_now(&self, shop: &Shop) -> Option<Time> {
         point(&self.body["now"], shop)
     }

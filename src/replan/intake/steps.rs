@@ -19,7 +19,7 @@ use crate::replan::{Replan, freeze, settings};
 use crate::run::planned::Planned;
 use crate::run::results::StoredSolution;
 use crate::schedule::Timer;
-use crate::solvers::{self, Control, Stop, Task};
+use crate::solvers::{self, Control, Kept, Stop, Task};
 
 /// The field under which faults name a report by its position.
 pub const REPORTS: &str = "reports";
@@ -92,6 +92,8 @@ pub fn replan(base: Base, reports: &[Report], strict: Option<usize>, searches: b
     if !steps.is_empty() {
         (replan.is_as_planned, replan.lineage.keeps_plan) = (false, false);
     }
+    replan.lineage.keeps_head_start =
+        matches!(reports, [only] if only.is_remedy()) && !replan.lineage.head_start.is_empty();
     Ok(Intake { replan, last_export: chain.last_export })
 }
 
@@ -164,7 +166,7 @@ pub fn general(detail: impl ToString) -> Faults {
 fn repaired(replan: Replan) -> Result<Planned, Faults> {
     let (document, request) = replan.into_stored();
     let stop = Stop { iterations: Some(ITERATIONS_BETWEEN_STEPS), ..Stop::default() };
-    let task = Task { stop, threads: 1, keeps_warm_start: true, ..request.task };
+    let task = Task { stop, threads: 1, kept: Some(Kept::WarmStart), ..request.task };
     let conclusion = solvers::solve(&task, &Control::new(&task, Instant::now())).map_err(general)?;
     let solution = json!(StoredSolution::new(&task, &conclusion.front[conclusion.recommended]));
     Planned::stored(&document.to_string(), &solution.to_string()).map_err(general)

@@ -12,7 +12,7 @@ use crate::json::{Typed, WarningCode};
 use crate::replan::intake::Report;
 use crate::replan::preview;
 use crate::simulation::random;
-use crate::testing::{Run, any_plant, job, list, number, random_events, shop, with, with_products};
+use crate::testing::{Run, any_plant, job, list, random_events, shop, with, with_products};
 
 fn export(instance: &Value, body: Value) -> Report {
     read_document(instance).unwrap_or_else(|faults| panic!("{faults}"));
@@ -48,7 +48,7 @@ fn what_only_the_plan_knows_stays_and_the_export_wins_a_conflict() {
     ];
     let in_force = after_facts(&planned(last.clone()), &[json!({"events": known})]);
     let fresh = json!({"jobs": [due("A", &[("saw", 6.0)], 6), last["jobs"][1], due("D", &[("mill", 4.0)], 30)]});
-    let next = updated(&in_force, &last, &fresh, json!({}));
+    let next = updated(&in_force, &last, &fresh, json!({"change_cost": 0}));
     let ends = next.completions();
     assert_eq!([&ends["A"], &ends["B"], &ends["C"], &ends["D"]], [&json!(6), &json!(15), &Value::Null, &json!(24)]);
     assert_eq!((&next.instance()["jobs"][0]["weight"], ends["rush"].is_number()), (&json!(5), true));
@@ -170,10 +170,13 @@ fn an_export_equals_the_events_that_it_stands_for() {
         }
         let by_export = updated(&first, &last, &fresh, json!({"now": now}));
         let by_events = after_facts(&first, &[json!({"now": now, "events": events})]);
-        let times =
-            |run: &Run| Vec::from_iter(run.rows().iter().map(|row| (row["job"].clone(), number(&row["start"]))));
-        assert_eq!(times(&by_export), times(&by_events), "seed {seed}");
-        assert_eq!(by_export.solution["values"], by_events.solution["values"], "seed {seed}");
+        assert_eq!(by_export.instance().to_string(), by_events.instance().to_string(), "seed {seed}");
+        assert_eq!(
+            by_export.request["warm_start"].to_string(),
+            by_events.request["warm_start"].to_string(),
+            "seed {seed}"
+        );
+        assert_eq!(by_export.rows(), by_events.rows(), "seed {seed}");
     }
 }
 

@@ -108,7 +108,7 @@ fn any_plant_takes_any_change_of_master_data_and_keeps_its_past() {
         let change = match random.random_range(0..3) {
             0 => with(machine, json!({"efficiency": 0.5})),
             1 => with(machine, json!({"efficiency": 2})),
-            _ => with(name_of(row), json!({"type": "change_operation", "lot": null, "setup": 2})),
+            _ => with(name_of(row), json!({"type": "change_operation", "lot": null, "duration": 3})),
         };
         let now = number(&first.rows().choose(random).unwrap()["end"]).floor();
         let body = json!({"now": now, "events": [change]});

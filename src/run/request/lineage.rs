@@ -8,6 +8,7 @@ use serde_json::{Map, Value};
 use crate::instance::{AssignmentSpec, FixedSpec, Instance};
 use crate::json::{Count, Warning, as_json};
 use crate::run::rows::RowSpec;
+use crate::solvers::Kept;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -29,6 +30,8 @@ pub struct Lineage {
     pub keeps_plan: bool,
     /// Whether the parent's plan only slips as far as it must, without a search, even if a front is asked for.
     pub skips_search: bool,
+    /// Whether its events are a remedy, so that the head start is the very plan which that remedy has described.
+    pub keeps_head_start: bool,
     /// Those of the `departed` jobs that were cancelled before they were done.
     pub cancelled: Vec<String>,
     /// The rows of the work that a lasting freeze keeps at its times. The search takes them for pins. They are not
@@ -43,6 +46,15 @@ impl Lineage {
 
     pub fn take_from(document: &mut Value) -> Option<Self> {
         serde_json::from_value(document.as_object_mut()?.remove(Self::FIELD)?).ok()
+    }
+
+    /// A front is searched anew even if nothing has happened.
+    pub fn kept(&self, wants_front: bool) -> Option<Kept> {
+        if self.keeps_head_start {
+            Some(Kept::HeadStart)
+        } else {
+            (self.skips_search || (self.keeps_plan && !wants_front)).then_some(Kept::WarmStart)
+        }
     }
 
     pub fn pin_frozen_work(&self, instance: &mut Instance) {

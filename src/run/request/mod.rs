@@ -115,10 +115,10 @@ pub fn read_for(
             warm_start: Vec::new(),
             baseline: None,
             head_start: Vec::new(),
-            keeps_warm_start: false,
+            kept: None,
             shop,
         };
-        task.keeps_warm_start = lineage.is_some_and(|it| it.skips_search || (it.keeps_plan && !task.wants_front()));
+        task.kept = lineage.and_then(|lineage| lineage.kept(task.wants_front()));
         warm_start::read(&mut task, &root, lineage, &mut faults);
         support::check(&task, &root, lineage.is_some(), &mut faults);
         task

@@ -63,7 +63,7 @@ pub fn solve(task: &Task, control: &Control, front_size: usize) -> Found {
 }
 
 /// A plan that keeps the hard rules, found within the task's stop rule. If there is none, the error is the plan that
-/// comes closest. Unlike a time limit in the stop rule, `until` cuts the search short without changing its course.
+/// comes closest. It gives up at `until`.
 pub fn closest_plan(task: &Task, until: Option<Instant>) -> Result<ActivityList, ActivityList> {
     let control = Control::new(task, Instant::now()).stopping_at(until);
     let bounds = vec![0.0; task.objectives.len()];
