@@ -105,7 +105,7 @@ fn every_remedy_for_a_factory_holds_in_a_draft() {
     for seed in 0..2 {
         let mut instance = factory(6, seed);
         for job in instance["jobs"].as_array_mut().unwrap() {
-            job["due"] = json!(number(&job["due"]) * 0.6);
+            job["due"] = json!(number(&job["due"]) * 0.4);
         }
         let run = planned(instance);
         for remedy in list(&remedies(&run, None)["remedies"]) {
