@@ -135,6 +135,11 @@ impl Transaction {
         .inspect_err(Error::count)
     }
 
+    /// Runs a statement that must find a row.
+    pub async fn one(&mut self, sql: &str, arguments: &[Argument<'_>]) -> Result<Row> {
+        self.run(sql, arguments).await?.pop().ok_or_else(|| Error::Unreadable(format!("there is no row for: {sql}")))
+    }
+
     pub async fn commit(self) -> Result<()> {
         match self {
             Self::Sqlite(transaction) => transaction.commit().await.map_err(Error::from),

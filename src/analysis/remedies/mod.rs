@@ -124,8 +124,10 @@ fn try_all(search: &Search, late: &[JobId]) -> Vec<Solved> {
     }
     for (tried, set) in sets.iter().enumerate() {
         let solved = search.remedy(set, &hopeful, saved_anyway, sets.len() - tried + 1);
-        let is_new = |solved: &Solved| found.iter().all(|other| !other.is_as_good_as(solved));
-        found.extend(solved.filter(is_new));
+        if let Some(solved) = solved.filter(|solved| found.iter().all(|other| !other.is_as_good_as(solved))) {
+            found.retain(|other| !solved.is_as_good_as(other));
+            found.push(solved);
+        }
     }
     if let [only] = hopeful[..] {
         found.extend(search.at_the_cost_of_others(only));

@@ -184,7 +184,7 @@ impl JobMerger<'_> {
                 continue;
             };
             let mut operation = old[in_plan].clone();
-            let mut conflicts = merge::fields(&mut operation, &last[in_last], fresh, &["fixed", "lots"]);
+            let mut conflicts = merge::fields(&mut operation, &last[in_last], fresh, &["fixed", "lots", "follows"]);
             conflicts.retain(|field| field != "after");
             let has_new_alternatives = !operation.parts().eq(old[in_plan].parts());
             conflicts.extend(self.merge_pins(job, &mut operation, &last[in_last], fresh).then(|| "fixed".into()));
@@ -196,15 +196,23 @@ impl JobMerger<'_> {
             moves[in_plan] = Some(Move { position, has_new_alternatives });
             planned.push(operation);
         }
-        // An export that drops an operation may keep the others' references to it, or the plan may.
-        let ids: Vec<Name> = planned.iter().filter_map(|operation| operation.id.clone()).collect();
-        planned.iter_mut().flat_map(|it| &mut it.follows).for_each(|follows| follows.retain(|id| ids.contains(id)));
+        // No event changes what an operation follows, so that is the export's, behind the operations that have stayed.
+        let stayed = planned.len() - fresh.len();
+        for (position, (operation, fresh)) in planned[stayed..].iter_mut().zip(fresh).enumerate() {
+            let moved = |name: &Name| match name.as_position().filter(|&earlier| earlier < position) {
+                Some(earlier) => Name::of_number(earlier + stayed),
+                None if stayed > 0 => name.as_str().into(),
+                None => name.clone(),
+            };
+            operation.follows = fresh.follows.as_ref().map(|follows| follows.iter().map(moved).collect());
+        }
         moves
     }
 
     /// Exports drop the operations that are done. One that has begun stays in the plan, with no work left.
     fn as_done(&self, operation: &OperationSpec) -> OperationSpec {
         let mut operation = operation.clone();
+        operation.follows.iter_mut().for_each(Vec::clear);
         for fixed in operation.all_fixed_mut().filter(|fixed| fixed.running == Some(true)) {
             fixed.remaining = Some(WorkSpec::Certain(TimeValue::ZERO));
         }

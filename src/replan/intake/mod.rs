@@ -125,12 +125,12 @@ pub fn check(base: Base, mut waiting: Vec<Report>, report: Report) -> Result<(),
     Mender::new(base, waiting, Some(new), false).replan().map(drop)
 }
 
-/// Whether a report only books progress that the version in force has a place for. That is far quicker to see than
+/// Whether a report only has everyday events that the version in force has a place for. That is far quicker to see than
 /// what [`check`] finds, and it is what nearly all reports are.
 pub fn is_plain(planned: &Planned, report: &Report) -> bool {
-    use EventKind::{Finished, Started, Up};
-    let is_plain = report.is_from_the_floor() && report.kinds().all(|it| matches!(it, Some(Started | Finished | Up)));
-    if !is_plain || check_shape(report, planned).is_err() {
+    let mut events = report.events().iter().zip(report.kinds());
+    let is_everyday = events.all(|(event, kind)| kind.is_some_and(|kind| is_everyday(event, kind, planned)));
+    if !is_everyday || report.export.is_some() || report.has_settings() || check_shape(report, planned).is_err() {
         return false;
     }
     let Planned { instance, shop, schedule, lineage, .. } = planned;
@@ -140,6 +140,29 @@ pub fn is_plain(planned: &Planned, report: &Report) -> bool {
     EventApplier::new(&mut revision, shop, schedule, departed, now, &mut faults)
         .apply_all(&At::root(&report.body).field("events"));
     faults.is_empty()
+}
+
+/// Whether an event is of a kind and a size that cannot make the next instance invalid.
+fn is_everyday(event: &Value, kind: EventKind, Planned { shop, schedule, .. }: &Planned) -> bool {
+    const WEEKS_AHEAD: Time = 52;
+    let time = |field: &str| point(&event[field], shop);
+    match kind {
+        EventKind::Started | EventKind::Finished | EventKind::Up => true,
+        EventKind::Down | EventKind::Overtime => {
+            shop.clock.as_ref().is_none_or(|clock| time("end") <= Some(shop.now + WEEKS_AHEAD * clock.week()))
+        }
+        EventKind::Remaining => {
+            let length = TimeValue::from_json(&event["duration"]);
+            let length = Times::of_shop(shop).span(&At::root(&length), &mut Faults::default());
+            length <= schedule.operations.iter().map(|scheduled| scheduled.end).max()
+                && shop.operations.iter().any(|operation| event["quantity"].as_f64() <= Some(operation.pieces))
+        }
+        EventKind::ChangeJob => {
+            ["deadline", "release", "quantity"].iter().all(|field| event[field].is_null())
+                && (event["due"].is_null() || time("due").is_some())
+        }
+        _ => false,
+    }
 }
 
 /// Checks all but the events, whose shapes are checked as they are applied.

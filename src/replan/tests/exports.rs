@@ -191,3 +191,18 @@ fn an_exports_progress_equals_its_bookings() {
     let scrapped = changed(&fresh, "/jobs/0/operations/1", json!({"fixed": null}));
     assert_eq!(updated(&next, &fresh, &scrapped, json!({})).completions(), json!({"A": 11}));
 }
+
+#[test]
+fn parallel_steps_stay_parallel_when_the_export_drops_the_first() {
+    let step = |machine: &str, follows: Value| json!({"machine": machine, "duration": 4, "follows": follows});
+    let of_steps = |steps: &[Value]| json!({"jobs": [{"id": "A", "due": 0, "operations": steps}]});
+    let [saw, mill, drill] = ["saw", "mill", "drill"];
+    let last =
+        of_steps(&[step(saw, json!([])), step(mill, json!([0])), step(drill, json!([0])), step(saw, json!([1, 2]))]);
+    let fresh = of_steps(&[step(mill, json!([])), step(drill, json!([])), step(saw, json!([0, 1]))]);
+    let next = updated(&planned(last.clone()), &last, &fresh, json!({"now": 5}));
+    assert_eq!(
+        (next.completions(), &next.instance()["jobs"][0]["operations"][3]["follows"]),
+        (json!({"A": 12}), &json!([1, 2]))
+    );
+}

@@ -146,7 +146,7 @@ impl Transaction {
     }
 
     async fn add_warning(&mut self, id: &str, warning: Warning) -> Result<()> {
-        let row = self.run("SELECT summary FROM results WHERE run_id = $1", arguments![id]).await?.remove(0);
+        let row = self.one("SELECT summary FROM results WHERE run_id = $1", arguments![id]).await?;
         let mut summary: Value = row.json("summary")?;
         for (list, entry) in [("warnings", json!(warning.message)), ("warning_details", json!(warning))] {
             summary[list].as_array_mut().into_iter().for_each(|list| list.insert(0, entry.clone()));

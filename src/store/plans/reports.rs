@@ -97,8 +97,7 @@ impl Transaction {
         };
         let sql = "UPDATE plans SET last_report = last_report + 1, file_options = COALESCE($2, file_options) WHERE id = \
                    $1 RETURNING last_report";
-        let number: i64 =
-            self.run(sql, arguments![plan, report.file_options.as_deref()]).await?.remove(0).get("last_report")?;
+        let number: i64 = self.one(sql, arguments![plan, report.file_options.as_deref()]).await?.get("last_report")?;
         let (key, fingerprint) = idempotency.map(|given| (given.key.as_str(), given.fingerprint.as_str())).unzip();
         let warnings = serde_json::to_string(&report.warnings)?;
         let sql = "INSERT INTO reports (plan_id, number, run_id, body, export_id, warnings, idempotency_key, \
@@ -115,8 +114,7 @@ impl Transaction {
             return Ok(id.clone());
         }
         let (id, now) = self.new_id().await?;
-        let current =
-            self.run("SELECT outline FROM runs WHERE id = $1", arguments![&plan.current_run]).await?.remove(0);
+        let current = self.one("SELECT outline FROM runs WHERE id = $1", arguments![&plan.current_run]).await?;
         let outline = Outline { parent_id: Some(plan.current_run.clone()), note: None, ..current.json("outline")? };
         let sql = "INSERT INTO runs (id, status, label, priority, outline, created_at, plan_id) SELECT $1, 'queued', \
                    label, priority, $2, $3, $4 FROM runs WHERE id = $5";
@@ -127,7 +125,7 @@ impl Transaction {
     }
 
     pub(in crate::store) async fn read_run(&mut self, id: &str) -> Result<Run> {
-        Run::from_row(&self.run(&format!("SELECT {COLUMNS} FROM runs WHERE id = $1"), arguments![id]).await?.remove(0))
+        Run::from_row(&self.one(&format!("SELECT {COLUMNS} FROM runs WHERE id = $1"), arguments![id]).await?)
     }
 }
 
@@ -145,7 +143,7 @@ impl Store {
         let is_new_run = plan.next_run.is_none();
         let run_id = transaction.next_run(&mut plan).await?;
         let sql = "SELECT count(*) AS waiting FROM reports WHERE run_id = $1";
-        let waiting: i64 = transaction.run(sql, arguments![&run_id]).await?.remove(0).get("waiting")?;
+        let waiting: i64 = transaction.one(sql, arguments![&run_id]).await?.get("waiting")?;
         let has_room = waiting < i64::from(most_waiting);
         if !has_room || transaction.insert_report(&plan.id, &run_id, report, idempotency).await?.is_none() {
             drop(transaction);

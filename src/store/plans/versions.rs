@@ -34,7 +34,7 @@ impl Transaction {
         for (run, is_new) in std::iter::once((&plan.current_run, false)).chain(chain.iter().map(|run| (run, true))) {
             let sql = "SELECT finished, export_id, EXISTS (SELECT 1 FROM reports WHERE run_id = $1 AND export_id = \
                        plan_runs.export_id) AS is_own FROM plan_runs WHERE run_id = $1";
-            let row = self.run(sql, arguments![run]).await?.remove(0);
+            let row = self.one(sql, arguments![run]).await?;
             if !is_new || row.get("is_own")? {
                 export_id = row.get("export_id")?;
             }
@@ -53,11 +53,11 @@ impl Transaction {
     /// Also queues the plan's webhook, so that a version is announced if and only if it is stored.
     async fn set_current(&mut self, plan: &mut Locked, id: &str, version: i64) -> Result<()> {
         let sql = "UPDATE plans SET current_run = $2, version = $3 WHERE id = $1 RETURNING webhook_url";
-        let row = self.run(sql, arguments![&plan.id, id, version]).await?.remove(0);
+        let row = self.one(sql, arguments![&plan.id, id, version]).await?;
         (plan.current_run, plan.version) = (id.into(), version);
         let Some(url) = row.get("webhook_url")? else { return Ok(()) };
         let sql = format!("SELECT {PLAN_COLUMNS} FROM {PLANS} WHERE plans.id = $1");
-        let info = PlanInfo::from_row(&self.run(&sql, arguments![&plan.id]).await?.remove(0))?;
+        let info = PlanInfo::from_row(&self.one(&sql, arguments![&plan.id]).await?)?;
         let (message_id, now) = self.new_id().await?;
         let body = json!({"type": "plan.updated", "timestamp": stamp(now)?, "data": info});
         self.queue_webhook(&message_id, url, &body).await
