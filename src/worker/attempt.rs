@@ -120,7 +120,8 @@ impl Attempt<'_> {
             }
             tokio::time::sleep(PAUSE_AFTER_FAILURE).await;
         };
-        let pool = thread_pool(self.workers.threads.min(THREADS_FOR_INTAKE), true).map_err(internal)?;
+        // The floor is waiting for its facts, and the work is short, so it does not give way to requests.
+        let pool = thread_pool(self.workers.threads.min(THREADS_FOR_INTAKE), false).map_err(internal)?;
         let run =
             spawn_blocking(move || pool.install(|| intake::make_run(intake, &in_force))).await.map_err(internal)??;
         let is_stored = persist(|| store.store_request(&self.lease, &run)).await.map_err(internal)?;

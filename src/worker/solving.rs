@@ -90,7 +90,9 @@ impl Solving {
     pub fn start(self: &Arc<Self>, solver: Solver, most_threads: usize) -> Result<oneshot::Receiver<Ending>, RunError> {
         let (sender, receiver) = oneshot::channel();
         let solving = Arc::clone(self);
-        thread_pool(self.request.task.threads.min(most_threads), true).map_err(internal)?.spawn(move || {
+        let task = &self.request.task;
+        // A run that needs no search is over at once, unless it gives way to other work.
+        thread_pool(task.threads.min(most_threads), task.kept.is_none()).map_err(internal)?.spawn(move || {
             let ending = catch_unwind(AssertUnwindSafe(|| solving.solve(solver))).unwrap_or_else(|panic| {
                 let message =
                     panic.downcast_ref::<&str>().copied().or(panic.downcast_ref::<String>().map(String::as_str));

@@ -7,7 +7,7 @@ use sqlx::{AssertSqlSafe, Connection, SqliteConnection};
 use crate::harness::{Process, project_file, sqlite};
 use crate::postgres::{Postgres, execute};
 
-const VERSIONS: [&str; 4] = ["format-1", "format-2", "format-3", "format-4"];
+const VERSIONS: [&str; 5] = ["format-1", "format-2", "format-3", "format-4", "format-4-plans"];
 
 /// Later releases may add fields.
 fn holds(answer: &Value, earlier: &Value) -> bool {
