@@ -5,7 +5,9 @@ use super::event::{MachineChange, OperationChange, ResourceChange};
 use super::past::Past;
 use super::playback::Playback;
 use super::revision::{OperationRef, Revision};
-use crate::instance::{AssignmentSpec, Instance, MachineSpec, OperationSpec, ResourceSpec, WorkSpec};
+use crate::instance::{
+    AssignmentSpec, Capacity, HoursSpec, Instance, MachineSpec, OperationSpec, ResourceSpec, ShiftSpec, WorkSpec,
+};
 use crate::json::{Cases, Count, Faults, Name, Pointer, Segment, WarningCode};
 use crate::model::{EnumerateAs, JobId, MachineId, OperationId};
 use crate::run::rows::RowSpec;
@@ -119,14 +121,14 @@ pub fn apply_edits(revision: &mut Revision, past: &Past, played: &[Playback], le
         let place = match edit {
             Edit::Machine(position, MachineChange { shifts, capacity, efficiency, .. }) => {
                 let machine = &mut revision.machines_mut()[position];
-                machine.hours.shifts = shifts.or(machine.hours.shifts.take());
+                change_shifts(&mut machine.hours, shifts, capacity);
                 machine.capacity = capacity.or(machine.capacity);
                 machine.efficiency = efficiency.or(machine.efficiency);
                 entry("machines", position.index()).to_vec()
             }
             Edit::Resource(position, ResourceChange { shifts, capacity, skills, .. }) => {
                 let resource = &mut revision.instance.resources[position];
-                resource.hours.shifts = shifts.or(resource.hours.shifts.take());
+                change_shifts(&mut resource.hours, shifts, capacity);
                 resource.capacity = capacity.or(resource.capacity);
                 resource.skills = skills.unwrap_or(std::mem::take(&mut resource.skills));
                 entry("resources", position).to_vec()
@@ -154,6 +156,15 @@ pub fn apply_edits(revision: &mut Revision, past: &Past, played: &[Playback], le
 
 fn entry(list: &str, position: usize) -> [Segment; 2] {
     [Segment::Field(list.into()), Segment::Index(position)]
+}
+
+/// Shifts that stay cannot have more heads than a new capacity.
+fn change_shifts(hours: &mut HoursSpec, shifts: Option<Vec<ShiftSpec>>, capacity: Option<Capacity>) {
+    if let Some(Capacity::Units(units)) = capacity {
+        let head_counts = hours.shifts.iter_mut().flatten().filter_map(|shift| shift.capacity.as_mut());
+        head_counts.for_each(|heads| heads.0 = heads.0.min(units.0));
+    }
+    hours.shifts = shifts.or(hours.shifts.take());
 }
 
 fn change_times(operation: &mut OperationSpec, change: OperationChange) {

@@ -9,7 +9,7 @@ use super::export::Difference;
 use super::past::Past;
 use super::playback::Playback;
 use super::relaxation::{Relaxation, Verdict};
-use super::revision::{OperationRef, Revision};
+use super::revision::{JobOrigin, OperationRef, Revision};
 use super::shape::Progress;
 use super::stock;
 use super::trial::Effort;
@@ -104,15 +104,14 @@ impl Replanner<'_> {
         }
 
         let is_as_planned = revision.is_as_planned && !asks_for_a_search;
-        let mut jobs = revision.instance.jobs.iter().zip(&revision.origins);
-        let has_new_deadlines = jobs.any(|(job, origin)| job.deadline.is_some() && origin.has_new_deadline);
-        let trial = if has_new_deadlines { Effort::for_new_deadlines } else { Effort::within_rules };
+        let gives_deadline = |origin: &JobOrigin| origin.has_new_deadline && origin.changed_at.contains_key("deadline");
+        let may_be_remedy = revision.origins.iter().any(gives_deadline);
+        let trial = if may_be_remedy { Effort::for_remedy } else { Effort::within_rules };
         let (threads, searches) = (self.threads, self.searches);
         let head_start = |task: &Task| if searches { trial(Effort::FULL, task) } else { Some(Schedule::default()) };
         let mut replan = self.relax_until_feasible(revision, starting_from(rows, settings), lineage)?;
         let keeps_times = freeze_lasts && freeze::keep_times(&mut replan, threads, head_start);
-        if let Some(schedule) = (has_new_deadlines && !keeps_times).then(|| head_start(&replan.request.task)).flatten()
-        {
+        if let Some(schedule) = (may_be_remedy && !keeps_times).then(|| head_start(&replan.request.task)).flatten() {
             replan.start_from(schedule);
         }
         Ok(Replan { finished, is_as_planned, ..replan })

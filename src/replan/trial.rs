@@ -1,7 +1,7 @@
 //! The short searches for a plan that keeps a replan's hard rules.
 //!
 //! They depend neither on the clock nor on the seed. What one has found for some events, it finds again for every draft
-//! with those events. That is why remedies and quotes can be relied on.
+//! with those events. That is why remedies can be relied on.
 
 use std::time::Instant;
 
@@ -49,12 +49,13 @@ impl Effort {
         self.first_schedule(&self.harmless(task)?)
     }
 
-    /// The schedule from which a replan with new deadlines starts. It harms no job if that is found possible.
-    pub fn for_new_deadlines(self, task: &Task) -> Option<Schedule> {
+    /// The schedule of a replan that gives deadlines to jobs in the shop, as a remedy does. It harms no job if that is
+    /// found possible.
+    pub fn for_remedy(self, task: &Task) -> Option<Schedule> {
         self.good_without_harm(task).or_else(|| self.good_schedule(self.repeatable(task)))
     }
 
-    /// As [`Effort::for_new_deadlines`], where that harms no job.
+    /// As [`Effort::for_remedy`], where that harms no job.
     pub fn good_without_harm(self, task: &Task) -> Option<Schedule> {
         self.good_schedule(self.harmless(task)?)
     }

@@ -161,3 +161,24 @@ fn logs_are_in_json_when_that_is_asked_for() {
     service.address();
     assert!(service.logs().iter().all(Value::is_object));
 }
+
+#[test]
+fn an_update_is_previewed_and_remedies_are_found_without_a_server() {
+    let folder = tempfile::tempdir().unwrap();
+    let run = |line| run(folder.path(), line);
+    let save = |name, text: String| std::fs::write(folder.path().join(name), text).unwrap();
+    save("monday.json", project_file("examples/plan/monday.json").replace("01T18:00", "01T12:00"));
+    save("tuesday.json", project_file("examples/plan/tuesday.json"));
+    let preview = printed(&run("preview monday.json tuesday.json"), 0);
+    assert_eq!(
+        [&preview["added"], &preview["removed"], &preview["changed"]],
+        [&json!(["gate"]), &json!(["frame"]), &json!([])]
+    );
+
+    // The frame takes seven hours from time 0, so no overtime gets it done in six.
+    save("result.json", printed(&run("solve monday.json"), 0).to_string());
+    let answer = printed(&run("remedies result.json --job frame --seconds 60"), 0);
+    assert_eq!(answer["remedies"], json!([]));
+    assert!(answer["summary"].as_str().unwrap().starts_with("No way was found to get frame on time"), "{answer}");
+    assert_eq!(run("remedies result.json --job fame").status.code(), Some(2));
+}

@@ -94,7 +94,7 @@ impl<'a> Search<'a> {
     pub fn at_the_cost_of_others(&self, job: JobId) -> Option<Solved> {
         let effort = Effort { share: SHARE_ON_THE_WAY, until: Some(self.end) };
         let solved = self.solve(&[], &[self.on_time(job)], effort, Effort::within_rules)?;
-        self.confirm(&solved, Effort::for_new_deadlines)
+        self.confirm(&solved, Effort::for_remedy)
     }
 
     fn on_time(&self, job: JobId) -> Target {

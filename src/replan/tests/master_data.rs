@@ -123,3 +123,17 @@ fn any_plant_takes_any_change_of_master_data_and_keeps_its_past() {
         }
     }
 }
+
+#[test]
+fn new_shifts_and_a_smaller_crew_leave_running_work_what_it_has_done() {
+    let shift = |from: &str, to: &str| json!({"days": ["mon", "tue"], "from": from, "to": to});
+    let first = planned(json!({
+        "clock": {"start": "2027-01-04T00:00:00Z", "unit": "hours", "time_zone": "UTC"},
+        "machines": [{"id": "saw", "shifts": [with(shift("06:00", "14:00"), json!({"capacity": 3}))]}],
+        "jobs": [with(job("A", &[("saw", 6.0)]), json!({"due": 0}))],
+    }));
+    let change = |fields| with(json!({"type": "change_machine", "machine": "saw"}), fields);
+    // Four hours are done by 10:00.
+    assert_eq!(ends(&first, 10, &[change(json!({"shifts": [shift("14:00", "22:00")]}))]), json!({"A": 16}));
+    assert_eq!(ends(&first, 10, &[change(json!({"capacity": 1}))]), json!({"A": 12}));
+}
