@@ -37,7 +37,8 @@ impl Role {
         let rights = match self {
             Self::Viewer => "read, and ask for quotes",
             _ => {
-                "read, ask for quotes, and post the facts `started`, `finished`, `remaining`, `down` and `up` without settings"
+                "read, ask for quotes, and post the facts `started`, `finished`, `remaining`, `down` and `up` without \
+                 settings"
             }
         };
         Problem::new(Code::Forbidden, format!("This key may only {rights}. Use a key with more rights."))

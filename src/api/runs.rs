@@ -87,7 +87,10 @@ pub async fn cancel_run(service: State, Path(id): Path<String>, Query(wait): Que
 /// Delete a run and its result
 #[utoipa::path(
     delete, path = "/v1/runs/{id}", tag = "Runs", params(("id" = String, Path)),
-    responses((status = 204, description = "Deleted"), (status = 409, description = "The run has not ended, or is in force")),
+    responses(
+        (status = 204, description = "Deleted"),
+        (status = 409, description = "The run has not ended, or is in force"),
+    ),
 )]
 pub async fn delete_run(service: State, Path(id): Path<String>, _: Query<Nothing>) -> Result<StatusCode> {
     match service.store.delete_run(known_id(&id, "run")?).await? {

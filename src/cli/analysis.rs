@@ -1,4 +1,5 @@
-//! `shopwright explain`, `load`, `compare`, `quote`, `remedies`, `preview` and `evaluate`: questions about a plan, without a server.
+//! `shopwright explain`, `load`, `compare`, `quote`, `remedies`, `preview` and `evaluate`: questions about a plan,
+//! without a server.
 
 use std::path::{Path, PathBuf};
 use std::time::Instant;

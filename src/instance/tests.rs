@@ -210,7 +210,9 @@ fn amounts_change_how_many_of_a_crew_are_there_hour_by_hour() {
         ]);
         let shop = shop(&json!({
             "clock": {"start": "2027-01-04T00:00:00Z", "unit": "hours", "time_zone": "UTC"},
-            "resources": [{"id": "crew", "shifts": shifts, "downtime": written(&downtime), "overtime": written(&overtime)}],
+            "resources": [
+                {"id": "crew", "shifts": shifts, "downtime": written(&downtime), "overtime": written(&overtime)},
+            ],
             "jobs": [job("A", &[("saw", 1.0)])],
         }));
         for hour in 0..96 {

@@ -1,7 +1,7 @@
 //! Keeps runs, instances and results in SQLite or Postgres, with the same SQL for both.
 //!
 //! - `database` runs statements on either, with `postgres` for its connections, `migrations` and `error`.
-//! - `runs`, `instances` and `results` serve clients, and `run` is what they see of a run.
+//! - `runs`, `instances` and `results` serve clients. `new_run` is what they give, and `run` what they see.
 //! - `queue`, `attempts` and `webhooks` serve workers.
 //! - `plans` keeps the plans in force, for both.
 //! - `upkeep` and `backup` serve operators.
@@ -12,6 +12,7 @@ mod database;
 mod error;
 mod instances;
 mod migrations;
+mod new_run;
 pub mod plans;
 mod postgres;
 mod queue;
@@ -33,10 +34,11 @@ pub use self::database::Database;
 use self::database::{Row, Transaction};
 pub use self::error::{CAUSES, Error, Result};
 pub use self::instances::{InstanceInfo, InstanceOutline, InstanceRecord};
+pub use self::new_run::{NewRun, Parent};
 pub use self::queue::{Claim, Lease, Start};
 pub use self::results::Fetched;
 pub use self::run::{Outline, Progress, Run, RunError, Status};
-pub use self::runs::{Creation, Deletion, Filter, Idempotency, NewRun, Parent};
+pub use self::runs::{Creation, Deletion, Filter, Idempotency};
 pub use self::webhooks::Announcement;
 
 #[derive(Clone)]

@@ -12,8 +12,8 @@ const CHANNEL: &str = "shopwright_runs";
 pub(super) const HELD: &str = "id = $1 AND lease = $2 AND status = 'running'";
 /// The run is queued, or its worker has been silent for `$1` milliseconds. A plan's next run waits for the one
 /// before it.
-const WAITING: &str = "finished_at IS NULL AND (status = 'queued' OR reported_at <= $now - $1) AND NOT EXISTS (SELECT 1 \
-                       FROM plans WHERE next_run = runs.id AND (intake_run IS NOT NULL OR paused_until > $now))";
+const WAITING: &str = "finished_at IS NULL AND (status = 'queued' OR reported_at <= $now - $1) AND NOT EXISTS (SELECT \
+                       1 FROM plans WHERE next_run = runs.id AND (intake_run IS NOT NULL OR paused_until > $now))";
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Lease {

@@ -34,7 +34,8 @@ impl Store {
         })
     }
 
-    /// Deletes in small batches, so that other writers get their turns. Versions in force stay. Returns how many runs were deleted.
+    /// Deletes in small batches, so that other writers get their turns. Versions in force stay. Returns how many runs
+    /// were deleted.
     pub async fn delete_runs_ended_before(&self, age: Duration) -> Result<usize> {
         let sql = format!(
             "DELETE FROM runs WHERE id IN (SELECT id FROM runs WHERE finished_at <= $now - $1 AND {NOT_IN_FORCE} LIMIT \

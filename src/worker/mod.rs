@@ -1,7 +1,8 @@
 //! Takes runs from the queue, solves them on rayon, and reports their progress.
 //!
 //! `attempt` follows one start of a run, whose solver runs in `solving`. `intake` makes the request of a run for a
-//! plan's facts. `attendance` sends the heartbeats. `webhooks` announces runs' ends, `upkeep` deletes old runs, and `signal` stops them all.
+//! plan's facts. `attendance` sends the heartbeats. `webhooks` announces runs' ends, `upkeep` deletes old runs, and
+//! `signal` stops them all.
 
 mod attempt;
 mod attendance;

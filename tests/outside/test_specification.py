@@ -31,7 +31,15 @@ NO_WAITING = '[parameters]\n"query.wait" = 0\n'
 
 def test_generated_requests_get_no_5xx_and_no_answer_outside_the_specification(tmp_path):
     with running("--threads", "1", "--workers", "0") as service:
-        fuzz(service, tmp_path, "--phases", "examples,fuzzing", "--exclude-path-regex", "runs/.*/events", settings=NO_WAITING)
+        fuzz(
+            service,
+            tmp_path,
+            "--phases",
+            "examples,fuzzing",
+            "--exclude-path-regex",
+            "runs/.*/events",
+            settings=NO_WAITING,
+        )
 
 
 def test_real_results_match_the_specification(tmp_path):

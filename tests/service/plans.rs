@@ -95,7 +95,8 @@ fn a_fresh_file_is_read_with_the_mapping_of_the_first() {
     service.post(&format!("{plan}/publish"), &json!({"run_id": draft["id"]}));
     assert_eq!(completions(&service, &plan), json!({"A": 9, "C": 2}));
     assert_eq!(upload(&format!("{plan}/updates?preview=true"), fresh).expect(200)["summary"], "Nothing has changed.");
-    let with_clock = json!({"instance": with(request()["instance"].take(), json!({"clock": {"start": "2027-01-04T00:00:00Z", "unit": "hours"}}))});
+    let mut with_clock = json!({"instance": request()["instance"]});
+    with_clock["instance"]["clock"] = json!({"start": "2027-01-04T00:00:00Z", "unit": "hours"});
     let refused = service.post(&format!("{plan}/updates"), &with_clock).problem(422, "invalid_content");
     assert_eq!(refused["errors"][0]["pointer"], "/instance");
 }

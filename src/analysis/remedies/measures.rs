@@ -63,6 +63,10 @@ impl Measure {
         if let Kind::Overtime { owner, .. } = self.kind { Some(owner) } else { None }
     }
 
+    pub fn units(&self) -> Option<usize> {
+        if let Kind::Overtime { units, .. } = self.kind { units } else { None }
+    }
+
     /// The same with at most this length. Overtime stays next to a shift, and a receipt comes later.
     pub fn shortened(self, length: Time) -> Self {
         match self.kind {
@@ -81,7 +85,8 @@ impl Measure {
                 event
             }
             Kind::Receipt { material, amount } => {
-                json!({"type": "receipt", "material": shop.materials[material].id, "at": start, "quantity": number(quantity(amount))})
+                let material = &shop.materials[material].id;
+                json!({"type": "receipt", "material": material, "at": start, "quantity": number(quantity(amount))})
             }
         }
     }

@@ -40,10 +40,8 @@ pub struct Solved {
 
 impl Solved {
     pub fn overtime(&self) -> Time {
-        let of = |it: &Measure| {
-            if let Kind::Overtime { units, .. } = it.kind { it.length() * units.unwrap_or(1) as Time } else { 0 }
-        };
-        self.measures.iter().map(of).sum()
+        let periods = self.measures.iter().filter(|measure| measure.owner().is_some());
+        periods.map(|period| period.length() * period.units().unwrap_or(1) as Time).sum()
     }
 
     /// Whether it saves as many jobs with no more of the same kinds of measure.

@@ -57,7 +57,9 @@ fn overtime(shop: &Shop, owner: Owner, periods: &[&Measure]) -> String {
         _ => format!("in {} periods", periods.len()),
     };
     let whose = if matches!(owner, Owner::Machine(_)) { "on" } else { "for" };
-    format!("{} of overtime {whose} {} ({when})", length(shop, total), owner.id(shop))
+    let units = periods.iter().filter_map(|period| period.units()).max();
+    let part = units.map_or(String::new(), |units| format!("{units} of "));
+    format!("{} of overtime {whose} {part}{} ({when})", length(shop, total), owner.id(shop))
 }
 
 /// `job` is the one that was asked about, and `late` are the late ones among those asked about.

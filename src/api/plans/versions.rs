@@ -47,7 +47,7 @@ impl From<Refusal> for Problem {
     request_body(content = ref("#/components/schemas/PublishRequest"), content_type = "application/json"),
     responses(
         (status = 200, description = "The run, which has ended", body = Run, headers(("Location" = String))),
-        (status = 202, description = "The run that will take its events in", body = Run, headers(("Location" = String))),
+        (status = 202, description = "The run that will take it in", body = Run, headers(("Location" = String))),
         (status = 409, description = "The run is no draft of this plan, or has not ended"),
         (status = 422, description = "The content is invalid"),
     ),

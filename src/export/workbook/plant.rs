@@ -25,7 +25,7 @@ impl HoursSheets<'_> {
         for (sheet, periods) in [(&mut self.downtime, &hours.downtime), (&mut self.overtime, &hours.overtime)] {
             for period in periods {
                 let row = sheet.row().value(field, id).value(Field::Start, &period.start);
-                row.value(Field::End, &period.end).value(Field::Capacity, &period.amount);
+                row.value(Field::End, &period.end).value(Field::AffectedUnits, &period.amount);
             }
         }
         Cell::list(hours.shifts.iter().flatten().map(|shift| self.name_of(shift))).unwrap_or(Cell::text("24/7"))

@@ -55,7 +55,7 @@ pub fn read_periods(values: &mut Values, table: &Table, plant: &mut Plant, kind:
         if !has_owner(line) {
             values.remark(line, "no machine is named, so all were taken");
         }
-        let amount = values.get(line, Field::Capacity);
+        let amount = values.get(line, Field::AffectedUnits);
         let period = (start.is_some() && end.is_some()).then_some(PeriodSpec { start, end, amount });
         give(values, plant, line, period, |plant, owner, period| plant.hours_mut(owner).periods_mut(kind).push(period));
     }

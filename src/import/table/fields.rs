@@ -178,6 +178,7 @@ fields! {
          turnos turno 班次";
     Capacity = "capacity", Own, "Capacity", "?capacity ?headcount ?units ?count ?kapazitat ?anzahl ?capacite \
          ?capacidad";
+    AffectedUnits = "affected_units", Own, "Affected units", "affectedunits";
     BatchSize = "batch_size", Number, "Batch size", "batchsize batchcapacity chargengroße";
     CostRate = "cost_rate", Number, "Cost rate", "costrate costperhour hourlyrate hourrate stundensatz";
     Efficiency = "efficiency", Own, "Efficiency factor",

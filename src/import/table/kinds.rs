@@ -104,7 +104,7 @@ impl Kind {
             Self::Materials => &[&[Material, Stock, At, Quantity, Issued, CoveredAt]],
             Self::Receipts => &[&[Material, At, Quantity]],
             Self::Holidays => &[&[Start, End]],
-            Self::Downtime | Self::Overtime => &[&[Machine, Resource, Start, End, Capacity]],
+            Self::Downtime | Self::Overtime => &[&[Machine, Resource, Start, End, AffectedUnits]],
             Self::Settings => &[&[Setting, Value]],
         };
         lists.concat()

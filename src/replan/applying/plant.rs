@@ -1,6 +1,7 @@
 //! The events about downtime, overtime and deliveries.
 
-use super::{EventApplier, find};
+use super::EventApplier;
+use super::naming::find;
 use crate::instance::{Capacity, HoursSpec, MOST_QUANTITY, PeriodKind, PeriodSpec, ReceiptSpec, Times};
 use crate::json::{At, Faults, WarningCode, field};
 use crate::model::MachineId;

@@ -2,9 +2,9 @@
 //!
 //! The export is compared with the last one, not with the plan, so all that only the plan knows stays. `clock` first
 //! puts both on the plan's clock. What may bear on the past is applied before the plan is played forward: `events` has
-//! the events that the export stands for, and `plant` changes downtime, overtime and receipts. The rest holds from `now`
-//! on: `plant` and `orders` change it field by field through `merge`, and `matching` says which operation is which.
-//! `preview` describes the difference to users.
+//! the events that the export stands for, and `plant` changes downtime, overtime and receipts. The rest holds from
+//! `now` on: `plant`, `orders` and `routings` change it field by field through `merge`, and `matching` says which
+//! operation is which. `preview` describes the difference to users.
 
 mod clock;
 mod events;
@@ -13,6 +13,7 @@ mod merge;
 mod orders;
 mod plant;
 mod preview;
+mod routings;
 
 use std::collections::HashMap;
 

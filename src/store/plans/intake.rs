@@ -100,8 +100,8 @@ impl Transaction {
         if takes_reports {
             return self.settle_intake(&mut plan, run).await;
         }
-        let sql = "SELECT standing, EXISTS (SELECT 1 FROM results WHERE run_id = $1) AS has_result FROM plan_runs WHERE \
-                   run_id = $1";
+        let sql = "SELECT standing, EXISTS (SELECT 1 FROM results WHERE run_id = $1) AS has_result FROM plan_runs \
+                   WHERE run_id = $1";
         let Some(row) = self.run(sql, arguments![&run.id]).await?.pop() else { return Ok(()) };
         if run.status == Status::Failed || !row.get::<bool>("has_result")? {
             return self.run("DELETE FROM plan_runs WHERE run_id = $1", arguments![&run.id]).await.map(drop);
@@ -160,8 +160,8 @@ impl Transaction {
 impl Store {
     /// Closes a run to new reports, and returns those that it has. Returns `None` if it is no plan's run for facts.
     pub async fn begin_intake(&self, lease: &Lease) -> Result<Option<Intake>> {
-        let sql = "UPDATE plans SET intake_run = $1, next_run = NULLIF(next_run, $1) WHERE id = (SELECT plan_id FROM runs \
-                   WHERE id = $1) AND $1 = COALESCE(intake_run, next_run) RETURNING id, failures";
+        let sql = "UPDATE plans SET intake_run = $1, next_run = NULLIF(next_run, $1) WHERE id = (SELECT plan_id FROM \
+                   runs WHERE id = $1) AND $1 = COALESCE(intake_run, next_run) RETURNING id, failures";
         let Some(row) = self.database.write(sql, arguments![&lease.run_id]).await?.pop() else { return Ok(None) };
         let failures = row.get::<i64>("failures")? as usize;
         let waiting = self.waiting_reports(row.get("id")?, Selection::OfIntake, false).await?;
@@ -173,8 +173,8 @@ impl Store {
         let id = &lease.run_id;
         let mut transaction = self.database.begin(run.request.len()).await?;
         let sql = format!(
-            "UPDATE runs SET outline = $3, label = $4, priority = $5, webhook_url = $6, reported_at = $now WHERE {HELD} \
-             RETURNING id"
+            "UPDATE runs SET outline = $3, label = $4, priority = $5, webhook_url = $6, reported_at = $now WHERE \
+             {HELD} RETURNING id"
         );
         let outline = serde_json::to_string(&run.outline)?;
         let values =

@@ -138,8 +138,8 @@ impl Store {
     pub async fn create_plan(&self, plan: &NewPlan<'_>) -> Result<bool> {
         let NewPlan { id, run_id, solution, name, note, by, webhook_url, export, file_options } = *plan;
         let mut transaction = self.database.begin(export.len()).await?;
-        let sql = "INSERT INTO plans (id, name, created_at, webhook_url, file_options, current_run, version) SELECT $1, \
-                   $2, $now, $3, $4, id, 1 FROM runs WHERE id = $5 ON CONFLICT DO NOTHING RETURNING id";
+        let sql = "INSERT INTO plans (id, name, created_at, webhook_url, file_options, current_run, version) SELECT \
+                   $1, $2, $now, $3, $4, id, 1 FROM runs WHERE id = $5 ON CONFLICT DO NOTHING RETURNING id";
         if transaction.run(sql, arguments![id, name, webhook_url, file_options, run_id]).await?.is_empty() {
             return Ok(false);
         }
@@ -188,8 +188,8 @@ impl Store {
         before: FinishedPosition,
         limit: u32,
     ) -> Result<Vec<(FinishedPosition, FinishedJob)>> {
-        let sql = "SELECT version, place, document FROM finished_jobs WHERE plan_id = $1 AND (version, place) < ($2, $3) \
-                   ORDER BY version DESC, place DESC LIMIT $4";
+        let sql = "SELECT version, place, document FROM finished_jobs WHERE plan_id = $1 AND (version, place) < ($2, \
+                   $3) ORDER BY version DESC, place DESC LIMIT $4";
         let rows = self.database.read(sql, arguments![plan, before.0, before.1, i64::from(limit)]).await?;
         rows.iter().map(|row| Ok(((row.get("version")?, row.get("place")?), row.json("document")?))).collect()
     }

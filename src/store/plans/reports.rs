@@ -95,8 +95,8 @@ impl Transaction {
             Some(document) => Some(self.insert_export(plan, document).await?),
             None => None,
         };
-        let sql = "UPDATE plans SET last_report = last_report + 1, file_options = COALESCE($2, file_options) WHERE id = \
-                   $1 RETURNING last_report";
+        let sql = "UPDATE plans SET last_report = last_report + 1, file_options = COALESCE($2, file_options) WHERE id \
+                   = $1 RETURNING last_report";
         let number: i64 = self.one(sql, arguments![plan, report.file_options.as_deref()]).await?.get("last_report")?;
         let (key, fingerprint) = idempotency.map(|given| (given.key.as_str(), given.fingerprint.as_str())).unzip();
         let warnings = serde_json::to_string(&report.warnings)?;

@@ -84,14 +84,14 @@ impl Transaction {
     async fn requeue_reports(&mut self, plan: &mut Locked, chain: &[String]) -> Result<String> {
         let next = self.next_run(plan).await?;
         for run in chain {
-            let sql = "INSERT INTO reports (plan_id, number, run_id, body, export_id, warnings) SELECT plan_id, (SELECT \
-                       last_report FROM plans WHERE id = $1) + row_number() OVER (ORDER BY number), $2, body, export_id, \
-                       warnings FROM reports WHERE run_id = $3 RETURNING number";
+            let sql = "INSERT INTO reports (plan_id, number, run_id, body, export_id, warnings) SELECT plan_id, \
+                       (SELECT last_report FROM plans WHERE id = $1) + row_number() OVER (ORDER BY number), $2, body, \
+                       export_id, warnings FROM reports WHERE run_id = $3 RETURNING number";
             let count = self.run(sql, arguments![&plan.id, &next, run]).await?.len() as i64;
             self.run("UPDATE plans SET last_report = last_report + $2 WHERE id = $1", arguments![&plan.id, count])
                 .await?;
-            let sql = "UPDATE plan_runs SET standing = 'published', published_as = (SELECT last_report FROM plans WHERE \
-                       id = $2) WHERE run_id = $1";
+            let sql = "UPDATE plan_runs SET standing = 'published', published_as = (SELECT last_report FROM plans \
+                       WHERE id = $2) WHERE run_id = $1";
             self.run(sql, arguments![run, &plan.id]).await?;
         }
         Ok(next)
