@@ -132,4 +132,32 @@ def overloaded(protocol: Protocol) -> None:
             row(orders, sum(len(job["operations"]) for job in instance["jobs"]), *shares)
 
 
-PARTS: Parts = {"sets": public_sets, "additions": additions, "overloaded": overloaded}
+def _after_new_orders(service: Service, problem: Problem, seconds: float, seed: int) -> tuple[float, int, int]:
+    """A replan's cost as a share of a free replan's, both with their changes charged, and the changes of each."""
+    jobs = problem.instance["jobs"]
+    instance = problem.instance | {"jobs": [job for number, job in enumerate(jobs) if number % 4]}
+    request = {"instance": instance, "objectives": [problem.objective], "stop": {"seconds": seconds}, "seed": seed}
+    first = service.call("/v1/runs?wait=600", request)["id"]
+    results = []
+    for settings in ({}, {"change_cost": 0}):
+        body = {"events": [{"type": "add_jobs", "jobs": jobs[::4]}], **settings}
+        run = service.call(f"/v1/runs/{first}/replans?wait=600", body)["id"]
+        results.append(service.call(f"/v1/runs/{run}/result"))
+    price = results[0]["settings"]["change_cost"]
+    priced, free = (result["solution"] for result in results)
+    costs = [plan["values"][problem.objective] + price * plan["plan_changes"] for plan in (priced, free)]
+    return costs[0] / costs[1], priced["plan_changes"], free["plan_changes"]
+
+
+def replans(protocol: Protocol) -> None:
+    """Every fourth job comes after the first plan has been made."""
+    heading("Set", "Instance", "Cost, as a share of a free replan's", "Changes", "Those of a free replan")
+    with running() as service:
+        for name in ("wt-setups", "batch-families", "multi-project", "batch-sizes", "nowait-jobshop"):
+            for title, problem, _ in sample(protocol, name, 1):
+                runs = [_after_new_orders(service, problem, protocol.seconds, seed) for seed in protocol.seeds]
+                share, changes, free_changes = map(fmean, zip(*runs, strict=True))
+                row(f"`{name}`", title, share, round(changes), round(free_changes))
+
+
+PARTS: Parts = {"sets": public_sets, "additions": additions, "overloaded": overloaded, "replans": replans}

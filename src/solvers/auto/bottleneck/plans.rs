@@ -60,17 +60,18 @@ impl Model<'_> {
                 }
                 Some(batch) => {
                     let station = &self.stations[batch.station];
-                    // A member that still waits for other work runs later, in a batch of its own.
+                    // A member that still waits for other work runs later, in a batch of its own. It is this
+                    // operation's turn in any case, since fixed work that it follows may come later in the list.
                     let is_ready = |own: OperationId| {
                         let prerequisites =
                             shop.job_of(own).earlier_jobs.iter().flat_map(|&job| shop.jobs[job].operations.clone());
                         !is_listed[own]
-                            && (own == operation || !takes_made_material(shop, own))
+                            && !takes_made_material(shop, own)
                             && shop.predecessors.of(own).chain(prerequisites).all(|before| is_listed[before])
                     };
                     let members = batch.members.iter().map(|&member| &self.visits[member as usize]);
                     let ways = members
-                        .filter(|visit| is_ready(visit.operation))
+                        .filter(|visit| visit.operation == operation || is_ready(visit.operation))
                         .filter_map(|it| it.way_on(station.machine_id));
                     let mode_ids = ways.map(|way| way.mode_id).collect();
                     Step { mode_ids, any_mode: false, unit: Some(station.unit), near, hold: 0 }

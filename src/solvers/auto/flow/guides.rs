@@ -39,6 +39,7 @@ pub struct Makespan {
     /// Workers differ in the end that they begin with, and in the price of narrow gaps.
     first_end: usize,
     gap_weight: f32,
+    idle_weight: f32,
 }
 
 impl Makespan {
@@ -52,7 +53,17 @@ impl Makespan {
         let gap_weight = [0.7, 0.45, 0.95, 0.3][variant % 4] * (1.0 + 0.04 * (variant / 4) as f32);
         // The seed shifts the price a little, so that another run finds other orders.
         let gap_weight = gap_weight * random(seed, &[variant as u64]).random_range(0.95..1.05);
-        Self { incumbent, mean_duration, first_end: variant % 2, gap_weight }
+        let idle_weight = Self::idle_weight(columns.machines);
+        Self { incumbent, mean_duration, first_end: variant % 2, gap_weight, idle_weight }
+    }
+
+    /// In a short line one machine's bound sets the makespan. In a long one all are far below it, and idle time says
+    /// more. The curve is fitted to the best weights for 10 to 100 machines.
+    fn idle_weight(machines: usize) -> f32 {
+        const AT_TWENTY_MACHINES: f32 = 1.6;
+        const GROWTH: f32 = 2.4;
+        const MOST: f32 = 26.0;
+        (AT_TWENTY_MACHINES * libm::powf(machines as f32 / 20.0, GROWTH)).clamp(AT_TWENTY_MACHINES, MOST)
     }
 }
 
@@ -83,7 +94,7 @@ impl Guide for Makespan {
         let softness = 8.0 * self.mean_duration * (0.08 * left.sqrt() + 0.1);
         let per_bound = 0.5 * fading / columns.machines as f32;
         let per_gap = self.gap_weight * self.mean_duration * usual_gap * fading;
-        let per_idle = 2.6 * self.mean_duration * rest;
+        let per_idle = self.idle_weight * self.mean_duration * rest;
 
         let state = state.as_chunks::<{ Self::FIELDS }>().0;
         let mut of_other_end = 0.0;

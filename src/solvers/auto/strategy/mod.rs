@@ -1,7 +1,8 @@
 //! Which searches run, in which order, and for which share of the effort.
 //!
 //! - `seeds` gathers the first plans, among them those of `planner`. `exhaustive` solves tiny shops outright.
-//! - `minimise` pursues one goal within a `budget`, with the `improvers` and the `fitted_rule`.
+//! - `minimise` pursues one goal within a `budget`. `selection` picks its searches, among them the `improvers` and the
+//!   `fitted_rule`.
 //! - `tradeoff` and `front` handle several objectives, `uncertainty` random durations, and `split` preemption.
 //! - `undoing` takes back needless changes at the end, and `gathering` brings lots together.
 
@@ -14,6 +15,7 @@ mod improvers;
 pub(super) mod minimise;
 mod planner;
 pub(super) mod seeds;
+mod selection;
 mod split;
 mod tradeoff;
 mod uncertainty;
