@@ -85,7 +85,8 @@ pub async fn create_instance(
             warnings.push(Warning::new(WarningCode::FilePartIgnored, message));
             document = document["instance"].take();
         }
-        let (shop, more) = read_document(&document).map_err(|faults| Problem::of_file(faults, reading.clone()))?;
+        let refusal = |faults| Problem::of_file(faults, reading.clone()).with_warnings(&warnings);
+        let (shop, more) = read_document(&document).map_err(refusal)?;
         let instance = serde_json::value::to_raw_value(&document).map_err(Problem::internal)?;
         warnings.extend(more);
         Ok(Accepted {

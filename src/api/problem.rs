@@ -9,7 +9,7 @@ use serde::Serialize;
 use utoipa::ToSchema;
 
 use crate::import::Reading;
-use crate::json::{Fault, Faults};
+use crate::json::{Fault, Faults, Warning};
 use crate::store;
 
 pub const MEDIA_TYPE: &str = "application/problem+json";
@@ -75,18 +75,37 @@ pub struct Problem {
     /// With a file of tables that was refused: what was found in it, and a best guess at its columns.
     #[serde(skip_serializing_if = "Option::is_none")]
     reading: Option<Box<Reading>>,
+    /// With a file that was read, but whose instance is invalid: the warnings of its reading, which may show the cause.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    warnings: Vec<String>,
 }
 
 impl Problem {
     pub fn new(code: Code, detail: impl Into<String>) -> Self {
         let status = code.status().as_u16();
         let title = code.status().canonical_reason().unwrap_or_default();
-        Self { r#type: "about:blank", title, status, code, detail: detail.into(), errors: Vec::new(), reading: None }
+        Self {
+            r#type: "about:blank",
+            title,
+            status,
+            code,
+            detail: detail.into(),
+            errors: Vec::new(),
+            reading: None,
+            warnings: Vec::new(),
+        }
     }
 
     pub fn of_file(faults: Faults, reading: Option<Reading>) -> Self {
-        let faults = if reading.is_some() { faults.without_repeats() } else { faults };
+        let faults = match &reading {
+            Some(reading) => reading.locate(faults),
+            None => faults,
+        };
         Self { reading: reading.map(Box::new), ..faults.into() }
+    }
+
+    pub fn with_warnings(self, warnings: &[Warning]) -> Self {
+        Self { warnings: Warning::messages(warnings), ..self }
     }
 
     /// The cause goes to the log alone.
@@ -117,7 +136,8 @@ impl From<store::Error> for Problem {
         tracing::error!(%error, "the database failed");
         Self::new(
             Code::StorageUnavailable,
-            "The database cannot be reached, or its disk is full. Try again shortly; the service's log has the cause.",
+            "The database cannot be reached, is locked, or its disk is full. Try again shortly; the service's log has \
+             the cause.",
         )
     }
 }

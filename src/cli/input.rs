@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use serde_json::Value;
 
 use super::Error;
-use crate::import::{self, File, Upload};
+use crate::import::{self, File, Reading, Upload};
 use crate::json::{self, Faults, Warning};
 use crate::run::planned::Planned;
 
@@ -42,7 +42,7 @@ pub fn in_file(path: &Path, cause: impl std::fmt::Display) -> Error {
 pub struct Document {
     pub content: Value,
     pub warnings: Vec<Warning>,
-    is_of_tables: bool,
+    reading: Option<Reading>,
 }
 
 impl Document {
@@ -54,13 +54,18 @@ impl Document {
             paths.iter().zip(&contents).map(|(path, bytes)| File { name: path.to_string_lossy().into(), bytes });
         let Upload { document, reading } = import::read(&named.collect::<Vec<_>>(), options);
         let (content, warnings) = document.map_err(Error::invalid)?;
-        Ok(Self { content, warnings, is_of_tables: reading.is_some() })
+        Ok(Self { content, warnings, reading })
     }
 
     /// For the faults of what was made of it.
     pub fn refusal(&self) -> impl Fn(Faults) -> Error + use<> {
-        let is_of_tables = self.is_of_tables;
-        move |faults| Error::invalid(if is_of_tables { faults.without_repeats() } else { faults })
+        let reading = self.reading.clone();
+        move |faults| {
+            Error::invalid(match &reading {
+                Some(reading) => reading.locate(faults),
+                None => faults,
+            })
+        }
     }
 
     /// The document's instance, whether it is a request or a result. The warnings go to stderr.

@@ -1,7 +1,8 @@
 //! Recognises a file by its content, and turns it into an instance in JSON.
 //!
 //! `bundle` unpacks archives and forms, and `benchmarks` reads the research formats. `grid` turns any table file into
-//! sheets of cells, and `table` makes an instance of those. `options` has what the user can say about a file.
+//! sheets of cells, and `table` makes an instance of those. `options` has what the user can say about a file, and
+//! `words` the words of a planner's cells.
 
 mod benchmarks;
 mod bundle;
@@ -10,6 +11,7 @@ mod options;
 pub mod table;
 #[cfg(test)]
 mod tests;
+mod words;
 
 use serde_json::Value;
 
@@ -75,17 +77,20 @@ impl Reader<'_> {
     /// Adds one of `count` files to the sheets. A single file may be a whole document instead, which is then returned.
     fn add(&mut self, file: &File, count: usize) -> Result<Option<Value>, String> {
         let format = self.options.format.as_deref();
-        if file.bytes.starts_with(grid::XLS_MARK) {
+        let name = if count > 1 { bundle::sheet_name(&file.name) } else { "" };
+        if grid::is_xls(file.bytes) {
             return grid::read_xls(file.bytes, &mut self.book).map(|()| None);
         }
-        if matches!(format, Some("xlsx" | "xls" | "ods"))
-            || (matches!(format, None | Some("csv")) && file.bytes.starts_with(ZIP_MARK))
-        {
+        if grid::is_web_archive(file.bytes) {
+            return grid::read_web_archive(file.bytes, name, &mut self.book).map(|()| None);
+        }
+        let is_workbook = matches!(format, Some("xlsx" | "xlsb" | "xls" | "ods"));
+        if file.bytes.starts_with(ZIP_MARK) && (is_workbook || matches!(format, None | Some("csv"))) {
             let mut archive = Archive::open(file.bytes)?;
-            if !grid::read_zipped(&mut archive, &mut self.book)? {
+            if !grid::read_zipped(&mut archive, &mut self.book, &mut self.faults)? {
                 let tables = bundle::tables_in(&archive, &mut self.faults)?;
                 for (index, name) in &tables {
-                    let text = self.text(&archive.bytes(*index)?);
+                    let text = self.text(&archive.part(*index)?);
                     let added = text.and_then(|text| self.add_text(name, &text, count.max(tables.len()), true));
                     added.map_err(|cause| format!("File {name:?}: {cause}"))?;
                 }
@@ -100,13 +105,11 @@ impl Reader<'_> {
                 choose(vec![(String::new(), json::parse_text(&text)?)], self.options, &mut self.faults).map(Some)
             }
             _ if is_json => Err("Only tables can be joined. Send JSON by itself.".into()),
-            _ if ["<?xml", "<html", "<HTML", "<!DOCTYPE", "<table"]
-                .iter()
-                .any(|it| text.trim_start().starts_with(it)) =>
-            {
-                Err("The file is XML or a web page, whatever its name. Open it in a spreadsheet, and save it as .xlsx."
-                    .into())
-            }
+            _ if is_markup(&text) => grid::read_markup(&text, name, &mut self.book).map(|()| None),
+            _ if is_workbook => Err("The file is no workbook. Leave out `format`, or save it as .xlsx.".into()),
+            _ if format.is_none() && is_wrapped_json(&text) => Err("The file is JSON with a comment, a code fence or \
+                 other text before it. Remove all that stands before the first `{` and after the last `}`."
+                .into()),
             1 => {
                 let is_table = format.map_or_else(|| !benchmarks::is_likely(&text), |format| format == "csv");
                 if matches!(format, None | Some("csv")) && self.add_text("", &text, 1, is_table)? {
@@ -119,7 +122,7 @@ impl Reader<'_> {
     }
 
     fn text(&mut self, bytes: &[u8]) -> Result<String, String> {
-        let decoded = decode(bytes, self.options.encoding())?;
+        let decoded = decode(bytes, self.options.encoding().or_else(|| grid::declared_encoding(bytes)))?;
         decoded.doubt.into_iter().for_each(|doubt| self.faults.warn(WarningCode::EncodingGuessed, doubt));
         Ok(decoded.text)
     }
@@ -139,4 +142,19 @@ impl Reader<'_> {
         let Some((_, delimiter)) = best.filter(|best| must || best.0.0) else { return Ok(false) };
         delimited::read(&mut self.book, name, text, (delimiter, usize::MAX), &mut self.faults).map(|()| true)
     }
+}
+
+/// A table's first heading may begin with `<` too, but not with a tag of these kinds.
+fn is_markup(text: &str) -> bool {
+    let tag: String = text.trim_start().chars().take(12).flat_map(char::to_lowercase).collect();
+    let names = "?xml ! html head meta style body div table h1 h2 h3 title workbook ss:workbook";
+    tag.strip_prefix('<').is_some_and(|tag| names.split(' ').any(|name| tag.starts_with(name)))
+}
+
+fn is_wrapped_json(text: &str) -> bool {
+    let head = &text[..text.floor_char_boundary(SAMPLE_BYTES)];
+    let Some((before, rest)) = head.split_once('{') else { return false };
+    let before = before.trim_end_matches([' ', '\t']);
+    let stands_apart = ["\n", "*/", "```", "```json"].iter().any(|end| before.ends_with(end));
+    stands_apart && ["\"jobs\"", "\"instance\""].iter().any(|field| rest.contains(field))
 }

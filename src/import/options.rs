@@ -2,60 +2,109 @@
 
 use encoding_rs::Encoding;
 use serde::{Deserialize, Serialize};
-use utoipa::IntoParams;
+use utoipa::{IntoParams, ToSchema};
 
 use super::table::fields::Field;
+use super::words::{key, time_unit};
 use crate::json::{Faults, WarningCode, shortened, suggestion};
 use crate::model::{ShopKind, TimeUnit, named};
 
 named!(SameStep { Alternatives = "alternatives", Parallel = "parallel", Sequence = "sequence" });
 
-/// Fields with their headings. A heading without a field is metadata.
-pub type Mapping = [(Option<Field>, String)];
+/// What the user says of one column.
+pub struct MappedColumn {
+    /// Without one, the column is metadata.
+    pub field: Option<Field>,
+    pub unit: Option<TimeUnit>,
+    pub heading: String,
+}
 
-const FORMATS: &[&str] = &["json", "csv", "xlsx", "xls", "ods", "standard", "orlib", "taillard", "fjs", "matrix"];
+impl MappedColumn {
+    /// Reads `field=heading` or `field:unit=heading`.
+    fn parse(text: &str) -> Result<Self, String> {
+        let (name, heading) = text.split_once('=').ok_or_else(|| {
+            format!("`column` takes a field and a heading, such as job=Lot, not {:?}.", shortened(text))
+        })?;
+        let (name, unit) =
+            name.split_once(':').map_or((name.trim(), None), |(name, unit)| (name.trim(), Some(unit.trim())));
+        let field = Field::named(name);
+        if field.is_none() && name != "metadata" {
+            let hint = suggestion(name, Field::NAMES.iter().copied());
+            return Err(format!(
+                "A `column` cannot be {:?}. Give a field such as job, machine or duration, or metadata.{hint}",
+                shortened(name)
+            ));
+        }
+        if unit.is_some() && !field.is_some_and(|field| field.is_length() || field.is_point()) {
+            return Err(format!("A `column` for `{name}` holds no time, so it has no unit. Remove that."));
+        }
+        let named = |unit: &str| {
+            time_unit(&key(unit)).ok_or_else(|| {
+                format!("A `column` cannot count in {:?}. Give seconds, minutes, hours or days.", shortened(unit))
+            })
+        };
+        Ok(Self { field, unit: unit.map(named).transpose()?, heading: heading.into() })
+    }
+}
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, IntoParams, clap::Args)]
+pub type Mapping = [MappedColumn];
+
+const FORMATS: &[&str] =
+    &["json", "csv", "xlsx", "xlsb", "xls", "ods", "standard", "orlib", "taillard", "fjs", "matrix"];
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, IntoParams, ToSchema, clap::Args)]
+#[schema(as = FileOptions)]
 #[into_params(parameter_in = Query)]
 #[serde(deny_unknown_fields)]
 #[command(next_help_heading = "Reading the file")]
 pub struct Options {
     /// The kind of shop: job, flow or open
     #[arg(long)]
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub shop: Option<String>,
     /// Whether an open shop's operations may be split
     #[arg(long, num_args = 0, default_missing_value = "true")]
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub preemptive: Option<bool>,
-    /// Instead of recognising it: json, csv, xlsx, xls, ods, standard, orlib, taillard, fjs or matrix
+    /// Instead of recognising it: json, csv, xlsx, xlsb, xls, ods, standard, orlib, taillard, fjs or matrix
     #[arg(long)]
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub format: Option<String>,
     /// One of the file's instances or sheets, by name or by position from 1
     #[arg(long)]
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub name: Option<String>,
     /// Time 0, for a table with dates: 2027-03-01T06:00, with or without an offset
     #[arg(long)]
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub clock_start: Option<String>,
     /// The unit of a table's numbers: seconds, minutes, hours or days
     #[arg(long)]
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub unit: Option<String>,
     /// The zone of a table's dates, such as Europe/Berlin
     #[arg(long)]
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub time_zone: Option<String>,
     /// How to read 01/02/2027: dmy or mdy
     #[arg(long)]
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub date_order: Option<String>,
     /// The decimal mark: point or comma
     #[arg(long)]
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub decimal: Option<String>,
     /// The code page of a text file that is not Unicode, such as windows-1250
     #[arg(long)]
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub encoding: Option<String>,
-    /// Which column is which, as FIELD=HEADING, such as job=Lot; repeatable
+    /// Which column is which, as FIELD=HEADING, such as job=Lot, or with a unit, such as due:days=Left; repeatable
     #[arg(long, value_name = "FIELD=HEADING")]
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub column: Vec<String>,
     /// What rows with one step number are: alternatives, parallel or sequence (in row order)
     #[arg(long)]
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub same_step: Option<String>,
 }
 
@@ -88,23 +137,12 @@ impl Options {
         self.same_step.as_deref().and_then(SameStep::named)
     }
 
-    pub(super) fn mapping(&self) -> Result<Vec<(Option<Field>, String)>, String> {
+    pub(super) fn mapping(&self) -> Result<Vec<MappedColumn>, String> {
         const MOST_COLUMNS: usize = 200;
-        let pair = |text: &String| match text.split_once('=').map(|(field, heading)| (field.trim(), heading)) {
-            Some(("metadata", heading)) => Ok((None, heading.into())),
-            Some((name, heading)) => Field::named(name).map(|field| (Some(field), heading.into())).ok_or_else(|| {
-                let hint = suggestion(name, Field::NAMES.iter().copied());
-                format!(
-                    "A `column` cannot be {:?}. Give a field such as job, machine or duration, or metadata.{hint}",
-                    shortened(name)
-                )
-            }),
-            None => Err(format!("`column` takes a field and a heading, such as job=Lot, not {:?}.", shortened(text))),
-        };
         if self.column.len() > MOST_COLUMNS {
             return Err(format!("At most {MOST_COLUMNS} columns can be mapped. Rename some in the file."));
         }
-        self.column.iter().map(pair).collect()
+        self.column.iter().map(|text| MappedColumn::parse(text)).collect()
     }
 
     pub(super) fn encoding(&self) -> Option<&'static Encoding> {

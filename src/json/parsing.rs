@@ -25,7 +25,16 @@ pub fn parse(bytes: &[u8]) -> Result<Value, String> {
 pub fn parse_text(text: &str) -> Result<Value, String> {
     let mut parser = serde_json::Deserializer::from_str(text);
     let value = Limited { depth: 0, values: &Cell::new(0) }.deserialize(&mut parser);
-    value.and_then(|value| parser.end().map(|()| value)).map_err(|error| format!("The JSON cannot be read: {error}."))
+    value.and_then(|value| parser.end().map(|()| value)).map_err(|error| {
+        let line = text.lines().nth(error.line().saturating_sub(1)).unwrap_or_default();
+        let rest = &line[line.floor_char_boundary(error.column().saturating_sub(1))..];
+        let remedy = match rest.as_bytes() {
+            [b'/', b'/' | b'*', ..] | [b'#', ..] => " JSON has no comments, so remove this one.",
+            [b'`', ..] => " Remove the code fence.",
+            _ => "",
+        };
+        format!("The JSON cannot be read: {error}.{remedy}")
+    })
 }
 
 /// A number that is written without a fraction when it has none.

@@ -1,8 +1,13 @@
 //! Workbooks and CSV files, through the service.
 
+use std::process::Command;
+
 use serde_json::json;
 
-use crate::harness::{Process, sqlite};
+use crate::harness::{PROGRAM, Process, sqlite};
+
+/// Each of two orders comes after the other.
+const CIRCULAR: &str = "job,machine,duration,after,status\nA,saw,2,B,\nB,saw,3,A,\nC,saw,1,,done";
 
 #[test]
 fn a_file_is_mapped_by_query_and_its_warnings_show_in_its_runs() {
@@ -20,6 +25,22 @@ fn a_file_is_mapped_by_query_and_its_warnings_show_in_its_runs() {
     assert_eq!(service.get(&path).expect(200)["warnings"], left_out);
     let warnings = &service.solve(&json!({"instance_id": stored["id"]})).1["warnings"];
     assert!(warnings[0] == left_out[0] && warnings[1].as_str().unwrap().contains("no objective minds"), "{warnings}");
+}
+
+#[test]
+fn a_file_whose_instance_is_invalid_is_refused_with_its_warnings() {
+    let database = sqlite();
+    let service = Process::serve(&database.url, &[]);
+    let refusal = service.call("POST", "/v1/instances", &[], CIRCULAR.as_bytes()).problem(422, "invalid_content");
+    assert_eq!(refusal["warnings"], json!(["Row 4: left out, as finished."]));
+
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("orders.csv"), CIRCULAR).unwrap();
+    for command in ["solve", "convert"] {
+        let output = Command::new(PROGRAM).current_dir(&folder).args([command, "orders.csv"]).output().unwrap();
+        let said = String::from_utf8(output.stderr).unwrap();
+        assert!(said.starts_with("warning: Row 4: left out, as finished.\nerror: Row"), "{said}");
+    }
 }
 
 #[test]

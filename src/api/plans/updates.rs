@@ -113,7 +113,7 @@ fn read_request(body: &[u8], options: &Options) -> Result<(Value, Vec<Warning>)>
     let Upload { document, reading } = import::read(&[File::unnamed(body)], options);
     let (mut document, warnings) = document.map_err(|faults| Problem::of_file(faults, reading.clone()))?;
     if document.get("instance").is_none() {
-        read_document(&document).map_err(|faults| Problem::of_file(faults, reading))?;
+        read_document(&document).map_err(|faults| Problem::of_file(faults, reading).with_warnings(&warnings))?;
         document = json!({"instance": document});
     }
     Ok((document, warnings))

@@ -6,7 +6,7 @@ use clap::builder::PossibleValuesParser;
 use serde_json::{Value, json};
 
 use crate::cli::input::{Document, in_file, planned, read_json};
-use crate::cli::{EXIT_CODES, Error, cores};
+use crate::cli::{EXIT_CODES, Error, cores, say_warnings};
 use crate::import;
 use crate::json::{Typed, Warning, WarningCode};
 use crate::model::Objective;
@@ -124,7 +124,8 @@ impl Arguments {
             if let Some(path) = &self.warm_start {
                 document["warm_start"] = warm_start(path)?;
             }
-            let request = request::read(&document, cores()).map_err(refusal)?;
+            let request =
+                request::read(&document, cores()).inspect_err(|_| say_warnings(&warnings)).map_err(refusal)?;
             Prepared { request, instance: document["instance"].take(), departed_jobs: Vec::new() }
         };
         if made.request.settings.contains_key("webhook_url") {

@@ -1,8 +1,11 @@
 //! Collects cells within the limits, at 16 bytes each. Text that many cells share is kept once.
 
 use std::collections::HashMap;
+use std::ops::RangeInclusive;
 
+use super::merging::{self, Range};
 use super::shown::{DAYS_TO_1904, Shown};
+use super::struck::Visible;
 use super::{Cell, Row, Sheet};
 
 pub const MOST_CELLS: usize = 10_000_000;
@@ -11,6 +14,8 @@ pub const MOST_SHEETS: usize = 200;
 const MOST_ROWS: usize = 1_500_000;
 /// The limit on the text that is kept, and also on the text of all cells when shared text is counted for each.
 const MOST_TEXT: usize = 128 << 20;
+/// So many formulas may all be 0 by chance.
+const MOST_CHANCE_ZEROS: usize = 2;
 /// The sheet for texts that are too long for a cell. Each row has the placeholder that stands for a text, and then its
 /// pieces.
 pub const LONG_TEXTS: &str = "Long texts";
@@ -35,6 +40,11 @@ pub struct Content(Kind, u64);
 impl Content {
     pub const UNCOMPUTED: Self = Self(Kind::Uncomputed, 0);
     pub const BLANK_RESULT: Self = Self(Kind::Blank, 0);
+
+    /// A date must count from 1900, whatever its workbook does.
+    pub fn of_number(number: f64, shown: Shown) -> Self {
+        Self(Kind::Number(shown), number.to_bits())
+    }
 
     fn span(self) -> std::ops::Range<usize> {
         let start = (self.1 >> 32) as usize;
@@ -69,6 +79,10 @@ impl Stored {
     pub fn content(self) -> Content {
         Content(self.kind, self.bits)
     }
+
+    pub fn moved_to(self, row: u32, column: u16) -> Self {
+        Self { row, column, ..self }
+    }
 }
 
 #[derive(Default)]
@@ -77,8 +91,21 @@ struct Page {
     is_hidden: bool,
     delimiter: Option<u8>,
     cells: Vec<Stored>,
-    /// Each merged range's column, first row and last row.
-    merged: Vec<(u16, u32, u32)>,
+    merged: Vec<Range>,
+    /// As in a [`Sheet`].
+    struck: Vec<(u32, u16)>,
+    hidden: Vec<(u32, u32)>,
+}
+
+/// What a workbook tells of the values that it has stored for its formulas.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Results {
+    /// It asks to be recalculated when it is opened.
+    Placeholders,
+    /// Its program may have copied them from such a workbook.
+    #[default]
+    Unknown,
+    Computed,
 }
 
 #[derive(Default)]
@@ -123,7 +150,7 @@ impl Book {
 
     pub fn number(&self, number: f64, shown: Shown) -> Content {
         let shift = if self.counts_from_1904 && shown.is_date(number) { DAYS_TO_1904 } else { 0.0 };
-        Content(Kind::Number(shown), (number + shift).to_bits())
+        Content::of_number(number + shift, shown)
     }
 
     /// The stored value of a formula.
@@ -153,46 +180,66 @@ impl Book {
         Ok(())
     }
 
-    /// Merges cells of a column, so that the first row's cell counts for all. Merging across columns changes nothing.
-    pub fn merge(&mut self, column: usize, first: usize, last: usize) {
-        if let Some(page) = self.pages.last_mut().filter(|page| last > first && page.merged.len() < MOST_CELLS) {
-            let [first, last] = [first, last].map(|row| row.min(u32::MAX as usize) as u32);
-            page.merged.push((column.min(MOST_COLUMNS) as u16, first, last));
+    /// Stores what is left of a cell, and notes whether it had struck-out text.
+    pub fn put_visible(&mut self, row: usize, column: usize, cell: Visible) -> Result<(), String> {
+        if let Some(page) = self.pages.last_mut().filter(|_| cell.has_struck_text) {
+            self.cells += 1;
+            if self.cells > MOST_CELLS {
+                return Err(too_much(MOST_CELLS, "cells"));
+            }
+            page.struck.push((row_number(row), column.min(MOST_COLUMNS) as u16));
         }
+        cell.content.map_or(Ok(()), |content| self.put(row, column, content))
+    }
+
+    pub fn merge(&mut self, rows: RangeInclusive<usize>, columns: RangeInclusive<usize>) {
+        if let Some(page) = self.pages.last_mut().filter(|page| page.merged.len() < MOST_CELLS) {
+            page.merged.extend(Range::new(rows, columns));
+        }
+    }
+
+    /// Rows must be hidden from the top down.
+    pub fn hide_rows(&mut self, rows: RangeInclusive<usize>) {
+        let Some(page) = self.pages.last_mut().filter(|page| page.hidden.len() < MOST_ROWS) else { return };
+        let [first, last] = [*rows.start(), *rows.end()].map(row_number);
+        match page.hidden.last_mut() {
+            Some(above) if first <= above.1.saturating_add(1) => above.1 = above.1.max(last),
+            _ => page.hidden.push((first, last)),
+        }
+    }
+
+    pub fn hide_sheet(&mut self) {
+        self.pages.last_mut().into_iter().for_each(|page| page.is_hidden = true);
     }
 
     pub fn end_sheet(&mut self) -> Result<(), String> {
         let Some(page) = self.pages.last_mut() else { return Ok(()) };
+        page.struck.sort_unstable();
         sort(&mut page.cells);
-        let merged = std::mem::take(&mut page.merged);
-        let own = page.cells.len();
         let rows = self.rows;
-        let mut numbers: Vec<u32> = Vec::new();
-        if !merged.is_empty() {
-            numbers.extend(page.cells.chunk_by(|a, b| a.row == b.row).map(|cells| cells[0].row));
-        }
-        for (column, first, last) in merged {
-            let find = |book: &Self, row: u32| {
-                let cells = &book.pages.last()?.cells[..own];
-                Some(cells[cells.binary_search_by_key(&(row, column), |it| (it.row, it.column)).ok()?].content())
-            };
-            let Some(content) = find(self, first) else { continue };
-            for &row in numbers[numbers.partition_point(|&row| row <= first)..].iter().take_while(|&&row| row <= last) {
-                self.put(row as usize, column.into(), find(self, row).unwrap_or(content))?;
-                self.rows = rows;
-            }
+        for copy in merging::copies(&page.cells, &std::mem::take(&mut page.merged))? {
+            self.put(copy.row as usize, copy.column.into(), copy.content())?;
+            self.rows = rows;
         }
         self.pages.last_mut().into_iter().for_each(|page| sort(&mut page.cells));
         Ok(())
     }
 
     /// Must be called after a workbook's last sheet.
-    pub fn end_workbook(&mut self, first_sheet: usize) -> Result<(), String> {
-        let pages = self.pages[first_sheet..].iter_mut();
-        if std::mem::take(&mut self.is_computed) {
-            pages.for_each(|page| page.cells.retain(|cell| cell.kind != Kind::Blank));
-        } else {
-            let zeros = pages.flat_map(|page| &mut page.cells).filter(|cell| matches!(cell.kind, Kind::Zero(_)));
+    pub fn end_workbook(&mut self, first_sheet: usize, results: Results) -> Result<(), String> {
+        let pages = &mut self.pages[first_sheet..];
+        let is_zero = |cell: &Stored| matches!(cell.kind, Kind::Zero(_));
+        let are_zeros_true = match results {
+            Results::Placeholders => false,
+            Results::Unknown => {
+                pages.iter().flat_map(|it| &it.cells).filter(|it| is_zero(it)).count() <= MOST_CHANCE_ZEROS
+            }
+            Results::Computed => true,
+        };
+        if std::mem::take(&mut self.is_computed) || results == Results::Computed {
+            pages.iter_mut().for_each(|page| page.cells.retain(|cell| cell.kind != Kind::Blank));
+        } else if !are_zeros_true {
+            let zeros = pages.iter_mut().flat_map(|page| &mut page.cells).filter(|cell| is_zero(cell));
             zeros.for_each(|cell| cell.kind = Kind::Uncomputed);
         }
         self.counts_from_1904 = false;
@@ -224,14 +271,19 @@ impl Book {
 
     pub fn sheets(&self) -> Vec<Sheet<'_>> {
         let sheet = |at: usize| {
-            let Page { name, is_hidden, delimiter, cells, .. } = &self.pages[at];
+            let Page { name, is_hidden, delimiter, cells, struck, hidden, .. } = &self.pages[at];
             let rows = cells.chunk_by(|a, b| a.row == b.row).map(|cells| Row { cells, text: &self.text }).collect();
-            Sheet { name, rows, is_hidden: *is_hidden, delimiter: *delimiter }
+            Sheet { name, rows, is_hidden: *is_hidden, delimiter: *delimiter, struck, hidden }
         };
         (0..self.pages.len()).map(sheet).collect()
     }
 }
 
+fn row_number(row: usize) -> u32 {
+    row.saturating_add(1).min(u32::MAX as usize) as u32
+}
+
+/// Of two cells in one place, the first stays.
 fn sort(cells: &mut Vec<Stored>) {
     cells.sort_by_key(|cell| (cell.row, cell.column));
     cells.dedup_by_key(|cell| (cell.row, cell.column));

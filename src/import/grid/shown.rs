@@ -1,9 +1,11 @@
-//! How a spreadsheet shows a number, which is all that tells a date, a time or `007` from a plain one.
+//! How a spreadsheet shows a number, which is all that tells a date, a time, `2.0 h` or `007` from a plain one.
 
 use jiff::SignedDuration;
-use jiff::civil::{DateTime, datetime};
+use jiff::civil::{DateTime, Time, datetime};
 
 use super::Cell;
+use crate::import::words::{key, time_unit};
+use crate::model::TimeUnit;
 
 /// Day 0 of a spreadsheet's dates, for all after February 1900.
 const EPOCH: DateTime = datetime(1899, 12, 30, 0, 0, 0, 0);
@@ -18,6 +20,7 @@ pub enum Shown {
     #[default]
     Plain,
     Padded(u8),
+    InUnit(TimeUnit),
     Day,
     Moment,
     Seconds,
@@ -37,21 +40,27 @@ impl Shown {
 
     pub fn of_format(format: &str) -> Self {
         let mut codes = String::new();
+        let mut words = String::new();
+        let mut is_elapsed = false;
         let mut letters = format.chars().take(255).map(|it| it.to_ascii_lowercase());
         while let Some(letter) = letters.next() {
             match letter {
                 ';' => break,
-                '\\' | '_' | '*' => _ = letters.next(),
-                '"' => _ = letters.find(|&it| it == '"'),
+                '_' | '*' => _ = letters.next(),
+                '\\' => words.extend(letters.next()),
+                '"' => words.extend(letters.by_ref().take_while(|&it| it != '"')),
                 '[' => {
                     let inside: String = letters.by_ref().take_while(|&it| it != ']').collect();
-                    codes.extend(inside.chars().all(|it| "hms".contains(it)).then(|| inside.replace('m', "ms")));
+                    is_elapsed |= !inside.is_empty() && inside.chars().all(|it| "hms".contains(it));
                 }
                 _ => codes.push(letter),
             }
         }
+        let unit = Self::of_unit(&words);
         let has = |code: char| codes.contains(code);
         match (has('d') || has('y'), has('h'), has('s')) {
+            _ if is_elapsed => Self::Seconds,
+            (false, false, false) if unit.is_some() && !has('m') => unit.unwrap_or_default(),
             _ if codes.len() > 1 && codes.bytes().all(|code| code == b'0') => Self::Padded(codes.len().min(30) as u8),
             (true, false, false) => Self::Day,
             (true, ..) => Self::Moment,
@@ -62,9 +71,15 @@ impl Shown {
         }
     }
 
+    /// If the first of the words beside a number is a unit of time, as in `min/pc`.
+    pub fn of_unit(words: &str) -> Option<Self> {
+        let word = words.split(|letter: char| !letter.is_alphabetic()).find(|word| !word.is_empty())?;
+        time_unit(&key(word)).map(Self::InUnit)
+    }
+
     pub fn is_date(self, number: f64) -> bool {
         match self {
-            Self::Plain | Self::Padded(_) => false,
+            Self::Plain | Self::Padded(_) | Self::InUnit(_) => false,
             // A time of day without a day is how people type a duration.
             Self::Day | Self::Moment => number >= 1.0,
             Self::Seconds | Self::HoursAndMinutes => number > LONGEST_TIME,
@@ -77,6 +92,7 @@ impl Shown {
             _ if !number.is_finite() => Cell::Error("#NUM!"),
             Self::Padded(width) if number >= 0.0 && number.fract() == 0.0 => Cell::Padded(number, width),
             Self::Plain | Self::Padded(_) => Cell::Number(number),
+            Self::InUnit(unit) => Cell::InUnit(number, unit),
             _ if self.is_date(number) => match EPOCH.checked_add(SignedDuration::from_secs(seconds.round() as i64)) {
                 Ok(moment) if self == Self::Day && number.fract() == 0.0 => Cell::Day(moment.date()),
                 Ok(moment) => Cell::Moment(moment),
@@ -88,6 +104,20 @@ impl Shown {
     }
 }
 
-pub fn serial(moment: DateTime) -> f64 {
+fn serial(moment: DateTime) -> f64 {
     moment.duration_since(EPOCH).as_secs_f64() / DAY
+}
+
+/// The number for a date, a time or both in ISO 8601. Some programs write more decimals than a nanosecond has.
+pub fn of_iso(text: &str) -> Option<(f64, Shown)> {
+    let text = text.trim().trim_end_matches('Z');
+    let (whole, decimals) = text.split_once('.').unwrap_or((text, ""));
+    let fraction = format!("0.{decimals}0").parse::<f64>().ok()? / DAY;
+    match whole.parse::<DateTime>() {
+        Ok(moment) => Some((serial(moment) + fraction, if whole.contains(':') { Shown::Moment } else { Shown::Day })),
+        Err(_) => {
+            let time = whole.parse::<Time>().ok()?.duration_since(Time::midnight());
+            Some((time.as_secs_f64() / DAY + fraction, Shown::Seconds))
+        }
+    }
 }

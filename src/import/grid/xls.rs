@@ -3,13 +3,18 @@
 use std::collections::HashMap;
 use std::io::{Cursor, Read};
 
-use encoding_rs::{Encoding, WINDOWS_1252};
+use encoding_rs::{Encoding, MACINTOSH, WINDOWS_1252};
 
-use super::builder::{MOST_CELLS, MOST_SHEETS, too_much};
+use super::builder::{MOST_SHEETS, Results, too_much};
 use super::shown::Shown;
+use super::struck::{Runs, SharedTexts, Visible};
 use super::{Book, Content, unreadable};
 
-pub const MARK: &[u8] = &[0xD0, 0xCF, 0x11, 0xE0];
+const MARK: &[u8] = &[0xD0, 0xCF, 0x11, 0xE0];
+/// What early versions call the Mac's code page.
+const OLD_MAC_CODE_PAGE: u64 = 0x8000;
+const STRUCK_FONT: u64 = 0x08;
+const HIDDEN_ROW: u64 = 0x20;
 const HAS_PASSWORD: &str = "The workbook has a password, or is no workbook. Save it as .xlsx without one, or as CSV.";
 
 /// The numbers of the records, by their names in Microsoft's specification.
@@ -18,6 +23,7 @@ mod record {
     pub const EOF: u16 = 0x0A;
     pub const DATE_1904: u16 = 0x22;
     pub const FILE_PASS: u16 = 0x2F;
+    pub const FONT: u16 = 0x31;
     pub const CONTINUE: u16 = 0x3C;
     pub const CODE_PAGE: u16 = 0x42;
     pub const BOUND_SHEET: u16 = 0x85;
@@ -31,6 +37,7 @@ mod record {
     pub const LABEL: u16 = 0x204;
     pub const BOOL_ERR: u16 = 0x205;
     pub const STRING: u16 = 0x207;
+    pub const ROW: u16 = 0x208;
     pub const RK: u16 = 0x27E;
     pub const FORMAT: u16 = 0x41E;
     pub const BOF: u16 = 0x809;
@@ -58,10 +65,15 @@ impl Records<'_> {
         Ok(())
     }
 
-    fn byte(&mut self) -> Result<u8, String> {
+    fn has_more(&mut self) -> Result<bool, String> {
         while self.own.is_empty() && self.peek() == Some(record::CONTINUE) {
             self.advance()?;
         }
+        Ok(!self.own.is_empty())
+    }
+
+    fn byte(&mut self) -> Result<u8, String> {
+        self.has_more()?;
         self.own.split_off_first().copied().ok_or_else(damaged)
     }
 
@@ -72,38 +84,70 @@ impl Records<'_> {
 
     /// Reads a text whose length takes `width` bytes. Before Excel 97, text is in a code page.
     fn text(&mut self, width: u32, code_page: Option<&'static Encoding>) -> Result<String, String> {
+        let Some(code_page) = code_page else { return Ok(String::from_utf16_lossy(&self.wide_text(width)?.0)) };
+        Ok(code_page.decode_without_bom_handling(&self.narrow_text(width)?).0.into())
+    }
+
+    fn narrow_text(&mut self, width: u32) -> Result<Vec<u8>, String> {
+        (0..self.take(width)?).map(|_| self.byte()).collect()
+    }
+
+    fn wide_text(&mut self, width: u32) -> Result<(Vec<u16>, Vec<FontChange>), String> {
         let length = self.take(width)?;
-        if let Some(code_page) = code_page {
-            let bytes = (0..length).map(|_| self.byte()).collect::<Result<Vec<u8>, _>>()?;
-            return Ok(code_page.decode_without_bom_handling(&bytes).0.into());
-        }
         let mut flags = if length == 0 && self.own.is_empty() { 0 } else { self.byte()? };
-        let extras = 4 * self.take(2 * u32::from(flags & 8 > 0))? + self.take(4 * u32::from(flags & 4 > 0))?;
+        let changes = self.take(2 * u32::from(flags & 8 > 0))?;
+        let extras = self.take(4 * u32::from(flags & 4 > 0))?;
         let mut units = Vec::new();
         for _ in 0..length {
             // Each further record says anew how wide the letters are.
             flags = if self.own.is_empty() { self.byte()? } else { flags };
             units.push(self.take(1 + u32::from(flags & 1))? as u16);
         }
+        let changes = self.font_changes(changes, 2)?;
         (0..extras).try_for_each(|_| self.byte().map(drop))?;
-        Ok(String::from_utf16_lossy(&units))
+        Ok((units, changes))
     }
+
+    fn font_changes(&mut self, count: u64, width: u32) -> Result<Vec<FontChange>, String> {
+        (0..count).map(|_| Ok(FontChange { at: self.take(width)? as usize, font: self.take(width)? })).collect()
+    }
+}
+
+/// Where in a text a font begins.
+struct FontChange {
+    at: usize,
+    font: u64,
 }
 
 #[derive(Default)]
 struct Workbook {
     code_page: Option<&'static Encoding>,
     formats: HashMap<u64, Shown>,
-    /// By style, the number of its format.
-    styles: Vec<u64>,
-    strings: Vec<Option<Content>>,
+    struck_fonts: Vec<bool>,
+    /// By style, the numbers of its font and its format.
+    styles: Vec<[u64; 2]>,
+    strings: SharedTexts,
     /// Each worksheet's name and whether it is hidden, by the offset at which it begins.
     sheets: HashMap<usize, (String, bool)>,
-    /// The formula whose text comes next.
-    awaited: Option<(usize, usize)>,
+    /// The row and column of the formula whose text comes next, and whether it is struck out.
+    awaited: Option<(usize, usize, bool)>,
+}
+
+/// Versions 2 to 4 have no container, and begin with their first record.
+fn is_older(bytes: &[u8]) -> bool {
+    matches!(bytes, [0x09, 0 | 2 | 4, 4 | 6, 0, ..])
+}
+
+pub fn is_one(bytes: &[u8]) -> bool {
+    bytes.starts_with(MARK) || is_older(bytes)
 }
 
 pub fn read(bytes: &[u8], book: &mut Book) -> Result<(), String> {
+    if is_older(bytes) {
+        return Err(
+            "The workbook is in the format of Excel 2 to 4. Open it in a spreadsheet, and save it as .xlsx.".into()
+        );
+    }
     let mut file = cfb::CompoundFile::open(Cursor::new(bytes)).map_err(unreadable)?;
     let mut stream = Vec::new();
     let name = ["Workbook", "Book"].into_iter().find(|name| file.is_stream(name)).ok_or(HAS_PASSWORD)?;
@@ -147,7 +191,7 @@ pub fn read(bytes: &[u8], book: &mut Book) -> Result<(), String> {
     if depth > 0 || !workbook.sheets.is_empty() {
         return Err(damaged());
     }
-    book.end_workbook(first_sheet)
+    book.end_workbook(first_sheet, Results::Unknown)
 }
 
 impl Workbook {
@@ -156,19 +200,22 @@ impl Workbook {
             record::FILE_PASS => return Err(HAS_PASSWORD.into()),
             record::DATE_1904 => book.counts_from_1904 = records.take(2)? == 1,
             record::CODE_PAGE if self.code_page.is_some() => {
-                let label = match records.take(2)? {
-                    932 => "shift_jis".into(),
-                    936 => "gbk".into(),
-                    number => format!("windows-{number}"),
-                };
-                self.code_page = Encoding::for_label(label.as_bytes()).or(self.code_page);
+                let number = records.take(2)?;
+                let named =
+                    if number == OLD_MAC_CODE_PAGE { Some(MACINTOSH) } else { codepage::to_encoding(number as u16) };
+                self.code_page = named.filter(|encoding| encoding.is_ascii_compatible()).or(self.code_page);
+            }
+            record::FONT => {
+                // No font has the number 4.
+                self.struck_fonts.extend((self.struck_fonts.len() == 4).then_some(false));
+                self.struck_fonts.push((records.take(4)? >> 16) & STRUCK_FONT > 0);
             }
             record::FORMAT => {
                 let number = records.take(2)?;
                 let width = if self.code_page.is_some() { 1 } else { 2 };
                 self.formats.insert(number, Shown::of_format(&records.text(width, self.code_page)?));
             }
-            record::XF => self.styles.push(records.take(4)? >> 16),
+            record::XF => self.styles.push([records.take(2)?, records.take(2)?]),
             record::BOUND_SHEET if self.sheets.len() == MOST_SHEETS => return Err(too_much(MOST_SHEETS, "sheets")),
             record::BOUND_SHEET => {
                 let offset = records.take(4)? as usize;
@@ -179,11 +226,10 @@ impl Workbook {
             }
             record::SST => {
                 records.take(8)?;
-                while !records.own.is_empty() || records.peek() == Some(record::CONTINUE) {
-                    if self.strings.len() == MOST_CELLS {
-                        return Err(too_much(MOST_CELLS, "texts"));
-                    }
-                    self.strings.push(book.text(&records.text(2, None)?)?);
+                while records.has_more()? {
+                    let (units, changes) = records.wide_text(2)?;
+                    let runs = self.runs(&units, &changes, String::from_utf16_lossy)?;
+                    self.strings.add(&runs, book)?;
                 }
             }
             _ => {}
@@ -191,54 +237,102 @@ impl Workbook {
         Ok(())
     }
 
-    fn number(&self, number: f64, style: u64, book: &Book) -> Content {
-        let format = self.styles.get(style as usize).copied().unwrap_or(0);
-        book.number(number, self.formats.get(&format).copied().unwrap_or(Shown::built_in(format as u32)))
+    fn is_struck(&self, font: u64) -> bool {
+        self.struck_fonts.get(font as usize) == Some(&true)
+    }
+
+    fn runs<T>(&self, text: &[T], changes: &[FontChange], decode: impl Fn(&[T]) -> String) -> Result<Runs, String> {
+        let mut runs = Runs::default();
+        let (mut start, mut is_struck) = (0, None);
+        for change in changes {
+            let end = change.at.clamp(start, text.len());
+            runs.push(&decode(&text[start..end]), is_struck)?;
+            (start, is_struck) = (end, Some(self.is_struck(change.font)));
+        }
+        runs.push(&decode(&text[start..]), is_struck).map(|()| runs)
+    }
+
+    /// The text of a cell that has it in its own record.
+    fn own_text(&self, kind: u16, records: &mut Records) -> Result<Runs, String> {
+        let width = if self.code_page.is_some() { 1 } else { 2 };
+        let changes = |records: &mut Records| match kind {
+            record::RICH_STRING => records.take(width).and_then(|count| records.font_changes(count, width)),
+            _ => Ok(Vec::new()),
+        };
+        match self.code_page {
+            Some(code_page) => self.runs(&records.narrow_text(2)?, &changes(records)?, |bytes| {
+                code_page.decode_without_bom_handling(bytes).0.into()
+            }),
+            None => self.runs(&records.wide_text(2)?.0, &changes(records)?, String::from_utf16_lossy),
+        }
     }
 
     fn read_cells(&mut self, kind: u16, records: &mut Records, book: &mut Book) -> Result<(), String> {
         use record::*;
-        if kind == MERGE_CELLS {
-            for _ in 0..records.take(2)? {
-                let [first, last, column] = [records.take(2)?, records.take(2)?, records.take(4)? & 0xFFFF];
-                book.merge(column as usize, first as usize, last as usize);
-            }
-        } else if let Some((row, column)) = self.awaited.take_if(|_| kind == STRING)
-            && let Some(content) = book.text(&records.text(2, self.code_page)?)?
-        {
-            let content = book.computed(content);
-            book.put(row, column, content)?;
-        }
-        if ![NUMBER, RK, MUL_RK, LABEL, RICH_STRING, LABEL_SST, BOOL_ERR, FORMULA].contains(&kind) {
-            return Ok(());
-        }
-        let row = records.take(2)? as usize;
-        let mut column = records.take(2)? as usize;
-        loop {
-            let style = records.take(2)?;
-            let content = match kind {
-                NUMBER => Some(self.number(f64::from_bits(records.take(8)?), style, book)),
-                RK | MUL_RK => Some(self.number(unpacked(records.take(4)? as u32), style, book)),
-                LABEL_SST => *self.strings.get(records.take(4)? as usize).ok_or_else(damaged)?,
-                BOOL_ERR => flag_or_error(records.byte()?, records.byte()? > 0, book)?,
-                FORMULA => {
-                    let bits = records.take(8)?;
-                    let content = match bits.to_le_bytes() {
-                        [kind @ (1 | 2), _, value, .., 0xFF, 0xFF] => flag_or_error(value, kind == 2, book)?,
-                        [3, .., 0xFF, 0xFF] => Some(Content::BLANK_RESULT),
-                        [.., 0xFF, 0xFF] => self.awaited.replace((row, column)).and(None),
-                        _ => Some(self.number(f64::from_bits(bits), style, book)),
-                    };
-                    content.map(|content| book.computed(content))
+        match kind {
+            MERGE_CELLS => {
+                for _ in 0..records.take(2)? {
+                    let [top, bottom, left, right] =
+                        [records.take(2)?, records.take(2)?, records.take(2)?, records.take(2)?];
+                    book.merge(top as usize..=bottom as usize, left as usize..=right as usize);
                 }
-                _ => book.text(&records.text(2, self.code_page)?)?,
-            };
-            content.into_iter().try_for_each(|content| book.put(row, column, content))?;
-            if kind != MUL_RK || records.own.len() < 6 {
-                return Ok(());
             }
-            column += 1;
+            ROW => {
+                let row = (records.take(8)? & 0xFFFF) as usize;
+                if (records.take(6)? >> 32) & HIDDEN_ROW > 0 {
+                    book.hide_rows(row..=row);
+                }
+            }
+            STRING => {
+                if let Some((row, column, is_struck)) = self.awaited.take() {
+                    let content = book.text(&records.text(2, self.code_page)?)?.map(|text| book.computed(text));
+                    book.put_visible(row, column, Visible::of(content, is_struck))?;
+                }
+            }
+            NUMBER | RK | MUL_RK | LABEL | RICH_STRING | LABEL_SST | BOOL_ERR | FORMULA => {
+                let row = records.take(2)? as usize;
+                for column in records.take(2)? as usize.. {
+                    let cell = self.cell(kind, (row, column), records, book)?;
+                    book.put_visible(row, column, cell)?;
+                    if kind != MUL_RK || records.own.len() < 6 {
+                        break;
+                    }
+                }
+            }
+            _ => {}
         }
+        Ok(())
+    }
+
+    fn cell(
+        &mut self,
+        kind: u16,
+        place: (usize, usize),
+        records: &mut Records,
+        book: &mut Book,
+    ) -> Result<Visible, String> {
+        use record::*;
+        let [font, format] = self.styles.get(records.take(2)? as usize).copied().unwrap_or_default();
+        let is_struck = self.is_struck(font);
+        let shown = self.formats.get(&format).copied().unwrap_or(Shown::built_in(format as u32));
+        let content = match kind {
+            NUMBER => Some(book.number(f64::from_bits(records.take(8)?), shown)),
+            RK | MUL_RK => Some(book.number(unpacked(records.take(4)? as u32), shown)),
+            BOOL_ERR => flag_or_error(records.byte()?, records.byte()? > 0, book)?,
+            FORMULA => {
+                let bits = records.take(8)?;
+                let content = match bits.to_le_bytes() {
+                    [kind @ (1 | 2), _, value, .., 0xFF, 0xFF] => flag_or_error(value, kind == 2, book)?,
+                    [3, .., 0xFF, 0xFF] => Some(Content::BLANK_RESULT),
+                    [.., 0xFF, 0xFF] => self.awaited.replace((place.0, place.1, is_struck)).and(None),
+                    _ => Some(book.number(f64::from_bits(bits), shown)),
+                };
+                content.map(|content| book.computed(content))
+            }
+            LABEL_SST => return self.strings.get(records.take(4)? as usize, is_struck).ok_or_else(damaged),
+            _ => return self.own_text(kind, records)?.store(book, is_struck),
+        };
+        Ok(Visible::of(content, is_struck))
     }
 }
 

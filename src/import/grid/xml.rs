@@ -2,8 +2,9 @@
 
 use std::borrow::Cow;
 use std::collections::HashMap;
-use std::io::{BufReader, Cursor, Read};
+use std::io::{BufRead, BufReader, Cursor, Read};
 
+use quick_xml::Reader;
 use quick_xml::escape::{resolve_predefined_entity, unescape};
 use quick_xml::events::{BytesStart, Event};
 
@@ -16,6 +17,7 @@ const MOST_PARTS: usize = 10_000;
 const MOST_DEPTH: usize = 100;
 
 pub struct Archive<'a> {
+    pub bytes: &'a [u8],
     zip: zip::ZipArchive<Cursor<&'a [u8]>>,
     /// In the archive's order.
     pub names: Vec<String>,
@@ -47,6 +49,10 @@ impl<'a> Tag<'a> {
         Some(unescape(&value).map_or_else(|_| value.to_string(), Cow::into_owned))
     }
 
+    pub fn flag(self, name: &str) -> Option<bool> {
+        Some(matches!(&*self.attributes().find(|attribute| local(attribute.0) == name)?.1, "1" | "true" | "on"))
+    }
+
     pub fn count(self, name: &str) -> Option<usize> {
         self.attributes().find(|attribute| local(attribute.0) == name)?.1.parse().ok()
     }
@@ -67,7 +73,7 @@ impl<'a> Archive<'a> {
             |index| Ok(zip.by_index_raw(index).map_err(unreadable)?.name().map_err(unreadable)?.replace('\\', "/"));
         let names: Vec<String> = (0..count).map(name).collect::<Result<_, String>>()?;
         let places = names.iter().map(|name| name.trim_start_matches('/').to_lowercase()).zip(0..).collect();
-        Ok(Self { zip, names, places, room: MOST_INFLATED_BYTES })
+        Ok(Self { bytes, zip, names, places, room: MOST_INFLATED_BYTES })
     }
 
     fn inflate<T>(&mut self, index: usize, read: impl FnOnce(&mut dyn Read) -> Result<T, String>) -> Result<T, String> {
@@ -82,47 +88,58 @@ impl<'a> Archive<'a> {
         outcome
     }
 
-    pub fn bytes(&mut self, index: usize) -> Result<Vec<u8>, String> {
+    pub fn part(&mut self, index: usize) -> Result<Vec<u8>, String> {
         let mut bytes = Vec::new();
         self.inflate(index, |part| part.take(MOST_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(unreadable))?;
         if bytes.len() > MOST_BYTES { Err(too_much(MOST_BYTES >> 20, "MiB in one table")) } else { Ok(bytes) }
     }
 
+    /// How large a part truly is.
+    pub fn measure(&mut self, index: usize) -> Result<u64, String> {
+        self.inflate(index, |part| std::io::copy(part, &mut std::io::sink()).map_err(unreadable))
+    }
+
+    pub fn find(&self, path: &str) -> Option<usize> {
+        self.places.get(&path.to_lowercase()).copied()
+    }
+
     /// Visits a part's XML. False if there is no such part.
-    pub fn walk(&mut self, path: &str, mut visit: impl FnMut(Node) -> Result<(), String>) -> Result<bool, String> {
-        let Some(&index) = self.places.get(&path.to_lowercase()) else { return Ok(false) };
-        self.inflate(index, |part| {
-            let mut reader = quick_xml::Reader::from_reader(BufReader::with_capacity(1 << 16, part));
-            let mut buffer = Vec::new();
-            let mut depth = 0usize;
-            loop {
-                buffer.clear();
-                match reader.read_event_into(&mut buffer).map_err(unreadable)? {
-                    Event::Start(_) if depth == MOST_DEPTH => return Err(unreadable("it nests too deeply")),
-                    Event::Start(tag) => {
-                        depth += 1;
-                        visit(Node::Open(local(tag.name().0), Tag(&tag)))?;
-                    }
-                    Event::Empty(tag) => {
-                        visit(Node::Open(local(tag.name().0), Tag(&tag)))?;
-                        visit(Node::Close(local(tag.name().0)))?;
-                    }
-                    Event::End(tag) => {
-                        depth = depth.saturating_sub(1);
-                        visit(Node::Close(local(tag.name().0)))?;
-                    }
-                    Event::Text(text) => visit(Node::Text(&text))?,
-                    Event::CData(text) => visit(Node::Text(&text))?,
-                    Event::GeneralRef(name) => match name.resolve_char_ref() {
-                        Ok(Some(letter)) => visit(Node::Text(letter.encode_utf8(&mut [0; 4])))?,
-                        _ => visit(Node::Text(resolve_predefined_entity(&name).unwrap_or("\u{FFFD}")))?,
-                    },
-                    Event::Eof if depth > 0 => return Err(unreadable("a part of it breaks off")),
-                    Event::Eof => return Ok(true),
-                    _ => {}
-                }
+    pub fn walk(&mut self, path: &str, visit: impl FnMut(Node) -> Result<(), String>) -> Result<bool, String> {
+        let Some(index) = self.find(path) else { return Ok(false) };
+        self.inflate(index, |part| walk(Reader::from_reader(BufReader::with_capacity(1 << 16, part)), visit))?;
+        Ok(true)
+    }
+}
+
+pub fn walk(mut reader: Reader<impl BufRead>, mut visit: impl FnMut(Node) -> Result<(), String>) -> Result<(), String> {
+    let mut buffer = Vec::new();
+    let mut depth = 0usize;
+    loop {
+        buffer.clear();
+        match reader.read_event_into(&mut buffer).map_err(unreadable)? {
+            Event::Start(_) if depth == MOST_DEPTH => return Err(unreadable("it nests too deeply")),
+            Event::Start(tag) => {
+                depth += 1;
+                visit(Node::Open(local(tag.name().0), Tag(&tag)))?;
             }
-        })
+            Event::Empty(tag) => {
+                visit(Node::Open(local(tag.name().0), Tag(&tag)))?;
+                visit(Node::Close(local(tag.name().0)))?;
+            }
+            Event::End(tag) => {
+                depth = depth.saturating_sub(1);
+                visit(Node::Close(local(tag.name().0)))?;
+            }
+            Event::Text(text) => visit(Node::Text(&text))?,
+            Event::CData(text) => visit(Node::Text(&text))?,
+            Event::GeneralRef(name) => match name.resolve_char_ref() {
+                Ok(Some(letter)) => visit(Node::Text(letter.encode_utf8(&mut [0; 4])))?,
+                _ => visit(Node::Text(resolve_predefined_entity(&name).unwrap_or("\u{FFFD}")))?,
+            },
+            Event::Eof if depth > 0 => return Err(unreadable("a part of it breaks off")),
+            Event::Eof => return Ok(()),
+            _ => {}
+        }
     }
 }
 

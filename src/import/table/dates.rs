@@ -5,7 +5,7 @@ use jiff::civil::{Date, DateTime, Time};
 use jiff::fmt::temporal::Pieces;
 use jiff::tz::TimeZone;
 
-use super::words::narrowed;
+use crate::import::words::narrowed;
 use crate::json::shortened;
 use crate::model::{Clock, TimeUnit};
 
@@ -40,18 +40,19 @@ impl Moment {
     }
 }
 
+pub fn time_of_day(text: &str) -> Option<Time> {
+    let text = narrowed(text).replace('\u{202F}', " ");
+    let layouts = ["%H:%M", "%H:%M:%S%.f", "%I:%M %p", "%I:%M:%S %p", "%I:%M%p"];
+    layouts.iter().find_map(|layout| Time::strptime(layout, &text).ok())
+}
+
 /// The three parts of a date as they are written, with a month's name as `Err` of its number; and the time of day.
 fn parts(text: &str) -> Option<([Result<&str, i16>; 3], Time)> {
     let colon = text.find(':').filter(|_| text.len() < 60);
     let split = colon.map_or(Some(text.len()), |colon| text[..colon].rfind([' ', 'T']))?;
     let date = &text[..split];
-    let time = text[split..].trim_start_matches([' ', 'T']).replace('\u{202F}', " ");
-    let layouts = ["%H:%M", "%H:%M:%S%.f", "%I:%M %p", "%I:%M:%S %p", "%I:%M%p"];
-    let time = if colon.is_none() {
-        Time::midnight()
-    } else {
-        layouts.iter().find_map(|layout| Time::strptime(layout, &time).ok())?
-    };
+    let time =
+        if colon.is_none() { Time::midnight() } else { time_of_day(text[split..].trim_start_matches([' ', 'T']))? };
     let words = date.split([' ', '-', '/', '.', ',', '年', '月', '日']).filter(|word| !word.is_empty()).map(|word| {
         if word.len() <= 4 && word.bytes().all(|byte| byte.is_ascii_digit()) {
             return Some(Ok(word));

@@ -8,8 +8,8 @@ use super::plant::{Owner, Plant};
 use super::rosters::{has_owner, read_shift};
 use super::rows::lines;
 use super::values::{Line, Values};
-use super::words::is_nothing;
 use crate::import::grid::Cell;
+use crate::import::words::is_nothing;
 use crate::instance::{PeriodKind, PeriodSpec, SetupSpec, WorkSpec};
 use crate::json::{Typed, footprint_of};
 
@@ -17,18 +17,24 @@ const MOST_HOLIDAYS: usize = 10_000;
 /// In place of a setup's duration, this forbids the change of family.
 pub const FORBIDDEN: &str = "X";
 
-/// Calls `add` with a copy of the entry for each machine, person or tool that the row names.
+/// Gives a copy of the entry to each machine, person or tool that the row names. `list` finds the list of this `name`
+/// there.
 fn give<T: Typed + Clone>(
     values: &mut Values,
     plant: &mut Plant,
     line: Line,
     entry: Option<T>,
-    add: impl Fn(&mut Plant, Owner, T),
+    name: &str,
+    list: impl Fn(&mut Plant, Owner) -> Option<&mut Vec<T>>,
 ) -> Option<()> {
     let owners = plant.owners(values, line)?;
     let entry = entry?;
     values.spent += owners.len() * footprint_of("", &entry);
-    owners.into_iter().filter(|_| !values.is_spent()).for_each(|owner| add(plant, owner, entry.clone()));
+    for owner in if values.is_spent() { Vec::new() } else { owners } {
+        let list = list(plant, owner)?;
+        values.mark_origin(line, format!("{}/{name}/{}", owner.pointer(), list.len()));
+        list.push(entry.clone());
+    }
     Some(())
 }
 
@@ -44,6 +50,7 @@ pub fn read_holidays(values: &mut Values, table: &Table) -> Vec<String> {
         let days =
             first.into_iter().flat_map(|first| first.series(1.day())).take_while(|&day| Some(day) <= last.or(first));
         let room = MOST_HOLIDAYS + 1 - holidays.len();
+        values.mark_used(line);
         holidays.extend(days.take(room).map(|day| day.to_string()));
     }
     holidays
@@ -52,12 +59,14 @@ pub fn read_holidays(values: &mut Values, table: &Table) -> Vec<String> {
 pub fn read_periods(values: &mut Values, table: &Table, plant: &mut Plant, kind: PeriodKind) {
     for line in lines(values, table) {
         let [start, end] = [Field::Start, Field::End].map(|field| values.required(line, field));
+        let end = values.end_after(start.as_ref(), end);
         if !has_owner(line) {
             values.remark(line, "no machine is named, so all were taken");
         }
         let amount = values.get(line, Field::AffectedUnits);
         let period = (start.is_some() && end.is_some()).then_some(PeriodSpec { start, end, amount });
-        give(values, plant, line, period, |plant, owner, period| plant.hours_mut(owner).periods_mut(kind).push(period));
+        let name = if kind == PeriodKind::Downtime { "downtime" } else { "overtime" };
+        give(values, plant, line, period, name, |plant, owner| Some(plant.hours_mut(owner).periods_mut(kind)));
     }
 }
 
@@ -65,8 +74,8 @@ pub fn read_periods(values: &mut Values, table: &Table, plant: &mut Plant, kind:
 pub fn read_own_shifts(values: &mut Values, table: &Table, plant: &mut Plant) {
     for line in lines(values, table).into_iter().filter(|&line| has_owner(line)) {
         let shift = read_shift(values, line, true);
-        give(values, plant, line, shift, |plant, owner, shift| {
-            plant.hours_mut(owner).shifts.get_or_insert_default().push(shift)
+        give(values, plant, line, shift, "shifts", |plant, owner| {
+            Some(plant.hours_mut(owner).shifts.get_or_insert_default())
         });
     }
 }
@@ -82,13 +91,14 @@ pub fn read_setups(values: &mut Values, table: &Table, plant: &mut Plant) {
         if table.is_matrix {
             for (at, column) in table.columns.iter().enumerate().filter(|(_, it)| it.field.is_none() && !it.is_mapped) {
                 let Some(cell) = line.row.get(column.index).filter(|cell| !is_nothing(&cell.text())) else { continue };
+                let to = values.spellings.of(Field::ToFamily, column.title.clone());
                 if is_forbidden(cell) {
                     // People cross out the diagonal, because nothing changes there.
-                    changes.extend((column.title != from).then(|| (column.title.clone(), None)));
+                    changes.extend((to != from).then_some((to, None)));
                 } else if let Some(time) =
                     values.read_at(line, at, cell, |values, cell| values.length(line, column, cell))
                 {
-                    changes.push((column.title.clone(), Some(WorkSpec::units(time))));
+                    changes.push((to, Some(WorkSpec::units(time))));
                 }
             }
         } else {
@@ -98,6 +108,9 @@ pub fn read_setups(values: &mut Values, table: &Table, plant: &mut Plant) {
             changes.extend(to.zip(if is_forbidden { Some(None) } else { values.get(line, Field::Duration).map(Some) }));
         }
         changes.retain(|(to, duration)| *to != from || *duration != Some(WorkSpec::units(0.0)));
+        if changes.is_empty() {
+            values.mark_used(line);
+        }
         for (to, duration) in changes {
             let duration = match duration {
                 Some(WorkSpec::Certain(duration)) => Some(duration),
@@ -109,10 +122,9 @@ pub fn read_setups(values: &mut Values, table: &Table, plant: &mut Plant) {
             };
             let forbidden = duration.is_none().then_some(true);
             let setup = SetupSpec { from: Some(from.as_str().into()), to: Some(to.into()), duration, forbidden };
-            give(values, plant, line, Some(setup), |plant, owner, setup| {
-                if let Owner::Machine(at) = owner {
-                    plant.machines.entries[at].setups.push(setup);
-                }
+            give(values, plant, line, Some(setup), "setups", |plant, owner| match owner {
+                Owner::Machine(at) => Some(&mut plant.machines.entries[at].setups),
+                Owner::Resource(_) => None,
             });
         }
     }

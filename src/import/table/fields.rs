@@ -128,9 +128,12 @@ fields! {
     OwnAfter = "step_after", Own, "Step after orders", "stepafterorders stepafterorder";
     Parent = "parent", Name, "Parent order",
         "parentorder parentjob parentworkorder superiororder maufnr ubergeordneterauftrag ordreparent";
-    Follows = "follows", Own, "Follows", "follows ?predecessors ?predecessor ?vorganger";
-    Transfer = "transfer", Length, "Transfer time", "transfertime ?transfer ?movetime ?transporttime ?transportzeit";
-    TransferBatch = "transfer_batch", Number, "Transfer batch", "transferbatch sendaheadquantity";
+    Follows = "follows", Own, "Follows", "follows ?predecessors ?predecessor ?vorganger ?blockedby ?blockedbyworkorderids";
+    Transfer = "transfer", Length, "Transfer time", "transfertime ?transfer";
+    MoveTime = "move_time", Length, "Move time", "?movetime ?transporttime ?transportzeit ?tempsdetransfert";
+    SendAhead = "send_ahead", Number, "Send-ahead quantity",
+        "sendaheadquantity sendaheadqty sendahead weitergabemenge mindestweitergabemenge";
+    TransferBatch = "transfer_batch", Number, "Transfer batch", "transferbatch";
     MaxWait = "max_wait", Length, "Max wait", "maxwait maximumwait";
     Interruptible = "interruptible", Flag, "Interruptible", "interruptible";
     Size = "size", Number, "Size in batch", "sizeinbatch ?size";
@@ -160,6 +163,11 @@ fields! {
          ?实际结束时间";
     Remaining = "remaining", Work, "Remaining", "remainingtime remainingduration timeleft restzeit ?remaining";
     Spent = "spent", Length, "Time spent", "?timespent ?realduration ?actualduration ?actualoperationtime ?istzeit";
+    Completed = "completed_quantity", Number, "Completed quantity",
+        "?completedquantity ?completedqty ?totalcompletedqty ?quantitycompleted ?qtycompleted ?finishedquantity \
+         ?finishedqty ?quantitydone ?qtydone ?producedqty ?producedquantity ?qtyproduced ?quantityproduced \
+         ?manufacturedqty ?goodquantity ?goodqty ?confirmedquantity ?confirmedyield ?lmnga ?gutmenge \
+         ?ruckgemeldetemenge ?quantiteproduite ?cantidadproducida ?quantidadeproduzida ?完成数量 ?完工数量";
     Unit = "unit", Number, "Machine unit", "machineunit";
     Batch = "batch", Number, "Batch no.", "batchno";
     Held = "held", Own, "Holds", "holds";

@@ -3,10 +3,9 @@
 use super::fields::Field;
 use super::header::{Column, Table};
 use super::headings::Heading;
-use super::kinds::{Kind, OF_ORDER};
-use super::numbers::number_with;
-use super::words::{is_nothing, is_total};
-use crate::import::grid::{Cell, Sheet};
+use super::kinds::Kind;
+use super::matrices::{as_job_matrix, as_setup_matrix};
+use crate::import::grid::Sheet;
 use crate::import::options::Mapping;
 
 /// How many rows may stand above a header, and in all of a file how many cells are tried as headings.
@@ -62,55 +61,15 @@ impl Finder<'_> {
         by_name
             .or_else(|| all(Kind::Setups).filter(|_| named == [Kind::Setups]).find_map(as_setup_matrix))
             .or_else(|| headless(sheet, &named, self.mapping))
-            .or_else(|| all(Kind::Operations).find_map(|table| self.as_job_matrix(table)))
+            .or_else(|| all(Kind::Operations).find_map(|table| as_job_matrix(table, self.knows_shop)))
             .or_else(|| others.iter().filter_map(|&kind| find(kind)).find(is_told))
     }
 
-    /// A row per job and a column per machine. Where a column of text could be the machine, it is not guessed.
-    fn as_job_matrix<'a>(&self, mut table: Table<'a>) -> Option<Table<'a>> {
-        let stem = |column: &Column| Heading::new(column.title.trim_end_matches(|it: char| !it.is_alphabetic()));
-        let has_numbered = |field| table.columns.iter().any(|it| stem(it).fit(Kind::Operations, field).is_some());
-        let is_plain = [Field::Machine, Field::Duration, Field::PerPiece, Field::Step].iter().all(|&it| !table.has(it));
-        if !table.has(Field::Job) || !is_plain || (has_numbered(Field::Machine) && has_numbered(Field::Duration)) {
-            return None;
-        }
-        for &field in Field::ALL.iter().filter(|field| !OF_ORDER.contains(field) && **field != Field::Status) {
-            table.free(field);
-        }
-        let free: Vec<&Column> = table.columns.iter().filter(|it| it.field.is_none() && !it.is_mapped).collect();
-        let machines = free.iter().filter(|column| is_machine_column(&table, column)).count();
-        let has_text = free.iter().any(|column| !is_machine_column(&table, column) && !is_total(&column.title));
-        table.is_matrix = true;
-        (machines >= 2 && (self.knows_shop || !has_text)).then_some(table)
+    /// The fields that a sheet lacks to be of this kind, under its likeliest header.
+    pub fn lacking<'a>(&self, sheet: &'a Sheet<'a>, kind: Kind) -> Vec<Field> {
+        let tables = self.headers(sheet).into_iter().map(|(at, it)| Table::new(kind, sheet, at, it, self.mapping));
+        tables.map(|table| table.missing()).min_by_key(Vec::len).unwrap_or_default()
     }
-}
-
-pub fn is_machine_column(table: &Table, column: &Column) -> bool {
-    let is_time = |cell: Cell| match cell.typed() {
-        Some(text) => is_nothing(text) || ['.', ','].iter().any(|&mark| number_with(text, mark).is_some()),
-        None => !matches!(cell, Cell::Day(_) | Cell::Moment(_)),
-    };
-    // A few faulty cells are reported later.
-    let (times, others) = table.cells_at(column.index).take(200).partition::<Vec<_>, _>(|&cell| is_time(cell));
-    column.field.is_none() && !column.is_mapped && !is_total(&column.title) && times.len() > 2 * others.len()
-}
-
-/// A row per family before, and a column per family after.
-fn as_setup_matrix(mut table: Table) -> Option<Table> {
-    let names: Vec<_> = table.top.cells().map(|cell| cell.1).collect();
-    let first = table.rows.first()?.cells().find(|cell| names.contains(&cell.1))?.0;
-    [Field::FromFamily, Field::ToFamily, Field::Duration].into_iter().for_each(|field| _ = table.free(field));
-    if table.columns.iter().all(|column| column.index != first) {
-        table.columns.push(Column {
-            index: first,
-            title: Field::FromFamily.title().into(),
-            ..table.columns[0].clone()
-        });
-        table.columns.last_mut()?.field = None;
-    }
-    table.assign(table.columns.iter().position(|column| column.index == first)?, Some(Field::FromFamily), false);
-    table.is_matrix = true;
-    Some(table)
 }
 
 /// Settings and holidays need no header.

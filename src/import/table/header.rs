@@ -3,9 +3,9 @@
 use super::fields::Field;
 use super::headings::{Fit, Heading, METADATA_PREFIX};
 use super::kinds::{Kind, OF_ORDER};
-use super::words::{is_among, is_piece, key, time_unit};
 use crate::import::grid::{Cell, Row, Sheet};
-use crate::import::options::Mapping;
+use crate::import::options::{MappedColumn, Mapping};
+use crate::import::words::{is_among, is_piece, key, time_unit};
 use crate::model::TimeUnit;
 
 const MOST_HEADINGS: usize = 1000;
@@ -25,8 +25,8 @@ pub struct Column {
 }
 
 impl Column {
-    pub fn all_of(row: Row) -> Vec<Self> {
-        let column = |(index, cell): (usize, Cell)| Self {
+    fn new(index: usize, cell: Cell) -> Self {
+        Self {
             index,
             title: cell.text().chars().take(200 + METADATA_PREFIX.len()).collect(),
             heading: cell.typed().map(Heading::new).unwrap_or_default(),
@@ -34,8 +34,11 @@ impl Column {
             is_doubtful: false,
             is_mapped: false,
             unit_column: None,
-        };
-        row.cells().take(MOST_HEADINGS).map(column).collect()
+        }
+    }
+
+    pub fn all_of(row: Row) -> Vec<Self> {
+        row.cells().take(MOST_HEADINGS).map(|(index, cell)| Self::new(index, cell)).collect()
     }
 
     pub fn is_named(&self, name: &str) -> bool {
@@ -47,6 +50,8 @@ impl Column {
 pub struct Table<'a> {
     pub kind: Kind,
     pub sheet: &'a Sheet<'a>,
+    /// Its position among the tables that are read.
+    pub number: usize,
     /// Whether messages name the sheet.
     pub is_one_of_several: bool,
     pub top: Row<'a>,
@@ -56,6 +61,8 @@ pub struct Table<'a> {
     places: Vec<Option<usize>>,
     /// Whether a column stands for each machine, or in a sheet of setups for each family.
     pub is_matrix: bool,
+    /// For a matrix of times whose columns are steps: the matrix with the machine of each, row for row.
+    pub machine_rows: Option<(&'a Sheet<'a>, &'a [Row<'a>])>,
 }
 
 impl<'a> Table<'a> {
@@ -64,13 +71,27 @@ impl<'a> Table<'a> {
         let top = sheet.rows[at];
         let rows = &sheet.rows[at + 1..];
         let places = vec![None; Field::ALL.len()];
-        let mut table = Self { kind, sheet, is_one_of_several: false, top, rows, columns, places, is_matrix: false };
+        let mut table = Self {
+            kind,
+            sheet,
+            number: 0,
+            is_one_of_several: false,
+            top,
+            rows,
+            columns,
+            places,
+            is_matrix: false,
+            machine_rows: None,
+        };
         let fields = kind.fields();
-        for (field, name) in mapping.iter().filter(|pair| pair.0.is_none_or(|field| fields.contains(&field))) {
+        let is_for_this_kind = |mapped: &&MappedColumn| mapped.field.is_none_or(|field| fields.contains(&field));
+        for MappedColumn { field, unit, heading: name } in mapping.iter().filter(is_for_this_kind) {
             let exact = table.columns.iter().position(|column| column.is_named(name));
             let like = || table.columns.iter().position(|it| !key(name).is_empty() && key(&it.title) == key(name));
             let Some(at) = exact.or_else(like) else { continue };
-            table.columns[at].is_mapped = true;
+            let column = &mut table.columns[at];
+            column.is_mapped = true;
+            column.heading.unit = unit.or(column.heading.unit);
             table.assign(at, *field, false);
         }
         for field in fields {
@@ -79,6 +100,15 @@ impl<'a> Table<'a> {
             }
         }
         table
+    }
+
+    /// Gives the field to the column at this index of the sheet, which may lack a heading.
+    pub fn assign_index(&mut self, index: usize, field: Field) {
+        let at = self.columns.iter().position(|column| column.index == index).unwrap_or_else(|| {
+            self.columns.push(Column::new(index, Cell::Text(field.title())));
+            self.columns.len() - 1
+        });
+        self.assign(at, Some(field), false);
     }
 
     /// Tells the table how many sheets its file has.
@@ -162,15 +192,15 @@ impl<'a> Table<'a> {
         }
     }
 
-    /// A heading that stands twice, where neither column is more likely to be meant.
-    pub fn repeated_heading(&self) -> Option<&str> {
+    /// Each field's column with another that fits it just as well.
+    pub fn twins(&self) -> impl Iterator<Item = (&Column, &Column)> {
         use Field::*;
         let twin = |field: Field| {
             let own = self.column(field).filter(|column| !column.is_mapped && !column.is_doubtful)?;
             let (fit, at) = self.candidates(field).into_iter().next()?;
-            (Some(fit) == own.heading.fit(self.kind, field)).then(|| self.columns[at].title.as_str())
+            (Some(fit) == own.heading.fit(self.kind, field)).then(|| (own, &self.columns[at]))
         };
-        [Job, Machine, Duration, PerPiece, Step, Due, Release, Weight, Family, StdDev].into_iter().find_map(twin)
+        [Job, Machine, Duration, PerPiece, Step, Due, Release, Weight, Family, StdDev].into_iter().filter_map(twin)
     }
 
     /// Whether a row under the header only says what the columns hold: it has no digit, and lacks the first field.

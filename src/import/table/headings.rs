@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use super::fields::Field;
 use super::kinds::Kind;
-use super::words::{LONGEST_WORDS, folded, is_among, is_piece, key, time_unit};
+use crate::import::words::{LONGEST_WORDS, folded, is_among, is_piece, key, time_unit};
 use crate::model::TimeUnit;
 
 /// Before a heading, it makes the column metadata whatever its name.

@@ -1,7 +1,7 @@
 //! The kinds of sheet: their names, and the columns that each can have.
 
 use super::fields::Field::{self, *};
-use super::words::{is_among, key};
+use crate::import::words::{is_among, key};
 use crate::model::named;
 
 named!(Kind {
@@ -61,6 +61,8 @@ const OF_STEP: &[Field] = &[
     Follows,
     Transfer,
     TransferBatch,
+    MoveTime,
+    SendAhead,
     MaxWait,
     Interruptible,
     Size,
@@ -77,7 +79,7 @@ const OF_STEP: &[Field] = &[
     UsagePerPiece,
     MoreMetadata,
 ];
-const BOOKED: &[Field] = &[Status, Started, Finished, Remaining, Spent];
+const BOOKED: &[Field] = &[Status, Started, Finished, Remaining, Spent, Completed];
 
 impl Kind {
     /// The fields that a sheet of this kind can have. Where a heading fits two, the earlier field gets it.
@@ -85,7 +87,7 @@ impl Kind {
         let lists: &[&[Field]] = match self {
             Self::Operations => &[OF_ORDER, OF_STEP, BOOKED],
             Self::Routings => &[&[Part, Route, Family], OF_STEP],
-            Self::Orders => &[OF_ORDER, &[Status, MoreMetadata]],
+            Self::Orders => &[OF_ORDER, &[Status, Completed, MoreMetadata]],
             Self::Progress => &[
                 &[Job, Step, Name, Machine],
                 BOOKED,
@@ -116,7 +118,7 @@ impl Kind {
             Self::Operations => &[&[Job], &[Machine], TIME],
             Self::Routings => &[&[Part], &[Machine], TIME],
             Self::Orders => &[&[Job]],
-            Self::Progress => &[&[Job], &[Status, Started, Finished, Remaining, Start]],
+            Self::Progress => &[&[Job], &[Status, Started, Finished, Remaining, Start, Completed]],
             Self::Setups => &[&[FromFamily], &[ToFamily], &[Duration]],
             Self::Shifts => &[&[From], &[To]],
             Self::Machines => &[&[Machine]],
@@ -204,6 +206,20 @@ impl Kind {
             Self::Overtime => "overtime uberstunden heuressupplementaires horasextra horasextras 加班",
             Self::Settings => "settings parameters options einstellungen parametres ajustes configuracoes 设置",
         }
+    }
+
+    /// Whether the name is one for this kind and nothing more, but for a number before it. `Orders (2)` is not.
+    pub fn is_exactly(self, name: &str) -> bool {
+        let name = key(name);
+        let kinds = if self == Self::Operations { &[Self::Routings, Self::Orders][..] } else { &[self] };
+        let name = name.trim_start_matches(|letter: char| letter.is_ascii_digit());
+        !name.is_empty() && kinds.iter().any(|kind| is_among(name, kind.names()))
+    }
+
+    /// Whether the rows of several sheets of this kind simply add up.
+    pub fn adds_up(self) -> bool {
+        use Kind::*;
+        matches!(self, Resources | Machines | Downtime | Overtime | Setups | Holidays | Receipts)
     }
 
     /// The kinds that a sheet or file of this name may be, such as `02 Machines` or `plant-shifts`.

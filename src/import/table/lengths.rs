@@ -1,8 +1,8 @@
 //! Lengths of time as people write them: `1:30`, `25 min`, `1 h 30 min`, `PT90M`.
 
 use super::numbers::Decimals;
-use super::words::{key, narrowed, time_unit};
 use crate::import::grid::Cell;
+use crate::import::words::{key, narrowed, time_unit};
 use crate::instance::iso_duration;
 use crate::model::TimeUnit;
 
@@ -13,6 +13,7 @@ pub fn seconds(
     decimals: Decimals,
 ) -> Result<Option<(f64, Option<TimeUnit>)>, String> {
     let text = match cell {
+        Cell::InUnit(amount, unit) => return Ok(Some((amount * unit.seconds(), Some(unit)))),
         Cell::HoursAndMinutes(seconds) if counts_minutes => return Ok(Some((seconds / 60.0, None))),
         Cell::Seconds(seconds) | Cell::HoursAndMinutes(seconds) => return Ok(Some((seconds, None))),
         Cell::Text(text) | Cell::Exact(text) if text.len() < 60 => narrowed(text),

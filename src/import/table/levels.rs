@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::fields::Field;
 use super::header::Table;
+use super::origins::Origin;
 use super::stock::Stock;
 use super::values::{Line, Values};
 use crate::instance::{AfterEntry, FlowSpec, JobSpec, OperationSpec};
@@ -13,6 +14,8 @@ use crate::json::Name;
 pub struct Order<'a> {
     pub job: JobSpec,
     pub part: Option<String>,
+    /// The rows of its parts, by pointers from the job.
+    pub origins: Vec<Origin>,
     /// The order that this one is made for, with the row that says so.
     pub parent: Option<(Name, Line<'a>)>,
 }

@@ -1,7 +1,7 @@
 //! Several things in one cell, such as `Early, Late` or `2 x fitters (work)`.
 
-use super::words::is_nothing;
 use crate::import::grid::{Cell, trimmed};
+use crate::import::words::is_nothing;
 
 const SEPARATORS: [char; 6] = [',', ';', '\n', '，', '；', '、'];
 
@@ -54,7 +54,7 @@ impl Item {
         let number = text.rsplit_once(" #").and_then(|(rest, number)| Some((rest, number.parse().ok()?)));
         text = number.map_or(text, |parts| parts.0);
         let count = |(count, rest): (&str, usize)| Some((count.trim().replace(',', ".").parse().ok()?, rest));
-        let before = [" x ", "x ", " × ", "× "]
+        let before = [" x ", "x ", " X ", " × ", "× "]
             .iter()
             .find_map(|sign| count(text.split_once(sign).map(|it| (it.0, it.1.len()))?));
         let after = || [" x", " ×"].iter().find_map(|sign| count(text.rsplit_once(sign).map(|it| (it.1, it.0.len()))?));

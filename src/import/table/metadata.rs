@@ -5,10 +5,10 @@ use std::collections::HashSet;
 use serde_json::{Map, Value};
 
 use super::fields::Field;
-use super::finding::is_machine_column;
 use super::header::Table;
 use super::headings::METADATA_PREFIX;
 use super::kinds::Kind;
+use super::matrices::is_machine_column;
 use super::rows::Groups;
 use super::values::{Line, Values};
 use super::versions::has_route_ids;
@@ -131,6 +131,13 @@ pub fn add<'a>(
                 }
                 text.chars().filter(|&letter| letter != '\0').take(LONGEST_METADATA).collect::<String>().into()
             }
+        };
+        let is_part = |line: Line| line.table.column(Field::Part).is_some_and(|part| part.index == *column);
+        let value = match value {
+            Value::String(part) if lines.clone().next().is_some_and(is_part) => {
+                values.spellings.of(Field::Part, part).into()
+            }
+            value => value,
         };
         *room = room.saturating_sub(footprint_of(key, &value) + if metadata.is_empty() { 200 } else { 0 });
         if metadata.len() < MOST_METADATA {

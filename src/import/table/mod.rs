@@ -1,31 +1,39 @@
 //! Makes an instance of a planner's sheets or a system's export. It works in four stages:
 //!
-//! 1. `finding` and `choosing` decide which sheets hold tables of which `kinds`. `header` gives each column one of the
-//!    `fields`, by its `headings` and with `refining` by its cells.
-//! 2. `settings` reads what holds for the whole file. `values` then reads cells, with `numbers`, `lengths`, `dates`,
-//!    `lists` and `words`.
+//! 1. `finding`, `matrices` and `choosing` decide which sheets hold tables of which `kinds`. `header` gives each column
+//!    one of the `fields`, by its `headings`, and with `refining` and `guessing` by its cells.
+//! 2. `settings` reads what holds for the whole file, and `names` which spellings are one name. `values` then reads
+//!    cells, with `numbers`, `lengths`, `dates` and `lists`.
 //! 3. `plant`, `rosters`, `exceptions` and `stock` read the machines, people and materials, each into a `register`.
 //! 4. `orders` makes the jobs. `rows`, `source` and `versions` group their rows, `steps` and `step_numbers` order them,
-//!    and `route` and `alternatives` make operations of them. `progress` and `metadata` add the rest, and `levels` ties
-//!    the jobs to each other.
+//!    and `route` and `alternatives` make operations of them. `progress`, `bookings`, `batches` and `metadata` add the
+//!    rest, and `levels` ties the jobs to each other.
 //!
-//! `report` gathers the faults and warnings, and `survey` tells the client what was seen.
+//! `report` gathers the faults and warnings, and the `ledger` adds one for each row that is not accounted for.
+//! `origins` remembers what each row became, and `survey` tells the client what was seen.
 
 mod alternatives;
+mod batches;
+mod bookings;
 mod choosing;
 mod dates;
 mod exceptions;
 pub mod fields;
 mod finding;
+mod guessing;
 mod header;
 mod headings;
 mod kinds;
+mod ledger;
 mod lengths;
 mod levels;
 mod lists;
+mod matrices;
 mod metadata;
+mod names;
 mod numbers;
 mod orders;
+mod origins;
 mod plant;
 mod progress;
 mod refining;
@@ -42,7 +50,6 @@ mod stock;
 mod survey;
 mod values;
 mod versions;
-mod words;
 
 use self::alternatives::MachineNames;
 use self::fields::Field;
@@ -70,7 +77,7 @@ pub mod spelling {
     pub use super::kinds::Kind;
     pub use super::lists::{Item, PER_PIECE, UNFINISHED};
     pub use super::settings::Setting;
-    pub use super::words::{is_nothing, is_total};
+    pub use crate::import::words::{is_nothing, is_total, name_key};
 }
 
 /// How well a sheet's first rows make a table, to choose among delimiters. Returns whether the table is of a known
@@ -92,6 +99,22 @@ pub fn read(
     faults: &mut Faults,
 ) -> Result<Instance, String> {
     let mut tables = choosing::tables(sheets, options, reading, faults)?;
+    let instance = read_tables(&mut tables, options, reading, faults).unwrap_or_else(|cause| {
+        faults.add_general(cause);
+        Instance::default()
+    });
+    if !faults.is_empty() {
+        ledger::name_struck_text(&tables, faults);
+    }
+    Ok(instance)
+}
+
+fn read_tables(
+    tables: &mut [Table],
+    options: &Options,
+    reading: &mut Reading,
+    faults: &mut Faults,
+) -> Result<Instance, String> {
     let counts_pieces =
         tables.iter().any(|it| [Field::PerPiece, Field::Rate, Field::Base].iter().any(|&field| it.has(field)));
     for table in tables.iter_mut().filter(|table| !counts_pieces && !table.has(Field::At)) {
@@ -100,10 +123,12 @@ pub fn read(
     }
     // The first pass finds all doubtful columns that cannot be read, so there are two at most.
     loop {
-        let (mut values, mut instance) = settings::read(&tables, options)?;
-        assemble(&mut values, &tables, options, &mut instance)?;
+        let (mut values, mut instance) = settings::read(tables, options)?;
+        assemble(&mut values, tables, options, &mut instance)?;
         if values.report.doubts.is_empty() {
             reading.tables = tables.iter().map(|table| survey::TableReading::of(table, true)).collect();
+            tables.iter().for_each(|table| ledger::close(&mut values.report, table));
+            reading.origins = std::mem::take(&mut values.origins).complete(tables).into();
             return conclude(values, instance, reading, faults);
         }
         for (kind, field, cause) in values.report.doubts {
@@ -147,7 +172,9 @@ fn assemble(values: &mut Values, tables: &[Table], options: &Options, instance: 
         operations: 0,
         metadata_room: 0,
     };
-    let jobs = work.jobs(tables)?;
+    let mut jobs = work.jobs(tables)?;
+    let may_be_ours = all(Kind::Orders).count() > 0 && all(Kind::Operations).count() > 0;
+    batches::count_pieces(&mut values.report, &plant, &mut jobs, may_be_ours);
     progress.name_the_unused(values);
     stock.name_the_unused(values);
 

@@ -1,6 +1,6 @@
 //! Numbers as each country writes them.
 
-use super::words::narrowed;
+use crate::import::words::narrowed;
 
 const LONGEST_NUMBER: usize = 60;
 
@@ -27,7 +27,7 @@ pub fn number_with(text: &str, mark: char) -> Option<f64> {
 }
 
 /// A table's decimal mark, as far as it is known.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Decimals {
     mark: Option<char>,
     /// The mark that goes with the delimiter. A lone other mark may as well separate thousands.

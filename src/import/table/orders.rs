@@ -3,13 +3,15 @@
 use std::collections::HashSet;
 
 use super::MachineNames;
+use super::bookings::{deduct_completed, is_over, state};
 use super::fields::Field;
 use super::header::Table;
 use super::kinds::Kind;
 use super::levels::{self, Order};
 use super::metadata::{self, MetadataColumns};
+use super::origins::Place;
 use super::plant::Plant;
-use super::progress::{Progress, is_over, state};
+use super::progress::Progress;
 use super::route::{self, Finder, Operation, Route, shared};
 use super::rows::is_step;
 use super::source::{Source, order_lines};
@@ -95,12 +97,24 @@ impl<'a> Work<'a, '_> {
         for source in routings.iter() {
             let unused =
                 source.groups.iter().zip(&source.is_used).filter(|pair| !pair.1).flat_map(|pair| &pair.0.lines);
-            unused.for_each(|&line| self.values.leave_out(line, "as no order is for this part"));
+            for &line in unused {
+                self.values.leave_out(line, "as no order is for this part");
+                // A refusal has no warnings, and a misspelt part may be why a step is missing.
+                if self.values.misses_a_step {
+                    let cause = "no order is for this part, so this may be the missing step. Check the part's name";
+                    self.values.fault(line, Field::Part, cause);
+                }
+            }
         }
         if self.operations > MOST_OPERATIONS {
             return Err(format!(
                 "The file has more than the limit of {MOST_OPERATIONS} operations. Plan a shorter period."
             ));
+        }
+        for (at, order) in planned.iter_mut().enumerate() {
+            for (part, place) in std::mem::take(&mut order.origins) {
+                self.values.origins.add(format!("/jobs/{at}{part}"), place);
+            }
         }
         Ok(levels::tie(self.values, self.stock, tables, planned, &gone))
     }
@@ -114,6 +128,10 @@ impl<'a> Work<'a, '_> {
         routings: Option<&mut Source<'a>>,
     ) -> Option<Order<'a>> {
         if let Some((at, source)) = own.and_then(|source| Some((source.take(id)?, source))) {
+            let part = self.values.name(line, Field::Part);
+            if routings.zip(part).is_some_and(|(routings, part)| routings.places.contains_key(&part)) {
+                self.values.remark(line, "the order has operations of its own, so its part's routing was not used");
+            }
             return self.job(id, Some(line), source, at);
         }
         if self.is_over(&[line]) {
@@ -178,8 +196,13 @@ impl<'a> Work<'a, '_> {
             after: shared(self.values, lines(per_step.after), Field::After),
             ..JobSpec::default()
         };
+        if order.is_some_and(|order| !deduct_completed(self.values, order, &mut job)) {
+            all.iter().for_each(|&line| self.values.leave_out(line, "as all its pieces are completed"));
+            return None;
+        }
         self.values.spend_on(&job);
-        let part = all.iter().find_map(|line| line.cell(Field::Part)).map(|part| part.text().into_owned());
+        let part = all.iter().find_map(|line| line.cell(Field::Part));
+        let part = part.map(|part| self.values.spellings.of(Field::Part, part.text().into()));
         let mut routes = Vec::new();
         for version in versions::of(self.values, own, order, source.is_nested) {
             let operations = self.route(source, &version.lines, job.quantity, per_step);
@@ -192,13 +215,20 @@ impl<'a> Work<'a, '_> {
         self.add_components(&job, part.as_deref(), &mut routes);
         self.progress.apply(self.values, self.plant, &job, &mut routes);
         if routes.iter().any(|route| route.operations.iter().all(|operation| operation.is_gone)) {
+            order.into_iter().for_each(|line| self.values.leave_out(line, "as none of its work is left"));
             return None;
         }
+        order.into_iter().for_each(|line| self.values.mark_used(line));
+        let mut origins: Vec<_> = order.iter().chain(&own[..1]).map(|&line| (String::new(), Place::of(line))).collect();
         let of_job = own.iter().copied().filter(|_| !source.metadata.of_job.is_empty());
         metadata::add(self.values, &source.metadata.of_job, of_job, &mut self.metadata_room, &mut job.metadata);
         for Route { id, mut operations } in routes {
             operations.iter_mut().filter(|operation| operation.is_gone && self.is_flow).for_each(Operation::skip);
-            let operations = route::finish(self.values, operations);
+            let (operations, own_origins) = route::finish(self.values, operations);
+            let route = if id.is_some() { format!("/routes/{}", job.routes.len()) } else { String::new() };
+            for (at, own) in own_origins.into_iter().enumerate() {
+                origins.extend(own.into_iter().map(|(part, place)| (format!("{route}/operations/{at}{part}"), place)));
+            }
             match id {
                 Some(id) => job.routes.push(RouteSpec { id: id.into(), operations }),
                 None => job.operations = operations,
@@ -206,7 +236,7 @@ impl<'a> Work<'a, '_> {
         }
         let parent = shared(self.values, lines(false), Field::Parent);
         let parent = parent.zip(lines(false).find(|line| line.cell(Field::Parent).is_some()));
-        Some(Order { job, part, parent })
+        Some(Order { job, part, origins, parent })
     }
 
     fn route(
@@ -221,12 +251,14 @@ impl<'a> Work<'a, '_> {
                 self.values.fault(it, Field::Job, "this order is in an earlier row too. Give each one row")
             });
             let route = Operation::of_matrix(self.values, self.plant, lines[0], &source.machines, self.is_flow);
+            self.values.mark_used(lines[0]);
             self.operations += route.len();
             self.values.spent += source.machines.len();
             return route;
         }
         let (of_steps, others): (Vec<Line>, Vec<Line>) =
             lines.iter().partition(|&&line| !source.is_nested || is_step(line));
+        others.iter().for_each(|&line| self.values.mark_used(line));
         for line in others.into_iter().filter(|line| line.row.number() != lines[0].row.number()) {
             self.values.remark(line, "no operation, so only what it says of the order was used");
         }
@@ -288,6 +320,7 @@ impl<'a> Work<'a, '_> {
         }
         let own = &mut spec.own;
         for (at, line) in step.all_lines().enumerate() {
+            self.values.mark_used(line);
             let mut consumes = self.stock.listed(self.values, line, Field::Consumes);
             consumes.extend(self.stock.component(self.values, line, pieces.unwrap_or(1.0)));
             let produces = self.stock.listed(self.values, line, Field::Produces);
@@ -323,11 +356,16 @@ impl<'a> Work<'a, '_> {
             let mut is_placed = false;
             for (route, finder) in routes.iter_mut().zip(&finders).filter(|_| !self.values.is_spent()) {
                 if let Some(at) = line.cell(Field::Step).map_or(Some(0), |step| finder.find(&step.text(), false)) {
-                    route.operations[at].spec.own.consumes.push(flow.clone());
+                    let Operation { spec, origins, .. } = &mut route.operations[at];
+                    origins.push((format!("/consumes/{}", spec.own.consumes.len()), Place::of(line)));
+                    spec.own.consumes.push(flow.clone());
                     is_placed = true;
                 }
             }
-            if !is_placed && !self.values.is_spent() {
+            if is_placed {
+                self.values.mark_used(line);
+            } else if !self.values.is_spent() {
+                self.values.misses_a_step = true;
                 self.values.fault(line, Field::Step, "its order has no such step. Correct it");
             }
         }

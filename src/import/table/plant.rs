@@ -4,11 +4,12 @@ use super::fields::Field;
 use super::header::Table;
 use super::kinds::Kind;
 use super::lists::{Item, UNFINISHED};
+use super::origins::Place;
 use super::register::Register;
 use super::rosters::Rosters;
 use super::rows::lines;
 use super::values::{Line, Values};
-use super::words::{is_among, key};
+use crate::import::words::{is_among, key};
 use crate::instance::{
     BreakdownsSpec, Capacity, HoursSpec, MOST_MACHINES, MachineSpec, PresentFamilySpec, ResourceSpec,
 };
@@ -33,6 +34,15 @@ pub enum Owner {
     Resource(usize),
 }
 
+impl Owner {
+    pub fn pointer(self) -> String {
+        match self {
+            Self::Machine(at) => format!("/machines/{at}"),
+            Self::Resource(at) => format!("/resources/{at}"),
+        }
+    }
+}
+
 impl Plant {
     pub fn read_resources(&mut self, values: &mut Values, table: &Table, rosters: &mut Rosters) {
         for line in lines(values, table) {
@@ -44,8 +54,9 @@ impl Plant {
                 ..ResourceSpec::default()
             };
             values.spend_on(&resource);
-            values.skills.extend(resource.skills.iter().map(|skill| skill.to_string()));
-            values.resources.insert(self.resources.id(at).into());
+            values.mark_origin(line, Owner::Resource(at).pointer());
+            resource.skills.iter().for_each(|skill| _ = values.skills.add(skill));
+            values.resources.add(self.resources.id(at));
             self.resources.entries[at] = resource;
         }
     }
@@ -57,6 +68,7 @@ impl Plant {
             let Some(at) = declare(values, line, Field::Machine, &mut self.machines) else { continue };
             let mut machine = read_machine(values, line, rosters);
             values.spend_on(&machine);
+            values.mark_origin(line, Owner::Machine(at).pointer());
             let groups = machine.groups.take();
             self.machines.entries[at] = machine;
             groups.iter().flatten().for_each(|group| self.join(at, group));
@@ -78,6 +90,7 @@ impl Plant {
                 values.require(line, Field::Groups);
                 continue;
             };
+            values.mark_used(line);
             for item in line.cell(Field::Machine).map(Item::names).unwrap_or_default() {
                 let name = self.machine(values, line, item.name);
                 name.and_then(|name| self.machines.find(&name)).into_iter().for_each(|at| self.join(at, group));
@@ -112,8 +125,7 @@ impl Plant {
         if self.machines.places.contains_key(&name) || self.groups.places.contains_key(&name) {
             return Some(name);
         }
-        let like = self.machines.find(&name).map(|at| self.machines.id(at));
-        let like = like.or_else(|| self.groups.find(&name).map(|at| self.groups.id(at)));
+        let like = self.machines.spelling(&name).or_else(|| self.groups.spelling(&name));
         match like.filter(|_| self.is_listed) {
             Some(declared) => return Some(declared.into()),
             None if self.is_described => {
@@ -123,7 +135,9 @@ impl Plant {
             }
             None => {}
         }
-        is_within_limit(values, line, Field::Machine, &self.machines).then(|| self.machines.add(&name)).map(|_| name)
+        let at = is_within_limit(values, line, Field::Machine, &self.machines).then(|| self.machines.add(&name))?;
+        values.origins.add(Owner::Machine(at).pointer(), Place::of(line));
+        Some(name)
     }
 
     /// The machines, or the person or tool, that a row names. A row that names nothing means all machines.

@@ -1,4 +1,4 @@
-//! Lets the cells decide what the headings of a table of operations leave open.
+//! Lets the cells decide what the headings of a table of operations leave open, and warns of what was made of columns.
 
 use std::collections::HashSet;
 
@@ -6,9 +6,10 @@ use super::fields::Field;
 use super::header::Table;
 use super::headings::Fit;
 use super::kinds::Kind;
+use super::matrices::machine_columns;
 use super::step_numbers::is_step_number;
-use super::words::is_nothing;
 use crate::import::grid::Row;
+use crate::import::words::{is_among, is_nothing};
 use crate::json::{Faults, WarningCode};
 
 /// This many rows are examined to find the job's column.
@@ -105,4 +106,39 @@ fn likeness(table: &Table, index: usize) -> [bool; 3] {
     let [jobs, steps, ways] = [1, 2, 3].map(|width| rows.iter().map(|row| &row[..width]).collect::<HashSet<_>>().len());
     let has_routes = steps > jobs && 2 * ways > rows.len();
     [step.is_none() || ways == rows.len(), has_routes, has_routes && runs == jobs]
+}
+
+/// The error names a heading that stands twice.
+pub fn warn_of_columns(table: &Table, faults: &mut Faults) -> Result<(), String> {
+    let is_work = matches!(table.kind, Kind::Operations | Kind::Routings);
+    let place = format!("{} {}", table.locate("row"), table.top.number());
+    for (taken, other) in table.twins().filter(|_| is_work) {
+        if taken.heading.unit == other.heading.unit {
+            return Err(format!("{place}: the column {:?} is there twice. Remove or rename one.", other.title));
+        }
+        let message =
+            format!("{place}: {:?} was read, and not {:?}. To change that, map the other.", taken.title, other.title);
+        faults.warn(WarningCode::ReadingAssumed, message);
+    }
+    if let Some((machines, _)) = table.machine_rows {
+        let message = format!(
+            "The sheet {:?} was read as the machines, and {:?} as their times.",
+            machines.name, table.sheet.name
+        );
+        faults.warn(WarningCode::ReadingAssumed, message);
+    } else if table.is_matrix && is_work {
+        let machines: Vec<_> =
+            machine_columns(table).iter().take(30).map(|&at| table.columns[at].title.as_str()).collect();
+        let message = format!("These columns were read as machines, in this order: {}.", machines.join(", "));
+        faults.warn(WarningCode::ReadingAssumed, message);
+    }
+    // Only orders and operations have metadata.
+    let is_remark = |key: &str| is_among(key, "name description reason note notes comment remark bezeichnung grund");
+    let unused = table.columns.iter().filter(|it| it.field.is_none() && !it.is_mapped && !is_remark(&it.heading.key));
+    let unused: Vec<_> = unused.take(50).map(|column| column.title.as_str()).collect();
+    if !unused.is_empty() && !table.is_matrix && !is_work && table.kind != Kind::Orders {
+        let message = format!("These columns of sheet {:?} were not used: {}.", table.sheet.name, unused.join(", "));
+        faults.warn(WarningCode::ColumnsIgnored, message);
+    }
+    Ok(())
 }

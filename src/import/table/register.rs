@@ -2,33 +2,40 @@
 
 use std::collections::HashMap;
 
+use crate::import::words::name_key;
+
 #[derive(Default)]
 pub struct Register<T> {
     ids: Vec<String>,
     pub entries: Vec<T>,
     /// The position of each id.
     pub places: HashMap<String, usize>,
-    by_lower_case: HashMap<String, usize>,
+    by_key: HashMap<String, usize>,
 }
 
 impl<T: Default> Register<T> {
     /// Returns the position of the id, and gives it an empty entry if it is new.
     pub fn add(&mut self, id: &str) -> usize {
         *self.places.entry(id.into()).or_insert_with(|| {
-            self.by_lower_case.entry(id.to_lowercase()).or_insert(self.ids.len());
+            self.by_key.entry(name_key(id)).or_insert(self.ids.len());
             self.ids.push(id.into());
             self.entries.push(T::default());
             self.ids.len() - 1
         })
     }
 
-    /// Ignores upper and lower case, unless two ids differ only in that.
+    /// Ignores case and spacing, unless two ids differ only in those.
     pub fn find(&self, id: &str) -> Option<usize> {
-        self.places.get(id).or_else(|| self.by_lower_case.get(&id.to_lowercase())).copied()
+        self.places.get(id).or_else(|| self.by_key.get(&name_key(id))).copied()
     }
 
     pub fn find_or_add(&mut self, id: &str) -> usize {
         self.find(id).unwrap_or_else(|| self.add(id))
+    }
+
+    /// The id that a name stands for.
+    pub fn spelling(&self, name: &str) -> Option<&str> {
+        self.find(name).map(|at| self.id(at))
     }
 
     pub fn id(&self, place: usize) -> &str {

@@ -3,9 +3,12 @@
 use super::fields::Field;
 use super::header::Table;
 use super::kinds::Kind;
+use super::ledger::Ledger;
 use crate::json::{Faults, WarningCode};
 
 const MOST_KINDS: usize = 200;
+/// A file gives at most 100 warnings. Beyond so many kinds of remark, a table has one for all the rest.
+const MOST_REMARKS: usize = 50;
 const MOST_RANGES: usize = 20;
 /// Reading stops after so many faulty cells.
 const MOST_FAULTS: usize = 50_000;
@@ -51,7 +54,6 @@ pub enum Remark {
 }
 
 struct Entry {
-    /// The sheet's address, which tells tables apart.
     table: usize,
     column: Option<usize>,
     /// What cases of one kind share.
@@ -62,6 +64,7 @@ struct Entry {
 
 #[derive(Default)]
 pub struct Report {
+    pub ledger: Ledger,
     faults: Vec<Entry>,
     remarks: Vec<(Remark, Entry)>,
     fault_count: usize,
@@ -74,7 +77,6 @@ pub struct Report {
 impl Report {
     /// `cause` ends with the remedy, which is what makes two faults alike.
     pub fn fault(&mut self, table: &Table, row: u32, column: Option<usize>, cause: &str) {
-        let address = std::ptr::from_ref(table.sheet).addr();
         let column_at = column.map(|at| &table.columns[at]);
         if let Some(field) = column_at.filter(|column| column.is_doubtful).and_then(|column| column.field) {
             let is_new = self.doubts.iter().all(|doubt| (doubt.0, doubt.1) != (table.kind, field));
@@ -83,12 +85,13 @@ impl Report {
         }
         self.fault_count += 1;
         let key = cause.rsplit(". ").next().unwrap_or(cause);
-        let known = self.faults.iter().position(|it| (it.table, it.column, it.key.as_str()) == (address, column, key));
+        let known =
+            self.faults.iter().position(|it| (it.table, it.column, it.key.as_str()) == (table.number, column, key));
         if known.is_none() && self.faults.len() < MOST_KINDS {
             let heading = column_at.map_or(String::new(), |column| format!(", column {:?}", column.title));
             let end = if cause.ends_with('?') { "" } else { "." };
             let text = format!("{} {row}{heading}: {cause}{end}", table.locate("row"));
-            self.faults.push(Entry { table: address, column, key: key.into(), text, rows: Rows::default() });
+            self.faults.push(Entry { table: table.number, column, key: key.into(), text, rows: Rows::default() });
             self.faults.last_mut().into_iter().for_each(|entry| entry.rows.add(row));
         }
         known.into_iter().for_each(|at| self.faults[at].rows.add(row));
@@ -96,12 +99,20 @@ impl Report {
 
     /// `what` says what was made of the row, and reads well for many.
     pub fn remark(&mut self, kind: Remark, table: &Table, row: u32, what: &str) {
-        let address = std::ptr::from_ref(table.sheet).addr();
-        let known = self.remarks.iter().position(|(_, it)| it.table == address && it.key == what);
-        if known.is_none() && self.remarks.len() < MOST_KINDS {
+        if kind == Remark::LeftOut {
+            self.ledger.enter(table, row);
+        }
+        let find = |what: &str| self.remarks.iter().position(|(_, it)| it.table == table.number && it.key == what);
+        let for_the_rest =
+            if kind == Remark::LeftOut { "left out, for other reasons" } else { "further remarks are left out" };
+        let what = if find(what).is_some() || self.remarks.len() < MOST_REMARKS { what } else { for_the_rest };
+        let known = find(what);
+        if known.is_none() {
             let text = if table.is_one_of_several { format!("Sheet {:?}, ", table.sheet.name) } else { String::new() };
-            self.remarks
-                .push((kind, Entry { table: address, column: None, key: what.into(), text, rows: Rows::default() }));
+            self.remarks.push((
+                kind,
+                Entry { table: table.number, column: None, key: what.into(), text, rows: Rows::default() },
+            ));
         }
         let at = known.unwrap_or(self.remarks.len() - 1);
         self.remarks[at].1.rows.add(row);

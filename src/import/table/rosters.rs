@@ -8,8 +8,8 @@ use super::lists::Item;
 use super::register::Register;
 use super::rows::lines;
 use super::values::{Line, Values};
-use super::words::{folded, is_among, key, narrowed, weekday};
 use crate::import::grid::Cell;
+use crate::import::words::{folded, is_among, key, narrowed, weekday};
 use crate::instance::{Day, MOST_SHIFTS, MachineSpec, ShiftSpec};
 use crate::json::{Choice, Count, WarningCode, footprint_of};
 
@@ -30,6 +30,7 @@ impl Rosters {
             name = values.name(line, Field::Shifts).unwrap_or(name);
             if let Some(shift) = read_shift(values, line, true).filter(|_| !values.is_spent()) {
                 values.spent += 2 * footprint_of("", &shift);
+                values.mark_used(line);
                 let at = rosters.named.add(&name);
                 rosters.named.entries[at].push(shift);
             }

@@ -3,22 +3,28 @@
 use std::collections::{HashMap, HashSet};
 
 use super::fields::Field;
-use super::finding::is_machine_column;
-use super::header::Table;
 use super::lists::Item;
+use super::origins::{Origin, Place};
 use super::plant::Plant;
 use super::steps::Step;
-use super::values::{FromCell, Line, Share, Values};
-use super::words::{State, is_nothing};
+use super::values::{FromCell, Line, Share, Values, name};
 use crate::import::grid::Cell;
+use crate::import::words::{State, is_nothing};
 use crate::instance::{AlternativeSpec, OperationSpec, WorkSpec};
-use crate::json::{Name, Typed};
+use crate::json::{Name, TimeValue, Typed};
 
 pub struct Operation<'a> {
     pub spec: OperationSpec,
     pub line: Line<'a>,
     /// The rows of its further alternatives.
     pub others: Vec<Line<'a>>,
+    /// The rows that repeat it, for another component or another booking.
+    pub repeats: Vec<Line<'a>>,
+    /// The rows of its parts, by pointers from the operation.
+    pub origins: Vec<Origin>,
+    /// What it says of the way to the next operations, which an instance says at those.
+    move_time: Option<TimeValue>,
+    send_ahead: Option<f64>,
     /// Its step number, which other operations may share.
     pub number: Option<String>,
     /// The positions of the operations that it follows, unless that is just the previous one.
@@ -36,6 +42,12 @@ pub struct Route<'a> {
 }
 
 impl<'a> Operation<'a> {
+    fn of_row(spec: OperationSpec, line: Line<'a>) -> Self {
+        let (others, repeats, move_time, send_ahead, number, follows, is_gone, is_finished) = Default::default();
+        let origins = vec![(String::new(), Place::of(line))];
+        Self { spec, line, others, repeats, origins, move_time, send_ahead, number, follows, is_gone, is_finished }
+    }
+
     /// `alternatives` are those of the step's rows.
     pub fn new(values: &mut Values, step: &Step<'a>, mut alternatives: Vec<(Line, AlternativeSpec)>) -> Self {
         let line = step.lines[0];
@@ -46,7 +58,7 @@ impl<'a> Operation<'a> {
             release: shared(values, lines(), Field::OwnRelease),
             family: shared(values, lines(), Field::OwnFamily),
             transfer: shared(values, lines(), Field::Transfer),
-            transfer_batch: shared(values, lines(), Field::TransferBatch),
+            transfer_batch: shared(values, lines(), Field::TransferBatch).filter(|&pieces| pieces > 0.0),
             max_wait: shared(values, lines(), Field::MaxWait),
             interruptible: shared(values, lines(), Field::Interruptible),
             size: shared(values, lines(), Field::Size),
@@ -68,22 +80,25 @@ impl<'a> Operation<'a> {
                 values.fault(*own, Field::Machine, cause);
             }
         }
+        let origin = |(at, (line, _)): (usize, &(Line, _))| (format!("/alternatives/{at}"), Place::of(*line));
+        let origins: Vec<_> = alternatives.iter().enumerate().skip(1).map(origin).collect();
         match alternatives.len() {
             1 if !is_listed => (_, spec.own) = alternatives.remove(0),
             _ => spec.alternatives = Some(alternatives.into_iter().map(|(_, alternative)| alternative).collect()),
         }
-        Self {
-            spec,
-            line,
+        let mut operation = Self {
             others: step.lines[1..].to_vec(),
+            repeats: step.repeats.clone(),
+            move_time: shared(values, lines(), Field::MoveTime).filter(|time| *time != TimeValue::ZERO),
+            send_ahead: shared(values, lines(), Field::SendAhead).filter(|&pieces| pieces > 0.0),
             number: step.number.clone(),
-            follows: None,
-            is_gone: false,
-            is_finished: false,
-        }
+            ..Self::of_row(spec, line)
+        };
+        operation.origins.extend(origins);
+        operation
     }
 
-    /// The operations of a row that has a column per machine. A flow shop keeps its skipped steps.
+    /// The operations of a row that has a column per machine or per step. A flow shop keeps its skipped steps.
     pub fn of_matrix(
         values: &mut Values,
         plant: &mut Plant,
@@ -91,24 +106,21 @@ impl<'a> Operation<'a> {
         machines: &[usize],
         is_flow: bool,
     ) -> Vec<Self> {
+        let position = line.table.rows.partition_point(|row| row.number() < line.row.number());
+        let machine_row = line.table.machine_rows.and_then(|(_, rows)| rows.get(position));
         let operation = |&at: &usize| {
             let column = &line.table.columns[at];
             let duration = match line.row.get(column.index).filter(|cell| !is_nothing(&cell.text())) {
                 Some(cell) => values.read_at(line, at, cell, |values, cell| values.length(line, column, cell))?,
                 None => is_flow.then_some(0.0)?,
             };
-            let machine = plant.machine(values, line, column.title.clone())?;
-            let spec = on_machine(Some(machine.into()), duration);
+            let machine = match machine_row {
+                Some(row) => values.read_at(line, at, row.get(column.index)?, |_, cell| name(cell))?,
+                None => column.title.clone(),
+            };
+            let spec = on_machine(Some(plant.machine(values, line, machine)?.into()), duration);
             values.spend_on(&spec);
-            Some(Self {
-                spec,
-                line,
-                others: Vec::new(),
-                number: None,
-                follows: None,
-                is_gone: false,
-                is_finished: false,
-            })
+            Some(Self::of_row(spec, line))
         };
         machines.iter().filter_map(operation).collect()
     }
@@ -130,11 +142,6 @@ impl<'a> Operation<'a> {
 fn on_machine(machine: Option<Name>, duration: f64) -> OperationSpec {
     let own = AlternativeSpec { machine, duration: Some(WorkSpec::units(duration)), ..AlternativeSpec::default() };
     OperationSpec { own, ..OperationSpec::default() }
-}
-
-/// The places of a matrix's machines among its columns.
-pub fn machine_columns(table: &Table) -> Vec<usize> {
-    (0..table.columns.len()).filter(|&at| table.is_matrix && is_machine_column(table, &table.columns[at])).collect()
 }
 
 /// The value that several rows give for one thing. It must stand in only one of them, or be the same in all.
@@ -208,10 +215,17 @@ pub fn link(values: &mut Values, route: &mut [Operation], steps: &[Step]) {
         return;
     }
     let finder = Finder::new(route);
+    // Where Odoo's work orders block each other, one that nothing blocks can start at once.
+    let is_of_odoo =
+        |line: Line| line.table.column(Field::Follows).is_some_and(|it| it.heading.key.starts_with("blockedby"));
     for (at, operation) in route.iter_mut().enumerate() {
         let said = values.read(operation.line, Field::Follows, |_, cell| {
             let is_none = |item: &Item| !item.is_quoted && (is_nothing(&item.name) || item.name == "-1");
-            let earlier = |item: Item| match finder.find(&item.name, item.is_quoted).filter(|&other| other < at) {
+            // Odoo puts the order before the name, as in `MO1 - Paint`.
+            let find = |item: &Item| {
+                finder.find(&item.name, item.is_quoted).or_else(|| finder.find(item.name.split_once(" - ")?.1, true))
+            };
+            let earlier = |item: Item| match find(&item).filter(|&other| other < at) {
                 None if item.name == "0" => None,
                 found => Some(found.ok_or_else(|| {
                     format!("{:?} is no earlier step of its order. Correct it, or put that step first", item.name)
@@ -219,12 +233,15 @@ pub fn link(values: &mut Values, route: &mut [Operation], steps: &[Step]) {
             };
             Item::names(cell).into_iter().filter(|item| !is_none(item)).filter_map(earlier).collect()
         });
-        operation.follows = said.or(operation.follows.take());
+        operation.follows = said.or((at > 0 && is_of_odoo(operation.line)).then(Vec::new)).or(operation.follows.take());
     }
 }
 
 /// The operations that remain. One that followed a removed operation now follows what that one followed.
-pub fn finish(values: &mut Values, route: Vec<Operation>) -> Vec<OperationSpec> {
+/// Each comes with the rows of its parts.
+pub fn finish(values: &mut Values, mut route: Vec<Operation>) -> (Vec<OperationSpec>, Vec<Vec<Origin>>) {
+    hand_on(values, &mut route);
+    let mut origins = Vec::new();
     let mut left = Vec::<OperationSpec>::with_capacity(route.len());
     let mut stand_ins = Vec::<Vec<usize>>::new();
     for (at, mut operation) in route.into_iter().enumerate() {
@@ -244,6 +261,29 @@ pub fn finish(values: &mut Values, route: Vec<Operation>) -> Vec<OperationSpec> 
         }
         stand_ins.push(vec![left.len()]);
         left.push(operation.spec);
+        origins.push(operation.origins);
     }
-    left
+    (left, origins)
+}
+
+/// Gives each operation the longest move time and the largest send-ahead quantity of those that it follows.
+fn hand_on(values: &mut Values, route: &mut [Operation]) {
+    let mut is_followed = vec![false; route.len()];
+    for at in 0..route.len() {
+        for before in route[at].follows.clone().unwrap_or(Vec::from_iter(at.checked_sub(1))) {
+            is_followed[before] = true;
+            let Operation { ref move_time, send_ahead, is_gone: false, .. } = route[before] else { continue };
+            let move_time = move_time.as_ref().and_then(TimeValue::as_number);
+            let spec = &mut route[at].spec;
+            if move_time > spec.transfer.as_ref().and_then(TimeValue::as_number) {
+                spec.transfer = move_time.map(TimeValue::Number);
+            }
+            spec.transfer_batch = if send_ahead > spec.transfer_batch { send_ahead } else { spec.transfer_batch };
+        }
+    }
+    for (operation, _) in
+        route.iter().zip(is_followed).filter(|(it, is_followed)| !is_followed && it.move_time.is_some())
+    {
+        values.remark(operation.line, "no step follows, so its move time was not used");
+    }
 }

@@ -6,12 +6,15 @@ use super::fields::Field;
 use super::header::Table;
 use super::kinds::Kind;
 use super::values::{Line, Values};
-use super::words::is_total;
 use crate::import::grid::Cell;
+use crate::import::words::is_total;
 
 /// The table's rows, without repeated headers, totals and notes.
 pub fn lines<'a>(values: &mut Values, table: &'a Table<'a>) -> Vec<Line<'a>> {
     let width = table.top.cells().next_back().map_or(0, |cell| cell.0);
+    let has_heading =
+        |index: usize| table.top.get(index).is_some() || table.columns.last().is_some_and(|it| it.index == index);
+    let has_gaps = table.top.cells().len() <= width;
     let is_header = |line: &Line| line.row.number() != table.top.number() && line.row.cells().eq(table.top.cells());
     let mut lines: Vec<Line> = table.rows.iter().map(|&row| Line { table, row }).filter(|it| !is_header(it)).collect();
     lines.retain(|&line| {
@@ -30,6 +33,9 @@ pub fn lines<'a>(values: &mut Values, table: &'a Table<'a>) -> Vec<Line<'a>> {
                 return false;
             }
             Some(_) => values.remark(line, "cells beyond the last heading were not used"),
+            None if has_gaps && !line.row.cells().all(|cell| cell.0 > width || has_heading(cell.0)) => {
+                values.remark(line, "cells under no heading were not used");
+            }
             None => {}
         }
         true
@@ -96,8 +102,14 @@ pub fn groups<'a>(values: &mut Values, table: &'a Table<'a>, owner: Field) -> Gr
     let mut all = Vec::<Group>::new();
     let mut places = HashMap::new();
     let mut current = None;
+    let mut above = table.top.number();
     for line in lines {
-        if line.cell(owner).is_some() || !is_nested || all.is_empty() {
+        let since_above = std::mem::replace(&mut above, line.row.number()) + 1..=line.row.number();
+        let is_owner_struck = || table.column(owner).is_some_and(|it| table.sheet.has_struck(since_above, it.index));
+        if line.cell(owner).is_none() && is_nested && is_owner_struck() {
+            let name = owner.title().to_lowercase();
+            values.fault(line, owner, format!("its {name} is struck out. Strike out all of its rows, or none"));
+        } else if line.cell(owner).is_some() || !is_nested || all.is_empty() {
             current = values.required_name(line, owner).map(|id| {
                 *places.entry(id).or_insert_with_key(|id| {
                     all.push(Group { id: id.clone(), lines: Vec::new() });

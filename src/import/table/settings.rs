@@ -7,12 +7,13 @@ use super::fields::{Field, Type};
 use super::header::{Column, Table};
 use super::kinds::Kind;
 use super::lengths;
+use super::names::Spellings;
 use super::numbers::Decimals;
 use super::rows::lines;
 use super::values::{Line, Values, flag};
-use super::words::{is_among, key, time_unit};
 use crate::import::Options;
 use crate::import::grid::Cell;
+use crate::import::words::{is_among, key, time_unit};
 use crate::instance::{ClockSpec, Instance, UncertaintySpec};
 use crate::json::{Choice, WarningCode, suggestion};
 use crate::model::{TimeUnit, named};
@@ -28,9 +29,29 @@ named!(Setting {
     Uncertainty = "Uncertainty",
     Variation = "Variation",
     Overtaken = "Overtaken",
+    ExactNames = "Exact names",
 });
 
-const SYNONYMS: [&str; 10] = [
+impl Setting {
+    /// Where an instance has it.
+    fn pointer(self) -> &'static str {
+        match self {
+            Self::Name => "/name",
+            Self::Shop => "/shop",
+            Self::Preemptive => "/preemptive",
+            Self::Start => "/clock/start",
+            Self::Zone => "/clock/time_zone",
+            Self::Unit => "/clock/unit",
+            Self::Now => "/now",
+            Self::Uncertainty => "/uncertainty",
+            Self::Variation => "/uncertainty/cv",
+            Self::Overtaken => "/overtaken",
+            Self::ExactNames => "",
+        }
+    }
+}
+
+const SYNONYMS: [&str; 11] = [
     "name planname title",
     "shop shoptype kindofshop",
     "preemptive",
@@ -41,6 +62,7 @@ const SYNONYMS: [&str; 10] = [
     "uncertainty distribution",
     "variation cv",
     "overtaken",
+    "exactnames",
 ];
 
 fn texts<'a>(tables: &'a [Table<'a>], wanted: fn(Field) -> bool) -> impl Iterator<Item = &'a str> {
@@ -60,6 +82,9 @@ pub fn read(tables: &[Table], options: &Options) -> Result<(Values, Instance), S
         Dates::infer(options.date_order.as_deref(), texts(tables, |it| it.is_point() || it == Field::Value)),
     );
     let given = given(&mut values, tables);
+    let is_set = |values: &mut Values, setting| values.read(*given.get(&setting)?, Field::Value, |_, cell| flag(cell));
+    let are_names_exact = is_set(&mut values, Setting::ExactNames) == Some(true);
+    values.spellings = Spellings::settle(&mut values.report, tables, are_names_exact);
     let text = |values: &mut Values, setting| values.name(*given.get(&setting)?, Field::Value);
     let own_unit = given.get(&Setting::Unit).and_then(|&line| {
         let unit = |cell: Cell| {
@@ -88,10 +113,8 @@ pub fn read(tables: &[Table], options: &Options) -> Result<(Values, Instance), S
     let name = given.get(&Setting::Name).and_then(|line| line.row.get(line.table.column(Field::Value)?.index));
     instance.name = name.map(|name| name.text().into());
     instance.shop = text(&mut values, Setting::Shop).map(|shop| Choice::named(key(&shop).trim_end_matches("shop")));
-    instance.overtaken =
-        given.get(&Setting::Overtaken).and_then(|&line| values.read(line, Field::Value, |_, cell| flag(cell)));
-    instance.preemptive =
-        given.get(&Setting::Preemptive).and_then(|&line| values.read(line, Field::Value, |_, cell| flag(cell)));
+    instance.overtaken = is_set(&mut values, Setting::Overtaken);
+    instance.preemptive = is_set(&mut values, Setting::Preemptive);
 
     if let Some(start) = options.clock_start.clone().or(own_start) {
         let clock = dates::clock(&start, zone.as_deref(), values.unit)?;
@@ -121,7 +144,7 @@ fn given<'a>(values: &mut Values, tables: &'a [Table<'a>]) -> HashMap<Setting, L
                 Some(at) if given.insert(Setting::ALL[at], line).is_some() => {
                     values.fault(line, Field::Setting, format!("{name:?} is in an earlier row too. Remove one"));
                 }
-                Some(_) => {}
+                Some(at) => values.mark_origin(line, Setting::ALL[at].pointer().into()),
                 None => {
                     let hint = suggestion(&name, Setting::NAMES.iter().copied().filter(|_| line.row.number() < 100));
                     values.leave_out(line, format!("as no known setting.{hint}").trim_end_matches('.'));
@@ -142,7 +165,10 @@ fn evident_unit(values: &mut Values, tables: &[Table]) -> Option<TimeUnit> {
     let is_plain = |(table, column): &&(&Table, &Column)| {
         let has_none =
             column.heading.unit.is_none() && column.unit_column.is_none() && column.field != Some(Field::Rate);
-        has_none && table.cells_at(column.index).any(|it| !matches!(values.plain_number(it), Ok(None | Some(0.0))))
+        has_none
+            && table
+                .cells_at(column.index)
+                .any(|it| !matches!(it, Cell::InUnit(..)) && !matches!(values.plain_number(it), Ok(None | Some(0.0))))
     };
     let plain = columns.iter().find(is_plain).map(|(_, column)| &column.title);
     if let Some(unit) = columns.iter().find_map(|(_, column)| column.heading.unit) {

@@ -4,8 +4,8 @@ use std::cmp::Ordering;
 
 use super::fields::Field;
 use super::values::{Line, Values};
-use super::words::narrowed;
 use crate::import::grid::Cell;
+use crate::import::words::{key, narrowed};
 
 const LONGEST_STEP: usize = 40;
 
@@ -49,7 +49,7 @@ impl StepNumber {
         while !rest.is_empty() {
             let (digits, later) = rest.split_at(rest.find(|it: char| !it.is_ascii_digit()).unwrap_or(rest.len()));
             let (letters, later) = later.split_at(later.find(|it: char| it.is_ascii_digit()).unwrap_or(later.len()));
-            parts.push((digits.parse().unwrap_or(u64::MAX), super::words::key(letters)));
+            parts.push((digits.parse().unwrap_or(u64::MAX), key(letters)));
             rest = later;
         }
         while parts.pop_if(|part| *part == (0, String::new())).is_some() {}

@@ -165,8 +165,9 @@ fn in_row_order<'a>(values: &mut Values, lines: &[Line<'a>], stated: Option<Same
     for &line in lines {
         let is_alternative = values.number(line, Field::Alternative).is_some_and(|number| number > 1.0);
         let differs = |field| steps.last().is_none_or(|last| last.lines[0].cell(field) != line.cell(field));
-        let is_namesake = line.cell(Field::Name).is_some() && !differs(Field::Name) && differs(Field::Machine);
-        if is_namesake && stated.is_none() && !is_alternative {
+        // Rows with neither numbers nor names are namesakes too, but only `same_step` makes anything of that.
+        let is_namesake = !differs(Field::Name) && differs(Field::Machine);
+        if is_namesake && line.cell(Field::Name).is_some() && stated.is_none() && !is_alternative {
             values.remark(
                 line,
                 "the operation has the name of the one before, but was planned as a further step. If \

@@ -9,8 +9,8 @@ use super::lists::{Item, PER_PIECE};
 use super::register::Register;
 use super::rows::lines;
 use super::values::{Line, Values};
-use super::words::is_nothing;
 use crate::import::grid::Cell;
+use crate::import::words::is_nothing;
 use crate::instance::{FlowSpec, MaterialSpec, ReceiptSpec};
 use crate::json::{FIELD_BYTES, WarningCode, listed, shortened};
 
@@ -38,6 +38,7 @@ impl<'a> Stock<'a> {
             let Some(id) = values.required_name(line, Field::Material) else { continue };
             let known = self.materials.find(&id).filter(|_| table.kind == Kind::Receipts);
             let at = known.unwrap_or_else(|| self.materials.add(&id));
+            values.mark_origin(line, format!("/materials/{at}"));
             if let Some(stock) = values.get(line, Field::Stock)
                 && self.materials.entries[at].stock.replace(stock).is_some_and(|old| old != stock)
             {
@@ -51,7 +52,9 @@ impl<'a> Stock<'a> {
                     at: values.required(line, Field::At),
                     quantity: values.required(line, Field::Quantity),
                 };
-                self.materials.entries[at].receipts.get_or_insert_default().push(receipt);
+                let receipts = self.materials.entries[at].receipts.get_or_insert_default();
+                values.mark_origin(line, format!("/materials/{at}/receipts/{}", receipts.len()));
+                receipts.push(receipt);
             }
             values.spent += 4 * FIELD_BYTES;
         }
@@ -112,8 +115,7 @@ impl<'a> Stock<'a> {
 
     /// The spelling under which a material is stocked or ordered.
     pub fn id_of(&self, name: &str) -> Option<&str> {
-        let stocked = self.materials.find(name).map(|at| self.materials.id(at));
-        stocked.or_else(|| self.ordered.find(name).map(|at| self.ordered.id(at)))
+        self.materials.spelling(name).or_else(|| self.ordered.spelling(name))
     }
 
     fn items(&self, cell: Cell) -> Vec<Item> {
@@ -141,6 +143,11 @@ impl<'a> Stock<'a> {
         let name = line.cell(Field::Material).filter(|_| has_usage(line.table))?.text();
         let Some(material) = self.id_of(&name) else {
             self.take_as_available(values, &name);
+            values.mark_used(line);
+            // Where other materials are listed, this one may be misspelt.
+            if !self.materials.entries.is_empty() {
+                values.remark(line, "no sheet lists the material, so it does not limit the plan");
+            }
             return None;
         };
         // A part's components can only be meant per piece.

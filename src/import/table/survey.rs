@@ -1,17 +1,18 @@
 //! What the reader saw in a file, so that a client can show it and ask which column is which.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use serde::Serialize;
 use utoipa::ToSchema;
 
 use super::fields::Field;
-use super::finding::{Finder, is_machine_column};
+use super::finding::Finder;
 use super::header::Table;
 use super::kinds::Kind;
-use super::words::key;
+use super::origins::Origins;
 use crate::import::grid::{Row, Sheet};
-use crate::json::shortened;
+use crate::json::{Faults, shortened};
 
 const SHOWN_ROWS: usize = 5;
 const SHOWN_COLUMNS: usize = 100;
@@ -30,6 +31,17 @@ pub struct Reading {
     /// With `needs_clock`: the first and the last of its dates.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub dates: Option<Vec<String>>,
+    #[serde(skip)]
+    pub(super) origins: Arc<Origins>,
+}
+
+impl Reading {
+    /// Tells the faults of the instance by their sheets, rows and columns. One that many jobs share is told once.
+    pub fn locate(&self, faults: Faults) -> Faults {
+        let mut faults = faults.without_repeats();
+        faults.listed = faults.listed.into_iter().map(|fault| self.origins.locate(fault)).collect();
+        faults
+    }
 }
 
 #[derive(Clone, Debug, Serialize, ToSchema)]
@@ -38,7 +50,7 @@ pub struct TableReading {
     pub sheet: String,
     /// Such as `Operations` or `Machines`.
     pub kind: &'static str,
-    /// If not, `kind` and `columns` are a best guess.
+    /// If not, `kind` and `columns` are a guess, which leaves out the fields that nothing suggests.
     pub is_recognised: bool,
     pub headings: Vec<String>,
     /// Its first rows, with a cell per heading.
@@ -76,30 +88,4 @@ pub fn likeliest<'a>(finder: &Finder, sheet: &'a Sheet<'a>) -> Option<Table<'a>>
         (std::cmp::Reverse(table.missing().len()), words.count())
     };
     tables.filter(|table| table.columns.len() > 1).rev().max_by_key(worth)
-}
-
-/// Fills in the fields that a table needs, by the words in its headings and by its cells.
-pub fn guess(table: &mut Table) {
-    const SAMPLE: usize = 200;
-    for field in table.missing() {
-        let worth = |at: &usize| {
-            let column = &table.columns[*at];
-            let title = key(&table.columns[*at].title);
-            let words =
-                field.headings().split(' ').filter(|word| word.len() > 3).chain((field == Field::Job).then_some("id"));
-            let likeness = |word: &str| if title.contains(word) { 1.0 } else { strsim::jaro_winkler(word, &title) };
-            let likeness = words.map(likeness).fold(0.0, f64::max);
-            let cells: Vec<_> = table.cells_at(column.index).take(SAMPLE).map(|cell| cell.text()).collect();
-            let variety = cells.iter().collect::<HashSet<_>>().len() as f64 / cells.len().max(1) as f64;
-            let is_number = f64::from(is_machine_column(table, column));
-            let by_cells = match field {
-                Field::Job => 1.0 - is_number / 2.0 - *at as f64 / 10.0,
-                Field::Machine => 2.0 - is_number - variety,
-                _ => 4.0 * is_number + f64::from(cells.iter().any(|cell| cell.contains(['.', ',']))) / 2.0,
-            };
-            (1000.0 * (by_cells + if likeness > 0.85 { 2.0 * likeness } else { 0.0 })) as i64
-        };
-        let free = (0..table.columns.len().min(SHOWN_COLUMNS)).filter(|&at| table.columns[at].field.is_none());
-        free.rev().max_by_key(worth).into_iter().for_each(|at| table.assign(at, Some(field), false));
-    }
 }

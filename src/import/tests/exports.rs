@@ -1,22 +1,10 @@
 //! One table of operations, as ERP systems export it and as people keep it.
 
-use std::collections::BTreeSet;
-
 use proptest::prelude::*;
-use serde_json::{Value, json};
+use serde_json::json;
 
-use super::{accepted, berlin, instance, read, refusal, routes, upload};
+use super::{accepted, assert_read, berlin, instance, of_tables, read, routes, rows_named, upload};
 use crate::testing::{list, seeded};
-
-/// Each table with its options, its routes, and words that its warnings must have.
-#[track_caller]
-fn assert_read<const N: usize>(cases: [(&str, Value, &str, &str); N]) {
-    for (table, options, wanted, words) in cases {
-        let (instance, warnings) = accepted(read(table, options));
-        assert_eq!(routes(&instance), wanted, "{table}");
-        assert!(warnings.contains(words), "{table}\n{warnings}");
-    }
-}
 
 #[test]
 fn rows_below_an_order_belong_to_it() {
@@ -203,6 +191,46 @@ fn several_machines_in_a_cell_are_alternatives() {
 }
 
 #[test]
+fn a_matrix_needs_no_corner_and_may_have_its_machines_in_a_second_one() {
+    assert_read([(",Wash,Dry\nLot 1,1,2\nLot 2,3,4", json!({}), "Lot 1: Wash 1, Dry 2; Lot 2: Wash 3, Dry 4", "")]);
+    let times = ("Times.csv", ",first,second\nA,5,6\nB,7,8");
+    let (read, _) = accepted(of_tables(&[("Machines.csv", "Job,first,second\nA,m,n\nB,n,m"), times], json!({})));
+    assert_eq!(routes(&read), "A: m 5, n 6; B: n 7, m 8");
+    let refusal = of_tables(&[("Machines.csv", "Job,first,second\nA,1,2\nC,2,1"), times], json!({})).unwrap_err();
+    assert!(refusal.to_string().starts_with("Sheet \"Machines\", row 3: it does not match"), "{refusal}");
+}
+
+#[test]
+fn a_move_time_and_a_send_ahead_quantity_stand_on_the_step_that_sends() {
+    let table = "job,qty,machine,duration,Move time,Send-ahead quantity\nA,9,k,1,2,0\nA,9,m,1,0,3\nA,9,n,1,4,";
+    let (read, warnings) = accepted(read(table, json!({})));
+    let steps = list(&read["jobs"][0]["operations"]).iter().map(|it| json!([it["transfer"], it["transfer_batch"]]));
+    assert_eq!(json!(Vec::from_iter(steps)), json!([[null, null], [2, null], [null, 3]]));
+    assert!(warnings.contains("Row 4: no step follows"), "{warnings}");
+}
+
+#[test]
+fn work_orders_that_block_each_other_and_rows_without_numbers_are_linked_as_said() {
+    assert_read([
+        (
+            "Reference,Work Orders/Operation,Work Orders/Work Center,Work Orders/Duration,Work Orders/Blocked By\n\
+             P1,cut,k,1,\n,cast,m,2,\n,fit,n,3,\"cut,P1 - cast\"",
+            json!({}),
+            "P1: k 1, m 2 after , n 3 after 0&1",
+            "",
+        ),
+        ("job,machine,duration\nA,m,1\nA,n,2", json!({"same_step": "alternatives"}), "A: m 1|n 2", ""),
+        ("job,machine,,duration\nA,m,red,1", json!({}), "A: m 1", "Row 2: cells under no heading"),
+    ]);
+}
+
+#[test]
+fn a_due_time_without_a_date_is_on_the_first_day() {
+    let read = instance("job,machine,duration,due\nA,m,1,2:15 PM", berlin());
+    assert_eq!(read["jobs"][0]["due"], "2027-03-01T14:15:00+01:00");
+}
+
+#[test]
 fn times_are_read_as_a_person_reads_them() {
     assert_read([
         ("job,machine,Duration (min)\nA,m,90:00\nB,m,1:00:30", json!({}), "A: m 90; B: m 60.5", "minutes and seconds"),
@@ -284,18 +312,6 @@ fn metadata_goes_to_the_job_where_all_its_rows_agree() {
 }
 
 #[test]
-fn unknown_headings_are_answered_with_the_rows_and_a_guess() {
-    let table = "Plan\nTyönumero;Tuote;Kone;Tunnit\nT1;tuoli;saha;1,5\nT2;pöytä;saha;2\nT3;hylly;pora;4";
-    let reading = json!(upload(&[("", table.as_bytes())], json!({})).reading);
-    let found = &reading["tables"][0];
-    assert_eq!((&found["is_recognised"], &found["rows"][0]), (&json!(false), &json!(["T1", "tuoli", "saha", "1,5"])));
-    assert_eq!(found["columns"], json!({"job": "Työnumero", "machine": "Kone", "duration": "Tunnit"}));
-    let mapped = |heading: &str| json!({"column": ["job=Työnumero", "machine=#3", "duration=tunnit", format!("part={heading}")]});
-    assert_eq!(routes(&instance(table, mapped("Tuote"))), "T1: saha 1.5; T2: saha 2; T3: pora 4");
-    assert!(refusal(table, mapped("Tuotte")).contains("Did you mean `Tuote`?"));
-}
-
-#[test]
 fn dates_without_a_clock_are_one_fault() {
     let table = "job,machine,duration,due\nA,m,1,2027-03-09\nB,m,1,2027-03-02";
     let upload = upload(&[("", table.as_bytes())], json!({}));
@@ -322,27 +338,6 @@ fn one_stray_byte_leaves_the_rest_as_it_is() {
     let (read, warnings) =
         accepted(read(["job,machine,duration\nA,Säge,1\nB,Fr".as_bytes(), b"\xE4se,2"].concat(), json!({})));
     assert_eq!((routes(&read).as_str(), warnings.contains("line 3")), ("A: Säge 1; B: Fräse 2", true));
-}
-
-/// The numbers in all phrases such as `Rows 3–5, 9`.
-fn rows_named(text: &str) -> BTreeSet<usize> {
-    let lists = text
-        .to_lowercase()
-        .split("row")
-        .skip(1)
-        .map(|rest| {
-            rest.trim_start_matches('s')
-                .chars()
-                .skip_while(|it| ": ".contains(*it))
-                .take_while(|it| it.is_ascii_digit() || " ,–".contains(*it))
-                .collect()
-        })
-        .collect::<Vec<String>>();
-    let range = |range: &str| {
-        let ends: Vec<usize> = range.split('–').filter_map(|end| end.trim().parse().ok()).collect();
-        Some(*ends.first()?..=*ends.last()?)
-    };
-    lists.iter().flat_map(|list| list.split(',')).filter_map(range).flatten().collect()
 }
 
 proptest! {

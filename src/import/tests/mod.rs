@@ -1,10 +1,17 @@
 //! Whole files, from their bytes to valid instances.
 
+mod bookings;
+mod edits;
 mod exports;
+mod formats;
+mod guesses;
+mod places;
 mod plants;
 mod products;
 mod saved;
 mod workbooks;
+
+use std::collections::BTreeSet;
 
 use serde_json::{Value, json};
 
@@ -74,4 +81,35 @@ fn routes(instance: &Value) -> String {
         )
     };
     list(&instance["jobs"]).iter().map(job).collect::<Vec<_>>().join("; ")
+}
+
+/// Each table with its options, its routes, and words that its warnings must have.
+#[track_caller]
+fn assert_read<const N: usize>(cases: [(&str, Value, &str, &str); N]) {
+    for (table, options, wanted, words) in cases {
+        let (instance, warnings) = accepted(read(table, options));
+        assert_eq!(routes(&instance), wanted, "{table}");
+        assert!(warnings.contains(words), "{table}\n{warnings}");
+    }
+}
+
+/// The numbers in all phrases such as `Rows 3–5, 9`.
+fn rows_named(text: &str) -> BTreeSet<usize> {
+    let lists = text
+        .to_lowercase()
+        .split("row")
+        .skip(1)
+        .map(|rest| {
+            rest.trim_start_matches('s')
+                .chars()
+                .skip_while(|it| ": ".contains(*it))
+                .take_while(|it| it.is_ascii_digit() || " ,–".contains(*it))
+                .collect()
+        })
+        .collect::<Vec<String>>();
+    let range = |range: &str| {
+        let ends: Vec<usize> = range.split('–').filter_map(|end| end.trim().parse().ok()).collect();
+        Some(*ends.first()?..=*ends.last()?)
+    };
+    lists.iter().flat_map(|list| list.split(',')).filter_map(range).flatten().collect()
 }

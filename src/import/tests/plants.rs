@@ -86,6 +86,32 @@ fn setups_may_be_a_matrix_and_components_a_sheet() {
 }
 
 #[test]
+fn a_batch_size_counts_pieces_where_every_order_fits() {
+    let size = |batch: &str| {
+        let machines = format!("Machine,Batch size\nSaws,\nBooth,{batch}");
+        let (read, warnings) = accepted(of_tables(&[ORDERS, ROUTINGS, ("machines.csv", &machines)], json!({})));
+        (
+            read["jobs"][0]["operations"][1]["size"].clone(),
+            ["pieces", "orders"].map(|it| warnings.contains(&format!("count {it}"))),
+        )
+    };
+    assert_eq!([size("5"), size("3")], [(json!(4), [true, false]), (Value::Null, [false, true])]);
+}
+
+#[test]
+fn a_sheet_that_lacks_a_column_and_a_version_that_no_order_takes_are_named() {
+    let routings = ("Routings", "Part,Routing version,Machine,Time\nleg,1,m,1\nleg,2,n,2");
+    let tables =
+        [("Orders", "Order,Part,Routing version\nA,leg,2"), routings, ("Components", "Part,Material\nleg,oak")];
+    let (_, warnings) = accepted(of_tables(&tables, json!({})));
+    for words in
+        ["\"Components\" has no column `material_quantity`", "\"Routings\", row 2: left out, as nothing in the plan"]
+    {
+        assert!(warnings.contains(words), "{warnings}");
+    }
+}
+
+#[test]
 fn a_sheet_of_progress_names_steps_by_number_or_name() {
     let read = plant(&[("progress.csv", "Order,Operation,Status\nS1,cut,done\nS1,20,running\nS2,,cancelled")]);
     assert_eq!(routes(&read), "S1: Booth 3/pc running");

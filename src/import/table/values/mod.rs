@@ -4,18 +4,19 @@
 mod times;
 mod typed;
 
-use std::collections::HashSet;
-
 use jiff::civil;
 
 pub use self::typed::{FromCell, Share};
 use super::dates::Dates;
 use super::fields::{Field, Type};
 use super::header::Table;
+use super::names::Spellings;
 use super::numbers::Decimals;
+use super::origins::{Origins, Place};
+use super::register::Register;
 use super::report::{Remark, Report};
-use super::words::{self, is_nothing, is_piece, key};
 use crate::import::grid::{Cell, Row};
+use crate::import::words::{self, is_nothing, is_piece, key};
 use crate::instance::NeedSpec;
 use crate::json::schema::LONGEST_NAME;
 use crate::json::{Typed, shortened, suggestion};
@@ -59,6 +60,8 @@ pub struct Unplaced {
 
 pub struct Values {
     pub report: Report,
+    pub origins: Origins,
+    pub spellings: Spellings,
     pub clock: Option<Clock>,
     pub decimals: Decimals,
     pub dates: Dates,
@@ -67,17 +70,21 @@ pub struct Values {
     pub plain_unit: Option<TimeUnit>,
     pub unplaced: Unplaced,
     /// The ids of people and tools, and their skills.
-    pub resources: HashSet<String>,
-    pub skills: HashSet<String>,
+    pub resources: Register<()>,
+    pub skills: Register<()>,
+    /// Whether a row names a step that its order lacks.
+    pub misses_a_step: bool,
     /// Bytes of cells read and of JSON made. A routing is read once per order, so the file's size does not bound them.
     pub spent: usize,
 }
 
 impl Values {
     pub fn new(decimals: Decimals, dates: Dates) -> Self {
-        let (report, unplaced, resources, skills) = Default::default();
+        let (report, origins, spellings, unplaced, resources, skills) = Default::default();
         Self {
             report,
+            origins,
+            spellings,
             clock: None,
             decimals,
             dates,
@@ -86,6 +93,7 @@ impl Values {
             unplaced,
             resources,
             skills,
+            misses_a_step: false,
             spent: 0,
         }
     }
@@ -100,6 +108,17 @@ impl Values {
 
     pub fn spend_on(&mut self, made: &impl Typed) {
         self.spent += made.footprint() + OBJECT_BYTES;
+    }
+
+    /// Notes that the row is in the instance.
+    pub fn mark_used(&mut self, line: Line) {
+        self.report.ledger.enter(line.table, line.row.number());
+    }
+
+    /// Notes that the row has made the part of the instance at this pointer.
+    pub fn mark_origin(&mut self, line: Line, pointer: String) {
+        self.mark_used(line);
+        self.origins.add(pointer, Place::of(line));
     }
 
     pub fn remark(&mut self, line: Line, what: &str) {
@@ -160,13 +179,20 @@ impl Values {
 
     pub fn require(&mut self, line: Line, field: Field) -> Option<()> {
         if line.cell(field).is_none() {
-            self.fault(line, field, "the cell is empty. Fill it in");
+            let number = line.row.number();
+            let is_struck =
+                line.table.column(field).is_some_and(|it| line.table.sheet.has_struck(number..=number, it.index));
+            let cause = match is_struck {
+                true => "the cell is struck out. Fill it in, or strike out the whole row",
+                false => "the cell is empty. Fill it in",
+            };
+            self.fault(line, field, cause);
         }
         line.cell(field).map(drop)
     }
 
     pub fn name(&mut self, line: Line, field: Field) -> Option<String> {
-        self.read(line, field, |_, cell| name(cell))
+        self.read(line, field, |values, cell| Ok(values.spellings.of(field, name(cell)?)))
     }
 
     pub fn required_name(&mut self, line: Line, field: Field) -> Option<String> {
@@ -231,7 +257,7 @@ impl Values {
 
     pub fn plain_number(&self, cell: Cell) -> Result<Option<f64>, String> {
         match cell {
-            Cell::Number(number) | Cell::Padded(number, _) => Ok(Some(number)),
+            Cell::Number(number) | Cell::Padded(number, _) | Cell::InUnit(number, _) => Ok(Some(number)),
             Cell::Text(text) | Cell::Exact(text) => self.decimals.read(text),
             _ => Ok(None),
         }

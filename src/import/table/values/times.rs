@@ -4,12 +4,12 @@ use jiff::civil;
 
 use super::{Line, Values};
 use crate::import::grid::Cell;
-use crate::import::table::dates::Moment;
+use crate::import::table::dates::{self, Moment};
 use crate::import::table::fields::{Field, Type};
 use crate::import::table::header::Column;
 use crate::import::table::lengths;
 use crate::import::table::lists::Item;
-use crate::import::table::words::{key, time_unit};
+use crate::import::words::{key, time_unit};
 use crate::instance::{DistributionKind, DistributionSpec, WorkSpec};
 use crate::json::{TimeValue, WarningCode};
 use crate::model::{TimeUnit, rounded};
@@ -33,12 +33,15 @@ impl Values {
         let beside = column.unit_column.and_then(|index| time_unit(&key(&line.row.get(index)?.text())));
         let own = beside.or(column.heading.unit);
         let amount = match self.plain_number(cell)? {
-            Some(amount) => self.converted(amount, own, column),
-            None => {
+            Some(amount) if !matches!(cell, Cell::InUnit(..)) => self.converted(amount, own, column),
+            _ => {
                 let counts_minutes = own == Some(TimeUnit::Minutes);
                 let (seconds, _) = lengths::seconds(cell, counts_minutes, self.decimals)?.ok_or_else(|| {
                     format!("{} is not a duration. Give a number, one with its unit as 25 min, or 1:30", cell.quoted())
                 })?;
+                if matches!(cell, Cell::InUnit(_, shown) if Some(shown) != own.or(self.plain_unit).or(self.unit)) {
+                    self.remark(line, &format!("under {:?}, the unit that the cell shows was taken", column.title));
+                }
                 if counts_minutes && cell.text().matches(':').count() == 1 {
                     self.report.warn(
                         WarningCode::ReadingAssumed,
@@ -91,9 +94,17 @@ impl Values {
                     column.title
                 ));
             }
-            return Ok(TimeValue::Number(self.converted(amount, column.heading.unit, column)));
+            let own = if let Cell::InUnit(_, shown) = cell { Some(shown) } else { column.heading.unit };
+            if let Some(own) = own.filter(|_| self.unit.is_none()) {
+                let (title, unit) = (&column.title, own.name());
+                let message = format!(
+                    "{title:?} counts in {unit}, so the durations were taken to do so too. If not, set the `unit`."
+                );
+                self.report.warn(WarningCode::ReadingAssumed, message);
+            }
+            return Ok(TimeValue::Number(self.converted(amount, own, column)));
         }
-        let moment = match self.moment(cell)? {
+        let moment = match self.on_first_day(line, column, cell).map_or_else(|| self.moment(cell), Ok)? {
             Moment::Local(day) if field == Field::Due && day.time() == civil::Time::midnight() => {
                 Moment::Day(day.date())
             }
@@ -124,6 +135,31 @@ impl Values {
         // RFC 3339 has no offsets with seconds, as zones had before the railways.
         let offset = Some(clock.zone.to_offset(stamp)).filter(|offset| offset.seconds() % 60 == 0);
         Ok(TimeValue::Text(stamp.display_with_offset(offset.unwrap_or(jiff::tz::Offset::UTC)).to_string().into()))
+    }
+
+    /// An order's time of day without a date. Beside booked times, the date more likely has a column of its own.
+    fn on_first_day(&mut self, line: Line, column: &Column, cell: Cell) -> Option<Moment> {
+        let is_of_order = matches!(column.field?, Field::Due | Field::Deadline | Field::Release) && !column.is_doubtful;
+        let time = dates::time_of_day(&cell.text()).filter(|_| is_of_order)?;
+        let day = self.clock.as_ref()?.zoned(0)?.date();
+        self.remark(
+            line,
+            &format!("under {:?}, a time without a date was taken on the plan's first day", column.title),
+        );
+        Some(Moment::Local(day.to_datetime(time)))
+    }
+
+    /// When the clocks go back, an hour comes twice. An end that lies before its start was in the second one.
+    pub fn end_after(&self, start: Option<&TimeValue>, end: Option<TimeValue>) -> Option<TimeValue> {
+        let later = || {
+            let (clock, Some(TimeValue::Text(text))) = (self.clock.as_ref()?, &end) else { return None };
+            let local = clock.zone.to_datetime(text.parse().ok()?);
+            let later = clock.zone.to_ambiguous_timestamp(local).later().ok()?;
+            let is_reversed = self.amount_of(end.as_ref()?)? < self.amount_of(start?)?;
+            is_reversed
+                .then(|| TimeValue::Text(later.display_with_offset(clock.zone.to_offset(later)).to_string().into()))
+        };
+        later().or(end)
     }
 
     fn unplace(&mut self, line: Line, column: &Column, moment: &Moment) {

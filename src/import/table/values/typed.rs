@@ -4,7 +4,8 @@ use super::{Line, Values, flag};
 use crate::import::grid::Cell;
 use crate::import::table::fields::Field;
 use crate::import::table::lists::Item;
-use crate::import::table::words::key;
+use crate::import::table::register::Register;
+use crate::import::words::key;
 use crate::instance::{AfterEntry, NeedSpec, PrerequisiteSpec, WorkSpec};
 use crate::json::{Choice, Count, Name, TimeValue};
 use crate::model::During;
@@ -22,7 +23,9 @@ impl FromCell for Name {
 
 impl FromCell for Vec<Name> {
     fn from_cell(values: &mut Values, line: Line, field: Field) -> Option<Self> {
-        values.read(line, field, |_, cell| Ok(Item::names(cell).into_iter().map(|item| item.name.into()).collect()))
+        values.read(line, field, |values, cell| {
+            Ok(Item::names(cell).into_iter().map(|item| values.spellings.of(field, item.name).into()).collect())
+        })
     }
 }
 
@@ -85,25 +88,32 @@ fn needs(values: &Values, cell: Cell) -> Result<Vec<NeedSpec>, String> {
     let Values { resources, skills, .. } = values;
     let need = |item: Item| {
         let remarks: Vec<String> = item.remark.iter().flat_map(|it| it.split(' ')).map(key).collect();
-        let is_resource = resources.contains(&item.name);
-        let is_skill = skills.contains(&item.name) && (!is_resource || remarks.iter().any(|it| it == "skill"));
-        if !is_skill && !is_resource {
-            return Err(values.unknown(&item.name, "people, tools and skills", resources.union(skills)));
-        }
+        // Where a person has a skill's name, the very spelling counts before a similar one.
+        let fit = |names: &Register<()>| (names.places.contains_key(&item.name), names.find(&item.name).is_some());
+        let is_skill = fit(skills).1 && (fit(skills) > fit(resources) || remarks.iter().any(|it| it == "skill"));
+        let Some(name) = (if is_skill { skills } else { resources }).spelling(&item.name) else {
+            let known = resources.places.keys().chain(skills.places.keys());
+            return Err(values.unknown(&item.name, "people, tools and skills", known));
+        };
         let mut need = NeedSpec { amount: item.count.map(Count), ..NeedSpec::default() };
-        *(if is_skill { &mut need.skill } else { &mut need.resource }) = Some(item.name.into());
+        *(if is_skill { &mut need.skill } else { &mut need.resource }) = Some(name.into());
         for remark in remarks.iter().filter(|&remark| remark != "skill") {
             let unknown = || format!("{remark:?} is no phase. Write (setup), (work) or (both)");
             need.during = Some(Choice::Known(During::named(remark).ok_or_else(unknown)?));
         }
         Ok(need)
     };
-    Item::all(cell, |name| resources.contains(name) || skills.contains(name)).into_iter().map(need).collect()
+    Item::all(cell, |name| resources.find(name).or(skills.find(name)).is_some()).into_iter().map(need).collect()
 }
 
 impl FromCell for Vec<AfterEntry> {
     fn from_cell(values: &mut Values, line: Line, field: Field) -> Option<Self> {
-        values.read(line, field, |_, cell| Item::names(cell).into_iter().map(after_entry).collect())
+        values.read(line, field, |values, cell| {
+            let respelt = |AfterEntry(entry): AfterEntry| {
+                AfterEntry(PrerequisiteSpec { job: values.spellings.of(field, entry.job.to_string()).into(), ..entry })
+            };
+            Item::names(cell).into_iter().map(|item| after_entry(item).map(respelt)).collect()
+        })
     }
 }
 

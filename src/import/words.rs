@@ -36,6 +36,11 @@ pub fn key(text: &str) -> String {
     key
 }
 
+/// What two spellings of one name share. They may differ in case, in spacing and in their Unicode form.
+pub fn name_key(name: &str) -> String {
+    name.nfkc().filter(|letter| !letter.is_whitespace()).flat_map(char::to_lowercase).collect()
+}
+
 pub fn is_among(key: &str, words: &str) -> bool {
     words.split(' ').any(|word| word == key)
 }
