@@ -68,7 +68,10 @@ fn contradictions_name_the_jobs() {
     let mut late_route = job("a", &[("mill", 3.0), ("saw", 1.0)]);
     late_route["operations"][1]["fixed"] = json!({"start": 4});
     assert_eq!(shop(&json!({"jobs": [late_route]})).operations.len(), 2);
-    assert_faults(json!({"now": 2, "jobs": [late_route]}), &[("/jobs/0/operations/1/fixed", &["operation 0 at 5"])]);
+    assert_faults(
+        json!({"now": 2, "jobs": [late_route]}),
+        &[("/jobs/0/operations/1/fixed", &["operation 0 of job \"a\" at 5"])],
+    );
 
     let booth = json!([{"id": "saw", "default_setup": 2}]);
     let jobs = [with(pinned("a", 0), json!({"family": "red"})), with(pinned("b", 6), json!({"family": "white"}))];

@@ -128,6 +128,7 @@ pub fn with_jobs(mut parent: Planned, body: &Value) -> Result<(Replan, usize), F
     let jobs: Vec<JobSpec> = places.iter().map(read).collect();
     let is_misshapen = places.iter().any(|at| faults.may_lie_inside(&at.pointer()));
     parent.settings.algorithm = None;
+    parent.lineage.iter_mut().flat_map(|it| &mut it.lasting_settings).for_each(|it| it.algorithm = None);
     let given = ReplanSpec { now: Typed::from_json(&body["now"]), ..ReplanSpec::default() };
     let replanner = Replanner { searches: false, ..Replanner::new(given, faults) };
     let added = places.iter().zip(&jobs).map(|(at, job)| at.with(job));

@@ -5,7 +5,7 @@ use super::stock;
 use super::trial::Effort;
 use crate::instance::{Conflict, find_conflicts, pins_in_closed_time};
 use crate::json::{At, Cases, Faults, WarningCode};
-use crate::model::{ActivityList, Feature, Features, HardRule, Schedule, Shop, Time};
+use crate::model::{ActivityList, Feature, Features, HardRule, OperationId, Schedule, ScheduledOperation, Shop, Time};
 use crate::schedule::{Timer, check};
 use crate::solvers::{Task, closest_plan};
 
@@ -38,12 +38,16 @@ impl Relaxation {
         }
         let rules = conflicts.iter().filter_map(Conflict::hard_rule);
         let rules: Vec<HardRule> = rules.filter(|&rule| may_release(revision, shop, rule)).collect();
+        let cause_of_pin = |operation| {
+            let conflict = conflicts.iter().find(|it| it.hard_rule() == Some(HardRule::Pin(operation)));
+            conflict.map_or("", Conflict::detail).trim_end_matches('.').to_owned()
+        };
         if rules.is_empty() {
             let mut found = Faults::default();
             conflicts.iter().for_each(|conflict| conflict.report(shop, &At::root(&revision.instance), &mut found));
             revision.report_at_events(&found, faults);
         }
-        self.release(revision, shop, rules)
+        self.release(revision, shop, rules, cause_of_pin)
     }
 
     /// Searches for a plan that keeps all rules of the revision's `task`, and releases those that the best one breaks.
@@ -83,17 +87,25 @@ impl Relaxation {
         let violations = check(shop, &schedule);
         let broken = violations.iter().filter_map(|violation| violation.hard_rule(shop));
         let rules = broken.filter(|&rule| may_release(revision, shop, rule)).collect();
-        if self.release(revision, shop, rules) { Verdict::Released(schedule) } else { Verdict::Kept(None) }
+        let has_released = self.release(revision, shop, rules, |pin| delay_of_pin(shop, &schedule, pin));
+        if has_released { Verdict::Released(schedule) } else { Verdict::Kept(None) }
     }
 
-    fn release(&mut self, revision: &mut Revision, shop: &Shop, mut rules: Vec<HardRule>) -> bool {
+    fn release(
+        &mut self,
+        revision: &mut Revision,
+        shop: &Shop,
+        mut rules: Vec<HardRule>,
+        cause_of_pin: impl Fn(OperationId) -> String,
+    ) -> bool {
         rules.sort_unstable();
         rules.dedup();
         for &rule in &rules {
             match rule {
                 HardRule::Pin(operation) => {
                     revision.set_fixed(OperationRef::of(shop, operation), None);
-                    self.pins.add_operation(shop, operation);
+                    let describe = || format!("{} ({})", shop.describe(operation), cause_of_pin(operation));
+                    self.pins.add(describe).about_job(&shop.job_of(operation).id);
                 }
                 HardRule::MaxWait(operation) => {
                     revision.operation_mut(OperationRef::of(shop, operation)).max_wait = None;
@@ -127,6 +139,27 @@ impl Relaxation {
         let remedy = "They count as due dates, unless the job has an earlier one.";
         self.deadlines.warn(faults, WarningCode::DeadlineReleased, what, remedy);
     }
+}
+
+/// Says when a pinned operation starts in the closest schedule, and what ends last before that among the work that
+/// it shares a job, a machine or a person with.
+fn delay_of_pin(shop: &Shop, closest: &Schedule, pin: OperationId) -> String {
+    let Some(own) = closest.operations.iter().find(|it| it.operation == pin) else {
+        return "Its job takes another route".into();
+    };
+    let holds = |scheduled: &ScheduledOperation| {
+        Vec::from_iter(scheduled.assignment().held.iter().flatten().map(|held| held.unit))
+    };
+    let own_units = holds(own);
+    let is_in_the_way = |other: &&ScheduledOperation| {
+        let is_related = shop.operations[other.operation].job == shop.operations[pin].job
+            || other.unit(shop) == own.unit(shop)
+            || holds(other).iter().any(|unit| own_units.contains(unit));
+        is_related && other.operation != pin && other.end <= own.start
+    };
+    let last = closest.operations.iter().filter(is_in_the_way).max_by_key(|other| other.end);
+    let after = last.map_or(String::new(), |last| format!(", after {}", shop.describe(last.operation)));
+    format!("The nearest start that was found is {}{after}", shop.describe_time(own.start))
 }
 
 /// Work that has begun stays fixed. A deadline that this very request gives is not released either, and neither is a

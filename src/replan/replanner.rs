@@ -27,12 +27,22 @@ json_object! {
     pub struct ReplanSpec {
         pub now: Option<TimeValue>,
         pub progress: Option<Choice<Progress>>,
+        pub temporary_settings: Option<bool>,
         pub settings: Settings as inline,
+    }
+}
+
+impl ReplanSpec {
+    /// Those of its settings that later replans take over.
+    pub fn lasting_settings(&self) -> Settings {
+        if self.temporary_settings == Some(true) { Settings::default() } else { self.settings.clone() }
     }
 }
 
 pub struct Replanner<'a> {
     pub given: ReplanSpec,
+    /// Those of the given settings that later replans take over.
+    pub lasting_settings: Settings,
     pub threads: usize,
     /// Whether to release also those hard rules that only a search shows to be impossible.
     pub searches: bool,
@@ -47,17 +57,29 @@ pub struct Replanner<'a> {
 impl Replanner<'_> {
     /// A replanner that searches if it must, for a request that has events.
     pub fn new(given: ReplanSpec, faults: Faults) -> Self {
-        Self { given, threads: 1, searches: true, has_events: true, export: None, jobs_in_force: None, faults }
+        let lasting_settings = given.lasting_settings();
+        Self {
+            given,
+            lasting_settings,
+            threads: 1,
+            searches: true,
+            has_events: true,
+            export: None,
+            jobs_in_force: None,
+            faults,
+        }
     }
 
     pub fn replan(mut self, parent: Planned, apply_events: impl FnOnce(EventApplier)) -> Result<Replan, Faults> {
         let Planned { instance, shop: parent_shop, schedule: parent_schedule, values, freeze_lasts, .. } = parent;
         let shop = &parent_shop;
-        let parent_lineage = parent.lineage.unwrap_or_default();
+        let mut parent_lineage = parent.lineage.unwrap_or_default();
         let now = self.read_now(shop);
-        let lasting = freeze::rest_of(parent.settings.freeze.as_ref().filter(|_| freeze_lasts), shop.now, now, shop);
-        let mut settings = settings::inherit(parent.settings, self.given.settings.clone());
-        settings.freeze = settings.freeze.or(lasting.filter(|length| *length != TimeValue::ZERO));
+        let rest_of_freeze =
+            freeze::rest_of(parent.settings.freeze.as_ref().filter(|_| freeze_lasts), shop.now, now, shop);
+        let inherited = parent_lineage.lasting_settings.take().unwrap_or(parent.settings);
+        let mut settings = settings::inherit(inherited.clone(), self.given.settings.clone());
+        settings.freeze = settings.freeze.or(rest_of_freeze.filter(|length| *length != TimeValue::ZERO));
 
         let mut revision = Revision::new(instance, shop);
         self.export.inspect(|export| export.change_before_now(&mut revision));
@@ -89,6 +111,8 @@ impl Replanner<'_> {
 
         let (mut lineage, finished) = departures::record(parent_lineage, shop, &played, &leaves);
         let asks_for_a_search = settings::asks_for_a_search(&self.given.settings);
+        lineage.lasting_settings = (self.lasting_settings != self.given.settings)
+            .then(|| settings::inherit(inherited, self.lasting_settings.clone()));
         lineage.restarted = restarted(&revision, shop);
         lineage.keeps_plan = as_planned && !self.has_events && !asks_for_a_search;
         lineage.parent_values = values_of_jobs(&parent_shop, &parent_schedule, &values, |job| !leaves[job]).0;

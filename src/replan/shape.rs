@@ -47,7 +47,14 @@ pub const NOTE: Field =
     optional("note", Text { longest: 500 }, "what has happened, in your words; the new run shows it");
 pub const BY: Field = optional("by", Text { longest: 200 }, "who reports it; the version or draft shows it");
 
-const OF_REPLAN: &[Field] = &[NOW, EVENTS, PROGRESS, NOTE, SOLUTION];
+const TEMPORARY_SETTINGS: Field = optional(
+    "temporary_settings",
+    Flag,
+    "true: its settings hold for this run alone, and later replans go on with those from before; a `freeze` still \
+     lasts",
+);
+
+const OF_REPLAN: &[Field] = &[NOW, EVENTS, PROGRESS, NOTE, SOLUTION, TEMPORARY_SETTINGS];
 pub const REPLAN: Shape =
     Shape { name: "ReplanRequest", fields: &joined::<{ OF_REPLAN.len() + SETTINGS.len() }>(OF_REPLAN, SETTINGS) };
 
@@ -57,6 +64,7 @@ const OF_FACTS: &[Field] = &[
     PROGRESS,
     NOTE,
     BY,
+    TEMPORARY_SETTINGS,
 ];
 pub const FACTS: Shape =
     Shape { name: "FactsRequest", fields: &joined::<{ OF_FACTS.len() + SETTINGS.len() }>(OF_FACTS, SETTINGS) };
@@ -70,6 +78,7 @@ const OF_UPDATE: &[Field] = &[
     PROGRESS,
     NOTE,
     BY,
+    TEMPORARY_SETTINGS,
 ];
 pub const UPDATE: Shape =
     Shape { name: "UpdateRequest", fields: &joined::<{ OF_UPDATE.len() + SETTINGS.len() }>(OF_UPDATE, SETTINGS) };

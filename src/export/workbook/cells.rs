@@ -46,6 +46,13 @@ impl Cell {
         (!items.is_empty()).then(|| Self::Text(items.join(", ")))
     }
 
+    /// The date of a point that is given as a number, if the plant has a clock.
+    fn date_of(field: Field, units: f64, clock: Option<&Clock>) -> Option<Self> {
+        let clock = clock.filter(|_| field.is_point())?;
+        let stamp = clock.stamp(clock.resolution.ticks(units))?;
+        Some(Self::point(field, &stamp, Some(clock)))
+    }
+
     /// A point in time, on the wall clock unless a clock change makes that ambiguous.
     pub fn point(field: Field, text: &str, clock: Option<&Clock>) -> Self {
         let local = text.parse::<Timestamp>().ok().zip(clock).and_then(|(stamp, clock)| {
@@ -111,7 +118,7 @@ impl<T: Named> ToCell for Choice<T> {
 impl ToCell for TimeValue {
     fn to_cell(&self, field: Field, clock: Option<&Clock>) -> Option<Cell> {
         Some(match self {
-            Self::Number(units) => Cell::Number(*units),
+            Self::Number(units) => Cell::date_of(field, *units, clock).unwrap_or(Cell::Number(*units)),
             Self::Text(text) if field.is_point() => Cell::point(field, text, clock),
             Self::Text(text) => Cell::text(text),
         })

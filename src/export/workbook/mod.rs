@@ -10,6 +10,8 @@ mod template;
 mod tests;
 mod work;
 
+use std::collections::HashMap;
+
 use self::cells::{Cell, ToCell};
 pub use self::sheet::on_wall_clock;
 use self::sheet::{Sheet, Writer};
@@ -17,7 +19,7 @@ use self::sheet::{Sheet, Writer};
 pub use self::template::TABLES;
 pub use self::template::template;
 use crate::import::table::fields::Field;
-use crate::import::table::spelling::{Kind, Setting};
+use crate::import::table::spelling::{Kind, Setting, name_key};
 use crate::instance::{Instance, Times};
 use crate::json::{At, Faults};
 use crate::model::Clock;
@@ -52,10 +54,24 @@ fn settings<'a>(instance: &Instance, clock: Option<&'a Clock>) -> Sheet<'a> {
         (Setting::Now, instance.now.to_cell(Field::Start, clock)),
         (Setting::Uncertainty, plain(&uncertainty.distribution)),
         (Setting::Variation, plain(&uncertainty.cv)),
+        (Setting::ExactNames, plain(&has_similar_names(instance).then_some(true))),
     ];
     let mut sheet = Sheet::new(Kind::Settings, &[Field::Setting], clock);
     for (setting, cell) in cells.into_iter().filter(|(_, cell)| cell.is_some()) {
         sheet.row().put(Field::Setting, Cell::text(setting.name())).put(Field::Value, cell);
     }
     sheet
+}
+
+/// Whether two groups, skills or families differ only in case or spacing. The reader would take them for one.
+fn has_similar_names(instance: &Instance) -> bool {
+    let of_machines = instance.listed_machines().iter().flat_map(|machine| {
+        let of_setups = machine.setups.iter().flat_map(|setup| [&setup.from, &setup.to]).flatten();
+        machine.groups.iter().flatten().chain(&machine.initial_family).chain(of_setups)
+    });
+    let of_jobs =
+        instance.jobs.iter().flat_map(|job| job.family.iter().chain(job.all_operations().flat_map(|it| &it.family)));
+    let skills = instance.resources.iter().flat_map(|resource| &resource.skills);
+    let mut spellings = HashMap::new();
+    of_machines.chain(of_jobs).chain(skills).any(|name| *spellings.entry(name_key(name)).or_insert(name) != name)
 }

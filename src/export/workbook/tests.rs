@@ -113,6 +113,23 @@ proptest! {
 }
 
 #[test]
+fn a_downtime_in_numbers_is_written_as_dates() {
+    use calamine::{Data, Reader, Xlsx};
+
+    let instance = json!({
+        "clock": {"start": "2027-03-01T06:00:00+01:00", "unit": "minutes"},
+        "machines": [{"id": "saw", "downtime": [{"start": 90, "end": 1500}]}],
+        "jobs": [with(job("A", &[("saw", 30.0)]), json!({"due": 1080}))],
+    });
+    assert_reads_back(&instance);
+    let bytes = write(&Instance::from_json(&instance).unwrap()).unwrap();
+    let sheet = Xlsx::new(std::io::Cursor::new(bytes)).unwrap().worksheet_range("Downtime").unwrap();
+    let moment = |cell: &Data| if let Data::DateTime(moment) = cell { Some(moment.to_ymd_hms_milli()) } else { None };
+    let moments: Vec<_> = sheet.used_cells().filter_map(|(_, _, cell)| moment(cell)).collect();
+    assert_eq!(moments, [(2027, 3, 1, 7, 30, 0, 0), (2027, 3, 2, 7, 0, 0, 0)]);
+}
+
+#[test]
 fn dates_distributions_and_long_lists_read_back() {
     assert_reads_back(&factory(9, 1));
     assert_reads_back(&products(3, 1));

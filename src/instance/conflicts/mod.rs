@@ -44,6 +44,10 @@ impl Conflict {
         }
     }
 
+    pub fn detail(&self) -> &str {
+        &self.detail
+    }
+
     /// The material of which more would end the conflict, if there is one.
     pub fn material(&self) -> Option<usize> {
         match self.cause {

@@ -108,7 +108,7 @@ fn check_jobs(shop: &Shop, fixed: &[ScheduledOperation], found: &mut Vec<(Operat
         let previous = in_open_shop.map(|previous| (previous.operation, previous.end)).into_iter().chain(on_route);
         let previous = previous.filter(|&(at, _)| !(operation.has_started() && shop.operations[at].has_started()));
         limits.extend(previous.map(|(previous, end)| {
-            (end + operation.transfer, format!("it can come from operation {}", shop.position(previous)))
+            (end + operation.transfer, format!("it can come from {}", shop.describe(previous)))
         }));
         if let Some((limit, reason)) = limits.into_iter().find(|(limit, _)| scheduled.start < *limit) {
             let start = shop.describe_time(scheduled.start);

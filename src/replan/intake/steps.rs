@@ -17,6 +17,7 @@ use crate::replan::replanner::{ReplanSpec, Replanner};
 use crate::replan::shape::{EventKind, Progress};
 use crate::replan::{Replan, freeze, settings};
 use crate::run::planned::Planned;
+use crate::run::request::Settings;
 use crate::run::results::StoredSolution;
 use crate::schedule::Timer;
 use crate::solvers::{self, Control, Kept, Stop, Task};
@@ -110,6 +111,9 @@ impl Chain<'_> {
         planned.freeze_lasts = true;
         let given = self.merged(step, &planned.shop);
         let mut replanner = Replanner::new(given, Faults::default());
+        let lasting = step.reports.iter().map(|&(position, _)| self.spec_of(position).lasting_settings());
+        replanner.lasting_settings = lasting.fold(Settings::default(), settings::inherit);
+        replanner.lasting_settings.freeze = replanner.given.settings.freeze.clone();
         (replanner.searches, replanner.jobs_in_force) = (self.searches, self.jobs_in_force);
         let root = At::root(&());
         let Some(position) = step.export else {
@@ -141,11 +145,15 @@ impl Chain<'_> {
         replan.map_err(at_export)
     }
 
+    fn spec_of(&self, position: usize) -> ReplanSpec {
+        ReplanSpec::from_json(&self.reports[position].body).unwrap_or_default()
+    }
+
     /// The step's reports as one request. Of two that give a setting, the later counts.
     fn merged(&self, step: &Step, shop: &Shop) -> ReplanSpec {
         let mut merged = ReplanSpec::default();
         for &(position, now) in &step.reports {
-            let own = ReplanSpec::from_json(&self.reports[position].body).unwrap_or_default().settings;
+            let own = self.spec_of(position).settings;
             let freeze = freeze::rest_of(own.freeze.as_ref(), now, step.now, shop).or(merged.settings.freeze.take());
             merged.settings = settings::inherit(merged.settings, own);
             merged.settings.freeze = freeze;

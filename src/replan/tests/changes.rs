@@ -21,6 +21,25 @@ fn a_change_is_made_only_if_it_gains_its_cost() {
 }
 
 #[test]
+fn a_distant_plan_is_found_if_it_is_worth_its_changes() {
+    const PRICE: f64 = 5.0;
+    let step =
+        |job: u32, machine: u32| json!({"machine": machine, "duration": 1 + (job * 37 + machine * job * job) % 50});
+    let steps = |job: u32| Value::from_iter((0..4).map(|machine| step(job, machine)));
+    let jobs = Value::from_iter((0..40).map(|job| json!({"id": job, "due": job, "operations": steps(job)})));
+    // The due dates say nothing about a good order.
+    let by_due_date = json!({"name": "dispatch", "rule": "edd"});
+    let first =
+        Run::new(json!({"instance": {"jobs": jobs}, "objectives": ["total_flow_time"], "algorithm": by_due_date}));
+    let [priced, free] = [PRICE, 0.0].map(|price| {
+        let run =
+            first.replan(json!({"algorithm": {"name": "auto"}, "stop": {"iterations": 1000}, "change_cost": price}));
+        number(&run.solution["values"]["total_flow_time"]) + PRICE * number(&run.solution["plan_changes"])
+    });
+    assert!(priced < 1.05 * free, "{priced} against {free}");
+}
+
+#[test]
 fn a_free_change_that_gains_nothing_is_undone() {
     let mut instance = plain_instance("job", 12, 5, 3);
     let first = Run::new(json!({"instance": instance}));

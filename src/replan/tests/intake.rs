@@ -2,8 +2,8 @@
 
 use serde_json::{Value, json};
 
-use super::{after_facts, event, intake, planned, solved, two_jobs};
-use crate::json::WarningCode;
+use super::{LATENESS, after_facts, event, intake, planned, solved, two_jobs};
+use crate::json::{Typed, WarningCode};
 use crate::replan::intake::{Base, Report, check, is_plain};
 use crate::testing::{Run, job, with};
 
@@ -147,4 +147,28 @@ fn a_freeze_lasts_until_its_end_and_leaves_only_its_gaps_to_new_work() {
     assert_eq!(after_facts(&later, &[facts(&[pin])]).completions()["long"], 7);
     let thawed = after_facts(&later, &[json!({"freeze": 0, "change_cost": 0})]);
     assert_eq!(thawed.completions(), json!({"A": 10, "fits": 3, "long": 7}));
+}
+
+fn objectives(run: &Run) -> Value {
+    run.planned().settings.objectives.into_json()
+}
+
+#[test]
+fn temporary_settings_hold_for_one_version() {
+    let repairs = json!({"objectives": [LATENESS, "plan_changes"], "temporary_settings": true});
+    let front = after_facts(&two_jobs(), std::slice::from_ref(&repairs));
+    assert_eq!(objectives(&front), json!([LATENESS, "plan_changes"]));
+    let again = after_facts(&front, std::slice::from_ref(&repairs));
+    for next in [after_facts(&again, &[json!({"now": 1})]), again.replan(json!({"now": 1}))] {
+        assert_eq!(objectives(&next), json!([LATENESS]));
+    }
+}
+
+#[test]
+fn a_lasting_setting_outlives_a_temporary_one_in_the_same_run() {
+    let reports =
+        [json!({"objectives": ["makespan"]}), json!({"objectives": ["tardy_jobs"], "temporary_settings": true})];
+    let shared = after_facts(&two_jobs(), &reports);
+    assert_eq!(objectives(&shared), json!(["tardy_jobs"]));
+    assert_eq!(objectives(&after_facts(&shared, &[json!({"now": 1})])), json!(["makespan"]));
 }

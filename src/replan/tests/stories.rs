@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use super::{LATENESS, event, planned, two_jobs};
+use crate::json::WarningCode;
 use crate::testing::{Run, job, list, number, with};
 
 fn ends(run: &Run, now: u32, events: &[Value]) -> Value {
@@ -69,7 +70,8 @@ fn rules_that_events_break_are_released_but_new_deadlines_hold() {
     let pinned = two_jobs().replan(json!({"events": pins}));
     let late = pinned.replan(json!({"now": 3, "events": [event("remaining", "urgent", 0, json!({"duration": 2}))]}));
     assert_eq!((&late.row("other", 0)["start"], &late.row("other", 1)["start"]), (&json!(5), &json!(30)));
-    assert!(late.warns_of("Pins were released, as no plan was found that keeps them: operation 0 of job \"other\"."));
+    let cause = "Pins were released, as no plan was found that keeps them: operation 0 of job \"other\" (";
+    assert!(late.warns_of(cause) && late.warns_of("operation 0 of job \"urgent\""), "{:?}", late.warnings);
     assert_eq!(ends(&late, 3, &[event("unpin", "other", 1, json!({}))])["other"], 10);
 
     // Each deadline can be met alone, but not both.
@@ -183,4 +185,12 @@ fn split_operations_keep_what_they_have_left() {
     let first = Run::new(json!({"instance": {"shop": "open", "preemptive": true, "jobs": jobs}}));
     let next = first.replan(json!({"now": 4}));
     assert_eq!((&next.solution["values"]["makespan"], next.warnings.len()), (&json!(9), 0));
+}
+
+#[test]
+fn a_pin_before_the_end_of_an_earlier_step_is_released_with_its_cause() {
+    let early = two_jobs().replan(json!({"events": [event("pin", "urgent", 1, json!({"start": 1}))]}));
+    assert!(early.has_warning(WarningCode::PinReleased));
+    let cause = "(It is fixed to start at 1, before it can come from operation 0 of job \"urgent\" at 4.";
+    assert!(early.warns_of(cause), "{:?}", early.warnings);
 }

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
+use super::Settings;
 use crate::instance::{AssignmentSpec, FixedSpec, Instance};
 use crate::json::{Count, Warning, as_json};
 use crate::run::rows::RowSpec;
@@ -38,6 +39,9 @@ pub struct Lineage {
     /// written into the instance, since they are not the user's and must not outlive the freeze.
     #[serde(with = "as_json")]
     pub frozen: Vec<RowSpec>,
+    /// The settings that the next replan takes over, if some of this one's are temporary.
+    #[serde(with = "as_json", skip_serializing_if = "Option::is_none")]
+    pub lasting_settings: Option<Settings>,
 }
 
 impl Lineage {
