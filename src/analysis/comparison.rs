@@ -1,6 +1,6 @@
 //! How a plan differs from an earlier one.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use serde::Serialize;
 use utoipa::ToSchema;
@@ -16,9 +16,12 @@ pub struct Comparison {
     /// The length of `operations`.
     plan_changes: usize,
     values: BothValues,
-    /// The operations that are on another unit or route, or out of their earlier order. Only those count that both plans have,
-    /// and that the earlier plan had not begun by `now`.
+    /// The operations that are on another unit or route, or out of their earlier order. Only those count that both
+    /// plans have, and that the earlier plan had not begun by `now`.
     operations: Vec<ChangedOperation>,
+    /// How many of the other operations that both plans have start later than they did, and how many earlier.
+    later_operations: usize,
+    earlier_operations: usize,
     /// The jobs that both plans have, with different completions.
     jobs: Vec<ChangedJob>,
     /// The ids of the jobs that only the later plan has, and that only the earlier has.
@@ -180,7 +183,11 @@ fn comparison(before: Before, after: &Planned) -> Comparison {
             after: placing(new[counterpart]?, None),
         })
     };
-    let operations: Vec<_> = baseline.changed_by(shop, &after.schedule).into_iter().filter_map(changed).collect();
+    let moved = baseline.changed_by(shop, &after.schedule);
+    let operations: Vec<_> = moved.iter().copied().filter_map(changed).collect();
+    let moved: HashSet<OperationId> = moved.into_iter().collect();
+    let in_place = shop.operations.ids().filter(|operation| !moved.contains(operation));
+    let delays: Vec<Time> = in_place.filter_map(|it| Some(new[it]?.start - old[it]?.start)).collect();
     let mut ends = vec![None; shop.jobs.len()];
     let mut jobs = Vec::new();
     let mut added = Vec::new();
@@ -200,5 +207,14 @@ fn comparison(before: Before, after: &Planned) -> Comparison {
         }));
     }
     let values = BothValues { before: before.values, after: after.values.clone() };
-    Comparison { plan_changes: operations.len(), values, operations, jobs, added, removed: before.removed }
+    Comparison {
+        plan_changes: operations.len(),
+        values,
+        operations,
+        later_operations: delays.iter().filter(|&&delay| delay > 0).count(),
+        earlier_operations: delays.iter().filter(|&&delay| delay < 0).count(),
+        jobs,
+        added,
+        removed: before.removed,
+    }
 }

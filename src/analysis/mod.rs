@@ -2,6 +2,7 @@
 //!
 //! - `explanation`: why does a job end when it does? `reasons` divides the job's time among the causes.
 //! - `utilisation`: how busy is the shop, period by period?
+//! - `stock`: how much of a material is on hand over time?
 //! - `comparison`: how does a plan differ from an earlier one?
 //! - `quote`: when could one more job be done?
 //! - `remedies`: what would get a late job on time?
@@ -14,6 +15,7 @@ pub mod explanation;
 pub mod quote;
 pub mod reasons;
 pub mod remedies;
+pub mod stock;
 pub mod summary;
 #[cfg(test)]
 mod tests;

@@ -137,8 +137,8 @@ operation["consumes"] = Value::Null;
         let now = first.now() as u32 + 1;
         let next = first.replan(json!({"now": now, "change_cost": 0, "events": random_events(&first, now, 3, &mut random(seed, &[1]))}));
         let [before, after] = [&first, &next].map(Run::planned);
-let own = json!(compare_with_own_start(&after));
-let named = json!(compare(&before, &after));
+        let own = json!(compare_with_own_start(&after));
+        let named = json!(compare(&before, &after));
         prop_assert_eq!(&own, &named);
         prop_assert_eq!(list(&own["operations"]).len(), changes(&first, &next, |row| number(&row["start"]) >= f64::from(now)));
         let report = json!(utilisation(&before.shop, &before.schedule, Some("PT5H")).unwrap());
@@ -156,8 +156,19 @@ fn two_jobs() -> Run {
 }
 
 #[test]
+fn work_that_only_slips_is_counted_beside_the_changes() {
+    let down = json!({"events": [{"type": "down", "machine": "bend", "start": 0, "end": 6}], "change_cost": 1000});
+    let (first, slipped) = (two_jobs(), two_jobs().replan(down));
+    let counts = |before: &Run, after: &Run| {
+        let comparison = json!(compare(&before.planned(), &after.planned()));
+        ["plan_changes", "later_operations", "earlier_operations"].map(|name| number(&comparison[name]))
+    };
+    assert_eq!([counts(&first, &slipped), counts(&slipped, &first)], [[0.0, 2.0, 0.0], [0.0, 0.0, 2.0]]);
+}
+
+#[test]
 fn a_summary_says_it_in_words() {
-    let wanted = "Job \"second\" ends at 10, 1 late. In an empty shop it would end at 6. It waits 4 for machine \
+    let wanted = "Order \"second\" ends at 10, 1 late. In an empty shop it would end at 6. It waits 4 for machine \
          \"cut\" (behind \"first\").";
     assert_eq!(explanation(&two_jobs(), Some("second"))["summary"], wanted);
 }

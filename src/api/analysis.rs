@@ -1,4 +1,4 @@
-//! What a run's plan says: its reasons, its load, and how it differs from another.
+//! What a run's plan says: its reasons, its load, its stock, and how it differs from another.
 
 use axum::extract::Path;
 use axum::response::Response;
@@ -11,6 +11,7 @@ use super::results::{as_json, fetch, planned};
 use super::{Code, Problem, Result};
 use crate::analysis::comparison::{Comparison, compare, compare_with_own_start};
 use crate::analysis::explanation::{Explanation, explain};
+use crate::analysis::stock::{StockReport, stock};
 use crate::analysis::utilisation::{LoadReport, utilisation};
 
 #[derive(Deserialize, IntoParams)]
@@ -74,6 +75,38 @@ pub async fn get_load(
         as_json(serde_json::to_vec(
             &utilisation(&plan.shop, &plan.schedule, query.per.as_deref()).map_err(|why| invalid_query(&why))?,
         ))
+    };
+    permit.compute(answer).await
+}
+
+#[derive(Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+#[serde(deny_unknown_fields)]
+pub struct StockQuery {
+    /// The material's id
+    material: String,
+    /// Which point of the front; default: the recommended one
+    solution: Option<u32>,
+}
+
+/// Read a material's stock over time
+#[utoipa::path(
+    get, path = "/v1/runs/{id}/stock", tag = "Replanning", params(("id" = String, Path), StockQuery),
+    responses(
+        (status = 200, description = "The stock", body = StockReport),
+        (status = 409, description = "There is no result, or none yet"),
+    ),
+)]
+pub async fn get_stock(
+    mut permit: MemoryPermit,
+    Path(id): Path<String>,
+    Query(query): Query<StockQuery>,
+) -> Result<Response> {
+    let fetched = fetch(&mut permit, &id, query.solution).await?;
+    let answer = move || {
+        let plan = planned(&fetched)?;
+        let report = stock(&plan.shop, &plan.schedule, &query.material);
+        as_json(serde_json::to_vec(&report.map_err(|detail| Problem::new(Code::NotFound, detail))?))
     };
     permit.compute(answer).await
 }

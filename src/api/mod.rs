@@ -4,7 +4,7 @@
 //!   `plans`, `analysis`, `evaluations` and `service`.
 //! - All of them use `access` for keys, `capacity` for memory, `extract` for a request's parts and `problem` for
 //!   errors.
-//! - `openapi` assembles the specification.
+//! - `openapi` assembles the specification. `server` accepts the connections, and `prefix` follows a proxy's path.
 
 mod access;
 mod analysis;
@@ -15,11 +15,13 @@ mod extract;
 mod instances;
 mod openapi;
 mod plans;
+mod prefix;
 mod problem;
 mod remedies;
 mod replans;
 mod results;
 mod runs;
+pub mod server;
 mod service;
 mod submission;
 mod watching;
@@ -85,6 +87,7 @@ fn data_routes() -> OpenApiRouter<Arc<Service>> {
         .merge(plans::routes())
         .routes(routes!(analysis::get_explanation))
         .routes(routes!(analysis::get_load))
+        .routes(routes!(analysis::get_stock))
         .routes(routes!(analysis::get_comparison))
         .routes(routes!(instances::create_instance, instances::list_instances))
         .routes(routes!(instances::get_instance, instances::delete_instance))
@@ -126,7 +129,7 @@ fn layered(routes: Router<Arc<Service>>, service: Arc<Service>) -> Router {
         .layer(SetResponseHeaderLayer::overriding(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff")))
         .layer(compression.compress_when(predicate::DefaultPredicate::new().and(predicate::SizeAbove::new(2048))));
     let routes = routes
-        .layer(RequestBodyTimeoutLayer::new(Duration::from_secs(30)))
+        .layer(RequestBodyTimeoutLayer::new(server::CLIENT_TIMEOUT))
         .layer(TimeoutLayer::with_status_code(
             StatusCode::REQUEST_TIMEOUT,
             Duration::from_secs_f64(watching::LONGEST_WAIT + 60.0),
@@ -138,6 +141,7 @@ fn layered(routes: Router<Arc<Service>>, service: Arc<Service>) -> Router {
     // This layer goes around the whole router, so that the router's own 404 and 405 are complete before they are
     // rewritten.
     let whole = Router::new().fallback_service(routes).layer(from_fn(problem::for_every_error));
+    let whole = whole.layer(from_fn(prefix::add_to_location));
     match service.access.cors() {
         Some(cors) => whole.layer(cors).layer(outer),
         None => whole.layer(outer),

@@ -1,14 +1,18 @@
 //! The OpenAPI document, and its browser.
 
+use std::borrow::Cow;
+use std::sync::LazyLock;
+
 use axum::Router;
-use axum::http::header;
+use axum::http::{HeaderMap, header};
+use axum::response::IntoResponse;
 use axum::routing::get;
 use serde_json::{Map, Value, json};
 use utoipa::OpenApi;
 use utoipa_swagger_ui::{Config, SwaggerUi};
 
 use super::plans::{NEW_PLAN, PUBLISH, UNDO};
-use super::{Problem, access, problem};
+use super::{Problem, access, prefix, problem};
 use crate::analysis::evaluation::EVALUATION_REQUEST;
 use crate::analysis::remedies::REMEDIES;
 use crate::json::schema::{Kind, describe, describe_fields};
@@ -21,11 +25,22 @@ use crate::run::request::REQUEST;
 struct Base;
 
 pub fn routes<S: Clone + Send + Sync + 'static>() -> Router<S> {
-    static DOCUMENT: std::sync::LazyLock<String> = std::sync::LazyLock::new(document);
-    // Relative, so that it works under a proxy's path prefix.
-    let browser = SwaggerUi::new("/docs").config(Config::from("../openapi.json").validator_url("none"));
-    let specification = get(async || ([(header::CONTENT_TYPE, "application/json")], DOCUMENT.as_str()));
-    Router::new().route("/openapi.json", specification).merge(browser)
+    // The browser's copy and its server are named relative to the page, so that it works under any proxy's path.
+    let browser = SwaggerUi::new("/docs").config(Config::from("openapi.json").validator_url("none"));
+    Router::new()
+        .route("/openapi.json", get(async |headers: HeaderMap| specification(&prefix::of(&headers))))
+        .route("/docs/openapi.json", get(async || specification("..")))
+        .merge(browser)
+}
+
+/// Without a `server`, paths begin at the root of the host.
+fn specification(server: &str) -> impl IntoResponse + use<> {
+    static DOCUMENT: LazyLock<String> = LazyLock::new(document);
+    let text = match server {
+        "" => Cow::from(DOCUMENT.as_str()),
+        url => DOCUMENT.replacen('{', &format!("{{\n  \"servers\": {},", json!([{"url": url}])), 1).into(),
+    };
+    ([(header::CONTENT_TYPE, "application/json")], text)
 }
 
 fn document() -> String {

@@ -73,7 +73,8 @@ pub async fn metrics(service: State) -> Response {
         .and_then(|queue_stats| queue_stats.ok());
     gauge!("shopwright_database_up").set(u8::from(queue_stats.is_some()));
     if let Some(queue_stats) = queue_stats {
-        gauge!("shopwright_queue_depth").set(queue_stats.queued as f64);
+        gauge!("shopwright_queue_depth").set(queue_stats.waiting as f64);
+        gauge!("shopwright_runs_orphaned").set(queue_stats.orphaned as f64);
         gauge!("shopwright_queue_oldest_seconds").set(queue_stats.longest_wait_seconds);
         gauge!("shopwright_runs_running").set(queue_stats.running as f64);
         gauge!("shopwright_webhooks_pending").set(queue_stats.pending_webhooks as f64);
@@ -97,9 +98,10 @@ pub fn install_metrics() -> std::result::Result<PrometheusHandle, BuildError> {
     let buckets = [0.001, 0.005, 0.025, 0.1, 0.5, 1.0, 2.5, 5.0, 11.0, 30.0, 65.0, 310.0, 1800.0];
     let handle = PrometheusBuilder::new().set_buckets(&buckets)?.install_recorder()?;
     describe_gauge!("shopwright_database_up", "Whether the database answered this scrape");
-    describe_gauge!("shopwright_queue_depth", "Queued runs in the database");
-    describe_gauge!("shopwright_queue_oldest_seconds", "Age of the oldest queued run");
-    describe_gauge!("shopwright_runs_running", "Running runs in the database");
+    describe_gauge!("shopwright_queue_depth", "Runs that wait for a worker: queued ones, and orphans");
+    describe_gauge!("shopwright_runs_orphaned", "Runs whose worker has died, and that no other has taken yet");
+    describe_gauge!("shopwright_queue_oldest_seconds", "The longest wait of a run for a worker, so far");
+    describe_gauge!("shopwright_runs_running", "Runs that a live worker is solving");
     describe_gauge!("shopwright_webhooks_pending", "Announcements not yet delivered");
     describe_histogram!("shopwright_queue_wait_seconds", "From a run's creation to its first start in this process");
     describe_histogram!("shopwright_run_seconds", "From a run's start in this process to its end");

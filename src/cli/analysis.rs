@@ -1,5 +1,5 @@
-//! `shopwright explain`, `load`, `compare`, `quote`, `remedies`, `preview` and `evaluate`: questions about a plan,
-//! without a server.
+//! `shopwright explain`, `load`, `stock`, `compare`, `quote`, `remedies`, `preview` and `evaluate`: questions about a
+//! plan, without a server.
 
 use std::path::{Path, PathBuf};
 use std::time::Instant;
@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use super::input::{Document, in_file, planned, read_json};
 use super::solve::time;
 use super::{Error, print_json};
-use crate::analysis::{comparison, evaluation, explanation, quote, remedies, utilisation};
+use crate::analysis::{comparison, evaluation, explanation, quote, remedies, stock, utilisation};
 use crate::json::{Typed, Warning};
 use crate::model::{Objective, Shop};
 use crate::replan::preview;
@@ -36,6 +36,15 @@ pub enum Question {
         /// `day`, `week` or a length of time [default: day, and without a clock the whole plan]
         #[arg(long)]
         per: Option<String>,
+        #[command(flatten)]
+        instance: Instance,
+    },
+    /// Give a material's stock over time
+    Stock {
+        /// A result, as `solve` printed it
+        result: PathBuf,
+        /// The material's id
+        material: String,
         #[command(flatten)]
         instance: Instance,
     },
@@ -122,6 +131,10 @@ pub fn run(question: &Question) -> Result<(), Error> {
         Question::Load { result, per, instance } => {
             let plan = instance.plan_in(result)?;
             print_json(&utilisation::utilisation(&plan.shop, &plan.schedule, per.as_deref()).map_err(Error::invalid)?)
+        }
+        Question::Stock { result, material, instance } => {
+            let plan = instance.plan_in(result)?;
+            print_json(&stock::stock(&plan.shop, &plan.schedule, material).map_err(Error::invalid)?)
         }
         Question::Compare { before, after, instance } => {
             print_json(&comparison::compare(&instance.plan_in(before)?, &instance.plan_in(after)?))

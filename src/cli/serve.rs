@@ -5,15 +5,13 @@ use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Duration;
 
-use axum::serve::ListenerExt;
 use tokio::net::TcpListener;
-
 use tokio::task::JoinSet;
 use tracing_subscriber::EnvFilter;
 
 use super::settings::{AccessSettings, ApiSettings, LogFormat, ProcessSettings, listed};
 use super::{Error, cores};
-use crate::api::{self, Access, Capacity, Role, Service, VersionCache};
+use crate::api::{self, Access, Capacity, Role, Service, VersionCache, server};
 use crate::solvers;
 use crate::store::{self, Store};
 use crate::worker::webhooks::{self, Webhooks};
@@ -61,25 +59,25 @@ pub fn run(
             })?),
             None => None,
         };
-        let store = open_store(&process.database.database_url).await?;
+        let store = open_store(&process.database.database_url, process.database_connections.into()).await?;
         let stop = Signal::default();
         let terminated = termination().map_err(Error::failed)?;
         let metrics = api::install_metrics().map_err(Error::failed)?;
 
         let mut parts = JoinSet::new();
         if let Some(retention) = process.retention {
-            parts.spawn(upkeep::run(store.clone(), retention, stop.clone()));
+            parts.spawn(upkeep::delete_old_runs(store.clone(), retention, stop.clone()));
+        }
+        if has_api {
+            parts.spawn(upkeep::end_cancelled_orphans(store.clone(), stop.clone()));
         }
         if process.workers > 0 {
             let threads = process.threads.map_or_else(cores, usize::from);
             parts.spawn(Workers::new(store.clone(), process.workers.into(), threads, solvers::solve).run(stop.clone()));
         }
         if webhooks.is_enabled() {
-            parts.spawn(Arc::clone(&webhooks).deliver_until(
-                webhooks::client().map_err(Error::failed)?,
-                store.clone(),
-                stop.clone(),
-            ));
+            let sender = webhooks::Sender::new(Arc::clone(&webhooks)).map_err(Error::failed)?;
+            parts.spawn(webhooks::deliver_until(sender, store.clone(), stop.clone()));
         }
         if let Some(listener) = listener {
             tracing::info!("listening on http://{}", listener.local_addr().map_err(Error::failed)?);
@@ -94,23 +92,14 @@ pub fn run(
                 capacity: Capacity::new(cores()),
                 versions: VersionCache::default(),
             });
-            parts.spawn(answer(
-                listener,
-                if has_api { api::router(service) } else { api::operating_router(service) },
-                stop.clone(),
-            ));
+            let router = if has_api { api::router(service) } else { api::operating_router(service) };
+            parts.spawn(server::serve(listener, router, server::Limits::of_this_process(), stop.clone()));
         }
         tracing::info!(workers = process.workers, version = env!("CARGO_PKG_VERSION"), "ready");
         supervise(parts, terminated, stop, store).await
     });
     runtime.shutdown_background();
     outcome
-}
-
-async fn answer(listener: TcpListener, router: axum::Router, stop: Signal) {
-    let listener = listener.tap_io(|connection| _ = connection.set_nodelay(true));
-    // It only returns once told to stop.
-    _ = axum::serve(listener, router).with_graceful_shutdown(async move { stop.raised().await }).await;
 }
 
 /// A process that has lost one of its parts must not go on looking healthy.
@@ -137,10 +126,10 @@ async fn supervise(
 }
 
 /// A database that starts at the same moment, or that another process is creating, gets some time.
-async fn open_store(url: &str) -> Result<Store, Error> {
+async fn open_store(url: &str, most_connections: usize) -> Result<Store, Error> {
     let mut tries_left = 30;
     loop {
-        let error = match Store::open(url).await {
+        let error = match Store::open(url, most_connections).await {
             Ok(store) => return Ok(store),
             Err(error @ store::Error::Url(_)) => return Err(Error::invalid(format!("--database-url: {error}"))),
             Err(error) => error,

@@ -5,6 +5,8 @@ use std::time::Duration;
 
 use clap::{Args, ValueEnum, value_parser};
 
+use crate::store::DEFAULT_CONNECTIONS;
+
 #[derive(Args)]
 pub struct ServeSettings {
     /// Address and port
@@ -40,6 +42,14 @@ pub struct DatabaseSetting {
 pub struct ProcessSettings {
     #[command(flatten)]
     pub database: DatabaseSetting,
+    /// The most connections to Postgres that this process opens
+    #[arg(
+        long,
+        env = "SHOPWRIGHT_DATABASE_CONNECTIONS",
+        default_value_t = DEFAULT_CONNECTIONS as u16,
+        value_parser = value_parser!(u16).range(3..=1000)
+    )]
+    pub database_connections: u16,
     /// Runs solved at once; 0 serves the API alone
     #[arg(long, env = "SHOPWRIGHT_WORKERS", default_value_t = 2, value_parser = value_parser!(u16).range(..=256))]
     pub workers: u16,

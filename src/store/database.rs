@@ -11,7 +11,7 @@ use sqlx::postgres::{PgConnectOptions, PgRow};
 use sqlx::sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteRow, SqliteSynchronous};
 use sqlx::{AssertSqlSafe, Connection, Executor, Postgres, Row as _, Sqlite, SqlitePool};
 
-use super::postgres::{Pool, Session, in_time};
+use super::postgres::{Pool, Session};
 use super::{Error, Result, migrations};
 
 /// How long a request waits for a connection to SQLite before it is told that the database is unavailable.
@@ -87,7 +87,7 @@ async fn on_sqlite(
 async fn on_postgres(session: &mut Session, bytes: usize, sql: &str, arguments: &[Argument<'_>]) -> Result<Vec<Row>> {
     let sql = (sql.replace("$now", "(extract(epoch FROM statement_timestamp()) * 1000)::bigint"))
         .replace("$unless_locked", "FOR UPDATE SKIP LOCKED");
-    let rows = in_time(bytes + size(arguments), bound!(sql, arguments).fetch_all(&mut session.connection)).await?;
+    let rows = session.connection.fetch(bytes + size(arguments), bound!(sql, arguments)).await?;
     Ok(rows.into_iter().map(Row::Postgres).collect())
 }
 
@@ -96,6 +96,12 @@ async fn in_own_session(pool: &Arc<Pool>, bytes: usize, sql: &str, arguments: &[
     let rows = on_postgres(&mut session, bytes, sql, arguments).await?;
     session.release();
     Ok(rows)
+}
+
+async fn begin_on_postgres(pool: &Arc<Pool>, bytes: usize) -> Result<Transaction> {
+    let mut session = pool.session().await?;
+    session.connection.begin(bytes).await?;
+    Ok(Transaction::Postgres(session))
 }
 
 pub enum Row {
@@ -143,10 +149,7 @@ impl Transaction {
     pub async fn commit(self) -> Result<()> {
         match self {
             Self::Sqlite(transaction) => transaction.commit().await.map_err(Error::from),
-            Self::Postgres(mut session) => {
-                let committed = in_time(0, session.connection.execute("COMMIT")).await;
-                committed.map(|_| session.release())
-            }
+            Self::Postgres(mut session) => session.connection.commit().await.map(|()| session.release()),
         }
         .inspect_err(Error::count)
     }
@@ -172,10 +175,12 @@ impl Place {
 }
 
 impl Database {
-    pub async fn open(url: &str) -> Result<Self> {
+    pub async fn open(url: &str, most_connections: usize) -> Result<Self> {
         match Place::of(url)? {
             Place::Sqlite(options) => Self::open_sqlite(*options).await,
-            Place::Postgres(options) => Ok(Self::Postgres(Pool::open(*options, migrations::for_postgres()).await?)),
+            Place::Postgres(options) => {
+                Pool::open(*options, migrations::for_postgres(), most_connections).await.map(Self::Postgres)
+            }
         }
     }
 
@@ -235,7 +240,7 @@ impl Database {
             Self::Sqlite { writer, .. } => {
                 writer.begin_with("BEGIN IMMEDIATE").await.map(Transaction::Sqlite).map_err(Error::from)
             }
-            Self::Postgres(pool) => pool.begin(bytes).await.map(Transaction::Postgres),
+            Self::Postgres(pool) => begin_on_postgres(pool, bytes).await,
         }
         .inspect_err(Error::count)
     }

@@ -8,6 +8,11 @@ pub enum Error {
     Database(#[from] sqlx::Error),
     #[error("migrating: {0}")]
     Migration(#[from] sqlx::migrate::MigrateError),
+    #[error(
+        "backend {backend} holds the lock for migrations; if its process is gone, end it with SELECT \
+         pg_terminate_backend({backend})"
+    )]
+    MigrationLocked { backend: i32 },
     #[error("no answer within {} seconds", .0.as_secs())]
     Silent(Duration),
     #[error("{0}")]
@@ -20,19 +25,27 @@ pub enum Error {
 pub type Result<T> = std::result::Result<T, Error>;
 
 /// The labels of `shopwright_database_failures_total`.
-pub const CAUSES: [&str; 3] = ["disk", "unreachable", "other"];
+pub const CAUSES: [&str; 4] = ["disk", "unreachable", "locked", "other"];
+
+const POSTGRES_LOCK_TIMEOUT: &str = "55P03";
+const POSTGRES_STATEMENT_TIMEOUT: &str = "57014";
 
 impl Error {
     /// Whether the database may just be starting, or being set up by another process.
     pub fn may_pass(&self) -> bool {
         const POSTGRES_STARTING: &str = "57P03";
+        const POSTGRES_TOO_MANY_CONNECTIONS: &str = "53300";
+        const POSTGRES_IDLE_TIMEOUT: &str = "25P03";
         const SQLITE_BUSY: &str = "5";
         use sqlx::migrate::MigrateError::{Execute, ExecuteMigration};
         match self {
             Self::Database(sqlx::Error::Io(_)) | Self::Silent(_) => true,
             Self::Migration(Execute(_) | ExecuteMigration(..)) => true,
             Self::Database(sqlx::Error::Database(error)) => {
-                matches!(error.code().as_deref(), Some(POSTGRES_STARTING | SQLITE_BUSY))
+                matches!(
+                    error.code().as_deref(),
+                    Some(POSTGRES_STARTING | POSTGRES_TOO_MANY_CONNECTIONS | POSTGRES_IDLE_TIMEOUT | SQLITE_BUSY)
+                )
             }
             _ => false,
         }
@@ -43,10 +56,14 @@ impl Error {
         const POSTGRES_DISK: [&str; 2] = ["53100", "58030"];
         /// Disk full, and failures to write, to sync and to grow the log's index.
         const SQLITE_DISK: [&str; 4] = ["13", "778", "1034", "4874"];
-        let is_disk = |code: &str| POSTGRES_DISK.contains(&code) || SQLITE_DISK.contains(&code);
-        let [disk, unreachable, other] = CAUSES;
+        let [disk, unreachable, locked, other] = CAUSES;
         let cause = match self {
-            Self::Database(sqlx::Error::Database(error)) if error.code().is_some_and(|code| is_disk(&code)) => disk,
+            Self::Database(sqlx::Error::Database(error)) => match error.code().as_deref().unwrap_or_default() {
+                code if POSTGRES_DISK.contains(&code) || SQLITE_DISK.contains(&code) => disk,
+                POSTGRES_LOCK_TIMEOUT => locked,
+                POSTGRES_STATEMENT_TIMEOUT => unreachable,
+                _ => other,
+            },
             Self::Database(sqlx::Error::Io(_)) | Self::Silent(_) => unreachable,
             _ => other,
         };

@@ -35,11 +35,13 @@ use self::database::{Row, Transaction};
 pub use self::error::{CAUSES, Error, Result};
 pub use self::instances::{InstanceInfo, InstanceOutline, InstanceRecord};
 pub use self::new_run::{NewRun, Parent};
-pub use self::queue::{Claim, Lease, Start};
+pub use self::queue::{Claim, LONGEST_SILENCE, Lease, Start, Waiting};
 pub use self::results::Fetched;
 pub use self::run::{Outline, Progress, Run, RunError, Status};
 pub use self::runs::{Creation, Deletion, Filter, Idempotency};
-pub use self::webhooks::Announcement;
+pub use self::webhooks::{Announcement, Retry};
+
+pub const DEFAULT_CONNECTIONS: usize = 10;
 
 #[derive(Clone)]
 pub struct Store {
@@ -51,10 +53,10 @@ pub struct Store {
 }
 
 impl Store {
-    /// Creates and migrates the database as needed.
-    pub async fn open(url: &str) -> Result<Self> {
+    /// Creates and migrates the database as needed. The limit on connections is for Postgres, and is at least 2.
+    pub async fn open(url: &str, most_connections: usize) -> Result<Self> {
         Ok(Self {
-            database: Database::open(url).await?,
+            database: Database::open(url, most_connections).await?,
             changes: broadcast::channel(1024).0,
             enqueued: broadcast::channel(1).0,
         })

@@ -7,6 +7,8 @@ use super::{Database, Result, Run, RunError, Status, Store};
 
 /// How many workers may die while solving a run before the run is failed.
 const MOST_STRIKES: i64 = 3;
+/// A worker that is silent so long counts as dead, and its runs as orphans.
+pub const LONGEST_SILENCE: Duration = Duration::from_secs(4);
 const CHANNEL: &str = "shopwright_runs";
 /// The run `$1` is still running under the lease `$2`.
 pub(super) const HELD: &str = "id = $1 AND lease = $2 AND status = 'running'";
@@ -14,6 +16,11 @@ pub(super) const HELD: &str = "id = $1 AND lease = $2 AND status = 'running'";
 /// before it.
 const WAITING: &str = "finished_at IS NULL AND (status = 'queued' OR reported_at <= $now - $1) AND NOT EXISTS (SELECT \
                        1 FROM plans WHERE next_run = runs.id AND (intake_run IS NOT NULL OR paused_until > $now))";
+
+/// The condition that a run is an orphan.
+pub(super) fn orphaned() -> String {
+    format!("(status = 'running' AND reported_at <= $now - {})", LONGEST_SILENCE.as_millis())
+}
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Lease {
@@ -25,6 +32,7 @@ pub struct Lease {
 #[derive(Debug)]
 pub struct Waiting {
     pub run_id: String,
+    pub priority: i64,
     /// Whether it has lost so many workers that its next start is its last.
     pub is_on_last_chance: bool,
     last_lease: i64,
@@ -60,18 +68,31 @@ impl Transaction {
 }
 
 impl Store {
-    /// The first runs in line. With a `silence`, that includes running ones whose workers have been silent so long.
-    pub async fn waiting(&self, most: usize, silence: Option<Duration>) -> Result<Vec<Waiting>> {
+    /// The first runs in line. With a `silence`, that includes running ones whose workers have been silent so long. A
+    /// run on its last chance is only listed once it has been without a worker for `last_chance_wait`.
+    pub async fn waiting(
+        &self,
+        most: usize,
+        silence: Option<Duration>,
+        last_chance_wait: Option<Duration>,
+    ) -> Result<Vec<Waiting>> {
         const FOR_EVER: i64 = i64::MAX / 2;
-        let silence = silence.map_or(FOR_EVER, |silence| silence.as_millis() as i64);
-        let sql =
-            format!("SELECT id, status, lease, strikes FROM runs WHERE {WAITING} ORDER BY priority DESC, id LIMIT $2");
+        let [silence, wait] = [silence, last_chance_wait].map(|it| it.map_or(FOR_EVER, |time| time.as_millis() as i64));
+        let last_chance = format!("strikes + CASE WHEN status = 'running' THEN 1 ELSE 0 END = {}", MOST_STRIKES - 1);
+        let sql = format!(
+            "SELECT id, priority, lease, {last_chance} AS is_on_last_chance FROM runs WHERE {WAITING} AND (NOT \
+             ({last_chance}) OR reported_at <= $now - $3) ORDER BY priority DESC, id LIMIT $2"
+        );
         let waiting = |row: &Row| {
-            let is_orphan = row.get::<&str>("status")? == Status::Running.name();
-            let is_on_last_chance = is_orphan && row.get::<i64>("strikes")? == MOST_STRIKES - 2;
-            Ok(Waiting { run_id: row.get("id")?, is_on_last_chance, last_lease: row.get("lease")?, silence })
+            Ok(Waiting {
+                run_id: row.get("id")?,
+                priority: row.get("priority")?,
+                is_on_last_chance: row.get("is_on_last_chance")?,
+                last_lease: row.get("lease")?,
+                silence,
+            })
         };
-        self.database.read(&sql, arguments![silence, most as i64]).await?.iter().map(waiting).collect()
+        self.database.read(&sql, arguments![silence, most as i64, wait]).await?.iter().map(waiting).collect()
     }
 
     /// Claims a run. The new lease shuts out an earlier worker. The new ticket does the same for a process of the first

@@ -2,6 +2,7 @@
 
 use super::database::{Argument, Row, arguments};
 use super::plans::NewReport;
+use super::queue::orphaned;
 use super::run::COLUMNS;
 use super::{NewRun, Result, Run, Status, Store};
 
@@ -134,14 +135,17 @@ impl Store {
         self.database.read(&sql, &values).await?.iter().map(Run::from_row).collect()
     }
 
-    /// Ends a queued run, and asks the worker of a running one to end it.
+    /// Ends a run that is queued or an orphan, and asks the worker of any other to end it.
     pub async fn cancel(&self, id: &str) -> Result<()> {
         let mut transaction = self.database.begin(0).await?;
         // This locks the row: a worker that claims the run now either went first, or will find it ended.
-        let sql =
-            "UPDATE runs SET cancel_requested = 1 WHERE id = $1 AND status IN ('queued', 'running') RETURNING status";
-        if let Some(row) = transaction.run(sql, arguments![id]).await?.pop()
-            && row.get::<&str>("status")? == Status::Queued.name()
+        let sql = format!(
+            "UPDATE runs SET cancel_requested = 1 WHERE id = $1 AND status IN ('queued', 'running') RETURNING (status \
+             = 'queued' OR {}) AS has_no_worker",
+            orphaned()
+        );
+        if let Some(row) = transaction.run(&sql, arguments![id]).await?.pop()
+            && row.get("has_no_worker")?
         {
             transaction.end_run(id, Status::Cancelled, None).await?;
         }

@@ -3,12 +3,16 @@
 use std::time::Duration;
 
 use super::database::arguments;
+use super::queue::orphaned;
 use super::runs::{DELETION_BYTES, NOT_IN_FORCE};
 use super::{Result, Store};
 
 #[derive(Debug, PartialEq)]
 pub struct QueueStats {
-    pub queued: i64,
+    /// The runs that wait for a worker, orphans included.
+    pub waiting: i64,
+    pub orphaned: i64,
+    /// The runs that a live worker is solving.
     pub running: i64,
     pub longest_wait_seconds: f64,
     pub pending_webhooks: i64,
@@ -20,18 +24,31 @@ impl Store {
     }
 
     pub async fn queue_stats(&self) -> Result<QueueStats> {
-        const SELECT: &str = "SELECT (SELECT count(*) FROM runs WHERE status = 'queued') AS queued, (SELECT count(*) \
-                              FROM runs WHERE status = 'running') AS running, (SELECT count(*) FROM webhooks) AS \
-                              webhooks, (SELECT $now - created_at FROM runs WHERE status = 'queued' ORDER BY id LIMIT \
-                              1) AS longest_wait";
-        let row = self.database.read(SELECT, &[]).await?.remove(0);
-        let longest_wait_seconds = row.get::<Option<i64>>("longest_wait")?.unwrap_or(0) as f64 / 1e3;
+        let orphaned = orphaned();
+        let sql = format!(
+            "SELECT count(*) FILTER (WHERE status = 'queued' OR {orphaned}) AS waiting, count(*) FILTER (WHERE \
+             {orphaned}) AS orphaned, count(*) FILTER (WHERE status = 'running' AND NOT {orphaned}) AS running, $now - \
+             min(CASE WHEN status = 'queued' THEN created_at WHEN {orphaned} THEN reported_at END) AS longest_wait, \
+             (SELECT count(*) FROM webhooks) AS webhooks FROM runs WHERE status IN ('queued', 'running')"
+        );
+        let row = self.database.read(&sql, &[]).await?.remove(0);
         Ok(QueueStats {
-            queued: row.get("queued")?,
+            waiting: row.get("waiting")?,
+            orphaned: row.get("orphaned")?,
             running: row.get("running")?,
-            longest_wait_seconds,
+            longest_wait_seconds: row.get::<Option<i64>>("longest_wait")?.unwrap_or(0) as f64 / 1e3,
             pending_webhooks: row.get("webhooks")?,
         })
+    }
+
+    /// Ends the runs whose workers died before they could obey a cancellation. Returns how many there were.
+    pub async fn end_cancelled_orphans(&self) -> Result<usize> {
+        let sql = format!("SELECT id FROM runs WHERE {} AND cancel_requested = 1", orphaned());
+        let rows = self.database.read(&sql, &[]).await?;
+        for row in &rows {
+            self.cancel(row.get("id")?).await?;
+        }
+        Ok(rows.len())
     }
 
     /// Deletes in small batches, so that other writers get their turns. Versions in force stay. Returns how many runs

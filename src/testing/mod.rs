@@ -98,3 +98,9 @@ pub fn solution(request: Value) -> Solution {
 pub fn answer(request: Value) -> Value {
     serde_json::to_value(solution(request)).unwrap()
 }
+
+/// A new store on SQLite.
+pub async fn store_in(folder: &tempfile::TempDir) -> crate::store::Store {
+    let url = format!("sqlite://{}/runs.db", folder.path().display());
+    crate::store::Store::open(&url, crate::store::DEFAULT_CONNECTIONS).await.unwrap()
+}

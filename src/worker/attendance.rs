@@ -5,13 +5,11 @@ use std::time::{Duration, Instant};
 
 use futures_util::future::try_join_all;
 
-use crate::store::{Lease, Store};
+use crate::store::{LONGEST_SILENCE, Lease, Store};
 
 const INTERVAL: Duration = Duration::from_secs(1);
 /// A beat that takes longer is given up, so that the next can try another connection.
 const LONGEST_BEAT: Duration = Duration::from_secs(2);
-/// A worker that is silent so long counts as dead.
-const SILENCE: Duration = Duration::from_secs(4);
 
 pub struct Attendance(Mutex<State>);
 
@@ -59,7 +57,8 @@ impl Attendance {
     /// silent, so they get that long again to be heard.
     pub fn fatal_silence(&self) -> Option<Duration> {
         let state = self.state();
-        (!state.has_missed_a_beat() && state.last_gap.is_none_or(|gap| gap.elapsed() > SILENCE)).then_some(SILENCE)
+        (!state.has_missed_a_beat() && state.last_gap.is_none_or(|gap| gap.elapsed() > LONGEST_SILENCE))
+            .then_some(LONGEST_SILENCE)
     }
 
     pub fn note_gap(&self) {

@@ -7,14 +7,14 @@ use super::solving::internal;
 use crate::json::listed;
 use crate::replan::intake::{self, Base, Report};
 use crate::run::planned::Planned;
-use crate::store::plans::{Intake, Standing, StoredReport, Tie};
+use crate::store::plans::{ClaimedBacklog, Standing, StoredReport, Tie};
 use crate::store::{Fetched, NewRun, Parent, RunError};
 
 /// A version's `note` and `by` name so many of those of its reports, and count the rest.
 const MOST_NAMED: usize = 3;
 
 /// `in_force` is the result of the version in force. This may search, on the current rayon pool.
-pub fn make_run(Intake { waiting, failures }: Intake, in_force: &Fetched) -> Result<NewRun, RunError> {
+pub fn make_run(ClaimedBacklog { waiting, failures }: ClaimedBacklog, in_force: &Fetched) -> Result<NewRun, RunError> {
     let planned =
         Planned::stored(&in_force.request, in_force.solution.as_deref().unwrap_or_default()).map_err(internal)?;
     let last_export = waiting.last_export().map_err(internal)?;

@@ -38,6 +38,28 @@ fn a_run_that_loses_three_workers_fails_with_that_reason() {
 }
 
 #[test]
+fn a_run_whose_only_worker_died_shows_as_waiting_and_can_be_cancelled_and_deleted() {
+    let database = sqlite();
+    let api = Process::serve(&database.url, &["--workers", "0"]);
+    let worker = Process::worker(&database.url);
+    let runs = [api.submit(&lasting(600.0)), api.submit(&lasting(600.0))];
+    runs.iter().for_each(|run| _ = api.result(run));
+    drop(worker);
+    // Nobody can know yet that the worker is dead.
+    api.post(&format!("{}/cancel", runs[0]), &json!({})).expect(200);
+    api.ended(&runs[0], "cancelled");
+    let figures = ["queue_depth 1", "runs_orphaned 1", "runs_running 0"].map(|it| format!("\nshopwright_{it}\n"));
+    eventually("an orphan", || {
+        Some(api.get("/metrics").text()).filter(|all| figures.iter().all(|it| all.contains(it)))
+    });
+    assert_eq!(api.post(&format!("{}/cancel", runs[1]), &json!({})).expect(200)["status"], "cancelled");
+    for run in &runs {
+        api.result(run);
+        api.call("DELETE", run, &[], b"").expect(204);
+    }
+}
+
+#[test]
 fn sigterm_hands_a_run_back_and_auto_goes_on_from_its_best() {
     let database = sqlite();
     let api = Process::serve(&database.url, &["--workers", "0"]);

@@ -3,6 +3,7 @@
 
 mod access;
 mod backup;
+mod busy_database;
 mod command_line;
 mod durability;
 mod examples;

@@ -48,6 +48,11 @@ fn a_draft_erases_no_fact_and_undo_has_a_redo() {
     post("undo", json!({"run_id": first})).problem(409, "plan_conflict");
     post("undo", published.clone()).expect(200);
     assert_eq!(completions(&service, &plan), json!({"A": 11, "B": 14}));
+    let undone = service.get(&plan).expect(200);
+    assert_eq!(
+        [&undone["drafts"][0]["is_undone"], &undone["drafts"][0]["parent_id"]],
+        [&json!(true), &undone["current"]]
+    );
     post("publish", published).expect(200);
     assert_eq!(completions(&service, &plan), json!({"B": 8}));
     service.call("DELETE", &service.in_force(&plan), &[], b"").problem(409, "run_in_force");
@@ -83,6 +88,8 @@ fn a_fresh_file_is_read_with_the_mapping_of_the_first() {
     let instance = upload(&format!("/v1/instances?{mapping}"), "A;saw;6\nB;mill;3\n").expect(201);
     let plan = service.put_in_force(&json!({"instance_id": instance["id"], "stop": {"iterations": 20}}));
     service.post(&format!("{plan}/events"), &down(4)).expect(202);
+    let remembered = service.get(&plan).expect(200)["file_options"].take();
+    assert_eq!(remembered, json!({"column": ["job=Zq", "machine=Xw", "duration=Yv"]}));
 
     let fresh = "A;saw;5\nC;mill;2\n";
     let preview = upload(&format!("{plan}/updates?preview=true"), fresh).expect(200);

@@ -104,3 +104,39 @@ fn each_new_version_of_a_plan_is_announced() {
     service.post(&format!("{plan}/undo"), &json!({"run_id": second})).expect(200);
     assert_eq!(announced()["data"]["current"], first);
 }
+
+#[test]
+fn a_receiver_that_hangs_delays_no_other() {
+    let (hung, hung_address) = receiver();
+    let (healthy, address) = receiver();
+    let database = sqlite();
+    let hosts = format!("{hung_address},{address}");
+    let flags = ["--webhook-host", &hosts, "--webhook-secret", &format!("whsec_{}", STANDARD.encode(KEY))];
+    let service = Process::serve(&database.url, &[&flags[..], &["--workers", "0"]].concat());
+    let announce = |url: String| {
+        let run = service.submit(&with(tiny(), json!({"webhook_url": url})));
+        service.post(&format!("{run}/cancel"), &json!({})).expect(200);
+    };
+    // They are more than may be under way at once, to one URL and to many.
+    (0..70).for_each(|_| announce(format!("http://{hung_address}/all")));
+    (0..70).for_each(|number| announce(format!("http://{hung_address}/{number}")));
+    announce(format!("http://{address}/"));
+    receive(&healthy, "204 No Content");
+    assert!(!service.get("/metrics").text().contains(r#"outcome="retried""#), "it had to wait for a timeout");
+    drop(hung);
+}
+
+#[test]
+fn gone_ends_the_tries_and_retry_after_puts_the_next_off() {
+    let (listener, address) = receiver();
+    let database = sqlite();
+    let flags = ["--webhook-host", &address, "--webhook-secret", &format!("whsec_{}", STANDARD.encode(KEY))];
+    let service = Process::serve(&database.url, &flags);
+    service.submit(&with(tiny(), json!({"webhook_url": format!("http://{address}/ended")})));
+    let sent_at = |answer| receive(&listener, answer).0["webhook-timestamp"].parse::<u64>().unwrap();
+    let first = sent_at("429 Too Many Requests\r\nretry-after: 4");
+    assert!(sent_at("410 Gone") >= first + 4);
+    let metrics = eventually("the end", || Some(service.get("/metrics").text()).filter(|it| it.contains("abandoned")));
+    assert!(metrics.contains(r#"shopwright_webhooks_total{outcome="abandoned"} 1"#));
+    assert!(service.get("/metrics").text().contains("shopwright_webhooks_pending 0"));
+}

@@ -39,9 +39,9 @@ fn a_night_a_breakdown_and_a_shift_that_is_too_short_are_told_apart() {
         [37, "work", null],
     ]);
     assert_eq!((causes(&why), &why["is_late_alone"]), (wanted, &json!(true)));
-    let wanted = "Job \"A\" ends at Tue 2027-06-08 13:00, 17 h late. Even in an empty shop it would be just as late. It \
-                  waits 1 d while machine \"mill\" is off shift, 5 h while machine \"mill\" is down and 3 h because its \
-                  work must not pause and does not fit the time left on machine \"mill\".";
+    let wanted = "Order \"A\" ends at Tue 2027-06-08 13:00, 17 h late. Even in an empty shop it would be just as late. \
+                  It waits 1 d while machine \"mill\" is off shift, 5 h while machine \"mill\" is down and 3 h because \
+                  its work must not pause and does not fit the time left on machine \"mill\".";
     assert_eq!(why["summary"], wanted);
 }
 

@@ -63,7 +63,7 @@ pub fn of_job(shop: &Shop, reasons: &Reasons, index: JobId, alone: Time, spans: 
     let told = waits.into_iter().take(MOST_CAUSES).map(|(kind, (shares, ahead))| wait(shop, kind, shares, ahead));
     let told = Some(listed(told.collect(), MOST_CAUSES)).filter(|told| !told.is_empty());
     let told = told.as_deref().unwrap_or("for nothing");
-    format!("Job {:?} ends at {}{against_due}.{in_empty_shop} It waits {told}.", job.id, moment(shop, completion))
+    format!("Order {:?} ends at {}{against_due}.{in_empty_shop} It waits {told}.", job.id, moment(shop, completion))
 }
 
 /// Such as `4 h for machine "saw" (behind "A")`.
@@ -111,9 +111,9 @@ fn in_queue(shop: &Shop, subject: &str, ahead: &str, shares: Shares) -> String {
 /// `worst` is the first of the bottlenecks.
 pub fn of_shop(shop: &Shop, late: usize, late_alone: usize, worst: Option<(Subject, Shares)>) -> String {
     if late == 0 {
-        return "No job is late.".into();
+        return "No order is late.".into();
     }
-    let count = format!("{late} of {} jobs {} late.", shop.jobs.len(), if late == 1 { "is" } else { "are" });
+    let count = format!("{late} of {} orders {} late.", shop.jobs.len(), if late == 1 { "is" } else { "are" });
     let alone = match late_alone {
         0 => String::new(),
         _ if late == 1 => " It would be late even in an empty shop.".into(),

@@ -26,6 +26,7 @@ use super::capacity::{Body, MemoryPermit};
 use super::extract::{Nothing, Query, invalid_query, known_id, next_cursor, page, page_size, parse_body};
 use super::replans::{chosen, solution_in};
 use super::{Code, Problem, Result, Service, State, not_found};
+use crate::import::Options;
 use crate::json::schema::Kind::Text;
 use crate::json::schema::{Field, Shape, conform_fields, optional, required};
 use crate::json::{At, Faults, Pointer};
@@ -73,6 +74,8 @@ pub struct Plan {
     next_cursor: Option<String>,
     /// The newest 500, newest first. Deleting its run discards one.
     drafts: Vec<PlanEntry>,
+    /// How its last export was read, by the names of the query of `POST /v1/instances`.
+    file_options: Options,
 }
 
 /// Reads a small body that names a run, and finds that run.
@@ -168,7 +171,9 @@ async fn read_plan(service: &Service, id: &str, before: i64, limit: u32) -> Resu
     let has_more = versions.len() > limit as usize;
     versions.truncate(limit as usize);
     let next_cursor = versions.last().and_then(|last| last.version).filter(|_| has_more).map(|it| it.to_string());
-    Ok(Plan { info, versions, next_cursor, drafts: store.drafts(id, MOST_DRAFTS).await? })
+    let file_options = store.file_options(id).await?.ok_or_else(|| not_found("plan"))?;
+    let file_options = serde_json::from_str(&file_options).map_err(Problem::internal)?;
+    Ok(Plan { info, versions, next_cursor, drafts: store.drafts(id, MOST_DRAFTS).await?, file_options })
 }
 
 #[derive(Deserialize, IntoParams)]

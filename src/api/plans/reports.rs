@@ -17,7 +17,7 @@ use crate::instance::Instance;
 use crate::json::Faults;
 use crate::replan::intake::{self, Base, Report};
 use crate::run::planned::Planned;
-use crate::store::plans::{NewReport, Selection, Standing, StoredReport, Tie, Waiting};
+use crate::store::plans::{Backlog, NewReport, Selection, Standing, StoredReport, Tie};
 use crate::store::{Creation, Idempotency, NewRun, Parent, Run};
 
 /// Report facts
@@ -151,7 +151,7 @@ impl Purpose {
 
 /// A plan at one moment.
 pub struct Snapshot {
-    waiting: Waiting,
+    waiting: Backlog,
     pub planned: Arc<Planned>,
 }
 

@@ -6,7 +6,7 @@
 use serde_json::{Value, json};
 
 use super::reports::Selection;
-use super::{Locked, NewReport, Waiting};
+use super::{Backlog, Locked, NewReport};
 use crate::json::{Warning, WarningCode};
 use crate::replan::FinishedJob;
 use crate::store::database::{Transaction, arguments};
@@ -43,8 +43,8 @@ impl Tie {
 }
 
 /// What a worker needs to make the request of a run that takes reports in.
-pub struct Intake {
-    pub waiting: Waiting,
+pub struct ClaimedBacklog {
+    pub waiting: Backlog,
     /// How many runs have failed with these reports.
     pub failures: usize,
 }
@@ -159,13 +159,13 @@ impl Transaction {
 
 impl Store {
     /// Closes a run to new reports, and returns those that it has. Returns `None` if it is no plan's run for facts.
-    pub async fn begin_intake(&self, lease: &Lease) -> Result<Option<Intake>> {
+    pub async fn begin_intake(&self, lease: &Lease) -> Result<Option<ClaimedBacklog>> {
         let sql = "UPDATE plans SET intake_run = $1, next_run = NULLIF(next_run, $1) WHERE id = (SELECT plan_id FROM \
                    runs WHERE id = $1) AND $1 = COALESCE(intake_run, next_run) RETURNING id, failures";
         let Some(row) = self.database.write(sql, arguments![&lease.run_id]).await?.pop() else { return Ok(None) };
         let failures = row.get::<i64>("failures")? as usize;
         let waiting = self.waiting_reports(row.get("id")?, Selection::OfIntake, false).await?;
-        Ok(waiting.map(|waiting| Intake { waiting, failures }))
+        Ok(waiting.map(|waiting| ClaimedBacklog { waiting, failures }))
     }
 
     /// Gives a run that takes reports in its request. Returns false if the lease is lost. It is safe to repeat.

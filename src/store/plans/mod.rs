@@ -13,8 +13,8 @@ mod versions;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-pub use self::intake::{Intake, Standing, Tie};
-pub use self::reports::{NewReport, Selection, StoredReport, Waiting};
+pub use self::intake::{ClaimedBacklog, Standing, Tie};
+pub use self::reports::{Backlog, NewReport, Selection, StoredReport};
 pub use self::versions::Refusal;
 use super::database::{Argument, Row, Transaction, arguments};
 use super::run::stamp;
@@ -49,6 +49,10 @@ pub struct PlanEntry {
     pub status: Status,
     pub note: Option<String>,
     pub by: Option<String>,
+    /// The run that it was made from.
+    pub parent_id: Option<String>,
+    /// Whether it is a draft that was in force until it was undone.
+    pub is_undone: bool,
     /// When a version came into force, or when a draft was asked for.
     pub created_at: String,
 }
@@ -95,6 +99,8 @@ impl PlanEntry {
             status: serde_json::from_value(row.get::<&str>("status")?.into())?,
             note: row.get("note")?,
             by: row.get("author")?,
+            parent_id: row.get("parent_id")?,
+            is_undone: row.get::<&str>("standing")? == "undone",
             created_at: stamp(row.get("created_at")?)?,
         })
     }
@@ -175,8 +181,8 @@ impl Store {
 
     async fn entries(&self, selection: &str, values: &[Argument<'_>]) -> Result<Vec<PlanEntry>> {
         let sql = format!(
-            "SELECT run_id, version, status, note, author, plan_runs.created_at FROM plan_runs JOIN runs ON runs.id = \
-             run_id WHERE plan_runs.plan_id = $1 AND {selection} DESC LIMIT $2"
+            "SELECT run_id, version, status, note, author, plan_runs.parent_id, standing, plan_runs.created_at FROM \
+             plan_runs JOIN runs ON runs.id = run_id WHERE plan_runs.plan_id = $1 AND {selection} DESC LIMIT $2"
         );
         self.database.read(&sql, values).await?.iter().map(PlanEntry::from_row).collect()
     }

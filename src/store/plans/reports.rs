@@ -51,14 +51,14 @@ fn parse_export(document: &str) -> Result<Instance> {
 }
 
 /// A plan at one moment, with the reports that it has not taken in.
-pub struct Waiting {
+pub struct Backlog {
     pub plan: PlanInfo,
     pub reports: Vec<StoredReport>,
     /// The last export of the version in force, if it was asked for or a report needs it.
     last_export: Option<String>,
 }
 
-impl Waiting {
+impl Backlog {
     pub fn last_export(&self) -> Result<Option<Instance>> {
         self.last_export.as_deref().map(parse_export).transpose()
     }
@@ -175,7 +175,7 @@ impl Store {
         plan: &str,
         selection: Selection,
         wants_export: bool,
-    ) -> Result<Option<Waiting>> {
+    ) -> Result<Option<Backlog>> {
         let runs = match selection {
             Selection::None => "FALSE",
             Selection::OfIntake => "reports.run_id = intake_run",
@@ -200,7 +200,7 @@ impl Store {
         } else {
             None
         };
-        Ok(Some(Waiting { plan: PlanInfo::from_row(first)?, reports, last_export }))
+        Ok(Some(Backlog { plan: PlanInfo::from_row(first)?, reports, last_export }))
     }
 
     async fn export(&self, id: &str) -> Result<Option<String>> {

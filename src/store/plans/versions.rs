@@ -25,9 +25,13 @@ type Answer = Result<std::result::Result<Run, Refusal>>;
 
 impl Transaction {
     /// Makes the last run of the `chain` the next version. Each of them was made from the one before, and the first
-    /// from the version in force. Without a `point`, the recommended one is in force.
+    /// from the version in force. The others get the standing `included`, so that nobody publishes them a second time.
+    /// Without a `point`, the recommended one is in force.
     pub(super) async fn put_in_force(&mut self, plan: &mut Locked, chain: &[String], point: Option<u32>) -> Result<()> {
-        let Some(id) = chain.last() else { return Ok(()) };
+        let Some((id, included)) = chain.split_last() else { return Ok(()) };
+        for run in included {
+            self.run("UPDATE plan_runs SET standing = 'included' WHERE run_id = $1", arguments![run]).await?;
+        }
         let version = plan.version + 1;
         let mut export_id = None::<String>;
         let mut place = 0_i64;
@@ -78,6 +82,17 @@ impl Transaction {
                 return Ok(Some((chain, id)));
             }
         }
+    }
+
+    /// Makes the runs that a version includes drafts again.
+    async fn restore_included(&mut self, version: &str) -> Result<()> {
+        let sql = "UPDATE plan_runs SET standing = 'draft' WHERE standing = 'included' AND run_id = (SELECT parent_id \
+                   FROM plan_runs WHERE run_id = $1) RETURNING run_id";
+        let mut id = version.to_owned();
+        while let Some(row) = self.run(sql, arguments![&id]).await?.pop() {
+            id = row.get("run_id")?;
+        }
+        Ok(())
     }
 
     /// Queues the reports of the `chain` again, behind those that wait. Returns the run that will take them in.
@@ -153,6 +168,7 @@ impl Store {
         };
         let sql = "UPDATE plan_runs SET standing = 'undone', version = NULL WHERE run_id = $1";
         transaction.run(sql, arguments![id]).await?;
+        transaction.restore_included(id).await?;
         let sql = "DELETE FROM finished_jobs WHERE plan_id = $1 AND version = $2";
         transaction.run(sql, arguments![&plan.id, plan.version]).await?;
         transaction.set_current(&mut plan, earlier.get("run_id")?, version).await?;

@@ -8,6 +8,7 @@ use super::*;
 use crate::json::{Warning, WarningCode};
 use crate::run::results::{StoredResult, Values};
 use crate::testing::postgres::Postgres;
+use crate::testing::store_in;
 
 macro_rules! on_both_databases {
     ($($test:ident),* $(,)?) => {
@@ -17,13 +18,13 @@ macro_rules! on_both_databases {
             #[tokio::test]
             async fn sqlite() {
                 let folder = tempfile::tempdir().unwrap();
-                $test(Store::open(&format!("sqlite://{}/runs.db", folder.path().display())).await.unwrap()).await;
+                $test(store_in(&folder).await).await;
             }
 
             #[tokio::test]
             async fn postgres() {
                 let Some(postgres) = Postgres::database() else { return };
-                $test(Store::open(&postgres.url).await.unwrap()).await;
+                $test(Store::open(&postgres.url, DEFAULT_CONNECTIONS).await.unwrap()).await;
             }
         })*
     };
@@ -35,9 +36,11 @@ on_both_databases!(
     a_stale_worker_changes_nothing,
     three_lost_workers_fail_a_run_but_hand_backs_and_pardons_do_not_count,
     cancelling_ends_a_queued_run_and_tells_a_running_one,
+    an_orphan_counts_as_waiting_and_can_be_cancelled_without_a_worker,
     one_key_makes_one_run_and_a_full_queue_none,
     lists_are_filtered_and_paged,
     an_ending_is_announced_until_it_is_delivered,
+    a_busy_receivers_announcements_are_left_for_later,
     only_ended_runs_pass_their_retention,
     runs_keep_their_place_in_line_and_the_time_that_they_have_used,
 );
@@ -46,6 +49,7 @@ on_both_databases!(
 const LABEL: &str = "week '51'; DROP TABLE runs; -- ü";
 
 const USED: Duration = Duration::from_millis(1500);
+const AT_ONCE: Option<Duration> = Some(Duration::ZERO);
 
 fn outline() -> InstanceOutline {
     InstanceOutline { name: None, shop: "job".into(), jobs: 1, machines: 1, operations: 1, unit: None }
@@ -93,7 +97,7 @@ async fn create(store: &Store, label: &str) -> String {
 
 /// Takes it over if it is running.
 async fn claim(store: &Store, id: &str) -> Claim {
-    let line = store.waiting(9, Some(Duration::ZERO)).await.unwrap();
+    let line = store.waiting(9, AT_ONCE, AT_ONCE).await.unwrap();
     let Some(waiting) = line.iter().find(|waiting| waiting.run_id == id) else { return Claim::Nothing };
     store.claim(waiting).await.unwrap()
 }
@@ -109,7 +113,7 @@ async fn state(store: &Store, id: &str) -> (Status, i64) {
 
 async fn a_run_goes_from_queued_to_deleted(store: Store) {
     let id = create(&store, LABEL).await;
-    assert_eq!((state(&store, &id).await, store.queue_stats().await.unwrap().queued), ((Status::Queued, 0), 1));
+    assert_eq!((state(&store, &id).await, store.queue_stats().await.unwrap().waiting), ((Status::Queued, 0), 1));
     let lease = start(&store, &id).await;
     assert!(store.result(&id, None).await.unwrap().is_none());
     assert_eq!(store.report(&lease, &progress(), USED, Some(&result("so far"))).await.unwrap(), Some(false));
@@ -158,7 +162,10 @@ async fn three_lost_workers_fail_a_run_but_hand_backs_and_pardons_do_not_count(s
     store.pardon(&frozen).await.unwrap();
 
     for is_last in [false, true] {
-        assert_eq!(store.waiting(1, Some(Duration::ZERO)).await.unwrap()[0].is_on_last_chance, is_last);
+        assert_eq!(store.waiting(1, AT_ONCE, AT_ONCE).await.unwrap()[0].is_on_last_chance, is_last);
+        for wait in [None, Some(Duration::from_secs(3600))] {
+            assert_eq!(store.waiting(1, AT_ONCE, wait).await.unwrap().is_empty(), is_last);
+        }
         start(&store, &id).await;
     }
     let Claim::Ended(run) = claim(&store, &id).await else { panic!("started a fourth time") };
@@ -177,6 +184,28 @@ async fn cancelling_ends_a_queued_run_and_tells_a_running_one(store: Store) {
     // Its worker dies before it can obey.
     assert!(matches!(claim(&store, &running).await, Claim::Ended(run) if run.status == Status::Cancelled));
     assert!(store.result(&running, None).await.unwrap().unwrap().is_cancelled);
+}
+
+async fn an_orphan_counts_as_waiting_and_can_be_cancelled_without_a_worker(store: Store) {
+    let (early, late) = (create(&store, LABEL).await, create(&store, LABEL).await);
+    start(&store, &early).await;
+    start(&store, &late).await;
+    let last_report = async |time: &str| {
+        store.database.write(&format!("UPDATE runs SET reported_at = {time}"), &[]).await.unwrap();
+        store.queue_stats().await.unwrap()
+    };
+    let stats = last_report("$now + 3600000").await;
+    assert_eq!((stats.waiting, stats.orphaned, stats.running, stats.longest_wait_seconds), (0, 0, 2, 0.0));
+    store.cancel(&early).await.unwrap();
+    assert_eq!(store.end_cancelled_orphans().await.unwrap(), 0);
+
+    let stats = last_report("$now - 60000").await;
+    assert_eq!((stats.waiting, stats.orphaned, stats.running), (2, 2, 0));
+    assert!(stats.longest_wait_seconds >= 60.0);
+    assert_eq!(store.end_cancelled_orphans().await.unwrap(), 1);
+    assert_eq!((state(&store, &early).await.0, state(&store, &late).await.0), (Status::Cancelled, Status::Running));
+    store.cancel(&late).await.unwrap();
+    assert_eq!(store.delete_run(&late).await.unwrap(), Deletion::Deleted);
 }
 
 async fn one_key_makes_one_run_and_a_full_queue_none(store: Store) {
@@ -234,15 +263,38 @@ async fn lists_are_filtered_and_paged(store: Store) {
 async fn an_ending_is_announced_until_it_is_delivered(store: Store) {
     let id = create(&store, LABEL).await;
     let hour = Duration::from_secs(3600);
-    assert!(store.take_announcements(9, hour).await.unwrap().is_empty());
+    assert!(store.due_announcements(9, &[], &[]).await.unwrap().is_empty());
     store.cancel(&id).await.unwrap();
     store.delete_run(&id).await.unwrap();
-    assert!(store.take_announcements(9, hour).await.unwrap()[0].body.contains("run.cancelled"));
-    assert!(store.take_announcements(9, hour).await.unwrap().is_empty(), "it is taken");
-    store.record_delivery(&id, Some(Duration::ZERO)).await.unwrap();
-    assert_eq!(store.take_announcements(9, Duration::ZERO).await.unwrap()[0].tries, 2);
-    store.record_delivery(&id, None).await.unwrap();
+    let taken = store.take_announcements(&[&id], hour).await.unwrap().remove(0);
+    assert!(taken.body.contains("run.cancelled"));
+    assert!(store.take_announcements(&[&id], hour).await.unwrap().is_empty(), "it is taken");
+    store.record_delivery(&taken, Some(Retry { pause: Duration::ZERO, asked_for: None })).await.unwrap();
+    assert_eq!(store.take_announcements(&[&id], Duration::ZERO).await.unwrap()[0].tries, 2);
+    store.record_delivery(&taken, None).await.unwrap();
     assert_eq!(store.queue_stats().await.unwrap().pending_webhooks, 0);
+}
+
+async fn a_busy_receivers_announcements_are_left_for_later(store: Store) {
+    let urls = ["http://a", "http://a/x", "http://a/x", "http://a/xy", "http://a:81/x"];
+    let mut ids = Vec::new();
+    for url in urls {
+        let run = NewRun { webhook_url: Some(url.into()), ..new_run(LABEL) };
+        let Ok(Creation::Created(run)) = store.create_run(&run, None, 9).await else { panic!("not created") };
+        store.cancel(&run.id).await.unwrap();
+        ids.push(run.id);
+    }
+    let due = async |urls: &[&str], origins: &[&str]| {
+        let due = store.due_announcements(9, urls, origins).await.unwrap();
+        (0..ids.len()).filter(|&at| due.iter().any(|(id, _)| *id == ids[at])).collect::<Vec<_>>()
+    };
+    assert_eq!(due(&["http://a/x"], &[]).await, [0, 3, 4]);
+    assert_eq!(due(&[], &["http://a/"]).await, [4]);
+
+    let taken = store.take_announcements(&[&ids[1]], Duration::ZERO).await.unwrap();
+    let retry = Retry { pause: Duration::ZERO, asked_for: Some(Duration::from_secs(3600)) };
+    store.record_delivery(&taken[0], Some(retry)).await.unwrap();
+    assert_eq!(due(&[], &[]).await, [0, 3, 4]);
 }
 
 async fn only_ended_runs_pass_their_retention(store: Store) {
@@ -261,9 +313,10 @@ async fn runs_keep_their_place_in_line_and_the_time_that_they_have_used(store: S
     let second = create(&store, LABEL).await;
     let urgent = NewRun { priority: 1, ..new_run(LABEL) };
     let Ok(Creation::Created(urgent)) = store.create_run(&urgent, None, 9).await else { panic!("not created") };
-    let line =
-        async |silence| store.waiting(9, silence).await.unwrap().into_iter().map(|it| it.run_id).collect::<Vec<_>>();
-    let seen = store.waiting(9, None).await.unwrap();
+    let line = async |silence| {
+        store.waiting(9, silence, None).await.unwrap().into_iter().map(|it| it.run_id).collect::<Vec<_>>()
+    };
+    let seen = store.waiting(9, None, None).await.unwrap();
     let lease = start(&store, &first).await;
     assert!(matches!(store.claim(&seen[1]).await.unwrap(), Claim::Nothing), "another worker was quicker");
     store.attend(&lease).await.unwrap();

@@ -118,7 +118,7 @@ async fn reports_wait_in_order_and_outlive_their_runs(store: Store) {
     assert_eq!(waiting_notes(&store, plan, Selection::All).await, ["a", "b", "c"]);
 
     let [fourth] = &info(&store, plan).await.pending[..] else { panic!("no run has started by itself") };
-    while store.waiting(9, None).await.unwrap().is_empty() {
+    while store.waiting(9, None, None).await.unwrap().is_empty() {
         tokio::time::sleep(Duration::from_millis(50)).await;
     }
     let lease = begin(&store, fourth, "x").await;
@@ -152,9 +152,13 @@ async fn a_draft_is_published_at_once_or_as_facts(store: Store) {
     assert_eq!(store.publish(plan, &above, Some(0)).await.unwrap().unwrap().id, above);
     assert_eq!((info(&store, plan).await.solution, last_export(&store, plan).await), (0, "above".into()));
     assert_eq!(finished(&store, plan).await, ["above", "below"]);
-    assert_eq!(store.publish(plan, plan, None).await.unwrap().unwrap_err(), Refusal::NotADraft);
+    for included in [plan, &below] {
+        assert_eq!(store.publish(plan, included, None).await.unwrap().unwrap_err(), Refusal::NotADraft);
+    }
+    assert!(drafts(&store, plan).await.is_empty());
 
     store.undo(plan, &above).await.unwrap().unwrap();
+    assert_eq!(drafts(&store, plan).await, [above.clone(), below]);
     take_in(&store, plan, "fact").await;
     let taker = store.publish(plan, &above, None).await.unwrap().unwrap();
     assert_eq!(store.publish(plan, &above, None).await.unwrap().unwrap(), taker);

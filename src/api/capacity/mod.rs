@@ -1,29 +1,29 @@
 //! Bounds the memory and the processors that requests take. Small requests have a lane of their own, so that they never
-//! wait for large ones.
+//! wait for large ones. `body` reads a request's body within these bounds.
+
+mod body;
 
 use std::convert::Infallible;
 use std::sync::Arc;
 
-use axum::extract::{FromRequest, FromRequestParts, Request};
+use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
-use futures_util::StreamExt;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
-use super::{Code, Problem, Result, Service};
-use crate::json::MOST_BYTES;
+pub use self::body::Body;
+use self::body::ReadAhead;
+use super::{Problem, Result, Service};
 
 /// Sizes are bytes of text. Parsed, a document takes about thirty times as much.
 const LARGEST_SMALL: usize = 2 << 20;
 const SMALL_AT_ONCE: usize = 8 << 20;
 /// The most bytes that large requests work on at once. A single request that is larger still goes alone.
 const LARGE_AT_ONCE: usize = 16 << 20;
-/// The most bytes of large bodies that are arriving or waiting. Further bodies are not read until there is room.
-const BODIES_AT_ONCE: usize = 2 * MOST_BYTES;
 
 pub struct Capacity {
     small: Arc<Semaphore>,
     large: Arc<Semaphore>,
-    bodies: Arc<Semaphore>,
+    read_ahead: ReadAhead,
     /// Limits how many small requests compute at once.
     processors: Arc<Semaphore>,
     /// Limits the requests that search for seconds. They run at a low priority, and hold none of the other lanes.
@@ -42,7 +42,7 @@ impl Capacity {
         Self {
             small: lane(SMALL_AT_ONCE),
             large: lane(LARGE_AT_ONCE),
-            bodies: lane(BODIES_AT_ONCE),
+            read_ahead: ReadAhead::default(),
             processors: lane(2 * cores),
             long_searches: lane(cores.max(2)),
             least_of_large: LARGE_AT_ONCE / cores,
@@ -122,61 +122,20 @@ impl FromRequestParts<Arc<Service>> for MemoryPermit {
     }
 }
 
-/// A request's body, and the memory that is reserved for working on it.
-pub struct Body(pub Vec<u8>, pub MemoryPermit);
-
-impl FromRequest<Arc<Service>> for Body {
-    type Rejection = Problem;
-
-    async fn from_request(request: Request, service: &Arc<Service>) -> Result<Self> {
-        let announced = request.headers().get("content-length").and_then(|length| length.to_str().ok()?.parse().ok());
-        let mut chunks = request.into_body().into_data_stream();
-        let mut bytes = Vec::new();
-        let mut share = None;
-        let broke_off = |_| Problem::new(Code::BadRequest, "The request's body broke off. Send it again.");
-        while bytes.len() <= MOST_BYTES && announced.is_none_or(|length| length <= MOST_BYTES) {
-            if share.is_none() && announced.unwrap_or(bytes.len()) > LARGEST_SMALL {
-                share = Some(take(&service.capacity.bodies, announced.unwrap_or(MOST_BYTES)).await?);
-                bytes.reserve_exact(announced.unwrap_or(0));
-            }
-            let Some(chunk) = chunks.next().await else {
-                let mut permit = MemoryPermit::new(service);
-                permit.grow(weight(&bytes)).await?;
-                return Ok(Self(bytes, permit));
-            };
-            bytes.extend_from_slice(&chunk.map_err(broke_off)?);
-        }
-        let detail = format!("The body is larger than the limit of {} MiB. Plan a shorter period.", MOST_BYTES >> 20);
-        Err(Problem::new(Code::BodyTooLarge, detail))
-    }
-}
-
-/// The size of the JSON that a body may turn into.
-fn weight(body: &[u8]) -> usize {
-    /// A table names its fields once, and JSON in every row.
-    const PER_BYTE_OF_TABLE: usize = 4;
-    const ZIP_ENTRY: &[u8] = b"PK\x03\x04";
-    match body.trim_ascii_start().first() {
-        Some(b'{') => body.len(),
-        // However small, an archive may inflate to the readers' limits.
-        _ if body.windows(ZIP_ENTRY.len()).any(|bytes| bytes == ZIP_ENTRY) => LARGE_AT_ONCE,
-        _ => PER_BYTE_OF_TABLE * body.len(),
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use futures_util::FutureExt;
 
     use super::*;
     use crate::api::Access;
-    use crate::store::Store;
+    use crate::json::MOST_BYTES;
+    use crate::testing::store_in;
 
     #[tokio::test]
     async fn large_work_keeps_its_room_after_a_hang_up_and_small_work_passes_it() {
         let folder = tempfile::tempdir().unwrap();
         let service = Arc::new(Service {
-            store: Store::open(&format!("sqlite://{}/runs.db", folder.path().display())).await.unwrap(),
+            store: store_in(&folder).await,
             access: Access::new(&[], &[], &[], false).unwrap(),
             webhooks: Arc::default(),
             most_queued: 1,
