@@ -6,7 +6,9 @@ type WithoutOptionalNulls<T> = T extends object
   ? { [K in keyof T]: WithoutOptionalNulls<object extends Pick<T, K> ? Exclude<T[K], null> : T[K]> }
   : T;
 
-type Schemas = WithoutOptionalNulls<import("./api").components["schemas"]>;
+/** The documents of a plan in force do have their nulls. */
+type SchemasWithNulls = import("./api").components["schemas"];
+type Schemas = WithoutOptionalNulls<SchemasWithNulls>;
 
 type Values = Schemas["Values"];
 type Metadata = Schemas["Metadata"];
@@ -42,6 +44,14 @@ type Quote = Schemas["Quote"];
 type StoredInstance = Schemas["StoredInstance"] & { summary: Schemas["Summary"] };
 type Owner = Schemas["Machine"] | Schemas["Resource"];
 type Name = Order["id"];
+type PlanInfo = SchemasWithNulls["PlanInfo"];
+type Plan = SchemasWithNulls["Plan"];
+type PlanEntry = SchemasWithNulls["PlanEntry"];
+type FinishedJob = Schemas["FinishedJob"];
+type Preview = Schemas["Preview"];
+type Remedy = Schemas["Remedy"];
+type Remedies = Schemas["Remedies"];
+type StockReport = Schemas["StockReport"];
 
 type WorkState = "done" | "running" | "frozen" | "pinned" | "planned";
 

@@ -1,89 +1,36 @@
-"""A planner's seven tasks, in the browser. What the page shows is checked against the API."""
+"""A planner's first day, in the browser. What the page shows is checked against the API."""
 
 import json
 import re
 from datetime import datetime
 from pathlib import Path
 
-import plant
-import pytest
+from board import (
+    TUESDAY,
+    ask,
+    picture,
+    pixels_of,
+    plan_of,
+    press,
+    reached,
+    report_a_breakdown,
+    row_of,
+    tile,
+    visit,
+)
 from experiments.product import generate
 from playwright.sync_api import expect
 
-TUESDAY = 26 * 60
-
-
-@pytest.fixture(scope="module")
-def workbook(tmp_path_factory):
-    return plant.workbook(tmp_path_factory.mktemp("plant"))
-
-
-@pytest.fixture
-def first(page, service, workbook):
-    """The first plan, open in the browser."""
-    stored = service.call("/v1/instances", workbook.read_bytes())
-    request = {"instance_id": stored["id"], "objectives": ["total_weighted_tardiness"], "label": "Week 9"}
-    run = service.call("/v1/runs?wait=90", {**request, "seed": 1, "threads": 2, "stop": {"iterations": 300}})
-    page.goto(f"http://127.0.0.1:{service.port}/#/runs/{run['id']}")
-    expect(page.get_by_role("heading", name="Late orders")).to_be_visible()
-    return solution(page, service)
-
-
-def ask(page, service, question):
-    return service.call(f"/v1/runs/{page.url.rsplit('/')[-1]}/{question}")
-
-
-def solution(page, service):
-    return ask(page, service, "result")["solution"]
-
-
-def reached(page, service, version):
-    """The plan of that version, once its run has ended."""
-    expect(page.locator(".history summary")).to_contain_text(f"Version {version}")
-    expect(page.get_by_role("button", name="Report and replan")).to_be_visible()
-    return solution(page, service)
-
-
-def row_of(plan, job, operation):
-    return next(row for row in plan["operations"] if (row["job"], row["operation"]) == (job, operation))
-
-
-def picture(page):
-    page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
-    return page.locator("canvas").evaluate("canvas => canvas.toDataURL()")
-
-
-def pixels_of(page, token):
-    """How many of the chart's pixels have this colour of the style sheet."""
-    picture(page)
-    return page.locator("canvas").evaluate(
-        """(canvas, token) => {
-          const hex = getComputedStyle(canvas).getPropertyValue(token).trim();
-          const wanted = [1, 3, 5].map(at => parseInt(hex.slice(at, at + 2), 16));
-          const {data} = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
-          return data.filter((_, at) => at % 4 === 0 && wanted.every((own, part) => data[at + part] === own)).length;
-        }""",
-        token,
-    )
-
-
-def report_a_breakdown(page):
-    page.get_by_role("button", name="Report and replan").click()
-    page.get_by_label("Now").fill("2027-03-02T08:00")
-    page.get_by_role("button", name="+ Machine down").click()
-    page.get_by_label("Machine or person").select_option(label="Lathe 1")
-    page.get_by_label("Until").fill("2027-03-03T12:00")
-
 
 def test_1_a_dropped_workbook_is_planned_on_its_calendar(page, service, workbook):
-    page.goto(f"http://127.0.0.1:{service.port}/#/new")
+    visit(page, service, "new")
     page.locator("input[type=file]").set_input_files(workbook)
     expect(page.locator(".figures strong").first).to_have_text("120")
     expect(page.get_by_role("list", name="Calendar")).to_contain_text("24 machines: Mon–Fri 06:00–14:00")
-    page.get_by_label("Time limit").fill("1")
-    page.get_by_role("button", name="Start the run").click()
-    expect(page.get_by_role("button", name="Report and replan")).to_be_visible()
-    rows = [row for row in solution(page, service)["operations"] if "Furnace" not in row["machine"]]
+    page.get_by_label("Time to plan").fill("1")
+    press(page, "Make the plan")
+    press(page, "Put it in force")
+    rows = [row for row in reached(page, service, 1)["operations"] if "Furnace" not in row["machine"]]
     starts = [datetime.fromisoformat(row["start_at"]) for row in rows]
     assert len(starts) > 500 and all(start.weekday() < 5 and 6 <= start.hour < 22 for start in starts)
     expect(page.locator(".figures")).to_contain_text(re.compile(r"\d+ d( \d+ h)? from Mon,? 1 Mar 06:00"))
@@ -95,7 +42,8 @@ def test_2_a_late_order_is_explained_and_its_chain_marked(page, service, first):
     assert pixels_of(page, "--wait") == 0
     side.get_by_role("button", name=latest["id"]).click()
     why = ask(page, service, f"explanation?job={latest['id']}")
-    expect(side).to_contain_text(why["summary"])
+    expect(side).to_contain_text(why["summary"].split(". ")[-1])
+    expect(side).to_contain_text(re.compile(rf"ends at \w+,? \d+ Mar {why['completion_at'][11:16]}"))
     assert (pixels_of(page, "--wait") > 0) == any(span.get("jobs") for span in why["spans"])
 
 
@@ -107,7 +55,7 @@ def test_3_progress_and_a_breakdown_make_the_next_version(page, service, first):
     page.get_by_label("Freeze the next").fill("4")
     page.get_by_role("button", name="+ Still running").click()
     page.get_by_label("Order", exact=True).fill(running["job"])
-    page.get_by_role("dialog").get_by_label("Step").select_option(str(running["operation"]))
+    page.get_by_role("dialog").get_by_label("Step").select_option(index=running["operation"])
     page.get_by_label("Work left").fill("1.5")
     page.get_by_role("button", name="Replan", exact=True).click()
     plan = reached(page, service, "2: Machine down: Lathe 1")
@@ -116,10 +64,12 @@ def test_3_progress_and_a_breakdown_make_the_next_version(page, service, first):
     page.get_by_role("tab", name="Orders").click()
     assert all(pixels_of(page, token) > 0 for token in ("--done", "--running", "--frozen"))
 
-    page.locator(".history summary").click()
+    page.locator(".history summary").first.click()
     page.get_by_role("link", name="Version 1: first plan").click()
+    expect(page.get_by_role("link", name="Go to the latest")).to_be_visible()
+    expect(page.get_by_role("button", name="Report and replan")).to_be_hidden()
     page.get_by_role("link", name="Go to the latest").click()
-    expect(page.locator(".history summary")).to_contain_text("latest")
+    reached(page, service, 2)
     page.get_by_role("link", name="Plans").click()
     expect(page.get_by_role("link", name="Week 9")).to_have_count(1)
 
@@ -129,6 +79,7 @@ def test_4_a_new_order_is_quoted_and_added(page, service, first):
     page.get_by_label("Order number").fill("<b>rush")
     page.get_by_label("Same route as").fill("WO-27001")
     page.get_by_label("Quantity").fill("200")
+    page.get_by_label("Customer").fill("Turbines")
     page.get_by_label("Wanted by").fill("2027-03-01T12:00")
     page.get_by_role("button", name="When could it be done?").click()
     expect(page.locator(".promise")).to_contain_text("after it is wanted")
@@ -136,12 +87,13 @@ def test_4_a_new_order_is_quoted_and_added(page, service, first):
     page.get_by_role("button", name="Add it with this promise").click()
     job = reached(page, service, "2: New order <b>rush")["jobs"][-1]
     assert job["quantity"] == 200 and job["completion"] <= job["deadline"] and promise.endswith(job["due_at"][11:16])
+    assert job["metadata"] == {**first["jobs"][0]["metadata"], "Customer": "Turbines"} and len(job["metadata"]) > 1
     losers = [job for job in ask(page, service, "comparison")["jobs"] if job["after"] > job["before"]]
     expect(page.get_by_role("heading", name=f"Orders that lose ({len(losers)})")).to_be_visible()
 
 
 def test_5_work_is_dragged_or_keyed_elsewhere_and_that_is_undone(page, service, first):
-    canvas, side, start = page.locator("canvas"), page.get_by_role("complementary"), page.url
+    canvas, side = page.locator("canvas"), page.get_by_role("complementary")
     page.get_by_label("Search").fill("Saw")
     canvas.scroll_into_view_if_needed()
     canvas.press("ArrowRight")
@@ -162,8 +114,7 @@ def test_5_work_is_dragged_or_keyed_elsewhere_and_that_is_undone(page, service, 
     assert (moved["machine"], moved["start_at"][11:16]) == ("Saw 2", hour)
     expect(side).to_contain_text("Pinned")
     page.get_by_role("button", name="Undo").click()
-    expect(page).to_have_url(start)
-    assert len(service.call("/v1/runs")["runs"]) == 1
+    assert reached(page, service, 1) == first
 
     for key in ("Shift+ArrowDown", "ArrowRight", "ArrowRight", "Enter"):
         canvas.press(key)
@@ -172,6 +123,42 @@ def test_5_work_is_dragged_or_keyed_elsewhere_and_that_is_undone(page, service, 
     page.keyboard.press("p")
     reached(page, service, f"3: {row['job']}, step 10 unpinned")
     assert not any("fixed" in step for job in ask(page, service, "instance")["jobs"] for step in job["operations"])
+    expect(canvas).to_be_focused()
+
+
+def test_a_move_that_cannot_be_made_is_refused_with_its_cause(page, service, first):
+    side, latest = page.get_by_role("complementary"), max(first["jobs"], key=lambda job: job["tardiness"])
+    side.get_by_role("button", name=latest["id"]).click()
+    side.get_by_text("Move it").click()
+    side.get_by_label("To start").fill("2027-03-01T06:00")
+    press(page, "Move and pin")
+    cause = r"could not be moved.* before its order's release at \w+,? \d+ Mar"
+    expect(page.get_by_role("alert")).to_contain_text(re.compile(cause))
+    assert [plan_of(page, service)[field] for field in ("version", "drafts")] == [1, []]
+
+
+def test_escape_closes_only_an_untouched_report(page, first):
+    press(page, "Report and replan")
+    page.keyboard.press("Escape")
+    expect(page.get_by_role("dialog")).to_be_hidden()
+    report_a_breakdown(page)
+    for _ in range(3):
+        page.keyboard.press("Escape")
+    expect(page.get_by_label("Until", exact=True)).to_have_value("2027-03-03T12:00")
+
+
+def test_changes_are_outlined_and_counted_with_the_work_that_slips(page, service, first):
+    report_a_breakdown(page)
+    press(page, "Replan")
+    reached(page, service, 2)
+    comparison = ask(page, service, "comparison")
+    counts = f"{comparison['plan_changes']} moved{comparison['later_operations']} more start later"
+    expect(tile(page, "Changes")).to_contain_text(counts)
+    expect(page.get_by_role("heading", name="Moved work")).to_be_visible()
+    marked = [pixels_of(page, token) for token in ("--done", "--changed")]
+    page.get_by_role("tab", name="Orders").click()
+    plain = [pixels_of(page, token) for token in ("--done", "--changed")]
+    assert marked[0] > 0.9 * plain[0] > 0 and marked[1] > plain[1] == 0
 
 
 def hovers(page, x, y, job):
@@ -179,35 +166,7 @@ def hovers(page, x, y, job):
     return page.locator(".tooltip").is_visible() and job in page.locator(".tooltip").inner_text()
 
 
-def test_6_repairs_are_compared_and_one_is_kept(page, service, first):
-    report_a_breakdown(page)
-    page.get_by_label("Offer several repairs").check()
-    page.get_by_role("button", name="Replan", exact=True).click()
-    widths = []
-    while (
-        not page.get_by_role("button", name="Undo").is_visible()
-        or page.get_by_role("button", name="Cancel").is_visible()
-    ):
-        widths.append(page.evaluate("document.documentElement.scrollWidth"))
-        page.wait_for_timeout(200)
-    assert set(widths) == {1440}, "a front that is watched live must not widen the page"
-    shown, front = reached(page, service, 2), ask(page, service, "result")["front"]
-    page.get_by_role("button", name="Previous schedule").click()
-    index = (shown["index"] - 1) % len(front)
-    changes = front[index]["values"]["plan_changes"]
-    expect(page.get_by_role("heading", name=f"Schedule {index + 1} of")).to_be_visible()
-    expect(page.get_by_role("heading", name=f"Moved work ({changes})")).to_be_visible()
-    marked = picture(page)
-    page.get_by_role("tab", name="Orders").click()
-    assert (picture(page) != marked) == (changes > 0)
-
-    page.get_by_role("button", name="Keep this one").click()
-    kept = reached(page, service, 3)["values"]
-    assert kept["total_weighted_tardiness"] <= front[index]["values"]["total_weighted_tardiness"]
-    expect(page.get_by_role("heading", name=f"Moved work ({changes})")).to_be_visible()
-
-
-def test_7_the_load_is_shown_and_each_list_printed(page, service, first):
+def test_6_the_load_is_shown_and_each_list_printed(page, service, first):
     page.get_by_role("tab", name="Load").click()
     for per in ("day", "week"):
         page.get_by_role("combobox", name="Per").select_option(per)
@@ -215,11 +174,21 @@ def test_7_the_load_is_shown_and_each_list_printed(page, service, first):
         share = int(100 * (load["setup"] + load["working"]) / load["open"] + 0.5)
         expect(page.get_by_role("row", name="Early setter").locator("strong").first).to_have_text(f"{share}%")
     page.evaluate("() => { window.print = () => {}; }")
+    down = {"type": "down", "machine": "Wash 1", "start": TUESDAY, "end": TUESDAY + 60}
+    service.call(f"/v1/plans/{plan_of(page, service)['id']}/events?wait=90", {"events": [down]})
+    rows = [row for row in reached(page, service, 2)["operations"] if row["machine"] == "Wash 1"]
     page.get_by_role("button", name="Print the list of Wash 1").click()
-    expect(page.locator("#printout tbody tr")).to_have_count(
-        sum(it["machine"] == "Wash 1" for it in first["operations"])
-    )
-    page.get_by_role("button", name="Print all lists").click()
+    page.get_by_label("Until").fill("2027-03-04T06:00")
+    press(page, "Print")
+    in_range = sum(row.get("setup_start", row["start"]) < 72 * 60 for row in rows)
+    assert 0 < in_range < len(rows)
+    expect(page.locator("#printout tbody tr")).to_have_count(in_range + 1)
+    expect(page.locator("#printout tbody tr", has_text="DOWN")).to_contain_text(re.compile("2 Mar 08:00.*2 Mar 09:00"))
+    head = re.compile("Wash 1.*1 Mar 06:00 to .*4 Mar 06:00 · Week 9 · Version 2")
+    expect(page.locator("#printout thead")).to_contain_text(head)
+    page.get_by_text("More", exact=True).click()
+    press(page, "Print lists")
+    press(page, "Print")
     page.emulate_media(media="print")
     expect(page.get_by_role("heading", name="Late setter")).to_be_visible()
     expect(page.locator("main")).to_be_hidden()
@@ -232,14 +201,14 @@ def test_the_board_fits_a_phone_and_has_a_dark_theme(page, first):
     assert page.locator("html").get_attribute("data-theme") == "dark" and pixels_of(page, "--card") > light / 2
     late = page.locator("td .late").first.bounding_box()
     assert late["x"] + late["width"] < 375
-    for tab in ("Changes", "Load", "Search", "Orders"):
+    for tab in ("Changes", "Load", "Orders"):
         page.get_by_role("tab", name=tab).click()
         assert page.evaluate("document.documentElement.scrollWidth") == 375, tab
 
 
 def test_twenty_thousand_operations_are_scrolled_under_a_fixed_axis(page, service):
     request = {"instance": generate("taillard", 1000, 20), "algorithm": {"name": "dispatch"}}
-    page.goto(f"http://127.0.0.1:{service.port}/#/runs/{service.call('/v1/runs?wait=90', request)['id']}")
+    visit(page, service, f"runs/{service.call('/v1/runs?wait=90', request)['id']}")
     page.get_by_label("Rows").select_option("orders")
     before, box = picture(page), page.locator("canvas").bounding_box()
     page.locator(".lanes").evaluate("lanes => lanes.scrollTo(0, 15000)")
@@ -247,7 +216,7 @@ def test_twenty_thousand_operations_are_scrolled_under_a_fixed_axis(page, servic
 
 
 def test_labels_keep_what_tells_names_apart(page, service):
-    page.goto(f"http://127.0.0.1:{service.port}/")
+    visit(page, service)
     fitted = page.evaluate(
         """async cases => {
           const {Labels} = await import("./assets/gantt/labels.js");
@@ -258,16 +227,40 @@ def test_labels_keep_what_tells_names_apart(page, service):
     assert fitted == [["…7001", "…7002", "…7113"], ["br…ft", "br…ht", "shaf…"]]
 
 
+def test_the_axis_keeps_its_dates_when_the_clocks_change(page, service):
+    visit(page, service)
+    spring, autumn = page.evaluate(
+        """async starts => {
+          const {Times} = await import("./assets/times.js");
+          return starts.map(start => new Times({start, unit: "hours", time_zone: "Europe/Berlin"}).ticks(0, 50, 12));
+        }""",
+        ["2027-03-27T12:00:00+01:00", "2027-10-30T12:00:00+02:00"],
+    )
+    labels = [label.replace(",", "") for _, label in spring]
+    assert labels == ["12:00", "Sun 28 Mar", "12:00", "Mon 29 Mar", "12:00"]
+    assert [[time for time, _ in ticks] for ticks in (spring, autumn)] == [[0, 12, 23, 35, 47], [0, 12, 25, 37, 49]]
+
+
+def test_messages_are_respelt_but_names_are_not(page, service):
+    visit(page, service)
+    respelt = page.evaluate(
+        """async message => (await import("./assets/words.js")).inPlainWords(message)""",
+        'A job waits for operation 0 of lot 1 of job "job one". Jobs job-7 and job 8 lack `jobs`.',
+    )
+    assert respelt == 'An order waits for step no. 1 of lot 2 of order "job one". Orders job-7 and job 8 lack `jobs`.'
+
+
 def test_one_lot_on_a_route_is_reported_by_itself(page, service):
     request = json.loads((Path(__file__).parents[2] / "examples/bicycles.json").read_text())
     request["instance"]["clock"] = {"start": "2027-03-01T06:00:00+01:00", "unit": "minutes"}
     run = service.call("/v1/runs?wait=90", {**request, "seed": 1, "stop": {"iterations": 100}})
-    page.goto(f"http://127.0.0.1:{service.port}/#/runs/{run['id']}")
+    visit(page, service, f"runs/{run['id']}")
     page.get_by_role("button", name="Report and replan").click()
-    page.get_by_label("Now").fill("2027-03-01T12:00")
+    page.get_by_label("Now", exact=True).fill("2027-03-01T12:00")
     page.get_by_role("button", name="+ Still running").click()
     page.get_by_label("Order", exact=True).fill("black-bicycles")
-    page.get_by_role("dialog").get_by_label("Step").select_option("0/1")
+    second_lot = page.get_by_role("option", name="of lot 2").inner_text()
+    page.get_by_role("dialog").get_by_label("Step").select_option(second_lot)
     page.get_by_label("Work left").fill("9")
     page.get_by_role("button", name="Replan", exact=True).click()
     plan = reached(page, service, "2: Still running: black-bicycles, step 1 of lot 2")

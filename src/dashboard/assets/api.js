@@ -1,64 +1,45 @@
 // Talking to the service, with its API key when it wants one.
 
-import { element, field, notice } from "./dom.js";
-
-const KEY = "shopwright-api-key";
+import { element, link, notice } from "./dom.js";
+import { askForKey, currentKey } from "./keys.js";
+import { inPlainWords } from "./words.js";
 
 export class Refusal extends Error {
   /**
    * @param {number} status 0 when there was no answer.
-   * @param {Pick<Problem, "detail" | "errors" | "reading">} problem
+   * @param {Pick<Problem, "detail" | "errors" | "reading" | "warnings">} problem
    */
   constructor(status, problem) {
     super(problem.detail);
     this.status = status;
     this.faults = problem.errors ?? [];
     this.reading = problem.reading;
+    this.warnings = problem.warnings ?? [];
   }
 }
 
-/** @param {string} title @param {unknown} error */
-export function failure(title, error) {
-  const faults = error instanceof Refusal ? error.faults.map((fault) => fault.detail) : [];
-  return notice(title, faults.length > 0 ? faults : [error instanceof Error ? error.message : String(error)], true);
+/** Whether the service has refused with this status. @param {unknown} error @param {number} status */
+export function isRefusal(error, status) {
+  return error instanceof Refusal && error.status === status;
 }
 
-/** @type {Promise<void> | undefined} */
-let asking;
-
-/** The key lasts as long as the tab. @param {boolean} wasWrong @returns {Promise<void>} */
-function askForKey(wasWrong) {
-  return (asking ??= new Promise((resolve) => {
-    const input = element("input", {
-      type: "password",
-      required: true,
-      pattern: "\\s*[!-~]+\\s*",
-      autocomplete: "current-password",
-    });
-    const form = element(
-      "form",
-      { method: "dialog", class: "stack" },
-      element("h2", {}, "This service needs an API key"),
-      wasWrong && notice("That key was not accepted.", [], true),
-      field("API key", input),
-      element("button", { class: "primary" }, "Continue"),
-    );
-    const close = () => {
-      sessionStorage.setItem(KEY, input.checkValidity() ? input.value.trim() : "");
-      dialog.remove();
-      asking = undefined;
-      resolve();
-    };
-    const dialog = element("dialog", { close, "aria-label": "API key" }, form);
-    document.body.append(dialog);
-    dialog.showModal();
-  }));
+/** @param {string} title @param {unknown} error @param {import("./times.js").Times} [times] */
+export function failure(title, error, times) {
+  const faults = error instanceof Refusal ? error.faults.map((fault) => fault.detail) : [];
+  const lines = faults.length > 0 ? faults : [error instanceof Error ? error.message : String(error)];
+  const view = notice(
+    title,
+    lines.map((line) => inPlainWords(line, times)),
+    true,
+  );
+  if (isRefusal(error, 403)) view.append(link("Use another key", () => askForKey()));
+  return view;
 }
 
 /** @param {string} path @param {RequestInit} options @returns {Promise<Response>} */
 export async function send(path, options = {}) {
   for (;;) {
-    const key = sessionStorage.getItem(KEY);
+    const key = currentKey();
     // Relative, so that a proxy may serve the page under a path of its own.
     const response = await fetch(`.${path}`, {
       ...options,
@@ -73,7 +54,7 @@ export async function send(path, options = {}) {
         await response.json().catch(() => ({ detail: `The answer was ${response.status}.` })),
       );
     }
-    if (key === sessionStorage.getItem(KEY)) await askForKey(Boolean(key));
+    if (key === currentKey()) await askForKey(key ? "That key was not accepted." : undefined);
   }
 }
 
@@ -82,9 +63,20 @@ export async function get(path) {
   return (await send(path)).json();
 }
 
-/** @param {string} path @param {BodyInit} body @returns {Promise<any>} */
-export async function post(path, body = "") {
+/** Gives `undefined` for a refusal with this status. @param {string} path @param {number} status @returns {Promise<any>} */
+export function getUnless(path, status) {
+  return get(path).catch((error) => (isRefusal(error, status) ? undefined : Promise.reject(error)));
+}
+
+/** @param {string} path @param {object} [content] A file or a form, or else what is sent as JSON. @returns {Promise<any>} */
+export async function post(path, content) {
+  const body = content instanceof Blob || content instanceof FormData ? content : JSON.stringify(content);
   return (await send(path, { method: "POST", body })).json();
+}
+
+/** @param {string} path */
+export function remove(path) {
+  return send(path, { method: "DELETE" });
 }
 
 /** A plain link could not carry the key. @param {string} path @param {string} name */
@@ -105,7 +97,7 @@ export async function poll(left, place, pause, look) {
       place.replaceChildren();
       if (!goOn) return;
     } catch (error) {
-      const isGone = error instanceof Refusal && error.status === 404;
+      const isGone = isRefusal(error, 404);
       if (isGone || !place.firstChild)
         place.replaceChildren(failure(isGone ? "Not found" : "Connection lost; trying again", error));
       if (isGone) return;

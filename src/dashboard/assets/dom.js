@@ -39,6 +39,26 @@ export function button(text, click, label) {
   return element("button", { type: "button", click, "aria-label": label ?? false }, text);
 }
 
+/** @param {string} text @param {() => unknown} click */
+export function primaryButton(text, click) {
+  return element("button", { type: "button", class: "primary", click }, text);
+}
+
+/** @param {string} label @param {HTMLInputElement} box */
+export function tick(label, box) {
+  return element("label", { class: "tick" }, box, label);
+}
+
+/** A figure in a card of its own. @param {string} name @param {string} value @param {string} [remark] */
+export function tile(name, value, remark = "") {
+  return element("div", { class: "card" }, note(name), element("strong", {}, value), note(remark));
+}
+
+/** Two columns, of which the second is flush right. @param {Child[][]} rows */
+export function pairs(rows) {
+  return element("div", { class: "pairs" }, ...rows.flat().map((cell) => element("div", {}, cell)));
+}
+
 /** @param {Child[]} heading The title, and controls beside it. @param {...Child} children */
 export function card([title, ...controls], ...children) {
   const top = element(
@@ -66,6 +86,14 @@ export function notice(title, lines = [], isError = false) {
   );
 }
 
+export const STATUS_WORDS = {
+  queued: "Waiting",
+  running: "Planning",
+  succeeded: "Ready",
+  failed: "Failed",
+  cancelled: "Cancelled",
+};
+
 /** A sign as well as a colour. @param {Status} status */
 export function badge(status) {
   const signs = { queued: "◷", running: "▶", succeeded: "✓", failed: "✕", cancelled: "■" };
@@ -73,7 +101,7 @@ export function badge(status) {
     "span",
     { class: `badge ${status}` },
     element("span", { "aria-hidden": "true" }, `${signs[status]} `),
-    status,
+    STATUS_WORDS[status],
   );
 }
 
@@ -116,8 +144,9 @@ export function tabs(panels) {
   );
   /** @param {KeyboardEvent} event */
   const keydown = (event) => {
-    const step = { ArrowLeft: panels.length - 1, ArrowRight: 1 }[event.key];
-    const next = step && handles[(panels.findIndex(([name]) => name === current) + step) % panels.length];
+    const offered = handles.filter((handle) => !handle.hidden);
+    const step = { ArrowLeft: offered.length - 1, ArrowRight: 1 }[event.key];
+    const next = step && offered[(offered.findIndex((handle) => handle.tabIndex === 0) + step) % offered.length];
     if (!next) return;
     next.click();
     next.focus();
@@ -126,6 +155,8 @@ export function tabs(panels) {
   return {
     open,
     current: () => current,
+    /** @param {string} name @param {boolean} isOffered */
+    offer: (name, isOffered) => (handles[panels.findIndex(([own]) => own === name)].hidden = !isOffered),
     view: element("div", { class: "stack" }, list, ...panels.map(([, { view }]) => view)),
   };
 }

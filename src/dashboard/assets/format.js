@@ -1,7 +1,6 @@
 // Numbers, names and times, as a planner reads them.
 
 export const UNIT_MILLISECONDS = { seconds: 1e3, minutes: 6e4, hours: 36e5, days: 864e5 };
-const UNTIMED = ["tardy_jobs", "weighted_tardy_jobs", "total_cost", "plan_changes"];
 
 /** @param {number} value */
 export function number(value) {
@@ -10,9 +9,8 @@ export function number(value) {
   });
 }
 
-/** `total_tardiness` as "Total tardiness". @param {string} name */
+/** `per_piece` as "Per piece". @param {string} name */
 export function title(name) {
-  if (name === "earliness_tardiness") return "Earliness and tardiness";
   return name.charAt(0).toUpperCase() + name.slice(1).replaceAll("_", " ");
 }
 
@@ -28,12 +26,12 @@ export function described(metadata) {
 
 /** @param {Outline} instance */
 export function size(instance) {
-  return `${title(instance.shop)} shop, ${counted(instance.jobs, "job")}, ${counted(instance.machines, "machine")}`;
+  return `${title(instance.shop)} shop, ${counted(instance.jobs, "order")}, ${counted(instance.machines, "machine")}`;
 }
 
 /** @param {Run} run */
 export function runName(run) {
-  return run.label || run.instance.name || `Run ${run.id.slice(-8)}`;
+  return run.label || run.instance.name || `Plan ${run.id.slice(-8)}`;
 }
 
 /** @param {string} stamp */
@@ -59,18 +57,18 @@ export function length(span, unit) {
     : (span < 0 ? "−" : "") + told.map(([count, sign]) => `${number(count)} ${sign}`).join(" ");
 }
 
-/** The unit of an objective's values, if they are times. @param {string} objective @param {Unit | undefined} unit */
-export function unitOf(objective, unit) {
-  return UNTIMED.includes(objective) ? undefined : unit;
-}
-
-/** @param {string} objective @param {number} value @param {Unit | undefined} unit */
-export function figure(objective, value, unit) {
-  return length(value, unitOf(objective, unit));
-}
-
 /** @param {{operation: number, operation_id?: string, lot?: number}} row */
 export function stepName(row) {
   const step = `step ${row.operation_id ?? row.operation + 1}`;
   return row.lot === undefined ? step : `${step} of lot ${row.lot + 1}`;
+}
+
+/** Such as "A, B and 3 more". @param {string[]} names @param {number} most */
+export function listed(names, most) {
+  return names.slice(0, most).join(", ") + (names.length > most ? ` and ${number(names.length - most)} more` : "");
+}
+
+/** One of a machine's or a crew's units. @param {string} id @param {number} [unit] */
+export function unitName(id, unit) {
+  return unit === undefined ? id : `${id} #${unit}`;
 }

@@ -2,6 +2,12 @@
 
 import { length, UNIT_MILLISECONDS } from "./format.js";
 
+const MINUTE = UNIT_MILLISECONDS.minutes;
+const DAY = UNIT_MILLISECONDS.days;
+const WEEK = 7 * DAY;
+const A_MONDAY = Date.UTC(2001, 0, 1);
+const TICK_MINUTES = [1, 5, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 4320];
+
 export class Times {
   /** @param {Clock | undefined} clock */
   constructor(clock) {
@@ -30,12 +36,17 @@ export class Times {
   /** What is due at midnight is due on the day that then ends. @param {number} time */
   due(time) {
     const isDay = this.clock && this.dayAndHour(time)[1] === "00:00";
-    return isDay ? this.dayAndHour(time - 6e4 / this.unit)[0] : this.point(time);
+    return isDay ? this.dayAndHour(time - MINUTE / this.unit)[0] : this.point(time);
   }
 
   /** @param {number} span */
   length(span) {
     return length(span, this.clock?.unit);
+  }
+
+  /** So many hours, in the plan's unit. @param {number} count */
+  hours(count) {
+    return (count * UNIT_MILLISECONDS.hours) / this.unit;
   }
 
   /** A point as an instance or a request gives it. @param {number | string} given */
@@ -65,32 +76,56 @@ export class Times {
     return Number(closer(closer((wanted - this.origin) / this.unit)).toFixed(6));
   }
 
+  /** The present minute by the reader's device. It is not a number without a clock. */
+  present() {
+    return this.read(new Date(Date.now() - (Date.now() % MINUTE)).toISOString());
+  }
+
+  /** A time of day, so many days after the day of `time`. @param {number} time @param {number} days @param {string} [hour] */
+  daysAfter(time, days, hour = "00:00") {
+    const day = new Date(Date.parse(this.local(time).slice(0, 10)) + days * DAY);
+    return this.fromLocal(`${day.toISOString().slice(0, 10)}T${hour}`);
+  }
+
+  /** From 0 for Sunday. @param {number} time */
+  weekday(time) {
+    return new Date(this.local(time).slice(0, 10)).getUTCDay();
+  }
+
   /**
-   * Round times, at least `least` apart.
+   * Round times with their labels, at least `least` apart.
    * @param {number} from @param {number} to @param {number} least @returns {[number, string][]}
    */
   ticks(from, to, least) {
+    const first = this.clock ? Date.parse(`${this.local(from)}Z`) : NaN;
+    if (!Number.isNaN(first)) return this.#wallClockTicks(first, from, to, least);
     const power = 10 ** Math.floor(Math.log10(least));
-    const round = [1, 2, 5, 10].map((factor) => factor * power).find((step) => step >= least) ?? least;
-    const byClock = [1, 5, 15, 30, 60, 120, 180, 360, 720, 1440, 2880, 10080].map(
-      (minutes) => (minutes * 6e4) / this.unit,
-    );
-    const step = (this.clock && byClock.find((step) => step >= least)) || round;
-    const [hours = 0, minutes = 0] = this.clock ? this.dayAndHour(from)[1].split(":").map(Number) : [];
-    const anchor = this.clock
-      ? (Math.floor((this.origin + from * this.unit) / 6e4) * 6e4 - (hours * 60 + minutes) * 6e4 - this.origin) /
-        this.unit
-      : 0;
+    const step = [1, 2, 5, 10].map((factor) => factor * power).find((step) => step >= least) ?? least;
     /** @type {[number, string][]} */
     const ticks = [];
-    for (let count = Math.ceil((from - anchor) / step); anchor + count * step <= to; count++) {
-      let time = anchor + count * step;
-      // Days are not all as long.
-      if (this.clock && step * this.unit >= 864e5)
-        time = this.fromLocal(`${this.local(time + 72e5 / this.unit).slice(0, 10)}T00:00`);
-      const [day, hour] = this.clock ? this.dayAndHour(time) : ["", this.point(time)];
-      ticks.push([time, this.clock && (hour === "00:00" || step * this.unit >= 864e5) ? day : hour]);
-    }
+    for (let count = Math.ceil(from / step); count * step <= to; count++)
+      ticks.push([count * step, this.point(count * step)]);
     return ticks;
+  }
+
+  /**
+   * They step along the wall clock, so midnight is among them also after the clocks have changed.
+   * @param {number} first The wall clock at `from`, read as UTC.
+   * @param {number} from @param {number} to @param {number} least @returns {[number, string][]}
+   */
+  #wallClockTicks(first, from, to, least) {
+    const step =
+      TICK_MINUTES.map((minutes) => minutes * MINUTE).find((step) => step >= least * this.unit) ??
+      Math.ceil((least * this.unit) / WEEK) * WEEK;
+    /** @type {[number, string][]} */
+    const ticks = [];
+    for (let wall = A_MONDAY + Math.ceil((first - A_MONDAY) / step) * step; ; wall += step) {
+      const text = new Date(wall).toISOString().slice(0, 16);
+      const time = this.fromLocal(text);
+      if (!(time <= to)) return ticks;
+      const isMidnight = text.endsWith("00:00");
+      const [day, hour] = this.dayAndHour(isMidnight ? time + DAY / 2 / this.unit : time);
+      if (time >= from && (isMidnight || text.endsWith(hour))) ticks.push([time, isMidnight ? day : hour]);
+    }
   }
 }

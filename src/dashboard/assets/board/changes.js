@@ -2,23 +2,19 @@
 
 import { failure, get } from "../api.js";
 import { card, choice, element, field, fill, link, note, table } from "../dom.js";
-import { counted, figure, moment, number, runName, stepName, title } from "../format.js";
-import { keyOf } from "../plan.js";
-import { versionName } from "./history.js";
+import { counted, listed, moment, number, runName, stepName } from "../format.js";
+import { entryName } from "../plans/standing.js";
+import { keyOf } from "../schedule.js";
+import { aimName, aimValue } from "../words.js";
+import { signed, slipping } from "./figures.js";
 
-/** @typedef {import("../plan.js").Plan} Plan */
+/** @typedef {import("../schedule.js").Schedule} Schedule */
 
 const MOST_ROWS = 200;
+const MOST_NAMED = 12;
 
-/** @param {number} change @param {string} words */
-function signed(change, words) {
-  return change === 0
-    ? "the same"
-    : element("span", { class: change > 0 ? "late" : "better" }, `${change > 0 ? "▲ +" : "▼ −"}${words}`);
-}
-
-/** For the orders that both plans have, since finished ones leave. @param {Plan} plan @param {Comparison} comparison */
-function figures({ solution, times }, { values, jobs, added, removed }) {
+/** For the orders that both plans have, since finished ones leave. @param {Schedule} schedule @param {Comparison} comparison */
+function figures({ solution, instance, times }, { values, jobs, added, removed }) {
   const [before, isNew] = [new Map(jobs.map((job) => [job.id, job.before])), new Set(added)];
   const shared = solution.jobs.filter((job) => job.due !== undefined && !isNew.has(job.id));
   const late = [
@@ -31,29 +27,38 @@ function figures({ solution, times }, { values, jobs, added, removed }) {
       ? []
       : [
           ["Late orders, of those in both", "tardy_jobs", late.map((all) => all.length)],
-          ["Their lateness", "total_tardiness", late.map((all) => all.reduce((sum, each) => sum + each, 0))],
+          [
+            `${aimName("total_tardiness", times.clock?.unit)}, of those`,
+            "total_tardiness",
+            late.map((all) => all.reduce((sum, each) => sum + each, 0)),
+          ],
         ];
-  const aims = Object.keys(values.after).filter((name) => name in values.before && name !== "plan_changes");
+  const told = ["plan_changes", ...own.map(([, name]) => name)];
+  const isWeighted = instance.jobs.some(({ weight = 1 }) => weight !== 1);
+  if (own.length > 0 && !isWeighted) told.push("total_weighted_tardiness");
+  const aims = Object.keys(values.after).filter((name) => name in values.before && !told.includes(name));
   const rows = [
     ...own,
     ...aims.map(
       (name) =>
-        /** @type {[string, string, number[]]} */ ([title(name), name, [values.before[name], values.after[name]]]),
+        /** @type {[string, string, number[]]} */ ([
+          aimName(name, times.clock?.unit),
+          name,
+          [values.before[name], values.after[name]],
+        ]),
     ),
   ];
   /** @param {[string, string, number[]]} row */
   const cells = ([label, name, [was, is]]) => {
-    const words = (/** @type {number} */ value) => figure(name, value, times.clock?.unit);
+    const words = (/** @type {number} */ value) => aimValue(name, value, times.clock?.unit);
     return [label, words(was), words(is), signed(is - was, words(Math.abs(is - was)))];
   };
   /** @param {string} what @param {string[]} ids */
-  const listed = (what, ids) =>
-    ids.length > 0 &&
-    note(`${what}: ${ids.slice(0, 12).join(", ")}${ids.length > 12 ? ` and ${ids.length - 12} more` : ""}.`);
+  const named = (what, ids) => ids.length > 0 && note(`${what}: ${listed(ids, MOST_NAMED)}.`);
   return [
     element("div", { class: "scroll" }, table(["Figure", "Before", "Now", "Change"], rows.map(cells), [3])),
-    listed("New", added),
-    listed("Finished or gone", removed),
+    named("New", added),
+    named("Finished or gone", removed),
   ];
 }
 
@@ -70,9 +75,9 @@ function section(heading, headings, rows, optional) {
   );
 }
 
-/** @param {Plan} plan @param {Comparison} comparison @param {(row: Row | undefined) => void} reveal */
-function details(plan, { jobs, operations }, reveal) {
-  const { times, routes } = plan;
+/** @param {Schedule} schedule @param {Comparison} comparison @param {(row: Row | undefined) => void} reveal */
+function details(schedule, { jobs, operations }, reveal) {
+  const { times } = schedule;
   const late = (/** @type {Comparison["jobs"][number]} */ job, /** @type {number} */ end) =>
     Math.max(0, end - (job.due ?? Infinity));
   const worth = (/** @type {Comparison["jobs"][number]} */ job) =>
@@ -85,7 +90,7 @@ function details(plan, { jobs, operations }, reveal) {
     const rows = sorted
       .filter((job) => Math.sign(job.after - job.before) === sign)
       .map((job) => [
-        link(job.id, () => reveal(routes.get(job.id)?.at(-1))),
+        link(job.id, () => reveal(schedule.rowsOf(job.id).at(-1))),
         signed(sign, times.length(Math.abs(job.after - job.before))),
         late(job, job.after) > 0
           ? `${late(job, job.before) > 0 ? "" : "Now "}${times.length(late(job, job.after))} late`
@@ -93,11 +98,11 @@ function details(plan, { jobs, operations }, reveal) {
             ? "Now on time"
             : "On time",
       ]);
-    return section(heading, ["Order", "Completion", "Result"], rows, []);
+    return section(heading, ["Order", "Done", "Result"], rows, []);
   };
   const place = (/** @type {Placing} */ { machine, start }) => `${machine}, ${times.point(start)}`;
   const moved = operations.map((it) => [
-    link(`${it.job}, ${stepName(it)}`, () => reveal(routes.get(it.job)?.find((row) => keyOf(row) === keyOf(it)))),
+    link(`${it.job}, ${stepName(it)}`, () => reveal(schedule.rowsOf(it.job).find((row) => keyOf(row) === keyOf(it)))),
     place(it.before),
     place(it.after),
   ]);
@@ -107,64 +112,73 @@ function details(plan, { jobs, operations }, reveal) {
   ];
 }
 
-/** @param {() => Run[]} versions @param {() => import("../gantt/chart.js").Gantt} chart */
-export function changesPanel(versions, chart) {
+/** @param {import("../plans/loading.js").Shown} shown @param {import("../plans/standing.js").Standing} standing @returns {Promise<string[][]>} */
+async function othersOf({ schedule: { run }, comparison }, { versions, plan }) {
+  /** @type {{runs: Run[]}} */
+  const { runs } = await get("/v1/runs?latest=true&status=succeeded");
+  const entries = [...versions, ...(plan?.drafts ?? [])].filter(
+    (it) => it.run_id !== run.id && it.status === "succeeded",
+  );
+  const point = (/** @type {string} */ id) => (id === plan?.current ? `&with_solution=${plan.solution}` : "");
+  return [
+    ...(comparison ? [["", "The version that it was made from"]] : []),
+    ...entries.map((entry) => [`with=${entry.run_id}${point(entry.run_id)}`, entryName(entry)]),
+    ...runs
+      .filter((it) => it.plan_id !== run.plan_id)
+      .map((it) => [`with=${it.id}`, `${runName(it)}, ${moment(it.created_at)}`]),
+  ];
+}
+
+/** @param {() => import("../plans/standing.js").Standing} standing @param {import("../gantt/chart.js").Gantt} chart */
+export function changesPanel(standing, chart) {
   const [other, body] = [choice([]), element("div", { class: "stack" })];
-  /** @type {Plan} */
-  let plan;
-  let [isShown, turns] = [false, 0];
+  /** @type {import("../plans/loading.js").Shown} */
+  let shown;
+  let [isShown, turns, offeredFor] = [false, 0, ""];
   other.addEventListener("change", draw);
 
+  /** A version that the planner has chosen to compare with stays chosen while newer ones come in. */
   async function offer() {
-    /** @type {{runs: Run[]}} */
-    const { runs } = await get("/v1/runs?latest=true&status=succeeded");
-    const [{ run, result, solution }, own] = [plan, versions()];
-    const options = [
-      ...(solution.plan_changes === undefined ? [] : [["", "The plan that it started from"]]),
-      ...own
-        .filter(({ id, status }) => id !== run.id && status === "succeeded")
-        .map((it) => [it.id, versionName(it, own)]),
-      ...runs
-        .filter((it) => it.plan_id !== run.plan_id)
-        .map((it) => [it.id, `${runName(it)}, ${moment(it.created_at)}`]),
-    ];
-    // A kept repair is its parent unchanged. What it changes shows against the plan before that.
-    const before = result.objectives[0] === "plan_changes" && own.find(({ id }) => id === run.parent_id)?.parent_id;
-    fill(other, ...options.map(([value, text]) => element("option", { value, selected: value === before }, text)));
+    const { id } = shown.schedule.run;
+    const [options, chosen] = [await othersOf(shown, standing()), other.selectedIndex > 0 && other.value];
+    fill(other, ...options.map(([value, text]) => element("option", { value, selected: value === chosen }, text)));
+    offeredFor = id;
   }
 
   async function draw() {
     const turn = ++turns;
-    if (!isShown) return chart().markMoves([]);
+    chart.markChanges(isShown && !other.value ? shown.comparison : undefined);
+    if (!isShown) return;
     try {
-      if (other.length === 0) await offer();
-      if (other.length === 0)
-        return fill(body, note("There is no other plan to compare with yet. Report something, or move an operation."));
-      /** @type {Comparison} */
-      const comparison = await get(plan.path(other.value ? `comparison?with=${other.value}` : "comparison"));
+      if (offeredFor !== shown.schedule.run.id) await offer();
+      const { schedule } = shown;
+      /** @type {Comparison | undefined} */
+      const comparison = other.value ? await get(schedule.path(`comparison?${other.value}`)) : shown.comparison;
       if (turn !== turns) return;
-      const summary = `${counted(comparison.plan_changes, "operation")} on another machine or out of order. The chart shows where they were; other work may only have slipped.`;
+      chart.markChanges(comparison);
+      if (!comparison)
+        return fill(body, note("There is nothing to compare with yet. Report something, or move an operation."));
+      const moved = `${counted(comparison.plan_changes, "operation")} moved to another machine or place in the sequence`;
       fill(
         body,
-        element("p", {}, summary),
-        ...figures(plan, comparison),
-        ...details(plan, comparison, (row) => chart().reveal(row)),
+        element("p", {}, `${moved}; ${slipping(comparison)}. The chart outlines new and moved work.`),
+        ...figures(schedule, comparison),
+        ...details(schedule, comparison, (row) => chart.reveal(row)),
       );
-      chart().markMoves(comparison.operations);
     } catch (error) {
-      if (turn === turns) fill(body, failure("The plans could not be compared", error));
+      if (turn === turns) fill(body, failure("The versions could not be compared", error));
     }
   }
   return {
     view: card(["Changes", field("Compare with", other)], body),
-    /** @param {Plan} newer */
+    /** @param {import("../plans/loading.js").Shown} newer */
     show(newer) {
-      plan = newer;
+      shown = newer;
       draw();
     },
-    /** @param {boolean} shown */
-    toggle(shown) {
-      isShown = shown;
+    /** @param {boolean} isOpen */
+    toggle(isOpen) {
+      isShown = isOpen;
       draw();
     },
   };

@@ -1,54 +1,102 @@
 // A plan's figures.
 
-import { element, note } from "../dom.js";
-import { figure, number, title } from "../format.js";
+import { element, tile } from "../dom.js";
+import { counted, number, title } from "../format.js";
+import { MOST_FINISHED } from "../plans/loading.js";
+import { aimName, aimValue } from "../words.js";
 
-/** @param {string} name @param {string} value @param {string} remark */
-function tile(name, value, remark = "") {
-  return element("div", { class: "card" }, note(name), element("strong", {}, value), note(remark));
+/** The tiles for the orders on time and the hours late stand for these aims. */
+const ABOUT_LATENESS = ["total_tardiness", "total_weighted_tardiness", "tardy_jobs"];
+
+/** @param {{tardiness: number}[]} jobs */
+export function latenessOf(jobs) {
+  const late = jobs.filter((job) => job.tardiness > 0);
+  return { count: late.length, total: late.reduce((sum, job) => sum + job.tardiness, 0) };
 }
 
-/** @param {import("../plan.js").Plan} plan */
-export function figures({ result, solution, times, now }) {
-  const words = (/** @type {string} */ objective, /** @type {number} */ value) =>
-    figure(objective, value, times.clock?.unit);
-  const aims = Object.entries(solution.values).filter(([objective]) => objective !== "plan_changes");
-  const tiles = aims.map(([objective, value]) => {
-    const [bound, estimate] = [result.lower_bounds[objective], solution.estimates?.[objective]];
-    // A replan's proof is under the cost of its changes.
-    const isProved = result.optimal && solution.plan_changes === undefined;
-    const ofBound =
-      value <= bound
-        ? "The least possible"
-        : isProved
-          ? "Proved optimal"
-          : bound > 0
-            ? `No plan is below ${words(objective, bound)}`
-            : "";
-    return tile(
-      title(objective),
-      words(objective, value),
-      estimate ? `Estimated, ± ${words(objective, 2 * estimate.standard_error)}` : ofBound,
-    );
-  });
-  const dated = solution.jobs.filter((job) => job.due !== undefined);
-  const onTime = dated.reduce((sum, job) => sum + (job.on_time_probability ?? Number(job.tardiness === 0)), 0);
-  const [[objective, saved] = []] = Object.entries(result.uncertainty_gain?.saved ?? {});
-  const end = solution.jobs.reduce((last, job) => Math.max(last, job.completion), now);
+/** @param {Solution} solution */
+export function endOf({ jobs, now = 0 }) {
+  return jobs.reduce((last, job) => Math.max(last, job.completion), now);
+}
+
+/** @param {import("../schedule.js").Schedule} schedule @param {Job} job */
+export function lateness({ times }, job) {
+  if (job.tardiness > 0) return element("span", { class: "late" }, `▲ ${times.length(job.tardiness)} late`);
+  return job.due === undefined ? "–" : "On time";
+}
+
+/** Such as "12 more start later, 3 earlier". @param {Comparison} comparison */
+export function slipping({ later_operations: later, earlier_operations: earlier }) {
+  if (later + earlier === 0) return "all other work keeps its time";
+  const starts = (/** @type {number} */ count) => `${number(count)} more start${count === 1 ? "s" : ""}`;
+  if (later === 0) return `${starts(earlier)} earlier`;
+  return `${starts(later)} later${earlier > 0 ? `, ${number(earlier)} earlier` : ""}`;
+}
+
+/** A late order must not leave the figures by being finished. @param {import("../plans/loading.js").Shown} shown */
+function punctuality({ schedule: { solution, times }, finished }) {
+  const [open, done] = [solution.jobs, finished].map((jobs) => jobs.filter((job) => job.due !== undefined));
+  if (open.length + done.length === 0) return [];
+  const chances = solution.jobs
+    .filter((job) => job.due !== undefined)
+    .map((job) => job.on_time_probability ?? Number(job.tardiness === 0));
+  const onTime = chances.reduce((sum, chance) => sum + chance, done.length - latenessOf(done).count);
+  const remarks = [
+    solution.estimates && "On average",
+    done.length > 0 && `With ${finished.length >= MOST_FINISHED ? "the last " : ""}${number(done.length)} finished`,
+  ];
+  const [late, unit] = [latenessOf(open), times.clock?.unit];
+  const share = `${number(Math.round(onTime * 10) / 10)} of ${number(open.length + done.length)}`;
   return [
-    ...tiles,
-    dated.length > 0 &&
+    tile("Orders on time", share, remarks.filter(Boolean).join(". ")),
+    !solution.estimates &&
       tile(
-        "Orders on time",
-        `${number(Math.round(onTime * 10) / 10)} of ${number(dated.length)}`,
-        solution.estimates ? "On average" : "",
+        aimName("total_tardiness", unit),
+        aimValue("total_tardiness", late.total, unit),
+        `In ${counted(late.count, "open order")}`,
       ),
-    times.clock && tile("All done by", times.point(end), `${times.length(end - now)} from ${times.point(now)}`),
-    solution.plan_changes !== undefined &&
-      tile("Changes", number(solution.plan_changes), "Operations moved or reordered"),
-    objective !== undefined &&
-      saved !== undefined &&
-      tile("Saved by planning for uncertainty", words(objective, saved), "Against the plan for mean durations"),
+  ];
+}
+
+/** @param {import("../plans/loading.js").Shown} shown */
+export function figures(shown) {
+  const { result, solution, times, now } = shown.schedule;
+  const unit = times.clock?.unit;
+  const ofOrders = punctuality(shown);
+  /** @param {string} aim */
+  const isTold = (aim) =>
+    aim === "plan_changes" ||
+    (!solution.estimates && (aim === "makespan" ? unit : ofOrders.length > 0 && ABOUT_LATENESS.includes(aim)));
+  const aims = Object.entries(solution.values)
+    .filter(([aim]) => !isTold(aim))
+    .map(([aim, value]) => {
+      const error = solution.estimates?.[aim]?.standard_error;
+      const remark = error === undefined ? "" : `Estimated, ± ${aimValue(aim, 2 * error, unit)}`;
+      return tile(
+        aimName(aim, unit),
+        aimValue(aim, value, unit),
+        remark || (value <= result.lower_bounds[aim] ? "The least possible" : ""),
+      );
+    });
+  const savings = Object.entries(result.uncertainty_gain?.saved ?? {})
+    .slice(0, 1)
+    .map(([aim, saved]) =>
+      tile("Saved by planning for uncertainty", aimValue(aim, saved, unit), "Against the plan for mean durations"),
+    );
+  const [end, { comparison }] = [endOf(solution), shown];
+  return [
+    ...ofOrders,
+    ...aims,
+    unit && tile("All done by", times.point(end), `${times.length(end - now)} from ${times.point(now)}`),
+    comparison && tile("Changes", `${number(comparison.plan_changes)} moved`, title(slipping(comparison))),
+    ...savings,
     solution.preemptions !== undefined && tile("Interruptions", number(solution.preemptions)),
   ];
+}
+
+/** More is worse. @param {number} change @param {string} words */
+export function signed(change, words) {
+  return change === 0
+    ? "the same"
+    : element("span", { class: change > 0 ? "late" : "better" }, `${change > 0 ? "▲ +" : "▼ −"}${words}`);
 }

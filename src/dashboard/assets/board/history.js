@@ -1,59 +1,59 @@
-// The versions of a plan: its first run, and the replans that followed.
+// The menus of a plan's versions and of its what-ifs.
 
-import { get } from "../api.js";
 import { badge, element, fill, note } from "../dom.js";
-import { figure, moment } from "../format.js";
+import { moment } from "../format.js";
+import { entryName, whatIfsOf } from "../plans/standing.js";
 
-const MOST_VERSIONS = 500;
+/** @typedef {import("../plans/standing.js").Standing} Standing */
 
-/** @param {Run} run @returns {Promise<Run[]>} Newest first. */
-export async function versionsOf(run) {
-  return (await get(`/v1/runs?plan=${run.plan_id}&limit=${MOST_VERSIONS}`)).runs;
+/** @param {PlanEntry} entry */
+export function signature({ by, created_at }) {
+  return `${by ? `By ${by}, ` : ""}${moment(created_at)}`;
 }
 
-/** @param {Run[]} versions */
-export function latestOf(versions) {
-  return versions.find(({ status }) => status !== "failed");
+/** @param {PlanEntry} entry @param {Standing} standing */
+function item(entry, { plan, entry: shown }) {
+  const attributes = { href: `#/runs/${entry.run_id}`, "aria-current": entry.run_id === shown?.run_id && "page" };
+  const state =
+    entry.run_id === plan?.current
+      ? element("span", { class: "badge succeeded" }, "In force")
+      : entry.status !== "succeeded" && badge(entry.status);
+  return element(
+    "li",
+    {},
+    element("div", { class: "row" }, element("a", attributes, entryName(entry)), state),
+    note(signature(entry)),
+  );
 }
 
-/** @param {Run} run @param {Run[]} versions */
-export function versionName(run, versions) {
-  const at = versions.findIndex(({ id }) => id === run.id);
-  const count = at >= 0 && versions.length < MOST_VERSIONS ? `Version ${versions.length - at}` : moment(run.created_at);
-  return `${count}: ${run.note ?? (run.parent_id ? "replanned" : "first plan")}`;
-}
-
-export function historyMenu() {
-  const [summary, list] = [element("summary"), element("ol", { "aria-label": "History" })];
+/** It is rebuilt only when it changes, so that the keyboard's focus stays. @param {string} label */
+function menu(label) {
+  const [summary, list] = [element("summary"), element("ol", { "aria-label": label })];
   const view = element("details", { class: "history", hidden: true }, summary, list);
   let shown = "";
-
-  /** @param {Run} run @param {Run[]} versions */
-  function show(run, versions) {
-    const [latest, state] = [latestOf(versions), `${run.status} ${versions.map(({ id, status }) => id + status)}`];
+  /** @param {string} heading @param {PlanEntry[]} entries @param {Standing} standing */
+  function show(heading, entries, standing) {
+    const state = JSON.stringify([heading, entries, standing.plan?.current]);
     if (state === shown) return;
-    [shown, view.hidden] = [state, versions.length < 2];
-    const mark = () => element("span", { class: "badge succeeded" }, "latest");
-    fill(summary, versionName(run, versions), " ", latest?.id === run.id && mark());
-    /** @param {Run} version */
-    const entry = (version) => {
-      const [objective, value] =
-        Object.entries(version.progress.best ?? {}).find(([name]) => name !== "plan_changes") ?? [];
-      const name = element(
-        "a",
-        { href: `#/runs/${version.id}`, "aria-current": version.id === run.id && "page" },
-        versionName(version, versions),
-      );
-      const worth = objective && value !== undefined ? ` · ${figure(objective, value, version.instance.unit)}` : "";
-      const state = version.status !== "succeeded" && badge(version.status);
-      return element(
-        "li",
-        {},
-        element("div", { class: "row" }, name, version === latest && mark(), state),
-        note(moment(version.created_at) + worth),
-      );
-    };
-    fill(list, ...versions.map(entry));
+    shown = state;
+    view.hidden = entries.length === 0;
+    fill(summary, heading);
+    fill(list, ...entries.map((entry) => item(entry, standing)));
   }
   return { view, show };
+}
+
+export function historyMenus() {
+  const [versions, whatIfs] = [menu("History"), menu("What-ifs")];
+  /** @param {Standing} standing */
+  function show(standing) {
+    const { plan, entry } = standing;
+    const undone = plan?.drafts.filter((draft) => draft.is_undone) ?? [];
+    const entries = plan || standing.versions.length > 1 ? [...undone, ...standing.versions] : [];
+    const sorted = entries.toSorted((a, b) => b.created_at.localeCompare(a.created_at));
+    versions.show(entry?.version ? entryName(entry) : "Versions", sorted, standing);
+    const drafts = plan ? whatIfsOf(plan) : [];
+    whatIfs.show(`What-ifs (${drafts.length})`, drafts, standing);
+  }
+  return { views: [versions.view, whatIfs.view], show };
 }

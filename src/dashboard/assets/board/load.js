@@ -3,9 +3,11 @@
 import { failure, get } from "../api.js";
 import { button, card, choice, element, field, fill, note, table } from "../dom.js";
 import { number } from "../format.js";
-import { printLists } from "./printing.js";
 
-/** @typedef {import("../plan.js").Plan} Plan */
+/**
+ * @typedef {import("../schedule.js").Schedule} Schedule
+ * @typedef {(owner?: string) => void} Print
+ */
 
 const MOST_PERIODS = 70;
 /** Without a clock, the plan is cut into about so many. */
@@ -13,7 +15,7 @@ const PLAIN_PERIODS = 10;
 /** From this share of its open time on, a period counts as full. */
 const FULL = 0.9;
 
-/** @param {Plan} plan @param {PeriodLoad} load @param {boolean} isUnlimited */
+/** @param {Schedule} schedule @param {PeriodLoad} load @param {boolean} isUnlimited */
 function cell({ times }, { open, setup, working }, isUnlimited) {
   const [busy, hours] = [
     setup + working,
@@ -35,25 +37,27 @@ function cell({ times }, { open, setup, working }, isUnlimited) {
   return view;
 }
 
-/** @param {Plan} plan @param {LoadReport} report @param {string} per */
-function grid(plan, report, per) {
+/** @param {Schedule} schedule @param {LoadReport} report @param {string} per @param {Print} print */
+function grid(schedule, report, per, print) {
   const first = Math.max(
     0,
-    report.periods.findIndex(({ end }) => end > plan.now),
+    report.periods.findIndex(({ end }) => end > schedule.now),
   );
   /** @template T @param {T[]} periods */
   const shown = (periods) => periods.slice(first, first + MOST_PERIODS);
   const heading = (/** @type {{start: number}} */ { start }) =>
-    plan.times.clock ? `${per === "week" ? "From " : ""}${plan.times.dayAndHour(start)[0]}` : `From ${number(start)}`;
+    schedule.times.clock
+      ? `${per === "week" ? "From " : ""}${schedule.times.dayAndHour(start)[0]}`
+      : `From ${number(start)}`;
   const rows = /** @type {const} */ (["machines", "resources"]).flatMap((kind) =>
     report[kind].map(({ id, capacity, periods }) => [
       element(
         "div",
         { class: "row spread nowrap" },
         id,
-        button("Print", () => printLists(plan, [[kind, id]]), `Print the list of ${id}`),
+        button("Print", () => print(`${kind} ${id}`), `Print the list of ${id}`),
       ),
-      ...shown(periods).map((load) => cell(plan, load, capacity === undefined)),
+      ...shown(periods).map((load) => cell(schedule, load, capacity === undefined)),
     ]),
   );
   return [
@@ -62,7 +66,8 @@ function grid(plan, report, per) {
   ];
 }
 
-export function loadPanel() {
+/** @param {Print} print */
+export function loadPanel(print) {
   const [per, body] = [
     choice([
       ["day", "Day"],
@@ -70,33 +75,30 @@ export function loadPanel() {
     ]),
     element("div", { class: "stack snug" }),
   ];
-  /** @type {Plan} */
-  let plan;
+  /** @type {Schedule} */
+  let schedule;
   let [isShown, turns] = [false, 0];
   per.addEventListener("change", draw);
 
   async function draw() {
     const turn = ++turns;
     if (!isShown) return;
-    const end = plan.solution.jobs.reduce((last, job) => Math.max(last, job.completion), 0.01);
-    const length = plan.times.clock ? per.value : Number((end / PLAIN_PERIODS).toPrecision(1));
-    perField.hidden = !plan.times.clock;
+    const end = schedule.solution.jobs.reduce((last, job) => Math.max(last, job.completion), 0.01);
+    const length = schedule.times.clock ? per.value : Number((end / PLAIN_PERIODS).toPrecision(1));
+    perField.hidden = !schedule.times.clock;
     try {
-      const report = await get(plan.path(`load?per=${length}`));
-      if (turn === turns) fill(body, ...grid(plan, report, per.value));
+      const report = await get(schedule.path(`load?per=${length}`));
+      if (turn === turns) fill(body, ...grid(schedule, report, per.value, print));
     } catch (error) {
       if (turn === turns) fill(body, failure("The load could not be read", error));
     }
   }
   const perField = field("Per", per);
   return {
-    view: card(
-      ["Share of the open time that is busy", perField, button("Print all lists", () => printLists(plan))],
-      body,
-    ),
-    /** @param {Plan} newer */
-    show(newer) {
-      plan = newer;
+    view: card(["Share of the open time that is busy", perField], body),
+    /** @param {import("../plans/loading.js").Shown} shown */
+    show(shown) {
+      schedule = shown.schedule;
       draw();
     },
     /** @param {boolean} shown */

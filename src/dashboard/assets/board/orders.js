@@ -1,8 +1,8 @@
-// The orders, those most at risk first.
+// The orders, those most at risk first, and the finished ones last.
 
 import { button, card, element, fill, link, note, table } from "../dom.js";
 import { described } from "../format.js";
-import { lateness } from "./side.js";
+import { lateness } from "./figures.js";
 
 const PAGE = 100;
 
@@ -18,8 +18,8 @@ function chanceOf(job) {
   );
 }
 
-/** @param {(job: string) => void} showJob */
-export function ordersTable(showJob) {
+/** @param {import("./side.js").Actions} actions */
+export function ordersTable(actions) {
   const search = element("input", {
     type: "search",
     placeholder: "Find an order",
@@ -27,32 +27,40 @@ export function ordersTable(showJob) {
     input: () => draw(PAGE),
   });
   const [list, more] = [element("div", { class: "scroll limited" }), button("Show more", () => draw(limit + PAGE))];
-  /** @type {import("../plan.js").Plan} */
-  let plan;
+  /** @type {import("../schedule.js").Schedule} */
+  let schedule;
+  /** @type {Job[]} */
+  let finished = [];
   let limit = PAGE;
 
   /** @param {number} most */
   function draw(most) {
-    const [{ times, solution }, sought] = [plan, search.value.toLowerCase()];
-    const jobs = solution.jobs.filter((job) =>
-      [job.id, ...described(job.metadata)].some((text) => text.toLowerCase().includes(sought)),
-    );
-    jobs.sort(
+    const [{ times, solution }, sought] = [schedule, search.value.toLowerCase()];
+    const open = solution.jobs.toSorted(
       (a, b) =>
         (a.on_time_probability ?? 0) - (b.on_time_probability ?? 0) ||
         b.tardiness - a.tardiness ||
         a.completion - b.completion,
     );
+    const jobs = [...open, ...finished].filter((job) =>
+      [job.id, ...described(job.metadata)].some((text) => text.toLowerCase().includes(sought)),
+    );
+    /** @param {Job} job */
+    const remedy = (job) =>
+      job.tardiness > 0 &&
+      schedule.jobs.has(job.id) &&
+      actions.mayEdit() &&
+      link("Get this on time", () => actions.findRemedies(job.id));
     /** @param {Job} job */
     const row = (job) => [
-      link(job.id, () => showJob(job.id)),
-      lateness(plan, job),
+      schedule.jobs.has(job.id) ? link(job.id, () => actions.showJob(job.id)) : `${job.id} (finished)`,
+      element("div", { class: "row" }, lateness(schedule, job), remedy(job)),
       job.due === undefined ? "–" : times.due(job.due),
       times.point(job.completion),
       element("span", { class: "quiet" }, described(job.metadata).join(" · ")),
       ...(solution.estimates ? [chanceOf(job)] : []),
     ];
-    const headings = ["Order", solution.estimates ? "At mean durations" : "Result", "Due", "Complete", "Details"];
+    const headings = ["Order", solution.estimates ? "At mean durations" : "Result", "Due", "Done", "Details"];
     const all = [...headings, ...(solution.estimates ? ["Chance of being on time"] : [])];
     fill(
       list,
@@ -63,9 +71,9 @@ export function ordersTable(showJob) {
     [limit, more.hidden] = [most, jobs.length <= most];
   }
 
-  /** @param {import("../plan.js").Plan} newer */
-  function show(newer) {
-    plan = newer;
+  /** @param {import("../plans/loading.js").Shown} shown */
+  function show(shown) {
+    ({ schedule, finished } = shown);
     draw(limit);
   }
   return { show, view: card(["Orders", search], list, element("div", {}, more)) };

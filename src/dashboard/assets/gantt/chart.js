@@ -1,28 +1,28 @@
 // The Gantt chart: what it shows, what is selected, and what is being moved.
 
 import { element, fill } from "../dom.js";
-import { stepName } from "../format.js";
-import { keyOf } from "../plan.js";
+import { number, stepName } from "../format.js";
+import { keyOf } from "../schedule.js";
 import { followPointer, HELP, press } from "./gestures.js";
 import { Labels } from "./labels.js";
 import { lanesOf } from "./lanes.js";
-import { paintChain, paintGhost, paintMoves, paintSelection } from "./marks.js";
+import { paintChain, paintChanges, paintGhost, paintSelection, paintSupplies } from "./marks.js";
 import { paintFrame, paintLanes } from "./painting.js";
 import { legend, tools } from "./tools.js";
 import { AXIS_HEIGHT, Viewport } from "./viewport.js";
 
 /**
  * @typedef {import("./lanes.js").Bar} Bar
- * @typedef {import("../plan.js").Plan} Plan
+ * @typedef {import("../schedule.js").Schedule} Schedule
  * @typedef {{selected: (row: Row | undefined) => void, move: (row: Row, start: number, machine: string) => void,
- *   togglePin: (row: Row) => void}} Actions
+ *   togglePin: (row: Row) => void, mayMove: (row: Row) => boolean}} Actions
  * @typedef {{plan: string, look: import("./lanes.js").Look, window?: [number, number], scrolled: number, key?: string,
  *   hasFocus?: boolean}} Memory
  */
 
 const ROUND_MINUTES = [1, 5, 15, 30, 60, 120, 240, 720, 1440];
 
-/** The next version of a plan opens where the planner was. @type {Memory | undefined} */
+/** A what-if or an older version of a plan opens where the planner was. @type {Memory | undefined} */
 let memory;
 
 export class Gantt {
@@ -32,11 +32,13 @@ export class Gantt {
   ghost;
   /** @type {Explanation | undefined} */
   #chain;
-  /** @type {Comparison["operations"]} */
-  #moved = [];
+  /** @type {Comparison | undefined} */
+  #changes;
   /** @type {Bar | undefined} */
   #hovered;
   #frame = 0;
+  /** A click dims the other orders. A new version is shown whole, though the selection stays. */
+  #dimsOthers = false;
   /** @type {Memory} */
   #memory;
   #tools;
@@ -45,22 +47,26 @@ export class Gantt {
   #extent = element("div", {}, this.#canvas);
   #scroller = element("div", { class: "lanes", tabindex: -1, scroll: () => this.redraw() }, this.#extent);
 
-  /** @param {Plan} plan @param {Actions} actions @param {AbortSignal} left */
-  constructor(plan, actions, left) {
+  /** @param {Schedule} schedule @param {Actions} actions @param {AbortSignal} left */
+  constructor(schedule, actions, left) {
     const look = { rows: "machines", colour: "order", only: "", sought: "" };
-    this.#memory = memory = memory?.plan === plan.run.plan_id ? memory : { plan: plan.run.plan_id, look, scrolled: 0 };
+    this.#memory = memory =
+      memory?.plan === schedule.run.plan_id ? memory : { plan: schedule.run.plan_id, look, scrolled: 0 };
     this.actions = actions;
     this.#tools = tools(
       this.#memory.look,
-      () => this.show(this.scene.plan),
+      () => this.show(this.scene.schedule),
       (factor) => this.zoom(factor),
     );
-    this.scene = this.#arrange(plan);
+    this.scene = this.#arrange(schedule);
     const chart = element("div", { class: "gantt" }, this.#scroller, this.#tooltip);
     this.view = element("div", { class: "stack snug" }, this.#tools.view, chart, legend());
     const resizing = new ResizeObserver(() => this.redraw());
     resizing.observe(this.#scroller);
-    left.addEventListener("abort", () => resizing.disconnect());
+    left.addEventListener("abort", () => {
+      resizing.disconnect();
+      this.#memory.hasFocus = document.activeElement === this.#canvas;
+    });
     addEventListener("themechange", () => this.redraw(), { signal: left });
     followPointer(this, this.#canvas);
     this.#canvas.addEventListener("keydown", (event) => press(this, event));
@@ -73,25 +79,29 @@ export class Gantt {
     this.#memory.hasFocus = false;
   }
 
-  /** @param {Plan} plan @returns {import("./marks.js").Scene} */
-  #arrange(plan) {
-    const lanes = lanesOf(plan, this.#memory.look);
+  /** @param {Schedule} schedule @returns {import("./marks.js").Scene} */
+  #arrange(schedule) {
+    const lanes = lanesOf(schedule, this.#memory.look);
     const [viewport, own] = [
-      new Viewport(plan, lanes),
+      new Viewport(schedule, lanes),
       lanes.filter(({ kind }) => kind !== "resources").flatMap(({ bars }) => bars),
     ];
     const [from, span] = this.#memory.window ?? [];
-    if (from !== undefined && span !== undefined && from + span > plan.now) viewport.lookAt(from, span);
+    if (from !== undefined && span !== undefined && from + span > schedule.now) viewport.lookAt(from, span);
     const bars = new Map(own.map((bar) => [keyOf(bar.row), bar]));
     [this.selected, this.#hovered, this.ghost] = [bars.get(this.#memory.key ?? ""), undefined, undefined];
     this.#extent.style.height = `${viewport.fullHeight}px`;
     const [labels, laneLabels] = [own, lanes].map((all) => new Labels(all.map(({ label }) => label)));
-    return { plan, viewport, bars, labels, laneLabels };
+    return { schedule, viewport, bars, labels, laneLabels };
   }
 
-  /** Keeps the zoom and the selection. @param {Plan} plan */
-  show(plan) {
-    this.scene = this.#arrange(plan);
+  /** Keeps the zoom, the selection, and a bar that is being moved. @param {Schedule} schedule */
+  show(schedule) {
+    const ghost = this.ghost;
+    this.#dimsOthers &&= schedule.run.id === this.scene.schedule.run.id;
+    this.scene = this.#arrange(schedule);
+    const lifted = ghost && this.scene.bars.get(keyOf(ghost.bar.row));
+    if (ghost && lifted) this.lift(lifted, ghost.start, ghost.lane);
     this.redraw();
   }
 
@@ -99,11 +109,11 @@ export class Gantt {
   reveal(row) {
     if (row && !this.scene.bars.get(keyOf(row))?.isMatch) {
       this.#tools.clearFilters();
-      this.show(this.scene.plan);
+      this.show(this.scene.schedule);
     }
-    const { plan, viewport, bars } = this.scene;
-    const [route, job] = [plan.routes.get(row?.job ?? "") ?? [], plan.jobs.get(row?.job ?? "")];
-    const [from, to] = [Math.min(route[0]?.start, Math.max(job?.due ?? Infinity, plan.now)), job?.completion ?? 0];
+    const { schedule, viewport, bars } = this.scene;
+    const [route, job] = [schedule.rowsOf(row?.job), schedule.jobs.get(row?.job ?? "")];
+    const [from, to] = [Math.min(route[0]?.start, Math.max(job?.due ?? Infinity, schedule.now)), job?.completion ?? 0];
     if (from < viewport.from || to > viewport.to) {
       const span = Math.max(1.3 * (to - from), viewport.to - viewport.from);
       viewport.lookAt((from + to - span) / 2, span);
@@ -118,6 +128,7 @@ export class Gantt {
   select(bar) {
     if (bar?.row.job !== this.#chain?.job) this.#chain = undefined;
     [this.selected, this.#memory.key, this.ghost] = [bar, bar && keyOf(bar.row), undefined];
+    this.#dimsOthers = Boolean(bar);
     if (bar) this.#bringIntoView(bar.from, bar.to, bar.lane);
     this.actions.selected(bar?.row);
     this.redraw();
@@ -140,9 +151,9 @@ export class Gantt {
     this.redraw();
   }
 
-  /** @param {Comparison["operations"]} moved */
-  markMoves(moved) {
-    this.#moved = moved;
+  /** @param {Comparison | undefined} comparison */
+  markChanges(comparison) {
+    this.#changes = comparison;
     this.redraw();
   }
 
@@ -150,7 +161,7 @@ export class Gantt {
   hover(bar) {
     if (bar === this.#hovered) return;
     this.#hovered = bar;
-    this.#canvas.style.cursor = bar ? (this.scene.plan.isMovable(bar.row) ? "move" : "pointer") : "";
+    this.#canvas.style.cursor = bar ? (this.actions.mayMove(bar.row) ? "move" : "pointer") : "";
     this.#describe();
   }
 
@@ -175,15 +186,15 @@ export class Gantt {
 
   /** A round length of time of at least so many pixels. @param {number} pixels */
   grain(pixels) {
-    const { viewport, plan } = this.scene;
+    const { viewport, schedule } = this.scene;
     const least = viewport.timeAt(pixels) - viewport.timeAt(0);
-    const byClock = ROUND_MINUTES.map((minutes) => (minutes * 6e4) / plan.times.unit).find((span) => span >= least);
-    return (plan.times.clock && byClock) || Math.max(0.001, 10 ** Math.ceil(Math.log10(least)));
+    const byClock = ROUND_MINUTES.map((minutes) => (minutes * 6e4) / schedule.times.unit).find((span) => span >= least);
+    return (schedule.times.clock && byClock) || Math.max(0.001, 10 ** Math.ceil(Math.log10(least)));
   }
 
   /** Those that a bar can be moved to. @param {Bar} bar */
   lanesFor(bar) {
-    const [{ lanes }, able] = [this.scene.viewport, this.scene.plan.machinesFor(bar.row)];
+    const [{ lanes }, able] = [this.scene.viewport, this.scene.schedule.machinesFor(bar.row)];
     const isAble = (/** @type {number} */ at) =>
       lanes[bar.lane].kind === "machines" && lanes[at].kind === "machines" && able.includes(lanes[at].id);
     return [...lanes.keys()].filter((at) => at === bar.lane || isAble(at));
@@ -199,7 +210,7 @@ export class Gantt {
   lift(bar, time, wanted) {
     const [lane] = this.lanesFor(bar).sort((a, b) => Math.abs(a - wanted) - Math.abs(b - wanted));
     const round = time === bar.row.start ? time : Number((Math.round(time / this.grain(2)) * this.grain(2)).toFixed(6));
-    this.ghost = { bar, lane, start: this.scene.plan.opening(this.#machineOf({ bar, lane, start: round }), round) };
+    this.ghost = { bar, lane, start: this.scene.schedule.opening(this.#machineOf({ bar, lane, start: round }), round) };
     this.#bringIntoView(this.ghost.start, Infinity, lane);
     this.redraw();
   }
@@ -213,7 +224,7 @@ export class Gantt {
     const ghost = this.ghost;
     if (!ghost || (ghost.start === ghost.bar.row.start && this.#machineOf(ghost) === ghost.bar.row.machine))
       return this.putBack();
-    [this.#memory.key, this.#memory.hasFocus] = [keyOf(ghost.bar.row), true];
+    this.#memory.key = keyOf(ghost.bar.row);
     this.actions.move(ghost.bar.row, ghost.start, this.#machineOf(ghost));
     this.putBack();
   }
@@ -236,7 +247,8 @@ export class Gantt {
     ];
     pen.scale(devicePixelRatio, devicePixelRatio);
     [pen.font, pen.textBaseline] = ["12px system-ui, sans-serif", "middle"];
-    const moved = new Set(this.#moved.map(keyOf));
+    const supplies = scene.schedule.rowsOf(selected?.row.job).flatMap((row) => row.supplied_by ?? []);
+    const related = new Set([selected?.row.job, ...supplies.map(({ job }) => job)]);
     /** @param {Bar} bar */
     const isInTheWay = (bar) =>
       this.#chain?.spans.some(
@@ -247,12 +259,11 @@ export class Gantt {
           (it.machine ?? it.resource) === scene.viewport.lanes[bar.lane].id,
       );
     /** @param {Bar} bar */
-    const standsOut = (bar) => {
-      if (moved.size > 0 && moved.has(keyOf(bar.row))) return true;
-      return selected ? bar.row.job === selected.row.job || Boolean(isInTheWay(bar)) : bar.isMatch && moved.size === 0;
-    };
+    const standsOut = (bar) =>
+      selected && this.#dimsOthers ? related.has(bar.row.job) || Boolean(isInTheWay(bar)) : bar.isMatch;
     paintLanes(pen, scene, standsOut);
-    paintMoves(pen, scene, this.#moved);
+    if (this.#changes) paintChanges(pen, scene, this.#changes, selected?.row.job);
+    if (selected) paintSupplies(pen, scene, selected.row.job);
     if (this.#chain) paintChain(pen, scene, this.#chain);
     if (selected) paintSelection(pen, scene, selected);
     if (this.ghost) paintGhost(pen, scene, this.ghost, this.lanesFor(this.ghost.bar));
@@ -261,16 +272,18 @@ export class Gantt {
   }
 
   #describe() {
-    const [{ viewport, plan }, ghost, tooltip] = [this.scene, this.ghost, this.#tooltip];
+    const [{ viewport, schedule }, ghost, tooltip] = [this.scene, this.ghost, this.#tooltip];
     const bar = ghost?.bar ?? this.#hovered;
     tooltip.hidden = !bar;
     if (!bar) return;
     const { row, state, owner } = bar;
     const lines = ghost
-      ? [`To ${this.#machineOf(ghost)}, ${plan.times.point(ghost.start)}`]
+      ? [`To ${this.#machineOf(ghost)}, ${schedule.times.point(ghost.start)}`]
       : [
-          `${plan.times.point(row.start)} to ${plan.times.point(row.end)}`,
-          `${row.machine}, ${state}${owner.tardiness > 0 ? `; ${plan.times.length(owner.tardiness)} late` : ""}`,
+          `${schedule.times.point(row.start)} to ${schedule.times.point(row.end)}`,
+          ...(row.lot === undefined ? [] : [`A lot of ${number(row.quantity ?? 0)}`]),
+          ...(row.route === undefined ? [] : [`Route: ${row.route}`]),
+          `${row.machine}, ${state}${owner.tardiness > 0 ? `; ${schedule.times.length(owner.tardiness)} late` : ""}`,
         ];
     fill(
       tooltip,

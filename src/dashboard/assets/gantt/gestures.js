@@ -1,5 +1,6 @@
 // Selecting, moving, panning and zooming: by mouse, touch and keyboard.
 
+import { keyOf } from "../schedule.js";
 import { barsWithin } from "./lanes.js";
 
 export const HELP =
@@ -17,11 +18,11 @@ export function followPointer(chart, canvas) {
   /** @type {{x: number, y: number, time: number, bar?: import("./lanes.js").Bar, hasMoved: boolean} | undefined} */
   let grip;
   canvas.addEventListener("pointerdown", (event) => {
-    const { viewport, plan } = chart.scene;
+    const { viewport } = chart.scene;
     const bar = viewport.barAt(event.offsetX, event.offsetY);
     // A finger that lands on a bar more likely means to pan.
     const mayDrag =
-      bar && plan.isMovable(bar.row) && (event.pointerType !== "touch" || bar.row === chart.selected?.row);
+      bar && chart.actions.mayMove(bar.row) && (event.pointerType !== "touch" || bar.row === chart.selected?.row);
     if (event.button !== 0) return;
     grip = {
       x: event.offsetX,
@@ -37,12 +38,10 @@ export function followPointer(chart, canvas) {
     if (!grip) return chart.hover(viewport.barAt(x, y));
     if (!(grip.hasMoved ||= Math.hypot(x - grip.x, y - grip.y) > SLOP)) return;
     const shift = viewport.timeAt(x) - grip.time;
-    if (grip.bar)
-      chart.lift(
-        grip.bar,
-        grip.bar.row.start + (Math.abs(x - grip.x) > SLOP ? shift : 0),
-        Math.floor(viewport.laneAt(y)),
-      );
+    // A new version may have come in since the press.
+    const bar = chart.ghost?.bar ?? (grip.bar && chart.scene.bars.get(keyOf(grip.bar.row)));
+    const start = (grip.bar?.row.start ?? 0) + (Math.abs(x - grip.x) > SLOP ? shift : 0);
+    if (grip.bar && bar) chart.lift(bar, start, Math.floor(viewport.laneAt(y)));
     else chart.pan(-shift);
   });
   canvas.addEventListener("pointerup", (event) => {
@@ -75,7 +74,7 @@ export function followPointer(chart, canvas) {
 
 /** @param {Gantt} chart @param {KeyboardEvent} event */
 export function press(chart, event) {
-  const [{ viewport, plan }, bar, ghost] = [chart.scene, chart.selected, chart.ghost];
+  const [{ viewport }, bar, ghost] = [chart.scene, chart.selected, chart.ghost];
   const first = () => viewport.lanes.flatMap((lane) => barsWithin(lane, viewport.from, viewport.to).slice(0, 1))[0];
   /** @param {number} step */
   const along = (step) => {
@@ -90,7 +89,7 @@ export function press(chart, event) {
   };
   /** @param {number} later @param {number} lower */
   const move = (later, lower) => {
-    if (!bar || !plan.isMovable(bar.row)) return;
+    if (!bar || !chart.actions.mayMove(bar.row)) return;
     const [{ start, lane }, able] = [ghost ?? { start: bar.row.start, lane: bar.lane }, chart.lanesFor(bar)];
     const next = able[able.indexOf(lane) + lower] ?? lane;
     const time = start + later * chart.grain(KEY_PIXELS);
@@ -107,7 +106,7 @@ export function press(chart, event) {
     ArrowDown: () => (isMoving ? move(0, 1) : across(1)),
     Enter: () => chart.drop(),
     Escape: () => (ghost ? chart.putBack() : chart.select(undefined)),
-    p: () => bar && plan.isMovable(bar.row) && chart.actions.togglePin(bar.row),
+    p: () => bar && chart.actions.mayMove(bar.row) && chart.actions.togglePin(bar.row),
     PageUp: () => chart.pan((viewport.from - viewport.to) / 2),
     PageDown: () => chart.pan((viewport.to - viewport.from) / 2),
     "+": () => chart.zoom(0.5),

@@ -16,12 +16,29 @@ export class Labels {
     this.prefix = sorted.length > 1 ? low.slice(0, common(low, high)) : "";
   }
 
+  /** @param {string} text @param {number} width */
+  fits(text, width) {
+    return text.length * LETTER_WIDTH <= width;
+  }
+
+  /**
+   * The name with the first of the details that leaves room for it. Beside the last, the name may be shortened.
+   * @param {string} name @param {string[]} details @param {number} width
+   */
+  withDetail(name, details, width) {
+    const whole = details.find((detail) => this.fits(name + detail, width));
+    if (whole) return name + whole;
+    const last = details.at(-1) ?? "";
+    const shortened = this.fitted(name, width - last.length * LETTER_WIDTH);
+    return shortened.length > 2 ? shortened + last : this.fitted(name, width);
+  }
+
   /** @param {string} name @param {number} width */
   fitted(name, width) {
     const room = Math.floor(width / LETTER_WIDTH);
     if (name.length <= room) return name;
     const own = name.startsWith(this.prefix) && name !== this.prefix ? name.slice(this.prefix.length) : name;
-    if (own.length <= room) return own.length < room ? `…${name.slice(1 - room)}` : own;
+    if (own.length <= room) return own.length < room ? `…${name.slice(1 - room).replace(/^[-_ /]/, "")}` : own;
     if (room < 4) return "";
     const differsEarly = (this.shared.get(name) ?? 0) - (name.length - own.length) < room - 1;
     return differsEarly ? `${own.slice(0, room - 1)}…` : `${own.slice(0, (room - 1) >> 1)}…${own.slice(-(room >> 1))}`;

@@ -1,20 +1,21 @@
 // Deals a plan's bars out to lanes, so that none hides another.
 
-import { described } from "../format.js";
+import { described, unitName } from "../format.js";
 
 /** Paul Tol's light scheme: distinct for colour-blind readers, and pale enough for dark labels. */
 const COLOURS = ["#77AADD", "#EE8866", "#EEDD88", "#FFAABB", "#99DDFF", "#44BB99", "#BBCC33"];
 const [LATE, ON_TIME, NEUTRAL] = ["#EE8866", "#8fd0bb", "#cfd5dd"];
+const MOST_EMPTY_LANES = 12;
 
 /**
  * `share` is its place among the members of its batch, and their number; `during` is the phase that its lane shows, from
- * `from` to `to`. `reach` is the latest `to` of its lane so far.
- * @typedef {{row: Row, owner: Job, label: string, colour: string, state: WorkState, isMatch: boolean, lane: number,
+ * `from` to `to`. `reach` is the latest `to` of its lane so far. `details` can follow its label, the longest first.
+ * @typedef {{row: Row, owner: Job, label: string, details: string[], colour: string, state: WorkState, isMatch: boolean, lane: number,
  *   share: [number, number], during: During, from: number, to: number, reach: number}} Bar
  * @typedef {{label: string, kind: "machines" | "resources" | "jobs", id: string, closed: number[][],
  *   down: [number, number][], bars: Bar[]}} Lane
  * @typedef {{rows: string, colour: string, only: string, sought: string}} Look
- * @typedef {import("../plan.js").Plan} Plan
+ * @typedef {import("../schedule.js").Schedule} Schedule
  */
 
 /** @param {Row | undefined} a @param {Row} b */
@@ -37,23 +38,37 @@ function colourOf(name) {
   ];
 }
 
-/** @param {Plan} plan @param {Look} look @param {Row} row @param {Job} owner */
-function appearance(plan, look, row, owner) {
-  const [family, state, sought] = [plan.family(row), plan.state(row), look.sought.toLowerCase()];
-  const texts = () => [row.job, row.machine, family, ...described(owner.metadata), ...described(row.metadata)];
+/** @param {Row} row */
+function detailsOf({ lot, route }) {
+  const ofLot = lot === undefined ? [] : [`, lot ${lot + 1}`, `/${lot + 1}`];
+  return route === undefined ? ofLot : [`${ofLot[0] ?? ""} (${route})`, ...(ofLot.length > 0 ? ofLot : [""])];
+}
+
+/** @param {Schedule} schedule @param {Look} look @param {Row} row @param {Job} owner */
+function appearance(schedule, look, row, owner) {
+  const [family, state, sought] = [schedule.family(row), schedule.state(row), look.sought.toLowerCase()];
+  const texts = () => [
+    row.job,
+    row.machine,
+    family,
+    row.route ?? "",
+    ...described(owner.metadata),
+    ...described(row.metadata),
+  ];
   const isChosen = look.only === "late" ? owner.tardiness > 0 : !look.only || look.only === state;
   const byLateness = owner.tardiness > 0 ? LATE : owner.due === undefined ? NEUTRAL : ON_TIME;
-  const byFamily = family ? colourOf(family) : NEUTRAL;
+  const name = { family, route: row.route ?? "" }[look.colour] ?? row.job;
   return {
     state,
-    colour: look.colour === "lateness" ? byLateness : look.colour === "family" ? byFamily : colourOf(row.job),
+    details: detailsOf(row),
+    colour: look.colour === "lateness" ? byLateness : name ? colourOf(name) : NEUTRAL,
     isMatch: isChosen && (!sought || texts().some((text) => text.toLowerCase().includes(sought))),
   };
 }
 
-/** @param {Plan} plan @param {Look} look @returns {Lane[]} */
-export function lanesOf(plan, look) {
-  const { solution } = plan;
+/** @param {Schedule} schedule @param {Look} look @returns {Lane[]} */
+export function lanesOf(schedule, look) {
+  const { solution } = schedule;
   /** @param {{id: string}[]} owners */
   const tracksOf = (owners) => new Map(owners.map(({ id }) => [id, /** @type {Bar[][]} */ ([])]));
   const byUrgency = solution.jobs.toSorted((a, b) => b.tardiness - a.tardiness || a.completion - b.completion);
@@ -63,9 +78,9 @@ export function lanesOf(plan, look) {
     jobs: tracksOf(byUrgency),
   };
   for (const row of solution.operations.toSorted((a, b) => a.start - b.start)) {
-    const owner = plan.jobs.get(row.job);
+    const owner = schedule.jobs.get(row.job);
     if (!owner || row.end <= row.start) continue;
-    const shown = appearance(plan, look, row, owner);
+    const shown = appearance(schedule, look, row, owner);
     /** @param {Bar[][]} tracks @param {number | undefined} track @param {During} during @param {string} label */
     const put = (tracks = [], track, during, label) => {
       const from = during === "work" ? row.start : (row.setup_start ?? row.start);
@@ -90,7 +105,7 @@ export function lanesOf(plan, look) {
   }
   /** @type {Lane[]} */
   const lanes = [];
-  /** @type {[Lane["kind"], Partial<Load>[]][]} */
+  /** @type {[Lane["kind"], Partial<Load & Job>[]][]} */
   const kinds =
     look.rows === "orders"
       ? [["jobs", byUrgency]]
@@ -99,13 +114,18 @@ export function lanesOf(plan, look) {
           ["resources", solution.resources ?? []],
         ];
   for (const [kind, owners] of kinds) {
-    for (const { id = "", closed = [], capacity } of owners) {
-      const [tracks, down] = [all[kind].get(id) ?? [], kind === "jobs" ? [] : plan.downtime(kind, id)];
-      (tracks.length > 0 ? tracks : [[]]).forEach((bars, track) => {
-        if ((look.only || look.sought) && !bars.some((bar) => bar.isMatch)) return;
+    for (const { id = "", closed = [], capacity, route } of owners) {
+      const [tracks, downtime] = [all[kind].get(id) ?? [], kind === "jobs" ? [] : schedule.downtime(kind, id)];
+      // An absence takes the last of a crew, whose lane must then show even without work.
+      const isShort = capacity && capacity <= MOST_EMPTY_LANES && downtime.some(({ amount }) => amount);
+      for (let track = 0; track < Math.max(tracks.length, isShort ? capacity : 1); track++) {
+        const bars = tracks[track] ?? [];
+        if ((look.only || look.sought) && !bars.some((bar) => bar.isMatch)) continue;
         arrange(bars, lanes.length);
-        lanes.push({ label: capacity ? `${id} #${track}` : id, kind, id, closed, down, bars });
-      });
+        const own = downtime.filter(({ amount = Infinity }) => track >= (capacity ?? 1) - amount);
+        const label = capacity ? unitName(id, track) : route === undefined ? id : `${id} (${route})`;
+        lanes.push({ label, kind, id, closed, down: own.map(({ start, end }) => [start, end]), bars });
+      }
     }
   }
   return lanes;

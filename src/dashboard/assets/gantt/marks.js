@@ -1,6 +1,7 @@
-// What is marked over the bars: an order's chain of work and waits, moved work, and where a bar is being dragged.
+// What is marked over the bars: an order's chain and its parts, changed work, and where a bar is being dragged.
 
-import { keyOf } from "../plan.js";
+import { unitName } from "../format.js";
+import { keyOf } from "../schedule.js";
 import { palette } from "./painting.js";
 import { AXIS_HEIGHT, INSET } from "./viewport.js";
 
@@ -12,6 +13,8 @@ import { AXIS_HEIGHT, INSET } from "./viewport.js";
 
 /** Waits for something other than the calendar. */
 const QUEUES = ["machine", "resource", "material", "job", "batch", "held"];
+/** With more moves than this, their lines would hide the chart, so only the selected order's are drawn. */
+const MOST_TRACED = 20;
 
 /** @param {CanvasRenderingContext2D} pen @param {string} colour @param {number} width @param {number[]} [dashes] */
 function line(pen, colour, width, dashes = []) {
@@ -51,9 +54,32 @@ export function paintSelection(pen, { viewport }, bar) {
   pen.fillText("due", x + 4, AXIS_HEIGHT + 8);
 }
 
-/** @param {CanvasRenderingContext2D} pen @param {Scene} scene @param {Comparison["operations"]} moved */
-export function paintMoves(pen, { viewport, bars }, moved) {
-  const { accent } = palette();
+/** Joins the orders that make a job's parts to the work that takes them. @param {CanvasRenderingContext2D} pen @param {Scene} scene @param {string} job */
+export function paintSupplies(pen, { viewport, bars, schedule }, job) {
+  line(pen, palette().running, 1.5, [2, 3]);
+  for (const row of schedule.rowsOf(job)) {
+    for (const supply of row.supplied_by ?? []) {
+      const made = schedule.rowsOf(supply.job).filter((other) => other.end <= row.start);
+      const last = made.findLast((other) => schedule.step(other)?.produces) ?? made.at(-1);
+      const [from, to] = [last && bars.get(keyOf(last)), bars.get(keyOf(row))];
+      if (!from || !to) continue;
+      const [start, end] = [
+        `${viewport.x(from.to)} ${viewport.y(from.lane + 0.5)}`,
+        `${viewport.x(row.start)} ${viewport.y(to.lane + 0.5)}`,
+      ];
+      pen.stroke(new Path2D(`M${start}L${end}`));
+    }
+  }
+}
+
+/** Outlines the new orders and the moved work. @param {CanvasRenderingContext2D} pen @param {Scene} scene @param {Comparison} comparison @param {string} [selectedJob] */
+export function paintChanges(pen, { viewport, bars, schedule }, { added, operations }, selectedJob) {
+  const { changed } = palette();
+  line(pen, changed, 2.5);
+  for (const row of added.flatMap((job) => schedule.rowsOf(job))) {
+    const bar = bars.get(keyOf(row));
+    if (bar) pen.strokeRect(...viewport.barBox(bar));
+  }
   /** @type {Map<string, number>} */
   const lanes = new Map(
     viewport.lanes.flatMap((lane, at) =>
@@ -65,14 +91,15 @@ export function paintMoves(pen, { viewport, bars }, moved) {
         : [],
     ),
   );
-  for (const change of moved) {
+  for (const change of operations) {
     const [bar, { machine, unit, start, end }] = [bars.get(keyOf(change)), change.before];
     if (!bar || Math.max(end, bar.to) < viewport.from || Math.min(start, bar.from) > viewport.to) continue;
-    const lane = lanes.get(`${machine} #${unit}`) ?? lanes.get(machine) ?? bar.lane;
+    const lane = lanes.get(unitName(machine, unit)) ?? lanes.get(machine) ?? bar.lane;
     const [was, is] = [viewport.box(start, end, lane, INSET), viewport.barBox(bar)];
-    line(pen, accent, 2);
+    line(pen, changed, 2.5);
     pen.strokeRect(...is);
-    line(pen, accent, 1, [3, 2]);
+    if (operations.length > MOST_TRACED && bar.row.job !== selectedJob) continue;
+    line(pen, changed, 1, [3, 2]);
     pen.strokeRect(...was);
     pen.stroke(new Path2D(`M${was[0]} ${was[1] + was[3] / 2}L${is[0]} ${is[1] + is[3] / 2}`));
   }

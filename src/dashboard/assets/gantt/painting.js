@@ -6,13 +6,14 @@ import { AXIS_HEIGHT } from "./viewport.js";
 
 /** Bars are pale in both themes, so what is drawn on them is always dark. */
 const ON_BARS = "#1b2531";
-const [DIMMED, NARROWEST_LABEL, NARROWEST_SIGN] = [0.22, 20, 5];
+const [DIMMED, DIMMED_LABEL] = [0.3, 0.8];
+const [NARROWEST_LABEL, NARROWEST_SIGN] = [20, 5];
 /** A lane with less than so many pixels per bar is painted in cells of that width. */
 const DENSE_CELL = 3;
 
 /**
  * @typedef {import("./lanes.js").Bar} Bar
- * @typedef {{plan: import("../plan.js").Plan, viewport: import("./viewport.js").Viewport,
+ * @typedef {{schedule: import("../schedule.js").Schedule, viewport: import("./viewport.js").Viewport,
  *   labels: import("./labels.js").Labels, laneLabels: import("./labels.js").Labels}} Scene
  */
 
@@ -30,6 +31,7 @@ export function palette() {
     "wait",
     "running",
     "frozen",
+    "changed",
   );
 }
 
@@ -44,7 +46,7 @@ function pattern(pen, colour, path) {
 
 /** @param {CanvasRenderingContext2D} pen @param {Scene} scene @param {(bar: Bar) => boolean} standsOut */
 export function paintLanes(pen, scene, standsOut) {
-  const [{ viewport, plan }, colour] = [scene, palette()];
+  const [{ viewport, schedule }, colour] = [scene, palette()];
   const overdue = pattern(pen, `${ON_BARS}77`, "M-1 7L7 -1M-1 1L1 -1M5 7L7 5");
   const broken = pattern(pen, colour.bad, "M0 0L6 6M6 0L0 6");
   pen.fillStyle = colour.grid;
@@ -67,11 +69,15 @@ export function paintLanes(pen, scene, standsOut) {
     cover(lane.closed, colour.closed, 0.86);
     cover(lane.down, broken, 0.6);
     for (const bar of isDense ? [] : bars) {
-      pen.globalAlpha = standsOut(bar) ? 1 : DIMMED;
+      if (bar.during === "setup") continue;
+      const isStrong = standsOut(bar);
+      pen.globalAlpha = isStrong ? 1 : DIMMED;
       paintSigns(pen, scene, bar, colour);
+      [pen.globalAlpha, pen.fillStyle] = [isStrong ? 1 : DIMMED_LABEL, isStrong ? ON_BARS : colour.ink];
+      paintLabel(pen, scene, bar);
     }
     [pen.globalAlpha, pen.fillStyle] = [1, colour.ink];
-    const due = lane.kind === "jobs" ? plan.jobs.get(lane.id)?.due : undefined;
+    const due = lane.kind === "jobs" ? schedule.jobs.get(lane.id)?.due : undefined;
     if (due !== undefined) pen.fill(new Path2D(`M${viewport.x(due) - 5} ${viewport.y(at)}h10l-5 9z`));
   }
 }
@@ -101,8 +107,8 @@ function lanesInView({ viewport }) {
 }
 
 /** @param {Scene} scene */
-function ticks({ plan, viewport }) {
-  return plan.times.ticks(viewport.from, viewport.to, viewport.timeAt(viewport.left + 76) - viewport.from);
+function ticks({ schedule, viewport }) {
+  return schedule.times.ticks(viewport.from, viewport.to, viewport.timeAt(viewport.left + 76) - viewport.from);
 }
 
 /**
@@ -127,17 +133,18 @@ function paintBar(pen, { viewport }, bar, colour, overdue) {
 }
 
 /**
- * Its state, by shape as well as by colour, and its label.
+ * Its state, by shape as well as by colour, and whether it is a lot.
  * @param {CanvasRenderingContext2D} pen @param {Scene} scene @param {Bar} bar @param {ReturnType<typeof palette>} colour
  */
-function paintSigns(pen, { viewport, labels }, bar, colour) {
+function paintSigns(pen, { viewport }, bar, colour) {
   const [x, y, width, height] = viewport.barBox(bar);
-  if (bar.during === "setup") return;
-  let left = Math.max(x, viewport.left) + 3;
+  if (bar.row.lot !== undefined && width > NARROWEST_SIGN) {
+    pen.fillStyle = ON_BARS;
+    pen.fill(new Path2D(`M${x + width} ${y}v6l-6 -6z`));
+  }
   if (bar.state === "running") {
-    [pen.strokeStyle, pen.lineWidth, pen.fillStyle] = [colour.running, 2.5, ON_BARS];
+    [pen.strokeStyle, pen.lineWidth] = [colour.running, 2.5];
     pen.strokeRect(x, y, width, height);
-    if (width > 3 * NARROWEST_SIGN) pen.fill(new Path2D(`M${(left += 8) - 8} ${y + height / 2 - 4}l6 4l-6 4z`));
   } else if (bar.state === "frozen") {
     pen.fillStyle = colour.frozen;
     pen.fillRect(x, y - 2, width, 4);
@@ -147,19 +154,42 @@ function paintSigns(pen, { viewport, labels }, bar, colour) {
     pen.strokeRect(x, y, width, height);
     pen.fill(new Path2D(`M${x} ${y - 4}l5 6l-5 6l-5 -6z`));
   }
-  const room = Math.min(x + width, viewport.width) - left - 1;
-  pen.fillStyle = ON_BARS;
-  if (room > NARROWEST_LABEL && height > 9) pen.fillText(labels.fitted(bar.label, room), left, y + height / 2 + 1);
+}
+
+/**
+ * It stands in the longest open stretch of the bar, since it could not be read on the shade of closed time.
+ * @param {CanvasRenderingContext2D} pen @param {Scene} scene @param {Bar} bar
+ */
+function paintLabel(pen, { viewport, labels }, bar) {
+  const [, y, width, height] = viewport.barBox(bar);
+  if (width <= NARROWEST_LABEL || height <= 9) return;
+  const end = Math.min(bar.to, viewport.to);
+  let [from, longest] = [Math.max(bar.row.start, viewport.from), [0, 0]];
+  for (const [closes, opens] of [...viewport.lanes[bar.lane].closed, [end, Infinity]]) {
+    if (Math.min(closes, end) - from > longest[1] - longest[0]) longest = [from, Math.min(closes, end)];
+    from = Math.max(from, opens);
+    if (from >= end) break;
+  }
+  const left = viewport.x(longest[0]) + 3;
+  const room = viewport.x(longest[1]) - left - 2;
+  if (room <= NARROWEST_LABEL) return;
+  const text = labels.withDetail(bar.label, bar.details, room);
+  pen.fillText(
+    bar.state === "running" && labels.fits(`▸ ${text}`, room) ? `▸ ${text}` : text,
+    left,
+    y + height / 2 + 1,
+    room,
+  );
 }
 
 /** The lanes' names and the time axis, which stay in view, and the line for now. @param {CanvasRenderingContext2D} pen @param {Scene} scene */
 export function paintFrame(pen, scene) {
-  const [{ viewport, plan, laneLabels }, colour] = [scene, palette()];
+  const [{ viewport, schedule, laneLabels }, colour] = [scene, palette()];
   const { left, width, height, lanes } = viewport;
   [pen.globalAlpha, pen.fillStyle] = [1, colour.card];
   pen.fillRect(0, 0, left, height);
   for (const at of lanesInView(scene)) {
-    const isLate = lanes[at].kind === "jobs" && plan.jobs.get(lanes[at].id)?.tardiness;
+    const isLate = lanes[at].kind === "jobs" && schedule.jobs.get(lanes[at].id)?.tardiness;
     pen.fillStyle = isLate ? colour.bad : colour.ink;
     pen.fillText(laneLabels.fitted(lanes[at].label, left - 4), 0, viewport.y(at + 0.5));
     const beginsKind = at > 0 && lanes[at - 1].kind !== lanes[at].kind;
@@ -171,15 +201,15 @@ export function paintFrame(pen, scene) {
   pen.fillStyle = colour.quiet;
   pen.fillRect(0, AXIS_HEIGHT - 1, width, 1);
   if (lanes.length === 0) pen.fillText("Nothing matches.", left + 8, AXIS_HEIGHT + 20);
-  if (plan.times.clock && left > 70) pen.fillText(plan.times.dayAndHour(viewport.from)[0], 0, 9, left - 8);
+  if (schedule.times.clock && left > 70) pen.fillText(schedule.times.dayAndHour(viewport.from)[0], 0, 9, left - 8);
   for (const [time, label] of ticks(scene)) {
     pen.fillRect(Math.round(viewport.x(time)), 3, 1, AXIS_HEIGHT - 3);
     pen.fillText(label, viewport.x(time) + 4, 9);
   }
-  const now = viewport.x(plan.now);
-  if (now < left - 1 || (!plan.times.clock && plan.now === 0)) return;
+  const now = viewport.x(schedule.now);
+  if (now < left - 1 || (!schedule.times.clock && schedule.now === 0)) return;
   pen.fillStyle = colour.frozen;
-  pen.fillRect(now, AXIS_HEIGHT - 5, viewport.x(plan.frozenUntil) - now, 4);
+  pen.fillRect(now, AXIS_HEIGHT - 5, viewport.x(schedule.frozenUntil) - now, 4);
   pen.fillStyle = colour.accent;
   pen.fillRect(now - 1, 16, 2, height);
   pen.fillRect(now, 16, 30, 12);

@@ -9,9 +9,12 @@ const LEGEND = {
   pinned: "Pinned",
   setup: "Setup",
   closed: "Closed",
-  down: "Down",
+  down: "Down or away",
+  lot: "A lot",
   overdue: "Past its due date",
   wait: "Waiting",
+  supply: "Parts",
+  changed: "New or moved",
   moved: "Was here",
 };
 
@@ -33,6 +36,7 @@ export function tools(look, changed, zoom) {
     colour: choice([
       ["order", "Order"],
       ["family", "Family"],
+      ["route", "Route"],
       ["lateness", "Lateness"],
     ]),
     only: choice([

@@ -21,12 +21,12 @@ export class Viewport {
   height = 1;
   scrolled = 0;
 
-  /** @param {import("../plan.js").Plan} plan @param {import("./lanes.js").Lane[]} lanes */
-  constructor(plan, lanes) {
+  /** @param {import("../schedule.js").Schedule} schedule @param {import("./lanes.js").Lane[]} lanes */
+  constructor(schedule, lanes) {
     this.lanes = lanes;
-    for (const row of plan.solution.operations) {
+    for (const row of schedule.solution.operations) {
       [this.begin, this.end] = [
-        Math.min(this.begin, plan.now, row.setup_start ?? row.start),
+        Math.min(this.begin, schedule.now, row.setup_start ?? row.start),
         Math.max(this.end, row.end),
       ];
     }
@@ -34,10 +34,10 @@ export class Viewport {
     this.end += whole / 20;
     this.laneHeight = Math.max(LOWEST_LANE, Math.min(HIGHEST_LANE, Math.floor(USUAL_HEIGHT / lanes.length)));
     this.fullHeight = AXIS_HEIGHT + this.laneHeight * Math.max(lanes.length, 2);
-    this.letters = lanes.reduce((most, lane) => Math.max(most, lane.label.length), plan.times.clock ? 9 : 2);
-    const first = (FIRST_VIEW_MILLISECONDS / plan.times.unit) * Math.min(1, innerWidth / 1200);
-    const span = plan.times.clock && whole > 1.5 * first ? first : Infinity;
-    this.lookAt(span < Infinity ? plan.now - span / 8 : 0, span);
+    this.letters = lanes.reduce((most, lane) => Math.max(most, lane.label.length), schedule.times.clock ? 9 : 2);
+    const first = (FIRST_VIEW_MILLISECONDS / schedule.times.unit) * Math.min(1, innerWidth / 1200);
+    const span = schedule.times.clock && whole > 1.5 * first ? first : Infinity;
+    this.lookAt(span < Infinity ? schedule.now - span / 8 : 0, span);
   }
 
   /** The width of the lanes' names. */

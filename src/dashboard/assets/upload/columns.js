@@ -7,6 +7,9 @@ const MEMORY = "shopwright-columns";
 const MOST_REMEMBERED = 50;
 /** @type {Record<string, string>} */
 const WORDS = { job: "Order", per_piece: "Time per piece", operation: "Operation name", due: "Due date" };
+/** The fields whose numbers may need a unit. */
+const TIMES = ["duration", "per_piece", "setup", "due", "deadline", "release"];
+const UNITS = ["seconds", "minutes", "hours", "days"];
 
 /** @typedef {[heading: string, field: string][]} Pairs */
 
@@ -25,7 +28,7 @@ function signature(table) {
 }
 
 export class Columns {
-  /** The planner's own choices. @type {Map<string, string>} */
+  /** The planner's own choices, each a field and perhaps its unit, as in `due:days`. @type {Map<string, string>} */
   #chosen = new Map();
   /** @type {TableReading[]} */
   #tables = [];
@@ -37,9 +40,9 @@ export class Columns {
     this.changed = changed;
   }
 
-  /** For a new file. */
-  reset() {
-    this.#chosen.clear();
+  /** For a new file. @param {string[]} known The choices to begin with, each as `field=heading`. */
+  reset(known) {
+    this.#chosen = new Map(known.map((pair) => [pair.slice(pair.indexOf("=") + 1), pair.split("=")[0]]));
     [this.view.hidden, this.view.open] = [true, false];
   }
 
@@ -69,11 +72,27 @@ export class Columns {
     this.changed();
   }
 
-  /** @param {TableReading} table @param {string} heading @param {string} field */
-  #choose(table, heading, field) {
-    const rival = table.headings.find((other) => field !== "metadata" && this.#chosen.get(other) === field);
+  /** @param {TableReading} table @param {string} heading @param {string} field @param {string} unit */
+  #choose(table, heading, field, unit) {
+    const rival = table.headings.find(
+      (other) => field !== "metadata" && this.#chosen.get(other)?.split(":")[0] === field,
+    );
     if (rival) this.#chosen.delete(rival);
-    this.#chosen.set(heading, field);
+    this.#chosen.set(heading, unit ? `${field}:${unit}` : field);
+  }
+
+  /** Shown while the column is a time. @param {string} heading @param {HTMLSelectElement} picker */
+  #unitPicker(heading, picker) {
+    const view = choice([
+      ["", "Unit as in the file"],
+      ...UNITS.map((unit) => /** @type {[string, string]} */ ([unit, `In ${unit}`])),
+    ]);
+    view.value = this.#chosen.get(heading)?.split(":")[1] ?? "";
+    view.setAttribute("aria-label", `Unit of ${heading}`);
+    const offer = () => (view.hidden = !TIMES.includes(picker.value));
+    picker.addEventListener("change", offer);
+    offer();
+    return view;
   }
 
   /** @param {TableReading} table */
@@ -84,16 +103,23 @@ export class Columns {
       const picker = choice([["metadata", "Only information"], ...fields]);
       picker.value = Object.keys(table.columns).find((field) => table.columns[field] === heading) ?? "metadata";
       picker.setAttribute("aria-label", `Column ${heading}`);
-      picker.addEventListener("change", () => {
-        for (const other of pickers) if (other !== picker && other.value === picker.value) other.value = "metadata";
-        if (!table.is_recognised) return;
-        this.#choose(table, heading, picker.value);
-        this.#commit();
-      });
       return picker;
     });
+    const units = table.headings.map((heading, at) => this.#unitPicker(heading, pickers[at]));
+    /** @param {number} at */
+    const choose = (at) =>
+      this.#choose(table, table.headings[at], pickers[at].value, units[at].hidden ? "" : units[at].value);
+    const controls = pickers.map((picker, at) => {
+      const change = () => {
+        for (const other of pickers) if (other !== picker && other.value === picker.value) other.value = "metadata";
+        if (!table.is_recognised) return;
+        choose(at);
+        this.#commit();
+      };
+      return element("div", { class: "stack tight", change }, picker, units[at]);
+    });
     const accept = button("Use these columns", () => {
-      table.headings.forEach((heading, at) => this.#choose(table, heading, pickers[at]?.value ?? "metadata"));
+      table.headings.forEach((_, at) => choose(at));
       this.#commit();
     });
     accept.className = "primary";
@@ -102,7 +128,7 @@ export class Columns {
     const grid = element(
       "table",
       { class: "sample" },
-      element("thead", {}, row("td", pickers), row("th", table.headings)),
+      element("thead", {}, row("td", controls), row("th", table.headings)),
       element("tbody", {}, ...table.rows.map((cells) => row("td", cells))),
     );
     const name = table.sheet ? `Sheet “${table.sheet}”` : "The table";

@@ -11,8 +11,8 @@ function firstDay([first, last] = []) {
   return first && last && (today > last || Date.parse(first) > Date.now() + LEAD_MILLISECONDS) ? first : today;
 }
 
-/** The controls for what a file may leave open, by their names in the API. */
-export function readingOptions() {
+/** The controls for what a file may leave open, by their names in the API. @param {Record<string, unknown>} known */
+export function readingOptions(known) {
   const ownZone = Intl.DateTimeFormat().resolvedOptions().timeZone;
   /** @param {string} unset @param {string[]} names */
   const among = (unset, names) =>
@@ -37,13 +37,19 @@ export function readingOptions() {
     ["same_step", "Equal step numbers", among("As the file shows", ["alternatives", "parallel", "sequence"])],
     ["encoding", "Code page", element("input", { placeholder: "Such as windows-1250" })],
   ];
+  /** The known options that no control can hold are passed on as they are. */
+  const kept = new Map(Object.entries(known).map(([name, value]) => [name, String(value)]));
+  for (const [name, , control] of options.filter(([name]) => kept.has(name))) {
+    control.value = kept.get(name) ?? "";
+    if (control.value) kept.delete(name);
+  }
   let proposed = "";
   const query = () => {
-    const given = new URLSearchParams(
-      options.filter(([, , control]) => control.value).map(([name, , control]) => [name, control.value]),
-    );
+    const given = new URLSearchParams([...kept]);
+    options.forEach(([name, , control]) => control.value && given.set(name, control.value));
     // The browser's zone is only a proposal, for a start that is given here.
-    if (!given.has("clock_start") && given.get("time_zone") === ownZone) given.delete("time_zone");
+    const isProposal = !known.time_zone && given.get("time_zone") === ownZone;
+    if (isProposal && !given.has("clock_start")) given.delete("time_zone");
     return given;
   };
   const fields = element("div", { class: "fields" }, ...options.map(([, label, control]) => field(label, control)));

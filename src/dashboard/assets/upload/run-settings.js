@@ -1,8 +1,8 @@
 // What a new run aims for, and its start.
 
 import { failure } from "../api.js";
-import { choice, element, field, fill, note } from "../dom.js";
-import { title } from "../format.js";
+import { choice, element, field, fill, note, tick } from "../dom.js";
+import { aimName } from "../words.js";
 
 /** @param {AlgorithmInfo[]} algorithms @param {Record<string, any>} request The settings to begin with. @param {(request: object) => Promise<Run>} run */
 export function settingsForm(algorithms, request, run) {
@@ -33,16 +33,11 @@ export function settingsForm(algorithms, request, run) {
   const offered = (algorithms[0]?.objectives ?? []).filter((name) => name !== "plan_changes" || request.warm_start);
   const boxes = offered.map((name) => {
     const change = () => objectives.delete(name) || objectives.add(name);
-    return element(
-      "label",
-      { class: "tick" },
-      element("input", { type: "checkbox", checked: objectives.has(name), change }),
-      title(name),
-    );
+    return tick(aimName(name, "hours"), element("input", { type: "checkbox", checked: objectives.has(name), change }));
   });
   const [faults, start] = [
     element("div", { class: "stack" }),
-    element("button", { class: "primary" }, "Start the run"),
+    element("button", { class: "primary" }, "Make the plan"),
   ];
 
   /** @param {Event} event */
@@ -63,23 +58,23 @@ export function settingsForm(algorithms, request, run) {
     try {
       location.hash = `#/runs/${(await run({ ...request, ...settings })).id}`;
     } catch (error) {
-      fill(faults, failure("The run was not started", error));
+      fill(faults, failure("The plan was not made", error));
       start.disabled = false;
     }
   }
   const fields = element(
     "div",
     { class: "fields" },
-    field("Label", label),
-    field("Algorithm", algorithm),
-    field("Time limit, seconds", seconds),
-    field("Several objectives", tradeoff),
+    field("Name of the plan", label),
+    field("Time to plan, seconds", seconds),
+    field("With several aims", tradeoff),
   );
-  const goals = element(
-    "fieldset",
+  const forExperts = element(
+    "details",
     {},
-    element("legend", {}, "Minimise (with none ticked: the algorithm's default)"),
-    ...boxes,
+    element("summary", {}, "For experts"),
+    element("div", { class: "stack snug" }, field("Algorithm", algorithm), about),
   );
-  return element("form", { class: "stack", submit }, fields, about, goals, faults, element("div", {}, start));
+  const goals = element("fieldset", {}, element("legend", {}, "Keep as low as possible"), ...boxes);
+  return element("form", { class: "stack", submit }, fields, goals, forExperts, faults, element("div", {}, start));
 }

@@ -1,8 +1,9 @@
 // What was understood of a file, before a run starts.
 
-import { element, notice } from "../dom.js";
+import { element, notice, tile } from "../dom.js";
 import { counted, number, title, UNIT_MILLISECONDS } from "../format.js";
 import { Times } from "../times.js";
+import { inPlainWords } from "../words.js";
 
 const MOST_CALENDARS = 4;
 const WEEK = "mon tue wed thu fri sat sun";
@@ -46,17 +47,10 @@ export function understood(name, stored, warnings) {
     ["Machines", stored.machines, people && `and ${number(people)} people and tools`],
     [unit ? "Hours of work" : "Units of work", summary.work * (unit ?? 1), "with setups"],
   ];
-  const tiles = figures.map(([label, value, remark]) =>
-    element(
-      "div",
-      { class: "card" },
-      element("span", { class: "quiet small" }, label),
-      element("strong", {}, number(value)),
-      element("span", { class: "quiet small" }, remark || ""),
-    ),
-  );
+  const tiles = figures.map(([label, value, remark]) => tile(label, number(value), remark || ""));
   const leftOut = reading?.left_out ?? [];
   const others = warnings.filter((warning) => !leftOut.includes(warning));
+  const respell = (/** @type {string} */ message) => inPlainWords(message, times);
   return [
     element("p", {}, element("strong", {}, `✓ ${name}`), ` ${title(stored.shop)} shop`),
     element("div", { class: "figures" }, ...tiles),
@@ -65,7 +59,7 @@ export function understood(name, stored, warnings) {
       { class: "plain", "aria-label": "Calendar" },
       ...calendar(stored, times).map((line) => element("li", {}, line)),
     ),
-    leftOut.length > 0 && notice("Left out", leftOut),
-    others.length > 0 && notice("Please check", others),
+    leftOut.length > 0 && notice("Left out", leftOut.map(respell)),
+    others.length > 0 && notice("Please check", others.map(respell)),
   ];
 }

@@ -7,25 +7,32 @@ export function keyOf(row) {
   return `${row.operation} ${row.lot ?? 0} ${row.job}`;
 }
 
-export class Plan {
+/** How an event names the operation of a row. An id outlasts a change of the routing. @param {Row} row */
+export function nameOf({ job, operation, operation_id, lot, route }) {
+  return { job, lot, route, ...(operation_id === undefined ? { operation } : { operation_id }) };
+}
+
+export class Schedule {
   /**
    * @param {Run} run @param {Result} result @param {Solution} solution @param {Instance} instance
-   * @param {Row[]} [earlier] The rows of the plan that a freeze refers to.
+   * @param {Row[]} [earlier] The rows of the schedule that a freeze refers to, if that is another.
    */
-  constructor(run, result, solution, instance, earlier = solution.operations) {
+  constructor(run, result, solution, instance, earlier) {
     this.run = run;
     this.result = result;
     this.solution = solution;
     this.instance = instance;
+    this.earlier = earlier;
     this.times = new Times(solution.clock);
     this.now = solution.now ?? 0;
     this.jobs = new Map(solution.jobs.map((job) => [job.id, job]));
     this.orders = new Map(instance.jobs.map((order) => [String(order.id), order]));
     this.frozenUntil = this.now + this.times.readLength(result.settings.freeze ?? 0);
-    this.frozen = new Set(earlier.filter((row) => row.start < this.frozenUntil && result.settings.freeze).map(keyOf));
-    /** By job, in the order of time. @type {Map<string, Row[]>} */
-    this.routes = new Map(solution.jobs.map((job) => [job.id, []]));
-    for (const row of solution.operations.toSorted((a, b) => a.start - b.start)) this.routes.get(row.job)?.push(row);
+    const freezable = result.settings.freeze ? (earlier ?? solution.operations) : [];
+    this.frozen = new Set(freezable.filter((row) => row.start < this.frozenUntil).map(keyOf));
+    /** In the order of time. @type {Map<string, Row[]>} */
+    this.rowsByJob = new Map(solution.jobs.map((job) => [job.id, []]));
+    for (const row of solution.operations.toSorted((a, b) => a.start - b.start)) this.rowsByJob.get(row.job)?.push(row);
     /** By the name of a machine or a group. @type {Map<string, string[]>} */
     this.members = new Map(solution.machines.map(({ id }) => [id, [id]]));
     for (const { id, groups } of instance.machines ?? [])
@@ -36,6 +43,25 @@ export class Plan {
   /** @param {string} question Such as `load?per=day`. */
   path(question) {
     return `/v1/runs/${this.run.id}/${question}${question.includes("?") ? "&" : "?"}solution=${this.solution.index}`;
+  }
+
+  /** In the order of time. @param {string | undefined} job */
+  rowsOf(job) {
+    return this.rowsByJob.get(job ?? "") ?? [];
+  }
+
+  /** The true time while that lies within the schedule, and else the schedule's own `now`. */
+  likelyNow() {
+    const present = this.times.present();
+    return present > this.now && this.solution.jobs.some((job) => job.completion > present) ? present : this.now;
+  }
+
+  /** The alternative that the row takes, if its step has several. @param {Row} row */
+  alternative(row) {
+    const alternatives = this.step(row)?.alternatives ?? [];
+    const fits = (/** @type {{machine: Name}} */ { machine }) =>
+      this.members.get(String(machine))?.includes(row.machine);
+    return alternatives[row.alternative ?? alternatives.findIndex(fits)];
   }
 
   /** @param {Row} row */
@@ -71,10 +97,14 @@ export class Plan {
     return this.result.final && !this.solution.preemptions && !["done", "running"].includes(this.state(row));
   }
 
-  /** @param {"machines" | "resources"} kind @param {string} id @returns {[number, number][]} */
+  /** @param {"machines" | "resources"} kind @param {string} id */
   downtime(kind, id) {
     const spans = this.instance[kind]?.find((owner) => String(owner.id) === id)?.downtime ?? [];
-    return spans.map(({ start, end }) => [this.times.read(start), this.times.read(end)]);
+    return spans.map(({ start, end, amount }) => ({
+      start: this.times.read(start),
+      end: this.times.read(end),
+      amount,
+    }));
   }
 
   /** The first moment from `time` on at which the machine can begin work. @param {string} machine @param {number} time */
