@@ -5,6 +5,7 @@ import os
 import time
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack, closing
+from pathlib import Path
 from statistics import median, quantiles
 
 from .databases import DATABASES, postgres
@@ -93,6 +94,46 @@ def throughput(_: Protocol) -> None:
             row(name, f"{succeeded:,}", round(5000 / (time.monotonic() - began)), ", ".join(memory))
 
 
+def _post(service: Service, count: int) -> None:
+    with closing(service.connect()) as connection:
+        for _ in range(count):
+            service.call("/v1/runs", TINY, connection)
+
+
+def many_workers(_: Protocol) -> None:
+    """Each worker has one slot and one thread, and the connections that the Helm chart would give it."""
+    heading("Workers", "Succeeded, of 4,800", "Runs per second", "Connections, busy", "Idle", "Cores in use, idle")
+    flags = ["--workers", "1", "--threads", "1", "--database-connections", "4"]
+    connections = "SELECT count(*) - 1 FROM pg_stat_activity WHERE backend_type = 'client backend'"
+    for count in (2, 10, 50):
+        with postgres(most_connections=250) as (url, sql), ExitStack() as stack:
+            api = stack.enter_context(running("--workers", "0", database=url))
+            for _worker in range(count):
+                stack.enter_context(running(*flags, database=url, command="worker"))
+            clients = stack.enter_context(ThreadPoolExecutor(32))
+            posts = [clients.submit(_post, api, 150) for _ in range(32)]
+            busy = 0
+            while not all(post.done() for post in posts) or int(sql("SELECT count(*) - count(finished_at) FROM runs")):
+                time.sleep(1)
+                busy = max(busy, int(sql(connections)))
+            succeeded = int(sql("SELECT count(*) FROM runs WHERE status = 'succeeded' AND attempt = 1"))
+            seconds = int(sql("SELECT max(finished_at) - min(created_at) FROM runs")) / 1000
+            time.sleep(5)
+            cores = _cores_in_use(seconds=5)
+            row(count, f"{succeeded:,}", round(succeeded / seconds), busy, int(sql(connections)), cores)
+
+
+def _cores_in_use(seconds: float) -> float:
+    """On the whole machine. Linux only."""
+
+    def idle_seconds() -> float:
+        return float(Path("/proc/uptime").read_text().split()[1])
+
+    before = idle_seconds()
+    time.sleep(seconds)
+    return (os.cpu_count() or 1) - (idle_seconds() - before) / seconds
+
+
 def large_posts(_: Protocol) -> None:
     heading("Posts of 200,000 operations at once", "Peak memory, MB", "Seconds", "Slowest small post meanwhile, ms")
     body = json.dumps({"instance": generate("taillard", 10_000, 20)}).encode()
@@ -113,5 +154,6 @@ PARTS: Parts = {
     "polling": polling,
     "history": history,
     "throughput": throughput,
+    "workers": many_workers,
     "large": large_posts,
 }
