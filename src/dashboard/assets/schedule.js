@@ -50,6 +50,11 @@ export class Schedule {
     return this.rowsByJob.get(job ?? "") ?? [];
   }
 
+  /** Whether an order was finished by `now`, and is no longer in this schedule. @param {{id: string, completion: number}} job */
+  hasLeft({ id, completion }) {
+    return completion <= this.now && !this.jobs.has(id);
+  }
+
   /** The true time while that lies within the schedule, and else the schedule's own `now`. */
   likelyNow() {
     const present = this.times.present();
@@ -105,6 +110,11 @@ export class Schedule {
       end: this.times.read(end),
       amount,
     }));
+  }
+
+  /** The downtime that covers a moment, if any. @param {"machines" | "resources"} kind @param {string} id @param {number} time */
+  downtimeAt(kind, id, time) {
+    return this.downtime(kind, id).find(({ start, end }) => start <= time && time < end);
   }
 
   /** The first moment from `time` on at which the machine can begin work. @param {string} machine @param {number} time */

@@ -5,8 +5,8 @@ import { card, choice, element, field, fill, link, note, table } from "../dom.js
 import { counted, listed, moment, number, runName, stepName } from "../format.js";
 import { entryName } from "../plans/standing.js";
 import { keyOf } from "../schedule.js";
-import { aimName, aimValue } from "../words.js";
-import { signed, slipping } from "./figures.js";
+import { aimName } from "../words.js";
+import { compared, signed, slipping } from "./figures.js";
 
 /** @typedef {import("../schedule.js").Schedule} Schedule */
 
@@ -49,10 +49,7 @@ function figures({ solution, instance, times }, { values, jobs, added, removed }
     ),
   ];
   /** @param {[string, string, number[]]} row */
-  const cells = ([label, name, [was, is]]) => {
-    const words = (/** @type {number} */ value) => aimValue(name, value, times.clock?.unit);
-    return [label, words(was), words(is), signed(is - was, words(Math.abs(is - was)))];
-  };
+  const cells = ([label, name, [was, is]]) => [label, ...compared(name, was, is, times.clock?.unit)];
   /** @param {string} what @param {string[]} ids */
   const named = (what, ids) => ids.length > 0 && note(`${what}: ${listed(ids, MOST_NAMED)}.`);
   return [

@@ -100,3 +100,9 @@ export function signed(change, words) {
     ? "the same"
     : element("span", { class: change > 0 ? "late" : "better" }, `${change > 0 ? "▲ +" : "▼ −"}${words}`);
 }
+
+/** The cells for an aim's earlier value, its present one, and the change. @param {string} aim @param {number} was @param {number} is @param {Unit | undefined} unit */
+export function compared(aim, was, is, unit) {
+  const words = (/** @type {number} */ value) => aimValue(aim, value, unit);
+  return [words(was), words(is), signed(is - was, words(Math.abs(is - was)))];
+}

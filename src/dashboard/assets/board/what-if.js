@@ -2,8 +2,8 @@
 
 import { element, note, table } from "../dom.js";
 import { finishedSince } from "../plans/loading.js";
-import { aimName, aimValue } from "../words.js";
-import { endOf, latenessOf, signed } from "./figures.js";
+import { aimName } from "../words.js";
+import { compared, endOf, latenessOf, signed } from "./figures.js";
 
 /** Orders that are finished in the what-if count too, so that both columns are of the same orders. @param {import("../schedule.js").Schedule} schedule @param {Solution} base @param {string} baseName */
 function sideBySide(schedule, base, baseName) {
@@ -11,10 +11,7 @@ function sideBySide(schedule, base, baseName) {
   const unit = times.clock?.unit;
   const [before, after] = [base.jobs, [...solution.jobs, ...finishedSince(base, schedule)]].map(latenessOf);
   /** @param {string} aim @param {number} was @param {number} is */
-  const row = (aim, was, is) => {
-    const words = (/** @type {number} */ value) => aimValue(aim, value, unit);
-    return [aimName(aim, unit), words(was), words(is), signed(is - was, words(Math.abs(is - was)))];
-  };
+  const row = (aim, was, is) => [aimName(aim, unit), ...compared(aim, was, is, unit)];
   const [was, is] = [endOf(base), endOf(solution)];
   const isDated = solution.jobs.some((job) => job.due !== undefined);
   const rows = [

@@ -78,9 +78,7 @@ export class OperatorPage {
   #downUntil(schedule) {
     const booked = this.#waiting.findLast(({ key }) => !key)?.event;
     const now = this.#now(schedule);
-    return booked
-      ? booked.end
-      : schedule.downtime("machines", this.#machine).find(({ start, end }) => start <= now && now < end)?.end;
+    return booked ? booked.end : schedule.downtimeAt("machines", this.#machine, now)?.end;
   }
 
   /** Today's work and all that is overdue. Where none of that is open, the next day with work follows. @param {Schedule} schedule */

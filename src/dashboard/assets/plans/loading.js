@@ -46,18 +46,18 @@ async function baseOf({ plan, drafts }) {
 }
 
 /** @param {Schedule} schedule @param {Standing} standing @returns {Promise<FinishedJob[]>} */
-async function finishedOf({ jobs, now }, { plan }) {
+async function finishedOf(schedule, { plan }) {
   /** @type {FinishedJob[]} */
   const finished = plan ? (await get(`/v1/plans/${plan.id}/finished?limit=${MOST_FINISHED}`)).jobs : [];
   // An older version still has some of them, and knows nothing of others.
-  const known = finished.filter((job) => job.completion <= now && !jobs.has(job.id));
+  const known = finished.filter((job) => schedule.hasLeft(job));
   // Unlike the orders of a schedule, those without a due date have `null`.
   return known.map((job) => ({ ...job, due: job.due ?? undefined }));
 }
 
 /** The orders of a what-if's base that were finished by its `now`. @param {Solution | undefined} base @param {Schedule} schedule */
-export function finishedSince(base, { jobs, now }) {
-  return (base?.jobs ?? []).filter((job) => job.completion <= now && !jobs.has(job.id));
+export function finishedSince(base, schedule) {
+  return (base?.jobs ?? []).filter((job) => schedule.hasLeft(job));
 }
 
 /** @param {Schedule} schedule @param {Standing} standing @returns {Promise<Shown>} */

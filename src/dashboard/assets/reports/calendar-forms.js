@@ -1,18 +1,13 @@
 // The forms that close or open a stretch of time for machines and people.
 
 import { element, field, fill, tick } from "../dom.js";
-import { fieldsOf, numberControl, ownerControl, timeControl } from "./controls.js";
+import { fieldsOf, idOf, numberControl, ownerControl, timeControl } from "./controls.js";
 
 /** @typedef {import("./controls.js").FormContext} FormContext @typedef {import("./controls.js").Form} Form */
 /** @typedef {import("../schedule.js").Schedule} Schedule */
 
 const SATURDAY = 6;
 const [SATURDAY_BEGINS, SATURDAY_ENDS] = ["06:00", "14:00"];
-
-/** @param {import("./controls.js").Control} owner @returns {string} */
-function idOf(owner) {
-  return owner.value().machine ?? owner.value().resource;
-}
 
 /** @param {FormContext} context @returns {Form} */
 export function breakdown({ schedule, now, row }) {
@@ -50,8 +45,7 @@ export function absence({ schedule, now, row }) {
 
 /** @param {"machines" | "resources"} kind @param {string} label @param {FormContext} context @returns {Form} */
 function endOfDowntime(kind, label, { schedule, now }) {
-  const isDown = (/** @type {Load} */ { id }) =>
-    schedule.downtime(kind, id).some(({ start, end }) => start <= now && now < end);
+  const isDown = (/** @type {Load} */ { id }) => schedule.downtimeAt(kind, id, now);
   const owner = ownerControl(schedule, [kind], schedule.solution[kind]?.find(isDown)?.id);
   const at = timeControl(schedule, now);
   return {

@@ -114,6 +114,11 @@ export function ownerControl({ solution, members }, kinds, likely) {
   return { view, value: () => values[view.selectedIndex] };
 }
 
+/** The id that an `ownerControl` has chosen. @param {Control} owner @returns {string} */
+export function idOf(owner) {
+  return owner.value().machine ?? owner.value().resource;
+}
+
 /** @param {Record<string, Control>} controls By their labels. */
 export function fieldsOf(controls) {
   return Object.entries(controls).map(([label, control]) => field(label, control.view));

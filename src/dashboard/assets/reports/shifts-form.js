@@ -2,7 +2,7 @@
 
 import { button, element, field, fill, note, tick } from "../dom.js";
 import { title } from "../format.js";
-import { numberControl, ownerControl } from "./controls.js";
+import { idOf, numberControl, ownerControl } from "./controls.js";
 
 /** @type {Shift["days"]} */
 const DAYS = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
@@ -82,6 +82,6 @@ export function shifts({ schedule, row }) {
   return {
     views: [field("Shifts of", owner.view), list, foot],
     events,
-    subject: () => owner.value().machine ?? owner.value().resource,
+    subject: () => idOf(owner),
   };
 }
