@@ -2,7 +2,7 @@
 
 use axum::extract::Path;
 use axum::response::Response;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 use utoipa::IntoParams;
 
 use super::capacity::MemoryPermit;
@@ -13,6 +13,18 @@ use crate::analysis::comparison::{Comparison, compare, compare_with_own_start};
 use crate::analysis::explanation::{Explanation, explain};
 use crate::analysis::stock::{StockReport, stock};
 use crate::analysis::utilisation::{LoadReport, utilisation};
+use crate::run::planned::Planned;
+
+/// Fetches one point of a run's front, and sends the question's answer about it as JSON.
+async fn answer_about<T: Serialize>(
+    mut permit: MemoryPermit,
+    id: &str,
+    solution: Option<u32>,
+    question: impl FnOnce(&Planned) -> Result<T> + Send + 'static,
+) -> Result<Response> {
+    let fetched = fetch(&mut permit, id, solution).await?;
+    permit.compute(move || as_json(serde_json::to_vec(&question(&planned(&fetched)?)?))).await
+}
 
 #[derive(Deserialize, IntoParams)]
 #[into_params(parameter_in = Query)]
@@ -33,17 +45,14 @@ pub struct ExplanationQuery {
     ),
 )]
 pub async fn get_explanation(
-    mut permit: MemoryPermit,
+    permit: MemoryPermit,
     Path(id): Path<String>,
     Query(query): Query<ExplanationQuery>,
 ) -> Result<Response> {
-    let fetched = fetch(&mut permit, &id, query.solution).await?;
-    let answer = move || {
-        let plan = planned(&fetched)?;
-        let explanation = explain(&plan.shop, &plan.schedule, query.job.as_deref());
-        as_json(serde_json::to_vec(&explanation.map_err(|detail| Problem::new(Code::NotFound, detail))?))
-    };
-    permit.compute(answer).await
+    answer_about(permit, &id, query.solution, move |plan| {
+        explain(&plan.shop, &plan.schedule, query.job.as_deref()).map_err(|detail| Problem::new(Code::NotFound, detail))
+    })
+    .await
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -65,18 +74,14 @@ pub struct LoadQuery {
     ),
 )]
 pub async fn get_load(
-    mut permit: MemoryPermit,
+    permit: MemoryPermit,
     Path(id): Path<String>,
     Query(query): Query<LoadQuery>,
 ) -> Result<Response> {
-    let fetched = fetch(&mut permit, &id, query.solution).await?;
-    let answer = move || {
-        let plan = planned(&fetched)?;
-        as_json(serde_json::to_vec(
-            &utilisation(&plan.shop, &plan.schedule, query.per.as_deref()).map_err(|why| invalid_query(&why))?,
-        ))
-    };
-    permit.compute(answer).await
+    answer_about(permit, &id, query.solution, move |plan| {
+        utilisation(&plan.shop, &plan.schedule, query.per.as_deref()).map_err(|why| invalid_query(&why))
+    })
+    .await
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -98,17 +103,14 @@ pub struct StockQuery {
     ),
 )]
 pub async fn get_stock(
-    mut permit: MemoryPermit,
+    permit: MemoryPermit,
     Path(id): Path<String>,
     Query(query): Query<StockQuery>,
 ) -> Result<Response> {
-    let fetched = fetch(&mut permit, &id, query.solution).await?;
-    let answer = move || {
-        let plan = planned(&fetched)?;
-        let report = stock(&plan.shop, &plan.schedule, &query.material);
-        as_json(serde_json::to_vec(&report.map_err(|detail| Problem::new(Code::NotFound, detail))?))
-    };
-    permit.compute(answer).await
+    answer_about(permit, &id, query.solution, move |plan| {
+        stock(&plan.shop, &plan.schedule, &query.material).map_err(|detail| Problem::new(Code::NotFound, detail))
+    })
+    .await
 }
 
 #[derive(Deserialize, IntoParams)]

@@ -111,7 +111,7 @@ impl Attempt<'_> {
         let (intake, in_force) = loop {
             let intake = persist(|| store.begin_intake(&self.lease)).await.map_err(internal)?;
             let intake = intake.ok_or_else(|| internal("Its plan has been deleted."))?;
-            let plan = &intake.waiting.plan;
+            let plan = &intake.backlog.plan;
             // The result is only gone if its version was replaced and deleted just now.
             if let Some(in_force) =
                 persist(|| store.result(&plan.current, Some(plan.solution))).await.map_err(internal)?

@@ -14,18 +14,18 @@ use crate::store::{Fetched, NewRun, Parent, RunError};
 const MOST_NAMED: usize = 3;
 
 /// `in_force` is the result of the version in force. This may search, on the current rayon pool.
-pub fn make_run(ClaimedBacklog { waiting, failures }: ClaimedBacklog, in_force: &Fetched) -> Result<NewRun, RunError> {
+pub fn make_run(ClaimedBacklog { backlog, failures }: ClaimedBacklog, in_force: &Fetched) -> Result<NewRun, RunError> {
     let planned =
         Planned::stored(&in_force.request, in_force.solution.as_deref().unwrap_or_default()).map_err(internal)?;
-    let last_export = waiting.last_export().map_err(internal)?;
+    let last_export = backlog.last_export().map_err(internal)?;
     let reports: Vec<Report> =
-        waiting.reports.iter().map(StoredReport::parse).collect::<Result<_, _>>().map_err(internal)?;
+        backlog.reports.iter().map(StoredReport::parse).collect::<Result<_, _>>().map_err(internal)?;
     let [note, by] = ["note", "by"].map(|field| together(&reports, field));
     let base = Base { planned: &planned, last_export: last_export.as_ref() };
     let taken = intake::take_in(base, reports, failures).map_err(internal)?;
-    let export_id = taken.last_export.and_then(|position| waiting.reports[position].export_id.clone());
+    let export_id = taken.last_export.and_then(|position| backlog.reports[position].export_id.clone());
     let tie = Tie { export_id, ..Tie::new(Standing::Pending, by, None) };
-    Ok(NewRun::of_replan(taken.replan, &Parent::from(&waiting.plan), note, tie))
+    Ok(NewRun::of_replan(taken.replan, &Parent::from(&backlog.plan), note, tie))
 }
 
 /// The reports' distinct texts in a field, as one.

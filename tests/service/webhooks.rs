@@ -20,6 +20,12 @@ fn receiver() -> (TcpListener, String) {
     (listener, address)
 }
 
+/// A service that may announce to these hosts, and signs with the [`KEY`].
+fn serve(database: &str, hosts: &str, flags: &[&str]) -> Process {
+    let secret = format!("whsec_{}", STANDARD.encode(KEY));
+    Process::serve(database, &[&["--webhook-host", hosts, "--webhook-secret", &secret], flags].concat())
+}
+
 /// The next request's headers and body.
 fn receive(listener: &TcpListener, answer: &str) -> (HashMap<String, String>, String) {
     let (mut connection, _) = eventually("a webhook", || listener.accept().ok());
@@ -39,8 +45,7 @@ fn an_end_is_signed_never_redirected_and_retried_across_a_restart() {
     let (allowed, address) = receiver();
     let (other, other_address) = receiver();
     let database = sqlite();
-    let flags = ["--webhook-host", &address, "--webhook-secret", &format!("whsec_{}", STANDARD.encode(KEY))];
-    let service = Process::serve(&database.url, &flags);
+    let service = serve(&database.url, &address, &[]);
     let to = |address: &str| with(tiny(), json!({"webhook_url": format!("http://{address}/ended")}));
     service.post("/v1/runs", &to(&other_address)).problem(422, "invalid_content");
     let run = service.submit(&to(&address));
@@ -48,7 +53,7 @@ fn an_end_is_signed_never_redirected_and_retried_across_a_restart() {
     let first = receive(&allowed, &format!("307 Temporary Redirect\r\nlocation: http://{other_address}/"));
     eventually("a failed try", || service.get("/metrics").text().contains(r#"outcome="retried""#).then_some(()));
     service.terminate();
-    let service = Process::serve(&database.url, &flags);
+    let service = serve(&database.url, &address, &[]);
     let (headers, body) = receive(&allowed, "204 No Content");
     assert_eq!((&headers["webhook-id"], &body), (&first.0["webhook-id"], &first.1));
 
@@ -67,8 +72,7 @@ fn an_end_is_signed_never_redirected_and_retried_across_a_restart() {
 fn a_replan_is_announced_where_its_parent_was() {
     let (listener, address) = receiver();
     let database = sqlite();
-    let flags = ["--webhook-host", &address, "--webhook-secret", &format!("whsec_{}", STANDARD.encode(KEY))];
-    let service = Process::serve(&database.url, &flags);
+    let service = serve(&database.url, &address, &[]);
     let run = service.submit(&with(tiny(), json!({"webhook_url": format!("http://{address}/ended")})));
     let announced = || receive(&listener, "204 No Content").1.parse::<Value>().unwrap()["data"].take();
     let parent = announced();
@@ -80,8 +84,7 @@ fn a_replan_is_announced_where_its_parent_was() {
 fn a_failure_is_logged_with_its_cause_and_without_its_url() {
     let address = receiver().1;
     let database = sqlite();
-    let flags = ["--webhook-host", &address, "--webhook-secret", &format!("whsec_{}", STANDARD.encode(KEY))];
-    let service = Process::serve(&database.url, &flags);
+    let service = serve(&database.url, &address, &[]);
     service.submit(&with(tiny(), json!({"webhook_url": format!("http://{address}/token")})));
     let is_failure = |line: &Value| line["message"] == "not delivered; it will be tried again";
     let error = eventually("a failure", || service.logs().into_iter().find(is_failure))["error"].to_string();
@@ -92,8 +95,7 @@ fn a_failure_is_logged_with_its_cause_and_without_its_url() {
 fn each_new_version_of_a_plan_is_announced() {
     let (listener, address) = receiver();
     let database = sqlite();
-    let flags = ["--webhook-host", &address, "--webhook-secret", &format!("whsec_{}", STANDARD.encode(KEY))];
-    let service = Process::serve(&database.url, &flags);
+    let service = serve(&database.url, &address, &[]);
     let first = service.ended(&service.submit(&tiny()), "succeeded")["id"].take();
     service.post("/v1/plans", &json!({"run_id": first, "webhook_url": format!("http://{address}/plan")})).expect(201);
     let plan = format!("/v1/plans/{}", first.as_str().unwrap());
@@ -111,8 +113,7 @@ fn a_receiver_that_hangs_delays_no_other() {
     let (healthy, address) = receiver();
     let database = sqlite();
     let hosts = format!("{hung_address},{address}");
-    let flags = ["--webhook-host", &hosts, "--webhook-secret", &format!("whsec_{}", STANDARD.encode(KEY))];
-    let service = Process::serve(&database.url, &[&flags[..], &["--workers", "0"]].concat());
+    let service = serve(&database.url, &hosts, &["--workers", "0"]);
     let announce = |url: String| {
         let run = service.submit(&with(tiny(), json!({"webhook_url": url})));
         service.post(&format!("{run}/cancel"), &json!({})).expect(200);
@@ -130,8 +131,7 @@ fn a_receiver_that_hangs_delays_no_other() {
 fn gone_ends_the_tries_and_retry_after_puts_the_next_off() {
     let (listener, address) = receiver();
     let database = sqlite();
-    let flags = ["--webhook-host", &address, "--webhook-secret", &format!("whsec_{}", STANDARD.encode(KEY))];
-    let service = Process::serve(&database.url, &flags);
+    let service = serve(&database.url, &address, &[]);
     service.submit(&with(tiny(), json!({"webhook_url": format!("http://{address}/ended")})));
     let sent_at = |answer| receive(&listener, answer).0["webhook-timestamp"].parse::<u64>().unwrap();
     let first = sent_at("429 Too Many Requests\r\nretry-after: 4");

@@ -151,23 +151,23 @@ impl Purpose {
 
 /// A plan at one moment.
 pub struct Snapshot {
-    waiting: Backlog,
+    backlog: Backlog,
     pub planned: Arc<Planned>,
 }
 
 impl Snapshot {
     pub async fn of(permit: &mut MemoryPermit, plan: &str, selection: Selection, wants_export: bool) -> Result<Self> {
         let store = &permit.service.store;
-        let waiting = store.waiting_reports(plan, selection, wants_export).await?.ok_or_else(|| not_found("plan"))?;
-        let planned = permit.in_force(&waiting.plan).await?;
-        permit.grow(waiting.size() + store.size_of_request(&waiting.plan.current).await?).await?;
-        Ok(Self { waiting, planned })
+        let backlog = store.waiting_reports(plan, selection, wants_export).await?.ok_or_else(|| not_found("plan"))?;
+        let planned = permit.in_force(&backlog.plan).await?;
+        permit.grow(backlog.size() + store.size_of_request(&backlog.plan.current).await?).await?;
+        Ok(Self { backlog, planned })
     }
 
     /// The last export of the version in force, and the reports that wait.
     pub fn parse(&self) -> Result<(Option<Instance>, Vec<Report>)> {
-        let reports: std::result::Result<_, _> = self.waiting.reports.iter().map(StoredReport::parse).collect();
-        Ok((self.waiting.last_export()?, reports?))
+        let reports: std::result::Result<_, _> = self.backlog.reports.iter().map(StoredReport::parse).collect();
+        Ok((self.backlog.last_export()?, reports?))
     }
 }
 
@@ -192,7 +192,7 @@ async fn make_draft(permit: &mut MemoryPermit, plan: &str, report: Report, store
         let last_export = snapshot.parse()?.0;
         let draft = intake::draft(Base { planned: &snapshot.planned, last_export: last_export.as_ref() }, report)?;
         let tie = Tie::new(Standing::Draft, by, Some(stored));
-        let run = NewRun::of_replan(draft.replan, &Parent::from(&snapshot.waiting.plan), note, tie);
+        let run = NewRun::of_replan(draft.replan, &Parent::from(&snapshot.backlog.plan), note, tie);
         Ok(NewRun { time_used: received.elapsed(), ..run })
     };
     permit.compute(make).await

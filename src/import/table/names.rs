@@ -18,6 +18,9 @@ use crate::json::{shortened, suggestion};
 
 /// Of each category, so many names get a warning of their own, and the others share one.
 const MOST_TOLD: usize = 10;
+/// Looking for a similar name compares every pair, so both sides are limited.
+const MOST_UNMATCHED: usize = 1000;
+const MOST_COUNTERPARTS: usize = 500;
 const LONGEST_LIST: usize = 10_000;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -159,7 +162,7 @@ fn meant_by<'s, 'a>(own: &Spelling, alike: &[&'s Spelling<'a>], category: Catego
 fn warn_of_the_unmatched(report: &mut Report, category: Category, unmatched: &[&Spelling], all: &[Spelling]) {
     let Some(unused) = category.unused() else { return };
     let mut told = 0;
-    for &spelling in unmatched.iter().take(100 * MOST_TOLD) {
+    for &spelling in unmatched.iter().take(MOST_UNMATCHED) {
         let (what, needs_likeness) = match spelling.is_defined() {
             true => unused,
             false if category == Category::Family => ("no setup has the family", true),
@@ -167,7 +170,10 @@ fn warn_of_the_unmatched(report: &mut Report, category: Category, unmatched: &[&
         };
         let is_counterpart =
             |it: &&Spelling| if spelling.is_defined() { it.has(Role::Refers) } else { it.is_defined() };
-        let hint = suggestion(&spelling.text, all.iter().filter(is_counterpart).take(500).map(|it| it.text.as_str()));
+        let hint = suggestion(
+            &spelling.text,
+            all.iter().filter(is_counterpart).take(MOST_COUNTERPARTS).map(|it| it.text.as_str()),
+        );
         if !(needs_likeness && hint.is_empty()) {
             let end = if hint.is_empty() { hint } else { format!(".{hint}") };
             let own = format!("{what} {:?}{end}", shortened(&spelling.text));

@@ -44,7 +44,7 @@ impl Tie {
 
 /// What a worker needs to make the request of a run that takes reports in.
 pub struct ClaimedBacklog {
-    pub waiting: Backlog,
+    pub backlog: Backlog,
     /// How many runs have failed with these reports.
     pub failures: usize,
 }
@@ -164,8 +164,8 @@ impl Store {
                    runs WHERE id = $1) AND $1 = COALESCE(intake_run, next_run) RETURNING id, failures";
         let Some(row) = self.database.write(sql, arguments![&lease.run_id]).await?.pop() else { return Ok(None) };
         let failures = row.get::<i64>("failures")? as usize;
-        let waiting = self.waiting_reports(row.get("id")?, Selection::OfIntake, false).await?;
-        Ok(waiting.map(|waiting| ClaimedBacklog { waiting, failures }))
+        let backlog = self.waiting_reports(row.get("id")?, Selection::OfIntake, false).await?;
+        Ok(backlog.map(|backlog| ClaimedBacklog { backlog, failures }))
     }
 
     /// Gives a run that takes reports in its request. Returns false if the lease is lost. It is safe to repeat.

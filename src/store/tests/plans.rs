@@ -66,7 +66,7 @@ fn replan(plan: &str, parent: &str, mark: &str, tie: Tie) -> NewRun {
 /// Starts a run for facts, as a worker does.
 async fn begin(store: &Store, id: &str, mark: &str) -> Lease {
     let lease = start(store, id).await;
-    let plan = store.begin_intake(&lease).await.unwrap().unwrap().waiting.plan;
+    let plan = store.begin_intake(&lease).await.unwrap().unwrap().backlog.plan;
     let run = replan(&plan.id, &plan.current, mark, Tie::new(Standing::Pending, None, None));
     assert!(store.store_request(&lease, &run).await.unwrap() && store.store_request(&lease, &run).await.unwrap());
     lease
